@@ -1,0 +1,61 @@
+package intern
+
+import "math/rand/v2"
+
+// Batch collects names on one thread and numbers them together.
+type Batch struct {
+	table  *Table
+	count  uint32
+	shards [shards][]request
+	text   []byte
+	ends   []int
+}
+
+type request struct {
+	key uint64
+	// at is the position in the batch; long indexes Batch.ends for a long name.
+	at, long uint32
+}
+
+// NewBatch returns an empty batch for the table.
+func (t *Table) NewBatch() *Batch { return &Batch{table: t, ends: []int{0}} }
+
+// Add appends a copy of name.
+func (b *Batch) Add(name []byte) {
+	r := request{key: b.table.key(name), at: b.count}
+	if len(name) > maxShort {
+		r.long = uint32(len(b.ends))
+		b.text = append(b.text, name...)
+		b.ends = append(b.ends, len(b.text))
+	}
+	list := &b.shards[b.table.hash(r.key)>>(64-shardBits)]
+	*list = append(*list, r)
+	b.count++
+}
+
+// Resolve writes the number of the i-th name to numbers[i] and empties the batch.
+func (b *Batch) Resolve(numbers []uint32) {
+	// Threads start at different shards so that they do not queue behind one another.
+	first := rand.Uint32()
+	for turn := range uint32(shards) {
+		i := (first + turn) % shards
+		if len(b.shards[i]) > 0 {
+			b.resolveShard(i, numbers)
+		}
+	}
+	b.count, b.text, b.ends = 0, b.text[:0], b.ends[:1]
+}
+
+func (b *Batch) resolveShard(i uint32, numbers []uint32) {
+	s := &b.table.shards[i]
+	s.Lock()
+	defer s.Unlock()
+	for _, r := range b.shards[i] {
+		var name []byte
+		if r.long > 0 {
+			name = b.text[b.ends[r.long-1]:b.ends[r.long]]
+		}
+		numbers[r.at] = b.table.place(s, r.key, name)<<shardBits | i
+	}
+	b.shards[i] = b.shards[i][:0]
+}

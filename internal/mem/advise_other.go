@@ -1,0 +1,7 @@
+//go:build !linux
+
+package mem
+
+func adviseHuge([]byte) {}
+
+func adviseFree([]byte) {}

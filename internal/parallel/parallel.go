@@ -1,0 +1,68 @@
+// Package parallel spreads a loop over threads.
+package parallel
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// MaxThreads bounds the per-thread state that one request can make a process allocate.
+const MaxThreads = 1024
+
+// Threads turns a requested thread count into a usable one. Zero or less means all cores.
+func Threads(requested int) int {
+	if requested <= 0 {
+		requested = runtime.GOMAXPROCS(0)
+	}
+	return min(requested, MaxThreads)
+}
+
+// For calls body on consecutive ranges of [0, n), each at most grain long. Threads take ranges
+// from an atomic cursor; the caller is thread 0 and works alone if there is only one range.
+// A panic on any thread ends the loop early and is raised again on the caller.
+func For(threads, n, grain int, body func(thread, lo, hi int)) {
+	threads = min(threads, (n+grain-1)/grain)
+	if threads <= 1 {
+		for lo := 0; lo < n; lo += grain {
+			body(0, lo, min(lo+grain, n))
+		}
+		return
+	}
+	var (
+		cursor  atomic.Int64
+		failure atomic.Pointer[any]
+		helpers sync.WaitGroup
+	)
+	work := func(thread int) {
+		defer func() {
+			if r := recover(); r != nil {
+				failure.CompareAndSwap(nil, &r)
+				cursor.Store(int64(n))
+			}
+		}()
+		for {
+			lo := int(cursor.Add(int64(grain))) - grain
+			if lo >= n {
+				return
+			}
+			body(thread, lo, min(lo+grain, n))
+		}
+	}
+	for thread := 1; thread < threads; thread++ {
+		helpers.Go(func() { work(thread) })
+	}
+	// The newest goroutine waits in a slot that idle cores are slow to steal from.
+	// Yielding runs it here and hands the caller to the next core that wakes.
+	runtime.Gosched()
+	work(0)
+	helpers.Wait()
+	if r := failure.Load(); r != nil {
+		panic(*r)
+	}
+}
+
+// Each calls body once for every i in [0, n).
+func Each(threads, n int, body func(thread, i int)) {
+	For(threads, n, 1, func(thread, i, _ int) { body(thread, i) })
+}

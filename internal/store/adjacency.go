@@ -1,0 +1,90 @@
+package store
+
+import (
+	"iter"
+	"math/bits"
+)
+
+// Labels are numbered by falling frequency. Those below coldLabel have a bit each in Head.Mask,
+// which finds their edges without a search; all others share the top bit.
+const coldLabel = 31
+
+// Adjacency holds the edges of one direction, sorted by vertex, then label, then neighbour.
+// The edges of one vertex with one label are a run.
+type Adjacency struct {
+	// Start has the position of each vertex's first edge, and then the number of edges.
+	Start     []uint32
+	Neighbors []uint32
+	// Weights is empty if the graph has none.
+	Weights []float64
+	// Heads and Runs each end in a sentinel.
+	Heads []Head
+	Runs  []Run
+	// Owners lists for each label, from OwnerStart[label] on, the vertices with a run of it.
+	OwnerStart []uint32
+	Owners     []uint32
+}
+
+// Head leads from a vertex to its runs.
+type Head struct{ FirstRun, Mask uint32 }
+
+// Run gives the label and first position of edges that last until the next run's.
+type Run struct{ Label, Start uint32 }
+
+// Edge is an edge as one of its ends sees it.
+type Edge struct {
+	Neighbor, Label uint32
+	Weight          float64
+}
+
+// LabelBit returns the bit that stands for a label in Head.Mask.
+func LabelBit(label uint32) uint32 { return 1 << min(label, coldLabel) }
+
+// All returns the neighbours of v by any label.
+func (a *Adjacency) All(v uint32) []uint32 { return a.Neighbors[a.Start[v]:a.Start[v+1]] }
+
+// Degree returns the number of v's edges.
+func (a *Adjacency) Degree(v uint32) int { return int(a.Start[v+1] - a.Start[v]) }
+
+// Weight returns the weight of the edge at a position.
+func (a *Adjacency) Weight(position uint32) float64 {
+	if len(a.Weights) == 0 {
+		return 1
+	}
+	return a.Weights[position]
+}
+
+// Edges yields all edges of v.
+func (a *Adjacency) Edges(v uint32) iter.Seq[Edge] {
+	return func(yield func(Edge) bool) {
+		for r := a.Heads[v].FirstRun; r < a.Heads[v+1].FirstRun; r++ {
+			for at := a.Runs[r].Start; at < a.Runs[r+1].Start; at++ {
+				if !yield(Edge{a.Neighbors[at], a.Runs[r].Label, a.Weight(at)}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// OwnersOf returns, in ascending order, the vertices that have an edge with the label.
+func (a *Adjacency) OwnersOf(label uint32) []uint32 {
+	return a.Owners[a.OwnerStart[label]:a.OwnerStart[label+1]]
+}
+
+// runAt returns the first run of a vertex whose label's bit is not below the given one.
+func (h Head) runAt(bit uint32) uint32 {
+	return h.FirstRun + uint32(bits.OnesCount32(h.Mask&(bit-1)))
+}
+
+// searchRuns returns the first run in [lo, hi) whose label is at least the given one, or hi.
+func (a *Adjacency) searchRuns(lo, hi, label uint32) uint32 {
+	for lo < hi {
+		if mid := lo + (hi-lo)/2; a.Runs[mid].Label < label {
+			lo = mid + 1
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}

@@ -1,0 +1,108 @@
+package store
+
+import (
+	"maps"
+	"slices"
+)
+
+// Assembly builds one part of a graph from edges between vertices that already have ids.
+type Assembly struct {
+	part   *Part
+	blocks []*block
+	codes  map[uint32]uint16
+	// ghosts numbers the ghosts in order of arrival, until Finish gives them their slots.
+	ghosts map[uint64]uint32
+}
+
+// NewAssembly starts part index of count, with the given vertices of its own.
+func NewAssembly(index, count int, vertices Vertices) *Assembly {
+	return &Assembly{part: &Part{Index: index, Count: count, Vertices: vertices}, ghosts: map[uint64]uint32{}}
+}
+
+// Add adds an edge of which at least one end is in the part.
+func (a *Assembly) Add(source, target uint64, label uint32, weight float64) {
+	if len(a.blocks) == 0 || len(a.blocks[len(a.blocks)-1].codes) == blockEdges {
+		a.blocks, a.codes = append(a.blocks, &block{}), map[uint32]uint16{}
+	}
+	b := a.blocks[len(a.blocks)-1]
+	code, ok := a.codes[label]
+	if !ok {
+		code = uint16(len(b.labels))
+		a.codes[label], b.labels = code, append(b.labels, label)
+	}
+	b.ends = append(b.ends, a.slot(source), a.slot(target))
+	b.add(code, weight)
+}
+
+func (a *Assembly) slot(id uint64) uint32 {
+	if slot, own := a.part.Own(id); own {
+		return slot
+	}
+	arrival, ok := a.ghosts[id]
+	if !ok {
+		arrival = uint32(len(a.ghosts))
+		a.ghosts[id] = arrival
+	}
+	return a.part.GhostBase() + arrival
+}
+
+// Finish returns the part, whose catalog the caller must set.
+func (a *Assembly) Finish(labels int, weighted bool, threads int) (*Part, error) {
+	p := a.part
+	p.Ghosts = slices.Sorted(maps.Keys(a.ghosts))
+	if err := p.checkLimits(a.blocks, labels); err != nil {
+		return nil, err
+	}
+	base := p.GhostBase()
+	slots := make([]uint32, len(p.Ghosts))
+	for i, id := range p.Ghosts {
+		slots[a.ghosts[id]] = base + uint32(i)
+	}
+	for _, b := range a.blocks {
+		for i, v := range b.ends {
+			if v >= base {
+				b.ends[i] = slots[v-base]
+			}
+		}
+	}
+	p.buildEdges(a.blocks, labels, weighted, threads)
+	return p, nil
+}
+
+// Split cuts a whole graph into count parts. owner returns the part of a vertex.
+func Split(whole *Part, count int, owner func(name string) int) ([]*Part, error) {
+	ids, members := make([]uint64, whole.Len()), make([][]uint32, count)
+	for v := range uint32(whole.Len()) {
+		if !whole.Removed.Contains(v) {
+			part := owner(whole.Names.At(v))
+			ids[v] = MakeID(part, uint32(len(members[part])))
+			members[part] = append(members[part], v)
+		}
+	}
+	assemblies := make([]*Assembly, count)
+	for i, own := range members {
+		var names Strings
+		for _, v := range own {
+			names.Append(whole.Names.At(v))
+		}
+		assemblies[i] = NewAssembly(i, count, Vertices{Names: NewNames(names), Attributes: whole.pick(own)})
+	}
+	for v := range uint32(whole.Len()) {
+		for e := range whole.Out.Edges(v) {
+			source, target := ids[v], ids[e.Neighbor]
+			assemblies[source>>32].Add(source, target, e.Label, e.Weight)
+			if target>>32 != source>>32 {
+				assemblies[target>>32].Add(source, target, e.Label, e.Weight)
+			}
+		}
+	}
+	parts := make([]*Part, count)
+	for i, assembly := range assemblies {
+		part, err := assembly.Finish(len(whole.Catalog.Labels), whole.Catalog.Weighted, 1)
+		if err != nil {
+			return nil, err
+		}
+		part.Catalog, parts[i] = whole.Catalog, part
+	}
+	return parts, nil
+}

@@ -1,0 +1,80 @@
+package store
+
+import "slices"
+
+// Attributes holds the labels and properties of vertices. Vertices beyond the end of an array
+// have none.
+type Attributes struct {
+	LabelNames []string
+	// LabelIDs lists the labels of each vertex, up to position LabelEnds[vertex].
+	LabelEnds, LabelIDs []uint32
+	Properties          []Property
+}
+
+// Property is a column of values, one for each vertex. An empty value is a missing one.
+type Property struct {
+	Name   string
+	Values Strings
+}
+
+// LabelsOf returns the positions in LabelNames of v's labels.
+func (a *Attributes) LabelsOf(v uint32) []uint32 {
+	switch {
+	case int(v) >= len(a.LabelEnds):
+		return nil
+	case v == 0:
+		return a.LabelIDs[:a.LabelEnds[0]]
+	}
+	return a.LabelIDs[a.LabelEnds[v-1]:a.LabelEnds[v]]
+}
+
+// Labels returns v's labels in a new slice.
+func (a *Attributes) Labels(v uint32) []string {
+	var names []string
+	for _, label := range a.LabelsOf(v) {
+		names = append(names, a.LabelNames[label])
+	}
+	return names
+}
+
+// HasLabel reports whether v has the label.
+func (a *Attributes) HasLabel(v uint32, name string) bool {
+	return slices.ContainsFunc(a.LabelsOf(v), func(label uint32) bool { return a.LabelNames[label] == name })
+}
+
+// Property returns v's value of a property.
+func (a *Attributes) Property(v uint32, name string) (value string, ok bool) {
+	for i := range a.Properties {
+		if column := &a.Properties[i]; column.Name == name {
+			value = column.At(v)
+		}
+	}
+	return value, value != ""
+}
+
+// At returns v's value, which is empty if it has none.
+func (p *Property) At(v uint32) string {
+	if int(v) >= p.Values.Len() {
+		return ""
+	}
+	return p.Values.At(v)
+}
+
+// pick returns the attributes of the listed vertices, in that order.
+func (a *Attributes) pick(vertices []uint32) Attributes {
+	picked := Attributes{LabelNames: a.LabelNames}
+	if len(a.LabelIDs) > 0 {
+		for _, v := range vertices {
+			picked.LabelIDs = append(picked.LabelIDs, a.LabelsOf(v)...)
+			picked.LabelEnds = append(picked.LabelEnds, uint32(len(picked.LabelIDs)))
+		}
+	}
+	for i := range a.Properties {
+		column := Property{Name: a.Properties[i].Name}
+		for _, v := range vertices {
+			column.Values.Append(a.Properties[i].At(v))
+		}
+		picked.Properties = append(picked.Properties, column)
+	}
+	return picked
+}

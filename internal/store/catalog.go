@@ -1,0 +1,132 @@
+package store
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// Catalog describes a whole graph. Every part has the same one.
+type Catalog struct {
+	Vertices, Edges int64
+	Labels          []LabelCounts
+	Weighted        bool
+	// Negative is set if some weight is below zero.
+	Negative bool
+	// TextNames is set if some vertex's name is not an integer.
+	TextNames bool
+
+	once   sync.Once         `msgpack:"-"`
+	byName map[string]uint32 `msgpack:"-"`
+}
+
+// LabelCounts counts the edges with one label, and the distinct vertices at either end of them.
+type LabelCounts struct {
+	Name                    string
+	Edges, Sources, Targets int64
+}
+
+// Label returns the number of an edge label.
+func (c *Catalog) Label(name string) (uint32, bool) {
+	c.once.Do(func() {
+		c.byName = make(map[string]uint32, len(c.Labels))
+		for i, label := range c.Labels {
+			c.byName[label.Name] = uint32(i)
+		}
+	})
+	label, ok := c.byName[name]
+	return label, ok
+}
+
+// LabelNames returns the edge labels in the order of their numbers.
+func (c *Catalog) LabelNames() []string {
+	names := make([]string, len(c.Labels))
+	for i, label := range c.Labels {
+		names[i] = label.Name
+	}
+	return names
+}
+
+// Census describes the part's share of the graph. The shares of all parts add up to the catalog.
+func (p *Part) Census(labels []string, weighted bool) *Catalog {
+	c := &Catalog{Edges: int64(len(p.Out.Neighbors)), Labels: make([]LabelCounts, len(labels)), Weighted: weighted}
+	for v := range uint32(p.Len()) {
+		if !p.Removed.Contains(v) {
+			c.Vertices++
+			c.TextNames = c.TextNames || !isInteger(p.Names.At(v))
+		}
+	}
+	for i, name := range labels {
+		sources, targets := p.Out.OwnersOf(uint32(i)), p.In.OwnersOf(uint32(i))
+		c.Labels[i] = LabelCounts{Name: name, Sources: int64(len(sources)), Targets: int64(len(targets))}
+	}
+	for r, run := range p.Out.Runs[:len(p.Out.Runs)-1] {
+		c.Labels[run.Label].Edges += int64(p.Out.Runs[r+1].Start - run.Start)
+	}
+	c.Negative = slices.ContainsFunc(p.Out.Weights, func(w float64) bool { return w < 0 })
+	return c
+}
+
+// Total adds up the shares that Census returned for the same labels.
+func Total(shares []*Catalog) *Catalog {
+	total := &Catalog{Labels: make([]LabelCounts, len(shares[0].Labels))}
+	for _, share := range shares {
+		total.Vertices += share.Vertices
+		total.Edges += share.Edges
+		total.Weighted = total.Weighted || share.Weighted
+		total.Negative = total.Negative || share.Negative
+		total.TextNames = total.TextNames || share.TextNames
+		for i, label := range share.Labels {
+			sum := &total.Labels[i]
+			*sum = LabelCounts{label.Name, sum.Edges + label.Edges, sum.Sources + label.Sources, sum.Targets + label.Targets}
+		}
+	}
+	return total
+}
+
+// CompareNames orders vertex names: as numbers if every name in the graph is an integer, and
+// otherwise, or if the numbers are equal as with 7 and 007, by bytes.
+func (c *Catalog) CompareNames(a, b string) int {
+	if c.TextNames || a == "" || b == "" {
+		return strings.Compare(a, b)
+	}
+	if a[0] > '0' && b[0] > '0' && len(a) != len(b) {
+		return cmp.Compare(len(a), len(b))
+	}
+	signA, digitsA := magnitude(a)
+	signB, digitsB := magnitude(b)
+	if signA != signB {
+		return cmp.Compare(signA, signB)
+	}
+	if order := cmp.Or(cmp.Compare(len(digitsA), len(digitsB)), strings.Compare(digitsA, digitsB)); order != 0 {
+		return signA * order
+	}
+	return strings.Compare(a, b)
+}
+
+func magnitude(integer string) (sign int, digits string) {
+	digits = integer
+	for digits != "" && digits[0] <= '0' {
+		digits = digits[1:]
+	}
+	switch {
+	case digits == "":
+		return 0, ""
+	case integer[0] == '-':
+		return -1, digits
+	}
+	return 1, digits
+}
+
+func isInteger(name string) bool {
+	if name != "" && (name[0] == '-' || name[0] == '+') {
+		name = name[1:]
+	}
+	for i := range len(name) {
+		if name[i]-'0' > 9 {
+			return false
+		}
+	}
+	return name != ""
+}

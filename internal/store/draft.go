@@ -1,0 +1,189 @@
+package store
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/superstep-graph/superstep/internal/intern"
+	"github.com/superstep-graph/superstep/internal/mem"
+)
+
+// Draft collects the vertices and edges of a graph by name, until Build turns it into a part.
+// Any number of EdgeWriters may run at once; the methods for vertices are for one goroutine.
+type Draft struct {
+	names *intern.Table
+
+	mutex    sync.Mutex
+	blocks   []*block
+	labels   dictionary
+	weighted bool
+
+	declared     []uint32
+	vertexLabels dictionary
+	labelled     []vertexLabel
+	properties   dictionary
+	values       []map[uint32]string
+}
+
+// DraftVertex refers to a vertex of a draft.
+type DraftVertex uint32
+
+type vertexLabel struct{ vertex, label uint32 }
+
+// dictionary numbers a few strings in order of arrival.
+type dictionary struct {
+	names   []string
+	numbers map[string]uint32
+}
+
+func (d *dictionary) number(name []byte) uint32 {
+	number, ok := d.numbers[string(name)]
+	if !ok {
+		if d.numbers == nil {
+			d.numbers = map[string]uint32{}
+		}
+		number = uint32(len(d.names))
+		d.names = append(d.names, string(name))
+		d.numbers[d.names[number]] = number
+	}
+	return number
+}
+
+// NewDraft returns an empty draft.
+func NewDraft() *Draft { return &Draft{names: intern.New()} }
+
+// AddVertex makes sure that the graph has a vertex of this name.
+func (d *Draft) AddVertex(name []byte) DraftVertex {
+	v := d.names.Number(name)
+	d.declared = append(d.declared, v)
+	return DraftVertex(v)
+}
+
+// AddLabel gives a vertex one more label. A repeated or empty one has no effect.
+func (d *Draft) AddLabel(v DraftVertex, label []byte) {
+	if len(label) > 0 {
+		d.labelled = append(d.labelled, vertexLabel{uint32(v), d.vertexLabels.number(label)})
+	}
+}
+
+// SetProperty sets a property of a vertex and returns the value that it had, if any.
+// An empty value changes nothing.
+func (d *Draft) SetProperty(v DraftVertex, name, value []byte) (old string) {
+	column := d.properties.number(name)
+	if int(column) == len(d.values) {
+		d.values = append(d.values, map[uint32]string{})
+	}
+	old = d.values[column][uint32(v)]
+	if len(value) > 0 {
+		d.values[column][uint32(v)] = string(value)
+	}
+	return old
+}
+
+// MarkWeighted makes the graph a weighted one even if all its edges weigh 1.
+func (d *Draft) MarkWeighted() {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	d.weighted = true
+}
+
+// AddPart adds the vertices and edges of a whole graph, in the given place (see EdgeWriter.Begin).
+func (d *Draft) AddPart(p *Part, order uint64) {
+	name := func(v uint32) []byte { return mem.StringBytes(p.Names.At(v)) }
+	w := d.NewEdgeWriter()
+	w.Begin(order)
+	for v := range uint32(p.Len()) {
+		if p.Removed.Contains(v) {
+			continue
+		}
+		added := d.AddVertex(name(v))
+		for _, label := range p.LabelsOf(v) {
+			d.AddLabel(added, mem.StringBytes(p.LabelNames[label]))
+		}
+		for i := range p.Properties {
+			d.SetProperty(added, mem.StringBytes(p.Properties[i].Name), mem.StringBytes(p.Properties[i].At(v)))
+		}
+		for e := range p.Out.Edges(v) {
+			w.Add(name(v), mem.StringBytes(p.Catalog.Labels[e.Label].Name), name(e.Neighbor), e.Weight)
+		}
+	}
+	w.Flush()
+	if p.Catalog.Weighted {
+		d.MarkWeighted()
+	}
+}
+
+// EdgeWriter adds edges to a draft from one goroutine.
+type EdgeWriter struct {
+	draft  *Draft
+	names  *intern.Batch
+	open   block
+	labels dictionary
+	// recent finds short labels without hashing them as strings.
+	recent [256]recentLabel
+}
+
+type recentLabel struct {
+	key   uint64
+	code  uint16
+	valid bool
+}
+
+// NewEdgeWriter returns a writer, which must be flushed before the draft is built.
+func (d *Draft) NewEdgeWriter() *EdgeWriter { return &EdgeWriter{draft: d, names: d.names.NewBatch()} }
+
+// Begin flushes, and gives the edges that follow their place in the input. The graph is then the
+// same however the input was shared among writers. No two writers may use the same place.
+func (w *EdgeWriter) Begin(order uint64) {
+	w.Flush()
+	w.open.order = order
+}
+
+// Add adds an edge. It keeps none of the slices.
+func (w *EdgeWriter) Add(source, label, target []byte, weight float64) {
+	w.names.Add(source)
+	w.names.Add(target)
+	w.open.add(w.code(label), weight)
+	if len(w.open.codes) == blockEdges {
+		w.Flush()
+	}
+}
+
+func (w *EdgeWriter) code(label []byte) uint16 {
+	if len(label) > 7 {
+		return uint16(w.labels.number(label))
+	}
+	key := intern.ShortKey(label)
+	entry := &w.recent[key*0x9e3779b97f4a7c15>>56]
+	if entry.key != key || !entry.valid {
+		*entry = recentLabel{key, uint16(w.labels.number(label)), true}
+	}
+	return entry.code
+}
+
+// Flush hands the edges added so far to the draft.
+func (w *EdgeWriter) Flush() {
+	if len(w.open.codes) == 0 {
+		return
+	}
+	b := &block{
+		order:   w.open.order,
+		ends:    make([]uint32, 2*len(w.open.codes)),
+		codes:   slices.Clone(w.open.codes),
+		weights: slices.Clone(w.open.weights),
+	}
+	w.names.Resolve(b.ends)
+
+	d := w.draft
+	d.mutex.Lock()
+	for _, name := range w.labels.names {
+		b.labels = append(b.labels, d.labels.number(mem.StringBytes(name)))
+	}
+	d.blocks = append(d.blocks, b)
+	d.weighted = d.weighted || len(b.weights) > 0
+	d.mutex.Unlock()
+
+	w.open.codes, w.open.weights, w.labels.names = w.open.codes[:0], w.open.weights[:0], w.labels.names[:0]
+	clear(w.labels.numbers)
+	clear(w.recent[:])
+}

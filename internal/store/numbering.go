@@ -1,0 +1,84 @@
+package store
+
+import (
+	"math/bits"
+
+	"github.com/superstep-graph/superstep/internal/mem"
+)
+
+const (
+	// A smaller graph fits in the cache in any order.
+	minEdgesToReorder = 1 << 20
+	// A graph is skewed if its vertices of above-average degree hold this share of all edge ends.
+	skewedShare = 0.7
+)
+
+type degrees struct{ out, in uint32 }
+
+func (d degrees) total() uint64 { return uint64(d.out) + uint64(d.in) }
+
+// numberVertices returns the vertices in the order of their slots. That is the order of first
+// appearance, which keeps the locality that the input has, unless the graph is large and skewed.
+func numberVertices(bound int, declared []uint32, blocks []*block) []uint32 {
+	order := make([]uint32, 0, bound)
+	counts := mem.Large[degrees](bound)
+	isDeclared := make([]bool, bound)
+	for _, v := range declared {
+		if !isDeclared[v] {
+			isDeclared[v] = true
+			order = append(order, v)
+		}
+	}
+	var ends uint64
+	for _, b := range blocks {
+		ends += uint64(len(b.ends))
+		for i := 0; i+1 < len(b.ends); i += 2 {
+			source, target := b.ends[i], b.ends[i+1]
+			if counts[source] == (degrees{}) && !isDeclared[source] {
+				order = append(order, source)
+			}
+			counts[source].out++
+			if counts[target] == (degrees{}) && !isDeclared[target] {
+				order = append(order, target)
+			}
+			counts[target].in++
+		}
+	}
+	if ends < 2*minEdgesToReorder {
+		return order
+	}
+	var atHubs uint64
+	average := ends / uint64(len(order))
+	for _, c := range counts {
+		if c.total() > average {
+			atHubs += c.total()
+		}
+	}
+	if float64(atHubs) < skewedShare*float64(ends) {
+		return order
+	}
+	return hubsFirst(order, counts)
+}
+
+// hubsFirst sorts by the magnitude of the degree, which packs the values that are read most into
+// few cache lines, and then by in-degree, which makes the length of a pull loop predictable.
+func hubsFirst(order []uint32, counts []degrees) []uint32 {
+	const inDegrees, magnitudes = 256, 34
+	class := func(v uint32) int {
+		return magnitudes*inDegrees - 1 - (bits.Len64(counts[v].total())*inDegrees + int(min(counts[v].in, inDegrees-1)))
+	}
+	next := make([]int, magnitudes*inDegrees+1)
+	for _, v := range order {
+		next[class(v)+1]++
+	}
+	for c := 1; c < len(next); c++ {
+		next[c] += next[c-1]
+	}
+	sorted := make([]uint32, len(order))
+	for _, v := range order {
+		c := class(v)
+		sorted[next[c]] = v
+		next[c]++
+	}
+	return sorted
+}

@@ -1,0 +1,54 @@
+package store
+
+const maxDigitBits = 11
+
+// radixSorter is a stable sort of keys that carries weights along, with room that it reuses.
+type radixSorter struct {
+	keys    []uint64
+	weights []float64
+}
+
+// sort orders keys of the given width. weights is nil or as long as keys.
+func (r *radixSorter) sort(keys []uint64, weights []float64, width int) {
+	if len(keys) < 2 {
+		return
+	}
+	if len(r.keys) < len(keys) {
+		r.keys = make([]uint64, len(keys)+len(keys)/4)
+	}
+	if len(r.weights) < len(weights) {
+		r.weights = make([]float64, len(r.keys))
+	}
+	passes := (width + maxDigitBits - 1) / maxDigitBits
+	digitBits := (width + passes - 1) / passes
+	from, to := keys, r.keys[:len(keys)]
+	fromWeights, toWeights := weights, r.weights[:len(weights)]
+	for pass := range passes {
+		radixPass(from, to, fromWeights, toWeights, uint(pass*digitBits)&63, 1<<digitBits-1)
+		from, to, fromWeights, toWeights = to, from, toWeights, fromWeights
+	}
+	if passes%2 == 1 {
+		copy(keys, from)
+		copy(weights, fromWeights)
+	}
+}
+
+func radixPass(from, to []uint64, fromWeights, toWeights []float64, shift uint, mask uint64) {
+	var next [1 << maxDigitBits]uint32
+	shift, mask = shift&63, mask&(1<<maxDigitBits-1)
+	for _, key := range from {
+		next[key>>shift&mask]++
+	}
+	var sum uint32
+	for digit := range mask + 1 {
+		next[digit], sum = sum, sum+next[digit]
+	}
+	for i, key := range from {
+		at := next[key>>shift&mask]
+		next[key>>shift&mask] = at + 1
+		to[at] = key
+		if i < len(fromWeights) {
+			toWeights[at] = fromWeights[i]
+		}
+	}
+}

@@ -1,0 +1,243 @@
+package store
+
+import (
+	"iter"
+	"math/bits"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/bitset"
+)
+
+// Filter describes some of a vertex's edges without reference to a graph.
+type Filter struct {
+	Backward bool
+	// Only makes Labels the labels to take; otherwise they are the labels to leave out.
+	Only   bool
+	Labels []string
+	// Distinct takes each neighbour once, however many edges lead to it.
+	Distinct bool
+}
+
+// Selection is a filter bound to a part.
+type Selection struct {
+	adjacency *Adjacency
+	// mask has the bits in Head.Mask of the labels that may pass.
+	mask uint32
+	// hotBit is the bit of the only label that passes, if that is a frequent one.
+	hotBit   uint32
+	all      bool
+	only     bool
+	distinct bool
+	labels   []uint32
+	slots    int
+	// Edges is the number of edges that pass in the whole graph.
+	Edges int64
+}
+
+// Scratch is one thread's room for neighbour lists that are not contiguous in the graph.
+type Scratch struct {
+	list []uint32
+	seen bitset.Set
+}
+
+// Select binds a filter to the part. Labels that the graph lacks match nothing.
+func (p *Part) Select(f Filter) *Selection {
+	s := &Selection{adjacency: p.Side(f.Backward), only: f.Only, distinct: f.Distinct, slots: p.Slots()}
+	for _, name := range f.Labels {
+		if label, ok := p.Catalog.Label(name); ok {
+			s.labels = append(s.labels, label)
+		}
+	}
+	slices.Sort(s.labels)
+	s.labels = slices.Compact(s.labels)
+	for _, label := range s.labels {
+		s.mask |= LabelBit(label)
+		s.Edges += p.Catalog.Labels[label].Edges
+	}
+	if !f.Only {
+		s.mask, s.Edges = ^s.mask|LabelBit(coldLabel), p.Catalog.Edges-s.Edges
+	} else if len(s.labels) == 1 && s.labels[0] < coldLabel && !s.distinct {
+		s.hotBit = s.mask
+	}
+	s.all = s.Edges == p.Catalog.Edges && !s.distinct
+	return s
+}
+
+// MayHave is a quick test that fails for most vertices without a selected edge.
+func (s *Selection) MayHave(v uint32) bool { return s.adjacency.Heads[v].Mask&s.mask != 0 }
+
+// Whole returns the adjacency if the selection takes all of it, and else nil.
+func (s *Selection) Whole() *Adjacency {
+	if s.all {
+		return s.adjacency
+	}
+	return nil
+}
+
+// Neighbors returns the far ends of v's selected edges. The result must not be written, and is
+// valid until scratch is used again.
+func (s *Selection) Neighbors(v uint32, scratch *Scratch) []uint32 {
+	a := s.adjacency
+	if s.all {
+		return a.All(v)
+	}
+	head := a.Heads[v]
+	if head.Mask&s.mask == 0 {
+		return nil
+	}
+	if s.hotBit != 0 {
+		r := head.runAt(s.hotBit)
+		return a.Neighbors[a.Runs[r].Start:a.Runs[r+1].Start]
+	}
+	return s.collect(v, scratch)
+}
+
+// collect joins the selected runs of v, and copies only if they have gaps between them.
+func (s *Selection) collect(v uint32, scratch *Scratch) []uint32 {
+	a := s.adjacency
+	list := scratch.list[:0]
+	var lo, hi uint32
+	for r := range s.runs(v) {
+		if start := a.Runs[r].Start; start != hi {
+			list = append(list, a.Neighbors[lo:hi]...)
+			lo = start
+		}
+		hi = a.Runs[r+1].Start
+	}
+	if len(list) == 0 && !s.distinct {
+		return a.Neighbors[lo:hi]
+	}
+	scratch.list = append(list, a.Neighbors[lo:hi]...) //nolint:gocritic // list is scratch.list
+	if s.distinct {
+		return scratch.withoutRepeats(s.slots)
+	}
+	return scratch.list
+}
+
+func (s *Scratch) withoutRepeats(slots int) []uint32 {
+	if len(s.seen) < bitset.Words(slots) {
+		s.seen = bitset.New(slots)
+	}
+	kept := s.list[:0]
+	for _, w := range s.list {
+		if !s.seen.Has(w) {
+			s.seen.Add(w)
+			kept = append(kept, w)
+		}
+	}
+	for _, w := range kept {
+		s.seen.Remove(w)
+	}
+	return kept
+}
+
+// runs yields the selected runs of v in order.
+func (s *Selection) runs(v uint32) iter.Seq[uint32] {
+	return func(yield func(uint32) bool) {
+		for r, end := s.nextRun(v, 0, true); r < end; r, end = s.nextRun(v, r+1, false) {
+			if !yield(r) {
+				return
+			}
+		}
+	}
+}
+
+// nextRun returns the first selected run of v from r on, or end if there is none.
+func (s *Selection) nextRun(v, r uint32, first bool) (next, end uint32) {
+	a := s.adjacency
+	head, end := a.Heads[v], a.Heads[v+1].FirstRun
+	if first {
+		r = head.runAt(1 << bits.TrailingZeros32(s.mask|1<<coldLabel))
+	}
+	for r < end {
+		label := a.Runs[r].Label
+		if label < coldLabel {
+			if s.mask&(1<<label) != 0 {
+				break
+			}
+			r++
+			continue
+		}
+		i, listed := slices.BinarySearch(s.labels, label)
+		switch {
+		case listed == s.only:
+			return r, end
+		case !s.only:
+			r++
+		case i == len(s.labels):
+			return end, end
+		default:
+			r = a.searchRuns(r+1, end, s.labels[i])
+		}
+	}
+	return r, end
+}
+
+// Degree returns the number of neighbours that Neighbors would return.
+func (s *Selection) Degree(v uint32, scratch *Scratch) int {
+	if s.all || s.hotBit != 0 || s.distinct {
+		return len(s.Neighbors(v, scratch))
+	}
+	if !s.MayHave(v) {
+		return 0
+	}
+	degree := 0
+	for r := range s.runs(v) {
+		degree += int(s.adjacency.Runs[r+1].Start - s.adjacency.Runs[r].Start)
+	}
+	return degree
+}
+
+// EdgesOf yields the selected edges of v, repeated neighbours included.
+func (s *Selection) EdgesOf(v uint32) iter.Seq[Edge] {
+	return func(yield func(Edge) bool) {
+		a := s.adjacency
+		for r, end := s.nextRun(v, 0, true); r < end; r, end = s.nextRun(v, r+1, false) {
+			for at := a.Runs[r].Start; at < a.Runs[r+1].Start; at++ {
+				if !yield(Edge{a.Neighbors[at], a.Runs[r].Label, a.Weight(at)}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Owners returns, in ascending order, the vertices that have a selected edge. The result must
+// not be written.
+func (s *Selection) Owners() []uint32 {
+	var owners []uint32
+	if s.only {
+		for _, label := range s.labels {
+			owners = Union(owners, s.adjacency.OwnersOf(label))
+		}
+		return owners
+	}
+	for v := range uint32(len(s.adjacency.Heads) - 1) {
+		if r, end := s.nextRun(v, 0, true); r < end {
+			owners = append(owners, v)
+		}
+	}
+	return owners
+}
+
+// Union merges two ascending lists without repeats. It may return one of them.
+func Union(a, b []uint32) []uint32 {
+	if len(a) == 0 {
+		return b
+	}
+	if len(b) == 0 {
+		return a
+	}
+	merged := make([]uint32, 0, len(a)+len(b))
+	for len(a) > 0 && len(b) > 0 {
+		least := min(a[0], b[0])
+		merged = append(merged, least)
+		if a[0] == least {
+			a = a[1:]
+		}
+		if b[0] == least {
+			b = b[1:]
+		}
+	}
+	return append(append(merged, a...), b...)
+}

@@ -1,0 +1,214 @@
+package store
+
+import (
+	"math/bits"
+
+	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/parallel"
+)
+
+const (
+	// Vertices are dealt to buckets in groups, so that the table that finds a bucket stays small.
+	groupBits = 6
+	// A bucket of this many edges is sorted within the cache.
+	bucketEdges = 1 << 14
+)
+
+// edgeSorter builds one direction of a part's edges. Each edge becomes a 64-bit key of vertex,
+// label and neighbour. The keys are dealt to buckets of consecutive vertices, and each bucket is
+// sorted on its own.
+type edgeSorter struct {
+	blocks                  []*block
+	vertices, labels        int
+	threads                 int
+	labelShift, vertexShift uint
+	// side is 0 to sort by source and 1 to sort by target.
+	side    int
+	buckets []bucket
+	keys    []uint64
+	result  *Adjacency
+}
+
+type bucket struct {
+	firstVertex, endVertex uint32
+	start, end             int
+	firstRun, runs         uint32
+}
+
+// buildEdges sorts the blocks into both directions and uses them up.
+func (p *Part) buildEdges(blocks []*block, labels int, weighted bool, threads int) {
+	s := edgeSorter{blocks: blocks, vertices: p.Len(), labels: labels, threads: threads}
+	s.labelShift = uint(bits.Len(uint(p.Slots())))
+	s.vertexShift = s.labelShift + uint(bits.Len(uint(max(labels, 1)-1)))
+	for side, adjacency := range []*Adjacency{&p.Out, &p.In} {
+		s.side, s.result = side, adjacency
+		s.deal(weighted)
+		if side == 1 {
+			parallel.Each(threads, len(blocks), func(_, i int) { blocks[i].discard() })
+		}
+		s.sortBuckets()
+		s.layOut()
+		adjacency.listOwners(labels)
+	}
+	mem.Discard(s.keys)
+}
+
+// deal fills the buckets. Each thread takes a fixed share of the blocks, which keeps the result
+// independent of timing.
+func (s *edgeSorter) deal(weighted bool) {
+	shares := max(1, min(s.threads, len(s.blocks), 16))
+	share := func(i int) []*block { return s.blocks[i*len(s.blocks)/shares : (i+1)*len(s.blocks)/shares] }
+	vertices := uint32(s.vertices)
+	counts := make([][]uint32, shares)
+	parallel.Each(s.threads, shares, func(_, i int) {
+		count := make([]uint32, (s.vertices+1<<groupBits-1)>>groupBits)
+		for _, b := range share(i) {
+			for j := s.side; j < len(b.ends); j += 2 {
+				if v := b.ends[j]; v < vertices {
+					count[v>>groupBits]++
+				}
+			}
+		}
+		counts[i] = count
+	})
+	bucketOf, cursors, edges := s.planBuckets(counts)
+	if cap(s.keys) < edges {
+		mem.Discard(s.keys)
+		s.keys = mem.Large[uint64](edges)
+	}
+	s.keys = s.keys[:edges]
+	if weighted {
+		s.result.Weights = mem.Large[float64](edges)
+	}
+	parallel.Each(s.threads, shares, func(_, i int) {
+		for _, b := range share(i) {
+			s.dealBlock(b, bucketOf, cursors[i])
+		}
+	})
+}
+
+// cursor is where one share writes to one bucket.
+type cursor struct{ next, firstVertex uint32 }
+
+func (s *edgeSorter) planBuckets(counts [][]uint32) (bucketOf []uint32, cursors [][]cursor, edges int) {
+	groups := len(counts[0])
+	maxGroups := 1 << min(64-s.vertexShift-groupBits, 10)
+	bucketOf, cursors = make([]uint32, groups), make([][]cursor, len(counts))
+	s.buckets = s.buckets[:0]
+	for first := 0; first < groups; {
+		end := first
+		for size := 0; end < groups && end-first < maxGroups && size < bucketEdges; end++ {
+			bucketOf[end] = uint32(len(s.buckets))
+			for _, count := range counts {
+				size += int(count[end])
+			}
+		}
+		b := bucket{firstVertex: uint32(first << groupBits), endVertex: uint32(min(end<<groupBits, s.vertices)), start: edges}
+		for i, count := range counts {
+			cursors[i] = append(cursors[i], cursor{uint32(edges), b.firstVertex})
+			for _, n := range count[first:end] {
+				edges += int(n)
+			}
+		}
+		b.end = edges
+		s.buckets = append(s.buckets, b)
+		first = end
+	}
+	return bucketOf, cursors, edges
+}
+
+func (s *edgeSorter) dealBlock(b *block, bucketOf []uint32, cursors []cursor) {
+	keys, weights, vertices := s.keys, s.result.Weights, uint32(s.vertices)
+	side, vertexShift, labelShift := s.side, s.vertexShift&63, s.labelShift&63
+	for i, code := range b.codes {
+		v, neighbor := b.ends[2*i+side], b.ends[2*i+1-side]
+		if v >= vertices {
+			continue
+		}
+		c := &cursors[bucketOf[v>>groupBits]]
+		keys[c.next] = uint64(v-c.firstVertex)<<vertexShift | uint64(b.labels[code])<<labelShift | uint64(neighbor)
+		if weights != nil {
+			weights[c.next] = b.weight(i)
+		}
+		c.next++
+	}
+}
+
+func (s *edgeSorter) sortBuckets() {
+	sorters := make([]radixSorter, s.threads)
+	parallel.Each(s.threads, len(s.buckets), func(thread, i int) {
+		b := &s.buckets[i]
+		keys := s.keys[b.start:b.end]
+		var weights []float64
+		if s.result.Weights != nil {
+			weights = s.result.Weights[b.start:b.end]
+		}
+		sorters[thread].sort(keys, weights, int(s.vertexShift)+bits.Len32(b.endVertex-b.firstVertex-1))
+		shift, runs, last := s.labelShift&63, uint32(0), ^uint64(0)
+		for _, key := range keys {
+			if key>>shift != last {
+				runs++
+			}
+			last = key >> shift
+		}
+		b.runs = runs
+	})
+	for i := range sorters {
+		mem.Discard(sorters[i].keys)
+		mem.Discard(sorters[i].weights)
+	}
+}
+
+// layOut turns the sorted keys into the arrays of the adjacency.
+func (s *edgeSorter) layOut() {
+	var runs uint32
+	for i := range s.buckets {
+		s.buckets[i].firstRun = runs
+		runs += s.buckets[i].runs
+	}
+	a := s.result
+	a.Start, a.Heads = mem.Large[uint32](s.vertices+1), mem.Large[Head](s.vertices+1)
+	a.Neighbors, a.Runs = mem.Large[uint32](len(s.keys)), mem.Large[Run](int(runs)+1)
+	a.Start[s.vertices], a.Heads[s.vertices].FirstRun, a.Runs[runs].Start = uint32(len(s.keys)), runs, uint32(len(s.keys))
+	parallel.Each(s.threads, len(s.buckets), func(_, i int) { s.layOutBucket(s.buckets[i]) })
+}
+
+func (s *edgeSorter) layOutBucket(b bucket) {
+	a, keys := s.result, s.keys[:b.end]
+	labelShift, vertexShift := s.labelShift&63, s.vertexShift&63
+	at, run := b.start, b.firstRun
+	for v := b.firstVertex; v < b.endVertex; v++ {
+		head := Head{FirstRun: run}
+		a.Start[v] = uint32(at)
+		for at < len(keys) && keys[at]>>vertexShift == uint64(v-b.firstVertex) {
+			prefix := keys[at] >> labelShift
+			label := uint32(prefix & (1<<(vertexShift-labelShift) - 1))
+			head.Mask |= LabelBit(label)
+			a.Runs[run] = Run{label, uint32(at)}
+			run++
+			for ; at < len(keys) && keys[at]>>labelShift == prefix; at++ {
+				a.Neighbors[at] = uint32(keys[at] & (1<<labelShift - 1))
+			}
+		}
+		a.Heads[v] = head
+	}
+}
+
+func (a *Adjacency) listOwners(labels int) {
+	runs := a.Runs[:len(a.Runs)-1]
+	next := make([]uint32, labels+2)
+	for _, run := range runs {
+		next[run.Label+2]++
+	}
+	for i := 2; i < len(next); i++ {
+		next[i] += next[i-1]
+	}
+	a.Owners = mem.Large[uint32](len(runs))
+	for v := range uint32(len(a.Heads) - 1) {
+		for _, run := range runs[a.Heads[v].FirstRun:a.Heads[v+1].FirstRun] {
+			a.Owners[next[run.Label+1]] = v
+			next[run.Label+1]++
+		}
+	}
+	a.OwnerStart = next[:labels+1]
+}
