@@ -1,0 +1,84 @@
+package ingest
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/superstep-graph/superstep/internal/ingest/layout"
+	"github.com/superstep-graph/superstep/internal/ingest/record"
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+func readDIMACS(ctx context.Context, l *loader, in *input) error {
+	if err := in.readHead(l.encoding); err != nil {
+		return err
+	}
+	problem, err := layout.OfDIMACS(in.head)
+	if err != nil || problem.Width == 0 {
+		return err
+	}
+	l.draft.MarkWeighted()
+	tally, err := l.scan(ctx, in, problem.Body, len(l.workers), vertexRange(problem.Vertices).readArcs)
+	if err != nil {
+		return err
+	}
+	if arcs := uint64(tally.Rows); problem.Arcs < arcs || problem.Arcs > arcs+uint64(tally.Skipped) {
+		return record.Notef(problem.Lines, "the problem line promises %s, but the file has %d; check that it is whole, or correct the line",
+			record.Count(int64(problem.Arcs), "arc"), arcs)
+	}
+	l.hasEdges = l.hasEdges || tally.Rows > 0
+	// Only now do the arcs vouch for the number of vertices.
+	return vertexRange(problem.Vertices).addTo(ctx, l.draft)
+}
+
+// vertexRange is the vertices from 1 to its value.
+type vertexRange uint64
+
+func (n vertexRange) addTo(ctx context.Context, draft *store.Draft) error {
+	const verticesPerCheck = 1 << 16
+	var name []byte
+	for v := range uint64(n) {
+		if v%verticesPerCheck == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		name = strconv.AppendUint(name[:0], v+1, 10)
+		draft.AddVertex(name)
+	}
+	return nil
+}
+
+func (n vertexRange) readArcs(rows *record.Scanner, edges *store.EdgeWriter) {
+	cells := rows.Cells
+	for rows.Next() {
+		source, target := n.name(cells[1]), n.name(cells[2])
+		switch {
+		case string(cells[0]) != "a":
+			rows.Reject(`the line starts with %.60q; only arcs ("a") and comments ("c") may follow the problem line`, cells[0])
+		case source == nil || target == nil:
+			rows.Reject("the arc from %.60q to %.60q leaves the vertices 1 to %d; correct it or the problem line", cells[1], cells[2], n)
+		default:
+			if weight, ok := rows.Weight(cells[3]); ok {
+				edges.Add(source, nil, target, weight)
+			}
+		}
+	}
+}
+
+// name returns a vertex number without leading zeros, or nil if it is not in the range.
+func (n vertexRange) name(cell []byte) []byte {
+	const maxDigits = 19
+	for len(cell) > 0 && cell[0] == '0' {
+		cell = cell[1:]
+	}
+	var v vertexRange
+	for _, c := range cell {
+		if c-'0' > 9 {
+			return nil
+		}
+		v = v*10 + vertexRange(c-'0')
+	}
+	if v == 0 || v > n || len(cell) > maxDigits {
+		return nil
+	}
+	return cell
+}

@@ -1,0 +1,131 @@
+package ingest
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/ingest/layout"
+	"github.com/superstep-graph/superstep/internal/ingest/source"
+	"github.com/superstep-graph/superstep/internal/snapshot"
+)
+
+const (
+	graphalyticsEdges    = ".e"
+	graphalyticsVertices = ".v"
+	// signatureSize is how much of a file is matched against signatures.
+	signatureSize = 256
+)
+
+// reader reads one open file into the draft. Its errors need not name the file.
+type reader func(ctx context.Context, l *loader, in *input) error
+
+type format struct {
+	name    string
+	endings []string
+	// signature recognises the format under an ending that says nothing, or on standard input.
+	signature *regexp.Regexp
+	// read is nil for a format that is known only so that it is not taken for a table.
+	read reader
+}
+
+var formats = []format{
+	{"snapshot", []string{".ssg"}, nil, readSnapshot},
+	{"Graphalytics", []string{graphalyticsEdges}, nil, readGraphalytics},
+	{"DIMACS", []string{".gr"}, nil, readDIMACS},
+	{"Matrix Market", []string{".mtx"}, signature(`(?i)%%MatrixMarket`), nil},
+	{"METIS", []string{".graph"}, nil, nil},
+	{"GraphML", []string{".graphml"}, signature(`<graphml\b`), nil},
+	{"Parquet", []string{".parquet"}, signature(`PAR1\x15`), nil},
+	{"RDF", []string{".nt", ".ttl", ".nq"}, signature(`(?i)@?(prefix\s+\S*:|base\s)\s*<`), nil},
+	{"JSON", []string{".json", ".jsonl", ".ndjson"}, signature(`(\[\s*)?\{\s*"[^"]*"\s*:|\[\s*\[`), nil},
+	{"XML", []string{".xml"}, signature(`<\?xml\b|<!(?i:doctype)\b`), nil},
+	{"tree", []string{".tree"}, nil, nil},
+}
+
+func signature(pattern string) *regexp.Regexp {
+	return regexp.MustCompile(`^\x{feff}?\s*(?:` + pattern + `)`)
+}
+
+// input is an open file.
+type input struct {
+	source.File
+	stream *source.Stream
+	// interrupt makes reads fail, even one that is waiting.
+	interrupt func()
+	// order is the place of the file's first edges in the draft.
+	order uint64
+
+	// readHead sets head, and rest to the text after it.
+	head layout.Head
+	rest io.Reader
+}
+
+func (l *loader) readFile(ctx context.Context, t task, order uint64) error {
+	reading, interrupt := context.WithCancel(ctx)
+	defer interrupt()
+	stream, err := source.Open(reading, t.File, l.options.Stdin, l.report.advance)
+	if err != nil {
+		return err
+	}
+	defer stream.Close()
+	start, err := stream.Start(signatureSize)
+	if err != nil {
+		return err
+	}
+	read := t.read
+	switch f := formatOf(t.Ending(), start); {
+	case f == nil:
+		if read == nil {
+			read = readUnmarked
+		}
+	case read != nil:
+		return fmt.Errorf("a vertex table must be a table, but this is a %s file", f.name)
+	case f.read == nil:
+		return fmt.Errorf("%s files are not supported; convert the graph to an edge table", f.name)
+	default:
+		read = f.read
+	}
+	return read(ctx, l, &input{File: t.File, stream: stream, interrupt: interrupt, order: order})
+}
+
+// formatOf returns nil for a file that is not marked as anything but a table.
+func formatOf(ending string, start []byte) *format {
+	if len(start) >= len(snapshot.Magic) && string(start[:len(snapshot.Magic)]) == snapshot.Magic {
+		ending = ".ssg"
+	}
+	i := slices.IndexFunc(formats, func(f format) bool { return slices.Contains(f.endings, ending) })
+	if i < 0 {
+		i = slices.IndexFunc(formats, func(f format) bool { return f.signature != nil && f.signature.Match(start) })
+	}
+	if i < 0 {
+		return nil
+	}
+	return &formats[i]
+}
+
+// readUnmarked looks at the text, since DIMACS can have any amount of comments before its signature.
+func readUnmarked(ctx context.Context, l *loader, in *input) error {
+	if err := in.readHead(l.encoding); err != nil {
+		return err
+	}
+	if layout.IsDIMACS(in.head) {
+		return readDIMACS(ctx, l, in)
+	}
+	return l.readEdges(ctx, in, false)
+}
+
+// readHead does nothing when called again.
+func (in *input) readHead(given source.Encoding) error {
+	if in.rest != nil {
+		return nil
+	}
+	text, encoding, err := in.stream.Text(given)
+	if err == nil {
+		in.rest = text
+		in.head, err = layout.ReadHead(text, encoding, in.Ending())
+	}
+	return err
+}

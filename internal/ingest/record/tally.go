@@ -1,0 +1,116 @@
+package record
+
+import "fmt"
+
+// Note is a warning or an error about a line. Line 0 stands for the whole file.
+type Note struct {
+	Line int64
+	Text string
+	// Topic is the same in notes that differ only in their values.
+	Topic string
+}
+
+// Notef formats a note.
+func Notef(line int64, format string, args ...any) Note {
+	return Note{line, fmt.Sprintf(format, args...), format}
+}
+
+func (n Note) Error() string { return n.Text }
+
+// sighting is the first line on which something was seen, and the text in question. Line 0 means never.
+type sighting struct {
+	Line int64
+	Text string
+}
+
+// sign is something whose first sighting matters to the file as a whole.
+type sign int
+
+// The text of a sighting is a message for the first two signs, and input for the others.
+const (
+	fatalLine sign = iota
+	skippedLine
+	utf8Text
+	legacyText
+	repeatedHeader
+	rowLikeComment
+	quotedRows
+	decimalComma
+	decimalPoint
+	commaBeforeThreeDigits
+	pointBeforeThreeDigits
+	signs
+)
+
+// Tally is what was found in a chunk, or in consecutive chunks. Its lines count from their start.
+// Whatever depends on more than one record is decided from a tally, so that chunks can be read in any order.
+type Tally struct {
+	Lines int64
+	// Rows counts the rows that were taken and Skipped the bad ones.
+	Rows, Skipped int64
+	first         [signs]sighting
+}
+
+// Append adds the tally of the text that follows.
+func (t *Tally) Append(next *Tally) {
+	for what, s := range next.first {
+		if t.first[what].Line == 0 && s.Line > 0 {
+			t.first[what] = sighting{t.Lines + s.Line, s.Text}
+		}
+	}
+	t.Lines += next.Lines
+	t.Rows += next.Rows
+	t.Skipped += next.Skipped
+}
+
+const ambiguousNumber = "the weight %.60q on line %d may have a thousands separator, since line %d has %.60q; " +
+	"write all weights with one decimal mark and no separator"
+
+// contradictions are the pairs of signs that one file must not have.
+var contradictions = []struct {
+	a, b   sign
+	format string
+}{
+	{legacyText, utf8Text, "the file mixes encodings: %.60q on line %d is not UTF-8, but line %d has the UTF-8 text %.60q; " +
+		"save it in one encoding, or name one with --encoding"},
+	{pointBeforeThreeDigits, decimalComma, ambiguousNumber},
+	{commaBeforeThreeDigits, decimalPoint, ambiguousNumber},
+}
+
+// Failure returns the earliest reason to refuse the text, as a Note, or nil.
+func (t *Tally) Failure() error {
+	failure := Note{Line: t.first[fatalLine].Line, Text: t.first[fatalLine].Text}
+	for _, c := range contradictions {
+		a, b := t.first[c.a], t.first[c.b]
+		if line := max(a.Line, b.Line); a.Line > 0 && b.Line > 0 && (failure.Line == 0 || line < failure.Line) {
+			failure = Notef(line, c.format, a.Text, a.Line, b.Line, b.Text)
+		}
+	}
+	if failure.Line == 0 {
+		return nil
+	}
+	return failure
+}
+
+var warningFormats = [signs]string{
+	legacyText:     "the text is not UTF-8, so it was read as Windows-1252, giving %.60q; if that is wrong, use --encoding",
+	repeatedHeader: "skipped %.60q, which repeats the header",
+	rowLikeComment: "skipped %.60q as a comment, but it looks like a row; if it is one, put its first cell in double quotes",
+	quotedRows:     "the quoted cell in %.60q takes in lines that look like rows; if they are, look for a stray quote",
+}
+
+// Warnings returns a note for each kind of doubt.
+func (t *Tally) Warnings() []Note {
+	var notes []Note
+	for what, format := range warningFormats {
+		if s := t.first[what]; format != "" && s.Line > 0 {
+			notes = append(notes, Notef(s.Line, format, s.Text))
+		}
+	}
+	return notes
+}
+
+// FirstSkipped returns the first bad line that was skipped, and what is wrong with it.
+func (t *Tally) FirstSkipped() Note {
+	return Note{Line: t.first[skippedLine].Line, Text: t.first[skippedLine].Text}
+}

@@ -1,0 +1,33 @@
+package ingest
+
+import (
+	"context"
+
+	"github.com/superstep-graph/superstep/internal/snapshot"
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+func readSnapshot(_ context.Context, l *loader, in *input) error {
+	var (
+		p   *store.Part
+		err error
+	)
+	if in.stream.Mappable {
+		p, err = snapshot.Open(in.Path, l.options.Threads)
+	} else {
+		p, err = snapshot.Read(in.stream, l.options.Threads)
+	}
+	if err != nil {
+		return err
+	}
+	l.hasEdges = true
+	if l.keepSnapshot {
+		l.whole = p
+		return nil
+	}
+	l.draft.AddPart(p, in.order)
+	if p.Release != nil {
+		return p.Release()
+	}
+	return nil
+}

@@ -1,0 +1,157 @@
+// Package source finds input files and opens them as streams of UTF-8 text.
+package source
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// StdinPath stands for standard input.
+const StdinPath = "-"
+
+// File is one file of the input.
+type File struct {
+	Path string
+	// info is nil for standard input.
+	info fs.FileInfo
+}
+
+// Name returns what messages call the file.
+func (f File) Name() string {
+	if f.Path == StdinPath {
+		return "stdin"
+	}
+	return f.Path
+}
+
+// Size returns the size in bytes. Only a regular file has one.
+func (f File) Size() (size int64, regular bool) {
+	if f.info == nil || !f.info.Mode().IsRegular() {
+		return 0, false
+	}
+	return f.info.Size(), true
+}
+
+// Is reports whether both are the same file.
+func (f File) Is(other File) bool { return f.Path == other.Path || os.SameFile(f.info, other.info) }
+
+// Ending returns the ending in lower case, passing over that of a compression: ".csv" for "a.CSV.gz".
+func (f File) Ending() string { return strings.ToLower(filepath.Ext(f.uncompressedPath())) }
+
+func (f File) uncompressedPath() string {
+	if c := compressionByEnding(f.Path); c != nil {
+		return f.Path[:len(f.Path)-len(c.ending)]
+	}
+	return f.Path
+}
+
+// Sibling finds the file, compressed or not, that has the same name but the given ending.
+func (f File) Sibling(ending string) (File, bool) {
+	path := f.uncompressedPath()
+	stem := strings.TrimSuffix(path, filepath.Ext(path))
+	for _, plain := range []string{stem + ending, stem + strings.ToUpper(ending)} {
+		candidates := []string{plain}
+		for _, c := range compressions {
+			candidates = append(candidates, plain+c.ending)
+		}
+		for _, candidate := range candidates {
+			if info, err := os.Stat(candidate); err == nil && !info.IsDir() {
+				return File{candidate, info}, true
+			}
+		}
+	}
+	return File{}, false
+}
+
+// List returns the files that a file name, a glob, a folder or "-" stands for, in order of name.
+func List(path string) ([]File, error) {
+	switch path {
+	case "":
+		return nil, errors.New("the name of the input file is empty")
+	case StdinPath:
+		return []File{{Path: path}}, nil
+	}
+	matches := []string{path}
+	if _, err := os.Stat(path); err != nil && strings.ContainsAny(path, "*?[") {
+		if matches, err = glob(path); err != nil {
+			return nil, err
+		}
+	}
+	var files []File
+	for _, match := range matches {
+		file, err := stat(match)
+		if err != nil {
+			return nil, err
+		}
+		parts := []File{file}
+		if file.info.IsDir() {
+			if parts, err = listFolder(match); err != nil {
+				return nil, err
+			}
+		}
+		files = append(files, parts...)
+	}
+	return files, nil
+}
+
+func glob(pattern string) ([]string, error) {
+	matches, err := filepath.Glob(pattern)
+	if err != nil {
+		return nil, fmt.Errorf("%s: no such file, and not a valid pattern", pattern)
+	}
+	if !isHidden(pattern) {
+		matches = slices.DeleteFunc(matches, isHidden)
+	}
+	if len(matches) == 0 {
+		return nil, fmt.Errorf("%s: no file matches the pattern", pattern)
+	}
+	return matches, nil
+}
+
+func listFolder(folder string) ([]File, error) {
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", folder, withoutPath(err))
+	}
+	var files []File
+	for _, entry := range entries {
+		if isHidden(entry.Name()) {
+			continue
+		}
+		file, err := stat(filepath.Join(folder, entry.Name()))
+		if err != nil {
+			return nil, err
+		}
+		if file.info.IsDir() {
+			return nil, fmt.Errorf("%s: a folder of parts holds another folder, %q; name the files with a glob", folder, entry.Name())
+		}
+		files = append(files, file)
+	}
+	if len(files) == 0 {
+		return nil, fmt.Errorf("%s: the folder has no files to read", folder)
+	}
+	return files, nil
+}
+
+// isHidden recognises what Hadoop and file managers leave beside the parts, such as _SUCCESS.
+func isHidden(path string) bool { return strings.IndexAny(filepath.Base(path), "._") == 0 }
+
+func stat(path string) (File, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return File{}, fmt.Errorf("%s: %w", path, withoutPath(err))
+	}
+	return File{path, info}, nil
+}
+
+func withoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
+}

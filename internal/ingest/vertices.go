@@ -1,0 +1,72 @@
+package ingest
+
+import (
+	"bytes"
+	"context"
+
+	"github.com/superstep-graph/superstep/internal/ingest/layout"
+	"github.com/superstep-graph/superstep/internal/ingest/record"
+	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+// readVertexList reads the .v file of Graphalytics.
+func readVertexList(ctx context.Context, l *loader, in *input) error {
+	_, _, err := l.readVertices(ctx, in, nil)
+	return err
+}
+
+func readVertexTable(ctx context.Context, l *loader, in *input) error {
+	table, rows, err := l.readVertices(ctx, in, l.firstVertices)
+	if l.firstVertices == nil && table.Width > 0 {
+		l.firstVertices = &table
+	}
+	l.hasVertices = l.hasVertices || rows > 0
+	return err
+}
+
+// readVertices uses one thread, because a draft takes vertices from only one.
+func (l *loader) readVertices(ctx context.Context, in *input, first *layout.Vertices) (table layout.Vertices, rows int64, err error) {
+	if err = in.readHead(l.encoding); err != nil {
+		return table, 0, err
+	}
+	if table, err = layout.OfVertices(in.head, first); err != nil {
+		return table, 0, err
+	}
+	tally, err := l.scan(ctx, in, table.Body, 1, func(rows *record.Scanner, _ *store.EdgeWriter) {
+		rows.IsRow = func(cells [][]byte) bool { return len(cells[table.ID]) > 0 }
+		for rows.Next() {
+			addVertex(l.draft, &table, rows)
+		}
+	})
+	return table, tally.Rows, err
+}
+
+func addVertex(draft *store.Draft, table *layout.Vertices, rows *record.Scanner) {
+	cells := rows.Cells
+	id := cells[table.ID]
+	if len(id) == 0 {
+		rows.Reject("the row %.60q has an empty id; give it one", bytes.Join(cells, []byte{table.Separator}))
+		return
+	}
+	v := draft.AddVertex(id)
+	// All values are checked first, so that a skipped line leaves nothing behind.
+	for _, p := range table.Properties {
+		value := cells[p.Column]
+		if old := draft.SetProperty(v, mem.StringBytes(p.Name), nil); old != "" && len(value) > 0 && old != string(value) {
+			rows.Reject("the vertex %.60q has the %s %.60q here but %.60q before; keep one value", id, p.Name, value, old)
+			return
+		}
+	}
+	for _, p := range table.Properties {
+		draft.SetProperty(v, mem.StringBytes(p.Name), cells[p.Column])
+	}
+	switch {
+	case table.LabelList:
+		for label := range bytes.SplitSeq(cells[table.Label], []byte(";")) {
+			draft.AddLabel(v, bytes.TrimSpace(label))
+		}
+	case table.Label != layout.Absent:
+		draft.AddLabel(v, cells[table.Label])
+	}
+}
