@@ -11,8 +11,8 @@ import (
 // Memory is the bottleneck long before this many threads, and each has a counter for every label.
 const maxThreads = 16
 
-// decoder goes over a file once. Each block has its checksum compared and then, while it is in the
-// cache, its elements checked by the rule for its array.
+// decoder goes over a file once. Each block has its elements checked by the rule for its array
+// and then, while it is in the cache, its checksum compared.
 type decoder struct {
 	*layout
 	file     []byte
@@ -132,13 +132,16 @@ func (d *decoder) verifyBlock(thread, section, block int, r rule) error {
 	lo, hi := block*blockSize, min((block+1)*blockSize, s.size)
 	start, end := s.offset+lo, s.offset+aligned(hi)
 	d.prefault(d.file, start, end)
-	if checksum(d.file[start:end]) != le.Uint32(d.file[d.sumsAt+sumSize*(s.firstBlock+block):]) {
+	holds := true
+	if r.holds != nil {
+		// The rule goes first: it reads straight ahead, which fetches memory faster than the checksum does.
+		size := d.arrays[section].elementSize()
+		holds = r.holds(thread, lo/size, hi/size)
+	}
+	switch {
+	case checksum(d.file[start:end]) != le.Uint32(d.file[d.sumsAt+sumSize*(s.firstBlock+block):]):
 		return damaged("section %q has the wrong checksum", s.name)
-	}
-	if r.holds == nil {
-		return nil
-	}
-	if size := d.arrays[section].elementSize(); !r.holds(thread, lo/size, hi/size) {
+	case !holds:
 		return damaged("section %q does not fit the rest of the graph", s.name)
 	}
 	return nil

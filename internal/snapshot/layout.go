@@ -24,7 +24,7 @@ const (
 	entrySize = nameSize + 8
 	sumSize   = 4
 	alignment = 64
-	// A block has its own checksum, and is still in the cache when its contents are checked.
+	// A block has its own checksum, and stays in the cache between the two checks of it.
 	blockSize = 256 << 10
 	// Far enough from the end of an int that sums of two sizes cannot overflow.
 	maxFileSize = math.MaxInt / 4

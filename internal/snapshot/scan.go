@@ -1,6 +1,7 @@
 package snapshot
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/mem"
@@ -53,12 +54,7 @@ func scanWeights(weights []float64) (finite, negative bool) {
 // allIntegers reports whether consecutive names are digits after an optional sign. It counts the
 // other bytes in one sweep, since a loop for each name would end unpredictably.
 func allIntegers(text []byte, start uint64, ends []uint64) bool {
-	others := 0
-	for _, c := range text[start:ends[len(ends)-1]] {
-		if c-'0' > 9 {
-			others++
-		}
-	}
+	others := countNonDigits(text[start:ends[len(ends)-1]])
 	for _, end := range ends {
 		if end == start {
 			return false
@@ -69,4 +65,20 @@ func allIntegers(text []byte, start uint64, ends []uint64) bool {
 		start = end
 	}
 	return others == 0
+}
+
+func countNonDigits(text []byte) int {
+	const eachByte = 0x0101010101010101
+	count := 0
+	for ; len(text) >= 8; text = text[8:] {
+		// A digit becomes 0 to 9, and adding 118 to any other seven bits sets the eighth.
+		w := le.Uint64(text) ^ '0'*eachByte
+		count += bits.OnesCount64((w | (w&(0x7f*eachByte) + 118*eachByte)) & (0x80 * eachByte))
+	}
+	for _, c := range text {
+		if c-'0' > 9 {
+			count++
+		}
+	}
+	return count
 }
