@@ -1,7 +1,9 @@
 package layout
 
 import (
+	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -88,7 +90,7 @@ func (t *table) edgesWithoutHeader(hints EdgeHints, doubted *row) (Edges, error)
 		known = commentedHeader(s, rows)
 	}
 	if first := hints.First; known.width == 0 && first != nil && 2*countFitting(rows, first.Width) > len(rows) {
-		known = Columns{first.Roles, first.Width}
+		known, e.Header = Columns{first.Roles, first.Width}, cmp.Or(e.Header, first.Header)
 	}
 	if known.width > 0 {
 		e.Roles, e.Width = known.roles, known.width
@@ -128,10 +130,19 @@ func (e *Edges) skipUnknownHeader(h header, given Columns) ([]row, error) {
 		e.Header, e.Offset, e.Lines = top.raw, top.end, top.endLine
 		e.warn(top.line, "skipped %.60q as a header with unknown names; if it is an edge, add a header above it", top.raw)
 		return below, nil
-	case !named.hasEnds() && (named.Source != Absent || named.Target != Absent) && (given.width == 0 || halfKnown):
+	case !named.hasEnds() && (named.Source != Absent || named.Target != Absent) && (given.width == 0 || halfKnown),
+		!named.hasEnds() && resemblesHeader(top) && !sharesName(h.rows[:1], below):
 		e.warn(top.line, "read %.60q as an edge; if it is a header, name its columns source and target", top.raw)
 	}
 	return h.rows, nil
+}
+
+// endLookalike matches what people also call the ends of an edge, such as "source_id" or "node1".
+var endLookalike = regexp.MustCompile(`(?i)^((source|src|from|target|dst|to|dest|destination|origin|start|end|parent|child)` +
+	`([ _]?(id|name|node|vertex|node_?id))?|(node|vertex|id)[ _]?[12ab])$`)
+
+func resemblesHeader(r row) bool {
+	return len(slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return !endLookalike.MatchString(cell) })) >= 2
 }
 
 // isTextOverNumbers wants two columns of numbers, or one where the weights would be.

@@ -139,10 +139,9 @@ func (h Head) sample(d record.Dialect, skipLines int64) *sample {
 }
 
 func (s *sample) decode(r *record.Record) []string {
+	s.seenUTF8 = s.seenUTF8 || r.UTF8Cell() != nil
 	if !utf8.Valid(r.Raw) {
 		r.DecodeLegacy()
-	} else if !record.IsASCII(r.Raw) {
-		s.seenUTF8 = true
 	}
 	cells := make([]string, len(r.Cells))
 	for i, cell := range r.Cells {
@@ -162,6 +161,15 @@ func (h Head) body(s *sample, offset int, lines int64) Body {
 }
 
 func (r row) filled() int { return record.Filled(r.cells) }
+
+// values counts the cells that are not empty.
+func (r row) values() int {
+	n := 0
+	for _, cell := range r.cells {
+		n += min(len(cell), 1)
+	}
+	return n
+}
 
 func (r row) fits(width int) bool { return len(r.cells) >= width && r.filled() <= width }
 

@@ -43,7 +43,7 @@ func (t *table) findHeader(judge func(candidate header) verdict) (found *header,
 			switch {
 			case v == notHeader:
 			case t.followsData(candidate, v):
-				if doubted == nil {
+				if doubted == nil && (s.sample == t.best.sample || t.best.width == 1) {
 					doubted = &s.rows[i]
 				}
 			case found == nil || candidate.outranks(*found):
@@ -66,35 +66,32 @@ func (h header) outranks(other header) bool {
 // followsData reports whether taking the candidate would lose rows, not just titles.
 func (t *table) followsData(h header, v verdict) bool {
 	line, width := h.row().line, h.row().filled()
-	above := h.rows[:h.index]
-	likeData := countFitting(above, width)
-	if i := slices.IndexFunc(t.best.rows, func(r row) bool { return r.line == line }); i >= 0 && t.best.width > 1 {
-		if t.best.rows[i].fits(t.best.width) && t.best.sample != h.sample {
-			likeData = max(likeData, countFitting(t.best.rows[:i], t.best.width))
-		}
+	above, below := h.rows[:h.index], h.below()
+	// A spreadsheet pads its titles with empty cells, so a clear header yields only to full rows.
+	minValues := min(2, width)
+	linked := sharesName(above, below)
+	if v == clearHeader && !linked {
+		minValues = width
 	}
-	// A title that is padded with separators has one cell.
-	for _, r := range above {
-		if r.fits(width) && r.filled() == 1 && width > 1 {
-			likeData--
-		}
+	isData := slices.ContainsFunc(above, func(r row) bool { return r.fits(width) && r.values() >= minValues })
+	if best := t.best; best.sample != h.sample && best.width > 1 {
+		i := slices.IndexFunc(best.rows, func(r row) bool { return r.line == line })
+		isData = isData || i >= 0 && best.rows[i].fits(best.width) && countFitting(best.rows[:i], best.width) > 0
 	}
-	if likeData <= 0 {
-		return false
-	}
-	if width > 2 && !slices.ContainsFunc(above, func(r row) bool { return r.filled() >= width }) && !sharesName(above, h.below()) {
-		return v != clearHeader
-	}
-	setApart := h.row().afterBlank || len(h.below()) > 0 && allNumbers(h.below()) && !slices.ContainsFunc(above, isAllNumbers)
-	return v != clearHeader || !setApart || sharesName(above, h.below())
+	setApart := h.row().afterBlank || len(below) > 0 && allNumbers(below) && !slices.ContainsFunc(above, isAllNumbers)
+	return isData && (v != clearHeader || !setApart || linked)
 }
 
-// sharesName reports whether a cell of some rows is also one of the others.
+// sharesName reports whether a cell of some rows is also one of the others. A number beside text,
+// such as the year in a title, does not count.
 func sharesName(some, others []row) bool {
 	names := map[string]bool{}
 	for _, r := range some {
+		numeric := isAllNumbers(r)
 		for _, cell := range r.cells {
-			names[cell] = cell != "" && !isNumber(cell) || isAllNumbers(r)
+			if cell != "" && (numeric || !isNumber(cell)) {
+				names[cell] = true
+			}
 		}
 	}
 	return slices.ContainsFunc(others, func(r row) bool {

@@ -2,6 +2,7 @@ package record
 
 import (
 	"bytes"
+	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -9,14 +10,23 @@ import (
 
 const replacementCharacter = "\ufffd"
 
-// IsASCII reports whether text reads the same in UTF-8 and Windows-1252.
-func IsASCII(text []byte) bool {
+func isASCII(text []byte) bool {
 	for _, c := range text {
 		if c >= utf8.RuneSelf {
 			return false
 		}
 	}
 	return true
+}
+
+// UTF8Cell returns the first cell that is UTF-8 and not just ASCII, or nil.
+func (r *Record) UTF8Cell() []byte {
+	for _, cell := range r.Cells {
+		if !isASCII(cell) && utf8.Valid(cell) {
+			return cell
+		}
+	}
+	return nil
 }
 
 // DecodeLegacy converts the cells from Windows-1252. It reports whether that knows every byte.
@@ -37,9 +47,9 @@ func (r *Record) DecodeLegacy() bool {
 // decode makes the cells of a record UTF-8, or reports false for a bad line.
 func (s *Scanner) decode(r *Record) bool {
 	switch {
-	case s.plain.suspectBits == 0 || IsASCII(r.Raw):
+	case s.plain.suspectBits == 0 || isASCII(r.Raw):
 	case s.isSound(r.Raw):
-		s.see(utf8Text, firstBeyondASCII(r.Cells))
+		s.see(utf8Text, r.UTF8Cell())
 		if !s.checkedRest && s.isSound(s.text[s.at:]) {
 			s.plain.suspectBits = 0
 		}
@@ -47,12 +57,22 @@ func (s *Scanner) decode(r *Record) bool {
 	case s.syntax.Encoding != "":
 		s.badLine("%.60q is not valid %s, the encoding of this file; correct the line, or name another with --encoding", r.Raw, s.syntax.Encoding)
 		return false
-	case !r.DecodeLegacy():
+	default:
+		return s.decodeLegacy(r)
+	}
+	return true
+}
+
+func (s *Scanner) decodeLegacy(r *Record) bool {
+	if cell := r.UTF8Cell(); cell != nil {
+		s.see(utf8Text, cell)
+	}
+	invalid := slices.IndexFunc(r.Cells, func(cell []byte) bool { return !utf8.Valid(cell) })
+	if invalid < 0 || !r.DecodeLegacy() {
 		s.badLine("%.60q is neither UTF-8 nor Windows-1252; name the encoding with --encoding", r.Raw)
 		return false
-	default:
-		s.see(legacyText, firstBeyondASCII(r.Cells))
 	}
+	s.see(legacyText, r.Cells[invalid])
 	return true
 }
 
@@ -61,13 +81,4 @@ func (s *Scanner) isSound(text []byte) bool {
 		return !bytes.Contains(text, []byte(replacementCharacter))
 	}
 	return utf8.Valid(text)
-}
-
-func firstBeyondASCII(cells [][]byte) []byte {
-	for _, cell := range cells {
-		if !IsASCII(cell) {
-			return cell
-		}
-	}
-	return nil
 }
