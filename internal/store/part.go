@@ -138,3 +138,15 @@ func Empty(index, count int, catalog *Catalog) *Part {
 	p.buildEdges(nil, len(catalog.Labels), false, 1)
 	return p
 }
+
+// Detached returns a copy that stays valid after the mapping of a snapshot is released.
+// Text is never mapped, so it is shared.
+func (v *Vertices) Detached() Vertices {
+	d := *v
+	d.Names.Ends, d.Names.Index = slices.Clone(v.Names.Ends), slices.Clone(v.Names.Index)
+	d.LabelEnds, d.LabelIDs, d.Properties = slices.Clone(v.LabelEnds), slices.Clone(v.LabelIDs), slices.Clone(v.Properties)
+	for i := range d.Properties {
+		d.Properties[i].Values.Ends = slices.Clone(d.Properties[i].Values.Ends)
+	}
+	return d
+}

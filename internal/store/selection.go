@@ -8,16 +8,6 @@ import (
 	"github.com/superstep-graph/superstep/internal/bitset"
 )
 
-// Filter describes some of a vertex's edges without reference to a graph.
-type Filter struct {
-	Backward bool
-	// Only makes Labels the labels to take; otherwise they are the labels to leave out.
-	Only   bool
-	Labels []string
-	// Distinct takes each neighbour once, however many edges lead to it.
-	Distinct bool
-}
-
 // Selection is a filter bound to a part.
 type Selection struct {
 	adjacency *Adjacency
@@ -65,6 +55,15 @@ func (p *Part) Select(f Filter) *Selection {
 
 // MayHave is a quick test that fails for most vertices without a selected edge.
 func (s *Selection) MayHave(v uint32) bool { return s.adjacency.Heads[v].Mask&s.mask != 0 }
+
+// MayHaveIn returns MayHave, as bits, for the 64 vertices of a word of a bit set.
+func (s *Selection) MayHaveIn(word uint32) (vertices uint64) {
+	heads, mask := s.adjacency.Heads[word<<6:], s.mask
+	for i, head := range heads[:min(64, len(heads))] {
+		vertices |= uint64(min(head.Mask&mask, 1)) << (i & 63)
+	}
+	return vertices
+}
 
 // Whole returns the adjacency if the selection takes all of it, and else nil.
 func (s *Selection) Whole() *Adjacency {
@@ -206,6 +205,14 @@ func (s *Selection) EdgesOf(v uint32) iter.Seq[Edge] {
 // not be written.
 func (s *Selection) Owners() []uint32 {
 	var owners []uint32
+	// Merging list after list would be quadratic for many.
+	if s.only && len(s.labels) > 8 {
+		for _, label := range s.labels {
+			owners = append(owners, s.adjacency.OwnersOf(label)...)
+		}
+		slices.Sort(owners)
+		return slices.Compact(owners)
+	}
 	if s.only {
 		for _, label := range s.labels {
 			owners = Union(owners, s.adjacency.OwnersOf(label))

@@ -1,0 +1,61 @@
+package mail
+
+import (
+	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+// slots is the state of all vertices and ghosts of a part. While messages are delivered, each
+// word of the sets and its 64 values have one writer, so there are no locks.
+type slots[M any] struct {
+	// values holds each slot's combined message, where has is set.
+	values []M
+	has    bitset.Set
+	// active marks the vertices that run in the next superstep.
+	active bitset.Set
+}
+
+// box is one thread's access to the slots.
+type box[M any] struct {
+	slots[M]
+	// woken lists the words of active that this thread has made non-zero.
+	woken []uint32
+	// folding is the slot whose messages are with the combiner, to be named if that panics.
+	folding uint32
+	scratch store.Scratch
+	_       [64]byte
+}
+
+func (b *box[M]) wake(word uint32, vertices uint64) {
+	if b.active[word] == 0 {
+		b.woken = append(b.woken, word)
+	}
+	b.active[word] |= vertices
+}
+
+func (b *box[M]) replace(slot uint32, message M) {
+	b.values[slot] = message
+	b.has.Add(slot)
+	b.wake(slot>>6, 1<<(slot&63))
+}
+
+func (b *box[M]) fold(rule *Rule[M], slot uint32, message M) {
+	if b.has.Has(slot) {
+		var changed bool
+		b.folding = slot
+		if message, changed = rule.Fold(b.values[slot], message); !changed {
+			return
+		}
+	}
+	b.replace(slot, message)
+}
+
+func (b *box[M]) scatter(rule *Rule[M], targets []uint32, message M) {
+	if rule.scatter != nil {
+		rule.scatter(b, targets, message)
+		return
+	}
+	for _, t := range targets {
+		b.fold(rule, t, message)
+	}
+}

@@ -1,0 +1,140 @@
+package mail
+
+const (
+	// A route is pulled when its broadcasts follow more than this fraction of what a pull scans.
+	pullDivisor = 20
+	// Looking at a receiver costs a pull about as much as following this many edges.
+	vertexCost = 4
+	// maxBoards bounds the memory for pulling; further routes are pushed.
+	maxBoards = 8
+	// A push through bins does twice the work of a direct one, so it needs more threads than this.
+	maxThreadsForDirectPush = 2
+	minReachForBinnedPush   = 1 << 16
+)
+
+// Dispatch ends a superstep. It delivers what it can, gives ship what is for other partitions,
+// and returns the number of messages sent and whether any vertex has not halted.
+func (o *Office[M]) Dispatch(ship func(peer int, batch *Batch[M])) (messages int64, awake bool) {
+	defer o.blame(0)
+	kept := o.words[:0]
+	for _, word := range o.words {
+		if o.active[word] != 0 {
+			kept = append(kept, word)
+		}
+	}
+	o.words, o.deliverers = kept, 1
+	o.retireBoards()
+
+	o.busy = o.busy[:0]
+	for _, out := range o.outboxes[:o.writers] {
+		messages += int64(out.letters + len(out.abroad))
+		for _, c := range out.used {
+			if len(c.route.channels) == 0 {
+				o.busy = append(o.busy, c.route)
+			}
+			c.route.channels = append(c.route.channels, c)
+			c.route.reach += c.reach
+		}
+	}
+	for _, r := range o.busy {
+		messages += r.reach
+		if o.worthPulling(r) {
+			o.postOnBoard(r)
+		} else {
+			o.push(r)
+		}
+		r.channels, r.reach = r.channels[:0], 0
+	}
+	for _, out := range o.outboxes[:o.writers] {
+		out.clearChannels()
+	}
+	if o.rule.Fold != nil {
+		o.foldBins()
+	}
+	if o.part.Count > 1 {
+		o.export(ship)
+	}
+	return messages, len(kept) > 0
+}
+
+func (o *Office[M]) worthPulling(r *route[M]) bool {
+	scanned := r.forward.Edges/int64(o.part.Count) + vertexCost*int64(o.part.Len())
+	return r.reach*pullDivisor > scanned && len(o.boards) < maxBoards
+}
+
+func (o *Office[M]) push(r *route[M]) {
+	if o.rule.Fold != nil && (o.threads <= maxThreadsForDirectPush || r.reach < minReachForBinnedPush) {
+		b := o.boxes[0]
+		for _, c := range r.channels {
+			for segment := range c.segments {
+				for _, l := range segment {
+					b.scatter(&o.rule, r.forward.Neighbors(l.slot, &b.scratch), l.message)
+				}
+			}
+		}
+		return
+	}
+	o.each(r.reach, len(r.channels), 1, func(thread, i, _ int) {
+		out := o.outboxes[thread]
+		for segment := range r.channels[i].segments {
+			for _, l := range segment {
+				out.sendEach(r.forward.Neighbors(l.slot, &out.Scratch), l.message)
+			}
+		}
+	})
+	o.writers = max(o.writers, o.deliverers)
+}
+
+// takeLetters returns the number of messages in the bins, which the caller must empty.
+func (o *Office[M]) takeLetters() (letters int64) {
+	for _, out := range o.outboxes[:o.writers] {
+		letters += int64(out.letters)
+		out.letters = 0
+	}
+	return letters
+}
+
+func (o *Office[M]) foldBins() {
+	letters := o.takeLetters()
+	if letters == 0 {
+		return
+	}
+	o.each(letters, len(o.outboxes[0].bins), 1, func(thread, bin, _ int) {
+		b := o.boxes[thread]
+		for _, out := range o.outboxes[:o.writers] {
+			for _, l := range out.bins[bin] {
+				b.fold(&o.rule, l.slot, l.message)
+			}
+			out.bins[bin] = out.bins[bin][:0]
+		}
+	})
+}
+
+// Deliver adds what other partitions have shipped, and makes ready for the next superstep.
+func (o *Office[M]) Deliver(batches []Batch[M]) error {
+	defer o.blame(0)
+	for i := range batches {
+		if err := o.accept(&batches[i]); err != nil {
+			return err
+		}
+	}
+	if o.rule.Fold == nil {
+		o.pileBins()
+	}
+	for _, b := range o.boards {
+		o.pull(b)
+	}
+	for _, b := range o.boxes[:o.deliverers] {
+		o.words, b.woken = append(o.words, b.woken...), b.woken[:0]
+	}
+	// A dense frontier is visited in order, for the cache's sake.
+	if len(o.words) > 16 && len(o.words) > len(o.active)/32 {
+		o.words = o.words[:0]
+		for word, vertices := range o.active {
+			if vertices != 0 {
+				o.words = append(o.words, uint32(word))
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,181 @@
+package mail
+
+import (
+	"unique"
+
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+const (
+	// Lists of broadcasts grow by segments, which are never copied and are reused.
+	segmentLength = 4096
+	// Slots are dealt to bins in stripes of 2^stripeBits, a whole number of cache lines of a bit set.
+	stripeBits = 10
+	// Up to this many channels are searched in order, which beats a map.
+	fewChannels = 8
+)
+
+// RouteKey is the interned key of a store.Filter. The zero value stands for all out-edges.
+type RouteKey = unique.Handle[string]
+
+// Outbox collects what one thread sends during a superstep.
+type Outbox[M any] struct {
+	office *Office[M]
+	// Out is the channel for all out-edges.
+	Out      *Channel[M]
+	channels []*Channel[M]
+	byKey    map[RouteKey]*Channel[M]
+	// used lists the channels that hold broadcasts.
+	used []*Channel[M]
+	// bins hold messages for single slots, sorted so that each bin can have its own writer.
+	bins    [][]letter[M]
+	letters int
+	abroad  []foreignLetter[M]
+	spare   [][]letter[M]
+	Scratch store.Scratch
+	inbox   []M
+	_       [64]byte
+}
+
+// Channel holds one thread's broadcasts along one route. A broadcast is kept as sender and
+// message, whatever the number of neighbours, until the office knows whether to push or pull.
+type Channel[M any] struct {
+	key   RouteKey
+	route *route[M]
+	// Edges selects the edges that messages follow.
+	Edges *store.Selection
+	whole *store.Adjacency
+	open  []letter[M]
+	full  [][]letter[M]
+	// reach counts the edges that the broadcasts follow.
+	reach int64
+	_     [64]byte
+}
+
+// letter is a message with its target, or in a channel with its sender.
+type letter[M any] struct {
+	slot    uint32
+	message M
+}
+
+type foreignLetter[M any] struct {
+	id      uint64
+	message M
+}
+
+// Channel returns the thread's channel for a route.
+func (o *Outbox[M]) Channel(key RouteKey) *Channel[M] {
+	if len(o.channels) <= fewChannels {
+		for _, c := range o.channels {
+			if c.key == key {
+				return c
+			}
+		}
+	} else if c, ok := o.byKey[key]; ok {
+		return c
+	}
+	r := o.office.route(key)
+	c := &Channel[M]{key: key, route: r, Edges: r.forward, whole: r.forward.Whole()}
+	o.channels, o.byKey[key] = append(o.channels, c), c
+	return c
+}
+
+// Broadcast sends a message along a channel's edges of the sender.
+func (o *Outbox[M]) Broadcast(c *Channel[M], sender uint32, message M) {
+	var degree int
+	if c.whole != nil {
+		degree = c.whole.Degree(sender)
+	} else {
+		degree = c.Edges.Degree(sender, &o.Scratch)
+	}
+	if degree == 0 {
+		return
+	}
+	switch n := len(c.open); {
+	case n == 0:
+		o.used = append(o.used, c)
+	case c.open[n-1].slot == sender:
+		// A pull has room for one message from each sender.
+		if fold := o.office.rule.Fold; fold != nil {
+			c.open[n-1].message, _ = fold(c.open[n-1].message, message)
+			c.reach += int64(degree)
+		} else {
+			o.sendEach(c.Edges.Neighbors(sender, &o.Scratch), message)
+		}
+		return
+	case n >= segmentLength:
+		c.full, c.open = append(c.full, c.open), o.segment()
+	}
+	c.open = append(c.open, letter[M]{sender, message})
+	c.reach += int64(degree)
+}
+
+func (o *Outbox[M]) segment() []letter[M] {
+	if last := len(o.spare) - 1; last >= 0 {
+		segment := o.spare[last]
+		o.spare = o.spare[:last]
+		return segment[:0]
+	}
+	return make([]letter[M], 0, segmentLength)
+}
+
+// Send sends a message to a vertex, and reports whether the id can be that of one.
+func (o *Outbox[M]) Send(id uint64, message M) bool {
+	part := o.office.part
+	if slot, own := part.Own(id); own {
+		o.post(slot, message)
+		return true
+	}
+	if peer, _ := store.SplitID(id); peer == part.Index || peer >= part.Count {
+		return false
+	}
+	o.abroad = append(o.abroad, foreignLetter[M]{id, message})
+	return true
+}
+
+func (o *Outbox[M]) post(slot uint32, message M) {
+	bin := &o.bins[binOf(slot, len(o.bins))]
+	if len(*bin) == cap(*bin) {
+		// Doubling copies far less than append's gentler growth.
+		*bin = append(make([]letter[M], 0, 2*len(*bin)+8), *bin...)
+	}
+	*bin = append(*bin, letter[M]{slot, message})
+	o.letters++
+}
+
+func binOf(slot uint32, bins int) int { return int(slot>>stripeBits) & (bins - 1) }
+
+// sendEach turns a broadcast into single messages.
+func (o *Outbox[M]) sendEach(targets []uint32, message M) {
+	part := o.office.part
+	// A ghost's slot serves to combine messages before they leave, so it needs a combiner.
+	local := uint32(part.Slots())
+	if o.office.rule.Fold == nil {
+		local = uint32(part.Len())
+	}
+	for _, t := range targets {
+		if t < local {
+			o.post(t, message)
+		} else {
+			o.abroad = append(o.abroad, foreignLetter[M]{part.ID(t), message})
+		}
+	}
+}
+
+// segments yields the channel's broadcasts.
+func (c *Channel[M]) segments(yield func([]letter[M]) bool) {
+	for _, segment := range c.full {
+		if !yield(segment) {
+			return
+		}
+	}
+	yield(c.open)
+}
+
+func (o *Outbox[M]) clearChannels() {
+	for _, c := range o.used {
+		o.spare = append(o.spare, c.full...)
+		c.open, c.full, c.reach = c.open[:0], c.full[:0], 0
+	}
+	o.used = o.used[:0]
+}

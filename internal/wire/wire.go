@@ -1,0 +1,52 @@
+// Package wire encodes all that crosses between processes, as msgpack.
+package wire
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"github.com/vmihailenco/msgpack/v5"
+)
+
+// Encode returns the msgpack form of value. Structs become arrays, since both ends run the same code.
+func Encode(value any) ([]byte, error) {
+	var buffer bytes.Buffer
+	encoder := msgpack.GetEncoder()
+	defer msgpack.PutEncoder(encoder)
+	encoder.Reset(&buffer)
+	encoder.UseArrayEncodedStructs(true)
+	encoder.UseCompactInts(true)
+	if err := encoder.Encode(value); err != nil {
+		return nil, fmt.Errorf("encoding %T: %w", value, err)
+	}
+	return buffer.Bytes(), nil
+}
+
+// Decode fills target, a pointer, from data, which it does not keep.
+func Decode(data []byte, target any) (err error) {
+	defer func() {
+		// The library panics on some well-formed input of the wrong shape.
+		if r := recover(); r != nil {
+			err = errors.New(fmt.Sprint(r))
+		}
+		if err != nil {
+			err = fmt.Errorf("decoding %T: %w", target, err)
+		}
+	}()
+	if err := checkShape(data); err != nil {
+		return err
+	}
+	return msgpack.Unmarshal(data, target)
+}
+
+// DecodeAll decodes each frame into a value of its own.
+func DecodeAll[T any](frames [][]byte) ([]T, error) {
+	values := make([]T, len(frames))
+	for i, frame := range frames {
+		if err := Decode(frame, &values[i]); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}

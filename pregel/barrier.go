@@ -1,0 +1,103 @@
+package pregel
+
+import (
+	"fmt"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/wire"
+)
+
+// report is what a partition tells the master after a superstep.
+type report struct {
+	Active, Messages, Mutations, Bytes int64
+	// Awake is set if something has not voted to halt.
+	Awake   bool
+	Globals [][]byte
+}
+
+// verdict is what the master decides after a superstep.
+type verdict struct {
+	Done, Wake, Mutate bool
+	// Phase is the new name of the phase, if it has one.
+	Phase   string
+	Globals [][]byte
+}
+
+// barrier ends a superstep in whichever role this copy of the job has, and sets ph.verdict.
+func (ph *phase) barrier() (frames [][]byte, err error) {
+	switch env := &ph.driver.env; {
+	case env.Worker != nil:
+		return ph.barrierAsWorker(env)
+	case env.Master != nil:
+		return nil, ph.barrierAsMaster(env.Master)
+	}
+	return nil, ph.decide()
+}
+
+func (ph *phase) barrierAsWorker(env *bsp.Env) (frames [][]byte, err error) {
+	if ph.report.Globals, err = ph.shared.encode(cell.encodePartial); err != nil {
+		return nil, err
+	}
+	ph.verdict = verdict{}
+	if frames, err = env.Sync(ph.driver.ctx, &ph.report, &ph.verdict); err != nil {
+		return nil, err
+	}
+	return frames, ph.shared.decode(ph.verdict.Globals, cell.decodeTotal)
+}
+
+func (ph *phase) barrierAsMaster(link bsp.MasterLink) error {
+	encoded, err := link.Collect(ph.driver.ctx)
+	if err != nil {
+		return err
+	}
+	reports, err := wire.DecodeAll[report](encoded)
+	if err != nil {
+		return err
+	}
+	sum := &ph.report
+	for _, r := range reports {
+		*sum = report{
+			Active: sum.Active + r.Active, Messages: sum.Messages + r.Messages, Mutations: sum.Mutations + r.Mutations,
+			Bytes: sum.Bytes + r.Bytes, Awake: sum.Awake || r.Awake,
+		}
+		if err := ph.shared.decode(r.Globals, cell.addPartial); err != nil {
+			return err
+		}
+	}
+	if err := ph.decide(); err != nil {
+		return err
+	}
+	if ph.verdict.Globals, err = ph.shared.encode(cell.encodeTotal); err != nil {
+		return err
+	}
+	verdict, err := wire.Encode(&ph.verdict)
+	if err != nil {
+		return err
+	}
+	return link.Release(ph.driver.ctx, verdict)
+}
+
+// decide plays the master's part, once ph.report covers all partitions.
+func (ph *phase) decide() error {
+	env, r := &ph.driver.env, &ph.report
+	for _, c := range ph.shared.cells {
+		c.publish()
+	}
+	ph.tally.Supersteps++
+	ph.tally.Messages += r.Messages
+	ph.tally.NetworkBytes += r.Bytes
+	for _, observe := range env.Observers {
+		observe(bsp.Superstep{Phase: ph.name, Number: ph.superstep, Active: r.Active, Messages: r.Messages})
+	}
+	ph.verdict = verdict{Mutate: r.Mutations > 0}
+	if ph.hook != nil {
+		ph.hook.AfterSuperstep(&ph.master)
+	}
+	if ph.master.Idle() && !ph.verdict.Wake {
+		ph.verdict.Done = true
+	}
+	if !ph.verdict.Done && ph.superstep+1 == env.MaxSupersteps {
+		return fmt.Errorf("%s: %w of %d", ph.name, ErrSuperstepLimit, env.MaxSupersteps)
+	}
+	return ph.driver.err()
+}

@@ -1,0 +1,156 @@
+package pregel
+
+import (
+	"errors"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/wire"
+)
+
+var errNoCombiner = errors.New("an aggregator has no combiner")
+
+// handle identifies a global by its address, so it must not be empty.
+type handle struct{ _ byte }
+
+// globals holds the values of a program's aggregators and broadcasts during one run.
+type globals struct {
+	handles []*handle
+	cells   []cell
+}
+
+// cell is the state of one global. An encoding is empty if there is nothing to tell.
+type cell interface {
+	// encodePartial takes the contributions of this partition.
+	encodePartial() ([]byte, error)
+	addPartial([]byte) error
+	// publish moves the contributions into the total.
+	publish()
+	encodeTotal() ([]byte, error)
+	decodeTotal([]byte) error
+}
+
+func (g *globals) declare(list []Global, threads int) error {
+	for _, global := range list {
+		h, c, err := global.newCell(threads)
+		if err != nil {
+			return err
+		}
+		g.handles, g.cells = append(g.handles, h), append(g.cells, c)
+	}
+	return nil
+}
+
+func (g *globals) find(h *handle) cell {
+	for i, declared := range g.handles {
+		if declared == h {
+			return g.cells[i]
+		}
+	}
+	panic("an aggregator or broadcast is used that the program's Globals method does not list")
+}
+
+func (g *globals) encode(encode func(cell) ([]byte, error)) (encoded [][]byte, err error) {
+	encoded = make([][]byte, len(g.cells))
+	for i, c := range g.cells {
+		if encoded[i], err = encode(c); err != nil {
+			return nil, err
+		}
+	}
+	return encoded, nil
+}
+
+func (g *globals) decode(encoded [][]byte, decode func(cell, []byte) error) error {
+	if len(encoded) != len(g.cells) {
+		return bsp.ErrOutOfStep
+	}
+	for i, c := range g.cells {
+		if len(encoded[i]) == 0 {
+			continue
+		}
+		if err := decode(c, encoded[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type typedCell[T any] struct {
+	fold     func(held, value T) (T, bool)
+	identity T
+	// running keeps the total from one superstep to the next.
+	running bool
+	total   merger[T]
+	// changed is set while the workers have an older total.
+	changed  bool
+	partials []merger[T]
+}
+
+type merger[T any] struct {
+	value T
+	some  bool
+	_     [64]byte
+}
+
+func (m *merger[T]) add(fold func(held, value T) (T, bool), value T) {
+	if m.some {
+		value, _ = fold(m.value, value)
+	}
+	m.value, m.some = value, true
+}
+
+func newTypedCell[T any](c Combiner[T], running bool, threads int) (*typedCell[T], error) {
+	return &typedCell[T]{
+		fold: c.rule.Fold, identity: c.rule.Identity, running: running,
+		total: merger[T]{value: c.rule.Identity}, partials: make([]merger[T], threads),
+	}, wire.CheckType[T]()
+}
+
+// drain moves the threads' contributions into sum and reports whether there were any.
+func (c *typedCell[T]) drain(sum *merger[T]) (some bool) {
+	for i := range c.partials {
+		if partial := &c.partials[i]; partial.some {
+			sum.add(c.fold, partial.value)
+			partial.some, some = false, true
+		}
+	}
+	return some
+}
+
+func (c *typedCell[T]) encodePartial() ([]byte, error) {
+	var sum merger[T]
+	if !c.drain(&sum) {
+		return nil, nil
+	}
+	return wire.Encode(&sum.value)
+}
+
+func (c *typedCell[T]) addPartial(data []byte) error {
+	var value T
+	if err := wire.Decode(data, &value); err != nil {
+		return err
+	}
+	c.partials[0].add(c.fold, value)
+	return nil
+}
+
+func (c *typedCell[T]) publish() {
+	if !c.running && c.total.some {
+		c.total.value, c.total.some, c.changed = c.identity, false, true
+	}
+	c.changed = c.drain(&c.total) || c.changed
+}
+
+func (c *typedCell[T]) encodeTotal() ([]byte, error) {
+	if !c.changed {
+		return nil, nil
+	}
+	c.changed = false
+	return wire.Encode(&c.total.value)
+}
+
+func (c *typedCell[T]) decodeTotal(data []byte) error {
+	var value T
+	err := wire.Decode(data, &value)
+	c.total.value = value
+	return err
+}

@@ -1,0 +1,101 @@
+package pregel
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+	"strings"
+	"sync/atomic"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// Job chains phases, by calling [RunVertices] and [RunPartitions], and returns a result. One job
+// can call another with its driver.
+//
+// Over several partitions the function runs once for each and once for the master, and the copies
+// meet at every barrier. So it must take the same steps in each: it may depend on its parameters,
+// the [Driver] and the [Totals] of its phases, but not on clocks, chance or the order of a map.
+type Job[R any] func(d *Driver) (R, error)
+
+// Run runs the job on a graph.
+func (job Job[R]) Run(ctx context.Context, g *graph.Graph, options ...Option) (result R, err error) {
+	d := &Driver{ctx: ctx, part: (*store.Handle)(g).Part()}
+	for _, option := range options {
+		option(&d.env)
+	}
+	d.env.Threads = parallel.Threads(d.env.Threads)
+	if ctx.Err() != nil {
+		return result, context.Cause(ctx)
+	}
+	defer context.AfterFunc(ctx, func() { d.fail(context.Cause(ctx)) })()
+	defer func() {
+		if value := recover(); value != nil {
+			err = &Panic{value, debug.Stack()}
+		}
+	}()
+	return job(d)
+}
+
+// Run runs a vertex program on a graph and returns the value of each vertex.
+func Run[V, M any](ctx context.Context, g *graph.Graph, program Program[V, M], options ...Option) (*Values[V], error) {
+	return Single(program).Run(ctx, g, options...)
+}
+
+// Single returns the job whose one phase is a vertex program, named after the program's type.
+func Single[V, M any](program Program[V, M]) Job[*Values[V]] {
+	name, _, _ := strings.Cut(fmt.Sprintf("%T", program), "[")
+	name = name[strings.LastIndexByte(name, '.')+1:]
+	return func(d *Driver) (*Values[V], error) { return RunVertices(d, name, program) }
+}
+
+// Driver is a job's hold on the engine. All that it tells is the same in every copy of the job.
+// It is for one goroutine.
+type Driver struct {
+	ctx     context.Context
+	env     bsp.Env
+	part    *store.Part
+	streams []flusher
+	// failure is the first error, and ends the job.
+	failure atomic.Pointer[error]
+}
+
+// Partitions returns the number of partitions, which is 1 in an embedded run.
+func (d *Driver) Partitions() int { return d.part.Count }
+
+// NumVertices returns the number of vertices.
+func (d *Driver) NumVertices() int64 { return d.part.Catalog.Vertices }
+
+// NumEdges returns the number of edges.
+func (d *Driver) NumEdges() int64 { return d.part.Catalog.Edges }
+
+// HasNegativeWeight reports whether some edge weighs less than zero.
+func (d *Driver) HasNegativeWeight() bool { return d.part.Catalog.Negative }
+
+// EdgeLabels describes all edge labels.
+func (d *Driver) EdgeLabels() []graph.LabelCount {
+	return (*graph.Graph)(store.NewHandle(d.part)).EdgeLabels()
+}
+
+// EdgeLabel describes one edge label, in constant time.
+func (d *Driver) EdgeLabel(name string) (graph.LabelCount, bool) {
+	label, ok := d.part.Catalog.Label(name)
+	if !ok {
+		return graph.LabelCount{Name: name}, false
+	}
+	return graph.LabelCount(d.part.Catalog.Labels[label]), true
+}
+
+func (d *Driver) fail(err error) { d.failure.CompareAndSwap(nil, &err) }
+
+func (d *Driver) interrupted() bool { return d.failure.Load() != nil }
+
+func (d *Driver) err() error {
+	if err := d.failure.Load(); err != nil {
+		return *err
+	}
+	return nil
+}

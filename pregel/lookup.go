@@ -1,0 +1,62 @@
+package pregel
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// Lookup finds vertices by name, wherever they are. Names that the graph lacks are left out.
+// Like a phase, it must be called by every copy of the job.
+func (d *Driver) Lookup(names ...string) (map[string]graph.ID, error) {
+	ids := make(map[string]graph.ID, len(names))
+	if d.Partitions() == 1 && d.env.Master == nil && d.env.Worker == nil || len(names) == 0 {
+		for _, name := range names {
+			if slot, ok := d.part.Lookup(name); ok {
+				ids[name] = graph.ID(slot)
+			}
+		}
+		return ids, nil
+	}
+	totals, err := RunPartitions(d, "lookup", lookup(names))
+	if err != nil {
+		return nil, err
+	}
+	for _, match := range matches.Get(totals) {
+		ids[names[match.Position]] = match.ID
+	}
+	return ids, nil
+}
+
+// Find is Lookup for one vertex that must exist.
+func (d *Driver) Find(name string) (graph.ID, error) {
+	ids, err := d.Lookup(name)
+	id, ok := ids[name]
+	if err == nil && !ok {
+		err = fmt.Errorf("the graph has no vertex %q", name)
+	}
+	return id, err
+}
+
+type lookup []string
+
+type match struct {
+	Position int
+	ID       graph.ID
+}
+
+var matches = NewAggregator(Combine(func(a, b []match) []match { return slices.Concat(a, b) }))
+
+func (lookup) Globals() []Global { return []Global{matches} }
+
+func (names lookup) Compute(p *Partition[struct{}, struct{}], _ []struct{}) {
+	var found []match
+	for position, name := range names {
+		if slot, ok := p.Lookup(name); ok {
+			found = append(found, match{position, p.ID(slot)})
+		}
+	}
+	matches.Add(p, found)
+	p.Halt()
+}

@@ -1,0 +1,70 @@
+package pregel
+
+import (
+	"slices"
+	"time"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+)
+
+// Option changes how a job is run, never its result.
+type Option func(*bsp.Env)
+
+// Threads sets the number of threads, up to 1,024. The default is one for each core.
+func Threads(n int) Option { return func(env *bsp.Env) { env.Threads = n } }
+
+// MaxSupersteps fails the job with [ErrSuperstepLimit] if a program needs more than n supersteps.
+// The default is no limit. To end early with a result, call [Master.Stop].
+func MaxSupersteps(n int) Option { return func(env *bsp.Env) { env.MaxSupersteps = n } }
+
+// Progress describes a superstep that has ended.
+type Progress struct {
+	Phase     string
+	Superstep int
+	// Active counts the vertices, or partitions, that ran, and Messages what they sent.
+	Active, Messages int64
+}
+
+// OnSuperstep calls observe after every superstep. The job waits for it.
+func OnSuperstep(observe func(Progress)) Option {
+	return func(env *bsp.Env) {
+		env.Observers = append(env.Observers, func(s bsp.Superstep) { observe(Progress{s.Phase, s.Number, s.Active, s.Messages}) })
+	}
+}
+
+// Stats describes the work of a job.
+type Stats struct {
+	Supersteps int
+	// Messages are counted before combining.
+	Messages int64
+	// NetworkBytes is the encoded size of the messages between partitions.
+	NetworkBytes int64
+	// Phases are in order of first appearance; those of one name are added up.
+	Phases []PhaseStats
+}
+
+// PhaseStats describes the work of the phases with one name.
+type PhaseStats struct {
+	Name       string
+	Duration   time.Duration
+	Supersteps int
+	Messages   int64
+}
+
+// RecordStats adds the work of the job to stats, even if it fails.
+func RecordStats(stats *Stats) Option {
+	return func(env *bsp.Env) { env.PhaseObservers = append(env.PhaseObservers, stats.add) }
+}
+
+func (s *Stats) add(p bsp.Phase) {
+	s.Supersteps += p.Supersteps
+	s.Messages += p.Messages
+	s.NetworkBytes += p.NetworkBytes
+	i := slices.IndexFunc(s.Phases, func(known PhaseStats) bool { return known.Name == p.Name })
+	if i < 0 {
+		i, s.Phases = len(s.Phases), append(s.Phases, PhaseStats{Name: p.Name})
+	}
+	s.Phases[i].Duration += p.Duration
+	s.Phases[i].Supersteps += p.Supersteps
+	s.Phases[i].Messages += p.Messages
+}

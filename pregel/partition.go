@@ -1,0 +1,155 @@
+package pregel
+
+import (
+	"fmt"
+	"iter"
+	"runtime/debug"
+	"sync"
+
+	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// PartitionProgram is a program that sees one partition at a time. Each partition has a state of
+// type S and sends messages of type M to others; both must survive msgpack, as for a [Program].
+// It can also be a [Sharing] or [Steering] one.
+type PartitionProgram[S, M any] interface {
+	// Compute runs one superstep for one partition, with the messages sent to it in the one before.
+	// All that it must remember belongs in the partition's state, or in [Values].
+	Compute(p *Partition[S, M], inbox []M)
+}
+
+// Slot is the position of a vertex within a partition. The partition's own vertices have the slots
+// below Len. Higher ones stand for neighbours in other partitions, of which only the id is known.
+type Slot = uint32
+
+// Partition is a program's view of one partition during one call of Compute. It is also the first
+// of its threads.
+type Partition[S, M any] struct {
+	*Thread
+	state   S
+	halted  bool
+	threads []*Thread
+
+	mutex    sync.Mutex
+	outgoing [][]M
+}
+
+// Thread is one thread's view of a partition.
+type Thread struct {
+	step
+	scratch store.Scratch
+	_       [64]byte
+}
+
+// Edges is a [Selector] bound to a partition. It is valid for one phase, and for all its threads.
+type Edges store.Selection
+
+// LocalEdge is an edge as a partition sees it.
+type LocalEdge struct {
+	Neighbor Slot
+	Label    string
+	Weight   float64
+}
+
+// State returns the partition's state, which begins as the zero value.
+func (p *Partition[S, M]) State() *S { return &p.state }
+
+// Halt lets the partition sleep from the next superstep on, until a message wakes it.
+func (p *Partition[S, M]) Halt() { p.halted = true }
+
+// Send sends a message to a partition, which may be this one. Any thread may call it. It takes a
+// lock, so put much into one message, and leave the memory that it points to alone afterwards.
+func (p *Partition[S, M]) Send(partition int, message M) {
+	if partition < 0 || partition >= p.part.Count {
+		p.Fail(fmt.Errorf("a message was sent to partition %d of %d", partition, p.part.Count))
+		return
+	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.outgoing[partition] = append(p.outgoing[partition], message)
+}
+
+// Threads returns the number of threads that Parallel may use.
+func (p *Partition[S, M]) Threads() int { return len(p.threads) }
+
+// Parallel calls body on consecutive ranges of [0, n), each at most grain long, from all threads.
+// It skips the remaining ranges once the job is interrupted. Calls must not be nested.
+func (p *Partition[S, M]) Parallel(n, grain int, body func(t *Thread, lo, hi int)) {
+	parallel.For(len(p.threads), n, max(grain, 1), func(thread, lo, hi int) {
+		defer func() {
+			if value := recover(); value != nil {
+				p.Fail(&Panic{value, debug.Stack()})
+			}
+		}()
+		if !p.Interrupted() {
+			body(p.threads[thread], lo, hi)
+		}
+	})
+}
+
+// ThreadIndex returns the thread's number, which is below [Partition.Threads].
+func (t *Thread) ThreadIndex() int { return t.thread }
+
+// Fail ends the job with an [Error] that wraps err.
+func (t *Thread) Fail(err error) { t.phase.fail("", err) }
+
+// Partition returns the number of this partition.
+func (t *Thread) Partition() int { return t.part.Index }
+
+// Partitions returns the number of partitions.
+func (t *Thread) Partitions() int { return t.part.Count }
+
+// Len returns the number of slots for the partition's own vertices.
+func (t *Thread) Len() int { return t.part.Len() }
+
+// Removed reports whether an earlier phase has removed the own vertex in a slot.
+func (t *Thread) Removed(v Slot) bool { return t.part.Removed.Contains(v) }
+
+// ID returns the id of the vertex in any slot.
+func (t *Thread) ID(v Slot) graph.ID { return graph.ID(t.part.ID(v)) }
+
+// Locate returns the partition that owns a vertex, and its slot there.
+func (t *Thread) Locate(id graph.ID) (partition int, v Slot) { return store.SplitID(uint64(id)) }
+
+// Lookup finds an own vertex by name.
+func (t *Thread) Lookup(name string) (Slot, bool) { return t.part.Lookup(name) }
+
+// Name returns the name of an own vertex.
+func (t *Thread) Name(v Slot) string { return t.part.Names.At(v) }
+
+// Labels returns the labels of an own vertex.
+func (t *Thread) Labels(v Slot) []string { return t.part.Labels(v) }
+
+// Property returns a property of an own vertex.
+func (t *Thread) Property(v Slot, name string) (string, bool) { return t.part.Property(v, name) }
+
+// Select binds a selector to the partition.
+func (t *Thread) Select(along Selector) *Edges { return (*Edges)(t.part.Select(along.filter())) }
+
+// Neighbors returns the far ends of an own vertex's selected edges. The slice must not be written,
+// and is valid until the thread calls Neighbors again.
+func (t *Thread) Neighbors(v Slot, e *Edges) []Slot {
+	return (*store.Selection)(e).Neighbors(v, &t.scratch)
+}
+
+// Edges yields the selected edges of an own vertex.
+func (t *Thread) Edges(v Slot, e *Edges) iter.Seq[LocalEdge] {
+	return func(yield func(LocalEdge) bool) {
+		labels := t.part.Catalog.Labels
+		for edge := range (*store.Selection)(e).EdgesOf(v) {
+			if !yield(LocalEdge{edge.Neighbor, labels[edge.Label].Name, edge.Weight}) {
+				return
+			}
+		}
+	}
+}
+
+// Owners returns, in ascending order, the own vertices that have a selected edge. For a selector
+// that lists its labels this takes no scan of the partition. The slice must not be written.
+func (e *Edges) Owners() []Slot { return (*store.Selection)(e).Owners() }
+
+// MayHave is a quick test that is false for most own vertices without a selected edge, and true
+// for all with one.
+func (e *Edges) MayHave(v Slot) bool { return (*store.Selection)(e).MayHave(v) }

@@ -1,0 +1,72 @@
+package pregel
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/wire"
+)
+
+// messagesPerFrame bounds a frame of a partition program, whose messages tend to be large.
+const messagesPerFrame = 256
+
+// RunPartitions runs a partition program as one phase of a job. The name identifies the phase in
+// statistics and errors.
+func RunPartitions[S, M any](d *Driver, name string, program PartitionProgram[S, M]) (Totals, error) {
+	if err := cmp.Or(wire.CheckType[S](), wire.CheckType[M]()); err != nil {
+		return Totals{}, fmt.Errorf("%s: %w", name, err)
+	}
+	ph, err := newPhase(d, name, program)
+	if err != nil {
+		return Totals{}, err
+	}
+	p := &Partition[S, M]{threads: make([]*Thread, d.env.Threads), outgoing: make([][]M, d.part.Count)}
+	for i := range p.threads {
+		p.threads[i] = &Thread{step: ph.step(i)}
+	}
+	p.Thread = p.threads[0]
+	if err := ph.run(&partitionPhase[S, M]{phase: ph, program: program, partition: p}); err != nil {
+		return Totals{}, err
+	}
+	return ph.totals(), nil
+}
+
+// partitionPhase runs the supersteps of a partition program on one partition.
+type partitionPhase[S, M any] struct {
+	*phase
+	program   PartitionProgram[S, M]
+	partition *Partition[S, M]
+	inbox     []M
+}
+
+func (r *partitionPhase[S, M]) compute(report *report) {
+	p := r.partition
+	if r.driver.env.Master != nil || p.halted && len(r.inbox) == 0 {
+		return
+	}
+	p.halted = false
+	r.program.Compute(p, r.inbox)
+	report.Active, report.Awake, r.inbox = 1, !p.halted, nil
+	for peer, messages := range p.outgoing {
+		report.Messages += int64(len(messages))
+		if p.outgoing[peer] = nil; peer == p.part.Index {
+			r.inbox = messages
+			continue
+		}
+		for frame := range slices.Chunk(messages, messagesPerFrame) {
+			r.send(peer, wire.List[M](frame))
+		}
+	}
+}
+
+func (r *partitionPhase[S, M]) advance(verdict *verdict, frames [][]byte) error {
+	lists, err := wire.DecodeAll[wire.List[M]](frames)
+	for _, list := range lists {
+		r.inbox = append(r.inbox, list...)
+	}
+	if verdict.Wake {
+		r.partition.halted = false
+	}
+	return err
+}

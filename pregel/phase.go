@@ -1,0 +1,131 @@
+package pregel
+
+import (
+	"cmp"
+	"fmt"
+	"runtime/debug"
+	"time"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/mail"
+)
+
+// phase is the run of one program in one copy of a job: all that vertex and partition programs
+// have in common.
+type phase struct {
+	driver    *Driver
+	name      string
+	superstep int
+	shared    globals
+	hook      Steering
+	master    Master
+	report    report
+	verdict   verdict
+
+	// tally describes the phase since it got its name.
+	tally bsp.Phase
+	began time.Time
+}
+
+// stepper is a kind of program.
+type stepper interface {
+	// compute runs a superstep and sends its messages.
+	compute(*report)
+	// advance takes in what the barrier has brought.
+	advance(verdict *verdict, frames [][]byte) error
+}
+
+func newPhase(d *Driver, name string, program any) (*phase, error) {
+	if program == nil {
+		return nil, fmt.Errorf("%s: the program is nil", name)
+	}
+	ph := &phase{driver: d, name: name, began: time.Now()}
+	hook, _, errHook := ability[Steering](program, hookMethod)
+	sharing, shares, err := ability[Sharing](program, globalsMethod)
+	if shares {
+		err = ph.shared.declare(sharing.Globals(), d.env.Threads)
+	}
+	if err = cmp.Or(errHook, err); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	ph.hook, ph.master.phase = hook, ph
+	return ph, nil
+}
+
+func (ph *phase) step(thread int) step { return step{ph, ph.driver.part, thread} }
+
+func (ph *phase) totals() Totals { return Totals{&ph.shared, ph.superstep + 1} }
+
+func (ph *phase) run(program stepper) (err error) {
+	d := ph.driver
+	defer func() {
+		if value := recover(); value != nil {
+			ph.failFromPanic(value)
+			err = d.err()
+		}
+		ph.endTally()
+	}()
+	for ; ; ph.superstep++ {
+		if err := d.err(); err != nil {
+			return err
+		}
+		ph.report = report{}
+		program.compute(&ph.report)
+		d.flushStreams()
+		if err := d.err(); err != nil {
+			return err
+		}
+		frames, err := ph.barrier()
+		if err == nil {
+			err = program.advance(&ph.verdict, frames)
+		}
+		if err != nil {
+			d.fail(err)
+			return d.err()
+		}
+		if ph.verdict.Done {
+			return nil
+		}
+		if ph.verdict.Phase != "" {
+			ph.endTally()
+			ph.name = ph.verdict.Phase
+		}
+	}
+}
+
+func (ph *phase) endTally() {
+	now := time.Now()
+	ph.tally.Name, ph.tally.Duration = ph.name, now.Sub(ph.began)
+	if ph.driver.env.Worker == nil {
+		for _, observe := range ph.driver.env.PhaseObservers {
+			observe(ph.tally)
+		}
+	}
+	ph.tally, ph.began = bsp.Phase{}, now
+}
+
+// send encodes a value for a peer, to arrive at the barrier.
+func (ph *phase) send(peer int, value any) {
+	size, err := ph.driver.env.Send(ph.driver.ctx, peer, value)
+	ph.report.Bytes += int64(size)
+	if err != nil {
+		ph.driver.fail(err)
+	}
+}
+
+func (ph *phase) fail(vertex string, err error) {
+	ph.driver.fail(&Error{Phase: ph.name, Superstep: ph.superstep, Vertex: vertex, Err: err})
+}
+
+func (ph *phase) failFromPanic(value any) {
+	inCombiner, ok := value.(mail.CombinerPanic)
+	if !ok {
+		ph.fail("", &Panic{value, debug.Stack()})
+		return
+	}
+	vertex := ""
+	if part := ph.driver.part; int64(inCombiner.Slot) < int64(part.Len()) {
+		vertex = part.Names.At(inCombiner.Slot)
+	}
+	ph.fail(vertex, fmt.Errorf("combining its messages: %w", &Panic{inCombiner.Value, inCombiner.Stack}))
+}

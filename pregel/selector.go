@@ -1,0 +1,52 @@
+package pregel
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/mail"
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+// Selector picks some of a vertex's edges by direction and label. The zero value picks all
+// out-edges. Making one allocates, so do it outside Compute. A label that the graph lacks matches
+// nothing.
+type Selector struct{ key mail.RouteKey }
+
+// Out picks the out-edges with one of the labels, or all of them if none is given.
+func Out(labels ...string) Selector {
+	return selectorOf(store.Filter{Only: len(labels) > 0, Labels: labels})
+}
+
+// In picks the in-edges with one of the labels, or all of them if none is given.
+func In(labels ...string) Selector {
+	return selectorOf(store.Filter{Backward: true, Only: len(labels) > 0, Labels: labels})
+}
+
+// Except leaves out the edges with the given labels.
+func (s Selector) Except(labels ...string) Selector {
+	f := s.filter()
+	if f.Only {
+		f.Labels = slices.DeleteFunc(f.Labels, func(label string) bool { return slices.Contains(labels, label) })
+	} else {
+		f.Labels = append(f.Labels, labels...)
+	}
+	return selectorOf(f)
+}
+
+// Distinct counts a neighbour once however many of the edges lead to it, when sending, counting
+// and listing neighbours. A list of edges still has them all.
+func (s Selector) Distinct() Selector {
+	f := s.filter()
+	f.Distinct = true
+	return selectorOf(f)
+}
+
+func selectorOf(f store.Filter) Selector { return Selector{mail.MakeRouteKey(f.Key())} }
+
+func (s Selector) filter() store.Filter {
+	if s == (Selector{}) {
+		return store.Filter{}
+	}
+	f, _ := store.ParseFilter(s.key.Value()) // The key was made from a filter.
+	return f
+}

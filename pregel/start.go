@@ -1,0 +1,31 @@
+package pregel
+
+import (
+	"fmt"
+
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// Start collects the vertices that are active in superstep 0 of a [Starting] program.
+type Start struct {
+	part *store.Part
+	wake func(slot uint32)
+	err  error
+}
+
+// At makes a vertex active.
+func (s *Start) At(id graph.ID) {
+	if slot, own := s.part.Own(uint64(id)); own {
+		s.wake(slot)
+	} else if peer, _ := store.SplitID(uint64(id)); peer == s.part.Index || peer >= s.part.Count {
+		s.err = fmt.Errorf("the start %d is not the id of a vertex", id)
+	}
+}
+
+// WithEdges makes every vertex active that has a selected edge.
+func (s *Start) WithEdges(along Selector) {
+	for _, slot := range s.part.Select(along.filter()).Owners() {
+		s.wake(slot)
+	}
+}

@@ -1,0 +1,182 @@
+package pregel
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math/bits"
+	"runtime/debug"
+
+	"github.com/superstep-graph/superstep/internal/mail"
+	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/mutate"
+	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/wire"
+)
+
+// RunVertices runs a vertex program as one phase of a job and returns the values that it leaves.
+// The name identifies the phase in statistics and errors.
+func RunVertices[V, M any](d *Driver, name string, program Program[V, M]) (*Values[V], error) {
+	ph, err := newPhase(d, name, program)
+	if err != nil {
+		return nil, err
+	}
+	r := &vertexPhase[V, M]{phase: ph, program: program, values: NewValues[V](d)}
+	if err := r.prepare(); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if err := ph.run(r); err != nil {
+		return nil, err
+	}
+	r.values.Totals = ph.totals()
+	return r.values, nil
+}
+
+// vertexPhase runs the supersteps of a vertex program on one partition.
+type vertexPhase[V, M any] struct {
+	*phase
+	program  Program[V, M]
+	combined bool
+	values   *Values[V]
+	office   *mail.Office[M]
+	threads  []*Vertex[V, M]
+	// words lists the groups of 64 slots that have active vertices in this superstep.
+	words []uint32
+}
+
+func (r *vertexPhase[V, M]) prepare() error {
+	combining, combines, errCombiner := ability[Combining[M]](r.program, combinerMethod)
+	starting, starts, errStart := ability[Starting](r.program, startMethod)
+	initializing, initializes, errInitial := ability[Initializing[V]](r.program, initialMethod)
+	if err := cmp.Or(errCombiner, errStart, errInitial, wire.CheckType[V](), wire.CheckType[M]()); err != nil {
+		return err
+	}
+	var rule mail.Rule[M]
+	if combines {
+		rule = combining.Combiner().rule
+	}
+	if rule.Cumulative && !rule.Idempotent {
+		return errors.New("only the combiners Min, Max, Or and Any can be cumulative")
+	}
+	if initializes {
+		initial := initializing.Initial()
+		for i := range r.values.local {
+			r.values.local[i] = initial
+		}
+	}
+	part := r.driver.part
+	r.combined, r.office = rule.Fold != nil, mail.NewOffice(part, rule, r.driver.env.Threads)
+	r.bind()
+	if !starts {
+		r.office.WakeAll()
+		return nil
+	}
+	start := Start{part: part, wake: r.office.Wake}
+	starting.Start(&start)
+	return start.err
+}
+
+func (r *vertexPhase[V, M]) bind() {
+	r.threads = make([]*Vertex[V, M], r.driver.env.Threads)
+	for i := range r.threads {
+		r.threads[i] = &Vertex[V, M]{step: r.step(i), values: r.values.local, out: r.office.Outbox(i)}
+	}
+}
+
+func (r *vertexPhase[V, M]) compute(report *report) {
+	var threads int
+	if r.words, threads = r.office.Begin(); threads == 1 {
+		r.computeWords(0, 0, len(r.words))
+	} else {
+		// Hubs may sit side by side, so chunks stay small until there are plenty of them.
+		parallel.For(threads, len(r.words), min(1+len(r.words)/(64*threads), 16), r.computeWords)
+	}
+	for _, v := range r.threads[:threads] {
+		report.Active += v.computed
+		report.Mutations += int64(v.requests.Len())
+		v.computed = 0
+	}
+	if !r.driver.interrupted() {
+		report.Messages, report.Awake = r.office.Dispatch(r.ship)
+	}
+}
+
+func (r *vertexPhase[V, M]) ship(peer int, batch *mail.Batch[M]) { r.send(peer, batch) }
+
+func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
+	v, program, combined := r.threads[thread], r.program, r.combined
+	defer func() {
+		if value := recover(); value != nil {
+			r.fail(v.Name(), &Panic{value, debug.Stack()})
+		}
+	}()
+	for _, word := range r.words[lo:hi] {
+		if r.driver.interrupted() {
+			return
+		}
+		active, mailed, messages := r.office.Open(word)
+		v.computed += int64(bits.OnesCount64(active))
+		var awake uint64
+		for ; active != 0; active &= active - 1 {
+			i := bits.TrailingZeros64(active) & 63
+			v.slot, v.halted = word<<6|uint32(i), false
+			var inbox []M
+			if mailed>>i&1 != 0 {
+				v.inbox[0] = messages[i]
+				inbox = v.inbox[:]
+			} else if !combined {
+				inbox = v.out.Inbox(v.slot)
+			}
+			program.Compute(v, inbox)
+			if !v.halted {
+				awake |= 1 << i
+			}
+		}
+		r.office.Close(word, awake)
+	}
+}
+
+func (r *vertexPhase[V, M]) advance(verdict *verdict, frames [][]byte) error {
+	batches, err := wire.DecodeAll[mail.Batch[M]](frames)
+	if err != nil {
+		return err
+	}
+	if !verdict.Done {
+		if err := r.office.Deliver(batches); err != nil {
+			return err
+		}
+	}
+	if verdict.Mutate {
+		if err := r.mutate(); err != nil {
+			return err
+		}
+	}
+	if verdict.Wake {
+		r.office.WakeAll()
+	}
+	return nil
+}
+
+func (r *vertexPhase[V, M]) mutate() error {
+	var requests mutate.Requests[V]
+	for _, v := range r.threads {
+		requests.Merge(&v.requests)
+	}
+	d, before := r.driver, r.driver.part.Len()
+	part, added, err := mutate.Apply(d.ctx, &d.env, d.part, &requests)
+	if err != nil {
+		return err
+	}
+	d.part, r.values.part = part, part
+	if len(added) > 0 {
+		grown := mem.Large[V](part.Len())
+		copy(grown[copy(grown, r.values.local):], added)
+		r.values.local = grown
+	}
+	r.office.Rebind(part)
+	r.bind()
+	for slot := before; slot < part.Len(); slot++ {
+		r.office.Wake(uint32(slot))
+	}
+	return nil
+}
