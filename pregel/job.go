@@ -75,6 +75,9 @@ func (d *Driver) NumEdges() int64 { return d.part.Catalog.Edges }
 // HasNegativeWeight reports whether some edge weighs less than zero.
 func (d *Driver) HasNegativeWeight() bool { return d.part.Catalog.Negative }
 
+// IntegerNames reports whether the name of every vertex is an integer.
+func (d *Driver) IntegerNames() bool { return !d.part.Catalog.TextNames }
+
 // EdgeLabels describes all edge labels.
 func (d *Driver) EdgeLabels() []graph.LabelCount {
 	return (*graph.Graph)(store.NewHandle(d.part)).EdgeLabels()

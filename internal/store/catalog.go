@@ -54,7 +54,7 @@ func (p *Part) Census(labels []string, weighted bool) *Catalog {
 	for v := range uint32(p.Len()) {
 		if !p.Removed.Contains(v) {
 			c.Vertices++
-			c.TextNames = c.TextNames || !isInteger(p.Names.At(v))
+			c.TextNames = c.TextNames || !IsInteger(p.Names.At(v))
 		}
 	}
 	for i, name := range labels {
@@ -94,8 +94,8 @@ func (c *Catalog) CompareNames(a, b string) int {
 	if a[0] > '0' && b[0] > '0' && len(a) != len(b) {
 		return cmp.Compare(len(a), len(b))
 	}
-	signA, digitsA := magnitude(a)
-	signB, digitsB := magnitude(b)
+	signA, digitsA := Magnitude(a)
+	signB, digitsB := Magnitude(b)
 	if signA != signB {
 		return cmp.Compare(signA, signB)
 	}
@@ -105,7 +105,8 @@ func (c *Catalog) CompareNames(a, b string) int {
 	return strings.Compare(a, b)
 }
 
-func magnitude(integer string) (sign int, digits string) {
+// Magnitude splits an integer into its sign, which is 0 for zero, and its significant digits.
+func Magnitude(integer string) (sign int, digits string) {
 	digits = integer
 	for digits != "" && digits[0] <= '0' {
 		digits = digits[1:]
@@ -119,7 +120,8 @@ func magnitude(integer string) (sign int, digits string) {
 	return 1, digits
 }
 
-func isInteger(name string) bool {
+// IsInteger reports whether a name is decimal digits after an optional sign.
+func IsInteger(name string) bool {
 	if name != "" && (name[0] == '-' || name[0] == '+') {
 		name = name[1:]
 	}

@@ -49,8 +49,8 @@ func TestCatalogDescribesTheGraph(t *testing.T) {
 
 func TestIsInteger(t *testing.T) {
 	for _, name := range []string{"", "-", "+", "0", "-0", "+12", "007", "--1", "1-", "1.0", "1e3", " 1", "/", ":", "١"} {
-		if got := isInteger(name); got != integerPattern.MatchString(name) {
-			t.Errorf("isInteger(%q) = %v", name, got)
+		if got := IsInteger(name); got != integerPattern.MatchString(name) {
+			t.Errorf("IsInteger(%q) = %v", name, got)
 		}
 	}
 }

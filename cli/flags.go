@@ -1,0 +1,140 @@
+package cli
+
+import (
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/superstep-graph/superstep/internal/builtin"
+	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/ingest"
+	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// options holds the flags that commands share.
+type options struct {
+	load     graph.LoadOptions
+	base     string
+	prefixes []string
+
+	output, format string
+	raw, sorted    bool
+
+	threads       int
+	maxSupersteps int
+	timeout       time.Duration
+	quiet         bool
+	explain       bool
+	stats         string
+
+	partitioner, strategy string
+	checkpointEvery       int
+	workers               int
+	master                string
+	metricsListen         string
+	metricsFile           string
+}
+
+func choices(command *cobra.Command, flag string, values ...string) {
+	_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
+}
+
+// addOutputFlags adds the flags of every command that does work.
+func (o *options) addOutputFlags(command *cobra.Command) {
+	f := command.Flags()
+	f.SortFlags = false
+	f.StringVarP(&o.output, "output", "o", "", "write to this `file`, which appears whole or not at all")
+	f.StringVar(&o.format, "format", "", "tsv, csv or jsonl (default: by the ending of -o, else tsv)")
+	f.BoolVar(&o.raw, "raw", false, "do not guard CSV cells that a spreadsheet would run as formulas")
+	f.BoolVar(&o.sorted, "sort", false, "sort the rows")
+	f.IntVar(&o.threads, "threads", 0, "threads per process (default: all cores)")
+	f.DurationVar(&o.timeout, "timeout", 0, "fail after this long, such as 30s")
+	f.BoolVar(&o.quiet, "quiet", false, "show no progress and no warnings")
+	f.StringVar(&o.stats, "stats", "", "write times and counts to this `file`, as JSON")
+	choices(command, "format", "tsv", "csv", "jsonl")
+}
+
+// addGraphFlags adds the flags of every command that reads a graph.
+func (o *options) addGraphFlags(command *cobra.Command) {
+	f := command.Flags()
+	f.StringVar(&o.load.Vertices, "vertices", "", "a vertex table: a `file` of id, label and properties")
+	f.StringSliceVar(&o.load.Columns, "columns", nil, "the `list` of columns of a file without a header, from source,label,target,weight,skip")
+	f.BoolVar(&o.load.Undirected, "undirected", false, "let each edge also run the other way")
+	f.BoolVar(&o.load.SkipBadLines, "skip-bad-lines", false, "skip bad lines and report how many")
+	f.StringVar(&o.load.Encoding, "encoding", "", "the `name` of the input's encoding (default: detected)")
+	f.StringVar(&o.base, "base", "", "the `IRI` that relative IRIs are resolved against")
+	f.StringArrayVar(&o.prefixes, "prefix", nil, "a prefix for IRIs, as `NAME=IRI`; may be repeated")
+	o.addOutputFlags(command)
+	f.BoolVar(&o.explain, "explain", false, "print the plan in place of running")
+	f.IntVar(&o.maxSupersteps, "max-supersteps", 0, "fail if a program needs more supersteps")
+	f.StringVar(&o.partitioner, "partitioner", "hash", "how vertices are dealt to workers")
+	f.StringVar(&o.strategy, "strategy", "auto", "auto or pregel")
+	f.IntVar(&o.checkpointEvery, "checkpoint-every", 0, "supersteps between checkpoints on a cluster")
+	f.IntVar(&o.workers, "workers", 0, "run on this many worker processes")
+	f.StringVar(&o.master, "master", "", "run on the cluster at this `address`")
+	f.StringVar(&o.metricsListen, "metrics-listen", "", "serve Prometheus metrics on this `address`")
+	f.StringVar(&o.metricsFile, "metrics-file", "", "write Prometheus metrics to this `file` at exit")
+	choices(command, "strategy", "auto", "pregel")
+}
+
+func (o *options) check() error {
+	switch {
+	case o.threads < 0 || o.threads > parallel.MaxThreads:
+		return usagef("--threads must be from 1 to the limit of %d", parallel.MaxThreads)
+	case o.timeout < 0 || o.maxSupersteps < 0 || o.checkpointEvery < 0 || o.workers < 0:
+		return usagef("--timeout, --max-supersteps, --checkpoint-every and --workers cannot be negative")
+	case !slices.Contains([]string{"", "auto", "pregel"}, o.strategy):
+		return usagef("unknown strategy %q; choose auto or pregel", o.strategy)
+	case !slices.Contains([]string{"", "hash", "range"}, o.partitioner):
+		return usagef("unknown partitioner %q; choose hash or range", o.partitioner)
+	case o.workers > 0 || o.master != "" || o.metricsListen != "" || o.metricsFile != "":
+		return usagef("this version runs in one process only, without --workers, --master or metrics")
+	}
+	if _, err := builtin.ParsePrefixes(o.prefixes); err != nil {
+		return usageError{err}
+	}
+	if err := ingest.CheckOptions(o.load.Columns, o.load.Encoding); err != nil {
+		return usageError{err}
+	}
+	return nil
+}
+
+func (o *options) toFile() bool { return o.output != "" && o.output != "-" }
+
+// rowStyle returns how the rows of an answer are written.
+func (o *options) rowStyle() (rows.Style, error) {
+	style := rows.Style{Format: rows.TSV, Raw: o.raw, Sorted: o.sorted}
+	switch ending := graphfile.Ending(o.output); {
+	case o.format != "":
+		var err error
+		if style.Format, err = rows.ParseFormat(o.format); err != nil {
+			return style, usageError{err}
+		}
+	case ending == ".csv" || ending == ".jsonl":
+		style.Format = rows.Format(ending[1:])
+	case ending == ".ssg" || ending == ".parquet":
+		return style, usagef("%s: rows cannot be written as %s; use .tsv, .csv or .jsonl", o.output, ending)
+	}
+	return style, nil
+}
+
+// graphStyle returns how a graph is written. A table that is to be read back gets a header.
+func (o *options) graphStyle(readBack bool) (style rows.Style, err error) {
+	if o.format == "" && o.toFile() {
+		if style.Format, err = graphfile.FormatFor(o.output); err != nil {
+			return style, usageError{err}
+		}
+		style.Raw, style.Sorted = o.raw, o.sorted
+		return style, nil
+	}
+	if o.format == string(graphfile.Snapshot) {
+		return rows.Style{Format: graphfile.Snapshot}, nil
+	}
+	if style, err = o.rowStyle(); style.Format == rows.TSV && readBack {
+		style.Format = rows.QuotedTSV
+	}
+	return style, err
+}

@@ -1,0 +1,140 @@
+package cli
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/superstep-graph/superstep/internal/generate"
+	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+const generateHelp = `Make a graph. The same flags always give the same graph.
+
+Kinds:
+  rmat          skewed like a web or social graph [--scale] [--edge-factor] [--labels]
+  bibliography  researchers, papers, journals, conferences and cities [--size]
+  grid          weighted and flat like a road map [--size] [--categories] [--per-category]`
+
+type generator interface {
+	Validate() error
+	Edges() int64
+	Weighted() bool
+	Generate(context.Context, generate.Sink) error
+}
+
+func (a *app) generateCommand() *cobra.Command {
+	var (
+		o           options
+		rmat        generate.RMAT
+		grid        generate.Grid
+		verticesOut string
+	)
+	command := &cobra.Command{
+		Use:       "generate KIND",
+		Short:     "Make a graph from a seed",
+		Long:      generateHelp,
+		Example:   "  superstep generate rmat --scale 20 -o rmat.ssg",
+		Args:      exactly("KIND"),
+		ValidArgs: []string{"rmat", "bibliography", "grid"},
+		RunE: func(command *cobra.Command, words []string) error {
+			grid.Seed = rmat.Seed
+			if !command.Flags().Changed("per-category") {
+				grid.PerCategory = min(grid.PerCategory, grid.Vertices)
+			}
+			kinds := map[string]generator{"rmat": rmat, "grid": grid, "bibliography": generate.Bibliography{Vertices: grid.Vertices, Seed: rmat.Seed}}
+			kind, ok := kinds[words[0]]
+			if !ok {
+				return usagef("unknown kind %q; choose rmat, bibliography or grid", words[0])
+			}
+			if err := kind.Validate(); err != nil {
+				return usageError{err}
+			}
+			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
+				target, err := in.openGraphTarget(true, verticesOut)
+				if err != nil {
+					return err
+				}
+				if target.edgeStyle.Format == graphfile.Snapshot {
+					return in.generateSnapshot(ctx, kind, target)
+				}
+				return in.generateTables(ctx, kind, target, words[0] != "bibliography")
+			})
+		},
+	}
+	f := command.Flags()
+	f.Uint64Var(&rmat.Seed, "seed", 1, "the seed")
+	f.IntVar(&rmat.Scale, "scale", 16, "rmat: the logarithm to base 2 of the number of names")
+	f.IntVar(&rmat.EdgeFactor, "edge-factor", 16, "rmat: edges for each name")
+	f.IntVar(&rmat.Labels, "labels", 12, "rmat: edge labels, each half as common as the one before")
+	f.IntVar(&grid.Vertices, "size", 10_000, "bibliography, grid: the number of vertices")
+	f.IntVar(&grid.Categories, "categories", 0, "grid: vertex labels c0, c1, ...")
+	f.IntVar(&grid.PerCategory, "per-category", 100, "grid: vertices with each of those labels")
+	addVerticesOut(command, &verticesOut)
+	o.addOutputFlags(command)
+	return command
+}
+
+// generated takes a generator's output and shows its progress.
+type generated struct {
+	vertex      func(name, label []byte) error
+	edge        func(source, label, target []byte, weight float64) error
+	done, total int64
+	show        func(done, total int64)
+}
+
+func (g *generated) Vertex(name, label []byte) error { return g.vertex(name, label) }
+
+func (g *generated) Edge(source, label, target []byte, weight float64) error {
+	if g.done++; g.done%(1<<16) == 0 {
+		g.show(g.done, g.total)
+	}
+	return g.edge(source, label, target, weight)
+}
+
+func (in *invocation) generateTables(ctx context.Context, kind generator, target graphTarget, integerNames bool) error {
+	defer timing(&in.times.Write)()
+	edges := graphfile.NewEdgeTable(target.edges, target.edgeStyle, kind.Weighted(), integerNames)
+	sink := &generated{total: kind.Edges(), show: in.showing("generating")}
+	sink.edge = func(source, label, target []byte, weight float64) error {
+		return edges.Edge(mem.String(source), mem.String(label), mem.String(target), weight)
+	}
+	if target.vertices == nil {
+		sink.vertex = func(_, _ []byte) error { return nil }
+		return in.finishTable(ctx, edges, kind.Generate(ctx, sink))
+	}
+	vertices := graphfile.NewVertexTable(target.vertices, target.vertexStyle, nil, integerNames)
+	sink.vertex = func(name, label []byte) error { return vertices.Vertex(mem.String(name), mem.String(label)) }
+	return in.finishTable(ctx, vertices, in.finishTable(ctx, edges, kind.Generate(ctx, sink)))
+}
+
+func (in *invocation) generateSnapshot(ctx context.Context, kind generator, target graphTarget) error {
+	if kind.Edges() > store.MaxEdges {
+		return usagef("about %d edges are over the limit of %d in a snapshot; write a table", kind.Edges(), int64(store.MaxEdges))
+	}
+	draft := store.NewDraft()
+	if kind.Weighted() {
+		draft.MarkWeighted()
+	}
+	edges := draft.NewEdgeWriter()
+	err := kind.Generate(ctx, &generated{
+		vertex: func(name, label []byte) error { draft.AddLabel(draft.AddVertex(name), label); return nil },
+		edge: func(source, label, target []byte, weight float64) error {
+			edges.Add(source, label, target, weight)
+			return nil
+		},
+		total: kind.Edges(), show: in.showing("generating"),
+	})
+	if err != nil {
+		return err
+	}
+	edges.Flush()
+	part, err := draft.Build(ctx, in.threads, false)
+	if err != nil {
+		return err
+	}
+	return in.writeGraph(ctx, (*graph.Graph)(store.NewHandle(part)), target)
+}

@@ -1,0 +1,131 @@
+// Package cli is the superstep command line. A main package that calls [Main] gets every command,
+// with its own programs beside the built-in ones.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/superstep-graph/superstep/internal/builtin"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/registry"
+)
+
+const (
+	exitFailure     = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+
+	// grace is how long a cancelled command may take to end, before the process does without it.
+	grace = 2 * time.Second
+)
+
+var errInterrupted = errors.New("interrupted")
+
+// usageError is a mistake in the command line, as opposed to a failure of the work.
+type usageError struct{ error }
+
+func (e usageError) Unwrap() error { return e.error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// Main runs the command that the process's arguments name, and exits.
+func Main(programs ...registry.Program) {
+	ctx, interrupt := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	// A closed pipe then comes back as an error from writing, and files can be cleaned up.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	go func() {
+		<-signals
+		signal.Stop(signals)
+		interrupt(errInterrupted)
+	}()
+	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	os.Exit(a.run(ctx, os.Args, programs))
+}
+
+// app is what all commands share.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	programs       builtin.Programs
+	// started is set once cobra has accepted the command line.
+	started bool
+}
+
+func (a *app) run(ctx context.Context, args []string, own []registry.Program) (status int) {
+	root := &cobra.Command{
+		Use:           strings.TrimSuffix(filepath.Base(args[0]), ".exe"),
+		Short:         "Run vertex programs and path queries on graphs",
+		Version:       version(),
+		SilenceErrors: true, SilenceUsage: true,
+	}
+	root.SetArgs(args[1:])
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	var err error
+	if a.programs, err = builtin.With(own); err != nil {
+		a.started = true
+		return a.report(root, err)
+	}
+	run, err := a.runCommand()
+	if err != nil {
+		a.started = true
+		return a.report(root, err)
+	}
+	root.AddCommand(a.rpqCommand(), run, a.convertCommand(), a.infoCommand(), a.generateCommand(), a.versionCommand())
+	root.PersistentPreRun = func(*cobra.Command, []string) { a.started = true }
+	return a.report(root.ExecuteContextC(ctx))
+}
+
+// report explains how a command ended and returns the exit status.
+func (a *app) report(command *cobra.Command, err error) int {
+	if err == nil || isClosedPipe(err) {
+		return 0
+	}
+	fmt.Fprintln(a.stderr, err)
+	if panicked, ok := errors.AsType[*pregel.Panic](err); ok && os.Getenv("SUPERSTEP_TRACE") != "" {
+		fmt.Fprintf(a.stderr, "%s", panicked.Stack)
+	} else if ok {
+		fmt.Fprintln(a.stderr, "Set SUPERSTEP_TRACE=1 to see the stack.")
+	}
+	if _, ok := errors.AsType[usageError](err); ok || !a.started {
+		fmt.Fprintf(a.stderr, "See '%s --help'.\n", command.CommandPath())
+		return exitUsage
+	}
+	if errors.Is(err, errInterrupted) {
+		return exitInterrupted
+	}
+	return exitFailure
+}
+
+func isClosedPipe(err error) bool {
+	// These are how Windows says it.
+	const brokenPipe, noData = syscall.Errno(109), syscall.Errno(232)
+	_, onOutput := errors.AsType[outputError](err)
+	return onOutput && (errors.Is(err, syscall.EPIPE) || filepath.Separator == '\\' && (errors.Is(err, brokenPipe) || errors.Is(err, noData)))
+}
+
+// exactly checks the number of arguments, and names those that are missing.
+func exactly(names ...string) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		switch {
+		case len(args) < len(names):
+			return fmt.Errorf("%s needs %s", command.Name(), strings.Join(names[len(args):], " and "))
+		case len(args) > len(names):
+			return fmt.Errorf("unexpected argument %q; a path or glob with spaces or * needs quotes", args[len(names)])
+		}
+		return nil
+	}
+}

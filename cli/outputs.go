@@ -1,0 +1,86 @@
+package cli
+
+import (
+	"io"
+	"sync"
+
+	"github.com/superstep-graph/superstep/internal/atomicfile"
+	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/progress"
+)
+
+// outputs are the files that a command is writing.
+type outputs struct {
+	mutex sync.Mutex
+	files []outputFile
+}
+
+type outputFile struct {
+	*atomicfile.File
+	compressor io.Closer
+}
+
+// outputError is a failure to write results, as opposed to one in reading or in the network.
+type outputError struct{ error }
+
+func (e outputError) Unwrap() error { return e.error }
+
+type resultWriter struct {
+	io.Writer
+	// before, if set, runs ahead of each write.
+	before func()
+}
+
+func (w resultWriter) Write(p []byte) (int, error) {
+	if w.before != nil {
+		w.before()
+	}
+	n, err := w.Writer.Write(p)
+	if err != nil {
+		err = outputError{err}
+	}
+	return n, err
+}
+
+// create opens a file, or standard output for no name or "-". Commands call it before they load,
+// so that a path that cannot be written fails at once.
+func (in *invocation) create(name string) (io.Writer, error) {
+	if name == "" || name == "-" {
+		w := resultWriter{Writer: in.stdout}
+		if progress.IsTerminal(in.stdout) {
+			w.before = in.display.Close
+		}
+		return w, nil
+	}
+	file, err := atomicfile.Create(name)
+	if err != nil {
+		return nil, err
+	}
+	compressor, err := graphfile.Compressed(file, name)
+	in.files.mutex.Lock()
+	defer in.files.mutex.Unlock()
+	in.files.files = append(in.files.files, outputFile{file, compressor})
+	return resultWriter{Writer: compressor}, err
+}
+
+func (o *outputs) commit() error {
+	for _, file := range o.files {
+		if err := file.compressor.Close(); err != nil {
+			return outputError{err}
+		}
+	}
+	for _, file := range o.files {
+		if err := file.Commit(); err != nil {
+			return outputError{err}
+		}
+	}
+	return nil
+}
+
+func (o *outputs) abort() {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	for _, file := range o.files {
+		file.Abort()
+	}
+}

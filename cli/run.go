@@ -1,0 +1,104 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/task"
+)
+
+// repeated is a flag that keeps every value given for it.
+type repeated []string
+
+func (r *repeated) Set(value string) error { *r = append(*r, value); return nil }
+func (r *repeated) String() string         { return strings.Join(*r, ",") }
+func (r *repeated) Type() string           { return "value" }
+
+func (a *app) runCommand() (*cobra.Command, error) {
+	var o options
+	given := map[string]*repeated{}
+	command := &cobra.Command{
+		Use:   "run PROGRAM GRAPH",
+		Short: "Run a program that gives each vertex a value",
+		Long:  "Run a program that gives each vertex a value.\n\nPrograms:" + describePrograms(a.programs.Analytics),
+		Example: `  superstep run pagerank web.tsv --iterations 20
+  superstep run sssp roads.gr --undirected --from 1`,
+		Args: exactly("PROGRAM", "GRAPH"),
+		ValidArgsFunction: func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+			if len(args) == 0 {
+				return a.programs.Analytics.Names(), cobra.ShellCompDirectiveNoFileComp
+			}
+			return graphAt(1)(command, args, typed)
+		},
+		RunE: func(command *cobra.Command, words []string) error {
+			program, err := a.programs.Analytics.Find(words[0])
+			if err != nil {
+				return usageError{err}
+			}
+			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
+				args := task.Args{}
+				for _, name := range slices.Sorted(maps.Keys(given)) {
+					if values := *given[name]; program.Takes(name) {
+						args[name] = values
+					} else if len(values) > 0 {
+						in.warn(fmt.Sprintf("%s has no use for --%s", program.Name, name))
+					}
+				}
+				return in.answer(ctx, question{program.Name, args, words[1], rows.NoLimit})
+			})
+		},
+	}
+	shared := &cobra.Command{}
+	new(options).addGraphFlags(shared)
+	for _, program := range a.programs.Analytics {
+		for _, param := range program.Params {
+			if shared.Flags().Lookup(param.Name) != nil || param.Name == "help" {
+				return nil, fmt.Errorf("the parameter %s of %s has the name of a flag that every command takes", param.Name, program.Name)
+			}
+			if given[param.Name] == nil {
+				given[param.Name] = new(repeated)
+				command.Flags().Var(given[param.Name], param.Name, param.Help)
+			}
+		}
+	}
+	o.addGraphFlags(command)
+	return command, nil
+}
+
+func describePrograms(programs task.Set) string {
+	var text strings.Builder
+	for _, program := range programs {
+		fmt.Fprintf(&text, "\n  %-10s %s", program.Name, program.Help)
+		for _, param := range program.Params {
+			if param.Required {
+				fmt.Fprintf(&text, " --%s", param.Name)
+			} else {
+				fmt.Fprintf(&text, " [--%s]", param.Name)
+			}
+		}
+	}
+	return text.String()
+}
+
+func (a *app) infoCommand() *cobra.Command {
+	var o options
+	command := &cobra.Command{
+		Use:               "info GRAPH",
+		Short:             "Count the vertices, edges and labels of a graph",
+		Args:              exactly("GRAPH"),
+		ValidArgsFunction: graphAt(0),
+		RunE: func(command *cobra.Command, words []string) error {
+			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
+				return in.answer(ctx, question{"info", nil, words[0], rows.NoLimit})
+			})
+		},
+	}
+	o.addGraphFlags(command)
+	return command
+}

@@ -1,0 +1,116 @@
+// Package automaton turns path expressions into small finite automata over edges.
+//
+// Every step that could blow up has a budget, and is skipped when that runs out. So the result is
+// usually the minimal deterministic automaton, and at worst one with empty moves whose size is
+// linear in the expression's.
+package automaton
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/path"
+)
+
+// Automaton starts in state 0.
+type Automaton struct{ States []State }
+
+// State is a state with the ways out of it.
+type State struct {
+	Accepting bool
+	Moves     []Move
+	// Free lists the states that can be entered without following an edge.
+	Free []int
+}
+
+// Move follows one edge.
+type Move struct {
+	Step
+	To int
+}
+
+// Step is a set of edges: those of one direction whose label is, or if Negated is not, among
+// Labels, which are sorted.
+type Step struct {
+	Backward, Negated bool
+	Labels            []string
+}
+
+func (s Step) String() string { return path.FormatStep(s.Labels, s.Negated, s.Backward) }
+
+// Matches reports whether the step takes edges with a label.
+func (s Step) Matches(label string) bool {
+	_, listed := slices.BinarySearch(s.Labels, label)
+	return listed != s.Negated
+}
+
+// Compile returns an automaton that accepts the paths which the expression matches.
+func Compile(e *path.Expr) *Automaton {
+	a := thompson(e)
+	if direct := a.withoutFreeMoves(); direct != nil {
+		a = direct.reduced()
+		if deterministic := a.determinized(); deterministic != nil {
+			if minimal := deterministic.reduced(); len(minimal.States) <= len(a.States) {
+				a = minimal
+			}
+		}
+	}
+	return a
+}
+
+// Closure returns the states that can be entered from one without following an edge, itself first.
+func (a *Automaton) Closure(state int) []int {
+	closure := []int{state}
+	if len(a.States[state].Free) == 0 {
+		return closure
+	}
+	seen := map[int]bool{state: true}
+	for i := 0; i < len(closure); i++ {
+		for _, next := range a.States[closure[i]].Free {
+			if !seen[next] {
+				seen[next], closure = true, append(closure, next)
+			}
+		}
+	}
+	return closure
+}
+
+// AcceptsEmpty reports whether the path of no edges matches.
+func (a *Automaton) AcceptsEmpty() bool {
+	return slices.ContainsFunc(a.Closure(0), func(state int) bool { return a.States[state].Accepting })
+}
+
+// FirstSteps returns the steps with which a path can begin.
+func (a *Automaton) FirstSteps() []Step {
+	var moves []Move
+	for _, state := range a.Closure(0) {
+		for _, move := range a.States[state].Moves {
+			moves = append(moves, Move{Step: move.Step})
+		}
+	}
+	var steps []Step
+	for _, move := range mergeMoves(moves) {
+		steps = append(steps, move.Step)
+	}
+	return steps
+}
+
+// String lists the states, one a line.
+func (a *Automaton) String() string {
+	var b strings.Builder
+	for i, state := range a.States {
+		var items []string
+		if state.Accepting {
+			items = append(items, "accept")
+		}
+		for _, move := range state.Moves {
+			items = append(items, fmt.Sprintf("%v -> %d", move.Step, move.To))
+		}
+		for _, to := range state.Free {
+			items = append(items, fmt.Sprintf("(empty) -> %d", to))
+		}
+		fmt.Fprintf(&b, "%d: %s\n", i, strings.Join(items, ", "))
+	}
+	return b.String()
+}

@@ -1,0 +1,74 @@
+package automaton
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/path"
+)
+
+// thompson writes out the expression, with empty moves.
+func thompson(e *path.Expr) *Automaton {
+	a := &Automaton{States: []State{{}, {Accepting: true}}}
+	a.connect(e, 0, 1)
+	for i := range a.States {
+		a.States[i].Moves = mergeMoves(a.States[i].Moves)
+	}
+	return a
+}
+
+func (a *Automaton) newState() int {
+	a.States = append(a.States, State{})
+	return len(a.States) - 1
+}
+
+func (a *Automaton) free(from, to int) { a.States[from].Free = append(a.States[from].Free, to) }
+
+// connect adds the paths of e between two states. It adds no move into from and none out of to,
+// so that alternatives can share them.
+func (a *Automaton) connect(e *path.Expr, from, to int) {
+	switch e.Op {
+	case path.Empty:
+		a.free(from, to)
+	case path.Step:
+		step := Step{e.Backward, e.Negated, slices.Compact(slices.Sorted(slices.Values(e.Labels)))}
+		a.States[from].Moves = append(a.States[from].Moves, Move{step, to})
+	case path.Choice:
+		for _, part := range e.Parts {
+			a.connect(part, from, to)
+		}
+	case path.Sequence:
+		for _, part := range e.Parts[:len(e.Parts)-1] {
+			from = a.extend(part, from)
+		}
+		a.connect(e.Parts[len(e.Parts)-1], from, to)
+	case path.Repeat:
+		a.connectRepeat(e, from, to)
+	}
+}
+
+func (a *Automaton) extend(e *path.Expr, from int) int {
+	to := a.newState()
+	a.connect(e, from, to)
+	return to
+}
+
+func (a *Automaton) connectRepeat(e *path.Expr, from, to int) {
+	part, copies := e.Parts[0], max(e.Min, e.Max, 1)
+	for done := range copies {
+		if done >= e.Min {
+			a.free(from, to)
+		}
+		switch {
+		case done < copies-1:
+			from = a.extend(part, from)
+		case e.Max == path.Unbounded:
+			loop := a.newState()
+			end := a.extend(part, loop)
+			a.free(from, loop)
+			a.free(end, loop)
+			a.free(end, to)
+		default:
+			a.connect(part, from, to)
+		}
+	}
+}

@@ -1,0 +1,202 @@
+// Package path parses path expressions, a superset of SPARQL 1.1 property paths.
+package path
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Op is the kind of an expression.
+type Op uint8
+
+// The kinds of expression.
+const (
+	// Empty matches the path of no edges.
+	Empty Op = iota
+	// Step matches one edge.
+	Step
+	Sequence
+	Choice
+	Repeat
+)
+
+// Unbounded is the Max of a repetition without an upper bound.
+const Unbounded = -1
+
+// Expr is a simplified expression: inverses are pushed down to the steps, nested sequences and
+// choices are flattened, and Empty occurs only on its own. So it has few nodes for each label.
+type Expr struct {
+	Op Op
+	// A step follows an edge with its one label or, if Negated, with any but its labels.
+	Labels            []string
+	Negated, Backward bool
+
+	Parts    []*Expr
+	Min, Max int
+	// size counts the labels once repetition is written out.
+	size int
+}
+
+func step(labels []string, negated, backward bool) *Expr {
+	return &Expr{Op: Step, Labels: labels, Negated: negated, Backward: backward, size: max(1, len(labels))}
+}
+
+func join(op Op, parts []*Expr) *Expr {
+	joined, hadEmpty := &Expr{Op: op}, false
+	for _, part := range parts {
+		switch part.Op {
+		case Empty:
+			hadEmpty = true
+		case op:
+			joined.Parts = append(joined.Parts, part.Parts...)
+		default:
+			joined.Parts = append(joined.Parts, part)
+		}
+		joined.size += part.size
+	}
+	switch len(joined.Parts) {
+	case 0:
+		return &Expr{}
+	case 1:
+		joined = joined.Parts[0]
+	}
+	if op == Choice && hadEmpty {
+		return repeat(joined, 0, 1)
+	}
+	return joined
+}
+
+func repeat(e *Expr, least, most int) *Expr {
+	switch {
+	case e.Op == Empty || most == 0:
+		return &Expr{}
+	case least == 1 && most == 1:
+		return e
+	case e.Op == Repeat && e.Min <= 1 && e.Max <= 1 && least <= 1 && most <= 1:
+		// Any two of ?, * and + are one of them.
+		return repeat(e.Parts[0], e.Min*least, min(e.Max, most))
+	}
+	copies := min(max(least, most, 1), MaxLabels+1)
+	return &Expr{Op: Repeat, Parts: []*Expr{e}, Min: least, Max: most, size: e.size * copies}
+}
+
+// rebuilt returns a copy with each step replaced.
+func (e *Expr) rebuilt(replace func(step Expr) Expr, reverse bool) *Expr {
+	c := *e
+	if e.Op == Step {
+		c = replace(c)
+	}
+	c.Parts = nil
+	for _, part := range e.Parts {
+		c.Parts = append(c.Parts, part.rebuilt(replace, reverse))
+	}
+	if reverse && e.Op == Sequence {
+		slices.Reverse(c.Parts)
+	}
+	return &c
+}
+
+// Inverse returns the expression that matches the same paths walked backwards.
+func (e *Expr) Inverse() *Expr {
+	return e.rebuilt(func(step Expr) Expr {
+		step.Backward = !step.Backward
+		return step
+	}, true)
+}
+
+// Renamed returns the expression with each label replaced.
+func (e *Expr) Renamed(rename func(label string) string) *Expr {
+	return e.rebuilt(func(step Expr) Expr {
+		step.Labels = slices.Clone(step.Labels)
+		for i, label := range step.Labels {
+			step.Labels[i] = rename(label)
+		}
+		return step
+	}, false)
+}
+
+// String returns text that parses to the same expression.
+func (e *Expr) String() string {
+	var b strings.Builder
+	e.write(&b)
+	return b.String()
+}
+
+func (e *Expr) write(b *strings.Builder) {
+	switch e.Op {
+	case Empty:
+		b.WriteString("_{0}")
+	case Step:
+		b.WriteString(FormatStep(e.Labels, e.Negated, e.Backward))
+	case Repeat:
+		e.Parts[0].writeGrouped(b, e.Parts[0].Op != Step)
+		b.WriteString(e.suffix())
+	case Sequence, Choice:
+		for i, part := range e.Parts {
+			if i > 0 && e.Op == Sequence {
+				b.WriteByte('/')
+			} else if i > 0 {
+				b.WriteByte('|')
+			}
+			part.writeGrouped(b, part.Op == Choice)
+		}
+	}
+}
+
+func (e *Expr) writeGrouped(b *strings.Builder, grouped bool) {
+	if grouped {
+		b.WriteByte('(')
+		defer b.WriteByte(')')
+	}
+	e.write(b)
+}
+
+func (e *Expr) suffix() string {
+	switch {
+	case e.Min == 0 && e.Max == 1:
+		return "?"
+	case e.Min == 0 && e.Max == Unbounded:
+		return "*"
+	case e.Min == 1 && e.Max == Unbounded:
+		return "+"
+	case e.Max == Unbounded:
+		return fmt.Sprintf("{%d,}", e.Min)
+	case e.Min == e.Max:
+		return "{" + strconv.Itoa(e.Min) + "}"
+	}
+	return fmt.Sprintf("{%d,%d}", e.Min, e.Max)
+}
+
+// FormatStep spells one edge that has any of the labels or, if negated, none of them.
+func FormatStep(labels []string, negated, backward bool) string {
+	spelled := make([]string, len(labels))
+	for i, label := range labels {
+		spelled[i] = Quote(label)
+	}
+	text := strings.Join(spelled, "|")
+	if len(labels) > 1 {
+		text = "(" + text + ")"
+	}
+	switch {
+	case negated && len(labels) == 0:
+		text = "_"
+	case negated:
+		text = "!" + text
+	}
+	if backward {
+		return "^" + text
+	}
+	return text
+}
+
+var quoter = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`, "\t", `\t`)
+
+// Quote spells a label as it must be written in an expression.
+func Quote(label string) string {
+	if label != "" && label != "_" && wordLength(label) == len(label) || label != "" && iriLength(label) == len(label) {
+		return label
+	}
+	return `"` + quoter.Replace(label) + `"`
+}

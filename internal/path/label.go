@@ -1,0 +1,146 @@
+package path
+
+import (
+	"net/url"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Namespaces turn the short forms of IRIs into full ones.
+type Namespaces struct {
+	Base     string
+	Prefixes map[string]string
+}
+
+// Expand returns the full spelling of a prefixed name or a relative <iri>. Anything else, also a
+// name whose prefix is unknown, stays as it is.
+func (n Namespaces) Expand(name string) string {
+	if name != "" && iriLength(name) == len(name) {
+		return "<" + n.resolve(name[1:len(name)-1]) + ">"
+	}
+	if prefix, local, ok := strings.Cut(name, ":"); ok {
+		if iri, known := n.Prefixes[prefix]; known {
+			return "<" + iri + local + ">"
+		}
+	}
+	return name
+}
+
+func (n Namespaces) resolve(iri string) string {
+	if n.Base == "" {
+		return iri
+	}
+	base, errBase := url.Parse(n.Base)
+	reference, err := url.Parse(iri)
+	if errBase != nil || err != nil || reference.IsAbs() {
+		return iri
+	}
+	return base.ResolveReference(reference).String()
+}
+
+func isWordRune(r rune) bool {
+	return r == '_' || r == '-' || unicode.IsLetter(r) || unicode.IsDigit(r) || unicode.IsMark(r)
+}
+
+func wordLength(text string) int {
+	if n := strings.IndexFunc(text, func(r rune) bool { return !isWordRune(r) }); n >= 0 {
+		return n
+	}
+	return len(text)
+}
+
+// iriLength returns the length of the <iri> that text begins with, or 0.
+func iriLength(text string) int {
+	if !strings.HasPrefix(text, "<") {
+		return 0
+	}
+	end := 1 + strings.IndexFunc(text[1:], func(r rune) bool { return r <= ' ' || strings.ContainsRune(`<>"`, r) })
+	if end == 0 || text[end] != '>' {
+		return 0
+	}
+	return end + 1
+}
+
+func (p *parser) atLabel() bool {
+	r, _ := utf8.DecodeRuneInString(p.rest())
+	return isWordRune(r) || strings.ContainsRune(`"<:`, r)
+}
+
+// label reads a label. wildcard is set if it is a bare underscore.
+func (p *parser) label() (label string, wildcard bool, err error) {
+	rest := p.rest()
+	switch {
+	case !p.atLabel():
+		return "", false, p.expected("a label")
+	case rest[0] == '"':
+		label, err = p.quoted()
+		return label, false, err
+	case rest[0] == '<':
+		n := iriLength(rest)
+		if n == 0 {
+			return "", false, p.errorAt(p.at, "this < has no closing >")
+		}
+		p.at += n
+		return p.namespaces.Expand(rest[:n]), false, nil
+	}
+	n := wordLength(rest)
+	p.at += n
+	if !strings.HasPrefix(rest[n:], ":") {
+		return rest[:n], rest[:n] == "_", nil
+	}
+	return p.namespaces.Expand(rest[:n] + p.localName()), false, nil
+}
+
+// localName reads a prefixed name from its colon on.
+func (p *parser) localName() string {
+	var name strings.Builder
+	for {
+		rest := p.rest()
+		n := wordLength(rest)
+		switch {
+		case n > 0:
+		case strings.HasPrefix(rest, ":"), strings.HasPrefix(rest, "%"):
+			n = 1
+		case len(rest) > 1 && rest[0] == '\\' && strings.IndexByte(`_~.-!$&'()*+,;=/?#@%`, rest[1]) >= 0:
+			p.at, rest, n = p.at+1, rest[1:], 1
+		case dotIsInName(rest):
+			n = 1
+		default:
+			return name.String()
+		}
+		name.WriteString(rest[:n])
+		p.at += n
+	}
+}
+
+// dotIsInName tells the dot in ex:v1.2 from the sequence in ex:a.ex:b.
+func dotIsInName(text string) bool {
+	after, ok := strings.CutPrefix(text, ".")
+	n := wordLength(after)
+	return ok && n > 0 && !strings.HasPrefix(after[n:], ":")
+}
+
+func (p *parser) quoted() (string, error) {
+	var label strings.Builder
+	opening := p.at
+	for p.at++; p.at < len(p.text); {
+		switch rest := p.rest(); {
+		case rest[0] == '"':
+			p.at++
+			return label.String(), nil
+		case rest[0] != '\\':
+			label.WriteByte(rest[0])
+			p.at++
+		default:
+			r, _, tail, err := strconv.UnquoteChar(rest, '"')
+			if err != nil {
+				return "", p.errorAt(p.at, `unknown escape; write \\ for a backslash`)
+			}
+			label.WriteRune(r)
+			p.at += len(rest) - len(tail)
+		}
+	}
+	return "", p.errorAt(opening, "this quote is never closed")
+}

@@ -1,0 +1,173 @@
+package rows
+
+import (
+	"encoding/binary"
+	"math"
+	"strconv"
+	"sync"
+
+	"github.com/superstep-graph/superstep/internal/mem"
+)
+
+// chunkSize is how much an encoder collects before it passes a chunk on.
+const chunkSize = 1 << 17
+
+// Sink takes chunks of encoded rows, from many goroutines at once. It does not keep them.
+type Sink interface {
+	WriteRows(chunk []byte, rows int) error
+}
+
+// Table is the place to which one process writes the rows of a result.
+type Table struct {
+	Style
+	Columns []string
+	Sink    Sink
+	// IntegerNames makes names sort as numbers.
+	IntegerNames bool
+
+	encoders sync.Pool
+}
+
+// Encoder spells rows for one goroutine, cell by cell.
+type Encoder struct {
+	table  *Table
+	plain  bool
+	buffer []byte
+	rows   int
+	column int
+	// rowStart and key belong to the row being written, if rows are sorted.
+	rowStart int
+	key      []byte
+	err      error
+}
+
+// Encoder returns an encoder, which must be closed.
+func (t *Table) Encoder() *Encoder {
+	if e, ok := t.encoders.Get().(*Encoder); ok {
+		return e
+	}
+	return &Encoder{table: t, plain: t.Format == TSV && !t.Sorted}
+}
+
+// Close passes on the remaining rows and returns the first error of the sink.
+func (e *Encoder) Close() error {
+	e.flush()
+	err := e.err
+	e.table.encoders.Put(e)
+	return err
+}
+
+func (e *Encoder) flush() {
+	if e.rows > 0 && e.err == nil {
+		e.err = e.table.Sink.WriteRows(e.buffer, e.rows)
+	}
+	e.buffer, e.rows, e.rowStart = e.buffer[:0], 0, 0
+}
+
+func (e *Encoder) beginCell() {
+	switch format := e.table.Format; {
+	case format == JSONL:
+		e.buffer = append(e.buffer, "{,"[min(e.column, 1)])
+		e.buffer = append(AppendJSON(e.buffer, e.table.Columns[e.column]), ':')
+	case e.column == 0:
+	case format == CSV:
+		e.buffer = append(e.buffer, ',')
+	default:
+		e.buffer = append(e.buffer, '\t')
+	}
+	e.column++
+}
+
+// Text adds a cell of text.
+func (e *Encoder) Text(text string) {
+	e.beginCell()
+	t := e.table
+	if t.Sorted {
+		e.key = appendSortKey(e.key, text, t.IntegerNames)
+	}
+	switch t.Format {
+	case TSV:
+		e.buffer = appendTSV(e.buffer, text)
+	case JSONL:
+		e.buffer = AppendJSON(e.buffer, text)
+	case QuotedTSV:
+		e.buffer = t.appendQuotable(e.buffer, text, '\t')
+	case CSV:
+		e.buffer = t.appendQuotable(e.buffer, text, ',')
+	}
+}
+
+// Pair adds a whole row of two cells of text. It is the inner loop of large answers.
+func (e *Encoder) Pair(first, second string) {
+	if !e.plain {
+		e.Text(first)
+		e.Text(second)
+	} else {
+		e.buffer = appendTSV(append(appendTSV(e.buffer, first), '\t'), second)
+	}
+	_ = e.End() // Close reports it.
+}
+
+// JSON adds a cell that holds a JSON value. In other formats that is text.
+func (e *Encoder) JSON(value []byte) {
+	if e.table.Format != JSONL {
+		e.Text(mem.String(value))
+		return
+	}
+	e.beginCell()
+	e.buffer = append(e.buffer, value...)
+}
+
+// Int adds a cell with an integer.
+func (e *Encoder) Int(n int64) {
+	e.beginCell()
+	e.buffer = strconv.AppendInt(e.buffer, n, 10)
+}
+
+// Float adds a cell with the shortest spelling that reads back as the same number of that size.
+// JSON has no infinity, so there it is the string "inf".
+func (e *Encoder) Float(x float64, bitSize int) {
+	e.beginCell()
+	if math.IsInf(x, 0) || math.IsNaN(x) {
+		word := "nan"
+		if x > 0 {
+			word = "inf"
+		} else if x < 0 {
+			word = "-inf"
+		}
+		if e.table.Format == JSONL {
+			word = `"` + word + `"`
+		}
+		e.buffer = append(e.buffer, word...)
+		return
+	}
+	format := byte('f')
+	if size := math.Abs(x); size != 0 && size < 1e-6 || size >= 1e21 {
+		format = 'e'
+	}
+	e.buffer = strconv.AppendFloat(e.buffer, x, format, -1, bitSize)
+}
+
+// End ends a row, and returns the first error of the sink.
+func (e *Encoder) End() error {
+	if !e.plain && e.table.Format == JSONL {
+		e.buffer = append(e.buffer, '}')
+	}
+	e.buffer, e.column = append(e.buffer, '\n'), 0
+	if e.rows++; !e.plain && e.table.Sorted {
+		e.addKey()
+	}
+	if len(e.buffer) >= chunkSize {
+		e.flush()
+	}
+	return e.err
+}
+
+// addKey turns the row just written into a record: two lengths, the key and the row.
+func (e *Encoder) addKey() {
+	keyLength, row := len(e.key), e.buffer[e.rowStart:]
+	e.key = append(e.key, row...)
+	e.buffer = binary.AppendUvarint(binary.AppendUvarint(e.buffer[:e.rowStart], uint64(keyLength)), uint64(len(row)))
+	e.buffer = append(e.buffer, e.key...)
+	e.key, e.rowStart = e.key[:0], len(e.buffer)
+}

@@ -1,0 +1,76 @@
+// Package rows writes results as tables.
+//
+// Rows are encoded where they are found, on any thread or worker, and reach the one Writer in chunks.
+package rows
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+)
+
+// Format is a way of spelling rows.
+type Format string
+
+// The formats that users can ask for.
+const (
+	TSV   Format = "tsv"
+	CSV   Format = "csv"
+	JSONL Format = "jsonl"
+)
+
+// QuotedTSV is TSV with a header, and quotes in place of escapes, so that it reads back as it was.
+const QuotedTSV Format = "quoted-tsv"
+
+// ParseFormat returns the format of a name.
+func ParseFormat(name string) (Format, error) {
+	switch format := Format(strings.ToLower(name)); format {
+	case TSV, CSV, JSONL:
+		return format, nil
+	}
+	return "", fmt.Errorf("unknown format %q; choose tsv, csv or jsonl", name)
+}
+
+// Style says how the rows of one result are encoded.
+type Style struct {
+	Format Format
+	// Raw turns off the guard on CSV cells that a spreadsheet would run.
+	Raw bool
+	// Sorted puts a sort key before each row, which the Writer removes.
+	Sorted bool
+}
+
+// header returns the line above the rows, if the format has one.
+func (s Style) header(columns []string) []byte {
+	separator, ok := map[Format]byte{CSV: ',', QuotedTSV: '\t'}[s.Format]
+	if !ok || len(columns) == 0 {
+		return nil
+	}
+	var line []byte
+	for _, column := range columns {
+		if column != "source" {
+			line = s.appendQuotable(line, column, separator)
+		} else {
+			line = append(line, column...)
+		}
+		line = append(line, separator)
+	}
+	line[len(line)-1] = '\n'
+	return line
+}
+
+// firstRows cuts a chunk after n rows.
+func (s Style) firstRows(chunk []byte, n int64) []byte {
+	hasQuotes := s.Format == CSV || s.Format == QuotedTSV
+	end, quotes := 0, 0
+	for n > 0 && end < len(chunk) {
+		line := chunk[end : end+1+bytes.IndexByte(chunk[end:], '\n')]
+		if end += len(line); hasQuotes {
+			quotes += bytes.Count(line, []byte{'"'})
+		}
+		if quotes%2 == 0 {
+			n--
+		}
+	}
+	return chunk[:end]
+}

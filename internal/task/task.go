@@ -1,0 +1,125 @@
+// Package task is the form in which a program can be asked for by name: text arguments in, rows out.
+// The command line and a cluster know programs only in this form.
+package task
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/suggest"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// Param is an argument that a program takes.
+type Param struct {
+	Name, Help string
+	Required   bool
+}
+
+// Args holds the values given for each parameter.
+type Args map[string][]string
+
+// Program is a named maker of tasks.
+type Program struct {
+	Name, Help string
+	Params     []Param
+	// Prepare checks the arguments, without a graph.
+	Prepare func(Args) (*Task, error)
+}
+
+// Handle lets a public type wrap a program without showing its fields.
+type Handle struct{ program Program }
+
+// Wrap hides a program.
+func Wrap(p Program) Handle { return Handle{p} }
+
+// Program returns the hidden program.
+func (h Handle) Program() Program { return h.program }
+
+// Task is a program with its arguments.
+type Task struct {
+	// Columns names the cells of a row. Without any, the output is plain text.
+	Columns []string
+	// Counts is set if the task emits one empty row for each answer, and the result is their number.
+	Counts bool
+	// Run is the job. It may write rows as it goes, or leave that to the function that it returns,
+	// which is not timed as computing and may be nil.
+	Run func(d *pregel.Driver, out *Output) (write func() error, err error)
+}
+
+// Output is where one copy of a job puts its results.
+type Output struct {
+	*rows.Table
+	// Leads is set in the one copy that writes what all copies know.
+	Leads bool
+	Warn  func(message string)
+}
+
+// Job returns the task as a job for one process.
+func (t *Task) Job(out *Output) pregel.Job[func() error] {
+	return func(d *pregel.Driver) (func() error, error) {
+		out.Columns, out.IntegerNames = t.Columns, d.IntegerNames()
+		write, err := t.Run(d, out)
+		if write == nil {
+			write = func() error { return nil }
+		}
+		return write, err
+	}
+}
+
+// Text returns the function that writes plain text, from the leading copy only.
+func (o *Output) Text(text string) func() error {
+	return func() error {
+		if !o.Leads {
+			return nil
+		}
+		return o.Sink.WriteRows([]byte(text), 1)
+	}
+}
+
+// Set is the programs that a binary knows.
+type Set []Program
+
+// Find returns a program by name.
+func (s Set) Find(name string) (Program, error) {
+	i := slices.IndexFunc(s, func(p Program) bool { return p.Name == name })
+	if i < 0 {
+		return Program{}, fmt.Errorf("there is no program %q%s", name, suggest.Hint(suggest.Nearest(name, slices.Values(s.Names()))))
+	}
+	return s[i], nil
+}
+
+// Names lists the programs.
+func (s Set) Names() []string {
+	names := make([]string, len(s))
+	for i, p := range s {
+		names[i] = p.Name
+	}
+	return names
+}
+
+// Takes reports whether the program has a parameter.
+func (p Program) Takes(name string) bool {
+	return slices.ContainsFunc(p.Params, func(param Param) bool { return param.Name == name })
+}
+
+// Bind checks arguments against the parameters and prepares the task.
+func (p Program) Bind(args Args) (t *Task, err error) {
+	for name := range args {
+		if !p.Takes(name) {
+			return nil, fmt.Errorf("%s has no parameter %q", p.Name, name)
+		}
+	}
+	for _, param := range p.Params {
+		if param.Required && len(args[param.Name]) == 0 {
+			return nil, fmt.Errorf("%s needs --%s", p.Name, param.Name)
+		}
+	}
+	defer func() {
+		if value := recover(); value != nil {
+			err = fmt.Errorf("%s: %w", p.Name, &pregel.Panic{Value: value})
+		}
+	}()
+	return p.Prepare(args)
+}

@@ -1,0 +1,156 @@
+package rpq
+
+import (
+	"math/bits"
+
+	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// maxBitStates is the most states that fit in one message.
+const maxBitStates = 64
+
+// single is what the vertex programs that search from one start have in common.
+type single struct {
+	run    *run
+	origin origin
+}
+
+func (single) Globals() []pregel.Global { return []pregel.Global{answers} }
+
+// AfterSuperstep ends the search once it has found every goal.
+func (s single) AfterSuperstep(m *pregel.Master) {
+	if s.run != nil && s.run.goal.bound && answers.Get(m) == int64(len(s.run.goal.ids)) {
+		m.Stop()
+	}
+}
+
+// matched is a vertex at which a match ends.
+type matched interface {
+	pregel.Writer
+	ID() graph.ID
+	Name() string
+}
+
+func (s *single) found(v matched) {
+	if s.run.goal.bound && !s.run.isGoal(v.ID()) {
+		return
+	}
+	if answers.Add(v, 1); s.run.pairs != nil {
+		s.run.pairs.Emit(v, s.run.pair(s.origin.Name, v.Name()))
+	}
+}
+
+// frontier is the vertex program of a large search. A message is a set of states, as bits, and a
+// vertex's value is the set of states in which it has been reached.
+type frontier struct {
+	single
+	moves     [][]bitMove
+	accepting uint64
+	// The search begins in seedStates: at its origin or, without one, at all vertices with seedEdges.
+	seedStates uint64
+	seedEdges  pregel.Selector
+}
+
+type bitMove struct {
+	along pregel.Selector
+	to    uint64
+}
+
+func newFrontier(r *run, start origin) *frontier {
+	closure := func(state int) (states uint64) {
+		for _, member := range r.automaton.Closure(state) {
+			states |= 1 << member
+		}
+		return states
+	}
+	f := &frontier{single: single{r, start}, moves: make([][]bitMove, len(r.automaton.States)), seedStates: closure(0)}
+	for i, state := range r.automaton.States {
+		if state.Accepting {
+			f.accepting |= 1 << i
+		}
+		for _, move := range state.Moves {
+			f.moves[i] = append(f.moves[i], bitMove{selectorFor(move.Step), closure(move.To)})
+		}
+	}
+	return f
+}
+
+func (f *frontier) Start(s *pregel.Start) {
+	if f.run != nil {
+		s.At(f.origin.ID)
+	} else {
+		s.WithEdges(f.seedEdges)
+	}
+}
+
+func (*frontier) Combiner() pregel.Combiner[uint64] { return pregel.Or[uint64]().Cumulative() }
+
+func (f *frontier) Compute(v *pregel.Vertex[uint64, uint64], inbox []uint64) {
+	v.Halt()
+	old, fresh := v.Value(), f.seedStates
+	if len(inbox) > 0 {
+		fresh = inbox[0] &^ old
+	}
+	v.SetValue(old | fresh)
+	if fresh&f.accepting != 0 && old&f.accepting == 0 {
+		f.found(v)
+	}
+	for ; fresh != 0; fresh &= fresh - 1 {
+		for _, move := range f.moves[bits.TrailingZeros64(fresh)] {
+			v.SendAlong(move.along, move.to)
+		}
+	}
+}
+
+// wideFrontier is frontier for automata of any size. A message is one state, and a vertex's value
+// has a bit for each state and a last one for having matched.
+type wideFrontier struct {
+	single
+	selectors [][]pregel.Selector
+}
+
+func newWideFrontier(r *run, start origin) *wideFrontier {
+	f := &wideFrontier{single{r, start}, make([][]pregel.Selector, len(r.automaton.States))}
+	for i, state := range r.automaton.States {
+		for _, move := range state.Moves {
+			f.selectors[i] = append(f.selectors[i], selectorFor(move.Step))
+		}
+	}
+	return f
+}
+
+func (f *wideFrontier) Start(s *pregel.Start) { s.At(f.origin.ID) }
+
+func (f *wideFrontier) Compute(v *pregel.Vertex[bitset.Set, uint32], inbox []uint32) {
+	v.Halt()
+	if v.Value() == nil {
+		v.SetValue(bitset.New(len(f.selectors) + 1))
+	}
+	if v.Superstep() == 0 {
+		f.enter(v, 0)
+	}
+	for _, state := range inbox {
+		f.enter(v, state)
+	}
+}
+
+func (f *wideFrontier) enter(v *pregel.Vertex[bitset.Set, uint32], number uint32) {
+	reached := v.Value()
+	if reached.Has(number) {
+		return
+	}
+	reached.Add(number)
+	state, hasMatched := &f.run.automaton.States[number], uint32(len(f.selectors))
+	if state.Accepting && !reached.Has(hasMatched) {
+		reached.Add(hasMatched)
+		f.found(v)
+	}
+	for i, move := range state.Moves {
+		v.SendAlong(f.selectors[number][i], uint32(move.To))
+	}
+	for _, to := range state.Free {
+		f.enter(v, uint32(to))
+	}
+}

@@ -1,0 +1,104 @@
+package rpq
+
+import (
+	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// machine is a plan's automaton bound to one partition, for the searches that run within it.
+type machine struct {
+	*run
+	states []boundState
+	// final is the only accepting state, so a start reaches it at most once at each vertex.
+	final uint32
+	// own is the number of the partition's own vertices.
+	own pregel.Slot
+	// live has, for each own vertex, the states before the rare step that can lead to a match.
+	live []uint64
+}
+
+type boundState struct {
+	moves []boundMove
+	free  []uint32
+	// pruned is the state's bit if it comes before the rare step, and else zero.
+	pruned uint64
+}
+
+type boundMove struct {
+	edges    *pregel.Edges
+	backward bool
+	to       uint32
+}
+
+func selectorFor(step automaton.Step) pregel.Selector {
+	along := pregel.Out
+	if step.Backward {
+		along = pregel.In
+	}
+	if step.Negated {
+		return along().Except(step.Labels...)
+	}
+	return along(step.Labels...)
+}
+
+func newMachine(r *run, t *pregel.Thread) *machine {
+	m := &machine{run: r, states: make([]boundState, len(r.automaton.States)), own: pregel.Slot(t.Len())}
+	selected := map[pregel.Selector]*pregel.Edges{}
+	var accepting []uint32
+	for i, state := range r.automaton.States {
+		bound := &m.states[i]
+		for _, move := range state.Moves {
+			along := selectorFor(move.Step)
+			if selected[along] == nil {
+				selected[along] = t.Select(along)
+			}
+			bound.moves = append(bound.moves, boundMove{selected[along], move.Backward, uint32(move.To)})
+		}
+		for _, to := range state.Free {
+			bound.free = append(bound.free, uint32(to))
+		}
+		if state.Accepting {
+			accepting = append(accepting, uint32(i))
+		}
+		if r.rare != nil {
+			m.live, bound.pruned = r.promising.Local(), r.rare.before&(1<<i)
+		}
+	}
+	if m.final = accepting[0]; len(accepting) > 1 {
+		m.final, m.states = uint32(len(m.states)), append(m.states, boundState{})
+		for _, state := range accepting {
+			m.states[state].free = append(m.states[state].free, m.final)
+		}
+	}
+	return m
+}
+
+// hopeless reports whether tracing back has shown that no match goes on from an own vertex in a state.
+func (m *machine) hopeless(v pregel.Slot, state uint32) bool {
+	bit := m.states[state].pruned
+	return bit != 0 && m.live[v]&bit == 0
+}
+
+// ownStarts lists the partition's vertices to search from.
+func (m *machine) ownStarts(t *pregel.Thread) (starts []pregel.Slot) {
+	switch {
+	case m.start.bound:
+		for _, id := range m.start.ids {
+			if owner, v := t.Locate(id); owner == t.Partition() {
+				starts = append(starts, v)
+			}
+		}
+	case m.rare != nil || m.automaton.AcceptsEmpty():
+		for v := range m.own {
+			if !m.hopeless(v, 0) && !t.Removed(v) {
+				starts = append(starts, v)
+			}
+		}
+	default:
+		for _, step := range m.automaton.FirstSteps() {
+			starts = store.Union(starts, t.Select(selectorFor(step)).Owners())
+		}
+	}
+	return starts
+}

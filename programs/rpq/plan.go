@@ -1,0 +1,124 @@
+package rpq
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// method is a way of searching the product of graph and automaton.
+type method int
+
+const (
+	// oneByOne searches from each start on its own: within its partition while that stays small,
+	// and otherwise as a vertex program.
+	oneByOne method = iota
+	// inBatches searches from 64 starts at once, with a bit for each.
+	inBatches
+	// withWitnesses searches breadth-first from each start and remembers the way.
+	withWitnesses
+)
+
+// fewStarts is the most for which searches that use all threads each beat one batch on one thread.
+const fewStarts = 16
+
+// plan is what the planner decides. Every copy of a job makes the same one.
+type plan struct {
+	expr *path.Expr
+	// backward is set if the search runs from targets to sources. The other fields are then for
+	// the inverse of the path.
+	backward    bool
+	reason      string
+	automaton   *automaton.Automaton
+	start, goal end
+	// starts is an upper bound on the number of vertices to search from.
+	starts int64
+	method method
+	// rare, if set, is a step that every match takes, and is traced back before the search.
+	rare *rareStep
+}
+
+func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {
+	expr, err := resolveLabels(d, q)
+	if err != nil {
+		return nil, err
+	}
+	from, to, err := resolveEnds(d, q)
+	if err != nil {
+		return nil, err
+	}
+	p := &plan{expr: expr, start: from, goal: to}
+	stats := statistics{d}
+	p.chooseDirection(stats)
+	if p.starts = int64(len(p.start.ids)); !p.start.bound {
+		p.starts = stats.starts(p.automaton)
+	}
+	switch {
+	case witnesses:
+		p.method = withWitnesses
+	case p.starts > fewStarts:
+		p.method = inBatches
+	}
+	if !p.start.bound {
+		p.rare = findRareStep(p.automaton, stats)
+	}
+	return p, nil
+}
+
+func (p *plan) chooseDirection(stats statistics) {
+	from, to := p.start, p.goal
+	switch {
+	case from.bound && !to.bound:
+		p.reason = "only the sources are given"
+	case to.bound && !from.bound:
+		p.backward, p.reason = true, "only the targets are given"
+	case len(from.ids) != len(to.ids):
+		p.backward, p.reason = len(to.ids) < len(from.ids), "fewer vertices are given at that end"
+	default:
+		forward, backward := automaton.Compile(p.expr), automaton.Compile(p.expr.Inverse())
+		costs := [2]float64{stats.cost(forward, from), stats.cost(backward, to)}
+		p.automaton, p.backward = forward, costs[1] < costs[0]
+		p.reason = fmt.Sprintf("the estimated cost is %.3g forward and %.3g backward", costs[0], costs[1])
+		if p.backward {
+			p.automaton, p.start, p.goal = backward, to, from
+		}
+		return
+	}
+	if p.backward {
+		p.automaton, p.start, p.goal = automaton.Compile(p.expr.Inverse()), to, from
+	} else {
+		p.automaton = automaton.Compile(p.expr)
+	}
+}
+
+func (p *plan) String() string {
+	var b strings.Builder
+	direction, of := "forward, from the sources", ""
+	if p.backward {
+		direction, of = "backward, from the targets", ", of the inverse path"
+	}
+	fmt.Fprintf(&b, "path\n  %v\nautomaton%s\n", p.expr, of)
+	for line := range strings.Lines(p.automaton.String()) {
+		b.WriteString("  " + line)
+	}
+	fmt.Fprintf(&b, "plan\n  direction: %s, because %s\n", direction, p.reason)
+	switch {
+	case p.start.bound:
+		fmt.Fprintf(&b, "  start: %d given\n", p.starts)
+	case p.rare != nil:
+		fmt.Fprintf(&b, "  start: the vertices from which the rare step %v (%d edges) is in reach, found by tracing back from it\n", p.rare.step, p.rare.edges)
+	case p.automaton.AcceptsEmpty():
+		fmt.Fprintf(&b, "  start: all %d vertices, since the empty path matches\n", p.starts)
+	default:
+		fmt.Fprintf(&b, "  start: the vertices with a first edge, at most %d\n", p.starts)
+	}
+	fmt.Fprintf(&b, "  search: %s\n", [...]string{
+		oneByOne:      "one start at a time; in place while that stays small, else as a vertex program",
+		inBatches:     "64 starts at a time, one bit for each",
+		withWitnesses: "breadth-first from each start, remembering the way",
+	}[p.method])
+	return b.String()
+}

@@ -1,0 +1,47 @@
+package rpq
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// probe tries each of a few starts as a small search within its partition. That needs no array as
+// long as the graph and one barrier. A search that crosses a border, or runs for about as long as
+// it takes to set up a vertex program, is dropped and left to one.
+type probe struct{ *run }
+
+// origin is a vertex that a search begins at.
+type origin struct {
+	ID   graph.ID
+	Name string
+}
+
+// outgrown lists the starts that the probe has left.
+var outgrown = pregel.NewAggregator(pregel.Combine(func(a, b []origin) []origin {
+	return slices.SortedFunc(slices.Values(slices.Concat(a, b)), func(x, y origin) int { return cmp.Compare(x.ID, y.ID) })
+}))
+
+func (probe) Globals() []pregel.Global { return []pregel.Global{answers, outgrown} }
+
+func (pr probe) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
+	m, budget := newMachine(pr.run, p.Thread), 512+p.Len()/64
+	var b batch
+	for _, start := range m.ownStarts(p.Thread) {
+		b.seed(p.Thread, m, []pregel.Slot{start})
+		if border, complete := b.explore(p.Thread, m, budget, nil); !complete || len(border) > 0 {
+			outgrown.Add(p, []origin{{p.ID(start), p.Name(start)}})
+			continue
+		}
+		count := 0
+		for _, at := range b.Table.Visits {
+			if at.State == m.final {
+				count += b.report(p.Thread, m, at.Vertex, 1)
+			}
+		}
+		answers.Add(p, int64(count))
+	}
+	p.Halt()
+}

@@ -1,0 +1,119 @@
+// Package rpq answers regular path queries: which pairs of vertices are joined by a walk whose edge
+// labels spell a regular expression?
+//
+// The syntax is a superset of SPARQL 1.1 property paths:
+//
+//	knows  "any text"  <iri>  pre:name    an edge with that label
+//	_                                     any edge
+//	!p  !(p|^q)                           an edge with any other label
+//	^R                                    R backwards
+//	R*  R+  R?  R{n}  R{n,m}  R{n,}  R{,m}
+//	R/S  R.S  R S                         R, then S
+//	R|S                                   either
+//
+// Each pair is found once, in no particular order. Answers stream, so their number does not bound
+// what can be asked.
+package rpq
+
+import (
+	"context"
+	"iter"
+
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// Query is a regular path query.
+type Query struct {
+	Path string
+	// From and To list the vertices allowed at either end. Nil allows all, and an empty list none.
+	// A name that the graph lacks is still joined to itself by the empty path.
+	From, To []string
+	// Base and Prefixes expand <relative> IRIs and pre:names, in the path and at the ends.
+	Base     string
+	Prefixes map[string]string
+	// Warn, if set, is told of labels and vertices that the graph lacks.
+	Warn func(message string)
+}
+
+// Pair is one answer.
+type Pair struct{ Source, Target string }
+
+// Witness is an answer with one of the shortest matching walks.
+type Witness struct {
+	Pair
+	// Steps lead from Source to Target.
+	Steps []Step
+}
+
+// Step follows one edge to a vertex.
+type Step struct {
+	Label string
+	// Backward is set if the edge is followed from its target to its source.
+	Backward bool
+	Vertex   string
+}
+
+// SyntaxError is a mistake in a path, with its Line, Column and Message.
+type SyntaxError = path.Error
+
+// Check returns a [*SyntaxError] if the path is malformed or over a limit. It needs no graph.
+func (q Query) Check() error {
+	_, err := path.Parse(q.Path, q.namespaces())
+	return err
+}
+
+func (q Query) namespaces() path.Namespaces {
+	return path.Namespaces{Base: q.Base, Prefixes: q.Prefixes}
+}
+
+// Pairs yields the answers, and last an error if there is one. Leaving the loop stops the search.
+func (q Query) Pairs(ctx context.Context, g *graph.Graph, options ...pregel.Option) iter.Seq2[Pair, error] {
+	return iterate(ctx, g, options, q.StreamPairs)
+}
+
+// Witnesses is like Pairs, and adds a shortest matching walk to each answer.
+func (q Query) Witnesses(ctx context.Context, g *graph.Graph, options ...pregel.Option) iter.Seq2[Witness, error] {
+	return iterate(ctx, g, options, q.StreamWitnesses)
+}
+
+// Count returns the job that counts the answers, which is much faster than listing them.
+func (q Query) Count() pregel.Job[int64] { return q.job(nil, nil) }
+
+// StreamPairs returns the job that hands the answers to sink and counts them. Many threads call
+// sink at once, as with [pregel.NewStream], which makes this the fastest way to take many answers.
+func (q Query) StreamPairs(sink func([]Pair) error) pregel.Job[int64] { return q.job(sink, nil) }
+
+// StreamWitnesses is like StreamPairs, and adds a shortest matching walk to each answer.
+func (q Query) StreamWitnesses(sink func([]Witness) error) pregel.Job[int64] { return q.job(nil, sink) }
+
+// Explain returns the job that describes how the query would be answered, with or without
+// witnesses: the parsed path, the automaton and the plan. The text is for people and may change.
+func (q Query) Explain(witnesses bool) pregel.Job[string] {
+	return func(d *pregel.Driver) (string, error) {
+		p, err := newPlan(d, q, witnesses)
+		if err != nil {
+			return "", err
+		}
+		return p.String(), nil
+	}
+}
+
+func (q Query) job(pairs func([]Pair) error, witnesses func([]Witness) error) pregel.Job[int64] {
+	return func(d *pregel.Driver) (int64, error) {
+		p, err := newPlan(d, q, witnesses != nil)
+		if err != nil {
+			return 0, err
+		}
+		r := &run{plan: p, driver: d}
+		if pairs != nil {
+			r.pairs = pregel.NewStream(d, pairs)
+		}
+		if witnesses != nil {
+			r.witnesses = pregel.NewStream(d, witnesses)
+		}
+		err = r.execute()
+		return r.total, err
+	}
+}

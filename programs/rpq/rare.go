@@ -1,0 +1,86 @@
+package rpq
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/automaton"
+)
+
+const (
+	// Tracing back costs a few passes over the vertices, so it must spare a search this large,
+	minEdgesToSpare = 1 << 12
+	// and begin from a step that is this many times rarer than the first.
+	rarity = 4
+)
+
+// rareStep is a step with few edges that every match must take. Most of the graph leads to none of
+// them, and one search backwards from them all finds the rest.
+type rareStep struct {
+	step  automaton.Step
+	edges int64
+	// before has the states that can be entered without the step, and takers those that take it.
+	before, takers uint64
+}
+
+func sameStep(a, b automaton.Step) bool {
+	return a.Backward == b.Backward && a.Negated == b.Negated && slices.Equal(a.Labels, b.Labels)
+}
+
+func findRareStep(a *automaton.Automaton, stats statistics) (rarest *rareStep) {
+	if len(a.States) > maxBitStates || slices.ContainsFunc(a.States, func(s automaton.State) bool { return len(s.Free) > 0 }) {
+		return nil
+	}
+	var first int64
+	for _, step := range a.FirstSteps() {
+		first += stats.of(step).edges
+	}
+	if first < minEdgesToSpare {
+		return nil
+	}
+	for _, state := range a.States {
+		for _, move := range state.Moves {
+			edges := stats.of(move.Step).edges
+			if edges*rarity > first || rarest != nil && edges >= rarest.edges {
+				continue
+			}
+			if candidate := (&rareStep{step: move.Step, edges: edges}); candidate.unavoidable(a) {
+				rarest = candidate
+			}
+		}
+	}
+	return rarest
+}
+
+// unavoidable fills in before and takers, and reports whether no match does without the step.
+func (r *rareStep) unavoidable(a *automaton.Automaton) bool {
+	for todo := uint64(1); todo != 0; todo &^= r.before {
+		state := bits.TrailingZeros64(todo)
+		if r.before |= 1 << state; a.States[state].Accepting {
+			return false
+		}
+		for _, move := range a.States[state].Moves {
+			if sameStep(move.Step, r.step) {
+				r.takers |= 1 << state
+			} else {
+				todo |= 1 << move.To
+			}
+		}
+	}
+	return true
+}
+
+// traceBack returns the program that leaves at each vertex the states before the rare step from
+// which that step is in reach.
+func (r *rareStep) traceBack(a *automaton.Automaton) *frontier {
+	f := &frontier{moves: make([][]bitMove, len(a.States)), seedEdges: selectorFor(r.step), seedStates: r.takers}
+	for from, state := range a.States {
+		for _, move := range state.Moves {
+			if r.before>>from&1 != 0 && !sameStep(move.Step, r.step) {
+				move.Backward = !move.Backward
+				f.moves[move.To] = append(f.moves[move.To], bitMove{selectorFor(move.Step), 1 << from})
+			}
+		}
+	}
+	return f
+}

@@ -1,0 +1,144 @@
+package rpq
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/suggest"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// maxWarnings bounds the warnings of each kind, since each searches for the nearest names.
+const maxWarnings = 5
+
+// end is one end of a query.
+type end struct {
+	bound bool
+	ids   []graph.ID
+	// strangers are the names that the graph lacks.
+	strangers []string
+}
+
+// resolveLabels parses the path against the graph's labels.
+func resolveLabels(d *pregel.Driver, q Query) (*path.Expr, error) {
+	e, err := path.Parse(q.Path, q.namespaces())
+	if err != nil {
+		return nil, err
+	}
+	missing := map[string]bool{}
+	e = e.Renamed(func(label string) string {
+		// A table may hold IRIs without their brackets.
+		for _, spelling := range []string{label, withoutBrackets(label)} {
+			if _, ok := d.EdgeLabel(spelling); ok {
+				return spelling
+			}
+		}
+		missing[label] = true
+		return label
+	})
+	if q.Warn == nil || len(missing) == 0 {
+		return e, nil
+	}
+	var known []string
+	for _, label := range d.EdgeLabels() {
+		known = append(known, label.Name)
+	}
+	q.warn("edge label", slices.Sorted(maps.Keys(missing)), func(label string) []string {
+		return suggest.Nearest(label, slices.Values(known))
+	})
+	return e, nil
+}
+
+func withoutBrackets(name string) string {
+	if strings.HasPrefix(name, "<") && strings.HasSuffix(name, ">") {
+		return name[1 : len(name)-1]
+	}
+	return name
+}
+
+func (q Query) warn(kind string, names []string, nearest func(name string) []string) {
+	for _, name := range names[:min(len(names), maxWarnings)] {
+		q.Warn(fmt.Sprintf("the graph has no %s %q%s", kind, name, suggest.Hint(nearest(name))))
+	}
+	if more := len(names) - maxWarnings; more > 0 {
+		q.Warn(fmt.Sprintf("the graph lacks %d more of the names given for a %s", more, kind))
+	}
+}
+
+// resolveEnds finds the vertices of both ends.
+func resolveEnds(d *pregel.Driver, q Query) (from, to end, err error) {
+	spellings := func(name string) []string {
+		full := q.namespaces().Expand(name)
+		return slices.Compact([]string{name, full, withoutBrackets(full)})
+	}
+	var wanted []string
+	for _, name := range slices.Concat(q.From, q.To) {
+		wanted = append(wanted, spellings(name)...)
+	}
+	ids, err := d.Lookup(wanted...)
+	if err != nil {
+		return from, to, err
+	}
+	resolve := func(names []string) end {
+		e := end{bound: names != nil}
+		for _, name := range names {
+			tried := spellings(name)
+			if i := slices.IndexFunc(tried, func(s string) bool { _, ok := ids[s]; return ok }); i >= 0 {
+				e.ids = append(e.ids, ids[tried[i]])
+			} else {
+				e.strangers = append(e.strangers, q.namespaces().Expand(name))
+			}
+		}
+		slices.Sort(e.ids)
+		slices.Sort(e.strangers)
+		e.ids, e.strangers = slices.Compact(e.ids), slices.Compact(e.strangers)
+		return e
+	}
+	from, to = resolve(q.From), resolve(q.To)
+	return from, to, warnOfStrangers(d, q, slices.Concat(from.strangers, to.strangers))
+}
+
+func warnOfStrangers(d *pregel.Driver, q Query, names []string) error {
+	if q.Warn == nil || len(names) == 0 {
+		return nil
+	}
+	slices.Sort(names)
+	names = slices.Compact(names)
+	totals, err := pregel.RunPartitions(d, "suggest", nearestNames(names[:min(len(names), maxWarnings)]))
+	if err != nil {
+		return err
+	}
+	found := slices.Compact(slices.Sorted(slices.Values(suggestions.Get(totals))))
+	q.warn("vertex", names, func(name string) []string { return suggest.Nearest(name, slices.Values(found)) })
+	return nil
+}
+
+// nearestNames gathers each partition's best guesses for some unknown names.
+type nearestNames []string
+
+var suggestions = pregel.NewAggregator(concatenate[string]())
+
+func concatenate[T any]() pregel.Combiner[[]T] {
+	return pregel.Combine(func(a, b []T) []T { return slices.Concat(a, b) })
+}
+
+func (nearestNames) Globals() []pregel.Global { return []pregel.Global{suggestions} }
+
+func (names nearestNames) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
+	p.Parallel(p.Len(), 1<<14, func(t *pregel.Thread, lo, hi int) {
+		for _, name := range names {
+			suggestions.Add(t, suggest.Nearest(name, func(yield func(string) bool) {
+				for v := pregel.Slot(lo); v < pregel.Slot(hi); v++ {
+					if !t.Removed(v) && !yield(t.Name(v)) {
+						return
+					}
+				}
+			}))
+		}
+	})
+	p.Halt()
+}

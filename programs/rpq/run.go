@@ -1,0 +1,123 @@
+package rpq
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// answers counts what a phase finds.
+var answers = pregel.NewAccumulator(pregel.Sum[int64]())
+
+// run carries out a plan in one copy of a job.
+type run struct {
+	*plan
+	driver *pregel.Driver
+	// At most one of the streams is set; with neither, answers are only counted.
+	pairs     *pregel.Stream[Pair]
+	witnesses *pregel.Stream[Witness]
+	// promising is what tracing back from the rare step has left.
+	promising *pregel.Values[uint64]
+	total     int64
+}
+
+func (r *run) execute() (err error) {
+	if err := r.matchStrangers(); err != nil {
+		return err
+	}
+	if r.starts == 0 || r.goal.bound && len(r.goal.ids) == 0 {
+		return nil
+	}
+	if r.rare != nil {
+		if r.promising, err = pregel.RunVertices(r.driver, "trace-back", r.rare.traceBack(r.automaton)); err != nil {
+			return err
+		}
+	}
+	switch r.method {
+	case inBatches:
+		return r.tally(pregel.RunPartitions(r.driver, "batch-search", &rounds[batch, arrivals]{r, batchSearch{}}))
+	case withWitnesses:
+		return r.tally(pregel.RunPartitions(r.driver, "witness-search", &rounds[trail, trailMail]{r, witnessSearch{}}))
+	default:
+		return r.searchOneByOne()
+	}
+}
+
+func (r *run) tally(phase pregel.Scope, err error) error {
+	if err == nil {
+		r.total += answers.Get(phase)
+	}
+	return err
+}
+
+func (r *run) searchOneByOne() error {
+	totals, err := pregel.RunPartitions(r.driver, "local-search", probe{r})
+	if err := r.tally(totals, err); err != nil {
+		return err
+	}
+	for _, start := range outgrown.Get(totals) {
+		if len(r.automaton.States) <= maxBitStates {
+			err = r.tally(pregel.RunVertices(r.driver, "frontier-search", newFrontier(r, start)))
+		} else {
+			err = r.tally(pregel.RunVertices(r.driver, "frontier-search", newWideFrontier(r, start)))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isGoal reports whether a match may end at a vertex.
+func (r *run) isGoal(id graph.ID) bool {
+	if !r.goal.bound {
+		return true
+	}
+	_, found := slices.BinarySearch(r.goal.ids, id)
+	return found
+}
+
+// pair puts the vertex that a search began at and one that it found in the order of the query.
+func (r *run) pair(start, found string) Pair {
+	if r.backward {
+		return Pair{found, start}
+	}
+	return Pair{start, found}
+}
+
+// matchStrangers joins each name that the graph lacks to itself, if the empty path matches.
+func (r *run) matchStrangers() error {
+	names := r.start.strangers
+	if r.goal.bound {
+		names = slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+			_, found := slices.BinarySearch(r.goal.strangers, name)
+			return !found
+		})
+	}
+	if len(names) == 0 || !r.automaton.AcceptsEmpty() {
+		return nil
+	}
+	r.total += int64(len(names))
+	_, err := pregel.RunPartitions(r.driver, "empty-path", strangers{r, names})
+	return err
+}
+
+type strangers struct {
+	*run
+	names []string
+}
+
+func (s strangers) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
+	p.Halt()
+	if p.Partition() != 0 {
+		return
+	}
+	for _, name := range s.names {
+		if s.pairs != nil {
+			s.pairs.Emit(p, Pair{name, name})
+		} else if s.witnesses != nil {
+			s.witnesses.Emit(p, Witness{Pair: Pair{name, name}})
+		}
+	}
+}

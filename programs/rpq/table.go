@@ -1,0 +1,96 @@
+package rpq
+
+import (
+	"fmt"
+	"math/bits"
+
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+const (
+	minBuckets = 256
+	// maxVisits bounds the memory of one search in one partition to a few gigabytes.
+	maxVisits = 1 << 26
+	// A graph that is itself of that size may be visited this many times over.
+	maxVisitsPerVertex = 8
+)
+
+// visit is a vertex in a state of the automaton, with what a search knows about it.
+type visit[T any] struct {
+	Vertex pregel.Slot
+	State  uint32
+	Data   T
+}
+
+// table holds the visits of one search. It is a hash table, so that time and memory follow what
+// the search visits, whatever the sizes of graph and automaton, and a small one stays in the cache.
+type table[T any] struct {
+	Visits []visit[T]
+	// buckets holds positions in Visits plus one, with linear probing. It is at most a quarter full.
+	buckets []uint32 `msgpack:"-"`
+	shift   uint     `msgpack:"-"`
+}
+
+func (t *table[T]) home(v pregel.Slot, state uint32) uint32 {
+	return (v + state*0x2545f491) * 0x9e3779b1 >> (t.shift & 31)
+}
+
+// reserve makes room for n more visits.
+func (t *table[T]) reserve(n int) {
+	if 4*(len(t.Visits)+n) > len(t.buckets) {
+		t.rehash(4 * (len(t.Visits) + n))
+	}
+}
+
+func (t *table[T]) rehash(atLeast int) {
+	t.resize(atLeast)
+	mask := uint32(len(t.buckets) - 1)
+	for i := range t.Visits {
+		at := t.home(t.Visits[i].Vertex, t.Visits[i].State)
+		for t.buckets[at] != 0 {
+			at = (at + 1) & mask
+		}
+		t.buckets[at] = uint32(i + 1)
+	}
+}
+
+func (t *table[T]) resize(atLeast int) {
+	size := min(bits.Len(uint(max(atLeast, minBuckets)-1)), 32)
+	if t.shift = uint(32 - size); cap(t.buckets) < 1<<size {
+		t.buckets = make([]uint32, 1<<size)
+		return
+	}
+	t.buckets = t.buckets[:1<<size]
+	clear(t.buckets)
+}
+
+// find returns the position of a visit, which it adds if need be. There must be room for it.
+func (t *table[T]) find(v pregel.Slot, state uint32) (position uint32, added bool) {
+	mask := uint32(len(t.buckets) - 1)
+	for at := t.home(v, state); ; at = (at + 1) & mask {
+		entry := t.buckets[at]
+		if entry == 0 {
+			t.Visits = append(t.Visits, visit[T]{Vertex: v, State: state})
+			t.buckets[at] = uint32(len(t.Visits))
+			return uint32(len(t.Visits) - 1), true
+		}
+		if known := &t.Visits[entry-1]; known.Vertex == v && known.State == state {
+			return entry - 1, false
+		}
+	}
+}
+
+// reset empties the table and sizes it for another search like the last.
+func (t *table[T]) reset() {
+	t.resize(6 * len(t.Visits))
+	t.Visits = t.Visits[:0]
+}
+
+// mayGoOn is asked now and then during a search. It fails the job if the table is over its limit.
+func (t *table[T]) mayGoOn(thread *pregel.Thread) bool {
+	if limit := min(max(maxVisits, maxVisitsPerVertex*thread.Len()), 1<<30); len(t.Visits) > limit {
+		thread.Fail(fmt.Errorf("a search is over the limit of %d pairs of vertex and automaton state; "+
+			"use smaller repetition counts, or ask for few sources and no witnesses", limit))
+	}
+	return !thread.Interrupted()
+}

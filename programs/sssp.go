@@ -1,0 +1,66 @@
+package programs
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// SSSP gives each vertex the least total weight of a path from a source, or +Inf if there is none.
+// It refuses a graph with a negative weight.
+func SSSP(source string) pregel.Job[*pregel.Values[float64]] {
+	return func(d *pregel.Driver) (*pregel.Values[float64], error) {
+		id, err := d.Find(source)
+		if err != nil {
+			return nil, err
+		}
+		if d.HasNegativeWeight() {
+			return pregel.RunVertices(d, "sssp", blameNegative{})
+		}
+		return pregel.RunVertices(d, "sssp", sssp{id})
+	}
+}
+
+// This is Bellman and Ford's method: a vertex that hears of a shorter way offers it to its neighbours.
+type sssp struct{ source graph.ID }
+
+func (s sssp) Start(start *pregel.Start) { start.At(s.source) }
+
+func (sssp) Initial() float64 { return math.Inf(1) }
+
+func (sssp) Combiner() pregel.Combiner[float64] { return pregel.Min[float64]().Cumulative() }
+
+var errOverflow = errors.New("its distance is too large for a 64-bit float")
+
+func (sssp) Compute(v *pregel.Vertex[float64, float64], inbox []float64) {
+	v.Halt()
+	distance := 0.0
+	if v.Superstep() > 0 {
+		distance = inbox[0]
+	}
+	if distance >= v.Value() {
+		return
+	}
+	v.SetValue(distance)
+	for edge := range v.OutEdges() {
+		if distance+edge.Weight > math.MaxFloat64 {
+			v.Fail(errOverflow)
+		}
+		v.SendTo(edge.Neighbor, distance+edge.Weight)
+	}
+}
+
+// blameNegative fails at a vertex with a negative edge, so that the error says where to look.
+type blameNegative struct{}
+
+func (blameNegative) Compute(v *pregel.Vertex[float64, struct{}], _ []struct{}) {
+	for edge := range v.OutEdges() {
+		if edge.Weight < 0 {
+			v.Fail(fmt.Errorf("an edge from here has the negative weight %v; weights must be zero or more", edge.Weight))
+		}
+	}
+	v.Halt()
+}

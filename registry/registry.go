@@ -1,0 +1,73 @@
+// Package registry gives programs names, by which the command line and a cluster run them.
+//
+// A binary knows the built-in programs and those passed to its cli.Main. Code is never sent
+// anywhere: a request holds only a name and arguments.
+package registry
+
+import (
+	"fmt"
+
+	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// Program is a program with a name, which prints a value for each vertex.
+//
+// A value prints as its String method says, if it has one. Otherwise numbers and strings print as
+// themselves, and anything else as JSON.
+type Program task.Handle
+
+// Param is an argument that a program takes. On the command line it is the flag --Name.
+type Param struct {
+	Name, Help string
+	Required   bool
+}
+
+// Vertex names a vertex program that takes no arguments.
+func Vertex[V, M any](name, help string, program pregel.Program[V, M]) Program {
+	return Job(name, help, func(*Args) pregel.Job[*pregel.Values[V]] {
+		return func(d *pregel.Driver) (*pregel.Values[V], error) { return pregel.RunVertices(d, name, program) }
+	})
+}
+
+// Job names a job that build makes from arguments. Every process of a cluster calls build, and must
+// get the same job.
+func Job[V any](name, help string, build func(*Args) pregel.Job[*pregel.Values[V]], params ...Param) Program {
+	p := task.Program{Name: name, Help: help}
+	for _, param := range params {
+		p.Params = append(p.Params, task.Param(param))
+	}
+	p.Prepare = func(given task.Args) (*task.Task, error) {
+		args := &Args{given: given}
+		job := build(args)
+		if args.err != nil {
+			return nil, args.err
+		}
+		return &task.Task{Columns: []string{"vertex", "value"}, Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
+			values, err := job(d)
+			if err == nil && values == nil {
+				err = fmt.Errorf("%s returned no values", name)
+			}
+			return func() error { return writeValues(values, out.Encoder()) }, err
+		}}, nil
+	}
+	return Program(task.Wrap(p))
+}
+
+// Name returns the name of the program.
+func (p Program) Name() string { return task.Handle(p).Program().Name }
+
+func writeValues[V any](values *pregel.Values[V], e *rows.Encoder) error {
+	write := rows.ValueWriter[V]()
+	for name, value := range values.All() {
+		e.Text(name)
+		if err := write(e, value); err != nil {
+			return fmt.Errorf("the value of vertex %q: %w", name, err)
+		}
+		if e.End() != nil {
+			break
+		}
+	}
+	return e.Close()
+}
