@@ -1,0 +1,71 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+)
+
+// measurement is what --stats reported, with the command's output.
+type measurement struct {
+	Load       float64 `json:"load_seconds"`
+	Compute    float64 `json:"compute_seconds"`
+	Supersteps int     `json:"supersteps"`
+	output     string
+}
+
+func (b *bench) command(name string, args ...string) *exec.Cmd {
+	command := exec.CommandContext(b.ctx, name, args...)
+	command.Env = append(os.Environ(), "OMP_NUM_THREADS="+strconv.Itoa(b.threads))
+	return command
+}
+
+func (b *bench) output(name string, args ...string) (string, error) {
+	var stderr bytes.Buffer
+	command := b.command(name, args...)
+	command.Stderr = &stderr
+	out, err := command.Output()
+	if err != nil {
+		return "", fmt.Errorf("%s %s: %w: %s", name, strings.Join(args, " "), err, &stderr)
+	}
+	return string(out), nil
+}
+
+// measure runs superstep several times and keeps the least of each time.
+func (b *bench) measure(args ...string) (best measurement, err error) {
+	stats := filepath.Join(b.work, "stats.json")
+	for run := range b.runs {
+		var m measurement
+		if m.output, err = b.output(b.binary, append([]string{"--stats", stats, "--threads", strconv.Itoa(b.threads)}, args...)...); err != nil {
+			return best, err
+		}
+		data, err := os.ReadFile(stats)
+		if err != nil {
+			return best, err
+		}
+		if err := json.Unmarshal(data, &m); err != nil {
+			return best, err
+		}
+		if run > 0 {
+			m.Load, m.Compute = min(m.Load, best.Load), min(m.Compute, best.Compute)
+		}
+		best = m
+	}
+	return best, nil
+}
+
+// memoryOf returns a process's present and peak resident memory in bytes. It works on Linux only.
+func memoryOf(pid int) (now, peak float64, err error) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	for line := range strings.Lines(string(status)) {
+		// Each pattern fits one line and leaves its variable alone on the others.
+		_, _ = fmt.Sscanf(line, "VmRSS: %f kB", &now)
+		_, _ = fmt.Sscanf(line, "VmHWM: %f kB", &peak)
+	}
+	return 1024 * now, 1024 * peak, err
+}

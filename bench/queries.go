@@ -1,0 +1,104 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// query is a path query. Its SQL is translated from the path unless it is given.
+type query struct{ id, graph, from, path, sql string }
+
+func (b *bench) suiteQueries() error {
+	file, ok := b.inSuite("bench/rpq.tsv")
+	if !ok {
+		skipped("the suite's path queries", file)
+		return nil
+	}
+	text, err := os.ReadFile(file)
+	if err != nil {
+		return err
+	}
+	var queries []query
+	for _, line := range strings.Split(strings.TrimSpace(string(text)), "\n")[1:] {
+		cells := strings.Split(line, "\t")
+		if len(cells) != 6 {
+			return fmt.Errorf("%s: a row has %d cells, not 6", file, len(cells))
+		}
+		queries = append(queries, query{cells[0], cells[1], strings.TrimPrefix(cells[2], "-"), cells[3], cells[5]})
+	}
+	return b.compare("The suite's path queries against DuckDB", queries)
+}
+
+// ownQueries has shapes that the suite lacks, on graphs that need no download.
+func (b *bench) ownQueries() error {
+	const bibliography, grid = "bibliography:200000", "grid:250000"
+	var queries []query
+	for i, q := range [][3]string{
+		{b.kron(), "", "l0/l11"},
+		{b.kron(), "", "l3/l11/l11/l10"},
+		{b.kron(), "", "l10/^l10"},
+		{b.kron(), "", "(l10|l11)+"},
+		{b.kron(), "", "l9{2,3}"},
+		{b.kron(), "", "l4"},
+		{b.kron(), "0", "_/_"},
+		{b.kron(), "0", "(!l0)+"},
+		{b.kron(), "0", "(l4|^l4)*/l0"},
+		{b.kron(), "0", "l6/l6/l6"},
+		{b.kron(), "0", "l1{3}/^l2?"},
+		{bibliography, "", "authors/^authors"},
+		{bibliography, "", "authors/publishedIn/heldIn"},
+		{bibliography, "", "cites{1,3}/extendedTo"},
+		{bibliography, "", "^heldIn/^publishedIn/cites/publishedIn/heldIn"},
+		{bibliography, "", "extendedTo?"},
+		{bibliography, "researcher0", "(authors/^authors)+"},
+		{bibliography, "paper0", "^cites*/^authors"},
+		{grid, "", "highway{4}/avenue"},
+		{grid, "0", "(street|avenue|highway)*"},
+	} {
+		queries = append(queries, query{id: "s" + strconv.Itoa(i+1), graph: q[0], from: q[1], path: q[2]})
+	}
+	return b.compare("Path queries of other shapes against DuckDB", queries)
+}
+
+func (b *bench) compare(title string, queries []query) error {
+	table(title, "Query", "Graph", "From", "Path", "Pairs", "DuckDB", "Superstep", "Times faster")
+	var ratios []float64
+	logSum := 0.0
+	for _, q := range queries {
+		count, theirs, ours, err := b.race(q)
+		if err != nil {
+			return fmt.Errorf("%s: %w", q.id, err)
+		}
+		ratios, logSum = append(ratios, theirs/ours), logSum+math.Log(theirs/ours)
+		graph, _, _ := strings.Cut(q.graph, "/")
+		row(q.id, graph, q.from, "`"+q.path+"`", fmt.Sprint(count), milliseconds(theirs), milliseconds(ours), ratio(theirs/ours))
+	}
+	fmt.Printf("\nGeometric mean: %s times faster. Least: %s.\n", ratio(math.Exp(logSum/float64(len(ratios)))), ratio(slices.Min(ratios)))
+	return nil
+}
+
+func (b *bench) race(q query) (count int64, theirs, ours float64, err error) {
+	db, err := b.database(q.graph)
+	if err == nil && q.sql == "" {
+		q.sql, err = b.translate(db, q.path, q.from)
+	}
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	if count, theirs, err = b.count(db, q.sql); err != nil {
+		return 0, 0, 0, err
+	}
+	args := []string{"rpq", b.graphs[q.graph], q.path, "--count"}
+	if q.from != "" {
+		args = append(args, "--from", q.from)
+	}
+	m, err := b.measure(args...)
+	if answer := strings.TrimSpace(m.output); err == nil && answer != fmt.Sprint(count) {
+		err = fmt.Errorf("superstep counts %s and DuckDB %d", answer, count)
+	}
+	return count, theirs, m.Compute, err
+}

@@ -1,0 +1,121 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/path"
+)
+
+// translator writes a path as SQL over the integer tables, from left to right. A relation has the
+// columns a and b, and the empty string stands for the identity.
+type translator struct {
+	labels      map[string]int
+	definitions []string
+	inClosure   bool
+	err         error
+}
+
+func (b *bench) translate(db *database, text, from string) (string, error) {
+	expr, err := path.Parse(text, path.Namespaces{})
+	if err != nil {
+		return "", err
+	}
+	t := &translator{labels: map[string]int{}}
+	expr.Renamed(func(label string) string {
+		var id int
+		t.err = errors.Join(t.err, db.QueryRowContext(b.ctx, "select id from l where label = ?", label).Scan(&id))
+		t.labels[label] = id
+		return label
+	})
+	start := ""
+	if from != "" {
+		start = t.define("select id, id from v where name = " + literal(from))
+	}
+	result := t.extend(start, expr)
+	return "with recursive " + strings.Join(t.definitions, ", ") + " select count(*) from " + result, t.err
+}
+
+// define names a query, except within a closure, whose body must be one expression.
+func (t *translator) define(query string) string {
+	if t.inClosure {
+		return "(" + query + ")"
+	}
+	name := fmt.Sprintf("r%d", len(t.definitions))
+	t.definitions = append(t.definitions, name+"(a, b) as ("+query+")")
+	return name
+}
+
+func (t *translator) unite(relations ...string) string {
+	selects := make([]string, len(relations))
+	for i, relation := range relations {
+		if selects[i] = "select a, b from " + relation; relation == "" {
+			selects[i] = "select id as a, id as b from v"
+		}
+	}
+	return t.define(strings.Join(selects, " union "))
+}
+
+func (t *translator) extend(relation string, e *path.Expr) string {
+	switch e.Op {
+	case path.Step:
+		return t.follow(relation, e)
+	case path.Sequence:
+		for _, part := range e.Parts {
+			relation = t.extend(relation, part)
+		}
+	case path.Choice:
+		var branches []string
+		for _, part := range e.Parts {
+			branches = append(branches, t.extend(relation, part))
+		}
+		return t.unite(branches...)
+	case path.Repeat:
+		return t.repeat(relation, e)
+	case path.Empty:
+	}
+	return relation
+}
+
+func (t *translator) follow(relation string, e *path.Expr) string {
+	ids := []string{"-1"}
+	for _, label := range e.Labels {
+		ids = append(ids, fmt.Sprint(t.labels[label]))
+	}
+	test := "l in (" + strings.Join(ids[min(1, len(ids)-1):], ", ") + ")"
+	if e.Negated {
+		test = "not " + test
+	}
+	ends := []string{"s", "t"}
+	if e.Backward {
+		slices.Reverse(ends)
+	}
+	if relation == "" {
+		return t.define(fmt.Sprintf("select distinct %s as a, %s as b from e where %s", ends[0], ends[1], test))
+	}
+	return t.define(fmt.Sprintf("select distinct x.a, e.%s as b from %s x join e on x.b = e.%s where %s", ends[1], relation, ends[0], test))
+}
+
+func (t *translator) repeat(relation string, e *path.Expr) string {
+	for range e.Min {
+		relation = t.extend(relation, e.Parts[0])
+	}
+	for range e.Max - e.Min {
+		relation = t.unite(relation, t.extend(relation, e.Parts[0]))
+	}
+	if e.Max != path.Unbounded {
+		return relation
+	}
+	if t.inClosure {
+		t.err = errors.New("nested closures are not translated")
+	}
+	if relation == "" {
+		relation = t.unite(relation)
+	}
+	t.inClosure = true
+	next := t.extend(fmt.Sprintf("r%d", len(t.definitions)), e.Parts[0])
+	t.inClosure = false
+	return t.define("select a, b from " + relation + " union select a, b from " + next)
+}
