@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/progress"
@@ -74,5 +75,8 @@ func (in *invocation) loadGraph(ctx context.Context, path string) (*graph.Graph,
 	defer timing(&in.times.Load)()
 	options := in.load
 	options.Threads, options.Stdin, options.Warn, options.Progress = in.threads, in.stdin, in.warn, in.showing("loading")
-	return graph.Load(ctx, path, options)
+	g, err := graph.Load(ctx, path, options)
+	// The job then reuses the loader's memory, which is far cheaper than touching fresh pages.
+	runtime.GC()
+	return g, err
 }

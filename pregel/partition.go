@@ -134,6 +134,12 @@ func (t *Thread) Neighbors(v Slot, e *Edges) []Slot {
 	return (*store.Selection)(e).Neighbors(v, &t.scratch)
 }
 
+// Prefetch starts loading the selected edges of some own vertices into the cache. Calling it for a
+// few dozen scattered vertices before visiting them can halve the time of the visits.
+func (t *Thread) Prefetch(vertices []Slot, e *Edges) {
+	(*store.Selection)(e).Warm(vertices, &t.scratch)
+}
+
 // Edges yields the selected edges of an own vertex.
 func (t *Thread) Edges(v Slot, e *Edges) iter.Seq[LocalEdge] {
 	return func(yield func(LocalEdge) bool) {

@@ -88,8 +88,7 @@ func (r *vertexPhase[V, M]) compute(report *report) {
 	if r.words, threads = r.office.Begin(); threads == 1 {
 		r.computeWords(0, 0, len(r.words))
 	} else {
-		// Hubs may sit side by side, so chunks stay small until there are plenty of them.
-		parallel.For(threads, len(r.words), min(1+len(r.words)/(64*threads), 16), r.computeWords)
+		parallel.Ramp(threads, len(r.words), r.computeWords)
 	}
 	for _, v := range r.threads[:threads] {
 		report.Active += v.computed
@@ -115,7 +114,11 @@ func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
 			return
 		}
 		active, mailed, messages := r.office.Open(word)
-		v.computed += int64(bits.OnesCount64(active))
+		count := bits.OnesCount64(active)
+		if v.computed += int64(count); count >= 8 {
+			mem.PrepareWrite(v.values, int(word+1)<<6)
+			v.out.PrepareFor(word + 1)
+		}
 		var awake uint64
 		for ; active != 0; active &= active - 1 {
 			i := bits.TrailingZeros64(active) & 63

@@ -1,6 +1,9 @@
 package intern
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+	"slices"
+)
 
 // Batch collects names on one thread and numbers them together.
 type Batch struct {
@@ -9,6 +12,8 @@ type Batch struct {
 	shards [shards][]request
 	text   []byte
 	ends   []int
+	// touched keeps the compiler from dropping loads that only warm the cache.
+	touched uint32
 }
 
 type request struct {
@@ -50,12 +55,28 @@ func (b *Batch) resolveShard(i uint32, numbers []uint32) {
 	s := &b.table.shards[i]
 	s.Lock()
 	defer s.Unlock()
-	for _, r := range b.shards[i] {
-		var name []byte
-		if r.long > 0 {
-			name = b.text[b.ends[r.long-1]:b.ends[r.long]]
+	for requests := range slices.Chunk(b.shards[i], 256) {
+		// These loads do not depend on one another, so their cache misses overlap.
+		if slots := s.slots; len(slots) > 0 {
+			var sum uint32
+			for _, r := range requests {
+				sum += slots[b.table.hash(r.key)&uint64(len(slots)-1)].place
+			}
+			b.touched += sum
 		}
-		numbers[r.at] = b.table.place(s, r.key, name)<<shardBits | i
+		for _, r := range requests {
+			if slots := s.slots; r.long == 0 && len(slots) > 0 {
+				if at := slots[b.table.hash(r.key)&uint64(len(slots)-1)]; at.key == r.key && at.place != 0 {
+					numbers[r.at] = (at.place-1)<<shardBits | i
+					continue
+				}
+			}
+			var name []byte
+			if r.long > 0 {
+				name = b.text[b.ends[r.long-1]:b.ends[r.long]]
+			}
+			numbers[r.at] = b.table.place(s, r.key, name)<<shardBits | i
+		}
 	}
 	b.shards[i] = b.shards[i][:0]
 }

@@ -12,6 +12,8 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"sync"
+
+	"github.com/superstep-graph/superstep/internal/mem"
 )
 
 const (
@@ -27,6 +29,7 @@ const (
 type Table struct {
 	seed   maphash.Seed
 	salt   uint64
+	arena  mem.Arena
 	shards [shards]shard
 }
 
@@ -60,6 +63,14 @@ func (t *Table) Number(name []byte) uint32 {
 // Name returns the name that has the number. It must not run beside additions.
 func (t *Table) Name(number uint32) []byte {
 	return t.shards[number%shards].name(number >> shardBits)
+}
+
+// Seal frees what only additions need. Names can still be read.
+func (t *Table) Seal() {
+	for i := range t.shards {
+		t.shards[i].slots = nil
+	}
+	t.arena.Free()
 }
 
 // Bound returns a number above all that were given out. It must not run beside additions.
@@ -116,7 +127,7 @@ func (s *shard) name(place uint32) []byte {
 
 // place finds or adds a name. It reads name only if the key is that of a long one.
 func (t *Table) place(s *shard, key uint64, name []byte) uint32 {
-	if 2*len(s.ends) >= len(s.slots) {
+	if 3*len(s.ends) >= 2*len(s.slots) {
 		t.grow(s)
 	}
 	mask := uint64(len(s.slots) - 1)
@@ -149,7 +160,7 @@ func (s *shard) add(free *slot, key uint64, name []byte) uint32 {
 
 func (t *Table) grow(s *shard) {
 	old := s.slots
-	s.slots = make([]slot, max(8, 2*len(old)))
+	s.slots = mem.Allocate[slot](&t.arena, max(8, 2*len(old)))
 	mask := uint64(len(s.slots) - 1)
 	for _, moved := range old {
 		if moved.place == 0 {

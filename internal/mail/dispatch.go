@@ -27,7 +27,7 @@ func (o *Office[M]) Dispatch(ship func(peer int, batch *Batch[M])) (messages int
 
 	o.busy = o.busy[:0]
 	for _, out := range o.outboxes[:o.writers] {
-		messages += int64(out.letters + len(out.abroad))
+		messages += int64(out.letters+len(out.abroad)) + out.repeats
 		for _, c := range out.used {
 			if len(c.route.channels) == 0 {
 				o.busy = append(o.busy, c.route)
@@ -38,7 +38,7 @@ func (o *Office[M]) Dispatch(ship func(peer int, batch *Batch[M])) (messages int
 	}
 	for _, r := range o.busy {
 		messages += r.reach
-		if o.worthPulling(r) {
+		if r.reach > r.pullAbove && o.hasRoomForBoard(r) {
 			o.postOnBoard(r)
 		} else {
 			o.push(r)
@@ -57,9 +57,19 @@ func (o *Office[M]) Dispatch(ship func(peer int, batch *Batch[M])) (messages int
 	return messages, len(kept) > 0
 }
 
-func (o *Office[M]) worthPulling(r *route[M]) bool {
-	scanned := r.forward.Edges/int64(o.part.Count) + vertexCost*int64(o.part.Len())
-	return r.reach*pullDivisor > scanned && len(o.boards) < maxBoards
+func (o *Office[M]) pullCost(r *route[M]) int64 {
+	return r.forward.Edges/int64(o.part.Count) + vertexCost*int64(o.part.Len())
+}
+
+// postOnBoard completes the board of a route, which some threads may have begun.
+func (o *Office[M]) postOnBoard(r *route[M]) {
+	b := o.boardFor(r)
+	for _, c := range r.channels {
+		if c.board == nil {
+			c.moveTo(b, &o.rule)
+		}
+		b.summary.merge(&o.rule, c.summary)
+	}
 }
 
 func (o *Office[M]) push(r *route[M]) {
@@ -67,14 +77,12 @@ func (o *Office[M]) push(r *route[M]) {
 		b := o.boxes[0]
 		for _, c := range r.channels {
 			for segment := range c.segments {
-				for _, l := range segment {
-					b.scatter(&o.rule, r.forward.Neighbors(l.slot, &b.scratch), l.message)
-				}
+				o.pushDirectly(b, r, segment)
 			}
 		}
 		return
 	}
-	o.each(r.reach, len(r.channels), 1, func(thread, i, _ int) {
+	o.each(r.reach, len(r.channels), singly, func(thread, i, _ int) {
 		out := o.outboxes[thread]
 		for segment := range r.channels[i].segments {
 			for _, l := range segment {
@@ -83,6 +91,22 @@ func (o *Office[M]) push(r *route[M]) {
 		}
 	})
 	o.writers = max(o.writers, o.deliverers)
+}
+
+func (o *Office[M]) pushDirectly(b *box[M], r *route[M], broadcasts []letter[M]) {
+	var senders [32]uint32
+	for len(broadcasts) > 0 {
+		group := broadcasts[:min(len(broadcasts), len(senders))]
+		if broadcasts = broadcasts[len(group):]; len(group) > 2 {
+			for i, l := range group {
+				senders[i] = l.slot
+			}
+			r.forward.Warm(senders[:len(group)], &b.scratch)
+		}
+		for _, l := range group {
+			b.scatter(&o.rule, r.forward.Neighbors(l.slot, &b.scratch), l.message)
+		}
+	}
 }
 
 // takeLetters returns the number of messages in the bins, which the caller must empty.
@@ -99,7 +123,7 @@ func (o *Office[M]) foldBins() {
 	if letters == 0 {
 		return
 	}
-	o.each(letters, len(o.outboxes[0].bins), 1, func(thread, bin, _ int) {
+	o.each(letters, len(o.outboxes[0].bins), singly, func(thread, bin, _ int) {
 		b := o.boxes[thread]
 		for _, out := range o.outboxes[:o.writers] {
 			for _, l := range out.bins[bin] {
@@ -121,9 +145,7 @@ func (o *Office[M]) Deliver(batches []Batch[M]) error {
 	if o.rule.Fold == nil {
 		o.pileBins()
 	}
-	for _, b := range o.boards {
-		o.pull(b)
-	}
+	o.pullAll()
 	for _, b := range o.boxes[:o.deliverers] {
 		o.words, b.woken = append(o.words, b.woken...), b.woken[:0]
 	}

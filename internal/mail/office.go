@@ -32,13 +32,14 @@ type Office[M any] struct {
 	// writers and deliverers are how many outboxes and boxes may have been used in this superstep.
 	writers, deliverers int
 
-	routesMutex sync.Mutex
-	routes      map[RouteKey]*route[M]
-	busy        []*route[M]
-	boards      []*board[M]
-	spareBoards []*board[M]
-	piles       piles[M]
-	shipper     shipper[M]
+	mutex  sync.Mutex
+	routes map[RouteKey]*route[M]
+	busy   []*route[M]
+	// boards are being filled, and readable are those of the superstep before.
+	boards, readable []*board[M]
+	spareBoards      []*board[M]
+	piles            piles[M]
+	shipper          shipper[M]
 }
 
 // route is a selection of edges, bound to the part in both directions.
@@ -47,6 +48,9 @@ type route[M any] struct {
 	forward, backward *store.Selection
 	channels          []*Channel[M]
 	reach             int64
+	// pullAbove is the reach beyond which pulling is cheaper than pushing.
+	pullAbove int64
+	board     *board[M]
 }
 
 // NoSlot stands for a vertex that the part does not know.
@@ -93,8 +97,8 @@ func (o *Office[M]) Rebind(part *store.Part) {
 }
 
 func (o *Office[M]) route(key RouteKey) *route[M] {
-	o.routesMutex.Lock()
-	defer o.routesMutex.Unlock()
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
 	r, ok := o.routes[key]
 	if !ok {
 		r = &route[M]{}
@@ -106,6 +110,7 @@ func (o *Office[M]) route(key RouteKey) *route[M] {
 			panic(fmt.Sprintf("route %q: %v", r.key, err))
 		}
 		r.forward = o.part.Select(filter)
+		r.pullAbove = o.pullCost(r) / pullDivisor
 		filter.Backward = !filter.Backward
 		r.backward, o.routes[key] = o.part.Select(filter), r
 	}
@@ -176,18 +181,21 @@ func (o *Office[M]) Close(word uint32, awake uint64) {
 }
 
 // each shares a loop among the threads if the work, in messages or edges, repays waking them.
-func (o *Office[M]) each(work int64, n, grain int, body func(thread, lo, hi int)) {
+func (o *Office[M]) each(work int64, n int, loop func(threads, n int, body func(thread, lo, hi int)), body func(thread, lo, hi int)) {
 	const worthThreads = 1 << 14
 	threads := o.threads
 	if work < worthThreads {
 		threads = 1
 	}
 	o.deliverers = max(o.deliverers, threads)
-	parallel.For(threads, n, grain, func(thread, lo, hi int) {
+	loop(threads, n, func(thread, lo, hi int) {
 		defer o.blame(thread)
 		body(thread, lo, hi)
 	})
 }
+
+// singly is the loop that hands out one item at a time.
+func singly(threads, n int, body func(thread, lo, hi int)) { parallel.For(threads, n, 1, body) }
 
 // blame, when deferred, adds to a panic the slot that the thread was combining for.
 func (o *Office[M]) blame(thread int) {

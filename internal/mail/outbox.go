@@ -3,6 +3,7 @@ package mail
 import (
 	"unique"
 
+	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 
@@ -30,6 +31,8 @@ type Outbox[M any] struct {
 	// bins hold messages for single slots, sorted so that each bin can have its own writer.
 	bins    [][]letter[M]
 	letters int
+	// repeats counts the messages of broadcasts that were combined with an earlier one at once.
+	repeats int64
 	abroad  []foreignLetter[M]
 	spare   [][]letter[M]
 	Scratch store.Scratch
@@ -49,7 +52,13 @@ type Channel[M any] struct {
 	full  [][]letter[M]
 	// reach counts the edges that the broadcasts follow.
 	reach int64
-	_     [64]byte
+	// last is the latest sender, if reach is not zero.
+	last uint32
+	// Once this thread alone has sent enough for a pull, it writes straight to the board.
+	// That needs no locks, because the 64 vertices of a word all run on one thread.
+	board   *board[M]
+	summary summary[M]
+	_       [64]byte
 }
 
 // letter is a message with its target, or in a channel with its sender.
@@ -91,23 +100,69 @@ func (o *Outbox[M]) Broadcast(c *Channel[M], sender uint32, message M) {
 	if degree == 0 {
 		return
 	}
-	switch n := len(c.open); {
-	case n == 0:
+	if c.reach == 0 {
 		o.used = append(o.used, c)
-	case c.open[n-1].slot == sender:
-		// A pull has room for one message from each sender.
-		if fold := o.office.rule.Fold; fold != nil {
-			c.open[n-1].message, _ = fold(c.open[n-1].message, message)
-			c.reach += int64(degree)
-		} else {
-			o.sendEach(c.Edges.Neighbors(sender, &o.Scratch), message)
+	} else if c.last == sender {
+		o.broadcastAgain(c, degree, message)
+		return
+	}
+	c.reach, c.last = c.reach+int64(degree), sender
+	if b := c.board; b != nil {
+		b.senders[sender>>6] |= 1 << (sender & 63)
+		b.messages[sender] = message
+		if rule := &o.office.rule; rule.wantsSummary() {
+			c.summary.add(rule, message)
 		}
 		return
-	case n >= segmentLength:
+	}
+	if len(c.open) >= segmentLength {
 		c.full, c.open = append(c.full, c.open), o.segment()
 	}
 	c.open = append(c.open, letter[M]{sender, message})
-	c.reach += int64(degree)
+	if threshold := c.route.pullAbove; c.reach > threshold && c.reach-int64(degree) <= threshold && o.office.hasRoomForBoard(c.route) {
+		c.moveTo(o.office.boardFor(c.route), &o.office.rule)
+	}
+}
+
+// PrepareFor hints that the vertices of a word are about to broadcast.
+func (o *Outbox[M]) PrepareFor(word uint32) {
+	for _, c := range o.used[:min(len(o.used), maxBoards)] {
+		if c.board != nil {
+			mem.PrepareWrite(c.board.messages, int(word)<<6)
+		}
+	}
+}
+
+// broadcastAgain handles a sender's further broadcasts on one channel, for which a board has no room.
+func (o *Outbox[M]) broadcastAgain(c *Channel[M], degree int, message M) {
+	rule := &o.office.rule
+	switch {
+	case rule.Fold == nil:
+		o.sendEach(c.Edges.Neighbors(c.last, &o.Scratch), message)
+		return
+	case c.board == nil:
+		held := &c.open[len(c.open)-1].message
+		*held, _ = rule.Fold(*held, message)
+	default:
+		held := &c.board.messages[c.last]
+		if *held, _ = rule.Fold(*held, message); rule.wantsSummary() {
+			c.summary.add(rule, *held)
+		}
+	}
+	o.repeats += int64(degree)
+}
+
+// moveTo puts the broadcasts so far, and from now on, on a board.
+func (c *Channel[M]) moveTo(b *board[M], rule *Rule[M]) {
+	c.board = b
+	for segment := range c.segments {
+		for _, l := range segment {
+			b.senders[l.slot>>6] |= 1 << (l.slot & 63)
+			if b.messages[l.slot] = l.message; rule.wantsSummary() {
+				c.summary.add(rule, l.message)
+			}
+		}
+	}
 }
 
 func (o *Outbox[M]) segment() []letter[M] {
@@ -175,7 +230,7 @@ func (c *Channel[M]) segments(yield func([]letter[M]) bool) {
 func (o *Outbox[M]) clearChannels() {
 	for _, c := range o.used {
 		o.spare = append(o.spare, c.full...)
-		c.open, c.full, c.reach = c.open[:0], c.full[:0], 0
+		c.open, c.full, c.reach, c.board, c.summary = c.open[:0], c.full[:0], 0, nil, summary[M]{}
 	}
-	o.used = o.used[:0]
+	o.used, o.repeats = o.used[:0], 0
 }

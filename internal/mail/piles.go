@@ -29,7 +29,7 @@ func (o *Office[M]) pileBins() {
 	if letters == 0 {
 		return
 	}
-	o.each(letters, len(o.piles.bins), 1, func(thread, bin, _ int) {
+	o.each(letters, len(o.piles.bins), singly, func(thread, bin, _ int) {
 		b, p, spans := o.boxes[thread], &o.piles.bins[bin], o.piles.spans
 		receivers := p.receivers[:0]
 		for _, out := range o.outboxes[:o.writers] {
@@ -65,11 +65,11 @@ func (o *Outbox[M]) Inbox(v uint32) []M {
 		s := office.piles.spans[v]
 		piled = office.piles.bins[binOf(v, len(o.bins))].messages[s.start:s.end:s.end]
 	}
-	if len(office.boards) == 0 {
+	if len(office.readable) == 0 {
 		return piled
 	}
 	inbox := append(o.inbox[:0], piled...)
-	for _, b := range office.boards {
+	for _, b := range office.readable {
 		if int(v) >= b.receivers {
 			continue
 		}

@@ -5,10 +5,8 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/parallel"
 )
-
-// wordsPerPull is small because the hubs of a graph may all be in its first few words.
-const wordsPerPull = 8
 
 // board holds the broadcasts of one route by sender, own vertex or ghost, for receivers to pull.
 type board[M any] struct {
@@ -31,71 +29,65 @@ type summary[M any] struct {
 func (s *summary[M]) add(rule *Rule[M], message M) {
 	if !s.some {
 		s.total, s.some = message, true
-		return
+	} else if !rule.equal(s.total, message) {
+		s.total, _ = rule.Fold(s.total, message)
+		s.mixed = true
 	}
-	total, grew := rule.Fold(s.total, message)
-	if !s.mixed {
-		_, lesser := rule.Fold(message, s.total)
-		s.mixed = grew || lesser
-	}
-	s.total = total
 }
 
-func (r *Rule[M]) wantsSummary() bool { return r.Idempotent && !r.anyWillDo }
+func (s *summary[M]) merge(rule *Rule[M], other summary[M]) {
+	if other.some {
+		s.add(rule, other.total)
+		s.mixed = s.mixed || other.mixed
+	}
+}
 
+func (r *Rule[M]) wantsSummary() bool { return r.equal != nil }
+
+// boardFor returns the route's board for this superstep. Any thread may call it.
 func (o *Office[M]) boardFor(r *route[M]) *board[M] {
-	for _, b := range o.boards {
-		if b.route == r {
-			return b
-		}
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	if r.board != nil {
+		return r.board
 	}
-	var b *board[M]
 	if last := len(o.spareBoards) - 1; last >= 0 {
-		b, o.spareBoards = o.spareBoards[last], o.spareBoards[:last]
-		clear(b.senders)
+		r.board, o.spareBoards = o.spareBoards[last], o.spareBoards[:last]
+		clear(r.board.senders)
 	} else {
-		b = &board[M]{senders: bitset.New(o.part.Slots()), messages: mem.Large[M](o.part.Slots())}
+		r.board = &board[M]{senders: bitset.New(o.part.Slots()), messages: mem.Large[M](o.part.Slots())}
 	}
-	b.route, b.receivers, b.summary = r, o.part.Len(), summary[M]{}
-	o.boards = append(o.boards, b)
-	return b
+	r.board.route, r.board.receivers, r.board.summary = r, o.part.Len(), summary[M]{}
+	o.boards = append(o.boards, r.board)
+	return r.board
+}
+
+// hasRoomForBoard reports whether a route may be pulled. Any thread may call it.
+func (o *Office[M]) hasRoomForBoard(r *route[M]) bool {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	return r.board != nil || len(o.boards) < maxBoards
+}
+
+// pullAll empties the boards into the slots. Without a combiner they stay up for one more superstep.
+func (o *Office[M]) pullAll() {
+	for _, b := range o.boards {
+		o.pull(b)
+		b.route.board = nil
+	}
+	o.boards, o.readable = o.readable, o.boards
+	if o.rule.Fold != nil {
+		o.retireBoards()
+	}
 }
 
 func (o *Office[M]) retireBoards() {
-	for _, b := range o.boards {
+	for _, b := range o.readable {
 		if len(b.messages) == o.part.Slots() {
 			o.spareBoards = append(o.spareBoards, b)
 		}
 	}
-	o.boards = o.boards[:0]
-}
-
-// postOnBoard needs no locks because a word's vertices all ran on one thread, and so share a channel.
-func (o *Office[M]) postOnBoard(r *route[M]) {
-	b := o.boardFor(r)
-	summaries := make([]summary[M], len(r.channels))
-	o.each(r.reach/vertexCost, len(r.channels), 1, func(_, i, _ int) {
-		var s summary[M]
-		senders, messages := b.senders, b.messages
-		for segment := range r.channels[i].segments {
-			for _, l := range segment {
-				senders.Add(l.slot)
-				messages[l.slot] = l.message
-			}
-			if o.rule.wantsSummary() {
-				for _, l := range segment {
-					s.add(&o.rule, l.message)
-				}
-			}
-		}
-		summaries[i] = s
-	})
-	for _, s := range summaries {
-		if s.some {
-			b.summary.add(&o.rule, s.total)
-			b.summary.mixed = b.summary.mixed || s.mixed
-		}
-	}
+	o.readable = o.readable[:0]
 }
 
 func (o *Office[M]) pull(b *board[M]) {
@@ -109,8 +101,7 @@ func (o *Office[M]) pull(b *board[M]) {
 		b.blankOthers(o.rule.Identity)
 		pullWord = o.pullTyped
 	}
-	work := b.route.backward.Edges/int64(o.part.Count) + vertexCost*int64(o.part.Len())
-	o.each(work, bitset.Words(o.part.Len()), wordsPerPull, func(thread, lo, hi int) {
+	o.each(o.pullCost(b.route), bitset.Words(o.part.Len()), parallel.Ramp, func(thread, lo, hi int) {
 		for word := uint32(lo); word < uint32(hi); word++ {
 			if wanting := o.wanting(b, word); wanting != 0 {
 				pullWord(o.boxes[thread], b, word, wanting)
@@ -140,10 +131,8 @@ func (o *Office[M]) wanting(b *board[M], word uint32) uint64 {
 		wanting &= b.route.backward.MayHaveIn(word)
 	}
 	if o.rule.wantsSummary() {
-		for held := wanting & o.has[word]; held != 0; held &= held - 1 {
-			if _, news := o.rule.Fold(o.values[lowest(word, held)], b.summary.total); !news {
-				wanting &^= held & -held
-			}
+		if held := wanting & o.has[word]; held != 0 {
+			wanting &^= held & o.rule.sated(o.values[word<<6:min(int(word<<6)+64, len(o.values))], b.summary.total)
 		}
 	}
 	return wanting
@@ -166,9 +155,19 @@ func (b *board[M]) firstSender(neighbors []uint32) (uint32, bool) {
 
 // pullFirst stops at the first neighbour that has sent, since the others could add nothing.
 func (o *Office[M]) pullFirst(to *box[M], b *board[M], word uint32, vertices uint64) {
+	var room [64]uint32
+	list := room[:0]
 	for ; vertices != 0; vertices &= vertices - 1 {
-		v := lowest(word, vertices)
-		if u, ok := b.firstSender(b.route.backward.Neighbors(v, &to.scratch)); ok {
+		list = append(list, lowest(word, vertices))
+	}
+	b.route.backward.Warm(list, &to.scratch)
+	for _, v := range list {
+		u, ok := b.firstSender(b.route.backward.Neighbors(v, &to.scratch))
+		switch {
+		case !ok:
+		case b.summary.some:
+			to.fold(&o.rule, v, b.summary.total)
+		default:
 			to.fold(&o.rule, v, b.messages[u])
 		}
 	}
@@ -179,6 +178,7 @@ func (o *Office[M]) pullTyped(to *box[M], b *board[M], word uint32, vertices uin
 	edges, gather, messages := b.route.backward, o.rule.gather, b.messages
 	whole, held := edges.Whole(), to.has[word]
 	var first uint64
+	mem.PrepareWrite(to.values, int(word+1)<<6)
 	for ; vertices != 0; vertices &= vertices - 1 {
 		v := lowest(word, vertices)
 		var neighbors []uint32
@@ -187,7 +187,7 @@ func (o *Office[M]) pullTyped(to *box[M], b *board[M], word uint32, vertices uin
 		} else {
 			neighbors = edges.Neighbors(v, &to.scratch)
 		}
-		message, sent := gather(messages, neighbors)
+		message, sent := gather(messages, neighbors, o.rule.Identity)
 		if !sent {
 			// The identity can also be what was sent, or what it adds up to.
 			if _, sent = b.firstSender(neighbors); !sent {

@@ -32,7 +32,11 @@ type Rule[M any] struct {
 	anyWillDo bool
 
 	// gather combines values[i] for each i in from, and reports whether that is not the identity.
-	gather func(values []M, from []uint32) (M, bool)
+	gather func(values []M, from []uint32, identity M) (M, bool)
+	// equal and sated are set for the idempotent rules on numbers. sated returns a bit for each of
+	// up to 64 held values that the message would not change.
+	equal func(a, b M) bool
+	sated func(held []M, message M) uint64
 	// scatter folds one message into the slots of all targets.
 	scatter func(b *box[M], targets []uint32, message M)
 }
@@ -44,72 +48,20 @@ func Custom[M any](combine func(a, b M) M) Rule[M] {
 
 // Any returns the rule that keeps whichever message comes first.
 func Any[M any]() Rule[M] {
-	return Rule[M]{
-		Fold:       func(held, _ M) (M, bool) { return held, false },
-		Idempotent: true,
-		anyWillDo:  true,
-		scatter: func(b *box[M], targets []uint32, message M) {
-			for _, t := range targets {
-				if !b.has.Has(t) {
-					b.replace(t, message)
-				}
-			}
-		},
-	}
+	return Rule[M]{Fold: foldAny[M], Idempotent: true, anyWillDo: true, scatter: scatterAny[M]}
 }
 
 // Sum returns the rule that adds.
 func Sum[M Number]() Rule[M] {
-	return Rule[M]{
-		Fold:   func(held, message M) (M, bool) { return held + message, true },
-		gather: gatherSum[M],
-		scatter: func(b *box[M], targets []uint32, message M) {
-			for _, t := range targets {
-				if b.has.Has(t) {
-					b.values[t] += message
-				} else {
-					b.replace(t, message)
-				}
-			}
-		},
-	}
-}
-
-func gatherSum[M Number](values []M, from []uint32) (M, bool) {
-	// Separate sums, so that an addition need not wait for the one before.
-	var a, b M
-	for ; len(from) >= 4; from = from[4:] {
-		a += values[from[0]] + values[from[1]]
-		b += values[from[2]] + values[from[3]]
-	}
-	for _, i := range from {
-		a += values[i]
-	}
-	a += b
-	return a, a != 0
+	return Rule[M]{Fold: foldSum[M], gather: gatherSum[M], scatter: scatterSum[M]}
 }
 
 // Min returns the rule that keeps the least message.
 func Min[M Number]() Rule[M] {
 	_, highest := extremes[M]()
 	return Rule[M]{
-		Fold:       func(held, message M) (M, bool) { return min(held, message), message < held },
-		Identity:   highest,
-		Idempotent: true,
-		gather: func(values []M, from []uint32) (M, bool) {
-			least := highest
-			for _, i := range from {
-				least = min(least, values[i])
-			}
-			return least, least != highest
-		},
-		scatter: func(b *box[M], targets []uint32, message M) {
-			for _, t := range targets {
-				if !b.has.Has(t) || message < b.values[t] {
-					b.replace(t, message)
-				}
-			}
-		},
+		Fold: foldMin[M], Identity: highest, Idempotent: true,
+		equal: equal[M], sated: satedMin[M], gather: gatherMin[M], scatter: scatterMin[M],
 	}
 }
 
@@ -117,47 +69,16 @@ func Min[M Number]() Rule[M] {
 func Max[M Number]() Rule[M] {
 	lowest, _ := extremes[M]()
 	return Rule[M]{
-		Fold:       func(held, message M) (M, bool) { return max(held, message), message > held },
-		Identity:   lowest,
-		Idempotent: true,
-		gather: func(values []M, from []uint32) (M, bool) {
-			greatest := lowest
-			for _, i := range from {
-				greatest = max(greatest, values[i])
-			}
-			return greatest, greatest != lowest
-		},
-		scatter: func(b *box[M], targets []uint32, message M) {
-			for _, t := range targets {
-				if !b.has.Has(t) || message > b.values[t] {
-					b.replace(t, message)
-				}
-			}
-		},
+		Fold: foldMax[M], Identity: lowest, Idempotent: true,
+		equal: equal[M], sated: satedMax[M], gather: gatherMax[M], scatter: scatterMax[M],
 	}
 }
 
 // Or returns the rule that unites bits.
 func Or[M Integer]() Rule[M] {
 	return Rule[M]{
-		Fold:       func(held, message M) (M, bool) { return held | message, message&^held != 0 },
-		Idempotent: true,
-		gather: func(values []M, from []uint32) (M, bool) {
-			var union M
-			for _, i := range from {
-				union |= values[i]
-			}
-			return union, union != 0
-		},
-		scatter: func(b *box[M], targets []uint32, message M) {
-			for _, t := range targets {
-				if !b.has.Has(t) {
-					b.replace(t, message)
-				} else if held := b.values[t]; message&^held != 0 {
-					b.replace(t, held|message)
-				}
-			}
-		},
+		Fold: foldOr[M], Idempotent: true,
+		equal: equal[M], sated: satedOr[M], gather: gatherOr[M], scatter: scatterOr[M],
 	}
 }
 

@@ -66,3 +66,19 @@ func For(threads, n, grain int, body func(thread, lo, hi int)) {
 func Each(threads, n int, body func(thread, i int)) {
 	For(threads, n, 1, func(thread, i, _ int) { body(thread, i) })
 }
+
+// Ramp is For with ranges that begin short and grow. Long ranges suit the hardware's prefetching
+// and keep threads off each other's cache lines, and short ones spread out costly items at the front.
+func Ramp(threads, n int, body func(thread, lo, hi int)) {
+	if threads <= 1 {
+		body(0, 0, n)
+		return
+	}
+	ranges := min(32*threads, 1+n/4)
+	bound := func(i int) int { return int(int64(n) * int64(i) / int64(ranges) * int64(i) / int64(ranges)) }
+	Each(threads, ranges, func(thread, i int) {
+		if lo, hi := bound(i), bound(i+1); lo < hi {
+			body(thread, lo, hi)
+		}
+	})
+}

@@ -3,12 +3,16 @@ package store
 import (
 	"maps"
 	"slices"
+
+	"github.com/superstep-graph/superstep/internal/mem"
 )
 
 // Assembly builds one part of a graph from edges between vertices that already have ids.
 type Assembly struct {
 	part   *Part
 	blocks []*block
+	open   block
+	arena  mem.Arena
 	codes  map[uint32]uint16
 	// ghosts numbers the ghosts in order of arrival, until Finish gives them their slots.
 	ghosts map[uint64]uint32
@@ -16,22 +20,26 @@ type Assembly struct {
 
 // NewAssembly starts part index of count, with the given vertices of its own.
 func NewAssembly(index, count int, vertices Vertices) *Assembly {
-	return &Assembly{part: &Part{Index: index, Count: count, Vertices: vertices}, ghosts: map[uint64]uint32{}}
+	return &Assembly{part: &Part{Index: index, Count: count, Vertices: vertices}, codes: map[uint32]uint16{}, ghosts: map[uint64]uint32{}}
 }
 
 // Add adds an edge of which at least one end is in the part.
 func (a *Assembly) Add(source, target uint64, label uint32, weight float64) {
-	if len(a.blocks) == 0 || len(a.blocks[len(a.blocks)-1].codes) == blockEdges {
-		a.blocks, a.codes = append(a.blocks, &block{}), map[uint32]uint16{}
-	}
-	b := a.blocks[len(a.blocks)-1]
+	b := &a.open
 	code, ok := a.codes[label]
 	if !ok {
 		code = uint16(len(b.labels))
 		a.codes[label], b.labels = code, append(b.labels, label)
 	}
 	b.ends = append(b.ends, a.slot(source), a.slot(target))
-	b.add(code, weight)
+	if b.add(code, weight); len(b.codes) == blockEdges {
+		a.flush()
+	}
+}
+
+func (a *Assembly) flush() {
+	a.blocks = append(a.blocks, a.open.frozen(&a.arena))
+	clear(a.codes)
 }
 
 func (a *Assembly) slot(id uint64) uint32 {
@@ -48,6 +56,8 @@ func (a *Assembly) slot(id uint64) uint32 {
 
 // Finish returns the part, whose catalog the caller must set.
 func (a *Assembly) Finish(labels int, weighted bool, threads int) (*Part, error) {
+	a.flush()
+	defer a.arena.Free()
 	p := a.part
 	p.Ghosts = slices.Sorted(maps.Keys(a.ghosts))
 	if err := p.checkLimits(a.blocks, labels); err != nil {
@@ -65,7 +75,7 @@ func (a *Assembly) Finish(labels int, weighted bool, threads int) (*Part, error)
 			}
 		}
 	}
-	p.buildEdges(a.blocks, labels, weighted, threads)
+	p.buildEdges(a.blocks, &a.arena, labels, weighted, threads)
 	return p, nil
 }
 

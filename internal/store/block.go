@@ -36,21 +36,29 @@ func (b *block) add(code uint16, weight float64) {
 	b.codes = append(b.codes, code)
 }
 
-// reversed returns the block's edges the other way round. A loop is its own reverse and is left out.
-func (b *block) reversed() *block {
-	r := &block{ends: make([]uint32, 0, len(b.ends)), codes: make([]uint16, 0, len(b.codes)), labels: b.labels}
-	for i, code := range b.codes {
-		if source, target := b.ends[2*i], b.ends[2*i+1]; source != target {
-			r.ends = append(r.ends, target, source)
-			r.add(code, b.weight(i))
-		}
+// frozen returns a copy in the arena with room for the ends, and empties b for reuse.
+func (b *block) frozen(arena *mem.Arena) *block {
+	c := &block{
+		order:   b.order,
+		ends:    mem.Allocate[uint32](arena, 2*len(b.codes)),
+		codes:   mem.Allocate[uint16](arena, len(b.codes)),
+		weights: mem.Allocate[float64](arena, len(b.weights)),
+		labels:  b.labels,
 	}
-	return r
+	copy(c.ends, b.ends)
+	copy(c.codes, b.codes)
+	copy(c.weights, b.weights)
+	b.ends, b.codes, b.weights, b.labels = b.ends[:0], b.codes[:0], b.weights[:0], nil
+	return c
 }
 
-func (b *block) discard() {
-	mem.Discard(b.ends)
-	mem.Discard(b.codes)
-	mem.Discard(b.weights)
-	*b = block{}
+// addReversed adds other's edges the other way round. A loop is its own reverse and is left out.
+func (b *block) addReversed(other *block) {
+	b.labels = other.labels
+	for i, code := range other.codes {
+		if source, target := other.ends[2*i], other.ends[2*i+1]; source != target {
+			b.ends = append(b.ends, target, source)
+			b.add(code, other.weight(i))
+		}
+	}
 }

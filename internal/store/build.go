@@ -19,8 +19,11 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 	if d.names.Overflowed() {
 		return nil, errTooManyVertices
 	}
+	d.names.Seal()
+	defer d.arena.Free()
 	threads = parallel.Threads(threads)
 	blocks := d.blocks
+	d.blocks = nil
 	slices.SortStableFunc(blocks, func(a, b *block) int { return cmp.Compare(a.order, b.order) })
 	labels := rankLabels(d.labels.names, blocks)
 
@@ -43,14 +46,17 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 	if undirected {
 		n := len(blocks)
 		blocks = append(blocks, make([]*block, n)...)
-		parallel.Each(threads, n, func(_, i int) { blocks[n+i] = blocks[i].reversed() })
+		open := make([]block, threads)
+		parallel.Each(threads, n, func(thread, i int) {
+			open[thread].addReversed(blocks[i])
+			blocks[n+i] = open[thread].frozen(&d.arena)
+		})
 	}
 	if err := cmp.Or(p.checkLimits(blocks, len(labels)), ctx.Err()); err != nil {
 		return nil, err
 	}
-	p.buildEdges(blocks, len(labels), d.weighted, threads)
+	p.buildEdges(blocks, &d.arena, len(labels), d.weighted, threads)
 	p.Catalog = p.Census(labels, d.weighted)
-	*d = Draft{}
 	return p, nil
 }
 

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"slices"
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/intern"
@@ -12,6 +11,7 @@ import (
 // Any number of EdgeWriters may run at once; the methods for vertices are for one goroutine.
 type Draft struct {
 	names *intern.Table
+	arena mem.Arena
 
 	mutex    sync.Mutex
 	blocks   []*block
@@ -166,12 +166,7 @@ func (w *EdgeWriter) Flush() {
 	if len(w.open.codes) == 0 {
 		return
 	}
-	b := &block{
-		order:   w.open.order,
-		ends:    make([]uint32, 2*len(w.open.codes)),
-		codes:   slices.Clone(w.open.codes),
-		weights: slices.Clone(w.open.weights),
-	}
+	b := w.open.frozen(&w.draft.arena)
 	w.names.Resolve(b.ends)
 
 	d := w.draft
@@ -183,7 +178,7 @@ func (w *EdgeWriter) Flush() {
 	d.weighted = d.weighted || len(b.weights) > 0
 	d.mutex.Unlock()
 
-	w.open.codes, w.open.weights, w.labels.names = w.open.codes[:0], w.open.weights[:0], w.labels.names[:0]
+	w.labels.names = w.labels.names[:0]
 	clear(w.labels.numbers)
 	clear(w.recent[:])
 }

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/mem"
 )
 
 // Limits of one part. They follow from its 32-bit slots and edge positions, and from the
@@ -135,7 +136,7 @@ func (p *Part) Side(backward bool) *Adjacency {
 // Empty returns a part without vertices, such as a master holds.
 func Empty(index, count int, catalog *Catalog) *Part {
 	p := &Part{Index: index, Count: count, Catalog: catalog}
-	p.buildEdges(nil, len(catalog.Labels), false, 1)
+	p.buildEdges(nil, new(mem.Arena), len(catalog.Labels), false, 1)
 	return p
 }
 

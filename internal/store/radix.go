@@ -1,5 +1,7 @@
 package store
 
+import "github.com/superstep-graph/superstep/internal/mem"
+
 const maxDigitBits = 11
 
 // radixSorter is a stable sort of keys that carries weights along, with room that it reuses.
@@ -9,15 +11,15 @@ type radixSorter struct {
 }
 
 // sort orders keys of the given width. weights is nil or as long as keys.
-func (r *radixSorter) sort(keys []uint64, weights []float64, width int) {
+func (r *radixSorter) sort(room *mem.Arena, keys []uint64, weights []float64, width int) {
 	if len(keys) < 2 {
 		return
 	}
 	if len(r.keys) < len(keys) {
-		r.keys = make([]uint64, len(keys)+len(keys)/4)
+		r.keys = mem.Allocate[uint64](room, max(len(keys), 2*len(r.keys)))
 	}
 	if len(r.weights) < len(weights) {
-		r.weights = make([]float64, len(r.keys))
+		r.weights = mem.Allocate[float64](room, len(r.keys))
 	}
 	passes := (width + maxDigitBits - 1) / maxDigitBits
 	digitBits := (width + passes - 1) / passes

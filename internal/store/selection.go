@@ -8,6 +8,9 @@ import (
 	"github.com/superstep-graph/superstep/internal/bitset"
 )
 
+// minEdgesToWarm is the size below which a graph is in the cache anyway.
+const minEdgesToWarm = 1 << 17
+
 // Selection is a filter bound to a part.
 type Selection struct {
 	adjacency *Adjacency
@@ -28,6 +31,8 @@ type Selection struct {
 type Scratch struct {
 	list []uint32
 	seen bitset.Set
+	// touched keeps the compiler from dropping loads that only warm the cache.
+	touched uint32
 }
 
 // Select binds a filter to the part. Labels that the graph lacks match nothing.
@@ -91,9 +96,34 @@ func (s *Selection) Neighbors(v uint32, scratch *Scratch) []uint32 {
 	return s.collect(v, scratch)
 }
 
+// Warm loads the beginnings of some vertices' selected edges into the cache. Its loads do not wait
+// for one another, so the misses overlap, which they do not in a loop that handles each vertex.
+func (s *Selection) Warm(vertices []uint32, scratch *Scratch) {
+	a, sum := s.adjacency, uint32(0)
+	if len(a.Neighbors) < minEdgesToWarm {
+		return
+	}
+	last, firstBit := uint32(len(a.Neighbors)-1), s.mask&-s.mask
+	if s.all {
+		for _, v := range vertices {
+			sum += a.Neighbors[min(a.Start[v], last)]
+		}
+	} else {
+		for _, v := range vertices {
+			// A vertex without such edges reads the first run of all, which is in the cache.
+			head := a.Heads[v]
+			sum += a.Neighbors[min(a.Runs[head.runAt(firstBit)*min(head.Mask&s.mask, 1)].Start, last)]
+		}
+	}
+	scratch.touched += sum
+}
+
 // collect joins the selected runs of v, and copies only if they have gaps between them.
 func (s *Selection) collect(v uint32, scratch *Scratch) []uint32 {
 	a := s.adjacency
+	if lo, hi, ok := s.span(a.Heads[v]); ok {
+		return a.Neighbors[lo:hi]
+	}
 	list := scratch.list[:0]
 	var lo, hi uint32
 	for r := range s.runs(v) {
@@ -111,6 +141,18 @@ func (s *Selection) collect(v uint32, scratch *Scratch) []uint32 {
 		return scratch.withoutRepeats(s.slots)
 	}
 	return scratch.list
+}
+
+// span returns the positions of a vertex's selected edges, if its mask alone shows them to be
+// side by side. There must be some.
+func (s *Selection) span(head Head) (lo, hi uint32, ok bool) {
+	selected := head.Mask & s.mask
+	first, beyond := selected&-selected, uint32(1)<<bits.Len32(selected)
+	if beyond == 0 || s.distinct || head.Mask&(beyond-first) != selected {
+		return 0, 0, false
+	}
+	runs := s.adjacency.Runs
+	return runs[head.runAt(first)].Start, runs[head.runAt(beyond)].Start, true
 }
 
 func (s *Scratch) withoutRepeats(slots int) []uint32 {
@@ -179,6 +221,9 @@ func (s *Selection) Degree(v uint32, scratch *Scratch) int {
 	}
 	if !s.MayHave(v) {
 		return 0
+	}
+	if lo, hi, ok := s.span(s.adjacency.Heads[v]); ok {
+		return int(hi - lo)
 	}
 	degree := 0
 	for r := range s.runs(v) {

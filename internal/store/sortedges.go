@@ -26,6 +26,7 @@ type edgeSorter struct {
 	side    int
 	buckets []bucket
 	keys    []uint64
+	arena   mem.Arena
 	result  *Adjacency
 }
 
@@ -35,22 +36,22 @@ type bucket struct {
 	firstRun, runs         uint32
 }
 
-// buildEdges sorts the blocks into both directions and uses them up.
-func (p *Part) buildEdges(blocks []*block, labels int, weighted bool, threads int) {
-	s := edgeSorter{blocks: blocks, vertices: p.Len(), labels: labels, threads: threads}
+// buildEdges sorts the blocks into both directions and frees the arena that holds them.
+func (p *Part) buildEdges(blocks []*block, arena *mem.Arena, labels int, weighted bool, threads int) {
+	s := &edgeSorter{blocks: blocks, vertices: p.Len(), labels: labels, threads: threads}
 	s.labelShift = uint(bits.Len(uint(p.Slots())))
 	s.vertexShift = s.labelShift + uint(bits.Len(uint(max(labels, 1)-1)))
 	for side, adjacency := range []*Adjacency{&p.Out, &p.In} {
 		s.side, s.result = side, adjacency
 		s.deal(weighted)
 		if side == 1 {
-			parallel.Each(threads, len(blocks), func(_, i int) { blocks[i].discard() })
+			arena.Free()
 		}
 		s.sortBuckets()
 		s.layOut()
 		adjacency.listOwners(labels)
 	}
-	mem.Discard(s.keys)
+	s.arena.Free()
 }
 
 // deal fills the buckets. Each thread takes a fixed share of the blocks, which keeps the result
@@ -73,8 +74,8 @@ func (s *edgeSorter) deal(weighted bool) {
 	})
 	bucketOf, cursors, edges := s.planBuckets(counts)
 	if cap(s.keys) < edges {
-		mem.Discard(s.keys)
-		s.keys = mem.Large[uint64](edges)
+		s.arena.Free()
+		s.keys = mem.Allocate[uint64](&s.arena, edges)
 	}
 	s.keys = s.keys[:edges]
 	if weighted {
@@ -135,6 +136,8 @@ func (s *edgeSorter) dealBlock(b *block, bucketOf []uint32, cursors []cursor) {
 }
 
 func (s *edgeSorter) sortBuckets() {
+	var room mem.Arena
+	defer room.Free()
 	sorters := make([]radixSorter, s.threads)
 	parallel.Each(s.threads, len(s.buckets), func(thread, i int) {
 		b := &s.buckets[i]
@@ -143,7 +146,7 @@ func (s *edgeSorter) sortBuckets() {
 		if s.result.Weights != nil {
 			weights = s.result.Weights[b.start:b.end]
 		}
-		sorters[thread].sort(keys, weights, int(s.vertexShift)+bits.Len32(b.endVertex-b.firstVertex-1))
+		sorters[thread].sort(&room, keys, weights, int(s.vertexShift)+bits.Len32(b.endVertex-b.firstVertex-1))
 		shift, runs, last := s.labelShift&63, uint32(0), ^uint64(0)
 		for _, key := range keys {
 			if key>>shift != last {
@@ -153,10 +156,6 @@ func (s *edgeSorter) sortBuckets() {
 		}
 		b.runs = runs
 	})
-	for i := range sorters {
-		mem.Discard(sorters[i].keys)
-		mem.Discard(sorters[i].weights)
-	}
 }
 
 // layOut turns the sorted keys into the arrays of the adjacency.

@@ -10,8 +10,10 @@ import (
 
 const (
 	batchWidth = 64
-	// A search looks up from its work after this many visits, to see whether it should go on.
-	visitsBetweenChecks = 1 << 12
+	// groupSize is the most visits that are expanded together.
+	groupSize = batchWidth
+	// A search looks up from its work after this many groups, to see whether it should go on.
+	groupsBetweenChecks = 64
 )
 
 // batch is a search from up to 64 starts. A visit has a bit for each start that has reached it,
@@ -25,6 +27,10 @@ type batch struct {
 
 	// queue lists the visits that have fresh bits, and next those for the pass after.
 	queue, next []uint32 `msgpack:"-"`
+	group       struct {
+		vertices [groupSize]pregel.Slot
+		starts   [groupSize]uint64
+	} `msgpack:"-"`
 }
 
 type reach struct {
@@ -44,8 +50,9 @@ type batchSearch struct{}
 func (batchSearch) width() int { return batchWidth }
 
 func (batchSearch) begin(w *worker[arrivals], b *batch, starts []pregel.Slot) {
-	b.seed(w.Thread, w.machine, starts)
-	b.advance(w)
+	x := exploration{budget: math.MaxInt}
+	b.seed(w.Thread, w.machine, starts, &x)
+	b.advance(w, &x)
 }
 
 func (batchSearch) resume(w *worker[arrivals], b *batch, inbox []arrivals) {
@@ -57,18 +64,25 @@ func (batchSearch) resume(w *worker[arrivals], b *batch, inbox []arrivals) {
 			b.spread(w.machine, a.Vertices[i:i+1], a.States[i], a.Bits[i])
 		}
 	}
-	b.advance(w)
+	b.advance(w, &exploration{budget: math.MaxInt})
 }
 
 func (batchSearch) finish(_ *worker[arrivals], b *batch) int { return len(b.Table.Visits) }
 
-func (b *batch) seed(t *pregel.Thread, m *machine, starts []pregel.Slot) {
+func (b *batch) seed(t *pregel.Thread, m *machine, starts []pregel.Slot, x *exploration) {
 	b.Table.reset()
 	b.Names, b.next = b.Names[:0], b.next[:0]
 	for i, v := range starts {
 		if m.pairs != nil {
 			b.Names = append(b.Names, t.Name(v))
 		}
+		b.group.starts[i] = 1 << i
+	}
+	if m.startsOnce && !x.silent {
+		b.expand(t, m, 0, starts, x)
+		return
+	}
+	for i := range starts {
 		b.spread(m, starts[i:i+1], 0, 1<<i)
 	}
 }
@@ -76,8 +90,11 @@ func (b *batch) seed(t *pregel.Thread, m *machine, starts []pregel.Slot) {
 // spread brings some starts to some vertices, in one state. This is the inner loop of a search.
 func (b *batch) spread(m *machine, vertices []pregel.Slot, state uint32, starts uint64) {
 	t := &b.Table
-	t.reserve(len(vertices))
-	visits, buckets, next := t.Visits, t.buckets, b.next
+	if t.reserve(len(vertices)); len(b.next)+len(vertices) > cap(b.next) {
+		b.next = withRoom(b.next, len(b.next)+len(vertices))
+	}
+	visits, buckets, next := t.Visits[:cap(t.Visits)], t.buckets, b.next[:cap(b.next)]
+	count, queued := uint32(len(t.Visits)), len(b.next)
 	mask, pruned := uint32(len(buckets)-1), m.states[state].pruned
 	for _, v := range vertices {
 		if pruned != 0 && v < m.own && m.live[v]&pruned == 0 {
@@ -86,85 +103,120 @@ func (b *batch) spread(m *machine, vertices []pregel.Slot, state uint32, starts 
 		for at := t.home(v, state); ; at = (at + 1) & mask {
 			entry := buckets[at]
 			if entry == 0 {
-				next = append(next, uint32(len(visits)))
-				visits = append(visits, visit[reach]{v, state, reach{starts, starts}})
-				buckets[at] = uint32(len(visits))
+				visits[count], next[queued] = visit[reach]{v, state, reach{starts, starts}}, count
+				count, queued = count+1, queued+1
+				buckets[at] = count
 				break
 			}
 			if known := &visits[entry-1]; known.Vertex == v && known.State == state {
-				if news := starts &^ known.Data.Seen; news != 0 {
-					if known.Data.Fresh == 0 {
-						next = append(next, entry-1)
-					}
-					known.Data = reach{known.Data.Seen | news, known.Data.Fresh | news}
-				}
+				// The visit is queued if it gets its first fresh bits. That is done without a branch.
+				seen, fresh := known.Data.Seen, known.Data.Fresh
+				known.Data, next[queued] = reach{seen | starts, fresh | starts&^seen}, entry-1
+				queued += int(min(starts&^seen, 1) &^ min(fresh, 1))
 				break
 			}
 		}
 	}
-	t.Visits, b.next = visits, next
+	t.Visits, b.next = t.Visits[:count], b.next[:queued]
 }
 
-// explore searches until no own vertex has fresh bits, and returns the visits of other partitions'
-// vertices, which keep theirs. It calls found, if that is set, for each arrival in the final state.
-// It gives up, and reports so, rather than follow more edges than the budget.
-func (b *batch) explore(t *pregel.Thread, m *machine, budget int, found func(v pregel.Slot, starts uint64)) (border []uint32, complete bool) {
-	for done := 0; len(b.next) > 0; {
+// exploration is what explore has found.
+type exploration struct {
+	answers int
+	// border lists the visits of other partitions' vertices, which keep their fresh bits.
+	border []uint32
+	// budget is the number of edges that may still be followed. Below zero, the search was given up.
+	budget int
+	// silent leaves the answers in the table, for a search that may be given up.
+	silent bool
+}
+
+// explore searches until no own vertex has fresh bits.
+func (b *batch) explore(t *pregel.Thread, m *machine, x *exploration) {
+	for groups := 1; len(b.next) > 0; {
 		b.queue, b.next = b.next, b.queue[:0]
-		for _, position := range b.queue {
-			if done++; done%visitsBetweenChecks == 0 && !b.Table.mayGoOn(t) {
-				return nil, false
+		for rest := b.queue; len(rest) > 0; groups++ {
+			if x.budget < 0 || groups%groupsBetweenChecks == 0 && !b.Table.mayGoOn(t) {
+				x.budget = -1
+				return
 			}
-			at := &b.Table.Visits[position]
-			v, starts, state := at.Vertex, at.Data.Fresh, &m.states[at.State]
-			if v >= m.own {
-				border = append(border, position)
-				continue
+			rest = rest[b.expandGroup(t, m, rest, x):]
+		}
+	}
+}
+
+// expandGroup expands some visits from the front of a queue that are in one state, and returns how
+// many. Their edges are fetched together, so that the cache misses overlap.
+func (b *batch) expandGroup(t *pregel.Thread, m *machine, queue []uint32, x *exploration) (taken int) {
+	number, n := b.Table.Visits[queue[0]].State, 0
+	for _, position := range queue[:min(len(queue), groupSize)] {
+		at := &b.Table.Visits[position]
+		if at.State != number {
+			break
+		}
+		if taken++; at.Vertex >= m.own {
+			x.border = append(x.border, position)
+			continue
+		}
+		b.group.vertices[n], b.group.starts[n], at.Data.Fresh = at.Vertex, at.Data.Fresh, 0
+		n++
+	}
+	b.expand(t, m, number, b.group.vertices[:n], x)
+	return taken
+}
+
+// expand takes the starts in b.group one step further from their vertices.
+func (b *batch) expand(t *pregel.Thread, m *machine, number uint32, vertices []pregel.Slot, x *exploration) {
+	state, starts := &m.states[number], b.group.starts[:len(vertices)]
+	if number == m.final && !x.silent {
+		x.answers += b.report(t, m, vertices, starts)
+	}
+	for _, move := range state.moves {
+		if len(vertices) > 2 {
+			t.Prefetch(vertices, move.edges)
+		}
+		for i, v := range vertices {
+			neighbors := t.Neighbors(v, move.edges)
+			if x.budget -= len(neighbors); x.budget < 0 {
+				return
 			}
-			if at.Data.Fresh = 0; at.State == m.final && found != nil {
-				found(v, starts)
-			}
-			for i := range state.moves {
-				neighbors := t.Neighbors(v, state.moves[i].edges)
-				if budget -= len(neighbors); budget < 0 {
-					return nil, false
-				}
-				if len(neighbors) > 0 {
-					b.spread(m, neighbors, state.moves[i].to, starts)
-				}
-			}
-			for _, to := range state.free {
-				b.spread(m, []pregel.Slot{v}, to, starts)
+			if len(neighbors) > 0 {
+				b.spread(m, neighbors, move.to, starts[i])
 			}
 		}
 	}
-	return border, true
+	for _, to := range state.free {
+		for i := range vertices {
+			b.spread(m, vertices[i:i+1], to, starts[i])
+		}
+	}
 }
 
-// report emits the answers that end at a vertex, and returns their number.
-func (b *batch) report(t *pregel.Thread, m *machine, v pregel.Slot, starts uint64) int {
-	if m.goal.bound && !m.isGoal(t.ID(v)) {
-		return 0
-	}
-	if m.pairs != nil {
+// report emits the answers that end at some vertices, and returns their number.
+func (b *batch) report(t *pregel.Thread, m *machine, vertices []pregel.Slot, starts []uint64) (count int) {
+	for i, v := range vertices {
+		if m.goal.bound && !m.isGoal(t.ID(v)) {
+			continue
+		}
+		if count += bits.OnesCount64(starts[i]); m.pairs == nil {
+			continue
+		}
 		name := t.Name(v)
-		for rest := starts; rest != 0; rest &= rest - 1 {
+		for rest := starts[i]; rest != 0; rest &= rest - 1 {
 			m.pairs.Emit(t, m.pair(b.Names[bits.TrailingZeros64(rest)], name))
 		}
 	}
-	return bits.OnesCount64(starts)
+	return count
 }
 
-func (b *batch) advance(w *worker[arrivals]) {
-	count := 0
-	border, _ := b.explore(w.Thread, w.machine, math.MaxInt, func(v pregel.Slot, starts uint64) {
-		count += b.report(w.Thread, w.machine, v, starts)
-	})
-	if answers.Add(w, int64(count)); w.pairs != nil {
+// advance searches as far as the partition goes, and sends on what crosses its border.
+func (b *batch) advance(w *worker[arrivals], x *exploration) {
+	b.explore(w.Thread, w.machine, x)
+	if answers.Add(w, int64(x.answers)); w.pairs != nil {
 		w.pairs.Flush(w)
 	}
-	if len(border) > 0 {
-		b.cross(w, border)
+	if len(x.border) > 0 {
+		b.cross(w, x.border)
 	}
 }
 

@@ -44,7 +44,8 @@ func (s statistics) starts(a *automaton.Automaton) int64 {
 // cost estimates the edges that a search follows in its first steps. Like a join planner, it
 // assumes that the smaller of two sets of vertices lies within the larger.
 func (s statistics) cost(a *automaton.Automaton, start end) float64 {
-	const steps = 8
+	// A table of more visits than visitsInCache makes each edge cost missPenalty times as much.
+	const steps, visitsInCache, missPenalty = 8, 10_000, 4
 	// flow describes one state after some steps: its visits over all batches, and their vertices.
 	type flow struct{ visits, vertices float64 }
 	starts := float64(len(start.ids))
@@ -70,6 +71,9 @@ func (s statistics) cost(a *automaton.Automaton, start end) float64 {
 					followed := min(f.visits/max(f.vertices, float64(t.from)), batches) * float64(t.edges)
 					// Where edges converge, some of a batch's visits fall together.
 					visits := min(followed*math.Sqrt(float64(t.to)/float64(t.edges)), batches*float64(t.to))
+					if visits > batches*visitsInCache {
+						followed *= missPenalty
+					}
 					// The conversions keep every processor from fusing operations, so that all agree on the plan.
 					cost += float64(followed) + float64(visits)
 					next[move.To].visits += float64(visits)

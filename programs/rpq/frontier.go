@@ -43,41 +43,42 @@ func (s *single) found(v matched) {
 }
 
 // frontier is the vertex program of a large search. A message is a set of states, as bits, and a
-// vertex's value is the set of states in which it has been reached.
-type frontier struct {
+// vertex's value is the set of states in which it has been reached. B is as narrow as the states
+// allow, so that more of the graph fits in the cache.
+type frontier[B pregel.Integer] struct {
 	single
-	moves     [][]bitMove
-	accepting uint64
+	moves     [][]bitMove[B]
+	accepting B
 	// The search begins in seedStates: at its origin or, without one, at all vertices with seedEdges.
-	seedStates uint64
+	seedStates B
 	seedEdges  pregel.Selector
 }
 
-type bitMove struct {
+type bitMove[B pregel.Integer] struct {
 	along pregel.Selector
-	to    uint64
+	to    B
 }
 
-func newFrontier(r *run, start origin) *frontier {
-	closure := func(state int) (states uint64) {
+func newFrontier[B pregel.Integer](r *run, start origin) *frontier[B] {
+	closure := func(state int) (states B) {
 		for _, member := range r.automaton.Closure(state) {
 			states |= 1 << member
 		}
 		return states
 	}
-	f := &frontier{single: single{r, start}, moves: make([][]bitMove, len(r.automaton.States)), seedStates: closure(0)}
+	f := &frontier[B]{single: single{r, start}, moves: make([][]bitMove[B], len(r.automaton.States)), seedStates: closure(0)}
 	for i, state := range r.automaton.States {
 		if state.Accepting {
 			f.accepting |= 1 << i
 		}
 		for _, move := range state.Moves {
-			f.moves[i] = append(f.moves[i], bitMove{selectorFor(move.Step), closure(move.To)})
+			f.moves[i] = append(f.moves[i], bitMove[B]{selectorFor(move.Step), closure(move.To)})
 		}
 	}
 	return f
 }
 
-func (f *frontier) Start(s *pregel.Start) {
+func (f *frontier[B]) Start(s *pregel.Start) {
 	if f.run != nil {
 		s.At(f.origin.ID)
 	} else {
@@ -85,9 +86,9 @@ func (f *frontier) Start(s *pregel.Start) {
 	}
 }
 
-func (*frontier) Combiner() pregel.Combiner[uint64] { return pregel.Or[uint64]().Cumulative() }
+func (*frontier[B]) Combiner() pregel.Combiner[B] { return pregel.Or[B]().Cumulative() }
 
-func (f *frontier) Compute(v *pregel.Vertex[uint64, uint64], inbox []uint64) {
+func (f *frontier[B]) Compute(v *pregel.Vertex[B, B], inbox []B) {
 	v.Halt()
 	old, fresh := v.Value(), f.seedStates
 	if len(inbox) > 0 {
@@ -98,7 +99,7 @@ func (f *frontier) Compute(v *pregel.Vertex[uint64, uint64], inbox []uint64) {
 		f.found(v)
 	}
 	for ; fresh != 0; fresh &= fresh - 1 {
-		for _, move := range f.moves[bits.TrailingZeros64(fresh)] {
+		for _, move := range f.moves[bits.TrailingZeros64(uint64(fresh))] {
 			v.SendAlong(move.along, move.to)
 		}
 	}

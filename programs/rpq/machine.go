@@ -2,6 +2,7 @@ package rpq
 
 import (
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -12,17 +13,19 @@ type machine struct {
 	states []boundState
 	// final is the only accepting state, so a start reaches it at most once at each vertex.
 	final uint32
+	// startsOnce is set if no move leads to the first state, whose visits then need no record.
+	startsOnce bool
 	// own is the number of the partition's own vertices.
 	own pregel.Slot
 	// live has, for each own vertex, the states before the rare step that can lead to a match.
-	live []uint64
+	live []earlyStates
 }
 
 type boundState struct {
 	moves []boundMove
 	free  []uint32
 	// pruned is the state's bit if it comes before the rare step, and else zero.
-	pruned uint64
+	pruned earlyStates
 }
 
 type boundMove struct {
@@ -43,12 +46,13 @@ func selectorFor(step automaton.Step) pregel.Selector {
 }
 
 func newMachine(r *run, t *pregel.Thread) *machine {
-	m := &machine{run: r, states: make([]boundState, len(r.automaton.States)), own: pregel.Slot(t.Len())}
+	m := &machine{run: r, states: make([]boundState, len(r.automaton.States)), own: pregel.Slot(t.Len()), startsOnce: true}
 	selected := map[pregel.Selector]*pregel.Edges{}
 	var accepting []uint32
 	for i, state := range r.automaton.States {
 		bound := &m.states[i]
 		for _, move := range state.Moves {
+			m.startsOnce = m.startsOnce && move.To != 0
 			along := selectorFor(move.Step)
 			if selected[along] == nil {
 				selected[along] = t.Select(along)
@@ -90,6 +94,9 @@ func (m *machine) ownStarts(t *pregel.Thread) (starts []pregel.Slot) {
 			}
 		}
 	case m.rare != nil || m.automaton.AcceptsEmpty():
+		if m.rare == nil {
+			starts = mem.Large[pregel.Slot](t.Len())[:0]
+		}
 		for v := range m.own {
 			if !m.hopeless(v, 0) && !t.Removed(v) {
 				starts = append(starts, v)

@@ -27,18 +27,19 @@ var outgrown = pregel.NewAggregator(pregel.Combine(func(a, b []origin) []origin 
 func (probe) Globals() []pregel.Global { return []pregel.Global{answers, outgrown} }
 
 func (pr probe) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
-	m, budget := newMachine(pr.run, p.Thread), 512+p.Len()/64
+	m, budget := newMachine(pr.run, p.Thread), 512+p.Len()/256
 	var b batch
 	for _, start := range m.ownStarts(p.Thread) {
-		b.seed(p.Thread, m, []pregel.Slot{start})
-		if border, complete := b.explore(p.Thread, m, budget, nil); !complete || len(border) > 0 {
+		x := exploration{budget: budget, silent: true}
+		b.seed(p.Thread, m, []pregel.Slot{start}, &x)
+		if b.explore(p.Thread, m, &x); x.budget < 0 || len(x.border) > 0 {
 			outgrown.Add(p, []origin{{p.ID(start), p.Name(start)}})
 			continue
 		}
 		count := 0
 		for _, at := range b.Table.Visits {
 			if at.State == m.final {
-				count += b.report(p.Thread, m, at.Vertex, 1)
+				count += b.report(p.Thread, m, []pregel.Slot{at.Vertex}, []uint64{1})
 			}
 		}
 		answers.Add(p, int64(count))

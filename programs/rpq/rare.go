@@ -14,13 +14,16 @@ const (
 	rarity = 4
 )
 
+// earlyStates is a set of states before a rare step. They must be among the first 16.
+type earlyStates = uint16
+
 // rareStep is a step with few edges that every match must take. Most of the graph leads to none of
 // them, and one search backwards from them all finds the rest.
 type rareStep struct {
 	step  automaton.Step
 	edges int64
 	// before has the states that can be entered without the step, and takers those that take it.
-	before, takers uint64
+	before, takers earlyStates
 }
 
 func sameStep(a, b automaton.Step) bool {
@@ -28,7 +31,7 @@ func sameStep(a, b automaton.Step) bool {
 }
 
 func findRareStep(a *automaton.Automaton, stats statistics) (rarest *rareStep) {
-	if len(a.States) > maxBitStates || slices.ContainsFunc(a.States, func(s automaton.State) bool { return len(s.Free) > 0 }) {
+	if slices.ContainsFunc(a.States, func(s automaton.State) bool { return len(s.Free) > 0 }) {
 		return nil
 	}
 	var first int64
@@ -38,13 +41,13 @@ func findRareStep(a *automaton.Automaton, stats statistics) (rarest *rareStep) {
 	if first < minEdgesToSpare {
 		return nil
 	}
-	for _, state := range a.States {
+	for _, state := range a.States[:min(len(a.States), 16)] {
 		for _, move := range state.Moves {
 			edges := stats.of(move.Step).edges
 			if edges*rarity > first || rarest != nil && edges >= rarest.edges {
 				continue
 			}
-			if candidate := (&rareStep{step: move.Step, edges: edges}); candidate.unavoidable(a) {
+			if candidate := (&rareStep{step: move.Step, edges: edges}); candidate.unavoidable(a) && candidate.narrows(a, stats) {
 				rarest = candidate
 			}
 		}
@@ -54,15 +57,18 @@ func findRareStep(a *automaton.Automaton, stats statistics) (rarest *rareStep) {
 
 // unavoidable fills in before and takers, and reports whether no match does without the step.
 func (r *rareStep) unavoidable(a *automaton.Automaton) bool {
-	for todo := uint64(1); todo != 0; todo &^= r.before {
-		state := bits.TrailingZeros64(todo)
+	for todo := earlyStates(1); todo != 0; todo &^= r.before {
+		state := bits.TrailingZeros16(todo)
 		if r.before |= 1 << state; a.States[state].Accepting {
 			return false
 		}
 		for _, move := range a.States[state].Moves {
-			if sameStep(move.Step, r.step) {
+			switch {
+			case sameStep(move.Step, r.step):
 				r.takers |= 1 << state
-			} else {
+			case move.To >= 16:
+				return false
+			default:
 				todo |= 1 << move.To
 			}
 		}
@@ -70,15 +76,29 @@ func (r *rareStep) unavoidable(a *automaton.Automaton) bool {
 	return true
 }
 
+// narrows reports whether most vertices that a search brings to the step lack it. A step can have
+// few edges and still be taken by all, when the steps before it converge.
+func (r *rareStep) narrows(a *automaton.Automaton, stats statistics) bool {
+	takenBy := stats.of(r.step).from
+	for from, state := range a.States {
+		for _, move := range state.Moves {
+			if r.before>>from&1 != 0 && r.takers>>move.To&1 != 0 && stats.of(move.Step).to > rarity*takenBy {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // traceBack returns the program that leaves at each vertex the states before the rare step from
 // which that step is in reach.
-func (r *rareStep) traceBack(a *automaton.Automaton) *frontier {
-	f := &frontier{moves: make([][]bitMove, len(a.States)), seedEdges: selectorFor(r.step), seedStates: r.takers}
+func (r *rareStep) traceBack(a *automaton.Automaton) *frontier[earlyStates] {
+	f := &frontier[earlyStates]{moves: make([][]bitMove[earlyStates], len(a.States)), seedEdges: selectorFor(r.step), seedStates: r.takers}
 	for from, state := range a.States {
 		for _, move := range state.Moves {
 			if r.before>>from&1 != 0 && !sameStep(move.Step, r.step) {
 				move.Backward = !move.Backward
-				f.moves[move.To] = append(f.moves[move.To], bitMove{selectorFor(move.Step), 1 << from})
+				f.moves[move.To] = append(f.moves[move.To], bitMove[earlyStates]{selectorFor(move.Step), 1 << from})
 			}
 		}
 	}

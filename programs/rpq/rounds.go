@@ -125,21 +125,31 @@ func (r *rounds[S, M]) beginMore(p *pregel.Partition[roundsState[S], envelope[M]
 	state := p.State()
 	left := state.starts[state.Begun:]
 	width := max(1, min(r.searcher.width(), (len(left)+p.Threads()-1)/p.Threads()))
+	share := width
+	if p.Partitions() == 1 {
+		// Nothing can be parked, so a thread may take more at once and stay near its own cache lines.
+		share *= min(1+len(left)/(32*width*p.Threads()), 16)
+	}
 	var cursor, parked atomic.Int64
 	var mutex sync.Mutex
 	p.Parallel(min(p.Threads(), len(left)), 1, func(t *pregel.Thread, _, _ int) {
 		w, search := newWorker(p, t, 0), new(S)
 		for parked.Load() < int64(window.Get(t)) && !t.Interrupted() {
-			first := int(cursor.Add(int64(width))) - width
-			if first >= len(left) {
+			lo := int(cursor.Add(int64(share))) - share
+			if lo >= len(left) {
 				return
 			}
-			w.search, w.sent = uint64(t.ID(left[first])), false
-			if r.searcher.begin(w, search, left[first:min(first+width, len(left))]); w.sent {
-				parked.Add(1)
-				mutex.Lock()
-				state.Parked[w.search], search = search, new(S)
-				mutex.Unlock()
+			for starts := range slices.Chunk(left[lo:min(lo+share, len(left))], width) {
+				w.search, w.sent = uint64(t.ID(starts[0])), false
+				if r.searcher.begin(w, search, starts); w.sent {
+					parked.Add(1)
+					mutex.Lock()
+					state.Parked[w.search], search = search, new(S)
+					mutex.Unlock()
+				}
+				if t.Interrupted() {
+					return
+				}
 			}
 		}
 	})

@@ -18,7 +18,7 @@ type run struct {
 	pairs     *pregel.Stream[Pair]
 	witnesses *pregel.Stream[Witness]
 	// promising is what tracing back from the rare step has left.
-	promising *pregel.Values[uint64]
+	promising *pregel.Values[earlyStates]
 	total     int64
 }
 
@@ -57,10 +57,14 @@ func (r *run) searchOneByOne() error {
 		return err
 	}
 	for _, start := range outgrown.Get(totals) {
-		if len(r.automaton.States) <= maxBitStates {
-			err = r.tally(pregel.RunVertices(r.driver, "frontier-search", newFrontier(r, start)))
-		} else {
-			err = r.tally(pregel.RunVertices(r.driver, "frontier-search", newWideFrontier(r, start)))
+		const phase = "frontier-search"
+		switch states := len(r.automaton.States); {
+		case states <= 8:
+			err = r.tally(pregel.RunVertices(r.driver, phase, newFrontier[uint8](r, start)))
+		case states <= maxBitStates:
+			err = r.tally(pregel.RunVertices(r.driver, phase, newFrontier[uint64](r, start)))
+		default:
+			err = r.tally(pregel.RunVertices(r.driver, phase, newWideFrontier(r, start)))
 		}
 		if err != nil {
 			return err

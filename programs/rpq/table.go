@@ -4,11 +4,14 @@ import (
 	"fmt"
 	"math/bits"
 
+	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 const (
 	minBuckets = 256
+	// Few collisions are worth the room, since each is a mispredicted branch.
+	bucketsPerVisit = 3
 	// maxVisits bounds the memory of one search in one partition to a few gigabytes.
 	maxVisits = 1 << 26
 	// A graph that is itself of that size may be visited this many times over.
@@ -26,7 +29,7 @@ type visit[T any] struct {
 // the search visits, whatever the sizes of graph and automaton, and a small one stays in the cache.
 type table[T any] struct {
 	Visits []visit[T]
-	// buckets holds positions in Visits plus one, with linear probing. It is at most a quarter full.
+	// buckets holds positions in Visits plus one, with linear probing.
 	buckets []uint32 `msgpack:"-"`
 	shift   uint     `msgpack:"-"`
 }
@@ -37,9 +40,24 @@ func (t *table[T]) home(v pregel.Slot, state uint32) uint32 {
 
 // reserve makes room for n more visits.
 func (t *table[T]) reserve(n int) {
-	if 4*(len(t.Visits)+n) > len(t.buckets) {
-		t.rehash(4 * (len(t.Visits) + n))
+	if need := len(t.Visits) + n; bucketsPerVisit*need > len(t.buckets) || need > cap(t.Visits) {
+		t.grow(need)
 	}
+}
+
+func (t *table[T]) grow(need int) {
+	t.Visits = withRoom(t.Visits, need)
+	if bucketsPerVisit*need > len(t.buckets) {
+		t.rehash(2 * bucketsPerVisit * need)
+	}
+}
+
+// withRoom grows a slice in large steps, since fresh memory and copies cost more than the search.
+func withRoom[T any](s []T, need int) []T {
+	if need <= cap(s) {
+		return s
+	}
+	return append(mem.Large[T](max(need, 4*min(cap(s), 1<<20), 3*cap(s)/2, 64))[:0], s...)
 }
 
 func (t *table[T]) rehash(atLeast int) {
@@ -57,7 +75,7 @@ func (t *table[T]) rehash(atLeast int) {
 func (t *table[T]) resize(atLeast int) {
 	size := min(bits.Len(uint(max(atLeast, minBuckets)-1)), 32)
 	if t.shift = uint(32 - size); cap(t.buckets) < 1<<size {
-		t.buckets = make([]uint32, 1<<size)
+		t.buckets = mem.Large[uint32](1 << size)
 		return
 	}
 	t.buckets = t.buckets[:1<<size]
@@ -82,7 +100,7 @@ func (t *table[T]) find(v pregel.Slot, state uint32) (position uint32, added boo
 
 // reset empties the table and sizes it for another search like the last.
 func (t *table[T]) reset() {
-	t.resize(6 * len(t.Visits))
+	t.resize(2 * bucketsPerVisit * len(t.Visits))
 	t.Visits = t.Visits[:0]
 }
 

@@ -5,3 +5,7 @@ package mem
 func adviseHuge([]byte) {}
 
 func adviseFree([]byte) {}
+
+func mapPages(int) []byte { return nil }
+
+func unmapPages([]byte) {}

@@ -1,0 +1,75 @@
+package mem
+
+import (
+	"runtime"
+	"sync"
+	"unsafe"
+)
+
+const (
+	slabSize = 16 << 20
+	// An arena takes this much from the heap before it maps anything, which suits small graphs.
+	heapAllowance = 4 << 20
+)
+
+// Arena holds the temporary arrays of a large job outside the heap, on huge pages, and gives them
+// back all at once. The heap then stays small, and what is free in it is still resident: touching
+// fresh memory can cost more than a whole query. Any goroutine may allocate.
+type Arena struct {
+	mutex    sync.Mutex
+	fromHeap int
+	room     []byte
+	slabs    *[][]byte
+}
+
+// Allocate returns a zeroed slice, of a type without pointers, that is valid until the arena is
+// freed or unreachable.
+func Allocate[T any](a *Arena, n int) []T {
+	var zero T
+	size := n * int(unsafe.Sizeof(zero))
+	if bytes := a.take(size); bytes != nil {
+		return View[T](bytes)
+	}
+	return make([]T, n)
+}
+
+// take returns nil if the heap is to be used.
+func (a *Arena) take(size int) []byte {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	if size == 0 || a.fromHeap+size <= heapAllowance {
+		a.fromHeap += size
+		return nil
+	}
+	aligned := (size + 63) &^ 63
+	if aligned > len(a.room) {
+		slab := mapPages((max(aligned, slabSize) + hugePage - 1) &^ (hugePage - 1))
+		if slab == nil {
+			return nil
+		}
+		if a.slabs == nil {
+			a.slabs = new([][]byte)
+			runtime.AddCleanup(a, unmapAll, a.slabs)
+		}
+		a.room, *a.slabs = slab, append(*a.slabs, slab)
+	}
+	taken := a.room[:size:size]
+	a.room = a.room[aligned:]
+	return taken
+}
+
+// Free ends the life of all that was allocated.
+func (a *Arena) Free() {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	if a.room = nil; a.slabs != nil {
+		unmapAll(a.slabs)
+	}
+}
+
+func unmapAll(slabs *[][]byte) {
+	for _, slab := range *slabs {
+		unmapPages(slab)
+	}
+	*slabs = nil
+}

@@ -1,0 +1,6 @@
+package mem
+
+import "unsafe"
+
+//go:noescape
+func prefetchForWrite(start unsafe.Pointer, size uintptr)

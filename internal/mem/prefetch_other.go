@@ -1,0 +1,7 @@
+//go:build !amd64
+
+package mem
+
+import "unsafe"
+
+func prefetchForWrite(unsafe.Pointer, uintptr) {}
