@@ -81,7 +81,7 @@ func TestLargeSkewedGraphPutsHubsFirst(t *testing.T) {
 	var out, in []uint64
 	for v := range uint32(p.Len()) {
 		numbers[v], _ = strconv.Atoi(p.Names.At(v))
-		if v > 0 && Magnitude(v) > magnitude(v-1) {
+		if v > 0 && magnitude(v) > magnitude(v-1) {
 			t.Fatalf("slot %d holds a larger hub than the one before", v)
 		}
 	}

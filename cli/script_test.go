@@ -1,0 +1,73 @@
+package cli_test
+
+import (
+	"errors"
+	"os/exec"
+	"strconv"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/superstep-graph/superstep/cli"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/registry"
+)
+
+// describe gives each vertex a value that is no number, or misbehaves as it is told.
+type describe struct{ Mischief string }
+
+type description struct {
+	Labels []string
+	City   string
+}
+
+func (d describe) Compute(v *pregel.Vertex[description, int], _ []int) {
+	city, _ := v.Property("city")
+	v.SetValue(description{v.Labels(), city})
+	switch {
+	case d.Mischief == "panic" && v.Name() == "b":
+		panic("boom")
+	case d.Mischief == "block":
+		select {}
+	case d.Mischief != "spin":
+		v.Halt()
+	}
+}
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){
+		"superstep": func() {
+			cli.Main(registry.Vertex("degree", "edges", Degree{}), registry.Job("describe", "labels and city", func(args *registry.Args) pregel.Job[*pregel.Values[description]] {
+				return pregel.Single(describe{args.String("mischief", "")})
+			}, registry.Param{Name: "mischief"}))
+		},
+		"clashing": func() { cli.Main(registry.Vertex("bfs", "", Degree{})) },
+	})
+}
+
+// exits runs a command and checks its exit status.
+func exits(ts *testscript.TestScript, _ bool, args []string) {
+	status := 0
+	if err := ts.Exec(args[1], args[2:]...); err != nil {
+		exit, ok := errors.AsType[*exec.ExitError](err)
+		if !ok {
+			ts.Fatalf("%v", err)
+		}
+		status = exit.ExitCode()
+	}
+	if strconv.Itoa(status) != args[0] {
+		ts.Fatalf("exit status %d, want %s", status, args[0])
+	}
+}
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir:                 "testdata",
+		RequireExplicitExec: true,
+		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			return nil
+		},
+	})
+}

@@ -1,0 +1,90 @@
+package wire
+
+import (
+	"bytes"
+	"math"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+)
+
+type sample struct {
+	Numbers List[float64]
+	Words   List[string]
+	Nested  map[string][]*sample
+	Sizes   []int64
+	When    time.Time
+	Single  float32
+	Bytes   []byte
+}
+
+var full = sample{
+	Numbers: List[float64]{1.5, math.Inf(1)},
+	Words:   List[string]{"", strings.Repeat("x", 40), strings.Repeat("y", 300), strings.Repeat("z", 70_000)},
+	Nested:  map[string][]*sample{"a": append(make([]*sample, 20), &sample{When: time.Unix(5, 0)})},
+	Sizes:   []int64{0, -1, 200, -100, 60_000, -30_000, 1 << 31, -1 << 30, 1 << 40, -1 << 40},
+	When:    time.Unix(1<<40, 5),
+	Single:  0.25,
+	Bytes:   make([]byte, 300),
+}
+
+func TestRoundTripAndEveryTruncation(t *testing.T) {
+	data, err := Encode(&full)
+	var got sample
+	if err != nil || Decode(data, &got) != nil || !reflect.DeepEqual(got, full) {
+		t.Fatalf("the value did not survive, %v", err)
+	}
+	for n := range data {
+		if checkShape(data[:n]) == nil {
+			t.Fatalf("the first %d bytes were accepted", n)
+		}
+	}
+}
+
+func TestFalseClaimsAreRefused(t *testing.T) {
+	for want, data := range map[string][]byte{
+		"shorter than":      {0xdd, 0xff, 0xff, 0xff, 0xff, 1},
+		"its headers claim": {0xc6, 0x7f, 0xff, 0xff, 0xff},
+		"nested beyond":     append(bytes.Repeat([]byte{0x91}, MaxDepth+1), 1),
+		"more data follows": {1, 2},
+		"not msgpack":       {0xc1},
+		"within an element": {0xc4, 3, 1, 2, 3},
+	} {
+		if err := Decode(data, new(List[uint32])); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+	if err := checkShape(append(bytes.Repeat([]byte{0x91}, MaxDepth), 1)); err != nil {
+		t.Errorf("nesting at the limit: %v", err)
+	}
+}
+
+func TestCheckType(t *testing.T) {
+	type skipped struct {
+		cache []int `msgpack:"-"`
+	}
+	type hidden struct{ skipped }
+	if CheckType[sample]() != nil || CheckType[skipped]() != nil {
+		t.Errorf("a sound type is refused (%v)", skipped{}.cache)
+	}
+	if CheckType[map[int]*hidden]() == nil || CheckType[[]func()]() == nil || CheckType[struct{ E error }]() == nil {
+		t.Error("an unsound type is accepted")
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	short := full
+	short.Words = short.Words[:2]
+	seed, _ := Encode(&short)
+	f.Add(seed)
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var got sample
+		if Decode(data, &got) != nil {
+			return
+		}
+		if again, err := Encode(&got); err != nil || checkShape(again) != nil {
+			t.Fatalf("what was decoded cannot be encoded: %v", err)
+		}
+	})
+}
