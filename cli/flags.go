@@ -88,8 +88,8 @@ func (o *options) check() error {
 		return usagef("--timeout, --max-supersteps, --checkpoint-every and --workers cannot be negative")
 	case !slices.Contains([]string{"", "auto", "pregel"}, o.strategy):
 		return usagef("unknown strategy %q; choose auto or pregel", o.strategy)
-	case !slices.Contains([]string{"", "hash", "range"}, o.partitioner):
-		return usagef("unknown partitioner %q; choose hash or range", o.partitioner)
+	case !slices.Contains([]string{"", "hash"}, o.partitioner):
+		return usagef("unknown partitioner %q; there is only hash", o.partitioner)
 	case o.workers > 0 || o.master != "" || o.metricsListen != "" || o.metricsFile != "":
 		return usagef("this version runs in one process only, without --workers, --master or metrics")
 	}

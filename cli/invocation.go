@@ -45,7 +45,7 @@ func (a *app) perform(ctx context.Context, o *options, work func(context.Context
 	case <-ctx.Done():
 		// A user's program, or a write to a full pipe, may never look at the context.
 		select {
-		case <-ended:
+		case err = <-ended:
 		case <-time.After(grace):
 		}
 	}

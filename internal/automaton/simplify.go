@@ -127,7 +127,7 @@ func (a *Automaton) reduced() *Automaton {
 func (s State) signature(class int) string {
 	signature := fmt.Append(nil, class, s.Accepting)
 	for _, move := range s.Moves {
-		signature = fmt.Appendf(signature, " %s %d", move.Step.String(), move.To)
+		signature = fmt.Appendf(signature, " %v %d", move.Step, move.To)
 	}
 	return string(signature)
 }

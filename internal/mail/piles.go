@@ -68,7 +68,8 @@ func (o *Outbox[M]) Inbox(v uint32) []M {
 	if len(office.readable) == 0 {
 		return piled
 	}
-	inbox := append(o.inbox[:0], piled...)
+	inbox := o.inbox[:0]
+	inbox = append(inbox, piled...)
 	for _, b := range office.readable {
 		if int(v) >= b.receivers {
 			continue

@@ -68,7 +68,8 @@ func readUpTo(r io.Reader, data []byte, size int) ([]byte, error) {
 		if len(data) == cap(data) {
 			room := min(size, max(firstRead, 2*len(data)))
 			// Allocated as words, for their alignment.
-			grown := append(mem.Bytes(mem.Large[uint64]((room + 7) / 8))[:0], data...)
+			grown := mem.Bytes(mem.Large[uint64]((room + 7) / 8))[:len(data)]
+			copy(grown, data)
 			mem.Discard(data)
 			data = grown
 		}

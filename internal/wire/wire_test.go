@@ -64,9 +64,9 @@ func TestCheckType(t *testing.T) {
 	type skipped struct {
 		cache []int `msgpack:"-"`
 	}
-	type hidden struct{ skipped }
+	type hidden struct{ inner skipped }
 	if CheckType[sample]() != nil || CheckType[skipped]() != nil {
-		t.Errorf("a sound type is refused (%v)", skipped{}.cache)
+		t.Errorf("a sound type is refused (%v)", hidden{}.inner.cache)
 	}
 	if CheckType[map[int]*hidden]() == nil || CheckType[[]func()]() == nil || CheckType[struct{ E error }]() == nil {
 		t.Error("an unsound type is accepted")

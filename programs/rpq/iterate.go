@@ -28,7 +28,8 @@ func iterate[T any](ctx context.Context, g *graph.Graph, options []pregel.Option
 		}()
 		defer func() {
 			cancel()
-			for range batches { //nolint:revive // Draining waits for the job to end.
+			for range batches {
+// Draining waits for the job to end.
 			}
 		}()
 		for batch := range batches {

@@ -43,7 +43,7 @@ func FuzzCutFallsBetweenRecords(f *testing.F) {
 			d.Split(text[at:], &r)
 			starts[at+r.Size] = true
 		}
-		for size := range len(text) {
+		for size := range len(text) { //nolint:intrange // These are lengths, not positions.
 			if cut := d.Cut(text[:size]); !starts[cut] {
 				t.Errorf("%q was cut at %d", text[:size], cut)
 			}
