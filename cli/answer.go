@@ -70,8 +70,8 @@ func (in *invocation) runEmbedded(ctx context.Context, t *task.Task, path string
 	}
 	defer func() { _ = g.Close() }() // It was only read.
 	options := []pregel.Option{pregel.Threads(in.threads), pregel.MaxSupersteps(in.maxSupersteps), pregel.RecordStats(&in.times.Engine)}
-	if in.showing("computing"); in.display != nil {
-		options = append(options, pregel.OnSuperstep(in.showSuperstep))
+	if show := in.showing("computing"); in.display != nil {
+		options = append(options, pregel.OnSuperstep(in.showSuperstep), pregel.OnProgress(show))
 	}
 	start := time.Now()
 	write, err := t.Job(&task.Output{Table: &rows.Table{Style: style, Sink: writer}, Leads: true, Warn: in.warn}).Run(ctx, g, options...)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -90,6 +91,8 @@ func (o *options) check() error {
 		return usagef("unknown strategy %q; choose auto or pregel", o.strategy)
 	case !slices.Contains([]string{"", "hash"}, o.partitioner):
 		return usagef("unknown partitioner %q; there is only hash", o.partitioner)
+	case o.toFile() && filepath.Clean(o.stats) == filepath.Clean(o.output):
+		return usagef("--stats and -o name the same file")
 	case o.workers > 0 || o.master != "" || o.metricsListen != "" || o.metricsFile != "":
 		return usagef("this version runs in one process only, without --workers, --master or metrics")
 	}
@@ -115,7 +118,7 @@ func (o *options) rowStyle() (rows.Style, error) {
 		}
 	case ending == ".csv" || ending == ".jsonl":
 		style.Format = rows.Format(ending[1:])
-	case ending == ".ssg" || ending == ".parquet":
+	case ending == ".ssg" || graphfile.Unwritable(ending):
 		return style, usagef("%s: rows cannot be written as %s; use .tsv, .csv or .jsonl", o.output, ending)
 	}
 	return style, nil

@@ -1,9 +1,14 @@
 package cli
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/superstep-graph/superstep/internal/generate"
 	"github.com/superstep-graph/superstep/internal/graphfile"
@@ -18,6 +23,8 @@ Kinds:
   rmat          skewed like a web or social graph [--scale] [--edge-factor] [--labels]
   bibliography  researchers, papers, journals, conferences and cities [--size]
   grid          weighted and flat like a road map [--size] [--categories] [--per-category]`
+
+var kindFlags = []string{"scale", "edge-factor", "labels", "size", "categories", "per-category"}
 
 type generator interface {
 	Validate() error
@@ -50,7 +57,14 @@ func (a *app) generateCommand() *cobra.Command {
 			if !ok {
 				return usagef("unknown kind %q; choose rmat, bibliography or grid", words[0])
 			}
-			if err := kind.Validate(); err != nil {
+			var foreign error
+			command.Flags().Visit(func(flag *pflag.Flag) {
+				// The help of a flag that is for some kinds only begins with their names.
+				if kinds, _, ok := strings.Cut(flag.Usage, ": "); ok && slices.Contains(kindFlags, flag.Name) && !strings.Contains(kinds, words[0]) {
+					foreign = fmt.Errorf("--%s is for %s, not %s", flag.Name, kinds, words[0])
+				}
+			})
+			if err := cmp.Or(foreign, kind.Validate()); err != nil {
 				return usageError{err}
 			}
 			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {

@@ -243,3 +243,19 @@ func TestCopiesThatDisagreeFailRatherThanHang(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+type ownMap struct{}
+
+func (ownMap) Initial() map[string]int { return map[string]int{} }
+
+func (ownMap) Compute(v *pregel.Vertex[map[string]int, int], _ []int) {
+	v.Value()[v.Name()] = 1
+	v.Halt()
+}
+
+func TestInitialValuesAreNotShared(t *testing.T) {
+	values, err := graphtest.Values(graphtest.Setups[0], ring(3), pregel.Single(ownMap{}))
+	if err != nil || len(values["0"]) != 1 || len(values["2"]) != 1 {
+		t.Errorf("got %v, %v", values, err)
+	}
+}

@@ -32,6 +32,12 @@ func OnSuperstep(observe func(Progress)) Option {
 	}
 }
 
+// OnProgress passes on what partition programs report with [Thread.Progress]. Many threads call
+// observe at once.
+func OnProgress(observe func(done, total int64)) Option {
+	return func(env *bsp.Env) { env.Progress = observe }
+}
+
 // Stats describes the work of a job.
 type Stats struct {
 	Supersteps int

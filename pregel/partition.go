@@ -95,6 +95,13 @@ func (t *Thread) ThreadIndex() int { return t.thread }
 // Fail ends the job with an [Error] that wraps err.
 func (t *Thread) Fail(err error) { t.phase.fail("", err) }
 
+// Progress says how much of its work the partition has done, for a progress bar.
+func (t *Thread) Progress(done, total int64) {
+	if observe := t.phase.driver.env.Progress; observe != nil {
+		observe(done, total)
+	}
+}
+
 // Partition returns the number of this partition.
 func (t *Thread) Partition() int { return t.part.Index }
 

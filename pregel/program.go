@@ -29,6 +29,7 @@ type Starting interface {
 }
 
 // Initializing is a vertex program whose vertices begin with the given value, not the zero value.
+// Unless that is a number, Initial is called for each vertex.
 type Initializing[V any] interface {
 	Initial() V
 }

@@ -45,7 +45,7 @@ func (v *Vertex[V, M]) Labels() []string { return v.part.Labels(v.slot) }
 // HasLabel reports whether the vertex has a label.
 func (v *Vertex[V, M]) HasLabel(label string) bool { return v.part.HasLabel(v.slot, label) }
 
-// Property returns a property of the vertex.
+// Property returns a property of the vertex. The name is matched in any case, unless one fits exactly.
 func (v *Vertex[V, M]) Property(name string) (string, bool) { return v.part.Property(v.slot, name) }
 
 // Value returns the value of the vertex.

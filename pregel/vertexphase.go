@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
+	"reflect"
 	"runtime/debug"
 
 	"github.com/superstep-graph/superstep/internal/mail"
@@ -59,8 +60,12 @@ func (r *vertexPhase[V, M]) prepare() error {
 		return errors.New("only the combiners Min, Max, Or and Any can be cumulative")
 	}
 	if initializes {
-		initial := initializing.Initial()
+		// A value that points to memory must not be shared among vertices.
+		initial, kind := initializing.Initial(), reflect.TypeFor[V]().Kind()
 		for i := range r.values.local {
+			if i > 0 && kind > reflect.Float64 {
+				initial = initializing.Initial()
+			}
 			r.values.local[i] = initial
 		}
 	}

@@ -107,3 +107,14 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyADistanceThatOverflowsIsRefused(t *testing.T) {
+	m := graphtest.Model{Vertices: 3, Edges: []graphtest.Edge{{Source: 0, Target: 1, Weight: 1e308}, {Source: 1, Target: 0, Weight: 1e308}}}
+	if _, err := programs.SSSP("0").Run(t.Context(), m.Build()); err != nil {
+		t.Error(err)
+	}
+	m.Edges[1].Target = 2
+	if _, err := programs.SSSP("0").Run(t.Context(), m.Build()); err == nil {
+		t.Error("a distance of 2e308 is accepted")
+	}
+}

@@ -20,7 +20,11 @@ func SSSP(source string) pregel.Job[*pregel.Values[float64]] {
 		if d.HasNegativeWeight() {
 			return pregel.RunVertices(d, "sssp", blameNegative{})
 		}
-		return pregel.RunVertices(d, "sssp", sssp{id})
+		distances, err := pregel.RunVertices(d, "sssp", sssp{id})
+		if err == nil && overflowed.Get(distances) > 0 {
+			return nil, errors.New("sssp: a distance is too large for a 64-bit float")
+		}
+		return distances, err
 	}
 }
 
@@ -33,7 +37,10 @@ func (sssp) Initial() float64 { return math.Inf(1) }
 
 func (sssp) Combiner() pregel.Combiner[float64] { return pregel.Min[float64]().Cumulative() }
 
-var errOverflow = errors.New("its distance is too large for a 64-bit float")
+// overflowed counts the vertices whose distance is stuck at the largest number.
+var overflowed = pregel.NewAccumulator(pregel.Sum[int]())
+
+func (sssp) Globals() []pregel.Global { return []pregel.Global{overflowed} }
 
 func (sssp) Compute(v *pregel.Vertex[float64, float64], inbox []float64) {
 	v.Halt()
@@ -41,15 +48,17 @@ func (sssp) Compute(v *pregel.Vertex[float64, float64], inbox []float64) {
 	if v.Superstep() > 0 {
 		distance = inbox[0]
 	}
-	if distance >= v.Value() {
+	switch {
+	case distance >= v.Value():
 		return
+	case distance == math.MaxFloat64:
+		overflowed.Add(v, 1)
+	case v.Value() == math.MaxFloat64:
+		overflowed.Add(v, -1)
 	}
 	v.SetValue(distance)
 	for edge := range v.OutEdges() {
-		if distance+edge.Weight > math.MaxFloat64 {
-			v.Fail(errOverflow)
-		}
-		v.SendTo(edge.Neighbor, distance+edge.Weight)
+		v.SendTo(edge.Neighbor, min(distance+edge.Weight, math.MaxFloat64))
 	}
 }
 

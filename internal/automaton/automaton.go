@@ -6,6 +6,7 @@
 package automaton
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,7 +23,14 @@ type State struct {
 	Moves     []Move
 	// Free lists the states that can be entered without following an edge.
 	Free []int
+	// Tail places the state in a long run of optional copies, as in p{,100}, if it is in one.
+	Tail Tail
 }
+
+// Tail is a place among the states of one family, which are the same point in successive optional
+// copies. A state accepts all that those of its family with a higher rank do, so a search that has
+// reached a vertex in one can ignore the higher ones there. The zero value is in no family.
+type Tail struct{ Family, Rank, Length int }
 
 // Move follows one edge.
 type Move struct {
@@ -48,7 +56,11 @@ func (s Step) Matches(label string) bool {
 // Compile returns an automaton that accepts the paths which the expression matches.
 func Compile(e *path.Expr) *Automaton {
 	a := thompson(e)
-	if direct := a.withoutFreeMoves(); direct != nil {
+	if slices.ContainsFunc(a.States, func(s State) bool { return s.Tail.Family != 0 }) {
+		// Merging states would lose the families, and moves that skip copies would defeat them.
+		return cmp.Or(a.withoutFreeMoves(16*len(a.States)), a)
+	}
+	if direct := a.withoutFreeMoves(freeMoveBudget); direct != nil {
 		a = direct.reduced()
 		if deterministic := a.determinized(); deterministic != nil {
 			if minimal := deterministic.reduced(); len(minimal.States) <= len(a.States) {

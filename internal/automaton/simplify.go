@@ -61,11 +61,11 @@ func unite(moves []Move) Move {
 }
 
 // withoutFreeMoves returns an equivalent automaton with no empty moves, or nil past the budget.
-func (a *Automaton) withoutFreeMoves() *Automaton {
+func (a *Automaton) withoutFreeMoves(budget int) *Automaton {
 	result := &Automaton{}
 	kept, numbers, work := []int{0}, map[int]int{0: 0}, 0
 	for i := 0; i < len(kept); i++ {
-		var state State
+		state := State{Tail: a.States[kept[i]].Tail}
 		for _, member := range a.Closure(kept[i]) {
 			state.Accepting = state.Accepting || a.States[member].Accepting
 			work++
@@ -77,7 +77,7 @@ func (a *Automaton) withoutFreeMoves() *Automaton {
 				work += 1 + len(move.Labels)
 			}
 		}
-		if work > freeMoveBudget {
+		if work > budget {
 			return nil
 		}
 		state.Moves = mergeMoves(state.Moves)

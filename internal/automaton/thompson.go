@@ -1,6 +1,7 @@
 package automaton
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/path"
@@ -54,13 +55,18 @@ func (a *Automaton) extend(e *path.Expr, from int) int {
 
 func (a *Automaton) connectRepeat(e *path.Expr, from, to int) {
 	part, copies := e.Parts[0], max(e.Min, e.Max, 1)
+	tail := Tail{Length: e.Max - e.Min}
 	for done := range copies {
 		if done >= e.Min {
 			a.free(from, to)
 		}
 		switch {
 		case done < copies-1:
-			from = a.extend(part, from)
+			first := len(a.States)
+			if from = a.extend(part, from); tail.Length >= minTail && done+1 >= e.Min {
+				tail.Family, tail.Rank = cmp.Or(tail.Family, first), done
+				a.markTail(first, tail)
+			}
 		case e.Max == path.Unbounded:
 			loop := a.newState()
 			end := a.extend(part, loop)
@@ -69,6 +75,19 @@ func (a *Automaton) connectRepeat(e *path.Expr, from, to int) {
 			a.free(end, to)
 		default:
 			a.connect(part, from, to)
+		}
+	}
+}
+
+// minTail is the fewest optional copies for which families repay their cost in a search.
+const minTail = 12
+
+// markTail puts the states of one copy, from first on, into families. A family is numbered by its
+// first state, and a state in nested tails keeps the longest.
+func (a *Automaton) markTail(first int, tail Tail) {
+	for i := first; i < len(a.States); i++ {
+		if a.States[i].Tail.Length < tail.Length {
+			a.States[i].Tail = Tail{tail.Family + i - first, tail.Rank, tail.Length}
 		}
 	}
 }

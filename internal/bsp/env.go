@@ -39,6 +39,8 @@ type Env struct {
 	MaxSupersteps int
 	// Observers are told of every superstep, where the master's role is played.
 	Observers []func(Superstep)
+	// Progress is told how far a long superstep has come in this partition.
+	Progress func(done, total int64)
 	// PhaseObservers are told there of every phase that ends, well or not.
 	PhaseObservers []func(Phase)
 }

@@ -22,6 +22,9 @@ var unwritable = []string{
 	".e", ".v", ".gr", ".mtx", ".graph", ".graphml", ".parquet", ".nt", ".ttl", ".nq", ".json", ".xml", ".tree", ".dot", ".bz2", ".xz", ".zip", ".xlsx",
 }
 
+// Unwritable reports whether an ending promises a format that is not written.
+func Unwritable(ending string) bool { return slices.Contains(unwritable, ending) }
+
 // Ending returns the lower-case ending of a file name, below any compression.
 func Ending(name string) string {
 	name = strings.ToLower(name)
@@ -37,7 +40,7 @@ func FormatFor(name string) (rows.Format, error) {
 		return rows.CSV, nil
 	case ending == ".jsonl":
 		return rows.JSONL, nil
-	case slices.Contains(unwritable, ending):
+	case Unwritable(ending):
 		return "", fmt.Errorf("%s: a graph cannot be written as %s; use .tsv, .csv, .jsonl or .ssg, with .gz or .zst if you like", name, ending)
 	}
 	return rows.QuotedTSV, nil

@@ -37,6 +37,8 @@ type Expr struct {
 	Min, Max int
 	// size counts the labels once repetition is written out.
 	size int
+	// empty is set if the path of no edges matches.
+	empty bool
 }
 
 func step(labels []string, negated, backward bool) *Expr {
@@ -44,7 +46,7 @@ func step(labels []string, negated, backward bool) *Expr {
 }
 
 func join(op Op, parts []*Expr) *Expr {
-	joined, hadEmpty := &Expr{Op: op}, false
+	joined, hadEmpty := &Expr{Op: op, empty: op == Sequence}, false
 	for _, part := range parts {
 		switch part.Op {
 		case Empty:
@@ -54,7 +56,9 @@ func join(op Op, parts []*Expr) *Expr {
 		default:
 			joined.Parts = append(joined.Parts, part)
 		}
-		joined.size += part.size
+		if joined.size += part.size; part.matchesEmpty() != (op == Sequence) {
+			joined.empty = op == Choice
+		}
 	}
 	switch len(joined.Parts) {
 	case 0:
@@ -69,18 +73,28 @@ func join(op Op, parts []*Expr) *Expr {
 }
 
 func repeat(e *Expr, least, most int) *Expr {
-	switch {
-	case e.Op == Empty || most == 0:
+	if e.Op == Empty || most == 0 {
 		return &Expr{}
-	case least == 1 && most == 1:
-		return e
-	case e.Op == Repeat && e.Min <= 1 && e.Max <= 1 && least <= 1 && most <= 1:
-		// Any two of ?, * and + are one of them.
-		return repeat(e.Parts[0], e.Min*least, min(e.Max, most))
 	}
-	copies := min(max(least, most, 1), MaxLabels+1)
-	return &Expr{Op: Repeat, Parts: []*Expr{e}, Min: least, Max: most, size: e.size * copies}
+	if least == 1 && most == 1 {
+		return e
+	}
+	r := &Expr{Op: Repeat, Parts: []*Expr{e}, Min: least, Max: most, size: e.size * min(max(least, most, 1), MaxLabels+1)}
+	if e.matchesEmpty() {
+		// Copies that must be there can be empty.
+		r.Min = 0
+	}
+	if e.Op == Repeat && e.Min <= 1 && r.size <= MaxLabels {
+		// The counts that such a nest allows have no gaps, so it is one repetition.
+		if r.Parts, r.Max = e.Parts, e.Max*most; e.Max == Unbounded || most == Unbounded {
+			r.Max = Unbounded
+		}
+	}
+	r.empty = r.Min == 0
+	return r
 }
+
+func (e *Expr) matchesEmpty() bool { return e.Op == Empty || e.empty }
 
 // rebuilt returns a copy with each step replaced.
 func (e *Expr) rebuilt(replace func(step Expr) Expr, reverse bool) *Expr {

@@ -69,9 +69,10 @@ func TestSortingFollowsTheOrderOfNames(t *testing.T) {
 			pattern = `[19a\x00\x01é]{1,3}`
 		}
 		pairs := drawPairs(t, pattern)
-		got := write(t, Style{Format: TSV, Sorted: true}, NoLimit, !catalog.TextNames, pairs)
+		limit := rapid.SampledFrom([]int64{0, 1, 3, NoLimit}).Draw(t, "limit")
+		got := write(t, Style{Format: TSV, Sorted: true}, limit, !catalog.TextNames, pairs)
 		slices.SortFunc(pairs, func(a, b []string) int { return slices.CompareFunc(a, b, catalog.CompareNames) })
-		if want := write(t, Style{Format: TSV}, NoLimit, false, pairs); got != want {
+		if want := write(t, Style{Format: TSV}, limit, false, pairs); got != want {
 			t.Fatalf("got %q, want %q", got, want)
 		}
 	})

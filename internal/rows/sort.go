@@ -48,10 +48,12 @@ func compareRecords(a, b record) int { return bytes.Compare(a.data, b.data) }
 type sorter struct {
 	records []record
 	size    int
-	runs    []*os.File
+	// cutoff, if set, is a record that is known to lie beyond the limit.
+	cutoff []byte
+	runs   []*os.File
 }
 
-func (s *sorter) add(chunk []byte) error {
+func (s *sorter) add(chunk []byte, limit int64) error {
 	s.size += len(chunk)
 	for chunk = slices.Clone(chunk); len(chunk) > 0; {
 		keyLength, a := binary.Uvarint(chunk)
@@ -60,12 +62,31 @@ func (s *sorter) add(chunk []byte) error {
 			return errors.New("malformed rows to sort")
 		}
 		end := a + b + int(keyLength+rowLength)
-		s.records, chunk = append(s.records, record{chunk[a+b : end], int(keyLength)}), chunk[end:]
+		if r := (record{chunk[a+b : end], int(keyLength)}); s.cutoff == nil || bytes.Compare(r.data, s.cutoff) < 0 {
+			s.records = append(s.records, r)
+		}
+		chunk = chunk[end:]
+	}
+	if int64(len(s.records)/2) > limit || s.size >= sortMemory && s.cutoff != nil {
+		s.keepLeast(int(min(limit, int64(len(s.records)))))
 	}
 	if s.size < sortMemory {
 		return nil
 	}
 	return s.spill()
+}
+
+// keepLeast drops the rows that a limit will cut off anyway, and lets go of their chunks.
+func (s *sorter) keepLeast(n int) {
+	slices.SortFunc(s.records, compareRecords)
+	if n < len(s.records) {
+		s.cutoff = slices.Clone(s.records[n].data)
+	}
+	s.records, s.size = slices.Clone(s.records[:n]), 0
+	for i := range s.records {
+		s.records[i].data = slices.Clone(s.records[i].data)
+		s.size += len(s.records[i].data)
+	}
 }
 
 func (s *sorter) spill() error {

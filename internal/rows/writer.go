@@ -52,7 +52,7 @@ func (w *Writer) WriteRows(chunk []byte, rows int) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if w.style.Sorted {
-		return w.sorter.add(chunk)
+		return w.sorter.add(chunk, w.limit)
 	}
 	return w.write(chunk, int64(rows))
 }

@@ -1,6 +1,9 @@
 package store
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // Attributes holds the labels and properties of vertices. Vertices beyond the end of an array
 // have none.
@@ -42,10 +45,14 @@ func (a *Attributes) HasLabel(v uint32, name string) bool {
 	return slices.ContainsFunc(a.LabelsOf(v), func(label uint32) bool { return a.LabelNames[label] == name })
 }
 
-// Property returns v's value of a property.
+// Property returns v's value of a property. Like other column names, that of a property is matched
+// in any case, unless one fits exactly.
 func (a *Attributes) Property(v uint32, name string) (value string, ok bool) {
 	for i := range a.Properties {
 		if column := &a.Properties[i]; column.Name == name {
+			value = column.At(v)
+			break
+		} else if strings.EqualFold(column.Name, name) {
 			value = column.At(v)
 		}
 	}

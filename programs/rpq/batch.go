@@ -159,10 +159,28 @@ func (b *batch) expandGroup(t *pregel.Thread, m *machine, queue []uint32, x *exp
 			continue
 		}
 		b.group.vertices[n], b.group.starts[n], at.Data.Fresh = at.Vertex, at.Data.Fresh, 0
-		n++
+		if state := &m.states[number]; state.family == 0 || b.outranks(state, n) {
+			n++
+		}
 	}
 	b.expand(t, m, number, b.group.vertices[:n], x)
 	return taken
+}
+
+// outranks drops from a member of the group the starts that have been at its vertex in an earlier
+// copy of a long repetition, and reports whether any are left. The family's record has in Seen
+// some starts that have been there, and in Fresh a rank that none of them was above.
+func (b *batch) outranks(state *boundState, member int) bool {
+	b.Table.reserve(1)
+	position, _ := b.Table.find(b.group.vertices[member], state.family)
+	record, starts := &b.Table.Visits[position].Data, &b.group.starts[member]
+	if uint64(state.rank) >= record.Fresh {
+		*starts &^= record.Seen
+	}
+	if *starts != 0 {
+		*record = reach{record.Seen | *starts, max(record.Fresh, uint64(state.rank))}
+	}
+	return *starts != 0
 }
 
 // expand takes the starts in b.group one step further from their vertices.

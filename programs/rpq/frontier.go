@@ -3,6 +3,7 @@ package rpq
 import (
 	"math/bits"
 
+	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -110,11 +111,20 @@ func (f *frontier[B]) Compute(v *pregel.Vertex[B, B], inbox []B) {
 type wideFrontier struct {
 	single
 	selectors [][]pregel.Selector
+	// next has the state of the next higher rank in each state's family, or 0.
+	next []uint32
 }
 
 func newWideFrontier(r *run, start origin) *wideFrontier {
-	f := &wideFrontier{single{r, start}, make([][]pregel.Selector, len(r.automaton.States))}
+	f := &wideFrontier{single{r, start}, make([][]pregel.Selector, len(r.automaton.States)), make([]uint32, len(r.automaton.States))}
+	byTail := map[automaton.Tail]uint32{}
 	for i, state := range r.automaton.States {
+		byTail[state.Tail] = uint32(i)
+	}
+	for i, state := range r.automaton.States {
+		if state.Tail.Rank++; state.Tail.Family != 0 {
+			f.next[i] = byTail[state.Tail]
+		}
 		for _, move := range state.Moves {
 			f.selectors[i] = append(f.selectors[i], selectorFor(move.Step))
 		}
@@ -132,6 +142,9 @@ func (f *wideFrontier) Compute(v *pregel.Vertex[bitset.Set, uint32], inbox []uin
 	if v.Superstep() == 0 {
 		f.enter(v, 0)
 	}
+	if v.Interrupted() {
+		return
+	}
 	for _, state := range inbox {
 		f.enter(v, state)
 	}
@@ -143,6 +156,9 @@ func (f *wideFrontier) enter(v *pregel.Vertex[bitset.Set, uint32], number uint32
 		return
 	}
 	reached.Add(number)
+	for outranked := f.next[number]; outranked != 0 && !reached.Has(outranked); outranked = f.next[outranked] {
+		reached.Add(outranked)
+	}
 	state, hasMatched := &f.run.automaton.States[number], uint32(len(f.selectors))
 	if state.Accepting && !reached.Has(hasMatched) {
 		reached.Add(hasMatched)

@@ -29,7 +29,7 @@ func iterate[T any](ctx context.Context, g *graph.Graph, options []pregel.Option
 		defer func() {
 			cancel()
 			for range batches {
-// Draining waits for the job to end.
+				// Draining waits for the job to end.
 			}
 		}()
 		for batch := range batches {

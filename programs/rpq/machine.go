@@ -21,9 +21,14 @@ type machine struct {
 	live []earlyStates
 }
 
+// firstFamily is above the number of any state.
+const firstFamily = 1 << 24
+
 type boundState struct {
 	moves []boundMove
 	free  []uint32
+	// family, if not zero, is the key under which a table keeps the state's automaton.Tail.
+	family, rank uint32
 	// pruned is the state's bit if it comes before the rare step, and else zero.
 	pruned earlyStates
 }
@@ -61,6 +66,9 @@ func newMachine(r *run, t *pregel.Thread) *machine {
 		}
 		for _, to := range state.Free {
 			bound.free = append(bound.free, uint32(to))
+		}
+		if state.Tail.Family != 0 {
+			bound.family, bound.rank = firstFamily+uint32(state.Tail.Family), uint32(state.Tail.Rank)
 		}
 		if state.Accepting {
 			accepting = append(accepting, uint32(i))

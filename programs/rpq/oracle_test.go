@@ -121,6 +121,6 @@ func drawPattern(t *rapid.T, depth int) pattern {
 	case kind < 6:
 		return inverse(drawPattern(t, depth-1))
 	}
-	bounds := rapid.SampledFrom([][2]int{{0, -1}, {1, -1}, {0, 1}, {2, 3}, {2, -1}, {0, 0}, {0, 3}, {3, 3}}).Draw(t, "bounds")
+	bounds := rapid.SampledFrom([][2]int{{0, -1}, {1, -1}, {0, 1}, {2, 3}, {2, -1}, {0, 0}, {0, 3}, {3, 3}, {2, 15}}).Draw(t, "bounds")
 	return repeat(drawPattern(t, depth-1), bounds[0], bounds[1])
 }

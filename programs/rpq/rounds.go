@@ -139,6 +139,7 @@ func (r *rounds[S, M]) beginMore(p *pregel.Partition[roundsState[S], envelope[M]
 			if lo >= len(left) {
 				return
 			}
+			t.Progress(int64(state.Begun+lo), int64(len(state.starts)))
 			for starts := range slices.Chunk(left[lo:min(lo+share, len(left))], width) {
 				w.search, w.sent = uint64(t.ID(starts[0])), false
 				if r.searcher.begin(w, search, starts); w.sent {

@@ -115,7 +115,11 @@ func TestRandomQueriesAgainstTheDefinitions(t *testing.T) {
 			if strings.Contains(ends, "to") {
 				q.To = names.Draw(t, "to")
 			}
-			if err := check(m, drawPattern(t, 4), q, graphtest.DrawSetup(t)); err != nil {
+			p := drawPattern(t, 4)
+			if (rpq.Query{Path: p.text}).Check() != nil {
+				t.Skip("over the size limit")
+			}
+			if err := check(m, p, q, graphtest.DrawSetup(t)); err != nil {
 				t.Fatal(err)
 			}
 		}))
@@ -129,6 +133,7 @@ func TestEachPlanAgainstTheDefinitions(t *testing.T) {
 	for i := range 30 {
 		large.Edges = append(large.Edges, graphtest.Edge{Source: 37 * i, Target: 41 * i, Label: "rare"})
 	}
+	mixed := repeat(sequence(repeat(p, 0, 1), repeat(inverse(q), 0, 2)), 0, 40)
 	one := rpq.Query{From: []string{"0"}}
 	for _, c := range []struct {
 		model   graphtest.Model
@@ -144,6 +149,8 @@ func TestEachPlanAgainstTheDefinitions(t *testing.T) {
 		{medium, repeat(choice(p, inverse(q)), 1, -1), one, "frontier-search"},
 		{medium, repeat(choice(p, inverse(p)), 10, 12), one, "frontier-search"},
 		{medium, repeat(choice(p, inverse(p)), 9, -1), rpq.Query{From: []string{"0"}, To: []string{"5", "6"}}, "frontier-search"},
+		{medium, repeat(choice(p, inverse(q)), 3, 80), one, "frontier-search"},
+		{graphtest.Random(2, 130, 900, "p", "q"), mixed, one, "frontier-search"},
 		{small, repeat(choice(p, inverse(q)), 100, 103), one, "102:"},
 		{small, repeat(sequence(repeat(p, 0, 1), repeat(q, 0, 1)), 400, 400), one, "(empty)"},
 		{small, repeat(sequence(repeat(p, 0, 1), repeat(q, 0, 1)), 400, 400), rpq.Query{}, "(empty)"},
@@ -174,6 +181,16 @@ func TestSmallQueriesNeedNoVertexProgram(t *testing.T) {
 	count, err := rpq.Query{Path: "p{,9}", From: []string{"7"}}.Count().Run(t.Context(), chain(5000).Build(), pregel.RecordStats(&stats))
 	if count != 10 || err != nil || stats.Supersteps != 1 {
 		t.Errorf("got %d, %v, %+v", count, err, stats)
+	}
+}
+
+func TestLongOptionalRepetitionCostsLikeAStar(t *testing.T) {
+	g := graphtest.Random(1, 2000, 9000, "p").Build()
+	var star, bounded pregel.Stats
+	want, _ := rpq.Query{Path: "p*", From: []string{"0"}}.Count().Run(t.Context(), g, pregel.RecordStats(&star))
+	got, err := rpq.Query{Path: "(p?){10000}", From: []string{"0"}}.Count().Run(t.Context(), g, pregel.RecordStats(&bounded))
+	if err != nil || got != want || bounded.Messages > 2*star.Messages {
+		t.Errorf("got %d with %d messages, %v; want %d with %d", got, bounded.Messages, err, want, star.Messages)
 	}
 }
 

@@ -131,7 +131,16 @@ func (w *trailWorker) arrive(v pregel.Slot, state uint32, by link) {
 	if v < w.own && w.hopeless(v, state) {
 		return
 	}
-	w.Table.reserve(1)
+	w.Table.reserve(2)
+	if s := &w.states[state]; s.family != 0 {
+		// The family's record has in Depth the least rank in which the vertex has been reached.
+		position, added := w.Table.find(v, s.family)
+		record := &w.Table.Visits[position].Data
+		if !added && record.Depth <= s.rank {
+			return
+		}
+		record.Depth = s.rank
+	}
 	position, added := w.Table.find(v, state)
 	if !added {
 		return
@@ -156,7 +165,7 @@ func (w *trailWorker) expandLevel() bool {
 			return false
 		}
 		at, here := w.Table.Visits[w.Done], visitRef{uint32(w.Partition()), uint32(w.Done)}
-		if at.Vertex >= w.own {
+		if at.Vertex >= w.own || at.State >= firstFamily {
 			continue
 		}
 		if at.State == w.final && w.isGoal(w.ID(at.Vertex)) {
