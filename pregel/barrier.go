@@ -2,6 +2,7 @@ package pregel
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/wire"
@@ -9,15 +10,17 @@ import (
 
 // report is what a partition tells the master after a superstep.
 type report struct {
-	Active, Messages, Mutations, Bytes int64
+	Active, Messages, Received, Mutations, Bytes int64
 	// Awake is set if something has not voted to halt.
 	Awake   bool
 	Globals [][]byte
+	// pending is set if the partition has sent messages to itself.
+	pending bool
 }
 
 // verdict is what the master decides after a superstep.
 type verdict struct {
-	Done, Wake, Mutate bool
+	Done, Wake, Mutate, Checkpoint bool
 	// Phase is the new name of the phase, if it has one.
 	Phase   string
 	Globals [][]byte
@@ -39,7 +42,7 @@ func (ph *phase) barrierAsWorker(env *bsp.Env) (frames [][]byte, err error) {
 		return nil, err
 	}
 	ph.verdict = verdict{}
-	if frames, err = env.Sync(ph.driver.ctx, &ph.report, &ph.verdict); err != nil {
+	if frames, err = env.Sync(ph.driver.ctx, &ph.report, &ph.verdict, !ph.report.Awake && !ph.report.pending); err != nil {
 		return nil, err
 	}
 	return frames, ph.shared.decode(ph.verdict.Globals, cell.decodeTotal)
@@ -50,15 +53,18 @@ func (ph *phase) barrierAsMaster(link bsp.MasterLink) error {
 	if err != nil {
 		return err
 	}
-	reports, err := wire.DecodeAll[report](encoded)
-	if err != nil {
-		return err
-	}
 	sum := &ph.report
-	for _, r := range reports {
+	for _, data := range encoded {
+		if data == nil {
+			continue
+		}
+		var r report
+		if err := wire.Decode(data, &r); err != nil {
+			return err
+		}
 		*sum = report{
-			Active: sum.Active + r.Active, Messages: sum.Messages + r.Messages, Mutations: sum.Mutations + r.Mutations,
-			Bytes: sum.Bytes + r.Bytes, Awake: sum.Awake || r.Awake,
+			Active: sum.Active + r.Active, Messages: sum.Messages + r.Messages, Received: sum.Received + r.Received,
+			Mutations: sum.Mutations + r.Mutations, Bytes: sum.Bytes + r.Bytes, Awake: sum.Awake || r.Awake,
 		}
 		if err := ph.shared.decode(r.Globals, cell.addPartial); err != nil {
 			return err
@@ -70,11 +76,15 @@ func (ph *phase) barrierAsMaster(link bsp.MasterLink) error {
 	if ph.verdict.Globals, err = ph.shared.encode(cell.encodeTotal); err != nil {
 		return err
 	}
-	verdict, err := wire.Encode(&ph.verdict)
+	v := &ph.verdict
+	if checkpoints := ph.driver.env.Checkpoints; checkpoints != nil {
+		v.Checkpoint = checkpoints.Due(v.Done)
+	}
+	verdict, err := wire.Encode(v)
 	if err != nil {
 		return err
 	}
-	return link.Release(ph.driver.ctx, verdict)
+	return link.Release(ph.driver.ctx, verdict, !v.Done && !v.Wake && !v.Mutate && !v.Checkpoint)
 }
 
 // decide plays the master's part, once ph.report covers all partitions.
@@ -86,8 +96,13 @@ func (ph *phase) decide() error {
 	ph.tally.Supersteps++
 	ph.tally.Messages += r.Messages
 	ph.tally.NetworkBytes += r.Bytes
-	for _, observe := range env.Observers {
-		observe(bsp.Superstep{Phase: ph.name, Number: ph.superstep, Active: r.Active, Messages: r.Messages})
+	if len(env.Observers) > 0 {
+		now := time.Now()
+		s := bsp.Superstep{Phase: ph.name, Number: ph.superstep, Duration: now.Sub(ph.lastBarrier), Active: r.Active, Messages: r.Messages, Received: r.Received}
+		for _, observe := range env.Observers {
+			observe(s)
+		}
+		ph.lastBarrier = now
 	}
 	ph.verdict = verdict{Mutate: r.Mutations > 0}
 	if ph.hook != nil {

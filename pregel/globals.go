@@ -27,6 +27,9 @@ type cell interface {
 	publish()
 	encodeTotal() ([]byte, error)
 	decodeTotal([]byte) error
+	// save and restore carry the total through a checkpoint.
+	save() ([]byte, error)
+	restore([]byte) error
 }
 
 func (g *globals) declare(list []Global, threads int) error {
@@ -152,5 +155,21 @@ func (c *typedCell[T]) decodeTotal(data []byte) error {
 	var value T
 	err := wire.Decode(data, &value)
 	c.total.value = value
+	return err
+}
+
+type savedTotal[T any] struct {
+	Value T
+	Some  bool
+}
+
+func (c *typedCell[T]) save() ([]byte, error) {
+	return wire.Encode(&savedTotal[T]{c.total.value, c.total.some})
+}
+
+func (c *typedCell[T]) restore(data []byte) error {
+	var saved savedTotal[T]
+	err := wire.Decode(data, &saved)
+	c.total.value, c.total.some = saved.Value, saved.Some
 	return err
 }

@@ -31,13 +31,25 @@ func (job Job[R]) Run(ctx context.Context, g *graph.Graph, options ...Option) (r
 	if ctx.Err() != nil {
 		return result, context.Cause(ctx)
 	}
+	if err := d.history.open(d.part, d.env.Resume); err != nil {
+		return result, err
+	}
+	if d.env.Worker == nil {
+		for _, begin := range d.env.JobObservers {
+			end := begin()
+			defer func() { end(err) }()
+		}
+	}
 	defer context.AfterFunc(ctx, func() { d.fail(context.Cause(ctx)) })()
 	defer func() {
 		if value := recover(); value != nil {
 			err = &Panic{value, debug.Stack()}
 		}
 	}()
-	return job(d)
+	if result, err = job(d); err == nil && d.history.resuming != nil {
+		err = fmt.Errorf("%w: the job ends before the phase that was saved", bsp.ErrBadCheckpoint)
+	}
+	return result, err
 }
 
 // Run runs a vertex program on a graph and returns the value of each vertex.
@@ -59,6 +71,7 @@ type Driver struct {
 	env     bsp.Env
 	part    *store.Part
 	streams []flusher
+	history history
 	// failure is the first error, and ends the job.
 	failure atomic.Pointer[error]
 }

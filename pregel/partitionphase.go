@@ -47,11 +47,11 @@ func (r *partitionPhase[S, M]) compute(report *report) {
 	}
 	p.halted = false
 	r.program.Compute(p, r.inbox)
-	report.Active, report.Awake, r.inbox = 1, !p.halted, nil
+	report.Active, report.Received, report.Awake, r.inbox = 1, int64(len(r.inbox)), !p.halted, nil
 	for peer, messages := range p.outgoing {
 		report.Messages += int64(len(messages))
 		if p.outgoing[peer] = nil; peer == p.part.Index {
-			r.inbox = messages
+			r.inbox, report.pending = messages, len(messages) > 0
 			continue
 		}
 		for frame := range slices.Chunk(messages, messagesPerFrame) {
@@ -67,6 +67,26 @@ func (r *partitionPhase[S, M]) advance(verdict *verdict, frames [][]byte) error 
 	}
 	if verdict.Wake {
 		r.partition.halted = false
+	}
+	return err
+}
+
+type savedPartition[S, M any] struct {
+	State  *S
+	Halted bool
+	Inbox  wire.List[M]
+}
+
+func (r *partitionPhase[S, M]) save() ([]byte, error) {
+	return wire.Encode(&savedPartition[S, M]{&r.partition.state, r.partition.halted, r.inbox})
+}
+
+func (r *partitionPhase[S, M]) restore(data []byte) error {
+	saved := savedPartition[S, M]{State: &r.partition.state}
+	err := wire.Decode(data, &saved)
+	r.partition.halted, r.inbox = saved.Halted, saved.Inbox
+	for _, t := range r.partition.threads {
+		t.part = r.driver.part
 	}
 	return err
 }

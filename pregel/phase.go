@@ -23,8 +23,8 @@ type phase struct {
 	verdict   verdict
 
 	// tally describes the phase since it got its name.
-	tally bsp.Phase
-	began time.Time
+	tally              bsp.Phase
+	began, lastBarrier time.Time
 }
 
 // stepper is a kind of program.
@@ -33,6 +33,9 @@ type stepper interface {
 	compute(*report)
 	// advance takes in what the barrier has brought.
 	advance(verdict *verdict, frames [][]byte) error
+	// save returns the state between two supersteps, apart from Values, and restore undoes it.
+	save() ([]byte, error)
+	restore([]byte) error
 }
 
 func newPhase(d *Driver, name string, program any) (*phase, error) {
@@ -48,7 +51,7 @@ func newPhase(d *Driver, name string, program any) (*phase, error) {
 	if err = cmp.Or(errHook, err); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	ph.hook, ph.master.phase = hook, ph
+	ph.hook, ph.master.phase, ph.lastBarrier = hook, ph, ph.began
 	return ph, nil
 }
 
@@ -58,6 +61,9 @@ func (ph *phase) totals() Totals { return Totals{&ph.shared, ph.superstep + 1} }
 
 func (ph *phase) run(program stepper) (err error) {
 	d := ph.driver
+	if replayed, err := ph.resume(program); replayed || err != nil {
+		return err
+	}
 	defer func() {
 		if value := recover(); value != nil {
 			ph.failFromPanic(value)
@@ -83,12 +89,15 @@ func (ph *phase) run(program stepper) (err error) {
 			d.fail(err)
 			return d.err()
 		}
-		if ph.verdict.Done {
-			return nil
-		}
-		if ph.verdict.Phase != "" {
+		if ph.verdict.Phase != "" && !ph.verdict.Done {
 			ph.endTally()
 			ph.name = ph.verdict.Phase
+		}
+		if d.env.Checkpoints != nil {
+			err = ph.record(program)
+		}
+		if ph.verdict.Done || err != nil {
+			return err
 		}
 	}
 }

@@ -3,6 +3,7 @@ package pregel
 import (
 	"fmt"
 	"iter"
+	"weak"
 
 	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/store"
@@ -37,7 +38,11 @@ type Values[V any] struct {
 
 // NewValues returns a zero value for each vertex, for the programs of a job to fill.
 func NewValues[V any](d *Driver) *Values[V] {
-	return &Values[V]{part: d.part, local: mem.Large[V](d.part.Len())}
+	values := &Values[V]{part: d.part, local: mem.Large[V](d.part.Len())}
+	if d.env.Checkpoints != nil {
+		d.history.values = append(d.history.values, tracked[V]{weak.Make(values)})
+	}
+	return values
 }
 
 // All yields the name and value of each vertex, in no particular order.
@@ -54,7 +59,7 @@ func (s *Values[V]) All() iter.Seq2[string, V] {
 // Get returns the value of the vertex with a name.
 func (s *Values[V]) Get(name string) (value V, ok bool) {
 	slot, ok := s.part.Lookup(name)
-	if ok {
+	if ok && int(slot) < len(s.local) {
 		value = s.local[slot]
 	}
 	return value, ok

@@ -27,10 +27,10 @@ type Vertex[V, M any] struct {
 	values []V
 	out    *mail.Outbox[M]
 	// inbox is a copy of the combined message, so that Compute cannot damage a cumulative one.
-	inbox    [1]M
-	requests mutate.Requests[V]
-	computed int64
-	_        [64]byte
+	inbox              [1]M
+	requests           mutate.Requests[V]
+	computed, received int64
+	_                  [64]byte
 }
 
 // ID returns the id of the vertex.

@@ -36,11 +36,11 @@ func RunVertices[V, M any](d *Driver, name string, program Program[V, M]) (*Valu
 // vertexPhase runs the supersteps of a vertex program on one partition.
 type vertexPhase[V, M any] struct {
 	*phase
-	program  Program[V, M]
-	combined bool
-	values   *Values[V]
-	office   *mail.Office[M]
-	threads  []*Vertex[V, M]
+	program Program[V, M]
+	rule    mail.Rule[M]
+	values  *Values[V]
+	office  *mail.Office[M]
+	threads []*Vertex[V, M]
 	// words lists the groups of 64 slots that have active vertices in this superstep.
 	words []uint32
 }
@@ -59,7 +59,7 @@ func (r *vertexPhase[V, M]) prepare() error {
 	if rule.Cumulative && !rule.Idempotent {
 		return errors.New("only the combiners Min, Max, Or and Any can be cumulative")
 	}
-	if initializes {
+	if initializes && r.driver.history.resuming == nil {
 		// A value that points to memory must not be shared among vertices.
 		initial, kind := initializing.Initial(), reflect.TypeFor[V]().Kind()
 		for i := range r.values.local {
@@ -70,8 +70,12 @@ func (r *vertexPhase[V, M]) prepare() error {
 		}
 	}
 	part := r.driver.part
-	r.combined, r.office = rule.Fold != nil, mail.NewOffice(part, rule, r.driver.env.Threads)
+	r.rule, r.office = rule, mail.NewOffice(part, rule, r.driver.env.Threads)
 	r.bind()
+	if r.driver.history.resuming != nil {
+		// The checkpoint says who is active.
+		return nil
+	}
 	if !starts {
 		r.office.WakeAll()
 		return nil
@@ -98,17 +102,19 @@ func (r *vertexPhase[V, M]) compute(report *report) {
 	for _, v := range r.threads[:threads] {
 		report.Active += v.computed
 		report.Mutations += int64(v.requests.Len())
-		v.computed = 0
+		report.Received += v.received
+		v.computed, v.received = 0, 0
 	}
 	if !r.driver.interrupted() {
 		report.Messages, report.Awake = r.office.Dispatch(r.ship)
+		report.pending = r.office.Pending()
 	}
 }
 
 func (r *vertexPhase[V, M]) ship(peer int, batch *mail.Batch[M]) { r.send(peer, batch) }
 
 func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
-	v, program, combined := r.threads[thread], r.program, r.combined
+	v, program, combined := r.threads[thread], r.program, r.rule.Fold != nil
 	defer func() {
 		if value := recover(); value != nil {
 			r.fail(v.Name(), &Panic{value, debug.Stack()})
@@ -124,6 +130,7 @@ func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
 			mem.PrepareWrite(v.values, int(word+1)<<6)
 			v.out.PrepareFor(word + 1)
 		}
+		v.received += int64(bits.OnesCount64(active & mailed))
 		var awake uint64
 		for ; active != 0; active &= active - 1 {
 			i := bits.TrailingZeros64(active) & 63
@@ -134,6 +141,7 @@ func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
 				inbox = v.inbox[:]
 			} else if !combined {
 				inbox = v.out.Inbox(v.slot)
+				v.received += int64(len(inbox))
 			}
 			program.Compute(v, inbox)
 			if !v.halted {
@@ -187,4 +195,19 @@ func (r *vertexPhase[V, M]) mutate() error {
 		r.office.Wake(uint32(slot))
 	}
 	return nil
+}
+
+func (r *vertexPhase[V, M]) save() ([]byte, error) { return wire.Encode(r.office.Save()) }
+
+func (r *vertexPhase[V, M]) restore(data []byte) error {
+	var saved mail.Saved[M]
+	if err := wire.Decode(data, &saved); err != nil {
+		return err
+	}
+	if len(r.values.local) != r.driver.part.Len() {
+		return errors.New("the number of values is not that of the vertices")
+	}
+	r.office = mail.NewOffice(r.driver.part, r.rule, r.driver.env.Threads)
+	r.bind()
+	return r.office.Restore(&saved)
 }

@@ -1,6 +1,11 @@
 // Package bitset is a fixed-size set of small integers whose words callers may handle directly.
 package bitset
 
+import (
+	"iter"
+	"math/bits"
+)
+
 // Set holds i in bit i%64 of word i/64.
 type Set []uint64
 
@@ -27,4 +32,17 @@ func (s Set) Resized(n int) Set {
 	resized := New(n)
 	copy(resized, s)
 	return resized
+}
+
+// All yields the members in ascending order.
+func (s Set) All() iter.Seq[uint32] {
+	return func(yield func(uint32) bool) {
+		for i, word := range s {
+			for ; word != 0; word &= word - 1 {
+				if !yield(uint32(i<<6 | bits.TrailingZeros64(word))) {
+					return
+				}
+			}
+		}
+	}
 }

@@ -8,6 +8,7 @@ package bsp
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/wire"
@@ -17,22 +18,39 @@ import (
 type WorkerLink interface {
 	// Send hands a frame, which the caller will not touch again, to a peer's next Sync.
 	Send(ctx context.Context, peer int, frame []byte) error
-	// Sync waits at the barrier.
-	Sync(ctx context.Context, report []byte) (verdict []byte, frames [][]byte, err error)
+	// Sync waits at the barrier. idle promises that the partition would do nothing in the
+	// following steps unless it gets frames or a verdict that is not routine, so the link may let
+	// it sleep through them and replay their verdicts later.
+	Sync(ctx context.Context, report []byte, idle bool) (verdict []byte, frames [][]byte, err error)
 }
 
 // MasterLink connects the master to all partitions.
 type MasterLink interface {
 	// Collect waits until every partition is at the barrier, and returns their reports in order.
+	// That of one which sleeps is nil.
 	Collect(ctx context.Context) (reports [][]byte, err error)
-	// Release lets them go on.
-	Release(ctx context.Context, verdict []byte) error
+	// Release lets them go on. A routine verdict gives an idle partition nothing to do.
+	Release(ctx context.Context, verdict []byte, routine bool) error
+}
+
+// Checkpointer keeps the state of the copies of a job at some barriers.
+type Checkpointer interface {
+	// Due is asked of the master's copy after each superstep, before it releases the barrier.
+	Due(phaseEnds bool) bool
+	// Save is then called by every copy after that barrier. It may keep the data.
+	Save(state []byte)
 }
 
 // Env is what one copy of a job runs in. At most one of the links is set.
 type Env struct {
-	Worker WorkerLink
-	Master MasterLink
+	// Partition is -1 in the master's copy.
+	Partition int
+	Worker    WorkerLink
+	Master    MasterLink
+
+	// Checkpoints is set in all copies or in none. Resume is a state that was once passed to it.
+	Checkpoints Checkpointer
+	Resume      []byte
 
 	Threads int
 	// MaxSupersteps caps each phase; zero is no cap.
@@ -41,15 +59,19 @@ type Env struct {
 	Observers []func(Superstep)
 	// Progress is told how far a long superstep has come in this partition.
 	Progress func(done, total int64)
+	// JobObservers are told when a job begins, and what they return is told how it ended.
+	JobObservers []func() func(error)
 	// PhaseObservers are told there of every phase that ends, well or not.
 	PhaseObservers []func(Phase)
 }
 
 // Superstep describes a finished superstep over all partitions.
 type Superstep struct {
-	Phase            string
-	Number           int
-	Active, Messages int64
+	Phase    string
+	Number   int
+	Duration time.Duration
+	// Received counts the messages that the active vertices were given, after combining.
+	Active, Messages, Received int64
 }
 
 // Phase describes a finished phase over all partitions.
@@ -73,11 +95,11 @@ func Gather[T any](ctx context.Context, env *Env, note T) (notes []T, frames [][
 		if err != nil {
 			return nil, nil, err
 		}
-		if err := env.Master.Release(ctx, verdict); err != nil {
+		if err := env.Master.Release(ctx, verdict, false); err != nil {
 			return nil, nil, err
 		}
 	case env.Worker != nil:
-		if frames, err = env.Sync(ctx, &note, &encoded); err != nil {
+		if frames, err = env.Sync(ctx, &note, &encoded, false); err != nil {
 			return nil, nil, err
 		}
 	default:
@@ -97,13 +119,16 @@ func (e *Env) Send(ctx context.Context, peer int, value any) (int, error) {
 }
 
 // Sync encodes a report, waits at the barrier and decodes the verdict.
-func (e *Env) Sync(ctx context.Context, report, verdict any) (frames [][]byte, err error) {
+func (e *Env) Sync(ctx context.Context, report, verdict any, idle bool) (frames [][]byte, err error) {
 	encoded, err := wire.Encode(report)
 	if err != nil {
 		return nil, err
 	}
-	if encoded, frames, err = e.Worker.Sync(ctx, encoded); err != nil {
+	if encoded, frames, err = e.Worker.Sync(ctx, encoded, idle); err != nil {
 		return nil, err
 	}
 	return frames, wire.Decode(encoded, verdict)
 }
+
+// ErrBadCheckpoint is wrapped by the error of a job that cannot go on from Env.Resume.
+var ErrBadCheckpoint = errors.New("the checkpoint does not fit the job")

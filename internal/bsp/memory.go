@@ -22,12 +22,12 @@ func RunInMemory(ctx context.Context, partitions int, run func(ctx context.Conte
 	for i, link := range hub {
 		copies.Go(func() {
 			defer close(link.arrivals)
-			if err := run(ctx, i, Env{Worker: link}); err != nil {
+			if err := run(ctx, i, Env{Partition: i, Worker: link}); err != nil {
 				cancel(err)
 			}
 		})
 	}
-	if err := run(ctx, -1, Env{Master: hub}); err != nil {
+	if err := run(ctx, -1, Env{Partition: -1, Master: hub}); err != nil {
 		cancel(err)
 	}
 	for _, link := range hub {
@@ -55,7 +55,7 @@ func (l *memoryLink) Send(_ context.Context, peer int, frame []byte) error {
 	return nil
 }
 
-func (l *memoryLink) Sync(ctx context.Context, report []byte) ([]byte, [][]byte, error) {
+func (l *memoryLink) Sync(ctx context.Context, report []byte, _ bool) ([]byte, [][]byte, error) {
 	l.arrivals <- report
 	verdict, err := receive(ctx, l.releases)
 	if err != nil {
@@ -75,7 +75,7 @@ func (h memoryHub) Collect(ctx context.Context) ([][]byte, error) {
 	return reports, nil
 }
 
-func (h memoryHub) Release(_ context.Context, verdict []byte) error {
+func (h memoryHub) Release(_ context.Context, verdict []byte, _ bool) error {
 	for _, link := range h {
 		link.delivered, link.incoming = link.incoming, nil
 	}

@@ -85,6 +85,8 @@ type Setup struct {
 	Partitions, Threads int
 	// Stripe, if set, deals vertices to partitions in runs of this length, not by hash.
 	Stripe int
+	// FailAt, if set, drops the job after that many supersteps and resumes it from a checkpoint.
+	FailAt int
 }
 
 // DrawSetup returns a random setup.
@@ -93,13 +95,16 @@ func DrawSetup(t *rapid.T) Setup {
 		Partitions: rapid.SampledFrom([]int{0, 0, 1, 2, 3, 7}).Draw(t, "partitions"),
 		Threads:    rapid.SampledFrom([]int{1, 2, 5}).Draw(t, "threads"),
 		Stripe:     rapid.SampledFrom([]int{0, 4, 1000}).Draw(t, "stripe"),
+		FailAt:     rapid.SampledFrom([]int{0, 0, 0, 1, 2, 3, 4, 6, 9}).Draw(t, "fail at"),
 	}
 }
 
 // Setups covers each path through the engine once.
-var Setups = []Setup{{0, 1, 0}, {0, 2, 0}, {0, 5, 0}, {1, 2, 0}, {3, 1, 0}, {2, 3, 1000}}
+var Setups = []Setup{{0, 1, 0, 0}, {0, 2, 0, 0}, {0, 5, 0, 0}, {1, 2, 0, 0}, {3, 1, 0, 0}, {2, 3, 1000, 0}}
 
-func (s Setup) String() string { return fmt.Sprintf("%dx%d/%d", s.Partitions, s.Threads, s.Stripe) }
+func (s Setup) String() string {
+	return fmt.Sprintf("%dx%d/%d@%d", s.Partitions, s.Threads, s.Stripe, s.FailAt)
+}
 
 func (s Setup) cluster() pregeltest.Cluster {
 	c := pregeltest.Cluster{Partitions: s.Partitions}
@@ -118,13 +123,17 @@ func Run[R any](s Setup, g *graph.Graph, job pregel.Job[R], options ...pregel.Op
 	if s.Partitions == 0 {
 		return job.Run(context.Background(), g, options...)
 	}
-	return pregeltest.RunJob(context.Background(), s.cluster(), g, job, options...)
+	return recovering(s, func(extra pregel.Option) (R, error) {
+		return pregeltest.RunJob(context.Background(), s.cluster(), g, job, append(options, extra)...)
+	})
 }
 
 // Values runs a job and returns its values by name.
 func Values[V any](s Setup, g *graph.Graph, job pregel.Job[*pregel.Values[V]], options ...pregel.Option) (map[string]V, error) {
 	if s.Partitions > 0 {
-		return pregeltest.Collect(context.Background(), s.cluster(), g, job, append(options, pregel.Threads(s.Threads))...)
+		return recovering(s, func(extra pregel.Option) (map[string]V, error) {
+			return pregeltest.Collect(context.Background(), s.cluster(), g, job, append(options, pregel.Threads(s.Threads), extra)...)
+		})
 	}
 	values, err := Run(s, g, job, options...)
 	if err != nil {

@@ -1,5 +1,7 @@
 package mail
 
+import "slices"
+
 const (
 	// A route is pulled when its broadcasts follow more than this fraction of what a pull scans.
 	pullDivisor = 20
@@ -134,6 +136,13 @@ func (o *Office[M]) foldBins() {
 	})
 }
 
+// Pending reports whether, after Dispatch, some vertex here may have mail.
+func (o *Office[M]) Pending() bool {
+	return len(o.boards) > 0 ||
+		slices.ContainsFunc(o.boxes[:o.deliverers], func(b *box[M]) bool { return len(b.woken) > 0 }) ||
+		slices.ContainsFunc(o.outboxes[:o.writers], func(out *Outbox[M]) bool { return out.letters > 0 })
+}
+
 // Deliver adds what other partitions have shipped, and makes ready for the next superstep.
 func (o *Office[M]) Deliver(batches []Batch[M]) error {
 	defer o.blame(0)
@@ -151,12 +160,16 @@ func (o *Office[M]) Deliver(batches []Batch[M]) error {
 	}
 	// A dense frontier is visited in order, for the cache's sake.
 	if len(o.words) > 16 && len(o.words) > len(o.active)/32 {
-		o.words = o.words[:0]
-		for word, vertices := range o.active {
-			if vertices != 0 {
-				o.words = append(o.words, uint32(word))
-			}
-		}
+		o.listWords()
 	}
 	return nil
+}
+
+func (o *Office[M]) listWords() {
+	o.words = o.words[:0]
+	for word, vertices := range o.active {
+		if vertices != 0 {
+			o.words = append(o.words, uint32(word))
+		}
+	}
 }

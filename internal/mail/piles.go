@@ -71,7 +71,7 @@ func (o *Outbox[M]) Inbox(v uint32) []M {
 	inbox := o.inbox[:0]
 	inbox = append(inbox, piled...)
 	for _, b := range office.readable {
-		if int(v) >= b.receivers {
+		if int(v) >= b.part.Len() {
 			continue
 		}
 		for _, u := range b.route.backward.Neighbors(v, &o.Scratch) {

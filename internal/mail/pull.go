@@ -6,6 +6,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/store"
 )
 
 // board holds the broadcasts of one route by sender, own vertex or ghost, for receivers to pull.
@@ -13,9 +14,9 @@ type board[M any] struct {
 	route    *route[M]
 	senders  bitset.Set
 	messages []M
-	// receivers is the number of vertices that the part had when the board was filled.
-	receivers int
-	summary   summary[M]
+	// part is the part as it was when the board was filled.
+	part    *store.Part
+	summary summary[M]
 }
 
 // summary describes the messages on a board, under an idempotent rule.
@@ -57,7 +58,7 @@ func (o *Office[M]) boardFor(r *route[M]) *board[M] {
 	} else {
 		r.board = &board[M]{senders: bitset.New(o.part.Slots()), messages: mem.Large[M](o.part.Slots())}
 	}
-	r.board.route, r.board.receivers, r.board.summary = r, o.part.Len(), summary[M]{}
+	r.board.route, r.board.part, r.board.summary = r, o.part, summary[M]{}
 	o.boards = append(o.boards, r.board)
 	return r.board
 }
@@ -83,7 +84,7 @@ func (o *Office[M]) pullAll() {
 
 func (o *Office[M]) retireBoards() {
 	for _, b := range o.readable {
-		if len(b.messages) == o.part.Slots() {
+		if b.part == o.part {
 			o.spareBoards = append(o.spareBoards, b)
 		}
 	}

@@ -148,13 +148,20 @@ func (c *change[V]) addVertices() (values []V) {
 	slices.SortStableFunc(added, func(a, b Vertex[V]) int {
 		return cmp.Or(cmp.Compare(a.Name, b.Name), c.old.Catalog.CompareNames(a.By, b.By))
 	})
-	names := store.Strings{Text: slices.Clone(c.old.Names.Text), Ends: slices.Clone(c.old.Names.Ends)}
+	var names []string
 	for _, v := range slices.CompactFunc(added, func(a, b Vertex[V]) bool { return a.Name == b.Name }) {
-		names.Append(v.Name)
-		values = append(values, v.Value)
+		names, values = append(names, v.Name), append(values, v.Value)
 	}
-	c.vertices.Names = store.NewNames(names)
+	c.vertices.Names = withNames(&c.old.Names, names)
 	return values
+}
+
+func withNames(old *store.Names, added []string) store.Names {
+	names := store.Strings{Text: slices.Clone(old.Text), Ends: slices.Clone(old.Ends)}
+	for _, name := range added {
+		names.Append(name)
+	}
+	return store.NewNames(names)
 }
 
 func (c *change[V]) assemble(threads int) (*store.Part, error) {
@@ -170,21 +177,11 @@ func (c *change[V]) assemble(threads int) (*store.Part, error) {
 	}
 	old := c.old
 	assembly := store.NewAssembly(old.Index, old.Count, c.vertices.Detached())
-	keep := func(source, target uint64, e store.Edge) {
+	eachEdge(old, func(source, target uint64, e store.Edge) {
 		if !c.gone[source] && !c.gone[target] && !removed[edgeKey{source, target, e.Label}] {
 			assembly.Add(source, target, e.Label, e.Weight)
 		}
-	}
-	for v := range uint32(old.Len()) {
-		for e := range old.Out.Edges(v) {
-			keep(old.ID(v), old.ID(e.Neighbor), e)
-		}
-		for e := range old.In.Edges(v) {
-			if e.Neighbor >= old.GhostBase() {
-				keep(old.ID(e.Neighbor), old.ID(v), e)
-			}
-		}
-	}
+	})
 	numbers := make(map[string]uint32, len(c.labels))
 	for number, name := range c.labels {
 		numbers[name] = uint32(number)
