@@ -18,7 +18,10 @@ func readDIMACS(ctx context.Context, l *loader, in *input) error {
 		return err
 	}
 	l.draft.MarkWeighted()
-	tally, err := l.scan(ctx, in, problem.Body, len(l.workers), vertexRange(problem.Vertices).readArcs)
+	tally, err := l.scan(ctx, in, problem.Body, vertexRange(problem.Vertices).readArcs)
+	if err == nil && l.member != nil {
+		tally, err = l.member.wholeTally()
+	}
 	if err != nil {
 		return err
 	}
@@ -26,7 +29,7 @@ func readDIMACS(ctx context.Context, l *loader, in *input) error {
 		return record.Notef(problem.Lines, "the problem line promises %s, but the file has %d; check that it is whole, or correct the line",
 			record.Count(int64(problem.Arcs), "arc"), arcs)
 	}
-	l.hasEdges = l.hasEdges || tally.Rows > 0
+	l.found.Edges = l.found.Edges || tally.Rows > 0
 	// Only now do the arcs vouch for the number of vertices.
 	return vertexRange(problem.Vertices).addTo(ctx, l.draft)
 }

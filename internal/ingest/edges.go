@@ -16,6 +16,9 @@ func readGraphalytics(ctx context.Context, l *loader, in *input) error {
 }
 
 func (l *loader) readEdges(ctx context.Context, in *input, thirdIsWeight bool) error {
+	if l.firstEdges != nil && l.member.leavesToAnother() {
+		return nil
+	}
 	table, err := layout.OfEdges(in.head, layout.EdgeHints{Columns: l.columns, First: l.firstEdges, ThirdIsWeight: thirdIsWeight})
 	if err != nil || table.Width == 0 {
 		return err
@@ -26,8 +29,8 @@ func (l *loader) readEdges(ctx context.Context, in *input, thirdIsWeight bool) e
 	if table.Weight != layout.Absent {
 		l.draft.MarkWeighted()
 	}
-	tally, err := l.scan(ctx, in, table.Body, len(l.workers), edgeColumns(table.Roles).read)
-	l.hasEdges = l.hasEdges || tally.Rows > 0
+	tally, err := l.scan(ctx, in, table.Body, edgeColumns(table.Roles).read)
+	l.found.Edges = l.found.Edges || tally.Rows > 0
 	return err
 }
 

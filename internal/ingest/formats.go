@@ -66,7 +66,11 @@ type input struct {
 func (l *loader) readFile(ctx context.Context, t task, order uint64) error {
 	reading, interrupt := context.WithCancel(ctx)
 	defer interrupt()
-	stream, err := source.Open(reading, t.File, l.options.Stdin, l.report.advance)
+	advance := l.report.advance
+	if l.member != nil {
+		advance = l.member.meter.advance
+	}
+	stream, err := source.Open(reading, t.File, l.options.Stdin, advance)
 	if err != nil {
 		return err
 	}

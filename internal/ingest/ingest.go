@@ -3,6 +3,9 @@
 // It works in three steps that stand apart. Package source lists and opens the files. Package layout
 // works out from the head of a file how to read it. Package record cuts the rest into chunks, which
 // the readers here turn into edges and vertices on any thread and in any order.
+//
+// Several processes can read one input as a [Team]. A reader need not know of that: if it uses scan,
+// each member parses only its portion, and otherwise each reads all and its draft keeps what it owns.
 package ingest
 
 import (
@@ -19,7 +22,11 @@ import (
 	"github.com/superstep-graph/superstep/internal/store"
 )
 
-const defaultChunkSize = 1 << 20
+const (
+	defaultChunkSize = 1 << 20
+	// chunksPerFile is how far apart the places of two files are in a draft.
+	chunksPerFile = 1 << 32
+)
 
 // Options is graph.LoadOptions, which documents the fields.
 type Options struct {
@@ -60,14 +67,15 @@ type loader struct {
 	draft   *store.Draft
 	workers []worker
 	report  reporter
+	// member is nil unless the input is read by a team.
+	member *member
 
 	firstEdges    *layout.Edges
 	firstVertices *layout.Vertices
 	// keepSnapshot is set if a snapshot would be the whole graph, in which case it goes to whole.
 	keepSnapshot bool
 	whole        *store.Part
-	// hasEdges and hasVertices tell whether the graph's files and the vertex table had any rows.
-	hasEdges, hasVertices bool
+	found        rowsFound
 }
 
 // task is a file to read.
@@ -91,39 +99,35 @@ func newLoader(draft *store.Draft, options Options) (*loader, error) {
 }
 
 func (l *loader) load(ctx context.Context, path string) (*store.Part, error) {
-	tasks, err := listTasks(path, l.options.Vertices)
+	tasks, err := listTasks(path, l.options.Vertices, nil)
 	if err != nil {
 		return nil, err
 	}
 	l.keepSnapshot = len(tasks) == 1 && !l.options.Undirected
 	l.report.total = totalSize(tasks)
 	for i, t := range tasks {
-		if err := l.readFile(ctx, t, uint64(i)<<32); err != nil {
+		if err := l.readFile(ctx, t, uint64(i)*chunksPerFile); err != nil {
 			return nil, cmp.Or(ctx.Err(), inFile(t.Name(), err))
 		}
 	}
-	if !l.hasEdges {
-		l.report.say(source.File{Path: path}.Name() + ": there are no edges; the input is empty or has no rows")
-	}
-	if l.options.Vertices != "" && !l.hasVertices {
-		l.report.say(source.File{Path: l.options.Vertices}.Name() + ": there are no vertices; the table is empty or has no rows")
-	}
-	l.report.finish()
+	// A mapped snapshot is not read through a stream.
+	l.report.advance(int(max(l.report.total-l.report.done, 0)))
+	l.report.finish(path, l.options.Vertices, l.found)
 	return l.whole, nil
 }
 
 // listTasks puts the vertex table last, so that it is checked against the properties of a snapshot.
-func listTasks(path, verticesPath string) ([]task, error) {
+func listTasks(path, verticesPath string, guard source.Guard) ([]task, error) {
 	if path == source.StdinPath && verticesPath == path {
 		return nil, errors.New("the graph and --vertices cannot both come from standard input")
 	}
-	files, err := source.List(path)
+	files, err := source.List(path, guard)
 	if err != nil {
 		return nil, err
 	}
 	var tables []source.File
 	if verticesPath != "" {
-		if tables, err = source.List(verticesPath); err != nil {
+		if tables, err = source.List(verticesPath, guard); err != nil {
 			return nil, err
 		}
 	}
@@ -134,6 +138,9 @@ func listTasks(path, verticesPath string) ([]task, error) {
 			continue
 		}
 		if list, ok := file.Sibling(graphalyticsVertices); ok && !slices.ContainsFunc(vertexFiles, list.Is) {
+			if err := guard.Check(list.Path); err != nil {
+				return nil, err
+			}
 			vertexFiles = append(vertexFiles, list)
 			tasks = append(tasks, task{list, readVertexList})
 		}

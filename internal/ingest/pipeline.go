@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -24,20 +23,29 @@ type worker struct {
 type chunkReader func(rows *record.Scanner, edges *store.EdgeWriter)
 
 // scan passes the body of a file to read, chunk by chunk, and reports what was found.
-func (l *loader) scan(ctx context.Context, in *input, body layout.Body, threads int, read chunkReader) (record.Tally, error) {
+// The member of a team does so for its portion, which is all that its tally covers.
+func (l *loader) scan(ctx context.Context, in *input, body layout.Body, read chunkReader) (record.Tally, error) {
+	p := wholeBody(in, body)
+	if l.member != nil {
+		var err error
+		if p, err = l.member.portionOf(in, body); err != nil {
+			return record.Tally{}, err
+		}
+	}
+	return l.scanPortion(ctx, in, body, p, len(l.workers), read)
+}
+
+func (l *loader) scanPortion(ctx context.Context, in *input, body layout.Body, p portion, threads int, read chunkReader) (record.Tally, error) {
 	l.report.notes(in.Name(), body.Warnings)
-	if body.Width == 0 {
+	if body.Width == 0 || p.text == nil {
 		return record.Tally{}, nil
 	}
-	text := io.Reader(bytes.NewReader(in.head.Text[body.Offset:]))
 	size := l.chunkSize
 	if in.head.Whole {
 		size = min(size, len(in.head.Text)+1)
-	} else {
-		text = io.MultiReader(text, in.rest)
 	}
-	chunks := queue{chunker: record.Chunker{Text: text, Dialect: body.Dialect, Size: size}}
-	results := ledger{total: record.Tally{Lines: body.Lines}, early: map[uint64]record.Tally{}}
+	chunks := queue{portion: p, chunker: record.Chunker{Text: p.text, Dialect: body.Dialect, Size: size}}
+	results := ledger{portion: p, total: record.Tally{Lines: body.Lines}, early: map[uint64]record.Tally{}, entry: l.report.entry}
 	scanning, stop := context.WithCancel(ctx)
 	defer stop()
 
@@ -53,7 +61,7 @@ func (l *loader) scan(ctx context.Context, in *input, body layout.Body, threads 
 				rows = record.NewScanner(body.Syntax, l.options.SkipBadLines)
 			}
 			if w.edges == nil {
-				w.edges = l.draft.NewEdgeWriter()
+				w.edges = l.draft.NewSoleEdgeWriter()
 			}
 			rows.Reset(w.buffer)
 			w.edges.Begin(in.order + index)
@@ -65,7 +73,12 @@ func (l *loader) scan(ctx context.Context, in *input, body layout.Body, threads 
 			}
 		}
 	})
-	if err := cmp.Or(ctx.Err(), results.total.Failure(), chunks.failure()); err != nil {
+	err := cmp.Or(ctx.Err(), results.total.Failure(), chunks.failure())
+	if e := l.report.entry; e != nil {
+		e.LinesBefore, e.Reached = body.Lines, p.first+chunks.count
+		return results.total, err
+	}
+	if err != nil {
 		return results.total, err
 	}
 	l.report.tally(in.Name(), &results.total)
@@ -74,6 +87,7 @@ func (l *loader) scan(ctx context.Context, in *input, body layout.Body, threads 
 
 // queue hands out numbered chunks. Each thread reads its own, while the others parse theirs.
 type queue struct {
+	portion
 	mutex   sync.Mutex
 	chunker record.Chunker
 	count   uint64
@@ -83,16 +97,17 @@ type queue struct {
 func (q *queue) next(ctx context.Context, buffer *[]byte) (index uint64, ok bool) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	if ctx.Err() != nil {
-		return 0, false
+	for ctx.Err() == nil {
+		chunk, err := q.chunker.Next(*buffer)
+		if q.err = err; err != nil {
+			break
+		}
+		*buffer = chunk
+		if q.count++; (q.count-1)%q.stride == q.phase {
+			return q.first + q.count - 1, true
+		}
 	}
-	chunk, err := q.chunker.Next(*buffer)
-	if q.err = err; err != nil {
-		return 0, false
-	}
-	*buffer = chunk
-	q.count++
-	return q.count - 1, true
+	return 0, false
 }
 
 func (q *queue) failure() error {
@@ -104,9 +119,12 @@ func (q *queue) failure() error {
 
 // ledger adds up the tallies of chunks in file order, as far as the first failure.
 type ledger struct {
+	portion
 	mutex sync.Mutex
 	total record.Tally
-	next  uint64
+	count uint64
+	// entry, if set, keeps the tallies apart, for other portions to go between them.
+	entry *entry
 	// early holds the tallies that wait for one before them.
 	early map[uint64]record.Tally
 }
@@ -117,12 +135,17 @@ func (g *ledger) enter(index uint64, tally record.Tally) error {
 	defer g.mutex.Unlock()
 	g.early[index] = tally
 	for {
-		next, ok := g.early[g.next]
+		due := g.first + g.phase + g.count*g.stride
+		next, ok := g.early[due]
 		if err := g.total.Failure(); err != nil || !ok {
 			return err
 		}
+		if g.entry != nil {
+			next.DropRepeats(&g.total)
+			g.entry.add(due, &next)
+		}
 		g.total.Append(&next)
-		delete(g.early, g.next)
-		g.next++
+		delete(g.early, due)
+		g.count++
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/ingest/record"
+	"github.com/superstep-graph/superstep/internal/ingest/source"
 )
 
 // maxWarningsAlike keeps a folder of many parts from repeating one warning for each.
@@ -17,6 +18,8 @@ type reporter struct {
 	warn        func(message string)
 	progress    func(done, total int64)
 	done, total int64
+	// entry is set in the member of a team, whose warnings wait there to be replayed.
+	entry *entry
 
 	topics       map[string]int
 	withheld     int64
@@ -41,6 +44,10 @@ func (r *reporter) advance(bytes int) {
 }
 
 func (r *reporter) notes(file string, notes []record.Note) {
+	if r.entry != nil {
+		r.entry.Notes = append(r.entry.Notes, notes...)
+		return
+	}
 	if r.topics == nil {
 		r.topics = map[string]int{}
 	}
@@ -61,9 +68,16 @@ func (r *reporter) tally(file string, t *record.Tally) {
 	r.skipped += t.Skipped
 }
 
-func (r *reporter) finish() {
-	// A mapped snapshot is not read through a stream.
-	r.advance(int(max(r.total-r.done, 0)))
+// rowsFound tells whether the graph's files and the vertex table had any rows.
+type rowsFound struct{ Edges, Vertices bool }
+
+func (r *reporter) finish(path, verticesPath string, found rowsFound) {
+	if !found.Edges {
+		r.say(source.File{Path: path}.Name() + ": there are no edges; the input is empty or has no rows")
+	}
+	if verticesPath != "" && !found.Vertices {
+		r.say(source.File{Path: verticesPath}.Name() + ": there are no vertices; the table is empty or has no rows")
+	}
 	if r.withheld > 0 {
 		r.say(fmt.Sprintf("left out %s of the same kinds about other files", record.Count(r.withheld, "warning")))
 	}

@@ -20,7 +20,7 @@ func readSnapshot(_ context.Context, l *loader, in *input) error {
 	if err != nil {
 		return err
 	}
-	l.hasEdges = true
+	l.found.Edges = true
 	if l.keepSnapshot {
 		l.whole = p
 		return nil

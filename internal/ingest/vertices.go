@@ -21,11 +21,12 @@ func readVertexTable(ctx context.Context, l *loader, in *input) error {
 	if l.firstVertices == nil && table.Width > 0 {
 		l.firstVertices = &table
 	}
-	l.hasVertices = l.hasVertices || rows > 0
+	l.found.Vertices = l.found.Vertices || rows > 0
 	return err
 }
 
-// readVertices uses one thread, because a draft takes vertices from only one.
+// readVertices uses one thread, because a draft takes vertices from only one. Each member of a team
+// reads all rows, because a row can contradict any earlier one. rows counts those that the draft kept.
 func (l *loader) readVertices(ctx context.Context, in *input, first *layout.Vertices) (table layout.Vertices, rows int64, err error) {
 	if err = in.readHead(l.encoding); err != nil {
 		return table, 0, err
@@ -33,31 +34,48 @@ func (l *loader) readVertices(ctx context.Context, in *input, first *layout.Vert
 	if table, err = layout.OfVertices(in.head, first); err != nil {
 		return table, 0, err
 	}
-	tally, err := l.scan(ctx, in, table.Body, 1, func(rows *record.Scanner, _ *store.EdgeWriter) {
-		rows.IsRow = func(cells [][]byte) bool { return len(cells[table.ID]) > 0 }
-		for rows.Next() {
-			addVertex(l.draft, &table, rows)
-		}
-	})
-	return table, tally.Rows, err
+	r := vertexReader{draft: l.draft, table: &table}
+	_, err = l.scanPortion(ctx, in, table.Body, wholeBody(in, table.Body), 1, r.read)
+	if e := l.report.entry; e != nil {
+		e.ReadByAll, e.SkippedAlone = true, r.contradictions
+	}
+	return table, r.kept, err
 }
 
-func addVertex(draft *store.Draft, table *layout.Vertices, rows *record.Scanner) {
-	cells := rows.Cells
+type vertexReader struct {
+	draft                *store.Draft
+	table                *layout.Vertices
+	kept, contradictions int64
+}
+
+func (r *vertexReader) read(rows *record.Scanner, _ *store.EdgeWriter) {
+	rows.IsRow = func(cells [][]byte) bool { return len(cells[r.table.ID]) > 0 }
+	for rows.Next() {
+		r.add(rows)
+	}
+}
+
+func (r *vertexReader) add(rows *record.Scanner) {
+	draft, table, cells := r.draft, r.table, rows.Cells
 	id := cells[table.ID]
 	if len(id) == 0 {
 		rows.Reject("the row %.60q has an empty id; give it one", bytes.Join(cells, []byte{table.Separator}))
 		return
 	}
 	v := draft.AddVertex(id)
+	if v == store.Elsewhere {
+		return
+	}
 	// All values are checked first, so that a skipped line leaves nothing behind.
 	for _, p := range table.Properties {
 		value := cells[p.Column]
 		if old := draft.SetProperty(v, mem.StringBytes(p.Name), nil); old != "" && len(value) > 0 && old != string(value) {
 			rows.Reject("the vertex %.60q has the %s %.60q here but %.60q before; keep one value", id, p.Name, value, old)
+			r.contradictions++
 			return
 		}
 	}
+	r.kept++
 	for _, p := range table.Properties {
 		draft.SetProperty(v, mem.StringBytes(p.Name), cells[p.Column])
 	}

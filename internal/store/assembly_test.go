@@ -26,7 +26,7 @@ func TestPartsAddUpToTheWhole(t *testing.T) {
 		for i, p := range parts {
 			wantConsistent(t, p)
 			own := slices.DeleteFunc(m.names(), func(name string) bool { return HashOwner(name, len(parts)) != i })
-			wantEqual(t, "names", namesOf(p), own)
+			wantEqual(t, "names", vertexNames(p), own)
 			name := func(slot uint32) string {
 				part, there := SplitID(p.ID(slot))
 				return parts[part].Names.At(there)

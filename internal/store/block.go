@@ -36,6 +36,20 @@ func (b *block) add(code uint16, weight float64) {
 	b.codes = append(b.codes, code)
 }
 
+func (b *block) renumber(numbers []uint32) {
+	for i, v := range b.ends {
+		b.ends[i] = numbers[v]
+	}
+}
+
+// discard gives back the memory of a block that is no longer needed, ahead of its arena.
+func (b *block) discard() {
+	mem.Discard(b.ends)
+	mem.Discard(b.codes)
+	mem.Discard(b.weights)
+	*b = block{}
+}
+
 // frozen returns a copy in the arena with room for the ends, and empties b for reuse.
 func (b *block) frozen(arena *mem.Arena) *block {
 	c := &block{

@@ -7,25 +7,28 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/superstep-graph/superstep/internal/intern"
 	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/parallel"
 )
 
-var errTooManyVertices = fmt.Errorf("the graph is over the limit of %d vertices in one partition", MaxVertices)
+var (
+	errTooManyVertices = fmt.Errorf("the graph is over the limit of %d vertices in one partition", MaxVertices)
+	errTooManyEdges    = fmt.Errorf("the graph is over the limit of %d edges in one partition", int64(MaxEdges))
+	errTooManyLabels   = fmt.Errorf("the graph is over the limit of %d edge labels", MaxLabels)
+)
 
 // Build turns the draft into a whole graph and uses it up. With undirected, each edge also runs
 // the other way.
 func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part, error) {
-	if d.names.Overflowed() {
-		return nil, errTooManyVertices
+	blocks, err := d.seal()
+	if err != nil {
+		return nil, err
 	}
-	d.names.Seal()
 	defer d.arena.Free()
 	threads = parallel.Threads(threads)
-	blocks := d.blocks
-	d.blocks = nil
-	slices.SortStableFunc(blocks, func(a, b *block) int { return cmp.Compare(a.order, b.order) })
-	labels := rankLabels(d.labels.names, blocks)
+	labels := rankLabels(countLabels(d.labels.names, blocks))
+	relabel(blocks, positionsIn(labels, d.labels.names))
 
 	order := numberVertices(d.names.Bound(), d.declared, blocks)
 	slots := make([]uint32, d.names.Bound())
@@ -35,13 +38,11 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 	p := &Part{Count: 1}
 	parallel.Each(threads, 1+len(blocks), func(_, i int) {
 		if i == 0 {
-			p.Vertices = d.vertices(order, slots)
+			p.Names = namesOf(d.names, order)
+			p.Attributes = d.attributes(order, func(v uint32) uint32 { return slots[v] }, d.vertexLabels.names, d.properties.names)
 			return
 		}
-		ends := blocks[i-1].ends
-		for j, v := range ends {
-			ends[j] = slots[v]
-		}
+		blocks[i-1].renumber(slots)
 	})
 	if undirected {
 		n := len(blocks)
@@ -69,56 +70,88 @@ func (p *Part) checkLimits(blocks []*block, labels int) error {
 	case p.Len()+len(p.Ghosts) > MaxVertices:
 		return errTooManyVertices
 	case edges > MaxEdges:
-		return fmt.Errorf("the graph is over the limit of %d edges in one partition", int64(MaxEdges))
+		return errTooManyEdges
 	case labels > MaxLabels:
-		return fmt.Errorf("the graph is over the limit of %d edge labels", MaxLabels)
+		return errTooManyLabels
 	}
 	return nil
 }
 
-// rankLabels renumbers the labels of the blocks by falling frequency and returns their names.
-func rankLabels(names []string, blocks []*block) []string {
-	counts := make([]int64, len(names))
-	for _, b := range blocks {
-		for _, code := range b.codes {
-			counts[b.labels[code]]++
-		}
+// seal ends the additions and hands over the blocks, in the order of the input.
+func (d *Draft) seal() ([]*block, error) {
+	if d.names.Overflowed() {
+		return nil, errTooManyVertices
 	}
-	order := make([]uint32, len(names))
-	for i := range order {
-		order[i] = uint32(i)
-	}
-	slices.SortFunc(order, func(a, b uint32) int {
-		return cmp.Or(cmp.Compare(counts[b], counts[a]), strings.Compare(names[a], names[b]))
-	})
-	ranks, ranked := make([]uint32, len(names)), make([]string, len(names))
-	for rank, label := range order {
-		ranks[label], ranked[rank] = uint32(rank), names[label]
-	}
-	for _, b := range blocks {
-		for i, label := range b.labels {
-			b.labels[i] = ranks[label]
-		}
-	}
-	return ranked
+	d.names.Seal()
+	blocks := d.blocks
+	d.blocks = nil
+	slices.SortStableFunc(blocks, func(a, b *block) int { return cmp.Compare(a.order, b.order) })
+	return blocks, nil
 }
 
-// vertices lays out names and attributes. order maps slots to the draft's numbers, and slots back.
-func (d *Draft) vertices(order, slots []uint32) Vertices {
+func countLabels(names []string, blocks []*block) []LabelCounts {
+	counts := make([]LabelCounts, len(names))
+	for i, name := range names {
+		counts[i].Name = name
+	}
+	for _, b := range blocks {
+		for _, code := range b.codes {
+			counts[b.labels[code]].Edges++
+		}
+	}
+	return counts
+}
+
+// rankLabels sorts labels by falling frequency and returns their names.
+func rankLabels(counts []LabelCounts) []string {
+	slices.SortFunc(counts, func(a, b LabelCounts) int {
+		return cmp.Or(cmp.Compare(b.Edges, a.Edges), strings.Compare(a.Name, b.Name))
+	})
+	return (&Catalog{Labels: counts}).LabelNames()
+}
+
+// positionsIn returns where each of some names stands in a list that has them all.
+func positionsIn(all, some []string) []uint32 {
+	byName := make(map[string]uint32, len(all))
+	for i, name := range all {
+		byName[name] = uint32(i)
+	}
+	positions := make([]uint32, len(some))
+	for i, name := range some {
+		positions[i] = byName[name]
+	}
+	return positions
+}
+
+func relabel(blocks []*block, numbers []uint32) {
+	for _, b := range blocks {
+		for i, label := range b.labels {
+			b.labels[i] = numbers[label]
+		}
+	}
+}
+
+// namesOf lists the names that have the given numbers in a table.
+func namesOf(table *intern.Table, order []uint32) Names {
 	size := 0
 	for _, v := range order {
-		size += len(d.names.Name(v))
+		size += len(table.Name(v))
 	}
 	names := Strings{make([]byte, 0, size), make([]uint64, 0, len(order))}
 	for _, v := range order {
-		names.Append(mem.String(d.names.Name(v)))
+		names.Append(mem.String(table.Name(v)))
 	}
-	result := Vertices{Names: NewNames(names), Attributes: Attributes{LabelNames: d.vertexLabels.names}}
+	return NewNames(names)
+}
 
+// attributes lays out the labels and properties, numbered as in the given lists of their names.
+// order maps slots to the draft's numbers, and slotOf back.
+func (d *Draft) attributes(order []uint32, slotOf func(v uint32) uint32, labels, properties []string) Attributes {
+	result := Attributes{LabelNames: labels}
 	if len(d.labelled) > 0 {
-		pairs := make([]uint64, len(d.labelled))
+		pairs, numbers := make([]uint64, len(d.labelled)), positionsIn(labels, d.vertexLabels.names)
 		for i, l := range d.labelled {
-			pairs[i] = uint64(slots[l.vertex])<<32 | uint64(l.label)
+			pairs[i] = uint64(slotOf(l.vertex))<<32 | uint64(numbers[l.label])
 		}
 		slices.Sort(pairs)
 		pairs = slices.Compact(pairs)
@@ -129,10 +162,14 @@ func (d *Draft) vertices(order, slots []uint32) Vertices {
 			result.LabelEnds = append(result.LabelEnds, uint32(len(result.LabelIDs)))
 		}
 	}
-	for i, name := range d.properties.names {
+	for _, name := range properties {
 		column := Property{Name: name}
+		var values map[uint32]string
+		if i, ok := d.properties.numbers[name]; ok {
+			values = d.values[i]
+		}
 		for _, v := range order {
-			column.Values.Append(d.values[i][v])
+			column.Values.Append(values[v])
 		}
 		result.Properties = append(result.Properties, column)
 	}

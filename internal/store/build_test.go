@@ -27,7 +27,7 @@ func TestBuildKeepsEveryVertexAndEdge(t *testing.T) {
 			}
 		}
 		wantEdges(t, p, want)
-		wantEqual(t, "names", namesOf(p), m.names())
+		wantEqual(t, "names", vertexNames(p), m.names())
 		for slot, name := range m.names() {
 			if found, ok := p.Lookup(name); !ok || int(found) != slot {
 				t.Fatalf("%q is in slot %d, but Lookup gives %d, %v", name, slot, found, ok)
@@ -149,7 +149,7 @@ func TestAddPartCopiesAllButRemovedVertices(t *testing.T) {
 		d := NewDraft()
 		d.AddPart(p, 0)
 		copied := mustBuild(t, d, 2, false)
-		wantEqual(t, "names", namesOf(copied), m.names())
+		wantEqual(t, "names", vertexNames(copied), m.names())
 		wantEdges(t, copied, m.arcs)
 	})
 }

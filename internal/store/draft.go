@@ -12,6 +12,8 @@ import (
 type Draft struct {
 	names *intern.Table
 	arena mem.Arena
+	// owns is nil in the draft of a whole graph.
+	owns func(name string) bool
 
 	mutex    sync.Mutex
 	blocks   []*block
@@ -19,14 +21,19 @@ type Draft struct {
 	weighted bool
 
 	declared     []uint32
-	vertexLabels dictionary
+	vertexLabels timedDictionary
 	labelled     []vertexLabel
-	properties   dictionary
+	properties   timedDictionary
 	values       []map[uint32]string
+	// clock counts the vertices offered, own or not, and so runs alike in the drafts of all parts.
+	clock uint64
 }
 
 // DraftVertex refers to a vertex of a draft.
 type DraftVertex uint32
+
+// Elsewhere stands for a vertex that another part owns. Labels and properties given to it are dropped.
+const Elsewhere = ^DraftVertex(0)
 
 type vertexLabel struct{ vertex, label uint32 }
 
@@ -49,11 +56,32 @@ func (d *dictionary) number(name []byte) uint32 {
 	return number
 }
 
+// timedDictionary also knows when each string arrived.
+type timedDictionary struct {
+	dictionary
+	arrivals []Arrival
+}
+
+func (d *timedDictionary) numberAt(name []byte, time uint64) uint32 {
+	number := d.number(name)
+	if int(number) == len(d.arrivals) {
+		d.arrivals = append(d.arrivals, Arrival{d.names[number], time})
+	}
+	return number
+}
+
 // NewDraft returns an empty draft.
 func NewDraft() *Draft { return &Draft{names: intern.New()} }
 
+// NewPartDraft returns an empty draft for one of several parts, which ends in Share and not in Build.
+// Every part's draft must be offered all vertices, in the same order, and keeps those that it owns.
+func NewPartDraft(owns func(name string) bool) *Draft { return &Draft{names: intern.New(), owns: owns} }
+
 // AddVertex makes sure that the graph has a vertex of this name.
 func (d *Draft) AddVertex(name []byte) DraftVertex {
+	if d.clock++; d.owns != nil && !d.owns(mem.String(name)) {
+		return Elsewhere
+	}
 	v := d.names.Number(name)
 	d.declared = append(d.declared, v)
 	return DraftVertex(v)
@@ -61,15 +89,18 @@ func (d *Draft) AddVertex(name []byte) DraftVertex {
 
 // AddLabel gives a vertex one more label. A repeated or empty one has no effect.
 func (d *Draft) AddLabel(v DraftVertex, label []byte) {
-	if len(label) > 0 {
-		d.labelled = append(d.labelled, vertexLabel{uint32(v), d.vertexLabels.number(label)})
+	if len(label) > 0 && v != Elsewhere {
+		d.labelled = append(d.labelled, vertexLabel{uint32(v), d.vertexLabels.numberAt(label, d.clock)})
 	}
 }
 
 // SetProperty sets a property of a vertex and returns the value that it had, if any.
 // An empty value changes nothing.
 func (d *Draft) SetProperty(v DraftVertex, name, value []byte) (old string) {
-	column := d.properties.number(name)
+	if v == Elsewhere {
+		return ""
+	}
+	column := d.properties.numberAt(name, d.clock)
 	if int(column) == len(d.values) {
 		d.values = append(d.values, map[uint32]string{})
 	}
@@ -90,13 +121,21 @@ func (d *Draft) MarkWeighted() {
 // AddPart adds the vertices and edges of a whole graph, in the given place (see EdgeWriter.Begin).
 func (d *Draft) AddPart(p *Part, order uint64) {
 	name := func(v uint32) []byte { return mem.StringBytes(p.Names.At(v)) }
-	w := d.NewEdgeWriter()
+	w := d.NewSoleEdgeWriter()
 	w.Begin(order)
+	// The labels of a vertex keep their order.
+	d.clock++
+	for _, label := range p.LabelNames {
+		d.vertexLabels.numberAt(mem.StringBytes(label), d.clock)
+	}
 	for v := range uint32(p.Len()) {
 		if p.Removed.Contains(v) {
 			continue
 		}
 		added := d.AddVertex(name(v))
+		if added == Elsewhere {
+			continue
+		}
 		for _, label := range p.LabelsOf(v) {
 			d.AddLabel(added, mem.StringBytes(p.LabelNames[label]))
 		}
@@ -115,7 +154,9 @@ func (d *Draft) AddPart(p *Part, order uint64) {
 
 // EdgeWriter adds edges to a draft from one goroutine.
 type EdgeWriter struct {
-	draft  *Draft
+	draft *Draft
+	// owns, if set, picks by their source the edges to keep.
+	owns   func(name string) bool
 	names  *intern.Batch
 	open   block
 	labels dictionary
@@ -129,8 +170,18 @@ type recentLabel struct {
 	valid bool
 }
 
-// NewEdgeWriter returns a writer, which must be flushed before the draft is built.
-func (d *Draft) NewEdgeWriter() *EdgeWriter { return &EdgeWriter{draft: d, names: d.names.NewBatch()} }
+// NewEdgeWriter returns a writer, which must be flushed before the draft is built. It is for
+// edges that the drafts of all parts are offered, and keeps those whose source is owned.
+func (d *Draft) NewEdgeWriter() *EdgeWriter {
+	w := d.NewSoleEdgeWriter()
+	w.owns = d.owns
+	return w
+}
+
+// NewSoleEdgeWriter is NewEdgeWriter for edges that no other part's draft is offered. It keeps all.
+func (d *Draft) NewSoleEdgeWriter() *EdgeWriter {
+	return &EdgeWriter{draft: d, names: d.names.NewBatch()}
+}
 
 // Begin flushes, and gives the edges that follow their place in the input. The graph is then the
 // same however the input was shared among writers. No two writers may use the same place.
@@ -141,6 +192,9 @@ func (w *EdgeWriter) Begin(order uint64) {
 
 // Add adds an edge. It keeps none of the slices.
 func (w *EdgeWriter) Add(source, label, target []byte, weight float64) {
+	if w.owns != nil && !w.owns(mem.String(source)) {
+		return
+	}
 	w.names.Add(source)
 	w.names.Add(target)
 	w.open.add(w.code(label), weight)

@@ -128,7 +128,7 @@ func (m model) names() []string {
 	})
 }
 
-func namesOf(p *Part) (names []string) {
+func vertexNames(p *Part) (names []string) {
 	for v := range uint32(p.Len()) {
 		names = append(names, p.Names.At(v))
 	}

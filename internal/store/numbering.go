@@ -20,7 +20,24 @@ func (d degrees) total() uint64 { return uint64(d.out) + uint64(d.in) }
 // numberVertices returns the vertices in the order of their slots. That is the order of first
 // appearance, which keeps the locality that the input has, unless the graph is large and skewed.
 func numberVertices(bound int, declared []uint32, blocks []*block) []uint32 {
-	order := make([]uint32, 0, bound)
+	a := findAppearances(bound, declared, blocks)
+	if a.edges >= minEdgesToReorder && isSkewed(a.edges, endsAtHubs(a.counts, a.edges, uint64(len(a.order)))) {
+		return hubsFirst(a.order, a.counts)
+	}
+	return a.order
+}
+
+// appearances lists vertices as they first appear: the declared ones, and then those of each block.
+type appearances struct {
+	order []uint32
+	// before has, for each block, the number of vertices that appeared before it.
+	before []int
+	counts []degrees
+	edges  uint64
+}
+
+func findAppearances(bound int, declared []uint32, blocks []*block) appearances {
+	order, before := make([]uint32, 0, bound), make([]int, 0, len(blocks))
 	counts := mem.Large[degrees](bound)
 	isDeclared := make([]bool, bound)
 	for _, v := range declared {
@@ -29,9 +46,10 @@ func numberVertices(bound int, declared []uint32, blocks []*block) []uint32 {
 			order = append(order, v)
 		}
 	}
-	var ends uint64
+	var edges uint64
 	for _, b := range blocks {
-		ends += uint64(len(b.ends))
+		edges += uint64(len(b.codes))
+		before = append(before, len(order))
 		for i := 0; i+1 < len(b.ends); i += 2 {
 			source, target := b.ends[i], b.ends[i+1]
 			if counts[source] == (degrees{}) && !isDeclared[source] {
@@ -44,20 +62,22 @@ func numberVertices(bound int, declared []uint32, blocks []*block) []uint32 {
 			counts[target].in++
 		}
 	}
-	if ends < 2*minEdgesToReorder {
-		return order
-	}
-	var atHubs uint64
-	average := ends / uint64(len(order))
+	return appearances{order, before, counts, edges}
+}
+
+// endsAtHubs adds up the degrees that are above the average of a graph of the given size.
+func endsAtHubs(counts []degrees, edges, vertices uint64) (ends uint64) {
+	average := 2 * edges / max(vertices, 1)
 	for _, c := range counts {
 		if c.total() > average {
-			atHubs += c.total()
+			ends += c.total()
 		}
 	}
-	if float64(atHubs) < skewedShare*float64(ends) {
-		return order
-	}
-	return hubsFirst(order, counts)
+	return ends
+}
+
+func isSkewed(edges, endsAtHubs uint64) bool {
+	return float64(endsAtHubs) >= skewedShare*float64(2*edges)
 }
 
 // hubsFirst sorts by the magnitude of the degree, which packs the values that are read most into

@@ -28,6 +28,8 @@ type edgeSorter struct {
 	keys    []uint64
 	arena   mem.Arena
 	result  *Adjacency
+	// singleUse lets the memory of the keys go as soon as they are laid out.
+	singleUse bool
 }
 
 type bucket struct {
@@ -36,11 +38,17 @@ type bucket struct {
 	firstRun, runs         uint32
 }
 
+// newEdgeSorter makes room in the keys for neighbours up to the given number.
+func newEdgeSorter(vertices int, neighbors uint64, labels, threads int) *edgeSorter {
+	s := &edgeSorter{vertices: vertices, labels: labels, threads: threads, labelShift: uint(bits.Len64(neighbors))}
+	s.vertexShift = s.labelShift + uint(bits.Len(uint(max(labels, 1)-1)))
+	return s
+}
+
 // buildEdges sorts the blocks into both directions and frees the arena that holds them.
 func (p *Part) buildEdges(blocks []*block, arena *mem.Arena, labels int, weighted bool, threads int) {
-	s := &edgeSorter{blocks: blocks, vertices: p.Len(), labels: labels, threads: threads}
-	s.labelShift = uint(bits.Len(uint(p.Slots())))
-	s.vertexShift = s.labelShift + uint(bits.Len(uint(max(labels, 1)-1)))
+	s := newEdgeSorter(p.Len(), uint64(p.Slots()), labels, threads)
+	s.blocks = blocks
 	for side, adjacency := range []*Adjacency{&p.Out, &p.In} {
 		s.side, s.result = side, adjacency
 		s.deal(weighted)
@@ -190,6 +198,9 @@ func (s *edgeSorter) layOutBucket(b bucket) {
 			}
 		}
 		a.Heads[v] = head
+	}
+	if s.singleUse {
+		mem.Discard(keys[b.start:])
 	}
 }
 

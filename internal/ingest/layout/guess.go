@@ -69,9 +69,15 @@ func (e *Edges) guessRoles(rows []row, thirdIsWeight bool) error {
 			"separate them with a tab, a comma, a semicolon or spaces", first.raw)
 	case e.Width == 2:
 		e.Roles = pair
+	case e.Width == 4 && !thirdIsWeight && columnOf(rows, 3).isNumeric():
+		e.guess(first, weightedTriple)
 	case e.Width > 3:
+		example := labelInMiddle
+		if columnOf(rows, 2).isNumeric() {
+			example = weightedPair
+		}
 		return record.Notef(first.line, "cannot tell what the %d columns of %.60q are; add a header, or name them as in --columns %s",
-			e.Width, first.raw, Columns{weightedPair, min(e.Width, maxColumnsExamined)})
+			e.Width, first.raw, Columns{example, min(e.Width, maxColumnsExamined)})
 	case thirdIsWeight:
 		e.Roles = weightedPair
 	default:
@@ -81,10 +87,15 @@ func (e *Edges) guessRoles(rows []row, thirdIsWeight bool) error {
 				first.raw, Columns{weightedPair, 3}, Columns{labelInMiddle, 3})
 		}
 		if e.Roles = roles; certainty == likely {
-			e.warn(first.line, "read %.60q as %s; if that is wrong, add a header or use --columns", first.raw, Columns{roles, 3})
+			e.guess(first, roles)
 		}
 	}
 	return nil
+}
+
+func (e *Edges) guess(first row, roles Roles) {
+	e.Roles = roles
+	e.warn(first.line, "read %.60q as %s; if that is wrong, add a header or use --columns", first.raw, Columns{roles, e.Width})
 }
 
 type certainty int

@@ -14,10 +14,11 @@ const Absent = -1
 type Roles struct{ Source, Label, Target, Weight int }
 
 var (
-	pair          = Roles{0, Absent, 1, Absent}
-	weightedPair  = Roles{0, Absent, 1, 2}
-	labelledPair  = Roles{0, 2, 1, Absent}
-	labelInMiddle = Roles{0, 1, 2, Absent}
+	pair           = Roles{0, Absent, 1, Absent}
+	weightedPair   = Roles{0, Absent, 1, 2}
+	labelledPair   = Roles{0, 2, 1, Absent}
+	labelInMiddle  = Roles{0, 1, 2, Absent}
+	weightedTriple = Roles{0, 1, 2, 3}
 )
 
 // Where a header has two names for a column, the earlier in its list wins.

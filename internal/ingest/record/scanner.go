@@ -82,18 +82,18 @@ func (s *Scanner) badLine(format string, args ...any) {
 		return
 	}
 	if s.Tally.Skipped++; s.Tally.Skipped == 1 {
-		s.Tally.first[skippedLine] = sighting{s.line, fmt.Sprintf(format, args...)}
+		s.Tally.First[skippedLine] = sighting{s.line, fmt.Sprintf(format, args...)}
 	}
 }
 
 func (s *Scanner) fail(format string, args ...any) {
-	s.Tally.first[fatalLine] = sighting{s.line, fmt.Sprintf(format, args...)}
+	s.Tally.First[fatalLine] = sighting{s.line, fmt.Sprintf(format, args...)}
 	s.at = len(s.text)
 }
 
 func (s *Scanner) see(what sign, text []byte) {
-	if s.Tally.first[what].Line == 0 {
-		s.Tally.first[what] = sighting{s.line, string(text)}
+	if s.Tally.First[what].Line == 0 {
+		s.Tally.First[what] = sighting{s.line, string(text)}
 	}
 }
 
@@ -195,7 +195,7 @@ func (s *Scanner) takesInRows(raw []byte) bool {
 }
 
 func (s *Scanner) checkComment(raw []byte) {
-	if s.IsRow == nil || s.Tally.first[rowLikeComment].Line > 0 {
+	if s.IsRow == nil || s.Tally.First[rowLikeComment].Line > 0 {
 		return
 	}
 	raw = bytes.TrimLeft(raw, " \t")

@@ -48,19 +48,37 @@ type Tally struct {
 	Lines int64
 	// Rows counts the rows that were taken and Skipped the bad ones.
 	Rows, Skipped int64
-	first         [signs]sighting
+	First         [signs]sighting
 }
 
 // Append adds the tally of the text that follows.
 func (t *Tally) Append(next *Tally) {
-	for what, s := range next.first {
-		if t.first[what].Line == 0 && s.Line > 0 {
-			t.first[what] = sighting{t.Lines + s.Line, s.Text}
+	for what, s := range next.First {
+		if t.First[what].Line == 0 && s.Line > 0 {
+			t.First[what] = sighting{t.Lines + s.Line, s.Text}
 		}
 	}
 	t.Lines += next.Lines
 	t.Rows += next.Rows
 	t.Skipped += next.Skipped
+}
+
+// Overlay takes in the earlier sightings of another reading of the same text.
+func (t *Tally) Overlay(other *Tally) {
+	for what, s := range other.First {
+		if own := &t.First[what]; s.Line > 0 && (own.Line == 0 || s.Line < own.Line) {
+			*own = s
+		}
+	}
+}
+
+// DropRepeats forgets the sightings that cannot be the first, given the tally of some earlier text.
+func (t *Tally) DropRepeats(earlier *Tally) {
+	for what, s := range earlier.First {
+		if s.Line > 0 {
+			t.First[what] = sighting{}
+		}
+	}
 }
 
 const ambiguousNumber = "the weight %.60q on line %d may have a thousands separator, since line %d has %.60q; " +
@@ -79,9 +97,9 @@ var contradictions = []struct {
 
 // Failure returns the earliest reason to refuse the text, as a Note, or nil.
 func (t *Tally) Failure() error {
-	failure := Note{Line: t.first[fatalLine].Line, Text: t.first[fatalLine].Text}
+	failure := Note{Line: t.First[fatalLine].Line, Text: t.First[fatalLine].Text}
 	for _, c := range contradictions {
-		a, b := t.first[c.a], t.first[c.b]
+		a, b := t.First[c.a], t.First[c.b]
 		if line := max(a.Line, b.Line); a.Line > 0 && b.Line > 0 && (failure.Line == 0 || line < failure.Line) {
 			failure = Notef(line, c.format, a.Text, a.Line, b.Line, b.Text)
 		}
@@ -103,7 +121,7 @@ var warningFormats = [signs]string{
 func (t *Tally) Warnings() []Note {
 	var notes []Note
 	for what, format := range warningFormats {
-		if s := t.first[what]; format != "" && s.Line > 0 {
+		if s := t.First[what]; format != "" && s.Line > 0 {
 			notes = append(notes, Notef(s.Line, format, s.Text))
 		}
 	}
@@ -112,5 +130,5 @@ func (t *Tally) Warnings() []Note {
 
 // FirstSkipped returns the first bad line that was skipped, and what is wrong with it.
 func (t *Tally) FirstSkipped() Note {
-	return Note{Line: t.first[skippedLine].Line, Text: t.first[skippedLine].Text}
+	return Note{Line: t.First[skippedLine].Line, Text: t.First[skippedLine].Text}
 }

@@ -90,6 +90,7 @@ func (s *Stream) Text(given Encoding) (io.Reader, Encoding, error) {
 		return nil, given, errors.New("this is a tar archive; unpack it first")
 	}
 	e, markSize := detectEncoding(start, given)
+	s.markSize = markSize
 	if _, err := s.Discard(markSize); err != nil || !e.Transcoded() {
 		return s, e, err
 	}

@@ -2,6 +2,7 @@
 package source
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -9,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 )
 
 // StdinPath stands for standard input.
@@ -36,6 +38,12 @@ func (f File) Size() (size int64, regular bool) {
 	}
 	return f.info.Size(), true
 }
+
+// Modified returns the time of the last change to a file other than standard input.
+func (f File) Modified() time.Time { return f.info.ModTime() }
+
+// SeemsCompressed goes by the name alone.
+func (f File) SeemsCompressed() bool { return compressionByEnding(f.Path) != nil }
 
 // Is reports whether both are the same file.
 func (f File) Is(other File) bool { return f.Path == other.Path || os.SameFile(f.info, other.info) }
@@ -68,8 +76,42 @@ func (f File) Sibling(ending string) (File, bool) {
 	return File{}, false
 }
 
+// Guard is asked about each file before it is looked at, and each folder before it is listed.
+// Nil allows all.
+type Guard func(path string) error
+
+// Check returns the guard's objection, if any.
+func (g Guard) Check(path string) error {
+	if g == nil {
+		return nil
+	}
+	return g(path)
+}
+
+// checkPattern asks about the folders that matching a glob would list, from the top down.
+func (g Guard) checkPattern(pattern string) error {
+	folder, _ := filepath.Split(pattern)
+	if !isPattern(folder) {
+		return g.Check(cmp.Or(folder, "."))
+	}
+	folder = folder[:len(folder)-1]
+	if err := g.checkPattern(folder); err != nil {
+		return err
+	}
+	// A malformed pattern is reported when all of it is matched.
+	matches, _ := filepath.Glob(folder)
+	for _, match := range matches {
+		if err := g.Check(match); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func isPattern(path string) bool { return strings.ContainsAny(path, "*?[") }
+
 // List returns the files that a file name, a glob, a folder or "-" stands for, in order of name.
-func List(path string) ([]File, error) {
+func List(path string, guard Guard) ([]File, error) {
 	switch path {
 	case "":
 		return nil, errors.New("the name of the input file is empty")
@@ -77,20 +119,20 @@ func List(path string) ([]File, error) {
 		return []File{{Path: path}}, nil
 	}
 	matches := []string{path}
-	if _, err := os.Stat(path); err != nil && strings.ContainsAny(path, "*?[") {
-		if matches, err = glob(path); err != nil {
+	if _, err := os.Stat(path); err != nil && isPattern(path) {
+		if matches, err = glob(path, guard); err != nil {
 			return nil, err
 		}
 	}
 	var files []File
 	for _, match := range matches {
-		file, err := stat(match)
+		file, err := stat(match, guard)
 		if err != nil {
 			return nil, err
 		}
 		parts := []File{file}
 		if file.info.IsDir() {
-			if parts, err = listFolder(match); err != nil {
+			if parts, err = listFolder(match, guard); err != nil {
 				return nil, err
 			}
 		}
@@ -99,7 +141,10 @@ func List(path string) ([]File, error) {
 	return files, nil
 }
 
-func glob(pattern string) ([]string, error) {
+func glob(pattern string, guard Guard) ([]string, error) {
+	if err := guard.checkPattern(pattern); err != nil {
+		return nil, err
+	}
 	matches, err := filepath.Glob(pattern)
 	if err != nil {
 		return nil, fmt.Errorf("%s: no such file, and not a valid pattern", pattern)
@@ -113,7 +158,7 @@ func glob(pattern string) ([]string, error) {
 	return matches, nil
 }
 
-func listFolder(folder string) ([]File, error) {
+func listFolder(folder string, guard Guard) ([]File, error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", folder, withoutPath(err))
@@ -123,7 +168,7 @@ func listFolder(folder string) ([]File, error) {
 		if isHidden(entry.Name()) {
 			continue
 		}
-		file, err := stat(filepath.Join(folder, entry.Name()))
+		file, err := stat(filepath.Join(folder, entry.Name()), guard)
 		if err != nil {
 			return nil, err
 		}
@@ -141,7 +186,10 @@ func listFolder(folder string) ([]File, error) {
 // isHidden recognises what Hadoop and file managers leave beside the parts, such as _SUCCESS.
 func isHidden(path string) bool { return strings.IndexAny(filepath.Base(path), "._") == 0 }
 
-func stat(path string) (File, error) {
+func stat(path string, guard Guard) (File, error) {
+	if err := guard.Check(path); err != nil {
+		return File{}, err
+	}
 	info, err := os.Stat(path)
 	if err != nil {
 		return File{}, fmt.Errorf("%s: %w", path, withoutPath(err))

@@ -17,12 +17,17 @@ type Stream struct {
 	// Mappable is set if the content is that of a regular file, byte for byte.
 	Mappable bool
 	closers  []func()
+
+	file  *os.File
+	count func(bytes int)
+	// markSize is the length of the byte-order mark that Text dropped.
+	markSize int
 }
 
 // Open opens a file, or stdin for "-". It calls count with the number of bytes of each read from
 // the file. When ctx ends, reads fail at once, even those that wait for a pipe.
 func Open(ctx context.Context, file File, stdin io.Reader, count func(bytes int)) (*Stream, error) {
-	s := &Stream{}
+	s := &Stream{count: count}
 	_, s.Mappable = file.Size()
 	raw := stdin
 	if file.Path != StdinPath {
@@ -31,7 +36,7 @@ func Open(ctx context.Context, file File, stdin io.Reader, count func(bytes int)
 			return nil, withoutPath(err)
 		}
 		s.closers = append(s.closers, func() { _ = opened.Close() })
-		raw = opened
+		raw, s.file = opened, opened
 	}
 	if !s.Mappable {
 		raw = &interruptible{ctx: ctx, blocking: raw}
@@ -58,6 +63,21 @@ func (s *Stream) Start(n int) ([]byte, error) {
 		err = nil
 	}
 	return start, err
+}
+
+// TextAt gives random access to what Text returned, which must be Mappable and not transcoded.
+// size is that of the file. Reads are not counted, unless they go through Counted.
+func (s *Stream) TextAt(size int64) *io.SectionReader {
+	return io.NewSectionReader(s.file, int64(s.markSize), size-int64(s.markSize))
+}
+
+// Counted returns a reader of the same file whose reads count like those of the stream.
+func (s *Stream) Counted(r io.Reader) io.Reader {
+	return &sticky{read: func(p []byte) (int, error) {
+		n, err := r.Read(p)
+		s.count(n)
+		return n, withoutPath(err)
+	}}
 }
 
 // Close frees the stream. It leaves standard input open.

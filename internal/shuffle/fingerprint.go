@@ -1,0 +1,28 @@
+package shuffle
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+
+	"github.com/superstep-graph/superstep/internal/ingest"
+)
+
+// Fingerprint identifies the input as it is now, by the options and by the names, sizes and
+// modification times of its files. It opens none of them. allow is as Options.Allow.
+func Fingerprint(source Source, allow func(string) error) (string, error) {
+	if err := ingest.CheckOptions(source.Columns, source.Encoding); err != nil {
+		return "", err
+	}
+	files, err := ingest.SharedFiles(source.Path, source.Vertices, allow)
+	if err != nil {
+		return "", err
+	}
+	sum := sha256.New()
+	fmt.Fprintf(sum, "%q %q %q %t %t %q\n", source.Path, source.Vertices, source.Columns, source.Undirected, source.SkipBadLines, source.Encoding)
+	for _, file := range files {
+		size, _ := file.Size()
+		fmt.Fprintf(sum, "%q %d %d\n", file.Path, size, file.Modified().UnixNano())
+	}
+	return hex.EncodeToString(sum.Sum(nil)[:16]), nil
+}

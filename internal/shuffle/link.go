@@ -1,0 +1,131 @@
+package shuffle
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/ingest"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/wire"
+)
+
+var errOutOfStep = errors.New("the partitions took different steps while loading the graph")
+
+// note is what a partition tells all copies at a barrier. Each step fills in its own field.
+type note struct {
+	// Failure ends the load in every copy.
+	Failure string
+	Journal *ingest.Journal
+	Survey  store.Survey
+	// More is set in a round of an exchange if the partition has more to send.
+	More       bool
+	Vertices   uint32
+	EndsAtHubs uint64
+	Census     *store.Catalog
+}
+
+// link joins the copies of a load.
+type link struct {
+	env   *bsp.Env
+	count int
+}
+
+// meet is a barrier. If any partition brings a failure, it returns that of the first to all copies.
+func (l link) meet(ctx context.Context, own note, failure error) (notes []note, frames [][]byte, err error) {
+	if err := ctx.Err(); err != nil {
+		return nil, nil, err
+	}
+	if failure != nil {
+		own = note{Failure: failure.Error()}
+	}
+	if notes, frames, err = bsp.Gather(ctx, l.env, own); err != nil {
+		return nil, nil, err
+	}
+	if len(notes) != l.count {
+		return nil, nil, errOutOfStep
+	}
+	if i := slices.IndexFunc(notes, func(n note) bool { return n.Failure != "" }); i >= 0 {
+		return nil, nil, errors.New(notes[i].Failure)
+	}
+	return notes, frames, nil
+}
+
+// fail makes every copy return a failure that this one found after the last barrier.
+func (l link) fail(ctx context.Context, failure error) error {
+	_, _, err := l.meet(ctx, note{}, failure)
+	return cmp.Or(err, failure)
+}
+
+// parcel is a frame. Each partition sends one to each peer in each round.
+type parcel[T any] struct {
+	From    int
+	Content T
+}
+
+// exchange runs rounds until no partition has more to send. In each, fill sets what goes to every
+// partition, this one included, and take is given what came, in the order of the senders.
+func exchange[T any](ctx context.Context, l link, fill func(outgoing []T) (more bool), take func(from int, content T) error) error {
+	own, contents := l.env.Partition, make([]T, l.count)
+	for {
+		more := fill(contents)
+		for step := 1; step < l.count; step++ {
+			peer := (own + step) % l.count
+			if _, err := l.env.Send(ctx, peer, &parcel[T]{own, contents[peer]}); err != nil {
+				return err
+			}
+		}
+		notes, frames, err := l.meet(ctx, note{More: more}, nil)
+		if err != nil {
+			return err
+		}
+		if err := unpack(frames, own, contents, take); err != nil {
+			return l.fail(ctx, err)
+		}
+		if !slices.ContainsFunc(notes, func(n note) bool { return n.More }) {
+			return nil
+		}
+	}
+}
+
+// unpack takes the frames of a round, and what this partition has addressed to itself.
+func unpack[T any](frames [][]byte, own int, contents []T, take func(from int, content T) error) error {
+	parcels, err := wire.DecodeAll[parcel[T]](frames)
+	if err != nil {
+		return err
+	}
+	parcels = append(parcels, parcel[T]{own, contents[own]})
+	slices.SortFunc(parcels, func(a, b parcel[T]) int { return cmp.Compare(a.From, b.From) })
+	if len(parcels) != len(contents) {
+		return errOutOfStep
+	}
+	for from, p := range parcels {
+		if p.From != from {
+			return errOutOfStep
+		}
+		if err := take(from, p.Content); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func journalsOf(notes []note) []*ingest.Journal {
+	journals := make([]*ingest.Journal, len(notes))
+	for i, n := range notes {
+		journals[i] = n.Journal
+	}
+	return journals
+}
+
+func catalogOf(notes []note) (*store.Catalog, error) {
+	shares := make([]*store.Catalog, len(notes))
+	for i, n := range notes {
+		if shares[i] = n.Census; n.Census == nil || len(n.Census.Labels) != len(shares[0].Labels) {
+			return nil, errOutOfStep
+		}
+	}
+	return store.Total(shares), nil
+}

@@ -1,0 +1,194 @@
+package shuffle
+
+import (
+	"context"
+
+	"github.com/superstep-graph/superstep/internal/ingest"
+	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/wire"
+)
+
+// partition is one partition's copy of a load. An error from any of its steps is known to all copies,
+// or else is that of the context or the link.
+type partition struct {
+	link
+	sizes
+	source         Source
+	options        Options
+	index, threads int
+	// owner alone decides where a vertex goes.
+	owner func(name string) int
+
+	share   *store.Share
+	schema  *store.Schema
+	serials *store.Serials
+}
+
+func newPartition(l link, s sizes, source Source, options Options) *partition {
+	return &partition{
+		link: l, sizes: s, source: source, options: options, index: l.env.Partition, threads: parallel.Threads(l.env.Threads),
+		owner: func(name string) int { return store.HashOwner(name, l.count) },
+	}
+}
+
+func (p *partition) load(ctx context.Context) (*store.Part, error) {
+	if err := p.read(ctx); err != nil {
+		return nil, err
+	}
+	defer p.share.Close()
+	if err := p.agreeOnSchema(ctx); err != nil {
+		return nil, err
+	}
+	roster, err := p.exchangeNames(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.exchangeSlots(ctx, roster); err != nil {
+		return nil, err
+	}
+	part, err := p.exchangeEdges(ctx, roster)
+	if err != nil {
+		return nil, err
+	}
+	notes, _, err := p.meet(ctx, note{Census: part.Census(p.schema.Labels, p.schema.Weighted)}, nil)
+	if err != nil {
+		return nil, err
+	}
+	if part.Catalog, err = catalogOf(notes); err != nil {
+		return nil, err
+	}
+	return part, nil
+}
+
+func (p *partition) read(ctx context.Context) error {
+	draft := store.NewPartDraft(func(name string) bool { return p.owner(name) == p.index })
+	options := p.source.ingestOptions()
+	options.Threads, options.Progress = p.threads, p.options.Progress
+	err := ingest.ReadShare(ctx, p.source.Path, draft, options, ingest.Team{
+		Index: p.index, Count: p.count, Allow: p.options.Allow, SplitSize: p.split, ChunkSize: p.chunk,
+		Meet: func(journal *ingest.Journal) ([]*ingest.Journal, error) {
+			notes, _, err := p.meet(ctx, note{Journal: journal}, nil)
+			return journalsOf(notes), err
+		},
+	})
+	if err != nil {
+		return err
+	}
+	if p.share, err = draft.Share(p.count); err != nil {
+		return p.fail(ctx, err)
+	}
+	return nil
+}
+
+func (p *partition) agreeOnSchema(ctx context.Context) error {
+	notes, _, err := p.meet(ctx, note{Survey: p.share.Survey}, nil)
+	if err != nil {
+		return err
+	}
+	surveys := make([]store.Survey, p.count)
+	for i, n := range notes {
+		surveys[i] = n.Survey
+	}
+	if p.schema, err = store.NewSchema(surveys); err != nil {
+		return p.fail(ctx, err)
+	}
+	return nil
+}
+
+// packedMentions is store.Mentions on the wire.
+type packedMentions struct {
+	Text         []byte
+	Ends, Places wire.List[uint64]
+	Degrees      wire.List[uint32]
+}
+
+// exchangeNames returns the roster of this partition's vertices.
+func (p *partition) exchangeNames(ctx context.Context) (*store.Roster, error) {
+	roster, lists := store.NewRoster(p.count), make([]store.Mentions, p.count)
+	return roster, exchange(ctx, p.link, func(outgoing []packedMentions) bool {
+		more := p.share.Mention(lists, p.owner, p.round)
+		for i, l := range lists {
+			outgoing[i] = packedMentions{l.Names.Text, l.Names.Ends, l.Places, l.Degrees}
+		}
+		return more
+	}, func(from int, m packedMentions) error {
+		return roster.Add(from, store.Mentions{Names: store.Strings{Text: m.Text, Ends: m.Ends}, Places: m.Places, Degrees: m.Degrees})
+	})
+}
+
+// arrange gives out the slots, in an order that depends on how skewed the whole graph is.
+func (p *partition) arrange(ctx context.Context, roster *store.Roster) (answers [][]uint32, err error) {
+	own, err := roster.Close(p.schema)
+	notes, _, err := p.meet(ctx, note{Vertices: own}, err)
+	if err != nil {
+		return nil, err
+	}
+	var vertices, endsAtHubs uint64
+	counts := make([]uint32, p.count)
+	for i, n := range notes {
+		counts[i], vertices = n.Vertices, vertices+uint64(n.Vertices)
+	}
+	counts[p.index] = own
+	p.serials, err = store.NewSerials(counts)
+	if notes, _, err = p.meet(ctx, note{EndsAtHubs: roster.EndsAtHubs(p.schema, vertices)}, err); err != nil {
+		return nil, err
+	}
+	for _, n := range notes {
+		endsAtHubs += n.EndsAtHubs
+	}
+	return roster.Arrange(p.schema, endsAtHubs), nil
+}
+
+// exchangeSlots answers each mention with the vertex's slot.
+func (p *partition) exchangeSlots(ctx context.Context, roster *store.Roster) error {
+	answers, err := p.arrange(ctx, roster)
+	if err != nil {
+		return err
+	}
+	return exchange(ctx, p.link, func(outgoing []wire.List[uint32]) (more bool) {
+		for i, slots := range answers {
+			n := min(len(slots), 1+p.round/4)
+			outgoing[i], answers[i], more = slots[:n], slots[n:], more || n < len(slots)
+		}
+		return more
+	}, func(from int, slots wire.List[uint32]) error { return p.share.Learn(p.serials, from, slots) })
+}
+
+// packedEdges is store.EdgeBatch on the wire.
+type packedEdges struct {
+	Ends, Labels wire.List[uint32]
+	Weights      wire.List[float64]
+}
+
+func (p *partition) exchangeEdges(ctx context.Context, roster *store.Roster) (*store.Part, error) {
+	attributes, err := p.share.Settle(p.serials, p.schema, p.index, p.threads)
+	if err != nil {
+		return nil, p.fail(ctx, err)
+	}
+	intake, err := store.NewIntake(p.index, roster, p.serials, p.schema, p.source.Undirected, p.threads)
+	if err != nil {
+		return nil, p.fail(ctx, err)
+	}
+	defer intake.Close()
+	batches := make([]store.EdgeBatch, p.count)
+	err = exchange(ctx, p.link, func(outgoing []packedEdges) bool {
+		more := p.share.Deal(batches, p.serials, p.schema.Weighted)
+		for i, b := range batches {
+			outgoing[i] = packedEdges{b.Ends, b.Labels, b.Weights}
+		}
+		return more
+	}, func(_ int, b packedEdges) error {
+		return intake.Add(store.EdgeBatch{Ends: b.Ends, Labels: b.Labels, Weights: b.Weights})
+	})
+	if err != nil {
+		return nil, err
+	}
+	p.share.Close()
+	part, err := intake.Finish()
+	if err != nil {
+		return nil, p.fail(ctx, err)
+	}
+	part.Attributes = attributes
+	return part, nil
+}

@@ -1,0 +1,96 @@
+// Package shuffle loads a graph into the partitions of a cluster, none of which sees all of it.
+//
+// Each partition parses a share of the input. It mentions the names in that share to their owners,
+// which give them slots, and then sends each edge to the owners of its ends. The parts are those that
+// store.Split would cut from the whole graph, slot for slot.
+package shuffle
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/ingest"
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+// Source names an input and says how to read it. The fields are those of graph.LoadOptions.
+type Source struct {
+	Path         string   `json:"path,omitempty"`
+	Vertices     string   `json:"vertices,omitempty"`
+	Columns      []string `json:"columns,omitempty"`
+	Undirected   bool     `json:"undirected,omitempty"`
+	SkipBadLines bool     `json:"skip_bad_lines,omitempty"`
+	Encoding     string   `json:"encoding,omitempty"`
+}
+
+func (s Source) ingestOptions() ingest.Options {
+	return ingest.Options{Vertices: s.Vertices, Columns: s.Columns, Undirected: s.Undirected, SkipBadLines: s.SkipBadLines, Encoding: s.Encoding}
+}
+
+// Options are for one copy of a load.
+type Options struct {
+	// Allow is asked about every file before it is opened, and about the folder of a glob or of parts
+	// before it is listed. Nil allows all.
+	Allow func(path string) error
+	// Warn gets the warnings that graph.Load would give, in the master's copy only.
+	Warn func(string)
+	// Progress is told of the input bytes that this copy has read, and of those it has to read.
+	Progress func(done, total int64)
+}
+
+// sizes sets how finely the work is cut. All copies must have the same.
+type sizes struct {
+	// split and chunk are as in ingest.Team.
+	split int64
+	chunk int
+	// round is about how many bytes of names a partition sends between two barriers, in all, and how
+	// many bytes of slots to each peer.
+	round int
+}
+
+var defaultSizes = sizes{round: 1 << 20}
+
+// Load returns the part of one of count partitions, or an empty part with the catalog in the master's
+// copy. Every copy must call it with the same source, and all return an error in the input.
+func Load(ctx context.Context, env *bsp.Env, count int, source Source, options Options) (*store.Part, error) {
+	return defaultSizes.load(ctx, env, count, source, options)
+}
+
+func (s sizes) load(ctx context.Context, env *bsp.Env, count int, source Source, options Options) (*store.Part, error) {
+	l := link{env: env, count: count}
+	switch {
+	case env.Master != nil && count > 0:
+		return follow(ctx, l, source, options.Warn)
+	case env.Worker == nil:
+		return nil, errors.New("a distributed load needs a master and at least one partition")
+	case env.Partition < 0 || env.Partition >= count:
+		return nil, fmt.Errorf("there is no partition %d among %d", env.Partition, count)
+	}
+	return newPartition(l, s, source, options).load(ctx)
+}
+
+// follow is the master's copy. It passes the notes on, and reads only the journals and the census.
+func follow(ctx context.Context, l link, source Source, warn func(string)) (*store.Part, error) {
+	options := source.ingestOptions()
+	options.Warn = warn
+	replay := ingest.NewReplay(source.Path, options)
+	for {
+		notes, _, err := l.meet(ctx, note{}, nil)
+		switch {
+		case err != nil:
+			return nil, err
+		case notes[0].Journal != nil:
+			if err := replay.Add(journalsOf(notes)); err != nil {
+				return nil, err
+			}
+		case notes[0].Census != nil:
+			catalog, err := catalogOf(notes)
+			if err != nil {
+				return nil, err
+			}
+			return store.Empty(l.env.Partition, l.count, catalog), nil
+		}
+	}
+}

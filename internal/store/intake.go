@@ -1,0 +1,179 @@
+package store
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/parallel"
+)
+
+// Intake builds a part from the edges that all shares deal to it. The degrees are known beforehand,
+// so each edge goes straight to its bucket in each direction and is held nowhere else.
+type Intake struct {
+	part       *Part
+	serials    *Serials
+	schema     *Schema
+	undirected bool
+	threads    int
+	sides      [2]intakeSide
+}
+
+// intakeSide is one direction. Until Finish, its keys have serials for neighbours.
+type intakeSide struct {
+	*edgeSorter
+	bucketOf []uint32
+	cursors  []cursor
+	// first is the serial of the part's first vertex, and neighbors is the serials seen.
+	first     uint32
+	neighbors bitset.Set
+}
+
+// NewIntake starts the part whose roster has been arranged, and uses that up. The result must be closed.
+func NewIntake(index int, r *Roster, serials *Serials, schema *Schema, undirected bool, threads int) (*Intake, error) {
+	counts, err := r.edgesByGroup(undirected)
+	if err != nil {
+		return nil, err
+	}
+	p := &Part{Index: index, Count: len(serials.sizes), Vertices: Vertices{Names: namesOf(r.names, r.order)}}
+	*r = Roster{}
+	in := &Intake{part: p, serials: serials, schema: schema, undirected: undirected, threads: threads}
+	for side := range in.sides {
+		s := newEdgeSorter(p.Len(), uint64(serials.bound()), len(schema.Labels), threads)
+		s.result, s.singleUse, s.arena.SmallPages = p.Side(side == 1), true, true
+		bucketOf, cursors, edges := s.planBuckets(counts[side : side+1])
+		s.keys = mem.Allocate[uint64](&s.arena, edges)
+		if schema.Weighted {
+			s.result.Weights = mem.Large[float64](edges)
+		}
+		in.sides[side] = intakeSide{s, bucketOf, cursors[0], serials.firsts[index], make(bitset.Set, len(serials.owners))}
+	}
+	return in, nil
+}
+
+// Close frees what only an unfinished part needs.
+func (in *Intake) Close() {
+	for _, s := range in.sides {
+		s.arena.Free()
+	}
+}
+
+// Add takes edges of which at least one end is in the part. It keeps none of the slices.
+func (in *Intake) Add(b EdgeBatch) error {
+	weights := 0
+	if in.schema.Weighted {
+		weights = len(b.Labels)
+	}
+	if len(b.Ends) != 2*len(b.Labels) || len(b.Weights) != weights {
+		return errMismatch
+	}
+	if len(b.Labels) == 0 {
+		return nil
+	}
+	if slices.Max(b.Ends) >= in.serials.bound() || uint64(slices.Max(b.Labels)) >= uint64(len(in.schema.Labels)) {
+		return errMismatch
+	}
+	var failures [2]error
+	parallel.Each(in.threads, len(in.sides), func(_, side int) {
+		s := &in.sides[side]
+		if failures[side] = s.add(b, side, false); in.undirected && failures[side] == nil {
+			// A loop is its own reverse.
+			failures[side] = s.add(b, 1-side, true)
+		}
+	})
+	return cmp.Or(failures[0], failures[1])
+}
+
+// add takes the edges whose source (end 0) or target (end 1) is in the part.
+func (s *intakeSide) add(b EdgeBatch, end int, skipLoops bool) error {
+	keys, weights, vertices := s.keys, s.result.Weights, uint32(s.vertices)
+	vertexShift, labelShift := s.vertexShift&63, s.labelShift&63
+	for i, label := range b.Labels {
+		serial, neighbor := b.Ends[2*i+end], b.Ends[2*i+1-end]
+		v := serial - s.first
+		if v >= vertices || skipLoops && serial == neighbor {
+			continue
+		}
+		bucket := s.bucketOf[v>>groupBits]
+		c := &s.cursors[bucket]
+		if int(c.next) == s.buckets[bucket].end {
+			return errMismatch
+		}
+		keys[c.next] = uint64(v-c.firstVertex)<<vertexShift | uint64(label)<<labelShift | uint64(neighbor)
+		if weights != nil {
+			weights[c.next] = b.Weights[i]
+		}
+		c.next++
+		s.neighbors.Add(neighbor)
+	}
+	return nil
+}
+
+// Finish returns the part, whose catalog and attributes the caller must set.
+func (in *Intake) Finish() (*Part, error) {
+	for _, s := range in.sides {
+		for i, b := range s.buckets {
+			if int(s.cursors[i].next) != b.end {
+				return nil, errMismatch
+			}
+		}
+	}
+	slots, err := in.placeGhosts()
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range in.sides {
+		parallel.For(in.threads, len(s.keys), bucketEdges, func(_, lo, hi int) { slots.translate(s.keys[lo:hi], s.labelShift) })
+		s.sortBuckets()
+		s.layOut()
+		s.arena.Free()
+		s.result.listOwners(s.labels)
+	}
+	return in.part, nil
+}
+
+// slotTable maps the serials of a part's vertices and ghosts to their slots, 64 serials to an element.
+type slotTable []struct {
+	present   uint64
+	firstSlot uint32
+}
+
+func (t slotTable) translate(keys []uint64, neighborBits uint) {
+	mask := uint64(1)<<(neighborBits&63) - 1
+	for i, key := range keys {
+		e := t[key&mask>>6]
+		keys[i] = key&^mask | uint64(e.firstSlot+uint32(bits.OnesCount64(e.present&(1<<(key&63)-1))))
+	}
+}
+
+// placeGhosts lists the neighbours that are in other parts. Serials and ids have the same order.
+func (in *Intake) placeGhosts() (slotTable, error) {
+	p, serials := in.part, in.serials
+	table, next := make(slotTable, len(serials.owners)), uint64(p.GhostBase())
+	for word, part := range serials.owners {
+		e, firstSlot := &table[word], uint32(64*word)-serials.firsts[part]
+		e.present = in.sides[0].neighbors[word] | in.sides[1].neighbors[word]
+		switch {
+		case firstSlot+uint32(bits.Len64(e.present)) > serials.sizes[part]:
+			return nil, errMismatch
+		case int(part) == p.Index:
+			e.present, e.firstSlot = ^uint64(0), firstSlot
+		default:
+			e.firstSlot = uint32(next)
+			next += uint64(bits.OnesCount64(e.present))
+		}
+	}
+	ghosts := next - uint64(p.GhostBase())
+	if uint64(p.Len())+ghosts > MaxVertices {
+		return nil, errTooManyVertices
+	}
+	p.Ghosts = make([]uint64, 0, ghosts)
+	for word, part := range serials.owners {
+		for rest := table[word].present; rest != 0 && int(part) != p.Index; rest &= rest - 1 {
+			p.Ghosts = append(p.Ghosts, MakeID(int(part), uint32(64*word+bits.TrailingZeros64(rest))-serials.firsts[part]))
+		}
+	}
+	return table, nil
+}

@@ -1,0 +1,138 @@
+package store
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/intern"
+	"github.com/superstep-graph/superstep/internal/mem"
+)
+
+// Roster collects the vertices that one part owns from the mentions of all shares, and gives them
+// slots in the order that they would have in a whole graph.
+type Roster struct {
+	names  *intern.Table
+	batch  *intern.Batch
+	counts []degrees
+	loops  []uint32
+	// out and in add up the counts without overflow.
+	out, in uint64
+	// mentioned lists for each share the vertices that it has mentioned.
+	mentioned [][]uint32
+	stretches []stretch
+	order     []uint32
+}
+
+// stretch is consecutive mentions from one share that have the same place.
+type stretch struct {
+	place             uint64
+	share, start, end int
+}
+
+// NewRoster returns an empty roster for mentions from count shares.
+func NewRoster(count int) *Roster {
+	names := intern.New()
+	return &Roster{names: names, batch: names.NewBatch(), mentioned: make([][]uint32, count)}
+}
+
+// Add takes the next mentions of a share. It keeps none of the slices.
+func (r *Roster) Add(share int, m Mentions) error {
+	n, ends := m.Names.Len(), m.Names.Ends
+	if len(m.Places) != n || len(m.Degrees) != 3*n || !slices.IsSorted(ends) || n > 0 && ends[n-1] > uint64(len(m.Names.Text)) {
+		return errMismatch
+	}
+	for i := range uint32(n) {
+		r.batch.Add(mem.StringBytes(m.Names.At(i)))
+	}
+	start := len(r.mentioned[share])
+	r.mentioned[share] = append(r.mentioned[share], make([]uint32, n)...)
+	numbers := r.mentioned[share][start:]
+	if r.batch.Resolve(numbers); r.names.Overflowed() {
+		return errTooManyVertices
+	}
+	more := r.names.Bound() - len(r.counts)
+	r.counts, r.loops = append(r.counts, make([]degrees, more)...), append(r.loops, make([]uint32, more)...)
+	for i, v := range numbers {
+		out, in, loops := m.Degrees[3*i], m.Degrees[3*i+1], m.Degrees[3*i+2]
+		if loops > min(out, in) {
+			return errMismatch
+		}
+		r.counts[v], r.loops[v] = degrees{r.counts[v].out + out, r.counts[v].in + in}, r.loops[v]+loops
+		r.out, r.in = r.out+uint64(out), r.in+uint64(in)
+		if i == 0 || m.Places[i] != m.Places[i-1] {
+			r.stretches = append(r.stretches, stretch{place: m.Places[i], share: share, start: start + i})
+		}
+		r.stretches[len(r.stretches)-1].end = start + i + 1
+	}
+	if max(r.out, r.in) > MaxEdges {
+		return errTooManyEdges
+	}
+	return nil
+}
+
+// Close follows the last Add and returns the number of vertices. The schema bounds their degrees.
+func (r *Roster) Close(schema *Schema) (uint32, error) {
+	r.names.Seal()
+	r.batch = nil
+	if max(r.out, r.in) > schema.Edges {
+		return 0, errMismatch
+	}
+	slices.SortFunc(r.stretches, func(a, b stretch) int {
+		return cmp.Or(cmp.Compare(a.place, b.place), cmp.Compare(a.share, b.share), cmp.Compare(a.start, b.start))
+	})
+	seen := make([]bool, len(r.counts))
+	r.order = make([]uint32, 0, len(r.counts))
+	for _, s := range r.stretches {
+		for _, v := range r.mentioned[s.share][s.start:s.end] {
+			if !seen[v] {
+				seen[v], r.order = true, append(r.order, v)
+			}
+		}
+	}
+	r.stretches = nil
+	return uint32(len(r.order)), nil
+}
+
+// EndsAtHubs returns this part's term of the sum that Arrange takes. vertices counts those of all parts.
+func (r *Roster) EndsAtHubs(schema *Schema, vertices uint64) uint64 {
+	return endsAtHubs(r.counts, schema.Edges, vertices)
+}
+
+// Arrange gives out the slots. It returns for each share those of the vertices that it has mentioned.
+func (r *Roster) Arrange(schema *Schema, endsAtHubs uint64) [][]uint32 {
+	if schema.Edges >= minEdgesToReorder && isSkewed(schema.Edges, endsAtHubs) {
+		r.order = hubsFirst(r.order, r.counts)
+	}
+	slots := make([]uint32, len(r.counts))
+	for slot, v := range r.order {
+		slots[v] = uint32(slot)
+	}
+	answers := r.mentioned
+	r.mentioned = nil
+	for _, list := range answers {
+		for i, v := range list {
+			list[i] = slots[v]
+		}
+	}
+	return answers
+}
+
+// edgesByGroup counts the edges of each direction in the groups of slots that an edgeSorter deals.
+func (r *Roster) edgesByGroup(undirected bool) (sides [2][]uint32, err error) {
+	groups := (len(r.order) + 1<<groupBits - 1) >> groupBits
+	out, in := make([]uint32, groups), make([]uint32, groups)
+	var total uint64
+	for slot, v := range r.order {
+		c := r.counts[v]
+		if undirected {
+			both := c.total() - uint64(r.loops[v])
+			c, total = degrees{uint32(both), uint32(both)}, total+both
+		}
+		out[slot>>groupBits] += c.out
+		in[slot>>groupBits] += c.in
+	}
+	if total > MaxEdges {
+		return sides, errTooManyEdges
+	}
+	return [2][]uint32{out, in}, nil
+}

@@ -1,0 +1,171 @@
+package store
+
+import (
+	"errors"
+
+	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/parallel"
+)
+
+// errMismatch is about data from another part, which cannot be trusted.
+var errMismatch = errors.New("the data from another partition does not fit this one")
+
+// Share is the edges that one part has read, which belong to any parts. It first mentions their ends
+// to the owners (see Roster), then learns their slots, and then deals the edges out (see Intake).
+type Share struct {
+	Survey Survey
+
+	draft  *Draft
+	blocks []*block
+	appearances
+	loops []uint32
+	// mentioned counts the vertices that are done, and block the blocks in which they appeared.
+	mentioned, block int
+	// awaited lists for each part the vertices whose slots it has yet to tell.
+	awaited [][]uint32
+	serials []uint32
+}
+
+// Mentions tells a part of some vertices that it owns, in the order in which a share has them.
+type Mentions struct {
+	Names Strings
+	// Places says where in the input each was first seen. It is 0 for a declared vertex.
+	Places []uint64
+	// Degrees has three counts for each: its edges out, its edges in, and its loops.
+	Degrees []uint32
+}
+
+// EdgeBatch is edges between serials.
+type EdgeBatch struct {
+	// Ends holds each edge's source and then its target.
+	Ends, Labels []uint32
+	// Weights is empty if the graph has none.
+	Weights []float64
+}
+
+// Share uses up the draft of one of count parts. The result must be closed.
+func (d *Draft) Share(count int) (*Share, error) {
+	blocks, err := d.seal()
+	if err != nil {
+		return nil, err
+	}
+	s := &Share{
+		Survey: Survey{countLabels(d.labels.names, blocks), d.vertexLabels.arrivals, d.properties.arrivals, d.weighted},
+		draft:  d, blocks: blocks, appearances: findAppearances(d.names.Bound(), d.declared, blocks),
+		loops: make([]uint32, d.names.Bound()), awaited: make([][]uint32, count),
+	}
+	if s.edges > MaxEdges {
+		return nil, errTooManyEdges
+	}
+	for _, b := range blocks {
+		for i := 0; i+1 < len(b.ends); i += 2 {
+			if b.ends[i] == b.ends[i+1] {
+				s.loops[b.ends[i]]++
+			}
+		}
+	}
+	return s, nil
+}
+
+// Close frees the edges that have not been dealt.
+func (s *Share) Close() { s.draft.arena.Free() }
+
+// Mention refills the list of each part with more vertices, of about the given bytes in all.
+func (s *Share) Mention(lists []Mentions, owner func(name string) int, bytes int) (more bool) {
+	const bytesBesideName = 28
+	for i, l := range lists {
+		lists[i] = Mentions{Strings{l.Names.Text[:0], l.Names.Ends[:0]}, l.Places[:0], l.Degrees[:0]}
+	}
+	for ; s.mentioned < len(s.order) && bytes > 0; s.mentioned++ {
+		for s.block < len(s.blocks) && s.before[s.block] <= s.mentioned {
+			s.block++
+		}
+		var place uint64
+		if s.block > 0 {
+			place = s.blocks[s.block-1].order + 1
+		}
+		v := s.order[s.mentioned]
+		name := mem.String(s.draft.names.Name(v))
+		part := owner(name)
+		l := &lists[part]
+		l.Names.Append(name)
+		l.Places, l.Degrees = append(l.Places, place), append(l.Degrees, s.counts[v].out, s.counts[v].in, s.loops[v])
+		s.awaited[part] = append(s.awaited[part], v)
+		bytes -= len(name) + bytesBesideName
+	}
+	if s.mentioned < len(s.order) {
+		return true
+	}
+	if s.draft.names != nil {
+		s.serials = make([]uint32, s.draft.names.Bound())
+		s.draft.names, s.appearances, s.loops = nil, appearances{}, nil
+	}
+	return false
+}
+
+// Learn takes the slots of the next vertices that were mentioned to a part.
+func (s *Share) Learn(serials *Serials, part int, slots []uint32) error {
+	if len(slots) > len(s.awaited[part]) {
+		return errMismatch
+	}
+	for i, slot := range slots {
+		if slot >= serials.sizes[part] {
+			return errMismatch
+		}
+		s.serials[s.awaited[part][i]] = serials.firsts[part] + slot
+	}
+	s.awaited[part] = s.awaited[part][len(slots):]
+	return nil
+}
+
+// Settle follows the last Learn. It readies the edges for Deal, and returns the labels and properties
+// of the vertices of the share's own part.
+func (s *Share) Settle(serials *Serials, schema *Schema, part, threads int) (Attributes, error) {
+	for _, awaited := range s.awaited {
+		if len(awaited) > 0 {
+			return Attributes{}, errMismatch
+		}
+	}
+	d, first := s.draft, serials.firsts[part]
+	relabel(s.blocks, positionsIn(schema.Labels, d.labels.names))
+	parallel.Each(threads, len(s.blocks), func(_, i int) { s.blocks[i].renumber(s.serials) })
+
+	order := make([]uint32, serials.sizes[part])
+	for slot := range order {
+		order[slot] = uint32(Elsewhere)
+	}
+	for _, v := range d.declared {
+		order[s.serials[v]-first] = v
+	}
+	attributes := d.attributes(order, func(v uint32) uint32 { return s.serials[v] - first }, schema.VertexLabels, schema.Properties)
+	s.serials, s.awaited, d.declared, d.labelled, d.values = nil, nil, nil, nil, nil
+	return attributes, nil
+}
+
+// Deal refills the batch of each part with more edges, at most two blocks in all, and frees
+// them here. An edge across a border goes to both parts.
+func (s *Share) Deal(batches []EdgeBatch, serials *Serials, weighted bool) (more bool) {
+	for i, b := range batches {
+		batches[i] = EdgeBatch{b.Ends[:0], b.Labels[:0], b.Weights[:0]}
+	}
+	const edgesPerDeal = 2 * blockEdges
+	for edges := 0; len(s.blocks) > 0 && edges+len(s.blocks[0].codes) <= edgesPerDeal; s.blocks = s.blocks[1:] {
+		b := s.blocks[0]
+		for i, code := range b.codes {
+			source, target := b.ends[2*i], b.ends[2*i+1]
+			for part, last := serials.owners[source>>6], serials.owners[target>>6]; ; part = last {
+				to := &batches[part]
+				to.Ends, to.Labels = append(to.Ends, source, target), append(to.Labels, b.labels[code])
+				if weighted {
+					to.Weights = append(to.Weights, b.weight(i))
+				}
+				if part == last {
+					break
+				}
+			}
+		}
+		edges += len(b.codes)
+		b.discard()
+	}
+	return len(s.blocks) > 0
+}

@@ -1,0 +1,64 @@
+package store
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Survey is what one part's share of the input says about the graph as a whole.
+type Survey struct {
+	Labels                   []LabelCounts
+	VertexLabels, Properties []Arrival
+	Weighted                 bool
+}
+
+// Arrival tells when a draft first saw a name, by a clock that runs alike in all drafts.
+type Arrival struct {
+	Name string
+	Time uint64
+}
+
+// Schema is what all parts must agree on before they are built.
+type Schema struct {
+	// The lists are in the order that one draft of the whole graph would give them.
+	Labels, VertexLabels, Properties []string
+	Weighted                         bool
+	// Edges counts those in the input, without the reverse edges of an undirected graph.
+	Edges uint64
+}
+
+// NewSchema merges the surveys of all parts.
+func NewSchema(surveys []Survey) (*Schema, error) {
+	var (
+		s                        Schema
+		names                    dictionary
+		counts                   []LabelCounts
+		vertexLabels, properties []Arrival
+	)
+	for _, survey := range surveys {
+		for _, label := range survey.Labels {
+			i := names.number([]byte(label.Name))
+			if int(i) == len(counts) {
+				counts = append(counts, LabelCounts{Name: label.Name})
+			}
+			counts[i].Edges += label.Edges
+			s.Edges += uint64(label.Edges)
+		}
+		vertexLabels, properties = append(vertexLabels, survey.VertexLabels...), append(properties, survey.Properties...)
+		s.Weighted = s.Weighted || survey.Weighted
+	}
+	if len(counts) > MaxLabels {
+		return nil, errTooManyLabels
+	}
+	s.Labels, s.VertexLabels, s.Properties = rankLabels(counts), byArrival(vertexLabels), byArrival(properties)
+	return &s, nil
+}
+
+func byArrival(arrivals []Arrival) []string {
+	slices.SortStableFunc(arrivals, func(a, b Arrival) int { return cmp.Compare(a.Time, b.Time) })
+	var distinct dictionary
+	for _, a := range arrivals {
+		distinct.number([]byte(a.Name))
+	}
+	return distinct.names
+}
