@@ -1,0 +1,151 @@
+package blobs
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"sync"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/config"
+	"github.com/aws/aws-sdk-go-v2/feature/s3/transfermanager"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/smithy-go"
+	"github.com/aws/smithy-go/logging"
+	"gocloud.dev/blob"
+	"gocloud.dev/blob/s3blob"
+)
+
+const (
+	// Stores other than Amazon's mostly ignore the region, but a request cannot be signed without one.
+	defaultRegion = "us-east-1"
+	// An upload holds a few parts in memory, and may have 10,000 in all.
+	partSize      = 8 << 20
+	partsAtOnce   = 3
+	deletesAtOnce = 8
+)
+
+// objectStore is the medium of an s3:// URL.
+type objectStore struct {
+	bucket *blob.Bucket
+	client *s3.Client
+	http   *http.Client
+}
+
+func openS3(ctx context.Context, p place) (*Store, error) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	o := &objectStore{}
+	if err := o.connect(ctx, p); err != nil {
+		return nil, fmt.Errorf("opening %s: %w", p.url, err)
+	}
+	s := &Store{location: p.url, bucket: o.bucket, medium: o}
+	// A wrong address or key should show now, and not at the first checkpoint.
+	if _, _, err := o.bucket.ListPage(ctx, blob.FirstPageToken, 1, nil); err != nil {
+		_ = s.Close()
+		return nil, fmt.Errorf("opening %s: %w", p.url, s3Cause(err))
+	}
+	return s, nil
+}
+
+func (o *objectStore) connect(ctx context.Context, p place) error {
+	settings, err := config.LoadDefaultConfig(ctx, config.WithRegion(p.region), config.WithLogger(logging.Nop{}))
+	if err != nil {
+		return err
+	}
+	o.http = newHTTPClient(settings.HTTPClient)
+	o.client = s3.NewFromConfig(settings, func(options *s3.Options) {
+		options.HTTPClient = o.http
+		options.Region = cmp.Or(options.Region, defaultRegion)
+		options.UsePathStyle = p.pathStyle
+		if p.endpoint != "" {
+			options.BaseEndpoint = &p.endpoint
+		}
+		if options.BaseEndpoint != nil {
+			// Many other stores refuse Amazon's newer checksums, and the envelope has its own.
+			options.RequestChecksumCalculation = aws.RequestChecksumCalculationWhenRequired
+			options.ResponseChecksumValidation = aws.ResponseChecksumValidationWhenRequired
+		}
+	})
+	bucket, err := s3blob.OpenBucket(ctx, o.client, p.bucket, nil)
+	if err != nil {
+		return err
+	}
+	o.bucket = blob.PrefixedBucket(bucket, p.prefix)
+	return nil
+}
+
+func (o *objectStore) create(ctx context.Context, key string) (*blob.Writer, func() error, error) {
+	out, err := o.bucket.NewWriter(ctx, key, writerOptions(func(as func(any) bool) error {
+		var uploader *transfermanager.Client
+		if !as(&uploader) {
+			return errors.New("the storage driver hides its uploader")
+		}
+		// The driver's own would withdraw a cancelled upload under the cancelled context, which
+		// fails and leaves the parts in the bucket, unlisted but billed.
+		*uploader = *transfermanager.New(o.client, func(options *transfermanager.Options) {
+			options.FailTimeout = patience
+			options.PartSizeBytes, options.MultipartUploadThreshold = partSize, partSize
+			options.Concurrency = partsAtOnce
+			options.RequestChecksumCalculation = o.client.Options().RequestChecksumCalculation
+		})
+		return nil
+	}))
+	return out, out.Close, err
+}
+
+func (o *objectStore) list(ctx context.Context, prefix string) ([]string, error) {
+	var keys []string
+	objects := o.bucket.List(&blob.ListOptions{Prefix: prefix})
+	for {
+		object, err := objects.Next(ctx)
+		if err == io.EOF { //nolint:errorlint // A wrapped EOF is a broken connection, not the end of the list.
+			return keys, nil
+		} else if err != nil {
+			return nil, err
+		}
+		keys = append(keys, object.Key)
+	}
+}
+
+func (o *objectStore) deleteAll(ctx context.Context, prefix string) error {
+	keys, err := o.list(ctx, prefix)
+	if err != nil {
+		return err
+	}
+	var group sync.WaitGroup
+	var failures [deletesAtOnce]error
+	for lane := range failures {
+		group.Go(func() {
+			for i := lane; i < len(keys) && failures[lane] == nil; i += deletesAtOnce {
+				if err := o.bucket.Delete(ctx, keys[i]); !o.missing(err) {
+					failures[lane] = err
+				}
+			}
+		})
+	}
+	group.Wait()
+	return cmp.Or(failures[:]...)
+}
+
+// missing is stricter than the driver, for which a lost bucket or a redirect is "not found" too.
+func (*objectStore) missing(err error) bool {
+	refusal, ok := errors.AsType[smithy.APIError](err)
+	return ok && (refusal.ErrorCode() == "NoSuchKey" || refusal.ErrorCode() == "NotFound")
+}
+
+func (o *objectStore) close() { o.http.CloseIdleConnections() }
+
+// s3Cause digs the store's answer, or the network's, out of the SDK's layers.
+func s3Cause(err error) error {
+	if refusal, ok := errors.AsType[smithy.APIError](err); ok {
+		return refusal
+	}
+	if failed, ok := errors.AsType[*smithy.OperationError](err); ok {
+		return failed.Err
+	}
+	return err
+}
