@@ -7,7 +7,11 @@ import (
 	"io"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/parts"
+	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -22,39 +26,61 @@ type question struct {
 
 // answer runs a program and writes its rows.
 func (in *invocation) answer(ctx context.Context, q question) error {
-	program, err := in.programs.All.Find(q.program)
-	if err != nil {
-		return usageError{err}
-	}
-	t, err := program.Bind(q.args)
-	if err != nil {
-		return usageError{err}
-	}
 	style, err := in.rowStyle()
 	if err != nil {
 		return err
 	}
-	if t.Columns == nil {
-		style = rows.Style{Format: rows.TSV}
+	return in.answerAs(ctx, q, style)
+}
+
+func (in *invocation) answerAs(ctx context.Context, q question, style rows.Style) error {
+	plan, err := replica.NewPlan(in.programs.All, in.request(q, style))
+	if err != nil {
+		return usageError{err}
 	}
 	out, err := in.create(in.output)
 	if err != nil {
 		return err
 	}
-	if in.explain && !program.Takes("explain") {
+	switch program, _ := in.programs.All.Find(q.program); {
+	case in.explain && !program.Takes("explain"):
 		return explain(out, program.Name+", which finds "+program.Help, q.graph)
+	case in.onCluster():
+		return in.runOnCluster(ctx, q, style, out)
+	case in.outputParts != "":
+		return in.runEmbeddedToParts(ctx, plan, q.graph)
 	}
-	writer := rows.NewWriter(out, style, t.Columns, q.limit)
+	writer := rows.NewWriter(out, plan.Style, plan.Task.Columns, q.limit)
 	defer writer.Release()
-	if err := in.runEmbedded(ctx, t, q.graph, style, writer); err != nil && !errors.Is(err, rows.ErrEnough) {
+	if err := in.runEmbedded(ctx, plan.Task, q.graph, &rows.Table{Style: plan.Style, Sink: writer}, writer.Busy); err != nil && !errors.Is(err, rows.ErrEnough) {
 		return err
 	}
 	defer timing(&in.times.Write)()
-	if t.Counts {
+	if plan.Task.Counts {
 		_, err = fmt.Fprintln(out, writer.Rows())
 		return err
 	}
 	return writer.Finish(ctx)
+}
+
+func (in *invocation) runEmbeddedToParts(ctx context.Context, plan replica.Plan, path string) error {
+	folder := parts.Folder{Path: in.outputParts, Job: node.NewID()}
+	if err := folder.Prepare(); err != nil {
+		return err
+	}
+	in.atExit(func() { _ = folder.Discard() }) // It is hidden, should it stay.
+	table := &rows.Table{Style: plan.Style}
+	writer := &parts.Writer{Folder: folder, Attempt: 1, Table: table}
+	defer writer.Close()
+	table.Sink = writer
+	if err := in.runEmbedded(ctx, plan.Task, path, table, func() time.Duration { return 0 }); err != nil {
+		return err
+	}
+	written, err := writer.Finish()
+	if err != nil {
+		return err
+	}
+	return folder.Publish(written.Files)
 }
 
 // explain describes work that has no choices to make.
@@ -63,19 +89,23 @@ func explain(out io.Writer, work, graph string) error {
 	return err
 }
 
-func (in *invocation) runEmbedded(ctx context.Context, t *task.Task, path string, style rows.Style, writer *rows.Writer) error {
+// runEmbedded runs a task in this process. blocked returns the time spent waiting for the output.
+func (in *invocation) runEmbedded(ctx context.Context, t *task.Task, path string, table *rows.Table, blocked func() time.Duration) error {
 	g, err := in.loadGraph(ctx, path)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = g.Close() }() // It was only read.
 	options := []pregel.Option{pregel.Threads(in.threads), pregel.MaxSupersteps(in.maxSupersteps), pregel.RecordStats(&in.times.Engine)}
+	if in.engineMetrics != nil {
+		options = append(options, in.engineMetrics.Observe)
+	}
 	if show := in.showing("computing"); in.display != nil {
 		options = append(options, pregel.OnSuperstep(in.showSuperstep), pregel.OnProgress(show))
 	}
 	start := time.Now()
-	write, err := t.Job(&task.Output{Table: &rows.Table{Style: style, Sink: writer}, Leads: true, Warn: in.warn}).Run(ctx, g, options...)
-	in.times.Write = writer.Busy()
+	write, err := t.Job(&task.Output{Table: table, Part: (*store.Handle)(g).Part(), Leads: true, Warn: in.warn}).Run(ctx, g, options...)
+	in.times.Write = blocked()
 	in.times.Compute = time.Since(start) - in.times.Write
 	if err != nil {
 		return err

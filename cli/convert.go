@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -12,6 +14,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/snapshot"
 	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -30,25 +33,74 @@ many times faster than text. Add .gz or .zst to compress.`,
 		ValidArgsFunction: graphAt(0),
 		RunE: func(command *cobra.Command, words []string) error {
 			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
-				if in.explain {
-					return explain(in.stdout, "convert", words[0])
-				}
-				target, err := in.openGraphTarget(in.toFile(), verticesOut)
-				if err != nil {
-					return err
-				}
-				g, err := in.loadGraph(ctx, words[0])
-				if err != nil {
-					return err
-				}
-				defer func() { _ = g.Close() }() // It was only read.
-				return in.writeGraph(ctx, g, target)
+				return in.convert(ctx, words[0], verticesOut)
 			})
 		},
 	}
 	addVerticesOut(command, &verticesOut)
 	o.addGraphFlags(command)
 	return command
+}
+
+func (in *invocation) convert(ctx context.Context, path, verticesOut string) error {
+	switch {
+	case in.explain:
+		return explain(in.stdout, "convert", path)
+	case (in.outputParts != "" || in.detach) && (verticesOut != "" || in.format == string(graphfile.Snapshot)):
+		return usagef("--output-parts and --detach give only the edge table")
+	case in.outputParts != "" || in.detach:
+		style, err := in.graphStyle(in.outputParts != "")
+		if err != nil {
+			return err
+		}
+		return in.answerAs(ctx, question{"edges", nil, path, rows.NoLimit}, style)
+	}
+	target, err := in.openGraphTarget(in.toFile(), verticesOut)
+	if err != nil {
+		return err
+	}
+	// A snapshot is the arrays of one process, so workers on this machine could only add to the work.
+	if isSnapshot := target.edgeStyle.Format == graphfile.Snapshot; in.master != "" && isSnapshot {
+		if path, err = in.fetchGraph(ctx, path); err != nil {
+			return err
+		}
+	} else if in.onCluster() && !isSnapshot {
+		return in.convertOnCluster(ctx, path, target)
+	}
+	g, err := in.loadGraph(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = g.Close() }() // It was only read.
+	return in.writeGraph(ctx, g, target)
+}
+
+func (in *invocation) convertOnCluster(ctx context.Context, path string, target graphTarget) error {
+	edges := question{"edges", nil, path, rows.NoLimit}
+	if target.vertices != nil {
+		if err := in.runOnCluster(ctx, question{"vertices", nil, path, rows.NoLimit}, target.vertexStyle, target.vertices); err != nil {
+			return err
+		}
+	} else if in.toFile() {
+		edges.args = task.Args{"alone": {"true"}}
+	}
+	return in.runOnCluster(ctx, edges, target.edgeStyle, target.edges)
+}
+
+// fetchGraph copies a graph from the cluster to temporary tables, which are then the input.
+func (in *invocation) fetchGraph(ctx context.Context, path string) (string, error) {
+	dir, err := in.temporaryDir()
+	if err != nil {
+		return "", err
+	}
+	edges, errEdges := os.Create(filepath.Join(dir, "edges.tsv"))
+	vertices, errVertices := os.Create(filepath.Join(dir, "vertices.tsv"))
+	if err = cmp.Or(errEdges, errVertices); err == nil {
+		style := rows.Style{Format: rows.QuotedTSV}
+		err = in.convertOnCluster(ctx, path, graphTarget{edges, vertices, style, style})
+	}
+	in.load = graph.LoadOptions{Vertices: filepath.Join(dir, "vertices.tsv"), Encoding: "utf-8"}
+	return filepath.Join(dir, "edges.tsv"), cmp.Or(err, edges.Close(), vertices.Close())
 }
 
 func addVerticesOut(command *cobra.Command, name *string) {
@@ -93,10 +145,13 @@ func (in *invocation) writeGraph(ctx context.Context, g *graph.Graph, target gra
 		return snapshot.Write(target.edges, part)
 	}
 	if target.vertices == nil && in.toFile() && graphfile.NeedsVertexTable(g) {
-		in.warn("an edge table cannot hold vertex labels, properties or vertices without edges; add --vertices-out FILE, or write a .ssg")
+		in.warn(graphfile.LossWarning)
 	}
 	table := graphfile.NewEdgeTable(target.edges, target.edgeStyle, g.Weighted(), !part.Catalog.TextNames)
-	return in.finishTable(ctx, table, table.AddEdges(ctx, g, func(done int64) { show(done, g.NumEdges()) }))
+	return in.finishTable(ctx, table, table.AddEdges(g, g.Name, func(done int64) error {
+		show(done, g.NumEdges())
+		return context.Cause(ctx)
+	}))
 }
 
 // finishTable completes a table, unless filling it has failed.
@@ -105,7 +160,7 @@ func (in *invocation) finishTable(ctx context.Context, table *graphfile.Table, f
 		return filling
 	}
 	if table.Guarded > 0 {
-		in.warn(fmt.Sprintf("%d cells that a spreadsheet would run as formulas now begin with '; --raw keeps them as they are", table.Guarded))
+		in.warn(graphfile.GuardWarning(table.Guarded))
 	}
 	return table.Finish(ctx)
 }

@@ -6,17 +6,22 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/ingest"
 	"github.com/superstep-graph/superstep/internal/parallel"
 	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/settings"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 // options holds the flags that commands share.
 type options struct {
+	flags *pflag.FlagSet
+	access
+
 	load     graph.LoadOptions
 	base     string
 	prefixes []string
@@ -34,7 +39,9 @@ type options struct {
 	partitioner, strategy string
 	checkpointEvery       int
 	workers               int
-	master                string
+	memory                settings.Size
+	detach                bool
+	outputParts           string
 	metricsListen         string
 	metricsFile           string
 }
@@ -46,7 +53,7 @@ func choices(command *cobra.Command, flag string, values ...string) {
 // addOutputFlags adds the flags of every command that does work.
 func (o *options) addOutputFlags(command *cobra.Command) {
 	f := command.Flags()
-	f.SortFlags = false
+	f.SortFlags, o.flags = false, f
 	f.StringVarP(&o.output, "output", "o", "", "write to this `file`, which appears whole or not at all")
 	f.StringVar(&o.format, "format", "", "tsv, csv or jsonl (default: by the ending of -o, else tsv)")
 	f.BoolVar(&o.raw, "raw", false, "do not guard CSV cells that a spreadsheet would run as formulas")
@@ -75,11 +82,29 @@ func (o *options) addGraphFlags(command *cobra.Command) {
 	f.StringVar(&o.strategy, "strategy", "auto", "auto or pregel")
 	f.IntVar(&o.checkpointEvery, "checkpoint-every", 0, "supersteps between checkpoints on a cluster")
 	f.IntVar(&o.workers, "workers", 0, "run on this many worker processes")
-	f.StringVar(&o.master, "master", "", "run on the cluster at this `address`")
+	o.addAccessFlags(f, "")
+	f.BoolVar(&o.detach, "detach", false, "with --master: print the job's id, and do not wait for it")
+	f.StringVar(&o.outputParts, "output-parts", "", "have the workers write the rows to this new `folder`")
+	f.Var(&o.memory, "memory", "fail if a process needs more memory, such as 4GiB")
 	f.StringVar(&o.metricsListen, "metrics-listen", "", "serve Prometheus metrics on this `address`")
 	f.StringVar(&o.metricsFile, "metrics-file", "", "write Prometheus metrics to this `file` at exit")
 	choices(command, "strategy", "auto", "pregel")
 }
+
+// readEnvironment fills in the flags that say where and how a job runs, never what it answers.
+func (o *options) readEnvironment(environ []string) error {
+	names := append([]string{"threads", "timeout", "memory", "checkpoint-every"}, credentialFlags...)
+	if !o.flags.Changed("workers") && !o.flags.Changed("master") {
+		names = append(names, "workers", "master")
+	}
+	names = slices.DeleteFunc(names, func(name string) bool { return o.flags.Lookup(name) == nil })
+	if err := settings.ApplyEnvironment(o.flags, environ, names...); err != nil {
+		return usageError{err}
+	}
+	return nil
+}
+
+func (o *options) onCluster() bool { return o.workers > 0 || o.master != "" }
 
 func (o *options) check() error {
 	switch {
@@ -93,8 +118,14 @@ func (o *options) check() error {
 		return usagef("unknown partitioner %q; there is only hash", o.partitioner)
 	case o.toFile() && filepath.Clean(o.stats) == filepath.Clean(o.output):
 		return usagef("--stats and -o name the same file")
-	case o.workers > 0 || o.master != "" || o.metricsListen != "" || o.metricsFile != "":
-		return usagef("this version runs in one process only, without --workers, --master or metrics")
+	case o.workers > maxChildren:
+		return usagef("--workers is beyond the limit of %d on one machine", maxChildren)
+	case o.workers > 0 && o.master != "":
+		return usagef("--workers starts a cluster and --master uses one that stands; give only one of them")
+	case o.detach && (o.master == "" || o.toFile() || o.stats != ""):
+		return usagef("--detach needs --master, and leaves -o and --stats to 'jobs follow'")
+	case o.outputParts != "" && o.output != "":
+		return usagef("give only one of -o and --output-parts")
 	}
 	if _, err := builtin.ParsePrefixes(o.prefixes); err != nil {
 		return usageError{err}

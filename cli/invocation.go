@@ -1,12 +1,20 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"os"
 	"runtime"
+	"slices"
+	"sync"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/superstep-graph/superstep/internal/budget"
 	"github.com/superstep-graph/superstep/internal/progress"
+	"github.com/superstep-graph/superstep/internal/telemetry"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -17,12 +25,22 @@ type invocation struct {
 	display *progress.Display
 	files   outputs
 	times   statistics
+
+	// registry is nil unless metrics are wanted, and engineMetrics also if jobs run on a cluster.
+	registry      *prometheus.Registry
+	engineMetrics *telemetry.Engine
+	// connection is made by the first job that runs on a cluster.
+	connection *connection
+
+	mutex    sync.Mutex
+	cleanups []func()
+	warned   map[string]bool
 }
 
 // perform runs work with the time limit, the progress line and the statistics that the flags ask
 // for. Output files appear only if it succeeds.
 func (a *app) perform(ctx context.Context, o *options, work func(context.Context, *invocation) error) error {
-	if err := o.check(); err != nil {
+	if err := cmp.Or(o.readEnvironment(a.environ), o.check()); err != nil {
 		return err
 	}
 	if o.timeout > 0 {
@@ -30,16 +48,34 @@ func (a *app) perform(ctx context.Context, o *options, work func(context.Context
 		ctx, cancel = context.WithTimeoutCause(ctx, o.timeout, fmt.Errorf("no answer within the timeout of %v", o.timeout))
 		defer cancel()
 	}
-	in := &invocation{app: a, options: o}
+	in := &invocation{app: a, options: o, warned: map[string]bool{}}
+	defer in.cleanUp()
 	defer in.files.abort()
 	if !o.quiet {
 		in.display = progress.New(a.stderr)
 	}
 	defer in.display.Close()
 
+	writeMetrics, err := in.openMetrics()
+	if err != nil {
+		return err
+	}
+	err = in.supervise(ctx, work)
+	if err := cmp.Or(err, writeMetrics()); err != nil {
+		return err
+	}
+	return in.files.commit()
+}
+
+// supervise runs work until it ends, ctx ends, or it is over the memory budget.
+func (in *invocation) supervise(ctx context.Context, work func(context.Context, *invocation) error) (err error) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	if in.memory > 0 && !in.onCluster() {
+		go func() { cancel(budget.Watch(ctx, int64(in.memory), func() {})) }()
+	}
 	ended := make(chan error, 1)
 	go func() { ended <- in.withStatistics(func() error { return work(ctx, in) }) }()
-	var err error
 	select {
 	case err = <-ended:
 	case <-ctx.Done():
@@ -52,14 +88,42 @@ func (a *app) perform(ctx context.Context, o *options, work func(context.Context
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	if err != nil && !isClosedPipe(err) {
-		return err
+	if isClosedPipe(err) {
+		return nil
 	}
-	return in.files.commit()
+	return err
 }
 
+// atExit has cleanup run when the command ends, even if its work does not.
+func (in *invocation) atExit(cleanup func()) {
+	in.mutex.Lock()
+	defer in.mutex.Unlock()
+	in.cleanups = append(in.cleanups, cleanup)
+}
+
+func (in *invocation) cleanUp() {
+	in.mutex.Lock()
+	cleanups := in.cleanups
+	in.mutex.Unlock()
+	for _, cleanup := range slices.Backward(cleanups) {
+		cleanup()
+	}
+}
+
+func (in *invocation) temporaryDir() (string, error) {
+	dir, err := os.MkdirTemp("", "superstep-input-")
+	if err == nil {
+		in.atExit(func() { _ = os.RemoveAll(dir) }) // The system clears its temporary folder too.
+	}
+	return dir, err
+}
+
+// warn gives each warning once.
 func (in *invocation) warn(message string) {
-	if !in.quiet {
+	in.mutex.Lock()
+	defer in.mutex.Unlock()
+	if !in.quiet && !in.warned[message] {
+		in.warned[message] = true
 		in.display.Aside(func() { fmt.Fprintln(in.stderr, "warning:", message) })
 	}
 }
@@ -73,10 +137,14 @@ func (in *invocation) showing(stage string) func(done, total int64) {
 
 func (in *invocation) loadGraph(ctx context.Context, path string) (*graph.Graph, error) {
 	defer timing(&in.times.Load)()
-	options := in.load
+	start, options := time.Now(), in.load
 	options.Threads, options.Stdin, options.Warn, options.Progress = in.threads, in.stdin, in.warn, in.showing("loading")
 	g, err := graph.Load(ctx, path, options)
 	// The job then reuses the loader's memory, which is far cheaper than touching fresh pages.
 	runtime.GC()
+	if err == nil && in.engineMetrics != nil {
+		in.engineMetrics.Loaded(time.Since(start))
+		in.engineMetrics.Opened(g.NumVertices(), g.NumEdges(), 1)
+	}
 	return g, err
 }

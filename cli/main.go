@@ -16,6 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/registry"
@@ -51,7 +52,7 @@ func Main(programs ...registry.Program) {
 		signal.Stop(signals)
 		interrupt(errInterrupted)
 	}()
-	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, environ: os.Environ()}
 	os.Exit(a.run(ctx, os.Args, programs))
 }
 
@@ -59,7 +60,10 @@ func Main(programs ...registry.Program) {
 type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
-	programs       builtin.Programs
+	environ        []string
+	// own are the user's programs, which programs includes.
+	own      []registry.Program
+	programs builtin.Programs
 	// started is set once cobra has accepted the command line.
 	started bool
 }
@@ -75,6 +79,7 @@ func (a *app) run(ctx context.Context, args []string, own []registry.Program) (s
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	var err error
+	a.own = own
 	if a.programs, err = builtin.With(own); err != nil {
 		a.started = true
 		return a.report(root, err)
@@ -85,6 +90,7 @@ func (a *app) run(ctx context.Context, args []string, own []registry.Program) (s
 		return a.report(root, err)
 	}
 	root.AddCommand(a.rpqCommand(), run, a.convertCommand(), a.infoCommand(), a.generateCommand(), a.versionCommand())
+	root.AddCommand(a.masterCommand(), a.workerCommand(), a.jobsCommand(), a.workersCommand(), a.tokenCommand())
 	root.PersistentPreRun = func(*cobra.Command, []string) { a.started = true }
 	return a.report(root.ExecuteContextC(ctx))
 }
@@ -95,8 +101,8 @@ func (a *app) report(command *cobra.Command, err error) int {
 		return 0
 	}
 	fmt.Fprintln(a.stderr, err)
-	if panicked, ok := errors.AsType[*pregel.Panic](err); ok && os.Getenv("SUPERSTEP_TRACE") != "" {
-		fmt.Fprintf(a.stderr, "%s", panicked.Stack)
+	if stack, ok := stackOf(err); ok && os.Getenv("SUPERSTEP_TRACE") != "" {
+		fmt.Fprintf(a.stderr, "%s", stack)
 	} else if ok {
 		fmt.Fprintln(a.stderr, "Set SUPERSTEP_TRACE=1 to see the stack.")
 	}
@@ -108,6 +114,17 @@ func (a *app) report(command *cobra.Command, err error) int {
 		return exitInterrupted
 	}
 	return exitFailure
+}
+
+// stackOf returns where a program has panicked, in this process or another.
+func stackOf(err error) (stack string, panicked bool) {
+	if local, ok := errors.AsType[*pregel.Panic](err); ok {
+		return string(local.Stack), true
+	}
+	if remote, ok := errors.AsType[*cluster.JobError](err); ok {
+		return remote.Job.Stack, remote.Job.Stack != ""
+	}
+	return "", false
 }
 
 func isClosedPipe(err error) bool {

@@ -4,14 +4,15 @@ import (
 	"encoding/json"
 	"time"
 
+	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 // statistics is what --stats reports.
 type statistics struct {
-	Load, Compute, Write time.Duration
-	Engine               pregel.Stats
-	Recoveries           int
+	Load, Compute, Write    time.Duration
+	Engine                  pregel.Stats
+	Checkpoints, Recoveries int
 }
 
 // timing returns the function that adds the time from now until its call to total.
@@ -20,27 +21,33 @@ func timing(total *time.Duration) func() {
 	return func() { *total += time.Since(start) }
 }
 
+func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
+
+// add counts a job that has run on a cluster.
+func (s *statistics) add(job cluster.Stats) {
+	s.Load += seconds(job.LoadSeconds)
+	s.Compute += seconds(job.ComputeSeconds)
+	s.Write += seconds(job.WriteSeconds)
+	s.Recoveries += job.Recoveries
+	s.Checkpoints += job.Checkpoints
+	s.Engine.Supersteps += job.Supersteps
+	s.Engine.Messages += job.Messages
+	s.Engine.NetworkBytes += job.NetworkBytes
+	for _, p := range job.Phases {
+		s.Engine.Phases = append(s.Engine.Phases, pregel.PhaseStats{Name: p.Name, Duration: seconds(p.Seconds), Supersteps: p.Supersteps, Messages: p.Messages})
+	}
+}
+
 func (s *statistics) MarshalJSON() ([]byte, error) {
-	type phase struct {
-		Name       string  `json:"name"`
-		Seconds    float64 `json:"seconds"`
-		Supersteps int     `json:"supersteps"`
-		Messages   int64   `json:"messages"`
+	stats := cluster.Stats{
+		LoadSeconds: s.Load.Seconds(), ComputeSeconds: s.Compute.Seconds(), WriteSeconds: s.Write.Seconds(),
+		Supersteps: s.Engine.Supersteps, Messages: s.Engine.Messages, NetworkBytes: s.Engine.NetworkBytes,
+		Checkpoints: s.Checkpoints, Recoveries: s.Recoveries, Phases: []cluster.Phase{},
 	}
-	phases := []phase{}
 	for _, p := range s.Engine.Phases {
-		phases = append(phases, phase{p.Name, p.Duration.Seconds(), p.Supersteps, p.Messages})
+		stats.Phases = append(stats.Phases, cluster.Phase{Name: p.Name, Seconds: p.Duration.Seconds(), Supersteps: p.Supersteps, Messages: p.Messages})
 	}
-	return json.Marshal(struct {
-		Load         float64 `json:"load_seconds"`
-		Compute      float64 `json:"compute_seconds"`
-		Write        float64 `json:"write_seconds"`
-		Supersteps   int     `json:"supersteps"`
-		Messages     int64   `json:"messages"`
-		NetworkBytes int64   `json:"network_bytes"`
-		Recoveries   int     `json:"recoveries"`
-		Phases       []phase `json:"phases"`
-	}{s.Load.Seconds(), s.Compute.Seconds(), s.Write.Seconds(), s.Engine.Supersteps, s.Engine.Messages, s.Engine.NetworkBytes, s.Recoveries, phases})
+	return json.Marshal(stats)
 }
 
 // withStatistics runs work and then writes the file that --stats names, if it names one.

@@ -98,7 +98,7 @@ func (ph *phase) decide() error {
 	ph.tally.NetworkBytes += r.Bytes
 	if len(env.Observers) > 0 {
 		now := time.Now()
-		s := bsp.Superstep{Phase: ph.name, Number: ph.superstep, Duration: now.Sub(ph.lastBarrier), Active: r.Active, Messages: r.Messages, Received: r.Received}
+		s := bsp.Superstep{Phase: ph.name, Number: ph.superstep, Duration: now.Sub(ph.lastBarrier), Active: r.Active, Messages: r.Messages, Received: r.Received, NetworkBytes: r.Bytes}
 		for _, observe := range env.Observers {
 			observe(s)
 		}

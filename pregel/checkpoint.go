@@ -170,7 +170,10 @@ func (ph *phase) resume(program stepper) (finished bool, err error) {
 	if err := ph.driver.restoreData(c); err != nil {
 		return false, err
 	}
-	if h.resuming = nil; c.Program == nil {
+	if h.resuming = nil; ph.driver.env.Resumed != nil {
+		ph.driver.env.Resumed()
+	}
+	if c.Program == nil {
 		h.phases = append(h.phases, saved)
 		return true, nil
 	}

@@ -51,6 +51,9 @@ type Env struct {
 	// Checkpoints is set in all copies or in none. Resume is a state that was once passed to it.
 	Checkpoints Checkpointer
 	Resume      []byte
+	// Resumed, if set, is called when the job has caught up with Resume. All that it did before, it
+	// has done once already.
+	Resumed func()
 
 	Threads int
 	// MaxSupersteps caps each phase; zero is no cap.
@@ -72,6 +75,7 @@ type Superstep struct {
 	Duration time.Duration
 	// Received counts the messages that the active vertices were given, after combining.
 	Active, Messages, Received int64
+	NetworkBytes               int64
 }
 
 // Phase describes a finished phase over all partitions.

@@ -2,6 +2,7 @@ package graphfile
 
 import (
 	"context"
+	"fmt"
 	"io"
 
 	"github.com/superstep-graph/superstep/internal/rows"
@@ -10,6 +11,7 @@ import (
 
 // Table writes the rows of an edge table or a vertex table, from one goroutine.
 type Table struct {
+	// writer is nil if the rows go to another's sink.
 	writer   *rows.Writer
 	encoder  *rows.Encoder
 	guards   bool
@@ -18,26 +20,47 @@ type Table struct {
 	Guarded int64
 }
 
-func newTable(out io.Writer, style rows.Style, columns []string, integerNames bool) *Table {
+// EdgeColumns names the columns of an edge table.
+func EdgeColumns(weighted bool) []string {
+	if weighted {
+		return []string{"source", "label", "target", "weight"}
+	}
+	return []string{"source", "label", "target"}
+}
+
+// VertexColumns names the columns of a vertex table.
+func VertexColumns(properties []string) []string {
+	return append([]string{"id", "label"}, properties...)
+}
+
+// On returns a table that adds to the rows of a result.
+func On(table *rows.Table, weighted bool) *Table {
+	return &Table{encoder: table.Encoder(), guards: table.Format == rows.CSV && !table.Raw, weighted: weighted}
+}
+
+func newTable(out io.Writer, style rows.Style, columns []string, weighted, integerNames bool) *Table {
 	writer := rows.NewWriter(out, style, columns, rows.NoLimit)
-	table := &rows.Table{Style: style, Columns: columns, Sink: writer, IntegerNames: integerNames}
-	return &Table{writer: writer, encoder: table.Encoder(), guards: style.Format == rows.CSV && !style.Raw}
+	t := On(&rows.Table{Style: style, Columns: columns, Sink: writer, IntegerNames: integerNames}, weighted)
+	t.writer = writer
+	return t
 }
 
 // NewEdgeTable returns a table of source, label, target and perhaps weight.
 func NewEdgeTable(out io.Writer, style rows.Style, weighted, integerNames bool) *Table {
-	columns := []string{"source", "label", "target", "weight"}
-	if !weighted {
-		columns = columns[:3]
-	}
-	t := newTable(out, style, columns, integerNames)
-	t.weighted = weighted
-	return t
+	return newTable(out, style, EdgeColumns(weighted), weighted, integerNames)
 }
 
 // NewVertexTable returns a table of id, label and the given properties.
 func NewVertexTable(out io.Writer, style rows.Style, properties []string, integerNames bool) *Table {
-	return newTable(out, style, append([]string{"id", "label"}, properties...), integerNames)
+	return newTable(out, style, VertexColumns(properties), false, integerNames)
+}
+
+// LossWarning is for an edge table of a graph that NeedsVertexTable.
+const LossWarning = "an edge table cannot hold vertex labels, properties or vertices without edges; add --vertices-out FILE, or write a .ssg"
+
+// GuardWarning is for a table in which some cells were guarded.
+func GuardWarning(cells int64) string {
+	return fmt.Sprintf("%d cells that a spreadsheet would run as formulas now begin with '; --raw keeps them as they are", cells)
 }
 
 func (t *Table) cells(cells ...string) {
@@ -66,6 +89,9 @@ func (t *Table) Vertex(name, label string, properties ...string) error {
 
 // Finish writes all that is held back.
 func (t *Table) Finish(ctx context.Context) error {
+	if t.writer == nil {
+		return t.encoder.Close()
+	}
 	defer t.writer.Release()
 	if err := t.encoder.Close(); err != nil {
 		return err
@@ -73,17 +99,18 @@ func (t *Table) Finish(ctx context.Context) error {
 	return t.writer.Finish(ctx)
 }
 
-// AddEdges adds all edges of a graph, and tells progress now and then how many are done.
-func (t *Table) AddEdges(ctx context.Context, g *graph.Graph, progress func(done int64)) error {
+// AddEdges adds all edges that leave the vertices of a graph, or of a part of one. name spells their
+// targets. progress is told now and then how many are done, and can stop the work with an error.
+func (t *Table) AddEdges(g *graph.Graph, name func(graph.ID) string, progress func(done int64) error) error {
 	var done int64
 	for v := range g.Vertices() {
 		for e := range g.OutEdges(v) {
-			if err := t.Edge(g.Name(v), e.Label, g.Name(e.Neighbor), e.Weight); err != nil {
+			if err := t.Edge(g.Name(v), e.Label, name(e.Neighbor), e.Weight); err != nil {
 				return err
 			}
 			if done++; done%(1<<16) == 0 {
-				if progress(done); ctx.Err() != nil {
-					return context.Cause(ctx)
+				if err := progress(done); err != nil {
+					return err
 				}
 			}
 		}

@@ -40,8 +40,8 @@ type Style struct {
 	Sorted bool
 }
 
-// header returns the line above the rows, if the format has one.
-func (s Style) header(columns []string) []byte {
+// Header returns the line above the rows, if the format has one.
+func (s Style) Header(columns []string) []byte {
 	separator, ok := map[Format]byte{CSV: ',', QuotedTSV: '\t'}[s.Format]
 	if !ok || len(columns) == 0 {
 		return nil
@@ -64,8 +64,8 @@ func (s Style) firstRows(chunk []byte, n int64) []byte {
 	hasQuotes := s.Format == CSV || s.Format == QuotedTSV
 	end, quotes := 0, 0
 	for n > 0 && end < len(chunk) {
-		line := chunk[end : end+1+bytes.IndexByte(chunk[end:], '\n')]
-		if end += len(line); hasQuotes {
+		line, _, _ := bytes.Cut(chunk[end:], []byte{'\n'})
+		if end = min(end+len(line)+1, len(chunk)); hasQuotes {
 			quotes += bytes.Count(line, []byte{'"'})
 		}
 		if quotes%2 == 0 {

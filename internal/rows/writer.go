@@ -43,7 +43,7 @@ func (t timedWriter) Write(p []byte) (int, error) {
 func NewWriter(out io.Writer, style Style, columns []string, limit int64) *Writer {
 	w := &Writer{style: style, limit: limit}
 	w.out = bufio.NewWriterSize(timedWriter{out, &w.busy}, 1<<16)
-	_, _ = w.out.Write(style.header(columns)) // Flush reports the first error.
+	_, _ = w.out.Write(style.Header(columns)) // Flush reports the first error.
 	return w
 }
 
@@ -83,6 +83,13 @@ func (w *Writer) Finish(ctx context.Context) error {
 	if err != nil && !errors.Is(err, ErrEnough) {
 		return err
 	}
+	return w.out.Flush()
+}
+
+// Flush writes the rows that are held back only to make larger writes.
+func (w *Writer) Flush() error {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
 	return w.out.Flush()
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/internal/suggest"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -51,6 +52,8 @@ type Task struct {
 // Output is where one copy of a job puts its results.
 type Output struct {
 	*rows.Table
+	// Part is the copy's part of the graph.
+	Part *store.Part
 	// Leads is set in the one copy that writes what all copies know.
 	Leads bool
 	Warn  func(message string)

@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"log/slog"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/settings"
+)
+
+const settingsHelp = `
+
+Every flag can also be a SUPERSTEP_* variable, such as SUPERSTEP_DATA_ROOT, or a key in the
+YAML file of --config. Flags win over variables, and variables over the file.`
+
+// daemonOptions holds the flags that master and worker share.
+type daemonOptions struct {
+	cluster.Node
+	secret                      secret
+	config, logLevel, logFormat string
+}
+
+func (o *daemonOptions) addFlags(command *cobra.Command, listen, gossip string) {
+	f := command.Flags()
+	f.StringVar(&o.config, "config", "", "read settings from this YAML `file`")
+	f.StringVar(&o.Name, "name", "", "a `name` for logs and metrics (default: the host's)")
+	f.StringVar(&o.Listen, "listen", listen, "the `address` of HTTP")
+	f.StringVar(&o.Gossip, "gossip", gossip, "the `address` of gossip, TCP and UDP")
+	f.StringVar(&o.RPC, "rpc", "", "the `address` of gRPC (default: a free port on the host of --gossip)")
+	f.StringVar(&o.Advertise, "advertise", "", "the `host` by which others reach this one (default: detected)")
+	f.StringArrayVar(&o.DataRoots, "data-root", nil, "a `folder` under which jobs may read and write; may be repeated\n(default: the master's, else the worker's working directory)")
+	o.secret.addFlags(f)
+	f.StringVar(&o.CertFile, "cert-file", "", "use the certificate in this `file` for gRPC and HTTP")
+	f.StringVar(&o.KeyFile, "key-file", "", "the `file` with its key")
+	f.StringVar(&o.CAFile, "ca-file", "", "the `file` with the certificates that sign those of the cluster")
+	f.DurationVar(&o.FailureTimeout, "failure-timeout", node.DefaultFailureTimeout, "give up a member that is silent for this long")
+	f.BoolVar(&o.Pprof, "pprof", false, "serve profiles under /debug/pprof/")
+	f.StringVar(&o.logLevel, "log-level", "info", "debug, info, warn or error")
+	f.StringVar(&o.logFormat, "log-format", "text", "text or json")
+	choices(command, "log-level", "debug", "info", "warn", "error")
+	choices(command, "log-format", "text", "json")
+}
+
+// settle completes the flags of a command from the environment and the file.
+func (a *app) settle(command *cobra.Command, o *daemonOptions) (err error) {
+	if err := settings.ApplyEnvironment(command.Flags(), a.environ, "config"); err != nil {
+		return usageError{err}
+	}
+	// One environment may serve a master, its workers and its clients.
+	foreign := func(name string) bool {
+		return name == "trace" || slices.ContainsFunc(command.Root().Commands(), func(c *cobra.Command) bool { return c.Flags().Lookup(name) != nil })
+	}
+	if err := settings.Apply(command.Flags(), a.environ, o.config, foreign); err != nil {
+		return usageError{err}
+	}
+	if o.Secret, err = o.secret.read(); err != nil {
+		return err
+	}
+	var level slog.Level
+	if level.UnmarshalText([]byte(o.logLevel)) != nil {
+		return usagef("unknown log level %q; choose debug, info, warn or error", o.logLevel)
+	}
+	switch options := (&slog.HandlerOptions{Level: level}); o.logFormat {
+	case "text":
+		o.Logger = slog.New(slog.NewTextHandler(a.stderr, options))
+	case "json":
+		o.Logger = slog.New(slog.NewJSONHandler(a.stderr, options))
+	default:
+		return usagef("unknown log format %q; choose text or json", o.logFormat)
+	}
+	return nil
+}

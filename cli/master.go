@@ -1,0 +1,46 @@
+package cli
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/superstep-graph/superstep/master"
+)
+
+func (a *app) masterCommand() *cobra.Command {
+	var o daemonOptions
+	var config master.Config
+	command := &cobra.Command{
+		Use:   "master",
+		Short: "Run the master of a cluster",
+		Long:  "Run the master of a cluster. Workers join its gossip address, and clients use its HTTP address." + settingsHelp,
+		Example: `  superstep master --state /shared/state --data-root /shared/graphs
+  superstep worker --join ` + defaultGossip + `
+  superstep run pagerank /shared/graphs/web.tsv --master ` + defaultListen,
+		Args:              exactly(),
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(command *cobra.Command, _ []string) error {
+			if err := a.settle(command, &o); err != nil {
+				return err
+			}
+			config.Node, config.Programs = o.Node, a.own
+			m, err := master.Start(command.Context(), config)
+			if err != nil {
+				return err
+			}
+			<-command.Context().Done()
+			return m.Close()
+		},
+	}
+	f := command.Flags()
+	f.SortFlags = false
+	f.StringVar(&config.State, "state", "", "keep jobs, rows and checkpoints in this folder or s3:// `URL`, which the workers\nmust reach too (default: a temporary folder)")
+	f.IntVar(&config.CheckpointEvery, "checkpoint-every", 0, "supersteps between checkpoints, for jobs that do not say")
+	f.DurationVar(&config.CheckpointInterval, "checkpoint-interval", time.Minute, "save any job that has run this long without a checkpoint")
+	f.IntVar(&config.MinWorkers, "min-workers", 1, "start a job only when this many workers have joined")
+	f.DurationVar(&config.WorkerWait, "worker-wait", time.Minute, "fail a job that has waited this long for workers")
+	f.IntVar(&config.KeepJobs, "keep-jobs", 100, "keep this many ended jobs, with their rows")
+	o.addFlags(command, defaultListen, defaultGossip)
+	return command
+}

@@ -1,0 +1,121 @@
+package cluster
+
+import "time"
+
+// Request asks for a program to be run on a graph.
+type Request struct {
+	// Program is rpq, info, edges, vertices, or any program of the run command.
+	Program string `json:"program"`
+	// Args holds the values of the program's parameters, such as "path" and "from" for rpq.
+	Args  map[string][]string `json:"args,omitempty"`
+	Graph Graph               `json:"graph"`
+
+	// Format is tsv, which is the default, csv, jsonl, or quoted-tsv, which has a header and reads
+	// back as it was.
+	Format string `json:"format,omitempty"`
+	// Raw turns off the guard on CSV cells that a spreadsheet would run as formulas.
+	Raw  bool `json:"raw,omitempty"`
+	Sort bool `json:"sort,omitempty"`
+	// Limit, if set, is the most rows that are wanted.
+	Limit *int64 `json:"limit,omitempty"`
+	// Parts, if set, is a new folder under a data root. The workers write the rows there, and not
+	// to the master.
+	Parts string `json:"parts,omitempty"`
+
+	// Threads is for each worker. The default is the worker's own setting.
+	Threads       int `json:"threads,omitempty"`
+	MaxSupersteps int `json:"max_supersteps,omitempty"`
+	// CheckpointEvery asks for a checkpoint after that many supersteps, and at the ends of phases.
+	CheckpointEvery int `json:"checkpoint_every,omitempty"`
+	// MemoryBytes lowers the memory budget of each worker for this job.
+	MemoryBytes int64 `json:"memory_bytes,omitempty"`
+	// TimeoutSeconds counts from submission.
+	TimeoutSeconds float64 `json:"timeout_seconds,omitempty"`
+}
+
+// Graph names files that every worker can read, and says how to read them. The fields are those of
+// graph.LoadOptions. A relative path starts from a worker's first data root.
+type Graph struct {
+	Path         string   `json:"path"`
+	Vertices     string   `json:"vertices,omitempty"`
+	Columns      []string `json:"columns,omitempty"`
+	Undirected   bool     `json:"undirected,omitempty"`
+	SkipBadLines bool     `json:"skip_bad_lines,omitempty"`
+	Encoding     string   `json:"encoding,omitempty"`
+}
+
+// State says how far a job has come.
+type State string
+
+// A job is queued, then running, and ends in one of the other states.
+const (
+	Queued    State = "queued"
+	Running   State = "running"
+	Succeeded State = "succeeded"
+	Failed    State = "failed"
+	Cancelled State = "cancelled"
+)
+
+// Ended reports whether the state is final.
+func (s State) Ended() bool { return s == Succeeded || s == Failed || s == Cancelled }
+
+// Job is what the master knows of a request.
+type Job struct {
+	ID      string  `json:"id"`
+	Request Request `json:"request"`
+	State   State   `json:"state"`
+	// Error says why the job has failed. Stack is set too if a program has panicked.
+	Error string `json:"error,omitempty"`
+	Stack string `json:"stack,omitempty"`
+	// Warnings only grows.
+	Warnings  []string  `json:"warnings,omitempty"`
+	Submitted time.Time `json:"submitted"`
+	Ended     time.Time `json:"ended,omitzero"`
+	// Rows counts the rows that are final.
+	Rows     int64    `json:"rows"`
+	Progress Progress `json:"progress,omitzero"`
+	Stats    Stats    `json:"stats"`
+}
+
+// Progress says what a job that has not ended is doing.
+type Progress struct {
+	// Stage is waiting, loading, computing or writing.
+	Stage     string `json:"stage"`
+	Phase     string `json:"phase,omitempty"`
+	Superstep int    `json:"superstep"`
+	Active    int64  `json:"active"`
+}
+
+// Stats describes the work of a job, including any that a recovery had to repeat.
+type Stats struct {
+	LoadSeconds    float64 `json:"load_seconds"`
+	ComputeSeconds float64 `json:"compute_seconds"`
+	WriteSeconds   float64 `json:"write_seconds"`
+	Supersteps     int     `json:"supersteps"`
+	Messages       int64   `json:"messages"`
+	NetworkBytes   int64   `json:"network_bytes"`
+	Checkpoints    int     `json:"checkpoints"`
+	Recoveries     int     `json:"recoveries"`
+	// Phases are in order of first appearance; those of one name are added up.
+	Phases []Phase `json:"phases"`
+}
+
+// Phase describes the work of the phases with one name.
+type Phase struct {
+	Name       string  `json:"name"`
+	Seconds    float64 `json:"seconds"`
+	Supersteps int     `json:"supersteps"`
+	Messages   int64   `json:"messages"`
+}
+
+// Worker describes a worker that has joined.
+type Worker struct {
+	// ID is the name with a part that is new at every start.
+	ID   string `json:"id"`
+	Name string `json:"name"`
+	// HTTP is the address of its metrics and health checks.
+	HTTP        string `json:"http"`
+	Threads     int    `json:"threads"`
+	MemoryBytes int64  `json:"memory_bytes"`
+	Draining    bool   `json:"draining"`
+}

@@ -1,0 +1,50 @@
+// Package budget keeps a process within a memory budget, by ending the job that exceeds it.
+package budget
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+	"runtime/metrics"
+	"time"
+
+	"github.com/dustin/go-humanize"
+)
+
+// interval is short, since a job can touch a gigabyte of fresh memory in a second.
+const interval = 10 * time.Millisecond
+
+// Default returns four fifths of what the machine or container has, or 0 if that is not known.
+func Default() int64 { return available() / 5 * 4 }
+
+// Watch returns nil when ctx ends, or an error as soon as the process needs more than limit bytes
+// although shed has let go of all that the job does not need. A limit of 0 is none.
+func Watch(ctx context.Context, limit int64, shed func()) error {
+	if limit == 0 {
+		return nil
+	}
+	ticker := time.NewTicker(interval)
+	defer ticker.Stop()
+	for {
+		if Used() > limit {
+			shed()
+			debug.FreeOSMemory()
+			if used := Used(); used > limit && ctx.Err() == nil {
+				return fmt.Errorf("the job is over its memory budget: %s are in use, and %s allowed; raise --memory or add workers",
+					humanize.IBytes(uint64(used)), humanize.IBytes(uint64(limit)))
+			}
+		}
+		select {
+		case <-ticker.C:
+		case <-ctx.Done():
+			return nil
+		}
+	}
+}
+
+// heldByRuntime stands in where the system does not tell.
+func heldByRuntime() int64 {
+	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(samples)
+	return int64(samples[0].Value.Uint64() - samples[1].Value.Uint64())
+}

@@ -1,0 +1,46 @@
+package budget
+
+import (
+	"fmt"
+	"os"
+	"path"
+	"strconv"
+	"strings"
+	"syscall"
+)
+
+// Used returns the resident bytes of the process, without those of mapped files.
+func Used() int64 {
+	var size, resident, shared int64
+	text, _ := os.ReadFile("/proc/self/statm") // Scanning fails then.
+	if _, err := fmt.Sscan(string(text), &size, &resident, &shared); err != nil {
+		return heldByRuntime()
+	}
+	return (resident - shared) * int64(os.Getpagesize())
+}
+
+func available() int64 {
+	var info syscall.Sysinfo_t
+	if syscall.Sysinfo(&info) != nil {
+		return 0
+	}
+	least := int64(info.Totalram) * int64(info.Unit)
+	groups, _ := os.ReadFile("/proc/self/cgroup") // Without it there is no limit to find.
+	for line := range strings.Lines(string(groups)) {
+		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
+		root, name := "/sys/fs/cgroup", "memory.max"
+		if len(fields) < 3 || fields[1] != "" && fields[1] != "memory" {
+			continue
+		} else if fields[1] == "memory" {
+			root, name = "/sys/fs/cgroup/memory", "memory.limit_in_bytes"
+		}
+		// A limit may be set on any group above ours.
+		for group := path.Join(root, fields[2]); strings.HasPrefix(group, root); group = path.Dir(group) {
+			text, _ := os.ReadFile(path.Join(group, name)) // Parsing fails then.
+			if limit, err := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64); err == nil {
+				least = min(least, limit)
+			}
+		}
+	}
+	return least
+}

@@ -1,0 +1,147 @@
+package builtin
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+var edgesProgram = task.Program{
+	Name: "edges",
+	Help: "the edge table of a graph",
+	// alone asks for a warning if the table does not hold all of the graph.
+	Params: []task.Param{{Name: "alone"}},
+	Prepare: func(args task.Args) (*task.Task, error) {
+		return &task.Task{Columns: graphfile.EdgeColumns(false), Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
+			out.Columns = graphfile.EdgeColumns(out.Part.Catalog.Weighted)
+			totals, err := pregel.RunPartitions(d, "edges", edgeLister{out})
+			if err == nil && len(args["alone"]) > 0 && incompleteParts.Get(totals) > 0 {
+				out.Warn(graphfile.LossWarning)
+			}
+			return nil, warnOfGuards(out, totals, err)
+		}}, nil
+	},
+}
+
+var verticesProgram = task.Program{
+	Name: "vertices",
+	Help: "the vertex table of a graph",
+	Prepare: func(task.Args) (*task.Task, error) {
+		return &task.Task{Columns: graphfile.VertexColumns(nil), Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
+			totals, err := pregel.RunPartitions(d, "properties", propertyLister{out})
+			if err != nil {
+				return nil, err
+			}
+			out.Columns = graphfile.VertexColumns(propertyNames.Get(totals))
+			totals, err = pregel.RunPartitions(d, "vertices", vertexLister{out})
+			return nil, warnOfGuards(out, totals, err)
+		}}, nil
+	},
+}
+
+var (
+	guardedCells    = pregel.NewAggregator(pregel.Sum[int64]())
+	incompleteParts = pregel.NewAggregator(pregel.Sum[int64]())
+	// Every part has the same properties.
+	propertyNames = pregel.NewAggregator(pregel.Any[[]string]())
+)
+
+func warnOfGuards(out *task.Output, totals pregel.Totals, err error) error {
+	if err == nil && guardedCells.Get(totals) > 0 {
+		out.Warn(graphfile.GuardWarning(guardedCells.Get(totals)))
+	}
+	return err
+}
+
+func asGraph(part *store.Part) *graph.Graph { return (*graph.Graph)(store.NewHandle(part)) }
+
+// addRows has fill add a partition's rows to the output.
+func addRows(t *pregel.Thread, out *task.Output, fill func(*graphfile.Table) error) {
+	table := graphfile.On(out.Table, out.Part.Catalog.Weighted)
+	if err := errors.Join(fill(table), table.Finish(context.Background())); err != nil {
+		t.Fail(err)
+	}
+	guardedCells.Add(t, table.Guarded)
+}
+
+// edgeLister tells each peer the names of its ghosts, and then lists the edges.
+type edgeLister struct{ out *task.Output }
+
+// ghostNames names the ghosts of one peer, from a position on.
+type ghostNames struct {
+	From, First int
+	Names       []string
+}
+
+func (edgeLister) Globals() []pregel.Global { return []pregel.Global{guardedCells, incompleteParts} }
+
+func (l edgeLister) Compute(p *pregel.Partition[struct{}, ghostNames], inbox []ghostNames) {
+	part := l.out.Part
+	if p.Superstep() == 0 {
+		sendNames(p, part)
+		return
+	}
+	p.Halt()
+	names := make([]string, len(part.Ghosts))
+	for _, m := range inbox {
+		first, _ := part.GhostsOf(m.From)
+		copy(names[int(first-part.GhostBase())+m.First:], m.Names)
+	}
+	name := func(v graph.ID) string {
+		if int(v) < part.Len() {
+			return part.Names.At(uint32(v))
+		}
+		return names[uint32(v)-part.GhostBase()]
+	}
+	addRows(p.Thread, l.out, func(table *graphfile.Table) error {
+		return table.AddEdges(asGraph(part), name, func(int64) error { return nil })
+	})
+	if graphfile.NeedsVertexTable(asGraph(part)) {
+		incompleteParts.Add(p, 1)
+	}
+}
+
+func sendNames(p *pregel.Partition[struct{}, ghostNames], part *store.Part) {
+	const namesPerMessage = 1024
+	for peer := range part.Count {
+		if peer == part.Index {
+			continue
+		}
+		first := 0
+		for slots := range slices.Chunk(part.Mirrors(peer), namesPerMessage) {
+			m := ghostNames{From: part.Index, First: first}
+			for _, slot := range slots {
+				m.Names = append(m.Names, part.Names.At(slot))
+			}
+			p.Send(peer, m)
+			first += len(slots)
+		}
+	}
+}
+
+type propertyLister struct{ out *task.Output }
+
+func (propertyLister) Globals() []pregel.Global { return []pregel.Global{propertyNames} }
+
+func (l propertyLister) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
+	propertyNames.Add(p, asGraph(l.out.Part).PropertyNames())
+	p.Halt()
+}
+
+type vertexLister struct{ out *task.Output }
+
+func (vertexLister) Globals() []pregel.Global { return []pregel.Global{guardedCells} }
+
+func (l vertexLister) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
+	// An empty first superstep lets the master learn the columns before any row.
+	if p.Superstep() > 0 {
+		addRows(p.Thread, l.out, func(table *graphfile.Table) error { return table.AddVertices(asGraph(l.out.Part)) })
+		p.Halt()
+	}
+}

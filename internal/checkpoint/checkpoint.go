@@ -1,0 +1,113 @@
+// Package checkpoint stores the pieces of checkpoints, one for each copy of a job. A checkpoint
+// counts only once the master has listed it in the job's record, which is its manifest.
+package checkpoint
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/parts"
+	"github.com/superstep-graph/superstep/internal/wire"
+)
+
+// version changes with the fields of a piece. The engine's state has a version of its own.
+const version = 1
+
+// Identity says whose piece this is, and of which input.
+type Identity struct {
+	Job, Name string
+	// Partition is -1 for the master.
+	Partition, Partitions int
+	Fingerprint           string
+	Digest                uint64
+}
+
+// Piece is the state of one copy of a job.
+type Piece struct {
+	Identity
+	// Parts is what the copy has written, if rows go to a folder.
+	Parts parts.Written
+	State []byte
+}
+
+type header struct {
+	Version  int
+	Identity Identity
+	Parts    parts.Written
+}
+
+// Prefix returns the start of the keys of all checkpoints of a job.
+func Prefix(job string) string { return "checkpoints/" + job + "/" }
+
+func (id Identity) key() string {
+	if id.Partition < 0 {
+		return Prefix(id.Job) + id.Name + "/master"
+	}
+	return fmt.Sprintf("%s%s/part-%05d", Prefix(id.Job), id.Name, id.Partition)
+}
+
+// Write stores a piece, whole or not at all.
+func Write(ctx context.Context, store *blobs.Store, p Piece) error {
+	head, err := wire.Encode(&header{version, p.Identity, p.Parts})
+	if err != nil {
+		return err
+	}
+	w, err := store.NewWriter(ctx, p.key())
+	if err != nil {
+		return err
+	}
+	defer w.Abort()
+	const recordSize = 1 << 20
+	if err := w.Append(head); err != nil {
+		return err
+	}
+	for record := range slices.Chunk(p.State, recordSize) {
+		if err := w.Append(record); err != nil {
+			return err
+		}
+	}
+	return w.Commit()
+}
+
+// Read returns a piece. If it is missing, damaged or another's, the error wraps bsp.ErrBadCheckpoint.
+func Read(ctx context.Context, store *blobs.Store, id Identity) (Piece, error) {
+	var head *header
+	var state []byte
+	for record, err := range store.Records(ctx, id.key()) {
+		switch {
+		case errors.Is(err, blobs.ErrNotFound) || errors.Is(err, blobs.ErrCorrupt):
+			return Piece{}, fmt.Errorf("%w: %w", bsp.ErrBadCheckpoint, err)
+		case err != nil:
+			return Piece{}, err
+		case head != nil:
+			state = append(state, record...)
+		default:
+			head = new(header)
+			if err := head.decode(record, id); err != nil {
+				return Piece{}, fmt.Errorf("%w: %s: %w", bsp.ErrBadCheckpoint, id.key(), err)
+			}
+		}
+	}
+	if len(state) == 0 {
+		return Piece{}, fmt.Errorf("%w: %s is empty", bsp.ErrBadCheckpoint, id.key())
+	}
+	return Piece{id, head.Parts, state}, nil
+}
+
+func (h *header) decode(record []byte, want Identity) error {
+	switch err := wire.Decode(record, h); {
+	case h.Version > version:
+		return fmt.Errorf("it has version %d, from a later release", h.Version)
+	case err != nil:
+		return err
+	case h.Identity.Fingerprint != want.Fingerprint:
+		return errors.New("the input has changed since it was written")
+	case h.Identity != want:
+		return errors.New("it belongs to other vertices")
+	}
+	return nil
+}

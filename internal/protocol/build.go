@@ -1,0 +1,69 @@
+package protocol
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/metadata"
+	"google.golang.org/grpc/status"
+
+	"github.com/superstep-graph/superstep/internal/task"
+)
+
+// version changes with any message, and with all that the engine or the loader put inside one.
+const version = "1"
+
+// Headers can be read whatever the version, unlike messages.
+const (
+	versionHeader  = "superstep-protocol"
+	programsHeader = "superstep-programs"
+)
+
+// Build is what must be the same in all processes of a cluster.
+type Build struct {
+	Version string
+	// Programs spells each program with its parameters.
+	Programs []string
+}
+
+// BuildOf describes a binary that knows the given programs.
+func BuildOf(programs task.Set) Build {
+	b := Build{Version: version}
+	for _, program := range programs {
+		var params []string
+		for _, param := range program.Params {
+			params = append(params, param.Name)
+		}
+		b.Programs = append(b.Programs, fmt.Sprintf("%s(%s)", program.Name, strings.Join(slices.Sorted(slices.Values(params)), ",")))
+	}
+	return b
+}
+
+func (b Build) announce(ctx context.Context) context.Context {
+	return metadata.AppendToOutgoingContext(ctx, versionHeader, b.Version, programsHeader, strings.Join(b.Programs, " "))
+}
+
+// Admit returns the refusal for a stream that another build has opened.
+func (b Build) Admit(stream context.Context) error {
+	header := func(name string) string { return strings.Join(metadata.ValueFromIncomingContext(stream, name), " ") }
+	if theirs := header(versionHeader); theirs != b.Version {
+		return status.Errorf(codes.FailedPrecondition, "the worker speaks protocol %q and the master %q; run the same binary everywhere", theirs, b.Version)
+	}
+	theirs := strings.Fields(header(programsHeader))
+	if lacking, extra := without(b.Programs, theirs), without(theirs, b.Programs); len(lacking)+len(extra) > 0 {
+		return status.Errorf(codes.FailedPrecondition, "the programs differ: only the master has %v, and only the worker %v; run the same binary everywhere", lacking, extra)
+	}
+	return nil
+}
+
+// Refusal returns the master's reason, if err is a refusal from Admit.
+func Refusal(err error) (reason string, ok bool) {
+	return status.Convert(err).Message(), status.Code(err) == codes.FailedPrecondition
+}
+
+func without(all, some []string) []string {
+	return slices.DeleteFunc(slices.Clone(all), func(s string) bool { return slices.Contains(some, s) })
+}

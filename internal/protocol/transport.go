@@ -1,0 +1,130 @@
+package protocol
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/backoff"
+	"google.golang.org/grpc/credentials"
+	"google.golang.org/grpc/keepalive"
+	"google.golang.org/grpc/mem"
+	"google.golang.org/grpc/status"
+
+	"github.com/superstep-graph/superstep/internal/wire"
+)
+
+const (
+	// maxPayload bounds what cannot be cut into pieces: aggregators, broadcasts and single rows.
+	maxPayload = 64 << 20
+	// maxMessage leaves room for the envelope, and for the verdicts that a sleeper has missed.
+	maxMessage = maxPayload + 2<<20
+	// MaxPiece is where frames are cut.
+	MaxPiece = 1 << 20
+	// window is how much may be on its way on one stream before the sender has to wait. A fixed
+	// window also stops gRPC from measuring the link with a ping for every message.
+	window     = 4 << 20
+	bufferSize = 256 << 10
+)
+
+const serviceName = "superstep.Cluster"
+
+var (
+	control  = grpc.StreamDesc{StreamName: "Control", ClientStreams: true, ServerStreams: true}
+	exchange = grpc.StreamDesc{StreamName: "Exchange", ClientStreams: true, ServerStreams: true}
+)
+
+// The two ends of each stream.
+type (
+	ControlClient  = grpc.GenericClientStream[Up, Down]
+	ControlServer  = grpc.GenericServerStream[Up, Down]
+	ExchangeClient = grpc.GenericClientStream[Piece, struct{}]
+	ExchangeServer = grpc.GenericServerStream[Piece, struct{}]
+)
+
+// CheckSize refuses a payload that no message could carry.
+func CheckSize(what string, size int) error {
+	if size > maxPayload {
+		return fmt.Errorf("%s take %d MiB, beyond the limit of %d MiB on a cluster", what, size>>20, maxPayload>>20)
+	}
+	return nil
+}
+
+// Broken explains the failure of a stream.
+func Broken(what string, err error) *Failure {
+	if errors.Is(err, io.EOF) {
+		return &Failure{Kind: Transient, Message: what}
+	}
+	return &Failure{Kind: Transient, Message: what + ": " + status.Convert(err).Message()}
+}
+
+// codec checks lengths and depth before it decodes.
+type codec struct{}
+
+func (codec) Name() string { return "msgpack" }
+
+func (codec) Marshal(message any) (mem.BufferSlice, error) {
+	data, err := wire.Encode(message)
+	return mem.BufferSlice{mem.SliceBuffer(data)}, err
+}
+
+func (codec) Unmarshal(data mem.BufferSlice, message any) error {
+	buffer := data.MaterializeToBuffer(mem.DefaultBufferPool())
+	defer buffer.Free()
+	return wire.Decode(buffer.ReadOnlyData(), message)
+}
+
+// NewServer returns a server that drops a connection whose other end is silent for about timeout.
+func NewServer(creds credentials.TransportCredentials, timeout time.Duration) *grpc.Server {
+	return grpc.NewServer(
+		grpc.Creds(creds), grpc.ForceServerCodecV2(codec{}), grpc.MaxRecvMsgSize(maxMessage), grpc.MaxSendMsgSize(maxMessage),
+		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(4*window),
+		grpc.ReadBufferSize(bufferSize), grpc.WriteBufferSize(bufferSize), grpc.ConnectionTimeout(timeout),
+		grpc.KeepaliveParams(keepalive.ServerParameters{Time: max(timeout/2, time.Second), Timeout: timeout}),
+		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: time.Second, PermitWithoutStream: true}),
+	)
+}
+
+// Dial returns a connection, which is made when its first stream is opened.
+func Dial(address string, creds credentials.TransportCredentials, timeout time.Duration) (*grpc.ClientConn, error) {
+	// gRPC lets a client ping no more often than this.
+	const leastPingInterval = 10 * time.Second
+	return grpc.NewClient("passthrough:///"+address,
+		grpc.WithTransportCredentials(creds), grpc.WithNoProxy(), grpc.WithDisableRetry(),
+		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(codec{}), grpc.MaxCallRecvMsgSize(maxMessage), grpc.MaxCallSendMsgSize(maxMessage)),
+		grpc.WithStaticStreamWindowSize(window), grpc.WithStaticConnWindowSize(4*window),
+		grpc.WithReadBufferSize(bufferSize), grpc.WithWriteBufferSize(bufferSize),
+		grpc.WithConnectParams(grpc.ConnectParams{Backoff: backoff.DefaultConfig, MinConnectTimeout: timeout}),
+		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: max(timeout/2, leastPingInterval), Timeout: timeout}),
+	)
+}
+
+// ServeControl makes a server the master's.
+func ServeControl(server *grpc.Server, handle func(*ControlServer) error) { serve(server, control, handle) }
+
+// ServeExchange makes a server a worker's.
+func ServeExchange(server *grpc.Server, handle func(*ExchangeServer) error) {
+	serve(server, exchange, handle)
+}
+
+func serve[In, Out any](server *grpc.Server, stream grpc.StreamDesc, handle func(*grpc.GenericServerStream[In, Out]) error) {
+	stream.Handler = func(_ any, s grpc.ServerStream) error {
+		return handle(&grpc.GenericServerStream[In, Out]{ServerStream: s})
+	}
+	server.RegisterService(&grpc.ServiceDesc{ServiceName: serviceName, Streams: []grpc.StreamDesc{stream}}, nil)
+}
+
+// OpenControl opens a worker's stream to the master.
+func OpenControl(ctx context.Context, conn *grpc.ClientConn, build Build) (*ControlClient, error) {
+	stream, err := conn.NewStream(build.announce(ctx), &control, "/"+serviceName+"/"+control.StreamName)
+	return &ControlClient{ClientStream: stream}, err
+}
+
+// OpenExchange opens a stream to a peer.
+func OpenExchange(ctx context.Context, conn *grpc.ClientConn) (*ExchangeClient, error) {
+	stream, err := conn.NewStream(ctx, &exchange, "/"+serviceName+"/"+exchange.StreamName)
+	return &ExchangeClient{ClientStream: stream}, err
+}

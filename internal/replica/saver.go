@@ -1,0 +1,77 @@
+package replica
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/resident"
+)
+
+// saver is the bsp.Checkpointer of a copy.
+type saver struct {
+	*Replica
+	ctx   context.Context
+	graph *resident.Graph
+	count int
+}
+
+func (s *saver) nextName() string { return fmt.Sprintf("%d-%d", s.Start.Attempt, s.count+1) }
+
+func (s *saver) identity(name string) checkpoint.Identity {
+	return checkpoint.Identity{
+		Job: s.Start.Job, Name: name, Partition: s.Env.Partition, Partitions: len(s.Start.Placement),
+		Fingerprint: s.graph.Fingerprint, Digest: s.graph.Digest(),
+	}
+}
+
+func (s *saver) Due(phaseEnds bool) bool { return s.Host.(Lead).Due(s.nextName(), phaseEnds) }
+
+// Save returns at once, and the job goes on while the piece is written.
+func (s *saver) Save(state []byte) {
+	name, piece := s.nextName(), checkpoint.Piece{State: state}
+	if s.count++; s.parts != nil {
+		var err error
+		if piece.Parts, err = s.parts.Cut(); err != nil {
+			s.Host.Saved(protocol.Saved{Checkpoint: name, Error: err.Error()})
+			return
+		}
+	}
+	s.Saves.Go(func() {
+		piece.Identity = s.identity(name)
+		saved := protocol.Saved{Checkpoint: name, Bytes: int64(len(state))}
+		place, err := s.Host.Store(s.ctx)
+		if err == nil {
+			err = checkpoint.Write(s.ctx, place, piece)
+		}
+		if err != nil {
+			saved.Error = err.Error()
+		}
+		s.Host.Saved(saved)
+	})
+}
+
+func (s *saver) resume() error {
+	if s.Start.Resume == "" {
+		return nil
+	}
+	place, err := s.Host.Store(s.ctx)
+	if err != nil {
+		return fmt.Errorf("%w: %w", bsp.ErrBadCheckpoint, err)
+	}
+	piece, err := checkpoint.Read(s.ctx, place, s.identity(s.Start.Resume))
+	if errors.Is(err, bsp.ErrBadCheckpoint) {
+		return err
+	} else if err != nil {
+		return &protocol.Failure{Kind: protocol.Transient, Message: "reading a checkpoint: " + err.Error()}
+	}
+	if s.parts != nil {
+		s.parts.Written = piece.Parts
+	}
+	s.repeating.Store(true)
+	s.Env.Resume, s.Env.Resumed = piece.State, func() { s.repeating.Store(false) }
+	return nil
+}

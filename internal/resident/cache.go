@@ -1,0 +1,80 @@
+// Package resident keeps the parts of graphs that a worker has loaded, so that later jobs on the
+// same files need not load them again.
+package resident
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+// maxInputs bounds the graphs that are kept, however small they are.
+const maxInputs = 16
+
+// Graph is one part of a loaded input. It never changes, and lives as long as anything refers to it.
+type Graph struct {
+	Part *store.Part
+	// Fingerprint identifies the files as they were, and source only their names and options.
+	Fingerprint, source string
+	// Digest identifies which vertex has which slot.
+	Digest   func() uint64
+	warnings []string
+}
+
+// Cache holds graphs, those used longest ago first.
+type Cache struct {
+	// Limit is how many bytes may be kept beside the input that was used last. Zero is no limit.
+	Limit int64
+
+	mutex  sync.Mutex
+	graphs []*Graph
+}
+
+func (c *Cache) get(fingerprint string, index, count int) *Graph {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	i := slices.IndexFunc(c.graphs, func(g *Graph) bool {
+		return g.Fingerprint == fingerprint && g.Part.Index == index && g.Part.Count == count
+	})
+	if i < 0 {
+		return nil
+	}
+	g := c.graphs[i]
+	c.graphs = append(slices.Delete(c.graphs, i, i+1), g)
+	return g
+}
+
+func (c *Cache) put(g *Graph) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.graphs = append(c.graphs, g)
+	for c.graphs[0].source != g.source && (len(c.graphs) > maxInputs || c.Limit > 0 && c.bytes() > c.Limit) {
+		c.graphs = slices.Delete(c.graphs, 0, 1)
+	}
+}
+
+func (c *Cache) drop(unwanted func(*Graph) bool) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.graphs = slices.DeleteFunc(c.graphs, unwanted)
+}
+
+// Shed lets go of all graphs but those to keep.
+func (c *Cache) Shed(keep []*Graph) {
+	c.drop(func(g *Graph) bool { return !slices.Contains(keep, g) })
+}
+
+// Size returns how many parts are kept, and their bytes.
+func (c *Cache) Size() (parts int, bytes int64) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return len(c.graphs), c.bytes()
+}
+
+func (c *Cache) bytes() (sum int64) {
+	for _, g := range c.graphs {
+		sum += g.Part.Bytes()
+	}
+	return sum
+}

@@ -1,0 +1,264 @@
+// Package scheduler decides what a master does: which job runs, on which workers, which checkpoints
+// count, and where a job goes on after a failure. It has no I/O, clock or randomness of its own.
+// A shell tells it of events, and then calls [Scheduler.Decide] for the actions that follow.
+//
+// Jobs run one at a time, in order, on all workers. Each attempt at one has a new epoch, and an
+// event from any other epoch is ignored.
+//
+// Rows become final only together with the checkpoint that follows them, or with the end of the
+// job. An attempt starts from a point at which exactly the final rows had been found, so none is
+// lost or found twice.
+package scheduler
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/superstep-graph/superstep/cluster"
+)
+
+const (
+	// MaxSetbacks is how many attempts may fail in a row, without a checkpoint in between.
+	MaxSetbacks = 6
+	// firstPause, doubled for each setback, gives the cause of a lost connection time to show.
+	firstPause = 50 * time.Millisecond
+	// settleTime is how long a restarted master waits for all the workers that a job had.
+	settleTime = 5 * time.Second
+)
+
+// Config holds the limits.
+type Config struct {
+	// MinWorkers must have joined before a job starts. A recovery needs only one.
+	MinWorkers int
+	// WorkerWait is how long the next job may wait for them.
+	WorkerWait time.Duration
+	// KeepJobs is how many ended jobs are kept.
+	KeepJobs int
+}
+
+// Scheduler is for one goroutine.
+type Scheduler struct {
+	config Config
+	epoch  uint64
+	serial uint64
+	// queue has the jobs that have not ended. Only the first can be running.
+	queue []*Job
+	ended []*Job
+	// workers are in order of joining.
+	workers []worker
+	attempt *attempt
+	// placement is that of the latest attempt, where its graph may still be resident.
+	placement []string
+	head      headway
+	settled   time.Time
+	actions   []Action
+}
+
+type worker struct {
+	id       string
+	draining bool
+}
+
+// headway is how the first job in the queue is faring.
+type headway struct {
+	setbacks int
+	// pause, if set, is yet to be turned into notBefore.
+	pause                 time.Duration
+	notBefore, stuckSince time.Time
+}
+
+// New returns a scheduler that goes on with recorded jobs. Its epochs follow lastEpoch.
+func New(config Config, now time.Time, lastEpoch uint64, recorded []Job) *Scheduler {
+	s := &Scheduler{config: config, epoch: lastEpoch, settled: now.Add(settleTime)}
+	for _, job := range slices.SortedFunc(slices.Values(recorded), func(a, b Job) int { return cmp.Compare(a.Serial, b.Serial) }) {
+		if s.serial = job.Serial; job.State.Ended() {
+			s.ended = append(s.ended, &job)
+		} else {
+			s.queue = append(s.queue, &job)
+		}
+	}
+	return s
+}
+
+func (s *Scheduler) do(actions ...Action) { s.actions = append(s.actions, actions...) }
+
+func (s *Scheduler) record(job *Job) {
+	snapshot := *job
+	snapshot.Checkpoints = slices.Clone(job.Checkpoints)
+	s.do(Record{snapshot})
+}
+
+func find(jobs []*Job, id string) *Job {
+	if i := slices.IndexFunc(jobs, func(job *Job) bool { return job.ID == id }); i >= 0 {
+		return jobs[i]
+	}
+	return nil
+}
+
+// Waiting returns the number of jobs that have not ended.
+func (s *Scheduler) Waiting() int { return len(s.queue) }
+
+// Submit queues a job. A zero deadline is none.
+func (s *Scheduler) Submit(id string, deadline time.Time) {
+	s.serial++
+	job := &Job{ID: id, Serial: s.serial, State: cluster.Queued, Deadline: deadline}
+	s.queue = append(s.queue, job)
+	s.record(job)
+}
+
+// Cancel ends a job, unless it has ended.
+func (s *Scheduler) Cancel(id string) {
+	if job := find(s.queue, id); job != nil {
+		s.end(job, cluster.Cancelled, "")
+	}
+}
+
+// Unrecorded fails a job whose Record could not be carried out. last is the job as it was recorded
+// before. The actions that were left undone are given back, and those that still apply are kept.
+// The Record of the failure must be shown even if it cannot be stored.
+func (s *Scheduler) Unrecorded(last Job, reason string, undone []Action) {
+	job := cmp.Or(find(s.queue, last.ID), find(s.ended, last.ID))
+	if job != nil {
+		job.Output = last.Output
+		s.end(job, cluster.Failed, reason)
+	}
+	for _, action := range undone {
+		switch a := action.(type) {
+		case Record:
+			if a.Job.ID == last.ID {
+				continue
+			}
+		case Start:
+			if a.Job.ID == last.ID {
+				continue
+			}
+		case Forget:
+			if a.Job == last.ID {
+				s.ended = slices.DeleteFunc(s.ended, func(j *Job) bool { return j == job })
+			}
+		}
+		s.do(action)
+	}
+}
+
+func (s *Scheduler) end(job *Job, state cluster.State, reason string) {
+	job.State, job.Error, job.Checkpoints = state, reason, nil
+	s.record(job)
+	i := slices.Index(s.queue, job)
+	if i < 0 {
+		return
+	}
+	if i == 0 {
+		s.stop(true)
+		s.head = headway{}
+	}
+	s.queue, s.ended = slices.Delete(s.queue, i, i+1), append(s.ended, job)
+}
+
+// Join adds a worker, which is used from the next attempt on.
+func (s *Scheduler) Join(id string) {
+	s.Leave(id)
+	s.workers = append(s.workers, worker{id: id})
+}
+
+// Leave removes a worker that is gone.
+func (s *Scheduler) Leave(id string) {
+	s.workers = slices.DeleteFunc(s.workers, func(w worker) bool { return w.id == id })
+	if s.attempt.uses(id) {
+		s.setback(fmt.Sprintf("worker %s was lost", id))
+	}
+}
+
+// Drain notes that a worker wants to go. It gets no more work, and is dismissed once its work has
+// ended or can move to others without loss.
+func (s *Scheduler) Drain(id string) {
+	if i := slices.IndexFunc(s.workers, func(w worker) bool { return w.id == id }); i >= 0 {
+		s.workers[i].draining = true
+	}
+}
+
+// Decide returns the actions that follow from the events since its last call, and the time by which
+// it must be called again, which is zero if only an event can change anything.
+func (s *Scheduler) Decide(now time.Time) (actions []Action, next time.Time) {
+	wakeAt := func(t time.Time) {
+		if !t.IsZero() && (next.IsZero() || t.Before(next)) {
+			next = t
+		}
+	}
+	for _, job := range slices.Clone(s.queue) {
+		if job.Deadline.IsZero() || now.Before(job.Deadline) {
+			wakeAt(job.Deadline)
+		} else {
+			s.end(job, cluster.Failed, "no answer within the job's timeout")
+		}
+	}
+	s.dismiss()
+	for s.attempt == nil && len(s.queue) > 0 {
+		if later := s.tryStart(now); !later.IsZero() {
+			wakeAt(later)
+			break
+		}
+	}
+	for len(s.ended) > s.config.KeepJobs {
+		s.do(Forget{s.ended[0].ID})
+		s.ended = slices.Delete(s.ended, 0, 1)
+	}
+	actions, s.actions = s.actions, nil
+	return actions, next
+}
+
+func (s *Scheduler) dismiss() {
+	s.workers = slices.DeleteFunc(s.workers, func(w worker) bool {
+		switch {
+		case !w.draining:
+			return false
+		case !s.attempt.uses(w.id):
+			s.do(Dismiss{w.id})
+			return true
+		case !s.attempt.asked:
+			s.attempt.asked = true
+			s.do(AskCheckpoint{s.epoch})
+		}
+		return false
+	})
+}
+
+func (s *Scheduler) available() (ids []string) {
+	for _, w := range s.workers {
+		if !w.draining {
+			ids = append(ids, w.id)
+		}
+	}
+	return ids
+}
+
+// tryStart starts or ends the first job, or returns when to try again.
+func (s *Scheduler) tryStart(now time.Time) (later time.Time) {
+	job, workers, needed := s.queue[0], s.available(), 1
+	if job.Attempts == 0 {
+		needed = max(s.config.MinWorkers, 1)
+	}
+	if s.head.pause > 0 {
+		s.head.notBefore, s.head.pause = now.Add(s.head.pause), 0
+	}
+	if len(workers) < needed {
+		if s.head.stuckSince.IsZero() {
+			s.head.stuckSince = now
+		}
+		if giveUp := s.head.stuckSince.Add(s.config.WorkerWait); now.Before(giveUp) {
+			return giveUp
+		}
+		s.end(job, cluster.Failed, fmt.Sprintf("the job needs %d workers, and after %v the cluster has %d", needed, s.config.WorkerWait, len(workers)))
+		return time.Time{}
+	}
+	switch s.head.stuckSince = (time.Time{}); {
+	case now.Before(s.head.notBefore):
+		return s.head.notBefore
+	case s.placement == nil && len(workers) < job.Workers && now.Before(s.settled):
+		return s.settled
+	}
+	s.start(job, workers)
+	return time.Time{}
+}

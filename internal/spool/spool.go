@@ -1,0 +1,110 @@
+// Package spool keeps the rows of a job on the master, in segments, until clients have read them.
+package spool
+
+import (
+	"context"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/scheduler"
+)
+
+// Prefix returns the start of the keys of all segments of a job.
+func Prefix(job string) string { return "rows/" + job + "/" }
+
+// Writer is the rows.Sink of one attempt.
+type Writer struct {
+	ctx     context.Context
+	store   *blobs.Store
+	job     string
+	attempt int
+	limit   int64
+
+	mutex  sync.Mutex
+	output scheduler.Output
+	open   *blobs.Writer
+	bytes  int64
+	record []byte
+	err    error
+}
+
+// NewWriter returns a writer that adds to the output of earlier attempts. Once there are limit rows
+// it answers rows.ErrEnough.
+func NewWriter(ctx context.Context, store *blobs.Store, job scheduler.Job, limit int64) *Writer {
+	return &Writer{ctx: ctx, store: store, job: job.ID, attempt: job.Attempts, limit: limit, output: job.Output}
+}
+
+// WriteRows implements rows.Sink.
+func (w *Writer) WriteRows(chunk []byte, count int) error {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if w.err != nil {
+		return w.err
+	}
+	if w.open == nil {
+		name := fmt.Sprintf("%d-%d", w.attempt, len(w.output.Segments))
+		w.output.Segments = append(slices.Clip(w.output.Segments), name)
+		if w.open, w.err = w.store.NewWriter(w.ctx, Prefix(w.job)+name); w.err != nil {
+			return w.err
+		}
+	}
+	w.record = append(binary.AppendUvarint(w.record[:0], uint64(count)), chunk...)
+	if w.err = w.open.Append(w.record); w.err != nil {
+		return w.err
+	}
+	w.bytes += int64(len(chunk))
+	if w.output.Rows += int64(count); w.output.Rows >= w.limit {
+		return rows.ErrEnough
+	}
+	return nil
+}
+
+// Uncut returns the bytes of rows since the last cut.
+func (w *Writer) Uncut() int64 {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return w.bytes
+}
+
+// Cut stores the open segment, and returns all output so far.
+func (w *Writer) Cut() (scheduler.Output, error) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if w.open != nil && w.err == nil {
+		w.err = w.open.Commit()
+		w.open, w.bytes = nil, 0
+	}
+	return w.output, w.err
+}
+
+// Close drops the open segment.
+func (w *Writer) Close() {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if w.open != nil {
+		w.open.Abort()
+	}
+	w.open, w.err = nil, context.Canceled
+}
+
+// Replay hands the rows of a segment to a sink.
+func Replay(ctx context.Context, store *blobs.Store, job, segment string, sink rows.Sink) error {
+	for record, err := range store.Records(ctx, Prefix(job)+segment) {
+		if err != nil {
+			return err
+		}
+		count, width := binary.Uvarint(record)
+		if width <= 0 || count > math.MaxInt {
+			return fmt.Errorf("%s: %w", Prefix(job)+segment, blobs.ErrCorrupt)
+		}
+		if err := sink.WriteRows(record[width:], int(count)); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,102 @@
+package telemetry
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/budget"
+	"github.com/superstep-graph/superstep/internal/rows"
+)
+
+// Engine has the metrics of whoever runs jobs: a master, or a process with embedded runs.
+type Engine struct {
+	// Jobs is by state, of those that have not ended.
+	Jobs *prometheus.GaugeVec
+
+	ended                                     *prometheus.CounterVec
+	jobDuration, stepDuration, loadDuration   prometheus.Histogram
+	supersteps, sent, combined, network       prometheus.Counter
+	active, graphVertices, graphEdges, skewed prometheus.Gauge
+}
+
+// NewEngine registers the metrics.
+func NewEngine(r prometheus.Registerer) (*Engine, error) {
+	m := &maker{registerer: r}
+	m.memory()
+	e := &Engine{
+		Jobs:          m.gauges("jobs", "Jobs that have not ended, by state.", "state", "queued", "running"),
+		ended:         m.counters("jobs_ended_total", "Jobs that have ended, by state.", "state", "succeeded", "failed", "cancelled"),
+		jobDuration:   m.histogram("job_duration_seconds", "Time from the submission of a job to its end.", workBuckets),
+		stepDuration:  m.histogram("superstep_duration_seconds", "Time from one barrier to the next.", stepBuckets),
+		loadDuration:  m.histogram("load_duration_seconds", "Time to load a graph.", workBuckets),
+		supersteps:    m.counter("supersteps_total", "Supersteps run."),
+		sent:          m.counter("messages_sent_total", "Messages that programs have sent, before combining."),
+		combined:      m.counter("messages_combined_total", "Messages that a combiner has folded into others, or dropped."),
+		network:       m.counter("network_bytes_total", "Encoded size of the messages between partitions."),
+		active:        m.gauge("active_vertices", "Vertices, or partitions, that ran in the latest superstep of the running job."),
+		graphVertices: m.gauge("graph_vertices", "Vertices of the graph that was opened last."),
+		graphEdges:    m.gauge("graph_edges", "Edges of the graph that was opened last."),
+		skewed:        m.gauge("partition_skew_ratio", "Edges of the largest partition over the mean, in the graph that was opened last."),
+	}
+	return e, m.err
+}
+
+func (m *maker) memory() {
+	m.reading("memory_bytes", "Resident memory of the process, without mapped files.", budget.Used)
+}
+
+// Loaded notes the time that a load has taken.
+func (e *Engine) Loaded(took time.Duration) { e.loadDuration.Observe(took.Seconds()) }
+
+// Opened notes the graph of a job.
+func (e *Engine) Opened(vertices, edges int64, skew float64) {
+	e.graphVertices.Set(float64(vertices))
+	e.graphEdges.Set(float64(edges))
+	e.skewed.Set(skew)
+}
+
+// Ended notes the end of a job.
+func (e *Engine) Ended(state string, took time.Duration) {
+	e.ended.WithLabelValues(state).Inc()
+	e.jobDuration.Observe(took.Seconds())
+	e.active.Set(0)
+}
+
+// Observer returns the observer of the supersteps of one job.
+func (e *Engine) Observer() func(bsp.Superstep) {
+	var sentBefore int64
+	return func(s bsp.Superstep) {
+		e.supersteps.Inc()
+		e.stepDuration.Observe(s.Duration.Seconds())
+		e.active.Set(float64(s.Active))
+		e.sent.Add(float64(s.Messages))
+		e.network.Add(float64(s.NetworkBytes))
+		if s.Number > 0 {
+			e.combined.Add(float64(max(sentBefore-s.Received, 0)))
+		}
+		sentBefore = s.Messages
+	}
+}
+
+// Observe is the pregel.Option that measures an embedded job.
+func (e *Engine) Observe(env *bsp.Env) {
+	env.Observers = append(env.Observers, e.Observer())
+	env.JobObservers = append(env.JobObservers, func() func(error) {
+		running, start := e.Jobs.WithLabelValues("running"), time.Now()
+		running.Inc()
+		return func(err error) {
+			state := "failed"
+			if err == nil || errors.Is(err, rows.ErrEnough) {
+				state = "succeeded"
+			} else if errors.Is(err, context.Canceled) {
+				state = "cancelled"
+			}
+			running.Dec()
+			e.Ended(state, time.Since(start))
+		}
+	})
+}

@@ -1,0 +1,246 @@
+package master
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/replica"
+	"github.com/superstep-graph/superstep/internal/scheduler"
+	"github.com/superstep-graph/superstep/internal/spool"
+)
+
+const (
+	maxRequestBytes = 8 << 20
+	maxQueuedJobs   = 1000
+	maxWait         = 5 * time.Minute
+)
+
+func refuse(status int, format string, args ...any) error {
+	return &cluster.Error{Status: status, Message: fmt.Sprintf(format, args...)}
+}
+
+// endpoint answers with JSON.
+type endpoint func(http.ResponseWriter, *http.Request) (any, error)
+
+func (e endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	answer, err := e(w, r)
+	status := http.StatusOK
+	if err != nil {
+		refusal, ok := errors.AsType[*cluster.Error](err)
+		if !ok {
+			refusal = &cluster.Error{Status: http.StatusInternalServerError, Message: err.Error()}
+		}
+		if errors.Is(err, errClosed) {
+			refusal.Status = http.StatusServiceUnavailable
+		}
+		status, answer = refusal.Status, refusal
+	} else if answer == nil {
+		return
+	} else if w.Header().Get("Location") != "" {
+		status = http.StatusCreated
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(answer) // The client has gone if this fails.
+}
+
+func (m *Master) routes() http.Handler {
+	api := http.NewServeMux()
+	for pattern, e := range map[string]endpoint{
+		"POST /v1/jobs":                m.submit,
+		"GET /v1/jobs":                 m.listJobs,
+		"GET /v1/jobs/{id}":            m.showJob,
+		"POST /v1/jobs/{id}/cancel":    m.cancelJob,
+		"GET /v1/jobs/{id}/results":    m.sendResults,
+		"DELETE /v1/jobs/{id}/results": m.discardResults,
+		"GET /v1/workers":              m.listWorkers,
+	} {
+		api.Handle(pattern, e)
+	}
+	mux := m.node.Routes(m.ready)
+	mux.Handle("GET /discovery", endpoint(m.listTargets))
+	mux.Handle("/v1/", m.node.Keys.Guard(api))
+	return mux
+}
+
+func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
+	request, err := readRequest(http.MaxBytesReader(w, r.Body, maxRequestBytes))
+	if err != nil {
+		return nil, err
+	}
+	plan, err := replica.NewPlan(m.programs, request)
+	if err != nil {
+		return nil, refuse(http.StatusBadRequest, "%v", err)
+	}
+	id, now := node.NewID(), time.Now()
+	j := newJob(record{Version: recordVersion, Job: scheduler.Job{ID: id, State: cluster.Queued}, Request: request, Submitted: now, Columns: plan.Task.Columns})
+	var deadline time.Time
+	if request.TimeoutSeconds > 0 {
+		deadline = now.Add(time.Duration(request.TimeoutSeconds * float64(time.Second)))
+	}
+	full := false
+	if err := m.settle(func() {
+		if full = m.scheduler.Waiting() >= maxQueuedJobs; !full {
+			m.mutex.Lock()
+			defer m.mutex.Unlock()
+			m.jobs[id] = j
+			m.scheduler.Submit(id, deadline)
+		}
+	}); err != nil {
+		return nil, err
+	}
+	if full {
+		return nil, refuse(http.StatusTooManyRequests, "the queue is at its limit of %d jobs", maxQueuedJobs)
+	}
+	w.Header().Set("Location", "/v1/jobs/"+id)
+	return m.view(j), nil
+}
+
+func readRequest(body io.Reader) (request cluster.Request, err error) {
+	decoder := json.NewDecoder(body)
+	decoder.DisallowUnknownFields()
+	if err = decoder.Decode(&request); err == nil {
+		if _, end := decoder.Token(); !errors.Is(end, io.EOF) {
+			err = cmp.Or(end, errors.New("more follows the object"))
+		}
+	}
+	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return request, refuse(http.StatusRequestEntityTooLarge, "the request is beyond the limit of %d MiB", maxRequestBytes>>20)
+	} else if err != nil {
+		return request, refuse(http.StatusBadRequest, "the request cannot be read: %v", err)
+	}
+	return request, nil
+}
+
+func (m *Master) view(j *job) cluster.Job {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	return j.view()
+}
+
+func (m *Master) jobOf(r *http.Request) (*job, error) {
+	if j := m.job(r.PathValue("id")); j != nil {
+		return j, nil
+	}
+	return nil, refuse(http.StatusNotFound, "the master has no job %q", r.PathValue("id"))
+}
+
+// watch returns a job as it is recorded, and the channel that is closed when that changes.
+func (m *Master) watch(j *job) (record, <-chan struct{}) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	return j.snapshot(), j.changed
+}
+
+func (m *Master) listJobs(http.ResponseWriter, *http.Request) (any, error) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	views := []cluster.Job{}
+	for _, j := range slices.SortedFunc(maps.Values(m.jobs), func(a, b *job) int { return a.Submitted.Compare(b.Submitted) }) {
+		views = append(views, j.view())
+	}
+	return map[string]any{"jobs": views}, nil
+}
+
+func (m *Master) showJob(_ http.ResponseWriter, r *http.Request) (any, error) {
+	j, err := m.jobOf(r)
+	if err != nil {
+		return nil, err
+	}
+	wait, err := time.ParseDuration(cmp.Or(r.FormValue("wait"), "0"))
+	if err != nil || wait < 0 || wait > maxWait {
+		return nil, refuse(http.StatusBadRequest, "wait must be a time such as 30s, up to the limit of %v", maxWait)
+	}
+	for timeout := time.After(wait); ; {
+		now, changed := m.watch(j)
+		if now.State.Ended() {
+			return m.view(j), nil
+		}
+		select {
+		case <-changed:
+		case <-timeout:
+			return m.view(j), nil
+		case <-r.Context().Done():
+			return nil, errClosed
+		}
+	}
+}
+
+func (m *Master) cancelJob(_ http.ResponseWriter, r *http.Request) (any, error) {
+	j, err := m.jobOf(r)
+	if err != nil {
+		return nil, err
+	}
+	err = m.settle(func() { m.scheduler.Cancel(j.ID) })
+	return m.view(j), err
+}
+
+func (m *Master) discardResults(w http.ResponseWriter, r *http.Request) (any, error) {
+	if _, err := m.cancelJob(w, r); err != nil {
+		return nil, err
+	}
+	j, err := m.jobOf(r)
+	if err != nil {
+		return nil, err
+	}
+	var unrecorded error
+	if err := m.settle(func() {
+		if m.job(j.ID) != j {
+			return
+		}
+		m.mutex.Lock()
+		j.Discarded = true
+		discarded := j.snapshot()
+		m.mutex.Unlock()
+		unrecorded = m.writeJob(discarded)
+		m.deleteLater(spool.Prefix(j.ID))
+	}); err != nil {
+		return nil, err
+	}
+	return m.view(j), unrecorded
+}
+
+func (m *Master) workers() (workers []cluster.Worker, schemes map[string]string) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	workers, schemes = []cluster.Worker{}, map[string]string{}
+	for _, s := range m.sessions {
+		workers, schemes[s.id] = append(workers, s.Worker), s.Scheme
+	}
+	slices.SortFunc(workers, func(a, b cluster.Worker) int { return strings.Compare(a.ID, b.ID) })
+	return workers, schemes
+}
+
+func (m *Master) listWorkers(http.ResponseWriter, *http.Request) (any, error) {
+	workers, _ := m.workers()
+	return map[string]any{"workers": workers}, nil
+}
+
+// listTargets is Prometheus's HTTP service discovery.
+func (m *Master) listTargets(http.ResponseWriter, *http.Request) (any, error) {
+	workers, schemes := m.workers()
+	groups := []map[string]any{}
+	for _, w := range workers {
+		groups = append(groups, map[string]any{"targets": []string{w.HTTP}, "labels": map[string]string{"worker": w.Name, "__scheme__": schemes[w.ID]}})
+	}
+	return groups, nil
+}
+
+func (m *Master) ready() error {
+	workers, _ := m.workers()
+	if n := len(slices.DeleteFunc(workers, func(w cluster.Worker) bool { return w.Draining })); n < m.config.MinWorkers {
+		return fmt.Errorf("%d of %d workers have joined", n, m.config.MinWorkers)
+	}
+	return nil
+}

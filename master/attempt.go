@@ -1,0 +1,208 @@
+package master
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/superstep-graph/superstep/internal/barrier"
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/replica"
+	"github.com/superstep-graph/superstep/internal/resident"
+	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/scheduler"
+	"github.com/superstep-graph/superstep/internal/spool"
+)
+
+// attempt is one run of a job. The master's copy of the job runs in it, and tells the scheduler
+// only how it ends and what it saves: the loop never sees a superstep.
+type attempt struct {
+	master *Master
+	job    *job
+	epoch  uint64
+	ctx    context.Context
+	cancel context.CancelFunc
+	// placement has the session of each partition's worker, and workers has each of them once.
+	placement, workers []*session
+	replica            replica.Replica
+	spool              *spool.Writer
+	// running has the master's copy and its saves.
+	running sync.WaitGroup
+	ending  sync.Once
+
+	mutex   sync.Mutex
+	barrier *barrier.Barrier
+	// still gets a signal when the last partition has stopped working.
+	still        chan struct{}
+	firstArrival time.Time
+	saving       saving
+	// warnedOfCheckpoints belongs to the loop.
+	warnedOfCheckpoints bool
+}
+
+func (m *Master) begin(order scheduler.Start) {
+	a := &attempt{master: m, job: m.job(order.Job.ID), epoch: order.Epoch, barrier: barrier.New(len(order.Placement)), still: make(chan struct{}, 1)}
+	a.ctx, a.cancel = context.WithCancel(m.ctx)
+	start := protocol.Start{Job: order.Job.ID, Attempt: order.Job.Attempts, Request: a.job.Request, Resume: order.Resume}
+	for _, id := range order.Placement {
+		s := m.session(id)
+		a.placement, start.Placement = append(a.placement, s), append(start.Placement, protocol.Peer{ID: id, RPC: s.RPC})
+		if !slices.Contains(a.workers, s) {
+			a.workers = append(a.workers, s)
+		}
+	}
+	plan, err := replica.NewPlan(m.programs, start.Request)
+	limit := plan.Limit
+	if plan.Style.Sorted {
+		limit = rows.NoLimit
+	}
+	a.spool, a.saving.last = spool.NewWriter(a.ctx, m.store, order.Job, limit), time.Now()
+	context.AfterFunc(a.ctx, a.spool.Close)
+	a.replica.Start, a.replica.Plan, a.replica.Host, a.replica.Saves = start, plan, a, &a.running
+	a.replica.Env = bsp.Env{Partition: -1, Master: a, Threads: 1, Observers: []func(bsp.Superstep){m.metrics.Observer(), a.observe}}
+	a.update(func(j *job) {
+		if j.enter(loading, time.Now()); start.Attempt > 1 {
+			j.Stats.Recoveries++
+			m.metrics.Recoveries.Inc()
+		}
+	})
+	m.node.Logger.Info("job started", "job", start.Job, "program", start.Request.Program, "attempt", start.Attempt,
+		"workers", len(a.workers), "partitions", len(a.placement), "checkpoint", start.Resume)
+	m.attempt.Store(a)
+	if err != nil {
+		a.running.Go(func() { a.end(err) })
+		return
+	}
+	for _, s := range a.workers {
+		s.enqueue(&protocol.Down{Epoch: a.epoch, Start: &start})
+	}
+	a.running.Go(func() { a.end(a.run()) })
+}
+
+func (a *attempt) run() error {
+	if err := a.replica.Run(a.ctx); err != nil {
+		return err
+	}
+	finished := false
+	if err := a.whenStill(a.ctx, func() { finished = a.barrier.Finished() }); err != nil {
+		return err
+	}
+	if !finished {
+		return bsp.ErrOutOfStep
+	}
+	a.update(func(j *job) { j.PartRows = a.replica.PartRows })
+	return nil
+}
+
+// end tells the scheduler of the first outcome.
+func (a *attempt) end(err error) {
+	a.ending.Do(func() {
+		s := a.master.scheduler
+		if err == nil || errors.Is(err, rows.ErrEnough) {
+			var output scheduler.Output
+			if output, err = a.spool.Cut(); err == nil {
+				a.master.post(func() { s.Succeeded(a.epoch, output) })
+				return
+			}
+			err = cannotSpool(err)
+		}
+		switch failure := replica.Explain(err); failure.Kind {
+		case protocol.Transient:
+			a.master.post(func() { s.Disconnected(a.epoch, failure.Message) })
+		case protocol.BadCheckpoint:
+			a.master.post(func() { s.CannotResume(a.epoch, failure.Message) })
+		default:
+			a.update(func(j *job) { j.Stack = failure.Stack })
+			a.master.post(func() { s.Failed(a.epoch, failure.Message) })
+		}
+	})
+}
+
+func cannotSpool(err error) error { return fmt.Errorf("the master cannot keep the rows: %w", err) }
+
+// stop is the scheduler's order to end the attempt.
+func (a *attempt) stop(final bool) {
+	m := a.master
+	if !final {
+		a.update(func(j *job) { j.setBack = time.Now(); j.enter(waiting, j.setBack) })
+	}
+	a.cancel()
+	m.attempt.Store(nil)
+	for _, s := range a.workers {
+		s.enqueue(&protocol.Down{Epoch: a.epoch, Stop: &protocol.Stop{Final: final}})
+	}
+	if final {
+		id, state := a.job.ID, a.job.State
+		// Close does not wait for this, since a user's hook may never return.
+		go func() {
+			a.running.Wait()
+			m.post(func() { m.background.Go(func() { m.tidy(id, state) }) })
+		}()
+	}
+}
+
+// update changes the job, unless the attempt is over.
+func (a *attempt) update(change func(*job)) {
+	a.master.mutex.Lock()
+	defer a.master.mutex.Unlock()
+	if a.ctx.Err() == nil && a.job.progress.Stage != "" {
+		change(a.job)
+	}
+}
+
+// receive takes a worker's message, in the order in which it has sent them.
+func (a *attempt) receive(from *session, message *protocol.Up) {
+	p := message.Partition
+	if p < 0 || p >= len(a.placement) || a.placement[p] != from {
+		return
+	}
+	var err error
+	switch {
+	case message.Report != nil:
+		err = a.arrive(func() error { return a.barrier.Arrive(p, message.Report) })
+	case message.Done != nil:
+		err = a.arrive(func() error { return a.barrier.Finish(p) })
+	case message.Rows != nil:
+		if err = a.spool.WriteRows(message.Rows.Chunk, message.Rows.Count); err != nil {
+			err = cannotSpool(err)
+		}
+	case message.Saved != nil:
+		a.saved(p, *message.Saved)
+	case message.Failed != nil:
+		err = message.Failed
+	}
+	if err != nil {
+		a.end(err)
+	}
+}
+
+func (a *attempt) observe(s bsp.Superstep) {
+	a.update(func(j *job) { j.Columns = a.replica.Table.Columns; j.addSuperstep(s) })
+}
+
+// Opened implements replica.Lead.
+func (a *attempt) Opened(g resident.Opened) {
+	metrics := a.master.metrics
+	metrics.Opened(g.Part.Catalog.Vertices, g.Part.Catalog.Edges, g.Skew)
+	a.update(func(j *job) {
+		now, from := time.Now(), "memory"
+		if !g.Reused {
+			from = "files"
+			metrics.Loaded(now.Sub(j.entered))
+		}
+		if metrics.Opens.WithLabelValues(from).Inc(); !j.setBack.IsZero() {
+			metrics.RecoveryDuration.Observe(now.Sub(j.setBack).Seconds())
+		}
+		j.enter(computing, now)
+	})
+}
+
+// Computed implements replica.Lead.
+func (a *attempt) Computed() { a.update(func(j *job) { j.enter(writing, time.Now()) }) }
+
+// Warn implements replica.Lead.
+func (a *attempt) Warn(message string) { a.master.warn(a.job, message) }

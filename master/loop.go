@@ -1,0 +1,173 @@
+package master
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/scheduler"
+	"github.com/superstep-graph/superstep/internal/spool"
+)
+
+var errClosed = errors.New("the master is shutting down")
+
+// post has the loop run an event. Events from one goroutine are run in order.
+func (m *Master) post(event func()) {
+	select {
+	case m.events <- event:
+	case <-m.ctx.Done():
+	}
+}
+
+// settle has the loop run an event, and waits until the actions that follow from it are done.
+func (m *Master) settle(event func()) error {
+	done := make(chan struct{})
+	m.post(event)
+	m.post(func() { close(done) })
+	select {
+	case <-done:
+		return nil
+	case <-m.ctx.Done():
+		return errClosed
+	}
+}
+
+// loop is the shell around the scheduler.
+func (m *Master) loop() {
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for {
+		select {
+		case event := <-m.events:
+			event()
+		case <-m.node.Changed:
+			m.dropDeadWorkers()
+		case <-timer.C:
+		case <-m.ctx.Done():
+			return
+		}
+		for complete := false; !complete && m.ctx.Err() == nil; {
+			actions, next := m.scheduler.Decide(time.Now())
+			if timer.Stop(); !next.IsZero() {
+				timer.Reset(time.Until(next))
+			}
+			complete = m.carryOut(actions)
+		}
+	}
+}
+
+// carryOut reports whether all actions could be done.
+func (m *Master) carryOut(actions []scheduler.Action) bool {
+	for i, action := range actions {
+		switch a := action.(type) {
+		case scheduler.Record:
+			if last, err := m.record(a.Job); err != nil {
+				m.scheduler.Unrecorded(last, fmt.Sprintf("the master cannot write its state: %v", err), actions[i+1:])
+				return false
+			}
+		case scheduler.Start:
+			m.begin(a)
+		case scheduler.Stop:
+			m.current(a.Epoch, func(current *attempt) { current.stop(a.Final) })
+		case scheduler.AskCheckpoint:
+			m.current(a.Epoch, (*attempt).askCheckpoint)
+		case scheduler.EndCheckpoint:
+			m.current(a.Epoch, func(current *attempt) { current.endCheckpoint(a.Error) })
+		case scheduler.DeleteCheckpoint:
+			m.deleteLater(checkpoint.Prefix(a.Job) + a.Name + "/")
+		case scheduler.Notice:
+			m.node.Logger.Warn("job set back", "job", a.Job, "reason", a.Message)
+			m.warn(m.job(a.Job), a.Message+"; the job goes on from an earlier point")
+		case scheduler.Dismiss:
+			if s := m.session(a.Worker); s != nil {
+				s.enqueue(&protocol.Down{Dismiss: true})
+			}
+		case scheduler.Forget:
+			m.forget(a.Job)
+		}
+	}
+	return true
+}
+
+// current calls do if the epoch is that of the running attempt.
+func (m *Master) current(epoch uint64, do func(*attempt)) {
+	if a := m.attempt.Load(); a != nil && a.epoch == epoch {
+		do(a)
+	}
+}
+
+// record stores the scheduler's part of a job and then shows it. If that fails, it returns what is
+// still shown. A failure is shown in any case.
+func (m *Master) record(next scheduler.Job) (last scheduler.Job, err error) {
+	j, now := m.job(next.ID), time.Now()
+	m.mutex.Lock()
+	if next.State.Ended() {
+		j.enter("", now)
+	}
+	last, updated := j.Job, j.snapshot()
+	m.mutex.Unlock()
+	if updated.Job = next; next.State.Ended() {
+		updated.Ended = now
+	}
+	if err := m.writeJob(updated); err != nil {
+		m.node.Logger.Error("cannot write the state", "job", next.ID, "error", err)
+		if next.State != cluster.Failed {
+			return last, err
+		}
+	}
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	j.Job, j.Ended = next, updated.Ended
+	j.announce()
+	m.countJobs()
+	if next.State.Ended() && !last.State.Ended() {
+		m.metrics.Ended(string(next.State), now.Sub(j.Submitted))
+		m.node.Logger.Info("job ended", "job", j.ID, "state", j.State, "seconds", now.Sub(j.Submitted).Seconds(), "rows", j.rows(), "error", j.Error)
+		if m.attempt.Load() == nil || m.attempt.Load().job != j {
+			m.background.Go(func() { m.tidy(next.ID, next.State) })
+		}
+	}
+	return last, nil
+}
+
+func (m *Master) countJobs() {
+	counts := map[cluster.State]float64{}
+	for _, j := range m.jobs {
+		counts[j.State]++
+	}
+	for _, state := range []cluster.State{cluster.Queued, cluster.Running} {
+		m.metrics.Jobs.WithLabelValues(string(state)).Set(counts[state])
+	}
+}
+
+// tidy deletes what an ended job does not need.
+func (m *Master) tidy(id string, state cluster.State) {
+	if m.delete(checkpoint.Prefix(id)); state != cluster.Succeeded {
+		m.delete(spool.Prefix(id))
+	}
+}
+
+func (m *Master) forget(id string) {
+	m.mutex.Lock()
+	delete(m.jobs, id)
+	m.mutex.Unlock()
+	// The record goes last, so that a crash leaves nothing that no job names.
+	m.background.Go(func() {
+		m.delete(checkpoint.Prefix(id))
+		m.delete(spool.Prefix(id))
+		m.logDeletion(m.store.Delete(m.ctx, jobKey(id)))
+	})
+}
+
+func (m *Master) deleteLater(prefix string) { m.background.Go(func() { m.delete(prefix) }) }
+
+func (m *Master) delete(prefix string) { m.logDeletion(m.store.DeleteAll(m.ctx, prefix)) }
+
+func (m *Master) logDeletion(err error) {
+	if err != nil && m.ctx.Err() == nil {
+		m.node.Logger.Warn("cannot delete from the state", "error", err)
+	}
+}

@@ -1,0 +1,160 @@
+// Package master runs the master of a cluster. It queues jobs, runs their barriers, aggregators and
+// master hooks, keeps their rows for clients, and starts them again when a worker is lost. It never
+// holds a graph.
+package master
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/builtin"
+	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/scheduler"
+	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/internal/telemetry"
+	"github.com/superstep-graph/superstep/registry"
+)
+
+// Config holds the settings of a master. The zero value works.
+type Config struct {
+	cluster.Node
+	// Programs are a user's own. Every worker must have the same.
+	Programs []registry.Program
+	// State is a folder or an s3:// URL for jobs, rows and checkpoints, which the workers must reach
+	// too. A master that starts with the state of another goes on with its jobs, so only one may use
+	// it at a time. The default is a temporary folder.
+	State string
+	// CheckpointEvery applies to the requests that do not set it.
+	CheckpointEvery int
+	// CheckpointInterval is the time after which any job is saved at its next superstep. The
+	// default is a minute.
+	CheckpointInterval time.Duration
+	// MinWorkers must have joined before a job starts. The default is 1.
+	MinWorkers int
+	// WorkerWait is how long a job waits for workers before it fails. The default is a minute.
+	WorkerWait time.Duration
+	// KeepJobs is how many ended jobs are kept, with their rows. The default is 100.
+	KeepJobs int
+}
+
+// Master is a running master.
+type Master struct {
+	config   Config
+	node     *node.Node
+	programs task.Set
+	metrics  *telemetry.Master
+	store    *blobs.Store
+	// scratch is the temporary folder, if the store is in one.
+	scratch string
+
+	ctx  context.Context
+	stop context.CancelFunc
+	// events are run by the loop, which alone touches the scheduler.
+	events    chan func()
+	scheduler *scheduler.Scheduler
+	attempt   atomic.Pointer[attempt]
+	// background has the loop and what it has left to delete.
+	background sync.WaitGroup
+	closing    func() error
+
+	// mutex guards the maps and all fields of the jobs.
+	mutex    sync.Mutex
+	jobs     map[string]*job
+	sessions map[string]*session
+}
+
+// Start starts a master, which runs until it is closed. ctx bounds only the start.
+func Start(ctx context.Context, config Config) (*Master, error) {
+	if config.CheckpointEvery < 0 || config.CheckpointInterval < 0 || config.MinWorkers < 0 || config.WorkerWait < 0 || config.KeepJobs < 0 {
+		return nil, errors.New("the intervals, counts and times of a master cannot be negative")
+	}
+	config.CheckpointInterval, config.WorkerWait = cmp.Or(config.CheckpointInterval, time.Minute), cmp.Or(config.WorkerWait, time.Minute)
+	config.MinWorkers, config.KeepJobs = cmp.Or(config.MinWorkers, 1), cmp.Or(config.KeepJobs, 100)
+	programs, err := builtin.With(config.Programs)
+	if err != nil {
+		return nil, err
+	}
+	m := &Master{config: config, programs: programs.All, events: make(chan func(), 64), jobs: map[string]*job{}, sessions: map[string]*session{}}
+	if m.node, err = node.Open(config.Node, true); err != nil {
+		return nil, err
+	}
+	m.ctx, m.stop = context.WithCancel(context.WithoutCancel(ctx))
+	m.closing = sync.OnceValue(m.close)
+	if err := m.open(ctx); err != nil {
+		return nil, errors.Join(err, m.Close())
+	}
+	protocol.ServeControl(m.node.Server, m.serveWorker)
+	m.background.Go(m.loop)
+	m.node.Serve(m.routes())
+	m.node.Logger.Info("master started", "id", m.node.ID, "listen", m.node.HTTPAddress, "gossip", m.GossipAddress(), "rpc", m.node.RPCAddress, "state", m.store.Location())
+	return m, nil
+}
+
+func (m *Master) open(ctx context.Context) (err error) {
+	if m.metrics, err = telemetry.NewMaster(m.node.Metrics, m.node.Members); err != nil {
+		return err
+	}
+	m.config.DataRoots = slices.Clone(m.config.DataRoots)
+	for i, root := range m.config.DataRoots {
+		if m.config.DataRoots[i], err = filepath.Abs(root); err != nil {
+			return err
+		}
+	}
+	if m.config.State != "" {
+		m.store, err = blobs.Open(ctx, m.config.State)
+	} else if m.scratch, err = os.MkdirTemp("", "superstep-state-"); err == nil {
+		m.store, err = blobs.OpenScratch(m.scratch)
+	}
+	if err != nil {
+		return fmt.Errorf("--state: %w", err)
+	}
+	recorded, err := m.readJobs(ctx)
+	if err == nil {
+		err = checkpoint.Mark(ctx, m.store, m.node.ID)
+	}
+	if err != nil {
+		return fmt.Errorf("--state: %w", err)
+	}
+	// Epochs start at random, so that none is taken for one of an earlier master's.
+	limits := scheduler.Config{MinWorkers: m.config.MinWorkers, WorkerWait: m.config.WorkerWait, KeepJobs: m.config.KeepJobs}
+	m.scheduler = scheduler.New(limits, time.Now(), rand.Uint64()>>1, recorded)
+	m.countJobs()
+	return nil
+}
+
+// GossipAddress returns the address that workers join.
+func (m *Master) GossipAddress() string { return m.node.Group.Address() }
+
+// Client returns a client with the master's address and token.
+func (m *Master) Client() *cluster.Client {
+	return &cluster.Client{Address: m.node.Scheme + "://" + m.node.HTTPAddress, Token: m.node.Keys.Token()}
+}
+
+// Close stops the master. Jobs that have not ended go on under the next one with the same State.
+func (m *Master) Close() error { return m.closing() }
+
+func (m *Master) close() (err error) {
+	m.stop()
+	m.node.Close()
+	m.background.Wait()
+	if m.store != nil {
+		err = m.store.Close()
+	}
+	if m.scratch != "" {
+		err = errors.Join(err, os.RemoveAll(m.scratch))
+	}
+	return err
+}

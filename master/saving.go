@@ -1,0 +1,87 @@
+package master
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/protocol"
+)
+
+// streamBytes is how many bytes of rows call for a checkpoint, which lets clients have them.
+const streamBytes = 16 << 20
+
+// saving decides when an attempt saves itself.
+type saving struct {
+	// pending is set from the barrier of a checkpoint until it counts or has failed. No other is
+	// begun meanwhile, so a slow store makes checkpoints rarer and never holds the job up.
+	pending, asked bool
+	supersteps     int
+	last           time.Time
+}
+
+// Due implements replica.Lead. All partitions wait, so the spool has just the rows found so far.
+func (a *attempt) Due(name string, phaseEnds bool) bool {
+	config, now, uncut := a.master.config, time.Now(), a.spool.Uncut()
+	every := cmp.Or(a.replica.Start.Request.CheckpointEvery, config.CheckpointEvery)
+	a.mutex.Lock()
+	s := &a.saving
+	s.supersteps++
+	due := !s.pending && (s.asked || every > 0 && (phaseEnds || s.supersteps >= every) || now.Sub(s.last) >= config.CheckpointInterval || uncut >= streamBytes)
+	if due {
+		*s = saving{pending: true, last: now}
+	}
+	a.mutex.Unlock()
+	if !due {
+		return false
+	}
+	output, err := a.spool.Cut()
+	if err != nil {
+		a.end(cannotSpool(err))
+		return false
+	}
+	a.master.post(func() { a.master.scheduler.Saving(a.epoch, name, output) })
+	return true
+}
+
+// Store implements replica.Lead.
+func (a *attempt) Store(context.Context) (*blobs.Store, error) { return a.master.store, nil }
+
+// Saved implements replica.Lead.
+func (a *attempt) Saved(piece protocol.Saved) { a.saved(-1, piece) }
+
+func (a *attempt) saved(partition int, piece protocol.Saved) {
+	if piece.Error == "" {
+		a.master.metrics.CheckpointBytes.Add(float64(max(piece.Bytes, 0)))
+	}
+	a.master.post(func() { a.master.scheduler.Saved(a.epoch, piece.Checkpoint, partition, piece.Error) })
+}
+
+func (a *attempt) askCheckpoint() {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	a.saving.asked = true
+}
+
+func (a *attempt) endCheckpoint(failure string) {
+	m := a.master
+	a.mutex.Lock()
+	took := time.Since(a.saving.last)
+	a.saving.pending = false
+	a.mutex.Unlock()
+	if failure != "" {
+		m.metrics.Checkpoints.WithLabelValues("failed").Inc()
+		if a.warnedOfCheckpoints {
+			return
+		}
+		a.warnedOfCheckpoints = true
+		m.node.Logger.Warn("checkpoint failed", "job", a.job.ID, "error", failure)
+		a.Warn("a checkpoint could not be written, and the job goes on without it: " + failure)
+		return
+	}
+	m.metrics.Checkpoints.WithLabelValues("saved").Inc()
+	m.metrics.CheckpointDuration.Observe(took.Seconds())
+	m.node.Logger.Debug("checkpoint saved", "job", a.job.ID, "seconds", took.Seconds())
+	a.update(func(j *job) { j.Stats.Checkpoints++ })
+}

@@ -1,0 +1,175 @@
+package worker
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/budget"
+	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/parts"
+	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/replica"
+	"github.com/superstep-graph/superstep/internal/resident"
+	"github.com/superstep-graph/superstep/internal/security"
+)
+
+// retireTimeout is how long an attempt waits for the one before to free its memory. A user's
+// program may never return.
+const retireTimeout = 2 * time.Second
+
+// attempt is the worker's share of one run of a job.
+type attempt struct {
+	worker     *Worker
+	session    *session
+	epoch      uint64
+	start      protocol.Start
+	roots      *security.Roots
+	partitions map[int]*partition
+
+	// work ends with the first failure. The streams stay until the master ends wire, or else a peer
+	// could report a lost connection before the true cause is known.
+	wire, work    context.Context
+	hangUp, halt  context.CancelFunc
+	failing       sync.Once
+	final, saving atomic.Bool
+	// running has the partitions and their saves.
+	running sync.WaitGroup
+
+	mutex  sync.Mutex
+	graphs []*resident.Graph
+}
+
+func (w *Worker) begin(s *session, epoch uint64, start protocol.Start) {
+	a := &attempt{worker: w, session: s, epoch: epoch, start: start, partitions: map[int]*partition{}}
+	a.wire, a.hangUp = context.WithCancel(s.ctx)
+	a.work, a.halt = context.WithCancel(a.wire)
+	for i, peer := range start.Placement {
+		if peer.ID == w.node.ID {
+			a.partitions[i] = newPartition(a, i)
+		}
+	}
+	w.peers.keep(start.Placement)
+	w.attempt.Store(a)
+	w.metrics.Partitions.Set(float64(len(a.partitions)))
+	w.node.Logger.Info("job started", "job", start.Job, "attempt", start.Attempt, "partitions", len(a.partitions))
+	before, retired := w.retired, make(chan struct{})
+	w.retired = retired
+	go func() {
+		if before != nil {
+			select {
+			case <-before:
+			case <-time.After(retireTimeout):
+			}
+		}
+		a.run()
+		close(retired)
+		a.tidy()
+	}()
+}
+
+// endAttempt ends the running attempt, if there is one. final is set if its job has ended too.
+func (w *Worker) endAttempt(final bool) {
+	a := w.attempt.Swap(nil)
+	if a == nil {
+		return
+	}
+	a.final.Store(final)
+	a.hangUp()
+	w.metrics.Partitions.Set(0)
+	if !final {
+		// A connection may be what has failed.
+		w.peers.keep(nil)
+	}
+}
+
+// run returns when the attempt has been ended and all its goroutines are gone.
+func (a *attempt) run() {
+	w := a.worker
+	plan, err := replica.NewPlan(w.programs, a.start.Request)
+	if err == nil {
+		a.roots, err = w.locate(&a.start.Request, a.session.welcome.DataRoots)
+	}
+	if err != nil {
+		a.fail(fmt.Errorf("worker %s: %w", w.node.Name, err))
+		return
+	}
+	threads := max(cmp.Or(a.start.Request.Threads, w.config.Threads)/max(len(a.partitions), 1), 1)
+	for index, p := range a.partitions {
+		r := &replica.Replica{
+			Start: a.start, Plan: plan, Env: bsp.Env{Partition: index, Worker: p, Threads: threads},
+			Host: p, Graphs: &w.graphs, Allow: a.roots.Allow, Sink: p, Saves: &a.running,
+		}
+		a.running.Go(func() {
+			if err := r.Run(a.work); err != nil {
+				a.fail(err)
+			} else if err := p.tell(&protocol.Up{Done: &protocol.Done{}}); err != nil {
+				a.fail(err)
+			}
+		})
+	}
+	overBudget := budget.Watch(a.work, a.memoryLimit(), a.shed)
+	if overBudget != nil {
+		w.metrics.OverBudget.Inc()
+		a.fail(fmt.Errorf("worker %s: %w", w.node.Name, overBudget))
+	}
+	<-a.wire.Done()
+	if a.running.Wait(); overBudget != nil {
+		debug.FreeOSMemory()
+	}
+}
+
+func (a *attempt) memoryLimit() int64 {
+	own, asked := a.worker.config.MemoryBytes, a.start.Request.MemoryBytes
+	if own > 0 && asked > 0 {
+		return min(own, asked)
+	}
+	return cmp.Or(own, asked)
+}
+
+// shed lets go of the graphs that the attempt does not use.
+func (a *attempt) shed() {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	a.worker.graphs.Shed(a.graphs)
+}
+
+// fail tells the master of the first failure, and stops the work.
+func (a *attempt) fail(err error) {
+	a.failing.Do(func() {
+		if a.work.Err() != nil {
+			return
+		}
+		a.halt()
+		failure := replica.Explain(err)
+		a.worker.node.Logger.Warn("job failed here", "job", a.start.Job, "error", failure.Message)
+		for _, p := range a.partitions {
+			_ = p.tell(&protocol.Up{Failed: failure}) // If the master is gone, so is the attempt.
+			break
+		}
+	})
+}
+
+// tidy removes what the attempt may have written after the master has tidied up after an ended job.
+func (a *attempt) tidy() {
+	if <-a.wire.Done(); !a.final.Load() {
+		return
+	}
+	var err error
+	if folder := (parts.Folder{Path: a.start.Request.Parts, Job: a.start.Job}); folder.Path != "" && a.roots != nil && a.roots.Allow(folder.Staging()) == nil {
+		err = folder.Discard()
+	}
+	if a.saving.Load() {
+		if store, unshared := a.session.openStore(a.session.ctx); unshared == nil {
+			err = cmp.Or(err, store.DeleteAll(a.session.ctx, checkpoint.Prefix(a.start.Job)))
+		}
+	}
+	if err != nil {
+		a.worker.node.Logger.Debug("cannot tidy up", "job", a.start.Job, "error", err)
+	}
+}

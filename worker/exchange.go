@@ -1,0 +1,133 @@
+package worker
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"google.golang.org/grpc"
+
+	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/protocol"
+)
+
+// peers has the connections to other workers, which last from job to job.
+type peers struct {
+	node  *node.Node
+	mutex sync.Mutex
+	// wanted has the workers of the latest attempt, so that an earlier one can add no connection.
+	wanted []protocol.Peer
+	conns  map[protocol.Peer]*grpc.ClientConn
+}
+
+func (p *peers) conn(peer protocol.Peer) (*grpc.ClientConn, error) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if conn := p.conns[peer]; conn != nil {
+		return conn, nil
+	}
+	if !slices.Contains(p.wanted, peer) {
+		return nil, errors.New("the attempt is over")
+	}
+	conn, err := protocol.Dial(peer.RPC, p.node.Keys.ClientCredentials(), p.node.FailureTimeout)
+	if err != nil {
+		return nil, err
+	}
+	if p.conns == nil {
+		p.conns = map[protocol.Peer]*grpc.ClientConn{}
+	}
+	p.conns[peer] = conn
+	return conn, nil
+}
+
+// keep closes the connections to all but the given workers.
+func (p *peers) keep(wanted []protocol.Peer) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.wanted = wanted
+	for peer, conn := range p.conns {
+		if !slices.Contains(wanted, peer) {
+			_ = conn.Close() // Its streams belong to attempts that are over.
+			delete(p.conns, peer)
+		}
+	}
+}
+
+// sendAbroad waits while the peer or the network is behind.
+func (p *partition) sendAbroad(to int, data []byte) error {
+	peer := p.start.Placement[to]
+	stream, err := p.streamTo(peer)
+	p.worker.metrics.SentBytes.Add(float64(len(data)))
+	for more := true; more && err == nil; {
+		n := min(len(data), protocol.MaxPiece)
+		more = n < len(data)
+		err = stream.Send(&protocol.Piece{Epoch: p.epoch, From: p.index, To: to, Step: p.step, More: more, Data: data[:n]})
+		data = data[n:]
+	}
+	if err != nil {
+		return p.cutOff(peer.ID, err)
+	}
+	return nil
+}
+
+func (a *attempt) cutOff(peer string, err error) error {
+	return protocol.Broken(fmt.Sprintf("worker %s has lost its connection to %s", a.worker.node.ID, peer), err)
+}
+
+func (p *partition) streamTo(peer protocol.Peer) (*protocol.ExchangeClient, error) {
+	if stream := p.streams[peer.ID]; stream != nil {
+		return stream, nil
+	}
+	conn, err := p.worker.peers.conn(peer)
+	if err != nil {
+		return nil, err
+	}
+	stream, err := protocol.OpenExchange(p.wire, conn)
+	if err != nil {
+		return nil, err
+	}
+	p.streams[peer.ID] = stream
+	// Frames that were sent may yet be lost, and their receiver would wait for ever.
+	p.running.Go(func() {
+		_, err := stream.Recv()
+		p.fail(p.cutOff(peer.ID, err))
+	})
+	return stream, nil
+}
+
+// servePeer takes the frames of one partition of a peer. It never makes that wait: all frames of a
+// superstep must be here before the next can begin, and the memory budget bounds them.
+func (w *Worker) servePeer(stream *protocol.ExchangeServer) error {
+	var a *attempt
+	var from int
+	var data []byte
+	for {
+		piece, err := stream.Recv()
+		if err != nil {
+			if a != nil {
+				a.fail(a.cutOff(a.start.Placement[from].ID, err))
+			}
+			return err
+		}
+		if a = w.attempt.Load(); a == nil || a.epoch != piece.Epoch {
+			return errors.New("the attempt is over")
+		}
+		to := a.partitions[piece.To]
+		if from = piece.From; to == nil || from < 0 || from >= len(a.start.Placement) {
+			return errors.New("a frame is misaddressed")
+		}
+		w.metrics.ReceivedBytes.Add(float64(len(piece.Data)))
+		if data == nil {
+			data = piece.Data
+		} else {
+			data = append(data, piece.Data...)
+		}
+		if !piece.More {
+			if a.work.Err() == nil {
+				to.deliver(piece.Step, frame{from, data})
+			}
+			data = nil
+		}
+	}
+}

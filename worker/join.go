@@ -1,0 +1,67 @@
+package worker
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/superstep-graph/superstep/internal/membership"
+	"github.com/superstep-graph/superstep/internal/protocol"
+)
+
+// The pause between two tries at finding a master grows from one to the other.
+const (
+	shortestPause = 20 * time.Millisecond
+	longestPause  = time.Second
+)
+
+// followMasters serves one master after another, until the worker is to go.
+func (w *Worker) followMasters() error {
+	pause, alone, lastProblem := shortestPause, time.Now(), ""
+	for {
+		err := w.findAndServe()
+		if reason, refused := protocol.Refusal(err); refused {
+			return fmt.Errorf("the master has turned this worker away: %s", reason)
+		}
+		if w.joined.Swap(false) {
+			pause, alone, lastProblem = shortestPause, time.Now(), ""
+		}
+		if w.draining.Err() != nil {
+			return nil
+		}
+		if limit := w.config.JoinTimeout; limit > 0 && time.Since(alone) > limit {
+			return fmt.Errorf("no master at %s for %v: %w", strings.Join(w.config.Join, ", "), limit, err)
+		}
+		if err.Error() != lastProblem {
+			lastProblem = err.Error()
+			w.node.Logger.Warn("no master; trying again", "reason", lastProblem)
+		}
+		select {
+		case <-time.After(pause):
+			pause = min(2*pause, longestPause)
+		case <-w.draining.Done():
+			return nil
+		}
+	}
+}
+
+// findAndServe returns why it has no master, or no longer has.
+func (w *Worker) findAndServe() error {
+	// Joining again finds a restarted master, and tells all that a worker given up for dead lives.
+	ctx, cancel := context.WithTimeout(w.draining, w.node.FailureTimeout)
+	err := w.node.Group.Join(ctx, w.config.Join)
+	cancel()
+	var newest membership.Member
+	for _, member := range w.node.Group.Members() {
+		if member.Meta.Master && member.Meta.Started > newest.Meta.Started {
+			newest = member
+		}
+	}
+	if newest.Name != "" {
+		return w.serve(newest)
+	}
+	return cmp.Or(err, errors.New("the members that were reached know of no master"))
+}

@@ -1,0 +1,106 @@
+package worker
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/membership"
+	"github.com/superstep-graph/superstep/internal/protocol"
+)
+
+// session is the worker's stream to one master. No attempt outlives it.
+type session struct {
+	ctx     context.Context
+	stream  *protocol.ControlClient
+	sending sync.Mutex
+	welcome protocol.Welcome
+
+	opening sync.Mutex
+	store   *blobs.Store
+}
+
+func (s *session) send(message *protocol.Up) error {
+	s.sending.Lock()
+	defer s.sending.Unlock()
+	if err := s.stream.Send(message); err != nil {
+		return protocol.Broken("the master was lost", err)
+	}
+	return nil
+}
+
+// openStore opens the place of checkpoints when it is first needed.
+func (s *session) openStore(ctx context.Context) (_ *blobs.Store, err error) {
+	s.opening.Lock()
+	defer s.opening.Unlock()
+	if s.store == nil {
+		if s.store, err = checkpoint.OpenShared(ctx, s.welcome.Store, s.welcome.Master); err == nil {
+			context.AfterFunc(s.ctx, func() { _ = s.store.Close() }) // All that counts has been committed.
+		}
+	}
+	return s.store, err
+}
+
+// serve does what a master says, and returns why that has ended.
+func (w *Worker) serve(master membership.Member) error {
+	ctx, end := context.WithCancelCause(w.ctx)
+	var helpers sync.WaitGroup
+	defer helpers.Wait()
+	defer end(nil)
+	conn, err := protocol.Dial(master.Meta.RPC, w.node.Keys.ClientCredentials(), w.node.FailureTimeout)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = conn.Close() }() // The stream has ended by then.
+	helpers.Go(func() { end(w.watchMaster(ctx, master.Name)) })
+	s := &session{ctx: ctx}
+	if s.stream, err = protocol.OpenControl(ctx, conn, protocol.BuildOf(w.programs)); err != nil {
+		return err
+	}
+	self := cluster.Worker{ID: w.node.ID, Name: w.node.Name, HTTP: w.node.HTTPAddress, Threads: w.config.Threads, MemoryBytes: w.config.MemoryBytes}
+	// If sending fails, receiving tells why.
+	_ = s.send(&protocol.Up{Hello: &protocol.Hello{Worker: self, RPC: w.node.RPCAddress, Scheme: w.node.Scheme}})
+	defer context.AfterFunc(w.draining, func() { _ = s.send(&protocol.Up{Draining: true}) })()
+	defer w.endAttempt(false)
+	for {
+		message, err := s.stream.Recv()
+		if err != nil {
+			return cmp.Or(context.Cause(ctx), err)
+		}
+		current := w.attempt.Load()
+		switch {
+		case message.Welcome != nil:
+			s.welcome = *message.Welcome
+			w.joined.Store(true)
+			w.node.Logger.Info("joined the master", "master", master.Name)
+		case message.Dismiss:
+			return errors.New("the master has dismissed the worker")
+		case message.Start != nil:
+			w.endAttempt(false)
+			w.begin(s, message.Epoch, *message.Start)
+		case current == nil || current.epoch != message.Epoch:
+		case message.Stop != nil:
+			w.endAttempt(message.Stop.Final)
+		case message.Wake != nil:
+			if p := current.partitions[message.Wake.Partition]; p != nil {
+				p.wake(message.Wake)
+			}
+		}
+	}
+}
+
+// watchMaster returns when gossip gives the master up.
+func (w *Worker) watchMaster(ctx context.Context, name string) error {
+	for w.node.Group.Alive(name) {
+		select {
+		case <-w.node.Changed:
+		case <-ctx.Done():
+			return nil
+		}
+	}
+	return errors.New("gossip has declared the master dead")
+}

@@ -1,0 +1,150 @@
+// Package worker runs a worker of a cluster. It loads its share of each graph, keeps that for later
+// jobs, runs partitions, exchanges their messages with its peers and writes their checkpoints.
+package worker
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"sync/atomic"
+	"time"
+
+	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/budget"
+	"github.com/superstep-graph/superstep/internal/builtin"
+	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/resident"
+	"github.com/superstep-graph/superstep/internal/security"
+	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/internal/telemetry"
+	"github.com/superstep-graph/superstep/registry"
+)
+
+// Config holds the settings of a worker. Only Join is needed.
+type Config struct {
+	cluster.Node
+	// Join has the gossip address of the master, or of any members of its cluster.
+	Join []string
+	// JoinTimeout is how long the worker goes without a master before it gives up. The default is
+	// to try for ever.
+	JoinTimeout time.Duration
+	// Programs are a user's own, the same as the master's.
+	Programs []registry.Program
+	// Threads defaults to one for each core.
+	Threads int
+	// MemoryBytes is the budget of the whole process. Graphs that are not in use are let go to stay
+	// within it, and then the job fails. On Linux the default is four fifths of the memory of the
+	// machine or container, and elsewhere there is none.
+	MemoryBytes int64
+}
+
+// Worker is a running worker.
+type Worker struct {
+	config   Config
+	node     *node.Node
+	programs task.Set
+	metrics  *telemetry.Worker
+	graphs   resident.Cache
+	peers    peers
+
+	ctx  context.Context
+	stop context.CancelCauseFunc
+	// draining ends when the worker is to go.
+	draining context.Context
+	drain    context.CancelFunc
+	joined   atomic.Bool
+	attempt  atomic.Pointer[attempt]
+	done     chan struct{}
+	err      error
+	// retired is closed when the partitions of the latest attempt have returned.
+	retired chan struct{}
+}
+
+var errStopped = errors.New("the worker was stopped")
+
+// Start starts a worker, which looks for its master in the background.
+func Start(config Config) (*Worker, error) {
+	switch {
+	case len(config.Join) == 0:
+		return nil, errors.New("a worker needs the gossip address of its master to join")
+	case config.Threads < 0 || config.Threads > parallel.MaxThreads:
+		return nil, fmt.Errorf("the threads must be from 1 to the limit of %d", parallel.MaxThreads)
+	case config.MemoryBytes < 0 || config.JoinTimeout < 0:
+		return nil, errors.New("the memory budget and the join timeout cannot be negative")
+	}
+	for _, address := range config.Join {
+		if _, _, err := net.SplitHostPort(address); err != nil {
+			return nil, fmt.Errorf("--join: %w", err)
+		}
+	}
+	if len(config.DataRoots) > 0 {
+		if _, err := security.NewRoots(config.DataRoots); err != nil {
+			return nil, err
+		}
+	}
+	programs, err := builtin.With(config.Programs)
+	if err != nil {
+		return nil, err
+	}
+	config.Threads, config.MemoryBytes = parallel.Threads(config.Threads), cmp.Or(config.MemoryBytes, budget.Default())
+	w := &Worker{config: config, programs: programs.All, done: make(chan struct{})}
+	if w.node, err = node.Open(config.Node, false); err != nil {
+		return nil, err
+	}
+	if w.metrics, err = telemetry.NewWorker(w.node.Metrics, w.node.Members, w.graphs.Size); err != nil {
+		w.node.Close()
+		return nil, err
+	}
+	w.metrics.Budget.Set(float64(config.MemoryBytes))
+	w.graphs.Limit, w.peers.node = config.MemoryBytes/2, w.node
+	w.ctx, w.stop = context.WithCancelCause(context.Background())
+	w.draining, w.drain = context.WithCancel(w.ctx)
+	protocol.ServeExchange(w.node.Server, w.servePeer)
+	w.node.Serve(w.node.Routes(w.ready))
+	w.node.Logger.Info("worker started", "id", w.node.ID, "listen", w.node.HTTPAddress, "gossip", w.node.Group.Address(), "rpc", w.node.RPCAddress,
+		"threads", config.Threads, "memory_bytes", config.MemoryBytes)
+	go func() {
+		defer close(w.done)
+		w.err = w.followMasters()
+		w.stop(errStopped)
+		w.peers.keep(nil)
+		w.node.Close()
+	}()
+	return w, nil
+}
+
+func (w *Worker) ready() error {
+	switch {
+	case w.draining.Err() != nil:
+		return errors.New("the worker is draining")
+	case !w.joined.Load():
+		return errors.New("the worker has no master")
+	}
+	return nil
+}
+
+// Done is closed when the worker has stopped.
+func (w *Worker) Done() <-chan struct{} { return w.done }
+
+// Drain stops the worker once the running job has ended, or has saved itself and moved to others.
+// If ctx ends first it stops at once, and the job recovers as it would from a crash.
+func (w *Worker) Drain(ctx context.Context) error {
+	w.drain()
+	select {
+	case <-w.done:
+	case <-ctx.Done():
+	}
+	return w.Close()
+}
+
+// Close stops the worker at once. If it had stopped by itself, Close returns the reason: the master
+// has turned it away, or there was none within JoinTimeout.
+func (w *Worker) Close() error {
+	w.stop(errStopped)
+	<-w.done
+	return w.err
+}
