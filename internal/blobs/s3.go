@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
+	"net/url"
 	"sync"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
@@ -141,11 +143,24 @@ func (o *objectStore) close() { o.http.CloseIdleConnections() }
 
 // s3Cause digs the store's answer, or the network's, out of the SDK's layers.
 func s3Cause(err error) error {
+	if failed, ok := errors.AsType[*smithy.OperationError](err); ok {
+		err = failed.Err
+	}
+	// A call within the call was for credentials, which only the outer words make clear.
+	if errors.As(err, new(*smithy.OperationError)) {
+		return err
+	}
 	if refusal, ok := errors.AsType[smithy.APIError](err); ok {
 		return refusal
 	}
-	if failed, ok := errors.AsType[*smithy.OperationError](err); ok {
-		return failed.Err
+	if failed, ok := errors.AsType[*net.OpError](err); ok {
+		return failed
+	}
+	if failed, ok := errors.AsType[*url.Error](err); ok {
+		return failed
+	}
+	if ended, ok := errors.AsType[*smithy.CanceledError](err); ok {
+		return ended.Err
 	}
 	return err
 }

@@ -12,10 +12,10 @@ import (
 var errClosed = errors.New("this member has left the cluster")
 
 // Join tries all the addresses, each host:port, once and at the same time. It returns as soon as
-// one has answered: this member then knows that one, which learns of this one a moment later.
+// one has answered, which may be a moment before each is among the other's Members.
 //
 // Members that have given each other up do not look for each other again, so after a cut in the
-// network one of them has to call Join.
+// network one of them has to call Join until the other is Alive.
 func (g *Group) Join(ctx context.Context, addresses []string) error {
 	if len(addresses) == 0 {
 		return errors.New("no address to join")
