@@ -150,9 +150,12 @@ func isTextOverNumbers(top row, below []row, given Columns) bool {
 	if slices.ContainsFunc(top.cells, isNumber) {
 		return false
 	}
-	weight := 2
-	if given.width > 0 {
+	weight := weightedPair.Weight
+	switch {
+	case given.width > 0:
 		weight = given.roles.Weight
+	case top.filled() == weightedTriple.count():
+		weight = weightedTriple.Weight
 	}
 	numeric := 0
 	for c := range min(below[0].filled(), maxColumnsExamined) {

@@ -69,15 +69,8 @@ func (e *Edges) guessRoles(rows []row, thirdIsWeight bool) error {
 			"separate them with a tab, a comma, a semicolon or spaces", first.raw)
 	case e.Width == 2:
 		e.Roles = pair
-	case e.Width == 4 && !thirdIsWeight && columnOf(rows, 3).isNumeric():
-		e.guess(first, weightedTriple)
 	case e.Width > 3:
-		example := labelInMiddle
-		if columnOf(rows, 2).isNumeric() {
-			example = weightedPair
-		}
-		return record.Notef(first.line, "cannot tell what the %d columns of %.60q are; add a header, or name them as in --columns %s",
-			e.Width, first.raw, Columns{example, min(e.Width, maxColumnsExamined)})
+		return e.guessWide(rows, thirdIsWeight)
 	case thirdIsWeight:
 		e.Roles = weightedPair
 	default:
@@ -91,6 +84,32 @@ func (e *Edges) guessRoles(rows []row, thirdIsWeight bool) error {
 		}
 	}
 	return nil
+}
+
+// guessWide accepts only a labelled edge and its weight, since any other column could mean anything.
+func (e *Edges) guessWide(rows []row, thirdIsWeight bool) error {
+	first, width := rows[0], min(e.Width, maxColumnsExamined)
+	roles, certainty := guessThree(rows)
+	fourthIsNumber := columnOf(rows, 3).isNumeric()
+	switch {
+	case thirdIsWeight, certainty == unknown:
+		roles = weightedPair
+	case fourthIsNumber && roles == weightedPair && certainty == likely && columnOf(rows, 1).overlap(columnOf(rows, 0)) == 0:
+		// With a weight further on, these numbers are more likely targets.
+		roles = weightedTriple
+	case fourthIsNumber && roles.Weight == Absent:
+		roles.Weight = 3
+	}
+	if roles.count() == e.Width {
+		e.guess(first, roles)
+		return nil
+	}
+	examples := Columns{roles, width}.String()
+	if certainty == unknown && fourthIsNumber && !thirdIsWeight {
+		examples += " or --columns " + Columns{weightedTriple, width}.String()
+	}
+	return record.Notef(first.line, "cannot tell what the %d columns of %.60q are; add a header, or name them as in --columns %s",
+		e.Width, first.raw, examples)
 }
 
 func (e *Edges) guess(first row, roles Roles) {
