@@ -77,6 +77,9 @@ func (r *Replay) Add(journals []*Journal) error {
 		return errors.New("a worker has not told what it read")
 	}
 	if i := slices.IndexFunc(journals, func(j *Journal) bool { return j.Refusal != "" }); i >= 0 {
+		if j := slices.IndexFunc(journals, func(j *Journal) bool { return j.Refusal == "" }); j >= 0 {
+			return fmt.Errorf("%s (for partition %d, but not for partition %d; every worker must be able to read the input)", journals[i].Refusal, i, j)
+		}
 		return errors.New(journals[i].Refusal)
 	}
 	first, files := journals[0], map[int][]*entry{}

@@ -1,13 +1,14 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/superstep-graph/superstep/internal/snapshot"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 
-func readSnapshot(_ context.Context, l *loader, in *input) error {
+func readSnapshot(ctx context.Context, l *loader, in *input) error {
 	var (
 		p   *store.Part
 		err error
@@ -25,9 +26,9 @@ func readSnapshot(_ context.Context, l *loader, in *input) error {
 		l.whole = p
 		return nil
 	}
-	l.draft.AddPart(p, in.order)
+	err = l.draft.AddPart(ctx, p, in.order)
 	if p.Release != nil {
-		return p.Release()
+		return cmp.Or(err, p.Release())
 	}
-	return nil
+	return err
 }

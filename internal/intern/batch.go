@@ -28,7 +28,7 @@ func (t *Table) NewBatch() *Batch { return &Batch{table: t, ends: []int{0}} }
 // Add appends a copy of name.
 func (b *Batch) Add(name []byte) {
 	r := request{key: b.table.key(name), at: b.count}
-	if len(name) > maxShort {
+	if len(name) > MaxShort {
 		r.long = uint32(len(b.ends))
 		b.text = append(b.text, name...)
 		b.ends = append(b.ends, len(b.text))

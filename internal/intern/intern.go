@@ -16,10 +16,12 @@ import (
 	"github.com/superstep-graph/superstep/internal/mem"
 )
 
+// MaxShort is the length of the longest name that is its own key.
+const MaxShort = 7
+
 const (
 	shardBits = 6
 	shards    = 1 << shardBits
-	maxShort  = 7
 	longTag   = 0xff << 56
 	// Keeps every number under 2^31.
 	maxPerShard = 1 << (31 - shardBits)
@@ -93,7 +95,7 @@ func (t *Table) Overflowed() bool {
 }
 
 func (t *Table) key(name []byte) uint64 {
-	if len(name) > maxShort {
+	if len(name) > MaxShort {
 		return maphash.Bytes(t.seed, name) | longTag
 	}
 	return ShortKey(name)

@@ -11,7 +11,7 @@ import (
 )
 
 // Few different bytes make repeats and names that differ only in length or in trailing zeros.
-var nearNames = rapid.SliceOfN(rapid.SampledFrom([]byte{0, 'a', 0xff}), 0, 2*maxShort)
+var nearNames = rapid.SliceOfN(rapid.SampledFrom([]byte{0, 'a', 0xff}), 0, 2*MaxShort)
 
 func TestNumbersStandForNames(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
@@ -79,7 +79,7 @@ func TestLongNamesWithOneKeyStayApart(t *testing.T) {
 
 func TestShortKeyIsTheBytesAndTheLength(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		name := rapid.SliceOfN(rapid.Byte(), 0, maxShort).Draw(t, "name")
+		name := rapid.SliceOfN(rapid.Byte(), 0, MaxShort).Draw(t, "name")
 		want := uint64(len(name)) << 56
 		for i, c := range name {
 			want |= uint64(c) << (8 * i)

@@ -3,6 +3,7 @@ package mem
 import (
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"unsafe"
 )
 
@@ -11,6 +12,11 @@ const (
 	// An arena takes this much from the heap before it maps anything, which suits small graphs.
 	heapAllowance = 4 << 20
 )
+
+var mapped atomic.Int64
+
+// Mapped returns the bytes that all arenas hold outside the heap.
+func Mapped() int64 { return mapped.Load() }
 
 // Arena holds the temporary arrays of a large job outside the heap, on huge pages, and gives them
 // back all at once. The heap then stays small, and what is free in it is still resident: touching
@@ -54,6 +60,7 @@ func (a *Arena) take(size int) []byte {
 			a.slabs = new([][]byte)
 			runtime.AddCleanup(a, unmapAll, a.slabs)
 		}
+		mapped.Add(int64(len(slab)))
 		a.room, *a.slabs = slab, append(*a.slabs, slab)
 	}
 	taken := a.room[:size:size]
@@ -72,6 +79,7 @@ func (a *Arena) Free() {
 
 func unmapAll(slabs *[][]byte) {
 	for _, slab := range *slabs {
+		mapped.Add(-int64(len(slab)))
 		unmapPages(slab)
 	}
 	*slabs = nil

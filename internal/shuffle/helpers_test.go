@@ -7,7 +7,9 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"go.uber.org/goleak"
@@ -20,7 +22,7 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 // tiny makes even a few lines take many ranges, chunks and rounds.
-var tiny = sizes{split: 1, chunk: 40, round: 100}
+var tiny = sizes{split: 1, chunk: 40, round: 100, verdict: 200}
 
 // outcome is all that a load gives.
 type outcome struct {
@@ -65,7 +67,11 @@ func (c cluster) run(ctx context.Context, source Source) (parts []*store.Part, e
 			c.adjust(&env, &own, &options)
 		}
 		i := (partition + c.count + 1) % (c.count + 1)
-		parts[i], errs[i] = c.sizes.load(ctx, &env, c.count, own, options)
+		load := c.sizes.load
+		if c.sizes == defaultSizes {
+			load = Load
+		}
+		parts[i], errs[i] = load(ctx, &env, c.count, own, options)
 		return nil
 	})
 	return parts, errs, warnings
@@ -160,6 +166,46 @@ func (f files) write(t testing.TB) {
 		if err := os.WriteFile(name, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
+	}
+}
+
+// tap lets a test see and replace what a partition sends. A report counts as a frame for peer -1.
+type tap struct {
+	bsp.WorkerLink
+	pass func(peer int, frame []byte) []byte
+}
+
+func (t tap) Send(ctx context.Context, peer int, frame []byte) error {
+	return t.WorkerLink.Send(ctx, peer, t.pass(peer, frame))
+}
+
+func (t tap) Sync(ctx context.Context, report []byte, idle bool) ([]byte, [][]byte, error) {
+	return t.WorkerLink.Sync(ctx, t.pass(-1, report), idle)
+}
+
+// tapped returns the cluster with a tap on its first partition.
+func (c cluster) tapped(pass func(peer int, frame []byte) []byte) cluster {
+	c.adjust = func(env *bsp.Env, _ *Source, _ *Options) {
+		if env.Partition == 0 {
+			env.Worker = tap{env.Worker, pass}
+		}
+	}
+	return c
+}
+
+// lines joins n generated lines.
+func lines(n int, line func(i int) string) string {
+	var text strings.Builder
+	for i := range n {
+		text.WriteString(line(i) + "\n")
+	}
+	return text.String()
+}
+
+func wantMatch(t testing.TB, got, pattern string) {
+	t.Helper()
+	if !regexp.MustCompile(pattern).MatchString(got) {
+		t.Fatalf("got %q, want a match of %s", got, pattern)
 	}
 }
 

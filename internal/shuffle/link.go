@@ -29,34 +29,66 @@ type note struct {
 
 // link joins the copies of a load.
 type link struct {
+	sizes
 	env   *bsp.Env
 	count int
 }
 
-// meet is a barrier. If any partition brings a failure, it returns that of the first to all copies.
+// meet waits for all partitions. If any partition brings a failure, it returns that of the first to all copies.
 func (l link) meet(ctx context.Context, own note, failure error) (notes []note, frames [][]byte, err error) {
-	if err := ctx.Err(); err != nil {
-		return nil, nil, err
-	}
 	if failure != nil {
 		own = note{Failure: failure.Error()}
 	}
-	if notes, frames, err = bsp.Gather(ctx, l.env, own); err != nil {
+	encoded, err := wire.Encode(&own)
+	if err != nil {
 		return nil, nil, err
 	}
-	if len(notes) != l.count {
-		return nil, nil, errOutOfStep
+	all, frames, err := l.gather(ctx, encoded)
+	if err != nil {
+		return nil, nil, err
+	}
+	if notes, err = wire.DecodeAll[note](all); err != nil {
+		return nil, nil, err
 	}
 	if i := slices.IndexFunc(notes, func(n note) bool { return n.Failure != "" }); i >= 0 {
 		return nil, nil, errors.New(notes[i].Failure)
 	}
-	return notes, frames, nil
+	return notes, frames, failure
+}
+
+// page is a piece of a note, which grows with the number of labels and files.
+type page struct {
+	Data []byte
+	More bool
+}
+
+// gather returns the data of every partition, after as many barriers as the longest needs.
+func (l link) gather(ctx context.Context, data []byte) (all, frames [][]byte, err error) {
+	all = make([][]byte, l.count)
+	for more := true; more; {
+		if err := ctx.Err(); err != nil {
+			return nil, nil, err
+		}
+		n := min(len(data), 1+l.verdict/l.count)
+		pages, arrived, err := bsp.Gather(ctx, l.env, page{data[:n], n < len(data)})
+		if err != nil {
+			return nil, nil, err
+		}
+		if len(pages) != l.count {
+			return nil, nil, errOutOfStep
+		}
+		data, frames, more = data[n:], append(frames, arrived...), false
+		for i, p := range pages {
+			all[i], more = append(all[i], p.Data...), more || p.More
+		}
+	}
+	return all, frames, nil
 }
 
 // fail makes every copy return a failure that this one found after the last barrier.
 func (l link) fail(ctx context.Context, failure error) error {
 	_, _, err := l.meet(ctx, note{}, failure)
-	return cmp.Or(err, failure)
+	return err
 }
 
 // parcel is a frame. Each partition sends one to each peer in each round.
@@ -84,7 +116,7 @@ func exchange[T any](ctx context.Context, l link, fill func(outgoing []T) (more 
 		if err := unpack(frames, own, contents, take); err != nil {
 			return l.fail(ctx, err)
 		}
-		if !slices.ContainsFunc(notes, func(n note) bool { return n.More }) {
+		if !more && !slices.ContainsFunc(notes, func(n note) bool { return n.More }) {
 			return nil
 		}
 	}

@@ -13,35 +13,37 @@ import (
 // or else is that of the context or the link.
 type partition struct {
 	link
-	sizes
 	source         Source
 	options        Options
 	index, threads int
-	// owner alone decides where a vertex goes.
-	owner func(name string) int
 
+	draft   *store.Draft
 	share   *store.Share
 	schema  *store.Schema
 	serials *store.Serials
 }
 
-func newPartition(l link, s sizes, source Source, options Options) *partition {
-	return &partition{
-		link: l, sizes: s, source: source, options: options, index: l.env.Partition, threads: parallel.Threads(l.env.Threads),
-		owner: func(name string) int { return store.HashOwner(name, l.count) },
-	}
+func newPartition(l link, source Source, options Options) *partition {
+	return &partition{link: l, source: source, options: options, index: l.env.Partition, threads: parallel.Threads(l.env.Threads)}
 }
 
+// owner alone decides where a vertex goes.
+func (p *partition) owner(name string) int { return store.HashOwner(name, p.count) }
+
+func (p *partition) owns(name string) bool { return p.owner(name) == p.index }
+
 func (p *partition) load(ctx context.Context) (*store.Part, error) {
+	p.draft = store.NewPartDraft(p.owns)
+	defer p.draft.Close()
 	if err := p.read(ctx); err != nil {
 		return nil, err
 	}
-	defer p.share.Close()
 	if err := p.agreeOnSchema(ctx); err != nil {
 		return nil, err
 	}
-	roster, err := p.exchangeNames(ctx)
-	if err != nil {
+	roster := store.NewRoster(p.count, p.owns)
+	defer roster.Close()
+	if err := p.exchangeNames(ctx, roster); err != nil {
 		return nil, err
 	}
 	if err := p.exchangeSlots(ctx, roster); err != nil {
@@ -62,10 +64,9 @@ func (p *partition) load(ctx context.Context) (*store.Part, error) {
 }
 
 func (p *partition) read(ctx context.Context) error {
-	draft := store.NewPartDraft(func(name string) bool { return p.owner(name) == p.index })
 	options := p.source.ingestOptions()
 	options.Threads, options.Progress = p.threads, p.options.Progress
-	err := ingest.ReadShare(ctx, p.source.Path, draft, options, ingest.Team{
+	err := ingest.ReadShare(ctx, p.source.Path, p.draft, options, ingest.Team{
 		Index: p.index, Count: p.count, Allow: p.options.Allow, SplitSize: p.split, ChunkSize: p.chunk,
 		Meet: func(journal *ingest.Journal) ([]*ingest.Journal, error) {
 			notes, _, err := p.meet(ctx, note{Journal: journal}, nil)
@@ -75,7 +76,7 @@ func (p *partition) read(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if p.share, err = draft.Share(p.count); err != nil {
+	if p.share, err = p.draft.Share(p.count); err != nil {
 		return p.fail(ctx, err)
 	}
 	return nil
@@ -90,6 +91,7 @@ func (p *partition) agreeOnSchema(ctx context.Context) error {
 	for i, n := range notes {
 		surveys[i] = n.Survey
 	}
+	surveys[p.index] = p.share.Survey
 	if p.schema, err = store.NewSchema(surveys); err != nil {
 		return p.fail(ctx, err)
 	}
@@ -103,10 +105,10 @@ type packedMentions struct {
 	Degrees      wire.List[uint32]
 }
 
-// exchangeNames returns the roster of this partition's vertices.
-func (p *partition) exchangeNames(ctx context.Context) (*store.Roster, error) {
-	roster, lists := store.NewRoster(p.count), make([]store.Mentions, p.count)
-	return roster, exchange(ctx, p.link, func(outgoing []packedMentions) bool {
+// exchangeNames fills the roster with this partition's vertices.
+func (p *partition) exchangeNames(ctx context.Context, roster *store.Roster) error {
+	lists := make([]store.Mentions, p.count)
+	return exchange(ctx, p.link, func(outgoing []packedMentions) bool {
 		more := p.share.Mention(lists, p.owner, p.round)
 		for i, l := range lists {
 			outgoing[i] = packedMentions{l.Names.Text, l.Names.Ends, l.Places, l.Degrees}
@@ -119,7 +121,7 @@ func (p *partition) exchangeNames(ctx context.Context) (*store.Roster, error) {
 
 // arrange gives out the slots, in an order that depends on how skewed the whole graph is.
 func (p *partition) arrange(ctx context.Context, roster *store.Roster) (answers [][]uint32, err error) {
-	own, err := roster.Close(p.schema)
+	own, err := roster.Seal(p.schema)
 	notes, _, err := p.meet(ctx, note{Vertices: own}, err)
 	if err != nil {
 		return nil, err
@@ -184,8 +186,8 @@ func (p *partition) exchangeEdges(ctx context.Context, roster *store.Roster) (*s
 	if err != nil {
 		return nil, err
 	}
-	p.share.Close()
-	part, err := intake.Finish()
+	p.draft.Close()
+	part, err := intake.Finish(ctx)
 	if err != nil {
 		return nil, p.fail(ctx, err)
 	}

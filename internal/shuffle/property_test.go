@@ -141,7 +141,7 @@ func TestAgreesWithOneProcess(t *testing.T) {
 			r := rand.New(rand.NewPCG(seed, 1))
 			input, source := randomInput(r)
 			input.write(t)
-			c := cluster{sizes: sizes{pick[int64](r, 1, 1, 1, 300), pick(r, 1, 30, 200), pick(r, 1, 200, 1<<20)}, count: 1 + r.IntN(5), threads: 1 + r.IntN(3)}
+			c := cluster{sizes: sizes{pick[int64](r, 1, 1, 1, 300), pick(r, 1, 30, 200), pick(r, 1, 200, 1<<20), pick(r, 100, 1<<20)}, count: 1 + r.IntN(5), threads: 1 + r.IntN(3)}
 			if c.check(t, source).err == "" {
 				loaded++
 			} else {

@@ -2,7 +2,7 @@
 //
 // Each partition parses a share of the input. It mentions the names in that share to their owners,
 // which give them slots, and then sends each edge to the owners of its ends. The parts are those that
-// store.Split would cut from the whole graph, slot for slot.
+// store.Split would cut from the whole graph, slot for slot if the input is text.
 package shuffle
 
 import (
@@ -48,9 +48,11 @@ type sizes struct {
 	// round is about how many bytes of names a partition sends between two barriers, in all, and how
 	// many bytes of slots to each peer.
 	round int
+	// verdict is about the most bytes of notes, from all partitions together, that pass one barrier.
+	verdict int
 }
 
-var defaultSizes = sizes{round: 1 << 20}
+var defaultSizes = sizes{round: 1 << 20, verdict: 3 << 20}
 
 // Load returns the part of one of count partitions, or an empty part with the catalog in the master's
 // copy. Every copy must call it with the same source, and all return an error in the input.
@@ -59,7 +61,7 @@ func Load(ctx context.Context, env *bsp.Env, count int, source Source, options O
 }
 
 func (s sizes) load(ctx context.Context, env *bsp.Env, count int, source Source, options Options) (*store.Part, error) {
-	l := link{env: env, count: count}
+	l := link{sizes: s, env: env, count: count}
 	switch {
 	case env.Master != nil && count > 0:
 		return follow(ctx, l, source, options.Warn)
@@ -68,7 +70,7 @@ func (s sizes) load(ctx context.Context, env *bsp.Env, count int, source Source,
 	case env.Partition < 0 || env.Partition >= count:
 		return nil, fmt.Errorf("there is no partition %d among %d", env.Partition, count)
 	}
-	return newPartition(l, s, source, options).load(ctx)
+	return newPartition(l, source, options).load(ctx)
 }
 
 // follow is the master's copy. It passes the notes on, and reads only the journals and the census.

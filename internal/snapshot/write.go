@@ -36,7 +36,9 @@ func withoutRemoved(p *store.Part) (*store.Part, error) {
 		return p, nil
 	}
 	draft := store.NewDraft()
-	draft.AddPart(p, 0)
+	if err := draft.AddPart(context.Background(), p, 0); err != nil {
+		return nil, err
+	}
 	return draft.Build(context.Background(), 0, false)
 }
 

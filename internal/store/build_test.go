@@ -119,7 +119,9 @@ func TestAttributes(t *testing.T) {
 			}
 		}
 		p, again := mustBuild(t, d, 2, false), NewDraft()
-		again.AddPart(p, 0)
+		if err := again.AddPart(context.Background(), p, 0); err != nil {
+			t.Fatal(err)
+		}
 		for _, p := range append(mustSplit(t, p, 2), p, mustBuild(t, again, 2, false)) {
 			for v := range uint32(p.Len()) {
 				var want []string
@@ -147,7 +149,9 @@ func TestAddPartCopiesAllButRemovedVertices(t *testing.T) {
 			t.Fatal("found a removed vertex")
 		}
 		d := NewDraft()
-		d.AddPart(p, 0)
+		if err := d.AddPart(context.Background(), p, 0); err != nil {
+			t.Fatal(err)
+		}
 		copied := mustBuild(t, d, 2, false)
 		wantEqual(t, "names", vertexNames(copied), m.names())
 		wantEdges(t, copied, m.arcs)

@@ -1,7 +1,10 @@
 package store
 
 import (
+	"context"
 	"sync"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/superstep-graph/superstep/internal/intern"
 	"github.com/superstep-graph/superstep/internal/mem"
@@ -77,6 +80,15 @@ func NewDraft() *Draft { return &Draft{names: intern.New()} }
 // Every part's draft must be offered all vertices, in the same order, and keeps those that it owns.
 func NewPartDraft(owns func(name string) bool) *Draft { return &Draft{names: intern.New(), owns: owns} }
 
+// Close frees what the draft holds outside the heap, without waiting for the garbage collector.
+// Neither the draft nor its Share may be used afterwards.
+func (d *Draft) Close() {
+	if d.names != nil {
+		d.names.Seal()
+	}
+	d.arena.Free()
+}
+
 // AddVertex makes sure that the graph has a vertex of this name.
 func (d *Draft) AddVertex(name []byte) DraftVertex {
 	if d.clock++; d.owns != nil && !d.owns(mem.String(name)) {
@@ -119,7 +131,8 @@ func (d *Draft) MarkWeighted() {
 }
 
 // AddPart adds the vertices and edges of a whole graph, in the given place (see EdgeWriter.Begin).
-func (d *Draft) AddPart(p *Part, order uint64) {
+func (d *Draft) AddPart(ctx context.Context, p *Part, order uint64) error {
+	const verticesPerCheck = 1 << 10
 	name := func(v uint32) []byte { return mem.StringBytes(p.Names.At(v)) }
 	w := d.NewSoleEdgeWriter()
 	w.Begin(order)
@@ -129,6 +142,9 @@ func (d *Draft) AddPart(p *Part, order uint64) {
 		d.vertexLabels.numberAt(mem.StringBytes(label), d.clock)
 	}
 	for v := range uint32(p.Len()) {
+		if v%verticesPerCheck == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
 		if p.Removed.Contains(v) {
 			continue
 		}
@@ -150,6 +166,7 @@ func (d *Draft) AddPart(p *Part, order uint64) {
 	if p.Catalog.Weighted {
 		d.MarkWeighted()
 	}
+	return nil
 }
 
 // EdgeWriter adds edges to a draft from one goroutine.
@@ -160,7 +177,7 @@ type EdgeWriter struct {
 	names  *intern.Batch
 	open   block
 	labels dictionary
-	// recent finds short labels without hashing them as strings.
+	// recent spares most edges the map behind labels.
 	recent [256]recentLabel
 }
 
@@ -204,12 +221,16 @@ func (w *EdgeWriter) Add(source, label, target []byte, weight float64) {
 }
 
 func (w *EdgeWriter) code(label []byte) uint16 {
-	if len(label) > 7 {
-		return uint16(w.labels.number(label))
+	var key uint64
+	long := len(label) > intern.MaxShort
+	if long {
+		// No short key has the top bit.
+		key = xxhash.Sum64(label) | 1<<63
+	} else {
+		key = intern.ShortKey(label)
 	}
-	key := intern.ShortKey(label)
 	entry := &w.recent[key*0x9e3779b97f4a7c15>>56]
-	if entry.key != key || !entry.valid {
+	if entry.key != key || !entry.valid || long && w.labels.names[entry.code] != string(label) {
 		*entry = recentLabel{key, uint16(w.labels.number(label)), true}
 	}
 	return entry.code

@@ -2,6 +2,8 @@ package store
 
 import (
 	"cmp"
+	"context"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -75,6 +77,9 @@ func (in *Intake) Add(b EdgeBatch) error {
 	if slices.Max(b.Ends) >= in.serials.bound() || uint64(slices.Max(b.Labels)) >= uint64(len(in.schema.Labels)) {
 		return errMismatch
 	}
+	if slices.ContainsFunc(b.Weights, func(w float64) bool { return math.IsNaN(w) || math.IsInf(w, 0) }) {
+		return errMismatch
+	}
 	var failures [2]error
 	parallel.Each(in.threads, len(in.sides), func(_, side int) {
 		s := &in.sides[side]
@@ -112,7 +117,7 @@ func (s *intakeSide) add(b EdgeBatch, end int, skipLoops bool) error {
 }
 
 // Finish returns the part, whose catalog and attributes the caller must set.
-func (in *Intake) Finish() (*Part, error) {
+func (in *Intake) Finish(ctx context.Context) (*Part, error) {
 	for _, s := range in.sides {
 		for i, b := range s.buckets {
 			if int(s.cursors[i].next) != b.end {
@@ -126,7 +131,9 @@ func (in *Intake) Finish() (*Part, error) {
 	}
 	for _, s := range in.sides {
 		parallel.For(in.threads, len(s.keys), bucketEdges, func(_, lo, hi int) { slots.translate(s.keys[lo:hi], s.labelShift) })
-		s.sortBuckets()
+		if s.sortBuckets(ctx.Done()); ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		s.layOut()
 		s.arena.Free()
 		s.result.listOwners(s.labels)

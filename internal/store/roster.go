@@ -11,6 +11,7 @@ import (
 // Roster collects the vertices that one part owns from the mentions of all shares, and gives them
 // slots in the order that they would have in a whole graph.
 type Roster struct {
+	owns   func(name string) bool
 	names  *intern.Table
 	batch  *intern.Batch
 	counts []degrees
@@ -29,10 +30,17 @@ type stretch struct {
 	share, start, end int
 }
 
-// NewRoster returns an empty roster for mentions from count shares.
-func NewRoster(count int) *Roster {
+// NewRoster returns an empty roster for mentions from count shares. It must be closed.
+func NewRoster(count int, owns func(name string) bool) *Roster {
 	names := intern.New()
-	return &Roster{names: names, batch: names.NewBatch(), mentioned: make([][]uint32, count)}
+	return &Roster{owns: owns, names: names, batch: names.NewBatch(), mentioned: make([][]uint32, count)}
+}
+
+// Close frees what the roster holds outside the heap.
+func (r *Roster) Close() {
+	if r.names != nil {
+		r.names.Seal()
+	}
 }
 
 // Add takes the next mentions of a share. It keeps none of the slices.
@@ -42,7 +50,11 @@ func (r *Roster) Add(share int, m Mentions) error {
 		return errMismatch
 	}
 	for i := range uint32(n) {
-		r.batch.Add(mem.StringBytes(m.Names.At(i)))
+		name := m.Names.At(i)
+		if !r.owns(name) {
+			return errMismatch
+		}
+		r.batch.Add(mem.StringBytes(name))
 	}
 	start := len(r.mentioned[share])
 	r.mentioned[share] = append(r.mentioned[share], make([]uint32, n)...)
@@ -70,8 +82,8 @@ func (r *Roster) Add(share int, m Mentions) error {
 	return nil
 }
 
-// Close follows the last Add and returns the number of vertices. The schema bounds their degrees.
-func (r *Roster) Close(schema *Schema) (uint32, error) {
+// Seal follows the last Add and returns the number of vertices. The schema bounds their degrees.
+func (r *Roster) Seal(schema *Schema) (uint32, error) {
 	r.names.Seal()
 	r.batch = nil
 	if max(r.out, r.in) > schema.Edges {

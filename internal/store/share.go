@@ -43,7 +43,7 @@ type EdgeBatch struct {
 	Weights []float64
 }
 
-// Share uses up the draft of one of count parts. The result must be closed.
+// Share uses up the draft of one of count parts.
 func (d *Draft) Share(count int) (*Share, error) {
 	blocks, err := d.seal()
 	if err != nil {
@@ -66,9 +66,6 @@ func (d *Draft) Share(count int) (*Share, error) {
 	}
 	return s, nil
 }
-
-// Close frees the edges that have not been dealt.
-func (s *Share) Close() { s.draft.arena.Free() }
 
 // Mention refills the list of each part with more vertices, of about the given bytes in all.
 func (s *Share) Mention(lists []Mentions, owner func(name string) int, bytes int) (more bool) {

@@ -55,7 +55,7 @@ func (p *Part) buildEdges(blocks []*block, arena *mem.Arena, labels int, weighte
 		if side == 1 {
 			arena.Free()
 		}
-		s.sortBuckets()
+		s.sortBuckets(nil)
 		s.layOut()
 		adjacency.listOwners(labels)
 	}
@@ -143,11 +143,17 @@ func (s *edgeSorter) dealBlock(b *block, bucketOf []uint32, cursors []cursor) {
 	}
 }
 
-func (s *edgeSorter) sortBuckets() {
+// sortBuckets leaves the rest unsorted once abandoned is closed.
+func (s *edgeSorter) sortBuckets(abandoned <-chan struct{}) {
 	var room mem.Arena
 	defer room.Free()
 	sorters := make([]radixSorter, s.threads)
 	parallel.Each(s.threads, len(s.buckets), func(thread, i int) {
+		select {
+		case <-abandoned:
+			return
+		default:
+		}
 		b := &s.buckets[i]
 		keys := s.keys[b.start:b.end]
 		var weights []float64

@@ -37,6 +37,9 @@ func NewSchema(surveys []Survey) (*Schema, error) {
 	)
 	for _, survey := range surveys {
 		for _, label := range survey.Labels {
+			if label.Edges < 0 || label.Edges > MaxEdges {
+				return nil, errMismatch
+			}
 			i := names.number([]byte(label.Name))
 			if int(i) == len(counts) {
 				counts = append(counts, LabelCounts{Name: label.Name})

@@ -37,6 +37,7 @@ type LoadOptions struct {
 // If ctx ends while a read of standard input is blocked, Load returns at once and leaves that read pending.
 func Load(ctx context.Context, path string, options LoadOptions) (*Graph, error) {
 	draft := store.NewDraft()
+	defer draft.Close()
 	p, err := ingest.Read(ctx, path, draft, ingest.Options(options))
 	if err == nil && p == nil {
 		p, err = draft.Build(ctx, options.Threads, options.Undirected)

@@ -80,12 +80,16 @@ func (f File) Sibling(ending string) (File, bool) {
 // Nil allows all.
 type Guard func(path string) error
 
-// Check returns the guard's objection, if any.
+// Check returns the guard's objection, if any, starting with the path.
 func (g Guard) Check(path string) error {
 	if g == nil {
 		return nil
 	}
-	return g(path)
+	err := g(path)
+	if err != nil && !strings.HasPrefix(err.Error(), path) {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return err
 }
 
 // checkPattern asks about the folders that matching a glob would list, from the top down.

@@ -18,7 +18,7 @@ type Stream struct {
 	Mappable bool
 	closers  []func()
 
-	file  *os.File
+	file  io.ReaderAt
 	count func(bytes int)
 	// markSize is the length of the byte-order mark that Text dropped.
 	markSize int
@@ -36,7 +36,7 @@ func Open(ctx context.Context, file File, stdin io.Reader, count func(bytes int)
 			return nil, withoutPath(err)
 		}
 		s.closers = append(s.closers, func() { _ = opened.Close() })
-		raw, s.file = opened, opened
+		raw, s.file = opened, cancellable{ctx, opened}
 	}
 	if !s.Mappable {
 		raw = &interruptible{ctx: ctx, blocking: raw}
@@ -76,7 +76,7 @@ func (s *Stream) Counted(r io.Reader) io.Reader {
 	return &sticky{read: func(p []byte) (int, error) {
 		n, err := r.Read(p)
 		s.count(n)
-		return n, withoutPath(err)
+		return n, err
 	}}
 }
 
@@ -102,6 +102,20 @@ func (s *sticky) Read(p []byte) (n int, err error) {
 		n, s.err = s.read(p)
 	}
 	return n, s.err
+}
+
+// cancellable stops a search through a file when ctx ends.
+type cancellable struct {
+	ctx  context.Context
+	file *os.File
+}
+
+func (c cancellable) ReadAt(p []byte, offset int64) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := c.file.ReadAt(p, offset)
+	return n, withoutPath(err)
 }
 
 // interruptible can walk away from a blocked read, which keeps its buffer. It must not be used after that.
