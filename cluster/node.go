@@ -23,7 +23,8 @@ type Node struct {
 	// Secret, of at least 16 characters, is the same in all processes of a cluster. The keys of
 	// gossip and gRPC and the token of the HTTP API are derived from it.
 	Secret string
-	// CertFile, KeyFile and CAFile replace the derived certificates, and put HTTP under TLS.
+	// CertFile and KeyFile put HTTP under TLS. With CAFile they also replace the derived certificate
+	// of gRPC, and must then be valid for a server and a client at the address that peers dial.
 	CertFile, KeyFile, CAFile string
 	// DataRoots are the folders under which jobs may read and write. A worker without any takes
 	// the master's, and its working directory if that has none either.

@@ -30,7 +30,7 @@ func (p *peers) conn(peer protocol.Peer) (*grpc.ClientConn, error) {
 	if !slices.Contains(p.wanted, peer) {
 		return nil, errors.New("the attempt is over")
 	}
-	conn, err := protocol.Dial(peer.RPC, p.node.Keys.ClientCredentials(), p.node.FailureTimeout)
+	conn, err := protocol.Dial(peer.RPC, p.node.Keys, p.node.FailureTimeout)
 	if err != nil {
 		return nil, err
 	}

@@ -51,7 +51,7 @@ func (w *Worker) serve(master membership.Member) error {
 	var helpers sync.WaitGroup
 	defer helpers.Wait()
 	defer end(nil)
-	conn, err := protocol.Dial(master.Meta.RPC, w.node.Keys.ClientCredentials(), w.node.FailureTimeout)
+	conn, err := protocol.Dial(master.Meta.RPC, w.node.Keys, w.node.FailureTimeout)
 	if err != nil {
 		return err
 	}

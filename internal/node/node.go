@@ -79,7 +79,7 @@ func Open(config cluster.Node, master bool) (_ *Node, err error) {
 	if config := n.Keys.HTTPTLS(); config != nil {
 		n.web, n.Scheme = tls.NewListener(n.web, config), "https"
 	}
-	n.Server = protocol.NewServer(n.Keys.ServerCredentials(), n.FailureTimeout)
+	n.Server = protocol.NewServer(n.Keys, n.FailureTimeout)
 	n.Group, err = membership.Start(membership.Config{
 		Name: n.ID, Bind: n.Gossip, Advertise: n.Advertise, Key: n.Keys.GossipKey(), FailureTimeout: n.FailureTimeout, Logger: n.Logger,
 		Meta:     membership.Meta{Master: master, RPC: n.RPCAddress, Started: time.Now().UnixNano()},

@@ -48,11 +48,10 @@ func (b Build) announce(ctx context.Context) context.Context {
 
 // Admit returns the refusal for a stream that another build has opened.
 func (b Build) Admit(stream context.Context) error {
-	header := func(name string) string { return strings.Join(metadata.ValueFromIncomingContext(stream, name), " ") }
-	if theirs := header(versionHeader); theirs != b.Version {
+	if theirs := header(stream, versionHeader); theirs != b.Version {
 		return status.Errorf(codes.FailedPrecondition, "the worker speaks protocol %q and the master %q; run the same binary everywhere", theirs, b.Version)
 	}
-	theirs := strings.Fields(header(programsHeader))
+	theirs := strings.Fields(header(stream, programsHeader))
 	if lacking, extra := without(b.Programs, theirs), without(theirs, b.Programs); len(lacking)+len(extra) > 0 {
 		return status.Errorf(codes.FailedPrecondition, "the programs differ: only the master has %v, and only the worker %v; run the same binary everywhere", lacking, extra)
 	}

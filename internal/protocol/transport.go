@@ -9,11 +9,11 @@ import (
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/backoff"
-	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/mem"
 	"google.golang.org/grpc/status"
 
+	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/wire"
 )
 
@@ -78,9 +78,10 @@ func (codec) Unmarshal(data mem.BufferSlice, message any) error {
 }
 
 // NewServer returns a server that drops a connection whose other end is silent for about timeout.
-func NewServer(creds credentials.TransportCredentials, timeout time.Duration) *grpc.Server {
+func NewServer(keys *security.Keys, timeout time.Duration) *grpc.Server {
 	return grpc.NewServer(
-		grpc.Creds(creds), grpc.ForceServerCodecV2(codec{}), grpc.MaxRecvMsgSize(maxMessage), grpc.MaxSendMsgSize(maxMessage),
+		grpc.Creds(keys.ServerCredentials()), grpc.StreamInterceptor(checkPass(keys.Pass())),
+		grpc.ForceServerCodecV2(codec{}), grpc.MaxRecvMsgSize(maxMessage), grpc.MaxSendMsgSize(maxMessage),
 		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(4*window),
 		grpc.ReadBufferSize(bufferSize), grpc.WriteBufferSize(bufferSize), grpc.ConnectionTimeout(timeout),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: max(timeout/2, time.Second), Timeout: timeout}),
@@ -89,11 +90,12 @@ func NewServer(creds credentials.TransportCredentials, timeout time.Duration) *g
 }
 
 // Dial returns a connection, which is made when its first stream is opened.
-func Dial(address string, creds credentials.TransportCredentials, timeout time.Duration) (*grpc.ClientConn, error) {
+func Dial(address string, keys *security.Keys, timeout time.Duration) (*grpc.ClientConn, error) {
 	// gRPC lets a client ping no more often than this.
 	const leastPingInterval = 10 * time.Second
 	return grpc.NewClient("passthrough:///"+address,
-		grpc.WithTransportCredentials(creds), grpc.WithNoProxy(), grpc.WithDisableRetry(),
+		grpc.WithTransportCredentials(keys.ClientCredentials()), grpc.WithStreamInterceptor(showPass(keys.Pass())),
+		grpc.WithNoProxy(), grpc.WithDisableRetry(),
 		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(codec{}), grpc.MaxCallRecvMsgSize(maxMessage), grpc.MaxCallSendMsgSize(maxMessage)),
 		grpc.WithStaticStreamWindowSize(window), grpc.WithStaticConnWindowSize(4*window),
 		grpc.WithReadBufferSize(bufferSize), grpc.WithWriteBufferSize(bufferSize),
@@ -103,7 +105,9 @@ func Dial(address string, creds credentials.TransportCredentials, timeout time.D
 }
 
 // ServeControl makes a server the master's.
-func ServeControl(server *grpc.Server, handle func(*ControlServer) error) { serve(server, control, handle) }
+func ServeControl(server *grpc.Server, handle func(*ControlServer) error) {
+	serve(server, control, handle)
+}
 
 // ServeExchange makes a server a worker's.
 func ServeExchange(server *grpc.Server, handle func(*ExchangeServer) error) {

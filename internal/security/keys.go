@@ -32,10 +32,10 @@ type Settings struct {
 
 // Keys are a process's credentials. They never change, and do not hold the secret.
 type Keys struct {
-	gossip []byte
-	token  string
-	rpc    mutualTLS
-	http   *tls.Config
+	gossip      []byte
+	token, pass string
+	rpc         mutualTLS
+	http        *tls.Config
 }
 
 // NewSecret returns a random secret of at least 128 bits.
@@ -61,11 +61,12 @@ func New(s Settings) (*Keys, error) {
 	gossip, gossipErr := derive(secret, "gossip")
 	token, tokenErr := derive(secret, "http token")
 	seed, seedErr := derive(secret, "certificate authority")
-	err := errors.Join(gossipErr, tokenErr, seedErr)
+	pass, passErr := derive(secret, "rpc pass")
+	err := errors.Join(gossipErr, tokenErr, seedErr, passErr)
 	if err != nil {
 		return nil, fmt.Errorf("deriving keys from the cluster secret: %w", err)
 	}
-	k := &Keys{gossip: gossip, token: hex.EncodeToString(token)}
+	k := &Keys{gossip: gossip, token: hex.EncodeToString(token), pass: hex.EncodeToString(pass)}
 
 	var own tls.Certificate
 	if s.CertFile != "" {
@@ -99,6 +100,9 @@ func (k *Keys) GossipKey() []byte { return slices.Clone(k.gossip) }
 
 // Token returns the bearer token of the HTTP API, or "" if unsecured.
 func (k *Keys) Token() string { return k.token }
+
+// Pass returns what a gRPC stream must show, since a user's CA may sign for others than the cluster.
+func (k *Keys) Pass() string { return k.pass }
 
 // ServerCredentials returns what a gRPC server needs to admit only members of the cluster.
 func (k *Keys) ServerCredentials() credentials.TransportCredentials { return transport(k.rpc.server) }

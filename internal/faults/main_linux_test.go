@@ -1,0 +1,117 @@
+package faults
+
+import (
+	"fmt"
+	"os"
+	"os/signal"
+	"strconv"
+	"syscall"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/superstep-graph/superstep/cli"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/registry"
+)
+
+const (
+	rounds    = 30
+	gateRound = 20
+)
+
+// pass waits while a gate, which is a file, exists. It leaves another to show that it has come.
+func pass(gate string) {
+	if _, err := os.Stat(gate); err != nil {
+		return
+	}
+	_ = os.WriteFile(gate+".reached", nil, 0o600)
+	for _, err := os.Stat(gate); err == nil; _, err = os.Stat(gate) {
+		time.Sleep(5 * time.Millisecond)
+	}
+}
+
+// hash is printed, half way through a partition's rows, only once the gate "writing" is open.
+type hash uint64
+
+var printed int
+
+func (h hash) String() string {
+	if printed++; printed == vertices/6 {
+		pass("writing")
+	}
+	return strconv.FormatUint(uint64(h), 16)
+}
+
+// stir makes every value depend on every message and aggregate of every round, so that a single one
+// that is lost or repeated shows.
+type stir struct{}
+
+var total = pregel.NewAggregator(pregel.Sum[uint64]())
+
+func (stir) Globals() []pregel.Global { return []pregel.Global{total} }
+
+func (stir) AfterSuperstep(m *pregel.Master) {
+	// The pause lets checkpoints complete.
+	if time.Sleep(5 * time.Millisecond); m.Superstep() == gateRound {
+		pass("computing")
+	}
+}
+
+func (stir) Compute(v *pregel.Vertex[hash, uint64], inbox []uint64) {
+	value := uint64(v.Value())*31 + uint64(len(v.Name())) + total.Get(v)
+	for _, message := range inbox {
+		value += message * message
+	}
+	v.SetValue(hash(value))
+	total.Add(v, value)
+	if v.Superstep() < rounds {
+		v.SendToNeighbors(value)
+	} else {
+		v.Halt()
+	}
+}
+
+// hoard takes memory without end.
+type hoard struct{}
+
+func (hoard) Compute(v *pregel.Vertex[[]byte, int], _ []int) {
+	v.SetValue(append(v.Value(), make([]byte, 1024)...))
+	v.Value()[len(v.Value())-1] = 1
+}
+
+func TestMain(m *testing.M) {
+	if os.Getenv("FAULTS_ROLE") == "" {
+		os.Exit(m.Run())
+	}
+	if size, err := strconv.ParseUint(os.Getenv("FAULTS_FILE_SIZE"), 10, 64); err == nil {
+		if err := syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: size, Max: size}); err != nil {
+			panic(err)
+		}
+	}
+	go obeyNetworkSignals()
+	programs := []registry.Program{registry.Vertex("stir", "", stir{}), registry.Vertex("hoard", "", hoard{})}
+	if os.Getenv("FAULTS_ROLE") == "stranger" {
+		programs = programs[:1]
+	}
+	cli.Main(programs...)
+}
+
+// obeyNetworkSignals has the sockets of this process drop all that arrives, without a word, from
+// SIGUSR1 until SIGUSR2.
+func obeyNetworkSignals() {
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, syscall.SIGUSR1, syscall.SIGUSR2)
+	dropAll := unix.SockFprog{Len: 1, Filter: &unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K}}
+	for s := range signals {
+		for fd := range 256 {
+			if s == syscall.SIGUSR1 {
+				_ = unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &dropAll)
+			} else {
+				_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_DETACH_FILTER, 0)
+			}
+		}
+		fmt.Fprintln(os.Stderr, "network:", s)
+	}
+}

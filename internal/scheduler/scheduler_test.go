@@ -1,0 +1,112 @@
+package scheduler
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+)
+
+// transcript drives a scheduler, and spells what it decides.
+type transcript struct {
+	*testing.T
+	*Scheduler
+	now time.Time
+}
+
+func begin(t *testing.T, config Config, recorded ...Job) *transcript {
+	config.KeepJobs, config.WorkerWait = 10, time.Minute
+	now := time.Unix(1e9, 0)
+	return &transcript{t, New(config, now, 0, recorded), now}
+}
+
+func (s *transcript) after(d time.Duration, want ...string) {
+	s.Helper()
+	s.now = s.now.Add(d)
+	actions, _ := s.Decide(s.now)
+	var got []string
+	for _, action := range actions {
+		switch a := action.(type) {
+		case Record:
+			got = append(got, strings.TrimSpace(fmt.Sprintf("record %s %s", a.Job.State, a.Job.Error)))
+		case Start:
+			got = append(got, strings.TrimSpace(fmt.Sprintf("start %d on %v %s", a.Epoch, a.Placement, a.Resume)))
+		case Notice:
+		default:
+			got = append(got, strings.TrimPrefix(fmt.Sprintf("%T%v", a, a), "scheduler."))
+		}
+	}
+	if fmt.Sprintf("%q", got) != fmt.Sprintf("%q", want) {
+		s.Fatalf("got  %q\nwant %q", got, want)
+	}
+}
+
+func (s *transcript) save(epoch uint64, name string, rows int64) {
+	s.Saving(epoch, name, Output{Rows: rows})
+	for partition := -1; partition < len(s.placement); partition++ {
+		s.Saved(epoch, name, partition, "")
+	}
+}
+
+func running(t *testing.T) *transcript {
+	s := begin(t, Config{MinWorkers: 3})
+	s.Join("a")
+	s.Join("b")
+	s.Submit("j", time.Time{})
+	s.after(0, "record queued")
+	s.Join("c")
+	s.after(0, "record running", "start 1 on [a b c]")
+	return s
+}
+
+func TestRecoveryKeepsThePartitionsOfItsCheckpoint(t *testing.T) {
+	s := running(t)
+	s.Leave("a")
+	s.after(0, "Stop{1 false}")
+	s.after(time.Second, "record running", "start 2 on [b c]")
+	s.save(2, "x", 0)
+	s.Join("d")
+	s.Join("e")
+	s.Leave("b")
+	s.Succeeded(2, Output{})
+	s.after(0, "record running", "EndCheckpoint{2 }", "Stop{2 false}")
+	s.after(time.Second, "record running", "start 3 on [d c] x")
+}
+
+func TestFallsBackOnlyWhileNoRowWouldBeRepeated(t *testing.T) {
+	s := running(t)
+	s.save(1, "x", 0)
+	s.save(1, "y", 7)
+	s.save(1, "z", 7)
+	s.Disconnected(1, "cut")
+	s.after(0, "record running", "EndCheckpoint{1 }", "record running", "EndCheckpoint{1 }", "DeleteCheckpoint{j x}", "record running", "EndCheckpoint{1 }", "Stop{1 false}")
+	s.after(time.Second, "record running", "start 2 on [a b c] z")
+	s.CannotResume(2, "z is cut off")
+	s.after(0, "record running", "Stop{2 false}", "DeleteCheckpoint{j z}", "record running", "start 3 on [a b c] y")
+	s.CannotResume(3, "y is cut off")
+	s.after(0, "record failed the job cannot go on, and starting again would repeat rows: y is cut off", "Stop{3 true}")
+}
+
+func TestDrainingWaitsForACheckpoint(t *testing.T) {
+	s := running(t)
+	s.Drain("b")
+	s.after(0, "AskCheckpoint{1}")
+	s.save(1, "x", 0)
+	s.after(0, "record running", "EndCheckpoint{1 }", "Stop{1 false}", "Dismiss{b}", "record running", "start 2 on [a a c] x")
+}
+
+func TestRestartedMasterWaitsBrieflyForAllWorkers(t *testing.T) {
+	s := begin(t, Config{}, Job{ID: "j", State: "running", Attempts: 1, Workers: 2, Checkpoints: []Checkpoint{{"x", 2}}})
+	s.Join("a")
+	s.after(0)
+	s.after(settleTime, "record running", "start 1 on [a a] x")
+}
+
+func TestNothingWaitsForEver(t *testing.T) {
+	s := begin(t, Config{})
+	s.Submit("j", time.Time{})
+	s.Submit("k", s.now.Add(time.Second))
+	s.after(0, "record queued", "record queued")
+	s.after(time.Second, "record failed no answer within the job's timeout")
+	s.after(time.Minute, "record failed the job needs 1 workers, and after 1m0s the cluster has 0")
+}
