@@ -39,6 +39,7 @@ var sections = []section{
 	{"kernels", (*bench).kernels},
 	{"load", (*bench).loading},
 	{"scaling", (*bench).scaling},
+	{"cluster", (*bench).cluster},
 }
 
 func main() {
@@ -48,8 +49,13 @@ func main() {
 	flag.IntVar(&b.threads, "threads", 2, "threads for Superstep and its peers")
 	flag.IntVar(&b.scale, "scale", 20, "the scale of the R-MAT graph")
 	only := flag.String("only", "", "the `sections` to run, separated by commas (default all)")
+	echoTo := flag.String("echo", "", "only send back what this `address` sends; the cluster section starts such a process")
 	flag.Parse()
-	if err := b.run(*only); err != nil {
+	run := func() error { return b.run(*only) }
+	if *echoTo != "" {
+		run = func() error { return echo(*echoTo) }
+	}
+	if err := run(); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}

@@ -9,14 +9,19 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // measurement is what --stats reported, with the command's output.
 type measurement struct {
-	Load       float64 `json:"load_seconds"`
-	Compute    float64 `json:"compute_seconds"`
-	Supersteps int     `json:"supersteps"`
-	output     string
+	Load         float64 `json:"load_seconds"`
+	Compute      float64 `json:"compute_seconds"`
+	Supersteps   int     `json:"supersteps"`
+	Messages     int64   `json:"messages"`
+	NetworkBytes int64   `json:"network_bytes"`
+	Checkpoints  int     `json:"checkpoints"`
+	wall         float64
+	output       string
 }
 
 func (b *bench) command(name string, args ...string) *exec.Cmd {
@@ -36,23 +41,29 @@ func (b *bench) output(name string, args ...string) (string, error) {
 	return string(out), nil
 }
 
+func (b *bench) measureOnce(args ...string) (m measurement, err error) {
+	stats, start := filepath.Join(b.work, "stats.json"), time.Now()
+	if m.output, err = b.output(b.binary, append([]string{"--stats", stats, "--threads", strconv.Itoa(b.threads)}, args...)...); err != nil {
+		return m, err
+	}
+	m.wall = time.Since(start).Seconds()
+	data, err := os.ReadFile(stats)
+	if err != nil {
+		return m, err
+	}
+	err = json.Unmarshal(data, &m)
+	return m, err
+}
+
 // measure runs superstep several times and keeps the least of each time.
 func (b *bench) measure(args ...string) (best measurement, err error) {
-	stats := filepath.Join(b.work, "stats.json")
 	for run := range b.runs {
-		var m measurement
-		if m.output, err = b.output(b.binary, append([]string{"--stats", stats, "--threads", strconv.Itoa(b.threads)}, args...)...); err != nil {
-			return best, err
-		}
-		data, err := os.ReadFile(stats)
+		m, err := b.measureOnce(args...)
 		if err != nil {
 			return best, err
 		}
-		if err := json.Unmarshal(data, &m); err != nil {
-			return best, err
-		}
 		if run > 0 {
-			m.Load, m.Compute = min(m.Load, best.Load), min(m.Compute, best.Compute)
+			m.Load, m.Compute, m.wall = min(m.Load, best.Load), min(m.Compute, best.Compute), min(m.wall, best.wall)
 		}
 		best = m
 	}

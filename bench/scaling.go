@@ -1,9 +1,6 @@
 package main
 
-import (
-	"fmt"
-	"strings"
-)
+import "strings"
 
 // scaling sets work against the same work on a graph a hundred times as large.
 func (b *bench) scaling() error {
@@ -37,7 +34,7 @@ func (b *bench) scaling() error {
 			if work.perSuperstep {
 				m.Compute /= float64(m.Supersteps)
 			}
-			times, cells = append(times, m.Compute), append(cells, strings.Replace(name, ":", " of ", 1), fmt.Sprintf("%.3g µs", 1e6*m.Compute))
+			times, cells = append(times, m.Compute), append(cells, strings.Replace(name, ":", " of ", 1), microseconds(m.Compute))
 		}
 		row(append(cells, ratio(times[1]/times[0]))...)
 	}

@@ -1,6 +1,7 @@
 package master
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -61,6 +62,8 @@ func (m *Master) begin(order scheduler.Start) {
 		limit = rows.NoLimit
 	}
 	a.spool, a.saving.last = spool.NewWriter(a.ctx, m.store, order.Job, limit), time.Now()
+	a.saving.every = cmp.Or(start.Request.CheckpointEvery, m.config.CheckpointEvery)
+	a.barrier.Relays = a.saving.every == 0
 	context.AfterFunc(a.ctx, a.spool.Close)
 	a.replica.Start, a.replica.Plan, a.replica.Host, a.replica.Saves = start, plan, a, &a.running
 	a.replica.Env = bsp.Env{Partition: -1, Master: a, Threads: 1, Observers: []func(bsp.Superstep){m.metrics.Observer(), a.observe}}

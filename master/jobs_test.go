@@ -12,11 +12,13 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/graphtest"
 	"github.com/superstep-graph/superstep/master"
 	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/registry"
 )
 
@@ -54,6 +56,63 @@ func TestAnswersDoNotDependOnTheCluster(t *testing.T) {
 			request := query(name, "a+")
 			request.Sort, request.CheckpointEvery, request.Threads = true, r.IntN(3), r.IntN(3)
 			s.want(request, closure(model, "a"))
+		}
+	}
+}
+
+// walker sends a token down every edge. What it leaves depends on each aggregate of each superstep.
+type walker struct{}
+
+var (
+	inThisStep = pregel.NewAggregator(pregel.Sum[int64]())
+	inAllSteps = pregel.NewAccumulator(pregel.Sum[int64]())
+)
+
+func (walker) Globals() []pregel.Global { return []pregel.Global{inThisStep, inAllSteps} }
+
+func (walker) Combiner() pregel.Combiner[int64] { return pregel.Sum[int64]() }
+
+func (walker) Compute(v *pregel.Vertex[int64, int64], inbox []int64) {
+	if v.Halt(); len(inbox) == 0 && v.Name() != "0" {
+		return
+	}
+	value := 31*inThisStep.Get(v) + inAllSteps.Get(v) + int64(v.Superstep())
+	if len(inbox) > 0 {
+		value += inbox[0]
+	}
+	if v.SetValue(value); value%3 != 0 {
+		inThisStep.Add(v, value%1000)
+		inAllSteps.Add(v, value%7)
+	}
+	v.SendToNeighbors(value % 1000)
+}
+
+func TestRelaysChangeNothing(t *testing.T) {
+	r, table := rand.New(rand.NewPCG(1, 1)), chain(1500)
+	for range 3 {
+		from := r.IntN(1400)
+		table += fmt.Sprintf("%d\tp\t%d\n", from, from+2+r.IntN(3))
+	}
+	for i := range 20 {
+		table += fmt.Sprintf("%d\tp\tleaf%d\n", r.IntN(1500), i)
+	}
+	for _, workers := range []int{1, 2, 4} {
+		s := start(t, workers, master.Config{Programs: []registry.Program{registry.Vertex("walk", "", walker{})}, CheckpointInterval: time.Millisecond})
+		s.write("chain.tsv", table)
+		g, err := graph.Load(t.Context(), filepath.Join(s.dir, "chain.tsv"), graph.LoadOptions{})
+		s.check(err)
+		var stats pregel.Stats
+		values, err := pregel.Run(t.Context(), g, walker{}, pregel.RecordStats(&stats))
+		s.check(err)
+		var want []string
+		for name, value := range values.All() {
+			want = append(want, fmt.Sprintf("%s\t%d\n", name, value))
+		}
+		request := onChain("walk")
+		request.Sort = true
+		job := s.want(request, strings.Join(slices.Sorted(slices.Values(want)), ""))
+		if job.Stats.Supersteps != stats.Supersteps || job.Stats.Messages != stats.Messages || job.Stats.Checkpoints == 0 {
+			t.Errorf("%+v, but embedded %+v", job.Stats, stats)
 		}
 	}
 }

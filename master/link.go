@@ -61,8 +61,11 @@ func (a *attempt) Release(_ context.Context, verdict []byte, routine bool) error
 		return err
 	}
 	a.mutex.Lock()
-	wakes := a.barrier.Release(verdict, routine)
+	wakes, err := a.barrier.Release(verdict, routine)
 	a.mutex.Unlock()
+	if err != nil {
+		return err
+	}
 	for i := range wakes {
 		s := a.placement[wakes[i].Partition]
 		if err := s.send(&protocol.Down{Epoch: a.epoch, Wake: &wakes[i]}); err != nil {

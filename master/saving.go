@@ -1,7 +1,6 @@
 package master
 
 import (
-	"cmp"
 	"context"
 	"time"
 
@@ -16,21 +15,20 @@ const streamBytes = 16 << 20
 type saving struct {
 	// pending is set from the barrier of a checkpoint until it counts or has failed. No other is
 	// begun meanwhile, so a slow store makes checkpoints rarer and never holds the job up.
-	pending, asked bool
-	supersteps     int
-	last           time.Time
+	pending, asked    bool
+	every, supersteps int
+	last              time.Time
 }
 
 // Due implements replica.Lead. All partitions wait, so the spool has just the rows found so far.
 func (a *attempt) Due(name string, phaseEnds bool) bool {
-	config, now, uncut := a.master.config, time.Now(), a.spool.Uncut()
-	every := cmp.Or(a.replica.Start.Request.CheckpointEvery, config.CheckpointEvery)
+	every, now, uncut := a.saving.every, time.Now(), a.spool.Uncut()
 	a.mutex.Lock()
 	s := &a.saving
 	s.supersteps++
-	due := !s.pending && (s.asked || every > 0 && (phaseEnds || s.supersteps >= every) || now.Sub(s.last) >= config.CheckpointInterval || uncut >= streamBytes)
+	due := !s.pending && !a.barrier.Lagging() && (s.asked || every > 0 && (phaseEnds || s.supersteps >= every) || now.Sub(s.last) >= a.master.config.CheckpointInterval || uncut >= streamBytes)
 	if due {
-		*s = saving{pending: true, last: now}
+		s.pending, s.asked, s.supersteps, s.last = true, false, 0, now
 	}
 	a.mutex.Unlock()
 	if !due {

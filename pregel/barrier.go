@@ -1,6 +1,7 @@
 package pregel
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -42,10 +43,38 @@ func (ph *phase) barrierAsWorker(env *bsp.Env) (frames [][]byte, err error) {
 		return nil, err
 	}
 	ph.verdict = verdict{}
-	if frames, err = env.Sync(ph.driver.ctx, &ph.report, &ph.verdict, !ph.report.Awake && !ph.report.pending); err != nil {
+	idle := !ph.report.Awake && !ph.report.pending
+	if relay, ok := env.Worker.(bsp.Relay); ok && ph.isRoutine() && relay.MayPass(idle) {
+		return ph.pass(relay, idle)
+	}
+	if frames, err = env.Sync(ph.driver.ctx, &ph.report, &ph.verdict, idle); err != nil {
 		return nil, err
 	}
-	return frames, ph.shared.decode(ph.verdict.Globals, cell.decodeTotal)
+	return frames, ph.shared.decode(ph.verdict.Globals, cell.restore)
+}
+
+// isRoutine reports whether the master would only merge the aggregators, were this the only report.
+func (ph *phase) isRoutine() bool {
+	return ph.hook == nil && !ph.master.Idle() && ph.report.Mutations == 0 && ph.superstep+1 != ph.driver.env.MaxSupersteps
+}
+
+// pass ends a superstep in which no other partition has worked, as the master later will.
+func (ph *phase) pass(relay bsp.Relay, idle bool) (frames [][]byte, err error) {
+	if err := ph.shared.decode(ph.report.Globals, cell.addPartial); err != nil {
+		return nil, err
+	}
+	for _, c := range ph.shared.cells {
+		c.publish()
+	}
+	if ph.verdict.Globals, err = ph.shared.encode(cell.encodeTotal); err != nil {
+		return nil, err
+	}
+	report, errReport := wire.Encode(&ph.report)
+	verdict, errVerdict := wire.Encode(&ph.verdict)
+	if err := cmp.Or(errReport, errVerdict); err != nil {
+		return nil, err
+	}
+	return relay.Pass(ph.driver.ctx, report, verdict, idle)
 }
 
 func (ph *phase) barrierAsMaster(link bsp.MasterLink) error {

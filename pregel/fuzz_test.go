@@ -3,6 +3,7 @@ package pregel_test
 import (
 	"context"
 	"errors"
+	"slices"
 	"testing"
 
 	"github.com/superstep-graph/superstep/internal/bsp"
@@ -81,7 +82,7 @@ func FuzzFrames(f *testing.F) {
 		}
 	}
 	for n := range uint8(12) {
-		runChat(f, tapped(n, func(frame []byte) []byte { f.Add(n, frame); return frame }))
+		runChat(f, tapped(n, func(frame []byte) []byte { f.Add(n, slices.Clone(frame)); return frame }))
 	}
 	f.Fuzz(func(t *testing.T, n uint8, frame []byte) { runChat(t, tapped(n, func([]byte) []byte { return frame })) })
 }

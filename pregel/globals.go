@@ -26,8 +26,7 @@ type cell interface {
 	// publish moves the contributions into the total.
 	publish()
 	encodeTotal() ([]byte, error)
-	decodeTotal([]byte) error
-	// save and restore carry the total through a checkpoint.
+	// save and restore carry the total through a checkpoint, and restore also reads encodeTotal.
 	save() ([]byte, error)
 	restore([]byte) error
 }
@@ -148,14 +147,7 @@ func (c *typedCell[T]) encodeTotal() ([]byte, error) {
 		return nil, nil
 	}
 	c.changed = false
-	return wire.Encode(&c.total.value)
-}
-
-func (c *typedCell[T]) decodeTotal(data []byte) error {
-	var value T
-	err := wire.Decode(data, &value)
-	c.total.value = value
-	return err
+	return c.save()
 }
 
 type savedTotal[T any] struct {

@@ -43,6 +43,8 @@ type vertexPhase[V, M any] struct {
 	threads []*Vertex[V, M]
 	// words lists the groups of 64 slots that have active vertices in this superstep.
 	words []uint32
+	// batch is the room in which frames are decoded.
+	batch mail.Batch[M]
 }
 
 func (r *vertexPhase[V, M]) prepare() error {
@@ -153,14 +155,17 @@ func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
 }
 
 func (r *vertexPhase[V, M]) advance(verdict *verdict, frames [][]byte) error {
-	batches, err := wire.DecodeAll[mail.Batch[M]](frames)
-	if err != nil {
-		return err
-	}
 	if !verdict.Done {
-		if err := r.office.Deliver(batches); err != nil {
-			return err
+		for _, frame := range frames {
+			r.batch.Reset()
+			if err := wire.Decode(frame, &r.batch); err != nil {
+				return err
+			}
+			if err := r.office.Accept(&r.batch); err != nil {
+				return err
+			}
 		}
+		r.office.Deliver()
 	}
 	if verdict.Mutate {
 		if err := r.mutate(); err != nil {

@@ -147,7 +147,10 @@ func (a *attempt) fail(err error) {
 		}
 		a.halt()
 		failure := replica.Explain(err)
-		a.worker.node.Logger.Warn("job failed here", "job", a.start.Job, "error", failure.Message)
+		// A connection also breaks when a peer is the first to hear of a job's end.
+		if failure.Kind != protocol.Transient {
+			a.worker.node.Logger.Warn("job failed here", "job", a.start.Job, "error", failure.Message)
+		}
 		for _, p := range a.partitions {
 			_ = p.tell(&protocol.Up{Failed: failure}) // If the master is gone, so is the attempt.
 			break

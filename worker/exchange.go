@@ -54,16 +54,24 @@ func (p *peers) keep(wanted []protocol.Peer) {
 	}
 }
 
-// sendAbroad waits while the peer or the network is behind.
-func (p *partition) sendAbroad(to int, data []byte) error {
-	peer := p.start.Placement[to]
-	stream, err := p.streamTo(peer)
+func (p *partition) sendAbroad(to int, data []byte) (err error) {
 	p.worker.metrics.SentBytes.Add(float64(len(data)))
 	for more := true; more && err == nil; {
 		n := min(len(data), protocol.MaxPiece)
 		more = n < len(data)
-		err = stream.Send(&protocol.Piece{Epoch: p.epoch, From: p.index, To: to, Step: p.step, More: more, Data: data[:n]})
+		err = p.sendPiece(&protocol.Piece{To: to, More: more, Data: data[:n]})
 		data = data[n:]
+	}
+	return err
+}
+
+// sendPiece waits while the peer or the network is behind.
+func (p *partition) sendPiece(piece *protocol.Piece) error {
+	peer := p.start.Placement[piece.To]
+	piece.Epoch, piece.From, piece.Step = p.epoch, p.index, p.step
+	stream, err := p.streamTo(peer)
+	if err == nil {
+		err = stream.Send(piece)
 	}
 	if err != nil {
 		return p.cutOff(peer.ID, err)
@@ -117,15 +125,20 @@ func (w *Worker) servePeer(stream *protocol.ExchangeServer) error {
 		if from = piece.From; to == nil || from < 0 || from >= len(a.start.Placement) {
 			return errors.New("a frame is misaddressed")
 		}
+		if piece.Baton != nil {
+			to.inbox.wake(piece.Baton)
+			continue
+		}
 		w.metrics.ReceivedBytes.Add(float64(len(piece.Data)))
 		if data == nil {
 			data = piece.Data
 		} else {
 			data = append(data, piece.Data...)
+			protocol.Buffers.Put(&piece.Data)
 		}
 		if !piece.More {
 			if a.work.Err() == nil {
-				to.deliver(piece.Step, frame{from, data})
+				to.inbox.deliver(piece.Step, frame{from, data})
 			}
 			data = nil
 		}

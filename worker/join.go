@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/membership"
+	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/protocol"
 )
 
@@ -25,6 +26,9 @@ func (w *Worker) followMasters() error {
 		err := w.findAndServe()
 		if reason, refused := protocol.Refusal(err); refused {
 			return fmt.Errorf("the master has turned this worker away: %s", reason)
+		}
+		if errors.Is(err, node.ErrMoved) {
+			return err
 		}
 		if w.joined.Swap(false) {
 			pause, alone, lastProblem = shortestPause, time.Now(), ""
@@ -60,8 +64,12 @@ func (w *Worker) findAndServe() error {
 			newest = member
 		}
 	}
-	if newest.Name != "" {
-		return w.serve(newest)
+	if newest.Name == "" {
+		return cmp.Or(err, errors.New("the members that were reached know of no master"))
 	}
-	return cmp.Or(err, errors.New("the members that were reached know of no master"))
+	// Without a network the address is gone too, but may come back.
+	if moved := w.node.CheckAddress(); moved != nil && err == nil {
+		return moved
+	}
+	return w.serve(newest)
 }

@@ -87,7 +87,7 @@ func (w *Worker) serve(master membership.Member) error {
 			w.endAttempt(message.Stop.Final)
 		case message.Wake != nil:
 			if p := current.partitions[message.Wake.Partition]; p != nil {
-				p.wake(message.Wake)
+				p.inbox.wake(message.Wake)
 			}
 		}
 	}

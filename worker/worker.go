@@ -142,7 +142,7 @@ func (w *Worker) Drain(ctx context.Context) error {
 }
 
 // Close stops the worker at once. If it had stopped by itself, Close returns the reason: the master
-// has turned it away, or there was none within JoinTimeout.
+// has turned it away, there was none within JoinTimeout, or the machine's address has changed.
 func (w *Worker) Close() error {
 	w.stop(errStopped)
 	<-w.done

@@ -4,17 +4,22 @@
 // A partition with nothing to do sleeps through routine barriers. It neither reports nor hears a
 // verdict until frames or an unusual verdict wake it, and then it catches up on those it missed.
 // So a superstep costs messages only for the partitions that work in it.
+//
+// While only one works at a time, they may also run a relay: each decides the verdict itself and
+// wakes the next. The last hands in all reports, and the master passes those barriers afterwards.
 package barrier
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/wire"
 )
 
-// A sleeper is woken before it misses more than this.
+// All partitions are woken before a sleeper misses more than this, not counting a relay.
 const (
-	maxBacklog      = 256
+	maxBacklog      = 128
 	maxBacklogBytes = 1 << 20
 )
 
@@ -26,32 +31,55 @@ type Arrival struct {
 	Idle   bool
 	// Sent lists the frames that it has sent since the last one.
 	Sent []Frames
+	// Relayed has the reports of the steps just before, if they were run as a relay.
+	Relayed wire.Blocks
 }
 
 // Frames counts the frames for one partition.
 type Frames struct{ To, Count int }
 
-// Wake lets a partition pass one barrier for each verdict. Frames are due at the last.
+// Wake lets a partition pass barriers. Frames are due at the last.
 type Wake struct {
 	Partition int
-	Verdicts  [][]byte
-	Frames    int
+	// Verdicts are those of the steps from First on. The partition may have passed some of them.
+	First    uint64
+	Verdicts wire.Blocks
+	Frames   int
+	// Relay is set if all others sleep, and the verdicts reach back as far as any of them needs.
+	Relay *Relay
+}
+
+// Relay describes the steps that have been passed without the master.
+type Relay struct {
+	Reports wire.Blocks
+	Busy    time.Duration
 }
 
 // Barrier is for one goroutine at a time.
 type Barrier struct {
+	// Relays allows them. They put off checkpoints.
+	Relays bool
+
 	step       uint64
 	partitions []partition
 	// working counts the partitions that are neither at the barrier nor finished.
 	working, finished int
+	// backlog has the verdicts since all partitions were last awake.
+	backlog      [][]byte
+	backlogBytes int
+	// runner is the partition that may begin a relay, if any. lagging is set from the end of one
+	// until all are woken, and relayed has its reports that are yet to be collected.
+	runner  *partition
+	lagging bool
+	relayed [][]byte
 }
 
 type partition struct {
 	working, idle bool
 	report        []byte
 	frames        int
-	backlog       [][]byte
-	backlogBytes  int
+	// heard counts the verdicts that the master has sent it.
+	heard uint64
 }
 
 // New returns the first barrier of an attempt.
@@ -63,30 +91,37 @@ func New(partitions int) *Barrier {
 	return b
 }
 
-func (b *Barrier) halt(index int) (*partition, error) {
-	if index < 0 || index >= len(b.partitions) || !b.partitions[index].working {
-		return nil, fmt.Errorf("partition %d has reported out of turn", index)
+func (b *Barrier) has(index int) bool { return index >= 0 && index < len(b.partitions) }
+
+// halt stops a partition. The last of a relay stands in for the first.
+func (b *Barrier) halt(index int, endsRelay bool) error {
+	p := b.runner
+	if !endsRelay && b.has(index) {
+		p = &b.partitions[index]
+	}
+	if !b.has(index) || p == nil || !p.working {
+		return fmt.Errorf("partition %d has reported out of turn", index)
 	}
 	b.working--
-	b.partitions[index].working = false
-	return &b.partitions[index], nil
+	p.working, p.idle = false, true
+	return nil
 }
 
 // Arrive notes that a partition waits.
 func (b *Barrier) Arrive(index int, a *Arrival) error {
-	if a.Step != b.step {
+	if a.Step != b.step+uint64(len(a.Relayed)) {
 		return fmt.Errorf("partition %d is at barrier %d, not %d", index, a.Step, b.step)
 	}
 	for _, sent := range a.Sent {
-		if sent.To < 0 || sent.To >= len(b.partitions) || sent.Count <= 0 {
+		if !b.has(sent.To) || sent.Count <= 0 {
 			return fmt.Errorf("partition %d claims %d frames for partition %d", index, sent.Count, sent.To)
 		}
 	}
-	p, err := b.halt(index)
-	if err != nil {
+	if err := b.halt(index, len(a.Relayed) > 0); err != nil {
 		return err
 	}
-	p.report, p.idle = a.Report, a.Idle
+	b.partitions[index].report, b.partitions[index].idle = a.Report, a.Idle
+	b.relayed, b.lagging = a.Relayed, len(a.Relayed) > 0
 	for _, sent := range a.Sent {
 		b.partitions[sent.To].frames += sent.Count
 	}
@@ -95,7 +130,7 @@ func (b *Barrier) Arrive(index int, a *Arrival) error {
 
 // Finish notes that a partition has run its job to the end.
 func (b *Barrier) Finish(index int) error {
-	_, err := b.halt(index)
+	err := b.halt(index, false)
 	if err == nil {
 		b.finished++
 	}
@@ -108,10 +143,17 @@ func (b *Barrier) Still() bool { return b.working == 0 }
 // Finished reports whether all partitions have finished.
 func (b *Barrier) Finished() bool { return b.finished == len(b.partitions) }
 
+// Lagging reports whether this barrier is part of a relay, or ends one. Partitions are then past it,
+// or their rows may be on their way, so it is no place for a checkpoint.
+func (b *Barrier) Lagging() bool { return b.lagging }
+
 // Reports returns the report of each partition, or nil for a sleeper, once all are still.
 func (b *Barrier) Reports() ([][]byte, error) {
 	if b.finished > 0 {
 		return nil, bsp.ErrOutOfStep
+	}
+	if len(b.relayed) > 0 {
+		return b.relayed[:1], nil
 	}
 	reports := make([][]byte, len(b.partitions))
 	for i, p := range b.partitions {
@@ -121,17 +163,29 @@ func (b *Barrier) Reports() ([][]byte, error) {
 }
 
 // Release ends the step, once all are still.
-func (b *Barrier) Release(verdict []byte, routine bool) (wakes []Wake) {
+func (b *Barrier) Release(verdict []byte, routine bool) (wakes []Wake, err error) {
 	b.step++
+	b.backlog, b.backlogBytes = append(b.backlog, verdict), b.backlogBytes+len(verdict)
+	if len(b.relayed) > 0 {
+		if b.relayed = b.relayed[1:]; !routine {
+			return nil, bsp.ErrOutOfStep
+		}
+		return nil, nil
+	}
+	first, all := b.step-uint64(len(b.backlog)), !routine || b.lagging || len(b.backlog) >= maxBacklog || b.backlogBytes >= maxBacklogBytes
 	for i := range b.partitions {
 		p := &b.partitions[i]
-		p.report, p.backlog, p.backlogBytes = nil, append(p.backlog, verdict), p.backlogBytes+len(verdict)
-		if routine && p.idle && p.frames == 0 && len(p.backlog) < maxBacklog && p.backlogBytes < maxBacklogBytes {
-			continue
+		if p.report = nil; all || !p.idle || p.frames > 0 {
+			wakes = append(wakes, Wake{Partition: i, First: p.heard, Verdicts: b.backlog[p.heard-first:], Frames: p.frames})
+			*p = partition{working: true, heard: b.step}
 		}
-		wakes = append(wakes, Wake{Partition: i, Verdicts: p.backlog, Frames: p.frames})
-		*p = partition{working: true}
-		b.working++
 	}
-	return wakes
+	if b.working, b.runner = len(wakes), nil; len(wakes) == 1 && b.Relays && !b.lagging {
+		w := &wakes[0]
+		w.First, w.Verdicts, w.Relay, b.runner = first, b.backlog, &Relay{}, &b.partitions[w.Partition]
+	}
+	if b.lagging = false; len(wakes) == len(b.partitions) {
+		b.backlog, b.backlogBytes = nil, 0
+	}
+	return wakes, nil
 }

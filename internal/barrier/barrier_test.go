@@ -50,7 +50,8 @@ func TestSleepersMissNothing(t *testing.T) {
 			}
 			routine := r.IntN(quiet) > 0
 			clear(awake)
-			for _, wake := range b.Release(fmt.Append(nil, step), routine) {
+			wakes, _ := b.Release(fmt.Append(nil, step), routine)
+			for _, wake := range wakes {
 				p := wake.Partition
 				for _, verdict := range wake.Verdicts {
 					if string(verdict) != fmt.Sprint(heard[p]) {
@@ -74,8 +75,35 @@ func TestSleepersMissNothing(t *testing.T) {
 func TestOnlyTheBusyAreWoken(t *testing.T) {
 	b := New(3)
 	err := errors.Join(b.Arrive(0, &Arrival{Idle: true, Sent: []Frames{{2, 1}}}), b.Arrive(1, &Arrival{Idle: true}), b.Arrive(2, &Arrival{Idle: true}))
-	if wakes := b.Release(nil, true); err != nil || len(wakes) != 1 || wakes[0].Partition != 2 {
+	if wakes, _ := b.Release(nil, true); err != nil || len(wakes) != 1 || wakes[0].Partition != 2 || wakes[0].Relay != nil {
 		t.Fatalf("woke %+v, %v", wakes, err)
+	}
+}
+
+func TestRelay(t *testing.T) {
+	b := New(2)
+	b.Relays = true
+	err := errors.Join(b.Arrive(0, &Arrival{}), b.Arrive(1, &Arrival{Idle: true}))
+	if wakes, _ := b.Release([]byte("v0"), true); err != nil || len(wakes) != 1 || wakes[0].Relay == nil {
+		t.Fatalf("woke %+v, %v", wakes, err)
+	}
+	if err := b.Arrive(1, &Arrival{Step: 3, Report: []byte("r3"), Relayed: [][]byte{[]byte("r1"), []byte("r2")}}); err != nil {
+		t.Fatal(err)
+	}
+	var transcript string
+	for step := 1; b.Still(); step++ {
+		reports, _ := b.Reports()
+		transcript += fmt.Sprintf("%s %v;", reports, b.Lagging())
+		wakes, _ := b.Release(fmt.Append(nil, "v", step), true)
+		for _, w := range wakes {
+			transcript += fmt.Sprintf(" %d from %d: %s %v;", w.Partition, w.First, w.Verdicts, w.Relay)
+		}
+	}
+	if want := "[r1] true;[r2] true;[ r3] true; 0 from 1: [v1 v2 v3] <nil>; 1 from 0: [v0 v1 v2 v3] <nil>;"; transcript != want || b.Lagging() {
+		t.Errorf("got  %s\nwant %s", transcript, want)
+	}
+	if b.Arrive(0, &Arrival{Step: 5, Relayed: [][]byte{nil}}) == nil {
+		t.Error("a relay that nobody was allowed to begin")
 	}
 }
 

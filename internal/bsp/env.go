@@ -16,12 +16,20 @@ import (
 
 // WorkerLink connects one partition to its peers and to the master.
 type WorkerLink interface {
-	// Send hands a frame, which the caller will not touch again, to a peer's next Sync.
+	// Send hands a copy of a frame to a peer's next Sync.
 	Send(ctx context.Context, peer int, frame []byte) error
 	// Sync waits at the barrier. idle promises that the partition would do nothing in the
 	// following steps unless it gets frames or a verdict that is not routine, so the link may let
-	// it sleep through them and replay their verdicts later.
+	// it sleep through them and replay their verdicts later. The frames are valid until the next call.
 	Sync(ctx context.Context, report []byte, idle bool) (verdict []byte, frames [][]byte, err error)
+}
+
+// Relay is a WorkerLink over which a partition can pass a barrier without the master.
+type Relay interface {
+	// MayPass reports whether this partition has worked alone, and only one has work next.
+	MayPass(idle bool) bool
+	// Pass is Sync with the verdict that the master will come to, which must be routine.
+	Pass(ctx context.Context, report, verdict []byte, idle bool) (frames [][]byte, err error)
 }
 
 // MasterLink connects the master to all partitions.
@@ -54,6 +62,9 @@ type Env struct {
 	// Resumed, if set, is called when the job has caught up with Resume. All that it did before, it
 	// has done once already.
 	Resumed func()
+
+	// frame is the room in which Send encodes.
+	frame []byte
 
 	Threads int
 	// MaxSupersteps caps each phase; zero is no cap.
@@ -115,10 +126,11 @@ func Gather[T any](ctx context.Context, env *Env, note T) (notes []T, frames [][
 
 // Send encodes a value and sends it to a peer. It returns the size of the frame.
 func (e *Env) Send(ctx context.Context, peer int, value any) (int, error) {
-	frame, err := wire.Encode(value)
+	frame, err := wire.Append(e.frame[:0], value)
 	if err != nil {
 		return 0, err
 	}
+	e.frame = frame
 	return len(frame), e.Worker.Send(ctx, peer, frame)
 }
 

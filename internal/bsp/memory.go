@@ -3,6 +3,7 @@ package bsp
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 )
 
@@ -51,7 +52,7 @@ func (l *memoryLink) Send(_ context.Context, peer int, frame []byte) error {
 	to := l.hub[peer]
 	to.mutex.Lock()
 	defer to.mutex.Unlock()
-	to.incoming = append(to.incoming, frame)
+	to.incoming = append(to.incoming, slices.Clone(frame))
 	return nil
 }
 

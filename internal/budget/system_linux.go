@@ -6,14 +6,22 @@ import (
 	"path"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 )
+
+// statm stays open, since opening it costs far more than reading it.
+var statm = sync.OnceValue(func() *os.File {
+	file, _ := os.Open("/proc/self/statm") // Reading a nil file fails.
+	return file
+})
 
 // Used returns the resident bytes of the process, without those of mapped files.
 func Used() int64 {
 	var size, resident, shared int64
-	text, _ := os.ReadFile("/proc/self/statm") // Scanning fails then.
-	if _, err := fmt.Sscan(string(text), &size, &resident, &shared); err != nil {
+	var text [128]byte
+	n, _ := statm().ReadAt(text[:], 0) // Scanning fails if this does.
+	if _, err := fmt.Sscan(string(text[:n]), &size, &resident, &shared); err != nil {
 		return heldByRuntime()
 	}
 	return (resident - shared) * int64(os.Getpagesize())

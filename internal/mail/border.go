@@ -3,6 +3,8 @@ package mail
 import (
 	"errors"
 	"fmt"
+	"math/bits"
+	"slices"
 	"unique"
 
 	"github.com/superstep-graph/superstep/internal/store"
@@ -15,12 +17,18 @@ const batchLength = 1 << 16
 // Batch is a bundle of messages from one partition to another.
 type Batch[M any] struct {
 	From int
-	// Pulled is set if the messages are broadcasts along Route, one for each sender.
-	// Slots then holds the senders' positions among the ghosts of From, and else the targets.
-	Pulled   bool
-	Route    string
+	// Slots holds the targets, unless the messages are broadcasts along Route, one for each sender.
+	// Senders then has a bit for each ghost of From, starting at position First.
 	Slots    wire.List[uint32]
+	Route    string
+	First    uint32
+	Senders  wire.List[uint64]
 	Messages wire.List[M]
+}
+
+// Reset empties a batch and keeps its room.
+func (b *Batch[M]) Reset() {
+	*b = Batch[M]{From: b.From, Slots: b.Slots[:0], Senders: b.Senders[:0], Messages: b.Messages[:0]}
 }
 
 // shipper fills one batch for each peer.
@@ -38,9 +46,31 @@ func (s *shipper[M]) add(peer int, slot uint32, message M) {
 }
 
 func (s *shipper[M]) flush(peer int) {
-	if b := &s.batches[peer]; len(b.Slots) > 0 {
+	b := &s.batches[peer]
+	if len(b.Messages) > 0 {
 		s.ship(peer, b)
-		b.Slots, b.Messages = b.Slots[:0], b.Messages[:0]
+	}
+	b.Reset()
+}
+
+// addBoard ships the broadcasts of the vertices that are ghosts on a peer.
+func (s *shipper[M]) addBoard(peer int, mirrors []uint32, from *board[M]) {
+	b := &s.batches[peer]
+	for first := 0; first < len(mirrors); first += batchLength {
+		stretch := mirrors[first:min(first+batchLength, len(mirrors))]
+		messages, n := slices.Grow(b.Messages, len(stretch))[:len(stretch)], 0
+		for group := range slices.Chunk(stretch, 64) {
+			var senders uint64
+			for i, v := range group {
+				// Copying first and counting after leaves no branch to mispredict.
+				has := from.senders[v>>6] >> (v & 63) & 1
+				messages[n] = from.messages[v]
+				senders, n = senders|has<<(i&63), n+int(has)
+			}
+			b.Senders = append(b.Senders, senders)
+		}
+		b.Route, b.First, b.Messages = from.route.key, uint32(first), messages[:n]
+		s.flush(peer)
 	}
 }
 
@@ -61,18 +91,10 @@ func (o *Office[M]) export(ship func(peer int, batch *Batch[M])) {
 		if peer == o.part.Index {
 			continue
 		}
-		batch := &s.batches[peer]
 		s.flush(peer)
 		for _, b := range o.boards {
-			batch.Pulled, batch.Route = true, b.route.key
-			for position, v := range o.part.Mirrors(peer) {
-				if b.senders.Has(v) {
-					s.add(peer, uint32(position), b.messages[v])
-				}
-			}
-			s.flush(peer)
+			s.addBoard(peer, o.part.Mirrors(peer), b)
 		}
-		batch.Pulled, batch.Route = false, ""
 	}
 }
 
@@ -123,12 +145,14 @@ func (o *Office[M]) exportLetters(s *shipper[M]) {
 
 var errMalformedBatch = errors.New("a peer sent a malformed batch of messages")
 
-func (o *Office[M]) accept(batch *Batch[M]) error {
+// Accept takes what another partition has shipped, before Deliver. It does not keep the batch.
+func (o *Office[M]) Accept(batch *Batch[M]) error {
+	defer o.blame(0)
+	if len(batch.Senders) > 0 {
+		return o.acceptBroadcasts(batch)
+	}
 	if len(batch.Slots) != len(batch.Messages) {
 		return errMalformedBatch
-	}
-	if batch.Pulled {
-		return o.acceptBroadcasts(batch)
 	}
 	for i, slot := range batch.Slots {
 		switch {
@@ -149,15 +173,24 @@ func (o *Office[M]) acceptBroadcasts(batch *Batch[M]) error {
 	}
 	b := o.boardFor(o.route(MakeRouteKey(batch.Route)))
 	first, count := o.part.GhostsOf(batch.From)
-	summarize := o.rule.wantsSummary()
-	for i, position := range batch.Slots {
-		if int(position) >= count {
+	rest := batch.Messages
+	for word, senders := range batch.Senders {
+		start := int(batch.First) + word<<6
+		if senders != 0 && (start+bits.Len64(senders) > count || bits.OnesCount64(senders) > len(rest)) {
 			return errMalformedBatch
 		}
-		b.senders.Add(first + position)
-		b.messages[first+position] = batch.Messages[i]
-		if summarize {
-			b.summary.add(&o.rule, batch.Messages[i])
+		for ; senders != 0; senders &= senders - 1 {
+			ghost := first + uint32(start+bits.TrailingZeros64(senders))
+			b.senders.Add(ghost)
+			b.messages[ghost], rest = rest[0], rest[1:]
+		}
+	}
+	if len(rest) > 0 {
+		return errMalformedBatch
+	}
+	if o.rule.wantsSummary() {
+		for _, message := range batch.Messages {
+			b.summary.add(&o.rule, message)
 		}
 	}
 	return nil

@@ -143,14 +143,9 @@ func (o *Office[M]) Pending() bool {
 		slices.ContainsFunc(o.outboxes[:o.writers], func(out *Outbox[M]) bool { return out.letters > 0 })
 }
 
-// Deliver adds what other partitions have shipped, and makes ready for the next superstep.
-func (o *Office[M]) Deliver(batches []Batch[M]) error {
+// Deliver makes ready for the next superstep.
+func (o *Office[M]) Deliver() {
 	defer o.blame(0)
-	for i := range batches {
-		if err := o.accept(&batches[i]); err != nil {
-			return err
-		}
-	}
 	if o.rule.Fold == nil {
 		o.pileBins()
 	}
@@ -162,7 +157,6 @@ func (o *Office[M]) Deliver(batches []Batch[M]) error {
 	if len(o.words) > 16 && len(o.words) > len(o.active)/32 {
 		o.listWords()
 	}
-	return nil
 }
 
 func (o *Office[M]) listWords() {

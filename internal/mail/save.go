@@ -98,9 +98,10 @@ func (o *Office[M]) Restore(saved *Saved[M]) error {
 		}
 	}
 	o.writers, o.deliverers = 1, 1
-	if err := o.Deliver([]Batch[M]{{Slots: saved.PiledFor, Messages: saved.Piled}}); err != nil {
+	if err := o.Accept(&Batch[M]{Slots: saved.PiledFor, Messages: saved.Piled}); err != nil {
 		return err
 	}
+	o.Deliver()
 	copy(o.active, saved.Active)
 	o.listWords()
 	return nil

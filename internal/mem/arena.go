@@ -22,9 +22,6 @@ func Mapped() int64 { return mapped.Load() }
 // back all at once. The heap then stays small, and what is free in it is still resident: touching
 // fresh memory can cost more than a whole query. Any goroutine may allocate.
 type Arena struct {
-	// SmallPages suits arrays that fill slowly at many places, which huge pages would make resident at once.
-	SmallPages bool
-
 	mutex    sync.Mutex
 	fromHeap int
 	room     []byte
@@ -52,7 +49,7 @@ func (a *Arena) take(size int) []byte {
 	}
 	aligned := (size + 63) &^ 63
 	if aligned > len(a.room) {
-		slab := mapPages((max(aligned, slabSize)+hugePage-1)&^(hugePage-1), !a.SmallPages)
+		slab := mapPages((max(aligned, slabSize) + hugePage - 1) &^ (hugePage - 1))
 		if slab == nil {
 			return nil
 		}

@@ -9,16 +9,12 @@ func adviseHuge(pages []byte) { _ = syscall.Madvise(pages, syscall.MADV_HUGEPAGE
 func adviseFree(pages []byte) { _ = syscall.Madvise(pages, syscall.MADV_DONTNEED) }
 
 // mapPages returns nil if it fails.
-func mapPages(size int, huge bool) []byte {
+func mapPages(size int) []byte {
 	pages, err := syscall.Mmap(-1, 0, size, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_PRIVATE|syscall.MAP_ANON)
 	if err != nil {
 		return nil
 	}
-	if huge {
-		adviseHuge(pages)
-	} else {
-		_ = syscall.Madvise(pages, syscall.MADV_NOHUGEPAGE)
-	}
+	adviseHuge(pages)
 	return pages
 }
 

@@ -6,6 +6,6 @@ func adviseHuge([]byte) {}
 
 func adviseFree([]byte) {}
 
-func mapPages(int, bool) []byte { return nil }
+func mapPages(int) []byte { return nil }
 
 func unmapPages([]byte) {}

@@ -11,8 +11,10 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"net/netip"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -29,7 +31,9 @@ import (
 // DefaultFailureTimeout outlasts the pauses of a busy machine.
 const DefaultFailureTimeout = 10 * time.Second
 
-var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$`)
+var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]*$`)
+
+const maxName = 100
 
 // Node is a process of a cluster.
 type Node struct {
@@ -107,8 +111,8 @@ func (n *Node) fillDefaults() error {
 	switch n.FailureTimeout = cmp.Or(n.FailureTimeout, DefaultFailureTimeout); {
 	case err != nil:
 		return fmt.Errorf("--gossip: %w", err)
-	case !validName.MatchString(n.Name):
-		return fmt.Errorf("--name: %q cannot name a process; use up to 100 letters, digits, dots, - and _", n.Name)
+	case !validName.MatchString(n.Name) || len(n.Name) > maxName:
+		return fmt.Errorf("--name: %q cannot name a process; use up to %d letters, digits, dots, - and _", n.Name, maxName)
 	case n.FailureTimeout < time.Second:
 		return errors.New("--failure-timeout must be at least 1s")
 	}
@@ -139,6 +143,22 @@ func (n *Node) listen(flag, address string) (net.Listener, string, error) {
 		}
 	}
 	return listener, net.JoinHostPort(host, fmt.Sprint(bound.Port)), nil
+}
+
+// ErrMoved means that others can no longer reach the node where it has told them to.
+var ErrMoved = errors.New("the machine's address has changed, and the process must be started again")
+
+// CheckAddress returns ErrMoved if the address that was detected is no longer the machine's.
+func (n *Node) CheckAddress() error {
+	own, err := netip.ParseAddrPort(n.RPCAddress)
+	current, listing := net.InterfaceAddrs()
+	if n.Advertise != "" || err != nil || listing != nil || own.Addr().IsLoopback() || slices.ContainsFunc(current, func(a net.Addr) bool {
+		network, ok := a.(*net.IPNet)
+		return ok && network.IP.Equal(own.Addr().AsSlice())
+	}) {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", own.Addr(), ErrMoved)
 }
 
 // Members counts the processes that gossip holds to be alive.

@@ -118,4 +118,6 @@ type Piece struct {
 	// More is set if the next piece continues this frame.
 	More bool
 	Data []byte
+	// Baton, in place of a frame, hands on a relay.
+	Baton *barrier.Wake
 }

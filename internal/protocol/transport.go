@@ -21,13 +21,15 @@ const (
 	// maxPayload bounds what cannot be cut into pieces: aggregators, broadcasts and single rows.
 	maxPayload = 64 << 20
 	// maxMessage leaves room for the envelope, and for the verdicts that a sleeper has missed.
-	maxMessage = maxPayload + 2<<20
+	maxMessage = maxPayload + 4<<20
+	// envelope is more than a message adds to its bulk.
+	envelope = 64
 	// MaxPiece is where frames are cut.
-	MaxPiece = 1 << 20
+	MaxPiece = 1<<20 - envelope
 	// window is how much may be on its way on one stream before the sender has to wait. A fixed
 	// window also stops gRPC from measuring the link with a ping for every message.
-	window     = 4 << 20
-	bufferSize = 256 << 10
+	window     = 1 << 20
+	bufferSize = 64 << 10
 )
 
 const serviceName = "superstep.Cluster"
@@ -67,13 +69,32 @@ type codec struct{}
 func (codec) Name() string { return "msgpack" }
 
 func (codec) Marshal(message any) (mem.BufferSlice, error) {
-	data, err := wire.Encode(message)
-	return mem.BufferSlice{mem.SliceBuffer(data)}, err
+	var bulk int
+	switch m := message.(type) {
+	case *Piece:
+		bulk = len(m.Data)
+	case *Up:
+		if m.Rows != nil {
+			bulk = len(m.Rows.Chunk)
+		}
+	}
+	if mem.IsBelowBufferPoolingThreshold(bulk) {
+		data, err := wire.Append(make([]byte, 0, bulk+envelope), message)
+		return mem.BufferSlice{mem.SliceBuffer(data)}, err
+	}
+	// Fresh memory costs more than all the copying.
+	room := Buffers.Get(bulk + envelope)
+	data, err := wire.Append((*room)[:0], message)
+	*room = data
+	return mem.BufferSlice{mem.NewBuffer(room, Buffers)}, err
 }
 
 func (codec) Unmarshal(data mem.BufferSlice, message any) error {
-	buffer := data.MaterializeToBuffer(mem.DefaultBufferPool())
+	buffer := data.MaterializeToBuffer(Buffers)
 	defer buffer.Free()
+	if piece, ok := message.(*Piece); ok && !mem.IsBelowBufferPoolingThreshold(buffer.Len()) {
+		piece.Data = (*Buffers.Get(buffer.Len()))[:0]
+	}
 	return wire.Decode(buffer.ReadOnlyData(), message)
 }
 

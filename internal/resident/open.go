@@ -125,6 +125,8 @@ func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shu
 		return nil, tell(ctx, env.Master, warnings)
 	}
 	g := newGraph(part, fingerprint)
+	// This completes the part, at a cost that no job should bear.
+	part.Mirrors(0)
 	if look(source, options).Fingerprint != fingerprint {
 		return nil, fmt.Errorf("%s: the input has changed while it was read", source.Path)
 	}

@@ -100,7 +100,7 @@ type parcel[T any] struct {
 // exchange runs rounds until no partition has more to send. In each, fill sets what goes to every
 // partition, this one included, and take is given what came, in the order of the senders.
 func exchange[T any](ctx context.Context, l link, fill func(outgoing []T) (more bool), take func(from int, content T) error) error {
-	own, contents := l.env.Partition, make([]T, l.count)
+	own, contents, parcels := l.env.Partition, make([]T, l.count), make([]parcel[T], l.count-1)
 	for {
 		more := fill(contents)
 		for step := 1; step < l.count; step++ {
@@ -113,7 +113,7 @@ func exchange[T any](ctx context.Context, l link, fill func(outgoing []T) (more 
 		if err != nil {
 			return err
 		}
-		if err := unpack(frames, own, contents, take); err != nil {
+		if err := unpack(frames, parcels, own, contents, take); err != nil {
 			return l.fail(ctx, err)
 		}
 		if !more && !slices.ContainsFunc(notes, func(n note) bool { return n.More }) {
@@ -122,17 +122,26 @@ func exchange[T any](ctx context.Context, l link, fill func(outgoing []T) (more 
 	}
 }
 
-// unpack takes the frames of a round, and what this partition has addressed to itself.
-func unpack[T any](frames [][]byte, own int, contents []T, take func(from int, content T) error) error {
-	parcels, err := wire.DecodeAll[parcel[T]](frames)
-	if err != nil {
-		return err
-	}
-	parcels = append(parcels, parcel[T]{own, contents[own]})
-	slices.SortFunc(parcels, func(a, b parcel[T]) int { return cmp.Compare(a.From, b.From) })
-	if len(parcels) != len(contents) {
+// reusable is content that its taker does not keep, so that the next round can have its room.
+type reusable[T any] interface{ emptied() T }
+
+// unpack takes the frames of a round, which it decodes into room, and what this partition has
+// addressed to itself.
+func unpack[T any](frames [][]byte, room []parcel[T], own int, contents []T, take func(from int, content T) error) error {
+	if len(frames) != len(room) {
 		return errOutOfStep
 	}
+	for i, frame := range frames {
+		earlier, reuse := any(room[i].Content).(reusable[T])
+		if room[i] = (parcel[T]{}); reuse {
+			room[i].Content = earlier.emptied()
+		}
+		if err := wire.Decode(frame, &room[i]); err != nil {
+			return err
+		}
+	}
+	parcels := append(slices.Clone(room), parcel[T]{own, contents[own]})
+	slices.SortFunc(parcels, func(a, b parcel[T]) int { return cmp.Compare(a.From, b.From) })
 	for from, p := range parcels {
 		if p.From != from {
 			return errOutOfStep

@@ -163,6 +163,10 @@ type packedEdges struct {
 	Weights      wire.List[float64]
 }
 
+func (e packedEdges) emptied() packedEdges {
+	return packedEdges{e.Ends[:0], e.Labels[:0], e.Weights[:0]}
+}
+
 func (p *partition) exchangeEdges(ctx context.Context, roster *store.Roster) (*store.Part, error) {
 	attributes, err := p.share.Settle(p.serials, p.schema, p.index, p.threads)
 	if err != nil {

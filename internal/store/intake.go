@@ -5,12 +5,16 @@ import (
 	"context"
 	"math"
 	"math/bits"
+	"runtime/debug"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/parallel"
 )
+
+// largeIntake is the number of edges from which a part is worth a collection.
+const largeIntake = 1 << 20
 
 // Intake builds a part from the edges that all shares deal to it. The degrees are known beforehand,
 // so each edge goes straight to its bucket in each direction and is held nowhere else.
@@ -44,13 +48,17 @@ func NewIntake(index int, r *Roster, serials *Serials, schema *Schema, undirecte
 	in := &Intake{part: p, serials: serials, schema: schema, undirected: undirected, threads: threads}
 	for side := range in.sides {
 		s := newEdgeSorter(p.Len(), uint64(serials.bound()), len(schema.Labels), threads)
-		s.result, s.singleUse, s.arena.SmallPages = p.Side(side == 1), true, true
+		s.result, s.singleUse = p.Side(side == 1), true
 		bucketOf, cursors, edges := s.planBuckets(counts[side : side+1])
 		s.keys = mem.Allocate[uint64](&s.arena, edges)
 		if schema.Weighted {
 			s.result.Weights = mem.Large[float64](edges)
 		}
 		in.sides[side] = intakeSide{s, bucketOf, cursors[0], serials.firsts[index], make(bitset.Set, len(serials.owners))}
+	}
+	if len(in.sides[0].keys) > largeIntake {
+		// The keys lie outside the heap, so what the names have left there would only add to the peak.
+		debug.FreeOSMemory()
 	}
 	return in, nil
 }

@@ -3,6 +3,7 @@ package wire
 import (
 	"errors"
 	"reflect"
+	"slices"
 
 	"github.com/vmihailenco/msgpack/v5"
 
@@ -11,6 +12,7 @@ import (
 
 // List is a slice that travels as one block of bytes if its elements are numbers, which the
 // library would reflect on one by one. The block is in the byte order of the machine.
+// Decoding into an empty list of numbers uses its room.
 type List[T any] []T
 
 func packable[T any]() (size int, ok bool) {
@@ -30,16 +32,19 @@ func (l List[T]) EncodeMsgpack(encoder *msgpack.Encoder) error {
 func (l *List[T]) DecodeMsgpack(decoder *msgpack.Decoder) error {
 	size, ok := packable[T]()
 	if !ok {
+		*l = nil
 		return decoder.Decode((*[]T)(l))
 	}
 	n, err := decoder.DecodeBytesLen()
-	if err != nil || n <= 0 {
+	if len(*l) > 0 {
 		*l = nil
+	}
+	if err != nil || n <= 0 {
 		return err
 	}
 	if n%size != 0 {
 		return errors.New("a packed list ends within an element")
 	}
-	*l = make([]T, n/size)
+	*l = slices.Grow(*l, n/size)[:n/size]
 	return decoder.ReadFull(mem.Bytes(*l))
 }

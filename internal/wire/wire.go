@@ -10,11 +10,14 @@ import (
 )
 
 // Encode returns the msgpack form of value. Structs become arrays, since both ends run the same code.
-func Encode(value any) ([]byte, error) {
-	var buffer bytes.Buffer
+func Encode(value any) ([]byte, error) { return Append(nil, value) }
+
+// Append is Encode into the room that follows data.
+func Append(data []byte, value any) ([]byte, error) {
+	buffer := bytes.NewBuffer(data)
 	encoder := msgpack.GetEncoder()
 	defer msgpack.PutEncoder(encoder)
-	encoder.Reset(&buffer)
+	encoder.Reset(buffer)
 	encoder.UseArrayEncodedStructs(true)
 	encoder.UseCompactInts(true)
 	if err := encoder.Encode(value); err != nil {

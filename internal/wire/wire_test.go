@@ -88,3 +88,19 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func FuzzBlocks(f *testing.F) {
+	seed, _ := Encode(Blocks{[]byte("one"), {}, make([]byte, 300)})
+	f.Add(seed)
+	f.Add([]byte("\xc4\x02\x05a"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var first, second Blocks
+		if Decode(data, &first) != nil {
+			return
+		}
+		encoded, err := Encode(first)
+		if err != nil || Decode(encoded, &second) != nil || !reflect.DeepEqual(first, second) {
+			t.Fatalf("%q comes back as %q", first, second)
+		}
+	})
+}

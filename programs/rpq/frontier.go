@@ -20,9 +20,9 @@ type single struct {
 
 func (single) Globals() []pregel.Global { return []pregel.Global{answers} }
 
-// AfterSuperstep ends the search once it has found every goal.
-func (s single) AfterSuperstep(m *pregel.Master) {
-	if s.run != nil && s.run.goal.bound && answers.Get(m) == int64(len(s.run.goal.ids)) {
+// stopAtGoals ends the search once it has found every goal.
+func (s single) stopAtGoals(m *pregel.Master) {
+	if s.run.goal.bound && answers.Get(m) == int64(len(s.run.goal.ids)) {
 		m.Stop()
 	}
 }
@@ -79,6 +79,19 @@ func newFrontier[B pregel.Integer](r *run, start origin) *frontier[B] {
 	return f
 }
 
+// aimedFrontier has the master hook that only a search with goals needs. On a cluster a hook costs a
+// round trip in every superstep.
+type aimedFrontier[B pregel.Integer] struct{ *frontier[B] }
+
+func (f aimedFrontier[B]) AfterSuperstep(m *pregel.Master) { f.stopAtGoals(m) }
+
+func (f *frontier[B]) program() pregel.Program[B, B] {
+	if f.run.goal.bound {
+		return aimedFrontier[B]{f}
+	}
+	return f
+}
+
 func (f *frontier[B]) Start(s *pregel.Start) {
 	if f.run != nil {
 		s.At(f.origin.ID)
@@ -131,6 +144,8 @@ func newWideFrontier(r *run, start origin) *wideFrontier {
 	}
 	return f
 }
+
+func (f *wideFrontier) AfterSuperstep(m *pregel.Master) { f.stopAtGoals(m) }
 
 func (f *wideFrontier) Start(s *pregel.Start) { s.At(f.origin.ID) }
 

@@ -60,9 +60,9 @@ func (r *run) searchOneByOne() error {
 		const phase = "frontier-search"
 		switch states := len(r.automaton.States); {
 		case states <= 8:
-			err = r.tally(pregel.RunVertices(r.driver, phase, newFrontier[uint8](r, start)))
+			err = r.tally(pregel.RunVertices(r.driver, phase, newFrontier[uint8](r, start).program()))
 		case states <= maxBitStates:
-			err = r.tally(pregel.RunVertices(r.driver, phase, newFrontier[uint64](r, start)))
+			err = r.tally(pregel.RunVertices(r.driver, phase, newFrontier[uint64](r, start).program()))
 		default:
 			err = r.tally(pregel.RunVertices(r.driver, phase, newWideFrontier(r, start)))
 		}
