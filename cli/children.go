@@ -51,6 +51,7 @@ func (in *invocation) startChildren(ctx context.Context) (*children, error) {
 	}
 	in.atExit(c.close)
 	environ := slices.DeleteFunc(slices.Clone(in.environ), func(v string) bool { return strings.HasPrefix(v, "SUPERSTEP_") })
+	environ = append(environ, "SUPERSTEP_SECRET="+secret)
 	c.extinct, c.lastEnded = context.WithCancelCause(context.Background())
 	c.alive.Store(int64(in.workers))
 	for i := range in.workers {
@@ -58,7 +59,7 @@ func (in *invocation) startChildren(ctx context.Context) (*children, error) {
 		if in.memory > 0 {
 			child.Args = append(child.Args, "--memory", strconv.FormatInt(int64(in.memory), 10))
 		}
-		child.Env, child.Stdout, child.Stderr = append(environ, "SUPERSTEP_SECRET="+secret), in.stderr, in.stderr
+		child.Env, child.Stdout, child.Stderr = environ, in.stderr, in.stderr
 		if err := c.start(child); err != nil {
 			return nil, fmt.Errorf("starting a worker: %w", err)
 		}

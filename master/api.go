@@ -29,13 +29,14 @@ func refuse(status int, format string, args ...any) error {
 	return &cluster.Error{Status: status, Message: fmt.Sprintf(format, args...)}
 }
 
-// endpoint answers with JSON.
+// endpoint answers with JSON, unless it returns nil because it has answered itself.
 type endpoint func(http.ResponseWriter, *http.Request) (any, error)
 
 func (e endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	answer, err := e(w, r)
 	status := http.StatusOK
-	if err != nil {
+	switch {
+	case err != nil:
 		refusal, ok := errors.AsType[*cluster.Error](err)
 		if !ok {
 			refusal = &cluster.Error{Status: http.StatusInternalServerError, Message: err.Error()}
@@ -44,9 +45,9 @@ func (e endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			refusal.Status = http.StatusServiceUnavailable
 		}
 		status, answer = refusal.Status, refusal
-	} else if answer == nil {
+	case answer == nil:
 		return
-	} else if w.Header().Get("Location") != "" {
+	case w.Header().Get("Location") != "":
 		status = http.StatusCreated
 	}
 	w.Header().Set("Content-Type", "application/json")

@@ -39,11 +39,14 @@ var (
 	exchange = grpc.StreamDesc{StreamName: "Exchange", ClientStreams: true, ServerStreams: true}
 )
 
-// The two ends of each stream.
 type (
-	ControlClient  = grpc.GenericClientStream[Up, Down]
-	ControlServer  = grpc.GenericServerStream[Up, Down]
+	// ControlClient is a worker's end of its stream to the master.
+	ControlClient = grpc.GenericClientStream[Up, Down]
+	// ControlServer is the master's end.
+	ControlServer = grpc.GenericServerStream[Up, Down]
+	// ExchangeClient sends the frames of one partition to one worker.
 	ExchangeClient = grpc.GenericClientStream[Piece, struct{}]
+	// ExchangeServer receives them.
 	ExchangeServer = grpc.GenericServerStream[Piece, struct{}]
 )
 
