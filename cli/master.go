@@ -24,6 +24,9 @@ func (a *app) masterCommand() *cobra.Command {
 			if err := a.settle(command, &o); err != nil {
 				return err
 			}
+			if config.KeepJobs <= 0 || config.MinWorkers <= 0 || config.CheckpointInterval <= 0 || config.WorkerWait <= 0 {
+				return usagef("--keep-jobs, --min-workers, --checkpoint-interval and --worker-wait must be above 0")
+			}
 			config.Node, config.Programs = o.Node, a.own
 			m, err := master.Start(command.Context(), config)
 			if err != nil {

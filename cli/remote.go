@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/parts"
@@ -179,15 +180,32 @@ func (in *invocation) sharePaths(c *connection, r *cluster.Request) (err error) 
 				return err
 			}
 		case c.children == nil && existsHere(*path):
-			if *path, err = filepath.Abs(*path); err != nil {
+			if *path, err = absolute(*path, true); err != nil {
 				return err
 			}
 		}
 	}
 	if r.Parts != "" && c.children == nil && filepath.IsAbs(r.Graph.Path) {
-		r.Parts, err = filepath.Abs(r.Parts)
+		r.Parts, err = absolute(r.Parts, false)
+	}
+	if !utf8.ValidString(r.Graph.Path + r.Graph.Vertices + r.Parts) {
+		return usagef("on a cluster the names of files must be UTF-8")
 	}
 	return err
+}
+
+// absolute does not clean a path, since .. after a symbolic link leads elsewhere than it reads.
+func absolute(path string, mayBeGlob bool) (string, error) {
+	if filepath.IsAbs(path) {
+		return path, nil
+	} else if filepath.Separator != '/' {
+		return filepath.Abs(path)
+	}
+	here, err := os.Getwd()
+	if _, missing := os.Stat(path); missing != nil && mayBeGlob {
+		here = strings.NewReplacer("[", "[[]", "*", "[*]", "?", "[?]", `\`, `\\`).Replace(here)
+	}
+	return strings.TrimSuffix(here, "/") + "/" + path, err
 }
 
 // isPrivate reports whether a path is a stream, or means something else in another process.

@@ -155,6 +155,9 @@ func (c *Client) open(ctx context.Context, method, path string, body []byte) (io
 	if wrapper, ok := errors.AsType[*url.Error](err); ok {
 		err = wrapper.Err
 	}
+	if errors.Is(err, io.EOF) {
+		err = errors.New("it hangs up; is that its HTTP address, and not that of gossip?")
+	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot reach the master at %s: %w", c.Address, err)
 	}

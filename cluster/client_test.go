@@ -44,3 +44,12 @@ func TestPatienceEnds(t *testing.T) {
 		}
 	}
 }
+
+func TestASilentMasterIsGivenUp(t *testing.T) {
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }))
+	defer server.Close()
+	client := cluster.Client{Address: server.URL, Patience: 20 * time.Millisecond}
+	if err := client.Results(t.Context(), "j", nil); err == nil || !strings.Contains(err.Error(), "cannot reach the master") {
+		t.Errorf("got %v", err)
+	}
+}

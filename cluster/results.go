@@ -6,12 +6,16 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"time"
 )
 
 // Results copies the output of a job to w as its rows become final, and returns when the job has
 // ended. If the connection breaks it goes on at the same byte, so no row is lost or repeated. The
 // error is a [JobError] if the job has not succeeded; what was written is then incomplete.
 func (c *Client) Results(ctx context.Context, id string, w io.Writer) error {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	go func() { cancel(c.watch(ctx, id)) }()
 	out := &countingWriter{writer: w}
 	for retry := c.retrier(); ; {
 		before := out.written
@@ -49,6 +53,24 @@ func (c *Client) Run(ctx context.Context, request Request, w io.Writer) (Job, er
 		return job, err
 	}
 	return c.Wait(ctx, job.ID)
+}
+
+// watch returns when the master has not answered for too long, which a silent stream would not show.
+func (c *Client) watch(ctx context.Context, id string) error {
+	for retry := c.retrier(); ; {
+		select {
+		case <-time.After(min(longPoll, retry.patience)):
+		case <-ctx.Done():
+			return nil
+		}
+		probe, cancel := context.WithTimeout(ctx, retry.patience)
+		_, err := c.Job(probe, id)
+		if cancel(); err == nil {
+			retry.reset()
+		} else if err := retry.pause(ctx, err); err != nil {
+			return err
+		}
+	}
 }
 
 func (c *Client) copyResults(ctx context.Context, id string, out *countingWriter) error {

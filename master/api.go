@@ -16,7 +16,6 @@ import (
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/scheduler"
-	"github.com/superstep-graph/superstep/internal/spool"
 )
 
 const (
@@ -187,29 +186,16 @@ func (m *Master) cancelJob(_ http.ResponseWriter, r *http.Request) (any, error) 
 	return m.view(j), err
 }
 
-func (m *Master) discardResults(w http.ResponseWriter, r *http.Request) (any, error) {
-	if _, err := m.cancelJob(w, r); err != nil {
-		return nil, err
-	}
+func (m *Master) discardResults(_ http.ResponseWriter, r *http.Request) (any, error) {
 	j, err := m.jobOf(r)
 	if err != nil {
 		return nil, err
 	}
-	var unrecorded error
-	if err := m.settle(func() {
-		if m.job(j.ID) != j {
-			return
-		}
-		m.mutex.Lock()
-		j.Discarded = true
-		discarded := j.snapshot()
-		m.mutex.Unlock()
-		unrecorded = m.writeJob(discarded)
-		m.deleteLater(spool.Prefix(j.ID))
-	}); err != nil {
-		return nil, err
-	}
-	return m.view(j), unrecorded
+	err = m.settle(func() {
+		m.scheduler.Cancel(j.ID)
+		m.scheduler.Discard(j.ID)
+	})
+	return m.view(j), err
 }
 
 func (m *Master) workers() (workers []cluster.Worker, schemes map[string]string) {

@@ -116,6 +116,8 @@ func (a *attempt) end(err error) {
 		switch failure := replica.Explain(err); failure.Kind {
 		case protocol.Transient:
 			a.master.post(func() { s.Disconnected(a.epoch, failure.Message) })
+		case protocol.OverBudget:
+			a.master.post(func() { s.OverBudget(a.epoch, failure.Message) })
 		case protocol.BadCheckpoint:
 			a.master.post(func() { s.CannotResume(a.epoch, failure.Message) })
 		default:

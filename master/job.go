@@ -42,8 +42,6 @@ type record struct {
 	Stack     string          `json:"stack,omitempty"`
 	Stats     cluster.Stats   `json:"stats"`
 	PartRows  int64           `json:"part_rows,omitempty"`
-	// Discarded is set once the rows have been deleted.
-	Discarded bool `json:"discarded,omitempty"`
 }
 
 // job is a record with what is not stored.

@@ -130,6 +130,16 @@ func TestGraphsStayResidentUntilTheirFilesChange(t *testing.T) {
 	s.write("g.tsv", chain(3))
 	s.want(request, "3\n")
 	s.wantMetric(`graphs_opened_total{from="files"} 2`)
+
+	// Another file of the same size and time is another graph.
+	for i, label := range []string{"p", "q"} {
+		s.write("next.tsv", strings.Replace(chain(3), "\tp\t", "\t"+label+"\t", 1))
+		s.check(os.Chtimes(filepath.Join(s.dir, "next.tsv"), time.Time{}, time.Unix(1e9, 0)))
+		s.check(os.Rename(filepath.Join(s.dir, "next.tsv"), filepath.Join(s.dir, "g.tsv")))
+		if runtime.GOOS == "linux" {
+			s.want(request, fmt.Sprintln(3-i))
+		}
+	}
 }
 
 func TestLimitEndsAJobEarly(t *testing.T) {

@@ -1,6 +1,7 @@
 package master
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -100,27 +101,28 @@ func (m *Master) current(epoch uint64, do func(*attempt)) {
 }
 
 // record stores the scheduler's part of a job and then shows it. If that fails, it returns what is
-// still shown. A failure is shown in any case.
+// still shown. A failure or a discarding is shown in any case.
 func (m *Master) record(next scheduler.Job) (last scheduler.Job, err error) {
 	j, now := m.job(next.ID), time.Now()
 	m.mutex.Lock()
 	if next.State.Ended() {
 		j.enter("", now)
+		j.Ended = cmp.Or(j.Ended, now)
 	}
 	last, updated := j.Job, j.snapshot()
 	m.mutex.Unlock()
-	if updated.Job = next; next.State.Ended() {
-		updated.Ended = now
-	}
+	updated.Job = next
 	if err := m.writeJob(updated); err != nil {
 		m.node.Logger.Error("cannot write the state", "job", next.ID, "error", err)
-		if next.State != cluster.Failed {
+		if next.State != cluster.Failed && !next.Discarded {
 			return last, err
 		}
 	}
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	j.Job, j.Ended = next, updated.Ended
+	if j.Job = next; next.Discarded {
+		m.deleteLater(spool.Prefix(next.ID))
+	}
 	j.announce()
 	m.countJobs()
 	if next.State.Ended() && !last.State.Ended() {

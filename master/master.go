@@ -46,7 +46,8 @@ type Config struct {
 	MinWorkers int
 	// WorkerWait is how long a job waits for workers before it fails. The default is a minute.
 	WorkerWait time.Duration
-	// KeepJobs is how many ended jobs are kept, with their rows. The default is 100.
+	// KeepJobs is how many ended jobs are kept with their rows, and how many without.
+	// The default is 100.
 	KeepJobs int
 }
 
@@ -130,7 +131,7 @@ func (m *Master) open(ctx context.Context) (err error) {
 	}
 	// Epochs start at random, so that none is taken for one of an earlier master's.
 	limits := scheduler.Config{MinWorkers: m.config.MinWorkers, WorkerWait: m.config.WorkerWait, KeepJobs: m.config.KeepJobs}
-	m.scheduler = scheduler.New(limits, time.Now(), rand.Uint64()>>1, recorded)
+	m.scheduler = scheduler.New(limits, rand.Uint64()>>1, recorded)
 	m.countJobs()
 	return nil
 }

@@ -14,6 +14,9 @@ import (
 	"github.com/superstep-graph/superstep/internal/spool"
 )
 
+// sortMemory is for each client that reads sorted rows.
+const sortMemory = 24 << 20
+
 var contentTypes = map[rows.Format]string{rows.CSV: "text/csv; charset=utf-8", rows.JSONL: "application/jsonl"}
 
 // sendResults streams the output of a job. That is the same bytes every time, so a client can ask
@@ -27,6 +30,8 @@ func (m *Master) sendResults(w http.ResponseWriter, r *http.Request) (any, error
 	if err != nil || offset < 0 {
 		return nil, refuse(http.StatusBadRequest, "offset must be a number of bytes")
 	}
+	m.post(func() { m.scheduler.Reading(j.ID, 1) })
+	defer m.post(func() { m.scheduler.Reading(j.ID, -1) })
 	now, _ := m.watch(j)
 	if err := refuseRows(now); err != nil {
 		return nil, err
@@ -70,6 +75,7 @@ func (m *Master) writeResults(ctx context.Context, j *job, plan replica.Plan, ou
 		}
 		if writer == nil && (done || len(fresh) > 0) {
 			writer = rows.NewWriter(out, plan.Style, now.Columns, plan.Limit)
+			writer.SortWithin(sortMemory)
 			defer writer.Release()
 		}
 		for _, segment := range fresh {

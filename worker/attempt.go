@@ -116,7 +116,7 @@ func (a *attempt) run() {
 	overBudget := budget.Watch(a.work, a.memoryLimit(), a.shed)
 	if overBudget != nil {
 		w.metrics.OverBudget.Inc()
-		a.fail(fmt.Errorf("worker %s: %w", w.node.Name, overBudget))
+		a.fail(&protocol.Failure{Kind: protocol.OverBudget, Message: fmt.Sprintf("worker %s: %v", w.node.Name, overBudget)})
 	}
 	<-a.wire.Done()
 	if a.running.Wait(); overBudget != nil {

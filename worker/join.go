@@ -19,6 +19,8 @@ const (
 	longestPause  = time.Second
 )
 
+var errSilent = errors.New("there is no answer; is that the gossip address, and not that of HTTP?")
+
 // followMasters serves one master after another, until the worker is to go.
 func (w *Worker) followMasters() error {
 	pause, alone, lastProblem := shortestPause, time.Now(), ""
@@ -55,9 +57,11 @@ func (w *Worker) followMasters() error {
 // findAndServe returns why it has no master, or no longer has.
 func (w *Worker) findAndServe() error {
 	// Joining again finds a restarted master, and tells all that a worker given up for dead lives.
-	ctx, cancel := context.WithTimeout(w.draining, w.node.FailureTimeout)
+	ctx, cancel := context.WithTimeout(w.draining, min(w.node.FailureTimeout, max(cmp.Or(w.config.JoinTimeout, time.Hour), time.Second)))
 	err := w.node.Group.Join(ctx, w.config.Join)
-	cancel()
+	if cancel(); errors.Is(err, context.DeadlineExceeded) {
+		err = errSilent
+	}
 	var newest membership.Member
 	for _, member := range w.node.Group.Members() {
 		if member.Meta.Master && member.Meta.Started > newest.Meta.Started {

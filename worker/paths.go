@@ -3,6 +3,7 @@ package worker
 import (
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/security"
@@ -29,7 +30,8 @@ func (w *Worker) locate(request *cluster.Request, mastersRoots []string) (*secur
 	}
 	for _, path := range []*string{&request.Graph.Path, &request.Graph.Vertices, &request.Parts} {
 		if *path != "" && *path != "-" && !filepath.IsAbs(*path) {
-			*path = filepath.Join(first, *path)
+			// Joining would clean away a .. that follows a symbolic link.
+			*path = strings.TrimSuffix(first, string(filepath.Separator)) + string(filepath.Separator) + *path
 		}
 	}
 	return roots, nil

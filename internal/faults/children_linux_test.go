@@ -74,6 +74,18 @@ func TestChildrenEndWithTheirParent(t *testing.T) {
 	}
 }
 
+func TestPathsMeanTheSameOnACluster(t *testing.T) {
+	s := newSite(t).startCluster()
+	s.check(os.MkdirAll(s.path("d[1]/real/deep"), 0o700))
+	s.check(os.Symlink("real/deep", s.path("d[1]/link")))
+	s.write("d[1]/real/g.tsv", []byte("from\tto\nright\tone\n"))
+	s.write("d[1]/g.tsv", []byte("from\tto\nother\tone\n"))
+	s.dir = s.path("d[1]")
+	for _, path := range []string{"link/../g.tsv", "g*.tsv"} {
+		s.try("", "convert", path).wantAnswer(0)
+	}
+}
+
 func TestInterruptedClientCancelsItsJob(t *testing.T) {
 	s := newSite(t).startCluster()
 	run := s.try("computing", plain...)

@@ -68,6 +68,8 @@ const (
 	Transient
 	// BadCheckpoint means that the attempt cannot start where it was told to.
 	BadCheckpoint
+	// OverBudget may not happen with more workers.
+	OverBudget
 )
 
 // Down is a message from the master to a worker. One of the pointers, or Dismiss, is set.

@@ -58,11 +58,12 @@ func (s *saver) resume() error {
 	if s.Start.Resume == "" {
 		return nil
 	}
+	var piece checkpoint.Piece
 	place, err := s.Host.Store(s.ctx)
-	if err != nil {
-		return fmt.Errorf("%w: %w", bsp.ErrBadCheckpoint, err)
+	if err == nil {
+		piece, err = checkpoint.Read(s.ctx, place, s.identity(s.Start.Resume))
 	}
-	piece, err := checkpoint.Read(s.ctx, place, s.identity(s.Start.Resume))
+	// A store that cannot be reached says nothing against the checkpoint.
 	if errors.Is(err, bsp.ErrBadCheckpoint) {
 		return err
 	} else if err != nil {

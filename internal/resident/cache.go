@@ -15,8 +15,8 @@ const maxInputs = 16
 // Graph is one part of a loaded input. It never changes, and lives as long as anything refers to it.
 type Graph struct {
 	Part *store.Part
-	// Fingerprint identifies the files as they were, and source only their names and options.
-	Fingerprint, source string
+	// Fingerprint and stamp identify the files as they were, and source only their names and options.
+	Fingerprint, stamp, source string
 	// Digest identifies which vertex has which slot.
 	Digest   func() uint64
 	warnings []string
@@ -31,11 +31,11 @@ type Cache struct {
 	graphs []*Graph
 }
 
-func (c *Cache) get(fingerprint string, index, count int) *Graph {
+func (c *Cache) get(fingerprint, stamp string, index, count int) *Graph {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	i := slices.IndexFunc(c.graphs, func(g *Graph) bool {
-		return g.Fingerprint == fingerprint && g.Part.Index == index && g.Part.Count == count
+		return g.Fingerprint == fingerprint && g.stamp == stamp && g.Part.Index == index && g.Part.Count == count
 	})
 	if i < 0 {
 		return nil

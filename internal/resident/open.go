@@ -1,6 +1,7 @@
 package resident
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,6 +30,8 @@ type Opened struct {
 type sighting struct {
 	Failure, Fingerprint string
 	Resident             bool
+	// stamp means nothing to others.
+	stamp string
 }
 
 // summary is what a partition says of its part. Only the first adds the catalog and the warnings.
@@ -48,7 +51,7 @@ func Open(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shu
 	var own sighting
 	if env.Worker != nil {
 		if own = look(source, options); own.Failure == "" {
-			o.Graph = cache.get(own.Fingerprint, env.Partition, count)
+			o.Graph = cache.get(own.Fingerprint, own.stamp, env.Partition, count)
 			own.Resident = o.Graph != nil
 		}
 	}
@@ -58,7 +61,7 @@ func Open(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shu
 	}
 	if o.Reused = seen.Resident; !o.Reused {
 		o.Graph = nil
-		if o.Graph, err = load(ctx, env, cache, count, source, options, seen.Fingerprint); err != nil {
+		if o.Graph, err = load(ctx, env, cache, count, source, options, own); err != nil {
 			return o, err
 		}
 	}
@@ -84,10 +87,11 @@ func Open(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shu
 
 func look(source shuffle.Source, options shuffle.Options) sighting {
 	fingerprint, err := shuffle.Fingerprint(source, options.Allow)
-	if err != nil {
+	stamp, stamping := shuffle.Stamp(source, options.Allow)
+	if err = cmp.Or(err, stamping); err != nil {
 		return sighting{Failure: err.Error()}
 	}
-	return sighting{Fingerprint: fingerprint}
+	return sighting{Fingerprint: fingerprint, stamp: stamp}
 }
 
 // agree returns what all partitions have seen.
@@ -109,7 +113,7 @@ func agree(ctx context.Context, env *bsp.Env, source shuffle.Source, own sightin
 	return common, nil
 }
 
-func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options, fingerprint string) (*Graph, error) {
+func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options, before sighting) (*Graph, error) {
 	key := fmt.Sprintf("%#v", source)
 	if cache != nil {
 		cache.drop(func(g *Graph) bool { return g.source == key })
@@ -124,16 +128,16 @@ func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shu
 	if env.Master != nil {
 		return nil, tell(ctx, env.Master, warnings)
 	}
-	g := newGraph(part, fingerprint)
+	g := newGraph(part, before.Fingerprint)
 	// This completes the part, at a cost that no job should bear.
 	part.Mirrors(0)
-	if look(source, options).Fingerprint != fingerprint {
+	if look(source, options).Fingerprint != before.Fingerprint {
 		return nil, fmt.Errorf("%s: the input has changed while it was read", source.Path)
 	}
 	if _, err := env.Sync(ctx, true, &g.warnings, false); err != nil {
 		return nil, err
 	}
-	g.source = key
+	g.source, g.stamp = key, before.stamp
 	cache.put(g)
 	return g, nil
 }

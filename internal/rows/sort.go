@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"unsafe"
 
 	"github.com/superstep-graph/superstep/internal/store"
 )
@@ -47,7 +48,8 @@ func compareRecords(a, b record) int { return bytes.Compare(a.data, b.data) }
 // sorter is an external merge sort.
 type sorter struct {
 	records []record
-	size    int
+	// size is what the records take, and memory what they may.
+	size, memory int
 	// cutoff, if set, is a record that is known to lie beyond the limit.
 	cutoff []byte
 	runs   []*os.File
@@ -63,14 +65,14 @@ func (s *sorter) add(chunk []byte, limit int64) error {
 		}
 		end := a + b + int(keyLength+rowLength)
 		if r := (record{chunk[a+b : end], int(keyLength)}); s.cutoff == nil || bytes.Compare(r.data, s.cutoff) < 0 {
-			s.records = append(s.records, r)
+			s.records, s.size = append(s.records, r), s.size+int(unsafe.Sizeof(r))
 		}
 		chunk = chunk[end:]
 	}
-	if int64(len(s.records)/2) > limit || s.size >= sortMemory && s.cutoff != nil {
+	if int64(len(s.records)/2) > limit || s.size >= s.memory && s.cutoff != nil {
 		s.keepLeast(int(min(limit, int64(len(s.records)))))
 	}
-	if s.size < sortMemory {
+	if s.size < s.memory {
 		return nil
 	}
 	return s.spill()

@@ -41,7 +41,7 @@ func (t timedWriter) Write(p []byte) (int, error) {
 
 // NewWriter returns a writer that puts nothing into out before it has many rows or is finished.
 func NewWriter(out io.Writer, style Style, columns []string, limit int64) *Writer {
-	w := &Writer{style: style, limit: limit}
+	w := &Writer{style: style, limit: limit, sorter: sorter{memory: sortMemory}}
 	w.out = bufio.NewWriterSize(timedWriter{out, &w.busy}, 1<<16)
 	_, _ = w.out.Write(style.Header(columns)) // Flush reports the first error.
 	return w
@@ -85,6 +85,9 @@ func (w *Writer) Finish(ctx context.Context) error {
 	}
 	return w.out.Flush()
 }
+
+// SortWithin lowers the bytes that sorting may hold before it turns to temporary files.
+func (w *Writer) SortWithin(bytes int) { w.sorter.memory = bytes }
 
 // Flush writes the rows that are held back only to make larger writes.
 func (w *Writer) Flush() error {

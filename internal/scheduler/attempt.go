@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
 )
@@ -41,6 +42,7 @@ func (s *Scheduler) start(job *Job, workers []string) {
 	s.placement = place(from.Partitions, workers, s.placement)
 	s.attempt = &attempt{placement: s.placement, resumed: from.Name}
 	job.State, job.Attempts, job.Workers = cluster.Running, job.Attempts+1, min(len(workers), from.Partitions)
+	s.strength, s.settled = job.Workers, time.Time{}
 	s.record(job)
 	s.do(Start{s.epoch, *job, s.placement, from.Name})
 }
@@ -76,6 +78,7 @@ func (s *Scheduler) stop(final bool) {
 
 func (s *Scheduler) setback(reason string) {
 	job := s.queue[0]
+	s.head.firstSetback = cmp.Or(s.head.firstSetback, s.epoch)
 	if s.head.setbacks++; s.head.setbacks >= MaxSetbacks {
 		s.end(job, cluster.Failed, fmt.Sprintf("the job was set back %d times in a row; the last time, %s", MaxSetbacks, reason))
 		return
@@ -97,6 +100,23 @@ func (s *Scheduler) Succeeded(epoch uint64, output Output) {
 func (s *Scheduler) Failed(epoch uint64, reason string) {
 	if s.current(epoch) {
 		s.end(s.queue[0], cluster.Failed, reason)
+	}
+}
+
+// OverBudget ends an attempt for which a worker has lacked memory. The job fails, unless more workers
+// could now share it.
+func (s *Scheduler) OverBudget(epoch uint64, reason string) {
+	if !s.current(epoch) {
+		return
+	}
+	job, usable := s.queue[0], len(s.available())
+	if n := len(job.Checkpoints); n > 0 {
+		usable = min(usable, job.Checkpoints[n-1].Partitions)
+	}
+	if usable > job.Workers {
+		s.setback(reason)
+	} else {
+		s.Failed(epoch, reason)
 	}
 }
 
@@ -157,7 +177,7 @@ func (s *Scheduler) Saved(epoch uint64, name string, partition int, failure stri
 	}
 	outdated := job.Checkpoints[:cut]
 	job.Checkpoints = append(slices.Clone(job.Checkpoints[cut:]), Checkpoint{name, len(s.attempt.placement)})
-	job.Output, s.head.setbacks = c.output, 0
+	job.Output, s.head = c.output, headway{}
 	s.record(job)
 	s.do(EndCheckpoint{epoch, ""})
 	for _, old := range outdated {

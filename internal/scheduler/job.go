@@ -22,7 +22,11 @@ type Job struct {
 	Checkpoints []Checkpoint `json:"checkpoints,omitempty"`
 	// Output has the rows that are final. It only grows, so clients may read it at any time.
 	Output Output `json:"output"`
+	// Discarded is set once those rows are no longer wanted.
+	Discarded bool `json:"discarded,omitempty"`
 }
+
+func (j *Job) hasRows() bool { return j.State == cluster.Succeeded && !j.Discarded }
 
 // Checkpoint names a checkpoint.
 type Checkpoint struct {

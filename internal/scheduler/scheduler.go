@@ -23,9 +23,10 @@ const (
 	// MaxSetbacks is how many attempts may fail in a row, without a checkpoint in between.
 	MaxSetbacks = 6
 	// firstPause, doubled for each setback, gives the cause of a lost connection time to show.
-	firstPause = 50 * time.Millisecond
-	// settleTime is how long a restarted master waits for all the workers that a job had.
-	settleTime = 5 * time.Second
+	firstPause = 100 * time.Millisecond
+	// settleTime is how long the next worker may take while a cluster is coming back. A job that
+	// started on the first few would not fit in their memory.
+	settleTime = 3 * time.Second
 )
 
 // Config holds the limits.
@@ -34,7 +35,7 @@ type Config struct {
 	MinWorkers int
 	// WorkerWait is how long the next job may wait for them.
 	WorkerWait time.Duration
-	// KeepJobs is how many ended jobs are kept.
+	// KeepJobs is how many ended jobs are kept that have rows, and how many that have none.
 	KeepJobs int
 }
 
@@ -52,28 +53,38 @@ type Scheduler struct {
 	// placement is that of the latest attempt, where its graph may still be resident.
 	placement []string
 	head      headway
-	settled   time.Time
-	actions   []Action
+	// strength is the number of workers in that attempt. joined is set from the joining of one until
+	// the next decision, which then sets settled.
+	strength int
+	joined   bool
+	settled  time.Time
+	// readers counts by job the clients that are reading its rows.
+	readers map[string]int
+	actions []Action
 }
 
 type worker struct {
 	id       string
 	draining bool
+	// since is the epoch in which it has joined.
+	since uint64
 }
 
 // headway is how the first job in the queue is faring.
 type headway struct {
 	setbacks int
+	// firstSetback is the epoch of the first of them.
+	firstSetback uint64
 	// pause, if set, is yet to be turned into notBefore.
 	pause                 time.Duration
 	notBefore, stuckSince time.Time
 }
 
 // New returns a scheduler that goes on with recorded jobs. Its epochs follow lastEpoch.
-func New(config Config, now time.Time, lastEpoch uint64, recorded []Job) *Scheduler {
-	s := &Scheduler{config: config, epoch: lastEpoch, settled: now.Add(settleTime)}
+func New(config Config, lastEpoch uint64, recorded []Job) *Scheduler {
+	s := &Scheduler{config: config, epoch: lastEpoch, readers: map[string]int{}}
 	for _, job := range slices.SortedFunc(slices.Values(recorded), func(a, b Job) int { return cmp.Compare(a.Serial, b.Serial) }) {
-		if s.serial = job.Serial; job.State.Ended() {
+		if s.serial, s.strength = job.Serial, cmp.Or(job.Workers, s.strength); job.State.Ended() {
 			s.ended = append(s.ended, &job)
 		} else {
 			s.queue = append(s.queue, &job)
@@ -160,14 +171,50 @@ func (s *Scheduler) end(job *Job, state cluster.State, reason string) {
 // Join adds a worker, which is used from the next attempt on.
 func (s *Scheduler) Join(id string) {
 	s.Leave(id)
-	s.workers = append(s.workers, worker{id: id})
+	s.workers, s.joined = append(s.workers, worker{id: id, since: s.epoch}), true
 }
 
 // Leave removes a worker that is gone.
 func (s *Scheduler) Leave(id string) {
-	s.workers = slices.DeleteFunc(s.workers, func(w worker) bool { return w.id == id })
-	if s.attempt.uses(id) {
+	i := slices.IndexFunc(s.workers, func(w worker) bool { return w.id == id })
+	if i < 0 {
+		return
+	}
+	// The workers of one outage are noticed one by one, and count as one setback.
+	sameOutage := s.head.setbacks > 0 && s.workers[i].since < s.head.firstSetback
+	if s.workers = slices.Delete(s.workers, i, i+1); s.attempt.uses(id) {
+		if sameOutage {
+			s.head.setbacks--
+		}
 		s.setback(fmt.Sprintf("worker %s was lost", id))
+	}
+}
+
+// Reading notes that a client has begun (1) or ceased (-1) to read a job's rows, which keeps the job.
+func (s *Scheduler) Reading(id string, change int) {
+	if s.readers[id] += change; s.readers[id] == 0 {
+		delete(s.readers, id)
+	}
+}
+
+// Discard notes that the rows of an ended job are no longer wanted.
+func (s *Scheduler) Discard(id string) {
+	if job := find(s.ended, id); job != nil && job.hasRows() {
+		job.Discarded = true
+		s.record(job)
+	}
+}
+
+// forget drops the oldest jobs. Those without rows are counted apart, so that many small jobs do not
+// push out a result that nobody has fetched yet.
+func (s *Scheduler) forget() {
+	kept := map[bool]int{}
+	for i := len(s.ended) - 1; i >= 0; i-- {
+		job := s.ended[i]
+		if kept[job.hasRows()]++; kept[job.hasRows()] > s.config.KeepJobs && s.readers[job.ID] == 0 {
+			s.do(Forget{job.ID})
+			s.ended = slices.Delete(s.ended, i, i+1)
+		}
 	}
 }
 
@@ -194,17 +241,16 @@ func (s *Scheduler) Decide(now time.Time) (actions []Action, next time.Time) {
 			s.end(job, cluster.Failed, "no answer within the job's timeout")
 		}
 	}
-	s.dismiss()
+	if s.dismiss(); s.joined {
+		s.joined, s.settled = false, now.Add(settleTime)
+	}
 	for s.attempt == nil && len(s.queue) > 0 {
 		if later := s.tryStart(now); !later.IsZero() {
 			wakeAt(later)
 			break
 		}
 	}
-	for len(s.ended) > s.config.KeepJobs {
-		s.do(Forget{s.ended[0].ID})
-		s.ended = slices.Delete(s.ended, 0, 1)
-	}
+	s.forget()
 	actions, s.actions = s.actions, nil
 	return actions, next
 }
@@ -256,7 +302,7 @@ func (s *Scheduler) tryStart(now time.Time) (later time.Time) {
 	switch s.head.stuckSince = (time.Time{}); {
 	case now.Before(s.head.notBefore):
 		return s.head.notBefore
-	case s.placement == nil && len(workers) < job.Workers && now.Before(s.settled):
+	case len(workers) < s.strength && now.Before(s.settled):
 		return s.settled
 	}
 	s.start(job, workers)

@@ -17,7 +17,7 @@ type transcript struct {
 func begin(t *testing.T, config Config, recorded ...Job) *transcript {
 	config.KeepJobs, config.WorkerWait = 10, time.Minute
 	now := time.Unix(1e9, 0)
-	return &transcript{t, New(config, now, 0, recorded), now}
+	return &transcript{t, New(config, 0, recorded), now}
 }
 
 func (s *transcript) after(d time.Duration, want ...string) {
@@ -100,6 +100,50 @@ func TestRestartedMasterWaitsBrieflyForAllWorkers(t *testing.T) {
 	s.Join("a")
 	s.after(0)
 	s.after(settleTime, "record running", "start 1 on [a a] x")
+}
+
+func TestAnOutageIsOneSetbackAndAllAreAwaited(t *testing.T) {
+	s := begin(t, Config{})
+	for i := range 2 * MaxSetbacks {
+		s.Join(fmt.Sprint(i))
+	}
+	s.Submit("j", time.Time{})
+	for i := range 2*MaxSetbacks - 2 {
+		s.now = s.now.Add(time.Second)
+		s.Decide(s.now)
+		s.Decide(s.now.Add(time.Second / 2))
+		s.Leave(fmt.Sprint(i))
+	}
+	s.Decide(s.now)
+	s.Decide(s.now.Add(time.Second / 2))
+	s.Leave("10")
+	s.Leave("11")
+	s.after(time.Second, "Stop{11 false}")
+	s.Join("a")
+	s.after(time.Second)
+	s.Join("b")
+	s.after(0, "record running", "start 12 on [a b]")
+}
+
+func TestOverBudgetIsTriedAgainOnlyWithMoreWorkers(t *testing.T) {
+	s := running(t)
+	s.Join("d")
+	s.OverBudget(1, "too large")
+	s.after(0, "Stop{1 false}")
+	s.after(time.Second, "record running", "start 2 on [a b c d]")
+	s.OverBudget(2, "too large")
+	s.after(0, "record failed too large", "Stop{2 true}")
+}
+
+func TestUnreadRowsOutliveSmallJobs(t *testing.T) {
+	s := begin(t, Config{}, Job{ID: "read", Serial: 1, State: "succeeded"}, Job{ID: "unread", Serial: 2, State: "succeeded"},
+		Job{ID: "old", Serial: 3, State: "failed"}, Job{ID: "small", Serial: 4, State: "succeeded"})
+	s.config.KeepJobs = 1
+	s.Reading("read", 1)
+	s.Discard("small")
+	s.after(0, "record succeeded", "Forget{old}")
+	s.Reading("read", -1)
+	s.after(0, "Forget{read}")
 }
 
 func TestNothingWaitsForEver(t *testing.T) {

@@ -75,7 +75,7 @@ func (w *world) startMaster() {
 	}
 	maps.DeleteFunc(w.shown, func(id string, _ Job) bool { return w.records[id] == nil })
 	w.serial++
-	w.scheduler, w.running = New(Config{MinWorkers: 1, WorkerWait: time.Minute, KeepJobs: keptJobs}, w.now, uint64(w.serial)<<32, recorded), nil
+	w.scheduler, w.running = New(Config{MinWorkers: 1, WorkerWait: time.Minute, KeepJobs: keptJobs}, uint64(w.serial)<<32, recorded), nil
 	clear(w.workers)
 }
 
@@ -331,7 +331,7 @@ func TestFaultSchedules(t *testing.T) {
 				w.fatalf("seed %d hangs", seed)
 			}
 		}
-		if slices.Contains(slices.Collect(maps.Values(w.workers)), true) || len(w.records) > keptJobs {
+		if slices.Contains(slices.Collect(maps.Values(w.workers)), true) || len(w.records) > 2*keptJobs {
 			w.fatalf("seed %d leaves workers %v and %d jobs", seed, w.workers, len(w.records))
 		}
 		for _, job := range w.shown {

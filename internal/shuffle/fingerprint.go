@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"path/filepath"
 
 	"github.com/superstep-graph/superstep/internal/ingest"
 )
@@ -25,4 +26,16 @@ func Fingerprint(source Source, allow func(string) error) (string, error) {
 		fmt.Fprintf(sum, "%q %d %d\n", file.Path, size, file.Modified().UnixNano())
 	}
 	return hex.EncodeToString(sum.Sum(nil)[:16]), nil
+}
+
+// Stamp tells apart, on one machine, files that have the same fingerprint: another file under the
+// same name, or one that was rewritten with its size and time kept.
+func Stamp(source Source, allow func(string) error) (string, error) {
+	files, err := ingest.SharedFiles(source.Path, source.Vertices, allow)
+	sum := sha256.New()
+	for _, file := range files {
+		resolved, _ := filepath.EvalSymlinks(file.Path) // Loading reports a file that is gone.
+		fmt.Fprintf(sum, "%q %s\n", resolved, identityOf(file.Path))
+	}
+	return string(sum.Sum(nil)), err
 }
