@@ -42,11 +42,15 @@ func (in *invocation) answerAs(ctx context.Context, q question, style rows.Style
 	if err != nil {
 		return err
 	}
+	return in.answerTo(ctx, q, plan, out)
+}
+
+func (in *invocation) answerTo(ctx context.Context, q question, plan replica.Plan, out io.Writer) (err error) {
 	switch program, _ := in.programs.All.Find(q.program); {
 	case in.explain && !program.Takes("explain"):
 		return explain(out, program.Name+", which finds "+program.Help, q.graph)
 	case in.onCluster():
-		return in.runOnCluster(ctx, q, style, out)
+		return in.runOnCluster(ctx, q, plan.Style, out)
 	case in.outputParts != "":
 		return in.runEmbeddedToParts(ctx, plan, q.graph)
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -46,6 +47,9 @@ type options struct {
 	metricsFile           string
 }
 
+// strategies are accepted by every command. One that has no use for a strategy takes its default.
+var strategies = []string{"auto", "pregel", "speculative", "bulk"}
+
 func choices(command *cobra.Command, flag string, values ...string) {
 	_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
 }
@@ -79,7 +83,7 @@ func (o *options) addGraphFlags(command *cobra.Command) {
 	f.BoolVar(&o.explain, "explain", false, "print the plan in place of running")
 	f.IntVar(&o.maxSupersteps, "max-supersteps", 0, "fail if a program needs more supersteps")
 	f.StringVar(&o.partitioner, "partitioner", "hash", "how vertices are dealt to workers")
-	f.StringVar(&o.strategy, "strategy", "auto", "auto or pregel")
+	f.StringVar(&o.strategy, "strategy", "auto", "auto or pregel; for query, speculative or bulk")
 	f.IntVar(&o.checkpointEvery, "checkpoint-every", 0, "supersteps between checkpoints on a cluster")
 	f.IntVar(&o.workers, "workers", 0, "run on this many worker processes")
 	o.addAccessFlags(f, "")
@@ -88,7 +92,7 @@ func (o *options) addGraphFlags(command *cobra.Command) {
 	f.Var(&o.memory, "memory", "fail if a process needs more memory, such as 4GiB")
 	f.StringVar(&o.metricsListen, "metrics-listen", "", "serve Prometheus metrics on this `address`")
 	f.StringVar(&o.metricsFile, "metrics-file", "", "write Prometheus metrics to this `file` at exit")
-	choices(command, "strategy", "auto", "pregel")
+	choices(command, "strategy", strategies...)
 }
 
 // readEnvironment fills in the flags that say where and how a job runs, never what it answers.
@@ -112,8 +116,8 @@ func (o *options) check() error {
 		return usagef("--threads must be from 1 to the limit of %d", parallel.MaxThreads)
 	case o.timeout < 0 || o.maxSupersteps < 0 || o.checkpointEvery < 0 || o.workers < 0:
 		return usagef("--timeout, --max-supersteps, --checkpoint-every and --workers cannot be negative")
-	case !slices.Contains([]string{"", "auto", "pregel"}, o.strategy):
-		return usagef("unknown strategy %q; choose auto or pregel", o.strategy)
+	case o.strategy != "" && !slices.Contains(strategies, o.strategy):
+		return usagef("unknown strategy %q; choose one of %s", o.strategy, strings.Join(strategies, ", "))
 	case !slices.Contains([]string{"", "hash"}, o.partitioner):
 		return usagef("unknown partitioner %q; there is only hash", o.partitioner)
 	case o.toFile() && filepath.Clean(o.stats) == filepath.Clean(o.output):

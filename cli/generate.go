@@ -22,6 +22,8 @@ const generateHelp = `Make a graph. The same flags always give the same graph.
 Kinds:
   rmat          skewed like a web or social graph [--scale] [--edge-factor] [--labels]
   bibliography  researchers, papers, journals, conferences and cities [--size]
+  citations     papers as a rooted graph, for query [--size]
+  products      a shop's catalogue as a rooted graph, for query [--size]
   grid          weighted and flat like a road map [--size] [--categories] [--per-category]`
 
 var kindFlags = []string{"scale", "edge-factor", "labels", "size", "categories", "per-category"}
@@ -46,16 +48,17 @@ func (a *app) generateCommand() *cobra.Command {
 		Long:      generateHelp,
 		Example:   "  superstep generate rmat --scale 20 -o rmat.ssg",
 		Args:      exactly("KIND"),
-		ValidArgs: []string{"rmat", "bibliography", "grid"},
+		ValidArgs: []string{"rmat", "bibliography", "citations", "products", "grid"},
 		RunE: func(command *cobra.Command, words []string) error {
 			grid.Seed = rmat.Seed
 			if !command.Flags().Changed("per-category") {
 				grid.PerCategory = min(grid.PerCategory, grid.Vertices)
 			}
 			kinds := map[string]generator{"rmat": rmat, "grid": grid, "bibliography": generate.Bibliography{Vertices: grid.Vertices, Seed: rmat.Seed}}
+			kinds["citations"], kinds["products"] = generate.Citations{Papers: grid.Vertices, Seed: rmat.Seed}, generate.Products{Products: grid.Vertices, Seed: rmat.Seed}
 			kind, ok := kinds[words[0]]
 			if !ok {
-				return usagef("unknown kind %q; choose rmat, bibliography or grid", words[0])
+				return usagef("unknown kind %q; choose rmat, bibliography, citations, products or grid", words[0])
 			}
 			var foreign error
 			command.Flags().Visit(func(flag *pflag.Flag) {
@@ -75,7 +78,7 @@ func (a *app) generateCommand() *cobra.Command {
 				if target.edgeStyle.Format == graphfile.Snapshot {
 					return in.generateSnapshot(ctx, kind, target)
 				}
-				return in.generateTables(ctx, kind, target, words[0] != "bibliography")
+				return in.generateTables(ctx, kind, target, words[0] == "rmat" || words[0] == "grid")
 			})
 		},
 	}
@@ -84,7 +87,7 @@ func (a *app) generateCommand() *cobra.Command {
 	f.IntVar(&rmat.Scale, "scale", 16, "rmat: the logarithm to base 2 of the number of names")
 	f.IntVar(&rmat.EdgeFactor, "edge-factor", 16, "rmat: edges for each name")
 	f.IntVar(&rmat.Labels, "labels", 12, "rmat: edge labels, each half as common as the one before")
-	f.IntVar(&grid.Vertices, "size", 10_000, "bibliography, grid: the number of vertices")
+	f.IntVar(&grid.Vertices, "size", 10_000, "bibliography, citations, products, grid: the number of vertices, papers or products")
 	f.IntVar(&grid.Categories, "categories", 0, "grid: vertex labels c0, c1, ...")
 	f.IntVar(&grid.PerCategory, "per-category", 100, "grid: vertices with each of those labels")
 	addVerticesOut(command, &verticesOut)

@@ -79,6 +79,20 @@ type Driver struct {
 // Partitions returns the number of partitions, which is 1 in an embedded run.
 func (d *Driver) Partitions() int { return d.part.Count }
 
+// Threads returns the number of threads of this partition. Unlike all else it may differ between the
+// copies of a job, so it is only for sizing what a program keeps for each thread.
+func (d *Driver) Threads() int { return d.env.Threads }
+
+// Graph returns the graph that phases run on. Over several partitions it is this partition's share,
+// which serves only to be passed to SetGraph.
+func (d *Driver) Graph() *graph.Graph { return (*graph.Graph)(store.NewHandle(d.part)) }
+
+// SetGraph has the following phases run on another graph, or share of one. The job takes no more
+// checkpoints, since they could not hold that graph; after a failure it goes on from an earlier one.
+func (d *Driver) SetGraph(g *graph.Graph) {
+	d.part, d.env.Checkpoints = (*store.Handle)(g).Part(), nil
+}
+
 // NumVertices returns the number of vertices.
 func (d *Driver) NumVertices() int64 { return d.part.Catalog.Vertices }
 
@@ -93,7 +107,7 @@ func (d *Driver) IntegerNames() bool { return !d.part.Catalog.TextNames }
 
 // EdgeLabels describes all edge labels.
 func (d *Driver) EdgeLabels() []graph.LabelCount {
-	return (*graph.Graph)(store.NewHandle(d.part)).EdgeLabels()
+	return d.Graph().EdgeLabels()
 }
 
 // EdgeLabel describes one edge label, in constant time.

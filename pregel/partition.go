@@ -89,9 +89,6 @@ func (p *Partition[S, M]) Parallel(n, grain int, body func(t *Thread, lo, hi int
 	})
 }
 
-// ThreadIndex returns the thread's number, which is below [Partition.Threads].
-func (t *Thread) ThreadIndex() int { return t.thread }
-
 // Fail ends the job with an [Error] that wraps err.
 func (t *Thread) Fail(err error) { t.phase.fail("", err) }
 

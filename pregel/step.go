@@ -26,6 +26,9 @@ func (s *step) globals() *globals { return &s.phase.shared }
 
 func (s *step) threadIndex() int { return s.thread }
 
+// ThreadIndex returns the number of this thread, below [Driver.Threads].
+func (s *step) ThreadIndex() int { return s.thread }
+
 // Superstep returns the number of the superstep, counted from 0 for each program.
 func (s *step) Superstep() int { return s.phase.superstep }
 

@@ -40,8 +40,10 @@ func ParsePrefixes(pairs []string) (map[string]string, error) {
 	return prefixes, nil
 }
 
+func isOn(args task.Args, name string) bool { return len(args[name]) > 0 && args[name][0] != "false" }
+
 func prepareRPQ(args task.Args) (*task.Task, error) {
-	on := func(name string) bool { return len(args[name]) > 0 && args[name][0] != "false" }
+	on := func(name string) bool { return isOn(args, name) }
 	prefixes, err := ParsePrefixes(args["prefix"])
 	if err != nil {
 		return nil, err

@@ -3,8 +3,8 @@ package builtin
 import (
 	"context"
 	"errors"
-	"slices"
 
+	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/internal/task"
@@ -20,7 +20,13 @@ var edgesProgram = task.Program{
 	Prepare: func(args task.Args) (*task.Task, error) {
 		return &task.Task{Columns: graphfile.EdgeColumns(false), Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
 			out.Columns = graphfile.EdgeColumns(out.Part.Catalog.Weighted)
-			totals, err := pregel.RunPartitions(d, "edges", edgeLister{out})
+			// A checkpoint would not hold the names of the ghosts.
+			d.SetGraph(d.Graph())
+			ghosts, err := derive.AtGhosts(d, "names", out.Part.Names.At)
+			if err != nil {
+				return nil, err
+			}
+			totals, err := pregel.RunPartitions(d, "edges", edgeLister{out, ghosts})
 			if err == nil && len(args["alone"]) > 0 && incompleteParts.Get(totals) > 0 {
 				out.Warn(graphfile.LossWarning)
 			}
@@ -61,7 +67,8 @@ func warnOfGuards(out *task.Output, totals pregel.Totals, err error) error {
 
 func asGraph(part *store.Part) *graph.Graph { return (*graph.Graph)(store.NewHandle(part)) }
 
-// addRows has fill add a partition's rows to the output.
+// addRows has fill add a partition's rows to the output. It is called in a second superstep, so that
+// the master has learnt the columns before any row.
 func addRows(t *pregel.Thread, out *task.Output, fill func(*graphfile.Table) error) {
 	table := graphfile.On(out.Table, out.Part.Catalog.Weighted)
 	if err := errors.Join(fill(table), table.Finish(context.Background())); err != nil {
@@ -70,58 +77,31 @@ func addRows(t *pregel.Thread, out *task.Output, fill func(*graphfile.Table) err
 	guardedCells.Add(t, table.Guarded)
 }
 
-// edgeLister tells each peer the names of its ghosts, and then lists the edges.
-type edgeLister struct{ out *task.Output }
-
-// ghostNames names the ghosts of one peer, from a position on.
-type ghostNames struct {
-	From, First int
-	Names       []string
+type edgeLister struct {
+	out *task.Output
+	// ghosts has the names of the neighbours in other partitions.
+	ghosts []string
 }
 
 func (edgeLister) Globals() []pregel.Global { return []pregel.Global{guardedCells, incompleteParts} }
 
-func (l edgeLister) Compute(p *pregel.Partition[struct{}, ghostNames], inbox []ghostNames) {
-	part := l.out.Part
+func (l edgeLister) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	if p.Superstep() == 0 {
-		sendNames(p, part)
 		return
 	}
 	p.Halt()
-	names := make([]string, len(part.Ghosts))
-	for _, m := range inbox {
-		first, _ := part.GhostsOf(m.From)
-		copy(names[int(first-part.GhostBase())+m.First:], m.Names)
-	}
+	part := l.out.Part
 	name := func(v graph.ID) string {
 		if int(v) < part.Len() {
 			return part.Names.At(uint32(v))
 		}
-		return names[uint32(v)-part.GhostBase()]
+		return l.ghosts[uint32(v)-part.GhostBase()]
 	}
 	addRows(p.Thread, l.out, func(table *graphfile.Table) error {
 		return table.AddEdges(asGraph(part), name, func(int64) error { return nil })
 	})
 	if graphfile.NeedsVertexTable(asGraph(part)) {
 		incompleteParts.Add(p, 1)
-	}
-}
-
-func sendNames(p *pregel.Partition[struct{}, ghostNames], part *store.Part) {
-	const namesPerMessage = 1024
-	for peer := range part.Count {
-		if peer == part.Index {
-			continue
-		}
-		first := 0
-		for slots := range slices.Chunk(part.Mirrors(peer), namesPerMessage) {
-			m := ghostNames{From: part.Index, First: first}
-			for _, slot := range slots {
-				m.Names = append(m.Names, part.Names.At(slot))
-			}
-			p.Send(peer, m)
-			first += len(slots)
-		}
 	}
 }
 
@@ -139,7 +119,6 @@ type vertexLister struct{ out *task.Output }
 func (vertexLister) Globals() []pregel.Global { return []pregel.Global{guardedCells} }
 
 func (l vertexLister) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
-	// An empty first superstep lets the master learn the columns before any row.
 	if p.Superstep() > 0 {
 		addRows(p.Thread, l.out, func(table *graphfile.Table) error { return table.AddVertices(asGraph(l.out.Part)) })
 		p.Halt()

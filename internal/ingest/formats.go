@@ -40,9 +40,9 @@ var formats = []format{
 	{"GraphML", []string{".graphml"}, signature(`<graphml\b`), nil},
 	{"Parquet", []string{".parquet"}, signature(`PAR1\x15`), nil},
 	{"RDF", []string{".nt", ".ttl", ".nq"}, signature(`(?i)@?(prefix\s+\S*:|base\s)\s*<`), nil},
-	{"JSON", []string{".json", ".jsonl", ".ndjson"}, signature(`(\[\s*)?\{\s*"[^"]*"\s*:|\[\s*\[`), nil},
-	{"XML", []string{".xml"}, signature(`<\?xml\b|<!(?i:doctype)\b`), nil},
-	{"tree", []string{".tree"}, nil, nil},
+	{"JSON", []string{".json", ".jsonl", ".ndjson"}, signature(`(\[\s*)?\{\s*"[^"]*"\s*:|\[\s*\[`), readJSON},
+	{"XML", []string{".xml"}, signature(`<\?xml\b|<!(?i:doctype)\b`), readXML},
+	{"tree", []string{".tree"}, signature(`&[\pL\pN_-]+ := \{|\{\s*[\pL\pN_-]+: [{&]|\{\}\s*$`), readTree},
 }
 
 func signature(pattern string) *regexp.Regexp {

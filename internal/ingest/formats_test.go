@@ -35,10 +35,10 @@ func TestPaths(t *testing.T) {
 
 func TestOtherFormatsAreRefused(t *testing.T) {
 	var examples []example
-	for ending := range strings.FieldsSeq(".mtx .graph .graphml .parquet .nt .ttl .nq .json .jsonl .xml .tree .TTL.gz") {
+	for ending := range strings.FieldsSeq(".mtx .graph .graphml .parquet .nt .ttl .nq .TTL.gz") {
 		examples = append(examples, example{name: ending, path: "g" + ending, files: files{"g" + ending: "a b\n"}, fails: `^g\S+: .*not supported`})
 	}
-	for _, text := range []string{"%%MatrixMarket matrix\n2 2\n", `{"a": 1, "b": 2}`, "<?xml version='1.0'?>", "@prefix : <x> .\n"} {
+	for _, text := range []string{"%%MatrixMarket matrix\n2 2\n", "@prefix : <x> .\n"} {
 		examples = append(examples, example{name: text[:4], text: text, fails: `^stdin: .*not supported`})
 	}
 	check(t, examples)

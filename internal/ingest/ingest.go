@@ -76,6 +76,7 @@ type loader struct {
 	keepSnapshot bool
 	whole        *store.Part
 	found        rowsFound
+	documents    documents
 }
 
 // task is a file to read.

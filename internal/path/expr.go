@@ -187,7 +187,7 @@ func (e *Expr) suffix() string {
 func FormatStep(labels []string, negated, backward bool) string {
 	spelled := make([]string, len(labels))
 	for i, label := range labels {
-		spelled[i] = Quote(label)
+		spelled[i] = QuoteInQuery(label)
 	}
 	text := strings.Join(spelled, "|")
 	if len(labels) > 1 {

@@ -65,6 +65,9 @@ func iriLength(text string) int {
 
 func (p *parser) atLabel() bool {
 	r, _ := utf8.DecodeRuneInString(p.rest())
+	if p.inQuery && (r == ':' || Word(p.rest()) == "in") {
+		return false
+	}
 	return isWordRune(r) || strings.ContainsRune(`"<:`, r)
 }
 
@@ -87,7 +90,7 @@ func (p *parser) label() (label string, wildcard bool, err error) {
 	}
 	n := wordLength(rest)
 	p.at += n
-	if !strings.HasPrefix(rest[n:], ":") {
+	if p.inQuery || !strings.HasPrefix(rest[n:], ":") {
 		return rest[:n], rest[:n] == "_", nil
 	}
 	return p.namespaces.Expand(rest[:n] + p.localName()), false, nil

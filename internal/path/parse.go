@@ -19,6 +19,8 @@ type parser struct {
 	text       string
 	at, depth  int
 	namespaces Namespaces
+	// inQuery is set for a path within a select-where query.
+	inQuery bool
 }
 
 // Parse reads an expression. Its error is an *Error.
@@ -34,6 +36,10 @@ func Parse(text string, namespaces Namespaces) (*Expr, error) {
 func (p *parser) rest() string { return p.text[p.at:] }
 
 func (p *parser) skipSpace() {
+	if p.inQuery {
+		p.at = SkipBlanks(p.text, p.at)
+		return
+	}
 	p.at = len(p.text) - len(strings.TrimLeftFunc(p.rest(), unicode.IsSpace))
 }
 
@@ -60,7 +66,10 @@ func (p *parser) expected(what string) error {
 		return p.errorAt(p.at, "expected %s, but the path ends", what)
 	}
 	r, _ := utf8.DecodeRuneInString(p.rest())
-	if strings.ContainsRune("()|/.*+?{}^!", r) {
+	if p.inQuery && Word(p.rest()) == "in" {
+		return p.errorAt(p.at, `expected %s, found the keyword in (the label needs "quotes")`, what)
+	}
+	if strings.ContainsRune("()|/.*+?{}^!", r) || p.inQuery && strings.ContainsRune(":,$", r) {
 		return p.errorAt(p.at, "expected %s, found %q", what, r)
 	}
 	return p.errorAt(p.at, `expected %s, found %q (a label with such characters needs "quotes")`, what, r)
@@ -102,7 +111,9 @@ func (p *parser) sequence() (*Expr, error) {
 func (p *parser) element() (*Expr, error) {
 	backward := false
 	for p.take("^") {
-		backward = !backward
+		if backward = !backward; p.inQuery {
+			return nil, p.errorAt(p.at-1, noInverse)
+		}
 	}
 	e, err := p.primary()
 	if err != nil {
@@ -189,7 +200,9 @@ func (p *parser) negatedSet() (*Expr, error) {
 	for more := !grouped || !p.peek(")"); more; more = grouped && p.take("|") {
 		list := &forward
 		if p.take("^") {
-			list = &backward
+			if list = &backward; p.inQuery {
+				return nil, p.errorAt(p.at-1, noInverse)
+			}
 		}
 		p.skipSpace()
 		label, wildcard, err := p.label()

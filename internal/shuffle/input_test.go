@@ -53,7 +53,7 @@ func TestFormats(t *testing.T) {
 		{name: "DIMACS cut off", files: files{"g": "p sp 50 31\n" + arcs}, says: `^g:1: .*31 arcs, but the file has 30`},
 		{name: "DIMACS with a bad arc", files: files{"g": "p sp 30 30\n" + arcs}, says: `^g:31: the arc`},
 		{name: "bad part before DIMACS", files: files{"g/1": header + "a\n", "g/2.gr": "p sp 31 30\n" + arcs}, says: `^g.1:2: `},
-		{name: "unsupported", files: files{"g": `<?xml version="1.0"?>`}, says: `^g: XML files are not supported`},
+		{name: "unsupported", files: files{"g": `<graphml>`}, says: `^g: GraphML files are not supported`},
 		{name: "damaged snapshot", files: files{"g.ssg": "a b\n"}, source: Source{Path: "g.ssg"}, says: `^g.ssg: `},
 		{name: "missing", says: `^g: `},
 		{name: "missing vertex table", files: files{"g": "a b"}, source: Source{Vertices: "v"}, says: `^v: `},

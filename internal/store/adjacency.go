@@ -67,6 +67,21 @@ func (a *Adjacency) Edges(v uint32) iter.Seq[Edge] {
 	}
 }
 
+// RunOf returns the positions of v's edges with a label.
+func (a *Adjacency) RunOf(v, label uint32) (lo, hi uint32) {
+	head, bit := a.Heads[v], LabelBit(label)
+	if head.Mask&bit == 0 {
+		return 0, 0
+	}
+	r := head.runAt(bit)
+	if end := a.Heads[v+1].FirstRun; label >= coldLabel {
+		if r = a.searchRuns(r, end, label); r == end || a.Runs[r].Label != label {
+			return 0, 0
+		}
+	}
+	return a.Runs[r].Start, a.Runs[r+1].Start
+}
+
 // OwnersOf returns, in ascending order, the vertices that have an edge with the label.
 func (a *Adjacency) OwnersOf(label uint32) []uint32 {
 	return a.Owners[a.OwnerStart[label]:a.OwnerStart[label+1]]

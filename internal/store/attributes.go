@@ -5,6 +5,9 @@ import (
 	"strings"
 )
 
+// RootLabel is the vertex label that marks the root of a rooted graph.
+const RootLabel = "superstep:root"
+
 // Attributes holds the labels and properties of vertices. Vertices beyond the end of an array
 // have none.
 type Attributes struct {
@@ -43,6 +46,18 @@ func (a *Attributes) Labels(v uint32) []string {
 // HasLabel reports whether v has the label.
 func (a *Attributes) HasLabel(v uint32, name string) bool {
 	return slices.ContainsFunc(a.LabelsOf(v), func(label uint32) bool { return a.LabelNames[label] == name })
+}
+
+// Labelled returns the vertices with a label.
+func (a *Attributes) Labelled(name string) (vertices []uint32) {
+	label := slices.Index(a.LabelNames, name)
+	for at, id := range a.LabelIDs {
+		if int(id) == label {
+			v, _ := slices.BinarySearch(a.LabelEnds, uint32(at+1))
+			vertices = append(vertices, uint32(v))
+		}
+	}
+	return vertices
 }
 
 // Property returns v's value of a property. Like other column names, that of a property is matched

@@ -5,6 +5,9 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
+
+	"github.com/cespare/xxhash/v2"
 )
 
 // Catalog describes a whole graph. Every part has the same one.
@@ -17,8 +20,7 @@ type Catalog struct {
 	// TextNames is set if some vertex's name is not an integer.
 	TextNames bool
 
-	once   sync.Once         `msgpack:"-"`
-	byName map[string]uint32 `msgpack:"-"`
+	index labelIndex `msgpack:"-"`
 }
 
 // LabelCounts counts the edges with one label, and the distinct vertices at either end of them.
@@ -27,16 +29,34 @@ type LabelCounts struct {
 	Edges, Sources, Targets int64
 }
 
+// labelIndex is a hash table of label numbers plus one. It is built only when searching has cost as
+// much, since a graph may have millions of labels and a query mostly names the commonest.
+type labelIndex struct {
+	searched atomic.Int64
+	once     sync.Once
+	slots    []uint32
+}
+
 // Label returns the number of an edge label.
 func (c *Catalog) Label(name string) (uint32, bool) {
-	c.once.Do(func() {
-		c.byName = make(map[string]uint32, len(c.Labels))
-		for i, label := range c.Labels {
-			c.byName[label.Name] = uint32(i)
+	const searchesPerIndex = 16
+	if c.index.searched.Load() < searchesPerIndex*int64(len(c.Labels)) {
+		for i := range c.Labels {
+			if c.Labels[i].Name == name {
+				c.index.searched.Add(int64(i))
+				return uint32(i), true
+			}
 		}
-	})
-	label, ok := c.byName[name]
-	return label, ok
+		c.index.searched.Add(int64(len(c.Labels)))
+		return 0, false
+	}
+	c.index.once.Do(func() { c.index.slots = hashSlots(len(c.Labels), func(i uint32) string { return c.Labels[i].Name }) })
+	for at, mask := xxhash.Sum64String(name), uint64(len(c.index.slots)-1); c.index.slots[at&mask] != 0; at++ {
+		if label := c.index.slots[at&mask] - 1; c.Labels[label].Name == name {
+			return label, true
+		}
+	}
+	return 0, false
 }
 
 // LabelNames returns the edge labels in the order of their numbers.

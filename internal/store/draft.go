@@ -99,6 +99,15 @@ func (d *Draft) AddVertex(name []byte) DraftVertex {
 	return DraftVertex(v)
 }
 
+// Number returns the vertex with a name that some edge has, and may run beside edge writers. The
+// numbers are nearly dense.
+func (d *Draft) Number(name []byte) DraftVertex {
+	if d.owns != nil && !d.owns(mem.String(name)) {
+		return Elsewhere
+	}
+	return DraftVertex(d.names.Number(name))
+}
+
 // AddLabel gives a vertex one more label. A repeated or empty one has no effect.
 func (d *Draft) AddLabel(v DraftVertex, label []byte) {
 	if len(label) > 0 && v != Elsewhere {

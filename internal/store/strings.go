@@ -42,17 +42,19 @@ type Names struct {
 }
 
 // NewNames indexes a list.
-func NewNames(list Strings) Names {
-	n := Names{list, make([]uint32, 1<<bits.Len(uint(list.Len()+list.Len()/2)))}
-	mask := uint64(len(n.Index) - 1)
-	for i := range uint32(list.Len()) {
-		at := xxhash.Sum64String(list.At(i))
-		for n.Index[at&mask] != 0 {
+func NewNames(list Strings) Names { return Names{list, hashSlots(list.Len(), list.At)} }
+
+func hashSlots(n int, name func(uint32) string) []uint32 {
+	slots := make([]uint32, 1<<bits.Len(uint(n+n/2)))
+	mask := uint64(len(slots) - 1)
+	for i := range uint32(n) {
+		at := xxhash.Sum64String(name(i))
+		for slots[at&mask] != 0 {
 			at++
 		}
-		n.Index[at&mask] = i + 1
+		slots[at&mask] = i + 1
 	}
-	return n
+	return slots
 }
 
 // Matches yields the positions that hold the name.

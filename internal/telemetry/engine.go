@@ -3,7 +3,10 @@ package telemetry
 import (
 	"context"
 	"errors"
+	"sync"
+	"sync/atomic"
 	"time"
+	"unicode/utf8"
 
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -12,11 +15,20 @@ import (
 	"github.com/superstep-graph/superstep/internal/rows"
 )
 
+const (
+	maxPhases, maxPhaseName = 64, 64
+	otherPhase              = "other"
+)
+
 // Engine has the metrics of whoever runs jobs: a master, or a process with embedded runs.
 type Engine struct {
 	// Jobs is by state, of those that have not ended.
 	Jobs *prometheus.GaugeVec
 
+	phaseSteps, phaseSeconds *prometheus.CounterVec
+	// phases has the names that have become labels.
+	phases                                    sync.Map
+	phaseCount                                atomic.Int32
 	ended                                     *prometheus.CounterVec
 	jobDuration, stepDuration, loadDuration   prometheus.Histogram
 	supersteps, sent, combined, network       prometheus.Counter
@@ -33,6 +45,8 @@ func NewEngine(r prometheus.Registerer) (*Engine, error) {
 		jobDuration:   m.histogram("job_duration_seconds", "Time from the submission of a job to its end.", workBuckets),
 		stepDuration:  m.histogram("superstep_duration_seconds", "Time from one barrier to the next.", stepBuckets),
 		loadDuration:  m.histogram("load_duration_seconds", "Time to load a graph.", workBuckets),
+		phaseSteps:    m.counters("phase_supersteps_total", "Supersteps run, by phase.", "phase", otherPhase),
+		phaseSeconds:  m.counters("phase_seconds_total", "Time spent in supersteps, by phase.", "phase", otherPhase),
 		supersteps:    m.counter("supersteps_total", "Supersteps run."),
 		sent:          m.counter("messages_sent_total", "Messages that programs have sent, before combining."),
 		combined:      m.counter("messages_combined_total", "Messages that a combiner has folded into others, or dropped."),
@@ -66,10 +80,31 @@ func (e *Engine) Ended(state string, took time.Duration) {
 	e.active.Set(0)
 }
 
+// phaseLabel bounds the series that programs with many names for their phases can make.
+func (e *Engine) phaseLabel(name string) string {
+	if _, known := e.phases.Load(name); known {
+		return name
+	}
+	if len(name) > maxPhaseName || !utf8.ValidString(name) || e.phaseCount.Load() >= maxPhases {
+		return otherPhase
+	}
+	e.phaseCount.Add(1)
+	e.phases.Store(name, true)
+	return name
+}
+
 // Observer returns the observer of the supersteps of one job.
 func (e *Engine) Observer() func(bsp.Superstep) {
 	var sentBefore int64
+	var phase string
+	var steps, seconds prometheus.Counter
 	return func(s bsp.Superstep) {
+		if s.Phase != phase || steps == nil {
+			label := e.phaseLabel(s.Phase)
+			phase, steps, seconds = s.Phase, e.phaseSteps.WithLabelValues(label), e.phaseSeconds.WithLabelValues(label)
+		}
+		steps.Inc()
+		seconds.Add(s.Duration.Seconds())
 		e.supersteps.Inc()
 		e.stepDuration.Observe(s.Duration.Seconds())
 		e.active.Set(float64(s.Active))

@@ -1,4 +1,4 @@
-// Package telemetry defines the Prometheus metrics. No label ever holds a user's text.
+// Package telemetry defines the Prometheus metrics. No label holds anything of a graph or a query.
 package telemetry
 
 import (

@@ -63,6 +63,13 @@ func (t *Tally) Append(next *Tally) {
 	t.Skipped += next.Skipped
 }
 
+// Skip notes a bad line that is left out.
+func (t *Tally) Skip(bad Note) {
+	if t.Skipped++; t.Skipped == 1 {
+		t.First[skippedLine] = sighting{bad.Line, bad.Text}
+	}
+}
+
 // Overlay takes in the earlier sightings of another reading of the same text.
 func (t *Tally) Overlay(other *Tally) {
 	for what, s := range other.First {

@@ -25,6 +25,14 @@ type Encoding struct {
 // Transcoded reports whether text was converted to UTF-8, which turns invalid bytes into U+FFFD.
 func (e Encoding) Transcoded() bool { return e.codec != nil }
 
+// Decoding returns a reader that converts to UTF-8.
+func (e Encoding) Decoding(r io.Reader) io.Reader {
+	if e.codec == nil {
+		return r
+	}
+	return e.codec.NewDecoder().Reader(r)
+}
+
 var (
 	utf8    = Encoding{Name: "UTF-8"}
 	utf16LE = Encoding{"UTF-16", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)}
@@ -94,7 +102,7 @@ func (s *Stream) Text(given Encoding) (io.Reader, Encoding, error) {
 	if _, err := s.Discard(markSize); err != nil || !e.Transcoded() {
 		return s, e, err
 	}
-	return e.codec.NewDecoder().Reader(s), e, nil
+	return e.Decoding(s), e, nil
 }
 
 func detectEncoding(start []byte, given Encoding) (e Encoding, markSize int) {

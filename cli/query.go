@@ -1,0 +1,218 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/superstep-graph/superstep/internal/builtin"
+	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/progress"
+	"github.com/superstep-graph/superstep/internal/replica"
+	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/snapshot"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/swrp/syntax"
+	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/programs/rpq/swrp"
+	"github.com/superstep-graph/superstep/programs/rpq/uncal"
+)
+
+const queryHelp = `Make a graph from a graph, with a select-where query.
+
+  {}  {label: E, ...}  $x  E U E        graphs; $db is the input
+  select E where {PATH: $x} in $y, P    the union of E over all that PATH leads to
+  {PATH: {$l: $x}} in $y                also binds the label of one more edge
+  if P then E else E
+  let sfun f({a: $x}) = E | f({$l: $x}) = E in E
+  PATH in $x   isempty(E)   $l = a      conditions, with ! && and ||
+
+GRAPH is JSON, JSON Lines, XML, an earlier result, or any other graph. Without --root that gets
+a root with an edge to each vertex for each of its labels.`
+
+// The formats that are written from the whole result.
+const (
+	treeFormat rows.Format = "tree"
+	jsonFormat rows.Format = "json"
+	dotFormat  rows.Format = "dot"
+)
+
+type queryOptions struct {
+	options
+	file, root      string
+	minimize, count bool
+}
+
+func (a *app) queryCommand() *cobra.Command {
+	var o queryOptions
+	command := &cobra.Command{
+		Use:   "query GRAPH (QUERY | -f FILE)",
+		Short: "Make a graph from a graph, with a select-where query",
+		Long:  queryHelp,
+		Example: `  superstep query papers.json 'select {title: $t} where {paper: $p} in $db, year.2010 in $p, {title: $t} in $p'
+  superstep query social.csv --root Ada -f friends.query -o friends.dot`,
+		Args: func(command *cobra.Command, words []string) error {
+			if o.file != "" {
+				return exactly("GRAPH")(command, words)
+			}
+			return exactly("GRAPH", "QUERY")(command, words)
+		},
+		ValidArgsFunction: graphAt(0),
+		RunE: func(command *cobra.Command, words []string) error {
+			if command.Flags().Changed("root") && o.root == "" {
+				return usagef("--root needs the name of a vertex")
+			}
+			return a.perform(command.Context(), &o.options, func(ctx context.Context, in *invocation) error { return in.query(ctx, &o, words) })
+		},
+	}
+	f := command.Flags()
+	f.StringVarP(&o.file, "file", "f", "", "read the query from this `file`")
+	f.StringVar(&o.root, "root", "", "the `vertex` that $db starts from")
+	f.BoolVar(&o.minimize, "minimize", false, "merge the vertices of the result that are bisimilar")
+	f.BoolVar(&o.count, "count", false, "print only the number of the result's edges")
+	o.addGraphFlags(command)
+	f.Lookup("format").Usage = "tree, json, dot, tsv, csv, jsonl or ssg (default: by the ending of -o, else tree)"
+	return command
+}
+
+func (in *invocation) queryText(o *queryOptions, words []string) (string, error) {
+	if o.file == "" {
+		return words[1], nil
+	}
+	source := in.stdin
+	if o.file != "-" {
+		file, err := os.Open(o.file)
+		if err != nil {
+			return "", err
+		}
+		defer func() { _ = file.Close() }() // It was only read.
+		source = file
+	} else if words[0] == "-" {
+		return "", usagef("standard input can hold only one of the graph and the query")
+	}
+	text, err := io.ReadAll(io.LimitReader(source, syntax.MaxLength+1))
+	return string(text), err
+}
+
+// resultStyle returns how a result is written.
+func (o *options) resultStyle() (rows.Style, error) {
+	ending := strings.TrimPrefix(graphfile.Ending(o.output), ".")
+	switch format := rows.Format(cmp.Or(strings.ToLower(o.format), ending)); {
+	case format == treeFormat || format == jsonFormat || format == dotFormat:
+		return rows.Style{Format: format}, nil
+	case o.format == "" && (ending == "" || ending == "txt") && o.outputParts == "" && !o.detach:
+		return rows.Style{Format: treeFormat}, nil
+	case o.format != "" && format != graphfile.Snapshot:
+		if _, err := rows.ParseFormat(o.format); err != nil {
+			return rows.Style{}, usagef("unknown format %q; choose tree, json, dot, tsv, csv, jsonl or ssg", o.format)
+		}
+	}
+	return o.graphStyle(o.outputParts != "")
+}
+
+func (in *invocation) query(ctx context.Context, o *queryOptions, words []string) error {
+	text, err := in.queryText(o, words)
+	if err != nil {
+		return err
+	}
+	style, err := in.resultStyle()
+	if err != nil {
+		return err
+	}
+	strategy := swrp.Strategy(strings.Replace(in.strategy, "pregel", "auto", 1))
+	prefixes, _ := builtin.ParsePrefixes(in.prefixes) // They have been checked.
+	query := swrp.Query{Text: text, Strategy: strategy, Base: in.base, Prefixes: prefixes}
+	if err := query.Check(); err != nil && o.file != "" && o.file != "-" {
+		return usageError{fmt.Errorf("%s:%w", o.file, err)}
+	} else if err != nil {
+		return usageError{err}
+	}
+	q := question{"query", task.Args{"query": {text}, "root": {o.root}, "strategy": {string(strategy)}, "base": {in.base}, "prefix": in.prefixes}, words[0], rows.NoLimit}
+	whole := style.Format == treeFormat || style.Format == jsonFormat || style.Format == dotFormat || style.Format == graphfile.Snapshot
+	switch {
+	case o.count && !o.minimize && !in.explain:
+		q.args["count"] = []string{"true"}
+		return in.answerAs(ctx, q, rows.Style{Format: rows.TSV})
+	case !whole && !o.minimize && !in.explain:
+		return in.answerAs(ctx, q, style)
+	case in.outputParts != "" || in.detach:
+		return usagef("--output-parts and --detach give the result only as a table, and not minimized")
+	case style.Format == graphfile.Snapshot && !in.toFile() && progress.IsTerminal(in.stdout):
+		return usagef("a snapshot is binary; name a file with -o")
+	}
+	out, err := in.create(in.output)
+	if err != nil {
+		return err
+	}
+	if in.explain {
+		plan, err := query.Explain()
+		if err == nil {
+			_, err = io.WriteString(out, plan)
+		}
+		return err
+	}
+	result, err := in.fetchResult(ctx, q)
+	if err != nil {
+		return err
+	}
+	defer timing(&in.times.Write)()
+	if o.minimize {
+		result = result.Minimize()
+	}
+	if o.count {
+		return countEdges(out, result)
+	}
+	return in.writeResult(ctx, out, result, style)
+}
+
+func (in *invocation) fetchResult(ctx context.Context, q question) (*uncal.Graph, error) {
+	q.args["packed"] = []string{"true"}
+	plan, err := replica.NewPlan(in.programs.All, in.request(q, rows.Style{Format: rows.TSV}))
+	if err != nil {
+		return nil, usageError{err}
+	}
+	var result builtin.ResultReader
+	if err := in.answerTo(ctx, q, plan, &result); err != nil {
+		return nil, err
+	}
+	return result.Graph(), nil
+}
+
+func countEdges(out io.Writer, result *uncal.Graph) error {
+	edges := 0
+	for range result.Edges() {
+		edges++
+	}
+	_, err := fmt.Fprintln(out, edges)
+	return err
+}
+
+func (in *invocation) writeResult(ctx context.Context, out io.Writer, result *uncal.Graph, style rows.Style) error {
+	switch style.Format {
+	case treeFormat:
+		return result.WriteTree(out)
+	case jsonFormat:
+		return result.WriteJSON(out)
+	case dotFormat:
+		return result.WriteDOT(out)
+	case graphfile.Snapshot:
+		g, err := result.Build(ctx)
+		if err != nil {
+			return err
+		}
+		return snapshot.Write(out, (*store.Handle)(g).Part())
+	}
+	table := graphfile.NewEdgeTable(out, style, false, true)
+	for e := range result.Edges() {
+		if err := table.Edge(strconv.FormatUint(e.Source, 10), e.Label, strconv.FormatUint(e.Target, 10), 1); err != nil {
+			return err
+		}
+	}
+	return in.finishTable(ctx, table, nil)
+}

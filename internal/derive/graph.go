@@ -1,0 +1,198 @@
+package derive
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// Plan says what graph to make. Its vertices have no names, and the labels of its edges are a few
+// classes, by which programs select them. The label itself is the edge's weight.
+type Plan struct {
+	// Edges are used up.
+	Edges *List
+	// Vertices has keys of this partition that must be vertices even if no edge has them.
+	Vertices []uint64
+	Classes  []string
+	// Classify returns a position in Classes. If it is nil there is one class, and labels are dropped.
+	Classify func(label uint64) uint32
+}
+
+// Graph is a partition's share of a derived graph.
+type Graph struct {
+	Part *store.Part
+	// Keys has the key in each slot, those of ghosts too.
+	Keys  []uint64
+	slots keyTable
+}
+
+// Slot returns that of one of the partition's own keys. Those of Plan.Vertices come first, in order.
+func (g *Graph) Slot(key uint64) uint32 { return g.slots.number(key) }
+
+// keyTable numbers keys in order of arrival.
+type keyTable struct {
+	keys  []uint64
+	table []keySlot
+}
+
+type keySlot struct {
+	key uint64
+	// position is the number plus one.
+	position uint32
+}
+
+func (t *keyTable) find(key uint64) *keySlot {
+	hi, lo := bits.Mul64(key, 0x9e3779b97f4a7c15)
+	for at, mask := hi^lo, uint64(len(t.table)-1); ; at++ {
+		if slot := &t.table[at&mask]; slot.position == 0 || slot.key == key {
+			return slot
+		}
+	}
+}
+
+func (t *keyTable) number(key uint64) uint32 {
+	if 3*len(t.keys) >= 2*len(t.table) {
+		t.table = mem.Large[keySlot](max(4*len(t.table), 16))
+		for i, known := range t.keys {
+			*t.find(known) = keySlot{known, uint32(i + 1)}
+		}
+	}
+	slot := t.find(key)
+	if slot.position == 0 {
+		t.keys = append(t.keys, key)
+		*slot = keySlot{key, uint32(len(t.keys))}
+	}
+	return slot.position - 1
+}
+
+// Build makes a graph, and has the driver go on with it.
+func Build(d *pregel.Driver, phase string, plan Plan) (*Graph, error) {
+	count := d.Partitions()
+	if err := route(d, phase, plan.Edges, func(e Edge) (int, int) { return Owner(e.Source, count), Owner(e.Target, count) }); err != nil {
+		return nil, err
+	}
+	b := &builder{Plan: plan, ghosts: make([]keyTable, count), answers: make([][]uint64, count)}
+	totals, err := pregel.RunPartitions(d, phase, b)
+	if err != nil {
+		return nil, err
+	}
+	if b.Part == nil {
+		b.Part = store.Empty(-1, count, &store.Catalog{Labels: make([]store.LabelCounts, len(plan.Classes))})
+	}
+	b.Part.Catalog = store.Total(censuses.Get(totals))
+	d.SetGraph((*graph.Graph)(store.NewHandle(b.Part)))
+	return &b.Graph, nil
+}
+
+// builder numbers the keys, asks the owners of ghosts for their slots, and sorts the edges.
+type builder struct {
+	Plan
+	Graph
+	// ghosts has the keys of each peer that edges here have, and answers their slots there.
+	ghosts  []keyTable
+	answers [][]uint64
+}
+
+// inquiry has keys, from a position in the asker's list on, and comes back with their slots.
+type inquiry struct {
+	From, First int
+	Words       wire.List[uint64]
+}
+
+var censuses = pregel.NewAggregator(pregel.Combine(func(a, b []*store.Catalog) []*store.Catalog { return slices.Concat(a, b) }))
+
+func (*builder) Globals() []pregel.Global { return []pregel.Global{censuses} }
+
+func (b *builder) Compute(p *pregel.Partition[struct{}, inquiry], inbox []inquiry) {
+	switch p.Superstep() {
+	case 0:
+		b.number(p)
+	case 1:
+		for _, q := range inbox {
+			slots := make([]uint64, len(q.Words))
+			for i, key := range q.Words {
+				slots[i] = uint64(b.Slot(key))
+			}
+			p.Send(q.From, inquiry{p.Partition(), q.First, slots})
+		}
+	default:
+		for _, answer := range inbox {
+			copy(b.answers[answer.From][answer.First:], answer.Words)
+		}
+		p.Halt()
+		if err := b.assemble(p); err != nil {
+			p.Fail(err)
+		}
+	}
+}
+
+// number replaces each key by its owner and its number here.
+func (b *builder) number(p *pregel.Partition[struct{}, inquiry]) {
+	const keysPerInquiry = 1024
+	own, count := p.Partition(), p.Partitions()
+	for _, key := range b.Vertices {
+		b.Slot(key)
+	}
+	replace := func(key uint64) uint64 {
+		if count > 1 && Owner(key, count) != own {
+			return store.MakeID(Owner(key, count), b.ghosts[Owner(key, count)].number(key))
+		}
+		return store.MakeID(own, b.Slot(key))
+	}
+	var lastKey, lastID uint64
+	for _, chunk := range b.Edges.chunks {
+		for i, e := range chunk {
+			if i == 0 || e.Source != lastKey {
+				lastKey, lastID = e.Source, replace(e.Source)
+			}
+			chunk[i] = Edge{lastID, e.Label, replace(e.Target)}
+		}
+		if p.Interrupted() {
+			return
+		}
+	}
+	for peer, table := range b.ghosts {
+		b.answers[peer] = make([]uint64, len(table.keys))
+		for first := 0; first < len(table.keys); first += keysPerInquiry {
+			p.Send(peer, inquiry{own, first, table.keys[first:min(first+keysPerInquiry, len(table.keys))]})
+		}
+	}
+}
+
+func (b *builder) assemble(p *pregel.Partition[struct{}, inquiry]) (err error) {
+	id := func(numbered uint64) uint64 {
+		if peer, n := store.SplitID(numbered); peer != p.Partition() {
+			return store.MakeID(peer, uint32(b.answers[peer][n]))
+		}
+		return numbered
+	}
+	nameless := store.Names{Strings: store.Strings{Ends: make([]uint64, len(b.slots.keys))}, Index: make([]uint32, 1)}
+	assembly := store.NewAssembly(p.Partition(), p.Partitions(), store.Vertices{Names: nameless})
+	for i, chunk := range b.Edges.chunks {
+		for _, e := range chunk {
+			if b.Classify == nil {
+				assembly.Add(id(e.Source), id(e.Target), 0, 1)
+			} else {
+				assembly.Add(id(e.Source), id(e.Target), b.Classify(e.Label), float64(e.Label))
+			}
+		}
+		b.Edges.chunks[i] = nil
+	}
+	if b.Part, err = assembly.Finish(len(b.Classes), b.Classify != nil, p.Threads()); err != nil {
+		return err
+	}
+	b.Keys = append(b.slots.keys, make([]uint64, b.Part.Slots()-b.Part.Len())...) //nolint:gocritic // The table keeps only its own length.
+	for peer, table := range b.ghosts {
+		for n, key := range table.keys {
+			ghost, _ := slices.BinarySearch(b.Part.Ghosts, id(store.MakeID(peer, uint32(n))))
+			b.Keys[int(b.Part.GhostBase())+ghost] = key
+		}
+	}
+	censuses.Add(p, []*store.Catalog{b.Part.Census(b.Classes, b.Classify != nil)})
+	return nil
+}

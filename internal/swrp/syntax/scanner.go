@@ -1,0 +1,140 @@
+package syntax
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/superstep-graph/superstep/internal/path"
+)
+
+// scanner reads tokens on demand, since a path has rules of its own. It panics with a *path.Error.
+type scanner struct {
+	text       string
+	at         int
+	namespaces path.Namespaces
+}
+
+// catch, when deferred, turns the panic of a scanner or checker into its error.
+func catch(err *error) {
+	switch value := recover().(type) {
+	case nil:
+	case *path.Error:
+		*err = value
+	default:
+		panic(value)
+	}
+}
+
+func (s *scanner) failAt(at int, format string, args ...any) {
+	panic(path.NewError(s.text, at, fmt.Sprintf(format, args...)))
+}
+
+func (s *scanner) rest() string {
+	s.at = path.SkipBlanks(s.text, s.at)
+	return s.text[s.at:]
+}
+
+// here returns the offset of the next token.
+func (s *scanner) here() int { return len(s.text) - len(s.rest()) }
+
+func (s *scanner) expected(what string) {
+	found := path.Word(s.rest())
+	switch r, _ := utf8.DecodeRuneInString(s.rest()); {
+	case s.rest() == "":
+		s.failAt(len(strings.TrimRight(s.text, " \t\r\n")), "expected %s, but the query ends", what)
+	case r == '$':
+		found = "$" + path.Word(s.rest()[1:])
+	case found == "":
+		found = string(r)
+	}
+	s.failAt(s.at, "expected %s, found %.60q", what, found)
+}
+
+// sees reports whether a token follows. One that is a word must be the whole word.
+func (s *scanner) sees(token string) bool {
+	if path.Word(token) != "" {
+		return path.Word(s.rest()) == token
+	}
+	return strings.HasPrefix(s.rest(), token)
+}
+
+func (s *scanner) take(tokens ...string) bool {
+	for _, token := range tokens {
+		if s.sees(token) {
+			s.at += len(token)
+			return true
+		}
+	}
+	return false
+}
+
+func (s *scanner) need(token string) {
+	if !s.take(token) {
+		s.expected(token)
+	}
+}
+
+// ahead reports whether look succeeds, and then goes back.
+func (s *scanner) ahead(look func() bool) bool {
+	defer func(at int) { s.at = at }(s.at)
+	return look()
+}
+
+func (s *scanner) word() string {
+	word := path.Word(s.rest())
+	s.at += len(word)
+	return word
+}
+
+func (s *scanner) variable() string {
+	if !s.sees("$") || path.Word(s.rest()[1:]) == "" {
+		s.expected("a variable such as $x")
+	}
+	s.at++
+	return "$" + s.word()
+}
+
+// label reads a label or a variable. _ counts as a variable.
+func (s *scanner) label() Label {
+	l := Label{At: s.here()}
+	if s.sees("$") {
+		l.Variable = s.variable()
+		return l
+	}
+	if s.rest() == "" {
+		s.expected("a label")
+	}
+	text, wildcard, end, err := path.ParseLabel(s.text, s.at, s.namespaces)
+	if err != nil {
+		panic(err)
+	}
+	if s.at, l.Text = end, text; wildcard {
+		l.Text, l.Variable = "", "_"
+	}
+	return l
+}
+
+// seesEntry reports whether a label and a colon follow.
+func (s *scanner) seesEntry() bool {
+	return s.ahead(func() bool {
+		if s.take("$") {
+			return s.word() != "" && s.sees(":")
+		}
+		_, _, end, err := path.ParseLabel(s.text, s.here(), s.namespaces)
+		s.at = end
+		return err == nil && s.sees(":")
+	})
+}
+
+func (s *scanner) path() *path.Expr {
+	if s.rest() == "" {
+		s.expected("a path")
+	}
+	e, end, err := path.ParseInQuery(s.text, s.at, s.namespaces)
+	if err != nil {
+		panic(err)
+	}
+	s.at = end
+	return e
+}

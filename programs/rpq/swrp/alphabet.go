@@ -1,0 +1,61 @@
+package swrp
+
+import (
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/swrp/spec"
+)
+
+// Two labels are no text. One makes an ε-edge, and the other marks its source as a vertex of the result.
+const (
+	epsilon  = 1 << 52
+	survives = epsilon + 1
+)
+
+// alphabet numbers labels, so that equal texts are equal numbers. First come those of the input, then
+// the query's own, and then the names and values that the rooted view turns into labels. Each of those
+// is known only to the partition that would own its number as a key.
+type alphabet struct {
+	input *store.Part
+	query []spec.LabelName
+	// numbers has the number of each of the query's labels.
+	numbers []uint64
+	// texts are numbered from firstText on, which is a key of partition 0.
+	texts     []string
+	firstText uint64
+}
+
+func newAlphabet(input *store.Part, labels []spec.LabelName) *alphabet {
+	a, known := &alphabet{input: input, query: labels}, len(input.Catalog.Labels)
+	for i, label := range labels {
+		number := uint64(known + i)
+		if !label.Keyword {
+			if n, ok := input.Catalog.Label(label.Text); ok {
+				number = uint64(n)
+			}
+		}
+		a.numbers = append(a.numbers, number)
+	}
+	a.firstText = derive.Key(uint64(known+len(labels)), 0, input.Count)
+	return a
+}
+
+func (a *alphabet) addText(text string) uint64 {
+	a.texts = append(a.texts, text)
+	return a.firstText + derive.Key(uint64(len(a.texts)-1), a.input.Index, a.input.Count)
+}
+
+// isForeign reports whether only another partition can spell a label.
+func (a *alphabet) isForeign(label uint64) bool {
+	return label >= a.firstText && derive.Owner(label, a.input.Count) != a.input.Index
+}
+
+func (a *alphabet) spell(label uint64) string {
+	switch known := a.input.Catalog.Labels; {
+	case label < uint64(len(known)):
+		return known[label].Name
+	case label < a.firstText:
+		return a.query[label-uint64(len(known))].Text
+	}
+	return a.texts[(label-a.firstText)/uint64(a.input.Count)]
+}

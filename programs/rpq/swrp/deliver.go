@@ -1,0 +1,75 @@
+package swrp
+
+import (
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// deliver hands the remaining edges to the outlet, without repeats, and returns their number.
+func (b *built) deliver(d *pregel.Driver, a *alphabet, out *outlet) (int64, error) {
+	// Equal edges meet in a partition that can spell their label.
+	err := derive.Route(d, eelimPhase, &b.loose, func(e derive.Edge) uint64 {
+		if e.Label >= a.firstText {
+			return e.Label
+		}
+		return e.Hash() >> 8
+	})
+	if err != nil {
+		return 0, err
+	}
+	totals, err := pregel.RunPartitions(d, eelimPhase, delivery{b, out})
+	if err != nil {
+		return 0, err
+	}
+	return deliveredEdges.Get(totals), nil
+}
+
+type delivery struct {
+	*built
+	out *outlet
+}
+
+func (delivery) Globals() []pregel.Global { return []pregel.Global{deliveredEdges} }
+
+func (d delivery) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
+	// A shard is small enough for its set to stay in the cache.
+	const edgesPerShard, maxShards = 1 << 14, 1 << 10
+	p.Halt()
+	put := func(t *pregel.Thread, edges []derive.Edge) {
+		deliveredEdges.Add(t, int64(len(edges)))
+		d.out.put(t, edges)
+	}
+	held, loose := d.held.Chunks(), d.loose.Chunks()
+	p.Parallel(len(held), 1, func(t *pregel.Thread, i, _ int) { put(t, held[i]) })
+	shards := min(1+d.loose.Len()/edgesPerShard, maxShards)
+	// Each chunk is sorted by shard, in place. starts has where its shards begin.
+	starts, scratch := make([][]int32, len(loose)), make([]derive.Set, p.Threads())
+	shardOf := func(e derive.Edge) uint64 { return (e.Hash() >> 32) * uint64(shards) >> 32 }
+	p.Parallel(len(loose), 1, func(t *pregel.Thread, i, _ int) {
+		chunk, room, ends := loose[i], &scratch[t.ThreadIndex()].Edges, make([]int32, shards+2)
+		*room = append((*room)[:0], chunk...)
+		for _, e := range chunk {
+			ends[shardOf(e)+2]++
+		}
+		for shard := range shards {
+			ends[shard+2] += ends[shard+1]
+		}
+		for _, e := range *room {
+			next := &ends[shardOf(e)+1]
+			chunk[*next] = e
+			*next++
+		}
+		starts[i] = ends
+	})
+	p.Parallel(shards, 1, func(t *pregel.Thread, shard, _ int) {
+		set := scratch[t.ThreadIndex()]
+		set.Reset()
+		for i, chunk := range loose {
+			for _, e := range chunk[starts[i][shard]:starts[i][shard+1]] {
+				set.Add(e)
+			}
+		}
+		put(t, set.Edges)
+		scratch[t.ThreadIndex()] = set
+	})
+}

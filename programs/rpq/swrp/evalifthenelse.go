@@ -1,0 +1,132 @@
+package swrp
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// evalIfThenElse finds the vertices at which each tested function is not empty, which decides every
+// condition. It works backwards. A vertex at which the body of a rule gives an edge tells the
+// sources of the in-edges that the rule fits, and their bodies may then give one in turn. What is
+// never told is empty, which is the least solution on a cycle.
+//
+// A body may itself have conditions, so there is a phase for each level, the innermost first.
+type evalIfThenElse[B pregel.Integer] struct {
+	*machine
+	sets *sets[B]
+	// openers are the rules whose bodies may hold before any message, and waiting has for each
+	// function the rules whose bodies call it.
+	openers []test[B]
+	waiting [][]test[B]
+	fresh   []padded[[]uint32]
+}
+
+// test is a rule, as its edges' targets see it.
+type test[B pregel.Integer] struct {
+	body *code
+	move[B]
+}
+
+func testedByLevel(stage *spec.Term) (byLevel [][]*spec.Function) {
+	levelOf, found := map[*spec.Function]int{}, map[int][]*spec.Function{}
+	for t, level := range spec.Levels(stage) {
+		if t.Op == spec.Call {
+			levelOf[t.Function] = level
+		}
+	}
+	for _, f := range spec.Tested(stage) {
+		found[levelOf[f]] = append(found[levelOf[f]], f)
+	}
+	for _, level := range slices.Sorted(maps.Keys(found)) {
+		byLevel = append(byLevel, found[level])
+	}
+	return byLevel
+}
+
+// decide sets m.nonEmpty for the vertices of this partition.
+func (m *machine) decide(d *pregel.Driver) error {
+	levels, numbers := testedByLevel(m.stage), map[*spec.Function]int{}
+	for i, f := range slices.Concat(levels...) {
+		numbers[f] = i
+	}
+	for _, c := range m.codes {
+		c.test = numbers[c.function]
+	}
+	if len(levels) == 0 {
+		return nil
+	}
+	return byWidth(len(numbers), decideWith[uint8], decideWith[uint32], decideWith[uint64])(d, m, levels, numbers)
+}
+
+func decideWith[B pregel.Integer](d *pregel.Driver, m *machine, levels [][]*spec.Function, numbers map[*spec.Function]int) error {
+	s := newSets[B](d, len(numbers))
+	m.nonEmpty = s
+	for _, functions := range levels {
+		e := &evalIfThenElse[B]{machine: m, sets: s, waiting: make([][]test[B], len(numbers)), fresh: make([]padded[[]uint32], d.Threads())}
+		for _, f := range functions {
+			for body, along := range m.edgesByBody(f, pregel.In) {
+				t := test[B]{body, move[B]{along, s.messages(numbers[f])}}
+				if e.await(t, body, numbers[functions[0]], map[*code]bool{}) {
+					e.openers = append(e.openers, t)
+				}
+			}
+		}
+		if _, err := pregel.RunVertices(d, evalPhase, e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// await has a test wait for the functions of this level in c, which are numbered from first on. It
+// reports whether c may hold without them.
+func (e *evalIfThenElse[B]) await(t test[B], c *code, first int, seen map[*code]bool) (opens bool) {
+	if seen[c] {
+		return false
+	}
+	seen[c] = true
+	parts := c.parts
+	switch {
+	case c.op == spec.Edge || c.op == spec.Call && c.test < first:
+		return true
+	case c.op == spec.Call:
+		e.waiting[c.test] = append(e.waiting[c.test], t)
+	case c.op == spec.If:
+		parts = parts[1:]
+	}
+	for _, part := range parts {
+		opens = e.await(t, part, first, seen) || opens
+	}
+	return opens
+}
+
+func (e *evalIfThenElse[B]) Combiner() pregel.Combiner[B] { return e.sets.combiner() }
+
+func (e *evalIfThenElse[B]) Start(s *pregel.Start) {
+	for _, t := range e.openers {
+		s.WithEdges(t.along)
+	}
+}
+
+func (e *evalIfThenElse[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
+	v.Halt()
+	if v.Superstep() == 0 {
+		e.try(v, e.openers)
+	}
+	fresh := &e.fresh[v.ThreadIndex()].value
+	*fresh = e.sets.admit((*fresh)[:0], uint32(v.ID()), inbox)
+	for _, function := range *fresh {
+		e.try(v, e.waiting[function])
+	}
+}
+
+func (e *evalIfThenElse[B]) try(v *pregel.Vertex[struct{}, B], tests []test[B]) {
+	for _, t := range tests {
+		if e.holds(t.body, uint32(v.ID())) {
+			t.send(v)
+		}
+	}
+}

@@ -1,0 +1,62 @@
+package swrp
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/swrp/spec"
+)
+
+// Explain returns the query after each step of the compiler, and the phases that would run.
+func (q Query) Explain() (string, error) {
+	c, err := q.compile()
+	if err != nil {
+		return "", err
+	}
+	var text strings.Builder
+	section := func(title, body string) {
+		text.WriteString(title + "\n")
+		for line := range strings.Lines(strings.TrimSuffix(body, "\n") + "\n") {
+			text.WriteString("  " + line)
+		}
+	}
+	byStage := func(describe func(stage *spec.Term) string) string {
+		var all string
+		for i, stage := range c.planned.Stages {
+			if len(c.planned.Stages) > 1 {
+				all += fmt.Sprintf("# stage %d\n", i+1)
+			}
+			all += describe(stage)
+		}
+		return all
+	}
+	section("parse", c.parsed.String())
+	section("check", c.checked.String())
+	section("desugar", c.desugared.String())
+	section("fusion", c.fused.String())
+	if len(c.planned.Stages) > len(c.fused.Stages) {
+		section("speculation", c.planned.String())
+	}
+	section("tupling", byStage(c.planned.Tuple))
+	section("marker transition", byStage(c.planned.Transitions))
+	section("projection", byStage(c.planned.Projections))
+	section("plan", byStage(q.describePhases))
+	return text.String(), nil
+}
+
+func (q Query) describePhases(stage *spec.Term) string {
+	var lines []string
+	for _, functions := range testedByLevel(stage) {
+		var names []string
+		for _, f := range functions {
+			names = append(names, f.Name)
+		}
+		lines = append(lines, "evalIfThenElse: backwards, to the vertices at which these are not empty: "+strings.Join(names, ", "))
+	}
+	if q.Strategy == Bulk {
+		lines = append(lines, "bulk: every function at every vertex", "reach: forwards from the root")
+	} else {
+		lines = append(lines, "mark: forwards from the root", "bulk: at the marked vertices, closing ε-edges within each partition")
+	}
+	return strings.Join(append(lines, "eelim: the ε-edges that are left"), "\n") + "\n"
+}

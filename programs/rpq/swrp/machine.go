@@ -1,0 +1,268 @@
+package swrp
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// machine is one stage, compiled for the graph that it reads.
+type machine struct {
+	source   *source
+	alphabet *alphabet
+	stage    *spec.Term
+	// everywhere is the pure bulk semantics.
+	everywhere bool
+	root       *code
+	codes      map[*spec.Term]*code
+	looping    map[*spec.Term]bool
+
+	// nonEmpty has the tested functions that give something at each vertex.
+	nonEmpty stateSets
+	// states are what mark can give a vertex.
+	states  []state
+	stateOf map[state]int
+	// nodes counts the kinds of vertex in the result: each is a term at a vertex of the source.
+	nodes int
+}
+
+// code is a term with all that running it needs at hand.
+type code struct {
+	op    spec.Op
+	parts []*code
+	// label is that of an edge, unless bound is set.
+	label uint64
+	bound bool
+
+	usesLabel, usesGraph bool
+	// looping is set if the term can lead back to itself by ε-edges alone. Such a term is always a
+	// vertex of its own, so that each of those cycles is seen and collapsed.
+	looping bool
+	// builds is set if it may give an edge without calling a function.
+	builds bool
+	// outer numbers its vertices that labelled edges lead to, and inner those that ε-edges do, from 1.
+	// They are the same for a looping term.
+	outer, inner int
+
+	// A call has the rules of its function whose labels the source has, by class.
+	function  *spec.Function
+	rules     []rule
+	otherwise *code
+	// test is the function's number among the tested.
+	test int
+}
+
+type rule struct {
+	class uint32
+	body  *code
+}
+
+// role is why a term matters at a vertex.
+type role uint8
+
+const (
+	// A survivor is a vertex of the result.
+	survivor role = iota
+	// An inner term adds to the edges of some survivor, and one at the root to those of the root.
+	inner
+	atRoot
+	// A guard is an if that is yet to be decided, for an inner term or one at the root.
+	innerGuard
+	rootGuard
+)
+
+type state struct {
+	role role
+	code *code
+}
+
+func newMachine(from *source, a *alphabet, stage *spec.Term, everywhere bool) *machine {
+	m := &machine{
+		source: from, alphabet: a, stage: stage, everywhere: everywhere,
+		codes: map[*spec.Term]*code{}, looping: spec.Looping(stage), stateOf: map[state]int{},
+	}
+	m.root = m.compile(stage)
+	return m
+}
+
+func (m *machine) compile(t *spec.Term) *code {
+	if c := m.codes[t]; c != nil {
+		return c
+	}
+	c := &code{op: t.Op, usesLabel: t.UsesLabel, usesGraph: t.UsesGraph, looping: m.looping[t], function: t.Function, builds: builds(t)}
+	m.codes[t] = c
+	if c.bound = t.Label == spec.Bound; t.Op == spec.Edge && !c.bound {
+		c.label = m.alphabet.numbers[t.Label]
+	}
+	for _, part := range t.Parts {
+		c.parts = append(c.parts, m.compile(part))
+	}
+	if t.Op != spec.Call {
+		return c
+	}
+	for _, r := range t.Function.Rules {
+		if body, class := m.compile(r.Body), m.source.classes[r.Label]; class != absent {
+			c.rules = append(c.rules, rule{class, body})
+		}
+	}
+	slices.SortFunc(c.rules, func(a, b rule) int { return cmp.Compare(a.class, b.class) })
+	c.otherwise = m.compile(t.Function.Otherwise)
+	return c
+}
+
+func builds(t *spec.Term) (found bool) {
+	spec.Visit(t, map[*spec.Term]bool{}, func(t *spec.Term) bool {
+		found = found || t.Op == spec.Edge
+		return !found && t.Op != spec.IsEmpty
+	})
+	return found
+}
+
+func (c *code) isNothing() bool { return c.op == spec.Union && len(c.parts) == 0 }
+
+// standsAlone reports whether a body is reached by an ε-edge, rather than built in place.
+func (c *code) standsAlone() bool { return c.looping && !c.usesLabel }
+
+// holds reports whether a condition is true at a vertex, or a term is not empty there.
+func (m *machine) holds(c *code, slot uint32) bool {
+	switch c.op {
+	case spec.Edge:
+		return true
+	case spec.Call:
+		return m.nonEmpty.has(slot, c.test)
+	case spec.If:
+		return m.holds(m.branch(c, slot), slot)
+	case spec.IsEmpty, spec.Not:
+		return !m.holds(c.parts[0], slot)
+	default:
+		all := c.op == spec.And
+		for _, part := range c.parts {
+			if m.holds(part, slot) != all {
+				return !all
+			}
+		}
+		return all
+	}
+}
+
+func (m *machine) branch(c *code, slot uint32) *code {
+	if m.holds(c.parts[0], slot) {
+		return c.parts[1]
+	}
+	return c.parts[2]
+}
+
+// edgesByBody yields the bodies of a function with the edges that each is for, in a fixed order.
+func (m *machine) edgesByBody(f *spec.Function, direction func(...string) pregel.Selector) iter.Seq2[*code, pregel.Selector] {
+	return func(yield func(*code, pregel.Selector) bool) {
+		bodies, labels := []*spec.Term{f.Otherwise}, map[*spec.Term][]spec.Label{}
+		for _, r := range f.Rules {
+			if r.Body == f.Otherwise {
+				continue
+			}
+			if labels[r.Body] == nil {
+				bodies = append(bodies, r.Body)
+			}
+			labels[r.Body], labels[f.Otherwise] = append(labels[r.Body], r.Label), append(labels[f.Otherwise], r.Label)
+		}
+		for _, body := range bodies {
+			along, some := m.source.selector(direction, labels[body], body == f.Otherwise)
+			if some && !m.codes[body].isNothing() && !yield(m.codes[body], along) {
+				return
+			}
+		}
+	}
+}
+
+// state returns the number of a state, and numbers the vertices that it may make.
+func (m *machine) state(r role, c *code) int {
+	number, ok := m.stateOf[state{r, c}]
+	if ok {
+		return number
+	}
+	m.stateOf[state{r, c}], m.states = len(m.states), append(m.states, state{r, c})
+	if r == survivor {
+		m.numberNode(&c.outer, c)
+	} else if r == inner {
+		m.numberNode(&c.inner, c)
+	}
+	return len(m.states) - 1
+}
+
+func (m *machine) numberNode(number *int, c *code) {
+	if *number != 0 {
+		return
+	}
+	if m.nodes++; c.looping {
+		c.outer, c.inner = m.nodes, m.nodes
+	}
+	*number = m.nodes
+}
+
+// entered appends the states that a vertex gets when a term is evaluated at it. This is the marker
+// transition function, with the edges of the term's own making passed over.
+func (m *machine) entered(states []int, c *code, r role, seen map[state]bool) []int {
+	if seen[state{r, c}] {
+		return states
+	}
+	seen[state{r, c}] = true
+	switch c.op {
+	case spec.Call:
+		return append(states, m.state(r, c))
+	case spec.If:
+		return append(states, m.state(r-inner+innerGuard, c))
+	case spec.Edge:
+		switch target := c.parts[0]; {
+		case target.usesLabel:
+		case target.usesGraph:
+			states = append(states, m.state(survivor, target))
+		default:
+			m.numberNode(&target.outer, target)
+		}
+		r = inner
+	default:
+	}
+	for _, part := range c.parts {
+		states = m.entered(states, part, r, seen)
+	}
+	return states
+}
+
+// transition is what a vertex does on getting a state.
+type transition struct {
+	// A call sends states along edges.
+	along []pregel.Selector
+	sent  [][]int
+	// A guard enters one of two lists.
+	branches [2][]int
+}
+
+// explore finds all states. It returns their transitions, and those that the root begins with.
+func (m *machine) explore() (first []int, transitions []transition) {
+	enter := func(c *code, r role) []int { return m.entered(nil, c, r, map[state]bool{}) }
+	if m.everywhere {
+		first = enter(m.root, inner)
+	} else {
+		first = enter(m.root, atRoot)
+	}
+	for i := 0; i < len(m.states); i++ {
+		var t transition
+		switch s := m.states[i]; {
+		case s.role >= innerGuard:
+			t.branches = [2][]int{enter(s.code.parts[1], s.role-innerGuard+inner), enter(s.code.parts[2], s.role-innerGuard+inner)}
+		case s.role != survivor && s.code.op == spec.Call:
+			for body, along := range m.edgesByBody(s.code.function, pregel.Out) {
+				sent := enter(body, s.role)
+				if s.role == inner && body.standsAlone() {
+					sent = append(sent, m.state(inner, body))
+				}
+				t.along, t.sent = append(t.along, along), append(t.sent, sent)
+			}
+		}
+		transitions = append(transitions, t)
+	}
+	return first, transitions
+}

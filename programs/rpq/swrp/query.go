@@ -1,0 +1,126 @@
+package swrp
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync"
+
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/internal/swrp/syntax"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+	"github.com/superstep-graph/superstep/programs/rpq/uncal"
+)
+
+// Strategy is a way to run a query. All give bisimilar results.
+type Strategy string
+
+const (
+	// Auto decides the conditions first, backwards from their matches, and builds only the branches
+	// that are taken.
+	Auto Strategy = "auto"
+	// Speculative builds both branches of each condition and all that it tests, and then extracts
+	// the result from that graph.
+	Speculative Strategy = "speculative"
+	// Bulk is Speculative without marking: it applies every function to every edge.
+	Bulk Strategy = "bulk"
+)
+
+// Query is a select-where query.
+type Query struct {
+	Text string
+	// Root names the vertex that $db starts from. Without it, that is the root of a graph that was
+	// read from a document or is itself a result, and otherwise a new one: it has an edge to each
+	// vertex for each of its labels, and each vertex gains its name and its properties as edges.
+	Root string
+	// Strategy defaults to Auto.
+	Strategy Strategy
+	// Base resolves relative IRIs. Prefixes expand a prefixed name in Root.
+	Base     string
+	Prefixes map[string]string
+	// Warn, if set, is told of labels that the graph lacks.
+	Warn func(message string)
+
+	// stageWork replaces spec.StageWork in tests.
+	stageWork int
+}
+
+// Sizes counts edges.
+type Sizes struct {
+	// Result counts those of the result, and Intermediate those that the bulk phases have built.
+	Result, Intermediate int64
+}
+
+// compiled has the steps of the compiler.
+type compiled struct {
+	parsed, checked           *syntax.Node
+	desugared, fused, planned *spec.Spec
+}
+
+func (q Query) namespaces() path.Namespaces {
+	return path.Namespaces{Base: q.Base, Prefixes: q.Prefixes}
+}
+
+func (q Query) compile() (c compiled, err error) {
+	strategy := cmp.Or(q.Strategy, Auto)
+	if strategy != Auto && strategy != Speculative && strategy != Bulk {
+		return c, fmt.Errorf("unknown strategy %q; choose auto, speculative or bulk", strategy)
+	}
+	if c.parsed, err = syntax.Parse(q.Text, q.namespaces()); err != nil {
+		return c, err
+	}
+	if c.checked, err = syntax.Check(q.Text, c.parsed); err != nil {
+		return c, err
+	}
+	if c.desugared, err = spec.Desugar(q.Text, c.checked); err != nil {
+		return c, err
+	}
+	if c.fused, err = c.desugared.Fuse(cmp.Or(q.stageWork, spec.StageWork)); err != nil {
+		return c, err
+	}
+	if c.planned = c.fused; strategy != Auto {
+		c.planned, err = c.fused.Speculate()
+	}
+	return c, err
+}
+
+// Check compiles the query, without a graph. An error starts with LINE:COLUMN and points at the place.
+func (q Query) Check() error {
+	_, err := q.compile()
+	return err
+}
+
+// Stream returns the job that hands the edges of the result to sink, each once and in no order. The
+// root is vertex 0, and the other numbers mean nothing beyond telling vertices apart. Many threads
+// call sink at once, in the process that has the edges, and it must not keep the slice. If it is nil,
+// the edges are only counted.
+func (q Query) Stream(sink func([]uncal.Edge) error) pregel.Job[Sizes] {
+	return func(d *pregel.Driver) (Sizes, error) {
+		c, err := q.compile()
+		if err != nil {
+			return Sizes{}, err
+		}
+		defer d.SetGraph(d.Graph())
+		r := &run{Query: q, driver: d, spec: c.planned}
+		err = r.execute(syntax.Sought(c.parsed), sink)
+		return r.sizes, err
+	}
+}
+
+// Run returns the result of the query on a graph.
+func (q Query) Run(ctx context.Context, g *graph.Graph, options ...pregel.Option) (*uncal.Graph, error) {
+	var mutex sync.Mutex
+	var result uncal.Builder
+	_, err := q.Stream(func(edges []uncal.Edge) error {
+		mutex.Lock()
+		defer mutex.Unlock()
+		result.Add(edges...)
+		return nil
+	}).Run(ctx, g, options...)
+	if err != nil {
+		return nil, err
+	}
+	return result.Graph(), nil
+}

@@ -1,0 +1,70 @@
+package swrp
+
+import (
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// The classes of the edges of a bulk graph.
+const labelledClass, epsilonClass = "labelled", "epsilon"
+
+// The ways in which a vertex can be reached.
+const (
+	byLabel uint8 = 1 << iota
+	byEpsilon
+)
+
+var labelledEdges, epsilonEdges = pregel.Out(labelledClass), pregel.Out(epsilonClass)
+
+// reach finds what the root leads to in the graph of the pure bulk semantics, which has no marks.
+type reach struct{}
+
+func (reach) Combiner() pregel.Combiner[uint8] { return pregel.Or[uint8]().Cumulative() }
+
+// Start is at the root, which has the first slot of the first partition.
+func (reach) Start(s *pregel.Start) { s.At(0) }
+
+func (reach) Compute(v *pregel.Vertex[uint8, uint8], inbox []uint8) {
+	v.Halt()
+	if v.Value() == 0 {
+		v.SendAlong(labelledEdges, byLabel)
+		v.SendAlong(epsilonEdges, byEpsilon)
+	}
+	if v.Superstep() == 0 {
+		v.SetValue(byLabel)
+	} else {
+		v.SetValue(v.Value() | inbox[0])
+	}
+}
+
+// keepReachable drops the edges that the root does not lead to, and sorts the rest as bulk does with marks.
+func (b *built) keepReachable(d *pregel.Driver) error {
+	plan := derive.Plan{Edges: &b.open, Classes: []string{labelledClass, epsilonClass}, Classify: func(label uint64) uint32 { return uint32(label / epsilon) }}
+	if derive.PartOf(d).Index == 0 {
+		plan.Vertices = []uint64{rootKey}
+	}
+	g, err := derive.Build(d, bulkPhase, plan)
+	if err != nil {
+		return err
+	}
+	reached, err := pregel.RunVertices(d, reachPhase, reach{})
+	if err != nil {
+		return err
+	}
+	b.open, b.unclosed = derive.List{}, g.Part.Catalog.Labels[1].Edges
+	for slot, ways := range reached.Local() {
+		if ways == 0 {
+			continue
+		}
+		key, list := g.Keys[slot], &b.loose
+		if lo, hi := g.Part.Out.RunOf(uint32(slot), 1); lo < hi || ways&byEpsilon != 0 {
+			if list = &b.open; ways&byLabel != 0 {
+				list.Add(derive.Edge{Source: key, Label: survives})
+			}
+		}
+		for e := range g.Part.Out.Edges(uint32(slot)) {
+			list.Add(derive.Edge{Source: key, Label: uint64(e.Weight), Target: g.Keys[e.Neighbor]})
+		}
+	}
+	return nil
+}

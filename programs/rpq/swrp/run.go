@@ -1,0 +1,127 @@
+package swrp
+
+import (
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/programs/rpq/uncal"
+)
+
+// The names of the phases.
+const (
+	rootPhase  = "root"
+	evalPhase  = "evalIfThenElse"
+	markPhase  = "mark"
+	bulkPhase  = "bulk"
+	reachPhase = "reach"
+	eelimPhase = "eelim"
+)
+
+// rootKey is the key of the root of every result.
+const rootKey = 0
+
+// run is one copy of a query's job.
+type run struct {
+	Query
+	driver   *pregel.Driver
+	spec     *spec.Spec
+	alphabet *alphabet
+	sizes    Sizes
+}
+
+func (r *run) execute(sought []string, sink func([]uncal.Edge) error) error {
+	r.alphabet = newAlphabet(derive.PartOf(r.driver), r.spec.Labels)
+	from, err := r.openInput()
+	if err != nil {
+		return err
+	}
+	r.warnOfMissing(sought, from)
+	for i, stage := range r.spec.Stages {
+		out := &outlet{kept: make([]padded[derive.List], r.driver.Threads())}
+		last := i == len(r.spec.Stages)-1
+		if last {
+			out = r.streamTo(sink)
+		}
+		if err := r.runStage(from, stage, out); err != nil || last {
+			return err
+		}
+		if from, err = r.derivedSource(eelimPhase, out.all()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *run) runStage(from *source, stage *spec.Term, out *outlet) error {
+	m := newMachine(from, r.alphabet, stage, r.Strategy == Bulk)
+	if err := m.decide(r.driver); err != nil {
+		return err
+	}
+	var marks stateSets
+	var err error
+	if !m.everywhere {
+		if marks, err = m.mark(r.driver); err != nil {
+			return err
+		}
+	}
+	// From here on there are edges outside the values of vertices, which no checkpoint would hold.
+	r.driver.SetGraph(r.driver.Graph())
+	built, err := m.bulk(r.driver, marks, out)
+	if err != nil {
+		return err
+	}
+	if r.sizes.Intermediate += built.edges; m.everywhere {
+		if err := built.keepReachable(r.driver); err != nil {
+			return err
+		}
+	}
+	delivered, err := built.eelim(r.driver, r.alphabet, out)
+	r.sizes.Result = built.delivered + delivered
+	return err
+}
+
+// padded keeps what one thread writes off the cache lines of the next.
+type padded[T any] struct {
+	value T
+	_     [64]byte
+}
+
+// writer is a vertex or a thread.
+type writer interface {
+	pregel.Writer
+	ThreadIndex() int
+}
+
+// outlet takes the final edges of a stage. It streams them, keeps them for the next stage, or drops them.
+type outlet struct {
+	stream *pregel.Stream[uncal.Edge]
+	spell  func(label uint64) string
+	kept   []padded[derive.List]
+}
+
+func (r *run) streamTo(sink func([]uncal.Edge) error) *outlet {
+	if sink == nil {
+		return &outlet{}
+	}
+	return &outlet{stream: pregel.NewStream(r.driver, sink), spell: r.alphabet.spell}
+}
+
+func (o *outlet) put(w writer, edges []derive.Edge) {
+	if o.kept != nil {
+		o.kept[w.ThreadIndex()].value.Add(edges...)
+	} else if o.stream != nil {
+		for _, e := range edges {
+			o.stream.Emit(w, uncal.Edge{Source: e.Source, Label: o.spell(e.Label), Target: e.Target})
+		}
+	}
+}
+
+func (o *outlet) all() *derive.List { return gather(o.kept) }
+
+func gather(lists []padded[derive.List]) *derive.List {
+	var all derive.List
+	for i := range lists {
+		all.Take(&lists[i].value)
+	}
+	return &all
+}

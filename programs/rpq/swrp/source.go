@@ -1,0 +1,132 @@
+package swrp
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/suggest"
+	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+const (
+	// maxWarnings bounds the warnings, and maxSuggested the labels that each searches for near ones.
+	maxWarnings  = 5
+	maxSuggested = 50_000
+)
+
+// source is the rooted graph that a stage reads.
+type source struct {
+	part *store.Part
+	root graph.ID
+	// derived is set if the edges' labels are classes, and their weights the labels.
+	derived bool
+	// classes has the class of each of the query's labels, or absent.
+	classes []uint32
+}
+
+const absent = ^uint32(0)
+
+func (r *run) openInput() (*source, error) {
+	s := &source{part: derive.PartOf(r.driver)}
+	for _, number := range r.alphabet.numbers {
+		if s.classes = append(s.classes, absent); number < uint64(len(s.part.Catalog.Labels)) {
+			s.classes[len(s.classes)-1] = uint32(number)
+		}
+	}
+	if r.Root != "" {
+		var err error
+		s.root, err = r.driver.Find(r.namespaces().Expand(r.Root))
+		return s, err
+	}
+	totals, err := pregel.RunPartitions(r.driver, rootPhase, rootFinder{s.part})
+	if err != nil {
+		return nil, err
+	}
+	switch found := roots.Get(totals); len(found) {
+	case 0:
+		return r.rootedView()
+	case 1:
+		s.root = found[0]
+		return s, nil
+	}
+	return nil, fmt.Errorf("several vertices have the label %s; choose one with --root", store.RootLabel)
+}
+
+type rootFinder struct{ part *store.Part }
+
+var roots = pregel.NewAggregator(pregel.Combine(func(a, b []graph.ID) []graph.ID { return slices.Concat(a, b) }))
+
+func (rootFinder) Globals() []pregel.Global { return []pregel.Global{roots} }
+
+func (f rootFinder) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
+	var found []graph.ID
+	for _, v := range f.part.Labelled(store.RootLabel) {
+		if !p.Removed(v) && len(found) < 2 {
+			found = append(found, p.ID(v))
+		}
+	}
+	roots.Add(p, found)
+	p.Halt()
+}
+
+// derivedSource makes a graph in which each of the query's labels is a class, and class 0 has all others.
+func (r *run) derivedSource(phase string, edges *derive.List) (*source, error) {
+	s, classOf := &source{derived: true}, map[uint64]uint32{}
+	plan := derive.Plan{Edges: edges, Classes: []string{"other"}, Classify: func(label uint64) uint32 { return classOf[label] }}
+	for i, number := range r.alphabet.numbers {
+		classOf[number], s.classes, plan.Classes = uint32(i+1), append(s.classes, uint32(i+1)), append(plan.Classes, strconv.Itoa(i))
+	}
+	if r.alphabet.input.Index == 0 {
+		plan.Vertices = []uint64{rootKey}
+	}
+	g, err := derive.Build(r.driver, phase, plan)
+	if err != nil {
+		return nil, err
+	}
+	s.part = g.Part
+	for i, class := range s.classes {
+		if s.part.Catalog.Labels[class].Edges == 0 {
+			s.classes[i] = absent
+		}
+	}
+	return s, nil
+}
+
+// selector picks the edges with some of the query's labels, or with none of them.
+func (s *source) selector(all func(...string) pregel.Selector, labels []spec.Label, except bool) (_ pregel.Selector, some bool) {
+	var names []string
+	for _, label := range labels {
+		if class := s.classes[label]; class != absent {
+			names = append(names, s.part.Catalog.Labels[class].Name)
+		}
+	}
+	if except {
+		return all().Except(names...), true
+	}
+	return all(names...), len(names) > 0
+}
+
+func (r *run) warnOfMissing(sought []string, from *source) {
+	if r.Warn == nil {
+		return
+	}
+	var missing []string
+	for i, label := range r.spec.Labels {
+		if _, ok := slices.BinarySearch(sought, label.Text); ok && !label.Keyword && from.classes[i] == absent {
+			missing = append(missing, label.Text)
+		}
+	}
+	known := r.alphabet.input.Catalog.Labels
+	for _, name := range missing[:min(len(missing), maxWarnings)] {
+		commonest := (&store.Catalog{Labels: known[:min(len(known), maxSuggested)]}).LabelNames()
+		r.Warn(fmt.Sprintf("the graph has no label %q%s", name, suggest.Hint(suggest.Nearest(name, slices.Values(commonest)))))
+	}
+	if more := len(missing) - maxWarnings; more > 0 {
+		r.Warn(fmt.Sprintf("the graph lacks %d more of the query's labels", more))
+	}
+}

@@ -1,0 +1,170 @@
+package swrp
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// The labels that the rooted view adds.
+const (
+	nameLabel     = "id"
+	unlabelledTag = "node"
+)
+
+// rootedView gives a graph a root, and turns the names, labels and properties of its vertices into edges.
+func (r *run) rootedView() (*source, error) {
+	d := r.driver
+	d.SetGraph(d.Graph())
+	v := &view{alphabet: r.alphabet, part: derive.PartOf(d), numbers: map[string]uint64{}, values: map[string]bool{}, edges: make([]padded[derive.List], d.Threads())}
+	for i, label := range r.alphabet.query {
+		if !label.Keyword {
+			v.numbers[label.Text] = r.alphabet.numbers[i]
+		}
+	}
+	if _, err := pregel.RunPartitions(d, rootPhase, v); err != nil {
+		return nil, err
+	}
+	return r.derivedSource(rootPhase, gather(v.edges))
+}
+
+// view has each text numbered by the partition that its hash picks, and then lists the edges.
+type view struct {
+	alphabet *alphabet
+	part     *store.Part
+	numbers  map[string]uint64
+	// values has the names and the values of properties in this partition.
+	values map[string]bool
+	edges  []padded[derive.List]
+}
+
+// naming asks for the numbers of texts, and comes back with them.
+type naming struct {
+	From    int
+	Texts   []string
+	Numbers wire.List[uint64]
+}
+
+// awaited stands for a number that has been asked for.
+const awaited = epsilon
+
+func (v *view) Compute(p *pregel.Partition[struct{}, naming], inbox []naming) {
+	switch p.Superstep() {
+	case 0:
+		v.ask(p)
+	case 1:
+		for _, m := range inbox {
+			for _, text := range m.Texts {
+				m.Numbers = append(m.Numbers, v.number(text))
+			}
+			p.Send(m.From, m)
+		}
+	default:
+		for _, m := range inbox {
+			for i, text := range m.Texts {
+				v.numbers[text] = m.Numbers[i]
+			}
+		}
+		p.Halt()
+		for text := range v.values {
+			v.edges[0].value.Add(derive.Edge{Source: v.textKey(v.numbers[text]), Label: v.numbers[text], Target: derive.Key(1, 0, p.Partitions())})
+		}
+		p.Parallel(p.Len(), 1<<12, func(t *pregel.Thread, lo, hi int) {
+			for slot := uint32(lo); slot < uint32(hi); slot++ {
+				if !p.Removed(slot) {
+					v.list(slot, &v.edges[t.ThreadIndex()].value)
+				}
+			}
+		})
+	}
+}
+
+// number returns that of a text, which is awaited if another partition gives it.
+func (v *view) number(text string) uint64 {
+	number, ok := v.numbers[text]
+	if ok {
+		return number
+	}
+	switch label, known := v.part.Catalog.Label(text); {
+	case known:
+		number = uint64(label)
+	case store.HashOwner(text, v.part.Count) == v.part.Index:
+		number = v.alphabet.addText(text)
+	default:
+		number = awaited
+	}
+	v.numbers[text] = number
+	return number
+}
+
+func (v *view) ask(p *pregel.Partition[struct{}, naming]) {
+	const textsPerMessage = 256
+	for _, text := range append([]string{nameLabel, unlabelledTag}, v.part.LabelNames...) {
+		v.number(text)
+	}
+	for i := range v.part.Properties {
+		v.number(v.part.Properties[i].Name)
+	}
+	for slot := uint32(0); int(slot) < p.Len() && !p.Interrupted(); slot++ {
+		v.values[p.Name(slot)] = true
+		for i := range v.part.Properties {
+			if value := v.part.Properties[i].At(slot); value != "" {
+				v.values[value] = true
+			}
+		}
+	}
+	for text := range v.values {
+		v.number(text)
+	}
+	wanted := make([][]string, p.Partitions())
+	for text, number := range v.numbers {
+		if number == awaited {
+			owner := store.HashOwner(text, len(wanted))
+			wanted[owner] = append(wanted[owner], text)
+		}
+	}
+	for owner, texts := range wanted {
+		for some := range slices.Chunk(texts, textsPerMessage) {
+			p.Send(owner, naming{From: p.Partition(), Texts: some})
+		}
+	}
+}
+
+// After the root and the leaf, a partition's even keys are its vertices, and its odd ones are the
+// graphs {text: {}}.
+
+func (v *view) vertexKey(slot uint32) uint64 {
+	partition, slot := store.SplitID(v.part.ID(slot))
+	return derive.Key(2+2*uint64(slot), partition, v.part.Count)
+}
+
+func (v *view) textKey(number uint64) uint64 {
+	return derive.Key(3+2*(number/uint64(v.part.Count)), derive.Owner(number, v.part.Count), v.part.Count)
+}
+
+// list adds the edges of one vertex.
+func (v *view) list(slot uint32, edges *derive.List) {
+	own := v.vertexKey(slot)
+	attach := func(name, text string) {
+		edges.Add(derive.Edge{Source: own, Label: v.numbers[name], Target: v.textKey(v.numbers[text])})
+	}
+	for e := range v.part.Out.Edges(slot) {
+		edges.Add(derive.Edge{Source: own, Label: uint64(e.Label), Target: v.vertexKey(e.Neighbor)})
+	}
+	attach(nameLabel, v.part.Names.At(slot))
+	for i := range v.part.Properties {
+		if column := &v.part.Properties[i]; column.At(slot) != "" {
+			attach(column.Name, column.At(slot))
+		}
+	}
+	labels := v.part.LabelsOf(slot)
+	for _, label := range labels {
+		edges.Add(derive.Edge{Source: rootKey, Label: v.numbers[v.part.LabelNames[label]], Target: own})
+	}
+	if len(labels) == 0 {
+		edges.Add(derive.Edge{Source: rootKey, Label: v.numbers[unlabelledTag], Target: own})
+	}
+}

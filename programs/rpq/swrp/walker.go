@@ -1,0 +1,237 @@
+package swrp
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/swrp/spec"
+)
+
+// A walk looks ahead through at most this many edges, and this many more for each that it has of its
+// own or has built. So walks cost in proportion to the input and the result, and eelim shares the rest.
+const (
+	freeSteps    = 512
+	stepsPerEdge = 32
+)
+
+// walker evaluates terms for one thread of bulk. This is the projection function.
+//
+// After the root, the first keys of partition 0 are the terms that depend on nothing. Then each
+// partition has one for each node at each slot, and then those of terms that depend on a label.
+type walker struct {
+	*machine
+	out             *store.Adjacency
+	thread, threads int
+
+	// These describe the node in hand.
+	key            uint64
+	set            derive.Set
+	steps          int
+	toRoot, leaves bool
+
+	// pending has nodes that edges lead to and that no state stands for. made has all that this thread knows.
+	pending   []pendingNode
+	made      map[pendingNode]uint64
+	constants []bool
+	requests  []request
+}
+
+// node is a vertex of the result before eelim. Its edges are valid until the next is made.
+type node struct {
+	key   uint64
+	edges []derive.Edge
+	// open is set if ε-edges leave it or may reach it, and shared if other threads may add to it.
+	open, survives, shared bool
+}
+
+type pendingNode struct {
+	code  *code
+	slot  uint32
+	label uint64
+	key   uint64
+}
+
+// request asks a vertex for the edges of a call.
+type request struct {
+	slot uint32
+	call *code
+}
+
+func newWalker(m *machine, thread, threads int) walker {
+	return walker{machine: m, out: &m.source.part.Out, thread: thread, threads: threads, made: map[pendingNode]uint64{}, constants: make([]bool, m.nodes+1)}
+}
+
+func (w *walker) keyAt(slot uint32, number int) uint64 {
+	part := w.source.part
+	partition, slot := store.SplitID(part.ID(slot))
+	return derive.Key((uint64(slot)+1)*uint64(w.nodes)+uint64(number), partition, part.Count)
+}
+
+func (w *walker) begin(key uint64, toRoot bool) {
+	w.key, w.steps, w.toRoot, w.leaves = key, -freeSteps, toRoot, false
+	w.set.Reset()
+}
+
+// node builds what a state stands for at a vertex.
+func (w *walker) node(s state, slot uint32) node {
+	c := s.code
+	switch s.role {
+	case atRoot:
+		w.begin(rootKey, true)
+	case survivor:
+		w.begin(w.keyAt(slot, c.outer), false)
+	default:
+		w.begin(w.keyAt(slot, c.inner), false)
+	}
+	if c.op == spec.Call {
+		w.call(c, slot, true)
+	} else {
+		w.walk(c, slot, 0, true)
+	}
+	return node{w.key, w.set.Edges, w.leaves || s.role == inner || c.looping, s.role == survivor, w.toRoot}
+}
+
+func (w *walker) rootNode(slot uint32) node {
+	w.begin(rootKey, !w.everywhere)
+	w.walk(w.root, slot, 0, true)
+	return node{key: rootKey, edges: w.set.Edges, shared: true}
+}
+
+func (w *walker) nextPending() node {
+	p := w.pending[len(w.pending)-1]
+	w.pending = w.pending[:len(w.pending)-1]
+	w.begin(p.key, false)
+	w.walk(p.code, p.slot, p.label, false)
+	return node{w.key, w.set.Edges, w.leaves, true, !p.code.usesLabel}
+}
+
+// walk adds the edges of a term at a vertex that was reached by a label. home is set at the node's own.
+func (w *walker) walk(c *code, slot uint32, label uint64, home bool) {
+	switch c.op {
+	case spec.Edge:
+		e := derive.Edge{Source: w.key, Label: c.label, Target: w.target(c.parts[0], slot, label)}
+		if c.bound {
+			e.Label = label
+		}
+		if w.toRoot {
+			// eelim looks for repeats among all of the root's edges.
+			w.set.Edges = append(w.set.Edges, e)
+		} else {
+			w.set.Add(e)
+		}
+	case spec.If:
+		w.walk(w.branch(c, slot), slot, label, home)
+	case spec.Call:
+		switch {
+		case w.toRoot:
+			// That vertex is marked, and adds to the root itself.
+		case c.looping || w.everywhere && !home:
+			w.leave(c, slot)
+		case int(slot) >= w.source.part.Len() || !w.call(c, slot, home):
+			w.leave(c, slot)
+			w.requests = append(w.requests, request{slot, c})
+		}
+	default:
+		for _, part := range c.parts {
+			w.walk(part, slot, label, home)
+		}
+	}
+}
+
+// leave adds an ε-edge to a term at a vertex.
+func (w *walker) leave(c *code, slot uint32) {
+	if target := w.keyAt(slot, c.inner); target != w.key {
+		w.set.Add(derive.Edge{Source: w.key, Label: epsilon, Target: target})
+		w.leaves = true
+	}
+}
+
+// call applies a function to the edges of a vertex. It reports whether it had the steps to finish.
+func (w *walker) call(c *code, slot uint32, home bool) bool {
+	if c.otherwise.isNothing() && len(c.rules) <= 4 {
+		for _, r := range c.rules {
+			if lo, hi := w.out.RunOf(slot, r.class); lo < hi && !w.follow(r.body, r.class, lo, hi, home) {
+				return false
+			}
+		}
+		return true
+	}
+	first, end := w.out.Heads[slot].FirstRun, w.out.Heads[slot+1].FirstRun
+	if !w.afford(int(end-first), home) {
+		return false
+	}
+	for r := first; r < end; r++ {
+		run, body := w.out.Runs[r], c.otherwise
+		if len(c.rules) > 0 {
+			if i, ok := slices.BinarySearchFunc(c.rules, run.Label, func(r rule, class uint32) int { return cmp.Compare(r.class, class) }); ok {
+				body = c.rules[i].body
+			}
+		}
+		if !w.follow(body, run.Label, run.Start, w.out.Runs[r+1].Start, home) {
+			return false
+		}
+	}
+	return true
+}
+
+func (w *walker) afford(steps int, home bool) bool {
+	if home {
+		w.steps -= stepsPerEdge * steps
+		return true
+	}
+	if w.steps+steps > stepsPerEdge*len(w.set.Edges) {
+		return false
+	}
+	w.steps += steps
+	return true
+}
+
+// follow applies a body to the edges at some positions, which are of one class.
+func (w *walker) follow(body *code, class, lo, hi uint32, home bool) bool {
+	if body.isNothing() || w.toRoot && !body.builds {
+		return true
+	}
+	if !w.afford(int(hi-lo), home) {
+		return false
+	}
+	label, alone := uint64(class), body.standsAlone() && !w.toRoot
+	for at := lo; at < hi; at++ {
+		if w.source.derived {
+			label = uint64(w.out.Weights[at])
+		}
+		if alone {
+			w.leave(body, w.out.Neighbors[at])
+		} else {
+			w.walk(body, w.out.Neighbors[at], label, false)
+		}
+	}
+	return true
+}
+
+// target returns the key of a term that an edge leads to.
+func (w *walker) target(c *code, slot uint32, label uint64) uint64 {
+	if c.usesGraph && !c.usesLabel {
+		return w.keyAt(slot, c.outer)
+	}
+	part := w.source.part
+	if !c.usesLabel {
+		key := derive.Key(uint64(c.outer), 0, part.Count)
+		if !w.constants[c.outer] {
+			w.constants[c.outer], w.pending = true, append(w.pending, pendingNode{code: c, key: key})
+		}
+		return key
+	}
+	p := pendingNode{code: c, label: label}
+	if c.usesGraph {
+		p.slot = slot
+	}
+	key, ok := w.made[p]
+	if !ok {
+		key = derive.Key((uint64(part.Len())+1)*uint64(w.nodes)+1+uint64(len(w.made)*w.threads+w.thread), part.Index, part.Count)
+		w.made[p] = key
+		w.pending = append(w.pending, pendingNode{c, p.slot, label, key})
+	}
+	return key
+}
