@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"strconv"
-	"syscall"
 )
 
 const pagerankRounds = 20
@@ -149,11 +148,11 @@ func (b *bench) footprintOf(graph string, workers int) (f footprint, err error) 
 }
 
 func (b *bench) clusterMemory(graph string) error {
-	embedded := b.command(b.binary, pagerank(graph, "--threads", strconv.Itoa(b.threads))...)
-	if err := embedded.Run(); err != nil {
+	embedded, err := b.measureOnce(pagerank(graph)...)
+	if err != nil {
 		return err
 	}
-	alone := 1024 * float64(embedded.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+	alone := embedded.peak
 	smallName := fmt.Sprint("kron:", b.scale-2)
 	smallGraph, err := b.graph(smallName)
 	if err != nil {

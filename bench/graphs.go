@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -66,4 +67,17 @@ func makeChain(size, path string) error {
 		text = fmt.Appendf(text, "%d\tp\t%d\n", i, i+1)
 	}
 	return os.WriteFile(path, text, 0o600)
+}
+
+func writeLines(path string, write func(*bufio.Writer)) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }() // Sync covers the writing.
+	w := bufio.NewWriter(file)
+	if write(w); w.Flush() != nil {
+		return w.Flush()
+	}
+	return file.Sync()
 }

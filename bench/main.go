@@ -39,6 +39,9 @@ var sections = []section{
 	{"kernels", (*bench).kernels},
 	{"load", (*bench).loading},
 	{"scaling", (*bench).scaling},
+	{"select", (*bench).selectWhere},
+	{"json", (*bench).documents},
+	{"growth", (*bench).growth},
 	{"cluster", (*bench).cluster},
 }
 
@@ -50,10 +53,13 @@ func main() {
 	flag.IntVar(&b.scale, "scale", 20, "the scale of the R-MAT graph")
 	only := flag.String("only", "", "the `sections` to run, separated by commas (default all)")
 	echoTo := flag.String("echo", "", "only send back what this `address` sends; the cluster section starts such a process")
+	peakTo := flag.String("peak", "", "only run the arguments, and write their peak memory to this `file`")
 	flag.Parse()
 	run := func() error { return b.run(*only) }
 	if *echoTo != "" {
 		run = func() error { return echo(*echoTo) }
+	} else if *peakTo != "" {
+		run = func() error { return reportPeak(*peakTo, flag.Args()) }
 	}
 	if err := run(); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)

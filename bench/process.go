@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 )
 
@@ -20,7 +21,7 @@ type measurement struct {
 	Messages     int64   `json:"messages"`
 	NetworkBytes int64   `json:"network_bytes"`
 	Checkpoints  int     `json:"checkpoints"`
-	wall         float64
+	wall, peak   float64
 	output       string
 }
 
@@ -31,22 +32,48 @@ func (b *bench) command(name string, args ...string) *exec.Cmd {
 }
 
 func (b *bench) output(name string, args ...string) (string, error) {
+	return outputOf(b.command(name, args...))
+}
+
+// watched returns a command whose peak memory can be had from peak, in bytes, once it has ended. Linux
+// counts a process's peak into that of its child, so a small one stands between.
+func (b *bench) watched(name string, args ...string) (command *exec.Cmd, peak func() float64) {
+	report := filepath.Join(b.work, "peak")
+	self, _ := os.Executable() // Running the command fails then.
+	return b.command(self, append([]string{"-peak", report, "--", name}, args...)...), func() float64 {
+		text, _ := os.ReadFile(report) // The command has written it.
+		kilobytes, _ := strconv.ParseFloat(string(text), 64)
+		return 1024 * kilobytes
+	}
+}
+
+// reportPeak is the process between.
+func reportPeak(report string, args []string) error {
+	command := exec.Command(args[0], args[1:]...)
+	command.Stdout, command.Stderr = os.Stdout, os.Stderr
+	if err := command.Run(); err != nil {
+		return err
+	}
+	return os.WriteFile(report, fmt.Append(nil, command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss), 0o600)
+}
+
+func outputOf(command *exec.Cmd) (string, error) {
 	var stderr bytes.Buffer
-	command := b.command(name, args...)
 	command.Stderr = &stderr
 	out, err := command.Output()
 	if err != nil {
-		return "", fmt.Errorf("%s %s: %w: %s", name, strings.Join(args, " "), err, &stderr)
+		return "", fmt.Errorf("%s: %w: %s", command, err, &stderr)
 	}
 	return string(out), nil
 }
 
 func (b *bench) measureOnce(args ...string) (m measurement, err error) {
 	stats, start := filepath.Join(b.work, "stats.json"), time.Now()
-	if m.output, err = b.output(b.binary, append([]string{"--stats", stats, "--threads", strconv.Itoa(b.threads)}, args...)...); err != nil {
+	command, peak := b.watched(b.binary, append([]string{"--stats", stats, "--threads", strconv.Itoa(b.threads)}, args...)...)
+	if m.output, err = outputOf(command); err != nil {
 		return m, err
 	}
-	m.wall = time.Since(start).Seconds()
+	m.wall, m.peak = time.Since(start).Seconds(), peak()
 	data, err := os.ReadFile(stats)
 	if err != nil {
 		return m, err

@@ -65,7 +65,7 @@ func (m *Master) begin(order scheduler.Start) {
 	a.saving.every = cmp.Or(start.Request.CheckpointEvery, m.config.CheckpointEvery)
 	a.barrier.Relays = a.saving.every == 0
 	context.AfterFunc(a.ctx, a.spool.Close)
-	a.replica.Start, a.replica.Plan, a.replica.Host, a.replica.Saves = start, plan, a, &a.running
+	a.replica.Start, a.replica.Plan, a.replica.Host, a.replica.Saves, a.replica.Graphs = start, plan, a, &a.running, &m.catalogs
 	a.replica.Env = bsp.Env{Partition: -1, Master: a, Threads: 1, Observers: []func(bsp.Superstep){m.metrics.Observer(), a.observe}}
 	a.update(func(j *job) {
 		if j.enter(loading, time.Now()); start.Attempt > 1 {

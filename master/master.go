@@ -22,11 +22,15 @@ import (
 	"github.com/superstep-graph/superstep/internal/checkpoint"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/resident"
 	"github.com/superstep-graph/superstep/internal/scheduler"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/telemetry"
 	"github.com/superstep-graph/superstep/registry"
 )
+
+// maxCatalogBytes bounds the labels that are kept of other graphs than the latest.
+const maxCatalogBytes = 64 << 20
 
 // Config holds the settings of a master. The zero value works.
 type Config struct {
@@ -58,6 +62,8 @@ type Master struct {
 	programs task.Set
 	metrics  *telemetry.Master
 	store    *blobs.Store
+	// catalogs describes the graphs that are resident on the workers.
+	catalogs resident.Cache
 	// scratch is the temporary folder, if the store is in one.
 	scratch string
 
@@ -93,6 +99,7 @@ func Start(ctx context.Context, config Config) (*Master, error) {
 		return nil, err
 	}
 	m.ctx, m.stop = context.WithCancel(context.WithoutCancel(ctx))
+	m.catalogs.Limit = maxCatalogBytes
 	m.closing = sync.OnceValue(m.close)
 	if err := m.open(ctx); err != nil {
 		return nil, errors.Join(err, m.Close())

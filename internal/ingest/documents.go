@@ -69,9 +69,12 @@ func (l *loader) readDocument(in *input, read func(io.Reader, source.Encoding) e
 		w := l.draft.NewEdgeWriter()
 		w.Begin(in.order)
 		for batch := range c.full {
-			l.addBatch(w, batch)
+			addBatch(w, batch)
+			l.addScalars(w)
 			c.empty <- batch[:0]
 		}
+		w.Flush()
+		l.addScalars(w)
 		w.Flush()
 	}()
 	l.documents.Sink = c
@@ -111,7 +114,7 @@ func (c *conveyor) add(scalar byte, source, label, target []byte) {
 	}
 }
 
-func (l *loader) addBatch(w *store.EdgeWriter, batch []byte) {
+func addBatch(w *store.EdgeWriter, batch []byte) {
 	next := func() (text []byte) {
 		end := 4 + binary.LittleEndian.Uint32(batch)
 		text, batch = batch[4:end], batch[end:]
@@ -121,16 +124,18 @@ func (l *loader) addBatch(w *store.EdgeWriter, batch []byte) {
 		scalar := batch[0] == 1
 		batch = batch[1:]
 		source, label, target := next(), next(), next()
-		if w.Add(source, label, target, 1); !scalar {
-			continue
+		if scalar {
+			w.AddWatched(source, label, target)
+		} else {
+			w.Add(source, label, target, 1)
 		}
-		if v := l.draft.Number(target); v != store.Elsewhere && !l.documents.scalars.Contains(uint32(v)) {
-			for len(l.documents.scalars) <= int(v>>6) {
-				l.documents.scalars = append(l.documents.scalars, 0)
-			}
-			l.documents.scalars.Add(uint32(v))
-			label, leaf := document.ScalarEdge(target)
-			w.Add(target, label, leaf, 1)
-		}
+	}
+}
+
+// addScalars gives each scalar that is new its edge.
+func (l *loader) addScalars(w *store.EdgeWriter) {
+	for name := range w.Sighted(&l.documents.scalars) {
+		label, leaf := document.ScalarEdge(name)
+		w.Add(name, label, leaf, 1)
 	}
 }

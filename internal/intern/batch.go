@@ -3,6 +3,8 @@ package intern
 import (
 	"math/rand/v2"
 	"slices"
+
+	"github.com/superstep-graph/superstep/internal/mem"
 )
 
 // Batch collects names on one thread and numbers them together.
@@ -51,6 +53,28 @@ func (b *Batch) Resolve(numbers []uint32) {
 	b.count, b.text, b.ends = 0, b.text[:0], b.ends[:1]
 }
 
+// warmLong loads what long names will be compared with, in two passes whose misses overlap too.
+func (b *Batch) warmLong(s *shard, requests []request) {
+	var places [256]uint32
+	found := places[:0]
+	for _, r := range requests {
+		for at := b.table.hash(r.key); r.long > 0; at++ {
+			slot := s.slots[at&uint64(len(s.slots)-1)]
+			if slot.place > 0 && slot.key != r.key {
+				continue
+			}
+			if slot.place > 0 {
+				mem.Prefetch(&s.ends[slot.place-1])
+				found = append(found, slot.place-1)
+			}
+			break
+		}
+	}
+	for _, place := range found {
+		mem.Prefetch(&s.name(place)[0])
+	}
+}
+
 func (b *Batch) resolveShard(i uint32, numbers []uint32) {
 	s := &b.table.shards[i]
 	s.Lock()
@@ -62,7 +86,9 @@ func (b *Batch) resolveShard(i uint32, numbers []uint32) {
 			for _, r := range requests {
 				sum += slots[b.table.hash(r.key)&uint64(len(slots)-1)].place
 			}
-			b.touched += sum
+			if b.touched += sum; len(b.text) > 0 {
+				b.warmLong(s, requests)
+			}
 		}
 		for _, r := range requests {
 			if slots := s.slots; r.long == 0 && len(slots) > 0 {

@@ -13,3 +13,6 @@ func PrepareWrite[T any](s []T, first int) {
 		prefetchForWrite(unsafe.Pointer(&s[first]), min(64*unsafe.Sizeof(s[0]), maxPrefetch))
 	}
 }
+
+// Prefetch hints that something is about to be read.
+func Prefetch[T any](p *T) { prefetchForRead(unsafe.Pointer(p)) }

@@ -12,3 +12,9 @@ line:
 	SUBQ $64, CX
 	JGT  line
 	RET
+
+// func prefetchForRead(p unsafe.Pointer)
+TEXT ·prefetchForRead(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	PREFETCHT0 (AX)
+	RET

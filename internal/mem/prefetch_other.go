@@ -5,3 +5,5 @@ package mem
 import "unsafe"
 
 func prefetchForWrite(unsafe.Pointer, uintptr) {}
+
+func prefetchForRead(unsafe.Pointer) {}

@@ -49,12 +49,12 @@ type Replica struct {
 	Start protocol.Start
 	Plan  Plan
 	// Env has the links. The copy with the master's link has a Lead as its Host.
-	Env  bsp.Env
-	Host Host
-	// Graphs, Allow and Sink are a partition's.
+	Env    bsp.Env
+	Host   Host
 	Graphs *resident.Cache
-	Allow  func(path string) error
-	Sink   rows.Sink
+	// Allow and Sink are a partition's.
+	Allow func(path string) error
+	Sink  rows.Sink
 	// Saves has the goroutines that write pieces of checkpoints, which may outlast Run.
 	Saves *sync.WaitGroup
 

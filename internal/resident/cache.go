@@ -1,4 +1,4 @@
-// Package resident keeps the parts of graphs that a worker has loaded, so that later jobs on the
+// Package resident keeps the parts of graphs that a cluster has loaded, so that later jobs on the
 // same files need not load them again.
 package resident
 
@@ -20,6 +20,7 @@ type Graph struct {
 	// Digest identifies which vertex has which slot.
 	Digest   func() uint64
 	warnings []string
+	bytes    int64
 }
 
 // Cache holds graphs, those used longest ago first.
@@ -74,7 +75,7 @@ func (c *Cache) Size() (parts int, bytes int64) {
 
 func (c *Cache) bytes() (sum int64) {
 	for _, g := range c.graphs {
-		sum += g.Part.Bytes()
+		sum += g.bytes
 	}
 	return sum
 }

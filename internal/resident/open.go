@@ -34,55 +34,55 @@ type sighting struct {
 	stamp string
 }
 
-// summary is what a partition says of its part. Only the first adds the catalog and the warnings.
-type summary struct {
-	Edges    int
-	Catalog  *store.Catalog
-	Warnings []string
-}
-
-// Open returns a partition's part of an input, which is loaded unless every partition has its own
-// in a cache. All copies of a job call it together. The master's has no cache, and gets the catalog
-// and the warnings.
+// Open returns a copy's part of an input, which is loaded unless every copy has its own in its cache.
+// All copies of a job call it together. The master's part has only the catalog, and it gets the warnings.
 //
 // It begins with a barrier, so no frame is sent before every partition is there to receive it.
-func Open(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options) (Opened, error) {
-	var o Opened
+func Open(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options) (o Opened, err error) {
 	var own sighting
 	if env.Worker != nil {
-		if own = look(source, options); own.Failure == "" {
-			o.Graph = cache.get(own.Fingerprint, own.stamp, env.Partition, count)
-			own.Resident = o.Graph != nil
-		}
+		own = look(source, options)
+		o.Graph = cache.get(own.Fingerprint, own.stamp, env.Partition, count)
+		own.Resident = o.Graph != nil
 	}
 	seen, err := agree(ctx, env, source, own)
 	if err != nil {
 		return o, err
 	}
-	if o.Reused = seen.Resident; !o.Reused {
+	if env.Master != nil {
+		own.Fingerprint, o.Graph = seen.Fingerprint, cache.get(seen.Fingerprint, "", env.Partition, count)
+	}
+	if o.Reused, err = announce(ctx, env, seen.Resident && o.Graph != nil); err != nil {
+		return o, err
+	}
+	if !o.Reused {
 		o.Graph = nil
 		if o.Graph, err = load(ctx, env, cache, count, source, options, own); err != nil {
 			return o, err
 		}
 	}
-	var mine summary
-	if env.Worker != nil {
-		if mine.Edges = len(o.Part.Out.Neighbors) + len(o.Part.In.Neighbors); env.Partition == 0 {
-			mine.Catalog, mine.Warnings = o.Part.Catalog, o.warnings
-		}
-	}
-	summaries, _, err := bsp.Gather(ctx, env, mine)
-	if err != nil || env.Worker != nil {
-		return o, err
-	}
-	if summaries[0].Catalog == nil {
-		return o, bsp.ErrOutOfStep
-	}
-	for _, warning := range summaries[0].Warnings {
+	for _, warning := range o.warnings {
 		options.Warn(warning)
 	}
-	o.Graph, o.Skew = newGraph(store.Empty(env.Partition, count, summaries[0].Catalog), seen.Fingerprint), skew(summaries)
-	return o, nil
+	edges, _, err := bsp.Gather(ctx, env, len(o.Part.Out.Neighbors)+len(o.Part.In.Neighbors))
+	o.Skew = skew(edges)
+	return o, err
+}
+
+// announce returns the master's decision in every copy.
+func announce(ctx context.Context, env *bsp.Env, decision bool) (bool, error) {
+	if env.Worker != nil {
+		_, err := env.Sync(ctx, true, &decision, false)
+		return decision, err
+	}
+	verdict, err := wire.Encode(decision)
+	if err == nil {
+		_, err = env.Master.Collect(ctx)
+	}
+	if err != nil {
+		return false, err
+	}
+	return decision, env.Master.Release(ctx, verdict, false)
 }
 
 func look(source shuffle.Source, options shuffle.Options) sighting {
@@ -115,58 +115,38 @@ func agree(ctx context.Context, env *bsp.Env, source shuffle.Source, own sightin
 
 func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options, before sighting) (*Graph, error) {
 	key := fmt.Sprintf("%#v", source)
-	if cache != nil {
-		cache.drop(func(g *Graph) bool { return g.source == key })
-	}
+	cache.drop(func(g *Graph) bool { return g.source == key || g.Fingerprint == before.Fingerprint })
 	var warnings []string
-	loading, warn := options, options.Warn
-	loading.Warn = func(message string) { warnings = append(warnings, message); warn(message) }
+	loading := options
+	loading.Warn = func(message string) { warnings = append(warnings, message); options.Warn(message) }
 	part, err := shuffle.Load(ctx, env, count, source, loading)
 	if err != nil {
 		return nil, err
 	}
-	if env.Master != nil {
-		return nil, tell(ctx, env.Master, warnings)
-	}
-	g := newGraph(part, before.Fingerprint)
-	// This completes the part, at a cost that no job should bear.
-	part.Mirrors(0)
-	if look(source, options).Fingerprint != before.Fingerprint {
+	if env.Worker != nil && look(source, options).Fingerprint != before.Fingerprint {
 		return nil, fmt.Errorf("%s: the input has changed while it was read", source.Path)
 	}
-	if _, err := env.Sync(ctx, true, &g.warnings, false); err != nil {
-		return nil, err
-	}
-	g.source, g.stamp = key, before.stamp
+	// This completes the part, at a cost that no job should bear.
+	part.Mirrors(0)
+	g := newGraph(part, before.Fingerprint)
+	g.source, g.stamp, g.warnings = key, before.stamp, warnings
 	cache.put(g)
 	return g, nil
 }
 
-// tell passes the warnings to the partitions, which keep them for the jobs that reuse the graph.
-func tell(ctx context.Context, link bsp.MasterLink, warnings []string) error {
-	verdict, err := wire.Encode(warnings)
-	if err != nil {
-		return err
-	}
-	if _, err := link.Collect(ctx); err != nil {
-		return err
-	}
-	return link.Release(ctx, verdict, false)
-}
-
 func newGraph(part *store.Part, fingerprint string) *Graph {
-	return &Graph{Part: part, Fingerprint: fingerprint, Digest: sync.OnceValue(func() uint64 {
+	return &Graph{Part: part, bytes: part.Bytes(), Fingerprint: fingerprint, Digest: sync.OnceValue(func() uint64 {
 		return xxhash.Sum64(part.Names.Text) ^ xxhash.Sum64(mem.Bytes(part.Names.Ends))<<1
 	})}
 }
 
-func skew(summaries []summary) float64 {
+func skew(edges []int) float64 {
 	most, sum := 0, 0
-	for _, s := range summaries {
-		most, sum = max(most, s.Edges), sum+s.Edges
+	for _, n := range edges {
+		most, sum = max(most, n), sum+n
 	}
 	if sum == 0 {
 		return 1
 	}
-	return float64(most) * float64(len(summaries)) / float64(sum)
+	return float64(most) * float64(len(edges)) / float64(sum)
 }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -71,6 +72,34 @@ func TestFormats(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// namedEdges lists the edges of all parts, whatever their slots.
+func namedEdges(parts []*store.Part) (edges []string) {
+	for _, p := range parts {
+		for v := range uint32(p.Len()) {
+			for e := range p.Out.Edges(v) {
+				owner, slot := store.SplitID(p.ID(e.Neighbor))
+				edges = append(edges, fmt.Sprint(p.Names.At(v), p.Labels(v), p.Catalog.Labels[e.Label].Name, " ", parts[owner].Names.At(slot)))
+			}
+		}
+	}
+	return slices.Sorted(slices.Values(edges))
+}
+
+func TestDocuments(t *testing.T) {
+	files{
+		"d/1.jsonl": "{\"a\": [1, 2, {\"b\": 1}]}\n{]\n{\"a\": \"x\", \"c\": 2}\n",
+		"d/2.xml":   `<a b="x"><d b="y">e</d></a>`,
+		"d/3.tree":  "&r := {a: {b: &r}}",
+	}.write(t)
+	source := Source{Path: "d", SkipBadLines: true}
+	for _, count := range []int{1, 2, 7} {
+		got, want := cluster{sizes: tiny, count: count, threads: 2}.load(t, source), loadWhole(t, source, count)
+		if edges := namedEdges(got.parts); len(edges) != 19 || !slices.Equal(edges, namedEdges(want.parts)) || len(got.warnings) != 1 || !slices.Equal(got.warnings, want.warnings) {
+			t.Errorf("%d partitions give %q and %q", count, edges, got.warnings)
+		}
 	}
 }
 

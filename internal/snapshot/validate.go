@@ -113,10 +113,8 @@ func (v *validator) catalog() (*store.Catalog, error) {
 			Sources: int64(len(v.out.OwnersOf(i))), Targets: int64(len(v.in.OwnersOf(i))),
 		}
 	}
-	for i, label := range c.Labels {
-		if found, _ := c.Label(label.Name); int(found) != i {
-			return nil, damaged("it lists an edge label twice")
-		}
+	if c.HasRepeatedLabel() {
+		return nil, damaged("it lists an edge label twice")
 	}
 	return c, nil
 }

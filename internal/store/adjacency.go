@@ -3,6 +3,8 @@ package store
 import (
 	"iter"
 	"math/bits"
+
+	"github.com/superstep-graph/superstep/internal/mem"
 )
 
 // Labels are numbered by falling frequency. Those below coldLabel have a bit each in Head.Mask,
@@ -64,6 +66,19 @@ func (a *Adjacency) Edges(v uint32) iter.Seq[Edge] {
 				}
 			}
 		}
+	}
+}
+
+// PrefetchHead starts to load what PrefetchEdges needs.
+func (a *Adjacency) PrefetchHead(v uint32) {
+	mem.Prefetch(&a.Heads[v])
+	mem.Prefetch(&a.Start[v])
+}
+
+// PrefetchEdges starts to load the first runs and edges of v.
+func (a *Adjacency) PrefetchEdges(v uint32) {
+	if mem.Prefetch(&a.Runs[a.Heads[v].FirstRun]); int(a.Start[v]) < len(a.Neighbors) {
+		mem.Prefetch(&a.Neighbors[a.Start[v]])
 	}
 }
 

@@ -3,9 +3,11 @@ package store
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/superstep-graph/superstep/internal/intern"
 	"github.com/superstep-graph/superstep/internal/mem"
@@ -27,8 +29,19 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 	}
 	defer d.arena.Free()
 	threads = parallel.Threads(threads)
-	labels := rankLabels(countLabels(d.labels.names, blocks))
-	relabel(blocks, positionsIn(labels, d.labels.names))
+	// A graph from a document has about as many labels as vertices.
+	var labels []string
+	var ranking sync.WaitGroup
+	ranking.Go(func() {
+		counts := countLabels(d.labels.names, blocks)
+		d.labels = dictionary{}
+		var ranks []uint32
+		labels, ranks = rankLabels(counts)
+		relabel(blocks, ranks)
+	})
+	if threads == 1 {
+		ranking.Wait()
+	}
 
 	order := numberVertices(d.names.Bound(), d.declared, blocks)
 	slots := make([]uint32, d.names.Bound())
@@ -44,7 +57,7 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 		}
 		blocks[i-1].renumber(slots)
 	})
-	if undirected {
+	if ranking.Wait(); undirected {
 		n := len(blocks)
 		blocks = append(blocks, make([]*block, n)...)
 		open := make([]block, threads)
@@ -102,12 +115,36 @@ func countLabels(names []string, blocks []*block) []LabelCounts {
 	return counts
 }
 
-// rankLabels sorts labels by falling frequency and returns their names.
-func rankLabels(counts []LabelCounts) []string {
-	slices.SortFunc(counts, func(a, b LabelCounts) int {
-		return cmp.Or(cmp.Compare(b.Edges, a.Edges), strings.Compare(a.Name, b.Name))
+// rankLabels returns the names of labels by falling frequency, and the place of each among them.
+func rankLabels(counts []LabelCounts) (names []string, ranks []uint32) {
+	// Most comparisons are settled by the start of the names, without following their pointers.
+	type key struct {
+		edges int64
+		start [2]uint64
+		label uint32
+	}
+	keys := make([]key, len(counts))
+	for i, label := range counts {
+		var start [16]byte
+		copy(start[:], label.Name)
+		keys[i] = key{label.Edges, [2]uint64{binary.BigEndian.Uint64(start[:]), binary.BigEndian.Uint64(start[8:])}, uint32(i)}
+	}
+	slices.SortFunc(keys, func(a, b key) int {
+		switch {
+		case a.edges != b.edges:
+			return cmp.Compare(b.edges, a.edges)
+		case a.start[0] != b.start[0]:
+			return cmp.Compare(a.start[0], b.start[0])
+		case a.start[1] != b.start[1]:
+			return cmp.Compare(a.start[1], b.start[1])
+		}
+		return strings.Compare(counts[a.label].Name, counts[b.label].Name)
 	})
-	return (&Catalog{Labels: counts}).LabelNames()
+	names, ranks = make([]string, len(keys)), make([]uint32, len(keys))
+	for rank, k := range keys {
+		names[rank], ranks[k.label] = counts[k.label].Name, uint32(rank)
+	}
+	return names, ranks
 }
 
 // positionsIn returns where each of some names stands in a list that has them all.
@@ -165,7 +202,7 @@ func (d *Draft) attributes(order []uint32, slotOf func(v uint32) uint32, labels,
 	for _, name := range properties {
 		column := Property{Name: name}
 		var values map[uint32]string
-		if i, ok := d.properties.numbers[name]; ok {
+		if i, ok := d.properties.lookup(name); ok {
 			values = d.values[i]
 		}
 		for _, v := range order {

@@ -2,12 +2,16 @@ package store
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/cespare/xxhash/v2"
+
+	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/mem"
 )
 
 // Catalog describes a whole graph. Every part has the same one.
@@ -57,6 +61,27 @@ func (c *Catalog) Label(name string) (uint32, bool) {
 		}
 	}
 	return 0, false
+}
+
+// HasRepeatedLabel reports whether two labels have the same name.
+func (c *Catalog) HasRepeatedLabel() bool {
+	// A few bits for each label find the few that share a hash with another, and stay in the cache.
+	words := 1 << bits.Len(uint(len(c.Labels)/4))
+	once, twice := make(bitset.Set, words), make(bitset.Set, words)
+	hashes := make([]uint32, len(c.Labels))
+	for i := range c.Labels {
+		if hashes[i] = uint32(xxhash.Sum64String(c.Labels[i].Name)) & uint32(64*words-1); once.Has(hashes[i]) {
+			twice.Add(hashes[i])
+		}
+		once.Add(hashes[i])
+	}
+	var suspects dictionary
+	for i, hash := range hashes {
+		if before := len(suspects.names); twice.Has(hash) && int(suspects.number(mem.StringBytes(c.Labels[i].Name))) < before {
+			return true
+		}
+	}
+	return false
 }
 
 // LabelNames returns the edge labels in the order of their numbers.

@@ -2,10 +2,12 @@ package store
 
 import (
 	"context"
+	"iter"
 	"sync"
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/internal/intern"
 	"github.com/superstep-graph/superstep/internal/mem"
 )
@@ -39,25 +41,6 @@ type DraftVertex uint32
 const Elsewhere = ^DraftVertex(0)
 
 type vertexLabel struct{ vertex, label uint32 }
-
-// dictionary numbers a few strings in order of arrival.
-type dictionary struct {
-	names   []string
-	numbers map[string]uint32
-}
-
-func (d *dictionary) number(name []byte) uint32 {
-	number, ok := d.numbers[string(name)]
-	if !ok {
-		if d.numbers == nil {
-			d.numbers = map[string]uint32{}
-		}
-		number = uint32(len(d.names))
-		d.names = append(d.names, string(name))
-		d.numbers[d.names[number]] = number
-	}
-	return number
-}
 
 // timedDictionary also knows when each string arrived.
 type timedDictionary struct {
@@ -97,15 +80,6 @@ func (d *Draft) AddVertex(name []byte) DraftVertex {
 	v := d.names.Number(name)
 	d.declared = append(d.declared, v)
 	return DraftVertex(v)
-}
-
-// Number returns the vertex with a name that some edge has, and may run beside edge writers. The
-// numbers are nearly dense.
-func (d *Draft) Number(name []byte) DraftVertex {
-	if d.owns != nil && !d.owns(mem.String(name)) {
-		return Elsewhere
-	}
-	return DraftVertex(d.names.Number(name))
 }
 
 // AddLabel gives a vertex one more label. A repeated or empty one has no effect.
@@ -188,6 +162,9 @@ type EdgeWriter struct {
 	labels dictionary
 	// recent spares most edges the map behind labels.
 	recent [256]recentLabel
+	// watched has the positions of edges in the open block, and sighted the targets of earlier ones.
+	watched []int
+	sighted []uint32
 }
 
 type recentLabel struct {
@@ -229,6 +206,37 @@ func (w *EdgeWriter) Add(source, label, target []byte, weight float64) {
 	}
 }
 
+// AddWatched is Add for an edge of weight 1 whose target Sighted will yield, if this part owns it.
+func (w *EdgeWriter) AddWatched(source, label, target []byte) {
+	switch {
+	case w.owns != nil && !w.owns(mem.String(target)):
+	case w.owns != nil && !w.owns(mem.String(source)):
+		w.sighted = append(w.sighted, w.draft.names.Number(target))
+	default:
+		w.watched = append(w.watched, len(w.open.codes))
+	}
+	w.Add(source, label, target, 1)
+}
+
+// Sighted yields the name of each watched target that has been flushed, unless it is in seen, to which
+// it is added. It must not run beside other writers.
+func (w *EdgeWriter) Sighted(seen *bitset.Set) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for i := 0; i < len(w.sighted); i++ { //nolint:intrange // The list grows.
+			v := w.sighted[i]
+			for len(*seen) <= int(v>>6) {
+				*seen = append(*seen, 0)
+			}
+			if !seen.Has(v) {
+				if seen.Add(v); !yield(w.draft.names.Name(v)) {
+					return
+				}
+			}
+		}
+		w.sighted = w.sighted[:0]
+	}
+}
+
 func (w *EdgeWriter) code(label []byte) uint16 {
 	var key uint64
 	long := len(label) > intern.MaxShort
@@ -252,6 +260,10 @@ func (w *EdgeWriter) Flush() {
 	}
 	b := w.open.frozen(&w.draft.arena)
 	w.names.Resolve(b.ends)
+	for _, at := range w.watched {
+		w.sighted = append(w.sighted, b.ends[2*at+1])
+	}
+	w.watched = w.watched[:0]
 
 	d := w.draft
 	d.mutex.Lock()
@@ -262,7 +274,6 @@ func (w *EdgeWriter) Flush() {
 	d.weighted = d.weighted || len(b.weights) > 0
 	d.mutex.Unlock()
 
-	w.labels.names = w.labels.names[:0]
-	clear(w.labels.numbers)
+	w.labels.reset()
 	clear(w.recent[:])
 }

@@ -9,6 +9,8 @@ import (
 const (
 	// A smaller graph fits in the cache in any order.
 	minEdgesToReorder = 1 << 20
+	// A sparser graph is much like a tree, whose input order keeps each subtree together.
+	minDegreeToReorder = 8
 	// A graph is skewed if its vertices of above-average degree hold this share of all edge ends.
 	skewedShare = 0.7
 )
@@ -65,9 +67,13 @@ func findAppearances(bound int, declared []uint32, blocks []*block) appearances 
 	return appearances{order, before, counts, edges}
 }
 
-// endsAtHubs adds up the degrees that are above the average of a graph of the given size.
+// endsAtHubs adds up the degrees that are above the average of a graph of the given size. A sparse
+// graph has no hubs.
 func endsAtHubs(counts []degrees, edges, vertices uint64) (ends uint64) {
 	average := 2 * edges / max(vertices, 1)
+	if average < minDegreeToReorder {
+		return 0
+	}
 	for _, c := range counts {
 		if c.total() > average {
 			ends += c.total()

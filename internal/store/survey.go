@@ -53,7 +53,8 @@ func NewSchema(surveys []Survey) (*Schema, error) {
 	if len(counts) > MaxLabels {
 		return nil, errTooManyLabels
 	}
-	s.Labels, s.VertexLabels, s.Properties = rankLabels(counts), byArrival(vertexLabels), byArrival(properties)
+	s.Labels, _ = rankLabels(counts)
+	s.VertexLabels, s.Properties = byArrival(vertexLabels), byArrival(properties)
 	return &s, nil
 }
 

@@ -64,7 +64,7 @@ func Reach(enter func(*Term) bool, terms ...*Term) (functions []*Function) {
 	for _, t := range terms {
 		Visit(t, seen, visit)
 	}
-	for i := 0; i < len(functions); i++ {
+	for i := 0; i < len(functions); i++ { //nolint:intrange // The list grows.
 		if f := functions[i]; f.define != nil {
 			f.define()
 		}

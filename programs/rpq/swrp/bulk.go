@@ -10,12 +10,13 @@ import (
 
 // bulk builds the result's vertices at the vertices that mark has found. Each closes its ε-edges as
 // far as it can within its partition, so most are final at once. Where one has to leave an ε-edge,
-// it asks the vertex at the far end for its edges by a message, and eelim joins the two.
+// it asks the vertex at the far end for its edges by a message, and eelim joins the two. It asks in the
+// same way for what lies beyond the marks.
 type bulk[B pregel.Integer] struct {
 	*machine
 	// marks is nil if every vertex has every state.
 	marks stateSets
-	// asked has the inner states that have been asked for, and asking the message for each.
+	// asked has the states that have been asked for, and asking the message for each.
 	asked   *sets[B]
 	asking  []B
 	workers []padded[worker]
@@ -116,8 +117,10 @@ func (b *bulk[B]) makesEdges(number uint32) bool {
 func (b *bulk[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 	v.Halt()
 	w, slot := &b.workers[v.ThreadIndex()].value, uint32(v.ID())
-	if v.Superstep() > 0 {
-		w.states = b.asked.admit(w.states[:0], slot, inbox)
+	if w.unmarked = v.Superstep() > 0; w.unmarked {
+		w.states = slices.DeleteFunc(b.asked.admit(w.states[:0], slot, inbox), func(number uint32) bool {
+			return b.makesEdges(number) && b.marks.has(slot, int(number))
+		})
 	} else {
 		w.states = slices.DeleteFunc(b.statesOf(w.states[:0], slot), func(number uint32) bool { return !b.makesEdges(number) })
 	}
@@ -131,7 +134,7 @@ func (b *bulk[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 		b.settle(v, w, w.nextPending())
 	}
 	for _, r := range w.requests {
-		v.SendTo(graph.ID(b.source.part.ID(r.slot)), b.asking[b.stateOf[state{inner, r.call}]])
+		v.SendTo(graph.ID(b.source.part.ID(r.slot)), b.asking[r.code.states[r.role]-1])
 	}
 	w.requests = w.requests[:0]
 	w.count(v)

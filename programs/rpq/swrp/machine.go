@@ -23,8 +23,7 @@ type machine struct {
 	// nonEmpty has the tested functions that give something at each vertex.
 	nonEmpty stateSets
 	// states are what mark can give a vertex.
-	states  []state
-	stateOf map[state]int
+	states []state
 	// nodes counts the kinds of vertex in the result: each is a term at a vertex of the source.
 	nodes int
 }
@@ -43,9 +42,14 @@ type code struct {
 	looping bool
 	// builds is set if it may give an edge without calling a function.
 	builds bool
+	// hops is set for a call that only leads on, a bounded way. bulk must follow that anyway, so
+	// below the root mark leaves it to bulk.
+	hops bool
 	// outer numbers its vertices that labelled edges lead to, and inner those that ε-edges do, from 1.
 	// They are the same for a looping term.
 	outer, inner int
+	// states has by role the number of its state, plus one.
+	states [roles]int
 
 	// A call has the rules of its function whose labels the source has, by class.
 	function  *spec.Function
@@ -72,6 +76,7 @@ const (
 	// A guard is an if that is yet to be decided, for an inner term or one at the root.
 	innerGuard
 	rootGuard
+	roles
 )
 
 type state struct {
@@ -82,7 +87,7 @@ type state struct {
 func newMachine(from *source, a *alphabet, stage *spec.Term, everywhere bool) *machine {
 	m := &machine{
 		source: from, alphabet: a, stage: stage, everywhere: everywhere,
-		codes: map[*spec.Term]*code{}, looping: spec.Looping(stage), stateOf: map[state]int{},
+		codes: map[*spec.Term]*code{}, looping: spec.Looping(stage),
 	}
 	m.root = m.compile(stage)
 	return m
@@ -110,6 +115,7 @@ func (m *machine) compile(t *spec.Term) *code {
 	}
 	slices.SortFunc(c.rules, func(a, b rule) int { return cmp.Compare(a.class, b.class) })
 	c.otherwise = m.compile(t.Function.Otherwise)
+	c.hops = !c.looping && !m.everywhere && !slices.ContainsFunc(t.Function.AllRules(), func(r spec.Rule) bool { return m.codes[r.Body].builds })
 	return c
 }
 
@@ -179,15 +185,17 @@ func (m *machine) edgesByBody(f *spec.Function, direction func(...string) pregel
 
 // state returns the number of a state, and numbers the vertices that it may make.
 func (m *machine) state(r role, c *code) int {
-	number, ok := m.stateOf[state{r, c}]
-	if ok {
-		return number
+	if c.states[r] > 0 {
+		return c.states[r] - 1
 	}
-	m.stateOf[state{r, c}], m.states = len(m.states), append(m.states, state{r, c})
-	if r == survivor {
+	m.states = append(m.states, state{r, c})
+	c.states[r] = len(m.states)
+	switch r {
+	case survivor:
 		m.numberNode(&c.outer, c)
-	} else if r == inner {
+	case inner:
 		m.numberNode(&c.inner, c)
+	default:
 	}
 	return len(m.states) - 1
 }
@@ -248,7 +256,7 @@ func (m *machine) explore() (first []int, transitions []transition) {
 	} else {
 		first = enter(m.root, atRoot)
 	}
-	for i := 0; i < len(m.states); i++ {
+	for i := 0; i < len(m.states); i++ { //nolint:intrange // The list grows.
 		var t transition
 		switch s := m.states[i]; {
 		case s.role >= innerGuard:
@@ -259,7 +267,9 @@ func (m *machine) explore() (first []int, transitions []transition) {
 				if s.role == inner && body.standsAlone() {
 					sent = append(sent, m.state(inner, body))
 				}
-				t.along, t.sent = append(t.along, along), append(t.sent, sent)
+				if s.role == atRoot || !s.code.hops {
+					t.along, t.sent = append(t.along, along), append(t.sent, sent)
+				}
 			}
 		}
 		transitions = append(transitions, t)

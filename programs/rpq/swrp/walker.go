@@ -30,12 +30,17 @@ type walker struct {
 	set            derive.Set
 	steps          int
 	toRoot, leaves bool
+	// unmarked is set once it has gone where mark has not, and must ask for all that it refers to.
+	unmarked bool
+	// ahead has the calls at other vertices that are yet to be made, and level those being made.
+	ahead, level []request
 
 	// pending has nodes that edges lead to and that no state stands for. made has all that this thread knows.
 	pending   []pendingNode
 	made      map[pendingNode]uint64
 	constants []bool
 	requests  []request
+	asked     [256]request
 }
 
 // node is a vertex of the result before eelim. Its edges are valid until the next is made.
@@ -53,10 +58,10 @@ type pendingNode struct {
 	key   uint64
 }
 
-// request asks a vertex for the edges of a call.
+// request is a state at a vertex.
 type request struct {
 	slot uint32
-	call *code
+	state
 }
 
 func newWalker(m *machine, thread, threads int) walker {
@@ -74,6 +79,28 @@ func (w *walker) begin(key uint64, toRoot bool) {
 	w.set.Reset()
 }
 
+// finish makes the calls that lie ahead, a level at a time, so that their cache misses overlap.
+func (w *walker) finish() {
+	for len(w.ahead) > 0 {
+		w.level, w.ahead = w.ahead, w.level[:0]
+		for _, r := range w.level {
+			w.out.PrefetchEdges(r.slot)
+		}
+		for _, r := range w.level {
+			if w.unmarked = w.unmarked || r.code.hops; !w.call(r.code, r.slot, false) {
+				w.leave(r.code, r.slot)
+			}
+		}
+	}
+}
+
+// ask has a vertex build the node of a state. Many edges in a row often lead to the same.
+func (w *walker) ask(r request) {
+	if recent := &w.asked[r.slot%uint32(len(w.asked))]; *recent != r {
+		*recent, w.requests = r, append(w.requests, r)
+	}
+}
+
 // node builds what a state stands for at a vertex.
 func (w *walker) node(s state, slot uint32) node {
 	c := s.code
@@ -86,16 +113,19 @@ func (w *walker) node(s state, slot uint32) node {
 		w.begin(w.keyAt(slot, c.inner), false)
 	}
 	if c.op == spec.Call {
+		w.unmarked = w.unmarked || c.hops && !w.toRoot
 		w.call(c, slot, true)
 	} else {
 		w.walk(c, slot, 0, true)
 	}
+	w.finish()
 	return node{w.key, w.set.Edges, w.leaves || s.role == inner || c.looping, s.role == survivor, w.toRoot}
 }
 
 func (w *walker) rootNode(slot uint32) node {
 	w.begin(rootKey, !w.everywhere)
 	w.walk(w.root, slot, 0, true)
+	w.finish()
 	return node{key: rootKey, edges: w.set.Edges, shared: true}
 }
 
@@ -104,6 +134,7 @@ func (w *walker) nextPending() node {
 	w.pending = w.pending[:len(w.pending)-1]
 	w.begin(p.key, false)
 	w.walk(p.code, p.slot, p.label, false)
+	w.finish()
 	return node{w.key, w.set.Edges, w.leaves, true, !p.code.usesLabel}
 }
 
@@ -127,11 +158,14 @@ func (w *walker) walk(c *code, slot uint32, label uint64, home bool) {
 		switch {
 		case w.toRoot:
 			// That vertex is marked, and adds to the root itself.
-		case c.looping || w.everywhere && !home:
+		case c.looping || w.everywhere && !home || int(slot) >= w.source.part.Len():
 			w.leave(c, slot)
-		case int(slot) >= w.source.part.Len() || !w.call(c, slot, home):
-			w.leave(c, slot)
-			w.requests = append(w.requests, request{slot, c})
+		case home:
+			w.unmarked = w.unmarked || c.hops
+			w.call(c, slot, true)
+		default:
+			w.out.PrefetchHead(slot)
+			w.ahead = append(w.ahead, request{slot, state{inner, c}})
 		}
 	default:
 		for _, part := range c.parts {
@@ -145,6 +179,9 @@ func (w *walker) leave(c *code, slot uint32) {
 	if target := w.keyAt(slot, c.inner); target != w.key {
 		w.set.Add(derive.Edge{Source: w.key, Label: epsilon, Target: target})
 		w.leaves = true
+	}
+	if w.unmarked || !c.looping && !w.everywhere {
+		w.ask(request{slot, state{inner, c}})
 	}
 }
 
@@ -213,6 +250,9 @@ func (w *walker) follow(body *code, class, lo, hi uint32, home bool) bool {
 // target returns the key of a term that an edge leads to.
 func (w *walker) target(c *code, slot uint32, label uint64) uint64 {
 	if c.usesGraph && !c.usesLabel {
+		if w.unmarked {
+			w.ask(request{slot, state{survivor, c}})
+		}
 		return w.keyAt(slot, c.outer)
 	}
 	part := w.source.part

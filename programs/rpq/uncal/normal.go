@@ -55,7 +55,7 @@ func (g *Graph) normal() *normal {
 	for _, marker := range g.Inputs() {
 		n.inputs = append(n.inputs, number(g.inputs[marker]))
 	}
-	for v := 0; v < len(order); v++ {
+	for v := 0; v < len(order); v++ { //nolint:intrange // The list grows.
 		for stack = append(stack, order[v]); len(stack) > 0; {
 			member := stack[len(stack)-1]
 			if stack = stack[:len(stack)-1]; closedFor[member] == v+1 {

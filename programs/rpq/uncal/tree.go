@@ -41,7 +41,7 @@ func (g *Graph) WriteTree(w io.Writer) error {
 		}
 	}
 	t.define(0, 0, t.inDegree[0] > 1)
-	for i := 0; i < len(t.later); i++ {
+	for i := 0; i < len(t.later); i++ { //nolint:intrange // The list grows.
 		t.write("\n")
 		t.define(t.later[i], 0, true)
 	}
