@@ -19,7 +19,9 @@ const rpqHelp = `Find the pairs of vertices that are joined by a walk whose edge
   R/S  R.S  R S                     R, then S
   R|S                               either
 
-GRAPH is a file, a glob, a folder of parts, or - for standard input.`
+GRAPH is a file, a glob, a folder of parts, or - for standard input.
+
+--strategy is auto, pregel, join, multiway, suciu, onepass or iteracc.`
 
 func (a *app) rpqCommand() *cobra.Command {
 	var (
@@ -42,15 +44,12 @@ func (a *app) rpqCommand() *cobra.Command {
 				return usagef("--limit must be 0 or more")
 			}
 			args := task.Args{"path": words[1:], "from": from, "to": to, "prefix": o.prefixes, "base": {o.base}}
-			for name, on := range map[string]bool{"count": count, "tally": count && limited, "witness": witness, "explain": o.explain} {
-				if on {
-					args[name] = []string{"true"}
-				}
-			}
+			switchOn(args, map[string]bool{"count": count, "tally": count && limited, "witness": witness, "explain": o.explain})
 			if !limited || o.explain {
 				limit = rows.NoLimit
 			}
 			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
+				o.addStrategy(args, "pregel", "join", "multiway", "suciu", "onepass", "iteracc")
 				return in.answer(ctx, question{"rpq", args, words[0], limit})
 			})
 		},

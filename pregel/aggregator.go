@@ -11,6 +11,7 @@ type Aggregator[T any] struct {
 	handle   handle
 	combiner Combiner[T]
 	running  bool
+	private  bool
 }
 
 // NewAggregator returns an aggregator whose value is the merger of the contributions in the last
@@ -23,6 +24,12 @@ func NewAccumulator[T any](c Combiner[T]) *Aggregator[T] {
 	return &Aggregator[T]{combiner: c, running: true}
 }
 
+// NewGatherer returns an aggregator like NewAggregator's that only the master hook may read. Its value
+// is neither sent back to the partitions nor saved in a checkpoint.
+func NewGatherer[T any](c Combiner[T]) *Aggregator[T] {
+	return &Aggregator[T]{combiner: c, private: true}
+}
+
 // Add contributes a value.
 func (a *Aggregator[T]) Add(w Writer, value T) {
 	c := w.globals().find(&a.handle).(*typedCell[T])
@@ -31,6 +38,9 @@ func (a *Aggregator[T]) Add(w Writer, value T) {
 
 // Get returns the merged value.
 func (a *Aggregator[T]) Get(s Scope) T {
+	if _, inHook := s.(*Master); a.private && !inHook {
+		panic("a gatherer is read outside the master hook")
+	}
 	return s.globals().find(&a.handle).(*typedCell[T]).total.value
 }
 
@@ -39,6 +49,7 @@ func (a *Aggregator[T]) newCell(threads int) (*handle, cell, error) {
 		return nil, nil, errNoCombiner
 	}
 	c, err := newTypedCell(a.combiner, a.running, threads)
+	c.private = a.private
 	return &a.handle, c, err
 }
 

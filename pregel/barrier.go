@@ -95,14 +95,12 @@ func (ph *phase) barrierAsMaster(link bsp.MasterLink) error {
 			Active: sum.Active + r.Active, Messages: sum.Messages + r.Messages, Received: sum.Received + r.Received,
 			Mutations: sum.Mutations + r.Mutations, Bytes: sum.Bytes + r.Bytes, Awake: sum.Awake || r.Awake,
 		}
+		ph.traffic.GatheredBytes += totalSize(r.Globals)
 		if err := ph.shared.decode(r.Globals, cell.addPartial); err != nil {
 			return err
 		}
 	}
 	if err := ph.decide(); err != nil {
-		return err
-	}
-	if ph.verdict.Globals, err = ph.shared.encode(cell.encodeTotal); err != nil {
 		return err
 	}
 	v := &ph.verdict
@@ -122,21 +120,18 @@ func (ph *phase) decide() error {
 	for _, c := range ph.shared.cells {
 		c.publish()
 	}
-	ph.tally.Supersteps++
-	ph.tally.Messages += r.Messages
-	ph.tally.NetworkBytes += r.Bytes
-	if len(env.Observers) > 0 {
-		now := time.Now()
-		s := bsp.Superstep{Phase: ph.name, Number: ph.superstep, Duration: now.Sub(ph.lastBarrier), Active: r.Active, Messages: r.Messages, Received: r.Received, NetworkBytes: r.Bytes}
-		for _, observe := range env.Observers {
-			observe(s)
-		}
-		ph.lastBarrier = now
-	}
 	ph.verdict = verdict{Mutate: r.Mutations > 0}
 	if ph.hook != nil {
 		ph.hook.AfterSuperstep(&ph.master)
 	}
+	if env.Master != nil {
+		var err error
+		if ph.verdict.Globals, err = ph.shared.encode(cell.encodeTotal); err != nil {
+			return err
+		}
+		ph.traffic.BroadcastBytes = totalSize(ph.verdict.Globals) * int64(ph.driver.Partitions())
+	}
+	ph.observe()
 	if ph.master.Idle() && !ph.verdict.Wake {
 		ph.verdict.Done = true
 	}
@@ -144,4 +139,21 @@ func (ph *phase) decide() error {
 		return fmt.Errorf("%s: %w of %d", ph.name, ErrSuperstepLimit, env.MaxSupersteps)
 	}
 	return ph.driver.err()
+}
+
+// observe counts the superstep that has ended.
+func (ph *phase) observe() {
+	r, traffic := &ph.report, ph.traffic
+	traffic.NetworkBytes, ph.traffic = r.Bytes, bsp.Traffic{}
+	ph.tally.Supersteps++
+	ph.tally.Messages += r.Messages
+	ph.tally.Add(traffic)
+	if observers := ph.driver.env.Observers; len(observers) > 0 {
+		now := time.Now()
+		s := bsp.Superstep{Phase: ph.name, Number: ph.superstep, Duration: now.Sub(ph.lastBarrier), Active: r.Active, Messages: r.Messages, Received: r.Received, Traffic: traffic}
+		for _, observe := range observers {
+			observe(s)
+		}
+		ph.lastBarrier = now
+	}
 }

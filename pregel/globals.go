@@ -76,11 +76,20 @@ func (g *globals) decode(encoded [][]byte, decode func(cell, []byte) error) erro
 	return nil
 }
 
+func totalSize(encoded [][]byte) (size int64) {
+	for _, data := range encoded {
+		size += int64(len(data))
+	}
+	return size
+}
+
 type typedCell[T any] struct {
 	fold     func(held, value T) (T, bool)
 	identity T
 	// running keeps the total from one superstep to the next.
 	running bool
+	// private keeps it in the master.
+	private bool
 	total   merger[T]
 	// changed is set while the workers have an older total.
 	changed  bool
@@ -143,7 +152,7 @@ func (c *typedCell[T]) publish() {
 }
 
 func (c *typedCell[T]) encodeTotal() ([]byte, error) {
-	if !c.changed {
+	if !c.changed || c.private {
 		return nil, nil
 	}
 	c.changed = false
@@ -156,6 +165,9 @@ type savedTotal[T any] struct {
 }
 
 func (c *typedCell[T]) save() ([]byte, error) {
+	if c.private {
+		return nil, nil
+	}
 	return wire.Encode(&savedTotal[T]{c.total.value, c.total.some})
 }
 

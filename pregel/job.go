@@ -87,11 +87,16 @@ func (d *Driver) Threads() int { return d.env.Threads }
 // which serves only to be passed to SetGraph.
 func (d *Driver) Graph() *graph.Graph { return (*graph.Graph)(store.NewHandle(d.part)) }
 
-// SetGraph has the following phases run on another graph, or share of one. The job takes no more
-// checkpoints, since they could not hold that graph; after a failure it goes on from an earlier one.
+// SetGraph has the following phases run on another graph, or share of one. It also calls
+// EndCheckpoints, since a checkpoint could not hold that graph.
 func (d *Driver) SetGraph(g *graph.Graph) {
-	d.part, d.env.Checkpoints = (*store.Handle)(g).Part(), nil
+	d.part = (*store.Handle)(g).Part()
+	d.EndCheckpoints()
 }
+
+// EndCheckpoints is for a job that from here on keeps something outside its values, states and totals.
+// It takes no more checkpoints, and after a failure goes on from an earlier one.
+func (d *Driver) EndCheckpoints() { d.env.Checkpoints = nil }
 
 // NumVertices returns the number of vertices.
 func (d *Driver) NumVertices() int64 { return d.part.Catalog.Vertices }

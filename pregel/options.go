@@ -45,6 +45,9 @@ type Stats struct {
 	Messages int64
 	// NetworkBytes is the encoded size of the messages between partitions.
 	NetworkBytes int64
+	// GatheredBytes is that of what partitions have told the master's aggregators, and BroadcastBytes
+	// that of the totals and broadcasts that it has sent to them.
+	GatheredBytes, BroadcastBytes int64
 	// Phases are in order of first appearance; those of one name are added up.
 	Phases []PhaseStats
 }
@@ -66,6 +69,8 @@ func (s *Stats) add(p bsp.Phase) {
 	s.Supersteps += p.Supersteps
 	s.Messages += p.Messages
 	s.NetworkBytes += p.NetworkBytes
+	s.GatheredBytes += p.GatheredBytes
+	s.BroadcastBytes += p.BroadcastBytes
 	i := slices.IndexFunc(s.Phases, func(known PhaseStats) bool { return known.Name == p.Name })
 	if i < 0 {
 		i, s.Phases = len(s.Phases), append(s.Phases, PhaseStats{Name: p.Name})

@@ -21,6 +21,7 @@ type phase struct {
 	master    Master
 	report    report
 	verdict   verdict
+	traffic   bsp.Traffic
 
 	// tally describes the phase since it got its name.
 	tally              bsp.Phase

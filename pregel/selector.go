@@ -41,6 +41,19 @@ func (s Selector) Distinct() Selector {
 	return selectorOf(f)
 }
 
+// Reversed picks the same edges, as their far ends see them.
+func (s Selector) Reversed() Selector {
+	f := s.filter()
+	f.Backward = !f.Backward
+	return selectorOf(f)
+}
+
+// Takes reports whether edges with a label are picked.
+func (s Selector) Takes(label string) bool {
+	f := s.filter()
+	return slices.Contains(f.Labels, label) == f.Only
+}
+
 func selectorOf(f store.Filter) Selector { return Selector{mail.MakeRouteKey(f.Key())} }
 
 func (s Selector) filter() store.Filter {

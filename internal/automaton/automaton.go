@@ -89,8 +89,11 @@ func (a *Automaton) Closure(state int) []int {
 }
 
 // AcceptsEmpty reports whether the path of no edges matches.
-func (a *Automaton) AcceptsEmpty() bool {
-	return slices.ContainsFunc(a.Closure(0), func(state int) bool { return a.States[state].Accepting })
+func (a *Automaton) AcceptsEmpty() bool { return a.AcceptsFrom(0) }
+
+// AcceptsFrom reports whether a path that has led to a state matches.
+func (a *Automaton) AcceptsFrom(last int) bool {
+	return slices.ContainsFunc(a.Closure(last), func(state int) bool { return a.States[state].Accepting })
 }
 
 // FirstSteps returns the steps with which a path can begin.

@@ -86,15 +86,27 @@ type Superstep struct {
 	Duration time.Duration
 	// Received counts the messages that the active vertices were given, after combining.
 	Active, Messages, Received int64
-	NetworkBytes               int64
+	Traffic
 }
 
 // Phase describes a finished phase over all partitions.
 type Phase struct {
-	Name                   string
-	Duration               time.Duration
-	Supersteps             int
-	Messages, NetworkBytes int64
+	Name       string
+	Duration   time.Duration
+	Supersteps int
+	Messages   int64
+	Traffic
+}
+
+// Traffic counts encoded bytes: of messages between partitions, of contributions to aggregators on
+// their way to the master, and of the totals and broadcasts that it sends back.
+type Traffic struct{ NetworkBytes, GatheredBytes, BroadcastBytes int64 }
+
+// Add adds another count.
+func (t *Traffic) Add(more Traffic) {
+	t.NetworkBytes += more.NetworkBytes
+	t.GatheredBytes += more.GatheredBytes
+	t.BroadcastBytes += more.BroadcastBytes
 }
 
 // Gather is a barrier at which each partition offers a note, and every copy of the job learns all

@@ -2,7 +2,6 @@ package builtin
 
 import (
 	"encoding/binary"
-	"errors"
 	"strconv"
 	"strings"
 
@@ -16,26 +15,24 @@ import (
 var queryProgram = task.Program{
 	Name: "query",
 	Help: "the edges of the result of a select-where query",
-	Params: []task.Param{
+	Params: append([]task.Param{
 		{Name: "query", Required: true},
-		{Name: "root"}, {Name: "strategy"}, {Name: "base"}, {Name: "prefix"},
-		{Name: "count"}, {Name: "explain"},
+		{Name: "root"}, {Name: "count"},
 		// Packed gives the edges in the form that a ResultReader reads.
 		{Name: "packed"},
-	},
+	}, queryParams...),
 	Prepare: prepareQuery,
 }
 
 func prepareQuery(args task.Args) (*task.Task, error) {
-	prefixes, err := ParsePrefixes(args["prefix"])
+	s, err := readSettings("query", args, "query", "root")
 	if err != nil {
 		return nil, err
 	}
-	if max(len(args["query"]), len(args["root"]), len(args["strategy"]), len(args["base"])) > 1 {
-		return nil, errors.New("query takes one query, root, strategy and base")
+	query := swrp.Query{
+		Text: args["query"][0], Root: strings.Join(args["root"], ""),
+		Strategy: swrp.Strategy(s.strategy), Budget: s.budget, Base: s.base, Prefixes: s.prefixes,
 	}
-	one := func(name string) string { return strings.Join(args[name], "") }
-	query := swrp.Query{Text: one("query"), Root: one("root"), Strategy: swrp.Strategy(one("strategy")), Base: one("base"), Prefixes: prefixes}
 	t, list := &task.Task{}, packEdges
 	if !isOn(args, "explain") && !isOn(args, "count") && !isOn(args, "packed") {
 		t.Columns, list = []string{"source", "label", "target"}, listEdges

@@ -1,7 +1,6 @@
 package builtin
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -16,42 +15,25 @@ import (
 var rpqProgram = task.Program{
 	Name: "rpq",
 	Help: "the pairs of vertices that a path expression joins",
-	Params: []task.Param{
+	Params: append([]task.Param{
 		{Name: "path", Required: true},
-		{Name: "from"}, {Name: "to"}, {Name: "base"}, {Name: "prefix"},
-		// The switches are on if they are given.
-		{Name: "count"}, {Name: "witness"}, {Name: "explain"},
+		{Name: "from"}, {Name: "to"}, {Name: "count"}, {Name: "witness"},
 		// Tally has answers counted as they come, so that a limit can end the search.
 		{Name: "tally"},
-	},
+	}, queryParams...),
 	Prepare: prepareRPQ,
 }
 
-// ParsePrefixes reads pairs of NAME=IRI.
-func ParsePrefixes(pairs []string) (map[string]string, error) {
-	prefixes := map[string]string{}
-	for _, pair := range pairs {
-		name, iri, ok := strings.Cut(pair, "=")
-		if !ok {
-			return nil, fmt.Errorf("--prefix takes NAME=IRI, not %q", pair)
-		}
-		prefixes[strings.TrimSuffix(name, ":")] = strings.TrimSuffix(strings.TrimPrefix(iri, "<"), ">")
-	}
-	return prefixes, nil
-}
-
-func isOn(args task.Args, name string) bool { return len(args[name]) > 0 && args[name][0] != "false" }
-
 func prepareRPQ(args task.Args) (*task.Task, error) {
 	on := func(name string) bool { return isOn(args, name) }
-	prefixes, err := ParsePrefixes(args["prefix"])
+	s, err := readSettings("rpq", args, "path")
 	if err != nil {
 		return nil, err
 	}
-	if len(args["path"]) > 1 || len(args["base"]) > 1 {
-		return nil, errors.New("rpq takes one path and one base")
+	query := rpq.Query{
+		Path: args["path"][0], From: args["from"], To: args["to"],
+		Strategy: rpq.Strategy(s.strategy), Budget: s.budget, Base: s.base, Prefixes: s.prefixes,
 	}
-	query := rpq.Query{Path: args["path"][0], From: args["from"], To: args["to"], Base: strings.Join(args["base"], ""), Prefixes: prefixes}
 	t := &task.Task{Columns: []string{"source", "target"}}
 	run := listPairs
 	switch {
@@ -118,17 +100,19 @@ func listWitnesses(q rpq.Query, d *pregel.Driver, out *task.Output) (func() erro
 	return nil, err
 }
 
-// spellWalk separates vertices and labels by spaces, and quotes those that would be ambiguous.
-func spellWalk(text []byte, w rpq.Witness) []byte {
-	vertex := func(name string) string {
-		if strings.ContainsAny(name, " \t\r\n\"") {
-			return path.Quote(name)
-		}
-		return name
+// spellVertex quotes a name that would be ambiguous between spaces.
+func spellVertex(name string) string {
+	if name == "" || strings.ContainsAny(name, " \t\r\n\"") {
+		return path.Quote(name)
 	}
-	text = append(text, vertex(w.Source)...)
+	return name
+}
+
+// spellWalk separates vertices and labels by spaces.
+func spellWalk(text []byte, w rpq.Witness) []byte {
+	text = append(text, spellVertex(w.Source)...)
 	for _, step := range w.Steps {
-		text = fmt.Appendf(text, " %s %s", path.FormatStep([]string{step.Label}, false, step.Backward), vertex(step.Vertex))
+		text = fmt.Appendf(text, " %s %s", path.FormatStep([]string{step.Label}, false, step.Backward), spellVertex(step.Vertex))
 	}
 	return text
 }

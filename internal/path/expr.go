@@ -131,6 +131,26 @@ func (e *Expr) Renamed(rename func(label string) string) *Expr {
 	}, false)
 }
 
+// AllLabels returns the labels that the expression names, sorted.
+func (e *Expr) AllLabels() (labels []string) {
+	e.Renamed(func(label string) string {
+		labels = append(labels, label)
+		return label
+	})
+	slices.Sort(labels)
+	return slices.Compact(labels)
+}
+
+// AlsoExcluding returns the expression with a label added to each negated list. _ still matches it.
+func (e *Expr) AlsoExcluding(label string) *Expr {
+	return e.rebuilt(func(step Expr) Expr {
+		if step.Negated && len(step.Labels) > 0 {
+			step.Labels = append(slices.Clone(step.Labels), label)
+		}
+		return step
+	}, false)
+}
+
 // String returns text that parses to the same expression.
 func (e *Expr) String() string {
 	var b strings.Builder

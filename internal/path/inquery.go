@@ -12,7 +12,7 @@ const noInverse = "a path in a query cannot go backwards, since bisimilar graphs
 
 // ParseInQuery reads the path that starts at an offset, and returns where it ends.
 func ParseInQuery(text string, at int, namespaces Namespaces) (e *Expr, end int, err error) {
-	p := &parser{text: text, at: at, namespaces: namespaces, inQuery: true}
+	p := &parser{text: text, at: at, namespaces: namespaces, inQuery: true, noInverse: noInverse}
 	e, err = p.choice()
 	return e, p.at, err
 }

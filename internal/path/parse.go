@@ -21,13 +21,23 @@ type parser struct {
 	namespaces Namespaces
 	// inQuery is set for a path within a select-where query.
 	inQuery bool
+	// noInverse, if set, is the reason to refuse ^.
+	noInverse string
 }
 
 // Parse reads an expression. Its error is an *Error.
 func Parse(text string, namespaces Namespaces) (*Expr, error) {
-	p := &parser{text: text, namespaces: namespaces}
+	return (&parser{text: text, namespaces: namespaces}).whole()
+}
+
+// ParseOverVertices is Parse for an expression that spells the labels of vertices.
+func ParseOverVertices(text string, namespaces Namespaces) (*Expr, error) {
+	return (&parser{text: text, namespaces: namespaces, noInverse: "this path spells the labels of vertices, which have no direction"}).whole()
+}
+
+func (p *parser) whole() (*Expr, error) {
 	e, err := p.choice()
-	if err == nil && p.at < len(text) {
+	if err == nil && p.at < len(p.text) {
 		return nil, p.expected("an operator or the end")
 	}
 	return e, err
@@ -111,8 +121,8 @@ func (p *parser) sequence() (*Expr, error) {
 func (p *parser) element() (*Expr, error) {
 	backward := false
 	for p.take("^") {
-		if backward = !backward; p.inQuery {
-			return nil, p.errorAt(p.at-1, noInverse)
+		if backward = !backward; p.noInverse != "" {
+			return nil, p.errorAt(p.at-1, "%s", p.noInverse)
 		}
 	}
 	e, err := p.primary()
@@ -200,8 +210,8 @@ func (p *parser) negatedSet() (*Expr, error) {
 	for more := !grouped || !p.peek(")"); more; more = grouped && p.take("|") {
 		list := &forward
 		if p.take("^") {
-			if list = &backward; p.inQuery {
-				return nil, p.errorAt(p.at-1, noInverse)
+			if list = &backward; p.noInverse != "" {
+				return nil, p.errorAt(p.at-1, "%s", p.noInverse)
 			}
 		}
 		p.skipSpace()

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/superstep-graph/superstep/internal/rounds"
 	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -24,6 +25,8 @@ type batch struct {
 	Names []string
 	// Told marks the partitions that have been sent the names.
 	Told map[int]bool
+	// Kept lists the visits that a cascade has left for the next superstep.
+	Kept []uint32
 
 	// queue lists the visits that have fresh bits, and next those for the pass after.
 	queue, next []uint32 `msgpack:"-"`
@@ -45,37 +48,45 @@ type arrivals struct {
 	Bits             wire.List[uint64]
 }
 
-type batchSearch struct{}
+type batchSearch struct{ *machine }
 
-func (batchSearch) width() int { return batchWidth }
+func (batchSearch) Width() int { return batchWidth }
 
-func (batchSearch) begin(w *worker[arrivals], b *batch, starts []pregel.Slot) {
+func (s batchSearch) Begin(w *rounds.Worker[arrivals], b *batch, starts []pregel.Slot) {
 	x := exploration{budget: math.MaxInt}
-	b.seed(w.Thread, w.machine, starts, &x)
-	b.advance(w, &x)
+	b.seed(w.Thread, s.machine, starts, &x)
+	b.explore(w.Thread, s.machine, &x)
+	b.settle(w.Thread, s.machine, &x, w.Send)
 }
 
-func (batchSearch) resume(w *worker[arrivals], b *batch, inbox []arrivals) {
+func (s batchSearch) Resume(w *rounds.Worker[arrivals], b *batch, inbox []arrivals) {
+	x := exploration{budget: math.MaxInt}
+	b.receive(s.machine, inbox)
+	b.explore(w.Thread, s.machine, &x)
+	b.settle(w.Thread, s.machine, &x, w.Send)
+}
+
+func (batchSearch) Finish(_ *rounds.Worker[arrivals], b *batch) int { return len(b.Table.Visits) }
+
+func (b *batch) receive(m *machine, inbox []arrivals) {
 	for _, a := range inbox {
 		if len(a.Names) > 0 {
 			b.Names = a.Names
 		}
 		for i := range a.Vertices {
-			b.spread(w.machine, a.Vertices[i:i+1], a.States[i], a.Bits[i])
+			b.spread(m, a.Vertices[i:i+1], a.States[i], a.Bits[i])
 		}
 	}
-	b.advance(w, &exploration{budget: math.MaxInt})
 }
 
-func (batchSearch) finish(_ *worker[arrivals], b *batch) int { return len(b.Table.Visits) }
+func (a *arrivals) add(v pregel.Slot, state uint32, starts uint64) {
+	a.Vertices, a.States, a.Bits = append(a.Vertices, v), append(a.States, state), append(a.Bits, starts)
+}
 
 func (b *batch) seed(t *pregel.Thread, m *machine, starts []pregel.Slot, x *exploration) {
 	b.Table.reset()
-	b.Names, b.next = b.Names[:0], b.next[:0]
-	for i, v := range starts {
-		if m.pairs != nil {
-			b.Names = append(b.Names, t.Name(v))
-		}
+	b.Names, b.next = m.appendNames(b.Names[:0], t, starts), b.next[:0]
+	for i := range starts {
 		b.group.starts[i] = 1 << i
 	}
 	if m.startsOnce && !x.silent {
@@ -122,7 +133,7 @@ func (b *batch) spread(m *machine, vertices []pregel.Slot, state uint32, starts 
 
 // exploration is what explore has found.
 type exploration struct {
-	answers int
+	answers, groups int
 	// border lists the visits of other partitions' vertices, which keep their fresh bits.
 	border []uint32
 	// budget is the number of edges that may still be followed. Below zero, the search was given up.
@@ -133,15 +144,20 @@ type exploration struct {
 
 // explore searches until no own vertex has fresh bits.
 func (b *batch) explore(t *pregel.Thread, m *machine, x *exploration) {
-	for groups := 1; len(b.next) > 0; {
-		b.queue, b.next = b.next, b.queue[:0]
-		for rest := b.queue; len(rest) > 0; groups++ {
-			if x.budget < 0 || groups%groupsBetweenChecks == 0 && !b.Table.mayGoOn(t) {
-				x.budget = -1
-				return
-			}
-			rest = rest[b.expandGroup(t, m, rest, x):]
+	for len(b.next) > 0 && x.budget >= 0 {
+		b.pass(t, m, x)
+	}
+}
+
+// pass expands the visits that have fresh bits now.
+func (b *batch) pass(t *pregel.Thread, m *machine, x *exploration) {
+	b.queue, b.next = b.next, b.queue[:0]
+	for rest := b.queue; len(rest) > 0; {
+		if x.groups++; x.budget < 0 || x.groups%groupsBetweenChecks == 0 && !b.Table.mayGoOn(t) {
+			x.budget = -1
+			return
 		}
+		rest = rest[b.expandGroup(t, m, rest, x):]
 	}
 }
 
@@ -227,26 +243,25 @@ func (b *batch) report(t *pregel.Thread, m *machine, vertices []pregel.Slot, sta
 	return count
 }
 
-// advance searches as far as the partition goes, and sends on what crosses its border.
-func (b *batch) advance(w *worker[arrivals], x *exploration) {
-	b.explore(w.Thread, w.machine, x)
-	if answers.Add(w, int64(x.answers)); w.pairs != nil {
-		w.pairs.Flush(w)
-	}
-	if len(x.border) > 0 {
-		b.cross(w, x.border)
-	}
-}
+type sender = func(partition int, a arrivals)
 
-func (b *batch) cross(w *worker[arrivals], border []uint32) {
-	mail := make([]arrivals, w.Partitions())
-	for _, position := range border {
+// settle hands over what was found, and sends on what crosses the border.
+func (b *batch) settle(t *pregel.Thread, m *machine, x *exploration, send sender) {
+	if m.handOver(t, x.answers); len(x.border) == 0 {
+		return
+	}
+	mail := make([]arrivals, t.Partitions())
+	for _, position := range x.border {
 		at := &b.Table.Visits[position]
-		owner, v := w.Locate(w.ID(at.Vertex))
-		a := &mail[owner]
-		a.Vertices, a.States, a.Bits = append(a.Vertices, v), append(a.States, at.State), append(a.Bits, at.Data.Fresh)
+		owner, v := t.Locate(t.ID(at.Vertex))
+		mail[owner].add(v, at.State, at.Data.Fresh)
 		at.Data.Fresh = 0
 	}
+	b.post(mail, send)
+}
+
+// post sends each partition its arrivals, and the first time the names too.
+func (b *batch) post(mail []arrivals, send sender) {
 	if b.Told == nil {
 		b.Told = map[int]bool{}
 	}
@@ -257,6 +272,6 @@ func (b *batch) cross(w *worker[arrivals], border []uint32) {
 		if !b.Told[owner] {
 			a.Names, b.Told[owner] = b.Names, true
 		}
-		w.send(owner, a)
+		send(owner, a)
 	}
 }

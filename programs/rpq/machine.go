@@ -50,19 +50,26 @@ func selectorFor(step automaton.Step) pregel.Selector {
 	return along(step.Labels...)
 }
 
+// selections binds each step to a partition once.
+type selections map[pregel.Selector]*pregel.Edges
+
+func (s selections) of(t *pregel.Thread, step automaton.Step) *pregel.Edges {
+	along := selectorFor(step)
+	if s[along] == nil {
+		s[along] = t.Select(along)
+	}
+	return s[along]
+}
+
 func newMachine(r *run, t *pregel.Thread) *machine {
 	m := &machine{run: r, states: make([]boundState, len(r.automaton.States)), own: pregel.Slot(t.Len()), startsOnce: true}
-	selected := map[pregel.Selector]*pregel.Edges{}
+	selected := selections{}
 	var accepting []uint32
 	for i, state := range r.automaton.States {
 		bound := &m.states[i]
 		for _, move := range state.Moves {
 			m.startsOnce = m.startsOnce && move.To != 0
-			along := selectorFor(move.Step)
-			if selected[along] == nil {
-				selected[along] = t.Select(along)
-			}
-			bound.moves = append(bound.moves, boundMove{selected[along], move.Backward, uint32(move.To)})
+			bound.moves = append(bound.moves, boundMove{selected.of(t, move.Step), move.Backward, uint32(move.To)})
 		}
 		for _, to := range state.Free {
 			bound.free = append(bound.free, uint32(to))
@@ -92,8 +99,8 @@ func (m *machine) hopeless(v pregel.Slot, state uint32) bool {
 	return bit != 0 && m.live[v]&bit == 0
 }
 
-// ownStarts lists the partition's vertices to search from.
-func (m *machine) ownStarts(t *pregel.Thread) (starts []pregel.Slot) {
+// Starts lists the partition's vertices to search from.
+func (m *machine) Starts(t *pregel.Thread) (starts []pregel.Slot) {
 	switch {
 	case m.start.bound:
 		for _, id := range m.start.ids {
@@ -116,4 +123,22 @@ func (m *machine) ownStarts(t *pregel.Thread) (starts []pregel.Slot) {
 		}
 	}
 	return starts
+}
+
+// appendNames appends the names of some starts, if the answers need them.
+func (m *machine) appendNames(names []string, t *pregel.Thread, starts []pregel.Slot) []string {
+	if m.pairs == nil {
+		return names
+	}
+	for _, v := range starts {
+		names = append(names, t.Name(v))
+	}
+	return names
+}
+
+// handOver counts the answers that a thread has found, and lets go of their rows.
+func (m *machine) handOver(t *pregel.Thread, found int) {
+	if answers.Add(t, int64(found)); m.pairs != nil {
+		m.pairs.Flush(t)
+	}
 }

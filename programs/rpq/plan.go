@@ -1,10 +1,12 @@
 package rpq
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/partial"
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -39,9 +41,19 @@ type plan struct {
 	method method
 	// rare, if set, is a step that every match takes, and is traced back before the search.
 	rare *rareStep
+
+	strategy Strategy
+	// chosen is set if the planner has chosen the strategy, and why has the reason.
+	chosen bool
+	why    string
+	budget int64
+	chain  *chain
 }
 
 func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {
+	if err := q.Strategy.check(); err != nil {
+		return nil, err
+	}
 	expr, err := resolveLabels(d, q)
 	if err != nil {
 		return nil, err
@@ -50,7 +62,7 @@ func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &plan{expr: expr, start: from, goal: to}
+	p := &plan{expr: expr, start: from, goal: to, budget: cmp.Or(max(q.Budget, 0), partial.DefaultBudget)}
 	stats := statistics{d}
 	p.chooseDirection(stats)
 	if p.starts = int64(len(p.start.ids)); !p.start.bound {
@@ -62,10 +74,18 @@ func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {
 	case p.starts > fewStarts:
 		p.method = inBatches
 	}
-	if !p.start.bound {
+	switch p.strategy, p.why = cmp.Or(q.Strategy, Auto), "it was asked for"; {
+	case witnesses:
+		p.strategy, p.why = Pregel, "only a breadth-first search finds shortest walks"
+	case p.strategy == Auto:
+		p.chosen, err = true, p.chooseStrategy(d)
+	case p.strategy == Multiway:
+		p.chain = newChain(p.automaton, stats, p.starts)
+	}
+	if !p.start.bound && p.strategy == Pregel {
 		p.rare = findRareStep(p.automaton, stats)
 	}
-	return p, nil
+	return p, err
 }
 
 func (p *plan) chooseDirection(stats statistics) {
@@ -115,10 +135,14 @@ func (p *plan) String() string {
 	default:
 		fmt.Fprintf(&b, "  start: the vertices with a first edge, at most %d\n", p.starts)
 	}
-	fmt.Fprintf(&b, "  search: %s\n", [...]string{
+	fmt.Fprintf(&b, "  strategy: %s, because %s\n", p.strategy, p.why)
+	fmt.Fprintf(&b, "  search: %s\n", cmp.Or(searches[p.strategy], [...]string{
 		oneByOne:      "one start at a time; in place while that stays small, else as a vertex program",
 		inBatches:     "64 starts at a time, one bit for each",
 		withWitnesses: "breadth-first from each start, remembering the way",
-	}[p.method])
+	}[p.method]))
+	if p.chain != nil {
+		b.WriteString(p.chain.String())
+	}
 	return b.String()
 }

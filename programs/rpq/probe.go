@@ -29,7 +29,7 @@ func (probe) Globals() []pregel.Global { return []pregel.Global{answers, outgrow
 func (pr probe) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	m, budget := newMachine(pr.run, p.Thread), 512+p.Len()/256
 	var b batch
-	for _, start := range m.ownStarts(p.Thread) {
+	for _, start := range m.Starts(p.Thread) {
 		x := exploration{budget: budget, silent: true}
 		b.seed(p.Thread, m, []pregel.Slot{start}, &x)
 		if b.explore(p.Thread, m, &x); x.budget < 0 || len(x.border) > 0 {

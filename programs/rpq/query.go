@@ -16,6 +16,7 @@
 package rpq
 
 import (
+	"cmp"
 	"context"
 	"iter"
 
@@ -33,6 +34,11 @@ type Query struct {
 	// Base and Prefixes expand <relative> IRIs and pre:names, in the path and at the ends.
 	Base     string
 	Prefixes map[string]string
+	// Strategy defaults to Auto. Witnesses are always found by Pregel.
+	Strategy Strategy
+	// Budget is the bytes that one process may hold of accessibility graphs or copied relations, past
+	// which a strategy that needs them is refused. The default is 1 GiB.
+	Budget int64
 	// Warn, if set, is told of labels and vertices that the graph lacks.
 	Warn func(message string)
 }
@@ -61,7 +67,7 @@ type SyntaxError = path.Error
 // Check returns a [*SyntaxError] if the path is malformed or over a limit. It needs no graph.
 func (q Query) Check() error {
 	_, err := path.Parse(q.Path, q.namespaces())
-	return err
+	return cmp.Or(err, q.Strategy.check())
 }
 
 func (q Query) namespaces() path.Namespaces {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/suggest"
@@ -32,7 +31,7 @@ func resolveLabels(d *pregel.Driver, q Query) (*path.Expr, error) {
 	missing := map[string]bool{}
 	e = e.Renamed(func(label string) string {
 		// A table may hold IRIs without their brackets.
-		for _, spelling := range []string{label, withoutBrackets(label)} {
+		for _, spelling := range []string{label, path.WithoutBrackets(label)} {
 			if _, ok := d.EdgeLabel(spelling); ok {
 				return spelling
 			}
@@ -53,13 +52,6 @@ func resolveLabels(d *pregel.Driver, q Query) (*path.Expr, error) {
 	return e, nil
 }
 
-func withoutBrackets(name string) string {
-	if strings.HasPrefix(name, "<") && strings.HasSuffix(name, ">") {
-		return name[1 : len(name)-1]
-	}
-	return name
-}
-
 func (q Query) warn(kind string, names []string, nearest func(name string) []string) {
 	for _, name := range names[:min(len(names), maxWarnings)] {
 		q.Warn(fmt.Sprintf("the graph has no %s %q%s", kind, name, suggest.Hint(nearest(name))))
@@ -71,10 +63,7 @@ func (q Query) warn(kind string, names []string, nearest func(name string) []str
 
 // resolveEnds finds the vertices of both ends.
 func resolveEnds(d *pregel.Driver, q Query) (from, to end, err error) {
-	spellings := func(name string) []string {
-		full := q.namespaces().Expand(name)
-		return slices.Compact([]string{name, full, withoutBrackets(full)})
-	}
+	spellings := q.namespaces().Spellings
 	var wanted []string
 	for _, name := range slices.Concat(q.From, q.To) {
 		wanted = append(wanted, spellings(name)...)

@@ -103,6 +103,8 @@ func check(m graphtest.Model, p pattern, q rpq.Query, setups ...graphtest.Setup)
 	return nil
 }
 
+var strategies = []rpq.Strategy{rpq.Auto, rpq.Pregel, rpq.Join, rpq.Multiway, rpq.Suciu, rpq.OnePass, rpq.IterAcc}
+
 func TestRandomQueriesAgainstTheDefinitions(t *testing.T) {
 	for _, ends := range []string{"", "from", "to", "from to"} {
 		t.Run(ends, rapid.MakeCheck(func(t *rapid.T) {
@@ -115,6 +117,7 @@ func TestRandomQueriesAgainstTheDefinitions(t *testing.T) {
 			if strings.Contains(ends, "to") {
 				q.To = names.Draw(t, "to")
 			}
+			q.Strategy = rapid.SampledFrom(strategies).Draw(t, "strategy")
 			p := drawPattern(t, 4)
 			if (rpq.Query{Path: p.text}).Check() != nil {
 				t.Skip("over the size limit")

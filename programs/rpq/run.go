@@ -1,14 +1,19 @@
 package rpq
 
 import (
+	"errors"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/partial"
+	"github.com/superstep-graph/superstep/internal/rounds"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 // answers counts what a phase finds.
 var answers = pregel.NewAccumulator(pregel.Sum[int64]())
+
+var counted = []pregel.Global{answers}
 
 // run carries out a plan in one copy of a job.
 type run struct {
@@ -22,13 +27,31 @@ type run struct {
 	total     int64
 }
 
-func (r *run) execute() (err error) {
+func (r *run) execute() error {
 	if err := r.matchStrangers(); err != nil {
 		return err
 	}
 	if r.starts == 0 || r.goal.bound && len(r.goal.ids) == 0 {
 		return nil
 	}
+	if method, ok := partialMethods[r.strategy]; ok {
+		err := r.evaluatePartially(method)
+		if _, refused := errors.AsType[*partial.OverBudget](err); !refused || !r.chosen {
+			return err
+		}
+	}
+	switch {
+	case r.strategy == Multiway && len(r.chain.levels) > 1:
+		return r.joinMultiway()
+	case r.strategy == Join || r.strategy == Multiway:
+		return r.tally(rounds.Run(r.driver, "two-way-join", counted, func(t *pregel.Thread) rounds.Searcher[batch, arrivals] {
+			return cascade{batchSearch{newMachine(r, t)}}
+		}))
+	}
+	return r.passMessages()
+}
+
+func (r *run) passMessages() (err error) {
 	if r.rare != nil {
 		if r.promising, err = pregel.RunVertices(r.driver, "trace-back", r.rare.traceBack(r.automaton)); err != nil {
 			return err
@@ -36,9 +59,13 @@ func (r *run) execute() (err error) {
 	}
 	switch r.method {
 	case inBatches:
-		return r.tally(pregel.RunPartitions(r.driver, "batch-search", &rounds[batch, arrivals]{r, batchSearch{}}))
+		return r.tally(rounds.Run(r.driver, "batch-search", counted, func(t *pregel.Thread) rounds.Searcher[batch, arrivals] {
+			return batchSearch{newMachine(r, t)}
+		}))
 	case withWitnesses:
-		return r.tally(pregel.RunPartitions(r.driver, "witness-search", &rounds[trail, trailMail]{r, witnessSearch{}}))
+		return r.tally(rounds.Run(r.driver, "witness-search", counted, func(t *pregel.Thread) rounds.Searcher[trail, trailMail] {
+			return witnessSearch{newMachine(r, t)}
+		}))
 	default:
 		return r.searchOneByOne()
 	}

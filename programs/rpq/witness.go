@@ -3,6 +3,7 @@ package rpq
 import (
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/rounds"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -56,19 +57,20 @@ type piece struct {
 
 // trailWorker is a worker with the mail that it has yet to send.
 type trailWorker struct {
-	*worker[trailMail]
+	*rounds.Worker[trailMail]
+	*machine
 	*trail
 	mail map[uint32]*trailMail
 }
 
-type witnessSearch struct{}
+type witnessSearch struct{ *machine }
 
-func (witnessSearch) width() int { return 1 }
+func (witnessSearch) Width() int { return 1 }
 
-func (witnessSearch) begin(w *worker[trailMail], s *trail, starts []pregel.Slot) {
+func (m witnessSearch) Begin(w *rounds.Worker[trailMail], s *trail, starts []pregel.Slot) {
 	s.Table.reset()
 	*s = trail{Table: s.Table}
-	tw := trailWorker{worker: w, trail: s}
+	tw := trailWorker{Worker: w, machine: m.machine, trail: s}
 	tw.arrive(starts[0], 0, link{})
 	for !s.Crossed && s.Done < len(s.Table.Visits) && tw.expandLevel() {
 		s.Crossed = len(tw.mail) > 0
@@ -76,9 +78,9 @@ func (witnessSearch) begin(w *worker[trailMail], s *trail, starts []pregel.Slot)
 	tw.flush()
 }
 
-func (witnessSearch) resume(w *worker[trailMail], s *trail, inbox []trailMail) {
+func (m witnessSearch) Resume(w *rounds.Worker[trailMail], s *trail, inbox []trailMail) {
 	s.Crossed = true
-	tw := trailWorker{worker: w, trail: s}
+	tw := trailWorker{Worker: w, machine: m.machine, trail: s}
 	for _, mail := range inbox {
 		for _, at := range mail.Visits {
 			tw.arrive(at.Vertex, at.State, at.Data)
@@ -96,10 +98,10 @@ func (witnessSearch) resume(w *worker[trailMail], s *trail, inbox []trailMail) {
 	tw.flush()
 }
 
-func (witnessSearch) finish(w *worker[trailMail], s *trail) int {
+func (m witnessSearch) Finish(w *rounds.Worker[trailMail], s *trail) int {
 	size := len(s.Table.Visits)
 	for _, hops := range s.Walks {
-		w.witnesses.Emit(w, w.witness(hops))
+		m.witnesses.Emit(w, m.witness(hops))
 		size += len(hops)
 	}
 	return size
@@ -121,7 +123,7 @@ func (w *trailWorker) flush() {
 		w.mailTo(uint32(w.Partition()))
 	}
 	for partition, mail := range w.mail {
-		w.send(int(partition), *mail)
+		w.Send(int(partition), *mail)
 	}
 	w.witnesses.Flush(w.Thread)
 }

@@ -56,7 +56,11 @@ func (q Query) describePhases(stage *spec.Term) string {
 	if q.Strategy == Bulk {
 		lines = append(lines, "bulk: every function at every vertex", "reach: forwards from the root")
 	} else {
-		lines = append(lines, "mark: forwards from the root", "bulk: at the marked vertices, closing ε-edges within each partition")
+		mark := "mark: forwards from the root"
+		if _, partly := partialMethods[q.Strategy]; partly {
+			mark += ", by partial evaluation (" + string(q.Strategy) + ")"
+		}
+		lines = append(lines, mark, "bulk: at the marked vertices, closing ε-edges within each partition")
 	}
 	return strings.Join(append(lines, "eelim: the ε-edges that are left"), "\n") + "\n"
 }

@@ -1,39 +1,68 @@
 package swrp
 
 import (
+	"github.com/superstep-graph/superstep/internal/partial"
 	"github.com/superstep-graph/superstep/pregel"
 )
+
+// After narrowSupersteps in a row with fewer than narrowFrontier vertices, mark is on a long path, and
+// goes on as markOnward.
+const narrowSupersteps, narrowFrontier = 16, 256
 
 // mark finds the states of each vertex: the functions that are applied to it, and the terms that
 // make a vertex of the result there. It spreads them from the root as an automaton's states are
 // spread, and takes only the branches that the conditions choose.
 type mark[B pregel.Integer] struct {
+	*marking[B]
+	// parked has the messages of the last superstep, if the search is handed over.
+	parked *sets[B]
+	fresh  []padded[[]uint32]
+}
+
+// marking is what all ways to mark have in common.
+type marking[B pregel.Integer] struct {
 	*machine
-	sets  *sets[B]
-	first []B
+	sets        *sets[B]
+	transitions []transition
+	first       []B
 	// moves and branches are by state.
 	moves    [][]move[B]
 	branches [][2][]B
-	fresh    []padded[[]uint32]
 }
 
-func (m *machine) mark(d *pregel.Driver) (stateSets, error) {
+var narrowFor = pregel.NewBroadcast(0)
+
+func (r *run) mark(m *machine) (stateSets, error) {
 	first, transitions := m.explore()
-	return byWidth(len(m.states), markWith[uint8], markWith[uint32], markWith[uint64])(d, m, first, transitions)
+	return byWidth(len(m.states), markWith[uint8], markWith[uint32], markWith[uint64])(r, m, first, transitions)
 }
 
-func markWith[B pregel.Integer](d *pregel.Driver, m *machine, first []int, transitions []transition) (stateSets, error) {
+func markWith[B pregel.Integer](r *run, m *machine, first []int, transitions []transition) (stateSets, error) {
+	d := r.driver
 	s := newSets[B](d, len(m.states))
-	program := &mark[B]{machine: m, sets: s, first: s.messages(first...), fresh: make([]padded[[]uint32], d.Threads())}
+	common := &marking[B]{machine: m, sets: s, transitions: transitions, first: s.messages(first...)}
 	for _, t := range transitions {
 		var moves []move[B]
 		for i, along := range t.along {
 			moves = append(moves, move[B]{along, s.messages(t.sent[i]...)})
 		}
-		program.moves = append(program.moves, moves)
-		program.branches = append(program.branches, [2][]B{s.messages(t.branches[0]...), s.messages(t.branches[1]...)})
+		common.moves = append(common.moves, moves)
+		common.branches = append(common.branches, [2][]B{s.messages(t.branches[0]...), s.messages(t.branches[1]...)})
 	}
-	_, err := pregel.RunVertices(d, markPhase, program)
+	if method, ok := partialMethods[r.Strategy]; ok {
+		if method == partial.Simultaneous && len(m.states) >= partial.MaxMappedStates {
+			method = partial.Pruned
+		}
+		_, err := partial.Job{Method: method, Phase: markPhase, Budget: r.Budget, Bind: func(t *pregel.Thread) partial.Task {
+			return newMarkTask(common, t, first)
+		}}.Run(d)
+		return s, err
+	}
+	program := &mark[B]{common, newSets[B](d, len(m.states)), make([]padded[[]uint32], d.Threads())}
+	totals, err := pregel.RunVertices(d, markPhase, program)
+	if err == nil && narrowFor.Get(totals) >= narrowSupersteps {
+		_, err = pregel.RunPartitions(d, markPhase, &markOnward[B]{marking: common, parked: program.parked})
+	}
 	return s, err
 }
 
@@ -41,23 +70,50 @@ func (m *mark[B]) Combiner() pregel.Combiner[B] { return m.sets.combiner() }
 
 func (m *mark[B]) Start(s *pregel.Start) { s.At(m.source.root) }
 
+func (*mark[B]) Globals() []pregel.Global { return []pregel.Global{narrowFor} }
+
+func (*mark[B]) AfterSuperstep(m *pregel.Master) {
+	switch narrow := narrowFor.Get(m); {
+	case m.Idle():
+	case m.Active() < narrowFrontier:
+		narrowFor.Set(m, narrow+1)
+	case narrow > 0:
+		narrowFor.Set(m, 0)
+	}
+}
+
 func (m *mark[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 	if v.Halt(); v.Superstep() == 0 {
 		inbox = m.first
 	}
-	slot, room := uint32(v.ID()), &m.fresh[v.ThreadIndex()].value
-	fresh := m.sets.admit((*room)[:0], slot, inbox)
-	for i := 0; i < len(fresh); i++ {
-		for _, move := range m.moves[fresh[i]] {
+	slot, fresh := uint32(v.ID()), &m.fresh[v.ThreadIndex()].value
+	if v.Superstep() >= narrowSupersteps && narrowFor.Get(v) == narrowSupersteps {
+		*fresh = m.parked.admit((*fresh)[:0], slot, inbox)
+		return
+	}
+	*fresh = m.admit((*fresh)[:0], slot, inbox)
+	for _, state := range *fresh {
+		for _, move := range m.moves[state] {
 			move.send(v)
 		}
+	}
+}
+
+// admit gives a vertex some states and those of the branches that they take. It returns the new ones.
+func (m *marking[B]) admit(room []uint32, slot uint32, messages []B) []uint32 {
+	fresh := m.sets.admit(room, slot, messages)
+	for i := 0; i < len(fresh); i++ {
 		if s := m.states[fresh[i]]; s.role >= innerGuard {
-			taken := 1
-			if m.holds(s.code.parts[0], slot) {
-				taken = 0
-			}
-			fresh = m.sets.admit(fresh, slot, m.branches[fresh[i]][taken])
+			fresh = m.sets.admit(fresh, slot, m.branches[fresh[i]][m.taken(s, slot)])
 		}
 	}
-	*room = fresh
+	return fresh
+}
+
+// taken returns the number of the branch that a guard takes at a vertex.
+func (m *machine) taken(guard state, slot uint32) int {
+	if m.holds(guard.code.parts[0], slot) {
+		return 0
+	}
+	return 1
 }

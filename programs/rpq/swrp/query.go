@@ -26,6 +26,18 @@ const (
 	Speculative Strategy = "speculative"
 	// Bulk is Speculative without marking: it applies every function to every edge.
 	Bulk Strategy = "bulk"
+
+	// The others are Auto with a mark phase by partial evaluation, as in packages rpq and reach. Only IterAcc
+	// takes more supersteps for a longer path.
+
+	// Suciu sends the master where each input vertex leads in each state.
+	Suciu Strategy = "suciu"
+	// OnePass is Suciu without the entries that no edge can reach, or that lead nowhere.
+	OnePass Strategy = "onepass"
+	// IterAcc searches the graphs of OnePass where they are, and gathers nothing at the master.
+	IterAcc Strategy = "iteracc"
+	// SFA follows each path from an input vertex once, with a mapping of all states to states.
+	SFA Strategy = "sfa"
 )
 
 // Query is a select-where query.
@@ -37,6 +49,9 @@ type Query struct {
 	Root string
 	// Strategy defaults to Auto.
 	Strategy Strategy
+	// Budget is the bytes that one process may hold of accessibility graphs, past which a strategy that
+	// needs them is refused. The default is 1 GiB.
+	Budget int64
 	// Base resolves relative IRIs. Prefixes expand a prefixed name in Root.
 	Base     string
 	Prefixes map[string]string
@@ -65,8 +80,9 @@ func (q Query) namespaces() path.Namespaces {
 
 func (q Query) compile() (c compiled, err error) {
 	strategy := cmp.Or(q.Strategy, Auto)
-	if strategy != Auto && strategy != Speculative && strategy != Bulk {
-		return c, fmt.Errorf("unknown strategy %q; choose auto, speculative or bulk", strategy)
+	speculates := strategy == Speculative || strategy == Bulk
+	if _, partly := partialMethods[strategy]; strategy != Auto && !speculates && !partly {
+		return c, fmt.Errorf("unknown strategy %q; choose auto, speculative, bulk, suciu, onepass, iteracc or sfa", strategy)
 	}
 	if c.parsed, err = syntax.Parse(q.Text, q.namespaces()); err != nil {
 		return c, err
@@ -80,7 +96,7 @@ func (q Query) compile() (c compiled, err error) {
 	if c.fused, err = c.desugared.Fuse(cmp.Or(q.stageWork, spec.StageWork)); err != nil {
 		return c, err
 	}
-	if c.planned = c.fused; strategy != Auto {
+	if c.planned = c.fused; speculates {
 		c.planned, err = c.fused.Speculate()
 	}
 	return c, err

@@ -60,12 +60,12 @@ func (r *run) runStage(from *source, stage *spec.Term, out *outlet) error {
 	var marks stateSets
 	var err error
 	if !m.everywhere {
-		if marks, err = m.mark(r.driver); err != nil {
+		if marks, err = r.mark(m); err != nil {
 			return err
 		}
 	}
 	// From here on there are edges outside the values of vertices, which no checkpoint would hold.
-	r.driver.SetGraph(r.driver.Graph())
+	r.driver.EndCheckpoints()
 	built, err := m.bulk(r.driver, marks, out)
 	if err != nil {
 		return err

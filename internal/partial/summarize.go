@@ -1,0 +1,239 @@
+package partial
+
+import (
+	"math"
+	"slices"
+
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// maxInlined is the most exits that are copied into each node that leads to them. More get a junction.
+const maxInlined = 4
+
+// node is an own vertex in a state.
+type node struct {
+	v     pregel.Slot
+	state uint32
+}
+
+// summarizer finds the exits of each entry. All nodes of a strongly connected component have the same,
+// so it runs Tarjan's algorithm, and a component takes over the exits of those that it leads to.
+type summarizer struct {
+	*pregel.Thread
+	own, goal pregel.Slot
+	// expand calls enter and leave for all that follows a node.
+	expand func(n node)
+	mapped bool
+	result summary
+
+	entries []node
+	// marks has 0 for a new node, its place on the stack for an open one, and else done with its place in sets.
+	marks pages
+	// sets holds lists of exits, each after its length.
+	sets []key
+
+	calls []call
+	// open has the nodes of unfinished components, next the nodes that they have yet to look at, and
+	// exits what they have found.
+	open, next []node
+	exits      []key
+}
+
+const (
+	done   = 1 << 31
+	listed = 1 << 30
+	// placeMask leaves a mark's place.
+	placeMask = listed - 1
+	noGoal    = math.MaxUint32
+)
+
+// call is a node that is being explored, with the heights of the stacks when it began.
+type call struct{ place, low, next, exits uint32 }
+
+// summarize returns the local graph, or nil if it is over the budget.
+func (e *evaluation) summarize(t *pregel.Thread, task Task) *summary {
+	s := &summarizer{Thread: t, own: pregel.Slot(t.Len()), goal: noGoal, sets: []key{0}, marks: pages{slots: t.Len()}}
+	if e.Goal != nil {
+		if owner, v := t.Locate(*e.Goal); owner == t.Partition() {
+			s.goal = v
+		}
+	} else if t.Partitions() == 1 {
+		return &s.result
+	}
+	if s.mapped = e.Method == Simultaneous; s.mapped {
+		s.expand = newSimultaneous(s, task.(Spelling), task.States()).expand
+	} else {
+		s.expand = func(n node) { s.follow(n, task.Moves(t, n.v, n.state)) }
+	}
+	for _, v := range e.starts {
+		s.list(node{v, 0})
+	}
+	budget := min(e.Budget, placeMask*8)
+	if !s.listInputs(task, e.Method, budget) {
+		return nil
+	}
+	for i := 0; i < len(s.entries); i++ { //nolint:intrange // The list grows.
+		n := s.entries[i]
+		if !s.explore(n, budget) || i%1024 == 0 && !s.mayGoOn(budget) {
+			return nil
+		}
+		if exits := s.exitsOf(*s.marks.at(n)); len(exits) > 0 || e.Method == EveryState {
+			s.result.add(keyOf(t.ID(n.v), n.state), exits)
+		}
+	}
+	return &s.result
+}
+
+func (s *summarizer) mayGoOn(budget int64) bool {
+	words := cap(s.entries) + cap(s.sets) + 2*cap(s.calls) + cap(s.open) + cap(s.next) + cap(s.exits)
+	return s.marks.bytes+8*int64(words) <= budget && s.result.linkedSize() <= budget && !s.Interrupted()
+}
+
+// listInputs lists the nodes at which a search may come in from another partition.
+func (s *summarizer) listInputs(p Product, method Method, budget int64) bool {
+	inputsBy := map[*pregel.Edges][]pregel.Slot{}
+	inputs := func(edges *pregel.Edges) []pregel.Slot {
+		vertices, known := inputsBy[edges]
+		if !known && s.Partitions() > 1 {
+			for _, v := range edges.Owners() {
+				if slices.ContainsFunc(s.Neighbors(v, edges), func(w pregel.Slot) bool { return w >= s.own }) {
+					vertices = append(vertices, v)
+				}
+			}
+			inputsBy[edges] = vertices
+		}
+		return vertices
+	}
+	entrances := p.Entrances(s.Thread)
+	if method == EveryState {
+		entrances = inEveryState(entrances, p.States())
+	}
+	for _, entrance := range entrances {
+		if s.mapped {
+			entrance.To = 0
+		}
+		for _, v := range inputs(entrance.Edges) {
+			s.list(node{v, entrance.To})
+		}
+		if !s.mayGoOn(budget) {
+			return false
+		}
+	}
+	return true
+}
+
+func inEveryState(entrances []Move, states int) (all []Move) {
+	seen := map[*pregel.Edges]bool{}
+	for _, entrance := range entrances {
+		for state := 0; state < states && !seen[entrance.Edges]; state++ {
+			all = append(all, Move{entrance.Edges, uint32(state)})
+		}
+		seen[entrance.Edges] = true
+	}
+	return all
+}
+
+func (s *summarizer) list(n node) {
+	if mark := s.marks.at(n); *mark&listed == 0 {
+		*mark |= listed
+		s.entries = append(s.entries, n)
+	}
+}
+
+func (s *summarizer) follow(n node, moves []Move) {
+	for _, move := range moves {
+		if move.Edges == nil {
+			s.enter(node{n.v, move.To})
+			continue
+		}
+		for _, w := range s.Neighbors(n.v, move.Edges) {
+			if s.isBeyond(w) {
+				s.leave(w, move.To)
+			} else {
+				s.enter(node{w, move.To})
+			}
+		}
+	}
+}
+
+func (s *summarizer) isBeyond(v pregel.Slot) bool { return v >= s.own || v == s.goal }
+
+func (s *summarizer) enter(n node) { s.next = append(s.next, n) }
+
+// leave records an exit. One to an own vertex makes that an input.
+func (s *summarizer) leave(v pregel.Slot, state uint32) {
+	if s.exits = append(s.exits, keyOf(s.ID(v), state)); v >= s.own {
+		return
+	}
+	if s.mapped {
+		state = 0
+	}
+	s.list(node{v, state})
+}
+
+func (s *summarizer) exitsOf(mark uint32) []key {
+	place := mark & placeMask
+	return s.sets[place+1:][:s.sets[place]]
+}
+
+func (s *summarizer) begin(n node, mark *uint32) {
+	s.open = append(s.open, n)
+	place := uint32(len(s.open))
+	*mark |= place
+	s.calls = append(s.calls, call{place, place, uint32(len(s.next)), uint32(len(s.exits))})
+	s.expand(n)
+}
+
+// explore closes all components that a node leads to, and reports whether that was within the budget.
+func (s *summarizer) explore(root node, budget int64) bool {
+	if mark := s.marks.at(root); *mark&done == 0 {
+		s.begin(root, mark)
+	}
+	for steps := 1; len(s.calls) > 0; steps++ {
+		if steps%4096 == 0 && !s.mayGoOn(budget) {
+			return false
+		}
+		top := &s.calls[len(s.calls)-1]
+		if len(s.next) == int(top.next) {
+			s.end()
+			continue
+		}
+		n := s.next[len(s.next)-1]
+		s.next = s.next[:len(s.next)-1]
+		switch mark := s.marks.at(n); {
+		case *mark&done != 0:
+			s.exits = append(s.exits, s.exitsOf(*mark)...)
+		case *mark&placeMask != 0:
+			top.low = min(top.low, *mark&placeMask)
+		default:
+			s.begin(n, mark)
+		}
+	}
+	s.exits = s.exits[:0]
+	return true
+}
+
+// end returns from the last call. If that closes a component, its exits stay on the stack for the caller.
+func (s *summarizer) end() {
+	c := s.calls[len(s.calls)-1]
+	if s.calls = s.calls[:len(s.calls)-1]; c.low < c.place {
+		caller := &s.calls[len(s.calls)-1]
+		caller.low = min(caller.low, c.low)
+		return
+	}
+	exits, place := s.exits[c.exits:], 0
+	slices.Sort(exits)
+	if exits = slices.Compact(exits); len(exits) > maxInlined {
+		name := junction | key(s.Partition())<<32 | key(len(s.result.Rows))
+		s.result.add(name, exits)
+		exits = append(exits[:0], name)
+	}
+	if len(exits) > 0 {
+		place, s.sets = len(s.sets), append(append(s.sets, key(len(exits))), exits...)
+	}
+	for _, n := range s.open[c.place-1:] {
+		mark := s.marks.at(n)
+		*mark = *mark&listed | done | uint32(place)
+	}
+	s.open, s.exits = s.open[:c.place-1], s.exits[:int(c.exits)+len(exits)]
+}

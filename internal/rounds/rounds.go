@@ -1,0 +1,185 @@
+// Package rounds runs searches from many starts as one partition program, in bounded memory.
+//
+// Each thread takes the next few starts and searches as far as its partition goes. A search that
+// stays inside is then done, and its memory is reused. One that crosses a border is parked and goes
+// on by messages. Once a window of those is open, no more begin until they have all ended.
+package rounds
+
+import (
+	"maps"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+const (
+	// A partition begins with this many searches across borders at once,
+	firstWindow = 2
+	maxWindow   = 1024
+	// and the window then adapts so that no partition holds many more visits than this.
+	visitsToHold = 1 << 20
+)
+
+// Searcher is a kind of search, bound to one partition. A search has an S there and sends Ms.
+type Searcher[S, M any] interface {
+	// Starts lists the partition's vertices to search from.
+	Starts(t *pregel.Thread) []pregel.Slot
+	// Width is the most starts that one search takes.
+	Width() int
+	// Begin runs a new search until it ends or needs a barrier. s may hold an earlier search.
+	Begin(w *Worker[M], s *S, starts []pregel.Slot)
+	// Resume goes on with messages. s is the zero value if the search is new to this partition.
+	Resume(w *Worker[M], s *S, inbox []M)
+	// Finish is called for a search that has sent or got a message, once it has ended everywhere.
+	// It returns the number of visits.
+	Finish(w *Worker[M], s *S) int
+}
+
+// Worker is one thread at work on one search.
+type Worker[M any] struct {
+	*pregel.Thread
+	search uint64
+	post   func(partition int, message envelope[M])
+	sent   bool
+}
+
+type envelope[M any] struct {
+	Search uint64
+	Body   M
+}
+
+// Send sends a message to this search in a partition.
+func (w *Worker[M]) Send(partition int, body M) {
+	w.sent = true
+	w.post(partition, envelope[M]{w.search, body})
+}
+
+// Sent reports whether the search has sent a message during this call.
+func (w *Worker[M]) Sent() bool { return w.sent }
+
+// Run runs all searches as one phase. bind is called once in each partition, and again after a
+// recovery. shared lists the aggregators that the searches use.
+func Run[S, M any](d *pregel.Driver, phase string, shared []pregel.Global, bind func(*pregel.Thread) Searcher[S, M]) (pregel.Totals, error) {
+	return pregel.RunPartitions(d, phase, &program[S, M]{shared: shared, bind: bind})
+}
+
+type program[S, M any] struct {
+	shared   []pregel.Global
+	bind     func(*pregel.Thread) Searcher[S, M]
+	searcher Searcher[S, M]
+	starts   []pregel.Slot
+}
+
+type progress[S any] struct {
+	// Begun counts the partition's starts that have been taken.
+	Begun  int
+	Parked map[uint64]*S
+}
+
+type partition[S, M any] = pregel.Partition[progress[S], envelope[M]]
+
+var (
+	// quiet is set after a superstep without messages, when all parked searches have ended.
+	quiet      = pregel.NewBroadcast(true)
+	window     = pregel.NewBroadcast(firstWindow)
+	mostVisits = pregel.NewAggregator(pregel.Max[int]())
+)
+
+func (r *program[S, M]) Globals() []pregel.Global {
+	return slices.Concat(r.shared, []pregel.Global{quiet, window, mostVisits})
+}
+
+func (*program[S, M]) AfterSuperstep(m *pregel.Master) {
+	quiet.Set(m, m.Messages() == 0)
+	if held := mostVisits.Get(m); held > visitsToHold {
+		window.Set(m, max(window.Get(m)/2, 1))
+	} else if held > 0 && held < visitsToHold/4 {
+		window.Set(m, min(window.Get(m)*2, maxWindow))
+	}
+}
+
+func (r *program[S, M]) Compute(p *partition[S, M], inbox []envelope[M]) {
+	state := p.State()
+	if r.searcher == nil {
+		r.searcher = r.bind(p.Thread)
+		r.starts = r.searcher.Starts(p.Thread)
+	}
+	if state.Parked == nil {
+		state.Parked = map[uint64]*S{}
+	}
+	if quiet.Get(p) {
+		r.finishParked(p)
+		r.beginMore(p)
+	} else {
+		r.resumeParked(p, inbox)
+	}
+	if len(state.Parked) == 0 && state.Begun == len(r.starts) {
+		p.Halt()
+	}
+}
+
+func newWorker[S, M any](p *partition[S, M], t *pregel.Thread, search uint64) *Worker[M] {
+	return &Worker[M]{Thread: t, search: search, post: p.Send}
+}
+
+func (r *program[S, M]) finishParked(p *partition[S, M]) {
+	parked := p.State().Parked
+	ids := slices.Collect(maps.Keys(parked))
+	var visits atomic.Int64
+	p.Parallel(len(ids), 1, func(t *pregel.Thread, i, _ int) {
+		visits.Add(int64(r.searcher.Finish(newWorker(p, t, ids[i]), parked[ids[i]])))
+	})
+	mostVisits.Add(p, int(visits.Load()))
+	clear(parked)
+}
+
+func (r *program[S, M]) beginMore(p *partition[S, M]) {
+	state := p.State()
+	left := r.starts[state.Begun:]
+	width := max(1, min(r.searcher.Width(), (len(left)+p.Threads()-1)/p.Threads()))
+	share := width
+	if p.Partitions() == 1 {
+		// Little is parked, so a thread may take more at once and stay near its own cache lines.
+		share *= min(1+len(left)/(32*width*p.Threads()), 16)
+	}
+	var cursor, parked atomic.Int64
+	var mutex sync.Mutex
+	p.Parallel(min(p.Threads(), len(left)), 1, func(t *pregel.Thread, _, _ int) {
+		w, search := newWorker(p, t, 0), new(S)
+		for parked.Load() < int64(window.Get(t)) && !t.Interrupted() {
+			lo := int(cursor.Add(int64(share))) - share
+			if lo >= len(left) {
+				return
+			}
+			t.Progress(int64(state.Begun+lo), int64(len(r.starts)))
+			for starts := range slices.Chunk(left[lo:min(lo+share, len(left))], width) {
+				w.search, w.sent = uint64(t.ID(starts[0])), false
+				if r.searcher.Begin(w, search, starts); w.sent {
+					parked.Add(1)
+					mutex.Lock()
+					state.Parked[w.search], search = search, new(S)
+					mutex.Unlock()
+				}
+				if t.Interrupted() {
+					return
+				}
+			}
+		}
+	})
+	state.Begun += min(int(cursor.Load()), len(left))
+}
+
+func (r *program[S, M]) resumeParked(p *partition[S, M], inbox []envelope[M]) {
+	parked, mail := p.State().Parked, map[uint64][]M{}
+	for _, e := range inbox {
+		if mail[e.Search] = append(mail[e.Search], e.Body); parked[e.Search] == nil {
+			parked[e.Search] = new(S)
+		}
+	}
+	ids := slices.Collect(maps.Keys(mail))
+	p.Parallel(len(ids), 1, func(t *pregel.Thread, i, _ int) {
+		r.searcher.Resume(newWorker(p, t, ids[i]), parked[ids[i]], mail[ids[i]])
+	})
+}

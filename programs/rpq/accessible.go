@@ -1,0 +1,69 @@
+package rpq
+
+import (
+	"math"
+
+	"github.com/superstep-graph/superstep/internal/partial"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// accessible is a query as a task of partial evaluation. Once a partition knows where a batch of starts
+// comes in, it finds their answers as it would in any batch, and leaves the border alone.
+type accessible struct {
+	*machine
+	moves [][]partial.Move
+	// batches has one for each thread.
+	batches []batch
+}
+
+func (r *run) evaluatePartially(method partial.Method) error {
+	return r.tally(partial.Job{
+		Method: method, Phase: string(r.strategy), Budget: r.budget, Named: r.pairs != nil, Shared: counted,
+		Bind: func(t *pregel.Thread) partial.Task { return newAccessible(newMachine(r, t)) },
+	}.Run(r.driver))
+}
+
+func newAccessible(m *machine) *accessible {
+	a := &accessible{m, make([][]partial.Move, len(m.automaton.States)), make([]batch, m.driver.Threads())}
+	for i, state := range m.automaton.States {
+		for _, move := range m.states[i].moves {
+			a.moves[i] = append(a.moves[i], partial.Move{Edges: move.edges, To: move.to})
+		}
+		for _, to := range state.Free {
+			a.moves[i] = append(a.moves[i], partial.Move{To: uint32(to)})
+		}
+	}
+	return a
+}
+
+func (a *accessible) States() int { return len(a.moves) }
+
+func (a *accessible) Moves(_ *pregel.Thread, _ pregel.Slot, state uint32) []partial.Move {
+	return a.moves[state]
+}
+
+func (a *accessible) Entrances(t *pregel.Thread) (entrances []partial.Move) {
+	selected := selections{}
+	for _, state := range a.automaton.States {
+		for _, move := range state.Moves {
+			move.Backward = !move.Backward
+			entrances = append(entrances, partial.Move{Edges: selected.of(t, move.Step), To: uint32(move.To)})
+		}
+	}
+	return entrances
+}
+
+func (a *accessible) Names(t *pregel.Thread, starts []pregel.Slot) []string {
+	return a.appendNames(nil, t, starts)
+}
+
+func (a *accessible) Finish(t *pregel.Thread, names []string, entries []partial.Entry) {
+	b, x := &a.batches[t.ThreadIndex()], exploration{budget: math.MaxInt}
+	b.Table.reset()
+	b.Names = names
+	for _, entry := range entries {
+		b.spread(a.machine, []pregel.Slot{entry.Vertex}, entry.State, entry.Starts)
+	}
+	b.explore(t, a.machine, &x)
+	a.handOver(t, x.answers)
+}

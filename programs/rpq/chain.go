@@ -1,0 +1,133 @@
+package rpq
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/automaton"
+)
+
+// maxRelations bounds a multiway join, since most of its relations are copied to every partition.
+const maxRelations = 8
+
+// chain is the plan of a multiway join. A breadth-first spanning tree of the automaton has no recursion,
+// so its levels are a chain of relations R0(A0, A1), R1(A1, A2), ... that can be joined at once. Each
+// variable is hashed into as many buckets as its share. A partition stands for one bucket of each, and
+// gets the tuples of every relation that agree with it.
+type chain struct {
+	// levels has the moves of the tree by relation.
+	levels [][]treeMove
+	// sizes has the estimated tuples of each relation.
+	sizes []int64
+	// shares has one for each variable. Their product is at most the number of partitions.
+	shares []int
+	// rest is the automaton of the cascade that follows. It adds a twin for each state of the tree that
+	// accepts or has moves that the tree lacks, and the twin has only those.
+	rest  *automaton.Automaton
+	twins map[int]uint32
+}
+
+type treeMove struct {
+	from int
+	automaton.Move
+}
+
+func newChain(a *automaton.Automaton, stats statistics, starts int64) *chain {
+	c := &chain{rest: &automaton.Automaton{States: slices.Clone(a.States)}, twins: map[int]uint32{}}
+	inTree := map[int]bool{0: true}
+	for states := []int{0}; len(states) > 0; {
+		var level []treeMove
+		var next []int
+		var size int64
+		for _, from := range states {
+			twin := automaton.State{Accepting: a.States[from].Accepting, Free: a.States[from].Free}
+			for _, move := range a.States[from].Moves {
+				if inTree[move.To] || len(c.levels) == maxRelations {
+					twin.Moves = append(twin.Moves, move)
+					continue
+				}
+				inTree[move.To], level, next = true, append(level, treeMove{from, move}), append(next, move.To)
+				t := stats.of(move.Step)
+				if size += t.edges; from == 0 && starts < t.from {
+					size -= t.edges / t.from * (t.from - starts)
+				}
+			}
+			if twin.Accepting || len(twin.Moves)+len(twin.Free) > 0 {
+				c.twins[from], c.rest.States = uint32(len(c.rest.States)), append(c.rest.States, twin)
+			}
+		}
+		if states = next; len(level) > 0 {
+			c.levels, c.sizes = append(c.levels, level), append(c.sizes, size)
+		}
+	}
+	c.shares = bestShares(c.sizes, stats.d.Partitions())
+	return c
+}
+
+// bestShares returns the whole shares, with the given product, under which the fewest tuples are sent.
+// A tuple of relation i goes to product / (shares[i] * shares[i+1]) partitions. The outer variables join
+// nothing and get no share. Working in whole numbers from the start avoids shares below one.
+func bestShares(sizes []int64, product int) []int {
+	// A choice covers the variables so far. Only their product and the last share matter to the rest.
+	type choice struct {
+		shares []int
+		used   int
+		tuples int64
+	}
+	choices := []choice{{[]int{1}, 1, 0}}
+	for i, size := range sizes {
+		var next []choice
+		for _, c := range choices {
+			last := i == len(sizes)-1
+			for share := 1; share <= product/c.used; share++ {
+				if product/c.used%share != 0 || last && share > 1 || i == len(sizes)-2 && c.used*share != product {
+					continue
+				}
+				longer := choice{append(slices.Clone(c.shares), share), c.used * share, c.tuples + size*int64(product/c.shares[i]/share)}
+				switch j := slices.IndexFunc(next, func(o choice) bool { return o.used == longer.used && o.shares[i+1] == share }); {
+				case j < 0:
+					next = append(next, longer)
+				case longer.tuples < next[j].tuples:
+					next[j] = longer
+				}
+			}
+		}
+		choices = next
+	}
+	return choices[0].shares
+}
+
+// bucket returns the bucket of a variable that a partition stands for.
+func (c *chain) bucket(partition, variable int) int {
+	for _, share := range c.shares[:variable] {
+		partition /= share
+	}
+	return partition % c.shares[variable]
+}
+
+func (c *chain) hash(id uint64, variable int) int {
+	return int(((id + uint64(variable)) * 0x9e3779b97f4a7c15 >> 32) * uint64(c.shares[variable]) >> 32)
+}
+
+// receivers lists the partitions that get a tuple of a relation, by the buckets of its two variables.
+func (c *chain) receivers(relation, partitions int) [][]int {
+	lists := make([][]int, c.shares[relation]*c.shares[relation+1])
+	for partition := range partitions {
+		at := c.bucket(partition, relation)*c.shares[relation+1] + c.bucket(partition, relation+1)
+		lists[at] = append(lists[at], partition)
+	}
+	return lists
+}
+
+func (c *chain) String() string {
+	var b strings.Builder
+	for i, level := range c.levels {
+		var steps []string
+		for _, move := range level {
+			steps = append(steps, move.Step.String())
+		}
+		fmt.Fprintf(&b, "  relation %d: %s, about %d tuples, shares %d and %d\n", i, strings.Join(steps, ", "), c.sizes[i], c.shares[i], c.shares[i+1])
+	}
+	return b.String()
+}

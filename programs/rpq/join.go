@@ -1,0 +1,48 @@
+package rpq
+
+import (
+	"math"
+
+	"github.com/superstep-graph/superstep/internal/rounds"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// cascade is the cascaded two-way join. The relation of search states (start, vertex, state) is joined
+// with the edges that the automaton allows, once in each superstep. The new tuples go to the partition
+// of their vertex, which is the key of the next join, and those that it has seen before are dropped.
+// A batch holds the tuples of 64 starts that differ in nothing else as one.
+type cascade struct{ batchSearch }
+
+func (c cascade) Begin(w *rounds.Worker[arrivals], b *batch, starts []pregel.Slot) {
+	x := exploration{budget: math.MaxInt}
+	b.seed(w.Thread, c.machine, starts, &x)
+	c.shuffle(w.Thread, b, &x, w.Send)
+}
+
+func (c cascade) Resume(w *rounds.Worker[arrivals], b *batch, inbox []arrivals) {
+	c.step(w.Thread, b, inbox, w.Send)
+}
+
+func (c cascade) step(t *pregel.Thread, b *batch, inbox []arrivals, send sender) {
+	x := exploration{budget: math.MaxInt}
+	b.next = append(b.next[:0], b.Kept...)
+	b.receive(c.machine, inbox)
+	b.pass(t, c.machine, &x)
+	c.shuffle(t, b, &x, send)
+}
+
+// shuffle ends a join.
+func (c cascade) shuffle(t *pregel.Thread, b *batch, x *exploration, send sender) {
+	b.Kept = b.Kept[:0]
+	for _, position := range b.next {
+		if b.Table.Visits[position].Vertex < c.own {
+			b.Kept = append(b.Kept, position)
+		} else {
+			x.border = append(x.border, position)
+		}
+	}
+	if b.settle(t, c.machine, x, send); len(b.Kept) > 0 {
+		// An empty message keeps the search going here.
+		send(t.Partition(), arrivals{})
+	}
+}

@@ -1,0 +1,118 @@
+package reach
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/partial"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+var accepted = pregel.NewAccumulator(pregel.Or[uint8]())
+
+func (p *plan) evaluatePartially(method partial.Method) (Answer, error) {
+	phase := map[partial.Method]Strategy{partial.EveryState: DFA, partial.Simultaneous: SFA}[method]
+	totals, err := partial.Job{
+		Method: method, Phase: string(phase), Budget: p.Budget, Goal: &p.to, Shared: []pregel.Global{accepted}, Bind: p.bind,
+	}.Run(p.driver)
+	return Answer{Reachable: err == nil && accepted.Get(totals) != 0}, err
+}
+
+// product is the query as a task of partial evaluation. A node is a vertex in the state in which a walk
+// arrives there, and its label is read on leaving, so each is read once. State 0 is that of the source as
+// the walk sets out, and the automaton's states follow.
+type product struct {
+	*plan
+	bits    *bitAutomaton
+	out, in *pregel.Edges
+	// Each kind of vertex that has been met has its letters in kinds. One with a single letter has that as its number.
+	kinds   [][]uint32
+	numbers map[string]uint32
+	moves   []partial.Move
+	letters []uint32
+}
+
+// setsOut is the letter that the source has beside its labels.
+const setsOut = ^uint32(0)
+
+func (p *plan) bind(t *pregel.Thread) partial.Task {
+	b := &product{plan: p, out: t.Select(pregel.Out()), in: t.Select(inEdges), numbers: map[string]uint32{}}
+	if p.mappable() {
+		b.bits = p.inBits()
+	}
+	for letter := range p.alphabet.names {
+		b.kinds = append(b.kinds, []uint32{uint32(letter)})
+	}
+	return b
+}
+
+func (p *product) States() int { return len(p.automaton.States) + 1 }
+
+func (p *product) Starts(t *pregel.Thread) []pregel.Slot {
+	if owner, v := t.Locate(p.from); owner == t.Partition() {
+		return []pregel.Slot{v}
+	}
+	return nil
+}
+
+func (p *product) Entrances(*pregel.Thread) []partial.Move { return []partial.Move{{Edges: p.in}} }
+
+func (p *product) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partial.Move {
+	if p.moves = p.moves[:0]; number == 0 {
+		if t.ID(v) == p.from {
+			p.moves = append(p.moves, partial.Move{Edges: p.out, To: 1})
+		}
+		return p.moves
+	}
+	state := &p.automaton.States[number-1]
+	for _, move := range state.Moves {
+		if p.alphabet.spells(v, move.Step) {
+			p.moves = append(p.moves, partial.Move{Edges: p.out, To: uint32(move.To) + 1})
+		}
+	}
+	for _, to := range state.Free {
+		p.moves = append(p.moves, partial.Move{To: uint32(to) + 1})
+	}
+	return p.moves
+}
+
+// Letters gives all edges of a vertex one letter, which is its kind.
+func (p *product) Letters(t *pregel.Thread, v pregel.Slot) []partial.Move {
+	if p.letters = p.alphabet.appendLetters(p.letters[:0], v); t.ID(v) == p.from {
+		p.letters = append(p.letters, setsOut)
+	}
+	kind := p.letters[0]
+	if len(p.letters) > 1 {
+		slices.Sort(p.letters)
+		p.letters = slices.Compact(p.letters)
+		if kind = p.numbers[string(mem.Bytes(p.letters))]; kind == 0 {
+			kind, p.kinds = uint32(len(p.kinds)), append(p.kinds, slices.Clone(p.letters))
+			p.numbers[string(mem.Bytes(p.letters))] = kind
+		}
+	}
+	p.moves = append(p.moves[:0], partial.Move{Edges: p.out, To: kind})
+	return p.moves
+}
+
+func (p *product) Follow(kind, state uint32) (states uint64) {
+	for _, letter := range p.kinds[kind] {
+		if letter == setsOut && state == 0 {
+			states |= p.bits.first
+		} else if letter != setsOut && state > 0 {
+			states |= p.bits.next[letter][state-1]
+		}
+	}
+	return states << 1
+}
+
+func (*product) Names(*pregel.Thread, []pregel.Slot) []string { return nil }
+
+// Finish gets only the entries at the target.
+func (p *product) Finish(t *pregel.Thread, _ []string, entries []partial.Entry) {
+	for _, entry := range entries {
+		if entry.State > 0 && p.automaton.AcceptsFrom(int(entry.State-1)) {
+			accepted.Add(t, 1)
+			return
+		}
+	}
+}

@@ -1,0 +1,124 @@
+package reach
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/partial"
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+const (
+	// maxBitStates is the most states that fit in a message, once for each direction.
+	maxBitStates = 32
+	// A barrier of a cluster takes about as long as the partial evaluation of this many edges.
+	edgesPerBarrier = 4000
+	// minPatience lets the search of a small world end by messages.
+	minPatience = 16
+)
+
+// plan is what every copy of a job decides alike.
+type plan struct {
+	Query
+	driver    *pregel.Driver
+	expr      *path.Expr
+	automaton *automaton.Automaton
+	from, to  graph.ID
+	alphabet  *alphabet
+	// patience is the supersteps after which Auto stops passing messages.
+	patience int
+	why      string
+}
+
+func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
+	p = &plan{Query: q, driver: d, patience: math.MaxInt}
+	if p.expr, err = q.parse(); err != nil {
+		return nil, err
+	}
+	if p.from, err = p.find(q.From); err != nil {
+		return nil, err
+	}
+	if p.to, err = p.find(q.To); err != nil {
+		return nil, err
+	}
+	if err := p.resolveLabels(); err != nil {
+		return nil, err
+	}
+	p.chooseStrategy()
+	return p, nil
+}
+
+func (p *plan) find(name string) (graph.ID, error) {
+	spellings := p.namespaces().Spellings(name)
+	ids, err := p.driver.Lookup(spellings...)
+	for _, spelling := range spellings {
+		if id, ok := ids[spelling]; ok {
+			return id, nil
+		}
+	}
+	return 0, cmp.Or(err, fmt.Errorf("the graph has no vertex %q", name))
+}
+
+// mappable reports whether a mapping has room for the states, and for the one in which a walk sets out.
+func (p *plan) mappable() bool { return len(p.automaton.States) < partial.MaxMappedStates }
+
+func (p *plan) chooseStrategy() {
+	switch p.Strategy, p.why = cmp.Or(p.Strategy, Auto), "it was asked for"; {
+	case p.Witness:
+		p.Strategy, p.why = Pregel, "only a breadth-first search finds a shortest walk"
+	case p.Strategy == SFA && !p.mappable():
+		p.Strategy, p.why = DFA, fmt.Sprintf("sfa takes at most %d states", partial.MaxMappedStates-1)
+	case p.Strategy != Auto:
+	case p.driver.Partitions() == 1:
+		p.Strategy, p.why = Pregel, "there is one partition"
+	case len(p.automaton.States) > maxBitStates:
+		p.Strategy, p.why = Pregel, "the automaton is large"
+	default:
+		p.patience = minPatience + int(p.driver.NumEdges()/edgesPerBarrier)/p.driver.Partitions()
+		p.Strategy, p.why = Pregel, fmt.Sprintf("most searches end early; sfa takes over after %d supersteps", p.patience)
+	}
+}
+
+func (p *plan) execute() (Answer, error) {
+	switch {
+	case p.Strategy == DFA:
+		return p.evaluatePartially(partial.EveryState)
+	case p.Strategy == SFA:
+		return p.evaluatePartially(partial.Simultaneous)
+	case p.Witness || len(p.automaton.States) > maxBitStates:
+		return p.followTrails()
+	}
+	result, err := p.meet()
+	if err != nil || result != undecided {
+		return Answer{Reachable: result == met}, err
+	}
+	answer, err := p.evaluatePartially(partial.Simultaneous)
+	if _, refused := errors.AsType[*partial.OverBudget](err); refused {
+		p.patience = math.MaxInt
+		return p.execute()
+	}
+	return answer, err
+}
+
+func (p *plan) String() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "path\n  %v\nautomaton\n", p.expr)
+	for line := range strings.Lines(p.automaton.String()) {
+		b.WriteString("  " + line)
+	}
+	if strings.Contains(b.String(), `""`) {
+		b.WriteString(`  "" stands for a vertex without labels` + "\n")
+	}
+	fmt.Fprintf(&b, "plan\n  strategy: %s, because %s\n  search: %s\n", p.Strategy, p.why, map[Strategy]string{
+		Pregel: "messages from both ends, until they meet",
+		DFA:    "from each input vertex in each state, and then at the master",
+		SFA:    "from each input vertex with a mapping of all states, and then at the master",
+	}[p.Strategy])
+	return b.String()
+}

@@ -1,0 +1,178 @@
+package reach
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// maxVisits bounds the memory of a search with trails to a few gigabytes.
+const maxVisits = 1 << 25
+
+// trails is meeting for automata of any size, and remembers the way. A message is one state.
+type trails struct {
+	*plan
+	// into has for each state the moves that enter it, and freeInto the empty ones, by the state they leave.
+	into     [][]automaton.Move
+	freeInto [][]int
+	// oneSided is set for long optional repetitions. Forwards they cost no more than a star, since an
+	// earlier copy outranks all later ones, but backwards every copy would be searched.
+	oneSided bool
+}
+
+// A tag is a state times two, plus its side.
+const forward, backward uint32 = 0, 1
+
+// visit is a state of one side at a vertex, with the visit from which the search came.
+type visit struct {
+	Tag, Depth uint32
+	Parent     place
+}
+
+type place struct {
+	Vertex graph.ID
+	Tag    uint32
+}
+
+// meetingPoint is where both sides are, on a walk of some length.
+type meetingPoint struct {
+	At     place
+	Length uint32
+	Name   string
+}
+
+var (
+	visits  = pregel.NewAccumulator(pregel.Sum[int64]())
+	nearest = pregel.NewAggregator(pregel.Combine(func(a, b meetingPoint) meetingPoint {
+		if cmp.Or(cmp.Compare(a.Length, b.Length), cmp.Compare(a.Name, b.Name), cmp.Compare(a.At.Tag, b.At.Tag)) <= 0 {
+			return a
+		}
+		return b
+	}))
+)
+
+func (p *plan) followTrails() (Answer, error) {
+	states := p.automaton.States
+	t := &trails{plan: p, into: make([][]automaton.Move, len(states)), freeInto: make([][]int, len(states))}
+	for from, state := range states {
+		t.oneSided = t.oneSided || state.Tail.Family != 0
+		for _, move := range state.Moves {
+			t.into[move.To] = append(t.into[move.To], automaton.Move{Step: move.Step, To: from})
+		}
+		for _, to := range state.Free {
+			t.freeInto[to] = append(t.freeInto[to], from)
+		}
+	}
+	values, err := pregel.RunVertices(p.driver, meetPhase, t)
+	if err != nil {
+		return Answer{}, err
+	}
+	answer := Answer{Reachable: events.Get(values)&haveMet != 0}
+	if answer.Reachable && p.Witness {
+		answer.Walk, err = traceBack(p.driver, values, nearest.Get(values))
+	}
+	return answer, err
+}
+
+func (*trails) Globals() []pregel.Global { return []pregel.Global{events, nearest, visits} }
+
+func (t *trails) Start(s *pregel.Start) {
+	s.At(t.from)
+	s.At(t.to)
+}
+
+func (t *trails) AfterSuperstep(m *pregel.Master) {
+	switch result := judge(m, m.Superstep()); {
+	case result == met || result == apart && !t.oneSided:
+		m.Stop()
+	case visits.Get(m) > max(maxVisits, 8*m.NumVertices()):
+		m.Fail(fmt.Errorf("the search is over the limit of %d pairs of vertex and automaton state; use smaller repetition counts", max(maxVisits, 8*m.NumVertices())))
+	}
+}
+
+type trailVertex = pregel.Vertex[[]visit, visit]
+
+func (t *trails) Compute(v *trailVertex, inbox []visit) {
+	v.Halt()
+	if v.Superstep() == 0 && v.ID() == t.from {
+		events.Add(v, wentForward)
+		v.SendToNeighbors(visit{Tag: forward, Depth: 1, Parent: place{v.ID(), sourceOnly}})
+	}
+	if v.Superstep() == 0 && v.ID() == t.to {
+		for number, state := range t.automaton.States {
+			if state.Accepting {
+				t.goBack(v, visit{Tag: 2*uint32(number) + backward})
+			}
+		}
+	}
+	// Lower states come first, and so do the earlier copies of a repetition.
+	slices.SortFunc(inbox, func(a, b visit) int { return cmp.Compare(a.Tag, b.Tag) })
+	for _, message := range slices.CompactFunc(inbox, func(a, b visit) bool { return a.Tag == b.Tag }) {
+		if message.Tag%2 == forward {
+			t.goOn(v, message)
+			continue
+		}
+		for _, move := range t.into[message.Tag/2] {
+			if t.alphabet.spells(pregel.Slot(v.ID()), move.Step) {
+				t.goBack(v, visit{2*uint32(move.To) + backward, message.Depth, message.Parent})
+			}
+		}
+	}
+}
+
+func search(known []visit, tag uint32) (position int, found bool) {
+	return slices.BinarySearchFunc(known, tag, func(v visit, tag uint32) int { return cmp.Compare(v.Tag, tag) })
+}
+
+// record keeps a visit if it is new, and looks for the other side.
+func record(v *trailVertex, at visit) bool {
+	position, known := search(v.Value(), at.Tag)
+	if known {
+		return false
+	}
+	if other, found := search(v.Value(), at.Tag^1); found {
+		events.Add(v, haveMet)
+		nearest.Add(v, meetingPoint{place{v.ID(), at.Tag &^ 1}, at.Depth + v.Value()[other].Depth, v.Name()})
+	}
+	visits.Add(v, 1)
+	v.SetValue(slices.Insert(v.Value(), position, at))
+	return true
+}
+
+func (t *trails) goOn(v *trailVertex, at visit) {
+	state := &t.automaton.States[at.Tag/2]
+	if state.Tail.Family != 0 && t.isOutranked(v.Value(), state.Tail) || !record(v, at) {
+		return
+	}
+	for _, move := range state.Moves {
+		if t.alphabet.spells(pregel.Slot(v.ID()), move.Step) {
+			events.Add(v, wentForward)
+			v.SendToNeighbors(visit{2*uint32(move.To) + forward, at.Depth + 1, place{v.ID(), at.Tag}})
+		}
+	}
+	for _, to := range state.Free {
+		t.goOn(v, visit{2*uint32(to) + forward, at.Depth, at.Parent})
+	}
+}
+
+func (t *trails) isOutranked(known []visit, tail automaton.Tail) bool {
+	return slices.ContainsFunc(known, func(v visit) bool {
+		other := t.automaton.States[v.Tag/2].Tail
+		return v.Tag%2 == forward && other.Family == tail.Family && other.Rank < tail.Rank
+	})
+}
+
+func (t *trails) goBack(v *trailVertex, at visit) {
+	if !record(v, at) || t.oneSided {
+		return
+	}
+	events.Add(v, wentBackward)
+	v.SendAlong(inEdges, visit{at.Tag, at.Depth + 1, place{v.ID(), at.Tag}})
+	for _, from := range t.freeInto[at.Tag/2] {
+		t.goBack(v, visit{2*uint32(from) + backward, at.Depth, at.Parent})
+	}
+}
