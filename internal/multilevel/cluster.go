@@ -1,0 +1,133 @@
+package multilevel
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// shrink bounds the factor by which one level is smaller than the last.
+const shrink = 4
+
+// clustering groups the vertices of one level. A cluster is named after the vertex that began it.
+type clustering struct {
+	*run
+	g       *graph
+	of      []int32
+	size    []int32
+	count   int
+	maxSize int64
+	links   *tally
+}
+
+// cluster returns the cluster of each vertex, numbered from 0, and how many there are.
+func (r *run) cluster(g *graph, maxSize int64, target int) ([]int32, int) {
+	n := g.vertices()
+	c := &clustering{run: r, g: g, of: make([]int32, n), size: slices.Clone(g.size), count: n, maxSize: maxSize, links: newTally(n)}
+	for v := range c.of {
+		c.of[v] = int32(v)
+	}
+	var stranded []int32
+	for _, v := range c.lowDegreesFirst() {
+		if c.count <= max(target, n/shrink) {
+			break
+		}
+		if c.alone(v) && !c.joinNeighbour(v) {
+			stranded = append(stranded, v)
+		}
+	}
+	if c.count > max(target, n/2) {
+		c.joinSiblings(stranded)
+	}
+	return c.renumbered(), c.count
+}
+
+// lowDegreesFirst orders the vertices so that leaves choose before the hubs they hang on.
+func (c *clustering) lowDegreesFirst() []int32 {
+	shuffled := c.shuffled(c.g.vertices())
+	class := func(v int32) int { return bits.Len(uint(c.g.degree(v))) }
+	var next [bits.UintSize + 1]int
+	for v := range int32(len(shuffled)) {
+		next[class(v)+1]++
+	}
+	for i := 1; i < len(next); i++ {
+		next[i] += next[i-1]
+	}
+	order := make([]int32, len(shuffled))
+	for _, v := range shuffled {
+		c.spend(1)
+		order[next[class(v)]] = v
+		next[class(v)]++
+	}
+	return order
+}
+
+func (c *clustering) alone(v int32) bool { return c.size[v] == c.g.size[v] }
+
+func (c *clustering) fits(v, cluster int32) bool {
+	return int64(c.size[cluster]+c.g.size[v]) <= c.maxSize
+}
+
+func (c *clustering) join(v, cluster int32) {
+	c.of[v] = cluster
+	c.size[cluster] += c.size[v]
+	c.size[v] = 0
+	c.count--
+}
+
+// joinNeighbour puts v in the neighbouring cluster that pulls hardest for its size, if one has room.
+func (c *clustering) joinNeighbour(v int32) bool {
+	c.links.add(c.visit(c.g, v), c.of)
+	best, bestPull := int32(none), 0.0
+	for _, cluster := range c.links.groups {
+		pull := float64(c.links.weight[cluster])
+		pull /= float64(c.size[cluster])
+		if pull > bestPull && c.fits(v, cluster) {
+			best, bestPull = cluster, pull
+		}
+	}
+	c.links.clear()
+	if best == none {
+		return false
+	}
+	c.join(v, best)
+	return true
+}
+
+// joinSiblings groups vertices whose heaviest edges lead to the same full cluster, and those without
+// edges. Otherwise a star would lose only a few leaves on each level.
+func (c *clustering) joinSiblings(stranded []int32) {
+	nowhere := int32(c.g.vertices())
+	open := filled(c.g.vertices()+1, none)
+	for _, v := range stranded {
+		if !c.alone(v) {
+			continue
+		}
+		favourite, heaviest := nowhere, int64(0)
+		for _, a := range c.visit(c.g, v) {
+			if a.weight > heaviest {
+				favourite, heaviest = c.of[a.to], a.weight
+			}
+		}
+		switch sibling := open[favourite]; {
+		case sibling != none && c.fits(v, sibling):
+			c.join(v, sibling)
+		case sibling == none || c.size[v] < c.size[sibling]:
+			open[favourite] = v
+		}
+	}
+}
+
+// renumbered keeps the order of the vertices, and with it whatever locality they had.
+func (c *clustering) renumbered() []int32 {
+	number := filled(len(c.of), none)
+	var next int32
+	for v, cluster := range c.of {
+		c.spend(1)
+		if number[cluster] == none {
+			number[cluster] = next
+			next++
+		}
+		c.of[v] = number[cluster]
+	}
+	return c.of
+}

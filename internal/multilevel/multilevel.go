@@ -1,0 +1,105 @@
+// Package multilevel splits a graph into parts of nearly equal size with little weight between them.
+//
+// Moving single vertices finds only the nearest local optimum, so the graph is first shrunk, level
+// by level, by merging tightly joined vertices. The smallest graph is split by recursive bisection.
+// The split is then carried back through the levels and improved on each: on a coarse level one
+// move shifts a whole region, and on the finest it smooths the border.
+//
+// The result depends on the graph alone. Weights become integers, neighbours are sorted, chance
+// comes from a fixed seed, and floats are never added, so no processor can fuse or reorder a sum.
+package multilevel
+
+import (
+	"context"
+	"fmt"
+	"math"
+)
+
+const (
+	maxParts = 1 << 16
+	// slackPercent is how far a part may exceed the mean size.
+	slackPercent = 3
+)
+
+const (
+	// The coarsest graph keeps enough vertices for its split to be both even and good.
+	coarsestPerPart = 30
+	coarsestAtLeast = 200
+)
+
+// Edge joins two vertices, in either direction. Weight is what cutting it costs.
+type Edge struct {
+	A, B   uint32
+	Weight float64
+}
+
+// Partition returns the part of each of the vertices 0..vertices-1.
+//
+// No part holds more than 3% above the mean, or than the mean rounded up if that is more, and none
+// is empty unless there are more parts than vertices. There may be 1 to 65,536 parts. Weights are
+// finite and not negative; those of repeated edges add up, and loops are ignored.
+func Partition(ctx context.Context, vertices int, edges []Edge, parts int) ([]uint32, error) {
+	if parts < 1 || parts > maxParts {
+		return nil, fmt.Errorf("cannot make %d parts: the number must be from 1 to %d", parts, maxParts)
+	}
+	if vertices < 0 || vertices >= math.MaxInt32 {
+		return nil, fmt.Errorf("cannot partition %d vertices: the number must be from 0 to %d", vertices, math.MaxInt32-1)
+	}
+	var result []uint32
+	err := perform(ctx, func(r *run) error {
+		if err := r.check(vertices, edges); err != nil {
+			return err
+		}
+		result = make([]uint32, vertices)
+		if parts == 1 || parts >= vertices {
+			for v := range result {
+				result[v] = uint32(v % parts)
+			}
+			return nil
+		}
+		for v, p := range r.partition(r.build(vertices, edges), parts) {
+			result[v] = uint32(p)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+func (r *run) check(vertices int, edges []Edge) error {
+	for _, e := range edges {
+		r.spend(1)
+		if max(e.A, e.B) >= uint32(vertices) {
+			return fmt.Errorf("edge %d-%d has an end beyond the %d vertices", e.A, e.B, vertices)
+		}
+		if e.Weight < 0 || math.IsNaN(e.Weight) || e.Weight > math.MaxFloat64 {
+			return fmt.Errorf("edge %d-%d has weight %v: it must be finite and not negative", e.A, e.B, e.Weight)
+		}
+	}
+	return nil
+}
+
+// partition splits g into at least two parts, and fewer than it has vertices.
+func (r *run) partition(g *graph, parts int) []int32 {
+	mean := (g.totalSize + int64(parts) - 1) / int64(parts)
+	limit := max(mean, g.totalSize*(100+slackPercent)/(100*int64(parts)))
+
+	levels := r.coarsen(g, max(coarsestAtLeast, coarsestPerPart*parts))
+	part := r.splitRecursively(levels.coarsest(), parts, limit, g.effort())
+	k := newKway(r, g.vertices(), parts)
+	for {
+		level := levels.coarsest()
+		// Large vertices cannot be packed as evenly as the finest ones.
+		k.load(level, part, max(limit, mean+int64(level.largest)-1))
+		k.rebalance()
+		if level == g {
+			k.fillEmptyParts()
+			k.refine()
+			return part
+		}
+		k.refine()
+		part = levels.uncoarsen(part)
+	}
+}
