@@ -2,12 +2,15 @@ package multilevel
 
 import "slices"
 
+func (k *kway) overfull() bool { return slices.Max(k.size) > k.limit }
+
 // rebalance moves vertices out of overfull parts, the cheapest for their size first. It always
 // succeeds, because the limit leaves a part of mean size or less with room for any vertex.
 func (k *kway) rebalance() {
-	if slices.Max(k.size) <= k.limit {
+	if !k.overfull() {
 		return
 	}
+	k.forgetLooks()
 	emptiest := newQueue(len(k.size))
 	for p, size := range k.size {
 		emptiest.set(int32(p), -size)

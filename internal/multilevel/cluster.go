@@ -1,7 +1,7 @@
 package multilevel
 
 import (
-	"math/bits"
+	"math"
 	"slices"
 )
 
@@ -22,12 +22,16 @@ type clustering struct {
 // cluster returns the cluster of each vertex, numbered from 0, and how many there are.
 func (r *run) cluster(g *graph, maxSize int64, target int) ([]int32, int) {
 	n := g.vertices()
-	c := &clustering{run: r, g: g, of: make([]int32, n), size: slices.Clone(g.size), count: n, maxSize: maxSize, links: newTally(n)}
+	c := &clustering{
+		run: r, g: g, count: n, maxSize: maxSize,
+		of: make([]int32, n), size: slices.Clone(g.size), links: newTally(n),
+	}
 	for v := range c.of {
 		c.of[v] = int32(v)
 	}
 	var stranded []int32
-	for _, v := range c.lowDegreesFirst() {
+	// Leaves choose before the hubs they hang on.
+	for _, v := range r.byMagnitude(n, func(v int32) int64 { return int64(g.degree(v)) }) {
 		if c.count <= max(target, n/shrink) {
 			break
 		}
@@ -39,26 +43,6 @@ func (r *run) cluster(g *graph, maxSize int64, target int) ([]int32, int) {
 		c.joinSiblings(stranded)
 	}
 	return c.renumbered(), c.count
-}
-
-// lowDegreesFirst orders the vertices so that leaves choose before the hubs they hang on.
-func (c *clustering) lowDegreesFirst() []int32 {
-	shuffled := c.shuffled(c.g.vertices())
-	class := func(v int32) int { return bits.Len(uint(c.g.degree(v))) }
-	var next [bits.UintSize + 1]int
-	for v := range int32(len(shuffled)) {
-		next[class(v)+1]++
-	}
-	for i := 1; i < len(next); i++ {
-		next[i] += next[i-1]
-	}
-	order := make([]int32, len(shuffled))
-	for _, v := range shuffled {
-		c.spend(1)
-		order[next[class(v)]] = v
-		next[class(v)]++
-	}
-	return order
 }
 
 func (c *clustering) alone(v int32) bool { return c.size[v] == c.g.size[v] }
@@ -74,13 +58,13 @@ func (c *clustering) join(v, cluster int32) {
 	c.count--
 }
 
-// joinNeighbour puts v in the neighbouring cluster that pulls hardest for its size, if one has room.
+// joinNeighbour puts v in the neighbouring cluster that pulls hardest, if one has room. Large clusters
+// are held back, or they would swallow their surroundings.
 func (c *clustering) joinNeighbour(v int32) bool {
 	c.links.add(c.visit(c.g, v), c.of)
 	best, bestPull := int32(none), 0.0
 	for _, cluster := range c.links.groups {
-		pull := float64(c.links.weight[cluster])
-		pull /= float64(c.size[cluster])
+		pull := float64(c.links.weight[cluster]) / math.Sqrt(float64(c.size[cluster]))
 		if pull > bestPull && c.fits(v, cluster) {
 			best, bestPull = cluster, pull
 		}

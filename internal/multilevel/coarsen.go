@@ -6,10 +6,8 @@ type hierarchy struct {
 	coarser [][]int32 // coarser[i][v] is the vertex of graphs[i+1] that v of graphs[i] went into
 }
 
-const (
-	// clusterGrowth bounds a cluster as a multiple of the mean vertex of its level.
-	clusterGrowth = 8
-)
+// clusterGrowth bounds a cluster as a multiple of the mean vertex of its level.
+const clusterGrowth = 8
 
 // coarsen shrinks g until about target vertices are left.
 func (r *run) coarsen(g *graph, target int) *hierarchy {
@@ -45,13 +43,11 @@ func (h *hierarchy) uncoarsen(part []int32) []int32 {
 // contract returns the graph with one vertex for each cluster.
 func (r *run) contract(g *graph, cluster []int32, clusters int) *graph {
 	head, next := filled(clusters, none), make([]int32, g.vertices())
-	crossing := 0
 	for v := int32(g.vertices()) - 1; v >= 0; v-- {
 		r.spend(1)
 		next[v], head[cluster[v]] = head[cluster[v]], v
 	}
-	crossing = int(min(int64(len(g.arcs)), int64(clusters)*int64(clusters)))
-	coarse := newGraph(clusters, crossing)
+	coarse := newGraph(clusters, int(min(int64(len(g.arcs)), int64(clusters)*int64(clusters))))
 	links := newTally(clusters)
 	for c := range int32(clusters) {
 		var size int32

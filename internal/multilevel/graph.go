@@ -1,16 +1,9 @@
 package multilevel
 
-import (
-	"math"
-	"math/bits"
-	"slices"
-)
+import "slices"
 
 // none stands for no vertex, cluster or part.
 const none = -1
-
-// totalWeightBits bounds the sum of all weights, leaving room to double and subtract sums.
-const totalWeightBits = 60
 
 // arc is one direction of an edge. Its weight is positive.
 type arc struct {
@@ -49,74 +42,6 @@ func (g *graph) degree(v int32) int { return g.first[v+1] - g.first[v] }
 
 // effort is the work of going over g once.
 func (g *graph) effort() int { return g.vertices() + len(g.arcs) }
-
-func (e Edge) canCost() bool { return e.A != e.B && e.Weight > 0 }
-
-// build returns the same graph whatever the order and direction of the edges.
-func (r *run) build(vertices int, edges []Edge) *graph {
-	first := make([]int, vertices+1)
-	heaviest := 0.0
-	for _, e := range edges {
-		r.spend(1)
-		if e.canCost() {
-			first[e.A+1]++
-			first[e.B+1]++
-			heaviest = max(heaviest, e.Weight)
-		}
-	}
-	for v := range vertices {
-		first[v+1] += first[v]
-	}
-	total := first[vertices]
-	scale := newScale(heaviest, total/2)
-
-	unsorted := &graph{first: first, arcs: make([]arc, total)}
-	next := slices.Clone(first)
-	for _, e := range edges {
-		r.spend(1)
-		if e.canCost() {
-			weight := scale.apply(e.Weight)
-			unsorted.arcs[next[e.A]] = arc{int32(e.B), weight}
-			unsorted.arcs[next[e.B]] = arc{int32(e.A), weight}
-			next[e.A]++
-			next[e.B]++
-		}
-	}
-
-	// Reversing every arc, vertex by vertex, sorts the neighbours and brings repeats together.
-	g := newGraph(vertices, total)
-	sorted := g.arcs[:total]
-	copy(next, first)
-	for v := range int32(vertices) {
-		for _, a := range r.visit(unsorted, v) {
-			if at := next[a.to]; at > first[a.to] && sorted[at-1].to == v {
-				sorted[at-1].weight += a.weight
-			} else {
-				sorted[at] = arc{v, a.weight}
-				next[a.to]++
-			}
-		}
-	}
-	for v := range vertices {
-		r.spend(1 + next[v] - first[v])
-		g.arcs = append(g.arcs, sorted[first[v]:next[v]]...)
-		g.addVertex(1)
-	}
-	return g
-}
-
-// scale is a power of two that turns weights into integers. It is kept as two factors because it
-// may lie beyond the range of a float.
-type scale [2]float64
-
-func newScale(heaviest float64, edges int) scale {
-	_, exponent := math.Frexp(heaviest)
-	shift := totalWeightBits - bits.Len(uint(edges)) - exponent
-	return scale{math.Ldexp(1, shift/2), math.Ldexp(1, shift-shift/2)}
-}
-
-// apply gives weights that are negligible beside the heaviest the value 1, so that they still count.
-func (s scale) apply(weight float64) int64 { return max(1, int64(weight*s[0]*s[1])) }
 
 // subgraph returns the graph among the vertices on one side, and the vertex of g behind each.
 func (r *run) subgraph(g *graph, side []int32, wanted int32) (*graph, []int32) {

@@ -21,6 +21,8 @@ type ties struct {
 	looks           int32 // how often this pass has weighed a move
 }
 
+func (t *ties) total() int64 { return t.inside + t.outside }
+
 // hope is the most that moving the vertex can gain.
 func (t *ties) hope() int64 { return t.rival - t.inside }
 
@@ -48,6 +50,20 @@ func (k *kway) load(g *graph, part []int32, limit int64) {
 			}
 		}
 		k.ties[v] = ties{inside: inside, outside: outside, rival: outside}
+	}
+}
+
+func (k *kway) cut() int64 {
+	var twice int64
+	for v := range k.g.vertices() {
+		twice += k.ties[v].outside
+	}
+	return twice / 2
+}
+
+func (k *kway) forgetLooks() {
+	for v := range k.g.vertices() {
+		k.ties[v].looks = 0
 	}
 }
 

@@ -3,7 +3,8 @@
 // Moving single vertices finds only the nearest local optimum, so the graph is first shrunk, level
 // by level, by merging tightly joined vertices. The smallest graph is split by recursive bisection.
 // The split is then carried back through the levels and improved on each: on a coarse level one
-// move shifts a whole region, and on the finest it smooths the border.
+// move shifts a whole region, and on the finest it smooths the border. Since a full part blocks the
+// best moves, each level also lets parts overflow for a while and then evicts what is cheapest.
 //
 // The result depends on the graph alone. Weights become integers, neighbours are sorted, chance
 // comes from a fixed seed, and floats are never added, so no processor can fuse or reorder a sum.
@@ -95,11 +96,30 @@ func (r *run) partition(g *graph, parts int) []int32 {
 		k.load(level, part, max(limit, mean+int64(level.largest)-1))
 		k.rebalance()
 		if level == g {
-			k.fillEmptyParts()
-			k.refine()
-			return part
+			break
 		}
-		k.refine()
+		k.improve()
 		part = levels.uncoarsen(part)
 	}
+	k.fillEmptyParts()
+	k.improve()
+	return k.orHubsTogether()
+}
+
+// orHubsTogether returns the partition, unless simply filling the parts with the most heavily joined
+// vertices first does better. Coarsening ties leaves to their hubs, which can make a dense core look
+// too large for one part.
+func (k *kway) orHubsTogether() []int32 {
+	found, cut, n := k.part, k.cut(), k.g.vertices()
+	packed := make([]int32, n)
+	for i, v := range k.byMagnitude(n, func(v int32) int64 { return k.ties[v].total() }) {
+		packed[v] = int32((n - 1 - i) / int(k.limit))
+	}
+	k.load(k.g, packed, k.limit)
+	k.fillEmptyParts()
+	if k.cut() >= cut {
+		return found
+	}
+	k.improve()
+	return packed
 }

@@ -1,57 +1,84 @@
 package multilevel
 
+import "slices"
+
 const (
-	maxRefinePasses = 4
+	maxPasses   = 2
+	maxSqueezes = 4
+	// overflowPercent is how far a squeeze lets parts exceed the limit.
+	overflowPercent = 25
+	// negligibleShare says when to stop: after a round that gains less than one part in so many of the cut.
+	negligibleShare = 200
 	// searchPatience is how many moves a search makes without coming back to its best cut.
-	searchPatience = 20
+	searchPatience = 40
 	// maxLooks bounds how often a pass reads the edges of one vertex, which keeps hubs affordable.
-	maxLooks  = 4
-	seedRatio = 2
-	lossRatio = 10
-	stopRatio = 500
+	maxLooks = 4
 )
 
 // move is what it takes to undo one.
 type move struct{ vertex, from int32 }
 
-// refine lowers the cut by many small searches along the border. It neither overfills nor empties a part.
-func (k *kway) refine() {
+// improve lowers the cut of a balanced partition. It leaves no part overfull, and empties none.
+func (k *kway) improve() {
+	cut := k.cut()
+	repeat := func(rounds int, round func()) {
+		for range rounds {
+			before := cut
+			round()
+			if cut = k.cut(); before-cut <= before/negligibleShare {
+				return
+			}
+		}
+	}
+	repeat(maxPasses, k.pass)
+	repeat(maxSqueezes, k.squeeze)
+}
+
+// squeeze lets vertices into full parts at the expense of those held most loosely, if that pays.
+func (k *kway) squeeze() {
+	cut, before, limit := k.cut(), slices.Clone(k.part), k.limit
+	k.limit += 1 + limit*overflowPercent/100
+	k.pass()
+	k.limit = limit
+	if !k.overfull() {
+		return
+	}
+	k.rebalance()
+	k.pass()
+	if k.cut() > cut {
+		copy(k.part, before)
+		k.load(k.g, k.part, limit)
+	}
+}
+
+// pass starts small searches all along the border.
+func (k *kway) pass() {
+	k.forgetLooks()
 	var seeds []int32
-	for range maxRefinePasses {
-		seeds = seeds[:0]
-		var cut, gained int64
-		for v := range int32(k.g.vertices()) {
-			t := &k.ties[v]
-			t.looks = 0
-			cut += t.outside
-			if t.promising() {
-				seeds = append(seeds, v)
-			}
+	for v := range int32(k.g.vertices()) {
+		if k.ties[v].promising() {
+			seeds = append(seeds, v)
 		}
-		k.shuffle(seeds)
-		for _, v := range seeds {
-			k.spend(1)
-			if t := &k.ties[v]; t.looks == 0 && t.promising() {
-				gained += k.search(v)
-			}
-		}
-		if gained <= cut/2/stopRatio {
-			return
+	}
+	k.shuffle(seeds)
+	for _, v := range seeds {
+		k.spend(1)
+		if t := &k.ties[v]; t.looks == 0 && t.promising() {
+			k.search(v)
 		}
 	}
 }
 
 // promising says whether a search is worth starting at the vertex.
-func (t *ties) promising() bool {
-	return t.outside > 0 && float64(t.rival)*seedRatio >= float64(t.inside)
-}
+func (t *ties) promising() bool { return t.outside > 0 && 2*t.rival >= t.inside }
 
 // search moves seed and then the best of the neighbours of what has moved, even at a loss, so as to
-// get out of a local optimum. It goes back to the lowest cut it saw and returns the gain.
-func (k *kway) search(seed int32) int64 {
+// get out of a local optimum. It goes back to the lowest cut it saw.
+func (k *kway) search(seed int32) {
 	var gained, best int64
 	keep := 0
-	maxLoss := int64(float64(k.ties[seed].inside+k.ties[seed].outside) * lossRatio / 10)
+	// A loss far beyond the scale of the seed is seldom won back.
+	maxLoss := k.ties[seed].total() / 3 * 2
 	k.queue.set(seed, k.ties[seed].hope())
 	for !k.queue.empty() && len(k.moves)-keep < searchPatience && best-gained-k.queue.top().gain <= maxLoss {
 		v := k.queue.pop().vertex
@@ -82,7 +109,6 @@ func (k *kway) search(seed int32) int64 {
 	}
 	k.moves = k.moves[:0]
 	k.queue.clear()
-	return best
 }
 
 // queueNeighbours queues the vertices that v, which has just moved, may draw after it.

@@ -5,12 +5,8 @@ import (
 	"math/rand/v2"
 )
 
-const (
-	// workBetweenPolls is about a millisecond of visits to arcs.
-	workBetweenPolls = 1 << 16
-	// shuffleBlock is how many consecutive vertices are visited together, to stay in the cache.
-	shuffleBlock = 256
-)
+// workBetweenPolls is about a millisecond of visits to arcs.
+const workBetweenPolls = 1 << 16
 
 // run holds what all phases of one partitioning share.
 type run struct {
@@ -57,25 +53,4 @@ func (r *run) visit(g *graph, v int32) []arc {
 	arcs := g.arcs[g.first[v]:g.first[v+1]]
 	r.spend(len(arcs) + 1)
 	return arcs
-}
-
-// shuffled returns 0..n-1 in an order that is random between blocks and within each.
-func (r *run) shuffled(n int) []int32 {
-	order := make([]int32, 0, n)
-	for _, block := range r.random.Perm((n + shuffleBlock - 1) / shuffleBlock) {
-		start := len(order)
-		for v := block * shuffleBlock; v < min(n, (block+1)*shuffleBlock); v++ {
-			order = append(order, int32(v))
-		}
-		r.shuffle(order[start:])
-	}
-	return order
-}
-
-func (r *run) shuffle(vertices []int32) {
-	for i := len(vertices) - 1; i > 0; i-- {
-		r.spend(1)
-		j := r.random.IntN(i + 1)
-		vertices[i], vertices[j] = vertices[j], vertices[i]
-	}
 }
