@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -34,7 +35,9 @@ const queryHelp = `Make a graph from a graph, with a select-where query.
   PATH in $x   isempty(E)   $l = a      conditions, with ! && and ||
 
 GRAPH is JSON, JSON Lines, XML, an earlier result, or any other graph. Without --root that gets
-a root with an edge to each vertex for each of its labels.`
+a root with an edge to each vertex for each of its labels.
+
+--strategy is auto, speculative, bulk, suciu, onepass, iteracc or sfa.`
 
 // The formats that are written from the whole result.
 const (
@@ -106,7 +109,9 @@ func (o *options) resultStyle() (rows.Style, error) {
 	switch format := rows.Format(cmp.Or(strings.ToLower(o.format), ending)); {
 	case format == treeFormat || format == jsonFormat || format == dotFormat:
 		return rows.Style{Format: format}, nil
-	case o.format == "" && (ending == "" || ending == "txt") && o.outputParts == "" && !o.detach:
+	case o.format == "" && (graphfile.Unwritable("."+ending) || ending == "ndjson"):
+		return rows.Style{}, usagef("%s: a result cannot be written as .%s; use .tree, .json, .dot, .tsv, .csv, .jsonl or .ssg, with .gz or .zst if you like", o.output, ending)
+	case o.format == "" && !slices.Contains([]rows.Format{rows.TSV, rows.CSV, rows.JSONL, graphfile.Snapshot}, format) && o.outputParts == "" && !o.detach:
 		return rows.Style{Format: treeFormat}, nil
 	case o.format != "" && format != graphfile.Snapshot:
 		if _, err := rows.ParseFormat(o.format); err != nil {
@@ -125,15 +130,16 @@ func (in *invocation) query(ctx context.Context, o *queryOptions, words []string
 	if err != nil {
 		return err
 	}
-	strategy := swrp.Strategy(strings.Replace(in.strategy, "pregel", "auto", 1))
+	args := task.Args{"query": {text}, "root": {o.root}, "base": {in.base}, "prefix": in.prefixes}
+	o.addStrategy(args, "speculative", "bulk", "suciu", "onepass", "iteracc", "sfa")
 	prefixes, _ := builtin.ParsePrefixes(in.prefixes) // They have been checked.
-	query := swrp.Query{Text: text, Strategy: strategy, Base: in.base, Prefixes: prefixes}
+	query := swrp.Query{Text: text, Strategy: swrp.Strategy(strings.Join(args["strategy"], "")), Base: in.base, Prefixes: prefixes}
 	if err := query.Check(); err != nil && o.file != "" && o.file != "-" {
 		return usageError{fmt.Errorf("%s:%w", o.file, err)}
 	} else if err != nil {
 		return usageError{err}
 	}
-	q := question{"query", task.Args{"query": {text}, "root": {o.root}, "strategy": {string(strategy)}, "base": {in.base}, "prefix": in.prefixes}, words[0], rows.NoLimit}
+	q := question{"query", args, words[0], rows.NoLimit}
 	whole := style.Format == treeFormat || style.Format == jsonFormat || style.Format == dotFormat || style.Format == graphfile.Snapshot
 	switch {
 	case o.count && !o.minimize && !in.explain:

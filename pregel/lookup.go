@@ -1,6 +1,7 @@
 package pregel
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -29,14 +30,15 @@ func (d *Driver) Lookup(names ...string) (map[string]graph.ID, error) {
 	return ids, nil
 }
 
-// Find is Lookup for one vertex that must exist.
-func (d *Driver) Find(name string) (graph.ID, error) {
-	ids, err := d.Lookup(name)
-	id, ok := ids[name]
-	if err == nil && !ok {
-		err = fmt.Errorf("the graph has no vertex %q", name)
+// Find is Lookup for one vertex that must exist, under the first of its names that the graph has.
+func (d *Driver) Find(names ...string) (graph.ID, error) {
+	ids, err := d.Lookup(names...)
+	for _, name := range names {
+		if id, ok := ids[name]; ok {
+			return id, nil
+		}
 	}
-	return id, err
+	return 0, cmp.Or(err, fmt.Errorf("the graph has no vertex %q", cmp.Or(names...)))
 }
 
 type lookup []string

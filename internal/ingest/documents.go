@@ -3,6 +3,8 @@ package ingest
 import (
 	"context"
 	"encoding/binary"
+	"errors"
+	"fmt"
 	"io"
 
 	"github.com/superstep-graph/superstep/internal/bitset"
@@ -17,6 +19,34 @@ type documents struct {
 	document.Writer
 	// scalars has the draft's numbers of those that have their edge.
 	scalars bitset.Set
+	// firstRooted names the first file that has a root, and numbered is set if that is a snapshot.
+	firstRooted string
+	numbered    bool
+}
+
+// expect notes whether the graph is in several files.
+func (d *documents) expect(tasks []task) {
+	files := 0
+	for _, t := range tasks {
+		if t.read == nil {
+			files++
+		}
+	}
+	d.Several = files > 1
+}
+
+// admitRooted refuses a file with a root if paths would come of it that it does not have. numbered is
+// set for a snapshot, whose vertices keep their numbers where those of documents are counted on.
+func (l *loader) admitRooted(in *input, numbered bool) error {
+	switch d := &l.documents; {
+	case l.options.Undirected:
+		return errors.New("--undirected does not apply to a document or a query's result: its equal values are one vertex, so going backwards would lead to unrelated places")
+	case d.firstRooted == "":
+		d.firstRooted, d.numbered = in.Name(), numbered
+	case numbered || d.numbered:
+		return fmt.Errorf("this and %s both have a root, and a snapshot's vertices would be merged with the other's by their numbers; read the documents themselves, or save results as .tree", d.firstRooted)
+	}
+	return nil
 }
 
 func readJSON(_ context.Context, l *loader, in *input) error {
@@ -57,6 +87,9 @@ func readTree(_ context.Context, l *loader, in *input) error {
 
 // readDocument has read parse on this thread, while another numbers the names.
 func (l *loader) readDocument(in *input, read func(io.Reader, source.Encoding) error) error {
+	if err := l.admitRooted(in, false); err != nil {
+		return err
+	}
 	text, encoding, err := in.stream.Text(l.encoding)
 	if err != nil {
 		return err

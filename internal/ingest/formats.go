@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/ingest/document"
 	"github.com/superstep-graph/superstep/internal/ingest/layout"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
 	"github.com/superstep-graph/superstep/internal/snapshot"
@@ -15,8 +16,10 @@ import (
 const (
 	graphalyticsEdges    = ".e"
 	graphalyticsVertices = ".v"
-	// signatureSize is how much of a file is matched against signatures.
-	signatureSize = 256
+	// signatureSize is how much of a file is matched against signatures, and leastStart how much must
+	// be readable before a reader is chosen.
+	signatureSize = 64 << 10
+	leastStart    = 256
 )
 
 // reader reads one open file into the draft. Its errors need not name the file.
@@ -26,7 +29,7 @@ type format struct {
 	name    string
 	endings []string
 	// signature recognises the format under an ending that says nothing, or on standard input.
-	signature *regexp.Regexp
+	signature func(start []byte) bool
 	// read is nil for a format that is known only so that it is not taken for a table.
 	read reader
 }
@@ -40,13 +43,13 @@ var formats = []format{
 	{"GraphML", []string{".graphml"}, signature(`<graphml\b`), nil},
 	{"Parquet", []string{".parquet"}, signature(`PAR1\x15`), nil},
 	{"RDF", []string{".nt", ".ttl", ".nq"}, signature(`(?i)@?(prefix\s+\S*:|base\s)\s*<`), nil},
-	{"JSON", []string{".json", ".jsonl", ".ndjson"}, signature(`(\[\s*)?\{\s*"[^"]*"\s*:|\[\s*\[`), readJSON},
-	{"XML", []string{".xml"}, signature(`<\?xml\b|<!(?i:doctype)\b`), readXML},
-	{"tree", []string{".tree"}, signature(`&[\pL\pN_-]+ := \{|\{\s*[\pL\pN_-]+: [{&]|\{\}\s*$`), readTree},
+	{"tree", []string{".tree"}, document.LooksLikeTree, readTree},
+	{"JSON", []string{".json", ".jsonl", ".ndjson"}, document.LooksLikeJSON, readJSON},
+	{"XML", []string{".xml"}, document.LooksLikeXML, readXML},
 }
 
-func signature(pattern string) *regexp.Regexp {
-	return regexp.MustCompile(`^\x{feff}?\s*(?:` + pattern + `)`)
+func signature(pattern string) func(start []byte) bool {
+	return regexp.MustCompile(`^\x{feff}?\s*(?:` + pattern + `)`).Match
 }
 
 // input is an open file.
@@ -75,10 +78,10 @@ func (l *loader) readFile(ctx context.Context, t task, order uint64) error {
 		return err
 	}
 	defer stream.Close()
-	start, err := stream.Start(signatureSize)
-	if err != nil {
+	if _, err := stream.Start(leastStart); err != nil {
 		return err
 	}
+	start, _ := stream.Peek(signatureSize) // Reading reports an error again.
 	read := t.read
 	switch f := formatOf(t.Ending(), start); {
 	case f == nil:
@@ -102,7 +105,7 @@ func formatOf(ending string, start []byte) *format {
 	}
 	i := slices.IndexFunc(formats, func(f format) bool { return slices.Contains(f.endings, ending) })
 	if i < 0 {
-		i = slices.IndexFunc(formats, func(f format) bool { return f.signature != nil && f.signature.Match(start) })
+		i = slices.IndexFunc(formats, func(f format) bool { return f.signature != nil && f.signature(start) })
 	}
 	if i < 0 {
 		return nil

@@ -106,6 +106,7 @@ func (l *loader) load(ctx context.Context, path string) (*store.Part, error) {
 	}
 	l.keepSnapshot = len(tasks) == 1 && !l.options.Undirected
 	l.report.total = totalSize(tasks)
+	l.documents.expect(tasks)
 	for i, t := range tasks {
 		if err := l.readFile(ctx, t, uint64(i)*chunksPerFile); err != nil {
 			return nil, cmp.Or(ctx.Err(), inFile(t.Name(), err))

@@ -57,6 +57,7 @@ func ReadShare(ctx context.Context, path string, draft *store.Draft, options Opt
 		m.journal.Refusal = err.Error()
 	} else {
 		m.journal.Listing = digest(tasks)
+		l.documents.expect(tasks)
 		m.readFiles(ctx, tasks)
 	}
 	if err := cmp.Or(ctx.Err(), m.ended); err != nil {

@@ -22,12 +22,12 @@ type Error struct {
 // NewError returns the error for a byte offset in text.
 func NewError(text string, offset int, message string) *Error {
 	before := text[strings.LastIndexByte(text[:offset], '\n')+1 : offset]
-	after, _, _ := strings.Cut(text[offset:], "\n")
-	return &Error{1 + strings.Count(text[:offset], "\n"), 1 + utf8.RuneCountInString(before), message, before, after}
+	return &Error{1 + strings.Count(text[:offset], "\n"), 1 + utf8.RuneCountInString(before), message, before, text[offset:]}
 }
 
 func (e *Error) Error() string {
-	before, after := printable(e.before), printable(e.after)
+	restOfLine, _, _ := strings.Cut(e.after, "\n")
+	before, after := printable(e.before), printable(restOfLine)
 	if len(before) > shownAround {
 		before = append([]rune("..."), before[len(before)-shownAround:]...)
 	}

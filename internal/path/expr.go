@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // Op is the kind of an expression.
@@ -101,6 +102,7 @@ func (e *Expr) rebuilt(replace func(step Expr) Expr, reverse bool) *Expr {
 	c := *e
 	if e.Op == Step {
 		c = replace(c)
+		return &c
 	}
 	c.Parts = nil
 	for _, part := range e.Parts {
@@ -148,6 +150,24 @@ func (e *Expr) AlsoExcluding(label string) *Expr {
 			step.Labels = append(slices.Clone(step.Labels), label)
 		}
 		return step
+	}, false)
+}
+
+// Respelled returns the expression with each label replaced by a choice of its spellings.
+func (e *Expr) Respelled(spellings func(label string) []string) *Expr {
+	return e.rebuilt(func(old Expr) Expr {
+		var labels []string
+		var choices []*Expr
+		for _, label := range old.Labels {
+			labels = append(labels, spellings(label)...)
+		}
+		if old.Negated {
+			return *step(labels, true, old.Backward)
+		}
+		for _, label := range labels {
+			choices = append(choices, step([]string{label}, false, old.Backward))
+		}
+		return *join(Choice, choices)
 	}, false)
 }
 
@@ -225,11 +245,21 @@ func FormatStep(labels []string, negated, backward bool) string {
 	return text
 }
 
-var quoter = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`, "\t", `\t`)
+// quoter uses only escapes that JSON has too, so that a text that is both means one thing.
+var quoter = func() *strings.Replacer {
+	pairs := []string{`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`, "\t", `\t`}
+	for r := range unicode.MaxLatin1 {
+		if unicode.IsControl(r) {
+			pairs = append(pairs, string(r), fmt.Sprintf(`\u%04x`, r))
+		}
+	}
+	return strings.NewReplacer(pairs...)
+}()
 
-// Quote spells a label as it must be written in an expression.
+// Quote spells a label as it must be written in an expression, with no control character.
 func Quote(label string) string {
-	if label != "" && label != "_" && wordLength(label) == len(label) || label != "" && iriLength(label) == len(label) {
+	isWord := label != "_" && wordLength(label) == len(label)
+	if label != "" && (isWord || iriLength(label) == len(label) && !strings.ContainsFunc(label, unicode.IsControl)) {
 		return label
 	}
 	return `"` + quoter.Replace(label) + `"`

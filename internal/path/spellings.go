@@ -7,7 +7,7 @@ import (
 
 // WithoutBrackets returns an IRI as a table may hold it, and any other name as it is.
 func WithoutBrackets(name string) string {
-	if strings.HasPrefix(name, "<") && strings.HasSuffix(name, ">") {
+	if len(name) > 2 && strings.HasPrefix(name, "<") && strings.HasSuffix(name, ">") {
 		return name[1 : len(name)-1]
 	}
 	return name

@@ -78,11 +78,11 @@ func LooksLikeLines(start []byte) bool {
 
 func (j *jsonReader) items() (err error) {
 	defer catch(&err)
-	for previous := int64(0); j.peek() != end; previous = j.line {
-		if j.line == previous {
+	for ; j.peek() != end; j.inRecord = false {
+		j.inRecord = true
+		if j.value(0, item, false); j.peek() != end {
 			j.expected("the end of the line")
 		}
-		j.value(0, item, false)
 	}
 	return nil
 }

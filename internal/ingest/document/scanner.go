@@ -19,6 +19,8 @@ type scanner struct {
 	at     int
 	line   int64
 	ended  bool
+	// inRecord makes the end of the line that of the text.
+	inRecord bool
 	// text holds a string whose escapes have been undone.
 	text []byte
 }
@@ -75,6 +77,9 @@ func (s *scanner) peek() int {
 		for ; s.at < len(s.window); s.at++ {
 			switch c := s.window[s.at]; c {
 			case '\n':
+				if s.inRecord {
+					return end
+				}
 				s.line++
 			case ' ', '\t', '\r':
 			default:
@@ -96,7 +101,9 @@ func (s *scanner) take(c byte) bool {
 }
 
 func (s *scanner) expected(what string) {
-	if s.peek() == end {
+	if s.peek() == end && s.inRecord {
+		s.failf("expected %s, but the line ends; in JSON Lines a record must be on one line", what)
+	} else if s.peek() == end {
 		s.failf("expected %s, but the text ends", what)
 	}
 	found, _, _ := bytes.Cut(s.window[s.at:min(s.at+20, len(s.window))], []byte("\n"))

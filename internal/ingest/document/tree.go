@@ -16,6 +16,9 @@ type treeReader struct {
 	text      string
 	at, depth int
 	markers   map[string]*marked
+	// ownRoot, unless it is 0, is what a marker on the root stands for where other files add to the
+	// root. The root gets a copy of each of its edges.
+	ownRoot vertex
 }
 
 type marked struct {
@@ -96,8 +99,11 @@ func (t *treeReader) marker(ofRoot bool) *marked {
 		t.failAt(t.at, "a marker needs a name, as in &1")
 	}
 	if t.markers[name] == nil {
-		if t.markers[name] = (&marked{firstUse: t.at}); !ofRoot {
+		if t.markers[name] = (&marked{firstUse: t.at}); !ofRoot || t.Several {
 			t.markers[name].vertex = t.newVertex()
+		}
+		if ofRoot {
+			t.ownRoot = t.markers[name].vertex
 		}
 	}
 	t.at += len(name)
@@ -134,15 +140,27 @@ func (t *treeReader) entry(from vertex) {
 	}
 	t.at = end
 	t.need(":")
-	switch label := mem.StringBytes(text); {
+	label, sources := mem.StringBytes(text), []vertex{from, 0}
+	if from == 0 || from != t.ownRoot {
+		sources = sources[:1]
+	}
+	link := func(to vertex) vertex {
+		for _, source := range sources {
+			t.edge(source, label, to)
+		}
+		return to
+	}
+	switch {
 	case strings.HasPrefix(t.rest(), "&"):
 		m := t.marker(false)
-		if t.edge(from, label, m.vertex); t.take(":=") {
+		if link(m.vertex); t.take(":=") {
 			t.define(m)
 		}
 	case t.take("{}"):
-		t.toLeaf(from, label)
+		for _, source := range sources {
+			t.toLeaf(source, label)
+		}
 	default:
-		t.edges(t.child(from, label))
+		t.edges(link(t.newVertex()))
 	}
 }

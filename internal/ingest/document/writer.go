@@ -39,6 +39,8 @@ func ScalarEdge(name []byte) (label, target []byte) { return name[1 : len(name)-
 // Writer adds documents below one root.
 type Writer struct {
 	Sink Sink
+	// Several is set if the root may get edges from more than one file.
+	Several bool
 
 	last           vertex
 	source, target []byte

@@ -5,7 +5,10 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
+	"html"
 	"io"
+	"maps"
+	"regexp"
 
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 )
@@ -44,7 +47,7 @@ func spell(name xml.Name) string {
 func (w *Writer) ReadXML(r io.Reader, decode func(charset string, r io.Reader) (io.Reader, error)) error {
 	input := &rationed{Reader: bufio.NewReader(r)}
 	decoder := xml.NewDecoder(input)
-	decoder.Entity = xml.HTMLEntity
+	decoder.Entity = maps.Clone(xml.HTMLEntity)
 	decoder.CharsetReader = func(charset string, _ io.Reader) (io.Reader, error) {
 		decoded, err := decode(charset, input.Reader)
 		input.Reader = bufio.NewReader(decoded)
@@ -65,6 +68,9 @@ func (w *Writer) ReadXML(r io.Reader, decode func(charset string, r io.Reader) (
 				return record.Notef(line(), "there is text outside the elements")
 			}
 			continue
+		}
+		if directive, ok := token.(xml.Directive); ok {
+			forgetRedeclared(decoder.Entity, directive)
 		}
 		start, starts := token.(xml.StartElement)
 		ending, ends := token.(xml.EndElement)
@@ -93,10 +99,27 @@ func (w *Writer) ReadXML(r io.Reader, decode func(charset string, r io.Reader) (
 	}
 }
 
+var (
+	entityDeclaration = regexp.MustCompile(`<!ENTITY\s+([^\s%]+)\s+(?:"([^"]*)"|'([^']*)')?`)
+	unknownEntity     = regexp.MustCompile(`^invalid character entity (&[^#;]+;)$`)
+)
+
+// forgetRedeclared drops those of HTML's entities to which a DTD gives another meaning.
+func forgetRedeclared(entities map[string]string, doctype xml.Directive) {
+	for _, match := range entityDeclaration.FindAllStringSubmatch(string(doctype), -1) {
+		if name, value := match[1], match[2]+match[3]; html.UnescapeString(value) != entities[name] {
+			delete(entities, name)
+		}
+	}
+}
+
 func trimXML(text []byte) []byte { return bytes.Trim(text, " \t\r\n") }
 
 func explainXML(err error, line int64, open []element) error {
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
+		if match := unknownEntity.FindStringSubmatch(syntax.Msg); match != nil {
+			return record.Notef(int64(syntax.Line), "the entity %.60s cannot be expanded, since DTDs are not read; expand it first, as xmllint --noent does", match[1])
+		}
 		return record.Notef(int64(syntax.Line), "%s", syntax.Msg)
 	}
 	switch {

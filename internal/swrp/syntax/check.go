@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -11,7 +12,14 @@ import (
 type scope struct {
 	outer        *scope
 	graph, label string
+	// home is set in the scope of a condition, which binds nothing. Its names mean what they do where
+	// it is written, but it moves to home, the scope of its variable first.
+	home  *scope
+	first string
 }
+
+// innermost returns the one scope whose variables can be used in s.
+func (s *scope) innermost() *scope { return cmp.Or(s.home, s) }
 
 // definitions are the functions of one let.
 type definitions struct {
@@ -22,6 +30,8 @@ type definitions struct {
 type checker struct {
 	scanner
 	functions *definitions
+	// selects are those around the node in hand.
+	selects []*Node
 }
 
 // Check resolves the names in a query and refuses joins. In the query that it returns, each select
@@ -42,7 +52,7 @@ func (s *scope) binding(name string) *scope {
 
 func (s *scope) names(yield func(string) bool) {
 	for ; s != nil; s = s.outer {
-		if !yield(s.graph) || s.label != "" && s.label != "_" && !yield(s.label) {
+		if s.graph != "" && !yield(s.graph) || s.label != "" && s.label != "_" && !yield(s.label) {
 			return
 		}
 	}
@@ -50,15 +60,31 @@ func (s *scope) names(yield func(string) bool) {
 
 func (c *checker) use(name string, at int, asLabel bool, s *scope) {
 	switch binding := s.binding(name); {
+	case binding == nil && c.isBoundAfter(name, at):
+		c.failAt(at, "%s is used before it is bound; move this clause after the generator of %[1]s", name)
 	case binding == nil:
 		c.failAt(at, "%s is not bound here%s", name, suggest.Hint(suggest.Nearest(name, s.names)))
 	case asLabel && binding.label != name:
 		c.failAt(at, "%s is a graph, but a label is needed here", name)
 	case !asLabel && binding.graph != name:
 		c.failAt(at, "%s is a label, but a graph is needed here; {%s: {}} makes one of it", name, name)
-	case binding != s:
+	case binding == s.innermost():
+	case s.home != nil:
+		c.failAt(at, "a condition cannot use both %s and %s, which are bound in different places: that is a join, and joins are not supported", s.first, name)
+	default:
 		c.failAt(at, "%s cannot be used where %s is the innermost variable: that is a join, and joins are not supported", name, s.graph)
 	}
+}
+
+func (c *checker) isBoundAfter(name string, at int) bool {
+	for _, around := range c.selects {
+		for _, clause := range around.Parts[1:] {
+			if clause.Op == Generator && clause.At > at && (clause.Name == name || clause.Label.Variable == name) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func (c *checker) check(n *Node, s *scope) *Node {
@@ -111,7 +137,7 @@ func (c *checker) define(functions []*Function, s *scope) (checked []*Function) 
 	}
 	for i, f := range functions {
 		for _, r := range f.Rules {
-			checked[i].Rules = append(checked[i].Rules, &Rule{r.Label, r.Variable, c.check(r.Body, &scope{s, r.Variable, r.Label.Variable})})
+			checked[i].Rules = append(checked[i].Rules, &Rule{r.Label, r.Variable, c.check(r.Body, &scope{outer: s, graph: r.Variable, label: r.Label.Variable})})
 		}
 	}
 	return checked
@@ -125,22 +151,23 @@ type level struct {
 }
 
 func (c *checker) checkSelect(n *Node, s *scope) *Node {
+	c.selects = append(c.selects, n)
+	defer func() { c.selects = c.selects[:len(c.selects)-1] }()
 	levels := []*level{{scope: s}}
 	for _, clause := range n.Parts[1:] {
 		if clause.Op == Generator {
 			generator := c.check(clause, s)
-			s = &scope{s, clause.Name, clause.Label.Variable}
+			label := clause.Label.Variable
+			if label != "" && slices.ContainsFunc(levels[1:], func(l *level) bool { return l.label == label }) {
+				c.failAt(clause.Label.At, "%s is bound twice in this select: that is a join, and joins are not supported; if the labels may differ, rename one", label)
+			}
+			s = &scope{outer: s, graph: clause.Name, label: label}
 			levels = append(levels, &level{scope: s, generator: generator})
 			continue
 		}
 		for _, condition := range conjuncts(clause) {
-			home := levels[len(levels)-1]
-			if name, found := firstFree(condition, nil); found {
-				if i := slices.IndexFunc(levels, func(l *level) bool { return l.scope == s.binding(name) }); i >= 0 {
-					home = levels[i]
-				}
-			}
-			home.conditions = append(home.conditions, c.checkAt(condition, home.scope, s))
+			home, within := homeOf(condition, levels)
+			home.conditions = append(home.conditions, c.check(condition, within))
 		}
 	}
 	body := c.check(n.Parts[0], s)
@@ -160,28 +187,16 @@ func (c *checker) checkSelect(n *Node, s *scope) *Node {
 	return body
 }
 
-// checkAt checks a condition in the scope to which it is moved, while its names mean what they did
-// where it was written.
-func (c *checker) checkAt(condition *Node, home, written *scope) *Node {
-	if home == written {
-		return c.check(condition, home)
-	}
-	var between []*scope
-	for s := written; s != home; s = s.outer {
-		between = append(between, s)
-	}
-	// The scopes that it has moved past go just outside its home, where any use of them is a join.
-	moved := &scope{home.outer, home.graph, home.label}
-	for _, s := range slices.Backward(between) {
-		moved.outer = &scope{moved.outer, s.graph, s.label}
-		if moved.label == s.graph || moved.label == s.label {
-			moved.label = ""
-		}
-		if moved.graph == s.graph || moved.graph == s.label {
-			moved.graph = "an earlier " + moved.graph
+// homeOf returns the level to which a condition after the last one moves, and the scope to check it in.
+func homeOf(condition *Node, levels []*level) (*level, *scope) {
+	last := levels[len(levels)-1]
+	if name, found := firstFree(condition, nil); found {
+		binding := last.binding(name)
+		if i := slices.IndexFunc(levels, func(l *level) bool { return l.innermost() == binding }); i >= 0 {
+			return levels[i], &scope{outer: last.scope, home: binding, first: name}
 		}
 	}
-	return c.check(condition, moved)
+	return last, last.scope
 }
 
 func conjuncts(condition *Node) (all []*Node) {
@@ -214,36 +229,8 @@ func firstFree(n *Node, bound *scope) (name string, found bool) {
 			return name, true
 		}
 		if part.Op == Generator {
-			bound = &scope{bound, part.Name, part.Label.Variable}
+			bound = &scope{outer: bound, graph: part.Name, label: part.Label.Variable}
 		}
 	}
 	return "", false
-}
-
-// Sought returns the labels that a query looks for and does not build itself, in order.
-func Sought(query *Node) []string {
-	sought, built := map[string]bool{}, map[string]bool{}
-	var visit func(n *Node)
-	visit = func(n *Node) {
-		if n.Path != nil {
-			n.Path.Renamed(func(label string) string { sought[label] = true; return label })
-		}
-		if n.Op == LabelIs {
-			sought[n.Label.Text] = true
-		} else if n.Op == Edge && n.Label.Variable == "" {
-			built[n.Label.Text] = true
-		}
-		for _, f := range n.Functions {
-			for _, r := range f.Rules {
-				if visit(r.Body); r.Label.Variable == "" {
-					sought[r.Label.Text] = true
-				}
-			}
-		}
-		for _, part := range n.Parts {
-			visit(part)
-		}
-	}
-	visit(query)
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(sought)), func(label string) bool { return built[label] })
 }

@@ -165,9 +165,25 @@ func (p *parser) entry() *Node {
 	if n.Label = p.label(); n.Label.Variable == "_" {
 		p.failAt(n.At, `_ matches any label and cannot build an edge; write "_" for the label of that name`)
 	}
+	p.refuseLabelAsGraph(n.Label)
+	p.refuseColonInName()
 	p.need(":")
 	n.Parts = []*Node{p.expression()}
 	return n
+}
+
+// refuseLabelAsGraph explains {a: "b"}, as JSON would have it.
+func (p *parser) refuseLabelAsGraph(key Label) {
+	p.ahead(func() bool {
+		if !p.take(":") || p.sees("$") || p.sees("{") {
+			return false
+		}
+		at := p.here()
+		if value, found := p.takeLabel(); found && (p.sees(",") || p.sees("}")) {
+			p.failAt(at, "expected a graph, found a label; a value is an edge to {}, as in {%.60s: {%.60s: {}}}", key, path.QuoteInQuery(value))
+		}
+		return false
+	})
 }
 
 func (p *parser) function() *Function {
@@ -185,6 +201,7 @@ func (p *parser) rule() *Rule {
 	p.need("(")
 	p.need("{")
 	r := &Rule{Label: p.label()}
+	p.refuseColonInName()
 	p.need(":")
 	r.Variable = p.binder(r.Label)
 	for _, token := range []string{"}", ")", "="} {
@@ -192,6 +209,19 @@ func (p *parser) rule() *Rule {
 	}
 	r.Body = p.expression()
 	return r
+}
+
+// refuseNestedPattern explains {p: {n: $y}}.
+func (p *parser) refuseNestedPattern(outer *path.Expr) {
+	if inner, _, err := path.ParseInQuery(p.text, p.at, p.namespaces); err == nil {
+		grouped := func(e *path.Expr) string {
+			if e.Op == path.Choice {
+				return "(" + e.String() + ")"
+			}
+			return e.String()
+		}
+		p.failAt(p.here(), "patterns do not nest; write one path, as in {%.60s.%.60s: $x}", grouped(outer), grouped(inner))
+	}
 }
 
 // binder reads the graph variable of a pattern.
@@ -217,6 +247,7 @@ func (p *parser) clause() *Node {
 	}
 	if n.Path == nil || p.take("{") {
 		if !p.sees("$") {
+			p.refuseNestedPattern(n.Path)
 			p.expected("a label variable such as $l")
 		}
 		n.Label = p.label()
@@ -265,8 +296,8 @@ func (p *parser) test() *Node {
 // seesPathTest tells (a|b).c in $x from (a in $x).
 func (p *parser) seesPathTest() bool {
 	return p.ahead(func() bool {
-		_, end, err := path.ParseInQuery(p.text, p.at, p.namespaces)
-		p.at = end
+		_, length, err := path.ParseInQuery(p.rest(), 0, p.namespaces)
+		p.at += length
 		return err == nil && p.sees("in")
 	})
 }
@@ -280,7 +311,10 @@ func (p *parser) comparison() *Node {
 	if !negated && !p.take("==", "=") {
 		p.expected("= or != after a label variable")
 	}
-	if n.Label = p.label(); n.Label.Variable != "" {
+	n.Label = p.label()
+	if p.refuseColonInName(); n.Label.Variable == "_" {
+		p.failAt(n.Label.At, `_ matches any label, so there is nothing to compare; write "_" for the label of that name`)
+	} else if n.Label.Variable != "" {
 		p.failAt(n.Label.At, "%s can be compared only with a label; to compare it with %s would be a join", n.Name, n.Label.Variable)
 	}
 	if negated {

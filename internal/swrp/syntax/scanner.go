@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -112,7 +113,20 @@ func (s *scanner) label() Label {
 	if s.at, l.Text = end, text; wildcard {
 		l.Text, l.Variable = "", "_"
 	}
+	if end < len(s.text) && path.Word(s.text[l.At:]) != "" && strings.IndexByte(`./@+*'%=?~\`, s.text[end]) >= 0 {
+		s.failAt(end, `a label with %q in it needs "quotes"; only a generator or a condition can have a path`, s.text[end])
+	}
 	return l
+}
+
+// takeLabel passes a label, if one follows. Like any lookahead it parses only the rest of the text,
+// since an error costs as much as the text before it.
+func (s *scanner) takeLabel() (label string, found bool) {
+	label, _, length, err := path.ParseLabel(s.rest(), 0, s.namespaces)
+	if err == nil {
+		s.at += length
+	}
+	return label, err == nil
 }
 
 // seesEntry reports whether a label and a colon follow.
@@ -121,10 +135,26 @@ func (s *scanner) seesEntry() bool {
 		if s.take("$") {
 			return s.word() != "" && s.sees(":")
 		}
-		_, _, end, err := path.ParseLabel(s.text, s.here(), s.namespaces)
-		s.at = end
-		return err == nil && s.sees(":")
+		_, found := s.takeLabel()
+		return found && s.sees(":") && !s.seesColonInName()
 	})
+}
+
+// seesColonInName reports whether a colon follows that is meant as in ex:name or http://, since no
+// graph can begin with what is after it.
+func (s *scanner) seesColonInName() bool {
+	return s.ahead(func() bool {
+		if !s.take(":") || path.Word(s.text[s.at:]) == "" && !strings.HasPrefix(s.text[s.at:], "/") {
+			return false
+		}
+		return !slices.Contains(keywords, s.word()) && !s.sees("(")
+	})
+}
+
+func (s *scanner) refuseColonInName() {
+	if s.seesColonInName() {
+		s.failAt(s.here(), `a colon always separates here; a label with one needs "quotes", and an IRI <brackets>`)
+	}
 }
 
 func (s *scanner) path() *path.Expr {
@@ -136,5 +166,6 @@ func (s *scanner) path() *path.Expr {
 		panic(err)
 	}
 	s.at = end
+	s.refuseColonInName()
 	return e
 }

@@ -41,10 +41,10 @@ func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 	if p.expr, err = q.parse(); err != nil {
 		return nil, err
 	}
-	if p.from, err = p.find(q.From); err != nil {
+	if p.from, err = d.Find(q.namespaces().Spellings(q.From)...); err != nil {
 		return nil, err
 	}
-	if p.to, err = p.find(q.To); err != nil {
+	if p.to, err = d.Find(q.namespaces().Spellings(q.To)...); err != nil {
 		return nil, err
 	}
 	if err := p.resolveLabels(); err != nil {
@@ -52,17 +52,6 @@ func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 	}
 	p.chooseStrategy()
 	return p, nil
-}
-
-func (p *plan) find(name string) (graph.ID, error) {
-	spellings := p.namespaces().Spellings(name)
-	ids, err := p.driver.Lookup(spellings...)
-	for _, spelling := range spellings {
-		if id, ok := ids[spelling]; ok {
-			return id, nil
-		}
-	}
-	return 0, cmp.Or(err, fmt.Errorf("the graph has no vertex %q", name))
 }
 
 // mappable reports whether a mapping has room for the states, and for the one in which a walk sets out.

@@ -14,6 +14,9 @@ import (
 //     other hands them a pointer to itself. So a long chain that adds little costs a survivor little.
 //   - expand works forwards from the survivors, along the pointers. One that has nothing but a pointer
 //     becomes the vertex that it points to.
+//
+// summarize and expand have no combiner. A vertex needs all that it is sent, so one could only join
+// lists, and as it may not write to its arguments that is quadratic in the vertex's degree.
 
 // maxSummary is the most edges and pointers that are handed on.
 const maxSummary = 8

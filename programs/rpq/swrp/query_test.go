@@ -91,6 +91,27 @@ func TestExamples(t *testing.T) {
 	}
 }
 
+func TestIRIsFallBackToBareLabels(t *testing.T) {
+	const input = `{a: {x: {1: {}}, y: {2: {}}}, b: {3: {}}, <b>: {4: {}}}`
+	for query, want := range map[string]string{
+		`select $v where {<a>.x|a.<y>|<b>: $v} in $db`:                              `{1: {}, 2: {}, 4: {}}`,
+		`select {$l: {}} where {$l: $v} in $db, $l = <a>`:                           `{a: {}}`,
+		`select {$l: {}} where {$l: $v} in $db, $l != <a>`:                          `{b: {}, <b>: {}}`,
+		`select $v where {!<a>: $v} in $db`:                                         `{3: {}, 4: {}}`,
+		`let sfun f({<a>: $g}) = {first: {}} | f({a: $g}) = {second: {}} in f($db)`: `{first: {}}`,
+		`select {<a>: $v} where {<a>.x: $v} in $db`:                                 `{<a>: {1: {}}}`,
+		`select $w where {<a>: $w} in (select {<a>: $v} where {<a>.x: $v} in $db)`:  `{1: {}}`,
+		`let sfun f({<a>: $g}) = {<a>: {}} in f(f($db))`:                            `{<a>: {}}`,
+	} {
+		q := Query{Text: query, Warn: func(warning string) { t.Errorf("%s: %s", query, warning) }}
+		agree(t, graphtest.Setup{Partitions: 2}, load(t, input), q, valueOf(t, want))
+	}
+	// In the rooted view names are labels too.
+	table := load(t, "source,label,target\nu,p,<p>\n")
+	agree(t, graphtest.Setup{Partitions: 2}, table, Query{Text: `select $n where {node: $v} in $db, id.<u> in $v, {p.id: $n} in $v, <p> in $n`}, valueOf(t, `{<p>: {}}`))
+	agree(t, graphtest.Setup{Partitions: 2}, table, Query{Text: `$db`, Root: "<u>"}, valueOf(t, `{p: {}}`))
+}
+
 func TestPhases(t *testing.T) {
 	g := load(t, papers)
 	for strategy, want := range map[Strategy]string{

@@ -32,29 +32,45 @@ type source struct {
 const absent = ^uint32(0)
 
 func (r *run) openInput() (*source, error) {
-	s := &source{part: derive.PartOf(r.driver)}
+	root, rooted, err := r.findRoot()
+	if err == nil {
+		err = r.fallBackToBareLabels(!rooted)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if !rooted {
+		return r.rootedView()
+	}
+	s := &source{part: derive.PartOf(r.driver), root: root}
 	for _, number := range r.alphabet.numbers {
 		if s.classes = append(s.classes, absent); number < uint64(len(s.part.Catalog.Labels)) {
 			s.classes[len(s.classes)-1] = uint32(number)
 		}
 	}
-	if r.Root != "" {
-		var err error
-		s.root, err = r.driver.Find(r.namespaces().Expand(r.Root))
-		return s, err
+	return s, nil
+}
+
+func (r *run) findRoot() (root graph.ID, rooted bool, err error) {
+	// The table of an empty result has no row to name its root. Its rooted view is {}.
+	if r.driver.NumVertices() == 0 {
+		return 0, false, nil
 	}
-	totals, err := pregel.RunPartitions(r.driver, rootPhase, rootFinder{s.part})
+	if r.Root != "" {
+		root, err = r.driver.Find(r.namespaces().Spellings(r.Root)...)
+		return root, true, err
+	}
+	totals, err := pregel.RunPartitions(r.driver, rootPhase, rootFinder{derive.PartOf(r.driver)})
 	if err != nil {
-		return nil, err
+		return 0, false, err
 	}
 	switch found := roots.Get(totals); len(found) {
 	case 0:
-		return r.rootedView()
+		return 0, false, nil
 	case 1:
-		s.root = found[0]
-		return s, nil
+		return found[0], true, nil
 	}
-	return nil, fmt.Errorf("several vertices have the label %s; choose one with --root", store.RootLabel)
+	return 0, false, fmt.Errorf("several vertices have the label %s; choose one with --root", store.RootLabel)
 }
 
 type rootFinder struct{ part *store.Part }

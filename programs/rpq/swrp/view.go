@@ -100,22 +100,27 @@ func (v *view) number(text string) uint64 {
 	return number
 }
 
-func (v *view) ask(p *pregel.Partition[struct{}, naming]) {
-	const textsPerMessage = 256
-	for _, text := range append([]string{nameLabel, unlabelledTag}, v.part.LabelNames...) {
-		v.number(text)
+// visitTexts shows the texts of a partition that the view turns into labels, some more than once.
+func visitTexts(part *store.Part, interrupted func() bool, key, value func(text string)) {
+	for _, text := range append([]string{nameLabel, unlabelledTag}, part.LabelNames...) {
+		key(text)
 	}
-	for i := range v.part.Properties {
-		v.number(v.part.Properties[i].Name)
+	for i := range part.Properties {
+		key(part.Properties[i].Name)
 	}
-	for slot := uint32(0); int(slot) < p.Len() && !p.Interrupted(); slot++ {
-		v.values[p.Name(slot)] = true
-		for i := range v.part.Properties {
-			if value := v.part.Properties[i].At(slot); value != "" {
-				v.values[value] = true
+	for slot := uint32(0); int(slot) < part.Len() && !interrupted(); slot++ {
+		value(part.Names.At(slot))
+		for i := range part.Properties {
+			if text := part.Properties[i].At(slot); text != "" {
+				value(text)
 			}
 		}
 	}
+}
+
+func (v *view) ask(p *pregel.Partition[struct{}, naming]) {
+	const textsPerMessage = 256
+	visitTexts(v.part, p.Interrupted, func(text string) { v.number(text) }, func(text string) { v.values[text] = true })
 	for text := range v.values {
 		v.number(text)
 	}

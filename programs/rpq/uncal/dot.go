@@ -5,10 +5,22 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"unicode"
+
+	"github.com/superstep-graph/superstep/internal/path"
 )
 
 // dotEscaper keeps Graphviz from reading anything into a label. It would also expand entities.
-var dotEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;", "\n", `\n`, "\r", "&#13;", "\x00", "\ufffd")
+// Control characters other than line ends are shown as their escapes.
+var dotEscaper = func() *strings.Replacer {
+	pairs := []string{`\`, `\\`, `"`, `\"`, "&", "&amp;", "\n", `\n`, "\r", "&#13;"}
+	for r := range unicode.MaxLatin1 {
+		if unicode.IsControl(r) {
+			pairs = append(pairs, string(r), `\`+strings.Trim(path.Quote(string(r)), `"`))
+		}
+	}
+	return strings.NewReplacer(pairs...)
+}()
 
 // WriteDOT writes a rooted graph for Graphviz.
 func (g *Graph) WriteDOT(w io.Writer) error {

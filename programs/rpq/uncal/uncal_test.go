@@ -172,6 +172,17 @@ func TestDOTKeepsLabelsText(t *testing.T) {
 	}
 }
 
+func TestControlCharactersAreEscaped(t *testing.T) {
+	g := uncal.Singleton("\x1b[0m\x00\x7f", uncal.Singleton("<\u009b>", uncal.Empty()))
+	if got := g.String(); got != `{"\u001b[0m\u0000\u007f": {"<\u009b>": {}}}` {
+		t.Errorf("%q", got)
+	}
+	var text strings.Builder
+	if err := g.WriteDOT(&text); err != nil || !strings.Contains(text.String(), `"\\u001b[0m\\u0000\\u007f"`) || !strings.Contains(text.String(), `"<\\u009b>"`) {
+		t.Errorf("%q, %v", &text, err)
+	}
+}
+
 func TestLawsOfTheConstructors(t *testing.T) {
 	a, b, x := uncal.Singleton("a", uncal.Output("x")), uncal.Singleton("b", uncal.Empty()), func(g *uncal.Graph) *uncal.Graph { return uncal.Input("x", g) }
 	for name, pair := range map[string][2]*uncal.Graph{

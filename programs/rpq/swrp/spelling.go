@@ -1,0 +1,98 @@
+package swrp
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/swrp/syntax"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// fallBackToBareLabels makes the query look for iri where it says <iri> and the input has only that.
+// It is compiled again, because rules for two spellings have become rules for one label.
+func (r *run) fallBackToBareLabels(viewed bool) error {
+	parsed, err := syntax.Parse(r.Text, r.namespaces())
+	if err != nil {
+		return err
+	}
+	sought, built := syntax.Labels(parsed)
+	var bracketed, asked []string
+	for _, label := range sought {
+		if _, known := r.driver.EdgeLabel(label); !known && path.WithoutBrackets(label) != label {
+			bracketed, asked = append(bracketed, label), append(asked, label, path.WithoutBrackets(label))
+		}
+	}
+	present, err := r.presentLabels(asked, viewed)
+	if err != nil {
+		return err
+	}
+	spellings := map[string][]string{}
+	for _, label := range bracketed {
+		switch bare := path.WithoutBrackets(label); {
+		case present[label] || !present[bare]:
+		case built[label]:
+			spellings[label] = []string{bare, label}
+		default:
+			spellings[label] = []string{bare}
+		}
+	}
+	if len(spellings) == 0 {
+		return nil
+	}
+	if err := syntax.Respell(parsed, spellings); err != nil {
+		return err
+	}
+	respelled := r.Query
+	respelled.Text, respelled.Base = parsed.String(), ""
+	c, err := respelled.compile()
+	if err != nil {
+		return fmt.Errorf("with its IRIs spelled as in the graph, the query fails at %w", err)
+	}
+	r.spec, r.alphabet = c.planned, newAlphabet(derive.PartOf(r.driver), c.planned.Labels)
+	return nil
+}
+
+// presentLabels tells which of some labels the input has, or its rooted view.
+func (r *run) presentLabels(labels []string, viewed bool) (map[string]bool, error) {
+	present := map[string]bool{}
+	for _, label := range labels {
+		_, present[label] = r.driver.EdgeLabel(label)
+	}
+	if !viewed || len(labels) == 0 {
+		return present, nil
+	}
+	totals, err := pregel.RunPartitions(r.driver, rootPhase, textFinder{derive.PartOf(r.driver), present})
+	if err != nil {
+		return nil, err
+	}
+	for _, text := range foundTexts.Get(totals) {
+		present[text] = true
+	}
+	return present, nil
+}
+
+// textFinder looks for the keys of wanted among the texts that the rooted view turns into labels.
+type textFinder struct {
+	part   *store.Part
+	wanted map[string]bool
+}
+
+var foundTexts = pregel.NewAggregator(pregel.Combine(func(a, b []string) []string { return slices.Concat(a, b) }))
+
+func (textFinder) Globals() []pregel.Global { return []pregel.Global{foundTexts} }
+
+func (f textFinder) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
+	found := map[string]bool{}
+	see := func(text string) {
+		if _, ok := f.wanted[text]; ok {
+			found[text] = true
+		}
+	}
+	visitTexts(f.part, p.Interrupted, see, see)
+	foundTexts.Add(p, slices.Collect(maps.Keys(found)))
+	p.Halt()
+}
