@@ -124,6 +124,9 @@ func (ph *phase) decide() error {
 	if ph.hook != nil {
 		ph.hook.AfterSuperstep(&ph.master)
 	}
+	if ph.idleHook != nil && ph.master.Idle() {
+		ph.idleHook.WhenIdle(&ph.master)
+	}
 	if env.Master != nil {
 		var err error
 		if ph.verdict.Globals, err = ph.shared.encode(cell.encodeTotal); err != nil {

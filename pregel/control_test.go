@@ -3,6 +3,7 @@ package pregel_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -257,5 +258,37 @@ func TestInitialValuesAreNotShared(t *testing.T) {
 	values, err := graphtest.Values(graphtest.Setups[0], ring(3), pregel.Single(ownMap{}))
 	if err != nil || len(values["0"]) != 1 || len(values["2"]) != 1 {
 		t.Errorf("got %v, %v", values, err)
+	}
+}
+
+var gathered = pregel.NewGatherer(pregel.Sum[int]())
+
+// gathering sends a message to itself in three supersteps, and is woken once more when that has ended.
+type gathering struct{ idleAfter, sums *[]int }
+
+func (gathering) Globals() []pregel.Global { return []pregel.Global{gathered} }
+
+func (gathering) Compute(p *pregel.Partition[struct{}, int], _ []int) {
+	p.Halt()
+	if gathered.Add(p, p.Superstep()); p.Superstep() < 3 {
+		p.Send(p.Partition(), 0)
+	}
+}
+
+func (g gathering) WhenIdle(m *pregel.Master) {
+	*g.idleAfter, *g.sums = append(*g.idleAfter, m.Superstep()), append(*g.sums, gathered.Get(m))
+	if m.Superstep() == 3 {
+		m.WakeAll()
+	}
+}
+
+func TestIdleHooksAndGatherers(t *testing.T) {
+	var idleAfter, sums []int
+	var stats pregel.Stats
+	_, err := graphtest.Run(graphtest.Setup{Partitions: 2}, graphtest.Random(1, 5, 5, "p").Build(), func(d *pregel.Driver) (pregel.Totals, error) {
+		return pregel.RunPartitions(d, "gather", gathering{&idleAfter, &sums})
+	}, pregel.RecordStats(&stats))
+	if got := fmt.Sprint(idleAfter, sums, stats.GatheredBytes, stats.BroadcastBytes, err); got != "[3 4] [6 8] 10 0 <nil>" {
+		t.Errorf("got %s", got)
 	}
 }

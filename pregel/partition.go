@@ -13,7 +13,7 @@ import (
 
 // PartitionProgram is a program that sees one partition at a time. Each partition has a state of
 // type S and sends messages of type M to others; both must survive msgpack, as for a [Program].
-// It can also be a [Sharing] or [Steering] one.
+// It can also be a [Sharing], [Steering] or [Resting] one.
 type PartitionProgram[S, M any] interface {
 	// Compute runs one superstep for one partition, with the messages sent to it in the one before.
 	// All that it must remember belongs in the partition's state, or in [Values].

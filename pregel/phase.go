@@ -18,6 +18,7 @@ type phase struct {
 	superstep int
 	shared    globals
 	hook      Steering
+	idleHook  Resting
 	master    Master
 	report    report
 	verdict   verdict
@@ -45,14 +46,15 @@ func newPhase(d *Driver, name string, program any) (*phase, error) {
 	}
 	ph := &phase{driver: d, name: name, began: time.Now()}
 	hook, _, errHook := ability[Steering](program, hookMethod)
+	idleHook, _, errIdle := ability[Resting](program, idleMethod)
 	sharing, shares, err := ability[Sharing](program, globalsMethod)
 	if shares {
 		err = ph.shared.declare(sharing.Globals(), d.env.Threads)
 	}
-	if err = cmp.Or(errHook, err); err != nil {
+	if err = cmp.Or(errHook, errIdle, err); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	ph.hook, ph.master.phase, ph.lastBarrier = hook, ph, ph.began
+	ph.hook, ph.idleHook, ph.master.phase, ph.lastBarrier = hook, idleHook, ph, ph.began
 	return ph, nil
 }
 

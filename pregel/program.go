@@ -9,7 +9,7 @@ import (
 //
 // Both types must survive msgpack: no unexported fields, interfaces, functions or channels.
 // Compute runs on many threads at once, so it must not change the program. A program gains further
-// abilities by also being a [Combining], [Starting], [Initializing], [Sharing] or [Steering] one.
+// abilities by also being a [Combining], [Starting], [Initializing], [Sharing], [Steering] or [Resting] one.
 type Program[V, M any] interface {
 	// Compute runs one superstep for one vertex. inbox holds its messages in no particular order,
 	// or at most one if there is a combiner. Compute may reorder inbox but not keep it or v, nor
@@ -45,6 +45,13 @@ type Steering interface {
 	AfterSuperstep(m *Master)
 }
 
+// Resting is a program with a master hook that runs only after a superstep that leaves it idle, and after
+// any other hook. On a cluster this is cheaper than [Steering], since the master need not see each
+// superstep before the next begins.
+type Resting interface {
+	WhenIdle(m *Master)
+}
+
 // ability returns the program as an A, the interface of one optional method. A method of that name
 // that does not fit is an error, since the program would silently run without it.
 func ability[A any](program any, named func(reflect.Type) (reflect.Method, bool)) (a A, ok bool, err error) {
@@ -69,3 +76,4 @@ func startMethod(t reflect.Type) (reflect.Method, bool)    { return t.MethodByNa
 func initialMethod(t reflect.Type) (reflect.Method, bool)  { return t.MethodByName("Initial") }
 func globalsMethod(t reflect.Type) (reflect.Method, bool)  { return t.MethodByName("Globals") }
 func hookMethod(t reflect.Type) (reflect.Method, bool)     { return t.MethodByName("AfterSuperstep") }
+func idleMethod(t reflect.Type) (reflect.Method, bool)     { return t.MethodByName("WhenIdle") }

@@ -96,6 +96,37 @@ func (a *Automaton) AcceptsFrom(last int) bool {
 	return slices.ContainsFunc(a.Closure(last), func(state int) bool { return a.States[state].Accepting })
 }
 
+// HasCycle reports whether some state leads back to itself.
+func (a *Automaton) HasCycle() bool {
+	successors := func(state int) []int {
+		next := slices.Clone(a.States[state].Free)
+		for _, move := range a.States[state].Moves {
+			next = append(next, move.To)
+		}
+		return next
+	}
+	waysIn := make([]int, len(a.States))
+	for state := range a.States {
+		for _, next := range successors(state) {
+			waysIn[next]++
+		}
+	}
+	var sorted []int
+	for state, ways := range waysIn {
+		if ways == 0 {
+			sorted = append(sorted, state)
+		}
+	}
+	for i := 0; i < len(sorted); i++ {
+		for _, next := range successors(sorted[i]) {
+			if waysIn[next]--; waysIn[next] == 0 {
+				sorted = append(sorted, next)
+			}
+		}
+	}
+	return len(sorted) < len(a.States)
+}
+
 // FirstSteps returns the steps with which a path can begin.
 func (a *Automaton) FirstSteps() []Step {
 	var moves []Move

@@ -8,6 +8,7 @@
 package partial
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/superstep-graph/superstep/pregel"
@@ -99,14 +100,11 @@ type Job struct {
 	Bind   func(t *pregel.Thread) Task
 }
 
-// OverBudget is the refusal of a search whose local graphs are too large. It is made before any call
-// of Finish, and the job can go on in another way.
-type OverBudget struct{ Budget int64 }
+var errOverBudget = errors.New("the local accessibility graphs are over the memory limit")
 
-func (e *OverBudget) Error() string {
-	return fmt.Sprintf("the local accessibility graphs are over the memory limit of %.4g MiB; "+
-		"choose the strategy pregel, a better partitioner or more memory", float64(e.Budget)/(1<<20))
-}
+// IsOverBudget reports whether a search was refused for the size of its local graphs. That comes before
+// any call of Finish, and the job can go on in another way.
+func IsOverBudget(err error) bool { return errors.Is(err, errOverBudget) }
 
 // Run runs the search. The job takes no checkpoints from here on.
 func (j Job) Run(d *pregel.Driver) (pregel.Totals, error) {
@@ -123,7 +121,7 @@ func (j Job) Run(d *pregel.Driver) (pregel.Totals, error) {
 	case err != nil:
 		return totals, err
 	case largest.Get(totals) > j.Budget || j.Method != Iterative && together.Get(totals) > j.Budget:
-		return totals, &OverBudget{j.Budget}
+		return totals, fmt.Errorf("%w of %.4g MiB; choose the strategy auto, a better partitioner or more memory", errOverBudget, float64(j.Budget)/(1<<20))
 	case j.Method == Iterative:
 		return e.searchAmongPartitions(d)
 	}

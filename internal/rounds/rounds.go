@@ -6,6 +6,7 @@
 package rounds
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"sync"
@@ -76,24 +77,40 @@ type progress[S any] struct {
 	// Begun counts the partition's starts that have been taken.
 	Begun  int
 	Parked map[uint64]*S
+	// Unfinished is what the partition has added to that count.
+	Unfinished int
 }
 
 type partition[S, M any] = pregel.Partition[progress[S], envelope[M]]
 
+// load is the most visits that a partition has held in the round that ended before a superstep.
+type load struct{ Superstep, Visits int }
+
 var (
-	// quiet is set after a superstep without messages, when all parked searches have ended.
-	quiet      = pregel.NewBroadcast(true)
-	window     = pregel.NewBroadcast(firstWindow)
-	mostVisits = pregel.NewAggregator(pregel.Max[int]())
+	// nextRound is the superstep that ends the parked searches and begins more.
+	nextRound = pregel.NewBroadcast(0)
+	window    = pregel.NewBroadcast(firstWindow)
+	// unfinished counts the partitions with parked searches or starts that are yet to be taken.
+	unfinished = pregel.NewAccumulator(pregel.Sum[int]())
+	lastLoad   = pregel.NewAccumulator(pregel.Combine(func(a, b load) load {
+		if cmp.Or(cmp.Compare(a.Superstep, b.Superstep), cmp.Compare(a.Visits, b.Visits)) > 0 {
+			return a
+		}
+		return b
+	}))
 )
 
 func (r *program[S, M]) Globals() []pregel.Global {
-	return slices.Concat(r.shared, []pregel.Global{quiet, window, mostVisits})
+	return slices.Concat(r.shared, []pregel.Global{nextRound, window, unfinished, lastLoad})
 }
 
-func (*program[S, M]) AfterSuperstep(m *pregel.Master) {
-	quiet.Set(m, m.Messages() == 0)
-	if held := mostVisits.Get(m); held > visitsToHold {
+func (*program[S, M]) WhenIdle(m *pregel.Master) {
+	if unfinished.Get(m) == 0 {
+		return
+	}
+	m.WakeAll()
+	nextRound.Set(m, m.Superstep()+1)
+	if held := lastLoad.Get(m).Visits; held > visitsToHold {
 		window.Set(m, max(window.Get(m)/2, 1))
 	} else if held > 0 && held < visitsToHold/4 {
 		window.Set(m, min(window.Get(m)*2, maxWindow))
@@ -101,6 +118,7 @@ func (*program[S, M]) AfterSuperstep(m *pregel.Master) {
 }
 
 func (r *program[S, M]) Compute(p *partition[S, M], inbox []envelope[M]) {
+	p.Halt()
 	state := p.State()
 	if r.searcher == nil {
 		r.searcher = r.bind(p.Thread)
@@ -109,14 +127,15 @@ func (r *program[S, M]) Compute(p *partition[S, M], inbox []envelope[M]) {
 	if state.Parked == nil {
 		state.Parked = map[uint64]*S{}
 	}
-	if quiet.Get(p) {
+	if nextRound.Get(p) == p.Superstep() {
 		r.finishParked(p)
 		r.beginMore(p)
 	} else {
 		r.resumeParked(p, inbox)
 	}
-	if len(state.Parked) == 0 && state.Begun == len(r.starts) {
-		p.Halt()
+	if left := min(1, len(state.Parked)+len(r.starts)-state.Begun); left != state.Unfinished {
+		unfinished.Add(p, left-state.Unfinished)
+		state.Unfinished = left
 	}
 }
 
@@ -131,7 +150,7 @@ func (r *program[S, M]) finishParked(p *partition[S, M]) {
 	p.Parallel(len(ids), 1, func(t *pregel.Thread, i, _ int) {
 		visits.Add(int64(r.searcher.Finish(newWorker(p, t, ids[i]), parked[ids[i]])))
 	})
-	mostVisits.Add(p, int(visits.Load()))
+	lastLoad.Add(p, load{p.Superstep(), int(visits.Load())})
 	clear(parked)
 }
 

@@ -16,9 +16,9 @@ type accessible struct {
 	batches []batch
 }
 
-func (r *run) evaluatePartially(method partial.Method) error {
+func (r *run) evaluatePartially(strategy Strategy) error {
 	return r.tally(partial.Job{
-		Method: method, Phase: string(r.strategy), Budget: r.budget, Named: r.pairs != nil, Shared: counted,
+		Method: partialMethods[strategy], Phase: string(strategy), Budget: r.budget, Named: r.pairs != nil, Shared: counted,
 		Bind: func(t *pregel.Thread) partial.Task { return newAccessible(newMachine(r, t)) },
 	}.Run(r.driver))
 }

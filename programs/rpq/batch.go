@@ -229,7 +229,7 @@ func (b *batch) expand(t *pregel.Thread, m *machine, number uint32, vertices []p
 // report emits the answers that end at some vertices, and returns their number.
 func (b *batch) report(t *pregel.Thread, m *machine, vertices []pregel.Slot, starts []uint64) (count int) {
 	for i, v := range vertices {
-		if m.goal.bound && !m.isGoal(t.ID(v)) {
+		if m.goal.bound && !m.isGoal(t.ID(v)) || m.answered != nil && m.answered(v) {
 			continue
 		}
 		if count += bits.OnesCount64(starts[i]); m.pairs == nil {

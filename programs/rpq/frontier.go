@@ -18,7 +18,10 @@ type single struct {
 	origin origin
 }
 
-func (single) Globals() []pregel.Global { return []pregel.Global{answers} }
+// abandoned counts the vertices at which a search has run out of patience.
+var abandoned = pregel.NewAggregator(pregel.Sum[int64]())
+
+func (single) Globals() []pregel.Global { return []pregel.Global{answers, abandoned} }
 
 // stopAtGoals ends the search once it has found every goal.
 func (s single) stopAtGoals(m *pregel.Master) {
@@ -35,7 +38,7 @@ type matched interface {
 }
 
 func (s *single) found(v matched) {
-	if s.run.goal.bound && !s.run.isGoal(v.ID()) {
+	if s.run.goal.bound && !s.run.isGoal(v.ID()) || s.run.answered != nil && s.run.answered(pregel.Slot(v.ID())) {
 		return
 	}
 	if answers.Add(v, 1); s.run.pairs != nil {
@@ -50,6 +53,7 @@ type frontier[B pregel.Integer] struct {
 	single
 	moves     [][]bitMove[B]
 	accepting B
+	patience  int
 	// The search begins in seedStates: at its origin or, without one, at all vertices with seedEdges.
 	seedStates B
 	seedEdges  pregel.Selector
@@ -67,7 +71,7 @@ func newFrontier[B pregel.Integer](r *run, start origin) *frontier[B] {
 		}
 		return states
 	}
-	f := &frontier[B]{single: single{r, start}, moves: make([][]bitMove[B], len(r.automaton.States)), seedStates: closure(0)}
+	f := &frontier[B]{single: single{r, start}, moves: make([][]bitMove[B], len(r.automaton.States)), seedStates: closure(0), patience: r.patience}
 	for i, state := range r.automaton.States {
 		if state.Accepting {
 			f.accepting |= 1 << i
@@ -111,6 +115,10 @@ func (f *frontier[B]) Compute(v *pregel.Vertex[B, B], inbox []B) {
 	v.SetValue(old | fresh)
 	if fresh&f.accepting != 0 && old&f.accepting == 0 {
 		f.found(v)
+	}
+	if f.patience > 0 && v.Superstep() == f.patience {
+		abandoned.Add(v, 1)
+		return
 	}
 	for ; fresh != 0; fresh &= fresh - 1 {
 		for _, move := range f.moves[bits.TrailingZeros64(uint64(fresh))] {

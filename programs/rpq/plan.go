@@ -48,6 +48,8 @@ type plan struct {
 	why    string
 	budget int64
 	chain  *chain
+	// patience, if set, is the supersteps after which a search from one start is left to OnePass.
+	patience int
 }
 
 func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {

@@ -1,7 +1,6 @@
 package rpq
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/partial"
@@ -24,7 +23,9 @@ type run struct {
 	witnesses *pregel.Stream[Witness]
 	// promising is what tracing back from the rare step has left.
 	promising *pregel.Values[earlyStates]
-	total     int64
+	// answered, if set, tells the own vertices that an earlier search has found.
+	answered func(pregel.Slot) bool
+	total    int64
 }
 
 func (r *run) execute() error {
@@ -34,9 +35,8 @@ func (r *run) execute() error {
 	if r.starts == 0 || r.goal.bound && len(r.goal.ids) == 0 {
 		return nil
 	}
-	if method, ok := partialMethods[r.strategy]; ok {
-		err := r.evaluatePartially(method)
-		if _, refused := errors.AsType[*partial.OverBudget](err); !refused || !r.chosen {
+	if _, ok := partialMethods[r.strategy]; ok {
+		if err := r.evaluatePartially(r.strategy); !partial.IsOverBudget(err) || !r.chosen {
 			return err
 		}
 	}
@@ -84,20 +84,39 @@ func (r *run) searchOneByOne() error {
 		return err
 	}
 	for _, start := range outgrown.Get(totals) {
-		const phase = "frontier-search"
 		switch states := len(r.automaton.States); {
 		case states <= 8:
-			err = r.tally(pregel.RunVertices(r.driver, phase, newFrontier[uint8](r, start).program()))
+			err = searchFrom[uint8](r, start)
 		case states <= maxBitStates:
-			err = r.tally(pregel.RunVertices(r.driver, phase, newFrontier[uint64](r, start).program()))
+			err = searchFrom[uint64](r, start)
 		default:
-			err = r.tally(pregel.RunVertices(r.driver, phase, newWideFrontier(r, start)))
+			err = r.tally(pregel.RunVertices(r.driver, frontierPhase, newWideFrontier(r, start)))
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+const frontierPhase = "frontier-search"
+
+// searchFrom runs a vertex program from one start. If that outlasts the plan's patience, the search begins
+// again by partial evaluation, and passes over the answers that it has already given.
+func searchFrom[B pregel.Integer](r *run, start origin) error {
+	f := newFrontier[B](r, start)
+	reached, err := pregel.RunVertices(r.driver, frontierPhase, f.program())
+	if err := r.tally(reached, err); err != nil || abandoned.Get(reached) == 0 {
+		return err
+	}
+	p, again := *r.plan, *r
+	p.start, p.patience, again.plan = end{bound: true, ids: []graph.ID{start.ID}}, 0, &p
+	again.answered = func(v pregel.Slot) bool { return reached.Local()[v]&f.accepting != 0 }
+	if err = again.evaluatePartially(OnePass); partial.IsOverBudget(err) {
+		err = searchFrom[B](&again, start)
+	}
+	r.total = again.total
+	return err
 }
 
 // isGoal reports whether a match may end at a vertex.

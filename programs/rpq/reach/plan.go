@@ -2,7 +2,6 @@ package reach
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -88,7 +87,7 @@ func (p *plan) execute() (Answer, error) {
 		return Answer{Reachable: result == met}, err
 	}
 	answer, err := p.evaluatePartially(partial.Simultaneous)
-	if _, refused := errors.AsType[*partial.OverBudget](err); refused {
+	if partial.IsOverBudget(err) {
 		p.patience = math.MaxInt
 		return p.execute()
 	}

@@ -35,8 +35,8 @@ func traceBack(d *pregel.Driver, trails *pregel.Values[[]visit], from meetingPoi
 
 func (tracing) Globals() []pregel.Global { return []pregel.Global{stops} }
 
-func (tracing) AfterSuperstep(m *pregel.Master) {
-	if m.Idle() && stops.Get(m) == nil {
+func (tracing) WhenIdle(m *pregel.Master) {
+	if stops.Get(m) == nil {
 		m.WakeAll()
 	}
 }
