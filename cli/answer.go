@@ -108,7 +108,7 @@ func (in *invocation) runEmbedded(ctx context.Context, t *task.Task, path string
 		options = append(options, pregel.OnSuperstep(in.showSuperstep), pregel.OnProgress(show))
 	}
 	start := time.Now()
-	write, err := t.Job(&task.Output{Table: table, Part: (*store.Handle)(g).Part(), Leads: true, Warn: in.warn}).Run(ctx, g, options...)
+	write, err := t.Job(&task.Output{Table: table, Part: (*store.Handle)(g).Part(), Leads: true, Warn: in.warn, Report: in.showReport}).Run(ctx, g, options...)
 	in.times.Write = blocked()
 	in.times.Compute = time.Since(start) - in.times.Write
 	if err != nil {

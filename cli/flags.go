@@ -48,7 +48,7 @@ type options struct {
 }
 
 // strategies are accepted by every command. One that has no use for a strategy takes its default.
-var strategies = []string{"auto", "pregel", "speculative", "bulk"}
+var strategies = []string{"auto", "pregel", "join", "multiway", "suciu", "onepass", "iteracc", "dfa", "sfa", "speculative", "bulk"}
 
 func choices(command *cobra.Command, flag string, values ...string) {
 	_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
@@ -82,8 +82,8 @@ func (o *options) addGraphFlags(command *cobra.Command) {
 	o.addOutputFlags(command)
 	f.BoolVar(&o.explain, "explain", false, "print the plan in place of running")
 	f.IntVar(&o.maxSupersteps, "max-supersteps", 0, "fail if a program needs more supersteps")
-	f.StringVar(&o.partitioner, "partitioner", "hash", "how vertices are dealt to workers")
-	f.StringVar(&o.strategy, "strategy", "auto", "auto or pregel; for query, speculative or bulk")
+	f.StringVar(&o.partitioner, "partitioner", "", "how vertices are dealt to workers: a `method` of the partition command, or a file (default: as a snapshot says, else hash)")
+	f.StringVar(&o.strategy, "strategy", "auto", "how a query is run; see the help of its command")
 	f.IntVar(&o.checkpointEvery, "checkpoint-every", 0, "supersteps between checkpoints on a cluster")
 	f.IntVar(&o.workers, "workers", 0, "run on this many worker processes")
 	o.addAccessFlags(f, "")
@@ -110,7 +110,7 @@ func (o *options) readEnvironment(environ []string) error {
 
 func (o *options) onCluster() bool { return o.workers > 0 || o.master != "" }
 
-func (o *options) check() error {
+func (o *options) check() (err error) {
 	switch {
 	case o.threads < 0 || o.threads > parallel.MaxThreads:
 		return usagef("--threads must be from 1 to the limit of %d", parallel.MaxThreads)
@@ -118,8 +118,6 @@ func (o *options) check() error {
 		return usagef("--timeout, --max-supersteps, --checkpoint-every and --workers cannot be negative")
 	case o.strategy != "" && !slices.Contains(strategies, o.strategy):
 		return usagef("unknown strategy %q; choose one of %s", o.strategy, strings.Join(strategies, ", "))
-	case !slices.Contains([]string{"", "hash"}, o.partitioner):
-		return usagef("unknown partitioner %q; there is only hash", o.partitioner)
 	case o.toFile() && filepath.Clean(o.stats) == filepath.Clean(o.output):
 		return usagef("--stats and -o name the same file")
 	case o.workers > maxChildren:
@@ -137,7 +135,8 @@ func (o *options) check() error {
 	if err := ingest.CheckOptions(o.load.Columns, o.load.Encoding); err != nil {
 		return usageError{err}
 	}
-	return nil
+	o.partitioner, err = o.locateMethod(o.partitioner)
+	return err
 }
 
 func (o *options) toFile() bool { return o.output != "" && o.output != "-" }

@@ -40,7 +40,7 @@ func (in *invocation) request(q question, style rows.Style) cluster.Request {
 		Program: q.program, Args: task.Args{},
 		Graph: cluster.Graph{
 			Path: q.graph, Vertices: in.load.Vertices, Columns: in.load.Columns,
-			Undirected: in.load.Undirected, SkipBadLines: in.load.SkipBadLines, Encoding: in.load.Encoding,
+			Undirected: in.load.Undirected, SkipBadLines: in.load.SkipBadLines, Encoding: in.load.Encoding, Partitioner: in.partitioner,
 		},
 		Format: string(style.Format), Raw: style.Raw, Sort: style.Sorted, Parts: in.outputParts,
 		Threads: in.threads, MaxSupersteps: in.maxSupersteps, CheckpointEvery: in.checkpointEvery, MemoryBytes: int64(in.memory),
@@ -137,6 +137,8 @@ func (in *invocation) follow(ctx context.Context, c *connection, id string, out 
 	}
 	if failed, ok := errors.AsType[*cluster.JobError](err); ok {
 		failed.Job.Error = c.asTyped(failed.Job.Error)
+	} else if err == nil {
+		in.showReport(latest.Report)
 	}
 	return err
 }

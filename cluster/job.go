@@ -4,7 +4,7 @@ import "time"
 
 // Request asks for a program to be run on a graph.
 type Request struct {
-	// Program is rpq, info, edges, vertices, or any program of the run command.
+	// Program is rpq, partition, info, edges, vertices, or any program of the run command.
 	Program string `json:"program"`
 	// Args holds the values of the program's parameters, such as "path" and "from" for rpq.
 	Args  map[string][]string `json:"args,omitempty"`
@@ -33,7 +33,7 @@ type Request struct {
 	TimeoutSeconds float64 `json:"timeout_seconds,omitempty"`
 }
 
-// Graph names files that every worker can read, and says how to read them. The fields are those of
+// Graph names files that every worker can read, and says how to read them. Most fields are those of
 // graph.LoadOptions. A relative path starts from a worker's first data root.
 type Graph struct {
 	Path         string   `json:"path"`
@@ -42,6 +42,10 @@ type Graph struct {
 	Undirected   bool     `json:"undirected,omitempty"`
 	SkipBadLines bool     `json:"skip_bad_lines,omitempty"`
 	Encoding     string   `json:"encoding,omitempty"`
+	// Partitioner places the vertices on the workers, and never changes an answer. It is hash, range,
+	// multilevel, jabeja, jabeja-star or the path of a file of parts. The default is the partition that
+	// a snapshot stores, or else hash.
+	Partitioner string `json:"partitioner,omitempty"`
 }
 
 // State says how far a job has come.
@@ -68,7 +72,9 @@ type Job struct {
 	Error string `json:"error,omitempty"`
 	Stack string `json:"stack,omitempty"`
 	// Warnings only grows.
-	Warnings  []string  `json:"warnings,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+	// Report is a line about the result, such as the quality of a partition.
+	Report    string    `json:"report,omitempty"`
 	Submitted time.Time `json:"submitted"`
 	Ended     time.Time `json:"ended,omitzero"`
 	// Rows counts the rows that are final.

@@ -211,3 +211,6 @@ func (a *attempt) Computed() { a.update(func(j *job) { j.enter(writing, time.Now
 
 // Warn implements replica.Lead.
 func (a *attempt) Warn(message string) { a.master.warn(a.job, message) }
+
+// Report implements replica.Lead.
+func (a *attempt) Report(text string) { a.update(func(j *job) { j.Report = text }) }

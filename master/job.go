@@ -39,6 +39,7 @@ type record struct {
 	Ended     time.Time       `json:"ended,omitzero"`
 	Columns   []string        `json:"columns,omitempty"`
 	Warnings  []string        `json:"warnings,omitempty"`
+	Report    string          `json:"report,omitempty"`
 	Stack     string          `json:"stack,omitempty"`
 	Stats     cluster.Stats   `json:"stats"`
 	PartRows  int64           `json:"part_rows,omitempty"`
@@ -85,7 +86,7 @@ func (j *job) rows() int64 {
 
 func (j *job) view() cluster.Job {
 	return cluster.Job{
-		ID: j.ID, Request: j.Request, State: j.State, Error: j.Error, Stack: j.Stack, Warnings: j.Warnings,
+		ID: j.ID, Request: j.Request, State: j.State, Error: j.Error, Stack: j.Stack, Warnings: j.Warnings, Report: j.Report,
 		Submitted: j.Submitted, Ended: j.Ended, Rows: j.rows(), Progress: j.progress, Stats: j.snapshot().Stats,
 	}
 }

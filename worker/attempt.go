@@ -103,7 +103,7 @@ func (a *attempt) run() {
 	for index, p := range a.partitions {
 		r := &replica.Replica{
 			Start: a.start, Plan: plan, Env: bsp.Env{Partition: index, Worker: p, Threads: threads},
-			Host: p, Graphs: &w.graphs, Allow: a.roots.Allow, Sink: p, Saves: &a.running,
+			Host: p, Graphs: &w.graphs, Allow: a.roots.Allow, Locate: a.locateFile, Sink: p, Saves: &a.running,
 		}
 		a.running.Go(func() {
 			if err := r.Run(a.work); err != nil {

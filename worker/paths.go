@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/security"
 )
 
@@ -23,18 +24,30 @@ func (w *Worker) locate(request *cluster.Request, mastersRoots []string) (*secur
 	if err != nil {
 		return nil, err
 	}
-	first := roots.Dirs()[0]
-	if isWorkingDirectory(first) {
-		// Messages then name the files as the request does.
-		return roots, nil
+	paths := []*string{&request.Graph.Path, &request.Graph.Vertices, &request.Parts}
+	if partitioner.IsFile(request.Graph.Partitioner) {
+		paths = append(paths, &request.Graph.Partitioner)
 	}
-	for _, path := range []*string{&request.Graph.Path, &request.Graph.Vertices, &request.Parts} {
-		if *path != "" && *path != "-" && !filepath.IsAbs(*path) {
-			// Joining would clean away a .. that follows a symbolic link.
-			*path = strings.TrimSuffix(first, string(filepath.Separator)) + string(filepath.Separator) + *path
-		}
+	for _, path := range paths {
+		*path = underFirst(roots, *path)
 	}
 	return roots, nil
+}
+
+// locateFile finds a file that an argument of the program names.
+func (a *attempt) locateFile(path string) (string, error) {
+	path = underFirst(a.roots, path)
+	return path, a.roots.Allow(path)
+}
+
+func underFirst(roots *security.Roots, path string) string {
+	first := roots.Dirs()[0]
+	// In the working directory, messages name the files as the request does.
+	if path == "" || path == "-" || filepath.IsAbs(path) || isWorkingDirectory(first) {
+		return path
+	}
+	// Joining would clean away a .. that follows a symbolic link.
+	return strings.TrimSuffix(first, string(filepath.Separator)) + string(filepath.Separator) + path
 }
 
 func isWorkingDirectory(dir string) bool {

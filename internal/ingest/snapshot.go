@@ -4,20 +4,43 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/superstep-graph/superstep/internal/ingest/source"
 	"github.com/superstep-graph/superstep/internal/snapshot"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 
-func readSnapshot(ctx context.Context, l *loader, in *input) error {
-	var (
-		p   *store.Part
-		err error
-	)
-	if in.stream.Mappable {
-		p, err = snapshot.Open(in.Path, l.options.Threads)
-	} else {
-		p, err = snapshot.Read(in.stream, l.options.Threads)
+// ReadPartitioned returns the graph at path if that is one snapshot with a partition in it, and
+// otherwise nil. It leaves it to ReadShare to say what is wrong with any other input.
+func ReadPartitioned(ctx context.Context, path string, threads int, guard source.Guard) (*store.Part, error) {
+	tasks, err := listShared(path, "", guard)
+	if err != nil || len(tasks) != 1 {
+		return nil, nil
 	}
+	file := tasks[0].File
+	stream, err := source.Open(ctx, file, nil, func(int) {})
+	if err != nil {
+		return nil, nil
+	}
+	defer stream.Close()
+	if start, _ := stream.Start(signatureSize); !snapshot.IsPartitioned(start) {
+		return nil, nil
+	}
+	whole, err := openSnapshot(file, stream, threads)
+	if err != nil {
+		return nil, inFile(file.Name(), err)
+	}
+	return whole, nil
+}
+
+func openSnapshot(file source.File, stream *source.Stream, threads int) (*store.Part, error) {
+	if stream.Mappable {
+		return snapshot.Open(file.Path, threads)
+	}
+	return snapshot.Read(stream, threads)
+}
+
+func readSnapshot(ctx context.Context, l *loader, in *input) error {
+	p, err := openSnapshot(in.File, in.stream, l.options.Threads)
 	if err != nil {
 		return err
 	}

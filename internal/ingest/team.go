@@ -139,6 +139,9 @@ func digest(tasks []task) uint64 {
 	return sum.Sum64()
 }
 
+// File is a file of the input.
+type File = source.File
+
 // SharedFiles lists the files that a team would read, without opening them.
 func SharedFiles(path, verticesPath string, guard source.Guard) ([]source.File, error) {
 	tasks, err := listShared(path, verticesPath, guard)

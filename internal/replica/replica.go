@@ -41,6 +41,7 @@ type Lead interface {
 	// Computed is told that only writing is left.
 	Computed()
 	Warn(message string)
+	Report(text string)
 }
 
 // Replica is one copy of a job in one attempt.
@@ -52,9 +53,10 @@ type Replica struct {
 	Env    bsp.Env
 	Host   Host
 	Graphs *resident.Cache
-	// Allow and Sink are a partition's.
-	Allow func(path string) error
-	Sink  rows.Sink
+	// Allow, Locate and Sink are a partition's.
+	Locate func(path string) (string, error)
+	Allow  func(path string) error
+	Sink   rows.Sink
 	// Saves has the goroutines that write pieces of checkpoints, which may outlast Run.
 	Saves *sync.WaitGroup
 
@@ -75,10 +77,10 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 			err = &pregel.Panic{Value: value, Stack: debug.Stack()}
 		}
 	}()
-	request, warn := r.Start.Request, func(string) {}
+	request, warn, report := r.Start.Request, func(string) {}, func(string) {}
 	lead, leads := r.Host.(Lead)
 	if leads {
-		warn = lead.Warn
+		warn, report = lead.Warn, lead.Report
 	}
 	if request.Parts != "" && !leads {
 		r.parts = &parts.Writer{Folder: parts.Folder{Path: request.Parts, Job: r.Start.Job}, Partition: r.Env.Partition, Attempt: r.Start.Attempt, Table: &r.Table}
@@ -98,7 +100,7 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 		return err
 	}
 	r.Table.Style, r.Table.Sink = r.Plan.Style, gate{r, ctx}
-	job := r.Plan.Task.Job(&task.Output{Table: &r.Table, Part: opened.Part, Leads: r.Env.Partition == 0, Warn: warn})
+	job := r.Plan.Task.Job(&task.Output{Table: &r.Table, Part: opened.Part, Leads: r.Env.Partition == 0, Warn: warn, Report: report, Locate: r.Locate})
 	write, err := job.Run(ctx, (*graph.Graph)(store.NewHandle(opened.Part)), func(env *bsp.Env) { *env, r.Env.Resume = r.Env, nil })
 	if err != nil {
 		return err

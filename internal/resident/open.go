@@ -12,6 +12,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/internal/wire"
@@ -86,8 +87,12 @@ func announce(ctx context.Context, env *bsp.Env, decision bool) (bool, error) {
 }
 
 func look(source shuffle.Source, options shuffle.Options) sighting {
-	fingerprint, err := shuffle.Fingerprint(source, options.Allow)
-	stamp, stamping := shuffle.Stamp(source, options.Allow)
+	more, err := partitioner.Files(source.Partitioner, options.Allow)
+	if err != nil {
+		return sighting{Failure: err.Error()}
+	}
+	fingerprint, err := shuffle.Fingerprint(source, options.Allow, more...)
+	stamp, stamping := shuffle.Stamp(source, options.Allow, more...)
 	if err = cmp.Or(err, stamping); err != nil {
 		return sighting{Failure: err.Error()}
 	}
@@ -119,7 +124,7 @@ func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shu
 	var warnings []string
 	loading := options
 	loading.Warn = func(message string) { warnings = append(warnings, message); options.Warn(message) }
-	part, err := shuffle.Load(ctx, env, count, source, loading)
+	part, err := partitioner.Load(ctx, env, count, source, loading)
 	if err != nil {
 		return nil, err
 	}

@@ -19,6 +19,9 @@ func hasControl(text string) bool {
 
 var tsvEscapes = strings.NewReplacer("\t", `\t`, "\r", `\r`, "\n", `\n`)
 
+// EscapeTSV returns text as a cell of TSV spells it.
+func EscapeTSV(text string) string { return tsvEscapes.Replace(text) }
+
 func appendTSV(buffer []byte, text string) []byte {
 	if hasControl(text) {
 		text = tsvEscapes.Replace(text)

@@ -10,8 +10,9 @@ import (
 )
 
 // Fingerprint identifies the input as it is now, by the options and by the names, sizes and
-// modification times of its files. It opens none of them. allow is as Options.Allow.
-func Fingerprint(source Source, allow func(string) error) (string, error) {
+// modification times of its files. It opens none of them. allow is as Options.Allow, and more has
+// the files of the partitioner.
+func Fingerprint(source Source, allow func(string) error, more ...ingest.File) (string, error) {
 	if err := ingest.CheckOptions(source.Columns, source.Encoding); err != nil {
 		return "", err
 	}
@@ -21,7 +22,10 @@ func Fingerprint(source Source, allow func(string) error) (string, error) {
 	}
 	sum := sha256.New()
 	fmt.Fprintf(sum, "%q %q %q %t %t %q\n", source.Path, source.Vertices, source.Columns, source.Undirected, source.SkipBadLines, source.Encoding)
-	for _, file := range files {
+	if source.Partitioner != "" {
+		fmt.Fprintf(sum, "partitioner %q\n", source.Partitioner)
+	}
+	for _, file := range append(files, more...) {
 		size, _ := file.Size()
 		fmt.Fprintf(sum, "%q %d %d\n", file.Path, size, file.Modified().UnixNano())
 	}
@@ -30,10 +34,10 @@ func Fingerprint(source Source, allow func(string) error) (string, error) {
 
 // Stamp tells apart, on one machine, files that have the same fingerprint: another file under the
 // same name, or one that was rewritten with its size and time kept.
-func Stamp(source Source, allow func(string) error) (string, error) {
+func Stamp(source Source, allow func(string) error, more ...ingest.File) (string, error) {
 	files, err := ingest.SharedFiles(source.Path, source.Vertices, allow)
 	sum := sha256.New()
-	for _, file := range files {
+	for _, file := range append(files, more...) {
 		resolved, _ := filepath.EvalSymlinks(file.Path) // Loading reports a file that is gone.
 		fmt.Fprintf(sum, "%q %s\n", resolved, identityOf(file.Path))
 	}

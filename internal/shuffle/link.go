@@ -24,7 +24,11 @@ type note struct {
 	More       bool
 	Vertices   uint32
 	EndsAtHubs uint64
-	Census     *store.Catalog
+	// Stored is set if the input stores a partition.
+	Stored bool
+	// Leaving counts the vertices that move to each partition.
+	Leaving wire.List[uint32]
+	Census  *store.Catalog
 }
 
 // link joins the copies of a load.
@@ -89,6 +93,18 @@ func (l link) gather(ctx context.Context, data []byte) (all, frames [][]byte, er
 func (l link) fail(ctx context.Context, failure error) error {
 	_, _, err := l.meet(ctx, note{}, failure)
 	return err
+}
+
+// complete is the last step of a load, which gives a part and the master's copy the catalog.
+func (l link) complete(ctx context.Context, part *store.Part, labels []string, weighted bool) (*store.Part, error) {
+	notes, _, err := l.meet(ctx, note{Census: part.Census(labels, weighted)}, nil)
+	if err != nil {
+		return nil, err
+	}
+	if part.Catalog, err = catalogOf(notes); err != nil {
+		return nil, err
+	}
+	return part, nil
 }
 
 // parcel is a frame. Each partition sends one to each peer in each round.

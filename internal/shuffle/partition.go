@@ -53,14 +53,7 @@ func (p *partition) load(ctx context.Context) (*store.Part, error) {
 	if err != nil {
 		return nil, err
 	}
-	notes, _, err := p.meet(ctx, note{Census: part.Census(p.schema.Labels, p.schema.Weighted)}, nil)
-	if err != nil {
-		return nil, err
-	}
-	if part.Catalog, err = catalogOf(notes); err != nil {
-		return nil, err
-	}
-	return part, nil
+	return p.complete(ctx, part, p.schema.Labels, p.schema.Weighted)
 }
 
 func (p *partition) read(ctx context.Context) error {

@@ -3,6 +3,8 @@
 // Each partition parses a share of the input. It mentions the names in that share to their owners,
 // which give them slots, and then sends each edge to the owners of its ends. The parts are those that
 // store.Split would cut from the whole graph, slot for slot if the input is text.
+//
+// That places vertices by a hash of their names. Move then places them anywhere.
 package shuffle
 
 import (
@@ -23,6 +25,8 @@ type Source struct {
 	Undirected   bool     `json:"undirected,omitempty"`
 	SkipBadLines bool     `json:"skip_bad_lines,omitempty"`
 	Encoding     string   `json:"encoding,omitempty"`
+	// Partitioner is for package partitioner. Here it only tells inputs apart.
+	Partitioner string `json:"partitioner,omitempty"`
 }
 
 func (s Source) ingestOptions() ingest.Options {

@@ -2,6 +2,7 @@ package snapshot
 
 import (
 	"fmt"
+	"slices"
 	"unsafe"
 
 	"github.com/superstep-graph/superstep/internal/mem"
@@ -9,6 +10,7 @@ import (
 )
 
 const (
+	placementSection    = "parts"
 	outWeightsSection   = "out.weights"
 	propertyEndsSection = "properties.ends"
 )
@@ -20,7 +22,8 @@ type contents struct {
 	labelEnds, labelIDs                     []uint32
 	values                                  []store.Strings
 	out, in                                 store.Adjacency
-	weighted                                bool
+	placement                               []uint32
+	weighted, partitioned                   bool
 }
 
 // field ties the name of a section to an array of the contents.
@@ -52,6 +55,10 @@ func (c *contents) fields() []field {
 		{"names.index", arrayOf(&c.names.Index)},
 		{"labelled.ends", arrayOf(&c.labelEnds)},
 		{"labelled.labels", arrayOf(&c.labelIDs)},
+	}
+	if c.partitioned {
+		// IsPartitioned looks for it in the first place.
+		fields = slices.Insert(fields, 0, field{placementSection, arrayOf(&c.placement)})
 	}
 	for _, list := range c.lists() {
 		fields = append(fields, field{list.name + ".text", arrayOf(&list.Text)}, field{list.name + ".ends", arrayOf(&list.Ends)})
@@ -94,6 +101,7 @@ func (c *contents) lists() []namedList {
 
 func contentsOf(p *store.Part) *contents {
 	c := &contents{names: p.Names, labelEnds: p.LabelEnds, labelIDs: p.LabelIDs, out: p.Out, in: p.In, weighted: p.Catalog.Weighted}
+	c.placement, c.partitioned = p.Placement, len(p.Placement) > 0
 	for _, label := range p.Catalog.Labels {
 		c.edgeLabels.Append(label.Name)
 	}
@@ -109,7 +117,7 @@ func contentsOf(p *store.Part) *contents {
 
 // part undoes contentsOf.
 func (c *contents) part(catalog *store.Catalog) *store.Part {
-	p := &store.Part{Count: 1, Catalog: catalog, Out: c.out, In: c.in}
+	p := &store.Part{Count: 1, Catalog: catalog, Out: c.out, In: c.in, Placement: c.placement}
 	p.Names, p.LabelEnds, p.LabelIDs = c.names, c.labelEnds, c.labelIDs
 	for i := range uint32(c.vertexLabels.Len()) {
 		p.LabelNames = append(p.LabelNames, c.vertexLabels.At(i))

@@ -88,6 +88,11 @@ func encodeTable(fields []field) []byte {
 	return b
 }
 
+// IsPartitioned tells from the first 64 bytes of a file whether it claims to be a snapshot with a partition.
+func IsPartitioned(start []byte) bool {
+	return bytes.HasPrefix(start, []byte(Magic)) && len(start) > headerSize && bytes.HasPrefix(start[headerSize:], []byte(placementSection+"\x00"))
+}
+
 // parseHeader returns the number of sections.
 func parseHeader(file []byte) (int, error) {
 	switch {

@@ -19,6 +19,8 @@ func (c *contents) checkLengths() error {
 		return damaged("its index of names has the wrong size")
 	case len(c.labelEnds) > vertices || !endsAt(c.labelEnds, len(c.labelIDs)):
 		return damaged("its vertex labels have the wrong size")
+	case c.partitioned && len(c.placement) != vertices:
+		return damaged("its partition has the wrong size")
 	case !c.sideFits(&c.out) || !c.sideFits(&c.in):
 		return damaged("its arrays of edges differ in size")
 	}

@@ -42,6 +42,7 @@ func newValidator(c *contents, threads int) *validator {
 	v.requireBelow(&c.names.Index, c.names.Len()+1)
 	requireOrder(v, &c.labelEnds)
 	v.requireBelow(&c.labelIDs, c.vertexLabels.Len())
+	v.requireBelow(&c.placement, store.MaxParts)
 	v.outSide, v.inSide = v.addSide(&c.out, threads), v.addSide(&c.in, threads)
 	return v
 }

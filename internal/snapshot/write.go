@@ -31,6 +31,21 @@ func Write(w io.Writer, p *store.Part) error {
 	return writeFields(w, contentsOf(p).fields())
 }
 
+// WritePartitioned is Write with the part of each vertex, by slot. The graph must be as it was loaded.
+func WritePartitioned(w io.Writer, p *store.Part, parts []int) error {
+	placed := &store.Part{Count: p.Count, Catalog: p.Catalog, Vertices: p.Vertices, Out: p.Out, In: p.In}
+	for _, part := range parts {
+		if part < 0 || part >= store.MaxParts {
+			return errors.New("a part is out of range")
+		}
+		placed.Placement = append(placed.Placement, uint32(part))
+	}
+	if len(parts) != p.Len() || len(p.Removed) > 0 {
+		return errors.New("the partition does not fit the graph")
+	}
+	return Write(w, placed)
+}
+
 func withoutRemoved(p *store.Part) (*store.Part, error) {
 	if !slices.ContainsFunc(p.Removed, func(word uint64) bool { return word != 0 }) {
 		return p, nil

@@ -21,6 +21,9 @@ const (
 	MaxLabels   = 1 << 24
 )
 
+// MaxParts limits the parts into which a partitioner divides a graph.
+const MaxParts = 1 << 16
+
 // Part is one partition of a graph; a whole graph is the only part of one. It never changes.
 type Part struct {
 	// Index is this part's number among Count parts.
@@ -30,6 +33,8 @@ type Part struct {
 	Out, In Adjacency
 	// Ghosts holds the id of the ghost in each slot from GhostBase on, in ascending order.
 	Ghosts []uint64
+	// Placement has the part of each vertex, in a whole graph from a snapshot that stores a partition.
+	Placement []uint32
 	// Release frees the mapping behind the arrays, if there is one.
 	Release func() error
 

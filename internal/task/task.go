@@ -57,6 +57,10 @@ type Output struct {
 	// Leads is set in the one copy that writes what all copies know.
 	Leads bool
 	Warn  func(message string)
+	// Report takes a line about the result that is neither a row nor a warning.
+	Report func(text string)
+	// Locate is set in a worker. It returns where a file that an argument names is, if jobs may read it.
+	Locate func(path string) (string, error)
 }
 
 // Job returns the task as a job for one process.

@@ -123,6 +123,6 @@ func (g *Graph) Close() error {
 	if release == nil {
 		return nil
 	}
-	p.Release, p.Out, p.In, p.Vertices = nil, store.Adjacency{}, store.Adjacency{}, store.Vertices{}
+	p.Release, p.Placement, p.Out, p.In, p.Vertices = nil, nil, store.Adjacency{}, store.Adjacency{}, store.Vertices{}
 	return release()
 }

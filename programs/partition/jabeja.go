@@ -1,0 +1,302 @@
+package partition
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// JaBeJa seeks few cross edges by letting pairs of vertices swap their parts, which it calls colours.
+// It is a vertex program, so no process holds the graph. The sizes of the parts differ by at most one.
+//
+// It takes up to 300 rounds of six supersteps. In the first 100 the temperature falls from 2 to 1, and
+// a swap may lose as much as that factor. After them it ends when ten rounds have brought nothing
+// better, and leaves the best partition that it has seen.
+func JaBeJa(parts int) pregel.Job[*pregel.Values[int]] {
+	return swapColours("jabeja", parts, fewCrossEdges)
+}
+
+// JaBeJaStar is [JaBeJa] with the aim of few input nodes: vertices with an in-edge from another part.
+func JaBeJaStar(parts int) pregel.Job[*pregel.Values[int]] {
+	return swapColours("jabeja-star", parts, fewInputNodes)
+}
+
+const (
+	coolingRounds = 100
+	patience      = 10
+	maxRounds     = 300
+)
+
+// The supersteps of a round. An offer goes to a neighbour first, and if that refuses, to a broker,
+// where it meets a random sample of the offers that want the opposite swap.
+const (
+	learnColours = iota
+	askNeighbor
+	answerNeighbor
+	askBroker
+	pairOffers
+	takeColour
+	stepsPerRound
+)
+
+func swapColours(phase string, parts int, goal goal) pregel.Job[*pregel.Values[int]] {
+	return ranked(parts, func(d *pregel.Driver, ranks *pregel.Values[uint32]) (*pregel.Values[int], error) {
+		brokers, err := chooseBrokers(d, ranks, parts)
+		if err != nil {
+			return nil, err
+		}
+		nodes, err := pregel.RunVertices(d, phase, swapping{goal, parts, ranks, brokers, make([]*scores, d.Threads())})
+		if err != nil {
+			return nil, err
+		}
+		return assign(d, phase, func(_ *pregel.Thread, v pregel.Slot) int {
+			return int(nodes.Local()[v].bestColour(bestRound.Get(nodes), roundOf(nodes.Supersteps()-1)))
+		})
+	})
+}
+
+func roundOf(superstep int) int { return (superstep - 1) / stepsPerRound }
+
+// node is the value of a vertex.
+type node struct {
+	Rank, Colour uint32
+	// Measured is the colour when the partition was last measured, and Best that in the best one before.
+	Measured, Best uint32
+	// Foreign counts the in-neighbours that have another colour, up to manyForeign.
+	Foreign uint32
+	// Offer is the swap that the vertex seeks in this round, and Asking is set until it has been sent to a broker.
+	Asking    bool
+	Offer     offer
+	Neighbors []neighbor
+}
+
+func (n *node) bestColour(best record, measuredIn int) uint32 {
+	if best.Round == measuredIn {
+		return n.Measured
+	}
+	return n.Best
+}
+
+// neighbor is what a vertex knows of another. They are listed in order of rank.
+type neighbor struct {
+	ID                    graph.ID
+	Rank, Colour, Foreign uint32
+	// Out and In count the edges to it and from it.
+	Out, In uint32
+}
+
+func (n *node) neighbor(rank uint32) *neighbor {
+	i, _ := slices.BinarySearchFunc(n.Neighbors, rank, func(w neighbor, rank uint32) int { return cmp.Compare(w.Rank, rank) })
+	return &n.Neighbors[i]
+}
+
+// offer has the colour that a vertex wants, and its scores with its own colour and with that.
+type offer struct {
+	Wanted     uint32
+	Stay, Move int64
+}
+
+// note is every message. Each superstep uses the fields that it needs.
+type note struct {
+	From                  graph.ID
+	Rank, Colour, Foreign uint32
+	Offer                 offer
+	// Backward is set in a first greeting that has followed an edge backwards.
+	Backward bool
+}
+
+func (n *node) note(v *swapper) note {
+	return note{From: v.ID(), Rank: n.Rank, Colour: n.Colour, Offer: n.Offer}
+}
+
+// record is the least cost so far.
+type record struct {
+	Round int
+	Cost  int64
+}
+
+var (
+	totalCost = pregel.NewAggregator(pregel.Sum[int64]())
+	bestRound = pregel.NewBroadcast(record{Round: -1})
+
+	everyIn                 = pregel.In()
+	distinctOut, distinctIn = pregel.Out().Distinct(), pregel.In().Distinct()
+)
+
+type swapping struct {
+	goal    goal
+	parts   int
+	ranks   *pregel.Values[uint32]
+	brokers brokers
+	// scratch has room for each thread.
+	scratch []*scores
+}
+
+type swapper = pregel.Vertex[node, note]
+
+func (swapping) Globals() []pregel.Global { return []pregel.Global{totalCost, bestRound} }
+
+func (s swapping) AfterSuperstep(m *pregel.Master) {
+	round, best := roundOf(m.Superstep()), bestRound.Get(m)
+	switch (m.Superstep() - 1) % stepsPerRound {
+	case learnColours:
+		m.WakeAll()
+	case askNeighbor:
+		if cost := totalCost.Get(m); round == 0 || cost < best.Cost {
+			best = record{round, cost}
+			bestRound.Set(m, best)
+		}
+		if best.Cost == 0 || round >= min(max(best.Round, coolingRounds)+patience, maxRounds) {
+			m.Stop()
+		}
+	}
+	if m.Idle() {
+		m.WakeAll()
+	}
+}
+
+func (s swapping) Compute(v *swapper, inbox []note) {
+	n, step := v.Value(), (v.Superstep()-1)%stepsPerRound
+	switch {
+	case v.Superstep() == 0:
+		s.greet(v, &n)
+	case step == learnColours:
+		s.learnColours(v, &n, inbox)
+	case step == askNeighbor:
+		s.askNeighbor(v, &n, inbox)
+	case step == answerNeighbor && !n.Asking:
+		s.answerNeighbor(v, &n, inbox)
+	case step == askBroker && n.Asking:
+		if n.Asking = false; len(inbox) > 0 {
+			n.Colour = n.Offer.Wanted
+		} else {
+			v.SendTo(s.brokers.of(&n, roundOf(v.Superstep())), n.note(v))
+		}
+	case step == pairOffers:
+		pair(v, inbox)
+	case step == takeColour:
+		if len(inbox) > 0 {
+			n.Colour = n.Offer.Wanted
+		}
+		if n.Colour != n.Measured {
+			v.SendAlong(distinctOut, note{Rank: n.Rank, Colour: n.Colour})
+			v.SendAlong(distinctIn, note{Rank: n.Rank, Colour: n.Colour})
+		}
+	}
+	if v.SetValue(n); !n.Asking && n.Colour == n.Measured {
+		v.Halt()
+	}
+}
+
+func (s swapping) greet(v *swapper, n *node) {
+	n.Rank = s.ranks.At(v.ID())
+	n.Colour = uint32(runOf(n.Rank, v.NumVertices(), s.parts))
+	greeting := n.note(v)
+	v.SendToNeighbors(greeting)
+	greeting.Backward = true
+	v.SendAlong(everyIn, greeting)
+}
+
+// meet lists the neighbours, from a greeting for each edge.
+func (n *node) meet(greetings []note) {
+	slices.SortFunc(greetings, func(a, b note) int { return cmp.Compare(a.Rank, b.Rank) })
+	for _, g := range greetings {
+		if g.Rank == n.Rank {
+			continue
+		}
+		if len(n.Neighbors) == 0 || n.Neighbors[len(n.Neighbors)-1].Rank != g.Rank {
+			n.Neighbors = append(n.Neighbors, neighbor{ID: g.From, Rank: g.Rank})
+		}
+		if w := &n.Neighbors[len(n.Neighbors)-1]; g.Backward {
+			w.Out++
+		} else {
+			w.In++
+		}
+	}
+}
+
+func (s swapping) learnColours(v *swapper, n *node, inbox []note) {
+	if v.Superstep() == 1 {
+		n.meet(inbox)
+	}
+	for _, m := range inbox {
+		if m.Rank != n.Rank {
+			n.neighbor(m.Rank).Colour = m.Colour
+		}
+	}
+	if s.goal != fewInputNodes {
+		return
+	}
+	var foreign uint32
+	for _, w := range n.Neighbors {
+		if w.In > 0 && w.Colour != n.Colour {
+			foreign++
+		}
+	}
+	if foreign = min(foreign, manyForeign); foreign != n.Foreign {
+		n.Foreign = foreign
+		v.SendAlong(distinctIn, note{Rank: n.Rank, Foreign: foreign})
+	}
+}
+
+// askNeighbor also measures the partition. Half of the vertices ask, and the others are free to answer.
+func (s swapping) askNeighbor(v *swapper, n *node, inbox []note) {
+	for _, m := range inbox {
+		if m.Rank != n.Rank {
+			n.neighbor(m.Rank).Foreign = m.Foreign
+		}
+	}
+	round := roundOf(v.Superstep())
+	n.Best, n.Measured = n.bestColour(bestRound.Get(v), round-1), n.Colour
+	totalCost.Add(v, s.goal.cost(n))
+	luck := chance(uint64(n.Rank), round)
+	if n.Asking = luck&1 == 0 && s.parts > 1; !n.Asking {
+		return
+	}
+	scores := s.scoresOf(v, n)
+	partner := scores.bestPartner(luck >> 1)
+	if partner == nil {
+		other := (n.Colour + 1 + uint32(luck>>32)%uint32(s.parts-1)) % uint32(s.parts)
+		n.Offer = scores.offer(other, nil)
+		return
+	}
+	n.Offer = scores.offer(partner.Colour, nil)
+	request := n.note(v)
+	request.Offer = scores.offer(partner.Colour, partner)
+	v.SendTo(partner.ID, request)
+}
+
+func (s swapping) answerNeighbor(v *swapper, n *node, requests []note) {
+	if len(requests) == 0 {
+		return
+	}
+	scores, round := s.scoresOf(v, n), roundOf(v.Superstep())
+	var best *note
+	var most int64
+	for i, request := range requests {
+		gain := benefit(request.Offer, scores.offer(request.Colour, n.neighbor(request.Rank)), round)
+		if gain > most || gain == most && best != nil && request.Rank < best.Rank {
+			best, most = &requests[i], gain
+		}
+	}
+	if best != nil {
+		n.Colour = best.Colour
+		v.SendTo(best.From, note{})
+	}
+}
+
+// benefit is above 0 for a swap that is allowed at the temperature of a round.
+func benefit(a, b offer, round int) int64 {
+	heat := int64(max(coolingRounds-round, 0))
+	return (a.Move+b.Move)*(coolingRounds+heat) - (a.Stay+b.Stay)*coolingRounds
+}
+
+// chance returns bits that look random, by the finalizer of SplitMix64.
+func chance(key uint64, round int) uint64 {
+	x := key + uint64(round+1)*0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

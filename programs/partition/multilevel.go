@@ -1,0 +1,125 @@
+package partition
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/superstep-graph/superstep/internal/multilevel"
+	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// Multilevel seeks the fewest cross edges in the way of METIS: it shrinks the graph, cuts that, and
+// refines the cut while undoing the shrinking. With weighted it seeks the least cross weight, and
+// refuses negative weights. One partition, never the master, must have room for all edges.
+func Multilevel(parts int, weighted bool) pregel.Job[*pregel.Values[int]] {
+	job := ranked(parts, func(d *pregel.Driver, ranks *pregel.Values[uint32]) (*pregel.Values[int], error) {
+		result := pregel.NewValues[int](d)
+		_, err := pregel.RunPartitions(d, "multilevel", gathering{d, ranks, result, parts, weighted})
+		return result, err
+	})
+	return func(d *pregel.Driver) (*pregel.Values[int], error) {
+		if weighted && d.HasNegativeWeight() {
+			return nil, errors.New("a weighted partition needs weights of 0 or more, but the graph has a negative one")
+		}
+		return job(d)
+	}
+}
+
+// gathering brings all edges to partition 0, with ranks for their ends, and the parts back.
+type gathering struct {
+	driver   *pregel.Driver
+	ranks    *pregel.Values[uint32]
+	result   *pregel.Values[int]
+	parts    int
+	weighted bool
+}
+
+// share is what one partition has of the graph. Between peers it has only the ranks of a border, on
+// the way to partition 0 those of all vertices, and on the way back their parts.
+type share struct {
+	Vertices border[uint32]
+	// Degrees counts each vertex's out-edges, which follow one another in Targets and Weights.
+	Degrees, Targets wire.List[uint32]
+	Weights          wire.List[float64]
+}
+
+func (g gathering) Compute(p *pregel.Partition[struct{}, share], inbox []share) {
+	switch p.Superstep() {
+	case 0:
+		sendBorders(g.driver, g.ranks, func(peer int, b border[uint32]) { p.Send(peer, share{Vertices: b}) })
+		return
+	case 1:
+		p.Send(0, g.ownShare(p.Thread, inbox))
+	case 2:
+		ctx, cancel := untilInterrupted(p.Thread)
+		defer cancel()
+		parts, err := multilevel.Partition(ctx, int(p.NumVertices()), g.joinEdges(p.Thread, inbox), g.parts)
+		if err != nil {
+			p.Fail(err)
+			return
+		}
+		for _, s := range inbox {
+			p.Send(s.Vertices.From, share{Vertices: border[uint32]{Values: pick(parts, s.Vertices.Values)}})
+		}
+	case 3:
+		for i, v := range ownVertices(p.Thread) {
+			g.result.Local()[v] = int(inbox[0].Vertices.Values[i])
+		}
+	}
+	p.Halt()
+}
+
+func (g gathering) ownShare(t *pregel.Thread, fromPeers []share) share {
+	var borders []border[uint32]
+	for _, s := range fromPeers {
+		borders = append(borders, s.Vertices)
+	}
+	ranks, own, out := bySlot(g.driver, g.ranks, borders), ownVertices(t), t.Select(pregel.Out())
+	s := share{Vertices: border[uint32]{t.Partition(), pick(ranks, own)}, Degrees: make([]uint32, len(own))}
+	s.Targets = make([]uint32, 0, t.NumEdges()/int64(t.Partitions()))
+	for i, v := range own {
+		for e := range t.Edges(v, out) {
+			s.Degrees[i]++
+			if s.Targets = append(s.Targets, ranks[e.Neighbor]); g.weighted {
+				s.Weights = append(s.Weights, e.Weight)
+			}
+		}
+	}
+	return s
+}
+
+// joinEdges may list the edges in any order, since that has no effect on the parts.
+func (g gathering) joinEdges(t *pregel.Thread, shares []share) []multilevel.Edge {
+	edges := make([]multilevel.Edge, 0, t.NumEdges())
+	for _, s := range shares {
+		next := 0
+		for i, rank := range s.Vertices.Values {
+			for end := next + int(s.Degrees[i]); next < end; next++ {
+				e := multilevel.Edge{A: rank, B: s.Targets[next], Weight: 1}
+				if g.weighted {
+					e.Weight = s.Weights[next]
+				}
+				edges = append(edges, e)
+			}
+		}
+	}
+	return edges
+}
+
+// untilInterrupted returns a context that ends soon after the job does.
+func untilInterrupted(t *pregel.Thread) (context.Context, context.CancelFunc) {
+	const interval = 20 * time.Millisecond
+	ctx, cancel := context.WithCancel(context.Background())
+	go func() {
+		defer cancel()
+		for ctx.Err() == nil && !t.Interrupted() {
+			select {
+			case <-ctx.Done():
+			case <-time.After(interval):
+			}
+		}
+	}()
+	return ctx, cancel
+}

@@ -1,0 +1,178 @@
+package partition
+
+import (
+	"cmp"
+	"encoding/binary"
+	"slices"
+	"sort"
+	"strconv"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// rank gives each vertex its place in name order, by a sample sort: a few names from each partition
+// cut the order into one stretch for each, and each ranks the names in its stretch.
+func rank(d *pregel.Driver) (*pregel.Values[uint32], error) {
+	ranks := pregel.NewValues[uint32](d)
+	_, err := pregel.RunPartitions(d, "rank", ranking{ranks, d.IntegerNames()})
+	return ranks, err
+}
+
+type ranking struct {
+	ranks    *pregel.Values[uint32]
+	integers bool
+}
+
+// sortedSlots has a partition's vertices in name order.
+type sortedSlots = wire.List[pregel.Slot]
+
+type nameList struct {
+	From int
+	// First is the position of the first name among the sender's, and so counts those before the stretch.
+	First int
+	Names []string
+	Ranks wire.List[uint32]
+}
+
+type sorter = pregel.Partition[sortedSlots, nameList]
+
+func (r ranking) Compute(p *sorter, inbox []nameList) {
+	p.Halt()
+	switch p.Superstep() {
+	case 0:
+		r.sortOwn(p)
+	case 1:
+		r.chooseBounds(p, inbox)
+	case 2:
+		dealNames(p, inbox[0].Names)
+	case 3:
+		r.rankStretch(p, inbox)
+	case 4:
+		for _, list := range inbox {
+			for i, rank := range list.Ranks {
+				r.ranks.Local()[(*p.State())[list.First+i]] = rank
+			}
+		}
+	}
+}
+
+func namesOf(t *pregel.Thread, vertices []pregel.Slot) []string {
+	names := make([]string, len(vertices))
+	for i, v := range vertices {
+		names[i] = t.Name(v)
+	}
+	return names
+}
+
+func (r ranking) sortOwn(p *sorter) {
+	const samplesPerPartition = 64
+	own := ownVertices(p.Thread)
+	own = pick(own, r.order(p.Thread, namesOf(p.Thread, own)))
+	if p.Partitions() == 1 {
+		for rank, v := range own {
+			r.ranks.Local()[v] = uint32(rank)
+		}
+		return
+	}
+	// The offsets differ, or partitions that are alike would all sample the same places.
+	stride := 1 + int(p.NumVertices())/(samplesPerPartition*p.Partitions())
+	var samples []string
+	for i := stride * p.Partition() / p.Partitions(); i < len(own); i += stride {
+		samples = append(samples, p.Name(own[i]))
+	}
+	*p.State() = own
+	p.Send(0, nameList{Names: samples})
+}
+
+func joinNames(lists []nameList) (names []string) {
+	for _, list := range lists {
+		names = append(names, list.Names...)
+	}
+	return names
+}
+
+func (r ranking) chooseBounds(p *sorter, inbox []nameList) {
+	samples := joinNames(inbox)
+	slices.SortFunc(samples, p.CompareNames)
+	var bounds []string
+	for i := 1; i < p.Partitions() && len(samples) > 0; i++ {
+		bounds = append(bounds, samples[i*len(samples)/p.Partitions()])
+	}
+	for peer := range p.Partitions() {
+		p.Send(peer, nameList{Names: bounds})
+	}
+}
+
+func dealNames(p *sorter, bounds []string) {
+	names, first := namesOf(p.Thread, *p.State()), 0
+	for peer := range len(bounds) + 1 {
+		end := len(names)
+		if peer < len(bounds) {
+			end = sort.Search(end, func(i int) bool { return p.CompareNames(names[i], bounds[peer]) >= 0 })
+		}
+		p.Send(peer, nameList{From: p.Partition(), First: first, Names: names[first:end]})
+		first = end
+	}
+}
+
+func (r ranking) rankStretch(p *sorter, inbox []nameList) {
+	names, before := joinNames(inbox), 0
+	for _, list := range inbox {
+		before += list.First
+	}
+	ranks := make([]uint32, len(names))
+	for place, i := range r.order(p.Thread, names) {
+		ranks[i] = uint32(before + place)
+	}
+	for _, list := range inbox {
+		p.Send(list.From, nameList{First: list.First, Ranks: ranks[:len(list.Names)]})
+		ranks = ranks[len(list.Names):]
+	}
+}
+
+// order returns the positions of some names, in name order.
+func (r ranking) order(t *pregel.Thread, names []string) []uint32 {
+	// The key settles most comparisons without a look at the names.
+	type entry struct {
+		key      uint64
+		position uint32
+	}
+	entries, shared := make([]entry, len(names)), sharedPrefix(names)
+	for i, name := range names {
+		if r.integers {
+			number, _ := strconv.ParseInt(name, 10, 64) // One that is out of range comes back as the nearest.
+			entries[i] = entry{uint64(number) ^ 1<<63, uint32(i)}
+		} else {
+			var start [8]byte
+			copy(start[:], name[shared:])
+			entries[i] = entry{binary.BigEndian.Uint64(start[:]), uint32(i)}
+		}
+	}
+	slices.SortFunc(entries, func(a, b entry) int {
+		if a.key != b.key {
+			return cmp.Compare(a.key, b.key)
+		}
+		return t.CompareNames(names[a.position], names[b.position])
+	})
+	order := make([]uint32, len(entries))
+	for i, e := range entries {
+		order[i] = e.position
+	}
+	return order
+}
+
+// sharedPrefix returns the number of bytes with which all names start alike.
+func sharedPrefix(names []string) int {
+	if len(names) == 0 {
+		return 0
+	}
+	prefix := names[0]
+	for _, name := range names {
+		for !strings.HasPrefix(name, prefix) {
+			prefix = prefix[:len(prefix)-1]
+		}
+	}
+	return len(prefix)
+}
