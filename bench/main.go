@@ -43,6 +43,8 @@ var sections = []section{
 	{"json", (*bench).documents},
 	{"growth", (*bench).growth},
 	{"cluster", (*bench).cluster},
+	{"strategies", (*bench).strategies},
+	{"planner", (*bench).planner},
 }
 
 func main() {

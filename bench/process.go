@@ -15,15 +15,19 @@ import (
 
 // measurement is what --stats reported, with the command's output.
 type measurement struct {
-	Load         float64 `json:"load_seconds"`
-	Compute      float64 `json:"compute_seconds"`
-	Supersteps   int     `json:"supersteps"`
-	Messages     int64   `json:"messages"`
-	NetworkBytes int64   `json:"network_bytes"`
-	Checkpoints  int     `json:"checkpoints"`
-	wall, peak   float64
-	output       string
+	Load           float64 `json:"load_seconds"`
+	Compute        float64 `json:"compute_seconds"`
+	Supersteps     int     `json:"supersteps"`
+	Messages       int64   `json:"messages"`
+	NetworkBytes   int64   `json:"network_bytes"`
+	GatheredBytes  int64   `json:"gathered_bytes"`
+	BroadcastBytes int64   `json:"broadcast_bytes"`
+	Checkpoints    int     `json:"checkpoints"`
+	wall, peak     float64
+	output         string
 }
+
+func (m measurement) allBytes() int64 { return m.NetworkBytes + m.GatheredBytes + m.BroadcastBytes }
 
 func (b *bench) command(name string, args ...string) *exec.Cmd {
 	command := exec.CommandContext(b.ctx, name, args...)

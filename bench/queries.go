@@ -13,24 +13,31 @@ import (
 type query struct{ id, graph, from, path, sql string }
 
 func (b *bench) suiteQueries() error {
+	queries, err := b.readSuite()
+	if len(queries) == 0 {
+		return err
+	}
+	return b.compare("The suite's path queries against DuckDB", queries)
+}
+
+func (b *bench) readSuite() (queries []query, err error) {
 	file, ok := b.inSuite("bench/rpq.tsv")
 	if !ok {
 		skipped("the suite's path queries", file)
-		return nil
+		return nil, nil
 	}
 	text, err := os.ReadFile(file)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	var queries []query
 	for _, line := range strings.Split(strings.TrimSpace(string(text)), "\n")[1:] {
 		cells := strings.Split(line, "\t")
 		if len(cells) != 6 {
-			return fmt.Errorf("%s: a row has %d cells, not 6", file, len(cells))
+			return nil, fmt.Errorf("%s: a row has %d cells, not 6", file, len(cells))
 		}
 		queries = append(queries, query{cells[0], cells[1], strings.TrimPrefix(cells[2], "-"), cells[3], cells[5]})
 	}
-	return b.compare("The suite's path queries against DuckDB", queries)
+	return queries, nil
 }
 
 // ownQueries has shapes that the suite lacks, on graphs that need no download.
@@ -92,11 +99,7 @@ func (b *bench) race(q query) (count int64, theirs, ours float64, err error) {
 	if count, theirs, err = b.count(db, q.sql); err != nil {
 		return 0, 0, 0, err
 	}
-	args := []string{"rpq", b.graphs[q.graph], q.path, "--count"}
-	if q.from != "" {
-		args = append(args, "--from", q.from)
-	}
-	m, err := b.measure(args...)
+	m, err := b.measure(q.countOn(b.graphs[q.graph])...)
 	if answer := strings.TrimSpace(m.output); err == nil && answer != fmt.Sprint(count) {
 		err = fmt.Errorf("superstep counts %s and DuckDB %d", answer, count)
 	}

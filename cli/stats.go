@@ -33,6 +33,8 @@ func (s *statistics) add(job cluster.Stats) {
 	s.Engine.Supersteps += job.Supersteps
 	s.Engine.Messages += job.Messages
 	s.Engine.NetworkBytes += job.NetworkBytes
+	s.Engine.GatheredBytes += job.GatheredBytes
+	s.Engine.BroadcastBytes += job.BroadcastBytes
 	for _, p := range job.Phases {
 		s.Engine.Phases = append(s.Engine.Phases, pregel.PhaseStats{Name: p.Name, Duration: seconds(p.Seconds), Supersteps: p.Supersteps, Messages: p.Messages})
 	}
@@ -42,6 +44,7 @@ func (s *statistics) MarshalJSON() ([]byte, error) {
 	stats := cluster.Stats{
 		LoadSeconds: s.Load.Seconds(), ComputeSeconds: s.Compute.Seconds(), WriteSeconds: s.Write.Seconds(),
 		Supersteps: s.Engine.Supersteps, Messages: s.Engine.Messages, NetworkBytes: s.Engine.NetworkBytes,
+		GatheredBytes: s.Engine.GatheredBytes, BroadcastBytes: s.Engine.BroadcastBytes,
 		Checkpoints: s.Checkpoints, Recoveries: s.Recoveries, Phases: []cluster.Phase{},
 	}
 	for _, p := range s.Engine.Phases {

@@ -4,7 +4,7 @@ import "time"
 
 // Request asks for a program to be run on a graph.
 type Request struct {
-	// Program is rpq, partition, info, edges, vertices, or any program of the run command.
+	// Program is rpq, query, reach, partition, info, edges, vertices, or any program of the run command.
 	Program string `json:"program"`
 	// Args holds the values of the program's parameters, such as "path" and "from" for rpq.
 	Args  map[string][]string `json:"args,omitempty"`
@@ -100,8 +100,11 @@ type Stats struct {
 	Supersteps     int     `json:"supersteps"`
 	Messages       int64   `json:"messages"`
 	NetworkBytes   int64   `json:"network_bytes"`
-	Checkpoints    int     `json:"checkpoints"`
-	Recoveries     int     `json:"recoveries"`
+	// GatheredBytes came to the master's aggregators, and BroadcastBytes went from it to the partitions.
+	GatheredBytes  int64 `json:"gathered_bytes"`
+	BroadcastBytes int64 `json:"broadcast_bytes"`
+	Checkpoints    int   `json:"checkpoints"`
+	Recoveries     int   `json:"recoveries"`
 	// Phases are in order of first appearance; those of one name are added up.
 	Phases []Phase `json:"phases"`
 }

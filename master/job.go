@@ -110,6 +110,8 @@ func (j *job) addSuperstep(s bsp.Superstep) {
 	stats.Supersteps++
 	stats.Messages += s.Messages
 	stats.NetworkBytes += s.NetworkBytes
+	stats.GatheredBytes += s.GatheredBytes
+	stats.BroadcastBytes += s.BroadcastBytes
 	i := slices.IndexFunc(stats.Phases, func(p cluster.Phase) bool { return p.Name == s.Phase })
 	if i < 0 {
 		i, stats.Phases = len(stats.Phases), append(stats.Phases, cluster.Phase{Name: s.Phase})

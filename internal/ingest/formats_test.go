@@ -119,8 +119,13 @@ func snapshotOf(t *testing.T, table string) string {
 }
 
 func TestSnapshots(t *testing.T) {
-	saved := snapshotOf(t, "a p b\n")
+	saved, rooted := snapshotOf(t, "a p b\n"), snapshotOf(t, "{a: {}}")
 	check(t, []example{
+		{name: "two with roots", path: ".", files: files{"1.ssg": rooted, "2.ssg": rooted}, fails: `^2.ssg: this and 1.ssg both have a root`},
+		{name: "before a document", path: ".", files: files{"1.ssg": rooted, "2.json": "1"}, fails: `^2.json: this and 1.ssg both`},
+		{name: "after a document", path: ".", files: files{"1.json": "1", "2.ssg": rooted}, fails: `^2.ssg: this and 1.json both`},
+		{name: "one with a root", path: ".", files: files{"1.ssg": rooted, "2.ssg": saved}, edges: "0>a>{} | a>p>b"},
+		{name: "undirected with a root", text: rooted, options: Options{Undirected: true}, fails: `^stdin: --undirected does not apply`},
 		{name: "by magic", path: "g.bin", files: files{"g.bin": saved}, edges: "a>p>b"},
 		{name: "stdin", text: saved, edges: "a>p>b"},
 		{name: "compressed", path: "g.ssg.gz", files: files{"g.ssg.gz": gzipped(saved)}, edges: "a>p>b"},

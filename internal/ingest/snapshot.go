@@ -49,7 +49,12 @@ func readSnapshot(ctx context.Context, l *loader, in *input) error {
 		l.whole = p
 		return nil
 	}
-	err = l.draft.AddPart(ctx, p, in.order)
+	if len(p.Labelled(store.RootLabel)) > 0 {
+		err = l.admitRooted(in, true)
+	}
+	if err == nil {
+		err = l.draft.AddPart(ctx, p, in.order)
+	}
 	if p.Release != nil {
 		return cmp.Or(err, p.Release())
 	}
