@@ -18,8 +18,8 @@ func (t *trial) againstMetis() error {
 		skipped("the comparison of partitioners", "gpmetis")
 		return nil
 	}
-	for _, name := range []string{"wordnet/edges.tsv.gz", "gmark/64k.tsv.gz", "rome/rome99.gr", "grid:250000"} {
-		if file, ok := t.inSuite("data/" + name); !ok && !strings.Contains(name, ":") {
+	for _, name := range []string{"wordnet/edges.tsv.gz", "gmark/64k.tsv.gz", "rome/rome99.gr"} {
+		if file, ok := t.inSuite("data/" + name); !ok {
 			skipped("a comparison of partitioners", file)
 		} else if err := t.raceMetis(name); err != nil {
 			return fmt.Errorf("%s: %w", name, err)

@@ -112,7 +112,7 @@ func (t *trial) autoAgainstAll() error {
 		return err
 	}
 	queries = append(queries, query{id: "chain", graph: "chain:30000", from: "0", path: "p*"},
-		query{id: "grid", graph: "grid:250000", from: "0", path: "(street|avenue)*"})
+		query{id: "grid", graph: "grid:250000", from: "0", path: "(street|avenue|highway)*"})
 	table("Each strategy on four workers, partitioned by hash", slices.Concat([]string{"Query", "auto"}, pathStrategies, []string{"auto over the best"})...)
 	worst, worstQuery := 0.0, ""
 	for _, q := range queries {

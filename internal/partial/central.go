@@ -12,23 +12,25 @@ import (
 const entriesPerBroadcast = 1 << 19
 
 // central is the program that sends the local graphs to the master, whose hook links and searches them.
-// It broadcasts the accessible entries, for as many groups of starts at a time as fit.
+// It broadcasts the accessible entries, for as many groups of starts at a time as fit. No checkpoint holds
+// the graphs, so after a recovery the hook asks for them again.
 type central struct {
 	*evaluation
-	// A partition has these.
-	task Task
-	// unsent counts the starts that the master has yet to get.
-	unsent  int
-	waiting []group
+	// A partition has these. unsent lists the starts that the master has yet to get.
+	task       Task
+	delivering bool
+	unsent     []pregel.Slot
 
 	// The master has these.
-	graphs []*summary
-	origin [][]pregel.Slot
-	all    *linked
-	flood  flood
-	// The next group has the starts of partition home from position first on.
-	home, first int
+	collecting bool
+	graphs     []*summary
+	origin     [][]pregel.Slot
+	all        *linked
+	flood      flood
 }
+
+// position is that of a start among those of its partition.
+type position struct{ Home, First int }
 
 // delivery is a piece of what a partition has for the master.
 type delivery struct {
@@ -40,7 +42,7 @@ type delivery struct {
 
 // group is some starts of one partition, with the entries that are accessible from them.
 type group struct {
-	Home, First int
+	At position
 	// These are by partition.
 	Entries []wire.List[key]
 	Starts  []wire.List[uint64]
@@ -55,31 +57,41 @@ type naming struct {
 var (
 	deliveries = pregel.NewGatherer(pregel.Combine(func(a, b []delivery) []delivery { return slices.Concat(a, b) }))
 	accessible = pregel.NewBroadcast([]group(nil))
+	// deliverFrom is the superstep in which the partitions begin to deliver.
+	deliverFrom = pregel.NewBroadcast(0)
+	nextGroup   = pregel.NewBroadcast(position{})
 )
 
 func (c *central) Globals() []pregel.Global {
-	return slices.Concat(c.Shared, []pregel.Global{deliveries, accessible})
+	return slices.Concat(c.Shared, []pregel.Global{deliveries, accessible, deliverFrom, nextGroup})
 }
 
-func (c *central) Compute(p *pregel.Partition[struct{}, naming], inbox []naming) {
-	if p.Halt(); p.Superstep() == 0 {
-		c.task, c.unsent = c.Bind(p.Thread), len(c.starts)
+// Compute keeps in the partition's state the groups that wait for their names.
+func (c *central) Compute(p *pregel.Partition[[]group, naming], inbox []naming) {
+	if p.Halt(); c.task == nil {
+		c.task = c.Bind(p.Thread)
+		c.starts = c.task.Starts(p.Thread)
 	}
-	if c.local != nil {
+	if deliverFrom.Get(p) == p.Superstep() {
+		if c.local == nil {
+			c.local = c.summarize(p.Thread, c.task)
+		}
+		c.delivering, c.unsent = c.local != nil, c.starts
+	}
+	if c.delivering {
 		c.deliver(p.Thread)
-		return
 	}
 	if !c.Named {
 		c.finish(p, accessible.Get(p), nil)
 		return
 	}
-	c.finish(p, c.waiting, inbox)
-	c.waiting = accessible.Get(p)
-	for i, g := range c.waiting {
-		if g.Home != p.Partition() {
+	c.finish(p, *p.State(), inbox)
+	*p.State() = accessible.Get(p)
+	for i, g := range *p.State() {
+		if g.At.Home != p.Partition() {
 			continue
 		}
-		names := c.task.Names(p.Thread, c.starts[g.First:min(g.First+Width, len(c.starts))])
+		names := c.task.Names(p.Thread, c.starts[g.At.First:min(g.At.First+Width, len(c.starts))])
 		for partition, entries := range g.Entries {
 			if len(entries) > 0 {
 				p.Send(partition, naming{i, names})
@@ -90,15 +102,14 @@ func (c *central) Compute(p *pregel.Partition[struct{}, naming], inbox []naming)
 
 func (c *central) deliver(t *pregel.Thread) {
 	const startsPerPiece = 1 << 21
-	starts := c.starts[len(c.starts)-c.unsent:][:min(c.unsent, startsPerPiece)]
-	piece := c.local.cut()
-	if c.unsent -= len(starts); c.unsent == 0 && len(c.local.Rows) == 0 {
-		c.local = nil
+	starts, piece := c.unsent[:min(len(c.unsent), startsPerPiece)], c.local.cut()
+	if c.unsent = c.unsent[len(starts):]; len(c.unsent) == 0 && len(c.local.Rows) == 0 {
+		c.local, c.delivering = nil, false
 	}
-	deliveries.Add(t, []delivery{{t.Partition(), piece, starts, c.local != nil}})
+	deliveries.Add(t, []delivery{{t.Partition(), piece, starts, c.delivering}})
 }
 
-func (c *central) finish(p *pregel.Partition[struct{}, naming], groups []group, inbox []naming) {
+func (c *central) finish(p *pregel.Partition[[]group, naming], groups []group, inbox []naming) {
 	names := make([][]string, len(groups))
 	for _, n := range inbox {
 		names[n.Group] = n.Names
@@ -116,20 +127,26 @@ func (c *central) finish(p *pregel.Partition[struct{}, naming], groups []group, 
 }
 
 func (c *central) AfterSuperstep(m *pregel.Master) {
-	if c.all == nil && c.collect(deliveries.Get(m)) {
+	c.collecting = c.collecting || deliverFrom.Get(m) == m.Superstep()
+	if !c.collecting {
+		deliverFrom.Set(m, m.Superstep()+1)
+	}
+	if !c.collecting || c.all == nil && c.collect(deliveries.Get(m)) {
+		accessible.Set(m, nil)
 		m.WakeAll()
 		return
 	}
 	var groups []group
-	for size := 0; size < entriesPerBroadcast && c.home < len(c.origin); {
-		starts := c.origin[c.home][c.first:]
-		if len(starts) == 0 {
-			c.home, c.first = c.home+1, 0
+	at := nextGroup.Get(m)
+	for size := 0; size < entriesPerBroadcast && at.Home < len(c.origin); {
+		if at.First >= len(c.origin[at.Home]) {
+			at = position{Home: at.Home + 1}
 			continue
 		}
-		g, entries := c.search(starts[:min(len(starts), Width)])
-		groups, size, c.first = append(groups, g), size+entries, c.first+min(len(starts), Width)
+		g, entries := c.search(at)
+		groups, size, at.First = append(groups, g), size+entries, at.First+Width
 	}
+	nextGroup.Set(m, at)
 	if accessible.Set(m, groups); len(groups) > 0 {
 		m.WakeAll()
 	}
@@ -151,17 +168,18 @@ func (c *central) collect(pieces []delivery) (more bool) {
 	return more
 }
 
-// search finds the entries of the next group, and counts them.
-func (c *central) search(starts []pregel.Slot) (g group, entries int) {
-	g = group{c.home, c.first, make([]wire.List[key], len(c.origin)), make([]wire.List[uint64], len(c.origin))}
+// search finds the entries of a group, and counts them.
+func (c *central) search(at position) (g group, entries int) {
+	starts := c.origin[at.Home][at.First:]
+	g = group{at, make([]wire.List[key], len(c.origin)), make([]wire.List[uint64], len(c.origin))}
 	add := func(k key, starts uint64) {
 		if k&junction == 0 && (c.Goal == nil || k.id() == *c.Goal) {
 			to := k.partition()
 			g.Entries[to], g.Starts[to], entries = append(g.Entries[to], k), append(g.Starts[to], starts), entries+1
 		}
 	}
-	for i, v := range starts {
-		k := key(c.home)<<32 | key(v)
+	for i, v := range starts[:min(len(starts), Width)] {
+		k := key(at.Home)<<32 | key(v)
 		if number, ok := c.all.find(k); ok {
 			c.flood.offer(number, 1<<i)
 		} else {

@@ -50,7 +50,6 @@ func (s *iterative) Begin(w *rounds.Worker[notice], v *visit, starts []pregel.Sl
 	for i, start := range starts {
 		first.Entries, first.Starts = append(first.Entries, keyOf(w.ID(start), 0)), append(first.Starts, 1<<i)
 	}
-	*v = visit{}
 	if s.Resume(w, v, []notice{first}); !w.Sent() {
 		s.Finish(w, v)
 	}
@@ -96,5 +95,7 @@ func (s *iterative) Finish(w *rounds.Worker[notice], v *visit) int {
 		}
 	}
 	s.task.Finish(w.Thread, v.names, entries)
-	return len(v.flood.touched) + len(v.deadEnds)
+	visits := len(v.flood.touched) + len(v.deadEnds)
+	*v = visit{}
+	return visits
 }

@@ -106,7 +106,7 @@ var errOverBudget = errors.New("the local accessibility graphs are over the memo
 // any call of Finish, and the job can go on in another way.
 func IsOverBudget(err error) bool { return errors.Is(err, errOverBudget) }
 
-// Run runs the search. The job takes no checkpoints from here on.
+// Run runs the search. Iterative ends the checkpoints of the job.
 func (j Job) Run(d *pregel.Driver) (pregel.Totals, error) {
 	if d.Partitions() > maxPartitions {
 		return pregel.Totals{}, fmt.Errorf("partial evaluation is limited to %d partitions", maxPartitions)
@@ -114,7 +114,9 @@ func (j Job) Run(d *pregel.Driver) (pregel.Totals, error) {
 	if j.Budget <= 0 {
 		j.Budget = DefaultBudget
 	}
-	d.EndCheckpoints()
+	if j.Method == Iterative {
+		d.EndCheckpoints()
+	}
 	e := &evaluation{Job: j}
 	totals, err := pregel.RunPartitions(d, j.Phase, e)
 	switch {

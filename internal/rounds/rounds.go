@@ -29,12 +29,12 @@ type Searcher[S, M any] interface {
 	Starts(t *pregel.Thread) []pregel.Slot
 	// Width is the most starts that one search takes.
 	Width() int
-	// Begin runs a new search until it ends or needs a barrier. s may hold an earlier search.
+	// Begin runs a new search until it ends or needs a barrier. s may hold an earlier one that stayed inside.
 	Begin(w *Worker[M], s *S, starts []pregel.Slot)
-	// Resume goes on with messages. s is the zero value if the search is new to this partition.
+	// Resume goes on with messages. s is empty if the search is new to this partition.
 	Resume(w *Worker[M], s *S, inbox []M)
 	// Finish is called for a search that has sent or got a message, once it has ended everywhere.
-	// It returns the number of visits.
+	// It returns the number of visits, and leaves s empty for another search to use its memory.
 	Finish(w *Worker[M], s *S) int
 }
 
@@ -71,6 +71,17 @@ type program[S, M any] struct {
 	bind     func(*pregel.Thread) Searcher[S, M]
 	searcher Searcher[S, M]
 	starts   []pregel.Slot
+	// spare holds finished searches, since fresh memory costs more than filling it.
+	spare []*S
+}
+
+func (r *program[S, M]) emptySearch() *S {
+	if len(r.spare) == 0 {
+		return new(S)
+	}
+	s := r.spare[len(r.spare)-1]
+	r.spare = r.spare[:len(r.spare)-1]
+	return s
 }
 
 type progress[S any] struct {
@@ -151,6 +162,7 @@ func (r *program[S, M]) finishParked(p *partition[S, M]) {
 		visits.Add(int64(r.searcher.Finish(newWorker(p, t, ids[i]), parked[ids[i]])))
 	})
 	lastLoad.Add(p, load{p.Superstep(), int(visits.Load())})
+	r.spare = slices.AppendSeq(r.spare[:0], maps.Values(parked))
 	clear(parked)
 }
 
@@ -178,7 +190,7 @@ func (r *program[S, M]) beginMore(p *partition[S, M]) {
 				if r.searcher.Begin(w, search, starts); w.sent {
 					parked.Add(1)
 					mutex.Lock()
-					state.Parked[w.search], search = search, new(S)
+					state.Parked[w.search], search = search, r.emptySearch()
 					mutex.Unlock()
 				}
 				if t.Interrupted() {
@@ -194,7 +206,7 @@ func (r *program[S, M]) resumeParked(p *partition[S, M], inbox []envelope[M]) {
 	parked, mail := p.State().Parked, map[uint64][]M{}
 	for _, e := range inbox {
 		if mail[e.Search] = append(mail[e.Search], e.Body); parked[e.Search] == nil {
-			parked[e.Search] = new(S)
+			parked[e.Search] = r.emptySearch()
 		}
 	}
 	ids := slices.Collect(maps.Keys(mail))

@@ -66,7 +66,14 @@ func (s batchSearch) Resume(w *rounds.Worker[arrivals], b *batch, inbox []arriva
 	b.settle(w.Thread, s.machine, &x, w.Send)
 }
 
-func (batchSearch) Finish(_ *rounds.Worker[arrivals], b *batch) int { return len(b.Table.Visits) }
+func (batchSearch) Finish(_ *rounds.Worker[arrivals], b *batch) int { return b.empty() }
+
+// empty readies a batch for another search, and returns how many visits it had.
+func (b *batch) empty() (visits int) {
+	visits, b.Names, b.Told, b.Kept, b.next = len(b.Table.Visits), nil, nil, b.Kept[:0], b.next[:0]
+	b.Table.reset()
+	return visits
+}
 
 func (b *batch) receive(m *machine, inbox []arrivals) {
 	for _, a := range inbox {

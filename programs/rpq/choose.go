@@ -7,59 +7,74 @@ import (
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// Costs are in the time that it takes to follow one edge in a partition's local evaluation.
 const (
-	// masterCost is that of sending a cross edge or an input node to the master and linking it there.
-	masterCost  = 1
-	barrierCost = 1000
+	// A superstep of a deep search takes a third as long as OnePass does for this many edges.
+	edgesPerBarrier = 16_000
 	// minPatience lets the search of a small world end by messages.
-	minPatience = 24
+	minPatience = 16
 	// linkedBytes is what the master needs for a cross edge or an input node, at most.
 	linkedBytes = 72
-	// smallBorder is the most cross edges and input nodes that the master searches from many starts
-	// faster than the partitions could pass them around.
-	smallBorder = 1 << 17
+	// From this many starts on, searches by messages take several rounds, and local graphs are used often.
+	manyStarts = 512
+	// The master searches on one thread, which keeps up with a few partitions, or with a small border.
+	fewPartitions, smallBorder = 8, 1 << 17
 )
 
-// border describes the product of graph and automaton: its edges, those of them that cross a border,
-// and the nodes that these enter.
-type border struct{ Edges, Cross, Inputs int64 }
+// border describes the product of graph and automaton: its edges that cross a border, and the nodes that
+// these enter.
+type border struct{ Cross, Inputs int64 }
 
 // chooseStrategy weighs barriers against local accessibility graphs, which cost the same however little
 // of them a search needs. So they pay only where a search would pass many barriers.
 func (p *plan) chooseStrategy(d *pregel.Driver) error {
+	stats := statistics{d}
+	edges := stats.productEdges(p.automaton)
 	switch p.strategy = Pregel; {
 	case d.Partitions() == 1:
 		p.why = "there is one partition"
-		return nil
-	case !p.automaton.HasCycle():
-		p.why = "the path has no closure, so its length bounds the supersteps"
-		return nil
 	case len(p.automaton.States) > maxBitStates:
 		p.why = "the automaton is large"
-		return nil
+	case p.method == oneByOne && !p.automaton.HasCycle():
+		p.why = "the starts are few, and the length of the path bounds the supersteps"
+	case p.method == oneByOne:
+		if p.patience = minPatience; !stats.isThin(p.automaton) {
+			p.patience += int(edges / edgesPerBarrier)
+		}
+		p.why = fmt.Sprintf("few starts may need little of the path's %d edges; onepass takes over after %d supersteps", edges, p.patience)
+	case !p.start.bound && findRareStep(p.automaton, stats) != nil:
+		p.why = "a rare step leaves few starts"
+	default:
+		return p.chooseByBorder(stats, edges)
 	}
-	totals, err := pregel.RunPartitions(d, "survey", survey{p.automaton, statistics{d}})
+	return nil
+}
+
+func (p *plan) chooseByBorder(stats statistics, edges int64) error {
+	totals, err := pregel.RunPartitions(stats.d, "survey", survey{p.automaton})
 	if err != nil {
 		return err
 	}
 	b := surveyed.Get(totals)
 	size := b.Cross + b.Inputs
-	switch p.why = fmt.Sprintf("the path's %d edges have about %d cross edges and %d input nodes", b.Edges, b.Cross, b.Inputs); {
-	case size*linkedBytes > p.budget:
-		p.why += ", too many for the master"
-	case p.method == oneByOne:
-		cost := b.Edges/int64(d.Partitions()) + masterCost*size
-		if p.patience = minPatience; !(statistics{d}).isThin(p.automaton) {
-			p.patience += int(cost / barrierCost)
-		}
-		p.why += fmt.Sprintf("; few starts need few of them, and onepass takes over after %d supersteps", p.patience)
-	case size <= smallBorder && (p.start.bound || findRareStep(p.automaton, statistics{d}) == nil):
-		p.strategy, p.why = OnePass, p.why+", few enough for the master to search from all starts"
+	fits := size*linkedBytes <= p.budget && (size <= smallBorder || stats.d.Partitions() <= fewPartitions)
+	switch p.why = fmt.Sprintf("the path's %d edges have about %d cross edges and %d input nodes; ", edges, b.Cross, b.Inputs); {
+	case fits && p.automaton.HasCycle() && p.starts >= manyStarts && 2*stats.cost(p.automaton, p.start) > float64(edges):
+		p.strategy, p.why = OnePass, p.why+"the master can search them, and many starts share them"
+	case 2*b.Cross > edges:
+		p.strategy, p.why = Join, p.why+"most steps need a barrier anyway, and searches that keep in step share more work"
 	default:
-		p.why += "; the partitions search them from many starts faster than the master"
+		p.why += "most steps stay within a partition"
 	}
 	return nil
+}
+
+func (s statistics) productEdges(a *automaton.Automaton) (edges int64) {
+	for _, state := range a.States {
+		for _, move := range state.Moves {
+			edges += s.of(move.Step).edges
+		}
+	}
+	return edges
 }
 
 // isThin reports whether the edges of the automaton's steps hardly ever fork or meet, so that a search
@@ -76,13 +91,10 @@ func (s statistics) isThin(a *automaton.Automaton) bool {
 }
 
 // survey estimates the border from a sample of the vertices that each move enters.
-type survey struct {
-	automaton *automaton.Automaton
-	stats     statistics
-}
+type survey struct{ automaton *automaton.Automaton }
 
 var surveyed = pregel.NewAggregator(pregel.Combine(func(a, b border) border {
-	return border{a.Edges + b.Edges, a.Cross + b.Cross, a.Inputs + b.Inputs}
+	return border{a.Cross + b.Cross, a.Inputs + b.Inputs}
 }))
 
 func (survey) Globals() []pregel.Global { return []pregel.Global{surveyed} }
@@ -95,9 +107,7 @@ func (s survey) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 			along := selectorFor(move.Step).Reversed()
 			b, known := sampled[along]
 			if !known {
-				if b = sample(p.Thread, p.Select(along), move.Negated); p.Partition() == 0 {
-					b.Edges = s.stats.of(move.Step).edges
-				}
+				b = sample(p.Thread, p.Select(along), move.Negated)
 				sampled[along] = b
 			}
 			surveyed.Add(p, b)

@@ -137,7 +137,7 @@ func (m *multiway) bind(t *pregel.Thread) *multiwaySearch {
 }
 
 func (s *multiwaySearch) Begin(w *rounds.Worker[joinMail], b *batch, starts []pregel.Slot) {
-	*b = batch{Names: s.appendNames(nil, w.Thread, starts)}
+	b.Names = s.appendNames(nil, w.Thread, starts)
 	mail, rest := make([]joinMail, w.Partitions()), arrivals{}
 	for i, v := range starts {
 		if twin, ok := s.chain.twins[0]; ok {
@@ -177,7 +177,7 @@ func (s *multiwaySearch) Resume(w *rounds.Worker[joinMail], b *batch, inbox []jo
 	s.step(w.Thread, b, arrived, send)
 }
 
-func (*multiwaySearch) Finish(_ *rounds.Worker[joinMail], b *batch) int { return len(b.Table.Visits) }
+func (*multiwaySearch) Finish(_ *rounds.Worker[joinMail], b *batch) int { return b.empty() }
 
 // joinFragments returns the search states that follow from some tuples of R0, by their partitions.
 func (s *multiwaySearch) joinFragments(t *pregel.Thread, r0 joinMail) []arrivals {

@@ -54,8 +54,8 @@ func TestSuperstepsOnALongPath(t *testing.T) {
 func TestAutoGivesEachAnswerOnceWhenItChangesItsMind(t *testing.T) {
 	m := chain(150)
 	m.Edges = append(m.Edges, graphtest.Edge{Source: 150, Target: 0, Label: "p"})
-	// The small budget passes the survey, and refuses the local graphs.
-	for _, budget := range []int64{0, 900} {
+	// The small budget refuses the local graphs.
+	for _, budget := range []int64{0, 100} {
 		for _, to := range [][]string{nil, {"3", "5", "140"}} {
 			q := rpq.Query{From: []string{"0", "70"}, To: to, Budget: budget}
 			if err := check(m, repeat(label("p"), 1, -1), q, graphtest.Setup{Partitions: 2, Stripe: 50}, graphtest.Setup{Partitions: 3, FailAt: 9}); err != nil {

@@ -104,6 +104,7 @@ func (m witnessSearch) Finish(w *rounds.Worker[trailMail], s *trail) int {
 		m.witnesses.Emit(w, m.witness(hops))
 		size += len(hops)
 	}
+	*s = trail{}
 	return size
 }
 
