@@ -34,7 +34,7 @@ type format struct {
 	read reader
 }
 
-var formats = []format{
+var formats = slices.Concat([]format{
 	{"snapshot", []string{".ssg"}, nil, readSnapshot},
 	{"Graphalytics", []string{graphalyticsEdges}, nil, readGraphalytics},
 	{"DIMACS", []string{".gr"}, nil, readDIMACS},
@@ -42,11 +42,11 @@ var formats = []format{
 	{"METIS", []string{".graph"}, nil, nil},
 	{"GraphML", []string{".graphml"}, signature(`<graphml\b`), nil},
 	{"Parquet", []string{".parquet"}, signature(`PAR1\x15`), nil},
-	{"RDF", []string{".nt", ".ttl", ".nq"}, signature(`(?i)@?(prefix\s+\S*:|base\s)\s*<`), nil},
+}, rdfFormats, []format{
 	{"tree", []string{".tree"}, document.LooksLikeTree, readTree},
 	{"JSON", []string{".json", ".jsonl", ".ndjson"}, document.LooksLikeJSON, readJSON},
 	{"XML", []string{".xml"}, document.LooksLikeXML, readXML},
-}
+})
 
 func signature(pattern string) func(start []byte) bool {
 	return regexp.MustCompile(`^\x{feff}?\s*(?:` + pattern + `)`).Match

@@ -23,6 +23,9 @@ type Catalog struct {
 	Negative bool
 	// TextNames is set if some vertex's name is not an integer.
 	TextNames bool
+	// RDF is set if the graph was read from RDF, and Prefixes has those that its files declare.
+	RDF      bool
+	Prefixes map[string]string
 
 	index labelIndex `msgpack:"-"`
 }

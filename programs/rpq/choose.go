@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// A superstep of a deep search takes a third as long as OnePass does for this many edges.
-	edgesPerBarrier = 16_000
+	// A superstep of a deep search takes a fifth as long as OnePass does for this many edges.
+	edgesPerBarrier = 24_000
 	// minPatience lets the search of a small world end by messages.
 	minPatience = 16
 	// linkedBytes is what the master needs for a cross edge or an input node, at most.
