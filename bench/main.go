@@ -39,6 +39,7 @@ var sections = []section{
 	{"kernels", (*bench).kernels},
 	{"load", (*bench).loading},
 	{"scaling", (*bench).scaling},
+	{"match", (*bench).matches},
 	{"select", (*bench).selectWhere},
 	{"json", (*bench).documents},
 	{"growth", (*bench).growth},

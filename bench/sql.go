@@ -24,18 +24,22 @@ func (b *bench) translate(db *database, text, from string) (string, error) {
 		return "", err
 	}
 	t := &translator{labels: map[string]int{}}
-	expr.Renamed(func(label string) string {
-		var id int
-		t.err = errors.Join(t.err, db.QueryRowContext(b.ctx, "select id from l where label = ?", label).Scan(&id))
-		t.labels[label] = id
-		return label
-	})
+	b.learnLabels(db, t, expr)
 	start := ""
 	if from != "" {
 		start = t.define("select id, id from v where name = " + literal(from))
 	}
 	result := t.extend(start, expr)
 	return "with recursive " + strings.Join(t.definitions, ", ") + " select count(*) from " + result, t.err
+}
+
+func (b *bench) learnLabels(db *database, t *translator, expr *path.Expr) {
+	expr.Renamed(func(label string) string {
+		var id int
+		t.err = errors.Join(t.err, db.QueryRowContext(b.ctx, "select id from l where label = ?", label).Scan(&id))
+		t.labels[label] = id
+		return label
+	})
 }
 
 // define names a query, except within a closure, whose body must be one expression.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,7 +18,6 @@ import (
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/snapshot"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/swrp/syntax"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/programs/rpq/swrp"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
@@ -60,12 +58,7 @@ func (a *app) queryCommand() *cobra.Command {
 		Long:  queryHelp,
 		Example: `  superstep query papers.json 'select {title: $t} where {paper: $p} in $db, year.2010 in $p, {title: $t} in $p'
   superstep query social.csv --root Ada -f friends.query -o friends.dot`,
-		Args: func(command *cobra.Command, words []string) error {
-			if o.file != "" {
-				return exactly("GRAPH")(command, words)
-			}
-			return exactly("GRAPH", "QUERY")(command, words)
-		},
+		Args:              graphAndQuery(&o.file),
 		ValidArgsFunction: graphAt(0),
 		RunE: func(command *cobra.Command, words []string) error {
 			if command.Flags().Changed("root") && o.root == "" {
@@ -82,25 +75,6 @@ func (a *app) queryCommand() *cobra.Command {
 	o.addGraphFlags(command)
 	f.Lookup("format").Usage = "tree, json, dot, tsv, csv, jsonl or ssg (default: by the ending of -o, else tree)"
 	return command
-}
-
-func (in *invocation) queryText(o *queryOptions, words []string) (string, error) {
-	if o.file == "" {
-		return words[1], nil
-	}
-	source := in.stdin
-	if o.file != "-" {
-		file, err := os.Open(o.file)
-		if err != nil {
-			return "", err
-		}
-		defer func() { _ = file.Close() }() // It was only read.
-		source = file
-	} else if words[0] == "-" {
-		return "", usagef("standard input can hold only one of the graph and the query")
-	}
-	text, err := io.ReadAll(io.LimitReader(source, syntax.MaxLength+1))
-	return string(text), err
 }
 
 // resultStyle returns how a result is written.
@@ -122,7 +96,7 @@ func (o *options) resultStyle() (rows.Style, error) {
 }
 
 func (in *invocation) query(ctx context.Context, o *queryOptions, words []string) error {
-	text, err := in.queryText(o, words)
+	text, err := in.queryText(o.file, words)
 	if err != nil {
 		return err
 	}
@@ -134,10 +108,8 @@ func (in *invocation) query(ctx context.Context, o *queryOptions, words []string
 	o.addStrategy(args, "speculative", "bulk", "suciu", "onepass", "iteracc", "sfa")
 	prefixes, _ := builtin.ParsePrefixes(in.prefixes) // They have been checked.
 	query := swrp.Query{Text: text, Strategy: swrp.Strategy(strings.Join(args["strategy"], "")), Base: in.base, Prefixes: prefixes}
-	if err := query.Check(); err != nil && o.file != "" && o.file != "-" {
-		return usageError{fmt.Errorf("%s:%w", o.file, err)}
-	} else if err != nil {
-		return usageError{err}
+	if err := query.Check(); err != nil {
+		return mistakeIn(o.file, err)
 	}
 	q := question{"query", args, words[0], rows.NoLimit}
 	whole := style.Format == treeFormat || style.Format == jsonFormat || style.Format == dotFormat || style.Format == graphfile.Snapshot

@@ -4,7 +4,7 @@ import "time"
 
 // Request asks for a program to be run on a graph.
 type Request struct {
-	// Program is rpq, query, reach, partition, info, edges, vertices, or any program of the run command.
+	// Program is rpq, match, query, reach, partition, info, edges, vertices, or any program of the run command.
 	Program string `json:"program"`
 	// Args holds the values of the program's parameters, such as "path" and "from" for rpq.
 	Args  map[string][]string `json:"args,omitempty"`

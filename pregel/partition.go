@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"runtime/debug"
+	"slices"
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/parallel"
@@ -117,6 +118,15 @@ func (t *Thread) ID(v Slot) graph.ID { return graph.ID(t.part.ID(v)) }
 // Locate returns the partition that owns a vertex, and its slot there.
 func (t *Thread) Locate(id graph.ID) (partition int, v Slot) { return store.SplitID(uint64(id)) }
 
+// Slot returns the slot of an own vertex, or of a neighbour in another partition.
+func (t *Thread) Slot(id graph.ID) (v Slot, ok bool) {
+	if v, ok = t.part.Own(uint64(id)); ok {
+		return v, true
+	}
+	position, ok := slices.BinarySearch(t.part.Ghosts, uint64(id))
+	return t.part.GhostBase() + Slot(position), ok
+}
+
 // Lookup finds an own vertex by name.
 func (t *Thread) Lookup(name string) (Slot, bool) { return t.part.Lookup(name) }
 
@@ -132,8 +142,8 @@ func (t *Thread) Property(v Slot, name string) (string, bool) { return t.part.Pr
 // Select binds a selector to the partition.
 func (t *Thread) Select(along Selector) *Edges { return (*Edges)(t.part.Select(along.filter())) }
 
-// Neighbors returns the far ends of an own vertex's selected edges. The slice must not be written,
-// and is valid until the thread calls Neighbors again.
+// Neighbors returns the far ends of an own vertex's selected edges, ascending for each label. The
+// slice must not be written, and is valid until the thread calls Neighbors again.
 func (t *Thread) Neighbors(v Slot, e *Edges) []Slot {
 	return (*store.Selection)(e).Neighbors(v, &t.scratch)
 }

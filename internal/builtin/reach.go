@@ -41,29 +41,38 @@ func prepareReach(args task.Args) (*task.Task, error) {
 			return out.Text(text), err
 		}
 		answer, err := q.Job()(d)
-		return func() error { return writeAnswer(out, answer, q.Witness) }, err
+		var addWalk func(*rows.Encoder)
+		if q.Witness && (answer.Reachable || out.Format != rows.TSV) {
+			addWalk = func(e *rows.Encoder) { spellVertices(e, out.Format, answer.Walk) }
+		}
+		return func() error { return writeTruth(out, answer.Reachable, addWalk) }, err
 	}
 	return t, query.Check()
 }
 
-func writeAnswer(out *task.Output, answer reach.Answer, witness bool) error {
+// writeTruth writes a row of true or false, to which more, if it is set, adds cells.
+func writeTruth(out *task.Output, truth bool, more func(*rows.Encoder)) error {
 	if !out.Leads {
 		return nil
 	}
 	e := out.Encoder()
-	if out.Format == rows.JSONL {
-		if e.JSON(strconv.AppendBool(nil, answer.Reachable)); witness {
-			e.JSON(jsonList(answer.Walk))
-		}
-	} else if e.Text(strconv.FormatBool(answer.Reachable)); witness && (answer.Reachable || out.Format != rows.TSV) {
-		var names []string
-		for _, name := range answer.Walk {
-			names = append(names, spellVertex(name))
-		}
-		e.Text(strings.Join(names, " "))
+	if e.JSON(strconv.AppendBool(nil, truth)); more != nil {
+		more(e)
 	}
 	_ = e.End() // Close reports it.
 	return e.Close()
+}
+
+func spellVertices(e *rows.Encoder, format rows.Format, walk []string) {
+	if format == rows.JSONL {
+		e.JSON(jsonList(walk))
+		return
+	}
+	names := make([]string, len(walk))
+	for i, name := range walk {
+		names[i] = spellVertex(name)
+	}
+	e.Text(strings.Join(names, " "))
 }
 
 func jsonList(texts []string) []byte {

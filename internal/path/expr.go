@@ -57,7 +57,7 @@ func join(op Op, parts []*Expr) *Expr {
 		default:
 			joined.Parts = append(joined.Parts, part)
 		}
-		if joined.size += part.size; part.matchesEmpty() != (op == Sequence) {
+		if joined.size += part.size; part.MatchesEmpty() != (op == Sequence) {
 			joined.empty = op == Choice
 		}
 	}
@@ -81,7 +81,7 @@ func repeat(e *Expr, least, most int) *Expr {
 		return e
 	}
 	r := &Expr{Op: Repeat, Parts: []*Expr{e}, Min: least, Max: most, size: e.size * min(max(least, most, 1), MaxLabels+1)}
-	if e.matchesEmpty() {
+	if e.MatchesEmpty() {
 		// Copies that must be there can be empty.
 		r.Min = 0
 	}
@@ -95,7 +95,8 @@ func repeat(e *Expr, least, most int) *Expr {
 	return r
 }
 
-func (e *Expr) matchesEmpty() bool { return e.Op == Empty || e.empty }
+// MatchesEmpty reports whether the path of no edges matches.
+func (e *Expr) MatchesEmpty() bool { return e.Op == Empty || e.empty }
 
 // rebuilt returns a copy with each step replaced.
 func (e *Expr) rebuilt(replace func(step Expr) Expr, reverse bool) *Expr {

@@ -1,17 +1,22 @@
 package path
 
 import (
-	"net/url"
+	"maps"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/superstep-graph/superstep/internal/rdf"
 )
 
 // Namespaces turn the short forms of IRIs into full ones.
 type Namespaces struct {
 	Base     string
 	Prefixes map[string]string
+	// RDF makes a bare a stand for rdf:type.
+	RDF bool
 }
 
 // Expand returns the full spelling of a prefixed name or a relative <iri>. Anything else, also a
@@ -28,16 +33,23 @@ func (n Namespaces) Expand(name string) string {
 	return name
 }
 
+var codePoint = regexp.MustCompile(`\\u[[:xdigit:]]{4}|\\U[[:xdigit:]]{8}`)
+
 func (n Namespaces) resolve(iri string) string {
-	if n.Base == "" {
-		return iri
-	}
-	base, errBase := url.Parse(n.Base)
-	reference, err := url.Parse(iri)
-	if errBase != nil || err != nil || reference.IsAbs() {
-		return iri
-	}
-	return base.ResolveReference(reference).String()
+	return rdf.Resolve(n.Base, codePoint.ReplaceAllStringFunc(iri, func(escape string) string {
+		if r, _, _, err := strconv.UnquoteChar(escape, 0); err == nil {
+			return string(r)
+		}
+		return escape
+	}))
+}
+
+// Over returns the namespaces for a graph, whose own prefixes count where none of that name is given.
+func (n Namespaces) Over(isRDF bool, prefixes map[string]string) Namespaces {
+	all := map[string]string{}
+	maps.Copy(all, prefixes)
+	maps.Copy(all, n.Prefixes)
+	return Namespaces{n.Base, all, isRDF}
 }
 
 func isWordRune(r rune) bool {
@@ -91,6 +103,9 @@ func (p *parser) label() (label string, wildcard bool, err error) {
 	n := wordLength(rest)
 	p.at += n
 	if p.inQuery || !strings.HasPrefix(rest[n:], ":") {
+		if rest[:n] == "a" && p.namespaces.RDF {
+			return rdf.Type, false, nil
+		}
 		return rest[:n], rest[:n] == "_", nil
 	}
 	return p.namespaces.Expand(rest[:n] + p.localName()), false, nil

@@ -19,8 +19,8 @@ type parser struct {
 	text       string
 	at, depth  int
 	namespaces Namespaces
-	// inQuery is set for a path within a select-where query.
-	inQuery bool
+	// inQuery is set for a path within a select-where query, and inPattern within a SPARQL one.
+	inQuery, inPattern bool
 	// noInverse, if set, is the reason to refuse ^.
 	noInverse string
 }
@@ -46,7 +46,7 @@ func (p *parser) whole() (*Expr, error) {
 func (p *parser) rest() string { return p.text[p.at:] }
 
 func (p *parser) skipSpace() {
-	if p.inQuery {
+	if p.inQuery || p.inPattern {
 		p.at = SkipBlanks(p.text, p.at)
 		return
 	}
@@ -115,6 +115,9 @@ func (p *parser) choice() (*Expr, error) {
 }
 
 func (p *parser) sequence() (*Expr, error) {
+	if p.inPattern {
+		return p.list(Sequence, p.element, func() bool { return p.take("/") })
+	}
 	return p.list(Sequence, p.element, func() bool { return p.take("/.") || p.peek("(^!") || p.atLabel() })
 }
 
@@ -132,7 +135,7 @@ func (p *parser) element() (*Expr, error) {
 	if backward {
 		e = e.Inverse()
 	}
-	for p.peek("*+?{") {
+	for p.peek("*+?{") && !p.atObject() {
 		start := p.at
 		least, most, err := p.repetition()
 		if err != nil {

@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 
 	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 const (
@@ -56,6 +57,9 @@ func (w *Worker[M]) Send(partition int, body M) {
 	w.sent = true
 	w.post(partition, envelope[M]{w.search, body})
 }
+
+// First returns the first start of the search. The others follow it among the starts of its partition.
+func (w *Worker[M]) First() graph.ID { return graph.ID(w.search) }
 
 // Sent reports whether the search has sent a message during this call.
 func (w *Worker[M]) Sent() bool { return w.sent }

@@ -7,6 +7,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/rounds"
 	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 const (
@@ -28,6 +29,7 @@ type batch struct {
 	// Kept lists the visits that a cascade has left for the next superstep.
 	Kept []uint32
 
+	first graph.ID `msgpack:"-"`
 	// queue lists the visits that have fresh bits, and next those for the pass after.
 	queue, next []uint32 `msgpack:"-"`
 	group       struct {
@@ -54,6 +56,7 @@ func (batchSearch) Width() int { return batchWidth }
 
 func (s batchSearch) Begin(w *rounds.Worker[arrivals], b *batch, starts []pregel.Slot) {
 	x := exploration{budget: math.MaxInt}
+	b.first = w.First()
 	b.seed(w.Thread, s.machine, starts, &x)
 	b.explore(w.Thread, s.machine, &x)
 	b.settle(w.Thread, s.machine, &x, w.Send)
@@ -61,6 +64,7 @@ func (s batchSearch) Begin(w *rounds.Worker[arrivals], b *batch, starts []pregel
 
 func (s batchSearch) Resume(w *rounds.Worker[arrivals], b *batch, inbox []arrivals) {
 	x := exploration{budget: math.MaxInt}
+	b.first = w.First()
 	b.receive(s.machine, inbox)
 	b.explore(w.Thread, s.machine, &x)
 	b.settle(w.Thread, s.machine, &x, w.Send)
@@ -239,7 +243,12 @@ func (b *batch) report(t *pregel.Thread, m *machine, vertices []pregel.Slot, sta
 		if m.goal.bound && !m.isGoal(t.ID(v)) || m.answered != nil && m.answered(v) {
 			continue
 		}
-		if count += bits.OnesCount64(starts[i]); m.pairs == nil {
+		if count += bits.OnesCount64(starts[i]); m.batch != nil {
+			m.batch(t, b.first, starts[i], v)
+		} else if m.ended != nil {
+			m.ended(t.ThreadIndex(), v)
+		}
+		if m.pairs == nil {
 			continue
 		}
 		name := t.Name(v)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -104,7 +105,7 @@ func (s survey) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	sampled := map[pregel.Selector]border{}
 	for _, state := range s.automaton.States {
 		for _, move := range state.Moves {
-			along := selectorFor(move.Step).Reversed()
+			along := derive.Selector(move.Step).Reversed()
 			b, known := sampled[along]
 			if !known {
 				b = sample(p.Thread, p.Select(along), move.Negated)

@@ -56,3 +56,18 @@ func ExampleQuery_Check() {
 	//   is/(kindOf|
 	//              ^
 }
+
+func ExampleMatch_Rows() {
+	var b graph.Builder
+	b.AddEdge("Ada", "knows", "Bo")
+	b.AddEdge("Bo", "knows", "Cy")
+	b.AddEdge("Ada", "worksAt", "Acme")
+	b.AddEdge("Cy", "worksAt", "Acme")
+	g, _ := b.Build()
+
+	query := rpq.Match{Text: "SELECT ?a ?b { ?a knows+ ?b . ?a worksAt ?firm . ?b worksAt ?firm }"}
+	for row, err := range query.Rows(context.Background(), g) {
+		fmt.Println(row, err)
+	}
+	// Output: [Ada Cy] <nil>
+}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -35,6 +36,7 @@ type matched interface {
 	pregel.Writer
 	ID() graph.ID
 	Name() string
+	ThreadIndex() int
 }
 
 func (s *single) found(v matched) {
@@ -43,6 +45,8 @@ func (s *single) found(v matched) {
 	}
 	if answers.Add(v, 1); s.run.pairs != nil {
 		s.run.pairs.Emit(v, s.run.pair(s.origin.Name, v.Name()))
+	} else if s.run.ended != nil {
+		s.run.ended(v.ThreadIndex(), pregel.Slot(v.ID()))
 	}
 }
 
@@ -77,7 +81,7 @@ func newFrontier[B pregel.Integer](r *run, start origin) *frontier[B] {
 			f.accepting |= 1 << i
 		}
 		for _, move := range state.Moves {
-			f.moves[i] = append(f.moves[i], bitMove[B]{selectorFor(move.Step), closure(move.To)})
+			f.moves[i] = append(f.moves[i], bitMove[B]{derive.Selector(move.Step), closure(move.To)})
 		}
 	}
 	return f
@@ -147,7 +151,7 @@ func newWideFrontier(r *run, start origin) *wideFrontier {
 			f.next[i] = byTail[state.Tail]
 		}
 		for _, move := range state.Moves {
-			f.selectors[i] = append(f.selectors[i], selectorFor(move.Step))
+			f.selectors[i] = append(f.selectors[i], derive.Selector(move.Step))
 		}
 	}
 	return f

@@ -2,6 +2,7 @@ package rpq
 
 import (
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/pregel"
@@ -39,22 +40,11 @@ type boundMove struct {
 	to       uint32
 }
 
-func selectorFor(step automaton.Step) pregel.Selector {
-	along := pregel.Out
-	if step.Backward {
-		along = pregel.In
-	}
-	if step.Negated {
-		return along().Except(step.Labels...)
-	}
-	return along(step.Labels...)
-}
-
 // selections binds each step to a partition once.
 type selections map[pregel.Selector]*pregel.Edges
 
 func (s selections) of(t *pregel.Thread, step automaton.Step) *pregel.Edges {
-	along := selectorFor(step)
+	along := derive.Selector(step)
 	if s[along] == nil {
 		s[along] = t.Select(along)
 	}
@@ -102,6 +92,8 @@ func (m *machine) hopeless(v pregel.Slot, state uint32) bool {
 // Starts lists the partition's vertices to search from.
 func (m *machine) Starts(t *pregel.Thread) (starts []pregel.Slot) {
 	switch {
+	case m.batch != nil:
+		return m.ownStarts
 	case m.start.bound:
 		for _, id := range m.start.ids {
 			if owner, v := t.Locate(id); owner == t.Partition() {
@@ -119,7 +111,7 @@ func (m *machine) Starts(t *pregel.Thread) (starts []pregel.Slot) {
 		}
 	default:
 		for _, step := range m.automaton.FirstSteps() {
-			starts = store.Union(starts, t.Select(selectorFor(step)).Owners())
+			starts = store.Union(starts, t.Select(derive.Selector(step)).Owners())
 		}
 	}
 	return starts

@@ -3,6 +3,7 @@ package rpq
 import (
 	"fmt"
 
+	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/rounds"
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/internal/wire"
@@ -68,7 +69,7 @@ func (m *multiway) Compute(p *pregel.Partition[struct{}, tuples], inbox []tuples
 	}
 	receivers := m.chain.receivers(relation, p.Partitions())
 	for _, move := range m.chain.levels[relation] {
-		edges := p.Select(selectorFor(move.Step))
+		edges := p.Select(derive.Selector(move.Step))
 		owners := edges.Owners()
 		p.Parallel(len(owners), 1<<12, func(t *pregel.Thread, lo, hi int) {
 			mail := make([]wire.List[graph.ID], t.Partitions())
@@ -131,7 +132,7 @@ type multiwaySearch struct {
 func (m *multiway) bind(t *pregel.Thread) *multiwaySearch {
 	s := &multiwaySearch{cascade: cascade{batchSearch{newMachine(m.run, t)}}, join: m, receivers: m.chain.receivers(0, t.Partitions())}
 	for _, move := range m.chain.levels[0] {
-		s.first = append(s.first, boundMove{edges: t.Select(selectorFor(move.Step)), to: uint32(move.To)})
+		s.first = append(s.first, boundMove{edges: t.Select(derive.Selector(move.Step)), to: uint32(move.To)})
 	}
 	return s
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/partial"
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/pregel"
@@ -56,15 +57,22 @@ func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {
 	if err := q.Strategy.check(); err != nil {
 		return nil, err
 	}
-	expr, err := resolveLabels(d, q)
+	namespaces := derive.Namespaces(d, q.Base, q.Prefixes)
+	expr, err := path.Parse(q.Path, namespaces)
 	if err != nil {
 		return nil, err
 	}
-	from, to, err := resolveEnds(d, q)
+	resolveLabels(d, q, &expr)
+	from, to, err := resolveEnds(d, q, namespaces)
 	if err != nil {
 		return nil, err
 	}
-	p := &plan{expr: expr, start: from, goal: to, budget: cmp.Or(max(q.Budget, 0), partial.DefaultBudget)}
+	return planSearch(d, q, expr, from, to, witnesses)
+}
+
+// planSearch takes only the strategy and the budget from the query.
+func planSearch(d *pregel.Driver, q Query, expr *path.Expr, from, to end, witnesses bool) (p *plan, err error) {
+	p = &plan{expr: expr, start: from, goal: to, budget: cmp.Or(max(q.Budget, 0), partial.DefaultBudget)}
 	stats := statistics{d}
 	p.chooseDirection(stats)
 	if p.starts = int64(len(p.start.ids)); !p.start.bound {

@@ -12,7 +12,7 @@
 //	R|S                                   either
 //
 // Each pair is found once, in no particular order. Answers stream, so their number does not bound
-// what can be asked.
+// what can be asked. A [Match] joins several paths.
 package rpq
 
 import (
@@ -31,7 +31,8 @@ type Query struct {
 	// From and To list the vertices allowed at either end. Nil allows all, and an empty list none.
 	// A name that the graph lacks is still joined to itself by the empty path.
 	From, To []string
-	// Base and Prefixes expand <relative> IRIs and pre:names, in the path and at the ends.
+	// Base and Prefixes expand <relative> IRIs and pre:names, in the path and at the ends. The
+	// prefixes of a graph that was read from Turtle are known too.
 	Base     string
 	Prefixes map[string]string
 	// Strategy defaults to Auto. Witnesses are always found by Pregel.
@@ -66,12 +67,8 @@ type SyntaxError = path.Error
 
 // Check returns a [*SyntaxError] if the path is malformed or over a limit. It needs no graph.
 func (q Query) Check() error {
-	_, err := path.Parse(q.Path, q.namespaces())
+	_, err := path.Parse(q.Path, path.Namespaces{})
 	return cmp.Or(err, q.Strategy.check())
-}
-
-func (q Query) namespaces() path.Namespaces {
-	return path.Namespaces{Base: q.Base, Prefixes: q.Prefixes}
 }
 
 // Pairs yields the answers, and last an error if there is one. Leaving the loop stops the search.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/derive"
 )
 
 const (
@@ -93,12 +94,12 @@ func (r *rareStep) narrows(a *automaton.Automaton, stats statistics) bool {
 // traceBack returns the program that leaves at each vertex the states before the rare step from
 // which that step is in reach.
 func (r *rareStep) traceBack(a *automaton.Automaton) *frontier[earlyStates] {
-	f := &frontier[earlyStates]{moves: make([][]bitMove[earlyStates], len(a.States)), seedEdges: selectorFor(r.step), seedStates: r.takers}
+	f := &frontier[earlyStates]{moves: make([][]bitMove[earlyStates], len(a.States)), seedEdges: derive.Selector(r.step), seedStates: r.takers}
 	for from, state := range a.States {
 		for _, move := range state.Moves {
 			if r.before>>from&1 != 0 && !sameStep(move.Step, r.step) {
 				move.Backward = !move.Backward
-				f.moves[move.To] = append(f.moves[move.To], bitMove[earlyStates]{selectorFor(move.Step), 1 << from})
+				f.moves[move.To] = append(f.moves[move.To], bitMove[earlyStates]{derive.Selector(move.Step), 1 << from})
 			}
 		}
 	}

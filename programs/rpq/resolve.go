@@ -22,25 +22,23 @@ type end struct {
 	strangers []string
 }
 
-// resolveLabels parses the path against the graph's labels.
-func resolveLabels(d *pregel.Driver, q Query) (*path.Expr, error) {
-	e, err := path.Parse(q.Path, q.namespaces())
-	if err != nil {
-		return nil, err
-	}
+// resolveLabels spells the labels of some paths as the graph does.
+func resolveLabels(d *pregel.Driver, q Query, paths ...**path.Expr) {
 	missing := map[string]bool{}
-	e = e.Renamed(func(label string) string {
-		// A table may hold IRIs without their brackets.
-		for _, spelling := range []string{label, path.WithoutBrackets(label)} {
-			if _, ok := d.EdgeLabel(spelling); ok {
-				return spelling
+	for _, e := range paths {
+		*e = (*e).Renamed(func(label string) string {
+			// A table may hold IRIs without their brackets.
+			for _, spelling := range []string{label, path.WithoutBrackets(label)} {
+				if _, ok := d.EdgeLabel(spelling); ok {
+					return spelling
+				}
 			}
-		}
-		missing[label] = true
-		return label
-	})
+			missing[label] = true
+			return label
+		})
+	}
 	if q.Warn == nil || len(missing) == 0 {
-		return e, nil
+		return
 	}
 	var known []string
 	for _, label := range d.EdgeLabels() {
@@ -49,7 +47,6 @@ func resolveLabels(d *pregel.Driver, q Query) (*path.Expr, error) {
 	q.warn("edge label", slices.Sorted(maps.Keys(missing)), func(label string) []string {
 		return suggest.Nearest(label, slices.Values(known))
 	})
-	return e, nil
 }
 
 func (q Query) warn(kind string, names []string, nearest func(name string) []string) {
@@ -62,8 +59,8 @@ func (q Query) warn(kind string, names []string, nearest func(name string) []str
 }
 
 // resolveEnds finds the vertices of both ends.
-func resolveEnds(d *pregel.Driver, q Query) (from, to end, err error) {
-	spellings := q.namespaces().Spellings
+func resolveEnds(d *pregel.Driver, q Query, namespaces path.Namespaces) (from, to end, err error) {
+	spellings := namespaces.Spellings
 	var wanted []string
 	for _, name := range slices.Concat(q.From, q.To) {
 		wanted = append(wanted, spellings(name)...)
@@ -75,11 +72,10 @@ func resolveEnds(d *pregel.Driver, q Query) (from, to end, err error) {
 	resolve := func(names []string) end {
 		e := end{bound: names != nil}
 		for _, name := range names {
-			tried := spellings(name)
-			if i := slices.IndexFunc(tried, func(s string) bool { _, ok := ids[s]; return ok }); i >= 0 {
-				e.ids = append(e.ids, ids[tried[i]])
+			if id, ok := firstFound(ids, spellings(name)); ok {
+				e.ids = append(e.ids, id)
 			} else {
-				e.strangers = append(e.strangers, q.namespaces().Expand(name))
+				e.strangers = append(e.strangers, namespaces.Expand(name))
 			}
 		}
 		slices.Sort(e.ids)
@@ -89,6 +85,15 @@ func resolveEnds(d *pregel.Driver, q Query) (from, to end, err error) {
 	}
 	from, to = resolve(q.From), resolve(q.To)
 	return from, to, warnOfStrangers(d, q, slices.Concat(from.strangers, to.strangers))
+}
+
+func firstFound(ids map[string]graph.ID, spellings []string) (graph.ID, bool) {
+	for _, name := range spellings {
+		if id, ok := ids[name]; ok {
+			return id, true
+		}
+	}
+	return 0, false
 }
 
 func warnOfStrangers(d *pregel.Driver, q Query, names []string) error {

@@ -21,6 +21,7 @@ type run struct {
 	// At most one of the streams is set; with neither, answers are only counted.
 	pairs     *pregel.Stream[Pair]
 	witnesses *pregel.Stream[Witness]
+	listener
 	// promising is what tracing back from the rare step has left.
 	promising *pregel.Values[earlyStates]
 	// answered, if set, tells the own vertices that an earlier search has found.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/partial"
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/pregel"
@@ -37,6 +38,7 @@ type plan struct {
 
 func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 	p = &plan{Query: q, driver: d, patience: math.MaxInt}
+	q.Prefixes = derive.Namespaces(d, q.Base, q.Prefixes).Prefixes
 	if p.expr, err = q.parse(); err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/swrp/spec"
 	"github.com/superstep-graph/superstep/internal/swrp/syntax"
@@ -58,6 +59,7 @@ type Query struct {
 	// Warn, if set, is told of labels that the graph lacks.
 	Warn func(message string)
 
+	onRDF bool
 	// stageWork replaces spec.StageWork in tests.
 	stageWork int
 }
@@ -75,7 +77,7 @@ type compiled struct {
 }
 
 func (q Query) namespaces() path.Namespaces {
-	return path.Namespaces{Base: q.Base, Prefixes: q.Prefixes}
+	return path.Namespaces{Base: q.Base, Prefixes: q.Prefixes, RDF: q.onRDF}
 }
 
 func (q Query) compile() (c compiled, err error) {
@@ -114,6 +116,8 @@ func (q Query) Check() error {
 // the edges are only counted.
 func (q Query) Stream(sink func([]uncal.Edge) error) pregel.Job[Sizes] {
 	return func(d *pregel.Driver) (Sizes, error) {
+		q, namespaces := q, derive.Namespaces(d, q.Base, q.Prefixes)
+		q.Prefixes, q.onRDF = namespaces.Prefixes, namespaces.RDF
 		c, err := q.compile()
 		if err != nil {
 			return Sizes{}, err

@@ -1,0 +1,128 @@
+package cli
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/replica"
+	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/programs/rpq"
+)
+
+const matchHelp = `Find the values of variables that satisfy several path patterns at once.
+
+The query is SPARQL with PREFIX, BASE, SELECT, ASK, triple patterns, UNION, ORDER BY, LIMIT and
+OFFSET. A predicate is a variable or a path, as for rpq but with only / for a sequence. The answers
+are a set. On a graph that is not RDF, names and labels can stand bare or in "quotes".`
+
+func (a *app) matchCommand() *cobra.Command {
+	var (
+		o     options
+		file  string
+		count bool
+	)
+	command := &cobra.Command{
+		Use:   "match GRAPH (QUERY | -f FILE)",
+		Short: "Answer a conjunctive path query, spelled as SPARQL",
+		Long:  matchHelp,
+		Example: `  superstep match social.csv 'SELECT ?a ?b { ?a knows+ ?b . ?a worksAt ?c . ?b worksAt ?c }'
+  superstep match people.ttl -f friends.rq -o friends.srj`,
+		Args:              graphAndQuery(&file),
+		ValidArgsFunction: graphAt(0),
+		RunE: func(command *cobra.Command, words []string) error {
+			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error { return in.match(ctx, file, count, words) })
+		},
+	}
+	f := command.Flags()
+	f.StringVarP(&file, "file", "f", "", "read the query from this `file`")
+	f.BoolVar(&count, "count", false, "print only the number of answers")
+	o.addGraphFlags(command)
+	f.Lookup("format").Usage = "tsv, csv, jsonl, parquet, or json for SPARQL results (default: by the ending of -o, else tsv)"
+	return command
+}
+
+func (in *invocation) match(ctx context.Context, file string, count bool, words []string) error {
+	text, err := in.queryText(file, words)
+	if err != nil {
+		return err
+	}
+	shape, err := rpq.Match{Text: text}.Shape()
+	if err != nil {
+		return mistakeIn(file, err)
+	}
+	q := question{"match", task.Args{"query": {text}, "base": {in.base}, "prefix": in.prefixes}, words[0], rows.NoLimit}
+	switchOn(q.args, map[string]bool{"count": count, "explain": in.explain})
+	switch format := cmp.Or(strings.ToLower(in.format), strings.TrimPrefix(graphfile.Ending(in.output), ".")); {
+	case count || in.explain:
+		return in.answerAs(ctx, q, rows.Style{Format: rows.TSV})
+	case format != "json" && format != "srj":
+		return in.answer(ctx, q)
+	case in.sorted || in.outputParts != "" || in.detach:
+		return usagef("SPARQL results cannot be written with --sort, --output-parts or --detach; ORDER BY sorts them")
+	}
+	q.args["bindings"] = []string{"true"}
+	plan, err := replica.NewPlan(in.programs.All, in.request(q, rows.Style{Format: rows.TSV}))
+	if err != nil {
+		return usageError{err}
+	}
+	out, err := in.create(in.output)
+	if err != nil {
+		return err
+	}
+	results := &sparqlResults{out: out, shape: shape}
+	if err := in.answerTo(ctx, q, plan, results); err != nil {
+		return err
+	}
+	return results.finish()
+}
+
+// sparqlResults makes one document of lines that each hold the bindings of an answer.
+type sparqlResults struct {
+	out   io.Writer
+	shape rpq.Shape
+	begun bool
+	// owesComma is set after the end of a line.
+	owesComma bool
+}
+
+func (r *sparqlResults) head() string {
+	variables, _ := json.Marshal(append([]string{}, r.shape.Variables...)) // Strings always have an encoding.
+	return fmt.Sprintf(`{"head":{"vars":%s},"results":{"bindings":[`, variables)
+}
+
+func (r *sparqlResults) Write(p []byte) (n int, err error) {
+	if len(p) == 0 || r.shape.Ask {
+		r.begun = r.begun || len(p) > 0
+		return len(p), nil
+	}
+	var text []byte
+	if !r.begun {
+		text, r.begun = []byte(r.head()+"\n"), true
+	} else if r.owesComma {
+		text = []byte(",\n")
+	}
+	var lines []byte
+	lines, r.owesComma = bytes.CutSuffix(p, []byte("\n"))
+	_, err = r.out.Write(append(text, bytes.ReplaceAll(lines, []byte("\n"), []byte(",\n"))...))
+	return len(p), err
+}
+
+func (r *sparqlResults) finish() error {
+	end := "\n]}}\n"
+	if r.shape.Ask {
+		end = fmt.Sprintf(`{"head":{},"boolean":%t}`+"\n", r.begun)
+	} else if !r.begun {
+		end = r.head() + "]}}\n"
+	}
+	_, err := io.WriteString(r.out, end)
+	return err
+}

@@ -1,0 +1,49 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/internal/swrp/syntax"
+)
+
+// graphAndQuery wants a graph, and a query unless that comes from a file.
+func graphAndQuery(file *string) cobra.PositionalArgs {
+	return func(command *cobra.Command, words []string) error {
+		if *file != "" {
+			return exactly("GRAPH")(command, words)
+		}
+		return exactly("GRAPH", "QUERY")(command, words)
+	}
+}
+
+func (in *invocation) queryText(name string, words []string) (string, error) {
+	if name == "" {
+		return words[1], nil
+	}
+	source := in.stdin
+	if name != "-" {
+		file, err := os.Open(name)
+		if err != nil {
+			return "", err
+		}
+		defer func() { _ = file.Close() }() // It was only read.
+		source = file
+	} else if words[0] == "-" {
+		return "", usagef("standard input can hold only one of the graph and the query")
+	}
+	text, err := io.ReadAll(io.LimitReader(source, max(syntax.MaxLength, sparql.MaxLength)+1))
+	return string(text), err
+}
+
+// mistakeIn puts the name of the query's file, if it has one, before the place of an error.
+func mistakeIn(file string, err error) error {
+	if file != "" && file != "-" {
+		err = fmt.Errorf("%s:%w", file, err)
+	}
+	return usageError{err}
+}

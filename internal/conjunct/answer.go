@@ -1,0 +1,168 @@
+package conjunct
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+	"sync"
+)
+
+const (
+	shards = 256
+	// rowsPerInsert is how many rows wait for the lock of a shard.
+	rowsPerInsert = 32
+)
+
+// answers is a worker's share of the output in one phase.
+type answers struct {
+	// found counts the new answers. Unless they are only counted, done has them.
+	found, enough int64
+	done          []uint64
+	projected     []uint64
+	group         rowSet
+	waiting       [shards][]uint64
+}
+
+// shard is a piece of the set of all answers so far.
+type shard struct {
+	sync.Mutex
+	rowSet
+}
+
+func (w *worker) answer() bool {
+	if w.repeats == noRepeats && w.out.Sink == nil {
+		w.keep(nil, int64(w.row[w.width-1]))
+		return true
+	}
+	for column, v := range w.out.columns {
+		w.projected[column] = w.row[v]
+	}
+	if w.repeats == noRepeats {
+		w.keep(w.projected, 1)
+		return true
+	}
+	hash := hashOf(w.projected)
+	if w.repeats == byFirst {
+		if w.group.add(w.projected, hash) {
+			w.keep(w.projected, 1)
+		}
+		return true
+	}
+	if owner := int(uint32(hash>>8)) % w.Partitions(); owner != w.Partition() {
+		w.post(len(w.steps), owner)
+		return true
+	}
+	waiting := &w.waiting[hash%shards]
+	if *waiting, w.room = append(*waiting, w.projected...), w.room-1; len(*waiting) >= rowsPerInsert*len(w.projected) {
+		w.insert(int(hash % shards))
+	}
+	return true
+}
+
+func (w *worker) keep(row []uint64, weight int64) {
+	if w.out.Sink != nil {
+		w.done, w.room = append(w.done, row...), w.room-1
+	}
+	if w.found = saturatingSum(w.found, weight); w.found >= w.enough {
+		w.stopped = true
+	}
+}
+
+func (w *worker) insert(number int) {
+	s := &w.out.seen[number]
+	s.Lock()
+	defer s.Unlock()
+	for row := range slices.Chunk(w.waiting[number], len(w.projected)) {
+		if s.add(row, hashOf(row)) {
+			w.keep(row, 1)
+		}
+	}
+	w.waiting[number] = w.waiting[number][:0]
+}
+
+func (w *worker) flushShards() {
+	for number := 0; number < shards && w.repeats == byAll; number++ {
+		if len(w.waiting[number]) > 0 {
+			w.insert(number)
+		}
+	}
+}
+
+// rowSet is a hash table of rows of one width, with linear probing. A row is kept with its first word
+// changed so that it is never zero.
+type rowSet struct {
+	words       []uint64
+	rows, shift int
+}
+
+const firstWordOffset = 2
+
+func mix(hash, value uint64) uint64 {
+	high, low := bits.Mul64(hash^value^0x2545f4914f6cdd1d, 0x9e3779b97f4a7c15)
+	return high ^ low
+}
+
+func hashOf(row []uint64) (hash uint64) {
+	for _, value := range row {
+		hash = mix(hash, value)
+	}
+	return hash
+}
+
+// add reports whether a row is new.
+func (s *rowSet) add(row []uint64, hash uint64) bool {
+	width := len(row)
+	if 2*s.rows*width >= len(s.words) {
+		s.grow(width)
+	}
+	first := row[0] + firstWordOffset
+	for at := int(hash*0x9e3779b97f4a7c15>>s.shift) * width; ; at += width {
+		if at == len(s.words) {
+			at = 0
+		}
+		switch held := s.words[at:][:width]; {
+		case held[0] == 0:
+			copy(held, row)
+			held[0], s.rows = first, s.rows+1
+			return true
+		case held[0] == first && slices.Equal(held[1:], row[1:]):
+			return false
+		}
+	}
+}
+
+func (s *rowSet) grow(width int) {
+	old, size := s.words, max(bits.Len(uint(2*s.rows)), 6)
+	if len(old) == 0 && cap(old) >= width<<size {
+		s.words, s.shift = old[:width<<size], 64-size
+		return
+	}
+	if s.words, s.rows, s.shift = old[:cap(old)], 0, 64-size; len(s.words) >= width<<size {
+		// The room is left from a larger set, and the rows must move out of its way.
+		old, s.words = slices.Clone(old), s.words[:width<<size]
+		clear(s.words[:len(old)])
+	} else {
+		s.words = make([]uint64, width<<size)
+	}
+	for row := range slices.Chunk(old, width) {
+		if row[0] != 0 {
+			row[0] -= firstWordOffset
+			s.add(row, hashOf(row))
+		}
+	}
+}
+
+// reset empties the set, and keeps its room.
+func (s *rowSet) reset() {
+	clear(s.words)
+	s.words, s.rows = s.words[:0], 0
+}
+
+func saturatingSum(a, b int64) int64 { return int64(min(uint64(a)+uint64(b), math.MaxInt64)) }
+
+func saturatingProduct(a int64, b int) int64 {
+	if high, low := bits.Mul64(uint64(a), uint64(b)); high == 0 && low < math.MaxInt64 {
+		return int64(low)
+	}
+	return math.MaxInt64
+}

@@ -1,0 +1,118 @@
+// Package conjunct answers unions of conjunctive path queries.
+//
+// A conjunction is first simplified: constants become sets of candidates, and variables that only join
+// two paths disappear into one. The rest is a pipeline that binds one variable after another, depth first.
+// A row of bindings goes on in the partition that has the edges it needs next. Where it needs a path
+// search, it waits until enough others do, and the search then starts from just their vertices.
+package conjunct
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// Paths runs path searches as phases of the job.
+type Paths interface {
+	// Ends returns the own vertices that a path leads to from one vertex, or only the goal if there is one.
+	Ends(e *path.Expr, from graph.ID, goal *graph.ID) ([]pregel.Slot, error)
+	// Search searches from own vertices, in groups that follow one another in the list. Many threads call
+	// found, with a group's first start, a bit for each of its starts, and an own vertex that these lead to.
+	Search(e *path.Expr, starts []pregel.Slot, found func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot)) error
+	// All counts all pairs that a path joins, and hands them to sink unless that is nil.
+	All(e *path.Expr, sink func(pairs [][2]string) error) (int64, error)
+}
+
+// Job is a query in one copy of a job.
+type Job struct {
+	*sparql.Query
+	Driver *pregel.Driver
+	Paths  Paths
+	// Find returns the vertex of a constant.
+	Find func(sparql.Term) (graph.ID, bool)
+	// Sink is as for a pregel.Stream. Without it the answers are only counted.
+	Sink func(rows [][]string) error
+	// MaxQuota replaces maxQuota in tests.
+	MaxQuota int
+}
+
+// Run returns the number of answers. The job takes no checkpoints from here on.
+func (j Job) Run() (int64, error) {
+	j.Driver.EndCheckpoints()
+	out, err := newOutput(j)
+	for i := 0; i < len(j.Branches) && err == nil && out.wanted() > 0; i++ {
+		err = j.runBranch(out.simplify(j.Branches[i]), out)
+	}
+	if err != nil {
+		return 0, err
+	}
+	return out.finish()
+}
+
+func (j Job) runBranch(c *conjunction, out *output) error {
+	if c.impossible {
+		return nil
+	}
+	if out.isOnePath(c) {
+		return out.streamPath(c)
+	}
+	if some, err := c.findCandidates(j.Driver, j.Paths); !some || err != nil {
+		return err
+	}
+	tests, main := c.components()
+	for _, variables := range tests {
+		test := out.forTest()
+		if err := newPipeline(test.plan(c, variables), test).run(); err != nil || test.wanted() > 0 {
+			return err
+		}
+	}
+	return newPipeline(out.plan(c, main), out).run()
+}
+
+// Explain describes the plans, with estimates in place of the candidates that constants leave.
+func (j Job) Explain() (string, error) {
+	out, err := newOutput(j)
+	if err != nil {
+		return "", err
+	}
+	var text strings.Builder
+	for i, patterns := range j.Branches {
+		text.WriteString("patterns")
+		if len(j.Branches) > 1 {
+			fmt.Fprintf(&text, " of alternative %d", i+1)
+		}
+		for _, p := range patterns {
+			text.WriteString("\n  " + j.Describe(p))
+		}
+		text.WriteString("\nplan\n")
+		for _, line := range out.describe(out.simplify(patterns)) {
+			text.WriteString("  " + line + "\n")
+		}
+	}
+	return text.String(), nil
+}
+
+func (o *output) describe(c *conjunction) (lines []string) {
+	switch {
+	case c.impossible:
+		return []string{"nothing matches, since a vertex is not in the graph"}
+	case o.isOnePath(c):
+		return []string{"one path search: " + c.describe(c.links[0])}
+	}
+	for _, v := range c.variables {
+		for _, a := range v.anchors {
+			v.size = min(v.size, estimate(o.Driver, a.path).fanOut())
+			lines = append(lines, fmt.Sprintf("candidates: %s %v %s", a.name, a.path, v.name))
+		}
+	}
+	tests, main := c.components()
+	for _, variables := range tests {
+		lines = slices.Concat(lines, o.forTest().plan(c, variables).describe(), []string{"stop unless that has a row"})
+	}
+	return append(lines, o.plan(c, main).describe()...)
+}

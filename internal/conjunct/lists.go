@@ -1,0 +1,111 @@
+package conjunct
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// list is the neighbours of one vertex along a step, ascending and without repeats.
+type list struct {
+	// of is the vertex plus one.
+	of       pregel.Slot
+	vertices []pregel.Slot
+	// common is room for an intersection.
+	common []pregel.Slot
+}
+
+func selectorOf(e *path.Expr) pregel.Selector {
+	step, _ := e.AsStep()
+	return derive.Selector(automaton.Step{Backward: step.Backward, Negated: step.Negated, Labels: step.Labels})
+}
+
+func (s *step) hasOneLabel() bool {
+	return s.path.Op == path.Step && !s.path.Negated && len(s.path.Labels) == 1
+}
+
+func (w *worker) neighbors(i int, v pregel.Slot) []pregel.Slot {
+	l := &w.lists[i]
+	if l.of != v+1 {
+		l.of, l.vertices = v+1, append(l.vertices[:0], w.Neighbors(v, w.edges[i])...)
+		if !w.steps[i].hasOneLabel() {
+			slices.Sort(l.vertices)
+		}
+		l.vertices = slices.Compact(l.vertices)
+	}
+	return l.vertices
+}
+
+// sorted is neighbors without a copy where the graph has them in order. They may then repeat, and last
+// only until the next call.
+func (w *worker) sorted(i int, v pregel.Slot) []pregel.Slot {
+	if w.steps[i].hasOneLabel() {
+		return w.Neighbors(v, w.edges[i])
+	}
+	return w.neighbors(i, v)
+}
+
+func (w *worker) hasNeighbor(i int, v pregel.Slot, value uint64) bool {
+	neighbor, found := w.Slot(graph.ID(value))
+	if found {
+		_, found = slices.BinarySearch(w.sorted(i, v), neighbor)
+	}
+	return found
+}
+
+// intersect returns the ends of an extend, and the step that is next for them. If the checks after it
+// can be done here, it does them all at once, starting from the shortest list.
+func (w *worker) intersect(i int, s *step, v pregel.Slot) (ends []pregel.Slot, next int) {
+	if s.checks == 0 || slices.ContainsFunc(w.steps[i+1:][:s.checks], func(c step) bool { return !w.isOwn(w.row[c.from]) }) {
+		return w.neighbors(i, v), i + 1
+	}
+	next = i + 1 + s.checks
+	listOf := func(j int) []pregel.Slot { return w.sorted(j, pregel.Slot(w.row[w.steps[j].from])) }
+	shortest, least := i, len(listOf(i))
+	for j := i + 1; j < next && least > 0; j++ {
+		if n := len(listOf(j)); n < least {
+			shortest, least = j, n
+		}
+	}
+	if least == 0 {
+		return nil, next
+	}
+	ends = append(w.lists[i].common[:0], listOf(shortest)...)
+	w.lists[i].common = ends
+	for j := i; j < next && len(ends) > 0; j++ {
+		if j != shortest {
+			ends = keepCommon(ends, listOf(j))
+		}
+	}
+	return slices.Compact(ends), next
+}
+
+// keepCommon drops from a short list what a long one lacks. Both ascend.
+func keepCommon(short, long []pregel.Slot) []pregel.Slot {
+	const worthSkipping = 16
+	kept := 0
+	if len(long) > worthSkipping*len(short) {
+		for _, v := range short {
+			at, found := slices.BinarySearch(long, v)
+			if long, short[kept] = long[at:], v; found {
+				kept++
+			}
+		}
+		return short[:kept]
+	}
+	// The comparisons are as good as random, so they are done by arithmetic.
+	for i, j := 0, 0; i < len(short) && j < len(long); {
+		a, b := int64(short[i]), int64(long[j])
+		less, greater := int(uint64(a-b)>>63), int(uint64(b-a)>>63)
+		if less|greater == 0 {
+			short[kept] = short[i]
+			kept++
+		}
+		i, j = i+1-greater, j+1-less
+	}
+	return short[:kept]
+}

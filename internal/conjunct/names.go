@@ -1,0 +1,119 @@
+package conjunct
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// naming is the program that spells the rows of a phase. A partition asks once for each foreign name.
+type naming struct {
+	*output
+	// The partition passes on its rows from first to before last.
+	first, last int64
+	pieces      [][]uint64
+	foreign     map[uint64]string
+}
+
+// letter asks for names, answers with them, or without ids brings spelled rows to be sorted.
+type letter struct {
+	From  int
+	IDs   wire.List[uint64]
+	Names []string
+}
+
+func (n *naming) Compute(p *pregel.Partition[struct{}, letter], inbox []letter) {
+	p.Halt()
+	answered := false
+	for _, l := range inbox {
+		switch {
+		case len(l.IDs) == 0:
+			n.sorter.add(l.Names)
+		case len(l.Names) == 0:
+			for _, id := range l.IDs {
+				l.Names = append(l.Names, p.Name(pregel.Slot(id)))
+			}
+			p.Send(l.From, l)
+		default:
+			for i, id := range l.IDs {
+				n.foreign[id] = l.Names[i]
+			}
+			answered = true
+		}
+	}
+	if answered || p.Superstep() == 0 && !n.ask(p) {
+		n.spell(p)
+	}
+}
+
+// ask cuts the rows into pieces, and reports whether it has had to ask for names.
+func (n *naming) ask(p *pregel.Partition[struct{}, letter]) bool {
+	const rowsPerBatch = 1024
+	width, skip, left := int64(max(1, len(n.columns))), n.first, max(0, n.last-n.first)
+	for _, words := range n.done {
+		rows := int64(len(words)) / width
+		first := min(skip, rows)
+		count := min(left, rows-first)
+		n.pieces = slices.AppendSeq(n.pieces, slices.Chunk(words[first*width:][:count*width], int(rowsPerBatch*width)))
+		skip, left = skip-first, left-count
+	}
+	if p.Partitions() == 1 || len(n.columns) == 0 {
+		return false
+	}
+	n.foreign = map[uint64]string{}
+	asked := make([][]uint64, p.Partitions())
+	for _, piece := range n.pieces {
+		for _, value := range piece {
+			if owner, _ := p.Locate(graph.ID(value)); value&notVertex == 0 && owner != p.Partition() {
+				if _, known := n.foreign[value]; !known {
+					n.foreign[value], asked[owner] = "", append(asked[owner], value)
+				}
+			}
+		}
+	}
+	for owner, ids := range asked {
+		if len(ids) > 0 {
+			p.Send(owner, letter{From: p.Partition(), IDs: ids})
+		}
+	}
+	return len(n.foreign) > 0
+}
+
+func (n *naming) nameOf(t *pregel.Thread, value uint64) string {
+	switch owner, v := t.Locate(graph.ID(value)); {
+	case owner == t.Partition():
+		return t.Name(v)
+	case value&notVertex == 0:
+		return n.foreign[value]
+	case value == unbound:
+		return ""
+	case value&aStranger == aStranger:
+		return n.strangers[v]
+	default:
+		return n.catalog.Labels[v].Name
+	}
+}
+
+func (n *naming) spell(p *pregel.Partition[struct{}, letter]) {
+	room := make([][]string, p.Threads())
+	p.Parallel(len(n.pieces), 1, func(t *pregel.Thread, i, _ int) {
+		cells := room[t.ThreadIndex()][:0]
+		for _, value := range n.pieces[i] {
+			if len(n.columns) == 0 {
+				value = unbound
+			}
+			cells = append(cells, n.nameOf(t, value))
+		}
+		if n.sorts {
+			p.Send(0, letter{Names: cells})
+			return
+		}
+		for row := range slices.Chunk(cells, max(1, len(n.columns))) {
+			n.stream.Emit(t, row[:len(n.columns)])
+		}
+		n.stream.Flush(t)
+		room[t.ThreadIndex()] = cells
+	})
+}

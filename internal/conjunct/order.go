@@ -1,0 +1,231 @@
+package conjunct
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/path"
+)
+
+// maxStarts bounds the orders that are compared.
+const maxStarts = 12
+
+// ordering is a plan in the making. It adds the step that leaves the fewest rows, again and again.
+type ordering struct {
+	plan
+	*output
+	// sizes has the estimate for each link, and left those that have no step yet.
+	sizes []relation
+	left  []int
+	// distinct estimates the values of each bound variable, and is 0 for the others.
+	distinct []float64
+	rows     float64
+	// multiplies is set if rows are only counted and cannot repeat.
+	multiplies bool
+}
+
+// plan returns the cheapest order for some variables, among the greedy ones from each start.
+func (o *output) plan(c *conjunction, variables []int) *plan {
+	empty := ordering{plan: plan{conjunction: c}, output: o, rows: 1, distinct: make([]float64, len(c.variables))}
+	for i, l := range c.links {
+		if empty.sizes = append(empty.sizes, estimate(o.Driver, l.path)); slices.Contains(variables, l.from) {
+			empty.left = append(empty.left, i)
+		}
+	}
+	mayRepeat := len(o.Branches) > 1
+	empty.multiplies = o.onlyCounts() && !mayRepeat && !slices.ContainsFunc(variables, func(v int) bool {
+		return !c.variables[v].shown && c.variables[v].at == nil
+	})
+	starts := slices.DeleteFunc(slices.Clone(variables), func(v int) bool { return !c.variables[v].isVertex })
+	sizes := make([]float64, len(c.variables))
+	for _, v := range starts {
+		sizes[v], _ = empty.source(v)
+	}
+	slices.SortStableFunc(starts, func(a, b int) int { return cmp.Compare(sizes[a], sizes[b]) })
+	var best *plan
+	for i := range max(1, min(len(starts), maxStarts)) {
+		next := empty
+		next.left, next.distinct = slices.Clone(empty.left), slices.Clone(empty.distinct)
+		next.complete(slices.Concat(starts[i:min(i+1, len(starts))], starts))
+		if next.plan.finish(o, mayRepeat); best == nil || next.cost < best.cost {
+			best = &next.plan
+		}
+	}
+	best.addRecalls()
+	return best
+}
+
+func (o *ordering) isBound(v int) bool { return o.distinct[v] > 0 }
+
+// size returns the estimate for a link as seen from one end.
+func (o *ordering) size(i, from int) relation {
+	if r := o.sizes[i]; o.links[i].from != from {
+		return relation{r.pairs, r.to, r.from}
+	}
+	return o.sizes[i]
+}
+
+// source returns the fewest vertices that a scan of a variable can take, and the path that begins at them.
+func (o *ordering) source(v int) (size float64, begins *path.Expr) {
+	size = min(o.variables[v].size, float64(o.Driver.NumVertices()))
+	for _, need := range o.variables[v].needs {
+		if from := estimate(o.Driver, need).from; from < size {
+			size, begins = from, need
+		}
+	}
+	for _, i := range o.uses(v) {
+		if l := o.links[i]; l.path != nil && !l.path.MatchesEmpty() && o.size(i, v).from < size {
+			size, begins = o.size(i, v).from, l.leaving(v).path
+		}
+	}
+	return size, begins
+}
+
+func (o *ordering) add(s step, factor float64) {
+	o.rows = min(o.rows*factor, math.MaxFloat32)
+	s.rows, s.searches = o.rows, s.kind != scan && s.needsSearch()
+	o.steps = append(o.steps, s)
+}
+
+func (o *ordering) complete(starts []int) {
+	for _, v := range starts {
+		if o.isBound(v) {
+			continue
+		}
+		if len(o.steps) > 0 {
+			o.add(step{kind: scatter}, 1)
+		}
+		size, begins := o.source(v)
+		o.add(step{kind: scan, link: link{from: v, path: begins}}, size)
+		o.bind(v, size)
+		for o.extendCheapest() {
+			continue
+		}
+	}
+}
+
+// isLeaf reports whether the values of a variable need only be counted.
+func (o *ordering) isLeaf(v int) bool {
+	uses := o.uses(v)
+	return !o.isBound(v) && len(uses) == 1 && o.links[uses[0]].path != nil && !o.variables[v].isRestricted() && (o.multiplies || !o.variables[v].shown)
+}
+
+// fanOut estimates the rows that a link makes of one.
+func (o *ordering) fanOut(i, from int) float64 {
+	return o.size(i, from).pairs / max(o.size(i, from).from, o.distinct[from], 1)
+}
+
+// chance estimates the share of rows that pass a link, if its far end has so many values.
+func (o *ordering) chance(i, from int, values float64) float64 {
+	return min(1, o.fanOut(i, from)/max(o.size(i, from).to, values, 1))
+}
+
+// passes estimates the share of some values of a variable that its filter lets through.
+func (o *ordering) passes(v int, values float64) float64 {
+	share := min(1, o.variables[v].size/max(values, 1))
+	for _, need := range o.variables[v].needs {
+		share *= min(1, estimate(o.Driver, need).from/max(values, 1))
+	}
+	return share
+}
+
+// take removes the links that fit, and calls use on each as seen from its bound end.
+func (o *ordering) take(fits func(l link) bool, use func(i int, l link)) {
+	o.left = slices.DeleteFunc(o.left, func(i int) bool {
+		l := o.links[i]
+		// A check looks at the edges of the variable that was bound first, which are in the cache.
+		if !o.isBound(l.from) || o.isBound(l.to) && o.boundAt(l.to) < o.boundAt(l.from) {
+			l = l.reversed()
+		}
+		if !o.isBound(l.from) || !fits(l) {
+			return false
+		}
+		use(i, l)
+		return true
+	})
+}
+
+func (o *ordering) boundAt(v int) int {
+	return slices.IndexFunc(o.steps, func(s step) bool { return slices.Contains(s.binds(), v) })
+}
+
+// bind adds the tests that a new variable allows, the cheapest first.
+func (o *ordering) bind(v int, values float64) {
+	binder := len(o.steps) - 1
+	o.distinct[v] = max(values, 1)
+	addCheck := func(i int, l link) { o.add(step{kind: check, link: l}, o.chance(i, l.from, o.distinct[l.to])) }
+	o.take(func(l link) bool { return l.to == v && l.from != v && l.path != nil && !l.needsSearch() }, addCheck)
+	if o.steps[binder].kind == extend && !o.steps[binder].searches {
+		o.steps[binder].checks = len(o.steps) - 1 - binder
+	}
+	if variable := o.variables[v]; variable.isRestricted() || variable.isVertex && variable.isLabel {
+		o.add(step{kind: filter, link: link{from: v}}, o.passes(v, values))
+		o.distinct[v] = max(values*o.passes(v, values), 1)
+	}
+	o.take(func(l link) bool { return l.path != nil && !l.needsSearch() && o.isLeaf(l.to) }, o.addTally)
+	o.take(func(l link) bool { return l.path != nil && o.isBound(l.to) }, addCheck)
+}
+
+func (o *ordering) addTally(i int, l link) {
+	o.distinct[l.to] = 1
+	o.add(step{kind: tally, link: l, multiplies: o.variables[l.to].shown}, min(1, o.size(i, l.from).from/o.distinct[l.from]))
+}
+
+// extendCheapest adds a link with a bound end, and reports whether there was one.
+func (o *ordering) extendCheapest() bool {
+	best, bestFrom, least := -1, 0, math.Inf(1)
+	for _, i := range o.left {
+		for _, ends := range [...][2]int{{o.links[i].from, o.links[i].to}, {o.links[i].to, o.links[i].from}} {
+			if !o.isBound(ends[0]) {
+				continue
+			}
+			if rows := o.growth(i, ends[0], ends[1]); best < 0 || rows < least {
+				best, bestFrom, least = i, ends[0], rows
+			}
+		}
+	}
+	if best < 0 {
+		return false
+	}
+	o.left = slices.DeleteFunc(o.left, func(i int) bool { return i == best })
+	switch l, values := o.links[best].leaving(bestFrom), o.size(best, bestFrom).to; {
+	case l.path == nil:
+		s := step{kind: follow, link: l, bindsLabel: !o.isBound(l.label), bindsEnd: !o.isBound(l.to) && l.to != l.label}
+		o.add(s, o.fanOut(best, bestFrom))
+		for _, v := range s.binds() {
+			o.distinct[v] = 1
+		}
+		for _, v := range s.binds() {
+			o.bind(v, values)
+		}
+	case o.isLeaf(l.to):
+		o.addTally(best, l)
+	default:
+		o.add(step{kind: extend, link: l}, o.fanOut(best, bestFrom))
+		o.bind(l.to, values)
+	}
+	return true
+}
+
+// growth estimates the rows that are left of one after a link and the tests that it allows. Making rows
+// only to drop them, and searching, count for something too.
+func (o *ordering) growth(i, from, to int) float64 {
+	const costOfDropped, costOfSearch = 0.05, 2
+	values := o.size(i, from).to
+	if o.isBound(to) {
+		return o.chance(i, from, o.distinct[to])
+	}
+	share := o.passes(to, values)
+	for _, other := range o.left {
+		if l := o.links[other]; other != i && l.from == to && o.isBound(l.to) {
+			share *= o.chance(other, l.to, values)
+		} else if other != i && l.to == to && o.isBound(l.from) {
+			share *= o.chance(other, l.from, values)
+		}
+	}
+	if rows := o.fanOut(i, from) * max(share, costOfDropped); !o.links[i].needsSearch() {
+		return rows
+	}
+	return costOfSearch * o.fanOut(i, from) * max(share, costOfDropped)
+}

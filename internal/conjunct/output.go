@@ -1,0 +1,177 @@
+package conjunct
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// A value is the id of a vertex, or one of these.
+const (
+	notVertex = 1 << 63
+	// aLabel and aStranger come with a number.
+	aLabel    = notVertex
+	aStranger = notVertex | 1<<62
+	unbound   = math.MaxUint64
+)
+
+// output is where the rows of all conjunctions of a query end.
+type output struct {
+	Job
+	catalog *store.Catalog
+	// columns has the selected variables, and then any that are only sorted by.
+	columns []sparql.Variable
+	isTest  bool
+	sorts   bool
+	// labelVertices has the vertices that are named like labels, if a variable stands for both.
+	labelVertices map[uint32]graph.ID
+	strangers     []string
+
+	seen [shards]shard
+	// total counts the answers of all partitions so far, and done has this one's from the last phase.
+	total  int64
+	done   [][]uint64
+	stream *pregel.Stream[[]string]
+	sorter sorter
+}
+
+func newOutput(j Job) (*output, error) {
+	query := *j.Query
+	if query.Ask {
+		query.Offset, query.Limit = min(query.Offset, 1), min(max(query.Limit, -query.Limit), 1)
+	}
+	j.Query = &query
+	o := &output{Job: j, catalog: derive.PartOf(j.Driver).Catalog, columns: slices.Clone(j.Selected), sorts: j.Sink != nil && len(j.Order) > 0}
+	for _, key := range j.Order {
+		if o.sorts && !slices.Contains(o.columns, key.Variable) {
+			o.columns = append(o.columns, key.Variable)
+		}
+	}
+	if j.Sink != nil {
+		o.stream, o.sorter.output = pregel.NewStream(j.Driver, j.Sink), o
+	}
+	return o, o.findLabelVertices()
+}
+
+func (o *output) findLabelVertices() error {
+	patterns := slices.Concat(o.Branches...)
+	isEnd := map[sparql.Variable]bool{}
+	for _, p := range patterns {
+		isEnd[p.Subject.Variable], isEnd[p.Object.Variable] = true, true
+	}
+	if !slices.ContainsFunc(patterns, func(p sparql.Pattern) bool { return p.Path == nil && isEnd[p.Predicate] }) {
+		return nil
+	}
+	ids, err := o.Driver.Lookup(o.catalog.LabelNames()...)
+	o.labelVertices = map[uint32]graph.ID{}
+	for name, id := range ids {
+		label, _ := o.catalog.Label(name)
+		o.labelVertices[label] = id
+	}
+	return err
+}
+
+// forTest returns an output that wants one row, without columns.
+func (o *output) forTest() *output {
+	j := o.Job
+	j.Query, j.Sink = &sparql.Query{Limit: 1}, nil
+	return &output{Job: j, catalog: o.catalog, isTest: true, labelVertices: o.labelVertices}
+}
+
+func (o *output) valueOf(label uint32) uint64 {
+	if id, ok := o.labelVertices[label]; ok {
+		return uint64(id)
+	}
+	return aLabel | uint64(label)
+}
+
+// initial returns the value of a variable before any step.
+func (o *output) initial(v *variable) uint64 {
+	if v.stranger == nil || o.isTest {
+		return unbound
+	}
+	if label, ok := o.catalog.Label(*v.stranger); ok {
+		return aLabel | uint64(label)
+	}
+	return aStranger | uint64(slices.Index(o.strangers, *v.stranger))
+}
+
+func (o *output) onlyCounts() bool { return o.Sink == nil && o.Limit == sparql.NoLimit }
+
+// wanted returns how many more answers must be found.
+func (o *output) wanted() int64 {
+	if o.Limit == sparql.NoLimit || o.sorts && o.Limit > 0 {
+		return math.MaxInt64
+	}
+	return max(0, min(o.Limit, 1)*(o.Offset+o.Limit)-o.total)
+}
+
+// take passes on the answers of a phase, which the partitions have in the given numbers.
+func (o *output) take(found []int64) error {
+	defer func() { o.done = o.done[:0] }()
+	n := naming{output: o}
+	before := o.total
+	for partition, count := range found {
+		if partition == derive.PartOf(o.Driver).Index {
+			if n.last = count; !o.sorts {
+				n.first, n.last = min(count, max(0, o.Offset-o.total)), min(count, o.wanted())
+			}
+		}
+		o.total = saturatingSum(o.total, count)
+	}
+	if o.total == math.MaxInt64 {
+		return errors.New("the number of answers is over the limit of 2^63")
+	}
+	if o.Sink == nil || o.total == before {
+		return nil
+	}
+	_, err := pregel.RunPartitions(o.Driver, "names", &n)
+	return err
+}
+
+// finish returns the number of answers within the offset and the limit.
+func (o *output) finish() (int64, error) {
+	if o.sorts {
+		return o.sorter.emit()
+	}
+	count := max(0, o.total-o.Offset)
+	if o.Limit != sparql.NoLimit {
+		count = min(count, o.Limit)
+	}
+	return count, nil
+}
+
+// isOnePath reports whether the query asks for just the pairs of one path.
+func (o *output) isOnePath(c *conjunction) bool {
+	if len(o.Branches) > 1 || len(c.links) != 1 || len(o.columns) != 2 || o.sorts || o.Limit != sparql.NoLimit || o.Offset > 0 {
+		return false
+	}
+	l := c.links[0]
+	for number, v := range c.variables {
+		if isEnd := number == l.from || number == l.to; v.shown != isEnd || v.isVertex != isEnd || v.isRestricted() {
+			return false
+		}
+	}
+	return l.path != nil
+}
+
+func (o *output) streamPath(c *conjunction) (err error) {
+	var sink func([][2]string) error
+	if o.Sink != nil {
+		sink = func(pairs [][2]string) error {
+			rows := make([][]string, len(pairs))
+			for i := range pairs {
+				rows[i] = pairs[i][:]
+			}
+			return o.Sink(rows)
+		}
+	}
+	o.total, err = o.Paths.All(c.links[0].leaving(int(o.columns[0])).path, sink)
+	return err
+}

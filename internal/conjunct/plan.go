@@ -1,0 +1,180 @@
+package conjunct
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/path"
+)
+
+type stepKind uint8
+
+const (
+	// scatter copies a row to every partition, where scan binds a variable to each own candidate.
+	scatter stepKind = iota
+	scan
+	// extend binds the far end of a link, and check tests one whose ends are both bound.
+	extend
+	check
+	// follow is extend or check for an edge whose label is a variable.
+	follow
+	// filter tests the anchors and needs of a variable.
+	filter
+	// tally stands for binding the far end of a link that nothing else needs. It only counts the ways.
+	tally
+	// recall drops a row if one with the same live variables has passed lately.
+	recall
+)
+
+type step struct {
+	kind stepKind
+	// A scan or a filter has its variable in from. A scan takes the vertices at which path can begin,
+	// or else the candidates, or else all.
+	link
+	// searches is set if the link needs a path search.
+	searches bool
+	// checks counts the checks that follow an extend, and can be done by intersecting lists.
+	checks int
+	// These say which of its variables a follow binds, and whether a tally multiplies the weight of the row.
+	bindsEnd, bindsLabel, multiplies bool
+	live                             []int
+	// rows estimates those that are left after the step.
+	rows float64
+}
+
+// repeats says how the repeats among the rows of a plan are dropped.
+type repeats uint8
+
+const (
+	noRepeats repeats = iota
+	// byFirst keeps the rows of one value of the first variable, which a thread finds one after another.
+	byFirst
+	// byAll keeps all rows, each in the partition that its hash picks.
+	byAll
+)
+
+type plan struct {
+	*conjunction
+	steps []step
+	// From tail on no step binds a column, so one way through them is enough.
+	tail    int
+	repeats repeats
+	cost    float64
+}
+
+func (p *plan) describe() (lines []string) {
+	for _, s := range p.steps {
+		name, verb := p.variables[s.from].name, [...]string{extend: "extend", check: "check", follow: "follow", tally: "tally", recall: ""}[s.kind]
+		var line string
+		switch s.kind {
+		case scatter:
+			line = "copy each row to all partitions"
+		case scan:
+			if line = "scan " + name; s.path != nil {
+				line += fmt.Sprintf(", where %v can begin", s.path)
+			}
+		case filter:
+			line = "filter " + name + describeNeeds(p.variables[s.from].needs)
+		case recall:
+			line = "drop recent repeats"
+		default:
+			if line = verb + " " + p.conjunction.describe(s.link); s.searches {
+				line += ", by searching from the values of " + name
+			}
+		}
+		lines = append(lines, fmt.Sprintf("%s (about %.3g rows)", line, s.rows))
+	}
+	return append(lines, [...]string{
+		noRepeats: "no row repeats", byFirst: "drop the repeats for each value of the first variable", byAll: "drop all repeats",
+	}[p.repeats])
+}
+
+func describeNeeds(needs []*path.Expr) string {
+	var text strings.Builder
+	for _, need := range needs {
+		fmt.Fprintf(&text, ", with an edge %v", need)
+	}
+	return text.String()
+}
+
+// finish works out what follows from the order of the steps.
+func (p *plan) finish(o *output, mayRepeat bool) {
+	// A row that is remembered costs about as much as this many that are only made.
+	const costByFirst, costByAll, shareOfTail = 2, 8, 0.25
+	hiddenFrom, searches := len(p.steps), false
+	for i, s := range p.steps {
+		for _, v := range s.binds() {
+			if p.variables[v].shown {
+				p.tail = i + 1
+			} else if p.variables[v].at == nil {
+				hiddenFrom = min(hiddenFrom, i)
+			}
+		}
+		searches = searches || s.searches
+	}
+	rows := 1.0
+	for i, s := range p.steps {
+		work := rows + s.rows
+		if s.searches {
+			work *= 2
+		}
+		if i >= p.tail {
+			work *= shareOfTail
+		}
+		p.cost, rows = p.cost+float64(work), s.rows
+	}
+	// Unless rows wait or travel, a thread takes each to its end.
+	inOrder := o.Driver.Partitions() == 1 && !searches
+	switch {
+	case o.isTest || !mayRepeat && (hiddenFrom == len(p.steps) || inOrder && hiddenFrom >= p.tail):
+	case !mayRepeat && inOrder && p.variables[p.steps[0].from].shown:
+		p.repeats, p.cost = byFirst, p.cost+float64(costByFirst*rows)
+	default:
+		p.repeats, p.cost = byAll, p.cost+float64(costByAll*rows)
+	}
+}
+
+// binds lists the variables that a step enumerates.
+func (s step) binds() (variables []int) {
+	switch {
+	case s.kind == scan:
+		return []int{s.from}
+	case s.kind == extend || s.bindsEnd:
+		variables = append(variables, s.to)
+	}
+	if s.bindsLabel {
+		variables = append(variables, s.label)
+	}
+	return variables
+}
+
+// addRecalls puts a recall before each step that multiplies rows after a variable has been used for the last time.
+func (p *plan) addRecalls() {
+	var steps []step
+	var live []int
+	tail := 0
+	for i, s := range p.steps {
+		if bound := len(live); len(s.binds()) > 0 && s.kind != scan {
+			live = slices.DeleteFunc(live, func(v int) bool {
+				return !p.variables[v].shown && !slices.ContainsFunc(p.steps[i:], func(s step) bool { return s.reads(v) })
+			})
+			if len(live) < bound {
+				steps = append(steps, step{kind: recall, link: s.link, live: slices.Clone(live), rows: p.steps[i-1].rows})
+			}
+		}
+		for _, v := range s.binds() {
+			if p.variables[v].at == nil {
+				live = append(live, v)
+			}
+		}
+		if steps = append(steps, s); i+1 == p.tail {
+			tail = len(steps)
+		}
+	}
+	p.steps, p.tail = steps, tail
+}
+
+func (s step) reads(v int) bool {
+	return s.kind != scatter && (s.from == v || s.kind != scan && s.kind != filter && (s.to == v || s.label == v))
+}

@@ -1,0 +1,156 @@
+package conjunct
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+const (
+	// The starts of one search grow from firstStarts, so that it finds about pairsPerSearch in a partition.
+	firstStarts, pairsPerSearch = 64, 1 << 21
+	// A step forgets its searches when it holds more pairs than this.
+	pairsToRemember = 1 << 23
+)
+
+// memo holds the results of a step's searches from own vertices.
+type memo struct {
+	// places has for each vertex its position in results plus one, or 0.
+	places   []uint32
+	searched []pregel.Slot
+	results  []result
+	pairs    int
+	// starts is how many the next search takes.
+	starts int
+}
+
+type result struct {
+	count int
+	// ends is nil for a tally, and ascending for a check.
+	ends []uint64
+}
+
+func (m *memo) has(v pregel.Slot) bool      { return m != nil && m.places[v] != 0 }
+func (m *memo) count(v pregel.Slot) int     { return m.results[m.places[v]-1].count }
+func (m *memo) ends(v pregel.Slot) []uint64 { return m.results[m.places[v]-1].ends }
+
+// search finds the ends for some of the rows that are parked at a step, and makes those ready.
+func (l *pipeline) search(i int) error {
+	if l.memos[i] == nil {
+		l.memos[i] = &memo{places: mem.Large[uint32](l.part.Len()), starts: firstStarts}
+	}
+	m := l.memos[i]
+	if m.pairs > pairsToRemember {
+		for _, v := range m.searched {
+			m.places[v] = 0
+		}
+		m.searched, m.results, m.pairs = nil, nil, 0
+	}
+	d := &delivery{memo: m, kind: l.steps[i].kind, first: len(m.searched), finds: make([]finds, l.out.Driver.Threads()*l.part.Count)}
+	l.unpark(i)
+	starts := m.searched[d.first:]
+	slices.Sort(starts)
+	for j, v := range starts {
+		m.places[v] = uint32(d.first + j + 1)
+	}
+	m.results = append(m.results, make([]result, len(starts))...)
+	err := l.out.Paths.Search(l.steps[i].path, starts, func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot) {
+		owner, v := t.Locate(first)
+		f := &d.finds[t.ThreadIndex()*l.part.Count+owner]
+		f.add(find{v, starts, uint64(t.ID(end))})
+	})
+	if err == nil {
+		_, err = pregel.RunPartitions(l.out.Driver, "join", d)
+	}
+	return err
+}
+
+// unpark makes rows ready until they have as many new starts as a search takes.
+func (l *pipeline) unpark(i int) {
+	m, parked := l.memos[i], &l.parked[i]
+	for most := len(m.searched) + m.starts; parked.words > 0 && len(m.searched) < most; {
+		rows := parked.pop((most - len(m.searched)) * l.width)
+		for at := l.steps[i].from; at < len(rows); at += l.width {
+			if v := pregel.Slot(rows[at]); m.places[v] == 0 {
+				m.places[v], m.searched = 1, append(m.searched, v)
+			}
+		}
+		l.ready[i].push(rows)
+	}
+}
+
+// find is a vertex that some starts of a group lead to.
+type find struct {
+	first       pregel.Slot
+	starts, end uint64
+}
+
+// finds holds them in blocks of three words each, which never move.
+type finds struct {
+	blocks []wire.List[uint64]
+	_      [64]byte
+}
+
+func (f *finds) add(found find) {
+	n := len(f.blocks)
+	if n == 0 || len(f.blocks[n-1]) == cap(f.blocks[n-1]) {
+		f.blocks, n = append(f.blocks, make([]uint64, 0, 3<<min(6+n, 13))), n+1
+	}
+	f.blocks[n-1] = append(f.blocks[n-1], uint64(found.first), found.starts, found.end)
+}
+
+// delivery is the program that brings what a search has found to the partitions of its starts.
+type delivery struct {
+	*memo
+	kind stepKind
+	// first is the place of the search's first start.
+	first int
+	// finds is by thread and partition.
+	finds []finds
+}
+
+func (d *delivery) Compute(p *pregel.Partition[struct{}, wire.List[uint64]], inbox []wire.List[uint64]) {
+	if p.Superstep() == 0 {
+		for at, f := range d.finds {
+			for _, block := range f.blocks {
+				p.Send(at%p.Partitions(), block)
+			}
+		}
+		return
+	}
+	p.Halt()
+	each := func(visit func(r *result, end uint64)) {
+		for _, block := range inbox {
+			for ; len(block) > 0; block = block[3:] {
+				group := d.results[d.places[block[0]]-1:]
+				for starts := block[1]; starts != 0; starts &= starts - 1 {
+					visit(&group[bits.TrailingZeros64(starts)], block[2])
+				}
+			}
+		}
+	}
+	pairs, results := 0, d.results[d.first:]
+	each(func(r *result, _ uint64) { r.count, pairs = r.count+1, pairs+1 })
+	if len(results) >= d.starts/2 {
+		d.starts = max(firstStarts, min(8*d.starts, len(results)*pairsPerSearch/(pairs+len(results))))
+	}
+	if d.pairs += len(results); d.kind == tally {
+		return
+	}
+	room := make([]uint64, pairs)
+	for i := range results {
+		results[i].ends, room = room[:0:results[i].count], room[results[i].count:]
+	}
+	each(func(r *result, end uint64) { r.ends = append(r.ends, end) })
+	if d.pairs += pairs; d.kind == check {
+		p.Parallel(len(results), 16, func(_ *pregel.Thread, lo, hi int) {
+			for _, r := range results[lo:hi] {
+				slices.Sort(r.ends)
+			}
+		})
+	}
+}

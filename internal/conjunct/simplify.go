@@ -1,0 +1,281 @@
+package conjunct
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// conjunction is a graph of variables. The query's come first, and then one for each constant.
+type conjunction struct {
+	variables  []*variable
+	links      []link
+	impossible bool
+}
+
+type variable struct {
+	name string
+	// shown is set for a column of the output, and the other two by the places in which it stands.
+	shown, isVertex, isLabel bool
+	// at is the vertex of a constant, and stranger the name of one that the graph lacks.
+	at       *graph.ID
+	stranger *string
+	// It must be at the end of each anchor, and have an edge of each need.
+	anchors []anchor
+	needs   []*path.Expr
+
+	// size counts the vertices that the anchors leave, and these two have the partition's own.
+	size       float64
+	candidates []pregel.Slot
+	admits     bitset.Set
+}
+
+type anchor struct {
+	name string
+	from graph.ID
+	path *path.Expr
+}
+
+// link joins two variables by a path or, if that is nil, by an edge whose label is a third.
+type link struct {
+	from, to, label int
+	path            *path.Expr
+	// backward is set if the edge leads to from.
+	backward bool
+}
+
+const noLabel = -1
+
+func (l link) reversed() link {
+	if l.from, l.to, l.backward = l.to, l.from, !l.backward; l.path != nil {
+		l.path = l.path.Inverse()
+	}
+	return l
+}
+
+// leaving returns the link as seen from one of its ends.
+func (l link) leaving(v int) link {
+	if l.from == v {
+		return l
+	}
+	return l.reversed()
+}
+
+// needsSearch reports whether the link is more than one list of edges.
+func (l link) needsSearch() bool {
+	if l.path == nil {
+		return false
+	}
+	_, isStep := l.path.AsStep()
+	return !isStep
+}
+
+func (c *conjunction) describe(l link) string {
+	predicate := fmt.Sprint(l.path)
+	if l.path == nil {
+		if predicate = c.variables[l.label].name; l.backward {
+			predicate = "^" + predicate
+		}
+	}
+	return c.variables[l.from].name + " " + predicate + " " + c.variables[l.to].name
+}
+
+// uses lists the links in which a variable stands, once for each place.
+func (c *conjunction) uses(v int) (links []int) {
+	for i, l := range c.links {
+		for _, place := range [...]int{l.from, l.to, l.label} {
+			if place == v {
+				links = append(links, i)
+			}
+		}
+	}
+	return links
+}
+
+func (v *variable) isRestricted() bool { return v.at != nil || len(v.anchors)+len(v.needs) > 0 }
+
+func (o *output) simplify(patterns []sparql.Pattern) *conjunction {
+	c := &conjunction{}
+	for v := range o.Names {
+		shown := slices.Contains(o.columns, sparql.Variable(v))
+		c.variables = append(c.variables, &variable{name: o.Spell(sparql.Variable(v)), shown: shown, size: math.Inf(1)})
+	}
+	patterns = c.withoutStrangers(patterns, o.Find)
+	for _, v := range c.variables {
+		if v.stranger != nil && !slices.Contains(o.strangers, *v.stranger) {
+			o.strangers = append(o.strangers, *v.stranger)
+		}
+	}
+	for _, p := range patterns {
+		l := link{from: c.place(p.Subject, o.Find), to: c.place(p.Object, o.Find), label: noLabel, path: p.Path}
+		if p.Path == nil {
+			if label := c.variables[p.Predicate]; label.stranger != nil {
+				l.path = path.Edge(*label.stranger)
+			} else {
+				l.label, label.isLabel = int(p.Predicate), true
+			}
+		}
+		c.links = append(c.links, l)
+	}
+	for c.eliminate(c.dropLabel) || c.eliminate(c.dropLeaf) || c.eliminate(c.merge) {
+		continue
+	}
+	c.anchorConstants()
+	return c
+}
+
+// withoutStrangers settles the patterns with a constant that the graph lacks, which only the empty path
+// joins to itself.
+func (c *conjunction) withoutStrangers(patterns []sparql.Pattern, find func(sparql.Term) (graph.ID, bool)) (rest []sparql.Pattern) {
+	isStranger := func(t sparql.Term) bool {
+		if t.Variable != sparql.Constant {
+			return false
+		}
+		_, known := find(t)
+		return !known
+	}
+	for _, p := range patterns {
+		if isStranger(p.Object) {
+			p.Subject, p.Object = p.Object, p.Subject
+		} else if !isStranger(p.Subject) {
+			rest = append(rest, p)
+			continue
+		}
+		name := &p.Subject.Spellings[0]
+		switch {
+		case p.Path == nil || !p.Path.MatchesEmpty():
+			c.impossible = true
+		case p.Object.Variable == sparql.Constant:
+			c.impossible = c.impossible || p.Object.Spellings[0] != *name
+		default:
+			v := c.variables[p.Object.Variable]
+			c.impossible, v.stranger = c.impossible || v.stranger != nil && *v.stranger != *name, name
+		}
+	}
+	return rest
+}
+
+// place returns the variable for a subject or an object.
+func (c *conjunction) place(t sparql.Term, find func(sparql.Term) (graph.ID, bool)) int {
+	if t.Variable == sparql.Constant {
+		id, _ := find(t)
+		c.variables = append(c.variables, &variable{name: t.Spellings[0], isVertex: true, at: &id, size: 1})
+		return len(c.variables) - 1
+	}
+	v := c.variables[t.Variable]
+	v.isVertex, c.impossible = true, c.impossible || v.stranger != nil
+	return int(t.Variable)
+}
+
+// eliminate tries a rule on each variable that only joins, and reports whether it has changed anything.
+func (c *conjunction) eliminate(rule func(v int, uses []int) bool) (changed bool) {
+	for number, v := range c.variables {
+		if !v.shown && !v.isRestricted() && v.isLabel != v.isVertex && rule(number, c.uses(number)) {
+			v.isVertex, v.isLabel, changed = false, false, true
+		}
+	}
+	return changed
+}
+
+func (c *conjunction) dropLabel(v int, uses []int) bool {
+	if !c.variables[v].isLabel || len(uses) != 1 {
+		return false
+	}
+	l := &c.links[uses[0]]
+	l.path, l.label = path.Edge(), noLabel
+	return true
+}
+
+// dropLeaf turns a path that may end anywhere into a test of its start. One that needs a search stays.
+func (c *conjunction) dropLeaf(v int, uses []int) bool {
+	if len(uses) != 1 || c.links[uses[0]].path == nil {
+		return false
+	}
+	l := c.links[uses[0]].leaving(v).reversed()
+	l.path = l.path.Beginning()
+	if step, ok := l.path.AsStep(); ok {
+		c.variables[l.from].needs = append(c.variables[l.from].needs, step)
+	} else if l.path.Op != path.Empty {
+		c.links[uses[0]] = l
+		return false
+	}
+	c.links = slices.Delete(c.links, uses[0], uses[0]+1)
+	return true
+}
+
+// merge joins two paths into one. Within a cycle, single steps stay apart, since intersecting them is cheaper.
+func (c *conjunction) merge(v int, uses []int) bool {
+	if len(uses) != 2 || uses[0] == uses[1] || c.links[uses[0]].path == nil || c.links[uses[1]].path == nil {
+		return false
+	}
+	in, out := c.links[uses[0]].leaving(v).reversed(), c.links[uses[1]].leaving(v)
+	if in.from == out.to || !in.needsSearch() && !out.needsSearch() && slices.Contains(c.connected(in.from, v), out.to) {
+		return false
+	}
+	whole, ok := in.path.Then(out.path)
+	if ok {
+		c.links[uses[0]] = link{from: in.from, to: out.to, label: noLabel, path: whole}
+		c.links = slices.Delete(c.links, uses[1], uses[1]+1)
+	}
+	return ok
+}
+
+// connected lists the variables that links join to one, without passing another.
+func (c *conjunction) connected(first, avoided int) []int {
+	found, seen := []int{first}, map[int]bool{first: true, avoided: true, noLabel: true}
+	for i := 0; i < len(found); i++ {
+		for _, use := range c.uses(found[i]) {
+			for _, v := range [...]int{c.links[use].from, c.links[use].to, c.links[use].label} {
+				if !seen[v] {
+					found, seen[v] = append(found, v), true
+				}
+			}
+		}
+	}
+	return found
+}
+
+func (c *conjunction) anchorConstants() {
+	c.links = slices.DeleteFunc(c.links, func(l link) bool {
+		if c.variables[l.from].at == nil {
+			l = l.reversed()
+		}
+		from, to := c.variables[l.from], c.variables[l.to]
+		if from.at == nil || l.path == nil {
+			return false
+		}
+		to.anchors, from.isVertex = append(to.anchors, anchor{from.name, *from.at, l.path}), false
+		return true
+	})
+	for _, v := range c.variables {
+		if v.at != nil && v.isVertex && len(v.anchors) == 0 {
+			v.anchors = []anchor{{v.name, *v.at, &path.Expr{}}}
+		}
+	}
+}
+
+// components returns the groups of variables that only need to match somewhere, and all the others.
+func (c *conjunction) components() (tests [][]int, main []int) {
+	placed := map[int]bool{}
+	for first, v := range c.variables {
+		if placed[first] || !v.isVertex {
+			continue
+		}
+		group := c.connected(first, noLabel)
+		for _, member := range group {
+			placed[member] = true
+		}
+		if slices.ContainsFunc(group, func(v int) bool { return c.variables[v].shown }) {
+			main = append(main, group...)
+		} else {
+			tests = append(tests, group)
+		}
+	}
+	return tests, main
+}

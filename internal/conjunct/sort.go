@@ -1,0 +1,146 @@
+package conjunct
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/rdf"
+	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// sorter holds the rows of a query with ORDER BY, in the first partition. Under a limit it keeps only the best.
+type sorter struct {
+	*output
+	rows []sortedRow
+}
+
+type sortedRow struct {
+	cells []string
+	keys  []sortKey
+}
+
+// sortKey orders terms as SPARQL does: no value, blank nodes, IRIs, numbers, and other literals.
+type sortKey struct {
+	rank   uint8
+	number float64
+	text   string
+}
+
+const (
+	numberRank = 1 + iota + uint8(rdf.Literal)
+	textRank
+)
+
+var numericTypes = strings.Fields(`integer decimal double float long int short byte nonNegativeInteger positiveInteger
+	nonPositiveInteger negativeInteger unsignedLong unsignedInt unsignedShort unsignedByte`)
+
+func (s *sorter) keyOf(name string) sortKey {
+	if name == "" {
+		return sortKey{}
+	}
+	if !s.catalog.RDF {
+		return sortKey{rank: textRank, text: name}
+	}
+	term, _ := rdf.Parse(name)
+	if term.Kind != rdf.Literal {
+		return sortKey{rank: 1 + uint8(term.Kind), text: term.Value}
+	}
+	if local, ok := strings.CutPrefix(term.Datatype, rdf.Schema); ok && slices.Contains(numericTypes, local) {
+		if number, err := strconv.ParseFloat(term.Value, 64); err == nil {
+			return sortKey{numberRank, number, term.Value}
+		}
+	}
+	return sortKey{rank: textRank, text: term.Value}
+}
+
+func (s *sorter) add(cells []string) {
+	for row := range slices.Chunk(cells, len(s.columns)) {
+		keys := make([]sortKey, len(s.Order))
+		for i, key := range s.Order {
+			keys[i] = s.keyOf(row[slices.Index(s.columns, key.Variable)])
+		}
+		s.rows = append(s.rows, sortedRow{row, keys})
+	}
+	const spare = 4096
+	if s.Limit != sparql.NoLimit && int64(len(s.rows)-spare)/2 > s.Offset+s.Limit {
+		s.sort()
+		for i := range s.rows {
+			// A row would keep all its batch in memory.
+			s.rows[i].cells = slices.Clone(s.rows[i].cells)
+		}
+	}
+}
+
+func (s *sorter) compare(a, b sortedRow) int {
+	for i, key := range s.Order {
+		x, y := &a.keys[i], &b.keys[i]
+		order := cmp.Or(cmp.Compare(x.rank, y.rank), cmp.Compare(x.number, y.number))
+		if order == 0 {
+			order = s.compareTexts(x.text, y.text)
+		}
+		if key.Descending {
+			order = -order
+		}
+		if order != 0 {
+			return order
+		}
+	}
+	// Ties do not depend on the order in which rows were found.
+	return slices.Compare(a.cells, b.cells)
+}
+
+// compareTexts is the order of names. Labels need not be integers where all vertices are, and then follow those.
+func (s *sorter) compareTexts(a, b string) int {
+	if s.catalog.TextNames {
+		return strings.Compare(a, b)
+	}
+	switch isNumber := func(text string) bool { return strings.Trim(strings.TrimLeft(text, "+-"), "0123456789") == "" }; {
+	case isNumber(a) && isNumber(b):
+		return s.catalog.CompareNames(a, b)
+	case isNumber(a):
+		return -1
+	case isNumber(b):
+		return 1
+	}
+	return strings.Compare(a, b)
+}
+
+// sort also drops the rows that repeat an earlier one in the selected columns, and those past the limit.
+func (s *sorter) sort() {
+	slices.SortFunc(s.rows, s.compare)
+	if len(s.columns) > len(s.Selected) {
+		seen := map[string]bool{}
+		s.rows = slices.DeleteFunc(s.rows, func(row sortedRow) (repeats bool) {
+			key := fmt.Sprintf("%q", row.cells[:len(s.Selected)])
+			repeats, seen[key] = seen[key], true
+			return repeats
+		})
+	}
+	if s.Limit != sparql.NoLimit {
+		s.rows = slices.Delete(s.rows, int(min(int64(len(s.rows)), s.Offset+s.Limit)), len(s.rows))
+	}
+}
+
+func (s *sorter) emit() (int64, error) {
+	totals, err := pregel.RunPartitions(s.Driver, "sort", s)
+	if err != nil {
+		return 0, err
+	}
+	return sum.Get(totals), nil
+}
+
+func (*sorter) Globals() []pregel.Global { return []pregel.Global{sum} }
+
+func (s *sorter) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
+	p.Halt()
+	s.sort()
+	rows := s.rows[min(int64(len(s.rows)), s.Offset):]
+	for _, row := range rows {
+		s.stream.Emit(p, row.cells[:len(s.Selected)])
+	}
+	sum.Add(p, int64(len(rows)))
+}

@@ -1,0 +1,269 @@
+package conjunct
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// worker is one thread of a pipeline. It takes a row through the steps depth first, changing it in place.
+type worker struct {
+	*pregel.Thread
+	*pipeline
+	row []uint64
+	// home is the partition's part of an id.
+	home uint64
+	// lists has what each step has last read, and recent the rows that each recall has seen.
+	lists  []list
+	recent [][]uint64
+
+	// outbox has rows by step and partition, and parking by step.
+	outbox, parking [][]uint64
+	answers
+	// room is the rows that the thread may still make in this phase. Without any, it goes no deeper.
+	room int
+	// Rows are only left waiting before this step.
+	waitBefore int
+	stopped    bool
+	ticks      uint32
+	_          [64]byte
+}
+
+func newWorker(l *pipeline, partitions int) *worker {
+	n := len(l.steps) + 1
+	w := &worker{
+		// The spare room keeps the rows of two threads off one cache line.
+		pipeline: l, row: make([]uint64, l.width, l.width+8), lists: make([]list, n), recent: make([][]uint64, n),
+		outbox: make([][]uint64, n*partitions), parking: make([][]uint64, n), waitBefore: l.tail,
+	}
+	if l.repeats == byFirst {
+		w.waitBefore = 0
+	}
+	for number, v := range l.variables {
+		w.row[number] = l.out.initial(v)
+	}
+	w.row[l.width-1] = 1
+	w.projected = make([]uint64, max(1, len(l.out.columns)), 9+len(l.out.columns))
+	return w
+}
+
+func (w *worker) work(t *pregel.Thread) {
+	w.Thread, w.home, w.room, w.found, w.done = t, uint64(t.Partition())<<32, 1+w.quota/len(w.workers), 0, w.done[:0]
+	w.enough = w.out.wanted()
+	for w.room > 0 && !w.stopped {
+		i, rows, vertices := w.next()
+		if len(rows)+len(vertices) == 0 {
+			break
+		}
+		for ; len(rows) > 0 && w.goesOn(); rows = rows[w.width:] {
+			copy(w.row, rows)
+			w.run(i)
+		}
+		if len(vertices) > 0 && len(w.steps) > 1 && w.edges[1] != nil {
+			w.Prefetch(vertices, w.edges[1])
+		}
+		for _, v := range vertices {
+			if w.row[w.steps[0].from], w.row[w.width-1] = w.home|uint64(v), 1; w.goesOn() {
+				w.group.reset()
+				w.descend(1)
+			}
+		}
+	}
+	w.flushShards()
+}
+
+func (w *worker) goesOn() bool {
+	if w.ticks++; w.ticks%1024 == 0 && w.Interrupted() {
+		w.stopped = true
+	}
+	return !w.stopped
+}
+
+// descend runs a step on a new row, or leaves that for a later phase.
+func (w *worker) descend(i int) bool {
+	if w.room <= 0 && i < w.waitBefore {
+		w.post(i, w.Partition())
+		return false
+	}
+	return w.run(i)
+}
+
+func (w *worker) post(i, partition int) {
+	rows := &w.outbox[i*w.Partitions()+partition]
+	*rows, w.room = append(*rows, w.row...), w.room-1
+}
+
+func (w *worker) isOwn(value uint64) bool { return value>>32 == w.home>>32 }
+
+// isHere reports whether a variable is an own vertex. If it is a vertex elsewhere, the row is sent there.
+func (w *worker) isHere(i, variable int) bool {
+	value := w.row[variable]
+	if !w.isOwn(value) && value&notVertex == 0 {
+		w.post(i, int(value>>32))
+	}
+	return w.isOwn(value)
+}
+
+// run takes the row on from a step, and reports whether it has come to the end here and now.
+func (w *worker) run(i int) bool {
+	if i == len(w.steps) {
+		return w.answer()
+	}
+	switch s := &w.steps[i]; s.kind {
+	case scatter:
+		for partition := range w.Partitions() {
+			if partition != w.Partition() {
+				w.post(i+1, partition)
+			}
+		}
+		return w.run(i + 1)
+	case scan:
+		return w.bindEach(i, i+1, s.from, w.scanned[i])
+	case check:
+		return w.holds(i, s) && w.run(i+1)
+	default:
+		return w.isHere(i, s.from) && w.runAt(i, s, pregel.Slot(w.row[s.from]))
+	}
+}
+
+func (w *worker) runAt(i int, s *step, v pregel.Slot) bool {
+	switch {
+	case s.kind == filter:
+		admits := w.variables[s.from].admits
+		return (admits == nil || admits.Has(v)) && w.hasAll(v, w.needed[i]) && w.run(i+1)
+	case s.kind == recall:
+		return w.isNew(i, s.live) && w.run(i+1)
+	case s.kind == follow:
+		return w.follow(i, s, v)
+	case s.searches:
+		return w.isSearched(i, v) && w.useSearch(i, s, v)
+	case s.kind == tally:
+		return w.multiply(i, s, len(w.neighbors(i, v)))
+	}
+	ends, next := w.intersect(i, s, v)
+	return w.bindEach(i, next, s.to, ends)
+}
+
+func (w *worker) hasAll(v pregel.Slot, needed []*pregel.Edges) bool {
+	for _, edges := range needed {
+		if len(w.Neighbors(v, edges)) == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (w *worker) bindEach(i, next, variable int, vertices []pregel.Slot) (found bool) {
+	if next == len(w.steps) && w.repeats == noRepeats && i < w.tail && w.out.onlyCounts() {
+		w.found = saturatingSum(w.found, saturatingProduct(int64(w.row[w.width-1]), len(vertices)))
+		return len(vertices) > 0
+	}
+	const worthPrefetching = 4
+	if next < len(w.steps) && len(vertices) >= worthPrefetching && i < w.tail && w.Partitions() == 1 && w.edges[next] != nil && w.steps[next].from == variable {
+		w.Prefetch(vertices[:min(len(vertices), 64)], w.edges[next])
+	}
+	for _, v := range vertices {
+		if w.row[variable] = uint64(w.ID(v)); !w.goesOn() {
+			break
+		}
+		if found = w.descend(next) || found; found && i >= w.tail {
+			break
+		}
+	}
+	return found
+}
+
+func (w *worker) multiply(i int, s *step, ways int) bool {
+	if ways == 0 || !s.multiplies {
+		return ways > 0 && w.run(i+1)
+	}
+	weight := w.row[w.width-1]
+	w.row[w.width-1] = uint64(saturatingProduct(int64(weight), ways))
+	found := w.run(i + 1)
+	w.row[w.width-1] = weight
+	return found
+}
+
+// isSearched reports whether the search from a vertex is at hand, and parks the row if not.
+func (w *worker) isSearched(i int, v pregel.Slot) bool {
+	if w.memos[i].has(v) {
+		return true
+	}
+	w.parking[i], w.room = append(w.parking[i], w.row...), w.room-1
+	return false
+}
+
+func (w *worker) useSearch(i int, s *step, v pregel.Slot) (found bool) {
+	if s.kind == tally {
+		return w.multiply(i, s, w.memos[i].count(v))
+	}
+	for _, id := range w.memos[i].ends(v) {
+		if w.row[s.to] = id; !w.goesOn() {
+			break
+		}
+		if found = w.descend(i+1) || found; found && i >= w.tail {
+			break
+		}
+	}
+	return found
+}
+
+func (w *worker) holds(i int, s *step) bool {
+	if !w.isHere(i, s.from) {
+		return false
+	}
+	v := pregel.Slot(w.row[s.from])
+	if s.searches {
+		if !w.isSearched(i, v) {
+			return false
+		}
+		_, found := slices.BinarySearch(w.memos[i].ends(v), w.row[s.to])
+		return found
+	}
+	return w.hasNeighbor(i, v, w.row[s.to])
+}
+
+func (w *worker) follow(i int, s *step, v pregel.Slot) (found bool) {
+	label, neighbor := ^uint32(0), pregel.Slot(0)
+	for e := range w.part.Side(s.backward).Edges(v) {
+		if e.Label == label && e.Neighbor == neighbor {
+			continue
+		}
+		label, neighbor = e.Label, e.Neighbor
+		if s.bindsLabel {
+			w.row[s.label] = w.out.valueOf(label)
+		}
+		if s.bindsEnd {
+			w.row[s.to] = uint64(w.ID(neighbor))
+		}
+		if w.row[s.label] != w.out.valueOf(label) || w.row[s.to] != uint64(w.ID(neighbor)) {
+			continue
+		}
+		if !w.goesOn() {
+			break
+		}
+		if found = w.descend(i+1) || found; found && i >= w.tail {
+			break
+		}
+	}
+	return found
+}
+
+// isNew keeps only the last row for each hash, so it takes little memory and lets some repeats through.
+func (w *worker) isNew(i int, live []int) bool {
+	const buckets = 1 << 15
+	if w.recent[i] == nil {
+		w.recent[i] = make([]uint64, buckets*(len(live)+1))
+	}
+	hash := uint64(0)
+	for _, v := range live {
+		hash = mix(hash, w.row[v])
+	}
+	last := w.recent[i][int(hash>>32%buckets)*(len(live)+1):]
+	isNew := last[len(live)] == 0
+	for j, v := range live {
+		isNew, last[j] = isNew || last[j] != w.row[v], w.row[v]
+	}
+	last[len(live)] = 1
+	return isNew
+}

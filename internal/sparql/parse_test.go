@@ -1,0 +1,94 @@
+package sparql
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/superstep-graph/superstep/internal/path"
+)
+
+func describe(q *Query) string {
+	var selected, branches []string
+	for _, v := range q.Selected {
+		selected = append(selected, q.Spell(v))
+	}
+	for _, branch := range q.Branches {
+		var patterns []string
+		for _, p := range branch {
+			patterns = append(patterns, q.Describe(p))
+		}
+		branches = append(branches, strings.Join(patterns, " . "))
+	}
+	return fmt.Sprint(selected, " ", strings.Join(branches, " || "), " ", q.Order, q.Limit, q.Offset)
+}
+
+var accepted = map[string]string{
+	"select * { ?x p ?y ; q? $z, b ; . }":                                 "[?x ?y ?z] ?x p ?y . ?x q? ?z . ?x q? b [] -1 0",
+	"SELECT ?y{?x p?y.?y ^p/q+?x}ORDER BY DESC(?y) ?x OFFSET 2 LIMIT 3":   "[?y] ?x p ?y . ?y ^p/q+ ?x [{0 true} {1 false}] 3 2",
+	"ASK { dog.n.01 p{2} 'a b' . 007 from -1.5. graph:x p +1 } # comment": "[] dog.n.01 p{2} a b . 007 from -1.5 . graph:x p +1 [] -1 0",
+	"BASE <http://h/a/> PREFIX : <b#> ASK { :s <../p> :o.}":               "[] <http://h/a/b#s> <http://h/p> <http://h/a/b#o> [] -1 0",
+	"SELECT * { ?a p ?b { ?b q ?c } UNION { ?b ?l _:n } UNION {} }":       "[?a ?b ?c ?l] ?a p ?b . ?b q ?c || ?a p ?b . ?b ?l _:n || ?a p ?b [] -1 0",
+	"SELECT * { [ p ?x ] q [] }":                                          "[?x] _: 0 p ?x . _: 0 q _: 2 [] -1 0",
+}
+
+func TestParse(t *testing.T) {
+	for text, want := range accepted {
+		if q, err := Parse(text, path.Namespaces{}); err != nil || describe(q) != want {
+			t.Errorf("%s: got %s, %v", text, describe(q), err)
+		}
+	}
+}
+
+func TestLiteralsOfRDF(t *testing.T) {
+	q, err := Parse(`ASK { ?x a 1, 1.0, 1e0, TRUE, """a"b
+"""@EN, '\u00e9\''^^x:t, "s" }`, path.Namespaces{RDF: true, Prefixes: map[string]string{"x": "urn:"}})
+	var got []string
+	for _, p := range q.Branches[0] {
+		got = append(got, strings.ReplaceAll(p.Object.Spellings[0], "http://www.w3.org/2001/XMLSchema#", ""))
+	}
+	want := `"1"^^<integer> "1.0"^^<decimal> "1e0"^^<double> "true"^^<boolean> "a\"b\n"@en "é'"^^<urn:t> "s"`
+	if err != nil || strings.Join(got, " ") != want || !strings.HasSuffix(q.Branches[0][0].Path.String(), "#type>") {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
+
+func TestMistakes(t *testing.T) {
+	for text, want := range map[string]string{
+		"SELECT * { ?x p ?y optional { ?y q ?z } }": "1:20: OPTIONAL is not supported",
+		"SELECT * { ?x p ?y . FILTER(?x) }":         "FILTER is not",
+		"SELECT * { ?x p ?y ; FILTER (?x) }":        "FILTER is not",
+		"SELECT * { { SELECT * {} } }":              "SELECT is not",
+		"SELECT (COUNT(*) AS ?n) {}":                "COUNT is not",
+		"SELECT REDUCED ?x {}":                      "REDUCED is not",
+		"SELECT ?x FROM <g> {}":                     "FROM is not",
+		"SELECT ?x {} GROUP BY ?x":                  "GROUP is not",
+		"SELECT ?x {} ORDER BY STR(?x)":             "STR is not",
+		"CONSTRUCT {} {}":                           "CONSTRUCT is not",
+		"SELECT ?x ?x {}":                           "1:11: ?x is selected twice",
+		"SELECT * {\n?x p q ?y }":                   `2:8: expected . or }, found "?"`,
+		"SELECT * { ?x p 'y }":                      "never closed",
+		"SELECT * { ?x p ?y":                        "the query ends",
+		"SELECT * {} LIMIT -1":                      "expected a number",
+		"ASK " + strings.Repeat("{", 101):           "100 levels",
+		"ASK {" + strings.Repeat("{} UNION {}", 9):  "256 alternatives",
+		"ASK {" + strings.Repeat("a b c. ", 257):     "too many triple patterns",
+	} {
+		if _, err := Parse(text, path.Namespaces{}); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%.60s: got %v, want %s", text, err, want)
+		}
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	for text := range accepted {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		q, err := Parse(text, path.Namespaces{RDF: len(text)%2 == 0})
+		if _, placed := errors.AsType[*path.Error](err); err != nil && !placed || err == nil && describe(q) == "" {
+			t.Errorf("got %v", err)
+		}
+	})
+}

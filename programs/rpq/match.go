@@ -1,0 +1,131 @@
+package rpq
+
+import (
+	"context"
+	"iter"
+	"maps"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/conjunct"
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// Match is a union of conjunctive path queries, spelled as SPARQL: PREFIX, BASE, SELECT, ASK, triple
+// patterns with a path or a variable as predicate, UNION, ORDER BY, LIMIT and OFFSET. Its answers are a
+// set, with or without DISTINCT. On a graph that is not RDF, names and labels can stand bare.
+type Match struct {
+	Text string
+	// Base and Prefixes count where the text does not declare its own, and so do the prefixes of a graph
+	// that was read from Turtle.
+	Base     string
+	Prefixes map[string]string
+	// Warn, if set, is told of labels and vertices that the graph lacks.
+	Warn func(message string)
+
+	maxQuota int
+}
+
+// Row is an answer: a name for each selected variable, or "" if that is unbound. An ASK query has one row
+// without cells if it matches.
+type Row = []string
+
+// Shape describes the answers of a [Match].
+type Shape struct {
+	Ask bool
+	// Variables has the names of those that are selected, without their ?.
+	Variables []string
+}
+
+// Shape returns a [*SyntaxError] if the query is malformed or over a limit. It needs no graph.
+func (m Match) Shape() (Shape, error) {
+	q, err := sparql.Parse(m.Text, path.Namespaces{})
+	if err != nil {
+		return Shape{}, err
+	}
+	s := Shape{Ask: q.Ask}
+	for _, v := range q.Selected {
+		s.Variables = append(s.Variables, q.Names[v])
+	}
+	return s, nil
+}
+
+// Rows yields the answers, and last an error if there is one. Leaving the loop stops the search.
+func (m Match) Rows(ctx context.Context, g *graph.Graph, options ...pregel.Option) iter.Seq2[Row, error] {
+	return iterate(ctx, g, options, func(sink func([]Row) error) pregel.Job[int64] {
+		return m.Stream(func(rows []Row) error {
+			own := make([]Row, len(rows))
+			for i, row := range rows {
+				own[i] = slices.Clone(row)
+			}
+			return sink(own)
+		})
+	})
+}
+
+// Count returns the job that counts the answers, which can be much faster than listing them.
+func (m Match) Count() pregel.Job[int64] { return m.Stream(nil) }
+
+// Stream returns the job that hands the answers to sink and counts them. Without ORDER BY, many threads
+// call sink at once. It must keep neither the slice nor its rows.
+func (m Match) Stream(sink func([]Row) error) pregel.Job[int64] {
+	return func(d *pregel.Driver) (int64, error) {
+		job, err := m.bind(d, sink)
+		if err != nil {
+			return 0, err
+		}
+		return job.Run()
+	}
+}
+
+// Explain returns the job that describes how the answers would be listed, or counted. The text is for
+// people and may change.
+func (m Match) Explain(counting bool) pregel.Job[string] {
+	return func(d *pregel.Driver) (string, error) {
+		job, err := m.bind(d, nil)
+		if err != nil {
+			return "", err
+		}
+		if !counting {
+			job.Sink = func([]Row) error { return nil }
+		}
+		return job.Explain()
+	}
+}
+
+func (m Match) bind(d *pregel.Driver, sink func([]Row) error) (job conjunct.Job, err error) {
+	job = conjunct.Job{Driver: d, Paths: searcher{d}, Sink: sink, MaxQuota: m.maxQuota}
+	if job.Query, err = sparql.Parse(m.Text, derive.Namespaces(d, m.Base, m.Prefixes)); err != nil {
+		return job, err
+	}
+	var paths []**path.Expr
+	constants := map[string][]string{}
+	for _, branch := range job.Branches {
+		for i, p := range branch {
+			if p.Path != nil {
+				paths = append(paths, &branch[i].Path)
+			}
+			for _, end := range []sparql.Term{p.Subject, p.Object} {
+				if end.Variable == sparql.Constant {
+					constants[end.Spellings[0]] = append(constants[end.Spellings[0]], end.Spellings...)
+				}
+			}
+		}
+	}
+	resolveLabels(d, Query{Warn: m.Warn}, paths...)
+	ids, err := d.Lookup(slices.Compact(slices.Sorted(slices.Values(slices.Concat(slices.Collect(maps.Values(constants))...))))...)
+	if err != nil {
+		return job, err
+	}
+	job.Find = func(t sparql.Term) (graph.ID, bool) { return firstFound(ids, t.Spellings) }
+	var unknown []string
+	for name, spellings := range constants {
+		if _, ok := firstFound(ids, spellings); !ok {
+			unknown = append(unknown, name)
+		}
+	}
+	return job, warnOfStrangers(d, Query{Warn: m.Warn}, unknown)
+}

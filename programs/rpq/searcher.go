@@ -1,0 +1,78 @@
+package rpq
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// searcher runs the path searches of a Match.
+type searcher struct{ driver *pregel.Driver }
+
+// listener takes the answers of a run by slot, in place of a stream.
+type listener struct {
+	// ended is for a search from one start, and batch for others.
+	ended func(thread int, end pregel.Slot)
+	batch func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot)
+	// ownStarts, if there is a batch, replaces those of the plan.
+	ownStarts []pregel.Slot
+}
+
+func (s searcher) Ends(e *path.Expr, from graph.ID, goal *graph.ID) ([]pregel.Slot, error) {
+	var to end
+	if goal != nil {
+		to = end{bound: true, ids: []graph.ID{*goal}}
+	}
+	p, err := planSearch(s.driver, Query{}, e, end{bound: true, ids: []graph.ID{from}}, to, false)
+	if err != nil {
+		return nil, err
+	}
+	type padded struct {
+		ends []pregel.Slot
+		_    [64]byte
+	}
+	found := make([]padded, s.driver.Threads())
+	r := &run{plan: p, driver: s.driver}
+	if goal == nil {
+		r.ended = func(thread int, end pregel.Slot) { found[thread].ends = append(found[thread].ends, end) }
+	}
+	err = r.execute()
+	if goal != nil && r.total > 0 {
+		if v, own := derive.PartOf(s.driver).Own(uint64(*goal)); own {
+			return []pregel.Slot{v}, err
+		}
+	}
+	var ends []pregel.Slot
+	for _, f := range found {
+		ends = slices.Concat(ends, f.ends)
+	}
+	return ends, err
+}
+
+func (s searcher) Search(e *path.Expr, starts []pregel.Slot, found func(*pregel.Thread, graph.ID, uint64, pregel.Slot)) error {
+	p := &plan{expr: e, automaton: automaton.Compile(e), method: inBatches}
+	return (&run{plan: p, driver: s.driver, listener: listener{batch: found, ownStarts: starts}}).passMessages()
+}
+
+func (s searcher) All(e *path.Expr, sink func([][2]string) error) (int64, error) {
+	p, err := planSearch(s.driver, Query{}, e, end{}, end{}, false)
+	if err != nil {
+		return 0, err
+	}
+	r := &run{plan: p, driver: s.driver}
+	if sink != nil {
+		r.pairs = pregel.NewStream(s.driver, func(pairs []Pair) error {
+			rows := make([][2]string, len(pairs))
+			for i, pair := range pairs {
+				rows[i] = [2]string{pair.Source, pair.Target}
+			}
+			return sink(rows)
+		})
+	}
+	err = r.execute()
+	return r.total, err
+}
