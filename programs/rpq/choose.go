@@ -59,10 +59,12 @@ func (p *plan) chooseByBorder(stats statistics, edges int64) error {
 	size := b.Cross + b.Inputs
 	fits := size*linkedBytes <= p.budget && (size <= smallBorder || stats.d.Partitions() <= fewPartitions)
 	switch p.why = fmt.Sprintf("the path's %d edges have about %d cross edges and %d input nodes; ", edges, b.Cross, b.Inputs); {
+	case fits && p.automaton.HasCycle() && stats.isThin(p.automaton):
+		p.strategy, p.why = OnePass, p.why+"they hardly fork, so paths may be long"
 	case fits && p.automaton.HasCycle() && p.starts >= manyStarts && 2*stats.cost(p.automaton, p.start) > float64(edges):
 		p.strategy, p.why = OnePass, p.why+"the master can search them, and many starts share them"
-	case 2*b.Cross > edges:
-		p.strategy, p.why = Join, p.why+"most steps need a barrier anyway, and searches that keep in step share more work"
+	case 5*b.Cross > 2*edges:
+		p.strategy, p.why = Join, p.why+"many steps need a barrier anyway, and searches that keep in step share more work"
 	default:
 		p.why += "most steps stay within a partition"
 	}

@@ -26,6 +26,8 @@ type run struct {
 	promising *pregel.Values[earlyStates]
 	// answered, if set, tells the own vertices that an earlier search has found.
 	answered func(pregel.Slot) bool
+	// wentDeep is set once a search has outlasted the patience. The other starts are likely to as well.
+	wentDeep bool
 	total    int64
 }
 
@@ -84,7 +86,14 @@ func (r *run) searchOneByOne() error {
 	if err := r.tally(totals, err); err != nil {
 		return err
 	}
-	for _, start := range outgrown.Get(totals) {
+	left := outgrown.Get(totals)
+	for i, start := range left {
+		if r.wentDeep {
+			if err := r.evaluateFrom(left[i:], nil); !partial.IsOverBudget(err) {
+				return err
+			}
+			r.wentDeep, r.patience = false, 0
+		}
 		switch states := len(r.automaton.States); {
 		case states <= 8:
 			err = searchFrom[uint8](r, start)
@@ -110,12 +119,23 @@ func searchFrom[B pregel.Integer](r *run, start origin) error {
 	if err := r.tally(reached, err); err != nil || abandoned.Get(reached) == 0 {
 		return err
 	}
-	p, again := *r.plan, *r
-	p.start, p.patience, again.plan = end{bound: true, ids: []graph.ID{start.ID}}, 0, &p
-	again.answered = func(v pregel.Slot) bool { return reached.Local()[v]&f.accepting != 0 }
-	if err = again.evaluatePartially(OnePass); partial.IsOverBudget(err) {
-		err = searchFrom[B](&again, start)
+	answered := func(v pregel.Slot) bool { return reached.Local()[v]&f.accepting != 0 }
+	if err = r.evaluateFrom([]origin{start}, answered); !partial.IsOverBudget(err) {
+		r.wentDeep = true
+		return err
 	}
+	r.patience, r.answered = 0, answered
+	defer func() { r.answered = nil }()
+	return searchFrom[B](r, start)
+}
+
+func (r *run) evaluateFrom(starts []origin, answered func(pregel.Slot) bool) error {
+	p, again := *r.plan, *r
+	p.start, again.plan, again.answered = end{bound: true}, &p, answered
+	for _, start := range starts {
+		p.start.ids = append(p.start.ids, start.ID)
+	}
+	err := again.evaluatePartially(OnePass)
 	r.total = again.total
 	return err
 }

@@ -51,6 +51,18 @@ func TestSuperstepsOnALongPath(t *testing.T) {
 	}
 }
 
+func TestAutoOnALongPathFromSeveralStarts(t *testing.T) {
+	for _, starts := range []int{16, 17} {
+		q, want := rpq.Query{Path: "p+"}, 0
+		for v := range starts {
+			q.From, want = append(q.From, graphtest.Name(v)), want+1000-v
+		}
+		if count, stats := measure(t, chain(1000), graphtest.Setup{Partitions: 2}, q); int(count) != want || stats.Supersteps > 30 {
+			t.Errorf("%d starts: %d answers in %d supersteps", starts, count, stats.Supersteps)
+		}
+	}
+}
+
 func TestAutoGivesEachAnswerOnceWhenItChangesItsMind(t *testing.T) {
 	m := chain(150)
 	m.Edges = append(m.Edges, graphtest.Edge{Source: 150, Target: 0, Label: "p"})

@@ -67,33 +67,43 @@ func (p *plan) chooseStrategy() {
 	case p.Strategy != Auto:
 	case p.driver.Partitions() == 1:
 		p.Strategy, p.why = Pregel, "there is one partition"
-	case len(p.automaton.States) > maxBitStates:
-		p.Strategy, p.why = Pregel, "the automaton is large"
 	default:
 		p.patience = minPatience + int(p.driver.NumEdges()/edgesPerBarrier)/p.driver.Partitions()
-		p.Strategy, p.why = Pregel, fmt.Sprintf("most searches end early; sfa takes over after %d supersteps", p.patience)
+		if !p.mappable() {
+			p.patience *= len(p.automaton.States) / 8
+		}
+		p.Strategy, p.why = Pregel, fmt.Sprintf("most searches end early; partial evaluation takes over after %d supersteps", p.patience)
 	}
 }
 
 func (p *plan) execute() (Answer, error) {
-	switch {
-	case p.Strategy == DFA:
+	if p.Strategy == DFA {
 		return p.evaluatePartially(partial.EveryState)
-	case p.Strategy == SFA:
+	} else if p.Strategy == SFA {
 		return p.evaluatePartially(partial.Simultaneous)
-	case p.Witness || len(p.automaton.States) > maxBitStates:
-		return p.followTrails()
 	}
-	result, err := p.meet()
+	result, walk, err := p.passMessages()
 	if err != nil || result != undecided {
-		return Answer{Reachable: result == met}, err
+		return Answer{result == met, walk}, err
 	}
-	answer, err := p.evaluatePartially(partial.Simultaneous)
+	method := partial.EveryState
+	if p.mappable() {
+		method = partial.Simultaneous
+	}
+	answer, err := p.evaluatePartially(method)
 	if partial.IsOverBudget(err) {
 		p.patience = math.MaxInt
 		return p.execute()
 	}
 	return answer, err
+}
+
+func (p *plan) passMessages() (result outcome, walk []string, err error) {
+	if p.Witness || len(p.automaton.States) > maxBitStates {
+		return p.followTrails()
+	}
+	result, err = p.meet()
+	return result, nil, err
 }
 
 func (p *plan) String() string {

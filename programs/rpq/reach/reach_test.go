@@ -218,6 +218,21 @@ func TestALongWalkTakesFewSupersteps(t *testing.T) {
 	}
 }
 
+func TestLargeAutomataNeedFewSupersteps(t *testing.T) {
+	long, dense := line(slices.Repeat([][]string{{"A"}}, 2000)).build(), randomModel(1, 300, 1200).build()
+	for _, c := range []struct {
+		g    *graph.Graph
+		path string
+		want bool
+	}{{long, "_{32} _*", true}, {long, "_{70} _*", true}, {dense, "_{9000} X _{0,100}", false}} {
+		var stats pregel.Stats
+		q := reach.Query{Path: c.path, From: "0", To: strconv.Itoa(int(c.g.NumVertices() - 1))}
+		if got, err := graphtest.Run(graphtest.Setup{Partitions: 2}, c.g, q.Job(), pregel.RecordStats(&stats)); err != nil || got.Reachable != c.want || stats.Supersteps > 150 {
+			t.Errorf("%s: got %v, %v in %d supersteps", c.path, got, err, stats.Supersteps)
+		}
+	}
+}
+
 func TestMoreMappingsThanTheBudget(t *testing.T) {
 	// Remembering the last letters takes a mapping for each word of A and B.
 	m := randomModel(3, 30_000, 45_000)

@@ -3,6 +3,7 @@ package reach
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
@@ -19,9 +20,10 @@ type trails struct {
 	// into has for each state the moves that enter it, and freeInto the empty ones, by the state they leave.
 	into     [][]automaton.Move
 	freeInto [][]int
-	// oneSided is set for long optional repetitions. Forwards they cost no more than a star, since an
-	// earlier copy outranks all later ones, but backwards every copy would be searched.
-	oneSided bool
+	// backwardBudget is the visits after which only the forward side goes on. It is for long optional
+	// repetitions. Forwards they cost no more than a star, since an earlier copy outranks all later ones,
+	// but backwards every copy is searched.
+	backwardBudget int64
 }
 
 // A tag is a state times two, plus its side.
@@ -46,8 +48,9 @@ type meetingPoint struct {
 }
 
 var (
-	visits  = pregel.NewAccumulator(pregel.Sum[int64]())
-	nearest = pregel.NewAggregator(pregel.Combine(func(a, b meetingPoint) meetingPoint {
+	visits         = pregel.NewAccumulator(pregel.Sum[int64]())
+	backwardVisits = pregel.NewAccumulator(pregel.Sum[int64]())
+	nearest        = pregel.NewAggregator(pregel.Combine(func(a, b meetingPoint) meetingPoint {
 		if cmp.Or(cmp.Compare(a.Length, b.Length), cmp.Compare(a.Name, b.Name), cmp.Compare(a.At.Tag, b.At.Tag)) <= 0 {
 			return a
 		}
@@ -55,11 +58,16 @@ var (
 	}))
 )
 
-func (p *plan) followTrails() (Answer, error) {
+func (p *plan) followTrails() (result outcome, walk []string, err error) {
+	const spareVisits, maxAccepting = 1 << 20, 1000
 	states := p.automaton.States
-	t := &trails{plan: p, into: make([][]automaton.Move, len(states)), freeInto: make([][]int, len(states))}
+	t := &trails{plan: p, backwardBudget: math.MaxInt64, into: make([][]automaton.Move, len(states)), freeInto: make([][]int, len(states))}
 	for from, state := range states {
-		t.oneSided = t.oneSided || state.Tail.Family != 0
+		if state.Accepting && state.Tail.Length > maxAccepting {
+			t.backwardBudget = -1
+		} else if state.Tail.Family != 0 {
+			t.backwardBudget = min(t.backwardBudget, spareVisits+p.driver.NumVertices())
+		}
 		for _, move := range state.Moves {
 			t.into[move.To] = append(t.into[move.To], automaton.Move{Step: move.Step, To: from})
 		}
@@ -69,16 +77,28 @@ func (p *plan) followTrails() (Answer, error) {
 	}
 	values, err := pregel.RunVertices(p.driver, meetPhase, t)
 	if err != nil {
-		return Answer{}, err
+		return undecided, nil, err
 	}
-	answer := Answer{Reachable: events.Get(values)&haveMet != 0}
-	if answer.Reachable && p.Witness {
-		answer.Walk, err = traceBack(p.driver, values, nearest.Get(values))
+	if result = t.judge(values, values.Supersteps()-1); result == undecided && values.Supersteps() < p.patience {
+		result = apart
+	} else if result == met && p.Witness {
+		walk, err = traceBack(p.driver, values, nearest.Get(values))
 	}
-	return answer, err
+	return result, walk, err
 }
 
-func (*trails) Globals() []pregel.Global { return []pregel.Global{events, nearest, visits} }
+func (t *trails) isOneSided(s pregel.Scope) bool { return backwardVisits.Get(s) > t.backwardBudget }
+
+func (t *trails) judge(s pregel.Scope, superstep int) outcome {
+	if result := judge(s, superstep); result == met || !t.isOneSided(s) {
+		return result
+	}
+	return undecided
+}
+
+func (*trails) Globals() []pregel.Global {
+	return []pregel.Global{events, nearest, visits, backwardVisits}
+}
 
 func (t *trails) Start(s *pregel.Start) {
 	s.At(t.from)
@@ -86,8 +106,8 @@ func (t *trails) Start(s *pregel.Start) {
 }
 
 func (t *trails) AfterSuperstep(m *pregel.Master) {
-	switch result := judge(m, m.Superstep()); {
-	case result == met || result == apart && !t.oneSided:
+	switch {
+	case t.judge(m, m.Superstep()) != undecided || m.Superstep()+1 >= t.patience:
 		m.Stop()
 	case visits.Get(m) > max(maxVisits, 8*m.NumVertices()):
 		m.Fail(fmt.Errorf("the search is over the limit of %d pairs of vertex and automaton state; use smaller repetition counts", max(maxVisits, 8*m.NumVertices())))
@@ -167,9 +187,10 @@ func (t *trails) isOutranked(known []visit, tail automaton.Tail) bool {
 }
 
 func (t *trails) goBack(v *trailVertex, at visit) {
-	if !record(v, at) || t.oneSided {
+	if !record(v, at) || t.isOneSided(v) {
 		return
 	}
+	backwardVisits.Add(v, 1)
 	events.Add(v, wentBackward)
 	v.SendAlong(inEdges, visit{at.Tag, at.Depth + 1, place{v.ID(), at.Tag}})
 	for _, from := range t.freeInto[at.Tag/2] {

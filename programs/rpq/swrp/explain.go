@@ -56,9 +56,9 @@ func (q Query) describePhases(stage *spec.Term) string {
 	if q.Strategy == Bulk {
 		lines = append(lines, "bulk: every function at every vertex", "reach: forwards from the root")
 	} else {
-		mark := "mark: forwards from the root"
+		mark := "mark: forwards from the root; a long path goes on partition by partition, and after many borders by onepass"
 		if _, partly := partialMethods[q.Strategy]; partly {
-			mark += ", by partial evaluation (" + string(q.Strategy) + ")"
+			mark = "mark: forwards from the root, by partial evaluation (" + string(q.Strategy) + ")"
 		}
 		lines = append(lines, mark, "bulk: at the marked vertices, closing ε-edges within each partition")
 	}

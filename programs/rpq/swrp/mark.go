@@ -1,6 +1,8 @@
 package swrp
 
 import (
+	"math"
+
 	"github.com/superstep-graph/superstep/internal/partial"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -8,6 +10,9 @@ import (
 // After narrowSupersteps in a row with fewer than narrowFrontier vertices, mark is on a long path, and
 // goes on as markOnward.
 const narrowSupersteps, narrowFrontier = 16, 256
+
+// Once that has crossed minPatience borders, and one more for every edgesPerBarrier edges, partial evaluation is cheaper.
+const minPatience, edgesPerBarrier = 32, 24_000
 
 // mark finds the states of each vertex: the functions that are applied to it, and the terms that
 // make a vertex of the result there. It spreads them from the root as an automaton's states are
@@ -53,17 +58,30 @@ func markWith[B pregel.Integer](r *run, m *machine, first []int, transitions []t
 		if method == partial.Simultaneous && len(m.states) >= partial.MaxMappedStates {
 			method = partial.Pruned
 		}
-		_, err := partial.Job{Method: method, Phase: markPhase, Budget: r.Budget, Bind: func(t *pregel.Thread) partial.Task {
-			return newMarkTask(common, t, first)
-		}}.Run(d)
-		return s, err
+		return s, common.evaluatePartially(r, method, first)
 	}
 	program := &mark[B]{common, newSets[B](d, len(m.states)), make([]padded[[]uint32], d.Threads())}
 	totals, err := pregel.RunVertices(d, markPhase, program)
-	if err == nil && narrowFor.Get(totals) >= narrowSupersteps {
-		_, err = pregel.RunPartitions(d, markPhase, &markOnward[B]{marking: common, parked: program.parked})
+	if err != nil || narrowFor.Get(totals) < narrowSupersteps {
+		return s, err
+	}
+	onward := &markOnward[B]{marking: common, parked: program.parked, patience: minPatience + int(d.NumEdges()/edgesPerBarrier)}
+	if done, err := pregel.RunPartitions(d, markPhase, onward); err != nil || impatient.Get(done) == 0 {
+		return s, err
+	}
+	// What is marked has been spread up to the borders, so the accessible entries lead to all the rest.
+	if err = common.evaluatePartially(r, partial.Pruned, first); partial.IsOverBudget(err) {
+		onward.patience = math.MaxInt
+		_, err = pregel.RunPartitions(d, markPhase, onward)
 	}
 	return s, err
+}
+
+func (m *marking[B]) evaluatePartially(r *run, method partial.Method, first []int) error {
+	_, err := partial.Job{Method: method, Phase: markPhase, Budget: r.Budget, Bind: func(t *pregel.Thread) partial.Task {
+		return newMarkTask(m, t, first)
+	}}.Run(r.driver)
+	return err
 }
 
 func (m *mark[B]) Combiner() pregel.Combiner[B] { return m.sets.combiner() }

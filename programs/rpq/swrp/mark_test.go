@@ -44,6 +44,22 @@ func TestEveryWayToMark(t *testing.T) {
 	})
 }
 
+func TestMarkAcrossManyBorders(t *testing.T) {
+	g := longModel(rand.New(rand.NewPCG(2, 1)), 1000, 0).Build()
+	q := Query{Text: "select $t where {_*.c: $t} in $db", Root: "0"}
+	want, _ := answer(t, graphtest.Setup{}, g, q)
+	for budget, most := range map[int64]int{0: 60, 100: 1000} {
+		var stats pregel.Stats
+		q.Budget = budget
+		got, _ := answer(t, graphtest.Setup{Partitions: 2}, g, q, pregel.RecordStats(&stats))
+		for _, phase := range stats.Phases {
+			if phase.Name == markPhase && (phase.Supersteps > most || !uncal.Bisimilar(got, want)) {
+				t.Errorf("budget %d: another result, or %+v", budget, phase)
+			}
+		}
+	}
+}
+
 func TestMarkCostsSuperstepsByBorders(t *testing.T) {
 	g := longModel(rand.New(rand.NewPCG(1, 1)), 3000, 0).Build()
 	for _, strategy := range markStrategies {

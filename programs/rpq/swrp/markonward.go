@@ -10,6 +10,8 @@ import (
 type markOnward[B pregel.Integer] struct {
 	*marking[B]
 	parked *sets[B]
+	// In superstep patience the messages are parked again.
+	patience int
 	// edges has those of each move, by state.
 	edges [][]*pregel.Edges
 	// pending has the vertices that have new states to send on.
@@ -25,6 +27,10 @@ type crossing[B pregel.Integer] struct {
 	Messages wire.List[B]
 }
 
+var impatient = pregel.NewAggregator(pregel.Sum[int]())
+
+func (*markOnward[B]) Globals() []pregel.Global { return []pregel.Global{impatient} }
+
 func (m *markOnward[B]) Compute(p *pregel.Partition[struct{}, crossing[B]], inbox []crossing[B]) {
 	p.Halt()
 	var parked []uint32
@@ -36,7 +42,12 @@ func (m *markOnward[B]) Compute(p *pregel.Partition[struct{}, crossing[B]], inbo
 	}
 	for _, c := range inbox {
 		for i, slot := range c.Slots {
-			m.arrive(slot, c.Messages[i:i+1])
+			if p.Superstep() < m.patience {
+				m.arrive(slot, c.Messages[i:i+1])
+			} else {
+				m.parked.admit(m.room[:0], slot, c.Messages[i:i+1])
+				impatient.Add(p, 1)
+			}
 		}
 	}
 	mail := make([]crossing[B], p.Partitions())
