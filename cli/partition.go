@@ -58,6 +58,9 @@ func (a *app) partitionCommand() *cobra.Command {
 					return err
 				}
 				q := question{"partition", args, words[0], rows.NoLimit}
+				if in.explain {
+					return in.explainPartition(q)
+				}
 				if !summary && (in.format == string(graphfile.Snapshot) || in.format == "" && graphfile.Ending(in.output) == ".ssg") {
 					return in.partitionToSnapshot(ctx, q)
 				}
@@ -72,6 +75,18 @@ func (a *app) partitionCommand() *cobra.Command {
 	f.BoolVar(&summary, "summary", false, "print the figures in place of the parts")
 	o.addGraphFlags(command)
 	return command
+}
+
+func (in *invocation) explainPartition(q question) error {
+	work, err := builtin.NewPartitioning(q.args)
+	if err != nil {
+		return usageError{err}
+	}
+	out, err := in.create(in.output)
+	if err != nil {
+		return err
+	}
+	return explain(out, work.String(), q.graph)
 }
 
 // locateMethod checks a method of partitioning, and returns it as the workers must be told it.
@@ -105,8 +120,6 @@ func (in *invocation) partitionToSnapshot(ctx context.Context, q question) error
 	switch {
 	case err != nil:
 		return usageError{err}
-	case in.explain:
-		return explain(in.stdout, "partition", q.graph)
 	case in.outputParts != "" || in.detach:
 		return usagef("--output-parts and --detach give only rows, not a snapshot")
 	}

@@ -36,6 +36,13 @@ type Partitioning struct {
 	weighted, summary bool
 }
 
+func (p Partitioning) String() string {
+	if p.parts == 0 {
+		return "partition by " + p.method
+	}
+	return fmt.Sprintf("partition into %d parts by %s", p.parts, p.method)
+}
+
 // NewPartitioning checks the arguments of the partition program.
 func NewPartitioning(args task.Args) (p Partitioning, err error) {
 	last := func(name string) string {
