@@ -40,7 +40,7 @@ type invocation struct {
 // perform runs work with the time limit, the progress line and the statistics that the flags ask
 // for. Output files appear only if it succeeds.
 func (a *app) perform(ctx context.Context, o *options, work func(context.Context, *invocation) error) error {
-	if err := cmp.Or(o.readEnvironment(a.environ), o.check()); err != nil {
+	if err := cmp.Or(o.readEnvironment(a.environ), o.checkURLs(), o.check()); err != nil {
 		return err
 	}
 	if o.timeout > 0 {
@@ -48,7 +48,7 @@ func (a *app) perform(ctx context.Context, o *options, work func(context.Context
 		ctx, cancel = context.WithTimeoutCause(ctx, o.timeout, fmt.Errorf("no answer within the timeout of %v", o.timeout))
 		defer cancel()
 	}
-	in := &invocation{app: a, options: o, warned: map[string]bool{}}
+	in := &invocation{app: a, options: o, files: outputs{ctx: ctx}, warned: map[string]bool{}}
 	defer in.cleanUp()
 	defer in.files.abort()
 	if !o.quiet {

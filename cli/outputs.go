@@ -1,22 +1,26 @@
 package cli
 
 import (
+	"context"
 	"io"
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/atomicfile"
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/progress"
+	"github.com/superstep-graph/superstep/internal/remote"
 )
 
 // outputs are the files that a command is writing.
 type outputs struct {
+	// ctx ends the uploads to URLs.
+	ctx   context.Context
 	mutex sync.Mutex
 	files []outputFile
 }
 
 type outputFile struct {
-	*atomicfile.File
+	atomicfile.File
 	compressor io.Closer
 }
 
@@ -42,7 +46,7 @@ func (w resultWriter) Write(p []byte) (int, error) {
 	return n, err
 }
 
-// create opens a file, or standard output for no name or "-". Commands call it before they load,
+// create opens a file or a URL, or standard output for no name or "-". Commands call it before they load,
 // so that a path that cannot be written fails at once.
 func (in *invocation) create(name string) (io.Writer, error) {
 	if name == "" || name == "-" {
@@ -52,11 +56,11 @@ func (in *invocation) create(name string) (io.Writer, error) {
 		}
 		return w, nil
 	}
-	file, err := atomicfile.Create(name)
+	file, err := atomicfile.CreateContext(in.files.ctx, name)
 	if err != nil {
 		return nil, err
 	}
-	compressor, err := graphfile.Compressed(file, name)
+	compressor, err := graphfile.Compressed(file, remote.Name(name))
 	in.files.mutex.Lock()
 	defer in.files.mutex.Unlock()
 	in.files.files = append(in.files.files, outputFile{file, compressor})

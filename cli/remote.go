@@ -14,6 +14,7 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/parts"
+	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
@@ -173,6 +174,9 @@ func (in *invocation) sharePaths(c *connection, r *cluster.Request) (err error) 
 	if r.Graph.Path == "-" && r.Graph.Vertices == "-" {
 		return usagef("standard input can hold only one of the graph and the vertex table")
 	}
+	if err := remote.Check(r.Graph.Path); err != nil {
+		return err
+	}
 	for _, path := range []*string{&r.Graph.Path, &r.Graph.Vertices} {
 		switch private := isPrivate(*path); {
 		case private && c.children == nil:
@@ -221,7 +225,7 @@ func isPrivate(path string) bool {
 func existsHere(path string) bool {
 	_, err := os.Stat(path)
 	matches, _ := filepath.Glob(path) // A malformed pattern matches nothing.
-	return err == nil || len(matches) > 0
+	return !remote.IsURL(path) && (err == nil || len(matches) > 0)
 }
 
 func (in *invocation) copyInput(c *connection, path string) (string, error) {

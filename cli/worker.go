@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/budget"
+	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/settings"
 	"github.com/superstep-graph/superstep/worker"
 )
@@ -83,7 +84,7 @@ func runWorker(ctx context.Context, config worker.Config, drainTimeout time.Dura
 
 // everywhere returns data roots that leave relative paths as they are, and refuse none.
 func everywhere() []string {
-	roots := []string{".", string(os.PathSeparator)}
+	roots := []string{".", string(os.PathSeparator), security.AnyURL}
 	for drive := 'A'; drive <= 'Z' && os.PathSeparator == '\\'; drive++ {
 		if _, err := os.Stat(string(drive) + `:\`); err == nil {
 			roots = append(roots, string(drive)+`:\`)

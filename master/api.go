@@ -14,6 +14,8 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/parts"
+	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/scheduler"
 )
@@ -80,7 +82,8 @@ func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 		return nil, err
 	}
 	plan, err := replica.NewPlan(m.programs, request)
-	if err != nil {
+	// A URL with a password in it must not get into the record of a job.
+	if err = cmp.Or(err, remote.Check(request.Graph.Path, request.Graph.Vertices, request.Graph.Partitioner), parts.CheckPath(request.Parts)); err != nil {
 		return nil, refuse(http.StatusBadRequest, "%v", err)
 	}
 	id, now := node.NewID(), time.Now()

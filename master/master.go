@@ -22,11 +22,14 @@ import (
 	"github.com/superstep-graph/superstep/internal/checkpoint"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/resident"
 	"github.com/superstep-graph/superstep/internal/scheduler"
+	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/telemetry"
 	"github.com/superstep-graph/superstep/registry"
+	_ "github.com/superstep-graph/superstep/s3" // Jobs take URLs for files.
 )
 
 // maxCatalogBytes bounds the labels that are kept of other graphs than the latest.
@@ -117,7 +120,12 @@ func (m *Master) open(ctx context.Context) (err error) {
 	}
 	m.config.DataRoots = slices.Clone(m.config.DataRoots)
 	for i, root := range m.config.DataRoots {
-		if m.config.DataRoots[i], err = filepath.Abs(root); err != nil {
+		if remote.IsURL(root) {
+			_, err = security.ParsePrefix(root)
+		} else {
+			m.config.DataRoots[i], err = filepath.Abs(root)
+		}
+		if err != nil {
 			return err
 		}
 	}

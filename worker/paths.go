@@ -7,11 +7,14 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/partitioner"
+	"github.com/superstep-graph/superstep/internal/parts"
+	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/security"
+	_ "github.com/superstep-graph/superstep/s3" // Jobs take URLs for files.
 )
 
-// locate returns the data roots that apply, and lets the relative paths of a request start from the
-// first of them.
+// locate returns the data roots that apply. It lets the relative paths of a request start from the
+// first of them, and gives its URLs the options of theirs.
 func (w *Worker) locate(request *cluster.Request, mastersRoots []string) (*security.Roots, error) {
 	dirs := w.config.DataRoots
 	if len(dirs) == 0 {
@@ -29,21 +32,42 @@ func (w *Worker) locate(request *cluster.Request, mastersRoots []string) (*secur
 		paths = append(paths, &request.Graph.Partitioner)
 	}
 	for _, path := range paths {
-		*path = underFirst(roots, *path)
+		if *path, err = placeUnder(roots, *path); err != nil {
+			return nil, err
+		}
+	}
+	if err := parts.CheckPath(request.Parts); err != nil {
+		return nil, err
 	}
 	return roots, nil
 }
 
 // locateFile finds a file that an argument of the program names.
 func (a *attempt) locateFile(path string) (string, error) {
-	path = underFirst(a.roots, path)
+	path, err := placeUnder(a.roots, path)
+	if err != nil {
+		return "", err
+	}
 	return path, a.roots.Allow(path)
 }
 
-func underFirst(roots *security.Roots, path string) string {
-	first := roots.Dirs()[0]
+func placeUnder(roots *security.Roots, path string) (string, error) {
+	switch first := roots.First(); {
+	case remote.IsURL(path):
+		return roots.Complete(path)
+	case path == "" || path == "-" || filepath.IsAbs(path):
+		return path, nil
+	case remote.IsURL(first):
+		prefix, err := remote.Parse(first)
+		return prefix.At(prefix.Key + strings.TrimPrefix(path, "./")).String(), err
+	default:
+		return underFolder(first, path), nil
+	}
+}
+
+func underFolder(first, path string) string {
 	// In the working directory, messages name the files as the request does.
-	if path == "" || path == "-" || filepath.IsAbs(path) || isWorkingDirectory(first) {
+	if isWorkingDirectory(first) {
 		return path
 	}
 	// Joining would clean away a .. that follows a symbolic link.

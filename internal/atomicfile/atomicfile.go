@@ -3,19 +3,34 @@ package atomicfile
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+
+	"github.com/superstep-graph/superstep/internal/remote"
 )
 
 var errFolder = errors.New("is a folder")
 
 // File is an output in the making, for one goroutine. Every error it returns is an *fs.PathError
 // with the path that was given to Create.
-type File struct {
+type File interface {
+	// Write makes Commit fail too, once it has failed.
+	io.Writer
+	// Commit puts the file in place. If it fails, the path has what it had before, or the whole of
+	// the new file if a remote store has failed only to confirm it.
+	Commit() error
+	// Abort drops what was written. After Commit or Abort it does nothing.
+	Abort()
+}
+
+// local is a File on this machine.
+type local struct {
 	path string
 	file *os.File
 	// target is the name that Commit gives the file. It is empty when writing straight through.
@@ -28,16 +43,22 @@ type File struct {
 
 // Create starts a file that takes the place of path on Commit. A symbolic link is followed and an
 // existing file's permissions are kept. Devices, pipes and open descriptors such as /dev/stdout
-// cannot be replaced, so they are written directly.
-func Create(path string) (*File, error) {
-	f := &File{path: path}
+// cannot be replaced, so they are written directly. The path may be a URL.
+func Create(path string) (File, error) { return CreateContext(context.Background(), path) }
+
+// CreateContext is Create with a context, whose end stops the upload to a URL.
+func CreateContext(ctx context.Context, path string) (File, error) {
+	if remote.IsURL(path) {
+		return createObject(ctx, path)
+	}
+	f := &local{path: path}
 	if err := f.open(); err != nil {
 		return nil, f.describe("create", err)
 	}
 	return f, nil
 }
 
-func (f *File) open() error {
+func (f *local) open() error {
 	existing, err := os.Stat(f.path)
 	switch {
 	case err != nil && (f.path == "" || !errors.Is(err, fs.ErrNotExist)):
@@ -57,7 +78,7 @@ func (f *File) open() error {
 	return f.openTemporary(target, existing)
 }
 
-func (f *File) openStream(existing fs.FileInfo) (err error) {
+func (f *local) openStream(existing fs.FileInfo) (err error) {
 	// Opening a standard stream anew would lose its position, and fails if it is a socket.
 	for _, stream := range []*os.File{os.Stdout, os.Stderr} {
 		if info, err := stream.Stat(); err == nil && existing.Mode()&fs.ModeDevice == 0 && os.SameFile(info, existing) {
@@ -73,7 +94,7 @@ func (f *File) openStream(existing fs.FileInfo) (err error) {
 	return err
 }
 
-func (f *File) openTemporary(target string, existing fs.FileInfo) (err error) {
+func (f *local) openTemporary(target string, existing fs.FileInfo) (err error) {
 	mode := fs.FileMode(0o666)
 	if existing != nil {
 		mode = existing.Mode().Perm()
@@ -91,8 +112,7 @@ func (f *File) openTemporary(target string, existing fs.FileInfo) (err error) {
 	return nil
 }
 
-// Write is unbuffered. Once it has failed, so does Commit.
-func (f *File) Write(p []byte) (int, error) {
+func (f *local) Write(p []byte) (int, error) {
 	if f.finished {
 		return 0, f.describe("write", fs.ErrClosed)
 	}
@@ -103,8 +123,7 @@ func (f *File) Write(p []byte) (int, error) {
 	return n, f.describe("write", err)
 }
 
-// Commit puts the file in place. If it fails, what was at the path before is still there.
-func (f *File) Commit() error {
+func (f *local) Commit() error {
 	if f.finished {
 		return f.describe("write", fs.ErrClosed)
 	}
@@ -121,8 +140,7 @@ func (f *File) Commit() error {
 	return f.describe("write", err)
 }
 
-// Abort drops what was written. After Commit or Abort it does nothing.
-func (f *File) Abort() {
+func (f *local) Abort() {
 	if f.finished {
 		return
 	}
@@ -132,7 +150,7 @@ func (f *File) Abort() {
 	}
 }
 
-func (f *File) close() error {
+func (f *local) close() error {
 	f.finished = true
 	if f.borrowed {
 		return nil
@@ -141,7 +159,7 @@ func (f *File) close() error {
 }
 
 // describe puts the caller's path in the place of the temporary one.
-func (f *File) describe(op string, err error) error {
+func (f *local) describe(op string, err error) error {
 	if err == nil {
 		return nil
 	}

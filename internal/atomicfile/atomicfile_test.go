@@ -17,14 +17,14 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func start(t *testing.T, path, text string) *File {
+func start(t *testing.T, path, text string) *local {
 	t.Helper()
 	f, err := Create(path)
 	must(t, err)
 	t.Cleanup(f.Abort)
 	_, err = io.WriteString(f, text)
 	must(t, err)
-	return f
+	return f.(*local)
 }
 
 func wantText(t *testing.T, path, want string) {

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/superstep-graph/superstep/internal/s3test"
 )
 
 func wantOnDisk(t *testing.T, s *Store, want ...string) {
@@ -28,7 +30,7 @@ func wantOnDisk(t *testing.T, s *Store, want ...string) {
 
 func TestFolderLocations(t *testing.T) {
 	// With this profile, loading the AWS configuration would fail.
-	isolateAWS(t)
+	s3test.Start(t, "state", nil)
 	t.Setenv("AWS_PROFILE", "absent")
 	base := t.TempDir()
 	t.Chdir(base)

@@ -3,16 +3,13 @@ package blobs
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"net/url"
 	"path/filepath"
 	"runtime"
-	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 
-	"github.com/superstep-graph/superstep/internal/suggest"
+	"github.com/superstep-graph/superstep/internal/remote"
 )
 
 // checkKey admits only keys that the drivers store unescaped, so that a key is also a file's path.
@@ -37,8 +34,7 @@ type place struct {
 	dir string
 
 	url, bucket, prefix string
-	endpoint, region    string
-	pathStyle           bool
+	options             remote.Options
 }
 
 func parseLocation(location string) (place, error) {
@@ -57,7 +53,7 @@ func parseLocation(location string) (place, error) {
 	case u.Scheme == "file":
 		return parseFileURL(u)
 	case u.Scheme == "s3":
-		return parseS3URL(u)
+		return parseS3URL(u.String())
 	}
 	return place{}, fmt.Errorf("cannot keep state at a %s:// URL: give a folder, a file:// URL or an s3:// URL", u.Scheme)
 }
@@ -73,49 +69,17 @@ func parseFileURL(u *url.URL) (place, error) {
 	return place{dir: filepath.FromSlash(dir)}, nil
 }
 
-func parseS3URL(u *url.URL) (place, error) {
-	p := place{url: u.String(), bucket: u.Host}
-	if p.bucket == "" || strings.Contains(p.bucket, ":") {
-		return place{}, errors.New("an S3 URL begins with a bucket's name, as in s3://BUCKET/PREFIX?endpoint=http://HOST:PORT")
+func parseS3URL(location string) (place, error) {
+	u, err := remote.Parse(location)
+	if err != nil {
+		return place{}, err
 	}
-	if prefix := strings.Trim(u.Path, "/"); prefix != "" {
+	p := place{url: location, bucket: u.Bucket, options: u.Options}
+	if prefix := strings.Trim(u.Key, "/"); prefix != "" {
 		p.prefix = prefix + "/"
 	}
 	if err := checkPrefix(p.prefix); err != nil {
 		return place{}, fmt.Errorf("the S3 URL's prefix %q: %w", p.prefix, err)
 	}
-	query, err := url.ParseQuery(u.RawQuery)
-	if err != nil {
-		return place{}, fmt.Errorf("the S3 URL's parameters: %w", err)
-	}
-	for _, name := range slices.Sorted(maps.Keys(query)) {
-		if len(query[name]) > 1 {
-			return place{}, fmt.Errorf("the S3 URL gives %q twice", name)
-		}
-		if err := p.setParameter(name, query.Get(name)); err != nil {
-			return place{}, err
-		}
-	}
 	return p, nil
-}
-
-func (p *place) setParameter(name, value string) (err error) {
-	switch name {
-	case "region":
-		p.region = value
-	case "endpoint":
-		if u, err := url.Parse(value); err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.User != nil {
-			return errors.New("the S3 URL's endpoint must have the form http://HOST:PORT or https://HOST:PORT")
-		}
-		p.endpoint = value
-	case "use_path_style":
-		if p.pathStyle, err = strconv.ParseBool(value); err != nil {
-			return fmt.Errorf("the S3 URL's use_path_style must be true or false, not %q", value)
-		}
-	default:
-		known := []string{"endpoint", "region", "use_path_style"}
-		return fmt.Errorf("an S3 URL takes the parameters %s, not %q%s",
-			strings.Join(known, ", "), name, suggest.Hint(suggest.Nearest(name, slices.Values(known))))
-	}
-	return nil
 }

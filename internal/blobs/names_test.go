@@ -3,13 +3,15 @@ package blobs
 import (
 	"strings"
 	"testing"
+
+	"github.com/superstep-graph/superstep/internal/remote"
 )
 
 const fullURL = "s3://bucket/a/b/?endpoint=http://127.0.0.1:9000&region=eu-west-1&use_path_style=true"
 
 func TestParseS3URL(t *testing.T) {
 	got, err := parseLocation(fullURL)
-	want := place{url: fullURL, bucket: "bucket", prefix: "a/b/", endpoint: "http://127.0.0.1:9000", region: "eu-west-1", pathStyle: true}
+	want := place{url: fullURL, bucket: "bucket", prefix: "a/b/", options: remote.Options{Endpoint: "http://127.0.0.1:9000", Region: "eu-west-1", PathStyle: true}}
 	if err != nil || got != want {
 		t.Errorf("got %+v and %v", got, err)
 	}

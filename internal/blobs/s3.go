@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/url"
 	"sync"
+	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/config"
@@ -19,6 +20,8 @@ import (
 	"github.com/aws/smithy-go/logging"
 	"gocloud.dev/blob"
 	"gocloud.dev/blob/s3blob"
+
+	"github.com/superstep-graph/superstep/internal/remote"
 )
 
 const (
@@ -53,25 +56,41 @@ func openS3(ctx context.Context, p place) (*Store, error) {
 	return s, nil
 }
 
-func (o *objectStore) connect(ctx context.Context, p place) error {
-	settings, err := config.LoadDefaultConfig(ctx, config.WithRegion(p.region), config.WithLogger(logging.Nop{}))
+func newS3Client(ctx context.Context, given remote.Options) (*s3.Client, *http.Client, error) {
+	settings, err := config.LoadDefaultConfig(ctx, config.WithRegion(given.Region), config.WithLogger(logging.Nop{}))
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	o.http = newHTTPClient(settings.HTTPClient)
-	o.client = s3.NewFromConfig(settings, func(options *s3.Options) {
-		options.HTTPClient = o.http
+	connections := newHTTPClient(settings.HTTPClient)
+	return s3.NewFromConfig(settings, func(options *s3.Options) {
+		options.HTTPClient = connections
 		options.Region = cmp.Or(options.Region, defaultRegion)
-		options.UsePathStyle = p.pathStyle
-		if p.endpoint != "" {
-			options.BaseEndpoint = &p.endpoint
+		options.UsePathStyle = given.PathStyle
+		if given.Endpoint != "" {
+			options.BaseEndpoint = &given.Endpoint
 		}
 		if options.BaseEndpoint != nil {
-			// Many other stores refuse Amazon's newer checksums, and the envelope has its own.
+			// Many other stores refuse Amazon's newer checksums. A blob has its own.
 			options.RequestChecksumCalculation = aws.RequestChecksumCalculationWhenRequired
 			options.ResponseChecksumValidation = aws.ResponseChecksumValidationWhenRequired
 		}
+	}), connections, nil
+}
+
+// newUploader returns one that withdraws a failed upload, and takes up to withdrawal for that.
+func newUploader(client *s3.Client, withdrawal time.Duration) *transfermanager.Client {
+	return transfermanager.New(client, func(options *transfermanager.Options) {
+		options.FailTimeout = withdrawal
+		options.PartSizeBytes, options.MultipartUploadThreshold = partSize, partSize
+		options.Concurrency = partsAtOnce
+		options.RequestChecksumCalculation = client.Options().RequestChecksumCalculation
 	})
+}
+
+func (o *objectStore) connect(ctx context.Context, p place) (err error) {
+	if o.client, o.http, err = newS3Client(ctx, p.options); err != nil {
+		return err
+	}
 	bucket, err := s3blob.OpenBucket(ctx, o.client, p.bucket, nil)
 	if err != nil {
 		return err
@@ -88,12 +107,7 @@ func (o *objectStore) create(ctx context.Context, key string) (*blob.Writer, fun
 		}
 		// The driver's own would withdraw a cancelled upload under the cancelled context, which
 		// fails and leaves the parts in the bucket, unlisted but billed.
-		*uploader = *transfermanager.New(o.client, func(options *transfermanager.Options) {
-			options.FailTimeout = patience
-			options.PartSizeBytes, options.MultipartUploadThreshold = partSize, partSize
-			options.Concurrency = partsAtOnce
-			options.RequestChecksumCalculation = o.client.Options().RequestChecksumCalculation
-		})
+		*uploader = *newUploader(o.client, patience)
 		return nil
 	}))
 	return out, out.Close, err
@@ -141,13 +155,20 @@ func (*objectStore) missing(err error) bool {
 
 func (o *objectStore) close() { o.http.CloseIdleConnections() }
 
+// isAboutCredentials looks for a call within the call.
+func isAboutCredentials(err error) bool {
+	failed, ok := errors.AsType[*smithy.OperationError](err)
+	return ok && errors.As(failed.Err, new(*smithy.OperationError))
+}
+
 // s3Cause digs the store's answer, or the network's, out of the SDK's layers.
 func s3Cause(err error) error {
+	credentials := isAboutCredentials(err)
 	if failed, ok := errors.AsType[*smithy.OperationError](err); ok {
 		err = failed.Err
 	}
-	// A call within the call was for credentials, which only the outer words make clear.
-	if errors.As(err, new(*smithy.OperationError)) {
+	// Only the outer words make that clear.
+	if credentials {
 		return err
 	}
 	if refusal, ok := errors.AsType[smithy.APIError](err); ok {

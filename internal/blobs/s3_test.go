@@ -15,6 +15,8 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
+
+	"github.com/superstep-graph/superstep/internal/s3test"
 )
 
 func shortenPatience(t *testing.T) {
@@ -24,22 +26,22 @@ func shortenPatience(t *testing.T) {
 }
 
 func TestPrefixesKeepStoresApart(t *testing.T) {
-	fake := newFakeS3(t, nil)
-	one, ten := mustOpen(t, fake.location("state/1")), mustOpen(t, fake.location("state/10/"))
+	fake := s3test.Start(t, "state", nil)
+	one, ten := mustOpen(t, fake.Location("state/1")), mustOpen(t, fake.Location("state/10/"))
 	check(t, one.Put(t.Context(), "a", nil))
 	check(t, ten.Put(t.Context(), "b", nil))
-	whole := mustOpen(t, fake.location("state"))
+	whole := mustOpen(t, fake.Location("state"))
 	wantKeys(t, whole, "", "1/a", "10/b")
 	check(t, one.DeleteAll(t.Context(), ""))
 	wantKeys(t, whole, "", "10/b")
 }
 
 func TestLostBucketIsNotAMissingBlob(t *testing.T) {
-	fake := newFakeS3(t, nil)
-	s := mustOpen(t, fake.location("state"))
-	check(t, fake.backend.DeleteBucket("state"))
+	fake := s3test.Start(t, "state", nil)
+	s := mustOpen(t, fake.Location("state"))
+	check(t, fake.Backend.DeleteBucket("state"))
 	_, getErr := s.Get(t.Context(), "a")
-	_, openErr := Open(t.Context(), fake.location("state"))
+	_, openErr := Open(t.Context(), fake.Location("state"))
 	for _, err := range []error{getErr, openErr, s.Put(t.Context(), "a", nil)} {
 		wantError(t, err, "NoSuchBucket")
 		if errors.Is(err, ErrNotFound) {
@@ -49,7 +51,7 @@ func TestLostBucketIsNotAMissingBlob(t *testing.T) {
 }
 
 func TestCancelledUploadLeavesNoParts(t *testing.T) {
-	s := mustOpen(t, newFakeS3(t, nil).location("state"))
+	s := mustOpen(t, s3test.Start(t, "state", nil).Location("state"))
 	uploads := func() int {
 		list, err := s.medium.(*objectStore).client.ListMultipartUploads(t.Context(), &s3.ListMultipartUploadsInput{Bucket: aws.String("state")})
 		check(t, err)
@@ -69,9 +71,9 @@ func TestCancelledUploadLeavesNoParts(t *testing.T) {
 }
 
 func TestStoppedServer(t *testing.T) {
-	fake := newFakeS3(t, nil)
+	fake := s3test.Start(t, "state", nil)
 	fake.Close()
-	_, err := Open(t.Context(), fake.location("state"))
+	_, err := Open(t.Context(), fake.Location("state"))
 	wantError(t, err, "opening s3://state")
 }
 
@@ -80,7 +82,7 @@ func TestSilentServerEndsEveryCall(t *testing.T) {
 	var silent atomic.Bool
 	release := make(chan struct{})
 	defer close(release)
-	fake := newFakeS3(t, func(w http.ResponseWriter, r *http.Request) bool {
+	fake := s3test.Start(t, "state", func(w http.ResponseWriter, r *http.Request) bool {
 		if !silent.Load() {
 			return false
 		}
@@ -92,12 +94,12 @@ func TestSilentServerEndsEveryCall(t *testing.T) {
 		<-release
 		return true
 	})
-	s := mustOpen(t, fake.location("state"))
+	s := mustOpen(t, fake.Location("state"))
 	silent.Store(true)
 
 	ctx := t.Context()
 	calls := []func() error{
-		func() error { _, err := Open(ctx, fake.location("state")); return err },
+		func() error { _, err := Open(ctx, fake.Location("state")); return err },
 		func() error { _, err := s.Get(ctx, "a"); return err },
 		func() error { _, err := s.Get(ctx, "halfway"); return err },
 		func() error { return s.Put(ctx, "a", nil) },
@@ -123,7 +125,7 @@ func TestSilentServerEndsEveryCall(t *testing.T) {
 func TestSlowDownloadIsNotCutShort(t *testing.T) {
 	shortenPatience(t)
 	whole := sample(t)
-	fake := newFakeS3(t, func(w http.ResponseWriter, r *http.Request) bool {
+	fake := s3test.Start(t, "state", func(w http.ResponseWriter, r *http.Request) bool {
 		if r.URL.Path != "/state/slow" {
 			return false
 		}
@@ -135,7 +137,7 @@ func TestSlowDownloadIsNotCutShort(t *testing.T) {
 		}
 		return true
 	})
-	got, err := readAll(t, mustOpen(t, fake.location("state")), "slow")
+	got, err := readAll(t, mustOpen(t, fake.Location("state")), "slow")
 	if err != nil || !slices.Equal(got, sampleRecords) {
 		t.Errorf("read %q and %v", got, err)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/rows"
 )
 
@@ -27,7 +28,7 @@ func Unwritable(ending string) bool { return slices.Contains(unwritable, ending)
 
 // Ending returns the lower-case ending of a file name, below any compression.
 func Ending(name string) string {
-	name = strings.ToLower(name)
+	name = strings.ToLower(remote.Name(name))
 	return filepath.Ext(strings.TrimSuffix(strings.TrimSuffix(name, ".gz"), ".zst"))
 }
 

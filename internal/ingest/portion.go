@@ -66,7 +66,7 @@ func (m *member) portionOf(in *input, body layout.Body) (portion, error) {
 		return portion{}, nil
 	case m.reader == m.Index:
 		return wholeBody(in, body), nil
-	case !in.stream.Mappable || in.head.Encoding.Transcoded():
+	case !in.stream.Seekable || in.head.Encoding.Transcoded():
 		m.meter.revise(size)
 		p := wholeBody(in, body)
 		p.stride, p.phase = uint64(m.Count), uint64(m.Index)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
+	"github.com/superstep-graph/superstep/internal/remote"
 )
 
 // Row is the part of one vertex.
@@ -39,6 +40,9 @@ type File struct {
 
 // Stat finds a file, which must be one that can be read again and by many.
 func Stat(path string) (source.File, error) {
+	if remote.IsURL(path) {
+		return source.StatObject(path)
+	}
 	info, err := os.Stat(path)
 	if err != nil {
 		return source.File{}, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
@@ -59,6 +63,7 @@ func Open(ctx context.Context, path string, parts int) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	path = found.Name()
 	stream, err := source.Open(ctx, found, nil, func(int) {})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)

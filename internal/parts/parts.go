@@ -15,6 +15,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/rows"
 )
 
@@ -23,6 +24,14 @@ const markerName = "_SUCCESS"
 
 // Folder is the target of one job.
 type Folder struct{ Path, Job string }
+
+// CheckPath refuses a URL. A store cannot rename, so readers would see the parts of unfinished and failed attempts.
+func CheckPath(path string) error {
+	if remote.IsURL(path) {
+		return fmt.Errorf("%s: --output-parts needs a folder on a file system, where it can appear whole; write one object with -o", remote.Name(path))
+	}
+	return nil
+}
 
 // Staging returns the folder in which the files grow.
 func (f Folder) Staging() string {

@@ -42,7 +42,7 @@ func newTree(t testing.TB) (string, *Roots) {
 func TestAllow(t *testing.T) {
 	base, roots := newTree(t)
 	t.Chdir(base)
-	if got := roots.Dirs(); !slices.Equal(got, []string{base + "/data"}) {
+	if got := roots.dirs; !slices.Equal(got, []string{base + "/data"}) {
 		t.Errorf("Dirs: %v", got)
 	}
 	for _, start := range []string{"", base + "/"} {
@@ -77,8 +77,8 @@ func TestRefusalTellsNothingOfOutsideFiles(t *testing.T) {
 func TestNilRootsAllowAllAndEmptyOnesNothing(t *testing.T) {
 	dir := t.TempDir()
 	var unlimited *Roots
-	if err := unlimited.Allow(dir); err != nil || unlimited.Dirs() != nil {
-		t.Errorf("nil roots: %v, %v", err, unlimited.Dirs())
+	if err := unlimited.Allow(dir); err != nil {
+		t.Errorf("nil roots: %v", err)
 	}
 	empty, err := NewRoots(nil)
 	check(t, err)

@@ -27,7 +27,7 @@ func Fingerprint(source Source, allow func(string) error, more ...ingest.File) (
 	}
 	for _, file := range append(files, more...) {
 		size, _ := file.Size()
-		fmt.Fprintf(sum, "%q %d %d\n", file.Path, size, file.Modified().UnixNano())
+		fmt.Fprintf(sum, "%q %d %s\n", file.Path, size, file.Version())
 	}
 	return hex.EncodeToString(sum.Sum(nil)[:16]), nil
 }

@@ -91,7 +91,7 @@ func (s *Stream) decompress(path string) error {
 	if err != nil {
 		return c.explain(err)
 	}
-	s.Mappable = false
+	s.Mappable, s.Seekable = false, false
 	s.closers = append(s.closers, func() { _ = reader.Close() })
 	s.readFrom(func(p []byte) (int, error) {
 		n, err := reader.Read(p)
@@ -105,6 +105,8 @@ func (s *Stream) decompress(path string) error {
 
 func (c *compression) explain(err error) error {
 	switch {
+	case errors.As(err, new(storeError)):
+		return err
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
 		return fmt.Errorf("the %s data is cut off; copy or download the file again", c.name)
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):

@@ -9,8 +9,10 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
-	"time"
+
+	"github.com/superstep-graph/superstep/internal/remote"
 )
 
 // StdinPath stands for standard input.
@@ -19,8 +21,9 @@ const StdinPath = "-"
 // File is one file of the input.
 type File struct {
 	Path string
-	// info is nil for standard input.
-	info fs.FileInfo
+	// info is nil for standard input, and for a URL, which has object.
+	info   fs.FileInfo
+	object *object
 }
 
 // Name returns what messages call the file.
@@ -28,22 +31,30 @@ func (f File) Name() string {
 	if f.Path == StdinPath {
 		return "stdin"
 	}
-	return f.Path
+	return remote.Name(f.Path)
 }
 
-// Size returns the size in bytes. Only a regular file has one.
+// Size returns the size in bytes. Only a regular file or an object has one.
 func (f File) Size() (size int64, regular bool) {
+	if f.object != nil {
+		return f.object.Size, true
+	}
 	if f.info == nil || !f.info.Mode().IsRegular() {
 		return 0, false
 	}
 	return f.info.Size(), true
 }
 
-// Modified returns the time of the last change to a file other than standard input.
-func (f File) Modified() time.Time { return f.info.ModTime() }
+// Version changes when the file does. Standard input has none.
+func (f File) Version() string {
+	if f.object != nil {
+		return f.object.Version
+	}
+	return strconv.FormatInt(f.info.ModTime().UnixNano(), 10)
+}
 
 // SeemsCompressed goes by the name alone.
-func (f File) SeemsCompressed() bool { return compressionByEnding(f.Path) != nil }
+func (f File) SeemsCompressed() bool { return compressionByEnding(f.pathOrKey()) != nil }
 
 // Is reports whether both are the same file.
 func (f File) Is(other File) bool { return f.Path == other.Path || os.SameFile(f.info, other.info) }
@@ -51,26 +62,38 @@ func (f File) Is(other File) bool { return f.Path == other.Path || os.SameFile(f
 // Ending returns the ending in lower case, passing over that of a compression: ".csv" for "a.CSV.gz".
 func (f File) Ending() string { return strings.ToLower(filepath.Ext(f.uncompressedPath())) }
 
-func (f File) uncompressedPath() string {
-	if c := compressionByEnding(f.Path); c != nil {
-		return f.Path[:len(f.Path)-len(c.ending)]
+func (f File) pathOrKey() string {
+	if f.object != nil {
+		return f.object.Key
 	}
 	return f.Path
+}
+
+func (f File) uncompressedPath() string {
+	path := f.pathOrKey()
+	if c := compressionByEnding(path); c != nil {
+		return path[:len(path)-len(c.ending)]
+	}
+	return path
 }
 
 // Sibling finds the file, compressed or not, that has the same name but the given ending.
 func (f File) Sibling(ending string) (File, bool) {
 	path := f.uncompressedPath()
 	stem := strings.TrimSuffix(path, filepath.Ext(path))
+	var candidates []string
 	for _, plain := range []string{stem + ending, stem + strings.ToUpper(ending)} {
-		candidates := []string{plain}
+		candidates = append(candidates, plain)
 		for _, c := range compressions {
 			candidates = append(candidates, plain+c.ending)
 		}
-		for _, candidate := range candidates {
-			if info, err := os.Stat(candidate); err == nil && !info.IsDir() {
-				return File{candidate, info}, true
-			}
+	}
+	if f.object != nil {
+		return f.object.sibling(stem, candidates)
+	}
+	for _, candidate := range candidates {
+		if info, err := os.Stat(candidate); err == nil && !info.IsDir() {
+			return File{Path: candidate, info: info}, true
 		}
 	}
 	return File{}, false
@@ -86,8 +109,8 @@ func (g Guard) Check(path string) error {
 		return nil
 	}
 	err := g(path)
-	if err != nil && !strings.HasPrefix(err.Error(), path) {
-		return fmt.Errorf("%s: %w", path, err)
+	if name := remote.Name(path); err != nil && !strings.HasPrefix(err.Error(), name) {
+		return fmt.Errorf("%s: %w", name, err)
 	}
 	return err
 }
@@ -114,13 +137,16 @@ func (g Guard) checkPattern(pattern string) error {
 
 func isPattern(path string) bool { return strings.ContainsAny(path, "*?[") }
 
-// List returns the files that a file name, a glob, a folder or "-" stands for, in order of name.
+// List returns the files that a file name, a glob, a folder, a URL or "-" stands for, in order of name.
 func List(path string, guard Guard) ([]File, error) {
 	switch path {
 	case "":
 		return nil, errors.New("the name of the input file is empty")
 	case StdinPath:
 		return []File{{Path: path}}, nil
+	}
+	if remote.IsURL(path) {
+		return listObjects(path, guard)
 	}
 	matches := []string{path}
 	if _, err := os.Stat(path); err != nil && isPattern(path) {
@@ -177,7 +203,7 @@ func listFolder(folder string, guard Guard) ([]File, error) {
 			return nil, err
 		}
 		if file.info.IsDir() {
-			return nil, fmt.Errorf("%s: a folder of parts holds another folder, %q; name the files with a glob", folder, entry.Name())
+			return nil, nestedFolder(folder, entry.Name())
 		}
 		files = append(files, file)
 	}
@@ -185,6 +211,10 @@ func listFolder(folder string, guard Guard) ([]File, error) {
 		return nil, fmt.Errorf("%s: the folder has no files to read", folder)
 	}
 	return files, nil
+}
+
+func nestedFolder(folder, name string) error {
+	return fmt.Errorf("%s: a folder of parts holds another folder, %q; name the files with a glob", folder, name)
 }
 
 // isHidden recognises what Hadoop and file managers leave beside the parts, such as _SUCCESS.
@@ -198,7 +228,7 @@ func stat(path string, guard Guard) (File, error) {
 	if err != nil {
 		return File{}, fmt.Errorf("%s: %w", path, withoutPath(err))
 	}
-	return File{path, info}, nil
+	return File{Path: path, info: info}, nil
 }
 
 func withoutPath(err error) error {

@@ -14,8 +14,10 @@ const peekSize = 64 << 10
 // Stream is the content of a file, decompressed. Its errors do not name the file.
 type Stream struct {
 	*bufio.Reader
-	// Mappable is set if the content is that of a regular file, byte for byte.
+	// Mappable is set if the content is that of a regular file on this machine, byte for byte.
 	Mappable bool
+	// Seekable is set if it is that of such a file or of a remote object.
+	Seekable bool
 	closers  []func()
 
 	file  io.ReaderAt
@@ -28,17 +30,13 @@ type Stream struct {
 // the file. When ctx ends, reads fail at once, even those that wait for a pipe.
 func Open(ctx context.Context, file File, stdin io.Reader, count func(bytes int)) (*Stream, error) {
 	s := &Stream{count: count}
-	_, s.Mappable = file.Size()
-	raw := stdin
-	if file.Path != StdinPath {
-		opened, err := openFile(ctx, file.Path)
-		if err != nil {
-			return nil, withoutPath(err)
-		}
-		s.closers = append(s.closers, func() { _ = opened.Close() })
-		raw, s.file = opened, cancellable{ctx, opened}
+	_, s.Seekable = file.Size()
+	s.Mappable = s.Seekable && file.object == nil
+	raw, err := s.openRaw(ctx, file, stdin)
+	if err != nil {
+		return nil, err
 	}
-	if !s.Mappable {
+	if !s.Seekable {
 		raw = &interruptible{ctx: ctx, blocking: raw}
 	}
 	s.readFrom(func(p []byte) (int, error) {
@@ -49,11 +47,31 @@ func Open(ctx context.Context, file File, stdin io.Reader, count func(bytes int)
 		count(n)
 		return n, withoutPath(err)
 	})
-	if err := s.decompress(file.Path); err != nil {
+	if err := s.decompress(file.pathOrKey()); err != nil {
 		s.Close()
 		return nil, err
 	}
 	return s, nil
+}
+
+func (s *Stream) openRaw(ctx context.Context, file File, stdin io.Reader) (io.Reader, error) {
+	if file.Path == StdinPath {
+		return stdin, nil
+	}
+	if o := file.object; o != nil {
+		if o.err != nil {
+			return nil, o.err
+		}
+		d := newDownload(ctx, o)
+		s.file, s.closers = d, append(s.closers, d.close)
+		return io.NewSectionReader(d, 0, o.Size), nil
+	}
+	opened, err := openFile(ctx, file.Path)
+	if err != nil {
+		return nil, withoutPath(err)
+	}
+	s.file, s.closers = cancellable{ctx, opened}, append(s.closers, func() { _ = opened.Close() })
+	return opened, nil
 }
 
 // Start returns the first n bytes, or all if there are fewer, and leaves them to be read.
@@ -65,7 +83,7 @@ func (s *Stream) Start(n int) ([]byte, error) {
 	return start, err
 }
 
-// TextAt gives random access to what Text returned, which must be Mappable and not transcoded.
+// TextAt gives random access to what Text returned, which must be Seekable and not transcoded.
 // size is that of the file. Reads are not counted, unless they go through Counted.
 func (s *Stream) TextAt(size int64) *io.SectionReader {
 	return io.NewSectionReader(s.file, int64(s.markSize), size-int64(s.markSize))

@@ -1,0 +1,14 @@
+// Package s3 lets graph.Load and Graph.Save take s3://BUCKET/KEY URLs. It is imported for that
+// effect alone, and brings in the AWS SDK:
+//
+//	import _ "github.com/superstep-graph/superstep/s3"
+//
+// The packages cli, master and worker import it already. docs/cluster.md describes the URLs.
+package s3
+
+import (
+	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/remote"
+)
+
+func init() { remote.Register(new(blobs.Objects)) }
