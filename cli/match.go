@@ -61,6 +61,9 @@ func (in *invocation) match(ctx context.Context, file string, count bool, words 
 	}
 	q := question{"match", task.Args{"query": {text}, "base": {in.base}, "prefix": in.prefixes}, words[0], rows.NoLimit}
 	switchOn(q.args, map[string]bool{"count": count, "explain": in.explain})
+	if in.sorted && shape.Ordered {
+		return usagef("--sort would undo the query's ORDER BY; use one of them")
+	}
 	switch format := cmp.Or(strings.ToLower(in.format), strings.TrimPrefix(graphfile.Ending(in.output), ".")); {
 	case count || in.explain:
 		return in.answerAs(ctx, q, rows.Style{Format: rows.TSV})

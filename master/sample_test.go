@@ -28,7 +28,7 @@ var samples = map[string]struct {
 		func(v int) string { return fmt.Sprintf("%d\t%d\n", v, v) },
 	},
 	"v1-rpq": {
-		cluster.Request{Program: "rpq", Args: map[string][]string{"path": {"p*"}, "from": {"0"}}},
+		cluster.Request{Program: "rpq", Args: map[string][]string{"path": {"p*"}, "from": {"0"}, "strategy": {"pregel"}}},
 		func(v int) string { return fmt.Sprintf("0\t%d\n", v) },
 	},
 }

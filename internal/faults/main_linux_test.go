@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/superstep-graph/superstep/cli"
+	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/registry"
 )
@@ -73,6 +74,31 @@ func (stir) Compute(v *pregel.Vertex[hash, uint64], inbox []uint64) {
 	}
 }
 
+// drip is stir with a row from some vertices in every round, so that rows have gone when the gate holds it.
+type drip struct {
+	stir
+	rows *pregel.Stream[[2]string]
+}
+
+func (d drip) Compute(v *pregel.Vertex[hash, uint64], inbox []uint64) {
+	if d.stir.Compute(v, inbox); v.Value()%7 == 0 {
+		d.rows.Emit(v, [2]string{v.Name(), strconv.FormatUint(uint64(v.Value()), 16)})
+	}
+}
+
+func prepareDrip(task.Args) (*task.Task, error) {
+	return &task.Task{Columns: []string{"vertex", "value"}, Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
+		_, err := pregel.RunVertices(d, "drip", drip{rows: pregel.NewStream(d, func(batch [][2]string) error {
+			e := out.Encoder()
+			for _, row := range batch {
+				e.Pair(row[0], row[1])
+			}
+			return e.Close()
+		})})
+		return nil, err
+	}}, nil
+}
+
 // hoard takes memory without end.
 type hoard struct{}
 
@@ -91,7 +117,10 @@ func TestMain(m *testing.M) {
 		}
 	}
 	go obeyNetworkSignals()
-	programs := []registry.Program{registry.Vertex("stir", "", stir{}), registry.Vertex("hoard", "", hoard{})}
+	programs := []registry.Program{
+		registry.Vertex("stir", "", stir{}), registry.Vertex("hoard", "", hoard{}),
+		registry.Program(task.Wrap(task.Program{Name: "drip", Prepare: prepareDrip})),
+	}
 	if os.Getenv("FAULTS_ROLE") == "stranger" {
 		programs = programs[:1]
 	}

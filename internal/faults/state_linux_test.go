@@ -36,7 +36,7 @@ func TestMasterKilled(t *testing.T) {
 
 func TestMasterKilledWhileRowsStream(t *testing.T) {
 	s := newSite(t).startCluster()
-	run := s.try("", streaming...)
+	run := s.try("computing", streaming...)
 	s.await("the client has rows", func() bool { return run.stdout.String() != "" })
 	s.master.kill()
 	s.startMaster()
@@ -71,7 +71,7 @@ func TestWorkerKilledWhileCheckpointingToS3(t *testing.T) {
 	t.Cleanup(server.Close)
 	s.env = []string{"AWS_ACCESS_KEY_ID=test", "AWS_SECRET_ACCESS_KEY=test"}
 	s.masterFlags = []string{"--state", "s3://state/cluster?region=us-east-1&use_path_style=true&endpoint=" + server.URL}
-	run := s.startCluster().try("", streaming...)
+	run := s.startCluster().try("", "rpq", "graph.tsv", "(a|b){1,7}", "--strategy", "pregel", "--checkpoint-every", "1")
 	s.await("a piece is on its way", holding.Load)
 	s.workers[1].kill()
 	close(killed)
@@ -117,7 +117,7 @@ func TestDamagedCheckpoints(t *testing.T) {
 
 func TestDamagedCheckpointAfterRowsHaveGone(t *testing.T) {
 	s := newSite(t).startCluster()
-	run := s.try("", streaming...)
+	run := s.try("computing", streaming...)
 	s.await("the client has rows", func() bool { return run.stdout.String() != "" })
 	s.damage("part-00000", func(data []byte) []byte { return data[1:] })
 	s.wantError(run.process, `starting again would repeat rows`)

@@ -79,17 +79,16 @@ func (t *trial) wantParts(folder string) {
 	}
 }
 
-// streaming finds rows in many supersteps.
-var streaming = []string{"rpq", "graph.tsv", "(a|b){1,7}", "--checkpoint-every", "1"}
+var streaming = []string{"run", "drip", "graph.tsv", "--checkpoint-every", "2"}
 
 func TestWorkersKilledWhileRowsStream(t *testing.T) {
 	s := newSite(t).startCluster()
-	run := s.try("", streaming...)
+	run := s.try("computing", streaming...)
 	s.await("the client has rows", func() bool { return run.stdout.String() != "" })
 	s.workers[0].kill()
 	run.wantAnswer(1)
 
-	run = s.tryOn([]string{"--master", s.listen, "--output-parts", "out"}, "", streaming...)
+	run = s.tryOn([]string{"--master", s.listen, "--output-parts", "out"}, "computing", streaming...)
 	s.await("parts are complete", func() bool {
 		names, _ := filepath.Glob(s.path(".out.*/part-*-0002.tsv"))
 		return len(names) > 0

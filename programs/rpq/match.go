@@ -36,6 +36,8 @@ type Row = []string
 // Shape describes the answers of a [Match].
 type Shape struct {
 	Ask bool
+	// Ordered is set if the query has ORDER BY.
+	Ordered bool
 	// Variables has the names of those that are selected, without their ?.
 	Variables []string
 }
@@ -46,7 +48,7 @@ func (m Match) Shape() (Shape, error) {
 	if err != nil {
 		return Shape{}, err
 	}
-	s := Shape{Ask: q.Ask}
+	s := Shape{Ask: q.Ask, Ordered: len(q.Order) > 0}
 	for _, v := range q.Selected {
 		s.Variables = append(s.Variables, q.Names[v])
 	}

@@ -59,7 +59,7 @@ func ExampleQuery_Explain() {
 	//   &f, a => {b: &f}
 	// plan
 	//   evalIfThenElse: backwards, to the vertices at which these are not empty: f∘p1_0
-	//   mark: forwards from the root
+	//   mark: forwards from the root; a long path goes on partition by partition, and after many borders by onepass
 	//   bulk: at the marked vertices, closing ε-edges within each partition
 	//   eelim: the ε-edges that are left
 }
