@@ -74,8 +74,8 @@ func (w *worker) intersect(i int, s *step, v pregel.Slot) (ends []pregel.Slot, n
 	if least == 0 {
 		return nil, next
 	}
-	ends = append(w.lists[i].common[:0], listOf(shortest)...)
-	w.lists[i].common = ends
+	w.lists[i].common = append(w.lists[i].common[:0], listOf(shortest)...)
+	ends = w.lists[i].common
 	for j := i; j < next && len(ends) > 0; j++ {
 		if j != shortest {
 			ends = keepCommon(ends, listOf(j))

@@ -73,7 +73,7 @@ func TestMistakes(t *testing.T) {
 		"SELECT * {} LIMIT -1":                      "expected a number",
 		"ASK " + strings.Repeat("{", 101):           "100 levels",
 		"ASK {" + strings.Repeat("{} UNION {}", 9):  "256 alternatives",
-		"ASK {" + strings.Repeat("a b c. ", 257):     "too many triple patterns",
+		"ASK {" + strings.Repeat("a b c. ", 257):    "too many triple patterns",
 	} {
 		if _, err := Parse(text, path.Namespaces{}); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%.60s: got %v, want %s", text, err, want)

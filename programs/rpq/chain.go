@@ -125,7 +125,7 @@ func (c *chain) String() string {
 	for i, level := range c.levels {
 		var steps []string
 		for _, move := range level {
-			steps = append(steps, move.Step.String())
+			steps = append(steps, move.String())
 		}
 		fmt.Fprintf(&b, "  relation %d: %s, about %d tuples, shares %d and %d\n", i, strings.Join(steps, ", "), c.sizes[i], c.shares[i], c.shares[i+1])
 	}

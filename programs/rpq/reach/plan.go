@@ -77,9 +77,10 @@ func (p *plan) chooseStrategy() {
 }
 
 func (p *plan) execute() (Answer, error) {
-	if p.Strategy == DFA {
+	switch p.Strategy {
+	case DFA:
 		return p.evaluatePartially(partial.EveryState)
-	} else if p.Strategy == SFA {
+	case SFA:
 		return p.evaluatePartially(partial.Simultaneous)
 	}
 	result, walk, err := p.passMessages()
