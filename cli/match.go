@@ -22,7 +22,9 @@ const matchHelp = `Find the values of variables that satisfy several path patter
 
 The query is SPARQL with PREFIX, BASE, SELECT, ASK, triple patterns, UNION, ORDER BY, LIMIT and
 OFFSET. A predicate is a variable or a path, as for rpq but with only / for a sequence. The answers
-are a set. On a graph that is not RDF, names and labels can stand bare or in "quotes".`
+are a set. On a graph that is not RDF, names and labels can stand bare or in "quotes".
+
+The joins decide how paths are searched, so --strategy has no effect.`
 
 func (a *app) matchCommand() *cobra.Command {
 	var (
@@ -64,10 +66,17 @@ func (in *invocation) match(ctx context.Context, file string, count bool, words 
 	if in.sorted && shape.Ordered {
 		return usagef("--sort would undo the query's ORDER BY; use one of them")
 	}
-	switch format := cmp.Or(strings.ToLower(in.format), strings.TrimPrefix(graphfile.Ending(in.output), ".")); {
+	format := cmp.Or(strings.ToLower(in.format), strings.TrimPrefix(graphfile.Ending(in.output), "."))
+	isResults := format == "json" || format == "srj"
+	if _, err := rows.ParseFormat(format); err != nil && in.format != "" && !isResults {
+		return usagef("%v, or json for SPARQL results", err)
+	}
+	switch {
+	case count && format == "srj":
+		return usagef("--count prints a number, which SPARQL results cannot hold")
 	case count || in.explain:
 		return in.answerAs(ctx, q, rows.Style{Format: rows.TSV})
-	case format != "json" && format != "srj":
+	case !isResults:
 		return in.answer(ctx, q)
 	case in.sorted || in.outputParts != "" || in.detach:
 		return usagef("SPARQL results cannot be written with --sort, --output-parts or --detach; ORDER BY sorts them")

@@ -3,6 +3,7 @@ package cli_test
 import (
 	"errors"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"testing"
 
@@ -61,8 +62,12 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 func TestScripts(t *testing.T) {
+	scripts, _ := filepath.Glob("testdata/*.txtar")
+	if testing.Short() {
+		scripts = []string{"testdata/cluster.txtar", "testdata/convert.txtar", "testdata/rpq.txtar"}
+	}
 	testscript.Run(t, testscript.Params{
-		Dir:                 "testdata",
+		Files:               scripts,
 		RequireExplicitExec: true,
 		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
 		Setup: func(env *testscript.Env) error {

@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/superstep-graph/superstep/internal/rdf"
 	"github.com/superstep-graph/superstep/internal/rows"
@@ -62,10 +63,13 @@ func listRows(out *task.Output, batch []rpq.Row) error {
 	e := out.Encoder()
 	for _, row := range batch {
 		for _, cell := range row {
-			if cell == "" && out.Format == rows.JSONL {
-				e.JSON([]byte("null"))
-			} else {
+			switch {
+			case cell != rpq.Unbound:
 				e.Text(cell)
+			case out.Format == rows.JSONL:
+				e.JSON([]byte("null"))
+			default:
+				e.Text("")
 			}
 		}
 		if e.End() != nil {
@@ -80,7 +84,7 @@ func listBindings(out *task.Output, variables []string, batch []rpq.Row) error {
 	for _, row := range batch {
 		lines = append(lines, '{')
 		for i, cell := range row {
-			if cell == "" {
+			if cell == rpq.Unbound {
 				continue
 			}
 			if lines[len(lines)-1] != '{' {
@@ -96,6 +100,9 @@ func listBindings(out *task.Output, variables []string, batch []rpq.Row) error {
 // appendBinding gives a name that is no RDF term as a plain literal.
 func appendBinding(text []byte, name string) []byte {
 	term, _ := rdf.Parse(name)
+	if term.Kind == rdf.IRI && strings.ContainsFunc(term.Value, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`<>"`, r) }) {
+		term = rdf.Term{Kind: rdf.Literal, Value: name}
+	}
 	text = append(text, [...]string{rdf.Blank: `{"type":"bnode"`, rdf.IRI: `{"type":"uri"`, rdf.Literal: `{"type":"literal"`}[term.Kind]...)
 	text = rows.AppendJSON(append(text, `,"value":`...), term.Value)
 	if term.Language != "" {

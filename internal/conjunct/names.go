@@ -88,7 +88,7 @@ func (n *naming) nameOf(t *pregel.Thread, value uint64) string {
 	case value&notVertex == 0:
 		return n.foreign[value]
 	case value == unbound:
-		return ""
+		return Unbound
 	case value&aStranger == aStranger:
 		return n.strangers[v]
 	default:

@@ -12,6 +12,9 @@ import (
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
+// Unbound is the cell of a variable without a value. A name can be empty, but it is always UTF-8.
+const Unbound = "\xff"
+
 // A value is the id of a vertex, or one of these.
 const (
 	notVertex = 1 << 63
@@ -44,7 +47,7 @@ type output struct {
 func newOutput(j Job) (*output, error) {
 	query := *j.Query
 	if query.Ask {
-		query.Offset, query.Limit = min(query.Offset, 1), min(max(query.Limit, -query.Limit), 1)
+		query.Limit = min(max(query.Limit, -query.Limit), 1)
 	}
 	j.Query = &query
 	o := &output{Job: j, catalog: derive.PartOf(j.Driver).Catalog, columns: slices.Clone(j.Selected), sorts: j.Sink != nil && len(j.Order) > 0}
@@ -102,7 +105,11 @@ func (o *output) initial(v *variable) uint64 {
 	return aStranger | uint64(slices.Index(o.strangers, *v.stranger))
 }
 
-func (o *output) onlyCounts() bool { return o.Sink == nil && o.Limit == sparql.NoLimit }
+// onlyCounts reports whether answers are counted in bulk, which beats stopping early at a distant limit.
+func (o *output) onlyCounts() bool {
+	const distant = 1 << 26
+	return o.Sink == nil && (o.Limit == sparql.NoLimit || o.Limit > 0 && o.Offset+o.Limit >= distant)
+}
 
 // wanted returns how many more answers must be found.
 func (o *output) wanted() int64 {
@@ -125,7 +132,7 @@ func (o *output) take(found []int64) error {
 		}
 		o.total = saturatingSum(o.total, count)
 	}
-	if o.total == math.MaxInt64 {
+	if o.total == math.MaxInt64 && o.Limit == sparql.NoLimit {
 		return errors.New("the number of answers is over the limit of 2^63")
 	}
 	if o.Sink == nil || o.total == before {

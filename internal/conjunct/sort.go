@@ -39,7 +39,7 @@ var numericTypes = strings.Fields(`integer decimal double float long int short b
 	nonPositiveInteger negativeInteger unsignedLong unsignedInt unsignedShort unsignedByte`)
 
 func (s *sorter) keyOf(name string) sortKey {
-	if name == "" {
+	if name == Unbound {
 		return sortKey{}
 	}
 	if !s.catalog.RDF {

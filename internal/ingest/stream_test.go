@@ -87,6 +87,9 @@ var rowStyles = map[string]string{
 }
 
 func TestNoAllocationPerRow(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the files are large")
+	}
 	const rows = 100_000
 	for name, format := range rowStyles {
 		text := manyRows(format, rows)

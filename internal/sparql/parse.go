@@ -16,7 +16,7 @@ type parser struct {
 	namespaces path.Namespaces
 	numbers    map[string]Variable
 	// patterns counts those of the whole query.
-	patterns, depth int
+	patterns, depth, expanded int
 }
 
 // Parse reads a query. Its error is a *path.Error.
@@ -63,7 +63,11 @@ func (p *parser) iri() string {
 		p.expected("an <iri>")
 		return ""
 	}
+	start := p.at
 	name := p.prefixedName()
+	if len(name) > MaxNamespace+len("<>") {
+		p.failAt(start, "this IRI is over the limit of %d bytes for a PREFIX or BASE", MaxNamespace)
+	}
 	return strings.TrimSuffix(strings.TrimPrefix(name, "<"), ">")
 }
 
@@ -107,6 +111,9 @@ func (p *parser) modifiers() {
 		case p.Limit == NoLimit && p.takeKeyword("LIMIT"):
 			p.Limit = p.count()
 		case !hasOffset && p.takeKeyword("OFFSET"):
+			if p.Ask {
+				p.failAt(p.at-len("OFFSET"), "OFFSET is not supported with ASK")
+			}
 			p.Offset, hasOffset = p.count(), true
 		default:
 			return
@@ -123,6 +130,9 @@ func (p *parser) key() bool {
 	v, ok := p.variable()
 	if !ok && (enclosed || len(p.Order) == 0) {
 		p.expected("a variable to order by")
+	}
+	if rest := p.rest(); ok && rest != "" && strings.ContainsRune("+-*/<>=!&|", rune(rest[0])) {
+		p.failAt(p.at, "expressions are not supported; order by variables")
 	}
 	if enclosed {
 		p.need(")", ")")
@@ -174,6 +184,10 @@ func (p *parser) group() [][]Pattern {
 		if len(part) == 1 && len(part[0]) == 0 {
 			continue
 		}
+		if len(part)*countPatterns(branches)+len(branches)*countPatterns(part) > MaxMultiplied {
+			p.failAt(start, "the query has too many triple patterns: the limit is %d once unions are multiplied out", MaxMultiplied)
+			break
+		}
 		var product [][]Pattern
 		for _, left := range branches {
 			for _, right := range part {
@@ -183,6 +197,13 @@ func (p *parser) group() [][]Pattern {
 		branches = product
 	}
 	return branches
+}
+
+func countPatterns(branches [][]Pattern) (n int) {
+	for _, branch := range branches {
+		n += len(branch)
+	}
+	return n
 }
 
 // triples reads the patterns of one subject.
@@ -201,7 +222,7 @@ func (p *parser) properties(subject Term, patterns *[]Pattern) {
 		if v, ok := p.variable(); ok {
 			pattern.Predicate = v
 		} else if p.err == nil {
-			pattern.Path, p.at, p.err = path.ParseInPattern(p.text, p.at, p.namespaces)
+			pattern.Path = p.path()
 		}
 		for first := true; first || p.take(","); first = false {
 			if p.patterns++; p.patterns > MaxPatterns {
@@ -213,8 +234,23 @@ func (p *parser) properties(subject Term, patterns *[]Pattern) {
 		for more = false; p.take(";"); {
 			more = !p.peek(".") && !p.peek("}") && !p.peek("]") && !p.peek("{")
 		}
-		if after := path.SkipBlanks(p.text, p.at+len(p.word())); more && strings.ContainsAny(p.text[after:min(after+1, len(p.text))], "({") {
-			p.refuse(refusedInGroups, "")
+		if more {
+			p.refuse(refusedInGroups, ` (a label of that name needs "quotes")`)
 		}
 	}
+}
+
+func (p *parser) path() (e *path.Expr) {
+	if e, p.at, p.err = path.ParseInPattern(p.text, p.at, p.namespaces); p.err == nil {
+		e.Renamed(p.spend)
+	}
+	return e
+}
+
+// spend counts a name against the limit on what prefixes may expand to.
+func (p *parser) spend(name string) string {
+	if p.expanded += len(name); p.expanded > MaxExpanded {
+		p.failAt(p.at, "the names are over the limit of %d bytes once prefixes are written out", MaxExpanded)
+	}
+	return name
 }

@@ -74,6 +74,15 @@ func TestMistakes(t *testing.T) {
 		"ASK " + strings.Repeat("{", 101):           "100 levels",
 		"ASK {" + strings.Repeat("{} UNION {}", 9):  "256 alternatives",
 		"ASK {" + strings.Repeat("a b c. ", 257):    "too many triple patterns",
+
+		"SELECT * { ?x p ?y ; GRAPH ?g { ?x q ?z } }": "GRAPH is not",
+		"SELECT * { ?x p ?y ; VALUES ?x { a } }":      "VALUES is not",
+		"SELECT ?x {} ORDER BY ?x+1":                  "1:25: expressions are not",
+		"ASK {} OFFSET 1":                             "1:8: OFFSET is not",
+
+		"ASK {" + strings.Repeat("a b c. ", 17) + strings.Repeat("{} UNION {}", 8):                      "4096 once unions",
+		"BASE <a:/> " + strings.Repeat("BASE <b/> ", 2000):                                              "2048 bytes",
+		"PREFIX : <" + strings.Repeat("x", 2000) + "> ASK { a " + strings.Repeat(":p/", 9000) + "p b }": "once prefixes are written out",
 	} {
 		if _, err := Parse(text, path.Namespaces{}); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%.60s: got %v, want %s", text, err, want)

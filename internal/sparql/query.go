@@ -15,7 +15,12 @@ const (
 	MaxPatterns = 256
 	// MaxBranches bounds the conjunctions that are left when the unions are multiplied out.
 	MaxBranches = 256
-	MaxNesting  = 100
+	// MaxMultiplied bounds the triple patterns in all of them.
+	MaxMultiplied = 4096
+	MaxNesting    = 100
+	// MaxNamespace bounds the bytes of a PREFIX or BASE, and MaxExpanded those of all names that use them.
+	MaxNamespace = 2048
+	MaxExpanded  = 16 << 20
 )
 
 // NoLimit is the Limit of a query without one.

@@ -112,7 +112,7 @@ func (p *parser) prefixedName() (name string) {
 	if p.err == nil {
 		name, p.at, p.err = path.ParsePrefixedName(p.text, p.at, p.namespaces)
 	}
-	return name
+	return p.spend(name)
 }
 
 func (p *parser) literal() []string {

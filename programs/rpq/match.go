@@ -29,9 +29,12 @@ type Match struct {
 	maxQuota int
 }
 
-// Row is an answer: a name for each selected variable, or "" if that is unbound. An ASK query has one row
+// Row is an answer: a name for each selected variable, or [Unbound]. An ASK query has one row
 // without cells if it matches.
 type Row = []string
+
+// Unbound is the cell of a variable that has no value. It is not "", which is the label of an edge without one.
+const Unbound = conjunct.Unbound
 
 // Shape describes the answers of a [Match].
 type Shape struct {

@@ -88,7 +88,7 @@ func matchRows(t interface{ Fatalf(string, ...any) }, g *graph.Graph, setup grap
 		mutex.Lock()
 		defer mutex.Unlock()
 		for _, row := range batch {
-			rows = append(rows, strings.Join(row, ","))
+			rows = append(rows, strings.ReplaceAll(strings.Join(row, ","), rpq.Unbound, ""))
 		}
 		return nil
 	}))
@@ -181,6 +181,9 @@ func TestOrderBy(t *testing.T) {
 }
 
 func TestLimitsAndAskStopEarly(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the graph is large")
+	}
 	// All answers would outlast any test.
 	g := graphtest.Random(1, 20_000, 200_000, "p").Build()
 	for text, want := range map[string]int{

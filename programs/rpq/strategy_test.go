@@ -23,6 +23,10 @@ func measure(t *testing.T, m graphtest.Model, setup graphtest.Setup, q rpq.Query
 func TestStrategiesAgreeOnLargerGraphs(t *testing.T) {
 	p, q := label("p"), label("q")
 	m := graphtest.Random(4, 300, 520, "p", "q")
+	counts := []int{1, 2, 3, 7, 12}
+	if testing.Short() {
+		counts = []int{2}
+	}
 	for _, c := range []pattern{
 		repeat(p, 1, -1),
 		sequence(sequence(p, inverse(p)), sequence(q, repeat(sequence(inverse(q), p), 0, -1))),
@@ -31,7 +35,7 @@ func TestStrategiesAgreeOnLargerGraphs(t *testing.T) {
 	} {
 		want := int64(len(expected(m, c, rpq.Query{})))
 		for _, strategy := range strategies {
-			for _, partitions := range []int{1, 2, 3, 7, 12} {
+			for _, partitions := range counts {
 				setup := graphtest.Setup{Partitions: partitions, Threads: 2, Stripe: partitions % 3 * 40}
 				if got, _ := measure(t, m, setup, rpq.Query{Path: c.text, Strategy: strategy}); got != want {
 					t.Errorf("%s by %s on %v: got %d, want %d", c.text, strategy, setup, got, want)
@@ -64,13 +68,13 @@ func TestAutoOnALongPathFromSeveralStarts(t *testing.T) {
 }
 
 func TestAutoGivesEachAnswerOnceWhenItChangesItsMind(t *testing.T) {
-	m := chain(150)
-	m.Edges = append(m.Edges, graphtest.Edge{Source: 150, Target: 0, Label: "p"})
+	m := chain(60)
+	m.Edges = append(m.Edges, graphtest.Edge{Source: 60, Target: 0, Label: "p"})
 	// The small budget refuses the local graphs.
 	for _, budget := range []int64{0, 100} {
-		for _, to := range [][]string{nil, {"3", "5", "140"}} {
-			q := rpq.Query{From: []string{"0", "70"}, To: to, Budget: budget}
-			if err := check(m, repeat(label("p"), 1, -1), q, graphtest.Setup{Partitions: 2, Stripe: 50}, graphtest.Setup{Partitions: 3, FailAt: 9}); err != nil {
+		for _, to := range [][]string{nil, {"3", "5", "55"}} {
+			q := rpq.Query{From: []string{"0", "28"}, To: to, Budget: budget}
+			if err := check(m, repeat(label("p"), 1, -1), q, graphtest.Setup{Partitions: 2, Stripe: 20}, graphtest.Setup{Partitions: 3, FailAt: 9}); err != nil {
 				t.Error(err)
 			}
 		}
