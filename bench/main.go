@@ -38,6 +38,7 @@ var sections = []section{
 	{"shapes", (*bench).ownQueries},
 	{"kernels", (*bench).kernels},
 	{"load", (*bench).loading},
+	{"triples", (*bench).triples},
 	{"scaling", (*bench).scaling},
 	{"match", (*bench).matches},
 	{"select", (*bench).selectWhere},

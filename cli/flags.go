@@ -24,7 +24,6 @@ type options struct {
 	access
 
 	load     graph.LoadOptions
-	base     string
 	prefixes []string
 
 	output, format string
@@ -77,7 +76,7 @@ func (o *options) addGraphFlags(command *cobra.Command) {
 	f.BoolVar(&o.load.Undirected, "undirected", false, "let each edge also run the other way")
 	f.BoolVar(&o.load.SkipBadLines, "skip-bad-lines", false, "skip bad lines and report how many")
 	f.StringVar(&o.load.Encoding, "encoding", "", "the `name` of the input's encoding (default: detected)")
-	f.StringVar(&o.base, "base", "", "the `IRI` that relative IRIs are resolved against")
+	f.StringVar(&o.load.Base, "base", "", "the `IRI` that relative IRIs are resolved against")
 	f.StringArrayVar(&o.prefixes, "prefix", nil, "a prefix for IRIs, as `NAME=IRI`; may be repeated")
 	o.addOutputFlags(command)
 	f.BoolVar(&o.explain, "explain", false, "print the plan in place of running")

@@ -61,7 +61,7 @@ func (in *invocation) match(ctx context.Context, file string, count bool, words 
 	if err != nil {
 		return mistakeIn(file, err)
 	}
-	q := question{"match", task.Args{"query": {text}, "base": {in.base}, "prefix": in.prefixes}, words[0], rows.NoLimit}
+	q := question{"match", task.Args{"query": {text}, "base": {in.load.Base}, "prefix": in.prefixes}, words[0], rows.NoLimit}
 	switchOn(q.args, map[string]bool{"count": count, "explain": in.explain})
 	if in.sorted && shape.Ordered {
 		return usagef("--sort would undo the query's ORDER BY; use one of them")

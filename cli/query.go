@@ -104,10 +104,10 @@ func (in *invocation) query(ctx context.Context, o *queryOptions, words []string
 	if err != nil {
 		return err
 	}
-	args := task.Args{"query": {text}, "root": {o.root}, "base": {in.base}, "prefix": in.prefixes}
+	args := task.Args{"query": {text}, "root": {o.root}, "base": {in.load.Base}, "prefix": in.prefixes}
 	o.addStrategy(args, "speculative", "bulk", "suciu", "onepass", "iteracc", "sfa")
 	prefixes, _ := builtin.ParsePrefixes(in.prefixes) // They have been checked.
-	query := swrp.Query{Text: text, Strategy: swrp.Strategy(strings.Join(args["strategy"], "")), Base: in.base, Prefixes: prefixes}
+	query := swrp.Query{Text: text, Strategy: swrp.Strategy(strings.Join(args["strategy"], "")), Base: in.load.Base, Prefixes: prefixes}
 	if err := query.Check(); err != nil {
 		return mistakeIn(o.file, err)
 	}

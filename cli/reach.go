@@ -34,7 +34,7 @@ func (a *app) reachCommand() *cobra.Command {
 				return usagef("reach needs one --from and one --to")
 			}
 			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
-				args := task.Args{"path": words[1:], "from": from, "to": to, "prefix": o.prefixes, "base": {o.base}}
+				args := task.Args{"path": words[1:], "from": from, "to": to, "prefix": o.prefixes, "base": {o.load.Base}}
 				switchOn(args, map[string]bool{"witness": witness, "explain": o.explain})
 				o.addStrategy(args, "pregel", "dfa", "sfa")
 				return in.answer(ctx, question{"reach", args, words[0], rows.NoLimit})

@@ -43,7 +43,7 @@ func (a *app) rpqCommand() *cobra.Command {
 			if limit < 0 {
 				return usagef("--limit must be 0 or more")
 			}
-			args := task.Args{"path": words[1:], "from": from, "to": to, "prefix": o.prefixes, "base": {o.base}}
+			args := task.Args{"path": words[1:], "from": from, "to": to, "prefix": o.prefixes, "base": {o.load.Base}}
 			switchOn(args, map[string]bool{"count": count, "tally": count && limited, "witness": witness, "explain": o.explain})
 			if !limited || o.explain {
 				limit = rows.NoLimit

@@ -42,6 +42,7 @@ type Graph struct {
 	Undirected   bool     `json:"undirected,omitempty"`
 	SkipBadLines bool     `json:"skip_bad_lines,omitempty"`
 	Encoding     string   `json:"encoding,omitempty"`
+	Base         string   `json:"base,omitempty"`
 	// Partitioner places the vertices on the workers, and never changes an answer. It is hash, range,
 	// multilevel, jabeja, jabeja-star or the path of a file of parts. The default is the partition that
 	// a snapshot stores, or else hash.

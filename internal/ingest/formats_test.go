@@ -35,10 +35,10 @@ func TestPaths(t *testing.T) {
 
 func TestOtherFormatsAreRefused(t *testing.T) {
 	var examples []example
-	for ending := range strings.FieldsSeq(".mtx .graph .graphml .parquet .nt .ttl .nq .TTL.gz") {
+	for ending := range strings.FieldsSeq(".mtx .graph .graphml .parquet") {
 		examples = append(examples, example{name: ending, path: "g" + ending, files: files{"g" + ending: "a b\n"}, fails: `^g\S+: .*not supported`})
 	}
-	for _, text := range []string{"%%MatrixMarket matrix\n2 2\n", "@prefix : <x> .\n"} {
+	for _, text := range []string{"%%MatrixMarket matrix\n2 2\n"} {
 		examples = append(examples, example{name: text[:4], text: text, fails: `^stdin: .*not supported`})
 	}
 	check(t, examples)

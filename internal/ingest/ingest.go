@@ -35,6 +35,7 @@ type Options struct {
 	Undirected   bool
 	SkipBadLines bool
 	Encoding     string
+	Base         string
 	Threads      int
 	Stdin        io.Reader
 	Warn         func(message string)
@@ -114,8 +115,7 @@ func (l *loader) load(ctx context.Context, path string) (*store.Part, error) {
 	}
 	// A mapped snapshot is not read through a stream.
 	l.report.advance(int(max(l.report.total-l.report.done, 0)))
-	l.report.finish(path, l.options.Vertices, l.found)
-	return l.whole, nil
+	return l.whole, l.report.finish(path, l.options.Vertices, l.found)
 }
 
 // listTasks puts the vertex table last, so that it is checked against the properties of a snapshot.

@@ -91,7 +91,7 @@ func (r *Replay) Add(journals []*Journal) error {
 		for i, e := range j.Entries {
 			files[e.Task] = append(files[e.Task], &j.Entries[i])
 		}
-		found = rowsFound{found.Edges || j.Found.Edges, found.Vertices || j.Found.Vertices}
+		found = found.or(j.Found)
 	}
 	r.latest = record.Tally{}
 	for _, task := range slices.Sorted(maps.Keys(files)) {
@@ -107,7 +107,7 @@ func (r *Replay) Add(journals []*Journal) error {
 		return r.disagreement()
 	}
 	if first.Last {
-		r.report.finish(r.path, r.verticesPath, found)
+		return r.report.finish(r.path, r.verticesPath, found)
 	}
 	return nil
 }

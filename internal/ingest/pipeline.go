@@ -44,7 +44,7 @@ func (l *loader) scanPortion(ctx context.Context, in *input, body layout.Body, p
 	if in.head.Whole {
 		size = min(size, len(in.head.Text)+1)
 	}
-	chunks := queue{portion: p, chunker: record.Chunker{Text: p.text, Dialect: body.Dialect, Size: size}}
+	chunks := queue{portion: p, chunker: record.Chunker{Text: p.text, Dialect: body.Dialect, Size: size, MaxLine: body.MaxLine}}
 	results := ledger{portion: p, total: record.Tally{Lines: body.Lines}, early: map[uint64]record.Tally{}, entry: l.report.entry}
 	scanning, stop := context.WithCancel(ctx)
 	defer stop()

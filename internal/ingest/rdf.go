@@ -1,5 +1,123 @@
 package ingest
 
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+
+	"github.com/superstep-graph/superstep/internal/ingest/document"
+	"github.com/superstep-graph/superstep/internal/ingest/layout"
+	"github.com/superstep-graph/superstep/internal/ingest/record"
+	"github.com/superstep-graph/superstep/internal/ingest/source"
+	"github.com/superstep-graph/superstep/internal/ingest/triples"
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+// N-Triples under another ending is read as N-Quads, of which it is a part.
 var rdfFormats = []format{
-	{"RDF", []string{".nt", ".ttl", ".nq"}, signature(`(?i)@?(prefix\s+\S*:|base\s)\s*<`), nil},
+	{name: "N-Triples", endings: []string{".nt"}, read: readStatementLines(false)},
+	{name: "N-Quads", endings: []string{".nq"}, signature: writtenIn(triples.Lines), read: readStatementLines(true)},
+	{name: "Turtle", endings: []string{".ttl"}, signature: writtenIn(triples.Terse), read: readTurtle},
+}
+
+func writtenIn(syntax triples.Syntax) func(start []byte) bool {
+	return func(start []byte) bool {
+		text := source.DecodeStart(start)
+		return triples.Recognise(text, len(start) >= signatureSize) == syntax && !document.LooksLikeXML(text)
+	}
+}
+
+// beginRDF leaves the file's text in in.rest. It returns what keeps its blank nodes apart from those of other files.
+func (l *loader) beginRDF(in *input) (scope string, err error) {
+	l.found.RDF = true
+	l.draft.MarkRDF(in.order, nil)
+	l.draft.DropRepeats()
+	if l.documents.Several {
+		scope = fmt.Sprintf("f%d-", in.order/chunksPerFile+1)
+	}
+	in.rest, in.head.Encoding, err = in.stream.Text(l.encoding)
+	return scope, err
+}
+
+func readStatementLines(quads bool) reader {
+	return func(ctx context.Context, l *loader, in *input) error {
+		scope, err := l.beginRDF(in)
+		if err != nil {
+			return err
+		}
+		body := layout.Body{Syntax: triples.LineSyntax(in.head.Encoding.Name, in.head.Encoding.Transcoded())}
+		tally, err := l.scan(ctx, in, body, func(lines *record.Scanner, edges *store.EdgeWriter) {
+			parser := triples.LineParser{Quads: quads, Scope: scope}
+			for line, ok := lines.NextLine(); ok; line, ok = lines.NextLine() {
+				if subject, predicate, object, err := parser.Parse(line); err != nil {
+					lines.Reject("%v", err)
+				} else {
+					edges.Add(subject, predicate, object, 1)
+				}
+			}
+		})
+		l.found.Triples = l.found.Triples || tally.Rows > 0
+		return err
+	}
+}
+
+// readTurtle parses on this thread, while another numbers the names. Turtle cannot be entered in the
+// middle, so the members of a team that share a file each parse all of it, and take turns at its batches.
+func readTurtle(ctx context.Context, l *loader, in *input) error {
+	scope, err := l.beginRDF(in)
+	if err != nil || l.member.leavesToAnother() {
+		return err
+	}
+	turns, own := uint64(1), uint64(0)
+	if m := l.member; m != nil && m.reader == everybody {
+		size, _ := in.Size()
+		m.meter.revise(size)
+		turns, own = uint64(m.Count), uint64(m.Index)
+	}
+	c := &conveyor{full: make(chan []byte, 2), empty: make(chan []byte, 4)}
+	var numbering sync.WaitGroup
+	numbering.Go(func() {
+		w, index := l.draft.NewSoleEdgeWriter(), uint64(0)
+		for batch := range c.full {
+			if index%turns == own {
+				w.Begin(in.order + index)
+				addBatch(w, batch)
+			}
+			index++
+			c.empty <- batch[:0]
+		}
+		w.Flush()
+	})
+	turtle := triples.Turtle{
+		Base: l.options.Base, Scope: scope, BufferSize: min(l.chunkSize, signatureSize),
+		Encoding: in.head.Encoding.Name, Transcoded: in.head.Encoding.Transcoded(),
+		Emit: func(subject, predicate, object []byte) error {
+			c.Edge(subject, predicate, object)
+			return ctx.Err()
+		},
+	}
+	err = turtle.Read(in.rest)
+	c.full <- c.open
+	close(c.full)
+	numbering.Wait()
+	l.report.notes(in.Name(), turtle.Warnings)
+	l.draft.MarkRDF(in.order, turtle.Prefixes)
+	l.found.Triples = l.found.Triples || c.used
+	return err
+}
+
+// admitRDFSnapshot makes a snapshot's edges count as triples, where it is to be combined with more.
+func (l *loader) admitRDFSnapshot(p *store.Part) error {
+	l.found.RDF, l.found.Triples = true, true
+	if l.documents.Several || l.options.Undirected {
+		l.draft.DropRepeats()
+	}
+	for v := uint32(0); l.documents.Several && int(v) < p.Len(); v++ {
+		if strings.HasPrefix(p.Names.At(v), "_:") {
+			return errors.New("the blank nodes of a snapshot cannot be kept apart from those of other files; read the RDF files themselves")
+		}
+	}
+	return nil
 }

@@ -68,11 +68,19 @@ func (r *reporter) tally(file string, t *record.Tally) {
 	r.skipped += t.Skipped
 }
 
-// rowsFound tells whether the graph's files and the vertex table had any rows.
-type rowsFound struct{ Edges, Vertices bool }
+// rowsFound tells whether the graph's files and the vertex table had any rows. RDF files count apart:
+// whether there were any, and whether they had triples.
+type rowsFound struct{ Edges, Vertices, RDF, Triples bool }
 
-func (r *reporter) finish(path, verticesPath string, found rowsFound) {
-	if !found.Edges {
+func (f rowsFound) or(other rowsFound) rowsFound {
+	return rowsFound{f.Edges || other.Edges, f.Vertices || other.Vertices, f.RDF || other.RDF, f.Triples || other.Triples}
+}
+
+func (r *reporter) finish(path, verticesPath string, found rowsFound) error {
+	if found.RDF && found.Edges {
+		return fmt.Errorf("%s: some files are RDF, which drops repeated edges, and some are not; choose one kind with a glob, or convert the others", path)
+	}
+	if !found.Edges && !found.Triples {
 		r.say(source.File{Path: path}.Name() + ": there are no edges; the input is empty or has no rows")
 	}
 	if verticesPath != "" && !found.Vertices {
@@ -84,6 +92,7 @@ func (r *reporter) finish(path, verticesPath string, found rowsFound) {
 	if r.skipped > 0 {
 		r.say(fmt.Sprintf("skipped %s; the first is %v", record.Count(r.skipped, "bad line"), r.firstSkipped))
 	}
+	return nil
 }
 
 // inFile puts FILE: or FILE:LINE: before an error.

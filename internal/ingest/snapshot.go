@@ -44,12 +44,17 @@ func readSnapshot(ctx context.Context, l *loader, in *input) error {
 	if err != nil {
 		return err
 	}
-	l.found.Edges = true
+	// A program may have given weights to a graph from RDF.
+	if p.Catalog.RDF && !p.Catalog.Weighted {
+		err = l.admitRDFSnapshot(p)
+	} else {
+		l.found.Edges = true
+	}
 	if l.keepSnapshot {
 		l.whole = p
 		return nil
 	}
-	if len(p.Labelled(store.RootLabel)) > 0 {
+	if err == nil && len(p.Labelled(store.RootLabel)) > 0 {
 		err = l.admitRooted(in, true)
 	}
 	if err == nil {

@@ -46,6 +46,7 @@ func Apply[V any](ctx context.Context, env *bsp.Env, old *store.Part, own *Reque
 		return nil, nil, err
 	}
 	part.Catalog = store.Total(shares)
+	part.Catalog.Vocabulary = old.Catalog.Vocabulary
 	return part, values, nil
 }
 

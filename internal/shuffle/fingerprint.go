@@ -21,7 +21,7 @@ func Fingerprint(source Source, allow func(string) error, more ...ingest.File) (
 		return "", err
 	}
 	sum := sha256.New()
-	fmt.Fprintf(sum, "%q %q %q %t %t %q\n", source.Path, source.Vertices, source.Columns, source.Undirected, source.SkipBadLines, source.Encoding)
+	fmt.Fprintf(sum, "%q %q %q %t %t %q %q\n", source.Path, source.Vertices, source.Columns, source.Undirected, source.SkipBadLines, source.Encoding, source.Base)
 	if source.Partitioner != "" {
 		fmt.Fprintf(sum, "partitioner %q\n", source.Partitioner)
 	}

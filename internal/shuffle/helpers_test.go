@@ -34,7 +34,7 @@ type outcome struct {
 func loadWhole(t testing.TB, source Source, count int) (o outcome) {
 	g, err := graph.Load(t.Context(), source.Path, graph.LoadOptions{
 		Vertices: source.Vertices, Columns: source.Columns, Undirected: source.Undirected, SkipBadLines: source.SkipBadLines,
-		Encoding: source.Encoding, Warn: func(message string) { o.warnings = append(o.warnings, message) },
+		Encoding: source.Encoding, Base: source.Base, Warn: func(message string) { o.warnings = append(o.warnings, message) },
 	})
 	if err != nil {
 		o.err = err.Error()
@@ -116,7 +116,7 @@ func (c cluster) check(t testing.TB, source Source) outcome {
 
 func describeCatalog(p *store.Part) string {
 	c := p.Catalog
-	return fmt.Sprint(c.Vertices, c.Edges, c.Labels, c.Weighted, c.Negative, c.TextNames)
+	return fmt.Sprint(c.Vertices, c.Edges, c.Labels, c.Weighted, c.Negative, c.TextNames, c.Vocabulary)
 }
 
 // describe leaves out only the order of edges that differ in nothing but weight.

@@ -96,8 +96,10 @@ func (l link) fail(ctx context.Context, failure error) error {
 }
 
 // complete is the last step of a load, which gives a part and the master's copy the catalog.
-func (l link) complete(ctx context.Context, part *store.Part, labels []string, weighted bool) (*store.Part, error) {
-	notes, _, err := l.meet(ctx, note{Census: part.Census(labels, weighted)}, nil)
+func (l link) complete(ctx context.Context, part *store.Part, labels []string, weighted bool, vocabulary store.Vocabulary) (*store.Part, error) {
+	census := part.Census(labels, weighted)
+	census.Vocabulary = vocabulary
+	notes, _, err := l.meet(ctx, note{Census: census}, nil)
 	if err != nil {
 		return nil, err
 	}

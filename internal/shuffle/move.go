@@ -35,7 +35,7 @@ func (l link) move(ctx context.Context, old *store.Part, owner func(slot uint32)
 	if err != nil {
 		return nil, l.fail(ctx, err)
 	}
-	return l.complete(ctx, part, old.Catalog.LabelNames(), old.Catalog.Weighted)
+	return l.complete(ctx, part, old.Catalog.LabelNames(), old.Catalog.Weighted, old.Catalog.Vocabulary)
 }
 
 type mover struct {

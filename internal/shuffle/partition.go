@@ -53,7 +53,7 @@ func (p *partition) load(ctx context.Context) (*store.Part, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p.complete(ctx, part, p.schema.Labels, p.schema.Weighted)
+	return p.complete(ctx, part, p.schema.Labels, p.schema.Weighted, p.schema.Vocabulary)
 }
 
 func (p *partition) read(ctx context.Context) error {

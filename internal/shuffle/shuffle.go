@@ -25,12 +25,13 @@ type Source struct {
 	Undirected   bool     `json:"undirected,omitempty"`
 	SkipBadLines bool     `json:"skip_bad_lines,omitempty"`
 	Encoding     string   `json:"encoding,omitempty"`
+	Base         string   `json:"base,omitempty"`
 	// Partitioner is for package partitioner. Here it only tells inputs apart.
 	Partitioner string `json:"partitioner,omitempty"`
 }
 
 func (s Source) ingestOptions() ingest.Options {
-	return ingest.Options{Vertices: s.Vertices, Columns: s.Columns, Undirected: s.Undirected, SkipBadLines: s.SkipBadLines, Encoding: s.Encoding}
+	return ingest.Options{Vertices: s.Vertices, Columns: s.Columns, Undirected: s.Undirected, SkipBadLines: s.SkipBadLines, Encoding: s.Encoding, Base: s.Base}
 }
 
 // Options are for one copy of a load.

@@ -48,7 +48,7 @@ func (l link) cutOut(ctx context.Context, whole *store.Part) (*store.Part, error
 	if err != nil {
 		return nil, l.fail(ctx, err)
 	}
-	return l.complete(ctx, part, whole.Catalog.LabelNames(), whole.Catalog.Weighted)
+	return l.complete(ctx, part, whole.Catalog.LabelNames(), whole.Catalog.Weighted, whole.Catalog.Vocabulary)
 }
 
 // loadAltered is for options that add to the graph in the snapshot. New vertices stay where their hash puts them.

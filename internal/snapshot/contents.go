@@ -2,6 +2,7 @@ package snapshot
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"unsafe"
 
@@ -13,6 +14,7 @@ const (
 	placementSection    = "parts"
 	outWeightsSection   = "out.weights"
 	propertyEndsSection = "properties.ends"
+	prefixEndsSection   = "prefixes.ends"
 )
 
 // contents is a graph as nothing but flat arrays. The catalog's counts follow from them.
@@ -23,7 +25,9 @@ type contents struct {
 	values                                  []store.Strings
 	out, in                                 store.Adjacency
 	placement                               []uint32
-	weighted, partitioned                   bool
+	// prefixes has the name and then the IRI of each.
+	prefixes                   store.Strings
+	weighted, partitioned, rdf bool
 }
 
 // field ties the name of a section to an array of the contents.
@@ -93,6 +97,9 @@ func (c *contents) lists() []namedList {
 		{"vertexlabels", &c.vertexLabels},
 		{"properties", &c.propertyNames},
 	}
+	if c.rdf {
+		lists = append(lists, namedList{"prefixes", &c.prefixes})
+	}
 	for i := range c.values {
 		lists = append(lists, namedList{fmt.Sprintf("values.%d", i), &c.values[i]})
 	}
@@ -105,6 +112,11 @@ func contentsOf(p *store.Part) *contents {
 	for _, label := range p.Catalog.Labels {
 		c.edgeLabels.Append(label.Name)
 	}
+	c.rdf = p.Catalog.RDF
+	for _, name := range slices.Sorted(maps.Keys(p.Catalog.Prefixes)) {
+		c.prefixes.Append(name)
+		c.prefixes.Append(p.Catalog.Prefixes[name])
+	}
 	for _, name := range p.LabelNames {
 		c.vertexLabels.Append(name)
 	}
@@ -113,6 +125,17 @@ func contentsOf(p *store.Part) *contents {
 		c.values = append(c.values, column.Values)
 	}
 	return c
+}
+
+func (c *contents) vocabulary() store.Vocabulary {
+	if !c.rdf {
+		return store.Vocabulary{}
+	}
+	prefixes := map[string]string{}
+	for i := range uint32(c.prefixes.Len() / 2) {
+		prefixes[c.prefixes.At(2*i)] = c.prefixes.At(2*i + 1)
+	}
+	return store.Vocabulary{RDF: true, Prefixes: prefixes}
 }
 
 // part undoes contentsOf.

@@ -77,6 +77,7 @@ func (d *decoder) bind() (*contents, error) {
 	c := &contents{}
 	_, c.weighted = positions[outWeightsSection]
 	_, c.partitioned = positions[placementSection]
+	_, c.rdf = positions[prefixEndsSection]
 	if i, ok := positions[propertyEndsSection]; ok {
 		// Each property has sections of its own, so one beyond their number is reported as missing.
 		c.values = make([]store.Strings, min(d.sections[i].size/8, len(d.sections)))

@@ -40,7 +40,9 @@ func walkIfItOpens(t *testing.T, file []byte) {
 	p.Lookup("absent")
 	p.Mirrors(0)
 	labels := p.Catalog.LabelNames()
-	wantSameCatalog(t, p.Catalog, p.Census(labels, p.Catalog.Weighted))
+	census := p.Census(labels, p.Catalog.Weighted)
+	census.Vocabulary = p.Catalog.Vocabulary
+	wantSameCatalog(t, p.Catalog, census)
 	for _, backward := range []bool{false, true} {
 		walk(t, p, store.Filter{Backward: backward, Distinct: true})
 		for i := range labels {

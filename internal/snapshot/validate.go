@@ -106,7 +106,7 @@ func (v *validator) catalog() (*store.Catalog, error) {
 	}
 	c := &store.Catalog{
 		Vertices: int64(v.names.Len()), Edges: int64(len(v.out.Neighbors)), Labels: make([]store.LabelCounts, len(edges)),
-		Weighted: v.weighted, Negative: v.negative.Load(), TextNames: v.textNames.Load(),
+		Weighted: v.weighted, Negative: v.negative.Load(), TextNames: v.textNames.Load(), Vocabulary: v.vocabulary(),
 	}
 	for i := range uint32(len(edges)) {
 		c.Labels[i] = store.LabelCounts{

@@ -75,6 +75,6 @@ func (a *Assembly) Finish(labels int, weighted bool, threads int) (*Part, error)
 			}
 		}
 	}
-	p.buildEdges(a.blocks, &a.arena, labels, weighted, threads)
+	p.buildEdges(a.blocks, &a.arena, labels, weighted, false, threads)
 	return p, nil
 }

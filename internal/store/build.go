@@ -69,8 +69,9 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 	if err := cmp.Or(p.checkLimits(blocks, len(labels)), ctx.Err()); err != nil {
 		return nil, err
 	}
-	p.buildEdges(blocks, &d.arena, len(labels), d.weighted, threads)
+	p.buildEdges(blocks, &d.arena, len(labels), d.weighted, d.distinct, threads)
 	p.Catalog = p.Census(labels, d.weighted)
+	p.Catalog.Vocabulary = vocabularyOf(d.declarations)
 	return p, nil
 }
 

@@ -23,9 +23,7 @@ type Catalog struct {
 	Negative bool
 	// TextNames is set if some vertex's name is not an integer.
 	TextNames bool
-	// RDF is set if the graph was read from RDF, and Prefixes has those that its files declare.
-	RDF      bool
-	Prefixes map[string]string
+	Vocabulary
 
 	index labelIndex `msgpack:"-"`
 }
@@ -116,9 +114,9 @@ func (p *Part) Census(labels []string, weighted bool) *Catalog {
 	return c
 }
 
-// Total adds up the shares that Census returned for the same labels.
+// Total adds up the shares that Census returned for the same labels. The vocabulary is that of the first.
 func Total(shares []*Catalog) *Catalog {
-	total := &Catalog{Labels: make([]LabelCounts, len(shares[0].Labels))}
+	total := &Catalog{Labels: make([]LabelCounts, len(shares[0].Labels)), Vocabulary: shares[0].Vocabulary}
 	for _, share := range shares {
 		total.Vertices += share.Vertices
 		total.Edges += share.Edges

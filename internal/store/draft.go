@@ -25,6 +25,9 @@ type Draft struct {
 	labels   dictionary
 	weighted bool
 
+	declarations []Declaration
+	distinct     bool
+
 	declared     []uint32
 	vertexLabels timedDictionary
 	labelled     []vertexLabel
@@ -148,6 +151,9 @@ func (d *Draft) AddPart(ctx context.Context, p *Part, order uint64) error {
 	w.Flush()
 	if p.Catalog.Weighted {
 		d.MarkWeighted()
+	}
+	if p.Catalog.RDF {
+		d.MarkRDF(order, p.Catalog.Prefixes)
 	}
 	return nil
 }

@@ -142,6 +142,9 @@ func (in *Intake) Finish(ctx context.Context) (*Part, error) {
 		if s.sortBuckets(ctx.Done()); ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
+		if in.schema.Distinct {
+			s.dropRepeats()
+		}
 		s.layOut()
 		s.arena.Free()
 		s.result.listOwners(s.labels)

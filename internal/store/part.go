@@ -141,7 +141,7 @@ func (p *Part) Side(backward bool) *Adjacency {
 // Empty returns a part without vertices, such as a master holds.
 func Empty(index, count int, catalog *Catalog) *Part {
 	p := &Part{Index: index, Count: count, Catalog: catalog}
-	p.buildEdges(nil, new(mem.Arena), len(catalog.Labels), false, 1)
+	p.buildEdges(nil, new(mem.Arena), len(catalog.Labels), false, false, 1)
 	return p
 }
 

@@ -50,7 +50,7 @@ func (d *Draft) Share(count int) (*Share, error) {
 		return nil, err
 	}
 	s := &Share{
-		Survey: Survey{countLabels(d.labels.names, blocks), d.vertexLabels.arrivals, d.properties.arrivals, d.weighted},
+		Survey: Survey{countLabels(d.labels.names, blocks), d.vertexLabels.arrivals, d.properties.arrivals, d.weighted, d.distinct, d.declarations},
 		draft:  d, blocks: blocks, appearances: findAppearances(d.names.Bound(), d.declared, blocks),
 		loops: make([]uint32, d.names.Bound()), awaited: make([][]uint32, count),
 	}

@@ -46,7 +46,7 @@ func newEdgeSorter(vertices int, neighbors uint64, labels, threads int) *edgeSor
 }
 
 // buildEdges sorts the blocks into both directions and frees the arena that holds them.
-func (p *Part) buildEdges(blocks []*block, arena *mem.Arena, labels int, weighted bool, threads int) {
+func (p *Part) buildEdges(blocks []*block, arena *mem.Arena, labels int, weighted, distinct bool, threads int) {
 	s := newEdgeSorter(p.Len(), uint64(p.Slots()), labels, threads)
 	s.blocks = blocks
 	for side, adjacency := range []*Adjacency{&p.Out, &p.In} {
@@ -55,7 +55,9 @@ func (p *Part) buildEdges(blocks []*block, arena *mem.Arena, labels int, weighte
 		if side == 1 {
 			arena.Free()
 		}
-		s.sortBuckets(nil)
+		if s.sortBuckets(nil); distinct {
+			s.dropRepeats()
+		}
 		s.layOut()
 		adjacency.listOwners(labels)
 	}

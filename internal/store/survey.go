@@ -9,7 +9,8 @@ import (
 type Survey struct {
 	Labels                   []LabelCounts
 	VertexLabels, Properties []Arrival
-	Weighted                 bool
+	Weighted, Distinct       bool
+	Declarations             []Declaration
 }
 
 // Arrival tells when a draft first saw a name, by a clock that runs alike in all drafts.
@@ -23,6 +24,9 @@ type Schema struct {
 	// The lists are in the order that one draft of the whole graph would give them.
 	Labels, VertexLabels, Properties []string
 	Weighted                         bool
+	// Distinct is set if repeated edges are to be dropped.
+	Distinct   bool
+	Vocabulary Vocabulary
 	// Edges counts those in the input, without the reverse edges of an undirected graph.
 	Edges uint64
 }
@@ -34,6 +38,7 @@ func NewSchema(surveys []Survey) (*Schema, error) {
 		names                    dictionary
 		counts                   []LabelCounts
 		vertexLabels, properties []Arrival
+		declarations             []Declaration
 	)
 	for _, survey := range surveys {
 		for _, label := range survey.Labels {
@@ -48,13 +53,15 @@ func NewSchema(surveys []Survey) (*Schema, error) {
 			s.Edges += uint64(label.Edges)
 		}
 		vertexLabels, properties = append(vertexLabels, survey.VertexLabels...), append(properties, survey.Properties...)
-		s.Weighted = s.Weighted || survey.Weighted
+		s.Weighted, s.Distinct = s.Weighted || survey.Weighted, s.Distinct || survey.Distinct
+		declarations = append(declarations, survey.Declarations...)
 	}
 	if len(counts) > MaxLabels {
 		return nil, errTooManyLabels
 	}
 	s.Labels, _ = rankLabels(counts)
 	s.VertexLabels, s.Properties = byArrival(vertexLabels), byArrival(properties)
+	s.Vocabulary = vocabularyOf(declarations)
 	return &s, nil
 }
 

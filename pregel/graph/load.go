@@ -20,6 +20,8 @@ type LoadOptions struct {
 	SkipBadLines bool
 	// Encoding names the encoding of text without a byte-order mark. The default is to detect it.
 	Encoding string
+	// Base is the IRI that the relative IRIs of a Turtle file are resolved against, until it declares its own.
+	Base string
 	// Threads is the number of threads; zero means all cores. It has no effect on the graph.
 	Threads int
 	// Stdin is read for the path "-". The default is [os.Stdin].

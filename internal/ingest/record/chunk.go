@@ -66,6 +66,8 @@ type Chunker struct {
 	Dialect Dialect
 	// Size is the usual length of a chunk. A long record makes for a longer one.
 	Size int
+	// MaxLine is as in Syntax.
+	MaxLine int
 
 	rest []byte
 	err  error
@@ -87,7 +89,7 @@ func (c *Chunker) Next(buffer []byte) ([]byte, error) {
 			return buffer[:end], nil
 		}
 		// Even allowing for the search for a closing quote, the scanner will find this record too long.
-		if len(buffer) > 2*MaxSize+1 {
+		if len(buffer) > max(2*MaxSize, c.MaxLine)+1 {
 			c.err = io.EOF
 			return buffer, nil
 		}

@@ -17,6 +17,8 @@ type Syntax struct {
 	// Encoding is the file's encoding, if known. The text is UTF-8 by now, and Transcoded if it was not always.
 	Encoding   string
 	Transcoded bool
+	// MaxLine, if set, is the limit on a line in place of MaxSize. It is for NextLine.
+	MaxLine int
 }
 
 // Scanner yields the rows of a chunk that have the right width, in UTF-8.
@@ -38,6 +40,9 @@ type Scanner struct {
 	record, probe Record
 	// checkedRest is set once the rest of the chunk has been tested for being UTF-8 throughout.
 	checkedRest bool
+	// NextLine notes whether the whole chunk is valid in its encoding, and where its next line ends are.
+	allSound       bool
+	nextLF, nextCR int
 }
 
 // NewScanner returns a scanner without a chunk.

@@ -126,7 +126,7 @@ func (d Dialect) addQuotedCell(text []byte, start int, r *Record) (end int, ok b
 		return 0, false
 	}
 	cell := text[start+1 : closing]
-	r.Lines += countLineEnds(cell)
+	r.Lines += int(CountLineEnds(cell))
 	if escaped {
 		cell = r.unescape(cell)
 	}
@@ -177,8 +177,8 @@ func isLineEnd(c byte) bool { return c == '\n' || c == '\r' }
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }
 
-func countLineEnds(text []byte) int {
-	n := 0
+// CountLineEnds counts LF, CR and CRLF alike.
+func CountLineEnds(text []byte) (n int64) {
 	for i, c := range text {
 		if c == '\r' || c == '\n' && (i == 0 || text[i-1] != '\r') {
 			n++

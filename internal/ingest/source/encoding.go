@@ -105,6 +105,16 @@ func (s *Stream) Text(given Encoding) (io.Reader, Encoding, error) {
 	return e.Decoding(s), e, nil
 }
 
+// DecodeStart converts the start of a file to UTF-8 if its bytes show the encoding, and drops a byte-order mark.
+func DecodeStart(start []byte) []byte {
+	e, markSize := detectEncoding(start, Encoding{})
+	if !e.Transcoded() {
+		return start[markSize:]
+	}
+	text, _ := e.codec.NewDecoder().Bytes(start[markSize:]) // Damage becomes U+FFFD.
+	return text
+}
+
 func detectEncoding(start []byte, given Encoding) (e Encoding, markSize int) {
 	for _, m := range byteOrderMarks {
 		if bytes.HasPrefix(start, []byte(m.mark)) {
