@@ -66,11 +66,13 @@ func TestDocuments(t *testing.T) {
 func TestRecognitionByContent(t *testing.T) {
 	long := strings.Repeat("x", signatureSize)
 	for want, texts := range map[string][]string{
-		"tree": {`{<a>: {}}`, `{"a b": {c: {}}}`, `{"a b": &1 := {}}`, "# note\n{a:{}}", `&r:={}`, `{}`, `{"` + long[:1000] + `": {}, b: {}}`},
-		"JSON": {`[1, 2, 3]`, `["a","b"]`, "[]\n", "[\n1,\n{\"a\": 1}]", "[1]\n[2]", "{}\n{}", `{"a\"": {"b": {}}}`, `{"a": "b: {"}`, `["` + long},
-		"XML":  {`<a><b>1</b></a>`, `<a/>`, "<a>\n<b/>\n</a>", `<a k="v">`, `<!-- c --><a/>`, `<p>one <b>two</b></p>`},
+		"tree":    {`{<a>: {}}`, `{"a b": {c: {}}}`, `{"a b": &1 := {}}`, "# note\n{a:{}}", `&r:={}`, `{}`, `{"` + long[:1000] + `": {}, b: {}}`},
+		"JSON":    {`[1, 2, 3]`, `["a","b"]`, "[]\n", "[\n1,\n{\"a\": 1}]", "[1]\n[2]", "{}\n{}", `{"a\"": {"b": {}}}`, `{"a": "b: {"}`, `["` + long},
+		"XML":     {`<a><b>1</b></a>`, `<a/>`, "<a>\n<b/>\n</a>", `<a k="v">`, `<!-- c --><a/>`, `<p>one <b>two</b></p>`},
+		"Turtle":  {"<a> <b> <c> .", `<a> <b> "<i>c</i>" .`, "<a> </b> <c> ."},
+		"N-Quads": {"<http://a/> <http://b> <http://c/> ."},
 		"": {
-			"<a> <b> <c> .", `<a> <b> "<i>c</i>" .`, "<http://a/> <http://b> <http://c/> .", "<a> </b> <c> .", "<a>\t<b/>\n", "<urn:a>,<urn:b>",
+			"<a>\t<b/>\n", "<urn:a>,<urn:b>",
 			"[1,2]\t[3,4]", "[1] [2]", "[a],[b]", "{a} {b}", "# a: {\na b",
 		},
 	} {

@@ -91,6 +91,7 @@ func TestFingerprintFollowsTheInput(t *testing.T) {
 	}
 	for i, change := range []func() error{
 		func() error { source.Undirected = true; return nil },
+		func() error { source.Base = "http://example.org/"; return nil },
 		func() error { source.Columns = []string{"target", "source"}; return nil },
 		func() error { return os.Chtimes("a/g.v", time.Time{}, time.Unix(1e9, 0)) },
 		func() error { return os.WriteFile("a/g.e", []byte("1 22\n"), 0o600) },
