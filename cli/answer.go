@@ -38,6 +38,9 @@ func (in *invocation) answerAs(ctx context.Context, q question, style rows.Style
 	if err != nil {
 		return usageError{err}
 	}
+	if err := in.checkRowsFit(plan.Style.Format); err != nil {
+		return err
+	}
 	out, err := in.create(in.output)
 	if err != nil {
 		return err

@@ -10,10 +10,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/superstep-graph/superstep/internal/builtin"
-	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/ingest"
 	"github.com/superstep-graph/superstep/internal/parallel"
-	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/settings"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -58,14 +56,14 @@ func (o *options) addOutputFlags(command *cobra.Command) {
 	f := command.Flags()
 	f.SortFlags, o.flags = false, f
 	f.StringVarP(&o.output, "output", "o", "", "write to this `file`, which appears whole or not at all")
-	f.StringVar(&o.format, "format", "", "tsv, csv or jsonl (default: by the ending of -o, else tsv)")
+	f.StringVar(&o.format, "format", "", "tsv, csv, jsonl or parquet (default: by the ending of -o, else tsv)")
 	f.BoolVar(&o.raw, "raw", false, "do not guard CSV cells that a spreadsheet would run as formulas")
 	f.BoolVar(&o.sorted, "sort", false, "sort the rows")
 	f.IntVar(&o.threads, "threads", 0, "threads per process (default: all cores)")
 	f.DurationVar(&o.timeout, "timeout", 0, "fail after this long, such as 30s")
 	f.BoolVar(&o.quiet, "quiet", false, "show no progress and no warnings")
 	f.StringVar(&o.stats, "stats", "", "write times and counts to this `file`, as JSON")
-	choices(command, "format", "tsv", "csv", "jsonl")
+	choices(command, "format", "tsv", "csv", "jsonl", "parquet")
 }
 
 // addGraphFlags adds the flags of every command that reads a graph.
@@ -139,38 +137,3 @@ func (o *options) check() (err error) {
 }
 
 func (o *options) toFile() bool { return o.output != "" && o.output != "-" }
-
-// rowStyle returns how the rows of an answer are written.
-func (o *options) rowStyle() (rows.Style, error) {
-	style := rows.Style{Format: rows.TSV, Raw: o.raw, Sorted: o.sorted}
-	switch ending := graphfile.Ending(o.output); {
-	case o.format != "":
-		var err error
-		if style.Format, err = rows.ParseFormat(o.format); err != nil {
-			return style, usageError{err}
-		}
-	case ending == ".csv" || ending == ".jsonl":
-		style.Format = rows.Format(ending[1:])
-	case ending == ".ssg" || graphfile.Unwritable(ending):
-		return style, usagef("%s: rows cannot be written as %s; use .tsv, .csv or .jsonl", o.output, ending)
-	}
-	return style, nil
-}
-
-// graphStyle returns how a graph is written. A table that is to be read back gets a header.
-func (o *options) graphStyle(readBack bool) (style rows.Style, err error) {
-	if o.format == "" && o.toFile() {
-		if style.Format, err = graphfile.FormatFor(o.output); err != nil {
-			return style, usageError{err}
-		}
-		style.Raw, style.Sorted = o.raw, o.sorted
-		return style, nil
-	}
-	if o.format == string(graphfile.Snapshot) {
-		return rows.Style{Format: graphfile.Snapshot}, nil
-	}
-	if style, err = o.rowStyle(); style.Format == rows.TSV && readBack {
-		style.Format = rows.QuotedTSV
-	}
-	return style, err
-}

@@ -75,8 +75,8 @@ func (a *app) generateCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				if target.edgeStyle.Format == graphfile.Snapshot {
-					return in.generateSnapshot(ctx, kind, target)
+				if graphfile.IsWhole(target.edgeStyle.Format) {
+					return in.generateWhole(ctx, kind, target)
 				}
 				return in.generateTables(ctx, kind, target, words[0] == "rmat" || words[0] == "grid")
 			})
@@ -92,6 +92,7 @@ func (a *app) generateCommand() *cobra.Command {
 	f.IntVar(&grid.PerCategory, "per-category", 100, "grid: vertices with each of those labels")
 	addVerticesOut(command, &verticesOut)
 	o.addOutputFlags(command)
+	offerGraphFormats(command)
 	return command
 }
 
@@ -128,9 +129,9 @@ func (in *invocation) generateTables(ctx context.Context, kind generator, target
 	return in.finishTable(ctx, vertices, in.finishTable(ctx, edges, kind.Generate(ctx, sink)))
 }
 
-func (in *invocation) generateSnapshot(ctx context.Context, kind generator, target graphTarget) error {
+func (in *invocation) generateWhole(ctx context.Context, kind generator, target graphTarget) error {
 	if kind.Edges() > store.MaxEdges {
-		return usagef("about %d edges are over the limit of %d in a snapshot; write a table", kind.Edges(), int64(store.MaxEdges))
+		return usagef("about %d edges are over the limit of %d in one process; write a table", kind.Edges(), int64(store.MaxEdges))
 	}
 	draft := store.NewDraft()
 	if kind.Weighted() {

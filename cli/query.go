@@ -13,7 +13,6 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/progress"
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/snapshot"
@@ -73,7 +72,7 @@ func (a *app) queryCommand() *cobra.Command {
 	f.BoolVar(&o.minimize, "minimize", false, "merge the vertices of the result that are bisimilar")
 	f.BoolVar(&o.count, "count", false, "print only the number of the result's edges")
 	o.addGraphFlags(command)
-	f.Lookup("format").Usage = "tree, json, dot, tsv, csv, jsonl or ssg (default: by the ending of -o, else tree)"
+	f.Lookup("format").Usage = "tree, json, dot, tsv, csv, jsonl, parquet or ssg (default: by the ending of -o, else tree)"
 	return command
 }
 
@@ -83,13 +82,13 @@ func (o *options) resultStyle() (rows.Style, error) {
 	switch format := rows.Format(cmp.Or(strings.ToLower(o.format), ending)); {
 	case format == treeFormat || format == jsonFormat || format == dotFormat:
 		return rows.Style{Format: format}, nil
-	case o.format == "" && (graphfile.Unwritable("."+ending) || ending == "ndjson"):
-		return rows.Style{}, usagef("%s: a result cannot be written as .%s; use .tree, .json, .dot, .tsv, .csv, .jsonl or .ssg, with .gz or .zst if you like", o.output, ending)
-	case o.format == "" && !slices.Contains([]rows.Format{rows.TSV, rows.CSV, rows.JSONL, graphfile.Snapshot}, format) && o.outputParts == "" && !o.detach:
+	case o.format == "" && (!graphfile.HoldsRows("."+ending) && format != graphfile.Snapshot || ending == "ndjson"):
+		return rows.Style{}, usagef("%s: a result cannot be written as .%s; use .tree, .json, .dot, .tsv, .csv, .jsonl, .parquet or .ssg, with .gz or .zst if you like", o.output, ending)
+	case o.format == "" && !slices.Contains([]rows.Format{rows.TSV, rows.CSV, rows.JSONL, rows.Parquet, graphfile.Snapshot}, format) && o.outputParts == "" && !o.detach:
 		return rows.Style{Format: treeFormat}, nil
 	case o.format != "" && format != graphfile.Snapshot:
 		if _, err := rows.ParseFormat(o.format); err != nil {
-			return rows.Style{}, usagef("unknown format %q; choose tree, json, dot, tsv, csv, jsonl or ssg", o.format)
+			return rows.Style{}, usagef("unknown format %q; choose tree, json, dot, tsv, csv, jsonl, parquet or ssg", o.format)
 		}
 	}
 	return o.graphStyle(o.outputParts != "")
@@ -121,8 +120,13 @@ func (in *invocation) query(ctx context.Context, o *queryOptions, words []string
 		return in.answerAs(ctx, q, style)
 	case in.outputParts != "" || in.detach:
 		return usagef("--output-parts and --detach give the result only as a table, and not minimized")
-	case style.Format == graphfile.Snapshot && !in.toFile() && progress.IsTerminal(in.stdout):
-		return usagef("a snapshot is binary; name a file with -o")
+	case o.count:
+		err = in.checkRowsFit(rows.TSV)
+	default:
+		err = in.refuseBinary(style.Format)
+	}
+	if err != nil {
+		return err
 	}
 	out, err := in.create(in.output)
 	if err != nil {

@@ -17,7 +17,7 @@ import (
 // sortMemory is for each client that reads sorted rows.
 const sortMemory = 24 << 20
 
-var contentTypes = map[rows.Format]string{rows.CSV: "text/csv; charset=utf-8", rows.JSONL: "application/jsonl"}
+var contentTypes = map[rows.Format]string{rows.CSV: "text/csv; charset=utf-8", rows.JSONL: "application/jsonl", rows.Parquet: "application/vnd.apache.parquet"}
 
 // sendResults streams the output of a job. That is the same bytes every time, so a client can ask
 // for the rest from an offset.

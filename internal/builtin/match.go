@@ -63,13 +63,10 @@ func listRows(out *task.Output, batch []rpq.Row) error {
 	e := out.Encoder()
 	for _, row := range batch {
 		for _, cell := range row {
-			switch {
-			case cell != rpq.Unbound:
+			if cell == rpq.Unbound {
+				e.Null()
+			} else {
 				e.Text(cell)
-			case out.Format == rows.JSONL:
-				e.JSON([]byte("null"))
-			default:
-				e.Text("")
 			}
 		}
 		if e.End() != nil {

@@ -1,7 +1,6 @@
 package builtin
 
 import (
-	"strconv"
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/rows"
@@ -56,7 +55,7 @@ func writeTruth(out *task.Output, truth bool, more func(*rows.Encoder)) error {
 		return nil
 	}
 	e := out.Encoder()
-	if e.JSON(strconv.AppendBool(nil, truth)); more != nil {
+	if e.Bool(truth); more != nil {
 		more(e)
 	}
 	_ = e.End() // Close reports it.
@@ -64,7 +63,7 @@ func writeTruth(out *task.Output, truth bool, more func(*rows.Encoder)) error {
 }
 
 func spellVertices(e *rows.Encoder, format rows.Format, walk []string) {
-	if format == rows.JSONL {
+	if format.HoldsJSON() {
 		e.JSON(jsonList(walk))
 		return
 	}

@@ -81,7 +81,7 @@ func listPairs(q rpq.Query, d *pregel.Driver, out *task.Output) (func() error, e
 
 func listWitnesses(q rpq.Query, d *pregel.Driver, out *task.Output) (func() error, error) {
 	spell, add := spellWalk, func(e *rows.Encoder, text []byte) { e.Text(string(text)) }
-	if out.Format == rows.JSONL {
+	if out.Format.HoldsJSON() {
 		spell, add = spellWalkAsJSON, (*rows.Encoder).JSON
 	}
 	_, err := q.StreamWitnesses(func(witnesses []rpq.Witness) error {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -118,20 +119,36 @@ func (t *Table) AddEdges(g *graph.Graph, name func(graph.ID) string, progress fu
 	return nil
 }
 
+// RenamedProperties names the columns after id and label that AddRenamed fills.
+func RenamedProperties(g *graph.Graph) []string {
+	properties, name := g.PropertyNames(), "name"
+	for slices.Contains(properties, name) {
+		name = "former_" + name
+	}
+	return append(properties, name)
+}
+
 // AddVertices adds all vertices of a graph, with a row for each label.
-func (t *Table) AddVertices(g *graph.Graph) error {
+func (t *Table) AddVertices(g *graph.Graph) error { return t.AddRenamed(g, nil) }
+
+// AddRenamed is AddVertices with the ids that rename gives, if it is set, and then the names in a last column.
+func (t *Table) AddRenamed(g *graph.Graph, rename func(graph.ID) string) error {
 	names := g.PropertyNames()
-	values := make([]string, len(names))
+	values := make([]string, len(names), len(names)+1)
 	for v := range g.Vertices() {
 		for i, name := range names {
 			values[i], _ = g.Property(v, name)
+		}
+		id, cells := g.Name(v), values
+		if rename != nil {
+			id, cells = rename(v), append(values, id)
 		}
 		labels := g.Labels(v)
 		if len(labels) == 0 {
 			labels = []string{""}
 		}
 		for _, label := range labels {
-			if err := t.Vertex(g.Name(v), label, values...); err != nil {
+			if err := t.Vertex(id, label, cells...); err != nil {
 				return err
 			}
 		}

@@ -2,6 +2,7 @@
 package graphfile
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -13,18 +14,58 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/snapshot"
 )
 
-// Snapshot is the format of .ssg files, which are not rows.
-const Snapshot rows.Format = "ssg"
+// The formats that are not rows are named by their endings.
+const (
+	Snapshot     rows.Format = "ssg"
+	Graphalytics rows.Format = "e"
+)
 
-// unwritable lists endings that promise something other than an edge table.
-var unwritable = []string{
-	".e", ".v", ".gr", ".mtx", ".graph", ".graphml", ".parquet", ".nt", ".ttl", ".nq", ".json", ".xml", ".tree", ".dot", ".bz2", ".xz", ".zip", ".xlsx",
+// wholeFormats are written by one process that holds the whole graph.
+var wholeFormats = map[rows.Format]struct {
+	title   string
+	prepare func(*Export) error
+}{
+	Snapshot:     {"a snapshot", prepareSnapshot},
+	Graphalytics: {"Graphalytics", prepareGraphalytics},
+	"gr":         {"DIMACS", prepareDIMACS},
+	"mtx":        {"Matrix Market", prepareMatrixMarket},
+	"graph":      {"METIS", prepareMETIS},
+	"graphml":    {"GraphML", prepareGraphML},
+	"nt":         {"N-Triples", prepareNTriples},
+	"nq":         {"N-Quads", prepareNTriples},
+	"ttl":        {"Turtle", prepareTurtle},
+	"tree":       {"a tree", prepareTree},
+	"json":       {"JSON", prepareJSON},
+	"dot":        {"DOT", prepareDOT},
 }
 
-// Unwritable reports whether an ending promises a format that is not written.
-func Unwritable(ending string) bool { return slices.Contains(unwritable, ending) }
+// Formats lists all in which a graph can be written, for messages.
+const Formats = "tsv, csv, jsonl, parquet, ssg, e, gr, mtx, graph, graphml, nt, nq, ttl, tree, json or dot"
+
+// unwritable lists the endings that promise a format which is never written.
+var unwritable = []string{".v", ".xml", ".bz2", ".xz", ".zip", ".xlsx"}
+
+func prepareSnapshot(e *Export) error {
+	e.write = func(w *bufio.Writer) error { return snapshot.Write(w, e.part()) }
+	return nil
+}
+
+// IsWhole reports whether a format is written by an Export, and not as rows.
+func IsWhole(format rows.Format) bool {
+	_, ok := wholeFormats[format]
+	return ok
+}
+
+// IsBinary reports whether a format is unfit for a terminal.
+func IsBinary(format rows.Format) bool { return format == Snapshot || format == rows.Parquet }
+
+// HoldsRows reports whether an ending leaves a file free to be a table.
+func HoldsRows(ending string) bool {
+	return !slices.Contains(unwritable, ending) && !IsWhole(rows.Format(strings.TrimPrefix(ending, ".")))
+}
 
 // Ending returns the lower-case ending of a file name, below any compression.
 func Ending(name string) string {
@@ -34,17 +75,27 @@ func Ending(name string) string {
 
 // FormatFor returns the format in which a graph is written to a file of this name.
 func FormatFor(name string) (rows.Format, error) {
-	switch ending := Ending(name); {
-	case ending == ".ssg":
-		return Snapshot, nil
-	case ending == ".csv":
-		return rows.CSV, nil
-	case ending == ".jsonl":
-		return rows.JSONL, nil
-	case Unwritable(ending):
-		return "", fmt.Errorf("%s: a graph cannot be written as %s; use .tsv, .csv, .jsonl or .ssg, with .gz or .zst if you like", name, ending)
+	ending := Ending(name)
+	switch format := rows.Format(strings.TrimPrefix(ending, ".")); {
+	case IsWhole(format), format == rows.CSV, format == rows.JSONL, format == rows.Parquet:
+		return format, nil
+	case !HoldsRows(ending):
+		return "", fmt.Errorf("%s: a graph cannot be written as %s; the endings are %s, with .gz or .zst if you like", remote.Name(name), ending, Formats)
 	}
 	return rows.QuotedTSV, nil
+}
+
+// VertexListName returns the name of the .v file beside a .e file. It is never compressed, since a
+// reader would prefer an older one that is not.
+func VertexListName(edges string) string {
+	path, query := edges, ""
+	if at := strings.IndexByte(edges, '?'); at >= 0 && remote.IsURL(edges) {
+		path, query = edges[:at], edges[at:]
+	}
+	if ending := strings.ToLower(filepath.Ext(path)); ending == ".gz" || ending == ".zst" {
+		path = path[:len(path)-len(ending)]
+	}
+	return strings.TrimSuffix(path, filepath.Ext(path)) + ".v" + query
 }
 
 // Compressed wraps w as the ending of a file name asks. Closing the result does not close w.

@@ -18,20 +18,26 @@ func readDIMACS(ctx context.Context, l *loader, in *input) error {
 		return err
 	}
 	l.draft.MarkWeighted()
-	tally, err := l.scan(ctx, in, problem.Body, vertexRange(problem.Vertices).readArcs)
+	return l.scanCounted(ctx, in, problem, vertexRange(problem.Vertices).readArcs, "the problem line", "arc")
+}
+
+// scanCounted reads a file that states its numbers of vertices and rows on one line, which messages
+// call by the given name.
+func (l *loader) scanCounted(ctx context.Context, in *input, file layout.Counted, read chunkReader, line, rowNoun string) error {
+	tally, err := l.scan(ctx, in, file.Body, read)
 	if err == nil && l.member != nil {
 		tally, err = l.member.wholeTally()
 	}
 	if err != nil {
 		return err
 	}
-	if arcs := uint64(tally.Rows); problem.Arcs < arcs || problem.Arcs > arcs+uint64(tally.Skipped) {
-		return record.Notef(problem.Lines, "the problem line promises %s, but the file has %d; check that it is whole, or correct the line",
-			record.Count(int64(problem.Arcs), "arc"), arcs)
+	if rows := uint64(tally.Rows); file.Rows < rows || file.Rows > rows+uint64(tally.Skipped) {
+		return record.Notef(file.Lines, "%s promises %s, but the file has %d; check that it is whole, or correct the line",
+			line, record.Count(int64(file.Rows), rowNoun), rows)
 	}
 	l.found.Edges = l.found.Edges || tally.Rows > 0
-	// Only now do the arcs vouch for the number of vertices.
-	return vertexRange(problem.Vertices).addTo(ctx, l.draft)
+	// Only now do the rows vouch for the number of vertices.
+	return vertexRange(file.Vertices).addTo(ctx, l.draft)
 }
 
 // vertexRange is the vertices from 1 to its value.

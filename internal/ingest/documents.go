@@ -71,14 +71,19 @@ func readJSON(_ context.Context, l *loader, in *input) error {
 
 func readXML(_ context.Context, l *loader, in *input) error {
 	return l.readDocument(in, func(text io.Reader, found source.Encoding) error {
-		return l.documents.ReadXML(text, func(charset string, r io.Reader) (io.Reader, error) {
-			if found.Name != "" {
-				return r, nil
-			}
-			declared, err := source.EncodingNamed(charset)
-			return declared.Decoding(r), err
-		})
+		return l.documents.ReadXML(text, declaredCharsets(found))
 	})
+}
+
+// declaredCharsets heeds the declaration of an XML document only if its encoding is not known yet.
+func declaredCharsets(found source.Encoding) document.Charsets {
+	return func(charset string, r io.Reader) (io.Reader, error) {
+		if found.Name != "" {
+			return r, nil
+		}
+		declared, err := source.EncodingNamed(charset)
+		return declared.Decoding(r), err
+	}
 }
 
 func readTree(_ context.Context, l *loader, in *input) error {

@@ -16,6 +16,7 @@ import (
 const (
 	graphalyticsEdges    = ".e"
 	graphalyticsVertices = ".v"
+	parquetName          = "Parquet"
 	// signatureSize is how much of a file is matched against signatures, and leastStart how much must
 	// be readable before a reader is chosen.
 	signatureSize = 64 << 10
@@ -38,10 +39,10 @@ var formats = slices.Concat([]format{
 	{"snapshot", []string{".ssg"}, nil, readSnapshot},
 	{"Graphalytics", []string{graphalyticsEdges}, nil, readGraphalytics},
 	{"DIMACS", []string{".gr"}, nil, readDIMACS},
-	{"Matrix Market", []string{".mtx"}, signature(`(?i)%%MatrixMarket`), nil},
-	{"METIS", []string{".graph"}, nil, nil},
-	{"GraphML", []string{".graphml"}, signature(`<graphml\b`), nil},
-	{"Parquet", []string{".parquet"}, signature(`PAR1\x15`), nil},
+	{"Matrix Market", []string{".mtx"}, signature(`(?i)%%MatrixMarket`), readMatrixMarket},
+	{"METIS", []string{".graph"}, nil, readMETIS},
+	{"GraphML", []string{".graphml"}, looksLikeGraphML, readGraphML},
+	{parquetName, []string{".parquet"}, signature(`PAR1\x15`), readParquetEdges},
 }, rdfFormats, []format{
 	{"tree", []string{".tree"}, document.LooksLikeTree, readTree},
 	{"JSON", []string{".json", ".jsonl", ".ndjson"}, document.LooksLikeJSON, readJSON},
@@ -69,11 +70,7 @@ type input struct {
 func (l *loader) readFile(ctx context.Context, t task, order uint64) error {
 	reading, interrupt := context.WithCancel(ctx)
 	defer interrupt()
-	advance := l.report.advance
-	if l.member != nil {
-		advance = l.member.meter.advance
-	}
-	stream, err := source.Open(reading, t.File, l.options.Stdin, advance)
+	stream, err := source.Open(reading, t.File, l.options.Stdin, l.advance)
 	if err != nil {
 		return err
 	}
@@ -88,6 +85,8 @@ func (l *loader) readFile(ctx context.Context, t task, order uint64) error {
 		if read == nil {
 			read = readUnmarked
 		}
+	case read != nil && f.name == parquetName:
+		read = readParquetVertices
 	case read != nil:
 		return fmt.Errorf("a vertex table must be a table, but this is a %s file", f.name)
 	case f.read == nil:
@@ -96,6 +95,15 @@ func (l *loader) readFile(ctx context.Context, t task, order uint64) error {
 		read = f.read
 	}
 	return read(ctx, l, &input{File: t.File, stream: stream, interrupt: interrupt, order: order})
+}
+
+// advance reports that more bytes have been read.
+func (l *loader) advance(bytes int) {
+	if l.member != nil {
+		l.member.meter.advance(bytes)
+	} else {
+		l.report.advance(bytes)
+	}
 }
 
 // formatOf returns nil for a file that is not marked as anything but a table.
@@ -113,13 +121,19 @@ func formatOf(ending string, start []byte) *format {
 	return &formats[i]
 }
 
-// readUnmarked looks at the text, since DIMACS can have any amount of comments before its signature.
+// readUnmarked looks at the text, since DIMACS can have any amount of comments before its signature,
+// and the signatures of the others do not show in the bytes of UTF-16.
 func readUnmarked(ctx context.Context, l *loader, in *input) error {
 	if err := in.readHead(l.encoding); err != nil {
 		return err
 	}
-	if layout.IsDIMACS(in.head) {
+	switch {
+	case layout.IsDIMACS(in.head):
 		return readDIMACS(ctx, l, in)
+	case layout.IsMatrixMarket(in.head):
+		return readMatrixMarket(ctx, l, in)
+	case looksLikeGraphML(in.head.Text):
+		return l.readGraphMLText(in, wholeBody(in, layout.Body{}).text, in.head.Encoding)
 	}
 	return l.readEdges(ctx, in, false)
 }

@@ -33,17 +33,6 @@ func TestPaths(t *testing.T) {
 	})
 }
 
-func TestOtherFormatsAreRefused(t *testing.T) {
-	var examples []example
-	for ending := range strings.FieldsSeq(".mtx .graph .graphml .parquet") {
-		examples = append(examples, example{name: ending, path: "g" + ending, files: files{"g" + ending: "a b\n"}, fails: `^g\S+: .*not supported`})
-	}
-	for _, text := range []string{"%%MatrixMarket matrix\n2 2\n"} {
-		examples = append(examples, example{name: text[:4], text: text, fails: `^stdin: .*not supported`})
-	}
-	check(t, examples)
-}
-
 func TestGraphalytics(t *testing.T) {
 	both := files{"g.e": "1 2 3\n", "g.v": "1\n2\n9\n"}
 	check(t, []example{

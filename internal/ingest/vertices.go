@@ -50,16 +50,17 @@ type vertexReader struct {
 
 func (r *vertexReader) read(rows *record.Scanner, _ *store.EdgeWriter) {
 	rows.IsRow = func(cells [][]byte) bool { return len(cells[r.table.ID]) > 0 }
+	reject := rows.Reject
 	for rows.Next() {
-		r.add(rows)
+		r.add(rows.Cells, reject)
 	}
 }
 
-func (r *vertexReader) add(rows *record.Scanner) {
-	draft, table, cells := r.draft, r.table, rows.Cells
+func (r *vertexReader) add(cells [][]byte, reject func(format string, args ...any)) {
+	draft, table := r.draft, r.table
 	id := cells[table.ID]
 	if len(id) == 0 {
-		rows.Reject("the row %.60q has an empty id; give it one", bytes.Join(cells, []byte{table.Separator}))
+		reject("the row %.60q has an empty id; give it one", bytes.Join(cells, []byte{table.Separator}))
 		return
 	}
 	v := draft.AddVertex(id)
@@ -70,7 +71,7 @@ func (r *vertexReader) add(rows *record.Scanner) {
 	for _, p := range table.Properties {
 		value := cells[p.Column]
 		if old := draft.SetProperty(v, mem.StringBytes(p.Name), nil); old != "" && len(value) > 0 && old != string(value) {
-			rows.Reject("the vertex %.60q has the %s %.60q here but %.60q before; keep one value", id, p.Name, value, old)
+			reject("the vertex %.60q has the %s %.60q here but %.60q before; keep one value", id, p.Name, value, old)
 			r.contradictions++
 			return
 		}
@@ -79,12 +80,18 @@ func (r *vertexReader) add(rows *record.Scanner) {
 	for _, p := range table.Properties {
 		draft.SetProperty(v, mem.StringBytes(p.Name), cells[p.Column])
 	}
-	switch {
-	case table.LabelList:
-		for label := range bytes.SplitSeq(cells[table.Label], []byte(";")) {
-			draft.AddLabel(v, bytes.TrimSpace(label))
-		}
-	case table.Label != layout.Absent:
-		draft.AddLabel(v, cells[table.Label])
+	if table.Label != layout.Absent {
+		addLabels(draft, v, cells[table.Label], table.LabelList)
+	}
+}
+
+// addLabels takes a cell for one label, or for a list with semicolons between them.
+func addLabels(draft *store.Draft, v store.DraftVertex, cell []byte, isList bool) {
+	if !isList {
+		draft.AddLabel(v, cell)
+		return
+	}
+	for label := range bytes.SplitSeq(cell, []byte(";")) {
+		draft.AddLabel(v, bytes.TrimSpace(label))
 	}
 }

@@ -5,8 +5,8 @@
 package parts
 
 import (
-	"bufio"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -104,7 +104,7 @@ type Writer struct {
 
 	mutex  sync.Mutex
 	file   *os.File
-	buffer *bufio.Writer
+	writer *rows.Writer
 	// err stays, since rows have been lost.
 	err error
 }
@@ -117,8 +117,7 @@ func (w *Writer) WriteRows(chunk []byte, count int) error {
 		return err
 	}
 	w.Written.Rows += int64(count)
-	_, err := w.buffer.Write(chunk)
-	return err
+	return w.writer.WriteRows(chunk, count)
 }
 
 func (w *Writer) open() (err error) {
@@ -133,9 +132,8 @@ func (w *Writer) open() (err error) {
 	if w.file, err = os.Create(filepath.Join(w.Folder.Staging(), name)); err != nil {
 		return err
 	}
-	w.Written.Files, w.buffer = append(w.Written.Files, name), bufio.NewWriterSize(w.file, 1<<16)
-	_, err = w.buffer.Write(w.Table.Header(w.Table.Columns))
-	return err
+	w.Written.Files, w.writer = append(w.Written.Files, name), rows.NewWriter(w.file, w.Table.Style, w.Table.Columns, rows.NoLimit)
+	return nil
 }
 
 // Cut completes the open file. Later rows go to another.
@@ -143,7 +141,7 @@ func (w *Writer) Cut() (Written, error) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if w.file != nil {
-		w.err, w.file = cmp.Or(w.buffer.Flush(), w.file.Sync(), w.file.Close()), nil
+		w.err, w.file = cmp.Or(w.writer.Finish(context.Background()), w.file.Sync(), w.file.Close()), nil
 	}
 	return Written{slices.Clone(w.Written.Files), w.Written.Rows}, w.err
 }

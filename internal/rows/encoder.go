@@ -4,9 +4,11 @@ import (
 	"encoding/binary"
 	"math"
 	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/parquetfile"
 )
 
 // chunkSize is how much an encoder collects before it passes a chunk on.
@@ -69,7 +71,7 @@ func (e *Encoder) beginCell() {
 	case format == JSONL:
 		e.buffer = append(e.buffer, "{,"[min(e.column, 1)])
 		e.buffer = append(AppendJSON(e.buffer, e.table.Columns[e.column]), ':')
-	case e.column == 0:
+	case e.column == 0, format == Parquet:
 	case format == CSV:
 		e.buffer = append(e.buffer, ',')
 	default:
@@ -94,6 +96,25 @@ func (e *Encoder) Text(text string) {
 		e.buffer = t.appendQuotable(e.buffer, text, '\t')
 	case CSV:
 		e.buffer = t.appendQuotable(e.buffer, text, ',')
+	case Parquet:
+		e.buffer = parquetfile.AppendText(e.buffer, parquetfile.Text, strings.ToValidUTF8(text, "\ufffd"))
+	}
+}
+
+// Null adds a cell for text that is missing. A format that has no null leaves it empty.
+func (e *Encoder) Null() {
+	t := e.table
+	if !t.Format.HoldsJSON() {
+		e.Text("")
+		return
+	}
+	if e.beginCell(); t.Sorted {
+		e.key = appendSortKey(e.key, "", t.IntegerNames)
+	}
+	if t.Format == Parquet {
+		e.buffer = append(e.buffer, byte(parquetfile.Null))
+	} else {
+		e.buffer = append(e.buffer, "null"...)
 	}
 }
 
@@ -110,24 +131,57 @@ func (e *Encoder) Pair(first, second string) {
 
 // JSON adds a cell that holds a JSON value. In other formats that is text.
 func (e *Encoder) JSON(value []byte) {
-	if e.table.Format != JSONL {
+	switch e.table.Format {
+	case JSONL:
+		e.beginCell()
+		e.buffer = append(e.buffer, value...)
+	case Parquet:
+		e.beginCell()
+		e.buffer = parquetfile.AppendText(e.buffer, parquetfile.JSON, mem.String(value))
+	default:
 		e.Text(mem.String(value))
-		return
 	}
-	e.beginCell()
-	e.buffer = append(e.buffer, value...)
+}
+
+// packs begins a cell, and completes it if the format is Parquet.
+func (e *Encoder) packs(t parquetfile.Type, bits uint64) bool {
+	if e.beginCell(); e.table.Format != Parquet {
+		return false
+	}
+	e.buffer = parquetfile.AppendBits(e.buffer, t, bits)
+	return true
+}
+
+// Bool adds a cell with true or false.
+func (e *Encoder) Bool(truth bool) {
+	var bit uint64
+	if truth {
+		bit = 1
+	}
+	if !e.packs(parquetfile.Bool, bit) {
+		e.buffer = strconv.AppendBool(e.buffer, truth)
+	}
+}
+
+func (e *Encoder) unsigned(n uint64) {
+	if !e.packs(parquetfile.Uint, n) {
+		e.buffer = strconv.AppendUint(e.buffer, n, 10)
+	}
 }
 
 // Int adds a cell with an integer.
 func (e *Encoder) Int(n int64) {
-	e.beginCell()
-	e.buffer = strconv.AppendInt(e.buffer, n, 10)
+	if !e.packs(parquetfile.Int, uint64(n)) {
+		e.buffer = strconv.AppendInt(e.buffer, n, 10)
+	}
 }
 
 // Float adds a cell with the shortest spelling that reads back as the same number of that size.
 // JSON has no infinity, so there it is the string "inf".
 func (e *Encoder) Float(x float64, bitSize int) {
-	e.beginCell()
+	if e.packs(parquetfile.Double, math.Float64bits(x)) {
+		return
+	}
 	if math.IsInf(x, 0) || math.IsNaN(x) {
 		word := "nan"
 		if x > 0 {
@@ -141,17 +195,22 @@ func (e *Encoder) Float(x float64, bitSize int) {
 		e.buffer = append(e.buffer, word...)
 		return
 	}
+	e.buffer = AppendFloat(e.buffer, x, bitSize)
+}
+
+// AppendFloat appends a finite number as a cell spells it.
+func AppendFloat(buffer []byte, x float64, bitSize int) []byte {
 	format := byte('f')
 	if size := math.Abs(x); size != 0 && size < 1e-6 || size >= 1e21 {
 		format = 'e'
 	}
-	e.buffer = strconv.AppendFloat(e.buffer, x, format, -1, bitSize)
+	return strconv.AppendFloat(buffer, x, format, -1, bitSize)
 }
 
 // End ends a row, and returns the first error of the sink.
 func (e *Encoder) End() error {
 	if !e.plain && e.table.Format == JSONL {
-		e.buffer = append(e.buffer, '}')
+		e.buffer = append(e.buffer, "{}"[min(e.column, 1):]...)
 	}
 	e.buffer, e.column = append(e.buffer, '\n'), 0
 	if e.rows++; !e.plain && e.table.Sorted {

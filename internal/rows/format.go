@@ -7,6 +7,8 @@ import (
 	"bytes"
 	"fmt"
 	"strings"
+
+	"github.com/superstep-graph/superstep/internal/parquetfile"
 )
 
 // Format is a way of spelling rows.
@@ -17,6 +19,8 @@ const (
 	TSV   Format = "tsv"
 	CSV   Format = "csv"
 	JSONL Format = "jsonl"
+	// Parquet rows are packed cells until they reach the Writer.
+	Parquet Format = "parquet"
 )
 
 // QuotedTSV is TSV with a header, and quotes in place of escapes, so that it reads back as it was.
@@ -25,11 +29,14 @@ const QuotedTSV Format = "quoted-tsv"
 // ParseFormat returns the format of a name.
 func ParseFormat(name string) (Format, error) {
 	switch format := Format(strings.ToLower(name)); format {
-	case TSV, CSV, JSONL:
+	case TSV, CSV, JSONL, Parquet:
 		return format, nil
 	}
-	return "", fmt.Errorf("unknown format %q; choose tsv, csv or jsonl", name)
+	return "", fmt.Errorf("unknown format %q; choose tsv, csv, jsonl or parquet", name)
 }
+
+// HoldsJSON reports whether a cell can be marked as JSON, and not just text.
+func (f Format) HoldsJSON() bool { return f == JSONL || f == Parquet }
 
 // Style says how the rows of one result are encoded.
 type Style struct {
@@ -61,6 +68,9 @@ func (s Style) Header(columns []string) []byte {
 
 // firstRows cuts a chunk after n rows.
 func (s Style) firstRows(chunk []byte, n int64) []byte {
+	if s.Format == Parquet {
+		return parquetfile.FirstRows(chunk, n)
+	}
 	hasQuotes := s.Format == CSV || s.Format == QuotedTSV
 	end, quotes := 0, 0
 	for n > 0 && end < len(chunk) {

@@ -8,6 +8,8 @@ import (
 	"math"
 	"sync"
 	"time"
+
+	"github.com/superstep-graph/superstep/internal/parquetfile"
 )
 
 // ErrEnough is what a Writer answers once it has as many rows as its limit. It is no failure.
@@ -21,11 +23,13 @@ type Writer struct {
 	style Style
 	limit int64
 
-	mutex  sync.Mutex
-	out    *bufio.Writer
-	sorter sorter
-	rows   int64
-	busy   time.Duration
+	mutex sync.Mutex
+	out   *bufio.Writer
+	// parquet, if set, stands before out.
+	parquet *parquetfile.Writer
+	sorter  sorter
+	rows    int64
+	busy    time.Duration
 }
 
 type timedWriter struct {
@@ -43,6 +47,9 @@ func (t timedWriter) Write(p []byte) (int, error) {
 func NewWriter(out io.Writer, style Style, columns []string, limit int64) *Writer {
 	w := &Writer{style: style, limit: limit, sorter: sorter{memory: sortMemory}}
 	w.out = bufio.NewWriterSize(timedWriter{out, &w.busy}, 1<<16)
+	if style.Format == Parquet {
+		w.parquet = parquetfile.NewWriter(w.out, columns)
+	}
 	_, _ = w.out.Write(style.Header(columns)) // Flush reports the first error.
 	return w
 }
@@ -61,7 +68,11 @@ func (w *Writer) write(chunk []byte, rows int64) error {
 	if room := w.limit - w.rows; rows > room {
 		chunk, rows = w.style.firstRows(chunk, room), room
 	}
-	if _, err := w.out.Write(chunk); err != nil {
+	out := io.Writer(w.out)
+	if w.parquet != nil {
+		out = w.parquet
+	}
+	if _, err := out.Write(chunk); err != nil {
 		return err
 	}
 	if w.rows += rows; w.rows == w.limit {
@@ -82,6 +93,11 @@ func (w *Writer) Finish(ctx context.Context) error {
 	})
 	if err != nil && !errors.Is(err, ErrEnough) {
 		return err
+	}
+	if w.parquet != nil {
+		if err := w.parquet.Close(); err != nil {
+			return err
+		}
 	}
 	return w.out.Flush()
 }

@@ -28,14 +28,7 @@ func TestFormats(t *testing.T) {
 		t.Fatal(err)
 	}
 	arcs := lines(30, func(i int) string { return fmt.Sprintf("a %d %d 2", i+1, i+2) })
-	for _, test := range []struct {
-		name   string
-		files  files
-		source Source
-		edges  int64
-		// says matches the error, or else the warnings.
-		says string
-	}{
+	checkInputs(t, []input{
 		{name: "empty", files: files{"g": ""}, says: `^g: there are no edges`},
 		{name: "only a header", files: files{"g": header}, says: `^g: there are no edges`},
 		{name: "fewer lines than partitions", files: files{"g": "a b"}, edges: 1},
@@ -55,13 +48,26 @@ func TestFormats(t *testing.T) {
 		{name: "DIMACS cut off", files: files{"g": "p sp 50 31\n" + arcs}, says: `^g:1: .*31 arcs, but the file has 30`},
 		{name: "DIMACS with a bad arc", files: files{"g": "p sp 30 30\n" + arcs}, says: `^g:31: the arc`},
 		{name: "bad part before DIMACS", files: files{"g/1": header + "a\n", "g/2.gr": "p sp 31 30\n" + arcs}, says: `^g.1:2: `},
-		{name: "unsupported", files: files{"g": `<graphml>`}, says: `^g: GraphML files are not supported`},
 		{name: "damaged snapshot", files: files{"g.ssg": "a b\n"}, source: Source{Path: "g.ssg"}, says: `^g.ssg: `},
 		{name: "missing", says: `^g: `},
 		{name: "missing vertex table", files: files{"g": "a b"}, source: Source{Vertices: "v"}, says: `^v: `},
 		{name: "no match", source: Source{Path: "*.csv"}, says: `no file matches`},
 		{name: "wrong columns", files: files{"g": "a b"}, source: Source{Columns: []string{"source"}}, says: `^--columns: `},
-	} {
+	})
+}
+
+type input struct {
+	name   string
+	files  files
+	source Source
+	edges  int64
+	// says matches the error, or else the warnings.
+	says string
+}
+
+func checkInputs(t *testing.T, inputs []input) {
+	t.Helper()
+	for _, test := range inputs {
 		t.Run(test.name, func(t *testing.T) {
 			test.files.write(t)
 			test.source.Path = cmp.Or(test.source.Path, "g")

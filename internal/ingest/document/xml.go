@@ -13,12 +13,6 @@ import (
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 )
 
-// element is one that is open.
-type element struct {
-	name   xml.Name
-	vertex vertex
-}
-
 // rationed refuses to read on within one token for too long.
 type rationed struct {
 	*bufio.Reader
@@ -41,10 +35,52 @@ func spell(name xml.Name) string {
 	return name.Space + ":" + name.Local
 }
 
+// Charsets converts from the encoding that a document declares.
+type Charsets func(charset string, r io.Reader) (io.Reader, error)
+
+// XMLVisitor is told of the parts of a document, in order.
+type XMLVisitor interface {
+	Start(element xml.StartElement, line int64) error
+	// Text gets all text between two tags, and does not keep it.
+	Text(text []byte)
+	End(line int64) error
+}
+
 // ReadXML reads a document. An element is an edge, an attribute is an edge @name to a scalar, and text
-// is an edge to a leaf. decode converts from the encoding that the document declares. Nothing that a
-// document refers to is fetched.
-func (w *Writer) ReadXML(r io.Reader, decode func(charset string, r io.Reader) (io.Reader, error)) error {
+// is an edge to a leaf.
+func (w *Writer) ReadXML(r io.Reader, decode Charsets) error {
+	return WalkXML(r, decode, &xmlTree{w, []vertex{0}})
+}
+
+type xmlTree struct {
+	*Writer
+	// open has the root and the vertices of the open elements.
+	open []vertex
+}
+
+func (t *xmlTree) Start(element xml.StartElement, _ int64) error {
+	v := t.child(t.open[len(t.open)-1], []byte(spell(element.Name)))
+	for _, attribute := range element.Attr {
+		t.scalar(v, []byte("@"+spell(attribute.Name)), []byte(attribute.Value))
+	}
+	t.open = append(t.open, v)
+	return nil
+}
+
+func (t *xmlTree) Text(text []byte) {
+	if words := trimXML(text); len(words) > 0 {
+		t.toLeaf(t.open[len(t.open)-1], words)
+	}
+}
+
+func (t *xmlTree) End(int64) error {
+	t.open = t.open[:len(t.open)-1]
+	return nil
+}
+
+// WalkXML checks that a document is well formed while it tells a visitor of it. A name's Space is its
+// prefix as written. Nothing that a document refers to is fetched.
+func WalkXML(r io.Reader, decode Charsets, visitor XMLVisitor) error {
 	input := &rationed{Reader: bufio.NewReader(r)}
 	decoder := xml.NewDecoder(input)
 	decoder.Entity = maps.Clone(xml.HTMLEntity)
@@ -54,7 +90,7 @@ func (w *Writer) ReadXML(r io.Reader, decode func(charset string, r io.Reader) (
 		return input, err
 	}
 	line := func() int64 { line, _ := decoder.InputPos(); return int64(line) }
-	open := []element{{}}
+	open := []xml.Name{{}}
 	var text []byte
 	for {
 		input.taken = len(text)
@@ -77,24 +113,21 @@ func (w *Writer) ReadXML(r io.Reader, decode func(charset string, r io.Reader) (
 		if !starts && !ends {
 			continue
 		}
-		if words := trimXML(text); len(words) > 0 {
-			w.toLeaf(current.vertex, words)
-		}
+		visitor.Text(text)
 		switch text = text[:0]; {
 		case starts && len(open) > MaxDepth:
 			return tooDeep(line())
 		case starts:
-			v := w.child(current.vertex, []byte(spell(start.Name)))
-			for _, attribute := range start.Attr {
-				w.scalar(v, []byte("@"+spell(attribute.Name)), []byte(attribute.Value))
-			}
-			open = append(open, element{start.Name, v})
+			open, err = append(open, start.Name), visitor.Start(start, line())
 		case len(open) == 1:
 			return record.Notef(line(), "</%.60s> closes nothing", spell(ending.Name))
-		case ending.Name != current.name:
-			return record.Notef(line(), "<%.60s> is closed by </%.60s>", spell(current.name), spell(ending.Name))
+		case ending.Name != current:
+			return record.Notef(line(), "<%.60s> is closed by </%.60s>", spell(current), spell(ending.Name))
 		default:
-			open = open[:len(open)-1]
+			open, err = open[:len(open)-1], visitor.End(line())
+		}
+		if err != nil {
+			return err
 		}
 	}
 }
@@ -115,7 +148,7 @@ func forgetRedeclared(entities map[string]string, doctype xml.Directive) {
 
 func trimXML(text []byte) []byte { return bytes.Trim(text, " \t\r\n") }
 
-func explainXML(err error, line int64, open []element) error {
+func explainXML(err error, line int64, open []xml.Name) error {
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		if match := unknownEntity.FindStringSubmatch(syntax.Msg); match != nil {
 			return record.Notef(int64(syntax.Line), "the entity %.60s cannot be expanded, since DTDs are not read; expand it first, as xmllint --noent does", match[1])
@@ -128,7 +161,7 @@ func explainXML(err error, line int64, open []element) error {
 	case !errors.Is(err, io.EOF):
 		return record.Notef(line, "%v", err)
 	case len(open) > 1:
-		return record.Notef(line, "the text ends within <%.60s>", spell(open[len(open)-1].name))
+		return record.Notef(line, "the text ends within <%.60s>", spell(open[len(open)-1]))
 	}
 	return nil
 }

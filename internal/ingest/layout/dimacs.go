@@ -6,16 +6,16 @@ import (
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 )
 
-// maxIsolated bounds the vertices of a DIMACS file that no arc could touch. Without it a few bytes
+// maxIsolated bounds the vertices of a Counted file that no row could touch. Without it a few bytes
 // could claim all memory.
 const maxIsolated = 1_000_000
 
 var dimacsDialect = record.Dialect{Separator: record.Blanks, Comments: "c" + tableComments, NoQuotes: true}
 
-// DIMACS is the layout of a DIMACS shortest-path file. Its body starts after the problem line.
-type DIMACS struct {
+// Counted is the layout of a file whose body follows a line with the numbers of vertices and rows.
+type Counted struct {
 	Body
-	Vertices, Arcs uint64
+	Vertices, Rows uint64
 }
 
 // IsDIMACS reports whether a head has the problem line of a shortest-path file after its comments.
@@ -30,24 +30,24 @@ func IsDIMACS(h Head) bool {
 }
 
 // OfDIMACS reads the problem line. Its errors are of the type record.Note.
-func OfDIMACS(h Head) (DIMACS, error) {
+func OfDIMACS(h Head) (Counted, error) {
 	s := h.sample(dimacsDialect, 0)
 	if len(s.rows) == 0 {
 		if h.Whole {
-			return DIMACS{}, nil
+			return Counted{}, nil
 		}
-		return DIMACS{}, record.Notef(0, `there is no line "p sp VERTICES ARCS" in the first %d KiB; shorten the comments`, len(h.Text)>>10)
+		return Counted{}, record.Notef(0, `there is no line "p sp VERTICES ARCS" in the first %d KiB; shorten the comments`, len(h.Text)>>10)
 	}
 	top := s.rows[0]
 	vertices, verticesErr := strconv.ParseUint(top.cell(2), 10, 62)
 	arcs, arcsErr := strconv.ParseUint(top.cell(3), 10, 62)
 	switch {
 	case !IsDIMACS(h) || verticesErr != nil || arcsErr != nil:
-		return DIMACS{}, record.Notef(top.line, `found %.60q, but a DIMACS shortest-path file starts with "p sp VERTICES ARCS"`, top.raw)
+		return Counted{}, record.Notef(top.line, `found %.60q, but a DIMACS shortest-path file starts with "p sp VERTICES ARCS"`, top.raw)
 	case vertices > 2*arcs+maxIsolated:
-		return DIMACS{}, record.Notef(top.line, "%.60q claims too many vertices; the limit is %d more than twice the arcs", top.raw, maxIsolated)
+		return Counted{}, record.Notef(top.line, "%.60q claims too many vertices; the limit is %d more than twice the arcs", top.raw, maxIsolated)
 	}
-	d := DIMACS{h.body(s, top.end, top.endLine), vertices, arcs}
+	d := Counted{h.body(s, top.end, top.endLine), vertices, arcs}
 	d.Width, d.WidthReason = 4, `an arc is "a SOURCE TARGET WEIGHT"`
 	return d, nil
 }

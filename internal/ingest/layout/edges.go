@@ -62,8 +62,11 @@ func recursBelow(h header, column int) bool {
 }
 
 func (t *table) edgesBelow(h header, given Columns) (Edges, error) {
-	top := h.row()
-	e := Edges{t.bodyBelow(h), rolesOf(keywords(top.cells))}
+	return edgesNamed(h.row(), t.bodyBelow(h), given)
+}
+
+func edgesNamed(top row, body Body, given Columns) (Edges, error) {
+	e := Edges{body, rolesOf(keywords(top.cells))}
 	if found := (Columns{e.Roles, e.Width}); given.width > 0 && given.roles != e.Roles {
 		e.warn(top.line, "followed the header, which means %s, and not --columns %s", found, given)
 	}

@@ -50,10 +50,15 @@ func OfVertices(h Head, first *Vertices) (Vertices, error) {
 }
 
 func (t *table) verticesBelow(h header) (Vertices, error) {
-	top := h.row()
+	v, err := verticesNamed(h.row())
+	v.Body = t.bodyBelow(h)
+	return v, err
+}
+
+func verticesNamed(top row) (Vertices, error) {
 	words := keywords(top.cells)
-	v := Vertices{Body: t.bodyBelow(h), ID: findColumn(words, idNames), Label: findColumn(words, vertexLabelNames)}
-	v.LabelList = v.Label != Absent && words[v.Label] == ":label"
+	v := Vertices{ID: findColumn(words, idNames)}
+	v.Label, v.LabelList = VertexLabelNamed(top.cells)
 	taken := map[string]bool{}
 	for c, cell := range top.cells {
 		name, _ := fieldName(cell)

@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/progress"
+	"github.com/superstep-graph/superstep/internal/rows"
+)
+
+// rowStyle returns how the rows of an answer are written.
+func (o *options) rowStyle() (rows.Style, error) {
+	style := rows.Style{Format: rows.TSV, Raw: o.raw, Sorted: o.sorted}
+	switch ending := graphfile.Ending(o.output); {
+	case o.format != "":
+		var err error
+		if style.Format, err = rows.ParseFormat(o.format); err != nil {
+			return style, usageError{err}
+		}
+	case ending == ".csv" || ending == ".jsonl" || ending == ".parquet":
+		style.Format = rows.Format(ending[1:])
+	case !graphfile.HoldsRows(ending):
+		return style, usagef("%s: rows cannot be written as %s; use .tsv, .csv, .jsonl or .parquet", o.output, ending)
+	}
+	return style, nil
+}
+
+// graphStyle returns how a graph is written. A table that is to be read back gets a header.
+func (o *options) graphStyle(readBack bool) (style rows.Style, err error) {
+	if o.format == "" && o.toFile() {
+		if style.Format, err = graphfile.FormatFor(o.output); err != nil {
+			return style, usageError{err}
+		}
+		style.Raw, style.Sorted = o.raw, o.sorted
+		return style, nil
+	}
+	if format := rows.Format(strings.ToLower(o.format)); graphfile.IsWhole(format) {
+		return rows.Style{Format: format}, nil
+	}
+	if style, err = o.rowStyle(); err != nil {
+		return style, usagef("unknown format %q; choose %s", o.format, graphfile.Formats)
+	}
+	if style.Format == rows.TSV && readBack {
+		style.Format = rows.QuotedTSV
+	}
+	return style, nil
+}
+
+// refuseBinary keeps a format that is not text from a terminal.
+func (in *invocation) refuseBinary(format rows.Format) error {
+	if graphfile.IsBinary(format) && !in.toFile() && in.outputParts == "" && !in.detach && progress.IsTerminal(in.stdout) {
+		return usagef("the format %s is binary; name a file with -o", format)
+	}
+	return nil
+}
+
+// checkRowsFit refuses to put plain text, as of a count, where Parquet is expected.
+func (in *invocation) checkRowsFit(actual rows.Format) error {
+	if asked, _ := in.rowStyle(); asked.Format == rows.Parquet && actual != rows.Parquet && !in.explain {
+		return usagef("--count prints a number as text, which cannot be Parquet")
+	}
+	return in.refuseBinary(actual)
+}

@@ -1,0 +1,86 @@
+package graphml
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/ingest/layout"
+)
+
+// key is a declared attribute.
+type key struct {
+	name string
+	// domain is the kind of element that has it, or all.
+	domain   string
+	fallback string
+}
+
+func (k *key) isFor(element string) bool { return k.domain == element || k.domain == "all" }
+
+// schema is the attributes of nodes or of edges. They go by name, because networkx declares one key
+// for each type that the values of an attribute have.
+type schema struct {
+	names    []string
+	defaults []Property
+}
+
+func schemaOf(keys []*key, element string) schema {
+	var s schema
+	for _, k := range keys {
+		if !k.isFor(element) {
+			continue
+		}
+		if s.names = append(s.names, k.name); k.fallback != "" {
+			s.defaults = append(s.defaults, Property{k.name, k.fallback})
+		}
+	}
+	return s
+}
+
+// nameAt returns the name of a column, or else the given one if it is declared, or else "".
+func (s schema) nameAt(column int, otherwise string) string {
+	if column != layout.Absent {
+		return s.names[column]
+	} else if slices.Contains(s.names, otherwise) {
+		return otherwise
+	}
+	return ""
+}
+
+// complete adds the default of each attribute that data lacks.
+func (s schema) complete(data []Property) []Property {
+	for _, d := range s.defaults {
+		if indexOf(data, d.Name) < 0 {
+			data = append(data, d)
+		}
+	}
+	return data
+}
+
+func indexOf(data []Property, name string) int {
+	return slices.IndexFunc(data, func(p Property) bool { return p.Name == name })
+}
+
+func valueOf(data []Property, name string) string {
+	if i := indexOf(data, name); i >= 0 {
+		return data[i].Value
+	}
+	return ""
+}
+
+// meanings says which attributes are labels and weights. A name is empty if there is none.
+type meanings struct {
+	nodes, edges                 schema
+	nodeLabel, edgeLabel, weight string
+	labelList                    bool
+}
+
+// meaningsOf follows the header names of tables. labelV and labelE are TinkerPop's.
+func meaningsOf(keys []*key) meanings {
+	m := meanings{nodes: schemaOf(keys, "node"), edges: schemaOf(keys, "edge")}
+	roles := layout.RolesNamed(m.edges.names)
+	label, isList := layout.VertexLabelNamed(m.nodes.names)
+	m.nodeLabel, m.labelList = m.nodes.nameAt(label, "labelV"), isList
+	m.edgeLabel, m.weight = cmp.Or(m.edges.nameAt(layout.Absent, "labelE"), m.edges.nameAt(roles.Label, "")), m.edges.nameAt(roles.Weight, "")
+	return m
+}
