@@ -133,7 +133,7 @@ type graphTarget struct {
 }
 
 func (in *invocation) openGraphTarget(readBack bool, verticesOut string) (t graphTarget, err error) {
-	t.base = in.base
+	t.base = in.load.Base
 	if t.edgeStyle, err = in.graphStyle(readBack); err != nil {
 		return t, err
 	}

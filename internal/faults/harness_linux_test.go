@@ -196,6 +196,21 @@ func (s *site) try(gate string, args ...string) *trial {
 
 func (s *site) tryOn(where []string, gate string, args ...string) *trial {
 	s.Helper()
+	t := s.begin(where, gate, args...)
+	if gate != "" {
+		s.awaitGate(gate)
+	}
+	return t
+}
+
+func (s *site) awaitGate(gate string) {
+	s.Helper()
+	s.await("the gate is reached", func() bool { return os.Remove(s.path(gate+".reached")) == nil })
+}
+
+// begin closes a gate and starts a command, without waiting for it to get there.
+func (s *site) begin(where []string, gate string, args ...string) *trial {
+	s.Helper()
 	embedded := s.start(args...)
 	if s.exitStatus(embedded) != 0 || embedded.stdout.String() == "" {
 		s.Fatal("there is no undisturbed answer")
@@ -203,11 +218,7 @@ func (s *site) tryOn(where []string, gate string, args ...string) *trial {
 	if gate != "" {
 		s.write(gate, nil)
 	}
-	t := &trial{s, s.start(append(args, where...)...), sorted(embedded.stdout.String()), gate}
-	if gate != "" {
-		s.await("the gate is reached", func() bool { return os.Remove(s.path(gate+".reached")) == nil })
-	}
-	return t
+	return &trial{s, s.start(append(args, where...)...), sorted(embedded.stdout.String()), gate}
 }
 
 func (t *trial) open() {
@@ -257,6 +268,16 @@ var (
 func (s *site) awaitCheckpoint() {
 	s.Helper()
 	s.await("a checkpoint counts", func() bool { return s.latestJob().Stats.Checkpoints > 0 })
+}
+
+// passEarlyGate lets the job go on to the gate "computing" once a checkpoint counts, so that it begins a second one.
+func (t *trial) passEarlyGate() {
+	t.Helper()
+	t.awaitCheckpoint()
+	t.write("computing", nil)
+	t.open()
+	t.gate = "computing"
+	t.awaitGate(t.gate)
 }
 
 func (s *site) wantResumed() {

@@ -18,8 +18,9 @@ import (
 )
 
 const (
-	rounds    = 30
-	gateRound = 20
+	rounds     = 30
+	earlyRound = 5
+	gateRound  = 20
 )
 
 // pass waits while a gate, which is a file, exists. It leaves another to show that it has come.
@@ -57,6 +58,8 @@ func (stir) AfterSuperstep(m *pregel.Master) {
 	// The pause lets checkpoints complete.
 	if time.Sleep(5 * time.Millisecond); m.Superstep() == gateRound {
 		pass("computing")
+	} else if m.Superstep() == earlyRound {
+		pass("early")
 	}
 }
 

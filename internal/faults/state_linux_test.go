@@ -71,7 +71,8 @@ func TestWorkerKilledWhileCheckpointingToS3(t *testing.T) {
 	t.Cleanup(server.Close)
 	s.env = []string{"AWS_ACCESS_KEY_ID=test", "AWS_SECRET_ACCESS_KEY=test"}
 	s.masterFlags = []string{"--state", "s3://state/cluster?region=us-east-1&use_path_style=true&endpoint=" + server.URL}
-	run := s.startCluster().try("", "rpq", "graph.tsv", "(a|b){1,7}", "--strategy", "pregel", "--checkpoint-every", "1")
+	run := s.startCluster().try("early", saving...)
+	run.passEarlyGate()
 	s.await("a piece is on its way", holding.Load)
 	s.workers[1].kill()
 	close(killed)

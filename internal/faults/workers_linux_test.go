@@ -13,9 +13,9 @@ import (
 
 func TestWorkerKilledWhileLoading(t *testing.T) {
 	s := newSite(t).startCluster()
-	s.writeGraph("large.tsv", 300000, 600000)
+	s.writeGraph("large.tsv", 100000, 300000)
 	address := s.awaitLog(s.workers[1], `worker started.* listen=(\S+)`)[1]
-	run := s.try("", "run", "wcc", "large.tsv")
+	run := s.begin([]string{"--master", s.listen}, "computing", "run", "stir", "large.tsv")
 	s.await("edges are exchanged", func() bool {
 		response, err := http.Get("http://" + address + "/metrics")
 		s.check(err)
@@ -88,7 +88,8 @@ func TestWorkersKilledWhileRowsStream(t *testing.T) {
 	s.workers[0].kill()
 	run.wantAnswer(1)
 
-	run = s.tryOn([]string{"--master", s.listen, "--output-parts", "out"}, "computing", streaming...)
+	run = s.tryOn([]string{"--master", s.listen, "--output-parts", "out"}, "early", streaming...)
+	run.passEarlyGate()
 	s.await("parts are complete", func() bool {
 		names, _ := filepath.Glob(s.path(".out.*/part-*-0002.tsv"))
 		return len(names) > 0
@@ -177,7 +178,7 @@ func TestStrangersAreTurnedAway(t *testing.T) {
 	s.env = []string{"SUPERSTEP_SECRET=the secret of this test"}
 	s.startMaster()
 	s.env = []string{"SUPERSTEP_SECRET=the secret of this test", "FAULTS_ROLE=stranger"}
-	s.wantError(s.startWorker("other"), `turned this worker away: the programs differ: only the master has \[hoard\(\)\]`)
+	s.wantError(s.startWorker("other"), `turned this worker away: the programs differ: only the master has \[hoard\(\) drip\(\)\]`)
 	s.env = []string{"SUPERSTEP_SECRET=the secret of another test"}
 	s.wantError(s.startWorker("wrong", "--join-timeout", "300ms"), `(?s)no master at.*secret`)
 	s.wantError(s.start("jobs", "--master", s.listen), `token`)

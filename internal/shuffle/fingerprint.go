@@ -21,7 +21,11 @@ func Fingerprint(source Source, allow func(string) error, more ...ingest.File) (
 		return "", err
 	}
 	sum := sha256.New()
-	fmt.Fprintf(sum, "%q %q %q %t %t %q %q\n", source.Path, source.Vertices, source.Columns, source.Undirected, source.SkipBadLines, source.Encoding, source.Base)
+	fmt.Fprintf(sum, "%q %q %q %t %t %q\n", source.Path, source.Vertices, source.Columns, source.Undirected, source.SkipBadLines, source.Encoding)
+	// Checkpoints hold fingerprints, so an option that is not used must add nothing.
+	if source.Base != "" {
+		fmt.Fprintf(sum, "base %q\n", source.Base)
+	}
 	if source.Partitioner != "" {
 		fmt.Fprintf(sum, "partitioner %q\n", source.Partitioner)
 	}
