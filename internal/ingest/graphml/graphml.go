@@ -160,16 +160,21 @@ func (r *reader) begin(e, parent *element, a attributes) error {
 
 func (r *reader) beginKey(e *element, a attributes) error {
 	id := a.get("id")
+	e.key = &key{name: cmp.Or(a.get("attr.name"), id), domain: cmp.Or(a.get("for"), "all")}
+	earlier := r.keysByID[id]
 	switch {
 	case id == "":
 		return errors.New("the key has no id")
-	case r.keysByID[id] != nil:
+	case earlier != nil && earlier.name != e.key.name:
 		return fmt.Errorf("two keys have the id %.60q", id)
 	case r.meanings != nil:
 		return fmt.Errorf("the key %.60q follows the graph; move it to the top", id)
 	}
-	e.key = &key{name: cmp.Or(a.get("attr.name"), id), domain: cmp.Or(a.get("for"), "all")}
 	r.keys, r.keysByID[id] = append(r.keys, e.key), e.key
+	// With named_key_ids, networkx repeats an id for each type and domain of an attribute.
+	if earlier != nil && earlier.domain != e.key.domain {
+		r.keysByID[id] = &key{name: e.key.name, domain: "all"}
+	}
 	return nil
 }
 
