@@ -44,6 +44,8 @@ func TestEncodings(t *testing.T) {
 		{name: "UTF-16", text: utf16, edges: edges},
 		{name: "UTF-16 without mark", text: utf16[2:], edges: edges},
 		{name: "big-endian without mark", text: encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), text), edges: edges},
+		{name: "UTF-32LE without a mark", text: encoded(utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), text), edges: edges},
+		{name: "UTF-32BE Turtle without a mark", text: encoded(utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), "@prefix : <x:> . :a :p :é ."), edges: "<x:a>><x:p>><x:é>"},
 		{name: "UTF-32", text: encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), text), edges: edges},
 		{name: "UTF-16 cut off", text: utf16[:len(utf16)-5], fails: `^stdin:2: .*not valid UTF-16`},
 		{name: "compressed UTF-16", text: gzipped(utf16), edges: edges},

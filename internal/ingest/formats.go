@@ -43,6 +43,7 @@ var formats = slices.Concat([]format{
 	{"METIS", []string{".graph"}, nil, readMETIS},
 	{"GraphML", []string{".graphml"}, looksLikeGraphML, readGraphML},
 	{parquetName, []string{".parquet"}, signature(`PAR1\x15`), readParquetEdges},
+	{"Graphviz DOT", nil, signature(`(?://.*\s+)*(?:strict\s+)?(?:di)?graph(?: +\w+| *"[^"\n]*")? *\{\s`), nil},
 }, rdfFormats, []format{
 	{"tree", []string{".tree"}, document.LooksLikeTree, readTree},
 	{"JSON", []string{".json", ".jsonl", ".ndjson"}, document.LooksLikeJSON, readJSON},
@@ -90,7 +91,7 @@ func (l *loader) readFile(ctx context.Context, t task, order uint64) error {
 	case read != nil:
 		return fmt.Errorf("a vertex table must be a table, but this is a %s file", f.name)
 	case f.read == nil:
-		return fmt.Errorf("%s files are not supported; convert the graph to an edge table", f.name)
+		return fmt.Errorf("%s files cannot be read; convert the graph to an edge table", f.name)
 	default:
 		read = f.read
 	}

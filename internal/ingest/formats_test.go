@@ -33,6 +33,15 @@ func TestPaths(t *testing.T) {
 	})
 }
 
+func TestDOTIsNotTakenForATable(t *testing.T) {
+	const refusal = `^stdin: Graphviz DOT files cannot be read`
+	check(t, []example{
+		{name: "as written", text: "digraph {\n  \"a\" -> \"b\";\n}\n", options: skipping, fails: refusal},
+		{name: "named", text: "// roads\nstrict graph \"g 1\" {\na -- b }\n", fails: refusal},
+		{name: "table", text: "graph {x}\n", edges: "graph>>{x}"},
+	})
+}
+
 func TestGraphalytics(t *testing.T) {
 	both := files{"g.e": "1 2 3\n", "g.v": "1\n2\n9\n"}
 	check(t, []example{

@@ -121,6 +121,14 @@ func detectEncoding(start []byte, given Encoding) (e Encoding, markSize int) {
 			return m.encoding, len(m.mark)
 		}
 	}
+	if given.Name == "" || given == utf32LE {
+		switch {
+		case isUTF32(start, binary.LittleEndian):
+			return utf32LE, 0
+		case isUTF32(start, binary.BigEndian):
+			return utf32BE, 0
+		}
+	}
 	if (given.Name == "" || given == utf16LE) && bytes.IndexByte(start, 0) >= 0 {
 		little, big := utf16Evidence(start, binary.LittleEndian), utf16Evidence(start, binary.BigEndian)
 		switch {
@@ -131,6 +139,17 @@ func detectEncoding(start []byte, given Encoding) (e Encoding, markSize int) {
 		}
 	}
 	return given, 0
+}
+
+// isUTF32 needs no statistics: in other text, every fourth byte is not NUL.
+func isUTF32(start []byte, order binary.ByteOrder) bool {
+	const unitSize, fewestUnits, lastCodePoint = 4, 3, 0x10ffff
+	for i := 0; i+unitSize <= len(start); i += unitSize {
+		if unit := order.Uint32(start[i:]); unit < '\t' || unit > lastCodePoint {
+			return false
+		}
+	}
+	return len(start) >= fewestUnits*unitSize
 }
 
 // utf16Evidence counts the ASCII characters of start as UTF-16, or gives 0 if that is not a table.
