@@ -6,7 +6,9 @@ import (
 	"context"
 	"io"
 	"math"
+	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"unicode/utf8"
 
@@ -84,6 +86,10 @@ func readParquetEdges(ctx context.Context, l *loader, in *input) error {
 	if err != nil {
 		return err
 	}
+	if folder := labelFolder(in.Name()); folder != "" && table.Label == layout.Absent {
+		table.Warnings = append(table.Warnings, record.Notef(0,
+			"the edges have no label, since the folder %.60q is not read as a column; keep the column in the files, as DuckDB's WRITE_PARTITION_COLUMNS does", folder))
+	}
 	if l.report.notes(in.Name(), table.Warnings); table.Weight != layout.Absent {
 		l.draft.MarkWeighted()
 	}
@@ -121,6 +127,16 @@ func readParquetEdges(ctx context.Context, l *loader, in *input) error {
 	return cmp.Or(ctx.Err(), l.reportGroups(in, groups, tallies))
 }
 
+// labelFolder finds a folder such as label=knows, into whose name Hive partitioning moves a column.
+func labelFolder(path string) string {
+	for folder := range strings.SplitSeq(filepath.ToSlash(filepath.Dir(path)), "/") {
+		if column, _, ok := strings.Cut(folder, "="); ok && layout.RolesNamed([]string{column}).Label != layout.Absent {
+			return folder
+		}
+	}
+	return ""
+}
+
 // groupsOf returns which of the row groups of the current file this process reads.
 func (m *member) groupsOf(count int) (groups []int) {
 	for i := range count {
@@ -140,12 +156,20 @@ func (t *parquetTally) addEdge(row *parquetfile.Row, roles layout.Roles, edges *
 	switch weight, ok := parquetWeight(row, roles.Weight); {
 	case len(source) == 0 || len(target) == 0:
 		t.reject("the edge from %.60q to %.60q has an empty or null end; give it both a source and a target", source, target)
+	case isRounded(row, roles.Source) || isRounded(row, roles.Target):
+		t.reject("the edge from %.60q to %.60q has an end that is a double too large to be exact; store the ids as integers or strings", source, target)
 	case !ok:
 		t.reject("the weight %.60q is not a finite decimal number", row.Text(roles.Weight))
 	case t.areText(source, label, target):
 		t.Rows++
 		edges.Add(source, label, target, weight)
 	}
+}
+
+// isRounded finds ids that may have merged, as when DuckDB writes a HUGEINT as a double.
+func isRounded(row *parquetfile.Row, column int) bool {
+	id, ok := row.Double(column)
+	return ok && math.Abs(id) >= 1<<53 && !math.IsInf(id, 0)
 }
 
 func parquetWeight(row *parquetfile.Row, column int) (float64, bool) {

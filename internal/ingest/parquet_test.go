@@ -25,6 +25,7 @@ func TestParquet(t *testing.T) {
 		Weight   float64
 	}
 	type unnamed struct{ A, B, C int32 }
+	type doubles struct{ Src, Dst float64 }
 	type listed struct {
 		Source string
 		Target []string
@@ -53,6 +54,9 @@ func TestParquet(t *testing.T) {
 		{name: "given columns", text: asParquet(t, unnamed{1, 2, -3}), options: columns("target,skip,source"), edges: "-3>>1"},
 		{name: "too few given", text: asParquet(t, unnamed{1, 2, 3}), options: columns("source,target"), fails: `3 columns`},
 		{name: "list", text: asParquet(t, listed{"a", []string{"b"}}), fails: `^stdin: .*"Target" holds lists`},
+		{name: "doubles as ids", text: asParquet(t, doubles{1, 1<<53 - 1}, doubles{1, 1 << 53}), fails: `^stdin:2: .*too large to be exact`},
+		{name: "label in a folder's name", path: "d/*/*", files: files{"d/type=knows/0.parquet": good}, edges: goodEdges, warns: `no label.*"type=knows"`},
+		{name: "another column in a folder's name", path: "d/*/*", files: files{"d/year=1999/0.parquet": good}, edges: goodEdges},
 		{name: "cut off", text: good[:len(good)-1], fails: `^stdin: .*cut off`},
 		{name: "text", path: "g.parquet", files: files{"g.parquet": "a b\n"}, fails: `^g.parquet: .*not Parquet`},
 		// The footer has only a schema, which claims 2^31-1 elements.

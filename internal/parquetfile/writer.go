@@ -19,7 +19,7 @@ type Writer struct {
 	out     io.Writer
 	columns []string
 	// file and types are nil before the first row.
-	file  *parquet.Writer
+	file  *parquet.GenericWriter[any]
 	types []Type
 	// held counts the bytes since the last group that was ended for its size.
 	held   int
@@ -116,7 +116,7 @@ func (w *Writer) begin(firstRow []byte) error {
 		schema.add("matches", Bool)
 	}
 	// Pages of the first version, and Snappy, are what every reader knows.
-	w.file = parquet.NewWriter(w.out, parquet.NewSchema("rows", schema),
+	w.file = parquet.NewGenericWriter[any](w.out, parquet.NewSchema("rows", schema),
 		parquet.DataPageVersion(1), parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(maxGroupRows))
 	return nil
 }
