@@ -1,12 +1,15 @@
 package graphfile
 
 import (
+	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/superstep-graph/superstep/internal/rdf"
 	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 func TestExports(t *testing.T) {
@@ -59,6 +62,26 @@ func TestExports(t *testing.T) {
 		if text.String() != test.text || !regexp.MustCompile(test.says).MatchString(said) {
 			t.Errorf("%q as %s gives\n%s%s", test.edges, test.format, &text, said)
 		}
+	}
+}
+
+func TestTurtleKeepsPrefixes(t *testing.T) {
+	const prefixes, triples = "@prefix : <x:/> .\n@prefix e: <x:/e#> .\n", ":a e:p \"x:/a\" , :1 , <x:/b.> , <x:/c/d> .\n"
+	path := filepath.Join(t.TempDir(), "g.ttl")
+	must(t, os.WriteFile(path, []byte("@prefix relative: <r/> .\n"+prefixes+triples), 0o600))
+	g, err := graph.Load(t.Context(), path, graph.LoadOptions{})
+	must(t, err)
+	e, err := NewExport(g, "ttl", ExportOptions{})
+	must(t, err)
+	var text strings.Builder
+	if must(t, e.Write(&text)); text.String() != prefixes+triples {
+		t.Errorf("got\n%s", &text)
+	}
+}
+
+func TestNDJSONIsJSONLines(t *testing.T) {
+	if format, err := FormatFor("g.ndjson.gz"); format != rows.JSONL || err != nil {
+		t.Errorf("got %q, %v", format, err)
 	}
 }
 

@@ -3,6 +3,7 @@ package graphfile
 import (
 	"bufio"
 	"fmt"
+	"maps"
 	"net/url"
 	"regexp"
 	"slices"
@@ -24,6 +25,7 @@ const (
 var (
 	iriScheme   = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*:`)
 	blankLabel  = regexp.MustCompile(`^[` + blankStart + `](?:[.` + blankRest + `]*[` + blankRest + `])?$`)
+	plainLocal  = regexp.MustCompile(`^\w[\w-]*>$`)
 	languageTag = regexp.MustCompile(`^[a-z]+(?:-[a-z0-9]+)*$`)
 )
 
@@ -168,7 +170,27 @@ func (t *triples) writeLines(w *bufio.Writer) {
 	}
 }
 
+// declarePrefixes writes those that the graph was read with, so that queries can go on using them.
+// It returns what shortens a name with them.
+func (t *triples) declarePrefixes(w *bufio.Writer) (shorten func(name string) string) {
+	prefixes, prefixOf := t.part().Catalog.Prefixes, map[string]string{}
+	for _, prefix := range slices.Sorted(maps.Keys(prefixes)) {
+		if iri := prefixes[prefix]; isAbsoluteIRI(iri) {
+			put(w, "@prefix ", prefix, ": <", iri, "> .\n")
+			prefixOf["<"+iri] = prefix
+		}
+	}
+	return func(name string) string {
+		cut := strings.LastIndexAny(name, "/#:") + 1
+		if prefix, ok := prefixOf[name[:cut]]; ok && plainLocal.MatchString(name[cut:]) {
+			return prefix + ":" + name[cut:len(name)-1]
+		}
+		return name
+	}
+}
+
 func (t *triples) writeTurtle(w *bufio.Writer) {
+	shorten := t.declarePrefixes(w)
 	for v, edges := range t.adjacency {
 		edges = distinct(edges)
 		for i, edge := range edges {
@@ -178,13 +200,13 @@ func (t *triples) writeTurtle(w *bufio.Writer) {
 			}
 			switch {
 			case i == 0:
-				put(w, t.name(v), " ", predicate)
+				put(w, shorten(t.name(v)), " ", shorten(predicate))
 			case edge.Label != edges[i-1].Label:
-				put(w, " ;\n\t", predicate)
+				put(w, " ;\n\t", shorten(predicate))
 			default:
 				put(w, " ,")
 			}
-			put(w, " ", t.name(edge.Neighbor))
+			put(w, " ", shorten(t.name(edge.Neighbor)))
 		}
 		if len(edges) > 0 {
 			put(w, " .\n")

@@ -141,7 +141,7 @@ func (t *Table) AddRenamed(g *graph.Graph, rename func(graph.ID) string) error {
 		}
 		id, cells := g.Name(v), values
 		if rename != nil {
-			id, cells = rename(v), append(values, id)
+			id, cells = rename(v), append(cells, id)
 		}
 		labels := g.Labels(v)
 		if len(labels) == 0 {

@@ -79,6 +79,8 @@ func FormatFor(name string) (rows.Format, error) {
 	switch format := rows.Format(strings.TrimPrefix(ending, ".")); {
 	case IsWhole(format), format == rows.CSV, format == rows.JSONL, format == rows.Parquet:
 		return format, nil
+	case ending == ".ndjson":
+		return rows.JSONL, nil
 	case !HoldsRows(ending):
 		return "", fmt.Errorf("%s: a graph cannot be written as %s; the endings are %s, with .gz or .zst if you like", remote.Name(name), ending, Formats)
 	}
