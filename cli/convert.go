@@ -14,11 +14,13 @@ import (
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel/graph"
+	"github.com/superstep-graph/superstep/programs/rpq/route"
 )
 
 func (a *app) convertCommand() *cobra.Command {
 	var o options
 	var verticesOut string
+	var contract bool
 	command := &cobra.Command{
 		Use:   "convert GRAPH",
 		Short: "Write a graph in another format",
@@ -39,18 +41,21 @@ A warning says what the format leaves out.`,
 		ValidArgsFunction: graphAt(0),
 		RunE: func(command *cobra.Command, words []string) error {
 			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
-				return in.convert(ctx, words[0], verticesOut)
+				return in.convert(ctx, words[0], verticesOut, contract)
 			})
 		},
 	}
 	addVerticesOut(command, &verticesOut)
+	command.Flags().BoolVar(&contract, "contract", false, "add a contraction hierarchy to the snapshot, for fast routes on a road map")
 	o.addGraphFlags(command)
 	offerGraphFormats(command)
 	return command
 }
 
-func (in *invocation) convert(ctx context.Context, path, verticesOut string) error {
-	switch {
+func (in *invocation) convert(ctx context.Context, path, verticesOut string, contract bool) error {
+	switch style, err := in.graphStyle(false); {
+	case contract && err == nil && style.Format != graphfile.Snapshot:
+		return usagef("only a snapshot holds what --contract builds; add -o FILE.ssg")
 	case in.explain:
 		return explain(in.stdout, "convert", path)
 	case in.outputParts != "" || in.detach:
@@ -83,7 +88,15 @@ func (in *invocation) convert(ctx context.Context, path, verticesOut string) err
 		return err
 	}
 	defer func() { _ = g.Close() }() // It was only read.
-	return in.writeGraph(ctx, g, target)
+	if !contract {
+		return in.writeGraph(ctx, g, target)
+	}
+	done := timing(&in.times.Compute)
+	contracted, err := route.Contract(ctx, g, route.ContractOptions{Threads: in.threads, Progress: in.showing("contracting")})
+	if done(); err != nil {
+		return err
+	}
+	return in.writeGraph(ctx, contracted, target)
 }
 
 func (in *invocation) convertOnCluster(ctx context.Context, path string, target graphTarget) error {

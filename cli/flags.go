@@ -45,7 +45,7 @@ type options struct {
 }
 
 // strategies are accepted by every command. One that has no use for a strategy takes its default.
-var strategies = []string{"auto", "pregel", "join", "multiway", "suciu", "onepass", "iteracc", "dfa", "sfa", "speculative", "bulk"}
+var strategies = []string{"auto", "pregel", "join", "multiway", "suciu", "onepass", "iteracc", "dfa", "sfa", "speculative", "bulk", "dijkstra", "hierarchy"}
 
 func choices(command *cobra.Command, flag string, values ...string) {
 	_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // The flag exists.

@@ -9,24 +9,34 @@ import (
 
 // thompson writes out the expression, with empty moves.
 func thompson(e *path.Expr) *Automaton {
-	a := &Automaton{States: []State{{}, {Accepting: true}}}
+	a := newWriter(nil)
 	a.connect(e, 0, 1)
 	for i := range a.States {
 		a.States[i].Moves = mergeMoves(a.States[i].Moves)
 	}
-	return a
+	return &a.Automaton
 }
 
-func (a *Automaton) newState() int {
+// writer adds states to an automaton.
+type writer struct {
+	Automaton
+	before []Order
+}
+
+func newWriter(before []Order) *writer {
+	return &writer{Automaton: Automaton{States: []State{{}, {Accepting: true}}}, before: before}
+}
+
+func (a *writer) newState() int {
 	a.States = append(a.States, State{})
 	return len(a.States) - 1
 }
 
-func (a *Automaton) free(from, to int) { a.States[from].Free = append(a.States[from].Free, to) }
+func (a *writer) free(from, to int) { a.States[from].Free = append(a.States[from].Free, to) }
 
 // connect adds the paths of e between two states. It adds no move into from and none out of to,
 // so that alternatives can share them.
-func (a *Automaton) connect(e *path.Expr, from, to int) {
+func (a *writer) connect(e *path.Expr, from, to int) {
 	switch e.Op {
 	case path.Empty:
 		a.free(from, to)
@@ -44,16 +54,18 @@ func (a *Automaton) connect(e *path.Expr, from, to int) {
 		a.connect(e.Parts[len(e.Parts)-1], from, to)
 	case path.Repeat:
 		a.connectRepeat(e, from, to)
+	case path.AnyOrder:
+		a.connectAnyOrder(e, from, to)
 	}
 }
 
-func (a *Automaton) extend(e *path.Expr, from int) int {
+func (a *writer) extend(e *path.Expr, from int) int {
 	to := a.newState()
 	a.connect(e, from, to)
 	return to
 }
 
-func (a *Automaton) connectRepeat(e *path.Expr, from, to int) {
+func (a *writer) connectRepeat(e *path.Expr, from, to int) {
 	part, copies := e.Parts[0], max(e.Min, e.Max, 1)
 	tail := Tail{Length: e.Max - e.Min}
 	for done := range copies {
@@ -84,7 +96,7 @@ const minTail = 12
 
 // markTail puts the states of one copy, from first on, into families. A family is numbered by its
 // first state, and a state in nested tails keeps the longest.
-func (a *Automaton) markTail(first int, tail Tail) {
+func (a *writer) markTail(first int, tail Tail) {
 	for i := first; i < len(a.States); i++ {
 		if a.States[i].Tail.Length < tail.Length {
 			a.States[i].Tail = Tail{tail.Family + i - first, tail.Rank, tail.Length}

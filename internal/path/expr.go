@@ -21,6 +21,8 @@ const (
 	Sequence
 	Choice
 	Repeat
+	// AnyOrder matches its parts one after another, in any order. Only routes have it.
+	AnyOrder
 )
 
 // Unbounded is the Max of a repetition without an upper bound.
@@ -71,6 +73,55 @@ func join(op Op, parts []*Expr) *Expr {
 		return repeat(joined, 0, 1)
 	}
 	return joined
+}
+
+// anyOrder does not flatten, since the parts of a nested group stay together. Written out over
+// subsets, each part has a copy for each set of the others.
+func anyOrder(parts []*Expr) *Expr {
+	parts = slices.DeleteFunc(parts, func(part *Expr) bool { return part.Op == Empty })
+	if len(parts) < 2 {
+		return join(Sequence, parts)
+	}
+	e := &Expr{Op: AnyOrder, Parts: parts, empty: true}
+	for _, part := range parts {
+		e.size, e.empty = e.size+part.size<<(len(parts)-1), e.empty && part.MatchesEmpty()
+	}
+	return e
+}
+
+// WithoutOptions returns the expression with all left out that a match can do without: what
+// can be empty, and the copies of a repetition beyond the least.
+func (e *Expr) WithoutOptions() *Expr {
+	if e.MatchesEmpty() {
+		return &Expr{}
+	}
+	parts := make([]*Expr, len(e.Parts))
+	for i, part := range e.Parts {
+		parts[i] = part.WithoutOptions()
+	}
+	switch e.Op {
+	case Repeat:
+		return join(Sequence, slices.Repeat(parts, e.Min))
+	case AnyOrder:
+		// It stays a group even with one part, so that orders still apply within that.
+		return &Expr{Op: AnyOrder, Parts: slices.DeleteFunc(parts, (*Expr).MatchesEmpty), size: e.size}
+	case Sequence, Choice:
+		return join(e.Op, parts)
+	default:
+		return e
+	}
+}
+
+// Unordered returns the labels that stand in a part of an AnyOrder, sorted.
+func (e *Expr) Unordered() (labels []string) {
+	if e.Op == AnyOrder {
+		return e.AllLabels()
+	}
+	for _, part := range e.Parts {
+		labels = append(labels, part.Unordered()...)
+	}
+	slices.Sort(labels)
+	return slices.Compact(labels)
 }
 
 func repeat(e *Expr, least, most int) *Expr {
@@ -188,14 +239,12 @@ func (e *Expr) write(b *strings.Builder) {
 	case Repeat:
 		e.Parts[0].writeGrouped(b, e.Parts[0].Op != Step)
 		b.WriteString(e.suffix())
-	case Sequence, Choice:
+	case Sequence, Choice, AnyOrder:
 		for i, part := range e.Parts {
-			if i > 0 && e.Op == Sequence {
-				b.WriteByte('/')
-			} else if i > 0 {
-				b.WriteByte('|')
+			if i > 0 {
+				b.WriteString(map[Op]string{Sequence: "/", Choice: "|", AnyOrder: " & "}[e.Op])
 			}
-			part.writeGrouped(b, part.Op == Choice)
+			part.writeGrouped(b, part.Op == Choice || part.Op == AnyOrder)
 		}
 	}
 }

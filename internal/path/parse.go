@@ -2,6 +2,7 @@ package path
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -13,6 +14,8 @@ const (
 	MaxNesting = 1000
 	// MaxLabels bounds the labels once repetition is written out, and so the size of an automaton.
 	MaxLabels = 10_000
+	// MaxUnordered is the most parts that & can join. One more would be beyond MaxLabels.
+	MaxUnordered = 10
 )
 
 type parser struct {
@@ -23,6 +26,8 @@ type parser struct {
 	inQuery, inPattern bool
 	// noInverse, if set, is the reason to refuse ^.
 	noInverse string
+	// inRoute allows &, and namedOnly refuses _ and !.
+	inRoute, namedOnly bool
 }
 
 // Parse reads an expression. Its error is an *Error.
@@ -32,7 +37,14 @@ func Parse(text string, namespaces Namespaces) (*Expr, error) {
 
 // ParseOverVertices is Parse for an expression that spells the labels of vertices.
 func ParseOverVertices(text string, namespaces Namespaces) (*Expr, error) {
-	return (&parser{text: text, namespaces: namespaces, noInverse: "this path spells the labels of vertices, which have no direction"}).whole()
+	return (&parser{text: text, namespaces: namespaces, noInverse: overVertices}).whole()
+}
+
+const overVertices = "this path spells the labels of vertices, which have no direction"
+
+// ParseRoute is ParseOverVertices with &. Unless the route is exact, each step must name a category.
+func ParseRoute(text string, namespaces Namespaces, exact bool) (*Expr, error) {
+	return (&parser{text: text, namespaces: namespaces, noInverse: overVertices, inRoute: true, namedOnly: !exact}).whole()
 }
 
 func (p *parser) whole() (*Expr, error) {
@@ -79,7 +91,7 @@ func (p *parser) expected(what string) error {
 	if p.inQuery && Word(p.rest()) == "in" {
 		return p.errorAt(p.at, `expected %s, found the keyword in (the label needs "quotes")`, what)
 	}
-	if strings.ContainsRune("()|/.*+?{}^!", r) || p.inQuery && strings.ContainsRune(":,$", r) {
+	if strings.ContainsRune("()|/.*+?{}^!", r) || p.inQuery && strings.ContainsRune(":,$", r) || p.inRoute && r == '&' {
 		return p.errorAt(p.at, "expected %s, found %q", what, r)
 	}
 	return p.errorAt(p.at, `expected %s, found %q (a label with such characters needs "quotes")`, what, r)
@@ -111,7 +123,28 @@ func (p *parser) list(op Op, part func() (*Expr, error), more func() bool) (*Exp
 }
 
 func (p *parser) choice() (*Expr, error) {
-	return p.list(Choice, p.sequence, func() bool { return p.take("|") })
+	return p.list(Choice, p.unordered, func() bool { return p.take("|") })
+}
+
+func (p *parser) unordered() (*Expr, error) {
+	if !p.inRoute {
+		return p.sequence()
+	}
+	var parts []*Expr
+	for len(parts) == 0 || p.take("&") {
+		p.skipSpace()
+		start := p.at
+		part, err := p.sequence()
+		if err != nil {
+			return nil, err
+		}
+		if parts = append(parts, part); len(parts) > MaxUnordered {
+			return nil, p.errorAt(start, "too many parts in any order: the limit is %d, since each doubles the searches", MaxUnordered)
+		} else if anyOrder(slices.Clone(parts)).size > MaxLabels {
+			return nil, p.errorAt(start, "the path is too large: the limit is %d labels, and & makes a copy of a part for each set of the others", MaxLabels)
+		}
+	}
+	return anyOrder(parts), nil
 }
 
 func (p *parser) sequence() (*Expr, error) {
@@ -186,6 +219,9 @@ func (p *parser) number() (int, bool) {
 }
 
 func (p *parser) primary() (*Expr, error) {
+	if p.skipSpace(); p.namedOnly && (p.peek("!") || Word(p.rest()) == "_" && !strings.HasPrefix(p.rest(), "_:")) {
+		return nil, p.errorAt(p.at, "%c needs --exact; without that, any vertices may lie between the categories", p.text[p.at])
+	}
 	if p.take("!") {
 		return p.negatedSet()
 	}

@@ -15,6 +15,7 @@ const (
 	outWeightsSection   = "out.weights"
 	propertyEndsSection = "properties.ends"
 	prefixEndsSection   = "prefixes.ends"
+	ranksSection        = "ch.ranks"
 )
 
 // contents is a graph as nothing but flat arrays. The catalog's counts follow from them.
@@ -28,6 +29,7 @@ type contents struct {
 	// prefixes has the name and then the IRI of each.
 	prefixes                   store.Strings
 	weighted, partitioned, rdf bool
+	hierarchy                  *store.Hierarchy
 }
 
 // field ties the name of a section to an array of the contents.
@@ -67,7 +69,7 @@ func (c *contents) fields() []field {
 	for _, list := range c.lists() {
 		fields = append(fields, field{list.name + ".text", arrayOf(&list.Text)}, field{list.name + ".ends", arrayOf(&list.Ends)})
 	}
-	return append(append(fields, c.sideFields("out", &c.out)...), c.sideFields("in", &c.in)...)
+	return slices.Concat(fields, c.sideFields("out", &c.out), c.sideFields("in", &c.in), hierarchyFields(c.hierarchy))
 }
 
 func (c *contents) sideFields(side string, a *store.Adjacency) []field {
@@ -108,7 +110,7 @@ func (c *contents) lists() []namedList {
 
 func contentsOf(p *store.Part) *contents {
 	c := &contents{names: p.Names, labelEnds: p.LabelEnds, labelIDs: p.LabelIDs, out: p.Out, in: p.In, weighted: p.Catalog.Weighted}
-	c.placement, c.partitioned = p.Placement, len(p.Placement) > 0
+	c.placement, c.partitioned, c.hierarchy = p.Placement, len(p.Placement) > 0, p.Hierarchy
 	for _, label := range p.Catalog.Labels {
 		c.edgeLabels.Append(label.Name)
 	}
@@ -140,7 +142,7 @@ func (c *contents) vocabulary() store.Vocabulary {
 
 // part undoes contentsOf.
 func (c *contents) part(catalog *store.Catalog) *store.Part {
-	p := &store.Part{Count: 1, Catalog: catalog, Out: c.out, In: c.in, Placement: c.placement}
+	p := &store.Part{Count: 1, Catalog: catalog, Out: c.out, In: c.in, Placement: c.placement, Hierarchy: c.hierarchy}
 	p.Names, p.LabelEnds, p.LabelIDs = c.names, c.labelEnds, c.labelIDs
 	for i := range uint32(c.vertexLabels.Len()) {
 		p.LabelNames = append(p.LabelNames, c.vertexLabels.At(i))

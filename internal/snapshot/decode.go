@@ -78,6 +78,9 @@ func (d *decoder) bind() (*contents, error) {
 	_, c.weighted = positions[outWeightsSection]
 	_, c.partitioned = positions[placementSection]
 	_, c.rdf = positions[prefixEndsSection]
+	if _, ok := positions[ranksSection]; ok {
+		c.hierarchy = &store.Hierarchy{}
+	}
 	if i, ok := positions[propertyEndsSection]; ok {
 		// Each property has sections of its own, so one beyond their number is reported as missing.
 		c.values = make([]store.Strings, min(d.sections[i].size/8, len(d.sections)))

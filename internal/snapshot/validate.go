@@ -43,6 +43,7 @@ func newValidator(c *contents, threads int) *validator {
 	requireOrder(v, &c.labelEnds)
 	v.requireBelow(&c.labelIDs, c.vertexLabels.Len())
 	v.requireBelow(&c.placement, store.MaxParts)
+	v.addHierarchy()
 	v.outSide, v.inSide = v.addSide(&c.out, threads), v.addSide(&c.in, threads)
 	return v
 }

@@ -49,15 +49,25 @@ func (a *Attributes) HasLabel(v uint32, name string) bool {
 }
 
 // Labelled returns the vertices with a label.
-func (a *Attributes) Labelled(name string) (vertices []uint32) {
-	label := slices.Index(a.LabelNames, name)
+func (a *Attributes) Labelled(name string) []uint32 { return a.LabelledAll([]string{name})[0] }
+
+// LabelledAll returns, in ascending order, the vertices with each of some distinct labels.
+func (a *Attributes) LabelledAll(names []string) [][]uint32 {
+	lists, wanted := make([][]uint32, len(names)), map[string]*[]uint32{}
+	for i, name := range names {
+		wanted[name] = &lists[i]
+	}
+	listOf := make([]*[]uint32, len(a.LabelNames))
+	for id, name := range a.LabelNames {
+		listOf[id] = wanted[name]
+	}
 	for at, id := range a.LabelIDs {
-		if int(id) == label {
+		if list := listOf[id]; list != nil {
 			v, _ := slices.BinarySearch(a.LabelEnds, uint32(at+1))
-			vertices = append(vertices, uint32(v))
+			*list = append(*list, uint32(v))
 		}
 	}
-	return vertices
+	return lists
 }
 
 // Property returns v's value of a property. Like other column names, that of a property is matched

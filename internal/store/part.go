@@ -35,6 +35,8 @@ type Part struct {
 	Ghosts []uint64
 	// Placement has the part of each vertex, in a whole graph from a snapshot that stores a partition.
 	Placement []uint32
+	// Hierarchy is set in a whole graph that has been contracted.
+	Hierarchy *Hierarchy
 	// Release frees the mapping behind the arrays, if there is one.
 	Release func() error
 

@@ -1,0 +1,77 @@
+package cheapest
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/hierarchy"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// Contracted searches the contraction hierarchy of a whole graph, which must have one. A search has
+// only seeds and targets, in state 0.
+type Contracted struct {
+	*Searcher
+	sweepers []*hierarchy.Sweeper
+}
+
+// onThreads is a phase of one superstep.
+type onThreads struct {
+	n    int
+	body func(t *pregel.Thread, i int)
+}
+
+func (o onThreads) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
+	p.Halt()
+	p.Parallel(o.n, 1, func(t *pregel.Thread, i, _ int) { o.body(t, i) })
+}
+
+func (c *Contracted) each(phase string, searches []Search, then func(t *pregel.Thread, s *hierarchy.Sweeper, i int)) error {
+	c.sweepers = append(c.sweepers, make([]*hierarchy.Sweeper, c.driver.Threads()-len(c.sweepers))...)
+	_, err := pregel.RunPartitions(c.driver, phase, onThreads{len(searches), func(t *pregel.Thread, i int) {
+		if c.sweepers[t.ThreadIndex()] == nil {
+			c.sweepers[t.ThreadIndex()] = hierarchy.NewSweeper(c.part.Hierarchy)
+		}
+		s := c.sweepers[t.ThreadIndex()]
+		s.Reset()
+		for _, seed := range searches[i].Seeds {
+			s.Seed(seed.Place.Slot(), seed.Cost)
+		}
+		s.Sweep(searches[i].Targets)
+		then(t, s, i)
+	}})
+	return err
+}
+
+// Run is Searcher.Run. It gives arrivals and origins.
+func (c *Contracted) Run(phase string, searches ...Search) ([]Result, error) {
+	results := make([]Result, len(searches))
+	return results, c.each(phase, searches, func(_ *pregel.Thread, s *hierarchy.Sweeper, i int) {
+		r := &results[i]
+		r.Arrivals = make([]Arrival, len(searches[i].Targets))
+		for j, target := range searches[i].Targets {
+			if cost, origin, ok := s.Cost(target); ok {
+				r.Arrivals[j], r.Origins = Arrival{true, cost, Place(origin)}, append(r.Origins, Place(origin))
+			}
+		}
+		slices.Sort(r.Origins)
+		r.Origins = slices.Compact(r.Origins)
+	})
+}
+
+// Between is Searcher.Between.
+func (c *Contracted) Between(phase string, from Seed, to Place) (walk []Hop, err error) {
+	err = c.each(phase, []Search{{Seeds: []Seed{from}, Targets: []pregel.Slot{to.Slot()}}}, func(t *pregel.Thread, s *hierarchy.Sweeper, _ int) {
+		if _, _, ok := s.Cost(to.Slot()); !ok {
+			return
+		}
+		steps, err := s.Walk(to.Slot(), t.Interrupted)
+		if err != nil {
+			t.Fail(err)
+		}
+		walk = []Hop{{Name: t.Name(from.Place.Slot()), Cost: from.Cost}}
+		for _, step := range steps {
+			walk = append(walk, Hop{Name: t.Name(step.Slot), Cost: walk[len(walk)-1].Cost + step.Weight})
+		}
+	})
+	return walk, err
+}

@@ -1,0 +1,187 @@
+package cheapest
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/minheap"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// lane runs one search at a time in one partition.
+type lane struct {
+	*Searcher
+	Search
+	labels table
+	open   minheap.Heap
+	// waiting has the targets that are not settled. It is used only in a whole graph.
+	waiting bitset.Set
+	missing int
+	// offers has, for the owners of ghosts, the improvements that they have not been told of.
+	offers []offer
+
+	nearest        Found
+	goals, origins []Place
+	states         []uint32
+}
+
+// offer is a way to a place.
+type offer struct {
+	To, Via Place
+	Cost    float64
+}
+
+func (l *lane) begin(search Search) {
+	if l.waiting != nil {
+		for _, v := range l.Targets {
+			l.waiting.Remove(v)
+		}
+	}
+	l.labels.reset()
+	l.Search, l.open, l.nearest, l.goals, l.origins, l.missing = search, l.open[:0], Found{}, nil, nil, 0
+	if l.part.Count == 1 && len(l.Targets) > 0 {
+		if l.missing = len(l.Targets); l.waiting == nil {
+			l.waiting = bitset.New(l.part.Len())
+		}
+		for _, v := range l.Targets {
+			l.waiting.Add(v)
+		}
+	}
+	for _, seed := range l.Seeds {
+		if seed.Place.Partition() == l.part.Index {
+			l.take(offer{seed.Place, seed.Place, seed.Cost})
+		}
+	}
+}
+
+func (l *lane) take(o offer) {
+	if known := l.labels.at(o.To.Slot(), o.To.State()); o.Cost <= l.Limit && scoreOf(o.Cost) > known.score {
+		*known = label{scoreOf(o.Cost), o.Via}
+		l.open.Push(o.Cost, uint64(o.To))
+	} else if scoreOf(o.Cost) == known.score {
+		l.absorb(known, o.To, o.Via)
+	}
+}
+
+// absorb lets a seed give way to an equally cheap way through it, which leaves far fewer origins.
+func (l *lane) absorb(known *label, at, via Place) {
+	if known.via == at && !l.keepsParents {
+		known.via = via
+	}
+}
+
+// pending returns the least cost that is still to be looked at.
+func (l *lane) pending() (cost float64, ok bool) {
+	if len(l.open) == 0 || l.open[0].Cost() > l.Limit {
+		return 0, false
+	}
+	return l.open[0].Cost(), true
+}
+
+// settle follows the edges of all open places up to a cost, the cheapest first, and returns their number.
+func (l *lane) settle(t *pregel.Thread, horizon float64) (settled int) {
+	const placesPerCheck = 1 << 8
+	for len(l.open) > 0 && l.open[0].Cost() <= min(horizon, l.Limit) {
+		top := l.open.Pop()
+		place, cost := Place(top.Value), top.Cost()
+		known := l.labels.at(place.Slot(), place.State())
+		if known.score != scoreOf(cost) {
+			continue
+		}
+		via := known.via
+		if l.keepsParents {
+			via = place
+		} else if via == place {
+			l.origins = append(l.origins, place)
+		}
+		l.arrive(place, cost)
+		if l.Next == nil {
+			l.relax(place.Slot(), place.State(), cost, via)
+		} else {
+			l.states = l.Next(l.states[:0], place.Slot(), place.State())
+			for _, state := range l.states {
+				l.relax(place.Slot(), state, cost, via)
+			}
+		}
+		if settled++; l.labels.extra > l.Budget {
+			t.Fail(fmt.Errorf("the search needs more than its budget of %d MiB for the states of the path; shorten the path, or raise --memory", l.Budget>>20))
+			break
+		} else if settled%placesPerCheck == 0 && t.Interrupted() {
+			break
+		}
+	}
+	return settled
+}
+
+func (l *lane) arrive(place Place, cost float64) {
+	if l.missing > 0 && place.State() == 0 && l.waiting.Has(place.Slot()) {
+		if l.missing--; l.missing == 0 {
+			l.open, l.Limit = l.open[:0], cost
+		}
+	}
+	if l.Goal == nil {
+		return
+	}
+	if tag, ok := l.Goal(place.Slot(), place.State()); ok {
+		l.nearest, l.goals, l.Limit = Cheaper(l.nearest, Found{true, cost, place, tag}), append(l.goals, place), cost
+	}
+}
+
+func (l *lane) relax(v, state uint32, cost float64, via Place) {
+	out, layer, ghosts := &l.part.Out, l.labels.layer(state), l.part.GhostBase()
+	weights, own := out.Weights, At(0, state)|Place(l.part.Index)<<48
+	if l.Unweighted {
+		weights = nil
+	}
+	for at := out.Start[v]; at < out.Start[v+1]; at++ {
+		w, further := out.Neighbors[at], cost+1
+		if len(weights) > 0 {
+			further = cost + weights[at]
+		}
+		known := l.labels.in(layer, w, state)
+		if scoreOf(further) == known.score && w < ghosts {
+			l.absorb(known, own|Place(w), via)
+		}
+		if scoreOf(further) <= known.score || further > l.Limit {
+			continue
+		}
+		if *known = (label{scoreOf(further), via}); w < ghosts {
+			l.open.Push(further, uint64(own|Place(w)))
+			mem.Prefetch(&out.Start[w])
+		} else {
+			l.offers = append(l.offers, offer{At(graph.ID(l.part.ID(w)), state), via, further})
+		}
+	}
+}
+
+// result is for when the search has ended everywhere.
+func (l *lane) result(nearest Found) Result {
+	r := Result{Nearest: nearest, Origins: l.origins, Arrivals: make([]Arrival, len(l.Targets)), labels: &l.labels}
+	r.Ties = slices.DeleteFunc(l.goals, func(goal Place) bool { return l.labels.at(goal.Slot(), goal.State()).cost() != nearest.Cost })
+	// A place is settled again if a cheaper way comes in from another partition.
+	slices.Sort(r.Ties)
+	r.Ties = slices.Compact(r.Ties)
+	for i, v := range l.Targets {
+		if known := l.labels.peek(v); known.score != 0 {
+			r.Arrivals[i] = Arrival{true, known.cost(), known.via}
+		}
+	}
+	return r
+}
+
+// meanWeight looks at a sample of the partition's edges, and is never 0.
+func (s *Searcher) meanWeight() float64 {
+	const samples = 64
+	weights, mean := s.part.Out.Weights, 0.0
+	if s.Unweighted || len(weights) == 0 {
+		return 1
+	}
+	for i := range samples {
+		mean += weights[i*len(weights)/samples] / samples
+	}
+	return max(mean, math.Ldexp(1, -1000))
+}

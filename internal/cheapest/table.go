@@ -1,0 +1,88 @@
+package cheapest
+
+import "math"
+
+// label is the best way known to a place. The zero value is none.
+type label struct {
+	// score is greater for a lower cost.
+	score uint64
+	// via is the seed where the way begins, or the place before its end. At a seed both are the place itself.
+	via Place
+}
+
+// scoreOf relies on floats from +0 to +Inf being in the order of their bits.
+func scoreOf(cost float64) uint64 { return ^math.Float64bits(cost) }
+
+func (l *label) cost() float64 { return math.Float64frombits(^l.score) }
+
+const (
+	pageSize  = 256
+	pageBytes = 16 * pageSize
+)
+
+type page [pageSize]label
+
+// table has a label for each slot in each state, in pages that are made on demand, so that a search
+// costs what it reaches.
+type table struct {
+	slots  int
+	layers [][]*page
+	used   []**page
+	spare  []*page
+	// extra counts the bytes in use for states other than 0.
+	extra int64
+}
+
+func (t *table) layer(state uint32) []*page {
+	if int(state) >= len(t.layers) {
+		t.layers = append(t.layers, make([][]*page, int(state)+1-len(t.layers))...)
+	}
+	if t.layers[state] == nil {
+		t.layers[state] = make([]*page, t.slots/pageSize+1)
+		t.charge(state, 8*len(t.layers[state]))
+	}
+	return t.layers[state]
+}
+
+func (t *table) charge(state uint32, bytes int) {
+	if state > 0 {
+		t.extra += int64(bytes)
+	}
+}
+
+func (t *table) at(slot, state uint32) *label { return t.in(t.layer(state), slot, state) }
+
+func (t *table) in(layer []*page, slot, state uint32) *label {
+	p := layer[slot/pageSize]
+	if p == nil {
+		p = t.fill(&layer[slot/pageSize], state)
+	}
+	return &p[slot%pageSize]
+}
+
+func (t *table) fill(gap **page, state uint32) *page {
+	if last := len(t.spare) - 1; last < 0 {
+		*gap = new(page)
+	} else {
+		*gap, t.spare = t.spare[last], t.spare[:last]
+		**gap = page{}
+	}
+	t.used = append(t.used, gap)
+	t.charge(state, pageBytes)
+	return *gap
+}
+
+// peek is at for state 0, without making a page.
+func (t *table) peek(slot uint32) label {
+	if p := t.layer(0)[slot/pageSize]; p != nil {
+		return p[slot%pageSize]
+	}
+	return label{}
+}
+
+func (t *table) reset() {
+	for _, place := range t.used {
+		t.spare, *place = append(t.spare, *place), nil
+	}
+	t.used, t.extra = t.used[:0], 0
+}

@@ -1,0 +1,213 @@
+// Package hierarchy builds and searches contraction hierarchies (Geisberger, Sanders, Schultes and Delling, 2008).
+//
+// Vertices are taken out of the graph, the least important first, and shortcuts keep the costs among
+// the rest. A search then needs only the arcs that lead to more important vertices, which on a road map are few.
+package hierarchy
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+const (
+	// A vertex stays in the core if it joins more pairs of neighbours than this, or would need over
+	// maxGrowth shortcuts for each arc that goes with it.
+	maxPairs  = 1 << 14
+	maxGrowth = 4
+	// Contraction ends once its searches have followed this many arcs for each vertex and edge of the
+	// graph, which is several times what a road map needs.
+	workPerElement = 4000
+)
+
+var (
+	errNegative = errors.New("the graph has a negative weight, but a hierarchy needs them to be zero or more")
+	errTooLarge = errors.New("the hierarchy is beyond the limit of 4,000,000,000 arcs, or a shortcut beyond the largest weight")
+)
+
+type arc struct {
+	end, middle uint32
+	// edges counts those that it stands for.
+	edges  uint32
+	weight float64
+}
+
+// shortcut is an arc out of a vertex.
+type shortcut struct {
+	from uint32
+	arc
+}
+
+// contraction works in rounds. Each takes the vertices that are less important than all their
+// neighbours. The result does not depend on the threads.
+type contraction struct {
+	// out and in have the arcs among the vertices that are left. A contracted vertex keeps its last ones.
+	out, in [][]arc
+	// importance is +Inf for a vertex that is too costly to contract.
+	importance []float32
+	depth      []uint32
+	// leaving has the vertices of this round, and stale those whose neighbours have changed.
+	leaving, stale bitset.Set
+	left, order    []uint32
+	searchers      []*witnesses
+}
+
+// Contract returns the hierarchy of a whole graph. progress is told how many vertices are done.
+func Contract(ctx context.Context, p *store.Part, threads int, progress func(done int64)) (*store.Hierarchy, error) {
+	if p.Catalog.Negative {
+		return nil, errNegative
+	}
+	c := newContraction(p, parallel.Threads(threads))
+	budget := workPerElement * int64(p.Len()+len(p.Out.Neighbors))
+	for changed := slices.Clone(c.left); c.work() < budget; {
+		c.each(ctx, changed, func(w *witnesses, i int) { c.importance[changed[i]] = w.importance(changed[i]) })
+		round := c.choose()
+		shortcuts := make([][]shortcut, len(round))
+		c.each(ctx, round, func(w *witnesses, i int) { shortcuts[i] = slices.Clone(w.shortcuts(round[i], thorough)) })
+		if err := context.Cause(ctx); err != nil {
+			return nil, err
+		} else if len(round) == 0 {
+			break
+		}
+		changed = c.remove(round, shortcuts)
+		progress(int64(len(c.order)))
+	}
+	return c.finish()
+}
+
+func newContraction(p *store.Part, threads int) *contraction {
+	n := p.Len()
+	c := &contraction{
+		out: arcsOf(&p.Out, n), in: arcsOf(&p.In, n), importance: make([]float32, n), depth: make([]uint32, n),
+		leaving: bitset.New(n), stale: bitset.New(n), left: make([]uint32, n),
+	}
+	for v := range c.left {
+		c.left[v] = uint32(v)
+	}
+	for range threads {
+		c.searchers = append(c.searchers, &witnesses{contraction: c})
+	}
+	return c
+}
+
+// arcsOf keeps the lightest of repeated edges, and no loops.
+func arcsOf(side *store.Adjacency, vertices int) [][]arc {
+	lists, all := make([][]arc, vertices), make([]arc, len(side.Neighbors))
+	for v := range uint32(vertices) {
+		list := all[side.Start[v]:side.Start[v]:side.Start[v+1]]
+		for at := side.Start[v]; at < side.Start[v+1]; at++ {
+			if side.Neighbors[at] != v {
+				list = append(list, arc{side.Neighbors[at], store.NoMiddle, 1, math.Abs(side.Weight(at))}) // -0 becomes 0.
+			}
+		}
+		slices.SortFunc(list, func(a, b arc) int { return cmp.Or(cmp.Compare(a.end, b.end), cmp.Compare(a.weight, b.weight)) })
+		lists[v] = slices.CompactFunc(list, func(a, b arc) bool { return a.end == b.end })
+	}
+	return lists
+}
+
+func (c *contraction) work() (sum int64) {
+	for _, w := range c.searchers {
+		sum += w.work
+	}
+	return sum
+}
+
+func (c *contraction) each(ctx context.Context, vertices []uint32, body func(w *witnesses, i int)) {
+	parallel.For(len(c.searchers), len(vertices), min(len(vertices)/64+1, 256), func(thread, lo, hi int) {
+		for i := lo; i < hi && ctx.Err() == nil; i++ {
+			body(c.searchers[thread], i)
+		}
+	})
+}
+
+// precedes breaks ties by a hash, so that a long chain loses many vertices in each round.
+func (c *contraction) precedes(v, w uint32) bool {
+	const odd = 0x9e3779b1
+	return c.importance[v] < c.importance[w] || c.importance[v] == c.importance[w] && v*odd < w*odd
+}
+
+func (c *contraction) choose() (round []uint32) {
+	for _, v := range c.left {
+		yields := func(a arc) bool { return c.precedes(a.end, v) }
+		if c.importance[v] < math.MaxFloat32 && !slices.ContainsFunc(c.out[v], yields) && !slices.ContainsFunc(c.in[v], yields) {
+			round = append(round, v)
+			c.leaving.Add(v)
+		}
+	}
+	return round
+}
+
+// remove takes the vertices of a round out of the graph, and returns their neighbours.
+func (c *contraction) remove(round []uint32, shortcuts [][]shortcut) (changed []uint32) {
+	for _, v := range round {
+		for _, arcs := range [][]arc{c.out[v], c.in[v]} {
+			for _, a := range arcs {
+				c.depth[a.end] = max(c.depth[a.end], c.depth[v]+1)
+				c.stale.Add(a.end)
+			}
+		}
+	}
+	changed = slices.Collect(c.stale.All())
+	clear(c.stale)
+	gone := func(a arc) bool { return c.leaving.Has(a.end) }
+	for _, v := range changed {
+		c.out[v], c.in[v] = slices.DeleteFunc(c.out[v], gone), slices.DeleteFunc(c.in[v], gone)
+	}
+	for _, some := range shortcuts {
+		for _, s := range some {
+			c.out[s.from] = withArc(c.out[s.from], s.arc)
+			c.in[s.end] = withArc(c.in[s.end], arc{s.from, s.middle, s.edges, s.weight})
+		}
+	}
+	c.order, c.left = append(c.order, round...), slices.DeleteFunc(c.left, c.leaving.Has)
+	return changed
+}
+
+// withArc keeps a list in the order of its ends, with the lightest arc to each.
+func withArc(arcs []arc, a arc) []arc {
+	at, found := slices.BinarySearchFunc(arcs, a.end, func(b arc, end uint32) int { return cmp.Compare(b.end, end) })
+	if !found {
+		return slices.Insert(arcs, at, a)
+	} else if a.weight < arcs[at].weight {
+		arcs[at] = a
+	}
+	return arcs
+}
+
+func (c *contraction) finish() (h *store.Hierarchy, err error) {
+	h = &store.Hierarchy{Slots: slices.Concat(c.order, c.left), Ranks: make([]uint32, len(c.out)), Core: []uint32{uint32(len(c.order))}}
+	for rank, v := range h.Slots {
+		h.Ranks[v] = uint32(rank)
+	}
+	for _, v := range c.left {
+		c.in[v] = nil
+	}
+	if h.Up, err = flatten(h, c.out); err == nil {
+		h.Down, err = flatten(h, c.in)
+	}
+	return h, err
+}
+
+func flatten(h *store.Hierarchy, lists [][]arc) (flat store.Arcs, err error) {
+	for _, v := range h.Slots {
+		flat.Start = append(flat.Start, uint32(len(flat.Ends)))
+		for _, a := range lists[v] {
+			if a.middle != store.NoMiddle {
+				a.middle = h.Ranks[a.middle]
+			}
+			if flat.Ends = append(flat.Ends, h.Ranks[a.end]); math.IsInf(a.weight, 0) || int64(len(flat.Ends)) > store.MaxEdges {
+				return flat, errTooLarge
+			}
+			flat.Weights, flat.Middles = append(flat.Weights, a.weight), append(flat.Middles, a.middle)
+		}
+	}
+	flat.Start = append(flat.Start, uint32(len(flat.Ends)))
+	return flat, nil
+}

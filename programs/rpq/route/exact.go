@@ -1,0 +1,100 @@
+package route
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/cheapest"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// maxRemembered bounds the moves that a reader keeps, which are quadratic for (A?){n}.
+const maxRemembered = 1 << 20
+
+// reader runs the automaton along a walk. A search is in a state when it comes to a vertex, whose
+// owner then reads its labels.
+type reader struct {
+	*automaton.Automaton
+	part *store.Part
+	// moves has for each state those that follow its empty ones.
+	moves      [][]automaton.Move
+	remembered int
+	accepts    map[int]bool
+}
+
+// searchExactly is one search over pairs of vertex and state.
+func (p *plan) searchExactly(searcher *cheapest.Searcher) (r Route, err error) {
+	read := &reader{Automaton: p.automaton, part: p.part, moves: make([][]automaton.Move, len(p.automaton.States)), accepts: map[int]bool{}}
+	to, ownsTo := p.part.Own(uint64(p.to))
+	walk, err := searcher.Walk(stepPhase, cheapest.Search{
+		Seeds: []cheapest.Seed{{Place: cheapest.At(p.from, 0)}}, Limit: cheapest.NoLimit, Next: read.next,
+		Goal: func(v pregel.Slot, state uint32) (uint32, bool) {
+			if p.To != "" && (v != to || !ownsTo) {
+				return 0, false
+			}
+			return read.finish(v, state)
+		},
+	}, read.category)
+	for i, hop := range walk {
+		if r.extend(walk[i : i+1]); hop.Note != "" {
+			r.stop(hop.Note)
+		}
+	}
+	return r, err
+}
+
+func (r *reader) movesOf(state uint32) []automaton.Move {
+	moves := r.moves[state]
+	if moves == nil {
+		moves = []automaton.Move{}
+		for _, member := range r.Closure(int(state)) {
+			moves = append(moves, r.States[member].Moves...)
+		}
+		if r.remembered += len(moves); r.remembered <= maxRemembered {
+			r.moves[state] = moves
+		}
+	}
+	return moves
+}
+
+// spells lets a vertex without labels match only _.
+func (r *reader) spells(v pregel.Slot, step automaton.Step) bool {
+	return step.Negated && len(step.Labels) == 0 ||
+		slices.ContainsFunc(r.part.LabelsOf(v), func(label uint32) bool { return step.Matches(r.part.LabelNames[label]) })
+}
+
+func (r *reader) next(states []uint32, v pregel.Slot, state uint32) []uint32 {
+	for _, move := range r.movesOf(state) {
+		if r.spells(v, move.Step) {
+			states = append(states, uint32(move.To))
+		}
+	}
+	return states
+}
+
+// finish returns an accepting state that a vertex leads to.
+func (r *reader) finish(v pregel.Slot, state uint32) (last uint32, ok bool) {
+	for _, move := range r.movesOf(state) {
+		if !r.spells(v, move.Step) {
+			continue
+		}
+		if _, known := r.accepts[move.To]; !known {
+			r.accepts[move.To] = r.AcceptsFrom(move.To)
+		}
+		if r.accepts[move.To] {
+			return uint32(move.To), true
+		}
+	}
+	return 0, false
+}
+
+// category returns the one that a vertex has spelled between two states, or "" if the step names none.
+func (r *reader) category(v pregel.Slot, state, next uint32) string {
+	for _, move := range r.movesOf(state) {
+		if move.To == int(next) && !move.Negated && r.spells(v, move.Step) {
+			return move.Labels[0]
+		}
+	}
+	return ""
+}

@@ -1,0 +1,80 @@
+package route
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/suggest"
+)
+
+// parsed is a query in its own spelling of the categories.
+type parsed struct {
+	expr   *path.Expr
+	before []automaton.Order
+}
+
+func (q Query) parse() (p parsed, err error) {
+	if !slices.Contains([]Strategy{Auto, Dijkstra, Hierarchy}, cmp.Or(q.Strategy, Auto)) {
+		return p, fmt.Errorf("unknown strategy %q; choose auto, dijkstra or hierarchy", q.Strategy)
+	}
+	if p.expr, err = path.ParseRoute(q.Path, q.namespaces(), q.Exact); err != nil {
+		return p, err
+	}
+	unordered := p.expr.Unordered()
+	for _, pair := range q.Before {
+		order, err := q.parseOrder(pair, unordered)
+		if err != nil {
+			return p, fmt.Errorf("--before %.80s: %w", pair, err)
+		}
+		if !slices.Contains(p.before, order) && len(p.before) <= automaton.MaxOrders {
+			p.before = append(p.before, order)
+		}
+	}
+	return p, nil
+}
+
+// parseOrder tries each colon, since the categories may have some too. They need no quotes here.
+func (q Query) parseOrder(pair string, unordered []string) (automaton.Order, error) {
+	category := func(text string) (string, bool) {
+		if e, err := path.ParseRoute(text, q.namespaces(), false); err == nil && e.Op == path.Step && !slices.Contains(unordered, text) {
+			text = e.Labels[0]
+		}
+		return text, slices.Contains(unordered, text)
+	}
+	problem := errors.New("expected two categories with a colon between them, as in fuel:hotel")
+	for i := range len(pair) {
+		if pair[i] != ':' {
+			continue
+		}
+		first, hasFirst := category(pair[:i])
+		then, hasThen := category(pair[i+1:])
+		switch {
+		case hasFirst && hasThen && first == then:
+			return automaton.Order{}, fmt.Errorf("%.60q cannot come before itself", first)
+		case hasFirst && hasThen:
+			return automaton.Order{First: first, Then: then}, nil
+		case hasFirst:
+			first = then
+		}
+		problem = fmt.Errorf("%.60q is not among the categories that & joins%s", first, suggest.Hint(suggest.Nearest(first, slices.Values(unordered))))
+	}
+	return automaton.Order{}, problem
+}
+
+// writeOut returns the automaton, with the categories as the graph spells them.
+func (p parsed) writeOut(exact bool, spelling func(string) string) (*automaton.Automaton, error) {
+	before := make([]automaton.Order, len(p.before))
+	for i, order := range p.before {
+		before[i] = automaton.Order{First: spelling(order.First), Then: spelling(order.Then)}
+	}
+	e := p.expr.Renamed(spelling)
+	if exact {
+		return automaton.WriteOut(e, before)
+	}
+	// To skip an optional part is never dearer, and never against an order.
+	return automaton.WriteOut(e.WithoutOptions(), before)
+}

@@ -1,0 +1,137 @@
+package route
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/cheapest"
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/vertexlabels"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// plan is what every copy of a job decides alike.
+type plan struct {
+	Query
+	parsed
+	driver    *pregel.Driver
+	part      *store.Part
+	from, to  graph.ID
+	automaton *automaton.Automaton
+	// steps is empty for an exact query.
+	steps queryGraph
+	why   string
+}
+
+func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
+	q.Prefixes = derive.Namespaces(d, q.Base, q.Prefixes).Prefixes
+	p = &plan{Query: q, driver: d, part: derive.PartOf(d)}
+	if p.parsed, err = q.parse(); err != nil {
+		return nil, err
+	}
+	if p.from, err = d.Find(q.namespaces().Spellings(q.From)...); err == nil && q.To != "" {
+		p.to, err = d.Find(q.namespaces().Spellings(q.To)...)
+	}
+	if err != nil {
+		return nil, err
+	}
+	spelling, err := vertexlabels.Resolve(d, p.expr.AllLabels(), q.Warn)
+	if err != nil {
+		return nil, err
+	}
+	if p.automaton, err = p.writeOut(q.Exact, spelling); err != nil {
+		return nil, err
+	}
+	if !q.Exact {
+		p.steps = newQueryGraph(p.automaton)
+	}
+	p.chooseStrategy()
+	return p, nil
+}
+
+func (p *plan) chooseStrategy() {
+	asked := p.Strategy
+	switch p.Strategy = Dijkstra; {
+	case asked == Dijkstra:
+		p.why = "it was asked for"
+	case p.Exact:
+		p.why = "a shortcut would pass vertices that an exact route must read"
+	case p.part.Hierarchy != nil:
+		p.Strategy, p.why = Hierarchy, "the graph has one"
+	case p.driver.Partitions() > 1:
+		p.why = "workers keep no hierarchy"
+	default:
+		p.why = "the graph has no hierarchy; convert --contract stores one, for use without --vertices, --undirected or workers"
+	}
+	if asked == Hierarchy && p.Strategy != Hierarchy && p.Warn != nil {
+		p.Warn("the strategy is dijkstra, because " + p.why)
+	}
+}
+
+func (p *plan) execute() (r Route, err error) {
+	if p.driver.HasNegativeWeight() {
+		return r, cheapest.BlameNegative(p.driver, "weights")
+	}
+	searcher := cheapest.New(p.driver)
+	if p.Budget > 0 {
+		searcher.Budget = p.Budget
+	}
+	if p.Exact {
+		r, err = p.searchExactly(searcher)
+	} else {
+		r, err = newTable(p, searcher).solve()
+	}
+	if err == nil && math.IsInf(r.Cost, 0) {
+		return Route{}, errors.New("the cost of the route is too large for a 64-bit float")
+	}
+	return r, err
+}
+
+func (p *plan) String() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "path\n  %v\n", p.expr)
+	for _, order := range p.before {
+		fmt.Fprintf(&b, "  %s before %s\n", path.Quote(order.First), path.Quote(order.Then))
+	}
+	searches := 1
+	if p.Exact {
+		b.WriteString("automaton\n")
+		for line := range strings.Lines(p.automaton.String()) {
+			b.WriteString("  " + line)
+		}
+	} else {
+		searches = p.explainSteps(&b)
+	}
+	search := "Dijkstra's algorithm"
+	if p.Strategy == Hierarchy {
+		search = "up the contraction hierarchy from the seeds, and down to the targets"
+	} else if p.driver.Partitions() > 1 {
+		search = "delta-stepping, with Dijkstra's algorithm within each partition"
+	}
+	fmt.Fprintf(&b, "plan\n  steps: %d\n  strategy: %s, because %s\n  search: %s\n", searches, p.Strategy, p.why, search)
+	return b.String()
+}
+
+func (p *plan) explainSteps(b *strings.Builder) (searches int) {
+	b.WriteString("steps\n")
+	for i, n := range p.steps.nodes {
+		var ways []string
+		for _, e := range n.edges {
+			ways = append(ways, fmt.Sprintf("%s -> %d", path.Quote(p.steps.categories[e.category]), e.to+1))
+		}
+		if n.final && p.To == "" {
+			fmt.Fprintf(b, "  %d: the cheapest of these ends the route\n", i+1)
+			return i
+		} else if n.final {
+			ways = append(ways, "the destination")
+		}
+		fmt.Fprintf(b, "  %d: to %s\n", i+1, strings.Join(ways, ", "))
+	}
+	return len(p.steps.nodes)
+}

@@ -1,0 +1,174 @@
+package route
+
+import (
+	"cmp"
+	"encoding/binary"
+	"maps"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/automaton"
+)
+
+// queryGraph has a path from its first node to its last for each sequence of categories that is worth
+// trying. The nodes are in order of their longest distance from the first, so edges lead to later ones.
+type queryGraph struct {
+	nodes      []node
+	categories []string
+}
+
+type node struct {
+	edges []edge
+	// final nodes need no edges, since going on is never cheaper.
+	final bool
+	depth int
+}
+
+type edge struct{ category, to int }
+
+func compareEdges(a, b edge) int {
+	return cmp.Or(cmp.Compare(a.category, b.category), cmp.Compare(a.to, b.to))
+}
+
+// determinizeWork bounds the subset construction, whose result is left aside if it takes more.
+const determinizeWork = 20_000_000
+
+// newQueryGraph takes an automaton without cycles, whose only empty move can be from its start to its end.
+func newQueryGraph(a *automaton.Automaton) queryGraph {
+	var g queryGraph
+	numbers, nodes := map[string]int{}, make([]node, len(a.States))
+	for i, state := range a.States {
+		nodes[i].final = a.AcceptsFrom(i)
+		for _, move := range state.Moves {
+			if _, ok := numbers[move.Labels[0]]; !ok {
+				numbers[move.Labels[0]], g.categories = len(numbers), append(g.categories, move.Labels[0])
+			}
+			nodes[i].edges = append(nodes[i].edges, edge{numbers[move.Labels[0]], move.To})
+		}
+	}
+	g.nodes = minimized(nodes)
+	// Either step can also add nodes, and each node is a search.
+	for _, dropsLonger := range []bool{false, true} {
+		if smaller := minimized(determinized(g.nodes, dropsLonger)); smaller != nil && len(smaller) <= len(g.nodes) {
+			g.nodes = smaller
+		}
+	}
+	return g
+}
+
+// minimized merges the nodes from which the same edges lead on, drops those that lead nowhere, and sorts the rest.
+func minimized(nodes []node) []node {
+	if nodes == nil {
+		return nil
+	}
+	const unseen, dead = 0, -1
+	// merged gets each node after all that it leads to, and classes its position there plus one.
+	var merged []node
+	classes, known := make([]int, len(nodes)), map[string]int{}
+	var classOf func(i int) int
+	classOf = func(i int) int {
+		if classes[i] != unseen {
+			return classes[i]
+		}
+		n := node{final: nodes[i].final}
+		for _, e := range nodes[i].edges {
+			if !n.final && classOf(e.to) != dead {
+				n.edges = append(n.edges, edge{e.category, classes[e.to] - 1})
+			}
+		}
+		slices.SortFunc(n.edges, compareEdges)
+		n.edges = slices.Compact(n.edges)
+		var signature []byte
+		for _, e := range n.edges {
+			signature = appendNumbers(signature, e.category, e.to)
+		}
+		if classes[i] = known[string(signature)]; !n.final && len(n.edges) == 0 {
+			classes[i] = dead
+		} else if classes[i] == unseen {
+			merged = append(merged, n)
+			classes[i], known[string(signature)] = len(merged), len(merged)
+		}
+		return classes[i]
+	}
+	classOf(0)
+	return byDepth(merged)
+}
+
+func byDepth(postorder []node) []node {
+	order := make([]int, 0, len(postorder))
+	for i, n := range slices.Backward(postorder) {
+		for _, e := range n.edges {
+			postorder[e.to].depth = max(postorder[e.to].depth, postorder[i].depth+1)
+		}
+		order = append(order, i)
+	}
+	slices.SortFunc(order, func(a, b int) int {
+		return cmp.Or(cmp.Compare(postorder[a].depth, postorder[b].depth), cmp.Compare(a, b))
+	})
+	nodes, places := make([]node, len(order)), make([]int, len(order))
+	for place, i := range order {
+		nodes[place], places[i] = postorder[i], place
+	}
+	for _, n := range nodes {
+		for i := range n.edges {
+			n.edges[i].to = places[n.edges[i].to]
+		}
+	}
+	return nodes
+}
+
+func appendNumbers(key []byte, numbers ...int) []byte {
+	for _, n := range numbers {
+		key = binary.AppendVarint(key, int64(n))
+	}
+	return key
+}
+
+// subset has the nodes that a sequence of categories leads to, and those that it leads to with some
+// left out. To go on from a node of both kinds would give a sequence that contains another, and so is
+// never cheaper. This finds such alternatives however they are written.
+type subset struct{ whole, shortened []int }
+
+// determinized returns nil if that is too much work.
+func determinized(nodes []node, dropsLonger bool) []node {
+	var result []node
+	subsets, numbers, work := []subset{{whole: []int{0}}}, map[string]int{}, 0
+	for i := 0; i < len(subsets); i++ {
+		s, last := subsets[i], len(nodes)-1
+		result = append(result, node{final: slices.Contains(s.whole, last)})
+		whole, shortened := successors(nodes, s.whole, &work), successors(nodes, s.shortened, &work)
+		for _, category := range slices.Sorted(maps.Keys(whole)) {
+			next := subset{whole: sortedSet(whole[category])}
+			if dropsLonger {
+				next.shortened = sortedSet(slices.Concat(s.whole, s.shortened, shortened[category]))
+				next.whole = slices.DeleteFunc(next.whole, func(n int) bool { _, both := slices.BinarySearch(next.shortened, n); return both })
+			}
+			if work += len(next.whole) + len(next.shortened); work > determinizeWork || len(subsets) > automaton.MaxWrittenStates {
+				return nil
+			} else if len(next.whole) == 0 || slices.Contains(next.shortened, last) {
+				continue
+			}
+			key := string(appendNumbers(appendNumbers(appendNumbers(nil, next.whole...), -1), next.shortened...))
+			if _, ok := numbers[key]; !ok {
+				numbers[key], subsets = len(subsets), append(subsets, next)
+			}
+			result[i].edges = append(result[i].edges, edge{category, numbers[key]})
+		}
+	}
+	return result
+}
+
+func successors(nodes []node, from []int, work *int) map[int][]int {
+	byCategory := map[int][]int{}
+	for _, n := range from {
+		*work += 8 * len(nodes[n].edges)
+		for _, e := range nodes[n].edges {
+			byCategory[e.category] = append(byCategory[e.category], e.to)
+		}
+	}
+	return byCategory
+}
+
+func sortedSet(numbers []int) []int {
+	slices.Sort(numbers)
+	return slices.Compact(numbers)
+}

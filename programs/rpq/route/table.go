@@ -1,0 +1,230 @@
+package route
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/cheapest"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// The names of the phases.
+const (
+	boundPhase = "bound"
+	stepPhase  = "steps"
+	pathPhase  = "path"
+)
+
+// stepsTogether bounds the results that are held at once.
+const stepsTogether = 16
+
+// search is the part that can be swapped.
+type search interface {
+	Run(phase string, searches ...cheapest.Search) ([]cheapest.Result, error)
+	Between(phase string, from cheapest.Seed, to cheapest.Place) ([]cheapest.Hop, error)
+}
+
+// table is the dynamic program, as far as it concerns the vertices of one partition. Each node of the
+// query graph has a row with the least cost of arriving there at each vertex. One search from all of a
+// row adds to the rows of the node's successors, after which the row is freed.
+type table struct {
+	*plan
+	plain  *cheapest.Searcher
+	search search
+	// members has the vertices of each category, in ascending order.
+	members [][]pregel.Slot
+	// The last row is that of the destination, if there is one.
+	rows [][]entry
+	// kept has the few entries of each freed row that a later one may lead back to.
+	kept [][]entry
+}
+
+// entry is the cheapest way to a vertex in a node. The entries of a row are in the order of their vertices.
+type entry struct {
+	vertex pregel.Slot
+	// category is the one that the vertex serves, or atEnd.
+	category int32
+	cost     float64
+	// before has the previous stop, and its node as the state.
+	before cheapest.Place
+}
+
+const atEnd = -1
+
+func newTable(p *plan, plain *cheapest.Searcher) *table {
+	t := &table{plan: p, plain: plain, search: plain, members: p.part.LabelledAll(p.steps.categories), rows: make([][]entry, len(p.steps.nodes))}
+	if p.Strategy == Hierarchy {
+		t.search = &cheapest.Contracted{Searcher: plain}
+	}
+	if p.To != "" {
+		t.rows = append(t.rows, nil)
+	}
+	t.kept = make([][]entry, len(t.rows))
+	if v, own := p.part.Own(uint64(p.from)); own {
+		t.rows[0] = []entry{{v, atEnd, 0, cheapest.At(p.from, 0)}}
+	}
+	return t
+}
+
+func (t *table) place(v pregel.Slot, node int) cheapest.Place {
+	return cheapest.At(graph.ID(t.part.ID(v)), uint32(node))
+}
+
+func (t *table) solve() (Route, error) {
+	limit, err := t.bound()
+	for first, last := 0, len(t.rows)-1; first < last && err == nil; {
+		end := first + 1
+		for end < min(last, first+stepsTogether) && t.steps.nodes[end].depth == t.steps.nodes[first].depth {
+			end++
+		}
+		first, err = end, t.step(first, end, limit)
+	}
+	if err != nil {
+		return Route{}, err
+	}
+	return t.trace()
+}
+
+// bound returns the cost of going to the nearest fitting vertex each time, or no limit if that leads
+// nowhere. No search need go further, so a short route costs little on a large map.
+func (t *table) bound() (float64, error) {
+	if t.Strategy == Hierarchy || len(t.rows) == 1 {
+		return cheapest.NoLimit, nil
+	}
+	at := cheapest.Found{Place: cheapest.At(t.from, 0)}
+	for int(at.Tag) < len(t.rows)-1 {
+		next := map[pregel.Slot]uint32{}
+		for _, e := range t.edgesOf(int(at.Tag)) {
+			for _, v := range t.membersOf(e.category) {
+				next[v] = max(next[v], uint32(e.to))
+			}
+		}
+		results, err := t.plain.Run(boundPhase, cheapest.Search{
+			Seeds: []cheapest.Seed{{Place: at.Place, Cost: at.Cost}}, Limit: cheapest.NoLimit,
+			Goal: func(v pregel.Slot, _ uint32) (uint32, bool) { return next[v], next[v] > 0 },
+		})
+		if err != nil || !results[0].Nearest.Reached {
+			return cheapest.NoLimit, err
+		}
+		at = results[0].Nearest
+	}
+	return at.Cost, nil
+}
+
+// edgesOf leads from the last node of the query graph to the row of the destination.
+func (t *table) edgesOf(node int) []edge {
+	if t.steps.nodes[node].final {
+		return []edge{{atEnd, node + 1}}
+	}
+	return t.steps.nodes[node].edges
+}
+
+func (t *table) membersOf(category int) []pregel.Slot {
+	if category != atEnd {
+		return t.members[category]
+	} else if v, own := t.part.Own(uint64(t.to)); own {
+		return []pregel.Slot{v}
+	}
+	return nil
+}
+
+// step searches from some nodes, none of which leads to another.
+func (t *table) step(first, end int, limit float64) error {
+	searches := make([]cheapest.Search, end-first)
+	for i := range searches {
+		s := &searches[i]
+		for _, e := range t.rows[first+i] {
+			s.Seeds = append(s.Seeds, cheapest.Seed{Place: t.place(e.vertex, 0), Cost: e.cost})
+		}
+		for _, e := range t.edgesOf(first + i) {
+			s.Targets = append(s.Targets, t.membersOf(e.category)...)
+		}
+		slices.Sort(s.Targets)
+		s.Targets, s.Limit = slices.Compact(s.Targets), limit
+	}
+	results, err := t.search.Run(stepPhase, searches...)
+	for i, result := range results {
+		t.record(first+i, searches[i].Targets, result)
+	}
+	return err
+}
+
+func (t *table) record(node int, targets []pregel.Slot, result cheapest.Result) {
+	// The master's copy has no vertices.
+	if t.part.Len() == 0 {
+		return
+	}
+	for _, e := range t.edgesOf(node) {
+		row := t.rows[e.to]
+		for _, v := range t.membersOf(e.category) {
+			at, _ := slices.BinarySearch(targets, v)
+			if a := result.Arrivals[at]; a.Reached {
+				row = append(row, entry{v, int32(e.category), a.Cost, cheapest.At(a.Origin.Vertex(), uint32(node))})
+			}
+		}
+		if len(t.rows[e.to]) > 0 {
+			slices.SortStableFunc(row, func(a, b entry) int { return cmp.Or(cmp.Compare(a.vertex, b.vertex), cmp.Compare(a.cost, b.cost)) })
+		}
+		t.rows[e.to] = slices.CompactFunc(row, func(a, b entry) bool { return a.vertex == b.vertex })
+	}
+	slices.Sort(result.Origins)
+	for _, origin := range slices.Compact(result.Origins) {
+		t.kept[node] = append(t.kept[node], find(t.rows[node], origin.Slot()))
+	}
+	t.rows[node] = nil
+}
+
+func find(row []entry, v pregel.Slot) entry {
+	at, _ := slices.BinarySearchFunc(row, v, func(e entry, v pregel.Slot) int { return cmp.Compare(e.vertex, v) })
+	return row[at]
+}
+
+// halt is a stop, or an end of the route.
+type halt struct {
+	Vertex   graph.ID
+	Category int32
+}
+
+// trace follows the entries back from the cheapest in the last row, and then searches again for each
+// leg. That costs about as much as one step, and spares the table a predecessor for each vertex and node.
+func (t *table) trace() (r Route, err error) {
+	last := len(t.rows) - 1
+	var best cheapest.Found
+	for _, e := range t.rows[last] {
+		best = cheapest.Cheaper(best, cheapest.Found{Reached: true, Cost: e.cost, Place: t.place(e.vertex, last)})
+	}
+	if best, err = cheapest.Least(t.driver, pathPhase, best); err != nil || !best.Reached {
+		return r, err
+	}
+	t.kept[last] = t.rows[last]
+	halts, err := cheapest.Follow(t.driver, pathPhase, best.Place, 0, func(at cheapest.Place, _ uint32) (halt, cheapest.Place) {
+		e := find(t.kept[at.State()], at.Slot())
+		return halt{at.Vertex(), e.category}, e.before
+	})
+	at := t.from
+	for _, h := range halts {
+		if h.Vertex != at || r.Path == nil {
+			leg, err := t.search.Between(pathPhase, cheapest.Seed{Place: cheapest.At(at, 0), Cost: r.Cost}, cheapest.At(h.Vertex, 0))
+			if err != nil {
+				return r, err
+			}
+			r.extend(leg[min(len(r.Path), 1):])
+		}
+		if at = h.Vertex; h.Category != atEnd {
+			r.stop(t.steps.categories[h.Category])
+		}
+	}
+	return r, err
+}
+
+func (r *Route) extend(walk []cheapest.Hop) {
+	for _, hop := range walk {
+		r.Path, r.Cost = append(r.Path, hop.Name), hop.Cost
+	}
+}
+
+// stop adds one at the end of the path so far.
+func (r *Route) stop(category string) {
+	r.Stops = append(r.Stops, Stop{category, r.Path[len(r.Path)-1], len(r.Path) - 1, r.Cost})
+}
