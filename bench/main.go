@@ -44,6 +44,7 @@ var sections = []section{
 	{"select", (*bench).selectWhere},
 	{"json", (*bench).documents},
 	{"growth", (*bench).growth},
+	{"route", (*bench).routes},
 	{"cluster", (*bench).cluster},
 	{"strategies", (*bench).strategies},
 	{"planner", (*bench).planner},

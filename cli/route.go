@@ -69,7 +69,7 @@ func (o *options) routeStyle() (style rows.Style, readable bool, err error) {
 	}
 	_, notRows := rows.ParseFormat(format)
 	switch {
-	case format == "json":
+	case format == "json" || format == "ndjson":
 		return rows.Style{Format: rows.JSONL}, false, nil
 	case format == "itinerary" || notRows != nil && o.format == "" && graphfile.HoldsRows("."+format):
 		return rows.Style{Format: rows.TSV}, true, nil

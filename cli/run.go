@@ -9,6 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/superstep-graph/superstep/internal/builtin"
+	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 )
@@ -49,6 +51,10 @@ func (a *app) runCommand() (*cobra.Command, error) {
 					} else if len(values) > 0 {
 						in.warn(fmt.Sprintf("%s has no use for --%s", program.Name, name))
 					}
+				}
+				prefixes, _ := builtin.ParsePrefixes(o.prefixes) // They have been checked.
+				for i, name := range args["from"] {
+					args["from"][i] = path.Namespaces{Base: o.load.Base, Prefixes: prefixes}.Expand(name)
 				}
 				return in.answer(ctx, question{program.Name, args, words[1], rows.NoLimit})
 			})

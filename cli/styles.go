@@ -19,6 +19,8 @@ func (o *options) rowStyle() (rows.Style, error) {
 		}
 	case ending == ".csv" || ending == ".jsonl" || ending == ".parquet":
 		style.Format = rows.Format(ending[1:])
+	case ending == ".ndjson":
+		style.Format = rows.JSONL
 	case !graphfile.HoldsRows(ending):
 		return style, usagef("%s: rows cannot be written as %s; use .tsv, .csv, .jsonl or .parquet", o.output, ending)
 	}

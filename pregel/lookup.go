@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -31,7 +32,14 @@ func (d *Driver) Lookup(names ...string) (map[string]graph.ID, error) {
 }
 
 // Find is Lookup for one vertex that must exist, under the first of its names that the graph has.
+// On RDF a name may also use a prefix that the input has declared.
 func (d *Driver) Find(names ...string) (graph.ID, error) {
+	for _, name := range names {
+		prefix, local, prefixed := strings.Cut(name, ":")
+		if iri, known := d.part.Catalog.Prefixes[prefix]; prefixed && known {
+			names = append(slices.Clip(names), "<"+iri+local+">")
+		}
+	}
 	ids, err := d.Lookup(names...)
 	for _, name := range names {
 		if id, ok := ids[name]; ok {

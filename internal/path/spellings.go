@@ -3,6 +3,8 @@ package path
 import (
 	"slices"
 	"strings"
+
+	"github.com/superstep-graph/superstep/internal/rdf"
 )
 
 // WithoutBrackets returns an IRI as a table may hold it, and any other name as it is.
@@ -16,5 +18,8 @@ func WithoutBrackets(name string) string {
 // Spellings returns the names that a graph may have for a vertex, the best first.
 func (n Namespaces) Spellings(name string) []string {
 	full := n.Expand(name)
+	if term, ok := rdf.Parse(name); ok && term.Kind == rdf.Literal {
+		full = term.String()
+	}
 	return slices.Compact([]string{name, full, WithoutBrackets(full)})
 }
