@@ -109,7 +109,8 @@ type Result struct {
 type Searcher struct {
 	// Unweighted makes every edge cost 1. Otherwise no weight may be negative.
 	Unweighted bool
-	// Budget is the bytes that one search may hold in a partition for states other than 0.
+	// Budget is the bytes that one search may hold in a partition for states other than 0, and
+	// that all waves of a flood may hold.
 	Budget int64
 	// Together is how many searches share the barriers of a cluster. Each has labels of its own.
 	Together int

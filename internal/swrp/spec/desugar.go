@@ -15,13 +15,16 @@ import (
 type Spec struct {
 	*Builder
 	Stages []*Term
-	text   string
+	// Closest is nil unless the query has "closest to".
+	Closest *Closest
+	text    string
 }
 
 type desugarer struct {
 	*Builder
 	functions map[*syntax.Function]*Function
 	automata  map[string]*automaton.Automaton
+	regions   *syntax.Regions
 	// at is the place of the node in hand.
 	at, paths int
 }
@@ -33,11 +36,16 @@ func tooLargeAt(text string, at int) error {
 // Desugar turns a checked query into structural recursion. A path becomes a function for each state
 // of its automaton.
 func Desugar(text string, query *syntax.Node) (*Spec, error) {
-	d := &desugarer{Builder: newBuilder(), functions: map[*syntax.Function]*Function{}, automata: map[string]*automaton.Automaton{}}
+	regions, err := syntax.FindRegions(text, query)
+	if err != nil {
+		return nil, err
+	}
+	d := &desugarer{Builder: newBuilder(), regions: regions, functions: map[*syntax.Function]*Function{}, automata: map[string]*automaton.Automaton{}}
 	s := &Spec{Builder: d.Builder, text: text}
-	var err error
 	if !d.within(MaxWork, func() {
-		s.Stages = stagesOf(d.term(query))
+		if s.Stages = stagesOf(d.term(query)); len(regions.All) > 0 {
+			s.Closest = d.closest(query)
+		}
 		err = s.refuseSelfDependence()
 	}) {
 		return nil, tooLargeAt(text, d.at)
@@ -60,12 +68,20 @@ func (d *desugarer) labelOf(l syntax.Label) Label {
 }
 
 func (d *desugarer) term(n *syntax.Node) *Term {
+	if r := d.regions.Of[n]; r != nil {
+		return d.region(r)
+	}
+	return d.combine(n, d.term)
+}
+
+// combine returns the term of a node, given a way to get those of its parts.
+func (d *desugarer) combine(n *syntax.Node, termOf func(*syntax.Node) *Term) *Term {
 	if n.Op == syntax.Let {
 		d.define(n.Functions)
 	}
 	parts := make([]*Term, len(n.Parts))
 	for i, part := range n.Parts {
-		parts[i] = d.term(part)
+		parts[i] = termOf(part)
 	}
 	switch d.at = n.At; n.Op {
 	case syntax.Union:
@@ -85,7 +101,7 @@ func (d *desugarer) term(n *syntax.Node) *Term {
 	case syntax.Generator:
 		return d.compose(d.generator(n, parts[1]), parts[0])
 	case syntax.Exists:
-		return d.not(d.isEmpty(d.along(n.Path, d.edge(d.label(LabelName{"found", true}), d.Empty))))
+		return d.not(d.isEmpty(d.along(n.Path, d.found())))
 	case syntax.IsEmpty:
 		return d.isEmpty(parts[0])
 	case syntax.LabelIs:
@@ -103,17 +119,21 @@ func (d *desugarer) define(functions []*syntax.Function) {
 		d.functions[f].Written = f.Name
 	}
 	for _, f := range functions {
-		bodies, otherwise := map[Label]*Term{}, d.Empty
-		// The first rule that fits wins, so each overrides all that follow it.
-		for _, rule := range slices.Backward(f.Rules) {
-			if body := d.term(rule.Body); rule.Label.Variable == "" {
-				bodies[d.labelOf(rule.Label)] = body
-			} else {
-				bodies, otherwise = map[Label]*Term{}, body
-			}
-		}
-		d.setRules(d.functions[f], bodies, otherwise)
+		d.defineRules(d.functions[f], f.Rules, d.term)
 	}
+}
+
+func (d *desugarer) defineRules(f *Function, rules []*syntax.Rule, termOf func(*syntax.Node) *Term) {
+	bodies, otherwise := map[Label]*Term{}, d.Empty
+	// The first rule that fits wins, so each overrides all that follow it.
+	for _, rule := range slices.Backward(rules) {
+		if body := termOf(rule.Body); rule.Label.Variable == "" {
+			bodies[d.labelOf(rule.Label)] = body
+		} else {
+			bodies, otherwise = map[Label]*Term{}, body
+		}
+	}
+	d.setRules(f, bodies, otherwise)
 }
 
 func (d *desugarer) generator(n *syntax.Node, body *Term) *Term {

@@ -23,7 +23,10 @@ func (s *Spec) Fuse(stageWork int) (*Spec, error) {
 		for _, stage := range s.Stages {
 			stages = append(stages, f.plain(stage))
 		}
-		Reach(nil, stages...)
+		if Reach(nil, stages...); s.Closest != nil {
+			fused.Closest = s.Closest.rewritten(f.plain)
+			Reach(nil, fused.Closest.Probe)
+		}
 	}) {
 		return nil, tooLargeAt(s.text, 0)
 	}

@@ -24,7 +24,7 @@ type match struct {
 
 // Speculate returns the same query with each stage that has conditions split in two.
 func (s *Spec) Speculate() (*Spec, error) {
-	split := &Spec{Builder: s.Builder, text: s.text}
+	split := &Spec{Builder: s.Builder, Closest: s.Closest, text: s.text}
 	if !s.within(4*MaxWork, func() {
 		for _, stage := range s.Stages {
 			p := &speculator{Builder: s.Builder, levels: Levels(stage), byTest: map[*Term]int{}}

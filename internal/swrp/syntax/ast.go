@@ -33,6 +33,12 @@ const (
 	Not
 	And
 	Or
+	// Closest is Parts[0] closest to Parts[1], and perhaps via Parts[2].
+	Closest
+
+	// ViaSequence and ViaChoice join the variables of a via.
+	ViaSequence
+	ViaChoice
 )
 
 // Node is an expression, a generator or a condition.
@@ -48,6 +54,8 @@ type Node struct {
 	Functions []*Function
 	// Function is what an Apply refers to, once it is checked.
 	Function *Function
+	// binds is the scope that a Generator opens, or that of a Variable in a Closest, once it is checked.
+	binds *scope
 }
 
 // Label is a label, or a variable that stands for one.

@@ -16,6 +16,10 @@ type scope struct {
 	// it is written, but it moves to home, the scope of its variable first.
 	home  *scope
 	first string
+	// The scope of a generator has that of its source, and the conditions that have moved to it.
+	from       *scope
+	generator  *Node
+	conditions []*Node
 }
 
 // innermost returns the one scope whose variables can be used in s.
@@ -92,6 +96,12 @@ func (c *checker) check(n *Node, s *scope) *Node {
 	switch n.Op {
 	case Select:
 		return c.checkSelect(n, s)
+	case Closest:
+		checked.Parts = []*Node{c.check(n.Parts[0], s)}
+		for _, part := range n.Parts[1:] {
+			checked.Parts = append(checked.Parts, c.checkExempt(part, s))
+		}
+		return &checked
 	case Variable, LabelIs:
 		c.use(n.Name, n.At, n.Op == LabelIs, s)
 	case Edge:
@@ -110,6 +120,19 @@ func (c *checker) check(n *Node, s *scope) *Node {
 		checked.Parts = append(checked.Parts, c.check(part, s))
 	}
 	return &checked
+}
+
+// checkExempt checks the variables after "closest to", which may be any that are bound.
+func (c *checker) checkExempt(n *Node, s *scope) *Node {
+	checked := &Node{Op: n.Op, At: n.At, Name: n.Name}
+	if n.Op == Variable {
+		checked.binds = s.binding(n.Name)
+		c.use(n.Name, n.At, false, &scope{outer: s, home: checked.binds})
+	}
+	for _, part := range n.Parts {
+		checked.Parts = append(checked.Parts, c.checkExempt(part, s))
+	}
+	return checked
 }
 
 func (c *checker) function(call *Node) *Function {
@@ -161,7 +184,8 @@ func (c *checker) checkSelect(n *Node, s *scope) *Node {
 			if label != "" && slices.ContainsFunc(levels[1:], func(l *level) bool { return l.label == label }) {
 				c.failAt(clause.Label.At, "%s is bound twice in this select: that is a join, and joins are not supported; if the labels may differ, rename one", label)
 			}
-			s = &scope{outer: s, graph: clause.Name, label: label}
+			s = &scope{outer: s, graph: clause.Name, label: label, from: s.innermost(), generator: generator}
+			generator.binds = s
 			levels = append(levels, &level{scope: s, generator: generator})
 			continue
 		}
@@ -180,7 +204,7 @@ func (c *checker) checkSelect(n *Node, s *scope) *Node {
 			body = &Node{Op: If, At: all.At, Parts: []*Node{all, body, {Op: Union}}}
 		}
 		if l.generator != nil {
-			l.generator.Parts = append(l.generator.Parts, body)
+			l.generator.Parts, l.scope.conditions = append(l.generator.Parts, body), l.conditions
 			body = l.generator
 		}
 	}
@@ -217,6 +241,8 @@ func firstFree(n *Node, bound *scope) (name string, found bool) {
 		name = n.Name
 	case Edge:
 		name = n.Label.Variable
+	case Closest:
+		parts = parts[:1]
 	case Select:
 		parts = append(slices.Clone(parts[1:]), parts[0])
 	default:

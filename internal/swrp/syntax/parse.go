@@ -304,12 +304,13 @@ func (p *parser) seesPathTest() bool {
 
 func (p *parser) comparison() *Node {
 	n := &Node{Op: LabelIs, At: p.here()}
-	if n.Name = p.variable(); p.sees("closest") {
-		p.failAt(p.here(), `"closest to" is not supported`)
+	if n.Name = p.variable(); p.take("closest") {
+		n.Op = Variable
+		return p.closest(n)
 	}
 	negated := p.take("!=")
 	if !negated && !p.take("==", "=") {
-		p.expected("= or != after a label variable")
+		p.expected(`= or != after a label variable, or "closest to"`)
 	}
 	n.Label = p.label()
 	if p.refuseColonInName(); n.Label.Variable == "_" {

@@ -32,7 +32,7 @@ func (p *printer) write(items ...any) {
 		case *Node:
 			p.node(item)
 		case grouped:
-			if op := item.Op; op == Select || op == If || op == Let || op == And || op == Or || (op == Union || op == Generator) && len(item.Parts) > 1 {
+			if op := item.Op; op == Select || op == If || op == Let || op == And || op == Or || op == ViaSequence || op == ViaChoice || (op == Union || op == Generator) && len(item.Parts) > 1 {
 				p.write("(", item.Node, ")")
 			} else {
 				p.node(item.Node)
@@ -91,6 +91,14 @@ func (p *printer) node(n *Node) {
 		p.join(n.Parts, " && ")
 	case Or:
 		p.join(n.Parts, " || ")
+	case Closest:
+		if p.write(n.Parts[0], " closest to ", n.Parts[1]); len(n.Parts) > 2 {
+			p.write(" via ", n.Parts[2])
+		}
+	case ViaSequence:
+		p.join(n.Parts, ", ")
+	case ViaChoice:
+		p.join(n.Parts, " | ")
 	}
 }
 

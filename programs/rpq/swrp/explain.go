@@ -40,8 +40,30 @@ func (q Query) Explain() (string, error) {
 	section("tupling", byStage(c.planned.Tuple))
 	section("marker transition", byStage(c.planned.Transitions))
 	section("projection", byStage(c.planned.Projections))
+	if c.planned.Closest != nil {
+		section("closest", describeClosest(c.planned))
+	}
 	section("plan", byStage(q.describePhases))
 	return text.String(), nil
+}
+
+func describeClosest(s *spec.Spec) string {
+	text := "evalIfThenElse, mark: the bindings of each origin, and all that are made under any\n"
+	for _, region := range s.Closest.Regions {
+		entry := s.Labels[region.Entry].Text
+		for _, search := range region.Searches {
+			text += "closest: " + search.Text + "\n  from each origin, one search for its bindings and one for the nearest of them\n"
+			if region.Copies {
+				text += fmt.Sprintf("  @%s leads to a copy of all that they pass, in which the nearest have @%s\n", entry, s.Labels[search.Chosen].Text)
+				continue
+			}
+			if search.Loops {
+				text += "  within a radius that grows until the answer is sure\n"
+			}
+			text += fmt.Sprintf("  @%s leads to the nearest\n", entry)
+		}
+	}
+	return text
 }
 
 func (q Query) describePhases(stage *spec.Term) string {

@@ -30,6 +30,7 @@ type machine struct {
 
 // code is a term with all that running it needs at hand.
 type code struct {
+	id    uint32
 	op    spec.Op
 	parts []*code
 	// label is that of an edge, unless bound is set.
@@ -97,7 +98,7 @@ func (m *machine) compile(t *spec.Term) *code {
 	if c := m.codes[t]; c != nil {
 		return c
 	}
-	c := &code{op: t.Op, usesLabel: t.UsesLabel, usesGraph: t.UsesGraph, looping: m.looping[t], function: t.Function, builds: builds(t)}
+	c := &code{id: uint32(t.ID), op: t.Op, usesLabel: t.UsesLabel, usesGraph: t.UsesGraph, looping: m.looping[t], function: t.Function, builds: builds(t)}
 	m.codes[t] = c
 	if c.bound = t.Label == spec.Bound; t.Op == spec.Edge && !c.bound {
 		c.label = m.alphabet.numbers[t.Label]

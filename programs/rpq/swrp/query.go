@@ -51,7 +51,7 @@ type Query struct {
 	// Strategy defaults to Auto.
 	Strategy Strategy
 	// Budget is the bytes that one process may hold of accessibility graphs, past which a strategy that
-	// needs them is refused. The default is 1 GiB.
+	// needs them is refused. It also bounds the searches for "closest to", and their answers. The default is 1 GiB.
 	Budget int64
 	// Base resolves relative IRIs. Prefixes expand a prefixed name in Root.
 	Base     string

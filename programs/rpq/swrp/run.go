@@ -9,12 +9,13 @@ import (
 
 // The names of the phases.
 const (
-	rootPhase  = "root"
-	evalPhase  = "evalIfThenElse"
-	markPhase  = "mark"
-	bulkPhase  = "bulk"
-	reachPhase = "reach"
-	eelimPhase = "eelim"
+	rootPhase    = "root"
+	closestPhase = "closest"
+	evalPhase    = "evalIfThenElse"
+	markPhase    = "mark"
+	bulkPhase    = "bulk"
+	reachPhase   = "reach"
+	eelimPhase   = "eelim"
 )
 
 // rootKey is the key of the root of every result.
@@ -35,7 +36,11 @@ func (r *run) execute(sought []string, sink func([]uncal.Edge) error) error {
 	if err != nil {
 		return err
 	}
-	r.warnOfMissing(sought, from)
+	if r.warnOfMissing(sought, from); r.spec.Closest != nil {
+		if from, err = r.findClosest(from); err != nil {
+			return err
+		}
+	}
 	for i, stage := range r.spec.Stages {
 		out := &outlet{kept: make([]padded[derive.List], r.driver.Threads())}
 		last := i == len(r.spec.Stages)-1

@@ -20,6 +20,7 @@ func (r *run) rootedView() (*source, error) {
 	d := r.driver
 	d.SetGraph(d.Graph())
 	v := &view{alphabet: r.alphabet, part: derive.PartOf(d), numbers: map[string]uint64{}, values: map[string]bool{}, edges: make([]padded[derive.List], d.Threads())}
+	v.apart = r.spec.Closest != nil
 	for i, label := range r.alphabet.query {
 		if !label.Keyword {
 			v.numbers[label.Text] = r.alphabet.numbers[i]
@@ -39,6 +40,8 @@ type view struct {
 	// values has the names and the values of properties in this partition.
 	values map[string]bool
 	edges  []padded[derive.List]
+	// apart gives each name and value vertices of its own, since sharing them would shorten distances.
+	apart bool
 }
 
 // naming asks for the numbers of texts, and comes back with them.
@@ -69,6 +72,9 @@ func (v *view) Compute(p *pregel.Partition[struct{}, naming], inbox []naming) {
 			}
 		}
 		p.Halt()
+		if v.apart {
+			clear(v.values)
+		}
 		for text := range v.values {
 			v.edges[0].value.Add(derive.Edge{Source: v.textKey(v.numbers[text]), Label: v.numbers[text], Target: derive.Key(1, 0, p.Partitions())})
 		}
@@ -153,8 +159,15 @@ func (v *view) textKey(number uint64) uint64 {
 // list adds the edges of one vertex.
 func (v *view) list(slot uint32, edges *derive.List) {
 	own := v.vertexKey(slot)
+	private := 3 + 4*uint64(slot)*uint64(1+len(v.part.Properties))
 	attach := func(name, text string) {
-		edges.Add(derive.Edge{Source: own, Label: v.numbers[name], Target: v.textKey(v.numbers[text])})
+		value := v.textKey(v.numbers[text])
+		if v.apart {
+			value = derive.Key(private, v.part.Index, v.part.Count)
+			edges.Add(derive.Edge{Source: value, Label: v.numbers[text], Target: derive.Key(private+2, v.part.Index, v.part.Count)})
+			private += 4
+		}
+		edges.Add(derive.Edge{Source: own, Label: v.numbers[name], Target: value})
 	}
 	for e := range v.part.Out.Edges(slot) {
 		edges.Add(derive.Edge{Source: own, Label: uint64(e.Label), Target: v.vertexKey(e.Neighbor)})

@@ -1,0 +1,60 @@
+package syntax
+
+// closest reads the rest of $c closest to $s [via VIA].
+func (p *parser) closest(candidate *Node) *Node {
+	p.need("to")
+	n := &Node{Op: Closest, At: candidate.At, Parts: []*Node{candidate, p.variableNode()}}
+	if p.take("via") {
+		defer p.nested()()
+		n.Parts = append(n.Parts, p.via())
+	}
+	return n
+}
+
+func (p *parser) via() *Node {
+	return p.viaList(ViaChoice, "|", func() *Node { return p.viaList(ViaSequence, ",", p.stop) })
+}
+
+func (p *parser) viaList(op Op, separator string, part func() *Node) *Node {
+	n := &Node{Op: op, At: p.here(), Parts: []*Node{part()}}
+	for p.ahead(func() bool { return p.take(separator) && p.takeStopOnly() }) {
+		p.need(separator)
+		n.Parts = append(n.Parts, part())
+	}
+	if len(n.Parts) == 1 {
+		return n.Parts[0]
+	}
+	return n
+}
+
+// takeStopOnly passes a variable, and reports whether it goes on with VIA. One that begins a clause
+// or an edge is followed by a word or sign of its own.
+func (p *parser) takeStopOnly() bool {
+	for p.sees("(") {
+		p.need("(")
+	}
+	return p.take("$") && p.word() != "" && !p.take("closest", "=", "!=", ":")
+}
+
+func (p *parser) stop() *Node {
+	if p.deeper(); p.sees("(") {
+		return p.parenthesized(p.via)
+	}
+	return p.variableNode()
+}
+
+// Stops returns the variables of a Closest's VIA, as they are written.
+func (n *Node) Stops() (variables []*Node) {
+	parts := n.Parts
+	switch n.Op {
+	case Variable:
+		return []*Node{n}
+	case Closest:
+		parts = parts[2:]
+	default:
+	}
+	for _, part := range parts {
+		variables = append(variables, part.Stops()...)
+	}
+	return variables
+}

@@ -1,0 +1,76 @@
+package swrp
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/cheapest"
+	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// bindingStates makes the terms of a probe the states of waves, which so evaluate it for one $s each.
+type bindingStates struct {
+	*machine
+	byState []*code
+}
+
+// nothing is the state of {}, which is the first term.
+const nothing = 0
+
+func newBindingStates(probe *machine) *bindingStates {
+	b := &bindingStates{probe, []*code{{op: spec.Union}}}
+	for t, c := range probe.codes {
+		if missing := t.ID + 1 - len(b.byState); missing > 0 {
+			b.byState = append(b.byState, make([]*code, missing)...)
+		}
+		b.byState[t.ID] = c
+	}
+	return b
+}
+
+// of returns the state of a term, which is that of {} if the probe never comes to it.
+func (b *bindingStates) of(t *spec.Term) uint32 {
+	if c := b.codes[t]; c != nil {
+		return c.id
+	}
+	return nothing
+}
+
+// bodyFor returns that of a call's rule for a class of edges.
+func (c *code) bodyFor(class uint32) *code {
+	if i, ok := slices.BinarySearchFunc(c.rules, class, func(r rule, class uint32) int { return cmp.Compare(r.class, class) }); ok {
+		return c.rules[i].body
+	}
+	return c.otherwise
+}
+
+func (b *bindingStates) expand(front *cheapest.Front, v pregel.Slot, state uint32) {
+	c := b.byState[state]
+	if c.op != spec.Call {
+		b.enter(front, v, c)
+		return
+	}
+	if len(c.rules) == 0 && c.otherwise.isNothing() {
+		return
+	}
+	for e := range b.source.part.Out.Edges(v) {
+		if body := c.bodyFor(e.Label); !body.isNothing() {
+			front.Step(e.Neighbor, body.id)
+		}
+	}
+}
+
+// enter reaches the calls that a term makes at a vertex.
+func (b *bindingStates) enter(front *cheapest.Front, v pregel.Slot, c *code) {
+	switch c.op {
+	case spec.Call:
+		front.Stay(v, c.id)
+	case spec.If:
+		front.Stay(v, b.branch(c, v).id)
+	default:
+		for _, part := range c.parts {
+			b.enter(front, v, part)
+		}
+	}
+}

@@ -1,0 +1,112 @@
+package swrp
+
+import (
+	"math"
+
+	"github.com/superstep-graph/superstep/internal/cheapest"
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+const unlimited = math.MaxInt / 2
+
+func (f *finder) flood(waves []cheapest.Wave, expand func(*cheapest.Front, pregel.Slot, uint32)) error {
+	held, err := f.searcher.Flood(closestPhase, waves, expand)
+	if f.held = max(f.held, held); err == nil && held > f.searcher.Budget {
+		return errOverBudget
+	}
+	return err
+}
+
+// nearestWithin makes the bindings under each origin by paths up to a length, and finds the nearest
+// candidates among them.
+func (f *finder) nearestWithin(search *spec.Search, origins []graph.ID, radius int) (bound, nearest []cheapest.Wave, err error) {
+	bound, nearest = make([]cheapest.Wave, len(origins)), make([]cheapest.Wave, len(origins))
+	for i, origin := range origins {
+		bound[i] = cheapest.Wave{From: origin, State: f.bindings.of(search.Bindings), Limit: radius}
+	}
+	if err := f.flood(bound, f.bindings.expand); err != nil {
+		return nil, nil, err
+	}
+	var flags []uint32
+	for _, flag := range search.Bound {
+		flags = append(flags, f.bindings.of(flag))
+	}
+	// Without a candidate, a search would go through all that its origin reaches.
+	hopeful, err := derive.Share(f.driver, closestPhase, f.withCandidates(bound, flags[search.Candidate]))
+	if err != nil {
+		return nil, nil, err
+	}
+	for i, origin := range origins {
+		nearest[i].From = origin
+	}
+	for _, i := range hopeful {
+		if nearest[i].Limit = unlimited; bound[i].Cut {
+			nearest[i].Limit = radius
+		}
+	}
+	err = f.walk(search, nearest, func(wave, level int, v pregel.Slot) bool {
+		return flags[level] != nothing && bound[wave].Has(v, flags[level])
+	})
+	return bound, nearest, err
+}
+
+// withCandidates returns the waves that have reached a flag at an own vertex other than their origin.
+func (f *finder) withCandidates(bound []cheapest.Wave, flag uint32) (hopeful []int) {
+	for i := range bound {
+		for v, state := range bound[i].Reached() {
+			if state == flag && graph.ID(f.probe.source.part.ID(v)) != bound[i].From {
+				hopeful = append(hopeful, i)
+				break
+			}
+		}
+	}
+	return hopeful
+}
+
+// nearestOfAny searches again where bindings are missing, as if each origin had those of all. It ends
+// at once where nothing has been found, since there is no answer to confirm.
+func (f *finder) nearestOfAny(search *spec.Search, bound, nearest []cheapest.Wave) ([]cheapest.Wave, error) {
+	hoped, needed := make([]cheapest.Wave, len(bound)), false
+	for i := range hoped {
+		if hoped[i].From = bound[i].From; bound[i].Cut && nearest[i].Goals > 0 {
+			hoped[i].Limit, needed = nearest[i].Distance, true
+		}
+	}
+	var err error
+	if needed {
+		var flags []*code
+		for _, flag := range search.Bound {
+			flags = append(flags, f.probe.codes[flag])
+		}
+		err = f.walk(search, hoped, func(_, level int, v pregel.Slot) bool { return f.isFlagged(flags[level], v) })
+	}
+	return hoped, err
+}
+
+// walk sends waves along all edges, in the states of VIA, to the nearest candidates.
+func (f *finder) walk(search *spec.Search, waves []cheapest.Wave, isBound func(wave, level int, v pregel.Slot) bool) error {
+	part := f.probe.source.part
+	return f.flood(waves, func(front *cheapest.Front, v pregel.Slot, state uint32) {
+		atOrigin := graph.ID(part.ID(v)) == waves[front.Index].From
+		if state == search.Accepting && !atOrigin && isBound(front.Index, search.Candidate, v) {
+			front.Goal(v)
+			return
+		}
+		waits := state == search.Accepting
+		for _, move := range search.Via[state] {
+			if move.Level == 0 && atOrigin || move.Level > 0 && isBound(front.Index, move.Level, v) {
+				front.Stay(v, move.To)
+			} else {
+				waits = true
+			}
+		}
+		if waits {
+			for _, neighbor := range part.Out.Neighbors[part.Out.Start[v]:part.Out.Start[v+1]] {
+				front.Step(neighbor, state)
+			}
+		}
+	})
+}
