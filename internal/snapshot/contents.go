@@ -30,6 +30,9 @@ type contents struct {
 	prefixes                   store.Strings
 	weighted, partitioned, rdf bool
 	hierarchy                  *store.Hierarchy
+	nesting                    *store.Nesting
+	// operand is the snapshot of the nesting's Operand.
+	operand []byte
 }
 
 // field ties the name of a section to an array of the contents.
@@ -69,7 +72,7 @@ func (c *contents) fields() []field {
 	for _, list := range c.lists() {
 		fields = append(fields, field{list.name + ".text", arrayOf(&list.Text)}, field{list.name + ".ends", arrayOf(&list.Ends)})
 	}
-	return slices.Concat(fields, c.sideFields("out", &c.out), c.sideFields("in", &c.in), hierarchyFields(c.hierarchy))
+	return slices.Concat(fields, c.sideFields("out", &c.out), c.sideFields("in", &c.in), hierarchyFields(c.hierarchy), c.nestingFields())
 }
 
 func (c *contents) sideFields(side string, a *store.Adjacency) []field {
@@ -102,6 +105,9 @@ func (c *contents) lists() []namedList {
 	if c.rdf {
 		lists = append(lists, namedList{"prefixes", &c.prefixes})
 	}
+	if c.nesting != nil {
+		lists = append(lists, namedList{"nest.labels", &c.nesting.Labels})
+	}
 	for i := range c.values {
 		lists = append(lists, namedList{fmt.Sprintf("values.%d", i), &c.values[i]})
 	}
@@ -110,7 +116,7 @@ func (c *contents) lists() []namedList {
 
 func contentsOf(p *store.Part) *contents {
 	c := &contents{names: p.Names, labelEnds: p.LabelEnds, labelIDs: p.LabelIDs, out: p.Out, in: p.In, weighted: p.Catalog.Weighted}
-	c.placement, c.partitioned, c.hierarchy = p.Placement, len(p.Placement) > 0, p.Hierarchy
+	c.placement, c.partitioned, c.hierarchy, c.nesting = p.Placement, len(p.Placement) > 0, p.Hierarchy, p.Nesting
 	for _, label := range p.Catalog.Labels {
 		c.edgeLabels.Append(label.Name)
 	}
@@ -142,7 +148,7 @@ func (c *contents) vocabulary() store.Vocabulary {
 
 // part undoes contentsOf.
 func (c *contents) part(catalog *store.Catalog) *store.Part {
-	p := &store.Part{Count: 1, Catalog: catalog, Out: c.out, In: c.in, Placement: c.placement, Hierarchy: c.hierarchy}
+	p := &store.Part{Count: 1, Catalog: catalog, Out: c.out, In: c.in, Placement: c.placement, Hierarchy: c.hierarchy, Nesting: c.nesting}
 	p.Names, p.LabelEnds, p.LabelIDs = c.names, c.labelEnds, c.labelIDs
 	for i := range uint32(c.vertexLabels.Len()) {
 		p.LabelNames = append(p.LabelNames, c.vertexLabels.At(i))

@@ -20,6 +20,8 @@ type decoder struct {
 	prefault func(file []byte, lo, hi int)
 	// arrays holds the array behind each section, or nil for one that this release does not know.
 	arrays []array
+	// isOperand is set for the snapshot within a nested graph's.
+	isOperand bool
 }
 
 func decode(file []byte, threads int, prefault func(file []byte, lo, hi int)) (p *store.Part, err error) {
@@ -37,12 +39,16 @@ func decode(file []byte, threads int, prefault func(file []byte, lo, hi int)) (p
 	}()
 
 	d := decoder{file: file, threads: min(parallel.Threads(threads), maxThreads), prefault: prefault}
-	switch d.layout, err = parseLayout(file); {
+	return d.decode()
+}
+
+func (d *decoder) decode() (_ *store.Part, err error) {
+	switch d.layout, err = parseLayout(d.file); {
 	case err != nil:
 		return nil, err
-	case len(file) < d.fileSize():
+	case len(d.file) < d.fileSize():
 		return nil, errCutShort
-	case len(file) > d.fileSize():
+	case len(d.file) > d.fileSize():
 		return nil, errOverlong
 	}
 	c, err := d.bind()
@@ -50,6 +56,9 @@ func decode(file []byte, threads int, prefault func(file []byte, lo, hi int)) (p
 		return nil, err
 	}
 	if err := c.checkLengths(); err != nil {
+		return nil, err
+	}
+	if err := d.decodeOperand(c); err != nil {
 		return nil, err
 	}
 	v := newValidator(c, d.threads)
@@ -80,6 +89,9 @@ func (d *decoder) bind() (*contents, error) {
 	_, c.rdf = positions[prefixEndsSection]
 	if _, ok := positions[ranksSection]; ok {
 		c.hierarchy = &store.Hierarchy{}
+	}
+	if _, ok := positions[operandSection]; ok {
+		c.nesting = &store.Nesting{}
 	}
 	if i, ok := positions[propertyEndsSection]; ok {
 		// Each property has sections of its own, so one beyond their number is reported as missing.

@@ -23,6 +23,8 @@ func (c *contents) checkLengths() error {
 		return damaged("its partition has the wrong size")
 	case !hierarchyFits(c.hierarchy, vertices):
 		return damaged("its contraction hierarchy has the wrong size")
+	case !c.nestingFits():
+		return damaged("its index of members has the wrong size")
 	case c.prefixes.Len()%2 != 0:
 		return damaged("one of its prefixes has no IRI")
 	case !c.sideFits(&c.out) || !c.sideFits(&c.in):

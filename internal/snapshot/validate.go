@@ -44,6 +44,7 @@ func newValidator(c *contents, threads int) *validator {
 	v.requireBelow(&c.labelIDs, c.vertexLabels.Len())
 	v.requireBelow(&c.placement, store.MaxParts)
 	v.addHierarchy()
+	v.addNesting()
 	v.outSide, v.inSide = v.addSide(&c.out, threads), v.addSide(&c.in, threads)
 	return v
 }

@@ -36,7 +36,7 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 		counts := countLabels(d.labels.names, blocks)
 		d.labels = dictionary{}
 		var ranks []uint32
-		labels, ranks = rankLabels(counts)
+		labels, ranks = RankLabels(counts)
 		relabel(blocks, ranks)
 	})
 	if threads == 1 {
@@ -116,8 +116,8 @@ func countLabels(names []string, blocks []*block) []LabelCounts {
 	return counts
 }
 
-// rankLabels returns the names of labels by falling frequency, and the place of each among them.
-func rankLabels(counts []LabelCounts) (names []string, ranks []uint32) {
+// RankLabels returns the names of labels by falling frequency, and the place of each among them.
+func RankLabels(counts []LabelCounts) (names []string, ranks []uint32) {
 	// Most comparisons are settled by the start of the names, without following their pointers.
 	type key struct {
 		edges int64

@@ -37,6 +37,8 @@ type Part struct {
 	Placement []uint32
 	// Hierarchy is set in a whole graph that has been contracted.
 	Hierarchy *Hierarchy
+	// Nesting is set in a whole graph that is the result of nesting another.
+	Nesting *Nesting
 	// Release frees the mapping behind the arrays, if there is one.
 	Release func() error
 

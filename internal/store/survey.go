@@ -59,7 +59,7 @@ func NewSchema(surveys []Survey) (*Schema, error) {
 	if len(counts) > MaxLabels {
 		return nil, errTooManyLabels
 	}
-	s.Labels, _ = rankLabels(counts)
+	s.Labels, _ = RankLabels(counts)
 	s.VertexLabels, s.Properties = byArrival(vertexLabels), byArrival(properties)
 	s.Vocabulary = vocabularyOf(declarations)
 	return &s, nil

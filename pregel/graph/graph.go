@@ -115,14 +115,14 @@ func (g *Graph) edges(side *store.Adjacency, v ID) iter.Seq[Edge] {
 	}
 }
 
-// Close frees the mapping of a graph that was loaded from a snapshot; for any other it does
-// nothing. The graph must not be in use, or be used afterwards. Strings taken from it stay valid.
+// Close frees the mapping of a graph that was loaded from a snapshot or built by nesting; for any other
+// it does nothing. The graph must not be in use, or be used afterwards. Strings taken from it stay valid.
 func (g *Graph) Close() error {
 	p := g.part()
 	release := p.Release
 	if release == nil {
 		return nil
 	}
-	p.Release, p.Placement, p.Out, p.In, p.Vertices = nil, nil, store.Adjacency{}, store.Adjacency{}, store.Vertices{}
+	p.Release, p.Placement, p.Nesting, p.Out, p.In, p.Vertices = nil, nil, nil, store.Adjacency{}, store.Adjacency{}, store.Vertices{}
 	return release()
 }

@@ -1,0 +1,76 @@
+// Package spill provides arrays that may together be larger than memory.
+package spill
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"unsafe"
+
+	"github.com/edsrzf/mmap-go"
+
+	"github.com/superstep-graph/superstep/internal/mem"
+)
+
+// Allowance is what a space takes from the heap, before it turns to temporary files.
+const Allowance = 128 << 20
+
+// Space holds arrays until it is freed. The zero value is ready, for one goroutine.
+type Space struct {
+	fromHeap int64
+	mappings []mmap.MMap
+	// leftovers are the files that could not be removed while in use, as on Windows.
+	leftovers []string
+}
+
+// Make returns a zeroed slice of a type without pointers. Beyond the allowance it is a mapped
+// temporary file, which the system can write out when memory is short.
+func Make[T any](s *Space, n int64) ([]T, error) {
+	size := n * int64(unsafe.Sizeof(*new(T)))
+	switch {
+	case size > math.MaxInt:
+		return nil, errors.New("an array is too large for this machine")
+	case s.fromHeap+size <= Allowance:
+		s.fromHeap += size
+		return make([]T, n), nil
+	}
+	mapping, err := s.mapFile(size)
+	if err != nil {
+		return nil, fmt.Errorf("making a temporary file: %w", err)
+	}
+	s.mappings = append(s.mappings, mapping)
+	return mem.View[T](mapping), nil
+}
+
+func (s *Space) mapFile(size int64) (mmap.MMap, error) {
+	file, err := os.CreateTemp("", "superstep-spill-")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // The mapping outlives it.
+	if os.Remove(file.Name()) != nil {
+		s.leftovers = append(s.leftovers, file.Name())
+	}
+	// Writing the zeros makes a full disk an error here, and not a fault in the mapping later.
+	zeros := make([]byte, min(size, 1<<20))
+	for ; size > 0; size -= int64(len(zeros)) {
+		if _, err := file.Write(zeros[:min(size, int64(len(zeros)))]); err != nil {
+			return nil, err
+		}
+	}
+	return mmap.Map(file, mmap.RDWR, 0)
+}
+
+// Free ends the life of all arrays.
+func (s *Space) Free() (err error) {
+	for _, mapping := range s.mappings {
+		err = cmp.Or(err, mapping.Unmap())
+	}
+	for _, name := range s.leftovers {
+		err = cmp.Or(err, os.Remove(name))
+	}
+	*s = Space{}
+	return err
+}

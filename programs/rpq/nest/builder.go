@@ -1,0 +1,202 @@
+package nest
+
+import (
+	"cmp"
+	"iter"
+	"math"
+
+	"github.com/superstep-graph/superstep/internal/spill"
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+// The blocks of the spool grow from the first size to the last, in words.
+const firstBlock, lastBlock = 1 << 10, 1 << 23
+
+// Builder makes a nested graph of packed batches, which may be cut anywhere and come in any order.
+// [Query.Build] uses one; a job on a cluster can send its batches to one in the client. The zero value
+// is ready to use, by one goroutine.
+type Builder struct {
+	// rest is the start of a record.
+	rest []byte
+	err  error
+
+	names                  numbering
+	nodes                  []draftNode
+	links                  []draftLink
+	linkLabels, edgeLabels numbering
+	backward               uint32
+
+	// spool has the edges, which may be far more than fit in memory. No edge lies across two blocks.
+	spool       [][]uint32
+	space       spill.Space
+	labelCounts []store.LabelCounts
+	edges, held int64
+	references  []uint32
+}
+
+// draftNode is a vertex of the nested graph, of the graph that was nested, or of both.
+type draftNode struct {
+	// operand is set for an end of a link, and nested if there was a record of the vertex.
+	operand, nested *card
+	// The links of a container are those from first on.
+	first, links uint32
+	hasEdges     bool
+}
+
+type draftLink struct {
+	member, label uint32
+	weight        float64
+}
+
+// spooled is an edge in the spool: these words, and then the references to its links.
+type spooled []uint32
+
+const (
+	sourceWord = iota
+	targetWord
+	labelWord
+	weightWord
+	_
+	// sourceLinksWord counts the references to the source's links, which come first.
+	sourceLinksWord
+	linksWord
+	headWords
+)
+
+func (e spooled) weight() float64 {
+	return math.Float64frombits(uint64(e[weightWord]) | uint64(e[weightWord+1])<<32)
+}
+
+// Write takes more of the packed form.
+func (b *Builder) Write(packed []byte) (int, error) {
+	b.rest = append(b.rest, packed...)
+	data := b.rest
+	for whole := true; whole && b.err == nil; {
+		var record []byte
+		if record, data, whole, b.err = cutRecord(data); whole {
+			b.err = b.add(&reader{rest: record})
+		}
+	}
+	if b.err != nil {
+		return 0, b.err
+	}
+	if len(data) < len(b.rest) {
+		b.rest = append(b.rest[:0], data...)
+	}
+	return len(packed), nil
+}
+
+// Reset empties the builder and frees its temporary files. Build does so too.
+func (b *Builder) Reset() {
+	_ = b.space.Free() // They are only temporary.
+	*b = Builder{}
+}
+
+func (b *Builder) add(r *reader) (err error) {
+	switch r.number() {
+	case vertexRecord:
+		err = b.addVertex(r)
+	case edgeRecord:
+		err = b.addEdge(r)
+	default:
+		r.fail()
+	}
+	if len(r.rest) > 0 {
+		r.fail()
+	}
+	return cmp.Or(err, r.err)
+}
+
+func (b *Builder) number(name string) uint32 {
+	number := b.names.number(name)
+	if int(number) == len(b.nodes) {
+		b.nodes = append(b.nodes, draftNode{})
+	}
+	return number
+}
+
+// addOperand returns the number of the end of a link.
+func (b *Builder) addOperand(c card) uint32 {
+	number := b.number(c.name)
+	if node := &b.nodes[number]; node.operand == nil {
+		node.operand = &card{b.names.names[number], c.labels, c.properties}
+	}
+	return number
+}
+
+func (b *Builder) addVertex(r *reader) error {
+	nested, links := r.card(), r.count()
+	number, first := b.number(nested.name), len(b.links)
+	nested.name = b.names.names[number]
+	if b.nodes[number].nested != nil || links > 0 && b.addOperand(r.card()) != number {
+		return errMalformed
+	}
+	if links > 0 {
+		b.backward = uint32(min(r.number(), 1))
+	}
+	for i := 0; i < links && r.err == nil; i++ {
+		b.links = append(b.links, draftLink{b.addOperand(r.card()), b.linkLabels.number(r.text()), r.weight()})
+	}
+	if int64(len(b.links)) > store.MaxEdges {
+		return errTooManyLinks
+	}
+	node := &b.nodes[number]
+	node.nested, node.first, node.links = &nested, uint32(first), uint32(links)
+	return nil
+}
+
+func (b *Builder) addEdge(r *reader) error {
+	source, target, label := b.number(r.text()), b.number(r.text()), b.edgeLabels.number(r.text())
+	weight := math.Float64bits(r.weight())
+	words := append(b.references[:0], source, target, label, uint32(weight), uint32(weight>>32), 0, 0)
+	for end, again := range [...]reader{*r, *r} {
+		words[sourceLinksWord] = uint32(len(words) - headWords)
+		for *r = again; len(r.rest) > 0; {
+			if reference := r.number(); reference&1 == uint64(end) {
+				words = append(words, uint32(min(reference>>1, math.MaxUint32)))
+			}
+		}
+	}
+	words[linksWord], b.references = uint32(len(words)-headWords), words
+	if int(label) == len(b.labelCounts) {
+		b.labelCounts = append(b.labelCounts, store.LabelCounts{Name: b.edgeLabels.names[label]})
+	}
+	b.labelCounts[label].Edges++
+	b.nodes[source].hasEdges, b.nodes[target].hasEdges = true, true
+	if b.edges, b.held = b.edges+1, b.held+int64(words[linksWord]); b.edges > store.MaxEdges || len(b.labelCounts) > store.MaxLabels {
+		return errTooLarge
+	}
+	return b.spoolEdge(words)
+}
+
+func (b *Builder) spoolEdge(words []uint32) error {
+	last := len(b.spool) - 1
+	if last < 0 || len(b.spool[last])+len(words) > cap(b.spool[last]) {
+		size := firstBlock
+		if last >= 0 {
+			size = min(2*cap(b.spool[last]), lastBlock)
+		}
+		block, err := spill.Make[uint32](&b.space, int64(max(size, len(words))))
+		if err != nil {
+			return err
+		}
+		b.spool, last = append(b.spool, block[:0]), last+1
+	}
+	b.spool[last] = append(b.spool[last], words...)
+	return nil
+}
+
+// spooledEdges yields each edge with its address, which spooledAt takes.
+func (b *Builder) spooledEdges() iter.Seq2[uint64, spooled] {
+	return func(yield func(uint64, spooled) bool) {
+		for i, block := range b.spool {
+			for at := 0; at < len(block); at += headWords + int(block[at+linksWord]) {
+				if !yield(uint64(i)<<32|uint64(at), block[at:]) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (b *Builder) spooledAt(address uint64) spooled { return b.spool[address>>32][uint32(address):] }

@@ -1,0 +1,55 @@
+package nest
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+// keep hands out those of some own vertices that did not match, and their edges that did not. It takes
+// each edge from the side that a container would, where the pattern has decided on it.
+func (s *scanner) keep(lo, hi int) {
+	var links []matchedEdge
+	for v := uint32(lo); v < uint32(hi); v++ {
+		if s.part.Removed.Contains(v) {
+			continue
+		}
+		links = s.appendMatched(links[:0], v)
+		if len(links) == 0 && len(s.roster(v)) == 0 {
+			s.batch.Vertices = append(s.batch.Vertices, s.vertex(v))
+		}
+		for e := range s.part.Side(s.Backward).Edges(v) {
+			far := s.numberOf(e.Neighbor)
+			if _, matched := slices.BinarySearchFunc(links, matchedEdge{far, e.Label, e.Weight}, compareMatched); matched {
+				continue
+			}
+			kept := Edge{Source: s.node(v), Target: s.node(far), Label: s.label(e.Label), Weight: e.Weight}
+			if s.Backward {
+				kept.Source, kept.Target = kept.Target, kept.Source
+			}
+			s.addEdge(kept)
+		}
+	}
+	s.flush()
+}
+
+type matchedEdge struct {
+	member, label uint32
+	weight        float64
+}
+
+func compareMatched(a, b matchedEdge) int {
+	return cmp.Or(cmp.Compare(a.member, b.member), cmp.Compare(a.label, b.label), cmp.Compare(a.weight, b.weight))
+}
+
+// appendMatched lists the links of an own vertex, in order.
+func (s *scanner) appendMatched(list []matchedEdge, v uint32) []matchedEdge {
+	own := s.links[:s.containers[s.owned].first]
+	at, _ := slices.BinarySearchFunc(own, v, func(l store.Link, v uint32) int { return cmp.Compare(l.Container, v) })
+	for ; at < len(own) && own[at].Container == v; at++ {
+		list = append(list, matchedEdge{own[at].Member, own[at].Label, s.weight(uint32(at))})
+	}
+	slices.SortFunc(list, compareMatched)
+	return list
+}
