@@ -21,7 +21,7 @@ type Programs struct {
 
 // With returns the built-in programs and a user's own.
 func With(own []registry.Program) (Programs, error) {
-	p := Programs{All: task.Set{rpqProgram, matchProgram, queryProgram, reachProgram, routeProgram, partitionProgram, infoProgram, edgesProgram, verticesProgram}}
+	p := Programs{All: task.Set{rpqProgram, matchProgram, queryProgram, reachProgram, routeProgram, nestProgram, partitionProgram, infoProgram, edgesProgram, verticesProgram}}
 	for _, registered := range append(analytics(), own...) {
 		program := task.Handle(registered).Program()
 		if !validName.MatchString(program.Name) {
