@@ -42,7 +42,7 @@ func (a *app) nestCommand() *cobra.Command {
 		Long:  nestHelp,
 		Example: `  superstep nest papers.csv --via authorOf --format jsonl
   superstep nest papers.csv --via authorOf --label coauthor -o coauthors.ssg
-  superstep nest coauthors.ssg --members Abigail --with Cassie`,
+  superstep nest coauthors.ssg --members Ada --with Cy`,
 		Args:              exactly("GRAPH"),
 		ValidArgsFunction: graphAt(0),
 		RunE: func(command *cobra.Command, words []string) error {

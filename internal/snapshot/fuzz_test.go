@@ -37,6 +37,7 @@ func walkIfItOpens(t *testing.T, file []byte) {
 		return
 	}
 	describe(p)
+	walkNesting(p)
 	p.Lookup("absent")
 	p.Mirrors(0)
 	labels := p.Catalog.LabelNames()
@@ -88,5 +89,6 @@ func TestAnyByteChangedUnderGoodChecksums(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add(encode(f, sample(f)))
 	f.Add(encode(f, shape{vertices: 6, edges: 20, labels: 3, nameFormat: "%d"}.build(f)))
+	f.Add(nestedSample(f))
 	f.Fuzz(walkIfItOpens)
 }
