@@ -30,6 +30,8 @@ const queryHelp = `Make a graph from a graph, with a select-where query.
   if P then E else E
   let sfun f({a: $x}) = E | f({$l: $x}) = E in E
   PATH in $x   isempty(E)   $l = a      conditions, with ! && and ||
+  $c closest to $s via $a, ($b | $d)    of the bindings of $c under $s, those fewest edges away;
+                                        with via, on a walk through bindings of those variables
 
 GRAPH is JSON, JSON Lines, XML, an earlier result, or any other graph. Without --root that gets
 a root with an edge to each vertex for each of its labels.

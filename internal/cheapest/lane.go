@@ -3,7 +3,6 @@ package cheapest
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/internal/mem"
@@ -24,9 +23,9 @@ type lane struct {
 	// offers has, for the owners of ghosts, the improvements that they have not been told of.
 	offers []offer
 
-	nearest        Found
-	goals, origins []Place
-	states         []uint32
+	nearest Found
+	origins []Place
+	states  []uint32
 }
 
 // offer is a way to a place.
@@ -42,7 +41,7 @@ func (l *lane) begin(search Search) {
 		}
 	}
 	l.labels.reset()
-	l.Search, l.open, l.nearest, l.goals, l.origins, l.missing = search, l.open[:0], Found{}, nil, nil, 0
+	l.Search, l.open, l.nearest, l.origins, l.missing = search, l.open[:0], Found{}, nil, 0
 	if l.part.Count == 1 && len(l.Targets) > 0 {
 		if l.missing = len(l.Targets); l.waiting == nil {
 			l.waiting = bitset.New(l.part.Len())
@@ -127,16 +126,13 @@ func (l *lane) arrive(place Place, cost float64) {
 		return
 	}
 	if tag, ok := l.Goal(place.Slot(), place.State()); ok {
-		l.nearest, l.goals, l.Limit = Cheaper(l.nearest, Found{true, cost, place, tag}), append(l.goals, place), cost
+		l.nearest, l.Limit = Cheaper(l.nearest, Found{true, cost, place, tag}), cost
 	}
 }
 
 func (l *lane) relax(v, state uint32, cost float64, via Place) {
 	out, layer, ghosts := &l.part.Out, l.labels.layer(state), l.part.GhostBase()
 	weights, own := out.Weights, At(0, state)|Place(l.part.Index)<<48
-	if l.Unweighted {
-		weights = nil
-	}
 	for at := out.Start[v]; at < out.Start[v+1]; at++ {
 		w, further := out.Neighbors[at], cost+1
 		if len(weights) > 0 {
@@ -161,10 +157,6 @@ func (l *lane) relax(v, state uint32, cost float64, via Place) {
 // result is for when the search has ended everywhere.
 func (l *lane) result(nearest Found) Result {
 	r := Result{Nearest: nearest, Origins: l.origins, Arrivals: make([]Arrival, len(l.Targets)), labels: &l.labels}
-	r.Ties = slices.DeleteFunc(l.goals, func(goal Place) bool { return l.labels.at(goal.Slot(), goal.State()).cost() != nearest.Cost })
-	// A place is settled again if a cheaper way comes in from another partition.
-	slices.Sort(r.Ties)
-	r.Ties = slices.Compact(r.Ties)
 	for i, v := range l.Targets {
 		if known := l.labels.peek(v); known.score != 0 {
 			r.Arrivals[i] = Arrival{true, known.cost(), known.via}
@@ -177,7 +169,7 @@ func (l *lane) result(nearest Found) Result {
 func (s *Searcher) meanWeight() float64 {
 	const samples = 64
 	weights, mean := s.part.Out.Weights, 0.0
-	if s.Unweighted || len(weights) == 0 {
+	if len(weights) == 0 {
 		return 1
 	}
 	for i := range samples {

@@ -4,6 +4,9 @@
 // run together share the threads. Across partitions it is delta-stepping: each runs Dijkstra's algorithm
 // up to a horizon that moves with the least cost still open anywhere, and searches share the barriers.
 //
+// Where every edge costs 1 and all ties count, a flood runs many small searches at once, and a drain
+// finds the nearest goals of many vertices in one search backwards.
+//
 // Every function that takes a phase's name must be called by all copies of a job, with equally many searches.
 package cheapest
 
@@ -93,9 +96,8 @@ type Arrival struct {
 
 // Result is what a search has found.
 type Result struct {
-	// Nearest is one of the cheapest goals, and the same in all copies. Ties has all those that are own.
+	// Nearest is one of the cheapest goals, and the same in all copies.
 	Nearest Found
-	Ties    []Place
 	// Arrivals has one for each target.
 	Arrivals []Arrival
 	// Origins has the own seeds that an arrival in any partition may name. All others are reached as
@@ -105,12 +107,11 @@ type Result struct {
 	labels *table
 }
 
-// Searcher runs searches on the graph of a job, and keeps their memory for the next.
+// Searcher runs searches on the graph of a job, and keeps their memory for the next. No weight may be
+// negative, except for a flood or a drain, which ignore weights.
 type Searcher struct {
-	// Unweighted makes every edge cost 1. Otherwise no weight may be negative.
-	Unweighted bool
 	// Budget is the bytes that one search may hold in a partition for states other than 0, and
-	// that all waves of a flood may hold.
+	// that a whole flood or drain may hold.
 	Budget int64
 	// Together is how many searches share the barriers of a cluster. Each has labels of its own.
 	Together int

@@ -72,7 +72,8 @@ func (r *Regions) visit(n *Node) {
 	if n.Op == Closest {
 		r.add(n)
 		return
-	} else if n.Op == Apply {
+	}
+	if n.Op == Apply {
 		r.applications[n.Function] = append(r.applications[n.Function], n)
 	}
 	r.above = append(r.above, nil)
@@ -171,11 +172,13 @@ func (r *Regions) levelOf(stop *Node, search *Search) int {
 		level := 1 + slices.IndexFunc(search.Steps, func(step Step) bool { return step.Generator.binds == s })
 		if later == nil && (level > 0 || s == origin.binds) {
 			return level
-		} else if level == len(search.Steps) {
+		}
+		if level == len(search.Steps) {
 			slices.Reverse(later)
 			search.Steps = append(search.Steps, later...)
 			return len(search.Steps)
-		} else if level > 0 || s.generator == nil {
+		}
+		if level > 0 || s.generator == nil {
 			break
 		}
 		later = append(later, Step{s.generator, s.conditions})

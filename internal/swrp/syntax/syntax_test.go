@@ -14,7 +14,10 @@ func checked(text string) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Check(text, n)
+	if n, err = Check(text, n); err == nil {
+		_, err = FindRegions(text, n)
+	}
+	return n, err
 }
 
 var readings = map[string]string{
@@ -36,7 +39,9 @@ var readings = map[string]string{
 	"select $x where {a: $x} in $db, {b: $x} in $x, c in $x":                            "select (select (if c in $x then $x else {}) where {b: $x} in $x) where {a: $x} in $db",
 }
 
-func TestReadings(t *testing.T) {
+func TestReadings(t *testing.T) { expectReadings(t, readings) }
+
+func expectReadings(t *testing.T, readings map[string]string) {
 	for text, want := range readings {
 		if n, err := checked(text); err != nil || n.String() != want {
 			t.Errorf("%s\ngot  %v %v\nwant %s", text, n, err, want)
@@ -85,7 +90,9 @@ var mistakes = map[string]string{
 	strings.Repeat(" ", MaxLength+1):  "1:1: the query is beyond the limit",
 }
 
-func TestMistakes(t *testing.T) {
+func TestMistakes(t *testing.T) { expectMistakes(t, mistakes) }
+
+func expectMistakes(t *testing.T, mistakes map[string]string) {
 	for text, want := range mistakes {
 		if _, err := checked(text); err == nil || !strings.HasPrefix(err.Error(), want) || !strings.HasSuffix(err.Error(), "^") {
 			t.Errorf("%.100s\ngot  %v\nwant %s", text, err, want)
@@ -108,7 +115,7 @@ func TestConditionsCostNoMemoryForEachGenerator(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, examples := range []map[string]string{readings, mistakes} {
+	for _, examples := range []map[string]string{readings, mistakes, closestReadings, closestMistakes} {
 		for text := range examples {
 			f.Add(text[:min(len(text), 200)])
 		}
@@ -120,7 +127,7 @@ func FuzzParse(f *testing.F) {
 			if len(text) < MaxNesting/4 && (failure != nil || again.String() != n.String()) && !strings.Contains(fmt.Sprint(failure), "too large") {
 				t.Fatalf("%s is read as %v, %v", n, again, failure)
 			}
-			_, err = Check(text, n)
+			_, err = checked(text)
 		}
 		if _, placed := errors.AsType[*path.Error](err); err != nil && !placed {
 			t.Fatalf("an error without a place: %v", err)

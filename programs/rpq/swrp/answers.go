@@ -64,10 +64,8 @@ func (a *answers) commit(d *pregel.Driver, origins int) error {
 	return err
 }
 
-func (a *answers) join(origin graph.ID, entry spec.Label, closest []pregel.Slot) {
-	for _, v := range closest {
-		a.add(a.key(uint64(origin), 0), a.labels[entry], a.originalKey(v))
-	}
+func (a *answers) join(origin graph.ID, entry spec.Label, closest graph.ID) {
+	a.add(a.key(uint64(origin), 0), a.labels[entry], a.key(uint64(closest), 0))
 }
 
 func (a *answers) choose(position int, chosen spec.Label, closest []pregel.Slot) {

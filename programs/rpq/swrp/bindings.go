@@ -18,7 +18,15 @@ type bindingStates struct {
 // nothing is the state of {}, which is the first term.
 const nothing = 0
 
-func newBindingStates(probe *machine) *bindingStates {
+func newBindingStates(probe *machine, regions []*spec.Region) *bindingStates {
+	for _, region := range regions {
+		for _, search := range region.Searches {
+			// If this is a union, the probe has only its parts, merged into a wider one.
+			if probe.codes[region.Origin] != nil {
+				probe.compile(search.Bindings)
+			}
+		}
+	}
 	b := &bindingStates{probe, []*code{{op: spec.Union}}}
 	for t, c := range probe.codes {
 		if missing := t.ID + 1 - len(b.byState); missing > 0 {

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/internal/swrp/spec"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -18,8 +20,14 @@ const (
 	defaultBudget             = 1 << 30
 )
 
-// errOverBudget makes a batch start again in smaller ones.
-var errOverBudget = errors.New("over budget")
+// More than fewOrigins share bytesPerEdge for their searches. Past that, one search of the whole graph is cheaper.
+const fewOrigins, bytesPerEdge, leastShare = 4, 512, 2048
+
+var (
+	// errOverBudget makes a batch start again in smaller ones.
+	errOverBudget = errors.New("over budget")
+	errOverShare  = errors.New("over its share")
+)
 
 // finder answers the conditions "closest to", for each binding of their $s.
 type finder struct {
@@ -31,7 +39,8 @@ type finder struct {
 	searcher *cheapest.Searcher
 	answers  *answers
 	// held is the most bytes that a flood of this batch has taken.
-	held int64
+	held   int64
+	budget int64
 }
 
 // findClosest returns the input together with the answers.
@@ -45,9 +54,9 @@ func (r *run) findClosest(from *source) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.bindings, f.searcher = newBindingStates(f.probe), cheapest.New(r.driver)
-	f.searcher.Budget = cmp.Or(r.Budget, defaultBudget)
-	f.answers = &answers{source: from, labels: r.alphabet.numbers, original: work.Original, budget: f.searcher.Budget}
+	f.bindings, f.searcher = newBindingStates(f.probe, work.Regions), cheapest.New(r.driver)
+	f.budget = cmp.Or(r.Budget, defaultBudget)
+	f.answers = &answers{source: from, labels: r.alphabet.numbers, original: work.Original, budget: f.budget}
 	for _, region := range work.Regions {
 		if err := f.answerRegion(region); err != nil {
 			return nil, err
@@ -61,37 +70,86 @@ func (f *finder) isFlagged(flag *code, slot uint32) bool {
 	return flag != nil && flag.states[atRoot] > 0 && f.marks.has(slot, flag.states[atRoot]-1)
 }
 
+// flagsOf returns the flag of each level, or nil where the probe never calls one.
+func (f *finder) flagsOf(search *spec.Search) (flags []*code) {
+	for _, flag := range search.Bound {
+		flags = append(flags, f.probe.codes[flag])
+	}
+	return flags
+}
+
+// answerRegion searches from each origin as long as that is cheap, and then tries one search for all.
 func (f *finder) answerRegion(region *spec.Region) error {
-	var own, waiting []graph.ID
+	var own []graph.ID
 	part, origin := f.probe.source.part, f.probe.codes[region.Origin]
 	for slot := range uint32(part.Len()) {
 		if f.isFlagged(origin, slot) {
 			own = append(own, graph.ID(part.ID(slot)))
 		}
 	}
+	counts, err := derive.Share(f.driver, closestPhase, []int64{int64(len(own))})
+	if err != nil {
+		return err
+	}
+	var origins int64
+	for _, count := range counts {
+		origins += count
+	}
+	if origins > fewOrigins && !region.Copies {
+		share := cmp.Or(f.originShare, max(bytesPerEdge*f.driver.NumEdges()/origins, leastShare))
+		if own, err = f.answerApart(region, own, share); errors.Is(err, errOverShare) {
+			own, err = f.answerTogether(region, own)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	_, err = f.answerApart(region, own, f.budget)
+	return err
+}
+
+// answerApart searches from each origin. If that takes more than a share of bytes for each, it
+// returns errOverShare with the own origins that are left.
+func (f *finder) answerApart(region *spec.Region, own []graph.ID, share int64) ([]graph.ID, error) {
+	defer func() { f.searcher.Budget = f.budget }()
+	var waiting []graph.ID
 	for size := firstBatch; ; {
 		if len(waiting) == 0 {
 			var err error
 			n := min(len(own), greatestBatch/f.driver.Partitions()+1)
 			if waiting, err = derive.Share(f.driver, closestPhase, own[:n]); err != nil || len(waiting) == 0 {
-				return err
+				return nil, err
 			}
 			own = own[n:]
 		}
 		batch := waiting[:min(size, len(waiting))]
+		if f.searcher.Budget = f.budget; share < f.budget/int64(len(batch)) {
+			f.searcher.Budget = share * int64(len(batch))
+		}
 		switch err := f.answerBatch(region, batch); {
+		case errors.Is(err, errOverBudget) && f.searcher.Budget < f.budget:
+			return slices.Concat(own, f.ownOf(waiting)), errOverShare
 		case errors.Is(err, errOverBudget) && len(batch) > 1:
 			size = (len(batch) + 3) / 4
 		case errors.Is(err, errOverBudget):
-			return fmt.Errorf(`one search for "closest to" needs more than its budget of %d MiB; shorten its paths, or raise --memory`, f.searcher.Budget>>20)
+			return nil, fmt.Errorf(`one search for "closest to" needs more than its budget of %d MiB; shorten its paths, or raise --memory`, f.budget>>20)
 		case err != nil:
-			return err
+			return nil, err
 		default:
-			if waiting = waiting[len(batch):]; f.held < min(littleMemory, f.searcher.Budget/8) {
+			if waiting = waiting[len(batch):]; f.held < min(littleMemory, f.budget/8) {
 				size = min(4*size, 2*greatestBatch)
 			}
 		}
 	}
+}
+
+func (f *finder) ownOf(vertices []graph.ID) (own []graph.ID) {
+	for _, v := range vertices {
+		if owner, _ := store.SplitID(uint64(v)); owner == f.probe.source.part.Index {
+			own = append(own, v)
+		}
+	}
+	return own
 }
 
 func (f *finder) answerBatch(region *spec.Region, origins []graph.ID) error {
@@ -115,9 +173,9 @@ func (f *finder) answerBatch(region *spec.Region, origins []graph.ID) error {
 func (f *finder) answerDirectly(entry spec.Label, search *spec.Search, origins []graph.ID) error {
 	radius := unlimited
 	if search.Loops {
-		radius = 2
+		radius = 1
 	}
-	for ; len(origins) > 0; radius += radius / 2 {
+	for ; len(origins) > 0; radius += (radius + 1) / 2 {
 		bound, nearest, err := f.nearestWithin(search, origins, radius)
 		if err != nil {
 			return err
@@ -130,8 +188,10 @@ func (f *finder) answerDirectly(entry spec.Label, search *spec.Search, origins [
 		for i, origin := range origins {
 			if bound[i].Cut && (nearest[i].Goals == 0 || hoped[i].Outcome != nearest[i].Outcome) {
 				unsure = append(unsure, origin)
-			} else {
-				f.answers.join(origin, entry, nearest[i].Ties)
+				continue
+			}
+			for _, v := range nearest[i].Ties {
+				f.answers.join(origin, entry, graph.ID(f.probe.source.part.ID(v)))
 			}
 		}
 		origins = unsure

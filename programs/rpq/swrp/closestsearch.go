@@ -77,10 +77,7 @@ func (f *finder) nearestOfAny(search *spec.Search, bound, nearest []cheapest.Wav
 	}
 	var err error
 	if needed {
-		var flags []*code
-		for _, flag := range search.Bound {
-			flags = append(flags, f.probe.codes[flag])
-		}
+		flags := f.flagsOf(search)
 		err = f.walk(search, hoped, func(_, level int, v pregel.Slot) bool { return f.isFlagged(flags[level], v) })
 	}
 	return hoped, err

@@ -60,7 +60,7 @@ func describeClosest(s *spec.Spec) string {
 			if search.Loops {
 				text += "  within a radius that grows until the answer is sure\n"
 			}
-			text += fmt.Sprintf("  @%s leads to the nearest\n", entry)
+			text += fmt.Sprintf("  if that is dear, first one search backwards from all candidates\n  @%s leads to the nearest\n", entry)
 		}
 	}
 	return text

@@ -207,6 +207,8 @@ func (in interpreter) holds(n *syntax.Node, env *environment) bool {
 		return len(in.eval(n.Parts[0], env).all()) == 0
 	case syntax.LabelIs:
 		return env.get(n.Name) == n.Label.Text
+	case syntax.Closest:
+		return env.get(closestName).(closestOracle)(in, n, env)
 	case syntax.Not:
 		return !in.holds(n.Parts[0], env)
 	default:
@@ -224,11 +226,16 @@ type failer interface {
 	Fatalf(string, ...any)
 }
 
-func interpret(t failer, text string, input *value) *uncal.Graph {
+func parse(t failer, text string) *syntax.Node {
 	t.Helper()
 	query, err := syntax.Parse(text, path.Namespaces{})
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
-	return interpreter{}.eval(query, (*environment)(nil).with(syntax.Input, input)).graph()
+	return query
+}
+
+func interpret(t failer, text string, input *value) *uncal.Graph {
+	t.Helper()
+	return interpreter{}.eval(parse(t, text), (*environment)(nil).with(syntax.Input, input)).graph()
 }

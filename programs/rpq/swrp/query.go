@@ -62,6 +62,8 @@ type Query struct {
 	onRDF bool
 	// stageWork replaces spec.StageWork in tests.
 	stageWork int
+	// originShare replaces, in tests, the bytes that the searches from one origin may take.
+	originShare int64
 }
 
 // Sizes counts edges.

@@ -49,8 +49,10 @@ const (
 	b2d = `b2d({b: $g}) = {d: b2d($g)} b2d({$l: $g}) = {$l: b2d($g)}`
 )
 
+type example struct{ name, input, query, want string }
+
 // These are the queries of chapters 1 and 3 of Tung's dissertation, with answers worked out by hand.
-var examples = []struct{ name, input, query, want string }{
+var examples = []example{
 	{"1.2, first", papers, `select {t: select $t where {Title.String: $t} in $p} where {_* . Paper : $p} in $db, Year . Int . 2010 in $p`, `{t: {Bulk: {}}}`},
 	{"1.2, second", papers, `select (select $a where {Author:$a} in $p, LivingIn.America in $a)
 		where {_* .Paper:$p} in $db, Year.Int.2010 in $p, _* .referTo.Paper.Title."Pregel" in $p`, `{LivingIn: {America: {}}}`},
@@ -81,7 +83,9 @@ var examples = []struct{ name, input, query, want string }{
 		`{match0: {then: {x: {}}, test0: {}}, found: {}, "ε": {}}`},
 }
 
-func TestExamples(t *testing.T) {
+func TestExamples(t *testing.T) { expectAnswers(t, examples) }
+
+func expectAnswers(t *testing.T, examples []example) {
 	for _, e := range examples {
 		t.Run(e.name, func(t *testing.T) {
 			for _, setup := range []graphtest.Setup{{Threads: 1}, {Partitions: 3, Threads: 2}} {
@@ -166,6 +170,12 @@ func TestEpsilonChainsAndCyclesAreLinear(t *testing.T) {
 	}
 }
 
+func expectRefusal(t *testing.T, text, want string) {
+	if err := (Query{Text: text}).Check(); err == nil || !regexp.MustCompile(want).MatchString(err.Error()) {
+		t.Errorf("%s: %v", text, err)
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	for text, want := range map[string]string{
 		`letrec sfun flip({$l: $g}) = if isempty(flip($g)) then {x: {}} else {} in flip($db)`:                            `^1:13: a condition in the function flip depends`,
@@ -173,9 +183,7 @@ func TestRefusals(t *testing.T) {
 		`let sfun f({a: $g}) = {a: f(f($g))} in f($db)`:                                                                  `^1:10: the function f is composed within`,
 		`select $x where {(a?b?c?){3000}: $x} in $db`:                                                                    `^1:\d+: the query is too large`,
 	} {
-		if err := (Query{Text: text}).Check(); err == nil || !regexp.MustCompile(want).MatchString(err.Error()) {
-			t.Errorf("%s: %v", text, err)
-		}
+		expectRefusal(t, text, want)
 	}
 	if _, err := (Query{Text: "$db", Root: "nobody"}).Run(t.Context(), load(t, ring)); err == nil || !strings.Contains(err.Error(), `no vertex "nobody"`) {
 		t.Errorf("an unknown root: %v", err)
@@ -216,11 +224,23 @@ func FuzzCompile(f *testing.F) {
 	for _, e := range examples {
 		f.Add(e.query)
 	}
+	for _, e := range closestExamples {
+		f.Add(e.query)
+	}
+	for text := range closestRefusals {
+		f.Add(text)
+	}
 	model := graphtest.Random(1, 5, 12, "a", "b", "c")
 	g := model.Build()
 	f.Fuzz(func(t *testing.T, text string) {
 		q := Query{Text: text, Root: "0", Strategy: Speculative}
-		if _, err := q.Explain(); err == nil && len(text) < 400 && !regexp.MustCompile(`\d\d,?\s*\}`).MatchString(text) {
+		switch _, err := q.Explain(); {
+		case err != nil || len(text) >= 400 || regexp.MustCompile(`\d\d,?\s*\}`).MatchString(text):
+		case strings.Contains(text, "closest"):
+			// The oracle must be told how these variables are bound, so the runs can only be compared.
+			whole, _ := answer(t, graphtest.Setup{Threads: 1}, g, q)
+			agree(t, graphtest.Setup{Partitions: 2, Threads: 1}, g, q, whole)
+		default:
 			agree(t, graphtest.Setup{Threads: 1}, g, q, interpret(t, text, valuesOf(model)[0]))
 		}
 	})
