@@ -62,15 +62,23 @@ func appendString(b []byte, text string) []byte {
 	if len(text) < 8 {
 		return rows.AppendJSON(b, text)
 	}
-	bytes := mem.StringBytes(text)
-	special := specialIn(binary.LittleEndian.Uint64(bytes[len(bytes)-8:]))
-	for ; len(bytes) > 8; bytes = bytes[8:] {
-		special |= specialIn(binary.LittleEndian.Uint64(bytes))
+	start, last := len(b), len(text)-8
+	b = slices.Grow(b, len(text)+2)[:start+len(text)+2]
+	from, to := mem.StringBytes(text), b[start+1:]
+	// The last word may overlap the one before.
+	word := binary.LittleEndian.Uint64(from[last:])
+	special := specialIn(word)
+	binary.LittleEndian.PutUint64(to[last:], word)
+	for at := 0; at < last; at += 8 {
+		word := binary.LittleEndian.Uint64(from[at:])
+		special |= specialIn(word)
+		binary.LittleEndian.PutUint64(to[at:], word)
 	}
 	if special != 0 {
-		return rows.AppendJSON(b, text)
+		return rows.AppendJSON(b[:start], text)
 	}
-	return append(append(append(b, '"'), text...), '"')
+	b[start], b[len(b)-1] = '"', '"'
+	return b
 }
 
 // specialIn is not zero if a byte is a control character, a quote, a backslash or beyond ASCII.

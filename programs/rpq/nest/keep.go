@@ -28,7 +28,7 @@ func (s *scanner) keep(lo, hi int) {
 			if s.Backward {
 				kept.Source, kept.Target = kept.Target, kept.Source
 			}
-			s.addEdge(kept)
+			*s.newEdge() = kept
 		}
 	}
 	s.flush()

@@ -156,7 +156,7 @@ func (n *nesting) listRosters() {
 	for i, c := range n.containers[:len(n.containers)-1] {
 		for link := c.first; link < n.containers[i+1].first; link++ {
 			at := &next[n.links[link].Member+1]
-			n.rosters[*at] = entry{uint32(i), link}
+			n.rosters[*at] = entry{c.node, link}
 			*at++
 		}
 	}

@@ -14,8 +14,6 @@ const (
 	batchSize = 512
 	// Work is dealt by links, since a few containers may have most of them.
 	linksPerTurn = 256
-	// lookahead is how many links ahead a roster is fetched.
-	lookahead = 8
 )
 
 // scanner is one thread's room. It holds the edges of one container at a time, so it never needs
@@ -27,12 +25,13 @@ type scanner struct {
 	// holdings is behind the contents in the batch.
 	holdings []holding
 
-	// places has for each container its position in targets plus one, or zero.
+	// places has for each end of a link its position in targets plus one, or zero.
 	places   []uint32
 	targets  []target
 	meetings []meeting
 	used     []bool
-	_        [64]byte
+	warmer
+	_ [64]byte
 }
 
 // target is the far end of a nested edge. Its holdings are first counted, and then end at that position.
@@ -50,7 +49,8 @@ func (n *nesting) scan(p *partition) {
 		p.Parallel(count, grain, func(t *pregel.Thread, lo, hi int) {
 			s := &scanners[t.ThreadIndex()]
 			if s.nesting == nil {
-				s.nesting, s.thread, s.places = n, t, make([]uint32, len(n.containers))
+				s.nesting, s.thread, s.places = n, t, mem.Large[uint32](len(n.rosterStart))
+				s.batch.Edges = make([]Edge, 0, batchSize)
 			}
 			body(s, lo, hi)
 		})
@@ -76,25 +76,11 @@ func (n *nesting) scan(p *partition) {
 
 func (s *scanner) flush() {
 	if len(s.batch.Vertices)+len(s.batch.Edges) > 0 && !s.thread.Interrupted() {
-		s.warm()
+		s.warmNames(&s.own.Names.Strings)
 		s.stream.Emit(s.thread, s.batch)
 		s.stream.Flush(s.thread)
 	}
 	s.batch.Vertices, s.batch.Edges = s.batch.Vertices[:0], s.batch.Edges[:0]
-}
-
-// warm fetches the names that the sink is about to read. Here the misses overlap, and there they would not.
-func (s *scanner) warm() {
-	for i := range s.batch.Edges {
-		target := s.batch.Edges[i].Target
-		prefetchName(target)
-	}
-}
-
-func prefetchName(n Node) {
-	if names := &n.vertices.Names; names.Ends[n.slot] > 0 {
-		mem.Prefetch(&names.Text[names.Ends[n.slot]-1])
-	}
 }
 
 // reclaim is called between containers, when nothing but the batch refers to the holdings.
@@ -105,10 +91,13 @@ func (s *scanner) reclaim() {
 	}
 }
 
-func (s *scanner) addEdge(e Edge) {
-	if s.batch.Edges = append(s.batch.Edges, e); len(s.batch.Edges) >= 2*batchSize {
+// newEdge makes room for an edge in the batch, and leaves all its fields to the caller.
+func (s *scanner) newEdge() *Edge {
+	if len(s.batch.Edges) == cap(s.batch.Edges) {
 		s.flush()
 	}
+	s.batch.Edges = s.batch.Edges[:len(s.batch.Edges)+1]
+	return &s.batch.Edges[len(s.batch.Edges)-1]
 }
 
 func (s *scanner) nestVertex(c int) {
@@ -116,6 +105,7 @@ func (s *scanner) nestVertex(c int) {
 	for link := s.containers[c].first; link < s.containers[c+1].first; link++ {
 		s.holdings = append(s.holdings, holding{s.links[link].Member, link, noLink})
 	}
+	s.named = append(s.named, s.holdings[first].member)
 	v := s.vertex(s.containers[c].node)
 	v.Contents = Contents{&s.linkTable, s.holdings[first:]}
 	described := v
@@ -136,11 +126,10 @@ func (s *scanner) vertex(slot uint32) Vertex {
 // meet takes the two hops from a container, and notes whom it meets at each member.
 func (s *scanner) meet(c int) {
 	s.targets, s.meetings = s.targets[:0], s.meetings[:0]
-	links := s.links
+	links, self := s.links, s.containers[c].node
 	for first, end := s.containers[c].first, s.containers[c+1].first; first < end; {
-		if int(first)+2*lookahead < len(links) {
-			mem.Prefetch(&s.rosterStart[links[first+2*lookahead].Member])
-			mem.Prefetch(&s.rosters[s.rosterStart[links[first+lookahead].Member]])
+		if first-s.warmFrom >= linksPerTurn {
+			s.warmRosters(first)
 		}
 		member, last := links[first].Member, first+1
 		for last < end && links[last].Member == member {
@@ -152,7 +141,7 @@ func (s *scanner) meet(c int) {
 				n++
 			}
 			switch roster = roster[n:]; {
-			case int(other.container) == c:
+			case other.container == self:
 			case n == 1 && last == first+1 && s.EdgePattern == nil:
 				s.meetings = append(s.meetings, meeting{s.count(other.container, 1), holding{member, first, other.link}})
 			default:
@@ -221,11 +210,14 @@ func (s *scanner) nestEdges(c int) {
 	}
 	source, start := s.node(s.containers[c].node), uint32(0)
 	for _, t := range s.targets {
-		e := Edge{source, s.node(s.containers[t.container].node), DefaultLabel, float64(t.members), Contents{&s.linkTable, holdings[start:t.holdings]}}
+		// Filling the edge where it lies is much quicker than copying one there.
+		e := s.newEdge()
+		e.Source, e.Target, e.Label, e.Weight = source, s.node(t.container), DefaultLabel, float64(t.members)
+		e.table, e.holdings = &s.linkTable, holdings[start:t.holdings]
+		s.named = append(s.named, t.container, holdings[start].member)
 		if start = t.holdings; s.EdgeLabel != nil || s.EdgeWeight != nil {
-			e = s.describeEdge(e)
+			*e = s.describeEdge(*e)
 		}
-		s.addEdge(e)
 	}
 }
 

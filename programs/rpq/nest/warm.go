@@ -1,0 +1,51 @@
+package nest
+
+import "github.com/superstep-graph/superstep/internal/store"
+
+// warmer loads into the cache what a scanner and its sink are about to read at random. In its short
+// loops the misses overlap, which they do not where the data is used.
+type warmer struct {
+	// named has ends whose names are in the batch.
+	named []uint32
+	// warmFrom is the first of the links whose rosters were loaded last.
+	warmFrom  uint32
+	positions []uint64
+	// touched keeps the compiler from dropping the loads.
+	touched uint32
+}
+
+func (w *warmer) warmNames(names *store.Strings) {
+	ends, text, positions, sum := names.Ends, names.Text, w.positions[:0], byte(0)
+	for _, v := range w.named {
+		if int(v) < len(ends) {
+			positions = append(positions, ends[v])
+		}
+	}
+	for _, end := range positions {
+		// Most names lie within these bytes.
+		const typical = 16
+		if end >= typical {
+			sum += text[end-1] + text[end-typical]
+		}
+	}
+	w.named, w.positions, w.touched = w.named[:0], positions, w.touched+uint32(sum)
+}
+
+func (s *scanner) warmRosters(from uint32) {
+	positions, sum := s.positions[:0], uint32(0)
+	starts, rosters, places := s.rosterStart, s.rosters, s.places
+	for _, link := range s.links[from:min(int(from)+linksPerTurn, len(s.links))] {
+		positions = append(positions, uint64(starts[link.Member]))
+	}
+	for _, at := range positions {
+		sum += rosters[at].link
+	}
+	for _, at := range positions {
+		// A long roster is read in order anyway. Running on into the next one does no harm.
+		const typical = 4
+		for _, e := range rosters[at:min(at+typical, uint64(len(rosters)))] {
+			sum += places[e.container]
+		}
+	}
+	s.warmFrom, s.positions, s.touched = from, positions, s.touched+sum
+}
