@@ -114,7 +114,7 @@ func writeNestedDOT(out io.Writer, fetch func(io.Writer) error) error {
 	// The buffer holds the header back from a job that fails to start, and keeps the first error for Flush.
 	w := bufio.NewWriter(out)
 	_, _ = w.WriteString(nestfile.DOTHeader)
-	if err := fetch(struct{ io.Writer }{w}); err != nil {
+	if err := fetch(w); err != nil {
 		return err
 	}
 	_, _ = w.WriteString(nestfile.DOTFooter)

@@ -2,6 +2,7 @@ package nest
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -185,11 +186,19 @@ func (n *nesting) idOf(p *partition, number uint32) graph.ID {
 // adopt reads what share has sent.
 func (n *nesting) adopt(p *partition, inbox [][]byte) error {
 	own := uint32(len(n.links))
+	// Only packing needs the first link of each own container.
+	firsts := sync.OnceValue(func() []uint32 {
+		firsts := make([]uint32, n.part.Len())
+		for _, c := range n.containers[:n.owned] {
+			firsts[c.node] = c.first
+		}
+		return firsts
+	})
 	n.ordinal = func(link uint32) uint32 {
 		if link >= own {
 			return n.ordinals[link-own]
 		}
-		return link - n.containers[n.containerOf(link)].first
+		return link - firsts()[n.links[link].Container]
 	}
 	for _, message := range inbox {
 		for r := (reader{rest: message}); len(r.rest) > 0; {

@@ -148,7 +148,8 @@ func (b *Builder) addVertex(r *reader) error {
 func (b *Builder) addEdge(r *reader) error {
 	source, target, label := b.number(r.text()), b.number(r.text()), b.edgeLabels.number(r.text())
 	weight := math.Float64bits(r.weight())
-	words := append(b.references[:0], source, target, label, uint32(weight), uint32(weight>>32), 0, 0)
+	words := b.references[:0]
+	words = append(words, source, target, label, uint32(weight), uint32(weight>>32), 0, 0)
 	for end, again := range [...]reader{*r, *r} {
 		words[sourceLinksWord] = uint32(len(words) - headWords)
 		for *r = again; len(r.rest) > 0; {

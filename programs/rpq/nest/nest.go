@@ -79,15 +79,18 @@ func (q Query) Stream(sink func(Batch) error) pregel.Job[struct{}] {
 // A large one lies in temporary files until it is closed.
 func (q Query) Build(ctx context.Context, g *graph.Graph, options ...pregel.Option) (*graph.Graph, error) {
 	var (
-		b     Builder
-		mutex sync.Mutex
+		b       Builder
+		mutex   sync.Mutex
+		buffers = sync.Pool{New: func() any { return new([]byte) }}
 	)
 	defer b.Reset()
 	_, err := q.Stream(func(batch Batch) error {
-		packed := batch.Pack(nil)
+		packed := buffers.Get().(*[]byte)
+		defer buffers.Put(packed)
+		*packed = batch.Pack((*packed)[:0])
 		mutex.Lock()
 		defer mutex.Unlock()
-		_, err := b.Write(packed)
+		_, err := b.Write(*packed)
 		return err
 	}).Run(ctx, g, options...)
 	if err != nil {

@@ -11,7 +11,7 @@ import (
 
 const (
 	// A batch stays in the cache while the sink reads it.
-	batchSize = 512
+	batchSize = 1024
 	// Work is dealt by links, since a few containers may have most of them.
 	linksPerTurn = 256
 )

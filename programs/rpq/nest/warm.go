@@ -17,33 +17,33 @@ type warmer struct {
 func (w *warmer) warmNames(names *store.Strings) {
 	ends, text, positions, sum := names.Ends, names.Text, w.positions[:0], byte(0)
 	for _, v := range w.named {
-		if int(v) < len(ends) {
-			positions = append(positions, ends[v])
+		if v > 0 && int(v) < len(ends) {
+			positions = append(positions, ends[v-1], ends[v]-1)
 		}
 	}
-	for _, end := range positions {
-		// Most names lie within these bytes.
-		const typical = 16
-		if end >= typical {
-			sum += text[end-1] + text[end-typical]
+	for _, at := range positions {
+		if at < uint64(len(text)) {
+			sum += text[at]
 		}
 	}
 	w.named, w.positions, w.touched = w.named[:0], positions, w.touched+uint32(sum)
 }
 
 func (s *scanner) warmRosters(from uint32) {
+	// A long roster is read in order anyway, and running on into the next one does no harm.
+	const typical = 6
 	positions, sum := s.positions[:0], uint32(0)
 	starts, rosters, places := s.rosterStart, s.rosters, s.places
 	for _, link := range s.links[from:min(int(from)+linksPerTurn, len(s.links))] {
-		positions = append(positions, uint64(starts[link.Member]))
+		if at := uint64(starts[link.Member]); at+typical <= uint64(len(rosters)) {
+			positions, sum = append(positions, at), sum+starts[link.Member+1]
+		}
 	}
 	for _, at := range positions {
-		sum += rosters[at].link
+		sum += rosters[at].link + rosters[at+typical-1].link
 	}
 	for _, at := range positions {
-		// A long roster is read in order anyway. Running on into the next one does no harm.
-		const typical = 4
-		for _, e := range rosters[at:min(at+typical, uint64(len(rosters)))] {
+		for _, e := range (*[typical]entry)(rosters[at:]) {
 			sum += places[e.container]
 		}
 	}
