@@ -45,6 +45,7 @@ var sections = []section{
 	{"json", (*bench).documents},
 	{"growth", (*bench).growth},
 	{"route", (*bench).routes},
+	{"nest", (*bench).nesting},
 	{"cluster", (*bench).cluster},
 	{"strategies", (*bench).strategies},
 	{"planner", (*bench).planner},
