@@ -87,7 +87,7 @@ func (b *bench) writeMetis(source, file string) error {
 		fmt.Fprintln(out, len(numbers), pairs, "001")
 		for _, neighbors := range weights[1:] {
 			for _, w := range slices.Sorted(maps.Keys(neighbors)) {
-				fmt.Fprint(out, w, neighbors[w], " ")
+				fmt.Fprintf(out, "%d %v ", w, neighbors[w])
 			}
 			fmt.Fprintln(out)
 		}

@@ -28,6 +28,7 @@ const (
 // children is the cluster of --workers: a master in this process, and a process for each worker.
 type children struct {
 	master *master.Master
+	secret string
 	alive  atomic.Int64
 	// extinct ends when the last child has.
 	extinct   context.Context
@@ -45,13 +46,13 @@ func (in *invocation) startChildren(ctx context.Context) (*children, error) {
 		return nil, fmt.Errorf("--workers: %w", err)
 	}
 	// The secret keeps the other users of this machine out.
-	secret, c := security.NewSecret(), &children{}
-	if c.master, err = master.Start(ctx, master.Config{Node: cluster.Node{Name: "master", Secret: secret, Metrics: in.registry}, Programs: in.own}); err != nil {
+	c := &children{secret: security.NewSecret()}
+	if c.master, err = master.Start(ctx, master.Config{Node: cluster.Node{Name: "master", Secret: c.secret, Metrics: in.registry}, Programs: in.own}); err != nil {
 		return nil, err
 	}
 	in.atExit(c.close)
 	environ := slices.DeleteFunc(slices.Clone(in.environ), func(v string) bool { return strings.HasPrefix(v, "SUPERSTEP_") })
-	environ = append(environ, "SUPERSTEP_SECRET="+secret)
+	environ = append(environ, "SUPERSTEP_SECRET="+c.secret)
 	c.extinct, c.lastEnded = context.WithCancelCause(context.Background())
 	c.alive.Store(int64(in.workers))
 	for i := range in.workers {

@@ -1,12 +1,17 @@
 package cli
 
 import (
+	"cmp"
+	"io"
 	"log/slog"
+	"os"
+	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/budget"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/settings"
 )
@@ -19,9 +24,12 @@ YAML file of --config. Flags win over variables, and variables over the file.`
 // daemonOptions holds the flags that master and worker share.
 type daemonOptions struct {
 	cluster.Node
-	secret                      secret
-	config, logLevel, logFormat string
+	logOptions
+	secret secret
+	config string
 }
+
+type logOptions struct{ logLevel, logFormat string }
 
 func (o *daemonOptions) addFlags(command *cobra.Command, listen, gossip string) {
 	f := command.Flags()
@@ -38,6 +46,11 @@ func (o *daemonOptions) addFlags(command *cobra.Command, listen, gossip string) 
 	f.StringVar(&o.CAFile, "ca-file", "", "the `file` with the certificates that sign those of the cluster")
 	f.DurationVar(&o.FailureTimeout, "failure-timeout", node.DefaultFailureTimeout, "give up a member that is silent for this long")
 	f.BoolVar(&o.Pprof, "pprof", false, "serve profiles under /debug/pprof/")
+	o.addLogFlags(command)
+}
+
+func (o *logOptions) addLogFlags(command *cobra.Command) {
+	f := command.Flags()
 	f.StringVar(&o.logLevel, "log-level", "info", "debug, info, warn or error")
 	f.StringVar(&o.logFormat, "log-format", "text", "text or json")
 	choices(command, "log-level", "debug", "info", "warn", "error")
@@ -59,17 +72,28 @@ func (a *app) settle(command *cobra.Command, o *daemonOptions) (err error) {
 	if o.Secret, err = o.secret.read(); err != nil {
 		return err
 	}
+	o.Logger, err = o.logger(a.stderr)
+	return err
+}
+
+func (o *logOptions) logger(out io.Writer) (*slog.Logger, error) {
 	var level slog.Level
 	if level.UnmarshalText([]byte(o.logLevel)) != nil {
-		return usagef("unknown log level %q; choose debug, info, warn or error", o.logLevel)
+		return nil, usagef("unknown log level %q; choose debug, info, warn or error", o.logLevel)
 	}
 	switch options := (&slog.HandlerOptions{Level: level}); o.logFormat {
 	case "text":
-		o.Logger = slog.New(slog.NewTextHandler(a.stderr, options))
+		return slog.New(slog.NewTextHandler(out, options)), nil
 	case "json":
-		o.Logger = slog.New(slog.NewJSONHandler(a.stderr, options))
-	default:
-		return usagef("unknown log format %q; choose text or json", o.logFormat)
+		return slog.New(slog.NewJSONHandler(out, options)), nil
 	}
-	return nil
+	return nil, usagef("unknown log format %q; choose text or json", o.logFormat)
+}
+
+// collectWithin has the collector work harder before garbage alone exceeds a budget. It returns that, or the default.
+func collectWithin(memory int64) int64 {
+	if memory = cmp.Or(memory, budget.Default()); memory > 0 && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(memory / 10 * 9)
+	}
+	return memory
 }

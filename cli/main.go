@@ -93,7 +93,7 @@ func (a *app) run(ctx context.Context, args []string, own []registry.Program) (s
 		return a.report(root, err)
 	}
 	root.AddCommand(a.rpqCommand(), a.matchCommand(), a.queryCommand(), a.reachCommand(), a.routeCommand(), a.nestCommand(), run, a.partitionCommand(), a.convertCommand(), a.infoCommand(), a.generateCommand(), a.versionCommand())
-	root.AddCommand(a.masterCommand(), a.workerCommand(), a.jobsCommand(), a.workersCommand(), a.tokenCommand())
+	root.AddCommand(a.serveCommand(), a.masterCommand(), a.workerCommand(), a.jobsCommand(), a.workersCommand(), a.tokenCommand())
 	root.PersistentPreRun = func(*cobra.Command, []string) { a.started = true }
 	return a.report(root.ExecuteContextC(ctx))
 }

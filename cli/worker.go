@@ -1,16 +1,13 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"io"
 	"os"
-	"runtime/debug"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/superstep-graph/superstep/internal/budget"
 	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/settings"
 	"github.com/superstep-graph/superstep/worker"
@@ -38,11 +35,7 @@ func (a *app) workerCommand() *cobra.Command {
 			if len(config.Join) == 0 {
 				return usagef("worker needs --join, with the gossip address of the master")
 			}
-			config.Node, config.Programs, config.MemoryBytes = o.Node, a.own, int64(memory)
-			if limit := cmp.Or(config.MemoryBytes, budget.Default()); limit > 0 && os.Getenv("GOMEMLIMIT") == "" {
-				// The collector then works harder before garbage alone exceeds the budget.
-				debug.SetMemoryLimit(limit / 10 * 9)
-			}
+			config.Node, config.Programs, config.MemoryBytes = o.Node, a.own, collectWithin(int64(memory))
 			if attached {
 				config.DataRoots = everywhere()
 				go func() {

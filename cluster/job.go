@@ -124,8 +124,12 @@ type Worker struct {
 	ID   string `json:"id"`
 	Name string `json:"name"`
 	// HTTP is the address of its metrics and health checks.
-	HTTP        string `json:"http"`
+	HTTP string `json:"http"`
+	// RPC is where other workers and servers reach it.
+	RPC         string `json:"rpc"`
 	Threads     int    `json:"threads"`
 	MemoryBytes int64  `json:"memory_bytes"`
 	Draining    bool   `json:"draining"`
+	// Partitions lists those of the running job that it has.
+	Partitions []int `json:"partitions,omitempty"`
 }

@@ -2,10 +2,8 @@ package master
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"net/http"
 	"slices"
@@ -13,11 +11,13 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/console"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/parts"
 	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/scheduler"
+	"github.com/superstep-graph/superstep/internal/web"
 )
 
 const (
@@ -25,10 +25,6 @@ const (
 	maxQueuedJobs   = 1000
 	maxWait         = 5 * time.Minute
 )
-
-func refuse(status int, format string, args ...any) error {
-	return &cluster.Error{Status: status, Message: fmt.Sprintf(format, args...)}
-}
 
 // endpoint answers with JSON, unless it returns nil because it has answered itself.
 type endpoint func(http.ResponseWriter, *http.Request) (any, error)
@@ -51,10 +47,7 @@ func (e endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case w.Header().Get("Location") != "":
 		status = http.StatusCreated
 	}
-	w.Header().Set("Content-Type", "application/json")
-	w.Header().Set("X-Content-Type-Options", "nosniff")
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(answer) // The client has gone if this fails.
+	web.WriteJSON(w, status, answer)
 }
 
 func (m *Master) routes() http.Handler {
@@ -66,6 +59,7 @@ func (m *Master) routes() http.Handler {
 		"POST /v1/jobs/{id}/cancel":    m.cancelJob,
 		"GET /v1/jobs/{id}/results":    m.sendResults,
 		"DELETE /v1/jobs/{id}/results": m.discardResults,
+		"GET /v1/jobs/{id}/supersteps": m.showSupersteps,
 		"GET /v1/workers":              m.listWorkers,
 	} {
 		api.Handle(pattern, e)
@@ -73,18 +67,19 @@ func (m *Master) routes() http.Handler {
 	mux := m.node.Routes(m.ready)
 	mux.Handle("GET /discovery", endpoint(m.listTargets))
 	mux.Handle("/v1/", m.node.Keys.Guard(api))
+	console.Mount(mux, "master")
 	return mux
 }
 
 func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
-	request, err := readRequest(http.MaxBytesReader(w, r.Body, maxRequestBytes))
-	if err != nil {
+	var request cluster.Request
+	if _, err := web.ReadJSON(w, r, maxRequestBytes, &request); err != nil {
 		return nil, err
 	}
 	plan, err := replica.NewPlan(m.programs, request)
 	// A URL with a password in it must not get into the record of a job.
 	if err = cmp.Or(err, remote.Check(request.Graph.Path, request.Graph.Vertices, request.Graph.Partitioner), parts.CheckPath(request.Parts)); err != nil {
-		return nil, refuse(http.StatusBadRequest, "%v", err)
+		return nil, web.Refuse(http.StatusBadRequest, "%v", err)
 	}
 	id, now := node.NewID(), time.Now()
 	j := newJob(record{Version: recordVersion, Job: scheduler.Job{ID: id, State: cluster.Queued}, Request: request, Submitted: now, Columns: plan.Task.Columns})
@@ -104,26 +99,10 @@ func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 		return nil, err
 	}
 	if full {
-		return nil, refuse(http.StatusTooManyRequests, "the queue is at its limit of %d jobs", maxQueuedJobs)
+		return nil, web.Refuse(http.StatusTooManyRequests, "the queue is at its limit of %d jobs", maxQueuedJobs)
 	}
 	w.Header().Set("Location", "/v1/jobs/"+id)
 	return m.view(j), nil
-}
-
-func readRequest(body io.Reader) (request cluster.Request, err error) {
-	decoder := json.NewDecoder(body)
-	decoder.DisallowUnknownFields()
-	if err = decoder.Decode(&request); err == nil {
-		if _, end := decoder.Token(); !errors.Is(end, io.EOF) {
-			err = cmp.Or(end, errors.New("more follows the object"))
-		}
-	}
-	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return request, refuse(http.StatusRequestEntityTooLarge, "the request is beyond the limit of %d MiB", maxRequestBytes>>20)
-	} else if err != nil {
-		return request, refuse(http.StatusBadRequest, "the request cannot be read: %v", err)
-	}
-	return request, nil
 }
 
 func (m *Master) view(j *job) cluster.Job {
@@ -136,7 +115,7 @@ func (m *Master) jobOf(r *http.Request) (*job, error) {
 	if j := m.job(r.PathValue("id")); j != nil {
 		return j, nil
 	}
-	return nil, refuse(http.StatusNotFound, "the master has no job %q", r.PathValue("id"))
+	return nil, web.Refuse(http.StatusNotFound, "the master has no job %q", r.PathValue("id"))
 }
 
 // watch returns a job as it is recorded, and the channel that is closed when that changes.
@@ -163,7 +142,7 @@ func (m *Master) showJob(_ http.ResponseWriter, r *http.Request) (any, error) {
 	}
 	wait, err := time.ParseDuration(cmp.Or(r.FormValue("wait"), "0"))
 	if err != nil || wait < 0 || wait > maxWait {
-		return nil, refuse(http.StatusBadRequest, "wait must be a time such as 30s, up to the limit of %v", maxWait)
+		return nil, web.Refuse(http.StatusBadRequest, "wait must be a time such as 30s, up to the limit of %v", maxWait)
 	}
 	for timeout := time.After(wait); ; {
 		now, changed := m.watch(j)
@@ -178,6 +157,14 @@ func (m *Master) showJob(_ http.ResponseWriter, r *http.Request) (any, error) {
 			return nil, errClosed
 		}
 	}
+}
+
+func (m *Master) showSupersteps(_ http.ResponseWriter, r *http.Request) (any, error) {
+	j, err := m.jobOf(r)
+	if err != nil {
+		return nil, err
+	}
+	return map[string]any{"supersteps": j.timeline.Points()}, nil
 }
 
 func (m *Master) cancelJob(_ http.ResponseWriter, r *http.Request) (any, error) {
@@ -205,8 +192,18 @@ func (m *Master) workers() (workers []cluster.Worker, schemes map[string]string)
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	workers, schemes = []cluster.Worker{}, map[string]string{}
+	var placement []*session
+	if a := m.attempt.Load(); a != nil {
+		placement = a.placement
+	}
 	for _, s := range m.sessions {
-		workers, schemes[s.id] = append(workers, s.Worker), s.Scheme
+		w := s.Worker
+		for partition, host := range placement {
+			if host == s {
+				w.Partitions = append(w.Partitions, partition)
+			}
+		}
+		workers, schemes[s.id] = append(workers, w), s.Scheme
 	}
 	slices.SortFunc(workers, func(a, b cluster.Worker) int { return strings.Compare(a.ID, b.ID) })
 	return workers, schemes

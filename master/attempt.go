@@ -51,7 +51,7 @@ func (m *Master) begin(order scheduler.Start) {
 	start := protocol.Start{Job: order.Job.ID, Attempt: order.Job.Attempts, Request: a.job.Request, Resume: order.Resume}
 	for _, id := range order.Placement {
 		s := m.session(id)
-		a.placement, start.Placement = append(a.placement, s), append(start.Placement, protocol.Peer{ID: id, RPC: s.RPC})
+		a.placement, start.Placement = append(a.placement, s), append(start.Placement, protocol.Peer{ID: id, RPC: s.Worker.RPC})
 		if !slices.Contains(a.workers, s) {
 			a.workers = append(a.workers, s)
 		}

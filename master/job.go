@@ -13,6 +13,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/scheduler"
+	"github.com/superstep-graph/superstep/internal/timeline"
 )
 
 const (
@@ -49,6 +50,7 @@ type record struct {
 type job struct {
 	record
 	progress cluster.Progress
+	timeline timeline.Timeline
 	// entered is when the stage began, and setBack when the latest attempt failed.
 	entered, setBack time.Time
 	// changed is closed and replaced when the scheduler's part has changed.
@@ -106,6 +108,7 @@ func (j *job) enter(stage string, now time.Time) {
 
 func (j *job) addSuperstep(s bsp.Superstep) {
 	j.progress.Phase, j.progress.Superstep, j.progress.Active = s.Phase, s.Number, s.Active
+	j.timeline.Add(s)
 	stats := &j.Stats
 	stats.Supersteps++
 	stats.Messages += s.Messages

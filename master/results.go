@@ -12,6 +12,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/spool"
+	"github.com/superstep-graph/superstep/internal/web"
 )
 
 // sortMemory is for each client that reads sorted rows.
@@ -28,7 +29,7 @@ func (m *Master) sendResults(w http.ResponseWriter, r *http.Request) (any, error
 	}
 	offset, err := strconv.ParseInt(cmp.Or(r.FormValue("offset"), "0"), 10, 64)
 	if err != nil || offset < 0 {
-		return nil, refuse(http.StatusBadRequest, "offset must be a number of bytes")
+		return nil, web.Refuse(http.StatusBadRequest, "offset must be a number of bytes")
 	}
 	m.post(func() { m.scheduler.Reading(j.ID, 1) })
 	defer m.post(func() { m.scheduler.Reading(j.ID, -1) })
@@ -53,11 +54,11 @@ func (m *Master) sendResults(w http.ResponseWriter, r *http.Request) (any, error
 func refuseRows(job record) error {
 	switch {
 	case job.State == cluster.Failed:
-		return refuse(http.StatusConflict, "%s", job.Error)
+		return web.Refuse(http.StatusConflict, "%s", job.Error)
 	case job.State == cluster.Cancelled:
-		return refuse(http.StatusConflict, "job %s was cancelled", job.ID)
+		return web.Refuse(http.StatusConflict, "job %s was cancelled", job.ID)
 	case job.Discarded:
-		return refuse(http.StatusGone, "the rows of job %s have been deleted", job.ID)
+		return web.Refuse(http.StatusGone, "the rows of job %s have been deleted", job.ID)
 	}
 	return nil
 }

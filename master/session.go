@@ -120,7 +120,7 @@ func (m *Master) join(s *session) {
 		m.leave(earlier)
 	}
 	m.changeWorkers(func() { m.sessions[s.id], s.seen = s, m.node.Group.Alive(s.id) })
-	m.node.Logger.Info("worker joined", "worker", s.id, "rpc", s.RPC)
+	m.node.Logger.Info("worker joined", "worker", s.id, "rpc", s.Worker.RPC)
 	m.scheduler.Join(s.id)
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/budget"
 	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/link"
 	"github.com/superstep-graph/superstep/internal/parts"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/replica"
@@ -102,7 +103,7 @@ func (a *attempt) run() {
 	threads := max(cmp.Or(a.start.Request.Threads, w.config.Threads)/max(len(a.partitions), 1), 1)
 	for index, p := range a.partitions {
 		r := &replica.Replica{
-			Start: a.start, Plan: plan, Env: bsp.Env{Partition: index, Worker: p, Threads: threads},
+			Start: a.start, Plan: plan, Env: bsp.Env{Partition: index, Worker: &link.Link{Partition: index, Carrier: p, Inbox: p.inbox}, Threads: threads},
 			Host: p, Graphs: &w.graphs, Allow: a.roots.Allow, Locate: a.locateFile, Sink: p, Saves: &a.running,
 		}
 		a.running.Go(func() {

@@ -54,21 +54,11 @@ func (p *peers) keep(wanted []protocol.Peer) {
 	}
 }
 
-func (p *partition) sendAbroad(to int, data []byte) (err error) {
-	p.worker.metrics.SentBytes.Add(float64(len(data)))
-	for more := true; more && err == nil; {
-		n := min(len(data), protocol.MaxPiece)
-		more = n < len(data)
-		err = p.sendPiece(&protocol.Piece{To: to, More: more, Data: data[:n]})
-		data = data[n:]
-	}
-	return err
-}
-
-// sendPiece waits while the peer or the network is behind.
-func (p *partition) sendPiece(piece *protocol.Piece) error {
+// SendPiece implements link.Carrier.
+func (p *partition) SendPiece(piece *protocol.Piece) error {
+	p.worker.metrics.SentBytes.Add(float64(len(piece.Data)))
 	peer := p.start.Placement[piece.To]
-	piece.Epoch, piece.From, piece.Step = p.epoch, p.index, p.step
+	piece.Epoch = p.epoch
 	stream, err := p.streamTo(peer)
 	if err == nil {
 		err = stream.Send(piece)
@@ -109,7 +99,6 @@ func (p *partition) streamTo(peer protocol.Peer) (*protocol.ExchangeClient, erro
 func (w *Worker) servePeer(stream *protocol.ExchangeServer) error {
 	var a *attempt
 	var from int
-	var data []byte
 	for {
 		piece, err := stream.Recv()
 		if err != nil {
@@ -125,22 +114,8 @@ func (w *Worker) servePeer(stream *protocol.ExchangeServer) error {
 		if from = piece.From; to == nil || from < 0 || from >= len(a.start.Placement) {
 			return errors.New("a frame is misaddressed")
 		}
-		if piece.Baton != nil {
-			to.inbox.wake(piece.Baton)
-			continue
-		}
-		w.metrics.ReceivedBytes.Add(float64(len(piece.Data)))
-		if data == nil {
-			data = piece.Data
-		} else {
-			data = append(data, piece.Data...)
-			protocol.Buffers.Put(&piece.Data)
-		}
-		if !piece.More {
-			if a.work.Err() == nil {
-				to.inbox.deliver(piece.Step, frame{from, data})
-			}
-			data = nil
+		if w.metrics.ReceivedBytes.Add(float64(len(piece.Data))); a.work.Err() == nil {
+			to.inbox.Receive(piece)
 		}
 	}
 }

@@ -4,26 +4,41 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"time"
 
 	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/link"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/resident"
 )
 
-// partition connects one copy of a job to the cluster. It is its bsp.Relay, its rows.Sink and its
+// partition connects one copy of a job to the cluster. It is its link.Carrier, its rows.Sink and its
 // replica.Host.
 type partition struct {
 	*attempt
 	index int
-	link
-	inbox inbox
+	inbox *link.Inbox
+	// streams belongs to the job's goroutine.
+	streams map[string]*protocol.ExchangeClient
 }
 
 func newPartition(a *attempt, index int) *partition {
-	p := &partition{attempt: a, index: index}
-	p.streams, p.inbox.frames, p.inbox.ready = map[string]*protocol.ExchangeClient{}, map[uint64][]frame{}, make(chan struct{}, 1)
-	return p
+	return &partition{a, index, link.NewInbox(), map[string]*protocol.ExchangeClient{}}
 }
+
+// Arrive implements link.Carrier.
+func (p *partition) Arrive(a *protocol.Report) error { return p.tell(&protocol.Up{Report: a}) }
+
+// Nearby implements link.Carrier.
+func (p *partition) Nearby(index int) *link.Inbox {
+	if neighbor := p.partitions[index]; neighbor != nil {
+		return neighbor.inbox
+	}
+	return nil
+}
+
+// Waited implements link.Carrier.
+func (p *partition) Waited(d time.Duration) { p.worker.metrics.BarrierWait.Observe(d.Seconds()) }
 
 func (p *partition) tell(message *protocol.Up) error {
 	message.Epoch, message.Partition = p.epoch, p.index

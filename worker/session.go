@@ -61,9 +61,9 @@ func (w *Worker) serve(master membership.Member) error {
 	if s.stream, err = protocol.OpenControl(ctx, conn, protocol.BuildOf(w.programs)); err != nil {
 		return err
 	}
-	self := cluster.Worker{ID: w.node.ID, Name: w.node.Name, HTTP: w.node.HTTPAddress, Threads: w.config.Threads, MemoryBytes: w.config.MemoryBytes}
+	self := cluster.Worker{ID: w.node.ID, Name: w.node.Name, HTTP: w.node.HTTPAddress, RPC: w.node.RPCAddress, Threads: w.config.Threads, MemoryBytes: w.config.MemoryBytes}
 	// If sending fails, receiving tells why.
-	_ = s.send(&protocol.Up{Hello: &protocol.Hello{Worker: self, RPC: w.node.RPCAddress, Scheme: w.node.Scheme}})
+	_ = s.send(&protocol.Up{Hello: &protocol.Hello{Worker: self, Scheme: w.node.Scheme}})
 	defer context.AfterFunc(w.draining, func() { _ = s.send(&protocol.Up{Draining: true}) })()
 	defer w.endAttempt(false)
 	for {
@@ -75,6 +75,7 @@ func (w *Worker) serve(master membership.Member) error {
 		switch {
 		case message.Welcome != nil:
 			s.welcome = *message.Welcome
+			w.welcome.Store(message.Welcome)
 			w.joined.Store(true)
 			w.node.Logger.Info("joined the master", "master", master.Name)
 		case message.Dismiss:
@@ -87,7 +88,7 @@ func (w *Worker) serve(master membership.Member) error {
 			w.endAttempt(message.Stop.Final)
 		case message.Wake != nil:
 			if p := current.partitions[message.Wake.Partition]; p != nil {
-				p.inbox.wake(message.Wake)
+				p.inbox.Wake(message.Wake)
 			}
 		}
 	}

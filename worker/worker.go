@@ -1,5 +1,6 @@
 // Package worker runs a worker of a cluster. It loads its share of each graph, keeps that for later
-// jobs, runs partitions, exchanges their messages with its peers and writes their checkpoints.
+// jobs, runs partitions, exchanges their messages with its peers and writes their checkpoints. It also
+// holds a share of each graph that is served over its cluster.
 package worker
 
 import (
@@ -57,6 +58,7 @@ type Worker struct {
 	draining context.Context
 	drain    context.CancelFunc
 	joined   atomic.Bool
+	welcome  atomic.Pointer[protocol.Welcome]
 	attempt  atomic.Pointer[attempt]
 	done     chan struct{}
 	err      error
@@ -104,6 +106,7 @@ func Start(config Config) (*Worker, error) {
 	w.ctx, w.stop = context.WithCancelCause(context.Background())
 	w.draining, w.drain = context.WithCancel(w.ctx)
 	protocol.ServeExchange(w.node.Server, w.servePeer)
+	w.offerHosting()
 	w.node.Serve(w.node.Routes(w.ready))
 	w.node.Logger.Info("worker started", "id", w.node.ID, "listen", w.node.HTTPAddress, "gossip", w.node.Group.Address(), "rpc", w.node.RPCAddress,
 		"threads", config.Threads, "memory_bytes", config.MemoryBytes)

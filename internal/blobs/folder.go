@@ -47,7 +47,7 @@ func (f *folder) open(dir string) (err error) {
 	}
 	if f.durable {
 		// The root may be new. Its parent is not ours and may be unreadable, so this is only tried.
-		_ = syncFolder(filepath.Dir(f.root))
+		_ = SyncFolder(filepath.Dir(f.root))
 	}
 	f.bucket, err = fileblob.OpenBucket(f.root, &fileblob.Options{NoTempDir: true, Metadata: fileblob.MetadataDontWrite})
 	return err
@@ -88,14 +88,15 @@ func (f *folder) commit(key string, out *blob.Writer, file *os.File) error {
 	// Any folder on the way may be new, and a blob is lost with the name of any of them.
 	for dir := key; f.durable && dir != "."; {
 		dir = path.Dir(dir)
-		if err := syncFolder(f.path(dir)); err != nil {
+		if err := SyncFolder(f.path(dir)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func syncFolder(name string) error {
+// SyncFolder makes the names in a folder survive a power cut.
+func SyncFolder(name string) error {
 	if runtime.GOOS == "windows" {
 		return nil // It has no such call.
 	}

@@ -4,6 +4,7 @@ package builtin
 import (
 	"fmt"
 	"regexp"
+	"slices"
 
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/registry"
@@ -22,8 +23,7 @@ type Programs struct {
 // With returns the built-in programs and a user's own.
 func With(own []registry.Program) (Programs, error) {
 	p := Programs{All: task.Set{rpqProgram, matchProgram, queryProgram, reachProgram, routeProgram, nestProgram, partitionProgram, infoProgram, edgesProgram, verticesProgram}}
-	for _, registered := range append(analytics(), own...) {
-		program := task.Handle(registered).Program()
+	for _, program := range slices.Concat(unwrap(analytics()), localPrograms(), unwrap(own)) {
 		if !validName.MatchString(program.Name) {
 			return p, fmt.Errorf("%q cannot name a program: use letters, digits, - and _", program.Name)
 		}
@@ -38,4 +38,11 @@ func With(own []registry.Program) (Programs, error) {
 		p.All, p.Analytics = append(p.All, program), append(p.Analytics, program)
 	}
 	return p, nil
+}
+
+func unwrap(registered []registry.Program) (programs task.Set) {
+	for _, program := range registered {
+		programs = append(programs, task.Handle(program).Program())
+	}
+	return programs
 }

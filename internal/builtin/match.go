@@ -29,7 +29,7 @@ func prepareMatch(args task.Args) (*task.Task, error) {
 	}
 	query := rpq.Match{Text: args["query"][0], Base: s.base, Prefixes: s.prefixes}
 	shape, err := query.Shape()
-	t := &task.Task{}
+	t := &task.Task{Locality: s.localizeMatch(query.Text)}
 	switch {
 	case isOn(args, "explain") || isOn(args, "count") || isOn(args, "bindings"):
 	case shape.Ask:

@@ -35,7 +35,7 @@ func prepareQuery(args task.Args) (*task.Task, error) {
 		Text: args["query"][0], Root: strings.Join(args["root"], ""),
 		Strategy: swrp.Strategy(s.strategy), Budget: s.budget, Base: s.base, Prefixes: s.prefixes,
 	}
-	t, list := &task.Task{}, packEdges
+	t, list := &task.Task{Locality: s.localizeQuery(query.Root)}, packEdges
 	if !isOn(args, "explain") && !isOn(args, "count") && !isOn(args, "packed") {
 		t.Columns, list = []string{"source", "label", "target"}, listEdges
 	}

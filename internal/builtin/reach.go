@@ -27,7 +27,7 @@ func prepareReach(args task.Args) (*task.Task, error) {
 		Path: args["path"][0], From: args["from"][0], To: args["to"][0], Witness: isOn(args, "witness"),
 		Strategy: reach.Strategy(s.strategy), Budget: s.budget, Base: s.base, Prefixes: s.prefixes,
 	}
-	t := &task.Task{}
+	t := &task.Task{Locality: s.localizeReach(query.Path, query.From, query.To)}
 	if !isOn(args, "explain") {
 		if t.Columns = []string{"reachable"}; query.Witness {
 			t.Columns = append(t.Columns, "path")

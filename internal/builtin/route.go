@@ -32,7 +32,7 @@ func prepareRoute(args task.Args) (*task.Task, error) {
 		Path: args["path"][0], From: args["from"][0], To: strings.Join(args["to"], ""), Before: args["before"], Exact: isOn(args, "exact"),
 		Strategy: route.Strategy(s.strategy), Budget: s.budget, Base: s.base, Prefixes: s.prefixes,
 	}
-	t := &task.Task{}
+	t := &task.Task{Locality: s.localizeRoute(query)}
 	if !isOn(args, "explain") && !isOn(args, "itinerary") {
 		t.Columns = []string{"cost", "path", "stops"}
 	}

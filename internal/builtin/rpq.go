@@ -34,7 +34,7 @@ func prepareRPQ(args task.Args) (*task.Task, error) {
 		Path: args["path"][0], From: args["from"], To: args["to"],
 		Strategy: rpq.Strategy(s.strategy), Budget: s.budget, Base: s.base, Prefixes: s.prefixes,
 	}
-	t := &task.Task{Columns: []string{"source", "target"}}
+	t := &task.Task{Columns: []string{"source", "target"}, Locality: s.localizePairs(query)}
 	run := listPairs
 	switch {
 	case on("explain"):

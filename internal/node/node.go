@@ -50,7 +50,7 @@ type Node struct {
 	RPCAddress, HTTPAddress, Scheme string
 
 	rpc, web net.Listener
-	http     http.Server
+	http     *http.Server
 	serving  sync.WaitGroup
 }
 
@@ -166,7 +166,7 @@ func (n *Node) Members() int64 { return int64(len(n.Group.Members())) }
 
 // Serve starts to answer gRPC and HTTP.
 func (n *Node) Serve(routes http.Handler) {
-	n.http = http.Server{Handler: routes, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, ErrorLog: slog.NewLogLogger(n.Logger.Handler(), slog.LevelDebug)}
+	n.http = NewHTTPServer(routes, n.Logger)
 	// Both return only when they are closed.
 	n.serving.Go(func() { _ = n.http.Serve(n.web) })
 	n.serving.Go(func() { _ = n.Server.Serve(n.rpc) })
@@ -175,7 +175,9 @@ func (n *Node) Serve(routes http.Handler) {
 // Close drops all connections and leaves the group.
 func (n *Node) Close() {
 	// Nothing is written that could be lost.
-	_ = n.http.Close()
+	if n.http != nil {
+		_ = n.http.Close()
+	}
 	if n.Server != nil {
 		n.Server.Stop()
 	}

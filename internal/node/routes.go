@@ -2,17 +2,27 @@ package node
 
 import (
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/http/pprof"
+	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/superstep-graph/superstep/internal/security"
 )
 
 // Routes returns the routes of every node. ready says why it cannot take work, if it cannot.
 // Health and metrics hold nothing of any job, and need no token.
 func (n *Node) Routes(ready func() error) *http.ServeMux {
+	return Routes(n.Metrics, n.Keys, n.Pprof, ready)
+}
+
+// Routes is for a process that is no member of a cluster.
+func Routes(metrics *prometheus.Registry, keys *security.Keys, profiles bool, ready func() error) *http.ServeMux {
 	mux := http.NewServeMux()
-	mux.Handle("GET /metrics", promhttp.HandlerFor(n.Metrics, promhttp.HandlerOpts{}))
+	mux.Handle("GET /metrics", promhttp.HandlerFor(metrics, promhttp.HandlerOpts{}))
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
 		if err := ready(); err != nil {
@@ -21,10 +31,18 @@ func (n *Node) Routes(ready func() error) *http.ServeMux {
 		}
 		fmt.Fprintln(w, "ok")
 	})
-	if n.Pprof {
+	if profiles {
 		for path, handler := range map[string]http.HandlerFunc{"": pprof.Index, "profile": pprof.Profile, "symbol": pprof.Symbol, "trace": pprof.Trace} {
-			mux.Handle("/debug/pprof/"+path, n.Keys.Guard(handler))
+			mux.Handle("/debug/pprof/"+path, keys.Guard(handler))
 		}
 	}
 	return mux
+}
+
+// NewHTTPServer returns a server that a silent client cannot hold for ever.
+func NewHTTPServer(routes http.Handler, logger *slog.Logger) *http.Server {
+	return &http.Server{
+		Handler: routes, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
+		ErrorLog: slog.NewLogLogger(logger.Handler(), slog.LevelDebug),
+	}
 }

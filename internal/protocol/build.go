@@ -42,7 +42,8 @@ func BuildOf(programs task.Set) Build {
 	return b
 }
 
-func (b Build) announce(ctx context.Context) context.Context {
+// Announce returns the context for a stream that Admit is to judge.
+func (b Build) Announce(ctx context.Context) context.Context {
 	return metadata.AppendToOutgoingContext(ctx, versionHeader, b.Version, programsHeader, strings.Join(b.Programs, " "))
 }
 

@@ -26,8 +26,8 @@ type Up struct {
 // Hello opens a session.
 type Hello struct {
 	Worker cluster.Worker
-	// RPC is where peers reach the worker, and Scheme is that of Worker.HTTP.
-	RPC, Scheme string
+	// Scheme is that of Worker.HTTP.
+	Scheme string
 }
 
 // Report says that a partition is at a barrier.

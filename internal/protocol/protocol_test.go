@@ -78,7 +78,7 @@ func TestACertificateAloneIsNotEnough(t *testing.T) {
 func FuzzMessages(f *testing.F) {
 	for _, message := range []any{
 		&Up{Report: &Report{Step: 3, Report: []byte{1}, Sent: []barrier.Frames{{To: 1, Count: 2}}}},
-		&Up{Hello: &Hello{RPC: "a"}}, &Up{Rows: &Rows{[]byte("a\n"), 1}},
+		&Up{Hello: &Hello{Scheme: "a"}}, &Up{Rows: &Rows{[]byte("a\n"), 1}},
 		&Down{Start: &Start{Job: "j", Placement: []Peer{{"a", "b"}}}},
 		&Down{Wake: &barrier.Wake{Verdicts: [][]byte{{1}, {2}}}},
 		&Piece{Data: []byte("data")},

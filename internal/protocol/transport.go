@@ -32,11 +32,9 @@ const (
 	bufferSize = 64 << 10
 )
 
-const serviceName = "superstep.Cluster"
-
-var (
-	control  = grpc.StreamDesc{StreamName: "Control", ClientStreams: true, ServerStreams: true}
-	exchange = grpc.StreamDesc{StreamName: "Exchange", ClientStreams: true, ServerStreams: true}
+const (
+	control  Method[Up, Down]        = "Control"
+	exchange Method[Piece, struct{}] = "Exchange"
 )
 
 type (
@@ -128,31 +126,47 @@ func Dial(address string, keys *security.Keys, timeout time.Duration) (*grpc.Cli
 	)
 }
 
+// Method names a kind of stream, on which the client sends In and the server Out.
+type Method[In, Out any] string
+
+func (m Method[In, Out]) service() string { return "superstep." + string(m) }
+
+func (m Method[In, Out]) stream() grpc.StreamDesc {
+	return grpc.StreamDesc{StreamName: "Open", ClientStreams: true, ServerStreams: true}
+}
+
+// Serve has a server handle such streams.
+func (m Method[In, Out]) Serve(server *grpc.Server, handle func(*grpc.GenericServerStream[In, Out]) error) {
+	stream := m.stream()
+	stream.Handler = func(_ any, s grpc.ServerStream) error {
+		return handle(&grpc.GenericServerStream[In, Out]{ServerStream: s})
+	}
+	server.RegisterService(&grpc.ServiceDesc{ServiceName: m.service(), Streams: []grpc.StreamDesc{stream}}, nil)
+}
+
+// Open opens a stream, which lasts until ctx ends.
+func (m Method[In, Out]) Open(ctx context.Context, conn *grpc.ClientConn) (*grpc.GenericClientStream[In, Out], error) {
+	desc := m.stream()
+	stream, err := conn.NewStream(ctx, &desc, "/"+m.service()+"/"+desc.StreamName)
+	return &grpc.GenericClientStream[In, Out]{ClientStream: stream}, err
+}
+
 // ServeControl makes a server the master's.
 func ServeControl(server *grpc.Server, handle func(*ControlServer) error) {
-	serve(server, control, handle)
+	control.Serve(server, handle)
 }
 
 // ServeExchange makes a server a worker's.
 func ServeExchange(server *grpc.Server, handle func(*ExchangeServer) error) {
-	serve(server, exchange, handle)
-}
-
-func serve[In, Out any](server *grpc.Server, stream grpc.StreamDesc, handle func(*grpc.GenericServerStream[In, Out]) error) {
-	stream.Handler = func(_ any, s grpc.ServerStream) error {
-		return handle(&grpc.GenericServerStream[In, Out]{ServerStream: s})
-	}
-	server.RegisterService(&grpc.ServiceDesc{ServiceName: serviceName, Streams: []grpc.StreamDesc{stream}}, nil)
+	exchange.Serve(server, handle)
 }
 
 // OpenControl opens a worker's stream to the master.
 func OpenControl(ctx context.Context, conn *grpc.ClientConn, build Build) (*ControlClient, error) {
-	stream, err := conn.NewStream(build.announce(ctx), &control, "/"+serviceName+"/"+control.StreamName)
-	return &ControlClient{ClientStream: stream}, err
+	return control.Open(build.Announce(ctx), conn)
 }
 
 // OpenExchange opens a stream to a peer.
 func OpenExchange(ctx context.Context, conn *grpc.ClientConn) (*ExchangeClient, error) {
-	stream, err := conn.NewStream(ctx, &exchange, "/"+serviceName+"/"+exchange.StreamName)
-	return &ExchangeClient{ClientStream: stream}, err
+	return exchange.Open(ctx, conn)
 }

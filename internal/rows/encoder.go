@@ -68,6 +68,8 @@ func (e *Encoder) flush() {
 
 func (e *Encoder) beginCell() {
 	switch format := e.table.Format; {
+	case e.table.Arrays:
+		e.buffer = append(e.buffer, "[,"[min(e.column, 1)])
 	case format == JSONL:
 		e.buffer = append(e.buffer, "{,"[min(e.column, 1)])
 		e.buffer = append(AppendJSON(e.buffer, e.table.Columns[e.column]), ':')
@@ -209,7 +211,11 @@ func AppendFloat(buffer []byte, x float64, bitSize int) []byte {
 
 // End ends a row, and returns the first error of the sink.
 func (e *Encoder) End() error {
-	if !e.plain && e.table.Format == JSONL {
+	switch {
+	case e.plain:
+	case e.table.Arrays:
+		e.buffer = append(e.buffer, "[]"[min(e.column, 1):]...)
+	case e.table.Format == JSONL:
 		e.buffer = append(e.buffer, "{}"[min(e.column, 1):]...)
 	}
 	e.buffer, e.column = append(e.buffer, '\n'), 0

@@ -78,6 +78,8 @@ func AppendJSON(buffer []byte, text string) []byte {
 		switch {
 		case r == '"' || r == '\\':
 			buffer = append(buffer, '\\', byte(r))
+		case r == '\n':
+			buffer = append(buffer, `\n`...)
 		case r < ' ' || r == '\u2028' || r == '\u2029':
 			buffer = fmt.Appendf(buffer, `\u%04x`, r)
 		default:

@@ -43,6 +43,8 @@ type Style struct {
 	Format Format
 	// Raw turns off the guard on CSV cells that a spreadsheet would run.
 	Raw bool
+	// Arrays has JSON Lines give each row as an array, without the names of the columns.
+	Arrays bool
 	// Sorted puts a sort key before each row, which the Writer removes.
 	Sorted bool
 }

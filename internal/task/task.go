@@ -44,6 +44,8 @@ type Task struct {
 	Columns []string
 	// Counts is set if the task emits one empty row for each answer, and the result is their number.
 	Counts bool
+	// Locality is set if the task may need only a piece of the graph.
+	Locality Localizer
 	// Run is the job. It may write rows as it goes, or leave that to the function that it returns,
 	// which is not timed as computing and may be nil.
 	Run func(d *pregel.Driver, out *Output) (write func() error, err error)

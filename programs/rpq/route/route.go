@@ -130,6 +130,6 @@ func Contract(ctx context.Context, g *graph.Graph, options ContractOptions) (*gr
 	if err != nil {
 		return nil, err
 	}
-	contracted := &store.Part{Count: p.Count, Catalog: p.Catalog, Vertices: p.Vertices, Out: p.Out, In: p.In, Placement: p.Placement, Hierarchy: h}
+	contracted := &store.Part{Count: p.Count, Catalog: p.Catalog, Vertices: p.Vertices, Out: p.Out, In: p.In, Placement: p.Placement, Nesting: p.Nesting, Hierarchy: h}
 	return (*graph.Graph)(store.NewHandle(contracted)), nil
 }

@@ -1,0 +1,203 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/superstep-graph/superstep/internal/crew"
+	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/security"
+	"github.com/superstep-graph/superstep/internal/serve"
+	"github.com/superstep-graph/superstep/internal/serve/api"
+	"github.com/superstep-graph/superstep/internal/settings"
+	"github.com/superstep-graph/superstep/internal/shard"
+	"github.com/superstep-graph/superstep/internal/shuffle"
+	"github.com/superstep-graph/superstep/internal/telemetry"
+)
+
+const (
+	defaultServeListen  = "127.0.0.1:7480"
+	defaultQueryTimeout = 30 * time.Second
+	maxRunningQueries   = 1 << 16
+)
+
+type serveOptions struct {
+	options
+	logOptions
+	config            serve.Config
+	limits            api.Config
+	queryMemory       settings.Size
+	listen            string
+	certFile, keyFile string
+}
+
+func (a *app) serveCommand() *cobra.Command {
+	o := serveOptions{queryMemory: 256 << 20}
+	command := &cobra.Command{
+		Use:   "serve GRAPH",
+		Short: "Keep a graph in memory, and answer queries over HTTP",
+		Long: `Keep a graph in memory, answer queries and take updates over HTTP.
+Its address shows a console in a browser, and /openapi.yaml describes the routes.`,
+		Example: `  superstep serve social.csv --state social-state
+  curl 'http://` + defaultServeListen + `/v1/rpq?path=knows/knows&from=Ada'`,
+		Args:              exactly("GRAPH"),
+		ValidArgsFunction: graphAt(0),
+		RunE: func(command *cobra.Command, words []string) error {
+			if err := cmp.Or(o.readEnvironment(a.environ), o.checkURLs(), o.check(), o.checkLimits()); err != nil {
+				return err
+			}
+			o.config.Name = words[0]
+			in := &invocation{app: a, options: &o.options, registry: telemetry.NewRegistry()}
+			defer in.cleanUp()
+			return in.serve(command.Context(), &o)
+		},
+	}
+	f := command.Flags()
+	f.StringVar(&o.listen, "listen", defaultServeListen, "the `address` of HTTP")
+	f.StringVar(&o.config.State, "state", "", "keep updates in this folder or s3:// `URL` (default: they end with the server)")
+	f.IntVar(&o.config.Parts, "parts", 0, "partitions in each set (default: one for each worker, none if embedded)")
+	f.IntVar(&o.config.Sets, "sets", 2, "complementary sets of partitions, each a copy of the graph")
+	f.IntVar(&o.config.Spare, "spare", -1, "the most partitions that are made on demand; -1 is as many as --parts")
+	f.IntVar(&o.limits.MaxRunning, "max-queries", 64, "answer 429 while this many queries are running")
+	f.Int64Var(&o.limits.MaxRows, "max-rows", 100_000, "cut an answer after this many rows")
+	f.Var(&o.queryMemory, "query-memory", "the most that one answer, or what a strategy gathers for it, may take")
+	f.StringVar(&o.certFile, "cert-file", "", "serve HTTPS with the certificate in this `file`")
+	f.StringVar(&o.keyFile, "key-file", "", "the `file` with its key")
+	f.BoolVar(&o.limits.Pprof, "pprof", false, "serve profiles under /debug/pprof/")
+	o.addLogFlags(command)
+	o.addGraphFlags(command)
+	f.Lookup("timeout").Usage = "the deadline of each request (default 30s)"
+	f.Lookup("memory").Usage = "end the oldest query when a process needs more (default: 80% of the machine or container)"
+	for _, unused := range []string{"output", "format", "raw", "sort", "stats", "strategy", "checkpoint-every", "detach", "output-parts", "metrics-listen", "metrics-file"} {
+		_ = f.MarkHidden(unused) // The flag exists.
+	}
+	return command
+}
+
+func (o *serveOptions) checkLimits() error {
+	if o.limits.MaxRunning < 1 || o.limits.MaxRunning > maxRunningQueries || o.limits.MaxRows < 1 || o.queryMemory < 1 {
+		return usagef("--max-queries, --max-rows and --query-memory must be above 0, and --max-queries at most %d", maxRunningQueries)
+	}
+	if err := o.config.Check(); err != nil {
+		return usageError{err}
+	}
+	return nil
+}
+
+func (o *serveOptions) keys() (*security.Keys, error) {
+	secret, err := o.secret.read()
+	if err != nil {
+		return nil, err
+	}
+	s := security.Settings{Secret: secret, CertFile: o.certFile, KeyFile: o.keyFile}
+	if o.certFile != "" {
+		s.CAFile = o.caFile
+	}
+	keys, err := security.New(s)
+	if err == nil && o.master != "" && o.token != "" && !keys.Secured() {
+		err = usagef("serve talks to the workers themselves, so it needs the cluster's secret and not only the token")
+	}
+	return keys, err
+}
+
+func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
+	if in.explain {
+		return explain(in.stdout, "serve, which answers queries at "+o.listen, o.config.Name)
+	}
+	if in.quiet {
+		o.logLevel = "error"
+	}
+	limits := &o.limits
+	limits.Programs, limits.Registry, limits.Base, limits.Prefixes = in.programs, in.registry, in.load.Base, in.prefixes
+	limits.Timeout, limits.MaxBytes, limits.MaxSupersteps = cmp.Or(in.timeout, defaultQueryTimeout), int64(o.queryMemory), in.maxSupersteps
+	var errLogger, errKeys error
+	o.config.Logger, errLogger = o.logger(in.stderr)
+	limits.Keys, errKeys = o.keys()
+	limits.Metrics, err = telemetry.NewServer(in.registry)
+	if o.config.Metrics = limits.Metrics; cmp.Or(errLogger, errKeys, err) != nil {
+		return cmp.Or(errLogger, errKeys, err)
+	}
+	listener, address, err := listenForHTTP(o.listen, limits.Keys)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = listener.Close() }() // It may be closed already.
+	ctx, release, err := in.staff(ctx, &o.config, limits.Keys)
+	if err != nil {
+		return err
+	}
+	defer release()
+	o.config.Logger.Info("serving", "url", address)
+	server := serve.New(o.config)
+	return runServer(ctx, server, listener, api.Handler(server, *limits), o.config.Logger)
+}
+
+func listenForHTTP(address string, keys *security.Keys) (_ net.Listener, url string, err error) {
+	if err := keys.CheckBind("--listen", address); err != nil {
+		return nil, "", err
+	}
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, "", fmt.Errorf("--listen: %w", err)
+	}
+	if config := keys.HTTPTLS(); config != nil {
+		return tls.NewListener(listener, config), "https://" + listener.Addr().String(), nil
+	}
+	return listener, "http://" + listener.Addr().String(), nil
+}
+
+// runServer gives the requests that are running a moment to end before it stops.
+func runServer(ctx context.Context, server *serve.Server, listener net.Listener, routes http.Handler, logger *slog.Logger) error {
+	front := node.NewHTTPServer(routes, logger)
+	go func() { _ = front.Serve(listener) }() // It returns only when it is closed.
+	defer func() { _ = front.Close() }()      // Nothing is written that could be lost.
+	running, stop := context.WithCancel(context.WithoutCancel(ctx))
+	defer stop()
+	defer context.AfterFunc(ctx, func() {
+		patience, cancel := context.WithTimeout(running, grace)
+		defer cancel()
+		_ = front.Shutdown(patience) // Close ends the rest.
+		stop()
+	})()
+	if err := server.Run(running); err != nil || errors.Is(context.Cause(ctx), errInterrupted) {
+		return err
+	}
+	return context.Cause(ctx)
+}
+
+// staff says where the graph is kept. The context that it returns ends when no worker can come any more.
+func (in *invocation) staff(ctx context.Context, config *serve.Config, keys *security.Keys) (_ context.Context, release func(), err error) {
+	request := in.request(question{graph: config.Name, limit: rows.NoLimit}, rows.Style{})
+	if config.Source, config.Embedded = shuffle.Source(request.Graph), !in.onCluster(); config.Embedded {
+		host, memory := &shard.Host{Programs: in.programs.All, Threads: parallel.Threads(in.threads)}, collectWithin(int64(in.memory))
+		config.Hire = func(context.Context) (crew.Crew, error) { return crew.Embedded(host, memory), nil }
+		return ctx, func() {}, nil
+	}
+	c, err := in.connect(ctx)
+	if err == nil {
+		err = in.sharePaths(c, &request)
+	}
+	if err == nil && c.children != nil {
+		keys, err = security.New(security.Settings{Secret: c.children.secret})
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	terms := crew.Terms{Programs: in.programs.All, Keys: keys, FailureTimeout: node.DefaultFailureTimeout, Threads: in.threads}
+	config.Source, config.Hire = shuffle.Source(request.Graph), crew.From(c.client, terms)
+	if release = func() {}; c.children != nil {
+		ctx, release = c.children.whileAlive(ctx)
+	}
+	return ctx, release, nil
+}

@@ -1,0 +1,17 @@
+package api
+
+import "github.com/superstep-graph/superstep/internal/serve"
+
+var (
+	Description    = description
+	Languages      = languages
+	OfAllLanguages = append(ofAllLanguages, controls...)
+	MisreadPlus    = misreadPlus
+)
+
+func Patterns(config Config) (patterns []string) {
+	for pattern := range (&api{Config: config, server: &serve.Server{}}).routes() {
+		patterns = append(patterns, pattern)
+	}
+	return patterns
+}

@@ -1,0 +1,123 @@
+package serve
+
+import (
+	"fmt"
+	"io"
+	"path"
+	"path/filepath"
+
+	"github.com/superstep-graph/superstep/internal/crew"
+	"github.com/superstep-graph/superstep/internal/shard"
+	"github.com/superstep-graph/superstep/internal/shuffle"
+	"github.com/superstep-graph/superstep/internal/update"
+)
+
+const (
+	// foldBytes of entries also make a snapshot due. maxUnfoldedBytes must fit into one order.
+	foldBytes        = 8 << 20
+	maxUnfoldedBytes = 24 << 20
+)
+
+// history is what it takes to load the latest version again.
+type history struct {
+	// log is nil without a state folder.
+	log     *update.Log
+	version uint64
+	// digest is that of the graph before the unfolded changes, once that is known.
+	digest        *uint64
+	unfolded      update.Net
+	unfoldedBytes int
+	// batch has the updates that have been taken on and not answered.
+	batch []*pendingUpdate
+}
+
+func (k *keeper) inputName() string { return path.Base(filepath.ToSlash(k.config.Name)) }
+
+func (k *keeper) openHistory() (err error) {
+	if k.config.State == "" {
+		return nil
+	}
+	if k.log, err = update.OpenLog(k.ctx, k.config.State, k.remember); err != nil {
+		return fmt.Errorf("--state: %w", err)
+	}
+	if k.version = k.log.Last; k.version > 0 {
+		k.digest = new(k.log.Digest)
+	}
+	if k.log.Folded > 0 && k.log.Input != k.inputName() {
+		_ = k.log.Close() // It was only read.
+		return fmt.Errorf("--state: %s holds an updated %s, not %s; use another folder", k.config.State, k.log.Input, k.inputName())
+	}
+	return nil
+}
+
+func (k *keeper) closeHistory() error {
+	if k.log == nil {
+		return nil
+	}
+	return k.log.Close()
+}
+
+func (h *history) remember(c *update.Change, bytes int) {
+	h.unfolded.Add(c)
+	h.unfoldedBytes += bytes
+}
+
+func (k *keeper) source() shuffle.Source {
+	if k.log == nil || k.log.Folded == 0 {
+		return k.config.Source
+	}
+	return shuffle.Source{Path: k.log.Snapshot(k.log.Folded)}
+}
+
+// replay brings a new crew to the latest version.
+func (k *keeper) replay(c crew.Crew) error {
+	first, source := k.version, k.source()
+	if k.unfoldedBytes > 0 {
+		first--
+	}
+	reply, err := c.All(k.ctx, &shard.Order{Version: first, Load: &shard.Load{Source: source}}, nil, nil)
+	for _, warning := range reply.Warnings {
+		k.config.Logger.Warn(warning)
+	}
+	switch {
+	case err != nil:
+		return err
+	case k.digest != nil && *k.digest != reply.Digest:
+		return fmt.Errorf("%s is not the graph that was served and updated; restore it, or start with a new --state", source.Path)
+	case k.digest == nil && k.log != nil:
+		if err := k.log.Begin(k.ctx, k.inputName(), reply.Digest); err != nil {
+			return fmt.Errorf("--state: %w", err)
+		}
+	}
+	if k.digest = new(reply.Digest); first < k.version {
+		_, err = c.All(k.ctx, &shard.Order{Version: first, Update: &shard.Update{Change: k.unfolded.Change()}}, nil, nil)
+	}
+	return err
+}
+
+func (k *keeper) foldIsDue() bool {
+	return k.log != nil && (k.log.Last-k.log.Folded >= uint64(k.config.FoldAfter) || k.unfoldedBytes >= foldBytes)
+}
+
+func (k *keeper) fold() error {
+	var digest uint64
+	err := k.log.WriteSnapshot(k.ctx, func(w io.Writer) error {
+		reply, err := k.order(shard.Order{Save: &shard.Save{}}, sinkFunc(func(data []byte) error { _, err := w.Write(data); return err }))
+		digest = reply.Digest
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	// A snapshot that the workers cannot read must not take the place of the log.
+	if _, err := k.order(shard.Order{Look: &shuffle.Source{Path: k.log.Snapshot(k.log.Last)}}, nil); err != nil {
+		return err
+	}
+	if err := k.log.Fold(k.ctx, digest); err != nil {
+		return err
+	}
+	k.digest, k.unfolded, k.unfoldedBytes = &digest, update.Net{}, 0
+	k.config.Metrics.Folds.Inc()
+	k.config.Logger.Info("log folded", "snapshot", k.log.Snapshot(k.log.Folded))
+	return nil
+}

@@ -1,0 +1,69 @@
+package serve
+
+import (
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/internal/timeline"
+)
+
+const keptJobs = 50
+
+// Job is work that can be watched. Its fields are spelled as those of a master's.
+type Job struct {
+	ID      string `json:"id"`
+	Request struct {
+		Program string    `json:"program"`
+		Args    task.Args `json:"args"`
+	} `json:"request"`
+	State     cluster.State `json:"state"`
+	Error     string        `json:"error,omitempty"`
+	Submitted time.Time     `json:"submitted"`
+	Ended     time.Time     `json:"ended,omitzero"`
+	Rows      int64         `json:"rows"`
+
+	timeline *timeline.Timeline
+}
+
+// jobs keeps the latest.
+type jobs struct {
+	mutex sync.Mutex
+	list  []*Job
+}
+
+func (all *jobs) begin(program string, args task.Args) *Job {
+	j := &Job{ID: node.NewID(), State: cluster.Running, Submitted: time.Now(), timeline: &timeline.Timeline{}}
+	j.Request.Program, j.Request.Args = program, args
+	all.mutex.Lock()
+	defer all.mutex.Unlock()
+	if all.list = append(all.list, j); len(all.list) > keptJobs {
+		all.list = slices.Delete(all.list, 0, 1)
+	}
+	return j
+}
+
+func (all *jobs) end(j *Job, rows int64, err error) {
+	all.mutex.Lock()
+	defer all.mutex.Unlock()
+	if j.State, j.Rows, j.Ended = cluster.Succeeded, rows, time.Now(); err != nil {
+		j.State, j.Error = cluster.Failed, err.Error()
+	}
+}
+
+// Jobs lists the latest, the oldest first.
+func (s *Server) Jobs() []Job {
+	s.jobs.mutex.Lock()
+	defer s.jobs.mutex.Unlock()
+	list := []Job{}
+	for _, j := range s.jobs.list {
+		list = append(list, *j)
+	}
+	return list
+}
+
+// Supersteps returns those of the job so far.
+func (j Job) Supersteps() []timeline.Point { return j.timeline.Points() }

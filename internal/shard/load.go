@@ -1,0 +1,138 @@
+package shard
+
+import (
+	"errors"
+	"math"
+	"runtime"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/resident"
+	"github.com/superstep-graph/superstep/internal/shuffle"
+	"github.com/superstep-graph/superstep/internal/snapshot"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+func (c *call) locate(source shuffle.Source) (_ shuffle.Source, allow func(string) error, err error) {
+	if c.host.Locate != nil {
+		allow, err = c.host.Locate(&source)
+	}
+	return source, allow, err
+}
+
+func (c *call) load() error {
+	s, allow, err := c.locate(c.Load.Source)
+	if err != nil {
+		return err
+	}
+	warn := func(message string) { c.reply.Warnings = append(c.reply.Warnings, message) }
+	if c.host.Hosts == 0 {
+		g, err := graph.Load(c.ctx, s.Path, graph.LoadOptions{
+			Vertices: s.Vertices, Columns: s.Columns, Undirected: s.Undirected, SkipBadLines: s.SkipBadLines,
+			Encoding: s.Encoding, Base: s.Base, Threads: c.env.Threads, Warn: warn,
+		})
+		if err != nil {
+			return err
+		}
+		c.base = (*store.Handle)(g).Part()
+	} else {
+		opened, err := resident.Open(c.ctx, c.env, new(resident.Cache), c.host.Hosts, s, shuffle.Options{Allow: allow, Warn: warn})
+		if err != nil {
+			return err
+		}
+		c.base = opened.Part
+	}
+	runtime.GC()
+	c.host.keep(c.Version, newVersion(c.base))
+	c.reply.Vertices, c.reply.Edges = c.base.Catalog.Vertices, c.base.Catalog.Edges
+	return c.digest()
+}
+
+func (c *call) look() error {
+	if c.env.Master != nil {
+		return nil
+	}
+	source, allow, err := c.locate(*c.Look)
+	if err == nil {
+		_, err = shuffle.Fingerprint(source, allow)
+	}
+	return err
+}
+
+// digest does not depend on how the graph is partitioned, or on the order of anything.
+func (c *call) digest() error {
+	p := c.base
+	names := make([]uint64, p.Len())
+	for v := range names {
+		names[v] = xxhash.Sum64String(p.Names.At(uint32(v)))
+	}
+	names, err := withGhosts(c, names)
+	if err != nil {
+		return err
+	}
+	labels := make([]uint64, len(p.Catalog.Labels))
+	for i, label := range p.Catalog.Labels {
+		labels[i] = xxhash.Sum64String(label.Name)
+	}
+	var sum uint64
+	for v := range uint32(p.Len()) {
+		sum += scramble(names[v])
+		for _, label := range p.LabelsOf(v) {
+			sum += scramble(names[v] ^ scramble(xxhash.Sum64String(p.LabelNames[label])))
+		}
+		for i := range p.Properties {
+			if value := p.Properties[i].At(v); value != "" {
+				sum += scramble(names[v] ^ xxhash.Sum64String(p.Properties[i].Name) ^ scramble(xxhash.Sum64String(value)))
+			}
+		}
+		for e := range p.Out.Edges(v) {
+			sum += scramble(names[v] ^ scramble(names[e.Neighbor]^labels[e.Label]+math.Float64bits(e.Weight)))
+		}
+	}
+	sums, _, err := bsp.Gather(c.ctx, c.env, sum)
+	for _, sum := range sums {
+		c.reply.Digest += sum
+	}
+	return err
+}
+
+// scramble is one to one. Logs hold digests, so it must not change.
+func scramble(x uint64) uint64 {
+	x = (x ^ x>>33) * 0xff51afd7ed558ccd
+	x = (x ^ x>>33) * 0xc4ceb9fe1a85ec53
+	return x ^ x>>33
+}
+
+func (c *call) save() error {
+	whole := c.base
+	if c.host.Hosts > 1 {
+		f, err := c.collect(0, func(uint32) bool { return true })
+		if err != nil {
+			return err
+		}
+		if f != nil {
+			whole = f.Part
+		}
+	}
+	if c.env.Partition == 0 {
+		if err := snapshot.Write(chunks{c}, whole); err != nil {
+			return errors.Join(errors.New("writing the snapshot"), err)
+		}
+	}
+	return c.digest()
+}
+
+// chunks is the sink as an io.Writer.
+type chunks struct{ *call }
+
+const chunkSize = 1 << 19
+
+func (c chunks) Write(data []byte) (n int, err error) {
+	for n < len(data) && err == nil {
+		end := min(n+chunkSize, len(data))
+		n, err = end, c.sink.WriteRows(data[n:end], 0)
+	}
+	return n, err
+}

@@ -1,0 +1,64 @@
+package shard
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/budget"
+)
+
+type running struct{ cancel context.CancelCauseFunc }
+
+// enter also gives the order its threads.
+func (h *Host) enter(ctx context.Context, env *bsp.Env) (context.Context, *running) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	r := &running{cancel}
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	h.running = append(h.running, r)
+	env.Threads = max(h.Threads/len(h.running), 1)
+	return ctx, r
+}
+
+func (h *Host) leave(r *running) {
+	r.cancel(nil)
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	h.running = slices.DeleteFunc(h.running, func(other *running) bool { return other == r })
+}
+
+// Guard keeps the process within a budget until ctx ends. Memory cannot be told apart by order, so it
+// ends the one that has run longest, which has had the most time to take some.
+func (h *Host) Guard(ctx context.Context, limit int64, shed func()) {
+	const whileBusy, whileIdle = 200 * time.Millisecond, 2 * time.Second
+	for {
+		over := budget.Watch(ctx, limit, shed)
+		if over == nil {
+			return
+		}
+		pause := whileIdle
+		if h.endOldest(fmt.Errorf("%w: %w", ErrMemory, over)) {
+			pause = whileBusy
+		}
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+		}
+	}
+}
+
+// ErrMemory is wrapped by the error of an order that Guard has ended.
+var ErrMemory = errors.New("out of memory")
+
+func (h *Host) endOldest(cause error) bool {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	if len(h.running) > 0 {
+		h.running[0].cancel(cause)
+	}
+	return len(h.running) > 0
+}

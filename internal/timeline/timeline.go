@@ -1,0 +1,61 @@
+// Package timeline keeps the supersteps of a job for a chart, in bounded room.
+package timeline
+
+import (
+	"sync"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+)
+
+// maxPoints is about what a chart can show.
+const maxPoints = 512
+
+// Point has the sums of one superstep or, in a long job, of several in a row.
+type Point struct {
+	Phase      string  `json:"phase"`
+	Supersteps int     `json:"supersteps"`
+	Seconds    float64 `json:"seconds"`
+	Active     int64   `json:"active"`
+	Messages   int64   `json:"messages"`
+}
+
+// join names the sum after the phase that has taken longer.
+func join(a, b Point) Point {
+	if b.Seconds > a.Seconds {
+		a.Phase = b.Phase
+	}
+	return Point{a.Phase, a.Supersteps + b.Supersteps, a.Seconds + b.Seconds, a.Active + b.Active, a.Messages + b.Messages}
+}
+
+// Timeline is safe for concurrent use. The zero value is empty.
+type Timeline struct {
+	mutex  sync.Mutex
+	points []Point
+	// halvings counts how often points have been joined in pairs.
+	halvings int
+}
+
+// Add notes a superstep.
+func (t *Timeline) Add(s bsp.Superstep) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	p, last := Point{s.Phase, 1, s.Duration.Seconds(), s.Active, s.Messages}, len(t.points)-1
+	if last >= 0 && t.points[last].Phase == p.Phase && t.points[last].Supersteps < 1<<min(t.halvings, 30) {
+		t.points[last] = join(t.points[last], p)
+		return
+	}
+	if len(t.points) == maxPoints {
+		for i := range maxPoints / 2 {
+			t.points[i] = join(t.points[2*i], t.points[2*i+1])
+		}
+		t.points, t.halvings = t.points[:maxPoints/2], t.halvings+1
+	}
+	t.points = append(t.points, p)
+}
+
+// Points returns a copy.
+func (t *Timeline) Points() []Point {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return append([]Point{}, t.points...)
+}

@@ -1,0 +1,27 @@
+package timeline
+
+import (
+	"testing"
+	"time"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+)
+
+func TestSumsSurviveInBoundedRoom(t *testing.T) {
+	for _, run := range []int{1, 3, 100_000} {
+		var line Timeline
+		for i := range 100_000 {
+			line.Add(bsp.Superstep{Phase: []string{"a", "b"}[i/run%2], Duration: time.Second, Active: 2, Messages: int64(i)})
+			if i == 299 && len(line.Points()) != 300 {
+				t.Fatalf("a short job has %d points for 300 supersteps", len(line.Points()))
+			}
+		}
+		var sum Point
+		for _, p := range line.Points() {
+			sum = join(sum, p)
+		}
+		if sum.Phase = ""; sum != (Point{"", 100_000, 100_000, 200_000, 99_999 * 50_000}) || len(line.Points()) > maxPoints {
+			t.Errorf("phases of %d: %d points add up to %+v", run, len(line.Points()), sum)
+		}
+	}
+}

@@ -1,0 +1,102 @@
+package update
+
+import (
+	"context"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+// Applied is a part after a change. The old part stays as it was, and the two share what is the same.
+type Applied struct {
+	*store.Part
+	// Removed has the old slots that are gone, in ascending order. The others close ranks, and are
+	// followed by those of Created, which has their places in Change.SetVertices.
+	Removed []uint32
+	Created []int
+	// Fresh tells the vertices of Change.SetVertices that are new in any part.
+	Fresh []bool
+}
+
+// Kept returns the values of the old slots that are left.
+func Kept[T any](values []T, removed []uint32) []T {
+	kept, from := make([]T, 0, len(values)), uint32(0)
+	for _, slot := range removed {
+		kept, from = append(kept, values[from:slot]...), slot+1
+	}
+	return append(kept, values[from:]...)
+}
+
+// Apply applies what Net.Change has returned to a partitioned graph. Every copy of a job must call it.
+func Apply(ctx context.Context, env *bsp.Env, old *store.Part, c *Change) (Applied, error) {
+	all, _, err := bsp.Gather(ctx, env, sightingIn(old, c))
+	if err != nil {
+		return Applied{}, err
+	}
+	labels, weighted := old.Catalog.LabelNames(), old.Catalog.Weighted
+	fresh := map[string]bool{}
+	for _, e := range c.AddEdges {
+		if _, known := old.Catalog.Label(e.Label); !known && !fresh[e.Label] {
+			labels, fresh[e.Label] = append(labels, e.Label), true
+		}
+		weighted = weighted || e.weight() != 1
+	}
+	after, err := newEdit(old, c, all).apply(labels, weighted, env.Threads)
+	if err != nil {
+		return after, err
+	}
+	shares, _, err := bsp.Gather(ctx, env, after.Census(labels, weighted))
+	if err != nil {
+		return after, err
+	}
+	after.Catalog = store.Total(shares)
+	after.Catalog.Vocabulary = old.Catalog.Vocabulary
+	return after, nil
+}
+
+// ApplyToCopy applies a change to a copy of some vertices, which are own, with their edges and the names of
+// their neighbours. adopts says which new vertices join them. whole is a part of the graph after the change.
+func ApplyToCopy(old *store.Part, own bitset.Set, c *Change, adopts func(vertex int) bool, whole *store.Part, threads int) (*store.Part, bitset.Set, error) {
+	inside, mentioned := map[string]bool{}, map[string]bool{}
+	for i, v := range c.SetVertices {
+		_, renewed := slices.BinarySearch(c.RemoveVertices, v.Name)
+		slot, known := old.Lookup(v.Name)
+		inside[v.Name] = known && own.Has(slot) && !renewed || adopts(i)
+	}
+	share := &Change{RemoveEdges: c.RemoveEdges, RemoveVertices: c.RemoveVertices}
+	for _, e := range c.AddEdges {
+		if inside[e.Source] || inside[e.Target] {
+			share.AddEdges, mentioned[e.Source], mentioned[e.Target] = append(share.AddEdges, e), true, true
+		}
+	}
+	for _, v := range c.SetVertices {
+		if inside[v.Name] {
+			share.SetVertices = append(share.SetVertices, v)
+		} else if mentioned[v.Name] {
+			share.SetVertices = append(share.SetVertices, Vertex{Name: v.Name})
+		}
+	}
+	edit := newEdit(old, share, []sighting{sightingIn(old, share)})
+	edit.vertexLabels = whole.LabelNames
+	after, err := edit.apply(whole.Catalog.LabelNames(), whole.Catalog.Weighted, threads)
+	if err != nil {
+		return nil, nil, err
+	}
+	if after.Catalog = whole.Catalog; len(after.Removed)+len(after.Created) == 0 {
+		return after.Part, own, nil
+	}
+	owned := bitset.New(after.Len())
+	for slot := range own.All() {
+		if id, kept := edit.renumber(uint64(slot)); kept {
+			owned.Add(uint32(id))
+		}
+	}
+	for _, i := range after.Created {
+		if name := share.SetVertices[i].Name; inside[name] {
+			owned.Add(uint32(edit.ids[name]))
+		}
+	}
+	return after.Part, owned, nil
+}

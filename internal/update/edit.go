@@ -1,0 +1,186 @@
+package update
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+// sighting is what one part has of the vertices that a change names.
+type sighting struct {
+	Vertices int
+	Names    []string
+	Slots    []uint32
+}
+
+func sightingIn(p *store.Part, c *Change) sighting {
+	s := sighting{Vertices: p.Len()}
+	look := func(name string) {
+		if slot, ok := p.Lookup(name); ok {
+			s.Names, s.Slots = append(s.Names, name), append(s.Slots, slot)
+		}
+	}
+	for _, e := range c.RemoveEdges {
+		look(e.Source)
+		look(e.Target)
+	}
+	for _, name := range c.RemoveVertices {
+		look(name)
+	}
+	for _, v := range c.SetVertices {
+		look(v.Name)
+	}
+	return s
+}
+
+// edit is one part on its way from old to new. Every part works out the new ids of all.
+type edit struct {
+	*Change
+	old *store.Part
+	// oldIDs and ids have the vertices that the change names, before and after it.
+	oldIDs, ids map[string]uint64
+	// removed has the slots that go in each part, in ascending order.
+	removed      [][]uint32
+	anyRemoved   bool
+	created      []int
+	fresh        []bool
+	vertexLabels []string
+}
+
+func newEdit(old *store.Part, c *Change, parts []sighting) *edit {
+	e := &edit{Change: c, old: old, oldIDs: map[string]uint64{}, ids: map[string]uint64{}, removed: make([][]uint32, len(parts)), vertexLabels: old.LabelNames}
+	for part, s := range parts {
+		for i, name := range s.Names {
+			e.oldIDs[name] = store.MakeID(part, s.Slots[i])
+		}
+	}
+	for _, name := range c.RemoveVertices {
+		if id, ok := e.oldIDs[name]; ok {
+			part, slot := store.SplitID(id)
+			e.removed[part], e.anyRemoved = append(e.removed[part], slot), true
+		}
+	}
+	for part := range parts {
+		slices.Sort(e.removed[part])
+		parts[part].Vertices -= len(e.removed[part])
+	}
+	for i, v := range c.SetVertices {
+		id, exists := e.oldIDs[v.Name]
+		if exists {
+			id, exists = e.renumber(id)
+		}
+		if e.fresh = append(e.fresh, !exists); !exists {
+			owner := store.HashOwner(v.Name, len(parts))
+			id = store.MakeID(owner, uint32(parts[owner].Vertices))
+			if parts[owner].Vertices++; owner == old.Index {
+				e.created = append(e.created, i)
+			}
+		}
+		e.ids[v.Name] = id
+	}
+	return e
+}
+
+func (e *edit) renumber(old uint64) (id uint64, kept bool) {
+	if !e.anyRemoved {
+		return old, true
+	}
+	below, gone := slices.BinarySearch(e.removed[old>>32], uint32(old))
+	return old - uint64(below), !gone
+}
+
+func (e *edit) isOwn(id uint64) bool { return int(id>>32) == e.old.Index }
+
+// apply leaves the catalog to the caller.
+func (e *edit) apply(labels []string, weighted bool, threads int) (after Applied, err error) {
+	if e.old.Index < 0 {
+		return Applied{Part: store.Empty(e.old.Index, e.old.Count, &store.Catalog{Labels: make([]store.LabelCounts, len(labels))})}, nil
+	}
+	after.Removed, after.Created, after.Fresh = e.removed[e.old.Index], e.created, e.fresh
+	vertices, dropped, added := e.vertices(), e.droppedEdges(), e.addedEdges(labels)
+	if e.anyRemoved || len(e.created)+len(dropped)+len(added) > 0 || weighted != e.old.Catalog.Weighted {
+		after.Part, err = e.assemble(vertices, dropped, added).Finish(len(labels), weighted, threads)
+		return after, err
+	}
+	after.Part = &store.Part{Index: e.old.Index, Count: e.old.Count, Vertices: vertices, Out: e.old.Out, In: e.old.In, Ghosts: e.old.Ghosts, Hierarchy: e.old.Hierarchy}
+	for _, side := range []*store.Adjacency{&after.Out, &after.In} {
+		for len(side.OwnerStart) <= len(labels) {
+			side.OwnerStart = append(slices.Clip(side.OwnerStart), uint32(len(side.Owners)))
+		}
+	}
+	return after, nil
+}
+
+type numberedEdge struct {
+	source, target uint64
+	label          uint32
+}
+
+// droppedEdges goes by old ids. A graph of triples has each once, so there a new edge replaces its like.
+func (e *edit) droppedEdges() map[numberedEdge]bool {
+	dropped, edges := map[numberedEdge]bool{}, e.RemoveEdges
+	if e.old.Catalog.RDF {
+		edges = slices.Concat(edges, e.AddEdges)
+	}
+	for _, edge := range edges {
+		source, hasSource := e.oldIDs[edge.Source]
+		target, hasTarget := e.oldIDs[edge.Target]
+		if label, ok := e.old.Catalog.Label(edge.Label); ok && hasSource && hasTarget && (e.isOwn(source) || e.isOwn(target)) {
+			dropped[numberedEdge{source, target, label}] = true
+		}
+	}
+	return dropped
+}
+
+// addedEdges goes by new ids, and has the weights.
+func (e *edit) addedEdges(labels []string) map[numberedEdge][]float64 {
+	added := map[numberedEdge][]float64{}
+	for _, edge := range e.AddEdges {
+		label, known := e.old.Catalog.Label(edge.Label)
+		if first := len(e.old.Catalog.Labels); !known {
+			label = uint32(first + slices.Index(labels[first:], edge.Label))
+		}
+		key := numberedEdge{e.ids[edge.Source], e.ids[edge.Target], label}
+		if e.old.Catalog.RDF {
+			delete(added, key)
+		}
+		if e.isOwn(key.source) || e.isOwn(key.target) {
+			added[key] = append(added[key], edge.weight())
+		}
+	}
+	return added
+}
+
+func (e *edit) assemble(vertices store.Vertices, dropped map[numberedEdge]bool, added map[numberedEdge][]float64) *store.Assembly {
+	assembly, touched := store.NewAssembly(e.old.Index, e.old.Count, vertices), map[uint64]bool{}
+	for edge := range dropped {
+		touched[edge.source], touched[edge.target] = true, true
+	}
+	for v := range uint32(e.old.Len()) {
+		own, loses := e.old.ID(v), touched[e.old.ID(v)]
+		keep := func(source, target uint64, edge store.Edge) {
+			from, hasFrom := e.renumber(source)
+			to, hasTo := e.renumber(target)
+			if hasFrom && hasTo && (!loses || !dropped[numberedEdge{source, target, edge.Label}]) {
+				assembly.Add(from, to, edge.Label, edge.Weight)
+			}
+		}
+		for edge := range e.old.Out.Edges(v) {
+			keep(own, e.old.ID(edge.Neighbor), edge)
+		}
+		if len(e.old.Ghosts) == 0 {
+			continue
+		}
+		for edge := range e.old.In.Edges(v) {
+			if edge.Neighbor >= e.old.GhostBase() {
+				keep(e.old.ID(edge.Neighbor), own, edge)
+			}
+		}
+	}
+	for edge, weights := range added {
+		for _, weight := range weights {
+			assembly.Add(edge.source, edge.target, edge.label, weight)
+		}
+	}
+	return assembly
+}

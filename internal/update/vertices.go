@@ -1,0 +1,101 @@
+package update
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/store"
+)
+
+// vertices returns the names, labels and properties after the change.
+func (e *edit) vertices() store.Vertices {
+	v, removed := e.old.Vertices, e.removed[e.old.Index]
+	if len(removed)+len(e.created) > 0 {
+		var names store.Strings
+		for slot := range e.oldSlots {
+			names.Append(e.old.Names.At(slot))
+		}
+		for _, i := range e.created {
+			names.Append(e.SetVertices[i].Name)
+		}
+		v.Names = store.NewNames(names)
+	}
+	// Every part knows the same labels and properties, whether or not its vertices have them.
+	v.LabelNames, v.Properties = slices.Clone(e.vertexLabels), slices.Clone(v.Properties)
+	labels, values := map[uint32][]uint32{}, map[string]map[uint32]string{}
+	numbers := map[string]uint32{}
+	for number, name := range v.LabelNames {
+		numbers[name] = uint32(number)
+	}
+	for _, vertex := range e.SetVertices {
+		id, ids := e.ids[vertex.Name], []uint32{}
+		for _, name := range vertex.Labels {
+			if _, known := numbers[name]; !known {
+				numbers[name], v.LabelNames = uint32(len(v.LabelNames)), append(v.LabelNames, name)
+			}
+			ids = append(ids, numbers[name])
+		}
+		if slices.Sort(ids); vertex.Labels != nil && e.isOwn(id) {
+			labels[uint32(id)] = slices.Compact(ids)
+		}
+		for name, value := range vertex.Properties {
+			if values[name] == nil {
+				values[name] = map[uint32]string{}
+			}
+			if e.isOwn(id) {
+				values[name][uint32(id)] = value
+			}
+		}
+	}
+	if len(labels) > 0 || len(removed) > 0 && len(v.LabelIDs) > 0 {
+		v.LabelEnds, v.LabelIDs = nil, nil
+		rewrite(e, labels, e.old.LabelsOf, func(ids []uint32) {
+			v.LabelIDs = append(v.LabelIDs, ids...)
+			v.LabelEnds = append(v.LabelEnds, uint32(len(v.LabelIDs)))
+		})
+	}
+	v.Properties = e.properties(v.Properties, values)
+	return v
+}
+
+func (e *edit) properties(columns []store.Property, values map[string]map[uint32]string) []store.Property {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if !slices.ContainsFunc(columns, func(p store.Property) bool { return p.Name == name }) {
+			columns = append(columns, store.Property{Name: name})
+		}
+	}
+	for i, old := range columns {
+		if len(values[old.Name])+len(e.removed[e.old.Index]) > 0 {
+			columns[i].Values = store.Strings{}
+			rewrite(e, values[old.Name], old.At, columns[i].Values.Append)
+		}
+	}
+	return columns
+}
+
+// oldSlots yields those that are kept.
+func (e *edit) oldSlots(yield func(uint32) bool) {
+	removed := e.removed[e.old.Index]
+	for slot := range uint32(e.old.Len()) {
+		if len(removed) > 0 && removed[0] == slot {
+			removed = removed[1:]
+		} else if !yield(slot) {
+			return
+		}
+	}
+}
+
+// rewrite hands add a value for each new slot: the changed one, or else the old one, or else none.
+func rewrite[T any](e *edit, changed map[uint32]T, old func(slot uint32) T, add func(T)) {
+	var next uint32
+	for slot := range e.oldSlots {
+		value, ok := changed[next]
+		if next++; !ok {
+			value = old(slot)
+		}
+		add(value)
+	}
+	for i := range uint32(len(e.created)) {
+		add(changed[next+i])
+	}
+}

@@ -1,0 +1,88 @@
+package local
+
+import (
+	"cmp"
+
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// Neighbors asks for the vertices within some hops of one, which must be in the graph.
+type Neighbors struct {
+	From      string
+	Hops      int
+	Direction Direction
+}
+
+// Check returns an error if a field is out of range.
+func (n Neighbors) Check() error { return cmp.Or(checkSteps("hops", n.Hops), n.Direction.check()) }
+
+// Stream returns the job that hands each vertex to sink once, with its fewest hops, as [pregel.NewStream] does.
+func (n Neighbors) Stream(sink func([]Visit) error) pregel.Job[pregel.Totals] {
+	return func(d *pregel.Driver) (pregel.Totals, error) {
+		start, err := d.Find(n.From)
+		if err = cmp.Or(n.Check(), err); err != nil {
+			return pregel.Totals{}, err
+		}
+		return pregel.RunPartitions(d, "neighbors", spreading{n, start, pregel.NewStream(d, sink)})
+	}
+}
+
+// spreading takes a hop in each superstep.
+type spreading struct {
+	Neighbors
+	start  graph.ID
+	visits *pregel.Stream[Visit]
+}
+
+// seen has a bit for each slot, in words that exist once one of theirs is set.
+type seen map[uint32]uint64
+
+func (s seen) add(v pregel.Slot) (isNew bool) {
+	word := s[v/64]
+	s[v/64] = word | 1<<(v%64)
+	return word&(1<<(v%64)) == 0
+}
+
+type progress struct {
+	// Reached has own vertices, and Told those that their owners have been sent.
+	Reached, Told seen
+}
+
+func (s spreading) Compute(p *pregel.Partition[progress, []pregel.Slot], inbox [][]pregel.Slot) {
+	p.Halt()
+	state := p.State()
+	if state.Reached == nil {
+		*state = progress{seen{}, seen{}}
+	}
+	if owner, v := p.Locate(s.start); p.Superstep() == 0 && owner == p.Partition() {
+		inbox = [][]pregel.Slot{{v}}
+	}
+	sides, next := s.Direction.sides(p.Thread), make([][]pregel.Slot, p.Partitions())
+	for _, arrivals := range inbox {
+		for _, v := range arrivals {
+			if !state.Reached.add(v) {
+				continue
+			}
+			if s.visits.Emit(p, Visit{p.Name(v), p.Superstep()}); p.Superstep() < s.Hops && !p.Interrupted() {
+				spread(p.Thread, v, sides, state.Told, next)
+			}
+		}
+	}
+	for owner, slots := range next {
+		if len(slots) > 0 {
+			p.Send(owner, slots)
+		}
+	}
+}
+
+func spread(t *pregel.Thread, v pregel.Slot, sides []*pregel.Edges, told seen, next [][]pregel.Slot) {
+	for _, side := range sides {
+		for _, w := range t.Neighbors(v, side) {
+			if told.add(w) {
+				owner, slot := t.Locate(t.ID(w))
+				next[owner] = append(next[owner], slot)
+			}
+		}
+	}
+}

@@ -1,0 +1,155 @@
+package local
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+// Walk is a random walk, in which each edge of a vertex is as likely as any other. It depends only on
+// the graph and its fields, so it is the same however the graph was loaded or partitioned.
+type Walk struct {
+	From  string
+	Steps int
+	// Restart is the chance that a step goes back to the start. If it is above 0, so does a step from
+	// a vertex without edges, where the walk would otherwise end.
+	Restart   float64
+	Seed      uint64
+	Direction Direction
+}
+
+// Check returns an error if a field is out of range.
+func (w Walk) Check() error {
+	if w.Restart < 0 || w.Restart > 1 || math.IsNaN(w.Restart) {
+		return errors.New("the chance of a restart must be from 0 to 1")
+	}
+	return cmp.Or(checkSteps("steps", w.Steps), w.Direction.check())
+}
+
+// Stream returns the job that hands the vertices of the walk to sink, as [pregel.NewStream] does.
+func (w Walk) Stream(sink func([]Visit) error) pregel.Job[pregel.Totals] {
+	return func(d *pregel.Driver) (pregel.Totals, error) {
+		start, err := d.Find(w.From)
+		if err = cmp.Or(w.Check(), err); err != nil {
+			return pregel.Totals{}, err
+		}
+		return pregel.RunPartitions(d, "walk", walker{w, start, pregel.NewStream(d, sink)})
+	}
+}
+
+// walker has each edge draw a lot by the name at its far end, since the order of edges depends on the
+// partitioning. The least lot wins. A step that concerns one partition takes no superstep.
+type walker struct {
+	Walk
+	start  graph.ID
+	visits *pregel.Stream[Visit]
+}
+
+// note asks for the lots of some ends, or has the best of them, or says that the walk has arrived at Best.
+type note struct {
+	Kind        noteKind
+	Step, Asker int
+	Ends        []pregel.Slot
+	Best        graph.ID
+	Lot         uint64
+}
+
+type noteKind uint8
+
+const (
+	arrival noteKind = iota
+	question
+	answer
+)
+
+func (w walker) Compute(p *pregel.Partition[struct{}, note], inbox []note) {
+	p.Halt()
+	switch owner, _ := p.Locate(w.start); {
+	case p.Superstep() == 0 && owner == p.Partition():
+		w.walk(p, w.start, 0)
+	case len(inbox) == 0:
+	case inbox[0].Kind == question:
+		p.Send(inbox[0].Asker, w.draw(p.Thread, inbox[0].Ends, inbox[0].Step))
+	default:
+		best := slices.MinFunc(inbox, func(a, b note) int { return cmp.Compare(a.Lot, b.Lot) })
+		w.walk(p, best.Best, best.Step)
+	}
+}
+
+func (w walker) walk(p *pregel.Partition[struct{}, note], at graph.ID, step int) {
+	sides, ends := w.Direction.sides(p.Thread), make([][]pregel.Slot, p.Partitions())
+	for !p.Interrupted() {
+		owner, v := p.Locate(at)
+		if owner != p.Partition() {
+			p.Send(owner, note{Kind: arrival, Step: step, Best: at})
+			return
+		}
+		w.visits.Emit(p, Visit{p.Name(v), step})
+		if step++; step > w.Steps {
+			return
+		}
+		if at = w.start; float64(w.chance(step)>>11)/(1<<53) < w.Restart {
+			continue
+		}
+		switch own, all := groupEnds(p.Thread, v, sides, ends); {
+		case all == 0 && w.Restart == 0:
+			return
+		case all == 0:
+		case own == all:
+			at = w.draw(p.Thread, ends[owner], step).Best
+		default:
+			for peer, some := range ends {
+				if len(some) > 0 {
+					p.Send(peer, note{Kind: question, Step: step, Asker: owner, Ends: some})
+				}
+			}
+			return
+		}
+	}
+}
+
+// groupEnds refills the lists of neighbours for each partition, and counts them.
+func groupEnds(t *pregel.Thread, v pregel.Slot, sides []*pregel.Edges, ends [][]pregel.Slot) (own, all int) {
+	for i := range ends {
+		ends[i] = ends[i][:0]
+	}
+	for _, side := range sides {
+		for _, w := range t.Neighbors(v, side) {
+			owner, slot := t.Locate(t.ID(w))
+			ends[owner], all = append(ends[owner], slot), all+1
+		}
+	}
+	return len(ends[t.Partition()]), all
+}
+
+func (w walker) chance(step int) uint64 { return mix(mix(w.Seed) + uint64(step)) }
+
+// draw gives a neighbour a lot for each edge to it.
+func (w walker) draw(t *pregel.Thread, ends []pregel.Slot, step int) note {
+	best, salt := note{Kind: answer, Step: step, Lot: math.MaxUint64}, mix(w.chance(step))
+	slices.Sort(ends)
+	var lot uint64
+	for i, v := range ends {
+		if i == 0 || v != ends[i-1] {
+			lot = xxhash.Sum64String(t.Name(v)) ^ salt
+		}
+		if lot = mix(lot); lot <= best.Lot {
+			best.Best, best.Lot = t.ID(v), lot
+		}
+	}
+	return best
+}
+
+// mix is a step of SplitMix64.
+func mix(x uint64) uint64 {
+	x += 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

@@ -1,0 +1,32 @@
+package worker
+
+import (
+	"errors"
+
+	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/crew"
+	"github.com/superstep-graph/superstep/internal/shuffle"
+)
+
+// offerHosting lets servers keep graphs on the worker, under its data roots and its memory budget.
+func (w *Worker) offerHosting() {
+	service := &crew.Service{
+		Node: w.node, Programs: w.programs, Threads: w.config.Threads, MemoryBytes: w.config.MemoryBytes, Metrics: w.metrics,
+		Shed: func() { w.graphs.Shed(nil) }, Locate: w.locateSource,
+	}
+	service.Register()
+}
+
+func (w *Worker) locateSource(source *shuffle.Source) (allow func(string) error, err error) {
+	welcome := w.welcome.Load()
+	if welcome == nil {
+		return nil, crew.Transient(errors.New("the worker has no master yet"))
+	}
+	request := cluster.Request{Graph: cluster.Graph(*source)}
+	roots, err := w.locate(&request, welcome.DataRoots)
+	if err != nil {
+		return nil, err
+	}
+	*source = shuffle.Source(request.Graph)
+	return roots.Allow, nil
+}
