@@ -46,6 +46,8 @@ var sections = []section{
 	{"growth", (*bench).growth},
 	{"route", (*bench).routes},
 	{"nest", (*bench).nesting},
+	{"serve", (*bench).serving},
+	{"sedge", (*bench).sedge},
 	{"cluster", (*bench).cluster},
 	{"strategies", (*bench).strategies},
 	{"planner", (*bench).planner},

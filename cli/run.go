@@ -28,7 +28,7 @@ func (a *app) runCommand() (*cobra.Command, error) {
 	command := &cobra.Command{
 		Use:   "run PROGRAM GRAPH",
 		Short: "Run a program that gives each vertex a value",
-		Long:  "Run a program that gives each vertex a value.\n\nPrograms:" + describePrograms(a.programs.Analytics),
+		Long:  "Run a program that gives a value to each vertex, or to those that it visits.\n\nPrograms:" + describePrograms(a.programs.Analytics),
 		Example: `  superstep run pagerank web.tsv --iterations 20
   superstep run sssp roads.gr --undirected --from 1`,
 		Args: exactly("PROGRAM", "GRAPH"),

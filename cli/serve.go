@@ -138,7 +138,7 @@ func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
 		return err
 	}
 	defer release()
-	o.config.Logger.Info("serving", "url", address)
+	o.config.Logger.Info("serve started", "listen", listener.Addr().String(), "url", address)
 	server := serve.New(o.config)
 	return runServer(ctx, server, listener, api.Handler(server, *limits), o.config.Logger)
 }

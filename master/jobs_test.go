@@ -97,7 +97,7 @@ func TestRelaysChangeNothing(t *testing.T) {
 		table += fmt.Sprintf("%d\tp\tleaf%d\n", r.IntN(1500), i)
 	}
 	for _, workers := range []int{1, 2, 4} {
-		s := start(t, workers, master.Config{Programs: []registry.Program{registry.Vertex("walk", "", walker{})}, CheckpointInterval: time.Millisecond})
+		s := start(t, workers, master.Config{Programs: []registry.Program{registry.Vertex("walker", "", walker{})}, CheckpointInterval: time.Millisecond})
 		s.write("chain.tsv", table)
 		g, err := graph.Load(t.Context(), filepath.Join(s.dir, "chain.tsv"), graph.LoadOptions{})
 		s.check(err)
@@ -108,7 +108,7 @@ func TestRelaysChangeNothing(t *testing.T) {
 		for name, value := range values.All() {
 			want = append(want, fmt.Sprintf("%s\t%d\n", name, value))
 		}
-		request := onChain("walk")
+		request := onChain("walker")
 		request.Sort = true
 		job := s.want(request, strings.Join(slices.Sorted(slices.Values(want)), ""))
 		if job.Stats.Supersteps != stats.Supersteps || job.Stats.Messages != stats.Messages || job.Stats.Checkpoints == 0 {

@@ -86,7 +86,8 @@ func TestPrometheusWatchesACluster(t *testing.T) {
 	})
 	t.Run("metrics", func(t *testing.T) {
 		pages := []string{read(t, embedded)}
-		for _, node := range []server{master, {address: survivor.Listen}} {
+		_, resident := sh.startNode(t, "serve", graph, "--listen=127.0.0.1:0", "--log-format=json")
+		for _, node := range []server{master, {address: survivor.Listen}, {address: resident.Listen}} {
 			page, err := node.get("/metrics")
 			check(t, err)
 			pages = append(pages, page)

@@ -22,8 +22,8 @@ function placeNames(vertices, width) {
     const boxes = [[0, gap + 6], [0, -gap - 6], [outward * (gap + half), 0], [-outward * (gap + half), 0]]
       .map(([dx, dy]) => ({ dx, dy, left: v.x + dx - half, right: v.x + dx + half, top: v.y + dy - 6, bottom: v.y + dy + 6 }));
     const free = boxes.find((a) => a.left >= 0 && a.right <= width && !taken.some((b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom));
-    if (free) taken.push(free);
-    Object.assign(v, { box: free ?? boxes[0], crowded: !free });
+    Object.assign(v, { box: free ?? boxes[0], crowded: !free && v.role !== "start" });
+    if (!v.crowded) taken.push(v.box);
   }
 }
 
@@ -53,7 +53,7 @@ export function draw(place, picture) {
     placeNames(vertices, width);
     show(canvas,
       edges.map((e, i) => svg("g", { class: `link ${colorOf(e.label)}` }, svg("title", {}, e.label), edgeShape(named(e.source), named(e.target), bends[i]))),
-      vertices.map((v) => svg("g", { class: `vertex ${v.role}${v.crowded ? " crowded" : ""}`, transform: `translate(${v.x} ${v.y})`, pointerdown: () => (dragged = v) },
+      vertices.toSorted((a, b) => radius[a.role] - radius[b.role]).map((v) => svg("g", { class: `vertex ${v.role}${v.crowded ? " crowded" : ""}`, transform: `translate(${v.x} ${v.y})`, pointerdown: () => (dragged = v) },
         svg("title", {}, v.name), svg("circle", { r: radius[v.role] }), svg("text", { x: v.box.dx, y: v.box.dy + 4, "text-anchor": "middle" }, short(v.name, longestName)))));
   }
   paint();

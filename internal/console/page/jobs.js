@@ -11,7 +11,7 @@ const measures = [["active", "Active vertices or partitions", compact], ["messag
 function chart(points, [measure, title, spell], colorOf, width) {
   const left = 58, top = 8, height = 104, total = points.reduce((sum, p) => sum + p.supersteps, 0);
   const mean = (p) => p[measure] / p.supersteps, most = Math.max(...points.map(mean)) || 1, unit = (width - left - 8) / Math.max(total, 12);
-  const grid = [0, 0.5, 1].flatMap((share) => {
+  const grid = (measure !== "seconds" && most < 10 ? [0, 1] : [0, 0.5, 1]).flatMap((share) => {
     const y = top + height * (1 - share);
     return [svg("line", { x1: left, x2: width, y1: y, y2: y }), svg("text", { x: left - 8, y: y + 4, "text-anchor": "end" }, share ? spell(most * share) : "0")];
   });

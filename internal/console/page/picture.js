@@ -1,7 +1,7 @@
 // Which vertices and edges show an answer.
 import { ask } from "./backend.js";
 
-const maxVertices = 70, maxEdges = 200;
+const maxVertices = 60, maxEdges = 200;
 
 export class Picture {
   /** By name; a role is start, found or passed. @type {Map<string, {name: string, role: string}>} */

@@ -61,6 +61,7 @@ async function explain({ program, args }, signal) {
   const automaton = drawAutomaton(sections.find(isAutomaton)?.slice(1) ?? []);
   byId("automaton-card").hidden = !automaton;
   show(byId("automaton"), automaton);
+  show(byId("automaton-note"), sections.find(isAutomaton)?.[0].split(", ")[1]);
   show(byId("plan"), sections.filter((section) => !automaton || !isAutomaton(section))
     .map(([title, ...lines]) => [html("h3", {}, title), ...lines.slice(0, 200).map((line) => html("pre", {}, line))]), !plan && empty("A program has no plan."));
 }
@@ -78,8 +79,8 @@ function checkSoon() {
 function showAnswer(answer) {
   const { rows, columns, truncated, seconds, scope, warnings = [], job } = answer;
   const spell = (cell) => (cell === null ? "" : Array.isArray(cell) ? cell.map(spell).join(" → ") : cell.category ? `${cell.category} ${cell.vertex}` : String(cell));
-  const where = { local: "in one partition", cross: "across partitions" }[scope];
-  show(byId("outcome"), [`${truncated ? "first " : ""}${counted(rows.length, "row")}`, where].filter(Boolean).join(" "), " · ", html("a", { href: `#jobs/${job}`, class: "c0" }, duration(seconds)));
+  const title = { local: "Answered in one partition", cross: "Answered across partitions" }[scope];
+  show(byId("outcome"), truncated && "first ", counted(rows.length, "row"), " · ", html("a", { href: `#jobs/${job}`, class: "c0", title }, duration(seconds)));
   show(byId("warnings"), warnings.map((warning) => html("p", {}, warning)));
   show(byId("table"), rows.length ? table(columns, rows.map((row) => row.map(spell))) : empty("Nothing matches."));
 }
@@ -132,9 +133,11 @@ export function startQueryPage() {
   byId("ask").addEventListener("submit", (event) => { event.preventDefault(); run(); });
   byId("stop").addEventListener("click", () => running.abort());
   text.addEventListener("input", checkSoon);
-  text.addEventListener("keydown", (event) => {
-    const isOneLine = languages[language].text !== "query" && !event.shiftKey;
-    if (event.key === "Enter" && !event.isComposing && (isOneLine || event.ctrlKey || event.metaKey)) { event.preventDefault(); run(); }
+  text.addEventListener("beforeinput", (event) => {
+    if (event.inputType === "insertLineBreak" && languages[language].text !== "query") { event.preventDefault(); run(); }
+  });
+  byId("ask").addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) { event.preventDefault(); run(); }
   });
   byId("graph-field").hidden = role === "serve";
   byId("graph").addEventListener("change", offerExamples);

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// servedGraph has a path that is small from any vertex.
+type servedGraph struct {
+	title, name, smallPath string
+	snapshot               string
+	// starts are some of the vertices with out-edges, and firsts some with the first label of the path.
+	starts, firsts []string
+}
+
+func (b *bench) servedGraphs() (graphs []*servedGraph, err error) {
+	for _, g := range []*servedGraph{
+		{title: "WordNet", name: "wordnet/edges.tsv.gz", smallPath: "sense/hypernym/^sense"},
+		{title: "Bibliography", name: "bibliography:3800000", smallPath: "publishedIn/heldIn"},
+	} {
+		table, err := b.graph(g.name)
+		if _, missing := os.Stat(table); err == nil && missing != nil {
+			skipped(g.title, table)
+			continue
+		}
+		if g.snapshot = filepath.Join(b.work, g.title+".ssg"); err == nil {
+			_, err = b.output(b.binary, "convert", table, "-o", g.snapshot)
+		}
+		if err == nil {
+			err = b.sampleStarts(g)
+		}
+		if err != nil {
+			return nil, err
+		}
+		graphs = append(graphs, g)
+	}
+	return graphs, nil
+}
+
+func (b *bench) sampleStarts(g *servedGraph) error {
+	command := b.command(b.binary, "convert", g.snapshot)
+	out, err := command.StdoutPipe()
+	if err == nil {
+		err = command.Start()
+	}
+	if err != nil {
+		return err
+	}
+	starts, firsts := map[string]bool{}, map[string]bool{}
+	for lines := bufio.NewScanner(out); lines.Scan(); {
+		cells := strings.Split(lines.Text(), "\t")
+		if starts[cells[0]] = true; strings.HasPrefix(g.smallPath, cells[1]+"/") {
+			firsts[cells[0]] = true
+		}
+	}
+	sample := func(set map[string]bool) []string {
+		names := slices.Sorted(maps.Keys(set))
+		rand.New(rand.NewPCG(1, 1)).Shuffle(len(names), func(i, j int) { names[i], names[j] = names[j], names[i] })
+		return slices.Clone(names[:min(len(names), 20_000)])
+	}
+	g.starts, g.firsts = sample(starts), sample(firsts)
+	return command.Wait()
+}
+
+// from returns the targets that ask a query from each vertex in turn.
+func from(query string, vertices []string) func(int) string {
+	return func(i int) string { return query + "&from=" + url.QueryEscape(vertices[i%len(vertices)]) }
+}
+
+func (b *bench) serving() error {
+	graphs, err := b.servedGraphs()
+	if err != nil {
+		return err
+	}
+	table("Small queries over HTTP", "Graph", "/healthz a second", "rpq a second", "Ratio", "p50", "p99", "Memory after 100,000, 500,000 and 1,000,000", "Adding an edge")
+	for _, g := range graphs {
+		if err := b.smallQueries(g); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *bench) smallQueries(g *servedGraph) error {
+	const round = 100_000
+	s, err := b.startServer(g.snapshot, 0)
+	if err != nil {
+		return err
+	}
+	defer s.stop()
+	var health, small []load
+	var memory []string
+	// The two take turns, so that a slow spell of the machine hits both.
+	for i := 1; i <= 10; i++ {
+		h, errHealth := s.send(round/2, func(int) string { return "/healthz" })
+		q, errQuery := s.send(round, from("/v1/rpq?path="+url.QueryEscape(g.smallPath), g.firsts))
+		now, _, err := memoryOf(s.process.Process.Pid)
+		if err = cmp.Or(errHealth, errQuery, err); err != nil {
+			return err
+		}
+		if health, small = append(health, h), append(small, q); i == 1 || i%5 == 0 {
+			memory = append(memory, megabytes(now))
+		}
+	}
+	var updates []load
+	for i := range 21 {
+		began := time.Now()
+		if err := s.ask("/v1/update", fmt.Sprintf(`{"add_edges": [{"source": %q, "target": %q}]}`, g.starts[i], "new"+strconv.Itoa(i)), new(any)); err != nil {
+			return err
+		}
+		updates = append(updates, load{perSecond: 1 / time.Since(began).Seconds()})
+	}
+	h, q := median(health), median(small)
+	row(g.title, ratio(h.perSecond), ratio(q.perSecond), ratio(q.perSecond/h.perSecond), microseconds(q.p50), milliseconds(q.p99), strings.Join(memory, ", "), milliseconds(1/median(updates).perSecond))
+	return nil
+}
+
+func median(loads []load) load {
+	return slices.SortedFunc(slices.Values(loads), func(a, b load) int { return cmp.Compare(a.perSecond, b.perSecond) })[len(loads)/2]
+}
