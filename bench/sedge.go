@@ -94,7 +94,9 @@ func (s *server) findHotSpots(centres []string) (spots []hotSpot, err error) {
 		if err := s.ask(from("/v1/run/neighbors?hops=4&direction=both&limit=5000", centres)(i), "", &near); err != nil {
 			return nil, err
 		}
-		slices.SortFunc(near.Rows, func(a, b [2]any) int { return cmp.Or(cmp.Compare(a[1].(float64), b[1].(float64)), cmp.Compare(a[0].(string), b[0].(string))) })
+		slices.SortFunc(near.Rows, func(a, b [2]any) int {
+			return cmp.Or(cmp.Compare(a[1].(float64), b[1].(float64)), cmp.Compare(a[0].(string), b[0].(string)))
+		})
 		var spot hotSpot
 		for _, row := range near.Rows[:min(len(near.Rows), spotSize)] {
 			spot.vertices = append(spot.vertices, row[0].(string))

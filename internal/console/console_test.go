@@ -133,7 +133,7 @@ func (b tab) fill(selector, keys string) {
 
 func (b tab) shoot(name string) {
 	if *screenshots != "" {
-		b.do(chromedp.Sleep(200*time.Millisecond))
+		b.do(chromedp.Sleep(200 * time.Millisecond))
 		servetest.Check(b, os.WriteFile(filepath.Join(*screenshots, name+".png"), get(b, chromedp.CaptureScreenshot()), 0o600))
 	}
 }

@@ -48,7 +48,7 @@ func (in *Inbox) join(piece *protocol.Piece) []byte {
 	defer in.mutex.Unlock()
 	data := piece.Data
 	if before, begun := in.unfinished[piece.From]; begun {
-		data = append(before, data...) //nolint:gocritic // It takes the place of before.
+		data = append(before, data...)
 		protocol.Buffers.Put(&piece.Data)
 	}
 	if delete(in.unfinished, piece.From); piece.More {

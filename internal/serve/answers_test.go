@@ -94,12 +94,13 @@ func TestAnswersWhileAllChanges(t *testing.T) {
 				first := s.Status().Version
 				got, answer := served(s, q)
 				matches, last := false, answer.Version
-				if answer.Scope == "" {
+				switch {
+				case answer.Scope == "":
 					// An error has no version.
 					last = 1 << 62
-				} else if first > last {
+				case first > last:
 					t.Errorf("a query has seen version %d after %d", last, first)
-				} else {
+				default:
 					first = last
 				}
 				for g, known := graphs.Load(first); known && first <= last && !matches; g, known = graphs.Load(first) {

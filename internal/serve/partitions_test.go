@@ -98,4 +98,3 @@ func TestLopsidedSetIsMadeAfresh(t *testing.T) {
 		}
 	}
 }
-

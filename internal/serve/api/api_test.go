@@ -271,7 +271,7 @@ func FuzzRequests(f *testing.F) {
 	f.Add(uint8(6), "", `{"set_vertices": [{"name": "Ada", "labels": [], "properties": {"a": ""}}], "remove_edges": [{"source": "Ada", "target": "Bo"}]}`)
 	routes := []string{"rpq", "match", "query", "reach", "route", "run/rwr", "update"}
 	f.Fuzz(func(t *testing.T, route uint8, query, body string) {
-		r, _ := http.NewRequestWithContext(t.Context(), "POST", c.URL+"/v1/"+routes[int(route)%len(routes)], strings.NewReader(body))
+		r, _ := http.NewRequestWithContext(t.Context(), http.MethodPost, c.URL+"/v1/"+routes[int(route)%len(routes)], strings.NewReader(body))
 		if body == "" && route%7 != 6 {
 			r.Method, r.URL.RawQuery = "GET", strings.Map(func(r rune) rune { return min(max(r, 0x21), 0x7e) }, query)
 		}
