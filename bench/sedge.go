@@ -19,7 +19,8 @@ const (
 
 // walks never repeats a seed after first.
 func walks(vertices []string, first int) func(int) string {
-	return func(i int) string { return from("/v1/run/rwr?steps=5&seed="+strconv.Itoa(first+i), vertices)(i) }
+	unseeded := from("/v1/run/rwr?steps=5", vertices)
+	return func(i int) string { return unseeded(i) + "&seed=" + strconv.Itoa(first+i) }
 }
 
 func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
@@ -91,7 +92,7 @@ func (b *bench) complementarySets(g *servedGraph) (spots []hotSpot, err error) {
 func (s *server) findHotSpots(centres []string) (spots []hotSpot, err error) {
 	for i := 0; i < len(centres) && len(spots) < 3; i++ {
 		var near struct{ Rows [][2]any }
-		if err := s.ask(from("/v1/run/neighbors?hops=4&direction=both&limit=5000", centres)(i), "", &near); err != nil {
+		if err := s.ask(from("/v1/run/neighbors?hops=4&direction=both&limit=5000", centres[i:i+1])(0), "", &near); err != nil {
 			return nil, err
 		}
 		slices.SortFunc(near.Rows, func(a, b [2]any) int {

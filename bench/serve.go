@@ -74,7 +74,11 @@ func (b *bench) sampleStarts(g *servedGraph) error {
 
 // from returns the targets that ask a query from each vertex in turn.
 func from(query string, vertices []string) func(int) string {
-	return func(i int) string { return query + "&from=" + url.QueryEscape(vertices[i%len(vertices)]) }
+	targets := make([]string, len(vertices))
+	for i, vertex := range vertices {
+		targets[i] = query + "&from=" + url.QueryEscape(vertex)
+	}
+	return func(i int) string { return targets[i%len(targets)] }
 }
 
 func (b *bench) serving() error {

@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -111,6 +112,8 @@ func (o *serveOptions) keys() (*security.Keys, error) {
 	return keys, err
 }
 
+const heapFloor = 16 << 20
+
 func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
 	if in.explain {
 		return explain(in.stdout, "serve, which answers queries at "+o.listen, o.config.Name)
@@ -139,6 +142,9 @@ func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
 	}
 	defer release()
 	o.config.Logger.Info("serve started", "listen", listener.Addr().String(), "url", address)
+	// A mapped graph is not on the heap, so the collector would run after every few hundred queries.
+	// These pages are never touched.
+	defer runtime.KeepAlive(make([]byte, heapFloor))
 	server := serve.New(o.config)
 	return runServer(ctx, server, listener, api.Handler(server, *limits), o.config.Logger)
 }

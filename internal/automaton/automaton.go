@@ -53,8 +53,7 @@ func (s Step) Matches(label string) bool {
 	return listed != s.Negated
 }
 
-// Compile returns an automaton that accepts the paths which the expression matches.
-func Compile(e *path.Expr) *Automaton {
+func construct(e *path.Expr) *Automaton {
 	a := thompson(e)
 	if slices.ContainsFunc(a.States, func(s State) bool { return s.Tail.Family != 0 }) {
 		// Merging states would lose the families, and moves that skip copies would defeat them.

@@ -156,7 +156,7 @@ func (e *Expr) rebuilt(replace func(step Expr) Expr, reverse bool) *Expr {
 		c = replace(c)
 		return &c
 	}
-	c.Parts = nil
+	c.Parts = slices.Grow([]*Expr(nil), len(e.Parts))
 	for _, part := range e.Parts {
 		c.Parts = append(c.Parts, part.rebuilt(replace, reverse))
 	}

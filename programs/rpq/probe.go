@@ -3,6 +3,7 @@ package rpq
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -24,11 +25,16 @@ var outgrown = pregel.NewAggregator(pregel.Combine(func(a, b []origin) []origin 
 	return slices.SortedFunc(slices.Values(slices.Concat(a, b)), func(x, y origin) int { return cmp.Compare(x.ID, y.ID) })
 }))
 
+// spareBatches saves a small search its tables, which are most of what it would allocate.
+var spareBatches = sync.Pool{New: func() any { return new(batch) }}
+
+const maxSpareVisits = 1 << 12
+
 func (probe) Globals() []pregel.Global { return []pregel.Global{answers, outgrown} }
 
 func (pr probe) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	m, budget := newMachine(pr.run, p.Thread), 512+p.Len()/256
-	var b batch
+	b := spareBatches.Get().(*batch)
 	for _, start := range m.Starts(p.Thread) {
 		x := exploration{budget: budget, silent: true}
 		b.seed(p.Thread, m, []pregel.Slot{start}, &x)
@@ -43,6 +49,10 @@ func (pr probe) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 			}
 		}
 		answers.Add(p, int64(count))
+	}
+	if cap(b.Table.Visits) <= maxSpareVisits {
+		clear(b.Names)
+		spareBatches.Put(b)
 	}
 	p.Halt()
 }
