@@ -15,7 +15,7 @@ const (
 	// leastEvidence is the fewest queries for which a partition is made.
 	leastEvidence = 32
 	// MaxSamples bounds the queries from which one is built, and maxSampleBytes the text of each.
-	MaxSamples     = 256
+	MaxSamples     = 2048
 	maxSampleBytes = 4 << 10
 	// idlePeriods is how long a secondary partition is kept without a query.
 	idlePeriods = 300
