@@ -54,6 +54,22 @@ func (k *Knapsack) Pack(envelopes []Envelope) {
 	}
 }
 
+// PackBlocks takes first the blocks that are read most often for their size. That suits walks, whose envelopes seldom
+// repeat. A block that one of them could have read, by lying in its region, counts as a fraction of a reading.
+func (k *Knapsack) PackBlocks(envelopes, regions []Envelope) {
+	const unseen = 0.05
+	worth := map[uint64]float64{}
+	for _, color := range slices.Concat(regions...) {
+		worth[color] = unseen / float64(1+k.Sizes[color])
+	}
+	for _, color := range slices.Concat(envelopes...) {
+		worth[color] += 1 / float64(1+k.Sizes[color])
+	}
+	for _, color := range slices.SortedFunc(maps.Keys(worth), func(a, b uint64) int { return cmp.Compare(worth[b], worth[a]) }) {
+		k.take(Envelope{color})
+	}
+}
+
 func (k *Knapsack) cost(e Envelope) (size int64) {
 	for _, color := range e {
 		if !k.chosen[color] {

@@ -127,7 +127,7 @@ func TestHotSpotNeedsMoreCrossingsThanChance(t *testing.T) {
 		t.Error("33% are a hot spot, though 30% of the edges cross")
 	}
 	spot := period(340)
-	if spot == nil || spot.Crossed != 340 || len(spot.Samples) != MaxSamples {
+	if spot == nil || spot.Crossed != 340 || len(spot.Samples) != 340 {
 		t.Fatalf("%+v", spot)
 	}
 	if r.Futile(spot); period(340) != nil || period(600) == nil {
@@ -142,5 +142,14 @@ func TestNewVerticesJoinTheirNeighbors(t *testing.T) {
 	}
 	if got := twoSets(1).Homes(c)[1]; !slices.Equal(got, []uint8{0, 1, 1, 0}) {
 		t.Error(got)
+	}
+}
+
+func TestPackBlocksPrefersManySmallBlocksToARareHub(t *testing.T) {
+	const start, hub = 1, 9
+	sack := Knapsack{Sizes: map[uint64]int64{start: 1, 2: 1, 3: 1, 4: 1, hub: 100}, Room: 102}
+	sack.PackBlocks([]Envelope{{start, 2}, {start, hub}}, []Envelope{{start, 2, 3, 4, hub}})
+	if got, want := sack.Colors(), []uint64{start, 2, 3, 4}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }

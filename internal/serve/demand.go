@@ -93,9 +93,12 @@ func (k *keeper) relieve(spot *sedge.HotSpot) error {
 	for i, color := range colors {
 		sack.Sizes[color] = reply.Sizes[i]
 	}
+	byBlocks, heldOut := sack, trails[known:]
 	sack.Pack(trails[:known])
 	sack.Pack(regions)
-	heldOut := trails[known:]
+	if byBlocks.PackBlocks(trails[:known], regions); byBlocks.Covered(heldOut) > sack.Covered(heldOut) {
+		sack = byBlocks
+	}
 	success := float64(sack.Covered(heldOut)) / float64(max(len(heldOut), 1))
 	if success < 0.25 {
 		k.locked(func() { k.now.router.Futile(spot) })

@@ -12,15 +12,27 @@ import (
 )
 
 // color names the block of a vertex: that of the first among it and its neighbours, in a random order of all
-// vertices. So a block is within one hop of its centre, as in Sedge, and needs no table.
+// vertices. So a block is within one hop of its centre, as in Sedge, and needs no table. A hub is a block by
+// itself: its colour would be slow to find, and its neighbours are too many to be taken or left together.
 func color(p *store.Part, v uint32) uint64 {
 	first := scramble(p.ID(v) + 1)
+	if isHub(p, v) {
+		return first
+	}
 	for _, neighbors := range [2][]uint32{p.Out.All(v), p.In.All(v)} {
 		for _, w := range neighbors {
-			first = min(first, scramble(p.ID(w)+1))
+			if rank := scramble(p.ID(w) + 1); rank < first && !isHub(p, w) {
+				first = rank
+			}
 		}
 	}
 	return first
+}
+
+// isHub is false for the vertices of other hosts, whose degrees are not known here.
+func isHub(p *store.Part, v uint32) bool {
+	const mostEdges = 64
+	return int(v) < p.Len() && p.Out.Degree(v)+p.In.Degree(v) > mostEdges
 }
 
 var errTooWide = errors.New("the query reads too many vertices")
