@@ -153,3 +153,10 @@ func TestPackBlocksPrefersManySmallBlocksToARareHub(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestHotSpotAtMostDoublesWithOtherParts(t *testing.T) {
+	spot := &HotSpot{Crossed: 100}
+	if spot.widen([]watch{{crossed: 30}, {crossed: 500}, {crossed: 60}, {crossed: 40}}); spot.Crossed != 200 {
+		t.Errorf("%d crossings, want 200", spot.Crossed)
+	}
+}

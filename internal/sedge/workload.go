@@ -68,6 +68,7 @@ func (r *Router) EndPeriod() *HotSpot {
 		return nil
 	}
 	spot := &HotSpot{shares: map[int]float64{}}
+	var others []watch
 	for part := range r.watches {
 		// Queries add up over periods until they are enough to judge by.
 		w := &r.watches[part]
@@ -79,15 +80,30 @@ func (r *Router) EndPeriod() *HotSpot {
 		if binomialTail(w.queries, w.crossed, expected) < significance {
 			spot.Samples, spot.Crossed = append(spot.Samples, w.samples...), spot.Crossed+w.crossed
 			spot.shares[part] = float64(w.crossed) / float64(w.queries)
+		} else {
+			others = append(others, *w)
 		}
 		*w = watch{usual: w.usual}
 	}
 	if len(spot.Samples) < leastEvidence {
 		return nil
 	}
+	spot.widen(others)
 	rand.Shuffle(len(spot.Samples), func(i, j int) { spot.Samples[i], spot.Samples[j] = spot.Samples[j], spot.Samples[i] })
 	spot.Samples = spot.Samples[:min(len(spot.Samples), MaxSamples)]
 	return spot
+}
+
+// widen adds the parts with the most crossings, up to as many again. A spot reaches into parts that fail the test
+// only because nearly all their edges are cut.
+func (spot *HotSpot) widen(others []watch) {
+	slices.SortFunc(others, func(a, b watch) int { return cmp.Compare(b.crossed, a.crossed) })
+	most := 2 * spot.Crossed
+	for _, w := range others {
+		if spot.Crossed+w.crossed <= most {
+			spot.Samples, spot.Crossed = append(spot.Samples, w.samples...), spot.Crossed+w.crossed
+		}
+	}
 }
 
 func (p *Partition) outerShare() float64 {

@@ -75,6 +75,9 @@ func (k *keeper) addSecondary(p *sedge.Partition, cut *shard.Cut) error {
 
 // relieve makes a partition for a hot border, if one built from some samples would also answer others.
 func (k *keeper) relieve(spot *sedge.HotSpot) error {
+	if router := k.now.router; len(router.Secondary) >= k.spare && router.Slackest().Load >= float64(spot.Crossed) {
+		return nil
+	}
 	trails, err := k.trace(spot.Samples, false)
 	if err != nil {
 		return err
