@@ -24,9 +24,9 @@ type keeper struct {
 	*Server
 	ctx context.Context
 	history
-	// now is the latest view, and released the oldest version that its hosts have.
-	now      *view
-	released uint64
+	// now is the latest view, and held counts the versions that its hosts have.
+	now  *view
+	held int
 	// parts, sets and spare are the settings as they apply to the crew.
 	parts, sets, spare int
 	lastID             int
@@ -98,7 +98,7 @@ func (k *keeper) load() (err error) {
 		k.sets, k.spare = min(k.sets, k.parts), 0
 	}
 	k.now = &view{crew: c, version: k.version, catalog: c.Lead().Catalog(k.version), router: sedge.NewRouter(hosts, k.parts)}
-	k.released, k.resting = 0, 0
+	k.held, k.resting = 2, 0 // A replay leaves the version before it too.
 	k.locked(func() { k.publish(k.now) })
 	k.config.Logger.Info("graph loaded", "vertices", k.now.catalog.Vertices, "edges", k.now.catalog.Edges, "version", k.version, "hosts", hosts)
 	return nil
@@ -149,11 +149,11 @@ func (k *keeper) tend() error {
 	k.localBefore, k.crossBefore = local, cross
 	var spot *sedge.HotSpot
 	k.locked(func() { spot = k.now.router.EndPeriod() })
-	if oldest := k.oldestInUse(); oldest > k.released {
-		if _, err := k.order(shard.Order{Oldest: oldest}, nil); err != nil {
+	if inUse := k.versionsInUse(); len(inUse) < k.held {
+		if _, err := k.order(shard.Order{InUse: inUse}, nil); err != nil {
 			return err
 		}
-		k.released = oldest
+		k.held = len(inUse)
 	}
 	if k.resting = max(k.resting-1, 0); k.resting > 0 {
 		return nil

@@ -162,11 +162,14 @@ func (s *Server) publish(v *view) {
 	s.config.Metrics.Edges.Set(float64(v.catalog.Edges))
 }
 
-// oldestInUse forgets the views that are done with.
-func (s *Server) oldestInUse() uint64 {
+// versionsInUse forgets the views that are done with.
+func (s *Server) versionsInUse() (versions []uint64) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	latest := s.views[len(s.views)-1]
 	s.views = slices.DeleteFunc(s.views, func(v *view) bool { return v != latest && v.users == 0 })
-	return s.views[0].version
+	for _, v := range s.views {
+		versions = append(versions, v.version)
+	}
+	return versions
 }

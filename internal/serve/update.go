@@ -105,7 +105,9 @@ func (k *keeper) apply(c *update.Change) error {
 	}
 	old, order := k.now, &shard.Update{Change: c}
 	k.locked(func() { order.Homes = old.router.Homes(c) })
-	reply, err := k.order(shard.Order{Oldest: k.oldestInUse(), Update: order}, nil)
+	inUse := k.versionsInUse()
+	k.held = len(inUse) + 1
+	reply, err := k.order(shard.Order{InUse: inUse, Update: order}, nil)
 	if err != nil {
 		return err
 	}

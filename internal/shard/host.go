@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"maps"
 	"runtime/debug"
+	"slices"
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/bsp"
@@ -101,8 +102,8 @@ func (c *call) dispatch() error {
 func (h *Host) open(o *Order) version {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
-	if o.Oldest > 0 {
-		maps.DeleteFunc(h.versions, func(number uint64, _ version) bool { return number < o.Oldest })
+	if len(o.InUse) > 0 {
+		maps.DeleteFunc(h.versions, func(number uint64, _ version) bool { return number < o.Version && !slices.Contains(o.InUse, number) })
 	}
 	v, ok := h.versions[o.Version]
 	if ok && len(o.Drop)+len(o.Forget) > 0 {

@@ -10,8 +10,10 @@ import (
 // Order is what a host is asked to do. At most one of the pointers is set. All hosts carry it out together,
 // except a query on a fragment and an order without a pointer.
 type Order struct {
-	// Version counts the updates that the order sees. Versions below Oldest are no longer needed.
-	Version, Oldest uint64
+	// Version counts the updates that the order sees.
+	Version uint64
+	// InUse, unless it is empty, lists all versions up to that one which are still needed.
+	InUse []uint64
 	// Drop lists fragments and Forget sets that are no longer needed.
 	Drop, Forget []int
 

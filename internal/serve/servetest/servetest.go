@@ -114,8 +114,10 @@ func Start(t T, s Setup) *Server {
 		s.Name = filepath.Base(s.Source.Path)
 	}
 	s.Logger, s.Embedded = slog.New(slog.DiscardHandler), s.Cluster == nil
-	s.Hire = func(context.Context) (crew.Crew, error) {
-		return crew.Embedded(&shard.Host{Programs: programs.All, Threads: 2}, 0), nil
+	if s.Hire == nil {
+		s.Hire = func(context.Context) (crew.Crew, error) {
+			return crew.Embedded(&shard.Host{Programs: programs.All, Threads: 2}, 0), nil
+		}
 	}
 	if s.Cluster != nil {
 		s.Hire = crew.From(s.Cluster.Master.Client(), crew.Terms{Programs: programs.All, Keys: &security.Keys{}, FailureTimeout: 10 * time.Second})
