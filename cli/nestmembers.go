@@ -4,8 +4,11 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/nestfile"
+	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/programs/rpq/nest"
 )
@@ -49,10 +52,19 @@ func (in *invocation) listMembers(ctx context.Context, o *nestOptions, path stri
 }
 
 func (o *nestOptions) findContents(g *graph.Graph) (nest.Contents, error) {
+	prefixes, _ := builtin.ParsePrefixes(o.prefixes) // They have been checked.
+	spelled := func(name string) string {
+		for _, spelling := range (path.Namespaces{Base: o.load.Base, Prefixes: prefixes}).Spellings(name) {
+			if _, ok := (*store.Handle)(g).Part().Lookup(spelling); ok {
+				return spelling
+			}
+		}
+		return name
+	}
 	if o.flags.Changed("with") {
-		e, err := nest.FindEdge(g, o.members, o.with)
+		e, err := nest.FindEdge(g, spelled(o.members), spelled(o.with))
 		return e.Contents, err
 	}
-	v, err := nest.FindVertex(g, o.members)
+	v, err := nest.FindVertex(g, spelled(o.members))
 	return v.Contents, err
 }
