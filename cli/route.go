@@ -67,10 +67,16 @@ func (o *options) routeStyle() (style rows.Style, readable bool, err error) {
 	if format == "" {
 		format = strings.TrimPrefix(graphfile.Ending(o.output), ".")
 	}
+	// Parts are files of rows.
+	if format == "" && o.outputParts != "" {
+		format = string(rows.TSV)
+	}
 	_, notRows := rows.ParseFormat(format)
 	switch {
 	case format == "json" || format == "ndjson":
 		return rows.Style{Format: rows.JSONL}, false, nil
+	case format == "itinerary" && o.outputParts != "":
+		return style, false, usagef("--output-parts needs rows, which an itinerary is not")
 	case format == "itinerary" || notRows != nil && o.format == "" && graphfile.HoldsRows("."+format):
 		return rows.Style{Format: rows.TSV}, true, nil
 	case notRows != nil:

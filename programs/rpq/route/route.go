@@ -16,7 +16,7 @@ import (
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// Strategy is a way to search. It never changes the cost.
+// Strategy is a way to search. It changes the cost by rounding at most.
 type Strategy string
 
 const (
