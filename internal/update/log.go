@@ -40,21 +40,30 @@ type Log struct {
 	store *blobs.Store
 	// Last is the number of the latest entry.
 	Last uint64
+	// unsure is set while the stored base may be a later one than Base.
+	unsure  bool
+	release func() error
 }
 
 func entryKey(number uint64) string { return fmt.Sprintf("%s%020d", entryPrefix, number) }
 
 func graphKey(folded uint64) string { return fmt.Sprintf("%s%020d.ssg", graphsPrefix, folded) }
 
-// OpenLog hands replay each entry that is not folded, in order, with its size.
+// OpenLog hands replay each entry that is not folded, in order, with its size. It refuses a folder whose log is open.
 func OpenLog(ctx context.Context, location string, replay func(c *Change, bytes int)) (*Log, error) {
 	store, err := blobs.Open(ctx, location)
 	if err != nil {
 		return nil, err
 	}
 	l := &Log{store: store}
-	if err := l.read(ctx, replay); err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", store.Location(), err), store.Close())
+	if !remote.IsURL(store.Location()) {
+		l.release, err = claim(store.Location())
+	}
+	if err == nil {
+		err = l.read(ctx, replay)
+	}
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", store.Location(), err), l.Close())
 	}
 	return l, nil
 }
@@ -108,7 +117,7 @@ func (l *Log) rebase(ctx context.Context, base Base) error {
 	if err == nil {
 		err = l.store.Put(ctx, baseKey, data)
 	}
-	if err == nil {
+	if l.unsure = err != nil; err == nil {
 		l.Base = base
 	}
 	return err
@@ -134,6 +143,7 @@ func (l *Log) Snapshot(folded uint64) string {
 
 // WriteSnapshot stores Snapshot(Last), whole or not at all.
 func (l *Log) WriteSnapshot(ctx context.Context, write func(io.Writer) error) error {
+	l.dropOtherSnapshots(ctx)
 	path := l.Snapshot(l.Last)
 	if !remote.IsURL(path) {
 		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
@@ -159,14 +169,41 @@ func (l *Log) Fold(ctx context.Context, digest uint64) error {
 	if err := l.rebase(ctx, Base{logVersion, l.Input, l.Last, digest}); err != nil {
 		return err
 	}
-	// What cannot be deleted is ignored, and goes with the next fold.
+	l.dropOtherSnapshots(ctx)
+	_ = l.store.DeleteAll(ctx, entryPrefix) // The next fold tries again.
+	return nil
+}
+
+// dropOtherSnapshots also deletes what folds that failed or were killed have left. The next fold retries what it cannot.
+func (l *Log) dropOtherSnapshots(ctx context.Context) {
+	if l.unsure {
+		return
+	}
 	graphs, _ := l.store.List(ctx, graphsPrefix)
 	for _, key := range slices.DeleteFunc(graphs, func(key string) bool { return key == graphKey(l.Folded) }) {
 		_ = l.store.Delete(ctx, key)
 	}
-	_ = l.store.DeleteAll(ctx, entryPrefix)
-	return nil
+	if remote.IsURL(l.store.Location()) {
+		return
+	}
+	// The store does not list unfinished files.
+	dir := filepath.Join(l.store.Location(), graphsPrefix)
+	files, _ := os.ReadDir(dir)
+	for _, file := range files {
+		if filepath.Ext(file.Name()) == ".tmp" {
+			_ = os.Remove(filepath.Join(dir, file.Name()))
+		}
+	}
 }
 
-// Close releases the store.
-func (l *Log) Close() error { return l.store.Close() }
+// Close releases the store. Later calls do nothing.
+func (l *Log) Close() (err error) {
+	if l.store != nil {
+		err = l.store.Close()
+	}
+	if l.release != nil {
+		err = errors.Join(err, l.release())
+	}
+	l.store, l.release = nil, nil
+	return err
+}

@@ -43,7 +43,9 @@ func TestFoldingCountsOnlyOnceItIsRecorded(t *testing.T) {
 	log, dir := logOf(t, "a", "b")
 	want := func(folded, last uint64, names ...string) {
 		t.Helper()
-		if again, got, err := entries(t, dir); err != nil || again.Folded != folded || again.Last != last || !reflect.DeepEqual(got, names) {
+		crashed := t.TempDir()
+		check(t, os.CopyFS(crashed, os.DirFS(dir)))
+		if again, got, err := entries(t, crashed); err != nil || again.Folded != folded || again.Last != last || !reflect.DeepEqual(got, names) {
 			t.Fatalf("got %+v, %v, %v", again, got, err)
 		}
 	}
@@ -71,7 +73,8 @@ func TestDamageIsRefused(t *testing.T) {
 			return store.Put(t.Context(), "base", []byte(`{"version": 2}`))
 		},
 	} {
-		_, dir := logOf(t, "a", "b")
+		log, dir := logOf(t, "a", "b")
+		check(t, log.Close())
 		check(t, harm(dir))
 		if _, _, err := entries(t, dir); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -87,5 +90,20 @@ func TestEmptyLabelsSurviveTheLog(t *testing.T) {
 	var got update.Change
 	if check(t, json.Unmarshal(text, &got)); !reflect.DeepEqual(got, want) {
 		t.Errorf("%s gives %+v", text, got)
+	}
+}
+
+func TestUnfinishedFoldsLeaveOneSnapshot(t *testing.T) {
+	log, dir := logOf(t)
+	for last := range 4 {
+		check(t, log.Append(t.Context(), []byte("{}")))
+		check(t, log.WriteSnapshot(t.Context(), func(io.Writer) error { return nil }))
+		if last == 0 {
+			check(t, log.Fold(t.Context(), 8))
+			check(t, os.WriteFile(filepath.Join(dir, "graphs", ".superstep-0123456789abcdef.tmp"), nil, 0o600))
+		}
+	}
+	if got, err := filepath.Glob(filepath.Join(dir, "graphs", "*")); err != nil || !reflect.DeepEqual(got, []string{log.Snapshot(1), log.Snapshot(4)}) {
+		t.Errorf("got %v, %v", got, err)
 	}
 }
