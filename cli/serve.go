@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/crew"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/parallel"
@@ -124,6 +125,7 @@ func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
 	limits := &o.limits
 	limits.Programs, limits.Registry, limits.Base, limits.Prefixes = in.programs, in.registry, in.load.Base, in.prefixes
 	limits.Timeout, limits.MaxBytes, limits.MaxSupersteps = cmp.Or(in.timeout, defaultQueryTimeout), int64(o.queryMemory), in.maxSupersteps
+	o.config.Prefixes, _ = builtin.ParsePrefixes(in.prefixes) // They have been checked.
 	var errLogger, errKeys error
 	o.config.Logger, errLogger = o.logger(in.stderr)
 	limits.Keys, errKeys = o.keys()

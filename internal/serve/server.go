@@ -33,6 +33,8 @@ type Config struct {
 	// Name is that of the graph, as the user has given it.
 	Name   string
 	Source shuffle.Source
+	// Prefixes add to those of an RDF graph, for the names in updates.
+	Prefixes map[string]string
 	// Hire returns a crew. Unless that is Embedded, it is called again when one is lost.
 	Hire     func(context.Context) (crew.Crew, error)
 	Embedded bool

@@ -74,8 +74,12 @@ func TestUndirectedAndRDFUpdates(t *testing.T) {
 			question("rpq", "path", "_", "from", "v1"), `["v1","n"] ["v1","v2"]`, 7},
 		{triples, update.Change{AddEdges: []update.Edge{{Source: "<x:a>", Label: "<x:p>", Target: "<x:b>"}, {Source: "<x:a>", Label: "<x:p>", Target: "<x:d>"}}},
 			question("rpq", "path", ":p", "from", ":a"), `["<x:a>","<x:b>"] ["<x:a>","<x:d>"]`, 3},
+		{triples, update.Change{
+			RemoveEdges: []update.Edge{{Source: ":a", Label: ":p", Target: ":b"}}, RemoveVertices: []string{":c"}, SetVertices: []update.Vertex{{Name: ":a"}},
+			AddEdges: []update.Edge{{Source: ":a", Label: "a", Target: "y:T"}, {Source: ":a", Label: ":p", Target: `":b"`}},
+		}, question("rpq", "path", ":p|a", "from", ":a"), `["<x:a>","<z:T>"] ["<x:a>","\":b\""]`, 2},
 	} {
-		s := servetest.Start(t, servetest.Setup{Config: serve.Config{Source: c.source, Parts: 2, Sets: 2}})
+		s := servetest.Start(t, servetest.Setup{Config: serve.Config{Source: c.source, Prefixes: map[string]string{"y": "z:"}, Parts: 2, Sets: 2}})
 		awaitSets(t, s, 4)
 		_, err := s.Update(t.Context(), &c.change, 1)
 		if got, answer := served(s, c.ask); err != nil || strings.Join(strings.Fields(got), " ") != c.want || s.Status().Edges != c.edges || answer.Scope != serve.Local {

@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/crew"
+	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/rdf"
 	"github.com/superstep-graph/superstep/internal/shard"
 	"github.com/superstep-graph/superstep/internal/update"
 )
@@ -38,7 +40,7 @@ func (s *Server) Update(ctx context.Context, c *update.Change, bytes int) (versi
 	select {
 	case s.updates <- u:
 	case <-s.stopped:
-		return 0, errStopped
+		return 0, fmt.Errorf("the update was not applied: %w", errStopped)
 	case <-ctx.Done():
 		return 0, fmt.Errorf("the update was not applied: %w", cmp.Or(s.Ready(), context.Cause(ctx)))
 	}
@@ -46,7 +48,7 @@ func (s *Server) Update(ctx context.Context, c *update.Change, bytes int) (versi
 	case <-u.done:
 		return u.version, u.err
 	case <-s.stopped:
-		return 0, errStopped
+		return 0, fmt.Errorf("the update may yet be applied: %w", errStopped)
 	case <-ctx.Done():
 		return 0, fmt.Errorf("the update may yet be applied: %w", context.Cause(ctx))
 	}
@@ -78,6 +80,9 @@ func (k *keeper) gather(first *pendingUpdate) {
 func (k *keeper) commit() {
 	var net update.Net
 	for _, u := range k.batch {
+		if k.now.catalog.RDF {
+			k.spellOut(u.change)
+		}
 		net.Add(u.change)
 	}
 	err := k.apply(net.Change())
@@ -94,13 +99,46 @@ func (k *keeper) commit() {
 	k.batch = nil
 }
 
+// spellOut expands prefixed names. A vertex that kept one as its name would hide the vertex that queries mean by it.
+func (k *keeper) spellOut(c *update.Change) {
+	namespaces := path.Namespaces{Prefixes: k.config.Prefixes}.Over(true, k.now.catalog.Prefixes)
+	expand := func(names ...*string) {
+		for _, name := range names {
+			if _, isTerm := rdf.Parse(*name); !isTerm {
+				*name = namespaces.Expand(*name)
+			}
+		}
+	}
+	for _, edges := range [][]update.Edge{c.RemoveEdges, c.AddEdges} {
+		for i := range edges {
+			e := &edges[i]
+			if expand(&e.Source, &e.Label, &e.Target); e.Label == "a" {
+				e.Label = rdf.Type
+			}
+		}
+	}
+	for i := range c.RemoveVertices {
+		expand(&c.RemoveVertices[i])
+	}
+	for i := range c.SetVertices {
+		expand(&c.SetVertices[i].Name)
+	}
+}
+
 // apply makes the next version where no query sees it, then logs it, and only then publishes it.
 func (k *keeper) apply(c *update.Change) error {
 	entry, err := json.Marshal(c)
 	if err != nil {
 		return err
 	}
-	if k.unfoldedBytes >= maxUnfoldedBytes {
+	if k.unfoldedBytes >= maxUnfoldedBytes && k.log != nil {
+		// A burst can get here before the period ends.
+		if err := k.fold(); crew.IsTransient(err) {
+			return err
+		} else if err != nil {
+			return fmt.Errorf("%w: %d MiB of updates are in no snapshot, and folding them fails: %w", ErrLog, k.unfoldedBytes>>20, err)
+		}
+	} else if k.unfoldedBytes >= maxUnfoldedBytes {
 		return fmt.Errorf("%w: %d MiB of updates are in no snapshot, which needs a --state that the workers can read", ErrLog, k.unfoldedBytes>>20)
 	}
 	old, order := k.now, &shard.Update{Change: c}

@@ -33,7 +33,9 @@ func (c *call) cut() error {
 		}
 		next := c.clone()
 		next.fragments[order.Fragment], made[order.Fragment] = f, f
-		c.host.keep(c.Version, next)
+		if err := c.keep(c.Version, next); err != nil {
+			return err
+		}
 	}
 	return c.reportShapes(made)
 }

@@ -119,13 +119,19 @@ func (h *Host) open(o *Order) version {
 	return v
 }
 
-func (h *Host) keep(number uint64, v version) {
+// keep refuses an order that has been ended, since a later one may have made that version by now.
+func (c *call) keep(number uint64, v version) error {
+	h := c.host
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
+	if c.ctx.Err() != nil {
+		return context.Cause(c.ctx)
+	}
 	if h.versions == nil {
 		h.versions = map[uint64]version{}
 	}
 	h.versions[number] = v
+	return nil
 }
 
 func newVersion(base *store.Part) version {

@@ -45,7 +45,9 @@ func (c *call) load() error {
 		c.base = opened.Part
 	}
 	runtime.GC()
-	c.host.keep(c.Version, newVersion(c.base))
+	if err := c.keep(c.Version, newVersion(c.base)); err != nil {
+		return err
+	}
 	c.reply.Vertices, c.reply.Edges = c.base.Catalog.Vertices, c.base.Catalog.Edges
 	return c.digest()
 }

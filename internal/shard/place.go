@@ -44,6 +44,5 @@ func (c *call) place() error {
 		parts[v] = uint8(part)
 	}
 	next.placements[c.Place.Set] = parts
-	c.host.keep(c.Version, next)
-	return nil
+	return c.keep(c.Version, next)
 }

@@ -33,7 +33,9 @@ func (c *call) update() error {
 		}
 		next.fragments[id] = &f
 	}
-	c.host.keep(c.Version+1, next)
+	if err := c.keep(c.Version+1, next); err != nil {
+		return err
+	}
 	c.reply.Vertices, c.reply.Edges = applied.Catalog.Vertices, applied.Catalog.Edges
 	return c.reportShapes(next.fragments)
 }
