@@ -49,7 +49,9 @@ func (w resultWriter) Write(p []byte) (int, error) {
 // create opens a file or a URL, or standard output for no name or "-". Commands call it before they load,
 // so that a path that cannot be written fails at once.
 func (in *invocation) create(name string) (io.Writer, error) {
-	if name == "" || name == "-" {
+	// Adding --explain to a command must not cost its earlier result.
+	isPlan := in.explain && name == in.output && graphfile.Ending(name) != ".txt"
+	if name == "" || name == "-" || isPlan {
 		w := resultWriter{Writer: in.stdout}
 		if progress.IsTerminal(in.stdout) {
 			w.before = in.display.Close
