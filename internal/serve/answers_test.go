@@ -62,8 +62,12 @@ func TestAnswersEqualThoseOnAFreshGraph(t *testing.T) {
 			}
 		}
 	})
+	least := 10
+	if testing.Short() {
+		least = 1
+	}
 	for _, program := range []string{"rpq", "match", "query", "reach", "route", "neighbors", "walk", "rwr"} {
-		if scopes[program][serve.Local] < 10 || scopes[program][serve.Cross] < 10 {
+		if scopes[program][serve.Local] < least || scopes[program][serve.Cross] < least {
 			t.Errorf("%s is hardly tested: %v", program, scopes[program])
 		}
 	}
