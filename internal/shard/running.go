@@ -36,12 +36,19 @@ func (h *Host) leave(r *running) {
 func (h *Host) Guard(ctx context.Context, limit int64, shed func()) {
 	const whileBusy, whileIdle = 200 * time.Millisecond, 2 * time.Second
 	for {
-		over := budget.Watch(ctx, limit, shed)
+		// The choice is made before the collection: an order that ends during it still counts
+		// as memory in use, and a later one must not pay for that.
+		var oldest *running
+		over := budget.Watch(ctx, limit, func() {
+			oldest = h.oldest()
+			shed()
+		})
 		if over == nil {
 			return
 		}
 		pause := whileIdle
-		if h.endOldest(fmt.Errorf("%w: %w", ErrMemory, over)) {
+		if oldest != nil {
+			oldest.cancel(fmt.Errorf("%w: %w", ErrMemory, over))
 			pause = whileBusy
 		}
 		select {
@@ -54,11 +61,11 @@ func (h *Host) Guard(ctx context.Context, limit int64, shed func()) {
 // ErrMemory is wrapped by the error of an order that Guard has ended.
 var ErrMemory = errors.New("out of memory")
 
-func (h *Host) endOldest(cause error) bool {
+func (h *Host) oldest() *running {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
-	if len(h.running) > 0 {
-		h.running[0].cancel(cause)
+	if len(h.running) == 0 {
+		return nil
 	}
-	return len(h.running) > 0
+	return h.running[0]
 }
