@@ -46,14 +46,22 @@ func (k *keeper) drop(unwanted func(*sedge.Partition) bool, reason string) error
 	return k.discard(dropped)
 }
 
-// addSecondary takes the place of the slackest if there is no other, unless that has more load than is expected of p.
+// placeFor finds room for a secondary partition with some load: a free place, or else that of the slackest if it has less.
+func (k *keeper) placeFor(load float64) (replaced *sedge.Partition, ok bool) {
+	if len(k.now.router.Secondary) < k.spare {
+		return nil, true
+	}
+	slackest := k.now.router.Slackest()
+	return slackest, slackest.Load < load
+}
+
 func (k *keeper) addSecondary(p *sedge.Partition, cut *shard.Cut) error {
 	router := k.now.router
-	if len(router.Secondary) >= k.spare {
-		slackest := router.Slackest()
-		if slackest.Load >= p.Load {
-			return nil
-		}
+	slackest, ok := k.placeFor(p.Load)
+	if !ok {
+		return nil
+	}
+	if slackest != nil {
 		if err := k.drop(func(other *sedge.Partition) bool { return other == slackest }, "it is the slackest"); err != nil {
 			return err
 		}
@@ -75,7 +83,7 @@ func (k *keeper) addSecondary(p *sedge.Partition, cut *shard.Cut) error {
 
 // relieve makes a partition for a hot border, if one built from some samples would also answer others.
 func (k *keeper) relieve(spot *sedge.HotSpot) error {
-	if router := k.now.router; len(router.Secondary) >= k.spare && router.Slackest().Load >= float64(spot.Crossed) {
+	if _, ok := k.placeFor(float64(spot.Crossed)); !ok {
 		return nil
 	}
 	trails, err := k.trace(spot.Samples, false)

@@ -125,21 +125,29 @@ func (k *keeper) spellOut(c *update.Change) {
 	}
 }
 
+// makeRoomInLog folds at once, since a burst can reach the limit before the period ends.
+func (k *keeper) makeRoomInLog() error {
+	if k.unfoldedBytes < maxUnfoldedBytes {
+		return nil
+	}
+	if k.log == nil {
+		return fmt.Errorf("%w: %d MiB of updates are in no snapshot, which needs a --state that the workers can read", ErrLog, k.unfoldedBytes>>20)
+	}
+	err := k.fold()
+	if err == nil || crew.IsTransient(err) {
+		return err
+	}
+	return fmt.Errorf("%w: %d MiB of updates are in no snapshot, and folding them fails: %w", ErrLog, k.unfoldedBytes>>20, err)
+}
+
 // apply makes the next version where no query sees it, then logs it, and only then publishes it.
 func (k *keeper) apply(c *update.Change) error {
 	entry, err := json.Marshal(c)
 	if err != nil {
 		return err
 	}
-	if k.unfoldedBytes >= maxUnfoldedBytes && k.log != nil {
-		// A burst can get here before the period ends.
-		if err := k.fold(); crew.IsTransient(err) {
-			return err
-		} else if err != nil {
-			return fmt.Errorf("%w: %d MiB of updates are in no snapshot, and folding them fails: %w", ErrLog, k.unfoldedBytes>>20, err)
-		}
-	} else if k.unfoldedBytes >= maxUnfoldedBytes {
-		return fmt.Errorf("%w: %d MiB of updates are in no snapshot, which needs a --state that the workers can read", ErrLog, k.unfoldedBytes>>20)
+	if err := k.makeRoomInLog(); err != nil {
+		return err
 	}
 	old, order := k.now, &shard.Update{Change: c}
 	k.locked(func() { order.Homes = old.router.Homes(c) })
