@@ -110,10 +110,14 @@ func TestRelaysChangeNothing(t *testing.T) {
 		}
 		request := onChain("walker")
 		request.Sort = true
-		job := s.want(request, strings.Join(slices.Sorted(slices.Values(want)), ""))
-		if job.Stats.Supersteps != stats.Supersteps || job.Stats.Messages != stats.Messages || job.Stats.Checkpoints == 0 {
-			t.Errorf("%+v, but embedded %+v", job.Stats, stats)
-		}
+		// On a slow disk the job can end before its first checkpoint is written.
+		s.await("a run has a checkpoint", func() bool {
+			job := s.want(request, strings.Join(slices.Sorted(slices.Values(want)), ""))
+			if job.Stats.Supersteps != stats.Supersteps || job.Stats.Messages != stats.Messages {
+				t.Errorf("%+v, but embedded %+v", job.Stats, stats)
+			}
+			return job.Stats.Checkpoints > 0
+		})
 	}
 }
 

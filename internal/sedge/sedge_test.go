@@ -135,6 +135,17 @@ func TestHotSpotNeedsMoreCrossingsThanChance(t *testing.T) {
 	}
 }
 
+func TestHotSpotKeepsAtMostMaxSamples(t *testing.T) {
+	r := twoSets(100)
+	route, _ := r.Route([][]string{{"a"}})
+	for range 2 * MaxSamples {
+		r.Crossed(&route, shard.Query{})
+	}
+	if spot := r.EndPeriod(); spot == nil || spot.Crossed != 2*MaxSamples || len(spot.Samples) != MaxSamples {
+		t.Error("the samples are not cut to their limit")
+	}
+}
+
 func TestNewVerticesJoinTheirNeighbors(t *testing.T) {
 	c := &update.Change{
 		SetVertices: []update.Vertex{{Name: "a"}, {Name: "b"}, {Name: "alone"}, {Name: "n"}},
