@@ -105,7 +105,7 @@ func (in *invocation) runEmbedded(ctx context.Context, t *task.Task, path string
 	defer func() { _ = g.Close() }() // It was only read.
 	options := []pregel.Option{pregel.Threads(in.threads), pregel.MaxSupersteps(in.maxSupersteps), pregel.RecordStats(&in.times.Engine)}
 	if in.engineMetrics != nil {
-		options = append(options, in.engineMetrics.Observe)
+		options = append(options, pregel.Option(in.engineMetrics.Option()))
 	}
 	if show := in.showing("computing"); in.display != nil {
 		options = append(options, pregel.OnSuperstep(in.showSuperstep), pregel.OnProgress(show))
@@ -122,6 +122,6 @@ func (in *invocation) runEmbedded(ctx context.Context, t *task.Task, path string
 	return write()
 }
 
-func (in *invocation) showSuperstep(p pregel.Progress) {
+func (in *invocation) showSuperstep(p pregel.SuperstepStats) {
 	in.display.Update(func() string { return fmt.Sprintf("%s: superstep %d, %d active", p.Phase, p.Superstep, p.Active) }, 0, 0)
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/snapshot"
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/programs/rpq/swrp"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
 )
@@ -135,7 +136,12 @@ func (in *invocation) query(ctx context.Context, o *queryOptions, words []string
 		return err
 	}
 	if in.explain {
-		plan, err := query.Explain()
+		// The plan does not depend on the edges, so they are not loaded.
+		nothing, err := new(graph.Builder).Build()
+		if err != nil {
+			return err
+		}
+		plan, err := query.Explain().Run(ctx, nothing)
 		if err == nil {
 			_, err = io.WriteString(out, plan)
 		}

@@ -153,7 +153,7 @@ func (in *invocation) showJob(c *connection, job cluster.Job) {
 	case job.State.Ended():
 		in.showing("writing")
 	case p.Phase != "":
-		in.showSuperstep(pregel.Progress{Phase: p.Phase, Superstep: p.Superstep, Active: p.Active})
+		in.showSuperstep(pregel.SuperstepStats{Phase: p.Phase, Superstep: p.Superstep, Active: p.Active})
 	default:
 		in.showing(p.Stage)
 	}

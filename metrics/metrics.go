@@ -14,7 +14,7 @@ import (
 func Register(registerer prometheus.Registerer) (pregel.Option, error) {
 	engine, err := telemetry.NewEngine(registerer)
 	if err != nil {
-		return nil, err
+		return pregel.Option{}, err
 	}
-	return engine.Observe, nil
+	return pregel.Option(engine.Option()), nil
 }

@@ -75,11 +75,11 @@ func runChat(t testing.TB, option pregel.Option) {
 
 func FuzzFrames(f *testing.F) {
 	tapped := func(n uint8, change func([]byte) []byte) pregel.Option {
-		return func(env *bsp.Env) {
+		return graphtest.Changing(func(env *bsp.Env) {
 			if env.Partition == 0 {
 				env.Worker = &tap{env.Worker, int(n), change}
 			}
-		}
+		})
 	}
 	for n := range uint8(12) {
 		runChat(f, tapped(n, func(frame []byte) []byte { f.Add(n, slices.Clone(frame)); return frame }))
@@ -90,9 +90,9 @@ func FuzzFrames(f *testing.F) {
 func FuzzCheckpoints(f *testing.F) {
 	var states [8][3][]byte
 	for n := range states {
-		runChat(f, func(env *bsp.Env) {
+		runChat(f, graphtest.Changing(func(env *bsp.Env) {
 			env.Checkpoints = &tap{n: n, change: func(state []byte) []byte { states[n][env.Partition+1] = state; return state }}
-		})
+		}))
 		for copyIndex, state := range states[n] {
 			f.Add(uint8(n), uint8(copyIndex), state)
 		}
@@ -100,6 +100,6 @@ func FuzzCheckpoints(f *testing.F) {
 	f.Fuzz(func(t *testing.T, n, copyIndex uint8, state []byte) {
 		given := states[int(n)%len(states)]
 		given[copyIndex%3] = state
-		runChat(t, func(env *bsp.Env) { env.Checkpoints, env.Resume = &tap{n: -1}, given[env.Partition+1] })
+		runChat(t, graphtest.Changing(func(env *bsp.Env) { env.Checkpoints, env.Resume = &tap{n: -1}, given[env.Partition+1] }))
 	})
 }

@@ -25,7 +25,7 @@ type Job[R any] func(d *Driver) (R, error)
 func (job Job[R]) Run(ctx context.Context, g *graph.Graph, options ...Option) (result R, err error) {
 	d := &Driver{ctx: ctx, part: (*store.Handle)(g).Part()}
 	for _, option := range options {
-		option(&d.env)
+		bsp.Option(option).Apply(&d.env)
 	}
 	d.env.Threads = parallel.Threads(d.env.Threads)
 	if ctx.Err() != nil {

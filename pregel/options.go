@@ -7,18 +7,20 @@ import (
 	"github.com/superstep-graph/superstep/internal/bsp"
 )
 
-// Option changes how a job is run, never its result.
-type Option func(*bsp.Env)
+// Option changes how a job is run, never its result. The zero value changes nothing.
+type Option bsp.Option
+
+func newOption(change func(*bsp.Env)) Option { return Option(bsp.NewOption(change)) }
 
 // Threads sets the number of threads, up to 1,024. The default is one for each core.
-func Threads(n int) Option { return func(env *bsp.Env) { env.Threads = n } }
+func Threads(n int) Option { return newOption(func(env *bsp.Env) { env.Threads = n }) }
 
 // MaxSupersteps fails the job with [ErrSuperstepLimit] if a program needs more than n supersteps.
 // The default is no limit. To end early with a result, call [Master.Stop].
-func MaxSupersteps(n int) Option { return func(env *bsp.Env) { env.MaxSupersteps = n } }
+func MaxSupersteps(n int) Option { return newOption(func(env *bsp.Env) { env.MaxSupersteps = n }) }
 
-// Progress describes a superstep that has ended.
-type Progress struct {
+// SuperstepStats describes a superstep that has ended.
+type SuperstepStats struct {
 	Phase     string
 	Superstep int
 	// Active counts the vertices, or partitions, that ran, and Messages what they sent.
@@ -26,16 +28,16 @@ type Progress struct {
 }
 
 // OnSuperstep calls observe after every superstep. The job waits for it.
-func OnSuperstep(observe func(Progress)) Option {
-	return func(env *bsp.Env) {
-		env.Observers = append(env.Observers, func(s bsp.Superstep) { observe(Progress{s.Phase, s.Number, s.Active, s.Messages}) })
-	}
+func OnSuperstep(observe func(SuperstepStats)) Option {
+	return newOption(func(env *bsp.Env) {
+		env.Observers = append(env.Observers, func(s bsp.Superstep) { observe(SuperstepStats{s.Phase, s.Number, s.Active, s.Messages}) })
+	})
 }
 
 // OnProgress passes on what partition programs report with [Thread.Progress]. Many threads call
 // observe at once.
 func OnProgress(observe func(done, total int64)) Option {
-	return func(env *bsp.Env) { env.Progress = observe }
+	return newOption(func(env *bsp.Env) { env.Progress = observe })
 }
 
 // Stats describes the work of a job.
@@ -62,7 +64,7 @@ type PhaseStats struct {
 
 // RecordStats adds the work of the job to stats, even if it fails.
 func RecordStats(stats *Stats) Option {
-	return func(env *bsp.Env) { env.PhaseObservers = append(env.PhaseObservers, stats.add) }
+	return newOption(func(env *bsp.Env) { env.PhaseObservers = append(env.PhaseObservers, stats.add) })
 }
 
 func (s *Stats) add(p bsp.Phase) {

@@ -34,7 +34,7 @@ func (s settings) anchors(c *store.Catalog, names ...string) (anchors [][]string
 // along shows the ends of a path.
 func along(text string, starts ...[]string) task.Footprint {
 	return func(d *pregel.Driver, visit func(string) error) error {
-		_, err := rpq.Query{Path: text, From: slices.Concat(starts...), Strategy: rpq.Pregel}.StreamPairs(func(pairs []rpq.Pair) (err error) {
+		_, err := rpq.Query{Path: text, From: slices.Concat(starts...), Strategy: rpq.Pregel}.Stream(func(pairs []rpq.Pair) (err error) {
 			for i := 0; i < len(pairs) && err == nil; i++ {
 				err = visit(pairs[i].Target)
 			}

@@ -41,7 +41,11 @@ func prepareMatch(args task.Args) (*task.Task, error) {
 		q := query
 		switch q.Warn = out.Warn; {
 		case isOn(args, "explain"):
-			text, err := q.Explain(isOn(args, "count") || shape.Ask)(d)
+			explain := q.Explain()
+			if isOn(args, "count") || shape.Ask {
+				explain = q.ExplainCount()
+			}
+			text, err := explain(d)
 			return out.Text(text), err
 		case isOn(args, "count"):
 			count, err := q.Count()(d)

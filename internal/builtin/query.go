@@ -43,7 +43,7 @@ func prepareQuery(args task.Args) (*task.Task, error) {
 		q := query
 		switch q.Warn, out.IntegerNames = out.Warn, true; {
 		case isOn(args, "explain"):
-			text, err := q.Explain()
+			text, err := q.Explain()(d)
 			return out.Text(text), err
 		case isOn(args, "count"):
 			sizes, err := q.Stream(nil)(d)

@@ -40,7 +40,11 @@ func prepareRPQ(args task.Args) (*task.Task, error) {
 	case on("explain"):
 		t.Columns = nil
 		run = func(q rpq.Query, d *pregel.Driver, out *task.Output) (func() error, error) {
-			text, err := q.Explain(on("witness") && !on("count"))(d)
+			explain := q.Explain()
+			if on("witness") && !on("count") {
+				explain = q.ExplainWitnesses()
+			}
+			text, err := explain(d)
 			return out.Text(text), err
 		}
 	case on("tally"):
@@ -64,12 +68,12 @@ func countPairs(q rpq.Query, d *pregel.Driver, out *task.Output) (func() error, 
 }
 
 func tallyPairs(q rpq.Query, d *pregel.Driver, out *task.Output) (func() error, error) {
-	_, err := q.StreamPairs(func(pairs []rpq.Pair) error { return out.Sink.WriteRows(nil, len(pairs)) })(d)
+	_, err := q.Stream(func(pairs []rpq.Pair) error { return out.Sink.WriteRows(nil, len(pairs)) })(d)
 	return nil, err
 }
 
 func listPairs(q rpq.Query, d *pregel.Driver, out *task.Output) (func() error, error) {
-	_, err := q.StreamPairs(func(pairs []rpq.Pair) error {
+	_, err := q.Stream(func(pairs []rpq.Pair) error {
 		e := out.Encoder()
 		for _, pair := range pairs {
 			e.Pair(pair.Source, pair.Target)

@@ -32,14 +32,17 @@ func (c *crash) Save(state []byte) {
 // recovering runs a job, and if the setup has it fail, runs it again from the checkpoint.
 func recovering[R any](s Setup, run func(pregel.Option) (R, error)) (R, error) {
 	if s.FailAt == 0 {
-		return run(func(*bsp.Env) {})
+		return run(pregel.Option{})
 	}
 	states := make([][]byte, s.Partitions+1)
 	var unsaved sync.WaitGroup
 	unsaved.Add(len(states))
-	result, err := run(func(env *bsp.Env) { env.Checkpoints = &crash{s.FailAt, &states[env.Partition+1], &unsaved} })
+	result, err := run(Changing(func(env *bsp.Env) { env.Checkpoints = &crash{s.FailAt, &states[env.Partition+1], &unsaved} }))
 	if panicked, ok := errors.AsType[*pregel.Panic](err); !ok || panicked.Value != (crashed{}) {
 		return result, err
 	}
-	return run(func(env *bsp.Env) { env.Checkpoints, env.Resume = &crash{}, states[env.Partition+1] })
+	return run(Changing(func(env *bsp.Env) { env.Checkpoints, env.Resume = &crash{}, states[env.Partition+1] }))
 }
+
+// Changing returns the option that changes what each copy of a job runs in.
+func Changing(change func(*bsp.Env)) pregel.Option { return pregel.Option(bsp.NewOption(change)) }

@@ -60,7 +60,7 @@ func (o *Office[M]) Dispatch(ship func(peer int, batch *Batch[M])) (messages int
 }
 
 func (o *Office[M]) pullCost(r *route[M]) int64 {
-	return r.forward.Edges/int64(o.part.Count) + vertexCost*int64(o.part.Len())
+	return r.forward.Edges()/int64(o.part.Count) + vertexCost*int64(o.part.Len())
 }
 
 // postOnBoard completes the board of a route, which some threads may have begun.

@@ -7,6 +7,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/programs/partition"
 )
@@ -41,10 +42,10 @@ func loadAndMove(ctx context.Context, env *bsp.Env, count, parts int, source shu
 		return nil, err
 	}
 	// With only the links, these supersteps are neither counted, limited nor saved as the job's are.
-	links := func(e *bsp.Env) {
+	links := bsp.NewOption(func(e *bsp.Env) {
 		*e = bsp.Env{Partition: env.Partition, Worker: env.Worker, Master: env.Master, Threads: env.Threads}
-	}
-	assignment, err := Job(source.Partitioner, parts, false).Run(ctx, (*graph.Graph)(store.NewHandle(hashed)), links)
+	})
+	assignment, err := Job(source.Partitioner, parts, false).Run(ctx, (*graph.Graph)(store.NewHandle(hashed)), pregel.Option(links))
 	if err != nil {
 		return nil, err
 	}

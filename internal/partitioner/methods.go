@@ -49,7 +49,10 @@ func Job(method string, parts int, weighted bool) pregel.Job[*pregel.Values[int]
 	case "range":
 		return partition.Range(parts)
 	case Multilevel:
-		return partition.Multilevel(parts, weighted)
+		if weighted {
+			return partition.MultilevelWeighted(parts)
+		}
+		return partition.Multilevel(parts)
 	case "jabeja":
 		return partition.JaBeJa(parts)
 	case "jabeja-star":

@@ -101,7 +101,8 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 	}
 	r.Table.Style, r.Table.Sink = r.Plan.Style, gate{r, ctx}
 	job := r.Plan.Task.Job(&task.Output{Table: &r.Table, Part: opened.Part, Leads: r.Env.Partition == 0, Warn: warn, Report: report, Locate: r.Locate})
-	write, err := job.Run(ctx, (*graph.Graph)(store.NewHandle(opened.Part)), func(env *bsp.Env) { *env, r.Env.Resume = r.Env, nil })
+	linked := bsp.NewOption(func(env *bsp.Env) { *env, r.Env.Resume = r.Env, nil })
+	write, err := job.Run(ctx, (*graph.Graph)(store.NewHandle(opened.Part)), pregel.Option(linked))
 	if err != nil {
 		return err
 	}

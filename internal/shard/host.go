@@ -149,5 +149,5 @@ func (h *Host) Catalog(version uint64) *store.Catalog {
 
 // run runs a job on a part, in this copy.
 func run[R any](ctx context.Context, env *bsp.Env, part *store.Part, job pregel.Job[R]) (R, error) {
-	return job.Run(ctx, (*graph.Graph)(store.NewHandle(part)), func(e *bsp.Env) { *e = *env })
+	return job.Run(ctx, (*graph.Graph)(store.NewHandle(part)), pregel.Option(bsp.NewOption(func(e *bsp.Env) { *e = *env })))
 }

@@ -35,7 +35,7 @@ func (c *call) place() error {
 		Catalog: &store.Catalog{Vertices: whole.Vertices, Edges: whole.Edges, Labels: whole.Labels, TextNames: whole.TextNames, Weighted: true},
 	}
 	weighted.Out.Weights = weights
-	found, err := run(c.ctx, c.env, weighted, partition.Multilevel(c.Place.Parts, true))
+	found, err := run(c.ctx, c.env, weighted, partition.MultilevelWeighted(c.Place.Parts))
 	if err != nil {
 		return err
 	}

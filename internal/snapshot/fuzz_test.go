@@ -70,8 +70,8 @@ func walk(t *testing.T, p *store.Part, f store.Filter) {
 		}
 		edges += int64(len(slices.Collect(s.EdgesOf(v))))
 	}
-	if edges != s.Edges || !slices.Equal(owners, s.Owners()) {
-		t.Fatalf("%+v: walked %d edges of %v, want %d of %v", f, edges, owners, s.Edges, s.Owners())
+	if edges != s.Edges() || !slices.Equal(owners, s.Owners()) {
+		t.Fatalf("%+v: walked %d edges of %v, want %d of %v", f, edges, owners, s.Edges(), s.Owners())
 	}
 }
 

@@ -23,9 +23,11 @@ type Selection struct {
 	distinct bool
 	labels   []uint32
 	slots    int
-	// Edges is the number of edges that pass in the whole graph.
-	Edges int64
+	edges    int64
 }
+
+// Edges returns the number of edges that pass in the whole graph.
+func (s *Selection) Edges() int64 { return s.edges }
 
 // Scratch is one thread's room for neighbour lists that are not contiguous in the graph.
 type Scratch struct {
@@ -47,14 +49,14 @@ func (p *Part) Select(f Filter) *Selection {
 	s.labels = slices.Compact(s.labels)
 	for _, label := range s.labels {
 		s.mask |= LabelBit(label)
-		s.Edges += p.Catalog.Labels[label].Edges
+		s.edges += p.Catalog.Labels[label].Edges
 	}
 	if !f.Only {
-		s.mask, s.Edges = ^s.mask|LabelBit(coldLabel), p.Catalog.Edges-s.Edges
+		s.mask, s.edges = ^s.mask|LabelBit(coldLabel), p.Catalog.Edges-s.edges
 	} else if len(s.labels) == 1 && s.labels[0] < coldLabel && !s.distinct {
 		s.hotBit = s.mask
 	}
-	s.all = s.Edges == p.Catalog.Edges && !s.distinct
+	s.all = s.edges == p.Catalog.Edges && !s.distinct
 	return s
 }
 

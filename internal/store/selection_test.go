@@ -59,7 +59,7 @@ func TestSelectionAgreesWithFilteringEachEdge(t *testing.T) {
 			passing := slices.DeleteFunc(slices.Clone(m.arcs), func(a arc) bool { return !f.passes(a.label) })
 			for _, p := range parts {
 				wantSelection(t, p, f, &scratch)
-				wantEqual(t, "Edges", []int64{p.Select(f).Edges}, []int64{int64(len(passing))})
+				wantEqual(t, "Edges", []int64{p.Select(f).Edges()}, []int64{int64(len(passing))})
 			}
 		}
 		wantEdges(t, whole, m.arcs)

@@ -117,7 +117,10 @@ func (e *Engine) Observer() func(bsp.Superstep) {
 	}
 }
 
-// Observe is the pregel.Option that measures an embedded job.
+// Option is the pregel.Option that measures an embedded job.
+func (e *Engine) Option() bsp.Option { return bsp.NewOption(e.Observe) }
+
+// Observe has a job that runs in env measured.
 func (e *Engine) Observe(env *bsp.Env) {
 	env.Observers = append(env.Observers, e.Observer())
 	env.JobObservers = append(env.JobObservers, func() func(error) {

@@ -60,7 +60,7 @@ func runCopies[R any](ctx context.Context, c Cluster, g *graph.Graph, job pregel
 		if partition >= 0 {
 			part, result = parts[partition], &shares[partition]
 		}
-		linked := append([]pregel.Option{func(env *bsp.Env) { *env = links }}, options...)
+		linked := append([]pregel.Option{pregel.Option(bsp.NewOption(func(env *bsp.Env) { *env = links }))}, options...)
 		*result, err = job.Run(ctx, (*graph.Graph)(store.NewHandle(part)), linked...)
 		return err
 	})

@@ -34,7 +34,7 @@ func ExampleRange() {
 
 func ExampleMeasure() {
 	job := pregel.Job[partition.Quality](func(d *pregel.Driver) (partition.Quality, error) {
-		parts, err := partition.Multilevel(2, false)(d)
+		parts, err := partition.Multilevel(2)(d)
 		if err != nil {
 			return partition.Quality{}, err
 		}

@@ -11,9 +11,13 @@ import (
 )
 
 // Multilevel seeks the fewest cross edges in the way of METIS: it shrinks the graph, cuts that, and
-// refines the cut while undoing the shrinking. With weighted it seeks the least cross weight, and
-// refuses negative weights. One partition, never the master, must have room for all edges.
-func Multilevel(parts int, weighted bool) pregel.Job[*pregel.Values[int]] {
+// refines the cut while undoing the shrinking. One partition, never the master, must have room for all edges.
+func Multilevel(parts int) pregel.Job[*pregel.Values[int]] { return gathered(parts, false) }
+
+// MultilevelWeighted is [Multilevel] with the aim of the least cross weight. It refuses negative weights.
+func MultilevelWeighted(parts int) pregel.Job[*pregel.Values[int]] { return gathered(parts, true) }
+
+func gathered(parts int, weighted bool) pregel.Job[*pregel.Values[int]] {
 	job := ranked(parts, func(d *pregel.Driver, ranks *pregel.Values[uint32]) (*pregel.Values[int], error) {
 		result := pregel.NewValues[int](d)
 		_, err := pregel.RunPartitions(d, "multilevel", gathering{d, ranks, result, parts, weighted})

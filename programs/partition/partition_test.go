@@ -26,8 +26,8 @@ type job = pregel.Job[*pregel.Values[int]]
 var (
 	methods = map[string]func(parts int) job{
 		"hash": partition.Hash, "range": partition.Range, "jabeja": partition.JaBeJa, "jabeja-star": partition.JaBeJaStar,
-		"multilevel": func(parts int) job { return partition.Multilevel(parts, false) },
-		"weighted":   func(parts int) job { return partition.Multilevel(parts, true) },
+		"multilevel": func(parts int) job { return partition.Multilevel(parts) },
+		"weighted":   func(parts int) job { return partition.MultilevelWeighted(parts) },
 	}
 	embedded = graphtest.Setup{Threads: 1}
 )
@@ -186,13 +186,17 @@ func TestWeightsCountOnlyIfAskedFor(t *testing.T) {
 		m.Edges = append(m.Edges, graphtest.Edge{Source: e[0], Target: e[1], Weight: float64(e[2])})
 	}
 	for weighted, partner := range map[bool]string{false: "1", true: "2"} {
-		if got := partsOf(t, embedded, m.Build(), partition.Multilevel(2, weighted)); got["0"] != got[partner] {
+		method := partition.Multilevel
+		if weighted {
+			method = partition.MultilevelWeighted
+		}
+		if got := partsOf(t, embedded, m.Build(), method(2)); got["0"] != got[partner] {
 			t.Errorf("weighted %t: %v", weighted, got)
 		}
 	}
 	m.Edges[0].Weight = -1
-	partsOf(t, embedded, m.Build(), partition.Multilevel(2, false))
-	if _, err := graphtest.Values(embedded, m.Build(), partition.Multilevel(2, true)); !strings.Contains(fmt.Sprint(err), "negative") {
+	partsOf(t, embedded, m.Build(), partition.Multilevel(2))
+	if _, err := graphtest.Values(embedded, m.Build(), partition.MultilevelWeighted(2)); !strings.Contains(fmt.Sprint(err), "negative") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -45,7 +45,13 @@ type Shape struct {
 	Variables []string
 }
 
-// Shape returns a [*SyntaxError] if the query is malformed or over a limit. It needs no graph.
+// Check returns a [*SyntaxError] if the query is malformed or over a limit. It needs no graph.
+func (m Match) Check() error {
+	_, err := m.Shape()
+	return err
+}
+
+// Shape describes the answers, or fails as Check does.
 func (m Match) Shape() (Shape, error) {
 	q, err := sparql.Parse(m.Text, path.Namespaces{})
 	if err != nil {
@@ -86,9 +92,13 @@ func (m Match) Stream(sink func([]Row) error) pregel.Job[int64] {
 	}
 }
 
-// Explain returns the job that describes how the answers would be listed, or counted. The text is for
-// people and may change.
-func (m Match) Explain(counting bool) pregel.Job[string] {
+// Explain returns the job that describes how the answers would be listed. The text is for people and may change.
+func (m Match) Explain() pregel.Job[string] { return m.explain(false) }
+
+// ExplainCount is Explain for [Match.Count].
+func (m Match) ExplainCount() pregel.Job[string] { return m.explain(true) }
+
+func (m Match) explain(counting bool) pregel.Job[string] {
 	return func(d *pregel.Driver) (string, error) {
 		job, err := m.bind(d, nil)
 		if err != nil {

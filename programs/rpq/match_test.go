@@ -130,7 +130,7 @@ func TestRandomMatchesAgainstNestedLoops(t *testing.T) {
 			}
 			setup := graphtest.DrawSetup(t)
 			if got := matchRows(t, g, setup, q); !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(maps.Keys(want))) {
-				plan, _ := graphtest.Run(setup, g, q.Explain(false))
+				plan, _ := graphtest.Run(setup, g, q.Explain())
 				t.Fatalf("%s on %v\n%s\ngot  %v\nwant %v", q.Text, setup, plan, slices.Sorted(slices.Values(got)), slices.Sorted(maps.Keys(want)))
 			}
 			limit, offset := rapid.IntRange(0, 9).Draw(t, "limit"), rapid.IntRange(0, 4).Draw(t, "offset")

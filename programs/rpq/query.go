@@ -73,7 +73,7 @@ func (q Query) Check() error {
 
 // Pairs yields the answers, and last an error if there is one. Leaving the loop stops the search.
 func (q Query) Pairs(ctx context.Context, g *graph.Graph, options ...pregel.Option) iter.Seq2[Pair, error] {
-	return iterate(ctx, g, options, q.StreamPairs)
+	return iterate(ctx, g, options, q.Stream)
 }
 
 // Witnesses is like Pairs, and adds a shortest matching walk to each answer.
@@ -84,16 +84,21 @@ func (q Query) Witnesses(ctx context.Context, g *graph.Graph, options ...pregel.
 // Count returns the job that counts the answers, which is much faster than listing them.
 func (q Query) Count() pregel.Job[int64] { return q.job(nil, nil) }
 
-// StreamPairs returns the job that hands the answers to sink and counts them. Many threads call
+// Stream returns the job that hands the answers to sink and counts them. Many threads call
 // sink at once, as with [pregel.NewStream], which makes this the fastest way to take many answers.
-func (q Query) StreamPairs(sink func([]Pair) error) pregel.Job[int64] { return q.job(sink, nil) }
+func (q Query) Stream(sink func([]Pair) error) pregel.Job[int64] { return q.job(sink, nil) }
 
-// StreamWitnesses is like StreamPairs, and adds a shortest matching walk to each answer.
+// StreamWitnesses is like Stream, and adds a shortest matching walk to each answer.
 func (q Query) StreamWitnesses(sink func([]Witness) error) pregel.Job[int64] { return q.job(nil, sink) }
 
-// Explain returns the job that describes how the query would be answered, with or without
-// witnesses: the parsed path, the automaton and the plan. The text is for people and may change.
-func (q Query) Explain(witnesses bool) pregel.Job[string] {
+// Explain returns the job that describes how the query would be answered: the parsed path, the
+// automaton and the plan. The text is for people and may change.
+func (q Query) Explain() pregel.Job[string] { return q.explain(false) }
+
+// ExplainWitnesses is Explain for a search with witnesses.
+func (q Query) ExplainWitnesses() pregel.Job[string] { return q.explain(true) }
+
+func (q Query) explain(witnesses bool) pregel.Job[string] {
 	return func(d *pregel.Driver) (string, error) {
 		p, err := newPlan(d, q, witnesses)
 		if err != nil {

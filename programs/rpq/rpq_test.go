@@ -80,7 +80,7 @@ func check(m graphtest.Model, p pattern, q rpq.Query, setups ...graphtest.Setup)
 	}
 	for _, setup := range setups {
 		count, errCount := graphtest.Run(setup, m.Build(), q.Count())
-		pairs, errPairs := collect(m, setup, q.StreamPairs)
+		pairs, errPairs := collect(m, setup, q.Stream)
 		witnesses, errWitnesses := collect(m, setup, q.StreamWitnesses)
 		if err := errors.Join(errCount, errPairs, errWitnesses); err != nil {
 			return err
@@ -160,7 +160,7 @@ func TestEachPlanAgainstTheDefinitions(t *testing.T) {
 	} {
 		c.query.Path = c.pattern.text
 		var stats pregel.Stats
-		plan, errPlan := c.query.Explain(false).Run(t.Context(), c.model.Build())
+		plan, errPlan := c.query.Explain().Run(t.Context(), c.model.Build())
 		_, errCount := c.query.Count().Run(t.Context(), c.model.Build(), pregel.RecordStats(&stats))
 		if err := errors.Join(errPlan, errCount, check(c.model, c.pattern, c.query, graphtest.Setups[1], graphtest.Setups[4])); err != nil {
 			t.Error(err)

@@ -99,7 +99,7 @@ func TestStrategiesRefuseWhatIsOverTheBudget(t *testing.T) {
 	g := graphtest.Random(1, 2000, 6000, "p").Build()
 	for _, strategy := range []rpq.Strategy{rpq.Suciu, rpq.OnePass, rpq.IterAcc, rpq.Multiway} {
 		rows := 0
-		_, err := graphtest.Run(graphtest.Setup{Partitions: 3}, g, rpq.Query{Path: "p/p/p+", Strategy: strategy, Budget: 10_000}.StreamPairs(func([]rpq.Pair) error {
+		_, err := graphtest.Run(graphtest.Setup{Partitions: 3}, g, rpq.Query{Path: "p/p/p+", Strategy: strategy, Budget: 10_000}.Stream(func([]rpq.Pair) error {
 			rows++
 			return nil
 		}))

@@ -26,7 +26,11 @@ func ExampleQuery_Run() {
 }
 
 func ExampleQuery_Explain() {
-	steps, err := swrp.Query{Text: `let sfun f({a: $g}) = {b: f($g)} in select $x where {b: $x} in (f($db)), !b in $x`}.Explain()
+	g, err := new(graph.Builder).Build()
+	if err != nil {
+		log.Fatal(err)
+	}
+	steps, err := swrp.Query{Text: `let sfun f({a: $g}) = {b: f($g)} in select $x where {b: $x} in (f($db)), !b in $x`}.Explain().Run(context.Background(), g)
 	if err != nil {
 		log.Fatal(err)
 	}

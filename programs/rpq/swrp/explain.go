@@ -5,10 +5,16 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/pregel"
 )
 
-// Explain returns the query after each step of the compiler, and the phases that would run.
-func (q Query) Explain() (string, error) {
+// Explain returns the job that shows the query after each step of the compiler, and the phases that
+// would run. Of the graph it reads only the prefixes. The text is for people and may change.
+func (q Query) Explain() pregel.Job[string] {
+	return func(d *pregel.Driver) (string, error) { return q.on(d).explain() }
+}
+
+func (q Query) explain() (string, error) {
 	c, err := q.compile()
 	if err != nil {
 		return "", err

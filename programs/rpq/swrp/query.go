@@ -82,6 +82,13 @@ func (q Query) namespaces() path.Namespaces {
 	return path.Namespaces{Base: q.Base, Prefixes: q.Prefixes, RDF: q.onRDF}
 }
 
+// on returns the query with what the driver's graph says of names.
+func (q Query) on(d *pregel.Driver) Query {
+	namespaces := derive.Namespaces(d, q.Base, q.Prefixes)
+	q.Prefixes, q.onRDF = namespaces.Prefixes, namespaces.RDF
+	return q
+}
+
 func (q Query) compile() (c compiled, err error) {
 	strategy := cmp.Or(q.Strategy, Auto)
 	speculates := strategy == Speculative || strategy == Bulk
@@ -118,8 +125,7 @@ func (q Query) Check() error {
 // the edges are only counted.
 func (q Query) Stream(sink func([]uncal.Edge) error) pregel.Job[Sizes] {
 	return func(d *pregel.Driver) (Sizes, error) {
-		q, namespaces := q, derive.Namespaces(d, q.Base, q.Prefixes)
-		q.Prefixes, q.onRDF = namespaces.Prefixes, namespaces.RDF
+		q := q.on(d)
 		c, err := q.compile()
 		if err != nil {
 			return Sizes{}, err

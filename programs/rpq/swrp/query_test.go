@@ -124,7 +124,7 @@ func TestPhases(t *testing.T) {
 		Bulk:        "root bulk reach eelim evalIfThenElse bulk reach eelim",
 	} {
 		var phases []string
-		answer(t, graphtest.Setup{}, g, Query{Text: examples[0].query, Strategy: strategy}, pregel.OnSuperstep(func(p pregel.Progress) { phases = append(phases, p.Phase) }))
+		answer(t, graphtest.Setup{}, g, Query{Text: examples[0].query, Strategy: strategy}, pregel.OnSuperstep(func(p pregel.SuperstepStats) { phases = append(phases, p.Phase) }))
 		if got := strings.Join(slices.Compact(phases), " "); got != want {
 			t.Errorf("%s: %s", strategy, got)
 		}
@@ -234,7 +234,7 @@ func FuzzCompile(f *testing.F) {
 	g := model.Build()
 	f.Fuzz(func(t *testing.T, text string) {
 		q := Query{Text: text, Root: "0", Strategy: Speculative}
-		switch _, err := q.Explain(); {
+		switch _, err := q.explain(); {
 		case err != nil || len(text) >= 400 || regexp.MustCompile(`\d\d,?\s*\}`).MatchString(text):
 		case strings.Contains(text, "closest"):
 			// The oracle must be told how these variables are bound, so the runs can only be compared.
