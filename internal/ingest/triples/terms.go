@@ -3,16 +3,11 @@ package triples
 import (
 	"bytes"
 	"slices"
-	"strconv"
 
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/rdf"
 )
-
-// anonymous starts the label of a blank node that has none in the file, and a number follows. It is
-// doubled in a written label that starts so, which keeps the two kinds apart.
-const anonymous = "anon-"
 
 func (t *Turtle) object() []byte {
 	switch b := t.next(); {
@@ -43,11 +38,7 @@ func (t *Turtle) resource() (name, keyword []byte) {
 		return t.collection(), nil
 	case '_':
 		t.scratch = t.take(t.scratch[:0], (*cursor).label)
-		grown := append(append(t.stack, "_:"...), t.Scope...)
-		if bytes.HasPrefix(t.scratch, []byte(anonymous)) {
-			grown = append(grown, anonymous...)
-		}
-		return t.push(append(grown, t.scratch...)), nil
+		return t.push(t.blanks.appendWritten(t.startBlank(), t.scratch)), nil
 	}
 	return t.pushIRI()
 }
@@ -59,8 +50,10 @@ func (t *Turtle) push(grown []byte) []byte {
 	return name
 }
 
+func (t *Turtle) startBlank() []byte { return append(append(t.stack, "_:"...), t.Scope...) }
+
 func (t *Turtle) pushAnonymous(number uint64) []byte {
-	return t.push(strconv.AppendUint(append(append(append(t.stack, "_:"...), t.Scope...), anonymous...), number, 10))
+	return t.push(t.blanks.appendMade(t.startBlank(), number))
 }
 
 // pushIRI returns the name of an IRI. If there is none it returns the bare word that stands there, if any.

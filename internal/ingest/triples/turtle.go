@@ -49,7 +49,7 @@ type Turtle struct {
 	stack, scratch []byte
 	literal        literal
 	depth          int
-	blanks         uint64
+	blanks         blankLabels
 	// evident is set once the text has shown that it is Turtle and not a table of terms.
 	evident bool
 }
@@ -174,8 +174,7 @@ func (t *Turtle) emit(subject, predicate, object []byte) {
 // brackets reads a blank node in square brackets, and reports whether they have any content.
 func (t *Turtle) brackets() (node []byte, described bool) {
 	t.enter()
-	t.blanks++
-	node = t.pushAnonymous(t.blanks)
+	node = t.pushAnonymous(t.blanks.next())
 	if described = !t.accept(']'); described {
 		t.properties(node)
 		t.require(']', `"]", ";" or "," after the object`)
@@ -189,8 +188,7 @@ func (t *Turtle) collection() (head []byte) {
 		t.depth--
 		return rdfNil
 	}
-	t.blanks++
-	current := t.blanks
+	current := t.blanks.next()
 	head = t.pushAnonymous(current)
 	for height := len(t.stack); ; t.stack = t.stack[:height] {
 		cell := t.pushAnonymous(current)
@@ -199,8 +197,7 @@ func (t *Turtle) collection() (head []byte) {
 			t.depth--
 			return head
 		}
-		t.blanks++
-		current = t.blanks
+		current = t.blanks.next()
 		t.emit(cell, rdfRest, t.pushAnonymous(current))
 	}
 }

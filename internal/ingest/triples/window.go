@@ -11,6 +11,9 @@ import (
 
 const byteOrderMark = "\ufeff"
 
+// maxTerm is a variable so that tests can lower it.
+var maxTerm = MaxSize
+
 // window moves a cursor along a stream. Its text is whole, sound characters.
 type window struct {
 	cursor
@@ -46,7 +49,7 @@ func (w *window) refill() bool {
 	}
 	checked := len(w.text) - w.at
 	kept := w.buffer[:copy(w.buffer, w.buffer[w.at:])]
-	w.buffer, w.stop = record.Fill(w.input, kept, len(kept)+max(w.size, min(len(kept), MaxSize+1-len(kept))))
+	w.buffer, w.stop = record.Fill(w.input, kept, len(kept)+max(w.size, min(len(kept), maxTerm+1-len(kept))))
 	fresh := w.buffer[checked:]
 	if !errors.Is(w.stop, io.EOF) {
 		fresh = withoutPartialRune(fresh)
@@ -85,8 +88,8 @@ func (w *window) take(dst []byte, scan func(*cursor, []byte) ([]byte, error)) []
 		start := w.at
 		w.starved = false
 		result, err := scan(&w.cursor, dst)
-		if w.at-start > MaxSize || w.starved && len(w.text)-start > MaxSize+w.size {
-			w.fail("the term that starts here is over the limit of %d MiB; check that its quotes or brackets are closed", MaxSize>>20)
+		if w.at-start > maxTerm || w.starved && len(w.text)-start > maxTerm+w.size {
+			w.fail("the term that starts here is over the limit of %d MiB; check that its quotes or brackets are closed", maxTerm>>20)
 		}
 		if after := w.at; w.starved {
 			if w.at = start; w.refill() {
