@@ -1,6 +1,9 @@
 package ingest
 
-import "testing"
+import (
+	"fmt"
+	"testing"
+)
 
 func graphML(keys, edgeDefault, body string) string {
 	return "<graphml>" + keys + "\n<graph edgedefault='" + edgeDefault + "'>\n" + body + "</graph></graphml>"
@@ -51,4 +54,21 @@ func TestGraphML(t *testing.T) {
 func FuzzGraphML(f *testing.F) {
 	fuzzReader(f, "-", Options{}, "<graphml><key id='w' attr.name='weight'><default>2</default></key>",
 		"<key id='label'/><graph edgedefault='undirected'><node id='a'><data key='label'>&lt;<b/></data><graph/></node><edge source='a' target='b'><data key='w'>1</data></edge></graph></graphml>")
+}
+
+func TestGraphMLWithManyKeys(t *testing.T) {
+	var keys, data, properties string
+	for i := range 40 {
+		keys += fmt.Sprintf("<key id='k%d'><default>other</default></key>", i)
+		data += fmt.Sprintf("<data key='k%d'>own</data>", i)
+		properties += fmt.Sprintf("{k%d=own}", i)
+	}
+	node := func(more string) string {
+		return graphML(keys, "directed", "<node id='a'>"+data+more+"</node><edge source='a' target='a'/>")
+	}
+	check(t, []example{
+		{name: "all given", text: node(""), edges: "a>>a", vertices: "a" + properties},
+		{name: "the first again", text: node("<data key='k0'/>"), fails: `two values for "k0"`},
+		{name: "the last again", text: node("<data key='k39'/>"), fails: `two values for "k39"`},
+	})
 }

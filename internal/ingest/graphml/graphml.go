@@ -58,7 +58,7 @@ type element struct {
 	// source is also the id of a node.
 	source, target string
 	directed       bool
-	data           []Property
+	data           values
 	// key is the one that a key element declares, or that a data element has a value for.
 	key *key
 	// hasMarkup is set if data or a default has elements within it.
@@ -233,10 +233,10 @@ func (r *reader) End(int64) error {
 		r.warn(e.line, "left out data that is markup and not text, such as the drawings of yEd and the labels in them")
 	case e.name == "default":
 		parent.key.fallback = string(r.text)
-	case e.name == "data" && indexOf(parent.data, e.key.name) >= 0:
-		return record.Notef(e.line, "the %s has two values for %.60q; keep one", parent.name, e.key.name)
 	case e.name == "data":
-		parent.data = append(parent.data, Property{e.key.name, string(r.text)})
+		if !parent.data.add(Property{e.key.name, string(r.text)}) {
+			return record.Notef(e.line, "the %s has two values for %.60q; keep one", parent.name, e.key.name)
+		}
 	case e.name == "node":
 		return atLine(e.line, r.endNode(e))
 	case e.name == "edge":
@@ -246,15 +246,15 @@ func (r *reader) End(int64) error {
 }
 
 func (r *reader) endNode(e *element) error {
-	data := r.nodes.complete(e.data)
-	node := Node{ID: e.source, Label: valueOf(data, r.nodeLabel), LabelList: r.labelList}
-	node.Properties = slices.DeleteFunc(data, func(p Property) bool { return p.Name == r.nodeLabel })
+	r.nodes.complete(&e.data)
+	node := Node{ID: e.source, Label: e.data.get(r.nodeLabel), LabelList: r.labelList}
+	node.Properties = slices.DeleteFunc(e.data.list, func(p Property) bool { return p.Name == r.nodeLabel })
 	return r.sink.Node(node)
 }
 
 func (r *reader) endEdge(e *element) error {
-	data := r.edges.complete(e.data)
-	label, number := valueOf(data, r.edgeLabel), cmp.Or(strings.TrimSpace(valueOf(data, r.weight)), "1")
+	r.edges.complete(&e.data)
+	label, number := e.data.get(r.edgeLabel), cmp.Or(strings.TrimSpace(e.data.get(r.weight)), "1")
 	weight, ok := record.ParseNumber([]byte(number))
 	if !ok {
 		return fmt.Errorf("the weight %.60q is not a finite decimal number; write it like 1234.5", number)

@@ -48,22 +48,55 @@ func (s schema) nameAt(column int, otherwise string) string {
 }
 
 // complete adds the default of each attribute that data lacks.
-func (s schema) complete(data []Property) []Property {
+func (s schema) complete(data *values) {
 	for _, d := range s.defaults {
-		if indexOf(data, d.Name) < 0 {
-			data = append(data, d)
+		data.add(d)
+	}
+}
+
+// only drops the defaults of all other attributes, and all but the first of each.
+func (s *schema) only(names ...string) {
+	var kept values
+	for _, d := range s.defaults {
+		if slices.Contains(names, d.Name) {
+			kept.add(d)
 		}
 	}
-	return data
+	s.defaults = kept.list
 }
 
-func indexOf(data []Property, name string) int {
-	return slices.IndexFunc(data, func(p Property) bool { return p.Name == name })
+// values is the data of one node or edge.
+type values struct {
+	list []Property
+	// names is made once the list is too long to search for each addition.
+	names map[string]bool
 }
 
-func valueOf(data []Property, name string) string {
-	if i := indexOf(data, name); i >= 0 {
-		return data[i].Value
+// add reports false, and does nothing, if the name has a value already.
+func (v *values) add(p Property) bool {
+	const longestSearched = 32
+	if len(v.list) == longestSearched && v.names == nil {
+		v.names = map[string]bool{}
+		for _, earlier := range v.list {
+			v.names[earlier.Name] = true
+		}
+	}
+	if v.names[p.Name] || v.names == nil && v.index(p.Name) >= 0 {
+		return false
+	}
+	if v.list = append(v.list, p); v.names != nil {
+		v.names[p.Name] = true
+	}
+	return true
+}
+
+func (v *values) index(name string) int {
+	return slices.IndexFunc(v.list, func(p Property) bool { return p.Name == name })
+}
+
+func (v *values) get(name string) string {
+	if i := v.index(name); i >= 0 {
+		return v.list[i].Value
 	}
 	return ""
 }
@@ -82,5 +115,6 @@ func meaningsOf(keys []*key) meanings {
 	label, isList := layout.VertexLabelNamed(m.nodes.names)
 	m.nodeLabel, m.labelList = m.nodes.nameAt(label, "labelV"), isList
 	m.edgeLabel, m.weight = cmp.Or(m.edges.nameAt(layout.Absent, "labelE"), m.edges.nameAt(roles.Label, "")), m.edges.nameAt(roles.Weight, "")
+	m.edges.only(m.edgeLabel, m.weight)
 	return m
 }
