@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -100,74 +99,20 @@ func (l *loader) readDocument(in *input, read func(io.Reader, source.Encoding) e
 		return err
 	}
 	l.draft.AddLabel(l.draft.AddVertex([]byte(document.Root)), []byte(store.RootLabel))
-	c := &conveyor{full: make(chan []byte, 2), empty: make(chan []byte, 4)}
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		w := l.draft.NewEdgeWriter()
-		w.Begin(in.order)
-		for batch := range c.full {
-			addBatch(w, batch)
-			l.addScalars(w)
-			c.empty <- batch[:0]
-		}
-		w.Flush()
+	w := l.draft.NewEdgeWriter()
+	w.Begin(in.order)
+	c := startConveyor(func(batch []byte) {
+		addBatch(w, batch)
 		l.addScalars(w)
-		w.Flush()
-	}()
+	})
 	l.documents.Sink = c
 	err = read(text, encoding)
-	c.full <- c.open
-	close(c.full)
-	<-done
+	c.finish()
+	w.Flush()
+	l.addScalars(w)
+	w.Flush()
 	l.found.Edges = l.found.Edges || c.used
 	return err
-}
-
-// conveyor is a document.Sink that packs edges into batches. Each has a byte that marks a scalar, and
-// three texts after their lengths.
-type conveyor struct {
-	open        []byte
-	full, empty chan []byte
-	used        bool
-}
-
-func (c *conveyor) Edge(source, label, target []byte)   { c.add(0, source, label, target) }
-func (c *conveyor) Scalar(source, label, target []byte) { c.add(1, source, label, target) }
-
-func (c *conveyor) add(scalar byte, source, label, target []byte) {
-	const batchSize = 1 << 18
-	c.open, c.used = append(c.open, scalar), true
-	for _, text := range [...][]byte{source, label, target} {
-		c.open = append(binary.LittleEndian.AppendUint32(c.open, uint32(len(text))), text...)
-	}
-	if len(c.open) < batchSize {
-		return
-	}
-	c.full <- c.open
-	select {
-	case c.open = <-c.empty:
-	default:
-		c.open = nil
-	}
-}
-
-func addBatch(w *store.EdgeWriter, batch []byte) {
-	next := func() (text []byte) {
-		end := 4 + binary.LittleEndian.Uint32(batch)
-		text, batch = batch[4:end], batch[end:]
-		return text
-	}
-	for len(batch) > 0 {
-		scalar := batch[0] == 1
-		batch = batch[1:]
-		source, label, target := next(), next(), next()
-		if scalar {
-			w.AddWatched(source, label, target)
-		} else {
-			w.Add(source, label, target, 1)
-		}
-	}
 }
 
 // addScalars gives each scalar that is new its edge.

@@ -87,3 +87,12 @@ func TestRecognitionByContent(t *testing.T) {
 		}
 	}
 }
+
+func TestJoinedXMLDocuments(t *testing.T) {
+	declared := func(charset string) string { return "<?xml version='1.0' encoding='" + charset + "'?><a>\xe9</a>\n" }
+	check(t, []example{
+		{name: "one encoding", text: declared("latin1") + declared("LATIN1"), edges: "0>a>1 | 0>a>2 | 1>é>{} | 2>é>{}"},
+		{name: "another", text: declared("latin1") + declared("cp1251"), fails: `^stdin:2: .*"latin1"`},
+		{name: "UTF-8", text: declared("latin1") + "<?xml version='1.0'?><a>é</a>", fails: `^stdin:2: .*"latin1"`},
+	})
+}

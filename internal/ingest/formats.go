@@ -32,22 +32,24 @@ type format struct {
 	// signature recognises the format under an ending that says nothing, or on standard input.
 	signature func(start []byte) bool
 	// read is nil for a format that is known only so that it is not taken for a table.
-	read reader
+	// instead is then what to convert it to.
+	read    reader
+	instead string
 }
 
 var formats = slices.Concat([]format{
-	{"snapshot", []string{".ssg"}, nil, readSnapshot},
-	{"Graphalytics", []string{graphalyticsEdges}, nil, readGraphalytics},
-	{"DIMACS", []string{".gr"}, nil, readDIMACS},
-	{"Matrix Market", []string{".mtx"}, signature(`(?i)%%MatrixMarket`), readMatrixMarket},
-	{"METIS", []string{".graph"}, nil, readMETIS},
-	{"GraphML", []string{".graphml"}, looksLikeGraphML, readGraphML},
-	{parquetName, []string{".parquet"}, signature(`PAR1\x15`), readParquetEdges},
-	{"Graphviz DOT", nil, signature(`(?://.*\s+)*(?:strict\s+)?(?:di)?graph(?: +\w+| *"[^"\n]*")? *\{\s`), nil},
+	{name: "snapshot", endings: []string{".ssg"}, read: readSnapshot},
+	{name: "Graphalytics", endings: []string{graphalyticsEdges}, read: readGraphalytics},
+	{name: "DIMACS", endings: []string{".gr"}, read: readDIMACS},
+	{name: "Matrix Market", endings: []string{".mtx"}, signature: signature(`(?i)%%MatrixMarket`), read: readMatrixMarket},
+	{name: "METIS", endings: []string{".graph"}, read: readMETIS},
+	{name: "GraphML", endings: []string{".graphml"}, signature: looksLikeGraphML, read: readGraphML},
+	{name: parquetName, endings: []string{".parquet"}, signature: signature(`PAR1\x15`), read: readParquetEdges},
+	{name: "Graphviz DOT", signature: signature(`(?://.*\s+)*(?:strict\s+)?(?:di)?graph(?: +\w+| *"[^"\n]*")? *\{\s`), instead: "an edge table"},
 }, rdfFormats, []format{
-	{"tree", []string{".tree"}, document.LooksLikeTree, readTree},
-	{"JSON", []string{".json", ".jsonl", ".ndjson"}, document.LooksLikeJSON, readJSON},
-	{"XML", []string{".xml"}, document.LooksLikeXML, readXML},
+	{name: "tree", endings: []string{".tree"}, signature: document.LooksLikeTree, read: readTree},
+	{name: "JSON", endings: []string{".json", ".jsonl", ".ndjson"}, signature: document.LooksLikeJSON, read: readJSON},
+	{name: "XML", endings: []string{".xml"}, signature: document.LooksLikeXML, read: readXML},
 })
 
 func signature(pattern string) func(start []byte) bool {
@@ -91,7 +93,7 @@ func (l *loader) readFile(ctx context.Context, t task, order uint64) error {
 	case read != nil:
 		return fmt.Errorf("a vertex table must be a table, but this is a %s file", f.name)
 	case f.read == nil:
-		return fmt.Errorf("%s files cannot be read; convert the graph to an edge table", f.name)
+		return fmt.Errorf("%s files cannot be read; convert the graph to %s", f.name, f.instead)
 	default:
 		read = f.read
 	}

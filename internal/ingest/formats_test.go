@@ -56,7 +56,7 @@ func TestGraphalytics(t *testing.T) {
 func TestDIMACS(t *testing.T) {
 	check(t, []example{
 		{name: "isolated vertices", text: "c \"x\np sp 3 2\nc\na 1 02 7\na\t2  1 1\n", edges: "1>>2=7 | 2>>1=1", vertices: "1 | 2 | 3"},
-		{name: "long comments", path: "g.gr", files: files{"g.gr": pastHead("c filler\n") + "p sp 1 1\na 1 1 2"}, edges: "1>>1=2"},
+		{name: "long comments", path: "g.gr", files: files{"g.gr": pastHead("c filler\n") + "p sp 1 1\na 1 1 2\n"}, edges: "1>>1=2"},
 		{name: "no problem line", path: "g.gr", files: files{"g.gr": "c\na 1 2 3\n"}, fails: `^g.gr:2: .*p sp VERTICES ARCS`},
 		{name: "over the range", text: "p sp 2 1\na 1 3 1\n", fails: `^stdin:2: .*"3".*1 to 2`},
 		{name: "zero", text: "p sp 2 1\na 0 1 1\n", fails: `^stdin:2: `},

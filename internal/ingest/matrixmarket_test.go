@@ -25,7 +25,7 @@ func TestMatrixMarket(t *testing.T) {
 		{name: "general", text: general, edges: edges, vertices: "1 | 2 | 3"},
 		{name: "compressed", path: "g.mtx.gz", files: files{"g.mtx.gz": gzipped(general)}, edges: edges},
 		{name: "UTF-16 without an ending", text: asWindowsSaves(t, general), edges: edges},
-		{name: "symmetric pattern", text: banner + "Pattern Symmetric\r2 2 2\r2 1\r1 1", edges: "1>>1 | 1>>2 | 2>>1"},
+		{name: "symmetric pattern", text: banner + "Pattern Symmetric\r2 2 2\r2 1\r1 1\r", edges: "1>>1 | 1>>2 | 2>>1"},
 		{name: "skew", text: banner + "integer skew-symmetric\n3 3 2\n2 1 4\n3 1 0\n", edges: "1>>2=-4 | 1>>3=0 | 2>>1=4 | 3>>1=0"},
 		{name: "skipped", text: banner + "pattern general\n2 2 2\n1 2\n0 1\n", options: skipping, edges: "1>>2", warns: `skipped 1 bad line.*stdin:4: `},
 		{name: "skew diagonal", text: banner + "real skew-symmetric\n2 2 1\n1 1 4\n", fails: `^stdin:3: .*diagonal`},
@@ -47,4 +47,18 @@ func TestMatrixMarket(t *testing.T) {
 
 func FuzzMatrixMarket(f *testing.F) {
 	fuzzReader(f, "-", Options{}, banner, "real symmetric\n% c\n3 3 2\n2 1 5\r\n03 3 1e3\n", "pattern general\n2 2 1\n1 9", "integer skew-symmetric\n2 2 1\n2 1 -3\n")
+}
+
+func TestCutWithinTheLastNumber(t *testing.T) {
+	const matrix, cut = banner + "real general\n2 2 2\n1 1 1\n1 2 2", "has no line end"
+	check(t, []example{
+		{name: "matrix", text: matrix, edges: anyEdges, warns: `^stdin:4: .*"1 2 2", ` + cut},
+		{name: "before Ctrl-Z", text: matrix + "\x1a", edges: anyEdges, warns: cut},
+		{name: "after a space", text: matrix + " ", edges: anyEdges},
+		{name: "in a comment", text: matrix + "\n% note", edges: anyEdges},
+		{name: "DIMACS", text: "p sp 2 1\na 1 2 3", edges: anyEdges, warns: "^stdin:2: .*" + cut},
+		inFileNamed("g.graph", "3 1 10\n1 2\n1 1\n7", example{name: "METIS vertex", edges: anyEdges, warns: "^g.graph:4: .*" + cut}),
+		inFileNamed("g.graph", "2 1 1\n2 75\n1 75", example{name: "METIS edge, whole", edges: anyEdges}),
+		inFileNamed("g.graph", "2 1 1\n2 75\n1 7", example{name: "METIS edge, cut", fails: "same weight"}),
+	})
 }

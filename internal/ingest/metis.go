@@ -6,7 +6,6 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"io"
 	"math"
 	"regexp"
 	"slices"
@@ -19,7 +18,8 @@ import (
 )
 
 // maxMETISLine is far above the limit of tables, because a line has all neighbours of a vertex.
-const maxMETISLine = 256 << 20
+// Tests lower it.
+var maxMETISLine = 256 << 20
 
 var metisHeader = regexp.MustCompile(`^\s*(\d{1,18})\s+(\d{1,18})(?:\s+0*([01]{1,3})(?:\s+(\d{1,9}))?)?\s*$`)
 
@@ -30,6 +30,8 @@ type metisReader struct {
 	edges *store.EdgeWriter
 	// line is the current one, and headerLine is 0 until the header is read.
 	line, headerLine int64
+	// lastBare is the latest line of a vertex without neighbours.
+	lastBare int64
 
 	vertices        vertexRange
 	promisedEdges   uint64
@@ -56,12 +58,13 @@ func readMETIS(_ context.Context, l *loader, in *input) error {
 	r := metisReader{draft: l.draft, edges: l.draft.NewEdgeWriter()}
 	r.edges.Begin(in.order)
 	defer r.edges.Flush()
-	lines := bufio.NewScanner(filling{text})
-	lines.Buffer(make([]byte, signatureSize), maxMETISLine)
+	lines := record.NewLineScanner(text, maxMETISLine)
 	lines.Split(splitAtAnyLineEnd)
+	var last []byte
 	for lines.Scan() && lines.Err() == nil {
 		r.line++
-		if err := r.readLine(record.TrimEnd(lines.Bytes())); err != nil {
+		last = record.TrimEnd(lines.Bytes())
+		if err := r.readLine(last); err != nil {
 			return err
 		}
 	}
@@ -71,15 +74,14 @@ func readMETIS(_ context.Context, l *loader, in *input) error {
 		return lines.Err()
 	}
 	l.found.Edges = l.found.Edges || r.ends > 0
-	return r.checkWhole()
-}
-
-// filling reads as much as is asked, since a scanner searches a line from its start after every read.
-type filling struct{ io.Reader }
-
-func (f filling) Read(p []byte) (int, error) {
-	filled, err := record.Fill(f.Reader, p[:0], len(p))
-	return len(filled), err
+	if err := r.checkWhole(); err != nil {
+		return err
+	}
+	// A neighbour or an edge's weight that is cut short disagrees with the other end, but a vertex's weight does not.
+	if r.lastBare == r.line && len(last) > 0 && last[len(last)-1] > ' ' {
+		l.report.notes(in.Name(), []record.Note{record.Notef(r.line, record.UnendedRow, last)})
+	}
+	return nil
 }
 
 // splitAtAnyLineEnd also yields what follows the last line end, though that be empty: it can be a
@@ -142,6 +144,9 @@ func (r *metisReader) readVertex(cells [][]byte) error {
 	cells, err := r.readProperties(name, cells)
 	if err != nil {
 		return err
+	}
+	if len(cells) == 0 {
+		r.lastBare = r.line
 	}
 	for ; len(cells) > 0; cells = cells[1:] {
 		neighbor, weight := r.vertices.name(cells[0]), 1.0

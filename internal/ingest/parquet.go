@@ -137,16 +137,6 @@ func labelFolder(path string) string {
 	return ""
 }
 
-// groupsOf returns which of the row groups of the current file this process reads.
-func (m *member) groupsOf(count int) (groups []int) {
-	for i := range count {
-		if m == nil || m.reader != everybody || i%m.Count == m.Index {
-			groups = append(groups, i)
-		}
-	}
-	return groups
-}
-
 func (t *parquetTally) addEdge(row *parquetfile.Row, roles layout.Roles, edges *store.EdgeWriter) {
 	var label []byte
 	if t.row = row.Number; roles.Label != layout.Absent {

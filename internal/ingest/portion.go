@@ -88,3 +88,13 @@ func (m *member) rangeOf(in *input, body layout.Body, rows *io.SectionReader) (p
 	text := in.stream.Counted(io.NewSectionReader(rows, bounds[0], max(bounds[1]-bounds[0], 0)))
 	return portion{text: text, first: chunksPerFile / uint64(m.Count) * uint64(m.Index), stride: 1}, nil
 }
+
+// groupsOf returns which of the row groups of the current file this process reads.
+func (m *member) groupsOf(count int) (groups []int) {
+	for i := range count {
+		if m == nil || m.reader != everybody || i%m.Count == m.Index {
+			groups = append(groups, i)
+		}
+	}
+	return groups
+}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"sync"
 
 	"github.com/superstep-graph/superstep/internal/ingest/document"
 	"github.com/superstep-graph/superstep/internal/ingest/layout"
@@ -20,7 +19,13 @@ var rdfFormats = []format{
 	{name: "N-Triples", endings: []string{".nt"}, read: readStatementLines(false)},
 	{name: "N-Quads", endings: []string{".nq"}, signature: writtenIn(triples.Lines), read: readStatementLines(true)},
 	{name: "Turtle", endings: []string{".ttl"}, signature: writtenIn(triples.Terse), read: readTurtle},
+	{name: "TriG", signature: func(start []byte) bool { return startsWithGraph(source.DecodeStart(start)) }, instead: "N-Quads"},
 }
+
+// startsWithGraph matches a graph's brace, subject and predicate. Other TriG passes for Turtle, whose error names it.
+var startsWithGraph = signature(`(?:#[^\r\n]*[\r\n]\s*)*(?:(?i:GRAPH)\s*)?(?:` + plainTerm + `)?\s*\{\s*(?:` + plainTerm + `)\s*(?:<[^\s<>]*>|a\s)`)
+
+const plainTerm = `<[^\s<>]*>|_:[\pL\pN_.-]+|\[\s*\]`
 
 func writtenIn(syntax triples.Syntax) func(start []byte) bool {
 	return func(start []byte) bool {
@@ -76,19 +81,13 @@ func readTurtle(ctx context.Context, l *loader, in *input) error {
 		m.meter.revise(size)
 		turns, own = uint64(m.Count), uint64(m.Index)
 	}
-	c := &conveyor{full: make(chan []byte, 2), empty: make(chan []byte, 4)}
-	var numbering sync.WaitGroup
-	numbering.Go(func() {
-		w, index := l.draft.NewSoleEdgeWriter(), uint64(0)
-		for batch := range c.full {
-			if index%turns == own {
-				w.Begin(in.order + index)
-				addBatch(w, batch)
-			}
-			index++
-			c.empty <- batch[:0]
+	w, index := l.draft.NewSoleEdgeWriter(), uint64(0)
+	c := startConveyor(func(batch []byte) {
+		if index%turns == own {
+			w.Begin(in.order + index)
+			addBatch(w, batch)
 		}
-		w.Flush()
+		index++
 	})
 	turtle := triples.Turtle{
 		Base: l.options.Base, Scope: scope, BufferSize: min(l.chunkSize, signatureSize),
@@ -99,9 +98,8 @@ func readTurtle(ctx context.Context, l *loader, in *input) error {
 		},
 	}
 	err = turtle.Read(in.rest)
-	c.full <- c.open
-	close(c.full)
-	numbering.Wait()
+	c.finish()
+	w.Flush()
 	l.report.notes(in.Name(), turtle.Warnings)
 	l.draft.MarkRDF(in.order, turtle.Prefixes)
 	l.found.Triples = l.found.Triples || c.used

@@ -114,6 +114,10 @@ func TestRDFIsRecognised(t *testing.T) {
 		{name: "UTF-16 lines", text: wide(triple), edges: edge},
 		{name: "UTF-16 Turtle", text: wide("# note\nPREFIX : <u:>\n:s :p :o ."), edges: edge},
 		{name: "a table of terms", text: "<u:s>\t<u:p>\t<u:o>\n<u:s>\t<u:p>\t<u:o>\n", options: columns("source,label,target"), edges: edge + " | " + edge},
+		{name: "TriG", text: "# note\n<u:g> {\n" + triple + "}\n", fails: "^stdin: TriG.*N-Quads"},
+		{name: "TriG with GRAPH", text: wide("graph _:g { <u:s> a <u:o> }"), fails: "TriG"},
+		{name: "TriG with a default graph", text: "{ " + triple + "}", fails: "TriG"},
+		{name: "TriG after a triple", text: triple + "<u:g> {\n" + triple + "}\n", fails: "^stdin:2: .*TriG"},
 		{name: "a table of handles", text: "@base\t@prefix\n", edges: "@base>>@prefix"},
 	})
 }

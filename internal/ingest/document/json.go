@@ -46,8 +46,7 @@ func (w *Writer) ReadJSONLines(r io.Reader, skip func(record.Note)) error {
 	if skip == nil {
 		return (&jsonReader{scanner: scanner{reader: r, line: 1}, Writer: w}).items()
 	}
-	lines, trial := bufio.NewScanner(r), &Writer{Sink: nowhere{}}
-	lines.Buffer(nil, MaxText)
+	lines, trial := record.NewLineScanner(r, maxText), &Writer{Sink: nowhere{}}
 	var number int64
 	for number = 1; lines.Scan(); number++ {
 		read := func(w *Writer) error {
@@ -110,7 +109,7 @@ func (j *jsonReader) scalarText() []byte {
 
 // open passes a bracket, and reports whether anything comes before the one that closes it.
 func (j *jsonReader) open(closing byte) bool {
-	if j.at++; j.depth == MaxDepth {
+	if j.at++; j.depth == maxDepth {
 		panic(failure{tooDeep(j.line)})
 	}
 	if j.take(closing) {

@@ -49,9 +49,7 @@ func (s *scanner) more() bool {
 		return false
 	}
 	kept := s.window[s.at:]
-	if len(kept) > MaxText {
-		panic(failure{tooLong(s.line)})
-	}
+	s.checkLength(len(kept) - len(`"`))
 	if room := max(2*len(kept), leastWindow); room > cap(s.window) {
 		s.window = make([]byte, 0, room)
 	}
@@ -66,6 +64,12 @@ func (s *scanner) more() bool {
 		panic(failure{err})
 	}
 	return n > 0
+}
+
+func (s *scanner) checkLength(n int) {
+	if n > maxText {
+		panic(failure{tooLong(s.line)})
+	}
 }
 
 // end is what peek returns at the end of the text.
@@ -135,6 +139,7 @@ func (s *scanner) span(from int, class *[256]bool) int {
 // word reads a number, true, false or null. It is valid until the next call.
 func (s *scanner) word() []byte {
 	n := s.span(0, &inWord)
+	s.checkLength(n)
 	word := s.window[s.at : s.at+n]
 	if text := mem.String(word); !isNumber(text) && text != "true" && text != "false" && text != "null" {
 		s.expected("a value")
@@ -178,6 +183,7 @@ func (s *scanner) quoted() []byte {
 		switch c := s.window[s.at+n]; {
 		case c == '"':
 			text := s.window[s.at+1 : s.at+n]
+			s.checkLength(len(text))
 			if s.at += n + 1; !simple {
 				return s.unescape(text)
 			}

@@ -119,7 +119,7 @@ func (t *treeReader) define(m *marked) {
 }
 
 func (t *treeReader) edges(v vertex) {
-	if t.need("{"); t.depth == MaxDepth {
+	if t.need("{"); t.depth == maxDepth {
 		panic(failure{tooDeep(t.line(t.at))})
 	}
 	t.depth++

@@ -14,11 +14,12 @@ import (
 const (
 	// Root is the name of the root.
 	Root = "0"
-	// MaxDepth bounds the nesting of a document.
-	MaxDepth = 10_000
-	// MaxText bounds a key, a scalar or a tag.
-	MaxText = 64 << 20
+	// maxDepth bounds the nesting of a document.
+	maxDepth = 10_000
 )
+
+// maxText bounds a key, a scalar or a tag. Tests lower it.
+var maxText = 64 << 20
 
 var leaf = []byte("{}")
 
@@ -80,9 +81,9 @@ func (w *Writer) scalar(from vertex, label, text []byte) {
 }
 
 func tooDeep(line int64) error {
-	return record.Notef(line, "the document is nested beyond the limit of %d levels", MaxDepth)
+	return record.Notef(line, "the document is nested beyond the limit of %d levels", maxDepth)
 }
 
 func tooLong(line int64) error {
-	return record.Notef(line, "a text is beyond the limit of %d MiB", MaxText>>20)
+	return record.Notef(line, "a text is beyond the limit of %d MiB", maxText>>20)
 }

@@ -9,6 +9,8 @@ import (
 	"io"
 	"maps"
 	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 )
@@ -22,7 +24,7 @@ type rationed struct {
 var errTooLong = errors.New("too long")
 
 func (r *rationed) ReadByte() (byte, error) {
-	if r.taken++; r.taken > MaxText {
+	if r.taken++; r.taken > maxText {
 		return 0, errTooLong
 	}
 	return r.Reader.ReadByte()
@@ -84,8 +86,16 @@ func WalkXML(r io.Reader, decode Charsets, visitor XMLVisitor) error {
 	input := &rationed{Reader: bufio.NewReader(r)}
 	decoder := xml.NewDecoder(input)
 	decoder.Entity = maps.Clone(xml.HTMLEntity)
+	// Documents that were joined with cat each have a declaration, but text must be converted only once.
+	var converted string
 	decoder.CharsetReader = func(charset string, _ io.Reader) (io.Reader, error) {
+		if converted != "" {
+			return input, nil
+		}
 		decoded, err := decode(charset, input.Reader)
+		if decoded != input.Reader {
+			converted = charset
+		}
 		input.Reader = bufio.NewReader(decoded)
 		return input, err
 	}
@@ -108,6 +118,9 @@ func WalkXML(r io.Reader, decode Charsets, visitor XMLVisitor) error {
 		if directive, ok := token.(xml.Directive); ok {
 			forgetRedeclared(decoder.Entity, directive)
 		}
+		if p, ok := token.(xml.ProcInst); ok && p.Target == "xml" && converted != "" && !declares(p, converted) {
+			return record.Notef(line(), "this declaration does not name %.60q, as the one before it does; save each document in a file of its own", converted)
+		}
 		start, starts := token.(xml.StartElement)
 		ending, ends := token.(xml.EndElement)
 		if !starts && !ends {
@@ -115,7 +128,7 @@ func WalkXML(r io.Reader, decode Charsets, visitor XMLVisitor) error {
 		}
 		visitor.Text(text)
 		switch text = text[:0]; {
-		case starts && len(open) > MaxDepth:
+		case starts && len(open) > maxDepth:
 			return tooDeep(line())
 		case starts:
 			open, err = append(open, start.Name), visitor.Start(start, line())
@@ -144,6 +157,11 @@ func forgetRedeclared(entities map[string]string, doctype xml.Directive) {
 			delete(entities, name)
 		}
 	}
+}
+
+func declares(declaration xml.ProcInst, charset string) bool {
+	values := strings.FieldsFunc(string(declaration.Inst), func(r rune) bool { return r == '"' || r == '\'' })
+	return slices.ContainsFunc(values, func(value string) bool { return strings.EqualFold(value, charset) })
 }
 
 func trimXML(text []byte) []byte { return bytes.Trim(text, " \t\r\n") }

@@ -6,17 +6,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 )
 
-// maxIsolated bounds the vertices of a Counted file that no row could touch. Without it a few bytes
-// could claim all memory.
-const maxIsolated = 1_000_000
-
 var dimacsDialect = record.Dialect{Separator: record.Blanks, Comments: "c" + tableComments, NoQuotes: true}
-
-// Counted is the layout of a file whose body follows a line with the numbers of vertices and rows.
-type Counted struct {
-	Body
-	Vertices, Rows uint64
-}
 
 // IsDIMACS reports whether a head has the problem line of a shortest-path file after its comments.
 func IsDIMACS(h Head) bool {
@@ -41,13 +31,11 @@ func OfDIMACS(h Head) (Counted, error) {
 	top := s.rows[0]
 	vertices, verticesErr := strconv.ParseUint(top.cell(2), 10, 62)
 	arcs, arcsErr := strconv.ParseUint(top.cell(3), 10, 62)
-	switch {
-	case !IsDIMACS(h) || verticesErr != nil || arcsErr != nil:
+
+	if !IsDIMACS(h) || verticesErr != nil || arcsErr != nil {
 		return Counted{}, record.Notef(top.line, `found %.60q, but a DIMACS shortest-path file starts with "p sp VERTICES ARCS"`, top.raw)
-	case vertices > 2*arcs+maxIsolated:
-		return Counted{}, record.Notef(top.line, "%.60q claims too many vertices; the limit is %d more than twice the arcs", top.raw, maxIsolated)
 	}
-	d := Counted{h.body(s, top.end, top.endLine), vertices, arcs}
+	d, err := h.counted(s, vertices, arcs, "arcs")
 	d.Width, d.WidthReason = 4, `an arc is "a SOURCE TARGET WEIGHT"`
-	return d, nil
+	return d, err
 }

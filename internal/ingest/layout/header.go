@@ -165,6 +165,9 @@ func fieldName(cell string) (name, idSpace string) {
 	}
 }
 
+// normalize makes header names comparable. It also drops no-break spaces.
+func normalize(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
+
 // keywords returns the names of a row as they are listed in this package.
 func keywords(cells []string) []string {
 	words := make([]string, len(cells))

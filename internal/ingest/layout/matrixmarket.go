@@ -47,13 +47,12 @@ func OfMatrix(h Head) (m Matrix, err error) {
 			return m, record.Notef(top.line, `found %.60q, but the size line is "ROWS COLUMNS ENTRIES"`, top.raw)
 		}
 	}
-	switch {
-	case size[0] != size[1]:
+	if size[0] != size[1] {
 		return m, record.Notef(top.line, "the matrix is %d by %d, but that of a graph is square", size[0], size[1])
-	case size[0] > 2*size[2]+maxIsolated:
-		return m, record.Notef(top.line, "%.60q claims too many vertices; the limit is %d more than twice the entries", top.raw, maxIsolated)
 	}
-	m.Counted = Counted{h.body(s, top.end, top.endLine), size[0], size[2]}
+	if m.Counted, err = h.counted(s, size[0], size[2], "entries"); err != nil {
+		return m, err
+	}
 	if m.Width, m.WidthReason = 2, `an entry of a pattern matrix is "ROW COLUMN"`; m.Weighted {
 		m.Width, m.WidthReason = 3, `an entry is "ROW COLUMN VALUE"`
 	}

@@ -1,6 +1,7 @@
 package record
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"io"
@@ -58,6 +59,21 @@ func Fill(r io.Reader, buffer []byte, size int) ([]byte, error) {
 		}
 	}
 	return buffer, nil
+}
+
+// NewLineScanner returns a scanner for lines of up to limit bytes with their ends.
+func NewLineScanner(text io.Reader, limit int) *bufio.Scanner {
+	lines := bufio.NewScanner(filling{text})
+	lines.Buffer(make([]byte, min(limit, bufio.MaxScanTokenSize)), limit)
+	return lines
+}
+
+// filling reads as much as is asked, since a scanner searches a line from its start after every read.
+type filling struct{ io.Reader }
+
+func (f filling) Read(p []byte) (int, error) {
+	filled, err := Fill(f.Reader, p[:0], len(p))
+	return len(filled), err
 }
 
 // Chunker divides text into chunks of whole records.

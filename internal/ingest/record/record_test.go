@@ -1,6 +1,7 @@
 package record
 
 import (
+	"errors"
 	"slices"
 	"strconv"
 	"testing"
@@ -61,4 +62,15 @@ func FuzzParseNumber(f *testing.F) {
 			t.Errorf("got %v, want %v, %v", got, want, err)
 		}
 	})
+}
+
+func TestLimitOfNextLine(t *testing.T) {
+	s := NewScanner(Syntax{Encoding: "UTF-8", MaxLine: 3}, true)
+	s.Reset([]byte("abc\r\nabcd\n"))
+	for more := true; more; {
+		_, more = s.NextLine()
+	}
+	if note, _ := errors.AsType[Note](s.Tally.Failure()); s.Tally.Rows != 1 || note.Line != 2 {
+		t.Errorf("got %d rows and %+v", s.Tally.Rows, note)
+	}
 }

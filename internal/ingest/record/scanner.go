@@ -19,6 +19,8 @@ type Syntax struct {
 	Transcoded bool
 	// MaxLine, if set, is the limit on a line in place of MaxSize. It is for NextLine.
 	MaxLine int
+	// WantsLineEnd is for a format that counts its rows. Only the missing line end shows a cut within the last.
+	WantsLineEnd bool
 }
 
 // Scanner yields the rows of a chunk that have the right width, in UTF-8.
@@ -119,6 +121,9 @@ func (s *Scanner) readRecord() bool {
 	case r.BrokenQuote != nil:
 		s.badLine("the cell %.60q has no closing quote at its end; quote the whole cell and double the quotes within it", r.BrokenQuote)
 	default:
+		if s.syntax.WantsLineEnd && s.text[s.at-1] > ' ' {
+			s.see(unendedRow, r.Raw)
+		}
 		return s.decode(r) && s.takeCells(r)
 	}
 	return false

@@ -35,6 +35,7 @@ const (
 	repeatedHeader
 	rowLikeComment
 	quotedRows
+	unendedRow
 	decimalComma
 	decimalPoint
 	commaBeforeThreeDigits
@@ -117,11 +118,15 @@ func (t *Tally) Failure() error {
 	return failure
 }
 
+// UnendedRow is the warning about a file that may have been cut within its last number.
+const UnendedRow = "the last line, %.60q, has no line end, so its last number may be cut short; check that the file is whole"
+
 var warningFormats = [signs]string{
 	legacyText:     "the text is not UTF-8, so it was read as Windows-1252, giving %.60q; if that is wrong, use --encoding",
 	repeatedHeader: "skipped %.60q, which repeats the header",
 	rowLikeComment: "skipped %.60q as a comment, but it looks like a row; if it is one, put its first cell in double quotes",
 	quotedRows:     "the quoted cell in %.60q takes in lines that look like rows; if they are, look for a stray quote",
+	unendedRow:     UnendedRow,
 }
 
 // Warnings returns a note for each kind of doubt.

@@ -50,6 +50,9 @@ func (f File) Version() string {
 	if f.object != nil {
 		return f.object.Version
 	}
+	if f.info == nil {
+		return ""
+	}
 	return strconv.FormatInt(f.info.ModTime().UnixNano(), 10)
 }
 
