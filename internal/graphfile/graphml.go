@@ -38,16 +38,14 @@ func prepareGraphML(e *Export) error {
 
 // texts yields all names, labels and values.
 func (e *Export) texts(yield func(string) bool) {
-	properties := e.g.PropertyNames()
-	texts := slices.Clone(properties)
+	columns, texts := propertiesOf(e.g), e.g.PropertyNames()
 	for _, label := range e.g.EdgeLabels() {
 		texts = append(texts, label.Name)
 	}
 	for _, v := range e.order {
 		texts = append(append(texts, e.g.Name(v)), e.g.Labels(v)...)
-		for _, name := range properties {
-			value, _ := e.g.Property(v, name)
-			texts = append(texts, value)
+		for i := range columns {
+			texts = append(texts, columns[i].At(uint32(v)))
 		}
 		if slices.ContainsFunc(texts, func(text string) bool { return !yield(text) }) {
 			return
@@ -84,7 +82,7 @@ func (e *Export) vertexLabelKey() (key string, err error) {
 }
 
 func (e *Export) writeGraphML(w *bufio.Writer, labelKey string) {
-	escape, properties := xmlEscaper.Replace, e.g.PropertyNames()
+	escape, properties := xmlEscaper.Replace, propertiesOf(e.g)
 	declare := func(id, domain, name, kind string) {
 		put(w, `  <key id="`, id, `" for="`, domain, `" attr.name="`, escape(name), `" attr.type="`, kind, "\"/>\n")
 	}
@@ -97,8 +95,8 @@ func (e *Export) writeGraphML(w *bufio.Writer, labelKey string) {
 	if labelKey != "" {
 		declare("labels", "node", labelKey, "string")
 	}
-	for i, name := range properties {
-		declare("p"+strconv.Itoa(i), "node", name, "string")
+	for i := range properties {
+		declare("p"+strconv.Itoa(i), "node", properties[i].Name, "string")
 	}
 	if e.has(edgeLabels) {
 		declare("label", "edge", "label", "string")
@@ -110,9 +108,8 @@ func (e *Export) writeGraphML(w *bufio.Writer, labelKey string) {
 	for _, v := range e.order {
 		put(w, `    <node id="`, escape(e.g.Name(v)), `">`)
 		data("labels", strings.Join(e.g.Labels(v), ";"))
-		for i, name := range properties {
-			value, _ := e.g.Property(v, name)
-			data("p"+strconv.Itoa(i), value)
+		for i := range properties {
+			data("p"+strconv.Itoa(i), properties[i].At(uint32(v)))
 		}
 		put(w, "</node>\n")
 	}

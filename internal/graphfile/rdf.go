@@ -23,14 +23,13 @@ const (
 )
 
 var (
-	iriScheme   = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*:`)
 	blankLabel  = regexp.MustCompile(`^[` + blankStart + `](?:[.` + blankRest + `]*[` + blankRest + `])?$`)
 	plainLocal  = regexp.MustCompile(`^\w[\w-]*>$`)
 	languageTag = regexp.MustCompile(`^[a-z]+(?:-[a-z0-9]+)*$`)
 )
 
 func isAbsoluteIRI(text string) bool {
-	return iriScheme.MatchString(text) && !strings.ContainsFunc(text, func(r rune) bool { return r <= ' ' || strings.ContainsRune("<>\"{}|^`\\", r) })
+	return rdf.IsAbsolute(text) && !strings.ContainsFunc(text, func(r rune) bool { return r <= ' ' || strings.ContainsRune("<>\"{}|^`\\", r) })
 }
 
 // termKind reports whether a name is the canonical spelling of a term, which alone reads back as it was.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -133,11 +134,11 @@ func (t *Table) AddVertices(g *graph.Graph) error { return t.AddRenamed(g, nil) 
 
 // AddRenamed is AddVertices with the ids that rename gives, if it is set, and then the names in a last column.
 func (t *Table) AddRenamed(g *graph.Graph, rename func(graph.ID) string) error {
-	names := g.PropertyNames()
-	values := make([]string, len(names), len(names)+1)
+	columns := propertiesOf(g)
+	values := make([]string, len(columns), len(columns)+1)
 	for v := range g.Vertices() {
-		for i, name := range names {
-			values[i], _ = g.Property(v, name)
+		for i := range columns {
+			values[i] = columns[i].At(uint32(v))
 		}
 		id, cells := g.Name(v), values
 		if rename != nil {
@@ -155,6 +156,9 @@ func (t *Table) AddRenamed(g *graph.Graph, rename func(graph.ID) string) error {
 	}
 	return nil
 }
+
+// propertiesOf is for reading all properties, since Graph.Property searches the names each time.
+func propertiesOf(g *graph.Graph) []store.Property { return (*store.Handle)(g).Part().Properties }
 
 // NeedsVertexTable reports whether an edge table alone would lose something of a graph.
 func NeedsVertexTable(g *graph.Graph) bool {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/parquet-go/parquet-go"
 )
@@ -101,8 +100,8 @@ func nodeOf(t Type) parquet.Node {
 // begin takes a column for text if its first cell is null or there are no rows.
 func (w *Writer) begin(firstRow []byte) error {
 	schema := orderedGroup{Group: parquet.Group{}}
-	for i, name := range w.columns {
-		if slices.Contains(w.columns[:i], name) {
+	for _, name := range w.columns {
+		if schema.Group[name] != nil {
 			return fmt.Errorf("a Parquet file cannot have two columns named %.60q", name)
 		}
 		var t Type
