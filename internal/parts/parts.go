@@ -142,6 +142,7 @@ func (w *Writer) Cut() (Written, error) {
 	defer w.mutex.Unlock()
 	if w.file != nil {
 		w.err, w.file = cmp.Or(w.writer.Finish(context.Background()), w.file.Sync(), w.file.Close()), nil
+		w.writer.Release()
 	}
 	return Written{slices.Clone(w.Written.Files), w.Written.Rows}, w.err
 }
@@ -162,5 +163,6 @@ func (w *Writer) Close() {
 	defer w.mutex.Unlock()
 	if w.file != nil {
 		_ = w.file.Close() // Nothing will refer to it.
+		w.writer.Release()
 	}
 }

@@ -123,6 +123,7 @@ func (g *Graph) Close() error {
 	if release == nil {
 		return nil
 	}
-	p.Release, p.Placement, p.Nesting, p.Out, p.In, p.Vertices = nil, nil, nil, store.Adjacency{}, store.Adjacency{}, store.Vertices{}
+	p.Release, p.Placement, p.Hierarchy, p.Nesting = nil, nil, nil, nil
+	p.Out, p.In, p.Vertices = store.Adjacency{}, store.Adjacency{}, store.Vertices{}
 	return release()
 }
