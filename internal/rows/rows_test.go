@@ -94,3 +94,20 @@ func TestFloats(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+// Chunks come from other processes.
+func FuzzChunksToSort(f *testing.F) {
+	f.Add([]byte("\x01\x02bb\n\x01\x02aa\n"))
+	f.Add([]byte("\xff\xff\xff\xff\xff\xff\xff\xff\xff\x01\x02a"))
+	f.Fuzz(func(t *testing.T, chunk []byte) {
+		var out bytes.Buffer
+		w := NewWriter(&out, Style{Format: TSV, Sorted: true}, nil, 2)
+		defer w.Release()
+		if w.WriteRows(chunk, 1) != nil {
+			return
+		}
+		if err := w.Finish(t.Context()); err != nil || out.Len() > len(chunk) {
+			t.Errorf("got %q, %v", out.Bytes(), err)
+		}
+	})
+}

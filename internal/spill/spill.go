@@ -14,8 +14,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/mem"
 )
 
-// Allowance is what a space takes from the heap, before it turns to temporary files.
-const Allowance = 128 << 20
+// allowance is what a space takes from the heap, before it turns to temporary files.
+const allowance = 128 << 20
 
 // Space holds arrays until it is freed. The zero value is ready, for one goroutine.
 type Space struct {
@@ -32,7 +32,7 @@ func Make[T any](s *Space, n int64) ([]T, error) {
 	switch {
 	case size > math.MaxInt:
 		return nil, errors.New("an array is too large for this machine")
-	case s.fromHeap+size <= Allowance:
+	case s.fromHeap+size <= allowance:
 		s.fromHeap += size
 		return make([]T, n), nil
 	}

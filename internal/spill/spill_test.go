@@ -12,7 +12,7 @@ func TestArraysBeyondTheAllowance(t *testing.T) {
 	for _, name := range []string{"TMPDIR", "TMP"} {
 		t.Setenv(name, dir)
 	}
-	s := Space{fromHeap: Allowance - 80}
+	s := Space{fromHeap: allowance - 80}
 	for _, n := range []int64{10, 0, 1, 200_001} {
 		array, err := Make[uint64](&s, n)
 		if err != nil || int64(len(array)) != n {
@@ -37,7 +37,7 @@ func TestArraysBeyondTheAllowance(t *testing.T) {
 	for _, name := range []string{"TMPDIR", "TMP"} {
 		t.Setenv(name, filepath.Join(dir, "missing"))
 	}
-	if _, err := Make[byte](&s, Allowance+1); err == nil || !strings.Contains(err.Error(), "temporary file") {
+	if _, err := Make[byte](&s, allowance+1); err == nil || !strings.Contains(err.Error(), "temporary file") {
 		t.Errorf("without a temporary folder: %v", err)
 	}
 }
