@@ -3,6 +3,7 @@ package cheapest
 import (
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -70,19 +71,10 @@ func (f follower[T]) Compute(p *pregel.Partition[[]link[T], cursor], inbox []cur
 }
 
 // Least returns to all copies the cheapest of what the partitions have found.
-func Least(d *pregel.Driver, phase string, own Found) (Found, error) {
-	totals, err := pregel.RunPartitions(d, phase, proposal(own))
-	if err != nil {
-		return Found{}, err
+func Least(d *pregel.Driver, phase string, own Found) (least Found, err error) {
+	all, err := derive.Share(d, phase, []Found{own})
+	for _, found := range all {
+		least = Cheaper(least, found)
 	}
-	return nearest.Get(totals)[0], nil
-}
-
-type proposal Found
-
-func (proposal) Globals() []pregel.Global { return []pregel.Global{nearest} }
-
-func (own proposal) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
-	nearest.Add(p, []Found{Found(own)})
-	p.Halt()
+	return least, err
 }

@@ -113,8 +113,6 @@ type Searcher struct {
 	// Budget is the bytes that one search may hold in a partition for states other than 0, and
 	// that a whole flood or drain may hold.
 	Budget int64
-	// Together is how many searches share the barriers of a cluster. Each has labels of its own.
-	Together int
 
 	driver *pregel.Driver
 	part   *store.Part
@@ -125,8 +123,19 @@ type Searcher struct {
 // so the job takes no more.
 func New(d *pregel.Driver) *Searcher {
 	d.EndCheckpoints()
-	return &Searcher{Budget: 1 << 30, Together: 8, driver: d, part: derive.PartOf(d)}
+	return &Searcher{Budget: 1 << 30, driver: d, part: derive.PartOf(d)}
 }
+
+// Within sets the budget, unless that is not positive.
+func (s *Searcher) Within(budget int64) *Searcher {
+	if budget > 0 {
+		s.Budget = budget
+	}
+	return s
+}
+
+// searchesTogether is how many searches share the barriers of a cluster. Each has labels of its own.
+const searchesTogether = 8
 
 // Run runs searches that do not depend on each other.
 func (s *Searcher) Run(phase string, searches ...Search) ([]Result, error) {
@@ -134,7 +143,7 @@ func (s *Searcher) Run(phase string, searches ...Search) ([]Result, error) {
 		return s.runWhole(phase, searches)
 	}
 	var results []Result
-	for some := range slices.Chunk(searches, s.Together) {
+	for some := range slices.Chunk(searches, searchesTogether) {
 		found, err := s.runStepping(phase, some)
 		if err != nil {
 			return nil, err

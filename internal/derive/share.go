@@ -16,6 +16,15 @@ func Share[T any](d *pregel.Driver, phase string, own []T) ([]T, error) {
 	return s.all.Get(totals), nil
 }
 
+// Sum returns to all copies the sum of a number from each partition.
+func Sum(d *pregel.Driver, phase string, own int) (sum int64, err error) {
+	all, err := Share(d, phase, []int64{int64(own)})
+	for _, n := range all {
+		sum += n
+	}
+	return sum, err
+}
+
 type sharer[T any] struct {
 	own []T
 	all *pregel.Aggregator[[]T]

@@ -30,7 +30,7 @@ type desugarer struct {
 }
 
 func tooLargeAt(text string, at int) error {
-	return path.NewError(text, at, fmt.Sprintf("the query is too large: compiling it takes more than the limit of %d steps", MaxWork))
+	return path.NewError(text, at, fmt.Sprintf("the query is too large: compiling it takes more than the limit of %d steps", maxWork))
 }
 
 // Desugar turns a checked query into structural recursion. A path becomes a function for each state
@@ -42,7 +42,7 @@ func Desugar(text string, query *syntax.Node) (*Spec, error) {
 	}
 	d := &desugarer{Builder: newBuilder(), regions: regions, functions: map[*syntax.Function]*Function{}, automata: map[string]*automaton.Automaton{}}
 	s := &Spec{Builder: d.Builder, text: text}
-	if !d.within(MaxWork, func() {
+	if !d.within(maxWork, func() {
 		if s.Stages = stagesOf(d.term(query)); len(regions.All) > 0 {
 			s.Closest = d.closest(query)
 		}

@@ -19,13 +19,13 @@ func (s *Spec) Fuse(stageWork int) (*Spec, error) {
 	f, fused := &fuser{Builder: s.Builder, applied: map[[2]*Term]*Term{}}, &Spec{Builder: s.Builder, text: s.text}
 	f.plain = rewriter(f.flatten)
 	var stages []*Term
-	if !s.within(MaxWork, func() {
+	if !s.within(maxWork, func() {
 		for _, stage := range s.Stages {
 			stages = append(stages, f.plain(stage))
 		}
-		if Reach(nil, stages...); s.Closest != nil {
+		if calledBy(nil, stages...); s.Closest != nil {
 			fused.Closest = s.Closest.rewritten(f.plain)
-			Reach(nil, fused.Closest.Probe)
+			calledBy(nil, fused.Closest.Probe)
 		}
 	}) {
 		return nil, tooLargeAt(s.text, 0)
@@ -34,7 +34,7 @@ func (s *Spec) Fuse(stageWork int) (*Spec, error) {
 		last := len(fused.Stages) - 1
 		if last < 0 || !s.within(stageWork, func() {
 			both := f.substitute(stage, Bound, fused.Stages[last])
-			Reach(nil, both)
+			calledBy(nil, both)
 			fused.Stages[last] = both
 		}) {
 			fused.Stages = append(fused.Stages, stage)

@@ -2,7 +2,6 @@ package spec
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/path"
@@ -104,7 +103,7 @@ func (s *Spec) String() string {
 	}
 	var text strings.Builder
 	fmt.Fprintf(&text, "main %s where\n", strings.Join(stages, " ∘ "))
-	for _, f := range Reach(nil, s.Stages...) {
+	for _, f := range calledBy(nil, s.Stages...) {
 		for _, rule := range s.shownRules(f) {
 			fmt.Fprintf(&text, "  %s({%s: $g}) = %s\n", f.Name, s.spellLabel(rule.Label), s.spell(rule.Body, "$g"))
 		}
@@ -124,9 +123,11 @@ func (b *Builder) shownRules(f *Function) []Rule {
 func (b *Builder) Transitions(stage *Term) string {
 	return b.table(stage, "->", func(body *Term) string {
 		var markers []string
+		listed := map[*Term]bool{}
 		for _, certain := range []bool{true, false} {
 			Visit(body, map[*Term]bool{}, func(t *Term) bool {
-				if t.Op == Call && !slices.Contains(markers, "&"+t.Function.Name) {
+				if t.Op == Call && !listed[t] {
+					listed[t] = true
 					markers = append(markers, "&"+t.Function.Name+map[bool]string{false: "?"}[certain])
 				}
 				return t.Op != IsEmpty && (t.Op != If || !certain)
@@ -144,7 +145,7 @@ func (b *Builder) Projections(stage *Term) string {
 func (b *Builder) table(stage *Term, arrow string, spell func(*Term) string) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "root %s %s\n", arrow, spell(stage))
-	for _, f := range Building(stage) {
+	for _, f := range buildingFunctions(stage) {
 		for _, rule := range b.shownRules(f) {
 			fmt.Fprintf(&text, "&%s, %s %s %s\n", f.Name, b.spellLabel(rule.Label), arrow, spell(rule.Body))
 		}
@@ -155,7 +156,7 @@ func (b *Builder) table(stage *Term, arrow string, spell func(*Term) string) str
 // Tuple spells a stage as one recursion, which computes all its functions at once.
 func (b *Builder) Tuple(stage *Term) string {
 	var markers []string
-	for _, f := range Building(stage) {
+	for _, f := range buildingFunctions(stage) {
 		markers = append(markers, "&"+f.Name)
 	}
 	return fmt.Sprintf("(%s) @ hom{%s}($db)\n", b.spell(stage, ""), strings.Join(markers, ", "))

@@ -51,9 +51,9 @@ func Visit(t *Term, seen map[*Term]bool, enter func(*Term) bool) {
 	}
 }
 
-// Reach returns the functions that some terms call, directly or not. It looks only into the terms
+// calledBy returns the functions that some terms call, directly or not. It looks only into the terms
 // that enter allows, or into all if that is nil.
-func Reach(enter func(*Term) bool, terms ...*Term) (functions []*Function) {
+func calledBy(enter func(*Term) bool, terms ...*Term) (functions []*Function) {
 	seen := map[*Term]bool{}
 	visit := func(t *Term) bool {
 		if t.Op == Call {
@@ -75,9 +75,9 @@ func Reach(enter func(*Term) bool, terms ...*Term) (functions []*Function) {
 	return functions
 }
 
-// Building returns the functions whose results a stage may hold, and not merely test.
-func Building(stage *Term) []*Function {
-	return Reach(func(t *Term) bool { return t.Op != IsEmpty }, stage)
+// buildingFunctions returns the functions whose results a stage may hold, and not merely test.
+func buildingFunctions(stage *Term) []*Function {
+	return calledBy(func(t *Term) bool { return t.Op != IsEmpty }, stage)
 }
 
 // Tested returns the functions of a stage whose emptiness decides a condition.
@@ -91,10 +91,10 @@ func Tested(stage *Term) []*Function {
 		return t.Op != IsEmpty
 	}
 	Visit(stage, seen, find)
-	for _, f := range Building(stage) {
+	for _, f := range buildingFunctions(stage) {
 		for _, rule := range f.AllRules() {
 			Visit(rule.Body, seen, find)
 		}
 	}
-	return Reach(func(t *Term) bool { return t.Op != Edge }, conditions...)
+	return calledBy(func(t *Term) bool { return t.Op != Edge }, conditions...)
 }

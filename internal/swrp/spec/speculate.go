@@ -25,11 +25,11 @@ type match struct {
 // Speculate returns the same query with each stage that has conditions split in two.
 func (s *Spec) Speculate() (*Spec, error) {
 	split := &Spec{Builder: s.Builder, Closest: s.Closest, text: s.text}
-	if !s.within(4*MaxWork, func() {
+	if !s.within(4*maxWork, func() {
 		for _, stage := range s.Stages {
 			p := &speculator{Builder: s.Builder, levels: Levels(stage), byTest: map[*Term]int{}}
 			building := rewriter(p.build)(stage)
-			if Reach(nil, building); len(p.matches) == 0 {
+			if calledBy(nil, building); len(p.matches) == 0 {
 				split.Stages = append(split.Stages, stage)
 			} else {
 				split.Stages = append(split.Stages, building, p.extraction())

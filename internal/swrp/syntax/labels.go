@@ -12,7 +12,9 @@ func Labels(query *Node) (sought []string, built map[string]bool) {
 	var visit func(n *Node)
 	visit = func(n *Node) {
 		if n.Path != nil {
-			n.Path.Renamed(func(label string) string { seen[label] = true; return label })
+			for _, label := range n.Path.AllLabels() {
+				seen[label] = true
+			}
 		}
 		if n.Op == LabelIs {
 			seen[n.Label.Text] = true

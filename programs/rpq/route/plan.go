@@ -78,10 +78,7 @@ func (p *plan) execute() (r Route, err error) {
 	if p.driver.HasNegativeWeight() {
 		return r, cheapest.BlameNegative(p.driver, "weights")
 	}
-	searcher := cheapest.New(p.driver)
-	if p.Budget > 0 {
-		searcher.Budget = p.Budget
-	}
+	searcher := cheapest.New(p.driver).Within(p.Budget)
 	if p.Exact {
 		r, err = p.searchExactly(searcher)
 	} else {

@@ -107,11 +107,3 @@ func (a *answers) withInput() *derive.List {
 	}
 	return &a.kept
 }
-
-// labelOf returns the number of an edge's label.
-func (s *source) labelOf(class uint32, weight float64) uint64 {
-	if s.derived {
-		return uint64(weight)
-	}
-	return uint64(class)
-}

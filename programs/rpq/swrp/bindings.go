@@ -1,9 +1,6 @@
 package swrp
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/swrp/spec"
 	"github.com/superstep-graph/superstep/pregel"
@@ -43,14 +40,6 @@ func (b *bindingStates) of(t *spec.Term) uint32 {
 		return c.id
 	}
 	return nothing
-}
-
-// bodyFor returns that of a call's rule for a class of edges.
-func (c *code) bodyFor(class uint32) *code {
-	if i, ok := slices.BinarySearchFunc(c.rules, class, func(r rule, class uint32) int { return cmp.Compare(r.class, class) }); ok {
-		return c.rules[i].body
-	}
-	return c.otherwise
 }
 
 func (b *bindingStates) expand(front *cheapest.Front, v pregel.Slot, state uint32) {

@@ -17,7 +17,6 @@ import (
 const (
 	firstBatch, greatestBatch = 16, 1 << 13
 	littleMemory              = 32 << 20
-	defaultBudget             = 1 << 30
 )
 
 // More than fewOrigins share bytesPerEdge for their searches. Past that, one search of the whole graph is cheaper.
@@ -54,8 +53,8 @@ func (r *run) findClosest(from *source) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.bindings, f.searcher = newBindingStates(f.probe, work.Regions), cheapest.New(r.driver)
-	f.budget = cmp.Or(r.Budget, defaultBudget)
+	f.bindings, f.searcher = newBindingStates(f.probe, work.Regions), cheapest.New(r.driver).Within(r.Budget)
+	f.budget = f.searcher.Budget
 	f.answers = &answers{source: from, labels: r.alphabet.numbers, original: work.Original, budget: f.budget}
 	for _, region := range work.Regions {
 		if err := f.answerRegion(region); err != nil {
@@ -87,13 +86,9 @@ func (f *finder) answerRegion(region *spec.Region) error {
 			own = append(own, graph.ID(part.ID(slot)))
 		}
 	}
-	counts, err := derive.Share(f.driver, closestPhase, []int64{int64(len(own))})
+	origins, err := derive.Sum(f.driver, closestPhase, len(own))
 	if err != nil {
 		return err
-	}
-	var origins int64
-	for _, count := range counts {
-		origins += count
 	}
 	if origins > fewOrigins && !region.Copies {
 		share := cmp.Or(f.originShare, max(bytesPerEdge*f.driver.NumEdges()/origins, leastShare))

@@ -16,6 +16,9 @@ import (
 )
 
 // Strategy is a way to run a query. All give bisimilar results.
+//
+// Suciu, OnePass, IterAcc and SFA are Auto with a mark phase by partial evaluation, as in packages rpq
+// and reach. Of those, only IterAcc takes more supersteps for a longer path.
 type Strategy string
 
 const (
@@ -27,9 +30,6 @@ const (
 	Speculative Strategy = "speculative"
 	// Bulk is Speculative without marking: it applies every function to every edge.
 	Bulk Strategy = "bulk"
-
-	// The others are Auto with a mark phase by partial evaluation, as in packages rpq and reach. Only IterAcc
-	// takes more supersteps for a longer path.
 
 	// Suciu sends the master where each input vertex leads in each state.
 	Suciu Strategy = "suciu"
@@ -113,7 +113,8 @@ func (q Query) compile() (c compiled, err error) {
 	return c, err
 }
 
-// Check compiles the query, without a graph. An error starts with LINE:COLUMN and points at the place.
+// Check returns a *rpq.SyntaxError if the query is malformed, refused or over a limit, and another
+// error for an unknown strategy. It needs no graph.
 func (q Query) Check() error {
 	_, err := q.compile()
 	return err
@@ -122,7 +123,7 @@ func (q Query) Check() error {
 // Stream returns the job that hands the edges of the result to sink, each once and in no order. The
 // root is vertex 0, and the other numbers mean nothing beyond telling vertices apart. Many threads
 // call sink at once, in the process that has the edges, and it must not keep the slice. If it is nil,
-// the edges are only counted.
+// the edges are only counted. The job fails as Check does.
 func (q Query) Stream(sink func([]uncal.Edge) error) pregel.Job[Sizes] {
 	return func(d *pregel.Driver) (Sizes, error) {
 		q := q.on(d)

@@ -31,6 +31,14 @@ type source struct {
 
 const absent = ^uint32(0)
 
+// labelOf returns the number of an edge's label.
+func (s *source) labelOf(class uint32, weight float64) uint64 {
+	if s.derived {
+		return uint64(weight)
+	}
+	return uint64(class)
+}
+
 func (r *run) openInput() (*source, error) {
 	root, rooted, err := r.findRoot()
 	if err == nil {
@@ -60,34 +68,24 @@ func (r *run) findRoot() (root graph.ID, rooted bool, err error) {
 		root, err = r.driver.Find(r.namespaces().Spellings(r.Root)...)
 		return root, true, err
 	}
-	totals, err := pregel.RunPartitions(r.driver, rootPhase, rootFinder{derive.PartOf(r.driver)})
+	var own []graph.ID
+	part := derive.PartOf(r.driver)
+	for _, v := range part.Labelled(store.RootLabel) {
+		if !part.Removed.Contains(v) && len(own) < 2 {
+			own = append(own, graph.ID(part.ID(v)))
+		}
+	}
+	found, err := derive.Share(r.driver, rootPhase, own)
 	if err != nil {
 		return 0, false, err
 	}
-	switch found := roots.Get(totals); len(found) {
+	switch len(found) {
 	case 0:
 		return 0, false, nil
 	case 1:
 		return found[0], true, nil
 	}
 	return 0, false, fmt.Errorf("several vertices have the label %s; choose one with --root", store.RootLabel)
-}
-
-type rootFinder struct{ part *store.Part }
-
-var roots = pregel.NewAggregator(pregel.Combine(func(a, b []graph.ID) []graph.ID { return slices.Concat(a, b) }))
-
-func (rootFinder) Globals() []pregel.Global { return []pregel.Global{roots} }
-
-func (f rootFinder) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
-	var found []graph.ID
-	for _, v := range f.part.Labelled(store.RootLabel) {
-		if !p.Removed(v) && len(found) < 2 {
-			found = append(found, p.ID(v))
-		}
-	}
-	roots.Add(p, found)
-	p.Halt()
 }
 
 // derivedSource makes a graph in which each of the query's labels is a class, and class 0 has all others.

@@ -1,0 +1,47 @@
+package swrp
+
+import (
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/programs/rpq/uncal"
+)
+
+// writer is a vertex or a thread.
+type writer interface {
+	pregel.Writer
+	ThreadIndex() int
+}
+
+// outlet takes the final edges of a stage. It streams them, keeps them for the next stage, or drops them.
+type outlet struct {
+	stream *pregel.Stream[uncal.Edge]
+	spell  func(label uint64) string
+	kept   []padded[derive.List]
+}
+
+func (r *run) streamTo(sink func([]uncal.Edge) error) *outlet {
+	if sink == nil {
+		return &outlet{}
+	}
+	return &outlet{stream: pregel.NewStream(r.driver, sink), spell: r.alphabet.spell}
+}
+
+func (o *outlet) put(w writer, edges []derive.Edge) {
+	if o.kept != nil {
+		o.kept[w.ThreadIndex()].value.Add(edges...)
+	} else if o.stream != nil {
+		for _, e := range edges {
+			o.stream.Emit(w, uncal.Edge{Source: e.Source, Label: o.spell(e.Label), Target: e.Target})
+		}
+	}
+}
+
+func (o *outlet) all() *derive.List { return gather(o.kept) }
+
+func gather(lists []padded[derive.List]) *derive.List {
+	var all derive.List
+	for i := range lists {
+		all.Take(&lists[i].value)
+	}
+	return &all
+}
