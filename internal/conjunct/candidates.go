@@ -24,29 +24,12 @@ func (c *conjunction) findCandidates(d *pregel.Driver, paths Paths) (some bool, 
 				v.admits.Add(end)
 			}
 			v.candidates = slices.AppendSeq(ends[:0], v.admits.All())
-			if v.size, err = sumOver(d, len(ends)); err != nil || v.size == 0 {
+			size, err := derive.Sum(d, "candidates", len(ends))
+			if err != nil || size == 0 {
 				return false, err
 			}
+			v.size = float64(size)
 		}
 	}
 	return true, nil
-}
-
-type addend int
-
-var sum = pregel.NewAggregator(pregel.Sum[int64]())
-
-func sumOver(d *pregel.Driver, own int) (float64, error) {
-	totals, err := pregel.RunPartitions(d, "candidates", addend(own))
-	if err != nil {
-		return 0, err
-	}
-	return float64(sum.Get(totals)), nil
-}
-
-func (addend) Globals() []pregel.Global { return []pregel.Global{sum} }
-
-func (a addend) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
-	sum.Add(p, int64(a))
-	p.Halt()
 }

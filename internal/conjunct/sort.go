@@ -1,13 +1,10 @@
 package conjunct
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/rdf"
 	"github.com/superstep-graph/superstep/internal/sparql"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -23,21 +20,6 @@ type sortedRow struct {
 	keys  []sortKey
 }
 
-// sortKey orders terms as SPARQL does: no value, blank nodes, IRIs, numbers, and other literals.
-type sortKey struct {
-	rank   uint8
-	number float64
-	text   string
-}
-
-const (
-	numberRank = 1 + iota + uint8(rdf.Literal)
-	textRank
-)
-
-var numericTypes = strings.Fields(`integer decimal double float long int short byte nonNegativeInteger positiveInteger
-	nonPositiveInteger negativeInteger unsignedLong unsignedInt unsignedShort unsignedByte`)
-
 func (s *sorter) keyOf(name string) sortKey {
 	if name == Unbound {
 		return sortKey{}
@@ -45,16 +27,7 @@ func (s *sorter) keyOf(name string) sortKey {
 	if !s.catalog.RDF {
 		return sortKey{rank: textRank, text: name}
 	}
-	term, _ := rdf.Parse(name)
-	if term.Kind != rdf.Literal {
-		return sortKey{rank: 1 + uint8(term.Kind), text: term.Value}
-	}
-	if local, ok := strings.CutPrefix(term.Datatype, rdf.Schema); ok && slices.Contains(numericTypes, local) {
-		if number, err := strconv.ParseFloat(term.Value, 64); err == nil {
-			return sortKey{numberRank, number, term.Value}
-		}
-	}
-	return sortKey{rank: textRank, text: term.Value}
+	return keyOfTerm(name)
 }
 
 func (s *sorter) add(cells []string) {
@@ -78,7 +51,7 @@ func (s *sorter) add(cells []string) {
 func (s *sorter) compare(a, b sortedRow) int {
 	for i, key := range s.Order {
 		x, y := &a.keys[i], &b.keys[i]
-		order := cmp.Or(cmp.Compare(x.rank, y.rank), cmp.Compare(x.number, y.number))
+		order := x.compareValues(y)
 		if order == 0 {
 			order = s.compareTexts(x.text, y.text)
 		}
@@ -98,15 +71,22 @@ func (s *sorter) compareTexts(a, b string) int {
 	if s.catalog.TextNames {
 		return strings.Compare(a, b)
 	}
-	switch isNumber := func(text string) bool { return strings.Trim(strings.TrimLeft(text, "+-"), "0123456789") == "" }; {
-	case isNumber(a) && isNumber(b):
+	switch {
+	case isInteger(a) && isInteger(b):
 		return s.catalog.CompareNames(a, b)
-	case isNumber(a):
+	case isInteger(a):
 		return -1
-	case isNumber(b):
+	case isInteger(b):
 		return 1
 	}
 	return strings.Compare(a, b)
+}
+
+func isInteger(text string) bool {
+	if text != "" && (text[0] == '+' || text[0] == '-') {
+		text = text[1:]
+	}
+	return text != "" && strings.Trim(text, "0123456789") == ""
 }
 
 // sort also drops the rows that repeat an earlier one in the selected columns, and those past the limit.
@@ -125,15 +105,17 @@ func (s *sorter) sort() {
 	}
 }
 
+var emitted = pregel.NewAggregator(pregel.Sum[int64]())
+
 func (s *sorter) emit() (int64, error) {
 	totals, err := pregel.RunPartitions(s.Driver, "sort", s)
 	if err != nil {
 		return 0, err
 	}
-	return sum.Get(totals), nil
+	return emitted.Get(totals), nil
 }
 
-func (*sorter) Globals() []pregel.Global { return []pregel.Global{sum} }
+func (*sorter) Globals() []pregel.Global { return []pregel.Global{emitted} }
 
 func (s *sorter) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
@@ -142,5 +124,5 @@ func (s *sorter) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) 
 	for _, row := range rows {
 		s.stream.Emit(p, row.cells[:len(s.Selected)])
 	}
-	sum.Add(p, int64(len(rows)))
+	emitted.Add(p, int64(len(rows)))
 }

@@ -101,3 +101,39 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestLimits(t *testing.T) {
+	r := strings.Repeat
+	for _, c := range []struct {
+		limit int
+		text  func(n int) string
+	}{
+		{MaxLength, func(n int) string { return "ASK {}" + r(" ", n-len("ASK {}")) }},
+		{MaxPatterns, func(n int) string { return "ASK {" + r("a b c. ", n) + "}" }},
+		{MaxBranches, func(n int) string { return "ASK { {}" + r(" UNION {}", n-1) + "}" }},
+		{MaxMultiplied, func(n int) string {
+			return "ASK {" + r("a b c. ", 16) + "{" + r("a b c. ", n-16*MaxBranches) + "}" + r(" UNION {}", MaxBranches-1) + "}"
+		}},
+		{MaxNesting, func(n int) string { return "ASK " + r("{", n) + r("}", n) }},
+		{MaxNamespace, func(n int) string { return "PREFIX : <" + r("x", n) + "> ASK {}" }},
+		{MaxExpanded, func(n int) string {
+			// The prefix and each use of it come to 2,048 bytes, with the brackets.
+			const uses = MaxExpanded/2048 - 2
+			return "PREFIX : <" + r("x", 2046) + "> ASK { a " + r(":/", uses) + r("p", n-2048*(uses+1)) + " b }"
+		}},
+		{maxVariables, func(n int) string {
+			var text strings.Builder
+			for i := range n {
+				fmt.Fprintf(&text, " ?v%d", i)
+			}
+			return "SELECT" + text.String() + " {}"
+		}},
+	} {
+		if _, err := Parse(c.text(c.limit), path.Namespaces{}); err != nil {
+			t.Errorf("at the limit of %d: %v", c.limit, err)
+		}
+		if _, err := Parse(c.text(c.limit+1), path.Namespaces{}); !strings.Contains(fmt.Sprint(err), fmt.Sprintf(" %d", c.limit)) {
+			t.Errorf("over the limit of %d: %v", c.limit, err)
+		}
+	}
+}
