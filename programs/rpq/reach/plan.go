@@ -34,10 +34,12 @@ type plan struct {
 	// patience is the supersteps after which Auto stops passing messages.
 	patience int
 	why      string
+	// visitLimit bounds a search with trails.
+	visitLimit int64
 }
 
 func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
-	p = &plan{Query: q, driver: d, patience: math.MaxInt}
+	p = &plan{Query: q, driver: d, patience: math.MaxInt, visitLimit: max(maxVisits, visitsPerVertex*d.NumVertices())}
 	q.Prefixes = derive.Namespaces(d, q.Base, q.Prefixes).Prefixes
 	if p.expr, err = q.parse(); err != nil {
 		return nil, err

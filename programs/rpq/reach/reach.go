@@ -55,7 +55,8 @@ type Answer struct {
 	Walk []string
 }
 
-// Check returns an error if the path is malformed or over a limit, or the strategy is unknown. It needs no graph.
+// Check returns a *rpq.SyntaxError if the path is malformed or over a limit, and another error for an
+// unknown strategy. It needs no graph.
 func (q Query) Check() error {
 	_, err := q.parse()
 	return err
@@ -77,7 +78,7 @@ func (q Query) Run(ctx context.Context, g *graph.Graph, options ...pregel.Option
 	return q.Job().Run(ctx, g, options...)
 }
 
-// Job returns the job that answers the query.
+// Job returns the job that answers the query, or fails as Check does.
 func (q Query) Job() pregel.Job[Answer] {
 	return func(d *pregel.Driver) (Answer, error) {
 		p, err := newPlan(d, q)

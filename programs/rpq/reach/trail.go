@@ -11,8 +11,8 @@ import (
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// maxVisits bounds the memory of a search with trails to a few gigabytes.
-const maxVisits = 1 << 25
+// maxVisits bounds the memory of a search with trails to a few gigabytes. A larger graph allows visitsPerVertex.
+const maxVisits, visitsPerVertex = 1 << 25, 8
 
 // trails is meeting for automata of any size, and remembers the way. A message is one state.
 type trails struct {
@@ -109,8 +109,8 @@ func (t *trails) AfterSuperstep(m *pregel.Master) {
 	switch {
 	case t.judge(m, m.Superstep()) != undecided || m.Superstep()+1 >= t.patience:
 		m.Stop()
-	case visits.Get(m) > max(maxVisits, 8*m.NumVertices()):
-		m.Fail(fmt.Errorf("the search is over the limit of %d pairs of vertex and automaton state; use smaller repetition counts", max(maxVisits, 8*m.NumVertices())))
+	case visits.Get(m) > t.visitLimit:
+		m.Fail(fmt.Errorf("the search is over the limit of %d pairs of vertex and automaton state; use smaller repetition counts", t.visitLimit))
 	}
 }
 
@@ -144,17 +144,17 @@ func (t *trails) Compute(v *trailVertex, inbox []visit) {
 	}
 }
 
-func search(known []visit, tag uint32) (position int, found bool) {
+func findVisit(known []visit, tag uint32) (position int, found bool) {
 	return slices.BinarySearchFunc(known, tag, func(v visit, tag uint32) int { return cmp.Compare(v.Tag, tag) })
 }
 
 // record keeps a visit if it is new, and looks for the other side.
 func record(v *trailVertex, at visit) bool {
-	position, known := search(v.Value(), at.Tag)
+	position, known := findVisit(v.Value(), at.Tag)
 	if known {
 		return false
 	}
-	if other, found := search(v.Value(), at.Tag^1); found {
+	if other, found := findVisit(v.Value(), at.Tag^1); found {
 		events.Add(v, haveMet)
 		nearest.Add(v, meetingPoint{place{v.ID(), at.Tag &^ 1}, at.Depth + v.Value()[other].Depth, v.Name()})
 	}

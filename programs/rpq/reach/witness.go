@@ -68,7 +68,7 @@ func (t tracing) follow(p *pregel.Partition[[]stop, place], at place) {
 			*found = append(*found, stop{0, p.Name(v)})
 			return
 		}
-		position, _ := search(t.trails.Local()[v], at.Tag)
+		position, _ := findVisit(t.trails.Local()[v], at.Tag)
 		here := t.trails.Local()[v][position]
 		if at.Tag%2 == forward {
 			*found = append(*found, stop{here.Depth, p.Name(v)})

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/path"
@@ -37,13 +38,20 @@ func (q Query) parse() (p parsed, err error) {
 	return p, nil
 }
 
+// maxColons bounds the ways to cut an order in two, each of which is parsed.
+const maxColons = 64
+
 // parseOrder tries each colon, since the categories may have some too. They need no quotes here.
 func (q Query) parseOrder(pair string, unordered []string) (automaton.Order, error) {
+	if strings.Count(pair, ":") > maxColons {
+		return automaton.Order{}, fmt.Errorf("the order is over the limit of %d colons", maxColons)
+	}
+	has := func(label string) bool { _, found := slices.BinarySearch(unordered, label); return found }
 	category := func(text string) (string, bool) {
-		if e, err := path.ParseRoute(text, q.namespaces(), false); err == nil && e.Op == path.Step && !slices.Contains(unordered, text) {
+		if e, err := path.ParseRoute(text, q.namespaces(), false); err == nil && e.Op == path.Step && !has(text) {
 			text = e.Labels[0]
 		}
-		return text, slices.Contains(unordered, text)
+		return text, has(text)
 	}
 	problem := errors.New("expected two categories with a colon between them, as in fuel:hotel")
 	for i := range len(pair) {

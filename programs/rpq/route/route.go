@@ -9,9 +9,7 @@ package route
 import (
 	"context"
 
-	"github.com/superstep-graph/superstep/internal/hierarchy"
 	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -37,7 +35,7 @@ type Query struct {
 	// Without To, the route ends at its last category.
 	From, To string
 	// Before has pairs of categories such as "fuel:hotel". Among parts in any order, no stop of the
-	// first then follows one of the second.
+	// first then follows one of the second. Pairs do not chain through a category that a route skips.
 	Before []string
 	// Exact has every vertex of the walk, both ends included, spell one letter of the path.
 	Exact bool
@@ -73,8 +71,8 @@ func (q Query) namespaces() path.Namespaces {
 	return path.Namespaces{Base: q.Base, Prefixes: q.Prefixes}
 }
 
-// Check returns an error if the path or an order is malformed or over a limit, or the strategy is
-// unknown. It needs no graph.
+// Check returns a *rpq.SyntaxError if the path is malformed or over a limit, and another error for
+// orders that cannot be kept or an unknown strategy. It needs no graph.
 func (q Query) Check() error {
 	parsed, err := q.parse()
 	if err == nil {
@@ -88,7 +86,7 @@ func (q Query) Run(ctx context.Context, g *graph.Graph, options ...pregel.Option
 	return q.Job().Run(ctx, g, options...)
 }
 
-// Job returns the job that answers the query.
+// Job returns the job that answers the query, or fails as Check does.
 func (q Query) Job() pregel.Job[Route] {
 	return func(d *pregel.Driver) (Route, error) {
 		p, err := newPlan(d, q)
@@ -108,28 +106,4 @@ func (q Query) Explain() pregel.Job[string] {
 		}
 		return p.String(), nil
 	}
-}
-
-// ContractOptions adjusts Contract.
-type ContractOptions struct {
-	// Threads is the number of threads; zero means all cores. It has no effect on the result.
-	Threads int
-	// Progress, if set, is told how many vertices are done.
-	Progress func(done, total int64)
-}
-
-// Contract returns the graph with a contraction hierarchy, which makes routes on a road map many times
-// faster, and which [graph.Graph.Save] keeps. The result shares the memory of g, which must stay open.
-func Contract(ctx context.Context, g *graph.Graph, options ContractOptions) (*graph.Graph, error) {
-	p := (*store.Handle)(g).Part()
-	h, err := hierarchy.Contract(ctx, p, options.Threads, func(done int64) {
-		if options.Progress != nil {
-			options.Progress(done, int64(p.Len()))
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	contracted := &store.Part{Count: p.Count, Catalog: p.Catalog, Vertices: p.Vertices, Out: p.Out, In: p.In, Placement: p.Placement, Nesting: p.Nesting, Hierarchy: h}
-	return (*graph.Graph)(store.NewHandle(contracted)), nil
 }

@@ -1,6 +1,7 @@
 package route
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/graphtest"
 	"github.com/superstep-graph/superstep/pregel/graph"
+	"github.com/superstep-graph/superstep/programs/rpq"
 )
 
 func TestMain(m *testing.M) { graphtest.Main(m) }
@@ -348,6 +350,46 @@ func TestOrdersOfAwkwardCategories(t *testing.T) {
 		q := Query{Path: `"gas station" & ex:a`, Before: []string{pair}, Prefixes: map[string]string{"ex": "urn:"}}
 		if p, err := q.parse(); err != nil || fmt.Sprint(p.before) != "[{<urn:a> gas station}]" {
 			t.Errorf("%s: %v, %v", pair, p.before, err)
+		}
+	}
+}
+
+func TestOrdersBindOnlyTheStopsThatAreMade(t *testing.T) {
+	g := build(t, graphtest.Edge{Source: 2, Target: 1, Weight: 1})
+	for before, found := range map[string]bool{"A:C C:B": true, "A:C C:B A:B": false} {
+		r, err := Query{Path: "A & C? & B", From: "2", Before: strings.Fields(before)}.Run(t.Context(), g)
+		if err != nil || (r.Path != nil) != found {
+			t.Errorf("%s: got %v, %v", before, r, err)
+		}
+	}
+}
+
+func TestLimitsOfOrders(t *testing.T) {
+	for limit, query := range map[string]func(n int) Query{
+		"too many orders": func(n int) Query {
+			var q Query
+			for i := range n {
+				q.Path, q.Before = q.Path+fmt.Sprintf("C%d ", i), append(q.Before, fmt.Sprintf("A:C%d", i))
+			}
+			q.Path += "& A"
+			return q
+		},
+		"limit of 64 colons": func(n int) Query {
+			name := strings.Repeat("x:", n-1)
+			return Query{Path: `A & "` + name + `"`, Before: []string{"A:" + name}}
+		},
+	} {
+		if at, over := query(64).Check(), query(65).Check(); at != nil || !strings.Contains(fmt.Sprint(over), limit) {
+			t.Errorf("%s: got %v and %v", limit, at, over)
+		}
+	}
+}
+
+func TestMistakesAreSyntaxErrors(t *testing.T) {
+	for text, refused := range map[string]bool{"A{2500} & B{2500}": false, "A{2500} & B{2501}": true, "A &": true, "!A": true} {
+		err := Query{Path: text}.Check()
+		if _, placed := errors.AsType[*rpq.SyntaxError](err); placed != refused || !refused && err != nil {
+			t.Errorf("%s: got %v", text, err)
 		}
 	}
 }
