@@ -58,20 +58,24 @@ type Query struct {
 	// Base and Prefixes expand the labels in Via that are short for IRIs.
 	Base     string
 	Prefixes map[string]string
-	// Warn is told of labels that the graph lacks.
+	// Warn, if set, is told of labels that the graph lacks.
 	Warn func(message string)
 }
 
-// Stream returns the job that hands the nested graph to sink, in no particular order. Many threads
-// call sink at once, in the process that found the batch. It must keep nothing of the batch but
-// strings. An error from it ends the job. The job takes no checkpoints from here on.
-func (q Query) Stream(sink func(Batch) error) pregel.Job[struct{}] {
-	return func(d *pregel.Driver) (struct{}, error) {
+// Stream returns the job that hands the nested graph to sink, in no particular order, and counts its
+// vertices and edges together. Many threads call sink at once, in the process that found the batch. It
+// must keep nothing of the batch but strings. An error from it ends the job. The job takes no
+// checkpoints from here on.
+func (q Query) Stream(sink func(Batch) error) pregel.Job[int64] {
+	return func(d *pregel.Driver) (int64, error) {
 		d.EndCheckpoints()
 		n := &nesting{Query: q, part: derive.PartOf(d), stream: pregel.NewStream(d, func(batches []Batch) error { return sink(batches[0]) })}
 		n.Via = q.resolve(d)
-		_, err := pregel.RunPartitions(d, "nest", n)
-		return struct{}{}, err
+		totals, err := pregel.RunPartitions(d, "nest", n)
+		if err != nil {
+			return 0, err
+		}
+		return streamed.Get(totals), nil
 	}
 }
 
@@ -99,7 +103,8 @@ func (q Query) Build(ctx context.Context, g *graph.Graph, options ...pregel.Opti
 	return b.Build(ctx)
 }
 
-// Explain returns the job that describes the patterns, and how many edges they can match.
+// Explain returns the job that describes the patterns, and how many edges they can match. The text
+// is for people and may change.
 func (q Query) Explain() pregel.Job[string] {
 	return func(d *pregel.Driver) (string, error) {
 		via := q.resolve(d)
@@ -126,16 +131,21 @@ func (q Query) Explain() pregel.Job[string] {
 
 // resolve spells Via as the graph does.
 func (q Query) resolve(d *pregel.Driver) (via []string) {
-	namespaces, warnings := derive.Namespaces(d, q.Base, q.Prefixes), 0
+	namespaces, missing := derive.Namespaces(d, q.Base, q.Prefixes), 0
 	for _, label := range q.Via {
 		spellings := namespaces.Spellings(label)
 		at := slices.IndexFunc(spellings, func(name string) bool { _, ok := d.EdgeLabel(name); return ok })
 		via = append(via, spellings[max(at, 0)])
-		if at < 0 && q.Warn != nil && warnings < maxWarnings {
-			warnings++
+		if at >= 0 || q.Warn == nil {
+			continue
+		}
+		if missing++; missing <= maxWarnings {
 			nearest := suggest.Nearest(label, slices.Values(derive.PartOf(d).Catalog.LabelNames()))
 			q.Warn(fmt.Sprintf("the graph has no edge label %q%s", label, suggest.Hint(nearest)))
 		}
+	}
+	if missing > maxWarnings {
+		q.Warn(fmt.Sprintf("the graph lacks %d more of the query's labels", missing-maxWarnings))
 	}
 	return via
 }

@@ -33,7 +33,7 @@ func must[T any](value T, err error) T {
 // stream returns the records of a nesting in order, and its packed form.
 func stream(s graphtest.Setup, g *graph.Graph, q nest.Query) (records []string, packed []byte) {
 	var mutex sync.Mutex
-	must(graphtest.Run(s, g, q.Stream(func(batch nest.Batch) error {
+	count := must(graphtest.Run(s, g, q.Stream(func(batch nest.Batch) error {
 		mutex.Lock()
 		defer mutex.Unlock()
 		for _, v := range batch.Vertices {
@@ -45,6 +45,9 @@ func stream(s graphtest.Setup, g *graph.Graph, q nest.Query) (records []string, 
 		packed = batch.Pack(packed)
 		return nil
 	})))
+	if count != int64(len(records)) {
+		panic(fmt.Sprintf("%d records were counted as %d", len(records), count))
+	}
 	slices.Sort(records)
 	return records, packed
 }
@@ -107,7 +110,7 @@ func TestHubStreams(t *testing.T) {
 func TestFailures(t *testing.T) {
 	g, discard := bibliography(), func(nest.Batch) error { return nil }
 	enough := errors.New("enough")
-	for want, job := range map[string]pregel.Job[struct{}]{
+	for want, job := range map[string]pregel.Job[int64]{
 		"enough":                 nest.Query{}.Stream(func(nest.Batch) error { return enough }),
 		"NaN, which is not fini": nest.Query{EdgeWeight: func(nest.Edge) float64 { return math.NaN() }}.Stream(discard),
 		"panicked with: vertex":  nest.Query{VertexPattern: func(nest.Link) bool { panic("vertex") }}.Stream(discard),
@@ -131,6 +134,16 @@ func TestNamesOnly(t *testing.T) {
 		records, _ := stream(s, bibliography(), nest.Query{Via: []string{"authorOf"}, NamesOnly: true})
 		if text := strings.Join(records, "\n"); len(records) != 7 || strings.Contains(text, "title") || strings.Contains(text, "Paper") {
 			t.Errorf("%v: got\n%s", s, text)
+		}
+	}
+}
+
+func TestWarningsAreFewButCountAll(t *testing.T) {
+	for labels, want := range map[string]string{"abcde": `no edge label "e"`, "abcdef": "lacks 1 more"} {
+		var warnings []string
+		must(nest.Query{Via: strings.Split(labels, ""), Warn: func(w string) { warnings = append(warnings, w) }}.Explain().Run(t.Context(), bibliography()))
+		if len(warnings) != len(labels) || !strings.Contains(warnings[len(labels)-1], want) {
+			t.Errorf("got %q", warnings)
 		}
 	}
 }

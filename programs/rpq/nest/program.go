@@ -38,6 +38,10 @@ type container struct{ node, first uint32 }
 
 type entry struct{ container, link uint32 }
 
+var streamed = pregel.NewAccumulator(pregel.Sum[int64]())
+
+func (*nesting) Globals() []pregel.Global { return []pregel.Global{streamed} }
+
 func (n *nesting) Compute(p *partition, inbox [][]byte) {
 	var err error
 	switch p.Superstep() {

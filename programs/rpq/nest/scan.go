@@ -77,6 +77,7 @@ func (n *nesting) scan(p *partition) {
 func (s *scanner) flush() {
 	if len(s.batch.Vertices)+len(s.batch.Edges) > 0 && !s.thread.Interrupted() {
 		s.warmNames(&s.own.Names.Strings)
+		streamed.Add(s.thread, int64(len(s.batch.Vertices)+len(s.batch.Edges)))
 		s.stream.Emit(s.thread, s.batch)
 		s.stream.Flush(s.thread)
 	}
