@@ -109,8 +109,12 @@ func TestEachEdgeIsAsLikelyAsAnother(t *testing.T) {
 }
 
 func TestChecks(t *testing.T) {
+	if err := cmp.Or(local.Neighbors{Hops: local.MaxSteps}.Check(), local.Walk{Steps: local.MaxSteps, Restart: 1}.Check()); err != nil {
+		t.Error(err)
+	}
 	for i, err := range []error{
 		local.Neighbors{Hops: -1}.Check(), local.Neighbors{Direction: "up"}.Check(), local.Walk{Steps: local.MaxSteps + 1}.Check(), local.Walk{Restart: math.NaN()}.Check(),
+		local.Neighbors{Hops: local.MaxSteps + 1}.Check(), local.Walk{Restart: 1.01}.Check(),
 	} {
 		if err == nil {
 			t.Errorf("case %d is accepted", i)

@@ -13,7 +13,8 @@ import (
 )
 
 // Walk is a random walk, in which each edge of a vertex is as likely as any other. It depends only on
-// the graph and its fields, so it is the same however the graph was loaded or partitioned.
+// the graph and its fields, so it is the same however the graph was loaded or partitioned. From must be
+// in the graph, and a step looks at all edges of its vertex.
 type Walk struct {
 	From  string
 	Steps int

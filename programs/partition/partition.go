@@ -13,7 +13,7 @@ import (
 )
 
 // MaxParts is the limit on the number of parts.
-const MaxParts = store.MaxParts
+const MaxParts = 65_536
 
 // Hash deals vertices out by a hash of their names, as a cluster does by default.
 func Hash(parts int) pregel.Job[*pregel.Values[int]] {

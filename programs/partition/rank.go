@@ -170,9 +170,14 @@ func sharedPrefix(names []string) int {
 	}
 	prefix := names[0]
 	for _, name := range names {
-		for !strings.HasPrefix(name, prefix) {
-			prefix = prefix[:len(prefix)-1]
+		if strings.HasPrefix(name, prefix) {
+			continue
 		}
+		n := 0
+		for n < len(name) && name[n] == prefix[n] {
+			n++
+		}
+		prefix = prefix[:n]
 	}
 	return len(prefix)
 }

@@ -38,7 +38,7 @@ type jsonWriter struct {
 //
 // A vertex that lies on a cycle or leads to one is written once, and is elsewhere {"$ref": "#/POINTER"}.
 // So is any shared vertex, if repeating them would make the document far larger than the graph. The
-// label $ref always has an array. A graph over 10,000 levels deep is refused.
+// label $ref always has an array. A graph over 5,000 edges deep is refused.
 func (g *Graph) WriteJSON(w io.Writer) error {
 	n, err := g.rooted()
 	if err != nil {

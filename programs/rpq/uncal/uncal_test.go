@@ -152,12 +152,19 @@ func TestDeepAndSharedGraphsStaySmall(t *testing.T) {
 		}
 		return b.Graph()
 	}
+	chain := func(edges uint64) *uncal.Graph {
+		var b uncal.Builder
+		for v := range edges {
+			b.Add(uncal.Edge{Source: v, Label: "a", Target: v + 1})
+		}
+		return b.Graph()
+	}
 	deep := ladder(20_000)
 	if again, err := read(deep.String()); err != nil || len(deep.String()) > 200*20_000 || !uncal.Bisimilar(deep, again) {
 		t.Errorf("%d bytes, %v", len(deep.String()), err)
 	}
-	if err := deep.WriteJSON(io.Discard); err == nil || !strings.Contains(err.Error(), "limit") {
-		t.Errorf("JSON of any depth: %v", err)
+	if at, over := chain(5000).WriteJSON(io.Discard), chain(5001).WriteJSON(io.Discard); at != nil || over == nil || !strings.Contains(over.Error(), "limit of 5000") {
+		t.Errorf("JSON at its limit of depth: %v, and over it: %v", at, over)
 	}
 	var text bytes.Buffer
 	if err := ladder(100).WriteJSON(&text); err != nil || text.Len() > 100_000 {
