@@ -7,12 +7,12 @@ import (
 	"github.com/vmihailenco/msgpack/v5/msgpcode"
 )
 
-// MaxDepth is the deepest nesting of arrays and maps that is decoded.
-const MaxDepth = 256
+// maxDepth is the deepest nesting of arrays and maps that is decoded.
+const maxDepth = 256
 
 var errCutOff = errors.New("the data is shorter than its headers claim")
 
-// checkShape makes sure that data is one whole value within MaxDepth. The library would allocate
+// checkShape makes sure that data is one whole value within maxDepth. The library would allocate
 // whatever a header claims, and recurse as deep as the data leads it.
 func checkShape(data []byte) error {
 	var room [16]uint64
@@ -33,8 +33,8 @@ func checkShape(data []byte) error {
 		}
 		data = data[size:]
 		if children > 0 {
-			if awaited = append(awaited, children); len(awaited) > MaxDepth+1 {
-				return fmt.Errorf("the data is nested beyond the limit of %d levels", MaxDepth)
+			if awaited = append(awaited, children); len(awaited) > maxDepth+1 {
+				return fmt.Errorf("the data is nested beyond the limit of %d levels", maxDepth)
 			}
 		}
 	}

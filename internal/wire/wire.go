@@ -43,6 +43,20 @@ func Decode(data []byte, target any) (err error) {
 	return msgpack.Unmarshal(data, target)
 }
 
+// Version returns the first field of an encoded struct, or 0 if that is not a number. Decode would
+// not get that far in a struct that has gained or lost a field.
+func Version(data []byte) int {
+	decoder := msgpack.NewDecoder(bytes.NewReader(data))
+	if fields, err := decoder.DecodeArrayLen(); err != nil || fields < 1 {
+		return 0
+	}
+	version, err := decoder.DecodeInt()
+	if err != nil {
+		return 0
+	}
+	return version
+}
+
 // DecodeAll decodes each frame into a value of its own.
 func DecodeAll[T any](frames [][]byte) ([]T, error) {
 	values := make([]T, len(frames))

@@ -3,6 +3,8 @@ package wire
 import (
 	"bytes"
 	"math"
+	"math/big"
+	"net/netip"
 	"reflect"
 	"strings"
 	"testing"
@@ -46,7 +48,7 @@ func TestFalseClaimsAreRefused(t *testing.T) {
 	for want, data := range map[string][]byte{
 		"shorter than":      {0xdd, 0xff, 0xff, 0xff, 0xff, 1},
 		"its headers claim": {0xc6, 0x7f, 0xff, 0xff, 0xff},
-		"nested beyond":     append(bytes.Repeat([]byte{0x91}, MaxDepth+1), 1),
+		"nested beyond":     append(bytes.Repeat([]byte{0x91}, maxDepth+1), 1),
 		"more data follows": {1, 2},
 		"not msgpack":       {0xc1},
 		"within an element": {0xc4, 3, 1, 2, 3},
@@ -55,7 +57,7 @@ func TestFalseClaimsAreRefused(t *testing.T) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
-	if err := checkShape(append(bytes.Repeat([]byte{0x91}, MaxDepth), 1)); err != nil {
+	if err := checkShape(append(bytes.Repeat([]byte{0x91}, maxDepth), 1)); err != nil {
 		t.Errorf("nesting at the limit: %v", err)
 	}
 }
@@ -73,6 +75,43 @@ func TestCheckType(t *testing.T) {
 	}
 }
 
+type parsedOnly int
+
+func (*parsedOnly) UnmarshalText([]byte) error { return nil }
+
+type printedOnly struct{ N int }
+
+func (printedOnly) MarshalText() ([]byte, error) { return nil, nil }
+
+type stamped struct {
+	time.Time
+	N int
+}
+
+func agreesWithCheckType[T any](t *testing.T, value T) {
+	t.Helper()
+	var got T
+	data, err := Encode(&value)
+	arrives := err == nil && Decode(data, &got) == nil && reflect.DeepEqual(got, value)
+	if err := CheckType[T](); arrives != (err == nil) {
+		t.Errorf("%T arrives: %t, but the check says %v", value, arrives, err)
+	}
+}
+
+func TestCheckTypeKnowsWhichCodecTheLibraryTakes(t *testing.T) {
+	address, when := netip.MustParseAddr("127.0.0.1"), time.Unix(5, 0).UTC()
+	agreesWithCheckType(t, []parsedOnly{1})
+	agreesWithCheckType(t, []printedOnly{{1}})
+	agreesWithCheckType(t, stamped{when, 1})
+	agreesWithCheckType(t, []*stamped{{when, 1}})
+	agreesWithCheckType(t, struct{ netip.Addr }{address})
+	agreesWithCheckType(t, map[netip.Addr]netip.Addr{address: address})
+	agreesWithCheckType(t, []big.Int{*big.NewInt(1)})
+	agreesWithCheckType(t, map[int]*big.Int{1: big.NewInt(1)})
+	agreesWithCheckType(t, map[int]big.Int{1: *big.NewInt(1)})
+	agreesWithCheckType(t, map[int]struct{ N big.Int }{1: {*big.NewInt(1)}})
+}
+
 func FuzzDecode(f *testing.F) {
 	short := full
 	short.Words = short.Words[:2]
@@ -80,7 +119,7 @@ func FuzzDecode(f *testing.F) {
 	f.Add(seed)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var got sample
-		if Decode(data, &got) != nil {
+		if Version(data); Decode(data, &got) != nil {
 			return
 		}
 		if again, err := Encode(&got); err != nil || checkShape(again) != nil {
