@@ -35,6 +35,7 @@ type Piece struct {
 }
 
 type header struct {
+	// Version stays first.
 	Version  int
 	Identity Identity
 	Parts    parts.Written
@@ -99,9 +100,10 @@ func Read(ctx context.Context, store *blobs.Store, id Identity) (Piece, error) {
 }
 
 func (h *header) decode(record []byte, want Identity) error {
+	if found := wire.Version(record); found > version {
+		return fmt.Errorf("it has version %d, from a later release", found)
+	}
 	switch err := wire.Decode(record, h); {
-	case h.Version > version:
-		return fmt.Errorf("it has version %d, from a later release", h.Version)
 	case err != nil:
 		return err
 	case h.Identity.Fingerprint != want.Fingerprint:

@@ -62,6 +62,13 @@ func TestWorkersNoticeAStoreThatIsNotShared(t *testing.T) {
 	}
 }
 
+func TestALaterHeaderIsKnownWhateverItsFields(t *testing.T) {
+	record, _ := wire.Encode([]any{version + 1, "a", "b", "c"})
+	if err := new(header).decode(record, sample); err == nil || !strings.Contains(err.Error(), "later release") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func FuzzHeader(f *testing.F) {
 	for _, v := range []int{version, version + 1} {
 		record, _ := wire.Encode(&header{Version: v, Identity: sample})

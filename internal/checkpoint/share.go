@@ -19,7 +19,7 @@ func Mark(ctx context.Context, store *blobs.Store, master string) error {
 
 // OpenShared opens a master's store from a worker.
 func OpenShared(ctx context.Context, location, master string) (*blobs.Store, error) {
-	unshared := fmt.Errorf("%s is not shared with the master; give it a --state that all can reach", location)
+	unshared := fmt.Errorf("%s is not shared with the master; give it a state that all can reach", location)
 	if _, err := os.Stat(location); err != nil && !strings.Contains(location, "://") {
 		return nil, unshared
 	}

@@ -1,4 +1,7 @@
 // Package spool keeps the rows of a job on the master, in segments, until clients have read them.
+//
+// A segment is a blob with a record for each chunk: the number of its rows as a uvarint, and then the
+// chunk. It goes by the version of the job's record, which lists it.
 package spool
 
 import (
@@ -98,13 +101,21 @@ func Replay(ctx context.Context, store *blobs.Store, job, segment string, sink r
 		if err != nil {
 			return err
 		}
-		count, width := binary.Uvarint(record)
-		if width <= 0 || count > math.MaxInt {
+		chunk, count, ok := splitRecord(record)
+		if !ok {
 			return fmt.Errorf("%s: %w", Prefix(job)+segment, blobs.ErrCorrupt)
 		}
-		if err := sink.WriteRows(record[width:], int(count)); err != nil {
+		if err := sink.WriteRows(chunk, count); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func splitRecord(record []byte) (chunk []byte, count int, ok bool) {
+	n, width := binary.Uvarint(record)
+	if width <= 0 || n > math.MaxInt {
+		return nil, 0, false
+	}
+	return record[width:], int(n), true
 }
