@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"sync"
-	"sync/atomic"
 	"time"
 	"unicode/utf8"
 
@@ -25,10 +24,11 @@ type Engine struct {
 	// Jobs is by state, of those that have not ended.
 	Jobs *prometheus.GaugeVec
 
-	phaseSteps, phaseSeconds *prometheus.CounterVec
-	// phases has the names that have become labels.
-	phases                                    sync.Map
-	phaseCount                                atomic.Int32
+	// phases has the names that have become labels, under mutex.
+	mutex  sync.Mutex
+	phases map[string]bool
+
+	phaseSteps, phaseSeconds                  *prometheus.CounterVec
 	ended                                     *prometheus.CounterVec
 	jobDuration, stepDuration, loadDuration   prometheus.Histogram
 	supersteps, sent, combined, network       prometheus.Counter
@@ -40,6 +40,7 @@ func NewEngine(r prometheus.Registerer) (*Engine, error) {
 	m := &maker{registerer: r}
 	m.memory()
 	e := &Engine{
+		phases:        map[string]bool{},
 		Jobs:          m.gauges("jobs", "Jobs that have not ended, by state.", "state", "queued", "running"),
 		ended:         m.counters("jobs_ended_total", "Jobs that have ended, by state.", "state", "succeeded", "failed", "cancelled"),
 		jobDuration:   m.histogram("job_duration_seconds", "Time from the submission of a job to its end.", workBuckets),
@@ -82,14 +83,12 @@ func (e *Engine) Ended(state string, took time.Duration) {
 
 // phaseLabel bounds the series that programs with many names for their phases can make.
 func (e *Engine) phaseLabel(name string) string {
-	if _, known := e.phases.Load(name); known {
-		return name
-	}
-	if len(name) > maxPhaseName || !utf8.ValidString(name) || e.phaseCount.Load() >= maxPhases {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if len(name) > maxPhaseName || !utf8.ValidString(name) || !e.phases[name] && len(e.phases) >= maxPhases {
 		return otherPhase
 	}
-	e.phaseCount.Add(1)
-	e.phases.Store(name, true)
+	e.phases[name] = true
 	return name
 }
 

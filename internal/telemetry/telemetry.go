@@ -49,8 +49,13 @@ func (m *maker) gauge(name, help string) prometheus.Gauge {
 	return register(m, prometheus.NewGauge(prometheus.GaugeOpts{Name: prefix + name, Help: help}))
 }
 
+// reading takes the place of an earlier one, which would go on reading a node that may be closed.
 func (m *maker) reading(name, help string, read func() int64) {
-	register(m, prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: prefix + name, Help: help}, func() float64 { return float64(read()) }))
+	gauge := prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: prefix + name, Help: help}, func() float64 { return float64(read()) })
+	if earlier := register(m, gauge); earlier != gauge {
+		m.registerer.Unregister(earlier)
+		register(m, gauge)
+	}
 }
 
 func (m *maker) histogram(name, help string, buckets []float64) prometheus.Histogram {
