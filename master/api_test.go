@@ -2,9 +2,11 @@ package master_test
 
 import (
 	"encoding/json"
+	"errors"
 	"net/http"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/testutil"
@@ -31,6 +33,8 @@ func TestRoutes(t *testing.T) {
 		{"GET", path + "/results", "", 200, "0\t19\n1\t20\n"},
 		{"GET", path + "/results?offset=7", "", 200, "20\n"},
 		{"GET", path + "/results?offset=-1", "", 400, "offset"},
+		{"GET", path + "?wait=5m", "", 200, job.ID},
+		{"GET", path + "?wait=5m1ns", "", 400, "limit of 5m"},
 		{"GET", path + "?wait=soon", "", 400, "wait"},
 		{"DELETE", path + "/results", "", 200, `"rows":2`},
 		{"GET", path + "/results", "", 410, "deleted"},
@@ -50,6 +54,7 @@ func TestRoutes(t *testing.T) {
 		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "timeout_seconds": 1e300}`, 400, "ten years"},
 		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "parts": "p", "sort": true}`, 400, "cannot be sorted"},
 		{"POST", "/v1/jobs", strings.Repeat("[", 100000), 400, "depth"},
+		{"POST", "/v1/jobs", strings.Repeat(" ", 8<<20-18) + `{"program": "wcc"}`, 400, "no graph"},
 		{"POST", "/v1/jobs", strings.Repeat(" ", 8<<20+1), 413, "8 MiB"},
 	} {
 		if status, text := s.fetch(c.method, c.path, c.body); status != c.status || !strings.Contains(text, c.want) {
@@ -76,6 +81,19 @@ func TestSecret(t *testing.T) {
 		if without != http.StatusUnauthorized || with != http.StatusOK {
 			t.Errorf("%s: %d without the token, %d with it", path, without, with)
 		}
+	}
+}
+
+func TestQueueLimit(t *testing.T) {
+	s := start(t, 0, master.Config{WorkerWait: time.Hour})
+	request := cluster.Request{Program: "info", Graph: cluster.Graph{Path: "chain.tsv"}}
+	for range 1000 {
+		_, err := s.Submit(t.Context(), request)
+		s.check(err)
+	}
+	_, err := s.Submit(t.Context(), request)
+	if refusal, ok := errors.AsType[*cluster.Error](err); !ok || refusal.Status != http.StatusTooManyRequests {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -167,8 +167,8 @@ func (a *attempt) receive(from *session, message *protocol.Up) {
 	}
 	var err error
 	switch {
-	case message.Report != nil:
-		err = a.arrive(func() error { return a.barrier.Arrive(p, message.Report) })
+	case message.Arrival != nil:
+		err = a.arrive(func() error { return a.barrier.Arrive(p, message.Arrival) })
 	case message.Done != nil:
 		err = a.arrive(func() error { return a.barrier.Finish(p) })
 	case message.Rows != nil:

@@ -1,27 +1,15 @@
 package master
 
 import (
-	"context"
-	"encoding/json"
-	"errors"
-	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/scheduler"
 	"github.com/superstep-graph/superstep/internal/timeline"
 )
 
-const (
-	// recordVersion changes when a stored record would be misread.
-	recordVersion = 1
-	jobPrefix     = "jobs/"
-	maxWarnings   = 100
-)
+const maxWarnings = 100
 
 // The stages of a job that has not ended.
 const (
@@ -30,21 +18,6 @@ const (
 	computing = "computing"
 	writing   = "writing"
 )
-
-// record is what is stored of a job, as JSON. It is the manifest of its checkpoints and rows.
-type record struct {
-	Version int `json:"version"`
-	scheduler.Job
-	Request   cluster.Request `json:"request"`
-	Submitted time.Time       `json:"submitted"`
-	Ended     time.Time       `json:"ended,omitzero"`
-	Columns   []string        `json:"columns,omitempty"`
-	Warnings  []string        `json:"warnings,omitempty"`
-	Report    string          `json:"report,omitempty"`
-	Stack     string          `json:"stack,omitempty"`
-	Stats     cluster.Stats   `json:"stats"`
-	PartRows  int64           `json:"part_rows,omitempty"`
-}
 
 // job is a record with what is not stored.
 type job struct {
@@ -64,8 +37,6 @@ func newJob(r record) *job {
 	}
 	return j
 }
-
-func jobKey(id string) string { return jobPrefix + id }
 
 func (j *job) announce() {
 	close(j.changed)
@@ -137,38 +108,4 @@ func (m *Master) warn(j *job, message string) {
 	if len(j.Warnings) < maxWarnings && !slices.Contains(j.Warnings, message) {
 		j.Warnings = append(j.Warnings, message)
 	}
-}
-
-func (m *Master) writeJob(r record) error {
-	data, err := json.Marshal(r)
-	if err != nil {
-		return err
-	}
-	return m.store.Put(m.ctx, jobKey(r.ID), data)
-}
-
-// readJobs takes over the jobs in the store. One whose record is damaged is shown as failed.
-func (m *Master) readJobs(ctx context.Context) (recorded []scheduler.Job, err error) {
-	keys, err := m.store.List(ctx, jobPrefix)
-	if err != nil {
-		return nil, err
-	}
-	for _, key := range keys {
-		var r record
-		data, err := m.store.Get(ctx, key)
-		if err != nil && !errors.Is(err, blobs.ErrCorrupt) {
-			return nil, err
-		} else if err == nil {
-			err = json.Unmarshal(data, &r)
-		}
-		if r.Version > recordVersion {
-			return nil, fmt.Errorf("%s has version %d, from a later release", key, r.Version)
-		}
-		if id := strings.TrimPrefix(key, jobPrefix); err != nil || r.ID != id {
-			r = record{Version: recordVersion, Job: scheduler.Job{ID: id, State: cluster.Failed, Error: "the record of the job is damaged"}}
-			m.node.Logger.Error(r.Error, "job", id, "error", err)
-		}
-		m.jobs[r.ID], recorded = newJob(r), append(recorded, r.Job)
-	}
-	return recorded, nil
 }

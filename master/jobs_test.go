@@ -202,10 +202,10 @@ func TestFailuresLeaveTheClusterWorking(t *testing.T) {
 		{query("bad.tsv", "p"), "bad.tsv:3:"},
 		{query("missing.tsv", "p"), "missing.tsv"},
 		{query("-", "p"), "standard input"},
-		{query(outside, "p"), "--data-root"},
-		{query(filepath.Join("..", filepath.Base(filepath.Dir(outside)), "*.tsv"), "p"), "--data-root"},
-		{with("wcc", func(r *cluster.Request) { r.Graph.Vertices = outside }), "--data-root"},
-		{with("wcc", func(r *cluster.Request) { r.Parts = outside + ".out" }), "--data-root"},
+		{query(outside, "p"), "data roots"},
+		{query(filepath.Join("..", filepath.Base(filepath.Dir(outside)), "*.tsv"), "p"), "data roots"},
+		{with("wcc", func(r *cluster.Request) { r.Graph.Vertices = outside }), "data roots"},
+		{with("wcc", func(r *cluster.Request) { r.Parts = outside + ".out" }), "data roots"},
 		{with("wcc", func(r *cluster.Request) { r.Parts = "chain.tsv" }), "exists already"},
 	}
 	if os.Symlink(outside, filepath.Join(s.dir, "link.tsv")) == nil {

@@ -144,32 +144,3 @@ func (m *Master) countJobs() {
 		m.metrics.Jobs.WithLabelValues(string(state)).Set(counts[state])
 	}
 }
-
-// tidy deletes what an ended job does not need.
-func (m *Master) tidy(id string, state cluster.State) {
-	if m.delete(checkpoint.Prefix(id)); state != cluster.Succeeded {
-		m.delete(spool.Prefix(id))
-	}
-}
-
-func (m *Master) forget(id string) {
-	m.mutex.Lock()
-	delete(m.jobs, id)
-	m.mutex.Unlock()
-	// The record goes last, so that a crash leaves nothing that no job names.
-	m.background.Go(func() {
-		m.delete(checkpoint.Prefix(id))
-		m.delete(spool.Prefix(id))
-		m.logDeletion(m.store.Delete(m.ctx, jobKey(id)))
-	})
-}
-
-func (m *Master) deleteLater(prefix string) { m.background.Go(func() { m.delete(prefix) }) }
-
-func (m *Master) delete(prefix string) { m.logDeletion(m.store.DeleteAll(m.ctx, prefix)) }
-
-func (m *Master) logDeletion(err error) {
-	if err != nil && m.ctx.Err() == nil {
-		m.node.Logger.Warn("cannot delete from the state", "error", err)
-	}
-}

@@ -32,7 +32,7 @@ import (
 	_ "github.com/superstep-graph/superstep/s3" // Jobs take URLs for files.
 )
 
-// maxCatalogBytes bounds the labels that are kept of other graphs than the latest.
+// maxCatalogBytes bounds the labels that are kept, unless those of the latest graph alone are more.
 const maxCatalogBytes = 64 << 20
 
 // Config holds the settings of a master. The zero value works.
@@ -135,14 +135,14 @@ func (m *Master) open(ctx context.Context) (err error) {
 		m.store, err = blobs.OpenScratch(m.scratch)
 	}
 	if err != nil {
-		return fmt.Errorf("--state: %w", err)
+		return fmt.Errorf("the master's state: %w", err)
 	}
 	recorded, err := m.readJobs(ctx)
 	if err == nil {
 		err = checkpoint.Mark(ctx, m.store, m.node.ID)
 	}
 	if err != nil {
-		return fmt.Errorf("--state: %w", err)
+		return fmt.Errorf("the master's state: %w", err)
 	}
 	// Epochs start at random, so that none is taken for one of an earlier master's.
 	limits := scheduler.Config{MinWorkers: m.config.MinWorkers, WorkerWait: m.config.WorkerWait, KeepJobs: m.config.KeepJobs}

@@ -8,8 +8,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/protocol"
 )
 
-// maxQueued is far more than a worker that listens ever has waiting.
-const maxQueued = 256
+// maxUnsent is far more than a worker that listens ever has waiting.
+const maxUnsent = 256
 
 // session is the stream of one worker.
 type session struct {
@@ -73,7 +73,7 @@ func (m *Master) serveWorker(stream *protocol.ControlServer) error {
 	if err != nil || first.Hello == nil {
 		return errors.New("a worker must begin with its hello")
 	}
-	s := &session{Hello: *first.Hello, id: first.Hello.Worker.ID, stream: stream, queue: make(chan *protocol.Down, maxQueued)}
+	s := &session{Hello: *first.Hello, id: first.Hello.Worker.ID, stream: stream, queue: make(chan *protocol.Down, maxUnsent)}
 	s.ctx, s.drop = context.WithCancelCause(m.ctx)
 	s.enqueue(&protocol.Down{Welcome: &protocol.Welcome{DataRoots: m.config.DataRoots, Store: m.store.Location(), Master: m.node.ID}})
 	m.post(func() { m.join(s) })

@@ -89,7 +89,7 @@ func (w *Worker) endAttempt(final bool) {
 	}
 }
 
-// run returns when the attempt has been ended and all its goroutines are gone.
+// run returns when all goroutines of the attempt are gone, which takes its end if any has started.
 func (a *attempt) run() {
 	w := a.worker
 	plan, err := replica.NewPlan(w.programs, a.start.Request)

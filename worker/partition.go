@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/barrier"
 	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/link"
 	"github.com/superstep-graph/superstep/internal/protocol"
@@ -27,7 +28,7 @@ func newPartition(a *attempt, index int) *partition {
 }
 
 // Arrive implements link.Carrier.
-func (p *partition) Arrive(a *protocol.Report) error { return p.tell(&protocol.Up{Report: a}) }
+func (p *partition) Arrive(a *barrier.Arrival) error { return p.tell(&protocol.Up{Arrival: a}) }
 
 // Nearby implements link.Carrier.
 func (p *partition) Nearby(index int) *link.Inbox {

@@ -80,7 +80,7 @@ func Start(config Config) (*Worker, error) {
 	}
 	for _, address := range config.Join {
 		if _, _, err := net.SplitHostPort(address); err != nil {
-			return nil, fmt.Errorf("--join: %w", err)
+			return nil, fmt.Errorf("an address to join: %w", err)
 		}
 	}
 	if len(config.DataRoots) > 0 {
@@ -116,6 +116,8 @@ func Start(config Config) (*Worker, error) {
 		w.stop(errStopped)
 		w.peers.keep(nil)
 		w.node.Close()
+		// A user's registry goes on referring to the cache.
+		w.graphs.Shed(nil)
 	}()
 	return w, nil
 }

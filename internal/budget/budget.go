@@ -30,7 +30,7 @@ func Watch(ctx context.Context, limit int64, shed func()) error {
 			shed()
 			debug.FreeOSMemory()
 			if used := Used(); used > limit && ctx.Err() == nil {
-				return fmt.Errorf("the job is over its memory budget: %s are in use, and %s allowed; raise --memory or add workers",
+				return fmt.Errorf("the job is over its memory budget: %s are in use, and %s allowed; raise the budget or add workers",
 					humanize.IBytes(uint64(used)), humanize.IBytes(uint64(limit)))
 			}
 		}

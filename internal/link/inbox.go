@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/barrier"
-	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/protocol"
 )
 
@@ -49,7 +48,8 @@ func (in *Inbox) join(piece *protocol.Piece) []byte {
 	data := piece.Data
 	if before, begun := in.unfinished[piece.From]; begun {
 		data = append(before, data...)
-		protocol.Buffers.Put(&piece.Data)
+		// The pool writes through the pointer, so it must not get one into the piece.
+		protocol.Buffers.Put(new(piece.Data))
 	}
 	if delete(in.unfinished, piece.From); piece.More {
 		in.unfinished[piece.From] = data
@@ -77,7 +77,10 @@ func (in *Inbox) deliver(step uint64, f frame) {
 
 func (in *Inbox) signalIfReady() {
 	if len(in.frames[lastStep(in.woken)]) == in.woken.Frames {
-		node.Signal(in.ready)
+		select {
+		case in.ready <- struct{}{}:
+		default:
+		}
 	}
 }
 

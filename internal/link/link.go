@@ -80,7 +80,7 @@ func (l *Link) Sync(ctx context.Context, report []byte, idle bool) (verdict []by
 	if err := protocol.CheckSize("the aggregators of a superstep", len(report)); err != nil {
 		return nil, nil, err
 	}
-	arrival := &protocol.Report{Step: l.step, Report: report, Idle: idle, Sent: l.sent}
+	arrival := &barrier.Arrival{Step: l.step, Report: report, Idle: idle, Sent: l.sent}
 	if l.relay() != nil {
 		arrival.Relayed = l.relay().Reports
 	}

@@ -22,7 +22,8 @@ const (
 	// label keeps other products' memberlist clusters out, should one reach our port.
 	label = "superstep"
 
-	defaultFailureTimeout = 10 * time.Second
+	// DefaultFailureTimeout outlasts the pauses of a busy machine.
+	DefaultFailureTimeout = 10 * time.Second
 	minFailureTimeout     = 100 * time.Millisecond
 	// A farewell goes out with the rounds of gossip, so these are frequent. A round without news
 	// sends nothing.
@@ -79,7 +80,7 @@ type Group struct {
 
 // Start begins a group of one, which others can join.
 func Start(c Config) (_ *Group, err error) {
-	c.FailureTimeout = cmp.Or(c.FailureTimeout, defaultFailureTimeout)
+	c.FailureTimeout = cmp.Or(c.FailureTimeout, DefaultFailureTimeout)
 	// JSON lets a member of another release be seen, and so be told why it is not wanted.
 	meta, err := json.Marshal(c.Meta)
 	switch {

@@ -28,12 +28,15 @@ import (
 	"github.com/superstep-graph/superstep/internal/telemetry"
 )
 
-// DefaultFailureTimeout outlasts the pauses of a busy machine.
-const DefaultFailureTimeout = 10 * time.Second
+// DefaultFailureTimeout is that of gossip, and applies to gRPC too.
+const DefaultFailureTimeout = membership.DefaultFailureTimeout
 
 var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]*$`)
 
 const maxName = 100
+
+// What errors call the addresses.
+const gossipName, listenName, rpcName = "the gossip address", "the listen address", "the RPC address"
 
 // Node is a process of a cluster.
 type Node struct {
@@ -66,7 +69,7 @@ func Open(config cluster.Node, master bool) (_ *Node, err error) {
 	if n.Keys, err = security.New(security.Settings{Secret: n.Secret, CertFile: n.CertFile, KeyFile: n.KeyFile, CAFile: n.CAFile}); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(n.Keys.CheckBind("--gossip", n.Gossip), n.Keys.CheckBind("--listen", n.Listen), n.Keys.CheckBind("--rpc", n.RPC)); err != nil {
+	if err := cmp.Or(n.Keys.CheckBind(gossipName, n.Gossip), n.Keys.CheckBind(listenName, n.Listen), n.Keys.CheckBind(rpcName, n.RPC)); err != nil {
 		return nil, err
 	}
 	defer func() {
@@ -74,16 +77,16 @@ func Open(config cluster.Node, master bool) (_ *Node, err error) {
 			n.Close()
 		}
 	}()
-	if n.rpc, n.RPCAddress, err = n.listen("--rpc", n.RPC); err != nil {
+	if n.rpc, n.RPCAddress, err = n.listen(rpcName, n.RPC); err != nil {
 		return nil, err
 	}
-	if n.web, n.HTTPAddress, err = n.listen("--listen", n.Listen); err != nil {
+	if n.web, n.HTTPAddress, err = n.listen(listenName, n.Listen); err != nil {
 		return nil, err
 	}
 	if config := n.Keys.HTTPTLS(); config != nil {
 		n.web, n.Scheme = tls.NewListener(n.web, config), "https"
 	}
-	n.Server = protocol.NewServer(n.Keys, n.FailureTimeout)
+	n.rpc, n.Server = protocol.Listener(n.rpc, n.FailureTimeout), protocol.NewServer(n.Keys, n.FailureTimeout)
 	n.Group, err = membership.Start(membership.Config{
 		Name: n.ID, Bind: n.Gossip, Advertise: n.Advertise, Key: n.Keys.GossipKey(), FailureTimeout: n.FailureTimeout, Logger: n.Logger,
 		Meta:     membership.Meta{Master: master, RPC: n.RPCAddress, Started: time.Now().UnixNano()},
@@ -110,11 +113,11 @@ func (n *Node) fillDefaults() error {
 	host, _, err := net.SplitHostPort(n.Gossip)
 	switch n.FailureTimeout = cmp.Or(n.FailureTimeout, DefaultFailureTimeout); {
 	case err != nil:
-		return fmt.Errorf("--gossip: %w", err)
+		return fmt.Errorf("%s: %w", gossipName, err)
 	case !validName.MatchString(n.Name) || len(n.Name) > maxName:
-		return fmt.Errorf("--name: %q cannot name a process; use up to %d letters, digits, dots, - and _", n.Name, maxName)
+		return fmt.Errorf("%q cannot name a process; use up to %d letters, digits, dots, - and _", n.Name, maxName)
 	case n.FailureTimeout < time.Second:
-		return errors.New("--failure-timeout must be at least 1s")
+		return errors.New("the failure timeout must be at least 1s")
 	}
 	n.Listen, n.RPC = cmp.Or(n.Listen, net.JoinHostPort(host, "0")), cmp.Or(n.RPC, net.JoinHostPort(host, "0"))
 	if n.Logger == nil {
@@ -127,10 +130,10 @@ func (n *Node) fillDefaults() error {
 }
 
 // listen returns a listener and the address at which others reach it.
-func (n *Node) listen(flag, address string) (net.Listener, string, error) {
+func (n *Node) listen(name, address string) (net.Listener, string, error) {
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
-		return nil, "", fmt.Errorf("%s: %w", flag, err)
+		return nil, "", fmt.Errorf("%s: %w", name, err)
 	}
 	bound := listener.Addr().(*net.TCPAddr)
 	host := bound.IP.String()

@@ -61,7 +61,7 @@ func warnOfEmpty(ctx context.Context, env *bsp.Env, part *store.Part, file strin
 		}
 	}
 	if empty > 0 && env.Master != nil && warn != nil {
-		warn(fmt.Sprintf("%s: its parts leave %d of the %d workers without vertices; partition the graph with --parts %[3]d", file, empty, part.Count))
+		warn(fmt.Sprintf("%s: its parts leave %d of the %d workers without vertices; divide the graph into %[3]d parts", file, empty, part.Count))
 	}
 	return err
 }

@@ -14,7 +14,7 @@ import (
 type Up struct {
 	Epoch     uint64
 	Partition int
-	Report    *Report
+	Arrival   *barrier.Arrival
 	Rows      *Rows
 	Saved     *Saved
 	Done      *Done
@@ -29,9 +29,6 @@ type Hello struct {
 	// Scheme is that of Worker.HTTP.
 	Scheme string
 }
-
-// Report says that a partition is at a barrier.
-type Report = barrier.Arrival
 
 // Rows is a chunk of the output.
 type Rows struct {

@@ -65,6 +65,36 @@ func TestAdmission(t *testing.T) {
 	}
 }
 
+func TestASilentConnectionDoesNotHoldUpTheEnd(t *testing.T) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	server := NewServer(keysOf(t, ""), time.Hour)
+	go func() { _ = server.Serve(Listener(listener, time.Hour)) }()
+	conn, err := net.Dial("tcp", listener.Addr().String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = conn.Close() }()
+	// The server's settings show that its handshake has begun.
+	if _, err := conn.Read(make([]byte, 1)); err != nil {
+		t.Fatal(err)
+	}
+	server.Stop()
+}
+
+func TestSizeLimit(t *testing.T) {
+	if CheckSize("rows", maxPayload) != nil || CheckSize("rows", maxPayload+1) == nil {
+		t.Error("the limit is not where it should be")
+	}
+	const most = 1<<64 - 1
+	data, err := codec{}.Marshal(&Piece{Epoch: most, From: 1 << 62, To: 1 << 62, Step: most, More: true, Data: make([]byte, MaxPiece)})
+	if err != nil || data.Len() > 1<<greatestClass {
+		t.Errorf("the largest piece takes %d bytes, which no pool has; %v", data.Len(), err)
+	}
+}
+
 type bareStream struct{ grpc.ServerStream }
 
 func (bareStream) Context() context.Context { return context.Background() }
@@ -77,7 +107,7 @@ func TestACertificateAloneIsNotEnough(t *testing.T) {
 
 func FuzzMessages(f *testing.F) {
 	for _, message := range []any{
-		&Up{Report: &Report{Step: 3, Report: []byte{1}, Sent: []barrier.Frames{{To: 1, Count: 2}}}},
+		&Up{Arrival: &barrier.Arrival{Step: 3, Report: []byte{1}, Sent: []barrier.Frames{{To: 1, Count: 2}}}},
 		&Up{Hello: &Hello{Scheme: "a"}}, &Up{Rows: &Rows{[]byte("a\n"), 1}},
 		&Down{Start: &Start{Job: "j", Placement: []Peer{{"a", "b"}}}},
 		&Down{Wake: &barrier.Wake{Verdicts: [][]byte{{1}, {2}}}},
@@ -100,8 +130,8 @@ func FuzzMessages(f *testing.F) {
 			if _, floats := pair[0].(*Down); err != nil || !floats && !reflect.DeepEqual(pair[0], pair[1]) {
 				t.Fatalf("%+v comes back as %+v, %v", pair[0], pair[1], err)
 			}
-			if up, ok := pair[0].(*Up); ok && up.Report != nil {
-				_ = barrier.New(2).Arrive(up.Partition, up.Report)
+			if up, ok := pair[0].(*Up); ok && up.Arrival != nil {
+				_ = barrier.New(2).Arrive(up.Partition, up.Arrival)
 			}
 		}
 	})

@@ -11,18 +11,17 @@ import (
 	"strings"
 )
 
-// CheckBind refuses to listen beyond loopback without a secret. The address, host:port, is the
-// value of the named flag.
-func (k *Keys) CheckBind(flag, address string) error {
-	flag = "--" + strings.TrimLeft(flag, "-")
+// CheckBind refuses to listen beyond loopback without a secret. The address is host:port, and
+// an error calls it by the given name.
+func (k *Keys) CheckBind(name, address string) error {
 	host, _, err := net.SplitHostPort(address)
 	if err != nil {
-		return fmt.Errorf("%s %q is not of the form host:port", flag, address)
+		return fmt.Errorf("%s %q is not of the form host:port", name, address)
 	}
 	if k.Secured() || isLoopback(host) {
 		return nil
 	}
-	return fmt.Errorf("%s %s is open to other machines, which needs a cluster secret: set SUPERSTEP_SECRET, or listen on 127.0.0.1", flag, address)
+	return fmt.Errorf("%s %s is open to other machines, which needs a cluster secret (SUPERSTEP_SECRET, for the command); set one, or listen on 127.0.0.1", name, address)
 }
 
 // isLoopback looks no name up: the answer could differ by the time the name is used.

@@ -16,7 +16,7 @@ func TestCheckBind(t *testing.T) {
 		wantError(t, open.CheckBind("--listen", address), "--listen "+address, "SUPERSTEP_SECRET")
 		check(t, secured.CheckBind("listen", address))
 	}
-	wantError(t, secured.CheckBind("listen", "7000"), "--listen", "host:port")
+	wantError(t, secured.CheckBind("--listen", "7000"), "--listen", "host:port")
 }
 
 // ask passes a request straight to a guarded handler, and returns the status.

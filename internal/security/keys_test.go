@@ -94,3 +94,7 @@ func BenchmarkNew(b *testing.B) {
 		mustKeys(b, Settings{Secret: secret})
 	}
 }
+
+func TestShortestSecret(t *testing.T) {
+	mustKeys(t, Settings{Secret: strings.Repeat("s", minSecretLength)})
+}

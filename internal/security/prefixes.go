@@ -15,7 +15,7 @@ const AnyURL = "\x00any URL"
 func ParsePrefix(root string) (remote.URL, error) {
 	prefix, err := remote.Parse(root)
 	if err != nil {
-		return prefix, fmt.Errorf("--data-root: %w", err)
+		return prefix, fmt.Errorf("a data root: %w", err)
 	}
 	if prefix.Key != "" && !strings.HasSuffix(prefix.Key, "/") {
 		prefix.Key += "/"

@@ -50,14 +50,14 @@ func NewRoots(roots []string) (*Roots, error) {
 func resolveFolder(dir string) (string, error) {
 	info, err := os.Stat(dir)
 	if err != nil {
-		return "", fmt.Errorf("--data-root %q: %w", dir, errors.Unwrap(err))
+		return "", fmt.Errorf("the data root %q: %w", dir, errors.Unwrap(err))
 	}
 	if !info.IsDir() {
-		return "", fmt.Errorf("--data-root %q is not a folder", dir)
+		return "", fmt.Errorf("the data root %q is not a folder", dir)
 	}
 	resolved, err := resolve(dir)
 	if err != nil {
-		return "", fmt.Errorf("--data-root %q: %w", dir, err)
+		return "", fmt.Errorf("the data root %q: %w", dir, err)
 	}
 	return resolved, nil
 }
@@ -81,7 +81,7 @@ func (r *Roots) Allow(path string) error {
 			return r.outside(path)
 		}
 		if err != nil {
-			return fmt.Errorf("%s cannot be checked against --data-root: %w", path, err)
+			return fmt.Errorf("%s cannot be checked against the data roots: %w", path, err)
 		}
 	}
 	return nil
@@ -93,9 +93,9 @@ func (r *Roots) outside(name string) error {
 		roots = append(roots, prefix.Name())
 	}
 	if len(roots) == 0 {
-		return fmt.Errorf("%s is outside the folders that jobs may use: no --data-root is set", name)
+		return fmt.Errorf("%s is outside the folders that jobs may use: no data root is set", name)
 	}
-	return fmt.Errorf("%s is outside the folders that jobs may use (--data-root %s)", name, strings.Join(roots, ", "))
+	return fmt.Errorf("%s is outside the folders that jobs may use (data roots: %s)", name, strings.Join(roots, ", "))
 }
 
 func (r *Roots) contain(path string) bool {

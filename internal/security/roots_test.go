@@ -57,7 +57,7 @@ func TestAllow(t *testing.T) {
 			"data/dangling", "data/out/../data2", "data/new/../out/file", "data/new/../../private", "data/deep/../../private",
 			"data/loop", "data/a\x00",
 		} {
-			wantError(t, roots.Allow(start+path), start+path, "--data-root")
+			wantError(t, roots.Allow(start+path), start+path, "data root")
 		}
 	}
 }
@@ -82,14 +82,14 @@ func TestNilRootsAllowAllAndEmptyOnesNothing(t *testing.T) {
 	}
 	empty, err := NewRoots(nil)
 	check(t, err)
-	wantError(t, empty.Allow(dir), dir, "no --data-root")
+	wantError(t, empty.Allow(dir), dir, "no data root")
 }
 
 func TestRootsMustBeFolders(t *testing.T) {
 	base, _ := newTree(t)
 	for dir, want := range map[string]string{"": "no such file", base + "/none": "no such file", base + "/private/file": "not a folder"} {
 		_, err := NewRoots([]string{dir})
-		wantError(t, err, "--data-root", want)
+		wantError(t, err, "data root", want)
 	}
 }
 

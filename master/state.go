@@ -1,0 +1,116 @@
+package master
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/scheduler"
+	"github.com/superstep-graph/superstep/internal/spool"
+)
+
+const (
+	// recordVersion changes when a stored record would be misread.
+	recordVersion = 1
+	jobPrefix     = "jobs/"
+)
+
+// record is what is stored of a job, as JSON. It is the manifest of its checkpoints and rows.
+type record struct {
+	Version int `json:"version"`
+	scheduler.Job
+	Request   cluster.Request `json:"request"`
+	Submitted time.Time       `json:"submitted"`
+	Ended     time.Time       `json:"ended,omitzero"`
+	Columns   []string        `json:"columns,omitempty"`
+	Warnings  []string        `json:"warnings,omitempty"`
+	Report    string          `json:"report,omitempty"`
+	Stack     string          `json:"stack,omitempty"`
+	Stats     cluster.Stats   `json:"stats"`
+	PartRows  int64           `json:"part_rows,omitempty"`
+}
+
+func jobKey(id string) string { return jobPrefix + id }
+
+func (m *Master) writeJob(r record) error {
+	data, err := json.Marshal(r)
+	if err != nil {
+		return err
+	}
+	return m.store.Put(m.ctx, jobKey(r.ID), data)
+}
+
+// readJobs takes over the jobs in the store. One whose record is damaged is shown as failed.
+func (m *Master) readJobs(ctx context.Context) (recorded []scheduler.Job, err error) {
+	keys, err := m.store.List(ctx, jobPrefix)
+	if err != nil {
+		return nil, err
+	}
+	for _, key := range keys {
+		var r record
+		id := strings.TrimPrefix(key, jobPrefix)
+		data, err := m.store.Get(ctx, key)
+		if err == nil {
+			r, err = decodeRecord(data, id)
+		}
+		if errors.Is(err, blobs.ErrCorrupt) {
+			r = record{Version: recordVersion, Job: scheduler.Job{ID: id, State: cluster.Failed, Error: "the record of the job is damaged"}}
+			m.node.Logger.Error(r.Error, "job", id, "error", err)
+		} else if err != nil {
+			return nil, err
+		}
+		m.jobs[id], recorded = newJob(r), append(recorded, r.Job)
+	}
+	return recorded, nil
+}
+
+// decodeRecord returns blobs.ErrCorrupt for what no release has written for this job.
+func decodeRecord(data []byte, id string) (r record, err error) {
+	switch err := json.Unmarshal(data, &r); {
+	case r.Version > recordVersion:
+		return r, fmt.Errorf("%s has version %d, from a later release", jobKey(id), r.Version)
+	case err != nil:
+		return r, fmt.Errorf("%w: %w", blobs.ErrCorrupt, err)
+	case r.Version < 1 || r.ID != id,
+		!r.State.Ended() && r.State != cluster.Queued && r.State != cluster.Running,
+		slices.ContainsFunc(r.Checkpoints, func(c scheduler.Checkpoint) bool { return c.Partitions < 1 }):
+		return r, fmt.Errorf("%w: its version, id, state or checkpoints are impossible", blobs.ErrCorrupt)
+	}
+	return r, nil
+}
+
+// tidy deletes what an ended job does not need.
+func (m *Master) tidy(id string, state cluster.State) {
+	if m.delete(checkpoint.Prefix(id)); state != cluster.Succeeded {
+		m.delete(spool.Prefix(id))
+	}
+}
+
+func (m *Master) forget(id string) {
+	m.mutex.Lock()
+	delete(m.jobs, id)
+	m.mutex.Unlock()
+	// The record goes last, so that a crash leaves nothing that no job names.
+	m.background.Go(func() {
+		m.delete(checkpoint.Prefix(id))
+		m.delete(spool.Prefix(id))
+		m.logDeletion(m.store.Delete(m.ctx, jobKey(id)))
+	})
+}
+
+func (m *Master) deleteLater(prefix string) { m.background.Go(func() { m.delete(prefix) }) }
+
+func (m *Master) delete(prefix string) { m.logDeletion(m.store.DeleteAll(m.ctx, prefix)) }
+
+func (m *Master) logDeletion(err error) {
+	if err != nil && m.ctx.Err() == nil {
+		m.node.Logger.Warn("cannot delete from the state", "error", err)
+	}
+}
