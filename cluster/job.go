@@ -4,17 +4,19 @@ import "time"
 
 // Request asks for a program to be run on a graph.
 type Request struct {
-	// Program is rpq, match, query, reach, partition, info, edges, vertices, or any program of the run command.
+	// Program is rpq, match, query, reach, route, nest, partition, info, edges, vertices, or any
+	// program of the run command.
 	Program string `json:"program"`
 	// Args holds the values of the program's parameters, such as "path" and "from" for rpq.
 	Args  map[string][]string `json:"args,omitempty"`
 	Graph Graph               `json:"graph"`
 
-	// Format is tsv, which is the default, csv, jsonl, or quoted-tsv, which has a header and reads
-	// back as it was.
+	// Format is tsv, which is the default, csv, jsonl, parquet, or quoted-tsv, which has a header and
+	// reads back as it was.
 	Format string `json:"format,omitempty"`
 	// Raw turns off the guard on CSV cells that a spreadsheet would run as formulas.
-	Raw  bool `json:"raw,omitempty"`
+	Raw bool `json:"raw,omitempty"`
+	// Sort orders the rows, so that none is sent before the job has ended.
 	Sort bool `json:"sort,omitempty"`
 	// Limit, if set, is the most rows that are wanted.
 	Limit *int64 `json:"limit,omitempty"`
@@ -23,7 +25,8 @@ type Request struct {
 	Parts string `json:"parts,omitempty"`
 
 	// Threads is for each worker. The default is the worker's own setting.
-	Threads       int `json:"threads,omitempty"`
+	Threads int `json:"threads,omitempty"`
+	// MaxSupersteps is as pregel.MaxSupersteps.
 	MaxSupersteps int `json:"max_supersteps,omitempty"`
 	// CheckpointEvery asks for a checkpoint after that many supersteps, and at the ends of phases.
 	CheckpointEvery int `json:"checkpoint_every,omitempty"`

@@ -9,8 +9,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/store"
 )
 
-// maxInputs bounds the graphs that are kept, however small they are.
-const maxInputs = 16
+// maxParts bounds the parts that are kept, however small they are. Those of the latest input all stay.
+const maxParts = 16
 
 // Graph is one part of a loaded input. It never changes, and lives as long as anything refers to it.
 type Graph struct {
@@ -25,7 +25,7 @@ type Graph struct {
 
 // Cache holds graphs, those used longest ago first.
 type Cache struct {
-	// Limit is how many bytes may be kept beside the input that was used last. Zero is no limit.
+	// Limit is how many bytes may be kept, unless the latest input alone has more. Zero is no limit.
 	Limit int64
 
 	mutex  sync.Mutex
@@ -50,7 +50,7 @@ func (c *Cache) put(g *Graph) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.graphs = append(c.graphs, g)
-	for c.graphs[0].source != g.source && (len(c.graphs) > maxInputs || c.Limit > 0 && c.bytes() > c.Limit) {
+	for c.graphs[0].source != g.source && (len(c.graphs) > maxParts || c.Limit > 0 && c.bytes() > c.Limit) {
 		c.graphs = slices.Delete(c.graphs, 0, 1)
 	}
 }

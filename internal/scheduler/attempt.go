@@ -79,8 +79,8 @@ func (s *Scheduler) stop(final bool) {
 func (s *Scheduler) setback(reason string) {
 	job := s.queue[0]
 	s.head.firstSetback = cmp.Or(s.head.firstSetback, s.epoch)
-	if s.head.setbacks++; s.head.setbacks >= MaxSetbacks {
-		s.end(job, cluster.Failed, fmt.Sprintf("the job was set back %d times in a row; the last time, %s", MaxSetbacks, reason))
+	if s.head.setbacks++; s.head.setbacks >= maxSetbacks {
+		s.end(job, cluster.Failed, fmt.Sprintf("the job was set back %d times in a row; the last time, %s", maxSetbacks, reason))
 		return
 	}
 	s.stop(false)

@@ -20,8 +20,8 @@ import (
 )
 
 const (
-	// MaxSetbacks is how many attempts may fail in a row, without a checkpoint in between.
-	MaxSetbacks = 6
+	// maxSetbacks is how many attempts may fail in a row, without a checkpoint in between.
+	maxSetbacks = 6
 	// firstPause, doubled for each setback, gives the cause of a lost connection time to show.
 	firstPause = 100 * time.Millisecond
 	// settleTime is how long the next worker may take while a cluster is coming back. A job that

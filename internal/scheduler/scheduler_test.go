@@ -104,11 +104,11 @@ func TestRestartedMasterWaitsBrieflyForAllWorkers(t *testing.T) {
 
 func TestAnOutageIsOneSetbackAndAllAreAwaited(t *testing.T) {
 	s := begin(t, Config{})
-	for i := range 2 * MaxSetbacks {
+	for i := range 2 * maxSetbacks {
 		s.Join(fmt.Sprint(i))
 	}
 	s.Submit("j", time.Time{})
-	for i := range 2*MaxSetbacks - 2 {
+	for i := range 2*maxSetbacks - 2 {
 		s.now = s.now.Add(time.Second)
 		s.Decide(s.now)
 		s.Decide(s.now.Add(time.Second / 2))
@@ -153,4 +153,18 @@ func TestNothingWaitsForEver(t *testing.T) {
 	s.after(0, "record queued", "record queued")
 	s.after(time.Second, "record failed no answer within the job's timeout")
 	s.after(time.Minute, "record failed the job needs 1 workers, and after 1m0s the cluster has 0")
+}
+
+func TestSetbackLimit(t *testing.T) {
+	s := begin(t, Config{})
+	s.Join("a")
+	s.Submit("j", time.Time{})
+	for i := 1; i <= maxSetbacks; i++ {
+		s.Decide(s.now)
+		s.now = s.now.Add(time.Minute)
+		s.Decide(s.now)
+		if s.Disconnected(s.epoch, "cut off"); (s.Waiting() == 0) != (i == maxSetbacks) {
+			t.Fatalf("after %d setbacks, %d jobs wait", i, s.Waiting())
+		}
+	}
 }
