@@ -5,6 +5,7 @@ import (
 	"io"
 	"path"
 	"path/filepath"
+	"strings"
 
 	"github.com/superstep-graph/superstep/internal/crew"
 	"github.com/superstep-graph/superstep/internal/shard"
@@ -31,7 +32,24 @@ type history struct {
 	batch []*pendingUpdate
 }
 
-func (k *keeper) inputName() string { return path.Base(filepath.ToSlash(k.config.Name)) }
+// origin is compared because the digest is not enough: after a fold the input is not read, and --undirected
+// also says what updates mean. Folders are left out, so that the files can move.
+func (c Config) origin() update.Origin {
+	name := func(file string) string { return path.Base(filepath.ToSlash(file)) }
+	var flags []string
+	add := func(given bool, flag string) {
+		if given {
+			flags = append(flags, flag)
+		}
+	}
+	s := c.Source
+	add(s.Vertices != "", "--vertices "+name(s.Vertices))
+	add(len(s.Columns) > 0, "--columns "+strings.Join(s.Columns, ","))
+	add(s.Undirected, "--undirected")
+	add(s.Encoding != "", "--encoding "+s.Encoding)
+	add(s.Base != "", "--base "+s.Base)
+	return update.Origin{Input: name(c.Name), Flags: strings.Join(flags, " ")}
+}
 
 func (k *keeper) openHistory() (err error) {
 	if k.config.State == "" {
@@ -43,9 +61,9 @@ func (k *keeper) openHistory() (err error) {
 	if k.version = k.log.Last; k.version > 0 {
 		k.digest = new(k.log.Digest)
 	}
-	if k.log.Folded > 0 && k.log.Input != k.inputName() {
+	if k.version > 0 && k.log.Origin != k.config.origin() {
 		_ = k.log.Close() // It was only read.
-		return fmt.Errorf("--state: %s holds an updated %s, not %s; use another folder", k.config.State, k.log.Input, k.inputName())
+		return fmt.Errorf("--state: %s holds an updated %s, not %s; use another folder", k.config.State, k.log.Origin, k.config.origin())
 	}
 	return nil
 }
@@ -85,7 +103,7 @@ func (k *keeper) replay(c crew.Crew) error {
 	case k.digest != nil && *k.digest != reply.Digest:
 		return fmt.Errorf("%s is not the graph that was served and updated; restore it, or start with a new --state", source.Path)
 	case k.digest == nil && k.log != nil:
-		if err := k.log.Begin(k.ctx, k.inputName(), reply.Digest); err != nil {
+		if err := k.log.Begin(k.ctx, k.config.origin(), reply.Digest); err != nil {
 			return fmt.Errorf("--state: %w", err)
 		}
 	}

@@ -24,8 +24,8 @@ import (
 
 // The limits on partitions.
 const (
-	MaxSets  = 8
-	MaxSpare = 256
+	maxSets  = 8
+	maxSpare = 256
 )
 
 // Config says what is served and how.
@@ -56,10 +56,10 @@ func (c Config) Check() error {
 	switch {
 	case c.Parts < 0 || c.Parts > shard.MaxParts:
 		return fmt.Errorf("--parts must be from 1 to the limit of %d", shard.MaxParts)
-	case c.Sets < 0 || c.Sets > MaxSets:
-		return fmt.Errorf("--sets must be from 0 to the limit of %d", MaxSets)
-	case c.Spare > MaxSpare:
-		return fmt.Errorf("--spare is beyond the limit of %d", MaxSpare)
+	case c.Sets < 0 || c.Sets > maxSets:
+		return fmt.Errorf("--sets must be from 0 to the limit of %d", maxSets)
+	case c.Spare > maxSpare:
+		return fmt.Errorf("--spare is beyond the limit of %d", maxSpare)
 	}
 	return nil
 }

@@ -29,14 +29,27 @@ func TestStateBelongsToItsGraph(t *testing.T) {
 			t.Errorf("got %v, want %q", s.Stop(), text)
 		}
 	}
+	wantOthersRefused := func() {
+		for text, change := range map[string]func(*servetest.Setup){
+			"other.tsv":                        func(s *servetest.Setup) { s.Name = "other.tsv" },
+			"ring.tsv --undirected":            func(s *servetest.Setup) { s.Source.Undirected = true },
+			"ring.tsv --vertices v.csv":        func(s *servetest.Setup) { s.Source.Vertices = "tables/v.csv" },
+			"ring.tsv --columns target,source": func(s *servetest.Setup) { s.Source.Columns = []string{"target", "source"} },
+			"ring.tsv --encoding gbk":          func(s *servetest.Setup) { s.Source.Encoding = "gbk" },
+			"ring.tsv --base x:":               func(s *servetest.Setup) { s.Source.Base = "x:" },
+		} {
+			other := setup
+			change(&other)
+			wantRefusal(other, "holds an updated ring.tsv, not "+text+";")
+		}
+	}
 	addEdge(0)
+	wantOthersRefused()
 	ring(t, dir, 11)
 	wantRefusal(setup, "is not the graph that was served and updated")
 	ring(t, dir, 10)
 	addEdge(1)
-	other := setup
-	other.Name = "other.tsv"
-	wantRefusal(other, "holds an updated ring.tsv, not other.tsv")
+	wantOthersRefused()
 
 	servetest.Check(t, os.Remove(setup.Source.Path))
 	s := servetest.Start(t, setup)

@@ -13,6 +13,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/shard"
+	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/update"
 	"github.com/superstep-graph/superstep/pregel"
@@ -85,5 +86,52 @@ func TestEndedOrderMakesNoVersion(t *testing.T) {
 	end()
 	if err := remove(ended, "v2", "v3"); err == nil || host.Catalog(1).Vertices != 9 {
 		t.Errorf("got %v and %d vertices", err, host.Catalog(1).Vertices)
+	}
+}
+
+func TestNamesThatNothingHasAreForgotten(t *testing.T) {
+	for _, cluster := range []*servetest.Cluster{nil, servetest.StartCluster(t, 2, "")} {
+		dir := t.TempDir()
+		if cluster != nil {
+			dir = cluster.Dir
+		}
+		s := servetest.Start(t, servetest.Setup{Cluster: cluster, Config: serve.Config{Parts: 2, Sets: 1, Source: shuffle.Source{
+			Path:     servetest.Write(t, dir, "g.csv", "source,label,target\na,<x:p>,b\nb,<x:p>,a\nb,x:p,c\nc,old,d\nc,q,d\n"),
+			Vertices: servetest.Write(t, dir, "v.csv", "id,label\na,<x:L>\nb,x:L\nd,Old\n"),
+		}}})
+		awaitSets(t, s, 2)
+		change := func(c update.Change) {
+			_, err := s.Update(t.Context(), &c, 1)
+			servetest.Check(t, err)
+		}
+		want := func(q *serve.Question, rows string, warnings int) {
+			t.Helper()
+			if got, answer := served(s, q); strings.TrimSpace(got) != rows || len(answer.Warnings) != warnings {
+				t.Errorf("%v: got %s and %q", q.Args, got, answer.Warnings)
+			}
+		}
+		change(update.Change{
+			RemoveVertices: []string{"a"}, RemoveEdges: []update.Edge{{Source: "c", Label: "old", Target: "d"}},
+			SetVertices: []update.Vertex{{Name: "d", Labels: []string{}}}, AddEdges: []update.Edge{{Source: "d", Label: "new", Target: "b"}},
+		})
+		want(question("rpq", "path", "<x:p>/q/new", "from", "b"), `["b","b"]`, 0)
+		want(question("rpq", "path", "old", "from", "c"), "", 1)
+		want(question("reach", "path", "<x:L>", "from", "d", "to", "c"), "[true]", 0)
+		want(question("reach", "path", "Old", "from", "c", "to", "b"), "[false]", 1)
+		change(update.Change{RemoveVertices: []string{"b", "c"}})
+		want(question("rpq", "path", "q|new"), "", 2)
+		change(update.Change{AddEdges: []update.Edge{{Source: "d", Label: "old", Target: "d"}}})
+		want(question("rpq", "path", "old", "from", "d"), `["d","d"]`, 0)
+	}
+}
+
+func TestOnlyTheLatestJobsAreListed(t *testing.T) {
+	s := servetest.Start(t, servetest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 3)}})
+	q := question("wcc")
+	q.Recorded = true
+	for asked := 1; asked <= 51; asked++ {
+		if _, answer := served(s, q); len(s.Jobs()) != min(asked, 50) || s.Jobs()[min(asked, 50)-1].ID != answer.Job {
+			t.Fatalf("%d jobs are listed after %d", len(s.Jobs()), asked)
+		}
 	}
 }

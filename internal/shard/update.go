@@ -25,7 +25,7 @@ func (c *call) update() error {
 	for id, old := range c.fragments {
 		f := *old
 		adopts := func(i int) bool { return f.set != 0 && applied.Fresh[i] && int(homes[f.set][i]) == f.part }
-		if f.Part, f.own, err = update.ApplyToCopy(old.Part, old.own, c.Update.Change, adopts, applied.Part, c.env.Threads); err != nil {
+		if f.Part, f.own, err = update.ApplyToCopy(old.Part, old.own, c.Update.Change, adopts, applied, c.env.Threads); err != nil {
 			return err
 		}
 		if &f.Out.Start[0] != &old.Out.Start[0] {

@@ -18,9 +18,13 @@ type Applied struct {
 	Created []int
 	// Fresh tells the vertices of Change.SetVertices that are new in any part.
 	Fresh []bool
+
+	// edgeLabels and vertexLabels still have those that are unused.
+	edgeLabels, vertexLabels []string
+	unused                   unused
 }
 
-// Kept returns the values of the old slots that are left.
+// Kept returns the values that are left without those at some ascending positions.
 func Kept[T any](values []T, removed []uint32) []T {
 	kept, from := make([]T, 0, len(values)), uint32(0)
 	for _, slot := range removed {
@@ -51,14 +55,20 @@ func Apply(ctx context.Context, env *bsp.Env, old *store.Part, c *Change) (Appli
 	if err != nil {
 		return after, err
 	}
-	after.Catalog = store.Total(shares)
-	after.Catalog.Vocabulary = old.Catalog.Vocabulary
-	return after, nil
+	uses, _, err := bsp.Gather(ctx, env, usageIn(after.Part))
+	if err != nil {
+		return after, err
+	}
+	catalog := store.Total(shares)
+	after.edgeLabels, after.vertexLabels, after.unused = labels, after.LabelNames, findUnused(catalog, after.Part, uses)
+	catalog.Vocabulary, catalog.Labels = old.Catalog.Vocabulary, Kept(catalog.Labels, after.unused.edgeLabels)
+	after.Part, err = after.unused.dropFrom(after.Part, catalog, env.Threads)
+	return after, err
 }
 
 // ApplyToCopy applies a change to a copy of some vertices, which are own, with their edges and the names of
 // their neighbours. adopts says which new vertices join them. whole is a part of the graph after the change.
-func ApplyToCopy(old *store.Part, own bitset.Set, c *Change, adopts func(vertex int) bool, whole *store.Part, threads int) (*store.Part, bitset.Set, error) {
+func ApplyToCopy(old *store.Part, own bitset.Set, c *Change, adopts func(vertex int) bool, whole Applied, threads int) (*store.Part, bitset.Set, error) {
 	inside, mentioned := map[string]bool{}, map[string]bool{}
 	for i, v := range c.SetVertices {
 		_, renewed := slices.BinarySearch(c.RemoveVertices, v.Name)
@@ -79,12 +89,15 @@ func ApplyToCopy(old *store.Part, own bitset.Set, c *Change, adopts func(vertex 
 		}
 	}
 	edit := newEdit(old, share, []sighting{sightingIn(old, share)})
-	edit.vertexLabels = whole.LabelNames
-	after, err := edit.apply(whole.Catalog.LabelNames(), whole.Catalog.Weighted, threads)
+	edit.vertexLabels = whole.vertexLabels
+	after, err := edit.apply(whole.edgeLabels, whole.Catalog.Weighted, threads)
+	if err == nil {
+		after.Part, err = whole.unused.dropFrom(after.Part, whole.Catalog, threads)
+	}
 	if err != nil {
 		return nil, nil, err
 	}
-	if after.Catalog = whole.Catalog; len(after.Removed)+len(after.Created) == 0 {
+	if len(after.Removed)+len(after.Created) == 0 {
 		return after.Part, own, nil
 	}
 	owned := bitset.New(after.Len())

@@ -3,6 +3,7 @@ package update
 import (
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 
@@ -134,11 +135,14 @@ func (e *edit) droppedEdges() map[numberedEdge]bool {
 
 // addedEdges goes by new ids, and has the weights.
 func (e *edit) addedEdges(labels []string) map[numberedEdge][]float64 {
-	added := map[numberedEdge][]float64{}
+	added, fresh := map[numberedEdge][]float64{}, map[string]uint32{}
+	for number := len(e.old.Catalog.Labels); number < len(labels); number++ {
+		fresh[labels[number]] = uint32(number)
+	}
 	for _, edge := range e.AddEdges {
 		label, known := e.old.Catalog.Label(edge.Label)
-		if first := len(e.old.Catalog.Labels); !known {
-			label = uint32(first + slices.Index(labels[first:], edge.Label))
+		if !known {
+			label = fresh[edge.Label]
 		}
 		key := numberedEdge{e.ids[edge.Source], e.ids[edge.Target], label}
 		if e.old.Catalog.RDF {
@@ -152,35 +156,45 @@ func (e *edit) addedEdges(labels []string) map[numberedEdge][]float64 {
 }
 
 func (e *edit) assemble(vertices store.Vertices, dropped map[numberedEdge]bool, added map[numberedEdge][]float64) *store.Assembly {
-	assembly, touched := store.NewAssembly(e.old.Index, e.old.Count, vertices), map[uint64]bool{}
+	assembly, touched := store.NewAssembly(e.old.Index, e.old.Count, vertices), bitset.New(e.old.Len())
+	ownEnd := func(source, target uint64) uint32 {
+		if e.isOwn(source) {
+			return uint32(source)
+		}
+		return uint32(target)
+	}
 	for edge := range dropped {
-		touched[edge.source], touched[edge.target] = true, true
+		touched.Add(ownEnd(edge.source, edge.target))
 	}
-	for v := range uint32(e.old.Len()) {
-		own, loses := e.old.ID(v), touched[e.old.ID(v)]
-		keep := func(source, target uint64, edge store.Edge) {
-			from, hasFrom := e.renumber(source)
-			to, hasTo := e.renumber(target)
-			if hasFrom && hasTo && (!loses || !dropped[numberedEdge{source, target, edge.Label}]) {
-				assembly.Add(from, to, edge.Label, edge.Weight)
-			}
+	eachEdge(e.old, func(source, target uint64, edge store.Edge) {
+		from, hasFrom := e.renumber(source)
+		to, hasTo := e.renumber(target)
+		if hasFrom && hasTo && (!touched.Has(ownEnd(source, target)) || !dropped[numberedEdge{source, target, edge.Label}]) {
+			assembly.Add(from, to, edge.Label, edge.Weight)
 		}
-		for edge := range e.old.Out.Edges(v) {
-			keep(own, e.old.ID(edge.Neighbor), edge)
-		}
-		if len(e.old.Ghosts) == 0 {
-			continue
-		}
-		for edge := range e.old.In.Edges(v) {
-			if edge.Neighbor >= e.old.GhostBase() {
-				keep(e.old.ID(edge.Neighbor), own, edge)
-			}
-		}
-	}
+	})
 	for edge, weights := range added {
 		for _, weight := range weights {
 			assembly.Add(edge.source, edge.target, edge.label, weight)
 		}
 	}
 	return assembly
+}
+
+// eachEdge visits once each edge that has an end in a part.
+func eachEdge(p *store.Part, visit func(source, target uint64, edge store.Edge)) {
+	for v := range uint32(p.Len()) {
+		own := p.ID(v)
+		for edge := range p.Out.Edges(v) {
+			visit(own, p.ID(edge.Neighbor), edge)
+		}
+		if len(p.Ghosts) == 0 {
+			continue
+		}
+		for edge := range p.In.Edges(v) {
+			if edge.Neighbor >= p.GhostBase() {
+				visit(p.ID(edge.Neighbor), own, edge)
+			}
+		}
+	}
 }

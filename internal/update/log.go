@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/superstep-graph/superstep/internal/atomicfile"
 	"github.com/superstep-graph/superstep/internal/blobs"
@@ -22,11 +23,20 @@ const (
 	graphsPrefix = "graphs/"
 )
 
+// Origin is how the graph was first served.
+type Origin struct {
+	// Input is the name of the file.
+	Input string `json:"input"`
+	// Flags has those that said how to read it.
+	Flags string `json:"flags,omitempty"`
+}
+
+func (o Origin) String() string { return strings.TrimSpace(o.Input + " " + o.Flags) }
+
 // Base is the graph to which the entries of a log apply.
 type Base struct {
 	Version int `json:"version"`
-	// Input is the name of the file that was first served.
-	Input string `json:"input"`
+	Origin
 	// Folded counts the entries that are in the graph. Unless it is 0, that is a snapshot in the log's folder.
 	Folded uint64 `json:"folded"`
 	// Digest tells the graph from another.
@@ -108,8 +118,8 @@ func (l *Log) get(ctx context.Context, key string, into any) (size int, err erro
 }
 
 // Begin records the graph of a new log.
-func (l *Log) Begin(ctx context.Context, input string, digest uint64) error {
-	return l.rebase(ctx, Base{logVersion, input, 0, digest})
+func (l *Log) Begin(ctx context.Context, origin Origin, digest uint64) error {
+	return l.rebase(ctx, Base{logVersion, origin, 0, digest})
 }
 
 func (l *Log) rebase(ctx context.Context, base Base) error {
@@ -166,7 +176,7 @@ func (l *Log) WriteSnapshot(ctx context.Context, write func(io.Writer) error) er
 
 // Fold follows WriteSnapshot. Once that is recorded as the base, all that is older is deleted.
 func (l *Log) Fold(ctx context.Context, digest uint64) error {
-	if err := l.rebase(ctx, Base{logVersion, l.Input, l.Last, digest}); err != nil {
+	if err := l.rebase(ctx, Base{logVersion, l.Origin, l.Last, digest}); err != nil {
 		return err
 	}
 	l.dropOtherSnapshots(ctx)

@@ -32,7 +32,7 @@ func logOf(t *testing.T, names ...string) (*update.Log, string) {
 	dir := t.TempDir()
 	log, _, err := entries(t, dir)
 	check(t, err)
-	check(t, log.Begin(t.Context(), "g.tsv", 7))
+	check(t, log.Begin(t.Context(), update.Origin{Input: "g.tsv"}, 7))
 	for _, name := range names {
 		check(t, log.Append(t.Context(), []byte(`{"remove_vertices": ["`+name+`"]}`)))
 	}

@@ -59,8 +59,12 @@ func (e *edit) vertices() store.Vertices {
 }
 
 func (e *edit) properties(columns []store.Property, values map[string]map[uint32]string) []store.Property {
+	known := map[string]bool{}
+	for _, column := range columns {
+		known[column.Name] = true
+	}
 	for _, name := range slices.Sorted(maps.Keys(values)) {
-		if !slices.ContainsFunc(columns, func(p store.Property) bool { return p.Name == name }) {
+		if !known[name] {
 			columns = append(columns, store.Property{Name: name})
 		}
 	}

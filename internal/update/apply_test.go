@@ -1,0 +1,24 @@
+package update_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/update"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+func TestUnusedPropertyHidesNoOther(t *testing.T) {
+	var b graph.Builder
+	b.SetProperty("a", "age", "1")
+	g, err := b.Build()
+	check(t, err)
+	change := &update.Change{SetVertices: []update.Vertex{{Name: "a", Properties: map[string]string{"age": "", "Age": "2"}}}}
+	after, err := update.Apply(t.Context(), &bsp.Env{Threads: 1}, (*store.Handle)(g).Part(), change)
+	check(t, err)
+	if got, _ := after.Property(0, "age"); got != "2" || !slices.Equal(g.PropertyNames(), []string{"age"}) {
+		t.Errorf("got %q, and %v in the old version", got, g.PropertyNames())
+	}
+}
