@@ -6,12 +6,10 @@ import (
 	"os"
 	"strings"
 
-	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/security"
-	"github.com/superstep-graph/superstep/internal/settings"
 )
 
 const (
@@ -25,7 +23,7 @@ var credentialFlags = []string{"token", "secret", "secret-file", "ca-file"}
 type secret struct{ text, file string }
 
 func (s *secret) addFlags(f *pflag.FlagSet) {
-	f.StringVar(&s.text, "secret", "", "the cluster's secret; safer in SUPERSTEP_SECRET")
+	f.StringVar(&s.text, "secret", "", "the cluster's `secret`; safer in SUPERSTEP_SECRET")
 	f.StringVar(&s.file, "secret-file", "", "a `file` that holds the cluster's secret")
 }
 
@@ -60,7 +58,7 @@ type access struct {
 
 func (c *access) addAccessFlags(f *pflag.FlagSet, defaultMaster string) {
 	f.StringVar(&c.master, "master", defaultMaster, "use the cluster whose master listens at this `address`")
-	f.StringVar(&c.token, "token", "", "the master's token, in place of the secret; safer in SUPERSTEP_TOKEN")
+	f.StringVar(&c.token, "token", "", "the master's `token`, in place of the secret; safer in SUPERSTEP_TOKEN")
 	c.secret.addFlags(f)
 	f.StringVar(&c.caFile, "ca-file", "", "reach the master by HTTPS, and trust the certificates in this `file`")
 }
@@ -86,41 +84,4 @@ func (c *access) client() (*cluster.Client, error) {
 		client.Address = scheme + c.master
 	}
 	return client, err
-}
-
-func (a *app) tokenCommand() *cobra.Command {
-	var s secret
-	var fresh bool
-	command := &cobra.Command{
-		Use:   "token",
-		Short: "Print the HTTP token that belongs to a cluster's secret",
-		Long: `Print the HTTP token that belongs to a cluster's secret.
-
-Whoever has the token can run jobs, but can neither join the cluster nor learn its secret.`,
-		Example: `  export SUPERSTEP_SECRET=$(superstep token --new-secret)
-  curl -H "Authorization: Bearer $(superstep token)" http://127.0.0.1:7400/v1/jobs`,
-		Args:              exactly(),
-		ValidArgsFunction: cobra.NoFileCompletions,
-		RunE: func(command *cobra.Command, _ []string) error {
-			if fresh {
-				_, err := fmt.Fprintln(a.stdout, security.NewSecret())
-				return err
-			}
-			if err := settings.ApplyEnvironment(command.Flags(), a.environ, "secret", "secret-file"); err != nil {
-				return usageError{err}
-			}
-			keys, err := s.keys()
-			if err != nil {
-				return err
-			}
-			if !keys.Secured() {
-				return usagef("there is no secret; set SUPERSTEP_SECRET or give --secret-file")
-			}
-			_, err = fmt.Fprintln(a.stdout, keys.Token())
-			return err
-		},
-	}
-	s.addFlags(command.Flags())
-	command.Flags().BoolVar(&fresh, "new-secret", false, "print a new random secret instead")
-	return command
 }

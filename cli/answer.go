@@ -33,10 +33,19 @@ func (in *invocation) answer(ctx context.Context, q question) error {
 	return in.answerAs(ctx, q, style)
 }
 
-func (in *invocation) answerAs(ctx context.Context, q question, style rows.Style) error {
+// plan checks a question, without a graph.
+func (in *invocation) plan(q question, style rows.Style) (replica.Plan, error) {
 	plan, err := replica.NewPlan(in.programs.All, in.request(q, style))
 	if err != nil {
-		return usageError{err}
+		err = usageError{err}
+	}
+	return plan, err
+}
+
+func (in *invocation) answerAs(ctx context.Context, q question, style rows.Style) error {
+	plan, err := in.plan(q, style)
+	if err != nil {
+		return err
 	}
 	if err := in.checkRowsFit(plan.Style.Format); err != nil {
 		return err

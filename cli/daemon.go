@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/budget"
@@ -39,22 +40,30 @@ func (o *daemonOptions) addFlags(command *cobra.Command, listen, gossip string) 
 	f.StringVar(&o.Gossip, "gossip", gossip, "the `address` of gossip, TCP and UDP")
 	f.StringVar(&o.RPC, "rpc", "", "the `address` of gRPC (default: a free port on the host of --gossip)")
 	f.StringVar(&o.Advertise, "advertise", "", "the `host` by which others reach this one (default: detected)")
-	f.StringArrayVar(&o.DataRoots, "data-root", nil, "a `folder` or s3:// prefix under which jobs may read and write; may be repeated\n(default: the master's, else the worker's working directory)")
+	f.StringArrayVar(&o.DataRoots, "data-root", nil, "a `folder` or s3:// URL under which jobs may read and write; may be repeated\n(default: the master's, else the worker's working directory)")
 	o.secret.addFlags(f)
-	f.StringVar(&o.CertFile, "cert-file", "", "use the certificate in this `file` for gRPC and HTTP")
-	f.StringVar(&o.KeyFile, "key-file", "", "the `file` with its key")
+	addCertificateFlags(f, &o.CertFile, &o.KeyFile)
 	f.StringVar(&o.CAFile, "ca-file", "", "the `file` with the certificates that sign those of the cluster")
 	f.DurationVar(&o.FailureTimeout, "failure-timeout", node.DefaultFailureTimeout, "give up a member that is silent for this long")
-	f.BoolVar(&o.Pprof, "pprof", false, "serve profiles under /debug/pprof/")
+	addPprofFlag(f, &o.Pprof)
 	o.addLogFlags(command)
+}
+
+func addCertificateFlags(f *pflag.FlagSet, certFile, keyFile *string) {
+	f.StringVar(certFile, "cert-file", "", "use the certificate in this `file` for HTTPS and gRPC")
+	f.StringVar(keyFile, "key-file", "", "the `file` with its key")
+}
+
+func addPprofFlag(f *pflag.FlagSet, on *bool) {
+	f.BoolVar(on, "pprof", false, "serve profiles under /debug/pprof/")
 }
 
 func (o *logOptions) addLogFlags(command *cobra.Command) {
 	f := command.Flags()
-	f.StringVar(&o.logLevel, "log-level", "info", "debug, info, warn or error")
-	f.StringVar(&o.logFormat, "log-format", "text", "text or json")
-	choices(command, "log-level", "debug", "info", "warn", "error")
-	choices(command, "log-format", "text", "json")
+	f.StringVar(&o.logLevel, "log-level", "info", "the least `level` that is logged: debug, info, warn or error")
+	f.StringVar(&o.logFormat, "log-format", "text", "the `format` of the log: text or json")
+	offer(command, "log-level", "debug", "info", "warn", "error")
+	offer(command, "log-format", "text", "json")
 }
 
 // settle completes the flags of a command from the environment and the file.

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -12,6 +11,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/ingest"
 	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/settings"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -23,6 +23,8 @@ type options struct {
 
 	load     graph.LoadOptions
 	prefixes []string
+	// namespaces is --base and --prefix, once they have been checked.
+	namespaces path.Namespaces
 
 	output, format string
 	raw, sorted    bool
@@ -35,20 +37,15 @@ type options struct {
 	stats         string
 
 	partitioner, strategy string
-	checkpointEvery       int
-	workers               int
-	memory                settings.Size
-	detach                bool
-	outputParts           string
-	metricsListen         string
-	metricsFile           string
-}
-
-// strategies are accepted by every command. One that has no use for a strategy takes its default.
-var strategies = []string{"auto", "pregel", "join", "multiway", "suciu", "onepass", "iteracc", "dfa", "sfa", "speculative", "bulk", "dijkstra", "hierarchy"}
-
-func choices(command *cobra.Command, flag string, values ...string) {
-	_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
+	// ownStrategies are those that the command has a use for.
+	ownStrategies   []string
+	checkpointEvery int
+	workers         int
+	memory          settings.Size
+	detach          bool
+	outputParts     string
+	metricsListen   string
+	metricsFile     string
 }
 
 // addOutputFlags adds the flags of every command that does work.
@@ -56,14 +53,18 @@ func (o *options) addOutputFlags(command *cobra.Command) {
 	f := command.Flags()
 	f.SortFlags, o.flags = false, f
 	f.StringVarP(&o.output, "output", "o", "", "write to this `file`, which appears whole or not at all")
-	f.StringVar(&o.format, "format", "", "tsv, csv, jsonl or parquet (default: by the ending of -o, else tsv)")
+	f.StringVar(&o.format, "format", "", "")
 	f.BoolVar(&o.raw, "raw", false, "do not guard CSV cells that a spreadsheet would run as formulas")
 	f.BoolVar(&o.sorted, "sort", false, "sort the rows")
-	f.IntVar(&o.threads, "threads", 0, "threads per process (default: all cores)")
+	f.IntVar(&o.threads, "threads", 0, "use `N` threads in each process (default: all cores)")
 	f.DurationVar(&o.timeout, "timeout", 0, "fail after this long, such as 30s")
-	f.BoolVar(&o.quiet, "quiet", false, "show no progress and no warnings")
-	f.StringVar(&o.stats, "stats", "", "write times and counts to this `file`, as JSON")
-	choices(command, "format", "tsv", "csv", "jsonl", "parquet")
+	o.addReportFlags()
+	offerFormats(command, "tsv, csv, jsonl or parquet", "tsv")
+}
+
+func (o *options) addReportFlags() {
+	o.flags.BoolVar(&o.quiet, "quiet", false, "show no progress and no warnings")
+	o.flags.StringVar(&o.stats, "stats", "", "write times and counts to this `file`, as JSON")
 }
 
 // addGraphFlags adds the flags of every command that reads a graph.
@@ -73,23 +74,25 @@ func (o *options) addGraphFlags(command *cobra.Command) {
 	f.StringSliceVar(&o.load.Columns, "columns", nil, "the `list` of columns of a file without a header, from source,label,target,weight,skip")
 	f.BoolVar(&o.load.Undirected, "undirected", false, "let each edge also run the other way")
 	f.BoolVar(&o.load.SkipBadLines, "skip-bad-lines", false, "skip bad lines and report how many")
-	f.StringVar(&o.load.Encoding, "encoding", "", "the `name` of the input's encoding (default: detected)")
+	f.StringVar(&o.load.Encoding, "encoding", "", "the `encoding` of the input (default: detected)")
 	f.StringVar(&o.load.Base, "base", "", "the `IRI` that relative IRIs are resolved against")
 	f.StringArrayVar(&o.prefixes, "prefix", nil, "a prefix for IRIs, as `NAME=IRI`; may be repeated")
 	o.addOutputFlags(command)
 	f.BoolVar(&o.explain, "explain", false, "print the plan in place of running")
-	f.IntVar(&o.maxSupersteps, "max-supersteps", 0, "fail if a program needs more supersteps")
+	f.IntVar(&o.maxSupersteps, "max-supersteps", 0, "fail if a program needs more than `N` supersteps")
 	f.StringVar(&o.partitioner, "partitioner", "", "how vertices are dealt to workers: a `method` of the partition command, or a file (default: as a snapshot says, else hash)")
-	f.StringVar(&o.strategy, "strategy", "auto", "how a query is run; see the help of its command")
-	f.IntVar(&o.checkpointEvery, "checkpoint-every", 0, "supersteps between checkpoints on a cluster")
-	f.IntVar(&o.workers, "workers", 0, "run on this many worker processes")
+	f.StringVar(&o.strategy, "strategy", "auto", "the `strategy` by which a query runs; see the help of its command")
+	f.IntVar(&o.checkpointEvery, "checkpoint-every", 0, "on a cluster, save a checkpoint every `N` supersteps")
+	f.IntVar(&o.workers, "workers", 0, "run on `N` worker processes")
 	o.addAccessFlags(f, "")
 	f.BoolVar(&o.detach, "detach", false, "with --master: print the job's id, and do not wait for it")
 	f.StringVar(&o.outputParts, "output-parts", "", "have the workers write the rows to this new `folder`")
 	f.Var(&o.memory, "memory", "fail if a process needs more memory, such as 4GiB")
 	f.StringVar(&o.metricsListen, "metrics-listen", "", "serve Prometheus metrics on this `address`")
 	f.StringVar(&o.metricsFile, "metrics-file", "", "write Prometheus metrics to this `file` at exit")
-	choices(command, "strategy", strategies...)
+	offer(command, "strategy", "auto")
+	offer(command, "partitioner", partitionMethods...)
+	offer(command, "encoding", "utf-8", "utf-16", "windows-1252", "shift_jis", "gbk")
 }
 
 // readEnvironment fills in the flags that say where and how a job runs, never what it answers.
@@ -107,6 +110,7 @@ func (o *options) readEnvironment(environ []string) error {
 
 func (o *options) onCluster() bool { return o.workers > 0 || o.master != "" }
 
+// check also puts the flags in the form in which commands use them.
 func (o *options) check() (err error) {
 	switch {
 	case o.threads < 0 || o.threads > parallel.MaxThreads:
@@ -115,8 +119,6 @@ func (o *options) check() (err error) {
 		return usagef("--timeout, --max-supersteps, --checkpoint-every and --workers cannot be negative")
 	case o.strategy != "" && !slices.Contains(strategies, o.strategy):
 		return usagef("unknown strategy %q; choose one of %s", o.strategy, strings.Join(strategies, ", "))
-	case o.toFile() && filepath.Clean(o.stats) == filepath.Clean(o.output):
-		return usagef("--stats and -o name the same file")
 	case o.workers > maxChildren:
 		return usagef("--workers is beyond the limit of %d on one machine", maxChildren)
 	case o.workers > 0 && o.master != "":
@@ -126,7 +128,8 @@ func (o *options) check() (err error) {
 	case o.outputParts != "" && o.output != "":
 		return usagef("give only one of -o and --output-parts")
 	}
-	if _, err := builtin.ParsePrefixes(o.prefixes); err != nil {
+	o.format, o.namespaces.Base = strings.ToLower(o.format), o.load.Base
+	if o.namespaces.Prefixes, err = builtin.ParsePrefixes(o.prefixes); err != nil {
 		return usageError{err}
 	}
 	if err := ingest.CheckOptions(o.load.Columns, o.load.Encoding); err != nil {

@@ -26,7 +26,12 @@ Kinds:
   products      a shop's catalogue as a rooted graph, for query [--size]
   grid          weighted and flat like a road map [--size] [--categories] [--per-category]`
 
-var kindFlags = []string{"scale", "edge-factor", "labels", "size", "categories", "per-category"}
+// kindsOfFlag has the flags that are for some kinds only.
+var kindsOfFlag = map[string][]string{
+	"scale": {"rmat"}, "edge-factor": {"rmat"}, "labels": {"rmat"},
+	"size":       {"bibliography", "citations", "products", "grid"},
+	"categories": {"grid"}, "per-category": {"grid"},
+}
 
 type generator interface {
 	Validate() error
@@ -62,9 +67,8 @@ func (a *app) generateCommand() *cobra.Command {
 			}
 			var foreign error
 			command.Flags().Visit(func(flag *pflag.Flag) {
-				// The help of a flag that is for some kinds only begins with their names.
-				if kinds, _, ok := strings.Cut(flag.Usage, ": "); ok && slices.Contains(kindFlags, flag.Name) && !strings.Contains(kinds, words[0]) {
-					foreign = fmt.Errorf("--%s is for %s, not %s", flag.Name, kinds, words[0])
+				if kinds, ok := kindsOfFlag[flag.Name]; ok && !slices.Contains(kinds, words[0]) {
+					foreign = fmt.Errorf("--%s is for %s, not %s", flag.Name, strings.Join(kinds, ", "), words[0])
 				}
 			})
 			if err := cmp.Or(foreign, kind.Validate()); err != nil {
@@ -83,16 +87,16 @@ func (a *app) generateCommand() *cobra.Command {
 		},
 	}
 	f := command.Flags()
-	f.Uint64Var(&rmat.Seed, "seed", 1, "the seed")
-	f.IntVar(&rmat.Scale, "scale", 16, "rmat: the logarithm to base 2 of the number of names")
-	f.IntVar(&rmat.EdgeFactor, "edge-factor", 16, "rmat: edges for each name")
-	f.IntVar(&rmat.Labels, "labels", 12, "rmat: edge labels, each half as common as the one before")
-	f.IntVar(&grid.Vertices, "size", 10_000, "bibliography, citations, products, grid: the number of vertices, papers or products")
-	f.IntVar(&grid.Categories, "categories", 0, "grid: vertex labels c0, c1, ...")
-	f.IntVar(&grid.PerCategory, "per-category", 100, "grid: vertices with each of those labels")
+	f.Uint64Var(&rmat.Seed, "seed", 1, "the same seed `N` gives the same graph")
+	f.IntVar(&rmat.Scale, "scale", 16, "rmat: use 2 to the power of `N` names")
+	f.IntVar(&rmat.EdgeFactor, "edge-factor", 16, "rmat: make `N` edges for each name")
+	f.IntVar(&rmat.Labels, "labels", 12, "rmat: use `N` edge labels, each half as common as the one before")
+	f.IntVar(&grid.Vertices, "size", 10_000, "bibliography, citations, products, grid: make `N` vertices, papers or products")
+	f.IntVar(&grid.Categories, "categories", 0, "grid: use `N` vertex labels c0, c1, ...")
+	f.IntVar(&grid.PerCategory, "per-category", 100, "grid: give each of those labels to `N` vertices")
 	addVerticesOut(command, &verticesOut)
 	o.addOutputFlags(command)
-	offerGraphFormats(command)
+	offerFormats(command, graphfile.Formats, "tsv")
 	return command
 }
 

@@ -32,6 +32,7 @@ func (a *app) clientCommand(use, short string, run func(ctx context.Context, c *
 			return run(command.Context(), client, args)
 		},
 	}
+	command.Flags().SortFlags = false
 	reach.addAccessFlags(command.Flags(), defaultListen)
 	return command
 }
@@ -146,10 +147,10 @@ func (a *app) followCommand() *cobra.Command {
 		},
 	}
 	o.flags = command.Flags()
+	o.flags.SortFlags = false
 	o.flags.StringVarP(&o.output, "output", "o", "", "write to this `file`, in the format that the job was given")
-	o.flags.DurationVar(&o.timeout, "timeout", 0, "stop waiting after this long")
-	o.flags.BoolVar(&o.quiet, "quiet", false, "show no progress and no warnings")
-	o.flags.StringVar(&o.stats, "stats", "", "write times and counts to this `file`, as JSON")
+	o.flags.DurationVar(&o.timeout, "timeout", 0, "stop waiting after this long, such as 30s")
+	o.addReportFlags()
 	o.addAccessFlags(o.flags, defaultListen)
 	return command
 }

@@ -72,30 +72,41 @@ type app struct {
 }
 
 func (a *app) run(ctx context.Context, args []string, own []registry.Program) (status int) {
-	root := &cobra.Command{
-		Use:           strings.TrimSuffix(filepath.Base(args[0]), ".exe"),
-		Short:         "Run vertex programs and path queries on graphs",
-		Version:       version(),
-		SilenceErrors: true, SilenceUsage: true,
-	}
-	root.SetArgs(args[1:])
-	root.SetOut(a.stdout)
-	root.SetErr(a.stderr)
-	var err error
-	a.own = own
-	if a.programs, err = builtin.With(own); err != nil {
-		a.started = true
-		return a.report(root, err)
-	}
-	run, err := a.runCommand()
+	root, err := a.rootCommand(strings.TrimSuffix(filepath.Base(args[0]), ".exe"), own)
 	if err != nil {
 		a.started = true
 		return a.report(root, err)
 	}
-	root.AddCommand(a.rpqCommand(), a.matchCommand(), a.queryCommand(), a.reachCommand(), a.routeCommand(), a.nestCommand(), run, a.partitionCommand(), a.convertCommand(), a.infoCommand(), a.generateCommand(), a.versionCommand())
-	root.AddCommand(a.serveCommand(), a.masterCommand(), a.workerCommand(), a.jobsCommand(), a.workersCommand(), a.tokenCommand())
-	root.PersistentPreRun = func(*cobra.Command, []string) { a.started = true }
+	root.SetArgs(args[1:])
 	return a.report(root.ExecuteContextC(ctx))
+}
+
+// rootCommand fails if a user's program has a name or a parameter that is taken.
+func (a *app) rootCommand(name string, own []registry.Program) (_ *cobra.Command, err error) {
+	a.own = own
+	if a.programs, err = builtin.With(own); err != nil {
+		return nil, err
+	}
+	run, err := a.runCommand()
+	if err != nil {
+		return nil, err
+	}
+	root := &cobra.Command{
+		Use:           name,
+		Short:         "Run vertex programs and path queries on graphs",
+		Version:       version(),
+		SilenceErrors: true, SilenceUsage: true,
+		PersistentPreRun: func(*cobra.Command, []string) { a.started = true },
+	}
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.AddCommand(
+		a.rpqCommand(), a.matchCommand(), a.queryCommand(), a.reachCommand(), a.routeCommand(), a.nestCommand(), run,
+		a.partitionCommand(), a.convertCommand(), a.infoCommand(), a.generateCommand(), a.versionCommand(),
+		a.serveCommand(), a.masterCommand(), a.workerCommand(), a.jobsCommand(), a.workersCommand(), a.tokenCommand(),
+	)
+	addCompletions(root)
+	return root, nil
 }
 
 // report explains how a command ended and returns the exit status.

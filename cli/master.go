@@ -38,12 +38,12 @@ func (a *app) masterCommand() *cobra.Command {
 	}
 	f := command.Flags()
 	f.SortFlags = false
-	f.StringVar(&config.State, "state", "", "keep jobs, rows and checkpoints in this folder or s3:// `URL`, which the workers\nmust reach too (default: a temporary folder)")
-	f.IntVar(&config.CheckpointEvery, "checkpoint-every", 0, "supersteps between checkpoints, for jobs that do not say")
+	f.StringVar(&config.State, "state", "", "keep jobs, rows and checkpoints in this `folder` or s3:// URL, which the workers\nmust reach too (default: a temporary folder)")
+	f.IntVar(&config.CheckpointEvery, "checkpoint-every", 0, "save a checkpoint every `N` supersteps, for jobs that do not say")
 	f.DurationVar(&config.CheckpointInterval, "checkpoint-interval", time.Minute, "save any job that has run this long without a checkpoint")
-	f.IntVar(&config.MinWorkers, "min-workers", 1, "start a job only when this many workers have joined")
+	f.IntVar(&config.MinWorkers, "min-workers", 1, "start a job only when `N` workers have joined")
 	f.DurationVar(&config.WorkerWait, "worker-wait", time.Minute, "fail a job that has waited this long for workers")
-	f.IntVar(&config.KeepJobs, "keep-jobs", 100, "keep this many ended jobs, with their rows")
+	f.IntVar(&config.KeepJobs, "keep-jobs", 100, "keep `N` ended jobs, with their rows")
 	o.addFlags(command, defaultListen, defaultGossip)
 	return command
 }

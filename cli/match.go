@@ -1,18 +1,10 @@
 package cli
 
 import (
-	"bytes"
-	"cmp"
 	"context"
-	"encoding/json"
-	"fmt"
-	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/programs/rpq"
@@ -24,7 +16,7 @@ The query is SPARQL with PREFIX, BASE, SELECT, ASK, triple patterns, UNION, ORDE
 OFFSET. A predicate is a variable or a path, as for rpq but with only / for a sequence. The answers
 are a set. On a graph that is not RDF, names and labels can stand bare or in "quotes".
 
-The joins decide how paths are searched, so --strategy has no effect.`
+--format json gives SPARQL results. The joins decide how paths are searched, so --strategy has no effect.`
 
 func (a *app) matchCommand() *cobra.Command {
 	var (
@@ -48,7 +40,7 @@ func (a *app) matchCommand() *cobra.Command {
 	f.StringVarP(&file, "file", "f", "", "read the query from this `file`")
 	f.BoolVar(&count, "count", false, "print only the number of answers")
 	o.addGraphFlags(command)
-	f.Lookup("format").Usage = "tsv, csv, jsonl, parquet, or json for SPARQL results (default: by the ending of -o, else tsv)"
+	offerFormats(command, "tsv, csv, jsonl, parquet or json", "tsv")
 	return command
 }
 
@@ -66,7 +58,7 @@ func (in *invocation) match(ctx context.Context, file string, count bool, words 
 	if in.sorted && shape.Ordered {
 		return usagef("--sort would undo the query's ORDER BY; use one of them")
 	}
-	format := cmp.Or(strings.ToLower(in.format), strings.TrimPrefix(graphfile.Ending(in.output), "."))
+	format := in.namedFormat()
 	isResults := format == "json" || format == "srj"
 	if _, err := rows.ParseFormat(format); err != nil && in.format != "" && !isResults {
 		return usagef("%v, or json for SPARQL results", err)
@@ -82,9 +74,9 @@ func (in *invocation) match(ctx context.Context, file string, count bool, words 
 		return usagef("SPARQL results cannot be written with --sort, --output-parts or --detach; ORDER BY sorts them")
 	}
 	q.args["bindings"] = []string{"true"}
-	plan, err := replica.NewPlan(in.programs.All, in.request(q, rows.Style{Format: rows.TSV}))
+	plan, err := in.plan(q, rows.Style{Format: rows.TSV})
 	if err != nil {
-		return usageError{err}
+		return err
 	}
 	out, err := in.create(in.output)
 	if err != nil {
@@ -95,46 +87,4 @@ func (in *invocation) match(ctx context.Context, file string, count bool, words 
 		return err
 	}
 	return results.finish()
-}
-
-// sparqlResults makes one document of lines that each hold the bindings of an answer.
-type sparqlResults struct {
-	out   io.Writer
-	shape rpq.Shape
-	begun bool
-	// owesComma is set after the end of a line.
-	owesComma bool
-}
-
-func (r *sparqlResults) head() string {
-	variables, _ := json.Marshal(append([]string{}, r.shape.Variables...)) // Strings always have an encoding.
-	return fmt.Sprintf(`{"head":{"vars":%s},"results":{"bindings":[`, variables)
-}
-
-func (r *sparqlResults) Write(p []byte) (n int, err error) {
-	if len(p) == 0 || r.shape.Ask {
-		r.begun = r.begun || len(p) > 0
-		return len(p), nil
-	}
-	var text []byte
-	if !r.begun {
-		text, r.begun = []byte(r.head()+"\n"), true
-	} else if r.owesComma {
-		text = []byte(",\n")
-	}
-	var lines []byte
-	lines, r.owesComma = bytes.CutSuffix(p, []byte("\n"))
-	_, err = r.out.Write(append(text, bytes.ReplaceAll(lines, []byte("\n"), []byte(",\n"))...))
-	return len(p), err
-}
-
-func (r *sparqlResults) finish() error {
-	end := "\n]}}\n"
-	if r.shape.Ask {
-		end = fmt.Sprintf(`{"head":{},"boolean":%t}`+"\n", r.begun)
-	} else if !r.begun {
-		end = r.head() + "]}}\n"
-	}
-	_, err := io.WriteString(r.out, end)
-	return err
 }

@@ -8,7 +8,6 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -41,8 +40,12 @@ func (in *invocation) openMetrics() (write func() error, err error) {
 	if in.metricsFile == "" {
 		return write, nil
 	}
-	if name := filepath.Clean(in.metricsFile); name == filepath.Clean(in.output) || name == filepath.Clean(in.stats) {
+	// The claims of these two would come too late, as this file is written even after a failure.
+	if place := placeOf(in.metricsFile); place == placeOf(in.output) || place == placeOf(in.stats) {
 		return nil, usagef("--metrics-file needs a file of its own")
+	}
+	if err := in.files.claim(in.metricsFile); err != nil {
+		return nil, err
 	}
 	file, err := atomicfile.Create(in.metricsFile)
 	if err != nil {

@@ -5,13 +5,11 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/nestfile"
-	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/snapshot"
 	"github.com/superstep-graph/superstep/internal/store"
@@ -69,7 +67,7 @@ func (a *app) nestCommand() *cobra.Command {
 	f.StringVar(&o.members, "members", "", "list the members of this `vertex` of a nested snapshot")
 	f.StringVar(&o.with, "with", "", "with --members: list those of the edge to this `vertex`")
 	o.addGraphFlags(command)
-	f.Lookup("format").Usage = "tsv, csv, jsonl, parquet, dot or ssg (default: by the ending of -o, else tsv)"
+	offerFormats(command, "tsv, csv, jsonl, parquet, dot or ssg", "tsv")
 	return command
 }
 
@@ -78,7 +76,7 @@ func (in *invocation) nest(ctx context.Context, o *nestOptions, path string) err
 	if o.label != nest.DefaultLabel {
 		args["label"] = []string{o.label}
 	}
-	format := rows.Format(cmp.Or(strings.ToLower(in.format), strings.TrimPrefix(graphfile.Ending(in.output), ".")))
+	format := rows.Format(in.namedFormat())
 	switchOn(args, map[string]bool{"backward": o.backward, "keep": o.keep, "edges": o.edges, "explain": in.explain})
 	q := question{"nest", args, path, rows.NoLimit}
 	switch style, err := in.rowStyle(); {
@@ -92,9 +90,9 @@ func (in *invocation) nest(ctx context.Context, o *nestOptions, path string) err
 		return usagef("--output-parts, --detach and --sort need rows, which %s is not", format)
 	}
 	switchOn(args, map[string]bool{"dot": format == dotFormat, "packed": format == graphfile.Snapshot})
-	plan, err := replica.NewPlan(in.programs.All, in.request(q, rows.Style{Format: rows.TSV}))
+	plan, err := in.plan(q, rows.Style{Format: rows.TSV})
 	if err != nil {
-		return usageError{err}
+		return err
 	}
 	if err := in.refuseBinary(format); err != nil {
 		return err

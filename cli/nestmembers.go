@@ -4,9 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/nestfile"
-	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -52,9 +50,8 @@ func (in *invocation) listMembers(ctx context.Context, o *nestOptions, path stri
 }
 
 func (o *nestOptions) findContents(g *graph.Graph) (nest.Contents, error) {
-	prefixes, _ := builtin.ParsePrefixes(o.prefixes) // They have been checked.
 	spelled := func(name string) string {
-		for _, spelling := range (path.Namespaces{Base: o.load.Base, Prefixes: prefixes}).Spellings(name) {
+		for _, spelling := range o.namespaces.Spellings(name) {
 			if _, ok := (*store.Handle)(g).Part().Lookup(spelling); ok {
 				return spelling
 			}

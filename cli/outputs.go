@@ -3,6 +3,9 @@ package cli
 import (
 	"context"
 	"io"
+	"os"
+	"path/filepath"
+	"slices"
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/atomicfile"
@@ -17,6 +20,28 @@ type outputs struct {
 	ctx   context.Context
 	mutex sync.Mutex
 	files []outputFile
+	// claimed has the names that are taken, also by files that are written elsewhere.
+	claimed []string
+}
+
+// placeOf is the same for the relative and the absolute name of a file.
+func placeOf(name string) string {
+	if whole, err := filepath.Abs(name); err == nil && !remote.IsURL(name) {
+		return whole
+	}
+	return name
+}
+
+// claim refuses a second output of one name, which would replace the first.
+func (o *outputs) claim(name string) error {
+	place := placeOf(name)
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	if name != os.DevNull && slices.Contains(o.claimed, place) {
+		return usagef("two outputs name the same file, %s; each needs a file of its own", name)
+	}
+	o.claimed = append(o.claimed, place)
+	return nil
 }
 
 type outputFile struct {
@@ -57,6 +82,9 @@ func (in *invocation) create(name string) (io.Writer, error) {
 			w.before = in.display.Close
 		}
 		return w, nil
+	}
+	if err := in.files.claim(name); err != nil {
+		return nil, err
 	}
 	file, err := atomicfile.CreateContext(in.files.ctx, name)
 	if err != nil {

@@ -34,6 +34,8 @@ const partitionHelp = `Divide the vertices into parts, and report the cross edge
 Any command takes the rows as --partitioner FILE. With -o FILE.ssg the parts are stored in a
 snapshot of the graph, from which each worker builds only its own.`
 
+var partitionMethods = []string{partitioner.Multilevel, "jabeja", "jabeja-star", "range", partitioner.Hash}
+
 func (a *app) partitionCommand() *cobra.Command {
 	var (
 		o                 options
@@ -62,7 +64,7 @@ func (a *app) partitionCommand() *cobra.Command {
 				if in.explain {
 					return in.explainPartition(q)
 				}
-				if !summary && (in.format == string(graphfile.Snapshot) || in.format == "" && graphfile.Ending(in.output) == ".ssg") {
+				if !summary && rows.Format(in.namedFormat()) == graphfile.Snapshot {
 					return in.partitionToSnapshot(ctx, q)
 				}
 				return in.answer(ctx, q)
@@ -70,11 +72,13 @@ func (a *app) partitionCommand() *cobra.Command {
 		},
 	}
 	f := command.Flags()
-	f.IntVar(&parts, "parts", 0, "the `number` of parts; a file needs none")
+	f.IntVar(&parts, "parts", 0, "make `N` parts; a file needs none")
 	f.StringVar(&method, "method", partitioner.Multilevel, "a `method` from above, or a file")
 	f.BoolVar(&weighted, "weighted", false, "with multilevel: seek the least cross weight, not the fewest cross edges")
 	f.BoolVar(&summary, "summary", false, "print the figures in place of the parts")
 	o.addGraphFlags(command)
+	offer(command, "method", partitionMethods...)
+	offerFormats(command, "tsv, csv, jsonl, parquet or ssg", "tsv")
 	return command
 }
 

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -13,7 +12,6 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/snapshot"
 	"github.com/superstep-graph/superstep/internal/store"
@@ -35,9 +33,7 @@ const queryHelp = `Make a graph from a graph, with a select-where query.
                                         with via, on a walk through bindings of those variables
 
 GRAPH is JSON, JSON Lines, XML, an earlier result, or any other graph. Without --root that gets
-a root with an edge to each vertex for each of its labels.
-
---strategy is auto, speculative, bulk, suciu, onepass, iteracc or sfa.`
+a root with an edge to each vertex for each of its labels.`
 
 // The formats that are written from the whole result.
 const (
@@ -75,14 +71,15 @@ func (a *app) queryCommand() *cobra.Command {
 	f.BoolVar(&o.minimize, "minimize", false, "merge the vertices of the result that are bisimilar")
 	f.BoolVar(&o.count, "count", false, "print only the number of the result's edges")
 	o.addGraphFlags(command)
-	f.Lookup("format").Usage = "tree, json, dot, tsv, csv, jsonl, parquet or ssg (default: by the ending of -o, else tree)"
+	o.offerStrategies(command, "speculative", "bulk", "suciu", "onepass", "iteracc", "sfa")
+	offerFormats(command, "tree, json, dot, tsv, csv, jsonl, parquet or ssg", "tree")
 	return command
 }
 
 // resultStyle returns how a result is written.
 func (o *options) resultStyle() (rows.Style, error) {
 	ending := strings.TrimPrefix(graphfile.Ending(o.output), ".")
-	switch format := rows.Format(cmp.Or(strings.ToLower(o.format), ending)); {
+	switch format := rows.Format(o.namedFormat()); {
 	case format == treeFormat || format == jsonFormat || format == dotFormat:
 		return rows.Style{Format: format}, nil
 	case o.format == "" && (!graphfile.HoldsRows("."+ending) && format != graphfile.Snapshot || ending == "ndjson"):
@@ -107,9 +104,8 @@ func (in *invocation) query(ctx context.Context, o *queryOptions, words []string
 		return err
 	}
 	args := task.Args{"query": {text}, "root": {o.root}, "base": {in.load.Base}, "prefix": in.prefixes}
-	o.addStrategy(args, "speculative", "bulk", "suciu", "onepass", "iteracc", "sfa")
-	prefixes, _ := builtin.ParsePrefixes(in.prefixes) // They have been checked.
-	query := swrp.Query{Text: text, Strategy: swrp.Strategy(strings.Join(args["strategy"], "")), Base: in.load.Base, Prefixes: prefixes}
+	o.addStrategy(args)
+	query := swrp.Query{Text: text, Strategy: swrp.Strategy(strings.Join(args["strategy"], "")), Base: in.load.Base, Prefixes: in.namespaces.Prefixes}
 	if err := query.Check(); err != nil {
 		return mistakeIn(o.file, err)
 	}
@@ -163,9 +159,9 @@ func (in *invocation) query(ctx context.Context, o *queryOptions, words []string
 
 func (in *invocation) fetchResult(ctx context.Context, q question) (*uncal.Graph, error) {
 	q.args["packed"] = []string{"true"}
-	plan, err := replica.NewPlan(in.programs.All, in.request(q, rows.Style{Format: rows.TSV}))
+	plan, err := in.plan(q, rows.Style{Format: rows.TSV})
 	if err != nil {
-		return nil, usageError{err}
+		return nil, err
 	}
 	var result builtin.ResultReader
 	if err := in.answerTo(ctx, q, plan, &result); err != nil {

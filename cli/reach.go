@@ -12,9 +12,7 @@ import (
 const reachHelp = `Tell whether a walk of at least one edge leads from one vertex to another, so that the
 labels of the vertices between its ends match PATH. The labels come from --vertices.
 
-PATH is written as for rpq, without ^. A vertex without labels matches only _.
-
---strategy is auto, pregel, dfa or sfa.`
+PATH is written as for rpq, without ^. A vertex without labels matches only _.`
 
 func (a *app) reachCommand() *cobra.Command {
 	var (
@@ -36,7 +34,7 @@ func (a *app) reachCommand() *cobra.Command {
 			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
 				args := task.Args{"path": words[1:], "from": from, "to": to, "prefix": o.prefixes, "base": {o.load.Base}}
 				switchOn(args, map[string]bool{"witness": witness, "explain": o.explain})
-				o.addStrategy(args, "pregel", "dfa", "sfa")
+				o.addStrategy(args)
 				return in.answer(ctx, question{"reach", args, words[0], rows.NoLimit})
 			})
 		},
@@ -46,5 +44,6 @@ func (a *app) reachCommand() *cobra.Command {
 	f.StringArrayVar(&to, "to", nil, "the `vertex` where it ends")
 	f.BoolVar(&witness, "witness", false, "add the vertices of a shortest matching walk")
 	o.addGraphFlags(command)
+	o.offerStrategies(command, "pregel", "dfa", "sfa")
 	return command
 }

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -20,7 +19,7 @@ const routeHelp = `Find the cheapest walk that passes through categories, which 
 Without --to, the route ends at its last category. With --exact, every vertex of the walk spells
 one letter of PATH, which may then have _ ! * and + as for rpq.
 
---strategy is auto, dijkstra or hierarchy. convert --contract stores a hierarchy in a snapshot.`
+convert --contract stores in a snapshot what --strategy hierarchy needs.`
 
 func (a *app) routeCommand() *cobra.Command {
 	var (
@@ -46,7 +45,7 @@ func (a *app) routeCommand() *cobra.Command {
 				}
 				args := task.Args{"path": words[1:], "from": from, "to": to, "before": before, "prefix": o.prefixes, "base": {o.load.Base}}
 				switchOn(args, map[string]bool{"exact": exact, "explain": o.explain, "itinerary": readable})
-				o.addStrategy(args, "dijkstra", "hierarchy")
+				o.addStrategy(args)
 				return in.answerAs(ctx, question{"route", args, words[0], rows.NoLimit}, style)
 			})
 		},
@@ -54,19 +53,17 @@ func (a *app) routeCommand() *cobra.Command {
 	f := command.Flags()
 	f.StringArrayVar(&from, "from", nil, "the `vertex` where the route begins")
 	f.StringArrayVar(&to, "to", nil, "the `vertex` where it ends")
-	f.StringArrayVar(&before, "before", nil, "among parts in any order, keep these categories in the order `A:B`")
+	f.StringArrayVar(&before, "before", nil, "among parts in any order, keep these categories in the order `A:B`; may be repeated")
 	f.BoolVar(&exact, "exact", false, "have every vertex of the walk match the path")
 	o.addGraphFlags(command)
-	f.Lookup("format").Usage = "itinerary, json, tsv, csv, jsonl or parquet (default: by the ending of -o, else itinerary)"
+	o.offerStrategies(command, "dijkstra", "hierarchy")
+	offerFormats(command, "itinerary, json, tsv, csv, jsonl or parquet", "itinerary")
 	return command
 }
 
 // routeStyle reports whether the itinerary is wanted. As JSON, a route is its one row of JSON Lines.
 func (o *options) routeStyle() (style rows.Style, readable bool, err error) {
-	format := strings.ToLower(o.format)
-	if format == "" {
-		format = strings.TrimPrefix(graphfile.Ending(o.output), ".")
-	}
+	format := o.namedFormat()
 	// Parts are files of rows.
 	if format == "" && o.outputParts != "" {
 		format = string(rows.TSV)

@@ -19,9 +19,7 @@ const rpqHelp = `Find the pairs of vertices that are joined by a walk whose edge
   R/S  R.S  R S                     R, then S
   R|S                               either
 
-GRAPH is a file, a glob, a folder of parts, or - for standard input.
-
---strategy is auto, pregel, join, multiway, suciu, onepass or iteracc.`
+GRAPH is a file, a glob, a folder of parts, or - for standard input.`
 
 func (a *app) rpqCommand() *cobra.Command {
 	var (
@@ -49,7 +47,7 @@ func (a *app) rpqCommand() *cobra.Command {
 				limit = rows.NoLimit
 			}
 			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
-				o.addStrategy(args, "pregel", "join", "multiway", "suciu", "onepass", "iteracc")
+				o.addStrategy(args)
 				return in.answer(ctx, question{"rpq", args, words[0], limit})
 			})
 		},
@@ -58,18 +56,9 @@ func (a *app) rpqCommand() *cobra.Command {
 	f.StringArrayVar(&from, "from", nil, "a source `vertex`; may be repeated (default: all)")
 	f.StringArrayVar(&to, "to", nil, "a target `vertex`; may be repeated (default: all)")
 	f.BoolVar(&count, "count", false, "print only the number of pairs")
-	f.Int64Var(&limit, "limit", 0, "stop after this many pairs")
+	f.Int64Var(&limit, "limit", 0, "stop after `N` pairs")
 	f.BoolVar(&witness, "witness", false, "add a shortest matching walk to each pair")
 	o.addGraphFlags(command)
+	o.offerStrategies(command, "pregel", "join", "multiway", "suciu", "onepass", "iteracc")
 	return command
-}
-
-// graphAt completes file names for the argument at one position, and nothing elsewhere.
-func graphAt(position int) cobra.CompletionFunc {
-	return func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
-		if len(args) == position {
-			return nil, cobra.ShellCompDirectiveDefault
-		}
-		return nil, cobra.ShellCompDirectiveNoFileComp
-	}
 }

@@ -9,8 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/superstep-graph/superstep/internal/builtin"
-	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 )
@@ -52,9 +50,8 @@ func (a *app) runCommand() (*cobra.Command, error) {
 						in.warn(fmt.Sprintf("%s has no use for --%s", program.Name, name))
 					}
 				}
-				prefixes, _ := builtin.ParsePrefixes(o.prefixes) // They have been checked.
 				for i, name := range args["from"] {
-					args["from"][i] = path.Namespaces{Base: o.load.Base, Prefixes: prefixes}.Expand(name)
+					args["from"][i] = o.namespaces.Expand(name)
 				}
 				return in.answer(ctx, question{program.Name, args, words[1], rows.NoLimit})
 			})
@@ -73,6 +70,7 @@ func (a *app) runCommand() (*cobra.Command, error) {
 			}
 		}
 	}
+	offer(command, "direction", "out", "in", "both")
 	o.addGraphFlags(command)
 	return command, nil
 }
@@ -90,21 +88,4 @@ func describePrograms(programs task.Set) string {
 		}
 	}
 	return text.String()
-}
-
-func (a *app) infoCommand() *cobra.Command {
-	var o options
-	command := &cobra.Command{
-		Use:               "info GRAPH",
-		Short:             "Count the vertices, edges and labels of a graph",
-		Args:              exactly("GRAPH"),
-		ValidArgsFunction: graphAt(0),
-		RunE: func(command *cobra.Command, words []string) error {
-			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
-				return in.answer(ctx, question{"info", nil, words[0], rows.NoLimit})
-			})
-		},
-	}
-	o.addGraphFlags(command)
-	return command
 }

@@ -14,7 +14,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/crew"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/parallel"
@@ -67,19 +66,19 @@ Its address shows a console in a browser, and /openapi.yaml describes the routes
 	}
 	f := command.Flags()
 	f.StringVar(&o.listen, "listen", defaultServeListen, "the `address` of HTTP")
-	f.StringVar(&o.config.State, "state", "", "keep updates in this folder or s3:// `URL` (default: they end with the server)")
-	f.IntVar(&o.config.Parts, "parts", 0, "partitions in each set (default: one for each worker, none if embedded)")
-	f.IntVar(&o.config.Sets, "sets", 2, "complementary sets of partitions, each a copy of the graph")
-	f.IntVar(&o.config.Spare, "spare", -1, "the most partitions that are made on demand; -1 is as many as --parts")
-	f.IntVar(&o.limits.MaxRunning, "max-queries", 64, "answer 429 while this many queries are running")
-	f.Int64Var(&o.limits.MaxRows, "max-rows", 100_000, "cut an answer after this many rows")
+	f.StringVar(&o.config.State, "state", "", "keep updates in this `folder` or s3:// URL (default: they end with the server)")
+	f.IntVar(&o.config.Parts, "parts", 0, "make `N` partitions in each set (default: one for each worker, none if embedded)")
+	f.IntVar(&o.config.Sets, "sets", 2, "make `N` complementary sets of partitions, each a copy of the graph")
+	f.IntVar(&o.config.Spare, "spare", -1, "make up to `N` partitions on demand; -1 is as many as --parts")
+	f.IntVar(&o.limits.MaxRunning, "max-queries", 64, "answer 429 while `N` queries are running")
+	f.Int64Var(&o.limits.MaxRows, "max-rows", 100_000, "cut an answer after `N` rows")
 	f.Var(&o.queryMemory, "query-memory", "the most that one answer, or what a strategy gathers for it, may take")
-	f.StringVar(&o.certFile, "cert-file", "", "serve HTTPS with the certificate in this `file`")
-	f.StringVar(&o.keyFile, "key-file", "", "the `file` with its key")
-	f.BoolVar(&o.limits.Pprof, "pprof", false, "serve profiles under /debug/pprof/")
+	addCertificateFlags(f, &o.certFile, &o.keyFile)
+	addPprofFlag(f, &o.limits.Pprof)
 	o.addLogFlags(command)
 	o.addGraphFlags(command)
 	f.Lookup("timeout").Usage = "the deadline of each request (default 30s)"
+	f.Lookup("quiet").Usage = "log only errors"
 	f.Lookup("memory").Usage = "end the oldest query when a process needs more (default: 80% of the machine or container)"
 	for _, unused := range []string{"output", "format", "raw", "sort", "stats", "strategy", "checkpoint-every", "detach", "output-parts", "metrics-listen", "metrics-file"} {
 		_ = f.MarkHidden(unused) // The flag exists.
@@ -123,9 +122,9 @@ func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
 		o.logLevel = "error"
 	}
 	limits := &o.limits
-	limits.Programs, limits.Registry, limits.Base, limits.Prefixes = in.programs, in.registry, in.load.Base, in.prefixes
+	limits.Programs, limits.Registry, limits.Namespaces = in.programs, in.registry, in.namespaces
 	limits.Timeout, limits.MaxBytes, limits.MaxSupersteps = cmp.Or(in.timeout, defaultQueryTimeout), int64(o.queryMemory), in.maxSupersteps
-	o.config.Prefixes, _ = builtin.ParsePrefixes(in.prefixes) // They have been checked.
+	o.config.Prefixes = in.namespaces.Prefixes
 	var errLogger, errKeys error
 	o.config.Logger, errLogger = o.logger(in.stderr)
 	limits.Keys, errKeys = o.keys()

@@ -3,13 +3,26 @@ package cli
 import (
 	"slices"
 	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/task"
 )
 
+// strategies are accepted by every command. One that has no use for a strategy takes its default.
+var strategies = []string{"auto", "pregel", "join", "multiway", "suciu", "onepass", "iteracc", "dfa", "sfa", "speculative", "bulk", "dijkstra", "hierarchy"}
+
+// offerStrategies names those of a command, apart from auto.
+func (o *options) offerStrategies(command *cobra.Command, own ...string) {
+	o.ownStrategies = own
+	offer(command, "strategy", append([]string{"auto"}, own...)...)
+	command.Flags().Lookup("strategy").Usage = "the `strategy` by which the query runs: auto, " + strings.Join(own, ", ")
+}
+
 // addStrategy passes --strategy on if the command has that strategy, and --memory as its budget.
-func (o *options) addStrategy(args task.Args, known ...string) {
-	if slices.Contains(known, o.strategy) {
+func (o *options) addStrategy(args task.Args) {
+	if slices.Contains(o.ownStrategies, o.strategy) {
 		args["strategy"] = []string{o.strategy}
 	}
 	if o.memory > 0 {

@@ -1,12 +1,18 @@
 package cli
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/progress"
 	"github.com/superstep-graph/superstep/internal/rows"
 )
+
+// namedFormat returns --format, or else the ending of -o, whether or not that is a format.
+func (o *options) namedFormat() string {
+	return cmp.Or(o.format, strings.TrimPrefix(graphfile.Ending(o.output), "."))
+}
 
 // rowStyle returns how the rows of an answer are written.
 func (o *options) rowStyle() (rows.Style, error) {
@@ -36,7 +42,7 @@ func (o *options) graphStyle(readBack bool) (style rows.Style, err error) {
 		style.Raw, style.Sorted = o.raw, o.sorted
 		return style, nil
 	}
-	if format := rows.Format(strings.ToLower(o.format)); graphfile.IsWhole(format) {
+	if format := rows.Format(o.format); graphfile.IsWhole(format) {
 		return rows.Style{Format: format}, nil
 	}
 	if style, err = o.rowStyle(); err != nil {

@@ -22,7 +22,7 @@ func (a *app) workerCommand() *cobra.Command {
 		attached     bool
 	)
 	command := &cobra.Command{
-		Use:               "worker --join GOSSIP_ADDRESS",
+		Use:               "worker --join GOSSIP_ADDR",
 		Short:             "Run a worker of a cluster",
 		Long:              "Run a worker of a cluster. On SIGTERM it lets the running job move to the others, and then exits." + settingsHelp,
 		Example:           "  superstep worker --join " + defaultGossip + " --memory 16GiB",
@@ -50,8 +50,8 @@ func (a *app) workerCommand() *cobra.Command {
 	f.SortFlags = false
 	f.StringSliceVar(&config.Join, "join", nil, "the gossip `address` of the master, or of any members; may be repeated")
 	f.DurationVar(&config.JoinTimeout, "join-timeout", 0, "exit after this long without a master (default: never)")
-	f.IntVar(&config.Threads, "threads", 0, "threads for jobs that do not say (default: all cores)")
-	f.Var(&memory, "memory", "the memory budget, such as 16GiB (default: 80% of the machine or container)")
+	f.IntVar(&config.Threads, "threads", 0, "use `N` threads for jobs that do not say (default: all cores)")
+	f.Var(&memory, "memory", "fail a job that needs more memory, such as 4GiB (default: 80% of the machine or container)")
 	f.DurationVar(&drainTimeout, "drain-timeout", 25*time.Second, "exit this long after SIGTERM at the latest")
 	f.BoolVar(&attached, "attached", false, "serve the parent process: read all that it can, and end with standard input")
 	_ = f.MarkHidden("attached") // The flag exists.

@@ -8,7 +8,7 @@ import (
 
 func analytics() []registry.Program {
 	from := registry.Param{Name: "from", Help: "the source `vertex`", Required: true}
-	iterations := registry.Param{Name: "iterations", Help: "the `number` of rounds (default 20 for pagerank, 10 for cdlp)"}
+	iterations := registry.Param{Name: "iterations", Help: "run `N` rounds (default 20 for pagerank, 10 for cdlp)"}
 	return []registry.Program{
 		registry.Job("pagerank", "the rank of each vertex", pagerank, iterations,
 			registry.Param{Name: "damping", Help: "the `chance` of following an edge (default 0.85)"},

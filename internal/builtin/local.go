@@ -15,11 +15,11 @@ import (
 func localPrograms() task.Set {
 	from := task.Param{Name: "from", Help: "the source `vertex`", Required: true}
 	direction := task.Param{Name: "direction", Help: "the `edges` to follow: out, in or both (default out)"}
-	steps, seed := task.Param{Name: "steps", Help: "the `number` of steps of a walk (default 5)"}, task.Param{Name: "seed", Help: "the `number` that picks a walk (default 1)"}
+	steps, seed := task.Param{Name: "steps", Help: "walk `N` steps (default 5)"}, task.Param{Name: "seed", Help: "the same seed `N` gives the same walk (default 1)"}
 	return task.Set{
 		{
 			Name: "neighbors", Help: "the vertices within some hops of a source", Prepare: prepareNeighbors,
-			Params: []task.Param{from, {Name: "hops", Help: "the `number` of hops (default 2)"}, direction},
+			Params: []task.Param{from, {Name: "hops", Help: "go up to `N` hops (default 2)"}, direction},
 		},
 		{Name: "walk", Help: "a random walk", Params: []task.Param{from, steps, seed, direction}, Prepare: prepareWalk(0)},
 		{

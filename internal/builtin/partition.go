@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/task"
@@ -45,28 +46,21 @@ func (p Partitioning) String() string {
 
 // NewPartitioning checks the arguments of the partition program.
 func NewPartitioning(args task.Args) (p Partitioning, err error) {
-	last := func(name string) string {
-		if values := args[name]; len(values) > 0 {
-			return values[len(values)-1]
-		}
-		return ""
+	if _, err := readSettings("partition", args, "method", "parts"); err != nil {
+		return p, err
 	}
-	p.method = cmp.Or(last("method"), partitioner.Multilevel)
-	for _, name := range []string{"weighted", "summary"} {
-		if value := last(name); value != "" && value != "true" && value != "false" {
-			return p, fmt.Errorf("%s must be true or false, not %q", name, value)
-		}
-	}
-	p.weighted, p.summary = last("weighted") == "true", last("summary") == "true"
+	p.method = cmp.Or(strings.Join(args["method"], ""), partitioner.Multilevel)
+	p.weighted, p.summary = isOn(args, "weighted"), isOn(args, "summary")
+	parts := strings.Join(args["parts"], "")
 	switch {
 	case p.weighted && p.method != partitioner.Multilevel:
 		return p, errors.New("--weighted is only for the method multilevel")
-	case last("parts") == "" && partitioner.IsFile(p.method):
+	case parts == "" && partitioner.IsFile(p.method):
 		return p, nil
-	case last("parts") == "":
+	case parts == "":
 		return p, errors.New("partition needs --parts")
 	}
-	if p.parts, err = strconv.Atoi(last("parts")); err != nil || p.parts < 1 || p.parts > partition.MaxParts {
+	if p.parts, err = strconv.Atoi(parts); err != nil || p.parts < 1 || p.parts > partition.MaxParts {
 		return p, fmt.Errorf("--parts must be from 1 to the limit of %d", partition.MaxParts)
 	}
 	return p, nil

@@ -130,8 +130,8 @@ type ResultReader struct {
 func (r *ResultReader) Write(p []byte) (int, error) {
 	data := append(r.rest, p...) //nolint:gocritic // rest is set again below.
 	for len(data) >= packedHead {
-		end := packedHead + int(binary.LittleEndian.Uint32(data[16:]))
-		if end > len(data) {
+		end := packedHead + int64(binary.LittleEndian.Uint32(data[16:]))
+		if end > int64(len(data)) {
 			break
 		}
 		r.Add(uncal.Edge{Source: binary.LittleEndian.Uint64(data), Target: binary.LittleEndian.Uint64(data[8:]), Label: string(data[packedHead:end])})

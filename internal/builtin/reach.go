@@ -1,8 +1,6 @@
 package builtin
 
 import (
-	"strings"
-
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
@@ -60,27 +58,4 @@ func writeTruth(out *task.Output, truth bool, more func(*rows.Encoder)) error {
 	}
 	_ = e.End() // Close reports it.
 	return e.Close()
-}
-
-func spellVertices(e *rows.Encoder, format rows.Format, walk []string) {
-	if format.HoldsJSON() {
-		e.JSON(jsonList(walk))
-		return
-	}
-	names := make([]string, len(walk))
-	for i, name := range walk {
-		names[i] = spellVertex(name)
-	}
-	e.Text(strings.Join(names, " "))
-}
-
-func jsonList(texts []string) []byte {
-	list := []byte{'['}
-	for i, text := range texts {
-		if i > 0 {
-			list = append(list, ',')
-		}
-		list = rows.AppendJSON(list, text)
-	}
-	return append(list, ']')
 }

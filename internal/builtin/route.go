@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 
-	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
@@ -98,7 +96,7 @@ func itinerary(r route.Route) string {
 		if i > 0 && halt.Index > halts[i-1].Index+1 {
 			fmt.Fprintf(w, "\t\t  via %s\n", abridged(r.Path[halts[i-1].Index+1:halt.Index]))
 		}
-		fmt.Fprintf(w, "%s\t%s\t%s\n", rows.AppendFloat(nil, halt.Cost, 64), printable(halt.Category), printable(halt.Vertex))
+		fmt.Fprintf(w, "%s\t%s\t%s\n", rows.AppendFloat(nil, halt.Cost, 64), spellVertex(halt.Category), spellVertex(halt.Vertex))
 	}
 	_ = w.Flush() // It writes to memory.
 	return text.String()
@@ -111,15 +109,7 @@ func abridged(names []string) string {
 	}
 	spelled := make([]string, len(names))
 	for i, name := range names {
-		spelled[i] = printable(name)
+		spelled[i] = spellVertex(name)
 	}
 	return strings.Join(spelled, " ")
-}
-
-// printable escapes control characters, on which a terminal or the tabwriter would act.
-func printable(name string) string {
-	if strings.ContainsFunc(name, unicode.IsControl) {
-		return path.Quote(name)
-	}
-	return spellVertex(name)
 }

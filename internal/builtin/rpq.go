@@ -1,11 +1,8 @@
 package builtin
 
 import (
-	"fmt"
 	"strconv"
-	"strings"
 
-	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
@@ -102,33 +99,4 @@ func listWitnesses(q rpq.Query, d *pregel.Driver, out *task.Output) (func() erro
 		return e.Close()
 	})(d)
 	return nil, err
-}
-
-// spellVertex quotes a name that would be ambiguous between spaces.
-func spellVertex(name string) string {
-	if name == "" || strings.ContainsAny(name, " \t\r\n\"") {
-		return path.Quote(name)
-	}
-	return name
-}
-
-// spellWalk separates vertices and labels by spaces.
-func spellWalk(text []byte, w rpq.Witness) []byte {
-	text = append(text, spellVertex(w.Source)...)
-	for _, step := range w.Steps {
-		text = fmt.Appendf(text, " %s %s", path.FormatStep([]string{step.Label}, false, step.Backward), spellVertex(step.Vertex))
-	}
-	return text
-}
-
-func spellWalkAsJSON(text []byte, w rpq.Witness) []byte {
-	text = rows.AppendJSON(append(text, '['), w.Source)
-	for _, step := range w.Steps {
-		if step.Backward {
-			step.Label = "^" + step.Label
-		}
-		text = rows.AppendJSON(append(text, ','), step.Label)
-		text = rows.AppendJSON(append(text, ','), step.Vertex)
-	}
-	return append(text, ']')
 }

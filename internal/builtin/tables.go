@@ -18,6 +18,9 @@ var edgesProgram = task.Program{
 	// alone asks for a warning if the table does not hold all of the graph.
 	Params: []task.Param{{Name: "alone"}},
 	Prepare: func(args task.Args) (*task.Task, error) {
+		if _, err := readSettings("edges", args); err != nil {
+			return nil, err
+		}
 		return &task.Task{Columns: graphfile.EdgeColumns(false), Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
 			out.Columns = graphfile.EdgeColumns(out.Part.Catalog.Weighted)
 			// A checkpoint would not hold the names of the ghosts.
@@ -27,7 +30,7 @@ var edgesProgram = task.Program{
 				return nil, err
 			}
 			totals, err := pregel.RunPartitions(d, "edges", edgeLister{out, ghosts})
-			if err == nil && len(args["alone"]) > 0 && incompleteParts.Get(totals) > 0 {
+			if err == nil && isOn(args, "alone") && incompleteParts.Get(totals) > 0 {
 				out.Warn(graphfile.LossWarning)
 			}
 			return nil, warnOfGuards(out, totals, err)

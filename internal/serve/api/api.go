@@ -18,6 +18,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/console"
 	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/serve"
@@ -46,8 +47,7 @@ type Config struct {
 	MaxRows       int64
 	MaxBytes      int64
 	MaxSupersteps int
-	Base          string
-	Prefixes      []string
+	Namespaces    path.Namespaces
 }
 
 type api struct {

@@ -21,6 +21,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil"
 
 	"github.com/superstep-graph/superstep/internal/builtin"
+	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/serve/api"
@@ -176,7 +177,6 @@ func TestRefusals(t *testing.T) {
 		c.want("/v1/rpq", `{"path": "a", "from": []}`, 400, `~empty list`)
 		c.want("/v1/rpq", `{"path": {}}`, 400, `~path must be text`)
 		c.want("/v1/rpq", `{"path": "a"} x`, 400, `~cannot be read`)
-		c.want("/v1/rpq", `{"path": "`+strings.Repeat("a", 1<<20)+`"}`, 413, `~limit of 1 MiB`)
 		c.want("/v1/match", `{"query": "SELECT *\n{ ?x }"}`, 400, `~"line":2,`)
 		c.want("/v1/reach?path=_&from=Ada&to=Nobody", "", 422, `~no vertex \\"Nobody\\"`)
 		c.want("/v1/run/neighbours", "", 404, `~neighbors`)
@@ -189,6 +189,25 @@ func TestRefusals(t *testing.T) {
 		c.want("/v1/update", `{"add_edge": []}`, 400, `~unknown field`)
 		c.want("/v1/status", "", 200, `~"version":0`)
 	})
+}
+
+func TestLimitsOfARequest(t *testing.T) {
+	c := start(t, nil, api.Config{MaxRows: 10, MaxBytes: int64(len(`["Ada","Bo"]` + "\n"))})
+	padded := func(object string, size int) string { return object + strings.Repeat(" ", size-len(object)) }
+	c.want("/v1/rpq", padded(`{"path": "likes", "from": "Bo"}`, 1<<20), 200, `{"rows":[]}`)
+	c.want("/v1/rpq", padded(`{"path": "likes", "from": "Bo"}`, 1<<20+1), 413, `~limit of 1 MiB`)
+	c.want("/v1/update", padded(`{}`, 4<<20), 200, `{"version":1}`)
+	c.want("/v1/update", padded(`{}`, 4<<20+1), 413, `~limit of 4 MiB`)
+	c.want("/v1/rpq?path=knows&from=Ada&limit=10&timeout=1m", "", 200, `{"rows":[["Ada","Bo"]]}`)
+	c.want("/v1/rpq?path=knows&from=Ada&timeout=1m1ns", "", 400, `~limit of 1m0s`)
+	c.want("/v1/rpq?path=knows&from=Ada&limit=0", "", 400, `~from 1 to`)
+	c.want("/v1/rpq?path=knows{0}&from=Ada", "", 422, `~beyond the limit of 13 B`)
+}
+
+func TestPrefixesOfTheServerAreDefaults(t *testing.T) {
+	c := start(t, nil, api.Config{Namespaces: path.Namespaces{Prefixes: map[string]string{"x": "kn"}}})
+	c.want("/v1/rpq?path=x:ows&count=true", "", 200, `{"count":2}`)
+	c.want("/v1/rpq?path=x:kes&count=true&prefix=x=li", "", 200, `{"count":1}`)
 }
 
 func TestOverloadEndsWhenTheClientLeaves(t *testing.T) {

@@ -12,8 +12,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/builtin"
-	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/suggest"
 	"github.com/superstep-graph/superstep/internal/task"
@@ -134,15 +132,15 @@ func readSwitch(name string, values []string) (on bool, err error) {
 func (e *endpoint) addDefaults(args task.Args) {
 	if !e.isLanguage {
 		for i, name := range args["from"] {
-			args["from"][i] = e.namespaces.Expand(name)
+			args["from"][i] = e.Namespaces.Expand(name)
 		}
 		return
 	}
-	if e.Base != "" && args["base"] == nil {
-		args["base"] = []string{e.Base}
+	if e.Namespaces.Base != "" && args["base"] == nil {
+		args["base"] = []string{e.Namespaces.Base}
 	}
-	if len(e.Prefixes) > 0 {
-		args["prefix"] = slices.Concat(e.Prefixes, args["prefix"])
+	if len(e.prefixes) > 0 {
+		args["prefix"] = slices.Concat(e.prefixes, args["prefix"])
 	}
 	args["budget"] = e.budget
 }
@@ -155,9 +153,4 @@ func misreadPlus(rawQuery string) []string {
 		return nil
 	}
 	return []string{"a + in a URL is a space; write the operator as %2B"}
-}
-
-func namespacesOf(c Config) path.Namespaces {
-	prefixes, _ := builtin.ParsePrefixes(c.Prefixes) // They have been checked.
-	return path.Namespaces{Base: c.Base, Prefixes: prefixes}
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/task"
@@ -26,14 +26,14 @@ type endpoint struct {
 	program    task.Program
 	params     []string
 	isLanguage bool
-	namespaces path.Namespaces
-	budget     []string
-	latency    prometheus.Observer
+	// prefixes and budget are the server's, as arguments.
+	prefixes, budget []string
+	latency          prometheus.Observer
 }
 
 func (a *api) endpoint(program task.Program, params []string) *endpoint {
 	return &endpoint{
-		api: a, program: program, params: params, namespaces: namespacesOf(a.Config),
+		api: a, program: program, params: params, prefixes: builtin.SpellPrefixes(a.Namespaces.Prefixes),
 		budget: []string{strconv.FormatInt(a.MaxBytes, 10)}, latency: a.Metrics.Latency.WithLabelValues(program.Name),
 	}
 }

@@ -1,0 +1,121 @@
+package cli
+
+import (
+	"context"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/pregel/graph"
+)
+
+func addVerticesOut(command *cobra.Command, name *string) {
+	command.Flags().StringVar(name, "vertices-out", "", "also write a vertex table, with labels and properties, to this `file`")
+}
+
+// graphTarget is where a graph is written. vertices is nil unless a vertex table is wanted.
+type graphTarget struct {
+	edges, vertices        io.Writer
+	edgeStyle, vertexStyle rows.Style
+	// vertexList is the .v file of Graphalytics.
+	vertexList io.Writer
+	// base makes IRIs of names.
+	base string
+}
+
+func (in *invocation) openGraphTarget(readBack bool, verticesOut string) (t graphTarget, err error) {
+	t.base = in.load.Base
+	if t.edgeStyle, err = in.graphStyle(readBack); err != nil {
+		return t, err
+	}
+	if err := in.refuseBinary(t.edgeStyle.Format); err != nil {
+		return t, err
+	}
+	if t.edgeStyle.Format == graphfile.Graphalytics {
+		if graphfile.Ending(in.output) != ".e" {
+			return t, usagef("Graphalytics is two files; name the one that ends in .e with -o")
+		}
+		if t.vertexList, err = in.create(graphfile.VertexListName(in.output)); err != nil {
+			return t, err
+		}
+	}
+	if t.edges, err = in.create(in.output); err != nil || verticesOut == "" {
+		return t, err
+	}
+	format, err := graphfile.FormatFor(verticesOut)
+	if err != nil || graphfile.IsWhole(format) || verticesOut == "-" {
+		return t, usagef("--vertices-out needs a file of its own that ends in .tsv, .csv, .jsonl or .parquet")
+	}
+	t.vertexStyle = rows.Style{Format: format, Raw: in.raw, Sorted: in.sorted}
+	t.vertices, err = in.create(verticesOut)
+	return t, err
+}
+
+func (in *invocation) writeGraph(ctx context.Context, g *graph.Graph, target graphTarget) error {
+	defer timing(&in.times.Write)()
+	show := in.showing("writing")
+	progress := func(done int64) error {
+		show(done, g.NumEdges())
+		return context.Cause(ctx)
+	}
+	if graphfile.IsWhole(target.edgeStyle.Format) {
+		return in.export(ctx, g, target, progress)
+	}
+	if err := in.writeVertices(ctx, g, target, nil); err != nil {
+		return err
+	}
+	if target.vertices == nil && in.toFile() && graphfile.NeedsVertexTable(g) {
+		in.warn(graphfile.LossWarning)
+	}
+	table := graphfile.NewEdgeTable(target.edges, target.edgeStyle, g.Weighted(), hasIntegerNames(g))
+	return in.finishTable(ctx, table, table.AddEdges(g, g.Name, progress))
+}
+
+func hasIntegerNames(g *graph.Graph) bool { return !(*store.Handle)(g).Part().Catalog.TextNames }
+
+// export writes a graph in a format that is not rows, and nothing if the format cannot hold it.
+func (in *invocation) export(ctx context.Context, g *graph.Graph, target graphTarget, progress func(done int64) error) error {
+	export, err := graphfile.NewExport(g, target.edgeStyle.Format, graphfile.ExportOptions{Base: target.base, VertexTable: target.vertices != nil, Progress: progress})
+	if err != nil {
+		return err
+	}
+	for _, warning := range export.Warnings {
+		in.warn(warning)
+	}
+	if err := in.writeVertices(ctx, g, target, export.Rename); err != nil {
+		return err
+	}
+	if target.vertexList != nil {
+		if err := export.WriteVertexList(target.vertexList); err != nil {
+			return err
+		}
+	}
+	return export.Write(target.edges)
+}
+
+// writeVertices writes the vertex table, if one is wanted. rename is nil if the vertices keep their names.
+func (in *invocation) writeVertices(ctx context.Context, g *graph.Graph, target graphTarget, rename func(graph.ID) string) error {
+	if target.vertices == nil {
+		return nil
+	}
+	properties := g.PropertyNames()
+	if rename != nil {
+		properties = graphfile.RenamedProperties(g)
+	}
+	table := graphfile.NewVertexTable(target.vertices, target.vertexStyle, properties, rename != nil || hasIntegerNames(g))
+	return in.finishTable(ctx, table, table.AddRenamed(g, rename))
+}
+
+// finishTable completes a table, unless filling it has failed.
+func (in *invocation) finishTable(ctx context.Context, table *graphfile.Table, filling error) error {
+	if filling != nil {
+		return filling
+	}
+	if table.Guarded > 0 {
+		in.warn(graphfile.GuardWarning(table.Guarded))
+	}
+	return table.Finish(ctx)
+}
