@@ -62,14 +62,7 @@ func (r *vertexPhase[V, M]) prepare() error {
 		return errors.New("only the combiners Min, Max, Or and Any can be cumulative")
 	}
 	if initializes && r.driver.history.resuming == nil {
-		// A value that points to memory must not be shared among vertices.
-		initial, kind := initializing.Initial(), reflect.TypeFor[V]().Kind()
-		for i := range r.values.local {
-			if i > 0 && kind > reflect.Float64 {
-				initial = initializing.Initial()
-			}
-			r.values.local[i] = initial
-		}
+		initialize(r.values.local, initializing)
 	}
 	part := r.driver.part
 	r.rule, r.office = rule, mail.NewOffice(part, rule, r.driver.env.Threads)
@@ -85,6 +78,23 @@ func (r *vertexPhase[V, M]) prepare() error {
 	start := Start{part: part, wake: r.office.Wake}
 	starting.Start(&start)
 	return start.err
+}
+
+func initialize[V any](values []V, program Initializing[V]) {
+	if len(values) == 0 {
+		return
+	}
+	if reflect.TypeFor[V]().Kind() > reflect.Float64 {
+		// A value that points to memory must not be shared among vertices.
+		for i := range values {
+			values[i] = program.Initial()
+		}
+		return
+	}
+	values[0] = program.Initial()
+	for done := 1; done < len(values); {
+		done += copy(values[done:], values[:min(done, 4096)])
+	}
 }
 
 func (r *vertexPhase[V, M]) bind() {

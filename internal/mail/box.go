@@ -33,6 +33,14 @@ func (b *box[M]) wake(word uint32, vertices uint64) {
 	b.active[word] |= vertices
 }
 
+// fill notes that some vertices of a word have been given their first message.
+func (b *box[M]) fill(word uint32, vertices uint64) {
+	if vertices != 0 {
+		b.has[word] |= vertices
+		b.wake(word, vertices)
+	}
+}
+
 func (b *box[M]) replace(slot uint32, message M) {
 	b.values[slot] = message
 	b.has.Add(slot)

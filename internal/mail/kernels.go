@@ -1,7 +1,8 @@
 package mail
 
 // These are the inner loops of the built-in rules. They are named functions because the compiler
-// inlines nothing into a closure whose maker has itself been inlined.
+// inlines nothing into a closure whose maker has itself been inlined. Small helpers are generic, even
+// over one type, since no others are inlined where a user's package instantiates their callers.
 
 func foldAny[M any](held, _ M) (M, bool) { return held, false }
 
@@ -15,7 +16,7 @@ func foldOr[M Integer](held, message M) (M, bool) { return held | message, messa
 
 func equal[M Number](a, b M) bool { return a == b }
 
-func bitIf(condition bool, position int) uint64 {
+func bitIf[P int](condition bool, position P) uint64 {
 	var bit uint64
 	if condition {
 		bit = 1

@@ -198,7 +198,7 @@ func (o *Outbox[M]) post(slot uint32, message M) {
 	o.letters++
 }
 
-func binOf(slot uint32, bins int) int { return int(slot>>stripeBits) & (bins - 1) }
+func binOf[S uint32](slot S, bins int) int { return int(slot>>stripeBits) & (bins - 1) }
 
 // sendEach turns a broadcast into single messages.
 func (o *Outbox[M]) sendEach(targets []uint32, message M) {

@@ -140,8 +140,8 @@ func (o *Office[M]) wanting(b *board[M], word uint32) uint64 {
 }
 
 // lowest returns the slot of the lowest of some vertices of a word.
-func lowest(word uint32, vertices uint64) uint32 {
-	return word<<6 | uint32(bits.TrailingZeros64(vertices))
+func lowest[S uint32](word S, vertices uint64) S {
+	return word<<6 | S(bits.TrailingZeros64(vertices))
 }
 
 func (b *board[M]) firstSender(neighbors []uint32) (uint32, bool) {
@@ -161,17 +161,32 @@ func (o *Office[M]) pullFirst(to *box[M], b *board[M], word uint32, vertices uin
 	for ; vertices != 0; vertices &= vertices - 1 {
 		list = append(list, lowest(word, vertices))
 	}
-	b.route.backward.Warm(list, &to.scratch)
+	edges := b.route.backward
+	edges.Warm(list, &to.scratch)
+	whole, held := edges.Whole(), to.has[word]
+	var first uint64
 	for _, v := range list {
-		u, ok := b.firstSender(b.route.backward.Neighbors(v, &to.scratch))
-		switch {
-		case !ok:
-		case b.summary.some:
-			to.fold(&o.rule, v, b.summary.total)
-		default:
-			to.fold(&o.rule, v, b.messages[u])
+		var neighbors []uint32
+		if whole != nil {
+			neighbors = whole.All(v)
+		} else {
+			neighbors = edges.Neighbors(v, &to.scratch)
+		}
+		u, ok := b.firstSender(neighbors)
+		if !ok {
+			continue
+		}
+		message := b.summary.total
+		if !b.summary.some {
+			message = b.messages[u]
+		}
+		if bit := uint64(1) << (v & 63); held&bit == 0 {
+			to.values[v], first = message, first|bit
+		} else {
+			to.fold(&o.rule, v, message)
 		}
 	}
+	to.fill(word, first)
 }
 
 // pullTyped folds each neighbour list in the rule's own loop.
@@ -180,6 +195,15 @@ func (o *Office[M]) pullTyped(to *box[M], b *board[M], word uint32, vertices uin
 	whole, held := edges.Whole(), to.has[word]
 	var first uint64
 	mem.PrepareWrite(to.values, int(word+1)<<6)
+	if whole != nil && held == 0 && o.rule.gatherAll != nil {
+		lo := word << 6
+		hi := lo + uint32(bits.Len64(vertices))
+		first = o.rule.gatherAll(to.values[lo:hi], messages, whole, lo)
+		// What is left has no edges, or adds up to the identity.
+		if vertices &^= first; vertices != 0 {
+			vertices &= b.route.backward.MayHaveIn(word)
+		}
+	}
 	for ; vertices != 0; vertices &= vertices - 1 {
 		v := lowest(word, vertices)
 		var neighbors []uint32
@@ -201,10 +225,7 @@ func (o *Office[M]) pullTyped(to *box[M], b *board[M], word uint32, vertices uin
 			to.fold(&o.rule, v, message)
 		}
 	}
-	if first != 0 {
-		to.has[word] |= first
-		to.wake(word, first)
-	}
+	to.fill(word, first)
 }
 
 // pullEach calls a user's combiner for each edge.

@@ -3,6 +3,8 @@ package mail
 import (
 	"math"
 	"unsafe"
+
+	"github.com/superstep-graph/superstep/internal/store"
 )
 
 // Integer is any integer type that can travel between processes.
@@ -32,7 +34,8 @@ type Rule[M any] struct {
 	anyWillDo bool
 
 	// gather combines values[i] for each i in from, and reports whether that is not the identity.
-	gather func(values []M, from []uint32, identity M) (M, bool)
+	gather    func(values []M, from []uint32, identity M) (M, bool)
+	gatherAll gatherer[M]
 	// equal and sated are set for the idempotent rules on numbers. sated returns a bit for each of
 	// up to 64 held values that the message would not change.
 	equal func(a, b M) bool
@@ -40,6 +43,9 @@ type Rule[M any] struct {
 	// scatter folds one message into the slots of all targets.
 	scatter func(b *box[M], targets []uint32, message M)
 }
+
+// gatherer is Rule.gather for all edges of up to 64 vertices, from the first on. It reports with a bit for each.
+type gatherer[M any] func(results, values []M, edges *store.Adjacency, first uint32) (some uint64)
 
 // Custom returns the rule for a user's function.
 func Custom[M any](combine func(a, b M) M) Rule[M] {
@@ -53,7 +59,11 @@ func Any[M any]() Rule[M] {
 
 // Sum returns the rule that adds.
 func Sum[M Number]() Rule[M] {
-	return Rule[M]{Fold: foldSum[M], gather: gatherSum[M], scatter: scatterSum[M]}
+	gatherAll, isFloat := any(gatherer[float64](sumFloatLists)).(gatherer[M])
+	if !isFloat {
+		gatherAll = sumLists[M]
+	}
+	return Rule[M]{Fold: foldSum[M], gather: gatherSum[M], gatherAll: gatherAll, scatter: scatterSum[M]}
 }
 
 // Min returns the rule that keeps the least message.
