@@ -43,7 +43,7 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 		ranking.Wait()
 	}
 
-	order := numberVertices(d.names.Bound(), d.declared, blocks)
+	order := numberVertices(d.names.Bound(), d.declared, blocks, threads)
 	slots := make([]uint32, d.names.Bound())
 	for slot, v := range order {
 		slots[v] = uint32(slot)

@@ -3,7 +3,9 @@ package store
 import (
 	"math/bits"
 
+	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/parallel"
 )
 
 const (
@@ -21,8 +23,8 @@ func (d degrees) total() uint64 { return uint64(d.out) + uint64(d.in) }
 
 // numberVertices returns the vertices in the order of their slots. That is the order of first
 // appearance, which keeps the locality that the input has, unless the graph is large and skewed.
-func numberVertices(bound int, declared []uint32, blocks []*block) []uint32 {
-	a := findAppearances(bound, declared, blocks)
+func numberVertices(bound int, declared []uint32, blocks []*block, threads int) []uint32 {
+	a := findAppearances(bound, declared, blocks, threads)
 	if a.edges >= minEdgesToReorder && isSkewed(a.edges, endsAtHubs(a.counts, a.edges, uint64(len(a.order)))) {
 		return hubsFirst(a.order, a.counts)
 	}
@@ -38,27 +40,55 @@ type appearances struct {
 	edges  uint64
 }
 
-func findAppearances(bound int, declared []uint32, blocks []*block) appearances {
-	order, before := make([]uint32, 0, bound), make([]int, 0, len(blocks))
-	counts := mem.Large[degrees](bound)
-	isDeclared := make([]bool, bound)
-	for _, v := range declared {
-		if !isDeclared[v] {
-			isDeclared[v] = true
-			order = append(order, v)
+// findAppearances has each thread go through a stretch of the blocks.
+func findAppearances(bound int, declared []uint32, blocks []*block, threads int) appearances {
+	// A stretch needs room for all vertices, so it must have many more edges.
+	const edgesPerVertex, maxStretches = 6, 8
+	stretches := make([]appearances, max(1, min(threads, maxStretches, len(blocks), len(blocks)*blockEdges/(edgesPerVertex*bound+1))))
+	parallel.Each(threads, len(stretches), func(_, i int) {
+		stretches[i] = appearancesIn(bound, blocks[i*len(blocks)/len(stretches):(i+1)*len(blocks)/len(stretches)])
+	})
+	if len(stretches) == 1 && len(declared) == 0 {
+		return stretches[0]
+	}
+	all, isListed := appearances{order: make([]uint32, 0, bound), counts: stretches[0].counts}, bitset.New(bound)
+	list := func(vertices []uint32) {
+		for _, v := range vertices {
+			if !isListed.Has(v) {
+				isListed.Add(v)
+				all.order = append(all.order, v)
+			}
 		}
 	}
+	list(declared)
+	for i, s := range stretches {
+		for block, end := range append(s.before, len(s.order))[1:] {
+			all.before = append(all.before, len(all.order))
+			list(s.order[s.before[block]:end])
+		}
+		if all.edges += s.edges; i == 0 {
+			continue
+		}
+		for v, c := range s.counts {
+			all.counts[v] = degrees{all.counts[v].out + c.out, all.counts[v].in + c.in}
+		}
+	}
+	return all
+}
+
+func appearancesIn(bound int, blocks []*block) appearances {
+	order, before, counts := make([]uint32, 0, bound), make([]int, 0, len(blocks)), mem.Large[degrees](bound)
 	var edges uint64
 	for _, b := range blocks {
 		edges += uint64(len(b.codes))
 		before = append(before, len(order))
 		for i := 0; i+1 < len(b.ends); i += 2 {
 			source, target := b.ends[i], b.ends[i+1]
-			if counts[source] == (degrees{}) && !isDeclared[source] {
+			if counts[source] == (degrees{}) {
 				order = append(order, source)
 			}
 			counts[source].out++
-			if counts[target] == (degrees{}) && !isDeclared[target] {
+			if counts[target] == (degrees{}) {
 				order = append(order, target)
 			}
 			counts[target].in++

@@ -51,7 +51,7 @@ func (d *Draft) Share(count int) (*Share, error) {
 	}
 	s := &Share{
 		Survey: Survey{countLabels(d.labels.names, blocks), d.vertexLabels.arrivals, d.properties.arrivals, d.weighted, d.distinct, d.declarations},
-		draft:  d, blocks: blocks, appearances: findAppearances(d.names.Bound(), d.declared, blocks),
+		draft:  d, blocks: blocks, appearances: findAppearances(d.names.Bound(), d.declared, blocks, 1),
 		loops: make([]uint32, d.names.Bound()), awaited: make([][]uint32, count),
 	}
 	if s.edges > MaxEdges {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"math/bits"
+	"sync"
 
 	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/parallel"
@@ -49,6 +50,7 @@ func newEdgeSorter(vertices int, neighbors uint64, labels, threads int) *edgeSor
 func (p *Part) buildEdges(blocks []*block, arena *mem.Arena, labels int, weighted, distinct bool, threads int) {
 	s := newEdgeSorter(p.Len(), uint64(p.Slots()), labels, threads)
 	s.blocks = blocks
+	var listing sync.WaitGroup
 	for side, adjacency := range []*Adjacency{&p.Out, &p.In} {
 		s.side, s.result = side, adjacency
 		s.deal(weighted)
@@ -59,9 +61,12 @@ func (p *Part) buildEdges(blocks []*block, arena *mem.Arena, labels int, weighte
 			s.dropRepeats()
 		}
 		s.layOut()
-		adjacency.listOwners(labels)
+		if listing.Go(func() { adjacency.listOwners(labels) }); threads == 1 {
+			listing.Wait()
+		}
 	}
 	s.arena.Free()
+	listing.Wait()
 }
 
 // deal fills the buckets. Each thread takes a fixed share of the blocks, which keeps the result
