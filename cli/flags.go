@@ -11,6 +11,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/ingest"
 	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/settings"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -91,7 +92,7 @@ func (o *options) addGraphFlags(command *cobra.Command) {
 	f.StringVar(&o.metricsListen, "metrics-listen", "", "serve Prometheus metrics on this `address`")
 	f.StringVar(&o.metricsFile, "metrics-file", "", "write Prometheus metrics to this `file` at exit")
 	offer(command, "strategy", "auto")
-	offer(command, "partitioner", partitionMethods...)
+	offer(command, "partitioner", partitioner.Methods...)
 	offer(command, "encoding", "utf-8", "utf-16", "windows-1252", "shift_jis", "gbk")
 }
 

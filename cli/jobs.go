@@ -89,12 +89,15 @@ func (a *app) workersCommand() *cobra.Command {
 }
 
 func listCommand[T any](a *app, use, short string, fetch func(*cluster.Client, context.Context) ([]T, error), header []string, cells func(T) []string) *cobra.Command {
-	var asJSON bool
+	var format string
 	command := a.clientCommand(use, short, func(ctx context.Context, c *cluster.Client, _ []string) error {
+		if format != "table" && format != "json" {
+			return usagef("unknown format %q; choose table or json", format)
+		}
 		items, err := fetch(c, ctx)
 		if err != nil {
 			return err
-		} else if asJSON {
+		} else if format == "json" {
 			return a.printJSON(items)
 		}
 		table := tabwriter.NewWriter(resultWriter{Writer: a.stdout}, 0, 0, 2, ' ', 0)
@@ -111,7 +114,8 @@ func listCommand[T any](a *app, use, short string, fetch func(*cluster.Client, c
 		}
 		return table.Flush()
 	})
-	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	command.Flags().StringVar(&format, "format", "table", "the output `format`: table or json")
+	offer(command, "format", "table", "json")
 	return command
 }
 

@@ -34,8 +34,6 @@ const partitionHelp = `Divide the vertices into parts, and report the cross edge
 Any command takes the rows as --partitioner FILE. With -o FILE.ssg the parts are stored in a
 snapshot of the graph, from which each worker builds only its own.`
 
-var partitionMethods = []string{partitioner.Multilevel, "jabeja", "jabeja-star", "range", partitioner.Hash}
-
 func (a *app) partitionCommand() *cobra.Command {
 	var (
 		o                 options
@@ -77,7 +75,7 @@ func (a *app) partitionCommand() *cobra.Command {
 	f.BoolVar(&weighted, "weighted", false, "with multilevel: seek the least cross weight, not the fewest cross edges")
 	f.BoolVar(&summary, "summary", false, "print the figures in place of the parts")
 	o.addGraphFlags(command)
-	offer(command, "method", partitionMethods...)
+	offer(command, "method", partitioner.Methods...)
 	offerFormats(command, "tsv, csv, jsonl, parquet or ssg", "tsv")
 	return command
 }

@@ -29,7 +29,7 @@ checkpoint-interval: 1m
 
 # A job starts on the workers that are there, so raise this if a graph needs the memory of several.
 min-workers: 1
-worker-wait: 1m
+worker-timeout: 1m
 # Shorter finds a cut network sooner, but may take a busy machine for a dead one.
 failure-timeout: 10s
 # The rows of these jobs take room in the state.

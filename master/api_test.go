@@ -85,7 +85,7 @@ func TestSecret(t *testing.T) {
 }
 
 func TestQueueLimit(t *testing.T) {
-	s := start(t, 0, master.Config{WorkerWait: time.Hour})
+	s := start(t, 0, master.Config{WorkerTimeout: time.Hour})
 	request := cluster.Request{Program: "info", Graph: cluster.Graph{Path: "chain.tsv"}}
 	for range 1000 {
 		_, err := s.Submit(t.Context(), request)

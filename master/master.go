@@ -51,8 +51,8 @@ type Config struct {
 	CheckpointInterval time.Duration
 	// MinWorkers must have joined before a job starts. The default is 1.
 	MinWorkers int
-	// WorkerWait is how long a job waits for workers before it fails. The default is a minute.
-	WorkerWait time.Duration
+	// WorkerTimeout is how long a job waits for workers before it fails. The default is a minute.
+	WorkerTimeout time.Duration
 	// KeepJobs is how many ended jobs are kept with their rows, and how many without.
 	// The default is 100.
 	KeepJobs int
@@ -88,10 +88,10 @@ type Master struct {
 
 // Start starts a master, which runs until it is closed. ctx bounds only the start.
 func Start(ctx context.Context, config Config) (*Master, error) {
-	if config.CheckpointEvery < 0 || config.CheckpointInterval < 0 || config.MinWorkers < 0 || config.WorkerWait < 0 || config.KeepJobs < 0 {
+	if config.CheckpointEvery < 0 || config.CheckpointInterval < 0 || config.MinWorkers < 0 || config.WorkerTimeout < 0 || config.KeepJobs < 0 {
 		return nil, errors.New("the intervals, counts and times of a master cannot be negative")
 	}
-	config.CheckpointInterval, config.WorkerWait = cmp.Or(config.CheckpointInterval, time.Minute), cmp.Or(config.WorkerWait, time.Minute)
+	config.CheckpointInterval, config.WorkerTimeout = cmp.Or(config.CheckpointInterval, time.Minute), cmp.Or(config.WorkerTimeout, time.Minute)
 	config.MinWorkers, config.KeepJobs = cmp.Or(config.MinWorkers, 1), cmp.Or(config.KeepJobs, 100)
 	programs, err := builtin.With(config.Programs)
 	if err != nil {
@@ -145,7 +145,7 @@ func (m *Master) open(ctx context.Context) (err error) {
 		return fmt.Errorf("the master's state: %w", err)
 	}
 	// Epochs start at random, so that none is taken for one of an earlier master's.
-	limits := scheduler.Config{MinWorkers: m.config.MinWorkers, WorkerWait: m.config.WorkerWait, KeepJobs: m.config.KeepJobs}
+	limits := scheduler.Config{MinWorkers: m.config.MinWorkers, WorkerTimeout: m.config.WorkerTimeout, KeepJobs: m.config.KeepJobs}
 	m.scheduler = scheduler.New(limits, rand.Uint64()>>1, recorded)
 	m.countJobs()
 	return nil

@@ -91,10 +91,11 @@ func (h *history) open(input *store.Part, state []byte) error {
 	if h.input = input; state == nil {
 		return nil
 	}
+	if version := wire.Version(state); version > checkpointVersion {
+		return fmt.Errorf("%w: it has version %d, from a later release", bsp.ErrBadCheckpoint, version)
+	}
 	h.resuming = new(checkpoint)
 	switch err := wire.Decode(state, h.resuming); {
-	case h.resuming.Version > checkpointVersion:
-		return fmt.Errorf("%w: it has version %d, from a later release", bsp.ErrBadCheckpoint, h.resuming.Version)
 	case err != nil:
 		return fmt.Errorf("%w: %w", bsp.ErrBadCheckpoint, err)
 	case len(h.resuming.Phases) == 0:

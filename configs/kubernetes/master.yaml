@@ -52,7 +52,7 @@ spec:
             - --data-root=/graphs
             # One fewer than there are, so that jobs start while a worker is being replaced.
             - --min-workers=2
-            - --worker-wait=5m
+            - --worker-timeout=5m
             - --listen=0.0.0.0:7400
             - --gossip=0.0.0.0:7401
             - --rpc=0.0.0.0:7402

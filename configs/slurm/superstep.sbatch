@@ -40,7 +40,7 @@ trap finish EXIT
 # Free ports let jobs share a node. The log says which they are.
 : >"$log"
 superstep master --listen 0.0.0.0:0 --gossip 0.0.0.0:0 --state "$state" --data-root "$PWD" \
-  --min-workers "$tasks" --worker-wait 5m --log-level info --log-format json 2>>"$log" &
+  --min-workers "$tasks" --worker-timeout 5m --log-level info --log-format json 2>>"$log" &
 master=$!
 address() { sed -n "/\"master started\"/s/.*\"$1\":\"\([^\"]*\)\".*/\1/p" "$log"; }
 until [ -n "$(address gossip)" ]; do

@@ -45,7 +45,7 @@ func number[T any](n *numbers, name string, fallback T, parse func(string) (T, e
 	return fallback
 }
 
-type streamer func(sink func([]local.Visit) error) pregel.Job[pregel.Totals]
+type streamer func(sink func([]local.Visit) error) pregel.Job[int64]
 
 func prepareNeighbors(args task.Args) (*task.Task, error) {
 	s, err := readSettings("neighbors", args, "from", "hops", "direction")

@@ -40,7 +40,7 @@ func prepareReach(args task.Args) (*task.Task, error) {
 		answer, err := q.Job()(d)
 		var addWalk func(*rows.Encoder)
 		if q.Witness && (answer.Reachable || out.Format != rows.TSV) {
-			addWalk = func(e *rows.Encoder) { spellVertices(e, out.Format, answer.Walk) }
+			addWalk = func(e *rows.Encoder) { spellVertices(e, out.Format, answer.Path) }
 		}
 		return func() error { return writeTruth(out, answer.Reachable, addWalk) }, err
 	}

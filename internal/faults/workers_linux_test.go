@@ -157,7 +157,7 @@ func TestDrainAndJoin(t *testing.T) {
 
 func TestAllWorkersLost(t *testing.T) {
 	s := newSite(t)
-	s.masterFlags = []string{"--worker-wait", "300ms"}
+	s.masterFlags = []string{"--worker-timeout", "300ms"}
 	run := s.startCluster().try("computing", plain...)
 	for _, w := range s.workers {
 		w.kill()

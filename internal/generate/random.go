@@ -1,6 +1,10 @@
 package generate
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/superstep-graph/superstep/internal/splitmix"
+)
 
 // random is the SplitMix64 generator.
 type random struct{ state uint64 }
@@ -11,11 +15,9 @@ func newRandom(seed uint64) *random {
 }
 
 func (r *random) next() uint64 {
-	r.state += 0x9e3779b97f4a7c15
-	x := r.state
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
+	drawn := splitmix.At(r.state, 0)
+	r.state += splitmix.Increment
+	return drawn
 }
 
 // below draws evenly from [0, n).

@@ -20,11 +20,11 @@ const (
 	Multilevel = "multilevel"
 )
 
-// methods lists the names that are not those of files.
-var methods = []string{Hash, "range", Multilevel, "jabeja", "jabeja-star"}
+// Methods lists the names that are not those of files.
+var Methods = []string{Hash, "range", Multilevel, "jabeja", "jabeja-star"}
 
 // IsFile reports whether a method is the name of a file.
-func IsFile(method string) bool { return method != "" && !slices.Contains(methods, method) }
+func IsFile(method string) bool { return method != "" && !slices.Contains(Methods, method) }
 
 // Files returns the file that a method names, if it does. allow may be nil.
 func Files(method string, allow source.Guard) ([]source.File, error) {
@@ -36,7 +36,7 @@ func Files(method string, allow source.Guard) ([]source.File, error) {
 	}
 	file, err := partfile.Stat(method)
 	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("%s: no such file or method of partitioning; the methods are %s", method, strings.Join(methods, ", "))
+		err = fmt.Errorf("%s: no such file or method of partitioning; the methods are %s", method, strings.Join(Methods, ", "))
 	}
 	return []source.File{file}, err
 }

@@ -33,8 +33,8 @@ const (
 type Config struct {
 	// MinWorkers must have joined before a job starts. A recovery needs only one.
 	MinWorkers int
-	// WorkerWait is how long the next job may wait for them.
-	WorkerWait time.Duration
+	// WorkerTimeout is how long the next job may wait for them.
+	WorkerTimeout time.Duration
 	// KeepJobs is how many ended jobs are kept that have rows, and how many that have none.
 	KeepJobs int
 }
@@ -293,10 +293,10 @@ func (s *Scheduler) tryStart(now time.Time) (later time.Time) {
 		if s.head.stuckSince.IsZero() {
 			s.head.stuckSince = now
 		}
-		if giveUp := s.head.stuckSince.Add(s.config.WorkerWait); now.Before(giveUp) {
+		if giveUp := s.head.stuckSince.Add(s.config.WorkerTimeout); now.Before(giveUp) {
 			return giveUp
 		}
-		s.end(job, cluster.Failed, fmt.Sprintf("the job needs %d workers, and after %v the cluster has %d", needed, s.config.WorkerWait, len(workers)))
+		s.end(job, cluster.Failed, fmt.Sprintf("the job needs %d workers, and after %v the cluster has %d", needed, s.config.WorkerTimeout, len(workers)))
 		return time.Time{}
 	}
 	switch s.head.stuckSince = (time.Time{}); {

@@ -15,7 +15,7 @@ type transcript struct {
 }
 
 func begin(t *testing.T, config Config, recorded ...Job) *transcript {
-	config.KeepJobs, config.WorkerWait = 10, time.Minute
+	config.KeepJobs, config.WorkerTimeout = 10, time.Minute
 	now := time.Unix(1e9, 0)
 	return &transcript{t, New(config, 0, recorded), now}
 }

@@ -75,7 +75,7 @@ func (w *world) startMaster() {
 	}
 	maps.DeleteFunc(w.shown, func(id string, _ Job) bool { return w.records[id] == nil })
 	w.serial++
-	w.scheduler, w.running = New(Config{MinWorkers: 1, WorkerWait: time.Minute, KeepJobs: keptJobs}, uint64(w.serial)<<32, recorded), nil
+	w.scheduler, w.running = New(Config{MinWorkers: 1, WorkerTimeout: time.Minute, KeepJobs: keptJobs}, uint64(w.serial)<<32, recorded), nil
 	clear(w.workers)
 }
 

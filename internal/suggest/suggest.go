@@ -11,6 +11,9 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
+// MaxWarnings bounds the warnings of one kind, since each searches for the nearest names.
+const MaxWarnings = 5
+
 const (
 	shown = 3
 	// Edit distance is quadratic, so longer names get no suggestions.
@@ -56,4 +59,18 @@ func Hint(names []string) string {
 		quoted[i] = strconv.Quote(name)
 	}
 	return "; the nearest: " + strings.Join(quoted, ", ")
+}
+
+// Warn tells warn, unless that is nil, of the first names that the graph lacks and of how many more there
+// are. lacks begins each message, as in "the graph has no vertex".
+func Warn(warn func(message string), lacks string, missing []string, known iter.Seq[string]) {
+	if warn == nil {
+		return
+	}
+	for _, name := range missing[:min(len(missing), MaxWarnings)] {
+		warn(lacks + " " + strconv.Quote(name) + Hint(Nearest(name, known)))
+	}
+	if more := len(missing) - MaxWarnings; more > 0 {
+		warn("the graph lacks " + strconv.Itoa(more) + " more of the names in the query")
+	}
 }

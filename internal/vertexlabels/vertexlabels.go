@@ -2,7 +2,6 @@
 package vertexlabels
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/derive"
@@ -16,8 +15,7 @@ const (
 	// None is what a vertex without labels spells. Each negated list must exclude it.
 	None = ""
 	// unknown stands for a label that no vertex has, if its name would be mistaken for None.
-	unknown     = "\x00"
-	maxWarnings = 5
+	unknown = "\x00"
 )
 
 // Resolve is a phase. It returns how the graph spells each wanted label, and warns of those that no vertex has.
@@ -38,22 +36,12 @@ func Resolve(d *pregel.Driver, wanted []string, warn func(string)) (spelling fun
 		}
 		return label, false
 	}
-	if warn != nil {
-		warnOf(slices.DeleteFunc(slices.Clone(wanted), func(label string) bool { _, ok := find(label); return ok }), census, warn)
-	}
+	missing := slices.DeleteFunc(slices.Clone(wanted), func(label string) bool { _, ok := find(label); return ok })
+	suggest.Warn(warn, "no vertex has the label", missing, slices.Values(census))
 	return func(label string) string {
 		spelling, _ := find(label)
 		return spelling
 	}, nil
-}
-
-func warnOf(missing, known []string, warn func(string)) {
-	for _, label := range missing[:min(len(missing), maxWarnings)] {
-		warn(fmt.Sprintf("no vertex has the label %q%s", label, suggest.Hint(suggest.Nearest(label, slices.Values(known)))))
-	}
-	if more := len(missing) - maxWarnings; more > 0 {
-		warn(fmt.Sprintf("no vertex has %d more of the path's labels", more))
-	}
 }
 
 // labelCensus finds which of the wanted labels the vertices have, and some that are spelled much like the others.
@@ -80,7 +68,7 @@ func (c labelCensus) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct
 				found = append(found, spelling)
 			}
 		}
-		if len(found) == before && guesses < maxWarnings {
+		if len(found) == before && guesses < suggest.MaxWarnings {
 			found, guesses = append(found, suggest.Nearest(label, slices.Values(known))...), guesses+1
 		}
 	}

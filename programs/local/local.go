@@ -42,6 +42,25 @@ type Visit struct {
 	Steps  int
 }
 
+// visitStream hands out the visits of a program, and counts them.
+type visitStream struct{ stream *pregel.Stream[Visit] }
+
+var emitted = pregel.NewAccumulator(pregel.Sum[int64]())
+
+func (visitStream) Globals() []pregel.Global { return []pregel.Global{emitted} }
+
+func (s visitStream) emit(w pregel.Writer, v Visit) {
+	s.stream.Emit(w, v)
+	emitted.Add(w, 1)
+}
+
+func count(totals pregel.Totals, err error) (int64, error) {
+	if err != nil {
+		return 0, err
+	}
+	return emitted.Get(totals), nil
+}
+
 // MaxSteps bounds hops and steps.
 const MaxSteps = 1_000_000
 

@@ -19,18 +19,18 @@ import (
 
 func TestMain(m *testing.M) { graphtest.Main(m) }
 
-type streamer func(func([]local.Visit) error) pregel.Job[pregel.Totals]
+type streamer func(func([]local.Visit) error) pregel.Job[int64]
 
 func visits(t rapid.TB, setup graphtest.Setup, g *graph.Graph, stream streamer) (all []local.Visit) {
 	var mutex sync.Mutex
 	setup.FailAt = 0
-	if _, err := graphtest.Run(setup, g, stream(func(some []local.Visit) error {
+	if count, err := graphtest.Run(setup, g, stream(func(some []local.Visit) error {
 		mutex.Lock()
 		defer mutex.Unlock()
 		all = append(all, some...)
 		return nil
-	})); err != nil {
-		t.Fatal(err)
+	})); err != nil || count != int64(len(all)) {
+		t.Fatalf("%d visits were counted as %d: %v", len(all), count, err)
 	}
 	slices.SortFunc(all, func(a, b local.Visit) int { return cmp.Compare(a.Steps, b.Steps) })
 	return all

@@ -17,22 +17,23 @@ type Neighbors struct {
 // Check returns an error if a field is out of range.
 func (n Neighbors) Check() error { return cmp.Or(checkSteps("hops", n.Hops), n.Direction.check()) }
 
-// Stream returns the job that hands each vertex to sink once, with its fewest hops, as [pregel.NewStream] does.
-func (n Neighbors) Stream(sink func([]Visit) error) pregel.Job[pregel.Totals] {
-	return func(d *pregel.Driver) (pregel.Totals, error) {
+// Stream returns the job that hands each vertex to sink once, with its fewest hops, and counts them.
+// It calls sink as [pregel.NewStream] does.
+func (n Neighbors) Stream(sink func([]Visit) error) pregel.Job[int64] {
+	return func(d *pregel.Driver) (int64, error) {
 		start, err := d.Find(n.From)
 		if err = cmp.Or(n.Check(), err); err != nil {
-			return pregel.Totals{}, err
+			return 0, err
 		}
-		return pregel.RunPartitions(d, "neighbors", spreading{n, start, pregel.NewStream(d, sink)})
+		return count(pregel.RunPartitions(d, "neighbors", spreading{n, start, visitStream{pregel.NewStream(d, sink)}}))
 	}
 }
 
 // spreading takes a hop in each superstep.
 type spreading struct {
 	Neighbors
-	start  graph.ID
-	visits *pregel.Stream[Visit]
+	start graph.ID
+	visitStream
 }
 
 // seen has a bit for each slot, in words that exist once one of theirs is set.
@@ -64,7 +65,7 @@ func (s spreading) Compute(p *pregel.Partition[progress, []pregel.Slot], inbox [
 			if !state.Reached.add(v) {
 				continue
 			}
-			if s.visits.Emit(p, Visit{p.Name(v), p.Superstep()}); p.Superstep() < s.Hops && !p.Interrupted() {
+			if s.emit(p, Visit{p.Name(v), p.Superstep()}); p.Superstep() < s.Hops && !p.Interrupted() {
 				spread(p.Thread, v, sides, state.Told, next)
 			}
 		}

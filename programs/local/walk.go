@@ -8,6 +8,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/superstep-graph/superstep/internal/splitmix"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -33,14 +34,15 @@ func (w Walk) Check() error {
 	return cmp.Or(checkSteps("steps", w.Steps), w.Direction.check())
 }
 
-// Stream returns the job that hands the vertices of the walk to sink, as [pregel.NewStream] does.
-func (w Walk) Stream(sink func([]Visit) error) pregel.Job[pregel.Totals] {
-	return func(d *pregel.Driver) (pregel.Totals, error) {
+// Stream returns the job that hands the vertices of the walk to sink, and counts them. It calls sink as
+// [pregel.NewStream] does.
+func (w Walk) Stream(sink func([]Visit) error) pregel.Job[int64] {
+	return func(d *pregel.Driver) (int64, error) {
 		start, err := d.Find(w.From)
 		if err = cmp.Or(w.Check(), err); err != nil {
-			return pregel.Totals{}, err
+			return 0, err
 		}
-		return pregel.RunPartitions(d, "walk", walker{w, start, pregel.NewStream(d, sink)})
+		return count(pregel.RunPartitions(d, "walk", walker{w, start, visitStream{pregel.NewStream(d, sink)}}))
 	}
 }
 
@@ -48,8 +50,8 @@ func (w Walk) Stream(sink func([]Visit) error) pregel.Job[pregel.Totals] {
 // partitioning. The least lot wins. A step that concerns one partition takes no superstep.
 type walker struct {
 	Walk
-	start  graph.ID
-	visits *pregel.Stream[Visit]
+	start graph.ID
+	visitStream
 }
 
 // note asks for the lots of some ends, or has the best of them, or says that the walk has arrived at Best.
@@ -91,7 +93,7 @@ func (w walker) walk(p *pregel.Partition[struct{}, note], at graph.ID, step int)
 			p.Send(owner, note{Kind: arrival, Step: step, Best: at})
 			return
 		}
-		w.visits.Emit(p, Visit{p.Name(v), step})
+		w.emit(p, Visit{p.Name(v), step})
 		if step++; step > w.Steps {
 			return
 		}
@@ -147,10 +149,4 @@ func (w walker) draw(t *pregel.Thread, ends []pregel.Slot, step int) note {
 	return best
 }
 
-// mix is a step of SplitMix64.
-func mix(x uint64) uint64 {
-	x += 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
+func mix(x uint64) uint64 { return splitmix.At(x, 0) }

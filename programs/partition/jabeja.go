@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/splitmix"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -293,10 +294,5 @@ func benefit(a, b offer, round int) int64 {
 	return (a.Move+b.Move)*(coolingRounds+heat) - (a.Stay+b.Stay)*coolingRounds
 }
 
-// chance returns bits that look random, by the finalizer of SplitMix64.
-func chance(key uint64, round int) uint64 {
-	x := key + uint64(round+1)*0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
+// chance returns bits that look random.
+func chance(key uint64, round int) uint64 { return splitmix.At(key, uint64(round)) }

@@ -1,18 +1,15 @@
 package rpq
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/suggest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
-
-// maxWarnings bounds the warnings of each kind, since each searches for the nearest names.
-const maxWarnings = 5
 
 // end is one end of a query.
 type end struct {
@@ -40,22 +37,7 @@ func resolveLabels(d *pregel.Driver, q Query, paths ...**path.Expr) {
 	if q.Warn == nil || len(missing) == 0 {
 		return
 	}
-	var known []string
-	for _, label := range d.EdgeLabels() {
-		known = append(known, label.Name)
-	}
-	q.warn("edge label", slices.Sorted(maps.Keys(missing)), func(label string) []string {
-		return suggest.Nearest(label, slices.Values(known))
-	})
-}
-
-func (q Query) warn(kind string, names []string, nearest func(name string) []string) {
-	for _, name := range names[:min(len(names), maxWarnings)] {
-		q.Warn(fmt.Sprintf("the graph has no %s %q%s", kind, name, suggest.Hint(nearest(name))))
-	}
-	if more := len(names) - maxWarnings; more > 0 {
-		q.Warn(fmt.Sprintf("the graph lacks %d more of the names given for a %s", more, kind))
-	}
+	suggest.Warn(q.Warn, "the graph has no edge label", slices.Sorted(maps.Keys(missing)), slices.Values(derive.PartOf(d).Catalog.LabelNames()))
 }
 
 // resolveEnds finds the vertices of both ends.
@@ -102,12 +84,12 @@ func warnOfStrangers(d *pregel.Driver, q Query, names []string) error {
 	}
 	slices.Sort(names)
 	names = slices.Compact(names)
-	totals, err := pregel.RunPartitions(d, "suggest", nearestNames(names[:min(len(names), maxWarnings)]))
+	totals, err := pregel.RunPartitions(d, "suggest", nearestNames(names[:min(len(names), suggest.MaxWarnings)]))
 	if err != nil {
 		return err
 	}
 	found := slices.Compact(slices.Sorted(slices.Values(suggestions.Get(totals))))
-	q.warn("vertex", names, func(name string) []string { return suggest.Nearest(name, slices.Values(found)) })
+	suggest.Warn(q.Warn, "the graph has no vertex", names, slices.Values(found))
 	return nil
 }
 

@@ -27,9 +27,6 @@ import (
 // DefaultLabel is the label of a nested edge, unless the query gives it another.
 const DefaultLabel = "nested"
 
-// maxWarnings bounds the searches for the nearest labels.
-const maxWarnings = 5
-
 // Query describes a nesting. Its functions may be nil. They are called from many threads, in the
 // process that holds the container or the source, and must not keep their arguments.
 type Query struct {
@@ -131,21 +128,18 @@ func (q Query) Explain() pregel.Job[string] {
 
 // resolve spells Via as the graph does.
 func (q Query) resolve(d *pregel.Driver) (via []string) {
-	namespaces, missing := derive.Namespaces(d, q.Base, q.Prefixes), 0
+	namespaces := derive.Namespaces(d, q.Base, q.Prefixes)
+	var missing []string
 	for _, label := range q.Via {
 		spellings := namespaces.Spellings(label)
 		at := slices.IndexFunc(spellings, func(name string) bool { _, ok := d.EdgeLabel(name); return ok })
 		via = append(via, spellings[max(at, 0)])
-		if at >= 0 || q.Warn == nil {
-			continue
-		}
-		if missing++; missing <= maxWarnings {
-			nearest := suggest.Nearest(label, slices.Values(derive.PartOf(d).Catalog.LabelNames()))
-			q.Warn(fmt.Sprintf("the graph has no edge label %q%s", label, suggest.Hint(nearest)))
+		if at < 0 {
+			missing = append(missing, label)
 		}
 	}
-	if missing > maxWarnings {
-		q.Warn(fmt.Sprintf("the graph lacks %d more of the query's labels", missing-maxWarnings))
+	if len(missing) > 0 {
+		suggest.Warn(q.Warn, "the graph has no edge label", missing, slices.Values(derive.PartOf(d).Catalog.LabelNames()))
 	}
 	return via
 }

@@ -19,6 +19,6 @@ func ExampleQuery_Run() {
 	g, _ := b.Build()
 
 	answer, err := reach.Query{Path: "Norway* Iceland", From: "OSL", To: "JFK", Witness: true}.Run(context.Background(), g)
-	fmt.Println(answer.Reachable, answer.Walk, err)
+	fmt.Println(answer.Reachable, answer.Path, err)
 	// Output: true [OSL BGO KEF JFK] <nil>
 }

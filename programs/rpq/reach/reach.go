@@ -51,8 +51,8 @@ type Query struct {
 // Answer is the answer to a query.
 type Answer struct {
 	Reachable bool
-	// Walk has the vertices of the witness, both ends included.
-	Walk []string
+	// Path has the vertices of the witness, both ends included.
+	Path []string
 }
 
 // Check returns a *rpq.SyntaxError if the path is malformed or over a limit, and another error for an

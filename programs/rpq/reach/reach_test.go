@@ -183,7 +183,7 @@ func TestRandomQueriesAgainstTheDefinition(t *testing.T) {
 				q.Witness = q.Strategy == reach.Auto && target != source
 				got, err := graphtest.Run(setup, g, q.Job())
 				if err == nil && got.Reachable && q.Witness {
-					err = checkWalk(m, p, q, got.Walk, want[target])
+					err = checkWalk(m, p, q, got.Path, want[target])
 				}
 				if err != nil || got.Reachable != (want[target] > 0) {
 					t.Fatalf("%v, %+v: got %v, %v", setup, q, got, err)

@@ -2,6 +2,7 @@ package swrp
 
 import (
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/splitmix"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -78,12 +79,7 @@ func (t trim) Compute(v *pregel.Vertex[struct{}, int32], inbox []int32) {
 type offer struct{ Class, Value uint64 }
 
 // ownColor is different for every key, and looks random.
-func (c *colouring) ownColor(slot uint32) uint64 {
-	x := c.Keys[slot] + (c.round+1)*0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
+func (c *colouring) ownColor(slot uint32) uint64 { return splitmix.At(c.Keys[slot], c.round) }
 
 type spreadColor struct{ *colouring }
 

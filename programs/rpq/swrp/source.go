@@ -14,8 +14,7 @@ import (
 )
 
 const (
-	// maxWarnings bounds the warnings, and maxSuggested the labels that each searches for near ones.
-	maxWarnings  = 5
+	// maxSuggested bounds the labels that a warning searches for near ones.
 	maxSuggested = 50_000
 )
 
@@ -135,12 +134,10 @@ func (r *run) warnOfMissing(sought []string, from *source) {
 			missing = append(missing, label.Text)
 		}
 	}
+	if len(missing) == 0 {
+		return
+	}
 	known := r.alphabet.input.Catalog.Labels
-	for _, name := range missing[:min(len(missing), maxWarnings)] {
-		commonest := (&store.Catalog{Labels: known[:min(len(known), maxSuggested)]}).LabelNames()
-		r.Warn(fmt.Sprintf("the graph has no label %q%s", name, suggest.Hint(suggest.Nearest(name, slices.Values(commonest)))))
-	}
-	if more := len(missing) - maxWarnings; more > 0 {
-		r.Warn(fmt.Sprintf("the graph lacks %d more of the query's labels", more))
-	}
+	commonest := (&store.Catalog{Labels: known[:min(len(known), maxSuggested)]}).LabelNames()
+	suggest.Warn(r.Warn, "the graph has no label", missing, slices.Values(commonest))
 }
