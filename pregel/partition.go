@@ -109,6 +109,10 @@ func (t *Thread) Partitions() int { return t.part.Count }
 // Len returns the number of slots for the partition's own vertices.
 func (t *Thread) Len() int { return t.part.Len() }
 
+// Slots returns a number above every slot, those of neighbours in other partitions included. The first
+// of these is a multiple of 64.
+func (t *Thread) Slots() int { return t.part.Slots() }
+
 // Removed reports whether an earlier phase has removed the own vertex in a slot.
 func (t *Thread) Removed(v Slot) bool { return t.part.Removed.Contains(v) }
 
@@ -146,6 +150,16 @@ func (t *Thread) Select(along Selector) *Edges { return (*Edges)(t.part.Select(a
 // slice must not be written, and is valid until the thread calls Neighbors again.
 func (t *Thread) Neighbors(v Slot, e *Edges) []Slot {
 	return (*store.Selection)(e).Neighbors(v, &t.scratch)
+}
+
+// Gather shows visit the [Thread.Neighbors] of some own vertices, in no order and in a few long pieces. Where
+// lists are short, that spares a call and a mispredicted branch for each.
+//
+// owners has the position in vertices to which
+// each neighbour belongs, so there may be at most 64. visit must neither write nor keep its arguments, nor call
+// Gather or Neighbors. It returns false to stop, and so then does Gather.
+func (t *Thread) Gather(vertices []Slot, e *Edges, visit func(neighbors []Slot, owners []uint8) bool) bool {
+	return (*store.Selection)(e).Gather(vertices, &t.scratch, visit)
 }
 
 // Prefetch starts loading the selected edges of some own vertices into the cache. Calling it for a

@@ -34,7 +34,8 @@ type Scratch struct {
 	list []uint32
 	seen bitset.Set
 	// touched keeps the compiler from dropping loads that only warm the cache.
-	touched uint32
+	touched   uint32
+	gathering *gathering
 }
 
 // Select binds a filter to the part. Labels that the graph lacks match nothing.

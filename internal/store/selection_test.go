@@ -46,6 +46,49 @@ func wantSelection(t fataler, p *Part, f Filter, scratch *Scratch) {
 		}
 	}
 	wantEqual(t, "Owners", s.Owners(), owners)
+	wantGathered(t, p, s, scratch)
+}
+
+func wantGathered(t fataler, p *Part, s *Selection, scratch *Scratch) {
+	var all []uint32
+	for v := range uint32(p.Len()) {
+		all = append(all, v)
+	}
+	for _, size := range []int{1, 3, MaxGathered} {
+		for vertices := range slices.Chunk(all, size) {
+			got := make([][]uint32, len(vertices))
+			s.Gather(vertices, scratch, func(neighbors []uint32, owners []uint8) bool {
+				for i, w := range neighbors {
+					got[owners[i]] = append(got[owners[i]], w)
+				}
+				return true
+			})
+			for i, v := range vertices {
+				wantEqual(t, "Gather", slices.Sorted(slices.Values(got[i])), slices.Sorted(slices.Values(s.Neighbors(v, scratch))))
+			}
+		}
+	}
+}
+
+func TestGatherListsOfEveryLength(t *testing.T) {
+	lengths := []int{0, 1, tinyList, tinyList + 1, shortList + 1, pieceLength, pieceLength + 1, 3 * pieceLength, minEdgesToWarm}
+	// A full piece of the longest lists that are copied, and last a list that ends the array.
+	lengths = slices.Concat(slices.Repeat([]int{shortList}, MaxGathered), lengths, []int{2})
+	p := &Part{Catalog: &Catalog{Labels: []LabelCounts{{Name: "p"}}}}
+	p.Out.Start, p.Names.Ends = []uint32{0}, make([]uint64, len(lengths))
+	for _, length := range lengths {
+		for i := range length {
+			p.Out.Neighbors = append(p.Out.Neighbors, uint32(i*len(lengths)/length))
+		}
+		p.Out.Start = append(p.Out.Start, uint32(len(p.Out.Neighbors)))
+	}
+	p.Out.Index(make([]uint32, len(p.Out.Neighbors)), 1)
+	wantEqual(t, "Len", []int{p.Len()}, []int{len(lengths)})
+	s, calls := p.Select(Filter{}), 0
+	wantGathered(t, p, s, new(Scratch))
+	if s.Gather([]uint32{0, MaxGathered + 7}, new(Scratch), func([]uint32, []uint8) bool { calls++; return false }) || calls != 1 {
+		t.Errorf("went on for %d calls after being stopped", calls)
+	}
 }
 
 func TestSelectionAgreesWithFilteringEachEdge(t *testing.T) {

@@ -62,7 +62,7 @@ func (a *accessible) Finish(t *pregel.Thread, names []string, entries []partial.
 	b.Table.reset()
 	b.Names = names
 	for _, entry := range entries {
-		b.spread(a.machine, []pregel.Slot{entry.Vertex}, entry.State, entry.Starts)
+		b.arrive(a.machine, entry.Vertex, entry.State, entry.Starts)
 	}
 	b.explore(t, a.machine, &x)
 	a.handOver(t, x.answers)

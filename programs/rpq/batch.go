@@ -36,6 +36,12 @@ type batch struct {
 		vertices [groupSize]pregel.Slot
 		starts   [groupSize]uint64
 	} `msgpack:"-"`
+	// positions and hopeful are room for spread.
+	positions []uint32 `msgpack:"-"`
+	hopeful   struct {
+		vertices []pregel.Slot
+		owners   []uint8
+	} `msgpack:"-"`
 }
 
 type reach struct {
@@ -55,7 +61,7 @@ type batchSearch struct{ *machine }
 func (batchSearch) Width() int { return batchWidth }
 
 func (s batchSearch) Begin(w *rounds.Worker[arrivals], b *batch, starts []pregel.Slot) {
-	x := exploration{budget: math.MaxInt}
+	x := exploration{budget: math.MaxInt, answers: len(starts) * int(s.scope.bonus)}
 	b.first = w.First()
 	b.seed(w.Thread, s.machine, starts, &x)
 	b.explore(w.Thread, s.machine, &x)
@@ -85,7 +91,7 @@ func (b *batch) receive(m *machine, inbox []arrivals) {
 			b.Names = a.Names
 		}
 		for i := range a.Vertices {
-			b.spread(m, a.Vertices[i:i+1], a.States[i], a.Bits[i])
+			b.arrive(m, a.Vertices[i], a.States[i], a.Bits[i])
 		}
 	}
 }
@@ -104,42 +110,7 @@ func (b *batch) seed(t *pregel.Thread, m *machine, starts []pregel.Slot, x *expl
 		b.expand(t, m, 0, starts, x)
 		return
 	}
-	for i := range starts {
-		b.spread(m, starts[i:i+1], 0, 1<<i)
-	}
-}
-
-// spread brings some starts to some vertices, in one state. This is the inner loop of a search.
-func (b *batch) spread(m *machine, vertices []pregel.Slot, state uint32, starts uint64) {
-	t := &b.Table
-	if t.reserve(len(vertices)); len(b.next)+len(vertices) > cap(b.next) {
-		b.next = withRoom(b.next, len(b.next)+len(vertices))
-	}
-	visits, buckets, next := t.Visits[:cap(t.Visits)], t.buckets, b.next[:cap(b.next)]
-	count, queued := uint32(len(t.Visits)), len(b.next)
-	mask, pruned := uint32(len(buckets)-1), m.states[state].pruned
-	for _, v := range vertices {
-		if pruned != 0 && v < m.own && m.live[v]&pruned == 0 {
-			continue
-		}
-		for at := t.home(v, state); ; at = (at + 1) & mask {
-			entry := buckets[at]
-			if entry == 0 {
-				visits[count], next[queued] = visit[reach]{v, state, reach{starts, starts}}, count
-				count, queued = count+1, queued+1
-				buckets[at] = count
-				break
-			}
-			if known := &visits[entry-1]; known.Vertex == v && known.State == state {
-				// The visit is queued if it gets its first fresh bits. That is done without a branch.
-				seen, fresh := known.Data.Seen, known.Data.Fresh
-				known.Data, next[queued] = reach{seen | starts, fresh | starts&^seen}, entry-1
-				queued += int(min(starts&^seen, 1) &^ min(fresh, 1))
-				break
-			}
-		}
-	}
-	t.Visits, b.next = t.Visits[:count], b.next[:queued]
+	b.spread(m, starts, inOrder[:], &b.group.starts, 0)
 }
 
 // exploration is what explore has found.
@@ -175,19 +146,32 @@ func (b *batch) pass(t *pregel.Thread, m *machine, x *exploration) {
 // expandGroup expands some visits from the front of a queue that are in one state, and returns how
 // many. Their edges are fetched together, so that the cache misses overlap.
 func (b *batch) expandGroup(t *pregel.Thread, m *machine, queue []uint32, x *exploration) (taken int) {
-	number, n := b.Table.Visits[queue[0]].State, 0
+	visits, own := b.Table.Visits, m.own
+	number, n := visits[queue[0]].State, 0
 	for _, position := range queue[:min(len(queue), groupSize)] {
-		at := &b.Table.Visits[position]
+		at := &visits[position]
 		if at.State != number {
 			break
 		}
-		if taken++; at.Vertex >= m.own {
-			x.border = append(x.border, position)
-			continue
-		}
-		b.group.vertices[n], b.group.starts[n], at.Data.Fresh = at.Vertex, at.Data.Fresh, 0
-		if state := &m.states[number]; state.family == 0 || b.outranks(state, n) {
+		if taken++; at.Vertex < own {
+			b.group.vertices[n%groupSize], b.group.starts[n%groupSize], at.Data.Fresh = at.Vertex, at.Data.Fresh, 0
 			n++
+		}
+	}
+	if n < taken {
+		for _, position := range queue[:taken] {
+			if visits[position].Vertex >= own {
+				x.border = append(x.border, position)
+			}
+		}
+	}
+	if state := &m.states[number]; state.family != 0 {
+		members := n
+		n = 0
+		for i := range members {
+			if b.group.vertices[n], b.group.starts[n] = b.group.vertices[i], b.group.starts[i]; b.outranks(state, n) {
+				n++
+			}
 		}
 	}
 	b.expand(t, m, number, b.group.vertices[:n], x)
@@ -217,30 +201,33 @@ func (b *batch) expand(t *pregel.Thread, m *machine, number uint32, vertices []p
 		x.answers += b.report(t, m, vertices, starts)
 	}
 	for _, move := range state.moves {
-		if len(vertices) > 2 {
-			t.Prefetch(vertices, move.edges)
-		}
-		for i, v := range vertices {
-			neighbors := t.Neighbors(v, move.edges)
-			if x.budget -= len(neighbors); x.budget < 0 {
-				return
+		t.Gather(vertices, move.edges, func(neighbors []pregel.Slot, owners []uint8) bool {
+			switch x.budget -= len(neighbors); {
+			case x.budget < 0:
+				return false
+			case move.to == m.final && m.endsAtFinal:
+				x.answers += b.countAt(m, neighbors, owners, move.to)
+			default:
+				b.spread(m, neighbors, owners, &b.group.starts, move.to)
 			}
-			if len(neighbors) > 0 {
-				b.spread(m, neighbors, move.to, starts[i])
-			}
-		}
+			return true
+		})
 	}
 	for _, to := range state.free {
-		for i := range vertices {
-			b.spread(m, vertices[i:i+1], to, starts[i])
-		}
+		b.spread(m, vertices, inOrder[:], &b.group.starts, to)
 	}
 }
 
 // report emits the answers that end at some vertices, and returns their number.
 func (b *batch) report(t *pregel.Thread, m *machine, vertices []pregel.Slot, starts []uint64) (count int) {
+	if m.onlyCounts {
+		for _, some := range starts {
+			count += bits.OnesCount64(some)
+		}
+		return count
+	}
 	for i, v := range vertices {
-		if m.goal.bound && !m.isGoal(t.ID(v)) || m.answered != nil && m.answered(v) {
+		if (m.goal.bound || m.answered != nil) && !m.isAnswer(t.ID(v), v) {
 			continue
 		}
 		if count += bits.OnesCount64(starts[i]); m.batch != nil {

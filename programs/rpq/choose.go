@@ -118,13 +118,18 @@ func (s survey) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	}
 }
 
+// candidatesOf numbers the vertices that have some edges or, where finding those would take a scan, all.
+func candidatesOf(t *pregel.Thread, edges *pregel.Edges, all bool) (count int, pick func(int) pregel.Slot) {
+	if all {
+		return t.Len(), func(i int) pregel.Slot { return pregel.Slot(i) }
+	}
+	owners := edges.Owners()
+	return len(owners), func(i int) pregel.Slot { return owners[i] }
+}
+
 func sample(t *pregel.Thread, entering *pregel.Edges, fromAll bool) (b border) {
 	const sampleSize = 256
-	count, pick := t.Len(), func(i int) pregel.Slot { return pregel.Slot(i) }
-	if !fromAll {
-		owners := entering.Owners()
-		count, pick = len(owners), func(i int) pregel.Slot { return owners[i] }
-	}
+	count, pick := candidatesOf(t, entering, fromAll)
 	stride := 1 + count/sampleSize
 	// The first slots may hold the hubs, which are no fair sample.
 	for i := stride / 2; i < count; i += stride {

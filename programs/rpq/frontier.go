@@ -4,197 +4,165 @@ import (
 	"math/bits"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
-	"github.com/superstep-graph/superstep/internal/bitset"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/flood"
+	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
-	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// maxBitStates is the most states that fit in one message.
+// maxBitStates is the most states for which a search keeps a bit at every vertex.
 const maxBitStates = 64
 
-// single is what the vertex programs that search from one start have in common.
-type single struct {
-	run    *run
-	origin origin
+const frontierPhase = "frontier-search"
+
+// crossing brings vertices of another partition into a state.
+type crossing struct {
+	State    uint32
+	Vertices wire.List[uint32]
 }
 
-// abandoned counts the vertices at which a search has run out of patience.
-var abandoned = pregel.NewAggregator(pregel.Sum[int64]())
+type floodPartition = pregel.Partition[flood.Seen, crossing]
 
-func (single) Globals() []pregel.Global { return []pregel.Global{answers, abandoned} }
+// flooding is what the programs that flood an automaton have in common. A partition searches as far
+// as it can in each superstep, so barriers are needed only at borders.
+type flooding struct{ flood *flood.Flood }
 
-// stopAtGoals ends the search once it has found every goal.
-func (s single) stopAtGoals(m *pregel.Master) {
-	if s.run.goal.bound && answers.Get(m) == int64(len(s.run.goal.ids)) {
-		m.Stop()
-	}
-}
-
-// matched is a vertex at which a match ends.
-type matched interface {
-	pregel.Writer
-	ID() graph.ID
-	Name() string
-	ThreadIndex() int
-}
-
-func (s *single) found(v matched) {
-	if s.run.goal.bound && !s.run.isGoal(v.ID()) || s.run.answered != nil && s.run.answered(pregel.Slot(v.ID())) {
+// bind makes the flood in the first call, and after a recovery.
+func (f *flooding) bind(p *floodPartition, stats statistics, states []automaton.State) {
+	if f.flood != nil {
 		return
 	}
-	if answers.Add(v, 1); s.run.pairs != nil {
-		s.run.pairs.Emit(v, s.run.pair(s.origin.Name, v.Name()))
-	} else if s.run.ended != nil {
-		s.run.ended(v.ThreadIndex(), pregel.Slot(v.ID()))
-	}
-}
-
-// frontier is the vertex program of a large search. A message is a set of states, as bits, and a
-// vertex's value is the set of states in which it has been reached. B is as narrow as the states
-// allow, so that more of the graph fits in the cache.
-type frontier[B pregel.Integer] struct {
-	single
-	moves     [][]bitMove[B]
-	accepting B
-	patience  int
-	// The search begins in seedStates: at its origin or, without one, at all vertices with seedEdges.
-	seedStates B
-	seedEdges  pregel.Selector
-}
-
-type bitMove[B pregel.Integer] struct {
-	along pregel.Selector
-	to    B
-}
-
-func newFrontier[B pregel.Integer](r *run, start origin) *frontier[B] {
-	closure := func(state int) (states B) {
-		for _, member := range r.automaton.Closure(state) {
-			states |= 1 << member
-		}
-		return states
-	}
-	f := &frontier[B]{single: single{r, start}, moves: make([][]bitMove[B], len(r.automaton.States)), seedStates: closure(0), patience: r.patience}
-	for i, state := range r.automaton.States {
-		if state.Accepting {
-			f.accepting |= 1 << i
-		}
+	selected, moves := selections{}, make([][]flood.Move, len(states))
+	for from, state := range states {
 		for _, move := range state.Moves {
-			f.moves[i] = append(f.moves[i], bitMove[B]{derive.Selector(move.Step), closure(move.To)})
+			t, back := stats.of(move.Step), move.Step
+			back.Backward = !back.Backward
+			moves[from] = append(moves[from], flood.Move{
+				Edges: selected.of(p.Thread, move.Step), Back: selected.of(p.Thread, back), Count: int(t.edges), Targets: int(t.to), To: uint32(move.To),
+			})
 		}
+		for _, to := range state.Free {
+			moves[from] = append(moves[from], flood.Move{To: uint32(to)})
+		}
+	}
+	f.flood = flood.New(p, p.Thread, moves, p.State())
+}
+
+// spread takes in the inbox, searches, and sends on what crosses the border.
+func (f *flooding) spread(p *floodPartition, inbox []crossing, reached func(state uint32, own []flood.Group) bool) {
+	for _, c := range inbox {
+		f.flood.Enter(c.Vertices, c.State)
+	}
+	var mail [maxBitStates + 1][]wire.List[uint32]
+	f.flood.Run(reached, func(state uint32, ghost pregel.Slot) {
+		if mail[state] == nil {
+			mail[state] = make([]wire.List[uint32], p.Partitions())
+		}
+		owner, v := p.Locate(p.ID(ghost))
+		mail[state][owner] = append(mail[state][owner], v)
+	})
+	for state, byOwner := range mail[:] {
+		for owner, vertices := range byOwner {
+			if len(vertices) > 0 {
+				p.Send(owner, crossing{uint32(state), vertices})
+			}
+		}
+	}
+}
+
+// frontier is the program of a large search from one start.
+type frontier struct {
+	single
+	flooding
+	states []automaton.State
+	final  uint32
+	// matched, if the search may run out of patience, marks the vertices at which a match has ended.
+	matched *pregel.Values[bool]
+}
+
+// abandoned counts the partitions in which a search has run out of patience.
+var abandoned = pregel.NewAggregator(pregel.Sum[int64]())
+
+func (*frontier) Globals() []pregel.Global { return []pregel.Global{answers, abandoned} }
+
+func newFrontier(r *run, start origin) *frontier {
+	f := &frontier{single: single{r, start}}
+	if f.states, f.final = withOneFinal(r.automaton); r.patience > 0 {
+		f.matched = pregel.NewValues[bool](r.driver)
 	}
 	return f
 }
 
 // aimedFrontier has the master hook that only a search with goals needs. On a cluster a hook costs a
 // round trip in every superstep.
-type aimedFrontier[B pregel.Integer] struct{ *frontier[B] }
+type aimedFrontier struct{ *frontier }
 
-func (f aimedFrontier[B]) AfterSuperstep(m *pregel.Master) { f.stopAtGoals(m) }
+func (f aimedFrontier) AfterSuperstep(m *pregel.Master) { f.stopAtGoals(m) }
 
-func (f *frontier[B]) program() pregel.Program[B, B] {
+func (f *frontier) program() pregel.PartitionProgram[flood.Seen, crossing] {
 	if f.run.goal.bound {
-		return aimedFrontier[B]{f}
+		return aimedFrontier{f}
 	}
 	return f
 }
 
-func (f *frontier[B]) Start(s *pregel.Start) {
-	if f.run != nil {
-		s.At(f.origin.ID)
-	} else {
-		s.WithEdges(f.seedEdges)
-	}
-}
-
-func (*frontier[B]) Combiner() pregel.Combiner[B] { return pregel.Or[B]().Cumulative() }
-
-func (f *frontier[B]) Compute(v *pregel.Vertex[B, B], inbox []B) {
-	v.Halt()
-	old, fresh := v.Value(), f.seedStates
-	if len(inbox) > 0 {
-		fresh = inbox[0] &^ old
-	}
-	v.SetValue(old | fresh)
-	if fresh&f.accepting != 0 && old&f.accepting == 0 {
-		f.found(v)
-	}
-	if f.patience > 0 && v.Superstep() == f.patience {
-		abandoned.Add(v, 1)
+func (f *frontier) Compute(p *floodPartition, inbox []crossing) {
+	p.Halt()
+	if f.matched != nil && p.Superstep() == f.run.patience {
+		abandoned.Add(p, 1)
 		return
 	}
-	for ; fresh != 0; fresh &= fresh - 1 {
-		for _, move := range f.moves[bits.TrailingZeros64(uint64(fresh))] {
-			v.SendAlong(move.along, move.to)
-		}
+	if owner, v := p.Locate(f.origin.ID); p.Superstep() == 0 && owner == p.Partition() {
+		inbox = []crossing{{0, []uint32{v}}}
 	}
-}
-
-// wideFrontier is frontier for automata of any size. A message is one state, and a vertex's value
-// has a bit for each state and a last one for having matched.
-type wideFrontier struct {
-	single
-	selectors [][]pregel.Selector
-	// next has the state of the next higher rank in each state's family, or 0.
-	next []uint32
-}
-
-func newWideFrontier(r *run, start origin) *wideFrontier {
-	f := &wideFrontier{single{r, start}, make([][]pregel.Selector, len(r.automaton.States)), make([]uint32, len(r.automaton.States))}
-	byTail := map[automaton.Tail]uint32{}
-	for i, state := range r.automaton.States {
-		byTail[state.Tail] = uint32(i)
-	}
-	for i, state := range r.automaton.States {
-		if state.Tail.Rank++; state.Tail.Family != 0 {
-			f.next[i] = byTail[state.Tail]
-		}
-		for _, move := range state.Moves {
-			f.selectors[i] = append(f.selectors[i], derive.Selector(move.Step))
-		}
-	}
-	return f
-}
-
-func (f *wideFrontier) AfterSuperstep(m *pregel.Master) { f.stopAtGoals(m) }
-
-func (f *wideFrontier) Start(s *pregel.Start) { s.At(f.origin.ID) }
-
-func (f *wideFrontier) Compute(v *pregel.Vertex[bitset.Set, uint32], inbox []uint32) {
-	v.Halt()
-	if v.Value() == nil {
-		v.SetValue(bitset.New(len(f.selectors) + 1))
-	}
-	if v.Superstep() == 0 {
-		f.enter(v, 0)
-	}
-	if v.Interrupted() {
+	if len(inbox) == 0 {
 		return
 	}
-	for _, state := range inbox {
-		f.enter(v, state)
-	}
+	f.bind(p, statistics{f.run.driver}, f.states)
+	found := 0
+	f.spread(p, inbox, func(state uint32, own []flood.Group) bool {
+		if state == f.final {
+			found += f.report(p, own)
+		}
+		return !f.run.goal.bound || answers.Get(p)+int64(found) < int64(len(f.run.goal.ids))
+	})
+	answers.Add(p, int64(found))
 }
 
-func (f *wideFrontier) enter(v *pregel.Vertex[bitset.Set, uint32], number uint32) {
-	reached := v.Value()
-	if reached.Has(number) {
-		return
+// report emits the answers that end at some vertices, and returns their number.
+func (f *frontier) report(p *floodPartition, own []flood.Group) (count int) {
+	if r := f.run; r.goal.bound || r.answered != nil || f.matched != nil {
+		own = f.sift(p, own)
 	}
-	reached.Add(number)
-	for outranked := f.next[number]; outranked != 0 && !reached.Has(outranked); outranked = f.next[outranked] {
-		reached.Add(outranked)
+	for _, g := range own {
+		count += bits.OnesCount64(g.Bits)
 	}
-	state, hasMatched := &f.run.automaton.States[number], uint32(len(f.selectors))
-	if state.Accepting && !reached.Has(hasMatched) {
-		reached.Add(hasMatched)
-		f.found(v)
+	if f.run.pairs != nil || f.run.ended != nil {
+		const groupsAtOnce = 64
+		p.Parallel(len(own), groupsAtOnce, func(t *pregel.Thread, lo, hi int) {
+			for _, g := range own[lo:hi] {
+				for v := range g.Slots {
+					f.emit(t, v, t.Name)
+				}
+			}
+		})
 	}
-	for i, move := range state.Moves {
-		v.SendAlong(f.selectors[number][i], uint32(move.To))
+	return count
+}
+
+// sift records the matches, and keeps those that are answers.
+func (f *frontier) sift(p *floodPartition, own []flood.Group) (kept []flood.Group) {
+	for _, g := range own {
+		for v := range g.Slots {
+			if f.matched != nil {
+				f.matched.Local()[v] = true
+			}
+			if !f.run.isAnswer(p.ID(v), v) {
+				g.Bits &^= 1 << (v & 63)
+			}
+		}
+		if g.Bits != 0 {
+			kept = append(kept, g)
+		}
 	}
-	for _, to := range state.Free {
-		f.enter(v, uint32(to))
-	}
+	return kept
 }

@@ -1,7 +1,10 @@
 package rpq
 
 import (
+	"slices"
+
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/store"
@@ -18,8 +21,14 @@ type machine struct {
 	startsOnce bool
 	// own is the number of the partition's own vertices.
 	own pregel.Slot
-	// live has, for each own vertex, the states before the rare step that can lead to a match.
-	live []earlyStates
+	// slots counts the ghosts too. visitable is the number of their pairs with states, or 0 if there are families.
+	slots, visitable int
+	// marks are those of the scope, and flip turns them into the states in which a vertex may be visited.
+	marks []stateSet
+	flip  stateSet
+	// onlyCounts is set if nothing is asked of a match but that it is one.
+	// With endsAtFinal, nothing goes on from one either: along a move, or to another partition.
+	onlyCounts, endsAtFinal bool
 }
 
 // firstFamily is above the number of any state.
@@ -30,8 +39,8 @@ type boundState struct {
 	free  []uint32
 	// family, if not zero, is the key under which a table keeps the state's automaton.Tail.
 	family, rank uint32
-	// pruned is the state's bit if it comes before the rare step, and else zero.
-	pruned earlyStates
+	// pruned is the state's bit if the scope prunes it, and else zero.
+	pruned stateSet
 }
 
 type boundMove struct {
@@ -51,11 +60,29 @@ func (s selections) of(t *pregel.Thread, step automaton.Step) *pregel.Edges {
 	return s[along]
 }
 
+// withOneFinal returns the states of an automaton and the only one in which matches end. That is a new one
+// if several accept.
+func withOneFinal(a *automaton.Automaton) (states []automaton.State, final uint32) {
+	accepts := func(s automaton.State) bool { return s.Accepting }
+	first := slices.IndexFunc(a.States, accepts)
+	if !slices.ContainsFunc(a.States[first+1:], accepts) {
+		return a.States, uint32(first)
+	}
+	states = append(slices.Clip(a.States), automaton.State{})
+	for i, state := range a.States {
+		if state.Accepting {
+			states[i].Free = append(slices.Clip(state.Free), len(a.States))
+		}
+	}
+	return states, uint32(len(a.States))
+}
+
 func newMachine(r *run, t *pregel.Thread) *machine {
-	m := &machine{run: r, states: make([]boundState, len(r.automaton.States)), own: pregel.Slot(t.Len()), startsOnce: true}
+	states, final := withOneFinal(r.automaton)
+	m := &machine{run: r, states: make([]boundState, len(states)), final: final, own: pregel.Slot(t.Len()), startsOnce: true}
+	m.slots, m.visitable = t.Slots(), t.Slots()*len(states)
 	selected := selections{}
-	var accepting []uint32
-	for i, state := range r.automaton.States {
+	for i, state := range states {
 		bound := &m.states[i]
 		for _, move := range state.Moves {
 			m.startsOnce = m.startsOnce && move.To != 0
@@ -66,31 +93,37 @@ func newMachine(r *run, t *pregel.Thread) *machine {
 		}
 		if state.Tail.Family != 0 {
 			bound.family, bound.rank = firstFamily+uint32(state.Tail.Family), uint32(state.Tail.Rank)
+			m.visitable = 0
 		}
-		if state.Accepting {
-			accepting = append(accepting, uint32(i))
-		}
-		if r.rare != nil {
-			m.live, bound.pruned = r.promising.Local(), r.rare.before&(1<<i)
-		}
+		bound.pruned = r.scope.pruned & (1 << i)
 	}
-	if m.final = accepting[0]; len(accepting) > 1 {
-		m.final, m.states = uint32(len(m.states)), append(m.states, boundState{})
-		for _, state := range accepting {
-			m.states[state].free = append(m.states[state].free, m.final)
-		}
+	if r.scope.marks != nil {
+		m.marks = r.scope.marks.Local()
 	}
+	if r.scope.marksBar {
+		m.flip = ^stateSet(0)
+	}
+	m.onlyCounts = !r.goal.bound && r.answered == nil && r.batch == nil && r.ended == nil && r.pairs == nil
+	m.endsAtFinal = m.onlyCounts && len(states[final].Moves)+len(states[final].Free) == 0 && bitset.Words(t.Slots()) == bitset.Words(t.Len())
 	return m
 }
 
-// hopeless reports whether tracing back has shown that no match goes on from an own vertex in a state.
+// hopeless reports whether an own vertex in a state is outside the scope.
 func (m *machine) hopeless(v pregel.Slot, state uint32) bool {
 	bit := m.states[state].pruned
-	return bit != 0 && m.live[v]&bit == 0
+	return bit != 0 && (m.marks[v]^m.flip)&bit == 0
 }
 
 // Starts lists the partition's vertices to search from.
-func (m *machine) Starts(t *pregel.Thread) (starts []pregel.Slot) {
+func (m *machine) Starts(t *pregel.Thread) []pregel.Slot {
+	if m.scope.skips != nil {
+		return slices.DeleteFunc(slices.Clone(m.allStarts(t)), m.scope.skips)
+	}
+	return m.allStarts(t)
+}
+
+func (m *machine) allStarts(t *pregel.Thread) (starts []pregel.Slot) {
+	traced := m.marks != nil && !m.scope.marksBar
 	switch {
 	case m.batch != nil:
 		return m.ownStarts
@@ -100,12 +133,12 @@ func (m *machine) Starts(t *pregel.Thread) (starts []pregel.Slot) {
 				starts = append(starts, v)
 			}
 		}
-	case m.rare != nil || m.automaton.AcceptsEmpty():
-		if m.rare == nil {
+	case traced || m.automaton.AcceptsEmpty():
+		if !traced {
 			starts = mem.Large[pregel.Slot](t.Len())[:0]
 		}
 		for v := range m.own {
-			if !m.hopeless(v, 0) && !t.Removed(v) {
+			if !(traced && m.hopeless(v, 0)) && !t.Removed(v) {
 				starts = append(starts, v)
 			}
 		}

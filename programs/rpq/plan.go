@@ -17,7 +17,7 @@ type method int
 
 const (
 	// oneByOne searches from each start on its own: within its partition while that stays small,
-	// and otherwise as a vertex program.
+	// and otherwise with all threads and partitions.
 	oneByOne method = iota
 	// inBatches searches from 64 starts at once, with a bit for each.
 	inBatches
@@ -147,7 +147,7 @@ func (p *plan) String() string {
 	}
 	fmt.Fprintf(&b, "  strategy: %s, because %s\n", p.strategy, p.why)
 	fmt.Fprintf(&b, "  search: %s\n", cmp.Or(searches[p.strategy], [...]string{
-		oneByOne:      "one start at a time; in place while that stays small, else as a vertex program",
+		oneByOne:      "one start at a time; in a small table while that will do, else with a bit for each vertex and state",
 		inBatches:     "64 starts at a time, one bit for each",
 		withWitnesses: "breadth-first from each start, remembering the way",
 	}[p.method]))

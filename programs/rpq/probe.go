@@ -11,7 +11,7 @@ import (
 
 // probe tries each of a few starts as a small search within its partition. That needs no array as
 // long as the graph and one barrier. A search that crosses a border, or runs for about as long as
-// it takes to set up a vertex program, is dropped and left to one.
+// it takes to set up a large one, is dropped and begun again as that.
 type probe struct{ *run }
 
 // origin is a vertex that a search begins at.
@@ -50,7 +50,8 @@ func (pr probe) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 		}
 		answers.Add(p, int64(count))
 	}
-	if cap(b.Table.Visits) <= maxSpareVisits {
+	if cap(b.Table.Visits) <= maxSpareVisits && !b.Table.isDirect {
+		b.Table.pairs = 0
 		clear(b.Names)
 		spareBatches.Put(b)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/pregel"
 )
 
 const (
@@ -15,16 +16,13 @@ const (
 	rarity = 4
 )
 
-// earlyStates is a set of states before a rare step. They must be among the first 16.
-type earlyStates = uint16
-
 // rareStep is a step with few edges that every match must take. Most of the graph leads to none of
 // them, and one search backwards from them all finds the rest.
 type rareStep struct {
 	step  automaton.Step
 	edges int64
 	// before has the states that can be entered without the step, and takers those that take it.
-	before, takers earlyStates
+	before, takers stateSet
 }
 
 func sameStep(a, b automaton.Step) bool {
@@ -42,7 +40,7 @@ func findRareStep(a *automaton.Automaton, stats statistics) (rarest *rareStep) {
 	if first < minEdgesToSpare {
 		return nil
 	}
-	for _, state := range a.States[:min(len(a.States), 16)] {
+	for _, state := range a.States[:min(len(a.States), maxMarkedStates)] {
 		for _, move := range state.Moves {
 			edges := stats.of(move.Step).edges
 			if edges*rarity > first || rarest != nil && edges >= rarest.edges {
@@ -58,7 +56,7 @@ func findRareStep(a *automaton.Automaton, stats statistics) (rarest *rareStep) {
 
 // unavoidable fills in before and takers, and reports whether no match does without the step.
 func (r *rareStep) unavoidable(a *automaton.Automaton) bool {
-	for todo := earlyStates(1); todo != 0; todo &^= r.before {
+	for todo := stateSet(1); todo != 0; todo &^= r.before {
 		state := bits.TrailingZeros16(todo)
 		if r.before |= 1 << state; a.States[state].Accepting {
 			return false
@@ -67,7 +65,7 @@ func (r *rareStep) unavoidable(a *automaton.Automaton) bool {
 			switch {
 			case sameStep(move.Step, r.step):
 				r.takers |= 1 << state
-			case move.To >= 16:
+			case move.To >= maxMarkedStates:
 				return false
 			default:
 				todo |= 1 << move.To
@@ -91,17 +89,18 @@ func (r *rareStep) narrows(a *automaton.Automaton, stats statistics) bool {
 	return false
 }
 
-// traceBack returns the program that leaves at each vertex the states before the rare step from
-// which that step is in reach.
-func (r *rareStep) traceBack(a *automaton.Automaton) *frontier[earlyStates] {
-	f := &frontier[earlyStates]{moves: make([][]bitMove[earlyStates], len(a.States)), seedEdges: derive.Selector(r.step), seedStates: r.takers}
-	for from, state := range a.States {
-		for _, move := range state.Moves {
-			if r.before>>from&1 != 0 && !sameStep(move.Step, r.step) {
-				move.Backward = !move.Backward
-				f.moves[move.To] = append(f.moves[move.To], bitMove[earlyStates]{derive.Selector(move.Step), 1 << from})
-			}
+// traceBack returns the scope of the pairs of vertex and state from which the rare step is in reach.
+func (r *rareStep) traceBack(d *pregel.Driver, a *automaton.Automaton) (scope, error) {
+	early := make([]automaton.State, bits.Len16(r.before))
+	for from := range early {
+		if r.before>>from&1 != 0 {
+			early[from].Moves = slices.DeleteFunc(slices.Clone(a.States[from].Moves), func(move automaton.Move) bool { return sameStep(move.Step, r.step) })
 		}
 	}
-	return f
+	marks := pregel.NewValues[stateSet](d)
+	_, err := marking{
+		driver: d, states: turnedRound(early), marks: marks, seedStates: r.takers,
+		seeds: func(t *pregel.Thread) []pregel.Slot { return t.Select(derive.Selector(r.step)).Owners() },
+	}.run("trace-back")
+	return scope{marks: marks, pruned: r.before}, err
 }

@@ -149,6 +149,7 @@ func TestEachPlanAgainstTheDefinitions(t *testing.T) {
 		{large, sequence(repeat(sequence(p, rare), 1, -1), p), rpq.Query{}, "trace-back"},
 		{large, sequence(p, rare), rpq.Query{}, "direction: backward"},
 		{large, sequence(p, inverse(p)), rpq.Query{}, "batch-search"},
+		{medium, sequence(p, repeat(choice(p, inverse(q)), 1, -1)), rpq.Query{}, "mark-pivot"},
 		{medium, repeat(choice(p, inverse(q)), 1, -1), one, "frontier-search"},
 		{medium, repeat(choice(p, inverse(p)), 10, 12), one, "frontier-search"},
 		{medium, repeat(choice(p, inverse(p)), 9, -1), rpq.Query{From: []string{"0"}, To: []string{"5", "6"}}, "frontier-search"},
@@ -171,6 +172,80 @@ func TestEachPlanAgainstTheDefinitions(t *testing.T) {
 	}
 }
 
+// The graphs are large enough for steps on all threads, in both directions.
+func TestLargeSearchesFromOneStart(t *testing.T) {
+	for seed, edges := range []int{12_000, 90_000} {
+		m := graphtest.Random(uint64(seed), 5000, edges, "p", "q", "r")
+		g, p, q := m.Build(), label("p"), label("q")
+		// step is the plain oracle: the vertices that one edge with some labels leads to.
+		step := func(from map[int]bool, forward, backward string) map[int]bool {
+			to := map[int]bool{}
+			for _, e := range m.Edges {
+				if from[e.Source] && strings.Contains(forward, e.Label) {
+					to[e.Target] = true
+				}
+				if from[e.Target] && strings.Contains(backward, e.Label) {
+					to[e.Source] = true
+				}
+			}
+			return to
+		}
+		closure, start := map[int]bool{m.Edges[0].Source: true}, graphtest.Name(m.Edges[0].Source)
+		for before := 0; len(closure) > before; {
+			before = len(closure)
+			maps.Copy(closure, step(closure, "pq", "p"))
+		}
+		star := repeat(choice(choice(p, q), inverse(p)), 0, -1).text
+		for path, want := range map[string]map[int]bool{
+			star: closure, star + "/r/^q": step(step(closure, "r", ""), "", "q"), star + "/!q/_": step(step(closure, "pr", ""), "pqr", ""),
+		} {
+			for _, setup := range graphtest.Setups {
+				query := rpq.Query{Path: path, From: []string{start}, Strategy: rpq.Pregel}
+				count, errCount := graphtest.Run(setup, g, query.Count())
+				pairs, err := collect(m, setup, query.Stream)
+				got := map[int]bool{}
+				for _, pair := range pairs {
+					v, _ := strconv.Atoi(pair.Target)
+					got[v] = true
+				}
+				if err = errors.Join(err, errCount); err != nil || int(count) != len(want) || len(pairs) != len(want) || !maps.Equal(got, want) || len(want) < 100 {
+					t.Errorf("%v, %s: counted %d and listed %d, %v; want %d", setup, path, count, len(pairs), err, len(want))
+				}
+			}
+		}
+	}
+}
+
+func TestCountsAroundAPivot(t *testing.T) {
+	collapsed := 0
+	rapid.Check(t, func(t *rapid.T) {
+		m := graphtest.Random(rapid.Uint64().Draw(t, "seed"), 300, rapid.IntRange(600, 1800).Draw(t, "edges"), "p", "q", "r")
+		p := sequence(sequence(drawPattern(t, 1), repeat(drawPattern(t, 2), rapid.IntRange(0, 1).Draw(t, "least"), -1)), drawPattern(t, 1))
+		q := rpq.Query{Path: p.text, Strategy: rapid.SampledFrom([]rpq.Strategy{rpq.Auto, rpq.Pregel}).Draw(t, "strategy")}
+		if rapid.Bool().Draw(t, "bound") {
+			for v := range 150 {
+				q.From = append(q.From, graphtest.Name(2*v))
+			}
+		}
+		var stats pregel.Stats
+		if _, err := q.Count().Run(t.Context(), m.Build(), pregel.RecordStats(&stats)); err != nil || !strings.Contains(fmt.Sprint(stats), "mark-pivot") {
+			return
+		}
+		// Listing never uses a pivot, and is what the other tests hold to the definitions.
+		want, errList := q.Stream(func([]rpq.Pair) error { return nil }).Run(t.Context(), m.Build())
+		got, err := graphtest.Run(graphtest.DrawSetup(t), m.Build(), q.Count())
+		if err = errors.Join(errList, err); err != nil || got != want {
+			t.Fatalf("%s: counted %d, %v; listed %d", p.text, got, err, want)
+		}
+		if last := stats.Phases[len(stats.Phases)-1]; last.Supersteps > 1 {
+			collapsed++
+		}
+	})
+	if collapsed == 0 {
+		t.Error("no pivot was used")
+	}
+}
+
 func chain(edges int) graphtest.Model {
 	m := graphtest.Model{Vertices: edges + 1}
 	for v := range edges {
@@ -179,7 +254,7 @@ func chain(edges int) graphtest.Model {
 	return m
 }
 
-func TestSmallQueriesNeedNoVertexProgram(t *testing.T) {
+func TestSmallQueriesTakeOneSuperstep(t *testing.T) {
 	var stats pregel.Stats
 	count, err := rpq.Query{Path: "p{,9}", From: []string{"7"}}.Count().Run(t.Context(), chain(5000).Build(), pregel.RecordStats(&stats))
 	if count != 10 || err != nil || stats.Supersteps != 1 {
@@ -189,11 +264,11 @@ func TestSmallQueriesNeedNoVertexProgram(t *testing.T) {
 
 func TestLongOptionalRepetitionCostsLikeAStar(t *testing.T) {
 	g := graphtest.Random(1, 2000, 9000, "p").Build()
-	var star, bounded pregel.Stats
-	want, _ := rpq.Query{Path: "p*", From: []string{"0"}}.Count().Run(t.Context(), g, pregel.RecordStats(&star))
+	var bounded pregel.Stats
+	want, _ := rpq.Query{Path: "p*", From: []string{"0"}}.Count().Run(t.Context(), g)
 	got, err := rpq.Query{Path: "(p?){10000}", From: []string{"0"}}.Count().Run(t.Context(), g, pregel.RecordStats(&bounded))
-	if err != nil || got != want || bounded.Messages > 2*star.Messages {
-		t.Errorf("got %d with %d messages, %v; want %d with %d", got, bounded.Messages, err, want, star.Messages)
+	if err != nil || got != want || bounded.Messages > 2*g.NumEdges() {
+		t.Errorf("got %d with %d messages, %v; want %d", got, bounded.Messages, err, want)
 	}
 }
 

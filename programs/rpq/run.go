@@ -22,13 +22,24 @@ type run struct {
 	pairs     *pregel.Stream[Pair]
 	witnesses *pregel.Stream[Witness]
 	listener
-	// promising is what tracing back from the rare step has left.
-	promising *pregel.Values[earlyStates]
+	scope scope
 	// answered, if set, tells the own vertices that an earlier search has found.
 	answered func(pregel.Slot) bool
 	// wentDeep is set once a search has outlasted the patience. The other starts are likely to as well.
 	wentDeep bool
 	total    int64
+}
+
+// scope narrows a search. The zero value does not.
+type scope struct {
+	// skips, if set, tells the starts that are left out.
+	skips func(pregel.Slot) bool
+	// In the pruned states, a vertex is visited only if it has the state among its marks, or with marksBar only if not.
+	pruned   stateSet
+	marks    *pregel.Values[stateSet]
+	marksBar bool
+	// bonus is the number of answers that each start has outside the scope.
+	bonus int64
 }
 
 func (r *run) execute() error {
@@ -37,6 +48,9 @@ func (r *run) execute() error {
 	}
 	if r.starts == 0 || r.goal.bound && len(r.goal.ids) == 0 {
 		return nil
+	}
+	if done, err := r.countAroundPivot(); done || err != nil {
+		return err
 	}
 	if _, ok := partialMethods[r.strategy]; ok {
 		if err := r.evaluatePartially(r.strategy); !partial.IsOverBudget(err) || !r.chosen {
@@ -56,15 +70,13 @@ func (r *run) execute() error {
 
 func (r *run) passMessages() (err error) {
 	if r.rare != nil {
-		if r.promising, err = pregel.RunVertices(r.driver, "trace-back", r.rare.traceBack(r.automaton)); err != nil {
+		if r.scope, err = r.rare.traceBack(r.driver, r.automaton); err != nil {
 			return err
 		}
 	}
 	switch r.method {
 	case inBatches:
-		return r.tally(rounds.Run(r.driver, "batch-search", counted, func(t *pregel.Thread) rounds.Searcher[batch, arrivals] {
-			return batchSearch{newMachine(r, t)}
-		}))
+		return r.searchInBatches()
 	case withWitnesses:
 		return r.tally(rounds.Run(r.driver, "witness-search", counted, func(t *pregel.Thread) rounds.Searcher[trail, trailMail] {
 			return witnessSearch{newMachine(r, t)}
@@ -72,6 +84,12 @@ func (r *run) passMessages() (err error) {
 	default:
 		return r.searchOneByOne()
 	}
+}
+
+func (r *run) searchInBatches() error {
+	return r.tally(rounds.Run(r.driver, "batch-search", counted, func(t *pregel.Thread) rounds.Searcher[batch, arrivals] {
+		return batchSearch{newMachine(r, t)}
+	}))
 }
 
 func (r *run) tally(phase pregel.Scope, err error) error {
@@ -94,12 +112,9 @@ func (r *run) searchOneByOne() error {
 			}
 			r.wentDeep, r.patience = false, 0
 		}
-		switch states := len(r.automaton.States); {
-		case states <= 8:
-			err = searchFrom[uint8](r, start)
-		case states <= maxBitStates:
-			err = searchFrom[uint64](r, start)
-		default:
+		if len(r.automaton.States) <= maxBitStates {
+			err = r.searchFrom(start)
+		} else {
 			err = r.tally(pregel.RunVertices(r.driver, frontierPhase, newWideFrontier(r, start)))
 		}
 		if err != nil {
@@ -109,24 +124,22 @@ func (r *run) searchOneByOne() error {
 	return nil
 }
 
-const frontierPhase = "frontier-search"
-
-// searchFrom runs a vertex program from one start. If that outlasts the plan's patience, the search begins
+// searchFrom floods the graph from one start. If that outlasts the plan's patience, the search begins
 // again by partial evaluation, and passes over the answers that it has already given.
-func searchFrom[B pregel.Integer](r *run, start origin) error {
-	f := newFrontier[B](r, start)
-	reached, err := pregel.RunVertices(r.driver, frontierPhase, f.program())
+func (r *run) searchFrom(start origin) error {
+	f := newFrontier(r, start)
+	reached, err := pregel.RunPartitions(r.driver, frontierPhase, f.program())
 	if err := r.tally(reached, err); err != nil || abandoned.Get(reached) == 0 {
 		return err
 	}
-	answered := func(v pregel.Slot) bool { return reached.Local()[v]&f.accepting != 0 }
+	answered := func(v pregel.Slot) bool { return f.matched.Local()[v] }
 	if err = r.evaluateFrom([]origin{start}, answered); !partial.IsOverBudget(err) {
 		r.wentDeep = true
 		return err
 	}
 	r.patience, r.answered = 0, answered
 	defer func() { r.answered = nil }()
-	return searchFrom[B](r, start)
+	return r.searchFrom(start)
 }
 
 func (r *run) evaluateFrom(starts []origin, answered func(pregel.Slot) bool) error {
@@ -147,6 +160,11 @@ func (r *run) isGoal(id graph.ID) bool {
 	}
 	_, found := slices.BinarySearch(r.goal.ids, id)
 	return found
+}
+
+// isAnswer reports whether a match that ends at an own vertex is an answer that is yet to be given.
+func (r *run) isAnswer(id graph.ID, v pregel.Slot) bool {
+	return r.isGoal(id) && (r.answered == nil || !r.answered(v))
 }
 
 // pair puts the vertex that a search began at and one that it found in the order of the query.

@@ -12,6 +12,8 @@ const (
 	minBuckets = 256
 	// Few collisions are worth the room, since each is a mispredicted branch.
 	bucketsPerVisit = 3
+	// A bucket for every pair is worth this many times the room of hashing.
+	directShare = 8
 	// maxVisits bounds the memory of one search in one partition to a few gigabytes.
 	maxVisits = 1 << 26
 	// A graph that is itself of that size may be visited this many times over.
@@ -27,27 +29,40 @@ type visit[T any] struct {
 
 // table holds the visits of one search. It is a hash table, so that time and memory follow what
 // the search visits, whatever the sizes of graph and automaton, and a small one stays in the cache.
+// One that grows to a good share of all pairs of vertex and state gives each its own bucket instead.
 type table[T any] struct {
 	Visits []visit[T]
 	// buckets holds positions in Visits plus one, with linear probing.
 	buckets []uint32 `msgpack:"-"`
 	shift   uint     `msgpack:"-"`
+	// slots and pairs, if set, are the number of vertices and of their pairs with states.
+	slots, pairs int  `msgpack:"-"`
+	isDirect     bool `msgpack:"-"`
 }
 
 func (t *table[T]) home(v pregel.Slot, state uint32) uint32 {
-	return (v + state*0x2545f491) * 0x9e3779b1 >> (t.shift & 31)
+	if t.isDirect {
+		return state*uint32(t.slots) + v
+	}
+	return hashOf(v, state) >> (t.shift & 31)
 }
+
+func hashOf(v pregel.Slot, state uint32) uint32 { return (v + state*0x2545f491) * 0x9e3779b1 }
 
 // reserve makes room for n more visits.
 func (t *table[T]) reserve(n int) {
-	if need := len(t.Visits) + n; bucketsPerVisit*need > len(t.buckets) || need > cap(t.Visits) {
+	if need := len(t.Visits) + n; !t.hasBucketsFor(need) || need > cap(t.Visits) {
 		t.grow(need)
 	}
 }
 
+func (t *table[T]) hasBucketsFor(visits int) bool {
+	return t.isDirect || bucketsPerVisit*visits <= len(t.buckets)
+}
+
 func (t *table[T]) grow(need int) {
 	t.Visits = withRoom(t.Visits, need)
-	if bucketsPerVisit*need > len(t.buckets) {
+	if !t.hasBucketsFor(need) {
 		t.rehash(2 * bucketsPerVisit * need)
 	}
 }
@@ -74,11 +89,15 @@ func (t *table[T]) rehash(atLeast int) {
 
 func (t *table[T]) resize(atLeast int) {
 	size := min(bits.Len(uint(max(atLeast, minBuckets)-1)), 32)
-	if t.shift = uint(32 - size); cap(t.buckets) < 1<<size {
-		t.buckets = mem.Large[uint32](1 << size)
+	length := 1 << size
+	if t.shift, t.isDirect = uint(32-size), t.pairs > 0 && t.pairs <= min(directShare*length, 1<<31); t.isDirect {
+		length = t.pairs
+	}
+	if cap(t.buckets) < length {
+		t.buckets = mem.Large[uint32](length)
 		return
 	}
-	t.buckets = t.buckets[:1<<size]
+	t.buckets = t.buckets[:length]
 	clear(t.buckets)
 }
 
@@ -98,9 +117,54 @@ func (t *table[T]) find(v pregel.Slot, state uint32) (position uint32, added boo
 	}
 }
 
+// findAll is find for many vertices in one state.
+func (t *table[T]) findAll(positions []uint32, vertices []pregel.Slot, state uint32) {
+	visits, count := t.Visits[:cap(t.Visits)], uint32(len(t.Visits))
+	if positions = positions[:len(vertices)]; t.isDirect {
+		buckets := t.buckets[int(state)*t.slots:]
+		for i, v := range vertices {
+			entry := buckets[v]
+			if entry == 0 {
+				visits[count] = visit[T]{Vertex: v, State: state}
+				count++
+				buckets[v], entry = count, count
+			}
+			positions[i] = entry - 1
+		}
+		t.Visits = visits[:count]
+		return
+	}
+	buckets := t.buckets
+	for i, v := range vertices {
+		positions[i] = hashOf(v, state) >> (t.shift & 31)
+	}
+	for i, v := range vertices {
+		for at := positions[i]; ; at = (at + 1) & uint32(len(buckets)-1) {
+			entry := buckets[at]
+			if entry == 0 {
+				visits[count], positions[i] = visit[T]{Vertex: v, State: state}, count
+				count++
+				buckets[at] = count
+				break
+			}
+			if known := &visits[entry-1]; known.Vertex == v && known.State == state {
+				positions[i] = entry - 1
+				break
+			}
+		}
+	}
+	t.Visits = visits[:count]
+}
+
 // reset empties the table and sizes it for another search like the last.
 func (t *table[T]) reset() {
-	t.resize(2 * bucketsPerVisit * len(t.Visits))
+	if need := 2 * bucketsPerVisit * len(t.Visits); t.isDirect && 8*directShare*need >= len(t.buckets) {
+		for i := range t.Visits {
+			t.buckets[t.home(t.Visits[i].Vertex, t.Visits[i].State)] = 0
+		}
+	} else {
+		t.resize(need)
+	}
 	t.Visits = t.Visits[:0]
 }
 

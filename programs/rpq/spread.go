@@ -1,0 +1,77 @@
+package rpq
+
+import (
+	"math/bits"
+
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// inOrder has the positions of a group.
+var inOrder = func() (positions [groupSize]uint8) {
+	for i := range positions {
+		positions[i] = uint8(i)
+	}
+	return positions
+}()
+
+// arrive brings some starts to a vertex in a state.
+func (b *batch) arrive(m *machine, v pregel.Slot, state uint32, starts uint64) {
+	b.group.vertices[0], b.group.starts[0] = v, starts
+	b.spread(m, b.group.vertices[:1], inOrder[:], &b.group.starts, state)
+}
+
+// spread brings to each vertex the starts of its owner, in one state. This is the inner loop of a search.
+func (b *batch) spread(m *machine, vertices []pregel.Slot, owners []uint8, startsOf *[groupSize]uint64, state uint32) {
+	positions, owners := b.visit(m, vertices, owners, state)
+	b.next = bring(b.Table.Visits, positions, owners, startsOf, withRoom(b.next, len(b.next)+len(positions)))
+}
+
+// countAt is spread for the state in which a count ends. It queues nothing, and returns the new answers.
+func (b *batch) countAt(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) (answers int) {
+	positions, owners := b.visit(m, vertices, owners, state)
+	visits, owners := b.Table.Visits, owners[:len(positions)]
+	for i, position := range positions {
+		at := &visits[position].Data
+		news := b.group.starts[owners[i]%groupSize] &^ at.Seen
+		at.Seen, answers = at.Seen|news, answers+bits.OnesCount64(news)
+	}
+	return answers
+}
+
+// visit returns where the table has those of some vertices that are within the scope, and their owners.
+func (b *batch) visit(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) ([]uint32, []uint8) {
+	if pruned := m.states[state].pruned; pruned != 0 {
+		vertices, owners = b.prune(m, vertices, owners, pruned)
+	}
+	t := &b.Table
+	t.slots, t.pairs = m.slots, m.visitable
+	t.reserve(len(vertices))
+	b.positions = withRoom(b.positions[:0], len(vertices))[:len(vertices)]
+	t.findAll(b.positions, vertices, state)
+	return b.positions, owners
+}
+
+// bring gives the visit at each position the starts of its owner, and queues those that get their first fresh
+// bits. It has no branch that depends on them. The queue must have room.
+func bring(visits []visit[reach], positions []uint32, owners []uint8, startsOf *[groupSize]uint64, queue []uint32) []uint32 {
+	queued, queue, owners := len(queue), queue[:cap(queue)], owners[:len(positions)]
+	for i, position := range positions {
+		at := &visits[position].Data
+		news, fresh := startsOf[owners[i]%groupSize]&^at.Seen, at.Fresh
+		at.Seen, at.Fresh, queue[queued] = at.Seen|news, fresh|news, position
+		queued += int((news | -news) &^ (fresh | -fresh) >> 63)
+	}
+	return queue[:queued]
+}
+
+// prune leaves out the vertices that are outside the scope.
+func (b *batch) prune(m *machine, vertices []pregel.Slot, owners []uint8, state stateSet) ([]pregel.Slot, []uint8) {
+	kept, keptOwners := b.hopeful.vertices[:0], b.hopeful.owners[:0]
+	for i, v := range vertices {
+		if v >= m.own || (m.marks[v]^m.flip)&state != 0 {
+			kept, keptOwners = append(kept, v), append(keptOwners, owners[i])
+		}
+	}
+	b.hopeful.vertices, b.hopeful.owners = kept, keptOwners
+	return kept, keptOwners
+}
