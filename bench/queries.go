@@ -84,7 +84,9 @@ func (b *bench) compare(title string, queries []query) error {
 		graph, _, _ := strings.Cut(q.graph, "/")
 		row(q.id, graph, q.from, "`"+q.path+"`", fmt.Sprint(count), milliseconds(theirs), milliseconds(ours), ratio(theirs/ours))
 	}
-	fmt.Printf("\nGeometric mean: %s times faster. Least: %s.\n", ratio(math.Exp(logSum/float64(len(ratios)))), ratio(slices.Min(ratios)))
+	slices.Sort(ratios)
+	median := (ratios[len(ratios)/2] + ratios[(len(ratios)-1)/2]) / 2
+	fmt.Printf("\nGeometric mean: %s times faster. Median: %s. Least: %s.\n", ratio(math.Exp(logSum/float64(len(ratios)))), ratio(median), ratio(ratios[0]))
 	return nil
 }
 

@@ -1,0 +1,40 @@
+package main
+
+import (
+	"os"
+	"strconv"
+)
+
+// largeGraph repeats loading and the analytics on eight times the edges.
+func (b *bench) largeGraph() error {
+	floor, err := b.buildFloor()
+	if floor == "" {
+		return err
+	}
+	table("Eight times the edges: bytes and nanoseconds for each", "Graph", "Peak bytes", "Loaded bytes", "Loading",
+		"pagerank", "in C", "bfs", "in C", "wcc", "in C")
+	for _, scale := range []int{b.scale, b.scale + 3} {
+		name, edges := "kron:"+strconv.Itoa(scale), float64(int(16)<<scale)
+		graph, err := b.graph(name)
+		if err != nil {
+			return err
+		}
+		loaded, peak, err := b.memoryWhileWriting("convert", graph)
+		if err != nil {
+			return err
+		}
+		races, err := b.raceKernels(floor, graph, kernels)
+		if err != nil {
+			return err
+		}
+		cells := []string{name, ratio(peak / edges), ratio(loaded / edges), ratio(1e9 * races[0].ours.Load / edges)}
+		for _, r := range races {
+			cells = append(cells, ratio(1e9*r.ours.Compute/edges), ratio(1e9*r.theirs/edges))
+		}
+		if row(cells...); scale > b.scale {
+			delete(b.graphs, name)
+			return os.Remove(graph)
+		}
+	}
+	return nil
+}
