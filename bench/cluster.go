@@ -98,10 +98,10 @@ func (b *bench) emptySuperstep(string) error {
 		title, answer string
 		flags         []string
 	}{
-		{"One of 100,000 supersteps along a chain, three workers", fmt.Sprintln(edges + 1), nil},
+		{"A superstep along a chain of 100,000 edges, three workers", fmt.Sprintln(edges + 1), nil},
 		{"The same with a master hook (`--to`)", "1\n", []string{"--to", strconv.Itoa(edges / 5)}},
 	} {
-		m, err := b.measure(append([]string{"rpq", chain, "p*", "--from", "0", "--count", "--workers", "3"}, work.flags...)...)
+		m, err := b.measure(append([]string{"rpq", chain, "p*", "--from", "0", "--count", "--strategy", "pregel", "--workers", "3"}, work.flags...)...)
 		if err != nil {
 			return err
 		}

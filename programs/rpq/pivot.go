@@ -27,8 +27,9 @@ func (r *run) countAroundPivot() (done bool, err error) {
 	if r.method != inBatches || r.pairs != nil || r.goal.bound || r.starts < minBeforePivot {
 		return false, nil
 	}
-	// Where paths are long, the planner has chosen another strategy to save the barriers that this would pass.
-	byMessages := r.strategy == Pregel || r.chosen && !statistics{r.driver}.isThin(r.automaton)
+	// Where paths are long or edges few, the planner's choice of strategy saves more in barriers than this would in work.
+	stats := statistics{r.driver}
+	byMessages := r.strategy == Pregel || r.chosen && !stats.isThin(r.automaton) && stats.productEdges(r.automaton) >= edgesPerBarrier
 	states, final := withOneFinal(r.automaton)
 	if !byMessages || len(states) > maxMarkedStates {
 		return false, nil
