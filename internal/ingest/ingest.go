@@ -14,7 +14,6 @@ import (
 	"errors"
 	"io"
 	"os"
-	"slices"
 
 	"github.com/superstep-graph/superstep/internal/ingest/layout"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
@@ -134,21 +133,24 @@ func listTasks(path, verticesPath string, guard source.Guard) ([]task, error) {
 		}
 	}
 	var tasks []task
-	vertexFiles := slices.Clone(tables)
+	var vertexFiles source.Set
+	for _, table := range tables {
+		vertexFiles.Add(table)
+	}
 	for _, file := range files {
 		if file.Ending() != graphalyticsEdges {
 			continue
 		}
-		if list, ok := file.Sibling(graphalyticsVertices); ok && !slices.ContainsFunc(vertexFiles, list.Is) {
+		if list, ok := file.Sibling(graphalyticsVertices); ok && !vertexFiles.Has(list) {
 			if err := guard.Check(list.Path); err != nil {
 				return nil, err
 			}
-			vertexFiles = append(vertexFiles, list)
+			vertexFiles.Add(list)
 			tasks = append(tasks, task{list, readVertexList})
 		}
 	}
 	for _, file := range files {
-		if len(files) == 1 || !slices.ContainsFunc(vertexFiles, file.Is) {
+		if len(files) == 1 || !vertexFiles.Has(file) {
 			tasks = append(tasks, task{File: file})
 		}
 	}

@@ -59,9 +59,6 @@ func (f File) Version() string {
 // SeemsCompressed goes by the name alone.
 func (f File) SeemsCompressed() bool { return compressionByEnding(f.pathOrKey()) != nil }
 
-// Is reports whether both are the same file.
-func (f File) Is(other File) bool { return f.Path == other.Path || os.SameFile(f.info, other.info) }
-
 // Ending returns the ending in lower case, passing over that of a compression: ".csv" for "a.CSV.gz".
 func (f File) Ending() string { return strings.ToLower(filepath.Ext(f.uncompressedPath())) }
 
