@@ -9,8 +9,34 @@ import (
 	"github.com/parquet-go/parquet-go"
 )
 
-// readBufferSize is for each column. A store of objects answers a few long reads faster than many short ones.
-const readBufferSize = 1 << 20
+// Each column that is read has a buffer. A store of objects answers a few long reads faster than many
+// short ones, so the buffers are large unless together they would pass allBuffers.
+const leastBuffer, largestBuffer, allBuffers = 1 << 10, 1 << 20, 64 << 20
+
+// bufferSize gives powers of two, because the library keeps a pool for each size.
+func bufferSize(fileSize int64, columns int) int {
+	size := largestBuffer
+	for size > leastBuffer && (int64(size) >= 2*fileSize || columns > allBuffers/size) {
+		size /= 2
+	}
+	return size
+}
+
+// openBuffered opens a wide file twice, since the library wants the size before it tells the columns.
+func openBuffered(r io.ReaderAt, size int64) (*parquet.File, error) {
+	open := func(buffer int) (*parquet.File, error) {
+		return parquet.OpenFile(r, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(buffer))
+	}
+	first := bufferSize(size, 1)
+	file, err := open(first)
+	if err != nil {
+		return nil, err
+	}
+	if fitting := bufferSize(size, len(file.Root().Columns())); fitting < first {
+		return open(fitting)
+	}
+	return file, nil
+}
 
 // File is a table whose row groups can be read in any order, and at the same time.
 type File struct {
@@ -43,8 +69,7 @@ func Open(r io.ReaderAt, size int64) (_ *File, err error) {
 	if err := checkFooter(r, size); err != nil {
 		return nil, err
 	}
-	file, err := parquet.OpenFile(r, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true),
-		parquet.ReadBufferSize(int(min(size, readBufferSize))))
+	file, err := openBuffered(r, size)
 	if err != nil {
 		return nil, unreadable(err)
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"math"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -99,5 +100,26 @@ func TestWriterRefusesWhatAColumnCannotHold(t *testing.T) {
 		if _, err := NewWriter(&bytes.Buffer{}, test.columns).Write(test.packed); err == nil || !strings.Contains(err.Error(), problem) {
 			t.Errorf("%s: %v", problem, err)
 		}
+	}
+}
+
+func TestColumnsOfAWideFileShareOneAllowanceOfMemory(t *testing.T) {
+	var (
+		names  []string
+		packed []byte
+	)
+	for i := range 2000 {
+		names, packed = append(names, "c"+strconv.Itoa(i)), AppendText(packed, Text, strconv.Itoa(i))
+	}
+	content := write(t, names, append(packed, byte(RowEnd)))
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	lines, err := read(content)
+	runtime.ReadMemStats(&after)
+	if err != nil || len(lines) != 2 || !strings.HasSuffix(lines[1], ",1998,1999") {
+		t.Fatalf("got %.40q, %v", lines, err)
+	}
+	if used := after.TotalAlloc - before.TotalAlloc; used > 3*allBuffers {
+		t.Errorf("reading %d bytes allocated %d", len(content), used)
 	}
 }

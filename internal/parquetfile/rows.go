@@ -41,8 +41,9 @@ func (f *File) Scan(ctx context.Context, group Group, columns []int, visit func(
 	defer containPanic(&err)
 	row := &Row{Number: group.Before, cursors: make([]*cursor, len(f.Columns))}
 	var cursors []*cursor
+	perRead := min(group.Rows, valuesPerRead)
 	for _, i := range columns {
-		c := &cursor{column: f.Columns[i], pages: group.chunks[f.Columns[i].leaf].Pages(), values: make([]parquet.Value, 0, valuesPerRead)}
+		c := &cursor{column: f.Columns[i], pages: group.chunks[f.Columns[i].leaf].Pages(), values: make([]parquet.Value, 0, perRead)}
 		defer c.close()
 		row.cursors[i], cursors = c, append(cursors, c)
 	}
