@@ -7,6 +7,10 @@ import (
 	"github.com/superstep-graph/superstep/internal/mem"
 )
 
+// maxCopied is the length beyond which a name is numbered at once. A Parquet file or a snapshot holds
+// a hub's name once, and a copy for each of its edges could fill the memory.
+const maxCopied = 512
+
 // Batch collects names on one thread and numbers them together.
 type Batch struct {
 	table  *Table
@@ -14,6 +18,7 @@ type Batch struct {
 	shards [shards][]request
 	text   []byte
 	ends   []int
+	known  []answer
 	// touched keeps the compiler from dropping loads that only warm the cache.
 	touched uint32
 }
@@ -24,11 +29,19 @@ type request struct {
 	at, long uint32
 }
 
+// answer is a position in the batch that has its number already.
+type answer struct{ at, number uint32 }
+
 // NewBatch returns an empty batch for the table.
 func (t *Table) NewBatch() *Batch { return &Batch{table: t, ends: []int{0}} }
 
-// Add appends a copy of name.
+// Add appends a name, and does not keep the slice.
 func (b *Batch) Add(name []byte) {
+	if len(name) > maxCopied {
+		b.known = append(b.known, answer{b.count, b.table.Number(name)})
+		b.count++
+		return
+	}
 	r := request{key: b.table.key(name), at: b.count}
 	if len(name) > MaxShort {
 		r.long = uint32(len(b.ends))
@@ -50,7 +63,10 @@ func (b *Batch) Resolve(numbers []uint32) {
 			b.resolveShard(i, numbers)
 		}
 	}
-	b.count, b.text, b.ends = 0, b.text[:0], b.ends[:1]
+	for _, a := range b.known {
+		numbers[a.at] = a.number
+	}
+	b.count, b.text, b.ends, b.known = 0, b.text[:0], b.ends[:1], b.known[:0]
 }
 
 // warmLong loads what long names will be compared with, in two passes whose misses overlap too.

@@ -89,3 +89,24 @@ func TestShortKeyIsTheBytesAndTheLength(t *testing.T) {
 		}
 	})
 }
+
+func TestBatchHoldsNoCopiesOfAVeryLongName(t *testing.T) {
+	table := New()
+	batch := table.NewBatch()
+	hub := bytes.Repeat([]byte("h"), maxCopied+1)
+	for _, names := range [][][]byte{{hub, []byte("a"), hub, hub[1:], hub}, {[]byte("b"), hub}} {
+		for _, name := range names {
+			batch.Add(name)
+		}
+		if len(batch.text) > maxCopied {
+			t.Errorf("the batch holds %d bytes", len(batch.text))
+		}
+		numbers := make([]uint32, len(names))
+		batch.Resolve(numbers)
+		for i, number := range numbers {
+			if !bytes.Equal(table.Name(number), names[i]) {
+				t.Errorf("name %d came back as %.20q", i, table.Name(number))
+			}
+		}
+	}
+}
