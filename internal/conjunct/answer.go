@@ -90,7 +90,7 @@ func (w *worker) flushShards() {
 
 func saturatingSum(a, b int64) int64 { return int64(min(uint64(a)+uint64(b), math.MaxInt64)) }
 
-func saturatingProduct(a int64, b int) int64 {
+func saturatingProduct[N int | int64](a int64, b N) int64 {
 	if high, low := bits.Mul64(uint64(a), uint64(b)); high == 0 && low < math.MaxInt64 {
 		return int64(low)
 	}

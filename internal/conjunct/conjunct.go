@@ -64,14 +64,17 @@ func (j Job) runBranch(c *conjunction, out *output) error {
 	if some, err := c.findCandidates(j.Driver, j.Paths); !some || err != nil {
 		return err
 	}
-	tests, main := c.components()
+	tests, factors := c.components()
 	for _, variables := range tests {
 		test := out.forTest()
 		if err := newPipeline(test.plan(c, variables), test).run(); err != nil || test.wanted() > 0 {
 			return err
 		}
 	}
-	return newPipeline(out.plan(c, main), out).run()
+	if out.countsApart(factors) {
+		return out.countProduct(c, factors)
+	}
+	return newPipeline(out.plan(c, slices.Concat(factors...)), out).run()
 }
 
 // Explain describes the plans, with estimates in place of the candidates that constants leave.
@@ -110,9 +113,15 @@ func (o *output) describe(c *conjunction) (lines []string) {
 			lines = append(lines, fmt.Sprintf("candidates: %s %v %s", a.name, a.path, v.name))
 		}
 	}
-	tests, main := c.components()
+	tests, factors := c.components()
 	for _, variables := range tests {
 		lines = slices.Concat(lines, o.forTest().plan(c, variables).describe(), []string{"stop unless that has a row"})
 	}
-	return append(lines, o.plan(c, main).describe()...)
+	if !o.countsApart(factors) {
+		return append(lines, o.plan(c, slices.Concat(factors...)).describe()...)
+	}
+	for _, variables := range factors {
+		lines = slices.Concat(lines, o.plan(c, variables).describe(), []string{"multiply the count by those rows"})
+	}
+	return lines
 }

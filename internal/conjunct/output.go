@@ -132,14 +132,38 @@ func (o *output) take(found []int64) error {
 		}
 		o.total = saturatingSum(o.total, count)
 	}
-	if o.total == math.MaxInt64 && o.Limit == sparql.NoLimit {
-		return errors.New("the number of answers is over the limit of 2^63")
-	}
-	if o.Sink == nil || o.total == before {
-		return nil
+	if err := o.checkTotal(); err != nil || o.Sink == nil || o.total == before {
+		return err
 	}
 	_, err := pregel.RunPartitions(o.Driver, "names", &n)
 	return err
+}
+
+func (o *output) checkTotal() error {
+	if o.total == math.MaxInt64 && o.Limit == sparql.NoLimit {
+		return errors.New("the number of answers is over the limit of 2^63")
+	}
+	return nil
+}
+
+// countsApart reports whether the answer is the product of the counts of some groups of variables.
+func (o *output) countsApart(factors [][]int) bool {
+	return o.Sink == nil && len(o.Branches) == 1 && len(factors) > 1
+}
+
+// countProduct needs a row in each factor. Then one that stops at the limit takes the product there too.
+func (o *output) countProduct(c *conjunction, factors [][]int) error {
+	o.total = 1
+	for _, variables := range factors {
+		factor := &output{Job: o.Job, catalog: o.catalog, columns: o.columns, labelVertices: o.labelVertices, strangers: o.strangers}
+		if err := newPipeline(factor.plan(c, variables), factor).run(); err != nil {
+			return err
+		}
+		if o.total = saturatingProduct(o.total, factor.total); o.wanted() == 0 {
+			break
+		}
+	}
+	return o.checkTotal()
 }
 
 // finish returns the number of answers within the offset and the limit.

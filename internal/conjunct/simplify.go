@@ -260,8 +260,9 @@ func (c *conjunction) anchorConstants() {
 	}
 }
 
-// components returns the groups of variables that only need to match somewhere, and all the others.
-func (c *conjunction) components() (tests [][]int, main []int) {
+// components returns the groups of joined variables that must be tested for a row, and those that have columns.
+// Several of the latter are tested too, or an empty one would be searched again for each row of the others.
+func (c *conjunction) components() (tests, factors [][]int) {
 	placed := map[int]bool{}
 	for first, v := range c.variables {
 		if placed[first] || !v.isVertex {
@@ -272,10 +273,13 @@ func (c *conjunction) components() (tests [][]int, main []int) {
 			placed[member] = true
 		}
 		if slices.ContainsFunc(group, func(v int) bool { return c.variables[v].shown }) {
-			main = append(main, group...)
+			factors = append(factors, group)
 		} else {
 			tests = append(tests, group)
 		}
 	}
-	return tests, main
+	if len(factors) > 1 {
+		tests = append(tests, factors...)
+	}
+	return tests, factors
 }

@@ -219,3 +219,30 @@ func TestCountsOfStarsAreMultiplied(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestUnjoinedPatternsAreNotPairedUp(t *testing.T) {
+	// Pairing the rows up would outlast any test.
+	g := chain(1000).Build()
+	var six string
+	for i := range 6 {
+		six += fmt.Sprintf("?a%d p ?b%d . ", i, i)
+	}
+	for _, setup := range []graphtest.Setup{{Threads: 2}, {Partitions: 2, Threads: 1}} {
+		for text, want := range map[string]int64{
+			"SELECT * {" + six + "}":                                       1e18,
+			"SELECT * {" + six + "} OFFSET 1":                              1e18 - 1,
+			"SELECT * {" + six + "?x p ?y } LIMIT 1000000000000":           1e12,
+			"SELECT ?a0 ?a1 ?a2 ?a3 ?x {" + six + "?x p{,3} ?y . ?y p 9 }": 4e12,
+		} {
+			if got, err := graphtest.Run(setup, g, rpq.Match{Text: text}.Count()); got != want || err != nil {
+				t.Errorf("%s on %v: got %d, %v", text, setup, got, err)
+			}
+		}
+		if _, err := graphtest.Run(setup, g, rpq.Match{Text: "SELECT * {" + six + "?x p ?y }"}.Count()); !strings.Contains(fmt.Sprint(err), "limit of 2^63") {
+			t.Errorf("on %v: got %v", setup, err)
+		}
+		if rows := matchRows(t, g, setup, rpq.Match{Text: "SELECT * {" + six + "?x p ?x }"}); len(rows) > 0 {
+			t.Errorf("on %v: got %v", setup, rows)
+		}
+	}
+}
