@@ -6,13 +6,21 @@ import (
 	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// findCandidates searches from the constants, and reports whether each variable has some candidates left.
+func (a anchor) ends(paths Paths, goal *graph.ID) ([]pregel.Slot, error) {
+	if a.from == nil {
+		return paths.AllEnds(a.path)
+	}
+	return paths.Ends(a.path, *a.from, goal)
+}
+
+// findCandidates searches along the anchors, and reports whether each variable has some candidates left.
 func (c *conjunction) findCandidates(d *pregel.Driver, paths Paths) (some bool, err error) {
 	for _, v := range c.variables {
 		for _, a := range v.anchors {
-			ends, err := paths.Ends(a.path, a.from, v.at)
+			ends, err := a.ends(paths, v.at)
 			if err != nil {
 				return false, err
 			}

@@ -17,10 +17,15 @@ import (
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
+// MaxStatesFromAnywhere is the largest automaton that Paths.AllEnds takes.
+const MaxStatesFromAnywhere = 16
+
 // Paths runs path searches as phases of the job.
 type Paths interface {
 	// Ends returns the own vertices that a path leads to from one vertex, or only the goal if there is one.
 	Ends(e *path.Expr, from graph.ID, goal *graph.ID) ([]pregel.Slot, error)
+	// AllEnds returns the own vertices that a path leads to from any vertex.
+	AllEnds(e *path.Expr) ([]pregel.Slot, error)
 	// Search searches from own vertices, in groups that follow one another in the list. Many threads call
 	// found, with a group's first start, a bit for each of its starts, and an own vertex that these lead to.
 	Search(e *path.Expr, starts []pregel.Slot, found func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot)) error
@@ -109,7 +114,11 @@ func (o *output) describe(c *conjunction) (lines []string) {
 	}
 	for _, v := range c.variables {
 		for _, a := range v.anchors {
-			v.size = min(v.size, estimate(o.Driver, a.path).fanOut())
+			if pairs := estimate(o.Driver, a.path); a.from == nil {
+				v.size = min(v.size, pairs.to)
+			} else {
+				v.size = min(v.size, pairs.fanOut())
+			}
 			lines = append(lines, fmt.Sprintf("candidates: %s %v %s", a.name, a.path, v.name))
 		}
 	}

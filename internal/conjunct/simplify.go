@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/sparql"
@@ -38,7 +39,8 @@ type variable struct {
 
 type anchor struct {
 	name string
-	from graph.ID
+	// from is nil if the path may begin anywhere.
+	from *graph.ID
 	path *path.Expr
 }
 
@@ -125,6 +127,10 @@ func (o *output) simplify(patterns []sparql.Pattern) *conjunction {
 	}
 	for c.eliminate(c.dropLabel) || c.eliminate(c.dropLeaf) || c.eliminate(c.merge) {
 		continue
+	}
+	// A constant keeps the searches near it, which a search from everywhere would undo.
+	if !slices.ContainsFunc(c.variables, func(v *variable) bool { return v.at != nil }) {
+		c.anchorClosures()
 	}
 	c.anchorConstants()
 	return c
@@ -241,6 +247,26 @@ func (c *conjunction) connected(first, avoided int) []int {
 	return found
 }
 
+// anchorClosures turns a closure that may end anywhere into one search back from all vertices. A search from
+// each of its starts would be quadratic.
+func (c *conjunction) anchorClosures() {
+	for number, v := range c.variables {
+		uses := c.uses(number)
+		if v.shown || v.isLabel || len(v.anchors) > 0 || len(v.needs) > 1 || len(uses) != 1 || c.links[uses[0]].path == nil {
+			continue
+		}
+		l, fits := c.links[uses[0]].leaving(number), true
+		if len(v.needs) == 1 {
+			l.path, fits = v.needs[0].Inverse().Then(l.path)
+		}
+		if !fits || l.path.Longest() != path.Unbounded || len(automaton.Compile(l.path).States) > MaxStatesFromAnywhere {
+			continue
+		}
+		c.variables[l.to].anchors = append(c.variables[l.to].anchors, anchor{name: "[]", path: l.path})
+		c.links, v.isVertex, v.needs = slices.Delete(c.links, uses[0], uses[0]+1), false, nil
+	}
+}
+
 func (c *conjunction) anchorConstants() {
 	c.links = slices.DeleteFunc(c.links, func(l link) bool {
 		if c.variables[l.from].at == nil {
@@ -250,12 +276,12 @@ func (c *conjunction) anchorConstants() {
 		if from.at == nil || l.path == nil {
 			return false
 		}
-		to.anchors, from.isVertex = append(to.anchors, anchor{from.name, *from.at, l.path}), false
+		to.anchors, from.isVertex = append(to.anchors, anchor{from.name, from.at, l.path}), false
 		return true
 	})
 	for _, v := range c.variables {
 		if v.at != nil && v.isVertex && len(v.anchors) == 0 {
-			v.anchors = []anchor{{v.name, *v.at, &path.Expr{}}}
+			v.anchors = []anchor{{v.name, v.at, &path.Expr{}}}
 		}
 	}
 }

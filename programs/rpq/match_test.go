@@ -246,3 +246,29 @@ func TestUnjoinedPatternsAreNotPairedUp(t *testing.T) {
 		}
 	}
 }
+
+func TestClosuresThatEndAnywhereAreSearchedOnce(t *testing.T) {
+	m := chain(50)
+	m.Edges = append(m.Edges, graphtest.Edge{Source: 30, Target: 0, Label: "q"}, graphtest.Edge{Source: 30, Target: 40, Label: "r"})
+	g := m.Build()
+	for text, want := range map[string]int{
+		"SELECT ?a { ?a p+/q ?b }":                        30,
+		"SELECT ?a { ?a p* ?b . ?b q ?c }":                31,
+		"SELECT ?a { ?b p+ ?a . ?c r ?b }":                10,
+		"SELECT ?a ?b { ?a p ?b . ?b p+ ?c . ?c q ?d }":   29,
+		"SELECT ?a { ?a p*/q ?b . ?c q/(p/p)* ?a }":       16,
+		"SELECT ?a ?l { ?a ?l ?b . ?b (p|r)+/q ?c }":      30,
+		"SELECT ?a { ?a q ?b . ?c r/p*/q ?d }":            0,
+		"SELECT ?a { { ?a p+/q ?b } UNION { ?a r+ ?b } }": 31,
+	} {
+		q := rpq.Match{Text: text}
+		for _, setup := range graphtest.Setups {
+			if got := matchRows(t, g, setup, q); len(got) != want {
+				t.Errorf("%s on %v: got %d rows, want %d", text, setup, len(got), want)
+			}
+		}
+		if plan, err := q.Explain().Run(t.Context(), g); err != nil || strings.Contains(plan, "by searching") {
+			t.Errorf("%v\n%s", err, plan)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/conjunct"
 	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/pregel"
@@ -51,6 +52,29 @@ func (s searcher) Ends(e *path.Expr, from graph.ID, goal *graph.ID) ([]pregel.Sl
 		ends = slices.Concat(ends, f.ends)
 	}
 	return ends, err
+}
+
+// A marking must have room for the automata of AllEnds.
+const _ = uint(maxMarkedStates - conjunct.MaxStatesFromAnywhere)
+
+func (s searcher) AllEnds(e *path.Expr) (ends []pregel.Slot, err error) {
+	a, marks := automaton.Compile(e), pregel.NewValues[stateSet](s.driver)
+	seeds := func(t *pregel.Thread) []pregel.Slot { return newMachine(&run{plan: &plan{automaton: a}}, t).Starts(t) }
+	if _, err := (marking{driver: s.driver, states: a.States, marks: marks, seeds: seeds, seedStates: 1}).run("trace-back"); err != nil {
+		return nil, err
+	}
+	var accepting stateSet
+	for i, state := range a.States {
+		if state.Accepting {
+			accepting |= 1 << i
+		}
+	}
+	for v, reached := range marks.Local() {
+		if reached&accepting != 0 {
+			ends = append(ends, pregel.Slot(v))
+		}
+	}
+	return ends, nil
 }
 
 func (s searcher) Search(e *path.Expr, starts []pregel.Slot, found func(*pregel.Thread, graph.ID, uint64, pregel.Slot)) error {
