@@ -101,8 +101,8 @@ func (l *loader) readDocument(in *input, read func(io.Reader, source.Encoding) e
 	l.draft.AddLabel(l.draft.AddVertex([]byte(document.Root)), []byte(store.RootLabel))
 	w := l.draft.NewEdgeWriter()
 	w.Begin(in.order)
-	c := startConveyor(func(batch []byte) {
-		addBatch(w, batch)
+	c := startConveyor(func(b batch) {
+		addBatch(w, b)
 		l.addScalars(w)
 	})
 	l.documents.Sink = c

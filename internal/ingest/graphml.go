@@ -40,7 +40,7 @@ func (s graphMLSink) Weighted() { s.draft.MarkWeighted() }
 
 func (s graphMLSink) Edge(source, label, target string, weight float64) {
 	s.found.Edges = true
-	s.edges.Add(mem.StringBytes(source), mem.StringBytes(label), mem.StringBytes(target), weight)
+	s.edges.AddFixed(mem.StringBytes(source), mem.StringBytes(label), mem.StringBytes(target), weight)
 }
 
 func (s graphMLSink) Node(node graphml.Node) error {

@@ -82,10 +82,10 @@ func readTurtle(ctx context.Context, l *loader, in *input) error {
 		turns, own = uint64(m.Count), uint64(m.Index)
 	}
 	w, index := l.draft.NewSoleEdgeWriter(), uint64(0)
-	c := startConveyor(func(batch []byte) {
+	c := startConveyor(func(b batch) {
 		if index%turns == own {
 			w.Begin(in.order + index)
-			addBatch(w, batch)
+			addBatch(w, b)
 		}
 		index++
 	})

@@ -38,8 +38,7 @@ func (t *Table) NewBatch() *Batch { return &Batch{table: t, ends: []int{0}} }
 // Add appends a name, and does not keep the slice.
 func (b *Batch) Add(name []byte) {
 	if len(name) > maxCopied {
-		b.known = append(b.known, answer{b.count, b.table.Number(name)})
-		b.count++
+		b.AddNumber(b.table.Number(name))
 		return
 	}
 	r := request{key: b.table.key(name), at: b.count}
@@ -50,6 +49,12 @@ func (b *Batch) Add(name []byte) {
 	}
 	list := &b.shards[b.table.hash(r.key)>>(64-shardBits)]
 	*list = append(*list, r)
+	b.count++
+}
+
+// AddNumber appends a name that the table has numbered.
+func (b *Batch) AddNumber(number uint32) {
+	b.known = append(b.known, answer{b.count, number})
 	b.count++
 }
 

@@ -171,6 +171,8 @@ type EdgeWriter struct {
 	// watched has the positions of edges in the open block, and sighted the targets of earlier ones.
 	watched []int
 	sighted []uint32
+	// fixed has what the open block knows of the texts that AddFixed was given.
+	fixed map[TextAddress]*fixedText
 }
 
 type recentLabel struct {
@@ -206,14 +208,18 @@ func (w *EdgeWriter) Add(source, label, target []byte, weight float64) {
 	}
 	w.names.Add(source)
 	w.names.Add(target)
-	w.open.add(w.code(label), weight)
+	w.finishEdge(w.code(label), weight)
+}
+
+func (w *EdgeWriter) finishEdge(code uint16, weight float64) {
+	w.open.add(code, weight)
 	if len(w.open.codes) == blockEdges {
 		w.Flush()
 	}
 }
 
-// AddWatched is Add for an edge of weight 1 whose target Sighted will yield, if this part owns it.
-func (w *EdgeWriter) AddWatched(source, label, target []byte) {
+// Watch has Sighted yield the target of the edge that is added next, if this part owns it.
+func (w *EdgeWriter) Watch(source, target []byte) {
 	switch {
 	case w.owns != nil && !w.owns(mem.String(target)):
 	case w.owns != nil && !w.owns(mem.String(source)):
@@ -221,7 +227,6 @@ func (w *EdgeWriter) AddWatched(source, label, target []byte) {
 	default:
 		w.watched = append(w.watched, len(w.open.codes))
 	}
-	w.Add(source, label, target, 1)
 }
 
 // Sighted yields the name of each watched target that has been flushed, unless it is in seen, to which
@@ -261,7 +266,7 @@ func (w *EdgeWriter) code(label []byte) uint16 {
 
 // Flush hands the edges added so far to the draft.
 func (w *EdgeWriter) Flush() {
-	if len(w.open.codes) == 0 {
+	if w.fixed = nil; len(w.open.codes) == 0 {
 		return
 	}
 	b := w.open.frozen(&w.draft.arena)

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/superstep-graph/superstep/internal/ingest/record"
+	"github.com/superstep-graph/superstep/internal/store"
 )
 
 var item = []byte("item")
@@ -145,7 +146,7 @@ func (j *jsonReader) object(v vertex) {
 		if j.keys = append(j.keys[:above], j.quoted()...); !j.take(':') {
 			j.expected("a colon")
 		}
-		j.value(v, j.keys[above:], true)
+		j.value(v, store.Fixed(j.keys[above:]), true)
 	}
 	j.keys = j.keys[:above]
 }

@@ -26,7 +26,7 @@ var leaf = []byte("{}")
 // vertex is a number.
 type vertex uint64
 
-// Sink takes the edges. It keeps none of the slices.
+// Sink takes the edges. It may keep a label longer than store.LongText, but no other slice.
 type Sink interface {
 	Edge(source, label, target []byte)
 	// Scalar is Edge for a target that stands for a scalar. The sink must give each of those, once, the

@@ -9,6 +9,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 	"github.com/superstep-graph/superstep/internal/rdf"
+	"github.com/superstep-graph/superstep/internal/store"
 )
 
 const (
@@ -37,7 +38,8 @@ type Turtle struct {
 	Transcoded bool
 	// BufferSize is how much is read at a time.
 	BufferSize int
-	// Emit gets each triple, and must not keep the names. Its error ends the reading.
+	// Emit gets each triple, and may keep only a subject or predicate longer than store.LongText.
+	// Its error ends the reading.
 	Emit func(subject, predicate, object []byte) error
 
 	// Read sets Prefixes to the last IRI of each, and Warnings.
@@ -139,6 +141,7 @@ func (t *Turtle) namespace() string {
 
 // properties reads the predicates of a subject, each with its objects.
 func (t *Turtle) properties(subject []byte) {
+	subject = store.Fixed(subject)
 	for height := len(t.stack); ; t.stack = t.stack[:height] {
 		predicate, keyword := t.pushIRI()
 		if string(keyword) == "a" {
@@ -146,6 +149,7 @@ func (t *Turtle) properties(subject []byte) {
 		} else if predicate == nil {
 			t.rejectWord("a predicate", keyword)
 		}
+		predicate = store.Fixed(predicate)
 		for t.addObject(subject, predicate); t.accept(','); t.addObject(subject, predicate) {
 			t.evident = true
 		}
