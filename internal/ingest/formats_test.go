@@ -29,6 +29,8 @@ func TestPaths(t *testing.T) {
 		{name: "no match", path: "*.tsv", files: files{}, fails: `^\*.tsv: no file matches`},
 		{name: "empty folder", path: "d", files: files{"d/_SUCCESS": ""}, fails: `^d: .*no files`},
 		{name: "nested folder", path: "d", files: files{"d/e/p": "a b"}, fails: `^d: .*another folder`},
+		{name: "vertices of empty quotes", text: "a b\n", files: files{"v": `"" ""`}, options: Options{Vertices: "v"},
+			edges: "a>>b", vertices: `"" "" | a | b`},
 		{name: "stdin twice", options: Options{Vertices: "-"}, fails: `both`},
 	})
 }

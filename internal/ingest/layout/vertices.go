@@ -108,6 +108,10 @@ func (t *table) sparseShape() shape {
 			return s
 		}
 	}
+	// A row of empty quotes is blank when it is split at blanks, and only then.
+	if len(t.last().rows) == 0 {
+		return t.best
+	}
 	return t.last()
 }
 
