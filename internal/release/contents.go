@@ -131,7 +131,7 @@ func licences(ctx context.Context, b binary) (file, error) {
 	return notices, nil
 }
 
-var termsName = regexp.MustCompile(`(?i)^(licen[cs]e|copying|notice|patents)([-.][a-z0-9]+)?(\.md|\.txt)?$`)
+var termsName = regexp.MustCompile(`(?i)^((un)?licen[cs]e|copying|notice|patents)([-.][a-z0-9]+)?(\.md|\.txt)?$`)
 
 func termsIn(module fs.FS) (terms []byte, err error) {
 	entries, err := fs.ReadDir(module, ".")
