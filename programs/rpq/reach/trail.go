@@ -17,6 +17,7 @@ const maxVisits, visitsPerVertex = 1 << 25, 8
 // trails is meeting for automata of any size, and remembers the way. A message is one state.
 type trails struct {
 	*plan
+	order visitOrder
 	// into has for each state the moves that enter it, and freeInto the empty ones, by the state they leave.
 	into     [][]automaton.Move
 	freeInto [][]int
@@ -61,7 +62,7 @@ var (
 func (p *plan) followTrails() (result outcome, walk []string, err error) {
 	const spareVisits, maxAccepting = 1 << 20, 1000
 	states := p.automaton.States
-	t := &trails{plan: p, backwardBudget: math.MaxInt64, into: make([][]automaton.Move, len(states)), freeInto: make([][]int, len(states))}
+	t := &trails{plan: p, order: visitOrder(len(states)), backwardBudget: math.MaxInt64, into: make([][]automaton.Move, len(states)), freeInto: make([][]int, len(states))}
 	for from, state := range states {
 		if state.Accepting && state.Tail.Length > maxAccepting {
 			t.backwardBudget = -1
@@ -82,7 +83,7 @@ func (p *plan) followTrails() (result outcome, walk []string, err error) {
 	if result = t.judge(values, values.Supersteps()-1); result == undecided && values.Supersteps() < p.patience {
 		result = apart
 	} else if result == met && p.Witness {
-		walk, err = traceBack(p.driver, values, nearest.Get(values))
+		walk, err = tracing{values, t.order, nearest.Get(values)}.run(p.driver)
 	}
 	return result, walk, err
 }
@@ -144,17 +145,28 @@ func (t *trails) Compute(v *trailVertex, inbox []visit) {
 	}
 }
 
-func findVisit(known []visit, tag uint32) (position int, found bool) {
-	return slices.BinarySearchFunc(known, tag, func(v visit, tag uint32) int { return cmp.Compare(v.Tag, tag) })
+// visitOrder sorts the visits of a vertex. It is the number of the automaton's states, from which the backward
+// side counts down, so that each side adds its visits near the end of the list and not in front of all others.
+type visitOrder uint32
+
+func (states visitOrder) rank(tag uint32) uint32 {
+	if tag%2 == backward {
+		return 2*uint32(states) - tag
+	}
+	return tag
+}
+
+func (states visitOrder) find(known []visit, tag uint32) (position int, found bool) {
+	return slices.BinarySearchFunc(known, states.rank(tag), func(v visit, rank uint32) int { return cmp.Compare(states.rank(v.Tag), rank) })
 }
 
 // record keeps a visit if it is new, and looks for the other side.
-func record(v *trailVertex, at visit) bool {
-	position, known := findVisit(v.Value(), at.Tag)
+func (t *trails) record(v *trailVertex, at visit) bool {
+	position, known := t.order.find(v.Value(), at.Tag)
 	if known {
 		return false
 	}
-	if other, found := findVisit(v.Value(), at.Tag^1); found {
+	if other, found := t.order.find(v.Value(), at.Tag^1); found {
 		events.Add(v, haveMet)
 		nearest.Add(v, meetingPoint{place{v.ID(), at.Tag &^ 1}, at.Depth + v.Value()[other].Depth, v.Name()})
 	}
@@ -165,7 +177,7 @@ func record(v *trailVertex, at visit) bool {
 
 func (t *trails) goOn(v *trailVertex, at visit) {
 	state := &t.automaton.States[at.Tag/2]
-	if state.Tail.Family != 0 && t.isOutranked(v.Value(), state.Tail) || !record(v, at) {
+	if state.Tail.Family != 0 && t.isOutranked(v.Value(), state.Tail) || !t.record(v, at) {
 		return
 	}
 	for _, move := range state.Moves {
@@ -187,7 +199,7 @@ func (t *trails) isOutranked(known []visit, tail automaton.Tail) bool {
 }
 
 func (t *trails) goBack(v *trailVertex, at visit) {
-	if !record(v, at) || t.isOneSided(v) {
+	if !t.record(v, at) || t.isOneSided(v) {
 		return
 	}
 	backwardVisits.Add(v, 1)

@@ -9,6 +9,7 @@ import (
 // tracing follows the trails from a meeting point to both ends, in a superstep for each border.
 type tracing struct {
 	trails *pregel.Values[[]visit]
+	order  visitOrder
 	from   meetingPoint
 }
 
@@ -21,12 +22,12 @@ type stop struct {
 // Each partition keeps its stops until the walk is complete, since all copies get each total.
 var stops = pregel.NewAggregator(pregel.Combine(func(a, b []stop) []stop { return slices.Concat(a, b) }))
 
-func traceBack(d *pregel.Driver, trails *pregel.Values[[]visit], from meetingPoint) ([]string, error) {
-	totals, err := pregel.RunPartitions(d, "witness", tracing{trails, from})
+func (t tracing) run(d *pregel.Driver) ([]string, error) {
+	totals, err := pregel.RunPartitions(d, "witness", t)
 	if err != nil {
 		return nil, err
 	}
-	walk := make([]string, from.Length+1)
+	walk := make([]string, t.from.Length+1)
 	for _, s := range stops.Get(totals) {
 		walk[s.Position] = s.Name
 	}
@@ -68,7 +69,7 @@ func (t tracing) follow(p *pregel.Partition[[]stop, place], at place) {
 			*found = append(*found, stop{0, p.Name(v)})
 			return
 		}
-		position, _ := findVisit(t.trails.Local()[v], at.Tag)
+		position, _ := t.order.find(t.trails.Local()[v], at.Tag)
 		here := t.trails.Local()[v][position]
 		if at.Tag%2 == forward {
 			*found = append(*found, stop{here.Depth, p.Name(v)})
