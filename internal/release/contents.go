@@ -48,7 +48,7 @@ func build(ctx context.Context, work, platform string) (b binary, err error) {
 		b.name += ".exe"
 	}
 	b.path = filepath.Join(work, platform, b.name)
-	if _, err := output(ctx, platform, "go", "build", "-trimpath", "-gcflags=all=-dwarf=false", "-ldflags=-s -w", "-o", b.path, mainPackage); err != nil {
+	if _, err := output(ctx, platform, "go", "build", "-buildvcs=auto", "-trimpath", "-gcflags=all=-dwarf=false", "-ldflags=-s -w", "-o", b.path, mainPackage); err != nil {
 		return b, err
 	}
 	if b.data, err = os.ReadFile(b.path); err != nil {
