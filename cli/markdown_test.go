@@ -96,7 +96,7 @@ func shellCommands(script string) (commands [][]string) {
 	for _, token := range shellToken.FindAllString(script+"\n", -1) {
 		switch {
 		case token[0] == '#' || token == "\\\n":
-		case strings.Contains("\n;&|", token):
+		case len(token) == 1 && strings.ContainsAny(token, "\n;&|"):
 			if len(words) > 0 {
 				commands, words = append(commands, words), nil
 			}

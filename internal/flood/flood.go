@@ -31,7 +31,10 @@ type Group struct {
 
 // Slots yields the members in ascending order.
 func (g Group) Slots(yield func(pregel.Slot) bool) {
-	for rest := g.Bits; rest != 0 && yield(g.Word<<6|uint32(bits.TrailingZeros64(rest))); rest &= rest - 1 {
+	for rest := g.Bits; rest != 0; rest &= rest - 1 {
+		if !yield(g.Word<<6 | uint32(bits.TrailingZeros64(rest))) {
+			return
+		}
 	}
 }
 

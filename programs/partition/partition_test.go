@@ -26,8 +26,8 @@ type job = pregel.Job[*pregel.Values[int]]
 var (
 	methods = map[string]func(parts int) job{
 		"hash": partition.Hash, "range": partition.Range, "jabeja": partition.JaBeJa, "jabeja-star": partition.JaBeJaStar,
-		"multilevel": func(parts int) job { return partition.Multilevel(parts) },
-		"weighted":   func(parts int) job { return partition.MultilevelWeighted(parts) },
+		"multilevel": partition.Multilevel,
+		"weighted":   partition.MultilevelWeighted,
 	}
 	embedded = graphtest.Setup{Threads: 1}
 )

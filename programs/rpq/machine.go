@@ -138,7 +138,7 @@ func (m *machine) allStarts(t *pregel.Thread) (starts []pregel.Slot) {
 			starts = mem.Large[pregel.Slot](t.Len())[:0]
 		}
 		for v := range m.own {
-			if !(traced && m.hopeless(v, 0)) && !t.Removed(v) {
+			if (!traced || !m.hopeless(v, 0)) && !t.Removed(v) {
 				starts = append(starts, v)
 			}
 		}
