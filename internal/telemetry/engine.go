@@ -117,10 +117,9 @@ func (e *Engine) Observer() func(bsp.Superstep) {
 }
 
 // Option is the pregel.Option that measures an embedded job.
-func (e *Engine) Option() bsp.Option { return bsp.NewOption(e.Observe) }
+func (e *Engine) Option() bsp.Option { return bsp.NewOption(e.observe) }
 
-// Observe has a job that runs in env measured.
-func (e *Engine) Observe(env *bsp.Env) {
+func (e *Engine) observe(env *bsp.Env) {
 	env.Observers = append(env.Observers, e.Observer())
 	env.JobObservers = append(env.JobObservers, func() func(error) {
 		running, start := e.Jobs.WithLabelValues("running"), time.Now()

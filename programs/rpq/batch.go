@@ -110,7 +110,7 @@ func (b *batch) seed(t *pregel.Thread, m *machine, starts []pregel.Slot, x *expl
 		b.expand(t, m, 0, starts, x)
 		return
 	}
-	b.spread(m, starts, inOrder[:], &b.group.starts, 0)
+	b.spread(m, starts, inOrder[:], 0)
 }
 
 // exploration is what explore has found.
@@ -208,13 +208,13 @@ func (b *batch) expand(t *pregel.Thread, m *machine, number uint32, vertices []p
 			case move.to == m.final && m.endsAtFinal:
 				x.answers += b.countAt(m, neighbors, owners, move.to)
 			default:
-				b.spread(m, neighbors, owners, &b.group.starts, move.to)
+				b.spread(m, neighbors, owners, move.to)
 			}
 			return true
 		})
 	}
 	for _, to := range state.free {
-		b.spread(m, vertices, inOrder[:], &b.group.starts, to)
+		b.spread(m, vertices, inOrder[:], to)
 	}
 }
 

@@ -61,7 +61,6 @@ func (r *run) countAroundPivot() (done bool, err error) {
 		return false, err
 	}
 	leads := func(v pregel.Slot) bool { return before.marks.Local()[v]&1 != 0 }
-	defer func() { r.scope = scope{} }()
 	r.scope = scope{skips: leads}
 	if err := r.searchInBatches(); err != nil {
 		return false, err

@@ -17,13 +17,13 @@ var inOrder = func() (positions [groupSize]uint8) {
 // arrive brings some starts to a vertex in a state.
 func (b *batch) arrive(m *machine, v pregel.Slot, state uint32, starts uint64) {
 	b.group.vertices[0], b.group.starts[0] = v, starts
-	b.spread(m, b.group.vertices[:1], inOrder[:], &b.group.starts, state)
+	b.spread(m, b.group.vertices[:1], inOrder[:], state)
 }
 
-// spread brings to each vertex the starts of its owner, in one state. This is the inner loop of a search.
-func (b *batch) spread(m *machine, vertices []pregel.Slot, owners []uint8, startsOf *[groupSize]uint64, state uint32) {
+// spread brings to each vertex the starts of its owner in b.group, in one state. This is the inner loop of a search.
+func (b *batch) spread(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) {
 	positions, owners := b.visit(m, vertices, owners, state)
-	b.next = bring(b.Table.Visits, positions, owners, startsOf, withRoom(b.next, len(b.next)+len(positions)))
+	b.next = bring(b.Table.Visits, positions, owners, &b.group.starts, withRoom(b.next, len(b.next)+len(positions)))
 }
 
 // countAt is spread for the state in which a count ends. It queues nothing, and returns the new answers.
@@ -40,8 +40,8 @@ func (b *batch) countAt(m *machine, vertices []pregel.Slot, owners []uint8, stat
 
 // visit returns where the table has those of some vertices that are within the scope, and their owners.
 func (b *batch) visit(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) ([]uint32, []uint8) {
-	if pruned := m.states[state].pruned; pruned != 0 {
-		vertices, owners = b.prune(m, vertices, owners, pruned)
+	if m.states[state].pruned != 0 {
+		vertices, owners = b.prune(m, vertices, owners, state)
 	}
 	t := &b.Table
 	t.slots, t.pairs = m.slots, m.visitable
@@ -65,10 +65,10 @@ func bring(visits []visit[reach], positions []uint32, owners []uint8, startsOf *
 }
 
 // prune leaves out the vertices that are outside the scope.
-func (b *batch) prune(m *machine, vertices []pregel.Slot, owners []uint8, state stateSet) ([]pregel.Slot, []uint8) {
+func (b *batch) prune(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) ([]pregel.Slot, []uint8) {
 	kept, keptOwners := b.hopeful.vertices[:0], b.hopeful.owners[:0]
 	for i, v := range vertices {
-		if v >= m.own || (m.marks[v]^m.flip)&state != 0 {
+		if v >= m.own || !m.hopeless(v, state) {
 			kept, keptOwners = append(kept, v), append(keptOwners, owners[i])
 		}
 	}
