@@ -1,5 +1,6 @@
 // Package parquetfile reads and writes flat tables in Parquet. It is the only user of the Parquet
-// library, which trusts a file more than we can.
+// library, which trusts a file more than we can: it allocates whatever a page claims. So this package
+// steps through the pages itself, and has the library decode each once its sizes are checked.
 package parquetfile
 
 import (
@@ -7,42 +8,16 @@ import (
 	"io"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 )
-
-// Each column that is read has a buffer. A store of objects answers a few long reads faster than many
-// short ones, so the buffers are large unless together they would pass allBuffers.
-const leastBuffer, largestBuffer, allBuffers = 1 << 10, 1 << 20, 64 << 20
-
-// bufferSize gives powers of two, because the library keeps a pool for each size.
-func bufferSize(fileSize int64, columns int) int {
-	size := largestBuffer
-	for size > leastBuffer && (int64(size) >= 2*fileSize || columns > allBuffers/size) {
-		size /= 2
-	}
-	return size
-}
-
-// openBuffered opens a wide file twice, since the library wants the size before it tells the columns.
-func openBuffered(r io.ReaderAt, size int64) (*parquet.File, error) {
-	open := func(buffer int) (*parquet.File, error) {
-		return parquet.OpenFile(r, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(buffer))
-	}
-	first := bufferSize(size, 1)
-	file, err := open(first)
-	if err != nil {
-		return nil, err
-	}
-	if fitting := bufferSize(size, len(file.Root().Columns())); fitting < first {
-		return open(fitting)
-	}
-	return file, nil
-}
 
 // File is a table whose row groups can be read in any order, and at the same time.
 type File struct {
 	Columns []Column
 	// Groups has at least one row in each.
 	Groups []Group
+
+	content *io.SectionReader
 }
 
 // Column is a column at the top of the schema.
@@ -51,8 +26,10 @@ type Column struct {
 	// Unreadable says what the column holds, if that has no spelling as text.
 	Unreadable string
 
-	leaf  int
-	spell speller
+	leaf     int
+	stored   parquet.Type
+	optional bool
+	spell    speller
 }
 
 // Group is a row group.
@@ -60,7 +37,7 @@ type Group struct {
 	// Before counts the rows of the earlier groups.
 	Before, Rows int64
 
-	chunks []parquet.ColumnChunk
+	chunks []format.ColumnChunk
 }
 
 // Open reads the footer of a file.
@@ -69,14 +46,15 @@ func Open(r io.ReaderAt, size int64) (_ *File, err error) {
 	if err := checkFooter(r, size); err != nil {
 		return nil, err
 	}
-	file, err := openBuffered(r, size)
+	file, err := parquet.OpenFile(r, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
 		return nil, unreadable(err)
 	}
-	f := &File{}
+	f := &File{content: io.NewSectionReader(r, 0, size)}
 	for _, c := range file.Root().Columns() {
 		column := Column{Name: c.Name(), Unreadable: "lists, maps or structs", leaf: c.Index()}
 		if c.Leaf() && !c.Repeated() {
+			column.stored, column.optional = c.Type(), c.Optional()
 			if column.spell, column.Unreadable = spellerOf(c.Type()), ""; column.spell == nil {
 				column.Unreadable = "values of the type " + c.Type().String()
 			}
@@ -84,10 +62,10 @@ func Open(r io.ReaderAt, size int64) (_ *File, err error) {
 		f.Columns = append(f.Columns, column)
 	}
 	var rows int64
-	for _, group := range file.RowGroups() {
-		if group.NumRows() > 0 {
-			f.Groups = append(f.Groups, Group{rows, group.NumRows(), group.ColumnChunks()})
-			rows += group.NumRows()
+	for _, group := range file.Metadata().RowGroups {
+		if group.NumRows > 0 {
+			f.Groups = append(f.Groups, Group{rows, group.NumRows, group.Columns})
+			rows += group.NumRows
 		}
 	}
 	if rows != file.NumRows() {

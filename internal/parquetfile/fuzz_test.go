@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"testing"
+
+	"github.com/parquet-go/parquet-go"
 )
 
 func withTrailer(footer []byte) []byte {
@@ -16,7 +18,7 @@ func nestedFooter(depth int) []byte {
 }
 
 func TestLimitOnTheDepthOfAFooter(t *testing.T) {
-	for depth, allowed := range map[int]bool{maxFooterDepth: true, maxFooterDepth + 1: false} {
+	for depth, allowed := range map[int]bool{maxThriftDepth: true, maxThriftDepth + 1: false} {
 		file := withTrailer(nestedFooter(depth))
 		if err := checkFooter(bytes.NewReader(file), int64(len(file))); (err == nil) != allowed {
 			t.Errorf("depth %d: %v", depth, err)
@@ -25,7 +27,7 @@ func TestLimitOnTheDepthOfAFooter(t *testing.T) {
 }
 
 func TestLimitOnTheScaleOfADecimal(t *testing.T) {
-	if decimalSpeller(maxScale) == nil || decimalSpeller(maxScale+1) != nil {
+	if decimalSpeller(parquet.Int64, maxScale) == nil || decimalSpeller(parquet.Int64, maxScale+1) != nil {
 		t.Error("the limit is not where it is said to be")
 	}
 }

@@ -119,7 +119,7 @@ func TestColumnsOfAWideFileShareOneAllowanceOfMemory(t *testing.T) {
 	if err != nil || len(lines) != 2 || !strings.HasSuffix(lines[1], ",1998,1999") {
 		t.Fatalf("got %.40q, %v", lines, err)
 	}
-	if used := after.TotalAlloc - before.TotalAlloc; used > 3*allBuffers {
+	if used := after.TotalAlloc - before.TotalAlloc; used > allReadAhead {
 		t.Errorf("reading %d bytes allocated %d", len(content), used)
 	}
 }

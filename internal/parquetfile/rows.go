@@ -2,14 +2,12 @@ package parquetfile
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 
 	"github.com/parquet-go/parquet-go"
 )
 
-const valuesPerRead = 1024
+const rowsPerCancelCheck = 1024
 
 // Row is one row of the columns that were asked for. It is valid during the call that gets it.
 type Row struct {
@@ -21,18 +19,20 @@ type Row struct {
 // Text spells a cell, which is empty if it is null. The bytes of a string are not checked.
 func (r *Row) Text(column int) []byte {
 	c := r.cursors[column]
-	if value := &c.values[c.at]; !value.IsNull() {
-		c.text = c.column.spell(c.text[:0], *value)
-		return c.text
+	if c.cell == nil {
+		return nil
 	}
-	return nil
+	c.text = c.column.spell(c.text[:0], c.cell)
+	return c.text
 }
 
 // Double returns a cell if it is stored as a float64, which spares spelling it.
 func (r *Row) Double(column int) (float64, bool) {
 	c := r.cursors[column]
-	value := &c.values[c.at]
-	return value.Double(), value.Kind() == parquet.Double
+	if c.cell == nil || !c.holdsDoubles {
+		return 0, false
+	}
+	return double(c.cell), true
 }
 
 // Scan passes each row of a group to visit, and stops at the first error. It decodes only the given
@@ -41,69 +41,80 @@ func (f *File) Scan(ctx context.Context, group Group, columns []int, visit func(
 	defer containPanic(&err)
 	row := &Row{Number: group.Before, cursors: make([]*cursor, len(f.Columns))}
 	var cursors []*cursor
-	perRead := min(group.Rows, valuesPerRead)
 	for _, i := range columns {
-		c := &cursor{column: f.Columns[i], pages: group.chunks[f.Columns[i].leaf].Pages(), values: make([]parquet.Value, 0, perRead)}
-		defer c.close()
+		c := &cursor{column: f.Columns[i], unread: group.Rows}
+		c.holdsDoubles = c.column.stored.Kind() == parquet.Double
+		if c.chunk, err = openChunk(f.content, &group.chunks[c.column.leaf].MetaData, c.column.stored, len(columns)); err != nil {
+			return c.blame(err)
+		}
 		row.cursors[i], cursors = c, append(cursors, c)
 	}
-	// One step past the last row shows that no column has more.
-	for done := int64(0); ; done++ {
-		if done%valuesPerRead == 0 && ctx.Err() != nil {
+	for done := range group.Rows {
+		if done%rowsPerCancelCheck == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		for _, c := range cursors {
-			if more, err := c.next(); err != nil {
-				return unreadable(err)
-			} else if more != (done < group.Rows) {
-				return unreadable(fmt.Errorf("the column %.60q does not have the %d values of its row group", c.column.Name, group.Rows))
+			if err := c.next(); err != nil {
+				return c.blame(err)
 			}
-		}
-		if done == group.Rows {
-			return nil
 		}
 		row.Number++
 		if err := visit(row); err != nil {
 			return err
 		}
 	}
-}
-
-// cursor steps through the values of one column in one group.
-type cursor struct {
-	column Column
-	pages  parquet.Pages
-	// page holds the bytes of values. reader is nil once it has given all of them.
-	page   parquet.Page
-	reader parquet.ValueReader
-	values []parquet.Value
-	at     int
-	text   []byte
-}
-
-func (c *cursor) next() (more bool, err error) {
-	for c.at++; c.at >= len(c.values); {
-		if c.reader == nil {
-			parquet.Release(c.page)
-			if c.page, err = c.pages.ReadPage(); errors.Is(err, io.EOF) {
-				return false, nil
-			} else if err != nil {
-				return false, err
-			}
-			c.reader = c.page.Values()
-		}
-		n, err := c.reader.ReadValues(c.values[:cap(c.values)])
-		if err != nil && !errors.Is(err, io.EOF) {
-			return false, err
-		}
-		if c.values, c.at = c.values[:n], 0; err != nil || n == 0 {
-			c.reader = nil
+	for _, c := range cursors {
+		if err := c.finish(); err != nil {
+			return c.blame(err)
 		}
 	}
-	return true, nil
+	return nil
 }
 
-func (c *cursor) close() {
-	parquet.Release(c.page)
-	_ = c.pages.Close() // They were only read.
+// cursor steps through the cells of one column in one group.
+type cursor struct {
+	column       Column
+	holdsDoubles bool
+	chunk        *chunk
+	// unread counts the rows of the pages to come.
+	unread int64
+	page   page
+	// cell has the stored bytes of the current row, and text their spelling.
+	cell, text []byte
+}
+
+func (c *cursor) blame(err error) error {
+	return unreadable(fmt.Errorf("in the column %.60q, %w", c.column.Name, err))
+}
+
+func (c *cursor) next() error {
+	for c.page.left == 0 {
+		if err := c.turnPage(); err != nil {
+			return err
+		}
+	}
+	c.cell = c.page.next()
+	return nil
+}
+
+// finish makes sure that no page has rows beyond those of the group.
+func (c *cursor) finish() error {
+	for !c.chunk.done() {
+		if err := c.turnPage(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *cursor) turnPage() error {
+	if c.chunk.done() {
+		return fmt.Errorf("the last %d rows of a row group are missing", c.unread)
+	}
+	header, body, err := c.chunk.nextPage()
+	if err == nil {
+		err = c.page.load(&c.column, header, body, c.chunk.codec, c.unread)
+	}
+	c.unread -= int64(c.page.left)
+	return err
 }

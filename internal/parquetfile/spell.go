@@ -2,7 +2,9 @@ package parquetfile
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
+	"math"
 	"math/big"
 	"strconv"
 	"time"
@@ -23,8 +25,8 @@ const (
 	timestampLayout = time.DateOnly + "T" + timeLayout
 )
 
-// speller appends a value that is not null, as a table of text would have it.
-type speller func(text []byte, value parquet.Value) []byte
+// speller appends a value, given in its stored bytes, as a table of text would have it.
+type speller func(text, value []byte) []byte
 
 // spellerOf returns nil for a type that has no spelling.
 func spellerOf(t parquet.Type) speller {
@@ -37,21 +39,20 @@ func spellerOf(t parquet.Type) speller {
 	}
 	switch logical := logical.(type) {
 	case nil, *format.StringType, *format.EnumType, *format.JsonType, *format.NullType:
-		return spellStored
+		return storedSpeller(t.Kind())
 	case *format.IntType:
 		if logical.IsSigned {
-			return spellStored
+			return storedSpeller(t.Kind())
 		}
-		return spellUnsigned
+		return func(text, value []byte) []byte { return strconv.AppendUint(text, unsigned(value), 10) }
 	case *format.DecimalType:
-		return decimalSpeller(int(logical.Scale))
+		return decimalSpeller(t.Kind(), int(logical.Scale))
 	case *format.UUIDType:
-		return func(text []byte, value parquet.Value) []byte {
-			b := value.ByteArray()
-			return fmt.Appendf(text, "%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
+		return func(text, value []byte) []byte {
+			return fmt.Appendf(text, "%x-%x-%x-%x-%x", value[:4], value[4:6], value[6:8], value[8:10], value[10:])
 		}
 	case *format.DateType:
-		return func(text []byte, value parquet.Value) []byte {
+		return func(text, value []byte) []byte {
 			return time.Unix(signed(value)*secondsPerDay, 0).UTC().AppendFormat(text, time.DateOnly)
 		}
 	case *format.TimeType:
@@ -65,37 +66,42 @@ func spellerOf(t parquet.Type) speller {
 	return nil
 }
 
-func signed(value parquet.Value) int64 {
-	if value.Kind() == parquet.Int32 {
-		return int64(value.Int32())
+func unsigned(value []byte) uint64 {
+	if len(value) == 4 {
+		return uint64(binary.LittleEndian.Uint32(value))
 	}
-	return value.Int64()
+	return binary.LittleEndian.Uint64(value)
 }
 
-func spellStored(text []byte, value parquet.Value) []byte {
-	switch value.Kind() {
+func signed(value []byte) int64 {
+	if len(value) == 4 {
+		return int64(int32(binary.LittleEndian.Uint32(value)))
+	}
+	return int64(binary.LittleEndian.Uint64(value))
+}
+
+func double(value []byte) float64 { return math.Float64frombits(unsigned(value)) }
+
+func storedSpeller(kind parquet.Kind) speller {
+	switch kind {
 	case parquet.Boolean:
-		return strconv.AppendBool(text, value.Boolean())
+		return func(text, value []byte) []byte { return strconv.AppendBool(text, value[0] != 0) }
 	case parquet.Int32, parquet.Int64:
-		return strconv.AppendInt(text, signed(value), 10)
+		return func(text, value []byte) []byte { return strconv.AppendInt(text, signed(value), 10) }
 	case parquet.Float:
-		return strconv.AppendFloat(text, float64(value.Float()), 'f', -1, 32)
+		return func(text, value []byte) []byte {
+			return strconv.AppendFloat(text, float64(math.Float32frombits(binary.LittleEndian.Uint32(value))), 'f', -1, 32)
+		}
 	case parquet.Double:
-		return strconv.AppendFloat(text, value.Double(), 'f', -1, 64)
+		return func(text, value []byte) []byte { return strconv.AppendFloat(text, double(value), 'f', -1, 64) }
 	case parquet.Int96:
 		// Spark's timestamps: the nanoseconds within a Julian day.
-		words := value.Int96()
-		return time.Unix((int64(words[2])-julianEpoch)*secondsPerDay, int64(words[1])<<32|int64(words[0])).UTC().AppendFormat(text, timestampLayout)
+		return func(text, value []byte) []byte {
+			return time.Unix((signed(value[8:])-julianEpoch)*secondsPerDay, signed(value[:8])).UTC().AppendFormat(text, timestampLayout)
+		}
 	default:
-		return append(text, value.ByteArray()...)
+		return func(text, value []byte) []byte { return append(text, value...) }
 	}
-}
-
-func spellUnsigned(text []byte, value parquet.Value) []byte {
-	if value.Kind() == parquet.Int32 {
-		return strconv.AppendUint(text, uint64(value.Uint32()), 10)
-	}
-	return strconv.AppendUint(text, value.Uint64(), 10)
 }
 
 func timeSpeller(unit format.TimeUnit, layout string) speller {
@@ -104,21 +110,21 @@ func timeSpeller(unit format.TimeUnit, layout string) speller {
 	}
 	tick := unit.Value.Duration()
 	perSecond := int64(time.Second / tick)
-	return func(text []byte, value parquet.Value) []byte {
+	return func(text, value []byte) []byte {
 		ticks := signed(value)
 		return time.Unix(ticks/perSecond, ticks%perSecond*int64(tick)).UTC().AppendFormat(text, layout)
 	}
 }
 
-func decimalSpeller(scale int) speller {
+func decimalSpeller(kind parquet.Kind, scale int) speller {
 	if scale < 0 || scale > maxScale {
 		return nil
 	}
-	return func(text []byte, value parquet.Value) []byte {
+	return func(text, value []byte) []byte {
 		var n big.Int
-		if kind := value.Kind(); kind == parquet.Int32 || kind == parquet.Int64 {
+		if kind == parquet.Int32 || kind == parquet.Int64 {
 			n.SetInt64(signed(value))
-		} else if stored := value.ByteArray(); n.SetBytes(stored).BitLen() == 8*len(stored) && len(stored) > 0 {
+		} else if n.SetBytes(value).BitLen() == 8*len(value) && len(value) > 0 {
 			n.Sub(&n, new(big.Int).Lsh(big.NewInt(1), uint(n.BitLen())))
 		}
 		if n.Sign() < 0 {
