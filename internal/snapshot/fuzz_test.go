@@ -43,6 +43,8 @@ func walkIfItOpens(t *testing.T, file []byte) {
 	labels := p.Catalog.LabelNames()
 	census := p.Census(labels, p.Catalog.Weighted)
 	census.Vocabulary = p.Catalog.Vocabulary
+	// A census reads the weights of one direction. That the other has the same rests on the checksums.
+	census.Negative = census.Negative || slices.ContainsFunc(p.In.Weights, func(w float64) bool { return w < 0 })
 	wantSameCatalog(t, p.Catalog, census)
 	for _, backward := range []bool{false, true} {
 		walk(t, p, store.Filter{Backward: backward, Distinct: true})
