@@ -13,6 +13,8 @@ import (
 // nullKind is the library's kind for a column that has only nulls.
 const nullKind parquet.Kind = -1
 
+var errStringLength = errors.New("a string claims bytes that its page does not have")
+
 var widthOfKind = map[parquet.Kind]int{parquet.Int32: 4, parquet.Float: 4, parquet.Int64: 8, parquet.Double: 8, parquet.Int96: 12}
 
 // values are the decoded contents of a page or a dictionary, without nulls.
@@ -83,7 +85,9 @@ func (v *values) held() int {
 // vet makes sure that decoding yields no more than the values need, and returns the bytes to decode.
 func (v *values) vet(encoding format.Encoding, encoded []byte) ([]byte, error) {
 	switch encoding {
-	case format.Plain, format.ByteStreamSplit:
+	case format.Plain:
+		return v.trimPlain(encoded)
+	case format.ByteStreamSplit:
 		return encoded, nil
 	case format.RLE:
 		if v.kind != parquet.Boolean {
@@ -94,8 +98,11 @@ func (v *values) vet(encoding format.Encoding, encoded []byte) ([]byte, error) {
 			runs, err = trimRuns(runs, 1, v.count)
 		}
 		return append(binary.LittleEndian.AppendUint32(nil, uint32(len(runs))), runs...), err
-	case format.DeltaBinaryPacked, format.DeltaLengthByteArray:
+	case format.DeltaBinaryPacked:
 		_, err := skipDeltas(encoded, v.count)
+		return encoded, err
+	case format.DeltaLengthByteArray:
+		_, err := stringLengths(encoded, v.count)
 		return encoded, err
 	case format.DeltaByteArray:
 		return encoded, vetSharedPrefixes(encoded, v.count)
@@ -104,32 +111,58 @@ func (v *values) vet(encoding format.Encoding, encoded []byte) ([]byte, error) {
 	return nil, unsupportedEncoding(encoding)
 }
 
+// trimPlain drops what follows the strings of a page. The library would read one past its end.
+func (v *values) trimPlain(encoded []byte) (_ []byte, err error) {
+	if v.kind != parquet.ByteArray {
+		return encoded, nil
+	}
+	rest := encoded
+	for range v.count {
+		if _, rest, err = cutSized(rest); err != nil {
+			return nil, errStringLength
+		}
+	}
+	return encoded[:len(encoded)-len(rest)], nil
+}
+
+func cutDeltas(encoded []byte, count int) (numbers []int32, rest []byte, err error) {
+	if rest, err = skipDeltas(encoded, count); err == nil {
+		numbers, err = parquet.DeltaBinaryPacked.DecodeInt32(nil, encoded)
+	}
+	return numbers, rest, err
+}
+
+// stringLengths reads the lengths that stand before the bytes of all strings.
+func stringLengths(encoded []byte, count int) ([]int32, error) {
+	lengths, text, err := cutDeltas(encoded, count)
+	if err != nil {
+		return nil, err
+	}
+	unused := len(text)
+	for _, length := range lengths {
+		if unused -= int(length); length < 0 || unused < 0 {
+			return nil, errStringLength
+		}
+	}
+	return lengths, nil
+}
+
 // vetSharedPrefixes checks strings that each repeat the start of the one before.
 func vetSharedPrefixes(encoded []byte, count int) error {
-	suffixes, err := skipDeltas(encoded, count)
+	prefixes, rest, err := cutDeltas(encoded, count)
 	if err != nil {
 		return err
 	}
-	text, err := skipDeltas(suffixes, count)
-	if err != nil {
-		return err
-	}
-	prefixes, err := parquet.DeltaBinaryPacked.DecodeInt32(nil, encoded)
-	if err != nil {
-		return err
-	}
-	lengths, err := parquet.DeltaBinaryPacked.DecodeInt32(nil, suffixes)
+	suffixes, err := stringLengths(rest, count)
 	if err != nil {
 		return err
 	}
 	var previous, total int64
-	unused := int64(len(text))
-	for i := range count {
-		prefix, suffix := int64(prefixes[i]), int64(lengths[i])
-		if prefix < 0 || prefix > previous || suffix < 0 || suffix > unused {
-			return errors.New("a string claims bytes that its page does not have")
+	for i, prefix := range prefixes {
+		if prefix < 0 || int64(prefix) > previous {
+			return errStringLength
 		}
-		previous, unused = prefix+suffix, unused-suffix
+		previous = int64(prefix) + int64(suffixes[i])
 		total += previous
 	}
 	if total > math.MaxInt32 {
