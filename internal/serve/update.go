@@ -78,6 +78,9 @@ func (k *keeper) gather(first *pendingUpdate) {
 
 // commit keeps the batch for the next crew if this one is lost.
 func (k *keeper) commit() {
+	if k.refuseOversized(); len(k.batch) == 0 {
+		return
+	}
 	var net update.Net
 	for _, u := range k.batch {
 		if k.now.catalog.RDF {
@@ -97,6 +100,19 @@ func (k *keeper) commit() {
 		close(u.done)
 	}
 	k.batch = nil
+}
+
+// refuseOversized takes updates out of the batch one by one, so that the others do not fail with them.
+func (k *keeper) refuseOversized() {
+	growth := update.NewGrowth(k.now.catalog)
+	k.batch = slices.DeleteFunc(k.batch, func(u *pendingUpdate) bool {
+		err := growth.Admit(u.change)
+		if err != nil {
+			u.err = fmt.Errorf("the update was not applied: %w", err)
+			close(u.done)
+		}
+		return err != nil
+	})
 }
 
 // spellOut expands prefixed names. A vertex that kept one as its name would hide the vertex that queries mean by it.

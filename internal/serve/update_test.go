@@ -135,3 +135,35 @@ func TestOnlyTheLatestJobsAreListed(t *testing.T) {
 		}
 	}
 }
+
+func TestUpdateBeyondTheLimitOnPropertiesIsRefused(t *testing.T) {
+	for _, cluster := range []*servetest.Cluster{nil, servetest.StartCluster(t, 2, "")} {
+		dir := t.TempDir()
+		if cluster != nil {
+			dir = cluster.Dir
+		}
+		s := servetest.Start(t, servetest.Setup{Cluster: cluster, Config: serve.Config{Source: ring(t, dir, 3)}})
+		const many = 1 << 14
+		set, cleared, grow := map[string]string{}, map[string]string{}, update.Change{}
+		for i := range many {
+			set[name(i)], cleared[name(i)] = "x", ""
+			grow.SetVertices = append(grow.SetVertices, update.Vertex{Name: name(i)})
+		}
+		change := func(c update.Change) error {
+			_, err := s.Update(t.Context(), &c, 1)
+			return err
+		}
+		servetest.Check(t, change(update.Change{SetVertices: []update.Vertex{{Name: name(0), Properties: set}}}))
+		if err := change(grow); err == nil || !strings.Contains(err.Error(), "16384 properties") {
+			t.Errorf("many vertices after many properties: %v", err)
+		}
+		servetest.Check(t, change(update.Change{SetVertices: []update.Vertex{{Name: name(0), Properties: cleared}}}))
+		servetest.Check(t, change(grow))
+		if err := change(update.Change{SetVertices: []update.Vertex{{Name: name(0), Properties: set}}}); err == nil {
+			t.Error("many properties after many vertices are taken")
+		}
+		if got, _ := served(s, question("rpq", "path", "_", "from", name(0))); strings.TrimSpace(got) != `["v0","v1"]` {
+			t.Errorf("then a query gives %s", got)
+		}
+	}
+}

@@ -156,5 +156,6 @@ func (c *contents) part(catalog *store.Catalog) *store.Part {
 	for i, values := range c.values {
 		p.Properties = append(p.Properties, store.Property{Name: c.propertyNames.At(uint32(i)), Values: values})
 	}
+	catalog.Properties = p.PropertyNames()
 	return p
 }

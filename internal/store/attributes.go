@@ -1,6 +1,7 @@
 package store
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -21,6 +22,26 @@ type Attributes struct {
 type Property struct {
 	Name   string
 	Values Strings
+}
+
+// A property takes room for every vertex, so a small input that gives each vertex its own could fill any memory.
+const fewProperties, maxPropertyCells = 256, 1 << 28
+
+// CheckProperties refuses a graph with too many properties for its number of vertices.
+func CheckProperties(properties int, vertices int64) error {
+	if properties > fewProperties && vertices > maxPropertyCells/int64(properties) {
+		return fmt.Errorf("%d properties on %d vertices are over the limit: with more than %d properties, the two multiplied may be up to %d",
+			properties, vertices, fewProperties, maxPropertyCells)
+	}
+	return nil
+}
+
+// PropertyNames lists the properties.
+func (a *Attributes) PropertyNames() (names []string) {
+	for i := range a.Properties {
+		names = append(names, a.Properties[i].Name)
+	}
+	return names
 }
 
 // LabelsOf returns the positions in LabelNames of v's labels.

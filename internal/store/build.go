@@ -44,6 +44,10 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 	}
 
 	order := numberVertices(d.names.Bound(), d.declared, blocks, threads)
+	if err := CheckProperties(len(d.properties.names), int64(len(order))); err != nil {
+		ranking.Wait()
+		return nil, err
+	}
 	slots := make([]uint32, d.names.Bound())
 	for slot, v := range order {
 		slots[v] = uint32(slot)

@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -163,5 +164,25 @@ func TestBuildStopsWhenCancelled(t *testing.T) {
 	cancel()
 	if _, err := NewDraft().Build(ctx, 1, false); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestLimitOnProperties(t *testing.T) {
+	for _, c := range []struct {
+		properties int
+		vertices   int64
+		allowed    bool
+	}{{256, MaxVertices, true}, {257, MaxVertices, false}, {1 << 10, 1 << 18, true}, {1 << 10, 1<<18 + 1, false}} {
+		if err := CheckProperties(c.properties, c.vertices); (err == nil) != c.allowed {
+			t.Errorf("%+v: %v", c, err)
+		}
+	}
+	d := NewDraft()
+	for v := range 1<<14 + 1 {
+		name := fmt.Append(nil, v)
+		d.SetProperty(d.AddVertex(name), name, name)
+	}
+	if _, err := d.Build(context.Background(), 2, false); err == nil || !strings.Contains(err.Error(), "16385 properties on 16385 vertices") {
+		t.Errorf("a property of its own for each vertex: %v", err)
 	}
 }

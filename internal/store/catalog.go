@@ -23,6 +23,8 @@ type Catalog struct {
 	Negative bool
 	// TextNames is set if some vertex's name is not an integer.
 	TextNames bool
+	// Properties names those of the vertices.
+	Properties []string
 	Vocabulary
 
 	index labelIndex `msgpack:"-"`
@@ -96,7 +98,7 @@ func (c *Catalog) LabelNames() []string {
 
 // Census describes the part's share of the graph. The shares of all parts add up to the catalog.
 func (p *Part) Census(labels []string, weighted bool) *Catalog {
-	c := &Catalog{Edges: int64(len(p.Out.Neighbors)), Labels: make([]LabelCounts, len(labels)), Weighted: weighted}
+	c := &Catalog{Edges: int64(len(p.Out.Neighbors)), Labels: make([]LabelCounts, len(labels)), Weighted: weighted, Properties: p.PropertyNames()}
 	for v := range uint32(p.Len()) {
 		if !p.Removed.Contains(v) {
 			c.Vertices++
@@ -114,9 +116,9 @@ func (p *Part) Census(labels []string, weighted bool) *Catalog {
 	return c
 }
 
-// Total adds up the shares that Census returned for the same labels. The vocabulary is that of the first.
+// Total adds up the shares that Census returned for the same labels. The properties and the vocabulary are those of the first.
 func Total(shares []*Catalog) *Catalog {
-	total := &Catalog{Labels: make([]LabelCounts, len(shares[0].Labels)), Vocabulary: shares[0].Vocabulary}
+	total := &Catalog{Labels: make([]LabelCounts, len(shares[0].Labels)), Properties: shares[0].Properties, Vocabulary: shares[0].Vocabulary}
 	for _, share := range shares {
 		total.Vertices += share.Vertices
 		total.Edges += share.Edges

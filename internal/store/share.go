@@ -123,6 +123,13 @@ func (s *Share) Settle(serials *Serials, schema *Schema, part, threads int) (Att
 			return Attributes{}, errMismatch
 		}
 	}
+	var vertices int64
+	for _, size := range serials.sizes {
+		vertices += int64(size)
+	}
+	if err := CheckProperties(len(schema.Properties), vertices); err != nil {
+		return Attributes{}, err
+	}
 	d, first := s.draft, serials.firsts[part]
 	relabel(s.blocks, positionsIn(schema.Labels, d.labels.names))
 	parallel.Each(threads, len(s.blocks), func(_, i int) { s.blocks[i].renumber(s.serials) })

@@ -62,6 +62,7 @@ func Apply(ctx context.Context, env *bsp.Env, old *store.Part, c *Change) (Appli
 	catalog := store.Total(shares)
 	after.edgeLabels, after.vertexLabels, after.unused = labels, after.LabelNames, findUnused(catalog, after.Part, uses)
 	catalog.Vocabulary, catalog.Labels = old.Catalog.Vocabulary, Kept(catalog.Labels, after.unused.edgeLabels)
+	catalog.Properties = slices.DeleteFunc(slices.Clone(catalog.Properties), func(name string) bool { return after.unused.properties[name] })
 	after.Part, err = after.unused.dropFrom(after.Part, catalog, env.Threads)
 	return after, err
 }

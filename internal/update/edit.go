@@ -105,8 +105,8 @@ func (e *edit) apply(labels []string, weighted bool, threads int) (after Applied
 	}
 	after.Part = &store.Part{Index: e.old.Index, Count: e.old.Count, Vertices: vertices, Out: e.old.Out, In: e.old.In, Ghosts: e.old.Ghosts, Hierarchy: e.old.Hierarchy}
 	for _, side := range []*store.Adjacency{&after.Out, &after.In} {
-		for len(side.OwnerStart) <= len(labels) {
-			side.OwnerStart = append(slices.Clip(side.OwnerStart), uint32(len(side.Owners)))
+		if fresh := len(labels) + 1 - len(side.OwnerStart); fresh > 0 {
+			side.OwnerStart = slices.Concat(side.OwnerStart, slices.Repeat([]uint32{uint32(len(side.Owners))}, fresh))
 		}
 	}
 	return after, nil

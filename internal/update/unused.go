@@ -43,9 +43,9 @@ func findUnused(whole *store.Catalog, p *store.Part, uses []usage) unused {
 			u.vertexLabels = append(u.vertexLabels, uint32(i))
 		}
 	}
-	for i, property := range p.Properties {
+	for i, name := range whole.Properties {
 		if !slices.ContainsFunc(uses, func(part usage) bool { return part.Properties[i] }) {
-			u.properties[property.Name] = true
+			u.properties[name] = true
 		}
 	}
 	return u

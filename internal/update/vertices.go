@@ -69,12 +69,23 @@ func (e *edit) properties(columns []store.Property, values map[string]map[uint32
 		}
 	}
 	for i, old := range columns {
-		if len(values[old.Name])+len(e.removed[e.old.Index]) > 0 {
+		changes := len(values[old.Name])+len(e.removed[e.old.Index]) > 0
+		// A replayed log names the properties that have come and gone too, and those must take no room.
+		if changes && (old.Values.Len() > 0 || hasValue(values[old.Name])) {
 			columns[i].Values = store.Strings{}
 			rewrite(e, values[old.Name], old.At, columns[i].Values.Append)
 		}
 	}
 	return columns
+}
+
+func hasValue(values map[uint32]string) bool {
+	for _, value := range values {
+		if value != "" {
+			return true
+		}
+	}
+	return false
 }
 
 // oldSlots yields those that are kept.
