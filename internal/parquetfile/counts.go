@@ -9,10 +9,10 @@ import (
 // decoding them.
 
 const (
-	// maxPadding is far more than writers add to fill their last run or block.
+	// maxPadding is far more than writers add to fill their last run.
 	maxPadding = 1 << 16
-	// maxRunWidth and maxDeltaWidth are in bits.
-	maxRunWidth, maxDeltaWidth = 32, 64
+	// maxRunWidth is in bits, and maxDeltaBlock in numbers. Both are the library's.
+	maxRunWidth, maxDeltaBlock = 32, 1 << 16
 )
 
 var errValueCount = errors.New("a page does not have as many values as it claims")
@@ -53,7 +53,7 @@ func trimRuns(runs []byte, width, count int) ([]byte, error) {
 
 // skipDeltas returns what follows count numbers that are packed as differences. After a header
 // with the first number come blocks, each with a base, the widths of its parts, and the parts.
-func skipDeltas(deltas []byte, count int) ([]byte, error) {
+func skipDeltas(deltas []byte, count int, maxWidth uint64) ([]byte, error) {
 	rest := remainder(deltas)
 	var header [4]uint64
 	for i := range header {
@@ -63,7 +63,7 @@ func skipDeltas(deltas []byte, count int) ([]byte, error) {
 		}
 	}
 	perBlock, parts, total := header[0], header[1], header[2]
-	if total != uint64(count) || perBlock > maxPadding || parts == 0 || perBlock/parts == 0 {
+	if total != uint64(count) || perBlock > maxDeltaBlock || parts == 0 || perBlock/parts == 0 {
 		return nil, errValueCount
 	}
 	perPart := perBlock / parts
@@ -76,7 +76,7 @@ func skipDeltas(deltas []byte, count int) ([]byte, error) {
 		for i := uint64(0); i < parts && missing > 0; i++ {
 			width := uint64(widths[i])
 			needed := (min(perPart, uint64(missing))*width + 7) / 8
-			if width > maxDeltaWidth || needed > uint64(len(rest)) {
+			if width > maxWidth || needed > uint64(len(rest)) {
 				return nil, errValueCount
 			}
 			// Some writers do not pad the last part.

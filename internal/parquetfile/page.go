@@ -10,6 +10,9 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
+// maxPageRows bounds the memory of a page, whose few bytes of runs may stand for any number of rows.
+const maxPageRows = 1 << 27
+
 var presenceEncoding = &rle.Encoding{BitWidth: 1}
 
 // page is the latest page of a chunk, with the dictionary that came before it. Its buffers serve
@@ -41,7 +44,7 @@ func (p *page) next() []byte {
 	return p.values.at(p.taken - 1)
 }
 
-// load decodes a page that may have up to maxRows rows. A dictionary has none.
+// load decodes a page that may have up to maxRows rows. Only a data page has any.
 func (p *page) load(column *Column, header *format.PageHeader, body []byte, codec format.CompressionCodec, maxRows int64) (err error) {
 	size := int(header.UncompressedPageSize)
 	switch {
@@ -86,7 +89,16 @@ func (p *page) load(column *Column, header *format.PageHeader, body []byte, code
 		if err != nil {
 			return err
 		}
-		return p.loadCells(column, h.Encoding, body[start:end], encoded, int(h.NumValues), maxRows)
+		if err := p.loadCells(column, h.Encoding, body[start:end], encoded, int(h.NumValues), maxRows); err != nil {
+			return err
+		}
+		if bytes.Count(p.present, []byte{0}) != int(h.NumNulls) {
+			return errors.New("a page does not have as many nulls as it claims")
+		}
+		return nil
+
+	case header.Type == format.IndexPage:
+		return nil
 	}
 	return errors.New("a page is of an unknown kind")
 }
@@ -113,6 +125,9 @@ func (p *page) loadCells(column *Column, encoding format.Encoding, levels, encod
 	if rows < 0 || int64(rows) > maxRows {
 		return fmt.Errorf("a page claims %d rows, but its row group has %d left", rows, maxRows)
 	}
+	if rows > maxPageRows {
+		return fmt.Errorf("a page of %d rows is over the limit of %d; write smaller row groups", rows, maxPageRows)
+	}
 	count := rows
 	if p.present = nil; column.optional {
 		if count, err = p.loadPresence(levels, rows); err != nil {
@@ -136,8 +151,10 @@ func (p *page) loadPresence(levels []byte, rows int) (count int, err error) {
 	if p.levels, err = presenceEncoding.DecodeLevels(p.levels, levels); err != nil {
 		return 0, err
 	}
-	if count = rows - bytes.Count(p.levels[:rows], []byte{0}); count < rows {
-		p.present = p.levels[:rows]
+	if count = bytes.Count(p.levels[:rows], []byte{1}); count < rows {
+		if p.present = p.levels[:rows]; bytes.Count(p.present, []byte{0}) != rows-count {
+			return 0, errors.New("a cell is neither null nor present")
+		}
 	}
 	return count, nil
 }
@@ -150,8 +167,12 @@ func (p *page) loadIndexes(encoded []byte, count int) error {
 	if len(encoded) == 0 {
 		return errValueCount
 	}
-	width := int(encoded[0])
-	runs, err := trimRuns(encoded[1:], width, count)
+	width, runs := int(encoded[0]), encoded[1:]
+	// Indexes of no bits are all 0, and some writers leave their run out.
+	if width == 0 && len(runs) == 0 {
+		runs = binary.AppendUvarint(nil, uint64(count)<<1)
+	}
+	runs, err := trimRuns(runs, width, count)
 	if err != nil {
 		return err
 	}

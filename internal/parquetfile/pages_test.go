@@ -163,13 +163,16 @@ func TestFalseClaimsOfAPageAreRefusedBeforeTheyAreAllocated(t *testing.T) {
 		rising[i] = int32(i)
 	}
 	staircase := encodeDeltas(rising) + encodeDeltas(slices.Repeat([]int32{1}, len(rising))) + strings.Repeat("x", len(rising))
+	withoutNulls := func(h *format.PageHeader) {
+		h.Type, h.DataPageHeaderV2 = format.DataPageV2, thrift.New(format.DataPageHeaderV2{NumValues: 2, NumRows: 2, DefinitionLevelsByteLength: 2})
+	}
 	type claim struct {
 		forgery
 		problem string
 	}
 	claims := map[string]claim{
 		"rows":                     {numbers(dataPage(format.Plain, huge, seven)), "claims 2147483647 rows"},
-		"rows in both places":      {column(format.Int32, true, huge, dataPage(format.Plain, huge, sized("\x02\x01")+seven)), "as many values"},
+		"rows in both places":      {column(format.Int32, true, maxPageRows, dataPage(format.Plain, maxPageRows, sized("\x02\x01")+seven)), "as many values"},
 		"a page too many":          {numbers(dataPage(format.Plain, 1, seven), dataPage(format.Plain, 1, seven)), "has 0 left"},
 		"a page too few":           {column(format.Int32, false, 3, dataPage(format.Plain, 1, seven)), "last 2 rows"},
 		"a value too few":          {column(format.Int32, false, 2, dataPage(format.Plain, 2, seven)), "as many values"},
@@ -185,12 +188,17 @@ func TestFalseClaimsOfAPageAreRefusedBeforeTheyAreAllocated(t *testing.T) {
 		"run of booleans":          {column(format.Boolean, false, 1, dataPage(format.RLE, 1, sized(longRun))), "as many values"},
 		"run of numbers":           {numbers(dataPage(format.RLE, 1, longRun)), "not supported"},
 		"deltas":                   {numbers(dataPage(format.DeltaBinaryPacked, 1, manyDeltas)), "as many values"},
-		"deltas in all places":     {column(format.Int64, false, huge, dataPage(format.DeltaBinaryPacked, huge, manyDeltas)), "as many values"},
+		"deltas in all places":     {column(format.Int64, false, maxPageRows, dataPage(format.DeltaBinaryPacked, maxPageRows, varints(128, 4, maxPageRows, 0))), "as many values"},
 		"lengths":                  {column(format.ByteArray, false, 1, dataPage(format.DeltaLengthByteArray, 1, manyDeltas)), "as many values"},
 		"suffixes":                 {column(format.ByteArray, false, 1, dataPage(format.DeltaByteArray, 1, varints(128, 4, 1, 0)+manyDeltas)), "as many values"},
 		"prefix":                   {column(format.ByteArray, false, 1, dataPage(format.DeltaByteArray, 1, encodeDeltas([]int32{huge})+encodeDeltas([]int32{0}))), "claims bytes"},
 		"a plain string":           {column(format.ByteArray, false, 2, dataPage(format.Plain, 2, sized("abcdef")+"\x03\x00\x00\x00x")), "claims bytes"},
 		"lengths that wrap around": {column(format.ByteArray, false, 3, dataPage(format.DeltaLengthByteArray, 3, encodeDeltas([]int32{huge, huge, 3})+"x")), "claims bytes"},
+		"rows beyond the limit":    {column(format.Int32, true, maxPageRows+1, dataPage(format.Plain, maxPageRows+1, sized(varints((maxPageRows+1)<<1, 0)))), "over the limit"},
+		"a level of 2":             {column(format.Int32, true, 1, dataPage(format.Plain, 1, sized("\x02\x02")+seven)), "neither null"},
+		"nulls":                    {column(format.Int32, true, 2, dataPage(format.Plain, 2, "\x03\x02"+seven+seven, withoutNulls)), "as many nulls"},
+		"streams":                  {numbers(dataPage(format.ByteStreamSplit, 1, seven+seven)), "as many values"},
+		"fixed lengths":            {column(format.FixedLenByteArray, false, 2, dataPage(format.DeltaByteArray, 2, encodeDeltas([]int32{0, 0})+encodeDeltas([]int32{3, 1})+"abcd")), "claims bytes"},
 		"growing prefixes":         {column(format.ByteArray, false, 1<<16, dataPage(format.DeltaByteArray, 1<<16, staircase)), "2 GiB"},
 		"damaged LZ4":              {compressed(format.Lz4Raw, "\xff\xff\xff", 4), "cannot be decompressed"},
 		"size within Snappy":       {compressed(format.Snappy, varints(huge), huge), "size that it claims"},
@@ -217,15 +225,36 @@ func TestFalseClaimsOfAPageAreRefusedBeforeTheyAreAllocated(t *testing.T) {
 	}
 }
 
-func TestPagesThatWritersLeaveUnpaddedOrPadFreely(t *testing.T) {
-	dictionary := dictionaryPage(2, sized("x")+sized("y"))
-	for name, indexes := range map[string]string{
-		"a group cut short":  "\x08\x03\x01\x00\x01",
-		"a long last run":    "\x01\x02\x01\x02\x00\x80\x04\x01",
-		"zeros after groups": "\x01\x03\x05\x00\x00\x00\x00",
+func TestPagesThatWritersShapeFreely(t *testing.T) {
+	const padding = "\x00\x00\x00\x00\x00\x00\x00\x00"
+	indexed := func(indexes string) []byte {
+		return slices.Concat(dictionaryPage(2, sized("x")+sized("y")), dataPage(format.RLEDictionary, 3, indexes))
+	}
+	wideDeltas, _ := parquet.DeltaBinaryPacked.EncodeInt64(nil, []int64{math.MaxInt32, math.MinInt32, math.MaxInt32 - 1})
+	var words []string
+	var lengths []int32
+	for i := range 40 {
+		words = append(words, fmt.Sprint(i, "-vertex"))
+		lengths = append(lengths, int32(len(words[i])))
+	}
+	prefixed := encodeDeltas(make([]int32, len(words))) + encodeDeltas(lengths) + strings.Join(words, "")
+	indexPage := dataPage(format.Plain, 0, "?", func(h *format.PageHeader) { h.Type = format.IndexPage })
+	for name, c := range map[string]struct {
+		stored format.Type
+		pages  []byte
+		want   string
+	}{
+		"a group cut short":     {format.ByteArray, indexed("\x08\x03\x01\x00\x01"), "y x y"},
+		"a long last run":       {format.ByteArray, indexed("\x01\x02\x01\x02\x00\x80\x04\x01"), "y x y"},
+		"zeros after groups":    {format.ByteArray, indexed("\x01\x03\x05" + padding), "y x y"},
+		"no run of no bits":     {format.ByteArray, indexed("\x00"), "x x x"},
+		"an index page":         {format.ByteArray, append(indexPage, dataPage(format.Plain, 1, sized("x"))...), "x"},
+		"zeros after a time":    {format.Int96, dataPage(format.Plain, 1, padding+"\x8c\x3d\x25\x00"+padding), "1970-01-01T00:00:00"},
+		"zeros after prefixes":  {format.ByteArray, dataPage(format.DeltaByteArray, 40, prefixed+"\x00"), strings.Join(words, " ")},
+		"deltas beyond 32 bits": {format.Int32, dataPage(format.DeltaBinaryPacked, 3, string(wideDeltas)), "2147483647 -2147483648 2147483646"},
 	} {
-		file := forgery{stored: format.ByteArray, rows: 3, pages: slices.Concat(dictionary, dataPage(format.RLEDictionary, 3, indexes))}.file()
-		if got, err := read(file); err != nil || strings.Join(got, " ") != "a y x y" {
+		want := strings.Fields("a " + c.want)
+		if got, err := read(forgery{stored: c.stored, rows: int64(len(want) - 1), pages: c.pages}.file()); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: %q, %v", name, got, err)
 		}
 	}

@@ -2,9 +2,7 @@ package parquetfile
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
-	"math"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
@@ -12,8 +10,6 @@ import (
 
 // nullKind is the library's kind for a column that has only nulls.
 const nullKind parquet.Kind = -1
-
-var errStringLength = errors.New("a string claims bytes that its page does not have")
 
 var widthOfKind = map[parquet.Kind]int{parquet.Int32: 4, parquet.Float: 4, parquet.Int64: 8, parquet.Double: 8, parquet.Int96: 12}
 
@@ -54,7 +50,10 @@ func (v *values) decode(stored parquet.Type, encoding format.Encoding, encoded [
 	if count < 0 || v.kind == nullKind || v.kind == parquet.FixedLenByteArray && v.width <= 0 {
 		return errValueCount
 	}
-	encoded, err := v.vet(encoding, encoded)
+	if encoding == format.DeltaBinaryPacked && v.kind == parquet.Int32 {
+		return v.decodeNarrowDeltas(encoded)
+	}
+	encoded, err := v.trim(encoding, encoded)
 	if err != nil {
 		return err
 	}
@@ -82,91 +81,50 @@ func (v *values) held() int {
 	}
 }
 
-// vet makes sure that decoding yields no more than the values need, and returns the bytes to decode.
-func (v *values) vet(encoding format.Encoding, encoded []byte) ([]byte, error) {
-	switch encoding {
-	case format.Plain:
-		return v.trimPlain(encoded)
-	case format.ByteStreamSplit:
+// decodeNarrowDeltas goes by way of 64 bits. Some writers let a difference take more than 32, which the
+// library would misread.
+func (v *values) decodeNarrowDeltas(encoded []byte) error {
+	if _, err := skipDeltas(encoded, v.count, 64); err != nil {
+		return err
+	}
+	wide, err := parquet.DeltaBinaryPacked.DecodeInt64(nil, encoded)
+	v.data = v.data[:0]
+	for _, number := range wide {
+		v.data = binary.LittleEndian.AppendUint32(v.data, uint32(number))
+	}
+	return err
+}
+
+// trim checks that some bytes hold the values, and drops what follows those. The library would decode
+// that too, or be misled by it.
+func (v *values) trim(encoding format.Encoding, encoded []byte) ([]byte, error) {
+	switch size := v.count * v.width; {
+	case encoding == format.Plain && v.kind == parquet.ByteArray:
+		return trimPlainStrings(encoded, v.count)
+	case encoding == format.Plain && v.kind == parquet.Boolean:
 		return encoded, nil
-	case format.RLE:
-		if v.kind != parquet.Boolean {
-			break
+	case encoding == format.Plain:
+		return encoded[:min(size, len(encoded))], nil
+	case encoding == format.ByteStreamSplit:
+		// Nothing else tells where the second stream starts.
+		if len(encoded) != size {
+			return nil, errValueCount
 		}
+		return encoded, nil
+	case encoding == format.RLE && v.kind == parquet.Boolean:
 		runs, _, err := cutSized(encoded)
 		if err == nil {
 			runs, err = trimRuns(runs, 1, v.count)
 		}
 		return append(binary.LittleEndian.AppendUint32(nil, uint32(len(runs))), runs...), err
-	case format.DeltaBinaryPacked:
-		_, err := skipDeltas(encoded, v.count)
+	case encoding == format.DeltaBinaryPacked:
+		_, err := skipDeltas(encoded, v.count, 64)
 		return encoded, err
-	case format.DeltaLengthByteArray:
-		_, err := stringLengths(encoded, v.count)
-		return encoded, err
-	case format.DeltaByteArray:
-		return encoded, vetSharedPrefixes(encoded, v.count)
-	default:
+	case encoding == format.DeltaLengthByteArray:
+		_, unused, err := stringLengths(encoded, v.count)
+		return encoded[:len(encoded)-unused], err
+	case encoding == format.DeltaByteArray:
+		return trimPrefixedStrings(encoded, v.count, v.width)
 	}
 	return nil, unsupportedEncoding(encoding)
-}
-
-// trimPlain drops what follows the strings of a page. The library would read one past its end.
-func (v *values) trimPlain(encoded []byte) (_ []byte, err error) {
-	if v.kind != parquet.ByteArray {
-		return encoded, nil
-	}
-	rest := encoded
-	for range v.count {
-		if _, rest, err = cutSized(rest); err != nil {
-			return nil, errStringLength
-		}
-	}
-	return encoded[:len(encoded)-len(rest)], nil
-}
-
-func cutDeltas(encoded []byte, count int) (numbers []int32, rest []byte, err error) {
-	if rest, err = skipDeltas(encoded, count); err == nil {
-		numbers, err = parquet.DeltaBinaryPacked.DecodeInt32(nil, encoded)
-	}
-	return numbers, rest, err
-}
-
-// stringLengths reads the lengths that stand before the bytes of all strings.
-func stringLengths(encoded []byte, count int) ([]int32, error) {
-	lengths, text, err := cutDeltas(encoded, count)
-	if err != nil {
-		return nil, err
-	}
-	unused := len(text)
-	for _, length := range lengths {
-		if unused -= int(length); length < 0 || unused < 0 {
-			return nil, errStringLength
-		}
-	}
-	return lengths, nil
-}
-
-// vetSharedPrefixes checks strings that each repeat the start of the one before.
-func vetSharedPrefixes(encoded []byte, count int) error {
-	prefixes, rest, err := cutDeltas(encoded, count)
-	if err != nil {
-		return err
-	}
-	suffixes, err := stringLengths(rest, count)
-	if err != nil {
-		return err
-	}
-	var previous, total int64
-	for i, prefix := range prefixes {
-		if prefix < 0 || int64(prefix) > previous {
-			return errStringLength
-		}
-		previous = int64(prefix) + int64(suffixes[i])
-		total += previous
-	}
-	if total > math.MaxInt32 {
-		return errors.New("the strings of a page expand to 2 GiB or more")
-	}
-	return nil
 }
