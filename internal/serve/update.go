@@ -78,7 +78,7 @@ func (k *keeper) gather(first *pendingUpdate) {
 
 // commit keeps the batch for the next crew if this one is lost.
 func (k *keeper) commit() {
-	if k.refuseOversized(); len(k.batch) == 0 {
+	if k.refuseExcessProperties(); len(k.batch) == 0 {
 		return
 	}
 	var net update.Net
@@ -102,13 +102,13 @@ func (k *keeper) commit() {
 	k.batch = nil
 }
 
-// refuseOversized takes updates out of the batch one by one, so that the others do not fail with them.
-func (k *keeper) refuseOversized() {
+// refuseExcessProperties takes updates out of the batch one by one, so that the others do not fail with them.
+func (k *keeper) refuseExcessProperties() {
 	growth := update.NewGrowth(k.now.catalog)
 	k.batch = slices.DeleteFunc(k.batch, func(u *pendingUpdate) bool {
 		err := growth.Admit(u.change)
 		if err != nil {
-			u.err = fmt.Errorf("the update was not applied: %w", err)
+			u.err = fmt.Errorf("the update was not applied, since it could make too large a graph: %w", err)
 			close(u.done)
 		}
 		return err != nil

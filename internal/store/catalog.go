@@ -23,7 +23,7 @@ type Catalog struct {
 	Negative bool
 	// TextNames is set if some vertex's name is not an integer.
 	TextNames bool
-	// Properties names those of the vertices.
+	// Properties has the names of the vertices' properties.
 	Properties []string
 	Vocabulary
 

@@ -6,8 +6,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/store"
 )
 
-// Growth bounds what some changes could make of a graph. It does not look vertices up, so each that
-// a change sets or joins counts as new.
+// Growth bounds what some changes could make of a graph. It does not look vertices up, so each
+// mention of one counts as new.
 type Growth struct {
 	vertices   int64
 	properties map[string]bool
@@ -30,8 +30,8 @@ func (g *Growth) Admit(c *Change) error {
 	}
 	fresh := map[string]bool{}
 	for _, v := range c.SetVertices {
-		for name := range v.Properties {
-			if !g.properties[name] {
+		for name, value := range v.Properties {
+			if value != "" && !g.properties[name] {
 				fresh[name] = true
 			}
 		}

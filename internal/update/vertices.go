@@ -49,7 +49,7 @@ func (e *edit) vertices() store.Vertices {
 	}
 	if len(labels) > 0 || len(removed) > 0 && len(v.LabelIDs) > 0 {
 		v.LabelEnds, v.LabelIDs = nil, nil
-		rewrite(e, labels, e.old.LabelsOf, func(ids []uint32) {
+		rewrite(e, uint32(v.Names.Len()), labels, e.old.LabelsOf, func(ids []uint32) {
 			v.LabelIDs = append(v.LabelIDs, ids...)
 			v.LabelEnds = append(v.LabelEnds, uint32(len(v.LabelIDs)))
 		})
@@ -69,23 +69,24 @@ func (e *edit) properties(columns []store.Property, values map[string]map[uint32
 		}
 	}
 	for i, old := range columns {
-		changes := len(values[old.Name])+len(e.removed[e.old.Index]) > 0
-		// A replayed log names the properties that have come and gone too, and those must take no room.
-		if changes && (old.Values.Len() > 0 || hasValue(values[old.Name])) {
+		if changed := values[old.Name]; len(changed)+len(e.removed[e.old.Index]) > 0 {
 			columns[i].Values = store.Strings{}
-			rewrite(e, values[old.Name], old.At, columns[i].Values.Append)
+			rewrite(e, columnLength(&old, changed), changed, old.At, columns[i].Values.Append)
 		}
 	}
 	return columns
 }
 
-func hasValue(values map[uint32]string) bool {
-	for _, value := range values {
+// columnLength covers every slot that may have a value. A replayed log also names the properties that are
+// gone, and those must take no room for the vertices that came after them.
+func columnLength(old *store.Property, changed map[uint32]string) uint32 {
+	length := uint32(old.Values.Len())
+	for slot, value := range changed {
 		if value != "" {
-			return true
+			length = max(length, slot+1)
 		}
 	}
-	return false
+	return length
 }
 
 // oldSlots yields those that are kept.
@@ -100,17 +101,20 @@ func (e *edit) oldSlots(yield func(uint32) bool) {
 	}
 }
 
-// rewrite hands add a value for each new slot: the changed one, or else the old one, or else none.
-func rewrite[T any](e *edit, changed map[uint32]T, old func(slot uint32) T, add func(T)) {
+// rewrite hands add a value for each new slot below end: the changed one, or else the old one, or else none.
+func rewrite[T any](e *edit, end uint32, changed map[uint32]T, old func(slot uint32) T, add func(T)) {
 	var next uint32
 	for slot := range e.oldSlots {
+		if next == end {
+			return
+		}
 		value, ok := changed[next]
 		if next++; !ok {
 			value = old(slot)
 		}
 		add(value)
 	}
-	for i := range uint32(len(e.created)) {
+	for i := range min(uint32(len(e.created)), end-next) {
 		add(changed[next+i])
 	}
 }
