@@ -152,12 +152,15 @@ func (t *Thread) Neighbors(v Slot, e *Edges) []Slot {
 	return (*store.Selection)(e).Neighbors(v, &t.scratch)
 }
 
+// MaxGathered is the most vertices that one call of [Thread.Gather] takes.
+const MaxGathered = store.MaxGathered
+
 // Gather shows visit the [Thread.Neighbors] of some own vertices, in no order and in a few long pieces. Where
 // lists are short, that spares a call and a mispredicted branch for each.
 //
-// owners has the position in vertices to which
-// each neighbour belongs, so there may be at most 64. visit must neither write nor keep its arguments, nor call
-// Gather or Neighbors. It returns false to stop, and so then does Gather.
+// There may be up to [MaxGathered] vertices, and owners has the position among them to which each neighbour
+// belongs. visit must neither write nor keep its arguments, nor call Gather or Neighbors. It returns false to
+// stop, and so then does Gather.
 func (t *Thread) Gather(vertices []Slot, e *Edges, visit func(neighbors []Slot, owners []uint8) bool) bool {
 	return (*store.Selection)(e).Gather(vertices, &t.scratch, visit)
 }

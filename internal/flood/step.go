@@ -13,7 +13,7 @@ const (
 	// Less work than this does not repay waking threads.
 	minWideWork = 1 << 13
 	// The edges of this many vertices are fetched together, so that their cache misses overlap.
-	fetchTogether = 64
+	fetchTogether = pregel.MaxGathered
 )
 
 // marker is one thread's share of a wide step.

@@ -13,7 +13,7 @@ import (
 const (
 	batchWidth = 64
 	// groupSize is the most visits that are expanded together.
-	groupSize = batchWidth
+	groupSize = pregel.MaxGathered
 	// A search looks up from its work after this many groups, to see whether it should go on.
 	groupsBetweenChecks = 64
 )
