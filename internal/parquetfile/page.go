@@ -13,6 +13,9 @@ import (
 // maxPageRows bounds the memory of a page, whose few bytes of runs may stand for any number of rows.
 const maxPageRows = 1 << 27
 
+// olderDictionary is how files of version 1 mark both a dictionary and the indexes into it.
+const olderDictionary = format.PlainDictionary //nolint:staticcheck // Such files are still written.
+
 var presenceEncoding = &rle.Encoding{BitWidth: 1}
 
 // page is the latest page of a chunk, with the dictionary that came before it. Its buffers serve
@@ -53,7 +56,7 @@ func (p *page) load(column *Column, header *format.PageHeader, body []byte, code
 			return err
 		}
 		h := &header.DictionaryPageHeader.V
-		if h.Encoding != format.Plain && h.Encoding != format.PlainDictionary {
+		if h.Encoding != format.Plain && h.Encoding != olderDictionary {
 			return unsupportedEncoding(h.Encoding)
 		}
 		return p.dictionary.decode(column.stored, format.Plain, body, int(h.NumValues))
@@ -134,7 +137,7 @@ func (p *page) loadCells(column *Column, encoding format.Encoding, levels, encod
 			return err
 		}
 	}
-	if p.indexed = encoding == format.RLEDictionary || encoding == format.PlainDictionary; p.indexed {
+	if p.indexed = encoding == format.RLEDictionary || encoding == olderDictionary; p.indexed {
 		err = p.loadIndexes(encoded, count)
 	} else {
 		err = p.values.decode(column.stored, encoding, encoded, count)
