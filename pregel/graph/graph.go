@@ -57,13 +57,7 @@ func (g *Graph) EdgeLabels() []LabelCount {
 }
 
 // PropertyNames returns the names of the vertex properties.
-func (g *Graph) PropertyNames() []string {
-	var names []string
-	for _, column := range g.part().Properties {
-		names = append(names, column.Name)
-	}
-	return names
-}
+func (g *Graph) PropertyNames() []string { return g.part().PropertyNames() }
 
 // Vertices yields every vertex, in no particular order.
 func (g *Graph) Vertices() iter.Seq[ID] {
