@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/barrier"
+	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/replica"
@@ -49,6 +50,7 @@ func (m *Master) begin(order scheduler.Start) {
 	a := &attempt{master: m, job: m.job(order.Job.ID), epoch: order.Epoch, barrier: barrier.New(len(order.Placement)), still: make(chan struct{}, 1)}
 	a.ctx, a.cancel = context.WithCancel(m.ctx)
 	start := protocol.Start{Job: order.Job.ID, Attempt: order.Job.Attempts, Request: a.job.Request, Resume: order.Resume}
+	start.Input = order.Job.RestartInput
 	for _, id := range order.Placement {
 		s := m.session(id)
 		a.placement, start.Placement = append(a.placement, s), append(start.Placement, protocol.Peer{ID: id, RPC: s.Worker.RPC})
@@ -87,6 +89,9 @@ func (m *Master) begin(order scheduler.Start) {
 }
 
 func (a *attempt) run() error {
+	if err := a.leaveOutStored(); err != nil {
+		return err
+	}
 	if err := a.replica.Run(a.ctx); err != nil {
 		return err
 	}
@@ -97,8 +102,31 @@ func (a *attempt) run() error {
 	if !finished {
 		return bsp.ErrOutOfStep
 	}
+	if missing := a.spool.Awaited(); missing > 0 {
+		return fmt.Errorf("the job has started again by another plan, which does not find %d of the rows that "+
+			"were stored; submit it again", missing)
+	}
 	a.update(func(j *job) { j.PartRows = a.replica.PartRows })
 	return nil
+}
+
+// leaveOutStored prepares the spool of a job that starts again. No row comes meanwhile, since the partitions
+// cannot open the graph without the master's copy.
+func (a *attempt) leaveOutStored() error {
+	if a.replica.Start.Input == "" {
+		return nil
+	}
+	plan := a.replica.Plan
+	layout := spool.Layout{Style: plan.Style, KeyCells: plan.Task.KeyColumns, CountOnly: plan.Task.Counts}
+	err := a.spool.LeaveOutStored(layout)
+	if err == nil {
+		return nil
+	}
+	failure := &protocol.Failure{Kind: protocol.Transient, Message: "reading the stored rows: " + err.Error()}
+	if errors.Is(err, blobs.ErrCorrupt) || errors.Is(err, blobs.ErrNotFound) {
+		failure.Kind = protocol.Fatal
+	}
+	return failure
 }
 
 // end tells the scheduler of the first outcome.
@@ -120,6 +148,8 @@ func (a *attempt) end(err error) {
 			a.master.post(func() { s.OverBudget(a.epoch, failure.Message) })
 		case protocol.BadCheckpoint:
 			a.master.post(func() { s.CannotResume(a.epoch, failure.Message) })
+		case protocol.OtherPlan:
+			a.master.post(func() { s.OtherPlan(a.epoch, failure.Input, failure.Message) })
 		default:
 			a.update(func(j *job) { j.Stack = failure.Stack })
 			a.master.post(func() { s.Failed(a.epoch, failure.Message) })

@@ -82,6 +82,9 @@ func (m *Master) carryOut(actions []scheduler.Action) bool {
 		case scheduler.Notice:
 			m.node.Logger.Warn("job set back", "job", a.Job, "reason", a.Message)
 			m.warn(m.job(a.Job), a.Message+"; the job goes on from an earlier point")
+		case scheduler.Restart:
+			m.node.Logger.Warn("job starts again", "job", a.Job, "reason", a.Reason)
+			m.warn(m.job(a.Job), a.Reason+"; the job starts again from its input, and repeats no row")
 		case scheduler.Dismiss:
 			if s := m.session(a.Worker); s != nil {
 				s.enqueue(&protocol.Down{Dismiss: true})

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/master"
 )
 
@@ -18,7 +19,7 @@ var update = flag.Bool("update", false, "write the sample states anew; never do 
 const sampleEdges = 400
 
 // samples are states that a master has left while a job was running. Every later release must go
-// on from their checkpoints.
+// on from their checkpoints, or start again if the program has another plan.
 var samples = map[string]struct {
 	request cluster.Request
 	row     func(vertex int) string
@@ -56,6 +57,28 @@ func writeSample(t *testing.T, request cluster.Request, state string) {
 	s.check(s.master.Close())
 }
 
+func planOf(t *testing.T, name string) int {
+	programs, _ := builtin.With(nil)
+	program, err := programs.All.Find(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return program.Plan()
+}
+
+// wantRestart checks that a job has gone on from its checkpoint, or else has started again and said so.
+func wantRestart(t *testing.T, job cluster.Job, want bool) {
+	t.Helper()
+	restarts := 0
+	if want {
+		restarts = 1
+	}
+	warned := strings.Count(strings.Join(job.Warnings, "\n"), "starts again from its input")
+	if warned != restarts || len(job.Warnings) != restarts || job.Stats.Recoveries != 1+restarts {
+		t.Errorf("want %d restarts; got %d recoveries and %q", restarts, job.Stats.Recoveries, job.Warnings)
+	}
+}
+
 func TestSampleStates(t *testing.T) {
 	for name, sample := range samples {
 		stored, _ := filepath.Abs(filepath.Join("testdata", name))
@@ -76,9 +99,10 @@ func TestSampleStates(t *testing.T) {
 				want.WriteString(sample.row(v))
 			}
 			job, err := s.Wait(t.Context(), jobs[0].ID)
-			if err != nil || got.String() != want.String() || job.Stats.Recoveries != 1 || len(job.Warnings) > 0 {
+			if err != nil || got.String() != want.String() {
 				t.Errorf("%+v, %v\n%s", job, err, &got)
 			}
+			wantRestart(t, job, planOf(t, job.Request.Program) != 1)
 		})
 	}
 }

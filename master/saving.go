@@ -23,6 +23,10 @@ type saving struct {
 // Due implements replica.Lead. All partitions wait, so the spool has just the rows found so far.
 func (a *attempt) Due(name string, phaseEnds bool) bool {
 	every, now, uncut := a.saving.every, time.Now(), a.spool.Uncut()
+	if a.spool.Awaited() > 0 {
+		// An attempt that resumed from here would not know which of the stored rows are yet to come.
+		return false
+	}
 	a.mutex.Lock()
 	s := &a.saving
 	s.supersteps++

@@ -14,9 +14,11 @@ import (
 // A job function cannot be saved, but it depends only on the totals of its phases. So a job resumes
 // by running the function again: finished phases return their recorded totals at once, and on
 // reaching the saved point the values, the graph and the running program are put back.
+// That is right only if the function takes the steps that it took before, so each phase must have the
+// recorded name, and what was saved of it must fit its types.
 
 // checkpointVersion changes with the meaning or the fields of all that a checkpoint holds.
-const checkpointVersion = 1
+const checkpointVersion = 2
 
 type checkpoint struct {
 	Version int
@@ -27,10 +29,50 @@ type checkpoint struct {
 	Values [][]byte
 	// Graph is nil unless programs have changed it.
 	Graph *mutate.Saved
+	// LatestName is what the last phase was called after its latest superstep, since a hook can rename it.
+	LatestName string
+}
+
+// checkpointV1 is a checkpoint of version 1. Its phases have their latest names, so one that a hook has
+// renamed cannot be told from that of another plan, and is taken for one.
+type checkpointV1 struct {
+	Version int
+	Phases  []phaseRecord
+	Program []byte
+	Values  [][]byte
+	Graph   *mutate.Saved
+}
+
+func decodeCheckpoint(state []byte) (*checkpoint, error) {
+	c := new(checkpoint)
+	var err error
+	switch version := wire.Version(state); {
+	case version > checkpointVersion:
+		return nil, fmt.Errorf("it has version %d, from a later release", version)
+	case version == 1:
+		var old checkpointV1
+		err = wire.Decode(state, &old)
+		*c = checkpoint{Version: 1, Phases: old.Phases, Program: old.Program, Values: old.Values, Graph: old.Graph}
+		if n := len(old.Phases); n > 0 {
+			c.LatestName = old.Phases[n-1].Name
+		}
+	default:
+		err = wire.Decode(state, c)
+	}
+	if err == nil && len(c.Phases) == 0 {
+		err = errors.New("it is empty")
+	}
+	return c, err
+}
+
+// otherPlan is the error for a checkpoint that can be read, but does not fit the steps of the job.
+func otherPlan(reason error) error {
+	return fmt.Errorf("%w: %w: %w", bsp.ErrBadCheckpoint, bsp.ErrOtherPlan, reason)
 }
 
 // phaseRecord is a phase after its latest superstep.
 type phaseRecord struct {
+	// Name is the one that the phase was started with.
 	Name      string
 	Superstep int
 	Globals   [][]byte
@@ -43,6 +85,8 @@ type history struct {
 	input  *store.Part
 	phases []phaseRecord
 	values []savable
+	// started is the name that the running phase was started with.
+	started string
 	// resuming is set until the job has caught up with it.
 	resuming *checkpoint
 }
@@ -91,16 +135,11 @@ func (h *history) open(input *store.Part, state []byte) error {
 	if h.input = input; state == nil {
 		return nil
 	}
-	if version := wire.Version(state); version > checkpointVersion {
-		return fmt.Errorf("%w: it has version %d, from a later release", bsp.ErrBadCheckpoint, version)
-	}
-	h.resuming = new(checkpoint)
-	switch err := wire.Decode(state, h.resuming); {
-	case err != nil:
+	c, err := decodeCheckpoint(state)
+	if err != nil {
 		return fmt.Errorf("%w: %w", bsp.ErrBadCheckpoint, err)
-	case len(h.resuming.Phases) == 0:
-		return fmt.Errorf("%w: it is empty", bsp.ErrBadCheckpoint)
 	}
+	h.resuming = c
 	return nil
 }
 
@@ -110,14 +149,14 @@ func (ph *phase) record(program stepper) (err error) {
 		return nil
 	}
 	d, h := ph.driver, &ph.driver.history
-	current := phaseRecord{Name: ph.name, Superstep: ph.superstep}
+	current := phaseRecord{Name: h.started, Superstep: ph.superstep}
 	if current.Globals, err = ph.shared.encode(cell.save); err != nil {
 		return err
 	}
 	if d.part != h.input {
 		current.Catalog = d.part.Catalog
 	}
-	c := checkpoint{Version: checkpointVersion, Phases: append(h.phases, current)}
+	c := checkpoint{Version: checkpointVersion, Phases: append(h.phases, current), LatestName: ph.name}
 	if ph.verdict.Done {
 		h.phases = c.Phases
 	} else if c.Program, err = program.save(); err != nil {
@@ -145,18 +184,22 @@ func (ph *phase) record(program stepper) (err error) {
 // resume puts the phase where the checkpoint has it, and reports whether that is at its end.
 func (ph *phase) resume(program stepper) (finished bool, err error) {
 	h := &ph.driver.history
+	h.started = ph.name
 	c := h.resuming
 	if c == nil {
 		return false, nil
 	}
 	defer func() {
 		if err != nil {
-			err = fmt.Errorf("%w: %w", bsp.ErrBadCheckpoint, err)
+			err = otherPlan(err)
 			ph.driver.fail(err)
 		}
 	}()
 	saved := c.Phases[len(h.phases)]
-	ph.name, ph.superstep = saved.Name, saved.Superstep
+	if saved.Name != ph.name {
+		return false, fmt.Errorf("it has the phase %q where the job has %q", saved.Name, ph.name)
+	}
+	ph.superstep = saved.Superstep
 	if err := ph.shared.decode(saved.Globals, cell.restore); err != nil {
 		return false, err
 	}
@@ -178,6 +221,7 @@ func (ph *phase) resume(program stepper) (finished bool, err error) {
 		h.phases = append(h.phases, saved)
 		return true, nil
 	}
+	ph.name = c.LatestName
 	ph.superstep++
 	return false, program.restore(c.Program)
 }

@@ -49,6 +49,7 @@ func prepareRPQ(args task.Args) (*task.Task, error) {
 	case on("count"):
 		t.Columns, run = nil, countPairs
 	case on("witness"):
+		t.KeyColumns = len(t.Columns)
 		t.Columns, run = append(t.Columns, "path"), listWitnesses
 	}
 	t.Run = func(d *pregel.Driver, out *task.Output) (func() error, error) {

@@ -15,15 +15,17 @@ import (
 )
 
 // version changes with the fields of a piece. The engine's state has a version of its own.
-const version = 1
+const version = 2
 
-// Identity says whose piece this is, and of which input.
+// Identity says whose piece this is, of which input, and by which plan.
 type Identity struct {
 	Job, Name string
 	// Partition is -1 for the master.
 	Partition, Partitions int
 	Fingerprint           string
 	Digest                uint64
+	// Plan is the version of the program's plan. The header holds it, so that all versions encode an identity alike.
+	Plan int `msgpack:"-"`
 }
 
 // Piece is the state of one copy of a job.
@@ -36,6 +38,14 @@ type Piece struct {
 
 type header struct {
 	// Version stays first.
+	Version  int
+	Identity Identity
+	Parts    parts.Written
+	Plan     int
+}
+
+// headerV1 is a header of version 1, whose plan is the first.
+type headerV1 struct {
 	Version  int
 	Identity Identity
 	Parts    parts.Written
@@ -53,7 +63,7 @@ func (id Identity) key() string {
 
 // Write stores a piece, whole or not at all.
 func Write(ctx context.Context, store *blobs.Store, p Piece) error {
-	head, err := wire.Encode(&header{version, p.Identity, p.Parts})
+	head, err := wire.Encode(&header{version, p.Identity, p.Parts, p.Plan})
 	if err != nil {
 		return err
 	}
@@ -75,6 +85,7 @@ func Write(ctx context.Context, store *blobs.Store, p Piece) error {
 }
 
 // Read returns a piece. If it is missing, damaged or another's, the error wraps bsp.ErrBadCheckpoint.
+// If it is of the same input but another plan, the error also wraps bsp.ErrOtherPlan.
 func Read(ctx context.Context, store *blobs.Store, id Identity) (Piece, error) {
 	var head *header
 	var state []byte
@@ -100,14 +111,25 @@ func Read(ctx context.Context, store *blobs.Store, id Identity) (Piece, error) {
 }
 
 func (h *header) decode(record []byte, want Identity) error {
-	if found := wire.Version(record); found > version {
+	var err error
+	switch found := wire.Version(record); {
+	case found > version:
 		return fmt.Errorf("it has version %d, from a later release", found)
+	case found == 1:
+		var old headerV1
+		err = wire.Decode(record, &old)
+		*h = header{old.Version, old.Identity, old.Parts, 1}
+	default:
+		err = wire.Decode(record, h)
 	}
-	switch err := wire.Decode(record, h); {
+	h.Identity.Plan = h.Plan
+	switch {
 	case err != nil:
 		return err
 	case h.Identity.Fingerprint != want.Fingerprint:
 		return errors.New("the input has changed since it was written")
+	case h.Plan != want.Plan:
+		return fmt.Errorf("%w: version %d wrote it, and the program has version %d", bsp.ErrOtherPlan, h.Plan, want.Plan)
 	case h.Identity != want:
 		return errors.New("it belongs to other vertices")
 	}

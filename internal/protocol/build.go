@@ -14,7 +14,7 @@ import (
 )
 
 // version changes with any message, and with all that the engine or the loader put inside one.
-const version = "1"
+const version = "2"
 
 // Headers can be read whatever the version, unlike messages.
 const (
@@ -25,7 +25,7 @@ const (
 // Build is what must be the same in all processes of a cluster.
 type Build struct {
 	Version string
-	// Programs spells each program with its parameters.
+	// Programs spells each program with its parameters, and the version of its plan if that is not the first.
 	Programs []string
 }
 
@@ -37,7 +37,11 @@ func BuildOf(programs task.Set) Build {
 		for _, param := range program.Params {
 			params = append(params, param.Name)
 		}
-		b.Programs = append(b.Programs, fmt.Sprintf("%s(%s)", program.Name, strings.Join(slices.Sorted(slices.Values(params)), ",")))
+		spelled := fmt.Sprintf("%s(%s)", program.Name, strings.Join(slices.Sorted(slices.Values(params)), ","))
+		if program.Plan() != 1 {
+			spelled += fmt.Sprintf("v%d", program.Plan())
+		}
+		b.Programs = append(b.Programs, spelled)
 	}
 	return b
 }

@@ -50,6 +50,8 @@ type Done struct{}
 type Failure struct {
 	Kind           FailureKind
 	Message, Stack string
+	// Input is the fingerprint of the graph, if the kind is OtherPlan.
+	Input string
 }
 
 func (f *Failure) Error() string { return f.Message }
@@ -67,6 +69,8 @@ const (
 	BadCheckpoint
 	// OverBudget may not happen with more workers.
 	OverBudget
+	// OtherPlan means that the job must start again from its input.
+	OtherPlan
 )
 
 // Down is a message from the master to a worker. One of the pointers, or Dismiss, is set.
@@ -97,6 +101,8 @@ type Start struct {
 	Placement []Peer
 	// Resume names the checkpoint to start from, if any.
 	Resume string
+	// Input, if set, is the fingerprint that the graph must have, since rows from it are stored.
+	Input string
 }
 
 // Peer is a worker as its peers know it.

@@ -18,9 +18,11 @@ const maxTimeout = 10 * 365 * 24 * 3600
 
 // Plan is a request that has been checked.
 type Plan struct {
-	Task  *task.Task
-	Style rows.Style
-	Limit int64
+	Task *task.Task
+	// Version is that of the program's plan.
+	Version int
+	Style   rows.Style
+	Limit   int64
 }
 
 // NewPlan checks a request, as far as that can be done without the graph.
@@ -30,6 +32,7 @@ func NewPlan(programs task.Set, r cluster.Request) (Plan, error) {
 	if err != nil {
 		return p, err
 	}
+	p.Version = program.Plan()
 	if p.Task, err = program.Bind(r.Args); err != nil {
 		return p, err
 	}

@@ -97,14 +97,14 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 	saver := &saver{Replica: r, ctx: ctx, graph: opened.Graph}
 	r.Env.Checkpoints, r.Env.MaxSupersteps = saver, request.MaxSupersteps
 	if err := saver.resume(); err != nil {
-		return err
+		return saver.explain(err)
 	}
 	r.Table.Style, r.Table.Sink = r.Plan.Style, gate{r, ctx}
 	job := r.Plan.Task.Job(&task.Output{Table: &r.Table, Part: opened.Part, Leads: r.Env.Partition == 0, Warn: warn, Report: report, Locate: r.Locate})
 	linked := bsp.NewOption(func(env *bsp.Env) { *env, r.Env.Resume = r.Env, nil })
 	write, err := job.Run(ctx, (*graph.Graph)(store.NewHandle(opened.Part)), pregel.Option(linked))
 	if err != nil {
-		return err
+		return saver.explain(err)
 	}
 	if leads {
 		lead.Computed()

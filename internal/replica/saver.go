@@ -24,7 +24,7 @@ func (s *saver) nextName() string { return fmt.Sprintf("%d-%d", s.Start.Attempt,
 func (s *saver) identity(name string) checkpoint.Identity {
 	return checkpoint.Identity{
 		Job: s.Start.Job, Name: name, Partition: s.Env.Partition, Partitions: len(s.Start.Placement),
-		Fingerprint: s.graph.Fingerprint, Digest: s.graph.Digest(),
+		Fingerprint: s.graph.Fingerprint, Digest: s.graph.Digest(), Plan: s.Plan.Version,
 	}
 }
 
@@ -54,7 +54,18 @@ func (s *saver) Save(state []byte) {
 	})
 }
 
+// explain turns the error for a checkpoint of another plan into the failure that has the job start again.
+func (s *saver) explain(err error) error {
+	if errors.Is(err, bsp.ErrOtherPlan) {
+		return &protocol.Failure{Kind: protocol.OtherPlan, Message: err.Error(), Input: s.graph.Fingerprint}
+	}
+	return err
+}
+
 func (s *saver) resume() error {
+	if s.Start.Input != "" && s.Start.Input != s.graph.Fingerprint {
+		return errors.New("the job cannot go on: the input has changed since its first rows were stored")
+	}
 	if s.Start.Resume == "" {
 		return nil
 	}

@@ -34,9 +34,9 @@ func (a *attempt) uses(worker string) bool { return a != nil && slices.Contains(
 func (s *Scheduler) current(epoch uint64) bool { return s.attempt != nil && epoch == s.epoch }
 
 func (s *Scheduler) start(job *Job, workers []string) {
-	from := Checkpoint{Partitions: len(workers)}
-	if n := len(job.Checkpoints); n > 0 {
-		from = job.Checkpoints[n-1]
+	from, resumes := job.resumePoint()
+	if !resumes {
+		from.Partitions = len(workers)
 	}
 	s.epoch++
 	s.placement = place(from.Partitions, workers, s.placement)
@@ -110,8 +110,8 @@ func (s *Scheduler) OverBudget(epoch uint64, reason string) {
 		return
 	}
 	job, usable := s.queue[0], len(s.available())
-	if n := len(job.Checkpoints); n > 0 {
-		usable = min(usable, job.Checkpoints[n-1].Partitions)
+	if from, resumes := job.resumePoint(); resumes {
+		usable = min(usable, from.Partitions)
 	}
 	if usable > job.Workers {
 		s.setback(reason)
@@ -144,7 +144,34 @@ func (s *Scheduler) CannotResume(epoch uint64, reason string) {
 	s.do(DeleteCheckpoint{job.ID, bad}, Notice{job.ID, reason})
 }
 
-// Saving says that an attempt has begun a checkpoint. output has all rows that were found before it.
+// OtherPlan ends an attempt whose checkpoint another plan has written for the input with that fingerprint.
+// The job starts again from its input.
+func (s *Scheduler) OtherPlan(epoch uint64, input, reason string) {
+	if !s.current(epoch) {
+		return
+	}
+	if s.attempt.resumed == "" {
+		s.Failed(epoch, reason)
+		return
+	}
+	job := s.queue[0]
+	var outdated []Checkpoint
+	if job.Output.Rows > 0 {
+		// The checkpoints stay listed, since a release that cannot leave out rows takes a job without any for new.
+		job.RestartInput = input
+	} else {
+		outdated, job.Checkpoints = job.Checkpoints, nil
+	}
+	s.record(job)
+	s.stop(false)
+	for _, old := range outdated {
+		s.do(DeleteCheckpoint{job.ID, old.Name})
+	}
+	s.do(Restart{job.ID, reason})
+}
+
+// Saving says that an attempt has begun a checkpoint. output has all rows that were found before it,
+// and no others: an attempt that has started again must first have found all that were final.
 func (s *Scheduler) Saving(epoch uint64, name string, output Output) {
 	if !s.current(epoch) {
 		return
@@ -172,12 +199,13 @@ func (s *Scheduler) Saved(epoch uint64, name string, partition int, failure stri
 		return
 	}
 	cut := len(job.Checkpoints)
-	if c.output.Rows == job.Output.Rows {
+	if c.output.Rows == job.Output.Rows && job.RestartInput == "" {
 		cut = max(cut+1-keptCheckpoints, 0)
 	}
 	outdated := job.Checkpoints[:cut]
 	job.Checkpoints = append(slices.Clone(job.Checkpoints[cut:]), Checkpoint{name, len(s.attempt.placement)})
 	job.Output, s.head = c.output, headway{}
+	job.RestartInput = ""
 	s.record(job)
 	s.do(EndCheckpoint{epoch, ""})
 	for _, old := range outdated {

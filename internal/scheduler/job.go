@@ -20,6 +20,9 @@ type Job struct {
 	// Checkpoints has those that count, oldest first. They are complete, and as many rows were
 	// final at each of them as are now.
 	Checkpoints []Checkpoint `json:"checkpoints,omitempty"`
+	// RestartInput is set while the checkpoints are from another plan. Attempts then start from the input, which
+	// must have this fingerprint, and leave out the rows that are final.
+	RestartInput string `json:"restart_input,omitempty"`
 	// Output has the rows that are final. It only grows, so clients may read it at any time.
 	Output Output `json:"output"`
 	// Discarded is set once those rows are no longer wanted.
@@ -27,6 +30,14 @@ type Job struct {
 }
 
 func (j *Job) hasRows() bool { return j.State == cluster.Succeeded && !j.Discarded }
+
+// resumePoint returns the checkpoint from which the next attempt goes on, if there is one.
+func (j *Job) resumePoint() (Checkpoint, bool) {
+	if len(j.Checkpoints) == 0 || j.RestartInput != "" {
+		return Checkpoint{}, false
+	}
+	return j.Checkpoints[len(j.Checkpoints)-1], true
+}
 
 // Checkpoint names a checkpoint.
 type Checkpoint struct {
@@ -71,6 +82,8 @@ type (
 	DeleteCheckpoint struct{ Job, Name string }
 	// Notice tells operators of a setback.
 	Notice struct{ Job, Message string }
+	// Restart tells them that a job starts again from its input.
+	Restart struct{ Job, Reason string }
 	// Dismiss lets a draining worker go.
 	Dismiss struct{ Worker string }
 	// Forget removes all that is kept of an old job.

@@ -7,7 +7,8 @@
 //
 // Rows become final only together with the checkpoint that follows them, or with the end of the
 // job. An attempt starts from a point at which exactly the final rows had been found, so none is
-// lost or found twice.
+// lost or found twice. The exception is a job whose checkpoints are from another plan. It starts from
+// its input, leaves out the final rows, and takes no checkpoint until it has found them all again.
 package scheduler
 
 import (

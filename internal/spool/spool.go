@@ -34,6 +34,8 @@ type Writer struct {
 	bytes  int64
 	record []byte
 	err    error
+	// stored is nil unless the job has started again, and is yet to find some rows of its earlier attempts.
+	stored *stored
 }
 
 // NewWriter returns a writer that adds to the output of earlier attempts. Once there are limit rows
@@ -42,12 +44,53 @@ func NewWriter(ctx context.Context, store *blobs.Store, job scheduler.Job, limit
 	return &Writer{ctx: ctx, store: store, job: job.ID, attempt: job.Attempts, limit: limit, output: job.Output}
 }
 
+// LeaveOutStored is for an attempt that starts from the input although earlier ones have stored rows. The
+// writer reads those, and drops each of them once when it comes again. It must not have taken any rows yet.
+func (w *Writer) LeaveOutStored(layout Layout) error {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if w.err != nil {
+		return w.err
+	}
+	w.stored, w.err = newStored(layout, w.output.Rows)
+	for i := 0; i < len(w.output.Segments) && w.err == nil; i++ {
+		w.err = Replay(w.ctx, w.store, w.job, w.output.Segments[i], w.stored)
+	}
+	return w.err
+}
+
+// Awaited returns how many of the rows that are to be left out have not come yet.
+func (w *Writer) Awaited() int64 {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if w.stored == nil {
+		return 0
+	}
+	return w.stored.left
+}
+
+func (w *Writer) dropStored() {
+	if w.stored != nil {
+		_ = w.stored.space.Free() // At worst a temporary file stays.
+		w.stored = nil
+	}
+}
+
 // WriteRows implements rows.Sink.
 func (w *Writer) WriteRows(chunk []byte, count int) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if w.err != nil {
 		return w.err
+	}
+	if w.stored != nil {
+		chunk, count, w.err = w.stored.remove(chunk, count)
+		if w.stored.left == 0 {
+			w.dropStored()
+		}
+		if w.err != nil || count == 0 {
+			return w.err
+		}
 	}
 	if w.open == nil {
 		name := fmt.Sprintf("%d-%d", w.attempt, len(w.output.Segments))
@@ -93,6 +136,7 @@ func (w *Writer) Close() {
 		w.open.Abort()
 	}
 	w.open, w.err = nil, context.Canceled
+	w.dropStored()
 }
 
 // Replay hands the rows of a segment to a sink.

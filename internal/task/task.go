@@ -3,6 +3,7 @@
 package task
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -25,6 +26,9 @@ type Args map[string][]string
 type Program struct {
 	Name, Help string
 	Params     []Param
+	// PlanVersion rises with each change to the program's phases, or to what they save, after which an older
+	// checkpoint would be misread. A job that another version has saved starts again from its input. 0 stands for 1.
+	PlanVersion int
 	// Prepare checks the arguments, without a graph.
 	Prepare func(Args) (*Task, error)
 }
@@ -42,6 +46,9 @@ func (h Handle) Program() Program { return h.program }
 type Task struct {
 	// Columns names the cells of a row. Without any, the output is plain text.
 	Columns []string
+	// KeyColumns, if set, is how many of the first columns identify a row. The others may differ between plans,
+	// as the path between a source and a target does.
+	KeyColumns int
 	// Counts is set if the task emits one empty row for each answer, and the result is their number.
 	Counts bool
 	// Locality is set if the task may need only a piece of the graph.
@@ -107,6 +114,9 @@ func (s Set) Names() []string {
 	}
 	return names
 }
+
+// Plan returns the version of the program's plan.
+func (p Program) Plan() int { return cmp.Or(p.PlanVersion, 1) }
 
 // Takes reports whether the program has a parameter.
 func (p Program) Takes(name string) bool {
