@@ -1,9 +1,6 @@
 package path
 
-import (
-	"slices"
-	"strings"
-)
+import "slices"
 
 // Within a SPARQL pattern only / makes a sequence, # starts a comment, and a ? or + that begins the
 // object is no repetition.
@@ -27,8 +24,7 @@ func VariableName(text string) string {
 	if text == "" || text[0] != '?' && text[0] != '$' {
 		return ""
 	}
-	name, _, _ := strings.Cut(Word(text[1:]), "-")
-	return name
+	return leading(text[1:], func(r rune) bool { return r != '-' && isNameRune(r) })
 }
 
 func (p *parser) atObject() bool {

@@ -80,7 +80,11 @@ func (p *parser) atLabel() bool {
 	if p.inQuery && (r == ':' || Word(p.rest()) == "in") {
 		return false
 	}
-	return isWordRune(r) || strings.ContainsRune(`"<:`, r)
+	if isWordRune(r) || r == '"' || r == '<' {
+		return true
+	}
+	_, isPrefixed := p.prefix(p.rest())
+	return isPrefixed
 }
 
 // label reads a label. wildcard is set if it is a bare underscore.
@@ -100,44 +104,16 @@ func (p *parser) label() (label string, wildcard bool, err error) {
 		p.at += n
 		return p.namespaces.Expand(rest[:n]), false, nil
 	}
-	n := wordLength(rest)
-	p.at += n
-	if p.inQuery || !strings.HasPrefix(rest[n:], ":") {
-		if rest[:n] == "a" && p.namespaces.RDF {
-			return rdf.Type, false, nil
-		}
-		return rest[:n], rest[:n] == "_", nil
+	if prefix, ok := p.prefix(rest); ok {
+		p.at += len(prefix)
+		return p.namespaces.Expand(prefix + p.localName()), false, nil
 	}
-	return p.namespaces.Expand(rest[:n] + p.localName()), false, nil
-}
-
-// localName reads a prefixed name from its colon on.
-func (p *parser) localName() string {
-	var name strings.Builder
-	for {
-		rest := p.rest()
-		n := wordLength(rest)
-		switch {
-		case n > 0:
-		case strings.HasPrefix(rest, ":"), strings.HasPrefix(rest, "%"):
-			n = 1
-		case len(rest) > 1 && rest[0] == '\\' && strings.IndexByte(`_~.-!$&'()*+,;=/?#@%`, rest[1]) >= 0:
-			p.at, rest, n = p.at+1, rest[1:], 1
-		case dotIsInName(rest):
-			n = 1
-		default:
-			return name.String()
-		}
-		name.WriteString(rest[:n])
-		p.at += n
+	word := Word(rest)
+	p.at += len(word)
+	if word == "a" && p.namespaces.RDF {
+		return rdf.Type, false, nil
 	}
-}
-
-// dotIsInName tells the dot in ex:v1.2 from the sequence in ex:a.ex:b.
-func dotIsInName(text string) bool {
-	after, ok := strings.CutPrefix(text, ".")
-	n := wordLength(after)
-	return ok && n > 0 && !strings.HasPrefix(after[n:], ":")
+	return word, word == "_", nil
 }
 
 func (p *parser) quoted() (string, error) {

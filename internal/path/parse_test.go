@@ -103,3 +103,18 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestAPrefixHasDotsOnlyIfItIsDeclared(t *testing.T) {
+	namespaces := Namespaces{Prefixes: map[string]string{"x.y": "u:", "y": "v:", "€": "w:"}}
+	for text, want := range map[string]string{
+		"x.y:p":         "<u:p>",
+		"z.y:p":         "z/<v:p>",
+		"z.x.y:p":       "z/<u:p>",
+		"y:a.x.y:b.y:c": "<v:a>/<u:b>/<v:c>",
+		"y:a..b €:a·b":  "<v:a..b>/<w:a·b>",
+	} {
+		if e, err := Parse(text, namespaces); err != nil || e.String() != want {
+			t.Errorf("%s: got %v, %v", text, e, err)
+		}
+	}
+}

@@ -49,7 +49,7 @@ func (p *parser) prologue() {
 		case p.takeKeyword("BASE"):
 			p.namespaces.Base = p.iri()
 		case p.takeKeyword("PREFIX"):
-			name := path.Word(p.rest())
+			name, _ := path.Prefix(p.rest())
 			p.need(name+":", "a prefix and its colon")
 			p.namespaces.Prefixes[name] = p.iri()
 		default:

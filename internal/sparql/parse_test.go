@@ -41,6 +41,27 @@ func TestParse(t *testing.T) {
 	}
 }
 
+func TestPrefixedNames(t *testing.T) {
+	const prologue = "PREFIX x.y: <u:> PREFIX x..1: <v:> PREFIX filter.a: <w:> PREFIX €·‿: <x:> PREFIX : <y:> "
+	for patterns, want := range map[string]string{
+		`x.y:s x.y:p/^x..1:q x.y:o.`:       "<u:s> <u:p>/^<v:q> <u:o>",
+		`filter.a:s !filter.a:p x.y:`:      "<w:s> !<w:p> <u:>",
+		`€·‿:™ €·‿:a·b ?a·b`:               "<x:™> <x:a·b> ?a·b",
+		`:a..b :a.b:c :a.:b`:               "<y:a..b> <y:a.b:c> <y:a.:b>",
+		`:a.%20 :a.\-\. :caf\u00e9..\.`:    "<y:a.%20> <y:a.-.> <y:café...>",
+		`_:a..b·c :p :.x.y:s :p 1.:s :p 2`: "_:a..b·c <y:p> <y:> . <u:s> <y:p> 1 . <y:s> <y:p> 2",
+		`:s :p 1.x.y:s :p ?o.x.y:s :p :o`:  "<y:s> <y:p> 1 . <u:s> <y:p> ?o . <u:s> <y:p> <y:o>",
+		`:s :p "1"^^x.y:t`:                 `<y:s> <y:p> "1"^^<u:t>`,
+	} {
+		q, err := Parse(prologue+"ASK { "+patterns+" }", path.Namespaces{})
+		if err != nil {
+			t.Errorf("%s: %v", patterns, err)
+		} else if got := describe(q); got != "[] "+want+" [] -1 0" {
+			t.Errorf("%s: got %s", patterns, got)
+		}
+	}
+}
+
 func TestLiteralsOfRDF(t *testing.T) {
 	q, err := Parse(`ASK { ?x a 1, 1.0, 1e0, TRUE, """a"b
 """@EN, '\u00e9\''^^x:t, "s" }`, path.Namespaces{RDF: true, Prefixes: map[string]string{"x": "urn:"}})
@@ -66,6 +87,7 @@ func TestMistakes(t *testing.T) {
 		"SELECT ?x {} GROUP BY ?x":                  "GROUP is not",
 		"SELECT ?x {} ORDER BY STR(?x)":             "STR is not",
 		"CONSTRUCT {} {}":                           "CONSTRUCT is not",
+		"PREFIX x.: <u:> ASK {}":                    "1:8: expected a prefix and its colon",
 		"SELECT ?x ?x {}":                           "1:11: ?x is selected twice",
 		"SELECT * {\n?x p q ?y }":                   `2:8: expected . or }, found "?"`,
 		"SELECT * { ?x p 'y }":                      "never closed",

@@ -51,10 +51,10 @@ func (s *scanner) need(token, what string) {
 // word returns the bare word that follows, unless it is a prefix.
 func (s *scanner) word() string {
 	rest := s.rest()
-	if word := path.Word(rest); !strings.HasPrefix(rest[len(word):], ":") {
-		return word
+	if _, isPrefix := path.Prefix(rest); isPrefix {
+		return ""
 	}
-	return ""
+	return path.Word(rest)
 }
 
 func (s *scanner) takeKeyword(keyword string) bool {

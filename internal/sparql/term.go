@@ -44,7 +44,7 @@ func (p *parser) node(patterns *[]Pattern) Term {
 	}
 	switch {
 	case p.take("_:"):
-		label := dottedWord(p.text[p.at:])
+		label := path.DottedName(p.text[p.at:])
 		if p.at += len(label); label == "" {
 			p.expected("the label of a blank node")
 		}
@@ -64,25 +64,19 @@ func (p *parser) node(patterns *[]Pattern) Term {
 	return Term{Constant, p.constant()}
 }
 
-// dottedWord returns the bare name that text begins with, which may have dots within.
-func dottedWord(text string) string {
-	n := len(path.Word(text))
-	for n > 0 && strings.HasPrefix(text[n:], ".") && path.Word(text[n+1:]) != "" {
-		n += 1 + len(path.Word(text[n+1:]))
-	}
-	return text[:n]
-}
-
 func (p *parser) constant() []string {
 	rest := p.rest()
-	word, digits := dottedWord(rest), number.FindStringSubmatch(rest)
+	word, digits := path.DottedName(rest), number.FindStringSubmatch(rest)
+	_, isPrefixed := path.Prefix(rest)
+	// In 1.ex:a a number ends its pattern, and a prefixed name begins the next.
+	endsAtColon := strings.HasPrefix(rest[len(word):], ":")
 	switch {
 	case p.peek(`"`) || p.peek("'"):
 		return p.literal()
-	case p.peek("<") || strings.HasPrefix(rest[len(path.Word(rest)):], ":"):
+	case p.peek("<") || isPrefixed:
 		name := p.prefixedName()
 		return []string{name, path.WithoutBrackets(name)}
-	case digits != nil && len(digits[0]) >= len(word):
+	case digits != nil && (len(digits[0]) >= len(word) || endsAtColon):
 		datatype := "integer"
 		if digits[1] != "" {
 			datatype = "double"

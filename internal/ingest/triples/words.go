@@ -4,34 +4,12 @@ import (
 	"errors"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/superstep-graph/superstep/internal/rdf"
 )
 
-// startsWord is PN_CHARS_BASE of the grammars.
-func startsWord(r rune) bool {
-	if r < utf8.RuneSelf {
-		return letters.has(int(r))
-	}
-	for _, span := range [...][2]rune{
-		{0xC0, 0xD6}, {0xD8, 0xF6}, {0xF8, 0x2FF}, {0x370, 0x37D}, {0x37F, 0x1FFF}, {0x200C, 0x200D},
-		{0x2070, 0x218F}, {0x2C00, 0x2FEF}, {0x3001, 0xD7FF}, {0xF900, 0xFDCF}, {0xFDF0, 0xFFFD}, {0x10000, 0xEFFFF},
-	} {
-		if r <= span[1] {
-			return r >= span[0]
-		}
-	}
-	return false
-}
-
-// startsLabel holds for the first character of a blank node's label or of a local name.
-func startsLabel(r rune) bool { return startsWord(r) || r == '_' || r >= '0' && r <= '9' }
-
-// continuesWord is PN_CHARS.
-func continuesWord(r rune) bool {
-	return startsLabel(r) || r == '-' || r == 0xB7 || r >= 0x300 && r <= 0x36F || r == 0x203F || r == 0x2040
-}
-
 var (
-	withinWord = classOf(func(b byte) bool { return b < utf8.RuneSelf && continuesWord(rune(b)) })
+	withinWord = classOf(func(b byte) bool { return b < utf8.RuneSelf && rdf.ContinuesName(rune(b)) })
 	hexDigits  = classOf(func(b byte) bool { return digits[b] || (b|0x20)-'a' < 6 })
 )
 
@@ -45,7 +23,11 @@ func (c *cursor) peekRune() (r rune, size int) {
 // word passes over a prefix or a label, if there is one. It may have dots, but not at its end.
 func (c *cursor) word(starts func(rune) bool) []byte {
 	start, last := c.at, c.at
-	for r, size := c.peekRune(); c.at == start && starts(r) || c.at > start && (r == '.' || continuesWord(r)); r, size = c.peekRune() {
+	for {
+		r, size := c.peekRune()
+		if c.at == start && !starts(r) || c.at > start && r != '.' && !rdf.ContinuesName(r) {
+			break
+		}
 		if c.at += size; len(c.span(&withinWord)) > 0 || r != '.' {
 			last = c.at
 		}
@@ -59,7 +41,7 @@ func (c *cursor) label(dst []byte) ([]byte, error) {
 	start := c.at
 	if c.follows("_:") {
 		c.at += len("_:")
-		if label := c.word(startsLabel); len(label) > 0 {
+		if label := c.word(rdf.StartsLocalName); len(label) > 0 {
 			return append(dst, label...), nil
 		}
 	}
@@ -69,7 +51,7 @@ func (c *cursor) label(dst []byte) ([]byte, error) {
 
 // name appends a keyword, or a prefixed name without its backslashes, or nothing if there is neither.
 func (c *cursor) name(dst []byte) ([]byte, error) {
-	if dst = append(dst, c.word(startsWord)...); c.peek(0) != ':' {
+	if dst = append(dst, c.word(rdf.StartsPrefix)...); c.peek(0) != ':' {
 		return dst, nil
 	}
 	c.at++
@@ -90,7 +72,7 @@ func (c *cursor) name(dst []byte) ([]byte, error) {
 			c.at++
 			dots++
 			continue
-		case r != ':' && !startsLabel(r) && (first || !continuesWord(r)):
+		case r != ':' && !rdf.StartsLocalName(r) && (first || !rdf.ContinuesName(r)):
 			c.at -= dots
 			return dst[:len(dst)-dots], nil
 		}
