@@ -2,16 +2,27 @@ package graphfile
 
 import (
 	"bufio"
+	"math"
 	"strconv"
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/dot"
 )
 
+// maxDOTWeight bounds the sum of the weights. To lay a graph out, dot multiplies them and adds them up
+// in 32 bits, and crashes if that overflows.
+const maxDOTWeight = 10_000_000
+
 // prepareDOT leaves out properties, since Graphviz would obey one such as image or URL.
 func prepareDOT(e *Export) error {
 	e.sortVertices()
 	e.leaveOut(vertexProperties)
+	weightKey := "weight"
+	if e.g.Weighted() && !e.weightsSuitGraphviz() {
+		weightKey = "cost"
+		e.warn("Graphviz needs weights that are whole numbers from 0, with a sum of at most %d; "+
+			"these are written as the attribute cost, which it ignores", maxDOTWeight)
+	}
 	e.write = func(w *bufio.Writer) error {
 		put(w, "digraph {\n")
 		for _, v := range e.order {
@@ -31,7 +42,7 @@ func prepareDOT(e *Export) error {
 				attributes = append(attributes, "label="+dot.Label(edge.Label))
 			}
 			if e.g.Weighted() {
-				attributes = append(attributes, `weight="`+spellWeight(edge.Weight)+`"`)
+				attributes = append(attributes, weightKey+`="`+spellWeight(edge.Weight)+`"`)
 			}
 			putStatement(w, strconv.Quote(e.g.Name(v))+" -> "+strconv.Quote(e.g.Name(edge.Neighbor)), attributes)
 		}
@@ -39,6 +50,14 @@ func prepareDOT(e *Export) error {
 		return nil
 	}
 	return nil
+}
+
+func (e *Export) weightsSuitGraphviz() bool {
+	var sum float64
+	return e.allWeights(func(weight float64) bool {
+		sum += weight
+		return weight == math.Trunc(weight) && !math.Signbit(weight) && sum <= maxDOTWeight
+	})
 }
 
 func putStatement(w *bufio.Writer, subject string, attributes []string) {

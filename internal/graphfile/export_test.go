@@ -65,6 +65,21 @@ func TestExports(t *testing.T) {
 	}
 }
 
+func TestDOTHasOnlyWeightsThatGraphvizTakes(t *testing.T) {
+	for weight, key := range map[string]string{
+		"0": "weight", "9999998": "weight", "9999999": "cost", "0.5": "cost", "-2": "cost", "1e+21": "cost",
+	} {
+		e, err := NewExport(build(t, "a||b|2", "b||a|"+weight), "dot", ExportOptions{})
+		must(t, err)
+		var text strings.Builder
+		must(t, e.Write(&text))
+		want := `"a" -> "b" [` + key + `="2"];` + "\n" + `  "b" -> "a" [` + key + `="` + weight + `"];`
+		if !strings.Contains(text.String(), want) || (len(e.Warnings) == 1) != (key == "cost") {
+			t.Errorf("%s gives\n%s%q", weight, &text, e.Warnings)
+		}
+	}
+}
+
 func TestTurtleKeepsPrefixes(t *testing.T) {
 	const prefixes, triples = "@prefix : <x:/> .\n@prefix e: <x:/e#> .\n", ":a e:p \"x:/a\" , :1 , <x:/b.> , <x:/c/d> .\n"
 	path := filepath.Join(t.TempDir(), "g.ttl")
