@@ -18,6 +18,7 @@ type File struct {
 	Groups []Group
 
 	content *io.SectionReader
+	schema  *parquet.Schema
 }
 
 // Column is a column at the top of the schema.
@@ -50,7 +51,7 @@ func Open(r io.ReaderAt, size int64) (_ *File, err error) {
 	if err != nil {
 		return nil, unreadable(err)
 	}
-	f := &File{content: io.NewSectionReader(r, 0, size)}
+	f := &File{content: io.NewSectionReader(r, 0, size), schema: file.Schema()}
 	for _, c := range file.Root().Columns() {
 		column := Column{Name: c.Name(), Unreadable: "lists, maps or structs", leaf: c.Index()}
 		if c.Leaf() && !c.Repeated() {

@@ -114,10 +114,14 @@ func (w *Writer) begin(firstRow []byte) error {
 	if len(w.columns) == 0 {
 		schema.add("matches", Bool)
 	}
-	// Pages of the first version, and Snappy, are what every reader knows.
-	w.file = parquet.NewGenericWriter[any](w.out, parquet.NewSchema("rows", schema),
-		parquet.DataPageVersion(1), parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(maxGroupRows))
+	w.file = newFile(w.out, parquet.NewSchema("rows", schema))
 	return nil
+}
+
+func newFile(out io.Writer, schema *parquet.Schema) *parquet.GenericWriter[any] {
+	// Pages of the first version, and Snappy, are what every reader knows.
+	return parquet.NewGenericWriter[any](out, schema,
+		parquet.DataPageVersion(1), parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(maxGroupRows))
 }
 
 func (w *Writer) unpackRow(packed []byte) (rest []byte, err error) {

@@ -78,6 +78,9 @@ func (f Folder) Publish(files []string) error {
 	if len(missing) > 0 {
 		return fmt.Errorf("%s: %d of the parts are missing; all workers must share that folder", f.Path, len(missing))
 	}
+	if err := f.shareSchema(files); err != nil {
+		return err
+	}
 	if err := os.WriteFile(filepath.Join(staging, markerName), []byte(f.Job+"\n"), 0o666); err != nil {
 		return err
 	}
