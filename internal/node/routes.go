@@ -11,6 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/superstep-graph/superstep/internal/security"
+	"github.com/superstep-graph/superstep/internal/web"
 )
 
 // Routes returns the routes of every node. ready says why it cannot take work, if it cannot.
@@ -39,10 +40,14 @@ func Routes(metrics *prometheus.Registry, keys *security.Keys, profiles bool, re
 	return mux
 }
 
-// NewHTTPServer returns a server that a silent client cannot hold for ever.
+// patience is the time for the head of a request, and that of the routes that set no web.Patience of their own.
+const patience = 10 * time.Second
+
+// NewHTTPServer returns a server that a client cannot hold for ever by not sending, or by not reading.
 func NewHTTPServer(routes http.Handler, logger *slog.Logger) *http.Server {
 	return &http.Server{
-		Handler: routes, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
+		Handler:           web.Patience{Body: patience, Piece: patience}.Limit(routes),
+		ReadHeaderTimeout: patience, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(logger.Handler(), slog.LevelDebug),
 	}
 }

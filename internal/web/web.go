@@ -1,14 +1,16 @@
-// Package web is what the HTTP APIs have in common: JSON in, and JSON or a refusal out.
+// Package web is what the HTTP APIs have in common: JSON in, and JSON or a refusal out, and how long they
+// wait for a client.
 package web
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"time"
+	"os"
 
 	"github.com/superstep-graph/superstep/cluster"
 )
@@ -18,26 +20,37 @@ func Refuse(status int, format string, args ...any) error {
 	return &cluster.Error{Status: status, Message: fmt.Sprintf(format, args...)}
 }
 
-// ReadJSON reads a body of one value, without unknown fields and of at most limit bytes. It returns its size.
+// ReadJSON reads a body of one value in UTF-8, without unknown fields and of at most limit bytes. It returns its
+// size. How long it waits is set by a [Patience].
 func ReadJSON(w http.ResponseWriter, r *http.Request, limit int64, into any) (size int, err error) {
-	// A client that does not send must not keep what its request holds.
-	control := http.NewResponseController(w)
-	_ = control.SetReadDeadline(time.Now().Add(time.Minute)) // All real connections can.
-	defer func() { _ = control.SetReadDeadline(time.Time{}) }()
-	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, limit))
-	decoder.DisallowUnknownFields()
-	decoder.UseNumber()
-	if err = decoder.Decode(into); err == nil {
-		if _, end := decoder.Token(); !errors.Is(end, io.EOF) {
-			err = cmp.Or(end, errors.New("more follows the object"))
-		}
+	text, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
+	if err == nil {
+		err = decode(text, into)
 	}
-	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
+	switch _, tooLarge := errors.AsType[*http.MaxBytesError](err); {
+	case tooLarge:
+		w.Header().Set("Connection", "close")
 		return 0, Refuse(http.StatusRequestEntityTooLarge, "the request is beyond the limit of %d MiB", limit>>20)
-	} else if err != nil {
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		w.Header().Set("Connection", "close")
+		return 0, Refuse(http.StatusRequestTimeout, "the body of the request has not arrived in time")
+	case err != nil:
 		return 0, Refuse(http.StatusBadRequest, "the request cannot be read: %v", err)
 	}
-	return int(decoder.InputOffset()), nil
+	return len(text), nil
+}
+
+func decode(text []byte, into any) error {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	decoder.UseNumber()
+	if err := decoder.Decode(into); err != nil {
+		return err
+	}
+	if _, end := decoder.Token(); !errors.Is(end, io.EOF) {
+		return cmp.Or(end, errors.New("more follows the object"))
+	}
+	return checkUnicode(text)
 }
 
 var jsonType, noSniff = []string{"application/json"}, []string{"nosniff"}

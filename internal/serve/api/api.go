@@ -111,6 +111,16 @@ type work func(http.ResponseWriter, *http.Request) error
 
 // limited has no queue: waiting would only use up a client's deadline.
 func (a *api) limited(slots chan struct{}, do work) http.HandlerFunc {
+	// A client that does not send, or does not read, must not keep its slot.
+	wait := min(max(a.Timeout, time.Second), time.Minute)
+	patience := web.Patience{Body: wait, Piece: wait, Answer: a.Timeout + time.Minute}
+	answer := patience.Limit(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if err := do(w, r); err != nil {
+			a.refuse(w, r, err)
+		} else {
+			a.succeeded.Inc()
+		}
+	}))
 	return func(w http.ResponseWriter, r *http.Request) {
 		select {
 		case slots <- struct{}{}:
@@ -120,11 +130,7 @@ func (a *api) limited(slots chan struct{}, do work) http.HandlerFunc {
 		}
 		a.Metrics.Running.Inc()
 		defer func() { <-slots; a.Metrics.Running.Dec() }()
-		if err := do(w, r); err != nil {
-			a.refuse(w, r, err)
-		} else {
-			a.succeeded.Inc()
-		}
+		answer.ServeHTTP(w, r)
 	}
 }
 
@@ -169,6 +175,9 @@ func (a *api) refuse(w http.ResponseWriter, r *http.Request, err error) {
 		status = http.StatusBadRequest
 	}
 	switch refusal, refused := errors.AsType[*cluster.Error](err); {
+	case refused && refusal.Status == http.StatusRequestTimeout:
+		// The failed read has ended the context, but the client is still there.
+		status = refusal.Status
 	case r.Context().Err() != nil:
 		status = statusClientLeft
 	case refused:

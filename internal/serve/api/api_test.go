@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"io"
+	"net"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -189,6 +190,37 @@ func TestRefusals(t *testing.T) {
 		c.want("/v1/update", `{"add_edge": []}`, 400, `~unknown field`)
 		c.want("/v1/status", "", 200, `~"version":0`)
 	})
+}
+
+func TestTextThatIsNotUTF8IsRefused(t *testing.T) {
+	c := start(t, nil, api.Config{})
+	c.want("/v1/update", "{\"add_edges\": [{\"source\": \"M\xfcller\", \"target\": \"M\xf6ller\"}]}", 400, `~byte 29 is not UTF-8`)
+	c.want("/v1/update", `{"remove_vertices": ["a\ud800"]}`, 400, `~half of a surrogate pair`)
+	c.want("/v1/rpq", "{\"path\": \"knows\", \"from\": \"\xff\"}", 400, `~not UTF-8`)
+	c.want("/v1/rpq?path=knows&from=%ff", "", 400, `~not UTF-8`)
+	c.want("/v1/update", `{"add_edges": [{"source": "\ud83d\ude00", "label": "z", "target": "\\ud800"}]}`, 200, `{"version":1}`)
+	c.want("/v1/rpq?path=z", "", 200, `{"rows":[["😀","\\ud800"]]}`)
+}
+
+func TestAStalledBodyLosesItsSlot(t *testing.T) {
+	c := start(t, nil, api.Config{MaxRunning: 1, Timeout: time.Second})
+	var clients sync.WaitGroup
+	for _, route := range []string{"/v1/rpq", "/v1/update"} {
+		conn, err := net.Dial("tcp", strings.TrimPrefix(c.URL, "http://"))
+		servetest.Check(t, err)
+		servetest.Check(t, conn.SetDeadline(time.Now().Add(30*time.Second)))
+		_, err = io.WriteString(conn, "POST "+route+" HTTP/1.1\r\nHost: localhost\r\nContent-Length: 100\r\n\r\n{")
+		servetest.Check(t, err)
+		clients.Go(func() {
+			defer func() { _ = conn.Close() }()
+			if answer, err := io.ReadAll(conn); err != nil || !bytes.HasPrefix(answer, []byte("HTTP/1.1 408")) {
+				t.Errorf("%s: %q, %v", route, answer, err)
+			}
+		})
+	}
+	clients.Wait()
+	c.want("/v1/rpq", `{"path": "("}`, 400, `~"line":1`)
+	c.want("/v1/update", `{"add_edge": []}`, 400, `~unknown field`)
 }
 
 func TestLimitsOfARequest(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/suggest"
@@ -37,8 +38,7 @@ var (
 // readArguments takes them from the URL of a GET, or else from a JSON object.
 func readArguments(w http.ResponseWriter, r *http.Request) (task.Args, error) {
 	if r.Method != http.MethodPost {
-		values, err := url.ParseQuery(r.URL.RawQuery)
-		return task.Args(values), err
+		return parseQuery(r.URL.RawQuery)
 	}
 	if r.URL.RawQuery != "" {
 		return nil, errors.New("a POST has all its parameters in the body")
@@ -65,6 +65,21 @@ func readArguments(w http.ResponseWriter, r *http.Request) (task.Args, error) {
 		}
 	}
 	return args, nil
+}
+
+func parseQuery(query string) (task.Args, error) {
+	values, err := url.ParseQuery(query)
+	if err != nil {
+		return nil, err
+	}
+	for name, texts := range values {
+		for _, text := range texts {
+			if !utf8.ValidString(name) || !utf8.ValidString(text) {
+				return nil, fmt.Errorf("the parameter %.60q is not UTF-8: %.60q", name, text)
+			}
+		}
+	}
+	return task.Args(values), nil
 }
 
 // request is a question with what concerns only HTTP.

@@ -291,6 +291,7 @@ components:
     Refusal:
       description: >-
         400 for a mistake in the request or the query, 401 or 403 without leave, 404 for an unknown program or job,
+        408 for a body that does not arrive within the timeout,
         413 for too large a body, 422 for a query that the graph or a limit does not allow, 429 under overload,
         500 if a program panics or the log fails, 503 while the graph is not loaded, and 504 at the deadline.
       content: {application/json: {schema: {$ref: '#/components/schemas/Refusal'}}}

@@ -91,18 +91,14 @@ func (e *endpoint) ask(w http.ResponseWriter, r *http.Request) error {
 	took := time.Since(began)
 	e.latency.Observe(took.Seconds())
 	answer.Warnings = append(answer.Warnings, misreadPlus(r.URL.RawQuery)...)
-	e.write(w, spell(q, answer, took))
+	writeAnswer(w, spell(q, answer, took))
 	return nil
 }
 
-func (e *endpoint) write(w http.ResponseWriter, body []byte) {
-	// Below this, the socket's buffer takes it all.
+func writeAnswer(w http.ResponseWriter, body []byte) {
+	// Below this, the server counts the bytes itself.
 	const small = 2 << 10
 	if len(body) > small {
-		// A client that does not read must not keep its slot.
-		control := http.NewResponseController(w)
-		_ = control.SetWriteDeadline(time.Now().Add(e.Timeout + time.Minute)) // All real connections can.
-		defer func() { _, _ = control.Flush(), control.SetWriteDeadline(time.Time{}) }()
 		w.Header().Set("Content-Length", strconv.Itoa(len(body)))
 	}
 	web.BeginJSON(w, http.StatusOK)
