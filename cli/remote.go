@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
@@ -20,6 +21,8 @@ const (
 	followInterval = 200 * time.Millisecond
 	// discardTimeout fits within the grace of an interrupted command.
 	discardTimeout = grace / 2
+	// lease is how long the job of a command that was killed runs on.
+	lease = 45 * time.Second
 )
 
 // connection is the way to the cluster of an invocation.
@@ -83,7 +86,7 @@ func (in *invocation) runOnCluster(ctx context.Context, q question, style rows.S
 	if err := in.sharePaths(c, &request); err != nil {
 		return err
 	}
-	job, err := c.client.Submit(ctx, request)
+	job, err := in.submit(ctx, c, request)
 	if err != nil {
 		return err
 	}
@@ -99,6 +102,9 @@ func (in *invocation) runOnCluster(ctx context.Context, q question, style rows.S
 			c.children.leftovers(parts.Folder{Path: request.Parts, Job: job.ID})
 		}
 	} else {
+		waiting, stop := context.WithCancel(ctx)
+		defer stop()
+		go c.client.KeepLease(waiting, job)
 		defer func() {
 			ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), discardTimeout)
 			defer cancel()
@@ -106,6 +112,21 @@ func (in *invocation) runOnCluster(ctx context.Context, q question, style rows.S
 		}()
 	}
 	return in.follow(ctx, c, job.ID, out)
+}
+
+// submit takes a lease on a job that the command waits for, and that could outlive it.
+func (in *invocation) submit(ctx context.Context, c *connection, request cluster.Request) (cluster.Job, error) {
+	if in.detach || c.children != nil {
+		return c.client.Submit(ctx, request)
+	}
+	leased := request
+	leased.LeaseSeconds = lease.Seconds()
+	job, err := c.client.Submit(ctx, leased)
+	if err != nil && strings.Contains(err.Error(), `unknown field "lease_seconds"`) {
+		// The master is of a release without leases.
+		return c.client.Submit(ctx, request)
+	}
+	return job, err
 }
 
 // follow copies the output of a job, and meanwhile shows its progress and its warnings.

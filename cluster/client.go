@@ -48,14 +48,20 @@ func (e *Error) Error() string { return e.Message }
 type JobError struct{ Job Job }
 
 func (e *JobError) Error() string {
-	if e.Job.State == Cancelled {
-		return fmt.Sprintf("job %s was cancelled", e.Job.ID)
+	switch {
+	case e.Job.State != Cancelled:
+		return e.Job.Error
+	case e.Job.Error != "":
+		return fmt.Sprintf("job %s was cancelled: %s", e.Job.ID, e.Job.Error)
 	}
-	return e.Job.Error
+	return fmt.Sprintf("job %s was cancelled", e.Job.ID)
 }
 
-// Submit queues a job.
+// Submit queues a job. All text in the request must be UTF-8.
 func (c *Client) Submit(ctx context.Context, request Request) (Job, error) {
+	if err := request.checkText(); err != nil {
+		return Job{}, err
+	}
 	body, err := json.Marshal(request)
 	if err != nil {
 		return Job{}, err

@@ -1,6 +1,10 @@
 package cluster
 
-import "time"
+import (
+	"fmt"
+	"time"
+	"unicode/utf8"
+)
 
 // Request asks for a program to be run on a graph.
 type Request struct {
@@ -34,6 +38,25 @@ type Request struct {
 	MemoryBytes int64 `json:"memory_bytes,omitempty"`
 	// TimeoutSeconds counts from submission.
 	TimeoutSeconds float64 `json:"timeout_seconds,omitempty"`
+	// LeaseSeconds, if set, has the job cancelled once it has gone that long without a renewal, as when its
+	// client was killed. It is from 1 to 3600. [Client.Run] and [Client.KeepLease] renew it.
+	LeaseSeconds float64 `json:"lease_seconds,omitempty"`
+}
+
+// checkText refuses what JSON would change into other text.
+func (r Request) checkText() error {
+	g := r.Graph
+	texts := []string{r.Program, r.Format, r.Parts, g.Path, g.Vertices, g.Encoding, g.Base, g.Partitioner}
+	texts = append(texts, g.Columns...)
+	for name, values := range r.Args {
+		texts = append(append(texts, name), values...)
+	}
+	for _, text := range texts {
+		if !utf8.ValidString(text) {
+			return fmt.Errorf("%.60q is not UTF-8, as all text in a request to a master must be", text)
+		}
+	}
+	return nil
 }
 
 // Graph names files that every worker can read, and says how to read them. Most fields are those of
@@ -72,7 +95,8 @@ type Job struct {
 	ID      string  `json:"id"`
 	Request Request `json:"request"`
 	State   State   `json:"state"`
-	// Error says why the job has failed. Stack is set too if a program has panicked.
+	// Error says why the job has failed, or why the master has cancelled it.
+	// Stack is set too if a program has panicked.
 	Error string `json:"error,omitempty"`
 	Stack string `json:"stack,omitempty"`
 	// Warnings only grows.

@@ -41,7 +41,7 @@ func (c *Client) Results(ctx context.Context, id string, w io.Writer) error {
 }
 
 // Run submits a request, copies its output to w, and then lets the master delete that. It cancels
-// the job if ctx ends or w fails.
+// the job if ctx ends or w fails, and meanwhile renews its lease if it has one.
 func (c *Client) Run(ctx context.Context, request Request, w io.Writer) (Job, error) {
 	job, err := c.Submit(ctx, request)
 	if err != nil {
@@ -49,6 +49,9 @@ func (c *Client) Run(ctx context.Context, request Request, w io.Writer) (Job, er
 	}
 	// The master deletes the rows anyway when the job grows old.
 	defer func() { _ = c.Discard(context.WithoutCancel(ctx), job.ID) }()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go c.KeepLease(ctx, job)
 	if err := c.Results(ctx, job.ID, w); err != nil {
 		return job, err
 	}

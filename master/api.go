@@ -26,6 +26,13 @@ const (
 	maxWait         = 5 * time.Minute
 )
 
+// These routes wait longer for their clients than the others.
+var (
+	submitPatience = web.Patience{Body: 30 * time.Second, Piece: 30 * time.Second}
+	// The reader of rows may be a person with a pager.
+	resultsPatience = web.Patience{Body: 10 * time.Second, Piece: 10 * time.Minute}
+)
+
 // endpoint answers with JSON, unless it returns nil because it has answered itself.
 type endpoint func(http.ResponseWriter, *http.Request) (any, error)
 
@@ -53,17 +60,18 @@ func (e endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func (m *Master) routes() http.Handler {
 	api := http.NewServeMux()
 	for pattern, e := range map[string]endpoint{
-		"POST /v1/jobs":                m.submit,
 		"GET /v1/jobs":                 m.listJobs,
 		"GET /v1/jobs/{id}":            m.showJob,
 		"POST /v1/jobs/{id}/cancel":    m.cancelJob,
-		"GET /v1/jobs/{id}/results":    m.sendResults,
+		"POST /v1/jobs/{id}/renew":     m.renewLease,
 		"DELETE /v1/jobs/{id}/results": m.discardResults,
 		"GET /v1/jobs/{id}/supersteps": m.showSupersteps,
 		"GET /v1/workers":              m.listWorkers,
 	} {
 		api.Handle(pattern, e)
 	}
+	api.Handle("POST /v1/jobs", submitPatience.Limit(endpoint(m.submit)))
+	api.Handle("GET /v1/jobs/{id}/results", resultsPatience.Limit(endpoint(m.sendResults)))
 	mux := m.node.Routes(m.ready)
 	mux.Handle("GET /discovery", endpoint(m.listTargets))
 	mux.Handle("/v1/", m.node.Keys.Guard(api))
@@ -94,6 +102,7 @@ func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 			defer m.mutex.Unlock()
 			m.jobs[id] = j
 			m.scheduler.Submit(id, deadline)
+			m.scheduler.Lease(id, j.lease())
 		}
 	}); err != nil {
 		return nil, err
@@ -173,6 +182,18 @@ func (m *Master) cancelJob(_ http.ResponseWriter, r *http.Request) (any, error) 
 		return nil, err
 	}
 	err = m.settle(func() { m.scheduler.Cancel(j.ID) })
+	return m.view(j), err
+}
+
+func (m *Master) renewLease(_ http.ResponseWriter, r *http.Request) (any, error) {
+	j, err := m.jobOf(r)
+	if err != nil {
+		return nil, err
+	}
+	if j.lease() == 0 {
+		return nil, web.Refuse(http.StatusConflict, "job %s has no lease", r.PathValue("id"))
+	}
+	err = m.settle(func() { m.scheduler.Lease(j.ID, j.lease()) })
 	return m.view(j), err
 }
 

@@ -53,6 +53,10 @@ func TestRoutes(t *testing.T) {
 		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "limit": -1}`, 400, "negative"},
 		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "timeout_seconds": 1e300}`, 400, "ten years"},
 		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "parts": "p", "sort": true}`, 400, "cannot be sorted"},
+		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "lease_seconds": 0.5}`, 400, "lease must be from 1"},
+		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "lease_seconds": 3601}`, 400, "limit of 3600"},
+		{"POST", path + "/renew", "", 409, "no lease"},
+		{"POST", "/v1/jobs", "{\"program\": \"wcc\", \"graph\": {\"path\": \"\xff\"}}", 400, "not UTF-8"},
 		{"POST", "/v1/jobs", strings.Repeat("[", 100000), 400, "depth"},
 		{"POST", "/v1/jobs", strings.Repeat(" ", 8<<20-18) + `{"program": "wcc"}`, 400, "no graph"},
 		{"POST", "/v1/jobs", strings.Repeat(" ", 8<<20+1), 413, "8 MiB"},
@@ -66,6 +70,15 @@ func TestRoutes(t *testing.T) {
 	}
 	if problems, err := testutil.GatherAndLint(registry); err != nil || len(problems) > 0 {
 		t.Errorf("%v, %v", problems, err)
+	}
+}
+
+func TestClientRefusesTextThatIsNotUTF8(t *testing.T) {
+	s := start(t, 0, master.Config{})
+	for _, request := range []cluster.Request{query("\xff.tsv", "p"), query("chain.tsv", "\"\xff\"")} {
+		if _, err := s.Submit(t.Context(), request); err == nil || !strings.Contains(err.Error(), "not UTF-8") {
+			t.Errorf("%+v: %v", request, err)
+		}
 	}
 }
 

@@ -50,6 +50,11 @@ func (j *job) snapshot() record {
 	return r
 }
 
+// lease is zero for a job without one.
+func (j *job) lease() time.Duration {
+	return time.Duration(j.Request.LeaseSeconds * float64(time.Second))
+}
+
 func (j *job) rows() int64 {
 	if limit := j.Request.Limit; limit != nil {
 		return min(j.Output.Rows, *limit)

@@ -38,6 +38,7 @@ func (m *Master) settle(event func()) error {
 
 // loop is the shell around the scheduler.
 func (m *Master) loop() {
+	m.renewLeases()
 	timer := time.NewTimer(0)
 	defer timer.Stop()
 	for {
@@ -57,6 +58,15 @@ func (m *Master) loop() {
 			}
 			complete = m.carryOut(actions)
 		}
+	}
+}
+
+// renewLeases gives the clients of an earlier master's jobs a whole lease in which to find this one.
+func (m *Master) renewLeases() {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	for id, j := range m.jobs {
+		m.scheduler.Lease(id, j.lease())
 	}
 }
 

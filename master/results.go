@@ -53,10 +53,9 @@ func (m *Master) sendResults(w http.ResponseWriter, r *http.Request) (any, error
 
 func refuseRows(job record) error {
 	switch {
-	case job.State == cluster.Failed:
-		return web.Refuse(http.StatusConflict, "%s", job.Error)
-	case job.State == cluster.Cancelled:
-		return web.Refuse(http.StatusConflict, "job %s was cancelled", job.ID)
+	case job.State == cluster.Failed || job.State == cluster.Cancelled:
+		ended := cluster.Job{ID: job.ID, State: job.State, Error: job.Error}
+		return web.Refuse(http.StatusConflict, "%v", &cluster.JobError{Job: ended})
 	case job.Discarded:
 		return web.Refuse(http.StatusGone, "the rows of job %s have been deleted", job.ID)
 	}

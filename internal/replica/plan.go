@@ -16,6 +16,9 @@ import (
 // maxTimeout, ten years in seconds, keeps a deadline within what a time can hold.
 const maxTimeout = 10 * 365 * 24 * 3600
 
+// A lease is from a second to an hour.
+const minLease, maxLease = 1, 3600
+
 // Plan is a request that has been checked.
 type Plan struct {
 	Task *task.Task
@@ -56,6 +59,8 @@ func NewPlan(programs task.Set, r cluster.Request) (Plan, error) {
 		return p, errors.New("a limit, interval, budget or timeout cannot be negative")
 	case r.TimeoutSeconds > maxTimeout || math.IsNaN(r.TimeoutSeconds):
 		return p, errors.New("the timeout is beyond the limit of ten years")
+	case r.LeaseSeconds != 0 && !(r.LeaseSeconds >= minLease && r.LeaseSeconds <= maxLease):
+		return p, fmt.Errorf("the lease must be from %d to the limit of %d seconds", minLease, maxLease)
 	case r.Parts != "" && (r.Sort || r.Limit != nil || p.Task.Counts):
 		return p, errors.New("rows that are written as parts cannot be sorted or limited")
 	}

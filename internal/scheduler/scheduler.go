@@ -61,6 +61,8 @@ type Scheduler struct {
 	settled  time.Time
 	// readers counts by job the clients that are reading its rows.
 	readers map[string]int
+	// leases has those of the jobs in the queue, by job.
+	leases  map[string]*lease
 	actions []Action
 }
 
@@ -83,7 +85,7 @@ type headway struct {
 
 // New returns a scheduler that goes on with recorded jobs. Its epochs follow lastEpoch.
 func New(config Config, lastEpoch uint64, recorded []Job) *Scheduler {
-	s := &Scheduler{config: config, epoch: lastEpoch, readers: map[string]int{}}
+	s := &Scheduler{config: config, epoch: lastEpoch, readers: map[string]int{}, leases: map[string]*lease{}}
 	for _, job := range slices.SortedFunc(slices.Values(recorded), func(a, b Job) int { return cmp.Compare(a.Serial, b.Serial) }) {
 		if s.serial, s.strength = job.Serial, cmp.Or(job.Workers, s.strength); job.State.Ended() {
 			s.ended = append(s.ended, &job)
@@ -158,6 +160,7 @@ func (s *Scheduler) Unrecorded(last Job, reason string, undone []Action) {
 func (s *Scheduler) end(job *Job, state cluster.State, reason string) {
 	job.State, job.Error, job.Checkpoints = state, reason, nil
 	s.record(job)
+	delete(s.leases, job.ID)
 	i := slices.Index(s.queue, job)
 	if i < 0 {
 		return
@@ -238,6 +241,7 @@ func (s *Scheduler) Decide(now time.Time) (actions []Action, next time.Time) {
 	for _, job := range slices.Clone(s.queue) {
 		if job.Deadline.IsZero() || now.Before(job.Deadline) {
 			wakeAt(job.Deadline)
+			wakeAt(s.checkLease(job, now))
 		} else {
 			s.end(job, cluster.Failed, "no answer within the job's timeout")
 		}
