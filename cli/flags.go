@@ -22,6 +22,9 @@ type options struct {
 	flags *pflag.FlagSet
 	access
 
+	// graphPosition is that of GRAPH among the arguments, from 1. It is 0 if no graph is read.
+	graphPosition int
+
 	load     graph.LoadOptions
 	prefixes []string
 	// namespaces is --base and --prefix, once they have been checked.
@@ -70,6 +73,7 @@ func (o *options) addReportFlags() {
 
 // addGraphFlags adds the flags of every command that reads a graph.
 func (o *options) addGraphFlags(command *cobra.Command) {
+	o.graphPosition = slices.Index(strings.Fields(command.Use), "GRAPH")
 	f := command.Flags()
 	f.StringVar(&o.load.Vertices, "vertices", "", "a vertex table: a `file` of id, label and properties")
 	f.StringSliceVar(&o.load.Columns, "columns", nil, "the `list` of columns of a file without a header, from source,label,target,weight,skip")

@@ -38,11 +38,11 @@ func (in *invocation) openGraphTarget(readBack bool, verticesOut string) (t grap
 		if graphfile.Ending(in.output) != ".e" {
 			return t, usagef("Graphalytics is two files; name the one that ends in .e with -o")
 		}
-		if t.vertexList, err = in.create(graphfile.VertexListName(in.output)); err != nil {
+		if t.vertexList, err = in.createAs(graphfile.VertexListName(in.output), vertexList); err != nil {
 			return t, err
 		}
 	}
-	if t.edges, err = in.create(in.output); err != nil || verticesOut == "" {
+	if t.edges, err = in.createAs(in.output, edgeFile); err != nil || verticesOut == "" {
 		return t, err
 	}
 	format, err := graphfile.FormatFor(verticesOut)
@@ -50,7 +50,7 @@ func (in *invocation) openGraphTarget(readBack bool, verticesOut string) (t grap
 		return t, usagef("--vertices-out needs a file of its own that ends in .tsv, .csv, .jsonl or .parquet")
 	}
 	t.vertexStyle = rows.Style{Format: format, Raw: in.raw, Sorted: in.sorted}
-	t.vertices, err = in.create(verticesOut)
+	t.vertices, err = in.createAs(verticesOut, vertexTable)
 	return t, err
 }
 

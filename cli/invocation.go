@@ -56,6 +56,11 @@ func (a *app) perform(ctx context.Context, o *options, work func(context.Context
 	}
 	defer in.display.Close()
 
+	if o.outputParts != "" {
+		if err := in.files.claim(o.outputParts, destinationOf(o.outputParts)); err != nil {
+			return err
+		}
+	}
 	writeMetrics, err := in.openMetrics()
 	if err != nil {
 		return err

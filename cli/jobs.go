@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/settings"
 )
 
@@ -134,19 +135,7 @@ func (a *app) followCommand() *cobra.Command {
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
-				out, err := in.create(in.output)
-				if err != nil {
-					return err
-				}
-				client, err := in.client()
-				if err != nil {
-					return err
-				}
-				// Only a master that has answered once is waited for.
-				if _, err := client.Job(ctx, args[0]); err != nil {
-					return err
-				}
-				return in.follow(ctx, &connection{client: client}, args[0], out)
+				return in.followJob(ctx, args[0])
 			})
 		},
 	}
@@ -157,4 +146,34 @@ func (a *app) followCommand() *cobra.Command {
 	o.addReportFlags()
 	o.addAccessFlags(o.flags, defaultListen)
 	return command
+}
+
+func (in *invocation) followJob(ctx context.Context, id string) error {
+	client, err := in.client()
+	if err != nil {
+		return err
+	}
+	// Only a master that has answered once is waited for.
+	job, err := client.Job(ctx, id)
+	if err != nil {
+		return err
+	}
+	for _, output := range []string{in.output, in.stats} {
+		if output == "" || output == "-" {
+			continue
+		}
+		if err := in.protectInputs(inputsOf(job.Request), output, noRole); err != nil {
+			return err
+		}
+	}
+	in.format = job.Request.Format
+	in.outputParts = job.Request.Parts
+	if err := in.refuseBinary(rows.Format(in.format)); err != nil {
+		return err
+	}
+	out, err := in.create(in.output)
+	if err != nil {
+		return err
+	}
+	return in.follow(ctx, &connection{client: client}, id, out)
 }

@@ -18,6 +18,7 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/builtin"
+	"github.com/superstep-graph/superstep/internal/terminal"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/registry"
 )
@@ -55,7 +56,7 @@ func Main(programs ...registry.Program) {
 		signal.Stop(signals)
 		interrupt(errInterrupted)
 	}()
-	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, environ: os.Environ()}
+	a := &app{stdin: os.Stdin, stdout: terminal.Protect(os.Stdout), stderr: terminal.Protect(os.Stderr), environ: os.Environ()}
 	os.Exit(a.run(ctx, os.Args, programs))
 }
 

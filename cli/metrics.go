@@ -6,13 +6,16 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"net"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/common/expfmt"
+	"github.com/prometheus/common/model"
 
 	"github.com/superstep-graph/superstep/internal/atomicfile"
 	"github.com/superstep-graph/superstep/internal/telemetry"
@@ -40,12 +43,15 @@ func (in *invocation) openMetrics() (write func() error, err error) {
 	if in.metricsFile == "" {
 		return write, nil
 	}
-	// The claims of these two would come too late, as this file is written even after a failure.
-	if place := placeOf(in.metricsFile); place == placeOf(in.output) || place == placeOf(in.stats) {
-		return nil, usagef("--metrics-file needs a file of its own")
-	}
-	if err := in.files.claim(in.metricsFile); err != nil {
+	if err := in.reserve(in.metricsFile, noRole); err != nil {
 		return nil, err
+	}
+	// A command may fail before it has claimed these, and this file is written even then.
+	metrics := destinationOf(in.metricsFile)
+	for _, other := range []string{in.output, in.stats} {
+		if other != "" && other != "-" && metrics.clashesWith(destinationOf(other)) {
+			return nil, usagef("--metrics-file needs a file of its own")
+		}
 	}
 	file, err := atomicfile.Create(in.metricsFile)
 	if err != nil {
@@ -53,7 +59,11 @@ func (in *invocation) openMetrics() (write func() error, err error) {
 	}
 	in.atExit(file.Abort)
 	return func() error {
-		if err := in.scrape(file); err != nil {
+		// The file may be that of another output, which a failure must leave as it was.
+		if in.files.haveClashed() {
+			return nil
+		}
+		if err := in.writeOwnMetrics(file); err != nil {
 			return fmt.Errorf("--metrics-file: %w", err)
 		}
 		return file.Commit()
@@ -86,6 +96,29 @@ func (in *invocation) serveMetrics() error {
 	server := &http.Server{Handler: mux, ReadHeaderTimeout: scrapeTimeout}
 	go func() { _ = server.Serve(listener) }() // It returns when it is closed.
 	in.atExit(func() { _ = server.Close() })
+	return nil
+}
+
+// writeOwnMetrics leaves out the series about the process and the Go runtime. node_exporter has its
+// own under the same names, and refuses a file that repeats them.
+func (in *invocation) writeOwnMetrics(w io.Writer) error {
+	var text bytes.Buffer
+	if err := in.scrape(&text); err != nil {
+		return err
+	}
+	parser := expfmt.NewTextParser(model.UTF8Validation)
+	families, err := parser.TextToMetricFamilies(&text)
+	if err != nil {
+		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(families)) {
+		if strings.HasPrefix(name, "go_") || strings.HasPrefix(name, "process_") {
+			continue
+		}
+		if _, err := expfmt.MetricFamilyToText(w, families[name]); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 

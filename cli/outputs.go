@@ -3,15 +3,15 @@ package cli
 import (
 	"context"
 	"io"
+	"io/fs"
 	"os"
-	"path/filepath"
-	"slices"
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/atomicfile"
 	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/progress"
 	"github.com/superstep-graph/superstep/internal/remote"
+	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/terminal"
 )
 
 // outputs are the files that a command is writing.
@@ -20,28 +20,63 @@ type outputs struct {
 	ctx   context.Context
 	mutex sync.Mutex
 	files []outputFile
-	// claimed has the names that are taken, also by files that are written elsewhere.
-	claimed []string
+	// claimed has the places that are taken, also by files that are written elsewhere.
+	claimed []destination
+	// clashed is set once two outputs have named one file.
+	clashed bool
 }
 
-// placeOf is the same for the relative and the absolute name of a file.
-func placeOf(name string) string {
-	if whole, err := filepath.Abs(name); err == nil && !remote.IsURL(name) {
-		return whole
+// destination is where an output ends up, under whichever name it is given.
+type destination struct {
+	// path is that of the file or the object that is replaced. A stream has none.
+	path string
+	// existing is nil unless a file is there.
+	existing fs.FileInfo
+}
+
+func destinationOf(name string) destination {
+	if remote.IsURL(name) {
+		return destination{path: remote.Name(name)}
 	}
-	return name
+	existing, _ := os.Stat(name) // Creating the file reports what is wrong.
+	return destination{atomicfile.Destination(name), existing}
 }
 
-// claim refuses a second output of one name, which would replace the first.
-func (o *outputs) claim(name string) error {
-	place := placeOf(name)
+// clashesWith lets outputs share a stream, where one follows the other.
+func (d destination) clashesWith(other destination) bool {
+	if d.path == other.path {
+		return d.path != ""
+	}
+	return os.SameFile(d.existing, other.existing)
+}
+
+// claim refuses a second output to one file, which would replace the first.
+func (o *outputs) claim(name string, d destination) error {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
-	if name != os.DevNull && slices.Contains(o.claimed, place) {
-		return usagef("two outputs name the same file, %s; each needs a file of its own", name)
+	for _, other := range o.claimed {
+		if d.clashesWith(other) {
+			o.clashed = true
+			return usagef("two outputs name the same file, %s; each needs a file of its own", remote.Name(name))
+		}
 	}
-	o.claimed = append(o.claimed, place)
+	o.claimed = append(o.claimed, d)
 	return nil
+}
+
+func (o *outputs) haveClashed() bool {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	return o.clashed
+}
+
+// reserve checks that an output replaces neither another output nor an input. It may replace the
+// input that has its own role.
+func (in *invocation) reserve(name string, as role) error {
+	if err := in.protectInputs(in.inputs(), name, as); err != nil {
+		return err
+	}
+	return in.files.claim(name, destinationOf(name))
 }
 
 type outputFile struct {
@@ -73,17 +108,21 @@ func (w resultWriter) Write(p []byte) (int, error) {
 
 // create opens a file or a URL, or standard output for no name or "-". Commands call it before they load,
 // so that a path that cannot be written fails at once.
-func (in *invocation) create(name string) (io.Writer, error) {
+func (in *invocation) create(name string) (io.Writer, error) { return in.createAs(name, noRole) }
+
+// createAs is create for a file of the graph that the command has read.
+func (in *invocation) createAs(name string, as role) (io.Writer, error) {
+	isResult := name == in.output
 	// Adding --explain to a command must not cost its earlier result.
-	isPlan := in.explain && name == in.output && graphfile.Ending(name) != ".txt"
+	isPlan := in.explain && isResult && graphfile.Ending(name) != ".txt"
 	if name == "" || name == "-" || isPlan {
-		w := resultWriter{Writer: in.stdout}
-		if progress.IsTerminal(in.stdout) {
-			w.before = in.display.Close
+		if screen := terminal.File(in.stdout); screen != nil {
+			return in.onTerminal(screen, isResult), nil
 		}
-		return w, nil
+		err := in.files.claim("standard output", destination{existing: statStream(in.stdout)})
+		return resultWriter{Writer: in.stdout}, err
 	}
-	if err := in.files.claim(name); err != nil {
+	if err := in.reserve(name, as); err != nil {
 		return nil, err
 	}
 	file, err := atomicfile.CreateContext(in.files.ctx, name)
@@ -94,7 +133,28 @@ func (in *invocation) create(name string) (io.Writer, error) {
 	in.files.mutex.Lock()
 	defer in.files.mutex.Unlock()
 	in.files.files = append(in.files.files, outputFile{file, compressor})
+	if screen := terminal.File(atomicfile.Device(file)); screen != nil {
+		return in.onTerminal(screen, isResult), err
+	}
 	return resultWriter{Writer: compressor}, err
+}
+
+func (in *invocation) onTerminal(screen *os.File, isResult bool) io.Writer {
+	escaping := terminal.Escaping
+	if isResult && rows.Format(in.format) == rows.CSV {
+		escaping = terminal.EscapingCSV
+	}
+	return resultWriter{Writer: escaping(screen), before: in.display.Close}
+}
+
+// statStream describes the file behind a standard stream, or returns nil.
+func statStream(stream any) fs.FileInfo {
+	file, ok := stream.(*os.File)
+	if !ok {
+		return nil
+	}
+	info, _ := file.Stat() // A closed stream is no file.
+	return info
 }
 
 func (o *outputs) commit() error {

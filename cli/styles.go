@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/progress"
 	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/terminal"
 )
 
 // namedFormat returns --format, or else the ending of -o, whether or not that is a format.
@@ -56,7 +56,8 @@ func (o *options) graphStyle(readBack bool) (style rows.Style, err error) {
 
 // refuseBinary keeps a format that is not text from a terminal.
 func (in *invocation) refuseBinary(format rows.Format) error {
-	if graphfile.IsBinary(format) && !in.toFile() && in.outputParts == "" && !in.detach && progress.IsTerminal(in.stdout) {
+	toStdout := !in.toFile() && in.outputParts == "" && !in.detach
+	if graphfile.IsBinary(format) && toStdout && terminal.File(in.stdout) != nil {
 		return usagef("the format %s is binary; name a file with -o", format)
 	}
 	return nil

@@ -165,3 +165,15 @@ func (f *local) describe(op string, err error) error {
 	}
 	return &fs.PathError{Op: op, Path: f.path, Err: cmp.Or(errors.Unwrap(err), err)}
 }
+
+// Device returns the character device that f writes to, such as a terminal, or nil.
+func Device(f File) *os.File {
+	l, ok := f.(*local)
+	if !ok {
+		return nil
+	}
+	if info, err := l.file.Stat(); err != nil || info.Mode()&fs.ModeCharDevice == 0 {
+		return nil
+	}
+	return l.file
+}

@@ -138,10 +138,7 @@ func listTasks(path, verticesPath string, guard source.Guard) ([]task, error) {
 		vertexFiles.Add(table)
 	}
 	for _, file := range files {
-		if file.Ending() != graphalyticsEdges {
-			continue
-		}
-		if list, ok := file.Sibling(graphalyticsVertices); ok && !vertexFiles.Has(list) {
+		if list, ok := VertexListOf(file); ok && !vertexFiles.Has(list) {
 			if err := guard.Check(list.Path); err != nil {
 				return nil, err
 			}
@@ -158,6 +155,14 @@ func listTasks(path, verticesPath string, guard source.Guard) ([]task, error) {
 		tasks = append(tasks, task{table, readVertexTable})
 	}
 	return tasks, nil
+}
+
+// VertexListOf finds the .v file that is read with a .e file of Graphalytics.
+func VertexListOf(edges source.File) (source.File, bool) {
+	if edges.Ending() != graphalyticsEdges {
+		return source.File{}, false
+	}
+	return edges.Sibling(graphalyticsVertices)
 }
 
 // totalSize returns 0 if the size of any file is unknown.

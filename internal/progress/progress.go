@@ -2,14 +2,17 @@
 package progress
 
 import (
+	"fmt"
 	"io"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
-	"golang.org/x/term"
+
+	"github.com/superstep-graph/superstep/internal/terminal"
 )
 
 const (
@@ -38,18 +41,13 @@ type Display struct {
 	bounded    bool
 }
 
-// IsTerminal reports whether w is a terminal.
-func IsTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
-}
-
 // New returns a display on out, or nil if that is no terminal.
 func New(out io.Writer) *Display {
-	if !IsTerminal(out) || os.Getenv("TERM") == "dumb" {
+	screen := terminal.File(out)
+	if screen == nil || os.Getenv("TERM") == "dumb" {
 		return nil
 	}
-	d := &Display{out: out, began: time.Now(), caption: func() string { return "" }}
+	d := &Display{out: screen, began: time.Now(), caption: func() string { return "" }}
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	d.timer = time.AfterFunc(delay, d.draw)
@@ -77,8 +75,10 @@ func (d *Display) draw() {
 	if d.bar != nil && bounded != d.bounded {
 		d.erase()
 	}
+	var caption strings.Builder
+	fmt.Fprint(terminal.Escaping(&caption), d.caption())
 	d.shownMutex.Lock()
-	d.shown = d.caption() + "  " + time.Since(d.began).Round(time.Second).String() + " "
+	d.shown = caption.String() + "  " + time.Since(d.began).Round(time.Second).String() + " "
 	d.shownMutex.Unlock()
 	if d.bar == nil {
 		d.open(bounded)
