@@ -68,7 +68,8 @@ func (in *invocation) answerTo(ctx context.Context, q question, plan replica.Pla
 	}
 	writer := rows.NewWriter(out, plan.Style, plan.Task.Columns, q.limit)
 	defer writer.Release()
-	if err := in.runEmbedded(ctx, plan.Task, q.graph, &rows.Table{Style: plan.Style, Sink: writer}, writer.Busy); err != nil && !errors.Is(err, rows.ErrEnough) {
+	table := &rows.Table{Style: plan.Style, Sink: writer, Warn: in.warn}
+	if err := in.runEmbedded(ctx, plan.Task, q.graph, table, writer.Busy); err != nil && !errors.Is(err, rows.ErrEnough) {
 		return err
 	}
 	defer timing(&in.times.Write)()
@@ -85,7 +86,7 @@ func (in *invocation) runEmbeddedToParts(ctx context.Context, plan replica.Plan,
 		return err
 	}
 	in.atExit(func() { _ = folder.Discard() }) // It is hidden, should it stay.
-	table := &rows.Table{Style: plan.Style}
+	table := &rows.Table{Style: plan.Style, Warn: in.warn}
 	writer := &parts.Writer{Folder: folder, Attempt: 1, Table: table}
 	defer writer.Close()
 	table.Sink = writer

@@ -119,18 +119,18 @@ func (g *generated) Edge(source, label, target []byte, weight float64) error {
 
 func (in *invocation) generateTables(ctx context.Context, kind generator, target graphTarget, integerNames bool) error {
 	defer timing(&in.times.Write)()
-	edges := graphfile.NewEdgeTable(target.edges, target.edgeStyle, kind.Weighted(), integerNames)
+	edges := graphfile.NewEdgeTable(target.edges, target.edgeStyle, kind.Weighted(), integerNames, in.warn)
 	sink := &generated{total: kind.Edges(), show: in.showing("generating")}
 	sink.edge = func(source, label, target []byte, weight float64) error {
 		return edges.Edge(mem.String(source), mem.String(label), mem.String(target), weight)
 	}
 	if target.vertices == nil {
 		sink.vertex = func(_, _ []byte) error { return nil }
-		return in.finishTable(ctx, edges, kind.Generate(ctx, sink))
+		return finishTable(ctx, edges, kind.Generate(ctx, sink))
 	}
-	vertices := graphfile.NewVertexTable(target.vertices, target.vertexStyle, nil, integerNames)
+	vertices := graphfile.NewVertexTable(target.vertices, target.vertexStyle, nil, integerNames, in.warn)
 	sink.vertex = func(name, label []byte) error { return vertices.Vertex(mem.String(name), mem.String(label)) }
-	return in.finishTable(ctx, vertices, in.finishTable(ctx, edges, kind.Generate(ctx, sink)))
+	return finishTable(ctx, vertices, finishTable(ctx, edges, kind.Generate(ctx, sink)))
 }
 
 func (in *invocation) generateWhole(ctx context.Context, kind generator, target graphTarget) error {

@@ -70,8 +70,8 @@ func (in *invocation) writeGraph(ctx context.Context, g *graph.Graph, target gra
 	if target.vertices == nil && in.toFile() && graphfile.NeedsVertexTable(g) {
 		in.warn(graphfile.LossWarning)
 	}
-	table := graphfile.NewEdgeTable(target.edges, target.edgeStyle, g.Weighted(), hasIntegerNames(g))
-	return in.finishTable(ctx, table, table.AddEdges(g, g.Name, progress))
+	table := graphfile.NewEdgeTable(target.edges, target.edgeStyle, g.Weighted(), hasIntegerNames(g), in.warn)
+	return finishTable(ctx, table, table.AddEdges(g, g.Name, progress))
 }
 
 func hasIntegerNames(g *graph.Graph) bool { return !(*store.Handle)(g).Part().Catalog.TextNames }
@@ -105,17 +105,14 @@ func (in *invocation) writeVertices(ctx context.Context, g *graph.Graph, target 
 	if rename != nil {
 		properties = graphfile.RenamedProperties(g)
 	}
-	table := graphfile.NewVertexTable(target.vertices, target.vertexStyle, properties, rename != nil || hasIntegerNames(g))
-	return in.finishTable(ctx, table, table.AddRenamed(g, rename))
+	table := graphfile.NewVertexTable(target.vertices, target.vertexStyle, properties, rename != nil || hasIntegerNames(g), in.warn)
+	return finishTable(ctx, table, table.AddRenamed(g, rename))
 }
 
 // finishTable completes a table, unless filling it has failed.
-func (in *invocation) finishTable(ctx context.Context, table *graphfile.Table, filling error) error {
+func finishTable(ctx context.Context, table *graphfile.Table, filling error) error {
 	if filling != nil {
 		return filling
-	}
-	if table.Guarded > 0 {
-		in.warn(graphfile.GuardWarning(table.Guarded))
 	}
 	return table.Finish(ctx)
 }

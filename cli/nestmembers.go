@@ -43,7 +43,8 @@ func (in *invocation) listMembers(ctx context.Context, o *nestOptions, path stri
 	// They are in the order of their names already.
 	style.Sorted = false
 	writer := rows.NewWriter(out, style, nestfile.MemberColumns(), rows.NoLimit)
-	if err := nestfile.WriteMembers(&rows.Table{Style: style, Columns: nestfile.MemberColumns(), Sink: writer}, contents); err != nil {
+	table := &rows.Table{Style: style, Columns: nestfile.MemberColumns(), Sink: writer, Warn: in.warn}
+	if err := nestfile.WriteMembers(table, contents); err != nil {
 		return err
 	}
 	return writer.Finish(ctx)

@@ -194,11 +194,11 @@ func (in *invocation) writeResult(ctx context.Context, out io.Writer, result *un
 		}
 		return snapshot.Write(out, (*store.Handle)(g).Part())
 	}
-	table := graphfile.NewEdgeTable(out, style, false, true)
+	table := graphfile.NewEdgeTable(out, style, false, true, in.warn)
 	for e := range result.Edges() {
 		if err := table.Edge(strconv.FormatUint(e.Source, 10), e.Label, strconv.FormatUint(e.Target, 10), 1); err != nil {
 			return err
 		}
 	}
-	return in.finishTable(ctx, table, nil)
+	return table.Finish(ctx)
 }

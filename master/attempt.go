@@ -207,6 +207,8 @@ func (a *attempt) receive(from *session, message *protocol.Up) {
 		}
 	case message.Saved != nil:
 		a.saved(p, *message.Saved)
+	case message.Warning != "":
+		a.Warn(message.Warning)
 	case message.Failed != nil:
 		err = message.Failed
 	}

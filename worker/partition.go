@@ -54,6 +54,11 @@ func (p *partition) WriteRows(chunk []byte, count int) error {
 	return p.tell(&protocol.Up{Rows: &protocol.Rows{Chunk: chunk, Count: count}})
 }
 
+// Warn implements replica.Host.
+func (p *partition) Warn(message string) {
+	_ = p.tell(&protocol.Up{Warning: message}) // If the master is gone, so is the attempt.
+}
+
 // Store implements replica.Host.
 func (p *partition) Store(ctx context.Context) (*blobs.Store, error) {
 	p.saving.Store(true)

@@ -4,10 +4,8 @@ import (
 	"encoding/binary"
 	"strconv"
 	"strings"
-	"sync/atomic"
 
 	"github.com/superstep-graph/superstep/internal/mem"
-	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/programs/rpq/swrp"
@@ -23,7 +21,8 @@ var queryProgram = task.Program{
 		// Packed gives the edges in the form that a ResultReader reads.
 		{Name: "packed"},
 	}, queryParams...),
-	Prepare: prepareQuery,
+	PlanVersion: 2,
+	Prepare:     prepareQuery,
 }
 
 func prepareQuery(args task.Args) (*task.Task, error) {
@@ -49,38 +48,10 @@ func prepareQuery(args task.Args) (*task.Task, error) {
 			sizes, err := q.Stream(nil)(d)
 			return out.Text(strconv.FormatInt(sizes.Result, 10) + "\n"), err
 		}
-		guards, formulas := len(t.Columns) > 0 && out.Format == rows.CSV && !out.Raw, new(formulaCounter)
-		_, err := q.Stream(func(edges []uncal.Edge) error {
-			if guards {
-				formulas.add(edges)
-			}
-			return list(out, edges)
-		})(d)
-		if err != nil || !guards {
-			return nil, err
-		}
-		totals, err := pregel.RunPartitions(d, "guards", formulas)
-		return nil, warnOfGuards(out, totals, err)
+		_, err := q.Stream(func(edges []uncal.Edge) error { return list(out, edges) })(d)
+		return nil, err
 	}
 	return t, query.Check()
-}
-
-// formulaCounter counts the labels that are guarded in one partition, and as a program sums those up.
-type formulaCounter struct{ count atomic.Int64 }
-
-func (c *formulaCounter) add(edges []uncal.Edge) {
-	for _, e := range edges {
-		if rows.IsFormula(e.Label) {
-			c.count.Add(1)
-		}
-	}
-}
-
-func (*formulaCounter) Globals() []pregel.Global { return []pregel.Global{guardedCells} }
-
-func (c *formulaCounter) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
-	guardedCells.Add(p, c.count.Load())
-	p.Halt()
 }
 
 func listEdges(out *task.Output, edges []uncal.Edge) error {

@@ -13,8 +13,9 @@ import (
 )
 
 var edgesProgram = task.Program{
-	Name: "edges",
-	Help: "the edge table of a graph",
+	Name:        "edges",
+	Help:        "the edge table of a graph",
+	PlanVersion: 2,
 	// alone asks for a warning if the table does not hold all of the graph.
 	Params: []task.Param{{Name: "alone"}},
 	Prepare: func(args task.Args) (*task.Task, error) {
@@ -33,14 +34,15 @@ var edgesProgram = task.Program{
 			if err == nil && isOn(args, "alone") && incompleteParts.Get(totals) > 0 {
 				out.Warn(graphfile.LossWarning)
 			}
-			return nil, warnOfGuards(out, totals, err)
+			return nil, err
 		}}, nil
 	},
 }
 
 var verticesProgram = task.Program{
-	Name: "vertices",
-	Help: "the vertex table of a graph",
+	Name:        "vertices",
+	Help:        "the vertex table of a graph",
+	PlanVersion: 2,
 	Prepare: func(task.Args) (*task.Task, error) {
 		return &task.Task{Columns: graphfile.VertexColumns(nil), Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
 			totals, err := pregel.RunPartitions(d, "properties", propertyLister{out})
@@ -48,25 +50,17 @@ var verticesProgram = task.Program{
 				return nil, err
 			}
 			out.Columns = graphfile.VertexColumns(propertyNames.Get(totals))
-			totals, err = pregel.RunPartitions(d, "vertices", vertexLister{out})
-			return nil, warnOfGuards(out, totals, err)
+			_, err = pregel.RunPartitions(d, "vertices", vertexLister{out})
+			return nil, err
 		}}, nil
 	},
 }
 
 var (
-	guardedCells    = pregel.NewAggregator(pregel.Sum[int64]())
 	incompleteParts = pregel.NewAggregator(pregel.Sum[int64]())
 	// Every part has the same properties.
 	propertyNames = pregel.NewAggregator(pregel.Any[[]string]())
 )
-
-func warnOfGuards(out *task.Output, totals pregel.Totals, err error) error {
-	if err == nil && guardedCells.Get(totals) > 0 {
-		out.Warn(graphfile.GuardWarning(guardedCells.Get(totals)))
-	}
-	return err
-}
 
 func asGraph(part *store.Part) *graph.Graph { return (*graph.Graph)(store.NewHandle(part)) }
 
@@ -77,7 +71,6 @@ func addRows(t *pregel.Thread, out *task.Output, fill func(*graphfile.Table) err
 	if err := errors.Join(fill(table), table.Finish(context.Background())); err != nil {
 		t.Fail(err)
 	}
-	guardedCells.Add(t, table.Guarded)
 }
 
 type edgeLister struct {
@@ -86,7 +79,7 @@ type edgeLister struct {
 	ghosts []string
 }
 
-func (edgeLister) Globals() []pregel.Global { return []pregel.Global{guardedCells, incompleteParts} }
+func (edgeLister) Globals() []pregel.Global { return []pregel.Global{incompleteParts} }
 
 func (l edgeLister) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	if p.Superstep() == 0 {
@@ -118,8 +111,6 @@ func (l propertyLister) Compute(p *pregel.Partition[struct{}, struct{}], _ []str
 }
 
 type vertexLister struct{ out *task.Output }
-
-func (vertexLister) Globals() []pregel.Global { return []pregel.Global{guardedCells} }
 
 func (l vertexLister) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	if p.Superstep() > 0 {

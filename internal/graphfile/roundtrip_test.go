@@ -129,12 +129,12 @@ func TestParquetTablesReadBack(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		g := drawGraph(t, features{edgeLabels: true, attributes: true})
 		save(t, edges, func(w io.Writer) error {
-			table := NewEdgeTable(w, style, g.Weighted(), false)
+			table := NewEdgeTable(w, style, g.Weighted(), false, nil)
 			must(t, table.AddEdges(g, g.Name, func(int64) error { return nil }))
 			return table.Finish(context.Background())
 		})
 		save(t, vertices, func(w io.Writer) error {
-			table := NewVertexTable(w, style, g.PropertyNames(), false)
+			table := NewVertexTable(w, style, g.PropertyNames(), false, nil)
 			must(t, table.AddVertices(g))
 			return table.Finish(context.Background())
 		})

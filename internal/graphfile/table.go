@@ -2,7 +2,6 @@ package graphfile
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"slices"
 
@@ -16,10 +15,7 @@ type Table struct {
 	// writer is nil if the rows go to another's sink.
 	writer   *rows.Writer
 	encoder  *rows.Encoder
-	guards   bool
 	weighted bool
-	// Guarded counts the cells that were changed so that a spreadsheet will not run them.
-	Guarded int64
 }
 
 // EdgeColumns names the columns of an edge table.
@@ -37,39 +33,31 @@ func VertexColumns(properties []string) []string {
 
 // On returns a table that adds to the rows of a result.
 func On(table *rows.Table, weighted bool) *Table {
-	return &Table{encoder: table.Encoder(), guards: table.Format == rows.CSV && !table.Raw, weighted: weighted}
+	return &Table{encoder: table.Encoder(), weighted: weighted}
 }
 
-func newTable(out io.Writer, style rows.Style, columns []string, weighted, integerNames bool) *Table {
+func newTable(out io.Writer, style rows.Style, columns []string, weighted, integerNames bool, warn func(string)) *Table {
 	writer := rows.NewWriter(out, style, columns, rows.NoLimit)
-	t := On(&rows.Table{Style: style, Columns: columns, Sink: writer, IntegerNames: integerNames}, weighted)
+	t := On(&rows.Table{Style: style, Columns: columns, Sink: writer, IntegerNames: integerNames, Warn: warn}, weighted)
 	t.writer = writer
 	return t
 }
 
-// NewEdgeTable returns a table of source, label, target and perhaps weight.
-func NewEdgeTable(out io.Writer, style rows.Style, weighted, integerNames bool) *Table {
-	return newTable(out, style, EdgeColumns(weighted), weighted, integerNames)
+// NewEdgeTable returns a table of source, label, target and perhaps weight. warn is that of [rows.Table].
+func NewEdgeTable(out io.Writer, style rows.Style, weighted, integerNames bool, warn func(string)) *Table {
+	return newTable(out, style, EdgeColumns(weighted), weighted, integerNames, warn)
 }
 
 // NewVertexTable returns a table of id, label and the given properties.
-func NewVertexTable(out io.Writer, style rows.Style, properties []string, integerNames bool) *Table {
-	return newTable(out, style, VertexColumns(properties), false, integerNames)
+func NewVertexTable(out io.Writer, style rows.Style, properties []string, integerNames bool, warn func(string)) *Table {
+	return newTable(out, style, VertexColumns(properties), false, integerNames, warn)
 }
 
 // LossWarning is for an edge table of a graph that NeedsVertexTable.
 const LossWarning = "an edge table cannot hold vertex labels, properties or vertices without edges; add --vertices-out FILE, or write a .ssg"
 
-// GuardWarning is for a table in which some cells were guarded.
-func GuardWarning(cells int64) string {
-	return fmt.Sprintf("%d cells that a spreadsheet would run as formulas now begin with '; --raw keeps them as they are", cells)
-}
-
 func (t *Table) cells(cells ...string) {
 	for _, cell := range cells {
-		if t.guards && rows.IsFormula(cell) {
-			t.Guarded++
-		}
 		t.encoder.Text(cell)
 	}
 }

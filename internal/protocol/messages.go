@@ -10,7 +10,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/barrier"
 )
 
-// Up is a message from a worker to the master. One of the pointers, or Draining, is set.
+// Up is a message from a worker to the master. One of the fields after Partition is set.
 type Up struct {
 	Epoch     uint64
 	Partition int
@@ -21,6 +21,7 @@ type Up struct {
 	Failed    *Failure
 	Hello     *Hello
 	Draining  bool
+	Warning   string
 }
 
 // Hello opens a session.

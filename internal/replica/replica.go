@@ -31,6 +31,8 @@ type Host interface {
 	Opened(resident.Opened)
 	// Saved is told how the writing of a piece of a checkpoint has ended.
 	Saved(protocol.Saved)
+	// Warn adds a warning to the job, unless it has that one already.
+	Warn(message string)
 }
 
 // Lead is the master.
@@ -40,7 +42,6 @@ type Lead interface {
 	Due(name string, phaseEnds bool) bool
 	// Computed is told that only writing is left.
 	Computed()
-	Warn(message string)
 	Report(text string)
 }
 
@@ -100,6 +101,8 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 		return saver.explain(err)
 	}
 	r.Table.Style, r.Table.Sink = r.Plan.Style, gate{r, ctx}
+	// Every copy has the task's warnings, but only a partition sees its own rows.
+	r.Table.Warn = r.Host.Warn
 	job := r.Plan.Task.Job(&task.Output{Table: &r.Table, Part: opened.Part, Leads: r.Env.Partition == 0, Warn: warn, Report: report, Locate: r.Locate})
 	linked := bsp.NewOption(func(env *bsp.Env) { *env, r.Env.Resume = r.Env, nil })
 	write, err := job.Run(ctx, (*graph.Graph)(store.NewHandle(opened.Part)), pregel.Option(linked))

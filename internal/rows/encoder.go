@@ -3,6 +3,7 @@ package rows
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -26,8 +27,11 @@ type Table struct {
 	Sink    Sink
 	// IntegerNames makes names sort as numbers.
 	IntegerNames bool
+	// Warn, if set, is told once that the guard has changed a CSV cell, before the Sink gets that cell.
+	Warn func(message string)
 
 	encoders sync.Pool
+	warning  sync.Once
 }
 
 // Encoder spells rows for one goroutine, cell by cell.
@@ -47,6 +51,9 @@ type Encoder struct {
 func (t *Table) Encoder() *Encoder {
 	if e, ok := t.encoders.Get().(*Encoder); ok {
 		return e
+	}
+	if slices.ContainsFunc(t.Columns, t.guards) {
+		t.warnOfGuard()
 	}
 	return &Encoder{table: t, plain: t.Format == TSV && !t.Sorted}
 }
@@ -95,9 +102,13 @@ func (e *Encoder) Text(text string) {
 	case JSONL:
 		e.buffer = AppendJSON(e.buffer, text)
 	case QuotedTSV:
-		e.buffer = t.appendQuotable(e.buffer, text, '\t')
+		e.buffer = appendQuotable(e.buffer, text, '\t')
 	case CSV:
-		e.buffer = t.appendQuotable(e.buffer, text, ',')
+		if t.guards(text) {
+			t.warnOfGuard()
+			text = guardPrefix + text
+		}
+		e.buffer = appendQuotable(e.buffer, text, ',')
 	case Parquet:
 		e.buffer = parquetfile.AppendText(e.buffer, parquetfile.Text, strings.ToValidUTF8(text, "\ufffd"))
 	}

@@ -2,7 +2,6 @@ package rows
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -30,10 +29,7 @@ func appendTSV(buffer []byte, text string) []byte {
 }
 
 // appendQuotable quotes a cell if a reader of edge tables would otherwise split, trim or skip it.
-func (s Style) appendQuotable(buffer []byte, text string, separator byte) []byte {
-	if s.Format == CSV && !s.Raw && IsFormula(text) {
-		text = "'" + text
-	}
+func appendQuotable(buffer []byte, text string, separator byte) []byte {
 	if !needsQuotes(text, separator) {
 		return append(buffer, text...)
 	}
@@ -56,15 +52,6 @@ func needsQuotes(text string, separator byte) bool {
 }
 
 func isBlank(r rune) bool { return r == ' ' || r >= utf8.RuneSelf && !unicode.IsPrint(r) }
-
-// IsFormula reports whether a spreadsheet would run a cell.
-func IsFormula(text string) bool {
-	if text == "" || strings.IndexByte("=+-@\t\r", text[0]) < 0 {
-		return false
-	}
-	_, err := strconv.ParseFloat(text, 64)
-	return err != nil || strings.Trim(text, "0123456789+-.eE") != ""
-}
 
 // AppendJSON appends text as a JSON string. Bytes that are not UTF-8 become U+FFFD.
 func AppendJSON(buffer []byte, text string) []byte {

@@ -57,8 +57,11 @@ func (s Style) Header(columns []string) []byte {
 	}
 	var line []byte
 	for _, column := range columns {
+		if s.guards(column) {
+			column = guardPrefix + column
+		}
 		if column != "source" {
-			line = s.appendQuotable(line, column, separator)
+			line = appendQuotable(line, column, separator)
 		} else {
 			line = append(line, column...)
 		}
