@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/superstep-graph/superstep/internal/budget"
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/rows"
@@ -143,13 +145,49 @@ func (in *invocation) query(ctx context.Context, o *queryOptions, words []string
 		}
 		return err
 	}
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	if in.onCluster() {
+		// The workers watch their own memory, but the whole result comes to this process.
+		go func() {
+			if err := budget.Watch(ctx, int64(in.memory), func() {}); err != nil {
+				cancel(err)
+			}
+		}()
+	}
+	err = in.answerWhole(ctx, o, q, untilDone{ctx, out}, style)
+	return cmp.Or(context.Cause(ctx), err)
+}
+
+// untilDone is a writer that fails once its context has ended.
+type untilDone struct {
+	ctx context.Context
+	out io.Writer
+}
+
+func (w untilDone) Write(p []byte) (int, error) {
+	if w.ctx.Err() != nil {
+		return 0, context.Cause(w.ctx)
+	}
+	return w.out.Write(p)
+}
+
+// answerWhole collects the result in this process, and writes it.
+func (in *invocation) answerWhole(ctx context.Context, o *queryOptions, q question, out io.Writer, style rows.Style) error {
 	result, err := in.fetchResult(ctx, q)
 	if err != nil {
 		return err
 	}
 	defer timing(&in.times.Write)()
 	if o.minimize {
-		result = result.Minimize()
+		result, err = result.MinimizeContext(ctx)
+		if err != nil {
+			return err
+		}
+	}
+	result, err = result.Normalize(ctx)
+	if err != nil {
+		return err
 	}
 	if o.count {
 		return countEdges(out, result)

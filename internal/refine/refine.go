@@ -6,7 +6,10 @@
 // counts, by the rest. So a vertex takes part in at most log n rounds.
 package refine
 
-import "slices"
+import (
+	"context"
+	"slices"
+)
 
 // Link is an edge without a label.
 type Link struct{ From, To int32 }
@@ -31,11 +34,11 @@ type refiner struct {
 }
 
 // Coarsest returns a class for each vertex. Two have the same if they are of the same kind, and have
-// links into the same classes. Kinds are numbered from 0.
-func Coarsest(kinds []int32, links []Link) (classes []int32) {
+// links into the same classes. Kinds are numbered from 0. It fails only if ctx ends.
+func Coarsest(ctx context.Context, kinds []int32, links []Link) (classes []int32, err error) {
 	n := int32(len(kinds))
 	if n == 0 {
-		return nil
+		return nil, nil
 	}
 	r := &refiner{positions: make([]int32, n), blockOf: make([]int32, n), blocks: []block{{end: n}}, groups: [][]int32{{0}}, counts: make([]int32, n)}
 	byKind, ends := bucket(int(slices.Max(kinds))+1, int(n), func(v int) int32 { return kinds[v] })
@@ -46,6 +49,9 @@ func Coarsest(kinds []int32, links []Link) (classes []int32) {
 	for kind := range len(ends) - 1 {
 		r.splitBy(byKind[ends[kind]:ends[kind+1]])
 	}
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
 	r.sources, r.starts = bucket(int(n), len(links), func(i int) int32 { return links[i].To })
 	for at, i := range r.sources {
 		r.sources[at] = links[i].From
@@ -53,8 +59,10 @@ func Coarsest(kinds []int32, links []Link) (classes []int32) {
 	}
 	r.countOf = slices.Clone(r.sources)
 	r.splitBy(r.sources)
-	r.refine()
-	return r.blockOf
+	if err := r.refine(ctx); err != nil {
+		return nil, err
+	}
+	return r.blockOf, nil
 }
 
 // bucket returns the numbers below n in the order of their keys, and where each key's begin.
@@ -132,13 +140,16 @@ func (r *refiner) newCount() int32 {
 	return int32(len(r.counts) - 1)
 }
 
-func (r *refiner) refine() {
+func (r *refiner) refine(ctx context.Context) error {
 	// intoBlock has, plus one, the count of each vertex's links into the block in hand.
 	intoBlock := make([]int32, len(r.members))
 	var linked, linkedOnlyThere []int32
 	for len(r.compound) > 0 {
 		linked, linkedOnlyThere = linked[:0], linkedOnlyThere[:0]
 		for _, target := range r.takeSmallBlock() {
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
 			for link := r.starts[target]; link < r.starts[target+1]; link++ {
 				source, intoRest := r.sources[link], r.countOf[link]
 				if intoBlock[source] == 0 {
@@ -157,4 +168,5 @@ func (r *refiner) refine() {
 		r.splitBy(linked)
 		r.splitBy(linkedOnlyThere)
 	}
+	return nil
 }

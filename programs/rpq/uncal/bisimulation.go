@@ -1,6 +1,7 @@
 package uncal
 
 import (
+	"context"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/refine"
@@ -15,8 +16,7 @@ func Bisimilar(a, b *Graph) bool {
 		return false
 	}
 	// All inputs of the first sort before those of the second, and in the same order.
-	n := Disjoint(Input("a", a), Input("b", b)).normal()
-	classes := n.classes()
+	n, classes, _ := Disjoint(Input("a", a), Input("b", b)).classify(context.Background()) // That context never ends.
 	for i := range markers {
 		if classes[n.inputs[i]] != classes[n.inputs[len(markers)+i]] {
 			return false
@@ -27,29 +27,48 @@ func Bisimilar(a, b *Graph) bool {
 
 // Minimize returns the smallest graph that is bisimilar to g.
 func (g *Graph) Minimize() *Graph {
-	n := g.normal()
-	classes, result := n.classes(), &Graph{inputs: map[Marker]int{}}
+	result, _ := g.MinimizeContext(context.Background()) // That context never ends.
+	return result
+}
+
+// MinimizeContext is Minimize, but stops and fails if ctx ends.
+func (g *Graph) MinimizeContext(ctx context.Context) (*Graph, error) {
+	n, classes, err := g.classify(ctx)
+	if err != nil {
+		return nil, err
+	}
+	result := &Graph{inputs: map[Marker]int{}}
 	// Numbers follow the first member of each class, which keeps the order of the vertices.
 	numbers := map[int32]int{}
 	for v := range n.len() {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		if _, ok := numbers[classes[v]]; !ok {
 			numbers[classes[v]] = len(numbers)
 			result.edges = append(result.edges, n.from(v)...)
 		}
 	}
 	for i, e := range result.edges {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		result.edges[i].source, result.edges[i].target = numbers[classes[e.source]], numbers[classes[e.target]]
 	}
 	for i, marker := range g.Inputs() {
 		result.inputs[marker] = numbers[classes[n.inputs[i]]]
 	}
 	result.vertices = len(numbers)
-	return result
+	return result, nil
 }
 
-// classes returns the same number for just those vertices that are bisimilar. Each edge becomes a
-// vertex that is told apart by its label, so that the edges that remain have none.
-func (n *normal) classes() []int32 {
+// classify returns the normal form, and the same class for just those of its vertices that are bisimilar. Each
+// edge becomes a vertex that is told apart by its label, so that the edges that remain have none.
+func (g *Graph) classify(ctx context.Context) (*normal, []int32, error) {
+	n, err := g.normal(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
 	type name struct {
 		label string
 		kind  kind
@@ -57,6 +76,9 @@ func (n *normal) classes() []int32 {
 	kinds, names := make([]int32, n.len(), n.len()+len(n.edges)), map[name]int32{}
 	links := make([]refine.Link, 0, 2*len(n.edges))
 	for _, e := range n.edges {
+		if ctx.Err() != nil {
+			return nil, nil, context.Cause(ctx)
+		}
 		if names[name{e.label, e.kind}] == 0 {
 			names[name{e.label, e.kind}] = int32(len(names) + 1)
 		}
@@ -66,5 +88,6 @@ func (n *normal) classes() []int32 {
 			links = append(links, refine.Link{From: middle, To: int32(e.target)})
 		}
 	}
-	return refine.Coarsest(kinds, links)
+	classes, err := refine.Coarsest(ctx, kinds, links)
+	return n, classes, err
 }

@@ -54,11 +54,14 @@ func (b *Builder) Graph() *Graph {
 // ErrNotRooted is the error of what needs a graph with just the default input and no output.
 var ErrNotRooted = errors.New("the graph has markers other than its root")
 
-func (g *Graph) rooted() (*normal, error) {
+func (g *Graph) rooted(ctx context.Context) (*normal, error) {
 	if _, ok := g.inputs[Default]; !ok || len(g.inputs) > 1 {
 		return nil, ErrNotRooted
 	}
-	n := g.normal()
+	n, err := g.normal(ctx)
+	if err != nil {
+		return nil, err
+	}
 	if n.hasOutputs {
 		return nil, ErrNotRooted
 	}
@@ -73,7 +76,11 @@ func (g *Graph) Edges() iter.Seq[Edge] {
 		if !ok {
 			return
 		}
-		n := (&Graph{g.vertices, g.edges, map[Marker]int{Default: root}}).normal()
+		fromRoot := g
+		if len(g.inputs) > 1 {
+			fromRoot = &Graph{vertices: g.vertices, edges: g.edges, inputs: map[Marker]int{Default: root}}
+		}
+		n, _ := fromRoot.normal(context.Background()) // That context never ends.
 		for v := range n.len() {
 			for _, e := range n.from(v) {
 				if e.kind == labelled && !yield(Edge{uint64(v), e.label, uint64(e.target)}) {
@@ -87,7 +94,7 @@ func (g *Graph) Edges() iter.Seq[Edge] {
 // Build returns a rooted graph as one that can be queried or saved. Its vertices are named by their
 // numbers in Edges, and it knows its root.
 func (g *Graph) Build(ctx context.Context) (*graph.Graph, error) {
-	n, err := g.rooted()
+	n, err := g.rooted(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -97,6 +104,9 @@ func (g *Graph) Build(ctx context.Context) (*graph.Graph, error) {
 	w := draft.NewEdgeWriter()
 	var source, target []byte
 	for _, e := range n.edges {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		source, target = strconv.AppendInt(source[:0], int64(e.source), 10), strconv.AppendInt(target[:0], int64(e.target), 10)
 		w.Add(source, mem.StringBytes(e.label), target, 1)
 	}

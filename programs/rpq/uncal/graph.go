@@ -24,6 +24,8 @@ type Graph struct {
 	vertices int
 	edges    []edge
 	inputs   map[Marker]int
+	// normalized is set if the edges are already those of the normal form.
+	normalized *normal
 }
 
 type edge struct {

@@ -2,6 +2,7 @@ package uncal
 
 import (
 	"bufio"
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -25,7 +26,7 @@ const (
 
 type jsonWriter struct {
 	*normal
-	out *bufio.Writer
+	printer
 	// homes has for each vertex the position of the edge below which it is written in any case.
 	homes []int
 	// repeats is set for the vertices that are written out wherever they occur.
@@ -40,11 +41,11 @@ type jsonWriter struct {
 // So is any shared vertex, if repeating them would make the document far larger than the graph. The
 // label $ref always has an array. A graph over 5,000 edges deep is refused.
 func (g *Graph) WriteJSON(w io.Writer) error {
-	n, err := g.rooted()
+	n, err := g.rooted(context.Background())
 	if err != nil {
 		return err
 	}
-	j := &jsonWriter{normal: n, out: bufio.NewWriter(w), homes: make([]int, n.len())}
+	j := &jsonWriter{normal: n, printer: printer{out: bufio.NewWriter(w)}, homes: make([]int, n.len())}
 	depths := make([]int, n.len())
 	j.homes[0] = -1
 	for at, e := range n.edges {
@@ -65,7 +66,7 @@ func (g *Graph) WriteJSON(w io.Writer) error {
 // chooseRepeats finds the size of each vertex as a tree. One that leads to a cycle never gets any.
 func (j *jsonWriter) chooseRepeats() {
 	limit := freeEdges + edgesPerEdge*len(j.edges)
-	reversed := &Graph{vertices: j.len()}
+	reversed := &Graph{vertices: j.len(), edges: make([]edge, 0, len(j.edges))}
 	for _, e := range j.edges {
 		reversed.edges = append(reversed.edges, edge{source: e.target, target: e.source})
 	}
@@ -94,12 +95,6 @@ func (j *jsonWriter) chooseRepeats() {
 	j.repeats = make([]bool, j.len())
 	for _, v := range finite {
 		j.repeats[v] = total <= limit && heights[v] < maxIndent || sizes[v] <= edgesPerEdge
-	}
-}
-
-func (j *jsonWriter) write(texts ...string) {
-	for _, text := range texts {
-		_, _ = j.out.WriteString(text) // Flush reports the first error.
 	}
 }
 
@@ -144,7 +139,7 @@ func (j *jsonWriter) value(v, depth int, home bool) {
 
 func (j *jsonWriter) object(v, depth int) {
 	separator := "{"
-	for at := j.starts[v]; at < j.starts[v+1]; {
+	for at := j.starts[v]; at < j.starts[v+1] && !j.failed; {
 		_, end, array := j.group(at)
 		j.write(separator)
 		j.newLine(depth + 1)
@@ -152,7 +147,7 @@ func (j *jsonWriter) object(v, depth int) {
 		if j.write(": "); !array {
 			j.value(j.edges[at].target, depth+1, j.homes[j.edges[at].target] == at)
 		}
-		for i, before := at, "["; array && i < end; i, before = i+1, "," {
+		for i, before := at, "["; array && i < end && !j.failed; i, before = i+1, "," {
 			j.write(before)
 			j.newLine(depth + 2)
 			j.value(j.edges[i].target, depth+2, j.homes[j.edges[i].target] == i)

@@ -2,6 +2,7 @@ package uncal
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"strings"
 )
@@ -41,7 +42,27 @@ type normal struct {
 	hasOutputs bool
 }
 
-func (g *Graph) normal() *normal {
+// Normalize returns the same value without ε-edges, repeated edges and what no input leads to. It fails only if
+// ctx ends. Edges and the methods that write a graph begin with this work, unless it has been done.
+func (g *Graph) Normalize(ctx context.Context) (*Graph, error) {
+	n, err := g.normal(ctx)
+	if err != nil {
+		return nil, err
+	}
+	result := &Graph{vertices: n.len(), edges: n.edges, inputs: map[Marker]int{}, normalized: n}
+	for i, marker := range g.Inputs() {
+		result.inputs[marker] = n.inputs[i]
+	}
+	return result, nil
+}
+
+func (g *Graph) normal(ctx context.Context) (*normal, error) {
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	if g.normalized != nil {
+		return g.normalized, nil
+	}
 	old, n := g.adjacency(), &normal{adjacency: adjacency{[]int{0}, make([]edge, 0, len(g.edges))}}
 	numbers, closedFor := make([]int, g.vertices), make([]int, g.vertices)
 	var order, stack []int
@@ -63,6 +84,9 @@ func (g *Graph) normal() *normal {
 			}
 			closedFor[member] = v + 1
 			for _, e := range old.from(member) {
+				if ctx.Err() != nil {
+					return nil, context.Cause(ctx)
+				}
 				switch e.source = v; e.kind {
 				case epsilon:
 					stack = append(stack, e.target)
@@ -76,8 +100,15 @@ func (g *Graph) normal() *normal {
 		}
 		own := n.edges[n.starts[v]:]
 		slices.SortFunc(own, func(a, b edge) int {
+			if ctx.Err() != nil {
+				// Equal edges end the sort of a hub in linear time.
+				return 0
+			}
 			return cmp.Or(cmp.Compare(a.kind, b.kind), strings.Compare(a.label, b.label), cmp.Compare(a.target, b.target))
 		})
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		own = slices.Compact(own)
 		for i, e := range own {
 			if e.kind == labelled {
@@ -87,5 +118,5 @@ func (g *Graph) normal() *normal {
 		n.edges = n.edges[:n.starts[v]+len(own)]
 		n.starts = append(n.starts, len(n.edges))
 	}
-	return n
+	return n, nil
 }

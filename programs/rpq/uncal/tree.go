@@ -2,6 +2,7 @@ package uncal
 
 import (
 	"bufio"
+	"context"
 	"io"
 	"strconv"
 	"strings"
@@ -19,7 +20,7 @@ const (
 // treeWriter writes each vertex below the edge by which the search has first met it.
 type treeWriter struct {
 	*normal
-	out *bufio.Writer
+	printer
 	// firstEdge has that edge's position. markers numbers the vertices that are referred to.
 	firstEdge, inDegree []int
 	markers             map[int]int
@@ -29,11 +30,11 @@ type treeWriter struct {
 // WriteTree writes a rooted graph in the notation of queries, which a file that ends in .tree is read
 // in. A vertex that is met more than once is written as &1 := {...} in one place, and as &1 in the others.
 func (g *Graph) WriteTree(w io.Writer) error {
-	n, err := g.rooted()
+	n, err := g.rooted(context.Background())
 	if err != nil {
 		return err
 	}
-	t := &treeWriter{normal: n, out: bufio.NewWriter(w), firstEdge: make([]int, n.len()), inDegree: make([]int, n.len()), markers: map[int]int{}}
+	t := &treeWriter{normal: n, printer: printer{out: bufio.NewWriter(w)}, firstEdge: make([]int, n.len()), inDegree: make([]int, n.len()), markers: map[int]int{}}
 	t.firstEdge[0], t.inDegree[0] = -1, 1
 	for at, e := range n.edges {
 		if t.inDegree[e.target]++; t.inDegree[e.target] == 1 {
@@ -41,7 +42,7 @@ func (g *Graph) WriteTree(w io.Writer) error {
 		}
 	}
 	t.define(0, 0, t.inDegree[0] > 1)
-	for i := 0; i < len(t.later); i++ { //nolint:intrange // The list grows.
+	for i := 0; i < len(t.later) && !t.failed; i++ {
 		t.write("\n")
 		t.define(t.later[i], 0, true)
 	}
@@ -56,12 +57,6 @@ func (g *Graph) String() string {
 		return "(" + err.Error() + ")"
 	}
 	return strings.TrimSuffix(text.String(), "\n")
-}
-
-func (t *treeWriter) write(texts ...string) {
-	for _, text := range texts {
-		_, _ = t.out.WriteString(text) // Flush reports the first error.
-	}
 }
 
 func (t *treeWriter) marker(v int) string {
@@ -101,6 +96,9 @@ func (t *treeWriter) define(v, depth int, marked bool) {
 	}
 	t.write("{")
 	for i, e := range t.from(v) {
+		if t.failed {
+			return
+		}
 		if i > 0 {
 			t.write(",")
 		}
