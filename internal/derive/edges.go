@@ -7,10 +7,10 @@
 package derive
 
 import (
-	"iter"
 	"math/bits"
 
 	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/pregel"
 )
 
 // Edge joins two keys. A key belongs to the partition that is its remainder by the number of
@@ -53,17 +53,17 @@ func (l *List) Len() (n int) {
 // Chunks returns the edges, which may be changed in place.
 func (l *List) Chunks() [][]Edge { return l.chunks }
 
-// All yields the edges.
-func (l *List) All() iter.Seq[Edge] {
-	return func(yield func(Edge) bool) {
-		for _, chunk := range l.chunks {
-			for _, e := range chunk {
-				if !yield(e) {
-					return
-				}
+// Each calls visit with every edge, which it may change. If the job ends meanwhile, it stops and returns why.
+func (l *List) Each(d *pregel.Driver, visit func(e *Edge)) error {
+	for _, chunk := range l.chunks {
+		for i := range chunk {
+			if err := d.Err(); err != nil {
+				return err
 			}
+			visit(&chunk[i])
 		}
 	}
+	return nil
 }
 
 // Hash mixes all of an edge into every bit.

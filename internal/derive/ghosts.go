@@ -39,7 +39,7 @@ func (m mirror[V]) Compute(p *pregel.Partition[struct{}, mirrored[V]], inbox []m
 		copy(m.ghosts[int(first-m.part.GhostBase())+message.First:], message.Values)
 	}
 	for peer := 0; peer < m.part.Count && p.Superstep() == 0; peer++ {
-		for first, slots := 0, m.part.Mirrors(peer); first < len(slots); first += valuesPerMessage {
+		for first, slots := 0, m.part.Mirrors(peer); first < len(slots) && !p.Interrupted(); first += valuesPerMessage {
 			values := make([]V, min(valuesPerMessage, len(slots)-first))
 			for i := range values {
 				values[i] = m.own(slots[first+i])

@@ -114,6 +114,9 @@ func (b *builder) Compute(p *pregel.Partition[struct{}, inquiry], inbox []inquir
 		b.number(p)
 	case 1:
 		for _, q := range inbox {
+			if p.Interrupted() {
+				return
+			}
 			slots := make([]uint64, len(q.Words))
 			for i, key := range q.Words {
 				slots[i] = uint64(b.Slot(key))
@@ -136,6 +139,9 @@ func (b *builder) number(p *pregel.Partition[struct{}, inquiry]) {
 	const keysPerInquiry = 1024
 	own, count := p.Partition(), p.Partitions()
 	for _, key := range b.Vertices {
+		if p.Interrupted() {
+			return
+		}
 		b.Slot(key)
 	}
 	replace := func(key uint64) uint64 {
@@ -174,6 +180,10 @@ func (b *builder) assemble(p *pregel.Partition[struct{}, inquiry]) (err error) {
 	nameless := store.Names{Strings: store.Strings{Ends: make([]uint64, len(b.slots.keys))}, Index: make([]uint32, 1)}
 	assembly := store.NewAssembly(p.Partition(), p.Partitions(), store.Vertices{Names: nameless})
 	for i, chunk := range b.Edges.chunks {
+		if p.Interrupted() {
+			assembly.Close()
+			return nil
+		}
 		for _, e := range chunk {
 			if b.Classify == nil {
 				assembly.Add(id(e.Source), id(e.Target), 0, 1)
@@ -189,6 +199,9 @@ func (b *builder) assemble(p *pregel.Partition[struct{}, inquiry]) (err error) {
 	b.Keys = append(b.slots.keys, make([]uint64, b.Part.Slots()-b.Part.Len())...) //nolint:gocritic // The table keeps only its own length.
 	for peer, table := range b.ghosts {
 		for n, key := range table.keys {
+			if p.Interrupted() {
+				return nil
+			}
 			ghost, _ := slices.BinarySearch(b.Part.Ghosts, id(store.MakeID(peer, uint32(n))))
 			b.Keys[int(b.Part.GhostBase())+ghost] = key
 		}

@@ -6,8 +6,14 @@ import (
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// parcel is edges on the wire, three words each.
-type parcel = wire.List[uint64]
+// Parcel is edges on the wire, three words each.
+type Parcel = wire.List[uint64]
+
+// Pack returns edges as a parcel that shares their memory.
+func Pack(edges []Edge) Parcel { return mem.View[uint64](mem.Bytes(edges)) }
+
+// Unpack is the inverse of Pack.
+func Unpack(words Parcel) []Edge { return mem.View[Edge](mem.Bytes(words)) }
 
 // edgesPerParcel keeps a frame of 256 parcels at 3 MB.
 const edgesPerParcel = 512
@@ -18,30 +24,40 @@ type router struct {
 	to    func(Edge) (first, second int)
 }
 
-func (r router) Compute(p *pregel.Partition[struct{}, parcel], inbox []parcel) {
+func (r router) Compute(p *pregel.Partition[struct{}, Parcel], inbox []Parcel) {
 	p.Halt()
 	for _, words := range inbox {
-		r.edges.Add(mem.View[Edge](mem.Bytes(words))...)
+		if p.Interrupted() {
+			return
+		}
+		r.edges.Add(Unpack(words)...)
 	}
 	if p.Superstep() > 0 {
 		return
 	}
 	var leaving List
 	leaving.Take(r.edges)
-	open := make([]parcel, p.Partitions())
+	open := make([]Parcel, p.Partitions())
 	add := func(to int, e Edge) {
 		if to == p.Partition() {
 			r.edges.Add(e)
 		} else if open[to] = append(open[to], e.Source, e.Label, e.Target); len(open[to]) == 3*edgesPerParcel {
 			p.Send(to, open[to])
-			open[to] = make(parcel, 0, 3*edgesPerParcel)
+			open[to] = make(Parcel, 0, 3*edgesPerParcel)
 		}
 	}
-	for e := range leaving.All() {
-		first, second := r.to(e)
-		if add(first, e); second != first {
-			add(second, e)
+	for i, chunk := range leaving.chunks {
+		if p.Interrupted() {
+			return
 		}
+		for _, e := range chunk {
+			first, second := r.to(e)
+			add(first, e)
+			if second != first {
+				add(second, e)
+			}
+		}
+		leaving.chunks[i] = nil
 	}
 	for to, words := range open {
 		if len(words) > 0 {
@@ -69,12 +85,12 @@ func Route(d *pregel.Driver, phase string, edges *List, key func(Edge) uint64) e
 // Redirect replaces the targets of edges. Each partition has the replacements for its own keys.
 func Redirect(d *pregel.Driver, phase string, edges *List, replacements map[uint64]uint64) error {
 	err := Route(d, phase, edges, func(e Edge) uint64 { return e.Target })
-	for _, chunk := range edges.chunks {
-		for i := 0; i < len(chunk) && len(replacements) > 0; i++ {
-			if to, ok := replacements[chunk[i].Target]; ok {
-				chunk[i].Target = to
-			}
-		}
+	if err != nil || len(replacements) == 0 {
+		return err
 	}
-	return err
+	return edges.Each(d, func(e *Edge) {
+		if to, ok := replacements[e.Target]; ok {
+			e.Target = to
+		}
+	})
 }

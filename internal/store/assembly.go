@@ -54,6 +54,9 @@ func (a *Assembly) slot(id uint64) uint32 {
 	return a.part.GhostBase() + arrival
 }
 
+// Close gives back the memory of an assembly that will not be finished.
+func (a *Assembly) Close() { a.arena.Free() }
+
 // Finish returns the part, whose catalog the caller must set.
 func (a *Assembly) Finish(labels int, weighted bool, threads int) (*Part, error) {
 	a.flush()

@@ -82,6 +82,9 @@ func (a *answers) copyPassed(position int, entry spec.Label, bound *cheapest.Wav
 	}
 	a.slots = a.slots[:0]
 	for v, state := range bound.Reached() {
+		if a.isOverBudget() || states.interrupted() {
+			return
+		}
 		a.slots = append(a.slots, v)
 		if c := states.byState[state]; c.op == spec.Call {
 			for e := range part.Out.Edges(v) {
@@ -98,12 +101,15 @@ func (a *answers) copyPassed(position int, entry spec.Label, bound *cheapest.Wav
 }
 
 // withInput returns the answers together with the edges that they add to.
-func (a *answers) withInput() *derive.List {
+func (a *answers) withInput(d *pregel.Driver) (*derive.List, error) {
 	part := a.source.part
 	for v := range uint32(part.Len()) {
 		for e := range part.Out.Edges(v) {
+			if err := d.Err(); err != nil {
+				return nil, err
+			}
 			a.kept.Add(derive.Edge{Source: a.originalKey(v), Label: a.source.labelOf(e.Label, e.Weight), Target: a.originalKey(e.Neighbor)})
 		}
 	}
-	return &a.kept
+	return &a.kept, nil
 }

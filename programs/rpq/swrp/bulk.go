@@ -91,7 +91,7 @@ func (b *bulk[B]) Combiner() pregel.Combiner[B] { return b.asked.combiner() }
 func (b *bulk[B]) Start(s *pregel.Start) {
 	s.At(b.source.root)
 	var states []uint32
-	for slot := range uint32(b.source.part.Len()) {
+	for slot := uint32(0); int(slot) < b.source.part.Len() && !b.interrupted(); slot++ {
 		if states = b.statesOf(states[:0], slot); slices.ContainsFunc(states, b.makesEdges) {
 			s.At(graph.ID(b.source.part.ID(slot)))
 		}
@@ -130,10 +130,13 @@ func (b *bulk[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 	if v.Superstep() == 0 && v.ID() == b.source.root {
 		b.settle(v, w, w.rootNode(slot))
 	}
-	for len(w.pending) > 0 {
+	for len(w.pending) > 0 && !b.interrupted() {
 		b.settle(v, w, w.nextPending())
 	}
 	for _, r := range w.requests {
+		if b.interrupted() {
+			return
+		}
 		v.SendTo(graph.ID(b.source.part.ID(r.slot)), b.asking[r.code.states[r.role]-1])
 	}
 	w.requests = w.requests[:0]
@@ -144,6 +147,7 @@ func (b *bulk[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 func (b *bulk[B]) settle(v *pregel.Vertex[struct{}, B], w *worker, n node) {
 	w.edges += int64(len(n.edges))
 	switch {
+	case b.interrupted():
 	case b.everywhere:
 		w.open.Add(n.edges...)
 	case n.shared:

@@ -45,7 +45,7 @@ type finder struct {
 // findClosest returns the input together with the answers.
 func (r *run) findClosest(from *source) (*source, error) {
 	work := r.spec.Closest
-	f := &finder{run: r, probe: newMachine(from, r.alphabet, work.Probe, false)}
+	f := &finder{run: r, probe: r.newMachine(from, work.Probe, false)}
 	err := f.probe.decide(r.driver)
 	if err == nil {
 		f.marks, err = r.mark(f.probe)
@@ -61,7 +61,11 @@ func (r *run) findClosest(from *source) (*source, error) {
 			return nil, err
 		}
 	}
-	return r.derivedSource(closestPhase, f.answers.withInput())
+	edges, err := f.answers.withInput(r.driver)
+	if err != nil {
+		return nil, err
+	}
+	return r.derivedSource(closestPhase, edges)
 }
 
 // isFlagged reports whether the probe calls a flag at an own vertex.
@@ -181,6 +185,9 @@ func (f *finder) answerDirectly(entry spec.Label, search *spec.Search, origins [
 		}
 		var unsure []graph.ID
 		for i, origin := range origins {
+			if err := f.driver.Err(); err != nil {
+				return err
+			}
 			if bound[i].Cut && (nearest[i].Goals == 0 || hoped[i].Outcome != nearest[i].Outcome) {
 				unsure = append(unsure, origin)
 				continue
@@ -199,6 +206,7 @@ func (f *finder) answerInCopies(entry spec.Label, search *spec.Search, origins [
 	for i := 0; err == nil && i < len(origins); i++ {
 		f.answers.copyPassed(i, entry, &bound[i], f.bindings)
 		f.answers.choose(i, search.Chosen, nearest[i].Ties)
+		err = f.driver.Err()
 	}
 	return err
 }

@@ -30,6 +30,9 @@ func (f *finder) answerTogether(region *spec.Region, own []graph.ID) ([]graph.ID
 	var left []graph.ID
 	f.answers.begin()
 	for i, origin := range own {
+		if err := f.driver.Err(); err != nil {
+			return nil, err
+		}
 		free, bound := outlets[2*i], outlets[2*i+1]
 		// Without a via, each candidate is the end of some bound walk.
 		hasNone := bound.Goals == nil && search.Accepting == 0

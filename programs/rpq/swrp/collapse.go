@@ -46,14 +46,15 @@ func (t *tangle) collapse(d *pregel.Driver, open *derive.List) (map[uint64]uint6
 	}
 	leaders := map[uint64]uint64{}
 	for slot, s := range c.suspects {
+		if err := d.Err(); err != nil {
+			return nil, err
+		}
 		if s.leader != t.Keys[slot] {
 			leaders[t.Keys[slot]] = s.leader
 		}
 	}
-	for _, chunk := range open.Chunks() {
-		for i, e := range chunk {
-			chunk[i].Source = c.suspects[t.Slot(e.Source)].leader
-		}
+	if err := open.Each(d, func(e *derive.Edge) { e.Source = c.suspects[t.Slot(e.Source)].leader }); err != nil {
+		return nil, err
 	}
 	return leaders, derive.Redirect(d, eelimPhase, open, leaders)
 }

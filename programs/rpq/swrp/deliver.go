@@ -65,6 +65,9 @@ func (d delivery) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{})
 		set := scratch[t.ThreadIndex()]
 		set.Reset()
 		for i, chunk := range loose {
+			if t.Interrupted() {
+				return
+			}
 			for _, e := range chunk[starts[i][shard]:starts[i][shard+1]] {
 				set.Add(e)
 			}

@@ -2,78 +2,30 @@ package swrp
 
 import (
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/splitmix"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// eelim gives each survivor the labelled edges of all that it reaches by ε-edges. Closing them at
-// every vertex would be quadratic on a chain or a cycle, so it takes three steps:
+// eelim gives each survivor its closure: the labelled edges of all that it reaches by ε-edges. Computing the closure
+// of every vertex is quadratic on a chain with many different edges, and searching from every survivor is quadratic
+// on a chain with many survivors. So it takes these steps:
 //
 //   - collapse makes one vertex of each ε-cycle.
-//   - summarize works backwards. A vertex whose closure is small hands that to its predecessors, and any
-//     other hands them a pointer to itself. So a long chain that adds little costs a survivor little.
-//   - expand works forwards from the survivors, along the pointers. One that has nothing but a pointer
-//     becomes the vertex that it points to.
+//   - summarize works backwards. A vertex with few edges hands them to its predecessors, and any other hands them a
+//     pointer to itself. So a long chain that adds little costs a survivor little.
+//   - merge replaces each survivor that has nothing but a pointer by the vertex that it points to.
+//   - inherit computes, backwards, all closures up to a size that is chosen to make the whole cheapest.
+//   - expand searches forwards from the remaining survivors, along the pointers.
 //
-// summarize and expand have no combiner. A vertex needs all that it is sent, so one could only join
+// With m edges, s survivors and at most k edges in a closure, the last two take O(m·min(s, k)) time. That is never
+// more than O(m·√r) for a result of r edges. If all vertices survive, it is r times their out-degree.
+//
+// These programs have no combiner. A vertex needs all that it is sent, so one could only join
 // lists, and as it may not write to its arguments that is quadratic in the vertex's degree.
 
-// maxSummary is the most edges and pointers that are handed on.
+// maxSummary is the most edges and pointers that summarize hands on.
 const maxSummary = 8
-
-// tangle is the vertices that ε-edges leave or reach, as a graph of just those edges.
-type tangle struct {
-	*derive.Graph
-	nodes []tangled
-	// closed has the edges of the survivors, and merged what some of those have become.
-	closed []padded[derive.List]
-	merged []padded[derive.List]
-	merges bool
-	sets   []padded[derive.Set]
-}
-
-type tangled struct {
-	// items has labelled edges, without their source, and pointers: ε-edges whose source is the key of a
-	// vertex and whose target is its id.
-	items    []derive.Edge
-	survives bool
-	// heard counts the successors that have summarized themselves, and done is set when all have.
-	heard int
-	done  bool
-	// served has the survivors that have been given its items. Most have only one.
-	firstServed uint64
-	served      map[uint64]bool
-}
-
-func newTangle(d *pregel.Driver, open *derive.List, merges bool) (*tangle, error) {
-	if err := derive.Route(d, eelimPhase, open, func(e derive.Edge) uint64 { return e.Source }); err != nil {
-		return nil, err
-	}
-	plan := derive.Plan{Edges: new(derive.List), Classes: []string{epsilonClass}}
-	for e := range open.All() {
-		if last := len(plan.Vertices) - 1; last < 0 || plan.Vertices[last] != e.Source {
-			plan.Vertices = append(plan.Vertices, e.Source)
-		}
-		if e.Label == epsilon && e.Source != e.Target {
-			plan.Edges.Add(e)
-		}
-	}
-	g, err := derive.Build(d, eelimPhase, plan)
-	if err != nil {
-		return nil, err
-	}
-	threads := d.Threads()
-	t := &tangle{g, make([]tangled, g.Part.Len()), make([]padded[derive.List], threads), make([]padded[derive.List], threads), merges, make([]padded[derive.Set], threads)}
-	for e := range open.All() {
-		if e.Label == survives {
-			t.nodes[t.Slot(e.Source)].survives = true
-		} else if e.Label != epsilon {
-			n := &t.nodes[t.Slot(e.Source)]
-			n.items = append(n.items, derive.Edge{Label: e.Label, Target: e.Target})
-		}
-	}
-	return t, nil
-}
 
 // eelim completes the result and returns how many edges it has added to the outlet.
 func (b *built) eelim(d *pregel.Driver, a *alphabet, out *outlet) (int64, error) {
@@ -86,7 +38,7 @@ func (b *built) eelim(d *pregel.Driver, a *alphabet, out *outlet) (int64, error)
 }
 
 func (b *built) close(d *pregel.Driver) error {
-	t, cyclic, err := summarized(d, &b.open, b.merges)
+	t, cyclic, err := summarized(d, &b.open)
 	if err != nil {
 		return err
 	}
@@ -96,19 +48,30 @@ func (b *built) close(d *pregel.Driver) error {
 		if err != nil {
 			return err
 		}
-		if t, _, err = summarized(d, &b.open, b.merges); err != nil {
+		if t, _, err = summarized(d, &b.open); err != nil {
 			return err
 		}
 		merged = append(merged, leaders)
 	}
 	b.open = derive.List{}
-	values, err := pregel.RunVertices(d, eelimPhase, expand{t})
-	if err != nil {
+	if b.merges && t.pointers > 0 {
+		replacements, err := t.mergeSurvivors()
+		if err != nil {
+			return err
+		}
+		if replacements != nil {
+			merged = append(merged, replacements)
+		}
+	}
+	if t.pointers > 0 {
+		if err := t.inheritWhereCheaper(); err != nil {
+			return err
+		}
+	}
+	if _, err := pregel.RunVertices(d, eelimPhase, expand{t}); err != nil {
 		return err
 	}
-	if b.loose.Take(gather(t.closed)); mergedSurvivors.Get(values) > 0 {
-		merged = append(merged, asMap(gather(t.merged)))
-	}
+	b.loose.Take(gather(t.closed))
 	for _, replacements := range merged {
 		// Edges whose targets have become one are repeats.
 		b.loose.Take(&b.held)
@@ -119,81 +82,149 @@ func (b *built) close(d *pregel.Driver) error {
 	return nil
 }
 
-func asMap(pairs *derive.List) map[uint64]uint64 {
-	m := make(map[uint64]uint64, pairs.Len())
-	for pair := range pairs.All() {
-		m[pair.Source] = pair.Target
-	}
-	return m
-}
-
 // summarized returns the tangle of some edges, and whether a cycle has kept it from being summarized.
-func summarized(d *pregel.Driver, open *derive.List, merges bool) (t *tangle, cyclic bool, err error) {
-	if t, err = newTangle(d, open, merges); err != nil {
+func summarized(d *pregel.Driver, open *derive.List) (t *tangle, cyclic bool, err error) {
+	if t, err = newTangle(d, open); err != nil {
 		return nil, false, err
 	}
 	values, err := pregel.RunVertices(d, eelimPhase, summarize{t})
 	if err != nil {
 		return nil, false, err
 	}
+	t.pointers = pointerSummaries.Get(values)
 	return t, summaries.Get(values) < d.NumVertices(), nil
 }
 
 type summarize struct{ *tangle }
 
+// summary is the items and the extent that a vertex hands to its predecessors.
+type summary struct {
+	Items  []derive.Edge
+	Beyond *extent
+}
+
+// extent describes what some pointers lead to. Vertices share it, so it never changes.
+type extent struct {
+	// Closure counts the different labelled edges there, and Steps the items that expand would go through.
+	Closure, Steps sketch
+}
+
+// unite returns the extent of the pointers of two, either of which may be nil.
+func unite(a, b *extent) *extent {
+	switch {
+	case a == nil:
+		return b
+	case b == nil || *a == *b:
+		return a
+	}
+	both := *a
+	both.Closure.unite(&b.Closure)
+	both.Steps.unite(&b.Steps)
+	return &both
+}
+
+// extentOf returns that of a pointer to a vertex that has been summarized.
+func (t *tangle) extentOf(slot uint32) extent {
+	var whole extent
+	n := &t.nodes[slot]
+	if n.beyond != nil {
+		whole = *n.beyond
+	}
+	for i, item := range n.items {
+		whole.Steps.add(splitmix.At(t.Keys[slot], uint64(i)))
+		if item.Label != epsilon {
+			whole.Closure.add(splitmix.At(item.Target, item.Label))
+		}
+	}
+	return whole
+}
+
 var (
-	summaries = pregel.NewAccumulator(pregel.Sum[int64]())
-	backwards = pregel.In()
+	summaries        = pregel.NewAccumulator(pregel.Sum[int64]())
+	pointerSummaries = pregel.NewAccumulator(pregel.Sum[int64]())
 )
 
-func (summarize) Globals() []pregel.Global { return []pregel.Global{summaries} }
+func (summarize) Globals() []pregel.Global { return []pregel.Global{summaries, pointerSummaries} }
 
-func (s summarize) Compute(v *pregel.Vertex[struct{}, []derive.Edge], inbox [][]derive.Edge) {
+func (s summarize) Compute(v *pregel.Vertex[struct{}, summary], inbox []summary) {
 	v.Halt()
 	slot := uint32(v.ID())
 	n := &s.nodes[slot]
-	for _, summary := range inbox {
-		n.items = append(n.items, summary...)
+	for _, successor := range inbox {
+		if v.Interrupted() {
+			return
+		}
+		n.items = append(n.items, successor.Items...)
+		n.beyond = unite(n.beyond, successor.Beyond)
 	}
-	if n.heard += len(inbox); n.heard < v.OutDegree() {
+	n.heard += uint32(len(inbox))
+	if int(n.heard) < v.OutDegree() {
 		return
 	}
-	set := &s.sets[v.ThreadIndex()].value
-	set.Reset()
-	for _, item := range n.items {
-		set.Add(item)
-	}
-	n.items, n.done = append(n.items[:0], set.Edges...), true
+	n.items = append(n.items[:0], s.union(v.ThreadIndex(), n.items)...)
+	n.done = true
 	summaries.Add(v, 1)
 	if len(n.items) <= maxSummary {
-		v.SendAlong(backwards, n.items)
-	} else {
-		v.SendAlong(backwards, []derive.Edge{{Source: s.Keys[slot], Label: epsilon, Target: uint64(v.ID())}})
+		v.SendAlong(backwards, summary{n.items, n.beyond})
+	} else if v.InDegree() > 0 {
+		pointerSummaries.Add(v, 1)
+		pointer := derive.Edge{Source: s.Keys[slot], Label: epsilon, Target: uint64(v.ID())}
+		v.SendAlong(backwards, summary{[]derive.Edge{pointer}, new(s.extentOf(slot))})
+	}
+}
+
+// merge's message tells a vertex that it survives in another's place.
+type merge struct {
+	*tangle
+	// replaced has an edge from each such survivor to its replacement.
+	replaced []padded[derive.List]
+}
+
+var mergedSurvivors = pregel.NewAccumulator(pregel.Sum[int64]())
+
+// mergeSurvivors returns the replacements of this partition's keys, or nil if no partition has any.
+func (t *tangle) mergeSurvivors() (map[uint64]uint64, error) {
+	m := merge{t, make([]padded[derive.List], t.driver.Threads())}
+	values, err := pregel.RunVertices(t.driver, eelimPhase, m)
+	if err != nil || mergedSurvivors.Get(values) == 0 {
+		return nil, err
+	}
+	replaced := gather(m.replaced)
+	replacements := make(map[uint64]uint64, replaced.Len())
+	return replacements, replaced.Each(t.driver, func(e *derive.Edge) { replacements[e.Source] = e.Target })
+}
+
+func (merge) Globals() []pregel.Global { return []pregel.Global{mergedSurvivors} }
+
+func (m merge) Compute(v *pregel.Vertex[struct{}, bool], inbox []bool) {
+	v.Halt()
+	slot := uint32(v.ID())
+	n, key := &m.nodes[slot], m.Keys[slot]
+	if len(inbox) > 0 {
+		n.survives = true
+	} else if n.survives && key != rootKey && len(n.items) == 1 && n.items[0].Label == epsilon {
+		n.survives = false
+		mergedSurvivors.Add(v, 1)
+		m.replaced[v.ThreadIndex()].value.Add(derive.Edge{Source: key, Target: n.items[0].Source})
+		v.SendTo(graph.ID(n.items[0].Target), true)
 	}
 }
 
 // expand's messages are the keys of survivors.
 type expand struct{ *tangle }
 
-var mergedSurvivors = pregel.NewAccumulator(pregel.Sum[int64]())
-
-func (expand) Globals() []pregel.Global { return []pregel.Global{mergedSurvivors} }
-
 func (e expand) Compute(v *pregel.Vertex[struct{}, uint64], inbox []uint64) {
 	v.Halt()
 	slot := uint32(v.ID())
-	n, key := &e.nodes[slot], e.Keys[slot]
+	n := &e.nodes[slot]
 	for _, survivor := range inbox {
+		if v.Interrupted() {
+			return
+		}
 		e.serve(v, n, survivor)
 	}
-	switch {
-	case v.Superstep() > 0 || !n.survives:
-	case e.merges && key != rootKey && len(n.items) == 1 && n.items[0].Label == epsilon:
-		mergedSurvivors.Add(v, 1)
-		e.merged[v.ThreadIndex()].value.Add(derive.Edge{Source: key, Target: n.items[0].Source})
-		v.SendTo(graph.ID(n.items[0].Target), n.items[0].Source)
-	default:
-		e.serve(v, n, key)
+	if v.Superstep() == 0 && n.survives {
+		e.serve(v, n, e.Keys[slot])
 	}
 }
 
@@ -209,10 +240,13 @@ func (e expand) serve(v *pregel.Vertex[struct{}, uint64], n *tangled, survivor u
 		n.served[survivor] = true
 	}
 	for _, item := range n.items {
-		if item.Label == epsilon {
+		switch {
+		case v.Interrupted():
+			return
+		case item.Label == epsilon:
 			v.SendTo(graph.ID(item.Target), survivor)
-		} else {
-			e.closed[v.ThreadIndex()].value.Add(derive.Edge{Source: survivor, Label: item.Label, Target: item.Target})
+		default:
+			e.give(v.ThreadIndex(), survivor, item)
 		}
 	}
 }

@@ -7,7 +7,9 @@ import (
 	"testing"
 
 	"github.com/superstep-graph/superstep/internal/graphtest"
+	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/programs/rpq"
+	"github.com/superstep-graph/superstep/programs/rpq/uncal"
 )
 
 func TestLimits(t *testing.T) {
@@ -43,5 +45,24 @@ func TestANegativeBudgetIsTheDefault(t *testing.T) {
 	q := Query{Text: "select $c where {_: $c} in $db, $c closest to $db", Budget: -1}
 	if _, err := q.Run(t.Context(), graphtest.Random(1, 3, 3, "a").Build()); err != nil {
 		t.Error(err)
+	}
+}
+
+// All of this result is built in one call of Compute, which the first rows interrupt.
+func TestBuildingAtAHubEndsWithTheJob(t *testing.T) {
+	star := graphtest.Model{Vertices: 10_000}
+	for leaf := 1; leaf < star.Vertices; leaf++ {
+		star.Edges = append(star.Edges, graphtest.Edge{Target: leaf, Label: "a"})
+	}
+	const depth = 30
+	q := Query{Text: "select " + strings.Repeat("{$l: ", depth) + "$t" + strings.Repeat("}", depth) + " where {$l: $t} in $db", Root: "0"}
+	stop := errors.New("stop")
+	var atFailure uint64
+	_, err := q.Stream(func([]uncal.Edge) error {
+		atFailure = allocated()
+		return stop
+	}).Run(t.Context(), star.Build(), pregel.Threads(1))
+	if bytes := allocated() - atFailure; !errors.Is(err, stop) || bytes > 1<<20 {
+		t.Errorf("%d bytes were allocated after the failure: %v", bytes, err)
 	}
 }

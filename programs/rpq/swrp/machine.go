@@ -11,6 +11,7 @@ import (
 
 // machine is one stage, compiled for the graph that it reads.
 type machine struct {
+	driver   *pregel.Driver
 	source   *source
 	alphabet *alphabet
 	stage    *spec.Term
@@ -65,14 +66,17 @@ type rule struct {
 	body  *code
 }
 
-func newMachine(from *source, a *alphabet, stage *spec.Term, everywhere bool) *machine {
+func (r *run) newMachine(from *source, stage *spec.Term, everywhere bool) *machine {
 	m := &machine{
-		source: from, alphabet: a, stage: stage, everywhere: everywhere,
+		driver: r.driver, source: from, alphabet: r.alphabet, stage: stage, everywhere: everywhere,
 		codes: map[*spec.Term]*code{}, looping: spec.Looping(stage),
 	}
 	m.root = m.compile(stage)
 	return m
 }
+
+// interrupted reports whether the job has ended. Whatever is built from then on is dropped, so it may be incomplete.
+func (m *machine) interrupted() bool { return m.driver.Err() != nil }
 
 func (m *machine) compile(t *spec.Term) *code {
 	if c := m.codes[t]; c != nil {

@@ -39,6 +39,9 @@ var narrowFor = pregel.NewBroadcast(0)
 
 func (r *run) mark(m *machine) (stateSets, error) {
 	first, transitions := m.explore()
+	if err := r.driver.Err(); err != nil {
+		return nil, err
+	}
 	return byWidth(len(m.states), markWith[uint8], markWith[uint32], markWith[uint64])(r, m, first, transitions)
 }
 

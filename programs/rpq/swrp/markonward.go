@@ -34,7 +34,7 @@ func (*markOnward[B]) Globals() []pregel.Global { return []pregel.Global{impatie
 func (m *markOnward[B]) Compute(p *pregel.Partition[struct{}, crossing[B]], inbox []crossing[B]) {
 	p.Halt()
 	var parked []uint32
-	for slot := uint32(0); p.Superstep() == 0 && int(slot) < p.Len(); slot++ {
+	for slot := uint32(0); p.Superstep() == 0 && int(slot) < p.Len() && !p.Interrupted(); slot++ {
 		parked = m.parked.appendTo(parked[:0], slot)
 		for _, state := range parked {
 			m.arrive(slot, m.sets.messages(int(state)))
@@ -42,6 +42,9 @@ func (m *markOnward[B]) Compute(p *pregel.Partition[struct{}, crossing[B]], inbo
 	}
 	for _, c := range inbox {
 		for i, slot := range c.Slots {
+			if p.Interrupted() {
+				return
+			}
 			if p.Superstep() < m.patience {
 				m.arrive(slot, c.Messages[i:i+1])
 			} else {
@@ -86,11 +89,14 @@ func (m *markOnward[B]) selected(t *pregel.Thread, state uint32) []*pregel.Edges
 
 // spread marks all that the pending vertices lead to within the partition.
 func (m *markOnward[B]) spread(t *pregel.Thread, cross func(ghost pregel.Slot, messages []B)) {
-	for level := []markedVertex(nil); len(m.pending) > 0 && !t.Interrupted(); {
+	for level := []markedVertex(nil); len(m.pending) > 0; {
 		level, m.pending = m.pending, level[:0]
 		for _, at := range level {
 			for i, edges := range m.selected(t, at.state) {
 				for _, w := range t.Neighbors(at.slot, edges) {
+					if t.Interrupted() {
+						return
+					}
 					if messages := m.moves[at.state][i].messages; int(w) < t.Len() {
 						m.arrive(w, messages)
 					} else {

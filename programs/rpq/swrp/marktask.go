@@ -145,6 +145,9 @@ func (*markTask[B]) Names(*pregel.Thread, []pregel.Slot) []string { return nil }
 
 func (m *markTask[B]) Finish(t *pregel.Thread, _ []string, entries []partial.Entry) {
 	for _, entry := range entries {
+		if t.Interrupted() {
+			return
+		}
 		if entry.State == 0 {
 			m.arrive(entry.Vertex, m.markOnward.first)
 		} else {

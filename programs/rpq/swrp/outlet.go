@@ -10,6 +10,7 @@ import (
 type writer interface {
 	pregel.Writer
 	ThreadIndex() int
+	Interrupted() bool
 }
 
 // outlet takes the final edges of a stage. It streams them, keeps them for the next stage, or drops them.
@@ -31,6 +32,9 @@ func (o *outlet) put(w writer, edges []derive.Edge) {
 		o.kept[w.ThreadIndex()].value.Add(edges...)
 	} else if o.stream != nil {
 		for _, e := range edges {
+			if w.Interrupted() {
+				return
+			}
 			o.stream.Emit(w, uncal.Edge{Source: e.Source, Label: o.spell(e.Label), Target: e.Target})
 		}
 	}

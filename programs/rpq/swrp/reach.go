@@ -63,6 +63,9 @@ func (b *built) keepReachable(d *pregel.Driver) error {
 			}
 		}
 		for e := range g.Part.Out.Edges(uint32(slot)) {
+			if err := d.Err(); err != nil {
+				return err
+			}
 			list.Add(derive.Edge{Source: key, Label: uint64(e.Weight), Target: g.Keys[e.Neighbor]})
 		}
 	}

@@ -58,7 +58,7 @@ func (r *run) execute(sought []string, sink func([]uncal.Edge) error) error {
 }
 
 func (r *run) runStage(from *source, stage *spec.Term, out *outlet) error {
-	m := newMachine(from, r.alphabet, stage, r.Strategy == Bulk)
+	m := r.newMachine(from, stage, r.Strategy == Bulk)
 	if err := m.decide(r.driver); err != nil {
 		return err
 	}

@@ -135,7 +135,11 @@ type move[B pregel.Integer] struct {
 }
 
 func (m move[B]) send(v *pregel.Vertex[struct{}, B]) {
+	// Without a combiner, each further message is stored once for each edge.
 	for _, message := range m.messages {
+		if v.Interrupted() {
+			return
+		}
 		v.SendAlong(m.along, message)
 	}
 }

@@ -98,7 +98,7 @@ func (m *machine) explore() (first []int, transitions []transition) {
 	} else {
 		first = enter(m.root, atRoot)
 	}
-	for i := 0; i < len(m.states); i++ { //nolint:intrange // The list grows.
+	for i := 0; i < len(m.states) && !m.interrupted(); i++ {
 		var t transition
 		switch s := m.states[i]; {
 		case s.role >= innerGuard:

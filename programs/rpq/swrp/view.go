@@ -60,6 +60,9 @@ func (v *view) Compute(p *pregel.Partition[struct{}, naming], inbox []naming) {
 		v.ask(p)
 	case 1:
 		for _, m := range inbox {
+			if p.Interrupted() {
+				return
+			}
 			for _, text := range m.Texts {
 				m.Numbers = append(m.Numbers, v.number(text))
 			}
@@ -67,6 +70,9 @@ func (v *view) Compute(p *pregel.Partition[struct{}, naming], inbox []naming) {
 		}
 	default:
 		for _, m := range inbox {
+			if p.Interrupted() {
+				return
+			}
 			for i, text := range m.Texts {
 				v.numbers[text] = m.Numbers[i]
 			}
@@ -76,12 +82,15 @@ func (v *view) Compute(p *pregel.Partition[struct{}, naming], inbox []naming) {
 			clear(v.values)
 		}
 		for text := range v.values {
+			if p.Interrupted() {
+				return
+			}
 			v.edges[0].value.Add(derive.Edge{Source: v.textKey(v.numbers[text]), Label: v.numbers[text], Target: derive.Key(1, 0, p.Partitions())})
 		}
 		p.Parallel(p.Len(), 1<<12, func(t *pregel.Thread, lo, hi int) {
-			for slot := uint32(lo); slot < uint32(hi); slot++ {
+			for slot := uint32(lo); slot < uint32(hi) && !t.Interrupted(); slot++ {
 				if !p.Removed(slot) {
-					v.list(slot, &v.edges[t.ThreadIndex()].value)
+					v.list(t, slot)
 				}
 			}
 		})
@@ -128,10 +137,16 @@ func (v *view) ask(p *pregel.Partition[struct{}, naming]) {
 	const textsPerMessage = 256
 	visitTexts(v.part, p.Interrupted, func(text string) { v.number(text) }, func(text string) { v.values[text] = true })
 	for text := range v.values {
+		if p.Interrupted() {
+			return
+		}
 		v.number(text)
 	}
 	wanted := make([][]string, p.Partitions())
 	for text, number := range v.numbers {
+		if p.Interrupted() {
+			return
+		}
 		if number == awaited {
 			owner := store.HashOwner(text, len(wanted))
 			wanted[owner] = append(wanted[owner], text)
@@ -157,8 +172,8 @@ func (v *view) textKey(number uint64) uint64 {
 }
 
 // list adds the edges of one vertex.
-func (v *view) list(slot uint32, edges *derive.List) {
-	own := v.vertexKey(slot)
+func (v *view) list(t *pregel.Thread, slot uint32) {
+	own, edges := v.vertexKey(slot), &v.edges[t.ThreadIndex()].value
 	private := 3 + 4*uint64(slot)*uint64(1+len(v.part.Properties))
 	attach := func(name, text string) {
 		value := v.textKey(v.numbers[text])
@@ -170,6 +185,9 @@ func (v *view) list(slot uint32, edges *derive.List) {
 		edges.Add(derive.Edge{Source: own, Label: v.numbers[name], Target: value})
 	}
 	for e := range v.part.Out.Edges(slot) {
+		if t.Interrupted() {
+			return
+		}
 		edges.Add(derive.Edge{Source: own, Label: uint64(e.Label), Target: v.vertexKey(e.Neighbor)})
 	}
 	attach(nameLabel, v.part.Names.At(slot))

@@ -81,7 +81,7 @@ func (w *walker) begin(key uint64, toRoot bool) {
 
 // finish makes the calls that lie ahead, a level at a time, so that their cache misses overlap.
 func (w *walker) finish() {
-	for len(w.ahead) > 0 {
+	for len(w.ahead) > 0 && !w.interrupted() {
 		w.level, w.ahead = w.ahead, w.level[:0]
 		for _, r := range w.level {
 			w.out.PrefetchEdges(r.slot)
@@ -169,6 +169,9 @@ func (w *walker) walk(c *code, slot uint32, label uint64, home bool) {
 		}
 	default:
 		for _, part := range c.parts {
+			if w.interrupted() {
+				return
+			}
 			w.walk(part, slot, label, home)
 		}
 	}
@@ -234,7 +237,7 @@ func (w *walker) follow(body *code, class, lo, hi uint32, home bool) bool {
 		return false
 	}
 	label, alone := uint64(class), body.standsAlone() && !w.toRoot
-	for at := lo; at < hi; at++ {
+	for at := lo; at < hi && !w.interrupted(); at++ {
 		if w.source.derived {
 			label = uint64(w.out.Weights[at])
 		}

@@ -1,0 +1,91 @@
+package swrp
+
+import (
+	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+// tangle is the vertices that ε-edges leave or reach, as a graph of just those edges.
+type tangle struct {
+	*derive.Graph
+	driver *pregel.Driver
+	nodes  []tangled
+	// closed has the edges of the survivors, with repeats.
+	closed []padded[derive.List]
+	sets   []padded[derive.Set]
+	// pointers counts the vertices of all partitions that have summarized themselves as a pointer.
+	pointers int64
+}
+
+type tangled struct {
+	// items has labelled edges, without their source, and pointers: ε-edges whose source is the key of a
+	// vertex and whose target is its id.
+	items []derive.Edge
+	// beyond describes what the pointers lead to. It is nil if there are none.
+	beyond *extent
+	// served has the survivors that have been given its items. Most have only one.
+	firstServed uint64
+	served      map[uint64]bool
+	// heard counts the successors that have summarized themselves, and done is set when all have.
+	heard uint32
+	done  bool
+	// survives is set for a vertex of the result that is yet to be given its edges.
+	survives bool
+}
+
+var backwards = pregel.In()
+
+func newTangle(d *pregel.Driver, open *derive.List) (*tangle, error) {
+	if err := derive.Route(d, eelimPhase, open, func(e derive.Edge) uint64 { return e.Source }); err != nil {
+		return nil, err
+	}
+	plan := derive.Plan{Edges: new(derive.List), Classes: []string{epsilonClass}}
+	err := open.Each(d, func(e *derive.Edge) {
+		if last := len(plan.Vertices) - 1; last < 0 || plan.Vertices[last] != e.Source {
+			plan.Vertices = append(plan.Vertices, e.Source)
+		}
+		if e.Label == epsilon && e.Source != e.Target {
+			plan.Edges.Add(*e)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	g, err := derive.Build(d, eelimPhase, plan)
+	if err != nil {
+		return nil, err
+	}
+	t := &tangle{
+		Graph: g, driver: d, nodes: make([]tangled, g.Part.Len()),
+		closed: make([]padded[derive.List], d.Threads()), sets: make([]padded[derive.Set], d.Threads()),
+	}
+	return t, open.Each(d, func(e *derive.Edge) {
+		if e.Label == survives {
+			t.nodes[t.Slot(e.Source)].survives = true
+		} else if e.Label != epsilon {
+			n := &t.nodes[t.Slot(e.Source)]
+			n.items = append(n.items, derive.Edge{Label: e.Label, Target: e.Target})
+		}
+	})
+}
+
+// union returns the edges of some lists without repeats. The result is valid until the thread's next call, and is
+// incomplete if the job has ended.
+func (t *tangle) union(thread int, lists ...[]derive.Edge) []derive.Edge {
+	set := &t.sets[thread].value
+	set.Reset()
+	for _, list := range lists {
+		for _, e := range list {
+			if t.driver.Err() != nil {
+				return set.Edges
+			}
+			set.Add(e)
+		}
+	}
+	return set.Edges
+}
+
+// give adds a labelled edge to a survivor.
+func (t *tangle) give(thread int, survivor uint64, item derive.Edge) {
+	t.closed[thread].value.Add(derive.Edge{Source: survivor, Label: item.Label, Target: item.Target})
+}
