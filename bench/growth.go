@@ -20,6 +20,30 @@ var epsilonShapes = []struct{ title, each, last string }{
 	{"An ε-cycle with both", "#\tx#\t#", "#\te\t0"},
 }
 
+// topicsOfPapers gives each paper the topics of all that it cites, directly or not.
+const topicsOfPapers = `select {p: select $y where {cites*.topic: $y} in $p} where {paper: $p} in $db`
+
+// citingShapes say how far back the papers are that each paper cites.
+var citingShapes = []struct {
+	title     string
+	distances []int
+}{{"chain", []int{1}}, {"DAG", []int{1, 7, 30}}}
+
+func writePapers(w *bufio.Writer, papers, topics int, distances []int) {
+	fmt.Fprintln(w, "source\tlabel\ttarget")
+	for topic := range topics {
+		fmt.Fprintf(w, "t%d\tT%[1]d\tleaf\n", topic)
+	}
+	for paper := range papers {
+		fmt.Fprintf(w, "root\tpaper\tp%d\np%[1]d\ttopic\tt%d\n", paper, paper%topics)
+		for _, distance := range distances {
+			if distance <= paper {
+				fmt.Fprintf(w, "p%d\tcites\tp%d\n", paper, paper-distance)
+			}
+		}
+	}
+}
+
 // growth sets each query against itself on ten times the input.
 func (b *bench) growth() error {
 	table("Ten times the input", "Query", "Smaller", "Time", "Memory", "Larger", "Time", "Memory", "Ratio of times", "Of memory")
@@ -63,6 +87,21 @@ func (b *bench) growth() error {
 		}
 		if err := compare(shape.title, contraction, [2]string{"100,000", "1M"}, paths, "--root", "0"); err != nil {
 			return err
+		}
+	}
+	for _, shape := range citingShapes {
+		for _, topics := range []int{9, 20, 200} {
+			var paths [2]string
+			for i, papers := range []int{10_000, 100_000} {
+				paths[i] = filepath.Join(b.work, fmt.Sprint("papers", papers, ".tsv"))
+				if err := writeLines(paths[i], func(w *bufio.Writer) { writePapers(w, papers, topics, shape.distances) }); err != nil {
+					return err
+				}
+			}
+			title := fmt.Sprintf("%d topics along a %s of citations", topics, shape.title)
+			if err := compare(title, topicsOfPapers, [2]string{"10,000 papers", "100,000"}, paths, "--root", "root"); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
