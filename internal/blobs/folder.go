@@ -128,7 +128,8 @@ func (f *folder) walk(ctx context.Context, prefix string, visit func(key string,
 		}
 		key := dir + entry.Name()
 		if entry.IsDir() {
-			if err := f.walk(ctx, key+"/", visit); err != nil {
+			// A folder that is closed to this user, as lost+found is, holds none of its blobs.
+			if err := f.walk(ctx, key+"/", visit); err != nil && !isClosedFolder(err) {
 				return err
 			}
 		}
@@ -137,6 +138,11 @@ func (f *folder) walk(ctx context.Context, prefix string, visit func(key string,
 		}
 	}
 	return nil
+}
+
+func isClosedFolder(err error) bool {
+	failed, ok := errors.AsType[*fs.PathError](err)
+	return ok && failed.Op == "open" && errors.Is(err, fs.ErrPermission)
 }
 
 func (f *folder) list(ctx context.Context, prefix string) (keys []string, err error) {

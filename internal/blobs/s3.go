@@ -9,7 +9,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
@@ -28,9 +28,8 @@ const (
 	// Stores other than Amazon's mostly ignore the region, but a request cannot be signed without one.
 	defaultRegion = "us-east-1"
 	// An upload holds a few parts in memory, and may have 10,000 in all.
-	partSize      = 8 << 20
-	partsAtOnce   = 3
-	deletesAtOnce = 8
+	partSize    = 8 << 20
+	partsAtOnce = 3
 )
 
 // objectStore is the medium of an s3:// URL.
@@ -38,12 +37,16 @@ type objectStore struct {
 	bucket *blob.Bucket
 	client *s3.Client
 	http   *http.Client
+	// name is that of the bucket. The client knows nothing of the prefix.
+	name, prefix string
+	// refusesConditions is set once the store has said that it has no conditional writes.
+	refusesConditions atomic.Bool
 }
 
 func openS3(ctx context.Context, p place) (*Store, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	o := &objectStore{}
+	o := &objectStore{name: p.bucket, prefix: p.prefix}
 	if err := o.connect(ctx, p); err != nil {
 		return nil, fmt.Errorf("opening %s: %w", p.url, err)
 	}
@@ -132,19 +135,12 @@ func (o *objectStore) deleteAll(ctx context.Context, prefix string) error {
 	if err != nil {
 		return err
 	}
-	var group sync.WaitGroup
-	var failures [deletesAtOnce]error
-	for lane := range failures {
-		group.Go(func() {
-			for i := lane; i < len(keys) && failures[lane] == nil; i += deletesAtOnce {
-				if err := o.bucket.Delete(ctx, keys[i]); !o.missing(err) {
-					failures[lane] = err
-				}
-			}
-		})
-	}
-	group.Wait()
-	return cmp.Or(failures[:]...)
+	return deleteEach(keys, func(key string) error {
+		if err := o.bucket.Delete(ctx, key); !o.missing(err) {
+			return err
+		}
+		return nil
+	})
 }
 
 // missing is stricter than the driver, for which a lost bucket or a redirect is "not found" too.

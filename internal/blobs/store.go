@@ -11,11 +11,15 @@ import (
 	"io/fs"
 	"iter"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"gocloud.dev/blob"
 )
+
+const deletesAtOnce = 8
 
 var (
 	// ErrNotFound means that the store has no blob under the key.
@@ -29,6 +33,8 @@ type Store struct {
 	location string
 	bucket   *blob.Bucket
 	medium   medium
+	// lock is nil unless Lock has succeeded.
+	lock *lock
 }
 
 // medium is the part of a store that a blob.Bucket does not hide.
@@ -61,14 +67,30 @@ func OpenScratch(dir string) (*Store, error) { return openFolder(dir, false) }
 // Location returns what another process can pass to Open. For a folder it is the absolute path.
 func (s *Store) Location() string { return s.location }
 
-// Close releases the store's connections.
-func (s *Store) Close() error {
+// name is the location without its options.
+func (s *Store) name() string {
+	place, _, _ := strings.Cut(s.location, "?")
+	return place
+}
+
+// Close releases the store's lock and its connections.
+func (s *Store) Close() (err error) {
+	if s.lock != nil {
+		err = s.lock.release()
+	}
 	s.medium.close()
-	return s.bucket.Close()
+	return errors.Join(err, s.bucket.Close())
 }
 
 // Put stores data as a blob of one record, in the place of any other under the key.
 func (s *Store) Put(ctx context.Context, key string, data []byte) error {
+	if s.lock != nil {
+		return s.lock.put(ctx, key, data)
+	}
+	return s.put(ctx, key, data)
+}
+
+func (s *Store) put(ctx context.Context, key string, data []byte) error {
 	w, err := s.NewWriter(ctx, key)
 	if err != nil {
 		return err
@@ -151,22 +173,59 @@ func (s *Store) List(ctx context.Context, prefix string) ([]string, error) {
 	return keys, nil
 }
 
-// Delete removes a blob, if it is there.
-func (s *Store) Delete(ctx context.Context, key string) error {
-	err := cmp.Or(checkKey(key), ctx.Err())
-	if err == nil {
-		err = s.bucket.Delete(ctx, key)
+// ListNamed returns the sorted names in a folder, such as "jobs/", that match a pattern. It also returns the keys
+// of all else there, such as the files that editors and file managers leave.
+func (s *Store) ListNamed(ctx context.Context, folder string, own *regexp.Regexp) (names, strays []string, err error) {
+	keys, err := s.List(ctx, folder)
+	for _, key := range keys {
+		if name := strings.TrimPrefix(key, folder); own.MatchString(name) {
+			names = append(names, name)
+		} else {
+			strays = append(strays, key)
+		}
 	}
-	if s.medium.missing(err) {
-		return nil
+	return names, strays, err
+}
+
+// Delete removes those of the blobs that are there.
+func (s *Store) Delete(ctx context.Context, keys ...string) error {
+	if err := s.CheckHeld(ctx); err != nil {
+		return err
 	}
-	return s.describe("deleting", key, err)
+	if s.lock != nil {
+		s.lock.forget(keys)
+	}
+	return deleteEach(keys, func(key string) error {
+		err := cmp.Or(checkKey(key), ctx.Err())
+		if err == nil {
+			err = s.bucket.Delete(ctx, key)
+		}
+		if s.medium.missing(err) {
+			return nil
+		}
+		return s.describe("deleting", key, err)
+	})
+}
+
+// deleteEach calls remove for several keys at once.
+func deleteEach(keys []string, remove func(key string) error) error {
+	var group sync.WaitGroup
+	var failures [deletesAtOnce]error
+	for lane := range min(len(keys), deletesAtOnce) {
+		group.Go(func() {
+			for i := lane; i < len(keys) && failures[lane] == nil; i += deletesAtOnce {
+				failures[lane] = remove(keys[i])
+			}
+		})
+	}
+	group.Wait()
+	return cmp.Or(failures[:]...)
 }
 
 // DeleteAll removes every blob that List would return for prefix. In a folder it also removes
 // unfinished blobs, whose Commit then fails, and the folders that it has emptied.
 func (s *Store) DeleteAll(ctx context.Context, prefix string) error {
-	err := checkPrefix(prefix)
+	err := cmp.Or(checkPrefix(prefix), s.CheckHeld(ctx))
 	if err == nil {
 		err = s.medium.deleteAll(ctx, prefix)
 	}
@@ -178,8 +237,7 @@ func (s *Store) describe(action, key string, err error) error {
 	if err == nil {
 		return nil
 	}
-	place, _, _ := strings.Cut(s.location, "?")
-	return fmt.Errorf("%s %q in %s: %w", action, key, place, cause(err))
+	return fmt.Errorf("%s %q in %s: %w", action, key, s.name(), cause(err))
 }
 
 func cause(err error) error {

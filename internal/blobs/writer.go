@@ -48,6 +48,9 @@ func (w *Writer) Commit() error {
 	if err := w.attempt(w.encoder.finish); err != nil {
 		return err
 	}
+	if err := w.attempt(func() error { return w.store.CheckHeld(w.ctx) }); err != nil {
+		return err
+	}
 	w.ended = errFinished
 	defer w.cancel()
 	return w.store.describe("writing", w.key, w.commit())
