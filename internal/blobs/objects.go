@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -22,30 +23,31 @@ import (
 // Objects is the remote.Store of S3. Its objects are plain files, without the envelope of a blob.
 type Objects struct {
 	mutex   sync.Mutex
-	clients map[remote.Options]*s3.Client
+	clients map[remote.URL]*s3.Client
 }
 
-// client is kept, and with it the connections and the credentials.
-func (o *Objects) client(ctx context.Context, options remote.Options) (*s3.Client, error) {
+// client is kept for each bucket, and with it the connections, the credentials and the region.
+func (o *Objects) client(ctx context.Context, u remote.URL) (*s3.Client, error) {
+	bucket := u.At("")
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
-	if client, ok := o.clients[options]; ok {
+	if client, ok := o.clients[bucket]; ok {
 		return client, nil
 	}
-	client, _, err := newS3Client(ctx, options)
+	client, _, err := newS3Client(ctx, u.Bucket, u.Options)
 	if err != nil {
 		return nil, err
 	}
 	if o.clients == nil {
-		o.clients = map[remote.Options]*s3.Client{}
+		o.clients = map[remote.URL]*s3.Client{}
 	}
-	o.clients[options] = client
+	o.clients[bucket] = client
 	return client, nil
 }
 
 // Stat implements remote.Store.
 func (o *Objects) Stat(ctx context.Context, u remote.URL) (remote.Object, error) {
-	client, err := o.client(ctx, u.Options)
+	client, err := o.client(ctx, u)
 	if err != nil {
 		return remote.Object{}, err
 	}
@@ -65,12 +67,13 @@ func (o *Objects) Stat(ctx context.Context, u remote.URL) (remote.Object, error)
 
 // List implements remote.Store.
 func (o *Objects) List(ctx context.Context, u remote.URL) ([]remote.Object, error) {
-	client, err := o.client(ctx, u.Options)
+	client, err := o.client(ctx, u)
 	if err != nil {
 		return nil, err
 	}
 	var found []remote.Object
-	request := &s3.ListObjectsV2Input{Bucket: &u.Bucket, Prefix: &u.Key, Delimiter: aws.String("/")}
+	prefix := listablePrefix(u.Bucket, u.Key)
+	request := &s3.ListObjectsV2Input{Bucket: &u.Bucket, Prefix: &prefix, Delimiter: aws.String("/")}
 	for {
 		page, err := client.ListObjectsV2(ctx, request)
 		if err != nil {
@@ -83,7 +86,7 @@ func (o *Objects) List(ctx context.Context, u remote.URL) ([]remote.Object, erro
 			found = append(found, remote.Object{URL: u.At(aws.ToString(folder.Prefix))})
 		}
 		if !aws.ToBool(page.IsTruncated) {
-			return found, nil
+			return slices.DeleteFunc(found, func(o remote.Object) bool { return !strings.HasPrefix(o.Key, u.Key) }), nil
 		}
 		// The SDK's paginator would take this for the end, and parts would be left out.
 		if next := aws.ToString(page.NextContinuationToken); next == "" || next == aws.ToString(request.ContinuationToken) {
@@ -95,7 +98,7 @@ func (o *Objects) List(ctx context.Context, u remote.URL) ([]remote.Object, erro
 
 // Read implements remote.Store. It checks the version in the answer, as not all stores would heed If-Match.
 func (o *Objects) Read(ctx context.Context, object remote.Object, offset, length int64) (io.ReadCloser, error) {
-	client, err := o.client(ctx, object.Options)
+	client, err := o.client(ctx, object.URL)
 	if err != nil {
 		return nil, err
 	}

@@ -33,7 +33,7 @@ func TestUnfinishedUploadKeepsTheOldObject(t *testing.T) {
 	})
 	fake.Put("out", "old")
 	store, u := new(Objects), objectAt(t, fake, "out")
-	client, err := store.client(t.Context(), u.Options)
+	client, err := store.client(t.Context(), u)
 	check(t, err)
 	for _, size := range []int{10, 2*partSize + 10} {
 		for _, end := range []string{"abort", "cancel", "refuse"} {

@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -18,6 +19,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/aws/smithy-go"
 	"github.com/aws/smithy-go/logging"
+	"github.com/aws/smithy-go/middleware"
 	"gocloud.dev/blob"
 	"gocloud.dev/blob/s3blob"
 
@@ -59,16 +61,30 @@ func openS3(ctx context.Context, p place) (*Store, error) {
 	return s, nil
 }
 
-func newS3Client(ctx context.Context, given remote.Options) (*s3.Client, *http.Client, error) {
+// newS3Client returns a client for one bucket.
+func newS3Client(ctx context.Context, bucket string, given remote.Options) (*s3.Client, *http.Client, error) {
 	settings, err := config.LoadDefaultConfig(ctx, config.WithRegion(given.Region), config.WithLogger(logging.Nop{}))
 	if err != nil {
 		return nil, nil, err
 	}
 	connections := newHTTPClient(settings.HTTPClient)
-	return s3.NewFromConfig(settings, func(options *s3.Options) {
+	regions := &regionFinder{EndpointResolverV2: s3.NewDefaultEndpointResolverV2(), bucket: bucket}
+	plain := s3.NewFromConfig(settings, func(options *s3.Options) {
 		options.HTTPClient = connections
-		options.Region = cmp.Or(options.Region, defaultRegion)
+		options.Region = cmp.Or(given.Region, regionOfZone(bucket), options.Region, defaultRegion)
+		options.EndpointResolverV2 = regions
+		options.APIOptions = append(options.APIOptions, func(stack *middleware.Stack) error {
+			return errors.Join(
+				stack.Finalize.Add(middleware.FinalizeMiddlewareFunc("FollowRegion", regions.follow), middleware.Before),
+				stack.Finalize.Add(middleware.FinalizeMiddlewareFunc("ExplainUnsigned", explainUnsigned), middleware.Before),
+			)
+		})
 		options.UsePathStyle = given.PathStyle
+		if given.Anonymous {
+			options.Credentials = aws.AnonymousCredentials{}
+			// The SDK would panic as it tried to open a session on a directory bucket without credentials.
+			options.DisableS3ExpressSessionAuth = aws.Bool(true)
+		}
 		if given.Endpoint != "" {
 			options.BaseEndpoint = &given.Endpoint
 		}
@@ -77,7 +93,18 @@ func newS3Client(ctx context.Context, given remote.Options) (*s3.Client, *http.C
 			options.RequestChecksumCalculation = aws.RequestChecksumCalculationWhenRequired
 			options.ResponseChecksumValidation = aws.ResponseChecksumValidationWhenRequired
 		}
-	}), connections, nil
+	})
+	regions.client = s3.New(plain.Options(), signOnlyWithCredentials)
+	return regions.client, connections, nil
+}
+
+// listablePrefix returns a prefix that the bucket can list, which may cover more keys than the given one.
+// A directory bucket lists only whole folders, and in no order.
+func listablePrefix(bucket, prefix string) string {
+	if strings.HasSuffix(bucket, "--x-s3") || strings.HasSuffix(bucket, "--xa-s3") {
+		return prefix[:strings.LastIndex(prefix, "/")+1]
+	}
+	return prefix
 }
 
 // newUploader returns one that withdraws a failed upload, and takes up to withdrawal for that.
@@ -91,7 +118,7 @@ func newUploader(client *s3.Client, withdrawal time.Duration) *transfermanager.C
 }
 
 func (o *objectStore) connect(ctx context.Context, p place) (err error) {
-	if o.client, o.http, err = newS3Client(ctx, p.options); err != nil {
+	if o.client, o.http, err = newS3Client(ctx, p.bucket, p.options); err != nil {
 		return err
 	}
 	bucket, err := s3blob.OpenBucket(ctx, o.client, p.bucket, nil)
@@ -118,7 +145,7 @@ func (o *objectStore) create(ctx context.Context, key string) (*blob.Writer, fun
 
 func (o *objectStore) list(ctx context.Context, prefix string) ([]string, error) {
 	var keys []string
-	objects := o.bucket.List(&blob.ListOptions{Prefix: prefix})
+	objects := o.bucket.List(&blob.ListOptions{Prefix: listablePrefix(o.name, prefix)})
 	for {
 		object, err := objects.Next(ctx)
 		if err == io.EOF { //nolint:errorlint // A wrapped EOF is a broken connection, not the end of the list.
@@ -126,7 +153,9 @@ func (o *objectStore) list(ctx context.Context, prefix string) ([]string, error)
 		} else if err != nil {
 			return nil, err
 		}
-		keys = append(keys, object.Key)
+		if strings.HasPrefix(object.Key, prefix) {
+			keys = append(keys, object.Key)
+		}
 	}
 }
 

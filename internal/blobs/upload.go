@@ -28,7 +28,7 @@ type upload struct {
 
 // Create implements remote.Store.
 func (o *Objects) Create(ctx context.Context, u remote.URL) (remote.Upload, error) {
-	client, err := o.client(ctx, u.Options)
+	client, err := o.client(ctx, u)
 	if err != nil {
 		return nil, err
 	}

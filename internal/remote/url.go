@@ -23,6 +23,8 @@ type URL struct {
 type Options struct {
 	Endpoint, Region string
 	PathStyle        bool
+	// Anonymous leaves requests unsigned, whatever credentials there are.
+	Anonymous bool
 }
 
 // A scheme has two letters or more, since one would be a drive.
@@ -93,8 +95,13 @@ func (o *Options) set(name, value string) (err error) {
 		if o.PathStyle, err = strconv.ParseBool(value); err != nil {
 			return fmt.Errorf("the S3 URL's use_path_style must be true or false, not %q", value)
 		}
+	case "anonymous":
+		o.Anonymous, err = strconv.ParseBool(value)
+		if err != nil {
+			return fmt.Errorf("the S3 URL's anonymous must be true or false, not %q", value)
+		}
 	default:
-		known := []string{"endpoint", "region", "use_path_style"}
+		known := []string{"endpoint", "region", "use_path_style", "anonymous"}
 		hint := suggest.Hint(suggest.Nearest(name, slices.Values(known)))
 		if hint == "" && value == "" {
 			hint = `; a "?" in a key or a glob must be written as %3F`
@@ -124,6 +131,9 @@ func (u URL) String() string {
 	}
 	if u.PathStyle {
 		query.Set("use_path_style", "true")
+	}
+	if u.Anonymous {
+		query.Set("anonymous", "true")
 	}
 	return (&url.URL{Scheme: "s3", Host: u.Bucket, Path: "/" + u.Key, RawQuery: query.Encode()}).String()
 }
