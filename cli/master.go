@@ -32,7 +32,10 @@ func (a *app) masterCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			<-command.Context().Done()
+			select {
+			case <-command.Context().Done():
+			case <-m.Done():
+			}
 			return m.Close()
 		},
 	}

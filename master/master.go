@@ -41,8 +41,8 @@ type Config struct {
 	// Programs are a user's own. Every worker must have the same.
 	Programs []registry.Program
 	// State is a folder or an s3:// URL for jobs, rows and checkpoints, which the workers must reach
-	// too. A master that starts with the state of another goes on with its jobs, so only one may use
-	// it at a time. The default is a temporary folder.
+	// too. A master that starts with the state of another goes on with its jobs, and is refused
+	// while that one runs. The default is a temporary folder.
 	State string
 	// CheckpointEvery applies to the requests that do not set it.
 	CheckpointEvery int
@@ -110,6 +110,8 @@ func Start(ctx context.Context, config Config) (*Master, error) {
 	protocol.ServeControl(m.node.Server, m.serveWorker)
 	m.background.Go(m.loop)
 	m.node.Serve(m.routes())
+	// A master that stops by itself must let go of its workers. Its owner learns the reason from Close.
+	context.AfterFunc(m.ctx, func() { _ = m.Close() })
 	m.node.Logger.Info("master started", "id", m.node.ID, "listen", m.node.HTTPAddress, "gossip", m.GossipAddress(), "rpc", m.node.RPCAddress, "state", m.store.Location())
 	return m, nil
 }
@@ -130,7 +132,7 @@ func (m *Master) open(ctx context.Context) (err error) {
 		}
 	}
 	if m.config.State != "" {
-		m.store, err = blobs.Open(ctx, m.config.State)
+		err = m.openState(ctx)
 	} else if m.scratch, err = os.MkdirTemp("", "superstep-state-"); err == nil {
 		m.store, err = blobs.OpenScratch(m.scratch)
 	}
@@ -159,7 +161,11 @@ func (m *Master) Client() *cluster.Client {
 	return &cluster.Client{Address: m.node.Scheme + "://" + m.node.HTTPAddress, Token: m.node.Keys.Token()}
 }
 
-// Close stops the master. Jobs that have not ended go on under the next one with the same State.
+// Done is closed when the master begins to stop: when it is closed, or when another has taken its State over.
+func (m *Master) Done() <-chan struct{} { return m.ctx.Done() }
+
+// Close stops the master. Jobs that have not ended go on under the next one with the same State. If another master
+// has taken that over, the error names it.
 func (m *Master) Close() error { return m.closing() }
 
 func (m *Master) close() (err error) {
@@ -167,7 +173,7 @@ func (m *Master) close() (err error) {
 	m.node.Close()
 	m.background.Wait()
 	if m.store != nil {
-		err = m.store.Close()
+		err = errors.Join(m.store.Replaced(), m.store.Close())
 	}
 	if m.scratch != "" {
 		err = errors.Join(err, os.RemoveAll(m.scratch))

@@ -5,8 +5,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
@@ -21,6 +21,9 @@ const (
 	recordVersion = 1
 	jobPrefix     = "jobs/"
 )
+
+// jobName matches what node.NewID returns. Other files among the records are neither read nor deleted.
+var jobName = regexp.MustCompile(`^[a-z2-7]{10}$`)
 
 // record is what is stored of a job, as JSON. It is the manifest of its checkpoints and rows.
 type record struct {
@@ -39,6 +42,16 @@ type record struct {
 
 func jobKey(id string) string { return jobPrefix + id }
 
+// openState opens the store, and holds it against other masters before anything in it is read.
+func (m *Master) openState(ctx context.Context) (err error) {
+	m.store, err = blobs.Open(ctx, m.config.State)
+	if err != nil {
+		return err
+	}
+	name := fmt.Sprintf("%s at %s", m.node.ID, m.node.HTTPAddress)
+	return m.store.Lock(ctx, blobs.Claim{Role: "master", Name: name, Logger: m.node.Logger, Replaced: m.stop})
+}
+
 func (m *Master) writeJob(r record) error {
 	data, err := json.Marshal(r)
 	if err != nil {
@@ -49,14 +62,16 @@ func (m *Master) writeJob(r record) error {
 
 // readJobs takes over the jobs in the store. One whose record is damaged is shown as failed.
 func (m *Master) readJobs(ctx context.Context) (recorded []scheduler.Job, err error) {
-	keys, err := m.store.List(ctx, jobPrefix)
+	ids, strays, err := m.store.ListNamed(ctx, jobPrefix, jobName)
 	if err != nil {
 		return nil, err
 	}
-	for _, key := range keys {
+	if len(strays) > 0 {
+		m.node.Logger.Warn("ignoring files that are no part of the state", "count", len(strays), "first", strays[0])
+	}
+	for _, id := range ids {
 		var r record
-		id := strings.TrimPrefix(key, jobPrefix)
-		data, err := m.store.Get(ctx, key)
+		data, err := m.store.Get(ctx, jobKey(id))
 		if err == nil {
 			r, err = decodeRecord(data, id)
 		}
