@@ -41,6 +41,7 @@ type serveOptions struct {
 	queryMemory       settings.Size
 	listen            string
 	certFile, keyFile string
+	acceptVersion     uint64
 }
 
 func (a *app) serveCommand() *cobra.Command {
@@ -59,6 +60,9 @@ Its address shows a console in a browser, and /openapi.yaml describes the routes
 				return err
 			}
 			o.config.Name = words[0]
+			if command.Flags().Changed("accept-version") {
+				o.config.AcceptVersion = &o.acceptVersion
+			}
 			in := &invocation{app: a, options: &o.options, registry: telemetry.NewRegistry()}
 			defer in.cleanUp()
 			return in.serve(command.Context(), &o)
@@ -67,6 +71,7 @@ Its address shows a console in a browser, and /openapi.yaml describes the routes
 	f := command.Flags()
 	f.StringVar(&o.listen, "listen", defaultServeListen, "the `address` of HTTP")
 	f.StringVar(&o.config.State, "state", "", "keep updates in this `folder` or s3:// URL (default: they end with the server)")
+	f.Uint64Var(&o.acceptVersion, "accept-version", 0, "start even if the --state has lost its updates after version `N`")
 	f.IntVar(&o.config.Parts, "parts", 0, "make `N` partitions in each set (default: one for each worker, none if embedded)")
 	f.IntVar(&o.config.Sets, "sets", 2, "make `N` complementary sets of partitions, each a copy of the graph")
 	f.IntVar(&o.config.Spare, "spare", -1, "make up to `N` partitions on demand; -1 is as many as --parts")
@@ -146,6 +151,7 @@ func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
 	// A mapped graph is not on the heap, so the collector would run after every few hundred queries.
 	// These pages are never touched.
 	defer runtime.KeepAlive(make([]byte, heapFloor))
+	o.config.Address = address
 	server := serve.New(o.config)
 	return runServer(ctx, server, listener, api.Handler(server, *limits), o.config.Logger)
 }

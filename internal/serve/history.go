@@ -51,14 +51,21 @@ func (c Config) origin() update.Origin {
 	return update.Origin{Input: name(c.Name), Flags: strings.Join(flags, " ")}
 }
 
-func (k *keeper) openHistory() (err error) {
+// openHistory has stop called if another server takes the state over.
+func (k *keeper) openHistory(stop func()) (err error) {
 	if k.config.State == "" {
 		return nil
 	}
-	if k.log, err = update.OpenLog(k.ctx, k.config.State, k.remember); err != nil {
+	options := update.Options{Logger: k.config.Logger, Replaced: stop, AcceptVersion: k.config.AcceptVersion}
+	if k.config.Address != "" {
+		options.Name = "at " + k.config.Address
+	}
+	k.log, err = update.OpenLog(k.ctx, k.config.State, options, k.remember)
+	if err != nil {
 		return fmt.Errorf("--state: %w", err)
 	}
-	if k.version = k.log.Last; k.version > 0 {
+	k.version = k.log.Last
+	if k.version > 0 {
 		k.digest = new(k.log.Digest)
 	}
 	if k.version > 0 && k.log.Origin != k.config.origin() {
@@ -72,7 +79,10 @@ func (k *keeper) closeHistory() error {
 	if k.log == nil {
 		return nil
 	}
-	return k.log.Close()
+	if err := k.log.Close(); err != nil {
+		return fmt.Errorf("--state: %w", err)
+	}
+	return nil
 }
 
 func (h *history) remember(c *update.Change, bytes int) {

@@ -36,7 +36,13 @@ type keeper struct {
 }
 
 func (k *keeper) run() (err error) {
-	if err := k.openHistory(); err != nil {
+	var stop context.CancelFunc
+	k.ctx, stop = context.WithCancel(k.ctx)
+	defer stop()
+	if err := k.openHistory(stop); err != nil {
+		if k.ctx.Err() != nil {
+			return nil
+		}
 		return err
 	}
 	defer func() { err = errors.Join(err, k.closeHistory()) }()

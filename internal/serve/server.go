@@ -40,6 +40,10 @@ type Config struct {
 	Embedded bool
 	// State is the place of the log, if there is one.
 	State string
+	// AcceptVersion lets the server start on a log that has lost the entries after this one.
+	AcceptVersion *uint64
+	// Address is the server's own, by which it is named to a second one on the same State.
+	Address string
 	// Parts is the size of each of the Sets. It defaults to the number of workers, and to none if embedded.
 	// Spare is the most secondary partitions, or below 0 for as many as Parts.
 	Parts, Sets, Spare int
@@ -105,7 +109,8 @@ func New(config Config) *Server {
 	}
 }
 
-// Run serves until ctx ends. It fails only if the graph cannot be loaded for the first time.
+// Run serves until ctx ends. It fails only if the graph cannot be loaded for the first time, or if another server
+// takes the state over.
 func (s *Server) Run(ctx context.Context) error {
 	defer close(s.stopped)
 	return (&keeper{Server: s, ctx: ctx}).run()

@@ -1,14 +1,18 @@
 package update
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/atomicfile"
@@ -21,6 +25,18 @@ const (
 	baseKey      = "base"
 	entryPrefix  = "updates/"
 	graphsPrefix = "graphs/"
+)
+
+// The names of the log's own files. It neither reads nor deletes any others.
+var (
+	entryName = regexp.MustCompile(`^[0-9]{20}$`)
+	graphName = regexp.MustCompile(`^[0-9]{20}\.ssg$`)
+	// unfinishedNames has, for each folder, those that a crash in the middle of a write leaves.
+	unfinishedNames = map[string]*regexp.Regexp{
+		"":           regexp.MustCompile(`^base\.[0-9a-f]+\.tmp$`),
+		entryPrefix:  regexp.MustCompile(`^[0-9]{20}\.[0-9a-f]+\.tmp$`),
+		graphsPrefix: regexp.MustCompile(`^\.superstep-[0-9a-f]+\.tmp$`),
+	}
 )
 
 // Origin is how the graph was first served.
@@ -41,6 +57,20 @@ type Base struct {
 	Folded uint64 `json:"folded"`
 	// Digest tells the graph from another.
 	Digest uint64 `json:"digest,string"`
+	// Logged is an entry that the log is known to have reached, by which the loss of its end shows. After a crash
+	// there may be a later one, and the first release leaves this out.
+	Logged uint64 `json:"logged,omitempty"`
+}
+
+// Options say who opens a log.
+type Options struct {
+	// Name is what a second server is told about this one.
+	Name   string
+	Logger *slog.Logger
+	// Replaced is called if another server takes the log over. It must not block.
+	Replaced func()
+	// AcceptVersion lets a log that has lost its last entries be opened, if this is the last that it still has.
+	AcceptVersion *uint64
 }
 
 // Log keeps changes in a folder or under an S3 URL. Each is an object with a checksum, which appears whole or not at all.
@@ -51,50 +81,63 @@ type Log struct {
 	// Last is the number of the latest entry.
 	Last uint64
 	// unsure is set while the stored base may be a later one than Base.
-	unsure  bool
-	release func() error
+	unsure bool
+	logger *slog.Logger
 }
 
 func entryKey(number uint64) string { return fmt.Sprintf("%s%020d", entryPrefix, number) }
 
 func graphKey(folded uint64) string { return fmt.Sprintf("%s%020d.ssg", graphsPrefix, folded) }
 
-// OpenLog hands replay each entry that is not folded, in order, with its size. It refuses a folder whose log is open.
-func OpenLog(ctx context.Context, location string, replay func(c *Change, bytes int)) (*Log, error) {
+// OpenLog hands replay each entry that is not folded, in order, with its size. It refuses a log that is open elsewhere,
+// and one that has lost entries.
+func OpenLog(ctx context.Context, location string, options Options, replay func(c *Change, bytes int)) (*Log, error) {
 	store, err := blobs.Open(ctx, location)
 	if err != nil {
 		return nil, err
 	}
-	l := &Log{store: store}
-	if !remote.IsURL(store.Location()) {
-		l.release, err = claim(store.Location())
+	l := &Log{store: store, logger: cmp.Or(options.Logger, slog.New(slog.DiscardHandler))}
+	claim := blobs.Claim{Role: "server", Name: options.Name, LockFolder: true, Logger: l.logger, Replaced: options.Replaced}
+	if err := store.Lock(ctx, claim); err != nil {
+		return nil, errors.Join(err, l.Close())
 	}
+	err = l.read(ctx, replay)
 	if err == nil {
-		err = l.read(ctx, replay)
+		err = l.checkEnd(ctx, options.AcceptVersion)
 	}
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", store.Location(), err), l.Close())
+		return nil, errors.Join(fmt.Errorf("%s: %w", remote.Name(store.Location()), err), l.Close())
 	}
 	return l, nil
 }
 
 func (l *Log) read(ctx context.Context, replay func(*Change, int)) error {
-	keys, err := l.store.List(ctx, entryPrefix)
-	if err != nil {
+	entries, strayEntries, errEntries := l.store.ListNamed(ctx, entryPrefix, entryName)
+	graphs, strayGraphs, errGraphs := l.store.ListNamed(ctx, graphsPrefix, graphName)
+	if err := cmp.Or(errEntries, errGraphs); err != nil {
 		return err
 	}
+	if strays := slices.Concat(strayEntries, strayGraphs); len(strays) > 0 {
+		l.logger.Warn("ignoring files that are no part of the state", "count", len(strays), "first", strays[0])
+	}
 	switch _, err := l.get(ctx, baseKey, &l.Base); {
-	case errors.Is(err, blobs.ErrNotFound) && len(keys) == 0:
+	case errors.Is(err, blobs.ErrNotFound) && len(entries)+len(graphs) == 0:
 		return nil
+	case errors.Is(err, blobs.ErrNotFound):
+		return fmt.Errorf("%s is not found, although the graph has been updated; restore it", baseKey)
 	case err != nil:
 		return err
 	case l.Version != logVersion:
 		return fmt.Errorf("the log has version %d, from a later release", l.Version)
 	}
-	slices.Sort(keys)
 	l.Last = l.Folded
-	for _, key := range slices.DeleteFunc(keys, func(key string) bool { return key <= entryKey(l.Folded) }) {
-		if l.Last++; key != entryKey(l.Last) {
+	for _, name := range entries {
+		key := entryPrefix + name
+		if key <= entryKey(l.Folded) {
+			continue
+		}
+		l.Last++
+		if key != entryKey(l.Last) {
 			return fmt.Errorf("%s is missing, so the later updates cannot be applied", entryKey(l.Last))
 		}
 		var c Change
@@ -104,7 +147,39 @@ func (l *Log) read(ctx context.Context, replay func(*Change, int)) error {
 		}
 		replay(&c, size)
 	}
+	// A snapshot is written only of what has been logged, so this shows a loss even if the base is an old one too.
+	for _, name := range graphs {
+		number, _ := strconv.ParseUint(strings.TrimSuffix(name, ".ssg"), 10, 64)
+		l.Logged = max(l.Logged, number)
+	}
 	return nil
+}
+
+// checkEnd refuses a log that ends earlier than it did, unless that end is the accepted one.
+func (l *Log) checkEnd(ctx context.Context, accepted *uint64) error {
+	if l.Last > l.Logged {
+		l.recordEnd(ctx)
+	}
+	if l.Last >= l.Logged {
+		return nil
+	}
+	if accepted == nil || *accepted != l.Last {
+		return fmt.Errorf("updates have been lost: the log had reached version %d, but %s is missing; "+
+			"restore the entries from there on, or give --accept-version %d to go on without them",
+			l.Logged, entryKey(l.Last+1), l.Last)
+	}
+	l.logger.Warn("going on without updates that have been lost", "version", l.Last, "reached", l.Logged)
+	if err := l.dropSnapshots(ctx, func(key string) bool { return key > graphKey(l.Last) }); err != nil {
+		return err
+	}
+	return l.rebase(ctx, l.Base)
+}
+
+// recordEnd only warns if it fails, since the entries count without it, and the next one tries again.
+func (l *Log) recordEnd(ctx context.Context) {
+	if err := l.rebase(ctx, l.Base); err != nil && ctx.Err() == nil {
+		l.logger.Warn("cannot record where the log ends, so a loss of its last entries would not show", "error", err)
+	}
 }
 
 func (l *Log) get(ctx context.Context, key string, into any) (size int, err error) {
@@ -119,15 +194,17 @@ func (l *Log) get(ctx context.Context, key string, into any) (size int, err erro
 
 // Begin records the graph of a new log.
 func (l *Log) Begin(ctx context.Context, origin Origin, digest uint64) error {
-	return l.rebase(ctx, Base{logVersion, origin, 0, digest})
+	return l.rebase(ctx, Base{Version: logVersion, Origin: origin, Digest: digest})
 }
 
 func (l *Log) rebase(ctx context.Context, base Base) error {
+	base.Logged = l.Last
 	data, err := json.Marshal(base)
 	if err == nil {
 		err = l.store.Put(ctx, baseKey, data)
 	}
-	if l.unsure = err != nil; err == nil {
+	l.unsure = err != nil
+	if err == nil {
 		l.Base = base
 	}
 	return err
@@ -140,6 +217,7 @@ func (l *Log) Append(ctx context.Context, change []byte) error {
 		return errors.Join(err, l.store.Delete(ctx, entryKey(l.Last+1)))
 	}
 	l.Last++
+	l.recordEnd(ctx)
 	return nil
 }
 
@@ -153,7 +231,7 @@ func (l *Log) Snapshot(folded uint64) string {
 
 // WriteSnapshot stores Snapshot(Last), whole or not at all.
 func (l *Log) WriteSnapshot(ctx context.Context, write func(io.Writer) error) error {
-	l.dropOtherSnapshots(ctx)
+	l.dropLeftovers(ctx)
 	path := l.Snapshot(l.Last)
 	if !remote.IsURL(path) {
 		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
@@ -168,6 +246,9 @@ func (l *Log) WriteSnapshot(ctx context.Context, write func(io.Writer) error) er
 	if err := write(file); err != nil {
 		return err
 	}
+	if err := l.store.CheckHeld(ctx); err != nil {
+		return err
+	}
 	if err := file.Commit(); err != nil || remote.IsURL(path) {
 		return err
 	}
@@ -176,44 +257,57 @@ func (l *Log) WriteSnapshot(ctx context.Context, write func(io.Writer) error) er
 
 // Fold follows WriteSnapshot. Once that is recorded as the base, all that is older is deleted.
 func (l *Log) Fold(ctx context.Context, digest uint64) error {
-	if err := l.rebase(ctx, Base{logVersion, l.Origin, l.Last, digest}); err != nil {
+	if err := l.rebase(ctx, Base{Version: logVersion, Origin: l.Origin, Folded: l.Last, Digest: digest}); err != nil {
 		return err
 	}
-	l.dropOtherSnapshots(ctx)
-	_ = l.store.DeleteAll(ctx, entryPrefix) // The next fold tries again.
+	l.dropLeftovers(ctx)
 	return nil
 }
 
-// dropOtherSnapshots also deletes what folds that failed or were killed have left. The next fold retries what it cannot.
-func (l *Log) dropOtherSnapshots(ctx context.Context) {
+// dropLeftovers deletes what is folded, and what writes that failed or were killed have left. The next fold retries
+// what it cannot. It spares all that is later than Last, which could be the work of a server that has taken over.
+func (l *Log) dropLeftovers(ctx context.Context) {
 	if l.unsure {
 		return
 	}
-	graphs, _ := l.store.List(ctx, graphsPrefix)
-	for _, key := range slices.DeleteFunc(graphs, func(key string) bool { return key == graphKey(l.Folded) }) {
-		_ = l.store.Delete(ctx, key)
-	}
+	_ = l.dropSnapshots(ctx, func(key string) bool { return key < graphKey(l.Last) && key != graphKey(l.Folded) })
+	_ = l.drop(ctx, entryPrefix, entryName, func(key string) bool { return key <= entryKey(l.Folded) })
 	if remote.IsURL(l.store.Location()) {
 		return
 	}
 	// The store does not list unfinished files.
-	dir := filepath.Join(l.store.Location(), graphsPrefix)
-	files, _ := os.ReadDir(dir)
-	for _, file := range files {
-		if filepath.Ext(file.Name()) == ".tmp" {
-			_ = os.Remove(filepath.Join(dir, file.Name()))
+	for folder, unfinished := range unfinishedNames {
+		dir := filepath.Join(l.store.Location(), folder)
+		files, _ := os.ReadDir(dir)
+		for _, file := range files {
+			if unfinished.MatchString(file.Name()) {
+				_ = os.Remove(filepath.Join(dir, file.Name()))
+			}
 		}
 	}
 }
 
-// Close releases the store. Later calls do nothing.
-func (l *Log) Close() (err error) {
-	if l.store != nil {
-		err = l.store.Close()
+func (l *Log) dropSnapshots(ctx context.Context, unwanted func(key string) bool) error {
+	return l.drop(ctx, graphsPrefix, graphName, unwanted)
+}
+
+func (l *Log) drop(ctx context.Context, folder string, own *regexp.Regexp, unwanted func(key string) bool) error {
+	names, _, err := l.store.ListNamed(ctx, folder, own)
+	var keys []string
+	for _, name := range names {
+		if unwanted(folder + name) {
+			keys = append(keys, folder+name)
+		}
 	}
-	if l.release != nil {
-		err = errors.Join(err, l.release())
+	return cmp.Or(err, l.store.Delete(ctx, keys...))
+}
+
+// Close releases the store, and returns an error if another server had taken it over. Later calls do nothing.
+func (l *Log) Close() error {
+	store := l.store
+	if store == nil {
+		return nil
 	}
-	l.store, l.release = nil, nil
-	return err
+	l.store = nil
+	return errors.Join(store.Replaced(), store.Close())
 }

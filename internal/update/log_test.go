@@ -21,7 +21,7 @@ func check(t testing.TB, err error) {
 
 // entries opens a log and returns the first vertex that each entry removes.
 func entries(t *testing.T, dir string) (log *update.Log, names []string, err error) {
-	log, err = update.OpenLog(t.Context(), dir, func(c *update.Change, _ int) { names = append(names, c.RemoveVertices[0]) })
+	log, err = update.OpenLog(t.Context(), dir, update.Options{}, func(c *update.Change, _ int) { names = append(names, c.RemoveVertices[0]) })
 	if err == nil {
 		t.Cleanup(func() { check(t, log.Close()) })
 	}
