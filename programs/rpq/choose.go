@@ -61,7 +61,7 @@ func (p *plan) chooseByBorder(stats statistics, edges int64) error {
 	switch p.why = fmt.Sprintf("the path's %d edges have about %d cross edges and %d input nodes; ", edges, b.Cross, b.Inputs); {
 	case fits && p.automaton.HasCycle() && stats.isThin(p.automaton):
 		p.strategy, p.why = OnePass, p.why+"they hardly fork, so paths may be long"
-	case fits && p.automaton.HasCycle() && p.starts >= manyStarts && 2*stats.cost(p.automaton, p.start) > float64(edges):
+	case fits && p.automaton.HasCycle() && p.starts >= manyStarts && 2*stats.cost(p.automaton, p.start, nil) > float64(edges):
 		p.strategy, p.why = OnePass, p.why+"the master can search them, and many starts share them"
 	case 5*b.Cross > 2*edges:
 		p.strategy, p.why = Join, p.why+"many steps need a barrier anyway, and searches that keep in step share more work"
@@ -107,6 +107,9 @@ func (s survey) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	sampled := map[pregel.Selector]border{}
 	for _, state := range s.automaton.States {
 		for _, move := range state.Moves {
+			if p.Interrupted() {
+				return
+			}
 			along := derive.Selector(move.Step).Reversed()
 			b, known := sampled[along]
 			if !known {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -42,8 +43,9 @@ func (s statistics) starts(a *automaton.Automaton) int64 {
 }
 
 // cost estimates the edges that a search follows in its first steps. Like a join planner, it
-// assumes that the smaller of two sets of vertices lies within the larger.
-func (s statistics) cost(a *automaton.Automaton, start end) float64 {
+// assumes that the smaller of two sets of vertices lies within the larger. The degrees of the starts,
+// unless nil, replace the estimate for the first step.
+func (s statistics) cost(a *automaton.Automaton, start end, first degrees) float64 {
 	// A table of more visits than visitsInCache makes each edge cost missPenalty times as much.
 	const steps, visitsInCache, missPenalty = 8, 10_000, 4
 	// flow describes one state after some steps: its visits over all batches, and their vertices.
@@ -54,11 +56,14 @@ func (s statistics) cost(a *automaton.Automaton, start end) float64 {
 	}
 	batches, cost := math.Ceil(starts/batchWidth), starts
 	if len(a.States) > maxBitStates {
+		for _, edges := range first {
+			cost += float64(edges) // Sums of whole numbers do not depend on their order.
+		}
 		return cost
 	}
 	now := make([]flow, len(a.States))
 	now[0] = flow{starts, starts}
-	for range steps {
+	for step := range steps {
 		next := make([]flow, len(now))
 		for state, f := range now {
 			for _, member := range a.Closure(state) {
@@ -69,6 +74,9 @@ func (s statistics) cost(a *automaton.Automaton, start end) float64 {
 					}
 					// A batch follows an edge about once, however many of its starts get there.
 					followed := min(f.visits/max(f.vertices, float64(t.from)), batches) * float64(t.edges)
+					if step == 0 && first != nil {
+						followed = float64(first[derive.Selector(move.Step)])
+					}
 					// Where edges converge, some of a batch's visits fall together.
 					visits := min(followed*math.Sqrt(float64(t.to)/float64(t.edges)), batches*float64(t.to))
 					if visits > batches*visitsInCache {

@@ -74,7 +74,9 @@ func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {
 func planSearch(d *pregel.Driver, q Query, expr *path.Expr, from, to end, witnesses bool) (p *plan, err error) {
 	p = &plan{expr: expr, start: from, goal: to, budget: cmp.Or(max(q.Budget, 0), partial.DefaultBudget)}
 	stats := statistics{d}
-	p.chooseDirection(stats)
+	if err := p.chooseDirection(stats); err != nil {
+		return nil, err
+	}
 	if p.starts = int64(len(p.start.ids)); !p.start.bound {
 		p.starts = stats.starts(p.automaton)
 	}
@@ -98,30 +100,53 @@ func planSearch(d *pregel.Driver, q Query, expr *path.Expr, from, to end, witnes
 	return p, err
 }
 
-func (p *plan) chooseDirection(stats statistics) {
+func (p *plan) chooseDirection(stats statistics) error {
 	from, to := p.start, p.goal
 	switch {
 	case from.bound && !to.bound:
 		p.reason = "only the sources are given"
 	case to.bound && !from.bound:
 		p.backward, p.reason = true, "only the targets are given"
-	case len(from.ids) != len(to.ids):
-		p.backward, p.reason = len(to.ids) < len(from.ids), "fewer vertices are given at that end"
+	case from.bound && min(len(from.ids), len(to.ids)) == 0:
+		p.backward, p.reason = len(to.ids) < len(from.ids), "the graph has none of the vertices at that end"
 	default:
-		forward, backward := automaton.Compile(p.expr), automaton.Compile(p.expr.Inverse())
-		costs := [2]float64{stats.cost(forward, from), stats.cost(backward, to)}
-		p.automaton, p.backward = forward, costs[1] < costs[0]
-		p.reason = fmt.Sprintf("the estimated cost is %.3g forward and %.3g backward", costs[0], costs[1])
-		if p.backward {
-			p.automaton, p.start, p.goal = backward, to, from
-		}
-		return
+		return p.chooseCheaperDirection(stats)
 	}
 	if p.backward {
 		p.automaton, p.start, p.goal = automaton.Compile(p.expr.Inverse()), to, from
 	} else {
 		p.automaton = automaton.Compile(p.expr)
 	}
+	return nil
+}
+
+// chooseCheaperDirection is for a query with both ends given, or neither.
+func (p *plan) chooseCheaperDirection(stats statistics) error {
+	from, to := p.start, p.goal
+	forward, backward := automaton.Compile(p.expr), automaton.Compile(p.expr.Inverse())
+	var ofSources, ofTargets degrees
+	if from.bound {
+		var count degreeCount
+		ofSources = count.add(forward, from)
+		ofTargets = count.add(backward, to)
+		if err := count.run(stats.d); err != nil {
+			return err
+		}
+	}
+	forwardCost, backwardCost := stats.cost(forward, from, ofSources), stats.cost(backward, to, ofTargets)
+	p.reason = fmt.Sprintf("the estimated cost is %.3g forward and %.3g backward", forwardCost, backwardCost)
+	if len(from.ids) != len(to.ids) {
+		// The estimate covers only the first steps, and every start may go on far beyond them. So an end with
+		// n times the vertices must look n times as cheap.
+		forwardCost *= float64(len(from.ids))
+		backwardCost *= float64(len(to.ids))
+		p.reason += fmt.Sprintf(", weighted by the %d and %d vertices that are given", len(from.ids), len(to.ids))
+	}
+	p.automaton, p.backward = forward, backwardCost < forwardCost
+	if p.backward {
+		p.automaton, p.start, p.goal = backward, to, from
+	}
+	return nil
 }
 
 func (p *plan) String() string {
