@@ -43,6 +43,9 @@ func (lcc) Compute(v *pregel.Vertex[float64, successors], inbox []successors) {
 	}
 	edges := 0
 	for _, s := range inbox {
+		if v.Interrupted() {
+			return
+		}
 		edges += countCommon(neighbors, s.List)
 	}
 	v.SetValue(float64(edges) / float64(len(neighbors)) / float64(len(neighbors)-1))

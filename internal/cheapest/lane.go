@@ -83,8 +83,7 @@ func (l *lane) pending() (cost float64, ok bool) {
 
 // settle follows the edges of all open places up to a cost, the cheapest first, and returns their number.
 func (l *lane) settle(t *pregel.Thread, horizon float64) (settled int) {
-	const placesPerCheck = 1 << 8
-	for len(l.open) > 0 && l.open[0].Cost() <= min(horizon, l.Limit) {
+	for len(l.open) > 0 && l.open[0].Cost() <= min(horizon, l.Limit) && l.mayGoOn(t) {
 		top := l.open.Pop()
 		place, cost := Place(top.Value), top.Cost()
 		known := l.labels.at(place.Slot(), place.State())
@@ -103,17 +102,25 @@ func (l *lane) settle(t *pregel.Thread, horizon float64) (settled int) {
 		} else {
 			l.states = l.Next(l.states[:0], place.Slot(), place.State())
 			for _, state := range l.states {
+				if !l.mayGoOn(t) {
+					break
+				}
 				l.relax(place.Slot(), state, cost, via)
 			}
 		}
-		if settled++; l.labels.extra > l.Budget {
-			t.Fail(fmt.Errorf("the search needs more than its budget of %d MiB for the states of the path; shorten the path, or raise --memory", l.Budget>>20))
-			break
-		} else if settled%placesPerCheck == 0 && t.Interrupted() {
-			break
-		}
+		settled++
 	}
 	return settled
+}
+
+// mayGoOn fails the job if the labels are over the budget. It is asked before each list of edges, since one
+// hub may be followed into thousands of states.
+func (l *lane) mayGoOn(t *pregel.Thread) bool {
+	if l.labels.extra > l.Budget {
+		t.Fail(fmt.Errorf("the search needs more than its budget of %d MiB for the states of the path; "+
+			"shorten the path, or raise --memory", l.Budget>>20))
+	}
+	return !t.Interrupted()
 }
 
 func (l *lane) arrive(place Place, cost float64) {

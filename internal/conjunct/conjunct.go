@@ -72,14 +72,23 @@ func (j Job) runBranch(c *conjunction, out *output) error {
 	tests, factors := c.components()
 	for _, variables := range tests {
 		test := out.forTest()
-		if err := newPipeline(test.plan(c, variables), test).run(); err != nil || test.wanted() > 0 {
+		if err := test.join(c, variables); err != nil || test.wanted() > 0 {
 			return err
 		}
 	}
 	if out.countsApart(factors) {
 		return out.countProduct(c, factors)
 	}
-	return newPipeline(out.plan(c, slices.Concat(factors...)), out).run()
+	return out.join(c, slices.Concat(factors...))
+}
+
+// join plans and runs the patterns of some variables.
+func (o *output) join(c *conjunction, variables []int) error {
+	p, err := o.plan(c, variables)
+	if err != nil {
+		return err
+	}
+	return newPipeline(p, o).run()
 }
 
 // Explain describes the plans, with estimates in place of the candidates that constants leave.
@@ -90,6 +99,9 @@ func (j Job) Explain() (string, error) {
 	}
 	var text strings.Builder
 	for i, patterns := range j.Branches {
+		if out.interrupted() {
+			break
+		}
 		text.WriteString("patterns")
 		if len(j.Branches) > 1 {
 			fmt.Fprintf(&text, " of alternative %d", i+1)
@@ -102,7 +114,7 @@ func (j Job) Explain() (string, error) {
 			text.WriteString("  " + line + "\n")
 		}
 	}
-	return text.String(), nil
+	return text.String(), j.Driver.Err()
 }
 
 func (o *output) describe(c *conjunction) (lines []string) {
@@ -124,13 +136,22 @@ func (o *output) describe(c *conjunction) (lines []string) {
 	}
 	tests, factors := c.components()
 	for _, variables := range tests {
-		lines = slices.Concat(lines, o.forTest().plan(c, variables).describe(), []string{"stop unless that has a row"})
+		lines = slices.Concat(lines, o.forTest().describeJoin(c, variables), []string{"stop unless that has a row"})
 	}
 	if !o.countsApart(factors) {
-		return append(lines, o.plan(c, slices.Concat(factors...)).describe()...)
+		return append(lines, o.describeJoin(c, slices.Concat(factors...))...)
 	}
 	for _, variables := range factors {
-		lines = slices.Concat(lines, o.plan(c, variables).describe(), []string{"multiply the count by those rows"})
+		lines = slices.Concat(lines, o.describeJoin(c, variables), []string{"multiply the count by those rows"})
 	}
 	return lines
+}
+
+// describeJoin has no lines once the job has ended, which Explain reports.
+func (o *output) describeJoin(c *conjunction, variables []int) []string {
+	p, err := o.plan(c, variables)
+	if err != nil {
+		return nil
+	}
+	return p.describe()
 }

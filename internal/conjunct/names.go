@@ -28,6 +28,9 @@ func (n *naming) Compute(p *pregel.Partition[struct{}, letter], inbox []letter) 
 	p.Halt()
 	answered := false
 	for _, l := range inbox {
+		if p.Interrupted() {
+			return
+		}
 		switch {
 		case len(l.IDs) == 0:
 			n.sorter.add(l.Names)
@@ -65,6 +68,9 @@ func (n *naming) ask(p *pregel.Partition[struct{}, letter]) bool {
 	n.foreign = map[uint64]string{}
 	asked := make([][]uint64, p.Partitions())
 	for _, piece := range n.pieces {
+		if p.Interrupted() {
+			break
+		}
 		for _, value := range piece {
 			if owner, _ := p.Locate(graph.ID(value)); value&notVertex == 0 && owner != p.Partition() {
 				if _, known := n.foreign[value]; !known {

@@ -26,7 +26,7 @@ type ordering struct {
 }
 
 // plan returns the cheapest order for some variables, among the greedy ones from each start.
-func (o *output) plan(c *conjunction, variables []int) *plan {
+func (o *output) plan(c *conjunction, variables []int) (*plan, error) {
 	empty := ordering{plan: plan{conjunction: c}, output: o, rows: 1, distinct: make([]float64, len(c.variables))}
 	for i, l := range c.links {
 		if empty.sizes = append(empty.sizes, estimate(o.Driver, l.path)); slices.Contains(variables, l.from) {
@@ -48,12 +48,15 @@ func (o *output) plan(c *conjunction, variables []int) *plan {
 		next := empty
 		next.left, next.distinct = slices.Clone(empty.left), slices.Clone(empty.distinct)
 		next.complete(slices.Concat(starts[i:min(i+1, len(starts))], starts))
+		if err := o.Driver.Err(); err != nil {
+			return nil, err
+		}
 		if next.plan.finish(o, mayRepeat); best == nil || next.cost < best.cost {
 			best = &next.plan
 		}
 	}
 	best.addRecalls()
-	return best
+	return best, nil
 }
 
 func (o *ordering) isBound(v int) bool { return o.distinct[v] > 0 }
@@ -88,6 +91,7 @@ func (o *ordering) add(s step, factor float64) {
 	o.steps = append(o.steps, s)
 }
 
+// complete adds steps until all starts are bound, or the job has ended.
 func (o *ordering) complete(starts []int) {
 	for _, v := range starts {
 		if o.isBound(v) {
@@ -99,8 +103,11 @@ func (o *ordering) complete(starts []int) {
 		size, begins := o.source(v)
 		o.add(step{kind: scan, link: link{from: v, path: begins}}, size)
 		o.bind(v, size)
-		for o.extendCheapest() {
+		for !o.interrupted() && o.extendCheapest() {
 			continue
+		}
+		if o.interrupted() {
+			return
 		}
 	}
 }

@@ -80,6 +80,8 @@ func (o *output) findLabelVertices() error {
 	return err
 }
 
+func (o *output) interrupted() bool { return o.Driver.Err() != nil }
+
 // forTest returns an output that wants one row, without columns.
 func (o *output) forTest() *output {
 	j := o.Job
@@ -156,7 +158,7 @@ func (o *output) countProduct(c *conjunction, factors [][]int) error {
 	o.total = 1
 	for _, variables := range factors {
 		factor := &output{Job: o.Job, catalog: o.catalog, columns: o.columns, labelVertices: o.labelVertices, strangers: o.strangers}
-		if err := newPipeline(factor.plan(c, variables), factor).run(); err != nil {
+		if err := factor.join(c, variables); err != nil {
 			return err
 		}
 		if o.total = saturatingProduct(o.total, factor.total); o.wanted() == 0 {

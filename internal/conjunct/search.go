@@ -103,6 +103,27 @@ func (f *finds) add(found find) {
 	f.blocks[n-1] = append(f.blocks[n-1], uint64(found.first), found.starts, found.end)
 }
 
+// endsRoom provides the lists of ends as they fill. A find stands for up to 64 pairs, so room for all at once
+// could be far beyond the memory limit, and would be taken before that is noticed.
+type endsRoom struct {
+	// block is shared by short lists, and left bounds what they may still need.
+	block []uint64
+	left  int
+}
+
+func (room *endsRoom) grow(r *result) {
+	const blockLength, shortList = 1 << 18, 1 << 14
+	if r.count > shortList {
+		r.ends = append(make([]uint64, 0, min(r.count, max(shortList, 4*len(r.ends)))), r.ends...)
+		return
+	}
+	if len(room.block) < r.count {
+		room.block = make([]uint64, min(room.left, blockLength))
+	}
+	r.ends, room.block = room.block[:0:r.count], room.block[r.count:]
+	room.left -= r.count
+}
+
 // delivery is the program that brings what a search has found to the partitions of its starts.
 type delivery struct {
 	*memo
@@ -125,6 +146,9 @@ func (d *delivery) Compute(p *pregel.Partition[struct{}, wire.List[uint64]], inb
 	p.Halt()
 	each := func(visit func(r *result, end uint64)) {
 		for _, block := range inbox {
+			if p.Interrupted() {
+				return
+			}
 			for ; len(block) > 0; block = block[3:] {
 				group := d.results[d.places[block[0]]-1:]
 				for starts := block[1]; starts != 0; starts &= starts - 1 {
@@ -141,11 +165,13 @@ func (d *delivery) Compute(p *pregel.Partition[struct{}, wire.List[uint64]], inb
 	if d.pairs += len(results); d.kind == tally {
 		return
 	}
-	room := make([]uint64, pairs)
-	for i := range results {
-		results[i].ends, room = room[:0:results[i].count], room[results[i].count:]
-	}
-	each(func(r *result, end uint64) { r.ends = append(r.ends, end) })
+	room := endsRoom{left: pairs}
+	each(func(r *result, end uint64) {
+		if len(r.ends) == cap(r.ends) {
+			room.grow(r)
+		}
+		r.ends = append(r.ends, end)
+	})
 	if d.pairs += pairs; d.kind == check {
 		p.Parallel(len(results), 16, func(_ *pregel.Thread, lo, hi int) {
 			for _, r := range results[lo:hi] {

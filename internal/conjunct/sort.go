@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/superstep-graph/superstep/internal/budget"
 	"github.com/superstep-graph/superstep/internal/sparql"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -91,10 +92,13 @@ func isInteger(text string) bool {
 
 // sort also drops the rows that repeat an earlier one in the selected columns, and those past the limit.
 func (s *sorter) sort() {
-	slices.SortFunc(s.rows, s.compare)
+	budget.SortFunc(s.rows, s.compare, s.interrupted)
 	if len(s.columns) > len(s.Selected) {
 		seen := map[string]bool{}
 		s.rows = slices.DeleteFunc(s.rows, func(row sortedRow) (repeats bool) {
+			if s.interrupted() {
+				return true
+			}
 			key := fmt.Sprintf("%q", row.cells[:len(s.Selected)])
 			repeats, seen[key] = seen[key], true
 			return repeats
@@ -120,6 +124,9 @@ func (*sorter) Globals() []pregel.Global { return []pregel.Global{emitted} }
 func (s *sorter) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
 	s.sort()
+	if p.Interrupted() {
+		return
+	}
 	rows := s.rows[min(int64(len(s.rows)), s.Offset):]
 	for _, row := range rows {
 		s.stream.Emit(p, row.cells[:len(s.Selected)])

@@ -25,7 +25,6 @@ type worker struct {
 	// Rows are only left waiting before this step.
 	waitBefore int
 	stopped    bool
-	ticks      uint32
 	_          [64]byte
 }
 
@@ -72,8 +71,9 @@ func (w *worker) work(t *pregel.Thread) {
 	w.flushShards()
 }
 
+// goesOn is asked for every row, since at a hub a single one may read and sort a long list.
 func (w *worker) goesOn() bool {
-	if w.ticks++; w.ticks%1024 == 0 && w.Interrupted() {
+	if w.Interrupted() {
 		w.stopped = true
 	}
 	return !w.stopped

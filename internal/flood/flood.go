@@ -134,7 +134,7 @@ func (f *Flood) Run(reached func(state uint32, own []Group) bool, crossed func(s
 		if !reached(from, f.frontier) {
 			return
 		}
-		for i := range f.moves[from] {
+		for i := 0; i < len(f.moves[from]) && !f.thread.Interrupted(); i++ {
 			f.step(from, &f.moves[from][i], size)
 		}
 	}

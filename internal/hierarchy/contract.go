@@ -75,7 +75,10 @@ func Contract(ctx context.Context, p *store.Part, threads int, progress func(don
 		} else if len(round) == 0 {
 			break
 		}
-		changed = c.remove(round, shortcuts)
+		changed = c.remove(round)
+		if err := c.add(ctx, shortcuts); err != nil {
+			return nil, err
+		}
 		progress(int64(len(c.order)))
 	}
 	return c.finish()
@@ -145,7 +148,7 @@ func (c *contraction) choose() (round []uint32) {
 }
 
 // remove takes the vertices of a round out of the graph, and returns their neighbours.
-func (c *contraction) remove(round []uint32, shortcuts [][]shortcut) (changed []uint32) {
+func (c *contraction) remove(round []uint32) (changed []uint32) {
 	for _, v := range round {
 		for _, arcs := range [][]arc{c.out[v], c.in[v]} {
 			for _, a := range arcs {
@@ -160,14 +163,22 @@ func (c *contraction) remove(round []uint32, shortcuts [][]shortcut) (changed []
 	for _, v := range changed {
 		c.out[v], c.in[v] = slices.DeleteFunc(c.out[v], gone), slices.DeleteFunc(c.in[v], gone)
 	}
+	c.order, c.left = append(c.order, round...), slices.DeleteFunc(c.left, c.leaving.Has)
+	return changed
+}
+
+// add can take long, since each shortcut to or from a hub moves much of its list.
+func (c *contraction) add(ctx context.Context, shortcuts [][]shortcut) error {
 	for _, some := range shortcuts {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
 		for _, s := range some {
 			c.out[s.from] = withArc(c.out[s.from], s.arc)
 			c.in[s.end] = withArc(c.in[s.end], arc{s.from, s.middle, s.edges, s.weight})
 		}
 	}
-	c.order, c.left = append(c.order, round...), slices.DeleteFunc(c.left, c.leaving.Has)
-	return changed
+	return nil
 }
 
 // withArc keeps a list in the order of its ends, with the lightest arc to each.

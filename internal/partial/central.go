@@ -138,7 +138,7 @@ func (c *central) AfterSuperstep(m *pregel.Master) {
 	}
 	var groups []group
 	at := nextGroup.Get(m)
-	for size := 0; size < entriesPerBroadcast && at.Home < len(c.origin); {
+	for size := 0; size < entriesPerBroadcast && at.Home < len(c.origin) && c.driver.Err() == nil; {
 		if at.First >= len(c.origin[at.Home]) {
 			at = position{Home: at.Home + 1}
 			continue
@@ -186,7 +186,7 @@ func (c *central) search(at position) (g group, entries int) {
 			add(k, 1<<i)
 		}
 	}
-	c.flood.spread(c.all, func(key, uint64) {})
+	c.flood.spread(c.driver, c.all, func(key, uint64) {})
 	for _, number := range c.flood.touched {
 		k, seen := c.all.keys[number], c.flood.nodes[number].seen
 		if c.flood.nodes[number].seen = 0; c.Method != Simultaneous {

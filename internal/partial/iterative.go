@@ -72,7 +72,7 @@ func (s *iterative) Resume(w *rounds.Worker[notice], v *visit, inbox []notice) {
 		}
 	}
 	mail := make([]notice, w.Partitions())
-	v.flood.spread(s.graph, func(k key, starts uint64) {
+	v.flood.spread(s.driver, s.graph, func(k key, starts uint64) {
 		n := &mail[k.partition()]
 		n.Entries, n.Starts = append(n.Entries, k), append(n.Starts, starts)
 	})

@@ -1,5 +1,7 @@
 package partial
 
+import "github.com/superstep-graph/superstep/pregel"
+
 // linked is one or more local graphs, in which each exit points at the row of its entry.
 type linked struct {
 	// The rows have the first numbers. The rest are entries that lead nowhere, or lie elsewhere.
@@ -75,9 +77,10 @@ func (f *flood) offer(number uint32, bits uint64) {
 	at.seen, at.fresh = at.seen|bits, at.fresh|bits
 }
 
-// spread runs until nothing is fresh, and tells rowless of the bits that reach a node without a row.
-func (f *flood) spread(l *linked, rowless func(k key, bits uint64)) {
-	for level := []uint32(nil); len(f.queue) > 0; {
+// spread runs until nothing is fresh or the job has ended, and tells rowless of the bits that reach a node
+// without a row.
+func (f *flood) spread(d *pregel.Driver, l *linked, rowless func(k key, bits uint64)) {
+	for level := []uint32(nil); len(f.queue) > 0 && d.Err() == nil; {
 		level, f.queue = f.queue, level[:0]
 		for _, number := range level {
 			at := f.at(number)

@@ -117,7 +117,7 @@ func (j Job) Run(d *pregel.Driver) (pregel.Totals, error) {
 	if j.Method == Iterative {
 		d.EndCheckpoints()
 	}
-	e := &evaluation{Job: j}
+	e := &evaluation{Job: j, driver: d}
 	totals, err := pregel.RunPartitions(d, j.Phase, e)
 	switch {
 	case err != nil:
@@ -133,6 +133,7 @@ func (j Job) Run(d *pregel.Driver) (pregel.Totals, error) {
 // evaluation is the program that makes the local graphs.
 type evaluation struct {
 	Job
+	driver *pregel.Driver
 	starts []pregel.Slot
 	local  *summary
 }

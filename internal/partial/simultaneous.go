@@ -87,7 +87,11 @@ func (a *simultaneous) expand(n node) {
 	}
 	for _, letter := range letters {
 		if next, _ := a.successor(mapping, letter.To); next != dead {
-			for _, w := range a.Neighbors(n.v, letter.Edges) {
+			neighbors := a.Neighbors(n.v, letter.Edges)
+			if !a.mayGoOn(len(neighbors)) {
+				return
+			}
+			for _, w := range neighbors {
 				a.arrive(w, next)
 			}
 		}

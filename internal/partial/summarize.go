@@ -37,6 +37,10 @@ type summarizer struct {
 	// exits what they have found.
 	open, next []node
 	exits      []key
+	// unchecked counts the nodes and edges since the budget was last looked at. overrun is set once it is spent.
+	budget    int64
+	unchecked int
+	overrun   bool
 }
 
 const (
@@ -68,13 +72,13 @@ func (e *evaluation) summarize(t *pregel.Thread, task Task) *summary {
 	for _, v := range e.starts {
 		s.list(node{v, 0})
 	}
-	budget := min(e.Budget, placeMask*8)
-	if !s.listInputs(task, e.Method, budget) {
+	s.budget = min(e.Budget, placeMask*8)
+	if !s.listInputs(task, e.Method) {
 		return nil
 	}
 	for i := 0; i < len(s.entries); i++ { //nolint:intrange // The list grows.
 		n := s.entries[i]
-		if !s.explore(n, budget) || i%1024 == 0 && !s.mayGoOn(budget) {
+		if !s.explore(n) {
 			return nil
 		}
 		if exits := s.exitsOf(*s.marks.at(n)); len(exits) > 0 || e.Method == EveryState {
@@ -84,13 +88,24 @@ func (e *evaluation) summarize(t *pregel.Thread, task Task) *summary {
 	return &s.result
 }
 
-func (s *summarizer) mayGoOn(budget int64) bool {
+// mayGoOn counts some nodes or edges as work, and is false once the budget is spent or the job has ended.
+func (s *summarizer) mayGoOn(work int) bool {
+	const workBetweenChecks = 1 << 10
+	s.unchecked += work
+	if s.unchecked >= workBetweenChecks {
+		s.unchecked = 0
+		s.overrun = s.overrun || !s.fits() || s.Interrupted()
+	}
+	return !s.overrun
+}
+
+func (s *summarizer) fits() bool {
 	words := cap(s.entries) + cap(s.sets) + 2*cap(s.calls) + cap(s.open) + cap(s.next) + cap(s.exits)
-	return s.marks.bytes+8*int64(words) <= budget && s.result.linkedSize() <= budget && !s.Interrupted()
+	return s.marks.bytes+8*int64(words) <= s.budget && s.result.linkedSize() <= s.budget
 }
 
 // listInputs lists the nodes at which a search may come in from another partition.
-func (s *summarizer) listInputs(p Product, method Method, budget int64) bool {
+func (s *summarizer) listInputs(p Product, method Method) bool {
 	inputsBy := map[*pregel.Edges][]pregel.Slot{}
 	inputs := func(edges *pregel.Edges) []pregel.Slot {
 		vertices, known := inputsBy[edges]
@@ -115,7 +130,7 @@ func (s *summarizer) listInputs(p Product, method Method, budget int64) bool {
 		for _, v := range inputs(entrance.Edges) {
 			s.list(node{v, entrance.To})
 		}
-		if !s.mayGoOn(budget) {
+		if !s.fits() || s.Interrupted() {
 			return false
 		}
 	}
@@ -146,7 +161,11 @@ func (s *summarizer) follow(n node, moves []Move) {
 			s.enter(node{n.v, move.To})
 			continue
 		}
-		for _, w := range s.Neighbors(n.v, move.Edges) {
+		neighbors := s.Neighbors(n.v, move.Edges)
+		if !s.mayGoOn(1 + len(neighbors)) {
+			return
+		}
+		for _, w := range neighbors {
 			if s.isBeyond(w) {
 				s.leave(w, move.To)
 			} else {
@@ -185,14 +204,11 @@ func (s *summarizer) begin(n node, mark *uint32) {
 }
 
 // explore closes all components that a node leads to, and reports whether that was within the budget.
-func (s *summarizer) explore(root node, budget int64) bool {
+func (s *summarizer) explore(root node) bool {
 	if mark := s.marks.at(root); *mark&done == 0 {
 		s.begin(root, mark)
 	}
-	for steps := 1; len(s.calls) > 0; steps++ {
-		if steps%4096 == 0 && !s.mayGoOn(budget) {
-			return false
-		}
+	for s.mayGoOn(1) && len(s.calls) > 0 {
 		top := &s.calls[len(s.calls)-1]
 		if len(s.next) == int(top.next) {
 			s.end()
@@ -210,7 +226,7 @@ func (s *summarizer) explore(root node, budget int64) bool {
 		}
 	}
 	s.exits = s.exits[:0]
-	return true
+	return !s.overrun
 }
 
 // end returns from the last call. If that closes a component, its exits stay on the stack for the caller.

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/superstep-graph/superstep/internal/budget"
 	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -150,12 +151,12 @@ func (r ranking) order(t *pregel.Thread, names []string) []uint32 {
 			entries[i] = entry{binary.BigEndian.Uint64(start[:]), uint32(i)}
 		}
 	}
-	slices.SortFunc(entries, func(a, b entry) int {
+	budget.SortFunc(entries, func(a, b entry) int {
 		if a.key != b.key {
 			return cmp.Compare(a.key, b.key)
 		}
 		return t.CompareNames(names[a.position], names[b.position])
-	})
+	}, t.Interrupted)
 	order := make([]uint32, len(entries))
 	for i, e := range entries {
 		order[i] = e.position

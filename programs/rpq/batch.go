@@ -14,8 +14,6 @@ const (
 	batchWidth = 64
 	// groupSize is the most visits that are expanded together.
 	groupSize = pregel.MaxGathered
-	// A search looks up from its work after this many groups, to see whether it should go on.
-	groupsBetweenChecks = 64
 )
 
 // batch is a search from up to 64 starts. A visit has a bit for each start that has reached it,
@@ -71,7 +69,7 @@ func (s batchSearch) Begin(w *rounds.Worker[arrivals], b *batch, starts []pregel
 func (s batchSearch) Resume(w *rounds.Worker[arrivals], b *batch, inbox []arrivals) {
 	x := exploration{budget: math.MaxInt}
 	b.first = w.First()
-	b.receive(s.machine, inbox)
+	b.receive(w.Thread, s.machine, inbox, &x)
 	b.explore(w.Thread, s.machine, &x)
 	b.settle(w.Thread, s.machine, &x, w.Send)
 }
@@ -85,12 +83,12 @@ func (b *batch) empty() (visits int) {
 	return visits
 }
 
-func (b *batch) receive(m *machine, inbox []arrivals) {
+func (b *batch) receive(t *pregel.Thread, m *machine, inbox []arrivals, x *exploration) {
 	for _, a := range inbox {
 		if len(a.Names) > 0 {
 			b.Names = a.Names
 		}
-		for i := range a.Vertices {
+		for i := 0; i < len(a.Vertices) && b.mayGoOn(t, x, 1); i++ {
 			b.arrive(m, a.Vertices[i], a.States[i], a.Bits[i])
 		}
 	}
@@ -115,13 +113,31 @@ func (b *batch) seed(t *pregel.Thread, m *machine, starts []pregel.Slot, x *expl
 
 // exploration is what explore has found.
 type exploration struct {
-	answers, groups int
+	answers int
+	// unchecked is the work since the search last asked whether it may go on.
+	unchecked int
 	// border lists the visits of other partitions' vertices, which keep their fresh bits.
 	border []uint32
 	// budget is the number of edges that may still be followed. Below zero, the search was given up.
 	budget int
 	// silent leaves the answers in the table, for a search that may be given up.
 	silent bool
+}
+
+// mayGoOn counts some edges or visits as work, and gives the search up if the job has ended.
+func (b *batch) mayGoOn(t *pregel.Thread, x *exploration, work int) bool {
+	x.unchecked += work
+	if x.unchecked >= workBetweenChecks {
+		b.check(t, x)
+	}
+	return x.budget >= 0
+}
+
+func (b *batch) check(t *pregel.Thread, x *exploration) {
+	x.unchecked = 0
+	if !b.Table.mayGoOn(t) {
+		x.budget = -1
+	}
 }
 
 // explore searches until no own vertex has fresh bits.
@@ -134,11 +150,7 @@ func (b *batch) explore(t *pregel.Thread, m *machine, x *exploration) {
 // pass expands the visits that have fresh bits now.
 func (b *batch) pass(t *pregel.Thread, m *machine, x *exploration) {
 	b.queue, b.next = b.next, b.queue[:0]
-	for rest := b.queue; len(rest) > 0; {
-		if x.groups++; x.budget < 0 || x.groups%groupsBetweenChecks == 0 && !b.Table.mayGoOn(t) {
-			x.budget = -1
-			return
-		}
+	for rest := b.queue; len(rest) > 0 && b.mayGoOn(t, x, groupSize); {
 		rest = rest[b.expandGroup(t, m, rest, x):]
 	}
 }
@@ -201,9 +213,13 @@ func (b *batch) expand(t *pregel.Thread, m *machine, number uint32, vertices []p
 		x.answers += b.report(t, m, vertices, starts)
 	}
 	for _, move := range state.moves {
+		if !b.mayGoOn(t, x, len(vertices)) {
+			return
+		}
 		t.Gather(vertices, move.edges, func(neighbors []pregel.Slot, owners []uint8) bool {
-			switch x.budget -= len(neighbors); {
-			case x.budget < 0:
+			x.budget -= len(neighbors)
+			switch {
+			case !b.mayGoOn(t, x, len(neighbors)):
 				return false
 			case move.to == m.final && m.endsAtFinal:
 				x.answers += b.countAt(m, neighbors, owners, move.to)
@@ -214,6 +230,9 @@ func (b *batch) expand(t *pregel.Thread, m *machine, number uint32, vertices []p
 		})
 	}
 	for _, to := range state.free {
+		if !b.mayGoOn(t, x, len(vertices)) {
+			return
+		}
 		b.spread(m, vertices, inOrder[:], to)
 	}
 }

@@ -26,7 +26,7 @@ func (c cascade) Resume(w *rounds.Worker[arrivals], b *batch, inbox []arrivals) 
 func (c cascade) step(t *pregel.Thread, b *batch, inbox []arrivals, send sender) {
 	x := exploration{budget: math.MaxInt}
 	b.next = append(b.next[:0], b.Kept...)
-	b.receive(c.machine, inbox)
+	b.receive(t, c.machine, inbox, &x)
 	b.pass(t, c.machine, &x)
 	c.shuffle(t, b, &x, send)
 }

@@ -60,6 +60,9 @@ func (r *run) joinMultiway() error {
 // Compute deals one relation in each superstep.
 func (m *multiway) Compute(p *pregel.Partition[struct{}, tuples], inbox []tuples) {
 	for _, t := range inbox {
+		if p.Interrupted() {
+			return
+		}
 		m.keep(t)
 	}
 	relation := p.Superstep() + 1
@@ -69,6 +72,9 @@ func (m *multiway) Compute(p *pregel.Partition[struct{}, tuples], inbox []tuples
 	}
 	receivers := m.chain.receivers(relation, p.Partitions())
 	for _, move := range m.chain.levels[relation] {
+		if p.Interrupted() {
+			return
+		}
 		edges := p.Select(derive.Selector(move.Step))
 		owners := edges.Owners()
 		p.Parallel(len(owners), 1<<12, func(t *pregel.Thread, lo, hi int) {
@@ -145,6 +151,9 @@ func (s *multiwaySearch) Begin(w *rounds.Worker[joinMail], b *batch, starts []pr
 			rest.add(v, twin, 1<<i)
 		}
 		for _, move := range s.first {
+			if w.Interrupted() {
+				return
+			}
 			for _, neighbor := range w.Neighbors(v, move.edges) {
 				owner, there := w.Locate(w.ID(neighbor))
 				for _, partition := range s.receivers[s.chain.hash(uint64(w.ID(neighbor)), 1)] {
@@ -168,6 +177,9 @@ func (s *multiwaySearch) Resume(w *rounds.Worker[joinMail], b *batch, inbox []jo
 	send := func(partition int, a arrivals) { w.Send(partition, joinMail{Arrivals: a}) }
 	var arrived []arrivals
 	for _, mail := range inbox {
+		if w.Interrupted() {
+			return
+		}
 		if len(mail.Owners) == 0 {
 			arrived = append(arrived, mail.Arrivals)
 			continue
@@ -205,9 +217,12 @@ func (s *multiwaySearch) joinFragments(t *pregel.Thread, r0 joinMail) []arrivals
 			reach(number, state, starts)
 		}
 	}
-	for relation, lo := 1, 0; relation < len(s.chain.levels) && found.mayGoOn(t); relation++ {
+	for relation, lo := 1, 0; relation < len(s.chain.levels); relation++ {
 		hi := len(found.Visits)
 		for _, move := range s.chain.levels[relation] {
+			if !found.mayGoOn(t) {
+				return nil
+			}
 			f := s.join.fragments[move.To]
 			for i := lo; i < hi && f != nil; i++ {
 				if at := found.Visits[i]; int(at.State) == move.from && int(at.Vertex) < len(f.last) {

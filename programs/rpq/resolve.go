@@ -109,7 +109,7 @@ func (names nearestNames) Compute(p *pregel.Partition[struct{}, struct{}], _ []s
 		for _, name := range names {
 			suggestions.Add(t, suggest.Nearest(name, func(yield func(string) bool) {
 				for v := pregel.Slot(lo); v < pregel.Slot(hi); v++ {
-					if !t.Removed(v) && !yield(t.Name(v)) {
+					if t.Interrupted() || !t.Removed(v) && !yield(t.Name(v)) {
 						return
 					}
 				}

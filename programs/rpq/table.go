@@ -18,6 +18,8 @@ const (
 	maxVisits = 1 << 26
 	// A graph that is itself of that size may be visited this many times over.
 	maxVisitsPerVertex = 8
+	// A search asks whether it may go on after this many edges or visits.
+	workBetweenChecks = 1 << 12
 )
 
 // visit is a vertex in a state of the automaton, with what a search knows about it.

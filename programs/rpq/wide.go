@@ -47,9 +47,6 @@ func (f *wideFrontier) Compute(v *pregel.Vertex[bitset.Set, uint32], inbox []uin
 	if v.Superstep() == 0 {
 		f.enter(v, 0)
 	}
-	if v.Interrupted() {
-		return
-	}
 	for _, state := range inbox {
 		f.enter(v, state)
 	}
@@ -57,7 +54,7 @@ func (f *wideFrontier) Compute(v *pregel.Vertex[bitset.Set, uint32], inbox []uin
 
 func (f *wideFrontier) enter(v *pregel.Vertex[bitset.Set, uint32], number uint32) {
 	reached := v.Value()
-	if reached.Has(number) {
+	if reached.Has(number) || v.Interrupted() {
 		return
 	}
 	reached.Add(number)
@@ -73,6 +70,10 @@ func (f *wideFrontier) enter(v *pregel.Vertex[bitset.Set, uint32], number uint32
 		}
 	}
 	for i, move := range state.Moves {
+		// Each further state that a vertex sends takes a message for every edge.
+		if v.Interrupted() {
+			return
+		}
 		v.SendAlong(f.selectors[number][i], uint32(move.To))
 	}
 	for _, to := range state.Free {

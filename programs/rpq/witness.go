@@ -61,6 +61,9 @@ type trailWorker struct {
 	*machine
 	*trail
 	mail map[uint32]*trailMail
+	// unchecked is the work since the search last asked whether it may go on, and stopped is set once it may not.
+	unchecked int
+	stopped   bool
 }
 
 type witnessSearch struct{ *machine }
@@ -83,9 +86,15 @@ func (m witnessSearch) Resume(w *rounds.Worker[trailMail], s *trail, inbox []tra
 	tw := trailWorker{Worker: w, machine: m.machine, trail: s}
 	for _, mail := range inbox {
 		for _, at := range mail.Visits {
+			if !tw.mayGoOn() {
+				return
+			}
 			tw.arrive(at.Vertex, at.State, at.Data)
 		}
 		for _, t := range mail.Traces {
+			if !tw.mayGoOn() {
+				return
+			}
 			hops, _ := tw.followBack(t)
 			home := tw.mailTo(t.Answer.Partition)
 			home.Pieces = append(home.Pieces, piece{t.Answer.Position, hops})
@@ -101,7 +110,10 @@ func (m witnessSearch) Resume(w *rounds.Worker[trailMail], s *trail, inbox []tra
 func (m witnessSearch) Finish(w *rounds.Worker[trailMail], s *trail) int {
 	size := len(s.Table.Visits)
 	for _, hops := range s.Walks {
-		m.witnesses.Emit(w, m.witness(hops))
+		if w.Interrupted() {
+			break
+		}
+		m.emitWalk(w.Thread, hops)
 		size += len(hops)
 	}
 	*s = trail{}
@@ -129,8 +141,17 @@ func (w *trailWorker) flush() {
 	w.witnesses.Flush(w.Thread)
 }
 
+func (w *trailWorker) mayGoOn() bool {
+	if w.unchecked >= workBetweenChecks {
+		w.unchecked = 0
+		w.stopped = !w.Table.mayGoOn(w.Thread)
+	}
+	return !w.stopped
+}
+
 // arrive records a visit, if it is the first, and those that follow from it without an edge.
 func (w *trailWorker) arrive(v pregel.Slot, state uint32, by link) {
+	w.unchecked++
 	if v < w.own && w.hopeless(v, state) {
 		return
 	}
@@ -163,24 +184,40 @@ func (w *trailWorker) arrive(v pregel.Slot, state uint32, by link) {
 // expandLevel expands the visits that are waiting, and reports whether there is reason to go on.
 func (w *trailWorker) expandLevel() bool {
 	for end := len(w.Table.Visits); w.Done < end; w.Done++ {
-		if w.goal.bound && w.Found == len(w.goal.ids) || w.Done%64 == 0 && !w.Table.mayGoOn(w.Thread) {
+		if w.hasAllGoals() || !w.mayGoOn() {
 			w.Done = len(w.Table.Visits)
 			return false
 		}
-		at, here := w.Table.Visits[w.Done], visitRef{uint32(w.Partition()), uint32(w.Done)}
-		if at.Vertex >= w.own || at.State >= firstFamily {
-			continue
-		}
-		if at.State == w.final && w.isGoal(w.ID(at.Vertex)) {
-			w.answer(here)
-		}
-		for _, move := range w.states[at.State].moves {
-			for edge := range w.Edges(at.Vertex, move.edges) {
-				w.arrive(edge.Neighbor, move.to, link{here, at.Data.Depth + 1, edge.Label, move.backward})
+		w.expandNext()
+	}
+	return true
+}
+
+func (w *trailWorker) hasAllGoals() bool { return w.goal.bound && w.Found == len(w.goal.ids) }
+
+// expandNext expands the first visit that is not done.
+func (w *trailWorker) expandNext() {
+	at, here := w.Table.Visits[w.Done], visitRef{uint32(w.Partition()), uint32(w.Done)}
+	if at.Vertex >= w.own || at.State >= firstFamily {
+		return
+	}
+	if at.State == w.final && w.isGoal(w.ID(at.Vertex)) {
+		w.answer(here)
+	}
+	// The last goal may be a hub.
+	if w.hasAllGoals() {
+		return
+	}
+	moves := w.states[at.State].moves
+	w.unchecked += len(moves)
+	for _, move := range moves {
+		for edge := range w.Edges(at.Vertex, move.edges) {
+			w.arrive(edge.Neighbor, move.to, link{here, at.Data.Depth + 1, edge.Label, move.backward})
+			if !w.mayGoOn() {
+				return
 			}
 		}
 	}
-	return true
 }
 
 func (w *trailWorker) answer(at visitRef) {
@@ -188,11 +225,7 @@ func (w *trailWorker) answer(at visitRef) {
 	answers.Add(w.Thread, 1)
 	hops, whole := w.followBack(trace{at, at.Position})
 	if whole {
-		w.witnesses.Emit(w.Thread, w.witness(hops))
-		if len(hops) > 64 {
-			// Long walks must not pile up in the stream's buffer.
-			w.witnesses.Flush(w.Thread)
-		}
+		w.emitWalk(w.Thread, hops)
 		return
 	}
 	if w.Walks == nil {
@@ -204,6 +237,7 @@ func (w *trailWorker) answer(at visitRef) {
 // followBack collects a walk as far back as it stays in this partition, and there passes the trace on.
 func (w *trailWorker) followBack(t trace) (hops []hop, reachedStart bool) {
 	for {
+		w.unchecked++
 		at := &w.Table.Visits[t.Position]
 		hops = append(hops, hop{at.Data.Depth, Step{at.Data.Label, at.Data.Backward, w.Name(at.Vertex)}})
 		if at.Data.Depth == 0 {
@@ -214,6 +248,14 @@ func (w *trailWorker) followBack(t trace) (hops []hop, reachedStart bool) {
 			mail.Traces = append(mail.Traces, t)
 			return hops, false
 		}
+	}
+}
+
+func (r *run) emitWalk(t *pregel.Thread, hops []hop) {
+	r.witnesses.Emit(t, r.witness(hops))
+	if len(hops) > 64 {
+		// Long walks must not pile up in the stream's buffer.
+		r.witnesses.Flush(t)
 	}
 }
 

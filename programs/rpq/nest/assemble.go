@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/superstep-graph/superstep/internal/budget"
 	"github.com/superstep-graph/superstep/internal/spill"
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -42,7 +43,11 @@ func (b *Builder) Build(ctx context.Context) (*graph.Graph, error) {
 	}
 	a := &assembly{Builder: b, ctx: ctx, index: &store.Nesting{Backward: []uint32{b.backward}}, result: new(spill.Space)}
 	a.part = &store.Part{Count: 1, Nesting: a.index, Release: a.result.Free}
-	a.layOutLinks(a.layOutVertices())
+	vertices, inOperand := a.layOutVertices()
+	a.layOutLinks(vertices, inOperand)
+	if a.interrupted() {
+		return nil, context.Cause(ctx)
+	}
 	var labels []string
 	labels, a.ranks = store.RankLabels(b.labelCounts)
 	for _, step := range []func() error{a.layOutOut, a.layOutIn, a.layOutHeld} {
@@ -55,13 +60,18 @@ func (b *Builder) Build(ctx context.Context) (*graph.Graph, error) {
 	return (*graph.Graph)(store.NewHandle(a.part)), nil
 }
 
-// byName returns the numbers of some names, in the order of the names.
-func byName(names []string) []uint32 {
+func (a *assembly) interrupted() bool { return a.ctx.Err() != nil }
+
+// byName returns the numbers of some names, in the order of the names, or none if it is interrupted.
+func (a *assembly) byName(names []string) []uint32 {
 	order := make([]uint32, len(names))
 	for i := range order {
 		order[i] = uint32(i)
 	}
-	slices.SortFunc(order, func(x, y uint32) int { return strings.Compare(names[x], names[y]) })
+	budget.SortFunc(order, func(x, y uint32) int { return strings.Compare(names[x], names[y]) }, a.interrupted)
+	if a.interrupted() {
+		return nil
+	}
 	return order
 }
 
@@ -69,7 +79,7 @@ func byName(names []string) []uint32 {
 func (a *assembly) layOutVertices() (vertices, inOperand []uint32) {
 	var nested, operand register
 	a.slots, inOperand = make([]uint32, len(a.nodes)), make([]uint32, len(a.nodes))
-	for _, number := range byName(a.names.names) {
+	for _, number := range a.byName(a.names.names) {
 		node := a.nodes[number]
 		if node.operand != nil {
 			inOperand[number] = operand.add(*node.operand)
@@ -90,7 +100,7 @@ func (a *assembly) layOutVertices() (vertices, inOperand []uint32) {
 
 func (a *assembly) layOutLinks(vertices, inOperand []uint32) {
 	index, labels := a.index, make([]uint32, len(a.linkLabels.names))
-	for rank, label := range byName(a.linkLabels.names) {
+	for rank, label := range a.byName(a.linkLabels.names) {
 		labels[label] = uint32(rank)
 		index.Labels.Append(a.linkLabels.names[label])
 	}
@@ -98,6 +108,9 @@ func (a *assembly) layOutLinks(vertices, inOperand []uint32) {
 	index.Links, index.Weights = make([]store.Link, 0, len(a.links)), make([]float64, 0, len(a.links))
 	var order []uint32
 	for _, number := range vertices {
+		if a.interrupted() {
+			return
+		}
 		order = order[:0]
 		for i := range a.nodes[number].links {
 			order = append(order, a.nodes[number].first+i)
@@ -152,7 +165,7 @@ func (a *assembly) layOutSide(side *store.Adjacency, near, far int, addresses []
 		if side.Neighbors[*at], labels[*at], side.Weights[*at] = a.slots[e[far]], a.ranks[e[labelWord]], e.weight(); addresses != nil {
 			addresses[*at] = address
 		}
-		if *at++; uint32(address) == 0 && a.ctx.Err() != nil {
+		if *at++; uint32(address) == 0 && a.interrupted() {
 			return context.Cause(a.ctx)
 		}
 	}
@@ -172,7 +185,7 @@ func (a *assembly) sortSide(side *store.Adjacency, labels []uint32, addresses []
 	}
 	var edges []sorted
 	for v := range a.part.Len() {
-		if a.ctx.Err() != nil {
+		if a.interrupted() {
 			return context.Cause(a.ctx)
 		}
 		edges = edges[:0]
@@ -209,7 +222,7 @@ func (a *assembly) layOutHeld() (err error) {
 	}
 	held := index.Held[:0]
 	for at, address := range index.EdgeStart[:a.edges] {
-		if at%lastBlock == 0 && a.ctx.Err() != nil {
+		if at%lastBlock == 0 && a.interrupted() {
 			return context.Cause(a.ctx)
 		}
 		e, first := a.spooledAt(address), len(held)

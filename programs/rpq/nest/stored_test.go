@@ -64,6 +64,17 @@ func lookUpAll(g *graph.Graph) (records []string) {
 	return records
 }
 
+func TestBuilderNoticesCancellation(t *testing.T) {
+	_, packed := stream(graphtest.Setup{}, graphtest.Star(3000).Build(), nest.Query{Via: []string{"p"}})
+	var b nest.Builder
+	must(b.Write(packed))
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if g, err := b.Build(ctx); g != nil || !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestStoredGraphAgreesWithBruteForce(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := drawProblem(t)

@@ -133,6 +133,9 @@ func (t *trails) Compute(v *trailVertex, inbox []visit) {
 	// Lower states come first, and so do the earlier copies of a repetition.
 	slices.SortFunc(inbox, func(a, b visit) int { return cmp.Compare(a.Tag, b.Tag) })
 	for _, message := range slices.CompactFunc(inbox, func(a, b visit) bool { return a.Tag == b.Tag }) {
+		if v.Interrupted() {
+			return
+		}
 		if message.Tag%2 == forward {
 			t.goOn(v, message)
 			continue
@@ -160,10 +163,10 @@ func (states visitOrder) find(known []visit, tag uint32) (position int, found bo
 	return slices.BinarySearchFunc(known, states.rank(tag), func(v visit, rank uint32) int { return cmp.Compare(states.rank(v.Tag), rank) })
 }
 
-// record keeps a visit if it is new, and looks for the other side.
+// record keeps a visit if it is new and the job goes on, and looks for the other side.
 func (t *trails) record(v *trailVertex, at visit) bool {
 	position, known := t.order.find(v.Value(), at.Tag)
-	if known {
+	if known || v.Interrupted() {
 		return false
 	}
 	if other, found := t.order.find(v.Value(), at.Tag^1); found {
@@ -181,7 +184,7 @@ func (t *trails) goOn(v *trailVertex, at visit) {
 		return
 	}
 	for _, move := range state.Moves {
-		if t.alphabet.spells(pregel.Slot(v.ID()), move.Step) {
+		if t.alphabet.spells(pregel.Slot(v.ID()), move.Step) && !v.Interrupted() {
 			events.Add(v, wentForward)
 			v.SendToNeighbors(visit{2*uint32(move.To) + forward, at.Depth + 1, place{v.ID(), at.Tag}})
 		}

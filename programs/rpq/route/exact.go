@@ -20,12 +20,13 @@ type reader struct {
 	// moves has for each state those that follow its empty ones.
 	moves      [][]automaton.Move
 	remembered int
-	accepts    map[int]bool
+	// accepts tells the states from which empty moves lead to an accepting one.
+	accepts []bool
 }
 
 // searchExactly is one search over pairs of vertex and state.
 func (p *plan) searchExactly(searcher *cheapest.Searcher) (r Route, err error) {
-	read := &reader{Automaton: p.automaton, part: p.part, moves: make([][]automaton.Move, len(p.automaton.States)), accepts: map[int]bool{}}
+	read := &reader{Automaton: p.automaton, part: p.part, moves: make([][]automaton.Move, len(p.automaton.States)), accepts: acceptingStates(p.automaton)}
 	to, ownsTo := p.part.Own(uint64(p.to))
 	walk, err := searcher.Walk(stepPhase, cheapest.Search{
 		Seeds: []cheapest.Seed{{Place: cheapest.At(p.from, 0)}}, Limit: cheapest.NoLimit, Next: read.next,
@@ -42,6 +43,28 @@ func (p *plan) searchExactly(searcher *cheapest.Searcher) (r Route, err error) {
 		}
 	}
 	return r, err
+}
+
+// acceptingStates is AcceptsFrom for all states, by one search backwards along the empty moves.
+func acceptingStates(a *automaton.Automaton) []bool {
+	accepts, freeInto := make([]bool, len(a.States)), make([][]int, len(a.States))
+	var found []int
+	for from, state := range a.States {
+		for _, to := range state.Free {
+			freeInto[to] = append(freeInto[to], from)
+		}
+		if state.Accepting {
+			accepts[from], found = true, append(found, from)
+		}
+	}
+	for ; len(found) > 0; found = found[1:] {
+		for _, from := range freeInto[found[0]] {
+			if !accepts[from] {
+				accepts[from], found = true, append(found, from)
+			}
+		}
+	}
+	return accepts
 }
 
 func (r *reader) movesOf(state uint32) []automaton.Move {
@@ -76,13 +99,7 @@ func (r *reader) next(states []uint32, v pregel.Slot, state uint32) []uint32 {
 // finish returns an accepting state that a vertex leads to.
 func (r *reader) finish(v pregel.Slot, state uint32) (last uint32, ok bool) {
 	for _, move := range r.movesOf(state) {
-		if !r.spells(v, move.Step) {
-			continue
-		}
-		if _, known := r.accepts[move.To]; !known {
-			r.accepts[move.To] = r.AcceptsFrom(move.To)
-		}
-		if r.accepts[move.To] {
+		if r.accepts[move.To] && r.spells(v, move.Step) {
 			return uint32(move.To), true
 		}
 	}

@@ -96,6 +96,9 @@ func (t *table) bound() (float64, error) {
 	for int(at.Tag) < len(t.rows)-1 {
 		next := map[pregel.Slot]uint32{}
 		for _, e := range t.edgesOf(int(at.Tag)) {
+			if err := t.driver.Err(); err != nil {
+				return 0, err
+			}
 			for _, v := range t.membersOf(e.category) {
 				next[v] = max(next[v], uint32(e.to))
 			}
@@ -138,24 +141,30 @@ func (t *table) step(first, end int, limit float64) error {
 			s.Seeds = append(s.Seeds, cheapest.Seed{Place: t.place(e.vertex, 0), Cost: e.cost})
 		}
 		for _, e := range t.edgesOf(first + i) {
+			if err := t.driver.Err(); err != nil {
+				return err
+			}
 			s.Targets = append(s.Targets, t.membersOf(e.category)...)
 		}
 		slices.Sort(s.Targets)
 		s.Targets, s.Limit = slices.Compact(s.Targets), limit
 	}
 	results, err := t.search.Run(stepPhase, searches...)
-	for i, result := range results {
-		t.record(first+i, searches[i].Targets, result)
+	for i := 0; i < len(results) && err == nil; i++ {
+		err = t.record(first+i, searches[i].Targets, results[i])
 	}
 	return err
 }
 
-func (t *table) record(node int, targets []pregel.Slot, result cheapest.Result) {
+func (t *table) record(node int, targets []pregel.Slot, result cheapest.Result) error {
 	// The master's copy has no vertices.
 	if t.part.Len() == 0 {
-		return
+		return nil
 	}
 	for _, e := range t.edgesOf(node) {
+		if err := t.driver.Err(); err != nil {
+			return err
+		}
 		row := t.rows[e.to]
 		for _, v := range t.membersOf(e.category) {
 			at, _ := slices.BinarySearch(targets, v)
@@ -173,6 +182,7 @@ func (t *table) record(node int, targets []pregel.Slot, result cheapest.Result) 
 		t.kept[node] = append(t.kept[node], find(t.rows[node], origin.Slot()))
 	}
 	t.rows[node] = nil
+	return nil
 }
 
 func find(row []entry, v pregel.Slot) entry {
