@@ -87,6 +87,23 @@ func TestFallsBackOnlyWhileNoRowWouldBeRepeated(t *testing.T) {
 	s.after(0, "record failed the job cannot go on, and starting again would repeat rows: y is cut off", "Stop{3 true}")
 }
 
+func TestAnotherPlanStartsFromTheInputUntilItHasSaved(t *testing.T) {
+	s := running(t)
+	s.save(1, "x", 7)
+	s.Disconnected(1, "cut")
+	s.after(0, "record running", "EndCheckpoint{1 }", "Stop{1 false}")
+	s.after(time.Second, "record running", "start 2 on [a b c] x")
+	s.OtherPlan(2, "input", "changed")
+	s.after(0, "record running", "Stop{2 false}", "Restart{j changed}", "record running", "start 3 on [a b c]")
+	s.Disconnected(3, "cut")
+	s.after(0, "Stop{3 false}")
+	s.after(10*time.Second, "record running", "start 4 on [a b c]")
+	s.save(4, "y", 7)
+	s.Disconnected(4, "cut")
+	s.after(0, "record running", "EndCheckpoint{4 }", "DeleteCheckpoint{j x}", "Stop{4 false}")
+	s.after(time.Second, "record running", "start 5 on [a b c] y")
+}
+
 func TestDrainingWaitsForACheckpoint(t *testing.T) {
 	s := running(t)
 	s.Drain("b")
