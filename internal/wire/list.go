@@ -10,31 +10,33 @@ import (
 	"github.com/superstep-graph/superstep/internal/mem"
 )
 
-// List is a slice that travels as one block of bytes if its elements are numbers, which the
-// library would reflect on one by one. The block is in the byte order of the machine.
+// List is a slice that travels as one block of bytes if its elements are numbers, which would
+// otherwise be encoded one by one. The block is in the byte order of the machine.
 // Decoding into an empty list of numbers uses its room.
 type List[T any] []T
 
-func packable[T any]() (size int, ok bool) {
-	t := reflect.TypeFor[T]()
-	return int(t.Size()), t.Kind() >= reflect.Int && t.Kind() <= reflect.Float64
+func (List[T]) isPacked() bool {
+	kind := reflect.TypeFor[T]().Kind()
+	return kind >= reflect.Int && kind <= reflect.Float64
 }
 
-// EncodeMsgpack implements msgpack.CustomEncoder.
+// isPlainList reports whether t is a List that is encoded as any other slice, without its methods.
+func isPlainList(t reflect.Type) bool {
+	if t.Kind() != reflect.Slice {
+		return false
+	}
+	list, ok := reflect.Zero(t).Interface().(interface{ isPacked() bool })
+	return ok && !list.isPacked()
+}
+
+// EncodeMsgpack implements msgpack.CustomEncoder, for a list of numbers.
 func (l List[T]) EncodeMsgpack(encoder *msgpack.Encoder) error {
-	if _, ok := packable[T](); ok {
-		return encoder.EncodeBytes(mem.Bytes(l))
-	}
-	return encoder.Encode([]T(l))
+	return encoder.EncodeBytes(mem.Bytes(l))
 }
 
-// DecodeMsgpack implements msgpack.CustomDecoder.
+// DecodeMsgpack implements msgpack.CustomDecoder, for a list of numbers.
 func (l *List[T]) DecodeMsgpack(decoder *msgpack.Decoder) error {
-	size, ok := packable[T]()
-	if !ok {
-		*l = nil
-		return decoder.Decode((*[]T)(l))
-	}
+	size := int(reflect.TypeFor[T]().Size())
 	n, err := decoder.DecodeBytesLen()
 	if len(*l) > 0 {
 		*l = nil

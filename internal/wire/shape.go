@@ -12,7 +12,7 @@ const maxDepth = 256
 
 var errCutOff = errors.New("the data is shorter than its headers claim")
 
-// checkShape makes sure that data is one whole value within maxDepth. The library would allocate
+// checkShape makes sure that data is one whole value within maxDepth. A decoder would allocate
 // whatever a header claims, and recurse as deep as the data leads it.
 func checkShape(data []byte) error {
 	var room [16]uint64

@@ -1,35 +1,60 @@
-// Package wire encodes all that crosses between processes, as msgpack.
+// Package wire encodes all that crosses between processes, as msgpack. Structs become arrays, since
+// both ends run the same code.
+//
+// The msgpack library reads and writes the items. This package walks the Go values itself, because the
+// library's walk changes some: it drops the zone of a time, and cannot tell a nil pointer from a
+// pointer to nil. A value that plain msgpack cannot hold is written after [exactMark]. Without the
+// mark it is read as the library reads it, which is how checkpoints of the first release have it.
 package wire
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
+	"reflect"
+	"sync"
 
 	"github.com/vmihailenco/msgpack/v5"
 )
 
-// Encode returns the msgpack form of value. Structs become arrays, since both ends run the same code.
+// Encode returns the msgpack form of value or, if that is a pointer, of what it points to.
 func Encode(value any) ([]byte, error) { return Append(nil, value) }
+
+var encoders = sync.Pool{New: func() any {
+	e := new(encoder)
+	e.Encoder = msgpack.NewEncoder(&e.buffer)
+	return e
+}}
 
 // Append is Encode into the room that follows data.
 func Append(data []byte, value any) ([]byte, error) {
-	buffer := bytes.NewBuffer(data)
-	encoder := msgpack.GetEncoder()
-	defer msgpack.PutEncoder(encoder)
-	encoder.Reset(buffer)
-	encoder.UseArrayEncodedStructs(true)
-	encoder.UseCompactInts(true)
-	if err := encoder.Encode(value); err != nil {
+	v := reflect.Indirect(reflect.ValueOf(value))
+	if !v.IsValid() {
+		return nil, fmt.Errorf("encoding %T: it is nil", value)
+	}
+	e := encoders.Get().(*encoder)
+	e.open(data)
+	err := e.value(layoutOf(v.Type()), addressable(v))
+	data = e.buffer.Bytes()
+	e.buffer = bytes.Buffer{}
+	encoders.Put(e)
+	if err != nil {
 		return nil, fmt.Errorf("encoding %T: %w", value, err)
 	}
-	return buffer.Bytes(), nil
+	return data, nil
 }
 
-// Decode fills target, a pointer, from data, which it does not keep.
+var decoders = sync.Pool{New: func() any {
+	d := new(decoder)
+	d.Decoder = msgpack.NewDecoder(&d.reader)
+	return d
+}}
+
+// Decode fills target, a pointer, from data, which it does not keep. It uses the room of an empty
+// slice in target, and what a pointer there points to.
 func Decode(data []byte, target any) (err error) {
 	defer func() {
-		// The library panics on some well-formed input of the wrong shape.
+		// A type's own decoder, or the library, may panic on well-formed input of the wrong shape.
 		if r := recover(); r != nil {
 			err = errors.New(fmt.Sprint(r))
 		}
@@ -40,7 +65,13 @@ func Decode(data []byte, target any) (err error) {
 	if err := checkShape(data); err != nil {
 		return err
 	}
-	return msgpack.Unmarshal(data, target)
+	d := decoders.Get().(*decoder)
+	d.open(data)
+	v := reflect.ValueOf(target).Elem()
+	err = d.value(layoutOf(v.Type()), v)
+	d.open(nil)
+	decoders.Put(d)
+	return err
 }
 
 // Version returns the first field of an encoded struct, or 0 if that is not a number. Decode would

@@ -83,6 +83,10 @@ type printedOnly struct{ N int }
 
 func (printedOnly) MarshalText() ([]byte, error) { return nil, nil }
 
+type secretlyPrinted struct{ n int }
+
+func (s secretlyPrinted) MarshalText() ([]byte, error) { return []byte{byte(s.n)}, nil }
+
 type stamped struct {
 	time.Time
 	N int
@@ -98,10 +102,15 @@ func agreesWithCheckType[T any](t *testing.T, value T) {
 	}
 }
 
-func TestCheckTypeKnowsWhichCodecTheLibraryTakes(t *testing.T) {
+func TestTypesWithMethodsArriveOrAreRefused(t *testing.T) {
 	address, when := netip.MustParseAddr("127.0.0.1"), time.Unix(5, 0).UTC()
 	agreesWithCheckType(t, []parsedOnly{1})
 	agreesWithCheckType(t, []printedOnly{{1}})
+	agreesWithCheckType(t, []secretlyPrinted{{1}})
+	agreesWithCheckType(t, struct {
+		Blocks
+		N int
+	}{nil, 1})
 	agreesWithCheckType(t, stamped{when, 1})
 	agreesWithCheckType(t, []*stamped{{when, 1}})
 	agreesWithCheckType(t, struct{ netip.Addr }{address})
