@@ -114,6 +114,7 @@ func (in *invocation) runEmbedded(ctx context.Context, t *task.Task, path string
 	}
 	defer func() { _ = g.Close() }() // It was only read.
 	options := []pregel.Option{pregel.Threads(in.threads), pregel.MaxSupersteps(in.maxSupersteps), pregel.RecordStats(&in.times.Engine)}
+	options = append(options, pregel.OnWarning(in.warn))
 	if in.engineMetrics != nil {
 		options = append(options, pregel.Option(in.engineMetrics.Option()))
 	}

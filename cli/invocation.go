@@ -127,8 +127,12 @@ func (in *invocation) temporaryDir() (string, error) {
 func (in *invocation) warn(message string) {
 	in.mutex.Lock()
 	defer in.mutex.Unlock()
-	if !in.quiet && !in.warned[message] {
-		in.warned[message] = true
+	if in.warned[message] {
+		return
+	}
+	in.warned[message] = true
+	in.times.Warnings = append(in.times.Warnings, message)
+	if !in.quiet {
 		in.display.Aside(func() { fmt.Fprintln(in.stderr, "warning:", message) })
 	}
 }

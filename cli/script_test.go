@@ -2,6 +2,7 @@ package cli_test
 
 import (
 	"errors"
+	"math"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/superstep-graph/superstep/cli"
 	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/registry"
 )
 
@@ -35,6 +37,31 @@ func (d describe) Compute(v *pregel.Vertex[description, int], _ []int) {
 	}
 }
 
+// follow gives each vertex what the function returns for the target of its last edge.
+type follow[V any] func(next graph.ID) V
+
+func (f follow[V]) Compute(v *pregel.Vertex[V, int], _ []int) {
+	next := graph.NoVertex
+	for e := range v.OutEdges() {
+		next = e.Neighbor
+	}
+	v.SetValue(f(next))
+	v.Halt()
+}
+
+type hop struct {
+	To   []graph.ID
+	Cost map[graph.ID]float64
+}
+
+var following = []registry.Program{
+	registry.Vertex("next", "", follow[graph.ID](func(next graph.ID) graph.ID { return next })),
+	registry.Vertex("stray", "", follow[graph.ID](func(graph.ID) graph.ID { return 1<<32 + 99 })),
+	registry.Vertex("hop", "", follow[hop](func(next graph.ID) hop {
+		return hop{[]graph.ID{next}, map[graph.ID]float64{next: math.Inf(1)}}
+	})),
+}
+
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){
 		"superstep": func() {
@@ -42,7 +69,8 @@ func TestMain(m *testing.M) {
 				return pregel.Single(describe{args.String("mischief", "")})
 			}, registry.Param{Name: "mischief"}))
 		},
-		"clashing": func() { cli.Main(registry.Vertex("bfs", "", Degree{})) },
+		"following": func() { cli.Main(following...) },
+		"clashing":  func() { cli.Main(registry.Vertex("bfs", "", Degree{})) },
 	})
 }
 

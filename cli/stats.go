@@ -13,6 +13,7 @@ type statistics struct {
 	Load, Compute, Write    time.Duration
 	Engine                  pregel.Stats
 	Checkpoints, Recoveries int
+	Warnings                []string
 }
 
 // timing returns the function that adds the time from now until its call to total.
@@ -50,7 +51,10 @@ func (s *statistics) MarshalJSON() ([]byte, error) {
 	for _, p := range s.Engine.Phases {
 		stats.Phases = append(stats.Phases, cluster.Phase{Name: p.Name, Seconds: p.Duration.Seconds(), Supersteps: p.Supersteps, Messages: p.Messages})
 	}
-	return json.Marshal(stats)
+	return json.Marshal(struct {
+		cluster.Stats
+		Warnings []string `json:"warnings,omitempty"`
+	}{stats, s.Warnings})
 }
 
 // withStatistics runs work and then writes the file that --stats names, if it names one.

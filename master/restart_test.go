@@ -127,7 +127,11 @@ func (r released) wantAllAnswers(restarts func(cluster.Request) bool) {
 }
 
 func TestReleasedJobsGoOn(t *testing.T) {
-	unpackReleased(t).wantAllAnswers(func(r cluster.Request) bool { return planOf(t, r.Program) != 1 })
+	unpackReleased(t).wantAllAnswers(func(r cluster.Request) bool {
+		// With both ends given, rpq begins with a phase that the sample lacks.
+		bothEnds := r.Program == "rpq" && len(r.Args["from"]) > 0 && len(r.Args["to"]) > 0
+		return bothEnds || planOf(t, r.Program) != 1
+	})
 }
 
 func TestReleasedJobsStartAgainAndRepeatNoRow(t *testing.T) {
@@ -192,6 +196,7 @@ func TestAJobStartsAgainAfterAChangeOfPlan(t *testing.T) {
 		"version":          phases("first", "second").WithPlanVersion(2),
 		"an earlier phase": phases("other", "second"),
 		"the saved phase":  phases("first", "other"),
+		"fewer phases":     phases("first"),
 	} {
 		t.Run(change, func(t *testing.T) {
 			root := t.TempDir()

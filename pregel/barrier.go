@@ -122,10 +122,10 @@ func (ph *phase) decide() error {
 	}
 	ph.verdict = verdict{Mutate: r.Mutations > 0}
 	if ph.hook != nil {
-		ph.hook.AfterSuperstep(&ph.master)
+		ph.callHook(ph.hook.AfterSuperstep)
 	}
 	if ph.idleHook != nil && ph.master.Idle() {
-		ph.idleHook.WhenIdle(&ph.master)
+		ph.callHook(ph.idleHook.WhenIdle)
 	}
 	if env.Master != nil {
 		var err error

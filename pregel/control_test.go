@@ -283,12 +283,13 @@ func (g gathering) WhenIdle(m *pregel.Master) {
 }
 
 func TestIdleHooksAndGatherers(t *testing.T) {
-	var idleAfter, sums []int
 	var stats pregel.Stats
-	_, err := graphtest.Run(graphtest.Setup{Partitions: 2}, graphtest.Random(1, 5, 5, "p").Build(), func(d *pregel.Driver) (pregel.Totals, error) {
-		return pregel.RunPartitions(d, "gather", gathering{&idleAfter, &sums})
+	seen, err := graphtest.Run(graphtest.Setup{Partitions: 2}, graphtest.Random(1, 5, 5, "p").Build(), func(d *pregel.Driver) (gathering, error) {
+		program := gathering{new([]int), new([]int)}
+		_, err := pregel.RunPartitions(d, "gather", program)
+		return program, err
 	}, pregel.RecordStats(&stats))
-	if got := fmt.Sprint(idleAfter, sums, stats.GatheredBytes, stats.BroadcastBytes, err); got != "[3 4] [6 8] 10 0 <nil>" {
+	if got := fmt.Sprint(*seen.idleAfter, *seen.sums, stats.GatheredBytes, stats.BroadcastBytes, err); got != "[3 4] [6 8] 10 0 <nil>" {
 		t.Errorf("got %s", got)
 	}
 }

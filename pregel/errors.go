@@ -3,6 +3,7 @@ package pregel
 import (
 	"errors"
 	"fmt"
+	"runtime/debug"
 )
 
 // ErrSuperstepLimit is wrapped by the error of a phase that would run past [MaxSupersteps].
@@ -31,6 +32,14 @@ func (e *Error) Unwrap() error { return e.Err }
 type Panic struct {
 	Value any
 	Stack []byte
+}
+
+// errorFromPanic returns the error for a value that a deferred function has recovered.
+func errorFromPanic(value any) error {
+	if m, ok := value.(misuse); ok {
+		return m.error
+	}
+	return &Panic{value, debug.Stack()}
 }
 
 func (p *Panic) Error() string { return fmt.Sprintf("the program panicked with: %v", p.Value) }

@@ -9,7 +9,11 @@ import (
 
 // Fetch gives each vertex the value that from has at the vertex that at names for it. It is a phase
 // of up to three supersteps, in which a partition asks once for each distinct foreign vertex.
+// For [graph.NoVertex] it gives the zero value, with NoVertex for each id in it.
 func Fetch[V any](d *Driver, from *Values[V], at *Values[graph.ID]) (*Values[V], error) {
+	if !sameNumbering(from.part, d.part) || !sameNumbering(at.part, d.part) {
+		return nil, fmt.Errorf("fetch: %w", errOtherGraph)
+	}
 	result := NewValues[V](d)
 	_, err := RunPartitions(d, "fetch", fetch[V]{from, at, result})
 	return result, err
@@ -48,7 +52,7 @@ func (f fetch[V]) Compute(p *Partition[struct{}, inquiry[V]], inbox []inquiry[V]
 			}
 		}
 		for slot, id := range f.at.local {
-			if value, ok := answers[id]; ok {
+			if value, ok := answers[id]; ok && slot < len(f.result.local) {
 				f.result.local[slot] = value
 			}
 		}
@@ -56,16 +60,22 @@ func (f fetch[V]) Compute(p *Partition[struct{}, inquiry[V]], inbox []inquiry[V]
 }
 
 func (f fetch[V]) ask(p *Partition[struct{}, inquiry[V]]) {
-	p.Parallel(len(f.at.local), 1<<14, func(_ *Thread, lo, hi int) {
+	var absent V
+	_ = idFinder.Replace(&absent, func(graph.ID) graph.ID { return graph.NoVertex }) // A zero value has no cycle.
+	p.Parallel(min(len(f.at.local), len(f.result.local)), 1<<14, func(_ *Thread, lo, hi int) {
 		for slot := lo; slot < hi; slot++ {
-			if source, own := p.part.Own(uint64(f.at.local[slot])); own && int(source) < len(f.from.local) {
+			id := f.at.local[slot]
+			if source, own := p.part.Own(uint64(id)); own && int(source) < len(f.from.local) {
 				f.result.local[slot] = f.from.local[source]
+			} else if id == graph.NoVertex {
+				f.result.local[slot] = absent
 			}
 		}
 	})
 	asked, wanted := map[graph.ID]bool{}, make([][]graph.ID, p.Partitions())
 	for _, id := range f.at.local {
 		switch owner, _ := p.Locate(id); {
+		case id == graph.NoVertex:
 		case owner >= len(wanted):
 			p.Fail(fmt.Errorf("%d is not the id of a vertex", id))
 			return

@@ -2,8 +2,11 @@ package pregel
 
 import (
 	"errors"
+	"reflect"
 
 	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/inspect"
+	"github.com/superstep-graph/superstep/internal/parallel"
 	"github.com/superstep-graph/superstep/internal/wire"
 )
 
@@ -16,10 +19,19 @@ type handle struct{ _ byte }
 type globals struct {
 	handles []*handle
 	cells   []cell
+	// ordered has the cells with floats, whose total depends on the order of the contributions.
+	ordered []cell
 }
 
 // cell is the state of one global. An encoding is empty if there is nothing to tell.
 type cell interface {
+	// endRange sets aside what a thread has contributed in the range that begins at lo, and endLoop
+	// merges all that in the order of the ranges.
+	endRange(thread, lo int)
+	endLoop()
+	holdsFloats() bool
+	// keepOnlyTotal drops all that a finished phase has no use for.
+	keepOnlyTotal()
 	// encodePartial takes the contributions of this partition.
 	encodePartial() ([]byte, error)
 	addPartial([]byte) error
@@ -38,8 +50,23 @@ func (g *globals) declare(list []Global, threads int) error {
 			return err
 		}
 		g.handles, g.cells = append(g.handles, h), append(g.cells, c)
+		if threads > 1 && c.holdsFloats() {
+			g.ordered = append(g.ordered, c)
+		}
 	}
 	return nil
+}
+
+func (g *globals) endRange(thread, lo int) {
+	for _, c := range g.ordered {
+		c.endRange(thread, lo)
+	}
+}
+
+func (g *globals) endLoop() {
+	for _, c := range g.ordered {
+		c.endLoop()
+	}
 }
 
 func (g *globals) find(h *handle) cell {
@@ -94,6 +121,7 @@ type typedCell[T any] struct {
 	// changed is set while the workers have an older total.
 	changed  bool
 	partials []merger[T]
+	ranges   *parallel.Ordered[T]
 }
 
 type merger[T any] struct {
@@ -113,8 +141,26 @@ func newTypedCell[T any](c Combiner[T], running bool, threads int) (*typedCell[T
 	return &typedCell[T]{
 		fold: c.rule.Fold, identity: c.rule.Identity, running: running,
 		total: merger[T]{value: c.rule.Identity}, partials: make([]merger[T], threads),
+		ranges: parallel.NewOrdered[T](threads),
 	}, wire.CheckType[T]()
 }
+
+func (c *typedCell[T]) holdsFloats() bool {
+	return len(c.partials) > 0 && inspect.HoldsFloats(reflect.TypeFor[T]())
+}
+
+func (c *typedCell[T]) endRange(thread, lo int) {
+	if partial := &c.partials[thread]; partial.some {
+		c.ranges.Add(thread, lo, partial.value)
+		partial.some = false
+	}
+}
+
+func (c *typedCell[T]) endLoop() {
+	c.ranges.Drain(func(value T) { c.partials[0].add(c.fold, value) })
+}
+
+func (c *typedCell[T]) keepOnlyTotal() { *c = typedCell[T]{total: c.total} }
 
 // drain moves the threads' contributions into sum and reports whether there were any.
 func (c *typedCell[T]) drain(sum *merger[T]) (some bool) {

@@ -2,10 +2,12 @@ package pregel
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"runtime/debug"
 	"strings"
+	"sync"
 	"sync/atomic"
+	"weak"
 
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/parallel"
@@ -23,7 +25,7 @@ type Job[R any] func(d *Driver) (R, error)
 
 // Run runs the job on a graph.
 func (job Job[R]) Run(ctx context.Context, g *graph.Graph, options ...Option) (result R, err error) {
-	d := &Driver{ctx: ctx, part: (*store.Handle)(g).Part()}
+	d := &Driver{ctx: ctx, part: (*store.Handle)(g).Part(), activity: new(activity), graphNumber: 1}
 	for _, option := range options {
 		bsp.Option(option).Apply(&d.env)
 	}
@@ -43,11 +45,19 @@ func (job Job[R]) Run(ctx context.Context, g *graph.Graph, options ...Option) (r
 	defer context.AfterFunc(ctx, func() { d.fail(context.Cause(ctx)) })()
 	defer func() {
 		if value := recover(); value != nil {
-			err = &Panic{value, debug.Stack()}
+			err = errorFromPanic(value)
 		}
 	}()
-	if result, err = job(d); err == nil && d.history.resuming != nil {
-		err = fmt.Errorf("%w: the job ends before the phase that was saved", bsp.ErrBadCheckpoint)
+	d.activity.driver.Store(d)
+	d.activity.state.Store(inJobFunction)
+	defer d.activity.driver.Store(nil)
+	defer d.activity.state.Store(jobEnded)
+	result, err = job(d)
+	if err == nil && d.history.resuming != nil {
+		err = otherPlan(errors.New("the job ends before the phase that was saved"))
+	}
+	if mistake := d.mistake.Load(); mistake != nil {
+		err = *mistake
 	}
 	return result, err
 }
@@ -67,13 +77,22 @@ func Single[V, M any](program Program[V, M]) Job[*Values[V]] {
 // Driver is a job's hold on the engine. All that it tells is the same in every copy of the job.
 // It is for one goroutine.
 type Driver struct {
-	ctx     context.Context
-	env     bsp.Env
-	part    *store.Part
-	streams []flusher
-	history history
+	ctx       context.Context
+	env       bsp.Env
+	part      *store.Part
+	unflushed []unflushed
+	history   history
 	// failure is the first error, and ends the job.
 	failure atomic.Pointer[error]
+
+	activity *activity
+	// graphNumber counts from 1 the graphs that SetGraph has changed to, and parts has all that the job has run on.
+	graphNumber      int64
+	parts            map[weak.Pointer[store.Part]]bool
+	checkpointsEnded bool
+	// reported has the messages of notPortable, and mistake the first of them in a test.
+	reported sync.Map
+	mistake  atomic.Pointer[error]
 }
 
 // Partitions returns the number of partitions, which is 1 in an embedded run.
@@ -85,18 +104,36 @@ func (d *Driver) Threads() int { return d.env.Threads }
 
 // Graph returns the graph that phases run on. Over several partitions it is this partition's share,
 // which serves only to be passed to SetGraph.
-func (d *Driver) Graph() *graph.Graph { return (*graph.Graph)(store.NewHandle(d.part)) }
+func (d *Driver) Graph() *graph.Graph {
+	d.rememberPart()
+	return (*graph.Graph)(store.NewHandle(d.part))
+}
 
 // SetGraph has the following phases run on another graph, or share of one. It also calls
 // EndCheckpoints, since a checkpoint could not hold that graph.
+//
+// Over several partitions the graph must be one that [Driver.Graph] has returned. In one process any other
+// gets a warning. Values can be read again only on a graph that has the ids of their own.
 func (d *Driver) SetGraph(g *graph.Graph) {
-	d.part = (*store.Handle)(g).Part()
+	if g == nil {
+		panic(misuse{errors.New("SetGraph is given no graph; over several partitions Values.Graph is nil, so use Driver.Graph")})
+	}
+	next := (*store.Handle)(g).Part()
+	d.rememberPart()
+	d.checkNextPart(next)
+	if next != d.part {
+		d.part = next
+		d.graphNumber++
+	}
 	d.EndCheckpoints()
 }
 
 // EndCheckpoints is for a job that from here on keeps something outside its values, states and totals.
 // It takes no more checkpoints, and after a failure goes on from an earlier one.
-func (d *Driver) EndCheckpoints() { d.env.Checkpoints = nil }
+func (d *Driver) EndCheckpoints() {
+	d.env.Checkpoints = nil
+	d.checkpointsEnded = true
+}
 
 // NumVertices returns the number of vertices.
 func (d *Driver) NumVertices() int64 { return d.part.Catalog.Vertices }
@@ -112,7 +149,7 @@ func (d *Driver) IntegerNames() bool { return !d.part.Catalog.TextNames }
 
 // EdgeLabels describes all edge labels.
 func (d *Driver) EdgeLabels() []graph.LabelCount {
-	return d.Graph().EdgeLabels()
+	return (*graph.Graph)(store.NewHandle(d.part)).EdgeLabels()
 }
 
 // EdgeLabel describes one edge label, in constant time.

@@ -46,7 +46,7 @@ func (d *Driver) Find(names ...string) (graph.ID, error) {
 			return id, nil
 		}
 	}
-	return 0, cmp.Or(err, fmt.Errorf("the graph has no vertex %q", cmp.Or(names...)))
+	return graph.NoVertex, cmp.Or(err, fmt.Errorf("the graph has no vertex %q", cmp.Or(names...)))
 }
 
 type lookup []string

@@ -42,3 +42,17 @@ func (m *Master) Stop() { m.phase.verdict.Done = true }
 
 // Fail ends the job with an [Error] that wraps err.
 func (m *Master) Fail(err error) { m.phase.fail("", err) }
+
+// Cache returns memory that belongs to the master hook until the phase ends, one value for each type T.
+// No worker sees it and no checkpoint holds it, so it may be large and of any type. It is the zero value
+// at first and again after a recovery; keep in it only what the hook can then make anew.
+func Cache[T any](m *Master) *T {
+	for _, held := range m.phase.caches {
+		if value, ok := held.(*T); ok {
+			return value
+		}
+	}
+	value := new(T)
+	m.phase.caches = append(m.phase.caches, value)
+	return value
+}

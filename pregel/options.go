@@ -40,6 +40,12 @@ func OnProgress(observe func(done, total int64)) Option {
 	return newOption(func(env *bsp.Env) { env.Progress = observe })
 }
 
+// OnWarning calls warn with each warning: the job's own from [Driver.Warn], and the engine's about mistakes that
+// would change the result on a cluster. The default is the default logger of log/slog.
+func OnWarning(warn func(message string)) Option {
+	return newOption(func(env *bsp.Env) { env.Warn = warn })
+}
+
 // Stats describes the work of a job.
 type Stats struct {
 	Supersteps int

@@ -3,7 +3,6 @@ package pregel
 import (
 	"fmt"
 	"iter"
-	"runtime/debug"
 	"slices"
 	"sync"
 
@@ -78,16 +77,33 @@ func (p *Partition[S, M]) Threads() int { return len(p.threads) }
 // Parallel calls body on consecutive ranges of [0, n), each at most grain long, from all threads.
 // It skips the remaining ranges once the job is interrupted. Calls must not be nested.
 func (p *Partition[S, M]) Parallel(n, grain int, body func(t *Thread, lo, hi int)) {
-	parallel.For(len(p.threads), n, max(grain, 1), func(thread, lo, hi int) {
+	grain = max(grain, 1)
+	run := func(thread, lo, hi int) {
 		defer func() {
 			if value := recover(); value != nil {
-				p.Fail(&Panic{value, debug.Stack()})
+				p.Fail(errorFromPanic(value))
 			}
 		}()
 		if !p.Interrupted() {
 			body(p.threads[thread], lo, hi)
 		}
+	}
+	shared := &p.phase.shared
+	if len(shared.ordered) == 0 {
+		parallel.For(len(p.threads), n, grain, run)
+		return
+	}
+	// Each range leaves its contributions to be merged in order, so many short ones are taken together.
+	const maxRangesPerThread = 256
+	together := grain * (1 + n/grain/(maxRangesPerThread*len(p.threads)))
+	shared.endRange(0, -1)
+	parallel.For(len(p.threads), n, together, func(thread, first, end int) {
+		for lo := first; lo < end; lo += grain {
+			run(thread, lo, min(lo+grain, end))
+		}
+		shared.endRange(thread, first)
 	})
+	shared.endLoop()
 }
 
 // Fail ends the job with an [Error] that wraps err.

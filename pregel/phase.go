@@ -3,10 +3,10 @@ package pregel
 import (
 	"cmp"
 	"fmt"
-	"runtime/debug"
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/inspect"
 	"github.com/superstep-graph/superstep/internal/mail"
 )
 
@@ -19,10 +19,15 @@ type phase struct {
 	shared    globals
 	hook      Steering
 	idleHook  Resting
-	master    Master
-	report    report
-	verdict   verdict
-	traffic   bsp.Traffic
+	// program is the user's, and watch notices a hook changing it.
+	program any
+	watch   *inspect.Watch
+	master  Master
+	// caches holds a pointer for each type that [Cache] was asked for.
+	caches  []any
+	report  report
+	verdict verdict
+	traffic bsp.Traffic
 
 	// tally describes the phase since it got its name.
 	tally              bsp.Phase
@@ -44,7 +49,10 @@ func newPhase(d *Driver, name string, program any) (*phase, error) {
 	if program == nil {
 		return nil, fmt.Errorf("%s: the program is nil", name)
 	}
-	ph := &phase{driver: d, name: name, began: time.Now()}
+	ph := &phase{driver: d, name: name, program: program, began: time.Now()}
+	if d.env.Test != nil && d.env.Worker != nil {
+		d.env.Test.Programs[d.env.Partition] = program
+	}
 	hook, _, errHook := ability[Steering](program, hookMethod)
 	idleHook, _, errIdle := ability[Resting](program, idleMethod)
 	sharing, shares, err := ability[Sharing](program, globalsMethod)
@@ -60,7 +68,14 @@ func newPhase(d *Driver, name string, program any) (*phase, error) {
 
 func (ph *phase) step(thread int) step { return step{ph, ph.driver.part, thread} }
 
-func (ph *phase) totals() Totals { return Totals{&ph.shared, ph.superstep + 1} }
+// totals is for a phase that has ended. The result must not point to the phase, which holds the program
+// and so perhaps the values of all phases before.
+func (ph *phase) totals() Totals {
+	for _, c := range ph.shared.cells {
+		c.keepOnlyTotal()
+	}
+	return Totals{&globals{handles: ph.shared.handles, cells: ph.shared.cells}, ph.superstep + 1}
+}
 
 func (ph *phase) run(program stepper) (err error) {
 	d := ph.driver
@@ -73,7 +88,9 @@ func (ph *phase) run(program stepper) (err error) {
 			err = d.err()
 		}
 		ph.endTally()
+		d.activity.state.Store(inJobFunction)
 	}()
+	d.activity.state.Store(d.graphNumber)
 	for ; ; ph.superstep++ {
 		if err := d.err(); err != nil {
 			return err
@@ -132,7 +149,7 @@ func (ph *phase) fail(vertex string, err error) {
 func (ph *phase) failFromPanic(value any) {
 	inCombiner, ok := value.(mail.CombinerPanic)
 	if !ok {
-		ph.fail("", &Panic{value, debug.Stack()})
+		ph.fail("", errorFromPanic(value))
 		return
 	}
 	vertex := ""

@@ -7,8 +7,8 @@ import (
 
 // Program is a vertex program, whose vertices hold values of type V and send messages of type M.
 //
-// Both types must survive msgpack: no unexported fields, interfaces, functions or channels, and no
-// embedded type with an encoding of its own, such as time.Time (give that field a name). A run refuses others.
+// Both types must survive msgpack: no unexported fields, interfaces, functions or channels. A run refuses
+// other types. A value of an accepted type arrives equal in another process, or else ends the job with an error.
 // Compute runs on many threads at once, so it must not change the program. A program gains further
 // abilities by also being a [Combining], [Starting], [Initializing], [Sharing], [Steering] or [Resting] one.
 type Program[V, M any] interface {

@@ -18,6 +18,8 @@ type Start struct {
 func (s *Start) At(id graph.ID) {
 	if slot, own := s.part.Own(uint64(id)); own {
 		s.wake(slot)
+	} else if id == graph.NoVertex {
+		s.err = notAVertex("the start is", id)
 	} else if peer, _ := store.SplitID(uint64(id)); peer == s.part.Index || peer >= s.part.Count {
 		s.err = fmt.Errorf("the start %d is not the id of a vertex", id)
 	}

@@ -12,23 +12,39 @@ type Stream[T any] struct {
 
 type streamBuffer[T any] struct {
 	rows []T
-	_    [64]byte
+	// listed is set while the driver knows that the buffer may have rows.
+	listed bool
+	_      [64]byte
 }
 
-type flusher interface{ flush() }
+type flusher interface{ flush(thread int) }
+
+// unflushed lists the streams to which a thread has emitted in this superstep. The driver holds no others,
+// so that a finished phase's streams can be freed.
+type unflushed struct {
+	streams []flusher
+	_       [64]byte
+}
 
 // NewStream returns a stream that hands rows to sink in batches, at the latest when their superstep
 // ends. Many threads call sink at once, in the process that found the rows, and it must not keep
 // the slice. An error from it ends the job with that error, which is how to stop early.
 func NewStream[T any](d *Driver, sink func(rows []T) error) *Stream[T] {
-	s := &Stream[T]{d, sink, make([]streamBuffer[T], d.env.Threads)}
-	d.streams = append(d.streams, s)
-	return s
+	if d.unflushed == nil {
+		d.unflushed = make([]unflushed, d.env.Threads)
+	}
+	return &Stream[T]{d, sink, make([]streamBuffer[T], d.env.Threads)}
 }
 
 // Emit adds a row to the stream.
 func (s *Stream[T]) Emit(w Writer, row T) {
-	b := &s.buffers[w.threadIndex()]
+	thread := w.threadIndex()
+	b := &s.buffers[thread]
+	if !b.listed {
+		b.listed = true
+		list := &s.driver.unflushed[thread]
+		list.streams = append(list.streams, s)
+	}
 	if b.rows = append(b.rows, row); len(b.rows) == streamBatch {
 		s.drain(b)
 	}
@@ -46,14 +62,18 @@ func (s *Stream[T]) drain(b *streamBuffer[T]) {
 	b.rows = b.rows[:0]
 }
 
-func (s *Stream[T]) flush() {
-	for i := range s.buffers {
-		s.drain(&s.buffers[i])
-	}
+func (s *Stream[T]) flush(thread int) {
+	s.drain(&s.buffers[thread])
+	s.buffers[thread].listed = false
 }
 
 func (d *Driver) flushStreams() {
-	for _, s := range d.streams {
-		s.flush()
+	for thread := range d.unflushed {
+		list := &d.unflushed[thread]
+		for _, s := range list.streams {
+			s.flush(thread)
+		}
+		clear(list.streams)
+		list.streams = list.streams[:0]
 	}
 }

@@ -105,10 +105,11 @@ func (v *Vertex[V, M]) SendAlong(along Selector, message M) {
 	v.out.Broadcast(v.out.Channel(along.key), v.slot, message)
 }
 
-// SendTo sends a message to any vertex. A message to one that has been removed is dropped.
+// SendTo sends a message to any vertex. A message to one that has been removed is dropped, and one to
+// [graph.NoVertex] ends the job with an error.
 func (v *Vertex[V, M]) SendTo(target graph.ID, message M) {
 	if !v.out.Send(uint64(target), message) {
-		v.Fail(fmt.Errorf("a message was sent to %d, which is not the id of a vertex", target))
+		v.Fail(notAVertex("a message was sent to", target))
 	}
 }
 
@@ -125,6 +126,10 @@ func (v *Vertex[V, M]) AddVertex(name string, value V) {
 
 // RemoveVertex removes a vertex with its edges and its messages. Its id is never used again.
 func (v *Vertex[V, M]) RemoveVertex(id graph.ID) {
+	if id == graph.NoVertex {
+		v.Fail(notAVertex("the vertex to remove is", id))
+		return
+	}
 	v.requests.RemoveVertices = append(v.requests.RemoveVertices, uint64(id))
 }
 
@@ -135,10 +140,18 @@ func (v *Vertex[V, M]) AddEdge(source graph.ID, label string, target graph.ID, w
 		v.Fail(fmt.Errorf("a new edge has the weight %v, which is not finite", weight))
 		return
 	}
+	if source == graph.NoVertex || target == graph.NoVertex {
+		v.Fail(notAVertex("an end of a new edge is", graph.NoVertex))
+		return
+	}
 	v.requests.AddEdges = append(v.requests.AddEdges, mutate.Edge{Source: uint64(source), Target: uint64(target), Label: label, Weight: weight})
 }
 
 // RemoveEdges removes all edges with this source, label and target, if there are any.
 func (v *Vertex[V, M]) RemoveEdges(source graph.ID, label string, target graph.ID) {
+	if source == graph.NoVertex || target == graph.NoVertex {
+		v.Fail(notAVertex("an end of an edge to remove is", graph.NoVertex))
+		return
+	}
 	v.requests.RemoveEdges = append(v.requests.RemoveEdges, mutate.Edge{Source: uint64(source), Target: uint64(target), Label: label})
 }

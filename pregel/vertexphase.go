@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math/bits"
 	"reflect"
-	"runtime/debug"
 
 	"github.com/superstep-graph/superstep/internal/mail"
 	"github.com/superstep-graph/superstep/internal/mem"
@@ -23,11 +22,17 @@ func RunVertices[V, M any](d *Driver, name string, program Program[V, M]) (*Valu
 		return nil, err
 	}
 	r := &vertexPhase[V, M]{phase: ph, program: program, values: NewValues[V](d)}
+	r.requests = parallel.NewOrdered[mutate.Requests[V]](d.env.Threads)
+	d.activity.state.Store(d.graphNumber)
+	defer d.activity.state.Store(inJobFunction)
 	if err := r.prepare(); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	if err := ph.run(r); err != nil {
 		return nil, err
+	}
+	if d.part != d.history.input {
+		d.rememberPart()
 	}
 	r.values.Totals = ph.totals()
 	return r.values, nil
@@ -43,6 +48,8 @@ type vertexPhase[V, M any] struct {
 	threads []*Vertex[V, M]
 	// words lists the groups of 64 slots that have active vertices in this superstep.
 	words []uint32
+	// requests collects the changes to the graph by range. They end up with the first thread.
+	requests *parallel.Ordered[mutate.Requests[V]]
 	// batch is the room in which frames are decoded.
 	batch mail.Batch[M]
 }
@@ -98,6 +105,7 @@ func initialize[V any](values []V, program Initializing[V]) {
 }
 
 func (r *vertexPhase[V, M]) bind() {
+	r.office.Interrupted = r.driver.interrupted
 	r.threads = make([]*Vertex[V, M], r.driver.env.Threads)
 	for i := range r.threads {
 		r.threads[i] = &Vertex[V, M]{step: r.step(i), values: r.values.local, out: r.office.Outbox(i)}
@@ -109,7 +117,9 @@ func (r *vertexPhase[V, M]) compute(report *report) {
 	if r.words, threads = r.office.Begin(); threads == 1 {
 		r.computeWords(0, 0, len(r.words))
 	} else {
-		parallel.Ramp(threads, len(r.words), r.computeWords)
+		parallel.Ramp(threads, len(r.words), r.computeRange)
+		r.shared.endLoop()
+		r.requests.Drain(func(requests mutate.Requests[V]) { r.threads[0].requests.Merge(&requests) })
 	}
 	for _, v := range r.threads[:threads] {
 		report.Active += v.computed
@@ -125,11 +135,23 @@ func (r *vertexPhase[V, M]) compute(report *report) {
 
 func (r *vertexPhase[V, M]) ship(peer int, batch *mail.Batch[M]) { r.send(peer, batch) }
 
+// computeRange sets aside all that a range has produced, so that it is merged in the same order in every run.
+func (r *vertexPhase[V, M]) computeRange(thread, lo, hi int) {
+	r.computeWords(thread, lo, hi)
+	v := r.threads[thread]
+	v.out.EndRange(lo)
+	r.shared.endRange(thread, lo)
+	if v.requests.Len() > 0 {
+		r.requests.Add(thread, lo, v.requests)
+		v.requests = mutate.Requests[V]{}
+	}
+}
+
 func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
 	v, program, combined := r.threads[thread], r.program, r.rule.Fold != nil
 	defer func() {
 		if value := recover(); value != nil {
-			r.fail(v.Name(), &Panic{value, debug.Stack()})
+			r.fail(v.Name(), errorFromPanic(value))
 		}
 	}()
 	for _, word := range r.words[lo:hi] {
@@ -152,6 +174,10 @@ func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
 				v.inbox[0] = messages[i]
 				inbox = v.inbox[:]
 			} else if !combined {
+				if r.driver.interrupted() {
+					// Gathering the inbox of a hub takes long.
+					return
+				}
 				inbox = v.out.Inbox(v.slot)
 				v.received += int64(len(inbox))
 			}
@@ -189,12 +215,8 @@ func (r *vertexPhase[V, M]) advance(verdict *verdict, frames [][]byte) error {
 }
 
 func (r *vertexPhase[V, M]) mutate() error {
-	var requests mutate.Requests[V]
-	for _, v := range r.threads {
-		requests.Merge(&v.requests)
-	}
 	d, before := r.driver, r.driver.part.Len()
-	part, added, err := mutate.Apply(d.ctx, &d.env, d.part, &requests)
+	part, added, err := mutate.Apply(d.ctx, &d.env, d.part, &r.threads[0].requests)
 	if err != nil {
 		return err
 	}

@@ -22,12 +22,18 @@ const maxRoundsToConverge = 10_000
 
 // PageRank gives each vertex its rank. The ranks start at 1/n and always add up to 1, because a
 // vertex without out-edges spreads its rank over all. With neither limit set, it does no round.
+// It warns if the rounds run out before the tolerance is met.
 func PageRank(options PageRankOptions) pregel.Job[*pregel.Values[float64]] {
 	return func(d *pregel.Driver) (*pregel.Values[float64], error) {
 		if !(options.Damping >= 0 && options.Damping <= 1 && options.Iterations >= 0 && options.Tolerance >= 0) {
 			return nil, errors.New("pagerank needs a damping from 0 to 1, and iterations and a tolerance of 0 or more")
 		}
-		return pregel.RunVertices(d, "pagerank", &pagerank{options})
+		ranks, err := pregel.RunVertices(d, "pagerank", &pagerank{options})
+		if err == nil && options.Tolerance > 0 && rankChange.Get(ranks) >= options.Tolerance {
+			d.Warn(fmt.Sprintf("pagerank has not converged: in round %d, the last allowed, the ranks changed by %.3g, and the tolerance is %g",
+				options.Iterations, rankChange.Get(ranks), options.Tolerance))
+		}
+		return ranks, err
 	}
 }
 

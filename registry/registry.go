@@ -6,16 +6,20 @@ package registry
 
 import (
 	"fmt"
+	"reflect"
 
+	"github.com/superstep-graph/superstep/internal/inspect"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 // Program is a program with a name, which prints a value for each vertex.
 //
 // A value prints as its String method says, if it has one. Otherwise numbers and strings print as
-// themselves, and anything else as JSON.
+// themselves, and anything else as JSON. A [graph.ID] prints as the name of its vertex and [graph.NoVertex]
+// as null, also within structs, slices and maps.
 type Program task.Handle
 
 // Param is an argument that a program takes. On the command line it is the flag --Name.
@@ -49,7 +53,11 @@ func Job[V any](name, help string, build func(*Args) pregel.Job[*pregel.Values[V
 			if err == nil && values == nil {
 				err = fmt.Errorf("%s returned no values", name)
 			}
-			return func() error { return writeValues(values, out.Encoder()) }, err
+			if err != nil {
+				return nil, err
+			}
+			ids, err := nameIDs(d, values)
+			return func() error { return writeValues(values, ids, out.Encoder()) }, err
 		}}, nil
 	}
 	return Program(task.Wrap(p))
@@ -58,8 +66,20 @@ func Job[V any](name, help string, build func(*Args) pregel.Job[*pregel.Values[V
 // Name returns the name of the program.
 func (p Program) Name() string { return task.Handle(p).Program().Name }
 
-func writeValues[V any](values *pregel.Values[V], e *rows.Encoder) error {
-	write := rows.ValueWriter[V]()
+var idFinder inspect.Finder[graph.ID]
+
+// nameIDs finds the names of the ids that the values print.
+func nameIDs[V any](d *pregel.Driver, values *pregel.Values[V]) (rows.IDs, error) {
+	if rows.PrintsItself[V]() || !idFinder.MayBeIn(reflect.TypeFor[V]()) {
+		return rows.IDs{}, nil
+	}
+	names, err := pregel.NamesIn(d, values)
+	name := func(id uint64) (string, bool) { return names.Of(graph.ID(id)) }
+	return rows.IDs{Type: reflect.TypeFor[graph.ID](), Holder: idFinder.MayBeIn, Name: name}, err
+}
+
+func writeValues[V any](values *pregel.Values[V], ids rows.IDs, e *rows.Encoder) error {
+	write := rows.ValueWriter[V](ids)
 	for name, value := range values.All() {
 		e.Text(name)
 		if err := write(e, value); err != nil {

@@ -77,6 +77,16 @@ type Env struct {
 	JobObservers []func() func(error)
 	// PhaseObservers are told there of every phase that ends, well or not.
 	PhaseObservers []func(Phase)
+	// Warn is told there of warnings.
+	Warn func(message string)
+	// Test is set if all copies run in one process, to test a job.
+	Test *Test
+}
+
+// Test is what the copies of a job under test share, so that the master's can see what else they share.
+type Test struct {
+	// Programs has the running program of each partition. The master reads it while they wait at the barrier.
+	Programs []any
 }
 
 // Superstep describes a finished superstep over all partitions.

@@ -17,7 +17,7 @@ func RunInMemory(ctx context.Context, partitions int, run func(ctx context.Conte
 	defer cancel(nil)
 	hub := make(memoryHub, partitions)
 	for i := range hub {
-		hub[i] = &memoryLink{hub: hub, arrivals: make(chan []byte, 1), releases: make(chan []byte, 1)}
+		hub[i] = &memoryLink{arrivals: make(chan []byte, 1), releases: make(chan []byte, 1)}
 	}
 	var copies sync.WaitGroup
 	for i, link := range hub {
@@ -41,18 +41,23 @@ func RunInMemory(ctx context.Context, partitions int, run func(ctx context.Conte
 type memoryHub []*memoryLink
 
 type memoryLink struct {
-	hub                memoryHub
 	arrivals, releases chan []byte
 	mutex              sync.Mutex
-	// incoming fills during a step; the master moves it to delivered while all wait.
-	incoming, delivered [][]byte
+	// outgoing fills during a step. While all wait, the master moves its frames to the peers' delivered,
+	// in the order of their senders as on a cluster.
+	outgoing  []memoryFrame
+	delivered [][]byte
+}
+
+type memoryFrame struct {
+	peer int
+	data []byte
 }
 
 func (l *memoryLink) Send(_ context.Context, peer int, frame []byte) error {
-	to := l.hub[peer]
-	to.mutex.Lock()
-	defer to.mutex.Unlock()
-	to.incoming = append(to.incoming, slices.Clone(frame))
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.outgoing = append(l.outgoing, memoryFrame{peer, slices.Clone(frame)})
 	return nil
 }
 
@@ -78,7 +83,13 @@ func (h memoryHub) Collect(ctx context.Context) ([][]byte, error) {
 
 func (h memoryHub) Release(_ context.Context, verdict []byte, _ bool) error {
 	for _, link := range h {
-		link.delivered, link.incoming = link.incoming, nil
+		link.delivered = nil
+	}
+	for _, link := range h {
+		for _, frame := range link.outgoing {
+			h[frame.peer].delivered = append(h[frame.peer].delivered, frame.data)
+		}
+		link.outgoing = nil
 	}
 	for _, link := range h {
 		link.releases <- verdict

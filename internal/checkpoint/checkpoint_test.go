@@ -63,7 +63,10 @@ func TestWorkersNoticeAStoreThatIsNotShared(t *testing.T) {
 }
 
 func TestALaterHeaderIsKnownWhateverItsFields(t *testing.T) {
-	record, _ := wire.Encode([]any{version + 1, "a", "b", "c"})
+	record, _ := wire.Encode(struct {
+		Version int
+		A, B, C string
+	}{version + 1, "a", "b", "c"})
 	if err := new(header).decode(record, sample); err == nil || !strings.Contains(err.Error(), "later release") {
 		t.Errorf("got %v", err)
 	}

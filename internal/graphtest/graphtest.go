@@ -8,6 +8,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -121,6 +122,8 @@ func (s Setup) cluster() pregeltest.Cluster {
 func Run[R any](s Setup, g *graph.Graph, job pregel.Job[R], options ...pregel.Option) (R, error) {
 	options = append(options, pregel.Threads(s.Threads))
 	if s.Partitions == 0 {
+		// A later option replaces this one.
+		options = slices.Insert(options, 0, pregel.OnWarning(func(message string) { panic("unexpected warning: " + message) }))
 		return job.Run(context.Background(), g, options...)
 	}
 	return recovering(s, func(extra pregel.Option) (R, error) {

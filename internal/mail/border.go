@@ -124,8 +124,8 @@ func (o *Office[M]) exportLetters(s *shipper[M]) {
 	var combined []foreignLetter[M]
 	positions := map[uint64]int{}
 	o.boxes[0].folding = NoSlot
-	for _, out := range o.outboxes[:o.writers] {
-		for _, l := range out.abroad {
+	for piece := range len(o.ranges) + 1 {
+		for _, l := range o.abroadPiece(piece) {
 			if o.rule.Fold == nil {
 				peer, slot := store.SplitID(l.id)
 				s.add(peer, slot, l.message)
@@ -135,6 +135,8 @@ func (o *Office[M]) exportLetters(s *shipper[M]) {
 				positions[l.id], combined = len(combined), append(combined, l)
 			}
 		}
+	}
+	for _, out := range o.outboxes[:o.writers] {
 		out.abroad = out.abroad[:0]
 	}
 	for _, l := range combined {

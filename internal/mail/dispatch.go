@@ -26,6 +26,9 @@ func (o *Office[M]) Dispatch(ship func(peer int, batch *Batch[M])) (messages int
 	}
 	o.words, o.deliverers = kept, 1
 	o.retireBoards()
+	if o.writers > 1 {
+		o.endLoop()
+	}
 
 	o.busy = o.busy[:0]
 	for _, out := range o.outboxes[:o.writers] {
@@ -38,6 +41,9 @@ func (o *Office[M]) Dispatch(ship func(peer int, batch *Batch[M])) (messages int
 			c.route.reach += c.reach
 		}
 	}
+	if len(o.busy) > 1 {
+		slices.SortFunc(o.busy, compareRoutes)
+	}
 	for _, r := range o.busy {
 		messages += r.reach
 		if r.reach > r.pullAbove && o.hasRoomForBoard(r) {
@@ -46,6 +52,9 @@ func (o *Office[M]) Dispatch(ship func(peer int, batch *Batch[M])) (messages int
 			o.push(r)
 		}
 		r.channels, r.reach = r.channels[:0], 0
+		if o.Interrupted() {
+			return messages, false
+		}
 	}
 	for _, out := range o.outboxes[:o.writers] {
 		out.clearChannels()
@@ -75,24 +84,34 @@ func (o *Office[M]) postOnBoard(r *route[M]) {
 }
 
 func (o *Office[M]) push(r *route[M]) {
-	if o.rule.Fold != nil && (o.threads <= maxThreadsForDirectPush || r.reach < minReachForBinnedPush) {
-		b := o.boxes[0]
-		for _, c := range r.channels {
-			for segment := range c.segments {
-				o.pushDirectly(b, r, segment)
-			}
+	pieces := o.broadcastsOf(r)
+	switch {
+	case o.rule.Fold != nil && (o.threads <= maxThreadsForDirectPush || r.reach < minReachForBinnedPush):
+		for _, piece := range pieces {
+			o.pushDirectly(o.boxes[0], r, piece.letters)
 		}
+	case o.threadsFor(r.reach) == 1:
+		for _, piece := range pieces {
+			o.outboxes[0].pushToBins(r, piece.letters)
+		}
+	default:
+		o.outboxes[0].endLetters(-1)
+		o.each(r.reach, len(pieces), singly, func(thread, i, _ int) {
+			o.outboxes[thread].pushToBins(r, pieces[i].letters)
+			o.outboxes[thread].endLetters(i)
+		})
+		o.endLoop()
+		o.writers = max(o.writers, o.deliverers)
+	}
+}
+
+func (o *Outbox[M]) pushToBins(r *route[M], broadcasts []letter[M]) {
+	if o.office.Interrupted() {
 		return
 	}
-	o.each(r.reach, len(r.channels), singly, func(thread, i, _ int) {
-		out := o.outboxes[thread]
-		for segment := range r.channels[i].segments {
-			for _, l := range segment {
-				out.sendEach(r.forward.Neighbors(l.slot, &out.Scratch), l.message)
-			}
-		}
-	})
-	o.writers = max(o.writers, o.deliverers)
+	for _, l := range broadcasts {
+		o.sendEach(r.forward.Neighbors(l.slot, &o.Scratch), l.message)
+	}
 }
 
 func (o *Office[M]) pushDirectly(b *box[M], r *route[M], broadcasts []letter[M]) {
@@ -127,12 +146,12 @@ func (o *Office[M]) foldBins() {
 	}
 	o.each(letters, len(o.outboxes[0].bins), singly, func(thread, bin, _ int) {
 		b := o.boxes[thread]
-		for _, out := range o.outboxes[:o.writers] {
-			for _, l := range out.bins[bin] {
+		for i := range len(o.ranges) + 1 {
+			for _, l := range o.binPiece(i, bin) {
 				b.fold(&o.rule, l.slot, l.message)
 			}
-			out.bins[bin] = out.bins[bin][:0]
 		}
+		o.emptyBin(bin)
 	})
 }
 
@@ -149,13 +168,18 @@ func (o *Office[M]) Deliver() {
 	if o.rule.Fold == nil {
 		o.pileBins()
 	}
+	o.forgetRanges()
 	o.pullAll()
 	for _, b := range o.boxes[:o.deliverers] {
 		o.words, b.woken = append(o.words, b.woken...), b.woken[:0]
 	}
-	// A dense frontier is visited in order, for the cache's sake.
-	if len(o.words) > 16 && len(o.words) > len(o.active)/32 {
+	switch {
+	case len(o.words) > 16 && len(o.words) > len(o.active)/32:
+		// A dense frontier is visited in order, for the cache's sake.
 		o.listWords()
+	case o.deliverers > 1 || o.part.Count > 1:
+		// The order of waking has depended on the threads, here or in a peer.
+		slices.Sort(o.words)
 	}
 }
 

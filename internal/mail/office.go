@@ -21,9 +21,11 @@ import (
 
 // Office is the mail system of one partition for one phase.
 type Office[M any] struct {
-	part    *store.Part
-	rule    Rule[M]
-	threads int
+	// Interrupted reports whether the job has ended. Dispatch then leaves its work undone.
+	Interrupted func() bool
+	part        *store.Part
+	rule        Rule[M]
+	threads     int
 	slots[M]
 	// words lists the non-zero words of active, so that a small frontier is found without a scan.
 	words    []uint32
@@ -40,6 +42,13 @@ type Office[M any] struct {
 	spareBoards      []*board[M]
 	piles            piles[M]
 	shipper          shipper[M]
+
+	// ending collects the ranges of the running loop, and ranges has those of the superstep in order.
+	ending *parallel.Ordered[sentRange[M]]
+	ranges []sentRange[M]
+	pieces []sentBroadcasts[M]
+	// admitted is the number of routes that admitEarlyRoutes has seen.
+	admitted int
 }
 
 // route is a selection of edges, bound to the part in both directions.
@@ -51,6 +60,8 @@ type route[M any] struct {
 	// pullAbove is the reach beyond which pulling is cheaper than pushing.
 	pullAbove int64
 	board     *board[M]
+	// early lets a thread begin the board during the superstep.
+	early bool
 }
 
 // NoSlot stands for a vertex that the part does not know.
@@ -65,7 +76,8 @@ type CombinerPanic struct {
 
 // NewOffice returns an office in which no vertex is active.
 func NewOffice[M any](part *store.Part, rule Rule[M], threads int) *Office[M] {
-	o := &Office[M]{rule: rule, threads: threads}
+	o := &Office[M]{rule: rule, threads: threads, ending: parallel.NewOrdered[sentRange[M]](threads)}
+	o.Interrupted = func() bool { return false }
 	o.Rebind(part)
 	return o
 }
@@ -78,6 +90,7 @@ func (o *Office[M]) Rebind(part *store.Part) {
 		kept = o.part.Len()
 	}
 	o.part, o.routes, o.spareBoards = part, map[RouteKey]*route[M]{}, nil
+	o.admitted = 0
 	o.slots = slots[M]{has: bitset.New(part.Slots()), active: bitset.New(part.Slots())}
 	copy(o.has, old.has[:bitset.Words(kept)])
 	copy(o.active, old.active[:bitset.Words(kept)])
@@ -91,7 +104,7 @@ func (o *Office[M]) Rebind(part *store.Part) {
 	o.boxes, o.outboxes = make([]*box[M], o.threads), make([]*Outbox[M], o.threads)
 	for i := range o.threads {
 		o.boxes[i] = &box[M]{slots: o.slots}
-		out := &Outbox[M]{office: o, bins: make([][]letter[M], bins), byKey: map[RouteKey]*Channel[M]{}}
+		out := &Outbox[M]{office: o, thread: i, bins: make([][]letter[M], bins), byKey: map[RouteKey]*Channel[M]{}}
 		out.Out, o.outboxes[i] = out.Channel(RouteKey{}), out
 	}
 }
@@ -101,7 +114,7 @@ func (o *Office[M]) route(key RouteKey) *route[M] {
 	defer o.mutex.Unlock()
 	r, ok := o.routes[key]
 	if !ok {
-		r = &route[M]{}
+		r = &route[M]{early: o.rule.Idempotent}
 		if key != (RouteKey{}) {
 			r.key = key.Value()
 		}
@@ -149,6 +162,7 @@ func (o *Office[M]) ownIn(word uint32) uint64 {
 // are worth waking for them.
 func (o *Office[M]) Begin() (words []uint32, threads int) {
 	const verticesPerThread = 256
+	o.admitEarlyRoutes()
 	vertices := 0
 	for _, word := range o.words {
 		if vertices += bits.OnesCount64(o.active[word]); vertices >= o.threads*verticesPerThread {
@@ -180,13 +194,18 @@ func (o *Office[M]) Close(word uint32, awake uint64) {
 	}
 }
 
-// each shares a loop among the threads if the work, in messages or edges, repays waking them.
-func (o *Office[M]) each(work int64, n int, loop func(threads, n int, body func(thread, lo, hi int)), body func(thread, lo, hi int)) {
+// threadsFor returns all threads if the work, in messages or edges, repays waking them, and else 1.
+func (o *Office[M]) threadsFor(work int64) int {
 	const worthThreads = 1 << 14
-	threads := o.threads
 	if work < worthThreads {
-		threads = 1
+		return 1
 	}
+	return o.threads
+}
+
+// each shares a loop among the threads that its work is worth.
+func (o *Office[M]) each(work int64, n int, loop func(threads, n int, body func(thread, lo, hi int)), body func(thread, lo, hi int)) {
+	threads := o.threadsFor(work)
 	o.deliverers = max(o.deliverers, threads)
 	loop(threads, n, func(thread, lo, hi int) {
 		defer o.blame(thread)

@@ -22,6 +22,7 @@ type RouteKey = unique.Handle[string]
 // Outbox collects what one thread sends during a superstep.
 type Outbox[M any] struct {
 	office *Office[M]
+	thread int
 	// Out is the channel for all out-edges.
 	Out      *Channel[M]
 	channels []*Channel[M]
@@ -34,6 +35,8 @@ type Outbox[M any] struct {
 	// repeats counts the messages of broadcasts that were combined with an earlier one at once.
 	repeats int64
 	abroad  []foreignLetter[M]
+	// ends has the lengths of the bins and of abroad before the thread's first range, and after each.
+	ends    []int
 	spare   [][]letter[M]
 	Scratch store.Scratch
 	inbox   []M
@@ -50,6 +53,9 @@ type Channel[M any] struct {
 	whole *store.Adjacency
 	open  []letter[M]
 	full  [][]letter[M]
+	// pieces has the first broadcasts by range, and ended is their number.
+	pieces []sentBroadcasts[M]
+	ended  int
 	// reach counts the edges that the broadcasts follow.
 	reach int64
 	// last is the latest sender, if reach is not zero.
@@ -119,7 +125,13 @@ func (o *Outbox[M]) Broadcast(c *Channel[M], sender uint32, message M) {
 		c.full, c.open = append(c.full, c.open), o.segment()
 	}
 	c.open = append(c.open, letter[M]{sender, message})
-	if threshold := c.route.pullAbove; c.reach > threshold && c.reach-int64(degree) <= threshold && o.office.hasRoomForBoard(c.route) {
+	if threshold := c.route.pullAbove; c.reach > threshold && c.reach-int64(degree) <= threshold {
+		o.beginBoard(c)
+	}
+}
+
+func (o *Outbox[M]) beginBoard(c *Channel[M]) {
+	if c.route.early && o.office.hasRoomForBoard(c.route) {
 		c.moveTo(o.office.boardFor(c.route), &o.office.rule)
 	}
 }
@@ -230,6 +242,7 @@ func (c *Channel[M]) segments(yield func([]letter[M]) bool) {
 func (o *Outbox[M]) clearChannels() {
 	for _, c := range o.used {
 		o.spare = append(o.spare, c.full...)
+		c.pieces, c.ended = c.pieces[:0], 0
 		c.open, c.full, c.reach, c.board, c.summary = c.open[:0], c.full[:0], 0, nil, summary[M]{}
 	}
 	o.used, o.repeats = o.used[:0], 0

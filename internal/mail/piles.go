@@ -32,8 +32,8 @@ func (o *Office[M]) pileBins() {
 	o.each(letters, len(o.piles.bins), singly, func(thread, bin, _ int) {
 		b, p, spans := o.boxes[thread], &o.piles.bins[bin], o.piles.spans
 		receivers := p.receivers[:0]
-		for _, out := range o.outboxes[:o.writers] {
-			for _, l := range out.bins[bin] {
+		for i := range len(o.ranges) + 1 {
+			for _, l := range o.binPiece(i, bin) {
 				if !b.has.Has(l.slot) {
 					b.has.Add(l.slot)
 					b.wake(l.slot>>6, 1<<(l.slot&63))
@@ -47,13 +47,13 @@ func (o *Office[M]) pileBins() {
 			spans[v], total = span{total, total}, total+spans[v].end
 		}
 		p.messages, p.receivers = slices.Grow(p.messages[:0], total)[:total], receivers
-		for _, out := range o.outboxes[:o.writers] {
-			for _, l := range out.bins[bin] {
+		for i := range len(o.ranges) + 1 {
+			for _, l := range o.binPiece(i, bin) {
 				p.messages[spans[l.slot].end] = l.message
 				spans[l.slot].end++
 			}
-			out.bins[bin] = out.bins[bin][:0]
 		}
+		o.emptyBin(bin)
 	})
 }
 

@@ -1,7 +1,9 @@
 package mail
 
 import (
+	"cmp"
 	"math/bits"
+	"slices"
 
 	"github.com/superstep-graph/superstep/internal/bitset"
 	"github.com/superstep-graph/superstep/internal/mem"
@@ -72,6 +74,9 @@ func (o *Office[M]) hasRoomForBoard(r *route[M]) bool {
 
 // pullAll empties the boards into the slots. Without a combiner they stay up for one more superstep.
 func (o *Office[M]) pullAll() {
+	if len(o.boards) > 1 {
+		slices.SortFunc(o.boards, func(a, b *board[M]) int { return cmp.Compare(a.route.key, b.route.key) })
+	}
 	for _, b := range o.boards {
 		o.pull(b)
 		b.route.board = nil

@@ -20,8 +20,10 @@ type central struct {
 	task       Task
 	delivering bool
 	unsent     []pregel.Slot
+}
 
-	// The master has these.
+// assembly is what the master has made of the deliveries.
+type assembly struct {
 	collecting bool
 	graphs     []*summary
 	origin     [][]pregel.Slot
@@ -127,23 +129,24 @@ func (c *central) finish(p *pregel.Partition[[]group, naming], groups []group, i
 }
 
 func (c *central) AfterSuperstep(m *pregel.Master) {
-	c.collecting = c.collecting || deliverFrom.Get(m) == m.Superstep()
-	if !c.collecting {
+	a := pregel.Cache[assembly](m)
+	a.collecting = a.collecting || deliverFrom.Get(m) == m.Superstep()
+	if !a.collecting {
 		deliverFrom.Set(m, m.Superstep()+1)
 	}
-	if !c.collecting || c.all == nil && c.collect(deliveries.Get(m)) {
+	if !a.collecting || a.all == nil && a.collect(deliveries.Get(m)) {
 		accessible.Set(m, nil)
 		m.WakeAll()
 		return
 	}
 	var groups []group
 	at := nextGroup.Get(m)
-	for size := 0; size < entriesPerBroadcast && at.Home < len(c.origin) && c.driver.Err() == nil; {
-		if at.First >= len(c.origin[at.Home]) {
+	for size := 0; size < entriesPerBroadcast && at.Home < len(a.origin) && c.driver.Err() == nil; {
+		if at.First >= len(a.origin[at.Home]) {
 			at = position{Home: at.Home + 1}
 			continue
 		}
-		g, entries := c.search(at)
+		g, entries := c.search(a, at)
 		groups, size, at.First = append(groups, g), size+entries, at.First+Width
 	}
 	nextGroup.Set(m, at)
@@ -153,25 +156,25 @@ func (c *central) AfterSuperstep(m *pregel.Master) {
 }
 
 // collect takes in pieces, and links the graphs unless more are to come.
-func (c *central) collect(pieces []delivery) (more bool) {
-	for len(c.graphs) < len(pieces) {
-		c.graphs, c.origin = append(c.graphs, &summary{}), append(c.origin, nil)
+func (a *assembly) collect(pieces []delivery) (more bool) {
+	for len(a.graphs) < len(pieces) {
+		a.graphs, a.origin = append(a.graphs, &summary{}), append(a.origin, nil)
 	}
 	for _, piece := range pieces {
-		c.graphs[piece.From].join(piece.Graph)
-		c.origin[piece.From], more = append(c.origin[piece.From], piece.Starts...), more || piece.More
+		a.graphs[piece.From].join(piece.Graph)
+		a.origin[piece.From], more = append(a.origin[piece.From], piece.Starts...), more || piece.More
 	}
 	if !more {
-		c.all, c.graphs = link(c.graphs...), nil
-		c.flood.nodes = make([]reached, len(c.all.keys))
+		a.all, a.graphs = link(a.graphs...), nil
+		a.flood.nodes = make([]reached, len(a.all.keys))
 	}
 	return more
 }
 
 // search finds the entries of a group, and counts them.
-func (c *central) search(at position) (g group, entries int) {
-	starts := c.origin[at.Home][at.First:]
-	g = group{at, make([]wire.List[key], len(c.origin)), make([]wire.List[uint64], len(c.origin))}
+func (c *central) search(a *assembly, at position) (g group, entries int) {
+	starts := a.origin[at.Home][at.First:]
+	g = group{at, make([]wire.List[key], len(a.origin)), make([]wire.List[uint64], len(a.origin))}
 	add := func(k key, starts uint64) {
 		if k&junction == 0 && (c.Goal == nil || k.id() == *c.Goal) {
 			to := k.partition()
@@ -180,16 +183,16 @@ func (c *central) search(at position) (g group, entries int) {
 	}
 	for i, v := range starts[:min(len(starts), Width)] {
 		k := key(at.Home)<<32 | key(v)
-		if number, ok := c.all.find(k); ok {
-			c.flood.offer(number, 1<<i)
+		if number, ok := a.all.find(k); ok {
+			a.flood.offer(number, 1<<i)
 		} else {
 			add(k, 1<<i)
 		}
 	}
-	c.flood.spread(c.driver, c.all, func(key, uint64) {})
-	for _, number := range c.flood.touched {
-		k, seen := c.all.keys[number], c.flood.nodes[number].seen
-		if c.flood.nodes[number].seen = 0; c.Method != Simultaneous {
+	a.flood.spread(c.driver, a.all, func(key, uint64) {})
+	for _, number := range a.flood.touched {
+		k, seen := a.all.keys[number], a.flood.nodes[number].seen
+		if a.flood.nodes[number].seen = 0; c.Method != Simultaneous {
 			add(k, seen)
 			continue
 		}
@@ -197,6 +200,6 @@ func (c *central) search(at position) (g group, entries int) {
 			add(keyOf(k.id(), uint32(bits.TrailingZeros64(seen))), 1)
 		}
 	}
-	c.flood.touched = c.flood.touched[:0]
+	a.flood.touched = a.flood.touched[:0]
 	return g, entries + 1
 }

@@ -76,7 +76,7 @@ func (d *Display) draw() {
 		d.erase()
 	}
 	var caption strings.Builder
-	fmt.Fprint(terminal.Escaping(&caption), d.caption())
+	_, _ = fmt.Fprint(terminal.Escaping(&caption), d.caption())
 	d.shownMutex.Lock()
 	d.shown = caption.String() + "  " + time.Since(d.began).Round(time.Second).String() + " "
 	d.shownMutex.Unlock()

@@ -97,6 +97,7 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 	r.Host.Opened(opened)
 	saver := &saver{Replica: r, ctx: ctx, graph: opened.Graph}
 	r.Env.Checkpoints, r.Env.MaxSupersteps = saver, request.MaxSupersteps
+	r.Env.Warn = warn
 	if err := saver.resume(); err != nil {
 		return saver.explain(err)
 	}

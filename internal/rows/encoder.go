@@ -196,12 +196,7 @@ func (e *Encoder) Float(x float64, bitSize int) {
 		return
 	}
 	if math.IsInf(x, 0) || math.IsNaN(x) {
-		word := "nan"
-		if x > 0 {
-			word = "inf"
-		} else if x < 0 {
-			word = "-inf"
-		}
+		word := nonFiniteWord(x)
 		if e.table.Format == JSONL {
 			word = `"` + word + `"`
 		}
@@ -209,6 +204,17 @@ func (e *Encoder) Float(x float64, bitSize int) {
 		return
 	}
 	e.buffer = AppendFloat(e.buffer, x, bitSize)
+}
+
+func nonFiniteWord(x float64) string {
+	switch {
+	case x > 0:
+		return "inf"
+	case x < 0:
+		return "-inf"
+	default:
+		return "nan"
+	}
 }
 
 // AppendFloat appends a finite number as a cell spells it.

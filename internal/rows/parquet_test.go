@@ -60,7 +60,7 @@ func (h hops) String() string {
 }
 
 func value[V any](v V) func(*Encoder) {
-	return func(e *Encoder) { _ = ValueWriter[V]()(e, v) } // The cell would be missing.
+	return func(e *Encoder) { _ = ValueWriter[V](IDs{})(e, v) } // The cell would be missing.
 }
 
 func TestParquetColumnsHaveTypes(t *testing.T) {

@@ -1,23 +1,46 @@
 package rows
 
 import (
-	"encoding"
-	"encoding/json"
 	"fmt"
 	"reflect"
 	"strconv"
 	"sync"
 )
 
-// ValueWriter returns the function that adds a cell for a V. A type with a String method prints as
-// that, numbers, strings and booleans as themselves, and anything else as JSON.
-func ValueWriter[V any]() func(*Encoder, V) error {
+// IDs says how the ids of vertices within values are written. The zero value knows of none.
+type IDs struct {
+	// Type is that of an id, an unsigned integer.
+	Type reflect.Type
+	// Holder reports whether a type may hold an id.
+	Holder func(reflect.Type) bool
+	// Name returns the name of a vertex. An id that has none is null.
+	Name func(id uint64) (string, bool)
+}
+
+// MayBeIn reports whether a value of a type may hold an id.
+func (ids IDs) MayBeIn(t reflect.Type) bool { return ids.Holder != nil && ids.Holder(t) }
+
+// PrintsItself reports whether a method of V says how it is written.
+func PrintsItself[V any]() bool {
+	t := reflect.TypeFor[V]()
+	return isStringer(t) || typeMarshals(t)
+}
+
+func isStringer(t reflect.Type) bool {
+	return t.Kind() != reflect.Pointer && t.Implements(reflect.TypeFor[fmt.Stringer]())
+}
+
+// ValueWriter returns the function that adds a cell for a V, for one goroutine. A type with a String method
+// prints as that, an id as a name, numbers, strings and booleans as themselves, and anything else as JSON.
+func ValueWriter[V any](ids IDs) func(*Encoder, V) error {
 	t := reflect.TypeFor[V]()
 	zero := reflect.Zero(t)
 	isNumber := zero.CanInt() || zero.CanUint() || zero.CanFloat()
-	marshals := t.Implements(reflect.TypeFor[json.Marshaler]()) || t.Implements(reflect.TypeFor[encoding.TextMarshaler]())
+	marshals := typeMarshals(t)
 	switch {
-	case t.Kind() != reflect.Pointer && t.Implements(reflect.TypeFor[fmt.Stringer]()):
+	case t == ids.Type:
+		return idWriter[V](ids)
+	case isStringer(t):
 		return stringerWriter[V](isNumber)
 	case zero.CanUint() && !marshals:
 		return func(e *Encoder, value V) error { e.unsigned(reflect.ValueOf(value).Uint()); return nil }
@@ -30,10 +53,23 @@ func ValueWriter[V any]() func(*Encoder, V) error {
 	case t.Kind() == reflect.String:
 		return func(e *Encoder, value V) error { e.Text(reflect.ValueOf(value).String()); return nil }
 	}
+	var w jsonWriter
 	return func(e *Encoder, value V) error {
-		text, err := json.Marshal(value)
-		e.JSON(text)
+		w = jsonWriter{ids: ids, text: w.text[:0]}
+		err := w.value(reflect.ValueOf(value), 0)
+		e.JSON(w.text)
 		return err
+	}
+}
+
+func idWriter[V any](ids IDs) func(*Encoder, V) error {
+	return func(e *Encoder, id V) error {
+		if name, ok := ids.Name(reflect.ValueOf(id).Uint()); ok {
+			e.Text(name)
+		} else {
+			e.Null()
+		}
+		return nil
 	}
 }
 

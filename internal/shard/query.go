@@ -79,6 +79,7 @@ func footprint(reads task.Footprint, visit func(name string) error) pregel.Job[s
 
 func (c *call) answer(ctx context.Context, t *task.Task, part *store.Part, warn func(string)) error {
 	table := &rows.Table{Style: rows.Style{Format: rows.JSONL, Arrays: true}, Sink: gate{ctx, c.sink}}
+	c.env.Warn = warn
 	write, err := run(ctx, c.env, part, t.Job(&task.Output{Table: table, Part: part, Leads: c.env.Partition == 0, Warn: warn, Report: func(string) {}}))
 	if err != nil {
 		return err

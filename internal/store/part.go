@@ -46,6 +46,9 @@ type Part struct {
 	mirrors     [][]uint32
 }
 
+// Nameless reports whether the part is of a derived graph, whose vertices have no names.
+func (p *Part) Nameless() bool { return len(p.Names.Text) == 0 }
+
 // Vertices is all that a part knows of its own vertices, apart from their edges.
 type Vertices struct {
 	Names Names

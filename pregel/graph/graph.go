@@ -7,13 +7,19 @@ package graph
 
 import (
 	"iter"
+	"math"
 
 	"github.com/superstep-graph/superstep/internal/store"
 )
 
 // ID identifies a vertex in one graph, or in one job. Its value and order mean nothing, and differ
 // with the number of partitions; only names are stable.
+//
+// The zero ID is a vertex like any other. Set an ID that stands for none to [NoVertex].
 type ID uint64
+
+// NoVertex is the ID of no vertex. It prints as null, and sending to it is an error.
+const NoVertex ID = math.MaxUint64
 
 // Graph is an immutable graph. Methods that take an ID panic if it is not one of this graph's.
 type Graph store.Handle
@@ -71,10 +77,13 @@ func (g *Graph) Vertices() iter.Seq[ID] {
 	}
 }
 
-// Lookup finds a vertex by name in constant time.
+// Lookup finds a vertex by name in constant time. If there is none, the ID is [NoVertex].
 func (g *Graph) Lookup(name string) (ID, bool) {
 	v, ok := g.part().Lookup(name)
-	return ID(v), ok
+	if !ok {
+		return NoVertex, false
+	}
+	return ID(v), true
 }
 
 // Name returns the name of a vertex.
