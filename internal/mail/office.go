@@ -21,7 +21,7 @@ import (
 
 // Office is the mail system of one partition for one phase.
 type Office[M any] struct {
-	// Interrupted reports whether the job has ended. Dispatch then leaves its work undone.
+	// Interrupted reports whether the job has ended. Broadcast and Dispatch then leave their work undone.
 	Interrupted func() bool
 	part        *store.Part
 	rule        Rule[M]

@@ -150,7 +150,10 @@ func (o *Outbox[M]) broadcastAgain(c *Channel[M], degree int, message M) {
 	rule := &o.office.rule
 	switch {
 	case rule.Fold == nil:
-		o.sendEach(c.Edges.Neighbors(c.last, &o.Scratch), message)
+		// Each takes memory for every edge, and one call of a program may make any number.
+		if !o.office.Interrupted() {
+			o.sendEach(c.Edges.Neighbors(c.last, &o.Scratch), message)
+		}
 		return
 	case c.board == nil:
 		held := &c.open[len(c.open)-1].message
