@@ -168,6 +168,12 @@ func TestNoVertexIsRefusedAsATarget(t *testing.T) {
 	}
 }
 
+func TestNoVertexHasTheEmptyName(t *testing.T) {
+	if name := chain("a", "b").Name(graph.NoVertex); name != "" {
+		t.Errorf("got %q", name)
+	}
+}
+
 type family struct {
 	Next     graph.ID
 	Known    []graph.ID

@@ -86,8 +86,13 @@ func (g *Graph) Lookup(name string) (ID, bool) {
 	return ID(v), true
 }
 
-// Name returns the name of a vertex.
-func (g *Graph) Name(v ID) string { return g.part().Names.At(uint32(v)) }
+// Name returns the name of a vertex. For [NoVertex] it returns the empty string, which is no vertex's name.
+func (g *Graph) Name(v ID) string {
+	if v == NoVertex {
+		return ""
+	}
+	return g.part().Names.At(uint32(v))
+}
 
 // Labels returns the labels of a vertex.
 func (g *Graph) Labels(v ID) []string { return g.part().Labels(uint32(v)) }
