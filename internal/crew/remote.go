@@ -166,14 +166,14 @@ func (r *remote) listen(ctx context.Context, host int, stream *callClient, sink 
 	return reply, err
 }
 
-func (r *remote) Ask(ctx context.Context, host int, o *shard.Order, sink rows.Sink) (shard.Reply, error) {
+func (r *remote) Ask(ctx context.Context, worker int, o *shard.Order, sink rows.Sink) (shard.Reply, error) {
 	ctx, _, end := r.begin(ctx)
 	defer end()
-	stream, err := r.open(ctx, host, 0, o)
+	stream, err := r.open(ctx, worker, 0, o)
 	if err != nil {
 		return shard.Reply{}, err
 	}
-	return r.listen(ctx, host, stream, sink, nil)
+	return r.listen(ctx, worker, stream, sink, nil)
 }
 
 func (r *remote) All(ctx context.Context, o *shard.Order, sink rows.Sink, observe func(bsp.Superstep)) (reply shard.Reply, err error) {

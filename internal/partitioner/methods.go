@@ -1,4 +1,4 @@
-// Package partitioner knows the ways of partitioning by name, and loads a graph onto a cluster by one.
+// Package partitioner knows the ways of partitioning by name.
 package partitioner
 
 import (

@@ -27,12 +27,12 @@ func CheckSize(what string, size int) error {
 	return nil
 }
 
-// codec checks lengths and depth before it decodes.
-type codec struct{}
+// checkedCodec checks lengths and depth before it decodes.
+type checkedCodec struct{}
 
-func (codec) Name() string { return "msgpack" }
+func (checkedCodec) Name() string { return "msgpack" }
 
-func (codec) Marshal(message any) (mem.BufferSlice, error) {
+func (checkedCodec) Marshal(message any) (mem.BufferSlice, error) {
 	var bulk int
 	switch m := message.(type) {
 	case *Piece:
@@ -53,7 +53,7 @@ func (codec) Marshal(message any) (mem.BufferSlice, error) {
 	return mem.BufferSlice{mem.NewBuffer(room, Buffers)}, err
 }
 
-func (codec) Unmarshal(data mem.BufferSlice, message any) error {
+func (checkedCodec) Unmarshal(data mem.BufferSlice, message any) error {
 	buffer := data.MaterializeToBuffer(Buffers)
 	defer buffer.Free()
 	if piece, ok := message.(*Piece); ok && !mem.IsBelowBufferPoolingThreshold(buffer.Len()) {

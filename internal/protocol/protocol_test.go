@@ -89,7 +89,7 @@ func TestSizeLimit(t *testing.T) {
 		t.Error("the limit is not where it should be")
 	}
 	const most = 1<<64 - 1
-	data, err := codec{}.Marshal(&Piece{Epoch: most, From: 1 << 62, To: 1 << 62, Step: most, More: true, Data: make([]byte, MaxPiece)})
+	data, err := checkedCodec{}.Marshal(&Piece{Epoch: most, From: 1 << 62, To: 1 << 62, Step: most, More: true, Data: make([]byte, MaxPiece)})
 	if err != nil || data.Len() > 1<<greatestClass {
 		t.Errorf("the largest piece takes %d bytes, which no pool has; %v", data.Len(), err)
 	}
@@ -113,19 +113,19 @@ func FuzzMessages(f *testing.F) {
 		&Down{Wake: &barrier.Wake{Verdicts: [][]byte{{1}, {2}}}},
 		&Piece{Data: []byte("data")},
 	} {
-		data, _ := codec{}.Marshal(message)
+		data, _ := checkedCodec{}.Marshal(message)
 		f.Add(data.Materialize())
 	}
 	f.Add([]byte("\xdd\xff\xff\xff\xff"))
 	f.Add([]byte(strings.Repeat("\x91", 100000)))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, pair := range [][2]any{{new(Up), new(Up)}, {new(Down), new(Down)}, {new(Piece), new(Piece)}} {
-			if (codec{}).Unmarshal(mem.BufferSlice{mem.SliceBuffer(data)}, pair[0]) != nil {
+			if (checkedCodec{}).Unmarshal(mem.BufferSlice{mem.SliceBuffer(data)}, pair[0]) != nil {
 				continue
 			}
-			encoded, err := codec{}.Marshal(pair[0])
+			encoded, err := checkedCodec{}.Marshal(pair[0])
 			if err == nil {
-				err = codec{}.Unmarshal(encoded, pair[1])
+				err = checkedCodec{}.Unmarshal(encoded, pair[1])
 			}
 			if _, floats := pair[0].(*Down); err != nil || !floats && !reflect.DeepEqual(pair[0], pair[1]) {
 				t.Fatalf("%+v comes back as %+v, %v", pair[0], pair[1], err)

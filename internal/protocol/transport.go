@@ -23,7 +23,7 @@ const (
 func NewServer(keys *security.Keys, timeout time.Duration) *grpc.Server {
 	return grpc.NewServer(
 		grpc.Creds(keys.ServerCredentials()), grpc.StreamInterceptor(checkPass(keys.Pass())),
-		grpc.ForceServerCodecV2(codec{}), grpc.MaxRecvMsgSize(maxMessage), grpc.MaxSendMsgSize(maxMessage),
+		grpc.ForceServerCodecV2(checkedCodec{}), grpc.MaxRecvMsgSize(maxMessage), grpc.MaxSendMsgSize(maxMessage),
 		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(4*window),
 		grpc.ReadBufferSize(bufferSize), grpc.WriteBufferSize(bufferSize), grpc.ConnectionTimeout(timeout),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: max(timeout/2, time.Second), Timeout: timeout}),
@@ -69,7 +69,7 @@ func Dial(address string, keys *security.Keys, timeout time.Duration) (*grpc.Cli
 	return grpc.NewClient("passthrough:///"+address,
 		grpc.WithTransportCredentials(keys.ClientCredentials()), grpc.WithStreamInterceptor(showPass(keys.Pass())),
 		grpc.WithNoProxy(), grpc.WithDisableRetry(),
-		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(codec{}), grpc.MaxCallRecvMsgSize(maxMessage), grpc.MaxCallSendMsgSize(maxMessage)),
+		grpc.WithDefaultCallOptions(grpc.ForceCodecV2(checkedCodec{}), grpc.MaxCallRecvMsgSize(maxMessage), grpc.MaxCallSendMsgSize(maxMessage)),
 		grpc.WithStaticStreamWindowSize(window), grpc.WithStaticConnWindowSize(4*window),
 		grpc.WithReadBufferSize(bufferSize), grpc.WithWriteBufferSize(bufferSize),
 		grpc.WithConnectParams(grpc.ConnectParams{Backoff: backoff.DefaultConfig, MinConnectTimeout: timeout}),

@@ -11,6 +11,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/dist/repartition"
 	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/shuffle"
@@ -124,7 +125,7 @@ func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shu
 	var warnings []string
 	loading := options
 	loading.Warn = func(message string) { warnings = append(warnings, message); options.Warn(message) }
-	part, err := partitioner.Load(ctx, env, count, source, loading)
+	part, err := repartition.Load(ctx, env, count, source, loading)
 	if err != nil {
 		return nil, err
 	}

@@ -20,16 +20,16 @@ import (
 )
 
 func TestSlowQueryHoldsOnlyItsOwnVersion(t *testing.T) {
-	host := &shard.Host{Programs: programs.All, Threads: 1}
+	local := &shard.Host{Programs: programs.All, Threads: 1}
 	s := servetest.Start(t, servetest.Setup{Config: serve.Config{
 		Source: ring(t, t.TempDir(), 10), Period: time.Millisecond,
-		Hire: func(context.Context) (crew.Crew, error) { return crew.Embedded(host, 0), nil },
+		Hire: func(context.Context) (crew.Crew, error) { return crew.Embedded(local, 0), nil },
 	}})
 	hasOnly := func(want ...uint64) func() bool {
 		return func() bool {
 			var held []uint64
 			for version := range uint64(6) {
-				if _, err := host.Execute(t.Context(), &bsp.Env{}, &shard.Order{Version: version}, nil); err == nil {
+				if _, err := local.Execute(t.Context(), &bsp.Env{}, &shard.Order{Version: version}, nil); err == nil {
 					held = append(held, version)
 				}
 			}
@@ -74,18 +74,18 @@ func TestBurstOfUpdatesFoldsTheLog(t *testing.T) {
 
 // TestEndedOrderMakesNoVersion matters since it may finish after another has made the version of that number.
 func TestEndedOrderMakesNoVersion(t *testing.T) {
-	host := &shard.Host{Threads: 1}
-	_, err := host.Execute(t.Context(), &bsp.Env{}, &shard.Order{Load: &shard.Load{Source: ring(t, t.TempDir(), 10)}}, nil)
+	local := &shard.Host{Threads: 1}
+	_, err := local.Execute(t.Context(), &bsp.Env{}, &shard.Order{Load: &shard.Load{Source: ring(t, t.TempDir(), 10)}}, nil)
 	servetest.Check(t, err)
 	remove := func(ctx context.Context, names ...string) error {
-		_, err := host.Execute(ctx, &bsp.Env{}, &shard.Order{Update: &shard.Update{Change: &update.Change{RemoveVertices: names}}}, nil)
+		_, err := local.Execute(ctx, &bsp.Env{}, &shard.Order{Update: &shard.Update{Change: &update.Change{RemoveVertices: names}}}, nil)
 		return err
 	}
 	servetest.Check(t, remove(t.Context(), "v1"))
 	ended, end := context.WithCancel(t.Context())
 	end()
-	if err := remove(ended, "v2", "v3"); err == nil || host.Catalog(1).Vertices != 9 {
-		t.Errorf("got %v and %d vertices", err, host.Catalog(1).Vertices)
+	if err := remove(ended, "v2", "v3"); err == nil || local.Catalog(1).Vertices != 9 {
+		t.Errorf("got %v and %d vertices", err, local.Catalog(1).Vertices)
 	}
 }
 

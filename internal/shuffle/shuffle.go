@@ -26,7 +26,7 @@ type Source struct {
 	SkipBadLines bool     `json:"skip_bad_lines,omitempty"`
 	Encoding     string   `json:"encoding,omitempty"`
 	Base         string   `json:"base,omitempty"`
-	// Partitioner is for package partitioner. Here it only tells inputs apart.
+	// Partitioner is for package repartition. Here it only tells inputs apart.
 	Partitioner string `json:"partitioner,omitempty"`
 }
 

@@ -13,7 +13,7 @@ type accessible struct {
 	*machine
 	moves [][]partial.Move
 	// batches has one for each thread.
-	batches []batch
+	batches []batchState
 }
 
 func (r *run) evaluatePartially(strategy Strategy) error {
@@ -24,7 +24,7 @@ func (r *run) evaluatePartially(strategy Strategy) error {
 }
 
 func newAccessible(m *machine) *accessible {
-	a := &accessible{m, make([][]partial.Move, len(m.automaton.States)), make([]batch, m.driver.Threads())}
+	a := &accessible{m, make([][]partial.Move, len(m.automaton.States)), make([]batchState, m.driver.Threads())}
 	for i, state := range m.automaton.States {
 		for _, move := range m.states[i].moves {
 			a.moves[i] = append(a.moves[i], partial.Move{Edges: move.edges, To: move.to})

@@ -16,9 +16,9 @@ const (
 	groupSize = pregel.MaxGathered
 )
 
-// batch is a search from up to 64 starts. A visit has a bit for each start that has reached it,
+// batchState is a search from up to 64 starts. A visit has a bit for each start that has reached it,
 // so starts whose searches meet share all the work from there on.
-type batch struct {
+type batchState struct {
 	Table table[reach]
 	// Names are those of the starts, by bit.
 	Names []string
@@ -58,7 +58,7 @@ type batchSearch struct{ *machine }
 
 func (batchSearch) Width() int { return batchWidth }
 
-func (s batchSearch) Begin(w *rounds.Worker[arrivals], b *batch, starts []pregel.Slot) {
+func (s batchSearch) Begin(w *rounds.Worker[arrivals], b *batchState, starts []pregel.Slot) {
 	x := exploration{budget: math.MaxInt, answers: len(starts) * int(s.scope.bonus)}
 	b.first = w.First()
 	b.seed(w.Thread, s.machine, starts, &x)
@@ -66,7 +66,7 @@ func (s batchSearch) Begin(w *rounds.Worker[arrivals], b *batch, starts []pregel
 	b.settle(w.Thread, s.machine, &x, w.Send)
 }
 
-func (s batchSearch) Resume(w *rounds.Worker[arrivals], b *batch, inbox []arrivals) {
+func (s batchSearch) Resume(w *rounds.Worker[arrivals], b *batchState, inbox []arrivals) {
 	x := exploration{budget: math.MaxInt}
 	b.first = w.First()
 	b.receive(w.Thread, s.machine, inbox, &x)
@@ -74,16 +74,16 @@ func (s batchSearch) Resume(w *rounds.Worker[arrivals], b *batch, inbox []arriva
 	b.settle(w.Thread, s.machine, &x, w.Send)
 }
 
-func (batchSearch) Finish(_ *rounds.Worker[arrivals], b *batch) int { return b.empty() }
+func (batchSearch) Finish(_ *rounds.Worker[arrivals], b *batchState) int { return b.empty() }
 
 // empty readies a batch for another search, and returns how many visits it had.
-func (b *batch) empty() (visits int) {
+func (b *batchState) empty() (visits int) {
 	visits, b.Names, b.Told, b.Kept, b.next = len(b.Table.Visits), nil, nil, b.Kept[:0], b.next[:0]
 	b.Table.reset()
 	return visits
 }
 
-func (b *batch) receive(t *pregel.Thread, m *machine, inbox []arrivals, x *exploration) {
+func (b *batchState) receive(t *pregel.Thread, m *machine, inbox []arrivals, x *exploration) {
 	for _, a := range inbox {
 		if len(a.Names) > 0 {
 			b.Names = a.Names
@@ -98,7 +98,7 @@ func (a *arrivals) add(v pregel.Slot, state uint32, starts uint64) {
 	a.Vertices, a.States, a.Bits = append(a.Vertices, v), append(a.States, state), append(a.Bits, starts)
 }
 
-func (b *batch) seed(t *pregel.Thread, m *machine, starts []pregel.Slot, x *exploration) {
+func (b *batchState) seed(t *pregel.Thread, m *machine, starts []pregel.Slot, x *exploration) {
 	b.Table.reset()
 	b.Names, b.next = m.appendNames(b.Names[:0], t, starts), b.next[:0]
 	for i := range starts {
@@ -125,7 +125,7 @@ type exploration struct {
 }
 
 // mayGoOn counts some edges or visits as work, and gives the search up if the job has ended.
-func (b *batch) mayGoOn(t *pregel.Thread, x *exploration, work int) bool {
+func (b *batchState) mayGoOn(t *pregel.Thread, x *exploration, work int) bool {
 	x.unchecked += work
 	if x.unchecked >= workBetweenChecks {
 		b.check(t, x)
@@ -133,7 +133,7 @@ func (b *batch) mayGoOn(t *pregel.Thread, x *exploration, work int) bool {
 	return x.budget >= 0
 }
 
-func (b *batch) check(t *pregel.Thread, x *exploration) {
+func (b *batchState) check(t *pregel.Thread, x *exploration) {
 	x.unchecked = 0
 	if !b.Table.mayGoOn(t) {
 		x.budget = -1
@@ -141,14 +141,14 @@ func (b *batch) check(t *pregel.Thread, x *exploration) {
 }
 
 // explore searches until no own vertex has fresh bits.
-func (b *batch) explore(t *pregel.Thread, m *machine, x *exploration) {
+func (b *batchState) explore(t *pregel.Thread, m *machine, x *exploration) {
 	for len(b.next) > 0 && x.budget >= 0 {
 		b.pass(t, m, x)
 	}
 }
 
 // pass expands the visits that have fresh bits now.
-func (b *batch) pass(t *pregel.Thread, m *machine, x *exploration) {
+func (b *batchState) pass(t *pregel.Thread, m *machine, x *exploration) {
 	b.queue, b.next = b.next, b.queue[:0]
 	for rest := b.queue; len(rest) > 0 && b.mayGoOn(t, x, groupSize); {
 		rest = rest[b.expandGroup(t, m, rest, x):]
@@ -157,7 +157,7 @@ func (b *batch) pass(t *pregel.Thread, m *machine, x *exploration) {
 
 // expandGroup expands some visits from the front of a queue that are in one state, and returns how
 // many. Their edges are fetched together, so that the cache misses overlap.
-func (b *batch) expandGroup(t *pregel.Thread, m *machine, queue []uint32, x *exploration) (taken int) {
+func (b *batchState) expandGroup(t *pregel.Thread, m *machine, queue []uint32, x *exploration) (taken int) {
 	visits, own := b.Table.Visits, m.own
 	number, n := visits[queue[0]].State, 0
 	for _, position := range queue[:min(len(queue), groupSize)] {
@@ -193,7 +193,7 @@ func (b *batch) expandGroup(t *pregel.Thread, m *machine, queue []uint32, x *exp
 // outranks drops from a member of the group the starts that have been at its vertex in an earlier
 // copy of a long repetition, and reports whether any are left. The family's record has in Seen
 // some starts that have been there, and in Fresh a rank that none of them was above.
-func (b *batch) outranks(state *boundState, member int) bool {
+func (b *batchState) outranks(state *boundState, member int) bool {
 	b.Table.reserve(1)
 	position, _ := b.Table.find(b.group.vertices[member], state.family)
 	record, starts := &b.Table.Visits[position].Data, &b.group.starts[member]
@@ -207,7 +207,7 @@ func (b *batch) outranks(state *boundState, member int) bool {
 }
 
 // expand takes the starts in b.group one step further from their vertices.
-func (b *batch) expand(t *pregel.Thread, m *machine, number uint32, vertices []pregel.Slot, x *exploration) {
+func (b *batchState) expand(t *pregel.Thread, m *machine, number uint32, vertices []pregel.Slot, x *exploration) {
 	state, starts := &m.states[number], b.group.starts[:len(vertices)]
 	if number == m.final && !x.silent {
 		x.answers += b.report(t, m, vertices, starts)
@@ -238,7 +238,7 @@ func (b *batch) expand(t *pregel.Thread, m *machine, number uint32, vertices []p
 }
 
 // report emits the answers that end at some vertices, and returns their number.
-func (b *batch) report(t *pregel.Thread, m *machine, vertices []pregel.Slot, starts []uint64) (count int) {
+func (b *batchState) report(t *pregel.Thread, m *machine, vertices []pregel.Slot, starts []uint64) (count int) {
 	if m.onlyCounts {
 		for _, some := range starts {
 			count += bits.OnesCount64(some)
@@ -268,7 +268,7 @@ func (b *batch) report(t *pregel.Thread, m *machine, vertices []pregel.Slot, sta
 type sender = func(partition int, a arrivals)
 
 // settle hands over what was found, and sends on what crosses the border.
-func (b *batch) settle(t *pregel.Thread, m *machine, x *exploration, send sender) {
+func (b *batchState) settle(t *pregel.Thread, m *machine, x *exploration, send sender) {
 	if m.handOver(t, x.answers); len(x.border) == 0 {
 		return
 	}
@@ -283,7 +283,7 @@ func (b *batch) settle(t *pregel.Thread, m *machine, x *exploration, send sender
 }
 
 // post sends each partition its arrivals, and the first time the names too.
-func (b *batch) post(mail []arrivals, send sender) {
+func (b *batchState) post(mail []arrivals, send sender) {
 	if b.Told == nil {
 		b.Told = map[int]bool{}
 	}

@@ -13,17 +13,17 @@ import (
 // A batch holds the tuples of 64 starts that differ in nothing else as one.
 type cascade struct{ batchSearch }
 
-func (c cascade) Begin(w *rounds.Worker[arrivals], b *batch, starts []pregel.Slot) {
+func (c cascade) Begin(w *rounds.Worker[arrivals], b *batchState, starts []pregel.Slot) {
 	x := exploration{budget: math.MaxInt}
 	b.seed(w.Thread, c.machine, starts, &x)
 	c.shuffle(w.Thread, b, &x, w.Send)
 }
 
-func (c cascade) Resume(w *rounds.Worker[arrivals], b *batch, inbox []arrivals) {
+func (c cascade) Resume(w *rounds.Worker[arrivals], b *batchState, inbox []arrivals) {
 	c.step(w.Thread, b, inbox, w.Send)
 }
 
-func (c cascade) step(t *pregel.Thread, b *batch, inbox []arrivals, send sender) {
+func (c cascade) step(t *pregel.Thread, b *batchState, inbox []arrivals, send sender) {
 	x := exploration{budget: math.MaxInt}
 	b.next = append(b.next[:0], b.Kept...)
 	b.receive(t, c.machine, inbox, &x)
@@ -32,7 +32,7 @@ func (c cascade) step(t *pregel.Thread, b *batch, inbox []arrivals, send sender)
 }
 
 // shuffle ends a join.
-func (c cascade) shuffle(t *pregel.Thread, b *batch, x *exploration, send sender) {
+func (c cascade) shuffle(t *pregel.Thread, b *batchState, x *exploration, send sender) {
 	b.Kept = b.Kept[:0]
 	for _, position := range b.next {
 		if b.Table.Visits[position].Vertex < c.own {

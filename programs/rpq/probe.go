@@ -26,7 +26,7 @@ var outgrown = pregel.NewAggregator(pregel.Combine(func(a, b []origin) []origin 
 }))
 
 // spareBatches saves a small search its tables, which are most of what it would allocate.
-var spareBatches = sync.Pool{New: func() any { return new(batch) }}
+var spareBatches = sync.Pool{New: func() any { return new(batchState) }}
 
 const maxSpareVisits = 1 << 12
 
@@ -34,7 +34,7 @@ func (probe) Globals() []pregel.Global { return []pregel.Global{answers, outgrow
 
 func (pr probe) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	m, budget := newMachine(pr.run, p.Thread), 512+p.Len()/256
-	b := spareBatches.Get().(*batch)
+	b := spareBatches.Get().(*batchState)
 	for _, start := range m.Starts(p.Thread) {
 		x := exploration{budget: budget, silent: true}
 		b.seed(p.Thread, m, []pregel.Slot{start}, &x)

@@ -61,7 +61,7 @@ func (r *run) execute() error {
 	case r.strategy == Multiway && len(r.chain.levels) > 1:
 		return r.joinMultiway()
 	case r.strategy == Join || r.strategy == Multiway:
-		return r.tally(rounds.Run(r.driver, "two-way-join", counted, func(t *pregel.Thread) rounds.Searcher[batch, arrivals] {
+		return r.tally(rounds.Run(r.driver, "two-way-join", counted, func(t *pregel.Thread) rounds.Searcher[batchState, arrivals] {
 			return cascade{batchSearch{newMachine(r, t)}}
 		}))
 	}
@@ -87,7 +87,7 @@ func (r *run) passMessages() (err error) {
 }
 
 func (r *run) searchInBatches() error {
-	return r.tally(rounds.Run(r.driver, "batch-search", counted, func(t *pregel.Thread) rounds.Searcher[batch, arrivals] {
+	return r.tally(rounds.Run(r.driver, "batch-search", counted, func(t *pregel.Thread) rounds.Searcher[batchState, arrivals] {
 		return batchSearch{newMachine(r, t)}
 	}))
 }

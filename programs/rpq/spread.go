@@ -15,19 +15,19 @@ var inOrder = func() (positions [groupSize]uint8) {
 }()
 
 // arrive brings some starts to a vertex in a state.
-func (b *batch) arrive(m *machine, v pregel.Slot, state uint32, starts uint64) {
+func (b *batchState) arrive(m *machine, v pregel.Slot, state uint32, starts uint64) {
 	b.group.vertices[0], b.group.starts[0] = v, starts
 	b.spread(m, b.group.vertices[:1], inOrder[:], state)
 }
 
 // spread brings to each vertex the starts of its owner in b.group, in one state. This is the inner loop of a search.
-func (b *batch) spread(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) {
+func (b *batchState) spread(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) {
 	positions, owners := b.visit(m, vertices, owners, state)
 	b.next = bring(b.Table.Visits, positions, owners, &b.group.starts, withRoom(b.next, len(b.next)+len(positions)))
 }
 
 // countAt is spread for the state in which a count ends. It queues nothing, and returns the new answers.
-func (b *batch) countAt(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) (answers int) {
+func (b *batchState) countAt(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) (answers int) {
 	positions, owners := b.visit(m, vertices, owners, state)
 	visits, owners := b.Table.Visits, owners[:len(positions)]
 	for i, position := range positions {
@@ -39,7 +39,7 @@ func (b *batch) countAt(m *machine, vertices []pregel.Slot, owners []uint8, stat
 }
 
 // visit returns where the table has those of some vertices that are within the scope, and their owners.
-func (b *batch) visit(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) ([]uint32, []uint8) {
+func (b *batchState) visit(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) ([]uint32, []uint8) {
 	if m.states[state].pruned != 0 {
 		vertices, owners = b.prune(m, vertices, owners, state)
 	}
@@ -65,7 +65,7 @@ func bring(visits []visit[reach], positions []uint32, owners []uint8, startsOf *
 }
 
 // prune leaves out the vertices that are outside the scope.
-func (b *batch) prune(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) ([]pregel.Slot, []uint8) {
+func (b *batchState) prune(m *machine, vertices []pregel.Slot, owners []uint8, state uint32) ([]pregel.Slot, []uint8) {
 	kept, keptOwners := b.hopeful.vertices[:0], b.hopeful.owners[:0]
 	for i, v := range vertices {
 		if v >= m.own || !m.hopeless(v, state) {

@@ -1,10 +1,13 @@
-package partitioner
+// Package repartition loads a graph onto a cluster by any method of partitioning. It loads by hash, runs the
+// method as a job, and moves the vertices to their new owners.
+package repartition
 
 import (
 	"context"
 	"fmt"
 
 	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/pregel"
@@ -22,10 +25,10 @@ func Load(ctx context.Context, env *bsp.Env, count int, source shuffle.Source, o
 		if part, stored, err = shuffle.LoadStored(ctx, env, count, source, options); stored {
 			placed = source.Path
 		}
-	case IsFile(method):
+	case partitioner.IsFile(method):
 		placed = method
 		part, err = loadAndMove(ctx, env, count, partition.MaxParts, source, options)
-	case method == Hash || count == 1:
+	case method == partitioner.Hash || count == 1:
 		part, err = shuffle.Load(ctx, env, count, source, options)
 	default:
 		part, err = loadAndMove(ctx, env, count, count, source, options)
@@ -45,7 +48,7 @@ func loadAndMove(ctx context.Context, env *bsp.Env, count, parts int, source shu
 	links := bsp.NewOption(func(e *bsp.Env) {
 		*e = bsp.Env{Partition: env.Partition, Worker: env.Worker, Master: env.Master, Threads: env.Threads}
 	})
-	assignment, err := Job(source.Partitioner, parts, false).Run(ctx, (*graph.Graph)(store.NewHandle(hashed)), pregel.Option(links))
+	assignment, err := partitioner.Job(source.Partitioner, parts, false).Run(ctx, (*graph.Graph)(store.NewHandle(hashed)), pregel.Option(links))
 	if err != nil {
 		return nil, err
 	}
