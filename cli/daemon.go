@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/budget"
+	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/settings"
 )
@@ -101,7 +101,7 @@ func (o *logOptions) logger(out io.Writer) (*slog.Logger, error) {
 
 // collectWithin has the collector work harder before garbage alone exceeds a budget. It returns that, or the default.
 func collectWithin(memory int64) int64 {
-	if memory = cmp.Or(memory, budget.Default()); memory > 0 && os.Getenv("GOMEMLIMIT") == "" {
+	if memory = cmp.Or(memory, memlimit.Default()); memory > 0 && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(memory / 10 * 9)
 	}
 	return memory

@@ -12,7 +12,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/superstep-graph/superstep/internal/budget"
+	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/progress"
 	"github.com/superstep-graph/superstep/internal/telemetry"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -77,7 +77,7 @@ func (in *invocation) supervise(ctx context.Context, work func(context.Context, 
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	if in.memory > 0 && !in.onCluster() {
-		go func() { cancel(budget.Watch(ctx, int64(in.memory), func() {})) }()
+		go func() { cancel(memlimit.Watch(ctx, int64(in.memory), func() {})) }()
 	}
 	ended := make(chan error, 1)
 	go func() { ended <- in.withStatistics(func() error { return work(ctx, in) }) }()

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/superstep-graph/superstep/internal/budget"
+	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/rows"
@@ -150,7 +150,7 @@ func (in *invocation) query(ctx context.Context, o *queryOptions, words []string
 	if in.onCluster() {
 		// The workers watch their own memory, but the whole result comes to this process.
 		go func() {
-			if err := budget.Watch(ctx, int64(in.memory), func() {}); err != nil {
+			if err := memlimit.Watch(ctx, int64(in.memory), func() {}); err != nil {
 				cancel(err)
 			}
 		}()

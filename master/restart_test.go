@@ -12,10 +12,10 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/checkpoint"
 	"github.com/superstep-graph/superstep/internal/parts"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/master"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/registry"
@@ -63,7 +63,7 @@ func (r released) changePlans() {
 		}
 		for record, err := range r.store.Records(r.Context(), key) {
 			r.check(err)
-			r.check(wire.Decode(record, &head))
+			r.check(codec.Decode(record, &head))
 			break
 		}
 		head.Identity.Plan = 1

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // report is what a partition tells the master after a superstep.
@@ -69,8 +69,8 @@ func (ph *phase) pass(relay bsp.Relay, idle bool) (frames [][]byte, err error) {
 	if ph.verdict.Globals, err = ph.shared.encode(cell.encodeTotal); err != nil {
 		return nil, err
 	}
-	report, errReport := wire.Encode(&ph.report)
-	verdict, errVerdict := wire.Encode(&ph.verdict)
+	report, errReport := codec.Encode(&ph.report)
+	verdict, errVerdict := codec.Encode(&ph.verdict)
 	if err := cmp.Or(errReport, errVerdict); err != nil {
 		return nil, err
 	}
@@ -88,7 +88,7 @@ func (ph *phase) barrierAsMaster(link bsp.MasterLink) error {
 			continue
 		}
 		var r report
-		if err := wire.Decode(data, &r); err != nil {
+		if err := codec.Decode(data, &r); err != nil {
 			return err
 		}
 		*sum = report{
@@ -107,7 +107,7 @@ func (ph *phase) barrierAsMaster(link bsp.MasterLink) error {
 	if checkpoints := ph.driver.env.Checkpoints; checkpoints != nil {
 		v.Checkpoint = checkpoints.Due(v.Done)
 	}
-	verdict, err := wire.Encode(v)
+	verdict, err := codec.Encode(v)
 	if err != nil {
 		return err
 	}

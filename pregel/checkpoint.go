@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"weak"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/mutate"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // A job function cannot be saved, but it depends only on the totals of its phases. So a job resumes
@@ -46,18 +46,18 @@ type checkpointV1 struct {
 func decodeCheckpoint(state []byte) (*checkpoint, error) {
 	c := new(checkpoint)
 	var err error
-	switch version := wire.Version(state); {
+	switch version := codec.Version(state); {
 	case version > checkpointVersion:
 		return nil, fmt.Errorf("it has version %d, from a later release", version)
 	case version == 1:
 		var old checkpointV1
-		err = wire.Decode(state, &old)
+		err = codec.Decode(state, &old)
 		*c = checkpoint{Version: 1, Phases: old.Phases, Program: old.Program, Values: old.Values, Graph: old.Graph}
 		if n := len(old.Phases); n > 0 {
 			c.LatestName = old.Phases[n-1].Name
 		}
 	default:
-		err = wire.Decode(state, c)
+		err = codec.Decode(state, c)
 	}
 	if err == nil && len(c.Phases) == 0 {
 		err = errors.New("it is empty")
@@ -104,10 +104,10 @@ func (t tracked[V]) save() ([]byte, error) {
 	if values == nil {
 		return nil, nil
 	}
-	if err := wire.CheckType[V](); err != nil {
+	if err := codec.CheckType[V](); err != nil {
 		return nil, err
 	}
-	return wire.Encode([]wire.List[V]{values.local})
+	return codec.Encode([]codec.List[V]{values.local})
 }
 
 func (t tracked[V]) restore(data []byte, part *store.Part) error {
@@ -115,8 +115,8 @@ func (t tracked[V]) restore(data []byte, part *store.Part) error {
 	if values == nil || data == nil {
 		return nil
 	}
-	var lists [1]wire.List[V]
-	if err := wire.Decode(data, &lists); err != nil {
+	var lists [1]codec.List[V]
+	if err := codec.Decode(data, &lists); err != nil {
 		return err
 	}
 	switch saved := lists[0]; {
@@ -174,7 +174,7 @@ func (ph *phase) record(program stepper) (err error) {
 	if d.part != h.input {
 		c.Graph = mutate.Save(h.input, d.part)
 	}
-	state, err := wire.Encode(&c)
+	state, err := codec.Encode(&c)
 	if err == nil {
 		d.env.Checkpoints.Save(state)
 	}

@@ -3,7 +3,7 @@ package pregel
 import (
 	"fmt"
 
-	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -28,8 +28,8 @@ type fetch[V any] struct {
 // inquiry asks for the values of some vertices, and comes back with them.
 type inquiry[V any] struct {
 	Asker  int
-	IDs    wire.List[graph.ID]
-	Values wire.List[V]
+	IDs    codec.List[graph.ID]
+	Values codec.List[V]
 }
 
 func (f fetch[V]) Compute(p *Partition[struct{}, inquiry[V]], inbox []inquiry[V]) {

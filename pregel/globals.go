@@ -4,10 +4,10 @@ import (
 	"errors"
 	"reflect"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/inspect"
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/inspect"
-	"github.com/superstep-graph/superstep/internal/parallel"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 var errNoCombiner = errors.New("an aggregator has no combiner")
@@ -142,7 +142,7 @@ func newTypedCell[T any](c Combiner[T], running bool, threads int) (*typedCell[T
 		fold: c.rule.Fold, identity: c.rule.Identity, running: running,
 		total: merger[T]{value: c.rule.Identity}, partials: make([]merger[T], threads),
 		ranges: parallel.NewOrdered[T](threads),
-	}, wire.CheckType[T]()
+	}, codec.CheckType[T]()
 }
 
 func (c *typedCell[T]) holdsFloats() bool {
@@ -178,12 +178,12 @@ func (c *typedCell[T]) encodePartial() ([]byte, error) {
 	if !c.drain(&sum) {
 		return nil, nil
 	}
-	return wire.Encode(&sum.value)
+	return codec.Encode(&sum.value)
 }
 
 func (c *typedCell[T]) addPartial(data []byte) error {
 	var value T
-	if err := wire.Decode(data, &value); err != nil {
+	if err := codec.Decode(data, &value); err != nil {
 		return err
 	}
 	c.partials[0].add(c.fold, value)
@@ -214,12 +214,12 @@ func (c *typedCell[T]) save() ([]byte, error) {
 	if c.private {
 		return nil, nil
 	}
-	return wire.Encode(&savedTotal[T]{c.total.value, c.total.some})
+	return codec.Encode(&savedTotal[T]{c.total.value, c.total.some})
 }
 
 func (c *typedCell[T]) restore(data []byte) error {
 	var saved savedTotal[T]
-	err := wire.Decode(data, &saved)
+	err := codec.Decode(data, &saved)
 	c.total.value, c.total.some = saved.Value, saved.Some
 	return err
 }

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/inspect"
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/inspect"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -54,7 +54,7 @@ type naming[V any] struct {
 // nameRequest asks for the names of some vertices, and comes back with them. No vertex has the empty name.
 type nameRequest struct {
 	Asker int
-	IDs   wire.List[graph.ID]
+	IDs   codec.List[graph.ID]
 	Names []string
 }
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 )
 
 // messagesPerFrame bounds a frame of a partition program, whose messages tend to be large.
@@ -14,7 +14,7 @@ const messagesPerFrame = 256
 // RunPartitions runs a partition program as one phase of a job. The name identifies the phase in
 // statistics and errors.
 func RunPartitions[S, M any](d *Driver, name string, program PartitionProgram[S, M]) (Totals, error) {
-	if err := cmp.Or(wire.CheckType[S](), wire.CheckType[M]()); err != nil {
+	if err := cmp.Or(codec.CheckType[S](), codec.CheckType[M]()); err != nil {
 		return Totals{}, fmt.Errorf("%s: %w", name, err)
 	}
 	ph, err := newPhase(d, name, program)
@@ -55,13 +55,13 @@ func (r *partitionPhase[S, M]) compute(report *report) {
 			continue
 		}
 		for frame := range slices.Chunk(messages, messagesPerFrame) {
-			r.send(peer, wire.List[M](frame))
+			r.send(peer, codec.List[M](frame))
 		}
 	}
 }
 
 func (r *partitionPhase[S, M]) advance(verdict *verdict, frames [][]byte) error {
-	lists, err := wire.DecodeAll[wire.List[M]](frames)
+	lists, err := codec.DecodeAll[codec.List[M]](frames)
 	for _, list := range lists {
 		r.inbox = append(r.inbox, list...)
 	}
@@ -74,16 +74,16 @@ func (r *partitionPhase[S, M]) advance(verdict *verdict, frames [][]byte) error 
 type savedPartition[S, M any] struct {
 	State  *S
 	Halted bool
-	Inbox  wire.List[M]
+	Inbox  codec.List[M]
 }
 
 func (r *partitionPhase[S, M]) save() ([]byte, error) {
-	return wire.Encode(&savedPartition[S, M]{&r.partition.state, r.partition.halted, r.inbox})
+	return codec.Encode(&savedPartition[S, M]{&r.partition.state, r.partition.halted, r.inbox})
 }
 
 func (r *partitionPhase[S, M]) restore(data []byte) error {
 	saved := savedPartition[S, M]{State: &r.partition.state}
-	err := wire.Decode(data, &saved)
+	err := codec.Decode(data, &saved)
 	r.partition.halted, r.inbox = saved.Halted, saved.Inbox
 	for _, t := range r.partition.threads {
 		t.part = r.driver.part

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/base/inspect"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/inspect"
 	"github.com/superstep-graph/superstep/internal/mail"
 )
 

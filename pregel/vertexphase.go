@@ -7,11 +7,11 @@ import (
 	"math/bits"
 	"reflect"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/mem"
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/mail"
-	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/mutate"
-	"github.com/superstep-graph/superstep/internal/parallel"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // RunVertices runs a vertex program as one phase of a job and returns the values that it leaves.
@@ -58,7 +58,7 @@ func (r *vertexPhase[V, M]) prepare() error {
 	combining, combines, errCombiner := ability[Combining[M]](r.program, combinerMethod)
 	starting, starts, errStart := ability[Starting](r.program, startMethod)
 	initializing, initializes, errInitial := ability[Initializing[V]](r.program, initialMethod)
-	if err := cmp.Or(errCombiner, errStart, errInitial, wire.CheckType[V](), wire.CheckType[M]()); err != nil {
+	if err := cmp.Or(errCombiner, errStart, errInitial, codec.CheckType[V](), codec.CheckType[M]()); err != nil {
 		return err
 	}
 	var rule mail.Rule[M]
@@ -194,7 +194,7 @@ func (r *vertexPhase[V, M]) advance(verdict *verdict, frames [][]byte) error {
 	if !verdict.Done {
 		for _, frame := range frames {
 			r.batch.Reset()
-			if err := wire.Decode(frame, &r.batch); err != nil {
+			if err := codec.Decode(frame, &r.batch); err != nil {
 				return err
 			}
 			if err := r.office.Accept(&r.batch); err != nil {
@@ -234,11 +234,11 @@ func (r *vertexPhase[V, M]) mutate() error {
 	return nil
 }
 
-func (r *vertexPhase[V, M]) save() ([]byte, error) { return wire.Encode(r.office.Save()) }
+func (r *vertexPhase[V, M]) save() ([]byte, error) { return codec.Encode(r.office.Save()) }
 
 func (r *vertexPhase[V, M]) restore(data []byte) error {
 	var saved mail.Saved[M]
-	if err := wire.Decode(data, &saved); err != nil {
+	if err := codec.Decode(data, &saved); err != nil {
 		return err
 	}
 	if len(r.values.local) != r.driver.part.Len() {

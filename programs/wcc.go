@@ -1,7 +1,7 @@
 package programs
 
 import (
-	"github.com/superstep-graph/superstep/internal/unionfind"
+	"github.com/superstep-graph/superstep/internal/base/unionfind"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )

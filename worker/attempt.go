@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/budget"
 	"github.com/superstep-graph/superstep/internal/checkpoint"
 	"github.com/superstep-graph/superstep/internal/link"
 	"github.com/superstep-graph/superstep/internal/parts"
@@ -114,7 +114,7 @@ func (a *attempt) run() {
 			}
 		})
 	}
-	overBudget := budget.Watch(a.work, a.memoryLimit(), a.shed)
+	overBudget := memlimit.Watch(a.work, a.memoryLimit(), a.shed)
 	if overBudget != nil {
 		w.metrics.OverBudget.Inc()
 		a.fail(&protocol.Failure{Kind: protocol.OverBudget, Message: fmt.Sprintf("worker %s: %v", w.node.Name, overBudget)})

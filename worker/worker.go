@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/budget"
+	"github.com/superstep-graph/superstep/internal/base/memlimit"
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/parallel"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/resident"
 	"github.com/superstep-graph/superstep/internal/security"
@@ -92,7 +92,7 @@ func Start(config Config) (*Worker, error) {
 	if err != nil {
 		return nil, err
 	}
-	config.Threads, config.MemoryBytes = parallel.Threads(config.Threads), cmp.Or(config.MemoryBytes, budget.Default())
+	config.Threads, config.MemoryBytes = parallel.Threads(config.Threads), cmp.Or(config.MemoryBytes, memlimit.Default())
 	w := &Worker{config: config, programs: programs.All, done: make(chan struct{})}
 	if w.node, err = node.Open(config.Node, false); err != nil {
 		return nil, err

@@ -13,8 +13,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // All partitions are woken before a sleeper misses more than this, not counting a relay.
@@ -32,7 +32,7 @@ type Arrival struct {
 	// Sent lists the frames that it has sent since the last one.
 	Sent []Frames
 	// Relayed has the reports of the steps just before, if they were run as a relay.
-	Relayed wire.Blocks
+	Relayed codec.Blocks
 }
 
 // Frames counts the frames for one partition.
@@ -43,7 +43,7 @@ type Wake struct {
 	Partition int
 	// Verdicts are those of the steps from First on. The partition may have passed some of them.
 	First    uint64
-	Verdicts wire.Blocks
+	Verdicts codec.Blocks
 	Frames   int
 	// Relay is set if all others sleep, and the verdicts reach back as far as any of them needs.
 	Relay *Relay
@@ -51,7 +51,7 @@ type Wake struct {
 
 // Relay describes the steps that have been passed without the master.
 type Relay struct {
-	Reports wire.Blocks
+	Reports codec.Blocks
 	Busy    time.Duration
 }
 

@@ -11,7 +11,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 )
 
 // WorkerLink connects one partition to its peers and to the master.
@@ -128,7 +128,7 @@ func Gather[T any](ctx context.Context, env *Env, note T) (notes []T, frames [][
 		if encoded, err = env.Master.Collect(ctx); err != nil {
 			return nil, nil, err
 		}
-		verdict, err := wire.Encode(encoded)
+		verdict, err := codec.Encode(encoded)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -142,13 +142,13 @@ func Gather[T any](ctx context.Context, env *Env, note T) (notes []T, frames [][
 	default:
 		return []T{note}, nil, nil
 	}
-	notes, err = wire.DecodeAll[T](encoded)
+	notes, err = codec.DecodeAll[T](encoded)
 	return notes, frames, err
 }
 
 // Send encodes a value and sends it to a peer. It returns the size of the frame.
 func (e *Env) Send(ctx context.Context, peer int, value any) (int, error) {
-	frame, err := wire.Append(e.frame[:0], value)
+	frame, err := codec.Append(e.frame[:0], value)
 	if err != nil {
 		return 0, err
 	}
@@ -158,14 +158,14 @@ func (e *Env) Send(ctx context.Context, peer int, value any) (int, error) {
 
 // Sync encodes a report, waits at the barrier and decodes the verdict.
 func (e *Env) Sync(ctx context.Context, report, verdict any, idle bool) (frames [][]byte, err error) {
-	encoded, err := wire.Encode(report)
+	encoded, err := codec.Encode(report)
 	if err != nil {
 		return nil, err
 	}
 	if encoded, frames, err = e.Worker.Sync(ctx, encoded, idle); err != nil {
 		return nil, err
 	}
-	return frames, wire.Decode(encoded, verdict)
+	return frames, codec.Decode(encoded, verdict)
 }
 
 // ErrBadCheckpoint is wrapped by the error of a job that cannot go on from Env.Resume.

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -153,7 +153,7 @@ var givenUp = pregel.NewAccumulator(pregel.Max[int64]())
 
 func (draining) Globals() []pregel.Global { return []pregel.Global{givenUp} }
 
-func (d draining) Compute(p *pregel.Partition[struct{}, wire.List[uint64]], inbox []wire.List[uint64]) {
+func (d draining) Compute(p *pregel.Partition[struct{}, codec.List[uint64]], inbox []codec.List[uint64]) {
 	if p.Superstep() == 0 {
 		d.begin()
 	}
@@ -186,7 +186,7 @@ func (d draining) begin() {
 	}
 }
 
-func (d draining) send(p *pregel.Partition[struct{}, wire.List[uint64]]) {
+func (d draining) send(p *pregel.Partition[struct{}, codec.List[uint64]]) {
 	const tricklesPerParcel = 1024
 	for owner, trickles := range d.leaving {
 		for some := range slices.Chunk(trickles, tricklesPerParcel) {

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -96,7 +96,7 @@ var (
 
 func (*flood) Globals() []pregel.Global { return []pregel.Global{mostHeld, arrived} }
 
-func (f *flood) Compute(p *pregel.Partition[struct{}, wire.List[uint64]], inbox []wire.List[uint64]) {
+func (f *flood) Compute(p *pregel.Partition[struct{}, codec.List[uint64]], inbox []codec.List[uint64]) {
 	const wavesPerTask = 4
 	if mostHeld.Get(p) > f.Budget {
 		p.Halt()
@@ -119,7 +119,7 @@ func (f *flood) Compute(p *pregel.Partition[struct{}, wire.List[uint64]], inbox 
 }
 
 // receive returns the waves that have work here.
-func (f *flood) receive(p *pregel.Partition[struct{}, wire.List[uint64]], inbox []wire.List[uint64]) (open []int) {
+func (f *flood) receive(p *pregel.Partition[struct{}, codec.List[uint64]], inbox []codec.List[uint64]) (open []int) {
 	for _, i := range arrived.Get(p) {
 		f.waves[i].stopped = true
 	}
@@ -146,7 +146,7 @@ func (f *flood) receive(p *pregel.Partition[struct{}, wire.List[uint64]], inbox 
 	return open
 }
 
-func (f *flood) send(p *pregel.Partition[struct{}, wire.List[uint64]]) {
+func (f *flood) send(p *pregel.Partition[struct{}, codec.List[uint64]]) {
 	const wordsPerParcel = 2048
 	for i := range f.fronts {
 		front := &f.fronts[i]

@@ -3,8 +3,8 @@ package cheapest
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/mem"
-	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -64,7 +64,7 @@ type stepping struct {
 // parcel has offers for one search, three words each.
 type parcel struct {
 	Lane  int
-	Words wire.List[uint64]
+	Words codec.List[uint64]
 }
 
 // leastOpen is the least cost that some search has yet to look at.

@@ -8,10 +8,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/parts"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // version changes with the fields of a piece. The engine's state has a version of its own.
@@ -63,7 +63,7 @@ func (id Identity) key() string {
 
 // Write stores a piece, whole or not at all.
 func Write(ctx context.Context, store *blobs.Store, p Piece) error {
-	head, err := wire.Encode(&header{version, p.Identity, p.Parts, p.Plan})
+	head, err := codec.Encode(&header{version, p.Identity, p.Parts, p.Plan})
 	if err != nil {
 		return err
 	}
@@ -112,15 +112,15 @@ func Read(ctx context.Context, store *blobs.Store, id Identity) (Piece, error) {
 
 func (h *header) decode(record []byte, want Identity) error {
 	var err error
-	switch found := wire.Version(record); {
+	switch found := codec.Version(record); {
 	case found > version:
 		return fmt.Errorf("it has version %d, from a later release", found)
 	case found == 1:
 		var old headerV1
-		err = wire.Decode(record, &old)
+		err = codec.Decode(record, &old)
 		*h = header{old.Version, old.Identity, old.Parts, 1}
 	default:
-		err = wire.Decode(record, h)
+		err = codec.Decode(record, h)
 	}
 	h.Identity.Plan = h.Plan
 	switch {

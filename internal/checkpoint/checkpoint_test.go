@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/parts"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 var sample = Identity{Job: "j", Name: "1-1", Partition: 1, Partitions: 2, Fingerprint: "f", Digest: 7}
@@ -63,7 +63,7 @@ func TestWorkersNoticeAStoreThatIsNotShared(t *testing.T) {
 }
 
 func TestALaterHeaderIsKnownWhateverItsFields(t *testing.T) {
-	record, _ := wire.Encode(struct {
+	record, _ := codec.Encode(struct {
 		Version int
 		A, B, C string
 	}{version + 1, "a", "b", "c"})
@@ -74,7 +74,7 @@ func TestALaterHeaderIsKnownWhateverItsFields(t *testing.T) {
 
 func FuzzHeader(f *testing.F) {
 	for _, v := range []int{version, version + 1} {
-		record, _ := wire.Encode(&header{Version: v, Identity: sample})
+		record, _ := codec.Encode(&header{Version: v, Identity: sample})
 		f.Add(record)
 	}
 	f.Fuzz(func(t *testing.T, record []byte) {

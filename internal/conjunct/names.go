@@ -3,7 +3,7 @@ package conjunct
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -20,7 +20,7 @@ type naming struct {
 // letter asks for names, answers with them, or without ids brings spelled rows to be sorted.
 type letter struct {
 	From  int
-	IDs   wire.List[uint64]
+	IDs   codec.List[uint64]
 	Names []string
 }
 

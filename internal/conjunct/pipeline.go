@@ -6,9 +6,9 @@ import (
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -87,7 +87,7 @@ var backlogs = pregel.NewAccumulator(pregel.Combine(func(a, b backlog) backlog {
 // shipment is rows on their way to a step in another partition.
 type shipment struct {
 	Step int
-	Rows wire.List[uint64]
+	Rows codec.List[uint64]
 }
 
 func newPipeline(p *plan, out *output) *pipeline {

@@ -4,8 +4,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/mem"
-	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -91,7 +91,7 @@ type find struct {
 
 // finds holds them in blocks of three words each, which never move.
 type finds struct {
-	blocks []wire.List[uint64]
+	blocks []codec.List[uint64]
 	_      [64]byte
 }
 
@@ -134,7 +134,7 @@ type delivery struct {
 	finds []finds
 }
 
-func (d *delivery) Compute(p *pregel.Partition[struct{}, wire.List[uint64]], inbox []wire.List[uint64]) {
+func (d *delivery) Compute(p *pregel.Partition[struct{}, codec.List[uint64]], inbox []codec.List[uint64]) {
 	if p.Superstep() == 0 {
 		for at, f := range d.finds {
 			for _, block := range f.blocks {

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
-	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/sparql"
 	"github.com/superstep-graph/superstep/pregel"

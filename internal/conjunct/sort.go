@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/budget"
+	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/sparql"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -92,7 +92,7 @@ func isInteger(text string) bool {
 
 // sort also drops the rows that repeat an earlier one in the selected columns, and those past the limit.
 func (s *sorter) sort() {
-	budget.SortFunc(s.rows, s.compare, s.interrupted)
+	memlimit.SortFunc(s.rows, s.compare, s.interrupted)
 	if len(s.columns) > len(s.Selected) {
 		seen := map[string]bool{}
 		s.rows = slices.DeleteFunc(s.rows, func(row sortedRow) (repeats bool) {

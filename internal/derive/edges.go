@@ -9,7 +9,7 @@ package derive
 import (
 	"math/bits"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

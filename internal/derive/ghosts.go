@@ -1,8 +1,8 @@
 package derive
 
 import (
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -28,7 +28,7 @@ type mirror[V any] struct {
 // mirrored has the values of the ghosts of one peer, from a position on.
 type mirrored[V any] struct {
 	From, First int
-	Values      wire.List[V]
+	Values      codec.List[V]
 }
 
 func (m mirror[V]) Compute(p *pregel.Partition[struct{}, mirrored[V]], inbox []mirrored[V]) {

@@ -4,9 +4,9 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -101,7 +101,7 @@ type builder struct {
 // inquiry has keys, from a position in the asker's list on, and comes back with their slots.
 type inquiry struct {
 	From, First int
-	Words       wire.List[uint64]
+	Words       codec.List[uint64]
 }
 
 var censuses = pregel.NewAggregator(pregel.Combine(func(a, b []*store.Catalog) []*store.Catalog { return slices.Concat(a, b) }))

@@ -1,13 +1,13 @@
 package derive
 
 import (
-	"github.com/superstep-graph/superstep/internal/mem"
-	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 // Parcel is edges on the wire, three words each.
-type Parcel = wire.List[uint64]
+type Parcel = codec.List[uint64]
 
 // Pack returns edges as a parcel that shares their memory.
 func Pack(edges []Edge) Parcel { return mem.View[uint64](mem.Bytes(edges)) }

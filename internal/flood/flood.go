@@ -10,8 +10,8 @@ package flood
 import (
 	"math/bits"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
-	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -40,7 +40,7 @@ func (g Group) Slots(yield func(pregel.Slot) bool) {
 
 // Seen has, for each state that was entered, a bit for each slot. It is all that a flood must keep
 // from one superstep to the next.
-type Seen []wire.List[uint64]
+type Seen []codec.List[uint64]
 
 // Partition is a pregel.Partition with any types.
 type Partition interface {

@@ -3,7 +3,7 @@ package flood
 import (
 	"math/bits"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -3,7 +3,7 @@ package generate
 import (
 	"math/bits"
 
-	"github.com/superstep-graph/superstep/internal/splitmix"
+	"github.com/superstep-graph/superstep/internal/base/splitmix"
 )
 
 // random is the SplitMix64 generator.

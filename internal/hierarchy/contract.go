@@ -11,8 +11,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
-	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
-	"github.com/superstep-graph/superstep/internal/mem"
-	"github.com/superstep-graph/superstep/internal/minheap"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
+	"github.com/superstep-graph/superstep/internal/base/mem"
+	"github.com/superstep-graph/superstep/internal/base/minheap"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 

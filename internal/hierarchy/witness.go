@@ -3,7 +3,7 @@ package hierarchy
 import (
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/minheap"
+	"github.com/superstep-graph/superstep/internal/base/minheap"
 )
 
 // How many arcs a search for witnesses may follow, for each neighbour that it looks for. One that gives

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/ingest/document"
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 	"github.com/superstep-graph/superstep/internal/ingest/source"

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/ingest/graphml"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
-	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 

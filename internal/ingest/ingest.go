@@ -15,9 +15,9 @@ import (
 	"io"
 	"os"
 
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/ingest/layout"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
-	"github.com/superstep-graph/superstep/internal/parallel"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 

@@ -12,9 +12,9 @@ import (
 	"sync"
 	"unicode/utf8"
 
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/ingest/layout"
 	"github.com/superstep-graph/superstep/internal/ingest/record"
-	"github.com/superstep-graph/superstep/internal/parallel"
 	"github.com/superstep-graph/superstep/internal/parquetfile"
 	"github.com/superstep-graph/superstep/internal/store"
 )

@@ -7,9 +7,9 @@ import (
 	"io"
 	"sync"
 
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/ingest/layout"
 	"github.com/superstep-graph/superstep/internal/ingest/record"
-	"github.com/superstep-graph/superstep/internal/parallel"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 

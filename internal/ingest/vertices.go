@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"context"
 
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/ingest/layout"
 	"github.com/superstep-graph/superstep/internal/ingest/record"
-	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"unique"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // batchLength bounds the messages in a frame, so that sending overlaps with encoding.
@@ -19,11 +19,11 @@ type Batch[M any] struct {
 	From int
 	// Slots holds the targets, unless the messages are broadcasts along Route, one for each sender.
 	// Senders then has a bit for each ghost of From, starting at position First.
-	Slots    wire.List[uint32]
+	Slots    codec.List[uint32]
 	Route    string
 	First    uint32
-	Senders  wire.List[uint64]
-	Messages wire.List[M]
+	Senders  codec.List[uint64]
+	Messages codec.List[M]
 }
 
 // Reset empties a batch and keeps its room.

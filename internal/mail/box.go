@@ -1,7 +1,7 @@
 package mail
 
 import (
-	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 

@@ -3,7 +3,7 @@ package mail
 import (
 	"unique"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 

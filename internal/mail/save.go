@@ -5,27 +5,27 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // Saved is an office between two supersteps. Checkpoints store it, so its fields must stay.
 type Saved[M any] struct {
-	Active wire.List[uint64]
+	Active codec.List[uint64]
 	// Held has the messages that wait in slots.
 	Held savedMessages[M]
 	// Piled has uncombined messages, each for the slot at its position in PiledFor.
-	PiledFor wire.List[uint32]
-	Piled    wire.List[M]
+	PiledFor codec.List[uint32]
+	Piled    codec.List[M]
 	// Boards has the uncombined broadcasts by route.
 	Boards map[string]savedMessages[M]
 }
 
 // savedMessages has a message for each slot in a set, in order.
 type savedMessages[M any] struct {
-	Slots    wire.List[uint64]
-	Messages wire.List[M]
+	Slots    codec.List[uint64]
+	Messages codec.List[M]
 }
 
 func pack[M any](slots bitset.Set, messages []M) savedMessages[M] {
@@ -37,7 +37,7 @@ func pack[M any](slots bitset.Set, messages []M) savedMessages[M] {
 	for slot := range slots.All() {
 		packed = append(packed, messages[slot])
 	}
-	return savedMessages[M]{wire.List[uint64](slots), packed}
+	return savedMessages[M]{codec.List[uint64](slots), packed}
 }
 
 var errMalformedOffice = errors.New("the saved messages do not fit the graph")
@@ -57,7 +57,7 @@ func (s savedMessages[M]) unpack(slots bitset.Set, messages []M) error {
 // Save returns the state after Deliver. It shares memory with the office.
 func (o *Office[M]) Save() *Saved[M] {
 	own := bitset.Words(o.part.Len())
-	saved := &Saved[M]{Active: wire.List[uint64](o.active[:own]), Boards: map[string]savedMessages[M]{}}
+	saved := &Saved[M]{Active: codec.List[uint64](o.active[:own]), Boards: map[string]savedMessages[M]{}}
 	if o.rule.Fold != nil {
 		saved.Held = pack(o.has[:own], o.values)
 		return saved

@@ -6,9 +6,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // findings are what one part knows about the requests and the others must learn.
@@ -65,7 +65,7 @@ func exchange[V any](ctx context.Context, env *bsp.Env, part *store.Part, own *R
 	if err != nil {
 		return nil, err
 	}
-	shares, err := wire.DecodeAll[Requests[V]](frames)
+	shares, err := codec.DecodeAll[Requests[V]](frames)
 	if err != nil {
 		return nil, err
 	}

@@ -3,9 +3,9 @@ package mutate
 import (
 	"errors"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // Saved is a part that programs have changed, as far as it cannot be loaded from the input again.
@@ -13,10 +13,10 @@ import (
 type Saved struct {
 	// Added has the names of the vertices after those of the input.
 	Added            []string
-	Removed          wire.List[uint64]
-	Sources, Targets wire.List[uint64]
-	Labels           wire.List[uint32]
-	Weights          wire.List[float64]
+	Removed          codec.List[uint64]
+	Sources, Targets codec.List[uint64]
+	Labels           codec.List[uint32]
+	Weights          codec.List[float64]
 }
 
 // eachEdge calls visit once for each edge that has an end in the part.
@@ -35,7 +35,7 @@ func eachEdge(p *store.Part, visit func(source, target uint64, e store.Edge)) {
 
 // Save describes a part that was made from input.
 func Save(input, changed *store.Part) *Saved {
-	s := &Saved{Removed: wire.List[uint64](changed.Removed)}
+	s := &Saved{Removed: codec.List[uint64](changed.Removed)}
 	for v := input.Len(); v < changed.Len(); v++ {
 		s.Added = append(s.Added, changed.Names.At(uint32(v)))
 	}

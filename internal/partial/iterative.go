@@ -1,8 +1,8 @@
 package partial
 
 import (
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/rounds"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -26,8 +26,8 @@ type visit struct {
 // notice brings a search to some entries.
 type notice struct {
 	Names   []string
-	Entries wire.List[key]
-	Starts  wire.List[uint64]
+	Entries codec.List[key]
+	Starts  codec.List[uint64]
 }
 
 func (e *evaluation) searchAmongPartitions(d *pregel.Driver) (pregel.Totals, error) {

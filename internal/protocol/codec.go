@@ -5,7 +5,7 @@ import (
 
 	"google.golang.org/grpc/mem"
 
-	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 )
 
 const (
@@ -43,12 +43,12 @@ func (checkedCodec) Marshal(message any) (mem.BufferSlice, error) {
 		}
 	}
 	if mem.IsBelowBufferPoolingThreshold(bulk) {
-		data, err := wire.Append(make([]byte, 0, bulk+envelope), message)
+		data, err := codec.Append(make([]byte, 0, bulk+envelope), message)
 		return mem.BufferSlice{mem.SliceBuffer(data)}, err
 	}
 	// Fresh memory costs more than all the copying.
 	room := Buffers.Get(bulk + envelope)
-	data, err := wire.Append((*room)[:0], message)
+	data, err := codec.Append((*room)[:0], message)
 	*room = data
 	return mem.BufferSlice{mem.NewBuffer(room, Buffers)}, err
 }
@@ -59,5 +59,5 @@ func (checkedCodec) Unmarshal(data mem.BufferSlice, message any) error {
 	if piece, ok := message.(*Piece); ok && !mem.IsBelowBufferPoolingThreshold(buffer.Len()) {
 		piece.Data = (*Buffers.Get(buffer.Len()))[:0]
 	}
-	return wire.Decode(buffer.ReadOnlyData(), message)
+	return codec.Decode(buffer.ReadOnlyData(), message)
 }

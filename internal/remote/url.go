@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/suggest"
+	"github.com/superstep-graph/superstep/internal/base/suggest"
 )
 
 // URL is an s3:// URL taken apart.

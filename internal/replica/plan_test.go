@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/builtin"
-	"github.com/superstep-graph/superstep/internal/parallel"
 )
 
 func TestLimitsOfARequest(t *testing.T) {

@@ -10,13 +10,13 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/dist/repartition"
-	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // Opened is the graph of one copy of a job.
@@ -77,7 +77,7 @@ func announce(ctx context.Context, env *bsp.Env, decision bool) (bool, error) {
 		_, err := env.Sync(ctx, true, &decision, false)
 		return decision, err
 	}
-	verdict, err := wire.Encode(decision)
+	verdict, err := codec.Encode(decision)
 	if err == nil {
 		_, err = env.Master.Collect(ctx)
 	}

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/parquetfile"
 )
 

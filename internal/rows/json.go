@@ -9,7 +9,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/inspect"
+	"github.com/superstep-graph/superstep/internal/base/inspect"
 )
 
 // jsonWriter spells a value as encoding/json does, and leaves to that package all that it can. It differs

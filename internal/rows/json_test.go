@@ -10,7 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/superstep-graph/superstep/internal/inspect"
+	"github.com/superstep-graph/superstep/internal/base/inspect"
 )
 
 type testID uint64

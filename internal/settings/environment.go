@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/superstep-graph/superstep/internal/suggest"
+	"github.com/superstep-graph/superstep/internal/base/suggest"
 )
 
 const prefix = "SUPERSTEP_"

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/pflag"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/superstep-graph/superstep/internal/suggest"
+	"github.com/superstep-graph/superstep/internal/base/suggest"
 )
 
 var (

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // color names the block of a vertex: that of the first among it and its neighbours, in a random order of all
@@ -63,7 +63,7 @@ func (c *call) trace() error {
 	if err != nil {
 		return err
 	}
-	var own wire.List[uint64]
+	var own codec.List[uint64]
 	for v := range maps.Keys(visited) {
 		own = append(own, color(c.base, v))
 	}
@@ -76,7 +76,7 @@ func (c *call) trace() error {
 
 // weigh counts one for a vertex, and one for each end of an edge.
 func (c *call) weigh() error {
-	own := make(wire.List[int64], len(c.Weigh.Colors))
+	own := make(codec.List[int64], len(c.Weigh.Colors))
 	for v := range uint32(c.base.Len()) {
 		if i, wanted := slices.BinarySearch(c.Weigh.Colors, color(c.base, v)); wanted {
 			own[i] += int64(1 + c.base.Out.Degree(v) + c.base.In.Degree(v))

@@ -3,10 +3,10 @@ package shard
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // itemsPerBatch bounds a frame.
@@ -43,9 +43,9 @@ func (c *call) cut() error {
 // batch has vertices in the order of their slots in a fragment, and edges between such slots.
 type batch struct {
 	Vertices []vertex
-	Ends     wire.List[uint32]
-	Labels   wire.List[uint32]
-	Weights  wire.List[float64]
+	Ends     codec.List[uint32]
+	Labels   codec.List[uint32]
+	Weights  codec.List[float64]
 }
 
 type vertex struct {

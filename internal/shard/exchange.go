@@ -3,8 +3,8 @@ package shard
 import (
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // post sends values to any host, this one too. They arrive in the order of their senders, and then of sending.
@@ -32,12 +32,12 @@ func (p *post[T]) deliver() ([]T, error) {
 	if err != nil || len(frames) == 0 {
 		return p.own, err
 	}
-	return wire.DecodeAll[T](frames)
+	return codec.DecodeAll[T](frames)
 }
 
 type borderValues[T any] struct {
 	From   int
-	Values wire.List[T]
+	Values codec.List[T]
 }
 
 // withGhosts takes a value for each own vertex of the base, and returns one for each slot.

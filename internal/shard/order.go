@@ -1,10 +1,10 @@
 package shard
 
 import (
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/update"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // Order is what a host is asked to do. At most one of the pointers is set. All hosts carry it out together,
@@ -62,7 +62,7 @@ type Cut struct {
 	Fragment, Host int
 	// The vertices are those of one part of a set or, if Set is 0, those with some colours, which are ascending.
 	Set, Part int
-	Colors    wire.List[uint64]
+	Colors    codec.List[uint64]
 }
 
 // Trace replies with the colours of the vertices that a query reads, and fails if those are more than Most.
@@ -74,7 +74,7 @@ type Trace struct {
 }
 
 // Weigh replies with the size of the block of each colour. The colours are ascending.
-type Weigh struct{ Colors wire.List[uint64] }
+type Weigh struct{ Colors codec.List[uint64] }
 
 // Save sends the sink the whole graph as a snapshot, and replies with the digest.
 type Save struct{}

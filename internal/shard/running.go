@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/budget"
 )
 
 type running struct{ cancel context.CancelCauseFunc }
@@ -39,7 +39,7 @@ func (h *Host) Guard(ctx context.Context, limit int64, shed func()) {
 		// The choice is made before the collection: an order that ends during it still counts
 		// as memory in use, and a later one must not pay for that.
 		var oldest *running
-		over := budget.Watch(ctx, limit, func() {
+		over := memlimit.Watch(ctx, limit, func() {
 			oldest = h.oldest()
 			shed()
 		})

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 var pair = cluster{sizes: sizes{split: 1, round: 1 << 20, verdict: 1 << 20}, count: 2, threads: 1}
@@ -70,12 +70,12 @@ func wantSound(t *testing.T, p *store.Part) {
 func altered[T any](change func(*parcel[T])) func([]byte) []byte {
 	return func(frame []byte) []byte {
 		var p parcel[T]
-		if wire.Decode(frame, &p) != nil {
+		if codec.Decode(frame, &p) != nil {
 			return frame
 		}
 		change(&p)
 		// The type was encoded before.
-		frame, _ = wire.Encode(&p)
+		frame, _ = codec.Encode(&p)
 		return frame
 	}
 }
@@ -83,7 +83,7 @@ func altered[T any](change func(*parcel[T])) func([]byte) []byte {
 func TestBadFrameFailsEveryCopy(t *testing.T) {
 	type (
 		names = parcel[packedMentions]
-		slots = parcel[wire.List[uint32]]
+		slots = parcel[codec.List[uint32]]
 		edges = parcel[packedEdges]
 	)
 	source := writeRing(t)

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/mem"
 )
 
 const maxFrame = 4_000_000

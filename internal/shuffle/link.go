@@ -6,10 +6,10 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/ingest"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 var errOutOfStep = errors.New("the partitions took different steps while loading the graph")
@@ -27,7 +27,7 @@ type note struct {
 	// Stored is set if the input stores a partition.
 	Stored bool
 	// Leaving counts the vertices that move to each partition.
-	Leaving wire.List[uint32]
+	Leaving codec.List[uint32]
 	Census  *store.Catalog
 }
 
@@ -43,7 +43,7 @@ func (l link) meet(ctx context.Context, own note, failure error) (notes []note, 
 	if failure != nil {
 		own = note{Failure: failure.Error()}
 	}
-	encoded, err := wire.Encode(&own)
+	encoded, err := codec.Encode(&own)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -51,7 +51,7 @@ func (l link) meet(ctx context.Context, own note, failure error) (notes []note, 
 	if err != nil {
 		return nil, nil, err
 	}
-	if notes, err = wire.DecodeAll[note](all); err != nil {
+	if notes, err = codec.DecodeAll[note](all); err != nil {
 		return nil, nil, err
 	}
 	if i := slices.IndexFunc(notes, func(n note) bool { return n.Failure != "" }); i >= 0 {
@@ -154,7 +154,7 @@ func unpack[T any](frames [][]byte, room []parcel[T], own int, contents []T, tak
 		if room[i] = (parcel[T]{}); reuse {
 			room[i].Content = earlier.emptied()
 		}
-		if err := wire.Decode(frame, &room[i]); err != nil {
+		if err := codec.Decode(frame, &room[i]); err != nil {
 			return err
 		}
 	}

@@ -3,10 +3,10 @@ package shuffle
 import (
 	"context"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/parallel"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // Move returns a copy's part after every vertex has gone, with its edges, to the partition that owner
@@ -50,7 +50,7 @@ type mover struct {
 // packedVertex is a vertex with its labels, and its value of each property.
 type packedVertex struct {
 	Name   string
-	Labels wire.List[uint32]
+	Labels codec.List[uint32]
 	Values []string
 }
 
@@ -127,7 +127,7 @@ func (m *mover) chooseIDs(ctx context.Context, owner func(slot uint32) int) erro
 // renameGhosts tells each peer the new ids of its ghosts.
 func (m *mover) renameGhosts(ctx context.Context) error {
 	sent, learnt := 0, make([]int, m.count)
-	return exchange(ctx, m.link, func(outgoing []wire.List[uint64]) (more bool) {
+	return exchange(ctx, m.link, func(outgoing []codec.List[uint64]) (more bool) {
 		end := sent + 1 + m.round/8/m.count
 		for peer := range outgoing {
 			mirrors := m.old.Mirrors(peer)
@@ -138,7 +138,7 @@ func (m *mover) renameGhosts(ctx context.Context) error {
 		}
 		sent = end
 		return more
-	}, func(from int, ids wire.List[uint64]) error {
+	}, func(from int, ids codec.List[uint64]) error {
 		first, count := m.old.GhostsOf(from)
 		if learnt[from]+len(ids) > count {
 			return errOutOfStep
@@ -150,9 +150,9 @@ func (m *mover) renameGhosts(ctx context.Context) error {
 
 // movedEdges are edges between new ids.
 type movedEdges struct {
-	Ends    wire.List[uint64]
-	Labels  wire.List[uint32]
-	Weights wire.List[float64]
+	Ends    codec.List[uint64]
+	Labels  codec.List[uint32]
+	Weights codec.List[float64]
 }
 
 func (e movedEdges) emptied() movedEdges { return movedEdges{e.Ends[:0], e.Labels[:0], e.Weights[:0]} }

@@ -3,10 +3,10 @@ package shuffle
 import (
 	"context"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/ingest"
-	"github.com/superstep-graph/superstep/internal/parallel"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // partition is one partition's copy of a load. An error from any of its steps is known to all copies,
@@ -94,8 +94,8 @@ func (p *partition) agreeOnSchema(ctx context.Context) error {
 // packedMentions is store.Mentions on the wire.
 type packedMentions struct {
 	Text         []byte
-	Ends, Places wire.List[uint64]
-	Degrees      wire.List[uint32]
+	Ends, Places codec.List[uint64]
+	Degrees      codec.List[uint32]
 }
 
 // exchangeNames fills the roster with this partition's vertices.
@@ -141,19 +141,19 @@ func (p *partition) exchangeSlots(ctx context.Context, roster *store.Roster) err
 	if err != nil {
 		return err
 	}
-	return exchange(ctx, p.link, func(outgoing []wire.List[uint32]) (more bool) {
+	return exchange(ctx, p.link, func(outgoing []codec.List[uint32]) (more bool) {
 		for i, slots := range answers {
 			n := min(len(slots), 1+p.round/4)
 			outgoing[i], answers[i], more = slots[:n], slots[n:], more || n < len(slots)
 		}
 		return more
-	}, func(from int, slots wire.List[uint32]) error { return p.share.Learn(p.serials, from, slots) })
+	}, func(from int, slots codec.List[uint32]) error { return p.share.Learn(p.serials, from, slots) })
 }
 
 // packedEdges is store.EdgeBatch on the wire.
 type packedEdges struct {
-	Ends, Labels wire.List[uint32]
-	Weights      wire.List[float64]
+	Ends, Labels codec.List[uint32]
+	Weights      codec.List[float64]
 }
 
 func (e packedEdges) emptied() packedEdges {

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"hash/maphash"
 
+	"github.com/superstep-graph/superstep/internal/base/spill"
 	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/rows"
-	"github.com/superstep-graph/superstep/internal/spill"
 )
 
 // Layout says how to tell the rows of a job apart.

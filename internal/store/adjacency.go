@@ -4,7 +4,7 @@ import (
 	"iter"
 	"math/bits"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // Labels are numbered by falling frequency. Those below coldLabel have a bit each in Head.Mask,

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // Assembly builds one part of a graph from edges between vertices that already have ids.

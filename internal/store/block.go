@@ -1,6 +1,6 @@
 package store
 
-import "github.com/superstep-graph/superstep/internal/mem"
+import "github.com/superstep-graph/superstep/internal/base/mem"
 
 // blockEdges is the most edges in a block, which lets it number its labels in 16 bits.
 const blockEdges = 1 << 16

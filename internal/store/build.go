@@ -9,9 +9,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/intern"
-	"github.com/superstep-graph/superstep/internal/mem"
-	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/base/intern"
+	"github.com/superstep-graph/superstep/internal/base/mem"
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 )
 
 var (

@@ -14,7 +14,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
 )
 
 func TestBuildKeepsEveryVertexAndEdge(t *testing.T) {

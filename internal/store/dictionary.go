@@ -3,7 +3,7 @@ package store
 import (
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // dictionary numbers strings in order of arrival. It suits millions, as their text is in a few

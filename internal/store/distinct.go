@@ -3,7 +3,7 @@ package store
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 )
 
 // DropRepeats keeps one of the edges that have the same source, label and target. All edges must weigh 1.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
-	"github.com/superstep-graph/superstep/internal/intern"
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
+	"github.com/superstep-graph/superstep/internal/base/intern"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // Draft collects the vertices and edges of a graph by name, until Build turns it into a part.

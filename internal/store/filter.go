@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // Filter describes some of a vertex's edges without reference to a graph.

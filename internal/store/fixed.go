@@ -3,7 +3,7 @@ package store
 import (
 	"bytes"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // LongText is the length beyond which AddFixed knows a text by its address.

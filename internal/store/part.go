@@ -9,8 +9,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // Limits of one part. They follow from its 32-bit slots and edge positions, and from the

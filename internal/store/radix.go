@@ -1,6 +1,6 @@
 package store
 
-import "github.com/superstep-graph/superstep/internal/mem"
+import "github.com/superstep-graph/superstep/internal/base/mem"
 
 const maxDigitBits = 11
 

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/intern"
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/intern"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // Roster collects the vertices that one part owns from the mentions of all shares, and gives them

@@ -3,8 +3,8 @@ package store
 import (
 	"errors"
 
-	"github.com/superstep-graph/superstep/internal/mem"
-	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/base/mem"
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 )
 
 // errMismatch is about data from another part, which cannot be trusted.

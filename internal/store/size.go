@@ -3,7 +3,7 @@ package store
 import (
 	"unsafe"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 func sizeOf[T any](s []T) int64 { return int64(len(mem.Bytes(s))) }

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/suggest"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/budget"
 	"github.com/superstep-graph/superstep/internal/rows"
 )
 
@@ -61,7 +61,7 @@ func NewEngine(r prometheus.Registerer) (*Engine, error) {
 }
 
 func (m *maker) memory() {
-	m.reading("memory_bytes", "Resident memory of the process, without mapped files.", budget.Used)
+	m.reading("memory_bytes", "Resident memory of the process, without mapped files.", memlimit.Used)
 }
 
 // Loaded notes the time that a load has taken.

@@ -3,7 +3,7 @@ package update
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 

@@ -3,8 +3,8 @@ package update
 import (
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 )
 
 // unused has the labels and properties that nothing in the graph has any more. They must go, since queries take
@@ -16,7 +16,7 @@ type unused struct {
 }
 
 // usage tells which vertex labels and properties one part has. All parts number them alike.
-type usage struct{ Labels, Properties wire.List[bool] }
+type usage struct{ Labels, Properties codec.List[bool] }
 
 func usageIn(p *store.Part) usage {
 	u := usage{make([]bool, len(p.LabelNames)), make([]bool, len(p.Properties))}

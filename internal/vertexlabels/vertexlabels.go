@@ -4,10 +4,10 @@ package vertexlabels
 import (
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/suggest"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

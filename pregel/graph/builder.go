@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 

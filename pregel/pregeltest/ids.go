@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/superstep-graph/superstep/internal/inspect"
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/inspect"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -47,13 +47,13 @@ func collectWithIDs[V any](ctx context.Context, c Cluster, g *graph.Graph, maste
 
 // translated changes the ids in a copy of a value, since several values may lead to the same memory.
 func translated[V any](value V, translate func(graph.ID) graph.ID) (copied V, err error) {
-	if wire.CheckType[V]() != nil {
+	if codec.CheckType[V]() != nil {
 		// A partition program may leave values that could never travel, and so cannot be copied.
 		return value, nil
 	}
-	data, err := wire.Encode(&value)
+	data, err := codec.Encode(&value)
 	if err == nil {
-		err = wire.Decode(data, &copied)
+		err = codec.Decode(data, &copied)
 	}
 	if err == nil {
 		err = idFinder.Replace(&copied, translate)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/superstep-graph/superstep/internal/splitmix"
+	"github.com/superstep-graph/superstep/internal/base/splitmix"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )

@@ -1,15 +1,15 @@
 package partition
 
 import (
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 // border has the values of the vertices of one partition that are neighbours of another's.
 type border[V any] struct {
 	From   int
-	Values wire.List[V]
+	Values codec.List[V]
 }
 
 // sendBorders sends each peer the values of its neighbours in this partition.

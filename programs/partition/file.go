@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/partfile"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -137,9 +137,9 @@ type readingByName struct{ reading }
 // inquiry asks for the parts of some vertices, and comes back with them.
 type inquiry struct {
 	From     int
-	Vertices wire.List[pregel.Slot]
+	Vertices codec.List[pregel.Slot]
 	Names    []string
-	Parts    wire.List[int]
+	Parts    codec.List[int]
 }
 
 func checkerOf(t *pregel.Thread, name string) int {

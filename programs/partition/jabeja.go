@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/splitmix"
+	"github.com/superstep-graph/superstep/internal/base/splitmix"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )

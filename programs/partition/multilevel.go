@@ -5,8 +5,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/multilevel"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -45,8 +45,8 @@ type gathering struct {
 type share struct {
 	Vertices border[uint32]
 	// Degrees counts each vertex's out-edges, which follow one another in Targets and Weights.
-	Degrees, Targets wire.List[uint32]
-	Weights          wire.List[float64]
+	Degrees, Targets codec.List[uint32]
+	Weights          codec.List[float64]
 }
 
 func (g gathering) Compute(p *pregel.Partition[struct{}, share], inbox []share) {

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/budget"
-	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -27,14 +27,14 @@ type ranking struct {
 }
 
 // sortedSlots has a partition's vertices in name order.
-type sortedSlots = wire.List[pregel.Slot]
+type sortedSlots = codec.List[pregel.Slot]
 
 type nameList struct {
 	From int
 	// First is the position of the first name among the sender's, and so counts those before the stretch.
 	First int
 	Names []string
-	Ranks wire.List[uint32]
+	Ranks codec.List[uint32]
 }
 
 type sorter = pregel.Partition[sortedSlots, nameList]
@@ -151,7 +151,7 @@ func (r ranking) order(t *pregel.Thread, names []string) []uint32 {
 			entries[i] = entry{binary.BigEndian.Uint64(start[:]), uint32(i)}
 		}
 	}
-	budget.SortFunc(entries, func(a, b entry) int {
+	memlimit.SortFunc(entries, func(a, b entry) int {
 		if a.key != b.key {
 			return cmp.Compare(a.key, b.key)
 		}

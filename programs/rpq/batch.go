@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/rounds"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -50,8 +50,8 @@ type reach struct {
 // arrivals carries the bits of a batch across a border.
 type arrivals struct {
 	Names            []string
-	Vertices, States wire.List[uint32]
-	Bits             wire.List[uint64]
+	Vertices, States codec.List[uint32]
+	Bits             codec.List[uint64]
 }
 
 type batchSearch struct{ *machine }

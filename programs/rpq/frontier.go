@@ -4,8 +4,8 @@ import (
 	"math/bits"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/flood"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -17,7 +17,7 @@ const frontierPhase = "frontier-search"
 // crossing brings vertices of another partition into a state.
 type crossing struct {
 	State    uint32
-	Vertices wire.List[uint32]
+	Vertices codec.List[uint32]
 }
 
 type floodPartition = pregel.Partition[flood.Seen, crossing]
@@ -52,10 +52,10 @@ func (f *flooding) spread(p *floodPartition, inbox []crossing, reached func(stat
 	for _, c := range inbox {
 		f.flood.Enter(c.Vertices, c.State)
 	}
-	var mail [maxBitStates + 1][]wire.List[uint32]
+	var mail [maxBitStates + 1][]codec.List[uint32]
 	f.flood.Run(reached, func(state uint32, ghost pregel.Slot) {
 		if mail[state] == nil {
-			mail[state] = make([]wire.List[uint32], p.Partitions())
+			mail[state] = make([]codec.List[uint32], p.Partitions())
 		}
 		owner, v := p.Locate(p.ID(ghost))
 		mail[state][owner] = append(mail[state][owner], v)

@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
-	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/mem"
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/pregel"
 )

@@ -3,10 +3,10 @@ package rpq
 import (
 	"fmt"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/rounds"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -32,7 +32,7 @@ type fragment struct {
 // tuples is some edges of the move that enters a state, as pairs of ids.
 type tuples struct {
 	State int
-	Ends  wire.List[graph.ID]
+	Ends  codec.List[graph.ID]
 }
 
 func (r *run) joinMultiway() error {
@@ -78,7 +78,7 @@ func (m *multiway) Compute(p *pregel.Partition[struct{}, tuples], inbox []tuples
 		edges := p.Select(derive.Selector(move.Step))
 		owners := edges.Owners()
 		p.Parallel(len(owners), 1<<12, func(t *pregel.Thread, lo, hi int) {
-			mail := make([]wire.List[graph.ID], t.Partitions())
+			mail := make([]codec.List[graph.ID], t.Partitions())
 			for _, v := range owners[lo:hi] {
 				near := t.ID(v)
 				lists := receivers[m.chain.hash(uint64(near), relation)*m.chain.shares[relation+1]:]
@@ -124,7 +124,7 @@ func (m *multiway) keep(t tuples) {
 type joinMail struct {
 	Arrivals arrivals
 	// Owners is set for tuples of R0, whose vertices are in those partitions.
-	Owners wire.List[uint32]
+	Owners codec.List[uint32]
 }
 
 // multiwaySearch is the join bound to a partition.

@@ -4,9 +4,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/suggest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )

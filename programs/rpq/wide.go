@@ -2,7 +2,7 @@ package rpq
 
 import (
 	"github.com/superstep-graph/superstep/internal/automaton"
-	"github.com/superstep-graph/superstep/internal/bitset"
+	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/pregel"
 )

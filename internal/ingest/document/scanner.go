@@ -8,8 +8,8 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/ingest/record"
-	"github.com/superstep-graph/superstep/internal/mem"
 )
 
 // scanner reads the tokens of JSON through a window that grows only for a long one. It panics with a failure.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/ingest/record"
-	"github.com/superstep-graph/superstep/internal/mem"
 )
 
 // column sums up the values of one column of a sample.

@@ -13,8 +13,8 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/serve"
-	"github.com/superstep-graph/superstep/internal/suggest"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/web"
 )

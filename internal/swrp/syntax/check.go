@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/suggest"
+	"github.com/superstep-graph/superstep/internal/base/suggest"
 )
 
 // scope is what one generator or rule binds. The outermost binds the input.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/budget"
-	"github.com/superstep-graph/superstep/internal/spill"
+	"github.com/superstep-graph/superstep/internal/base/memlimit"
+	"github.com/superstep-graph/superstep/internal/base/spill"
 	"github.com/superstep-graph/superstep/internal/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -68,7 +68,7 @@ func (a *assembly) byName(names []string) []uint32 {
 	for i := range order {
 		order[i] = uint32(i)
 	}
-	budget.SortFunc(order, func(x, y uint32) int { return strings.Compare(names[x], names[y]) }, a.interrupted)
+	memlimit.SortFunc(order, func(x, y uint32) int { return strings.Compare(names[x], names[y]) }, a.interrupted)
 	if a.interrupted() {
 		return nil
 	}

@@ -5,7 +5,7 @@ import (
 	"iter"
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/spill"
+	"github.com/superstep-graph/superstep/internal/base/spill"
 	"github.com/superstep-graph/superstep/internal/store"
 )
 

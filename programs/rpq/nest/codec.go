@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 var errMalformed = errors.New("the packed form of a nested graph is malformed")

@@ -3,7 +3,7 @@ package reach
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/partial"
 	"github.com/superstep-graph/superstep/pregel"
 )

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/suggest"
 )
 
 // parsed is a query in its own spelling of the categories.

@@ -1,8 +1,8 @@
 package swrp
 
 import (
+	"github.com/superstep-graph/superstep/internal/base/splitmix"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/splitmix"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/superstep-graph/superstep/internal/base/splitmix"
 	"github.com/superstep-graph/superstep/internal/graphtest"
-	"github.com/superstep-graph/superstep/internal/splitmix"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -1,7 +1,7 @@
 package swrp
 
 import (
-	"github.com/superstep-graph/superstep/internal/wire"
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -23,8 +23,8 @@ type markedVertex struct{ slot, state uint32 }
 
 // crossing has messages of mark for some vertices of a partition.
 type crossing[B pregel.Integer] struct {
-	Slots    wire.List[uint32]
-	Messages wire.List[B]
+	Slots    codec.List[uint32]
+	Messages codec.List[B]
 }
 
 var impatient = pregel.NewAggregator(pregel.Sum[int]())

@@ -3,9 +3,9 @@ package swrp
 import (
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/derive"
 	"github.com/superstep-graph/superstep/internal/store"
-	"github.com/superstep-graph/superstep/internal/wire"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -48,7 +48,7 @@ type view struct {
 type naming struct {
 	From    int
 	Texts   []string
-	Numbers wire.List[uint64]
+	Numbers codec.List[uint64]
 }
 
 // awaited stands for a number that has been asked for.

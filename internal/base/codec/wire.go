@@ -1,11 +1,11 @@
-// Package wire encodes all that crosses between processes, as msgpack. Structs become arrays, since
+// Package codec encodes all that crosses between processes, as msgpack. Structs become arrays, since
 // both ends run the same code.
 //
 // The msgpack library reads and writes the items. This package walks the Go values itself, because the
 // library's walk changes some: it drops the zone of a time, and cannot tell a nil pointer from a
 // pointer to nil. A value that plain msgpack cannot hold is written after [exactMark]. Without the
 // mark it is read as the library reads it, which is how checkpoints of the first release have it.
-package wire
+package codec
 
 import (
 	"bytes"

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // maxCopied is the length beyond which a name is numbered at once. A Parquet file or a snapshot holds

@@ -1,6 +1,6 @@
 //go:build !linux
 
-package budget
+package memlimit
 
 // Used returns the bytes that the process holds.
 func Used() int64 { return heldByRuntime() }

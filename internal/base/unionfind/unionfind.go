@@ -4,7 +4,7 @@ package unionfind
 import (
 	"sync/atomic"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // Forest holds each element's parent, which is never a larger element.

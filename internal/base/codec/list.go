@@ -1,4 +1,4 @@
-package wire
+package codec
 
 import (
 	"errors"
@@ -7,7 +7,7 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // List is a slice that travels as one block of bytes if its elements are numbers, which would

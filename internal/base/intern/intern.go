@@ -13,7 +13,7 @@ import (
 	"math/rand/v2"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/mem"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // MaxShort is the length of the longest name that is its own key.

@@ -3,7 +3,7 @@ package unionfind
 import (
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/parallel"
+	"github.com/superstep-graph/superstep/internal/base/parallel"
 )
 
 func TestConcurrentUnionsLeaveTheLeastAsRoot(t *testing.T) {

@@ -1,9 +1,9 @@
-// Package budget keeps a process within a memory budget, by ending the job that exceeds it.
+// Package memlimit keeps a process within a memory budget, by ending the job that exceeds it.
 //
 // A job learns of that as it learns of its deadline: it is interrupted. So the budget holds only if no loop
 // does much work between two looks at that. Count the work in edges, not in vertices, since one hub in many
 // states of an automaton can fill any memory.
-package budget
+package memlimit
 
 import (
 	"context"
