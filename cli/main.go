@@ -18,7 +18,7 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/builtin"
-	"github.com/superstep-graph/superstep/internal/terminal"
+	"github.com/superstep-graph/superstep/internal/text/terminal"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/registry"
 )

@@ -11,7 +11,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/rows"
-	"github.com/superstep-graph/superstep/internal/terminal"
+	"github.com/superstep-graph/superstep/internal/text/terminal"
 )
 
 // outputs are the files that a command is writing.

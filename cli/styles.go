@@ -6,7 +6,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/rows"
-	"github.com/superstep-graph/superstep/internal/terminal"
+	"github.com/superstep-graph/superstep/internal/text/terminal"
 )
 
 // namedFormat returns --format, or else the ending of -o, whether or not that is a format.

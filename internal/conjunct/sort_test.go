@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/rdf"
 	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 // expectOrder takes groups of equal names, in rising order.

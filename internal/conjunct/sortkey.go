@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/rdf"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 // sortKey orders terms as SPARQL does: no value, blank nodes, IRIs and then literals. A literal that is

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/dot"
+	"github.com/superstep-graph/superstep/internal/text/dot"
 )
 
 // maxDOTWeight bounds the sum of the weights. To lay a graph out, dot multiplies them and adds them up

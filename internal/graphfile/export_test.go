@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/rdf"
 	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/dot"
+	"github.com/superstep-graph/superstep/internal/text/dot"
 	"github.com/superstep-graph/superstep/programs/rpq/nest"
 )
 

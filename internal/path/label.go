@@ -8,7 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/superstep-graph/superstep/internal/rdf"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 // Namespaces turn the short forms of IRIs into full ones.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/superstep-graph/superstep/internal/rdf"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 // Prefixed names follow PNAME_LN of SPARQL 1.1, which allows dots within both parts: x.y:a.b:c is one

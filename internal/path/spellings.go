@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/rdf"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 // WithoutBrackets returns an IRI as a table may hold it, and any other name as it is.

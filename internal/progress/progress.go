@@ -12,7 +12,7 @@ import (
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 
-	"github.com/superstep-graph/superstep/internal/terminal"
+	"github.com/superstep-graph/superstep/internal/text/terminal"
 )
 
 const (

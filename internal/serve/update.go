@@ -10,8 +10,8 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/crew"
 	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/rdf"
 	"github.com/superstep-graph/superstep/internal/shard"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/internal/update"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/rdf"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 var (

@@ -6,7 +6,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/ingest/record"
-	"github.com/superstep-graph/superstep/internal/rdf"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 // LineSyntax tells a scanner how to find the lines of N-Triples or N-Quads in text of the given encoding.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/ingest/record"
-	"github.com/superstep-graph/superstep/internal/rdf"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 func (t *Turtle) object() []byte {

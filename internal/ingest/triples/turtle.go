@@ -8,8 +8,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/superstep-graph/superstep/internal/ingest/record"
-	"github.com/superstep-graph/superstep/internal/rdf"
 	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 const (

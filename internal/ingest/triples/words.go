@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/superstep-graph/superstep/internal/rdf"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 var (

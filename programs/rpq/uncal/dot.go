@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/superstep-graph/superstep/internal/dot"
+	"github.com/superstep-graph/superstep/internal/text/dot"
 )
 
 // WriteDOT writes a rooted graph for Graphviz.
