@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/partitioner"
-	"github.com/superstep-graph/superstep/internal/remote"
 )
 
 // role is what a file holds of a graph. A graph may be written over itself, each file over the one
@@ -65,10 +65,10 @@ func inputsOf(r cluster.Request) inputNames {
 // under a data root.
 func (n inputNames) under(root string) inputNames {
 	resolve := func(name string) string {
-		if name == "" || name == "-" || remote.IsURL(name) || filepath.IsAbs(name) || existsHere(name) {
+		if name == "" || name == "-" || objectstore.IsURL(name) || filepath.IsAbs(name) || existsHere(name) {
 			return ""
 		}
-		if u, err := remote.Parse(root); err == nil {
+		if u, err := objectstore.Parse(root); err == nil {
 			return u.At(u.Key + strings.TrimPrefix(name, "./")).String()
 		}
 		return filepath.Join(root, name)
@@ -84,8 +84,8 @@ func (n inputNames) under(root string) inputNames {
 func (in *invocation) protectInputs(names inputNames, output string, as role) error {
 	target := outputTarget{stdin: statStream(in.stdin)}
 	var err error
-	if remote.IsURL(output) {
-		target.url, err = remote.Parse(output)
+	if objectstore.IsURL(output) {
+		target.url, err = objectstore.Parse(output)
 	} else {
 		target.info, err = os.Stat(output)
 	}
@@ -93,7 +93,7 @@ func (in *invocation) protectInputs(names inputNames, output string, as role) er
 		return nil // Nothing is replaced.
 	}
 	if what := target.replaces(names, as); what != "" {
-		return usagef("%s is %s, which an output would replace; write to another file", remote.Name(output), what)
+		return usagef("%s is %s, which an output would replace; write to another file", objectstore.Name(output), what)
 	}
 	if in.master == "" {
 		return nil
@@ -102,14 +102,14 @@ func (in *invocation) protectInputs(names inputNames, output string, as role) er
 	for _, root := range foldersAbove(output) {
 		if what := target.replaces(names.under(root), as); what != "" {
 			return usagef("%s is %s if the workers' data root is %s; write to another file, or give the input's full path",
-				remote.Name(output), what, remote.Name(root))
+				objectstore.Name(output), what, objectstore.Name(root))
 		}
 	}
 	return nil
 }
 
 func foldersAbove(name string) (folders []string) {
-	if u, err := remote.Parse(name); err == nil {
+	if u, err := objectstore.Parse(name); err == nil {
 		for i, r := range "/" + u.Key {
 			if r == '/' {
 				folders = append(folders, u.At(u.Key[:i]).String())

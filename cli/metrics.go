@@ -17,7 +17,7 @@ import (
 	"github.com/prometheus/common/expfmt"
 	"github.com/prometheus/common/model"
 
-	"github.com/superstep-graph/superstep/internal/atomicfile"
+	"github.com/superstep-graph/superstep/internal/files/atomicfile"
 	"github.com/superstep-graph/superstep/internal/telemetry"
 )
 

@@ -7,9 +7,9 @@ import (
 	"os"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/atomicfile"
+	"github.com/superstep-graph/superstep/internal/files/atomicfile"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/text/terminal"
 )
@@ -35,8 +35,8 @@ type destination struct {
 }
 
 func destinationOf(name string) destination {
-	if remote.IsURL(name) {
-		return destination{path: remote.Name(name)}
+	if objectstore.IsURL(name) {
+		return destination{path: objectstore.Name(name)}
 	}
 	existing, _ := os.Stat(name) // Creating the file reports what is wrong.
 	return destination{atomicfile.Destination(name), existing}
@@ -57,7 +57,7 @@ func (o *outputs) claim(name string, d destination) error {
 	for _, other := range o.claimed {
 		if d.clashesWith(other) {
 			o.clashed = true
-			return usagef("two outputs name the same file, %s; each needs a file of its own", remote.Name(name))
+			return usagef("two outputs name the same file, %s; each needs a file of its own", objectstore.Name(name))
 		}
 	}
 	o.claimed = append(o.claimed, d)
@@ -129,7 +129,7 @@ func (in *invocation) createAs(name string, as role) (io.Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	compressor, err := graphfile.Compressed(file, remote.Name(name))
+	compressor, err := graphfile.Compressed(file, objectstore.Name(name))
 	in.files.mutex.Lock()
 	defer in.files.mutex.Unlock()
 	in.files.files = append(in.files.files, outputFile{file, compressor})

@@ -6,15 +6,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/ingest"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
-	"github.com/superstep-graph/superstep/internal/remote"
 )
 
 // outputTarget is the regular file, or else the object, that an output is written to.
 type outputTarget struct {
 	info os.FileInfo
-	url  remote.URL
+	url  objectstore.URL
 	// stdin is what the name "-" stands for among the inputs.
 	stdin os.FileInfo
 }
@@ -45,8 +45,8 @@ func (t outputTarget) replaces(names inputNames, as role) string {
 
 func (t outputTarget) is(input string) bool {
 	switch {
-	case remote.IsURL(input):
-		return t.info == nil && remote.Name(input) == t.url.Name()
+	case objectstore.IsURL(input):
+		return t.info == nil && objectstore.Name(input) == t.url.Name()
 	case input == source.StdinPath:
 		return os.SameFile(t.info, t.stdin)
 	}
@@ -79,7 +79,7 @@ func (t outputTarget) listGraph(names inputNames) map[role][]string {
 
 // list returns the files that an input stands for, unless the output cannot be among them.
 func (t outputTarget) list(input string) []source.File {
-	if remote.IsURL(input) {
+	if objectstore.IsURL(input) {
 		return t.listObjects(input)
 	}
 	if t.info == nil || input == "" {
@@ -102,7 +102,7 @@ func (t outputTarget) list(input string) []source.File {
 // listObjects looks for the input in the output's store, since one store can be reached by several
 // endpoints, and the workers may add options of their own.
 func (t outputTarget) listObjects(input string) []source.File {
-	u, err := remote.Parse(input)
+	u, err := objectstore.Parse(input)
 	// A pattern, and the .v beside a .e, differ from the key only after this.
 	stem := u.Key[:strings.IndexAny(u.Key+".", `.*?[\`)]
 	if err != nil || u.Bucket != t.url.Bucket || !strings.HasPrefix(t.url.Key, stem) {

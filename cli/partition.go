@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/builtin"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/partitioner"
-	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/snapshot"
 	"github.com/superstep-graph/superstep/internal/task"
@@ -94,9 +94,9 @@ func (in *invocation) explainPartition(q question) error {
 
 // locateMethod checks a method of partitioning, and returns it as the workers must be told it.
 func (o *options) locateMethod(method string) (string, error) {
-	if remote.IsURL(method) {
+	if objectstore.IsURL(method) {
 		// Asking the store is left to the job, which has the timeout.
-		return method, remote.Check(method)
+		return method, objectstore.Check(method)
 	}
 	if !partitioner.IsFile(method) || o.master != "" && !existsHere(method) {
 		return method, nil

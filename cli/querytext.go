@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/superstep-graph/superstep/internal/remote"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/sparql"
 	"github.com/superstep-graph/superstep/internal/swrp/syntax"
 )
@@ -26,7 +26,7 @@ func (in *invocation) queryText(name string, words []string) (string, error) {
 	if name == "" {
 		return words[1], nil
 	}
-	if remote.IsURL(name) {
+	if objectstore.IsURL(name) {
 		return "", usagef("-f takes a file, not a URL")
 	}
 	source := in.stdin

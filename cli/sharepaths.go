@@ -9,7 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/remote"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 )
 
 // asTyped names copied inputs as an embedded run would.
@@ -28,7 +28,7 @@ func (in *invocation) sharePaths(c *connection, r *cluster.Request) (err error) 
 	if r.Graph.Path == "-" && r.Graph.Vertices == "-" {
 		return usagef("standard input can hold only one of the graph and the vertex table")
 	}
-	if err := remote.Check(r.Graph.Path); err != nil {
+	if err := objectstore.Check(r.Graph.Path); err != nil {
 		return err
 	}
 	for _, path := range []*string{&r.Graph.Path, &r.Graph.Vertices} {
@@ -79,7 +79,7 @@ func isPrivate(path string) bool {
 func existsHere(path string) bool {
 	_, err := os.Stat(path)
 	matches, _ := filepath.Glob(path) // A malformed pattern matches nothing.
-	return !remote.IsURL(path) && (err == nil || len(matches) > 0)
+	return !objectstore.IsURL(path) && (err == nil || len(matches) > 0)
 }
 
 func (in *invocation) copyInput(c *connection, path string) (string, error) {

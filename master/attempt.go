@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/barrier"
-	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/resident"
@@ -123,7 +123,7 @@ func (a *attempt) leaveOutStored() error {
 		return nil
 	}
 	failure := &protocol.Failure{Kind: protocol.Transient, Message: "reading the stored rows: " + err.Error()}
-	if errors.Is(err, blobs.ErrCorrupt) || errors.Is(err, blobs.ErrNotFound) {
+	if errors.Is(err, statestore.ErrCorrupt) || errors.Is(err, statestore.ErrNotFound) {
 		failure.Kind = protocol.Fatal
 	}
 	return failure

@@ -17,12 +17,12 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/protocol"
-	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/resident"
 	"github.com/superstep-graph/superstep/internal/scheduler"
 	"github.com/superstep-graph/superstep/internal/security"
@@ -64,7 +64,7 @@ type Master struct {
 	node     *node.Node
 	programs task.Set
 	metrics  *telemetry.Master
-	store    *blobs.Store
+	store    *statestore.Store
 	// catalogs describes the graphs that are resident on the workers.
 	catalogs resident.Cache
 	// scratch is the temporary folder, if the store is in one.
@@ -122,7 +122,7 @@ func (m *Master) open(ctx context.Context) (err error) {
 	}
 	m.config.DataRoots = slices.Clone(m.config.DataRoots)
 	for i, root := range m.config.DataRoots {
-		if remote.IsURL(root) {
+		if objectstore.IsURL(root) {
 			_, err = security.ParsePrefix(root)
 		} else {
 			m.config.DataRoots[i], err = filepath.Abs(root)
@@ -134,7 +134,7 @@ func (m *Master) open(ctx context.Context) (err error) {
 	if m.config.State != "" {
 		err = m.openState(ctx)
 	} else if m.scratch, err = os.MkdirTemp("", "superstep-state-"); err == nil {
-		m.store, err = blobs.OpenScratch(m.scratch)
+		m.store, err = statestore.OpenScratch(m.scratch)
 	}
 	if err != nil {
 		return fmt.Errorf("the master's state: %w", err)

@@ -13,8 +13,8 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/parts"
 	"github.com/superstep-graph/superstep/master"
 	"github.com/superstep-graph/superstep/pregel"
@@ -29,7 +29,7 @@ const sampledJobs = 46
 // on two workers, and the files of each job were copied while its master was frozen. Never write it anew.
 type released struct {
 	*site
-	store *blobs.Store
+	store *statestore.Store
 }
 
 func unpackReleased(t *testing.T) released {
@@ -42,7 +42,7 @@ func unpackReleased(t *testing.T) released {
 	for _, input := range []string{"edges.tsv", "vertices.tsv"} {
 		r.check(os.Chtimes(input, time.Time{}, time.Unix(1e9, 0)))
 	}
-	r.store, err = blobs.OpenScratch("state")
+	r.store, err = statestore.OpenScratch("state")
 	r.check(err)
 	return r
 }

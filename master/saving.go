@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/protocol"
 )
 
@@ -48,7 +48,7 @@ func (a *attempt) Due(name string, phaseEnds bool) bool {
 }
 
 // Store implements replica.Lead.
-func (a *attempt) Store(context.Context) (*blobs.Store, error) { return a.master.store, nil }
+func (a *attempt) Store(context.Context) (*statestore.Store, error) { return a.master.store, nil }
 
 // Saved implements replica.Lead.
 func (a *attempt) Saved(piece protocol.Saved) { a.saved(-1, piece) }

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/scheduler"
 	"github.com/superstep-graph/superstep/internal/spool"
 )
@@ -44,12 +44,12 @@ func jobKey(id string) string { return jobPrefix + id }
 
 // openState opens the store, and holds it against other masters before anything in it is read.
 func (m *Master) openState(ctx context.Context) (err error) {
-	m.store, err = blobs.Open(ctx, m.config.State)
+	m.store, err = statestore.Open(ctx, m.config.State)
 	if err != nil {
 		return err
 	}
 	name := fmt.Sprintf("%s at %s", m.node.ID, m.node.HTTPAddress)
-	return m.store.Lock(ctx, blobs.Claim{Role: "master", Name: name, Logger: m.node.Logger, Replaced: m.stop})
+	return m.store.Lock(ctx, statestore.Claim{Role: "master", Name: name, Logger: m.node.Logger, Replaced: m.stop})
 }
 
 func (m *Master) writeJob(r record) error {
@@ -75,7 +75,7 @@ func (m *Master) readJobs(ctx context.Context) (recorded []scheduler.Job, err er
 		if err == nil {
 			r, err = decodeRecord(data, id)
 		}
-		if errors.Is(err, blobs.ErrCorrupt) {
+		if errors.Is(err, statestore.ErrCorrupt) {
 			r = record{Version: recordVersion, Job: scheduler.Job{ID: id, State: cluster.Failed, Error: "the record of the job is damaged"}}
 			m.node.Logger.Error(r.Error, "job", id, "error", err)
 		} else if err != nil {
@@ -92,11 +92,11 @@ func decodeRecord(data []byte, id string) (r record, err error) {
 	case r.Version > recordVersion:
 		return r, fmt.Errorf("%s has version %d, from a later release", jobKey(id), r.Version)
 	case err != nil:
-		return r, fmt.Errorf("%w: %w", blobs.ErrCorrupt, err)
+		return r, fmt.Errorf("%w: %w", statestore.ErrCorrupt, err)
 	case r.Version < 1 || r.ID != id,
 		!r.State.Ended() && r.State != cluster.Queued && r.State != cluster.Running,
 		slices.ContainsFunc(r.Checkpoints, func(c scheduler.Checkpoint) bool { return c.Partitions < 1 }):
-		return r, fmt.Errorf("%w: its version, id, state or checkpoints are impossible", blobs.ErrCorrupt)
+		return r, fmt.Errorf("%w: its version, id, state or checkpoints are impossible", statestore.ErrCorrupt)
 	}
 	return r, nil
 }

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 )
 
 const soundRecord = `{"version": 1, "id": "j", "state": "running", "checkpoints": [{"name": "1-1", "partitions": 2}]}`
@@ -20,7 +20,7 @@ func TestRecordsThatCannotBeUsed(t *testing.T) {
 		`{"version": 1, "id": "j", "state": "asleep"}`: true,
 		`{"version": 1, "id": "j", "state": "running", "checkpoints": [{"partitions": -1}]}`: true,
 	} {
-		if _, err := decodeRecord([]byte(text), "j"); err == nil || errors.Is(err, blobs.ErrCorrupt) != damaged {
+		if _, err := decodeRecord([]byte(text), "j"); err == nil || errors.Is(err, statestore.ErrCorrupt) != damaged {
 			t.Errorf("%s: %v", text, err)
 		}
 	}

@@ -7,8 +7,8 @@
 package s3
 
 import (
-	"github.com/superstep-graph/superstep/internal/blobs"
-	"github.com/superstep-graph/superstep/internal/remote"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 )
 
-func init() { remote.Register(new(blobs.Objects)) }
+func init() { objectstore.Register(new(statestore.Objects)) }

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/barrier"
-	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/link"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/resident"
@@ -60,7 +60,7 @@ func (p *partition) Warn(message string) {
 }
 
 // Store implements replica.Host.
-func (p *partition) Store(ctx context.Context) (*blobs.Store, error) {
+func (p *partition) Store(ctx context.Context) (*statestore.Store, error) {
 	p.saving.Store(true)
 	store, err := p.session.openStore(ctx)
 	if err != nil {

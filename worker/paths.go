@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/parts"
-	"github.com/superstep-graph/superstep/internal/remote"
 	"github.com/superstep-graph/superstep/internal/security"
 	_ "github.com/superstep-graph/superstep/s3" // Jobs take URLs for files.
 )
@@ -53,12 +53,12 @@ func (a *attempt) locateFile(path string) (string, error) {
 
 func placeUnder(roots *security.Roots, path string) (string, error) {
 	switch first := roots.First(); {
-	case remote.IsURL(path):
+	case objectstore.IsURL(path):
 		return roots.Complete(path)
 	case path == "" || path == "-" || filepath.IsAbs(path):
 		return path, nil
-	case remote.IsURL(first):
-		prefix, err := remote.Parse(first)
+	case objectstore.IsURL(first):
+		prefix, err := objectstore.Parse(first)
 		return prefix.At(prefix.Key + strings.TrimPrefix(path, "./")).String(), err
 	default:
 		return underFolder(first, path), nil

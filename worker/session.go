@@ -7,8 +7,8 @@ import (
 	"sync"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/membership"
 	"github.com/superstep-graph/superstep/internal/protocol"
 )
@@ -21,7 +21,7 @@ type session struct {
 	welcome protocol.Welcome
 
 	opening sync.Mutex
-	store   *blobs.Store
+	store   *statestore.Store
 }
 
 func (s *session) send(message *protocol.Up) error {
@@ -34,7 +34,7 @@ func (s *session) send(message *protocol.Up) error {
 }
 
 // openStore opens the place of checkpoints when it is first needed.
-func (s *session) openStore(ctx context.Context) (_ *blobs.Store, err error) {
+func (s *session) openStore(ctx context.Context) (_ *statestore.Store, err error) {
 	s.opening.Lock()
 	defer s.opening.Unlock()
 	if s.store == nil {

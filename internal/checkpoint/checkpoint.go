@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/parts"
 )
 
@@ -62,7 +62,7 @@ func (id Identity) key() string {
 }
 
 // Write stores a piece, whole or not at all.
-func Write(ctx context.Context, store *blobs.Store, p Piece) error {
+func Write(ctx context.Context, store *statestore.Store, p Piece) error {
 	head, err := codec.Encode(&header{version, p.Identity, p.Parts, p.Plan})
 	if err != nil {
 		return err
@@ -86,12 +86,12 @@ func Write(ctx context.Context, store *blobs.Store, p Piece) error {
 
 // Read returns a piece. If it is missing, damaged or another's, the error wraps bsp.ErrBadCheckpoint.
 // If it is of the same input but another plan, the error also wraps bsp.ErrOtherPlan.
-func Read(ctx context.Context, store *blobs.Store, id Identity) (Piece, error) {
+func Read(ctx context.Context, store *statestore.Store, id Identity) (Piece, error) {
 	var head *header
 	var state []byte
 	for record, err := range store.Records(ctx, id.key()) {
 		switch {
-		case errors.Is(err, blobs.ErrNotFound) || errors.Is(err, blobs.ErrCorrupt):
+		case errors.Is(err, statestore.ErrNotFound) || errors.Is(err, statestore.ErrCorrupt):
 			return Piece{}, fmt.Errorf("%w: %w", bsp.ErrBadCheckpoint, err)
 		case err != nil:
 			return Piece{}, err

@@ -9,15 +9,15 @@ import (
 	"testing"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/parts"
 )
 
 var sample = Identity{Job: "j", Name: "1-1", Partition: 1, Partitions: 2, Fingerprint: "f", Digest: 7}
 
-func open(t *testing.T) *blobs.Store {
-	store, err := blobs.OpenScratch(t.TempDir())
+func open(t *testing.T) *statestore.Store {
+	store, err := statestore.OpenScratch(t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,11 +11,11 @@ import (
 	"github.com/johannesboyne/gofakes3"
 	"github.com/johannesboyne/gofakes3/backend/s3mem"
 
-	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 )
 
 // The processes that the tests start run this binary, and so have the short term too.
-func init() { blobs.LeaseTerm = 2 * time.Second }
+func init() { statestore.LeaseTerm = 2 * time.Second }
 
 func TestLostUpdatesStopAServerUntilTheyAreAccepted(t *testing.T) {
 	s := newSite(t)

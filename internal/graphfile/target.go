@@ -12,7 +12,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/superstep-graph/superstep/internal/remote"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/snapshot"
 )
@@ -69,7 +69,7 @@ func HoldsRows(ending string) bool {
 
 // Ending returns the lower-case ending of a file name, below any compression.
 func Ending(name string) string {
-	name = strings.ToLower(remote.Name(name))
+	name = strings.ToLower(objectstore.Name(name))
 	return filepath.Ext(strings.TrimSuffix(strings.TrimSuffix(name, ".gz"), ".zst"))
 }
 
@@ -82,7 +82,7 @@ func FormatFor(name string) (rows.Format, error) {
 	case ending == ".ndjson":
 		return rows.JSONL, nil
 	case !HoldsRows(ending):
-		return "", fmt.Errorf("%s: a graph cannot be written as %s; the endings are %s, with .gz or .zst if you like", remote.Name(name), ending, Formats)
+		return "", fmt.Errorf("%s: a graph cannot be written as %s; the endings are %s, with .gz or .zst if you like", objectstore.Name(name), ending, Formats)
 	}
 	return rows.QuotedTSV, nil
 }
@@ -91,7 +91,7 @@ func FormatFor(name string) (rows.Format, error) {
 // reader would prefer an older one that is not.
 func VertexListName(edges string) string {
 	path, query := edges, ""
-	if at := strings.IndexByte(edges, '?'); at >= 0 && remote.IsURL(edges) {
+	if at := strings.IndexByte(edges, '?'); at >= 0 && objectstore.IsURL(edges) {
 		path, query = edges[:at], edges[at:]
 	}
 	if ending := strings.ToLower(filepath.Ext(path)); ending == ".gz" || ending == ".zst" {

@@ -12,9 +12,9 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
-	"github.com/superstep-graph/superstep/internal/remote"
 )
 
 // Row is the part of one vertex.
@@ -40,7 +40,7 @@ type File struct {
 
 // Stat finds a file, which must be one that can be read again and by many.
 func Stat(path string) (source.File, error) {
-	if remote.IsURL(path) {
+	if objectstore.IsURL(path) {
 		return source.StatObject(path)
 	}
 	info, err := os.Stat(path)

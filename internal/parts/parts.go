@@ -15,7 +15,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/remote"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/rows"
 )
 
@@ -27,8 +27,8 @@ type Folder struct{ Path, Job string }
 
 // CheckPath refuses a URL. A store cannot rename, so readers would see the parts of unfinished and failed attempts.
 func CheckPath(path string) error {
-	if remote.IsURL(path) {
-		return fmt.Errorf("%s: --output-parts needs a folder on a file system, where it can appear whole; write one object with -o", remote.Name(path))
+	if objectstore.IsURL(path) {
+		return fmt.Errorf("%s: --output-parts needs a folder on a file system, where it can appear whole; write one object with -o", objectstore.Name(path))
 	}
 	return nil
 }

@@ -5,7 +5,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/superstep-graph/superstep/internal/atomicfile"
+	"github.com/superstep-graph/superstep/internal/files/atomicfile"
 	"github.com/superstep-graph/superstep/internal/parquetfile"
 	"github.com/superstep-graph/superstep/internal/rows"
 )

@@ -10,8 +10,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/superstep-graph/superstep/internal/blobs"
 	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/parts"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/resident"
@@ -26,7 +26,7 @@ import (
 // Host is the process in which a copy runs.
 type Host interface {
 	// Store returns the place of checkpoints.
-	Store(ctx context.Context) (*blobs.Store, error)
+	Store(ctx context.Context) (*statestore.Store, error)
 	// Opened is told of the graph before the task begins.
 	Opened(resident.Opened)
 	// Saved is told how the writing of a piece of a checkpoint has ended.

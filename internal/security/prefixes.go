@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/remote"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 )
 
 // AnyURL is the root of workers that serve only the user who started them: it allows every URL, with
@@ -12,8 +12,8 @@ import (
 const AnyURL = "\x00any URL"
 
 // ParsePrefix reads a root that is a URL. Its key is then empty or ends in "/".
-func ParsePrefix(root string) (remote.URL, error) {
-	prefix, err := remote.Parse(root)
+func ParsePrefix(root string) (objectstore.URL, error) {
+	prefix, err := objectstore.Parse(root)
 	if err != nil {
 		return prefix, fmt.Errorf("a data root: %w", err)
 	}
@@ -24,7 +24,7 @@ func ParsePrefix(root string) (remote.URL, error) {
 }
 
 // checkKey refuses what S3 takes literally, but another server or a proxy may take as a way up.
-func checkKey(u remote.URL) error {
+func checkKey(u objectstore.URL) error {
 	for name := range strings.FieldsFuncSeq(u.Key, func(c rune) bool { return c == '/' || c == '\\' }) {
 		if name == ".." {
 			return fmt.Errorf(`%s: under a data root, a key may not hold ".."`, u.Name())
@@ -36,7 +36,7 @@ func checkKey(u remote.URL) error {
 // Complete gives a URL the options of the root that it is under, so that a job never chooses the
 // server to which a worker's credentials go. The URL may repeat them, but have no others.
 func (r *Roots) Complete(url string) (string, error) {
-	u, err := remote.Parse(url)
+	u, err := objectstore.Parse(url)
 	if err != nil || r.anyURL {
 		return url, err
 	}
@@ -48,7 +48,7 @@ func (r *Roots) Complete(url string) (string, error) {
 		if u.Bucket != root.Bucket || !strings.HasPrefix(u.Key+"/", root.Key) {
 			continue
 		}
-		if u.Options != root.Options && u.Options != (remote.Options{}) {
+		if u.Options != root.Options && u.Options != (objectstore.Options{}) {
 			refusal = fmt.Errorf("%s has other options than its data root; leave them out, since the root sets them", u.Name())
 			continue
 		}
@@ -63,7 +63,7 @@ func (r *Roots) Complete(url string) (string, error) {
 
 // allowURL allows only what is complete.
 func (r *Roots) allowURL(url string) error {
-	u, err := remote.Parse(url)
+	u, err := objectstore.Parse(url)
 	if err != nil || r.anyURL {
 		return err
 	}

@@ -9,13 +9,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/remote"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 )
 
 // Roots are the folders and S3 prefixes in which jobs may read and write. A nil *Roots allows every path.
 type Roots struct {
 	dirs     []string
-	prefixes []remote.URL
+	prefixes []objectstore.URL
 	anyURL   bool
 	// first is where relative paths start.
 	first string
@@ -28,7 +28,7 @@ func NewRoots(roots []string) (*Roots, error) {
 		switch {
 		case root == AnyURL:
 			r.anyURL = true
-		case remote.IsURL(root):
+		case objectstore.IsURL(root):
 			prefix, err := ParsePrefix(root)
 			if err != nil {
 				return nil, err
@@ -71,7 +71,7 @@ func (r *Roots) Allow(path string) error {
 	if r == nil {
 		return nil
 	}
-	if remote.IsURL(path) {
+	if objectstore.IsURL(path) {
 		return r.allowURL(path)
 	}
 	// After a link, ".." leads the system to one place and filepath.Join to another. Both must do.

@@ -12,7 +12,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/scheduler"
 )
@@ -23,14 +23,14 @@ func Prefix(job string) string { return "rows/" + job + "/" }
 // Writer is the rows.Sink of one attempt.
 type Writer struct {
 	ctx     context.Context
-	store   *blobs.Store
+	store   *statestore.Store
 	job     string
 	attempt int
 	limit   int64
 
 	mutex  sync.Mutex
 	output scheduler.Output
-	open   *blobs.Writer
+	open   *statestore.Writer
 	bytes  int64
 	record []byte
 	err    error
@@ -40,7 +40,7 @@ type Writer struct {
 
 // NewWriter returns a writer that adds to the output of earlier attempts. Once there are limit rows
 // it answers rows.ErrEnough.
-func NewWriter(ctx context.Context, store *blobs.Store, job scheduler.Job, limit int64) *Writer {
+func NewWriter(ctx context.Context, store *statestore.Store, job scheduler.Job, limit int64) *Writer {
 	return &Writer{ctx: ctx, store: store, job: job.ID, attempt: job.Attempts, limit: limit, output: job.Output}
 }
 
@@ -140,14 +140,14 @@ func (w *Writer) Close() {
 }
 
 // Replay hands the rows of a segment to a sink.
-func Replay(ctx context.Context, store *blobs.Store, job, segment string, sink rows.Sink) error {
+func Replay(ctx context.Context, store *statestore.Store, job, segment string, sink rows.Sink) error {
 	for record, err := range store.Records(ctx, Prefix(job)+segment) {
 		if err != nil {
 			return err
 		}
 		chunk, count, ok := splitRecord(record)
 		if !ok {
-			return fmt.Errorf("%s: %w", Prefix(job)+segment, blobs.ErrCorrupt)
+			return fmt.Errorf("%s: %w", Prefix(job)+segment, statestore.ErrCorrupt)
 		}
 		if err := sink.WriteRows(chunk, count); err != nil {
 			return err

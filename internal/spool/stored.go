@@ -5,7 +5,7 @@ import (
 	"hash/maphash"
 
 	"github.com/superstep-graph/superstep/internal/base/spill"
-	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/rows"
 )
 
@@ -77,7 +77,7 @@ func (s *stored) WriteRows(chunk []byte, count int) error {
 		s.left++
 	})
 	if err == nil && s.room < 0 {
-		err = fmt.Errorf("%w: there are more rows than the record of the job says", blobs.ErrCorrupt)
+		err = fmt.Errorf("%w: there are more rows than the record of the job says", statestore.ErrCorrupt)
 	}
 	return err
 }

@@ -15,9 +15,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/atomicfile"
-	"github.com/superstep-graph/superstep/internal/blobs"
-	"github.com/superstep-graph/superstep/internal/remote"
+	"github.com/superstep-graph/superstep/internal/files/atomicfile"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 )
 
 const (
@@ -77,7 +77,7 @@ type Options struct {
 type Log struct {
 	// Base has the version 0 until Begin has been called for the first time.
 	Base
-	store *blobs.Store
+	store *statestore.Store
 	// Last is the number of the latest entry.
 	Last uint64
 	// unsure is set while the stored base may be a later one than Base.
@@ -92,12 +92,12 @@ func graphKey(folded uint64) string { return fmt.Sprintf("%s%020d.ssg", graphsPr
 // OpenLog hands replay each entry that is not folded, in order, with its size. It refuses a log that is open elsewhere,
 // and one that has lost entries.
 func OpenLog(ctx context.Context, location string, options Options, replay func(c *Change, bytes int)) (*Log, error) {
-	store, err := blobs.Open(ctx, location)
+	store, err := statestore.Open(ctx, location)
 	if err != nil {
 		return nil, err
 	}
 	l := &Log{store: store, logger: cmp.Or(options.Logger, slog.New(slog.DiscardHandler))}
-	claim := blobs.Claim{Role: "server", Name: options.Name, LockFolder: true, Logger: l.logger, Replaced: options.Replaced}
+	claim := statestore.Claim{Role: "server", Name: options.Name, LockFolder: true, Logger: l.logger, Replaced: options.Replaced}
 	if err := store.Lock(ctx, claim); err != nil {
 		return nil, errors.Join(err, l.Close())
 	}
@@ -106,7 +106,7 @@ func OpenLog(ctx context.Context, location string, options Options, replay func(
 		err = l.checkEnd(ctx, options.AcceptVersion)
 	}
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", remote.Name(store.Location()), err), l.Close())
+		return nil, errors.Join(fmt.Errorf("%s: %w", objectstore.Name(store.Location()), err), l.Close())
 	}
 	return l, nil
 }
@@ -121,9 +121,9 @@ func (l *Log) read(ctx context.Context, replay func(*Change, int)) error {
 		l.logger.Warn("ignoring files that are no part of the state", "count", len(strays), "first", strays[0])
 	}
 	switch _, err := l.get(ctx, baseKey, &l.Base); {
-	case errors.Is(err, blobs.ErrNotFound) && len(entries)+len(graphs) == 0:
+	case errors.Is(err, statestore.ErrNotFound) && len(entries)+len(graphs) == 0:
 		return nil
-	case errors.Is(err, blobs.ErrNotFound):
+	case errors.Is(err, statestore.ErrNotFound):
 		return fmt.Errorf("%s is not found, although the graph has been updated; restore it", baseKey)
 	case err != nil:
 		return err
@@ -223,7 +223,7 @@ func (l *Log) Append(ctx context.Context, change []byte) error {
 
 // Snapshot returns the place of the graph that has so many entries folded in.
 func (l *Log) Snapshot(folded uint64) string {
-	if u, err := remote.Parse(l.store.Location()); remote.IsURL(l.store.Location()) && err == nil {
+	if u, err := objectstore.Parse(l.store.Location()); objectstore.IsURL(l.store.Location()) && err == nil {
 		return u.At(filepath.ToSlash(filepath.Join(u.Key, graphKey(folded)))).String()
 	}
 	return filepath.Join(l.store.Location(), graphKey(folded))
@@ -233,7 +233,7 @@ func (l *Log) Snapshot(folded uint64) string {
 func (l *Log) WriteSnapshot(ctx context.Context, write func(io.Writer) error) error {
 	l.dropLeftovers(ctx)
 	path := l.Snapshot(l.Last)
-	if !remote.IsURL(path) {
+	if !objectstore.IsURL(path) {
 		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 			return err
 		}
@@ -249,10 +249,10 @@ func (l *Log) WriteSnapshot(ctx context.Context, write func(io.Writer) error) er
 	if err := l.store.CheckHeld(ctx); err != nil {
 		return err
 	}
-	if err := file.Commit(); err != nil || remote.IsURL(path) {
+	if err := file.Commit(); err != nil || objectstore.IsURL(path) {
 		return err
 	}
-	return blobs.SyncFolder(filepath.Dir(path))
+	return statestore.SyncFolder(filepath.Dir(path))
 }
 
 // Fold follows WriteSnapshot. Once that is recorded as the base, all that is older is deleted.
@@ -272,7 +272,7 @@ func (l *Log) dropLeftovers(ctx context.Context) {
 	}
 	_ = l.dropSnapshots(ctx, func(key string) bool { return key < graphKey(l.Last) && key != graphKey(l.Folded) })
 	_ = l.drop(ctx, entryPrefix, entryName, func(key string) bool { return key <= entryKey(l.Folded) })
-	if remote.IsURL(l.store.Location()) {
+	if objectstore.IsURL(l.store.Location()) {
 		return
 	}
 	// The store does not list unfinished files.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/update"
 )
 
@@ -68,7 +68,7 @@ func TestDamageIsRefused(t *testing.T) {
 		"corrupt":       func(dir string) error { return os.Truncate(filepath.Join(dir, first), 30) },
 		"not found":     func(dir string) error { return os.Remove(filepath.Join(dir, "base")) },
 		"later release": func(dir string) error {
-			store, err := blobs.Open(t.Context(), dir)
+			store, err := statestore.Open(t.Context(), dir)
 			check(t, err)
 			return store.Put(t.Context(), "base", []byte(`{"version": 2}`))
 		},

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/blobs"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/update"
 )
 
@@ -80,7 +80,7 @@ func TestEndIsRecordedOnOpening(t *testing.T) {
 	for _, base := range []string{`{"version": 1}`, `{"version": 1, "logged": 1}`} {
 		log, dir := logOf(t, "a", "b")
 		check(t, log.Close())
-		store, err := blobs.Open(t.Context(), dir)
+		store, err := statestore.Open(t.Context(), dir)
 		check(t, err)
 		check(t, store.Put(t.Context(), "base", []byte(base)))
 		check(t, wantEntries(t, dir, "a", "b").Close())

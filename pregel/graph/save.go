@@ -1,7 +1,7 @@
 package graph
 
 import (
-	"github.com/superstep-graph/superstep/internal/atomicfile"
+	"github.com/superstep-graph/superstep/internal/files/atomicfile"
 	"github.com/superstep-graph/superstep/internal/snapshot"
 )
 

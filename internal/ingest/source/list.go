@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/remote"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 )
 
 // StdinPath stands for standard input.
@@ -31,7 +31,7 @@ func (f File) Name() string {
 	if f.Path == StdinPath {
 		return "stdin"
 	}
-	return remote.Name(f.Path)
+	return objectstore.Name(f.Path)
 }
 
 // Size returns the size in bytes. Only a regular file or an object has one.
@@ -109,7 +109,7 @@ func (g Guard) Check(path string) error {
 		return nil
 	}
 	err := g(path)
-	if name := remote.Name(path); err != nil && !strings.HasPrefix(err.Error(), name) {
+	if name := objectstore.Name(path); err != nil && !strings.HasPrefix(err.Error(), name) {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	return err
@@ -145,7 +145,7 @@ func List(path string, guard Guard) ([]File, error) {
 	case StdinPath:
 		return []File{{Path: path}}, nil
 	}
-	if remote.IsURL(path) {
+	if objectstore.IsURL(path) {
 		return listObjects(path, guard)
 	}
 	matches := []string{path}

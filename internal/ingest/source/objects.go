@@ -9,13 +9,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/remote"
+	"github.com/superstep-graph/superstep/internal/files/objectstore"
 )
 
 // object is a file in a remote store.
 type object struct {
-	remote.Object
-	store remote.Store
+	objectstore.Object
+	store objectstore.Store
 	// err says why it is not known whether the object exists. Opening it reports that.
 	err error
 }
@@ -28,17 +28,17 @@ func (missingObject) Is(target error) bool { return target == fs.ErrNotExist }
 
 // finder finds objects as List does files. It needs no context, since the store limits every wait.
 type finder struct {
-	store remote.Store
+	store objectstore.Store
 	guard Guard
 }
 
-func (f finder) file(o remote.Object) File {
+func (f finder) file(o objectstore.Object) File {
 	return File{Path: o.String(), object: &object{Object: o, store: f.store}}
 }
 
 // StatObject finds the one object at a URL.
 func StatObject(url string) (File, error) {
-	store, u, err := remote.Resolve(url)
+	store, u, err := objectstore.Resolve(url)
 	if err != nil {
 		return File{}, err
 	}
@@ -46,7 +46,7 @@ func StatObject(url string) (File, error) {
 }
 
 func listObjects(url string, guard Guard) ([]File, error) {
-	store, u, err := remote.Resolve(url)
+	store, u, err := objectstore.Resolve(url)
 	if err != nil {
 		return nil, err
 	}
@@ -73,13 +73,13 @@ func listObjects(url string, guard Guard) ([]File, error) {
 	return nil, absent
 }
 
-func isFolder(u remote.URL) bool { return u.Key == "" || strings.HasSuffix(u.Key, "/") }
+func isFolder(u objectstore.URL) bool { return u.Key == "" || strings.HasSuffix(u.Key, "/") }
 
-func (f finder) stat(u remote.URL) (File, error) {
+func (f finder) stat(u objectstore.URL) (File, error) {
 	if err := f.guard.Check(u.String()); err != nil {
 		return File{}, err
 	}
-	found, err := remote.Object{}, fs.ErrNotExist
+	found, err := objectstore.Object{}, fs.ErrNotExist
 	if !isFolder(u) {
 		found, err = f.store.Stat(context.Background(), u)
 	}
@@ -93,7 +93,7 @@ func (f finder) stat(u remote.URL) (File, error) {
 }
 
 // entries returns those of a folder whose names begin with start, in order of name.
-func (f finder) entries(folder remote.URL, start string) ([]remote.Object, error) {
+func (f finder) entries(folder objectstore.URL, start string) ([]objectstore.Object, error) {
 	if err := f.guard.Check(folder.String()); err != nil {
 		return nil, err
 	}
@@ -101,14 +101,14 @@ func (f finder) entries(folder remote.URL, start string) ([]remote.Object, error
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", folder.Name(), err)
 	}
-	slices.SortFunc(found, func(a, b remote.Object) int { return strings.Compare(a.Key, b.Key) })
-	found = slices.CompactFunc(found, func(a, b remote.Object) bool { return a.Key == b.Key })
+	slices.SortFunc(found, func(a, b objectstore.Object) int { return strings.Compare(a.Key, b.Key) })
+	found = slices.CompactFunc(found, func(a, b objectstore.Object) bool { return a.Key == b.Key })
 	// Consoles mark a folder by an empty object with its key.
-	return slices.DeleteFunc(found, func(o remote.Object) bool { return o.Key == folder.Key }), nil
+	return slices.DeleteFunc(found, func(o objectstore.Object) bool { return o.Key == folder.Key }), nil
 }
 
 // parts returns the files of a folder, which may be none.
-func (f finder) parts(folder remote.URL) ([]File, error) {
+func (f finder) parts(folder objectstore.URL) ([]File, error) {
 	if !isFolder(folder) {
 		folder.Key += "/"
 	}
@@ -132,7 +132,7 @@ func (f finder) parts(folder remote.URL) ([]File, error) {
 	return files, nil
 }
 
-func (f finder) glob(pattern remote.URL) ([]File, error) {
+func (f finder) glob(pattern objectstore.URL) ([]File, error) {
 	if _, err := path.Match(pattern.Key, ""); err != nil {
 		return nil, fmt.Errorf("%s: no such object, and not a valid pattern", pattern.Name())
 	}
@@ -163,7 +163,7 @@ func (f finder) glob(pattern remote.URL) ([]File, error) {
 }
 
 // match goes down one name at a time, so that it lists no more than the pattern can reach.
-func (f finder) match(folder remote.URL, pattern string) ([]remote.Object, error) {
+func (f finder) match(folder objectstore.URL, pattern string) ([]objectstore.Object, error) {
 	name, rest, wantsFolder := strings.Cut(pattern, "/")
 	special := strings.IndexAny(name, `*?[\`)
 	if special < 0 && rest != "" {
@@ -175,12 +175,12 @@ func (f finder) match(folder remote.URL, pattern string) ([]remote.Object, error
 	if err != nil {
 		return nil, err
 	}
-	var matches []remote.Object
+	var matches []objectstore.Object
 	for _, entry := range entries {
 		if fits, _ := path.Match(name, path.Base(entry.Key)); !fits || wantsFolder && !isFolder(entry.URL) {
 			continue
 		}
-		below := []remote.Object{entry}
+		below := []objectstore.Object{entry}
 		if rest != "" {
 			if below, err = f.match(entry.URL, rest); err != nil {
 				return nil, err
@@ -197,12 +197,12 @@ func (o *object) sibling(stem string, keys []string) (File, bool) {
 	f := finder{store: o.store}
 	found, err := o.store.List(context.Background(), o.At(stem+"."))
 	if err != nil {
-		unknown := f.file(remote.Object{URL: o.At(keys[0])})
+		unknown := f.file(objectstore.Object{URL: o.At(keys[0])})
 		unknown.object.err = fmt.Errorf("cannot tell whether it exists: %w", err)
 		return unknown, true
 	}
 	for _, key := range keys {
-		if i := slices.IndexFunc(found, func(other remote.Object) bool { return other.Key == key }); i >= 0 {
+		if i := slices.IndexFunc(found, func(other objectstore.Object) bool { return other.Key == key }); i >= 0 {
 			return f.file(found[i]), true
 		}
 	}
