@@ -17,7 +17,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/rows"
-	"github.com/superstep-graph/superstep/internal/snapshot"
+	"github.com/superstep-graph/superstep/internal/storage/snapshot"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
 )

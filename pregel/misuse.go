@@ -9,7 +9,7 @@ import (
 	"weak"
 
 	"github.com/superstep-graph/superstep/internal/base/inspect"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Some mistakes give the right answer in one process and a wrong one on a cluster. This file notices those

@@ -1,6 +1,6 @@
 package pregel
 
-import "github.com/superstep-graph/superstep/internal/store"
+import "github.com/superstep-graph/superstep/internal/storage/store"
 
 // Scope is a place from which aggregators and broadcasts can be read: a [Vertex], [Partition],
 // [Thread] or [Master] during a phase, and the [Values] or [Totals] that it leaves.

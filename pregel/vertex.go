@@ -8,7 +8,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/mail"
 	"github.com/superstep-graph/superstep/internal/mutate"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"strconv"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // rooted emits a graph in which all data is on edges. A value is an edge to the one leaf.

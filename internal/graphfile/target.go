@@ -14,7 +14,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/rows"
-	"github.com/superstep-graph/superstep/internal/snapshot"
+	"github.com/superstep-graph/superstep/internal/storage/snapshot"
 )
 
 // The formats that are not rows are named by their endings.

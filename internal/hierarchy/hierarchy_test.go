@@ -14,8 +14,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/superstep-graph/superstep/internal/graphtest"
-	"github.com/superstep-graph/superstep/internal/snapshot"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/snapshot"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 func TestMain(m *testing.M) { graphtest.Main(m) }

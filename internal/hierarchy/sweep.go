@@ -9,7 +9,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/base/minheap"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Sweeper finds the costs from many seeds to many targets. Arcs lead only to higher ranks, so it needs

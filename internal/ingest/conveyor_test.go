@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Had a later edge read the texts again, it would have found them changed.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/ingest/layout"
 	"github.com/superstep-graph/superstep/internal/ingest/record"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // scanCounted reads a file that states its numbers of vertices and rows on one line, which messages

@@ -10,7 +10,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/ingest/document"
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // documents is what the documents of one graph share. Every member of a team reads all of each.

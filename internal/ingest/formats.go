@@ -10,7 +10,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/ingest/document"
 	"github.com/superstep-graph/superstep/internal/ingest/layout"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
-	"github.com/superstep-graph/superstep/internal/snapshot"
+	"github.com/superstep-graph/superstep/internal/storage/snapshot"
 )
 
 const (

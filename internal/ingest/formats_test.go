@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/snapshot"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/snapshot"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 func TestPaths(t *testing.T) {

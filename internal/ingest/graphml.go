@@ -8,7 +8,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/ingest/graphml"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 var looksLikeGraphML = signature(`(?:(?:<\?[^>]*>|<!--(?:-?[^-])*-->|<!DOCTYPE[^>]*>)\s*)*<(?:\w+:)?graphml(?:\s+[\w:]+\s*=|\s*>\s*(?:<|$))`)

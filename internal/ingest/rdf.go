@@ -11,7 +11,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
 	"github.com/superstep-graph/superstep/internal/ingest/triples"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // N-Triples under another ending is read as N-Quads, of which it is a part.

@@ -5,8 +5,8 @@ import (
 	"context"
 
 	"github.com/superstep-graph/superstep/internal/ingest/source"
-	"github.com/superstep-graph/superstep/internal/snapshot"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/snapshot"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // ReadPartitioned returns the graph at path if that is one snapshot with a partition in it, and

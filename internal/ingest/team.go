@@ -9,7 +9,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/ingest/record"
 	"github.com/superstep-graph/superstep/internal/ingest/source"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // defaultSplitSize keeps a file whole where finding the bounds of its ranges would cost as much as parsing it.

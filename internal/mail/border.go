@@ -8,7 +8,7 @@ import (
 	"unique"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // batchLength bounds the messages in a frame, so that sending overlaps with encoding.

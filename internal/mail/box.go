@@ -2,7 +2,7 @@ package mail
 
 import (
 	"github.com/superstep-graph/superstep/internal/base/bitset"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // slots is the state of all vertices and ghosts of a part. While messages are delivered, each

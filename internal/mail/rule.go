@@ -4,7 +4,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Integer is any integer type that can travel between processes.

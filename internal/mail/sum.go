@@ -3,7 +3,7 @@ package mail
 import (
 	"unsafe"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // sumLists is the gatherer that adds. Every neighbour must be an index of values. A part guarantees that,

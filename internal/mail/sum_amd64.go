@@ -3,7 +3,7 @@ package mail
 import (
 	"unsafe"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // sumFloatLists is sumLists in assembly, which takes little more than half the time.

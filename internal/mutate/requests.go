@@ -1,7 +1,7 @@
 // Package mutate applies the changes that vertices have asked for to a partitioned graph.
 package mutate
 
-import "github.com/superstep-graph/superstep/internal/store"
+import "github.com/superstep-graph/superstep/internal/storage/store"
 
 // Requests are the changes asked for in one superstep. V is the type of a vertex's value.
 type Requests[V any] struct {

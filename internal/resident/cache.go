@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // maxParts bounds the parts that are kept, however small they are. Those of the latest input all stay.

@@ -16,7 +16,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/dist/repartition"
 	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/shuffle"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Opened is the graph of one copy of a job.

@@ -19,7 +19,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/shard"
 	"github.com/superstep-graph/superstep/internal/shuffle"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/update"
 	"github.com/superstep-graph/superstep/pregel/graph"

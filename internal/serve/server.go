@@ -18,7 +18,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/sedge"
 	"github.com/superstep-graph/superstep/internal/shard"
 	"github.com/superstep-graph/superstep/internal/shuffle"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/telemetry"
 )
 

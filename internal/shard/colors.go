@@ -8,7 +8,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // color names the block of a vertex: that of the first among it and its neighbours, in a random order of all

@@ -3,7 +3,7 @@ package shard
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/programs/partition"
 )
 

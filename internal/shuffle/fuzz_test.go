@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 var pair = cluster{sizes: sizes{split: 1, round: 1 << 20, verdict: 1 << 20}, count: 2, threads: 1}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/ingest"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Source names an input and says how to read it. The fields are those of graph.LoadOptions.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/update"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )

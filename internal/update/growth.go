@@ -3,7 +3,7 @@ package update
 import (
 	"maps"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Growth bounds what some changes could make of a graph. It does not look vertices up, so each

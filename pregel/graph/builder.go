@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Builder makes a graph from vertices and edges given by name. The zero value is ready to use,

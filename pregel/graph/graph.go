@@ -9,7 +9,7 @@ import (
 	"iter"
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // ID identifies a vertex in one graph, or in one job. Its value and order mean nothing, and differ

@@ -5,7 +5,7 @@ import (
 	"io"
 
 	"github.com/superstep-graph/superstep/internal/ingest"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // LoadOptions adjusts [Load]. The zero value suits most files.

@@ -2,7 +2,7 @@ package graph
 
 import (
 	"github.com/superstep-graph/superstep/internal/files/atomicfile"
-	"github.com/superstep-graph/superstep/internal/snapshot"
+	"github.com/superstep-graph/superstep/internal/storage/snapshot"
 )
 
 // Save writes the graph as a snapshot, which [Load] maps into memory without parsing. The name of

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 func TestSharedPrefix(t *testing.T) {

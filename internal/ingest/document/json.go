@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"github.com/superstep-graph/superstep/internal/ingest/record"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 var item = []byte("item")

@@ -8,7 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/superstep-graph/superstep/internal/ingest/record"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 

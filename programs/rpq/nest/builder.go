@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/superstep-graph/superstep/internal/base/spill"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // The blocks of the spool grow from the first size to the last, in words.

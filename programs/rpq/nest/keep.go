@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // keep hands out those of some own vertices that did not match, and their edges that did not. It takes

@@ -3,7 +3,7 @@ package nest
 import (
 	"iter"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Link is an edge of the graph that is nested, between a container and one of its members.

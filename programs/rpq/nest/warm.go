@@ -1,6 +1,6 @@
 package nest
 
-import "github.com/superstep-graph/superstep/internal/store"
+import "github.com/superstep-graph/superstep/internal/storage/store"
 
 // warmer loads into the cache what a scanner and its sink are about to read at random. In its short
 // loops the misses overlap, which they do not where the data is used.

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/superstep-graph/superstep/internal/hierarchy"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // withChecksums returns a copy of file with as many of its checksums made right as can be found.

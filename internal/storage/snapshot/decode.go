@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/superstep-graph/superstep/internal/base/parallel"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Memory is the bottleneck long before this many threads, and each has a counter for every label.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // The file is never written again, like v1.ssg.

@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // rule checks the elements [lo, hi) of an array.

@@ -9,7 +9,7 @@ import (
 	"github.com/edsrzf/mmap-go"
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // firstRead is the most that Read allocates before it has seen as much data.

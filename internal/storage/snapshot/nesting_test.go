@@ -6,7 +6,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // nestedSample is never written again, like v1.ssg.

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 type fataler interface {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // checkLengths compares the lengths of the arrays, and their first and last offsets. An array of

@@ -12,7 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 func TestRoundTrip(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Write writes a whole graph in one pass. The same part always gives the same bytes.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/superstep-graph/superstep/internal/store"
+	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // cacheLine, in counters, keeps apart those of different threads.

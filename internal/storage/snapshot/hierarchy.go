@@ -1,6 +1,6 @@
 package snapshot
 
-import "github.com/superstep-graph/superstep/internal/store"
+import "github.com/superstep-graph/superstep/internal/storage/store"
 
 func hierarchyFields(h *store.Hierarchy) []field {
 	if h == nil {
