@@ -7,10 +7,10 @@ import (
 	"io"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/format/rowdir"
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/parts"
 	"github.com/superstep-graph/superstep/internal/replica"
-	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
@@ -81,13 +81,13 @@ func (in *invocation) answerTo(ctx context.Context, q question, plan replica.Pla
 }
 
 func (in *invocation) runEmbeddedToParts(ctx context.Context, plan replica.Plan, path string) error {
-	folder := parts.Folder{Path: in.outputParts, Job: node.NewID()}
+	folder := rowdir.Folder{Path: in.outputParts, Job: node.NewID()}
 	if err := folder.Prepare(); err != nil {
 		return err
 	}
 	in.atExit(func() { _ = folder.Discard() }) // It is hidden, should it stay.
 	table := &rows.Table{Style: plan.Style, Warn: in.warn}
-	writer := &parts.Writer{Folder: folder, Attempt: 1, Table: table}
+	writer := &rowdir.Writer{Folder: folder, Attempt: 1, Table: table}
 	defer writer.Close()
 	table.Sink = writer
 	if err := in.runEmbedded(ctx, plan.Task, path, table, func() time.Duration { return 0 }); err != nil {

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/parts"
+	"github.com/superstep-graph/superstep/internal/format/rowdir"
 	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/master"
 )
@@ -37,7 +37,7 @@ type children struct {
 
 	mutex     sync.Mutex
 	processes []*os.Process
-	folders   []parts.Folder
+	folders   []rowdir.Folder
 }
 
 func (in *invocation) startChildren(ctx context.Context) (*children, error) {
@@ -113,7 +113,7 @@ func (c *children) awaitJoining(ctx context.Context) error {
 }
 
 // leftovers has the unfinished parts of a folder removed once no child can write any.
-func (c *children) leftovers(folder parts.Folder) {
+func (c *children) leftovers(folder rowdir.Folder) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.folders = append(c.folders, folder)

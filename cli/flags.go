@@ -10,7 +10,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/builtin"
-	"github.com/superstep-graph/superstep/internal/ingest"
+	"github.com/superstep-graph/superstep/internal/format/load"
 	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/settings"
@@ -137,7 +137,7 @@ func (o *options) check() (err error) {
 	if o.namespaces.Prefixes, err = builtin.ParsePrefixes(o.prefixes); err != nil {
 		return usageError{err}
 	}
-	if err := ingest.CheckOptions(o.load.Columns, o.load.Encoding); err != nil {
+	if err := load.CheckOptions(o.load.Columns, o.load.Encoding); err != nil {
 		return usageError{err}
 	}
 	o.partitioner, err = o.locateMethod(o.partitioner)

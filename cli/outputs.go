@@ -9,8 +9,8 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/files/atomicfile"
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/text/terminal"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
-	"github.com/superstep-graph/superstep/internal/ingest"
-	"github.com/superstep-graph/superstep/internal/ingest/source"
+	"github.com/superstep-graph/superstep/internal/format/load"
+	"github.com/superstep-graph/superstep/internal/format/load/source"
 )
 
 // outputTarget is the regular file, or else the object, that an output is written to.
@@ -64,7 +64,7 @@ func (t outputTarget) listGraph(names inputNames) map[role][]string {
 		byRole[vertexTable] = append(byRole[vertexTable], table.Path)
 	}
 	for _, file := range files {
-		if list, ok := ingest.VertexListOf(file); ok && !vertexFiles.Has(list) {
+		if list, ok := load.VertexListOf(file); ok && !vertexFiles.Has(list) {
 			vertexFiles.Add(list)
 			byRole[vertexList] = append(byRole[vertexList], list.Path)
 		}

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/parts"
-	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/format/rowdir"
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -99,7 +99,7 @@ func (in *invocation) runOnCluster(ctx context.Context, q question, style rows.S
 		ctx, release = c.children.whileAlive(ctx)
 		defer release()
 		if request.Parts != "" {
-			c.children.leftovers(parts.Folder{Path: request.Parts, Job: job.ID})
+			c.children.leftovers(rowdir.Folder{Path: request.Parts, Job: job.ID})
 		}
 	} else {
 		waiting, stop := context.WithCancel(ctx)

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/text/terminal"
 )
 

@@ -13,8 +13,8 @@ import (
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/console"
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
+	"github.com/superstep-graph/superstep/internal/format/rowdir"
 	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/parts"
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/scheduler"
 	"github.com/superstep-graph/superstep/internal/web"
@@ -86,7 +86,7 @@ func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 	}
 	plan, err := replica.NewPlan(m.programs, request)
 	// A URL with a password in it must not get into the record of a job.
-	if err = cmp.Or(err, objectstore.Check(request.Graph.Path, request.Graph.Vertices, request.Graph.Partitioner), parts.CheckPath(request.Parts)); err != nil {
+	if err = cmp.Or(err, objectstore.Check(request.Graph.Path, request.Graph.Vertices, request.Graph.Partitioner), rowdir.CheckPath(request.Parts)); err != nil {
 		return nil, web.Refuse(http.StatusBadRequest, "%v", err)
 	}
 	id, now := node.NewID(), time.Now()

@@ -15,7 +15,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/checkpoint"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
-	"github.com/superstep-graph/superstep/internal/parts"
+	"github.com/superstep-graph/superstep/internal/format/rowdir"
 	"github.com/superstep-graph/superstep/master"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/registry"
@@ -59,7 +59,7 @@ func (r released) changePlans() {
 		var head struct {
 			Version  int
 			Identity checkpoint.Identity
-			Parts    parts.Written
+			Parts    rowdir.Written
 		}
 		for record, err := range r.store.Records(r.Context(), key) {
 			r.check(err)

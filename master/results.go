@@ -9,8 +9,8 @@ import (
 	"strconv"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/replica"
-	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/spool"
 	"github.com/superstep-graph/superstep/internal/web"
 )

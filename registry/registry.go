@@ -9,7 +9,7 @@ import (
 	"reflect"
 
 	"github.com/superstep-graph/superstep/internal/base/inspect"
-	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"

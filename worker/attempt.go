@@ -12,8 +12,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/format/rowdir"
 	"github.com/superstep-graph/superstep/internal/link"
-	"github.com/superstep-graph/superstep/internal/parts"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/resident"
@@ -165,7 +165,7 @@ func (a *attempt) tidy() {
 		return
 	}
 	var err error
-	if folder := (parts.Folder{Path: a.start.Request.Parts, Job: a.start.Job}); folder.Path != "" && a.roots != nil && a.roots.Allow(folder.Staging()) == nil {
+	if folder := (rowdir.Folder{Path: a.start.Request.Parts, Job: a.start.Job}); folder.Path != "" && a.roots != nil && a.roots.Allow(folder.Staging()) == nil {
 		err = folder.Discard()
 	}
 	if a.saving.Load() {

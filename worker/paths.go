@@ -7,8 +7,8 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
+	"github.com/superstep-graph/superstep/internal/format/rowdir"
 	"github.com/superstep-graph/superstep/internal/partitioner"
-	"github.com/superstep-graph/superstep/internal/parts"
 	"github.com/superstep-graph/superstep/internal/security"
 	_ "github.com/superstep-graph/superstep/s3" // Jobs take URLs for files.
 )
@@ -36,7 +36,7 @@ func (w *Worker) locate(request *cluster.Request, mastersRoots []string) (*secur
 			return nil, err
 		}
 	}
-	if err := parts.CheckPath(request.Parts); err != nil {
+	if err := rowdir.CheckPath(request.Parts); err != nil {
 		return nil, err
 	}
 	return roots, nil

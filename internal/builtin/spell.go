@@ -5,8 +5,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/programs/rpq"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
-	"github.com/superstep-graph/superstep/internal/parts"
+	"github.com/superstep-graph/superstep/internal/format/rowdir"
 )
 
 // version changes with the fields of a piece. The engine's state has a version of its own.
@@ -32,7 +32,7 @@ type Identity struct {
 type Piece struct {
 	Identity
 	// Parts is what the copy has written, if rows go to a folder.
-	Parts parts.Written
+	Parts rowdir.Written
 	State []byte
 }
 
@@ -40,7 +40,7 @@ type header struct {
 	// Version stays first.
 	Version  int
 	Identity Identity
-	Parts    parts.Written
+	Parts    rowdir.Written
 	Plan     int
 }
 
@@ -48,7 +48,7 @@ type header struct {
 type headerV1 struct {
 	Version  int
 	Identity Identity
-	Parts    parts.Written
+	Parts    rowdir.Written
 }
 
 // Prefix returns the start of the keys of all checkpoints of a job.

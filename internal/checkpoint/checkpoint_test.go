@@ -11,7 +11,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
-	"github.com/superstep-graph/superstep/internal/parts"
+	"github.com/superstep-graph/superstep/internal/format/rowdir"
 )
 
 var sample = Identity{Job: "j", Name: "1-1", Partition: 1, Partitions: 2, Fingerprint: "f", Digest: 7}
@@ -26,7 +26,7 @@ func open(t *testing.T) *statestore.Store {
 }
 
 func TestOnlyItsOwnerReadsAPiece(t *testing.T) {
-	store, piece := open(t), Piece{sample, parts.Written{Files: []string{"a"}, Rows: 3}, bytes.Repeat([]byte("state"), 1<<19)}
+	store, piece := open(t), Piece{sample, rowdir.Written{Files: []string{"a"}, Rows: 3}, bytes.Repeat([]byte("state"), 1<<19)}
 	if err := Write(t.Context(), store, piece); err != nil {
 		t.Fatal(err)
 	}

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/superstep-graph/superstep/internal/ingest/layout"
+	"github.com/superstep-graph/superstep/internal/format/load/sniff"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -59,9 +59,9 @@ func (e *Export) texts(yield func(string) bool) {
 func (e *Export) vertexLabelKey() (key string, err error) {
 	properties := e.g.PropertyNames()
 	// A key of ours keeps a property from being read back as the label.
-	if column, _ := layout.VertexLabelNamed(properties); e.has(vertexLabels) || column != layout.Absent || slices.Contains(properties, "labelV") {
+	if column, _ := sniff.VertexLabelNamed(properties); e.has(vertexLabels) || column != sniff.Absent || slices.Contains(properties, "labelV") {
 		key = "label"
-		if column != layout.Absent || slices.ContainsFunc(e.order, func(v graph.ID) bool { return len(e.g.Labels(v)) > 1 }) {
+		if column != sniff.Absent || slices.ContainsFunc(e.order, func(v graph.ID) bool { return len(e.g.Labels(v)) > 1 }) {
 			key = ":LABEL"
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/ingest/layout"
+	"github.com/superstep-graph/superstep/internal/format/load/sniff"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -79,7 +79,7 @@ var plainWord = regexp.MustCompile(`^[\pL_][\pL\pN_.-]*$`)
 // or quotes, so with others a reader would have to guess.
 func prepareGraphalytics(e *Export) error {
 	e.sortVertices()
-	isAwkward := func(v graph.ID) bool { return !plainWord.MatchString(e.g.Name(v)) || layout.IsHeaderWord(e.g.Name(v)) }
+	isAwkward := func(v graph.ID) bool { return !plainWord.MatchString(e.g.Name(v)) || sniff.IsHeaderWord(e.g.Name(v)) }
 	if e.part().Catalog.TextNames && slices.ContainsFunc(e.order, isAwkward) {
 		e.numberVertices()
 	}

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/format/rows"
 )
 
 func TestEveryByteInEveryPlaceIsEscaped(t *testing.T) {

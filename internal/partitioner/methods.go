@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/ingest/source"
-	"github.com/superstep-graph/superstep/internal/partfile"
+	"github.com/superstep-graph/superstep/internal/format/assignment"
+	"github.com/superstep-graph/superstep/internal/format/load/source"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/programs/partition"
 )
@@ -34,7 +34,7 @@ func Files(method string, allow source.Guard) ([]source.File, error) {
 	if err := allow.Check(method); err != nil {
 		return nil, err
 	}
-	file, err := partfile.Stat(method)
+	file, err := assignment.Stat(method)
 	if errors.Is(err, fs.ErrNotExist) {
 		err = fmt.Errorf("%s: no such file or method of partitioning; the methods are %s", method, strings.Join(Methods, ", "))
 	}

@@ -8,8 +8,8 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/base/parallel"
-	"github.com/superstep-graph/superstep/internal/ingest"
-	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/format/load"
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/task"
 )
 
@@ -64,5 +64,5 @@ func NewPlan(programs task.Set, r cluster.Request) (Plan, error) {
 	case r.Parts != "" && (r.Sort || r.Limit != nil || p.Task.Counts):
 		return p, errors.New("rows that are written as parts cannot be sorted or limited")
 	}
-	return p, ingest.CheckOptions(r.Graph.Columns, r.Graph.Encoding)
+	return p, load.CheckOptions(r.Graph.Columns, r.Graph.Encoding)
 }

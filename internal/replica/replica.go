@@ -12,10 +12,10 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
-	"github.com/superstep-graph/superstep/internal/parts"
+	"github.com/superstep-graph/superstep/internal/format/rowdir"
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/resident"
-	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/task"
@@ -66,7 +66,7 @@ type Replica struct {
 	// PartRows counts the rows that have been written as parts, after Run.
 	PartRows int64
 
-	parts *parts.Writer
+	parts *rowdir.Writer
 	// repeating is set while a resumed job does again what it had done before its checkpoint.
 	repeating atomic.Bool
 }
@@ -84,7 +84,7 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 		warn, report = lead.Warn, lead.Report
 	}
 	if request.Parts != "" && !leads {
-		r.parts = &parts.Writer{Folder: parts.Folder{Path: request.Parts, Job: r.Start.Job}, Partition: r.Env.Partition, Attempt: r.Start.Attempt, Table: &r.Table}
+		r.parts = &rowdir.Writer{Folder: rowdir.Folder{Path: request.Parts, Job: r.Start.Job}, Partition: r.Env.Partition, Attempt: r.Start.Attempt, Table: &r.Table}
 		defer r.parts.Close()
 		if r.Sink, err = r.parts, r.prepareParts(); err != nil {
 			return err
@@ -142,7 +142,7 @@ func (r *Replica) prepareParts() error {
 }
 
 func (r *Replica) publishParts(ctx context.Context) (err error) {
-	var own parts.Written
+	var own rowdir.Written
 	if r.parts != nil {
 		if own, err = r.parts.Finish(); err != nil {
 			return err

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/crew"
-	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/sedge"
 	"github.com/superstep-graph/superstep/internal/shard"
 )

@@ -6,17 +6,17 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/superstep-graph/superstep/internal/ingest"
+	"github.com/superstep-graph/superstep/internal/format/load"
 )
 
 // Fingerprint identifies the input as it is now, by the options and by the names, sizes and
 // modification times of its files. It opens none of them. allow is as Options.Allow, and more has
 // the files of the partitioner.
-func Fingerprint(source Source, allow func(string) error, more ...ingest.File) (string, error) {
-	if err := ingest.CheckOptions(source.Columns, source.Encoding); err != nil {
+func Fingerprint(source Source, allow func(string) error, more ...load.File) (string, error) {
+	if err := load.CheckOptions(source.Columns, source.Encoding); err != nil {
 		return "", err
 	}
-	files, err := ingest.SharedFiles(source.Path, source.Vertices, allow)
+	files, err := load.SharedFiles(source.Path, source.Vertices, allow)
 	if err != nil {
 		return "", err
 	}
@@ -38,8 +38,8 @@ func Fingerprint(source Source, allow func(string) error, more ...ingest.File) (
 
 // Stamp tells apart, on one machine, files that have the same fingerprint: another file under the
 // same name, or one that was rewritten with its size and time kept.
-func Stamp(source Source, allow func(string) error, more ...ingest.File) (string, error) {
-	files, err := ingest.SharedFiles(source.Path, source.Vertices, allow)
+func Stamp(source Source, allow func(string) error, more ...load.File) (string, error) {
+	files, err := load.SharedFiles(source.Path, source.Vertices, allow)
 	sum := sha256.New()
 	for _, file := range append(files, more...) {
 		resolved, _ := filepath.EvalSymlinks(file.Path) // Loading reports a file that is gone.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/ingest"
+	"github.com/superstep-graph/superstep/internal/format/load"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
@@ -18,7 +18,7 @@ var errOutOfStep = errors.New("the partitions took different steps while loading
 type note struct {
 	// Failure ends the load in every copy.
 	Failure string
-	Journal *ingest.Journal
+	Journal *load.Journal
 	Survey  store.Survey
 	// More is set in a round of an exchange if the partition has more to send.
 	More       bool
@@ -171,8 +171,8 @@ func unpack[T any](frames [][]byte, room []parcel[T], own int, contents []T, tak
 	return nil
 }
 
-func journalsOf(notes []note) []*ingest.Journal {
-	journals := make([]*ingest.Journal, len(notes))
+func journalsOf(notes []note) []*load.Journal {
+	journals := make([]*load.Journal, len(notes))
 	for i, n := range notes {
 		journals[i] = n.Journal
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/parallel"
-	"github.com/superstep-graph/superstep/internal/ingest"
+	"github.com/superstep-graph/superstep/internal/format/load"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
@@ -59,9 +59,9 @@ func (p *partition) load(ctx context.Context) (*store.Part, error) {
 func (p *partition) read(ctx context.Context) error {
 	options := p.source.ingestOptions()
 	options.Threads, options.Progress = p.threads, p.options.Progress
-	err := ingest.ReadShare(ctx, p.source.Path, p.draft, options, ingest.Team{
+	err := load.ReadShare(ctx, p.source.Path, p.draft, options, load.Team{
 		Index: p.index, Count: p.count, Allow: p.options.Allow, SplitSize: p.split, ChunkSize: p.chunk,
-		Meet: func(journal *ingest.Journal) ([]*ingest.Journal, error) {
+		Meet: func(journal *load.Journal) ([]*load.Journal, error) {
 			notes, _, err := p.meet(ctx, note{Journal: journal}, nil)
 			return journalsOf(notes), err
 		},

@@ -13,7 +13,7 @@ import (
 	"fmt"
 
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/ingest"
+	"github.com/superstep-graph/superstep/internal/format/load"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
@@ -30,8 +30,8 @@ type Source struct {
 	Partitioner string `json:"partitioner,omitempty"`
 }
 
-func (s Source) ingestOptions() ingest.Options {
-	return ingest.Options{Vertices: s.Vertices, Columns: s.Columns, Undirected: s.Undirected, SkipBadLines: s.SkipBadLines, Encoding: s.Encoding, Base: s.Base}
+func (s Source) ingestOptions() load.Options {
+	return load.Options{Vertices: s.Vertices, Columns: s.Columns, Undirected: s.Undirected, SkipBadLines: s.SkipBadLines, Encoding: s.Encoding, Base: s.Base}
 }
 
 // Options are for one copy of a load.
@@ -82,7 +82,7 @@ func (s sizes) load(ctx context.Context, env *bsp.Env, count int, source Source,
 func follow(ctx context.Context, l link, source Source, warn func(string)) (*store.Part, error) {
 	options := source.ingestOptions()
 	options.Warn = warn
-	replay := ingest.NewReplay(source.Path, options)
+	replay := load.NewReplay(source.Path, options)
 	for {
 		notes, _, err := l.meet(ctx, note{}, nil)
 		switch {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/ingest"
+	"github.com/superstep-graph/superstep/internal/format/load"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
@@ -17,7 +17,7 @@ func LoadStored(ctx context.Context, env *bsp.Env, count int, source Source, opt
 	l := link{defaultSizes, env, count}
 	var whole *store.Part
 	if env.Worker != nil {
-		whole, err = ingest.ReadPartitioned(ctx, source.Path, env.Threads, options.Allow)
+		whole, err = load.ReadPartitioned(ctx, source.Path, env.Threads, options.Allow)
 	}
 	if whole != nil && whole.Release != nil {
 		defer func() { _ = whole.Release() }() // It was only read.

@@ -13,7 +13,7 @@ import (
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/files/statestore"
-	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/scheduler"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/spill"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
-	"github.com/superstep-graph/superstep/internal/rows"
+	"github.com/superstep-graph/superstep/internal/format/rows"
 )
 
 // Layout says how to tell the rows of a job apart.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"github.com/superstep-graph/superstep/internal/ingest"
+	"github.com/superstep-graph/superstep/internal/format/load"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
@@ -40,7 +40,7 @@ type LoadOptions struct {
 func Load(ctx context.Context, path string, options LoadOptions) (*Graph, error) {
 	draft := store.NewDraft()
 	defer draft.Close()
-	p, err := ingest.Read(ctx, path, draft, ingest.Options(options))
+	p, err := load.Read(ctx, path, draft, load.Options(options))
 	if err == nil && p == nil {
 		p, err = draft.Build(ctx, options.Threads, options.Undirected)
 	}

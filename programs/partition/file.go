@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/partfile"
+	"github.com/superstep-graph/superstep/internal/format/assignment"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -76,10 +76,10 @@ func runReading[M any](d *pregel.Driver, r reading, program pregel.PartitionProg
 }
 
 // withFile opens the file for read, and passes on what either has against it.
-func (r reading) withFile(t *pregel.Thread, read func(*partfile.File) error) {
+func (r reading) withFile(t *pregel.Thread, read func(*assignment.File) error) {
 	ctx, cancel := untilInterrupted(t)
 	defer cancel()
-	file, err := partfile.Open(ctx, r.path, r.parts)
+	file, err := assignment.Open(ctx, r.path, r.parts)
 	if err != nil {
 		complaints.Add(t, complaint{0, err.Error()})
 		return
@@ -96,7 +96,7 @@ type sniffing struct{ reading }
 
 func (s sniffing) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
-	s.withFile(p.Thread, func(file *partfile.File) error {
+	s.withFile(p.Thread, func(file *assignment.File) error {
 		hasNames.Add(p, file.HasNames())
 		return nil
 	})
@@ -111,9 +111,9 @@ func (r readingByRank) Compute(p *pregel.Partition[struct{}, struct{}], _ []stru
 	p.Halt()
 	waiting, ranks := ownVertices(p.Thread), r.ranks.Local()
 	slices.SortFunc(waiting, func(a, b pregel.Slot) int { return cmp.Compare(ranks[a], ranks[b]) })
-	r.withFile(p.Thread, func(file *partfile.File) error {
+	r.withFile(p.Thread, func(file *assignment.File) error {
 		var rows int64
-		err := file.Each(func(row partfile.Row) error {
+		err := file.Each(func(row assignment.Row) error {
 			if rows == p.NumVertices() {
 				return file.Errorf("there are more lines than the graph's %d vertices", rows)
 			}
@@ -146,7 +146,7 @@ func checkerOf(t *pregel.Thread, name string) int {
 	if t.Partitions() == 1 {
 		return 0
 	}
-	return store.HashOwner(partfile.Essence(name), t.Partitions())
+	return store.HashOwner(assignment.Essence(name), t.Partitions())
 }
 
 func (r readingByName) Compute(p *pregel.Partition[struct{}, inquiry], inbox []inquiry) {
@@ -162,7 +162,7 @@ func (r readingByName) Compute(p *pregel.Partition[struct{}, inquiry], inbox []i
 			p.Send(peer, q)
 		}
 	case 1:
-		r.withFile(p.Thread, func(file *partfile.File) error { return answer(p, file, inbox) })
+		r.withFile(p.Thread, func(file *assignment.File) error { return answer(p, file, inbox) })
 	case 2:
 		for _, q := range inbox {
 			for i, v := range q.Vertices {
@@ -172,7 +172,7 @@ func (r readingByName) Compute(p *pregel.Partition[struct{}, inquiry], inbox []i
 	}
 }
 
-func answer(p *pregel.Partition[struct{}, inquiry], file *partfile.File, inquiries []inquiry) error {
+func answer(p *pregel.Partition[struct{}, inquiry], file *assignment.File, inquiries []inquiry) error {
 	var names []string
 	for _, q := range inquiries {
 		names = append(names, q.Names...)

@@ -9,8 +9,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/graphtest"
-	"github.com/superstep-graph/superstep/internal/rows"
 	"github.com/superstep-graph/superstep/programs/partition"
 )
 

@@ -4,7 +4,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/generate"
+	"github.com/superstep-graph/superstep/internal/format/generate"
 )
 
 type makerSink struct{ maker }

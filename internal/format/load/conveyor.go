@@ -1,0 +1,98 @@
+package load
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/superstep-graph/superstep/internal/storage/store"
+)
+
+// batch is some edges. Each is a byte that marks a scalar, and three texts after their lengths.
+type batch struct {
+	bytes []byte
+	// long has the texts whose length is given as setAside.
+	long [][]byte
+}
+
+const setAside = math.MaxUint32
+
+// conveyor takes edges in batches from a parser that cannot be divided to a thread that numbers their
+// names. Sources and labels must be [store.Fixed].
+type conveyor struct {
+	open        batch
+	full, empty chan batch
+	used        bool
+	done        chan struct{}
+	// distinct has the long texts of the open batch.
+	distinct map[store.TextAddress]bool
+}
+
+// startConveyor passes each batch to take, on a goroutine that runs until finish.
+func startConveyor(take func(batch)) *conveyor {
+	// There is room for all batches to come back: those that wait, and one at each end.
+	const waiting = 2
+	c := &conveyor{full: make(chan batch, waiting), empty: make(chan batch, waiting+2), done: make(chan struct{})}
+	c.distinct = map[store.TextAddress]bool{}
+	go func() {
+		defer close(c.done)
+		for b := range c.full {
+			take(b)
+			c.empty <- batch{bytes: b.bytes[:0]}
+		}
+	}()
+	return c
+}
+
+// finish returns when all edges have been taken.
+func (c *conveyor) finish() {
+	c.full <- c.open
+	close(c.full)
+	<-c.done
+}
+
+func (c *conveyor) Edge(source, label, target []byte)   { c.add(0, source, label, target) }
+func (c *conveyor) Scalar(source, label, target []byte) { c.add(1, source, label, target) }
+
+func (c *conveyor) add(scalar byte, source, label, target []byte) {
+	const batchSize, maxDistinct = 1 << 18, 64
+	b := &c.open
+	b.bytes, c.used = append(b.bytes, scalar), true
+	for i, text := range [...][]byte{source, label, target} {
+		if len(text) > store.LongText && i < 2 {
+			b.bytes, b.long = binary.LittleEndian.AppendUint32(b.bytes, setAside), append(b.long, text)
+			c.distinct[store.AddressOf(text)] = true
+		} else {
+			b.bytes = append(binary.LittleEndian.AppendUint32(b.bytes, uint32(len(text))), text...)
+		}
+	}
+	if len(b.bytes) < batchSize && len(c.distinct) < maxDistinct {
+		return
+	}
+	clear(c.distinct)
+	c.full <- c.open
+	select {
+	case c.open = <-c.empty:
+	default:
+		c.open = batch{}
+	}
+}
+
+func addBatch(w *store.EdgeWriter, b batch) {
+	next := func() (text []byte) {
+		if length := binary.LittleEndian.Uint32(b.bytes); length == setAside {
+			text, b.long, b.bytes = b.long[0], b.long[1:], b.bytes[4:]
+		} else {
+			text, b.bytes = b.bytes[4:4+length], b.bytes[4+length:]
+		}
+		return text
+	}
+	for len(b.bytes) > 0 {
+		scalar := b.bytes[0] == 1
+		b.bytes = b.bytes[1:]
+		source, label, target := next(), next(), next()
+		if scalar {
+			w.Watch(source, target)
+		}
+		w.AddFixed(source, label, target, 1)
+	}
+}

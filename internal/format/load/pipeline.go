@@ -1,0 +1,151 @@
+package load
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"sync"
+
+	"github.com/superstep-graph/superstep/internal/base/parallel"
+	"github.com/superstep-graph/superstep/internal/format/load/record"
+	"github.com/superstep-graph/superstep/internal/format/load/sniff"
+	"github.com/superstep-graph/superstep/internal/storage/store"
+)
+
+// worker is the memory that one thread keeps from chunk to chunk and file to file.
+type worker struct {
+	buffer []byte
+	edges  *store.EdgeWriter
+}
+
+// chunkReader takes all rows from a scanner. The writer is in the right place for its edges.
+type chunkReader func(rows *record.Scanner, edges *store.EdgeWriter)
+
+// scan passes the body of a file to read, chunk by chunk, and reports what was found.
+// The member of a team does so for its portion, which is all that its tally covers.
+func (l *loader) scan(ctx context.Context, in *input, body sniff.Body, read chunkReader) (record.Tally, error) {
+	p := wholeBody(in, body)
+	if l.member != nil {
+		var err error
+		if p, err = l.member.portionOf(in, body); err != nil {
+			return record.Tally{}, err
+		}
+	}
+	return l.scanPortion(ctx, in, body, p, len(l.workers), read)
+}
+
+func (l *loader) scanPortion(ctx context.Context, in *input, body sniff.Body, p portion, threads int, read chunkReader) (record.Tally, error) {
+	l.report.notes(in.Name(), body.Warnings)
+	if body.Width == 0 || p.text == nil {
+		return record.Tally{}, nil
+	}
+	size := l.chunkSize
+	if in.head.Whole {
+		size = min(size, len(in.head.Text)+1)
+	}
+	chunks := queue{portion: p, chunker: record.Chunker{Text: p.text, Dialect: body.Dialect, Size: size, MaxLine: body.MaxLine}}
+	results := ledger{portion: p, total: record.Tally{Lines: body.Lines}, early: map[uint64]record.Tally{}, entry: l.report.entry}
+	scanning, stop := context.WithCancel(ctx)
+	defer stop()
+
+	parallel.Each(threads, threads, func(thread, _ int) {
+		w := &l.workers[thread]
+		var rows *record.Scanner
+		for {
+			index, ok := chunks.next(scanning, &w.buffer)
+			if !ok {
+				return
+			}
+			if rows == nil {
+				rows = record.NewScanner(body.Syntax, l.options.SkipBadLines)
+			}
+			if w.edges == nil {
+				w.edges = l.draft.NewSoleEdgeWriter()
+			}
+			rows.Reset(w.buffer)
+			w.edges.Begin(in.order + index)
+			read(rows, w.edges)
+			w.edges.Flush()
+			if results.enter(index, rows.Tally) != nil {
+				stop()
+				in.interrupt()
+			}
+		}
+	})
+	err := cmp.Or(ctx.Err(), results.total.Failure(), chunks.failure())
+	if e := l.report.entry; e != nil {
+		e.LinesBefore, e.Reached = body.Lines, p.first+chunks.count
+		return results.total, err
+	}
+	if err != nil {
+		return results.total, err
+	}
+	l.report.tally(in.Name(), &results.total)
+	return results.total, nil
+}
+
+// queue hands out numbered chunks. Each thread reads its own, while the others parse theirs.
+type queue struct {
+	portion
+	mutex   sync.Mutex
+	chunker record.Chunker
+	count   uint64
+	err     error
+}
+
+func (q *queue) next(ctx context.Context, buffer *[]byte) (index uint64, ok bool) {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	for ctx.Err() == nil {
+		chunk, err := q.chunker.Next(*buffer)
+		if q.err = err; err != nil {
+			break
+		}
+		*buffer = chunk
+		if q.count++; (q.count-1)%q.stride == q.phase {
+			return q.first + q.count - 1, true
+		}
+	}
+	return 0, false
+}
+
+func (q *queue) failure() error {
+	if errors.Is(q.err, io.EOF) {
+		return nil
+	}
+	return q.err
+}
+
+// ledger adds up the tallies of chunks in file order, as far as the first failure.
+type ledger struct {
+	portion
+	mutex sync.Mutex
+	total record.Tally
+	count uint64
+	// entry, if set, keeps the tallies apart, for other portions to go between them.
+	entry *entry
+	// early holds the tallies that wait for one before them.
+	early map[uint64]record.Tally
+}
+
+// enter returns the failure once all chunks before it are in.
+func (g *ledger) enter(index uint64, tally record.Tally) error {
+	g.mutex.Lock()
+	defer g.mutex.Unlock()
+	g.early[index] = tally
+	for {
+		due := g.first + g.phase + g.count*g.stride
+		next, ok := g.early[due]
+		if err := g.total.Failure(); err != nil || !ok {
+			return err
+		}
+		if g.entry != nil {
+			next.DropRepeats(&g.total)
+			g.entry.add(due, &next)
+		}
+		g.total.Append(&next)
+		delete(g.early, due)
+		g.count++
+	}
+}
