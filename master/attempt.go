@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/barrier"
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/protocol"

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
 // report is what a partition tells the master after a superstep.

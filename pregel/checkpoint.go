@@ -6,8 +6,8 @@ import (
 	"weak"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/mutate"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/mutation"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
@@ -28,7 +28,7 @@ type checkpoint struct {
 	// Values has an entry for each call of NewValues, which is nil if they were no longer in use.
 	Values [][]byte
 	// Graph is nil unless programs have changed it.
-	Graph *mutate.Saved
+	Graph *mutation.Saved
 	// LatestName is what the last phase was called after its latest superstep, since a hook can rename it.
 	LatestName string
 }
@@ -40,7 +40,7 @@ type checkpointV1 struct {
 	Phases  []phaseRecord
 	Program []byte
 	Values  [][]byte
-	Graph   *mutate.Saved
+	Graph   *mutation.Saved
 }
 
 func decodeCheckpoint(state []byte) (*checkpoint, error) {
@@ -172,7 +172,7 @@ func (ph *phase) record(program stepper) (err error) {
 		}
 	}
 	if d.part != h.input {
-		c.Graph = mutate.Save(h.input, d.part)
+		c.Graph = mutation.Save(h.input, d.part)
 	}
 	state, err := codec.Encode(&c)
 	if err == nil {

@@ -1,6 +1,6 @@
 package pregel
 
-import "github.com/superstep-graph/superstep/internal/mail"
+import "github.com/superstep-graph/superstep/internal/engine/messages"
 
 // Integer is a constraint for the integer types.
 type Integer interface {
@@ -15,26 +15,26 @@ type Number interface {
 // Combiner merges messages to one vertex, or contributions to an aggregator. The built-in ones
 // fold a whole neighbour list in one loop, and are two to three times as fast as [Combine].
 // The zero value merges nothing.
-type Combiner[M any] struct{ rule mail.Rule[M] }
+type Combiner[M any] struct{ rule messages.Rule[M] }
 
 // Sum adds.
-func Sum[M Number]() Combiner[M] { return Combiner[M]{mail.Sum[M]()} }
+func Sum[M Number]() Combiner[M] { return Combiner[M]{messages.Sum[M]()} }
 
 // Min keeps the least value. No value may be NaN.
-func Min[M Number]() Combiner[M] { return Combiner[M]{mail.Min[M]()} }
+func Min[M Number]() Combiner[M] { return Combiner[M]{messages.Min[M]()} }
 
 // Max keeps the greatest value. No value may be NaN.
-func Max[M Number]() Combiner[M] { return Combiner[M]{mail.Max[M]()} }
+func Max[M Number]() Combiner[M] { return Combiner[M]{messages.Max[M]()} }
 
 // Or unites bits.
-func Or[M Integer]() Combiner[M] { return Combiner[M]{mail.Or[M]()} }
+func Or[M Integer]() Combiner[M] { return Combiner[M]{messages.Or[M]()} }
 
 // Any keeps one value, whichever is found first, for programs to which one message is enough.
-func Any[M any]() Combiner[M] { return Combiner[M]{mail.Any[M]()} }
+func Any[M any]() Combiner[M] { return Combiner[M]{messages.Any[M]()} }
 
 // Combine merges with a function, which must be commutative and associative, and must not write to
 // memory that its arguments point to.
-func Combine[M any](merge func(a, b M) M) Combiner[M] { return Combiner[M]{mail.Custom(merge)} }
+func Combine[M any](merge func(a, b M) M) Combiner[M] { return Combiner[M]{messages.Custom(merge)} }
 
 // Cumulative makes [Min], [Max], [Or] or [Any] merge messages over the whole phase, not one
 // superstep. The inbox of a vertex then holds the merger of all it was ever sent, and a message

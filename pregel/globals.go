@@ -7,7 +7,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/inspect"
 	"github.com/superstep-graph/superstep/internal/base/parallel"
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
 var errNoCombiner = errors.New("an aggregator has no combiner")

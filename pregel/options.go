@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
 // Option changes how a job is run, never its result. The zero value changes nothing.

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/base/inspect"
-	"github.com/superstep-graph/superstep/internal/bsp"
-	"github.com/superstep-graph/superstep/internal/mail"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/messages"
 )
 
 // phase is the run of one program in one copy of a job: all that vertex and partition programs
@@ -147,7 +147,7 @@ func (ph *phase) fail(vertex string, err error) {
 }
 
 func (ph *phase) failFromPanic(value any) {
-	inCombiner, ok := value.(mail.CombinerPanic)
+	inCombiner, ok := value.(messages.CombinerPanic)
 	if !ok {
 		ph.fail("", errorFromPanic(value))
 		return

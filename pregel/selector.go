@@ -3,14 +3,14 @@ package pregel
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/mail"
+	"github.com/superstep-graph/superstep/internal/engine/messages"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Selector picks some of a vertex's edges by direction and label. The zero value picks all
 // out-edges. Making one allocates, so do it outside Compute. A label that the graph lacks matches
 // nothing.
-type Selector struct{ key mail.RouteKey }
+type Selector struct{ key messages.RouteKey }
 
 // Out picks the out-edges with one of the labels, or all of them if none is given.
 func Out(labels ...string) Selector {
@@ -54,7 +54,7 @@ func (s Selector) Takes(label string) bool {
 	return slices.Contains(f.Labels, label) == f.Only
 }
 
-func selectorOf(f store.Filter) Selector { return Selector{mail.MakeRouteKey(f.Key())} }
+func selectorOf(f store.Filter) Selector { return Selector{messages.MakeRouteKey(f.Key())} }
 
 func (s Selector) filter() store.Filter {
 	if s == (Selector{}) {

@@ -6,8 +6,8 @@ import (
 	"iter"
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/mail"
-	"github.com/superstep-graph/superstep/internal/mutate"
+	"github.com/superstep-graph/superstep/internal/engine/messages"
+	"github.com/superstep-graph/superstep/internal/engine/mutation"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -25,10 +25,10 @@ type Vertex[V, M any] struct {
 	slot   uint32
 	halted bool
 	values []V
-	out    *mail.Outbox[M]
+	out    *messages.Outbox[M]
 	// inbox is a copy of the combined message, so that Compute cannot damage a cumulative one.
 	inbox              [1]M
-	requests           mutate.Requests[V]
+	requests           mutation.Requests[V]
 	computed, received int64
 	_                  [64]byte
 }
@@ -121,7 +121,7 @@ func (v *Vertex[V, M]) AddVertex(name string, value V) {
 		v.Fail(errors.New("a new vertex has an empty name"))
 		return
 	}
-	v.requests.AddVertices = append(v.requests.AddVertices, mutate.Vertex[V]{Name: name, Value: value, By: v.Name()})
+	v.requests.AddVertices = append(v.requests.AddVertices, mutation.Vertex[V]{Name: name, Value: value, By: v.Name()})
 }
 
 // RemoveVertex removes a vertex with its edges and its messages. Its id is never used again.
@@ -144,7 +144,7 @@ func (v *Vertex[V, M]) AddEdge(source graph.ID, label string, target graph.ID, w
 		v.Fail(notAVertex("an end of a new edge is", graph.NoVertex))
 		return
 	}
-	v.requests.AddEdges = append(v.requests.AddEdges, mutate.Edge{Source: uint64(source), Target: uint64(target), Label: label, Weight: weight})
+	v.requests.AddEdges = append(v.requests.AddEdges, mutation.Edge{Source: uint64(source), Target: uint64(target), Label: label, Weight: weight})
 }
 
 // RemoveEdges removes all edges with this source, label and target, if there are any.
@@ -153,5 +153,5 @@ func (v *Vertex[V, M]) RemoveEdges(source graph.ID, label string, target graph.I
 		v.Fail(notAVertex("an end of an edge to remove is", graph.NoVertex))
 		return
 	}
-	v.requests.RemoveEdges = append(v.requests.RemoveEdges, mutate.Edge{Source: uint64(source), Target: uint64(target), Label: label})
+	v.requests.RemoveEdges = append(v.requests.RemoveEdges, mutation.Edge{Source: uint64(source), Target: uint64(target), Label: label})
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/base/parallel"
-	"github.com/superstep-graph/superstep/internal/mail"
-	"github.com/superstep-graph/superstep/internal/mutate"
+	"github.com/superstep-graph/superstep/internal/engine/messages"
+	"github.com/superstep-graph/superstep/internal/engine/mutation"
 )
 
 // RunVertices runs a vertex program as one phase of a job and returns the values that it leaves.
@@ -22,7 +22,7 @@ func RunVertices[V, M any](d *Driver, name string, program Program[V, M]) (*Valu
 		return nil, err
 	}
 	r := &vertexPhase[V, M]{phase: ph, program: program, values: NewValues[V](d)}
-	r.requests = parallel.NewOrdered[mutate.Requests[V]](d.env.Threads)
+	r.requests = parallel.NewOrdered[mutation.Requests[V]](d.env.Threads)
 	d.activity.state.Store(d.graphNumber)
 	defer d.activity.state.Store(inJobFunction)
 	if err := r.prepare(); err != nil {
@@ -42,16 +42,16 @@ func RunVertices[V, M any](d *Driver, name string, program Program[V, M]) (*Valu
 type vertexPhase[V, M any] struct {
 	*phase
 	program Program[V, M]
-	rule    mail.Rule[M]
+	rule    messages.Rule[M]
 	values  *Values[V]
-	office  *mail.Office[M]
+	office  *messages.Office[M]
 	threads []*Vertex[V, M]
 	// words lists the groups of 64 slots that have active vertices in this superstep.
 	words []uint32
 	// requests collects the changes to the graph by range. They end up with the first thread.
-	requests *parallel.Ordered[mutate.Requests[V]]
+	requests *parallel.Ordered[mutation.Requests[V]]
 	// batch is the room in which frames are decoded.
-	batch mail.Batch[M]
+	batch messages.Batch[M]
 }
 
 func (r *vertexPhase[V, M]) prepare() error {
@@ -61,7 +61,7 @@ func (r *vertexPhase[V, M]) prepare() error {
 	if err := cmp.Or(errCombiner, errStart, errInitial, codec.CheckType[V](), codec.CheckType[M]()); err != nil {
 		return err
 	}
-	var rule mail.Rule[M]
+	var rule messages.Rule[M]
 	if combines {
 		rule = combining.Combiner().rule
 	}
@@ -72,7 +72,7 @@ func (r *vertexPhase[V, M]) prepare() error {
 		initialize(r.values.local, initializing)
 	}
 	part := r.driver.part
-	r.rule, r.office = rule, mail.NewOffice(part, rule, r.driver.env.Threads)
+	r.rule, r.office = rule, messages.NewOffice(part, rule, r.driver.env.Threads)
 	r.bind()
 	if r.driver.history.resuming != nil {
 		// The checkpoint says who is active.
@@ -119,7 +119,7 @@ func (r *vertexPhase[V, M]) compute(report *report) {
 	} else {
 		parallel.Ramp(threads, len(r.words), r.computeRange)
 		r.shared.endLoop()
-		r.requests.Drain(func(requests mutate.Requests[V]) { r.threads[0].requests.Merge(&requests) })
+		r.requests.Drain(func(requests mutation.Requests[V]) { r.threads[0].requests.Merge(&requests) })
 	}
 	for _, v := range r.threads[:threads] {
 		report.Active += v.computed
@@ -133,7 +133,7 @@ func (r *vertexPhase[V, M]) compute(report *report) {
 	}
 }
 
-func (r *vertexPhase[V, M]) ship(peer int, batch *mail.Batch[M]) { r.send(peer, batch) }
+func (r *vertexPhase[V, M]) ship(peer int, batch *messages.Batch[M]) { r.send(peer, batch) }
 
 // computeRange sets aside all that a range has produced, so that it is merged in the same order in every run.
 func (r *vertexPhase[V, M]) computeRange(thread, lo, hi int) {
@@ -143,7 +143,7 @@ func (r *vertexPhase[V, M]) computeRange(thread, lo, hi int) {
 	r.shared.endRange(thread, lo)
 	if v.requests.Len() > 0 {
 		r.requests.Add(thread, lo, v.requests)
-		v.requests = mutate.Requests[V]{}
+		v.requests = mutation.Requests[V]{}
 	}
 }
 
@@ -216,7 +216,7 @@ func (r *vertexPhase[V, M]) advance(verdict *verdict, frames [][]byte) error {
 
 func (r *vertexPhase[V, M]) mutate() error {
 	d, before := r.driver, r.driver.part.Len()
-	part, added, err := mutate.Apply(d.ctx, &d.env, d.part, &r.threads[0].requests)
+	part, added, err := mutation.Apply(d.ctx, &d.env, d.part, &r.threads[0].requests)
 	if err != nil {
 		return err
 	}
@@ -237,14 +237,14 @@ func (r *vertexPhase[V, M]) mutate() error {
 func (r *vertexPhase[V, M]) save() ([]byte, error) { return codec.Encode(r.office.Save()) }
 
 func (r *vertexPhase[V, M]) restore(data []byte) error {
-	var saved mail.Saved[M]
+	var saved messages.Saved[M]
 	if err := codec.Decode(data, &saved); err != nil {
 		return err
 	}
 	if len(r.values.local) != r.driver.part.Len() {
 		return errors.New("the number of values is not that of the vertices")
 	}
-	r.office = mail.NewOffice(r.driver.part, r.rule, r.driver.env.Threads)
+	r.office = messages.NewOffice(r.driver.part, r.rule, r.driver.env.Threads)
 	r.bind()
 	return r.office.Restore(&saved)
 }

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
-	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rowdir"
 	"github.com/superstep-graph/superstep/internal/link"
 	"github.com/superstep-graph/superstep/internal/protocol"

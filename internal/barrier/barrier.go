@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
 // All partitions are woken before a sleeper misses more than this, not counting a relay.

@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/barrier"
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/protocol"
 )

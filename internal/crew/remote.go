@@ -15,7 +15,7 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/barrier"
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/security"

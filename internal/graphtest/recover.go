@@ -4,7 +4,7 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

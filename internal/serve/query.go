@@ -11,8 +11,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/crew"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/sedge"
 	"github.com/superstep-graph/superstep/internal/shard"

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
 	"github.com/superstep-graph/superstep/internal/crew"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/shard"

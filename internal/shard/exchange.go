@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
 // post sends values to any host, this one too. They arrive in the order of their senders, and then of sending.

@@ -14,7 +14,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/storage/store"

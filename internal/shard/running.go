@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
 type running struct{ cancel context.CancelCauseFunc }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
 func TestGuardSparesAnOrderThatBeginsDuringTheCollection(t *testing.T) {

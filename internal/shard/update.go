@@ -3,7 +3,7 @@ package shard
 import (
 	"maps"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/update"
 )
 

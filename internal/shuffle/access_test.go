@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
 var scattered = files{"a/g.e": "1 2\n", "a/g.v": "1\n2\n", "b/h.e": "3 4\n", "v/1": "id\n5\n"}

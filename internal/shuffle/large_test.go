@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
 const maxFrame = 4_000_000

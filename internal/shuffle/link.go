@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/load"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )

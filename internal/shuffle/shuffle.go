@@ -12,7 +12,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/load"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )

@@ -4,7 +4,7 @@ package timeline
 import (
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
 // maxPoints is about what a chart can show.

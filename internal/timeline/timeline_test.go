@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
 func TestSumsSurviveInBoundedRoom(t *testing.T) {

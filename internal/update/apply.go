@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 

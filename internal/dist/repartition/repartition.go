@@ -6,7 +6,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/superstep-graph/superstep/internal/bsp"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/storage/store"

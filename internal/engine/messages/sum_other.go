@@ -1,5 +1,5 @@
 //go:build !amd64
 
-package mail
+package messages
 
 var sumFloatLists = sumLists[float64]

@@ -1,5 +1,5 @@
-// Package mutate applies the changes that vertices have asked for to a partitioned graph.
-package mutate
+// Package mutation applies the changes that vertices have asked for to a partitioned graph.
+package mutation
 
 import "github.com/superstep-graph/superstep/internal/storage/store"
 

@@ -1,11 +1,11 @@
-// Package mail carries the messages of a vertex program from one superstep to the next, and
+// Package messages carries the messages of a vertex program from one superstep to the next, and
 // keeps track of which vertices are active.
 //
 // During a superstep each thread writes to its own Outbox. Afterwards the Office looks at how
 // many edges each route's broadcasts follow. Few are pushed from the senders. Many are put on a
 // board, from which each receiver pulls along its own edges. Every step costs in proportion to
 // what was sent, so that a nearly idle superstep scans nothing and wakes no thread.
-package mail
+package messages
 
 import (
 	"fmt"

@@ -1,4 +1,4 @@
-package mail
+package messages
 
 import (
 	"github.com/superstep-graph/superstep/internal/base/bitset"

@@ -1,4 +1,4 @@
-package mail
+package messages
 
 // These are the inner loops of the built-in rules. They are named functions because the compiler
 // inlines nothing into a closure whose maker has itself been inlined. Small helpers are generic, even
