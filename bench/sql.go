@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 )
 
 // translator writes a path as SQL over the integer tables, from left to right. A relation has the
@@ -19,7 +19,7 @@ type translator struct {
 }
 
 func (b *bench) translate(db *database, text, from string) (string, error) {
-	expr, err := path.Parse(text, path.Namespaces{})
+	expr, err := pathexpr.Parse(text, pathexpr.Namespaces{})
 	if err != nil {
 		return "", err
 	}
@@ -33,7 +33,7 @@ func (b *bench) translate(db *database, text, from string) (string, error) {
 	return "with recursive " + strings.Join(t.definitions, ", ") + " select count(*) from " + result, t.err
 }
 
-func (b *bench) learnLabels(db *database, t *translator, expr *path.Expr) {
+func (b *bench) learnLabels(db *database, t *translator, expr *pathexpr.Expr) {
 	expr.Renamed(func(label string) string {
 		var id int
 		t.err = errors.Join(t.err, db.QueryRowContext(b.ctx, "select id from l where label = ?", label).Scan(&id))
@@ -62,28 +62,28 @@ func (t *translator) unite(relations ...string) string {
 	return t.define(strings.Join(selects, " union "))
 }
 
-func (t *translator) extend(relation string, e *path.Expr) string {
+func (t *translator) extend(relation string, e *pathexpr.Expr) string {
 	switch e.Op {
-	case path.Step:
+	case pathexpr.Step:
 		return t.follow(relation, e)
-	case path.Sequence:
+	case pathexpr.Sequence:
 		for _, part := range e.Parts {
 			relation = t.extend(relation, part)
 		}
-	case path.Choice:
+	case pathexpr.Choice:
 		var branches []string
 		for _, part := range e.Parts {
 			branches = append(branches, t.extend(relation, part))
 		}
 		return t.unite(branches...)
-	case path.Repeat:
+	case pathexpr.Repeat:
 		return t.repeat(relation, e)
-	case path.Empty:
+	case pathexpr.Empty:
 	}
 	return relation
 }
 
-func (t *translator) follow(relation string, e *path.Expr) string {
+func (t *translator) follow(relation string, e *pathexpr.Expr) string {
 	ids := []string{"-1"}
 	for _, label := range e.Labels {
 		ids = append(ids, fmt.Sprint(t.labels[label]))
@@ -102,14 +102,14 @@ func (t *translator) follow(relation string, e *path.Expr) string {
 	return t.define(fmt.Sprintf("select distinct x.a, e.%s as b from %s x join e on x.b = e.%s where %s", ends[1], relation, ends[0], test))
 }
 
-func (t *translator) repeat(relation string, e *path.Expr) string {
+func (t *translator) repeat(relation string, e *pathexpr.Expr) string {
 	for range e.Min {
 		relation = t.extend(relation, e.Parts[0])
 	}
 	for range e.Max - e.Min {
 		relation = t.unite(relation, t.extend(relation, e.Parts[0]))
 	}
-	if e.Max != path.Unbounded {
+	if e.Max != pathexpr.Unbounded {
 		return relation
 	}
 	if t.inClosure {

@@ -11,8 +11,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/format/load"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/partitioner"
-	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/settings"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -28,7 +28,7 @@ type options struct {
 	load     graph.LoadOptions
 	prefixes []string
 	// namespaces is --base and --prefix, once they have been checked.
-	namespaces path.Namespaces
+	namespaces pathexpr.Namespaces
 
 	output, format string
 	raw, sorted    bool

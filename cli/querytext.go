@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
-	"github.com/superstep-graph/superstep/internal/sparql"
-	"github.com/superstep-graph/superstep/internal/swrp/syntax"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
+	"github.com/superstep-graph/superstep/internal/lang/sparql"
 )
 
 // graphAndQuery wants a graph, and a query unless that comes from a file.

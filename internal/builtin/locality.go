@@ -7,8 +7,8 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
@@ -19,8 +19,8 @@ import (
 // maxLocalPatterns bounds the searches that it takes to tell what a match reads.
 const maxLocalPatterns = 16
 
-func (s settings) namespaces(c *store.Catalog) path.Namespaces {
-	return path.Namespaces{Base: s.base, Prefixes: s.prefixes}.Over(c.RDF, c.Prefixes)
+func (s settings) namespaces(c *store.Catalog) pathexpr.Namespaces {
+	return pathexpr.Namespaces{Base: s.base, Prefixes: s.prefixes}.Over(c.RDF, c.Prefixes)
 }
 
 func (s settings) anchors(c *store.Catalog, names ...string) (anchors [][]string) {
@@ -47,17 +47,17 @@ func along(text string, starts ...[]string) task.Footprint {
 // within shows the vertices that so many steps lead to.
 func within(step string, hops int, start []string) task.Footprint {
 	const mostCounted = 100
-	if hops == path.Unbounded || hops > mostCounted {
+	if hops == pathexpr.Unbounded || hops > mostCounted {
 		return along(step+"*", start)
 	}
 	return along(fmt.Sprintf("%s{,%d}", step, hops), start)
 }
 
 // reading returns what the last of some paths reads, after the others have led to its starts, or nil.
-func reading(c *store.Catalog, starts [][]string, paths ...*path.Expr) task.Footprint {
-	text, ok := path.Prefixes(paths...)
+func reading(c *store.Catalog, starts [][]string, paths ...*pathexpr.Expr) task.Footprint {
+	text, ok := pathexpr.Prefixes(paths...)
 	// On RDF the label a would read back as rdf:type.
-	if !ok || c.RDF && slices.ContainsFunc(paths, func(e *path.Expr) bool { return slices.Contains(e.AllLabels(), "a") }) {
+	if !ok || c.RDF && slices.ContainsFunc(paths, func(e *pathexpr.Expr) bool { return slices.Contains(e.AllLabels(), "a") }) {
 		return nil
 	}
 	return along(text, starts...)
@@ -65,7 +65,7 @@ func reading(c *store.Catalog, starts [][]string, paths ...*path.Expr) task.Foot
 
 func (s settings) localizePairs(q rpq.Query) task.Localizer {
 	return func(c *store.Catalog) *task.Locality {
-		e, err := path.Parse(q.Path, s.namespaces(c))
+		e, err := pathexpr.Parse(q.Path, s.namespaces(c))
 		if err != nil || len(q.From)+len(q.To) == 0 {
 			return nil
 		}
@@ -114,10 +114,10 @@ type matchReads struct {
 // way leads from a vertex to every value that a variable may have.
 type way struct {
 	start []string
-	paths []*path.Expr
+	paths []*pathexpr.Expr
 }
 
-var anyEdge, _ = path.Parse("_", path.Namespaces{})
+var anyEdge, _ = pathexpr.Parse("_", pathexpr.Namespaces{})
 
 func (m *matchReads) add(branch []sparql.Pattern) (ok bool) {
 	ways := map[sparql.Variable]*way{}
@@ -154,7 +154,7 @@ func (m *matchReads) add(branch []sparql.Pattern) (ok bool) {
 // localizeReach counts on no more than the length of the path.
 func (s settings) localizeReach(text, from, to string) task.Localizer {
 	return func(c *store.Catalog) *task.Locality {
-		e, err := path.ParseOverVertices(text, s.namespaces(c))
+		e, err := pathexpr.ParseOverVertices(text, s.namespaces(c))
 		if err != nil {
 			return nil
 		}
@@ -170,7 +170,7 @@ func (s settings) localizeQuery(root string) task.Localizer {
 			return nil
 		}
 		anchors := s.anchors(c, root)
-		return &task.Locality{Anchors: anchors, Reads: within("_", path.Unbounded, anchors[0])}
+		return &task.Locality{Anchors: anchors, Reads: within("_", pathexpr.Unbounded, anchors[0])}
 	}
 }
 

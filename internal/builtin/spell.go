@@ -6,14 +6,14 @@ import (
 	"unicode"
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/programs/rpq"
 )
 
 // spellVertex quotes a name that would be ambiguous between spaces, or on which a terminal would act.
 func spellVertex(name string) string {
 	if name == "" || strings.ContainsFunc(name, func(r rune) bool { return r == ' ' || r == '"' || unicode.IsControl(r) }) {
-		return path.Quote(name)
+		return pathexpr.Quote(name)
 	}
 	return name
 }
@@ -45,7 +45,7 @@ func jsonList(texts []string) []byte {
 func spellWalk(text []byte, w rpq.Witness) []byte {
 	text = append(text, spellVertex(w.Source)...)
 	for _, step := range w.Steps {
-		text = fmt.Appendf(text, " %s %s", path.FormatStep([]string{step.Label}, false, step.Backward), spellVertex(step.Vertex))
+		text = fmt.Appendf(text, " %s %s", pathexpr.FormatStep([]string{step.Label}, false, step.Backward), spellVertex(step.Vertex))
 	}
 	return text
 }

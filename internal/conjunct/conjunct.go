@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -23,14 +23,14 @@ const MaxStatesFromAnywhere = 16
 // Paths runs path searches as phases of the job.
 type Paths interface {
 	// Ends returns the own vertices that a path leads to from one vertex, or only the goal if there is one.
-	Ends(e *path.Expr, from graph.ID, goal *graph.ID) ([]pregel.Slot, error)
+	Ends(e *pathexpr.Expr, from graph.ID, goal *graph.ID) ([]pregel.Slot, error)
 	// AllEnds returns the own vertices that a path leads to from any vertex.
-	AllEnds(e *path.Expr) ([]pregel.Slot, error)
+	AllEnds(e *pathexpr.Expr) ([]pregel.Slot, error)
 	// Search searches from own vertices, in groups that follow one another in the list. Many threads call
 	// found, with a group's first start, a bit for each of its starts, and an own vertex that these lead to.
-	Search(e *path.Expr, starts []pregel.Slot, found func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot)) error
+	Search(e *pathexpr.Expr, starts []pregel.Slot, found func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot)) error
 	// All counts all pairs that a path joins, and hands them to sink unless that is nil.
-	All(e *path.Expr, sink func(pairs [][2]string) error) (int64, error)
+	All(e *pathexpr.Expr, sink func(pairs [][2]string) error) (int64, error)
 }
 
 // Job is a query in one copy of a job.

@@ -1,7 +1,7 @@
 package conjunct
 
 import (
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -25,16 +25,16 @@ func (r relation) or(other relation, vertices float64) relation {
 }
 
 // estimate takes nil for an edge with any label.
-func estimate(d *pregel.Driver, e *path.Expr) (r relation) {
+func estimate(d *pregel.Driver, e *pathexpr.Expr) (r relation) {
 	vertices := float64(d.NumVertices())
 	identity := relation{vertices, vertices, vertices}
 	if e == nil {
-		e = path.Edge()
+		e = pathexpr.Edge()
 	}
 	switch e.Op {
-	case path.Empty:
+	case pathexpr.Empty:
 		return identity
-	case path.Step:
+	case pathexpr.Step:
 		for _, name := range e.Labels {
 			label, _ := d.EdgeLabel(name)
 			r = r.or(relation{float64(label.Edges), float64(label.Sources), float64(label.Targets)}, vertices)
@@ -45,20 +45,20 @@ func estimate(d *pregel.Driver, e *path.Expr) (r relation) {
 		if e.Backward {
 			r.from, r.to = r.to, r.from
 		}
-	case path.Sequence:
+	case pathexpr.Sequence:
 		r = identity
 		for _, part := range e.Parts {
 			r = r.then(estimate(d, part))
 		}
-	case path.Choice:
+	case pathexpr.Choice:
 		for _, part := range e.Parts {
 			r = r.or(estimate(d, part), vertices)
 		}
-	case path.Repeat:
+	case pathexpr.Repeat:
 		// A longer repetition is taken to end, or to have reached all, by this many copies.
 		const copies = 8
 		once := estimate(d, e.Parts[0])
-		for power, done := once, 1; done <= copies && (e.Max == path.Unbounded || done <= e.Max); done++ {
+		for power, done := once, 1; done <= copies && (e.Max == pathexpr.Unbounded || done <= e.Max); done++ {
 			if done >= min(e.Min, copies) {
 				r = relation{min(r.pairs+power.pairs, float64(once.from*once.to)), once.from, once.to}
 			}

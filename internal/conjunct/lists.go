@@ -3,9 +3,9 @@ package conjunct
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -19,13 +19,13 @@ type list struct {
 	common []pregel.Slot
 }
 
-func selectorOf(e *path.Expr) pregel.Selector {
+func selectorOf(e *pathexpr.Expr) pregel.Selector {
 	step, _ := e.AsStep()
 	return derive.Selector(automaton.Step{Backward: step.Backward, Negated: step.Negated, Labels: step.Labels})
 }
 
 func (s *step) hasOneLabel() bool {
-	return s.path.Op == path.Step && !s.path.Negated && len(s.path.Labels) == 1
+	return s.path.Op == pathexpr.Step && !s.path.Negated && len(s.path.Labels) == 1
 }
 
 func (w *worker) neighbors(i int, v pregel.Slot) []pregel.Slot {

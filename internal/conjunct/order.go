@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 )
 
 // maxStarts bounds the orders that are compared.
@@ -70,7 +70,7 @@ func (o *ordering) size(i, from int) relation {
 }
 
 // source returns the fewest vertices that a scan of a variable can take, and the path that begins at them.
-func (o *ordering) source(v int) (size float64, begins *path.Expr) {
+func (o *ordering) source(v int) (size float64, begins *pathexpr.Expr) {
 	size = min(o.variables[v].size, float64(o.Driver.NumVertices()))
 	for _, need := range o.variables[v].needs {
 		if from := estimate(o.Driver, need).from; from < size {

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 )
 
 type stepKind uint8
@@ -90,7 +90,7 @@ func (p *plan) describe() (lines []string) {
 	}[p.repeats])
 }
 
-func describeNeeds(needs []*path.Expr) string {
+func describeNeeds(needs []*pathexpr.Expr) string {
 	var text strings.Builder
 	for _, need := range needs {
 		fmt.Fprintf(&text, ", with an edge %v", need)

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/base/bitset"
-	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -29,7 +29,7 @@ type variable struct {
 	stranger *string
 	// It must be at the end of each anchor, and have an edge of each need.
 	anchors []anchor
-	needs   []*path.Expr
+	needs   []*pathexpr.Expr
 
 	// size counts the vertices that the anchors leave, and these two have the partition's own.
 	size       float64
@@ -41,13 +41,13 @@ type anchor struct {
 	name string
 	// from is nil if the path may begin anywhere.
 	from *graph.ID
-	path *path.Expr
+	path *pathexpr.Expr
 }
 
 // link joins two variables by a path or, if that is nil, by an edge whose label is a third.
 type link struct {
 	from, to, label int
-	path            *path.Expr
+	path            *pathexpr.Expr
 	// backward is set if the edge leads to from.
 	backward bool
 }
@@ -118,7 +118,7 @@ func (o *output) simplify(patterns []sparql.Pattern) *conjunction {
 		l := link{from: c.place(p.Subject, o.Find), to: c.place(p.Object, o.Find), label: noLabel, path: p.Path}
 		if p.Path == nil {
 			if label := c.variables[p.Predicate]; label.stranger != nil {
-				l.path = path.Edge(*label.stranger)
+				l.path = pathexpr.Edge(*label.stranger)
 			} else {
 				l.label, label.isLabel = int(p.Predicate), true
 			}
@@ -194,7 +194,7 @@ func (c *conjunction) dropLabel(v int, uses []int) bool {
 		return false
 	}
 	l := &c.links[uses[0]]
-	l.path, l.label = path.Edge(), noLabel
+	l.path, l.label = pathexpr.Edge(), noLabel
 	return true
 }
 
@@ -207,7 +207,7 @@ func (c *conjunction) dropLeaf(v int, uses []int) bool {
 	l.path = l.path.Beginning()
 	if step, ok := l.path.AsStep(); ok {
 		c.variables[l.from].needs = append(c.variables[l.from].needs, step)
-	} else if l.path.Op != path.Empty {
+	} else if l.path.Op != pathexpr.Empty {
 		c.links[uses[0]] = l
 		return false
 	}
@@ -259,7 +259,7 @@ func (c *conjunction) anchorClosures() {
 		if len(v.needs) == 1 {
 			l.path, fits = v.needs[0].Inverse().Then(l.path)
 		}
-		if !fits || l.path.Longest() != path.Unbounded || len(automaton.Compile(l.path).States) > MaxStatesFromAnywhere {
+		if !fits || l.path.Longest() != pathexpr.Unbounded || len(automaton.Compile(l.path).States) > MaxStatesFromAnywhere {
 			continue
 		}
 		c.variables[l.to].anchors = append(c.variables[l.to].anchors, anchor{name: "[]", path: l.path})
@@ -281,7 +281,7 @@ func (c *conjunction) anchorConstants() {
 	})
 	for _, v := range c.variables {
 		if v.at != nil && v.isVertex && len(v.anchors) == 0 {
-			v.anchors = []anchor{{v.name, v.at, &path.Expr{}}}
+			v.anchors = []anchor{{v.name, v.at, &pathexpr.Expr{}}}
 		}
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
-	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -1,7 +1,7 @@
 package derive
 
 import (
-	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

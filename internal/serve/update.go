@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/crew"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/shard"
 	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/internal/update"
@@ -117,7 +117,7 @@ func (k *keeper) refuseExcessProperties() {
 
 // spellOut expands prefixed names. A vertex that kept one as its name would hide the vertex that queries mean by it.
 func (k *keeper) spellOut(c *update.Change) {
-	namespaces := path.Namespaces{Prefixes: k.config.Prefixes}.Over(true, k.now.catalog.Prefixes)
+	namespaces := pathexpr.Namespaces{Prefixes: k.config.Prefixes}.Over(true, k.now.catalog.Prefixes)
 	expand := func(names ...*string) {
 		for _, name := range names {
 			if _, isTerm := rdf.Parse(*name); !isTerm {

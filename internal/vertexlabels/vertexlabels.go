@@ -6,7 +6,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -26,7 +26,7 @@ func Resolve(d *pregel.Driver, wanted []string, warn func(string)) (spelling fun
 	}
 	census := labelsFound.Get(totals)
 	find := func(label string) (string, bool) {
-		for _, spelling := range []string{label, path.WithoutBrackets(label)} {
+		for _, spelling := range []string{label, pathexpr.WithoutBrackets(label)} {
 			if _, ok := slices.BinarySearch(census, spelling); ok {
 				return spelling, true
 			}
@@ -63,7 +63,7 @@ func (c labelCensus) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct
 	guesses := 0
 	for _, label := range c.wanted {
 		before := len(found)
-		for _, spelling := range []string{label, path.WithoutBrackets(label)} {
+		for _, spelling := range []string{label, pathexpr.WithoutBrackets(label)} {
 			if _, ok := slices.BinarySearch(known, spelling); ok {
 				found = append(found, spelling)
 			}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
 )
 
 // maxRelations bounds a multiway join, since most of its relations are copied to every partition.

@@ -3,8 +3,8 @@ package rpq
 import (
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -3,9 +3,9 @@ package rpq
 import (
 	"math/bits"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/flood"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -3,8 +3,8 @@ package rpq
 import (
 	"math/bits"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/flood"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/conjunct"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/sparql"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -53,7 +53,7 @@ func (m Match) Check() error {
 
 // Shape describes the answers, or fails as Check does.
 func (m Match) Shape() (Shape, error) {
-	q, err := sparql.Parse(m.Text, path.Namespaces{})
+	q, err := sparql.Parse(m.Text, pathexpr.Namespaces{})
 	if err != nil {
 		return Shape{}, err
 	}
@@ -116,7 +116,7 @@ func (m Match) bind(d *pregel.Driver, sink func([]Row) error) (job conjunct.Job,
 	if job.Query, err = sparql.Parse(m.Text, derive.Namespaces(d, m.Base, m.Prefixes)); err != nil {
 		return job, err
 	}
-	var paths []**path.Expr
+	var paths []**pathexpr.Expr
 	constants := map[string][]string{}
 	for _, branch := range job.Branches {
 		for i, p := range branch {

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/partial"
-	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -30,7 +30,7 @@ const fewStarts = 16
 
 // plan is what the planner decides. Every copy of a job makes the same one.
 type plan struct {
-	expr *path.Expr
+	expr *pathexpr.Expr
 	// backward is set if the search runs from targets to sources. The other fields are then for
 	// the inverse of the path.
 	backward    bool
@@ -58,7 +58,7 @@ func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {
 		return nil, err
 	}
 	namespaces := derive.Namespaces(d, q.Base, q.Prefixes)
-	expr, err := path.Parse(q.Path, namespaces)
+	expr, err := pathexpr.Parse(q.Path, namespaces)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +71,7 @@ func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {
 }
 
 // planSearch takes only the strategy and the budget from the query.
-func planSearch(d *pregel.Driver, q Query, expr *path.Expr, from, to end, witnesses bool) (p *plan, err error) {
+func planSearch(d *pregel.Driver, q Query, expr *pathexpr.Expr, from, to end, witnesses bool) (p *plan, err error) {
 	p = &plan{expr: expr, start: from, goal: to, budget: cmp.Or(max(q.Budget, 0), partial.DefaultBudget)}
 	stats := statistics{d}
 	if err := p.chooseDirection(stats); err != nil {

@@ -20,7 +20,7 @@ import (
 	"context"
 	"iter"
 
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -63,11 +63,11 @@ type Step struct {
 }
 
 // SyntaxError is a mistake in a path, with its Line, Column and Message.
-type SyntaxError = path.Error
+type SyntaxError = pathexpr.Error
 
 // Check returns a [*SyntaxError] if the path is malformed or over a limit. It needs no graph.
 func (q Query) Check() error {
-	_, err := path.Parse(q.Path, path.Namespaces{})
+	_, err := pathexpr.Parse(q.Path, pathexpr.Namespaces{})
 	return cmp.Or(err, q.Strategy.check())
 }
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -20,12 +20,12 @@ type end struct {
 }
 
 // resolveLabels spells the labels of some paths as the graph does.
-func resolveLabels(d *pregel.Driver, q Query, paths ...**path.Expr) {
+func resolveLabels(d *pregel.Driver, q Query, paths ...**pathexpr.Expr) {
 	missing := map[string]bool{}
 	for _, e := range paths {
 		*e = (*e).Renamed(func(label string) string {
 			// A table may hold IRIs without their brackets.
-			for _, spelling := range []string{label, path.WithoutBrackets(label)} {
+			for _, spelling := range []string{label, pathexpr.WithoutBrackets(label)} {
 				if _, ok := d.EdgeLabel(spelling); ok {
 					return spelling
 				}
@@ -41,7 +41,7 @@ func resolveLabels(d *pregel.Driver, q Query, paths ...**path.Expr) {
 }
 
 // resolveEnds finds the vertices of both ends.
-func resolveEnds(d *pregel.Driver, q Query, namespaces path.Namespaces) (from, to end, err error) {
+func resolveEnds(d *pregel.Driver, q Query, namespaces pathexpr.Namespaces) (from, to end, err error) {
 	spellings := namespaces.Spellings
 	var wanted []string
 	for _, name := range slices.Concat(q.From, q.To) {

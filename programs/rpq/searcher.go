@@ -3,10 +3,10 @@ package rpq
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/conjunct"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -23,7 +23,7 @@ type listener struct {
 	ownStarts []pregel.Slot
 }
 
-func (s searcher) Ends(e *path.Expr, from graph.ID, goal *graph.ID) ([]pregel.Slot, error) {
+func (s searcher) Ends(e *pathexpr.Expr, from graph.ID, goal *graph.ID) ([]pregel.Slot, error) {
 	var to end
 	if goal != nil {
 		to = end{bound: true, ids: []graph.ID{*goal}}
@@ -57,7 +57,7 @@ func (s searcher) Ends(e *path.Expr, from graph.ID, goal *graph.ID) ([]pregel.Sl
 // A marking must have room for the automata of AllEnds.
 const _ = uint(maxMarkedStates - conjunct.MaxStatesFromAnywhere)
 
-func (s searcher) AllEnds(e *path.Expr) (ends []pregel.Slot, err error) {
+func (s searcher) AllEnds(e *pathexpr.Expr) (ends []pregel.Slot, err error) {
 	a, marks := automaton.Compile(e), pregel.NewValues[stateSet](s.driver)
 	seeds := func(t *pregel.Thread) []pregel.Slot { return newMachine(&run{plan: &plan{automaton: a}}, t).Starts(t) }
 	if _, err := (marking{driver: s.driver, states: a.States, marks: marks, seeds: seeds, seedStates: 1}).run("trace-back"); err != nil {
@@ -77,12 +77,12 @@ func (s searcher) AllEnds(e *path.Expr) (ends []pregel.Slot, err error) {
 	return ends, nil
 }
 
-func (s searcher) Search(e *path.Expr, starts []pregel.Slot, found func(*pregel.Thread, graph.ID, uint64, pregel.Slot)) error {
+func (s searcher) Search(e *pathexpr.Expr, starts []pregel.Slot, found func(*pregel.Thread, graph.ID, uint64, pregel.Slot)) error {
 	p := &plan{expr: e, automaton: automaton.Compile(e), method: inBatches}
 	return (&run{plan: p, driver: s.driver, listener: listener{batch: found, ownStarts: starts}}).passMessages()
 }
 
-func (s searcher) All(e *path.Expr, sink func([][2]string) error) (int64, error) {
+func (s searcher) All(e *pathexpr.Expr, sink func([][2]string) error) (int64, error) {
 	p, err := planSearch(s.driver, Query{}, e, end{}, end{}, false)
 	if err != nil {
 		return 0, err

@@ -1,9 +1,9 @@
 package rpq
 
 import (
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -17,8 +17,8 @@ import (
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/console"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/serve"
@@ -47,7 +47,7 @@ type Config struct {
 	MaxRows       int64
 	MaxBytes      int64
 	MaxSupersteps int
-	Namespaces    path.Namespaces
+	Namespaces    pathexpr.Namespaces
 }
 
 type api struct {

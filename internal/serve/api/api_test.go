@@ -22,7 +22,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil"
 
 	"github.com/superstep-graph/superstep/internal/builtin"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/serve/api"
@@ -237,7 +237,7 @@ func TestLimitsOfARequest(t *testing.T) {
 }
 
 func TestPrefixesOfTheServerAreDefaults(t *testing.T) {
-	c := start(t, nil, api.Config{Namespaces: path.Namespaces{Prefixes: map[string]string{"x": "kn"}}})
+	c := start(t, nil, api.Config{Namespaces: pathexpr.Namespaces{Prefixes: map[string]string{"x": "kn"}}})
 	c.want("/v1/rpq?path=x:ows&count=true", "", 200, `{"count":2}`)
 	c.want("/v1/rpq?path=x:kes&count=true&prefix=x=li", "", 200, `{"count":1}`)
 }

@@ -19,7 +19,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -111,7 +111,7 @@ func (q Query) Explain() pregel.Job[string] {
 				edges += label.Edges
 			}
 		}
-		step := func(backward bool) string { return path.FormatStep(via, len(via) == 0, backward) }
+		step := func(backward bool) string { return pathexpr.FormatStep(via, len(via) == 0, backward) }
 		var text strings.Builder
 		fmt.Fprintf(&text, "patterns\n  vertex: container %s member\n  edge: source %s member %s target\n", step(q.Backward), step(q.Backward), step(!q.Backward))
 		fmt.Fprintf(&text, "plan\n  match: %d of %d edges\n", edges, d.NumEdges())

@@ -3,8 +3,8 @@ package reach
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/vertexlabels"
 	"github.com/superstep-graph/superstep/pregel"

@@ -6,10 +6,10 @@ import (
 	"math"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/partial"
-	"github.com/superstep-graph/superstep/internal/path"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -27,7 +27,7 @@ const (
 type plan struct {
 	Query
 	driver    *pregel.Driver
-	expr      *path.Expr
+	expr      *pathexpr.Expr
 	automaton *automaton.Automaton
 	from, to  graph.ID
 	alphabet  *alphabet

@@ -11,7 +11,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -62,15 +62,15 @@ func (q Query) Check() error {
 	return err
 }
 
-func (q Query) namespaces() path.Namespaces {
-	return path.Namespaces{Base: q.Base, Prefixes: q.Prefixes}
+func (q Query) namespaces() pathexpr.Namespaces {
+	return pathexpr.Namespaces{Base: q.Base, Prefixes: q.Prefixes}
 }
 
-func (q Query) parse() (*path.Expr, error) {
+func (q Query) parse() (*pathexpr.Expr, error) {
 	if !slices.Contains([]Strategy{Auto, Pregel, DFA, SFA}, cmp.Or(q.Strategy, Auto)) {
 		return nil, fmt.Errorf("unknown strategy %q; choose auto, pregel, dfa or sfa", q.Strategy)
 	}
-	return path.ParseOverVertices(q.Path, q.namespaces())
+	return pathexpr.ParseOverVertices(q.Path, q.namespaces())
 }
 
 // Run answers the query on a graph.

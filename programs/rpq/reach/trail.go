@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )

@@ -7,14 +7,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/base/suggest"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 )
 
 // parsed is a query in its own spelling of the categories.
 type parsed struct {
-	expr   *path.Expr
+	expr   *pathexpr.Expr
 	before []automaton.Order
 }
 
@@ -22,7 +22,7 @@ func (q Query) parse() (p parsed, err error) {
 	if !slices.Contains([]Strategy{Auto, Dijkstra, Hierarchy}, cmp.Or(q.Strategy, Auto)) {
 		return p, fmt.Errorf("unknown strategy %q; choose auto, dijkstra or hierarchy", q.Strategy)
 	}
-	if p.expr, err = path.ParseRoute(q.Path, q.namespaces(), q.Exact); err != nil {
+	if p.expr, err = pathexpr.ParseRoute(q.Path, q.namespaces(), q.Exact); err != nil {
 		return p, err
 	}
 	unordered := p.expr.Unordered()
@@ -48,7 +48,7 @@ func (q Query) parseOrder(pair string, unordered []string) (automaton.Order, err
 	}
 	has := func(label string) bool { _, found := slices.BinarySearch(unordered, label); return found }
 	category := func(text string) (string, bool) {
-		if e, err := path.ParseRoute(text, q.namespaces(), false); err == nil && e.Op == path.Step && !has(text) {
+		if e, err := pathexpr.ParseRoute(text, q.namespaces(), false); err == nil && e.Op == pathexpr.Step && !has(text) {
 			text = e.Labels[0]
 		}
 		return text, has(text)

@@ -6,10 +6,10 @@ import (
 	"math"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
 	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/vertexlabels"
 	"github.com/superstep-graph/superstep/pregel"
@@ -94,7 +94,7 @@ func (p *plan) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "path\n  %v\n", p.expr)
 	for _, order := range p.before {
-		fmt.Fprintf(&b, "  %s before %s\n", path.Quote(order.First), path.Quote(order.Then))
+		fmt.Fprintf(&b, "  %s before %s\n", pathexpr.Quote(order.First), pathexpr.Quote(order.Then))
 	}
 	searches := 1
 	if p.Exact {
@@ -120,7 +120,7 @@ func (p *plan) explainSteps(b *strings.Builder) (searches int) {
 	for i, n := range p.steps.nodes {
 		var ways []string
 		for _, e := range n.edges {
-			ways = append(ways, fmt.Sprintf("%s -> %d", path.Quote(p.steps.categories[e.category]), e.to+1))
+			ways = append(ways, fmt.Sprintf("%s -> %d", pathexpr.Quote(p.steps.categories[e.category]), e.to+1))
 		}
 		if n.final && p.To == "" {
 			fmt.Fprintf(b, "  %d: the cheapest of these ends the route\n", i+1)

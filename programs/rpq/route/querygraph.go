@@ -6,7 +6,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/automaton"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
 )
 
 // queryGraph has a path from its first node to its last for each sequence of categories that is worth

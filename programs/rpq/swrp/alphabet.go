@@ -2,8 +2,8 @@ package swrp
 
 import (
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
 )
 
 // Two labels are no text. One makes an ε-edge, and the other marks its source as a vertex of the result.
@@ -17,7 +17,7 @@ const (
 // is known only to the partition that would own its number as a key.
 type alphabet struct {
 	input *store.Part
-	query []spec.LabelName
+	query []recursion.LabelName
 	// numbers has the number of each of the query's labels.
 	numbers []uint64
 	// texts are numbered from firstText on, which is a key of partition 0.
@@ -25,7 +25,7 @@ type alphabet struct {
 	firstText uint64
 }
 
-func newAlphabet(input *store.Part, labels []spec.LabelName) *alphabet {
+func newAlphabet(input *store.Part, labels []recursion.LabelName) *alphabet {
 	a, known := &alphabet{input: input, query: labels}, len(input.Catalog.Labels)
 	for i, label := range labels {
 		number := uint64(known + i)

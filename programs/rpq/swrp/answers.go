@@ -6,8 +6,8 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -19,7 +19,7 @@ const addedEdgeBytes = 64
 type answers struct {
 	source   *source
 	labels   []uint64
-	original spec.Label
+	original recursion.Label
 	budget   int64
 	// batch joins kept once all its searches have succeeded.
 	kept, batch derive.List
@@ -64,18 +64,18 @@ func (a *answers) commit(d *pregel.Driver, origins int) error {
 	return err
 }
 
-func (a *answers) join(origin graph.ID, entry spec.Label, closest graph.ID) {
+func (a *answers) join(origin graph.ID, entry recursion.Label, closest graph.ID) {
 	a.add(a.key(uint64(origin), 0), a.labels[entry], a.key(uint64(closest), 0))
 }
 
-func (a *answers) choose(position int, chosen spec.Label, closest []pregel.Slot) {
+func (a *answers) choose(position int, chosen recursion.Label, closest []pregel.Slot) {
 	for _, v := range closest {
 		a.add(a.copyKey(position, v), a.labels[chosen], a.copyKey(position, v))
 	}
 }
 
 // copyPassed copies the vertices and edges that the bindings under one origin have passed.
-func (a *answers) copyPassed(position int, entry spec.Label, bound *cheapest.Wave, states *bindingStates) {
+func (a *answers) copyPassed(position int, entry recursion.Label, bound *cheapest.Wave, states *bindingStates) {
 	part := a.source.part
 	if owner, slot := store.SplitID(uint64(bound.From)); owner == part.Index {
 		a.add(a.originalKey(slot), a.labels[entry], a.copyKey(position, slot))
@@ -86,7 +86,7 @@ func (a *answers) copyPassed(position int, entry spec.Label, bound *cheapest.Wav
 			return
 		}
 		a.slots = append(a.slots, v)
-		if c := states.byState[state]; c.op == spec.Call {
+		if c := states.byState[state]; c.op == recursion.Call {
 			for e := range part.Out.Edges(v) {
 				if !c.bodyFor(e.Label).isNothing() {
 					a.add(a.copyKey(position, v), a.source.labelOf(e.Label, e.Weight), a.copyKey(position, e.Neighbor))

@@ -2,7 +2,7 @@ package swrp
 
 import (
 	"github.com/superstep-graph/superstep/internal/cheapest"
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -15,7 +15,7 @@ type bindingStates struct {
 // nothing is the state of {}, which is the first term.
 const nothing = 0
 
-func newBindingStates(probe *machine, regions []*spec.Region) *bindingStates {
+func newBindingStates(probe *machine, regions []*recursion.Region) *bindingStates {
 	for _, region := range regions {
 		for _, search := range region.Searches {
 			// If this is a union, the probe has only its parts, merged into a wider one.
@@ -24,7 +24,7 @@ func newBindingStates(probe *machine, regions []*spec.Region) *bindingStates {
 			}
 		}
 	}
-	b := &bindingStates{probe, []*code{{op: spec.Union}}}
+	b := &bindingStates{probe, []*code{{op: recursion.Union}}}
 	for t, c := range probe.codes {
 		if missing := t.ID + 1 - len(b.byState); missing > 0 {
 			b.byState = append(b.byState, make([]*code, missing)...)
@@ -35,7 +35,7 @@ func newBindingStates(probe *machine, regions []*spec.Region) *bindingStates {
 }
 
 // of returns the state of a term, which is that of {} if the probe never comes to it.
-func (b *bindingStates) of(t *spec.Term) uint32 {
+func (b *bindingStates) of(t *recursion.Term) uint32 {
 	if c := b.codes[t]; c != nil {
 		return c.id
 	}
@@ -44,7 +44,7 @@ func (b *bindingStates) of(t *spec.Term) uint32 {
 
 func (b *bindingStates) expand(front *cheapest.Front, v pregel.Slot, state uint32) {
 	c := b.byState[state]
-	if c.op != spec.Call {
+	if c.op != recursion.Call {
 		b.enter(front, v, c)
 		return
 	}
@@ -61,9 +61,9 @@ func (b *bindingStates) expand(front *cheapest.Front, v pregel.Slot, state uint3
 // enter reaches the calls that a term makes at a vertex.
 func (b *bindingStates) enter(front *cheapest.Front, v pregel.Slot, c *code) {
 	switch c.op {
-	case spec.Call:
+	case recursion.Call:
 		front.Stay(v, c.id)
-	case spec.If:
+	case recursion.If:
 		front.Stay(v, b.branch(c, v).id)
 	default:
 		for _, part := range c.parts {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -74,7 +74,7 @@ func (f *finder) isFlagged(flag *code, slot uint32) bool {
 }
 
 // flagsOf returns the flag of each level, or nil where the probe never calls one.
-func (f *finder) flagsOf(search *spec.Search) (flags []*code) {
+func (f *finder) flagsOf(search *recursion.Search) (flags []*code) {
 	for _, flag := range search.Bound {
 		flags = append(flags, f.probe.codes[flag])
 	}
@@ -82,7 +82,7 @@ func (f *finder) flagsOf(search *spec.Search) (flags []*code) {
 }
 
 // answerRegion searches from each origin as long as that is cheap, and then tries one search for all.
-func (f *finder) answerRegion(region *spec.Region) error {
+func (f *finder) answerRegion(region *recursion.Region) error {
 	var own []graph.ID
 	part, origin := f.probe.source.part, f.probe.codes[region.Origin]
 	for slot := range uint32(part.Len()) {
@@ -109,7 +109,7 @@ func (f *finder) answerRegion(region *spec.Region) error {
 
 // answerApart searches from each origin. If that takes more than a share of bytes for each, it
 // returns errOverShare with the own origins that are left.
-func (f *finder) answerApart(region *spec.Region, own []graph.ID, share int64) ([]graph.ID, error) {
+func (f *finder) answerApart(region *recursion.Region, own []graph.ID, share int64) ([]graph.ID, error) {
 	defer func() { f.searcher.Budget = f.budget }()
 	var waiting []graph.ID
 	for size := firstBatch; ; {
@@ -151,7 +151,7 @@ func (f *finder) ownOf(vertices []graph.ID) (own []graph.ID) {
 	return own
 }
 
-func (f *finder) answerBatch(region *spec.Region, origins []graph.ID) error {
+func (f *finder) answerBatch(region *recursion.Region, origins []graph.ID) error {
 	f.held = 0
 	f.answers.begin()
 	for _, search := range region.Searches {
@@ -169,7 +169,7 @@ func (f *finder) answerBatch(region *spec.Region, origins []graph.ID) error {
 // answerDirectly joins each origin to its closest vertices. A path such as _* may bind the whole graph
 // under each, so bindings are made only within a radius, which grows until the answer is sure. That is
 // when the bindings under any origin, which include the missing ones, give no other.
-func (f *finder) answerDirectly(entry spec.Label, search *spec.Search, origins []graph.ID) error {
+func (f *finder) answerDirectly(entry recursion.Label, search *recursion.Search, origins []graph.ID) error {
 	radius := unlimited
 	if search.Loops {
 		radius = 1
@@ -201,7 +201,7 @@ func (f *finder) answerDirectly(entry spec.Label, search *spec.Search, origins [
 	return nil
 }
 
-func (f *finder) answerInCopies(entry spec.Label, search *spec.Search, origins []graph.ID) error {
+func (f *finder) answerInCopies(entry recursion.Label, search *recursion.Search, origins []graph.ID) error {
 	bound, nearest, err := f.nearestWithin(search, origins, unlimited)
 	for i := 0; err == nil && i < len(origins); i++ {
 		f.answers.copyPassed(i, entry, &bound[i], f.bindings)

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/cheapest"
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -13,7 +13,7 @@ import (
 // that are left. That search follows two kinds of walk. A free one takes any edge and the bindings of
 // any origin, so no answer is nearer than its end. A bound one spells the paths of the generators, so
 // it passes only bindings of its own origin. Where both come to the same ends, those are the answer.
-func (f *finder) answerTogether(region *spec.Region, own []graph.ID) ([]graph.ID, error) {
+func (f *finder) answerTogether(region *recursion.Region, own []graph.ID) ([]graph.ID, error) {
 	search := region.Searches[0]
 	r := newReversal(f, search)
 	if r.states() > cheapest.MaxStates {
@@ -51,12 +51,12 @@ func (f *finder) answerTogether(region *spec.Region, own []graph.ID) ([]graph.ID
 // freeWalk, or with the number of the term that a bound walk has come to.
 type reversal struct {
 	*finder
-	search  *spec.Search
+	search  *recursion.Search
 	numbers map[*code]int
 	terms   []reversedTerm
 	// flags has the one of each level, and viaBefore the moves of VIA turned round.
 	flags     []*code
-	viaBefore [][]spec.ViaMove
+	viaBefore [][]recursion.ViaMove
 }
 
 // A bound walk begins in firstTerm.
@@ -68,12 +68,12 @@ type reversedTerm struct {
 	users, levels []int
 }
 
-func newReversal(f *finder, search *spec.Search) *reversal {
-	r := &reversal{finder: f, search: search, numbers: map[*code]int{}, terms: make([]reversedTerm, 1), viaBefore: make([][]spec.ViaMove, len(search.Via))}
+func newReversal(f *finder, search *recursion.Search) *reversal {
+	r := &reversal{finder: f, search: search, numbers: map[*code]int{}, terms: make([]reversedTerm, 1), viaBefore: make([][]recursion.ViaMove, len(search.Via))}
 	r.flags = f.flagsOf(search)
 	for from, moves := range search.Via {
 		for _, move := range moves {
-			r.viaBefore[move.To] = append(r.viaBefore[move.To], spec.ViaMove{Level: move.Level, To: uint32(from)})
+			r.viaBefore[move.To] = append(r.viaBefore[move.To], recursion.ViaMove{Level: move.Level, To: uint32(from)})
 		}
 	}
 	r.number(f.probe.codes[search.Bindings])
@@ -86,7 +86,7 @@ func newReversal(f *finder, search *spec.Search) *reversal {
 			}
 		}
 		for level, flag := range r.flags {
-			if c == flag || c.op == spec.Union && slices.Contains(c.parts, flag) {
+			if c == flag || c.op == recursion.Union && slices.Contains(c.parts, flag) {
 				r.terms[i].levels = append(r.terms[i].levels, level)
 			}
 		}
@@ -97,9 +97,9 @@ func newReversal(f *finder, search *spec.Search) *reversal {
 // successors returns the terms that a probe may go on with.
 func (c *code) successors() []*code {
 	switch c.op {
-	case spec.If:
+	case recursion.If:
 		return c.parts[1:]
-	case spec.Call:
+	case recursion.Call:
 		bodies := []*code{c.otherwise}
 		for _, r := range c.rules {
 			bodies = append(bodies, r.body)
@@ -148,13 +148,13 @@ func (r *reversal) before(back *cheapest.Back, v pregel.Slot, state uint32) {
 		}
 	}
 	for _, user := range t.users {
-		if c := r.terms[user].code; c.op == spec.Call {
+		if c := r.terms[user].code; c.op == recursion.Call {
 			for e := range in.Edges(v) {
 				if c.bodyFor(e.Label) == t.code {
 					back.Step(e.Neighbor, r.state(user, via))
 				}
 			}
-		} else if c.op != spec.If || r.probe.branch(c, v) == t.code {
+		} else if c.op != recursion.If || r.probe.branch(c, v) == t.code {
 			back.Stay(v, r.state(user, via))
 		}
 	}

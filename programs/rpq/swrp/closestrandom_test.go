@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/superstep-graph/superstep/internal/graphtest"
-	"github.com/superstep-graph/superstep/internal/swrp/syntax"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
 )
 
 // closestOracle decides a condition "closest to". The interpreter finds it under closestName.

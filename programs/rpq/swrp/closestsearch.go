@@ -5,7 +5,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -22,7 +22,7 @@ func (f *finder) flood(waves []cheapest.Wave, expand func(*cheapest.Front, prege
 
 // nearestWithin makes the bindings under each origin by paths up to a length, and finds the nearest
 // candidates among them.
-func (f *finder) nearestWithin(search *spec.Search, origins []graph.ID, radius int) (bound, nearest []cheapest.Wave, err error) {
+func (f *finder) nearestWithin(search *recursion.Search, origins []graph.ID, radius int) (bound, nearest []cheapest.Wave, err error) {
 	bound, nearest = make([]cheapest.Wave, len(origins)), make([]cheapest.Wave, len(origins))
 	for i, origin := range origins {
 		bound[i] = cheapest.Wave{From: origin, State: f.bindings.of(search.Bindings), Limit: radius}
@@ -68,7 +68,7 @@ func (f *finder) withCandidates(bound []cheapest.Wave, flag uint32) (hopeful []i
 
 // nearestOfAny searches again where bindings are missing, as if each origin had those of all. It ends
 // at once where nothing has been found, since there is no answer to confirm.
-func (f *finder) nearestOfAny(search *spec.Search, bound, nearest []cheapest.Wave) ([]cheapest.Wave, error) {
+func (f *finder) nearestOfAny(search *recursion.Search, bound, nearest []cheapest.Wave) ([]cheapest.Wave, error) {
 	hoped, needed := make([]cheapest.Wave, len(bound)), false
 	for i := range hoped {
 		if hoped[i].From = bound[i].From; bound[i].Cut && nearest[i].Goals > 0 {
@@ -84,7 +84,7 @@ func (f *finder) nearestOfAny(search *spec.Search, bound, nearest []cheapest.Wav
 }
 
 // walk sends waves along all edges, in the states of VIA, to the nearest candidates.
-func (f *finder) walk(search *spec.Search, waves []cheapest.Wave, isBound func(wave, level int, v pregel.Slot) bool) error {
+func (f *finder) walk(search *recursion.Search, waves []cheapest.Wave, isBound func(wave, level int, v pregel.Slot) bool) error {
 	part := f.probe.source.part
 	return f.flood(waves, func(front *cheapest.Front, v pregel.Slot, state uint32) {
 		atOrigin := graph.ID(part.ID(v)) == waves[front.Index].From

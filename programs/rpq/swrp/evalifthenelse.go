@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -30,14 +30,14 @@ type test[B pregel.Integer] struct {
 	move[B]
 }
 
-func testedByLevel(stage *spec.Term) (byLevel [][]*spec.Function) {
-	levelOf, found := map[*spec.Function]int{}, map[int][]*spec.Function{}
-	for t, level := range spec.Levels(stage) {
-		if t.Op == spec.Call {
+func testedByLevel(stage *recursion.Term) (byLevel [][]*recursion.Function) {
+	levelOf, found := map[*recursion.Function]int{}, map[int][]*recursion.Function{}
+	for t, level := range recursion.Levels(stage) {
+		if t.Op == recursion.Call {
 			levelOf[t.Function] = level
 		}
 	}
-	for _, f := range spec.Tested(stage) {
+	for _, f := range recursion.Tested(stage) {
 		found[levelOf[f]] = append(found[levelOf[f]], f)
 	}
 	for _, level := range slices.Sorted(maps.Keys(found)) {
@@ -48,7 +48,7 @@ func testedByLevel(stage *spec.Term) (byLevel [][]*spec.Function) {
 
 // decide sets m.nonEmpty for the vertices of this partition.
 func (m *machine) decide(d *pregel.Driver) error {
-	levels, numbers := testedByLevel(m.stage), map[*spec.Function]int{}
+	levels, numbers := testedByLevel(m.stage), map[*recursion.Function]int{}
 	for i, f := range slices.Concat(levels...) {
 		numbers[f] = i
 	}
@@ -61,7 +61,7 @@ func (m *machine) decide(d *pregel.Driver) error {
 	return byWidth(len(numbers), decideWith[uint8], decideWith[uint32], decideWith[uint64])(d, m, levels, numbers)
 }
 
-func decideWith[B pregel.Integer](d *pregel.Driver, m *machine, levels [][]*spec.Function, numbers map[*spec.Function]int) error {
+func decideWith[B pregel.Integer](d *pregel.Driver, m *machine, levels [][]*recursion.Function, numbers map[*recursion.Function]int) error {
 	s := newSets[B](d, len(numbers))
 	m.nonEmpty = s
 	for _, functions := range levels {
@@ -90,11 +90,11 @@ func (e *evalIfThenElse[B]) await(t test[B], c *code, first int, seen map[*code]
 	seen[c] = true
 	parts := c.parts
 	switch {
-	case c.op == spec.Edge || c.op == spec.Call && c.test < first:
+	case c.op == recursion.Edge || c.op == recursion.Call && c.test < first:
 		return true
-	case c.op == spec.Call:
+	case c.op == recursion.Call:
 		e.waiting[c.test] = append(e.waiting[c.test], t)
-	case c.op == spec.If:
+	case c.op == recursion.If:
 		parts = parts[1:]
 	}
 	for _, part := range parts {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -26,7 +26,7 @@ func (q Query) explain() (string, error) {
 			text.WriteString("  " + line)
 		}
 	}
-	byStage := func(describe func(stage *spec.Term) string) string {
+	byStage := func(describe func(stage *recursion.Term) string) string {
 		var all string
 		for i, stage := range c.planned.Stages {
 			if len(c.planned.Stages) > 1 {
@@ -53,7 +53,7 @@ func (q Query) explain() (string, error) {
 	return text.String(), nil
 }
 
-func describeClosest(s *spec.Spec) string {
+func describeClosest(s *recursion.Spec) string {
 	text := "evalIfThenElse, mark: the bindings of each origin, and all that are made under any\n"
 	for _, region := range s.Closest.Regions {
 		entry := s.Labels[region.Entry].Text
@@ -72,7 +72,7 @@ func describeClosest(s *spec.Spec) string {
 	return text
 }
 
-func (q Query) describePhases(stage *spec.Term) string {
+func (q Query) describePhases(stage *recursion.Term) string {
 	var lines []string
 	for _, functions := range testedByLevel(stage) {
 		var names []string

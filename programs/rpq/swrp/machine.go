@@ -5,7 +5,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -14,12 +14,12 @@ type machine struct {
 	driver   *pregel.Driver
 	source   *source
 	alphabet *alphabet
-	stage    *spec.Term
+	stage    *recursion.Term
 	// everywhere is the pure bulk semantics.
 	everywhere bool
 	root       *code
-	codes      map[*spec.Term]*code
-	looping    map[*spec.Term]bool
+	codes      map[*recursion.Term]*code
+	looping    map[*recursion.Term]bool
 
 	// nonEmpty has the tested functions that give something at each vertex.
 	nonEmpty stateSets
@@ -32,7 +32,7 @@ type machine struct {
 // code is a term with all that running it needs at hand.
 type code struct {
 	id    uint32
-	op    spec.Op
+	op    recursion.Op
 	parts []*code
 	// label is that of an edge, unless bound is set.
 	label uint64
@@ -54,7 +54,7 @@ type code struct {
 	states [roles]int
 
 	// A call has the rules of its function whose labels the source has, by class.
-	function  *spec.Function
+	function  *recursion.Function
 	rules     []rule
 	otherwise *code
 	// test is the function's number among the tested.
@@ -66,10 +66,10 @@ type rule struct {
 	body  *code
 }
 
-func (r *run) newMachine(from *source, stage *spec.Term, everywhere bool) *machine {
+func (r *run) newMachine(from *source, stage *recursion.Term, everywhere bool) *machine {
 	m := &machine{
 		driver: r.driver, source: from, alphabet: r.alphabet, stage: stage, everywhere: everywhere,
-		codes: map[*spec.Term]*code{}, looping: spec.Looping(stage),
+		codes: map[*recursion.Term]*code{}, looping: recursion.Looping(stage),
 	}
 	m.root = m.compile(stage)
 	return m
@@ -78,19 +78,19 @@ func (r *run) newMachine(from *source, stage *spec.Term, everywhere bool) *machi
 // interrupted reports whether the job has ended. Whatever is built from then on is dropped, so it may be incomplete.
 func (m *machine) interrupted() bool { return m.driver.Err() != nil }
 
-func (m *machine) compile(t *spec.Term) *code {
+func (m *machine) compile(t *recursion.Term) *code {
 	if c := m.codes[t]; c != nil {
 		return c
 	}
 	c := &code{id: uint32(t.ID), op: t.Op, usesLabel: t.UsesLabel, usesGraph: t.UsesGraph, looping: m.looping[t], function: t.Function, builds: builds(t)}
 	m.codes[t] = c
-	if c.bound = t.Label == spec.Bound; t.Op == spec.Edge && !c.bound {
+	if c.bound = t.Label == recursion.Bound; t.Op == recursion.Edge && !c.bound {
 		c.label = m.alphabet.numbers[t.Label]
 	}
 	for _, part := range t.Parts {
 		c.parts = append(c.parts, m.compile(part))
 	}
-	if t.Op != spec.Call {
+	if t.Op != recursion.Call {
 		return c
 	}
 	for _, r := range t.Function.Rules {
@@ -100,19 +100,19 @@ func (m *machine) compile(t *spec.Term) *code {
 	}
 	slices.SortFunc(c.rules, func(a, b rule) int { return cmp.Compare(a.class, b.class) })
 	c.otherwise = m.compile(t.Function.Otherwise)
-	c.hops = !c.looping && !m.everywhere && !slices.ContainsFunc(t.Function.AllRules(), func(r spec.Rule) bool { return m.codes[r.Body].builds })
+	c.hops = !c.looping && !m.everywhere && !slices.ContainsFunc(t.Function.AllRules(), func(r recursion.Rule) bool { return m.codes[r.Body].builds })
 	return c
 }
 
-func builds(t *spec.Term) (found bool) {
-	spec.Visit(t, map[*spec.Term]bool{}, func(t *spec.Term) bool {
-		found = found || t.Op == spec.Edge
-		return !found && t.Op != spec.IsEmpty
+func builds(t *recursion.Term) (found bool) {
+	recursion.Visit(t, map[*recursion.Term]bool{}, func(t *recursion.Term) bool {
+		found = found || t.Op == recursion.Edge
+		return !found && t.Op != recursion.IsEmpty
 	})
 	return found
 }
 
-func (c *code) isNothing() bool { return c.op == spec.Union && len(c.parts) == 0 }
+func (c *code) isNothing() bool { return c.op == recursion.Union && len(c.parts) == 0 }
 
 // bodyFor returns that of a call's rule for a class of edges.
 func (c *code) bodyFor(class uint32) *code {
@@ -128,16 +128,16 @@ func (c *code) standsAlone() bool { return c.looping && !c.usesLabel }
 // holds reports whether a condition is true at a vertex, or a term is not empty there.
 func (m *machine) holds(c *code, slot uint32) bool {
 	switch c.op {
-	case spec.Edge:
+	case recursion.Edge:
 		return true
-	case spec.Call:
+	case recursion.Call:
 		return m.nonEmpty.has(slot, c.test)
-	case spec.If:
+	case recursion.If:
 		return m.holds(m.branch(c, slot), slot)
-	case spec.IsEmpty, spec.Not:
+	case recursion.IsEmpty, recursion.Not:
 		return !m.holds(c.parts[0], slot)
 	default:
-		all := c.op == spec.And
+		all := c.op == recursion.And
 		for _, part := range c.parts {
 			if m.holds(part, slot) != all {
 				return !all
@@ -155,9 +155,9 @@ func (m *machine) branch(c *code, slot uint32) *code {
 }
 
 // edgesByBody yields the bodies of a function with the edges that each is for, in a fixed order.
-func (m *machine) edgesByBody(f *spec.Function, direction func(...string) pregel.Selector) iter.Seq2[*code, pregel.Selector] {
+func (m *machine) edgesByBody(f *recursion.Function, direction func(...string) pregel.Selector) iter.Seq2[*code, pregel.Selector] {
 	return func(yield func(*code, pregel.Selector) bool) {
-		bodies, labels := []*spec.Term{f.Otherwise}, map[*spec.Term][]spec.Label{}
+		bodies, labels := []*recursion.Term{f.Otherwise}, map[*recursion.Term][]recursion.Label{}
 		for _, r := range f.Rules {
 			if r.Body == f.Otherwise {
 				continue

@@ -3,8 +3,8 @@ package swrp
 import (
 	"maps"
 
-	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/swrp/syntax"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
 )
 
@@ -49,12 +49,12 @@ func (v *value) graph() *uncal.Graph {
 
 type valueSet = map[*value]bool
 
-func ends(e *path.Expr, from valueSet) valueSet {
+func ends(e *pathexpr.Expr, from valueSet) valueSet {
 	to := valueSet{}
 	switch e.Op {
-	case path.Empty:
+	case pathexpr.Empty:
 		return from
-	case path.Step:
+	case pathexpr.Step:
 		for v := range from {
 			for _, edge := range v.all() {
 				listed := false
@@ -66,17 +66,17 @@ func ends(e *path.Expr, from valueSet) valueSet {
 				}
 			}
 		}
-	case path.Sequence:
+	case pathexpr.Sequence:
 		for _, part := range e.Parts {
 			from = ends(part, from)
 		}
 		return from
-	case path.Choice:
+	case pathexpr.Choice:
 		for _, part := range e.Parts {
 			maps.Copy(to, ends(part, from))
 		}
-	case path.Repeat:
-		for i := 0; len(from) > 0 && (e.Max == path.Unbounded || i <= e.Max); i++ {
+	case pathexpr.Repeat:
+		for i := 0; len(from) > 0 && (e.Max == pathexpr.Unbounded || i <= e.Max); i++ {
 			if before := len(to); i >= e.Min {
 				if maps.Copy(to, from); len(to) == before {
 					break
@@ -228,7 +228,7 @@ type failer interface {
 
 func parse(t failer, text string) *syntax.Node {
 	t.Helper()
-	query, err := syntax.Parse(text, path.Namespaces{})
+	query, err := syntax.Parse(text, pathexpr.Namespaces{})
 	if err != nil {
 		t.Fatalf("%v", err)
 	}

@@ -7,9 +7,9 @@ import (
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/path"
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
-	"github.com/superstep-graph/superstep/internal/swrp/syntax"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
@@ -75,11 +75,11 @@ type Sizes struct {
 // compiled has the steps of the compiler.
 type compiled struct {
 	parsed, checked           *syntax.Node
-	desugared, fused, planned *spec.Spec
+	desugared, fused, planned *recursion.Spec
 }
 
-func (q Query) namespaces() path.Namespaces {
-	return path.Namespaces{Base: q.Base, Prefixes: q.Prefixes, RDF: q.onRDF}
+func (q Query) namespaces() pathexpr.Namespaces {
+	return pathexpr.Namespaces{Base: q.Base, Prefixes: q.Prefixes, RDF: q.onRDF}
 }
 
 // on returns the query with what the driver's graph says of names.
@@ -101,10 +101,10 @@ func (q Query) compile() (c compiled, err error) {
 	if c.checked, err = syntax.Check(q.Text, c.parsed); err != nil {
 		return c, err
 	}
-	if c.desugared, err = spec.Desugar(q.Text, c.checked); err != nil {
+	if c.desugared, err = recursion.Desugar(q.Text, c.checked); err != nil {
 		return c, err
 	}
-	if c.fused, err = c.desugared.Fuse(cmp.Or(q.stageWork, spec.StageWork)); err != nil {
+	if c.fused, err = c.desugared.Fuse(cmp.Or(q.stageWork, recursion.StageWork)); err != nil {
 		return c, err
 	}
 	if c.planned = c.fused; speculates {

@@ -2,7 +2,7 @@ package swrp
 
 import (
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
 )
@@ -25,7 +25,7 @@ const rootKey = 0
 type run struct {
 	Query
 	driver   *pregel.Driver
-	spec     *spec.Spec
+	spec     *recursion.Spec
 	alphabet *alphabet
 	sizes    Sizes
 }
@@ -57,7 +57,7 @@ func (r *run) execute(sought []string, sink func([]uncal.Edge) error) error {
 	return nil
 }
 
-func (r *run) runStage(from *source, stage *spec.Term, out *outlet) error {
+func (r *run) runStage(from *source, stage *recursion.Term, out *outlet) error {
 	m := r.newMachine(from, stage, r.Strategy == Bulk)
 	if err := m.decide(r.driver); err != nil {
 		return err

@@ -7,8 +7,8 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -111,7 +111,7 @@ func (r *run) derivedSource(phase string, edges *derive.List) (*source, error) {
 }
 
 // selector picks the edges with some of the query's labels, or with none of them.
-func (s *source) selector(all func(...string) pregel.Selector, labels []spec.Label, except bool) (_ pregel.Selector, some bool) {
+func (s *source) selector(all func(...string) pregel.Selector, labels []recursion.Label, except bool) (_ pregel.Selector, some bool) {
 	var names []string
 	for _, label := range labels {
 		if class := s.classes[label]; class != absent {

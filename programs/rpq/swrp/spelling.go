@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/derive"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/swrp/syntax"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -22,8 +22,8 @@ func (r *run) fallBackToBareLabels(viewed bool) error {
 	sought, built := syntax.Labels(parsed)
 	var bracketed, asked []string
 	for _, label := range sought {
-		if _, known := r.driver.EdgeLabel(label); !known && path.WithoutBrackets(label) != label {
-			bracketed, asked = append(bracketed, label), append(asked, label, path.WithoutBrackets(label))
+		if _, known := r.driver.EdgeLabel(label); !known && pathexpr.WithoutBrackets(label) != label {
+			bracketed, asked = append(bracketed, label), append(asked, label, pathexpr.WithoutBrackets(label))
 		}
 	}
 	present, err := r.presentLabels(asked, viewed)
@@ -32,7 +32,7 @@ func (r *run) fallBackToBareLabels(viewed bool) error {
 	}
 	spellings := map[string][]string{}
 	for _, label := range bracketed {
-		switch bare := path.WithoutBrackets(label); {
+		switch bare := pathexpr.WithoutBrackets(label); {
 		case present[label] || !present[bare]:
 		case built[label]:
 			spellings[label] = []string{bare, label}

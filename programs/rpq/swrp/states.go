@@ -1,7 +1,7 @@
 package swrp
 
 import (
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -60,11 +60,11 @@ func (m *machine) entered(states []int, c *code, r role, seen map[state]bool) []
 	}
 	seen[state{r, c}] = true
 	switch c.op {
-	case spec.Call:
+	case recursion.Call:
 		return append(states, m.state(r, c))
-	case spec.If:
+	case recursion.If:
 		return append(states, m.state(r-inner+innerGuard, c))
-	case spec.Edge:
+	case recursion.Edge:
 		switch target := c.parts[0]; {
 		case target.usesLabel:
 		case target.usesGraph:
@@ -103,7 +103,7 @@ func (m *machine) explore() (first []int, transitions []transition) {
 		switch s := m.states[i]; {
 		case s.role >= innerGuard:
 			t.branches = [2][]int{enter(s.code.parts[1], s.role-innerGuard+inner), enter(s.code.parts[2], s.role-innerGuard+inner)}
-		case s.role != survivor && s.code.op == spec.Call:
+		case s.role != survivor && s.code.op == recursion.Call:
 			for body, along := range m.edgesByBody(s.code.function, pregel.Out) {
 				sent := enter(body, s.role)
 				if s.role == inner && body.standsAlone() {

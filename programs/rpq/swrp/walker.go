@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/swrp/spec"
 )
 
 // A walk looks ahead through at most this many edges, and this many more for each that it has of its
@@ -112,7 +112,7 @@ func (w *walker) node(s state, slot uint32) node {
 	default:
 		w.begin(w.keyAt(slot, c.inner), false)
 	}
-	if c.op == spec.Call {
+	if c.op == recursion.Call {
 		w.unmarked = w.unmarked || c.hops && !w.toRoot
 		w.call(c, slot, true)
 	} else {
@@ -141,7 +141,7 @@ func (w *walker) nextPending() node {
 // walk adds the edges of a term at a vertex that was reached by a label. home is set at the node's own.
 func (w *walker) walk(c *code, slot uint32, label uint64, home bool) {
 	switch c.op {
-	case spec.Edge:
+	case recursion.Edge:
 		e := derive.Edge{Source: w.key, Label: c.label, Target: w.target(c.parts[0], slot, label)}
 		if c.bound {
 			e.Label = label
@@ -152,9 +152,9 @@ func (w *walker) walk(c *code, slot uint32, label uint64, home bool) {
 		} else {
 			w.set.Add(e)
 		}
-	case spec.If:
+	case recursion.If:
 		w.walk(w.branch(c, slot), slot, label, home)
-	case spec.Call:
+	case recursion.Call:
 		switch {
 		case w.toRoot:
 			// That vertex is marked, and adds to the root itself.

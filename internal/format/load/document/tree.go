@@ -8,7 +8,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/format/load/record"
-	"github.com/superstep-graph/superstep/internal/path"
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 )
 
 type treeReader struct {
@@ -73,7 +73,7 @@ func (t *treeReader) failAt(at int, format string, args ...any) {
 }
 
 func (t *treeReader) rest() string {
-	t.at = path.SkipBlanks(t.text, t.at)
+	t.at = pathexpr.SkipBlanks(t.text, t.at)
 	return t.text[t.at:]
 }
 
@@ -94,7 +94,7 @@ func (t *treeReader) need(token string) {
 
 func (t *treeReader) marker(ofRoot bool) *marked {
 	t.need("&")
-	name := path.Word(t.text[t.at:])
+	name := pathexpr.Word(t.text[t.at:])
 	if name == "" {
 		t.failAt(t.at, "a marker needs a name, as in &1")
 	}
@@ -132,8 +132,8 @@ func (t *treeReader) edges(v vertex) {
 
 func (t *treeReader) entry(from vertex) {
 	t.rest()
-	text, wildcard, end, err := path.ParseLabel(t.text, t.at, path.Namespaces{})
-	if mistake, ok := errors.AsType[*path.Error](err); ok {
+	text, wildcard, end, err := pathexpr.ParseLabel(t.text, t.at, pathexpr.Namespaces{})
+	if mistake, ok := errors.AsType[*pathexpr.Error](err); ok {
 		panic(failure{record.Notef(int64(mistake.Line), "%s", strings.Replace(mistake.Message, "the path", "the text", 1))})
 	} else if wildcard {
 		t.failAt(t.at, `the label _ needs "quotes"`)

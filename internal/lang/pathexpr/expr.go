@@ -1,0 +1,316 @@
+// Package pathexpr parses path expressions, a superset of SPARQL 1.1 property paths.
+package pathexpr
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Op is the kind of an expression.
+type Op uint8
+
+// The kinds of expression.
+const (
+	// Empty matches the path of no edges.
+	Empty Op = iota
+	// Step matches one edge.
+	Step
+	Sequence
+	Choice
+	Repeat
+	// AnyOrder matches its parts one after another, in any order. Only routes have it.
+	AnyOrder
+)
+
+// Unbounded is the Max of a repetition without an upper bound.
+const Unbounded = -1
+
+// Expr is a simplified expression: inverses are pushed down to the steps, nested sequences and
+// choices are flattened, and Empty occurs only on its own. So it has few nodes for each label.
+type Expr struct {
+	Op Op
+	// A step follows an edge with its one label or, if Negated, with any but its labels.
+	Labels            []string
+	Negated, Backward bool
+
+	Parts    []*Expr
+	Min, Max int
+	// size counts the labels once repetition is written out.
+	size int
+	// empty is set if the path of no edges matches.
+	empty bool
+}
+
+func step(labels []string, negated, backward bool) *Expr {
+	return &Expr{Op: Step, Labels: labels, Negated: negated, Backward: backward, size: max(1, len(labels))}
+}
+
+func join(op Op, parts []*Expr) *Expr {
+	joined, hadEmpty := &Expr{Op: op, empty: op == Sequence}, false
+	for _, part := range parts {
+		switch part.Op {
+		case Empty:
+			hadEmpty = true
+		case op:
+			joined.Parts = append(joined.Parts, part.Parts...)
+		default:
+			joined.Parts = append(joined.Parts, part)
+		}
+		if joined.size += part.size; part.MatchesEmpty() != (op == Sequence) {
+			joined.empty = op == Choice
+		}
+	}
+	switch len(joined.Parts) {
+	case 0:
+		return &Expr{}
+	case 1:
+		joined = joined.Parts[0]
+	}
+	if op == Choice && hadEmpty {
+		return repeat(joined, 0, 1)
+	}
+	return joined
+}
+
+// anyOrder does not flatten, since the parts of a nested group stay together. Written out over
+// subsets, each part has a copy for each set of the others.
+func anyOrder(parts []*Expr) *Expr {
+	parts = slices.DeleteFunc(parts, func(part *Expr) bool { return part.Op == Empty })
+	if len(parts) < 2 {
+		return join(Sequence, parts)
+	}
+	e := &Expr{Op: AnyOrder, Parts: parts, empty: true}
+	for _, part := range parts {
+		e.size, e.empty = e.size+part.size<<(len(parts)-1), e.empty && part.MatchesEmpty()
+	}
+	return e
+}
+
+// WithoutOptions returns the expression with all left out that a match can do without: what
+// can be empty, and the copies of a repetition beyond the least.
+func (e *Expr) WithoutOptions() *Expr {
+	if e.MatchesEmpty() {
+		return &Expr{}
+	}
+	parts := make([]*Expr, len(e.Parts))
+	for i, part := range e.Parts {
+		parts[i] = part.WithoutOptions()
+	}
+	switch e.Op {
+	case Repeat:
+		return join(Sequence, slices.Repeat(parts, e.Min))
+	case AnyOrder:
+		// It stays a group even with one part, so that orders still apply within that.
+		return &Expr{Op: AnyOrder, Parts: slices.DeleteFunc(parts, (*Expr).MatchesEmpty), size: e.size}
+	case Sequence, Choice:
+		return join(e.Op, parts)
+	default:
+		return e
+	}
+}
+
+// Unordered returns the labels that stand in a part of an AnyOrder, sorted.
+func (e *Expr) Unordered() (labels []string) {
+	if e.Op == AnyOrder {
+		return e.AllLabels()
+	}
+	for _, part := range e.Parts {
+		labels = append(labels, part.Unordered()...)
+	}
+	slices.Sort(labels)
+	return slices.Compact(labels)
+}
+
+func repeat(e *Expr, least, most int) *Expr {
+	if e.Op == Empty || most == 0 {
+		return &Expr{}
+	}
+	if least == 1 && most == 1 {
+		return e
+	}
+	r := &Expr{Op: Repeat, Parts: []*Expr{e}, Min: least, Max: most, size: e.size * min(max(least, most, 1), MaxLabels+1)}
+	if e.MatchesEmpty() {
+		// Copies that must be there can be empty.
+		r.Min = 0
+	}
+	if e.Op == Repeat && e.Min <= 1 && r.size <= MaxLabels {
+		// The counts that such a nest allows have no gaps, so it is one repetition.
+		if r.Parts, r.Max = e.Parts, e.Max*most; e.Max == Unbounded || most == Unbounded {
+			r.Max = Unbounded
+		}
+	}
+	r.empty = r.Min == 0
+	return r
+}
+
+// MatchesEmpty reports whether the path of no edges matches.
+func (e *Expr) MatchesEmpty() bool { return e.Op == Empty || e.empty }
+
+// rebuilt returns a copy with each step replaced.
+func (e *Expr) rebuilt(replace func(step Expr) Expr, reverse bool) *Expr {
+	c := *e
+	if e.Op == Step {
+		c = replace(c)
+		return &c
+	}
+	c.Parts = slices.Grow([]*Expr(nil), len(e.Parts))
+	for _, part := range e.Parts {
+		c.Parts = append(c.Parts, part.rebuilt(replace, reverse))
+	}
+	if reverse && e.Op == Sequence {
+		slices.Reverse(c.Parts)
+	}
+	return &c
+}
+
+// Inverse returns the expression that matches the same paths walked backwards.
+func (e *Expr) Inverse() *Expr {
+	return e.rebuilt(func(step Expr) Expr {
+		step.Backward = !step.Backward
+		return step
+	}, true)
+}
+
+// Renamed returns the expression with each label replaced.
+func (e *Expr) Renamed(rename func(label string) string) *Expr {
+	return e.rebuilt(func(step Expr) Expr {
+		step.Labels = slices.Clone(step.Labels)
+		for i, label := range step.Labels {
+			step.Labels[i] = rename(label)
+		}
+		return step
+	}, false)
+}
+
+// AllLabels returns the labels that the expression names, sorted.
+func (e *Expr) AllLabels() (labels []string) {
+	e.Renamed(func(label string) string {
+		labels = append(labels, label)
+		return label
+	})
+	slices.Sort(labels)
+	return slices.Compact(labels)
+}
+
+// AlsoExcluding returns the expression with a label added to each negated list. _ still matches it.
+func (e *Expr) AlsoExcluding(label string) *Expr {
+	return e.rebuilt(func(step Expr) Expr {
+		if step.Negated && len(step.Labels) > 0 {
+			step.Labels = append(slices.Clone(step.Labels), label)
+		}
+		return step
+	}, false)
+}
+
+// Respelled returns the expression with each label replaced by a choice of its spellings.
+func (e *Expr) Respelled(spellings func(label string) []string) *Expr {
+	return e.rebuilt(func(old Expr) Expr {
+		var labels []string
+		var choices []*Expr
+		for _, label := range old.Labels {
+			labels = append(labels, spellings(label)...)
+		}
+		if old.Negated {
+			return *step(labels, true, old.Backward)
+		}
+		for _, label := range labels {
+			choices = append(choices, step([]string{label}, false, old.Backward))
+		}
+		return *join(Choice, choices)
+	}, false)
+}
+
+// String returns text that parses to the same expression.
+func (e *Expr) String() string {
+	var b strings.Builder
+	e.write(&b)
+	return b.String()
+}
+
+func (e *Expr) write(b *strings.Builder) {
+	switch e.Op {
+	case Empty:
+		b.WriteString("_{0}")
+	case Step:
+		b.WriteString(FormatStep(e.Labels, e.Negated, e.Backward))
+	case Repeat:
+		e.Parts[0].writeGrouped(b, e.Parts[0].Op != Step)
+		b.WriteString(e.suffix())
+	case Sequence, Choice, AnyOrder:
+		for i, part := range e.Parts {
+			if i > 0 {
+				b.WriteString(map[Op]string{Sequence: "/", Choice: "|", AnyOrder: " & "}[e.Op])
+			}
+			part.writeGrouped(b, part.Op == Choice || part.Op == AnyOrder)
+		}
+	}
+}
+
+func (e *Expr) writeGrouped(b *strings.Builder, grouped bool) {
+	if grouped {
+		b.WriteByte('(')
+		defer b.WriteByte(')')
+	}
+	e.write(b)
+}
+
+func (e *Expr) suffix() string {
+	switch {
+	case e.Min == 0 && e.Max == 1:
+		return "?"
+	case e.Min == 0 && e.Max == Unbounded:
+		return "*"
+	case e.Min == 1 && e.Max == Unbounded:
+		return "+"
+	case e.Max == Unbounded:
+		return fmt.Sprintf("{%d,}", e.Min)
+	case e.Min == e.Max:
+		return "{" + strconv.Itoa(e.Min) + "}"
+	}
+	return fmt.Sprintf("{%d,%d}", e.Min, e.Max)
+}
+
+// FormatStep spells one edge that has any of the labels or, if negated, none of them.
+func FormatStep(labels []string, negated, backward bool) string {
+	spelled := make([]string, len(labels))
+	for i, label := range labels {
+		spelled[i] = QuoteInQuery(label)
+	}
+	text := strings.Join(spelled, "|")
+	if len(labels) > 1 {
+		text = "(" + text + ")"
+	}
+	switch {
+	case negated && len(labels) == 0:
+		text = "_"
+	case negated:
+		text = "!" + text
+	}
+	if backward {
+		return "^" + text
+	}
+	return text
+}
+
+// quoter uses only escapes that JSON has too, so that a text that is both means one thing.
+var quoter = func() *strings.Replacer {
+	pairs := []string{`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`, "\t", `\t`}
+	for r := range unicode.MaxLatin1 {
+		if unicode.IsControl(r) {
+			pairs = append(pairs, string(r), fmt.Sprintf(`\u%04x`, r))
+		}
+	}
+	return strings.NewReplacer(pairs...)
+}()
+
+// Quote spells a label as it must be written in an expression, with no control character.
+func Quote(label string) string {
+	isWord := label != "_" && wordLength(label) == len(label)
+	if label != "" && (isWord || iriLength(label) == len(label) && !strings.ContainsFunc(label, unicode.IsControl)) {
+		return label
+	}
+	return `"` + quoter.Replace(label) + `"`
+}

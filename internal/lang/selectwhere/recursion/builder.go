@@ -1,0 +1,207 @@
+package recursion
+
+import (
+	"encoding/binary"
+	"slices"
+	"strconv"
+)
+
+// Builder makes the terms of one query.
+type Builder struct {
+	Labels    []LabelName
+	Functions []*Function
+	// Empty is {}, and Here is $g, which is a call of the function that copies.
+	Empty, Here *Term
+
+	truth, falsehood *Term
+	labels           map[LabelName]Label
+	terms            map[string]*Term
+	names            map[string]int
+	// budget is the work that is left.
+	budget int
+}
+
+// maxWork bounds the steps of each rewriting, and so the time and memory of compiling. It also bounds
+// the size of a term when its shared parts are written out.
+const maxWork = 2_000_000
+
+// tooLarge is what a builder panics with when its budget is spent.
+type tooLarge struct{}
+
+func newBuilder() *Builder {
+	b := &Builder{labels: map[LabelName]Label{}, terms: map[string]*Term{}, names: map[string]int{}, budget: maxWork}
+	b.Empty, b.truth, b.falsehood = b.term(Term{Op: Union}), b.term(Term{Op: And}), b.term(Term{Op: Or})
+	id := b.function("id", 0)
+	b.Here = b.call(id)
+	id.Otherwise = b.edge(Bound, b.Here)
+	return b
+}
+
+// within runs a rewriting, and reports whether it has kept within a budget.
+func (b *Builder) within(budget int, rewrite func()) (kept bool) {
+	defer func() {
+		if value := recover(); value != nil && value != (tooLarge{}) {
+			panic(value)
+		}
+	}()
+	b.budget = budget
+	rewrite()
+	return true
+}
+
+func (b *Builder) spend(work int) {
+	if b.budget -= work; b.budget < 0 {
+		panic(tooLarge{})
+	}
+}
+
+func (b *Builder) label(name LabelName) Label {
+	label, ok := b.labels[name]
+	if !ok {
+		label = Label(len(b.Labels))
+		b.labels[name], b.Labels = label, append(b.Labels, name)
+	}
+	return label
+}
+
+// function returns one that gives {} for every edge. Its name is made unique.
+func (b *Builder) function(name string, at int) *Function {
+	// A function costs far more than a term when the query runs.
+	const cost = 20
+	b.spend(cost)
+	if b.names[name]++; b.names[name] > 1 {
+		name += "#" + strconv.Itoa(b.names[name])
+	}
+	f := &Function{ID: len(b.Functions), Name: name, At: at, Otherwise: b.Empty}
+	b.Functions = append(b.Functions, f)
+	return f
+}
+
+func (b *Builder) term(t Term) *Term {
+	b.spend(1 + len(t.Parts))
+	key := binary.AppendVarint([]byte{byte(t.Op)}, int64(t.Label))
+	if t.Function != nil {
+		key = binary.AppendUvarint(key, uint64(t.Function.ID))
+	}
+	t.size, t.UsesLabel, t.UsesGraph = 1, t.Op == LabelIs || t.Op == Edge && t.Label == Bound, t.Op == Call
+	for _, part := range t.Parts {
+		key = binary.AppendUvarint(key, uint64(part.ID))
+		t.size, t.UsesLabel, t.UsesGraph = t.size+part.size, t.UsesLabel || part.UsesLabel, t.UsesGraph || part.UsesGraph
+	}
+	if t.Op == If {
+		t.size -= min(t.Parts[1].size, t.Parts[2].size)
+	}
+	if known := b.terms[string(key)]; known != nil {
+		return known
+	}
+	if t.size > maxWork {
+		panic(tooLarge{})
+	}
+	t.ID = len(b.terms)
+	b.terms[string(key)] = &t
+	return &t
+}
+
+// join returns a Union, And or Or, without nests of its own kind and without repeats.
+func (b *Builder) join(op Op, parts ...*Term) *Term {
+	var flat []*Term
+	for _, part := range parts {
+		switch {
+		case part.Op == op:
+			flat = append(flat, part.Parts...)
+		case op == And && part == b.falsehood, op == Or && part == b.truth:
+			return part
+		default:
+			flat = append(flat, part)
+		}
+	}
+	b.spend(len(flat))
+	slices.SortFunc(flat, func(x, y *Term) int { return x.ID - y.ID })
+	if flat = slices.Compact(flat); len(flat) == 1 {
+		return flat[0]
+	}
+	return b.term(Term{Op: op, Parts: flat})
+}
+
+func (b *Builder) edge(label Label, target *Term) *Term {
+	return b.term(Term{Op: Edge, Label: label, Parts: []*Term{target}})
+}
+
+func (b *Builder) call(f *Function) *Term { return b.term(Term{Op: Call, Function: f}) }
+
+func (b *Builder) choose(condition, then, otherwise *Term) *Term {
+	switch {
+	case condition == b.truth || then == otherwise:
+		return then
+	case condition == b.falsehood:
+		return otherwise
+	}
+	return b.term(Term{Op: If, Parts: []*Term{condition, then, otherwise}})
+}
+
+func (b *Builder) compose(outer, inner *Term) *Term {
+	switch {
+	case inner == b.Here || !outer.UsesGraph:
+		return outer
+	case outer == b.Here:
+		return inner
+	}
+	return b.term(Term{Op: Compose, Parts: []*Term{outer, inner}})
+}
+
+func (b *Builder) isEmpty(t *Term) *Term {
+	switch {
+	case t == b.Empty:
+		return b.truth
+	case t.Op == Edge || t.Op == Union && slices.ContainsFunc(t.Parts, func(part *Term) bool { return part.Op == Edge }):
+		return b.falsehood
+	}
+	return b.term(Term{Op: IsEmpty, Parts: []*Term{t}})
+}
+
+func (b *Builder) not(condition *Term) *Term {
+	switch {
+	case condition == b.truth:
+		return b.falsehood
+	case condition == b.falsehood:
+		return b.truth
+	case condition.Op == Not:
+		return condition.Parts[0]
+	}
+	return b.term(Term{Op: Not, Parts: []*Term{condition}})
+}
+
+// rebuilt returns a term like t whose parts have been changed.
+func (b *Builder) rebuilt(t *Term, change func(*Term) *Term) *Term {
+	parts := make([]*Term, len(t.Parts))
+	for i, part := range t.Parts {
+		parts[i] = change(part)
+	}
+	switch t.Op {
+	case Union, And, Or:
+		return b.join(t.Op, parts...)
+	case Edge:
+		return b.edge(t.Label, parts[0])
+	case If:
+		return b.choose(parts[0], parts[1], parts[2])
+	case Compose:
+		return b.compose(parts[0], parts[1])
+	case IsEmpty:
+		return b.isEmpty(parts[0])
+	case Not:
+		return b.not(parts[0])
+	default:
+		return t
+	}
+}
+
+// rewriter returns a rewriting that looks at each term once. step may call it again for the parts.
+func rewriter(step func(t *Term, again func(*Term) *Term) *Term) (rewrite func(*Term) *Term) {
+	done := map[*Term]*Term{}
+	return func(t *Term) *Term {
+		if done[t] == nil {
+			done[t] = step(t, rewrite)
+		}
+		return done[t]
+	}
+}

@@ -1,0 +1,133 @@
+package syntax
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+)
+
+func (l Label) String() string {
+	if l.Variable != "" {
+		return l.Variable
+	}
+	return pathexpr.QuoteInQuery(l.Text)
+}
+
+// String returns text that parses to the same query.
+func (n *Node) String() string {
+	var p printer
+	p.node(n)
+	return p.String()
+}
+
+type printer struct{ strings.Builder }
+
+// grouped is a node that is put in parentheses unless nothing that follows could join it.
+type grouped struct{ *Node }
+
+func (p *printer) write(items ...any) {
+	for _, item := range items {
+		switch item := item.(type) {
+		case *Node:
+			p.node(item)
+		case grouped:
+			if op := item.Op; op == Select || op == If || op == Let || op == And || op == Or || op == ViaSequence || op == ViaChoice || (op == Union || op == Generator) && len(item.Parts) > 1 {
+				p.write("(", item.Node, ")")
+			} else {
+				p.node(item.Node)
+			}
+		default:
+			fmt.Fprintf(p, "%v", item)
+		}
+	}
+}
+
+func (p *printer) join(parts []*Node, separator string) {
+	for i, part := range parts {
+		if i > 0 {
+			p.write(separator)
+		}
+		p.write(grouped{part})
+	}
+}
+
+func (p *printer) node(n *Node) {
+	switch n.Op {
+	case Union:
+		if p.join(n.Parts, " U "); len(n.Parts) == 0 {
+			p.write("{}")
+		}
+	case Edge:
+		p.write("{", n.Label, ": ", n.Parts[0], "}")
+	case Variable:
+		p.write(n.Name)
+	case Apply:
+		p.write(n.Name, "(", n.Parts[0], ")")
+	case Select:
+		if p.write("select ", grouped{n.Parts[0]}); len(n.Parts) > 1 {
+			p.write(" where ")
+			p.join(n.Parts[1:], ", ")
+		}
+	case If:
+		p.write("if ", n.Parts[0], " then ", grouped{n.Parts[1]}, " else ", grouped{n.Parts[2]})
+	case Let:
+		p.let(n)
+	case Generator:
+		p.generator(n)
+	case Exists:
+		if text := n.Path.String(); strings.HasPrefix(text, "!") || strings.HasPrefix(text, "isempty") {
+			p.write("(", text, ") in ", n.Parts[0])
+		} else {
+			p.write(text, " in ", n.Parts[0])
+		}
+	case IsEmpty:
+		p.write("isempty(", n.Parts[0], ")")
+	case LabelIs:
+		p.write(n.Name, " = ", n.Label)
+	case Not:
+		p.write("!(", n.Parts[0], ")")
+	case And:
+		p.join(n.Parts, " && ")
+	case Or:
+		p.join(n.Parts, " || ")
+	case Closest:
+		if p.write(n.Parts[0], " closest to ", n.Parts[1]); len(n.Parts) > 2 {
+			p.write(" via ", n.Parts[2])
+		}
+	case ViaSequence:
+		p.join(n.Parts, ", ")
+	case ViaChoice:
+		p.join(n.Parts, " | ")
+	}
+}
+
+func (p *printer) let(n *Node) {
+	before := "letrec sfun "
+	for _, f := range n.Functions {
+		for _, r := range f.Rules {
+			p.write(before, f.Name, "({", r.Label, ": ", r.Variable, "}) = ", grouped{r.Body})
+			before = " | "
+		}
+		before = " and sfun "
+	}
+	p.write(" in ", grouped{n.Parts[0]})
+}
+
+func (p *printer) generator(n *Node) {
+	if len(n.Parts) > 1 {
+		p.write("select ", grouped{n.Parts[1]}, " where ")
+	}
+	pattern := n.Name
+	if n.Label.Variable != "" {
+		pattern = fmt.Sprintf("{%s: %s}", n.Label, pattern)
+	}
+	if n.Path != nil {
+		pattern = fmt.Sprintf("{%s: %s}", n.Path, pattern)
+	}
+	if source := n.Parts[0]; source.Op == Variable {
+		p.write(pattern, " in ", source)
+	} else {
+		p.write(pattern, " in (", source, ")")
+	}
+}

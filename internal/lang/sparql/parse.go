@@ -1,0 +1,256 @@
+package sparql
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+)
+
+type parser struct {
+	scanner
+	Query
+	namespaces pathexpr.Namespaces
+	numbers    map[string]Variable
+	// patterns counts those of the whole query.
+	patterns, depth, expanded int
+}
+
+// Parse reads a query. Its error is a *path.Error.
+func Parse(text string, namespaces pathexpr.Namespaces) (*Query, error) {
+	p := &parser{scanner: scanner{text: strings.TrimPrefix(text, "\ufeff")}, Query: Query{Limit: NoLimit}, numbers: map[string]Variable{}}
+	if len(text) > MaxLength {
+		p.failAt(0, "the query is over the limit of %d bytes", MaxLength)
+	}
+	p.namespaces, p.namespaces.Prefixes = namespaces, map[string]string{}
+	maps.Copy(p.namespaces.Prefixes, namespaces.Prefixes)
+	p.prologue()
+	all := p.form()
+	p.takeKeyword("WHERE")
+	p.Branches = p.group()
+	for v, name := range p.Names {
+		if all && !strings.HasPrefix(name, "_:") {
+			p.Selected = append(p.Selected, Variable(v))
+		}
+	}
+	p.modifiers()
+	if p.rest() != "" {
+		p.expected("the end")
+	}
+	return &p.Query, p.err
+}
+
+func (p *parser) prologue() {
+	for {
+		switch {
+		case p.takeKeyword("BASE"):
+			p.namespaces.Base = p.iri()
+		case p.takeKeyword("PREFIX"):
+			name, _ := pathexpr.Prefix(p.rest())
+			p.need(name+":", "a prefix and its colon")
+			p.namespaces.Prefixes[name] = p.iri()
+		default:
+			return
+		}
+	}
+}
+
+func (p *parser) iri() string {
+	if !p.peek("<") {
+		p.expected("an <iri>")
+		return ""
+	}
+	start := p.at
+	name := p.prefixedName()
+	if len(name) > MaxNamespace+len("<>") {
+		p.failAt(start, "this IRI is over the limit of %d bytes for a PREFIX or BASE", MaxNamespace)
+	}
+	return strings.TrimSuffix(strings.TrimPrefix(name, "<"), ">")
+}
+
+// form reads up to the patterns, and reports whether all variables are selected.
+func (p *parser) form() (all bool) {
+	if p.Ask = p.takeKeyword("ASK"); p.Ask {
+		return false
+	}
+	if !p.takeKeyword("SELECT") {
+		p.expected("SELECT or ASK")
+	}
+	if p.takeKeyword("DISTINCT"); p.take("*") {
+		return true
+	}
+	for v, ok := p.variable(); ok; v, ok = p.variable() {
+		if slices.Contains(p.Selected, v) {
+			p.failAt(p.at-len(p.Spell(v)), "%s is selected twice", p.Spell(v))
+		}
+		p.Selected = append(p.Selected, v)
+	}
+	if p.take("(") {
+		p.refuse(refused, "")
+		p.failAt(p.at-1, "expressions with AS are not supported; select variables")
+	} else if len(p.Selected) == 0 {
+		p.expected("* or a variable")
+	}
+	return false
+}
+
+func (p *parser) modifiers() {
+	if p.takeKeyword("ORDER") {
+		if !p.takeKeyword("BY") {
+			p.expected("BY")
+		}
+		for p.key() {
+			continue
+		}
+	}
+	for hasOffset := false; ; {
+		switch {
+		case p.Limit == NoLimit && p.takeKeyword("LIMIT"):
+			p.Limit = p.count()
+		case !hasOffset && p.takeKeyword("OFFSET"):
+			if p.Ask {
+				p.failAt(p.at-len("OFFSET"), "OFFSET is not supported with ASK")
+			}
+			p.Offset, hasOffset = p.count(), true
+		default:
+			return
+		}
+	}
+}
+
+func (p *parser) key() bool {
+	descending := p.takeKeyword("DESC")
+	enclosed := descending || p.takeKeyword("ASC") || p.peek("(")
+	if enclosed {
+		p.need("(", "(")
+	}
+	v, ok := p.variable()
+	if !ok && (enclosed || len(p.Order) == 0) {
+		p.expected("a variable to order by")
+	}
+	if rest := p.rest(); ok && rest != "" && strings.ContainsRune("+-*/<>=!&|", rune(rest[0])) {
+		p.failAt(p.at, "expressions are not supported; order by variables")
+	}
+	if enclosed {
+		p.need(")", ")")
+	}
+	if ok && !slices.ContainsFunc(p.Order, func(k Key) bool { return k.Variable == v }) {
+		p.Order = append(p.Order, Key{v, descending})
+	}
+	return ok
+}
+
+func (p *parser) count() int64 {
+	digits := p.word()
+	if digits == "" || strings.Trim(digits, "0123456789") != "" {
+		p.expected("a number")
+	}
+	p.take(digits)
+	// One that is out of range comes back as the largest, which no answer reaches.
+	n, _ := strconv.ParseInt(digits, 10, 64)
+	return min(n, math.MaxInt64/2)
+}
+
+func (p *parser) nest() (leave func()) {
+	if p.depth++; p.depth > MaxNesting {
+		p.failAt(p.at, "the query is nested too deeply: the limit is %d levels", MaxNesting)
+	}
+	return func() { p.depth-- }
+}
+
+// group returns the conjunctions that a group stands for.
+func (p *parser) group() [][]Pattern {
+	defer p.nest()()
+	p.need("{", "{")
+	branches := [][]Pattern{nil}
+	for p.err == nil && !p.take("}") {
+		var part [][]Pattern
+		start := p.at
+		if p.peek("{") {
+			for part = p.group(); len(part) <= MaxBranches && p.takeKeyword("UNION"); {
+				part = append(part, p.group()...)
+			}
+			p.take(".")
+		} else if part = [][]Pattern{p.triples()}; !p.take(".") && !p.peek("}") && !p.peek("{") {
+			p.expected(". or }")
+		}
+		if len(branches)*len(part) > MaxBranches {
+			p.failAt(start, "the query has too many unions: the limit is %d alternatives once they are multiplied out", MaxBranches)
+			break
+		}
+		if len(part) == 1 && len(part[0]) == 0 {
+			continue
+		}
+		if len(part)*countPatterns(branches)+len(branches)*countPatterns(part) > MaxMultiplied {
+			p.failAt(start, "the query has too many triple patterns: the limit is %d once unions are multiplied out", MaxMultiplied)
+			break
+		}
+		var product [][]Pattern
+		for _, left := range branches {
+			for _, right := range part {
+				product = append(product, slices.Concat(left, right))
+			}
+		}
+		branches = product
+	}
+	return branches
+}
+
+func countPatterns(branches [][]Pattern) (n int) {
+	for _, branch := range branches {
+		n += len(branch)
+	}
+	return n
+}
+
+// triples reads the patterns of one subject.
+func (p *parser) triples() (patterns []Pattern) {
+	p.refuse(refusedInGroups, ` (a vertex of that name needs "quotes")`)
+	subject := p.node(&patterns)
+	if len(patterns) == 0 || !p.peek(".") && !p.peek("}") {
+		p.properties(subject, &patterns)
+	}
+	return patterns
+}
+
+func (p *parser) properties(subject Term, patterns *[]Pattern) {
+	for more := true; more; {
+		pattern := Pattern{Subject: subject, Predicate: Constant}
+		if v, ok := p.variable(); ok {
+			pattern.Predicate = v
+		} else if p.err == nil {
+			pattern.Path = p.path()
+		}
+		for first := true; first || p.take(","); first = false {
+			if p.patterns++; p.patterns > MaxPatterns {
+				p.failAt(p.at, "the query has too many triple patterns: the limit is %d", MaxPatterns)
+			}
+			pattern.Object = p.node(patterns)
+			*patterns = append(*patterns, pattern)
+		}
+		for more = false; p.take(";"); {
+			more = !p.peek(".") && !p.peek("}") && !p.peek("]") && !p.peek("{")
+		}
+		if more {
+			p.refuse(refusedInGroups, ` (a label of that name needs "quotes")`)
+		}
+	}
+}
+
+func (p *parser) path() (e *pathexpr.Expr) {
+	if e, p.at, p.err = pathexpr.ParseInPattern(p.text, p.at, p.namespaces); p.err == nil {
+		e.Renamed(p.spend)
+	}
+	return e
+}
+
+// spend counts a name against the limit on what prefixes may expand to.
+func (p *parser) spend(name string) string {
+	if p.expanded += len(name); p.expanded > MaxExpanded {
+		p.failAt(p.at, "the names are over the limit of %d bytes once prefixes are written out", MaxExpanded)
+	}
+	return name
+}
