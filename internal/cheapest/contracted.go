@@ -3,7 +3,7 @@ package cheapest
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/hierarchy"
+	"github.com/superstep-graph/superstep/internal/algo/contraction"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -11,7 +11,7 @@ import (
 // only seeds and targets, in state 0.
 type Contracted struct {
 	*Searcher
-	sweepers []*hierarchy.Sweeper
+	sweepers []*contraction.Sweeper
 }
 
 // onThreads is a phase of one superstep.
@@ -25,11 +25,11 @@ func (o onThreads) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}
 	p.Parallel(o.n, 1, func(t *pregel.Thread, i, _ int) { o.body(t, i) })
 }
 
-func (c *Contracted) each(phase string, searches []Search, then func(t *pregel.Thread, s *hierarchy.Sweeper, i int)) error {
-	c.sweepers = append(c.sweepers, make([]*hierarchy.Sweeper, c.driver.Threads()-len(c.sweepers))...)
+func (c *Contracted) each(phase string, searches []Search, then func(t *pregel.Thread, s *contraction.Sweeper, i int)) error {
+	c.sweepers = append(c.sweepers, make([]*contraction.Sweeper, c.driver.Threads()-len(c.sweepers))...)
 	_, err := pregel.RunPartitions(c.driver, phase, onThreads{len(searches), func(t *pregel.Thread, i int) {
 		if c.sweepers[t.ThreadIndex()] == nil {
-			c.sweepers[t.ThreadIndex()] = hierarchy.NewSweeper(c.part.Hierarchy)
+			c.sweepers[t.ThreadIndex()] = contraction.NewSweeper(c.part.Hierarchy)
 		}
 		s := c.sweepers[t.ThreadIndex()]
 		s.Reset()
@@ -45,7 +45,7 @@ func (c *Contracted) each(phase string, searches []Search, then func(t *pregel.T
 // Run is Searcher.Run. It gives arrivals and origins.
 func (c *Contracted) Run(phase string, searches ...Search) ([]Result, error) {
 	results := make([]Result, len(searches))
-	return results, c.each(phase, searches, func(_ *pregel.Thread, s *hierarchy.Sweeper, i int) {
+	return results, c.each(phase, searches, func(_ *pregel.Thread, s *contraction.Sweeper, i int) {
 		r := &results[i]
 		r.Arrivals = make([]Arrival, len(searches[i].Targets))
 		for j, target := range searches[i].Targets {
@@ -60,7 +60,7 @@ func (c *Contracted) Run(phase string, searches ...Search) ([]Result, error) {
 
 // Between is Searcher.Between.
 func (c *Contracted) Between(phase string, from Seed, to Place) (walk []Hop, err error) {
-	err = c.each(phase, []Search{{Seeds: []Seed{from}, Targets: []pregel.Slot{to.Slot()}}}, func(t *pregel.Thread, s *hierarchy.Sweeper, _ int) {
+	err = c.each(phase, []Search{{Seeds: []Seed{from}, Targets: []pregel.Slot{to.Slot()}}}, func(t *pregel.Thread, s *contraction.Sweeper, _ int) {
 		if _, _, ok := s.Cost(to.Slot()); !ok {
 			return
 		}

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/algo/multilevel"
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/multilevel"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

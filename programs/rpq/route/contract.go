@@ -3,7 +3,7 @@ package route
 import (
 	"context"
 
-	"github.com/superstep-graph/superstep/internal/hierarchy"
+	"github.com/superstep-graph/superstep/internal/algo/contraction"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -20,7 +20,7 @@ type ContractOptions struct {
 // faster, and which [graph.Graph.Save] keeps. The result shares the memory of g, which must stay open.
 func Contract(ctx context.Context, g *graph.Graph, options ContractOptions) (*graph.Graph, error) {
 	p := (*store.Handle)(g).Part()
-	h, err := hierarchy.Contract(ctx, p, options.Threads, func(done int64) {
+	h, err := contraction.Contract(ctx, p, options.Threads, func(done int64) {
 		if options.Progress != nil {
 			options.Progress(done, int64(p.Len()))
 		}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/refine"
+	"github.com/superstep-graph/superstep/internal/algo/bisimulation"
 )
 
 // Bisimilar reports whether two graphs are the same value: they have the same inputs, and from each
@@ -74,7 +74,7 @@ func (g *Graph) classify(ctx context.Context) (*normal, []int32, error) {
 		kind  kind
 	}
 	kinds, names := make([]int32, n.len(), n.len()+len(n.edges)), map[name]int32{}
-	links := make([]refine.Link, 0, 2*len(n.edges))
+	links := make([]bisimulation.Link, 0, 2*len(n.edges))
 	for _, e := range n.edges {
 		if ctx.Err() != nil {
 			return nil, nil, context.Cause(ctx)
@@ -83,11 +83,11 @@ func (g *Graph) classify(ctx context.Context) (*normal, []int32, error) {
 			names[name{e.label, e.kind}] = int32(len(names) + 1)
 		}
 		middle := int32(len(kinds))
-		kinds, links = append(kinds, names[name{e.label, e.kind}]), append(links, refine.Link{From: int32(e.source), To: middle})
+		kinds, links = append(kinds, names[name{e.label, e.kind}]), append(links, bisimulation.Link{From: int32(e.source), To: middle})
 		if e.kind == labelled {
-			links = append(links, refine.Link{From: middle, To: int32(e.target)})
+			links = append(links, bisimulation.Link{From: middle, To: int32(e.target)})
 		}
 	}
-	classes, err := refine.Coarsest(ctx, kinds, links)
+	classes, err := bisimulation.Coarsest(ctx, kinds, links)
 	return n, classes, err
 }

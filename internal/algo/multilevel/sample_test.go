@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/superstep-graph/superstep/internal/multilevel"
+	"github.com/superstep-graph/superstep/internal/algo/multilevel"
 )
 
 type sample struct {

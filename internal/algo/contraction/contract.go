@@ -1,8 +1,8 @@
-// Package hierarchy builds and searches contraction hierarchies (Geisberger, Sanders, Schultes and Delling, 2008).
+// Package contraction builds and searches contraction hierarchies (Geisberger, Sanders, Schultes and Delling, 2008).
 //
 // Vertices are taken out of the graph, the least important first, and shortcuts keep the costs among
 // the rest. A search then needs only the arcs that lead to more important vertices, which on a road map are few.
-package hierarchy
+package contraction
 
 import (
 	"cmp"

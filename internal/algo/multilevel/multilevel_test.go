@@ -10,8 +10,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/superstep-graph/superstep/internal/algo/multilevel"
 	"github.com/superstep-graph/superstep/internal/graphtest"
-	"github.com/superstep-graph/superstep/internal/multilevel"
 )
 
 func TestMain(m *testing.M) { graphtest.Main(m) }

@@ -1,10 +1,10 @@
-// Package refine finds the coarsest bisimulation of a graph, by the algorithm of Paige and Tarjan.
+// Package bisimulation finds the coarsest bisimulation of a graph, by the algorithm of Paige and Tarjan.
 //
 // Blocks of vertices are split until each is stable: its members all have a link into any given block,
 // or none has. The blocks are gathered in groups, against which they are stable already. Each round
 // takes from a group a block that is at most half of it, and splits by that block and, with the help of
 // counts, by the rest. So a vertex takes part in at most log n rounds.
-package refine
+package bisimulation
 
 import (
 	"context"
