@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/cheapest"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/internal/storage/store"
@@ -193,7 +193,7 @@ func (s settings) localizeRoute(q route.Query) task.Localizer {
 			}
 			var refusal error
 			ball.Goal = func(v pregel.Slot, _ uint32) (uint32, bool) {
-				refusal = cmp.Or(refusal, visit(derive.PartOf(d).Names.At(v)))
+				refusal = cmp.Or(refusal, visit(derived.PartOf(d).Names.At(v)))
 				return 0, refusal != nil
 			}
 			_, err = cheapest.New(d).Run("ball", ball)

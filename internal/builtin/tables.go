@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/graphfile"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/task"
@@ -26,7 +26,7 @@ var edgesProgram = task.Program{
 			out.Columns = graphfile.EdgeColumns(out.Part.Catalog.Weighted)
 			// A checkpoint would not hold the names of the ghosts.
 			d.SetGraph(d.Graph())
-			ghosts, err := derive.AtGhosts(d, "names", out.Part.Names.At)
+			ghosts, err := derived.AtGhosts(d, "names", out.Part.Names.At)
 			if err != nil {
 				return nil, err
 			}

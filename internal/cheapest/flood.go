@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -65,7 +65,7 @@ func (s *Searcher) Flood(phase string, waves []Wave, expand func(f *Front, v pre
 			own = append(own, uint64(i), uint64(len(w.Ties)), uint64(w.Distance))
 		}
 	}
-	all, err := derive.Share(s.driver, phase, own)
+	all, err := derived.Share(s.driver, phase, own)
 	for report := range slices.Chunk(all, 3) {
 		if w := &waves[report[0]]; report[1] == 0 {
 			w.Cut = true

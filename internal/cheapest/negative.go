@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 // BlameNegative is for a graph with a negative weight. It returns an error that says where to look.
 func BlameNegative(d *pregel.Driver, phase string) error {
-	_, err := pregel.RunPartitions(d, phase, blame{derive.PartOf(d)})
+	_, err := pregel.RunPartitions(d, phase, blame{derived.PartOf(d)})
 	return err
 }
 

@@ -14,7 +14,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -123,7 +123,7 @@ type Searcher struct {
 // so the job takes no more.
 func New(d *pregel.Driver) *Searcher {
 	d.EndCheckpoints()
-	return &Searcher{Budget: 1 << 30, driver: d, part: derive.PartOf(d)}
+	return &Searcher{Budget: 1 << 30, driver: d, part: derived.PartOf(d)}
 }
 
 // Within sets the budget, unless that is not positive.

@@ -3,7 +3,7 @@ package conjunct
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
@@ -21,7 +21,7 @@ type list struct {
 
 func selectorOf(e *pathexpr.Expr) pregel.Selector {
 	step, _ := e.AsStep()
-	return derive.Selector(automaton.Step{Backward: step.Backward, Negated: step.Negated, Labels: step.Labels})
+	return derived.Selector(automaton.Step{Backward: step.Backward, Negated: step.Negated, Labels: step.Labels})
 }
 
 func (s *step) hasOneLabel() bool {

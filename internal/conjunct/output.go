@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
@@ -50,7 +50,7 @@ func newOutput(j Job) (*output, error) {
 		query.Limit = min(max(query.Limit, -query.Limit), 1)
 	}
 	j.Query = &query
-	o := &output{Job: j, catalog: derive.PartOf(j.Driver).Catalog, columns: slices.Clone(j.Selected), sorts: j.Sink != nil && len(j.Order) > 0}
+	o := &output{Job: j, catalog: derived.PartOf(j.Driver).Catalog, columns: slices.Clone(j.Selected), sorts: j.Sink != nil && len(j.Order) > 0}
 	for _, key := range j.Order {
 		if o.sorts && !slices.Contains(o.columns, key.Variable) {
 			o.columns = append(o.columns, key.Variable)
@@ -127,7 +127,7 @@ func (o *output) take(found []int64) error {
 	n := naming{output: o}
 	before := o.total
 	for partition, count := range found {
-		if partition == derive.PartOf(o.Driver).Index {
+		if partition == derived.PartOf(o.Driver).Index {
 			if n.last = count; !o.sorts {
 				n.first, n.last = min(count, max(0, o.Offset-o.total)), min(count, o.wanted())
 			}

@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
@@ -93,7 +93,7 @@ type shipment struct {
 func newPipeline(p *plan, out *output) *pipeline {
 	n := len(p.steps) + 1
 	return &pipeline{
-		plan: p, out: out, part: derive.PartOf(out.Driver), width: len(p.variables) + 1,
+		plan: p, out: out, part: derived.PartOf(out.Driver), width: len(p.variables) + 1,
 		ready: make([]queue, n), parked: make([]queue, n), memos: make([]*memo, n), scanned: make([][]pregel.Slot, n),
 	}
 }
@@ -199,7 +199,7 @@ func (l *pipeline) verticesOf(t *pregel.Thread, s step) (vertices []pregel.Slot)
 	switch v := l.variables[s.from]; {
 	case s.path != nil:
 		for _, first := range automaton.Compile(s.path).FirstSteps() {
-			vertices = store.Union(vertices, t.Select(derive.Selector(first)).Owners())
+			vertices = store.Union(vertices, t.Select(derived.Selector(first)).Owners())
 		}
 	case v.admits != nil:
 		return v.candidates

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
@@ -20,7 +20,7 @@ const (
 
 // Resolve is a phase. It returns how the graph spells each wanted label, and warns of those that no vertex has.
 func Resolve(d *pregel.Driver, wanted []string, warn func(string)) (spelling func(label string) string, err error) {
-	totals, err := pregel.RunPartitions(d, "labels", labelCensus{derive.PartOf(d), wanted})
+	totals, err := pregel.RunPartitions(d, "labels", labelCensus{derived.PartOf(d), wanted})
 	if err != nil {
 		return nil, err
 	}

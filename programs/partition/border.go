@@ -2,7 +2,7 @@ package partition
 
 import (
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -14,7 +14,7 @@ type border[V any] struct {
 
 // sendBorders sends each peer the values of its neighbours in this partition.
 func sendBorders[V any](d *pregel.Driver, values *pregel.Values[V], send func(peer int, b border[V])) {
-	part := derive.PartOf(d)
+	part := derived.PartOf(d)
 	for peer := range part.Count {
 		if peer != part.Index {
 			send(peer, border[V]{part.Index, pick(values.Local(), part.Mirrors(peer))})
@@ -24,7 +24,7 @@ func sendBorders[V any](d *pregel.Driver, values *pregel.Values[V], send func(pe
 
 // bySlot returns the value in every slot, those of foreign neighbours included.
 func bySlot[V any](d *pregel.Driver, values *pregel.Values[V], borders []border[V]) []V {
-	part := derive.PartOf(d)
+	part := derived.PartOf(d)
 	all := make([]V, part.Slots())
 	copy(all, values.Local())
 	for _, b := range borders {

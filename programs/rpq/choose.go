@@ -3,7 +3,7 @@ package rpq
 import (
 	"fmt"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -110,7 +110,7 @@ func (s survey) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 			if p.Interrupted() {
 				return
 			}
-			along := derive.Selector(move.Step).Reversed()
+			along := derived.Selector(move.Step).Reversed()
 			b, known := sampled[along]
 			if !known {
 				b = sample(p.Thread, p.Select(along), move.Negated)

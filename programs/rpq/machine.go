@@ -5,7 +5,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/base/mem"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
@@ -53,7 +53,7 @@ type boundMove struct {
 type selections map[pregel.Selector]*pregel.Edges
 
 func (s selections) of(t *pregel.Thread, step automaton.Step) *pregel.Edges {
-	along := derive.Selector(step)
+	along := derived.Selector(step)
 	if s[along] == nil {
 		s[along] = t.Select(along)
 	}
@@ -144,7 +144,7 @@ func (m *machine) allStarts(t *pregel.Thread) (starts []pregel.Slot) {
 		}
 	default:
 		for _, step := range m.automaton.FirstSteps() {
-			starts = store.Union(starts, t.Select(derive.Selector(step)).Owners())
+			starts = store.Union(starts, t.Select(derived.Selector(step)).Owners())
 		}
 	}
 	return starts

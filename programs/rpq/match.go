@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/conjunct"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/pregel"
@@ -113,7 +113,7 @@ func (m Match) explain(counting bool) pregel.Job[string] {
 
 func (m Match) bind(d *pregel.Driver, sink func([]Row) error) (job conjunct.Job, err error) {
 	job = conjunct.Job{Driver: d, Paths: searcher{d}, Sink: sink, MaxQuota: m.maxQuota}
-	if job.Query, err = sparql.Parse(m.Text, derive.Namespaces(d, m.Base, m.Prefixes)); err != nil {
+	if job.Query, err = sparql.Parse(m.Text, derived.Namespaces(d, m.Base, m.Prefixes)); err != nil {
 		return job, err
 	}
 	var paths []**pathexpr.Expr

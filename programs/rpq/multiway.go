@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/rounds"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
@@ -75,7 +75,7 @@ func (m *multiway) Compute(p *pregel.Partition[struct{}, tuples], inbox []tuples
 		if p.Interrupted() {
 			return
 		}
-		edges := p.Select(derive.Selector(move.Step))
+		edges := p.Select(derived.Selector(move.Step))
 		owners := edges.Owners()
 		p.Parallel(len(owners), 1<<12, func(t *pregel.Thread, lo, hi int) {
 			mail := make([]codec.List[graph.ID], t.Partitions())
@@ -138,7 +138,7 @@ type multiwaySearch struct {
 func (m *multiway) bind(t *pregel.Thread) *multiwaySearch {
 	s := &multiwaySearch{cascade: cascade{batchSearch{newMachine(m.run, t)}}, join: m, receivers: m.chain.receivers(0, t.Partitions())}
 	for _, move := range m.chain.levels[0] {
-		s.first = append(s.first, boundMove{edges: t.Select(derive.Selector(move.Step)), to: uint32(move.To)})
+		s.first = append(s.first, boundMove{edges: t.Select(derived.Selector(move.Step)), to: uint32(move.To)})
 	}
 	return s
 }

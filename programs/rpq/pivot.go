@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -122,7 +122,7 @@ func (loop) Globals() []pregel.Global { return []pregel.Global{bestPivot} }
 
 func (l loop) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
-	leaving, entering := p.Select(derive.Selector(l.leaving)), p.Select(derive.Selector(l.entering).Reversed())
+	leaving, entering := p.Select(derived.Selector(l.leaving)), p.Select(derived.Selector(l.entering).Reversed())
 	count, pick := candidatesOf(p.Thread, leaving, l.leaving.Negated)
 	for i := 0; i < count; i += 1 + min(i/pivotCandidates, 1)*count/pivotCandidates {
 		v := pick(i)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/partial"
@@ -57,7 +57,7 @@ func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {
 	if err := q.Strategy.check(); err != nil {
 		return nil, err
 	}
-	namespaces := derive.Namespaces(d, q.Base, q.Prefixes)
+	namespaces := derived.Namespaces(d, q.Base, q.Prefixes)
 	expr, err := pathexpr.Parse(q.Path, namespaces)
 	if err != nil {
 		return nil, err

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -37,7 +37,7 @@ func resolveLabels(d *pregel.Driver, q Query, paths ...**pathexpr.Expr) {
 	if q.Warn == nil || len(missing) == 0 {
 		return
 	}
-	suggest.Warn(q.Warn, "the graph has no edge label", slices.Sorted(maps.Keys(missing)), slices.Values(derive.PartOf(d).Catalog.LabelNames()))
+	suggest.Warn(q.Warn, "the graph has no edge label", slices.Sorted(maps.Keys(missing)), slices.Values(derived.PartOf(d).Catalog.LabelNames()))
 }
 
 // resolveEnds finds the vertices of both ends.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/conjunct"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
@@ -43,7 +43,7 @@ func (s searcher) Ends(e *pathexpr.Expr, from graph.ID, goal *graph.ID) ([]prege
 	}
 	err = r.execute()
 	if goal != nil && r.total > 0 {
-		if v, own := derive.PartOf(s.driver).Own(uint64(*goal)); own {
+		if v, own := derived.PartOf(s.driver).Own(uint64(*goal)); own {
 			return []pregel.Slot{v}, err
 		}
 	}

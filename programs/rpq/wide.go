@@ -2,7 +2,7 @@ package rpq
 
 import (
 	"github.com/superstep-graph/superstep/internal/base/bitset"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -27,7 +27,7 @@ func newWideFrontier(r *run, start origin) *wideFrontier {
 			f.next[i] = byTail[state.Tail]
 		}
 		for _, move := range state.Moves {
-			f.selectors[i] = append(f.selectors[i], derive.Selector(move.Step))
+			f.selectors[i] = append(f.selectors[i], derived.Selector(move.Step))
 		}
 	}
 	return f

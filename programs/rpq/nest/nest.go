@@ -18,7 +18,7 @@ import (
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -66,7 +66,7 @@ type Query struct {
 func (q Query) Stream(sink func(Batch) error) pregel.Job[int64] {
 	return func(d *pregel.Driver) (int64, error) {
 		d.EndCheckpoints()
-		n := &nesting{Query: q, part: derive.PartOf(d), stream: pregel.NewStream(d, func(batches []Batch) error { return sink(batches[0]) })}
+		n := &nesting{Query: q, part: derived.PartOf(d), stream: pregel.NewStream(d, func(batches []Batch) error { return sink(batches[0]) })}
 		n.Via = q.resolve(d)
 		totals, err := pregel.RunPartitions(d, "nest", n)
 		if err != nil {
@@ -128,7 +128,7 @@ func (q Query) Explain() pregel.Job[string] {
 
 // resolve spells Via as the graph does.
 func (q Query) resolve(d *pregel.Driver) (via []string) {
-	namespaces := derive.Namespaces(d, q.Base, q.Prefixes)
+	namespaces := derived.Namespaces(d, q.Base, q.Prefixes)
 	var missing []string
 	for _, label := range q.Via {
 		spellings := namespaces.Spellings(label)
@@ -139,7 +139,7 @@ func (q Query) resolve(d *pregel.Driver) (via []string) {
 		}
 	}
 	if len(missing) > 0 {
-		suggest.Warn(q.Warn, "the graph has no edge label", missing, slices.Values(derive.PartOf(d).Catalog.LabelNames()))
+		suggest.Warn(q.Warn, "the graph has no edge label", missing, slices.Values(derived.PartOf(d).Catalog.LabelNames()))
 	}
 	return via
 }

@@ -3,7 +3,7 @@ package reach
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/vertexlabels"
@@ -32,7 +32,7 @@ func (p *plan) resolveLabels() error {
 	}
 	resolved := p.expr.Renamed(spelling)
 	p.automaton = automaton.Compile(resolved.AlsoExcluding(vertexlabels.None))
-	p.alphabet = newAlphabet(derive.PartOf(p.driver), resolved.AllLabels())
+	p.alphabet = newAlphabet(derived.PartOf(p.driver), resolved.AllLabels())
 	return nil
 }
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/cheapest"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/storage/store"
@@ -30,8 +30,8 @@ type plan struct {
 }
 
 func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
-	q.Prefixes = derive.Namespaces(d, q.Base, q.Prefixes).Prefixes
-	p = &plan{Query: q, driver: d, part: derive.PartOf(d)}
+	q.Prefixes = derived.Namespaces(d, q.Base, q.Prefixes).Prefixes
+	p = &plan{Query: q, driver: d, part: derived.PartOf(d)}
 	if p.parsed, err = q.parse(); err != nil {
 		return nil, err
 	}

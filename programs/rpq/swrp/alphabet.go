@@ -1,7 +1,7 @@
 package swrp
 
 import (
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
@@ -36,18 +36,18 @@ func newAlphabet(input *store.Part, labels []recursion.LabelName) *alphabet {
 		}
 		a.numbers = append(a.numbers, number)
 	}
-	a.firstText = derive.Key(uint64(known+len(labels)), 0, input.Count)
+	a.firstText = derived.Key(uint64(known+len(labels)), 0, input.Count)
 	return a
 }
 
 func (a *alphabet) addText(text string) uint64 {
 	a.texts = append(a.texts, text)
-	return a.firstText + derive.Key(uint64(len(a.texts)-1), a.input.Index, a.input.Count)
+	return a.firstText + derived.Key(uint64(len(a.texts)-1), a.input.Index, a.input.Count)
 }
 
 // isForeign reports whether only another partition can spell a label.
 func (a *alphabet) isForeign(label uint64) bool {
-	return label >= a.firstText && derive.Owner(label, a.input.Count) != a.input.Index
+	return label >= a.firstText && derived.Owner(label, a.input.Count) != a.input.Index
 }
 
 func (a *alphabet) spell(label uint64) string {

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/cheapest"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
@@ -22,7 +22,7 @@ type answers struct {
 	original recursion.Label
 	budget   int64
 	// batch joins kept once all its searches have succeeded.
-	kept, batch derive.List
+	kept, batch derived.List
 	// origins counts those of earlier batches, and edges those in both lists.
 	origins, edges int
 	slots          []uint32
@@ -34,7 +34,7 @@ func (a *answers) key(id uint64, number int) uint64 {
 		return rootKey
 	}
 	partition, slot := store.SplitID(id)
-	return derive.Key(1+uint64(number)<<32+uint64(slot), partition, a.source.part.Count)
+	return derived.Key(1+uint64(number)<<32+uint64(slot), partition, a.source.part.Count)
 }
 
 func (a *answers) originalKey(slot uint32) uint64 { return a.key(a.source.part.ID(slot), 0) }
@@ -48,16 +48,16 @@ func (a *answers) isOverBudget() bool { return int64(a.edges)*addedEdgeBytes > a
 
 func (a *answers) add(source, label, target uint64) {
 	if a.edges++; !a.isOverBudget() {
-		a.batch.Add(derive.Edge{Source: source, Label: label, Target: target})
+		a.batch.Add(derived.Edge{Source: source, Label: label, Target: target})
 	}
 }
 
-func (a *answers) begin() { a.batch, a.edges = derive.List{}, a.kept.Len() }
+func (a *answers) begin() { a.batch, a.edges = derived.List{}, a.kept.Len() }
 
 func (a *answers) commit(d *pregel.Driver, origins int) error {
 	a.kept.Take(&a.batch)
 	a.origins += origins
-	full, err := derive.Share(d, closestPhase, []bool{a.isOverBudget()})
+	full, err := derived.Share(d, closestPhase, []bool{a.isOverBudget()})
 	if slices.Contains(full, true) {
 		return fmt.Errorf(`the answers to "closest to" need more than their budget of %d MiB; bind fewer vertices, build nothing between its two variables, or raise --memory`, a.budget>>20)
 	}
@@ -101,14 +101,14 @@ func (a *answers) copyPassed(position int, entry recursion.Label, bound *cheapes
 }
 
 // withInput returns the answers together with the edges that they add to.
-func (a *answers) withInput(d *pregel.Driver) (*derive.List, error) {
+func (a *answers) withInput(d *pregel.Driver) (*derived.List, error) {
 	part := a.source.part
 	for v := range uint32(part.Len()) {
 		for e := range part.Out.Edges(v) {
 			if err := d.Err(); err != nil {
 				return nil, err
 			}
-			a.kept.Add(derive.Edge{Source: a.originalKey(v), Label: a.source.labelOf(e.Label, e.Weight), Target: a.originalKey(e.Neighbor)})
+			a.kept.Add(derived.Edge{Source: a.originalKey(v), Label: a.source.labelOf(e.Label, e.Weight), Target: a.originalKey(e.Neighbor)})
 		}
 	}
 	return &a.kept, nil

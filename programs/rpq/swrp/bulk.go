@@ -3,7 +3,7 @@ package swrp
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -33,9 +33,9 @@ type worker struct {
 // built is what bulk leaves for eelim.
 type built struct {
 	// open has the edges of the vertices that ε-edges leave or reach. loose may have repeats.
-	open, loose derive.List
+	open, loose derived.List
 	// held would be final, but eelim may merge some of their targets, if merges is set.
-	held   derive.List
+	held   derived.List
 	merges bool
 	// These count in all partitions.
 	edges, delivered, unclosed int64
@@ -155,9 +155,9 @@ func (b *bulk[B]) settle(v *pregel.Vertex[struct{}, B], w *worker, n node) {
 	case n.open:
 		w.unclosed++
 		if w.open.Add(n.edges...); n.survives {
-			w.open.Add(derive.Edge{Source: n.key, Label: survives})
+			w.open.Add(derived.Edge{Source: n.key, Label: survives})
 		}
-	case b.source.derived && slices.ContainsFunc(n.edges, func(e derive.Edge) bool { return b.alphabet.isForeign(e.Label) }):
+	case b.source.derived && slices.ContainsFunc(n.edges, func(e derived.Edge) bool { return b.alphabet.isForeign(e.Label) }):
 		w.loose.Add(n.edges...)
 	case w.merges:
 		w.held.Add(n.edges...)

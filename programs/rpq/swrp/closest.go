@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/cheapest"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -90,7 +90,7 @@ func (f *finder) answerRegion(region *recursion.Region) error {
 			own = append(own, graph.ID(part.ID(slot)))
 		}
 	}
-	origins, err := derive.Sum(f.driver, closestPhase, len(own))
+	origins, err := derived.Sum(f.driver, closestPhase, len(own))
 	if err != nil {
 		return err
 	}
@@ -116,7 +116,7 @@ func (f *finder) answerApart(region *recursion.Region, own []graph.ID, share int
 		if len(waiting) == 0 {
 			var err error
 			n := min(len(own), greatestBatch/f.driver.Partitions()+1)
-			if waiting, err = derive.Share(f.driver, closestPhase, own[:n]); err != nil || len(waiting) == 0 {
+			if waiting, err = derived.Share(f.driver, closestPhase, own[:n]); err != nil || len(waiting) == 0 {
 				return nil, err
 			}
 			own = own[n:]

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/superstep-graph/superstep/internal/cheapest"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -35,7 +35,7 @@ func (f *finder) nearestWithin(search *recursion.Search, origins []graph.ID, rad
 		flags = append(flags, f.bindings.of(flag))
 	}
 	// Without a candidate, a search would go through all that its origin reaches.
-	hopeful, err := derive.Share(f.driver, closestPhase, f.withCandidates(bound, flags[search.Candidate]))
+	hopeful, err := derived.Share(f.driver, closestPhase, f.withCandidates(bound, flags[search.Candidate]))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -2,7 +2,7 @@ package swrp
 
 import (
 	"github.com/superstep-graph/superstep/internal/base/splitmix"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -26,7 +26,7 @@ type colouring struct {
 
 // collapse gives the edges of each cycle's vertices to its leader. It returns the leader of each of
 // this partition's keys that has another.
-func (t *tangle) collapse(d *pregel.Driver, open *derive.List) (map[uint64]uint64, error) {
+func (t *tangle) collapse(d *pregel.Driver, open *derived.List) (map[uint64]uint64, error) {
 	c := &colouring{tangle: t, suspects: make([]suspect, len(t.nodes))}
 	for slot := range c.suspects {
 		c.suspects[slot] = suspect{free: t.nodes[slot].done, leader: t.Keys[slot]}
@@ -53,10 +53,10 @@ func (t *tangle) collapse(d *pregel.Driver, open *derive.List) (map[uint64]uint6
 			leaders[t.Keys[slot]] = s.leader
 		}
 	}
-	if err := open.Each(d, func(e *derive.Edge) { e.Source = c.suspects[t.Slot(e.Source)].leader }); err != nil {
+	if err := open.Each(d, func(e *derived.Edge) { e.Source = c.suspects[t.Slot(e.Source)].leader }); err != nil {
 		return nil, err
 	}
-	return leaders, derive.Redirect(d, eelimPhase, open, leaders)
+	return leaders, derived.Redirect(d, eelimPhase, open, leaders)
 }
 
 // trim frees the vertices that no cycle leads to. summarize has freed those that lead to none.

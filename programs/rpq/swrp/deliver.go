@@ -1,14 +1,14 @@
 package swrp
 
 import (
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 // deliver hands the remaining edges to the outlet, without repeats, and returns their number.
 func (b *built) deliver(d *pregel.Driver, a *alphabet, out *outlet) (int64, error) {
 	// Equal edges meet in a partition that can spell their label.
-	err := derive.Route(d, eelimPhase, &b.loose, func(e derive.Edge) uint64 {
+	err := derived.Route(d, eelimPhase, &b.loose, func(e derived.Edge) uint64 {
 		if e.Label >= a.firstText {
 			return e.Label
 		}
@@ -35,7 +35,7 @@ func (d delivery) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{})
 	// A shard is small enough for its set to stay in the cache.
 	const edgesPerShard, maxShards = 1 << 14, 1 << 10
 	p.Halt()
-	put := func(t *pregel.Thread, edges []derive.Edge) {
+	put := func(t *pregel.Thread, edges []derived.Edge) {
 		deliveredEdges.Add(t, int64(len(edges)))
 		d.out.put(t, edges)
 	}
@@ -43,8 +43,8 @@ func (d delivery) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{})
 	p.Parallel(len(held), 1, func(t *pregel.Thread, i, _ int) { put(t, held[i]) })
 	shards := min(1+d.loose.Len()/edgesPerShard, maxShards)
 	// Each chunk is sorted by shard, in place. starts has where its shards begin.
-	starts, scratch := make([][]int32, len(loose)), make([]derive.Set, p.Threads())
-	shardOf := func(e derive.Edge) uint64 { return (e.Hash() >> 32) * uint64(shards) >> 32 }
+	starts, scratch := make([][]int32, len(loose)), make([]derived.Set, p.Threads())
+	shardOf := func(e derived.Edge) uint64 { return (e.Hash() >> 32) * uint64(shards) >> 32 }
 	p.Parallel(len(loose), 1, func(t *pregel.Thread, i, _ int) {
 		chunk, room, ends := loose[i], &scratch[t.ThreadIndex()].Edges, make([]int32, shards+2)
 		*room = append((*room)[:0], chunk...)

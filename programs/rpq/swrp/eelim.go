@@ -2,7 +2,7 @@ package swrp
 
 import (
 	"github.com/superstep-graph/superstep/internal/base/splitmix"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -53,7 +53,7 @@ func (b *built) close(d *pregel.Driver) error {
 		}
 		merged = append(merged, leaders)
 	}
-	b.open = derive.List{}
+	b.open = derived.List{}
 	if b.merges && t.pointers > 0 {
 		replacements, err := t.mergeSurvivors()
 		if err != nil {
@@ -75,7 +75,7 @@ func (b *built) close(d *pregel.Driver) error {
 	for _, replacements := range merged {
 		// Edges whose targets have become one are repeats.
 		b.loose.Take(&b.held)
-		if err := derive.Redirect(d, eelimPhase, &b.loose, replacements); err != nil {
+		if err := derived.Redirect(d, eelimPhase, &b.loose, replacements); err != nil {
 			return err
 		}
 	}
@@ -83,7 +83,7 @@ func (b *built) close(d *pregel.Driver) error {
 }
 
 // summarized returns the tangle of some edges, and whether a cycle has kept it from being summarized.
-func summarized(d *pregel.Driver, open *derive.List) (t *tangle, cyclic bool, err error) {
+func summarized(d *pregel.Driver, open *derived.List) (t *tangle, cyclic bool, err error) {
 	if t, err = newTangle(d, open); err != nil {
 		return nil, false, err
 	}
@@ -99,7 +99,7 @@ type summarize struct{ *tangle }
 
 // summary is the items and the extent that a vertex hands to its predecessors.
 type summary struct {
-	Items  []derive.Edge
+	Items  []derived.Edge
 	Beyond *extent
 }
 
@@ -168,8 +168,8 @@ func (s summarize) Compute(v *pregel.Vertex[struct{}, summary], inbox []summary)
 		v.SendAlong(backwards, summary{n.items, n.beyond})
 	} else if v.InDegree() > 0 {
 		pointerSummaries.Add(v, 1)
-		pointer := derive.Edge{Source: s.Keys[slot], Label: epsilon, Target: uint64(v.ID())}
-		v.SendAlong(backwards, summary{[]derive.Edge{pointer}, new(s.extentOf(slot))})
+		pointer := derived.Edge{Source: s.Keys[slot], Label: epsilon, Target: uint64(v.ID())}
+		v.SendAlong(backwards, summary{[]derived.Edge{pointer}, new(s.extentOf(slot))})
 	}
 }
 
@@ -177,21 +177,21 @@ func (s summarize) Compute(v *pregel.Vertex[struct{}, summary], inbox []summary)
 type merge struct {
 	*tangle
 	// replaced has an edge from each such survivor to its replacement.
-	replaced []padded[derive.List]
+	replaced []padded[derived.List]
 }
 
 var mergedSurvivors = pregel.NewAccumulator(pregel.Sum[int64]())
 
 // mergeSurvivors returns the replacements of this partition's keys, or nil if no partition has any.
 func (t *tangle) mergeSurvivors() (map[uint64]uint64, error) {
-	m := merge{t, make([]padded[derive.List], t.driver.Threads())}
+	m := merge{t, make([]padded[derived.List], t.driver.Threads())}
 	values, err := pregel.RunVertices(t.driver, eelimPhase, m)
 	if err != nil || mergedSurvivors.Get(values) == 0 {
 		return nil, err
 	}
 	replaced := gather(m.replaced)
 	replacements := make(map[uint64]uint64, replaced.Len())
-	return replacements, replaced.Each(t.driver, func(e *derive.Edge) { replacements[e.Source] = e.Target })
+	return replacements, replaced.Each(t.driver, func(e *derived.Edge) { replacements[e.Source] = e.Target })
 }
 
 func (merge) Globals() []pregel.Global { return []pregel.Global{mergedSurvivors} }
@@ -205,7 +205,7 @@ func (m merge) Compute(v *pregel.Vertex[struct{}, bool], inbox []bool) {
 	} else if n.survives && key != rootKey && len(n.items) == 1 && n.items[0].Label == epsilon {
 		n.survives = false
 		mergedSurvivors.Add(v, 1)
-		m.replaced[v.ThreadIndex()].value.Add(derive.Edge{Source: key, Target: n.items[0].Source})
+		m.replaced[v.ThreadIndex()].value.Add(derived.Edge{Source: key, Target: n.items[0].Source})
 		v.SendTo(graph.ID(n.items[0].Target), true)
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -18,7 +18,7 @@ type inherit struct {
 	magnitudes []uint8
 	limit      uint8
 	// received has the closures of those successors that have one so far.
-	received [][][]derive.Edge
+	received [][][]derived.Edge
 }
 
 // expandWeight is about how many edges inherit can hand on for the time and memory that expand spends on one item.
@@ -37,7 +37,7 @@ func (t *tangle) inheritWhereCheaper() error {
 	if err != nil {
 		return err
 	}
-	costs, err := derive.Share(t.driver, eelimPhase, own)
+	costs, err := derived.Share(t.driver, eelimPhase, own)
 	if err != nil {
 		return err
 	}
@@ -45,7 +45,7 @@ func (t *tangle) inheritWhereCheaper() error {
 	if program.limit == 0 {
 		return nil
 	}
-	program.received = make([][][]derive.Edge, len(t.nodes))
+	program.received = make([][][]derived.Edge, len(t.nodes))
 	_, err = pregel.RunVertices(t.driver, eelimPhase, program)
 	return err
 }
@@ -89,14 +89,14 @@ func cheapestLimit(costs []closingCost) (limit uint8) {
 	return limit
 }
 
-func (p inherit) Compute(v *pregel.Vertex[struct{}, derive.Parcel], inbox []derive.Parcel) {
+func (p inherit) Compute(v *pregel.Vertex[struct{}, derived.Parcel], inbox []derived.Parcel) {
 	v.Halt()
 	slot := uint32(v.ID())
 	if p.magnitudes[slot] > p.limit {
 		return
 	}
 	for _, parcel := range inbox {
-		p.received[slot] = append(p.received[slot], derive.Unpack(parcel))
+		p.received[slot] = append(p.received[slot], derived.Unpack(parcel))
 	}
 	if len(p.received[slot]) < v.OutDegree() {
 		return
@@ -104,7 +104,7 @@ func (p inherit) Compute(v *pregel.Vertex[struct{}, derive.Parcel], inbox []deri
 	n := &p.nodes[slot]
 	closure := p.closureOf(v.ThreadIndex(), n, p.received[slot])
 	p.received[slot] = nil
-	v.SendAlong(backwards, derive.Pack(closure))
+	v.SendAlong(backwards, derived.Pack(closure))
 	for i := 0; n.survives && i < len(closure) && !v.Interrupted(); i++ {
 		p.give(v.ThreadIndex(), p.Keys[slot], closure[i])
 	}
@@ -112,11 +112,11 @@ func (p inherit) Compute(v *pregel.Vertex[struct{}, derive.Parcel], inbox []deri
 }
 
 // closureOf returns that of a vertex, given those of its successors. It shares the memory of one that is the same.
-func (p inherit) closureOf(thread int, n *tangled, successors [][]derive.Edge) []derive.Edge {
+func (p inherit) closureOf(thread int, n *tangled, successors [][]derived.Edge) []derived.Edge {
 	if n.beyond == nil {
 		return n.items
 	}
-	labelled := slices.DeleteFunc(slices.Clone(n.items), func(item derive.Edge) bool { return item.Label == epsilon })
+	labelled := slices.DeleteFunc(slices.Clone(n.items), func(item derived.Edge) bool { return item.Label == epsilon })
 	closure := p.union(thread, append(successors, labelled)...)
 	for _, successor := range successors {
 		if len(successor) == len(closure) {

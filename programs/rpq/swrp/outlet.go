@@ -1,7 +1,7 @@
 package swrp
 
 import (
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
 )
@@ -17,7 +17,7 @@ type writer interface {
 type outlet struct {
 	stream *pregel.Stream[uncal.Edge]
 	spell  func(label uint64) string
-	kept   []padded[derive.List]
+	kept   []padded[derived.List]
 }
 
 func (r *run) streamTo(sink func([]uncal.Edge) error) *outlet {
@@ -27,7 +27,7 @@ func (r *run) streamTo(sink func([]uncal.Edge) error) *outlet {
 	return &outlet{stream: pregel.NewStream(r.driver, sink), spell: r.alphabet.spell}
 }
 
-func (o *outlet) put(w writer, edges []derive.Edge) {
+func (o *outlet) put(w writer, edges []derived.Edge) {
 	if o.kept != nil {
 		o.kept[w.ThreadIndex()].value.Add(edges...)
 	} else if o.stream != nil {
@@ -40,10 +40,10 @@ func (o *outlet) put(w writer, edges []derive.Edge) {
 	}
 }
 
-func (o *outlet) all() *derive.List { return gather(o.kept) }
+func (o *outlet) all() *derived.List { return gather(o.kept) }
 
-func gather(lists []padded[derive.List]) *derive.List {
-	var all derive.List
+func gather(lists []padded[derived.List]) *derived.List {
+	var all derived.List
 	for i := range lists {
 		all.Take(&lists[i].value)
 	}

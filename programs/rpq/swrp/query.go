@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
@@ -84,7 +84,7 @@ func (q Query) namespaces() pathexpr.Namespaces {
 
 // on returns the query with what the driver's graph says of names.
 func (q Query) on(d *pregel.Driver) Query {
-	namespaces := derive.Namespaces(d, q.Base, q.Prefixes)
+	namespaces := derived.Namespaces(d, q.Base, q.Prefixes)
 	q.Prefixes, q.onRDF = namespaces.Prefixes, namespaces.RDF
 	return q
 }

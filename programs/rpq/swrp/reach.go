@@ -1,7 +1,7 @@
 package swrp
 
 import (
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -39,11 +39,11 @@ func (reach) Compute(v *pregel.Vertex[uint8, uint8], inbox []uint8) {
 
 // keepReachable drops the edges that the root does not lead to, and sorts the rest as bulk does with marks.
 func (b *built) keepReachable(d *pregel.Driver) error {
-	plan := derive.Plan{Edges: &b.open, Classes: []string{labelledClass, epsilonClass}, Classify: func(label uint64) uint32 { return uint32(label / epsilon) }}
-	if derive.PartOf(d).Index == 0 {
+	plan := derived.Plan{Edges: &b.open, Classes: []string{labelledClass, epsilonClass}, Classify: func(label uint64) uint32 { return uint32(label / epsilon) }}
+	if derived.PartOf(d).Index == 0 {
 		plan.Vertices = []uint64{rootKey}
 	}
-	g, err := derive.Build(d, bulkPhase, plan)
+	g, err := derived.Build(d, bulkPhase, plan)
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (b *built) keepReachable(d *pregel.Driver) error {
 	if err != nil {
 		return err
 	}
-	b.open, b.unclosed = derive.List{}, g.Part.Catalog.Labels[1].Edges
+	b.open, b.unclosed = derived.List{}, g.Part.Catalog.Labels[1].Edges
 	for slot, ways := range reached.Local() {
 		if ways == 0 {
 			continue
@@ -59,14 +59,14 @@ func (b *built) keepReachable(d *pregel.Driver) error {
 		key, list := g.Keys[slot], &b.loose
 		if lo, hi := g.Part.Out.RunOf(uint32(slot), 1); lo < hi || ways&byEpsilon != 0 {
 			if list = &b.open; ways&byLabel != 0 {
-				list.Add(derive.Edge{Source: key, Label: survives})
+				list.Add(derived.Edge{Source: key, Label: survives})
 			}
 		}
 		for e := range g.Part.Out.Edges(uint32(slot)) {
 			if err := d.Err(); err != nil {
 				return err
 			}
-			list.Add(derive.Edge{Source: key, Label: uint64(e.Weight), Target: g.Keys[e.Neighbor]})
+			list.Add(derived.Edge{Source: key, Label: uint64(e.Weight), Target: g.Keys[e.Neighbor]})
 		}
 	}
 	return nil

@@ -1,7 +1,7 @@
 package swrp
 
 import (
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
@@ -31,7 +31,7 @@ type run struct {
 }
 
 func (r *run) execute(sought []string, sink func([]uncal.Edge) error) error {
-	r.alphabet = newAlphabet(derive.PartOf(r.driver), r.spec.Labels)
+	r.alphabet = newAlphabet(derived.PartOf(r.driver), r.spec.Labels)
 	from, err := r.openInput()
 	if err != nil {
 		return err
@@ -42,7 +42,7 @@ func (r *run) execute(sought []string, sink func([]uncal.Edge) error) error {
 		}
 	}
 	for i, stage := range r.spec.Stages {
-		out := &outlet{kept: make([]padded[derive.List], r.driver.Threads())}
+		out := &outlet{kept: make([]padded[derived.List], r.driver.Threads())}
 		last := i == len(r.spec.Stages)-1
 		if last {
 			out = r.streamTo(sink)

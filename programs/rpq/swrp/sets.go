@@ -5,7 +5,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -42,7 +42,7 @@ func byWidth[F any](states int, narrow, middle, wide F) F {
 }
 
 func newSets[B pregel.Integer](d *pregel.Driver, states int) *sets[B] {
-	s := &sets[B]{ghostBase: derive.PartOf(d).GhostBase()}
+	s := &sets[B]{ghostBase: derived.PartOf(d).GhostBase()}
 	if states <= 8*int(unsafe.Sizeof(B(0))) {
 		s.words = pregel.NewValues[B](d)
 	} else {
@@ -121,9 +121,9 @@ func (s *sets[B]) appendTo(states []uint32, slot uint32) []uint32 {
 
 func (s *sets[B]) share(d *pregel.Driver, phase string) (err error) {
 	if s.words != nil {
-		s.ghostWords, err = derive.AtGhosts(d, phase, func(slot uint32) B { return s.words.Local()[slot] })
+		s.ghostWords, err = derived.AtGhosts(d, phase, func(slot uint32) B { return s.words.Local()[slot] })
 	} else {
-		s.ghostLists, err = derive.AtGhosts(d, phase, func(slot uint32) []uint32 { return s.lists.Local()[slot] })
+		s.ghostLists, err = derived.AtGhosts(d, phase, func(slot uint32) []uint32 { return s.lists.Local()[slot] })
 	}
 	return err
 }

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
@@ -49,7 +49,7 @@ func (r *run) openInput() (*source, error) {
 	if !rooted {
 		return r.rootedView()
 	}
-	s := &source{part: derive.PartOf(r.driver), root: root}
+	s := &source{part: derived.PartOf(r.driver), root: root}
 	for _, number := range r.alphabet.numbers {
 		if s.classes = append(s.classes, absent); number < uint64(len(s.part.Catalog.Labels)) {
 			s.classes[len(s.classes)-1] = uint32(number)
@@ -68,13 +68,13 @@ func (r *run) findRoot() (root graph.ID, rooted bool, err error) {
 		return root, true, err
 	}
 	var own []graph.ID
-	part := derive.PartOf(r.driver)
+	part := derived.PartOf(r.driver)
 	for _, v := range part.Labelled(store.RootLabel) {
 		if !part.Removed.Contains(v) && len(own) < 2 {
 			own = append(own, graph.ID(part.ID(v)))
 		}
 	}
-	found, err := derive.Share(r.driver, rootPhase, own)
+	found, err := derived.Share(r.driver, rootPhase, own)
 	if err != nil {
 		return 0, false, err
 	}
@@ -88,16 +88,16 @@ func (r *run) findRoot() (root graph.ID, rooted bool, err error) {
 }
 
 // derivedSource makes a graph in which each of the query's labels is a class, and class 0 has all others.
-func (r *run) derivedSource(phase string, edges *derive.List) (*source, error) {
+func (r *run) derivedSource(phase string, edges *derived.List) (*source, error) {
 	s, classOf := &source{derived: true}, map[uint64]uint32{}
-	plan := derive.Plan{Edges: edges, Classes: []string{"other"}, Classify: func(label uint64) uint32 { return classOf[label] }}
+	plan := derived.Plan{Edges: edges, Classes: []string{"other"}, Classify: func(label uint64) uint32 { return classOf[label] }}
 	for i, number := range r.alphabet.numbers {
 		classOf[number], s.classes, plan.Classes = uint32(i+1), append(s.classes, uint32(i+1)), append(plan.Classes, strconv.Itoa(i))
 	}
 	if r.alphabet.input.Index == 0 {
 		plan.Vertices = []uint64{rootKey}
 	}
-	g, err := derive.Build(r.driver, phase, plan)
+	g, err := derived.Build(r.driver, phase, plan)
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
 	"github.com/superstep-graph/superstep/internal/storage/store"
@@ -52,7 +52,7 @@ func (r *run) fallBackToBareLabels(viewed bool) error {
 	if err != nil {
 		return fmt.Errorf("with its IRIs spelled as in the graph, the query fails at %w", err)
 	}
-	r.spec, r.alphabet = c.planned, newAlphabet(derive.PartOf(r.driver), c.planned.Labels)
+	r.spec, r.alphabet = c.planned, newAlphabet(derived.PartOf(r.driver), c.planned.Labels)
 	return nil
 }
 
@@ -65,7 +65,7 @@ func (r *run) presentLabels(labels []string, viewed bool) (map[string]bool, erro
 	if !viewed || len(labels) == 0 {
 		return present, nil
 	}
-	totals, err := pregel.RunPartitions(r.driver, rootPhase, textFinder{derive.PartOf(r.driver), present})
+	totals, err := pregel.RunPartitions(r.driver, rootPhase, textFinder{derived.PartOf(r.driver), present})
 	if err != nil {
 		return nil, err
 	}

@@ -1,18 +1,18 @@
 package swrp
 
 import (
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 // tangle is the vertices that ε-edges leave or reach, as a graph of just those edges.
 type tangle struct {
-	*derive.Graph
+	*derived.Graph
 	driver *pregel.Driver
 	nodes  []tangled
 	// closed has the edges of the survivors, with repeats.
-	closed []padded[derive.List]
-	sets   []padded[derive.Set]
+	closed []padded[derived.List]
+	sets   []padded[derived.Set]
 	// pointers counts the vertices of all partitions that have summarized themselves as a pointer.
 	pointers int64
 }
@@ -20,7 +20,7 @@ type tangle struct {
 type tangled struct {
 	// items has labelled edges, without their source, and pointers: ε-edges whose source is the key of a
 	// vertex and whose target is its id.
-	items []derive.Edge
+	items []derived.Edge
 	// beyond describes what the pointers lead to. It is nil if there are none.
 	beyond *extent
 	// served has the survivors that have been given its items. Most have only one.
@@ -35,12 +35,12 @@ type tangled struct {
 
 var backwards = pregel.In()
 
-func newTangle(d *pregel.Driver, open *derive.List) (*tangle, error) {
-	if err := derive.Route(d, eelimPhase, open, func(e derive.Edge) uint64 { return e.Source }); err != nil {
+func newTangle(d *pregel.Driver, open *derived.List) (*tangle, error) {
+	if err := derived.Route(d, eelimPhase, open, func(e derived.Edge) uint64 { return e.Source }); err != nil {
 		return nil, err
 	}
-	plan := derive.Plan{Edges: new(derive.List), Classes: []string{epsilonClass}}
-	err := open.Each(d, func(e *derive.Edge) {
+	plan := derived.Plan{Edges: new(derived.List), Classes: []string{epsilonClass}}
+	err := open.Each(d, func(e *derived.Edge) {
 		if last := len(plan.Vertices) - 1; last < 0 || plan.Vertices[last] != e.Source {
 			plan.Vertices = append(plan.Vertices, e.Source)
 		}
@@ -51,27 +51,27 @@ func newTangle(d *pregel.Driver, open *derive.List) (*tangle, error) {
 	if err != nil {
 		return nil, err
 	}
-	g, err := derive.Build(d, eelimPhase, plan)
+	g, err := derived.Build(d, eelimPhase, plan)
 	if err != nil {
 		return nil, err
 	}
 	t := &tangle{
 		Graph: g, driver: d, nodes: make([]tangled, g.Part.Len()),
-		closed: make([]padded[derive.List], d.Threads()), sets: make([]padded[derive.Set], d.Threads()),
+		closed: make([]padded[derived.List], d.Threads()), sets: make([]padded[derived.Set], d.Threads()),
 	}
-	return t, open.Each(d, func(e *derive.Edge) {
+	return t, open.Each(d, func(e *derived.Edge) {
 		if e.Label == survives {
 			t.nodes[t.Slot(e.Source)].survives = true
 		} else if e.Label != epsilon {
 			n := &t.nodes[t.Slot(e.Source)]
-			n.items = append(n.items, derive.Edge{Label: e.Label, Target: e.Target})
+			n.items = append(n.items, derived.Edge{Label: e.Label, Target: e.Target})
 		}
 	})
 }
 
 // union returns the edges of some lists without repeats. The result is valid until the thread's next call, and is
 // incomplete if the job has ended.
-func (t *tangle) union(thread int, lists ...[]derive.Edge) []derive.Edge {
+func (t *tangle) union(thread int, lists ...[]derived.Edge) []derived.Edge {
 	set := &t.sets[thread].value
 	set.Reset()
 	for _, list := range lists {
@@ -86,6 +86,6 @@ func (t *tangle) union(thread int, lists ...[]derive.Edge) []derive.Edge {
 }
 
 // give adds a labelled edge to a survivor.
-func (t *tangle) give(thread int, survivor uint64, item derive.Edge) {
-	t.closed[thread].value.Add(derive.Edge{Source: survivor, Label: item.Label, Target: item.Target})
+func (t *tangle) give(thread int, survivor uint64, item derived.Edge) {
+	t.closed[thread].value.Add(derived.Edge{Source: survivor, Label: item.Label, Target: item.Target})
 }

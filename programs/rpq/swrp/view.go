@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -19,7 +19,7 @@ const (
 func (r *run) rootedView() (*source, error) {
 	d := r.driver
 	d.SetGraph(d.Graph())
-	v := &view{alphabet: r.alphabet, part: derive.PartOf(d), numbers: map[string]uint64{}, values: map[string]bool{}, edges: make([]padded[derive.List], d.Threads())}
+	v := &view{alphabet: r.alphabet, part: derived.PartOf(d), numbers: map[string]uint64{}, values: map[string]bool{}, edges: make([]padded[derived.List], d.Threads())}
 	v.apart = r.spec.Closest != nil
 	for i, label := range r.alphabet.query {
 		if !label.Keyword {
@@ -39,7 +39,7 @@ type view struct {
 	numbers  map[string]uint64
 	// values has the names and the values of properties in this partition.
 	values map[string]bool
-	edges  []padded[derive.List]
+	edges  []padded[derived.List]
 	// apart gives each name and value vertices of its own, since sharing them would shorten distances.
 	apart bool
 }
@@ -85,7 +85,7 @@ func (v *view) Compute(p *pregel.Partition[struct{}, naming], inbox []naming) {
 			if p.Interrupted() {
 				return
 			}
-			v.edges[0].value.Add(derive.Edge{Source: v.textKey(v.numbers[text]), Label: v.numbers[text], Target: derive.Key(1, 0, p.Partitions())})
+			v.edges[0].value.Add(derived.Edge{Source: v.textKey(v.numbers[text]), Label: v.numbers[text], Target: derived.Key(1, 0, p.Partitions())})
 		}
 		p.Parallel(p.Len(), 1<<12, func(t *pregel.Thread, lo, hi int) {
 			for slot := uint32(lo); slot < uint32(hi) && !t.Interrupted(); slot++ {
@@ -164,11 +164,11 @@ func (v *view) ask(p *pregel.Partition[struct{}, naming]) {
 
 func (v *view) vertexKey(slot uint32) uint64 {
 	partition, slot := store.SplitID(v.part.ID(slot))
-	return derive.Key(2+2*uint64(slot), partition, v.part.Count)
+	return derived.Key(2+2*uint64(slot), partition, v.part.Count)
 }
 
 func (v *view) textKey(number uint64) uint64 {
-	return derive.Key(3+2*(number/uint64(v.part.Count)), derive.Owner(number, v.part.Count), v.part.Count)
+	return derived.Key(3+2*(number/uint64(v.part.Count)), derived.Owner(number, v.part.Count), v.part.Count)
 }
 
 // list adds the edges of one vertex.
@@ -178,17 +178,17 @@ func (v *view) list(t *pregel.Thread, slot uint32) {
 	attach := func(name, text string) {
 		value := v.textKey(v.numbers[text])
 		if v.apart {
-			value = derive.Key(private, v.part.Index, v.part.Count)
-			edges.Add(derive.Edge{Source: value, Label: v.numbers[text], Target: derive.Key(private+2, v.part.Index, v.part.Count)})
+			value = derived.Key(private, v.part.Index, v.part.Count)
+			edges.Add(derived.Edge{Source: value, Label: v.numbers[text], Target: derived.Key(private+2, v.part.Index, v.part.Count)})
 			private += 4
 		}
-		edges.Add(derive.Edge{Source: own, Label: v.numbers[name], Target: value})
+		edges.Add(derived.Edge{Source: own, Label: v.numbers[name], Target: value})
 	}
 	for e := range v.part.Out.Edges(slot) {
 		if t.Interrupted() {
 			return
 		}
-		edges.Add(derive.Edge{Source: own, Label: uint64(e.Label), Target: v.vertexKey(e.Neighbor)})
+		edges.Add(derived.Edge{Source: own, Label: uint64(e.Label), Target: v.vertexKey(e.Neighbor)})
 	}
 	attach(nameLabel, v.part.Names.At(slot))
 	for i := range v.part.Properties {
@@ -198,9 +198,9 @@ func (v *view) list(t *pregel.Thread, slot uint32) {
 	}
 	labels := v.part.LabelsOf(slot)
 	for _, label := range labels {
-		edges.Add(derive.Edge{Source: rootKey, Label: v.numbers[v.part.LabelNames[label]], Target: own})
+		edges.Add(derived.Edge{Source: rootKey, Label: v.numbers[v.part.LabelNames[label]], Target: own})
 	}
 	if len(labels) == 0 {
-		edges.Add(derive.Edge{Source: rootKey, Label: v.numbers[unlabelledTag], Target: own})
+		edges.Add(derived.Edge{Source: rootKey, Label: v.numbers[unlabelledTag], Target: own})
 	}
 }

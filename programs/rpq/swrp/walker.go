@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/derive"
+	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
@@ -27,7 +27,7 @@ type walker struct {
 
 	// These describe the node in hand.
 	key            uint64
-	set            derive.Set
+	set            derived.Set
 	steps          int
 	toRoot, leaves bool
 	// unmarked is set once it has gone where mark has not, and must ask for all that it refers to.
@@ -46,7 +46,7 @@ type walker struct {
 // node is a vertex of the result before eelim. Its edges are valid until the next is made.
 type node struct {
 	key   uint64
-	edges []derive.Edge
+	edges []derived.Edge
 	// open is set if ε-edges leave it or may reach it, and shared if other threads may add to it.
 	open, survives, shared bool
 }
@@ -71,7 +71,7 @@ func newWalker(m *machine, thread, threads int) walker {
 func (w *walker) keyAt(slot uint32, number int) uint64 {
 	part := w.source.part
 	partition, slot := store.SplitID(part.ID(slot))
-	return derive.Key((uint64(slot)+1)*uint64(w.nodes)+uint64(number), partition, part.Count)
+	return derived.Key((uint64(slot)+1)*uint64(w.nodes)+uint64(number), partition, part.Count)
 }
 
 func (w *walker) begin(key uint64, toRoot bool) {
@@ -142,7 +142,7 @@ func (w *walker) nextPending() node {
 func (w *walker) walk(c *code, slot uint32, label uint64, home bool) {
 	switch c.op {
 	case recursion.Edge:
-		e := derive.Edge{Source: w.key, Label: c.label, Target: w.target(c.parts[0], slot, label)}
+		e := derived.Edge{Source: w.key, Label: c.label, Target: w.target(c.parts[0], slot, label)}
 		if c.bound {
 			e.Label = label
 		}
@@ -180,7 +180,7 @@ func (w *walker) walk(c *code, slot uint32, label uint64, home bool) {
 // leave adds an ε-edge to a term at a vertex.
 func (w *walker) leave(c *code, slot uint32) {
 	if target := w.keyAt(slot, c.inner); target != w.key {
-		w.set.Add(derive.Edge{Source: w.key, Label: epsilon, Target: target})
+		w.set.Add(derived.Edge{Source: w.key, Label: epsilon, Target: target})
 		w.leaves = true
 	}
 	if w.unmarked || !c.looping && !w.everywhere {
@@ -260,7 +260,7 @@ func (w *walker) target(c *code, slot uint32, label uint64) uint64 {
 	}
 	part := w.source.part
 	if !c.usesLabel {
-		key := derive.Key(uint64(c.outer), 0, part.Count)
+		key := derived.Key(uint64(c.outer), 0, part.Count)
 		if !w.constants[c.outer] {
 			w.constants[c.outer], w.pending = true, append(w.pending, pendingNode{code: c, key: key})
 		}
@@ -272,7 +272,7 @@ func (w *walker) target(c *code, slot uint32, label uint64) uint64 {
 	}
 	key, ok := w.made[p]
 	if !ok {
-		key = derive.Key((uint64(part.Len())+1)*uint64(w.nodes)+1+uint64(len(w.made)*w.threads+w.thread), part.Index, part.Count)
+		key = derived.Key((uint64(part.Len())+1)*uint64(w.nodes)+1+uint64(len(w.made)*w.threads+w.thread), part.Index, part.Count)
 		w.made[p] = key
 		w.pending = append(w.pending, pendingNode{c, p.slot, label, key})
 	}

@@ -1,4 +1,4 @@
-package derive
+package derived
 
 import (
 	"math/bits"

@@ -1,4 +1,4 @@
-package derive
+package derived
 
 import (
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
