@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
+	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
@@ -187,16 +187,16 @@ func (s settings) localizeRoute(q route.Query) task.Localizer {
 			if err = cmp.Or(err, missing); err != nil {
 				return err
 			}
-			ball := cheapest.Search{Seeds: []cheapest.Seed{{Place: cheapest.At(start, 0)}}, Limit: found.Cost}
+			ball := shortest.Search{Seeds: []shortest.Seed{{Place: shortest.At(start, 0)}}, Limit: found.Cost}
 			if found.Path == nil {
-				ball.Limit = cheapest.NoLimit
+				ball.Limit = shortest.NoLimit
 			}
 			var refusal error
 			ball.Goal = func(v pregel.Slot, _ uint32) (uint32, bool) {
 				refusal = cmp.Or(refusal, visit(derived.PartOf(d).Names.At(v)))
 				return 0, refusal != nil
 			}
-			_, err = cheapest.New(d).Run("ball", ball)
+			_, err = shortest.New(d).Run("ball", ball)
 			return cmp.Or(refusal, err)
 		}}
 	}

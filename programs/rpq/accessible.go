@@ -3,7 +3,7 @@ package rpq
 import (
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/partial"
+	"github.com/superstep-graph/superstep/internal/search/partialeval"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -11,26 +11,26 @@ import (
 // comes in, it finds their answers as it would in any batch, and leaves the border alone.
 type accessible struct {
 	*machine
-	moves [][]partial.Move
+	moves [][]partialeval.Move
 	// batches has one for each thread.
 	batches []batchState
 }
 
 func (r *run) evaluatePartially(strategy Strategy) error {
-	return r.tally(partial.Job{
+	return r.tally(partialeval.Job{
 		Method: partialMethods[strategy], Phase: string(strategy), Budget: r.budget, Named: r.pairs != nil, Shared: counted,
-		Bind: func(t *pregel.Thread) partial.Task { return newAccessible(newMachine(r, t)) },
+		Bind: func(t *pregel.Thread) partialeval.Task { return newAccessible(newMachine(r, t)) },
 	}.Run(r.driver))
 }
 
 func newAccessible(m *machine) *accessible {
-	a := &accessible{m, make([][]partial.Move, len(m.automaton.States)), make([]batchState, m.driver.Threads())}
+	a := &accessible{m, make([][]partialeval.Move, len(m.automaton.States)), make([]batchState, m.driver.Threads())}
 	for i, state := range m.automaton.States {
 		for _, move := range m.states[i].moves {
-			a.moves[i] = append(a.moves[i], partial.Move{Edges: move.edges, To: move.to})
+			a.moves[i] = append(a.moves[i], partialeval.Move{Edges: move.edges, To: move.to})
 		}
 		for _, to := range state.Free {
-			a.moves[i] = append(a.moves[i], partial.Move{To: uint32(to)})
+			a.moves[i] = append(a.moves[i], partialeval.Move{To: uint32(to)})
 		}
 	}
 	return a
@@ -38,16 +38,16 @@ func newAccessible(m *machine) *accessible {
 
 func (a *accessible) States() int { return len(a.moves) }
 
-func (a *accessible) Moves(_ *pregel.Thread, _ pregel.Slot, state uint32) []partial.Move {
+func (a *accessible) Moves(_ *pregel.Thread, _ pregel.Slot, state uint32) []partialeval.Move {
 	return a.moves[state]
 }
 
-func (a *accessible) Entrances(t *pregel.Thread) (entrances []partial.Move) {
+func (a *accessible) Entrances(t *pregel.Thread) (entrances []partialeval.Move) {
 	selected := selections{}
 	for _, state := range a.automaton.States {
 		for _, move := range state.Moves {
 			move.Backward = !move.Backward
-			entrances = append(entrances, partial.Move{Edges: selected.of(t, move.Step), To: uint32(move.To)})
+			entrances = append(entrances, partialeval.Move{Edges: selected.of(t, move.Step), To: uint32(move.To)})
 		}
 	}
 	return entrances
@@ -57,7 +57,7 @@ func (a *accessible) Names(t *pregel.Thread, starts []pregel.Slot) []string {
 	return a.appendNames(nil, t, starts)
 }
 
-func (a *accessible) Finish(t *pregel.Thread, names []string, entries []partial.Entry) {
+func (a *accessible) Finish(t *pregel.Thread, names []string, entries []partialeval.Entry) {
 	b, x := &a.batches[t.ThreadIndex()], exploration{budget: math.MaxInt}
 	b.Table.reset()
 	b.Names = names

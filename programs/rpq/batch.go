@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/rounds"
+	"github.com/superstep-graph/superstep/internal/search/batch"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -58,7 +58,7 @@ type batchSearch struct{ *machine }
 
 func (batchSearch) Width() int { return batchWidth }
 
-func (s batchSearch) Begin(w *rounds.Worker[arrivals], b *batchState, starts []pregel.Slot) {
+func (s batchSearch) Begin(w *batch.Worker[arrivals], b *batchState, starts []pregel.Slot) {
 	x := exploration{budget: math.MaxInt, answers: len(starts) * int(s.scope.bonus)}
 	b.first = w.First()
 	b.seed(w.Thread, s.machine, starts, &x)
@@ -66,7 +66,7 @@ func (s batchSearch) Begin(w *rounds.Worker[arrivals], b *batchState, starts []p
 	b.settle(w.Thread, s.machine, &x, w.Send)
 }
 
-func (s batchSearch) Resume(w *rounds.Worker[arrivals], b *batchState, inbox []arrivals) {
+func (s batchSearch) Resume(w *batch.Worker[arrivals], b *batchState, inbox []arrivals) {
 	x := exploration{budget: math.MaxInt}
 	b.first = w.First()
 	b.receive(w.Thread, s.machine, inbox, &x)
@@ -74,7 +74,7 @@ func (s batchSearch) Resume(w *rounds.Worker[arrivals], b *batchState, inbox []a
 	b.settle(w.Thread, s.machine, &x, w.Send)
 }
 
-func (batchSearch) Finish(_ *rounds.Worker[arrivals], b *batchState) int { return b.empty() }
+func (batchSearch) Finish(_ *batch.Worker[arrivals], b *batchState) int { return b.empty() }
 
 // empty readies a batch for another search, and returns how many visits it had.
 func (b *batchState) empty() (visits int) {

@@ -4,8 +4,8 @@ import (
 	"math/bits"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/flood"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/bitsearch"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -20,35 +20,35 @@ type crossing struct {
 	Vertices codec.List[uint32]
 }
 
-type floodPartition = pregel.Partition[flood.Seen, crossing]
+type floodPartition = pregel.Partition[bitsearch.Seen, crossing]
 
 // flooding is what the programs that flood an automaton have in common. A partition searches as far
 // as it can in each superstep, so barriers are needed only at borders.
-type flooding struct{ flood *flood.Flood }
+type flooding struct{ flood *bitsearch.Flood }
 
 // bind makes the flood in the first call, and after a recovery.
 func (f *flooding) bind(p *floodPartition, stats statistics, states []automaton.State) {
 	if f.flood != nil {
 		return
 	}
-	selected, moves := selections{}, make([][]flood.Move, len(states))
+	selected, moves := selections{}, make([][]bitsearch.Move, len(states))
 	for from, state := range states {
 		for _, move := range state.Moves {
 			t, back := stats.of(move.Step), move.Step
 			back.Backward = !back.Backward
-			moves[from] = append(moves[from], flood.Move{
+			moves[from] = append(moves[from], bitsearch.Move{
 				Edges: selected.of(p.Thread, move.Step), Back: selected.of(p.Thread, back), Count: int(t.edges), Targets: int(t.to), To: uint32(move.To),
 			})
 		}
 		for _, to := range state.Free {
-			moves[from] = append(moves[from], flood.Move{To: uint32(to)})
+			moves[from] = append(moves[from], bitsearch.Move{To: uint32(to)})
 		}
 	}
-	f.flood = flood.New(p, p.Thread, moves, p.State())
+	f.flood = bitsearch.New(p, p.Thread, moves, p.State())
 }
 
 // spread takes in the inbox, searches, and sends on what crosses the border.
-func (f *flooding) spread(p *floodPartition, inbox []crossing, reached func(state uint32, own []flood.Group) bool) {
+func (f *flooding) spread(p *floodPartition, inbox []crossing, reached func(state uint32, own []bitsearch.Group) bool) {
 	for _, c := range inbox {
 		f.flood.Enter(c.Vertices, c.State)
 	}
@@ -98,7 +98,7 @@ type aimedFrontier struct{ *frontier }
 
 func (f aimedFrontier) AfterSuperstep(m *pregel.Master) { f.stopAtGoals(m) }
 
-func (f *frontier) program() pregel.PartitionProgram[flood.Seen, crossing] {
+func (f *frontier) program() pregel.PartitionProgram[bitsearch.Seen, crossing] {
 	if f.run.goal.bound {
 		return aimedFrontier{f}
 	}
@@ -119,7 +119,7 @@ func (f *frontier) Compute(p *floodPartition, inbox []crossing) {
 	}
 	f.bind(p, statistics{f.run.driver}, f.states)
 	found := 0
-	f.spread(p, inbox, func(state uint32, own []flood.Group) bool {
+	f.spread(p, inbox, func(state uint32, own []bitsearch.Group) bool {
 		if state == f.final {
 			found += f.report(p, own)
 		}
@@ -129,7 +129,7 @@ func (f *frontier) Compute(p *floodPartition, inbox []crossing) {
 }
 
 // report emits the answers that end at some vertices, and returns their number.
-func (f *frontier) report(p *floodPartition, own []flood.Group) (count int) {
+func (f *frontier) report(p *floodPartition, own []bitsearch.Group) (count int) {
 	if r := f.run; r.goal.bound || r.answered != nil || f.matched != nil {
 		own = f.sift(p, own)
 	}
@@ -150,7 +150,7 @@ func (f *frontier) report(p *floodPartition, own []flood.Group) (count int) {
 }
 
 // sift records the matches, and keeps those that are answers.
-func (f *frontier) sift(p *floodPartition, own []flood.Group) (kept []flood.Group) {
+func (f *frontier) sift(p *floodPartition, own []bitsearch.Group) (kept []bitsearch.Group) {
 	for _, g := range own {
 		for v := range g.Slots {
 			if f.matched != nil {

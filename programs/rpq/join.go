@@ -3,7 +3,7 @@ package rpq
 import (
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/rounds"
+	"github.com/superstep-graph/superstep/internal/search/batch"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -13,13 +13,13 @@ import (
 // A batch holds the tuples of 64 starts that differ in nothing else as one.
 type cascade struct{ batchSearch }
 
-func (c cascade) Begin(w *rounds.Worker[arrivals], b *batchState, starts []pregel.Slot) {
+func (c cascade) Begin(w *batch.Worker[arrivals], b *batchState, starts []pregel.Slot) {
 	x := exploration{budget: math.MaxInt}
 	b.seed(w.Thread, c.machine, starts, &x)
 	c.shuffle(w.Thread, b, &x, w.Send)
 }
 
-func (c cascade) Resume(w *rounds.Worker[arrivals], b *batchState, inbox []arrivals) {
+func (c cascade) Resume(w *batch.Worker[arrivals], b *batchState, inbox []arrivals) {
 	c.step(w.Thread, b, inbox, w.Send)
 }
 

@@ -3,8 +3,8 @@ package rpq
 import (
 	"math/bits"
 
-	"github.com/superstep-graph/superstep/internal/flood"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/bitsearch"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -52,7 +52,7 @@ func (m *marking) Compute(p *floodPartition, inbox []crossing) {
 		}
 	}
 	var counts [maxMarkedStates]int64
-	m.spread(p, inbox, func(state uint32, own []flood.Group) bool {
+	m.spread(p, inbox, func(state uint32, own []bitsearch.Group) bool {
 		for _, g := range own {
 			if counts[state] += int64(bits.OnesCount64(g.Bits)); m.marks != nil {
 				marks := m.marks.Local()

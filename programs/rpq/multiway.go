@@ -5,7 +5,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
-	"github.com/superstep-graph/superstep/internal/rounds"
+	"github.com/superstep-graph/superstep/internal/search/batch"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -52,7 +52,7 @@ func (r *run) joinMultiway() error {
 		return err
 	}
 	r.automaton = r.chain.rest
-	return r.tally(rounds.Run(r.driver, "multiway-join", counted, func(t *pregel.Thread) rounds.Searcher[batchState, joinMail] {
+	return r.tally(batch.Run(r.driver, "multiway-join", counted, func(t *pregel.Thread) batch.Searcher[batchState, joinMail] {
 		return m.bind(t)
 	}))
 }
@@ -143,7 +143,7 @@ func (m *multiway) bind(t *pregel.Thread) *multiwaySearch {
 	return s
 }
 
-func (s *multiwaySearch) Begin(w *rounds.Worker[joinMail], b *batchState, starts []pregel.Slot) {
+func (s *multiwaySearch) Begin(w *batch.Worker[joinMail], b *batchState, starts []pregel.Slot) {
 	b.Names = s.appendNames(nil, w.Thread, starts)
 	mail, rest := make([]joinMail, w.Partitions()), arrivals{}
 	for i, v := range starts {
@@ -173,7 +173,7 @@ func (s *multiwaySearch) Begin(w *rounds.Worker[joinMail], b *batchState, starts
 	}
 }
 
-func (s *multiwaySearch) Resume(w *rounds.Worker[joinMail], b *batchState, inbox []joinMail) {
+func (s *multiwaySearch) Resume(w *batch.Worker[joinMail], b *batchState, inbox []joinMail) {
 	send := func(partition int, a arrivals) { w.Send(partition, joinMail{Arrivals: a}) }
 	var arrived []arrivals
 	for _, mail := range inbox {
@@ -190,7 +190,7 @@ func (s *multiwaySearch) Resume(w *rounds.Worker[joinMail], b *batchState, inbox
 	s.step(w.Thread, b, arrived, send)
 }
 
-func (*multiwaySearch) Finish(_ *rounds.Worker[joinMail], b *batchState) int { return b.empty() }
+func (*multiwaySearch) Finish(_ *batch.Worker[joinMail], b *batchState) int { return b.empty() }
 
 // joinFragments returns the search states that follow from some tuples of R0, by their partitions.
 func (s *multiwaySearch) joinFragments(t *pregel.Thread, r0 joinMail) []arrivals {

@@ -8,7 +8,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
-	"github.com/superstep-graph/superstep/internal/partial"
+	"github.com/superstep-graph/superstep/internal/search/partialeval"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -72,7 +72,7 @@ func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {
 
 // planSearch takes only the strategy and the budget from the query.
 func planSearch(d *pregel.Driver, q Query, expr *pathexpr.Expr, from, to end, witnesses bool) (p *plan, err error) {
-	p = &plan{expr: expr, start: from, goal: to, budget: cmp.Or(max(q.Budget, 0), partial.DefaultBudget)}
+	p = &plan{expr: expr, start: from, goal: to, budget: cmp.Or(max(q.Budget, 0), partialeval.DefaultBudget)}
 	stats := statistics{d}
 	if err := p.chooseDirection(stats); err != nil {
 		return nil, err

@@ -3,8 +3,8 @@ package rpq
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/partial"
-	"github.com/superstep-graph/superstep/internal/rounds"
+	"github.com/superstep-graph/superstep/internal/search/batch"
+	"github.com/superstep-graph/superstep/internal/search/partialeval"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -53,7 +53,7 @@ func (r *run) execute() error {
 		return err
 	}
 	if _, ok := partialMethods[r.strategy]; ok {
-		if err := r.evaluatePartially(r.strategy); !partial.IsOverBudget(err) || !r.chosen {
+		if err := r.evaluatePartially(r.strategy); !partialeval.IsOverBudget(err) || !r.chosen {
 			return err
 		}
 	}
@@ -61,7 +61,7 @@ func (r *run) execute() error {
 	case r.strategy == Multiway && len(r.chain.levels) > 1:
 		return r.joinMultiway()
 	case r.strategy == Join || r.strategy == Multiway:
-		return r.tally(rounds.Run(r.driver, "two-way-join", counted, func(t *pregel.Thread) rounds.Searcher[batchState, arrivals] {
+		return r.tally(batch.Run(r.driver, "two-way-join", counted, func(t *pregel.Thread) batch.Searcher[batchState, arrivals] {
 			return cascade{batchSearch{newMachine(r, t)}}
 		}))
 	}
@@ -78,7 +78,7 @@ func (r *run) passMessages() (err error) {
 	case inBatches:
 		return r.searchInBatches()
 	case withWitnesses:
-		return r.tally(rounds.Run(r.driver, "witness-search", counted, func(t *pregel.Thread) rounds.Searcher[trail, trailMail] {
+		return r.tally(batch.Run(r.driver, "witness-search", counted, func(t *pregel.Thread) batch.Searcher[trail, trailMail] {
 			return witnessSearch{newMachine(r, t)}
 		}))
 	default:
@@ -87,7 +87,7 @@ func (r *run) passMessages() (err error) {
 }
 
 func (r *run) searchInBatches() error {
-	return r.tally(rounds.Run(r.driver, "batch-search", counted, func(t *pregel.Thread) rounds.Searcher[batchState, arrivals] {
+	return r.tally(batch.Run(r.driver, "batch-search", counted, func(t *pregel.Thread) batch.Searcher[batchState, arrivals] {
 		return batchSearch{newMachine(r, t)}
 	}))
 }
@@ -107,7 +107,7 @@ func (r *run) searchOneByOne() error {
 	left := outgrown.Get(totals)
 	for i, start := range left {
 		if r.wentDeep {
-			if err := r.evaluateFrom(left[i:], nil); !partial.IsOverBudget(err) {
+			if err := r.evaluateFrom(left[i:], nil); !partialeval.IsOverBudget(err) {
 				return err
 			}
 			r.wentDeep, r.patience = false, 0
@@ -133,7 +133,7 @@ func (r *run) searchFrom(start origin) error {
 		return err
 	}
 	answered := func(v pregel.Slot) bool { return f.matched.Local()[v] }
-	if err = r.evaluateFrom([]origin{start}, answered); !partial.IsOverBudget(err) {
+	if err = r.evaluateFrom([]origin{start}, answered); !partialeval.IsOverBudget(err) {
 		r.wentDeep = true
 		return err
 	}

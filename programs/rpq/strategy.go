@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/partial"
+	"github.com/superstep-graph/superstep/internal/search/partialeval"
 )
 
 // Strategy is a way to spread a search over partitions. It never changes the answers.
@@ -28,7 +28,7 @@ const (
 	IterAcc Strategy = "iteracc"
 )
 
-var partialMethods = map[Strategy]partial.Method{Suciu: partial.EveryState, OnePass: partial.Pruned, IterAcc: partial.Iterative}
+var partialMethods = map[Strategy]partialeval.Method{Suciu: partialeval.EveryState, OnePass: partialeval.Pruned, IterAcc: partialeval.Iterative}
 
 func (s Strategy) check() error {
 	if !slices.Contains([]Strategy{"", Auto, Pregel, Join, Multiway, Suciu, OnePass, IterAcc}, s) {

@@ -3,7 +3,7 @@ package rpq
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/rounds"
+	"github.com/superstep-graph/superstep/internal/search/batch"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -57,7 +57,7 @@ type piece struct {
 
 // trailWorker is a worker with the mail that it has yet to send.
 type trailWorker struct {
-	*rounds.Worker[trailMail]
+	*batch.Worker[trailMail]
 	*machine
 	*trail
 	mail map[uint32]*trailMail
@@ -70,7 +70,7 @@ type witnessSearch struct{ *machine }
 
 func (witnessSearch) Width() int { return 1 }
 
-func (m witnessSearch) Begin(w *rounds.Worker[trailMail], s *trail, starts []pregel.Slot) {
+func (m witnessSearch) Begin(w *batch.Worker[trailMail], s *trail, starts []pregel.Slot) {
 	s.Table.reset()
 	*s = trail{Table: s.Table}
 	tw := trailWorker{Worker: w, machine: m.machine, trail: s}
@@ -81,7 +81,7 @@ func (m witnessSearch) Begin(w *rounds.Worker[trailMail], s *trail, starts []pre
 	tw.flush()
 }
 
-func (m witnessSearch) Resume(w *rounds.Worker[trailMail], s *trail, inbox []trailMail) {
+func (m witnessSearch) Resume(w *batch.Worker[trailMail], s *trail, inbox []trailMail) {
 	s.Crossed = true
 	tw := trailWorker{Worker: w, machine: m.machine, trail: s}
 	for _, mail := range inbox {
@@ -107,7 +107,7 @@ func (m witnessSearch) Resume(w *rounds.Worker[trailMail], s *trail, inbox []tra
 	tw.flush()
 }
 
-func (m witnessSearch) Finish(w *rounds.Worker[trailMail], s *trail) int {
+func (m witnessSearch) Finish(w *batch.Worker[trailMail], s *trail) int {
 	size := len(s.Table.Visits)
 	for _, hops := range s.Walks {
 		if w.Interrupted() {

@@ -4,15 +4,15 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
-	"github.com/superstep-graph/superstep/internal/partial"
+	"github.com/superstep-graph/superstep/internal/search/partialeval"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 var accepted = pregel.NewAccumulator(pregel.Or[uint8]())
 
-func (p *plan) evaluatePartially(method partial.Method) (Answer, error) {
-	phase := map[partial.Method]Strategy{partial.EveryState: DFA, partial.Simultaneous: SFA}[method]
-	totals, err := partial.Job{
+func (p *plan) evaluatePartially(method partialeval.Method) (Answer, error) {
+	phase := map[partialeval.Method]Strategy{partialeval.EveryState: DFA, partialeval.Simultaneous: SFA}[method]
+	totals, err := partialeval.Job{
 		Method: method, Phase: string(phase), Budget: p.Budget, Goal: &p.to, Shared: []pregel.Global{accepted}, Bind: p.bind,
 	}.Run(p.driver)
 	return Answer{Reachable: err == nil && accepted.Get(totals) != 0}, err
@@ -28,14 +28,14 @@ type product struct {
 	// Each kind of vertex that has been met has its letters in kinds. One with a single letter has that as its number.
 	kinds   [][]uint32
 	numbers map[string]uint32
-	moves   []partial.Move
+	moves   []partialeval.Move
 	letters []uint32
 }
 
 // setsOut is the letter that the source has beside its labels.
 const setsOut = ^uint32(0)
 
-func (p *plan) bind(t *pregel.Thread) partial.Task {
+func (p *plan) bind(t *pregel.Thread) partialeval.Task {
 	b := &product{plan: p, out: t.Select(pregel.Out()), in: t.Select(inEdges), numbers: map[string]uint32{}}
 	if p.mappable() {
 		b.bits = p.inBits()
@@ -55,29 +55,31 @@ func (p *product) Starts(t *pregel.Thread) []pregel.Slot {
 	return nil
 }
 
-func (p *product) Entrances(*pregel.Thread) []partial.Move { return []partial.Move{{Edges: p.in}} }
+func (p *product) Entrances(*pregel.Thread) []partialeval.Move {
+	return []partialeval.Move{{Edges: p.in}}
+}
 
-func (p *product) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partial.Move {
+func (p *product) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partialeval.Move {
 	if p.moves = p.moves[:0]; number == 0 {
 		if t.ID(v) == p.from {
-			p.moves = append(p.moves, partial.Move{Edges: p.out, To: 1})
+			p.moves = append(p.moves, partialeval.Move{Edges: p.out, To: 1})
 		}
 		return p.moves
 	}
 	state := &p.automaton.States[number-1]
 	for _, move := range state.Moves {
 		if p.alphabet.spells(v, move.Step) {
-			p.moves = append(p.moves, partial.Move{Edges: p.out, To: uint32(move.To) + 1})
+			p.moves = append(p.moves, partialeval.Move{Edges: p.out, To: uint32(move.To) + 1})
 		}
 	}
 	for _, to := range state.Free {
-		p.moves = append(p.moves, partial.Move{To: uint32(to) + 1})
+		p.moves = append(p.moves, partialeval.Move{To: uint32(to) + 1})
 	}
 	return p.moves
 }
 
 // Letters gives all edges of a vertex one letter, which is its kind.
-func (p *product) Letters(t *pregel.Thread, v pregel.Slot) []partial.Move {
+func (p *product) Letters(t *pregel.Thread, v pregel.Slot) []partialeval.Move {
 	if p.letters = p.alphabet.appendLetters(p.letters[:0], v); t.ID(v) == p.from {
 		p.letters = append(p.letters, setsOut)
 	}
@@ -90,7 +92,7 @@ func (p *product) Letters(t *pregel.Thread, v pregel.Slot) []partial.Move {
 			p.numbers[string(mem.Bytes(p.letters))] = kind
 		}
 	}
-	p.moves = append(p.moves[:0], partial.Move{Edges: p.out, To: kind})
+	p.moves = append(p.moves[:0], partialeval.Move{Edges: p.out, To: kind})
 	return p.moves
 }
 
@@ -108,7 +110,7 @@ func (p *product) Follow(kind, state uint32) (states uint64) {
 func (*product) Names(*pregel.Thread, []pregel.Slot) []string { return nil }
 
 // Finish gets only the entries at the target.
-func (p *product) Finish(t *pregel.Thread, _ []string, entries []partial.Entry) {
+func (p *product) Finish(t *pregel.Thread, _ []string, entries []partialeval.Entry) {
 	for _, entry := range entries {
 		if entry.State > 0 && p.automaton.AcceptsFrom(int(entry.State-1)) {
 			accepted.Add(t, 1)

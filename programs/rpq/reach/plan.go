@@ -9,7 +9,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
-	"github.com/superstep-graph/superstep/internal/partial"
+	"github.com/superstep-graph/superstep/internal/search/partialeval"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -58,14 +58,14 @@ func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 }
 
 // mappable reports whether a mapping has room for the states, and for the one in which a walk sets out.
-func (p *plan) mappable() bool { return len(p.automaton.States) < partial.MaxMappedStates }
+func (p *plan) mappable() bool { return len(p.automaton.States) < partialeval.MaxMappedStates }
 
 func (p *plan) chooseStrategy() {
 	switch p.Strategy, p.why = cmp.Or(p.Strategy, Auto), "it was asked for"; {
 	case p.Witness:
 		p.Strategy, p.why = Pregel, "only a breadth-first search finds a shortest walk"
 	case p.Strategy == SFA && !p.mappable():
-		p.Strategy, p.why = DFA, fmt.Sprintf("sfa takes at most %d states", partial.MaxMappedStates-1)
+		p.Strategy, p.why = DFA, fmt.Sprintf("sfa takes at most %d states", partialeval.MaxMappedStates-1)
 	case p.Strategy != Auto:
 	case p.driver.Partitions() == 1:
 		p.Strategy, p.why = Pregel, "there is one partition"
@@ -81,20 +81,20 @@ func (p *plan) chooseStrategy() {
 func (p *plan) execute() (Answer, error) {
 	switch p.Strategy {
 	case DFA:
-		return p.evaluatePartially(partial.EveryState)
+		return p.evaluatePartially(partialeval.EveryState)
 	case SFA:
-		return p.evaluatePartially(partial.Simultaneous)
+		return p.evaluatePartially(partialeval.Simultaneous)
 	}
 	result, walk, err := p.passMessages()
 	if err != nil || result != undecided {
 		return Answer{result == met, walk}, err
 	}
-	method := partial.EveryState
+	method := partialeval.EveryState
 	if p.mappable() {
-		method = partial.Simultaneous
+		method = partialeval.Simultaneous
 	}
 	answer, err := p.evaluatePartially(method)
-	if partial.IsOverBudget(err) {
+	if partialeval.IsOverBudget(err) {
 		p.patience = math.MaxInt
 		return p.execute()
 	}

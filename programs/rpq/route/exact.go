@@ -3,8 +3,8 @@ package route
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -25,11 +25,11 @@ type reader struct {
 }
 
 // searchExactly is one search over pairs of vertex and state.
-func (p *plan) searchExactly(searcher *cheapest.Searcher) (r Route, err error) {
+func (p *plan) searchExactly(searcher *shortest.Searcher) (r Route, err error) {
 	read := &reader{Automaton: p.automaton, part: p.part, moves: make([][]automaton.Move, len(p.automaton.States)), accepts: acceptingStates(p.automaton)}
 	to, ownsTo := p.part.Own(uint64(p.to))
-	walk, err := searcher.Walk(stepPhase, cheapest.Search{
-		Seeds: []cheapest.Seed{{Place: cheapest.At(p.from, 0)}}, Limit: cheapest.NoLimit, Next: read.next,
+	walk, err := searcher.Walk(stepPhase, shortest.Search{
+		Seeds: []shortest.Seed{{Place: shortest.At(p.from, 0)}}, Limit: shortest.NoLimit, Next: read.next,
 		Goal: func(v pregel.Slot, state uint32) (uint32, bool) {
 			if p.To != "" && (v != to || !ownsTo) {
 				return 0, false

@@ -6,10 +6,10 @@ import (
 	"math"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/vertexlabels"
 	"github.com/superstep-graph/superstep/pregel"
@@ -76,9 +76,9 @@ func (p *plan) chooseStrategy() {
 
 func (p *plan) execute() (r Route, err error) {
 	if p.driver.HasNegativeWeight() {
-		return r, cheapest.BlameNegative(p.driver, "weights")
+		return r, shortest.BlameNegative(p.driver, "weights")
 	}
-	searcher := cheapest.New(p.driver).Within(p.Budget)
+	searcher := shortest.New(p.driver).Within(p.Budget)
 	if p.Exact {
 		r, err = p.searchExactly(searcher)
 	} else {

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/cheapest"
+	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -21,8 +21,8 @@ const stepsTogether = 16
 
 // search is the part that can be swapped.
 type search interface {
-	Run(phase string, searches ...cheapest.Search) ([]cheapest.Result, error)
-	Between(phase string, from cheapest.Seed, to cheapest.Place) ([]cheapest.Hop, error)
+	Run(phase string, searches ...shortest.Search) ([]shortest.Result, error)
+	Between(phase string, from shortest.Seed, to shortest.Place) ([]shortest.Hop, error)
 }
 
 // table is the dynamic program, as far as it concerns the vertices of one partition. Each node of the
@@ -30,7 +30,7 @@ type search interface {
 // row adds to the rows of the node's successors, after which the row is freed.
 type table struct {
 	*plan
-	plain  *cheapest.Searcher
+	plain  *shortest.Searcher
 	search search
 	// members has the vertices of each category, in ascending order.
 	members [][]pregel.Slot
@@ -47,28 +47,28 @@ type entry struct {
 	category int32
 	cost     float64
 	// before has the previous stop, and its node as the state.
-	before cheapest.Place
+	before shortest.Place
 }
 
 const atEnd = -1
 
-func newTable(p *plan, plain *cheapest.Searcher) *table {
+func newTable(p *plan, plain *shortest.Searcher) *table {
 	t := &table{plan: p, plain: plain, search: plain, members: p.part.LabelledAll(p.steps.categories), rows: make([][]entry, len(p.steps.nodes))}
 	if p.Strategy == Hierarchy {
-		t.search = &cheapest.Contracted{Searcher: plain}
+		t.search = &shortest.Contracted{Searcher: plain}
 	}
 	if p.To != "" {
 		t.rows = append(t.rows, nil)
 	}
 	t.kept = make([][]entry, len(t.rows))
 	if v, own := p.part.Own(uint64(p.from)); own {
-		t.rows[0] = []entry{{v, atEnd, 0, cheapest.At(p.from, 0)}}
+		t.rows[0] = []entry{{v, atEnd, 0, shortest.At(p.from, 0)}}
 	}
 	return t
 }
 
-func (t *table) place(v pregel.Slot, node int) cheapest.Place {
-	return cheapest.At(graph.ID(t.part.ID(v)), uint32(node))
+func (t *table) place(v pregel.Slot, node int) shortest.Place {
+	return shortest.At(graph.ID(t.part.ID(v)), uint32(node))
 }
 
 func (t *table) solve() (Route, error) {
@@ -90,9 +90,9 @@ func (t *table) solve() (Route, error) {
 // nowhere. No search need go further, so a short route costs little on a large map.
 func (t *table) bound() (float64, error) {
 	if t.Strategy == Hierarchy || len(t.rows) == 1 {
-		return cheapest.NoLimit, nil
+		return shortest.NoLimit, nil
 	}
-	at := cheapest.Found{Place: cheapest.At(t.from, 0)}
+	at := shortest.Found{Place: shortest.At(t.from, 0)}
 	for int(at.Tag) < len(t.rows)-1 {
 		next := map[pregel.Slot]uint32{}
 		for _, e := range t.edgesOf(int(at.Tag)) {
@@ -103,12 +103,12 @@ func (t *table) bound() (float64, error) {
 				next[v] = max(next[v], uint32(e.to))
 			}
 		}
-		results, err := t.plain.Run(boundPhase, cheapest.Search{
-			Seeds: []cheapest.Seed{{Place: at.Place, Cost: at.Cost}}, Limit: cheapest.NoLimit,
+		results, err := t.plain.Run(boundPhase, shortest.Search{
+			Seeds: []shortest.Seed{{Place: at.Place, Cost: at.Cost}}, Limit: shortest.NoLimit,
 			Goal: func(v pregel.Slot, _ uint32) (uint32, bool) { return next[v], next[v] > 0 },
 		})
 		if err != nil || !results[0].Nearest.Reached {
-			return cheapest.NoLimit, err
+			return shortest.NoLimit, err
 		}
 		at = results[0].Nearest
 	}
@@ -134,11 +134,11 @@ func (t *table) membersOf(category int) []pregel.Slot {
 
 // step searches from some nodes, none of which leads to another.
 func (t *table) step(first, end int, limit float64) error {
-	searches := make([]cheapest.Search, end-first)
+	searches := make([]shortest.Search, end-first)
 	for i := range searches {
 		s := &searches[i]
 		for _, e := range t.rows[first+i] {
-			s.Seeds = append(s.Seeds, cheapest.Seed{Place: t.place(e.vertex, 0), Cost: e.cost})
+			s.Seeds = append(s.Seeds, shortest.Seed{Place: t.place(e.vertex, 0), Cost: e.cost})
 		}
 		for _, e := range t.edgesOf(first + i) {
 			if err := t.driver.Err(); err != nil {
@@ -156,7 +156,7 @@ func (t *table) step(first, end int, limit float64) error {
 	return err
 }
 
-func (t *table) record(node int, targets []pregel.Slot, result cheapest.Result) error {
+func (t *table) record(node int, targets []pregel.Slot, result shortest.Result) error {
 	// The master's copy has no vertices.
 	if t.part.Len() == 0 {
 		return nil
@@ -169,7 +169,7 @@ func (t *table) record(node int, targets []pregel.Slot, result cheapest.Result) 
 		for _, v := range t.membersOf(e.category) {
 			at, _ := slices.BinarySearch(targets, v)
 			if a := result.Arrivals[at]; a.Reached {
-				row = append(row, entry{v, int32(e.category), a.Cost, cheapest.At(a.Origin.Vertex(), uint32(node))})
+				row = append(row, entry{v, int32(e.category), a.Cost, shortest.At(a.Origin.Vertex(), uint32(node))})
 			}
 		}
 		if len(t.rows[e.to]) > 0 {
@@ -200,22 +200,22 @@ type halt struct {
 // leg. That costs about as much as one step, and spares the table a predecessor for each vertex and node.
 func (t *table) trace() (r Route, err error) {
 	last := len(t.rows) - 1
-	var best cheapest.Found
+	var best shortest.Found
 	for _, e := range t.rows[last] {
-		best = cheapest.Cheaper(best, cheapest.Found{Reached: true, Cost: e.cost, Place: t.place(e.vertex, last)})
+		best = shortest.Cheaper(best, shortest.Found{Reached: true, Cost: e.cost, Place: t.place(e.vertex, last)})
 	}
-	if best, err = cheapest.Least(t.driver, pathPhase, best); err != nil || !best.Reached {
+	if best, err = shortest.Least(t.driver, pathPhase, best); err != nil || !best.Reached {
 		return r, err
 	}
 	t.kept[last] = t.rows[last]
-	halts, err := cheapest.Follow(t.driver, pathPhase, best.Place, 0, func(at cheapest.Place, _ uint32) (halt, cheapest.Place) {
+	halts, err := shortest.Follow(t.driver, pathPhase, best.Place, 0, func(at shortest.Place, _ uint32) (halt, shortest.Place) {
 		e := find(t.kept[at.State()], at.Slot())
 		return halt{at.Vertex(), e.category}, e.before
 	})
 	at := t.from
 	for _, h := range halts {
 		if h.Vertex != at || r.Path == nil {
-			leg, err := t.search.Between(pathPhase, cheapest.Seed{Place: cheapest.At(at, 0), Cost: r.Cost}, cheapest.At(h.Vertex, 0))
+			leg, err := t.search.Between(pathPhase, shortest.Seed{Place: shortest.At(at, 0), Cost: r.Cost}, shortest.At(h.Vertex, 0))
 			if err != nil {
 				return r, err
 			}
@@ -228,7 +228,7 @@ func (t *table) trace() (r Route, err error) {
 	return r, err
 }
 
-func (r *Route) extend(walk []cheapest.Hop) {
+func (r *Route) extend(walk []shortest.Hop) {
 	for _, hop := range walk {
 		r.Path, r.Cost = append(r.Path, hop.Name), hop.Cost
 	}

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
+	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -35,7 +35,7 @@ type finder struct {
 	probe    *machine
 	marks    stateSets
 	bindings *bindingStates
-	searcher *cheapest.Searcher
+	searcher *shortest.Searcher
 	answers  *answers
 	// held is the most bytes that a flood of this batch has taken.
 	held   int64
@@ -53,7 +53,7 @@ func (r *run) findClosest(from *source) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.bindings, f.searcher = newBindingStates(f.probe, work.Regions), cheapest.New(r.driver).Within(r.Budget)
+	f.bindings, f.searcher = newBindingStates(f.probe, work.Regions), shortest.New(r.driver).Within(r.Budget)
 	f.budget = f.searcher.Budget
 	f.answers = &answers{source: from, labels: r.alphabet.numbers, original: work.Original, budget: f.budget}
 	for _, region := range work.Regions {

@@ -3,8 +3,8 @@ package swrp
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
+	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -16,12 +16,12 @@ import (
 func (f *finder) answerTogether(region *recursion.Region, own []graph.ID) ([]graph.ID, error) {
 	search := region.Searches[0]
 	r := newReversal(f, search)
-	if r.states() > cheapest.MaxStates {
+	if r.states() > shortest.MaxStates {
 		return own, nil
 	}
-	drain := cheapest.Drain{States: r.states(), Goals: r.goals(), Before: r.before}
+	drain := shortest.Drain{States: r.states(), Goals: r.goals(), Before: r.before}
 	for _, origin := range own {
-		drain.Starts = append(drain.Starts, cheapest.At(origin, r.state(freeWalk, 0)), cheapest.At(origin, r.state(firstTerm, 0)))
+		drain.Starts = append(drain.Starts, shortest.At(origin, r.state(freeWalk, 0)), shortest.At(origin, r.state(firstTerm, 0)))
 	}
 	outlets, done, err := f.searcher.Drain(closestPhase, drain)
 	if !done {
@@ -121,20 +121,20 @@ func (r *reversal) states() int { return len(r.terms) * len(r.viaBefore) }
 
 func (r *reversal) state(term int, via uint32) uint32 { return uint32(term*len(r.viaBefore)) + via }
 
-func (r *reversal) goals() (goals []cheapest.Place) {
+func (r *reversal) goals() (goals []shortest.Place) {
 	part, flag := r.probe.source.part, r.flags[r.search.Candidate]
 	for v := range uint32(part.Len()) {
 		if id := graph.ID(part.ID(v)); r.isFlagged(flag, v) {
-			goals = append(goals, cheapest.At(id, r.state(freeWalk, r.search.Accepting)))
+			goals = append(goals, shortest.At(id, r.state(freeWalk, r.search.Accepting)))
 			if n := r.numbers[flag]; n != 0 {
-				goals = append(goals, cheapest.At(id, r.state(n, r.search.Accepting)))
+				goals = append(goals, shortest.At(id, r.state(n, r.search.Accepting)))
 			}
 		}
 	}
 	return goals
 }
 
-func (r *reversal) before(back *cheapest.Back, v pregel.Slot, state uint32) {
+func (r *reversal) before(back *shortest.Back, v pregel.Slot, state uint32) {
 	in, term, via := &r.probe.source.part.In, int(state)/len(r.viaBefore), state%uint32(len(r.viaBefore))
 	t := &r.terms[term]
 	for _, move := range r.viaBefore[via] {

@@ -3,16 +3,16 @@ package swrp
 import (
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/cheapest"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
+	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 const unlimited = math.MaxInt / 2
 
-func (f *finder) flood(waves []cheapest.Wave, expand func(*cheapest.Front, pregel.Slot, uint32)) error {
+func (f *finder) flood(waves []shortest.Wave, expand func(*shortest.Front, pregel.Slot, uint32)) error {
 	held, err := f.searcher.Flood(closestPhase, waves, expand)
 	if f.held = max(f.held, held); err == nil && held > f.searcher.Budget {
 		return errOverBudget
@@ -22,10 +22,10 @@ func (f *finder) flood(waves []cheapest.Wave, expand func(*cheapest.Front, prege
 
 // nearestWithin makes the bindings under each origin by paths up to a length, and finds the nearest
 // candidates among them.
-func (f *finder) nearestWithin(search *recursion.Search, origins []graph.ID, radius int) (bound, nearest []cheapest.Wave, err error) {
-	bound, nearest = make([]cheapest.Wave, len(origins)), make([]cheapest.Wave, len(origins))
+func (f *finder) nearestWithin(search *recursion.Search, origins []graph.ID, radius int) (bound, nearest []shortest.Wave, err error) {
+	bound, nearest = make([]shortest.Wave, len(origins)), make([]shortest.Wave, len(origins))
 	for i, origin := range origins {
-		bound[i] = cheapest.Wave{From: origin, State: f.bindings.of(search.Bindings), Limit: radius}
+		bound[i] = shortest.Wave{From: origin, State: f.bindings.of(search.Bindings), Limit: radius}
 	}
 	if err := f.flood(bound, f.bindings.expand); err != nil {
 		return nil, nil, err
@@ -54,7 +54,7 @@ func (f *finder) nearestWithin(search *recursion.Search, origins []graph.ID, rad
 }
 
 // withCandidates returns the waves that have reached a flag at an own vertex other than their origin.
-func (f *finder) withCandidates(bound []cheapest.Wave, flag uint32) (hopeful []int) {
+func (f *finder) withCandidates(bound []shortest.Wave, flag uint32) (hopeful []int) {
 	for i := range bound {
 		for v, state := range bound[i].Reached() {
 			if state == flag && graph.ID(f.probe.source.part.ID(v)) != bound[i].From {
@@ -68,8 +68,8 @@ func (f *finder) withCandidates(bound []cheapest.Wave, flag uint32) (hopeful []i
 
 // nearestOfAny searches again where bindings are missing, as if each origin had those of all. It ends
 // at once where nothing has been found, since there is no answer to confirm.
-func (f *finder) nearestOfAny(search *recursion.Search, bound, nearest []cheapest.Wave) ([]cheapest.Wave, error) {
-	hoped, needed := make([]cheapest.Wave, len(bound)), false
+func (f *finder) nearestOfAny(search *recursion.Search, bound, nearest []shortest.Wave) ([]shortest.Wave, error) {
+	hoped, needed := make([]shortest.Wave, len(bound)), false
 	for i := range hoped {
 		if hoped[i].From = bound[i].From; bound[i].Cut && nearest[i].Goals > 0 {
 			hoped[i].Limit, needed = nearest[i].Distance, true
@@ -84,9 +84,9 @@ func (f *finder) nearestOfAny(search *recursion.Search, bound, nearest []cheapes
 }
 
 // walk sends waves along all edges, in the states of VIA, to the nearest candidates.
-func (f *finder) walk(search *recursion.Search, waves []cheapest.Wave, isBound func(wave, level int, v pregel.Slot) bool) error {
+func (f *finder) walk(search *recursion.Search, waves []shortest.Wave, isBound func(wave, level int, v pregel.Slot) bool) error {
 	part := f.probe.source.part
-	return f.flood(waves, func(front *cheapest.Front, v pregel.Slot, state uint32) {
+	return f.flood(waves, func(front *shortest.Front, v pregel.Slot, state uint32) {
 		atOrigin := graph.ID(part.ID(v)) == waves[front.Index].From
 		if state == search.Accepting && !atOrigin && isBound(front.Index, search.Candidate, v) {
 			front.Goal(v)

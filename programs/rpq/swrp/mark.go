@@ -3,7 +3,7 @@ package swrp
 import (
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/partial"
+	"github.com/superstep-graph/superstep/internal/search/partialeval"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -58,8 +58,8 @@ func markWith[B pregel.Integer](r *run, m *machine, first []int, transitions []t
 		common.branches = append(common.branches, [2][]B{s.messages(t.branches[0]...), s.messages(t.branches[1]...)})
 	}
 	if method, ok := partialMethods[r.Strategy]; ok {
-		if method == partial.Simultaneous && len(m.states) >= partial.MaxMappedStates {
-			method = partial.Pruned
+		if method == partialeval.Simultaneous && len(m.states) >= partialeval.MaxMappedStates {
+			method = partialeval.Pruned
 		}
 		return s, common.evaluatePartially(r, method, first)
 	}
@@ -73,15 +73,15 @@ func markWith[B pregel.Integer](r *run, m *machine, first []int, transitions []t
 		return s, err
 	}
 	// What is marked has been spread up to the borders, so the accessible entries lead to all the rest.
-	if err = common.evaluatePartially(r, partial.Pruned, first); partial.IsOverBudget(err) {
+	if err = common.evaluatePartially(r, partialeval.Pruned, first); partialeval.IsOverBudget(err) {
 		onward.patience = math.MaxInt
 		_, err = pregel.RunPartitions(d, markPhase, onward)
 	}
 	return s, err
 }
 
-func (m *marking[B]) evaluatePartially(r *run, method partial.Method, first []int) error {
-	_, err := partial.Job{Method: method, Phase: markPhase, Budget: r.Budget, Bind: func(t *pregel.Thread) partial.Task {
+func (m *marking[B]) evaluatePartially(r *run, method partialeval.Method, first []int) error {
+	_, err := partialeval.Job{Method: method, Phase: markPhase, Budget: r.Budget, Bind: func(t *pregel.Thread) partialeval.Task {
 		return newMarkTask(m, t, first)
 	}}.Run(r.driver)
 	return err

@@ -4,19 +4,19 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/partial"
+	"github.com/superstep-graph/superstep/internal/search/partialeval"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-var partialMethods = map[Strategy]partial.Method{
-	Suciu: partial.EveryState, OnePass: partial.Pruned, IterAcc: partial.Iterative, SFA: partial.Simultaneous,
+var partialMethods = map[Strategy]partialeval.Method{
+	Suciu: partialeval.EveryState, OnePass: partialeval.Pruned, IterAcc: partialeval.Iterative, SFA: partialeval.Simultaneous,
 }
 
 // markTask is mark by partial evaluation. Its state 0 leads to the first states, and those of mark follow.
 type markTask[B pregel.Integer] struct {
 	*markOnward[B]
 	first []int
-	moves []partial.Move
+	moves []partialeval.Move
 
 	// A letter is a class of edges, with the branches that the guards take at their source.
 	classes []edgeClass
@@ -66,11 +66,11 @@ func (m *markTask[B]) Starts(t *pregel.Thread) []pregel.Slot {
 
 func (m *markTask[B]) add(edges *pregel.Edges, states []int) {
 	for _, state := range states {
-		m.moves = append(m.moves, partial.Move{Edges: edges, To: uint32(state + 1)})
+		m.moves = append(m.moves, partialeval.Move{Edges: edges, To: uint32(state + 1)})
 	}
 }
 
-func (m *markTask[B]) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partial.Move {
+func (m *markTask[B]) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partialeval.Move {
 	switch m.moves = m.moves[:0]; {
 	case number == 0:
 		m.add(nil, m.first)
@@ -84,7 +84,7 @@ func (m *markTask[B]) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []pa
 	return m.moves
 }
 
-func (m *markTask[B]) Entrances(t *pregel.Thread) []partial.Move {
+func (m *markTask[B]) Entrances(t *pregel.Thread) []partialeval.Move {
 	m.moves = nil
 	selected := map[pregel.Selector]*pregel.Edges{}
 	for _, transition := range m.transitions {
@@ -98,7 +98,7 @@ func (m *markTask[B]) Entrances(t *pregel.Thread) []partial.Move {
 	return slices.Clone(m.moves)
 }
 
-func (m *markTask[B]) Letters(_ *pregel.Thread, v pregel.Slot) []partial.Move {
+func (m *markTask[B]) Letters(_ *pregel.Thread, v pregel.Slot) []partialeval.Move {
 	var letter markLetter
 	for _, guard := range m.guards {
 		letter.branches |= uint64(m.taken(m.states[guard], v)) << guard
@@ -111,7 +111,7 @@ func (m *markTask[B]) Letters(_ *pregel.Thread, v pregel.Slot) []partial.Move {
 				number, m.letters = uint32(len(m.letters)), append(m.letters, letter)
 				m.numbers[letter] = number
 			}
-			m.moves = append(m.moves, partial.Move{Edges: edges, To: number})
+			m.moves = append(m.moves, partialeval.Move{Edges: edges, To: number})
 		}
 	}
 	return m.moves
@@ -143,7 +143,7 @@ func (m *markTask[B]) Follow(number, from uint32) (next uint64) {
 
 func (*markTask[B]) Names(*pregel.Thread, []pregel.Slot) []string { return nil }
 
-func (m *markTask[B]) Finish(t *pregel.Thread, _ []string, entries []partial.Entry) {
+func (m *markTask[B]) Finish(t *pregel.Thread, _ []string, entries []partialeval.Entry) {
 	for _, entry := range entries {
 		if t.Interrupted() {
 			return

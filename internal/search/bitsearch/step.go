@@ -1,4 +1,4 @@
-package flood
+package bitsearch
 
 import (
 	"math/bits"

@@ -1,4 +1,4 @@
-package partial
+package partialeval
 
 import (
 	"math"

@@ -1,4 +1,4 @@
-// Package cheapest runs shortest-path searches from many seeds, each with a cost of its own.
+// Package shortest runs shortest-path searches from many seeds, each with a cost of its own.
 //
 // A search is a partition program. In one partition it is Dijkstra's algorithm, and searches that are
 // run together share the threads. Across partitions it is delta-stepping: each runs Dijkstra's algorithm
@@ -8,7 +8,7 @@
 // finds the nearest goals of many vertices in one search backwards.
 //
 // Every function that takes a phase's name must be called by all copies of a job, with equally many searches.
-package cheapest
+package shortest
 
 import (
 	"math"

@@ -1,11 +1,11 @@
-// Package flood searches the product of a partition and a small automaton, with one bit for each pair
+// Package bitsearch searches the product of a partition and a small automaton, with one bit for each pair
 // of vertex and state. It tells no starts apart.
 //
 // A step takes all vertices that are fresh in one state along one move. A narrow step marks their
 // neighbours on one thread. In a wide one each thread marks them in a set of its own, without asking
 // whether they are new, and the sets are merged word by word. If most edges would lead to vertices
 // that have been seen, the step is turned round: each unseen vertex looks for one neighbour that has.
-package flood
+package bitsearch
 
 import (
 	"math/bits"

@@ -1,4 +1,4 @@
-package cheapest
+package shortest
 
 import (
 	"slices"

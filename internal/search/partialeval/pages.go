@@ -1,4 +1,4 @@
-package partial
+package partialeval
 
 // pages has a number for each node. It makes room only where nodes are looked at.
 type pages struct {

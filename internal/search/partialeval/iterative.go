@@ -1,8 +1,8 @@
-package partial
+package partialeval
 
 import (
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/rounds"
+	"github.com/superstep-graph/superstep/internal/search/batch"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -31,7 +31,7 @@ type notice struct {
 }
 
 func (e *evaluation) searchAmongPartitions(d *pregel.Driver) (pregel.Totals, error) {
-	return rounds.Run(d, e.Phase, e.Shared, func(t *pregel.Thread) rounds.Searcher[visit, notice] {
+	return batch.Run(d, e.Phase, e.Shared, func(t *pregel.Thread) batch.Searcher[visit, notice] {
 		s := &iterative{e, e.Bind(t), link(e.local)}
 		e.local = nil
 		return s
@@ -42,7 +42,7 @@ func (s *iterative) Starts(*pregel.Thread) []pregel.Slot { return s.starts }
 
 func (*iterative) Width() int { return Width }
 
-func (s *iterative) Begin(w *rounds.Worker[notice], v *visit, starts []pregel.Slot) {
+func (s *iterative) Begin(w *batch.Worker[notice], v *visit, starts []pregel.Slot) {
 	var first notice
 	if s.Named {
 		first.Names = s.task.Names(w.Thread, starts)
@@ -55,7 +55,7 @@ func (s *iterative) Begin(w *rounds.Worker[notice], v *visit, starts []pregel.Sl
 	}
 }
 
-func (s *iterative) Resume(w *rounds.Worker[notice], v *visit, inbox []notice) {
+func (s *iterative) Resume(w *batch.Worker[notice], v *visit, inbox []notice) {
 	if v.told == nil {
 		v.told, v.flood.places = make([]bool, w.Partitions()), &numbering{}
 	}
@@ -87,7 +87,7 @@ func (s *iterative) Resume(w *rounds.Worker[notice], v *visit, inbox []notice) {
 	}
 }
 
-func (s *iterative) Finish(w *rounds.Worker[notice], v *visit) int {
+func (s *iterative) Finish(w *batch.Worker[notice], v *visit) int {
 	entries := v.deadEnds
 	for place, number := range v.flood.touched {
 		if k := s.graph.keys[number]; k&junction == 0 && k.partition() == w.Partition() {

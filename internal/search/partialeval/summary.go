@@ -1,4 +1,4 @@
-package partial
+package partialeval
 
 import (
 	"github.com/superstep-graph/superstep/internal/base/codec"

@@ -1,11 +1,11 @@
-// Package partial searches the product of a graph and an automaton by partial evaluation.
+// Package partialeval searches the product of a graph and an automaton by partial evaluation.
 //
 // A node of the product is a vertex in a state. First each partition, on its own, sums up its share as
 // a local accessibility graph: which nodes beyond its border can be reached from each node at which a
 // search may enter. Then a search runs over these small graphs alone, and finds the entries that are
 // accessible from its starts. Last, each partition finishes the search from its accessible entries,
 // and never has to look across its border.
-package partial
+package partialeval
 
 import (
 	"errors"

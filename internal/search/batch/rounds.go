@@ -1,9 +1,9 @@
-// Package rounds runs searches from many starts as one partition program, in bounded memory.
+// Package batch runs searches from many starts as one partition program, in bounded memory.
 //
 // Each thread takes the next few starts and searches as far as its partition goes. A search that
 // stays inside is then done, and its memory is reused. One that crosses a border is parked and goes
 // on by messages. Once a window of those is open, no more begin until they have all ended.
-package rounds
+package batch
 
 import (
 	"cmp"
