@@ -6,10 +6,10 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/conjunct"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
+	"github.com/superstep-graph/superstep/internal/query/join"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -34,7 +34,7 @@ type Match struct {
 type Row = []string
 
 // Unbound is the cell of a variable that has no value. It is not "", which is the label of an edge without one.
-const Unbound = conjunct.Unbound
+const Unbound = join.Unbound
 
 // Shape describes the answers of a [Match].
 type Shape struct {
@@ -111,8 +111,8 @@ func (m Match) explain(counting bool) pregel.Job[string] {
 	}
 }
 
-func (m Match) bind(d *pregel.Driver, sink func([]Row) error) (job conjunct.Job, err error) {
-	job = conjunct.Job{Driver: d, Paths: searcher{d}, Sink: sink, MaxQuota: m.maxQuota}
+func (m Match) bind(d *pregel.Driver, sink func([]Row) error) (job join.Job, err error) {
+	job = join.Job{Driver: d, Paths: searcher{d}, Sink: sink, MaxQuota: m.maxQuota}
 	if job.Query, err = sparql.Parse(m.Text, derived.Namespaces(d, m.Base, m.Prefixes)); err != nil {
 		return job, err
 	}

@@ -3,10 +3,10 @@ package rpq
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/conjunct"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/query/join"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -55,7 +55,7 @@ func (s searcher) Ends(e *pathexpr.Expr, from graph.ID, goal *graph.ID) ([]prege
 }
 
 // A marking must have room for the automata of AllEnds.
-const _ = uint(maxMarkedStates - conjunct.MaxStatesFromAnywhere)
+const _ = uint(maxMarkedStates - join.MaxStatesFromAnywhere)
 
 func (s searcher) AllEnds(e *pathexpr.Expr) (ends []pregel.Slot, err error) {
 	a, marks := automaton.Compile(e), pregel.NewValues[stateSet](s.driver)

@@ -5,8 +5,8 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/vertexlabels"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -26,19 +26,19 @@ const (
 
 // resolveLabels compiles the path for the labels of the graph.
 func (p *plan) resolveLabels() error {
-	spelling, err := vertexlabels.Resolve(p.driver, p.expr.AllLabels(), p.Warn)
+	spelling, err := bind.Resolve(p.driver, p.expr.AllLabels(), p.Warn)
 	if err != nil {
 		return err
 	}
 	resolved := p.expr.Renamed(spelling)
-	p.automaton = automaton.Compile(resolved.AlsoExcluding(vertexlabels.None))
+	p.automaton = automaton.Compile(resolved.AlsoExcluding(bind.None))
 	p.alphabet = newAlphabet(derived.PartOf(p.driver), resolved.AllLabels())
 	return nil
 }
 
 // newAlphabet takes the labels of a path in sorted order.
 func newAlphabet(part *store.Part, named []string) *alphabet {
-	a := &alphabet{part, append([]string{otherLetter: "", unlabelledLetter: vertexlabels.None}, named...), make([]uint32, len(part.LabelNames))}
+	a := &alphabet{part, append([]string{otherLetter: "", unlabelledLetter: bind.None}, named...), make([]uint32, len(part.LabelNames))}
 	for i, label := range part.LabelNames {
 		if at, ok := slices.BinarySearch(named, label); ok {
 			a.letterOf[i] = unlabelledLetter + 1 + uint32(at)

@@ -9,9 +9,9 @@ import (
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/vertexlabels"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -41,7 +41,7 @@ func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 	if err != nil {
 		return nil, err
 	}
-	spelling, err := vertexlabels.Resolve(d, p.expr.AllLabels(), q.Warn)
+	spelling, err := bind.Resolve(d, p.expr.AllLabels(), q.Warn)
 	if err != nil {
 		return nil, err
 	}

@@ -1,5 +1,5 @@
-// Package vertexlabels matches the labels that a query names with those that the vertices have, in all partitions.
-package vertexlabels
+// Package bind matches the labels that a query names with those that the vertices have, in all partitions.
+package bind
 
 import (
 	"slices"

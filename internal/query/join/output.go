@@ -1,4 +1,4 @@
-package conjunct
+package join
 
 import (
 	"errors"

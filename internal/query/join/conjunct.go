@@ -1,10 +1,10 @@
-// Package conjunct answers unions of conjunctive path queries.
+// Package join answers unions of conjunctive path queries.
 //
 // A conjunction is first simplified: constants become sets of candidates, and variables that only join
 // two paths disappear into one. The rest is a pipeline that binds one variable after another, depth first.
 // A row of bindings goes on in the partition that has the edges it needs next. Where it needs a path
 // search, it waits until enough others do, and the search then starts from just their vertices.
-package conjunct
+package join
 
 import (
 	"fmt"

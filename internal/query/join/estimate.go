@@ -1,4 +1,4 @@
-package conjunct
+package join
 
 import (
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
