@@ -9,10 +9,10 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/format/rowdir"
 	"github.com/superstep-graph/superstep/internal/format/rows"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/internal/job/export"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/programs/rpq/route"
 )
@@ -46,13 +46,13 @@ A warning says what the format leaves out.`,
 	addVerticesOut(command, &verticesOut)
 	command.Flags().BoolVar(&contract, "contract", false, "add a contraction hierarchy to the snapshot, for fast routes on a road map")
 	o.addGraphFlags(command)
-	offerFormats(command, graphfile.Formats, "tsv")
+	offerFormats(command, export.Formats, "tsv")
 	return command
 }
 
 func (in *invocation) convert(ctx context.Context, path, verticesOut string, contract bool) error {
 	switch style, err := in.graphStyle(false); {
-	case contract && err == nil && style.Format != graphfile.Snapshot:
+	case contract && err == nil && style.Format != export.Snapshot:
 		return usagef("only a snapshot holds what --contract builds; add -o FILE.ssg")
 	case in.explain:
 		return explain(in.stdout, "convert", path)
@@ -61,7 +61,7 @@ func (in *invocation) convert(ctx context.Context, path, verticesOut string, con
 		if err != nil {
 			return err
 		}
-		if verticesOut != "" || graphfile.IsWhole(style.Format) {
+		if verticesOut != "" || export.IsWhole(style.Format) {
 			return usagef("--output-parts and --detach give only the edge table")
 		}
 		return in.answerAs(ctx, question{"edges", nil, path, rows.NoLimit}, style)
@@ -74,7 +74,7 @@ func (in *invocation) convert(ctx context.Context, path, verticesOut string, con
 		in.warn("a .jsonl file reads back as a document of these rows, not as this graph; .tsv and .parquet read back the same")
 	}
 	// One process must hold the graph for such a format, so workers on this machine could only add to the work.
-	if isWhole := graphfile.IsWhole(target.edgeStyle.Format); in.master != "" && isWhole {
+	if isWhole := export.IsWhole(target.edgeStyle.Format); in.master != "" && isWhole {
 		if path, err = in.fetchGraph(ctx, path); err != nil {
 			return err
 		}

@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/superstep-graph/superstep/internal/base/parallel"
-	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/format/load"
+	"github.com/superstep-graph/superstep/internal/job/builtin"
+	"github.com/superstep-graph/superstep/internal/job/partitioner"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
-	"github.com/superstep-graph/superstep/internal/partitioner"
 	"github.com/superstep-graph/superstep/internal/settings"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )

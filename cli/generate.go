@@ -12,7 +12,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/format/generate"
-	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/job/export"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -79,7 +79,7 @@ func (a *app) generateCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				if graphfile.IsWhole(target.edgeStyle.Format) {
+				if export.IsWhole(target.edgeStyle.Format) {
 					return in.generateWhole(ctx, kind, target)
 				}
 				return in.generateTables(ctx, kind, target, words[0] == "rmat" || words[0] == "grid")
@@ -96,7 +96,7 @@ func (a *app) generateCommand() *cobra.Command {
 	f.IntVar(&grid.PerCategory, "per-category", 100, "grid: give each of those labels to `N` vertices")
 	addVerticesOut(command, &verticesOut)
 	o.addOutputFlags(command)
-	offerFormats(command, graphfile.Formats, "tsv")
+	offerFormats(command, export.Formats, "tsv")
 	return command
 }
 
@@ -119,7 +119,7 @@ func (g *generated) Edge(source, label, target []byte, weight float64) error {
 
 func (in *invocation) generateTables(ctx context.Context, kind generator, target graphTarget, integerNames bool) error {
 	defer timing(&in.times.Write)()
-	edges := graphfile.NewEdgeTable(target.edges, target.edgeStyle, kind.Weighted(), integerNames, in.warn)
+	edges := export.NewEdgeTable(target.edges, target.edgeStyle, kind.Weighted(), integerNames, in.warn)
 	sink := &generated{total: kind.Edges(), show: in.showing("generating")}
 	sink.edge = func(source, label, target []byte, weight float64) error {
 		return edges.Edge(mem.String(source), mem.String(label), mem.String(target), weight)
@@ -128,7 +128,7 @@ func (in *invocation) generateTables(ctx context.Context, kind generator, target
 		sink.vertex = func(_, _ []byte) error { return nil }
 		return finishTable(ctx, edges, kind.Generate(ctx, sink))
 	}
-	vertices := graphfile.NewVertexTable(target.vertices, target.vertexStyle, nil, integerNames, in.warn)
+	vertices := export.NewVertexTable(target.vertices, target.vertexStyle, nil, integerNames, in.warn)
 	sink.vertex = func(name, label []byte) error { return vertices.Vertex(mem.String(name), mem.String(label)) }
 	return finishTable(ctx, vertices, finishTable(ctx, edges, kind.Generate(ctx, sink)))
 }

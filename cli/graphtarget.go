@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/job/export"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -34,19 +34,19 @@ func (in *invocation) openGraphTarget(readBack bool, verticesOut string) (t grap
 	if err := in.refuseBinary(t.edgeStyle.Format); err != nil {
 		return t, err
 	}
-	if t.edgeStyle.Format == graphfile.Graphalytics {
-		if graphfile.Ending(in.output) != ".e" {
+	if t.edgeStyle.Format == export.Graphalytics {
+		if export.Ending(in.output) != ".e" {
 			return t, usagef("Graphalytics is two files; name the one that ends in .e with -o")
 		}
-		if t.vertexList, err = in.createAs(graphfile.VertexListName(in.output), vertexList); err != nil {
+		if t.vertexList, err = in.createAs(export.VertexListName(in.output), vertexList); err != nil {
 			return t, err
 		}
 	}
 	if t.edges, err = in.createAs(in.output, edgeFile); err != nil || verticesOut == "" {
 		return t, err
 	}
-	format, err := graphfile.FormatFor(verticesOut)
-	if err != nil || graphfile.IsWhole(format) || verticesOut == "-" {
+	format, err := export.FormatFor(verticesOut)
+	if err != nil || export.IsWhole(format) || verticesOut == "-" {
 		return t, usagef("--vertices-out needs a file of its own that ends in .tsv, .csv, .jsonl or .parquet")
 	}
 	t.vertexStyle = rows.Style{Format: format, Raw: in.raw, Sorted: in.sorted}
@@ -61,16 +61,16 @@ func (in *invocation) writeGraph(ctx context.Context, g *graph.Graph, target gra
 		show(done, g.NumEdges())
 		return context.Cause(ctx)
 	}
-	if graphfile.IsWhole(target.edgeStyle.Format) {
+	if export.IsWhole(target.edgeStyle.Format) {
 		return in.export(ctx, g, target, progress)
 	}
 	if err := in.writeVertices(ctx, g, target, nil); err != nil {
 		return err
 	}
-	if target.vertices == nil && in.toFile() && graphfile.NeedsVertexTable(g) {
-		in.warn(graphfile.LossWarning)
+	if target.vertices == nil && in.toFile() && export.NeedsVertexTable(g) {
+		in.warn(export.LossWarning)
 	}
-	table := graphfile.NewEdgeTable(target.edges, target.edgeStyle, g.Weighted(), hasIntegerNames(g), in.warn)
+	table := export.NewEdgeTable(target.edges, target.edgeStyle, g.Weighted(), hasIntegerNames(g), in.warn)
 	return finishTable(ctx, table, table.AddEdges(g, g.Name, progress))
 }
 
@@ -78,7 +78,7 @@ func hasIntegerNames(g *graph.Graph) bool { return !(*store.Handle)(g).Part().Ca
 
 // export writes a graph in a format that is not rows, and nothing if the format cannot hold it.
 func (in *invocation) export(ctx context.Context, g *graph.Graph, target graphTarget, progress func(done int64) error) error {
-	export, err := graphfile.NewExport(g, target.edgeStyle.Format, graphfile.ExportOptions{Base: target.base, VertexTable: target.vertices != nil, Progress: progress})
+	export, err := export.NewExport(g, target.edgeStyle.Format, export.ExportOptions{Base: target.base, VertexTable: target.vertices != nil, Progress: progress})
 	if err != nil {
 		return err
 	}
@@ -103,14 +103,14 @@ func (in *invocation) writeVertices(ctx context.Context, g *graph.Graph, target 
 	}
 	properties := g.PropertyNames()
 	if rename != nil {
-		properties = graphfile.RenamedProperties(g)
+		properties = export.RenamedProperties(g)
 	}
-	table := graphfile.NewVertexTable(target.vertices, target.vertexStyle, properties, rename != nil || hasIntegerNames(g), in.warn)
+	table := export.NewVertexTable(target.vertices, target.vertexStyle, properties, rename != nil || hasIntegerNames(g), in.warn)
 	return finishTable(ctx, table, table.AddRenamed(g, rename))
 }
 
 // finishTable completes a table, unless filling it has failed.
-func finishTable(ctx context.Context, table *graphfile.Table, filling error) error {
+func finishTable(ctx context.Context, table *export.Table, filling error) error {
 	if filling != nil {
 		return filling
 	}

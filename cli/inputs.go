@@ -7,7 +7,7 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
-	"github.com/superstep-graph/superstep/internal/partitioner"
+	"github.com/superstep-graph/superstep/internal/job/partitioner"
 )
 
 // role is what a file holds of a graph. A graph may be written over itself, each file over the one

@@ -9,11 +9,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/nestfile"
+	"github.com/superstep-graph/superstep/internal/job/export"
+	"github.com/superstep-graph/superstep/internal/job/export/nested"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/storage/snapshot"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/programs/rpq/nest"
 )
 
@@ -80,7 +80,7 @@ func (in *invocation) nest(ctx context.Context, o *nestOptions, path string) err
 	switchOn(args, map[string]bool{"backward": o.backward, "keep": o.keep, "edges": o.edges, "explain": in.explain})
 	q := question{"nest", args, path, rows.NoLimit}
 	switch style, err := in.rowStyle(); {
-	case format != dotFormat && format != graphfile.Snapshot && err != nil:
+	case format != dotFormat && format != export.Snapshot && err != nil:
 		return usagef("a nested graph cannot be written as %q; choose tsv, csv, jsonl, parquet, dot or ssg", format)
 	case in.explain:
 		return in.answerAs(ctx, q, rows.Style{Format: rows.TSV})
@@ -89,7 +89,7 @@ func (in *invocation) nest(ctx context.Context, o *nestOptions, path string) err
 	case in.outputParts != "" || in.detach || in.sorted && format == dotFormat:
 		return usagef("--output-parts, --detach and --sort need rows, which %s is not", format)
 	}
-	switchOn(args, map[string]bool{"dot": format == dotFormat, "packed": format == graphfile.Snapshot})
+	switchOn(args, map[string]bool{"dot": format == dotFormat, "packed": format == export.Snapshot})
 	plan, err := in.plan(q, rows.Style{Format: rows.TSV})
 	if err != nil {
 		return err
@@ -111,11 +111,11 @@ func (in *invocation) nest(ctx context.Context, o *nestOptions, path string) err
 func writeNestedDOT(out io.Writer, fetch func(io.Writer) error) error {
 	// The buffer holds the header back from a job that fails to start, and keeps the first error for Flush.
 	w := bufio.NewWriter(out)
-	_, _ = w.WriteString(nestfile.DOTHeader)
+	_, _ = w.WriteString(nested.DOTHeader)
 	if err := fetch(w); err != nil {
 		return err
 	}
-	_, _ = w.WriteString(nestfile.DOTFooter)
+	_, _ = w.WriteString(nested.DOTFooter)
 	return w.Flush()
 }
 

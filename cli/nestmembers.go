@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/nestfile"
+	"github.com/superstep-graph/superstep/internal/job/export/nested"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/programs/rpq/nest"
@@ -42,9 +42,9 @@ func (in *invocation) listMembers(ctx context.Context, o *nestOptions, path stri
 	defer timing(&in.times.Write)()
 	// They are in the order of their names already.
 	style.Sorted = false
-	writer := rows.NewWriter(out, style, nestfile.MemberColumns(), rows.NoLimit)
-	table := &rows.Table{Style: style, Columns: nestfile.MemberColumns(), Sink: writer, Warn: in.warn}
-	if err := nestfile.WriteMembers(table, contents); err != nil {
+	writer := rows.NewWriter(out, style, nested.MemberColumns(), rows.NoLimit)
+	table := &rows.Table{Style: style, Columns: nested.MemberColumns(), Sink: writer, Warn: in.warn}
+	if err := nested.WriteMembers(table, contents); err != nil {
 		return err
 	}
 	return writer.Finish(ctx)

@@ -10,7 +10,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/files/atomicfile"
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/job/export"
 	"github.com/superstep-graph/superstep/internal/text/terminal"
 )
 
@@ -114,7 +114,7 @@ func (in *invocation) create(name string) (io.Writer, error) { return in.createA
 func (in *invocation) createAs(name string, as role) (io.Writer, error) {
 	isResult := name == in.output
 	// Adding --explain to a command must not cost its earlier result.
-	isPlan := in.explain && isResult && graphfile.Ending(name) != ".txt"
+	isPlan := in.explain && isResult && export.Ending(name) != ".txt"
 	if name == "" || name == "-" || isPlan {
 		if screen := terminal.File(in.stdout); screen != nil {
 			return in.onTerminal(screen, isResult), nil
@@ -129,7 +129,7 @@ func (in *invocation) createAs(name string, as role) (io.Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	compressor, err := graphfile.Compressed(file, objectstore.Name(name))
+	compressor, err := export.Compressed(file, objectstore.Name(name))
 	in.files.mutex.Lock()
 	defer in.files.mutex.Unlock()
 	in.files.files = append(in.files.files, outputFile{file, compressor})

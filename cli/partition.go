@@ -12,13 +12,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/partitioner"
+	"github.com/superstep-graph/superstep/internal/job/builtin"
+	"github.com/superstep-graph/superstep/internal/job/export"
+	"github.com/superstep-graph/superstep/internal/job/partitioner"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/storage/snapshot"
-	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -62,7 +62,7 @@ func (a *app) partitionCommand() *cobra.Command {
 				if in.explain {
 					return in.explainPartition(q)
 				}
-				if !summary && rows.Format(in.namedFormat()) == graphfile.Snapshot {
+				if !summary && rows.Format(in.namedFormat()) == export.Snapshot {
 					return in.partitionToSnapshot(ctx, q)
 				}
 				return in.answer(ctx, q)

@@ -12,12 +12,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
-	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/graphfile"
+	"github.com/superstep-graph/superstep/internal/job/builtin"
+	"github.com/superstep-graph/superstep/internal/job/export"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/storage/snapshot"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/programs/rpq/swrp"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
@@ -80,15 +80,15 @@ func (a *app) queryCommand() *cobra.Command {
 
 // resultStyle returns how a result is written.
 func (o *options) resultStyle() (rows.Style, error) {
-	ending := strings.TrimPrefix(graphfile.Ending(o.output), ".")
+	ending := strings.TrimPrefix(export.Ending(o.output), ".")
 	switch format := rows.Format(o.namedFormat()); {
 	case format == treeFormat || format == jsonFormat || format == dotFormat:
 		return rows.Style{Format: format}, nil
-	case o.format == "" && (!graphfile.HoldsRows("."+ending) && format != graphfile.Snapshot || ending == "ndjson"):
+	case o.format == "" && (!export.HoldsRows("."+ending) && format != export.Snapshot || ending == "ndjson"):
 		return rows.Style{}, usagef("%s: a result cannot be written as .%s; use .tree, .json, .dot, .tsv, .csv, .jsonl, .parquet or .ssg, with .gz or .zst if you like", o.output, ending)
-	case o.format == "" && !slices.Contains([]rows.Format{rows.TSV, rows.CSV, rows.JSONL, rows.Parquet, graphfile.Snapshot}, format) && o.outputParts == "" && !o.detach:
+	case o.format == "" && !slices.Contains([]rows.Format{rows.TSV, rows.CSV, rows.JSONL, rows.Parquet, export.Snapshot}, format) && o.outputParts == "" && !o.detach:
 		return rows.Style{Format: treeFormat}, nil
-	case o.format != "" && format != graphfile.Snapshot:
+	case o.format != "" && format != export.Snapshot:
 		if _, err := rows.ParseFormat(o.format); err != nil {
 			return rows.Style{}, usagef("unknown format %q; choose tree, json, dot, tsv, csv, jsonl, parquet or ssg", o.format)
 		}
@@ -112,7 +112,7 @@ func (in *invocation) query(ctx context.Context, o *queryOptions, words []string
 		return mistakeIn(o.file, err)
 	}
 	q := question{"query", args, words[0], rows.NoLimit}
-	whole := style.Format == treeFormat || style.Format == jsonFormat || style.Format == dotFormat || style.Format == graphfile.Snapshot
+	whole := style.Format == treeFormat || style.Format == jsonFormat || style.Format == dotFormat || style.Format == export.Snapshot
 	switch {
 	case o.count && !o.minimize && !in.explain:
 		q.args["count"] = []string{"true"}
@@ -225,14 +225,14 @@ func (in *invocation) writeResult(ctx context.Context, out io.Writer, result *un
 		return result.WriteJSON(out)
 	case dotFormat:
 		return result.WriteDOT(out)
-	case graphfile.Snapshot:
+	case export.Snapshot:
 		g, err := result.Build(ctx)
 		if err != nil {
 			return err
 		}
 		return snapshot.Write(out, (*store.Handle)(g).Part())
 	}
-	table := graphfile.NewEdgeTable(out, style, false, true, in.warn)
+	table := export.NewEdgeTable(out, style, false, true, in.warn)
 	for e := range result.Edges() {
 		if err := table.Edge(strconv.FormatUint(e.Source, 10), e.Label, strconv.FormatUint(e.Target, 10), 1); err != nil {
 			return err

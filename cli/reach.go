@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/internal/job/task"
 )
 
 const reachHelp = `Tell whether a walk of at least one edge leads from one vertex to another, so that the

@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/graphfile"
-	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/internal/job/export"
+	"github.com/superstep-graph/superstep/internal/job/task"
 )
 
 const routeHelp = `Find the cheapest walk that passes through categories, which are the labels from --vertices.
@@ -74,7 +74,7 @@ func (o *options) routeStyle() (style rows.Style, readable bool, err error) {
 		return rows.Style{Format: rows.JSONL}, false, nil
 	case format == "itinerary" && o.outputParts != "":
 		return style, false, usagef("--output-parts needs rows, which an itinerary is not")
-	case format == "itinerary" || notRows != nil && o.format == "" && graphfile.HoldsRows("."+format):
+	case format == "itinerary" || notRows != nil && o.format == "" && export.HoldsRows("."+format):
 		return rows.Style{Format: rows.TSV}, true, nil
 	case notRows != nil:
 		return style, false, usagef("a route cannot be written as %q; choose itinerary, json, tsv, csv, jsonl or parquet", format)

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/internal/job/task"
 )
 
 // repeated is a flag that keeps every value given for it.

@@ -17,16 +17,16 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/checkpoint"
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
+	"github.com/superstep-graph/superstep/internal/job/builtin"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/resident"
 	"github.com/superstep-graph/superstep/internal/scheduler"
 	"github.com/superstep-graph/superstep/internal/security"
-	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/telemetry"
 	"github.com/superstep-graph/superstep/registry"
 	_ "github.com/superstep-graph/superstep/s3" // Jobs take URLs for files.

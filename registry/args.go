@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/internal/job/task"
 )
 
 // Args are the arguments given for a program's parameters. Reading a malformed one returns the

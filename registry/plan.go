@@ -1,6 +1,6 @@
 package registry
 
-import "github.com/superstep-graph/superstep/internal/task"
+import "github.com/superstep-graph/superstep/internal/job/task"
 
 // WithPlanVersion returns the program with a version for its checkpoints. The default is 1.
 //

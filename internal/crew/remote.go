@@ -17,10 +17,10 @@ import (
 	"github.com/superstep-graph/superstep/internal/barrier"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rows"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/shard"
-	"github.com/superstep-graph/superstep/internal/task"
 )
 
 // Terms say how workers are hired.

@@ -8,12 +8,12 @@ import (
 
 	"google.golang.org/grpc"
 
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/link"
 	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/shard"
 	"github.com/superstep-graph/superstep/internal/shuffle"
-	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/telemetry"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/format/load"
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/task"
+	"github.com/superstep-graph/superstep/internal/job/task"
 )
 
 // maxTimeout, ten years in seconds, keeps a deadline within what a time can hold.

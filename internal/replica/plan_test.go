@@ -5,7 +5,7 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/base/parallel"
-	"github.com/superstep-graph/superstep/internal/builtin"
+	"github.com/superstep-graph/superstep/internal/job/builtin"
 )
 
 func TestLimitsOfARequest(t *testing.T) {

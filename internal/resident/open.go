@@ -14,7 +14,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/dist/repartition"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
-	"github.com/superstep-graph/superstep/internal/partitioner"
+	"github.com/superstep-graph/superstep/internal/job/partitioner"
 	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/timeline"
 )
 

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/sedge"
 	"github.com/superstep-graph/superstep/internal/shard"
-	"github.com/superstep-graph/superstep/internal/task"
 )
 
 func (k *keeper) newID() int { k.lastID++; return k.lastID }

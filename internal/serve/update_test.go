@@ -10,11 +10,11 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/crew"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/shard"
 	"github.com/superstep-graph/superstep/internal/shuffle"
-	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/update"
 	"github.com/superstep-graph/superstep/pregel"
 )

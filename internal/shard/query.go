@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -7,7 +7,7 @@ import (
 	"fmt"
 
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
-	"github.com/superstep-graph/superstep/internal/partitioner"
+	"github.com/superstep-graph/superstep/internal/job/partitioner"
 	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"

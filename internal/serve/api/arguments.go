@@ -14,8 +14,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/serve"
-	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/web"
 )
 

@@ -13,10 +13,10 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/builtin"
 	"github.com/superstep-graph/superstep/internal/format/rows"
+	"github.com/superstep-graph/superstep/internal/job/builtin"
+	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/serve"
-	"github.com/superstep-graph/superstep/internal/task"
 	"github.com/superstep-graph/superstep/internal/web"
 )
 

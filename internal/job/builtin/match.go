@@ -1,0 +1,115 @@
+package builtin
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/superstep-graph/superstep/internal/format/rows"
+	"github.com/superstep-graph/superstep/internal/job/task"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
+	"github.com/superstep-graph/superstep/pregel"
+	"github.com/superstep-graph/superstep/programs/rpq"
+)
+
+var matchProgram = task.Program{
+	Name: "match",
+	Help: "the answers of a conjunctive path query",
+	Params: append([]task.Param{
+		{Name: "query", Required: true}, {Name: "count"},
+		// Bindings gives each answer as a line with its object of the SPARQL results format.
+		{Name: "bindings"},
+	}, queryParams...),
+	Prepare: prepareMatch,
+}
+
+func prepareMatch(args task.Args) (*task.Task, error) {
+	s, err := readSettings("match", args, "query")
+	if err != nil {
+		return nil, err
+	}
+	query := rpq.Match{Text: args["query"][0], Base: s.base, Prefixes: s.prefixes}
+	shape, err := query.Shape()
+	t := &task.Task{Locality: s.localizeMatch(query.Text)}
+	switch {
+	case isOn(args, "explain") || isOn(args, "count") || isOn(args, "bindings"):
+	case shape.Ask:
+		t.Columns = []string{"matches"}
+	default:
+		t.Columns = append([]string{}, shape.Variables...)
+	}
+	t.Run = func(d *pregel.Driver, out *task.Output) (func() error, error) {
+		q := query
+		switch q.Warn = out.Warn; {
+		case isOn(args, "explain"):
+			explain := q.Explain()
+			if isOn(args, "count") || shape.Ask {
+				explain = q.ExplainCount()
+			}
+			text, err := explain(d)
+			return out.Text(text), err
+		case isOn(args, "count"):
+			count, err := q.Count()(d)
+			return out.Text(strconv.FormatInt(count, 10) + "\n"), err
+		case isOn(args, "bindings"):
+			_, err := q.Stream(func(batch []rpq.Row) error { return listBindings(out, shape.Variables, batch) })(d)
+			return nil, err
+		case shape.Ask:
+			count, err := q.Count()(d)
+			return func() error { return writeTruth(out, count > 0, nil) }, err
+		}
+		_, err := q.Stream(func(batch []rpq.Row) error { return listRows(out, batch) })(d)
+		return nil, err
+	}
+	return t, err
+}
+
+func listRows(out *task.Output, batch []rpq.Row) error {
+	e := out.Encoder()
+	for _, row := range batch {
+		for _, cell := range row {
+			if cell == rpq.Unbound {
+				e.Null()
+			} else {
+				e.Text(cell)
+			}
+		}
+		if e.End() != nil {
+			break
+		}
+	}
+	return e.Close()
+}
+
+func listBindings(out *task.Output, variables []string, batch []rpq.Row) error {
+	var lines []byte
+	for _, row := range batch {
+		lines = append(lines, '{')
+		for i, cell := range row {
+			if cell == rpq.Unbound {
+				continue
+			}
+			if lines[len(lines)-1] != '{' {
+				lines = append(lines, ',')
+			}
+			lines = appendBinding(append(rows.AppendJSON(lines, variables[i]), ':'), cell)
+		}
+		lines = append(lines, '}', '\n')
+	}
+	return out.Sink.WriteRows(lines, len(batch))
+}
+
+// appendBinding gives a name that is no RDF term as a plain literal.
+func appendBinding(text []byte, name string) []byte {
+	term, _ := rdf.Parse(name)
+	if term.Kind == rdf.IRI && strings.ContainsFunc(term.Value, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`<>"`, r) }) {
+		term = rdf.Term{Kind: rdf.Literal, Value: name}
+	}
+	text = append(text, [...]string{rdf.Blank: `{"type":"bnode"`, rdf.IRI: `{"type":"uri"`, rdf.Literal: `{"type":"literal"`}[term.Kind]...)
+	text = rows.AppendJSON(append(text, `,"value":`...), term.Value)
+	if term.Language != "" {
+		text = rows.AppendJSON(append(text, `,"xml:lang":`...), term.Language)
+	} else if term.Datatype != "" {
+		text = rows.AppendJSON(append(text, `,"datatype":`...), term.Datatype)
+	}
+	return append(text, '}')
+}
