@@ -13,8 +13,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/progress"
-	"github.com/superstep-graph/superstep/internal/telemetry"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -28,7 +28,7 @@ type invocation struct {
 
 	// registry is nil unless metrics are wanted, and engineMetrics also if jobs run on a cluster.
 	registry      *prometheus.Registry
-	engineMetrics *telemetry.Engine
+	engineMetrics *prom.Engine
 	// connection is made by the first job that runs on a cluster.
 	connection *connection
 

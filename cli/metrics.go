@@ -18,7 +18,7 @@ import (
 	"github.com/prometheus/common/model"
 
 	"github.com/superstep-graph/superstep/internal/files/atomicfile"
-	"github.com/superstep-graph/superstep/internal/telemetry"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 )
 
 const scrapeTimeout = 5 * time.Second
@@ -31,7 +31,7 @@ func (in *invocation) openMetrics() (write func() error, err error) {
 		return write, nil
 	}
 	if in.registry = prometheus.NewRegistry(); !in.onCluster() {
-		if in.engineMetrics, err = telemetry.NewEngine(in.registry); err != nil {
+		if in.engineMetrics, err = prom.NewEngine(in.registry); err != nil {
 			return nil, err
 		}
 	}

@@ -18,13 +18,13 @@ import (
 	"github.com/superstep-graph/superstep/internal/crew"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/serve/api"
 	"github.com/superstep-graph/superstep/internal/settings"
 	"github.com/superstep-graph/superstep/internal/shard"
 	"github.com/superstep-graph/superstep/internal/shuffle"
-	"github.com/superstep-graph/superstep/internal/telemetry"
 )
 
 const (
@@ -63,7 +63,7 @@ Its address shows a console in a browser, and /openapi.yaml describes the routes
 			if command.Flags().Changed("accept-version") {
 				o.config.AcceptVersion = &o.acceptVersion
 			}
-			in := &invocation{app: a, options: &o.options, registry: telemetry.NewRegistry()}
+			in := &invocation{app: a, options: &o.options, registry: prom.NewRegistry()}
 			defer in.cleanUp()
 			return in.serve(command.Context(), &o)
 		},
@@ -133,7 +133,7 @@ func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
 	var errLogger, errKeys error
 	o.config.Logger, errLogger = o.logger(in.stderr)
 	limits.Keys, errKeys = o.keys()
-	limits.Metrics, err = telemetry.NewServer(in.registry)
+	limits.Metrics, err = prom.NewServer(in.registry)
 	if o.config.Metrics = limits.Metrics; cmp.Or(errLogger, errKeys, err) != nil {
 		return cmp.Or(errLogger, errKeys, err)
 	}

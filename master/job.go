@@ -6,7 +6,7 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
-	"github.com/superstep-graph/superstep/internal/timeline"
+	"github.com/superstep-graph/superstep/internal/observe/timeline"
 )
 
 const maxWarnings = 100

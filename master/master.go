@@ -23,11 +23,11 @@ import (
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/resident"
 	"github.com/superstep-graph/superstep/internal/scheduler"
 	"github.com/superstep-graph/superstep/internal/security"
-	"github.com/superstep-graph/superstep/internal/telemetry"
 	"github.com/superstep-graph/superstep/registry"
 	_ "github.com/superstep-graph/superstep/s3" // Jobs take URLs for files.
 )
@@ -63,7 +63,7 @@ type Master struct {
 	config   Config
 	node     *node.Node
 	programs task.Set
-	metrics  *telemetry.Master
+	metrics  *prom.Master
 	store    *statestore.Store
 	// catalogs describes the graphs that are resident on the workers.
 	catalogs resident.Cache
@@ -117,7 +117,7 @@ func Start(ctx context.Context, config Config) (*Master, error) {
 }
 
 func (m *Master) open(ctx context.Context) (err error) {
-	if m.metrics, err = telemetry.NewMaster(m.node.Metrics, m.node.Members); err != nil {
+	if m.metrics, err = prom.NewMaster(m.node.Metrics, m.node.Members); err != nil {
 		return err
 	}
 	m.config.DataRoots = slices.Clone(m.config.DataRoots)

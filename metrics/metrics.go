@@ -5,14 +5,14 @@ package metrics
 import (
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/superstep-graph/superstep/internal/telemetry"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 // Register adds the superstep_* metrics to a registry, and returns the option that counts a job in
 // them. Any number of jobs may use the option, also at once. Registering again is harmless.
 func Register(registerer prometheus.Registerer) (pregel.Option, error) {
-	engine, err := telemetry.NewEngine(registerer)
+	engine, err := prom.NewEngine(registerer)
 	if err != nil {
 		return pregel.Option{}, err
 	}

@@ -18,10 +18,10 @@ import (
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/resident"
 	"github.com/superstep-graph/superstep/internal/security"
-	"github.com/superstep-graph/superstep/internal/telemetry"
 	"github.com/superstep-graph/superstep/registry"
 )
 
@@ -48,7 +48,7 @@ type Worker struct {
 	config   Config
 	node     *node.Node
 	programs task.Set
-	metrics  *telemetry.Worker
+	metrics  *prom.Worker
 	graphs   resident.Cache
 	peers    peers
 
@@ -97,7 +97,7 @@ func Start(config Config) (*Worker, error) {
 	if w.node, err = node.Open(config.Node, false); err != nil {
 		return nil, err
 	}
-	if w.metrics, err = telemetry.NewWorker(w.node.Metrics, w.node.Members, w.graphs.Size); err != nil {
+	if w.metrics, err = prom.NewWorker(w.node.Metrics, w.node.Members, w.graphs.Size); err != nil {
 		w.node.Close()
 		return nil, err
 	}

@@ -11,10 +11,10 @@ import (
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/link"
 	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/shard"
 	"github.com/superstep-graph/superstep/internal/shuffle"
-	"github.com/superstep-graph/superstep/internal/telemetry"
 )
 
 // Service is a worker's side.
@@ -23,7 +23,7 @@ type Service struct {
 	Programs    task.Set
 	Threads     int
 	MemoryBytes int64
-	Metrics     *telemetry.Worker
+	Metrics     *prom.Worker
 	// Shed frees what the worker can do without, and Locate is that of the hosts.
 	Shed   func()
 	Locate func(*shuffle.Source) (func(string) error, error)

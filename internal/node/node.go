@@ -23,9 +23,9 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/membership"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/security"
-	"github.com/superstep-graph/superstep/internal/telemetry"
 )
 
 // DefaultFailureTimeout is that of gossip, and applies to gRPC too.
@@ -124,7 +124,7 @@ func (n *Node) fillDefaults() error {
 		n.Logger = slog.New(slog.DiscardHandler)
 	}
 	if n.Metrics == nil {
-		n.Metrics = telemetry.NewRegistry()
+		n.Metrics = prom.NewRegistry()
 	}
 	return nil
 }

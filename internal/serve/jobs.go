@@ -8,7 +8,7 @@ import (
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/timeline"
+	"github.com/superstep-graph/superstep/internal/observe/timeline"
 )
 
 const keptJobs = 50

@@ -14,9 +14,9 @@ import (
 	"github.com/superstep-graph/superstep/internal/crew"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rows"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/sedge"
 	"github.com/superstep-graph/superstep/internal/shard"
-	"github.com/superstep-graph/superstep/internal/telemetry"
 )
 
 // maxAttempts keeps a query that brings workers down from doing so for ever.
@@ -175,7 +175,7 @@ type scopeCount struct {
 	metric prometheus.Counter
 }
 
-func newScopes(m *telemetry.Server) scopes {
+func newScopes(m *prom.Server) scopes {
 	s := scopes{}
 	for _, scope := range []Scope{Local, Cross, Whole} {
 		s[scope] = &scopeCount{metric: m.Queries.WithLabelValues(string(scope))}

@@ -15,11 +15,11 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/crew"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/sedge"
 	"github.com/superstep-graph/superstep/internal/shard"
 	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/internal/telemetry"
 )
 
 // The limits on partitions.
@@ -52,7 +52,7 @@ type Config struct {
 	// FoldAfter is how many entries of the log make a new snapshot due. The default is 1,000.
 	FoldAfter int
 	Logger    *slog.Logger
-	Metrics   *telemetry.Server
+	Metrics   *prom.Server
 }
 
 // Check returns an error that names the flag whose value is out of range.

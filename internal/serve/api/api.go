@@ -19,10 +19,10 @@ import (
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/serve"
-	"github.com/superstep-graph/superstep/internal/telemetry"
 	"github.com/superstep-graph/superstep/internal/update"
 	"github.com/superstep-graph/superstep/internal/web"
 )
@@ -38,7 +38,7 @@ type Config struct {
 	Programs builtin.Programs
 	Keys     *security.Keys
 	Registry *prometheus.Registry
-	Metrics  *telemetry.Server
+	Metrics  *prom.Server
 	Pprof    bool
 
 	// MaxRunning bounds the queries that run at once, and apart from them the updates.

@@ -23,12 +23,12 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/serve/api"
 	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/shuffle"
-	"github.com/superstep-graph/superstep/internal/telemetry"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/registry"
 )
@@ -287,7 +287,7 @@ func TestDescriptionHasAllRoutesAndParameters(t *testing.T) {
 		}
 	}
 	programs, _ := builtin.With(nil)
-	metrics, _ := telemetry.NewServer(prometheus.NewRegistry())
+	metrics, _ := prom.NewServer(prometheus.NewRegistry())
 	same := func(what string, got, want []string) {
 		if slices.Sort(got); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 			t.Errorf("%s: %v are described, and %v exist", what, got, want)

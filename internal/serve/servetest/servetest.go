@@ -18,11 +18,11 @@ import (
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/crew"
 	"github.com/superstep-graph/superstep/internal/job/builtin"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/serve/api"
 	"github.com/superstep-graph/superstep/internal/shard"
-	"github.com/superstep-graph/superstep/internal/telemetry"
 	"github.com/superstep-graph/superstep/master"
 	"github.com/superstep-graph/superstep/registry"
 	"github.com/superstep-graph/superstep/worker"
@@ -108,7 +108,7 @@ func Start(t T, s Setup) *Server {
 	programs, err := builtin.With(s.Own)
 	Check(t, err)
 	server := &Server{Registry: prometheus.NewRegistry(), Ended: make(chan struct{})}
-	s.Metrics, err = telemetry.NewServer(server.Registry)
+	s.Metrics, err = prom.NewServer(server.Registry)
 	Check(t, err)
 	if s.Name == "" {
 		s.Name = filepath.Base(s.Source.Path)

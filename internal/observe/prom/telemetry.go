@@ -1,5 +1,5 @@
-// Package telemetry defines the Prometheus metrics. No label holds anything of a graph or a query.
-package telemetry
+// Package prom defines the Prometheus metrics. No label holds anything of a graph or a query.
+package prom
 
 import (
 	"errors"
