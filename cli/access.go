@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/security"
+	"github.com/superstep-graph/superstep/internal/dist/security"
 )
 
 const (

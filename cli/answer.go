@@ -7,11 +7,11 @@ import (
 	"io"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/format/rowdir"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/job/task"
-	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -34,8 +34,8 @@ func (in *invocation) answer(ctx context.Context, q question) error {
 }
 
 // plan checks a question, without a graph.
-func (in *invocation) plan(q question, style rows.Style) (replica.Plan, error) {
-	plan, err := replica.NewPlan(in.programs.All, in.request(q, style))
+func (in *invocation) plan(q question, style rows.Style) (runner.Plan, error) {
+	plan, err := runner.NewPlan(in.programs.All, in.request(q, style))
 	if err != nil {
 		err = usageError{err}
 	}
@@ -57,7 +57,7 @@ func (in *invocation) answerAs(ctx context.Context, q question, style rows.Style
 	return in.answerTo(ctx, q, plan, out)
 }
 
-func (in *invocation) answerTo(ctx context.Context, q question, plan replica.Plan, out io.Writer) (err error) {
+func (in *invocation) answerTo(ctx context.Context, q question, plan runner.Plan, out io.Writer) (err error) {
 	switch program, _ := in.programs.All.Find(q.program); {
 	case in.explain && !program.Takes("explain"):
 		return explain(out, program.Name+", which finds "+program.Help, q.graph)
@@ -80,8 +80,8 @@ func (in *invocation) answerTo(ctx context.Context, q question, plan replica.Pla
 	return writer.Finish(ctx)
 }
 
-func (in *invocation) runEmbeddedToParts(ctx context.Context, plan replica.Plan, path string) error {
-	folder := rowdir.Folder{Path: in.outputParts, Job: node.NewID()}
+func (in *invocation) runEmbeddedToParts(ctx context.Context, plan runner.Plan, path string) error {
+	folder := rowdir.Folder{Path: in.outputParts, Job: process.NewID()}
 	if err := folder.Prepare(); err != nil {
 		return err
 	}

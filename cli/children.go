@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/format/rowdir"
-	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/master"
 )
 

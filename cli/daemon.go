@@ -13,7 +13,7 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
-	"github.com/superstep-graph/superstep/internal/node"
+	"github.com/superstep-graph/superstep/internal/dist/process"
 	"github.com/superstep-graph/superstep/internal/settings"
 )
 
@@ -44,7 +44,7 @@ func (o *daemonOptions) addFlags(command *cobra.Command, listen, gossip string) 
 	o.secret.addFlags(f)
 	addCertificateFlags(f, &o.CertFile, &o.KeyFile)
 	f.StringVar(&o.CAFile, "ca-file", "", "the `file` with the certificates that sign those of the cluster")
-	f.DurationVar(&o.FailureTimeout, "failure-timeout", node.DefaultFailureTimeout, "give up a member that is silent for this long")
+	f.DurationVar(&o.FailureTimeout, "failure-timeout", process.DefaultFailureTimeout, "give up a member that is silent for this long")
 	addPprofFlag(f, &o.Pprof)
 	o.addLogFlags(command)
 }

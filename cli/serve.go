@@ -16,15 +16,15 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/crew"
+	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/dist/security"
+	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
-	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/serve/api"
 	"github.com/superstep-graph/superstep/internal/settings"
 	"github.com/superstep-graph/superstep/internal/shard"
-	"github.com/superstep-graph/superstep/internal/shuffle"
 )
 
 const (
@@ -172,7 +172,7 @@ func listenForHTTP(address string, keys *security.Keys) (_ net.Listener, url str
 
 // runServer gives the requests that are running a moment to end before it stops.
 func runServer(ctx context.Context, server *serve.Server, listener net.Listener, routes http.Handler, logger *slog.Logger) error {
-	front := node.NewHTTPServer(routes, logger)
+	front := process.NewHTTPServer(routes, logger)
 	go func() { _ = front.Serve(listener) }() // It returns only when it is closed.
 	defer func() { _ = front.Close() }()      // Nothing is written that could be lost.
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
@@ -207,7 +207,7 @@ func (in *invocation) staff(ctx context.Context, config *serve.Config, keys *sec
 	if err != nil {
 		return nil, nil, err
 	}
-	terms := crew.Terms{Programs: in.programs.All, Keys: keys, FailureTimeout: node.DefaultFailureTimeout, Threads: in.threads}
+	terms := crew.Terms{Programs: in.programs.All, Keys: keys, FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads}
 	config.Source, config.Hire = shuffle.Source(request.Graph), crew.From(c.client, terms)
 	if release = func() {}; c.children != nil {
 		ctx, release = c.children.whileAlive(ctx)

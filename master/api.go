@@ -12,12 +12,12 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/console"
+	"github.com/superstep-graph/superstep/internal/dist/httpjson"
+	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/dist/runner"
+	"github.com/superstep-graph/superstep/internal/dist/scheduler"
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/format/rowdir"
-	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/replica"
-	"github.com/superstep-graph/superstep/internal/scheduler"
-	"github.com/superstep-graph/superstep/internal/web"
 )
 
 const (
@@ -28,9 +28,9 @@ const (
 
 // These routes wait longer for their clients than the others.
 var (
-	submitPatience = web.Patience{Body: 30 * time.Second, Piece: 30 * time.Second}
+	submitPatience = httpjson.Patience{Body: 30 * time.Second, Piece: 30 * time.Second}
 	// The reader of rows may be a person with a pager.
-	resultsPatience = web.Patience{Body: 10 * time.Second, Piece: 10 * time.Minute}
+	resultsPatience = httpjson.Patience{Body: 10 * time.Second, Piece: 10 * time.Minute}
 )
 
 // endpoint answers with JSON, unless it returns nil because it has answered itself.
@@ -54,7 +54,7 @@ func (e endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case w.Header().Get("Location") != "":
 		status = http.StatusCreated
 	}
-	web.WriteJSON(w, status, answer)
+	httpjson.WriteJSON(w, status, answer)
 }
 
 func (m *Master) routes() http.Handler {
@@ -81,15 +81,15 @@ func (m *Master) routes() http.Handler {
 
 func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 	var request cluster.Request
-	if _, err := web.ReadJSON(w, r, maxRequestBytes, &request); err != nil {
+	if _, err := httpjson.ReadJSON(w, r, maxRequestBytes, &request); err != nil {
 		return nil, err
 	}
-	plan, err := replica.NewPlan(m.programs, request)
+	plan, err := runner.NewPlan(m.programs, request)
 	// A URL with a password in it must not get into the record of a job.
 	if err = cmp.Or(err, objectstore.Check(request.Graph.Path, request.Graph.Vertices, request.Graph.Partitioner), rowdir.CheckPath(request.Parts)); err != nil {
-		return nil, web.Refuse(http.StatusBadRequest, "%v", err)
+		return nil, httpjson.Refuse(http.StatusBadRequest, "%v", err)
 	}
-	id, now := node.NewID(), time.Now()
+	id, now := process.NewID(), time.Now()
 	j := newJob(record{Version: recordVersion, Job: scheduler.Job{ID: id, State: cluster.Queued}, Request: request, Submitted: now, Columns: plan.Task.Columns})
 	var deadline time.Time
 	if request.TimeoutSeconds > 0 {
@@ -108,7 +108,7 @@ func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 		return nil, err
 	}
 	if full {
-		return nil, web.Refuse(http.StatusTooManyRequests, "the queue is at its limit of %d jobs", maxQueuedJobs)
+		return nil, httpjson.Refuse(http.StatusTooManyRequests, "the queue is at its limit of %d jobs", maxQueuedJobs)
 	}
 	w.Header().Set("Location", "/v1/jobs/"+id)
 	return m.view(j), nil
@@ -124,7 +124,7 @@ func (m *Master) jobOf(r *http.Request) (*job, error) {
 	if j := m.job(r.PathValue("id")); j != nil {
 		return j, nil
 	}
-	return nil, web.Refuse(http.StatusNotFound, "the master has no job %q", r.PathValue("id"))
+	return nil, httpjson.Refuse(http.StatusNotFound, "the master has no job %q", r.PathValue("id"))
 }
 
 // watch returns a job as it is recorded, and the channel that is closed when that changes.
@@ -151,7 +151,7 @@ func (m *Master) showJob(_ http.ResponseWriter, r *http.Request) (any, error) {
 	}
 	wait, err := time.ParseDuration(cmp.Or(r.FormValue("wait"), "0"))
 	if err != nil || wait < 0 || wait > maxWait {
-		return nil, web.Refuse(http.StatusBadRequest, "wait must be a time such as 30s, up to the limit of %v", maxWait)
+		return nil, httpjson.Refuse(http.StatusBadRequest, "wait must be a time such as 30s, up to the limit of %v", maxWait)
 	}
 	for timeout := time.After(wait); ; {
 		now, changed := m.watch(j)
@@ -191,7 +191,7 @@ func (m *Master) renewLease(_ http.ResponseWriter, r *http.Request) (any, error)
 		return nil, err
 	}
 	if j.lease() == 0 {
-		return nil, web.Refuse(http.StatusConflict, "job %s has no lease", r.PathValue("id"))
+		return nil, httpjson.Refuse(http.StatusConflict, "job %s has no lease", r.PathValue("id"))
 	}
 	err = m.settle(func() { m.scheduler.Lease(j.ID, j.lease()) })
 	return m.view(j), err

@@ -9,15 +9,15 @@ import (
 	"sync"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/graphcache"
+	"github.com/superstep-graph/superstep/internal/dist/results"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
+	"github.com/superstep-graph/superstep/internal/dist/runner"
+	"github.com/superstep-graph/superstep/internal/dist/scheduler"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/protocol"
-	"github.com/superstep-graph/superstep/internal/replica"
-	"github.com/superstep-graph/superstep/internal/resident"
-	"github.com/superstep-graph/superstep/internal/scheduler"
-	"github.com/superstep-graph/superstep/internal/spool"
 )
 
 // attempt is one run of a job. The master's copy of the job runs in it, and tells the scheduler
@@ -30,8 +30,8 @@ type attempt struct {
 	cancel context.CancelFunc
 	// placement has the session of each partition's worker, and workers has each of them once.
 	placement, workers []*session
-	replica            replica.Replica
-	spool              *spool.Writer
+	replica            runner.Replica
+	spool              *results.Writer
 	// running has the master's copy and its saves.
 	running sync.WaitGroup
 	ending  sync.Once
@@ -49,21 +49,21 @@ type attempt struct {
 func (m *Master) begin(order scheduler.Start) {
 	a := &attempt{master: m, job: m.job(order.Job.ID), epoch: order.Epoch, barrier: barrier.New(len(order.Placement)), still: make(chan struct{}, 1)}
 	a.ctx, a.cancel = context.WithCancel(m.ctx)
-	start := protocol.Start{Job: order.Job.ID, Attempt: order.Job.Attempts, Request: a.job.Request, Resume: order.Resume}
+	start := rpc.Start{Job: order.Job.ID, Attempt: order.Job.Attempts, Request: a.job.Request, Resume: order.Resume}
 	start.Input = order.Job.RestartInput
 	for _, id := range order.Placement {
 		s := m.session(id)
-		a.placement, start.Placement = append(a.placement, s), append(start.Placement, protocol.Peer{ID: id, RPC: s.Worker.RPC})
+		a.placement, start.Placement = append(a.placement, s), append(start.Placement, rpc.Peer{ID: id, RPC: s.Worker.RPC})
 		if !slices.Contains(a.workers, s) {
 			a.workers = append(a.workers, s)
 		}
 	}
-	plan, err := replica.NewPlan(m.programs, start.Request)
+	plan, err := runner.NewPlan(m.programs, start.Request)
 	limit := plan.Limit
 	if plan.Style.Sorted {
 		limit = rows.NoLimit
 	}
-	a.spool, a.saving.last = spool.NewWriter(a.ctx, m.store, order.Job, limit), time.Now()
+	a.spool, a.saving.last = results.NewWriter(a.ctx, m.store, order.Job, limit), time.Now()
 	a.saving.every = cmp.Or(start.Request.CheckpointEvery, m.config.CheckpointEvery)
 	a.barrier.Relays = a.saving.every == 0
 	context.AfterFunc(a.ctx, a.spool.Close)
@@ -83,7 +83,7 @@ func (m *Master) begin(order scheduler.Start) {
 		return
 	}
 	for _, s := range a.workers {
-		s.enqueue(&protocol.Down{Epoch: a.epoch, Start: &start})
+		s.enqueue(&rpc.Down{Epoch: a.epoch, Start: &start})
 	}
 	a.running.Go(func() { a.end(a.run()) })
 }
@@ -117,14 +117,14 @@ func (a *attempt) leaveOutStored() error {
 		return nil
 	}
 	plan := a.replica.Plan
-	layout := spool.Layout{Style: plan.Style, KeyCells: plan.Task.KeyColumns, CountOnly: plan.Task.Counts}
+	layout := results.Layout{Style: plan.Style, KeyCells: plan.Task.KeyColumns, CountOnly: plan.Task.Counts}
 	err := a.spool.LeaveOutStored(layout)
 	if err == nil {
 		return nil
 	}
-	failure := &protocol.Failure{Kind: protocol.Transient, Message: "reading the stored rows: " + err.Error()}
+	failure := &rpc.Failure{Kind: rpc.Transient, Message: "reading the stored rows: " + err.Error()}
 	if errors.Is(err, statestore.ErrCorrupt) || errors.Is(err, statestore.ErrNotFound) {
-		failure.Kind = protocol.Fatal
+		failure.Kind = rpc.Fatal
 	}
 	return failure
 }
@@ -141,14 +141,14 @@ func (a *attempt) end(err error) {
 			}
 			err = cannotSpool(err)
 		}
-		switch failure := replica.Explain(err); failure.Kind {
-		case protocol.Transient:
+		switch failure := runner.Explain(err); failure.Kind {
+		case rpc.Transient:
 			a.master.post(func() { s.Disconnected(a.epoch, failure.Message) })
-		case protocol.OverBudget:
+		case rpc.OverBudget:
 			a.master.post(func() { s.OverBudget(a.epoch, failure.Message) })
-		case protocol.BadCheckpoint:
+		case rpc.BadCheckpoint:
 			a.master.post(func() { s.CannotResume(a.epoch, failure.Message) })
-		case protocol.OtherPlan:
+		case rpc.OtherPlan:
 			a.master.post(func() { s.OtherPlan(a.epoch, failure.Input, failure.Message) })
 		default:
 			a.update(func(j *job) { j.Stack = failure.Stack })
@@ -168,7 +168,7 @@ func (a *attempt) stop(final bool) {
 	a.cancel()
 	m.attempt.Store(nil)
 	for _, s := range a.workers {
-		s.enqueue(&protocol.Down{Epoch: a.epoch, Stop: &protocol.Stop{Final: final}})
+		s.enqueue(&rpc.Down{Epoch: a.epoch, Stop: &rpc.Stop{Final: final}})
 	}
 	if final {
 		id, state := a.job.ID, a.job.State
@@ -190,7 +190,7 @@ func (a *attempt) update(change func(*job)) {
 }
 
 // receive takes a worker's message, in the order in which it has sent them.
-func (a *attempt) receive(from *session, message *protocol.Up) {
+func (a *attempt) receive(from *session, message *rpc.Up) {
 	p := message.Partition
 	if p < 0 || p >= len(a.placement) || a.placement[p] != from {
 		return
@@ -222,7 +222,7 @@ func (a *attempt) observe(s bsp.Superstep) {
 }
 
 // Opened implements replica.Lead.
-func (a *attempt) Opened(g resident.Opened) {
+func (a *attempt) Opened(g graphcache.Opened) {
 	metrics := a.master.metrics
 	metrics.Opened(g.Part.Catalog.Vertices, g.Part.Catalog.Edges, g.Skew)
 	a.update(func(j *job) {

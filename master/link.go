@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
 )
 
 // arrive makes a change to the barrier by which a partition stops working.
@@ -22,7 +22,7 @@ func (a *attempt) arrive(change func() error) error {
 	if a.barrier.Still() {
 		a.master.metrics.BarrierWait.Observe(now.Sub(a.firstArrival).Seconds())
 		a.firstArrival = time.Time{}
-		node.Signal(a.still)
+		process.Signal(a.still)
 	}
 	return nil
 }
@@ -57,7 +57,7 @@ func (a *attempt) Collect(ctx context.Context) (reports [][]byte, err error) {
 
 // Release implements bsp.MasterLink.
 func (a *attempt) Release(_ context.Context, verdict []byte, routine bool) error {
-	if err := protocol.CheckSize("the aggregators and broadcasts of a superstep", len(verdict)); err != nil {
+	if err := rpc.CheckSize("the aggregators and broadcasts of a superstep", len(verdict)); err != nil {
 		return err
 	}
 	a.mutex.Lock()
@@ -68,8 +68,8 @@ func (a *attempt) Release(_ context.Context, verdict []byte, routine bool) error
 	}
 	for i := range wakes {
 		s := a.placement[wakes[i].Partition]
-		if err := s.send(&protocol.Down{Epoch: a.epoch, Wake: &wakes[i]}); err != nil {
-			return protocol.Broken("worker "+s.id+" was lost", err)
+		if err := s.send(&rpc.Down{Epoch: a.epoch, Wake: &wakes[i]}); err != nil {
+			return rpc.Broken("worker "+s.id+" was lost", err)
 		}
 	}
 	return nil

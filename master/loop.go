@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/checkpoint"
-	"github.com/superstep-graph/superstep/internal/protocol"
-	"github.com/superstep-graph/superstep/internal/scheduler"
-	"github.com/superstep-graph/superstep/internal/spool"
+	"github.com/superstep-graph/superstep/internal/dist/checkpoint"
+	"github.com/superstep-graph/superstep/internal/dist/results"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
+	"github.com/superstep-graph/superstep/internal/dist/scheduler"
 )
 
 var errClosed = errors.New("the master is shutting down")
@@ -97,7 +97,7 @@ func (m *Master) carryOut(actions []scheduler.Action) bool {
 			m.warn(m.job(a.Job), a.Reason+"; the job starts again from its input, and repeats no row")
 		case scheduler.Dismiss:
 			if s := m.session(a.Worker); s != nil {
-				s.enqueue(&protocol.Down{Dismiss: true})
+				s.enqueue(&rpc.Down{Dismiss: true})
 			}
 		case scheduler.Forget:
 			m.forget(a.Job)
@@ -134,7 +134,7 @@ func (m *Master) record(next scheduler.Job) (last scheduler.Job, err error) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	if j.Job = next; next.Discarded {
-		m.deleteLater(spool.Prefix(next.ID))
+		m.deleteLater(results.Prefix(next.ID))
 	}
 	j.announce()
 	m.countJobs()

@@ -17,17 +17,17 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/dist/checkpoint"
+	"github.com/superstep-graph/superstep/internal/dist/graphcache"
+	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
+	"github.com/superstep-graph/superstep/internal/dist/scheduler"
+	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/job/task"
-	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
-	"github.com/superstep-graph/superstep/internal/protocol"
-	"github.com/superstep-graph/superstep/internal/resident"
-	"github.com/superstep-graph/superstep/internal/scheduler"
-	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/registry"
 	_ "github.com/superstep-graph/superstep/s3" // Jobs take URLs for files.
 )
@@ -61,12 +61,12 @@ type Config struct {
 // Master is a running master.
 type Master struct {
 	config   Config
-	node     *node.Node
+	node     *process.Node
 	programs task.Set
 	metrics  *prom.Master
 	store    *statestore.Store
 	// catalogs describes the graphs that are resident on the workers.
-	catalogs resident.Cache
+	catalogs graphcache.Cache
 	// scratch is the temporary folder, if the store is in one.
 	scratch string
 
@@ -98,7 +98,7 @@ func Start(ctx context.Context, config Config) (*Master, error) {
 		return nil, err
 	}
 	m := &Master{config: config, programs: programs.All, events: make(chan func(), 64), jobs: map[string]*job{}, sessions: map[string]*session{}}
-	if m.node, err = node.Open(config.Node, true); err != nil {
+	if m.node, err = process.Open(config.Node, true); err != nil {
 		return nil, err
 	}
 	m.ctx, m.stop = context.WithCancel(context.WithoutCancel(ctx))
@@ -107,7 +107,7 @@ func Start(ctx context.Context, config Config) (*Master, error) {
 	if err := m.open(ctx); err != nil {
 		return nil, errors.Join(err, m.Close())
 	}
-	protocol.ServeControl(m.node.Server, m.serveWorker)
+	rpc.ServeControl(m.node.Server, m.serveWorker)
 	m.background.Go(m.loop)
 	m.node.Serve(m.routes())
 	// A master that stops by itself must let go of its workers. Its owner learns the reason from Close.

@@ -9,10 +9,10 @@ import (
 	"strconv"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/dist/httpjson"
+	"github.com/superstep-graph/superstep/internal/dist/results"
+	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/replica"
-	"github.com/superstep-graph/superstep/internal/spool"
-	"github.com/superstep-graph/superstep/internal/web"
 )
 
 // sortMemory is for each client that reads sorted rows.
@@ -29,7 +29,7 @@ func (m *Master) sendResults(w http.ResponseWriter, r *http.Request) (any, error
 	}
 	offset, err := strconv.ParseInt(cmp.Or(r.FormValue("offset"), "0"), 10, 64)
 	if err != nil || offset < 0 {
-		return nil, web.Refuse(http.StatusBadRequest, "offset must be a number of bytes")
+		return nil, httpjson.Refuse(http.StatusBadRequest, "offset must be a number of bytes")
 	}
 	m.post(func() { m.scheduler.Reading(j.ID, 1) })
 	defer m.post(func() { m.scheduler.Reading(j.ID, -1) })
@@ -37,7 +37,7 @@ func (m *Master) sendResults(w http.ResponseWriter, r *http.Request) (any, error
 	if err := refuseRows(now); err != nil {
 		return nil, err
 	}
-	plan, err := replica.NewPlan(m.programs, now.Request)
+	plan, err := runner.NewPlan(m.programs, now.Request)
 	if err != nil {
 		return nil, err
 	}
@@ -55,14 +55,14 @@ func refuseRows(job record) error {
 	switch {
 	case job.State == cluster.Failed || job.State == cluster.Cancelled:
 		ended := cluster.Job{ID: job.ID, State: job.State, Error: job.Error}
-		return web.Refuse(http.StatusConflict, "%v", &cluster.JobError{Job: ended})
+		return httpjson.Refuse(http.StatusConflict, "%v", &cluster.JobError{Job: ended})
 	case job.Discarded:
-		return web.Refuse(http.StatusGone, "the rows of job %s have been deleted", job.ID)
+		return httpjson.Refuse(http.StatusGone, "the rows of job %s have been deleted", job.ID)
 	}
 	return nil
 }
 
-func (m *Master) writeResults(ctx context.Context, j *job, plan replica.Plan, out *remainder) error {
+func (m *Master) writeResults(ctx context.Context, j *job, plan runner.Plan, out *remainder) error {
 	var writer *rows.Writer
 	for sent := 0; ; {
 		now, changed := m.watch(j)
@@ -79,7 +79,7 @@ func (m *Master) writeResults(ctx context.Context, j *job, plan replica.Plan, ou
 			defer writer.Release()
 		}
 		for _, segment := range fresh {
-			if err := spool.Replay(ctx, m.store, now.ID, segment, writer); err != nil && !errors.Is(err, rows.ErrEnough) {
+			if err := results.Replay(ctx, m.store, now.ID, segment, writer); err != nil && !errors.Is(err, rows.ErrEnough) {
 				after, _ := m.watch(j)
 				return cmp.Or(refuseRows(after), fmt.Errorf("reading the rows of job %s: %w", now.ID, err))
 			}

@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
-	"github.com/superstep-graph/superstep/internal/protocol"
 )
 
 // streamBytes is how many bytes of rows call for a checkpoint, which lets clients have them.
@@ -51,9 +51,9 @@ func (a *attempt) Due(name string, phaseEnds bool) bool {
 func (a *attempt) Store(context.Context) (*statestore.Store, error) { return a.master.store, nil }
 
 // Saved implements replica.Lead.
-func (a *attempt) Saved(piece protocol.Saved) { a.saved(-1, piece) }
+func (a *attempt) Saved(piece rpc.Saved) { a.saved(-1, piece) }
 
-func (a *attempt) saved(partition int, piece protocol.Saved) {
+func (a *attempt) saved(partition int, piece rpc.Saved) {
 	if piece.Error == "" {
 		a.master.metrics.CheckpointBytes.Add(float64(max(piece.Bytes, 0)))
 	}

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
 )
 
 // maxUnsent is far more than a worker that listens ever has waiting.
@@ -14,20 +14,20 @@ const maxUnsent = 256
 // session is the stream of one worker.
 type session struct {
 	// Hello is guarded by the master's mutex, as is seen.
-	protocol.Hello
+	rpc.Hello
 	id string
 	// seen is set once gossip has held the worker to be alive.
 	seen bool
 
 	ctx     context.Context
 	drop    context.CancelCauseFunc
-	stream  *protocol.ControlServer
+	stream  *rpc.ControlServer
 	sending sync.Mutex
-	queue   chan *protocol.Down
+	queue   chan *rpc.Down
 }
 
 // send waits while the worker does not listen, so the loop uses enqueue.
-func (s *session) send(message *protocol.Down) error {
+func (s *session) send(message *rpc.Down) error {
 	s.sending.Lock()
 	defer s.sending.Unlock()
 	if s.ctx.Err() != nil {
@@ -36,7 +36,7 @@ func (s *session) send(message *protocol.Down) error {
 	return s.stream.Send(message)
 }
 
-func (s *session) enqueue(message *protocol.Down) {
+func (s *session) enqueue(message *rpc.Down) {
 	select {
 	case s.queue <- message:
 	default:
@@ -63,9 +63,9 @@ func (m *Master) session(id string) *session {
 	return m.sessions[id]
 }
 
-func (m *Master) serveWorker(stream *protocol.ControlServer) error {
-	if err := protocol.BuildOf(m.programs).Admit(stream.Context()); err != nil {
-		reason, _ := protocol.Refusal(err)
+func (m *Master) serveWorker(stream *rpc.ControlServer) error {
+	if err := rpc.BuildOf(m.programs).Admit(stream.Context()); err != nil {
+		reason, _ := rpc.Refusal(err)
 		m.node.Logger.Warn("worker turned away", "reason", reason)
 		return err
 	}
@@ -73,9 +73,9 @@ func (m *Master) serveWorker(stream *protocol.ControlServer) error {
 	if err != nil || first.Hello == nil {
 		return errors.New("a worker must begin with its hello")
 	}
-	s := &session{Hello: *first.Hello, id: first.Hello.Worker.ID, stream: stream, queue: make(chan *protocol.Down, maxUnsent)}
+	s := &session{Hello: *first.Hello, id: first.Hello.Worker.ID, stream: stream, queue: make(chan *rpc.Down, maxUnsent)}
 	s.ctx, s.drop = context.WithCancelCause(m.ctx)
-	s.enqueue(&protocol.Down{Welcome: &protocol.Welcome{DataRoots: m.config.DataRoots, Store: m.store.Location(), Master: m.node.ID}})
+	s.enqueue(&rpc.Down{Welcome: &rpc.Welcome{DataRoots: m.config.DataRoots, Store: m.store.Location(), Master: m.node.ID}})
 	m.post(func() { m.join(s) })
 	// Only returning ends a stream, and with it any call that waits on it.
 	go s.sendQueued()

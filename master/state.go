@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/dist/checkpoint"
+	"github.com/superstep-graph/superstep/internal/dist/results"
+	"github.com/superstep-graph/superstep/internal/dist/scheduler"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
-	"github.com/superstep-graph/superstep/internal/scheduler"
-	"github.com/superstep-graph/superstep/internal/spool"
 )
 
 const (
@@ -104,7 +104,7 @@ func decodeRecord(data []byte, id string) (r record, err error) {
 // tidy deletes what an ended job does not need.
 func (m *Master) tidy(id string, state cluster.State) {
 	if m.delete(checkpoint.Prefix(id)); state != cluster.Succeeded {
-		m.delete(spool.Prefix(id))
+		m.delete(results.Prefix(id))
 	}
 }
 
@@ -115,7 +115,7 @@ func (m *Master) forget(id string) {
 	// The record goes last, so that a crash leaves nothing that no job names.
 	m.background.Go(func() {
 		m.delete(checkpoint.Prefix(id))
-		m.delete(spool.Prefix(id))
+		m.delete(results.Prefix(id))
 		m.logDeletion(m.store.Delete(m.ctx, jobKey(id)))
 	})
 }

@@ -10,14 +10,14 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
-	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/dist/checkpoint"
+	"github.com/superstep-graph/superstep/internal/dist/exchange"
+	"github.com/superstep-graph/superstep/internal/dist/graphcache"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
+	"github.com/superstep-graph/superstep/internal/dist/runner"
+	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rowdir"
-	"github.com/superstep-graph/superstep/internal/link"
-	"github.com/superstep-graph/superstep/internal/protocol"
-	"github.com/superstep-graph/superstep/internal/replica"
-	"github.com/superstep-graph/superstep/internal/resident"
-	"github.com/superstep-graph/superstep/internal/security"
 )
 
 // retireTimeout is how long an attempt waits for the one before to free its memory. A user's
@@ -29,7 +29,7 @@ type attempt struct {
 	worker     *Worker
 	session    *session
 	epoch      uint64
-	start      protocol.Start
+	start      rpc.Start
 	roots      *security.Roots
 	partitions map[int]*partition
 
@@ -43,10 +43,10 @@ type attempt struct {
 	running sync.WaitGroup
 
 	mutex  sync.Mutex
-	graphs []*resident.Graph
+	graphs []*graphcache.Graph
 }
 
-func (w *Worker) begin(s *session, epoch uint64, start protocol.Start) {
+func (w *Worker) begin(s *session, epoch uint64, start rpc.Start) {
 	a := &attempt{worker: w, session: s, epoch: epoch, start: start, partitions: map[int]*partition{}}
 	a.wire, a.hangUp = context.WithCancel(s.ctx)
 	a.work, a.halt = context.WithCancel(a.wire)
@@ -92,7 +92,7 @@ func (w *Worker) endAttempt(final bool) {
 // run returns when all goroutines of the attempt are gone, which takes its end if any has started.
 func (a *attempt) run() {
 	w := a.worker
-	plan, err := replica.NewPlan(w.programs, a.start.Request)
+	plan, err := runner.NewPlan(w.programs, a.start.Request)
 	if err == nil {
 		a.roots, err = w.locate(&a.start.Request, a.session.welcome.DataRoots)
 	}
@@ -102,14 +102,14 @@ func (a *attempt) run() {
 	}
 	threads := max(cmp.Or(a.start.Request.Threads, w.config.Threads)/max(len(a.partitions), 1), 1)
 	for index, p := range a.partitions {
-		r := &replica.Replica{
-			Start: a.start, Plan: plan, Env: bsp.Env{Partition: index, Worker: &link.Link{Partition: index, Carrier: p, Inbox: p.inbox}, Threads: threads},
+		r := &runner.Replica{
+			Start: a.start, Plan: plan, Env: bsp.Env{Partition: index, Worker: &exchange.Link{Partition: index, Carrier: p, Inbox: p.inbox}, Threads: threads},
 			Host: p, Graphs: &w.graphs, Allow: a.roots.Allow, Locate: a.locateFile, Sink: p, Saves: &a.running,
 		}
 		a.running.Go(func() {
 			if err := r.Run(a.work); err != nil {
 				a.fail(err)
-			} else if err := p.tell(&protocol.Up{Done: &protocol.Done{}}); err != nil {
+			} else if err := p.tell(&rpc.Up{Done: &rpc.Done{}}); err != nil {
 				a.fail(err)
 			}
 		})
@@ -117,7 +117,7 @@ func (a *attempt) run() {
 	overBudget := memlimit.Watch(a.work, a.memoryLimit(), a.shed)
 	if overBudget != nil {
 		w.metrics.OverBudget.Inc()
-		a.fail(&protocol.Failure{Kind: protocol.OverBudget, Message: fmt.Sprintf("worker %s: %v", w.node.Name, overBudget)})
+		a.fail(&rpc.Failure{Kind: rpc.OverBudget, Message: fmt.Sprintf("worker %s: %v", w.node.Name, overBudget)})
 	}
 	<-a.wire.Done()
 	if a.running.Wait(); overBudget != nil {
@@ -147,13 +147,13 @@ func (a *attempt) fail(err error) {
 			return
 		}
 		a.halt()
-		failure := replica.Explain(err)
+		failure := runner.Explain(err)
 		// A connection also breaks when a peer is the first to hear of a job's end.
-		if failure.Kind != protocol.Transient {
+		if failure.Kind != rpc.Transient {
 			a.worker.node.Logger.Warn("job failed here", "job", a.start.Job, "error", failure.Message)
 		}
 		for _, p := range a.partitions {
-			_ = p.tell(&protocol.Up{Failed: failure}) // If the master is gone, so is the attempt.
+			_ = p.tell(&rpc.Up{Failed: failure}) // If the master is gone, so is the attempt.
 			break
 		}
 	})

@@ -8,20 +8,20 @@ import (
 
 	"google.golang.org/grpc"
 
-	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
 )
 
 // peers has the connections to other workers, which last from job to job.
 type peers struct {
-	node  *node.Node
+	node  *process.Node
 	mutex sync.Mutex
 	// wanted has the workers of the latest attempt, so that an earlier one can add no connection.
-	wanted []protocol.Peer
-	conns  map[protocol.Peer]*grpc.ClientConn
+	wanted []rpc.Peer
+	conns  map[rpc.Peer]*grpc.ClientConn
 }
 
-func (p *peers) conn(peer protocol.Peer) (*grpc.ClientConn, error) {
+func (p *peers) conn(peer rpc.Peer) (*grpc.ClientConn, error) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if conn := p.conns[peer]; conn != nil {
@@ -30,19 +30,19 @@ func (p *peers) conn(peer protocol.Peer) (*grpc.ClientConn, error) {
 	if !slices.Contains(p.wanted, peer) {
 		return nil, errors.New("the attempt is over")
 	}
-	conn, err := protocol.Dial(peer.RPC, p.node.Keys, p.node.FailureTimeout)
+	conn, err := rpc.Dial(peer.RPC, p.node.Keys, p.node.FailureTimeout)
 	if err != nil {
 		return nil, err
 	}
 	if p.conns == nil {
-		p.conns = map[protocol.Peer]*grpc.ClientConn{}
+		p.conns = map[rpc.Peer]*grpc.ClientConn{}
 	}
 	p.conns[peer] = conn
 	return conn, nil
 }
 
 // keep closes the connections to all but the given workers.
-func (p *peers) keep(wanted []protocol.Peer) {
+func (p *peers) keep(wanted []rpc.Peer) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	p.wanted = wanted
@@ -55,7 +55,7 @@ func (p *peers) keep(wanted []protocol.Peer) {
 }
 
 // SendPiece implements link.Carrier.
-func (p *partition) SendPiece(piece *protocol.Piece) error {
+func (p *partition) SendPiece(piece *rpc.Piece) error {
 	p.worker.metrics.SentBytes.Add(float64(len(piece.Data)))
 	peer := p.start.Placement[piece.To]
 	piece.Epoch = p.epoch
@@ -70,10 +70,10 @@ func (p *partition) SendPiece(piece *protocol.Piece) error {
 }
 
 func (a *attempt) cutOff(peer string, err error) error {
-	return protocol.Broken(fmt.Sprintf("worker %s has lost its connection to %s", a.worker.node.ID, peer), err)
+	return rpc.Broken(fmt.Sprintf("worker %s has lost its connection to %s", a.worker.node.ID, peer), err)
 }
 
-func (p *partition) streamTo(peer protocol.Peer) (*protocol.ExchangeClient, error) {
+func (p *partition) streamTo(peer rpc.Peer) (*rpc.ExchangeClient, error) {
 	if stream := p.streams[peer.ID]; stream != nil {
 		return stream, nil
 	}
@@ -81,7 +81,7 @@ func (p *partition) streamTo(peer protocol.Peer) (*protocol.ExchangeClient, erro
 	if err != nil {
 		return nil, err
 	}
-	stream, err := protocol.OpenExchange(p.wire, conn)
+	stream, err := rpc.OpenExchange(p.wire, conn)
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func (p *partition) streamTo(peer protocol.Peer) (*protocol.ExchangeClient, erro
 
 // servePeer takes the frames of one partition of a peer. It never makes that wait: all frames of a
 // superstep must be here before the next can begin, and the memory budget bounds them.
-func (w *Worker) servePeer(stream *protocol.ExchangeServer) error {
+func (w *Worker) servePeer(stream *rpc.ExchangeServer) error {
 	var a *attempt
 	var from int
 	for {

@@ -5,7 +5,7 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/crew"
-	"github.com/superstep-graph/superstep/internal/shuffle"
+	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 )
 
 // offerHosting lets servers keep graphs on the worker, under its data roots and its memory budget.

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/membership"
-	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/dist/gossip"
+	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
 )
 
 // The pause between two tries at finding a master grows from one to the other.
@@ -26,10 +26,10 @@ func (w *Worker) followMasters() error {
 	pause, alone, lastProblem := shortestPause, time.Now(), ""
 	for {
 		err := w.findAndServe()
-		if reason, refused := protocol.Refusal(err); refused {
+		if reason, refused := rpc.Refusal(err); refused {
 			return fmt.Errorf("the master has turned this worker away: %s", reason)
 		}
-		if errors.Is(err, node.ErrMoved) {
+		if errors.Is(err, process.ErrMoved) {
 			return err
 		}
 		if w.joined.Swap(false) {
@@ -62,7 +62,7 @@ func (w *Worker) findAndServe() error {
 	if cancel(); errors.Is(err, context.DeadlineExceeded) {
 		err = errSilent
 	}
-	var newest membership.Member
+	var newest gossip.Member
 	for _, member := range w.node.Group.Members() {
 		if member.Meta.Master && member.Meta.Started > newest.Meta.Started {
 			newest = member

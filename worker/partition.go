@@ -6,11 +6,11 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/exchange"
+	"github.com/superstep-graph/superstep/internal/dist/graphcache"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
-	"github.com/superstep-graph/superstep/internal/link"
-	"github.com/superstep-graph/superstep/internal/protocol"
-	"github.com/superstep-graph/superstep/internal/resident"
 )
 
 // partition connects one copy of a job to the cluster. It is its link.Carrier, its rows.Sink and its
@@ -18,20 +18,20 @@ import (
 type partition struct {
 	*attempt
 	index int
-	inbox *link.Inbox
+	inbox *exchange.Inbox
 	// streams belongs to the job's goroutine.
-	streams map[string]*protocol.ExchangeClient
+	streams map[string]*rpc.ExchangeClient
 }
 
 func newPartition(a *attempt, index int) *partition {
-	return &partition{a, index, link.NewInbox(), map[string]*protocol.ExchangeClient{}}
+	return &partition{a, index, exchange.NewInbox(), map[string]*rpc.ExchangeClient{}}
 }
 
 // Arrive implements link.Carrier.
-func (p *partition) Arrive(a *barrier.Arrival) error { return p.tell(&protocol.Up{Arrival: a}) }
+func (p *partition) Arrive(a *barrier.Arrival) error { return p.tell(&rpc.Up{Arrival: a}) }
 
 // Nearby implements link.Carrier.
-func (p *partition) Nearby(index int) *link.Inbox {
+func (p *partition) Nearby(index int) *exchange.Inbox {
 	if neighbor := p.partitions[index]; neighbor != nil {
 		return neighbor.inbox
 	}
@@ -41,22 +41,22 @@ func (p *partition) Nearby(index int) *link.Inbox {
 // Waited implements link.Carrier.
 func (p *partition) Waited(d time.Duration) { p.worker.metrics.BarrierWait.Observe(d.Seconds()) }
 
-func (p *partition) tell(message *protocol.Up) error {
+func (p *partition) tell(message *rpc.Up) error {
 	message.Epoch, message.Partition = p.epoch, p.index
 	return p.session.send(message)
 }
 
 // WriteRows implements rows.Sink. It waits while the master is behind.
 func (p *partition) WriteRows(chunk []byte, count int) error {
-	if err := protocol.CheckSize("the cells of one row", len(chunk)); err != nil {
+	if err := rpc.CheckSize("the cells of one row", len(chunk)); err != nil {
 		return err
 	}
-	return p.tell(&protocol.Up{Rows: &protocol.Rows{Chunk: chunk, Count: count}})
+	return p.tell(&rpc.Up{Rows: &rpc.Rows{Chunk: chunk, Count: count}})
 }
 
 // Warn implements replica.Host.
 func (p *partition) Warn(message string) {
-	_ = p.tell(&protocol.Up{Warning: message}) // If the master is gone, so is the attempt.
+	_ = p.tell(&rpc.Up{Warning: message}) // If the master is gone, so is the attempt.
 }
 
 // Store implements replica.Host.
@@ -70,7 +70,7 @@ func (p *partition) Store(ctx context.Context) (*statestore.Store, error) {
 }
 
 // Opened implements replica.Host.
-func (p *partition) Opened(g resident.Opened) {
+func (p *partition) Opened(g graphcache.Opened) {
 	p.mutex.Lock()
 	p.graphs = append(p.graphs, g.Graph)
 	p.mutex.Unlock()
@@ -81,6 +81,6 @@ func (p *partition) Opened(g resident.Opened) {
 }
 
 // Saved implements replica.Host.
-func (p *partition) Saved(piece protocol.Saved) {
-	_ = p.tell(&protocol.Up{Saved: &piece}) // If the master is gone, so is the attempt.
+func (p *partition) Saved(piece rpc.Saved) {
+	_ = p.tell(&rpc.Up{Saved: &piece}) // If the master is gone, so is the attempt.
 }

@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/format/rowdir"
 	"github.com/superstep-graph/superstep/internal/job/partitioner"
-	"github.com/superstep-graph/superstep/internal/security"
 	_ "github.com/superstep-graph/superstep/s3" // Jobs take URLs for files.
 )
 

@@ -7,28 +7,28 @@ import (
 	"sync"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/checkpoint"
+	"github.com/superstep-graph/superstep/internal/dist/checkpoint"
+	"github.com/superstep-graph/superstep/internal/dist/gossip"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/files/statestore"
-	"github.com/superstep-graph/superstep/internal/membership"
-	"github.com/superstep-graph/superstep/internal/protocol"
 )
 
 // session is the worker's stream to one master. No attempt outlives it.
 type session struct {
 	ctx     context.Context
-	stream  *protocol.ControlClient
+	stream  *rpc.ControlClient
 	sending sync.Mutex
-	welcome protocol.Welcome
+	welcome rpc.Welcome
 
 	opening sync.Mutex
 	store   *statestore.Store
 }
 
-func (s *session) send(message *protocol.Up) error {
+func (s *session) send(message *rpc.Up) error {
 	s.sending.Lock()
 	defer s.sending.Unlock()
 	if err := s.stream.Send(message); err != nil {
-		return protocol.Broken("the master was lost", err)
+		return rpc.Broken("the master was lost", err)
 	}
 	return nil
 }
@@ -46,25 +46,25 @@ func (s *session) openStore(ctx context.Context) (_ *statestore.Store, err error
 }
 
 // serve does what a master says, and returns why that has ended.
-func (w *Worker) serve(master membership.Member) error {
+func (w *Worker) serve(master gossip.Member) error {
 	ctx, end := context.WithCancelCause(w.ctx)
 	var helpers sync.WaitGroup
 	defer helpers.Wait()
 	defer end(nil)
-	conn, err := protocol.Dial(master.Meta.RPC, w.node.Keys, w.node.FailureTimeout)
+	conn, err := rpc.Dial(master.Meta.RPC, w.node.Keys, w.node.FailureTimeout)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = conn.Close() }() // The stream has ended by then.
 	helpers.Go(func() { end(w.watchMaster(ctx, master.Name)) })
 	s := &session{ctx: ctx}
-	if s.stream, err = protocol.OpenControl(ctx, conn, protocol.BuildOf(w.programs)); err != nil {
+	if s.stream, err = rpc.OpenControl(ctx, conn, rpc.BuildOf(w.programs)); err != nil {
 		return err
 	}
 	self := cluster.Worker{ID: w.node.ID, Name: w.node.Name, HTTP: w.node.HTTPAddress, RPC: w.node.RPCAddress, Threads: w.config.Threads, MemoryBytes: w.config.MemoryBytes}
 	// If sending fails, receiving tells why.
-	_ = s.send(&protocol.Up{Hello: &protocol.Hello{Worker: self, Scheme: w.node.Scheme}})
-	defer context.AfterFunc(w.draining, func() { _ = s.send(&protocol.Up{Draining: true}) })()
+	_ = s.send(&rpc.Up{Hello: &rpc.Hello{Worker: self, Scheme: w.node.Scheme}})
+	defer context.AfterFunc(w.draining, func() { _ = s.send(&rpc.Up{Draining: true}) })()
 	defer w.endAttempt(false)
 	for {
 		message, err := s.stream.Recv()

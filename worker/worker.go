@@ -15,13 +15,13 @@ import (
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/base/parallel"
+	"github.com/superstep-graph/superstep/internal/dist/graphcache"
+	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
+	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/job/task"
-	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
-	"github.com/superstep-graph/superstep/internal/protocol"
-	"github.com/superstep-graph/superstep/internal/resident"
-	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/registry"
 )
 
@@ -46,10 +46,10 @@ type Config struct {
 // Worker is a running worker.
 type Worker struct {
 	config   Config
-	node     *node.Node
+	node     *process.Node
 	programs task.Set
 	metrics  *prom.Worker
-	graphs   resident.Cache
+	graphs   graphcache.Cache
 	peers    peers
 
 	ctx  context.Context
@@ -58,7 +58,7 @@ type Worker struct {
 	draining context.Context
 	drain    context.CancelFunc
 	joined   atomic.Bool
-	welcome  atomic.Pointer[protocol.Welcome]
+	welcome  atomic.Pointer[rpc.Welcome]
 	attempt  atomic.Pointer[attempt]
 	done     chan struct{}
 	err      error
@@ -94,7 +94,7 @@ func Start(config Config) (*Worker, error) {
 	}
 	config.Threads, config.MemoryBytes = parallel.Threads(config.Threads), cmp.Or(config.MemoryBytes, memlimit.Default())
 	w := &Worker{config: config, programs: programs.All, done: make(chan struct{})}
-	if w.node, err = node.Open(config.Node, false); err != nil {
+	if w.node, err = process.Open(config.Node, false); err != nil {
 		return nil, err
 	}
 	if w.metrics, err = prom.NewWorker(w.node.Metrics, w.node.Members, w.graphs.Size); err != nil {
@@ -105,7 +105,7 @@ func Start(config Config) (*Worker, error) {
 	w.graphs.Limit, w.peers.node = config.MemoryBytes/2, w.node
 	w.ctx, w.stop = context.WithCancelCause(context.Background())
 	w.draining, w.drain = context.WithCancel(w.ctx)
-	protocol.ServeExchange(w.node.Server, w.servePeer)
+	rpc.ServeExchange(w.node.Server, w.servePeer)
 	w.offerHosting()
 	w.node.Serve(w.node.Routes(w.ready))
 	w.node.Logger.Info("worker started", "id", w.node.ID, "listen", w.node.HTTPAddress, "gossip", w.node.Group.Address(), "rpc", w.node.RPCAddress,

@@ -7,7 +7,7 @@ import (
 	"io/fs"
 	"net/http"
 
-	"github.com/superstep-graph/superstep/internal/web"
+	"github.com/superstep-graph/superstep/internal/dist/httpjson"
 )
 
 //go:embed page
@@ -26,7 +26,7 @@ func Mount(mux *http.ServeMux, role string) {
 		w.Header().Set("Location", "console/")
 		w.WriteHeader(http.StatusFound)
 	})
-	mux.HandleFunc("GET /console/role", func(w http.ResponseWriter, _ *http.Request) { web.WriteJSON(w, http.StatusOK, role) })
+	mux.HandleFunc("GET /console/role", func(w http.ResponseWriter, _ *http.Request) { httpjson.WriteJSON(w, http.StatusOK, role) })
 	mux.HandleFunc("GET /console/", func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Security-Policy", policy)
 		w.Header().Set("X-Content-Type-Options", "nosniff")

@@ -16,11 +16,11 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
-	"github.com/superstep-graph/superstep/internal/security"
+	"github.com/superstep-graph/superstep/internal/dist/security"
+	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/serve/api"
 	"github.com/superstep-graph/superstep/internal/serve/servetest"
-	"github.com/superstep-graph/superstep/internal/shuffle"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/registry"
 )

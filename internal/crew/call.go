@@ -8,11 +8,11 @@ import (
 
 	"google.golang.org/grpc"
 
-	"github.com/superstep-graph/superstep/internal/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/exchange"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
+	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
-	"github.com/superstep-graph/superstep/internal/link"
-	"github.com/superstep-graph/superstep/internal/protocol"
-	"github.com/superstep-graph/superstep/internal/replica"
 	"github.com/superstep-graph/superstep/internal/shard"
 )
 
@@ -24,9 +24,9 @@ type hostCall struct {
 	stream  *grpc.GenericServerStream[down, up]
 	sending sync.Mutex
 	fail    context.CancelCauseFunc
-	inbox   *link.Inbox
+	inbox   *exchange.Inbox
 	// toPeers belongs to the order's goroutine.
-	toPeers map[int]*protocol.ExchangeClient
+	toPeers map[int]*rpc.ExchangeClient
 }
 
 func (c *hostCall) run(o *shard.Order) error {
@@ -37,13 +37,13 @@ func (c *hostCall) run(o *shard.Order) error {
 	}
 	inbox, release := c.service.openInbox(c.job)
 	defer release()
-	c.fail, c.inbox, c.toPeers = fail, inbox, map[int]*protocol.ExchangeClient{}
+	c.fail, c.inbox, c.toPeers = fail, inbox, map[int]*rpc.ExchangeClient{}
 	go func() {
 		for message, err := c.stream.Recv(); err == nil && message.Wake != nil; message, err = c.stream.Recv() {
 			inbox.Wake(message.Wake)
 		}
 	}()
-	_, err := c.host.Execute(ctx, &bsp.Env{Partition: c.Index, Worker: &link.Link{Partition: c.Index, Carrier: c, Inbox: inbox}}, o, c)
+	_, err := c.host.Execute(ctx, &bsp.Env{Partition: c.Index, Worker: &exchange.Link{Partition: c.Index, Carrier: c, Inbox: inbox}}, o, c)
 	if err := c.conclude(shard.Reply{}, err); err != nil {
 		return err
 	}
@@ -56,9 +56,9 @@ func (c *hostCall) conclude(reply shard.Reply, err error) error {
 	if err == nil {
 		return c.send(&up{Done: &reply})
 	}
-	failure := replica.Explain(err)
+	failure := runner.Explain(err)
 	if errors.Is(err, shard.ErrMemory) {
-		failure.Kind = protocol.OverBudget
+		failure.Kind = rpc.OverBudget
 	}
 	return c.send(&up{Failed: failure})
 }
@@ -70,28 +70,28 @@ func (c *hostCall) send(message *up) error {
 }
 
 func (c *hostCall) WriteRows(chunk []byte, count int) error {
-	if err := protocol.CheckSize("the cells of one row", len(chunk)); err != nil {
+	if err := rpc.CheckSize("the cells of one row", len(chunk)); err != nil {
 		return err
 	}
-	return c.send(&up{Rows: &protocol.Rows{Chunk: chunk, Count: count}})
+	return c.send(&up{Rows: &rpc.Rows{Chunk: chunk, Count: count}})
 }
 
 func (c *hostCall) Arrive(a *barrier.Arrival) error { return c.send(&up{Report: a}) }
 
 func (c *hostCall) Waited(d time.Duration) { c.service.Metrics.BarrierWait.Observe(d.Seconds()) }
 
-func (c *hostCall) Nearby(host int) *link.Inbox {
+func (c *hostCall) Nearby(host int) *exchange.Inbox {
 	if host == c.Index {
 		return c.inbox
 	}
 	return nil
 }
 
-func (c *hostCall) SendPiece(piece *protocol.Piece) (err error) {
+func (c *hostCall) SendPiece(piece *rpc.Piece) (err error) {
 	c.service.Metrics.SentBytes.Add(float64(len(piece.Data)))
 	to := piece.To
 	cutOff := func(err error) error {
-		return protocol.Broken("worker "+c.service.Node.Name+" has lost its connection to "+c.Peers[to], err)
+		return rpc.Broken("worker "+c.service.Node.Name+" has lost its connection to "+c.Peers[to], err)
 	}
 	stream := c.toPeers[to]
 	if stream == nil {

@@ -6,9 +6,9 @@ import (
 	"context"
 	"errors"
 
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/shard"
 )
 
@@ -29,13 +29,13 @@ type Crew interface {
 
 // Transient marks an error as one that another crew may not have.
 func Transient(err error) error {
-	return &protocol.Failure{Kind: protocol.Transient, Message: err.Error()}
+	return &rpc.Failure{Kind: rpc.Transient, Message: err.Error()}
 }
 
 // IsTransient reports whether an order has failed for the loss of a host.
 func IsTransient(err error) bool {
-	failure, ok := errors.AsType[*protocol.Failure](err)
-	return ok && failure.Kind == protocol.Transient
+	failure, ok := errors.AsType[*rpc.Failure](err)
+	return ok && failure.Kind == rpc.Transient
 }
 
 func observers(observe func(bsp.Superstep)) []func(bsp.Superstep) {

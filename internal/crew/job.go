@@ -4,10 +4,10 @@ import (
 	"context"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
-	"github.com/superstep-graph/superstep/internal/node"
-	"github.com/superstep-graph/superstep/internal/protocol"
 )
 
 // job is the bsp.MasterLink of an order to all hosts.
@@ -35,7 +35,7 @@ func (j *job) arrive(host int, a *barrier.Arrival) (err error) {
 		err = j.barrier.Arrive(host, a)
 	}
 	if j.barrier.Still() {
-		node.Signal(j.still)
+		process.Signal(j.still)
 	}
 	return err
 }
@@ -62,7 +62,7 @@ func (j *job) Collect(ctx context.Context) ([][]byte, error) {
 }
 
 func (j *job) Release(ctx context.Context, verdict []byte, routine bool) error {
-	if err := protocol.CheckSize("the aggregators and broadcasts of a superstep", len(verdict)); err != nil {
+	if err := rpc.CheckSize("the aggregators and broadcasts of a superstep", len(verdict)); err != nil {
 		return err
 	}
 	j.mutex.Lock()

@@ -1,18 +1,18 @@
 package crew
 
 import (
-	"github.com/superstep-graph/superstep/internal/barrier"
-	"github.com/superstep-graph/superstep/internal/protocol"
+	"github.com/superstep-graph/superstep/internal/dist/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/shard"
 )
 
 const (
 	// A worker keeps a host for as long as its hold stream lasts.
-	holdMethod protocol.Method[tenancy, struct{}] = "Hold"
+	holdMethod rpc.Method[tenancy, struct{}] = "Hold"
 	// callMethod has a stream for each order and host. The server ends it, once all hosts are done.
-	callMethod protocol.Method[down, up] = "Call"
+	callMethod rpc.Method[down, up] = "Call"
 	// framesMethod leads from one host to another. The epoch of a piece is its job.
-	framesMethod protocol.Method[protocol.Piece, struct{}] = "Frames"
+	framesMethod rpc.Method[rpc.Piece, struct{}] = "Frames"
 )
 
 // tenancy asks a worker to be a host.
@@ -35,7 +35,7 @@ type down struct {
 // up has one of its fields set.
 type up struct {
 	Report *barrier.Arrival
-	Rows   *protocol.Rows
+	Rows   *rpc.Rows
 	Done   *shard.Reply
-	Failed *protocol.Failure
+	Failed *rpc.Failure
 }

@@ -14,12 +14,12 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
+	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/job/task"
-	"github.com/superstep-graph/superstep/internal/protocol"
-	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/shard"
 )
 
@@ -77,17 +77,17 @@ func hire(ctx context.Context, workers []cluster.Worker, terms Terms) (Crew, err
 }
 
 func (r *remote) hold(offer tenancy, terms Terms) error {
-	conn, err := protocol.Dial(offer.Peers[offer.Index], terms.Keys, terms.FailureTimeout)
+	conn, err := rpc.Dial(offer.Peers[offer.Index], terms.Keys, terms.FailureTimeout)
 	if err != nil {
 		return err
 	}
 	r.conns = append(r.conns, conn)
-	stream, err := holdMethod.Open(protocol.BuildOf(terms.Programs).Announce(r.lost), conn)
+	stream, err := holdMethod.Open(rpc.BuildOf(terms.Programs).Announce(r.lost), conn)
 	if err == nil {
 		_ = stream.Send(&offer) // If this fails, receiving tells why.
 		_, err = stream.Recv()
 	}
-	if reason, refused := protocol.Refusal(err); refused {
+	if reason, refused := rpc.Refusal(err); refused {
 		return fmt.Errorf("worker %s: %s", r.names[offer.Index], reason)
 	} else if err != nil {
 		return r.broken(r.lost, offer.Index, err)
@@ -107,7 +107,7 @@ func (r *remote) broken(ctx context.Context, host int, err error) error {
 	case status.Code(err) == codes.ResourceExhausted:
 		return errors.New(status.Convert(err).Message())
 	}
-	failure := protocol.Broken("worker "+r.names[host]+" was lost", err)
+	failure := rpc.Broken("worker "+r.names[host]+" was lost", err)
 	r.lose(failure)
 	return failure
 }

@@ -8,18 +8,18 @@ import (
 
 	"google.golang.org/grpc"
 
+	"github.com/superstep-graph/superstep/internal/dist/exchange"
+	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/dist/rpc"
+	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/job/task"
-	"github.com/superstep-graph/superstep/internal/link"
-	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
-	"github.com/superstep-graph/superstep/internal/protocol"
 	"github.com/superstep-graph/superstep/internal/shard"
-	"github.com/superstep-graph/superstep/internal/shuffle"
 )
 
 // Service is a worker's side.
 type Service struct {
-	Node        *node.Node
+	Node        *process.Node
 	Programs    task.Set
 	Threads     int
 	MemoryBytes int64
@@ -42,7 +42,7 @@ type tenant struct {
 
 // sharedInbox is made by the first of an order and its frames to arrive, and goes with the last to end.
 type sharedInbox struct {
-	*link.Inbox
+	*exchange.Inbox
 	users int
 }
 
@@ -56,7 +56,7 @@ func (s *Service) Register() {
 
 func (s *Service) hold(stream *grpc.GenericServerStream[tenancy, struct{}]) error {
 	ctx := stream.Context()
-	if err := protocol.BuildOf(s.Programs).Admit(ctx); err != nil {
+	if err := rpc.BuildOf(s.Programs).Admit(ctx); err != nil {
 		return err
 	}
 	offer, err := stream.Recv()
@@ -65,7 +65,7 @@ func (s *Service) hold(stream *grpc.GenericServerStream[tenancy, struct{}]) erro
 	}
 	t := &tenant{tenancy: *offer, host: &shard.Host{Programs: s.Programs, Threads: cmp.Or(offer.Threads, s.Threads), Hosts: len(offer.Peers), Locate: s.Locate}}
 	for _, address := range offer.Peers {
-		conn, err := protocol.Dial(address, s.Node.Keys, s.Node.FailureTimeout)
+		conn, err := rpc.Dial(address, s.Node.Keys, s.Node.FailureTimeout)
 		if err != nil {
 			return err
 		}
@@ -83,12 +83,12 @@ func (s *Service) hold(stream *grpc.GenericServerStream[tenancy, struct{}]) erro
 	return nil
 }
 
-func (s *Service) openInbox(job uint64) (_ *link.Inbox, release func()) {
+func (s *Service) openInbox(job uint64) (_ *exchange.Inbox, release func()) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	shared := s.inboxes[job]
 	if shared == nil {
-		shared = &sharedInbox{Inbox: link.NewInbox()}
+		shared = &sharedInbox{Inbox: exchange.NewInbox()}
 		s.inboxes[job] = shared
 	}
 	shared.users++
@@ -102,7 +102,7 @@ func (s *Service) openInbox(job uint64) (_ *link.Inbox, release func()) {
 }
 
 // receiveFrames leaves it to the sender to report a stream that breaks.
-func (s *Service) receiveFrames(stream *protocol.ExchangeServer) error {
+func (s *Service) receiveFrames(stream *rpc.ExchangeServer) error {
 	piece, err := stream.Recv()
 	if err != nil {
 		return err

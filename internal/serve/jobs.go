@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/dist/process"
 	"github.com/superstep-graph/superstep/internal/job/task"
-	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/observe/timeline"
 )
 
@@ -36,7 +36,7 @@ type jobs struct {
 }
 
 func (all *jobs) begin(program string, args task.Args) *Job {
-	j := &Job{ID: node.NewID(), State: cluster.Running, Submitted: time.Now(), timeline: &timeline.Timeline{}}
+	j := &Job{ID: process.NewID(), State: cluster.Running, Submitted: time.Now(), timeline: &timeline.Timeline{}}
 	j.Request.Program, j.Request.Args = program, args
 	all.mutex.Lock()
 	defer all.mutex.Unlock()

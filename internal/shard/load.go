@@ -4,8 +4,8 @@ import (
 	"errors"
 	"runtime"
 
-	"github.com/superstep-graph/superstep/internal/resident"
-	"github.com/superstep-graph/superstep/internal/shuffle"
+	"github.com/superstep-graph/superstep/internal/dist/graphcache"
+	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/storage/snapshot"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -34,7 +34,7 @@ func (c *call) load() error {
 		}
 		c.base = (*store.Handle)(g).Part()
 	} else {
-		opened, err := resident.Open(c.ctx, c.env, new(resident.Cache), c.host.Hosts, s, shuffle.Options{Allow: allow, Warn: warn})
+		opened, err := graphcache.Open(c.ctx, c.env, new(graphcache.Cache), c.host.Hosts, s, shuffle.Options{Allow: allow, Warn: warn})
 		if err != nil {
 			return err
 		}

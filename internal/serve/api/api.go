@@ -16,15 +16,15 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/console"
+	"github.com/superstep-graph/superstep/internal/dist/httpjson"
+	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/dist/runner"
+	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
-	"github.com/superstep-graph/superstep/internal/node"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
-	"github.com/superstep-graph/superstep/internal/replica"
-	"github.com/superstep-graph/superstep/internal/security"
 	"github.com/superstep-graph/superstep/internal/serve"
 	"github.com/superstep-graph/superstep/internal/update"
-	"github.com/superstep-graph/superstep/internal/web"
 )
 
 //go:embed openapi.yaml
@@ -64,7 +64,7 @@ func Handler(server *serve.Server, config Config) http.Handler {
 		Config: config, server: server, queries: make(chan struct{}, config.MaxRunning), updates: make(chan struct{}, config.MaxRunning),
 		succeeded: config.Metrics.Responses.WithLabelValues("200"), errTimeout: timedOut(config.Timeout),
 	}
-	mux := node.Routes(config.Registry, config.Keys, config.Pprof, server.Ready)
+	mux := process.Routes(config.Registry, config.Keys, config.Pprof, server.Ready)
 	for pattern, handler := range a.routes() {
 		mux.Handle(pattern, config.Keys.Guard(handler))
 	}
@@ -94,15 +94,15 @@ func (a *api) routes() map[string]http.Handler {
 }
 
 func showing(answer func() any) http.HandlerFunc {
-	return func(w http.ResponseWriter, _ *http.Request) { web.WriteJSON(w, http.StatusOK, answer()) }
+	return func(w http.ResponseWriter, _ *http.Request) { httpjson.WriteJSON(w, http.StatusOK, answer()) }
 }
 
 func (a *api) showSupersteps(w http.ResponseWriter, r *http.Request) {
 	jobs := a.server.Jobs()
 	if i := slices.IndexFunc(jobs, func(j serve.Job) bool { return j.ID == r.PathValue("id") }); i >= 0 {
-		web.WriteJSON(w, http.StatusOK, map[string]any{"supersteps": jobs[i].Supersteps()})
+		httpjson.WriteJSON(w, http.StatusOK, map[string]any{"supersteps": jobs[i].Supersteps()})
 	} else {
-		web.WriteJSON(w, http.StatusNotFound, problem{Error: fmt.Sprintf("the server has no job %q", r.PathValue("id"))})
+		httpjson.WriteJSON(w, http.StatusNotFound, problem{Error: fmt.Sprintf("the server has no job %q", r.PathValue("id"))})
 	}
 }
 
@@ -113,7 +113,7 @@ type work func(http.ResponseWriter, *http.Request) error
 func (a *api) limited(slots chan struct{}, do work) http.HandlerFunc {
 	// A client that does not send, or does not read, must not keep its slot.
 	wait := min(max(a.Timeout, time.Second), time.Minute)
-	patience := web.Patience{Body: wait, Piece: wait, Answer: a.Timeout + time.Minute}
+	patience := httpjson.Patience{Body: wait, Piece: wait, Answer: a.Timeout + time.Minute}
 	answer := patience.Limit(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if err := do(w, r); err != nil {
 			a.refuse(w, r, err)
@@ -125,7 +125,7 @@ func (a *api) limited(slots chan struct{}, do work) http.HandlerFunc {
 		select {
 		case slots <- struct{}{}:
 		default:
-			a.refuse(w, r, web.Refuse(http.StatusTooManyRequests, "the server is at its limit of %d at once; try again soon", cap(slots)))
+			a.refuse(w, r, httpjson.Refuse(http.StatusTooManyRequests, "the server is at its limit of %d at once; try again soon", cap(slots)))
 			return
 		}
 		a.Metrics.Running.Inc()
@@ -136,24 +136,24 @@ func (a *api) limited(slots chan struct{}, do work) http.HandlerFunc {
 
 func (a *api) update(w http.ResponseWriter, r *http.Request) error {
 	var change update.Change
-	size, err := web.ReadJSON(w, r, serve.MaxUpdateBytes, &change)
+	size, err := httpjson.ReadJSON(w, r, serve.MaxUpdateBytes, &change)
 	if err != nil {
 		return err
 	}
 	if err := change.Check(); err != nil {
-		return web.Refuse(http.StatusBadRequest, "%v", err)
+		return httpjson.Refuse(http.StatusBadRequest, "%v", err)
 	}
 	ctx, cancel := context.WithTimeoutCause(r.Context(), a.Timeout, a.errTimeout)
 	defer cancel()
 	version, err := a.server.Update(ctx, &change, size)
 	if err == nil {
-		web.WriteJSON(w, http.StatusOK, map[string]any{"version": version})
+		httpjson.WriteJSON(w, http.StatusOK, map[string]any{"version": version})
 	}
 	return err
 }
 
 func timedOut(timeout time.Duration) error {
-	return web.Refuse(http.StatusGatewayTimeout, "no answer within the timeout of %v", timeout)
+	return httpjson.Refuse(http.StatusGatewayTimeout, "no answer within the timeout of %v", timeout)
 }
 
 type problem struct {
@@ -184,12 +184,12 @@ func (a *api) refuse(w http.ResponseWriter, r *http.Request, err error) {
 		status = refusal.Status
 	case errors.Is(err, serve.ErrUnavailable):
 		status = http.StatusServiceUnavailable
-	case errors.Is(err, serve.ErrLog) || replica.Explain(err).Stack != "":
+	case errors.Is(err, serve.ErrLog) || runner.Explain(err).Stack != "":
 		status = http.StatusInternalServerError
 	}
 	if status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable {
 		w.Header().Set("Retry-After", "1")
 	}
 	a.Metrics.Responses.WithLabelValues(strconv.Itoa(status)).Inc()
-	web.WriteJSON(w, status, p)
+	httpjson.WriteJSON(w, status, p)
 }

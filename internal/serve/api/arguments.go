@@ -14,9 +14,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
+	"github.com/superstep-graph/superstep/internal/dist/httpjson"
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/serve"
-	"github.com/superstep-graph/superstep/internal/web"
 )
 
 const maxQueryBytes = 1 << 20
@@ -44,7 +44,7 @@ func readArguments(w http.ResponseWriter, r *http.Request) (task.Args, error) {
 		return nil, errors.New("a POST has all its parameters in the body")
 	}
 	var object map[string]any
-	if _, err := web.ReadJSON(w, r, maxQueryBytes, &object); err != nil {
+	if _, err := httpjson.ReadJSON(w, r, maxQueryBytes, &object); err != nil {
 		return nil, err
 	}
 	args := task.Args{}

@@ -13,11 +13,11 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/dist/httpjson"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/serve"
-	"github.com/superstep-graph/superstep/internal/web"
 )
 
 // endpoint answers the queries of one program.
@@ -62,7 +62,7 @@ func (a *api) programs() work {
 			return e.ask(w, r)
 		}
 		_, err := a.Programs.Analytics.Find(r.PathValue("program"))
-		return web.Refuse(http.StatusNotFound, "%v", err)
+		return httpjson.Refuse(http.StatusNotFound, "%v", err)
 	}
 }
 
@@ -76,7 +76,7 @@ func (e *endpoint) ask(w http.ResponseWriter, r *http.Request) error {
 	if _, refused := errors.AsType[*cluster.Error](err); refused {
 		return err
 	} else if err != nil {
-		return web.Refuse(http.StatusBadRequest, "%v", err)
+		return httpjson.Refuse(http.StatusBadRequest, "%v", err)
 	}
 	late := e.errTimeout
 	if q.timeout != e.Timeout {
@@ -101,7 +101,7 @@ func writeAnswer(w http.ResponseWriter, body []byte) {
 	if len(body) > small {
 		w.Header().Set("Content-Length", strconv.Itoa(len(body)))
 	}
-	web.BeginJSON(w, http.StatusOK)
+	httpjson.BeginJSON(w, http.StatusOK)
 	_, _ = w.Write(body) // The client has gone if this fails.
 }
 

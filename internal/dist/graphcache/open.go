@@ -1,0 +1,158 @@
+package graphcache
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/mem"
+	"github.com/superstep-graph/superstep/internal/dist/repartition"
+	"github.com/superstep-graph/superstep/internal/dist/shuffle"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
+	"github.com/superstep-graph/superstep/internal/job/partitioner"
+	"github.com/superstep-graph/superstep/internal/storage/store"
+)
+
+// Opened is the graph of one copy of a job.
+type Opened struct {
+	*Graph
+	// Reused is set if nothing had to be loaded.
+	Reused bool
+	// Skew is the most edges in one partition over their mean.
+	Skew float64
+}
+
+// sighting is what a partition finds when it looks at the input.
+type sighting struct {
+	Failure, Fingerprint string
+	Resident             bool
+	// stamp means nothing to others.
+	stamp string
+}
+
+// Open returns a copy's part of an input, which is loaded unless every copy has its own in its cache.
+// All copies of a job call it together. The master's part has only the catalog, and it gets the warnings.
+//
+// It begins with a barrier, so no frame is sent before every partition is there to receive it.
+func Open(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options) (o Opened, err error) {
+	var own sighting
+	if env.Worker != nil {
+		own = look(source, options)
+		o.Graph = cache.get(own.Fingerprint, own.stamp, env.Partition, count)
+		own.Resident = o.Graph != nil
+	}
+	seen, err := agree(ctx, env, source, own)
+	if err != nil {
+		return o, err
+	}
+	if env.Master != nil {
+		own.Fingerprint, o.Graph = seen.Fingerprint, cache.get(seen.Fingerprint, "", env.Partition, count)
+	}
+	if o.Reused, err = announce(ctx, env, seen.Resident && o.Graph != nil); err != nil {
+		return o, err
+	}
+	if !o.Reused {
+		o.Graph = nil
+		if o.Graph, err = load(ctx, env, cache, count, source, options, own); err != nil {
+			return o, err
+		}
+	}
+	for _, warning := range o.warnings {
+		options.Warn(warning)
+	}
+	edges, _, err := bsp.Gather(ctx, env, len(o.Part.Out.Neighbors)+len(o.Part.In.Neighbors))
+	o.Skew = skew(edges)
+	return o, err
+}
+
+// announce returns the master's decision in every copy.
+func announce(ctx context.Context, env *bsp.Env, decision bool) (bool, error) {
+	if env.Worker != nil {
+		_, err := env.Sync(ctx, true, &decision, false)
+		return decision, err
+	}
+	verdict, err := codec.Encode(decision)
+	if err == nil {
+		_, err = env.Master.Collect(ctx)
+	}
+	if err != nil {
+		return false, err
+	}
+	return decision, env.Master.Release(ctx, verdict, false)
+}
+
+func look(source shuffle.Source, options shuffle.Options) sighting {
+	more, err := partitioner.Files(source.Partitioner, options.Allow)
+	if err != nil {
+		return sighting{Failure: err.Error()}
+	}
+	fingerprint, err := shuffle.Fingerprint(source, options.Allow, more...)
+	stamp, stamping := shuffle.Stamp(source, options.Allow, more...)
+	if err = cmp.Or(err, stamping); err != nil {
+		return sighting{Failure: err.Error()}
+	}
+	return sighting{Fingerprint: fingerprint, stamp: stamp}
+}
+
+// agree returns what all partitions have seen.
+func agree(ctx context.Context, env *bsp.Env, source shuffle.Source, own sighting) (sighting, error) {
+	all, _, err := bsp.Gather(ctx, env, own)
+	if err != nil {
+		return own, err
+	}
+	if i := slices.IndexFunc(all, func(s sighting) bool { return s.Failure != "" }); i >= 0 {
+		return own, errors.New(all[i].Failure)
+	}
+	common := all[0]
+	for _, s := range all {
+		if s.Fingerprint != common.Fingerprint {
+			return own, fmt.Errorf("%s: the workers see different files; the paths, sizes and times of change must be the same on all", source.Path)
+		}
+		common.Resident = common.Resident && s.Resident
+	}
+	return common, nil
+}
+
+func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options, before sighting) (*Graph, error) {
+	key := fmt.Sprintf("%#v", source)
+	cache.drop(func(g *Graph) bool { return g.source == key || g.Fingerprint == before.Fingerprint })
+	var warnings []string
+	loading := options
+	loading.Warn = func(message string) { warnings = append(warnings, message); options.Warn(message) }
+	part, err := repartition.Load(ctx, env, count, source, loading)
+	if err != nil {
+		return nil, err
+	}
+	if env.Worker != nil && look(source, options).Fingerprint != before.Fingerprint {
+		return nil, fmt.Errorf("%s: the input has changed while it was read", source.Path)
+	}
+	// This completes the part, at a cost that no job should bear.
+	part.Mirrors(0)
+	g := newGraph(part, before.Fingerprint)
+	g.source, g.stamp, g.warnings = key, before.stamp, warnings
+	cache.put(g)
+	return g, nil
+}
+
+func newGraph(part *store.Part, fingerprint string) *Graph {
+	return &Graph{Part: part, bytes: part.Bytes(), Fingerprint: fingerprint, Digest: sync.OnceValue(func() uint64 {
+		return xxhash.Sum64(part.Names.Text) ^ xxhash.Sum64(mem.Bytes(part.Names.Ends))<<1
+	})}
+}
+
+func skew(edges []int) float64 {
+	most, sum := 0, 0
+	for _, n := range edges {
+		most, sum = max(most, n), sum+n
+	}
+	if sum == 0 {
+		return 1
+	}
+	return float64(most) * float64(len(edges)) / float64(sum)
+}
