@@ -15,16 +15,16 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/base/parallel"
-	"github.com/superstep-graph/superstep/internal/crew"
 	"github.com/superstep-graph/superstep/internal/dist/process"
 	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
-	"github.com/superstep-graph/superstep/internal/serve"
-	"github.com/superstep-graph/superstep/internal/serve/api"
+	"github.com/superstep-graph/superstep/internal/server/host"
+	"github.com/superstep-graph/superstep/internal/server/httpapi"
+	"github.com/superstep-graph/superstep/internal/server/jobhost"
+	"github.com/superstep-graph/superstep/internal/server/serve"
 	"github.com/superstep-graph/superstep/internal/settings"
-	"github.com/superstep-graph/superstep/internal/shard"
 )
 
 const (
@@ -37,7 +37,7 @@ type serveOptions struct {
 	options
 	logOptions
 	config            serve.Config
-	limits            api.Config
+	limits            httpapi.Config
 	queryMemory       settings.Size
 	listen            string
 	certFile, keyFile string
@@ -153,7 +153,7 @@ func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
 	defer runtime.KeepAlive(make([]byte, heapFloor))
 	o.config.Address = address
 	server := serve.New(o.config)
-	return runServer(ctx, server, listener, api.Handler(server, *limits), o.config.Logger)
+	return runServer(ctx, server, listener, httpapi.Handler(server, *limits), o.config.Logger)
 }
 
 func listenForHTTP(address string, keys *security.Keys) (_ net.Listener, url string, err error) {
@@ -193,8 +193,8 @@ func runServer(ctx context.Context, server *serve.Server, listener net.Listener,
 func (in *invocation) staff(ctx context.Context, config *serve.Config, keys *security.Keys) (_ context.Context, release func(), err error) {
 	request := in.request(question{graph: config.Name, limit: rows.NoLimit}, rows.Style{})
 	if config.Source, config.Embedded = shuffle.Source(request.Graph), !in.onCluster(); config.Embedded {
-		host, memory := &shard.Host{Programs: in.programs.All, Threads: parallel.Threads(in.threads)}, collectWithin(int64(in.memory))
-		config.Hire = func(context.Context) (crew.Crew, error) { return crew.Embedded(host, memory), nil }
+		host, memory := &host.Host{Programs: in.programs.All, Threads: parallel.Threads(in.threads)}, collectWithin(int64(in.memory))
+		config.Hire = func(context.Context) (jobhost.Crew, error) { return jobhost.Embedded(host, memory), nil }
 		return ctx, func() {}, nil
 	}
 	c, err := in.connect(ctx)
@@ -207,8 +207,8 @@ func (in *invocation) staff(ctx context.Context, config *serve.Config, keys *sec
 	if err != nil {
 		return nil, nil, err
 	}
-	terms := crew.Terms{Programs: in.programs.All, Keys: keys, FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads}
-	config.Source, config.Hire = shuffle.Source(request.Graph), crew.From(c.client, terms)
+	terms := jobhost.Terms{Programs: in.programs.All, Keys: keys, FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads}
+	config.Source, config.Hire = shuffle.Source(request.Graph), jobhost.From(c.client, terms)
 	if release = func() {}; c.children != nil {
 		ctx, release = c.children.whileAlive(ctx)
 	}

@@ -11,13 +11,13 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/console"
 	"github.com/superstep-graph/superstep/internal/dist/httpjson"
 	"github.com/superstep-graph/superstep/internal/dist/process"
 	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/dist/scheduler"
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
 	"github.com/superstep-graph/superstep/internal/format/rowdir"
+	"github.com/superstep-graph/superstep/internal/server/console"
 )
 
 const (

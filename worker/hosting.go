@@ -4,13 +4,13 @@ import (
 	"errors"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/crew"
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
+	"github.com/superstep-graph/superstep/internal/server/jobhost"
 )
 
 // offerHosting lets servers keep graphs on the worker, under its data roots and its memory budget.
 func (w *Worker) offerHosting() {
-	service := &crew.Service{
+	service := &jobhost.Service{
 		Node: w.node, Programs: w.programs, Threads: w.config.Threads, MemoryBytes: w.config.MemoryBytes, Metrics: w.metrics,
 		Shed: func() { w.graphs.Shed(nil) }, Locate: w.locateSource,
 	}
@@ -20,7 +20,7 @@ func (w *Worker) offerHosting() {
 func (w *Worker) locateSource(source *shuffle.Source) (allow func(string) error, err error) {
 	welcome := w.welcome.Load()
 	if welcome == nil {
-		return nil, crew.Transient(errors.New("the worker has no master yet"))
+		return nil, jobhost.Transient(errors.New("the worker has no master yet"))
 	}
 	request := cluster.Request{Graph: cluster.Graph(*source)}
 	roots, err := w.locate(&request, welcome.DataRoots)

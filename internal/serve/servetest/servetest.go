@@ -16,13 +16,13 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/crew"
 	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
-	"github.com/superstep-graph/superstep/internal/serve"
-	"github.com/superstep-graph/superstep/internal/serve/api"
-	"github.com/superstep-graph/superstep/internal/shard"
+	"github.com/superstep-graph/superstep/internal/server/host"
+	"github.com/superstep-graph/superstep/internal/server/httpapi"
+	"github.com/superstep-graph/superstep/internal/server/jobhost"
+	"github.com/superstep-graph/superstep/internal/server/serve"
 	"github.com/superstep-graph/superstep/master"
 	"github.com/superstep-graph/superstep/registry"
 	"github.com/superstep-graph/superstep/worker"
@@ -87,7 +87,7 @@ func StartCluster(t *testing.T, workers int, secret string, own ...registry.Prog
 // Setup has defaults for all but the source.
 type Setup struct {
 	serve.Config
-	Limits api.Config
+	Limits httpapi.Config
 	// Cluster is nil for an embedded server.
 	Cluster *Cluster
 	Own     []registry.Program
@@ -115,15 +115,15 @@ func Start(t T, s Setup) *Server {
 	}
 	s.Logger, s.Embedded = slog.New(slog.DiscardHandler), s.Cluster == nil
 	if s.Hire == nil {
-		s.Hire = func(context.Context) (crew.Crew, error) {
-			return crew.Embedded(&shard.Host{Programs: programs.All, Threads: 2}, 0), nil
+		s.Hire = func(context.Context) (jobhost.Crew, error) {
+			return jobhost.Embedded(&host.Host{Programs: programs.All, Threads: 2}, 0), nil
 		}
 	}
 	if s.Cluster != nil {
-		s.Hire = crew.From(s.Cluster.Master.Client(), crew.Terms{Programs: programs.All, Keys: &security.Keys{}, FailureTimeout: 10 * time.Second})
+		s.Hire = jobhost.From(s.Cluster.Master.Client(), jobhost.Terms{Programs: programs.All, Keys: &security.Keys{}, FailureTimeout: 10 * time.Second})
 	}
 	server.Server = serve.New(s.Config)
-	front := httptest.NewServer(api.Handler(server.Server, limits(s, programs, server.Registry)))
+	front := httptest.NewServer(httpapi.Handler(server.Server, limits(s, programs, server.Registry)))
 	ctx, cancel := context.WithCancel(context.Background())
 	var ranWith error
 	go func() { ranWith = server.Run(ctx); close(server.Ended) }()
@@ -132,7 +132,7 @@ func Start(t T, s Setup) *Server {
 	return server
 }
 
-func limits(s Setup, programs builtin.Programs, registry *prometheus.Registry) api.Config {
+func limits(s Setup, programs builtin.Programs, registry *prometheus.Registry) httpapi.Config {
 	l := s.Limits
 	l.Programs, l.Registry, l.Metrics, l.Keys = programs, registry, s.Metrics, cmp.Or(l.Keys, &security.Keys{})
 	l.MaxRunning, l.Timeout, l.MaxRows, l.MaxBytes = cmp.Or(l.MaxRunning, 64), cmp.Or(l.Timeout, time.Minute), cmp.Or(l.MaxRows, 100_000), cmp.Or(l.MaxBytes, 1<<26)

@@ -1,0 +1,176 @@
+package host
+
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/base/bitset"
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
+	"github.com/superstep-graph/superstep/internal/storage/store"
+)
+
+// itemsPerBatch bounds a frame.
+const itemsPerBatch = 1 << 14
+
+func (c *call) cut() error {
+	order, parts := c.Cut, c.placements[c.Cut.Set]
+	f, err := c.collect(order.Host, func(v uint32) bool {
+		if order.Set != 0 {
+			return int(parts[v]) == order.Part
+		}
+		_, chosen := slices.BinarySearch(order.Colors, color(c.base, v))
+		return chosen
+	})
+	if err != nil {
+		return err
+	}
+	made := map[int]*fragment{}
+	if f != nil {
+		f.set, f.part = order.Set, order.Part
+		f.measure()
+		if _, err := (chunks{c}).Write(f.entries()); err != nil {
+			return err
+		}
+		next := c.clone()
+		next.fragments[order.Fragment], made[order.Fragment] = f, f
+		if err := c.keep(c.Version, next); err != nil {
+			return err
+		}
+	}
+	return c.reportShapes(made)
+}
+
+// batch has vertices in the order of their slots in a fragment, and edges between such slots.
+type batch struct {
+	Vertices []vertex
+	Ends     codec.List[uint32]
+	Labels   codec.List[uint32]
+	Weights  codec.List[float64]
+}
+
+type vertex struct {
+	Name   string
+	Own    bool
+	Labels []uint32
+	Values []string
+}
+
+// collect returns a fragment on one host, and nil on the others.
+func (c *call) collect(to int, chosen func(slot uint32) bool) (*fragment, error) {
+	p := c.base
+	member := make([]bool, p.Len())
+	for v := range member {
+		member[v] = chosen(uint32(v))
+	}
+	member, err := withGhosts(c, member)
+	if err != nil {
+		return nil, err
+	}
+	included := neighborhood(p, member)
+	slots, err := c.number(included)
+	if err != nil {
+		return nil, err
+	}
+	mail, b := post[batch]{call: c}, batch{}
+	sendIfFull := func() {
+		if len(b.Vertices)+len(b.Labels) >= itemsPerBatch {
+			mail.send(to, b)
+			b = batch{}
+		}
+	}
+	for _, v := range included {
+		b.Vertices = append(b.Vertices, describe(p, v, member[v]))
+		sendIfFull()
+		for e := range p.Out.Edges(v) {
+			if member[v] || member[e.Neighbor] {
+				if b.Ends, b.Labels = append(b.Ends, slots[v], slots[e.Neighbor]), append(b.Labels, e.Label); p.Catalog.Weighted {
+					b.Weights = append(b.Weights, e.Weight)
+				}
+				sendIfFull()
+			}
+		}
+	}
+	if c.env.Master == nil {
+		mail.send(to, b)
+	}
+	batches, err := mail.deliver()
+	if err != nil || c.env.Partition != to {
+		return nil, err
+	}
+	return assemble(p, batches, c.env.Threads)
+}
+
+// neighborhood lists the own vertices that are members or next to one.
+func neighborhood(p *store.Part, member []bool) (included []uint32) {
+	isMember := func(v uint32) bool { return member[v] }
+	for v := range uint32(p.Len()) {
+		if member[v] || slices.ContainsFunc(p.Out.All(v), isMember) || slices.ContainsFunc(p.In.All(v), isMember) {
+			included = append(included, v)
+		}
+	}
+	return included
+}
+
+// number gives the listed vertices of all hosts consecutive numbers, and returns those by slot.
+func (c *call) number(listed []uint32) ([]uint32, error) {
+	counts, _, err := bsp.Gather(c.ctx, c.env, len(listed))
+	if err != nil {
+		return nil, err
+	}
+	first, numbers := 0, make([]uint32, c.base.Len())
+	for _, count := range counts[:max(c.env.Partition, 0)] {
+		first += count
+	}
+	for i, v := range listed {
+		numbers[v] = uint32(first + i)
+	}
+	return withGhosts(c, numbers)
+}
+
+func describe(p *store.Part, v uint32, own bool) vertex {
+	d := vertex{Name: p.Names.At(v), Own: own}
+	if own {
+		d.Labels = p.LabelsOf(v)
+		for i := range p.Properties {
+			d.Values = append(d.Values, p.Properties[i].At(v))
+		}
+	}
+	return d
+}
+
+func assemble(base *store.Part, batches []batch, threads int) (*fragment, error) {
+	vertices, none, count := base.Blank(), make([]string, len(base.Properties)), 0
+	for _, b := range batches {
+		count += len(b.Vertices)
+	}
+	f := &fragment{own: bitset.New(count)}
+	for _, b := range batches {
+		for _, v := range b.Vertices {
+			if v.Own {
+				f.own.Add(uint32(vertices.Len()))
+			} else {
+				v.Values = none
+			}
+			if err := vertices.Append(v.Name, v.Labels, v.Values); err != nil {
+				return nil, err
+			}
+		}
+	}
+	assembly, catalog := store.NewAssembly(0, 1, store.Join([]store.Vertices{vertices})), base.Catalog
+	for _, b := range batches {
+		for i, label := range b.Labels {
+			weight := 1.0
+			if catalog.Weighted {
+				weight = b.Weights[i]
+			}
+			assembly.Add(uint64(b.Ends[2*i]), uint64(b.Ends[2*i+1]), label, weight)
+		}
+	}
+	var err error
+	if f.Part, err = assembly.Finish(len(catalog.Labels), catalog.Weighted, threads); err != nil {
+		return nil, err
+	}
+	// With the catalog of the whole graph, a query is read and planned here as it is there.
+	f.Catalog = catalog
+	return f, nil
+}

@@ -1,0 +1,101 @@
+package host
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/format/rows"
+	"github.com/superstep-graph/superstep/internal/job/task"
+	"github.com/superstep-graph/superstep/internal/storage/store"
+	"github.com/superstep-graph/superstep/pregel"
+)
+
+const maxWarnings = 100
+
+var errLeft = errors.New("the query has left its fragment")
+
+func (c *call) bind(q *Query) (*task.Task, error) {
+	if q.Task != nil {
+		return q.Task, nil
+	}
+	program, err := c.host.Programs.Find(q.Program)
+	if err != nil {
+		return nil, err
+	}
+	return program.Bind(q.Args)
+}
+
+func (c *call) query() error {
+	t, err := c.bind(c.Query)
+	if err != nil {
+		return err
+	}
+	if c.env.MaxSupersteps = c.Query.MaxSupersteps; c.Query.Fragment == 0 {
+		return c.answer(c.ctx, t, c.base, func(message string) {
+			if len(c.reply.Warnings) < maxWarnings && !slices.Contains(c.reply.Warnings, message) {
+				c.reply.Warnings = append(c.reply.Warnings, message)
+			}
+		})
+	}
+	err = c.answerWithin(c.fragments[c.Query.Fragment], t)
+	// What a fragment warns of or fails at may not be so in the whole graph.
+	if c.reply.Left = err != nil && c.ctx.Err() == nil && !errors.Is(err, rows.ErrEnough); c.reply.Left {
+		return nil
+	}
+	return err
+}
+
+func (c *call) answerWithin(f *fragment, t *task.Task) error {
+	if f == nil || t.Locality == nil || slices.ContainsFunc(c.Query.Needs, func(name string) bool { _, ok := f.Lookup(name); return !ok }) {
+		return errLeft
+	}
+	locality := t.Locality(f.Catalog)
+	if locality == nil {
+		return errLeft
+	}
+	unobserved := *c.env
+	unobserved.Observers, unobserved.MaxSupersteps = nil, 0
+	_, err := run(c.ctx, &unobserved, f.Part, footprint(locality.Reads, func(name string) error {
+		if v, ok := f.Lookup(name); ok && !f.own.Has(v) {
+			return errLeft
+		}
+		return nil
+	}))
+	if err != nil {
+		return err
+	}
+	ctx, leave := context.WithCancelCause(c.ctx)
+	defer leave(nil)
+	if err = c.answer(ctx, t, f.Part, func(string) { leave(errLeft) }); ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	return err
+}
+
+func footprint(reads task.Footprint, visit func(name string) error) pregel.Job[struct{}] {
+	return func(d *pregel.Driver) (struct{}, error) { return struct{}{}, reads(d, visit) }
+}
+
+func (c *call) answer(ctx context.Context, t *task.Task, part *store.Part, warn func(string)) error {
+	table := &rows.Table{Style: rows.Style{Format: rows.JSONL, Arrays: true}, Sink: gate{ctx, c.sink}}
+	c.env.Warn = warn
+	write, err := run(ctx, c.env, part, t.Job(&task.Output{Table: table, Part: part, Leads: c.env.Partition == 0, Warn: warn, Report: func(string) {}}))
+	if err != nil {
+		return err
+	}
+	return write()
+}
+
+// gate lets no row pass once the query has been ended.
+type gate struct {
+	ctx  context.Context
+	sink rows.Sink
+}
+
+func (g gate) WriteRows(chunk []byte, count int) error {
+	if g.ctx.Err() != nil || g.sink == nil {
+		return context.Cause(g.ctx)
+	}
+	return g.sink.WriteRows(chunk, count)
+}

@@ -1,0 +1,180 @@
+package sedge
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/server/host"
+)
+
+const (
+	// significance is the chance below which cross-partition queries are too many to be chance.
+	significance = 0.01
+	// leastEvidence is the fewest queries for which a partition is made.
+	leastEvidence = 32
+	// MaxSamples bounds the queries from which one is built, and maxSampleBytes the text of each.
+	MaxSamples     = 2048
+	maxSampleBytes = 4 << 10
+	// idlePeriods is how long a secondary partition is kept without a query.
+	idlePeriods = 300
+)
+
+// watch counts the queries that start in one part.
+type watch struct {
+	queries, crossed int64
+	samples          []host.Query
+	// usual is a share of cross-partition queries for which no partition could be found. It fades.
+	usual float64
+}
+
+// Crossed notes a query that has left all its candidates.
+func (r *Router) Crossed(route *Route, q host.Query) {
+	w, size := &r.watches[route.home], 0
+	w.queries, w.crossed = w.queries+1, w.crossed+1
+	for _, values := range q.Args {
+		for _, value := range values {
+			size += len(value) + 1
+		}
+	}
+	if size > maxSampleBytes {
+		return
+	}
+	if len(w.samples) < MaxSamples {
+		w.samples = append(w.samples, q)
+	} else if at := rand.Int64N(w.crossed); at < MaxSamples {
+		w.samples[at] = q
+	}
+}
+
+// HotSpot is some parts whose queries cross borders far more often than their edges do.
+type HotSpot struct {
+	// Samples are in random order. Crossed counts the queries that they stand for.
+	Samples []host.Query
+	Crossed int64
+	shares  map[int]float64
+}
+
+// EndPeriod updates the loads. It returns the hot spot of the period, or nil.
+func (r *Router) EndPeriod() *HotSpot {
+	for _, p := range r.Partitions() {
+		if p.idle++; p.recent > 0 {
+			p.idle = 0
+		}
+		p.Load, p.recent = (p.Load+float64(p.recent))/2, 0
+	}
+	if len(r.Sets) == 0 {
+		return nil
+	}
+	spot := &HotSpot{shares: map[int]float64{}}
+	var others []watch
+	for part := range r.watches {
+		// Queries add up over periods until they are enough to judge by.
+		w := &r.watches[part]
+		if w.usual *= 0.99; w.queries < 2*leastEvidence {
+			continue
+		}
+		// A query needs only one set in which it stays inside.
+		expected := max(math.Pow(r.Sets[0].Parts[part].outerShare(), float64(len(r.Sets))), w.usual)
+		if binomialTail(w.queries, w.crossed, expected) < significance {
+			spot.Samples, spot.Crossed = append(spot.Samples, w.samples...), spot.Crossed+w.crossed
+			spot.shares[part] = float64(w.crossed) / float64(w.queries)
+		} else {
+			others = append(others, *w)
+		}
+		*w = watch{usual: w.usual}
+	}
+	if len(spot.Samples) < leastEvidence {
+		return nil
+	}
+	spot.widen(others)
+	rand.Shuffle(len(spot.Samples), func(i, j int) { spot.Samples[i], spot.Samples[j] = spot.Samples[j], spot.Samples[i] })
+	spot.Samples = spot.Samples[:min(len(spot.Samples), MaxSamples)]
+	return spot
+}
+
+// widen adds the parts with the most crossings, up to as many again. A spot reaches into parts that fail the test
+// only because nearly all their edges are cut.
+func (spot *HotSpot) widen(others []watch) {
+	slices.SortFunc(others, func(a, b watch) int { return cmp.Compare(b.crossed, a.crossed) })
+	most := 2 * spot.Crossed
+	for _, w := range others {
+		if spot.Crossed+w.crossed <= most {
+			spot.Samples, spot.Crossed = append(spot.Samples, w.samples...), spot.Crossed+w.crossed
+		}
+	}
+}
+
+func (p *Partition) outerShare() float64 {
+	return float64(p.Outer) / float64(max(p.Inner+p.Outer, 1))
+}
+
+// Futile says that no partition would help a hot spot. Its parts are left alone until they get worse.
+func (r *Router) Futile(spot *HotSpot) {
+	for part, share := range spot.shares {
+		r.watches[part].usual = min(1.25*share+0.02, 1)
+	}
+}
+
+// Relieved follows the making of a partition, and forgets the queries that have come too early for it.
+func (r *Router) Relieved() {
+	for part, w := range r.watches {
+		r.watches[part] = watch{usual: w.usual}
+	}
+}
+
+// binomialTail returns the chance of k or more successes in n trials.
+func binomialTail(n, k int64, p float64) (sum float64) {
+	switch {
+	case k <= 0 || p >= 1:
+		return 1
+	case p <= 0:
+		return 0
+	}
+	logFactorial := func(x int64) float64 { value, _ := math.Lgamma(float64(x + 1)); return value }
+	for i := k; i <= n; i++ {
+		term := math.Exp(logFactorial(n) - logFactorial(i) - logFactorial(n-i) + float64(i)*math.Log(p) + float64(n-i)*math.Log1p(-p))
+		if sum += term; float64(i) > float64(n)*p && term <= sum*1e-12 {
+			break
+		}
+	}
+	return sum
+}
+
+func (r *Router) hostLoads() []float64 {
+	loads := make([]float64, len(r.running))
+	for _, p := range r.Partitions() {
+		loads[p.Host] += p.Load
+	}
+	return loads
+}
+
+// QuietestHost returns the place for a new partition.
+func (r *Router) QuietestHost() int {
+	loads := r.hostLoads()
+	return slices.Index(loads, slices.Min(loads))
+}
+
+// Overloaded returns a primary partition that has most of the load of its host, while the quietest has under a
+// third of that partition's and no copy of it. Otherwise it returns nil.
+func (r *Router) Overloaded() *Partition {
+	loads, quietest := r.hostLoads(), r.QuietestHost()
+	var hottest *Partition
+	for _, p := range r.Partitions() {
+		if p.Kind == Primary && p.Load >= 4*leastEvidence && p.Load > loads[p.Host]/2 && p.Load > 3*loads[quietest] &&
+			(hottest == nil || p.Load > hottest.Load) &&
+			!slices.ContainsFunc(r.Secondary, func(other *Partition) bool { return other.copies(p) && other.Host == quietest }) {
+			hottest = p
+		}
+	}
+	return hottest
+}
+
+// Slackest returns the secondary partition with the least load, the oldest among equals.
+func (r *Router) Slackest() *Partition {
+	return slices.MinFunc(r.Secondary, func(a, b *Partition) int { return cmp.Compare(a.Load, b.Load) })
+}
+
+// IsIdle reports whether a partition has long had no query.
+func IsIdle(p *Partition) bool { return p.idle >= idlePeriods }

@@ -1,0 +1,189 @@
+package serve
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+
+	"github.com/dustin/go-humanize"
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
+	"github.com/superstep-graph/superstep/internal/format/rows"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
+	"github.com/superstep-graph/superstep/internal/server/host"
+	"github.com/superstep-graph/superstep/internal/server/jobhost"
+	"github.com/superstep-graph/superstep/internal/server/sedge"
+)
+
+// maxAttempts keeps a query that brings workers down from doing so for ever.
+const maxAttempts = 3
+
+// Question is a query with its limits.
+type Question struct {
+	// Query has its Task.
+	host.Query
+	MaxRows, MaxBytes int64
+	// Recorded has it listed among the jobs.
+	Recorded bool
+}
+
+// Scope says where a query has run.
+type Scope string
+
+// A cross query has left every partition that it was tried on. A whole one was not tried on any.
+const (
+	Local Scope = "local"
+	Cross Scope = "cross"
+	Whole Scope = "whole"
+)
+
+// Answer is that of one version of the graph.
+type Answer struct {
+	// Lines has a JSON array for each row, or else text.
+	Lines     []byte
+	Rows      int64
+	Truncated bool
+	Warnings  []string
+	Version   uint64
+	Scope     Scope
+	// Partition is that of a local query. Restarts counts those that the query has left.
+	Partition, Restarts int
+	Job                 string
+}
+
+// Ask answers a query.
+func (s *Server) Ask(ctx context.Context, q *Question) (answer *Answer, err error) {
+	var observe func(bsp.Superstep)
+	if q.Recorded {
+		j := s.jobs.begin(q.Program, q.Args)
+		observe = j.timeline.Add
+		defer func() {
+			answer.Job = j.ID
+			s.jobs.end(j, answer.Rows, err)
+		}()
+	}
+	for attempt := 1; ; attempt++ {
+		c := &collector{Question: q}
+		switch err = s.attempt(ctx, c, observe); {
+		case err == nil || errors.Is(err, rows.ErrEnough):
+			s.scopes.count(c.Scope)
+			return &c.Answer, nil
+		case !jobhost.IsTransient(err):
+			return &Answer{}, err
+		case attempt == maxAttempts:
+			return &Answer{}, fmt.Errorf("%w: %w", ErrUnavailable, err)
+		}
+	}
+}
+
+func (s *Server) attempt(ctx context.Context, c *collector, observe func(bsp.Superstep)) error {
+	v, route, err := s.take(ctx, c.Question)
+	if err != nil {
+		return err
+	}
+	defer s.locked(func() { v.users-- })
+	order := host.Order{Version: v.version, Query: &c.Query}
+	c.Version, c.Scope = v.version, Whole
+	if route != nil {
+		if answered, err := s.tryPartitions(ctx, v, route, c); answered {
+			return err
+		}
+		s.locked(func() { v.router.Crossed(route, c.Query) })
+		c.Scope = Cross
+	}
+	reply, err := v.crew.All(ctx, &order, c, observe)
+	c.Warnings = reply.Warnings
+	return err
+}
+
+// take returns a view that the caller must give back, and the way through its partitions if there is one.
+func (s *Server) take(ctx context.Context, q *Question) (*view, *sedge.Route, error) {
+	var anchors [][]string
+	v, err := s.lockLatest(ctx)
+	if err == nil && len(v.router.Sets) > 0 && q.Task.Locality != nil {
+		// This parses the query. Anchors depend only on the vocabulary, which no update changes.
+		s.mutex.Unlock()
+		if locality := q.Task.Locality(v.catalog); locality != nil {
+			anchors = locality.Anchors
+		}
+		v, err = s.lockLatest(ctx)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	defer s.mutex.Unlock()
+	if v.users++; anchors != nil {
+		if route, ok := v.router.Route(anchors); ok {
+			return v, &route, nil
+		}
+	}
+	return v, nil, nil
+}
+
+// tryPartitions goes down the fitness list, since each try costs far less than a job on all workers.
+func (s *Server) tryPartitions(ctx context.Context, v *view, route *sedge.Route, c *collector) (answered bool, err error) {
+	query := c.Query
+	for _, p := range route.Candidates {
+		query.Fragment, query.Needs = p.ID, route.Needs
+		s.locked(func() { v.router.Begin(p) })
+		reply, err := v.crew.Ask(ctx, p.Host, &host.Order{Version: v.version, Query: &query}, c)
+		if s.locked(func() { v.router.End(route, p, reply.Left) }); !reply.Left {
+			c.Scope, c.Partition = Local, p.ID
+			return true, err
+		}
+		c.Lines, c.Rows, c.Truncated, c.Restarts = c.Lines[:0], 0, false, c.Restarts+1
+		s.config.Metrics.Restarts.Inc()
+	}
+	return false, nil
+}
+
+// collector is the sink that makes an answer.
+type collector struct {
+	*Question
+	Answer
+	mutex sync.Mutex
+}
+
+func (c *collector) WriteRows(chunk []byte, count int) error {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if room := c.MaxRows - c.Rows; int64(count) > room {
+		end := 0
+		for range room {
+			end += bytes.IndexByte(chunk[end:], '\n') + 1
+		}
+		chunk, count, c.Truncated = chunk[:end], int(room), true
+	}
+	if int64(len(c.Lines)+len(chunk)) > c.MaxBytes {
+		return fmt.Errorf("the answer is beyond the limit of %s; ask for fewer rows with limit", humanize.IBytes(uint64(c.MaxBytes)))
+	}
+	if c.Lines, c.Rows = append(c.Lines, chunk...), c.Rows+int64(count); c.Truncated {
+		return rows.ErrEnough
+	}
+	return nil
+}
+
+// scopes counts the answered queries.
+type scopes map[Scope]*scopeCount
+
+type scopeCount struct {
+	atomic.Int64
+	metric prometheus.Counter
+}
+
+func newScopes(m *prom.Server) scopes {
+	s := scopes{}
+	for _, scope := range []Scope{Local, Cross, Whole} {
+		s[scope] = &scopeCount{metric: m.Queries.WithLabelValues(string(scope))}
+	}
+	return s
+}
+
+func (s scopes) count(scope Scope) {
+	s[scope].Add(1)
+	s[scope].metric.Inc()
+}
