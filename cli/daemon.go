@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/app/settings"
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/dist/process"
-	"github.com/superstep-graph/superstep/internal/settings"
 )
 
 const settingsHelp = `

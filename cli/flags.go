@@ -8,12 +8,12 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/superstep-graph/superstep/internal/app/settings"
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/format/load"
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/job/partitioner"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
-	"github.com/superstep-graph/superstep/internal/settings"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 

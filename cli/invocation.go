@@ -12,9 +12,9 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/superstep-graph/superstep/internal/app/progress"
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
-	"github.com/superstep-graph/superstep/internal/progress"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 

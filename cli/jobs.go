@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/app/settings"
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/settings"
 )
 
 // clientCommand returns a command that talks to a standing cluster.

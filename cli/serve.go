@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/superstep-graph/superstep/internal/app/settings"
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/dist/process"
 	"github.com/superstep-graph/superstep/internal/dist/security"
@@ -24,7 +25,6 @@ import (
 	"github.com/superstep-graph/superstep/internal/server/httpapi"
 	"github.com/superstep-graph/superstep/internal/server/jobhost"
 	"github.com/superstep-graph/superstep/internal/server/serve"
-	"github.com/superstep-graph/superstep/internal/settings"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/superstep-graph/superstep/internal/app/settings"
 	"github.com/superstep-graph/superstep/internal/dist/security"
-	"github.com/superstep-graph/superstep/internal/settings"
 )
 
 func (a *app) tokenCommand() *cobra.Command {
