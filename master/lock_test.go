@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/superstep-graph/superstep/cluster"
-	"github.com/superstep-graph/superstep/internal/s3test"
+	"github.com/superstep-graph/superstep/internal/testkit/s3test"
 	"github.com/superstep-graph/superstep/master"
 )
 

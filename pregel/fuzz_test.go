@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
-	"github.com/superstep-graph/superstep/internal/graphtest"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/pregeltest"
 )

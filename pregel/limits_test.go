@@ -4,7 +4,7 @@ import (
 	"errors"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/graphtest"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/graphtest"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 	"github.com/superstep-graph/superstep/pregel"
 )
 

@@ -3,7 +3,7 @@ package programs_test
 import (
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/graphtest"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 )
 
 // relax lowers values along the edges until nothing changes.

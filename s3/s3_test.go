@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/s3test"
+	"github.com/superstep-graph/superstep/internal/testkit/s3test"
 	"github.com/superstep-graph/superstep/pregel/graph"
 	_ "github.com/superstep-graph/superstep/s3"
 )

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/graphtest"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/programs/rpq"
 )

@@ -13,7 +13,7 @@ import (
 	"go.uber.org/goleak"
 	"pgregory.net/rapid"
 
-	"github.com/superstep-graph/superstep/internal/graphtest"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/programs/rpq"
 )

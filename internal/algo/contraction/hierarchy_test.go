@@ -13,9 +13,9 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/superstep-graph/superstep/internal/graphtest"
 	"github.com/superstep-graph/superstep/internal/storage/snapshot"
 	"github.com/superstep-graph/superstep/internal/storage/store"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 )
 
 func TestMain(m *testing.M) { graphtest.Main(m) }

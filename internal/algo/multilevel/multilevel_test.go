@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/superstep-graph/superstep/internal/algo/multilevel"
-	"github.com/superstep-graph/superstep/internal/graphtest"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 )
 
 func TestMain(m *testing.M) { graphtest.Main(m) }

@@ -13,7 +13,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/s3test"
+	"github.com/superstep-graph/superstep/internal/testkit/s3test"
 )
 
 func wantOnDisk(t *testing.T, s *Store, want ...string) {

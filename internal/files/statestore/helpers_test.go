@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/s3test"
+	"github.com/superstep-graph/superstep/internal/testkit/s3test"
 )
 
 func check(t testing.TB, err error) {

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/s3test"
+	"github.com/superstep-graph/superstep/internal/testkit/s3test"
 )
 
 func setLeaseTerm(t *testing.T, term time.Duration) {

@@ -12,7 +12,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
-	"github.com/superstep-graph/superstep/internal/s3test"
+	"github.com/superstep-graph/superstep/internal/testkit/s3test"
 )
 
 func objectAt(t *testing.T, fake *s3test.Server, key string) objectstore.URL {

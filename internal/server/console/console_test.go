@@ -18,9 +18,9 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
-	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/server/httpapi"
 	"github.com/superstep-graph/superstep/internal/server/serve"
+	"github.com/superstep-graph/superstep/internal/testkit/servertest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/registry"
 )
@@ -54,7 +54,7 @@ func open(t *testing.T, origin string) tab {
 	if err != nil && os.Getenv("SUPERSTEP_NEEDS_CHROMIUM") == "" {
 		t.Skip("there is no chromium")
 	}
-	servetest.Check(t, err)
+	servertest.Check(t, err)
 	ctx, stop := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(binary), chromedp.NoSandbox,
 		chromedp.WindowSize(1360, 900), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-proxy-server", true))...)
 	t.Cleanup(stop)
@@ -64,7 +64,7 @@ func open(t *testing.T, origin string) tab {
 	t.Cleanup(stop)
 	var mutex sync.Mutex
 	var faults []string
-	servetest.Check(t, chromedp.Listen(ctx, func(event any) {
+	servertest.Check(t, chromedp.Listen(ctx, func(event any) {
 		mutex.Lock()
 		defer mutex.Unlock()
 		if e, ok := event.(*runtime.EventExceptionThrown); ok {
@@ -87,13 +87,13 @@ func open(t *testing.T, origin string) tab {
 
 func (b tab) do(actions ...chromedp.Action[chromedp.Void]) {
 	b.Helper()
-	servetest.Check(b, chromedp.Do(b.ctx, actions...))
+	servertest.Check(b, chromedp.Do(b.ctx, actions...))
 }
 
 func get[T any](b tab, action chromedp.Action[T]) T {
 	b.Helper()
 	value, err := chromedp.Run(b.ctx, action)
-	servetest.Check(b, err)
+	servertest.Check(b, err)
 	return value
 }
 
@@ -134,7 +134,7 @@ func (b tab) fill(selector, keys string) {
 func (b tab) shoot(name string) {
 	if *screenshots != "" {
 		b.do(chromedp.Sleep(200 * time.Millisecond))
-		servetest.Check(b, os.WriteFile(filepath.Join(*screenshots, name+".png"), get(b, chromedp.CaptureScreenshot()), 0o600))
+		servertest.Check(b, os.WriteFile(filepath.Join(*screenshots, name+".png"), get(b, chromedp.CaptureScreenshot()), 0o600))
 	}
 }
 
@@ -195,12 +195,12 @@ func (b tab) useConsole() {
 }
 
 func TestServer(t *testing.T) {
-	cluster := servetest.StartCluster(t, 2, "", own...)
-	source := shuffle.Source{Path: servetest.Write(t, cluster.Dir, "g.tsv", edges), Vertices: servetest.Write(t, cluster.Dir, "v.tsv", "id\tlabel\nBo\t<i>\n")}
+	cluster := servertest.StartCluster(t, 2, "", own...)
+	source := shuffle.Source{Path: servertest.Write(t, cluster.Dir, "g.tsv", edges), Vertices: servertest.Write(t, cluster.Dir, "v.tsv", "id\tlabel\nBo\t<i>\n")}
 	secret := security.NewSecret()
 	keys, err := security.New(security.Settings{Secret: secret})
-	servetest.Check(t, err)
-	b := open(t, servetest.Start(t, servetest.Setup{Config: serve.Config{Source: source, Sets: 2}, Limits: httpapi.Config{Keys: keys, MaxRows: 100}, Cluster: cluster, Own: own}).URL)
+	servertest.Check(t, err)
+	b := open(t, servertest.Start(t, servertest.Setup{Config: serve.Config{Source: source, Sets: 2}, Limits: httpapi.Config{Keys: keys, MaxRows: 100}, Cluster: cluster, Own: own}).URL)
 	b.do(chromedp.WaitVisible(chromedp.CSS("#token")))
 	b.fill("#token", keys.Token()+"\r")
 	b.see("#summary", "g.tsv · 4 vertices · 4 edges")
@@ -209,8 +209,8 @@ func TestServer(t *testing.T) {
 }
 
 func TestMaster(t *testing.T) {
-	cluster := servetest.StartCluster(t, 2, "", own...)
-	servetest.Write(t, cluster.Dir, "g.tsv", edges)
+	cluster := servertest.StartCluster(t, 2, "", own...)
+	servertest.Write(t, cluster.Dir, "g.tsv", edges)
 	b := open(t, cluster.Master.Client().Address)
 	b.see("#summary", "master · 2 workers")
 	b.fill("#graph", "g.tsv\t")
@@ -220,7 +220,7 @@ func TestMaster(t *testing.T) {
 // TestImports also takes the picture of the README.
 func TestImports(t *testing.T) {
 	source := shuffle.Source{Path: "../../examples/imports/std.tsv"}
-	b := open(t, servetest.Start(t, servetest.Setup{Config: serve.Config{Source: source, Parts: 4, Sets: 2}}).URL)
+	b := open(t, servertest.Start(t, servertest.Setup{Config: serve.Config{Source: source, Parts: 4, Sets: 2}}).URL)
 	b.seePart("#drawn", "edge")
 	b.fill("#from", "encoding/csv")
 	b.fill("#text", "testImports?/imports/imports?\r")

@@ -26,9 +26,9 @@ import (
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
-	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/server/httpapi"
 	"github.com/superstep-graph/superstep/internal/server/serve"
+	"github.com/superstep-graph/superstep/internal/testkit/servertest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/registry"
 )
@@ -53,21 +53,21 @@ func (crash) Compute(*pregel.Vertex[int, int], []int) { panic("boom") }
 var own = []registry.Program{registry.Vertex("spin", "nothing", spin{}), registry.Vertex("crash", "nothing", crash{})}
 
 type client struct {
-	*servetest.Server
+	*servertest.Server
 	t      testing.TB
 	header http.Header
 }
 
-func start(t testing.TB, cluster *servetest.Cluster, limits httpapi.Config) client {
+func start(t testing.TB, cluster *servertest.Cluster, limits httpapi.Config) client {
 	dir := t.TempDir()
 	if cluster != nil {
 		dir = cluster.Dir
 	}
 	source := shuffle.Source{
-		Path:     servetest.Write(t, dir, "g.csv", "source,label,target,weight\nAda,knows,Bo,1\nBo,knows,Cy,2\nCy,likes,\"a\n\"\"b\",4\n"),
-		Vertices: servetest.Write(t, dir, "v.csv", "id,label\nBo,Cafe\n"),
+		Path:     servertest.Write(t, dir, "g.csv", "source,label,target,weight\nAda,knows,Bo,1\nBo,knows,Cy,2\nCy,likes,\"a\n\"\"b\",4\n"),
+		Vertices: servertest.Write(t, dir, "v.csv", "id,label\nBo,Cafe\n"),
 	}
-	return client{servetest.Start(t, servetest.Setup{Config: serve.Config{Source: source, Sets: 1}, Cluster: cluster, Limits: limits, Own: own}), t, http.Header{}}
+	return client{servertest.Start(t, servertest.Setup{Config: serve.Config{Source: source, Sets: 1}, Cluster: cluster, Limits: limits, Own: own}), t, http.Header{}}
 }
 
 // do holds every response to the description, and every request that succeeds.
@@ -116,13 +116,13 @@ func (c client) want(target, body string, status int, answer string) string {
 	return text
 }
 
-func everywhere(t *testing.T, test func(*testing.T, *servetest.Cluster)) {
+func everywhere(t *testing.T, test func(*testing.T, *servertest.Cluster)) {
 	t.Run("embedded", func(t *testing.T) { test(t, nil) })
-	t.Run("cluster", func(t *testing.T) { test(t, servetest.StartCluster(t, 2, "", own...)) })
+	t.Run("cluster", func(t *testing.T) { test(t, servertest.StartCluster(t, 2, "", own...)) })
 }
 
 func TestRoutes(t *testing.T) {
-	everywhere(t, func(t *testing.T, cluster *servetest.Cluster) {
+	everywhere(t, func(t *testing.T, cluster *servertest.Cluster) {
 		c := start(t, cluster, httpapi.Config{})
 		c.want("/v1/rpq?path=knows/knows&from=Ada", "", 200, `{"rows":[["Ada","Cy"]]}`)
 		c.want("/v1/rpq?path=likes", "", 200, `{"rows":[["Cy","a\n\"b"]]}`)
@@ -148,7 +148,7 @@ func TestRoutes(t *testing.T) {
 		c.want("/v1/update", `{"remove_vertices": ["Bo"], "add_edges": [{"source": "Ada", "label": "knows", "target": "Di"}]}`, 200, `{"version":1}`)
 		var answer struct{ Details struct{ Job string } }
 		text := c.want("/v1/rpq?path=knows&details=true", "", 200, `~^{"rows":\[\["Ada","Di"\]\],"columns":\["source","target"\],"details":{"version":1,.*"scope":"whole"`)
-		servetest.Check(t, json.Unmarshal([]byte(text), &answer))
+		servertest.Check(t, json.Unmarshal([]byte(text), &answer))
 		c.want("/v1/jobs", "", 200, `~"program":"sssp".*"program":"rpq".*"state":"succeeded"`)
 		c.want("/v1/jobs/"+answer.Details.Job+"/supersteps", "", 200, `~"phase":"local-search"`)
 		c.want("/v1/status", "", 200, `~"ready":true,"version":1,"vertices":4,"edges":2`)
@@ -162,7 +162,7 @@ func TestRoutes(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	everywhere(t, func(t *testing.T, cluster *servetest.Cluster) {
+	everywhere(t, func(t *testing.T, cluster *servertest.Cluster) {
 		c := start(t, cluster, httpapi.Config{MaxRows: 10, MaxBytes: 40})
 		c.want("/v1/rpq?path=a/(b", "", 400, `~"line":1,"column":\d}$`)
 		c.want("/v1/rpq?path=a&from=%zz", "", 400, `~invalid URL escape`)
@@ -207,10 +207,10 @@ func TestAStalledBodyLosesItsSlot(t *testing.T) {
 	var clients sync.WaitGroup
 	for _, route := range []string{"/v1/rpq", "/v1/update"} {
 		conn, err := net.Dial("tcp", strings.TrimPrefix(c.URL, "http://"))
-		servetest.Check(t, err)
-		servetest.Check(t, conn.SetDeadline(time.Now().Add(30*time.Second)))
+		servertest.Check(t, err)
+		servertest.Check(t, conn.SetDeadline(time.Now().Add(30*time.Second)))
 		_, err = io.WriteString(conn, "POST "+route+" HTTP/1.1\r\nHost: localhost\r\nContent-Length: 100\r\n\r\n{")
-		servetest.Check(t, err)
+		servertest.Check(t, err)
 		clients.Go(func() {
 			defer func() { _ = conn.Close() }()
 			if answer, err := io.ReadAll(conn); err != nil || !bytes.HasPrefix(answer, []byte("HTTP/1.1 408")) {
@@ -243,19 +243,19 @@ func TestPrefixesOfTheServerAreDefaults(t *testing.T) {
 }
 
 func TestOverloadEndsWhenTheClientLeaves(t *testing.T) {
-	everywhere(t, func(t *testing.T, cluster *servetest.Cluster) {
+	everywhere(t, func(t *testing.T, cluster *servertest.Cluster) {
 		c := start(t, cluster, httpapi.Config{MaxRunning: 1})
 		ctx, leave := context.WithCancel(t.Context())
 		var spinning sync.WaitGroup
 		spinning.Go(func() { c.do(ctx, "/v1/run/spin", "") })
-		servetest.Await(t, "it runs", func() bool {
+		servertest.Await(t, "it runs", func() bool {
 			return slices.ContainsFunc(c.Jobs(), func(j serve.Job) bool { return j.Request.Program == "spin" && len(j.Supersteps()) > 2 })
 		})
 		c.want("/v1/rpq?path=knows", "", 429, `~limit of 1 at once`)
 		c.want("/v1/update", `{"remove_vertices": ["Ada"]}`, 200, `{"version":1}`)
 		leave()
 		spinning.Wait()
-		servetest.Await(t, "there is room", func() bool { status, _ := c.do(t.Context(), "/v1/rpq?path=knows", ""); return status == 200 })
+		servertest.Await(t, "there is room", func() bool { status, _ := c.do(t.Context(), "/v1/rpq?path=knows", ""); return status == 200 })
 	})
 }
 
@@ -265,7 +265,7 @@ func TestGuards(t *testing.T) {
 	c.want("/v1/update", `{}`, 403, `~another origin`)
 
 	keys, err := security.New(security.Settings{Secret: security.NewSecret()})
-	servetest.Check(t, err)
+	servertest.Check(t, err)
 	c = start(t, nil, httpapi.Config{Keys: keys})
 	for _, target := range []string{"/v1/rpq?path=a", "/v1/status", "/v1/jobs", "/v1/info", "/v1/run/wcc"} {
 		c.want(target, "", 401, `~token`)
@@ -277,7 +277,7 @@ func TestGuards(t *testing.T) {
 }
 
 func TestDescriptionHasAllRoutesAndParameters(t *testing.T) {
-	servetest.Check(t, document().Validate(t.Context()))
+	servertest.Check(t, document().Validate(t.Context()))
 	var described []string
 	for path, item := range document().Paths.Map() {
 		for method := range item.Operations() {
@@ -327,7 +327,7 @@ func FuzzRequests(f *testing.F) {
 			r.Method, r.URL.RawQuery = "GET", strings.Map(func(r rune) rune { return min(max(r, 0x21), 0x7e) }, query)
 		}
 		response, err := http.DefaultClient.Do(r)
-		servetest.Check(t, err)
+		servertest.Check(t, err)
 		defer func() { _ = response.Body.Close() }()
 		if data, _ := io.ReadAll(response.Body); response.StatusCode == http.StatusInternalServerError || !json.Valid(data) {
 			t.Fatalf("%d %s", response.StatusCode, data)

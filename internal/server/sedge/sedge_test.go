@@ -8,9 +8,9 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/superstep-graph/superstep/internal/graphtest"
 	"github.com/superstep-graph/superstep/internal/server/host"
 	"github.com/superstep-graph/superstep/internal/server/update"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 )
 
 func TestMain(m *testing.M) { graphtest.Main(m) }

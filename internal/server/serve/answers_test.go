@@ -12,25 +12,25 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/server/serve"
+	"github.com/superstep-graph/superstep/internal/testkit/servertest"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 func TestAnswersEqualThoseOnAFreshGraph(t *testing.T) {
-	cluster, scopes := servetest.StartCluster(t, 3, ""), map[string]map[serve.Scope]int{}
+	cluster, scopes := servertest.StartCluster(t, 3, ""), map[string]map[serve.Scope]int{}
 	rapid.Check(t, func(t *rapid.T) {
 		r, vertices := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), rapid.IntRange(1, 120).Draw(t, "vertices")
 		dir, err := os.MkdirTemp(cluster.Dir, "")
-		servetest.Check(t, err)
+		servertest.Check(t, err)
 		m := band(r, vertices)
-		setup := servetest.Setup{Cluster: pick(r, nil, nil, nil, cluster), Config: serve.Config{
+		setup := servertest.Setup{Cluster: pick(r, nil, nil, nil, cluster), Config: serve.Config{
 			Source: m.write(t, dir), State: pick(r, "", "", filepath.Join(dir, "state")), Parts: 1 + r.IntN(4), Sets: r.IntN(4), Period: 2 * time.Millisecond, FoldAfter: 2,
 		}}
 		if setup.Parts == 1 {
 			setup.Sets = 1
 		}
-		s := servetest.Start(t, setup)
+		s := servertest.Start(t, setup)
 		for round := range 5 {
 			awaitSets(t, s, setup.Parts*setup.Sets)
 			g := m.build(t)
@@ -51,14 +51,14 @@ func TestAnswersEqualThoseOnAFreshGraph(t *testing.T) {
 				c := m.randomChange(r, vertices)
 				m.apply(c)
 				_, err := s.Update(context.Background(), c, 1)
-				servetest.Check(t, err)
+				servertest.Check(t, err)
 			}
 			if status := s.Status(); status.Vertices != int64(len(m.vertices)) || status.Edges != int64(len(m.edges)) {
 				t.Fatalf("%+v, want %d vertices and %d edges", status, len(m.vertices), len(m.edges))
 			}
 			if setup.State != "" && round%2 == 1 {
-				servetest.Check(t, s.Stop())
-				s = servetest.Start(t, setup)
+				servertest.Check(t, s.Stop())
+				s = servertest.Start(t, setup)
 			}
 		}
 	})
@@ -76,9 +76,9 @@ func TestAnswersEqualThoseOnAFreshGraph(t *testing.T) {
 // TestAnswersWhileAllChanges has one writer, so that it knows the graph of each version.
 func TestAnswersWhileAllChanges(t *testing.T) {
 	const vertices, readers = 600, 4
-	cluster, r := servetest.StartCluster(t, 3, ""), rand.New(rand.NewPCG(7, 7))
+	cluster, r := servertest.StartCluster(t, 3, ""), rand.New(rand.NewPCG(7, 7))
 	m := band(r, vertices)
-	s := servetest.Start(t, servetest.Setup{Cluster: cluster, Config: serve.Config{
+	s := servertest.Start(t, servertest.Setup{Cluster: cluster, Config: serve.Config{
 		Source: m.write(t, cluster.Dir), State: filepath.Join(cluster.Dir, "state"), Parts: 6, Sets: 1, Spare: 1, Period: 20 * time.Millisecond, FoldAfter: 5,
 	}})
 	var graphs sync.Map
@@ -119,7 +119,7 @@ func TestAnswersWhileAllChanges(t *testing.T) {
 	}
 	version := uint64(0)
 	updateUntil := func(what string, done func() bool) {
-		servetest.Await(t, what, func() bool {
+		servertest.Await(t, what, func() bool {
 			c := m.randomChange(r, vertices)
 			m.apply(c)
 			version++
@@ -138,7 +138,7 @@ func TestAnswersWhileAllChanges(t *testing.T) {
 	updateUntil("a border partition has replaced another", func() bool {
 		return metric(t, s, "partitions_dropped_total", "border") > 0 && metric(t, s, "folds_total") > 0
 	})
-	servetest.Check(t, cluster.Workers[1].Close())
+	servertest.Check(t, cluster.Workers[1].Close())
 	made := metric(t, s, "partitions_made_total", "border")
 	updateUntil("two workers make partitions", func() bool {
 		return len(s.Status().Hosts) == 2 && metric(t, s, "partitions_made_total", "border") > made

@@ -14,14 +14,14 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/format/rows"
-	"github.com/superstep-graph/superstep/internal/graphtest"
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/job/task"
-	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/server/host"
 	"github.com/superstep-graph/superstep/internal/server/serve"
 	"github.com/superstep-graph/superstep/internal/server/update"
 	"github.com/superstep-graph/superstep/internal/storage/store"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
+	"github.com/superstep-graph/superstep/internal/testkit/servertest"
 	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
 )
@@ -104,7 +104,7 @@ func (m *model) randomChange(r *rand.Rand, vertices int) *update.Change {
 }
 
 // write is for a model that has not changed.
-func (m *model) write(t servetest.T, dir string) shuffle.Source {
+func (m *model) write(t servertest.T, dir string) shuffle.Source {
 	edges, vertices := "source\tlabel\ttarget\tweight\n", "id\tlabel\tage\n"
 	for _, e := range m.edges {
 		edges += fmt.Sprintf("%s\t%s\t%s\t%v\n", e.Source, e.Label, e.Target, *e.Weight)
@@ -112,10 +112,10 @@ func (m *model) write(t servetest.T, dir string) shuffle.Source {
 	for _, name := range slices.Sorted(maps.Keys(m.vertices)) {
 		vertices += fmt.Sprintf("%s\t%s\t%s\n", name, m.vertices[name].Labels[0], m.vertices[name].Properties["age"])
 	}
-	return shuffle.Source{Path: servetest.Write(t, dir, "edges.tsv", edges), Vertices: servetest.Write(t, dir, "vertices.tsv", vertices)}
+	return shuffle.Source{Path: servertest.Write(t, dir, "edges.tsv", edges), Vertices: servertest.Write(t, dir, "vertices.tsv", vertices)}
 }
 
-func (m *model) build(t servetest.T) *graph.Graph {
+func (m *model) build(t servertest.T) *graph.Graph {
 	var b graph.Builder
 	for name, v := range m.vertices {
 		b.AddVertex(name, v.Labels...)
@@ -132,7 +132,7 @@ func (m *model) build(t servetest.T) *graph.Graph {
 		b.AddWeightedEdge(e.Source, e.Label, e.Target, *e.Weight)
 	}
 	g, err := b.Build()
-	servetest.Check(t, err)
+	servertest.Check(t, err)
 	return g
 }
 
@@ -235,12 +235,12 @@ func embedded(g *graph.Graph, q *serve.Question) string {
 	return gist(q, sink.lines, err)
 }
 
-func served(s *servetest.Server, q *serve.Question) (string, *serve.Answer) {
+func served(s *servertest.Server, q *serve.Question) (string, *serve.Answer) {
 	answer, err := s.Ask(context.Background(), q)
 	return gist(q, answer.Lines, err), answer
 }
 
-func count(s *servetest.Server, kind string) (n int) {
+func count(s *servertest.Server, kind string) (n int) {
 	for _, p := range s.Status().Partitions {
 		if string(p.Kind) == kind {
 			n++
@@ -249,14 +249,14 @@ func count(s *servetest.Server, kind string) (n int) {
 	return n
 }
 
-func awaitSets(t servetest.T, s *servetest.Server, partitions int) {
-	servetest.Await(t, "the sets are made", func() bool { return s.Status().Ready && count(s, "primary") == partitions })
+func awaitSets(t servertest.T, s *servertest.Server, partitions int) {
+	servertest.Await(t, "the sets are made", func() bool { return s.Status().Ready && count(s, "primary") == partitions })
 }
 
 // metric adds up the series of a counter that have a label of some value, or all.
-func metric(t servetest.T, s *servetest.Server, name string, value ...string) (sum float64) {
+func metric(t servertest.T, s *servertest.Server, name string, value ...string) (sum float64) {
 	families, err := s.Registry.Gather()
-	servetest.Check(t, err)
+	servertest.Check(t, err)
 	for _, family := range families {
 		for _, m := range family.GetMetric() {
 			if family.GetName() == "superstep_serve_"+name && (len(value) == 0 || m.GetLabel()[0].GetValue() == value[0]) {

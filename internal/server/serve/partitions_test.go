@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
-	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/server/serve"
 	"github.com/superstep-graph/superstep/internal/server/update"
+	"github.com/superstep-graph/superstep/internal/testkit/servertest"
 )
 
 func around(v int) *serve.Question {
@@ -17,7 +17,7 @@ func around(v int) *serve.Question {
 }
 
 // crossing lists the vertices whose neighbours no partition has.
-func crossing(s *servetest.Server, vertices int) (list []int) {
+func crossing(s *servertest.Server, vertices int) (list []int) {
 	for v := range vertices {
 		if _, answer := served(s, around(v)); answer.Scope != serve.Local {
 			list = append(list, v)
@@ -29,7 +29,7 @@ func crossing(s *servetest.Server, vertices int) (list []int) {
 func TestSetsComplementEachOther(t *testing.T) {
 	source, crossed := ring(t, t.TempDir(), 2000), map[int]int{}
 	for _, sets := range []int{1, 4} {
-		s := servetest.Start(t, servetest.Setup{Config: serve.Config{Source: source, Parts: 16, Sets: sets}})
+		s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: source, Parts: 16, Sets: sets}})
 		awaitSets(t, s, 16*sets)
 		crossed[sets] = len(crossing(s, 2000))
 	}
@@ -44,32 +44,32 @@ func ring(t *testing.T, dir string, vertices int) shuffle.Source {
 	for v := range vertices {
 		edges.WriteString(name(v) + "\t" + name((v+1)%vertices) + "\n")
 	}
-	return shuffle.Source{Path: servetest.Write(t, dir, "ring.tsv", edges.String())}
+	return shuffle.Source{Path: servertest.Write(t, dir, "ring.tsv", edges.String())}
 }
 
 func TestBorderPartitionFollowsAHotSpot(t *testing.T) {
-	s := servetest.Start(t, servetest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 4000), Parts: 4, Sets: 1, Spare: 1, Period: 10 * time.Millisecond}})
+	s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 4000), Parts: 4, Sets: 1, Spare: 1, Period: 10 * time.Millisecond}})
 	awaitSets(t, s, 4)
 	borders := crossing(s, 4000)
 	for _, spot := range []int{borders[4], borders[4], borders[len(borders)/2+4]} {
-		servetest.Await(t, "the spot has a partition", func() bool { _, answer := served(s, around(spot)); return answer.Scope == serve.Local })
+		servertest.Await(t, "the spot has a partition", func() bool { _, answer := served(s, around(spot)); return answer.Scope == serve.Local })
 	}
 	if n, dropped := count(s, "border"), metric(t, s, "partitions_dropped_total", "border"); n != 1 || dropped < 1 {
 		t.Errorf("%d border partitions, %v dropped", n, dropped)
 	}
-	servetest.Await(t, "the idle partition is dropped", func() bool { return count(s, "border") == 0 })
+	servertest.Await(t, "the idle partition is dropped", func() bool { return count(s, "border") == 0 })
 }
 
 func TestHotPartitionIsCopied(t *testing.T) {
-	cluster := servetest.StartCluster(t, 2, "")
-	s := servetest.Start(t, servetest.Setup{Cluster: cluster, Config: serve.Config{Source: ring(t, cluster.Dir, 400), Sets: 1, Spare: 1, Period: 500 * time.Millisecond}})
+	cluster := servertest.StartCluster(t, 2, "")
+	s := servertest.Start(t, servertest.Setup{Cluster: cluster, Config: serve.Config{Source: ring(t, cluster.Dir, 400), Sets: 1, Spare: 1, Period: 500 * time.Millisecond}})
 	awaitSets(t, s, 2)
 	borders, inside := crossing(s, 400), 0
 	for slices.Contains(borders, inside) {
 		inside++
 	}
 	used := map[int]bool{}
-	servetest.Await(t, "two partitions share the load", func() bool {
+	servertest.Await(t, "two partitions share the load", func() bool {
 		for range 100 {
 			_, answer := served(s, around(inside))
 			used[answer.Partition] = true
@@ -83,15 +83,15 @@ func TestHotPartitionIsCopied(t *testing.T) {
 }
 
 func TestLopsidedSetIsMadeAfresh(t *testing.T) {
-	s := servetest.Start(t, servetest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 400), Parts: 4, Sets: 2, Period: 5 * time.Millisecond}})
+	s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 400), Parts: 4, Sets: 2, Period: 5 * time.Millisecond}})
 	awaitSets(t, s, 8)
 	tail := &update.Change{}
 	for v := 399; v < 799; v++ {
 		tail.AddEdges = append(tail.AddEdges, update.Edge{Source: name(v), Target: name(v + 1)})
 	}
 	_, err := s.Update(t.Context(), tail, 1)
-	servetest.Check(t, err)
-	servetest.Await(t, "both sets are replaced", func() bool { return metric(t, s, "partitions_dropped_total", "primary") == 8 })
+	servertest.Check(t, err)
+	servertest.Await(t, "both sets are replaced", func() bool { return metric(t, s, "partitions_dropped_total", "primary") == 8 })
 	for _, p := range s.Status().Partitions {
 		if p.Vertices < 150 || p.Vertices > 210 {
 			t.Errorf("%+v", p)

@@ -8,35 +8,35 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
-	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/server/serve"
 	"github.com/superstep-graph/superstep/internal/server/update"
+	"github.com/superstep-graph/superstep/internal/testkit/servertest"
 )
 
 func TestStateBelongsToItsGraph(t *testing.T) {
 	dir := t.TempDir()
-	setup := servetest.Setup{Config: serve.Config{Source: ring(t, dir, 10), State: filepath.Join(dir, "state"), Period: time.Millisecond, FoldAfter: 2}}
+	setup := servertest.Setup{Config: serve.Config{Source: ring(t, dir, 10), State: filepath.Join(dir, "state"), Period: time.Millisecond, FoldAfter: 2}}
 	addEdge := func(folds float64) {
-		s := servetest.Start(t, setup)
+		s := servertest.Start(t, setup)
 		_, err := s.Update(t.Context(), &update.Change{AddEdges: []update.Edge{{Source: "p", Target: "q"}}}, 1)
-		servetest.Check(t, err)
-		servetest.Await(t, "the log is folded", func() bool { return metric(t, s, "folds_total") == folds })
-		servetest.Check(t, s.Stop())
+		servertest.Check(t, err)
+		servertest.Await(t, "the log is folded", func() bool { return metric(t, s, "folds_total") == folds })
+		servertest.Check(t, s.Stop())
 	}
-	wantRefusal := func(setup servetest.Setup, text string) {
-		s := servetest.Start(t, setup)
+	wantRefusal := func(setup servertest.Setup, text string) {
+		s := servertest.Start(t, setup)
 		if <-s.Ended; s.Stop() == nil || !strings.Contains(s.Stop().Error(), text) {
 			t.Errorf("got %v, want %q", s.Stop(), text)
 		}
 	}
 	wantOthersRefused := func() {
-		for text, change := range map[string]func(*servetest.Setup){
-			"other.tsv":                        func(s *servetest.Setup) { s.Name = "other.tsv" },
-			"ring.tsv --undirected":            func(s *servetest.Setup) { s.Source.Undirected = true },
-			"ring.tsv --vertices v.csv":        func(s *servetest.Setup) { s.Source.Vertices = "tables/v.csv" },
-			"ring.tsv --columns target,source": func(s *servetest.Setup) { s.Source.Columns = []string{"target", "source"} },
-			"ring.tsv --encoding gbk":          func(s *servetest.Setup) { s.Source.Encoding = "gbk" },
-			"ring.tsv --base x:":               func(s *servetest.Setup) { s.Source.Base = "x:" },
+		for text, change := range map[string]func(*servertest.Setup){
+			"other.tsv":                        func(s *servertest.Setup) { s.Name = "other.tsv" },
+			"ring.tsv --undirected":            func(s *servertest.Setup) { s.Source.Undirected = true },
+			"ring.tsv --vertices v.csv":        func(s *servertest.Setup) { s.Source.Vertices = "tables/v.csv" },
+			"ring.tsv --columns target,source": func(s *servertest.Setup) { s.Source.Columns = []string{"target", "source"} },
+			"ring.tsv --encoding gbk":          func(s *servertest.Setup) { s.Source.Encoding = "gbk" },
+			"ring.tsv --base x:":               func(s *servertest.Setup) { s.Source.Base = "x:" },
 		} {
 			other := setup
 			change(&other)
@@ -51,21 +51,21 @@ func TestStateBelongsToItsGraph(t *testing.T) {
 	addEdge(1)
 	wantOthersRefused()
 
-	servetest.Check(t, os.Remove(setup.Source.Path))
-	s := servetest.Start(t, setup)
+	servertest.Check(t, os.Remove(setup.Source.Path))
+	s := servertest.Start(t, setup)
 	if got, _ := served(s, question("rpq", "path", "_", "from", "p")); got != `["p","q"]`+"\n" || s.Status().Edges != 12 || s.Status().Version != 2 {
 		t.Errorf("got %s and %+v", got, s.Status())
 	}
 }
 
 func TestLogStaysIfWorkersCannotReadTheSnapshot(t *testing.T) {
-	cluster := servetest.StartCluster(t, 2, "")
-	setup := servetest.Setup{Cluster: cluster, Config: serve.Config{Source: ring(t, cluster.Dir, 10), State: t.TempDir(), Period: time.Millisecond, FoldAfter: 1}}
-	s := servetest.Start(t, setup)
+	cluster := servertest.StartCluster(t, 2, "")
+	setup := servertest.Setup{Cluster: cluster, Config: serve.Config{Source: ring(t, cluster.Dir, 10), State: t.TempDir(), Period: time.Millisecond, FoldAfter: 1}}
+	s := servertest.Start(t, setup)
 	_, err := s.Update(t.Context(), &update.Change{RemoveVertices: []string{"v3"}}, 1)
-	servetest.Check(t, err)
-	servetest.Await(t, "a snapshot is written", func() bool { files, _ := filepath.Glob(setup.State + "/graphs/*.ssg"); return len(files) > 0 })
-	servetest.Check(t, cluster.Workers[0].Close())
+	servertest.Check(t, err)
+	servertest.Await(t, "a snapshot is written", func() bool { files, _ := filepath.Glob(setup.State + "/graphs/*.ssg"); return len(files) > 0 })
+	servertest.Check(t, cluster.Workers[0].Close())
 	if got, _ := served(s, question("rpq", "path", "_", "count", "true")); got != "8\n" || metric(t, s, "folds_total") != 0 {
 		t.Errorf("got %q after %v folds", got, metric(t, s, "folds_total"))
 	}
@@ -75,7 +75,7 @@ func TestUndirectedAndRDFUpdates(t *testing.T) {
 	dir := t.TempDir()
 	undirected := ring(t, dir, 3)
 	undirected.Undirected = true
-	triples := shuffle.Source{Path: servetest.Write(t, dir, "g.ttl", "@prefix : <x:> . :a :p :b . :b :p :c .")}
+	triples := shuffle.Source{Path: servertest.Write(t, dir, "g.ttl", "@prefix : <x:> . :a :p :b . :b :p :c .")}
 	for _, c := range []struct {
 		source shuffle.Source
 		change update.Change
@@ -92,7 +92,7 @@ func TestUndirectedAndRDFUpdates(t *testing.T) {
 			AddEdges: []update.Edge{{Source: ":a", Label: "a", Target: "y:T"}, {Source: ":a", Label: ":p", Target: `":b"`}},
 		}, question("rpq", "path", ":p|a", "from", ":a"), `["<x:a>","<z:T>"] ["<x:a>","\":b\""]`, 2},
 	} {
-		s := servetest.Start(t, servetest.Setup{Config: serve.Config{Source: c.source, Prefixes: map[string]string{"y": "z:"}, Parts: 2, Sets: 2}})
+		s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: c.source, Prefixes: map[string]string{"y": "z:"}, Parts: 2, Sets: 2}})
 		awaitSets(t, s, 4)
 		_, err := s.Update(t.Context(), &c.change, 1)
 		if got, answer := served(s, c.ask); err != nil || strings.Join(strings.Fields(got), " ") != c.want || s.Status().Edges != c.edges || answer.Scope != serve.Local {
@@ -104,8 +104,8 @@ func TestUndirectedAndRDFUpdates(t *testing.T) {
 // TestSampleState holds every release to a state with a snapshot and two more entries.
 func TestSampleState(t *testing.T) {
 	state := t.TempDir()
-	servetest.Check(t, os.CopyFS(state, os.DirFS("testdata/state-v1")))
-	s := servetest.Start(t, servetest.Setup{Config: serve.Config{Name: "g.tsv", State: state}})
+	servertest.Check(t, os.CopyFS(state, os.DirFS("testdata/state-v1")))
+	s := servertest.Start(t, servertest.Setup{Config: serve.Config{Name: "g.tsv", State: state}})
 	for want, q := range map[string]*serve.Question{
 		`["Ada","Bo"] ["Bo","Di"]`: question("rpq", "path", "_"),
 		`[3.5`:                     question("route", "path", "Cafe", "from", "Ada"),

@@ -11,17 +11,17 @@ import (
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/job/task"
-	"github.com/superstep-graph/superstep/internal/serve/servetest"
 	"github.com/superstep-graph/superstep/internal/server/host"
 	"github.com/superstep-graph/superstep/internal/server/jobhost"
 	"github.com/superstep-graph/superstep/internal/server/serve"
 	"github.com/superstep-graph/superstep/internal/server/update"
+	"github.com/superstep-graph/superstep/internal/testkit/servertest"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 func TestSlowQueryHoldsOnlyItsOwnVersion(t *testing.T) {
 	local := &host.Host{Programs: programs.All, Threads: 1}
-	s := servetest.Start(t, servetest.Setup{Config: serve.Config{
+	s := servertest.Start(t, servertest.Setup{Config: serve.Config{
 		Source: ring(t, t.TempDir(), 10), Period: time.Millisecond,
 		Hire: func(context.Context) (jobhost.Crew, error) { return jobhost.Embedded(local, 0), nil },
 	}})
@@ -50,23 +50,23 @@ func TestSlowQueryHoldsOnlyItsOwnVersion(t *testing.T) {
 	<-begun
 	for v := range 5 {
 		_, err := s.Update(t.Context(), &update.Change{RemoveVertices: []string{name(v)}}, 1)
-		servetest.Check(t, err)
+		servertest.Check(t, err)
 	}
-	servetest.Await(t, "the versions between are let go", hasOnly(0, 5))
+	servertest.Await(t, "the versions between are let go", hasOnly(0, 5))
 	end()
-	servetest.Await(t, "the query's version is let go", hasOnly(5))
+	servertest.Await(t, "the query's version is let go", hasOnly(5))
 }
 
 func TestBurstOfUpdatesFoldsTheLog(t *testing.T) {
-	s := servetest.Start(t, servetest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 10), State: t.TempDir(), Period: time.Hour}})
+	s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 10), State: t.TempDir(), Period: time.Hour}})
 	for range 8 {
 		_, err := s.Update(t.Context(), &update.Change{RemoveVertices: []string{strings.Repeat("x", serve.MaxUpdateBytes)}}, 1)
-		servetest.Check(t, err)
+		servertest.Check(t, err)
 	}
 	if got := metric(t, s, "folds_total"); got != 1 {
 		t.Errorf("%v folds", got)
 	}
-	servetest.Check(t, s.Stop())
+	servertest.Check(t, s.Stop())
 	if _, err := s.Update(t.Context(), &update.Change{}, 1); err == nil || !strings.Contains(err.Error(), "was not applied") {
 		t.Errorf("got %v after the stop", err)
 	}
@@ -76,12 +76,12 @@ func TestBurstOfUpdatesFoldsTheLog(t *testing.T) {
 func TestEndedOrderMakesNoVersion(t *testing.T) {
 	local := &host.Host{Threads: 1}
 	_, err := local.Execute(t.Context(), &bsp.Env{}, &host.Order{Load: &host.Load{Source: ring(t, t.TempDir(), 10)}}, nil)
-	servetest.Check(t, err)
+	servertest.Check(t, err)
 	remove := func(ctx context.Context, names ...string) error {
 		_, err := local.Execute(ctx, &bsp.Env{}, &host.Order{Update: &host.Update{Change: &update.Change{RemoveVertices: names}}}, nil)
 		return err
 	}
-	servetest.Check(t, remove(t.Context(), "v1"))
+	servertest.Check(t, remove(t.Context(), "v1"))
 	ended, end := context.WithCancel(t.Context())
 	end()
 	if err := remove(ended, "v2", "v3"); err == nil || local.Catalog(1).Vertices != 9 {
@@ -90,19 +90,19 @@ func TestEndedOrderMakesNoVersion(t *testing.T) {
 }
 
 func TestNamesThatNothingHasAreForgotten(t *testing.T) {
-	for _, cluster := range []*servetest.Cluster{nil, servetest.StartCluster(t, 2, "")} {
+	for _, cluster := range []*servertest.Cluster{nil, servertest.StartCluster(t, 2, "")} {
 		dir := t.TempDir()
 		if cluster != nil {
 			dir = cluster.Dir
 		}
-		s := servetest.Start(t, servetest.Setup{Cluster: cluster, Config: serve.Config{Parts: 2, Sets: 1, Source: shuffle.Source{
-			Path:     servetest.Write(t, dir, "g.csv", "source,label,target\na,<x:p>,b\nb,<x:p>,a\nb,x:p,c\nc,old,d\nc,q,d\n"),
-			Vertices: servetest.Write(t, dir, "v.csv", "id,label\na,<x:L>\nb,x:L\nd,Old\n"),
+		s := servertest.Start(t, servertest.Setup{Cluster: cluster, Config: serve.Config{Parts: 2, Sets: 1, Source: shuffle.Source{
+			Path:     servertest.Write(t, dir, "g.csv", "source,label,target\na,<x:p>,b\nb,<x:p>,a\nb,x:p,c\nc,old,d\nc,q,d\n"),
+			Vertices: servertest.Write(t, dir, "v.csv", "id,label\na,<x:L>\nb,x:L\nd,Old\n"),
 		}}})
 		awaitSets(t, s, 2)
 		change := func(c update.Change) {
 			_, err := s.Update(t.Context(), &c, 1)
-			servetest.Check(t, err)
+			servertest.Check(t, err)
 		}
 		want := func(q *serve.Question, rows string, warnings int) {
 			t.Helper()
@@ -126,7 +126,7 @@ func TestNamesThatNothingHasAreForgotten(t *testing.T) {
 }
 
 func TestOnlyTheLatestJobsAreListed(t *testing.T) {
-	s := servetest.Start(t, servetest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 3)}})
+	s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 3)}})
 	q := question("wcc")
 	q.Recorded = true
 	for asked := 1; asked <= 51; asked++ {
@@ -137,12 +137,12 @@ func TestOnlyTheLatestJobsAreListed(t *testing.T) {
 }
 
 func TestUpdateBeyondTheLimitOnPropertiesIsRefused(t *testing.T) {
-	for _, cluster := range []*servetest.Cluster{nil, servetest.StartCluster(t, 2, "")} {
+	for _, cluster := range []*servertest.Cluster{nil, servertest.StartCluster(t, 2, "")} {
 		dir := t.TempDir()
 		if cluster != nil {
 			dir = cluster.Dir
 		}
-		s := servetest.Start(t, servetest.Setup{Cluster: cluster, Config: serve.Config{Source: ring(t, dir, 3)}})
+		s := servertest.Start(t, servertest.Setup{Cluster: cluster, Config: serve.Config{Source: ring(t, dir, 3)}})
 		const many = 1 << 14
 		set, cleared, grow := map[string]string{}, map[string]string{}, update.Change{}
 		for i := range many {
@@ -153,12 +153,12 @@ func TestUpdateBeyondTheLimitOnPropertiesIsRefused(t *testing.T) {
 			_, err := s.Update(t.Context(), &c, 1)
 			return err
 		}
-		servetest.Check(t, change(update.Change{SetVertices: []update.Vertex{{Name: name(0), Properties: set}}}))
+		servertest.Check(t, change(update.Change{SetVertices: []update.Vertex{{Name: name(0), Properties: set}}}))
 		if err := change(grow); err == nil || !strings.Contains(err.Error(), "16384 properties") {
 			t.Errorf("many vertices after many properties: %v", err)
 		}
-		servetest.Check(t, change(update.Change{SetVertices: []update.Vertex{{Name: name(0), Properties: cleared}}}))
-		servetest.Check(t, change(grow))
+		servertest.Check(t, change(update.Change{SetVertices: []update.Vertex{{Name: name(0), Properties: cleared}}}))
+		servertest.Check(t, change(grow))
 		if err := change(update.Change{SetVertices: []update.Vertex{{Name: name(0), Properties: set}}}); err == nil {
 			t.Error("many properties after many vertices are taken")
 		}

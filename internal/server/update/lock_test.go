@@ -8,8 +8,8 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/superstep-graph/superstep/internal/s3test"
 	"github.com/superstep-graph/superstep/internal/server/update"
+	"github.com/superstep-graph/superstep/internal/testkit/s3test"
 )
 
 func TestOnlyOneLogIsOpen(t *testing.T) {

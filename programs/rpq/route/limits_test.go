@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/graphtest"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 )
 
 func TestExactSearchKeepsItsBudgetWithinAHub(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/superstep-graph/superstep/internal/graphtest"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
+	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 )
 
 // closestOracle decides a condition "closest to". The interpreter finds it under closestName.

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/superstep-graph/superstep/internal/format/load/source"
-	"github.com/superstep-graph/superstep/internal/s3test"
+	"github.com/superstep-graph/superstep/internal/testkit/s3test"
 	_ "github.com/superstep-graph/superstep/s3"
 )
 

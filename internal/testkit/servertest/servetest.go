@@ -1,5 +1,5 @@
-// Package servetest starts servers, and clusters for them, inside a test.
-package servetest
+// Package servertest starts servers, and clusters for them, inside a test.
+package servertest
 
 import (
 	"cmp"
