@@ -219,7 +219,7 @@ func TestMaster(t *testing.T) {
 
 // TestImports also takes the picture of the README.
 func TestImports(t *testing.T) {
-	source := shuffle.Source{Path: "../../examples/imports/std.tsv"}
+	source := shuffle.Source{Path: "../../../examples/imports/std.tsv"}
 	b := open(t, servertest.Start(t, servertest.Setup{Config: serve.Config{Source: source, Parts: 4, Sets: 2}}).URL)
 	b.seePart("#drawn", "edge")
 	b.fill("#from", "encoding/csv")

@@ -1,6 +1,6 @@
 // Release builds the archives of a release, with their checksums. In the root of the repository:
 //
-//	go run ./internal/release [-o dist] [-only linux/amd64,...]
+//	go run ./internal/tools/release [-o dist] [-only linux/amd64,...]
 //
 // The version is the one that Go reads from git: the tag of the commit, or else its date and hash.
 // The same commit and the same Go give the same bytes.

@@ -99,7 +99,7 @@ func TestStoredGraphAgreesWithBruteForce(t *testing.T) {
 
 // The sample is never written again, so that every release reads what the first has stored.
 func TestSampleKeepsOpening(t *testing.T) {
-	g := must(graph.Load(t.Context(), "../../../internal/snapshot/testdata/v1-nested.ssg", graph.LoadOptions{}))
+	g := must(graph.Load(t.Context(), "../../../internal/storage/snapshot/testdata/v1-nested.ssg", graph.LoadOptions{}))
 	want := must(nest.Query{Via: []string{"authorOf"}, Keep: true}.Build(t.Context(), bibliography()))
 	wantRecords(t, lookUpAll(g), lookUpAll(want))
 	for _, ends := range [][2]string{{"Bo", "Cy"}, {"Ada", "Ada"}, {"Ada", "nobody"}, {"nobody", "Ada"}} {
