@@ -38,7 +38,8 @@ func randomReachPath(r *rand.Rand) string {
 // mappings compares the strategies of reach on ten random queries, as in chapter 4 of the dissertation.
 func (t *trial) mappings() error {
 	const scale, queries = 17, 10
-	r, labels := rand.New(rand.NewPCG(1, 1)), filepath.Join(t.work, "categories.tsv")
+	r := rand.New(rand.NewPCG(1, 1))
+	labels := filepath.Join(t.work, "categories.tsv")
 	if err := writeLines(labels, func(w *bufio.Writer) {
 		fmt.Fprintln(w, "id\tlabel")
 		for v := range 1 << scale {
@@ -51,12 +52,15 @@ func (t *trial) mappings() error {
 	if err != nil {
 		return err
 	}
-	strategies, sums := []string{"pregel", "dfa", "sfa"}, map[string]measurement{}
+	strategies := []string{"pregel", "dfa", "sfa"}
+	sums := map[string]measurement{}
 	for range queries {
-		args, answer := []string{"reach", placed, randomReachPath(r), "--from", "0", "--to", strconv.Itoa(r.IntN(1 << scale))}, ""
+		args := []string{"reach", placed, randomReachPath(r), "--from", "0", "--to", strconv.Itoa(r.IntN(1 << scale))}
+		answer := ""
 		for _, strategy := range strategies {
 			m, err := t.attempt(strategy, 0.5, args...)
-			if answer = cmp.Or(answer, m.output); err != nil || m.output != answer {
+			answer = cmp.Or(answer, m.output)
+			if err != nil || m.output != answer {
 				return cmp.Or(err, fmt.Errorf("%v: %s answers %s, not %s", args, strategy, m.output, answer))
 			}
 			sum := sums[strategy]

@@ -45,7 +45,8 @@ func (b *bench) startServer(graph string, partitions int, flags ...string) (_ *s
 	s.listen = strings.TrimPrefix(started.URL, "http://")
 	for deadline := time.Now().Add(20 * time.Minute); err == nil; time.Sleep(100 * time.Millisecond) {
 		var status serverStatus
-		if err = s.ask("/v1/status", "", &status); err == nil && status.Ready && len(status.Partitions) >= partitions {
+		err = s.ask("/v1/status", "", &status)
+		if err == nil && status.Ready && len(status.Partitions) >= partitions {
 			return s, nil
 		} else if time.Now().After(deadline) {
 			err = errors.New("the server has not made its partitions")
@@ -84,7 +85,9 @@ func (s *server) send(requests int, target func(i int) string) (l load, err erro
 	}
 	var next atomic.Int64
 	var clients sync.WaitGroup
-	times, errs, began := make([]float64, requests), make([]error, connections), time.Now()
+	times := make([]float64, requests)
+	errs := make([]error, connections)
+	began := time.Now()
 	for c := range connections {
 		clients.Go(func() { errs[c] = s.sendOnOneConnection(&next, times, target) })
 	}
@@ -93,7 +96,9 @@ func (s *server) send(requests int, target func(i int) string) (l load, err erro
 	slices.Sort(times)
 	err = errors.Join(errors.Join(errs...), s.ask("/v1/status", "", &after))
 	cross := after.Queries.Cross - before.Queries.Cross
-	l.p50, l.p99, l.crossShare = times[requests/2], times[requests*99/100], cross/(cross+after.Queries.Local-before.Queries.Local)
+	l.p50 = times[requests/2]
+	l.p99 = times[requests*99/100]
+	l.crossShare = cross / (cross + after.Queries.Local - before.Queries.Local)
 	return l, err
 }
 

@@ -48,7 +48,8 @@ func (b *bench) clusterSpeed(graph string) error {
 }
 
 func sameRanks(want, got string) error {
-	ours, theirs := parseValues(got), parseValues(want)
+	ours := parseValues(got)
+	theirs := parseValues(want)
 	for vertex, text := range theirs {
 		// Zero fails the comparison.
 		a, _ := strconv.ParseFloat(text, 64)

@@ -33,7 +33,8 @@ func (b *bench) costOf(name string, args ...string) (cost, error) {
 
 // writePapers writes about size bytes of JSON.
 func writePapers(w *bufio.Writer, size int) {
-	r, written := rand.New(rand.NewPCG(1, 1)), 0
+	r := rand.New(rand.NewPCG(1, 1))
+	written := 0
 	words := strings.Fields("graph query parallel structural recursion path engine fast large data systematic approach regular vertex model")
 	for i, separator := 0, `{"paper": [`; written < size; i, separator = i+1, ",\n" {
 		var title, authors, cites []string
@@ -75,7 +76,8 @@ func (b *bench) documents() error {
 	for line := range strings.Lines(ours.output) {
 		titles = append(titles, strings.Split(line, "\t")[1]+"\n")
 	}
-	if slices.Sort(titles); !slices.Equal(titles, slices.Sorted(strings.Lines(theirs.output))) {
+	slices.Sort(titles)
+	if !slices.Equal(titles, slices.Sorted(strings.Lines(theirs.output))) {
 		return fmt.Errorf("jq finds other titles than the %d here", len(titles))
 	}
 	table("A selection from 200 MB of JSON, loading included", "", "jq", "Superstep", "Share")

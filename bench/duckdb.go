@@ -46,7 +46,8 @@ func (b *bench) loadDatabase(graph string) (*database, error) {
 }
 
 func (b *bench) database(graph string) (db *database, err error) {
-	if db = b.databases[graph]; db == nil {
+	db = b.databases[graph]
+	if db == nil {
 		db, err = b.loadDatabase(graph)
 		b.databases[graph] = db
 	}

@@ -76,7 +76,8 @@ func writeLines(path string, write func(*bufio.Writer)) error {
 	}
 	defer func() { _ = file.Close() }() // Sync covers the writing.
 	w := bufio.NewWriter(file)
-	if write(w); w.Flush() != nil {
+	write(w)
+	if w.Flush() != nil {
 		return w.Flush()
 	}
 	return file.Sync()

@@ -48,13 +48,17 @@ func writePapers(w *bufio.Writer, papers, topics int, distances []int) {
 func (b *bench) growth() error {
 	table("Ten times the input", "Query", "Smaller", "Time", "Memory", "Larger", "Time", "Memory", "Ratio of times", "Of memory")
 	compare := func(title, query string, sizes [2]string, paths [2]string, flags ...string) error {
-		cells, times, peaks := []string{title}, [2]float64{}, [2]float64{}
+		cells := []string{title}
+		times := [2]float64{}
+		peaks := [2]float64{}
 		for i, path := range paths {
 			m, err := b.measure(append([]string{"query", path, query, "--count"}, flags...)...)
 			if err != nil {
 				return err
 			}
-			times[i], peaks[i], cells = m.Compute, m.peak, append(cells, sizes[i], milliseconds(m.Compute), megabytes(m.peak))
+			times[i] = m.Compute
+			peaks[i] = m.peak
+			cells = append(cells, sizes[i], milliseconds(m.Compute), megabytes(m.peak))
 		}
 		row(append(cells, ratio(times[1]/times[0]), ratio(peaks[1]/peaks[0]))...)
 		return nil
@@ -64,7 +68,8 @@ func (b *bench) growth() error {
 	} {
 		small, errSmall := b.snapshotOf(c.small)
 		large, err := b.snapshotOf(c.large)
-		if err = cmp.Or(errSmall, err); err == nil {
+		err = cmp.Or(errSmall, err)
+		if err == nil {
 			err = compare(c.title, c.query, [2]string{"1M edges", "10M"}, [2]string{small, large})
 		}
 		if err != nil {

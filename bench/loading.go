@@ -63,7 +63,8 @@ func (b *bench) memoryWhileWriting(args ...string) (now, peak float64, err error
 	if err := command.Start(); err != nil {
 		return 0, 0, err
 	}
-	if _, err = io.ReadFull(out, make([]byte, 1)); err == nil {
+	_, err = io.ReadFull(out, make([]byte, 1))
+	if err == nil {
 		now, peak, err = memoryOf(command.Process.Pid)
 	}
 	_ = out.Close() // That ends the process.

@@ -33,7 +33,8 @@ func (b *bench) matches() error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", q[2], err)
 		}
-		ratios, logSum = append(ratios, theirs/ours), logSum+math.Log(theirs/ours)
+		ratios = append(ratios, theirs/ours)
+		logSum = logSum + math.Log(theirs/ours)
 		row(q[0], q[1], "`"+q[2]+"`", fmt.Sprint(count), milliseconds(theirs), milliseconds(ours), ratio(theirs/ours))
 	}
 	fmt.Printf("\nGeometric mean: %s times faster. Least: %s.\n", ratio(math.Exp(logSum/float64(len(ratios)))), ratio(slices.Min(ratios)))
@@ -71,11 +72,15 @@ func (b *bench) translateMatch(db *database, text string) (string, error) {
 		uses[p.Subject.Variable]++
 		uses[p.Object.Variable]++
 	}
-	t, columns := &translator{labels: map[string]int{}}, map[sparql.Variable]string{}
-	tables, conditions := []string(nil), []string{"true"}
+	t := &translator{labels: map[string]int{}}
+	columns := map[sparql.Variable]string{}
+	tables := []string(nil)
+	conditions := []string{"true"}
 	for i, p := range q.Branches[0] {
-		start, kept := "", []string(nil)
-		if b.learnLabels(db, t, p.Path); p.Subject.Variable == sparql.Constant {
+		start := ""
+		kept := []string(nil)
+		b.learnLabels(db, t, p.Path)
+		if p.Subject.Variable == sparql.Constant {
 			start = t.define("select id, id from v where name = " + literal(p.Subject.Spellings[0]))
 		}
 		for end, v := range []sparql.Variable{p.Subject.Variable, p.Object.Variable} {
@@ -83,7 +88,8 @@ func (b *bench) translateMatch(db *database, text string) (string, error) {
 				continue
 			}
 			column := fmt.Sprintf("t%d.%c", i, "ab"[end])
-			if kept = append(kept, "ab"[end:end+1]); columns[v] != "" {
+			kept = append(kept, "ab"[end:end+1])
+			if columns[v] != "" {
 				conditions = append(conditions, columns[v]+" = "+column)
 			}
 			columns[v] = column

@@ -37,13 +37,15 @@ func (t *trial) raceMetis(name string) error {
 	if err := t.writeMetis(source, file); err != nil {
 		return err
 	}
-	theirCut, theirTime := 0.0, math.Inf(1)
+	theirCut := 0.0
+	theirTime := math.Inf(1)
 	for range t.runs {
 		report, err := t.output("gpmetis", file, "8")
 		if err != nil {
 			return err
 		}
-		theirCut, theirTime = figure(report, "Edgecut:"), min(theirTime, figure(report, "Partitioning:"))
+		theirCut = figure(report, "Edgecut:")
+		theirTime = min(theirTime, figure(report, "Partitioning:"))
 	}
 	m, err := t.measure("partition", source, "--parts", "8", "--summary")
 	graph, _, _ := strings.Cut(name, "/")
@@ -68,10 +70,13 @@ func (b *bench) writeMetis(source, file string) error {
 	if err != nil {
 		return err
 	}
-	numbers, weights, pairs := map[string]int{}, []map[int]int{nil}, 0
+	numbers := map[string]int{}
+	weights := []map[int]int{nil}
+	pairs := 0
 	number := func(name string) int {
 		if numbers[name] == 0 {
-			numbers[name], weights = len(weights), append(weights, map[int]int{})
+			numbers[name] = len(weights)
+			weights = append(weights, map[int]int{})
 		}
 		return numbers[name]
 	}

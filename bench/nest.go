@@ -41,8 +41,10 @@ func (e effort) String() string {
 }
 
 func (b *bench) nesting() error {
-	theirVertices, snapshot := filepath.Join(b.work, "vertices.jsonl"), filepath.Join(b.work, "bibliography.ssg")
-	theirEdges, ourFile := filepath.Join(b.work, "edges.jsonl"), filepath.Join(b.work, "nested.jsonl")
+	theirVertices := filepath.Join(b.work, "vertices.jsonl")
+	snapshot := filepath.Join(b.work, "bibliography.ssg")
+	theirEdges := filepath.Join(b.work, "edges.jsonl")
+	ourFile := filepath.Join(b.work, "nested.jsonl")
 	defer func() {
 		for _, file := range []string{theirVertices, theirEdges, ourFile, snapshot} {
 			_ = os.Remove(file) // They are large, and the folder goes later anyway.
@@ -100,7 +102,8 @@ func (b *bench) nesting() error {
 	if err != nil {
 		return err
 	}
-	spelled, peak := effort{wall: math.Inf(1)}, 0.0
+	spelled := effort{wall: math.Inf(1)}
+	peak := 0.0
 	whole, err := b.effortOf(syscall.RUSAGE_CHILDREN, func() error {
 		m, err := b.measureOnce(command(os.DevNull)...)
 		spelled.wall, peak = min(spelled.wall, m.Compute), max(peak, m.peak)
@@ -157,7 +160,8 @@ func (b *bench) effortOf(who int, work func() error) (effort, error) {
 	}
 	least := effort{math.Inf(1), math.Inf(1)}
 	for range b.runs {
-		start, before := time.Now(), cpu()
+		start := time.Now()
+		before := cpu()
 		if err := work(); err != nil {
 			return least, err
 		}

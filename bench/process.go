@@ -72,7 +72,8 @@ func outputOf(command *exec.Cmd) (string, error) {
 }
 
 func (b *bench) measureOnce(args ...string) (m measurement, err error) {
-	stats, start := filepath.Join(b.work, "stats.json"), time.Now()
+	stats := filepath.Join(b.work, "stats.json")
+	start := time.Now()
 	command, peak := b.watched(b.binary, append([]string{"--stats", stats, "--threads", strconv.Itoa(b.threads)}, args...)...)
 	if m.output, err = outputOf(command); err != nil {
 		return m, err
@@ -94,7 +95,9 @@ func (b *bench) measure(args ...string) (best measurement, err error) {
 			return best, err
 		}
 		if run > 0 {
-			m.Load, m.Compute, m.wall = min(m.Load, best.Load), min(m.Compute, best.Compute), min(m.wall, best.wall)
+			m.Load = min(m.Load, best.Load)
+			m.Compute = min(m.Compute, best.Compute)
+			m.wall = min(m.wall, best.wall)
 		}
 		best = m
 	}

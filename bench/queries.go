@@ -80,7 +80,8 @@ func (b *bench) compare(title string, queries []query) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", q.id, err)
 		}
-		ratios, logSum = append(ratios, theirs/ours), logSum+math.Log(theirs/ours)
+		ratios = append(ratios, theirs/ours)
+		logSum = logSum + math.Log(theirs/ours)
 		graph, _, _ := strings.Cut(q.graph, "/")
 		row(q.id, graph, q.from, "`"+q.path+"`", fmt.Sprint(count), milliseconds(theirs), milliseconds(ours), ratio(theirs/ours))
 	}

@@ -14,7 +14,8 @@ const pingSize = 64
 func echo(address string) error {
 	conn, err := net.Dial("tcp", address)
 	for ping := make([]byte, pingSize); err == nil; {
-		if _, err = io.ReadFull(conn, ping); err == nil {
+		_, err = io.ReadFull(conn, ping)
+		if err == nil {
 			_, err = conn.Write(ping)
 		}
 	}
@@ -46,7 +47,8 @@ func (b *bench) roundTrip() (float64, error) {
 		return 0, err
 	}
 	defer func() { _ = conn.Close() }() // Every write has been answered.
-	best, ping := math.Inf(1), make([]byte, pingSize)
+	best := math.Inf(1)
+	ping := make([]byte, pingSize)
 	for range b.runs {
 		start := time.Now()
 		for range trips {

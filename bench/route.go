@@ -18,8 +18,12 @@ const (
 )
 
 func (b *bench) routes() error {
-	plain, contracted := filepath.Join(b.work, "map.ssg"), filepath.Join(b.work, "contracted.ssg")
-	defer func() { _, _ = os.Remove(plain), os.Remove(contracted) }() // They are large, and the folder goes later anyway.
+	plain := filepath.Join(b.work, "map.ssg")
+	contracted := filepath.Join(b.work, "contracted.ssg")
+	defer func() {
+		_ = os.Remove(plain)
+		_ = os.Remove(contracted)
+	}() // They are large, and the folder goes later anyway.
 	if _, err := b.output(b.binary, "generate", "grid", "--size", mapSize, "--categories", "5", "--per-category", "1000", "-o", plain); err != nil {
 		return err
 	}

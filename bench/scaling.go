@@ -34,7 +34,8 @@ func (b *bench) scaling() error {
 			if work.perSuperstep {
 				m.Compute /= float64(m.Supersteps)
 			}
-			times, cells = append(times, m.Compute), append(cells, strings.Replace(name, ":", " of ", 1), microseconds(m.Compute))
+			times = append(times, m.Compute)
+			cells = append(cells, strings.Replace(name, ":", " of ", 1), microseconds(m.Compute))
 		}
 		row(append(cells, ratio(times[1]/times[0]))...)
 	}

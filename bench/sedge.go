@@ -78,7 +78,8 @@ func (b *bench) complementarySets(g *servedGraph) (spots []hotSpot, err error) {
 		if sets == 1 && err == nil {
 			spots, err = s.findHotSpots(g.starts)
 		}
-		if s.stop(); err != nil {
+		s.stop()
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -106,7 +107,8 @@ func (s *server) findHotSpots(centres []string) (spots []hotSpot, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if spot.before = l.crossShare; len(spot.vertices) == spotSize && spot.before >= 0.25 {
+		spot.before = l.crossShare
+		if len(spot.vertices) == spotSize && spot.before >= 0.25 {
 			spots = append(spots, spot)
 		}
 	}

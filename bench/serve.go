@@ -33,7 +33,8 @@ func (b *bench) servedGraphs() (graphs []*servedGraph, err error) {
 			skipped(g.title, table)
 			continue
 		}
-		if g.snapshot = filepath.Join(b.work, g.title+".ssg"); err == nil {
+		g.snapshot = filepath.Join(b.work, g.title+".ssg")
+		if err == nil {
 			_, err = b.output(b.binary, "convert", table, "-o", g.snapshot)
 		}
 		if err == nil {
@@ -56,10 +57,12 @@ func (b *bench) sampleStarts(g *servedGraph) error {
 	if err != nil {
 		return err
 	}
-	starts, firsts := map[string]bool{}, map[string]bool{}
+	starts := map[string]bool{}
+	firsts := map[string]bool{}
 	for lines := bufio.NewScanner(out); lines.Scan(); {
 		cells := strings.Split(lines.Text(), "\t")
-		if starts[cells[0]] = true; strings.HasPrefix(g.smallPath, cells[1]+"/") {
+		starts[cells[0]] = true
+		if strings.HasPrefix(g.smallPath, cells[1]+"/") {
 			firsts[cells[0]] = true
 		}
 	}
@@ -112,7 +115,9 @@ func (b *bench) smallQueries(g *servedGraph) error {
 		if err = cmp.Or(errHealth, errQuery, err); err != nil {
 			return err
 		}
-		if health, small = append(health, h), append(small, q); i == 1 || i%5 == 0 {
+		health = append(health, h)
+		small = append(small, q)
+		if i == 1 || i%5 == 0 {
 			memory = append(memory, megabytes(now))
 		}
 	}
@@ -124,7 +129,8 @@ func (b *bench) smallQueries(g *servedGraph) error {
 		}
 		updates = append(updates, load{perSecond: 1 / time.Since(began).Seconds()})
 	}
-	h, q := median(health), median(small)
+	h := median(health)
+	q := median(small)
 	row(g.title, ratio(h.perSecond), ratio(q.perSecond), ratio(q.perSecond/h.perSecond), microseconds(q.p50), milliseconds(q.p99), strings.Join(memory, ", "), milliseconds(1/median(updates).perSecond))
 	return nil
 }

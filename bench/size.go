@@ -14,7 +14,8 @@ func (b *bench) largeGraph() error {
 	table("Eight times the edges: bytes and nanoseconds for each", "Graph", "Peak bytes", "Loaded bytes", "Loading",
 		"pagerank", "in C", "bfs", "in C", "wcc", "in C")
 	for _, scale := range []int{b.scale, b.scale + 3} {
-		name, edges := "kron:"+strconv.Itoa(scale), float64(int(16)<<scale)
+		name := "kron:" + strconv.Itoa(scale)
+		edges := float64(int(16) << scale)
 		graph, err := b.graph(name)
 		if err != nil {
 			return err
@@ -31,7 +32,8 @@ func (b *bench) largeGraph() error {
 		for _, r := range races {
 			cells = append(cells, ratio(1e9*r.ours.Compute/edges), ratio(1e9*r.theirs/edges))
 		}
-		if row(cells...); scale > b.scale {
+		row(cells...)
+		if scale > b.scale {
 			delete(b.graphs, name)
 			return os.Remove(graph)
 		}

@@ -55,7 +55,8 @@ func (t *translator) define(query string) string {
 func (t *translator) unite(relations ...string) string {
 	selects := make([]string, len(relations))
 	for i, relation := range relations {
-		if selects[i] = "select a, b from " + relation; relation == "" {
+		selects[i] = "select a, b from " + relation
+		if relation == "" {
 			selects[i] = "select id as a, id as b from v"
 		}
 	}

@@ -124,7 +124,8 @@ func (t *trial) autoAgainstAll() error {
 		if err != nil {
 			return err
 		}
-		cells, best := []string{q.id, auto.time()}, math.Inf(1)
+		cells := []string{q.id, auto.time()}
+		best := math.Inf(1)
 		for _, strategy := range pathStrategies {
 			m, err := t.attempt(strategy, 2*auto.Compute, q.countOn(path)...)
 			if err != nil {
@@ -132,13 +133,16 @@ func (t *trial) autoAgainstAll() error {
 			} else if m.finished() && m.output != auto.output {
 				return fmt.Errorf("%s: %s counts %s and auto %s", q.id, strategy, m.output, auto.output)
 			}
-			cells, best = append(cells, m.time()), min(best, m.Compute)
+			cells = append(cells, m.time())
+			best = min(best, m.Compute)
 		}
 		// The best of the others has had more chances, some of them with the workers' memory warm.
 		if again, err := t.attempt("auto", math.Inf(1), q.countOn(path)...); err == nil && again.Compute < auto.Compute {
-			auto, cells[1] = again, again.time()
+			auto = again
+			cells[1] = again.time()
 		}
-		if row(append(cells, ratio(auto.Compute/best))...); auto.Compute/best > worst {
+		row(append(cells, ratio(auto.Compute/best))...)
+		if auto.Compute/best > worst {
 			worst, worstQuery = auto.Compute/best, q.id
 		}
 	}
@@ -149,7 +153,8 @@ func (t *trial) autoAgainstAll() error {
 func (t *trial) byPartitioner() error {
 	q := query{graph: "bibliography:100000", from: "researcher0", path: "(authors/^authors)+/authors/publishedIn/heldIn"}
 	table("Time, supersteps and megabytes of `"+q.path+"` from one vertex of "+q.graph, append([]string{"Strategy"}, partitioners...)...)
-	gathered, answer := map[string]float64{}, ""
+	gathered := map[string]float64{}
+	answer := ""
 	for _, strategy := range pathStrategies {
 		cells := []string{strategy}
 		for _, method := range partitioners {
@@ -158,7 +163,8 @@ func (t *trial) byPartitioner() error {
 				return err
 			}
 			m, err := t.attempt(strategy, math.Inf(1), q.countOn(path)...)
-			if answer = cmp.Or(answer, m.output); err != nil || m.output != answer {
+			answer = cmp.Or(answer, m.output)
+			if err != nil || m.output != answer {
 				return cmp.Or(err, fmt.Errorf("%s by %s counts %s, not %s", strategy, method, m.output, answer))
 			}
 			cells = append(cells, fmt.Sprintf("%s, %d, %.2g", m.time(), m.Supersteps, float64(m.allBytes())/1e6))

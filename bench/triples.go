@@ -55,8 +55,12 @@ func (b *bench) triples() error {
 		skipped("the comparison on RDF", "serdi")
 		return nil //nolint:nilerr // The section is optional.
 	}
-	lines, turtle := filepath.Join(b.work, "things.nt"), filepath.Join(b.work, "things.ttl")
-	defer func() { _, _ = os.Remove(lines), os.Remove(turtle) }() // They are large, and the folder goes later anyway.
+	lines := filepath.Join(b.work, "things.nt")
+	turtle := filepath.Join(b.work, "things.ttl")
+	defer func() {
+		_ = os.Remove(lines)
+		_ = os.Remove(turtle)
+	}() // They are large, and the folder goes later anyway.
 	if err := writeLines(lines, writeTriples); err != nil {
 		return err
 	}

@@ -75,7 +75,8 @@ func (c *access) client() (*cluster.Client, error) {
 	config, err := security.ClientTLS(c.caFile)
 	if config != nil {
 		transport := http.DefaultTransport.(*http.Transport).Clone()
-		transport.TLSClientConfig, client.HTTP = config, &http.Client{Transport: transport}
+		client.HTTP = &http.Client{Transport: transport}
+		transport.TLSClientConfig = config
 	}
 	if scheme := "http://"; !strings.Contains(c.master, "://") {
 		if config != nil {

@@ -60,7 +60,9 @@ func (in *invocation) startChildren(ctx context.Context) (*children, error) {
 		if in.memory > 0 {
 			child.Args = append(child.Args, "--memory", strconv.FormatInt(int64(in.memory), 10))
 		}
-		child.Env, child.Stdout, child.Stderr = environ, in.stderr, in.stderr
+		child.Env = environ
+		child.Stdout = in.stderr
+		child.Stderr = in.stderr
 		if err := c.start(child); err != nil {
 			return nil, fmt.Errorf("starting a worker: %w", err)
 		}

@@ -91,7 +91,8 @@ func (in *invocation) convert(ctx context.Context, path, verticesOut string, con
 	}
 	done := timing(&in.times.Compute)
 	contracted, err := route.Contract(ctx, g, route.ContractOptions{Threads: in.threads, Progress: in.showing("contracting")})
-	if done(); err != nil {
+	done()
+	if err != nil {
 		return err
 	}
 	return in.writeGraph(ctx, contracted, target)
@@ -117,7 +118,8 @@ func (in *invocation) fetchGraph(ctx context.Context, path string) (string, erro
 	}
 	edges, errEdges := os.Create(filepath.Join(dir, "edges.tsv"))
 	vertices, errVertices := os.Create(filepath.Join(dir, "vertices.tsv"))
-	if err = cmp.Or(errEdges, errVertices); err == nil {
+	err = cmp.Or(errEdges, errVertices)
+	if err == nil {
 		style := rows.Style{Format: rows.QuotedTSV}
 		err = in.convertOnCluster(ctx, path, graphTarget{edges: edges, vertices: vertices, edgeStyle: style, vertexStyle: style})
 	}

@@ -101,7 +101,8 @@ func (o *logOptions) logger(out io.Writer) (*slog.Logger, error) {
 
 // collectWithin has the collector work harder before garbage alone exceeds a budget. It returns that, or the default.
 func collectWithin(memory int64) int64 {
-	if memory = cmp.Or(memory, memlimit.Default()); memory > 0 && os.Getenv("GOMEMLIMIT") == "" {
+	memory = cmp.Or(memory, memlimit.Default())
+	if memory > 0 && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(memory / 10 * 9)
 	}
 	return memory

@@ -133,7 +133,8 @@ func (o *options) check() (err error) {
 	case o.outputParts != "" && o.output != "":
 		return usagef("give only one of -o and --output-parts")
 	}
-	o.format, o.namespaces.Base = strings.ToLower(o.format), o.load.Base
+	o.format = strings.ToLower(o.format)
+	o.namespaces.Base = o.load.Base
 	if o.namespaces.Prefixes, err = builtin.ParsePrefixes(o.prefixes); err != nil {
 		return usageError{err}
 	}

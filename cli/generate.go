@@ -111,7 +111,8 @@ type generated struct {
 func (g *generated) Vertex(name, label []byte) error { return g.vertex(name, label) }
 
 func (g *generated) Edge(source, label, target []byte, weight float64) error {
-	if g.done++; g.done%(1<<16) == 0 {
+	g.done++
+	if g.done%(1<<16) == 0 {
 		g.show(g.done, g.total)
 	}
 	return g.edge(source, label, target, weight)

@@ -42,7 +42,8 @@ func (in *invocation) openGraphTarget(readBack bool, verticesOut string) (t grap
 			return t, err
 		}
 	}
-	if t.edges, err = in.createAs(in.output, edgeFile); err != nil || verticesOut == "" {
+	t.edges, err = in.createAs(in.output, edgeFile)
+	if err != nil || verticesOut == "" {
 		return t, err
 	}
 	format, err := export.FormatFor(verticesOut)

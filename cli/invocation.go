@@ -146,8 +146,12 @@ func (in *invocation) showing(stage string) func(done, total int64) {
 
 func (in *invocation) loadGraph(ctx context.Context, path string) (*graph.Graph, error) {
 	defer timing(&in.times.Load)()
-	start, options := time.Now(), in.load
-	options.Threads, options.Stdin, options.Warn, options.Progress = in.threads, in.stdin, in.warn, in.showing("loading")
+	start := time.Now()
+	options := in.load
+	options.Threads = in.threads
+	options.Stdin = in.stdin
+	options.Warn = in.warn
+	options.Progress = in.showing("loading")
 	g, err := graph.Load(ctx, path, options)
 	// The job then reuses the loader's memory, which is far cheaper than touching fresh pages.
 	runtime.GC()

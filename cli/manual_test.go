@@ -147,7 +147,8 @@ func (r *reader) redirect(args []string) (redirected []string) {
 
 func (r *reader) command(args []string) *exec.Cmd {
 	if r.folder == "" {
-		r.folder, r.addresses = r.t.TempDir(), map[string]string{}
+		r.folder = r.t.TempDir()
+		r.addresses = map[string]string{}
 		for _, name := range []string{"examples", "configs"} {
 			if err := os.CopyFS(filepath.Join(r.folder, name), os.DirFS("../"+name)); err != nil {
 				r.t.Fatal(err)
@@ -165,7 +166,8 @@ func (r *reader) command(args []string) *exec.Cmd {
 
 func (r *reader) superstep(args []string) (string, error) {
 	const freePort = "127.0.0.1:0"
-	switch args = r.redirect(args); args[0] {
+	args = r.redirect(args)
+	switch args[0] {
 	case "serve":
 		return "", r.start(append(args, "--listen", freePort), map[string]string{"listen": defaultServeListen})
 	case "master":

@@ -52,7 +52,8 @@ func anchors(t *testing.T, page string) (names []string) {
 	seen := map[string]int{}
 	for _, m := range heading.FindAllStringSubmatch(prose, -1) {
 		name := strings.ReplaceAll(notInAnchor.ReplaceAllString(strings.ToLower(m[1]), ""), " ", "-")
-		if seen[name]++; seen[name] > 1 {
+		seen[name]++
+		if seen[name] > 1 {
 			name += "-" + strconv.Itoa(seen[name]-1)
 		}
 		names = append(names, name)
@@ -98,7 +99,8 @@ func shellCommands(script string) (commands [][]string) {
 		case token[0] == '#' || token == "\\\n":
 		case len(token) == 1 && strings.ContainsAny(token, "\n;&|"):
 			if len(words) > 0 {
-				commands, words = append(commands, words), nil
+				commands = append(commands, words)
+				words = nil
 			}
 		default:
 			for _, m := range substitution.FindAllStringSubmatch(token, -1) {

@@ -30,7 +30,8 @@ func (in *invocation) openMetrics() (write func() error, err error) {
 	if in.metricsListen == "" && in.metricsFile == "" {
 		return write, nil
 	}
-	if in.registry = prometheus.NewRegistry(); !in.onCluster() {
+	in.registry = prometheus.NewRegistry()
+	if !in.onCluster() {
 		if in.engineMetrics, err = prom.NewEngine(in.registry); err != nil {
 			return nil, err
 		}

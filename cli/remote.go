@@ -55,7 +55,8 @@ func (in *invocation) request(q question, style rows.Style) cluster.Request {
 	}
 	if in.timeout > 0 && in.master != "" {
 		// The job must end even if this process does not live to cancel it.
-		if r.TimeoutSeconds = in.timeout.Seconds(); !in.detach {
+		r.TimeoutSeconds = in.timeout.Seconds()
+		if !in.detach {
 			r.TimeoutSeconds += grace.Seconds()
 		}
 	}
@@ -69,8 +70,11 @@ func (in *invocation) connect(ctx context.Context) (_ *connection, err error) {
 	c := &connection{copies: map[string]string{}}
 	if in.master != "" {
 		c.client, err = in.client()
-	} else if c.children, err = in.startChildren(ctx); err == nil {
-		c.client = c.children.master.Client()
+	} else {
+		c.children, err = in.startChildren(ctx)
+		if err == nil {
+			c.client = c.children.master.Client()
+		}
 	}
 	in.connection = c
 	return c, err
@@ -146,11 +150,13 @@ func (in *invocation) follow(ctx context.Context, c *connection, id string, out 
 		latest = job
 		in.showJob(c, job)
 	})
-	if in.times.add(latest.Stats); err != nil {
+	in.times.add(latest.Stats)
+	if err != nil {
 		cancel(err)
 	}
 	defer timing(&in.times.Write)()
-	if err = cmp.Or(<-copied, err); ctx.Err() != nil {
+	err = cmp.Or(<-copied, err)
+	if ctx.Err() != nil {
 		err = context.Cause(ctx)
 	}
 	if failed, ok := errors.AsType[*cluster.JobError](err); ok {

@@ -127,14 +127,19 @@ func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
 		o.logLevel = "error"
 	}
 	limits := &o.limits
-	limits.Programs, limits.Registry, limits.Namespaces = in.programs, in.registry, in.namespaces
-	limits.Timeout, limits.MaxBytes, limits.MaxSupersteps = cmp.Or(in.timeout, defaultQueryTimeout), int64(o.queryMemory), in.maxSupersteps
+	limits.Programs = in.programs
+	limits.Registry = in.registry
+	limits.Namespaces = in.namespaces
+	limits.Timeout = cmp.Or(in.timeout, defaultQueryTimeout)
+	limits.MaxBytes = int64(o.queryMemory)
+	limits.MaxSupersteps = in.maxSupersteps
 	o.config.Prefixes = in.namespaces.Prefixes
 	var errLogger, errKeys error
 	o.config.Logger, errLogger = o.logger(in.stderr)
 	limits.Keys, errKeys = o.keys()
 	limits.Metrics, err = prom.NewServer(in.registry)
-	if o.config.Metrics = limits.Metrics; cmp.Or(errLogger, errKeys, err) != nil {
+	o.config.Metrics = limits.Metrics
+	if cmp.Or(errLogger, errKeys, err) != nil {
 		return cmp.Or(errLogger, errKeys, err)
 	}
 	listener, address, err := listenForHTTP(o.listen, limits.Keys)
@@ -192,8 +197,11 @@ func runServer(ctx context.Context, server *serve.Server, listener net.Listener,
 // staff says where the graph is kept. The context that it returns ends when no worker can come any more.
 func (in *invocation) staff(ctx context.Context, config *serve.Config, keys *security.Keys) (_ context.Context, release func(), err error) {
 	request := in.request(question{graph: config.Name, limit: rows.NoLimit}, rows.Style{})
-	if config.Source, config.Embedded = shuffle.Source(request.Graph), !in.onCluster(); config.Embedded {
-		host, memory := &host.Host{Programs: in.programs.All, Threads: parallel.Threads(in.threads)}, collectWithin(int64(in.memory))
+	config.Source = shuffle.Source(request.Graph)
+	config.Embedded = !in.onCluster()
+	if config.Embedded {
+		host := &host.Host{Programs: in.programs.All, Threads: parallel.Threads(in.threads)}
+		memory := collectWithin(int64(in.memory))
 		config.Hire = func(context.Context) (jobhost.Crew, error) { return jobhost.Embedded(host, memory), nil }
 		return ctx, func() {}, nil
 	}
@@ -208,8 +216,10 @@ func (in *invocation) staff(ctx context.Context, config *serve.Config, keys *sec
 		return nil, nil, err
 	}
 	terms := jobhost.Terms{Programs: in.programs.All, Keys: keys, FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads}
-	config.Source, config.Hire = shuffle.Source(request.Graph), jobhost.From(c.client, terms)
-	if release = func() {}; c.children != nil {
+	config.Source = shuffle.Source(request.Graph)
+	config.Hire = jobhost.From(c.client, terms)
+	release = func() {}
+	if c.children != nil {
 		ctx, release = c.children.whileAlive(ctx)
 	}
 	return ctx, release, nil

@@ -30,7 +30,8 @@ func (r *sparqlResults) Write(p []byte) (n int, err error) {
 	}
 	var text []byte
 	if !r.begun {
-		text, r.begun = []byte(r.head()+"\n"), true
+		text = []byte(r.head() + "\n")
+		r.begun = true
 	} else if r.owesComma {
 		text = []byte(",\n")
 	}

@@ -35,7 +35,9 @@ func (a *app) workerCommand() *cobra.Command {
 			if len(config.Join) == 0 {
 				return usagef("worker needs --join, with the gossip address of the master")
 			}
-			config.Node, config.Programs, config.MemoryBytes = o.Node, a.own, collectWithin(int64(memory))
+			config.Node = o.Node
+			config.Programs = a.own
+			config.MemoryBytes = collectWithin(int64(memory))
 			if attached {
 				config.DataRoots = everywhere()
 				go func() {

@@ -114,7 +114,8 @@ func (c *Client) Follow(ctx context.Context, id string, interval time.Duration, 
 			continue
 		}
 		retry.reset()
-		switch observe(job); {
+		observe(job)
+		switch {
 		case job.State == Succeeded:
 			return job, nil
 		case job.State.Ended():

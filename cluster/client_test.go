@@ -21,7 +21,8 @@ func TestResultsGoOnAtTheByteWhereTheyBroke(t *testing.T) {
 			return
 		}
 		end := min(offset+3, len(rows))
-		if _, _ = w.Write([]byte(rows[offset:end])); end < len(rows) {
+		_, _ = w.Write([]byte(rows[offset:end]))
+		if end < len(rows) {
 			_ = http.NewResponseController(w).Flush()
 			panic(http.ErrAbortHandler)
 		}

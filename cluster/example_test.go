@@ -29,14 +29,19 @@ func standingCluster() (address string, stop func()) {
 	if err != nil {
 		log.Fatal(err)
 	}
-	return m.Client().Address, func() { _, _, _ = w.Close(), m.Close(), os.RemoveAll(root) }
+	return m.Client().Address, func() {
+		_ = w.Close()
+		_ = m.Close()
+		_ = os.RemoveAll(root)
+	}
 }
 
 func ExampleClient() {
 	address, stop := standingCluster()
 	defer stop()
 
-	ctx, client := context.Background(), cluster.Client{Address: address}
+	ctx := context.Background()
+	client := cluster.Client{Address: address}
 	job, err := client.Submit(ctx, cluster.Request{
 		Program: "rpq", Args: map[string][]string{"path": {"imports+"}, "from": {"cli"}},
 		Graph: cluster.Graph{Path: "imports.csv"}, Format: "csv", Sort: true,

@@ -68,7 +68,8 @@ func (c *Client) watch(ctx context.Context, id string) error {
 		}
 		probe, cancel := context.WithTimeout(ctx, retry.patience)
 		_, err := c.Job(probe, id)
-		if cancel(); err == nil {
+		cancel()
+		if err == nil {
 			retry.reset()
 		} else if err := retry.pause(ctx, err); err != nil {
 			return err

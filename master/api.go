@@ -89,7 +89,8 @@ func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 	if err = cmp.Or(err, objectstore.Check(request.Graph.Path, request.Graph.Vertices, request.Graph.Partitioner), rowdir.CheckPath(request.Parts)); err != nil {
 		return nil, httpjson.Refuse(http.StatusBadRequest, "%v", err)
 	}
-	id, now := process.NewID(), time.Now()
+	id := process.NewID()
+	now := time.Now()
 	j := newJob(record{Version: recordVersion, Job: scheduler.Job{ID: id, State: cluster.Queued}, Request: request, Submitted: now, Columns: plan.Task.Columns})
 	var deadline time.Time
 	if request.TimeoutSeconds > 0 {
@@ -97,7 +98,8 @@ func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 	}
 	full := false
 	if err := m.settle(func() {
-		if full = m.scheduler.Waiting() >= maxQueuedJobs; !full {
+		full = m.scheduler.Waiting() >= maxQueuedJobs
+		if !full {
 			m.mutex.Lock()
 			defer m.mutex.Unlock()
 			m.jobs[id] = j
@@ -212,7 +214,8 @@ func (m *Master) discardResults(_ http.ResponseWriter, r *http.Request) (any, er
 func (m *Master) workers() (workers []cluster.Worker, schemes map[string]string) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	workers, schemes = []cluster.Worker{}, map[string]string{}
+	workers = []cluster.Worker{}
+	schemes = map[string]string{}
 	var placement []*session
 	if a := m.attempt.Load(); a != nil {
 		placement = a.placement
@@ -224,7 +227,8 @@ func (m *Master) workers() (workers []cluster.Worker, schemes map[string]string)
 				w.Partitions = append(w.Partitions, partition)
 			}
 		}
-		workers, schemes[s.id] = append(workers, w), s.Scheme
+		workers = append(workers, w)
+		schemes[s.id] = s.Scheme
 	}
 	slices.SortFunc(workers, func(a, b cluster.Worker) int { return strings.Compare(a.ID, b.ID) })
 	return workers, schemes

@@ -53,7 +53,8 @@ func (m *Master) begin(order scheduler.Start) {
 	start.Input = order.Job.RestartInput
 	for _, id := range order.Placement {
 		s := m.session(id)
-		a.placement, start.Placement = append(a.placement, s), append(start.Placement, rpc.Peer{ID: id, RPC: s.Worker.RPC})
+		a.placement = append(a.placement, s)
+		start.Placement = append(start.Placement, rpc.Peer{ID: id, RPC: s.Worker.RPC})
 		if !slices.Contains(a.workers, s) {
 			a.workers = append(a.workers, s)
 		}
@@ -63,14 +64,20 @@ func (m *Master) begin(order scheduler.Start) {
 	if plan.Style.Sorted {
 		limit = rows.NoLimit
 	}
-	a.spool, a.saving.last = results.NewWriter(a.ctx, m.store, order.Job, limit), time.Now()
+	a.spool = results.NewWriter(a.ctx, m.store, order.Job, limit)
+	a.saving.last = time.Now()
 	a.saving.every = cmp.Or(start.Request.CheckpointEvery, m.config.CheckpointEvery)
 	a.barrier.Relays = a.saving.every == 0
 	context.AfterFunc(a.ctx, a.spool.Close)
-	a.replica.Start, a.replica.Plan, a.replica.Host, a.replica.Saves, a.replica.Graphs = start, plan, a, &a.running, &m.catalogs
+	a.replica.Host = a
+	a.replica.Start = start
+	a.replica.Plan = plan
+	a.replica.Saves = &a.running
+	a.replica.Graphs = &m.catalogs
 	a.replica.Env = bsp.Env{Partition: -1, Master: a, Threads: 1, Observers: []func(bsp.Superstep){m.metrics.Observer(), a.observe}}
 	a.update(func(j *job) {
-		if j.enter(loading, time.Now()); start.Attempt > 1 {
+		j.enter(loading, time.Now())
+		if start.Attempt > 1 {
 			j.Stats.Recoveries++
 			m.metrics.Recoveries.Inc()
 		}
@@ -135,7 +142,8 @@ func (a *attempt) end(err error) {
 		s := a.master.scheduler
 		if err == nil || errors.Is(err, rows.ErrEnough) {
 			var output scheduler.Output
-			if output, err = a.spool.Cut(); err == nil {
+			output, err = a.spool.Cut()
+			if err == nil {
 				a.master.post(func() { s.Succeeded(a.epoch, output) })
 				return
 			}
@@ -226,12 +234,14 @@ func (a *attempt) Opened(g graphcache.Opened) {
 	metrics := a.master.metrics
 	metrics.Opened(g.Part.Catalog.Vertices, g.Part.Catalog.Edges, g.Skew)
 	a.update(func(j *job) {
-		now, from := time.Now(), "memory"
+		now := time.Now()
+		from := "memory"
 		if !g.Reused {
 			from = "files"
 			metrics.Loaded(now.Sub(j.entered))
 		}
-		if metrics.Opens.WithLabelValues(from).Inc(); !j.setBack.IsZero() {
+		metrics.Opens.WithLabelValues(from).Inc()
+		if !j.setBack.IsZero() {
 			metrics.RecoveryDuration.Observe(now.Sub(j.setBack).Seconds())
 		}
 		j.enter(computing, now)

@@ -31,7 +31,8 @@ type site struct {
 
 func start(t *testing.T, workers int, config master.Config) *site {
 	s := &site{T: t, dir: t.TempDir()}
-	if config.MinWorkers = workers; config.DataRoots == nil {
+	config.MinWorkers = workers
+	if config.DataRoots == nil {
 		config.DataRoots = []string{s.dir}
 	}
 	var err error
@@ -49,7 +50,8 @@ func start(t *testing.T, workers int, config master.Config) *site {
 }
 
 func (s *site) check(err error) {
-	if s.Helper(); err != nil {
+	s.Helper()
+	if err != nil {
 		s.Fatal(err)
 	}
 }

@@ -79,11 +79,14 @@ func (j *job) enter(stage string, now time.Time) {
 	case writing:
 		j.Stats.WriteSeconds += seconds
 	}
-	j.progress, j.entered = cluster.Progress{Stage: stage}, now
+	j.progress = cluster.Progress{Stage: stage}
+	j.entered = now
 }
 
 func (j *job) addSuperstep(s bsp.Superstep) {
-	j.progress.Phase, j.progress.Superstep, j.progress.Active = s.Phase, s.Number, s.Active
+	j.progress.Phase = s.Phase
+	j.progress.Superstep = s.Number
+	j.progress.Active = s.Active
 	j.timeline.Add(s)
 	stats := &j.Stats
 	stats.Supersteps++
@@ -93,7 +96,8 @@ func (j *job) addSuperstep(s bsp.Superstep) {
 	stats.BroadcastBytes += s.BroadcastBytes
 	i := slices.IndexFunc(stats.Phases, func(p cluster.Phase) bool { return p.Name == s.Phase })
 	if i < 0 {
-		i, stats.Phases = len(stats.Phases), append(stats.Phases, cluster.Phase{Name: s.Phase})
+		i = len(stats.Phases)
+		stats.Phases = append(stats.Phases, cluster.Phase{Name: s.Phase})
 	}
 	stats.Phases[i].Seconds += s.Duration.Seconds()
 	stats.Phases[i].Supersteps++

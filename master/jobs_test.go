@@ -44,17 +44,21 @@ func closure(m graphtest.Model, label string) string {
 
 func TestAnswersDoNotDependOnTheCluster(t *testing.T) {
 	for _, workers := range []int{1, 2, 5} {
-		s, r := start(t, workers, master.Config{}), rand.New(rand.NewPCG(uint64(workers), 0))
+		s := start(t, workers, master.Config{})
+		r := rand.New(rand.NewPCG(uint64(workers), 0))
 		for i := range 15 {
 			vertices := 1 + r.IntN(90)
-			model, table := graphtest.Random(r.Uint64(), vertices, 1+r.IntN(3*vertices), "a", "b"), "source\tlabel\ttarget\n"
+			model := graphtest.Random(r.Uint64(), vertices, 1+r.IntN(3*vertices), "a", "b")
+			table := "source\tlabel\ttarget\n"
 			for _, e := range model.Edges {
 				table += fmt.Sprintf("%d\t%s\t%d\n", e.Source, e.Label, e.Target)
 			}
 			name := fmt.Sprint(i, ".tsv")
 			s.write(name, table)
 			request := query(name, "a+")
-			request.Sort, request.CheckpointEvery, request.Threads = true, r.IntN(3), r.IntN(3)
+			request.Sort = true
+			request.CheckpointEvery = r.IntN(3)
+			request.Threads = r.IntN(3)
 			s.want(request, closure(model, "a"))
 		}
 	}
@@ -73,14 +77,16 @@ func (walker) Globals() []pregel.Global { return []pregel.Global{inThisStep, inA
 func (walker) Combiner() pregel.Combiner[int64] { return pregel.Sum[int64]() }
 
 func (walker) Compute(v *pregel.Vertex[int64, int64], inbox []int64) {
-	if v.Halt(); len(inbox) == 0 && v.Name() != "0" {
+	v.Halt()
+	if len(inbox) == 0 && v.Name() != "0" {
 		return
 	}
 	value := 31*inThisStep.Get(v) + inAllSteps.Get(v) + int64(v.Superstep())
 	if len(inbox) > 0 {
 		value += inbox[0]
 	}
-	if v.SetValue(value); value%3 != 0 {
+	v.SetValue(value)
+	if value%3 != 0 {
 		inThisStep.Add(v, value%1000)
 		inAllSteps.Add(v, value%7)
 	}
@@ -88,7 +94,8 @@ func (walker) Compute(v *pregel.Vertex[int64, int64], inbox []int64) {
 }
 
 func TestRelaysChangeNothing(t *testing.T) {
-	r, table := rand.New(rand.NewPCG(1, 1)), chain(1500)
+	r := rand.New(rand.NewPCG(1, 1))
+	table := chain(1500)
 	for range 3 {
 		from := r.IntN(1400)
 		table += fmt.Sprintf("%d\tp\t%d\n", from, from+2+r.IntN(3))
@@ -126,7 +133,8 @@ func TestGraphsStayResidentUntilTheirFilesChange(t *testing.T) {
 	s.write("g.tsv", "source\tlabel\ttarget\na\tp\tb\nbroken\n")
 	request := query("g.tsv", "p", "count")
 	request.Graph.SkipBadLines = true
-	first, second := s.want(request, "1\n"), s.want(request, "1\n")
+	first := s.want(request, "1\n")
+	second := s.want(request, "1\n")
 	if len(first.Warnings) == 0 || !slices.Equal(first.Warnings, second.Warnings) {
 		t.Errorf("warnings %q, then %q", first.Warnings, second.Warnings)
 	}
@@ -155,7 +163,9 @@ func TestLimitEndsAJobEarly(t *testing.T) {
 		t.Errorf("%q, %d rows, %v", rows, job.Rows, err)
 	}
 	request = query("chain.tsv", "p+")
-	request.Limit, request.Sort, request.Format = new(int64(2)), true, "csv"
+	request.Limit = new(int64(2))
+	request.Sort = true
+	request.Format = "csv"
 	s.want(request, "source,target\n0,1\n0,2\n")
 }
 
@@ -183,7 +193,8 @@ func onChain(program string) cluster.Request {
 }
 
 func TestFailuresLeaveTheClusterWorking(t *testing.T) {
-	s, outside := start(t, 2, master.Config{Programs: mischiefs}), filepath.Join(t.TempDir(), "private.tsv")
+	s := start(t, 2, master.Config{Programs: mischiefs})
+	outside := filepath.Join(t.TempDir(), "private.tsv")
 	s.check(os.WriteFile(outside, []byte("a\tb\n"), 0o600))
 	s.write("bad.tsv", "source\ttarget\na\tb\nc\n")
 	with := func(program string, change func(*cluster.Request)) cluster.Request {

@@ -30,7 +30,8 @@ func (s *site) wantExpiry(job cluster.Job) {
 
 func TestOnlyJobsWhoseLeaseIsNotRenewedEnd(t *testing.T) {
 	s := start(t, 0, master.Config{WorkerTimeout: time.Hour})
-	without, kept := s.submitLeased(0), s.submitLeased(2)
+	without := s.submitLeased(0)
+	kept := s.submitLeased(2)
 	go s.KeepLease(t.Context(), kept)
 	s.wantExpiry(s.submitLeased(2.5))
 	for _, job := range []cluster.Job{without, kept} {

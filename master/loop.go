@@ -53,7 +53,8 @@ func (m *Master) loop() {
 		}
 		for complete := false; !complete && m.ctx.Err() == nil; {
 			actions, next := m.scheduler.Decide(time.Now())
-			if timer.Stop(); !next.IsZero() {
+			timer.Stop()
+			if !next.IsZero() {
 				timer.Reset(time.Until(next))
 			}
 			complete = m.carryOut(actions)
@@ -116,13 +117,15 @@ func (m *Master) current(epoch uint64, do func(*attempt)) {
 // record stores the scheduler's part of a job and then shows it. If that fails, it returns what is
 // still shown. A failure or a discarding is shown in any case.
 func (m *Master) record(next scheduler.Job) (last scheduler.Job, err error) {
-	j, now := m.job(next.ID), time.Now()
+	j := m.job(next.ID)
+	now := time.Now()
 	m.mutex.Lock()
 	if next.State.Ended() {
 		j.enter("", now)
 		j.Ended = cmp.Or(j.Ended, now)
 	}
-	last, updated := j.Job, j.snapshot()
+	last = j.Job
+	updated := j.snapshot()
 	m.mutex.Unlock()
 	updated.Job = next
 	if err := m.writeJob(updated); err != nil {
@@ -133,7 +136,8 @@ func (m *Master) record(next scheduler.Job) (last scheduler.Job, err error) {
 	}
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	if j.Job = next; next.Discarded {
+	j.Job = next
+	if next.Discarded {
 		m.deleteLater(results.Prefix(next.ID))
 	}
 	j.announce()

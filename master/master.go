@@ -91,8 +91,10 @@ func Start(ctx context.Context, config Config) (*Master, error) {
 	if config.CheckpointEvery < 0 || config.CheckpointInterval < 0 || config.MinWorkers < 0 || config.WorkerTimeout < 0 || config.KeepJobs < 0 {
 		return nil, errors.New("the intervals, counts and times of a master cannot be negative")
 	}
-	config.CheckpointInterval, config.WorkerTimeout = cmp.Or(config.CheckpointInterval, time.Minute), cmp.Or(config.WorkerTimeout, time.Minute)
-	config.MinWorkers, config.KeepJobs = cmp.Or(config.MinWorkers, 1), cmp.Or(config.KeepJobs, 100)
+	config.CheckpointInterval = cmp.Or(config.CheckpointInterval, time.Minute)
+	config.WorkerTimeout = cmp.Or(config.WorkerTimeout, time.Minute)
+	config.MinWorkers = cmp.Or(config.MinWorkers, 1)
+	config.KeepJobs = cmp.Or(config.KeepJobs, 100)
 	programs, err := builtin.With(config.Programs)
 	if err != nil {
 		return nil, err
@@ -133,8 +135,11 @@ func (m *Master) open(ctx context.Context) (err error) {
 	}
 	if m.config.State != "" {
 		err = m.openState(ctx)
-	} else if m.scratch, err = os.MkdirTemp("", "superstep-state-"); err == nil {
-		m.store, err = statestore.OpenScratch(m.scratch)
+	} else {
+		m.scratch, err = os.MkdirTemp("", "superstep-state-")
+		if err == nil {
+			m.store, err = statestore.OpenScratch(m.scratch)
+		}
 	}
 	if err != nil {
 		return fmt.Errorf("the master's state: %w", err)

@@ -16,7 +16,9 @@ func TestPartitionersChangeOnlyTheTraffic(t *testing.T) {
 	s.write("chain.tsv", chain(299))
 	s.write("parts.txt", strings.Repeat("0\n", 100)+strings.Repeat("4\n", 100)+strings.Repeat("2\n", 100))
 	request := onChain("bfs")
-	request.Args, request.Sort, request.MaxSupersteps = map[string][]string{"from": {"0"}}, true, 400
+	request.Args = map[string][]string{"from": {"0"}}
+	request.Sort = true
+	request.MaxSupersteps = 400
 	want, hashed, err := s.run(request)
 	s.check(err)
 	for _, request.Graph.Partitioner = range []string{"range", "multilevel", "jabeja", "jabeja-star", "parts.txt"} {
@@ -36,13 +38,17 @@ func TestPartitionersChangeOnlyTheTraffic(t *testing.T) {
 }
 
 func TestFilesOfPartsMustBeUnderADataRoot(t *testing.T) {
-	s, outside, text := start(t, 2, master.Config{}), filepath.Join(t.TempDir(), "parts"), strings.Repeat("0\n", 20)+"1\n"
+	s := start(t, 2, master.Config{})
+	outside := filepath.Join(t.TempDir(), "parts")
+	text := strings.Repeat("0\n", 20) + "1\n"
 	s.check(os.WriteFile(outside, []byte(text), 0o600))
 	s.write("parts", text)
 	s.write("short", "0\n")
 	for path, want := range map[string]string{"parts": "<nil>", outside: "outside the folders", "metis": "no such file or method", "short": "short:1: "} {
-		placed, measured := onChain("info"), onChain("partition")
-		placed.Graph.Partitioner, measured.Args = path, map[string][]string{"method": {path}}
+		placed := onChain("info")
+		measured := onChain("partition")
+		placed.Graph.Partitioner = path
+		measured.Args = map[string][]string{"method": {path}}
 		for _, request := range []cluster.Request{placed, measured} {
 			_, job, err := s.run(request)
 			if !strings.Contains(fmt.Sprint(err), want) || err == nil && request.Args != nil && !strings.Contains(job.Report, "cross edges: 1 of 20") {

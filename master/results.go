@@ -44,7 +44,8 @@ func (m *Master) sendResults(w http.ResponseWriter, r *http.Request) (any, error
 	w.Header().Set("Content-Type", cmp.Or(contentTypes[plan.Style.Format], "text/tab-separated-values; charset=utf-8"))
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	out := &remainder{response: w, skip: offset}
-	if err = m.writeResults(r.Context(), j, plan, out); err != nil && out.begun {
+	err = m.writeResults(r.Context(), j, plan, out)
+	if err != nil && out.begun {
 		// Only a broken response tells every client that it is incomplete.
 		panic(http.ErrAbortHandler)
 	}
@@ -84,7 +85,8 @@ func (m *Master) writeResults(ctx context.Context, j *job, plan runner.Plan, out
 				return cmp.Or(refuseRows(after), fmt.Errorf("reading the rows of job %s: %w", now.ID, err))
 			}
 		}
-		switch sent += len(fresh); {
+		sent += len(fresh)
+		switch {
 		case done && plan.Task.Counts:
 			_, err := fmt.Fprintln(out, writer.Rows())
 			return err
@@ -112,7 +114,8 @@ type remainder struct {
 
 func (r *remainder) Write(p []byte) (int, error) {
 	skipped := int(min(r.skip, int64(len(p))))
-	if r.skip -= int64(skipped); skipped == len(p) {
+	r.skip -= int64(skipped)
+	if skipped == len(p) {
 		return len(p), nil
 	}
 	r.begun = true

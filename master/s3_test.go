@@ -75,7 +75,8 @@ func TestWorkersFetchTheirOwnRanges(t *testing.T) {
 	fake.Put("g.tsv", table)
 	s := start(t, workers, master.Config{Node: cluster.Node{DataRoots: []string{fake.Location("b")}}})
 	s.want(query("g.tsv", "p", "count"), fmt.Sprintln(edges))
-	if t.Log(asked.Load(), len(table)); asked.Load() > 2*int64(len(table)) {
+	t.Log(asked.Load(), len(table))
+	if asked.Load() > 2*int64(len(table)) {
 		t.Errorf("the workers have asked for %d bytes of %d", asked.Load(), len(table))
 	}
 }

@@ -50,7 +50,9 @@ func writeSample(t *testing.T, request cluster.Request, state string) {
 		t.Fatal(err)
 	}
 	s := startOnSampleGraph(t, state)
-	request.Graph.Path, request.Sort, request.CheckpointEvery = "sample.tsv", true, 20
+	request.Graph.Path = "sample.tsv"
+	request.Sort = true
+	request.CheckpointEvery = 20
 	job, err := s.Submit(t.Context(), request)
 	s.check(err)
 	s.await("a late checkpoint counts", func() bool { job, _ = s.Job(t.Context(), job.ID); return job.Stats.Checkpoints >= 2 })

@@ -22,7 +22,9 @@ type saving struct {
 
 // Due implements replica.Lead. All partitions wait, so the spool has just the rows found so far.
 func (a *attempt) Due(name string, phaseEnds bool) bool {
-	every, now, uncut := a.saving.every, time.Now(), a.spool.Uncut()
+	every := a.saving.every
+	now := time.Now()
+	uncut := a.spool.Uncut()
 	if a.spool.Awaited() > 0 {
 		// An attempt that resumed from here would not know which of the stored rows are yet to come.
 		return false
@@ -32,7 +34,10 @@ func (a *attempt) Due(name string, phaseEnds bool) bool {
 	s.supersteps++
 	due := !s.pending && !a.barrier.Lagging() && (s.asked || every > 0 && (phaseEnds || s.supersteps >= every) || now.Sub(s.last) >= a.master.config.CheckpointInterval || uncut >= streamBytes)
 	if due {
-		s.pending, s.asked, s.supersteps, s.last = true, false, 0, now
+		s.pending = true
+		s.asked = false
+		s.supersteps = 0
+		s.last = now
 	}
 	a.mutex.Unlock()
 	if !due {

@@ -119,7 +119,10 @@ func (m *Master) join(s *session) {
 		earlier.drop(errors.New("it has joined again"))
 		m.leave(earlier)
 	}
-	m.changeWorkers(func() { m.sessions[s.id], s.seen = s, m.node.Group.Alive(s.id) })
+	m.changeWorkers(func() {
+		m.sessions[s.id] = s
+		s.seen = m.node.Group.Alive(s.id)
+	})
 	m.node.Logger.Info("worker joined", "worker", s.id, "rpc", s.Worker.RPC)
 	m.scheduler.Join(s.id)
 }

@@ -81,7 +81,8 @@ func (m *Master) readJobs(ctx context.Context) (recorded []scheduler.Job, err er
 		} else if err != nil {
 			return nil, err
 		}
-		m.jobs[id], recorded = newJob(r), append(recorded, r.Job)
+		m.jobs[id] = newJob(r)
+		recorded = append(recorded, r.Job)
 	}
 	return recorded, nil
 }
@@ -103,7 +104,8 @@ func decodeRecord(data []byte, id string) (r record, err error) {
 
 // tidy deletes what an ended job does not need.
 func (m *Master) tidy(id string, state cluster.State) {
-	if m.delete(checkpoint.Prefix(id)); state != cluster.Succeeded {
+	m.delete(checkpoint.Prefix(id))
+	if state != cluster.Succeeded {
 		m.delete(results.Prefix(id))
 	}
 }

@@ -27,10 +27,12 @@ func TestRecordsThatCannotBeUsed(t *testing.T) {
 }
 
 func TestWarningLimit(t *testing.T) {
-	m, j := new(Master), new(job)
+	m := new(Master)
+	j := new(job)
 	for i := range maxWarnings + 1 {
 		m.warn(j, strconv.Itoa(i))
-		if m.warn(j, "0"); len(j.Warnings) != min(i+1, maxWarnings) {
+		m.warn(j, "0")
+		if len(j.Warnings) != min(i+1, maxWarnings) {
 			t.Fatalf("%d of %d are kept", len(j.Warnings), i+1)
 		}
 	}

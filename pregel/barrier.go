@@ -147,7 +147,8 @@ func (ph *phase) decide() error {
 // observe counts the superstep that has ended.
 func (ph *phase) observe() {
 	r, traffic := &ph.report, ph.traffic
-	traffic.NetworkBytes, ph.traffic = r.Bytes, bsp.Traffic{}
+	traffic.NetworkBytes = r.Bytes
+	ph.traffic = bsp.Traffic{}
 	ph.tally.Supersteps++
 	ph.tally.Messages += r.Messages
 	ph.tally.Add(traffic)

@@ -132,7 +132,8 @@ func (t tracked[V]) restore(data []byte, part *store.Part) error {
 }
 
 func (h *history) open(input *store.Part, state []byte) error {
-	if h.input = input; state == nil {
+	h.input = input
+	if state == nil {
 		return nil
 	}
 	c, err := decodeCheckpoint(state)
@@ -214,7 +215,8 @@ func (ph *phase) resume(program stepper) (finished bool, err error) {
 	if err := ph.driver.restoreData(c); err != nil {
 		return false, err
 	}
-	if h.resuming = nil; ph.driver.env.Resumed != nil {
+	h.resuming = nil
+	if ph.driver.env.Resumed != nil {
 		ph.driver.env.Resumed()
 	}
 	if c.Program == nil {

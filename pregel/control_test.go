@@ -55,8 +55,10 @@ func inEverySetup(t *testing.T, test func(t *testing.T, setup graphtest.Setup)) 
 }
 
 func TestAggregatorsBroadcastsAndPhases(t *testing.T) {
-	each, all := pregel.NewAggregator(pregel.Sum[int]()), pregel.NewAccumulator(pregel.Sum[int]())
-	least, news := pregel.NewAggregator(pregel.Min[float64]()), pregel.NewBroadcast("none")
+	each := pregel.NewAggregator(pregel.Sum[int]())
+	all := pregel.NewAccumulator(pregel.Sum[int]())
+	least := pregel.NewAggregator(pregel.Min[float64]())
+	news := pregel.NewBroadcast("none")
 	program := script[[]string, int]{
 		globals: []pregel.Global{each, all, least, news},
 		compute: func(v *pregel.Vertex[[]string, int], _ []int) {
@@ -201,7 +203,8 @@ func TestStreamsDeliverAllRowsOrStop(t *testing.T) {
 			_, err := graphtest.Run(setup, ring(5000), func(d *pregel.Driver) (*pregel.Values[int], error) {
 				stream := pregel.NewStream(d, func(batch []string) error { rows.Add(int64(len(batch))); return refusal })
 				return pregel.RunVertices(d, "emit", script[int, int]{compute: func(v *intVertex, _ []int) {
-					if stream.Emit(v, v.Name()); v.Superstep() == 1 {
+					stream.Emit(v, v.Name())
+					if v.Superstep() == 1 {
 						v.Halt()
 					}
 				}})
@@ -270,13 +273,15 @@ func (gathering) Globals() []pregel.Global { return []pregel.Global{gathered} }
 
 func (gathering) Compute(p *pregel.Partition[struct{}, int], _ []int) {
 	p.Halt()
-	if gathered.Add(p, p.Superstep()); p.Superstep() < 3 {
+	gathered.Add(p, p.Superstep())
+	if p.Superstep() < 3 {
 		p.Send(p.Partition(), 0)
 	}
 }
 
 func (g gathering) WhenIdle(m *pregel.Master) {
-	*g.idleAfter, *g.sums = append(*g.idleAfter, m.Superstep()), append(*g.sums, gathered.Get(m))
+	*g.idleAfter = append(*g.idleAfter, m.Superstep())
+	*g.sums = append(*g.sums, gathered.Get(m))
 	if m.Superstep() == 3 {
 		m.WakeAll()
 	}

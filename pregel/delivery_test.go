@@ -142,8 +142,10 @@ func (c chatter) simulate(m graphtest.Model) (values map[string]uint64, messages
 	for _, r := range routes {
 		neighbors = append(neighbors, r.neighbors(m))
 	}
-	rule, values := combiners[c.combiner], map[string]uint64{}
-	halted, inboxes := make([]bool, m.Vertices), make([][]int64, m.Vertices)
+	rule := combiners[c.combiner]
+	values = map[string]uint64{}
+	halted := make([]bool, m.Vertices)
+	inboxes := make([][]int64, m.Vertices)
 	for superstep := 0; superstep <= c.supersteps; superstep++ {
 		sent := make([][]int64, m.Vertices)
 		for v := range m.Vertices {
@@ -158,7 +160,8 @@ func (c chatter) simulate(m graphtest.Model) (values map[string]uint64, messages
 					targets = neighbors[a.route][v]
 				}
 				for _, w := range targets {
-					sent[w], messages = append(sent[w], a.message), messages+1
+					sent[w] = append(sent[w], a.message)
+					messages++
 				}
 			}
 		}
@@ -180,7 +183,8 @@ func (c chatter) simulate(m graphtest.Model) (values map[string]uint64, messages
 }
 
 func (c chatter) check(m graphtest.Model, setups ...graphtest.Setup) error {
-	if c.vertices = m.Vertices; c.combiner == "any" || c.combiner == "cumulative any" {
+	c.vertices = m.Vertices
+	if c.combiner == "any" || c.combiner == "cumulative any" {
 		c.spread = 1
 	}
 	g := m.Build()
@@ -221,7 +225,9 @@ func TestDeliveryOnManyThreads(t *testing.T) {
 	m := graphtest.Random(7, 9000, 40_000, "p", "q", "r")
 	for _, combiner := range []string{"none", "sum", "own", "cumulative or", "any"} {
 		for _, c := range []chatter{{oneIn: 1, routes: 1}, {oneIn: 3, routes: len(routes)}} {
-			c.combiner, c.spread, c.supersteps = combiner, 64, 3
+			c.combiner = combiner
+			c.spread = 64
+			c.supersteps = 3
 			if err := c.check(m, graphtest.Setups...); err != nil {
 				t.Errorf("%+v: %v", c, err)
 			}
@@ -235,7 +241,8 @@ type hubs struct{}
 func (hubs) Combiner() pregel.Combiner[int] { return pregel.Sum[int]() }
 
 func (hubs) Compute(v *pregel.Vertex[int, int], inbox []int) {
-	if v.Halt(); len(inbox) > 0 {
+	v.Halt()
+	if len(inbox) > 0 {
 		v.SetValue(inbox[0])
 	} else if v.Name() == "0" || v.Name() == "1" {
 		v.SendToNeighbors(1)

@@ -72,7 +72,8 @@ func (f fetch[V]) ask(p *Partition[struct{}, inquiry[V]]) {
 			}
 		}
 	})
-	asked, wanted := map[graph.ID]bool{}, make([][]graph.ID, p.Partitions())
+	asked := map[graph.ID]bool{}
+	wanted := make([][]graph.ID, p.Partitions())
 	for _, id := range f.at.local {
 		switch owner, _ := p.Locate(id); {
 		case id == graph.NoVertex:
@@ -80,7 +81,8 @@ func (f fetch[V]) ask(p *Partition[struct{}, inquiry[V]]) {
 			p.Fail(fmt.Errorf("%d is not the id of a vertex", id))
 			return
 		case owner != p.Partition() && !asked[id]:
-			asked[id], wanted[owner] = true, append(wanted[owner], id)
+			asked[id] = true
+			wanted[owner] = append(wanted[owner], id)
 		}
 	}
 	for owner, ids := range wanted {

@@ -49,7 +49,8 @@ type tap struct {
 }
 
 func (t *tap) pass(data []byte) []byte {
-	if t.n--; t.n == -1 {
+	t.n--
+	if t.n == -1 {
 		return t.change(data)
 	}
 	return data
@@ -100,6 +101,9 @@ func FuzzCheckpoints(f *testing.F) {
 	f.Fuzz(func(t *testing.T, n, copyIndex uint8, state []byte) {
 		given := states[int(n)%len(states)]
 		given[copyIndex%3] = state
-		runChat(t, graphtest.Changing(func(env *bsp.Env) { env.Checkpoints, env.Resume = &tap{n: -1}, given[env.Partition+1] }))
+		runChat(t, graphtest.Changing(func(env *bsp.Env) {
+			env.Checkpoints = &tap{n: -1}
+			env.Resume = given[env.Partition+1]
+		}))
 	})
 }

@@ -49,7 +49,8 @@ func (g *globals) declare(list []Global, threads int) error {
 		if err != nil {
 			return err
 		}
-		g.handles, g.cells = append(g.handles, h), append(g.cells, c)
+		g.handles = append(g.handles, h)
+		g.cells = append(g.cells, c)
 		if threads > 1 && c.holdsFloats() {
 			g.ordered = append(g.ordered, c)
 		}
@@ -192,7 +193,9 @@ func (c *typedCell[T]) addPartial(data []byte) error {
 
 func (c *typedCell[T]) publish() {
 	if !c.running && c.total.some {
-		c.total.value, c.total.some, c.changed = c.identity, false, true
+		c.total.value = c.identity
+		c.total.some = false
+		c.changed = true
 	}
 	c.changed = c.drain(&c.total) || c.changed
 }

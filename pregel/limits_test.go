@@ -10,7 +10,8 @@ import (
 
 func TestRepeatedBroadcastsOfAHubStopWithTheJob(t *testing.T) {
 	const leaves, repeats = 30_000, 200
-	g, ended := graphtest.Star(leaves).Build(), errors.New("ended")
+	g := graphtest.Star(leaves).Build()
+	ended := errors.New("ended")
 	hub := each[int](func(v *pregel.Vertex[int, int]) {
 		if v.OutDegree() == 0 {
 			return

@@ -75,9 +75,12 @@ func mutator(wishes []wish, vertices int, combiner pregel.Combiner[int]) pregel.
 }
 
 func mutateByHand(m graphtest.Model, wishes []wish) map[string]view {
-	views, original, edges := map[int]*view{}, map[int]bool{}, slices.Clone(m.Edges)
+	views := map[int]*view{}
+	original := map[int]bool{}
+	edges := slices.Clone(m.Edges)
 	for v := range m.Vertices {
-		views[v], original[v] = &view{}, true
+		views[v] = &view{}
+		original[v] = true
 	}
 	slices.SortStableFunc(wishes, func(a, b wish) int { return a.By - b.By })
 	for superstep := range mutatingSupersteps {

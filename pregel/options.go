@@ -81,7 +81,8 @@ func (s *Stats) add(p bsp.Phase) {
 	s.BroadcastBytes += p.BroadcastBytes
 	i := slices.IndexFunc(s.Phases, func(known PhaseStats) bool { return known.Name == p.Name })
 	if i < 0 {
-		i, s.Phases = len(s.Phases), append(s.Phases, PhaseStats{Name: p.Name})
+		i = len(s.Phases)
+		s.Phases = append(s.Phases, PhaseStats{Name: p.Name})
 	}
 	s.Phases[i].Duration += p.Duration
 	s.Phases[i].Supersteps += p.Supersteps

@@ -140,7 +140,8 @@ func (t *Thread) Locate(id graph.ID) (partition int, v Slot) { return store.Spli
 
 // Slot returns the slot of an own vertex, or of a neighbour in another partition.
 func (t *Thread) Slot(id graph.ID) (v Slot, ok bool) {
-	if v, ok = t.part.Own(uint64(id)); ok {
+	v, ok = t.part.Own(uint64(id))
+	if ok {
 		return v, true
 	}
 	position, ok := slices.BinarySearch(t.part.Ghosts, uint64(id))

@@ -47,10 +47,14 @@ func (r *partitionPhase[S, M]) compute(report *report) {
 	}
 	p.halted = false
 	r.program.Compute(p, r.inbox)
-	report.Active, report.Received, report.Awake, r.inbox = 1, int64(len(r.inbox)), !p.halted, nil
+	report.Active = 1
+	report.Received = int64(len(r.inbox))
+	report.Awake = !p.halted
+	r.inbox = nil
 	for peer, messages := range p.outgoing {
 		report.Messages += int64(len(messages))
-		if p.outgoing[peer] = nil; peer == p.part.Index {
+		p.outgoing[peer] = nil
+		if peer == p.part.Index {
 			r.inbox, report.pending = messages, len(messages) > 0
 			continue
 		}

@@ -62,7 +62,10 @@ func newPhase(d *Driver, name string, program any) (*phase, error) {
 	if err = cmp.Or(errHook, errIdle, err); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	ph.hook, ph.idleHook, ph.master.phase, ph.lastBarrier = hook, idleHook, ph, ph.began
+	ph.master.phase = ph
+	ph.hook = hook
+	ph.idleHook = idleHook
+	ph.lastBarrier = ph.began
 	return ph, nil
 }
 
@@ -124,13 +127,15 @@ func (ph *phase) run(program stepper) (err error) {
 
 func (ph *phase) endTally() {
 	now := time.Now()
-	ph.tally.Name, ph.tally.Duration = ph.name, now.Sub(ph.began)
+	ph.tally.Name = ph.name
+	ph.tally.Duration = now.Sub(ph.began)
 	if ph.driver.env.Worker == nil {
 		for _, observe := range ph.driver.env.PhaseObservers {
 			observe(ph.tally)
 		}
 	}
-	ph.tally, ph.began = bsp.Phase{}, now
+	ph.tally = bsp.Phase{}
+	ph.began = now
 }
 
 // send encodes a value for a peer, to arrive at the barrier.

@@ -56,7 +56,8 @@ type Resting interface {
 // ability returns the program as an A, the interface of one optional method. A method of that name
 // that does not fit is an error, since the program would silently run without it.
 func ability[A any](program any, named func(reflect.Type) (reflect.Method, bool)) (a A, ok bool, err error) {
-	if a, ok = program.(A); ok {
+	a, ok = program.(A)
+	if ok {
 		return a, true, nil
 	}
 	t := reflect.TypeOf(program)

@@ -45,7 +45,8 @@ func (s *Stream[T]) Emit(w Writer, row T) {
 		list := &s.driver.unflushed[thread]
 		list.streams = append(list.streams, s)
 	}
-	if b.rows = append(b.rows, row); len(b.rows) == streamBatch {
+	b.rows = append(b.rows, row)
+	if len(b.rows) == streamBatch {
 		s.drain(b)
 	}
 }

@@ -72,7 +72,8 @@ func (r *vertexPhase[V, M]) prepare() error {
 		initialize(r.values.local, initializing)
 	}
 	part := r.driver.part
-	r.rule, r.office = rule, messages.NewOffice(part, rule, r.driver.env.Threads)
+	r.rule = rule
+	r.office = messages.NewOffice(part, rule, r.driver.env.Threads)
 	r.bind()
 	if r.driver.history.resuming != nil {
 		// The checkpoint says who is active.
@@ -114,7 +115,8 @@ func (r *vertexPhase[V, M]) bind() {
 
 func (r *vertexPhase[V, M]) compute(report *report) {
 	var threads int
-	if r.words, threads = r.office.Begin(); threads == 1 {
+	r.words, threads = r.office.Begin()
+	if threads == 1 {
 		r.computeWords(0, 0, len(r.words))
 	} else {
 		parallel.Ramp(threads, len(r.words), r.computeRange)
@@ -148,7 +150,9 @@ func (r *vertexPhase[V, M]) computeRange(thread, lo, hi int) {
 }
 
 func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
-	v, program, combined := r.threads[thread], r.program, r.rule.Fold != nil
+	v := r.threads[thread]
+	program := r.program
+	combined := r.rule.Fold != nil
 	defer func() {
 		if value := recover(); value != nil {
 			r.fail(v.Name(), errorFromPanic(value))
@@ -160,7 +164,8 @@ func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
 		}
 		active, mailed, messages := r.office.Open(word)
 		count := bits.OnesCount64(active)
-		if v.computed += int64(count); count >= 8 {
+		v.computed += int64(count)
+		if count >= 8 {
 			mem.PrepareWrite(v.values, int(word+1)<<6)
 			v.out.PrepareFor(word + 1)
 		}
@@ -215,7 +220,8 @@ func (r *vertexPhase[V, M]) advance(verdict *verdict, frames [][]byte) error {
 }
 
 func (r *vertexPhase[V, M]) mutate() error {
-	d, before := r.driver, r.driver.part.Len()
+	d := r.driver
+	before := r.driver.part.Len()
 	part, added, err := mutation.Apply(d.ctx, &d.env, d.part, &r.threads[0].requests)
 	if err != nil {
 		return err

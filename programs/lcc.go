@@ -59,13 +59,16 @@ func countCommon(short, long []graph.ID) (common int) {
 	if 16*len(short) < len(long) {
 		for _, id := range short {
 			at, found := slices.BinarySearch(long, id)
-			long, common = long[at:], common+oneIf(found)
+			long = long[at:]
+			common += oneIf(found)
 		}
 		return common
 	}
 	for i, j := 0, 0; i < len(short) && j < len(long); {
 		a, b := short[i], long[j]
-		i, j, common = i+oneIf(a <= b), j+oneIf(b <= a), common+oneIf(a == b)
+		i += oneIf(a <= b)
+		j += oneIf(b <= a)
+		common += oneIf(a == b)
 	}
 	return common
 }

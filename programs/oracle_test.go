@@ -16,7 +16,8 @@ func relax(m graphtest.Model, values []float64, offer func(e graphtest.Edge, atS
 			}
 		}
 		for _, e := range m.Edges {
-			if lower(e.Source, e.Target, e); bothWays {
+			lower(e.Source, e.Target, e)
+			if bothWays {
 				lower(e.Target, e.Source, e)
 			}
 		}
@@ -55,7 +56,8 @@ func maxima(m graphtest.Model) []float64 {
 }
 
 func ranks(m graphtest.Model, damping float64, rounds int) []float64 {
-	n, degrees := float64(m.Vertices), make([]float64, m.Vertices)
+	n := float64(m.Vertices)
+	degrees := make([]float64, m.Vertices)
 	for _, e := range m.Edges {
 		degrees[e.Source]++
 	}
@@ -85,7 +87,8 @@ func edgeSet(m graphtest.Model) map[[2]int]bool {
 }
 
 func communities(m graphtest.Model, rounds int) []float64 {
-	labels, edges := fill(m, func(v int) float64 { return float64(v) }), edgeSet(m)
+	labels := fill(m, func(v int) float64 { return float64(v) })
+	edges := edgeSet(m)
 	for range rounds {
 		votes := make([]map[float64]int, m.Vertices)
 		for v := range votes {
@@ -109,7 +112,8 @@ func communities(m graphtest.Model, rounds int) []float64 {
 }
 
 func clustering(m graphtest.Model) []float64 {
-	edges, neighbors := edgeSet(m), make([]map[int]bool, m.Vertices)
+	edges := edgeSet(m)
+	neighbors := make([]map[int]bool, m.Vertices)
 	for v := range neighbors {
 		neighbors[v] = map[int]bool{}
 	}
@@ -123,7 +127,8 @@ func clustering(m graphtest.Model) []float64 {
 		for a := range neighbors[v] {
 			for b := range neighbors[v] {
 				if a != b {
-					if pairs++; edges[[2]int{a, b}] {
+					pairs++
+					if edges[[2]int{a, b}] {
 						joined++
 					}
 				}

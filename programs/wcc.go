@@ -34,7 +34,8 @@ func WCC() pregel.Job[*pregel.Values[string]] {
 type unite struct{ leaders *pregel.Values[graph.ID] }
 
 func (u unite) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
-	forest, sides := unionfind.New(p.Len()), []*pregel.Edges{p.Select(pregel.Out()), p.Select(pregel.In())}
+	forest := unionfind.New(p.Len())
+	sides := []*pregel.Edges{p.Select(pregel.Out()), p.Select(pregel.In())}
 	link := func(wanted func(pregel.Slot) bool, edgesEach int) {
 		p.Parallel(p.Len(), 1024, func(t *pregel.Thread, lo, hi int) {
 			for v := pregel.Slot(lo); v < pregel.Slot(hi); v++ {
@@ -110,7 +111,8 @@ type nameComponents struct {
 }
 
 func (n nameComponents) Compute(p *pregel.Partition[struct{}, map[graph.ID]string], inbox []map[graph.ID]string) {
-	least, abroad := n.least.Local(), map[int]map[graph.ID]string{}
+	least := n.least.Local()
+	abroad := map[int]map[graph.ID]string{}
 	offer := func(leader graph.ID, name string) {
 		owner, slot := p.Locate(leader)
 		if owner == p.Partition() {

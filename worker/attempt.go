@@ -59,7 +59,8 @@ func (w *Worker) begin(s *session, epoch uint64, start rpc.Start) {
 	w.attempt.Store(a)
 	w.metrics.Partitions.Set(float64(len(a.partitions)))
 	w.node.Logger.Info("job started", "job", start.Job, "attempt", start.Attempt, "partitions", len(a.partitions))
-	before, retired := w.retired, make(chan struct{})
+	before := w.retired
+	retired := make(chan struct{})
 	w.retired = retired
 	go func() {
 		if before != nil {
@@ -120,7 +121,8 @@ func (a *attempt) run() {
 		a.fail(&rpc.Failure{Kind: rpc.OverBudget, Message: fmt.Sprintf("worker %s: %v", w.node.Name, overBudget)})
 	}
 	<-a.wire.Done()
-	if a.running.Wait(); overBudget != nil {
+	a.running.Wait()
+	if overBudget != nil {
 		debug.FreeOSMemory()
 	}
 }
@@ -161,7 +163,8 @@ func (a *attempt) fail(err error) {
 
 // tidy removes what the attempt may have written after the master has tidied up after an ended job.
 func (a *attempt) tidy() {
-	if <-a.wire.Done(); !a.final.Load() {
+	<-a.wire.Done()
+	if !a.final.Load() {
 		return
 	}
 	var err error

@@ -107,14 +107,17 @@ func (w *Worker) servePeer(stream *rpc.ExchangeServer) error {
 			}
 			return err
 		}
-		if a = w.attempt.Load(); a == nil || a.epoch != piece.Epoch {
+		a = w.attempt.Load()
+		if a == nil || a.epoch != piece.Epoch {
 			return errors.New("the attempt is over")
 		}
 		to := a.partitions[piece.To]
-		if from = piece.From; to == nil || from < 0 || from >= len(a.start.Placement) {
+		from = piece.From
+		if to == nil || from < 0 || from >= len(a.start.Placement) {
 			return errors.New("a frame is misaddressed")
 		}
-		if w.metrics.ReceivedBytes.Add(float64(len(piece.Data))); a.work.Err() == nil {
+		w.metrics.ReceivedBytes.Add(float64(len(piece.Data)))
+		if a.work.Err() == nil {
 			to.inbox.Receive(piece)
 		}
 	}

@@ -23,7 +23,9 @@ var errSilent = errors.New("there is no answer; is that the gossip address, and 
 
 // followMasters serves one master after another, until the worker is to go.
 func (w *Worker) followMasters() error {
-	pause, alone, lastProblem := shortestPause, time.Now(), ""
+	pause := shortestPause
+	alone := time.Now()
+	lastProblem := ""
 	for {
 		err := w.findAndServe()
 		if reason, refused := rpc.Refusal(err); refused {
@@ -33,7 +35,9 @@ func (w *Worker) followMasters() error {
 			return err
 		}
 		if w.joined.Swap(false) {
-			pause, alone, lastProblem = shortestPause, time.Now(), ""
+			pause = shortestPause
+			alone = time.Now()
+			lastProblem = ""
 		}
 		if w.draining.Err() != nil {
 			return nil
@@ -59,7 +63,8 @@ func (w *Worker) findAndServe() error {
 	// Joining again finds a restarted master, and tells all that a worker given up for dead lives.
 	ctx, cancel := context.WithTimeout(w.draining, min(w.node.FailureTimeout, max(cmp.Or(w.config.JoinTimeout, time.Hour), time.Second)))
 	err := w.node.Group.Join(ctx, w.config.Join)
-	if cancel(); errors.Is(err, context.DeadlineExceeded) {
+	cancel()
+	if errors.Is(err, context.DeadlineExceeded) {
 		err = errSilent
 	}
 	var newest gossip.Member

@@ -38,7 +38,8 @@ func (s *session) openStore(ctx context.Context) (_ *statestore.Store, err error
 	s.opening.Lock()
 	defer s.opening.Unlock()
 	if s.store == nil {
-		if s.store, err = checkpoint.OpenShared(ctx, s.welcome.Store, s.welcome.Master); err == nil {
+		s.store, err = checkpoint.OpenShared(ctx, s.welcome.Store, s.welcome.Master)
+		if err == nil {
 			context.AfterFunc(s.ctx, func() { _ = s.store.Close() }) // All that counts has been committed.
 		}
 	}

@@ -92,7 +92,8 @@ func Start(config Config) (*Worker, error) {
 	if err != nil {
 		return nil, err
 	}
-	config.Threads, config.MemoryBytes = parallel.Threads(config.Threads), cmp.Or(config.MemoryBytes, memlimit.Default())
+	config.Threads = parallel.Threads(config.Threads)
+	config.MemoryBytes = cmp.Or(config.MemoryBytes, memlimit.Default())
 	w := &Worker{config: config, programs: programs.All, done: make(chan struct{})}
 	if w.node, err = process.Open(config.Node, false); err != nil {
 		return nil, err

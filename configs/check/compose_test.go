@@ -17,7 +17,8 @@ import (
 const rounds = 10000
 
 func TestComposeSurvivesFaults(t *testing.T) {
-	graphs, port := t.TempDir(), freePort(t)
+	graphs := t.TempDir()
+	port := freePort(t)
 	graph := filepath.Join(graphs, "grid.tsv")
 	sh := shell{"SUPERSTEP_SECRET=" + shell{}.superstep(t, "token", "--new-secret"), "GRAPHS=" + graphs, "MASTER_PORT=" + port}
 	sh.superstep(t, "generate", "grid", "--size=10000", "-o", graph)
@@ -106,7 +107,8 @@ func composeUp(t *testing.T, sh shell) (project string, compose func(...string) 
 
 // compareRanks allows for sums that are added up in another order.
 func compareRanks(got, want string) error {
-	gotRows, wantRows := strings.Split(got, "\n"), strings.Split(want, "\n")
+	gotRows := strings.Split(got, "\n")
+	wantRows := strings.Split(want, "\n")
 	if len(gotRows) != len(wantRows) {
 		return fmt.Errorf("got %d rows, want %d", len(gotRows), len(wantRows))
 	}

@@ -159,7 +159,8 @@ func claimAt(pod core.PodSpec, path string) string {
 // The containers run as plain processes, with their addresses on loopback and their volumes in
 // temporary folders.
 func TestKubernetesContainersBecomeReady(t *testing.T) {
-	m, root := readManifests(t), t.TempDir()
+	m := readManifests(t)
+	root := t.TempDir()
 	secret := shell{}.superstep(t, "token", "--new-secret")
 	probes := map[server][]*core.Probe{}
 	start := func(c core.Container, more ...string) entry {
@@ -172,7 +173,8 @@ func TestKubernetesContainersBecomeReady(t *testing.T) {
 			} else if from != nil && from.FieldRef != nil && from.FieldRef.FieldPath == "status.podIP" {
 				value = "127.0.0.1"
 			}
-			sh, changes = append(sh, variable.Name+"="+value), append(changes, "$("+variable.Name+")", value)
+			sh = append(sh, variable.Name+"="+value)
+			changes = append(changes, "$("+variable.Name+")", value)
 		}
 		for _, mount := range c.VolumeMounts {
 			write(t, filepath.Join(root, mount.MountPath, "mounted"), "", 0o644)

@@ -34,7 +34,8 @@ var (
 )
 
 func TestMain(m *testing.M) {
-	if flag.Parse(); !filepath.IsAbs(*binary) {
+	flag.Parse()
+	if !filepath.IsAbs(*binary) {
 		fmt.Fprintln(os.Stderr, "these tests are run by .ci/deployments, which gives them -binary")
 		os.Exit(2)
 	}
@@ -76,7 +77,8 @@ func (s shell) command(ctx context.Context, args ...string) *exec.Cmd {
 			cmd.Env = append(cmd.Env, variable)
 		}
 	}
-	cmd.Env, cmd.WaitDelay = append(cmd.Env, s...), time.Second
+	cmd.Env = append(cmd.Env, s...)
+	cmd.WaitDelay = time.Second
 	return cmd
 }
 
@@ -85,7 +87,8 @@ func (s shell) try(ctx context.Context, input string, args ...string) (string, e
 	defer cancel()
 	var problems bytes.Buffer
 	cmd := s.command(ctx, args...)
-	cmd.Stdin, cmd.Stderr = strings.NewReader(input), &problems
+	cmd.Stdin = strings.NewReader(input)
+	cmd.Stderr = &problems
 	out, err := cmd.Output()
 	if err != nil {
 		err = fmt.Errorf("%s: %w\n%s%s", strings.Join(args, " "), errors.Join(err, ctx.Err()), out, &problems)
@@ -121,7 +124,8 @@ func (s shell) start(t *testing.T, args ...string) daemon {
 	t.Cleanup(func() {
 		// It may be dead already, and either way it ends by a signal.
 		_ = d.Process.Kill()
-		if _ = d.Wait(); t.Failed() {
+		_ = d.Wait()
+		if t.Failed() {
 			t.Logf("%s\n%s", d, read(t, d.log))
 		}
 	})

@@ -50,7 +50,8 @@ func TestAlertRules(t *testing.T) {
 func TestPrometheusWatchesACluster(t *testing.T) {
 	var sh shell
 	data := t.TempDir()
-	graph, embedded := filepath.Join(data, "graph.tsv"), filepath.Join(data, "embedded.prom")
+	graph := filepath.Join(data, "graph.tsv")
+	embedded := filepath.Join(data, "embedded.prom")
 	sh.superstep(t, "generate", "rmat", "--scale=10", "-o", graph)
 	sh.superstep(t, "run", "pagerank", graph, "--metrics-file", embedded)
 

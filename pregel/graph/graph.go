@@ -131,7 +131,12 @@ func (g *Graph) Close() error {
 	if release == nil {
 		return nil
 	}
-	p.Release, p.Placement, p.Hierarchy, p.Nesting = nil, nil, nil, nil
-	p.Out, p.In, p.Vertices = store.Adjacency{}, store.Adjacency{}, store.Vertices{}
+	p.Release = nil
+	p.Placement = nil
+	p.Hierarchy = nil
+	p.Nesting = nil
+	p.Out = store.Adjacency{}
+	p.In = store.Adjacency{}
+	p.Vertices = store.Vertices{}
 	return release()
 }

@@ -16,7 +16,8 @@ type lossy struct {
 type relay struct{}
 
 func (relay) Compute(v *pregel.Vertex[lossy, lossy], inbox []lossy) {
-	if v.Halt(); v.Superstep() == 0 {
+	v.Halt()
+	if v.Superstep() == 0 {
 		v.SendToNeighbors(lossy{1, 1})
 	} else {
 		v.SetValue(inbox[0])

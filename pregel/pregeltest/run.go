@@ -76,7 +76,8 @@ func runCopies[R any](ctx context.Context, c Cluster, g *graph.Graph, jobOf jobs
 	shares = make([]R, len(parts))
 	test := &bsp.Test{Programs: make([]any, len(parts))}
 	err = bsp.RunInMemory(ctx, len(parts), func(ctx context.Context, partition int, links bsp.Env) (err error) {
-		part, result := store.Empty(partition, len(parts), whole.Catalog), &master
+		part := store.Empty(partition, len(parts), whole.Catalog)
+		result := &master
 		if partition >= 0 {
 			part, result = parts[partition], &shares[partition]
 		}

@@ -78,7 +78,8 @@ func (s *stepper[V, M]) Compute(v *pregel.Vertex[V, M], inbox []M) {
 	case v.Superstep() == s.in.Superstep:
 		v.SetValue(s.in.Value)
 		s.program.Compute(v, s.in.Inbox)
-		s.out.Value, s.out.Halted = v.Value(), v.Halted()
+		s.out.Value = v.Value()
+		s.out.Halted = v.Halted()
 	case v.Superstep() == s.in.Superstep-1 && s.in.Contribute != nil:
 		s.in.Contribute(v)
 	}

@@ -20,7 +20,8 @@ const (
 )
 
 func (d Direction) check() error {
-	if d = cmp.Or(d, Out); d != Out && d != In && d != Both {
+	d = cmp.Or(d, Out)
+	if d != Out && d != In && d != Both {
 		return fmt.Errorf("unknown direction %q; choose out, in or both", d)
 	}
 	return nil

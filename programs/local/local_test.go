@@ -52,16 +52,19 @@ var directions = rapid.SampledFrom([]local.Direction{local.Out, local.In, local.
 
 func TestNeighbors(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		m, q := graphtest.Draw(t, 150, "a", "b"), local.Neighbors{From: "0", Hops: rapid.IntRange(0, 5).Draw(t, "hops"), Direction: directions.Draw(t, "direction")}
+		m := graphtest.Draw(t, 150, "a", "b")
+		q := local.Neighbors{From: "0", Hops: rapid.IntRange(0, 5).Draw(t, "hops"), Direction: directions.Draw(t, "direction")}
 		want := map[string]int{"0": 0}
 		for queue := []string{"0"}; len(queue) > 0 && want[queue[0]] < q.Hops; queue = queue[1:] {
 			for _, next := range neighborsOf(m, queue[0], q.Direction) {
 				if _, seen := want[next]; !seen {
-					want[next], queue = want[queue[0]]+1, append(queue, next)
+					want[next] = want[queue[0]] + 1
+					queue = append(queue, next)
 				}
 			}
 		}
-		all, got := visits(t, graphtest.DrawSetup(t), m.Build(), q.Stream), map[string]int{}
+		all := visits(t, graphtest.DrawSetup(t), m.Build(), q.Stream)
+		got := map[string]int{}
 		for _, v := range all {
 			got[v.Vertex] = v.Steps
 		}
@@ -94,7 +97,8 @@ func TestWalksFollowEdgesAndAreTheSameEverywhere(t *testing.T) {
 func TestEachEdgeIsAsLikelyAsAnother(t *testing.T) {
 	const steps = 40_000
 	g := graphtest.Model{Vertices: 3, Edges: []graphtest.Edge{{Target: 1}, {Target: 2}, {Target: 2}, {Target: 2}}}.Build()
-	walk, after := visits(t, graphtest.Setup{Threads: 1}, g, local.Walk{From: "0", Steps: steps, Restart: 0.2}.Stream), map[string]float64{}
+	walk := visits(t, graphtest.Setup{Threads: 1}, g, local.Walk{From: "0", Steps: steps, Restart: 0.2}.Stream)
+	after := map[string]float64{}
 	for i, v := range walk[1:] {
 		if walk[i].Vertex == "0" {
 			after[v.Vertex]++

@@ -59,13 +59,15 @@ func (s spreading) Compute(p *pregel.Partition[progress, []pregel.Slot], inbox [
 	if owner, v := p.Locate(s.start); p.Superstep() == 0 && owner == p.Partition() {
 		inbox = [][]pregel.Slot{{v}}
 	}
-	sides, next := s.Direction.sides(p.Thread), make([][]pregel.Slot, p.Partitions())
+	sides := s.Direction.sides(p.Thread)
+	next := make([][]pregel.Slot, p.Partitions())
 	for _, arrivals := range inbox {
 		for _, v := range arrivals {
 			if !state.Reached.add(v) {
 				continue
 			}
-			if s.emit(p, Visit{p.Name(v), p.Superstep()}); p.Superstep() < s.Hops && !p.Interrupted() {
+			s.emit(p, Visit{p.Name(v), p.Superstep()})
+			if p.Superstep() < s.Hops && !p.Interrupted() {
 				spread(p.Thread, v, sides, state.Told, next)
 			}
 		}

@@ -86,7 +86,8 @@ func (w walker) Compute(p *pregel.Partition[struct{}, note], inbox []note) {
 }
 
 func (w walker) walk(p *pregel.Partition[struct{}, note], at graph.ID, step int) {
-	sides, ends := w.Direction.sides(p.Thread), make([][]pregel.Slot, p.Partitions())
+	sides := w.Direction.sides(p.Thread)
+	ends := make([][]pregel.Slot, p.Partitions())
 	for !p.Interrupted() {
 		owner, v := p.Locate(at)
 		if owner != p.Partition() {
@@ -94,10 +95,12 @@ func (w walker) walk(p *pregel.Partition[struct{}, note], at graph.ID, step int)
 			return
 		}
 		w.emit(p, Visit{p.Name(v), step})
-		if step++; step > w.Steps {
+		step++
+		if step > w.Steps {
 			return
 		}
-		if at = w.start; float64(w.chance(step)>>11)/(1<<53) < w.Restart {
+		at = w.start
+		if float64(w.chance(step)>>11)/(1<<53) < w.Restart {
 			continue
 		}
 		switch own, all := groupEnds(p.Thread, v, sides, ends); {
@@ -125,7 +128,8 @@ func groupEnds(t *pregel.Thread, v pregel.Slot, sides []*pregel.Edges, ends [][]
 	for _, side := range sides {
 		for _, w := range t.Neighbors(v, side) {
 			owner, slot := t.Locate(t.ID(w))
-			ends[owner], all = append(ends[owner], slot), all+1
+			ends[owner] = append(ends[owner], slot)
+			all++
 		}
 	}
 	return len(ends[t.Partition()]), all
@@ -135,15 +139,18 @@ func (w walker) chance(step int) uint64 { return mix(mix(w.Seed) + uint64(step))
 
 // draw gives a neighbour a lot for each edge to it.
 func (w walker) draw(t *pregel.Thread, ends []pregel.Slot, step int) note {
-	best, salt := note{Kind: answer, Step: step, Lot: math.MaxUint64}, mix(w.chance(step))
+	best := note{Kind: answer, Step: step, Lot: math.MaxUint64}
+	salt := mix(w.chance(step))
 	slices.Sort(ends)
 	var lot uint64
 	for i, v := range ends {
 		if i == 0 || v != ends[i-1] {
 			lot = xxhash.Sum64String(t.Name(v)) ^ salt
 		}
-		if lot = mix(lot); lot <= best.Lot {
-			best.Best, best.Lot = t.ID(v), lot
+		lot = mix(lot)
+		if lot <= best.Lot {
+			best.Best = t.ID(v)
+			best.Lot = lot
 		}
 	}
 	return best

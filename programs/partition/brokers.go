@@ -81,7 +81,8 @@ func pair(v *swapper, offers []note) {
 	for rest := offers; len(rest) > 0; {
 		from, to := rest[0].Colour, rest[0].Offer.Wanted
 		these := wanting(rest, from, to)
-		if rest = rest[len(these):]; from > to {
+		rest = rest[len(these):]
+		if from > to {
 			continue
 		}
 		those := wanting(rest, to, from)

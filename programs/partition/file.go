@@ -22,7 +22,8 @@ func File(path string, parts int) pregel.Job[*pregel.Values[int]] {
 		if err != nil {
 			return nil, err
 		}
-		if r.result = pregel.NewValues[int](d); hasNames.Get(totals) {
+		r.result = pregel.NewValues[int](d)
+		if hasNames.Get(totals) {
 			_, err = runReading(d, r, readingByName{r})
 			return r.result, err
 		}
@@ -109,7 +110,8 @@ type readingByRank struct {
 
 func (r readingByRank) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
-	waiting, ranks := ownVertices(p.Thread), r.ranks.Local()
+	waiting := ownVertices(p.Thread)
+	ranks := r.ranks.Local()
 	slices.SortFunc(waiting, func(a, b pregel.Slot) int { return cmp.Compare(ranks[a], ranks[b]) })
 	r.withFile(p.Thread, func(file *assignment.File) error {
 		var rows int64
@@ -150,12 +152,14 @@ func checkerOf(t *pregel.Thread, name string) int {
 }
 
 func (r readingByName) Compute(p *pregel.Partition[struct{}, inquiry], inbox []inquiry) {
-	switch p.Halt(); p.Superstep() {
+	p.Halt()
+	switch p.Superstep() {
 	case 0:
 		inquiries := make([]inquiry, p.Partitions())
 		for _, v := range ownVertices(p.Thread) {
 			q := &inquiries[checkerOf(p.Thread, p.Name(v))]
-			q.Vertices, q.Names = append(q.Vertices, v), append(q.Names, p.Name(v))
+			q.Vertices = append(q.Vertices, v)
+			q.Names = append(q.Names, p.Name(v))
 		}
 		for peer, q := range inquiries {
 			q.From = p.Partition()

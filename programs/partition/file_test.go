@@ -41,7 +41,8 @@ func TestFilesReadBackAsTheyWereWritten(t *testing.T) {
 		names = inNameOrder(names)
 		var out sink
 		table := rows.Table{Columns: []string{"vertex", "part"}, Sink: &out}
-		table.Format, table.Raw = rapid.SampledFrom([]rows.Format{rows.TSV, rows.CSV, rows.JSONL, "gpmetis"}).Draw(t, "format"), rapid.Bool().Draw(t, "raw")
+		table.Format = rapid.SampledFrom([]rows.Format{rows.TSV, rows.CSV, rows.JSONL, "gpmetis"}).Draw(t, "format")
+		table.Raw = rapid.Bool().Draw(t, "raw")
 		out.Write(table.Header(table.Columns))
 		e := table.Encoder()
 		for _, name := range names {
@@ -60,7 +61,8 @@ func TestFilesReadBackAsTheyWereWritten(t *testing.T) {
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {
 	t.Chdir(t.TempDir())
-	g, want := build(t, []string{"a", "zoë"}), map[string]int{"a": 1, "zoë": 0}
+	g := build(t, []string{"a", "zoë"})
+	want := map[string]int{"a": 1, "zoë": 0}
 	for _, text := range []string{
 		"\ufeffa\t1\r\n\r\nzoë\t0", "a 1\rzo\xeb  0\r", "# parts\n\"a\"\t 1\n zoë \t\"0\"\n", "Parts\n\nPart;x;Vertex\n1;;a\n;;\n0;;zoë\n",
 		"zoë,0.0,\na,1.0,\n", "\xff\xfe1\x00\n\x000\x00", "% gpmetis\n 1\n0 \n\n",

@@ -140,7 +140,8 @@ type swapper = pregel.Vertex[node, note]
 func (swapping) Globals() []pregel.Global { return []pregel.Global{totalCost, bestRound} }
 
 func (s swapping) AfterSuperstep(m *pregel.Master) {
-	round, best := roundOf(m.Superstep()), bestRound.Get(m)
+	round := roundOf(m.Superstep())
+	best := bestRound.Get(m)
 	switch (m.Superstep() - 1) % stepsPerRound {
 	case learnColours:
 		m.WakeAll()
@@ -159,7 +160,8 @@ func (s swapping) AfterSuperstep(m *pregel.Master) {
 }
 
 func (s swapping) Compute(v *swapper, inbox []note) {
-	n, step := v.Value(), (v.Superstep()-1)%stepsPerRound
+	n := v.Value()
+	step := (v.Superstep() - 1) % stepsPerRound
 	switch {
 	case v.Superstep() == 0:
 		s.greet(v, &n)
@@ -170,7 +172,8 @@ func (s swapping) Compute(v *swapper, inbox []note) {
 	case step == answerNeighbor && !n.Asking:
 		s.answerNeighbor(v, &n, inbox)
 	case step == askBroker && n.Asking:
-		if n.Asking = false; len(inbox) > 0 {
+		n.Asking = false
+		if len(inbox) > 0 {
 			n.Colour = n.Offer.Wanted
 		} else {
 			v.SendTo(s.brokers.of(&n, roundOf(v.Superstep())), n.note(v))
@@ -186,7 +189,8 @@ func (s swapping) Compute(v *swapper, inbox []note) {
 			v.SendAlong(distinctIn, note{Rank: n.Rank, Colour: n.Colour})
 		}
 	}
-	if v.SetValue(n); !n.Asking && n.Colour == n.Measured {
+	v.SetValue(n)
+	if !n.Asking && n.Colour == n.Measured {
 		v.Halt()
 	}
 }
@@ -236,7 +240,8 @@ func (s swapping) learnColours(v *swapper, n *node, inbox []note) {
 			foreign++
 		}
 	}
-	if foreign = min(foreign, manyForeign); foreign != n.Foreign {
+	foreign = min(foreign, manyForeign)
+	if foreign != n.Foreign {
 		n.Foreign = foreign
 		v.SendAlong(distinctIn, note{Rank: n.Rank, Foreign: foreign})
 	}
@@ -250,10 +255,12 @@ func (s swapping) askNeighbor(v *swapper, n *node, inbox []note) {
 		}
 	}
 	round := roundOf(v.Superstep())
-	n.Best, n.Measured = n.bestColour(bestRound.Get(v), round-1), n.Colour
+	n.Best = n.bestColour(bestRound.Get(v), round-1)
+	n.Measured = n.Colour
 	totalCost.Add(v, s.goal.cost(n))
 	luck := chance(uint64(n.Rank), round)
-	if n.Asking = luck&1 == 0 && s.parts > 1; !n.Asking {
+	n.Asking = luck&1 == 0 && s.parts > 1
+	if !n.Asking {
 		return
 	}
 	scores := s.scoresOf(v, n)
@@ -273,7 +280,8 @@ func (s swapping) answerNeighbor(v *swapper, n *node, requests []note) {
 	if len(requests) == 0 {
 		return
 	}
-	scores, round := s.scoresOf(v, n), roundOf(v.Superstep())
+	scores := s.scoresOf(v, n)
+	round := roundOf(v.Superstep())
 	var best *note
 	var most int64
 	for i, request := range requests {

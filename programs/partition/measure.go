@@ -73,7 +73,8 @@ func (m measuring) Compute(p *pregel.Partition[struct{}, border[int]], inbox []b
 		return
 	}
 	p.Halt()
-	parts, in := bySlot(m.driver, m.assignment, inbox), p.Select(pregel.In())
+	parts := bySlot(m.driver, m.assignment, inbox)
+	in := p.Select(pregel.In())
 	var q Quality
 	var sizes []int64
 	for _, v := range ownVertices(p.Thread) {

@@ -80,13 +80,16 @@ func (g gathering) ownShare(t *pregel.Thread, fromPeers []share) share {
 	for _, s := range fromPeers {
 		borders = append(borders, s.Vertices)
 	}
-	ranks, own, out := bySlot(g.driver, g.ranks, borders), ownVertices(t), t.Select(pregel.Out())
+	ranks := bySlot(g.driver, g.ranks, borders)
+	own := ownVertices(t)
+	out := t.Select(pregel.Out())
 	s := share{Vertices: border[uint32]{t.Partition(), pick(ranks, own)}, Degrees: make([]uint32, len(own))}
 	s.Targets = make([]uint32, 0, t.NumEdges()/int64(t.Partitions()))
 	for i, v := range own {
 		for e := range t.Edges(v, out) {
 			s.Degrees[i]++
-			if s.Targets = append(s.Targets, ranks[e.Neighbor]); g.weighted {
+			s.Targets = append(s.Targets, ranks[e.Neighbor])
+			if g.weighted {
 				s.Weights = append(s.Weights, e.Weight)
 			}
 		}

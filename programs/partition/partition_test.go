@@ -55,22 +55,29 @@ func build(t rapid.TB, names []string) *graph.Graph {
 
 // quality is the oracle for Measure.
 func quality(m graphtest.Model, partOf map[string]int, parts int) partition.Quality {
-	q, inputs, sizes := partition.Quality{Parts: parts}, map[int]bool{}, make([]int, parts)
+	q := partition.Quality{Parts: parts}
+	inputs := map[int]bool{}
+	sizes := make([]int, parts)
 	for _, e := range m.Edges {
 		if partOf[graphtest.Name(e.Source)] != partOf[graphtest.Name(e.Target)] {
-			q.CrossEdges, q.CrossWeight, inputs[e.Target] = q.CrossEdges+1, q.CrossWeight+e.Weight, true
+			q.CrossEdges++
+			q.CrossWeight += e.Weight
+			inputs[e.Target] = true
 		}
 	}
 	for _, part := range partOf {
 		sizes[part]++
 	}
-	q.InputNodes, q.Balance = int64(len(inputs)), float64(slices.Max(sizes)*parts)/float64(m.Vertices)
+	q.InputNodes = int64(len(inputs))
+	q.Balance = float64(slices.Max(sizes)*parts) / float64(m.Vertices)
 	return q
 }
 
 func TestMeasure(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		m, parts, want := graphtest.Draw(t, 200, "a", "b"), rapid.IntRange(1, 9).Draw(t, "parts"), map[string]int{}
+		m := graphtest.Draw(t, 200, "a", "b")
+		parts := rapid.IntRange(1, 9).Draw(t, "parts")
+		want := map[string]int{}
 		for v := range m.Vertices {
 			want[graphtest.Name(v)] = store.HashOwner(graphtest.Name(v), parts)
 		}
@@ -136,7 +143,8 @@ func TestPartsAreEvenAndDependOnlyOnTheGraph(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			for seed := range uint64(12) {
 				r := rand.New(rand.NewPCG(seed, 1))
-				vertices, parts := 1+r.IntN(1+r.IntN(400)), 1+r.IntN(9)
+				vertices := 1 + r.IntN(1+r.IntN(400))
+				parts := 1 + r.IntN(9)
 				m := graphtest.Random(seed, vertices, r.IntN(4*vertices), "a", "b")
 				setup := graphtest.Setup{Partitions: []int{0, 1, 2, 3, 7, 3}[seed%6], Threads: 1 + r.IntN(3), Stripe: r.IntN(2) * 50, FailAt: r.IntN(14)}
 				want := partsOf(t, embedded, m.Build(), method(parts))
@@ -158,7 +166,8 @@ func TestPartsAreEvenAndDependOnlyOnTheGraph(t *testing.T) {
 func TestMethodsBeatHashOnTheirOwnMeasure(t *testing.T) {
 	// The communities are the remainders of the names, which range cannot see.
 	const vertices, parts = 1200, 4
-	m, r := graphtest.Model{Vertices: vertices}, rand.New(rand.NewPCG(1, 1))
+	m := graphtest.Model{Vertices: vertices}
+	r := rand.New(rand.NewPCG(1, 1))
 	for i := range 3 * vertices {
 		e := graphtest.Edge{Source: r.IntN(vertices), Target: r.IntN(vertices), Weight: 1}
 		if i%50 != 0 {
@@ -205,7 +214,8 @@ func TestWeightsCountOnlyIfAskedFor(t *testing.T) {
 type removing struct{}
 
 func (removing) Compute(v *pregel.Vertex[int, int], _ []int) {
-	if v.Halt(); v.Name() == "1" {
+	v.Halt()
+	if v.Name() == "1" {
 		v.RemoveVertex(v.ID())
 	}
 }

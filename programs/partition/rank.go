@@ -107,7 +107,8 @@ func (r ranking) chooseBounds(p *sorter, inbox []nameList) {
 }
 
 func dealNames(p *sorter, bounds []string) {
-	names, first := namesOf(p.Thread, *p.State()), 0
+	names := namesOf(p.Thread, *p.State())
+	first := 0
 	for peer := range len(bounds) + 1 {
 		end := len(names)
 		if peer < len(bounds) {
@@ -119,7 +120,8 @@ func dealNames(p *sorter, bounds []string) {
 }
 
 func (r ranking) rankStretch(p *sorter, inbox []nameList) {
-	names, before := joinNames(inbox), 0
+	names := joinNames(inbox)
+	before := 0
 	for _, list := range inbox {
 		before += list.First
 	}
@@ -140,7 +142,8 @@ func (r ranking) order(t *pregel.Thread, names []string) []uint32 {
 		key      uint64
 		position uint32
 	}
-	entries, shared := make([]entry, len(names)), sharedPrefix(names)
+	entries := make([]entry, len(names))
+	shared := sharedPrefix(names)
 	for i, name := range names {
 		if r.integers {
 			number, _ := strconv.ParseInt(name, 10, 64) // One that is out of range comes back as the nearest.

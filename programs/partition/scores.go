@@ -55,12 +55,16 @@ func (s swapping) scoresOf(v *swapper, n *node) *scores {
 	for _, colour := range c.used {
 		c.byColour[colour] = ties{}
 	}
-	c.node, c.inNeighbors, c.used = *n, 0, c.used[:0]
+	c.node = *n
+	c.inNeighbors = 0
+	c.used = c.used[:0]
 	for i := range n.Neighbors {
 		w := &n.Neighbors[i]
-		t, sum := c.tiesTo(w), &c.byColour[w.Colour]
+		t := c.tiesTo(w)
+		sum := &c.byColour[w.Colour]
 		*sum = ties{sum.pull + t.pull, sum.inNeighbors + t.inNeighbors}
-		c.inNeighbors, c.used = c.inNeighbors+t.inNeighbors, append(c.used, w.Colour)
+		c.inNeighbors += t.inNeighbors
+		c.used = append(c.used, w.Colour)
 	}
 	return c
 }
@@ -106,7 +110,8 @@ func (c *scores) bestPartner(luck uint64) (best *neighbor) {
 	for _, some := range [][]neighbor{all[first:], all[:first]} {
 		for i := range some {
 			if w := &some[i]; w.Colour != c.node.Colour && c.of(w.Colour, nil) > most {
-				best, most = w, c.of(w.Colour, nil)
+				best = w
+				most = c.of(w.Colour, nil)
 			}
 		}
 	}

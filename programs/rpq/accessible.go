@@ -58,7 +58,8 @@ func (a *accessible) Names(t *pregel.Thread, starts []pregel.Slot) []string {
 }
 
 func (a *accessible) Finish(t *pregel.Thread, names []string, entries []partialeval.Entry) {
-	b, x := &a.batches[t.ThreadIndex()], exploration{budget: math.MaxInt}
+	b := &a.batches[t.ThreadIndex()]
+	x := exploration{budget: math.MaxInt}
 	b.Table.reset()
 	b.Names = names
 	for _, entry := range entries {

@@ -78,7 +78,11 @@ func (batchSearch) Finish(_ *batch.Worker[arrivals], b *batchState) int { return
 
 // empty readies a batch for another search, and returns how many visits it had.
 func (b *batchState) empty() (visits int) {
-	visits, b.Names, b.Told, b.Kept, b.next = len(b.Table.Visits), nil, nil, b.Kept[:0], b.next[:0]
+	visits = len(b.Table.Visits)
+	b.Names = nil
+	b.Told = nil
+	b.Kept = b.Kept[:0]
+	b.next = b.next[:0]
 	b.Table.reset()
 	return visits
 }
@@ -95,12 +99,15 @@ func (b *batchState) receive(t *pregel.Thread, m *machine, inbox []arrivals, x *
 }
 
 func (a *arrivals) add(v pregel.Slot, state uint32, starts uint64) {
-	a.Vertices, a.States, a.Bits = append(a.Vertices, v), append(a.States, state), append(a.Bits, starts)
+	a.Vertices = append(a.Vertices, v)
+	a.States = append(a.States, state)
+	a.Bits = append(a.Bits, starts)
 }
 
 func (b *batchState) seed(t *pregel.Thread, m *machine, starts []pregel.Slot, x *exploration) {
 	b.Table.reset()
-	b.Names, b.next = m.appendNames(b.Names[:0], t, starts), b.next[:0]
+	b.Names = m.appendNames(b.Names[:0], t, starts)
+	b.next = b.next[:0]
 	for i := range starts {
 		b.group.starts[i] = 1 << i
 	}
@@ -165,8 +172,11 @@ func (b *batchState) expandGroup(t *pregel.Thread, m *machine, queue []uint32, x
 		if at.State != number {
 			break
 		}
-		if taken++; at.Vertex < own {
-			b.group.vertices[n%groupSize], b.group.starts[n%groupSize], at.Data.Fresh = at.Vertex, at.Data.Fresh, 0
+		taken++
+		if at.Vertex < own {
+			b.group.vertices[n%groupSize] = at.Vertex
+			b.group.starts[n%groupSize] = at.Data.Fresh
+			at.Data.Fresh = 0
 			n++
 		}
 	}
@@ -181,7 +191,8 @@ func (b *batchState) expandGroup(t *pregel.Thread, m *machine, queue []uint32, x
 		members := n
 		n = 0
 		for i := range members {
-			if b.group.vertices[n], b.group.starts[n] = b.group.vertices[i], b.group.starts[i]; b.outranks(state, n) {
+			b.group.vertices[n], b.group.starts[n] = b.group.vertices[i], b.group.starts[i]
+			if b.outranks(state, n) {
 				n++
 			}
 		}
@@ -249,7 +260,8 @@ func (b *batchState) report(t *pregel.Thread, m *machine, vertices []pregel.Slot
 		if (m.goal.bound || m.answered != nil) && !m.isAnswer(t.ID(v), v) {
 			continue
 		}
-		if count += bits.OnesCount64(starts[i]); m.batch != nil {
+		count += bits.OnesCount64(starts[i])
+		if m.batch != nil {
 			m.batch(t, b.first, starts[i], v)
 		} else if m.ended != nil {
 			m.ended(t.ThreadIndex(), v)
@@ -269,7 +281,8 @@ type sender = func(partition int, a arrivals)
 
 // settle hands over what was found, and sends on what crosses the border.
 func (b *batchState) settle(t *pregel.Thread, m *machine, x *exploration, send sender) {
-	if m.handOver(t, x.answers); len(x.border) == 0 {
+	m.handOver(t, x.answers)
+	if len(x.border) == 0 {
 		return
 	}
 	mail := make([]arrivals, t.Partitions())

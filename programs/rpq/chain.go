@@ -47,18 +47,24 @@ func newChain(a *automaton.Automaton, stats statistics, starts int64) *chain {
 					twin.Moves = append(twin.Moves, move)
 					continue
 				}
-				inTree[move.To], level, next = true, append(level, treeMove{from, move}), append(next, move.To)
+				inTree[move.To] = true
+				level = append(level, treeMove{from, move})
+				next = append(next, move.To)
 				t := stats.of(move.Step)
-				if size += t.edges; from == 0 && starts < t.from {
+				size += t.edges
+				if from == 0 && starts < t.from {
 					size -= t.edges / t.from * (t.from - starts)
 				}
 			}
 			if twin.Accepting || len(twin.Moves)+len(twin.Free) > 0 {
-				c.twins[from], c.rest.States = uint32(len(c.rest.States)), append(c.rest.States, twin)
+				c.twins[from] = uint32(len(c.rest.States))
+				c.rest.States = append(c.rest.States, twin)
 			}
 		}
-		if states = next; len(level) > 0 {
-			c.levels, c.sizes = append(c.levels, level), append(c.sizes, size)
+		states = next
+		if len(level) > 0 {
+			c.levels = append(c.levels, level)
+			c.sizes = append(c.sizes, size)
 		}
 	}
 	c.shares = bestShares(c.sizes, stats.d.Partitions())

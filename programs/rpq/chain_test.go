@@ -29,8 +29,10 @@ func leastTuples(sizes []int64, shares []int, product, left int) int64 {
 
 func TestSharesSendTheFewestTuples(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		sizes, product := rapid.SliceOfN(rapid.Int64Range(0, 1e6), 2, 6).Draw(t, "sizes"), rapid.IntRange(1, 72).Draw(t, "partitions")
-		shares, used := bestShares(sizes, product), 1
+		sizes := rapid.SliceOfN(rapid.Int64Range(0, 1e6), 2, 6).Draw(t, "sizes")
+		product := rapid.IntRange(1, 72).Draw(t, "partitions")
+		shares := bestShares(sizes, product)
+		used := 1
 		for _, share := range shares {
 			used *= share
 		}

@@ -30,7 +30,8 @@ type border struct{ Cross, Inputs int64 }
 func (p *plan) chooseStrategy(d *pregel.Driver) error {
 	stats := statistics{d}
 	edges := stats.productEdges(p.automaton)
-	switch p.strategy = Pregel; {
+	p.strategy = Pregel
+	switch {
 	case d.Partitions() == 1:
 		p.why = "there is one partition"
 	case len(p.automaton.States) > maxBitStates:
@@ -38,7 +39,8 @@ func (p *plan) chooseStrategy(d *pregel.Driver) error {
 	case p.method == oneByOne && !p.automaton.HasCycle():
 		p.why = "the starts are few, and the length of the path bounds the supersteps"
 	case p.method == oneByOne:
-		if p.patience = minPatience; !stats.isThin(p.automaton) {
+		p.patience = minPatience
+		if !stats.isThin(p.automaton) {
 			p.patience += int(edges / edgesPerBarrier)
 		}
 		p.why = fmt.Sprintf("few starts may need little of the path's %d edges; onepass takes over after %d supersteps", edges, p.patience)
@@ -58,7 +60,8 @@ func (p *plan) chooseByBorder(stats statistics, edges int64) error {
 	b := surveyed.Get(totals)
 	size := b.Cross + b.Inputs
 	fits := size*linkedBytes <= p.budget && (size <= smallBorder || stats.d.Partitions() <= fewPartitions)
-	switch p.why = fmt.Sprintf("the path's %d edges have about %d cross edges and %d input nodes; ", edges, b.Cross, b.Inputs); {
+	p.why = fmt.Sprintf("the path's %d edges have about %d cross edges and %d input nodes; ", edges, b.Cross, b.Inputs)
+	switch {
 	case fits && p.automaton.HasCycle() && stats.isThin(p.automaton):
 		p.strategy, p.why = OnePass, p.why+"they hardly fork, so paths may be long"
 	case fits && p.automaton.HasCycle() && p.starts >= manyStarts && 2*stats.cost(p.automaton, p.start, nil) > float64(edges):

@@ -54,7 +54,8 @@ func (s statistics) cost(a *automaton.Automaton, start end, first degrees) float
 	if !start.bound {
 		starts = float64(s.starts(a))
 	}
-	batches, cost := math.Ceil(starts/batchWidth), starts
+	batches := math.Ceil(starts / batchWidth)
+	cost := starts
 	if len(a.States) > maxBitStates {
 		for _, edges := range first {
 			cost += float64(edges) // Sums of whole numbers do not depend on their order.

@@ -19,7 +19,8 @@ func twoWayStar(leaves int) graphtest.Model {
 }
 
 func TestSearchBetweenHubAndLeavesStartsAtTheLeaves(t *testing.T) {
-	g, hub := twoWayStar(3000).Build(), []string{"0"}
+	g := twoWayStar(3000).Build()
+	hub := []string{"0"}
 	for _, path := range []string{"p", "p+", "_*", "(p|^p)+", "!q/p?", "p{1,70}"} {
 		for _, leaves := range [][]string{{"7"}, {"7", "8", "9"}} {
 			for want, q := range map[string]rpq.Query{

@@ -31,10 +31,12 @@ func (f *flooding) bind(p *floodPartition, stats statistics, states []automaton.
 	if f.flood != nil {
 		return
 	}
-	selected, moves := selections{}, make([][]bitsearch.Move, len(states))
+	selected := selections{}
+	moves := make([][]bitsearch.Move, len(states))
 	for from, state := range states {
 		for _, move := range state.Moves {
-			t, back := stats.of(move.Step), move.Step
+			t := stats.of(move.Step)
+			back := move.Step
 			back.Backward = !back.Backward
 			moves[from] = append(moves[from], bitsearch.Move{
 				Edges: selected.of(p.Thread, move.Step), Back: selected.of(p.Thread, back), Count: int(t.edges), Targets: int(t.to), To: uint32(move.To),
@@ -86,7 +88,8 @@ func (*frontier) Globals() []pregel.Global { return []pregel.Global{answers, aba
 
 func newFrontier(r *run, start origin) *frontier {
 	f := &frontier{single: single{r, start}}
-	if f.states, f.final = withOneFinal(r.automaton); r.patience > 0 {
+	f.states, f.final = withOneFinal(r.automaton)
+	if r.patience > 0 {
 		f.matched = pregel.NewValues[bool](r.driver)
 	}
 	return f

@@ -41,7 +41,8 @@ func (c cascade) shuffle(t *pregel.Thread, b *batchState, x *exploration, send s
 			x.border = append(x.border, position)
 		}
 	}
-	if b.settle(t, c.machine, x, send); len(b.Kept) > 0 {
+	b.settle(t, c.machine, x, send)
+	if len(b.Kept) > 0 {
 		// An empty message keeps the search going here.
 		send(t.Partition(), arrivals{})
 	}

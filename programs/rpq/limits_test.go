@@ -64,7 +64,8 @@ func TestSearchesStopWithinAHub(t *testing.T) {
 
 func TestLocalGraphKeepsItsBudgetWithinAHub(t *testing.T) {
 	// One leaf lies in the second partition.
-	g, setup := graphtest.Star(hubLeaves).Build(), graphtest.Setup{Partitions: 2, Stripe: hubLeaves}
+	g := graphtest.Star(hubLeaves).Build()
+	setup := graphtest.Setup{Partitions: 2, Stripe: hubLeaves}
 	q := rpq.Query{Path: graphtest.Alternatives("(p/b#)+/c#", hubStates), From: []string{"0"}, Strategy: rpq.OnePass, Budget: 1 << 20}
 	var err error
 	allocated := graphtest.Allocated(func() { _, err = graphtest.Run(setup, g, q.Count()) })

@@ -80,7 +80,8 @@ func withOneFinal(a *automaton.Automaton) (states []automaton.State, final uint3
 func newMachine(r *run, t *pregel.Thread) *machine {
 	states, final := withOneFinal(r.automaton)
 	m := &machine{run: r, states: make([]boundState, len(states)), final: final, own: pregel.Slot(t.Len()), startsOnce: true}
-	m.slots, m.visitable = t.Slots(), t.Slots()*len(states)
+	m.slots = t.Slots()
+	m.visitable = t.Slots() * len(states)
 	selected := selections{}
 	for i, state := range states {
 		bound := &m.states[i]
@@ -163,7 +164,8 @@ func (m *machine) appendNames(names []string, t *pregel.Thread, starts []pregel.
 
 // handOver counts the answers that a thread has found, and lets go of their rows.
 func (m *machine) handOver(t *pregel.Thread, found int) {
-	if answers.Add(t, int64(found)); m.pairs != nil {
+	answers.Add(t, int64(found))
+	if m.pairs != nil {
 		m.pairs.Flush(t)
 	}
 }

@@ -45,7 +45,8 @@ func (*marking) Globals() []pregel.Global { return []pregel.Global{marked} }
 
 func (m *marking) Compute(p *floodPartition, inbox []crossing) {
 	p.Halt()
-	if m.bind(p, statistics{m.driver}, m.states); p.Superstep() == 0 {
+	m.bind(p, statistics{m.driver}, m.states)
+	if p.Superstep() == 0 {
 		seeds := m.seeds(p.Thread)
 		for rest := m.seedStates; rest != 0; rest &= rest - 1 {
 			m.flood.Enter(seeds, uint32(bits.TrailingZeros16(rest)))
@@ -54,7 +55,8 @@ func (m *marking) Compute(p *floodPartition, inbox []crossing) {
 	var counts [maxMarkedStates]int64
 	m.spread(p, inbox, func(state uint32, own []bitsearch.Group) bool {
 		for _, g := range own {
-			if counts[state] += int64(bits.OnesCount64(g.Bits)); m.marks != nil {
+			counts[state] += int64(bits.OnesCount64(g.Bits))
+			if m.marks != nil {
 				marks := m.marks.Local()
 				for v := range g.Slots {
 					marks[v] |= 1 << state

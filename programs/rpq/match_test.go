@@ -43,7 +43,8 @@ func drawTriple(t *rapid.T, m graphtest.Model) (tr triple) {
 		for pair := range p.meaning(m) {
 			ends := []string{graphtest.Name(pair[0]), graphtest.Name(pair[1])}
 			if pair[0] == m.Vertices-1 {
-				if ends = []string{stranger, stranger}; tr.terms[0] != stranger && tr.terms[2] != stranger {
+				ends = []string{stranger, stranger}
+				if tr.terms[0] != stranger && tr.terms[2] != stranger {
 					continue
 				}
 			}
@@ -69,7 +70,9 @@ func solve(triples []triple, bound binding, found func(binding)) {
 			if term[0] != '?' {
 				value = term
 			} else if !known {
-				value, bound[term], added = match[place], match[place], append(added, term)
+				value = match[place]
+				bound[term] = match[place]
+				added = append(added, term)
 			}
 			fits = fits && value == match[place]
 		}
@@ -93,7 +96,8 @@ func matchRows(t interface{ Fatalf(string, ...any) }, g *graph.Graph, setup grap
 		return nil
 	}))
 	counted, err := graphtest.Run(setup, g, q.Count())
-	if err = cmp.Or(errListed, err); err != nil || int(listed) != len(rows) || counted != listed {
+	err = cmp.Or(errListed, err)
+	if err != nil || int(listed) != len(rows) || counted != listed {
 		t.Fatalf("%s on %v: %d rows were counted as %d and %d; %v", q.Text, setup, len(rows), listed, counted, err)
 	}
 	return rows
@@ -107,7 +111,8 @@ func TestRandomMatchesAgainstNestedLoops(t *testing.T) {
 		g := m.Build()
 		for range 4 {
 			selected := rapid.SampledFrom([]string{"?a ?b ?c ?d ?e ?l ?k", "?a ?b ?c ?d ?e ?l ?k", "?a", "?b ?a", "?a ?c", "?d ?l ?b", "?z"}).Draw(t, "selected")
-			want, groups := map[string]bool{}, []string(nil)
+			want := map[string]bool{}
+			groups := []string(nil)
 			for range rapid.SampledFrom([]int{1, 1, 1, 2, 3}).Draw(t, "branches") {
 				var triples []triple
 				var texts []string
@@ -133,7 +138,8 @@ func TestRandomMatchesAgainstNestedLoops(t *testing.T) {
 				plan, _ := graphtest.Run(setup, g, q.Explain())
 				t.Fatalf("%s on %v\n%s\ngot  %v\nwant %v", q.Text, setup, plan, slices.Sorted(slices.Values(got)), slices.Sorted(maps.Keys(want)))
 			}
-			limit, offset := rapid.IntRange(0, 9).Draw(t, "limit"), rapid.IntRange(0, 4).Draw(t, "offset")
+			limit := rapid.IntRange(0, 9).Draw(t, "limit")
+			offset := rapid.IntRange(0, 4).Draw(t, "offset")
 			q.Text += fmt.Sprintf(" LIMIT %d OFFSET %d", limit, offset)
 			some := slices.Compact(slices.Sorted(slices.Values(matchRows(t, g, setup, q))))
 			if len(some) != min(limit, max(0, len(want)-offset)) || slices.ContainsFunc(some, func(row string) bool { return !want[row] }) {

@@ -100,7 +100,8 @@ func (m *multiway) Compute(p *pregel.Partition[struct{}, tuples], inbox []tuples
 func (m *multiway) number(id graph.ID) uint32 {
 	number, known := m.numbers[id]
 	if !known {
-		number, m.ids = uint32(len(m.ids)), append(m.ids, id)
+		number = uint32(len(m.ids))
+		m.ids = append(m.ids, id)
 		m.numbers[id] = number
 	}
 	return number
@@ -115,7 +116,8 @@ func (m *multiway) keep(t tuples) {
 	for i := 0; i < len(t.Ends); i += 2 {
 		near := m.number(t.Ends[i])
 		f.last = append(f.last, make([]uint32, max(0, int(near)+1-len(f.last)))...)
-		f.ends, f.before = append(f.ends, m.number(t.Ends[i+1])), append(f.before, f.last[near])
+		f.ends = append(f.ends, m.number(t.Ends[i+1]))
+		f.before = append(f.before, f.last[near])
 		f.last[near] = uint32(len(f.ends))
 	}
 }
@@ -145,7 +147,8 @@ func (m *multiway) bind(t *pregel.Thread) *multiwaySearch {
 
 func (s *multiwaySearch) Begin(w *batch.Worker[joinMail], b *batchState, starts []pregel.Slot) {
 	b.Names = s.appendNames(nil, w.Thread, starts)
-	mail, rest := make([]joinMail, w.Partitions()), arrivals{}
+	mail := make([]joinMail, w.Partitions())
+	rest := arrivals{}
 	for i, v := range starts {
 		if twin, ok := s.chain.twins[0]; ok {
 			rest.add(v, twin, 1<<i)
@@ -164,7 +167,8 @@ func (s *multiwaySearch) Begin(w *batch.Worker[joinMail], b *batchState, starts 
 		}
 	}
 	for partition, m := range mail {
-		if m.Arrivals.Names = b.Names; len(m.Owners) > 0 {
+		m.Arrivals.Names = b.Names
+		if len(m.Owners) > 0 {
 			w.Send(partition, m)
 		}
 	}
@@ -194,7 +198,8 @@ func (*multiwaySearch) Finish(_ *batch.Worker[joinMail], b *batchState) int { re
 
 // joinFragments returns the search states that follow from some tuples of R0, by their partitions.
 func (s *multiwaySearch) joinFragments(t *pregel.Thread, r0 joinMail) []arrivals {
-	mail, found := make([]arrivals, t.Partitions()), table[uint64]{}
+	mail := make([]arrivals, t.Partitions())
+	found := table[uint64]{}
 	reach := func(vertex, state uint32, starts uint64) {
 		found.reserve(1)
 		position, _ := found.find(vertex, state)
@@ -211,7 +216,9 @@ func (s *multiwaySearch) joinFragments(t *pregel.Thread, r0 joinMail) []arrivals
 		}
 	}
 	for i, owner := range r0.Owners {
-		id, state, starts := graph.ID(store.MakeID(int(owner), r0.Arrivals.Vertices[i])), r0.Arrivals.States[i], r0.Arrivals.Bits[i]
+		id := graph.ID(store.MakeID(int(owner), r0.Arrivals.Vertices[i]))
+		state := r0.Arrivals.States[i]
+		starts := r0.Arrivals.Bits[i]
 		tell(id, state, starts, 1)
 		if number, ok := s.join.numbers[id]; ok {
 			reach(number, state, starts)

@@ -92,7 +92,8 @@ func choice(a, b pattern) pattern {
 func repeat(p pattern, least, most int) pattern {
 	text := fmt.Sprintf("(%s){%d,%d}", p.text, least, most)
 	return pattern{strings.Replace(text, ",-1}", ",}", 1), func(m graphtest.Model) lengths {
-		once, result := p.meaning(m), lengths{}
+		once := p.meaning(m)
+		result := lengths{}
 		for v := range m.Vertices {
 			result[[2]int{v, v}] = 0
 		}

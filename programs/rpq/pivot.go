@@ -52,7 +52,8 @@ func (r *run) countAroundPivot() (done bool, err error) {
 		return false, err
 	}
 	before := behind
-	before.states, before.marks = turnedRound(states), pregel.NewValues[stateSet](r.driver)
+	before.states = turnedRound(states)
+	before.marks = pregel.NewValues[stateSet](r.driver)
 	if starts, err := before.run("mark-pivot"); err != nil || starts[0] < minBeforePivot {
 		return false, err
 	}
@@ -122,7 +123,8 @@ func (loop) Globals() []pregel.Global { return []pregel.Global{bestPivot} }
 
 func (l loop) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
-	leaving, entering := p.Select(derived.Selector(l.leaving)), p.Select(derived.Selector(l.entering).Reversed())
+	leaving := p.Select(derived.Selector(l.leaving))
+	entering := p.Select(derived.Selector(l.entering).Reversed())
 	count, pick := candidatesOf(p.Thread, leaving, l.leaving.Negated)
 	for i := 0; i < count; i += 1 + min(i/pivotCandidates, 1)*count/pivotCandidates {
 		v := pick(i)

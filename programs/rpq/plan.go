@@ -77,7 +77,8 @@ func planSearch(d *pregel.Driver, q Query, expr *pathexpr.Expr, from, to end, wi
 	if err := p.chooseDirection(stats); err != nil {
 		return nil, err
 	}
-	if p.starts = int64(len(p.start.ids)); !p.start.bound {
+	p.starts = int64(len(p.start.ids))
+	if !p.start.bound {
 		p.starts = stats.starts(p.automaton)
 	}
 	switch {
@@ -86,7 +87,9 @@ func planSearch(d *pregel.Driver, q Query, expr *pathexpr.Expr, from, to end, wi
 	case p.starts > fewStarts:
 		p.method = inBatches
 	}
-	switch p.strategy, p.why = cmp.Or(q.Strategy, Auto), "it was asked for"; {
+	p.strategy = cmp.Or(q.Strategy, Auto)
+	p.why = "it was asked for"
+	switch {
 	case witnesses:
 		p.strategy, p.why = Pregel, "only a breadth-first search finds shortest walks"
 	case p.strategy == Auto:
@@ -113,7 +116,9 @@ func (p *plan) chooseDirection(stats statistics) error {
 		return p.chooseCheaperDirection(stats)
 	}
 	if p.backward {
-		p.automaton, p.start, p.goal = automaton.Compile(p.expr.Inverse()), to, from
+		p.automaton = automaton.Compile(p.expr.Inverse())
+		p.start = to
+		p.goal = from
 	} else {
 		p.automaton = automaton.Compile(p.expr)
 	}
@@ -123,7 +128,8 @@ func (p *plan) chooseDirection(stats statistics) error {
 // chooseCheaperDirection is for a query with both ends given, or neither.
 func (p *plan) chooseCheaperDirection(stats statistics) error {
 	from, to := p.start, p.goal
-	forward, backward := automaton.Compile(p.expr), automaton.Compile(p.expr.Inverse())
+	forward := automaton.Compile(p.expr)
+	backward := automaton.Compile(p.expr.Inverse())
 	var ofSources, ofTargets degrees
 	if from.bound {
 		var count degreeCount
@@ -133,7 +139,8 @@ func (p *plan) chooseCheaperDirection(stats statistics) error {
 			return err
 		}
 	}
-	forwardCost, backwardCost := stats.cost(forward, from, ofSources), stats.cost(backward, to, ofTargets)
+	forwardCost := stats.cost(forward, from, ofSources)
+	backwardCost := stats.cost(backward, to, ofTargets)
 	p.reason = fmt.Sprintf("the estimated cost is %.3g forward and %.3g backward", forwardCost, backwardCost)
 	if len(from.ids) != len(to.ids) {
 		// The estimate covers only the first steps, and every start may go on far beyond them. So an end with
@@ -144,7 +151,9 @@ func (p *plan) chooseCheaperDirection(stats statistics) error {
 	}
 	p.automaton, p.backward = forward, backwardCost < forwardCost
 	if p.backward {
-		p.automaton, p.start, p.goal = backward, to, from
+		p.automaton = backward
+		p.start = to
+		p.goal = from
 	}
 	return nil
 }

@@ -33,12 +33,14 @@ const maxSpareVisits = 1 << 12
 func (probe) Globals() []pregel.Global { return []pregel.Global{answers, outgrown} }
 
 func (pr probe) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
-	m, budget := newMachine(pr.run, p.Thread), 512+p.Len()/256
+	m := newMachine(pr.run, p.Thread)
+	budget := 512 + p.Len()/256
 	b := spareBatches.Get().(*batchState)
 	for _, start := range m.Starts(p.Thread) {
 		x := exploration{budget: budget, silent: true}
 		b.seed(p.Thread, m, []pregel.Slot{start}, &x)
-		if b.explore(p.Thread, m, &x); x.budget < 0 || len(x.border) > 0 {
+		b.explore(p.Thread, m, &x)
+		if x.budget < 0 || len(x.border) > 0 {
 			outgrown.Add(p, []origin{{p.ID(start), p.Name(start)}})
 			continue
 		}

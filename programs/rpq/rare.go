@@ -58,7 +58,8 @@ func findRareStep(a *automaton.Automaton, stats statistics) (rarest *rareStep) {
 func (r *rareStep) unavoidable(a *automaton.Automaton) bool {
 	for todo := stateSet(1); todo != 0; todo &^= r.before {
 		state := bits.TrailingZeros16(todo)
-		if r.before |= 1 << state; a.States[state].Accepting {
+		r.before |= 1 << state
+		if a.States[state].Accepting {
 			return false
 		}
 		for _, move := range a.States[state].Moves {

@@ -62,7 +62,8 @@ func resolveEnds(d *pregel.Driver, q Query, namespaces pathexpr.Namespaces) (fro
 		}
 		slices.Sort(e.ids)
 		slices.Sort(e.strangers)
-		e.ids, e.strangers = slices.Compact(e.ids), slices.Compact(e.strangers)
+		e.ids = slices.Compact(e.ids)
+		e.strangers = slices.Compact(e.strangers)
 		return e
 	}
 	from, to = resolve(q.From), resolve(q.To)

@@ -55,14 +55,19 @@ func checkWalk(isEdge map[graphtest.Edge]bool, p pattern, w rpq.Witness) error {
 	line := graphtest.Model{Vertices: len(w.Steps) + 1}
 	for i, step := range w.Steps {
 		next, _ := strconv.Atoi(step.Vertex)
-		edge, spelled := graphtest.Edge{Source: at, Target: next, Label: step.Label}, graphtest.Edge{Source: i, Target: i + 1, Label: step.Label}
+		edge := graphtest.Edge{Source: at, Target: next, Label: step.Label}
+		spelled := graphtest.Edge{Source: i, Target: i + 1, Label: step.Label}
 		if step.Backward {
-			edge.Source, edge.Target, spelled.Source, spelled.Target = next, at, i+1, i
+			edge.Source = next
+			edge.Target = at
+			spelled.Source = i + 1
+			spelled.Target = i
 		}
 		if !isEdge[edge] {
 			return fmt.Errorf("%v is not a walk", w)
 		}
-		at, line.Edges = next, append(line.Edges, spelled)
+		at = next
+		line.Edges = append(line.Edges, spelled)
 	}
 	// On a line, a walk from end to end that is no longer than the line cannot have turned back.
 	if length, ok := p.meaning(line)[[2]int{0, len(w.Steps)}]; !ok || length != len(w.Steps) || graphtest.Name(at) != w.Target {
@@ -73,7 +78,8 @@ func checkWalk(isEdge map[graphtest.Edge]bool, p pattern, w rpq.Witness) error {
 
 func check(m graphtest.Model, p pattern, q rpq.Query, setups ...graphtest.Setup) error {
 	q.Path = p.text
-	want, isEdge := expected(m, p, q), map[graphtest.Edge]bool{}
+	want := expected(m, p, q)
+	isEdge := map[graphtest.Edge]bool{}
 	for _, e := range m.Edges {
 		e.Weight = 0
 		isEdge[e] = true
@@ -85,12 +91,14 @@ func check(m graphtest.Model, p pattern, q rpq.Query, setups ...graphtest.Setup)
 		if err := errors.Join(errCount, errPairs, errWitnesses); err != nil {
 			return err
 		}
-		listed, shortest := map[rpq.Pair]int{}, map[rpq.Pair]int{}
+		listed := map[rpq.Pair]int{}
+		shortest := map[rpq.Pair]int{}
 		for _, pair := range pairs {
 			listed[pair] = want[pair]
 		}
 		for i, w := range witnesses {
-			if shortest[w.Pair] = len(w.Steps); i%(1+len(witnesses)/20) == 0 {
+			shortest[w.Pair] = len(w.Steps)
+			if i%(1+len(witnesses)/20) == 0 {
 				if err := checkWalk(isEdge, p, w); err != nil {
 					return err
 				}
@@ -130,8 +138,11 @@ func TestRandomQueriesAgainstTheDefinitions(t *testing.T) {
 }
 
 func TestEachPlanAgainstTheDefinitions(t *testing.T) {
-	p, q, rare := label("p"), label("q"), label("rare")
-	small, medium := graphtest.Random(1, 12, 24, "p", "q"), graphtest.Random(2, 250, 700, "p", "q")
+	p := label("p")
+	q := label("q")
+	rare := label("rare")
+	small := graphtest.Random(1, 12, 24, "p", "q")
+	medium := graphtest.Random(2, 250, 700, "p", "q")
 	large := graphtest.Random(5, 9000, 11_000, "p", "q")
 	for i := range 30 {
 		large.Edges = append(large.Edges, graphtest.Edge{Source: 37 * i, Target: 41 * i, Label: "rare"})
@@ -176,7 +187,9 @@ func TestEachPlanAgainstTheDefinitions(t *testing.T) {
 func TestLargeSearchesFromOneStart(t *testing.T) {
 	for seed, edges := range []int{12_000, 90_000} {
 		m := graphtest.Random(uint64(seed), 5000, edges, "p", "q", "r")
-		g, p, q := m.Build(), label("p"), label("q")
+		g := m.Build()
+		p := label("p")
+		q := label("q")
 		// step is the plain oracle: the vertices that one edge with some labels leads to.
 		step := func(from map[int]bool, forward, backward string) map[int]bool {
 			to := map[int]bool{}
@@ -190,7 +203,8 @@ func TestLargeSearchesFromOneStart(t *testing.T) {
 			}
 			return to
 		}
-		closure, start := map[int]bool{m.Edges[0].Source: true}, graphtest.Name(m.Edges[0].Source)
+		closure := map[int]bool{m.Edges[0].Source: true}
+		start := graphtest.Name(m.Edges[0].Source)
 		for before := 0; len(closure) > before; {
 			before = len(closure)
 			maps.Copy(closure, step(closure, "pq", "p"))
@@ -208,7 +222,8 @@ func TestLargeSearchesFromOneStart(t *testing.T) {
 					v, _ := strconv.Atoi(pair.Target)
 					got[v] = true
 				}
-				if err = errors.Join(err, errCount); err != nil || int(count) != len(want) || len(pairs) != len(want) || !maps.Equal(got, want) || len(want) < 100 {
+				err = errors.Join(err, errCount)
+				if err != nil || int(count) != len(want) || len(pairs) != len(want) || !maps.Equal(got, want) || len(want) < 100 {
 					t.Errorf("%v, %s: counted %d and listed %d, %v; want %d", setup, path, count, len(pairs), err, len(want))
 				}
 			}
@@ -234,7 +249,8 @@ func TestCountsAroundAPivot(t *testing.T) {
 		// Listing never uses a pivot, and is what the other tests hold to the definitions.
 		want, errList := q.Stream(func([]rpq.Pair) error { return nil }).Run(t.Context(), m.Build())
 		got, err := graphtest.Run(graphtest.DrawSetup(t), m.Build(), q.Count())
-		if err = errors.Join(errList, err); err != nil || got != want {
+		err = errors.Join(errList, err)
+		if err != nil || got != want {
 			t.Fatalf("%s: counted %d, %v; listed %d", p.text, got, err, want)
 		}
 		if last := stats.Phases[len(stats.Phases)-1]; last.Supersteps > 1 {
@@ -277,7 +293,8 @@ func TestLeavingTheLoopStopsTheSearch(t *testing.T) {
 	// All 20 billion pairs would outlast any test.
 	rows := 0
 	for _, err := range (rpq.Query{Path: "p+"}).Pairs(t.Context(), chain(200_000).Build()) {
-		if rows++; err != nil || rows == 3 {
+		rows++
+		if err != nil || rows == 3 {
 			break
 		}
 	}

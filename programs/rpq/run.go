@@ -133,7 +133,8 @@ func (r *run) searchFrom(start origin) error {
 		return err
 	}
 	answered := func(v pregel.Slot) bool { return f.matched.Local()[v] }
-	if err = r.evaluateFrom([]origin{start}, answered); !partialeval.IsOverBudget(err) {
+	err = r.evaluateFrom([]origin{start}, answered)
+	if !partialeval.IsOverBudget(err) {
 		r.wentDeep = true
 		return err
 	}
@@ -144,7 +145,9 @@ func (r *run) searchFrom(start origin) error {
 
 func (r *run) evaluateFrom(starts []origin, answered func(pregel.Slot) bool) error {
 	p, again := *r.plan, *r
-	p.start, again.plan, again.answered = end{bound: true}, &p, answered
+	again.plan = &p
+	p.start = end{bound: true}
+	again.answered = answered
 	for _, start := range starts {
 		p.start.ids = append(p.start.ids, start.ID)
 	}

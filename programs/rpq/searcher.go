@@ -58,7 +58,8 @@ func (s searcher) Ends(e *pathexpr.Expr, from graph.ID, goal *graph.ID) ([]prege
 const _ = uint(maxMarkedStates - join.MaxStatesFromAnywhere)
 
 func (s searcher) AllEnds(e *pathexpr.Expr) (ends []pregel.Slot, err error) {
-	a, marks := automaton.Compile(e), pregel.NewValues[stateSet](s.driver)
+	a := automaton.Compile(e)
+	marks := pregel.NewValues[stateSet](s.driver)
 	seeds := func(t *pregel.Thread) []pregel.Slot { return newMachine(&run{plan: &plan{automaton: a}}, t).Starts(t) }
 	if _, err := (marking{driver: s.driver, states: a.States, marks: marks, seeds: seeds, seedStates: 1}).run("trace-back"); err != nil {
 		return nil, err

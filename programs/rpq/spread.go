@@ -33,7 +33,8 @@ func (b *batchState) countAt(m *machine, vertices []pregel.Slot, owners []uint8,
 	for i, position := range positions {
 		at := &visits[position].Data
 		news := b.group.starts[owners[i]%groupSize] &^ at.Seen
-		at.Seen, answers = at.Seen|news, answers+bits.OnesCount64(news)
+		at.Seen |= news
+		answers += bits.OnesCount64(news)
 	}
 	return answers
 }
@@ -54,11 +55,15 @@ func (b *batchState) visit(m *machine, vertices []pregel.Slot, owners []uint8, s
 // bring gives the visit at each position the starts of its owner, and queues those that get their first fresh
 // bits. It has no branch that depends on them. The queue must have room.
 func bring(visits []visit[reach], positions []uint32, owners []uint8, startsOf *[groupSize]uint64, queue []uint32) []uint32 {
-	queued, queue, owners := len(queue), queue[:cap(queue)], owners[:len(positions)]
+	queued := len(queue)
+	queue = queue[:cap(queue)]
+	owners = owners[:len(positions)]
 	for i, position := range positions {
 		at := &visits[position].Data
 		news, fresh := startsOf[owners[i]%groupSize]&^at.Seen, at.Fresh
-		at.Seen, at.Fresh, queue[queued] = at.Seen|news, fresh|news, position
+		at.Seen |= news
+		at.Fresh = fresh | news
+		queue[queued] = position
 		queued += int((news | -news) &^ (fresh | -fresh) >> 63)
 	}
 	return queue[:queued]
@@ -69,7 +74,8 @@ func (b *batchState) prune(m *machine, vertices []pregel.Slot, owners []uint8, s
 	kept, keptOwners := b.hopeful.vertices[:0], b.hopeful.owners[:0]
 	for i, v := range vertices {
 		if v >= m.own || !m.hopeless(v, state) {
-			kept, keptOwners = append(kept, v), append(keptOwners, owners[i])
+			kept = append(kept, v)
+			keptOwners = append(keptOwners, owners[i])
 		}
 	}
 	b.hopeful.vertices, b.hopeful.owners = kept, keptOwners

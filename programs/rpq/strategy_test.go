@@ -21,7 +21,8 @@ func measure(t *testing.T, m graphtest.Model, setup graphtest.Setup, q rpq.Query
 }
 
 func TestStrategiesAgreeOnLargerGraphs(t *testing.T) {
-	p, q := label("p"), label("q")
+	p := label("p")
+	q := label("q")
 	m := graphtest.Random(4, 300, 520, "p", "q")
 	counts := []int{1, 2, 3, 7, 12}
 	if testing.Short() {
@@ -57,9 +58,11 @@ func TestSuperstepsOnALongPath(t *testing.T) {
 
 func TestAutoOnALongPathFromSeveralStarts(t *testing.T) {
 	for _, starts := range []int{16, 17} {
-		q, want := rpq.Query{Path: "p+"}, 0
+		q := rpq.Query{Path: "p+"}
+		want := 0
 		for v := range starts {
-			q.From, want = append(q.From, graphtest.Name(v)), want+1000-v
+			q.From = append(q.From, graphtest.Name(v))
+			want = want + 1000 - v
 		}
 		if count, stats := measure(t, chain(1000), graphtest.Setup{Partitions: 2}, q); int(count) != want || stats.Supersteps > 30 {
 			t.Errorf("%d starts: %d answers in %d supersteps", starts, count, stats.Supersteps)

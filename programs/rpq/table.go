@@ -92,7 +92,8 @@ func (t *table[T]) rehash(atLeast int) {
 func (t *table[T]) resize(atLeast int) {
 	size := min(bits.Len(uint(max(atLeast, minBuckets)-1)), 32)
 	length := 1 << size
-	if t.shift, t.isDirect = uint(32-size), t.pairs > 0 && t.pairs <= min(directShare*length, 1<<31); t.isDirect {
+	t.shift, t.isDirect = uint(32-size), t.pairs > 0 && t.pairs <= min(directShare*length, 1<<31)
+	if t.isDirect {
 		length = t.pairs
 	}
 	if cap(t.buckets) < length {
@@ -122,7 +123,8 @@ func (t *table[T]) find(v pregel.Slot, state uint32) (position uint32, added boo
 // findAll is find for many vertices in one state.
 func (t *table[T]) findAll(positions []uint32, vertices []pregel.Slot, state uint32) {
 	visits, count := t.Visits[:cap(t.Visits)], uint32(len(t.Visits))
-	if positions = positions[:len(vertices)]; t.isDirect {
+	positions = positions[:len(vertices)]
+	if t.isDirect {
 		buckets := t.buckets[int(state)*t.slots:]
 		for i, v := range vertices {
 			entry := buckets[v]
@@ -144,7 +146,8 @@ func (t *table[T]) findAll(positions []uint32, vertices []pregel.Slot, state uin
 		for at := positions[i]; ; at = (at + 1) & uint32(len(buckets)-1) {
 			entry := buckets[at]
 			if entry == 0 {
-				visits[count], positions[i] = visit[T]{Vertex: v, State: state}, count
+				visits[count] = visit[T]{Vertex: v, State: state}
+				positions[i] = count
 				count++
 				buckets[at] = count
 				break

@@ -23,7 +23,8 @@ func newWideFrontier(r *run, start origin) *wideFrontier {
 		byTail[state.Tail] = uint32(i)
 	}
 	for i, state := range r.automaton.States {
-		if state.Tail.Rank++; state.Tail.Family != 0 {
+		state.Tail.Rank++
+		if state.Tail.Family != 0 {
 			f.next[i] = byTail[state.Tail]
 		}
 		for _, move := range state.Moves {

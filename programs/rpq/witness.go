@@ -197,7 +197,8 @@ func (w *trailWorker) hasAllGoals() bool { return w.goal.bound && w.Found == len
 
 // expandNext expands the first visit that is not done.
 func (w *trailWorker) expandNext() {
-	at, here := w.Table.Visits[w.Done], visitRef{uint32(w.Partition()), uint32(w.Done)}
+	at := w.Table.Visits[w.Done]
+	here := visitRef{uint32(w.Partition()), uint32(w.Done)}
 	if at.Vertex >= w.own || at.State >= firstFamily {
 		return
 	}
@@ -243,7 +244,8 @@ func (w *trailWorker) followBack(t trace) (hops []hop, reachedStart bool) {
 		if at.Data.Depth == 0 {
 			return hops, true
 		}
-		if t.Position = at.Data.Parent.Position; int(at.Data.Parent.Partition) != w.Partition() {
+		t.Position = at.Data.Parent.Position
+		if int(at.Data.Parent.Partition) != w.Partition() {
 			mail := w.mailTo(at.Data.Parent.Partition)
 			mail.Traces = append(mail.Traces, t)
 			return hops, false

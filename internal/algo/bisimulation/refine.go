@@ -67,7 +67,8 @@ func Coarsest(ctx context.Context, kinds []int32, links []Link) (classes []int32
 
 // bucket returns the numbers below n in the order of their keys, and where each key's begin.
 func bucket(keys, n int, key func(int) int32) (sorted, starts []int32) {
-	sorted, starts = make([]int32, n), make([]int32, keys+2)
+	sorted = make([]int32, n)
+	starts = make([]int32, keys+2)
 	for i := range n {
 		starts[key(i)+2]++
 	}
@@ -92,7 +93,8 @@ func (r *refiner) splitBy(vertices []int32) {
 			r.touched = append(r.touched, r.blockOf[v])
 		}
 		other := r.members[b.marked]
-		r.members[at], r.positions[other], r.members[b.marked], r.positions[v] = other, at, v, b.marked
+		r.members[at], r.members[b.marked] = other, v
+		r.positions[other], r.positions[v] = at, b.marked
 		b.marked++
 	}
 	for _, i := range r.touched {
@@ -101,12 +103,14 @@ func (r *refiner) splitBy(vertices []int32) {
 			b.marked = b.start
 			continue
 		}
-		part, number := block{b.start, b.start, b.marked, b.group}, int32(len(r.blocks))
+		part := block{b.start, b.start, b.marked, b.group}
+		number := int32(len(r.blocks))
 		b.start = b.marked
 		for _, v := range r.members[part.start:part.end] {
 			r.blockOf[v] = number
 		}
-		r.blocks, r.groups[part.group] = append(r.blocks, part), append(r.groups[part.group], number)
+		r.blocks = append(r.blocks, part)
+		r.groups[part.group] = append(r.groups[part.group], number)
 		if len(r.groups[part.group]) == 2 {
 			r.compound = append(r.compound, part.group)
 		}
@@ -122,11 +126,13 @@ func (r *refiner) takeSmallBlock() []int32 {
 	if a, b := r.blocks[blocks[last-1]], r.blocks[blocks[last]]; a.end-a.start < b.end-b.start {
 		blocks[last-1], blocks[last] = blocks[last], blocks[last-1]
 	}
-	if r.groups[group] = blocks[:last]; last == 1 {
+	r.groups[group] = blocks[:last]
+	if last == 1 {
 		r.compound = r.compound[:len(r.compound)-1]
 	}
 	taken := &r.blocks[blocks[last]]
-	taken.group, r.groups = int32(len(r.groups)), append(r.groups, []int32{blocks[last]})
+	taken.group = int32(len(r.groups))
+	r.groups = append(r.groups, []int32{blocks[last]})
 	return r.members[taken.start:taken.end]
 }
 
@@ -153,12 +159,15 @@ func (r *refiner) refine(ctx context.Context) error {
 			for link := r.starts[target]; link < r.starts[target+1]; link++ {
 				source, intoRest := r.sources[link], r.countOf[link]
 				if intoBlock[source] == 0 {
-					intoBlock[source], linked = r.newCount()+1, append(linked, source)
+					intoBlock[source] = r.newCount() + 1
+					linked = append(linked, source)
 				}
 				r.countOf[link] = intoBlock[source] - 1
 				r.counts[r.countOf[link]]++
-				if r.counts[intoRest]--; r.counts[intoRest] == 0 {
-					linkedOnlyThere, r.freeCounts = append(linkedOnlyThere, source), append(r.freeCounts, intoRest)
+				r.counts[intoRest]--
+				if r.counts[intoRest] == 0 {
+					linkedOnlyThere = append(linkedOnlyThere, source)
+					r.freeCounts = append(r.freeCounts, intoRest)
 				}
 			}
 		}

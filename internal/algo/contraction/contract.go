@@ -101,7 +101,8 @@ func newContraction(p *store.Part, threads int) *contraction {
 
 // arcsOf keeps the lightest of repeated edges, and no loops.
 func arcsOf(side *store.Adjacency, vertices int) [][]arc {
-	lists, all := make([][]arc, vertices), make([]arc, len(side.Neighbors))
+	lists := make([][]arc, vertices)
+	all := make([]arc, len(side.Neighbors))
 	for v := range uint32(vertices) {
 		list := all[side.Start[v]:side.Start[v]:side.Start[v+1]]
 		for at := side.Start[v]; at < side.Start[v+1]; at++ {
@@ -161,9 +162,11 @@ func (c *contraction) remove(round []uint32) (changed []uint32) {
 	clear(c.stale)
 	gone := func(a arc) bool { return c.leaving.Has(a.end) }
 	for _, v := range changed {
-		c.out[v], c.in[v] = slices.DeleteFunc(c.out[v], gone), slices.DeleteFunc(c.in[v], gone)
+		c.out[v] = slices.DeleteFunc(c.out[v], gone)
+		c.in[v] = slices.DeleteFunc(c.in[v], gone)
 	}
-	c.order, c.left = append(c.order, round...), slices.DeleteFunc(c.left, c.leaving.Has)
+	c.order = append(c.order, round...)
+	c.left = slices.DeleteFunc(c.left, c.leaving.Has)
 	return changed
 }
 
@@ -200,7 +203,8 @@ func (c *contraction) finish() (h *store.Hierarchy, err error) {
 	for _, v := range c.left {
 		c.in[v] = nil
 	}
-	if h.Up, err = flatten(h, c.out); err == nil {
+	h.Up, err = flatten(h, c.out)
+	if err == nil {
 		h.Down, err = flatten(h, c.in)
 	}
 	return h, err
@@ -213,10 +217,12 @@ func flatten(h *store.Hierarchy, lists [][]arc) (flat store.Arcs, err error) {
 			if a.middle != store.NoMiddle {
 				a.middle = h.Ranks[a.middle]
 			}
-			if flat.Ends = append(flat.Ends, h.Ranks[a.end]); math.IsInf(a.weight, 0) || int64(len(flat.Ends)) > store.MaxEdges {
+			flat.Ends = append(flat.Ends, h.Ranks[a.end])
+			if math.IsInf(a.weight, 0) || int64(len(flat.Ends)) > store.MaxEdges {
 				return flat, errTooLarge
 			}
-			flat.Weights, flat.Middles = append(flat.Weights, a.weight), append(flat.Middles, a.middle)
+			flat.Weights = append(flat.Weights, a.weight)
+			flat.Middles = append(flat.Middles, a.middle)
 		}
 	}
 	flat.Start = append(flat.Start, uint32(len(flat.Ends)))

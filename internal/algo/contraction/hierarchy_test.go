@@ -23,7 +23,8 @@ func TestMain(m *testing.M) { graphtest.Main(m) }
 func contracted(t rapid.TB, m graphtest.Model, threads int) *store.Part {
 	p := (*store.Handle)(m.Build()).Part()
 	h, err := Contract(context.Background(), p, threads, func(int64) {})
-	if p.Hierarchy = h; err != nil {
+	p.Hierarchy = h
+	if err != nil {
 		t.Fatal(err)
 	}
 	return p
@@ -39,15 +40,19 @@ func reopened(t rapid.TB, p *store.Part) (*store.Part, error) {
 
 // compare sets the sweeps against Bellman and Ford's method.
 func compare(t rapid.TB, p *store.Part, seed uint64) {
-	r, s := rand.New(rand.NewPCG(seed, 1)), NewSweeper(p.Hierarchy)
+	r := rand.New(rand.NewPCG(seed, 1))
+	s := NewSweeper(p.Hierarchy)
 	for range 4 {
-		want, seeds := slices.Repeat([]float64{math.Inf(1)}, p.Len()), map[uint32]float64{}
+		want := slices.Repeat([]float64{math.Inf(1)}, p.Len())
+		seeds := map[uint32]float64{}
 		s.Reset()
 		var targets []uint32
 		for range 3 {
-			v, cost := uint32(r.IntN(p.Len())), float64(r.IntN(4))
+			v := uint32(r.IntN(p.Len()))
+			cost := float64(r.IntN(4))
 			s.Seed(v, cost)
-			want[v], targets = min(want[v], cost), append(targets, uint32(r.IntN(p.Len())))
+			want[v] = min(want[v], cost)
+			targets = append(targets, uint32(r.IntN(p.Len())))
 			seeds[v] = want[v]
 		}
 		for changed := true; changed; {

@@ -62,7 +62,8 @@ func rising(set bitset.Set, end uint32, arcs *store.Arcs, visit func(rank uint32
 		prefetch(set, i, arcs)
 		for done := uint64(0); set[i]&^done != 0; {
 			bit := bits.TrailingZeros64(set[i] &^ done)
-			if done |= 1 << bit; uint32(i*64+bit) >= end {
+			done |= 1 << bit
+			if uint32(i*64+bit) >= end {
 				return
 			}
 			visit(uint32(i*64 + bit))
@@ -85,7 +86,9 @@ func prefetch(set bitset.Set, word int, arcs *store.Arcs) {
 
 // Sweep settles the targets, which are slots.
 func (s *Sweeper) Sweep(targets []uint32) {
-	up, down, core := &s.Up, &s.Down, s.Core[0]
+	up := &s.Up
+	down := &s.Down
+	core := s.Core[0]
 	rising(s.reached, core, up, func(rank uint32) {
 		from := s.labels[rank]
 		for at := up.Start[rank]; at < up.Start[rank+1]; at++ {
@@ -186,7 +189,8 @@ func (s *Sweeper) Walk(target uint32, stop func() bool) (walk []Step, err error)
 func (s *Sweeper) arc(from, to uint32) (weight float64, middle uint32) {
 	arcs := &s.Up
 	if to < min(from, s.Core[0]) {
-		arcs, from, to = &s.Down, to, from
+		arcs = &s.Down
+		from, to = to, from
 	}
 	i := slices.Index(arcs.Ends[arcs.Start[from]:arcs.Start[from+1]], to)
 	if i < 0 {

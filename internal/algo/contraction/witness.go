@@ -36,7 +36,9 @@ func (w *witnesses) importance(v uint32) float32 {
 	if len(w.in[v])*len(w.out[v]) > maxPairs {
 		return float32(math.Inf(1))
 	}
-	arcs, edges, added := len(w.in[v])+len(w.out[v]), float32(1), float32(0)
+	arcs := len(w.in[v]) + len(w.out[v])
+	edges := float32(1)
+	added := float32(0)
 	shortcuts := w.shortcuts(v, hasty)
 	if len(shortcuts) > maxGrowth*arcs {
 		return float32(math.Inf(1))
@@ -70,8 +72,10 @@ func (w *witnesses) shortcuts(v uint32, patience int) []shortcut {
 // explore leaves wanted the successors of v to which it finds no way from a predecessor that is as
 // cheap as the one through v, and avoids all vertices that are leaving.
 func (w *witnesses) explore(v uint32, first arc, budget int) {
-	if w.search++; w.search == 1 || w.search == 0 {
-		w.marks, w.search = make([]mark, len(w.out)), 1
+	w.search++
+	if w.search == 1 || w.search == 0 {
+		w.marks = make([]mark, len(w.out))
+		w.search = 1
 	}
 	missing, limit := 0, 0.0
 	for _, second := range w.out[v] {
@@ -80,7 +84,9 @@ func (w *witnesses) explore(v uint32, first arc, budget int) {
 			missing, limit = missing+1, max(limit, m.enough)
 		}
 	}
-	w.open, w.marks[first.end].cost, w.marks[first.end].reached = w.open[:0], 0, w.search
+	w.open = w.open[:0]
+	w.marks[first.end].cost = 0
+	w.marks[first.end].reached = w.search
 	w.open.Push(0, uint64(first.end))
 	for missing > 0 && budget > 0 && len(w.open) > 0 {
 		top := w.open.Pop()
@@ -91,11 +97,13 @@ func (w *witnesses) explore(v uint32, first arc, budget int) {
 		arcs = arcs[:min(len(arcs), maxPairs)]
 		budget, w.work = budget-len(arcs), w.work+int64(len(arcs))
 		for _, a := range arcs {
-			cost, m := top.Cost()+a.weight, &w.marks[a.end]
+			cost := top.Cost() + a.weight
+			m := &w.marks[a.end]
 			if cost > limit || m.reached == w.search && cost >= m.cost || a.end == v || w.leaving.Has(a.end) {
 				continue
 			}
-			if m.cost, m.reached = cost, w.search; m.wanted == w.search && cost <= m.enough {
+			m.cost, m.reached = cost, w.search
+			if m.wanted == w.search && cost <= m.enough {
 				m.wanted, missing = 0, missing-1
 			}
 			w.open.Push(cost, uint64(a.end))

@@ -48,7 +48,11 @@ func newBisection(r *run, vertices int) *bisection {
 
 // load starts from the given sides. A rough bisection may be off by a vertex, for finer levels to mend.
 func (b *bisection) load(g *graph, side []int32, wanted goal, rough bool) {
-	b.g, b.side, b.goal, b.size, b.cut = g, side, wanted, [2]int64{}, 0
+	b.g = g
+	b.side = side
+	b.goal = wanted
+	b.size = [2]int64{}
+	b.cut = 0
 	if rough {
 		for s := range b.limit {
 			b.limit[s] = max(b.limit[s], b.ideal[s]+int64(g.largest))
@@ -99,7 +103,8 @@ func (b *bisection) flip(v int32, enqueue bool) {
 // grow starts a bisection by spreading side 0 from a random vertex, and from more if it runs dry.
 func (b *bisection) grow(g *graph, wanted goal, rough bool) {
 	b.load(g, filled(g.vertices(), 1), wanted, rough)
-	seeds, frontier := b.shuffled(g.vertices()), b.queues[1]
+	seeds := b.shuffled(g.vertices())
+	frontier := b.queues[1]
 	for b.size[0] < b.ideal[0] {
 		for ; frontier.empty(); seeds = seeds[1:] {
 			if b.side[seeds[0]] == 1 {

@@ -54,7 +54,8 @@ func (r *run) build(vertices int, edges []Edge) *graph {
 // sortAndMerge reverses every arc, vertex by vertex, which sorts the neighbours in linear time and
 // brings repeated edges together.
 func (r *run) sortAndMerge(unsorted *graph) *graph {
-	first, next := unsorted.first, slices.Clone(unsorted.first)
+	first := unsorted.first
+	next := slices.Clone(unsorted.first)
 	vertices := len(first) - 1
 	g := newGraph(vertices, len(unsorted.arcs))
 	sorted := g.arcs[:len(unsorted.arcs)]
@@ -92,7 +93,8 @@ func (s *scale) fit(edges int) {
 	power, gap := totalWeightBits-edgeBits, 0
 	widest := 0 // nothing is lost above the heaviest weight
 	for i := len(s) - 1; i >= 0; i-- {
-		if gap++; s[i] != 0 {
+		gap++
+		if s[i] != 0 {
 			power -= min(gap, widest)
 			s[i] = math.Ldexp(1, power)
 			gap, widest = 0, max(minGapBits, edgeBits+1)

@@ -42,7 +42,8 @@ func (h *hierarchy) uncoarsen(part []int32) []int32 {
 
 // contract returns the graph with one vertex for each cluster.
 func (r *run) contract(g *graph, cluster []int32, clusters int) *graph {
-	head, next := filled(clusters, none), make([]int32, g.vertices())
+	head := filled(clusters, none)
+	next := make([]int32, g.vertices())
 	for v := int32(g.vertices()) - 1; v >= 0; v-- {
 		r.spend(1)
 		next[v], head[cluster[v]] = head[cluster[v]], v

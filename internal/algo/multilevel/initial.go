@@ -86,7 +86,8 @@ func (s splitter) bestOf(attempts int, attempt func()) []int32 {
 	for i := range attempts {
 		attempt()
 		if now := s.score(); i == 0 || now.better(bestScore) {
-			best, bestScore = slices.Clone(s.side), now
+			best = slices.Clone(s.side)
+			bestScore = now
 		}
 	}
 	return best

@@ -37,7 +37,9 @@ func newKway(r *run, vertices, parts int) *kway {
 }
 
 func (k *kway) load(g *graph, part []int32, limit int64) {
-	k.g, k.part, k.limit = g, part, limit
+	k.g = g
+	k.part = part
+	k.limit = limit
 	clear(k.size)
 	for v := range int32(g.vertices()) {
 		k.size[part[v]] += int64(g.size[v])

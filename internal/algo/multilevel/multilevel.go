@@ -110,7 +110,9 @@ func (r *run) partition(g *graph, parts int) []int32 {
 // vertices first does better. Coarsening ties leaves to their hubs, which can make a dense core look
 // too large for one part.
 func (k *kway) orHubsTogether() []int32 {
-	found, cut, n := k.part, k.cut(), k.g.vertices()
+	found := k.part
+	cut := k.cut()
+	n := k.g.vertices()
 	packed := make([]int32, n)
 	for i, v := range k.byMagnitude(n, func(v int32) int64 { return k.ties[v].total() }) {
 		packed[v] = int32((n - 1 - i) / int(k.limit))

@@ -11,7 +11,8 @@ import (
 // optimum tries every partition that Partition would be allowed to return.
 func (g sample) optimum(parts int) float64 {
 	best := math.Inf(1)
-	part, sizes := make([]uint32, g.vertices), make([]int, parts)
+	part := make([]uint32, g.vertices)
+	sizes := make([]int, parts)
 	var place func(v, used int)
 	place = func(v, used int) {
 		if v == g.vertices {
@@ -60,7 +61,8 @@ func TestTinyGraphsComeCloseToTheOptimum(t *testing.T) {
 
 func TestPlantedPartsAreFound(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		parts, size := rapid.IntRange(2, 9).Draw(t, "parts"), rapid.IntRange(40, 150).Draw(t, "size")
+		parts := rapid.IntRange(2, 9).Draw(t, "parts")
+		size := rapid.IntRange(40, 150).Draw(t, "size")
 		random := drawRandom(t)
 		g := sample{vertices: parts * size}
 		planted := make([]uint32, g.vertices)

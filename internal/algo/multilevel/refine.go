@@ -25,7 +25,8 @@ func (k *kway) improve() {
 		for range rounds {
 			before := cut
 			round()
-			if cut = k.cut(); before-cut <= before/negligibleShare {
+			cut = k.cut()
+			if before-cut <= before/negligibleShare {
 				return
 			}
 		}
@@ -36,7 +37,9 @@ func (k *kway) improve() {
 
 // squeeze lets vertices into full parts at the expense of those held most loosely, if that pays.
 func (k *kway) squeeze() {
-	cut, before, limit := k.cut(), slices.Clone(k.part), k.limit
+	cut := k.cut()
+	before := slices.Clone(k.part)
+	limit := k.limit
 	k.limit += 1 + limit*overflowPercent/100
 	k.pass()
 	k.limit = limit
@@ -99,7 +102,8 @@ func (k *kway) search(seed int32) {
 		k.moves = append(k.moves, move{v, k.part[v]})
 		k.move(v, to)
 		// Moves that gain nothing are kept too: a border that drifts finds new gains.
-		if gained += gain; gained >= best {
+		gained += gain
+		if gained >= best {
 			best, keep = gained, len(k.moves)
 		}
 		k.queueNeighbours(v)

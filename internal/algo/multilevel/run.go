@@ -36,7 +36,8 @@ func perform(ctx context.Context, work func(*run) error) (err error) {
 
 // spend counts work, and does not return if the run turns out to be cancelled.
 func (r *run) spend(work int) {
-	if r.untilPoll -= work; r.untilPoll < 0 {
+	r.untilPoll -= work
+	if r.untilPoll < 0 {
 		r.poll()
 	}
 }

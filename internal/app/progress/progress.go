@@ -62,7 +62,9 @@ func (d *Display) Update(caption func() string, done, total int64) {
 	}
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	d.caption, d.done, d.total = caption, done, total
+	d.caption = caption
+	d.done = done
+	d.total = total
 }
 
 func (d *Display) draw() {
@@ -89,7 +91,8 @@ func (d *Display) draw() {
 }
 
 func (d *Display) open(bounded bool) {
-	d.bounded, d.container = bounded, mpb.New(mpb.WithOutput(d.out), mpb.WithWidth(30), mpb.WithRefreshRate(refresh))
+	d.bounded = bounded
+	d.container = mpb.New(mpb.WithOutput(d.out), mpb.WithWidth(30), mpb.WithRefreshRate(refresh))
 	caption := mpb.PrependDecorators(decor.Any(func(decor.Statistics) string {
 		d.shownMutex.Lock()
 		defer d.shownMutex.Unlock()

@@ -98,7 +98,8 @@ func (f *configFile) apply(key, value *yaml.Node) error {
 	}
 	f.lines[name] = key.Line
 
-	if value = dealias(value); isNull(value) {
+	value = dealias(value)
+	if isNull(value) {
 		if value.Anchor != "" {
 			return f.errorAt(key, `%s: a value that begins with "&" must be put in quotes`, name)
 		}
@@ -124,7 +125,8 @@ func scalars(value *yaml.Node, list bool) ([]string, error) {
 	}
 	var values []string
 	for _, node := range nodes {
-		switch node = dealias(node); {
+		node = dealias(node)
+		switch {
 		case node.Kind != yaml.ScalarNode && !list:
 			return nil, errors.New("expected a single value; put it in quotes if it begins with a bracket")
 		case node.Kind != yaml.ScalarNode, isNull(node):

@@ -13,7 +13,8 @@ func TestSetAgreesWithBooleans(t *testing.T) {
 		want := make([]bool, rapid.IntRange(1, 200).Draw(t, "room"))
 		s := New(len(want))
 		for _, i := range rapid.SliceOf(rapid.Uint32Range(0, uint32(len(want)-1))).Draw(t, "changes") {
-			if want[i] = rapid.Bool().Draw(t, "add"); want[i] {
+			want[i] = rapid.Bool().Draw(t, "add")
+			if want[i] {
 				s.Add(i)
 			} else {
 				s.Remove(i)
@@ -44,7 +45,8 @@ func TestNothingBeyondTheRoomIsAMember(t *testing.T) {
 
 func TestResizedIsACopy(t *testing.T) {
 	s := Set{5, 6}
-	grown, shrunk := s.Resized(129), s.Resized(64)
+	grown := s.Resized(129)
+	shrunk := s.Resized(64)
 	s.Add(1)
 	if !slices.Equal(grown, Set{5, 6, 0}) || !slices.Equal(shrunk, Set{5}) {
 		t.Errorf("got %v and %v", grown, shrunk)

@@ -26,7 +26,8 @@ func (b Blocks) EncodeMsgpack(encoder *msgpack.Encoder) error {
 // DecodeMsgpack implements msgpack.CustomDecoder.
 func (b *Blocks) DecodeMsgpack(decoder *msgpack.Decoder) error {
 	packed, err := decoder.DecodeBytes()
-	if *b = nil; len(packed) > 0 {
+	*b = nil
+	if len(packed) > 0 {
 		*b = make(Blocks, 0, min(len(packed)/8, 256)+1)
 	}
 	for len(packed) > 0 {
@@ -35,7 +36,8 @@ func (b *Blocks) DecodeMsgpack(decoder *msgpack.Decoder) error {
 			return errors.New("a block is longer than the bytes at hand")
 		}
 		end := width + int(size)
-		*b, packed = append(*b, packed[width:end:end]), packed[end:]
+		*b = append(*b, packed[width:end:end])
+		packed = packed[end:]
 	}
 	return err
 }

@@ -176,7 +176,8 @@ func (g generator) fill(v reflect.Value, depth int) {
 	default:
 		v.Set(reflect.MakeMap(v.Type()))
 		for range size - 1 {
-			key, element := reflect.New(v.Type().Key()).Elem(), reflect.New(v.Type().Elem()).Elem()
+			key := reflect.New(v.Type().Key()).Elem()
+			element := reflect.New(v.Type().Elem()).Elem()
 			g.fill(key, depth)
 			g.fill(element, depth-1)
 			v.SetMapIndex(key, element)
@@ -186,7 +187,8 @@ func (g generator) fill(v reflect.Value, depth int) {
 
 // same is reflect.DeepEqual, but compares floats by their bits and opaque types by what they tell.
 func same(a, b reflect.Value) bool {
-	a, b = addressable(a), addressable(b)
+	a = addressable(a)
+	b = addressable(b)
 	switch x := a.Addr().Interface().(type) {
 	case *time.Time:
 		y := b.Interface().(time.Time)

@@ -33,7 +33,8 @@ func checkShape(data []byte) error {
 		}
 		data = data[size:]
 		if children > 0 {
-			if awaited = append(awaited, children); len(awaited) > maxDepth+1 {
+			awaited = append(awaited, children)
+			if len(awaited) > maxDepth+1 {
 				return fmt.Errorf("the data is nested beyond the limit of %d levels", maxDepth)
 			}
 		}

@@ -103,7 +103,8 @@ func agreesWithCheckType[T any](t *testing.T, value T) {
 }
 
 func TestTypesWithMethodsArriveOrAreRefused(t *testing.T) {
-	address, when := netip.MustParseAddr("127.0.0.1"), time.Unix(5, 0).UTC()
+	address := netip.MustParseAddr("127.0.0.1")
+	when := time.Unix(5, 0).UTC()
 	agreesWithCheckType(t, []parsedOnly{1})
 	agreesWithCheckType(t, []printedOnly{{1}})
 	agreesWithCheckType(t, []secretlyPrinted{{1}})
@@ -128,7 +129,8 @@ func FuzzDecode(f *testing.F) {
 	f.Add(seed)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var got sample
-		if Version(data); Decode(data, &got) != nil {
+		Version(data)
+		if Decode(data, &got) != nil {
 			return
 		}
 		if again, err := Encode(&got); err != nil || checkShape(again) != nil {

@@ -71,7 +71,10 @@ func (b *Batch) Resolve(numbers []uint32) {
 	for _, a := range b.known {
 		numbers[a.at] = a.number
 	}
-	b.count, b.text, b.ends, b.known = 0, b.text[:0], b.ends[:1], b.known[:0]
+	b.count = 0
+	b.text = b.text[:0]
+	b.ends = b.ends[:1]
+	b.known = b.known[:0]
 }
 
 // warmLong loads what long names will be compared with, in two passes whose misses overlap too.
@@ -107,7 +110,8 @@ func (b *Batch) resolveShard(i uint32, numbers []uint32) {
 			for _, r := range requests {
 				sum += slots[b.table.hash(r.key)&uint64(len(slots)-1)].place
 			}
-			if b.touched += sum; len(b.text) > 0 {
+			b.touched += sum
+			if len(b.text) > 0 {
 				b.warmLong(s, requests)
 			}
 		}

@@ -44,7 +44,8 @@ func TestThreadsAgree(t *testing.T) {
 		group.Go(func() {
 			batch := table.NewBatch()
 			for i := range count {
-				if batch.Add(name(i)); (i+1)%perBatch == 0 {
+				batch.Add(name(i))
+				if (i+1)%perBatch == 0 {
 					batch.Resolve(numbers[thread][i+1-perBatch:])
 				}
 			}

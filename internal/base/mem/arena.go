@@ -58,7 +58,8 @@ func (a *Arena) take(size int) []byte {
 			runtime.AddCleanup(a, unmapAll, a.slabs)
 		}
 		mapped.Add(int64(len(slab)))
-		a.room, *a.slabs = slab, append(*a.slabs, slab)
+		a.room = slab
+		*a.slabs = append(*a.slabs, slab)
 	}
 	taken := a.room[:size:size]
 	a.room = a.room[aligned:]
@@ -69,7 +70,8 @@ func (a *Arena) take(size int) []byte {
 func (a *Arena) Free() {
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
-	if a.room = nil; a.slabs != nil {
+	a.room = nil
+	if a.slabs != nil {
 		unmapAll(a.slabs)
 	}
 }

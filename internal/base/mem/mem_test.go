@@ -17,7 +17,8 @@ func TestLargeIsZeroed(t *testing.T) {
 func TestDiscardSparesWhatLiesAround(t *testing.T) {
 	const margin = 4099
 	for _, n := range []int{0, 100, 1 << 20} {
-		all, ones := bytes.Repeat([]byte{1}, n+2*margin), bytes.Repeat([]byte{1}, margin)
+		all := bytes.Repeat([]byte{1}, n+2*margin)
+		ones := bytes.Repeat([]byte{1}, margin)
 		Discard(all[margin : margin+n])
 		if !bytes.HasPrefix(all, ones) || !bytes.HasSuffix(all, ones) {
 			t.Errorf("discarding %d bytes changed their neighbours", n)

@@ -40,7 +40,8 @@ func (h *Heap) Pop() Entry {
 		child += int((entries[child+1].key - entries[child].key) >> 63)
 		entries[hole], hole = entries[child], child
 	}
-	if *h = entries[:last]; hole < last {
+	*h = entries[:last]
+	if hole < last {
 		h.rise(hole, entries[last])
 	}
 	return top

@@ -20,8 +20,11 @@ func TestThreads(t *testing.T) {
 
 func TestEveryIndexIsVisitedOnce(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		threads, n, grain := rapid.IntRange(1, 8).Draw(t, "threads"), rapid.IntRange(0, 300).Draw(t, "n"), rapid.IntRange(1, 40).Draw(t, "grain")
-		visits, busy := make([]atomic.Int32, n), make([]atomic.Bool, threads)
+		threads := rapid.IntRange(1, 8).Draw(t, "threads")
+		n := rapid.IntRange(0, 300).Draw(t, "n")
+		grain := rapid.IntRange(1, 40).Draw(t, "grain")
+		visits := make([]atomic.Int32, n)
+		busy := make([]atomic.Bool, threads)
 		For(threads, n, grain, func(thread, lo, hi int) {
 			if busy[thread].Swap(true) || hi <= lo || hi-lo > grain {
 				t.Errorf("thread %d is in use twice, or [%d, %d) is a bad range", thread, lo, hi)

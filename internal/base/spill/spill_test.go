@@ -19,7 +19,8 @@ func TestArraysBeyondTheAllowance(t *testing.T) {
 			t.Fatalf("got %d of %d elements: %v", len(array), n, err)
 		}
 		for i := range array {
-			if array[i]++; array[i] != 1 {
+			array[i]++
+			if array[i] != 1 {
 				t.Fatalf("element %d of %d was not zero", i, n)
 			}
 		}

@@ -36,7 +36,9 @@ func (f Forest) Find(v uint32) uint32 {
 // Unite merges the sets of a and b.
 func (f Forest) Unite(a, b uint32) {
 	for {
-		if a, b = f.Find(a), f.Find(b); a == b || atomic.CompareAndSwapUint32(&f[max(a, b)], max(a, b), min(a, b)) {
+		a = f.Find(a)
+		b = f.Find(b)
+		if a == b || atomic.CompareAndSwapUint32(&f[max(a, b)], max(a, b), min(a, b)) {
 			return
 		}
 	}
@@ -48,7 +50,8 @@ func (f Forest) Commonest() (root uint32) {
 	votes := map[uint32]int{}
 	for v := 0; v < len(f); v += 1 + len(f)/samples {
 		r := f.Find(uint32(v))
-		if votes[r]++; votes[r] > votes[root] {
+		votes[r]++
+		if votes[r] > votes[root] {
 			root = r
 		}
 	}

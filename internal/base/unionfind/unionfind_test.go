@@ -20,7 +20,8 @@ func TestConcurrentUnionsLeaveTheLeastAsRoot(t *testing.T) {
 			t.Fatalf("the root of %d is %d", v, f.Find(v))
 		}
 	}
-	if f.Unite(1, 2); f.Commonest() != 1 {
+	f.Unite(1, 2)
+	if f.Commonest() != 1 {
 		t.Errorf("the largest set is taken to be that of %d", f.Commonest())
 	}
 }

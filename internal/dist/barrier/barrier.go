@@ -165,9 +165,11 @@ func (b *Barrier) Reports() ([][]byte, error) {
 // Release ends the step, once all are still.
 func (b *Barrier) Release(verdict []byte, routine bool) (wakes []Wake, err error) {
 	b.step++
-	b.backlog, b.backlogBytes = append(b.backlog, verdict), b.backlogBytes+len(verdict)
+	b.backlog = append(b.backlog, verdict)
+	b.backlogBytes += len(verdict)
 	if len(b.relayed) > 0 {
-		if b.relayed = b.relayed[1:]; !routine {
+		b.relayed = b.relayed[1:]
+		if !routine {
 			return nil, bsp.ErrOutOfStep
 		}
 		return nil, nil
@@ -175,16 +177,22 @@ func (b *Barrier) Release(verdict []byte, routine bool) (wakes []Wake, err error
 	first, all := b.step-uint64(len(b.backlog)), !routine || b.lagging || len(b.backlog) >= maxBacklog || b.backlogBytes >= maxBacklogBytes
 	for i := range b.partitions {
 		p := &b.partitions[i]
-		if p.report = nil; all || !p.idle || p.frames > 0 {
+		p.report = nil
+		if all || !p.idle || p.frames > 0 {
 			wakes = append(wakes, Wake{Partition: i, First: p.heard, Verdicts: b.backlog[p.heard-first:], Frames: p.frames})
 			*p = partition{working: true, heard: b.step}
 		}
 	}
-	if b.working, b.runner = len(wakes), nil; len(wakes) == 1 && b.Relays && !b.lagging {
+	b.working, b.runner = len(wakes), nil
+	if len(wakes) == 1 && b.Relays && !b.lagging {
 		w := &wakes[0]
-		w.First, w.Verdicts, w.Relay, b.runner = first, b.backlog, &Relay{}, &b.partitions[w.Partition]
+		w.First = first
+		w.Verdicts = b.backlog
+		w.Relay = &Relay{}
+		b.runner = &b.partitions[w.Partition]
 	}
-	if b.lagging = false; len(wakes) == len(b.partitions) {
+	b.lagging = false
+	if len(wakes) == len(b.partitions) {
 		b.backlog, b.backlogBytes = nil, 0
 	}
 	return wakes, nil

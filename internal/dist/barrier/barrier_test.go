@@ -14,8 +14,11 @@ import (
 func TestSleepersMissNothing(t *testing.T) {
 	for seed := range uint64(2000) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		n, quiet := 1+r.IntN(5), 1+r.IntN(400)
-		b, heard, awake := New(n), make([]int, n), make([]bool, n)
+		n := 1 + r.IntN(5)
+		quiet := 1 + r.IntN(400)
+		b := New(n)
+		heard := make([]int, n)
+		awake := make([]bool, n)
 		for p := range awake {
 			awake[p] = true
 		}
@@ -32,7 +35,8 @@ func TestSleepersMissNothing(t *testing.T) {
 				a := &Arrival{Step: uint64(heard[p]), Report: []byte{byte(p)}, Idle: r.IntN(4) > 0}
 				for range r.IntN(3) {
 					sent := Frames{r.IntN(n), 1 + r.IntN(3)}
-					a.Sent, frames[sent.To] = append(a.Sent, sent), frames[sent.To]+sent.Count
+					a.Sent = append(a.Sent, sent)
+					frames[sent.To] += sent.Count
 				}
 				if err := b.Arrive(p, a); err != nil {
 					t.Fatalf("seed %d: %v", seed, err)
@@ -59,7 +63,8 @@ func TestSleepersMissNothing(t *testing.T) {
 					}
 					heard[p]++
 				}
-				if awake[p] = true; heard[p] != step+1 || wake.Frames != frames[p] {
+				awake[p] = true
+				if heard[p] != step+1 || wake.Frames != frames[p] {
 					t.Fatalf("seed %d: step %d: %+v, want %d frames", seed, step, wake, frames[p])
 				}
 			}

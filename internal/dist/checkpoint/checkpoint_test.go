@@ -26,7 +26,8 @@ func open(t *testing.T) *statestore.Store {
 }
 
 func TestOnlyItsOwnerReadsAPiece(t *testing.T) {
-	store, piece := open(t), Piece{sample, rowdir.Written{Files: []string{"a"}, Rows: 3}, bytes.Repeat([]byte("state"), 1<<19)}
+	store := open(t)
+	piece := Piece{sample, rowdir.Written{Files: []string{"a"}, Rows: 3}, bytes.Repeat([]byte("state"), 1<<19)}
 	if err := Write(t.Context(), store, piece); err != nil {
 		t.Fatal(err)
 	}

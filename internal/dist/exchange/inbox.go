@@ -51,7 +51,8 @@ func (in *Inbox) join(piece *rpc.Piece) []byte {
 		// The pool writes through the pointer, so it must not get one into the piece.
 		rpc.Buffers.Put(new(piece.Data))
 	}
-	if delete(in.unfinished, piece.From); piece.More {
+	delete(in.unfinished, piece.From)
+	if piece.More {
 		in.unfinished[piece.From] = data
 	}
 	return data
@@ -70,7 +71,8 @@ func (in *Inbox) Wake(w *barrier.Wake) {
 func (in *Inbox) deliver(step uint64, f frame) {
 	in.mutex.Lock()
 	defer in.mutex.Unlock()
-	if in.frames[step] = append(in.frames[step], f); in.woken != nil && step == lastStep(in.woken) {
+	in.frames[step] = append(in.frames[step], f)
+	if in.woken != nil && step == lastStep(in.woken) {
 		in.signalIfReady()
 	}
 }

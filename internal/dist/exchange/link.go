@@ -118,13 +118,17 @@ func (l *Link) Pass(ctx context.Context, report, verdict []byte, idle bool) (fra
 		return nil, err
 	}
 	baton := l.latest
-	baton.Verdicts, baton.Relay.Reports = append(baton.Verdicts, verdict), append(baton.Relay.Reports, report)
+	baton.Verdicts = append(baton.Verdicts, verdict)
+	baton.Relay.Reports = append(baton.Relay.Reports, report)
 	if !idle {
 		l.missed = append(l.missed, verdict)
 		_, frames = l.advance()
 		return frames, nil
 	}
-	baton.Partition, baton.Frames, baton.Relay.Busy, l.latest = l.sent[0].To, l.sent[0].Count, baton.Relay.Busy+time.Since(l.woke), nil
+	baton.Partition = l.sent[0].To
+	baton.Frames = l.sent[0].Count
+	baton.Relay.Busy += time.Since(l.woke)
+	l.latest = nil
 	if neighbor := l.Carrier.Nearby(baton.Partition); neighbor != nil {
 		neighbor.Wake(baton)
 	} else if err := l.Carrier.SendPiece(&rpc.Piece{From: l.Partition, To: baton.Partition, Baton: baton}); err != nil {
@@ -143,7 +147,9 @@ func (l *Link) await(ctx context.Context) (verdict []byte, frames [][]byte, err 
 	if l.step-l.latest.First >= uint64(len(l.latest.Verdicts)) {
 		return nil, nil, fmt.Errorf("partition %d was woken for another barrier than %d", l.Partition, l.step)
 	}
-	l.sent, l.missed, l.woke = l.sent[:0], slices.Clip(l.latest.Verdicts[l.step-l.latest.First:]), time.Now()
+	l.sent = l.sent[:0]
+	l.missed = slices.Clip(l.latest.Verdicts[l.step-l.latest.First:])
+	l.woke = time.Now()
 	l.Carrier.Waited(l.woke.Sub(start))
 	verdict, frames = l.advance()
 	return verdict, frames, nil
@@ -155,7 +161,10 @@ func (l *Link) advance() (verdict []byte, frames [][]byte) {
 		rpc.Buffers.Put(&data)
 	}
 	l.step++
-	if verdict, l.missed, l.lent = l.missed[0], l.missed[1:], nil; len(l.missed) == 0 {
+	verdict = l.missed[0]
+	l.missed = l.missed[1:]
+	l.lent = nil
+	if len(l.missed) == 0 {
 		l.lent, l.due = l.due, nil
 	}
 	return verdict, l.lent

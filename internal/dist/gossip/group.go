@@ -102,8 +102,11 @@ func Start(c Config) (_ *Group, err error) {
 
 	g := &Group{roster: newRoster(c.Name), life: life}
 	config := tuned(c.FailureTimeout)
-	config.Name, config.Label, config.SecretKey = c.Name, label, c.Key
-	config.Delegate, config.Events = announcement(meta), g.roster
+	config.Name = c.Name
+	config.Label = label
+	config.SecretKey = c.Key
+	config.Delegate = announcement(meta)
+	config.Events = g.roster
 	config.Logger = log.New(debugLog{life, cmp.Or(c.Logger, slog.New(slog.DiscardHandler))}, "", 0)
 	sockets, err := listen(life, c.Bind, c.Advertise, config)
 	if err != nil {

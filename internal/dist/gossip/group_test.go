@@ -166,7 +166,9 @@ func TestWrongKeyHintsAtTheSecret(t *testing.T) {
 
 func TestForeignClustersStayApart(t *testing.T) {
 	config := memberlist.DefaultLocalConfig()
-	config.Name, config.BindAddr, config.BindPort = "foreign", "127.0.0.1", 0
+	config.Name = "foreign"
+	config.BindAddr = "127.0.0.1"
+	config.BindPort = 0
 	config.Logger = slog.NewLogLogger(slog.DiscardHandler, slog.LevelDebug)
 	foreign, err := memberlist.Create(config)
 	check(t, err)
@@ -180,8 +182,10 @@ func TestForeignClustersStayApart(t *testing.T) {
 }
 
 func TestJoinNeedsOneAnswer(t *testing.T) {
-	master, worker := start(t, Config{Name: "master", Bind: "localhost:0"}), start(t, Config{Name: "worker"})
-	silent, closed := silentPort(t).Addr().String(), silentPort(t)
+	master := start(t, Config{Name: "master", Bind: "localhost:0"})
+	worker := start(t, Config{Name: "worker"})
+	silent := silentPort(t).Addr().String()
+	closed := silentPort(t)
 	check(t, closed.Close())
 
 	wantError(t, worker.Join(t.Context(), nil), "no address")

@@ -27,7 +27,8 @@ func listen(life context.Context, bind, advertise string, config *memberlist.Con
 	}
 	t := &transport{sockets, life}
 	config.Transport = t
-	config.BindAddr, config.BindPort = ip, sockets.GetAutoBindPort()
+	config.BindAddr = ip
+	config.BindPort = sockets.GetAutoBindPort()
 	config.AdvertisePort = config.BindPort
 	if config.AdvertiseAddr, err = AdvertiseHost(ip, advertise); err != nil {
 		t.discard()

@@ -135,7 +135,9 @@ func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shu
 	// This completes the part, at a cost that no job should bear.
 	part.Mirrors(0)
 	g := newGraph(part, before.Fingerprint)
-	g.source, g.stamp, g.warnings = key, before.stamp, warnings
+	g.source = key
+	g.stamp = before.stamp
+	g.warnings = warnings
 	cache.put(g)
 	return g, nil
 }

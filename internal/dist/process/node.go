@@ -84,9 +84,11 @@ func Open(config cluster.Node, master bool) (_ *Node, err error) {
 		return nil, err
 	}
 	if config := n.Keys.HTTPTLS(); config != nil {
-		n.web, n.Scheme = tls.NewListener(n.web, config), "https"
+		n.web = tls.NewListener(n.web, config)
+		n.Scheme = "https"
 	}
-	n.rpc, n.Server = rpc.Listener(n.rpc, n.FailureTimeout), rpc.NewServer(n.Keys, n.FailureTimeout)
+	n.rpc = rpc.Listener(n.rpc, n.FailureTimeout)
+	n.Server = rpc.NewServer(n.Keys, n.FailureTimeout)
 	n.Group, err = gossip.Start(gossip.Config{
 		Name: n.ID, Bind: n.Gossip, Advertise: n.Advertise, Key: n.Keys.GossipKey(), FailureTimeout: n.FailureTimeout, Logger: n.Logger,
 		Meta:     gossip.Meta{Master: master, RPC: n.RPCAddress, Started: time.Now().UnixNano()},
@@ -105,13 +107,16 @@ func Signal(c chan<- struct{}) {
 
 func (n *Node) fillDefaults() error {
 	if n.Name == "" {
-		if n.Name, _ = os.Hostname(); !validName.MatchString(n.Name) {
+		n.Name, _ = os.Hostname()
+		if !validName.MatchString(n.Name) {
 			n.Name = "node"
 		}
 	}
-	n.ID, n.Gossip = n.Name+"-"+NewID(), cmp.Or(n.Gossip, "127.0.0.1:0")
+	n.ID = n.Name + "-" + NewID()
+	n.Gossip = cmp.Or(n.Gossip, "127.0.0.1:0")
 	host, _, err := net.SplitHostPort(n.Gossip)
-	switch n.FailureTimeout = cmp.Or(n.FailureTimeout, DefaultFailureTimeout); {
+	n.FailureTimeout = cmp.Or(n.FailureTimeout, DefaultFailureTimeout)
+	switch {
 	case err != nil:
 		return fmt.Errorf("%s: %w", gossipName, err)
 	case !validName.MatchString(n.Name) || len(n.Name) > maxName:
@@ -119,7 +124,8 @@ func (n *Node) fillDefaults() error {
 	case n.FailureTimeout < time.Second:
 		return errors.New("the failure timeout must be at least 1s")
 	}
-	n.Listen, n.RPC = cmp.Or(n.Listen, net.JoinHostPort(host, "0")), cmp.Or(n.RPC, net.JoinHostPort(host, "0"))
+	n.Listen = cmp.Or(n.Listen, net.JoinHostPort(host, "0"))
+	n.RPC = cmp.Or(n.RPC, net.JoinHostPort(host, "0"))
 	if n.Logger == nil {
 		n.Logger = slog.New(slog.DiscardHandler)
 	}

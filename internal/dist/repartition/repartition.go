@@ -22,7 +22,8 @@ func Load(ctx context.Context, env *bsp.Env, count int, source shuffle.Source, o
 	switch {
 	case method == "":
 		var stored bool
-		if part, stored, err = shuffle.LoadStored(ctx, env, count, source, options); stored {
+		part, stored, err = shuffle.LoadStored(ctx, env, count, source, options)
+		if stored {
 			placed = source.Path
 		}
 	case partitioner.IsFile(method):

@@ -95,16 +95,19 @@ func (w *Writer) WriteRows(chunk []byte, count int) error {
 	if w.open == nil {
 		name := fmt.Sprintf("%d-%d", w.attempt, len(w.output.Segments))
 		w.output.Segments = append(slices.Clip(w.output.Segments), name)
-		if w.open, w.err = w.store.NewWriter(w.ctx, Prefix(w.job)+name); w.err != nil {
+		w.open, w.err = w.store.NewWriter(w.ctx, Prefix(w.job)+name)
+		if w.err != nil {
 			return w.err
 		}
 	}
 	w.record = append(binary.AppendUvarint(w.record[:0], uint64(count)), chunk...)
-	if w.err = w.open.Append(w.record); w.err != nil {
+	w.err = w.open.Append(w.record)
+	if w.err != nil {
 		return w.err
 	}
 	w.bytes += int64(len(chunk))
-	if w.output.Rows += int64(count); w.output.Rows >= w.limit {
+	w.output.Rows += int64(count)
+	if w.output.Rows >= w.limit {
 		return rows.ErrEnough
 	}
 	return nil

@@ -53,7 +53,8 @@ func TestEachStoredRowIsLeftOutOnce(t *testing.T) {
 			}
 			return row
 		}
-		before, after := draw(r.IntN(200)), draw(200)
+		before := draw(r.IntN(200))
+		after := draw(200)
 		counts := map[[3]string]int{}
 		for _, row := range before {
 			counts[keyOf(row)]++
@@ -70,7 +71,9 @@ func TestEachStoredRowIsLeftOutOnce(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		old, found, want := encode(t, layout.Style, before), encode(t, layout.Style, after), encode(t, layout.Style, fresh)
+		old := encode(t, layout.Style, before)
+		found := encode(t, layout.Style, after)
+		want := encode(t, layout.Style, fresh)
 		if err := s.WriteRows(old.data, old.count); err != nil {
 			t.Fatal(err)
 		}

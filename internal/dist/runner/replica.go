@@ -78,7 +78,9 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 			err = &pregel.Panic{Value: value, Stack: debug.Stack()}
 		}
 	}()
-	request, warn, report := r.Start.Request, func(string) {}, func(string) {}
+	request := r.Start.Request
+	warn := func(string) {}
+	report := func(string) {}
 	lead, leads := r.Host.(Lead)
 	if leads {
 		warn, report = lead.Warn, lead.Report
@@ -86,7 +88,8 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 	if request.Parts != "" && !leads {
 		r.parts = &rowdir.Writer{Folder: rowdir.Folder{Path: request.Parts, Job: r.Start.Job}, Partition: r.Env.Partition, Attempt: r.Start.Attempt, Table: &r.Table}
 		defer r.parts.Close()
-		if r.Sink, err = r.parts, r.prepareParts(); err != nil {
+		r.Sink, err = r.parts, r.prepareParts()
+		if err != nil {
 			return err
 		}
 	}
@@ -101,7 +104,8 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 	if err := saver.resume(); err != nil {
 		return saver.explain(err)
 	}
-	r.Table.Style, r.Table.Sink = r.Plan.Style, gate{r, ctx}
+	r.Table.Sink = gate{r, ctx}
+	r.Table.Style = r.Plan.Style
 	// Every copy has the task's warnings, but only a partition sees its own rows.
 	r.Table.Warn = r.Host.Warn
 	job := r.Plan.Task.Job(&task.Output{Table: &r.Table, Part: opened.Part, Leads: r.Env.Partition == 0, Warn: warn, Report: report, Locate: r.Locate})
@@ -151,7 +155,8 @@ func (r *Replica) publishParts(ctx context.Context) (err error) {
 	all, _, err := bsp.Gather(ctx, &r.Env, own)
 	var files []string
 	for _, written := range all {
-		files, r.PartRows = append(files, written.Files...), r.PartRows+written.Rows
+		files = append(files, written.Files...)
+		r.PartRows += written.Rows
 	}
 	if err != nil || r.Env.Partition != 0 {
 		return err

@@ -32,8 +32,10 @@ func (s *saver) Due(phaseEnds bool) bool { return s.Host.(Lead).Due(s.nextName()
 
 // Save returns at once, and the job goes on while the piece is written.
 func (s *saver) Save(state []byte) {
-	name, piece := s.nextName(), checkpoint.Piece{State: state}
-	if s.count++; s.parts != nil {
+	name := s.nextName()
+	piece := checkpoint.Piece{State: state}
+	s.count++
+	if s.parts != nil {
 		var err error
 		if piece.Parts, err = s.parts.Cut(); err != nil {
 			s.Host.Saved(rpc.Saved{Checkpoint: name, Error: err.Error()})
@@ -84,6 +86,7 @@ func (s *saver) resume() error {
 		s.parts.Written = piece.Parts
 	}
 	s.repeating.Store(true)
-	s.Env.Resume, s.Env.Resumed = piece.State, func() { s.repeating.Store(false) }
+	s.Env.Resume = piece.State
+	s.Env.Resumed = func() { s.repeating.Store(false) }
 	return nil
 }

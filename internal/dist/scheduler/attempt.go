@@ -41,15 +41,19 @@ func (s *Scheduler) start(job *Job, workers []string) {
 	s.epoch++
 	s.placement = place(from.Partitions, workers, s.placement)
 	s.attempt = &attempt{placement: s.placement, resumed: from.Name}
-	job.State, job.Attempts, job.Workers = cluster.Running, job.Attempts+1, min(len(workers), from.Partitions)
-	s.strength, s.settled = job.Workers, time.Time{}
+	job.State = cluster.Running
+	job.Attempts++
+	job.Workers = min(len(workers), from.Partitions)
+	s.strength = job.Workers
+	s.settled = time.Time{}
 	s.record(job)
 	s.do(Start{s.epoch, *job, s.placement, from.Name})
 }
 
 // place deals partitions out evenly, and leaves them where they were if it can.
 func place(partitions int, workers, before []string) []string {
-	placement, load := make([]string, partitions), map[string]int{}
+	placement := make([]string, partitions)
+	load := map[string]int{}
 	for i, w := range before {
 		if len(before) == partitions && load[w] < max(partitions/len(workers), 1) && slices.Contains(workers, w) {
 			placement[i] = w
@@ -79,7 +83,8 @@ func (s *Scheduler) stop(final bool) {
 func (s *Scheduler) setback(reason string) {
 	job := s.queue[0]
 	s.head.firstSetback = cmp.Or(s.head.firstSetback, s.epoch)
-	if s.head.setbacks++; s.head.setbacks >= maxSetbacks {
+	s.head.setbacks++
+	if s.head.setbacks >= maxSetbacks {
 		s.end(job, cluster.Failed, fmt.Sprintf("the job was set back %d times in a row; the last time, %s", maxSetbacks, reason))
 		return
 	}
@@ -109,7 +114,8 @@ func (s *Scheduler) OverBudget(epoch uint64, reason string) {
 	if !s.current(epoch) {
 		return
 	}
-	job, usable := s.queue[0], len(s.available())
+	job := s.queue[0]
+	usable := len(s.available())
 	if from, resumes := job.resumePoint(); resumes {
 		usable = min(usable, from.Partitions)
 	}
@@ -191,10 +197,12 @@ func (s *Scheduler) Saved(epoch uint64, name string, partition int, failure stri
 	}
 	job, c := s.queue[0], s.attempt.saving
 	c.err = cmp.Or(c.err, failure)
-	if delete(c.missing, partition); len(c.missing) > 0 {
+	delete(c.missing, partition)
+	if len(c.missing) > 0 {
 		return
 	}
-	if s.attempt.saving = nil; c.err != "" {
+	s.attempt.saving = nil
+	if c.err != "" {
 		s.do(DeleteCheckpoint{job.ID, name}, EndCheckpoint{epoch, c.err})
 		return
 	}
@@ -204,7 +212,8 @@ func (s *Scheduler) Saved(epoch uint64, name string, partition int, failure stri
 	}
 	outdated := job.Checkpoints[:cut]
 	job.Checkpoints = append(slices.Clone(job.Checkpoints[cut:]), Checkpoint{name, len(s.attempt.placement)})
-	job.Output, s.head = c.output, headway{}
+	job.Output = c.output
+	s.head = headway{}
 	job.RestartInput = ""
 	s.record(job)
 	s.do(EndCheckpoint{epoch, ""})

@@ -36,7 +36,8 @@ func (s *Scheduler) checkLease(job *Job, now time.Time) (next time.Time) {
 		l.halfEnds = now.Add(l.length / 2)
 	case now.Before(l.halfEnds):
 	case !l.secondHalf:
-		l.halfEnds, l.secondHalf = now.Add(l.length/2), true
+		l.halfEnds = now.Add(l.length / 2)
+		l.secondHalf = true
 	default:
 		s.end(job, cluster.Cancelled, fmt.Sprintf("its client has not renewed the lease for %v", l.length))
 		return time.Time{}

@@ -87,7 +87,9 @@ type headway struct {
 func New(config Config, lastEpoch uint64, recorded []Job) *Scheduler {
 	s := &Scheduler{config: config, epoch: lastEpoch, readers: map[string]int{}, leases: map[string]*lease{}}
 	for _, job := range slices.SortedFunc(slices.Values(recorded), func(a, b Job) int { return cmp.Compare(a.Serial, b.Serial) }) {
-		if s.serial, s.strength = job.Serial, cmp.Or(job.Workers, s.strength); job.State.Ended() {
+		s.serial = job.Serial
+		s.strength = cmp.Or(job.Workers, s.strength)
+		if job.State.Ended() {
 			s.ended = append(s.ended, &job)
 		} else {
 			s.queue = append(s.queue, &job)
@@ -158,7 +160,9 @@ func (s *Scheduler) Unrecorded(last Job, reason string, undone []Action) {
 }
 
 func (s *Scheduler) end(job *Job, state cluster.State, reason string) {
-	job.State, job.Error, job.Checkpoints = state, reason, nil
+	job.State = state
+	job.Error = reason
+	job.Checkpoints = nil
 	s.record(job)
 	delete(s.leases, job.ID)
 	i := slices.Index(s.queue, job)
@@ -169,13 +173,15 @@ func (s *Scheduler) end(job *Job, state cluster.State, reason string) {
 		s.stop(true)
 		s.head = headway{}
 	}
-	s.queue, s.ended = slices.Delete(s.queue, i, i+1), append(s.ended, job)
+	s.queue = slices.Delete(s.queue, i, i+1)
+	s.ended = append(s.ended, job)
 }
 
 // Join adds a worker, which is used from the next attempt on.
 func (s *Scheduler) Join(id string) {
 	s.Leave(id)
-	s.workers, s.joined = append(s.workers, worker{id: id, since: s.epoch}), true
+	s.workers = append(s.workers, worker{id: id, since: s.epoch})
+	s.joined = true
 }
 
 // Leave removes a worker that is gone.
@@ -186,7 +192,8 @@ func (s *Scheduler) Leave(id string) {
 	}
 	// The workers of one outage are noticed one by one, and count as one setback.
 	sameOutage := s.head.setbacks > 0 && s.workers[i].since < s.head.firstSetback
-	if s.workers = slices.Delete(s.workers, i, i+1); s.attempt.uses(id) {
+	s.workers = slices.Delete(s.workers, i, i+1)
+	if s.attempt.uses(id) {
 		if sameOutage {
 			s.head.setbacks--
 		}
@@ -196,7 +203,8 @@ func (s *Scheduler) Leave(id string) {
 
 // Reading notes that a client has begun (1) or ceased (-1) to read a job's rows, which keeps the job.
 func (s *Scheduler) Reading(id string, change int) {
-	if s.readers[id] += change; s.readers[id] == 0 {
+	s.readers[id] += change
+	if s.readers[id] == 0 {
 		delete(s.readers, id)
 	}
 }
@@ -215,7 +223,8 @@ func (s *Scheduler) forget() {
 	kept := map[bool]int{}
 	for i := len(s.ended) - 1; i >= 0; i-- {
 		job := s.ended[i]
-		if kept[job.hasRows()]++; kept[job.hasRows()] > s.config.KeepJobs && s.readers[job.ID] == 0 {
+		kept[job.hasRows()]++
+		if kept[job.hasRows()] > s.config.KeepJobs && s.readers[job.ID] == 0 {
 			s.do(Forget{job.ID})
 			s.ended = slices.Delete(s.ended, i, i+1)
 		}
@@ -246,8 +255,10 @@ func (s *Scheduler) Decide(now time.Time) (actions []Action, next time.Time) {
 			s.end(job, cluster.Failed, "no answer within the job's timeout")
 		}
 	}
-	if s.dismiss(); s.joined {
-		s.joined, s.settled = false, now.Add(settleTime)
+	s.dismiss()
+	if s.joined {
+		s.joined = false
+		s.settled = now.Add(settleTime)
 	}
 	for s.attempt == nil && len(s.queue) > 0 {
 		if later := s.tryStart(now); !later.IsZero() {
@@ -287,12 +298,15 @@ func (s *Scheduler) available() (ids []string) {
 
 // tryStart starts or ends the first job, or returns when to try again.
 func (s *Scheduler) tryStart(now time.Time) (later time.Time) {
-	job, workers, needed := s.queue[0], s.available(), 1
+	job := s.queue[0]
+	workers := s.available()
+	needed := 1
 	if job.Attempts == 0 {
 		needed = max(s.config.MinWorkers, 1)
 	}
 	if s.head.pause > 0 {
-		s.head.notBefore, s.head.pause = now.Add(s.head.pause), 0
+		s.head.notBefore = now.Add(s.head.pause)
+		s.head.pause = 0
 	}
 	if len(workers) < needed {
 		if s.head.stuckSince.IsZero() {
@@ -304,7 +318,8 @@ func (s *Scheduler) tryStart(now time.Time) (later time.Time) {
 		s.end(job, cluster.Failed, fmt.Sprintf("the job needs %d workers, and after %v the cluster has %d", needed, s.config.WorkerTimeout, len(workers)))
 		return time.Time{}
 	}
-	switch s.head.stuckSince = (time.Time{}); {
+	s.head.stuckSince = (time.Time{})
+	switch {
 	case now.Before(s.head.notBefore):
 		return s.head.notBefore
 	case len(workers) < s.strength && now.Before(s.settled):

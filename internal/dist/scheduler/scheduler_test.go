@@ -180,7 +180,8 @@ func TestSetbackLimit(t *testing.T) {
 		s.Decide(s.now)
 		s.now = s.now.Add(time.Minute)
 		s.Decide(s.now)
-		if s.Disconnected(s.epoch, "cut off"); (s.Waiting() == 0) != (i == maxSetbacks) {
+		s.Disconnected(s.epoch, "cut off")
+		if (s.Waiting() == 0) != (i == maxSetbacks) {
 			t.Fatalf("after %d setbacks, %d jobs wait", i, s.Waiting())
 		}
 	}

@@ -71,11 +71,13 @@ func (w *world) startMaster() {
 		if err := json.Unmarshal(w.records[id], &job); err != nil {
 			w.Fatal(err)
 		}
-		recorded, w.shown[id] = append(recorded, job), job
+		recorded = append(recorded, job)
+		w.shown[id] = job
 	}
 	maps.DeleteFunc(w.shown, func(id string, _ Job) bool { return w.records[id] == nil })
 	w.serial++
-	w.scheduler, w.running = New(Config{MinWorkers: 1, WorkerTimeout: time.Minute, KeepJobs: keptJobs}, uint64(w.serial)<<32, recorded), nil
+	w.scheduler = New(Config{MinWorkers: 1, WorkerTimeout: time.Minute, KeepJobs: keptJobs}, uint64(w.serial)<<32, recorded)
+	w.running = nil
 	clear(w.workers)
 }
 
@@ -94,7 +96,8 @@ func (w *world) decide() {
 			return
 		}
 		if record, ok := action.(Record); ok && w.flaky && w.r.IntN(200) == 0 {
-			if w.harmed = true; record.Job.State != cluster.Failed {
+			w.harmed = true
+			if record.Job.State != cluster.Failed {
 				last := w.shown[record.Job.ID]
 				last.ID = record.Job.ID
 				w.scheduler.Unrecorded(last, "disk full", actions[i+1:])
@@ -147,7 +150,8 @@ func (w *world) rows(job Job) (rows []int) {
 }
 
 func (w *world) record(job Job) {
-	before, rows := w.shown[job.ID], w.rows(job)
+	before := w.shown[job.ID]
+	rows := w.rows(job)
 	for i, row := range rows {
 		if row != firstRow+i {
 			w.fatalf("rows are lost or repeated: %v", rows)
@@ -193,7 +197,8 @@ func (w *world) start(a Start) {
 		}
 	}
 	r := &run{Start: a, output: a.Job.Output}
-	if w.running = r; a.Resume == "" {
+	w.running = r
+	if a.Resume == "" {
 		return
 	}
 	switch from := w.checkpoints[a.Job.ID+a.Resume]; {
@@ -211,7 +216,8 @@ func (w *world) cut(r *run) Output {
 	if len(r.uncut) > 0 {
 		name := fmt.Sprint(r.Job.Attempts, "-", len(r.output.Segments))
 		w.segments[r.Job.ID+name] = r.uncut
-		r.output, r.uncut = Output{append(slices.Clip(r.output.Segments), name), r.output.Rows + int64(len(r.uncut))}, nil
+		r.output = Output{append(slices.Clip(r.output.Segments), name), r.output.Rows + int64(len(r.uncut))}
+		r.uncut = nil
 	}
 	return r.output
 }
@@ -223,23 +229,27 @@ func (w *world) superstep() {
 	}
 	if r.step == jobSteps {
 		output := w.cut(r)
-		r.ended, w.late = true, append(w.late, func() { w.scheduler.Succeeded(r.Epoch, output) })
+		r.ended = true
+		w.late = append(w.late, func() { w.scheduler.Succeeded(r.Epoch, output) })
 		return
 	}
 	if r.step >= firstRow {
 		r.uncut = append(r.uncut, r.step)
 	}
-	if r.step++; r.pending || w.r.IntN(3) > 0 {
+	r.step++
+	if r.pending || w.r.IntN(3) > 0 {
 		return
 	}
 	r.saves++
-	name, c := fmt.Sprint(r.Job.Attempts, "-", r.saves), &stored{step: r.step, partitions: len(r.Placement)}
+	name := fmt.Sprint(r.Job.Attempts, "-", r.saves)
+	c := &stored{step: r.step, partitions: len(r.Placement)}
 	r.pending, w.checkpoints[r.Job.ID+name] = true, c
 	w.scheduler.Saving(r.Epoch, name, w.cut(r))
 	for partition := -1; partition < len(r.Placement); partition++ {
 		w.late = append(w.late, func() {
 			failure := ""
-			if c.pieces++; w.flaky && w.r.IntN(30) == 0 {
+			c.pieces++
+			if w.flaky && w.r.IntN(30) == 0 {
 				c.pieces, failure = c.pieces-1, "disk full"
 			}
 			w.scheduler.Saved(r.Epoch, name, partition, failure)
@@ -301,7 +311,8 @@ func (w *world) event() {
 		w.serial++
 		var deadline time.Time
 		if w.r.IntN(10) == 0 {
-			deadline, w.harmed = w.now.Add(time.Second), true
+			deadline = w.now.Add(time.Second)
+			w.harmed = true
 		}
 		w.scheduler.Submit(fmt.Sprint("j", w.serial, "/"), deadline)
 	case n >= 94 && w.flaky:
@@ -311,7 +322,8 @@ func (w *world) event() {
 }
 
 func TestFaultSchedules(t *testing.T) {
-	schedules, outcomes := 5000, map[string]int{}
+	schedules := 5000
+	outcomes := map[string]int{}
 	if testing.Short() {
 		schedules = 300
 	}
@@ -327,7 +339,8 @@ func TestFaultSchedules(t *testing.T) {
 		// Once the faults stop, every job must end and every draining worker must go.
 		w.flaky = false
 		for events := 0; w.scheduler.Waiting() > 0; events++ {
-			if w.event(); events == maxEvents {
+			w.event()
+			if events == maxEvents {
 				w.fatalf("seed %d hangs", seed)
 			}
 		}

@@ -8,7 +8,8 @@ import (
 )
 
 func TestCheckBind(t *testing.T) {
-	open, secured := mustKeys(t, Settings{}), mustKeys(t, Settings{Secret: secret})
+	open := mustKeys(t, Settings{})
+	secured := mustKeys(t, Settings{Secret: secret})
 	for _, address := range []string{"127.0.0.1:0", "127.8.9.1:80", "[::1]:7000", "localhost:7000", "[::ffff:127.0.0.1]:1"} {
 		check(t, open.CheckBind("listen", address))
 	}

@@ -53,15 +53,18 @@ func TestDerivationIsFixed(t *testing.T) {
 }
 
 func TestNewSecretsDiffer(t *testing.T) {
-	first, second := mustKeys(t, Settings{Secret: NewSecret()}), mustKeys(t, Settings{Secret: NewSecret()})
+	first := mustKeys(t, Settings{Secret: NewSecret()})
+	second := mustKeys(t, Settings{Secret: NewSecret()})
 	if first.Token() == second.Token() {
 		t.Error("two new secrets give one token")
 	}
 }
 
 func TestBadSettings(t *testing.T) {
-	ca, stranger := newAuthority(t), newAuthority(t)
-	good, other := ca.issue(t, "127.0.0.1"), ca.issue(t, "127.0.0.1")
+	ca := newAuthority(t)
+	stranger := newAuthority(t)
+	good := ca.issue(t, "127.0.0.1")
+	other := ca.issue(t, "127.0.0.1")
 	serverOnly := ca.issue(t, "127.0.0.1", serverUse)
 	for name, c := range map[string]struct {
 		settings Settings

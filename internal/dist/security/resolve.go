@@ -36,7 +36,8 @@ func resolve(path string) (string, error) {
 			reached = next
 			continue
 		}
-		if links++; links > maxLinks {
+		links++
+		if links > maxLinks {
 			return reached, errors.New("too many levels of symbolic links")
 		}
 		var names []string

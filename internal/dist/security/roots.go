@@ -33,14 +33,16 @@ func NewRoots(roots []string) (*Roots, error) {
 			if err != nil {
 				return nil, err
 			}
-			r.prefixes, r.first = append(r.prefixes, prefix), cmp.Or(r.first, prefix.String())
+			r.prefixes = append(r.prefixes, prefix)
+			r.first = cmp.Or(r.first, prefix.String())
 		default:
 			dir, err := resolveFolder(root)
 			if err != nil {
 				return nil, err
 			}
 			if !slices.Contains(r.dirs, dir) {
-				r.dirs, r.first = append(r.dirs, dir), cmp.Or(r.first, dir)
+				r.dirs = append(r.dirs, dir)
+				r.first = cmp.Or(r.first, dir)
 			}
 		}
 	}

@@ -27,7 +27,8 @@ func writeRing(t testing.TB) Source {
 
 // FuzzFrames replaces one frame or report of a load. A copy must fail, or end with a sound part.
 func FuzzFrames(f *testing.F) {
-	source, sent := writeRing(f), uint8(0)
+	source := writeRing(f)
+	sent := uint8(0)
 	pair.tapped(func(_ int, frame []byte) []byte {
 		f.Add(sent, frame)
 		f.Add(sent, frame[:len(frame)/2])
@@ -40,7 +41,8 @@ func FuzzFrames(f *testing.F) {
 	f.Fuzz(func(t *testing.T, position uint8, data []byte) {
 		var passed uint8
 		parts, errs, _ := pair.tapped(func(_ int, frame []byte) []byte {
-			if passed++; passed-1 == position%sent {
+			passed++
+			if passed-1 == position%sent {
 				return data
 			}
 			return frame

@@ -60,10 +60,13 @@ type cluster struct {
 
 // run lets each copy end by itself, and returns their results with the master's last.
 func (c cluster) run(ctx context.Context, source Source) (parts []*store.Part, errs []error, warnings []string) {
-	parts, errs = make([]*store.Part, c.count+1), make([]error, c.count+1)
+	parts = make([]*store.Part, c.count+1)
+	errs = make([]error, c.count+1)
 	_ = bsp.RunInMemory(ctx, c.count, func(ctx context.Context, partition int, env bsp.Env) error {
-		own, options := source, Options{Warn: func(message string) { warnings = append(warnings, message) }}
-		if env.Threads = c.threads; c.adjust != nil {
+		own := source
+		options := Options{Warn: func(message string) { warnings = append(warnings, message) }}
+		env.Threads = c.threads
+		if c.adjust != nil {
 			c.adjust(&env, &own, &options)
 		}
 		i := (partition + c.count + 1) % (c.count + 1)
@@ -99,12 +102,14 @@ func (c cluster) load(t testing.TB, source Source) outcome {
 // check compares a load with what one process gives, and returns it.
 func (c cluster) check(t testing.TB, source Source) outcome {
 	t.Helper()
-	got, want := c.load(t, source), loadWhole(t, source, c.count)
+	got := c.load(t, source)
+	want := loadWhole(t, source, c.count)
 	if got.err != want.err || !slices.Equal(got.warnings, want.warnings) {
 		t.Fatalf("%d partitions give\n%q %q\nbut one process gives\n%q %q", c.count, got.err, got.warnings, want.err, want.warnings)
 	}
 	for i := range want.parts {
-		g, w := describe(got.parts[i]), describe(want.parts[i])
+		g := describe(got.parts[i])
+		w := describe(want.parts[i])
 		for field := range w {
 			if !reflect.DeepEqual(g[field], w[field]) {
 				t.Fatalf("%s of part %d of %d:\n%.1000s\nwant\n%.1000s", field, i, c.count, fmt.Sprint(g[field]), fmt.Sprint(w[field]))

@@ -103,7 +103,8 @@ func TestDocuments(t *testing.T) {
 	}.write(t)
 	source := Source{Path: "d", SkipBadLines: true}
 	for _, count := range []int{1, 2, 7} {
-		got, want := cluster{sizes: tiny, count: count, threads: 2}.load(t, source), loadWhole(t, source, count)
+		got := cluster{sizes: tiny, count: count, threads: 2}.load(t, source)
+		want := loadWhole(t, source, count)
 		if edges := namedEdges(got.parts); len(edges) != 20 || !slices.Equal(edges, namedEdges(want.parts)) || len(got.warnings) != 1 || !slices.Equal(got.warnings, want.warnings) {
 			t.Errorf("%d partitions give %q and %q", count, edges, got.warnings)
 		}

@@ -29,7 +29,8 @@ func checkFrames(t *testing.T, source Source) {
 	const count = 2
 	largest := 0
 	c := cluster{sizes: defaultSizes, count: count}.tapped(func(peer int, frame []byte) []byte {
-		if largest = max(largest, len(frame)); peer < 0 {
+		largest = max(largest, len(frame))
+		if peer < 0 {
 			largest = max(largest, count*len(frame))
 		}
 		return frame
@@ -50,7 +51,8 @@ func TestFramesAreBounded(t *testing.T) {
 }
 
 func TestCancellationEndsAllCopiesAndUnmaps(t *testing.T) {
-	source, c := writeSkewed(t), cluster{sizes: defaultSizes, count: 2}
+	source := writeSkewed(t)
+	c := cluster{sizes: defaultSizes, count: 2}
 	// The collector would unmap what the load forgets to.
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	var peak int64
@@ -93,7 +95,8 @@ func TestCancellationEndsAllCopiesAndUnmaps(t *testing.T) {
 			passed := 0
 			return c.tapped(func(peer int, frame []byte) []byte {
 				if peer < 0 {
-					if passed++; passed == barrier {
+					passed++
+					if passed == barrier {
 						cancel()
 					}
 				}

@@ -81,9 +81,12 @@ func (l link) gather(ctx context.Context, data []byte) (all, frames [][]byte, er
 		if len(pages) != l.count {
 			return nil, nil, errOutOfStep
 		}
-		data, frames, more = data[n:], append(frames, arrived...), false
+		data = data[n:]
+		frames = append(frames, arrived...)
+		more = false
 		for i, p := range pages {
-			all[i], more = append(all[i], p.Data...), more || p.More
+			all[i] = append(all[i], p.Data...)
+			more = more || p.More
 		}
 	}
 	return all, frames, nil
@@ -118,7 +121,9 @@ type parcel[T any] struct {
 // exchange runs rounds until no partition has more to send. In each, fill sets what goes to every
 // partition, this one included, and take is given what came, in the order of the senders.
 func exchange[T any](ctx context.Context, l link, fill func(outgoing []T) (more bool), take func(from int, content T) error) error {
-	own, contents, parcels := l.env.Partition, make([]T, l.count), make([]parcel[T], l.count-1)
+	own := l.env.Partition
+	contents := make([]T, l.count)
+	parcels := make([]parcel[T], l.count-1)
 	for {
 		more := fill(contents)
 		for step := 1; step < l.count; step++ {
@@ -151,7 +156,8 @@ func unpack[T any](frames [][]byte, room []parcel[T], own int, contents []T, tak
 	}
 	for i, frame := range frames {
 		earlier, reuse := any(room[i].Content).(reusable[T])
-		if room[i] = (parcel[T]{}); reuse {
+		room[i] = (parcel[T]{})
+		if reuse {
 			room[i].Content = earlier.emptied()
 		}
 		if err := codec.Decode(frame, &room[i]); err != nil {
@@ -182,7 +188,8 @@ func journalsOf(notes []note) []*load.Journal {
 func catalogOf(notes []note) (*store.Catalog, error) {
 	shares := make([]*store.Catalog, len(notes))
 	for i, n := range notes {
-		if shares[i] = n.Census; n.Census == nil || len(n.Census.Labels) != len(shares[0].Labels) {
+		shares[i] = n.Census
+		if n.Census == nil || len(n.Census.Labels) != len(shares[0].Labels) {
 			return nil, errOutOfStep
 		}
 	}

@@ -126,7 +126,8 @@ func (m *mover) chooseIDs(ctx context.Context, owner func(slot uint32) int) erro
 
 // renameGhosts tells each peer the new ids of its ghosts.
 func (m *mover) renameGhosts(ctx context.Context) error {
-	sent, learnt := 0, make([]int, m.count)
+	sent := 0
+	learnt := make([]int, m.count)
 	return exchange(ctx, m.link, func(outgoing []codec.List[uint64]) (more bool) {
 		end := sent + 1 + m.round/8/m.count
 		for peer := range outgoing {
@@ -175,11 +176,14 @@ func (m *mover) moveEdges(ctx context.Context, assembly *store.Assembly) error {
 			}
 			source, target := m.ids[v], m.ids[out.Neighbors[at]]
 			add := func(to *movedEdges) {
-				if to.Ends, to.Labels = append(to.Ends, source, target), append(to.Labels, out.Runs[run].Label); weighted {
+				to.Ends = append(to.Ends, source, target)
+				to.Labels = append(to.Labels, out.Runs[run].Label)
+				if weighted {
 					to.Weights = append(to.Weights, out.Weight(at))
 				}
 			}
-			if add(&outgoing[source>>32]); target>>32 != source>>32 {
+			add(&outgoing[source>>32])
+			if target>>32 != source>>32 {
 				add(&outgoing[target>>32])
 			}
 		}

@@ -52,7 +52,10 @@ func inAllCopies(t *testing.T, count int, load func(ctx context.Context, env *bs
 func TestPlacedPartsHoldTheWholeGraph(t *testing.T) {
 	for seed := range uint64(40) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		vertices, count, parts, weights := 1+r.IntN(150), pick(r, 1, 2, 3, 7), 1+r.IntN(9), pick(r, "weight", "ignored")
+		vertices := 1 + r.IntN(150)
+		count := pick(r, 1, 2, 3, 7)
+		parts := 1 + r.IntN(9)
+		weights := pick(r, "weight", "ignored")
 		files{
 			"g.csv": "source,target,label," + weights + "\n" + lines(r.IntN(4*vertices), func(int) string {
 				return fmt.Sprintf("%d,%d,l%d,%d", r.IntN(1+r.IntN(vertices)), r.IntN(vertices), r.IntN(40), r.IntN(5))

@@ -144,7 +144,9 @@ func (p *partition) exchangeSlots(ctx context.Context, roster *store.Roster) err
 	return exchange(ctx, p.link, func(outgoing []codec.List[uint32]) (more bool) {
 		for i, slots := range answers {
 			n := min(len(slots), 1+p.round/4)
-			outgoing[i], answers[i], more = slots[:n], slots[n:], more || n < len(slots)
+			outgoing[i] = slots[:n]
+			answers[i] = slots[n:]
+			more = more || n < len(slots)
 		}
 		return more
 	}, func(from int, slots codec.List[uint32]) error { return p.share.Learn(p.serials, from, slots) })

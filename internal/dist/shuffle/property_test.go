@@ -116,7 +116,8 @@ func (a author) vertexCell(column string) string {
 
 func randomInput(r *rand.Rand) (files, Source) {
 	a := author{r, pick(r, "\t", ",", ";", "|", " "), pick(r, "\n", "\r\n", "\r"), pick(r, 0, 0, 0.02, 0.1), r.IntN(3) == 0}
-	source, input := Source{Path: "g", Undirected: r.IntN(3) == 0, SkipBadLines: r.IntN(2) == 0}, files{}
+	source := Source{Path: "g", Undirected: r.IntN(3) == 0, SkipBadLines: r.IntN(2) == 0}
+	input := files{}
 	header := pick(r, []string{"source", "target"}, []string{"source", "label", "target"}, []string{"source", "label", "target", "weight"})
 	if r.IntN(4) == 0 {
 		source.Columns = header

@@ -59,7 +59,8 @@ func (a author) document(ending string, triples [][3]spelling) string {
 		if i > 0 {
 			text.WriteString([]string{".", ";", ","}[shared] + pick(a.Rand, "", " # note", a.lineEnd) + a.lineEnd)
 		}
-		if write(t[shared:]...); ending == ".nq" && a.IntN(2) == 0 {
+		write(t[shared:]...)
+		if ending == ".nq" && a.IntN(2) == 0 {
 			write(pick(a.Rand, nodes...))
 		}
 	}
@@ -73,14 +74,16 @@ func TestRDFReadsBackInEverySyntax(t *testing.T) {
 	for seed := range uint64(*cases / 4) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r := rand.New(rand.NewPCG(seed, 2))
-			a, distinct := author{Rand: r, lineEnd: pick(r, "\n", "\r\n", "\r")}, map[string]bool{}
+			a := author{Rand: r, lineEnd: pick(r, "\n", "\r\n", "\r")}
+			distinct := map[string]bool{}
 			triples := make([][3]spelling, pick(r, 0, 1, 10, 100))
 			for i := range triples {
 				triples[i] = [3]spelling{pick(r, nodes...), pick(r, resources...), pick(r, objects...)}
 				distinct[triples[i][0].name+"[]"+triples[i][1].name+" "+triples[i][2].name] = true
 			}
 			for _, ending := range []string{".nt", ".nq", ".ttl"} {
-				name, text := "g"+pick(r, ending, ending, ".unknown"), a.document(ending, triples)
+				name := "g" + pick(r, ending, ending, ".unknown")
+				text := a.document(ending, triples)
 				files{name: a.pack(text)}.write(t)
 				c := cluster{sizes: sizes{pick[int64](r, 1, 1, 1<<20), pick(r, 1, 30, 500), 200, 1 << 20}, count: 1 + r.IntN(4), threads: 1 + r.IntN(3)}
 				o := c.check(t, Source{Path: name, Base: "http://h/"})

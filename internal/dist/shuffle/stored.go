@@ -26,7 +26,8 @@ func LoadStored(ctx context.Context, env *bsp.Env, count int, source Source, opt
 	if err != nil {
 		return nil, false, err
 	}
-	switch stored = notes[0].Stored; {
+	stored = notes[0].Stored
+	switch {
 	case slices.ContainsFunc(notes, func(n note) bool { return n.Stored != stored }):
 		err = fmt.Errorf("%s: the workers see different files", source.Path)
 	case !stored:

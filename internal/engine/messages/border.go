@@ -39,7 +39,8 @@ type shipper[M any] struct {
 
 func (s *shipper[M]) add(peer int, slot uint32, message M) {
 	b := &s.batches[peer]
-	b.Slots, b.Messages = append(b.Slots, slot), append(b.Messages, message)
+	b.Slots = append(b.Slots, slot)
+	b.Messages = append(b.Messages, message)
 	if len(b.Slots) == batchLength {
 		s.flush(peer)
 	}
@@ -58,7 +59,8 @@ func (s *shipper[M]) addBoard(peer int, mirrors []uint32, from *board[M]) {
 	b := &s.batches[peer]
 	for first := 0; first < len(mirrors); first += batchLength {
 		stretch := mirrors[first:min(first+batchLength, len(mirrors))]
-		messages, n := slices.Grow(b.Messages, len(stretch))[:len(stretch)], 0
+		messages := slices.Grow(b.Messages, len(stretch))[:len(stretch)]
+		n := 0
 		for group := range slices.Chunk(stretch, 64) {
 			var senders uint64
 			for i, v := range group {
@@ -69,7 +71,9 @@ func (s *shipper[M]) addBoard(peer int, mirrors []uint32, from *board[M]) {
 			}
 			b.Senders = append(b.Senders, senders)
 		}
-		b.Route, b.First, b.Messages = from.route.key, uint32(first), messages[:n]
+		b.Route = from.route.key
+		b.First = uint32(first)
+		b.Messages = messages[:n]
 		s.flush(peer)
 	}
 }
@@ -77,7 +81,8 @@ func (s *shipper[M]) addBoard(peer int, mirrors []uint32, from *board[M]) {
 // export ships what is for other partitions. ship must not keep the batch.
 func (o *Office[M]) export(ship func(peer int, batch *Batch[M])) {
 	s := &o.shipper
-	if s.ship = ship; s.batches == nil {
+	s.ship = ship
+	if s.batches == nil {
 		s.batches = make([]Batch[M], o.part.Count)
 		for peer := range s.batches {
 			s.batches[peer].From = o.part.Index
@@ -132,7 +137,8 @@ func (o *Office[M]) exportLetters(s *shipper[M]) {
 			} else if i, ok := positions[l.id]; ok {
 				combined[i].message, _ = o.rule.Fold(combined[i].message, l.message)
 			} else {
-				positions[l.id], combined = len(combined), append(combined, l)
+				positions[l.id] = len(combined)
+				combined = append(combined, l)
 			}
 		}
 	}

@@ -51,7 +51,8 @@ func (b *box[M]) fold(rule *Rule[M], slot uint32, message M) {
 	if b.has.Has(slot) {
 		var changed bool
 		b.folding = slot
-		if message, changed = rule.Fold(b.values[slot], message); !changed {
+		message, changed = rule.Fold(b.values[slot], message)
+		if !changed {
 			return
 		}
 	}

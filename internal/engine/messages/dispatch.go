@@ -118,7 +118,8 @@ func (o *Office[M]) pushDirectly(b *box[M], r *route[M], broadcasts []letter[M])
 	var senders [32]uint32
 	for len(broadcasts) > 0 {
 		group := broadcasts[:min(len(broadcasts), len(senders))]
-		if broadcasts = broadcasts[len(group):]; len(group) > 2 {
+		broadcasts = broadcasts[len(group):]
+		if len(group) > 2 {
 			for i, l := range group {
 				senders[i] = l.slot
 			}
@@ -171,7 +172,8 @@ func (o *Office[M]) Deliver() {
 	o.forgetRanges()
 	o.pullAll()
 	for _, b := range o.boxes[:o.deliverers] {
-		o.words, b.woken = append(o.words, b.woken...), b.woken[:0]
+		o.words = append(o.words, b.woken...)
+		b.woken = b.woken[:0]
 	}
 	switch {
 	case len(o.words) > 16 && len(o.words) > len(o.active)/32:

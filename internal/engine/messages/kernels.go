@@ -120,7 +120,9 @@ func scatterMax[M Number](b *box[M], targets []uint32, message M) {
 
 // scatterOr has no branch that depends on a slot, since a search would mispredict it half the time.
 func scatterOr[M Integer](b *box[M], targets []uint32, message M) {
-	values, has, active := b.values, b.has, b.active
+	values := b.values
+	has := b.has
+	active := b.active
 	for _, t := range targets {
 		word, shift := t>>6, t&63
 		had := has[word] >> shift & 1

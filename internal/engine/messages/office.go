@@ -89,7 +89,9 @@ func (o *Office[M]) Rebind(part *store.Part) {
 	if o.part != nil {
 		kept = o.part.Len()
 	}
-	o.part, o.routes, o.spareBoards = part, map[RouteKey]*route[M]{}, nil
+	o.part = part
+	o.routes = map[RouteKey]*route[M]{}
+	o.spareBoards = nil
 	o.admitted = 0
 	o.slots = slots[M]{has: bitset.New(part.Slots()), active: bitset.New(part.Slots())}
 	copy(o.has, old.has[:bitset.Words(kept)])
@@ -101,7 +103,8 @@ func (o *Office[M]) Rebind(part *store.Part) {
 	} else {
 		o.piles.resize(part.Len(), bins)
 	}
-	o.boxes, o.outboxes = make([]*box[M], o.threads), make([]*Outbox[M], o.threads)
+	o.boxes = make([]*box[M], o.threads)
+	o.outboxes = make([]*Outbox[M], o.threads)
 	for i := range o.threads {
 		o.boxes[i] = &box[M]{slots: o.slots}
 		out := &Outbox[M]{office: o, thread: i, bins: make([][]letter[M], bins), byKey: map[RouteKey]*Channel[M]{}}
@@ -165,7 +168,8 @@ func (o *Office[M]) Begin() (words []uint32, threads int) {
 	o.admitEarlyRoutes()
 	vertices := 0
 	for _, word := range o.words {
-		if vertices += bits.OnesCount64(o.active[word]); vertices >= o.threads*verticesPerThread {
+		vertices += bits.OnesCount64(o.active[word])
+		if vertices >= o.threads*verticesPerThread {
 			break
 		}
 	}

@@ -91,7 +91,8 @@ func (o *Outbox[M]) Channel(key RouteKey) *Channel[M] {
 	}
 	r := o.office.route(key)
 	c := &Channel[M]{key: key, route: r, Edges: r.forward, whole: r.forward.Whole()}
-	o.channels, o.byKey[key] = append(o.channels, c), c
+	o.channels = append(o.channels, c)
+	o.byKey[key] = c
 	return c
 }
 
@@ -122,7 +123,8 @@ func (o *Outbox[M]) Broadcast(c *Channel[M], sender uint32, message M) {
 		return
 	}
 	if len(c.open) >= segmentLength {
-		c.full, c.open = append(c.full, c.open), o.segment()
+		c.full = append(c.full, c.open)
+		c.open = o.segment()
 	}
 	c.open = append(c.open, letter[M]{sender, message})
 	if threshold := c.route.pullAbove; c.reach > threshold && c.reach-int64(degree) <= threshold {
@@ -160,7 +162,8 @@ func (o *Outbox[M]) broadcastAgain(c *Channel[M], degree int, message M) {
 		*held, _ = rule.Fold(*held, message)
 	default:
 		held := &c.board.messages[c.last]
-		if *held, _ = rule.Fold(*held, message); rule.wantsSummary() {
+		*held, _ = rule.Fold(*held, message)
+		if rule.wantsSummary() {
 			c.summary.add(rule, *held)
 		}
 	}
@@ -173,7 +176,8 @@ func (c *Channel[M]) moveTo(b *board[M], rule *Rule[M]) {
 	for segment := range c.segments {
 		for _, l := range segment {
 			b.senders[l.slot>>6] |= 1 << (l.slot & 63)
-			if b.messages[l.slot] = l.message; rule.wantsSummary() {
+			b.messages[l.slot] = l.message
+			if rule.wantsSummary() {
 				c.summary.add(rule, l.message)
 			}
 		}
@@ -246,7 +250,11 @@ func (o *Outbox[M]) clearChannels() {
 	for _, c := range o.used {
 		o.spare = append(o.spare, c.full...)
 		c.pieces, c.ended = c.pieces[:0], 0
-		c.open, c.full, c.reach, c.board, c.summary = c.open[:0], c.full[:0], 0, nil, summary[M]{}
+		c.open = c.open[:0]
+		c.full = c.full[:0]
+		c.reach = 0
+		c.board = nil
+		c.summary = summary[M]{}
 	}
 	o.used, o.repeats = o.used[:0], 0
 }

@@ -30,14 +30,17 @@ func (o *Office[M]) pileBins() {
 		return
 	}
 	o.each(letters, len(o.piles.bins), singly, func(thread, bin, _ int) {
-		b, p, spans := o.boxes[thread], &o.piles.bins[bin], o.piles.spans
+		b := o.boxes[thread]
+		p := &o.piles.bins[bin]
+		spans := o.piles.spans
 		receivers := p.receivers[:0]
 		for i := range len(o.ranges) + 1 {
 			for _, l := range o.binPiece(i, bin) {
 				if !b.has.Has(l.slot) {
 					b.has.Add(l.slot)
 					b.wake(l.slot>>6, 1<<(l.slot&63))
-					spans[l.slot], receivers = span{}, append(receivers, l.slot)
+					spans[l.slot] = span{}
+					receivers = append(receivers, l.slot)
 				}
 				spans[l.slot].end++
 			}
@@ -46,7 +49,8 @@ func (o *Office[M]) pileBins() {
 		for _, v := range receivers {
 			spans[v], total = span{total, total}, total+spans[v].end
 		}
-		p.messages, p.receivers = slices.Grow(p.messages[:0], total)[:total], receivers
+		p.messages = slices.Grow(p.messages[:0], total)[:total]
+		p.receivers = receivers
 		for i := range len(o.ranges) + 1 {
 			for _, l := range o.binPiece(i, bin) {
 				p.messages[spans[l.slot].end] = l.message

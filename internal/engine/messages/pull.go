@@ -60,7 +60,9 @@ func (o *Office[M]) boardFor(r *route[M]) *board[M] {
 	} else {
 		r.board = &board[M]{senders: bitset.New(o.part.Slots()), messages: mem.Large[M](o.part.Slots())}
 	}
-	r.board.route, r.board.part, r.board.summary = r, o.part, summary[M]{}
+	r.board.route = r
+	r.board.part = o.part
+	r.board.summary = summary[M]{}
 	o.boards = append(o.boards, r.board)
 	return r.board
 }
@@ -168,7 +170,8 @@ func (o *Office[M]) pullFirst(to *box[M], b *board[M], word uint32, vertices uin
 	}
 	edges := b.route.backward
 	edges.Warm(list, &to.scratch)
-	whole, held := edges.Whole(), to.has[word]
+	whole := edges.Whole()
+	held := to.has[word]
 	var first uint64
 	for _, v := range list {
 		var neighbors []uint32
@@ -196,8 +199,11 @@ func (o *Office[M]) pullFirst(to *box[M], b *board[M], word uint32, vertices uin
 
 // pullTyped folds each neighbour list in the rule's own loop.
 func (o *Office[M]) pullTyped(to *box[M], b *board[M], word uint32, vertices uint64) {
-	edges, gather, messages := b.route.backward, o.rule.gather, b.messages
-	whole, held := edges.Whole(), to.has[word]
+	edges := b.route.backward
+	gather := o.rule.gather
+	messages := b.messages
+	whole := edges.Whole()
+	held := to.has[word]
 	var first uint64
 	mem.PrepareWrite(to.values, int(word+1)<<6)
 	if whole != nil && held == 0 && o.rule.gatherAll != nil {
@@ -205,7 +211,8 @@ func (o *Office[M]) pullTyped(to *box[M], b *board[M], word uint32, vertices uin
 		hi := lo + uint32(bits.Len64(vertices))
 		first = o.rule.gatherAll(to.values[lo:hi], messages, whole, lo)
 		// What is left has no edges, or adds up to the identity.
-		if vertices &^= first; vertices != 0 {
+		vertices &^= first
+		if vertices != 0 {
 			vertices &= b.route.backward.MayHaveIn(word)
 		}
 	}
@@ -220,7 +227,8 @@ func (o *Office[M]) pullTyped(to *box[M], b *board[M], word uint32, vertices uin
 		message, sent := gather(messages, neighbors, o.rule.Identity)
 		if !sent {
 			// The identity can also be what was sent, or what it adds up to.
-			if _, sent = b.firstSender(neighbors); !sent {
+			_, sent = b.firstSender(neighbors)
+			if !sent {
 				continue
 			}
 		}

@@ -73,7 +73,8 @@ func (o *Office[M]) Save() *Saved[M] {
 	})
 	for v := range o.active[:own].All() {
 		for _, message := range o.outboxes[0].Inbox(v) {
-			saved.PiledFor, saved.Piled = append(saved.PiledFor, v), append(saved.Piled, message)
+			saved.PiledFor = append(saved.PiledFor, v)
+			saved.Piled = append(saved.Piled, message)
 		}
 	}
 	return saved

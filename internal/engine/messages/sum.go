@@ -9,7 +9,8 @@ import (
 // sumLists is the gatherer that adds. Every neighbour must be an index of values. A part guarantees that,
 // so it is not checked for each edge.
 func sumLists[M Number](sums, values []M, edges *store.Adjacency, first uint32) (some uint64) {
-	starts, base := edges.Start[first:][:len(sums)+1], unsafe.Pointer(unsafe.SliceData(values))
+	starts := edges.Start[first:][:len(sums)+1]
+	base := unsafe.Pointer(unsafe.SliceData(values))
 	at := func(slot uint32) M { return *(*M)(unsafe.Add(base, uintptr(slot)*unsafe.Sizeof(values[0]))) }
 	for i := range sums {
 		from := edges.Neighbors[starts[i]:starts[i+1]]

@@ -133,7 +133,8 @@ func (c *change[V]) learn(all []findings) {
 		for _, id := range f.Gone {
 			c.gone[id] = true
 		}
-		newLabels, c.weighted = append(newLabels, f.NewLabels...), c.weighted || f.Weighted
+		newLabels = append(newLabels, f.NewLabels...)
+		c.weighted = c.weighted || f.Weighted
 	}
 	slices.Sort(newLabels)
 	c.labels = append(c.old.Catalog.LabelNames(), slices.Compact(newLabels)...)
@@ -151,7 +152,8 @@ func (c *change[V]) addVertices() (values []V) {
 	})
 	var names []string
 	for _, v := range slices.CompactFunc(added, func(a, b Vertex[V]) bool { return a.Name == b.Name }) {
-		names, values = append(names, v.Name), append(values, v.Value)
+		names = append(names, v.Name)
+		values = append(values, v.Value)
 	}
 	c.vertices.Names = withNames(&c.old.Names, names)
 	return values

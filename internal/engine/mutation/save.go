@@ -40,8 +40,10 @@ func Save(input, changed *store.Part) *Saved {
 		s.Added = append(s.Added, changed.Names.At(uint32(v)))
 	}
 	eachEdge(changed, func(source, target uint64, e store.Edge) {
-		s.Sources, s.Targets = append(s.Sources, source), append(s.Targets, target)
-		s.Labels, s.Weights = append(s.Labels, e.Label), append(s.Weights, e.Weight)
+		s.Sources = append(s.Sources, source)
+		s.Targets = append(s.Targets, target)
+		s.Labels = append(s.Labels, e.Label)
+		s.Weights = append(s.Weights, e.Weight)
 	})
 	return s
 }
@@ -53,7 +55,8 @@ func (s *Saved) Restore(input *store.Part, catalog *store.Catalog, threads int) 
 		return nil, malformed
 	}
 	vertices := input.Detached()
-	vertices.Names, vertices.Removed = withNames(&input.Names, s.Added), bitset.Set(s.Removed)
+	vertices.Names = withNames(&input.Names, s.Added)
+	vertices.Removed = bitset.Set(s.Removed)
 	exists := func(id uint64) bool {
 		part, slot := store.SplitID(id)
 		return part < input.Count && (part != input.Index || int(slot) < vertices.Len())

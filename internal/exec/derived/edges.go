@@ -32,15 +32,20 @@ func (l *List) Add(edges ...Edge) {
 	for len(edges) > 0 {
 		last := len(l.chunks) - 1
 		if last < 0 || len(l.chunks[last]) == cap(l.chunks[last]) {
-			l.chunks, last = append(l.chunks, mem.Large[Edge](min(leastChunk<<min(last+1, 20), greatestChunk))[:0]), last+1
+			l.chunks = append(l.chunks, mem.Large[Edge](min(leastChunk<<min(last+1, 20), greatestChunk))[:0])
+			last++
 		}
 		n := min(len(edges), cap(l.chunks[last])-len(l.chunks[last]))
-		l.chunks[last], edges = append(l.chunks[last], edges[:n]...), edges[n:]
+		l.chunks[last] = append(l.chunks[last], edges[:n]...)
+		edges = edges[n:]
 	}
 }
 
 // Take moves the edges of another list to this one.
-func (l *List) Take(other *List) { l.chunks, other.chunks = append(l.chunks, other.chunks...), nil }
+func (l *List) Take(other *List) {
+	l.chunks = append(l.chunks, other.chunks...)
+	other.chunks = nil
+}
 
 // Len returns the number of edges.
 func (l *List) Len() (n int) {

@@ -13,7 +13,8 @@ func PartOf(d *pregel.Driver) *store.Part { return (*store.Handle)(d.Graph()).Pa
 // partition's vertices.
 func AtGhosts[V any](d *pregel.Driver, phase string, own func(slot uint32) V) (ghosts []V, err error) {
 	part := PartOf(d)
-	if ghosts = make([]V, len(part.Ghosts)); part.Count > 1 {
+	ghosts = make([]V, len(part.Ghosts))
+	if part.Count > 1 {
 		_, err = pregel.RunPartitions(d, phase, mirror[V]{part, own, ghosts})
 	}
 	return ghosts, err

@@ -137,7 +137,8 @@ func (b *builder) Compute(p *pregel.Partition[struct{}, inquiry], inbox []inquir
 // number replaces each key by its owner and its number here.
 func (b *builder) number(p *pregel.Partition[struct{}, inquiry]) {
 	const keysPerInquiry = 1024
-	own, count := p.Partition(), p.Partitions()
+	own := p.Partition()
+	count := p.Partitions()
 	for _, key := range b.Vertices {
 		if p.Interrupted() {
 			return

@@ -41,9 +41,12 @@ func (r router) Compute(p *pregel.Partition[struct{}, Parcel], inbox []Parcel) {
 	add := func(to int, e Edge) {
 		if to == p.Partition() {
 			r.edges.Add(e)
-		} else if open[to] = append(open[to], e.Source, e.Label, e.Target); len(open[to]) == 3*edgesPerParcel {
-			p.Send(to, open[to])
-			open[to] = make(Parcel, 0, 3*edgesPerParcel)
+		} else {
+			open[to] = append(open[to], e.Source, e.Label, e.Target)
+			if len(open[to]) == 3*edgesPerParcel {
+				p.Send(to, open[to])
+				open[to] = make(Parcel, 0, 3*edgesPerParcel)
+			}
 		}
 	}
 	for i, chunk := range leaving.chunks {

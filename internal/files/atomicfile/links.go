@@ -47,7 +47,8 @@ func followLinks(path string) (string, error) {
 		if isLink := err == nil; !isLink || isDescriptor(path) {
 			return path, nil
 		}
-		if path = next; !filepath.IsAbs(next) {
+		path = next
+		if !filepath.IsAbs(next) {
 			// Join would cancel ".." against a name that may itself be a link.
 			path = folder + string(filepath.Separator) + next
 		}

@@ -81,7 +81,8 @@ func decode(source io.Reader, size int64, yield func([]byte) bool) error {
 		if err := d.read(frame[:]); err != nil {
 			return err
 		}
-		length, stored := binary.LittleEndian.Uint64(frame[:]), binary.LittleEndian.Uint32(frame[8:])
+		length := binary.LittleEndian.Uint64(frame[:])
+		stored := binary.LittleEndian.Uint32(frame[8:])
 		if length == endMark {
 			return d.trailer(extendSum(sum, &frame, nil) == stored)
 		}
@@ -95,7 +96,8 @@ func decode(source io.Reader, size int64, yield func([]byte) bool) error {
 		if err := d.read(data); err != nil {
 			return err
 		}
-		if sum = extendSum(sum, &frame, data); sum != stored {
+		sum = extendSum(sum, &frame, data)
+		if sum != stored {
 			return fmt.Errorf("%w: record %d does not match its checksum", ErrCorrupt, number)
 		}
 		if !yield(data) {

@@ -60,7 +60,8 @@ func onEachKindOfLock(t *testing.T, test func(t *testing.T, location string)) {
 func TestSecondHolderIsRefused(t *testing.T) {
 	setLeaseTerm(t, 3*time.Second)
 	onEachKindOfLock(t, func(t *testing.T, location string) {
-		first, second := mustLock(t, location, "Ada"), mustOpen(t, location)
+		first := mustLock(t, location, "Ada")
+		second := mustOpen(t, location)
 		err := second.Lock(t.Context(), Claim{Role: "master", Name: "Bo"})
 		wantError(t, err, fmt.Sprintf("is in use by another master Ada (process %d on ", os.Getpid()))
 		check(t, second.Close())
@@ -97,7 +98,8 @@ func TestReplacedHolderChangesNothing(t *testing.T) {
 			"Delete":    func(s *Store, _ *Writer) error { return s.Delete(ctx, "a") },
 			"DeleteAll": func(s *Store, _ *Writer) error { return s.DeleteAll(ctx, "a") },
 		} {
-			first, told := mustOpen(t, location), 0
+			first := mustOpen(t, location)
+			told := 0
 			check(t, first.Lock(ctx, Claim{Role: "master", Replaced: func() { told++ }}))
 			w := begin(t, first, "a", "old")
 			freeze(t, first)
@@ -119,7 +121,8 @@ func TestWriteOnItsWayLosesToTheSuccessor(t *testing.T) {
 	setLeaseTerm(t, 100*time.Millisecond)
 	for _, c := range []struct{ existed, rewritten bool }{{true, true}, {false, true}, {true, false}} {
 		var armed atomic.Bool
-		arrived, proceed := make(chan struct{}), make(chan struct{})
+		arrived := make(chan struct{})
+		proceed := make(chan struct{})
 		location := s3test.Start(t, "state", func(_ http.ResponseWriter, r *http.Request) bool {
 			if r.Method == http.MethodPut && r.URL.Path == "/state/a" && armed.Swap(false) {
 				close(arrived)

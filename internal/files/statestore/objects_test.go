@@ -32,7 +32,8 @@ func TestUnfinishedUploadKeepsTheOldObject(t *testing.T) {
 		return refuses
 	})
 	fake.Put("out", "old")
-	store, u := new(Objects), objectAt(t, fake, "out")
+	store := new(Objects)
+	u := objectAt(t, fake, "out")
 	client, err := store.client(t.Context(), u)
 	check(t, err)
 	for _, size := range []int{10, 2*partSize + 10} {
@@ -78,7 +79,8 @@ func TestSilentStoreEndsEveryCallForObjects(t *testing.T) {
 	release := make(chan struct{})
 	defer close(release)
 	u := objectAt(t, s3test.Start(t, "data", func(http.ResponseWriter, *http.Request) bool { <-release; return true }), "a")
-	ctx, store := t.Context(), new(Objects)
+	ctx := t.Context()
+	store := new(Objects)
 	results := make(chan error)
 	go func() { _, err := store.Stat(ctx, u); results <- err }()
 	go func() { _, err := store.List(ctx, u); results <- err }()
@@ -86,7 +88,8 @@ func TestSilentStoreEndsEveryCallForObjects(t *testing.T) {
 	go func() { _, err := store.Create(ctx, u); results <- err }()
 	for range 4 {
 		err := <-results
-		if wantError(t, err, "timeout"); errors.As(err, new(net.Error)) {
+		wantError(t, err, "timeout")
+		if errors.As(err, new(net.Error)) {
 			t.Errorf("%v has kept its cause", err)
 		}
 	}

@@ -27,7 +27,8 @@ func shortenPatience(t *testing.T) {
 
 func TestPrefixesKeepStoresApart(t *testing.T) {
 	fake := s3test.Start(t, "state", nil)
-	one, ten := mustOpen(t, fake.Location("state/1")), mustOpen(t, fake.Location("state/10/"))
+	one := mustOpen(t, fake.Location("state/1"))
+	ten := mustOpen(t, fake.Location("state/10/"))
 	check(t, one.Put(t.Context(), "a", nil))
 	check(t, ten.Put(t.Context(), "b", nil))
 	whole := mustOpen(t, fake.Location("state"))

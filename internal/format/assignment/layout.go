@@ -58,20 +58,23 @@ func isComment(line []byte) bool { return bytes.IndexAny(bytes.TrimSpace(line), 
 func sniff(text io.Reader) (l layout, whole io.Reader, err error) {
 	const headerWithin = 10
 	head, err := record.Fill(text, nil, record.MaxSize+1)
-	if whole = bytes.NewReader(head); err == nil {
+	whole = bytes.NewReader(head)
+	if err == nil {
 		whole = io.MultiReader(whole, text)
 	} else if !errors.Is(err, io.EOF) {
 		return l, nil, err
 	}
 	var r record.Record
 	for line, seen := int64(1), 0; len(head) > 0 && seen < headerWithin; line, head = line+1, head[r.Size:] {
-		if wholeLines.Split(head, &r); r.Blank() || isComment(r.Raw) && !tabbedRow.Match(r.Raw) {
+		wholeLines.Split(head, &r)
+		if r.Blank() || isComment(r.Raw) && !tabbedRow.Match(r.Raw) {
 			continue
 		}
 		if header, ok := asHeader(r.Raw, line); ok {
 			return header, whole, nil
 		}
-		if seen++; seen == 1 {
+		seen++
+		if seen == 1 {
 			l = likeRow(r.Raw)
 		}
 	}
@@ -93,7 +96,9 @@ func asHeader(text []byte, line int64) (layout, bool) {
 	for _, separator := range separators {
 		record.Dialect{Separator: separator}.Split(text, &r)
 		l := separatedBy(separator)
-		l.nameColumn, l.partColumn, l.headerLine = column("vertex", "id", "name", "node"), column("part", "partition"), line
+		l.nameColumn = column("vertex", "id", "name", "node")
+		l.partColumn = column("part", "partition")
+		l.headerLine = line
 		// A row ends in a number, whatever words the name before it has.
 		if l.nameColumn >= 0 && l.partColumn >= 0 && !endsInPart(&r) && !tabbedRow.Match(text) && !isJSON(text) {
 			return l, true
@@ -121,7 +126,8 @@ func likeRow(text []byte) layout {
 	}
 	var r record.Record
 	for _, separator := range separators {
-		if (record.Dialect{Separator: separator}).Split(text, &r); record.Filled(r.Cells) > 1 {
+		(record.Dialect{Separator: separator}).Split(text, &r)
+		if record.Filled(r.Cells) > 1 {
 			return separatedBy(separator)
 		}
 	}
@@ -158,8 +164,10 @@ func (l layout) parse(r, scratch *record.Record) (row Row, err error) {
 		return row, fmt.Errorf("%.60q is not a vertex and its part", text)
 	}
 	row.Name = string(cells[l.nameColumn])
-	if row.Tidied = row.Name; l.format == tabbed {
-		if row.Tidied = rows.EscapeTSV(row.Name); l.nameColumn == 0 && !strings.Contains(row.Name, "\t") {
+	row.Tidied = row.Name
+	if l.format == tabbed {
+		row.Tidied = rows.EscapeTSV(row.Name)
+		if l.nameColumn == 0 && !strings.Contains(row.Name, "\t") {
 			literal, _, _ := bytes.Cut(text, []byte("\t"))
 			row.Name = string(literal)
 		}

@@ -26,7 +26,8 @@ func (f *File) PartsOf(names []string, concerns func(name string) bool) ([]int, 
 		}
 		positions[name] = i
 	}
-	parts, lines := make([]int, len(names)), make([]int64, len(names))
+	parts := make([]int, len(names))
+	lines := make([]int64, len(names))
 	err := f.Each(func(row Row) error {
 		if !concerns(row.Name) {
 			return nil

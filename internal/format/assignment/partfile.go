@@ -69,7 +69,8 @@ func Open(ctx context.Context, path string, parts int) (*File, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	f := &File{path: path, parts: parts, close: stream.Close, digest: xxhash.New()}
-	if f.text, _, err = stream.Text(source.Encoding{}); err == nil {
+	f.text, _, err = stream.Text(source.Encoding{})
+	if err == nil {
 		f.layout, f.text, err = sniff(f.text)
 	}
 	if err != nil {
@@ -108,7 +109,8 @@ func (f *File) Each(visit func(Row) error) error {
 	var r, scratch record.Record
 	for next := int64(1); ; {
 		var err error
-		if chunk, err = chunks.Next(chunk); errors.Is(err, io.EOF) {
+		chunk, err = chunks.Next(chunk)
+		if errors.Is(err, io.EOF) {
 			f.ended = true
 			return nil
 		} else if err != nil {
@@ -117,7 +119,8 @@ func (f *File) Each(visit func(Row) error) error {
 		_, _ = f.digest.Write(chunk) // It never fails.
 		for rest := chunk; len(rest) > 0; rest = rest[r.Size:] {
 			chunks.Dialect.Split(rest, &r)
-			if f.line, next = next, next+int64(r.Lines); len(r.Raw) > record.MaxSize {
+			f.line, next = next, next+int64(r.Lines)
+			if len(r.Raw) > record.MaxSize {
 				return f.Errorf("%s", r.Unreadable())
 			}
 			if f.line <= f.headerLine || r.Blank() {

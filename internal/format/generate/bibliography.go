@@ -69,7 +69,9 @@ func (g Bibliography) Generate(ctx context.Context, sink Sink) error {
 	if err := g.Validate(); err != nil {
 		return err
 	}
-	n, r, out := g.population(), newRandom(g.Seed), &emitter{ctx: ctx, sink: sink}
+	n := g.population()
+	r := newRandom(g.Seed)
+	out := &emitter{ctx: ctx, sink: sink}
 	declare := func(kind string, count uint64) {
 		label := []byte(kind)
 		for i := uint64(0); i < count && out.err == nil; i++ {
@@ -91,7 +93,10 @@ func (g Bibliography) Generate(ctx context.Context, sink Sink) error {
 }
 
 func (n population) linkPapers(r *random, out *emitter) {
-	authors, publishedIn, extendedTo, cites := []byte("authors"), []byte("publishedIn"), []byte("extendedTo"), []byte("cites")
+	authors := []byte("authors")
+	publishedIn := []byte("publishedIn")
+	extendedTo := []byte("extendedTo")
+	cites := []byte("cites")
 	var room [max(maxAuthors, maxCitations)]uint64
 	for i := uint64(0); i < n.papers && out.err == nil; i++ {
 		this := vertex{paper, i}

@@ -17,7 +17,8 @@ func TestBibliographyKeepsToItsSchema(t *testing.T) {
 		return number
 	}
 	for _, vertices := range []int{11, 12, 19, 20, 99, 5000} {
-		r, seen := record(t, Bibliography{vertices, 5}), map[edge]bool{}
+		r := record(t, Bibliography{vertices, 5})
+		seen := map[edge]bool{}
 		if len(r.labels) != vertices {
 			t.Errorf("got %d vertices, want %d", len(r.labels), vertices)
 		}
@@ -33,7 +34,9 @@ func TestBibliographyKeepsToItsSchema(t *testing.T) {
 
 func TestBibliographyProportions(t *testing.T) {
 	r := record(t, Bibliography{20_100, 5})
-	kinds, edges, written := map[string]int{}, map[string]float64{}, map[string]float64{}
+	kinds := map[string]int{}
+	edges := map[string]float64{}
+	written := map[string]float64{}
 	for _, labels := range r.labels {
 		kinds[labels[0]]++
 	}

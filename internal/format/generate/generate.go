@@ -68,7 +68,8 @@ func (e *emitter) vertex(v vertex, label []byte) {
 
 func (e *emitter) edge(source vertex, label []byte, target vertex, weight float64) {
 	if e.ready() {
-		e.source, e.target = source.appendName(e.source[:0]), target.appendName(e.target[:0])
+		e.source = source.appendName(e.source[:0])
+		e.target = target.appendName(e.target[:0])
 		e.err = e.sink.Edge(e.source, label, e.target, weight)
 	}
 }

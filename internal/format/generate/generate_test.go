@@ -84,7 +84,8 @@ func TestOutputIsPinnedBySeed(t *testing.T) {
 
 func TestEstimatesMatchOutput(t *testing.T) {
 	for _, g := range samples(3) {
-		edges, weighted := record(t, g).edges, false
+		edges := record(t, g).edges
+		weighted := false
 		wantNear(t, fmt.Sprintf("the estimate of %T over its edges", g), float64(g.Edges())/float64(len(edges)), 1, 0.05)
 		for _, e := range edges {
 			weighted = weighted || e.weight != 1
@@ -111,9 +112,11 @@ func TestOptionsOutOfRangeAreRefused(t *testing.T) {
 
 func TestHugeGraphsStopWhenTold(t *testing.T) {
 	for _, g := range []generator{RMAT{36, 16, 1, 0}, Bibliography{math.MaxInt32, 0}, Grid{math.MaxInt32, 2, 3, 0}} {
-		calls, full := 0, errors.New("full")
+		calls := 0
+		full := errors.New("full")
 		err := g.Generate(t.Context(), callback(func() error {
-			if calls++; calls == 11 {
+			calls++
+			if calls == 11 {
 				return full
 			}
 			return nil

@@ -73,7 +73,8 @@ func (g Grid) Generate(ctx context.Context, sink Sink) error {
 
 func (g Grid) placeCategories(r *random, out *emitter) {
 	for category := range g.Categories {
-		label, pick := fmt.Appendf(nil, "c%d", category), r.shuffled(uint64(g.Vertices))
+		label := fmt.Appendf(nil, "c%d", category)
+		pick := r.shuffled(uint64(g.Vertices))
 		for i := 0; i < g.PerCategory && out.err == nil; i++ {
 			out.vertex(vertex{number: pick(uint64(i))}, label)
 		}
@@ -87,7 +88,9 @@ type roadClass struct {
 
 // layRoads keeps for every crossing a road to an earlier one, which makes the map connected.
 func (g Grid) layRoads(r *random, out *emitter) {
-	street, avenue, highway := &roadClass{[]byte("street"), 4}, &roadClass{[]byte("avenue"), 2}, &roadClass{[]byte("highway"), 1}
+	street := &roadClass{[]byte("street"), 4}
+	avenue := &roadClass{[]byte("avenue"), 2}
+	highway := &roadClass{[]byte("highway"), 1}
 	classOf := func(line uint64) *roadClass {
 		switch {
 		case line%highwayEvery == 0:

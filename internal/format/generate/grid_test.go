@@ -12,7 +12,8 @@ import (
 func TestGridIsConnectedAndTwoWay(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		g := Grid{Vertices: rapid.IntRange(2, 500).Draw(t, "vertices"), Seed: rapid.Uint64().Draw(t, "seed")}
-		edges, neighbors := map[edge]int{}, map[string][]string{}
+		edges := map[edge]int{}
+		neighbors := map[string][]string{}
 		for _, e := range record(t, g).edges {
 			edges[e]++
 			neighbors[e.source] = append(neighbors[e.source], e.target)
@@ -26,7 +27,8 @@ func TestGridIsConnectedAndTwoWay(t *testing.T) {
 		for queue := []string{"0"}; len(queue) > 0; queue = queue[1:] {
 			for _, w := range neighbors[queue[0]] {
 				if !reached[w] {
-					reached[w], queue = true, append(queue, w)
+					reached[w] = true
+					queue = append(queue, w)
 				}
 			}
 		}
@@ -38,7 +40,8 @@ func TestGridIsConnectedAndTwoWay(t *testing.T) {
 
 func TestGridRoadClasses(t *testing.T) {
 	const side = 64
-	counts, totals := map[string]float64{}, map[string]float64{}
+	counts := map[string]float64{}
+	totals := map[string]float64{}
 	for _, e := range record(t, Grid{Vertices: side * side}).edges {
 		counts[e.label]++
 		totals[e.label] += e.weight
@@ -56,7 +59,8 @@ func TestGridCategories(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		g := Grid{Vertices: rapid.IntRange(2, 70).Draw(t, "vertices"), Seed: rapid.Uint64().Draw(t, "seed")}
 		plain := record(t, g)
-		g.Categories, g.PerCategory = 3, rapid.IntRange(0, g.Vertices).Draw(t, "per category")
+		g.Categories = 3
+		g.PerCategory = rapid.IntRange(0, g.Vertices).Draw(t, "per category")
 		r := record(t, g)
 		for c := range g.Categories {
 			members := 0

@@ -56,11 +56,13 @@ func (s *scrambler) apply(x uint64) uint64 {
 
 // shuffled returns a random bijection on [0, n).
 func (r *random) shuffled(n uint64) func(uint64) uint64 {
-	s, offset := newScrambler(r, bits.Len64(n)), r.next()
+	s := newScrambler(r, bits.Len64(n))
+	offset := r.next()
 	return func(x uint64) uint64 {
 		// Following the cycle of a wider bijection until it comes back into range is one too.
 		for {
-			if x = s.apply(x + offset); x < n {
+			x = s.apply(x + offset)
+			if x < n {
 				return x
 			}
 		}

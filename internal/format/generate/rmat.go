@@ -57,7 +57,9 @@ func (g RMAT) Generate(ctx context.Context, sink Sink) error {
 	for k := range g.Labels {
 		labels[k] = fmt.Appendf(nil, "l%d", k)
 	}
-	r, out, cells := newRandom(g.Seed), emitter{ctx: ctx, sink: sink}, newCellTable()
+	r := newRandom(g.Seed)
+	out := emitter{ctx: ctx, sink: sink}
+	cells := newCellTable()
 	names := newScrambler(r, g.Scale)
 	for left := g.Edges(); left > 0 && out.err == nil; left-- {
 		source, target := cells.draw(r, g.Scale)

@@ -12,7 +12,8 @@ func TestRMATShape(t *testing.T) {
 	if len(edges) != total {
 		t.Fatalf("got %d edges, want %d", len(edges), total)
 	}
-	degrees, shares := map[string]int{}, map[string]float64{}
+	degrees := map[string]int{}
+	shares := map[string]float64{}
 	for _, e := range edges {
 		degrees[e.source]++
 		degrees[e.target]++
@@ -42,7 +43,8 @@ func TestRMATWithoutLabels(t *testing.T) {
 func TestEveryLevelHasTheGraph500Odds(t *testing.T) {
 	const scale, draws = 13, 100_000
 	var shares [scale][4]float64
-	r, cells := newRandom(1), newCellTable()
+	r := newRandom(1)
+	cells := newCellTable()
 	for range draws {
 		row, column := cells.draw(r, scale)
 		for level := range shares {
@@ -58,7 +60,8 @@ func TestEveryLevelHasTheGraph500Odds(t *testing.T) {
 
 func TestScramblerIsABijection(t *testing.T) {
 	for width := 1; width <= 14; width++ {
-		s, seen := newScrambler(newRandom(uint64(width)), width), make([]bool, 1<<width)
+		s := newScrambler(newRandom(uint64(width)), width)
+		seen := make([]bool, 1<<width)
 		for x := range uint64(len(seen)) {
 			y := s.apply(x)
 			if seen[y] || (x == 0) != (y == 0) {

@@ -65,8 +65,11 @@ func (g Citations) Generate(ctx context.Context, sink Sink) error {
 	if err := g.Validate(); err != nil {
 		return err
 	}
-	r, papers := newRooted(ctx, sink, g.Seed), uint64(g.Papers)
-	authors, conferences, places := papers/3+1, papers/200+1, []string{"America", "Asia", "Europe"}
+	r := newRooted(ctx, sink, g.Seed)
+	papers := uint64(g.Papers)
+	authors := papers/3 + 1
+	conferences := papers/200 + 1
+	places := []string{"America", "Asia", "Europe"}
 	for i, name := range places {
 		r.link(vertex{"place", uint64(i)}, name, leaf)
 	}
@@ -126,8 +129,11 @@ func (g Products) Generate(ctx context.Context, sink Sink) error {
 	if err := g.Validate(); err != nil {
 		return err
 	}
-	r, products := newRooted(ctx, sink, g.Seed), uint64(g.Products)
-	customers, categories, groups := products+1, products/20+1, []string{"Book", "Music", "DVD", "Video"}
+	r := newRooted(ctx, sink, g.Seed)
+	products := uint64(g.Products)
+	customers := products + 1
+	categories := products/20 + 1
+	groups := []string{"Book", "Music", "DVD", "Video"}
 	for i, name := range groups {
 		n := uint64(i)
 		r.link(r.link(r.link(vertex{"g", n}, "Group", vertex{"gg", n}), "name", vertex{"gn", n}), name, leaf)

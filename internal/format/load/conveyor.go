@@ -56,10 +56,12 @@ func (c *conveyor) Scalar(source, label, target []byte) { c.add(1, source, label
 func (c *conveyor) add(scalar byte, source, label, target []byte) {
 	const batchSize, maxDistinct = 1 << 18, 64
 	b := &c.open
-	b.bytes, c.used = append(b.bytes, scalar), true
+	b.bytes = append(b.bytes, scalar)
+	c.used = true
 	for i, text := range [...][]byte{source, label, target} {
 		if len(text) > store.LongText && i < 2 {
-			b.bytes, b.long = binary.LittleEndian.AppendUint32(b.bytes, setAside), append(b.long, text)
+			b.bytes = binary.LittleEndian.AppendUint32(b.bytes, setAside)
+			b.long = append(b.long, text)
 			c.distinct[store.AddressOf(text)] = true
 		} else {
 			b.bytes = append(binary.LittleEndian.AppendUint32(b.bytes, uint32(len(text))), text...)
@@ -80,7 +82,9 @@ func (c *conveyor) add(scalar byte, source, label, target []byte) {
 func addBatch(w *store.EdgeWriter, b batch) {
 	next := func() (text []byte) {
 		if length := binary.LittleEndian.Uint32(b.bytes); length == setAside {
-			text, b.long, b.bytes = b.long[0], b.long[1:], b.bytes[4:]
+			text = b.long[0]
+			b.long = b.long[1:]
+			b.bytes = b.bytes[4:]
 		} else {
 			text, b.bytes = b.bytes[4:4+length], b.bytes[4+length:]
 		}
@@ -89,7 +93,9 @@ func addBatch(w *store.EdgeWriter, b batch) {
 	for len(b.bytes) > 0 {
 		scalar := b.bytes[0] == 1
 		b.bytes = b.bytes[1:]
-		source, label, target := next(), next(), next()
+		source := next()
+		label := next()
+		target := next()
 		if scalar {
 			w.Watch(source, target)
 		}

@@ -11,7 +11,8 @@ import (
 
 // Had a later edge read the texts again, it would have found them changed.
 func TestALongSourceOrLabelIsReadOnce(t *testing.T) {
-	source, label := bytes.Repeat([]byte("s"), store.LongText+1), bytes.Repeat([]byte("l"), store.LongText+1)
+	source := bytes.Repeat([]byte("s"), store.LongText+1)
+	label := bytes.Repeat([]byte("l"), store.LongText+1)
 	want := edgeText(string(source), string(label), "t", 1, false)
 	var taken batch
 	c := startConveyor(func(b batch) { taken = b })
@@ -28,13 +29,15 @@ func TestALongSourceOrLabelIsReadOnce(t *testing.T) {
 		t.Fatal(err)
 	}
 	var o outcome
-	if o.describe(p); len(taken.bytes) > store.LongText || joinSorted(o.edges) != want+" | "+want {
+	o.describe(p)
+	if len(taken.bytes) > store.LongText || joinSorted(o.edges) != want+" | "+want {
 		t.Errorf("a batch of %d bytes gave %.9q", len(taken.bytes), o.edges)
 	}
 }
 
 func TestLongTextsOutliveTheParsersBuffers(t *testing.T) {
-	a, b := strings.Repeat("a", 2*store.LongText), strings.Repeat("b", 2*store.LongText)
+	a := strings.Repeat("a", 2*store.LongText)
+	b := strings.Repeat("b", 2*store.LongText)
 	check(t, []example{
 		{name: "JSON", text: fmt.Sprintf(`{%q: [{}, {}], %q: {}}`, a, b), edges: fmt.Sprintf("0>%s>1 | 0>%[1]s>2 | 0>%s>3", a, b)},
 		{

@@ -23,7 +23,8 @@ func readDIMACS(ctx context.Context, l *loader, in *input) error {
 func (n vertexRange) readArcs(rows *record.Scanner, edges *store.EdgeWriter) {
 	cells := rows.Cells
 	for rows.Next() {
-		source, target := n.name(cells[1]), n.name(cells[2])
+		source := n.name(cells[1])
+		target := n.name(cells[2])
 		switch {
 		case string(cells[0]) != "a":
 			rows.Reject(`the line starts with %.60q; only arcs ("a") and comments ("c") may follow the problem line`, cells[0])

@@ -41,7 +41,8 @@ func (l *loader) admitRooted(in *input, numbered bool) error {
 	case l.options.Undirected:
 		return errors.New("--undirected does not apply to a document or a query's result: its equal values are one vertex, so going backwards would lead to unrelated places")
 	case d.firstRooted == "":
-		d.firstRooted, d.numbered = in.Name(), numbered
+		d.firstRooted = in.Name()
+		d.numbered = numbered
 	case numbered || d.numbered:
 		return fmt.Errorf("this and %s both have a root, and a snapshot's vertices would be merged with the other's by their numbers; read the documents themselves, or save results as .tree", d.firstRooted)
 	}

@@ -93,7 +93,10 @@ func TestVertexTables(t *testing.T) {
 	}
 	for i := range examples {
 		e := &examples[i]
-		e.path, e.files, e.options.Vertices, e.edges = "g", files{"g": "a b\n"}, "-", "a>>b"
+		e.path = "g"
+		e.files = files{"g": "a b\n"}
+		e.options.Vertices = "-"
+		e.edges = "a>>b"
 	}
 	check(t, append(examples, example{
 		name: "parts", text: "a b\n", files: files{"v/1": "x,id\n1,a\n", "v/2": "2,b\n"}, options: Options{Vertices: "v"},
@@ -119,7 +122,8 @@ func snapshotOf(t *testing.T, table string) string {
 }
 
 func TestSnapshots(t *testing.T) {
-	saved, rooted := snapshotOf(t, "a p b\n"), snapshotOf(t, "{a: {}}")
+	saved := snapshotOf(t, "a p b\n")
+	rooted := snapshotOf(t, "{a: {}}")
 	check(t, []example{
 		{name: "two with roots", path: ".", files: files{"1.ssg": rooted, "2.ssg": rooted}, fails: `^2.ssg: this and 1.ssg both have a root`},
 		{name: "before a document", path: ".", files: files{"1.ssg": rooted, "2.json": "1"}, fails: `^2.json: this and 1.ssg both`},

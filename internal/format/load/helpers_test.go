@@ -83,7 +83,8 @@ func loadEveryWay(t failer, path, stdin string, options Options) outcome {
 	t.Helper()
 	var first outcome
 	for i, way := range []struct{ chunkSize, threads int }{{defaultChunkSize, 1}, {1 + len(stdin)/500, 3}, {23 + len(stdin)/50, 2}} {
-		options.Threads, options.Stdin = way.threads, bytes.NewBufferString(stdin)
+		options.Threads = way.threads
+		options.Stdin = bytes.NewBufferString(stdin)
 		o := load(context.Background(), path, options, way.chunkSize)
 		if i == 0 {
 			first = o
@@ -134,7 +135,8 @@ func check(t *testing.T, examples []example) {
 				e.path = "-"
 			}
 			o := loadEveryWay(t, e.path, e.text, e.options)
-			if expect(t, "error", o.err, e.fails); e.fails != "" {
+			expect(t, "error", o.err, e.fails)
+			if e.fails != "" {
 				return
 			}
 			expect(t, "warnings", strings.Join(o.warnings, "\n"), e.warns)

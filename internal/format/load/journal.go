@@ -82,7 +82,8 @@ func (r *Replay) Add(journals []*Journal) error {
 		}
 		return errors.New(journals[i].Refusal)
 	}
-	first, files := journals[0], map[int][]*entry{}
+	first := journals[0]
+	files := map[int][]*entry{}
 	var found rowsFound
 	for _, j := range journals {
 		if j.Listing != first.Listing {
@@ -144,7 +145,8 @@ func joinPieces(entries []*entry, end uint64) record.Tally {
 		pieces []piece
 	)
 	for _, e := range entries {
-		total.Lines, pieces = max(total.Lines, e.LinesBefore), append(pieces, e.Pieces...)
+		total.Lines = max(total.Lines, e.LinesBefore)
+		pieces = append(pieces, e.Pieces...)
 	}
 	if entries[0].ReadByAll && len(pieces) > 0 {
 		whole := &pieces[0].Tally

@@ -27,10 +27,14 @@ type matrixEntries sniff.Matrix
 
 // read makes each entry an edge from its row to its column.
 func (m matrixEntries) read(rows *record.Scanner, edges *store.EdgeWriter) {
-	cells, vertices := rows.Cells, vertexRange(m.Vertices)
+	cells := rows.Cells
+	vertices := vertexRange(m.Vertices)
 	for rows.Next() {
-		row, column := vertices.name(cells[0]), vertices.name(cells[1])
-		weight, ok, diagonal := 1.0, false, bytes.Equal(row, column)
+		row := vertices.name(cells[0])
+		column := vertices.name(cells[1])
+		weight := 1.0
+		ok := false
+		diagonal := bytes.Equal(row, column)
 		switch {
 		case row == nil || column == nil:
 			rows.Reject("the entry in row %.60q and column %.60q is outside the matrix, which is numbered from 1 to %d", cells[0], cells[1], vertices)
@@ -44,7 +48,8 @@ func (m matrixEntries) read(rows *record.Scanner, edges *store.EdgeWriter) {
 		if !ok {
 			continue
 		}
-		if edges.Add(row, nil, column, weight); m.Mirror != 0 && !diagonal {
+		edges.Add(row, nil, column, weight)
+		if m.Mirror != 0 && !diagonal {
 			// Adding 0 keeps the mirror of 0 from being -0.
 			edges.Add(column, nil, row, m.Mirror*weight+0)
 		}

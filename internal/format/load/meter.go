@@ -23,7 +23,8 @@ func (m *meter) revise(expected int64) {
 
 func (m *meter) advance(bytes int) {
 	if done := min(m.done+int64(bytes), m.end); done > m.done {
-		if m.done = done; m.progress != nil {
+		m.done = done
+		if m.progress != nil {
 			m.progress(done, m.total)
 		}
 	}

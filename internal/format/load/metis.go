@@ -124,8 +124,12 @@ func (r *metisReader) readHeader(text []byte) error {
 		return n
 	}
 	code := number(3, 2)
-	r.headerLine, r.vertices, r.promisedEdges = r.line, vertexRange(number(1, 10)), number(2, 10)
-	r.sized, r.weighted, r.vertexWeights = code&4 != 0, code&1 != 0, int(number(4, 10))
+	r.headerLine = r.line
+	r.vertices = vertexRange(number(1, 10))
+	r.promisedEdges = number(2, 10)
+	r.sized = code&4 != 0
+	r.weighted = code&1 != 0
+	r.vertexWeights = int(number(4, 10))
 	if code&2 != 0 {
 		r.vertexWeights = max(r.vertexWeights, 1)
 	} else if r.vertexWeights > 0 {
@@ -149,7 +153,8 @@ func (r *metisReader) readVertex(cells [][]byte) error {
 		r.lastBare = r.line
 	}
 	for ; len(cells) > 0; cells = cells[1:] {
-		neighbor, weight := r.vertices.name(cells[0]), 1.0
+		neighbor := r.vertices.name(cells[0])
+		weight := 1.0
 		if neighbor == nil {
 			return record.Notef(r.line, "the neighbour %.60q is not one of the vertices, which are numbered from 1 to %d", cells[0], r.vertices)
 		} else if bytes.Equal(neighbor, name) {
@@ -157,7 +162,8 @@ func (r *metisReader) readVertex(cells [][]byte) error {
 		}
 		if r.weighted {
 			var ok bool
-			if cells = cells[1:]; len(cells) > 0 {
+			cells = cells[1:]
+			if len(cells) > 0 {
 				weight, ok = record.ParseNumber(cells[0])
 			}
 			if !ok {
@@ -173,7 +179,8 @@ func (r *metisReader) readVertex(cells [][]byte) error {
 
 // readProperties adds a vertex with its size and weights, and returns the cells after them.
 func (r *metisReader) readProperties(name []byte, cells [][]byte) ([][]byte, error) {
-	v, first := r.draft.AddVertex(name), 1
+	v := r.draft.AddVertex(name)
+	first := 1
 	if r.sized {
 		first = 0
 	}
@@ -201,7 +208,8 @@ func (r *metisReader) countEnd(v, neighbor uint64, weight float64) {
 	var key [16]byte
 	binary.LittleEndian.PutUint64(key[:], max(v, neighbor))
 	binary.LittleEndian.PutUint64(key[8:], math.Float64bits(weight))
-	if r.ends++; v < neighbor {
+	r.ends++
+	if v < neighbor {
 		r.listed[v-1].balance += xxhash.Sum64(key[:])
 	} else {
 		r.listed[neighbor-1].balance -= xxhash.Sum64(key[:])

@@ -43,7 +43,9 @@ func TestMETIS(t *testing.T) {
 		{name: "huge count of weights", text: "1 0 10 999999999\n1 2\n", fails: `^g.graph:2: .*weight3`},
 	}
 	for i, e := range examples {
-		examples[i].path, examples[i].files, examples[i].text = "g.graph", files{"g.graph": e.text}, ""
+		examples[i].path = "g.graph"
+		examples[i].files = files{"g.graph": e.text}
+		examples[i].text = ""
 	}
 	check(t, examples)
 }

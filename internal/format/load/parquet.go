@@ -90,7 +90,8 @@ func readParquetEdges(ctx context.Context, l *loader, in *input) error {
 		table.Warnings = append(table.Warnings, record.Notef(0,
 			"the edges have no label, since the folder %.60q is not read as a column; keep the column in the files, as DuckDB's WRITE_PARTITION_COLUMNS does", folder))
 	}
-	if l.report.notes(in.Name(), table.Warnings); table.Weight != sniff.Absent {
+	l.report.notes(in.Name(), table.Warnings)
+	if table.Weight != sniff.Absent {
 		l.draft.MarkWeighted()
 	}
 	groups := l.member.groupsOf(len(file.Groups))
@@ -106,7 +107,8 @@ func readParquetEdges(ctx context.Context, l *loader, in *input) error {
 		if needless {
 			return
 		}
-		w, t := &l.workers[thread], &parquetTally{skipBadRows: l.options.SkipBadLines}
+		w := &l.workers[thread]
+		t := &parquetTally{skipBadRows: l.options.SkipBadLines}
 		if w.edges == nil {
 			w.edges = l.draft.NewSoleEdgeWriter()
 		}
@@ -118,7 +120,8 @@ func readParquetEdges(ctx context.Context, l *loader, in *input) error {
 		w.edges.Flush()
 		mutex.Lock()
 		defer mutex.Unlock()
-		if tallies[i] = *t; t.failure != nil {
+		tallies[i] = *t
+		if t.failure != nil {
 			firstFailed = min(firstFailed, i)
 		} else if in.stream.Seekable {
 			l.advance(int(max(size-signatureSize, 0)) / len(file.Groups))
@@ -139,10 +142,12 @@ func labelFolder(path string) string {
 
 func (t *parquetTally) addEdge(row *parquet.Row, roles sniff.Roles, edges *store.EdgeWriter) {
 	var label []byte
-	if t.row = row.Number; roles.Label != sniff.Absent {
+	t.row = row.Number
+	if roles.Label != sniff.Absent {
 		label = row.Text(roles.Label)
 	}
-	source, target := row.Text(roles.Source), row.Text(roles.Target)
+	source := row.Text(roles.Source)
+	target := row.Text(roles.Target)
 	switch weight, ok := parquetWeight(row, roles.Weight); {
 	case len(source) == 0 || len(target) == 0:
 		t.reject("the edge from %.60q to %.60q has an empty or null end; give it both a source and a target", source, target)
@@ -189,7 +194,8 @@ func (l *loader) reportGroups(in *input, groups []int, tallies []parquetTally) e
 		}
 		total.Append(&t.Tally)
 	}
-	if l.found.Edges = l.found.Edges || total.Rows > 0; e == nil {
+	l.found.Edges = l.found.Edges || total.Rows > 0
+	if e == nil {
 		l.report.tally(in.Name(), &total)
 	}
 	return nil
@@ -206,14 +212,17 @@ func readParquetVertices(ctx context.Context, l *loader, in *input) error {
 		return err
 	}
 	l.report.notes(in.Name(), table.Warnings)
-	r, t := vertexReader{draft: l.draft, table: &table}, parquetTally{skipBadRows: l.options.SkipBadLines}
-	cells, reject := make([][]byte, len(file.Columns)), t.reject
+	r := vertexReader{draft: l.draft, table: &table}
+	t := parquetTally{skipBadRows: l.options.SkipBadLines}
+	cells := make([][]byte, len(file.Columns))
+	reject := t.reject
 	for i := 0; i < len(file.Groups) && err == nil; i++ {
 		err = file.Scan(ctx, file.Groups[i], columns, func(row *parquet.Row) error {
 			for _, c := range columns {
 				cells[c] = row.Text(c)
 			}
-			if t.row = row.Number; t.areText(cells...) {
+			t.row = row.Number
+			if t.areText(cells...) {
 				r.add(cells, reject)
 			}
 			return t.failure
@@ -221,7 +230,10 @@ func readParquetVertices(ctx context.Context, l *loader, in *input) error {
 	}
 	l.found.Vertices = l.found.Vertices || r.kept > 0
 	if e := l.report.entry; e != nil {
-		e.Pieces, e.ReadByAll, e.SkippedAlone, e.Reached = []piece{{0, 1, t.Tally}}, true, r.contradictions, uint64(t.row)
+		e.Pieces = []piece{{0, 1, t.Tally}}
+		e.ReadByAll = true
+		e.SkippedAlone = r.contradictions
+		e.Reached = uint64(t.row)
 	} else {
 		l.report.tally(in.Name(), &t.Tally)
 	}
@@ -239,7 +251,8 @@ func parquetVertexColumns(file *parquet.File) (table sniff.Vertices, columns []i
 		if holds := file.Columns[p.Column].Unreadable; holds != "" {
 			table.Warnings = append(table.Warnings, record.Notef(0, "left out the column %.60q, which holds %s", p.Name, holds))
 		} else {
-			readable, columns = append(readable, p), append(columns, p.Column)
+			readable = append(readable, p)
+			columns = append(columns, p.Column)
 		}
 	}
 	table.Properties = readable

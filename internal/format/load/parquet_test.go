@@ -37,8 +37,10 @@ func TestParquet(t *testing.T) {
 	vertices := func(name string) example {
 		return example{name: name, path: "g", files: files{"g": "a b"}, options: Options{Vertices: "-"}}
 	}
-	clash, nameless := vertices("contradiction"), vertices("no id")
-	clash.text, clash.fails = asParquet(t, vertex{"a", "Oslo"}, vertex{"b", ""}, vertex{"a", "Rome"}), `^stdin:3: .*"Oslo" before`
+	clash := vertices("contradiction")
+	nameless := vertices("no id")
+	clash.text = asParquet(t, vertex{"a", "Oslo"}, vertex{"b", ""}, vertex{"a", "Rome"})
+	clash.fails = `^stdin:3: .*"Oslo" before`
 	nameless.text, nameless.fails = good, `^stdin: .*named id`
 	check(t, []example{
 		{name: "DuckDB", path: "testdata/duckdb-edges.parquet", options: Options{Vertices: "testdata/duckdb-vertices.parquet"},

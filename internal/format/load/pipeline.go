@@ -99,11 +99,13 @@ func (q *queue) next(ctx context.Context, buffer *[]byte) (index uint64, ok bool
 	defer q.mutex.Unlock()
 	for ctx.Err() == nil {
 		chunk, err := q.chunker.Next(*buffer)
-		if q.err = err; err != nil {
+		q.err = err
+		if err != nil {
 			break
 		}
 		*buffer = chunk
-		if q.count++; (q.count-1)%q.stride == q.phase {
+		q.count++
+		if (q.count-1)%q.stride == q.phase {
 			return q.first + q.count - 1, true
 		}
 	}

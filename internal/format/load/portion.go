@@ -37,7 +37,8 @@ func dealFiles(tasks []task, team Team) []int {
 			total += size
 		}
 	}
-	readers, loads := make([]int, len(tasks)), make([]int64, team.Count)
+	readers := make([]int, len(tasks))
+	loads := make([]int64, team.Count)
 	for i, t := range tasks {
 		size, _ := t.Size()
 		leeway := plainLeeway

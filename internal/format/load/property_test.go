@@ -35,7 +35,8 @@ func TestRoundTrip(t *testing.T) {
 		_ = seed.Value.Set("1")
 	}
 	letters := rapid.SampledFrom([]rune("aaabbbccc012 \t\r\n\",;|#%!\\é東😀"))
-	name, label := rapid.StringOfN(letters, 1, 12, -1), rapid.StringOfN(letters, 0, 3, -1)
+	name := rapid.StringOfN(letters, 1, 12, -1)
+	label := rapid.StringOfN(letters, 0, 3, -1)
 	rapid.Check(t, func(t *rapid.T) {
 		s := style{
 			separator: rapid.SampledFrom([]string{"\t", ",", ";", "|", " "}).Draw(t, "separator"),

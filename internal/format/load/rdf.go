@@ -81,7 +81,8 @@ func readTurtle(ctx context.Context, l *loader, in *input) error {
 		m.meter.revise(size)
 		turns, own = uint64(m.Count), uint64(m.Index)
 	}
-	w, index := l.draft.NewSoleEdgeWriter(), uint64(0)
+	w := l.draft.NewSoleEdgeWriter()
+	index := uint64(0)
 	c := startConveyor(func(b batch) {
 		if index%turns == own {
 			w.Begin(in.order + index)

@@ -14,7 +14,8 @@ import (
 const triple = "<u:s> <u:p> <u:o> .\n"
 
 func inFileNamed(name, text string, e example) example {
-	e.path, e.files = name, files{name: text}
+	e.path = name
+	e.files = files{name: text}
 	return e
 }
 
@@ -84,7 +85,8 @@ func TestTurtle(t *testing.T) {
 type endless struct{ read int }
 
 func (e *endless) Read(p []byte) (int, error) {
-	if e.read += len(p); e.read > 3*turtle.MaxSize {
+	e.read += len(p)
+	if e.read > 3*turtle.MaxSize {
 		return 0, errors.New("read far beyond the limit")
 	}
 	for i := range p {

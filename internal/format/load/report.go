@@ -34,7 +34,8 @@ func (r *reporter) say(message string) {
 }
 
 func (r *reporter) advance(bytes int) {
-	if r.done += int64(bytes); r.progress == nil || bytes == 0 {
+	r.done += int64(bytes)
+	if r.progress == nil || bytes == 0 {
 		return
 	}
 	if r.total > 0 {
@@ -52,7 +53,8 @@ func (r *reporter) notes(file string, notes []record.Note) {
 		r.topics = map[string]int{}
 	}
 	for _, note := range notes {
-		if r.topics[note.Topic]++; r.topics[note.Topic] > maxWarningsAlike {
+		r.topics[note.Topic]++
+		if r.topics[note.Topic] > maxWarningsAlike {
 			r.withheld++
 		} else {
 			r.say(inFile(file, note).Error())

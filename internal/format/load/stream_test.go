@@ -54,7 +54,8 @@ func TestReadFailure(t *testing.T) {
 }
 
 func TestProgress(t *testing.T) {
-	plain, packed := pastHead("a b\n"), gzipped("b c\n")
+	plain := pastHead("a b\n")
+	packed := gzipped("b c\n")
 	writeFiles(t, files{"1": plain, "2.gz": packed})
 	size := int64(len(plain) + len(packed))
 	for path, want := range map[string][2]int64{".": {size, size}, "-": {int64(len(plain)), 0}} {

@@ -48,7 +48,8 @@ func ReadShare(ctx context.Context, path string, draft *store.Draft, options Opt
 	options.Warn = nil
 	l, err := newLoader(draft, options)
 	m := &member{Team: team, loader: l, meter: meter{progress: options.Progress}, replay: NewReplay(path, options)}
-	l.member, l.chunkSize = m, cmp.Or(team.ChunkSize, defaultChunkSize)
+	l.member = m
+	l.chunkSize = cmp.Or(team.ChunkSize, defaultChunkSize)
 	var tasks []task
 	if err == nil {
 		tasks, err = listShared(path, options.Vertices, team.Allow)
@@ -69,7 +70,8 @@ func ReadShare(ctx context.Context, path string, draft *store.Draft, options Opt
 
 // readFiles stops at a failure, which it leaves in the journal.
 func (m *member) readFiles(ctx context.Context, tasks []task) {
-	readers, expected := dealFiles(tasks, m.Team), make([]int64, len(tasks))
+	readers := dealFiles(tasks, m.Team)
+	expected := make([]int64, len(tasks))
 	for i, t := range tasks {
 		switch size, _ := t.Size(); {
 		case readers[i] == everybody && t.read == nil && !t.SeemsCompressed():
@@ -87,7 +89,8 @@ func (m *member) readFiles(ctx context.Context, tasks []task) {
 		if err != nil {
 			m.loader.report.entry.Failure = inFile(t.Name(), err).Error()
 		}
-		if m.closeEntry(); err != nil {
+		m.closeEntry()
+		if err != nil {
 			return
 		}
 	}

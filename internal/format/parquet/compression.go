@@ -58,12 +58,14 @@ func decompress(buffer, packed []byte, codec format.CompressionCodec, size int) 
 			return nil, errPageSize
 		}
 		var decoder *zstd.Decoder
-		if decoder, err = zstdDecoder(); err == nil {
+		decoder, err = zstdDecoder()
+		if err == nil {
 			plain, err = decoder.DecodeAll(packed, slices.Grow(buffer[:0], size+wideCopySlack))
 		}
 	case format.Gzip:
 		var stream *gzip.Reader
-		if stream, err = gzip.NewReader(bytes.NewReader(packed)); err == nil {
+		stream, err = gzip.NewReader(bytes.NewReader(packed))
+		if err == nil {
 			plain, err = readJustPast(buffer, stream, size)
 		}
 	case format.Brotli:

@@ -58,11 +58,14 @@ func skipDeltas(deltas []byte, count int, maxWidth uint64) ([]byte, error) {
 	var header [4]uint64
 	for i := range header {
 		var ok bool
-		if header[i], ok = rest.varint(); !ok {
+		header[i], ok = rest.varint()
+		if !ok {
 			return nil, errValueCount
 		}
 	}
-	perBlock, parts, total := header[0], header[1], header[2]
+	perBlock := header[0]
+	parts := header[1]
+	total := header[2]
 	if total != uint64(count) || perBlock > maxDeltaBlock || parts == 0 || perBlock/parts == 0 {
 		return nil, errValueCount
 	}

@@ -55,8 +55,11 @@ func Open(r io.ReaderAt, size int64) (_ *File, err error) {
 	for _, c := range file.Root().Columns() {
 		column := Column{Name: c.Name(), Unreadable: "lists, maps or structs", leaf: c.Index()}
 		if c.Leaf() && !c.Repeated() {
-			column.stored, column.optional = c.Type(), c.Optional()
-			if column.spell, column.Unreadable = spellerOf(c.Type()), ""; column.spell == nil {
+			column.stored = c.Type()
+			column.optional = c.Optional()
+			column.spell = spellerOf(c.Type())
+			column.Unreadable = ""
+			if column.spell == nil {
 				column.Unreadable = "values of the type " + c.Type().String()
 			}
 		}

@@ -35,7 +35,8 @@ func FirstRows(packed []byte, n int64) []byte {
 	rest := packed
 	for n > 0 && len(rest) > 0 {
 		var t Type
-		if t, _, rest = nextCell(rest); t == RowEnd {
+		t, _, rest = nextCell(rest)
+		if t == RowEnd {
 			n--
 		}
 	}
@@ -47,13 +48,16 @@ func nextCell(packed []byte) (t Type, content, rest []byte) {
 		return malformed, nil, nil
 	}
 	var size uint64
-	switch t, rest = Type(packed[0]), packed[1:]; t {
+	t = Type(packed[0])
+	rest = packed[1:]
+	switch t {
 	case Null, RowEnd:
 	case Bool, Int, Uint, Double:
 		size = 8
 	case Text, JSON:
 		var n int
-		if size, n = binary.Uvarint(rest); n <= 0 {
+		size, n = binary.Uvarint(rest)
+		if n <= 0 {
 			return malformed, nil, nil
 		}
 		rest = rest[n:]

@@ -35,13 +35,16 @@ type page struct {
 
 // next returns nil for a null.
 func (p *page) next() []byte {
-	if p.left--; len(p.present) > 0 {
+	p.left--
+	if len(p.present) > 0 {
 		isNull := p.present[0] == 0
-		if p.present = p.present[1:]; isNull {
+		p.present = p.present[1:]
+		if isNull {
 			return nil
 		}
 	}
-	if p.taken++; p.indexed {
+	p.taken++
+	if p.indexed {
 		return p.dictionary.at(int(p.indexes[p.taken-1]))
 	}
 	return p.values.at(p.taken - 1)
@@ -132,12 +135,14 @@ func (p *page) loadCells(column *Column, encoding format.Encoding, levels, encod
 		return fmt.Errorf("a page of %d rows is over the limit of %d; write smaller row groups", rows, maxPageRows)
 	}
 	count := rows
-	if p.present = nil; column.optional {
+	p.present = nil
+	if column.optional {
 		if count, err = p.loadPresence(levels, rows); err != nil {
 			return err
 		}
 	}
-	if p.indexed = encoding == format.RLEDictionary || encoding == olderDictionary; p.indexed {
+	p.indexed = encoding == format.RLEDictionary || encoding == olderDictionary
+	if p.indexed {
 		err = p.loadIndexes(encoded, count)
 	} else {
 		err = p.values.decode(column.stored, encoding, encoded, count)
@@ -154,8 +159,10 @@ func (p *page) loadPresence(levels []byte, rows int) (count int, err error) {
 	if p.levels, err = presenceEncoding.DecodeLevels(p.levels, levels); err != nil {
 		return 0, err
 	}
-	if count = bytes.Count(p.levels[:rows], []byte{1}); count < rows {
-		if p.present = p.levels[:rows]; bytes.Count(p.present, []byte{0}) != rows-count {
+	count = bytes.Count(p.levels[:rows], []byte{1})
+	if count < rows {
+		p.present = p.levels[:rows]
+		if bytes.Count(p.present, []byte{0}) != rows-count {
 			return 0, errors.New("a cell is neither null nor present")
 		}
 	}

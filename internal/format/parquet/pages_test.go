@@ -36,9 +36,11 @@ type variety struct {
 func varied(t testing.TB, count, version int, codec compress.Codec) (file []byte, lines []string) {
 	t.Helper()
 	random := rand.New(rand.NewPCG(uint64(count), 1))
-	rows, lines := make([]variety, count), []string{"a,b,c,d,e,f,g,h,i,j"}
+	rows := make([]variety, count)
+	lines = []string{"a,b,c,d,e,f,g,h,i,j"}
 	for i := range rows {
-		n, large := random.IntN(1000), ""
+		n := random.IntN(1000)
+		large := ""
 		word := fmt.Sprint("word", n)
 		r := variety{word, word[n%5:], word, word[:n%6], int32(n - 500), 0, float64(n) / 4, n > 50, [2]byte([]byte(word[3:5])), 7}
 		if n%3 > 0 {
@@ -118,7 +120,8 @@ func dataPage(encoding format.Encoding, rows int32, body string, changes ...func
 
 func dictionaryPage(count int32, body string) []byte {
 	return dataPage(format.Plain, 0, body, func(h *format.PageHeader) {
-		h.Type, h.DictionaryPageHeader = format.DictionaryPage, thrift.New(format.DictionaryPageHeader{NumValues: count})
+		h.Type = format.DictionaryPage
+		h.DictionaryPageHeader = thrift.New(format.DictionaryPageHeader{NumValues: count})
 	})
 }
 
@@ -157,14 +160,16 @@ func TestFalseClaimsOfAPageAreRefusedBeforeTheyAreAllocated(t *testing.T) {
 	compressed := func(codec format.CompressionCodec, body string, size int32) forgery {
 		return forgery{stored: format.Int32, codec: codec, rows: 1, pages: dataPage(format.Plain, 1, body, expandsTo(size))}
 	}
-	longRun, manyDeltas := varints(huge<<1, 0), varints(128, 4, huge, 0)
+	longRun := varints(huge<<1, 0)
+	manyDeltas := varints(128, 4, huge, 0)
 	rising := make([]int32, 1<<16)
 	for i := range rising {
 		rising[i] = int32(i)
 	}
 	staircase := encodeDeltas(rising) + encodeDeltas(slices.Repeat([]int32{1}, len(rising))) + strings.Repeat("x", len(rising))
 	withoutNulls := func(h *format.PageHeader) {
-		h.Type, h.DataPageHeaderV2 = format.DataPageV2, thrift.New(format.DataPageHeaderV2{NumValues: 2, NumRows: 2, DefinitionLevelsByteLength: 2})
+		h.Type = format.DataPageV2
+		h.DataPageHeaderV2 = thrift.New(format.DataPageHeaderV2{NumValues: 2, NumRows: 2, DefinitionLevelsByteLength: 2})
 	}
 	type claim struct {
 		forgery

@@ -109,7 +109,8 @@ func TestColumnsOfAWideFileShareOneAllowanceOfMemory(t *testing.T) {
 		packed []byte
 	)
 	for i := range 2000 {
-		names, packed = append(names, "c"+strconv.Itoa(i)), AppendText(packed, Text, strconv.Itoa(i))
+		names = append(names, "c"+strconv.Itoa(i))
+		packed = AppendText(packed, Text, strconv.Itoa(i))
 	}
 	content := write(t, names, append(packed, byte(RowEnd)))
 	var before, after runtime.MemStats

@@ -47,7 +47,8 @@ func (f *File) Scan(ctx context.Context, group Group, columns []int, visit func(
 		if c.chunk, err = openChunk(f.content, &group.chunks[c.column.leaf].MetaData, c.column.stored, len(columns)); err != nil {
 			return c.blame(err)
 		}
-		row.cursors[i], cursors = c, append(cursors, c)
+		row.cursors[i] = c
+		cursors = append(cursors, c)
 	}
 	for done := range group.Rows {
 		if done%rowsPerCancelCheck == 0 && ctx.Err() != nil {

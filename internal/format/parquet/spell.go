@@ -133,7 +133,8 @@ func decimalSpeller(kind parquet.Kind, scale int) speller {
 		digits := n.Abs(&n).Append(nil, 10)
 		digits = append(bytes.Repeat([]byte{'0'}, max(scale+1-len(digits), 0)), digits...)
 		point := len(digits) - scale
-		if text = append(text, digits[:point]...); scale > 0 {
+		text = append(text, digits[:point]...)
+		if scale > 0 {
 			text = append(append(text, '.'), digits[point:]...)
 		}
 		return text

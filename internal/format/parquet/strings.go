@@ -21,7 +21,8 @@ func trimPlainStrings(encoded []byte, count int) (_ []byte, err error) {
 }
 
 func cutLengths(encoded []byte, count int) (lengths []int32, rest []byte, err error) {
-	if rest, err = skipDeltas(encoded, count, 32); err == nil {
+	rest, err = skipDeltas(encoded, count, 32)
+	if err == nil {
 		lengths, err = parquet.DeltaBinaryPacked.DecodeInt32(nil, encoded)
 	}
 	return lengths, rest, err
@@ -35,7 +36,8 @@ func stringLengths(encoded []byte, count int) (lengths []int32, unused int, err 
 	}
 	unused = len(text)
 	for _, length := range lengths {
-		if unused -= int(length); length < 0 || unused < 0 {
+		unused -= int(length)
+		if length < 0 || unused < 0 {
 			return nil, 0, errStringLength
 		}
 	}

@@ -41,10 +41,13 @@ func unsupportedEncoding(encoding format.Encoding) error {
 }
 
 func (v *values) decode(stored parquet.Type, encoding format.Encoding, encoded []byte, count int) error {
-	if v.kind, v.count = stored.Kind(), count; count == 0 {
+	v.kind = stored.Kind()
+	v.count = count
+	if count == 0 {
 		return nil
 	}
-	if v.width = widthOfKind[v.kind]; v.kind == parquet.FixedLenByteArray {
+	v.width = widthOfKind[v.kind]
+	if v.kind == parquet.FixedLenByteArray {
 		v.width = stored.Length()
 	}
 	if count < 0 || v.kind == nullKind || v.kind == parquet.FixedLenByteArray && v.width <= 0 {
@@ -61,7 +64,8 @@ func (v *values) decode(stored parquet.Type, encoding format.Encoding, encoded [
 	if err != nil {
 		return err
 	}
-	if v.data, v.offsets = decoded.Data(); v.held() < count {
+	v.data, v.offsets = decoded.Data()
+	if v.held() < count {
 		return errValueCount
 	}
 	if v.data == nil {

@@ -51,8 +51,10 @@ func (w *Writer) Write(packed []byte) (int, error) {
 		return 0, nil
 	}
 	_, err := w.file.WriteRows(w.rows)
-	if w.held += len(packed); err == nil && w.held >= maxGroupBytes {
-		w.held, err = 0, w.file.Flush()
+	w.held += len(packed)
+	if err == nil && w.held >= maxGroupBytes {
+		w.held = 0
+		err = w.file.Flush()
 	}
 	return len(packed), err
 }
@@ -105,7 +107,8 @@ func (w *Writer) begin(firstRow []byte) error {
 			return fmt.Errorf("a Parquet file cannot have two columns named %.60q", name)
 		}
 		var t Type
-		if t, _, firstRow = nextCell(firstRow); t == Null || t == malformed {
+		t, _, firstRow = nextCell(firstRow)
+		if t == Null || t == malformed {
 			t = Text
 		}
 		w.types = append(w.types, t)
@@ -128,7 +131,8 @@ func (w *Writer) unpackRow(packed []byte) (rest []byte, err error) {
 	start := len(w.values)
 	for i, want := range w.types {
 		t, content, rest := nextCell(packed)
-		switch packed = rest; t {
+		packed = rest
+		switch t {
 		case Null:
 			w.values = append(w.values, parquet.NullValue().Level(0, 0, i))
 		case malformed, RowEnd:

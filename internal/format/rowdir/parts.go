@@ -61,7 +61,8 @@ func (f Folder) Publish(files []string) error {
 	if f.published() {
 		return f.Discard()
 	}
-	staging, missing := f.Staging(), map[string]bool{}
+	staging := f.Staging()
+	missing := map[string]bool{}
 	for _, name := range files {
 		missing[name] = true
 	}
@@ -135,7 +136,8 @@ func (w *Writer) open() (err error) {
 	if w.file, err = os.Create(filepath.Join(w.Folder.Staging(), name)); err != nil {
 		return err
 	}
-	w.Written.Files, w.writer = append(w.Written.Files, name), rows.NewWriter(w.file, w.Table.Style, w.Table.Columns, rows.NoLimit)
+	w.Written.Files = append(w.Written.Files, name)
+	w.writer = rows.NewWriter(w.file, w.Table.Style, w.Table.Columns, rows.NoLimit)
 	return nil
 }
 
@@ -144,7 +146,8 @@ func (w *Writer) Cut() (Written, error) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if w.file != nil {
-		w.err, w.file = cmp.Or(w.writer.Finish(context.Background()), w.file.Sync(), w.file.Close()), nil
+		w.err = cmp.Or(w.writer.Finish(context.Background()), w.file.Sync(), w.file.Close())
+		w.file = nil
 		w.writer.Release()
 	}
 	return Written{slices.Clone(w.Written.Files), w.Written.Rows}, w.err

@@ -70,7 +70,9 @@ func (e *Encoder) flush() {
 	if e.rows > 0 && e.err == nil {
 		e.err = e.table.Sink.WriteRows(e.buffer, e.rows)
 	}
-	e.buffer, e.rows, e.rowStart = e.buffer[:0], 0, 0
+	e.buffer = e.buffer[:0]
+	e.rows = 0
+	e.rowStart = 0
 }
 
 func (e *Encoder) beginCell() {
@@ -121,7 +123,8 @@ func (e *Encoder) Null() {
 		e.Text("")
 		return
 	}
-	if e.beginCell(); t.Sorted {
+	e.beginCell()
+	if t.Sorted {
 		e.key = appendSortKey(e.key, "", t.IntegerNames)
 	}
 	if t.Format == Parquet {
@@ -158,7 +161,8 @@ func (e *Encoder) JSON(value []byte) {
 
 // packs begins a cell, and completes it if the format is Parquet.
 func (e *Encoder) packs(t parquet.Type, bits uint64) bool {
-	if e.beginCell(); e.table.Format != Parquet {
+	e.beginCell()
+	if e.table.Format != Parquet {
 		return false
 	}
 	e.buffer = parquet.AppendBits(e.buffer, t, bits)
@@ -235,8 +239,10 @@ func (e *Encoder) End() error {
 	case e.table.Format == JSONL:
 		e.buffer = append(e.buffer, "{}"[min(e.column, 1):]...)
 	}
-	e.buffer, e.column = append(e.buffer, '\n'), 0
-	if e.rows++; !e.plain && e.table.Sorted {
+	e.buffer = append(e.buffer, '\n')
+	e.column = 0
+	e.rows++
+	if !e.plain && e.table.Sorted {
 		e.addKey()
 	}
 	if len(e.buffer) >= chunkSize {

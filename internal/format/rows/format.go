@@ -80,7 +80,8 @@ func (s Style) firstRows(chunk []byte, n int64) []byte {
 	end, quotes := 0, 0
 	for n > 0 && end < len(chunk) {
 		line, _, _ := bytes.Cut(chunk[end:], []byte{'\n'})
-		if end = min(end+len(line)+1, len(chunk)); hasQuotes {
+		end = min(end+len(line)+1, len(chunk))
+		if hasQuotes {
 			quotes += bytes.Count(line, []byte{'"'})
 		}
 		if quotes%2 == 0 {

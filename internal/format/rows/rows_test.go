@@ -43,7 +43,8 @@ func drawPairs(t *rapid.T, pattern string) [][]string {
 
 func TestCSVAndJSONAreExactUnderALimit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		pairs, limit := drawPairs(t, `[a,"\n\t=\\é\x00\x{2028} #]{1,4}`), rapid.IntRange(0, 9).Draw(t, "limit")
+		pairs := drawPairs(t, `[a,"\n\t=\\é\x00\x{2028} #]{1,4}`)
+		limit := rapid.IntRange(0, 9).Draw(t, "limit")
 		want := pairs[:min(limit, len(pairs))]
 		records, err := csv.NewReader(strings.NewReader(write(t, Style{Format: CSV, Raw: true}, int64(limit), false, pairs))).ReadAll()
 		if err != nil || !slices.EqualFunc(records[1:], want, slices.Equal) {
@@ -52,7 +53,8 @@ func TestCSVAndJSONAreExactUnderALimit(t *testing.T) {
 		records = nil
 		for line := range strings.Lines(write(t, Style{Format: JSONL}, int64(limit), false, pairs)) {
 			var row struct{ A, B string }
-			err, records = errors.Join(err, json.Unmarshal([]byte(line), &row)), append(records, []string{row.A, row.B})
+			err = errors.Join(err, json.Unmarshal([]byte(line), &row))
+			records = append(records, []string{row.A, row.B})
 		}
 		if err != nil || !slices.EqualFunc(records, want, slices.Equal) {
 			t.Fatalf("JSON gives %q, %v", records, err)
@@ -64,7 +66,8 @@ func TestSortingFollowsTheOrderOfNames(t *testing.T) {
 	defer func(old int) { sortMemory = old }(sortMemory)
 	rapid.Check(t, func(t *rapid.T) {
 		sortMemory = rapid.SampledFrom([]int{1, 200, 1 << 20}).Draw(t, "memory")
-		catalog, pattern := &store.Catalog{TextNames: rapid.Bool().Draw(t, "text")}, `[-+]?[0129]{1,3}`
+		catalog := &store.Catalog{TextNames: rapid.Bool().Draw(t, "text")}
+		pattern := `[-+]?[0129]{1,3}`
 		if catalog.TextNames {
 			pattern = `[19a\x00\x01é]{1,3}`
 		}

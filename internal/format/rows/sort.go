@@ -30,7 +30,8 @@ func appendSortKey(key []byte, text string, integers bool) []byte {
 		}
 	}
 	for i := range len(text) {
-		if key = append(key, text[i]); text[i] == 0 {
+		key = append(key, text[i])
+		if text[i] == 0 {
 			key = append(key, 0xff)
 		}
 	}
@@ -65,7 +66,8 @@ func (s *sorter) add(chunk []byte, limit int64) error {
 		}
 		end := a + b + int(keyLength+rowLength)
 		if r := (record{chunk[a+b : end], int(keyLength)}); s.cutoff == nil || bytes.Compare(r.data, s.cutoff) < 0 {
-			s.records, s.size = append(s.records, r), s.size+int(unsafe.Sizeof(r))
+			s.records = append(s.records, r)
+			s.size += int(unsafe.Sizeof(r))
 		}
 		chunk = chunk[end:]
 	}
@@ -84,7 +86,8 @@ func (s *sorter) keepLeast(n int) {
 	if n < len(s.records) {
 		s.cutoff = slices.Clone(s.records[n].data)
 	}
-	s.records, s.size = slices.Clone(s.records[:n]), 0
+	s.records = slices.Clone(s.records[:n])
+	s.size = 0
 	for i := range s.records {
 		s.records[i].data = slices.Clone(s.records[i].data)
 		s.size += len(s.records[i].data)

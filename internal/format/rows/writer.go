@@ -66,7 +66,8 @@ func (w *Writer) WriteRows(chunk []byte, rows int) error {
 
 func (w *Writer) write(chunk []byte, rows int64) error {
 	if room := w.limit - w.rows; rows > room {
-		chunk, rows = w.style.firstRows(chunk, room), room
+		chunk = w.style.firstRows(chunk, room)
+		rows = room
 	}
 	out := io.Writer(w.out)
 	if w.parquet != nil {
@@ -75,7 +76,8 @@ func (w *Writer) write(chunk []byte, rows int64) error {
 	if _, err := out.Write(chunk); err != nil {
 		return err
 	}
-	if w.rows += rows; w.rows == w.limit {
+	w.rows += rows
+	if w.rows == w.limit {
 		return ErrEnough
 	}
 	return nil

@@ -35,7 +35,8 @@ func With(own []registry.Program) (Programs, error) {
 				return p, fmt.Errorf("%q cannot name a parameter of %s: use letters, digits, - and _", param.Name, program.Name)
 			}
 		}
-		p.All, p.Analytics = append(p.All, program), append(p.Analytics, program)
+		p.All = append(p.All, program)
+		p.Analytics = append(p.Analytics, program)
 	}
 	return p, nil
 }

@@ -38,9 +38,12 @@ func (survey) Globals() []pregel.Global {
 }
 
 func (survey) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
-	out, in, labels := p.Select(pregel.Out()), p.Select(pregel.In()), map[string]int64{}
+	out := p.Select(pregel.Out())
+	in := p.Select(pregel.In())
+	labels := map[string]int64{}
 	for v := range pregel.Slot(p.Len()) {
-		outDegree, inDegree := len(p.Neighbors(v, out)), len(p.Neighbors(v, in))
+		outDegree := len(p.Neighbors(v, out))
+		inDegree := len(p.Neighbors(v, in))
 		mostOut.Add(p, outDegree)
 		mostIn.Add(p, inDegree)
 		if outDegree+inDegree == 0 {

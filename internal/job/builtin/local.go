@@ -15,7 +15,8 @@ import (
 func localPrograms() task.Set {
 	from := task.Param{Name: "from", Help: "the source `vertex`", Required: true}
 	direction := task.Param{Name: "direction", Help: "the `edges` to follow: out, in or both (default out)"}
-	steps, seed := task.Param{Name: "steps", Help: "walk `N` steps (default 5)"}, task.Param{Name: "seed", Help: "the same seed `N` gives the same walk (default 1)"}
+	steps := task.Param{Name: "steps", Help: "walk `N` steps (default 5)"}
+	seed := task.Param{Name: "seed", Help: "the same seed `N` gives the same walk (default 1)"}
 	return task.Set{
 		{
 			Name: "neighbors", Help: "the vertices within some hops of a source", Prepare: prepareNeighbors,
@@ -38,7 +39,8 @@ type numbers struct {
 func number[T any](n *numbers, name string, fallback T, parse func(string) (T, error)) T {
 	for _, text := range n.args[name] {
 		value, err := parse(text)
-		if fallback = value; err != nil && n.err == nil {
+		fallback = value
+		if err != nil && n.err == nil {
 			n.err = fmt.Errorf("--%s cannot be %q", name, text)
 		}
 	}

@@ -69,9 +69,11 @@ func (s settings) localizePairs(q rpq.Query) task.Localizer {
 		if err != nil || len(q.From)+len(q.To) == 0 {
 			return nil
 		}
-		anchors, starts := s.anchors(c, slices.Concat(q.From, q.To)...), len(q.From)
+		anchors := s.anchors(c, slices.Concat(q.From, q.To)...)
+		starts := len(q.From)
 		if starts == 0 {
-			e, starts = e.Inverse(), len(q.To)
+			e = e.Inverse()
+			starts = len(q.To)
 		}
 		if reads := reading(c, anchors[:starts], e); reads != nil {
 			return &task.Locality{Anchors: anchors, Reads: reads}
@@ -132,12 +134,17 @@ func (m *matchReads) add(branch []sparql.Pattern) (ok bool) {
 		if i < 0 {
 			return false
 		}
-		near, far, e := left[i].Subject, left[i].Object, cmp.Or(left[i].Path, anyEdge)
-		if left = slices.Delete(left, i, i+1); wayTo(near) == nil {
-			near, far, e = far, near, e.Inverse()
+		near := left[i].Subject
+		far := left[i].Object
+		e := cmp.Or(left[i].Path, anyEdge)
+		left = slices.Delete(left, i, i+1)
+		if wayTo(near) == nil {
+			near, far = far, near
+			e = e.Inverse()
 		}
 		onward := &way{wayTo(near).start, append(slices.Clip(wayTo(near).paths), e)}
-		if m.reads = append(m.reads, reading(m.catalog, [][]string{onward.start}, onward.paths...)); m.reads[len(m.reads)-1] == nil {
+		m.reads = append(m.reads, reading(m.catalog, [][]string{onward.start}, onward.paths...))
+		if m.reads[len(m.reads)-1] == nil {
 			return false
 		}
 		for _, end := range []sparql.Term{near, far} {

@@ -39,7 +39,8 @@ func prepareMatch(args task.Args) (*task.Task, error) {
 	}
 	t.Run = func(d *pregel.Driver, out *task.Output) (func() error, error) {
 		q := query
-		switch q.Warn = out.Warn; {
+		q.Warn = out.Warn
+		switch {
 		case isOn(args, "explain"):
 			explain := q.Explain()
 			if isOn(args, "count") || shape.Ask {

@@ -27,7 +27,9 @@ func prepareNest(args task.Args) (*task.Task, error) {
 	if err != nil {
 		return nil, err
 	}
-	dot, packed, links := isOn(args, "dot"), isOn(args, "packed"), isOn(args, "edges")
+	dot := isOn(args, "dot")
+	packed := isOn(args, "packed")
+	links := isOn(args, "edges")
 	if dot && packed {
 		return nil, errors.New("nest takes only one of dot and packed")
 	}
@@ -44,7 +46,8 @@ func prepareNest(args task.Args) (*task.Task, error) {
 	t.Run = func(d *pregel.Driver, out *task.Output) (func() error, error) {
 		q := query
 		var sink func(nest.Batch) error
-		switch q.Warn = out.Warn; {
+		q.Warn = out.Warn
+		switch {
 		case isOn(args, "explain"):
 			text, err := q.Explain()(d)
 			return out.Text(text), err

@@ -50,7 +50,8 @@ func NewPartitioning(args task.Args) (p Partitioning, err error) {
 		return p, err
 	}
 	p.method = cmp.Or(strings.Join(args["method"], ""), partitioner.Multilevel)
-	p.weighted, p.summary = isOn(args, "weighted"), isOn(args, "summary")
+	p.weighted = isOn(args, "weighted")
+	p.summary = isOn(args, "summary")
 	parts := strings.Join(args["parts"], "")
 	switch {
 	case p.weighted && p.method != partitioner.Multilevel:
@@ -60,7 +61,8 @@ func NewPartitioning(args task.Args) (p Partitioning, err error) {
 	case parts == "":
 		return p, errors.New("partition needs --parts")
 	}
-	if p.parts, err = strconv.Atoi(parts); err != nil || p.parts < 1 || p.parts > partition.MaxParts {
+	p.parts, err = strconv.Atoi(parts)
+	if err != nil || p.parts < 1 || p.parts > partition.MaxParts {
 		return p, fmt.Errorf("--parts must be from 1 to the limit of %d", partition.MaxParts)
 	}
 	return p, nil
@@ -107,7 +109,8 @@ func (p Partitioning) list(d *pregel.Driver, out *task.Output) (func() error, er
 		e := out.Encoder()
 		for name, part := range parts.All() {
 			e.Text(name)
-			if e.Int(int64(part)); e.End() != nil {
+			e.Int(int64(part))
+			if e.End() != nil {
 				break
 			}
 		}

@@ -34,13 +34,16 @@ func prepareQuery(args task.Args) (*task.Task, error) {
 		Text: args["query"][0], Root: strings.Join(args["root"], ""),
 		Strategy: swrp.Strategy(s.strategy), Budget: s.budget, Base: s.base, Prefixes: s.prefixes,
 	}
-	t, list := &task.Task{Locality: s.localizeQuery(query.Root)}, packEdges
+	t := &task.Task{Locality: s.localizeQuery(query.Root)}
+	list := packEdges
 	if !isOn(args, "explain") && !isOn(args, "count") && !isOn(args, "packed") {
-		t.Columns, list = []string{"source", "label", "target"}, listEdges
+		t.Columns = []string{"source", "label", "target"}
+		list = listEdges
 	}
 	t.Run = func(d *pregel.Driver, out *task.Output) (func() error, error) {
 		q := query
-		switch q.Warn, out.IntegerNames = out.Warn, true; {
+		q.Warn, out.IntegerNames = out.Warn, true
+		switch {
 		case isOn(args, "explain"):
 			text, err := q.Explain()(d)
 			return out.Text(text), err
@@ -81,7 +84,8 @@ func packEdges(out *task.Output, edges []uncal.Edge) error {
 	first := 0
 	for i, e := range edges {
 		chunk = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(chunk, e.Source), e.Target)
-		if chunk = append(binary.LittleEndian.AppendUint32(chunk, uint32(len(e.Label))), e.Label...); len(chunk) >= chunkSize || i == len(edges)-1 {
+		chunk = append(binary.LittleEndian.AppendUint32(chunk, uint32(len(e.Label))), e.Label...)
+		if len(chunk) >= chunkSize || i == len(edges)-1 {
 			if err := out.Sink.WriteRows(chunk, i+1-first); err != nil {
 				return err
 			}

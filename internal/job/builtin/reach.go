@@ -27,13 +27,15 @@ func prepareReach(args task.Args) (*task.Task, error) {
 	}
 	t := &task.Task{Locality: s.localizeReach(query.Path, query.From, query.To)}
 	if !isOn(args, "explain") {
-		if t.Columns = []string{"reachable"}; query.Witness {
+		t.Columns = []string{"reachable"}
+		if query.Witness {
 			t.Columns = append(t.Columns, "path")
 		}
 	}
 	t.Run = func(d *pregel.Driver, out *task.Output) (func() error, error) {
 		q := query
-		if q.Warn = out.Warn; t.Columns == nil {
+		q.Warn = out.Warn
+		if t.Columns == nil {
 			text, err := q.Explain()(d)
 			return out.Text(text), err
 		}
@@ -53,7 +55,8 @@ func writeTruth(out *task.Output, truth bool, more func(*rows.Encoder)) error {
 		return nil
 	}
 	e := out.Encoder()
-	if e.Bool(truth); more != nil {
+	e.Bool(truth)
+	if more != nil {
 		more(e)
 	}
 	_ = e.End() // Close reports it.

@@ -38,7 +38,8 @@ func prepareRoute(args task.Args) (*task.Task, error) {
 	}
 	t.Run = func(d *pregel.Driver, out *task.Output) (func() error, error) {
 		q := query
-		if q.Warn = out.Warn; isOn(args, "explain") {
+		q.Warn = out.Warn
+		if isOn(args, "explain") {
 			text, err := q.Explain()(d)
 			return out.Text(text), err
 		}

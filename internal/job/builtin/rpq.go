@@ -45,12 +45,15 @@ func prepareRPQ(args task.Args) (*task.Task, error) {
 			return out.Text(text), err
 		}
 	case on("tally"):
-		t.Columns, t.Counts, run = nil, true, tallyPairs
+		t.Columns = nil
+		t.Counts = true
+		run = tallyPairs
 	case on("count"):
 		t.Columns, run = nil, countPairs
 	case on("witness"):
 		t.KeyColumns = len(t.Columns)
-		t.Columns, run = append(t.Columns, "path"), listWitnesses
+		t.Columns = append(t.Columns, "path")
+		run = listWitnesses
 	}
 	t.Run = func(d *pregel.Driver, out *task.Output) (func() error, error) {
 		q := query
@@ -82,7 +85,8 @@ func listPairs(q rpq.Query, d *pregel.Driver, out *task.Output) (func() error, e
 }
 
 func listWitnesses(q rpq.Query, d *pregel.Driver, out *task.Output) (func() error, error) {
-	spell, add := spellWalk, func(e *rows.Encoder, text []byte) { e.Text(string(text)) }
+	spell := spellWalk
+	add := func(e *rows.Encoder, text []byte) { e.Text(string(text)) }
 	if out.Format.HoldsJSON() {
 		spell, add = spellWalkAsJSON, (*rows.Encoder).JSON
 	}
@@ -93,7 +97,8 @@ func listWitnesses(q rpq.Query, d *pregel.Driver, out *task.Output) (func() erro
 			e.Text(w.Source)
 			e.Text(w.Target)
 			walk = spell(walk[:0], w)
-			if add(e, walk); e.End() != nil {
+			add(e, walk)
+			if e.End() != nil {
 				break
 			}
 		}

@@ -37,9 +37,11 @@ func readSettings(program string, args task.Args, single ...string) (s settings,
 			return s, fmt.Errorf("%s takes one %s", program, name)
 		}
 	}
-	s.base, s.strategy = strings.Join(args["base"], ""), strings.Join(args["strategy"], "")
+	s.base = strings.Join(args["base"], "")
+	s.strategy = strings.Join(args["strategy"], "")
 	for _, text := range args["budget"] {
-		if s.budget, err = strconv.ParseInt(text, 10, 64); err != nil || s.budget <= 0 {
+		s.budget, err = strconv.ParseInt(text, 10, 64)
+		if err != nil || s.budget <= 0 {
 			return s, fmt.Errorf("the budget must be a number of bytes, not %q", text)
 		}
 	}

@@ -26,7 +26,8 @@ func prepareDOT(e *Export) error {
 	e.write = func(w *bufio.Writer) error {
 		put(w, "digraph {\n")
 		for _, v := range e.order {
-			name, attributes := e.g.Name(v), []string(nil)
+			name := e.g.Name(v)
+			attributes := []string(nil)
 			// A vertex shows its identifier, unless that starts with a percent sign.
 			if label := dot.Label(name); label != `"`+name+`"` || label != strconv.Quote(name) || strings.HasPrefix(name, "%") {
 				attributes = append(attributes, "label="+label)
@@ -61,7 +62,8 @@ func (e *Export) weightsSuitGraphviz() bool {
 }
 
 func putStatement(w *bufio.Writer, subject string, attributes []string) {
-	if put(w, "  ", subject); len(attributes) > 0 {
+	put(w, "  ", subject)
+	if len(attributes) > 0 {
 		put(w, " [", strings.Join(attributes, ", "), "]")
 	}
 	put(w, ";\n")

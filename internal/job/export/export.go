@@ -89,7 +89,8 @@ func (e *Export) numberVertices() {
 	if !slices.ContainsFunc(e.order, func(v graph.ID) bool { return e.g.Name(v) != number(v) }) {
 		return
 	}
-	if e.Rename = number; e.options.VertexTable {
+	e.Rename = number
+	if e.options.VertexTable {
 		e.warn("the vertices are numbered from 1 in the order of their names, which are in the vertex table")
 	} else {
 		e.warn("%s cannot hold these names, so the vertices are numbered from 1 in their order; --vertices-out FILE keeps the names", e.title)
@@ -113,11 +114,15 @@ func (e *Export) adjacency(yield func(graph.ID, []graph.Edge) bool) {
 		done, reported int64
 	)
 	for _, v := range e.order {
-		if edges = e.edgesOf(v, edges); !yield(v, edges) {
+		edges = e.edgesOf(v, edges)
+		if !yield(v, edges) {
 			return
 		}
-		if done += int64(len(edges)); done-reported >= edgesPerReport && e.options.Progress != nil {
-			if reported, e.failure = done, e.options.Progress(done); e.failure != nil {
+		done += int64(len(edges))
+		if done-reported >= edgesPerReport && e.options.Progress != nil {
+			reported = done
+			e.failure = e.options.Progress(done)
+			if e.failure != nil {
 				return
 			}
 		}
@@ -172,7 +177,8 @@ func (e *Export) leaveOut(lacks ...lack) {
 		if inTable && e.options.VertexTable || !e.has(what) {
 			continue
 		}
-		if lost = append(lost, string(what)); inTable {
+		lost = append(lost, string(what))
+		if inTable {
 			advice = "; --vertices-out FILE keeps all about the vertices"
 		}
 	}

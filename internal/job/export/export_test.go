@@ -89,7 +89,8 @@ func TestTurtleKeepsPrefixes(t *testing.T) {
 	e, err := NewExport(g, "ttl", ExportOptions{})
 	must(t, err)
 	var text strings.Builder
-	if must(t, e.Write(&text)); text.String() != prefixes+triples {
+	must(t, e.Write(&text))
+	if text.String() != prefixes+triples {
 		t.Errorf("got\n%s", &text)
 	}
 }

@@ -38,7 +38,8 @@ func prepareGraphML(e *Export) error {
 
 // texts yields all names, labels and values.
 func (e *Export) texts(yield func(string) bool) {
-	columns, texts := propertiesOf(e.g), e.g.PropertyNames()
+	columns := propertiesOf(e.g)
+	texts := e.g.PropertyNames()
 	for _, label := range e.g.EdgeLabels() {
 		texts = append(texts, label.Name)
 	}
@@ -82,7 +83,8 @@ func (e *Export) vertexLabelKey() (key string, err error) {
 }
 
 func (e *Export) writeGraphML(w *bufio.Writer, labelKey string) {
-	escape, properties := xmlEscaper.Replace, propertiesOf(e.g)
+	escape := xmlEscaper.Replace
+	properties := propertiesOf(e.g)
 	declare := func(id, domain, name, kind string) {
 		put(w, `  <key id="`, id, `" for="`, domain, `" attr.name="`, escape(name), `" attr.type="`, kind, "\"/>\n")
 	}
@@ -115,7 +117,8 @@ func (e *Export) writeGraphML(w *bufio.Writer, labelKey string) {
 	}
 	for v, edge := range e.edges {
 		put(w, `    <edge source="`, escape(e.g.Name(v)), `" target="`, escape(e.g.Name(edge.Neighbor)), `">`)
-		if data("label", edge.Label); e.g.Weighted() {
+		data("label", edge.Label)
+		if e.g.Weighted() {
 			data("weight", spellWeight(edge.Weight))
 		}
 		put(w, "</edge>\n")

@@ -16,7 +16,8 @@ import (
 
 func (e *Export) listEdges(w *bufio.Writer, lead string, weighted bool) error {
 	for v, edge := range e.edges {
-		if put(w, lead, e.name(v), " ", e.name(edge.Neighbor)); weighted {
+		put(w, lead, e.name(v), " ", e.name(edge.Neighbor))
+		if weighted {
 			put(w, " ", spellWeight(edge.Weight))
 		}
 		put(w, "\n")

@@ -21,7 +21,8 @@ func prepareMETIS(e *Export) error {
 		out, in     []graph.Edge
 	)
 	for _, v := range e.order {
-		out, in = e.neighbors(v, e.g.OutEdges(v), out), e.neighbors(v, e.g.InEdges(v), in)
+		out = e.neighbors(v, e.g.OutEdges(v), out)
+		in = e.neighbors(v, e.g.InEdges(v), in)
 		if err := e.checkNeighbors(v, out, in); err != nil {
 			return err
 		}
@@ -53,7 +54,8 @@ func prepareMETIS(e *Export) error {
 func (e *Export) neighbors(v graph.ID, edges iter.Seq[graph.Edge], buffer []graph.Edge) []graph.Edge {
 	buffer = buffer[:0]
 	for edge := range edges {
-		if edge.Label = ""; edge.Neighbor != v {
+		edge.Label = ""
+		if edge.Neighbor != v {
 			buffer = append(buffer, edge)
 		}
 	}
@@ -97,7 +99,8 @@ func (e *Export) metisProperties() (names []string, sized bool) {
 		}
 		return fits
 	}
-	if sized = take("size"); take("weight") || !take("weight1") {
+	sized = take("size")
+	if take("weight") || !take("weight1") {
 		return names, sized
 	}
 	count := 1
@@ -128,13 +131,15 @@ func (e *Export) listNeighbors(w *bufio.Writer, properties []string) {
 		neighbors []graph.Edge
 	)
 	for v, edges := range e.adjacency {
-		cells, neighbors = cells[:0], e.neighbors(v, slices.Values(edges), neighbors)
+		cells = cells[:0]
+		neighbors = e.neighbors(v, slices.Values(edges), neighbors)
 		for _, name := range properties {
 			value, _ := e.g.Property(v, name)
 			cells = append(cells, value)
 		}
 		for _, edge := range neighbors {
-			if cells = append(cells, e.name(edge.Neighbor)); e.g.Weighted() {
+			cells = append(cells, e.name(edge.Neighbor))
+			if e.g.Weighted() {
 				cells = append(cells, spellWeight(edge.Weight))
 			}
 		}

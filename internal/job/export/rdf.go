@@ -72,7 +72,8 @@ func prepareRDF(e *Export, write func(*triples, *bufio.Writer)) error {
 		e.warn("names that are no RDF terms are now IRIs: %s", t.example)
 	}
 	e.leaveOut(weights, vertexLabels, vertexProperties, isolatedVertices)
-	repeats, edges := e.g.NumEdges(), []graph.Edge(nil)
+	repeats := e.g.NumEdges()
+	edges := []graph.Edge(nil)
 	for _, v := range e.order {
 		edges = e.edgesOf(v, edges)
 		repeats -= int64(len(distinct(edges)))
@@ -137,7 +138,8 @@ func (t *triples) findPredicates() (err error) {
 
 // mint returns the IRI for a name, which is the base followed by word.
 func (t *triples) mint(what, name, word string, isTaken func(iri string) bool) (string, error) {
-	if word = url.PathEscape(word); word == "." || word == ".." {
+	word = url.PathEscape(word)
+	if word == "." || word == ".." {
 		// Resolving the IRI would remove these.
 		word = strings.Repeat("%2E", len(word))
 	}
@@ -172,7 +174,8 @@ func (t *triples) writeLines(w *bufio.Writer) {
 // declarePrefixes writes those that the graph was read with, so that queries can go on using them.
 // It returns what shortens a name with them.
 func (t *triples) declarePrefixes(w *bufio.Writer) (shorten func(name string) string) {
-	prefixes, prefixOf := t.part().Catalog.Prefixes, map[string]string{}
+	prefixes := t.part().Catalog.Prefixes
+	prefixOf := map[string]string{}
 	for _, prefix := range slices.Sorted(maps.Keys(prefixes)) {
 		if iri := prefixes[prefix]; isAbsoluteIRI(iri) {
 			put(w, "@prefix ", prefix, ": <", iri, "> .\n")

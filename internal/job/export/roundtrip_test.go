@@ -22,7 +22,8 @@ import (
 func TestMain(m *testing.M) { graphtest.Main(m) }
 
 func must(t rapid.TB, err error) {
-	if t.Helper(); err != nil {
+	t.Helper()
+	if err != nil {
 		t.Fatal(err)
 	}
 }
@@ -40,14 +41,18 @@ func drawGraph(t *rapid.T, may features) *graph.Graph {
 	names := rapid.SliceOfNDistinct(rapid.SampledFrom([]*rapid.Generator[string]{awkward, words, numbers}).Draw(t, "kind"), 1, 6, rapid.ID).Draw(t, "names")
 	var b graph.Builder
 	for _, name := range names {
-		if b.AddVertex(name); may.attributes {
+		b.AddVertex(name)
+		if may.attributes {
 			b.AddVertex(name, rapid.SliceOfN(rapid.StringMatching(`[A-C<&]`), 0, 2).Draw(t, "labels")...)
 			b.SetProperty(name, rapid.SampledFrom([]string{"name", "a\"<b", "labelV"}).Draw(t, "property"), awkward.Draw(t, "value"))
 		}
 	}
-	weighted, joined := rapid.Bool().Draw(t, "weighted"), map[[2]string]bool{}
+	weighted := rapid.Bool().Draw(t, "weighted")
+	joined := map[[2]string]bool{}
 	for range rapid.IntRange(0, 10).Draw(t, "edges") {
-		source, target, label := rapid.SampledFrom(names).Draw(t, "source"), rapid.SampledFrom(names).Draw(t, "target"), ""
+		source := rapid.SampledFrom(names).Draw(t, "source")
+		target := rapid.SampledFrom(names).Draw(t, "target")
+		label := ""
 		if may.edgeLabels && rapid.Bool().Draw(t, "labelled") {
 			label = awkward.Draw(t, "label")
 		}
@@ -115,7 +120,8 @@ func TestExportsReadBack(t *testing.T) {
 				if warnings := strings.Join(e.Warnings, "\n"); strings.Contains(warnings, "left out") || strings.Contains(warnings, "numbered") != (e.Rename != nil) {
 					t.Fatalf("warnings: %s", warnings)
 				}
-				if save(t, path, e.Write); format == Graphalytics {
+				save(t, path, e.Write)
+				if format == Graphalytics {
 					save(t, VertexListName(path), e.WriteVertexList)
 				}
 				wantSame(t, describe(g, e.name), path, "")
@@ -125,7 +131,9 @@ func TestExportsReadBack(t *testing.T) {
 }
 
 func TestParquetTablesReadBack(t *testing.T) {
-	edges, vertices, style := filepath.Join(t.TempDir(), "e.parquet"), filepath.Join(t.TempDir(), "v.parquet"), rows.Style{Format: rows.Parquet}
+	edges := filepath.Join(t.TempDir(), "e.parquet")
+	vertices := filepath.Join(t.TempDir(), "v.parquet")
+	style := rows.Style{Format: rows.Parquet}
 	rapid.Check(t, func(t *rapid.T) {
 		g := drawGraph(t, features{edgeLabels: true, attributes: true})
 		save(t, edges, func(w io.Writer) error {

@@ -64,7 +64,8 @@ func (t *Table) cells(cells ...string) {
 
 // Edge adds a row to an edge table.
 func (t *Table) Edge(source, label, target string, weight float64) error {
-	if t.cells(source, label, target); t.weighted {
+	t.cells(source, label, target)
+	if t.weighted {
 		t.encoder.Float(weight, 64)
 	}
 	return t.encoder.End()
@@ -98,7 +99,8 @@ func (t *Table) AddEdges(g *graph.Graph, name func(graph.ID) string, progress fu
 			if err := t.Edge(g.Name(v), e.Label, name(e.Neighbor), e.Weight); err != nil {
 				return err
 			}
-			if done++; done%(1<<16) == 0 {
+			done++
+			if done%(1<<16) == 0 {
 				if err := progress(done); err != nil {
 					return err
 				}
@@ -110,7 +112,8 @@ func (t *Table) AddEdges(g *graph.Graph, name func(graph.ID) string, progress fu
 
 // RenamedProperties names the columns after id and label that AddRenamed fills.
 func RenamedProperties(g *graph.Graph) []string {
-	properties, name := g.PropertyNames(), "name"
+	properties := g.PropertyNames()
+	name := "name"
 	for slices.Contains(properties, name) {
 		name = "former_" + name
 	}
@@ -128,7 +131,8 @@ func (t *Table) AddRenamed(g *graph.Graph, rename func(graph.ID) string) error {
 		for i := range columns {
 			values[i] = columns[i].At(uint32(v))
 		}
-		id, cells := g.Name(v), values
+		id := g.Name(v)
+		cells := values
 		if rename != nil {
 			id, cells = rename(v), append(cells, id)
 		}

@@ -41,7 +41,8 @@ func (e *Export) rootedValue(caveat string) (*uncal.Graph, error) {
 		edges = e.edgesOf(reached[i], edges)
 		for _, edge := range edges {
 			if _, seen := numbers[edge.Neighbor]; !seen {
-				numbers[edge.Neighbor], reached = uint64(len(reached)), append(reached, edge.Neighbor)
+				numbers[edge.Neighbor] = uint64(len(reached))
+				reached = append(reached, edge.Neighbor)
 			}
 			builder.Add(uncal.Edge{Source: uint64(i), Label: edge.Label, Target: numbers[edge.Neighbor]})
 		}

@@ -75,7 +75,8 @@ type Output struct {
 // Job returns the task as a job for one process.
 func (t *Task) Job(out *Output) pregel.Job[func() error] {
 	return func(d *pregel.Driver) (func() error, error) {
-		out.Columns, out.IntegerNames = t.Columns, d.IntegerNames()
+		out.Columns = t.Columns
+		out.IntegerNames = d.IntegerNames()
 		write, err := t.Run(d, out)
 		if write == nil {
 			write = func() error { return nil }

@@ -24,7 +24,8 @@ func WriteOut(e *pathexpr.Expr, before []Order) (*Automaton, error) {
 		return nil, fmt.Errorf("too many orders: the limit is %d", MaxOrders)
 	}
 	a := newWriter(before)
-	if a.connect(e, 0, 1); len(a.States) > MaxWrittenStates {
+	a.connect(e, 0, 1)
+	if len(a.States) > MaxWrittenStates {
 		return nil, fmt.Errorf("with these orders the path is beyond the limit of %d states", MaxWrittenStates)
 	} else if !a.reaches(1) {
 		return nil, errors.New("the orders contradict each other or the path")
@@ -36,8 +37,10 @@ func (a *Automaton) reaches(goal int) bool {
 	seen := make([]bool, len(a.States))
 	for stack := []int{0}; len(stack) > 0; {
 		state := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; !seen[state] {
-			seen[state], stack = true, append(stack, a.States[state].Free...)
+		stack = stack[:len(stack)-1]
+		if !seen[state] {
+			seen[state] = true
+			stack = append(stack, a.States[state].Free...)
 			for _, move := range a.States[state].Moves {
 				stack = append(stack, move.To)
 			}
@@ -75,12 +78,14 @@ func (a *writer) connectOrdered(group *Automaton, from, to int) {
 		state  int
 		closed uint64
 	}
-	queue, copies := []progress{{}}, map[progress]int{{}: from}
+	queue := []progress{{}}
+	copies := map[progress]int{{}: from}
 	copyOf := func(p progress) int {
 		if p.state == 1 {
 			return to
 		} else if _, ok := copies[p]; !ok {
-			copies[p], queue = a.newState(), append(queue, p)
+			copies[p] = a.newState()
+			queue = append(queue, p)
 		}
 		return copies[p]
 	}

@@ -80,7 +80,8 @@ func (a *Automaton) Closure(state int) []int {
 	for i := 0; i < len(closure); i++ {
 		for _, next := range a.States[closure[i]].Free {
 			if !seen[next] {
-				seen[next], closure = true, append(closure, next)
+				seen[next] = true
+				closure = append(closure, next)
 			}
 		}
 	}
@@ -118,7 +119,8 @@ func (a *Automaton) HasCycle() bool {
 	}
 	for i := 0; i < len(sorted); i++ {
 		for _, next := range successors(sorted[i]) {
-			if waysIn[next]--; waysIn[next] == 0 {
+			waysIn[next]--
+			if waysIn[next] == 0 {
 				sorted = append(sorted, next)
 			}
 		}

@@ -95,7 +95,8 @@ func TestAgainstRegexp(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		text, pattern := drawExpression(t, rapid.IntRange(1, 5).Draw(t, "depth"))
 		e, _ := pathexpr.Parse(text, pathexpr.Namespaces{})
-		oracle, automata := regexp.MustCompile("^"+pattern+"$"), []*Automaton{compile(t, text), thompson(e)}
+		oracle := regexp.MustCompile("^" + pattern + "$")
+		automata := []*Automaton{compile(t, text), thompson(e)}
 		for words := []string{""}; len(words[0]) <= 4; words = words[1:] {
 			for _, a := range automata {
 				if a.accepts(words[0]) != oracle.MatchString(words[0]) {

@@ -18,7 +18,8 @@ func (a *Automaton) determinized() *Automaton {
 	if len(a.States) > maxStatesToDeterminize || len(labels) > maxLabelsToDeterminize {
 		return nil
 	}
-	result, subsets := &Automaton{}, []uint64{1}
+	result := &Automaton{}
+	subsets := []uint64{1}
 	for i := 0; i < len(subsets); i++ {
 		if len(subsets) > 2*len(a.States) {
 			return nil
@@ -27,7 +28,8 @@ func (a *Automaton) determinized() *Automaton {
 		var moves []Move
 		for members := subsets[i]; members != 0; members &= members - 1 {
 			member := a.States[bits.TrailingZeros64(members)]
-			state.Accepting, moves = state.Accepting || member.Accepting, append(moves, member.Moves...)
+			state.Accepting = state.Accepting || member.Accepting
+			moves = append(moves, member.Moves...)
 		}
 		for _, letter := range alphabet(labels) {
 			targets := follow(moves, letter)
@@ -36,7 +38,8 @@ func (a *Automaton) determinized() *Automaton {
 			}
 			to := slices.Index(subsets, targets)
 			if to < 0 {
-				to, subsets = len(subsets), append(subsets, targets)
+				to = len(subsets)
+				subsets = append(subsets, targets)
 			}
 			state.Moves = append(state.Moves, Move{letter, to})
 		}

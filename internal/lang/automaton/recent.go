@@ -74,7 +74,8 @@ func (a *Automaton) clone() *Automaton {
 
 // detached does not keep alive the query of which its labels are pieces.
 func (a *Automaton) detached() *Automaton {
-	a, copies := a.clone(), map[string]string{}
+	a = a.clone()
+	copies := map[string]string{}
 	for _, state := range a.States {
 		for i := range state.Moves {
 			labels := slices.Clip(slices.Clone(state.Moves[i].Labels))

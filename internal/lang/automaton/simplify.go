@@ -27,7 +27,8 @@ func mergeMoves(moves []Move) []Move {
 		for n < len(moves) && order(moves[0], moves[n]) == 0 {
 			n++
 		}
-		merged, moves = append(merged, unite(moves[:n])), moves[n:]
+		merged = append(merged, unite(moves[:n]))
+		moves = moves[n:]
 	}
 	return merged
 }
@@ -63,7 +64,9 @@ func unite(moves []Move) Move {
 // withoutFreeMoves returns an equivalent automaton with no empty moves, or nil past the budget.
 func (a *Automaton) withoutFreeMoves(budget int) *Automaton {
 	result := &Automaton{}
-	kept, numbers, work := []int{0}, map[int]int{0: 0}, 0
+	kept := []int{0}
+	numbers := map[int]int{0: 0}
+	work := 0
 	for i := 0; i < len(kept); i++ {
 		state := State{Tail: a.States[kept[i]].Tail}
 		for _, member := range a.Closure(kept[i]) {
@@ -71,7 +74,8 @@ func (a *Automaton) withoutFreeMoves(budget int) *Automaton {
 			work++
 			for _, move := range a.States[member].Moves {
 				if _, known := numbers[move.To]; !known {
-					numbers[move.To], kept = len(kept), append(kept, move.To)
+					numbers[move.To] = len(kept)
+					kept = append(kept, move.To)
 				}
 				state.Moves = append(state.Moves, Move{move.Step, numbers[move.To]})
 				work += 1 + len(move.Labels)
@@ -104,7 +108,9 @@ func (a *Automaton) reduced() *Automaton {
 	}
 	classes := make([]int, len(a.States))
 	for count := 1; ; {
-		result, refined, numbers := &Automaton{}, make([]int, len(classes)), map[string]int{}
+		result := &Automaton{}
+		refined := make([]int, len(classes))
+		numbers := map[string]int{}
 		for i, state := range a.States {
 			moves := slices.Clone(state.Moves)
 			for j := range moves {
@@ -113,7 +119,8 @@ func (a *Automaton) reduced() *Automaton {
 			state.Moves = mergeMoves(moves)
 			signature := state.signature(classes[i])
 			if _, known := numbers[signature]; !known {
-				numbers[signature], result.States = len(numbers), append(result.States, state)
+				numbers[signature] = len(numbers)
+				result.States = append(result.States, state)
 			}
 			refined[i] = numbers[signature]
 		}

@@ -75,8 +75,10 @@ func (a *writer) connectRepeat(e *pathexpr.Expr, from, to int) {
 		switch {
 		case done < copies-1:
 			first := len(a.States)
-			if from = a.extend(part, from); tail.Length >= minTail && done+1 >= e.Min {
-				tail.Family, tail.Rank = cmp.Or(tail.Family, first), done
+			from = a.extend(part, from)
+			if tail.Length >= minTail && done+1 >= e.Min {
+				tail.Family = cmp.Or(tail.Family, first)
+				tail.Rank = done
 				a.markTail(first, tail)
 			}
 		case e.Max == pathexpr.Unbounded:

@@ -27,7 +27,8 @@ func NewError(text string, offset int, message string) *Error {
 
 func (e *Error) Error() string {
 	restOfLine, _, _ := strings.Cut(e.after, "\n")
-	before, after := printable(e.before), printable(restOfLine)
+	before := printable(e.before)
+	after := printable(restOfLine)
 	if len(before) > shownAround {
 		before = append([]rune("..."), before[len(before)-shownAround:]...)
 	}

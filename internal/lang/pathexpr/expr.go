@@ -49,7 +49,8 @@ func step(labels []string, negated, backward bool) *Expr {
 }
 
 func join(op Op, parts []*Expr) *Expr {
-	joined, hadEmpty := &Expr{Op: op, empty: op == Sequence}, false
+	joined := &Expr{Op: op, empty: op == Sequence}
+	hadEmpty := false
 	for _, part := range parts {
 		switch part.Op {
 		case Empty:
@@ -59,7 +60,8 @@ func join(op Op, parts []*Expr) *Expr {
 		default:
 			joined.Parts = append(joined.Parts, part)
 		}
-		if joined.size += part.size; part.MatchesEmpty() != (op == Sequence) {
+		joined.size += part.size
+		if part.MatchesEmpty() != (op == Sequence) {
 			joined.empty = op == Choice
 		}
 	}
@@ -84,7 +86,8 @@ func anyOrder(parts []*Expr) *Expr {
 	}
 	e := &Expr{Op: AnyOrder, Parts: parts, empty: true}
 	for _, part := range parts {
-		e.size, e.empty = e.size+part.size<<(len(parts)-1), e.empty && part.MatchesEmpty()
+		e.size += part.size << (len(parts) - 1)
+		e.empty = e.empty && part.MatchesEmpty()
 	}
 	return e
 }
@@ -138,7 +141,8 @@ func repeat(e *Expr, least, most int) *Expr {
 	}
 	if e.Op == Repeat && e.Min <= 1 && r.size <= MaxLabels {
 		// The counts that such a nest allows have no gaps, so it is one repetition.
-		if r.Parts, r.Max = e.Parts, e.Max*most; e.Max == Unbounded || most == Unbounded {
+		r.Parts, r.Max = e.Parts, e.Max*most
+		if e.Max == Unbounded || most == Unbounded {
 			r.Max = Unbounded
 		}
 	}

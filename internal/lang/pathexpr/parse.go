@@ -111,7 +111,8 @@ func (p *parser) list(op Op, part func() (*Expr, error), more func() bool) (*Exp
 		if err != nil {
 			return nil, err
 		}
-		if size += e.size; size > MaxLabels {
+		size += e.size
+		if size > MaxLabels {
 			return nil, p.tooLarge(start)
 		}
 		parts = append(parts, e)
@@ -138,7 +139,8 @@ func (p *parser) unordered() (*Expr, error) {
 		if err != nil {
 			return nil, err
 		}
-		if parts = append(parts, part); len(parts) > MaxUnordered {
+		parts = append(parts, part)
+		if len(parts) > MaxUnordered {
 			return nil, p.errorAt(start, "too many parts in any order: the limit is %d, since each doubles the searches", MaxUnordered)
 		} else if anyOrder(slices.Clone(parts)).size > MaxLabels {
 			return nil, p.errorAt(start, "the path is too large: the limit is %d labels, and & makes a copy of a part for each set of the others", MaxLabels)
@@ -157,7 +159,8 @@ func (p *parser) sequence() (*Expr, error) {
 func (p *parser) element() (*Expr, error) {
 	backward := false
 	for p.take("^") {
-		if backward = !backward; p.noInverse != "" {
+		backward = !backward
+		if p.noInverse != "" {
 			return nil, p.errorAt(p.at-1, "%s", p.noInverse)
 		}
 	}
@@ -174,7 +177,8 @@ func (p *parser) element() (*Expr, error) {
 		if err != nil {
 			return nil, err
 		}
-		if e = repeat(e, least, most); e.size > MaxLabels {
+		e = repeat(e, least, most)
+		if e.size > MaxLabels {
 			return nil, p.tooLarge(start)
 		}
 	}
@@ -183,7 +187,8 @@ func (p *parser) element() (*Expr, error) {
 
 func (p *parser) repetition() (least, most int, err error) {
 	start := p.at
-	switch p.at++; p.text[start] {
+	p.at++
+	switch p.text[start] {
 	case '*':
 		return 0, Unbounded, nil
 	case '+':
@@ -194,7 +199,8 @@ func (p *parser) repetition() (least, most int, err error) {
 	least, hasLeast := p.number()
 	most, hasMost := least, hasLeast
 	if p.take(",") {
-		if most, hasMost = p.number(); !hasMost {
+		most, hasMost = p.number()
+		if !hasMost {
 			most = Unbounded
 		}
 	}
@@ -219,7 +225,8 @@ func (p *parser) number() (int, bool) {
 }
 
 func (p *parser) primary() (*Expr, error) {
-	if p.skipSpace(); p.namedOnly && (p.peek("!") || Word(p.rest()) == "_" && !strings.HasPrefix(p.rest(), "_:")) {
+	p.skipSpace()
+	if p.namedOnly && (p.peek("!") || Word(p.rest()) == "_" && !strings.HasPrefix(p.rest(), "_:")) {
 		return nil, p.errorAt(p.at, "%c needs --exact; without that, any vertices may lie between the categories", p.text[p.at])
 	}
 	if p.take("!") {
@@ -232,11 +239,13 @@ func (p *parser) primary() (*Expr, error) {
 		}
 		return step([]string{label}, false, false), err
 	}
-	if p.depth++; p.depth > MaxNesting {
+	p.depth++
+	if p.depth > MaxNesting {
 		return nil, p.errorAt(p.at-1, "the path is nested too deeply: the limit is %d levels", MaxNesting)
 	}
 	e, err := p.choice()
-	if p.depth--; err == nil && !p.take(")") {
+	p.depth--
+	if err == nil && !p.take(")") {
 		return nil, p.expected(")")
 	}
 	return e, err
@@ -249,7 +258,8 @@ func (p *parser) negatedSet() (*Expr, error) {
 	for more := !grouped || !p.peek(")"); more; more = grouped && p.take("|") {
 		list := &forward
 		if p.take("^") {
-			if list = &backward; p.noInverse != "" {
+			list = &backward
+			if p.noInverse != "" {
 				return nil, p.errorAt(p.at-1, "%s", p.noInverse)
 			}
 		}

@@ -15,7 +15,8 @@ func (e *Expr) prefixes() *Expr {
 	switch e.Op {
 	case Sequence:
 		// Halves keep the nesting shallow.
-		first, second := join(Sequence, e.Parts[:len(e.Parts)/2]), join(Sequence, e.Parts[len(e.Parts)/2:])
+		first := join(Sequence, e.Parts[:len(e.Parts)/2])
+		second := join(Sequence, e.Parts[len(e.Parts)/2:])
 		return join(Choice, []*Expr{first.prefixes(), join(Sequence, []*Expr{first, second.prefixes()})})
 	case Choice:
 		parts := make([]*Expr, len(e.Parts))

@@ -25,7 +25,8 @@ func Parse(text string, namespaces pathexpr.Namespaces) (*Query, error) {
 	if len(text) > MaxLength {
 		p.failAt(0, "the query is over the limit of %d bytes", MaxLength)
 	}
-	p.namespaces, p.namespaces.Prefixes = namespaces, map[string]string{}
+	p.namespaces = namespaces
+	p.namespaces.Prefixes = map[string]string{}
 	maps.Copy(p.namespaces.Prefixes, namespaces.Prefixes)
 	p.prologue()
 	all := p.form()
@@ -73,13 +74,15 @@ func (p *parser) iri() string {
 
 // form reads up to the patterns, and reports whether all variables are selected.
 func (p *parser) form() (all bool) {
-	if p.Ask = p.takeKeyword("ASK"); p.Ask {
+	p.Ask = p.takeKeyword("ASK")
+	if p.Ask {
 		return false
 	}
 	if !p.takeKeyword("SELECT") {
 		p.expected("SELECT or ASK")
 	}
-	if p.takeKeyword("DISTINCT"); p.take("*") {
+	p.takeKeyword("DISTINCT")
+	if p.take("*") {
 		return true
 	}
 	for v, ok := p.variable(); ok; v, ok = p.variable() {
@@ -114,7 +117,8 @@ func (p *parser) modifiers() {
 			if p.Ask {
 				p.failAt(p.at-len("OFFSET"), "OFFSET is not supported with ASK")
 			}
-			p.Offset, hasOffset = p.count(), true
+			p.Offset = p.count()
+			hasOffset = true
 		default:
 			return
 		}
@@ -155,7 +159,8 @@ func (p *parser) count() int64 {
 }
 
 func (p *parser) nest() (leave func()) {
-	if p.depth++; p.depth > MaxNesting {
+	p.depth++
+	if p.depth > MaxNesting {
 		p.failAt(p.at, "the query is nested too deeply: the limit is %d levels", MaxNesting)
 	}
 	return func() { p.depth-- }
@@ -174,8 +179,11 @@ func (p *parser) group() [][]Pattern {
 				part = append(part, p.group()...)
 			}
 			p.take(".")
-		} else if part = [][]Pattern{p.triples()}; !p.take(".") && !p.peek("}") && !p.peek("{") {
-			p.expected(". or }")
+		} else {
+			part = [][]Pattern{p.triples()}
+			if !p.take(".") && !p.peek("}") && !p.peek("{") {
+				p.expected(". or }")
+			}
 		}
 		if len(branches)*len(part) > MaxBranches {
 			p.failAt(start, "the query has too many unions: the limit is %d alternatives once they are multiplied out", MaxBranches)
@@ -225,7 +233,8 @@ func (p *parser) properties(subject Term, patterns *[]Pattern) {
 			pattern.Path = p.path()
 		}
 		for first := true; first || p.take(","); first = false {
-			if p.patterns++; p.patterns > MaxPatterns {
+			p.patterns++
+			if p.patterns > MaxPatterns {
 				p.failAt(p.at, "the query has too many triple patterns: the limit is %d", MaxPatterns)
 			}
 			pattern.Object = p.node(patterns)
@@ -241,7 +250,8 @@ func (p *parser) properties(subject Term, patterns *[]Pattern) {
 }
 
 func (p *parser) path() (e *pathexpr.Expr) {
-	if e, p.at, p.err = pathexpr.ParseInPattern(p.text, p.at, p.namespaces); p.err == nil {
+	e, p.at, p.err = pathexpr.ParseInPattern(p.text, p.at, p.namespaces)
+	if p.err == nil {
 		e.Renamed(p.spend)
 	}
 	return e
@@ -249,7 +259,8 @@ func (p *parser) path() (e *pathexpr.Expr) {
 
 // spend counts a name against the limit on what prefixes may expand to.
 func (p *parser) spend(name string) string {
-	if p.expanded += len(name); p.expanded > MaxExpanded {
+	p.expanded += len(name)
+	if p.expanded > MaxExpanded {
 		p.failAt(p.at, "the names are over the limit of %d bytes once prefixes are written out", MaxExpanded)
 	}
 	return name

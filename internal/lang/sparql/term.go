@@ -20,7 +20,9 @@ const maxVariables = 4 * MaxPatterns
 func (p *parser) named(name string) Variable {
 	v, known := p.numbers[name]
 	if !known {
-		if v, p.Names = Variable(len(p.Names)), append(p.Names, name); v == maxVariables {
+		v = Variable(len(p.Names))
+		p.Names = append(p.Names, name)
+		if v == maxVariables {
 			p.failAt(p.at, "the query has too many variables: the limit is %d", maxVariables)
 		}
 		p.numbers[name] = v
@@ -45,7 +47,8 @@ func (p *parser) node(patterns *[]Pattern) Term {
 	switch {
 	case p.take("_:"):
 		label := pathexpr.DottedName(p.text[p.at:])
-		if p.at += len(label); label == "" {
+		p.at += len(label)
+		if label == "" {
 			p.expected("the label of a blank node")
 		}
 		return Term{Variable: p.named("_:" + label)}
@@ -66,7 +69,8 @@ func (p *parser) node(patterns *[]Pattern) Term {
 
 func (p *parser) constant() []string {
 	rest := p.rest()
-	word, digits := pathexpr.DottedName(rest), number.FindStringSubmatch(rest)
+	word := pathexpr.DottedName(rest)
+	digits := number.FindStringSubmatch(rest)
 	_, isPrefixed := pathexpr.Prefix(rest)
 	// In 1.ex:a a number ends its pattern, and a prefixed name begins the next.
 	endsAtColon := strings.HasPrefix(rest[len(word):], ":")
@@ -88,7 +92,8 @@ func (p *parser) constant() []string {
 	case word == "":
 		p.expected("a variable or a vertex")
 	}
-	if p.at += len(word); strings.EqualFold(word, "true") || strings.EqualFold(word, "false") {
+	p.at += len(word)
+	if strings.EqualFold(word, "true") || strings.EqualFold(word, "false") {
 		return p.spell(word, rdf.Term{Kind: rdf.Literal, Value: strings.ToLower(word), Datatype: rdf.Schema + "boolean"})
 	}
 	return []string{word}

@@ -100,7 +100,9 @@ func (e *Engine) Observer() func(bsp.Superstep) {
 	return func(s bsp.Superstep) {
 		if s.Phase != phase || steps == nil {
 			label := e.phaseLabel(s.Phase)
-			phase, steps, seconds = s.Phase, e.phaseSteps.WithLabelValues(label), e.phaseSeconds.WithLabelValues(label)
+			phase = s.Phase
+			steps = e.phaseSteps.WithLabelValues(label)
+			seconds = e.phaseSeconds.WithLabelValues(label)
 		}
 		steps.Inc()
 		seconds.Add(s.Duration.Seconds())
@@ -122,7 +124,8 @@ func (e *Engine) Option() bsp.Option { return bsp.NewOption(e.observe) }
 func (e *Engine) observe(env *bsp.Env) {
 	env.Observers = append(env.Observers, e.Observer())
 	env.JobObservers = append(env.JobObservers, func() func(error) {
-		running, start := e.Jobs.WithLabelValues("running"), time.Now()
+		running := e.Jobs.WithLabelValues("running")
+		start := time.Now()
 		running.Inc()
 		return func(err error) {
 			state := "failed"

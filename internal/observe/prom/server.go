@@ -14,7 +14,8 @@ type Server struct {
 
 // NewServer registers the metrics.
 func NewServer(r prometheus.Registerer) (*Server, error) {
-	m, kinds := &maker{registerer: r}, []string{"primary", "copy", "border"}
+	m := &maker{registerer: r}
+	kinds := []string{"primary", "copy", "border"}
 	m.memory()
 	latency := prometheus.HistogramOpts{
 		Name: prefix + "serve_query_duration_seconds", Help: "Time to answer a query, by program.", Buckets: prometheus.ExponentialBuckets(16e-6, 2, 22),

@@ -39,7 +39,8 @@ type Timeline struct {
 func (t *Timeline) Add(s bsp.Superstep) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	p, last := Point{s.Phase, 1, s.Duration.Seconds(), s.Active, s.Messages}, len(t.points)-1
+	p := Point{s.Phase, 1, s.Duration.Seconds(), s.Active, s.Messages}
+	last := len(t.points) - 1
 	if last >= 0 && t.points[last].Phase == p.Phase && t.points[last].Supersteps < 1<<min(t.halvings, 30) {
 		t.points[last] = join(t.points[last], p)
 		return

@@ -20,7 +20,8 @@ func TestSumsSurviveInBoundedRoom(t *testing.T) {
 		for _, p := range line.Points() {
 			sum = join(sum, p)
 		}
-		if sum.Phase = ""; sum != (Point{"", 100_000, 100_000, 200_000, 99_999 * 50_000}) || len(line.Points()) > maxPoints {
+		sum.Phase = ""
+		if sum != (Point{"", 100_000, 100_000, 200_000, 99_999 * 50_000}) || len(line.Points()) > maxPoints {
 			t.Errorf("phases of %d: %d points add up to %+v", run, len(line.Points()), sum)
 		}
 	}

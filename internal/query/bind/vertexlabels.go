@@ -69,7 +69,8 @@ func (c labelCensus) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct
 			}
 		}
 		if len(found) == before && guesses < suggest.MaxWarnings {
-			found, guesses = append(found, suggest.Nearest(label, slices.Values(known))...), guesses+1
+			found = append(found, suggest.Nearest(label, slices.Values(known))...)
+			guesses++
 		}
 	}
 	slices.Sort(found)

@@ -53,7 +53,9 @@ func (w *worker) answer() bool {
 		return true
 	}
 	waiting := &w.waiting[hash%shards]
-	if *waiting, w.room = append(*waiting, w.projected...), w.room-1; len(*waiting) >= rowsPerInsert*len(w.projected) {
+	*waiting = append(*waiting, w.projected...)
+	w.room--
+	if len(*waiting) >= rowsPerInsert*len(w.projected) {
 		w.insert(int(hash % shards))
 	}
 	return true
@@ -61,9 +63,11 @@ func (w *worker) answer() bool {
 
 func (w *worker) keep(row []uint64, weight int64) {
 	if w.out.Sink != nil {
-		w.done, w.room = append(w.done, row...), w.room-1
+		w.done = append(w.done, row...)
+		w.room--
 	}
-	if w.found = saturatingSum(w.found, weight); w.found >= w.enough {
+	w.found = saturatingSum(w.found, weight)
+	if w.found >= w.enough {
 		w.stopped = true
 	}
 }

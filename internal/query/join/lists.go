@@ -31,7 +31,8 @@ func (s *step) hasOneLabel() bool {
 func (w *worker) neighbors(i int, v pregel.Slot) []pregel.Slot {
 	l := &w.lists[i]
 	if l.of != v+1 {
-		l.of, l.vertices = v+1, append(l.vertices[:0], w.Neighbors(v, w.edges[i])...)
+		l.of = v + 1
+		l.vertices = append(l.vertices[:0], w.Neighbors(v, w.edges[i])...)
 		if !w.steps[i].hasOneLabel() {
 			slices.Sort(l.vertices)
 		}
@@ -65,7 +66,8 @@ func (w *worker) intersect(i int, s *step, v pregel.Slot) (ends []pregel.Slot, n
 	}
 	next = i + 1 + s.checks
 	listOf := func(j int) []pregel.Slot { return w.sorted(j, pregel.Slot(w.row[w.steps[j].from])) }
-	shortest, least := i, len(listOf(i))
+	shortest := i
+	least := len(listOf(i))
 	for j := i + 1; j < next && least > 0; j++ {
 		if n := len(listOf(j)); n < least {
 			shortest, least = j, n
@@ -91,7 +93,8 @@ func keepCommon(short, long []pregel.Slot) []pregel.Slot {
 	if len(long) > worthSkipping*len(short) {
 		for _, v := range short {
 			at, found := slices.BinarySearch(long, v)
-			if long, short[kept] = long[at:], v; found {
+			long, short[kept] = long[at:], v
+			if found {
 				kept++
 			}
 		}

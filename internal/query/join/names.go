@@ -54,7 +54,9 @@ func (n *naming) Compute(p *pregel.Partition[struct{}, letter], inbox []letter) 
 // ask cuts the rows into pieces, and reports whether it has had to ask for names.
 func (n *naming) ask(p *pregel.Partition[struct{}, letter]) bool {
 	const rowsPerBatch = 1024
-	width, skip, left := int64(max(1, len(n.columns))), n.first, max(0, n.last-n.first)
+	width := int64(max(1, len(n.columns)))
+	skip := n.first
+	left := max(0, n.last-n.first)
 	for _, words := range n.done {
 		rows := int64(len(words)) / width
 		first := min(skip, rows)
@@ -74,7 +76,8 @@ func (n *naming) ask(p *pregel.Partition[struct{}, letter]) bool {
 		for _, value := range piece {
 			if owner, _ := p.Locate(graph.ID(value)); value&notVertex == 0 && owner != p.Partition() {
 				if _, known := n.foreign[value]; !known {
-					n.foreign[value], asked[owner] = "", append(asked[owner], value)
+					n.foreign[value] = ""
+					asked[owner] = append(asked[owner], value)
 				}
 			}
 		}

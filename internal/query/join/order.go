@@ -29,7 +29,8 @@ type ordering struct {
 func (o *output) plan(c *conjunction, variables []int) (*plan, error) {
 	empty := ordering{plan: plan{conjunction: c}, output: o, rows: 1, distinct: make([]float64, len(c.variables))}
 	for i, l := range c.links {
-		if empty.sizes = append(empty.sizes, estimate(o.Driver, l.path)); slices.Contains(variables, l.from) {
+		empty.sizes = append(empty.sizes, estimate(o.Driver, l.path))
+		if slices.Contains(variables, l.from) {
 			empty.left = append(empty.left, i)
 		}
 	}
@@ -46,12 +47,14 @@ func (o *output) plan(c *conjunction, variables []int) (*plan, error) {
 	var best *plan
 	for i := range max(1, min(len(starts), maxStarts)) {
 		next := empty
-		next.left, next.distinct = slices.Clone(empty.left), slices.Clone(empty.distinct)
+		next.left = slices.Clone(empty.left)
+		next.distinct = slices.Clone(empty.distinct)
 		next.complete(slices.Concat(starts[i:min(i+1, len(starts))], starts))
 		if err := o.Driver.Err(); err != nil {
 			return nil, err
 		}
-		if next.plan.finish(o, mayRepeat); best == nil || next.cost < best.cost {
+		next.plan.finish(o, mayRepeat)
+		if best == nil || next.cost < best.cost {
 			best = &next.plan
 		}
 	}
@@ -79,7 +82,8 @@ func (o *ordering) source(v int) (size float64, begins *pathexpr.Expr) {
 	}
 	for _, i := range o.uses(v) {
 		if l := o.links[i]; l.path != nil && !l.path.MatchesEmpty() && o.size(i, v).from < size {
-			size, begins = o.size(i, v).from, l.leaving(v).path
+			size = o.size(i, v).from
+			begins = l.leaving(v).path
 		}
 	}
 	return size, begins
@@ -181,14 +185,18 @@ func (o *ordering) addTally(i int, l link) {
 
 // extendCheapest adds a link with a bound end, and reports whether there was one.
 func (o *ordering) extendCheapest() bool {
-	best, bestFrom, least := -1, 0, math.Inf(1)
+	best := -1
+	bestFrom := 0
+	least := math.Inf(1)
 	for _, i := range o.left {
 		for _, ends := range [...][2]int{{o.links[i].from, o.links[i].to}, {o.links[i].to, o.links[i].from}} {
 			if !o.isBound(ends[0]) {
 				continue
 			}
 			if rows := o.growth(i, ends[0], ends[1]); best < 0 || rows < least {
-				best, bestFrom, least = i, ends[0], rows
+				best = i
+				bestFrom = ends[0]
+				least = rows
 			}
 		}
 	}

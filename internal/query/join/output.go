@@ -85,7 +85,8 @@ func (o *output) interrupted() bool { return o.Driver.Err() != nil }
 // forTest returns an output that wants one row, without columns.
 func (o *output) forTest() *output {
 	j := o.Job
-	j.Query, j.Sink = &sparql.Query{Limit: 1}, nil
+	j.Query = &sparql.Query{Limit: 1}
+	j.Sink = nil
 	return &output{Job: j, catalog: o.catalog, isTest: true, labelVertices: o.labelVertices}
 }
 
@@ -128,8 +129,10 @@ func (o *output) take(found []int64) error {
 	before := o.total
 	for partition, count := range found {
 		if partition == derived.PartOf(o.Driver).Index {
-			if n.last = count; !o.sorts {
-				n.first, n.last = min(count, max(0, o.Offset-o.total)), min(count, o.wanted())
+			n.last = count
+			if !o.sorts {
+				n.first = min(count, max(0, o.Offset-o.total))
+				n.last = min(count, o.wanted())
 			}
 		}
 		o.total = saturatingSum(o.total, count)
@@ -161,7 +164,8 @@ func (o *output) countProduct(c *conjunction, factors [][]int) error {
 		if err := factor.join(c, variables); err != nil {
 			return err
 		}
-		if o.total = saturatingProduct(o.total, factor.total); o.wanted() == 0 {
+		o.total = saturatingProduct(o.total, factor.total)
+		if o.wanted() == 0 {
 			break
 		}
 	}

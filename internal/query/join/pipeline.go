@@ -27,7 +27,8 @@ type queue struct {
 
 func (q *queue) push(chunk []uint64) {
 	if len(chunk) > 0 {
-		q.chunks, q.words = append(q.chunks, chunk), q.words+len(chunk)
+		q.chunks = append(q.chunks, chunk)
+		q.words += len(chunk)
 	}
 }
 
@@ -35,7 +36,10 @@ func (q *queue) pop(words int) (piece []uint64) {
 	last := len(q.chunks) - 1
 	chunk := q.chunks[last]
 	at := max(len(chunk)-words, 0)
-	if piece, q.chunks[last], q.words = chunk[at:], chunk[:at], q.words-len(chunk)+at; at == 0 {
+	piece = chunk[at:]
+	q.chunks[last] = chunk[:at]
+	q.words = q.words - len(chunk) + at
+	if at == 0 {
 		q.chunks[last], q.chunks = nil, q.chunks[:last]
 	}
 	return piece
@@ -99,7 +103,8 @@ func newPipeline(p *plan, out *output) *pipeline {
 }
 
 func (l *pipeline) run() error {
-	d, most := l.out.Driver, cmp.Or(l.out.MaxQuota, maxQuota)
+	d := l.out.Driver
+	most := cmp.Or(l.out.MaxQuota, maxQuota)
 	for l.quota = min(firstQuota, most); ; l.quota = min(4*l.quota, most) {
 		totals, err := pregel.RunPartitions(d, "join", l)
 		if err != nil {
@@ -134,7 +139,8 @@ func (l *pipeline) run() error {
 func (*pipeline) Globals() []pregel.Global { return []pregel.Global{backlogs} }
 
 func (l *pipeline) Compute(p *pregel.Partition[struct{}, shipment], inbox []shipment) {
-	if p.Halt(); p.Superstep() > 0 {
+	p.Halt()
+	if p.Superstep() > 0 {
 		for _, s := range inbox {
 			l.ready[s.Step].push(s.Rows)
 		}
@@ -171,7 +177,8 @@ func (l *pipeline) Compute(p *pregel.Partition[struct{}, shipment], inbox []ship
 
 // bindTo selects the edges, which last for one phase.
 func (l *pipeline) bindTo(t *pregel.Thread) {
-	l.edges, l.needed = make([]*pregel.Edges, len(l.steps)), make([][]*pregel.Edges, len(l.steps))
+	l.edges = make([]*pregel.Edges, len(l.steps))
+	l.needed = make([][]*pregel.Edges, len(l.steps))
 	for i, s := range l.steps {
 		switch {
 		case s.kind == scan && l.workers == nil:

@@ -65,13 +65,15 @@ type plan struct {
 
 func (p *plan) describe() (lines []string) {
 	for _, s := range p.steps {
-		name, verb := p.variables[s.from].name, [...]string{extend: "extend", check: "check", follow: "follow", tally: "tally", recall: ""}[s.kind]
+		name := p.variables[s.from].name
+		verb := [...]string{extend: "extend", check: "check", follow: "follow", tally: "tally", recall: ""}[s.kind]
 		var line string
 		switch s.kind {
 		case scatter:
 			line = "copy each row to all partitions"
 		case scan:
-			if line = "scan " + name; s.path != nil {
+			line = "scan " + name
+			if s.path != nil {
 				line += fmt.Sprintf(", where %v can begin", s.path)
 			}
 		case filter:
@@ -79,7 +81,8 @@ func (p *plan) describe() (lines []string) {
 		case recall:
 			line = "drop recent repeats"
 		default:
-			if line = verb + " " + p.conjunction.describe(s.link); s.searches {
+			line = verb + " " + p.conjunction.describe(s.link)
+			if s.searches {
 				line += ", by searching from the values of " + name
 			}
 		}
@@ -168,7 +171,8 @@ func (p *plan) addRecalls() {
 				live = append(live, v)
 			}
 		}
-		if steps = append(steps, s); i+1 == p.tail {
+		steps = append(steps, s)
+		if i+1 == p.tail {
 			tail = len(steps)
 		}
 	}

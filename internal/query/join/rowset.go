@@ -49,14 +49,19 @@ func (s *rowSet) add(row []uint64, hash uint64) bool {
 }
 
 func (s *rowSet) grow(width int) {
-	old, size := s.words, max(bits.Len(uint(2*s.rows)), 6)
+	old := s.words
+	size := max(bits.Len(uint(2*s.rows)), 6)
 	if len(old) == 0 && cap(old) >= width<<size {
 		s.words, s.shift = old[:width<<size], 64-size
 		return
 	}
-	if s.words, s.rows, s.shift = old[:cap(old)], 0, 64-size; len(s.words) >= width<<size {
+	s.words = old[:cap(old)]
+	s.rows = 0
+	s.shift = 64 - size
+	if len(s.words) >= width<<size {
 		// The room is left from a larger set, and the rows must move out of its way.
-		old, s.words = slices.Clone(old), s.words[:width<<size]
+		old = slices.Clone(old)
+		s.words = s.words[:width<<size]
 		clear(s.words[:len(old)])
 	} else {
 		s.words = make([]uint64, width<<size)

@@ -48,7 +48,9 @@ func (l *pipeline) search(i int) error {
 		for _, v := range m.searched {
 			m.places[v] = 0
 		}
-		m.searched, m.results, m.pairs = nil, nil, 0
+		m.searched = nil
+		m.results = nil
+		m.pairs = 0
 	}
 	d := &delivery{memo: m, kind: l.steps[i].kind, first: len(m.searched), finds: make([]finds, l.out.Driver.Threads()*l.part.Count)}
 	l.unpark(i)
@@ -76,7 +78,8 @@ func (l *pipeline) unpark(i int) {
 		rows := parked.pop((most - len(m.searched)) * l.width)
 		for at := l.steps[i].from; at < len(rows); at += l.width {
 			if v := pregel.Slot(rows[at]); m.places[v] == 0 {
-				m.places[v], m.searched = 1, append(m.searched, v)
+				m.places[v] = 1
+				m.searched = append(m.searched, v)
 			}
 		}
 		l.ready[i].push(rows)
@@ -98,7 +101,8 @@ type finds struct {
 func (f *finds) add(found find) {
 	n := len(f.blocks)
 	if n == 0 || len(f.blocks[n-1]) == cap(f.blocks[n-1]) {
-		f.blocks, n = append(f.blocks, make([]uint64, 0, 3<<min(6+n, 13))), n+1
+		f.blocks = append(f.blocks, make([]uint64, 0, 3<<min(6+n, 13)))
+		n++
 	}
 	f.blocks[n-1] = append(f.blocks[n-1], uint64(found.first), found.starts, found.end)
 }
@@ -162,7 +166,8 @@ func (d *delivery) Compute(p *pregel.Partition[struct{}, codec.List[uint64]], in
 	if len(results) >= d.starts/2 {
 		d.starts = max(firstStarts, min(8*d.starts, len(results)*pairsPerSearch/(pairs+len(results))))
 	}
-	if d.pairs += len(results); d.kind == tally {
+	d.pairs += len(results)
+	if d.kind == tally {
 		return
 	}
 	room := endsRoom{left: pairs}
@@ -172,7 +177,8 @@ func (d *delivery) Compute(p *pregel.Partition[struct{}, codec.List[uint64]], in
 		}
 		r.ends = append(r.ends, end)
 	})
-	if d.pairs += pairs; d.kind == check {
+	d.pairs += pairs
+	if d.kind == check {
 		p.Parallel(len(results), 16, func(_ *pregel.Thread, lo, hi int) {
 			for _, r := range results[lo:hi] {
 				slices.Sort(r.ends)

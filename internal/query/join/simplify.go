@@ -55,7 +55,9 @@ type link struct {
 const noLabel = -1
 
 func (l link) reversed() link {
-	if l.from, l.to, l.backward = l.to, l.from, !l.backward; l.path != nil {
+	l.from, l.to = l.to, l.from
+	l.backward = !l.backward
+	if l.path != nil {
 		l.path = l.path.Inverse()
 	}
 	return l
@@ -81,7 +83,8 @@ func (l link) needsSearch() bool {
 func (c *conjunction) describe(l link) string {
 	predicate := fmt.Sprint(l.path)
 	if l.path == nil {
-		if predicate = c.variables[l.label].name; l.backward {
+		predicate = c.variables[l.label].name
+		if l.backward {
 			predicate = "^" + predicate
 		}
 	}
@@ -183,7 +186,9 @@ func (c *conjunction) place(t sparql.Term, find func(sparql.Term) (graph.ID, boo
 func (c *conjunction) eliminate(rule func(v int, uses []int) bool) (changed bool) {
 	for number, v := range c.variables {
 		if !v.shown && !v.isRestricted() && v.isLabel != v.isVertex && rule(number, c.uses(number)) {
-			v.isVertex, v.isLabel, changed = false, false, true
+			v.isVertex = false
+			v.isLabel = false
+			changed = true
 		}
 	}
 	return changed
@@ -194,7 +199,8 @@ func (c *conjunction) dropLabel(v int, uses []int) bool {
 		return false
 	}
 	l := &c.links[uses[0]]
-	l.path, l.label = pathexpr.Edge(), noLabel
+	l.path = pathexpr.Edge()
+	l.label = noLabel
 	return true
 }
 
@@ -220,7 +226,8 @@ func (c *conjunction) merge(v int, uses []int) bool {
 	if len(uses) != 2 || uses[0] == uses[1] || c.links[uses[0]].path == nil || c.links[uses[1]].path == nil {
 		return false
 	}
-	in, out := c.links[uses[0]].leaving(v).reversed(), c.links[uses[1]].leaving(v)
+	in := c.links[uses[0]].leaving(v).reversed()
+	out := c.links[uses[1]].leaving(v)
 	if in.from == out.to || !in.needsSearch() && !out.needsSearch() && slices.Contains(c.connected(in.from, v), out.to) {
 		return false
 	}
@@ -234,12 +241,14 @@ func (c *conjunction) merge(v int, uses []int) bool {
 
 // connected lists the variables that links join to one, without passing another.
 func (c *conjunction) connected(first, avoided int) []int {
-	found, seen := []int{first}, map[int]bool{first: true, avoided: true, noLabel: true}
+	found := []int{first}
+	seen := map[int]bool{first: true, avoided: true, noLabel: true}
 	for i := 0; i < len(found); i++ {
 		for _, use := range c.uses(found[i]) {
 			for _, v := range [...]int{c.links[use].from, c.links[use].to, c.links[use].label} {
 				if !seen[v] {
-					found, seen[v] = append(found, v), true
+					found = append(found, v)
+					seen[v] = true
 				}
 			}
 		}
@@ -255,7 +264,8 @@ func (c *conjunction) anchorClosures() {
 		if v.shown || v.isLabel || len(v.anchors) > 0 || len(v.needs) > 1 || len(uses) != 1 || c.links[uses[0]].path == nil {
 			continue
 		}
-		l, fits := c.links[uses[0]].leaving(number), true
+		l := c.links[uses[0]].leaving(number)
+		fits := true
 		if len(v.needs) == 1 {
 			l.path, fits = v.needs[0].Inverse().Then(l.path)
 		}
@@ -263,7 +273,9 @@ func (c *conjunction) anchorClosures() {
 			continue
 		}
 		c.variables[l.to].anchors = append(c.variables[l.to].anchors, anchor{name: "[]", path: l.path})
-		c.links, v.isVertex, v.needs = slices.Delete(c.links, uses[0], uses[0]+1), false, nil
+		c.links = slices.Delete(c.links, uses[0], uses[0]+1)
+		v.isVertex = false
+		v.needs = nil
 	}
 }
 
@@ -276,7 +288,8 @@ func (c *conjunction) anchorConstants() {
 		if from.at == nil || l.path == nil {
 			return false
 		}
-		to.anchors, from.isVertex = append(to.anchors, anchor{from.name, from.at, l.path}), false
+		to.anchors = append(to.anchors, anchor{from.name, from.at, l.path})
+		from.isVertex = false
 		return true
 	})
 	for _, v := range c.variables {

@@ -17,7 +17,8 @@ func expectOrder(t *testing.T, catalog *store.Catalog, groups [][]string) {
 		for j, those := range groups {
 			for _, a := range these {
 				for _, b := range those {
-					x, y := s.keyOf(a), s.keyOf(b)
+					x := s.keyOf(a)
+					y := s.keyOf(b)
 					if got := cmp.Or(x.compareValues(&y), s.compareTexts(x.text, y.text)); cmp.Compare(got, 0) != cmp.Compare(i, j) {
 						t.Errorf("%q and %q compare as %d", a, b, got)
 					}

@@ -47,7 +47,11 @@ func newWorker(l *pipeline, partitions int) *worker {
 }
 
 func (w *worker) work(t *pregel.Thread) {
-	w.Thread, w.home, w.room, w.found, w.done = t, uint64(t.Partition())<<32, 1+w.quota/len(w.workers), 0, w.done[:0]
+	w.Thread = t
+	w.home = uint64(t.Partition()) << 32
+	w.room = 1 + w.quota/len(w.workers)
+	w.found = 0
+	w.done = w.done[:0]
 	w.enough = w.out.wanted()
 	for w.room > 0 && !w.stopped {
 		i, rows, vertices := w.next()
@@ -62,7 +66,8 @@ func (w *worker) work(t *pregel.Thread) {
 			w.Prefetch(vertices, w.edges[1])
 		}
 		for _, v := range vertices {
-			if w.row[w.steps[0].from], w.row[w.width-1] = w.home|uint64(v), 1; w.goesOn() {
+			w.row[w.steps[0].from], w.row[w.width-1] = w.home|uint64(v), 1
+			if w.goesOn() {
 				w.group.reset()
 				w.descend(1)
 			}
@@ -90,7 +95,8 @@ func (w *worker) descend(i int) bool {
 
 func (w *worker) post(i, partition int) {
 	rows := &w.outbox[i*w.Partitions()+partition]
-	*rows, w.room = append(*rows, w.row...), w.room-1
+	*rows = append(*rows, w.row...)
+	w.room--
 }
 
 func (w *worker) isOwn(value uint64) bool { return value>>32 == w.home>>32 }
@@ -163,10 +169,12 @@ func (w *worker) bindEach(i, next, variable int, vertices []pregel.Slot) (found 
 		w.Prefetch(vertices[:min(len(vertices), 64)], w.edges[next])
 	}
 	for _, v := range vertices {
-		if w.row[variable] = uint64(w.ID(v)); !w.goesOn() {
+		w.row[variable] = uint64(w.ID(v))
+		if !w.goesOn() {
 			break
 		}
-		if found = w.descend(next) || found; found && i >= w.tail {
+		found = w.descend(next) || found
+		if found && i >= w.tail {
 			break
 		}
 	}
@@ -189,7 +197,8 @@ func (w *worker) isSearched(i int, v pregel.Slot) bool {
 	if w.memos[i].has(v) {
 		return true
 	}
-	w.parking[i], w.room = append(w.parking[i], w.row...), w.room-1
+	w.parking[i] = append(w.parking[i], w.row...)
+	w.room--
 	return false
 }
 
@@ -198,10 +207,12 @@ func (w *worker) useSearch(i int, s *step, v pregel.Slot) (found bool) {
 		return w.multiply(i, s, w.memos[i].count(v))
 	}
 	for _, id := range w.memos[i].ends(v) {
-		if w.row[s.to] = id; !w.goesOn() {
+		w.row[s.to] = id
+		if !w.goesOn() {
 			break
 		}
-		if found = w.descend(i+1) || found; found && i >= w.tail {
+		found = w.descend(i+1) || found
+		if found && i >= w.tail {
 			break
 		}
 	}
@@ -224,7 +235,8 @@ func (w *worker) holds(i int, s *step) bool {
 }
 
 func (w *worker) follow(i int, s *step, v pregel.Slot) (found bool) {
-	label, neighbor := ^uint32(0), pregel.Slot(0)
+	label := ^uint32(0)
+	neighbor := pregel.Slot(0)
 	for e := range w.part.Side(s.backward).Edges(v) {
 		if e.Label == label && e.Neighbor == neighbor {
 			continue
@@ -242,7 +254,8 @@ func (w *worker) follow(i int, s *step, v pregel.Slot) (found bool) {
 		if !w.goesOn() {
 			break
 		}
-		if found = w.descend(i+1) || found; found && i >= w.tail {
+		found = w.descend(i+1) || found
+		if found && i >= w.tail {
 			break
 		}
 	}

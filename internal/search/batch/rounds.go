@@ -182,7 +182,8 @@ func (r *program[S, M]) beginMore(p *partition[S, M]) {
 	var cursor, parked atomic.Int64
 	var mutex sync.Mutex
 	p.Parallel(min(p.Threads(), len(left)), 1, func(t *pregel.Thread, _, _ int) {
-		w, search := newWorker(p, t, 0), new(S)
+		w := newWorker(p, t, 0)
+		search := new(S)
 		for parked.Load() < int64(window.Get(t)) && !t.Interrupted() {
 			lo := int(cursor.Add(int64(share))) - share
 			if lo >= len(left) {
@@ -190,11 +191,14 @@ func (r *program[S, M]) beginMore(p *partition[S, M]) {
 			}
 			t.Progress(int64(state.Begun+lo), int64(len(r.starts)))
 			for starts := range slices.Chunk(left[lo:min(lo+share, len(left))], width) {
-				w.search, w.sent = uint64(t.ID(starts[0])), false
-				if r.searcher.Begin(w, search, starts); w.sent {
+				w.search = uint64(t.ID(starts[0]))
+				w.sent = false
+				r.searcher.Begin(w, search, starts)
+				if w.sent {
 					parked.Add(1)
 					mutex.Lock()
-					state.Parked[w.search], search = search, r.emptySearch()
+					state.Parked[w.search] = search
+					search = r.emptySearch()
 					mutex.Unlock()
 				}
 				if t.Interrupted() {
@@ -207,9 +211,11 @@ func (r *program[S, M]) beginMore(p *partition[S, M]) {
 }
 
 func (r *program[S, M]) resumeParked(p *partition[S, M], inbox []envelope[M]) {
-	parked, mail := p.State().Parked, map[uint64][]M{}
+	parked := p.State().Parked
+	mail := map[uint64][]M{}
 	for _, e := range inbox {
-		if mail[e.Search] = append(mail[e.Search], e.Body); parked[e.Search] == nil {
+		mail[e.Search] = append(mail[e.Search], e.Body)
+		if parked[e.Search] == nil {
 			parked[e.Search] = r.emptySearch()
 		}
 	}

@@ -93,7 +93,8 @@ func (f *Flood) open(number uint32) (*state, bitset.Set) {
 		f.seen[number] = make([]uint64, f.words)
 	}
 	if !s.isWaiting {
-		s.isWaiting, f.waiting = true, append(f.waiting, number)
+		s.isWaiting = true
+		f.waiting = append(f.waiting, number)
 	}
 	return s, bitset.Set(f.seen[number])
 }
@@ -155,14 +156,18 @@ func (f *Flood) take(number uint32, crossed func(uint32, pregel.Slot)) (size int
 	f.frontier = f.frontier[:0]
 	for _, word := range s.words {
 		group := Group{word, s.fresh[word]}
-		if s.fresh[word] = 0; int(word) < f.ownWords {
-			f.frontier, size = append(f.frontier, group), size+bits.OnesCount64(group.Bits)
+		s.fresh[word] = 0
+		if int(word) < f.ownWords {
+			f.frontier = append(f.frontier, group)
+			size += bits.OnesCount64(group.Bits)
 			continue
 		}
 		for ghost := range group.Slots {
 			crossed(number, ghost)
 		}
 	}
-	s.words, s.isWaiting, s.passed = s.words[:0], false, s.passed+size
+	s.words = s.words[:0]
+	s.isWaiting = false
+	s.passed += size
 	return size
 }

@@ -61,7 +61,9 @@ func (f *Flood) estimateEdges(along *pregel.Edges) (edges int) {
 		const perGroup = 4
 		sampled, sum := 0, 0
 		for v := range f.frontier[i].Slots {
-			if sum, sampled = sum+len(f.thread.Neighbors(v, along)), sampled+1; sampled == perGroup {
+			sum += len(f.thread.Neighbors(v, along))
+			sampled++
+			if sampled == perGroup {
 				break
 			}
 		}
@@ -102,7 +104,8 @@ func (m *marker) each(groups []Group, along *pregel.Edges, visit func([]pregel.S
 
 func (f *Flood) markerOf(t *pregel.Thread) *marker {
 	m := &f.threads[t.ThreadIndex()]
-	if m.isUsed = true; m.marks == nil {
+	m.isUsed = true
+	if m.marks == nil {
 		m.marks = make(bitset.Set, f.words)
 	}
 	return m

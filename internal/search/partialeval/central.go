@@ -70,7 +70,8 @@ func (c *central) Globals() []pregel.Global {
 
 // Compute keeps in the partition's state the groups that wait for their names.
 func (c *central) Compute(p *pregel.Partition[[]group, naming], inbox []naming) {
-	if p.Halt(); c.task == nil {
+	p.Halt()
+	if c.task == nil {
 		c.task = c.Bind(p.Thread)
 		c.starts = c.task.Starts(p.Thread)
 	}
@@ -104,8 +105,10 @@ func (c *central) Compute(p *pregel.Partition[[]group, naming], inbox []naming) 
 
 func (c *central) deliver(t *pregel.Thread) {
 	const startsPerPiece = 1 << 21
-	starts, piece := c.unsent[:min(len(c.unsent), startsPerPiece)], c.local.cut()
-	if c.unsent = c.unsent[len(starts):]; len(c.unsent) == 0 && len(c.local.Rows) == 0 {
+	starts := c.unsent[:min(len(c.unsent), startsPerPiece)]
+	piece := c.local.cut()
+	c.unsent = c.unsent[len(starts):]
+	if len(c.unsent) == 0 && len(c.local.Rows) == 0 {
 		c.local, c.delivering = nil, false
 	}
 	deliveries.Add(t, []delivery{{t.Partition(), piece, starts, c.delivering}})
@@ -117,7 +120,8 @@ func (c *central) finish(p *pregel.Partition[[]group, naming], groups []group, i
 		names[n.Group] = n.Names
 	}
 	p.Parallel(len(groups), 1, func(t *pregel.Thread, i, _ int) {
-		keys, starts := groups[i].Entries[t.Partition()], groups[i].Starts[t.Partition()]
+		keys := groups[i].Entries[t.Partition()]
+		starts := groups[i].Starts[t.Partition()]
 		entries := make([]Entry, len(keys))
 		for j, k := range keys {
 			entries[j] = Entry{k.slot(), k.state(), starts[j]}
@@ -147,10 +151,13 @@ func (c *central) AfterSuperstep(m *pregel.Master) {
 			continue
 		}
 		g, entries := c.search(a, at)
-		groups, size, at.First = append(groups, g), size+entries, at.First+Width
+		groups = append(groups, g)
+		size += entries
+		at.First += Width
 	}
 	nextGroup.Set(m, at)
-	if accessible.Set(m, groups); len(groups) > 0 {
+	accessible.Set(m, groups)
+	if len(groups) > 0 {
 		m.WakeAll()
 	}
 }
@@ -158,14 +165,17 @@ func (c *central) AfterSuperstep(m *pregel.Master) {
 // collect takes in pieces, and links the graphs unless more are to come.
 func (a *assembly) collect(pieces []delivery) (more bool) {
 	for len(a.graphs) < len(pieces) {
-		a.graphs, a.origin = append(a.graphs, &summary{}), append(a.origin, nil)
+		a.graphs = append(a.graphs, &summary{})
+		a.origin = append(a.origin, nil)
 	}
 	for _, piece := range pieces {
 		a.graphs[piece.From].join(piece.Graph)
-		a.origin[piece.From], more = append(a.origin[piece.From], piece.Starts...), more || piece.More
+		a.origin[piece.From] = append(a.origin[piece.From], piece.Starts...)
+		more = more || piece.More
 	}
 	if !more {
-		a.all, a.graphs = link(a.graphs...), nil
+		a.all = link(a.graphs...)
+		a.graphs = nil
 		a.flood.nodes = make([]reached, len(a.all.keys))
 	}
 	return more
@@ -178,7 +188,9 @@ func (c *central) search(a *assembly, at position) (g group, entries int) {
 	add := func(k key, starts uint64) {
 		if k&junction == 0 && (c.Goal == nil || k.id() == *c.Goal) {
 			to := k.partition()
-			g.Entries[to], g.Starts[to], entries = append(g.Entries[to], k), append(g.Starts[to], starts), entries+1
+			g.Entries[to] = append(g.Entries[to], k)
+			g.Starts[to] = append(g.Starts[to], starts)
+			entries++
 		}
 	}
 	for i, v := range starts[:min(len(starts), Width)] {
@@ -192,7 +204,8 @@ func (c *central) search(a *assembly, at position) (g group, entries int) {
 	a.flood.spread(c.driver, a.all, func(key, uint64) {})
 	for _, number := range a.flood.touched {
 		k, seen := a.all.keys[number], a.flood.nodes[number].seen
-		if a.flood.nodes[number].seen = 0; c.Method != Simultaneous {
+		a.flood.nodes[number].seen = 0
+		if c.Method != Simultaneous {
 			add(k, seen)
 			continue
 		}

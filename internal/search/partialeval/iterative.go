@@ -48,16 +48,19 @@ func (s *iterative) Begin(w *batch.Worker[notice], v *visit, starts []pregel.Slo
 		first.Names = s.task.Names(w.Thread, starts)
 	}
 	for i, start := range starts {
-		first.Entries, first.Starts = append(first.Entries, keyOf(w.ID(start), 0)), append(first.Starts, 1<<i)
+		first.Entries = append(first.Entries, keyOf(w.ID(start), 0))
+		first.Starts = append(first.Starts, 1<<i)
 	}
-	if s.Resume(w, v, []notice{first}); !w.Sent() {
+	s.Resume(w, v, []notice{first})
+	if !w.Sent() {
 		s.Finish(w, v)
 	}
 }
 
 func (s *iterative) Resume(w *batch.Worker[notice], v *visit, inbox []notice) {
 	if v.told == nil {
-		v.told, v.flood.places = make([]bool, w.Partitions()), &numbering{}
+		v.told = make([]bool, w.Partitions())
+		v.flood.places = &numbering{}
 	}
 	for _, n := range inbox {
 		if len(n.Names) > 0 {
@@ -74,7 +77,8 @@ func (s *iterative) Resume(w *batch.Worker[notice], v *visit, inbox []notice) {
 	mail := make([]notice, w.Partitions())
 	v.flood.spread(s.driver, s.graph, func(k key, starts uint64) {
 		n := &mail[k.partition()]
-		n.Entries, n.Starts = append(n.Entries, k), append(n.Starts, starts)
+		n.Entries = append(n.Entries, k)
+		n.Starts = append(n.Starts, starts)
 	})
 	for partition, n := range mail {
 		if len(n.Entries) == 0 || partition == w.Partition() {

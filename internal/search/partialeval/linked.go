@@ -30,7 +30,8 @@ func link(graphs ...*summary) *linked {
 			if g.States > 0 {
 				mapping := uint32(identity)
 				if target&junction == 0 {
-					mapping, target = target.state(), keyOf(target.id(), 0)
+					mapping = target.state()
+					target = keyOf(target.id(), 0)
 				}
 				l.via = append(l.via, uint32(len(l.mappings))+mapping*uint32(g.States))
 			}
@@ -56,7 +57,8 @@ type flood struct {
 
 func (f *flood) at(number uint32) *reached {
 	if f.places != nil {
-		if number = f.places.number(key(number)); int(number) == len(f.nodes) {
+		number = f.places.number(key(number))
+		if int(number) == len(f.nodes) {
 			f.nodes = append(f.nodes, reached{})
 		}
 	}
@@ -65,7 +67,8 @@ func (f *flood) at(number uint32) *reached {
 
 func (f *flood) offer(number uint32, bits uint64) {
 	at := f.at(number)
-	if bits &^= at.seen; bits == 0 {
+	bits &^= at.seen
+	if bits == 0 {
 		return
 	}
 	if at.seen == 0 {
@@ -85,7 +88,8 @@ func (f *flood) spread(d *pregel.Driver, l *linked, rowless func(k key, bits uin
 		for _, number := range level {
 			at := f.at(number)
 			bits := at.fresh
-			if at.fresh = 0; int(number) >= len(l.firsts)-1 {
+			at.fresh = 0
+			if int(number) >= len(l.firsts)-1 {
 				rowless(l.keys[number], bits)
 				continue
 			}

@@ -151,7 +151,8 @@ func (e *evaluation) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct
 	task := e.Bind(p.Thread)
 	e.starts = task.Starts(p.Thread)
 	size := e.Budget + 1
-	if e.local = e.summarize(p.Thread, task); e.local != nil {
+	e.local = e.summarize(p.Thread, task)
+	if e.local != nil {
 		size = e.local.linkedSize()
 	}
 	largest.Add(p, size)

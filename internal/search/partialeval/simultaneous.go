@@ -47,12 +47,14 @@ func newSimultaneous(s *summarizer, spelling Spelling, states int) *simultaneous
 }
 
 func (a *simultaneous) number(mapping []uint64, mayAdd bool) (number uint32, ok bool) {
-	if number, ok = a.numbers[string(mem.Bytes(mapping))]; ok || !mayAdd {
+	number, ok = a.numbers[string(mem.Bytes(mapping))]
+	if ok || !mayAdd {
 		return number, ok
 	}
 	number = uint32(len(a.successors))
 	a.numbers[string(mem.Bytes(mapping))] = number
-	a.result.Mappings, a.successors = append(a.result.Mappings, mapping...), append(a.successors, nil)
+	a.result.Mappings = append(a.result.Mappings, mapping...)
+	a.successors = append(a.successors, nil)
 	return number, true
 }
 
@@ -67,7 +69,8 @@ func (a *simultaneous) successor(mapping, letter uint32) (next uint32, ok bool) 
 			a.scratch[state] |= a.spelling.Follow(letter, uint32(bits.TrailingZeros64(states)))
 		}
 	}
-	if next, ok = a.number(a.scratch, mapping == identity || len(a.successors) < maxMappings); ok {
+	next, ok = a.number(a.scratch, mapping == identity || len(a.successors) < maxMappings)
+	if ok {
 		known := a.successors[mapping]
 		known = append(known, make([]uint32, max(0, int(letter)+1-len(known)))...)
 		known[letter], a.successors[mapping] = next+1, known

@@ -64,7 +64,8 @@ func (e *evaluation) summarize(t *pregel.Thread, task Task) *summary {
 	} else if t.Partitions() == 1 {
 		return &s.result
 	}
-	if s.mapped = e.Method == Simultaneous; s.mapped {
+	s.mapped = e.Method == Simultaneous
+	if s.mapped {
 		s.expand = newSimultaneous(s, task.(Spelling), task.States()).expand
 	} else {
 		s.expand = func(n node) { s.follow(n, task.Moves(t, n.v, n.state)) }
@@ -181,7 +182,8 @@ func (s *summarizer) enter(n node) { s.next = append(s.next, n) }
 
 // leave records an exit. One to an own vertex makes that an input.
 func (s *summarizer) leave(v pregel.Slot, state uint32) {
-	if s.exits = append(s.exits, keyOf(s.ID(v), state)); v >= s.own {
+	s.exits = append(s.exits, keyOf(s.ID(v), state))
+	if v >= s.own {
 		return
 	}
 	if s.mapped {
@@ -232,20 +234,23 @@ func (s *summarizer) explore(root node) bool {
 // end returns from the last call. If that closes a component, its exits stay on the stack for the caller.
 func (s *summarizer) end() {
 	c := s.calls[len(s.calls)-1]
-	if s.calls = s.calls[:len(s.calls)-1]; c.low < c.place {
+	s.calls = s.calls[:len(s.calls)-1]
+	if c.low < c.place {
 		caller := &s.calls[len(s.calls)-1]
 		caller.low = min(caller.low, c.low)
 		return
 	}
 	exits, place := s.exits[c.exits:], 0
 	slices.Sort(exits)
-	if exits = slices.Compact(exits); len(exits) > maxInlined {
+	exits = slices.Compact(exits)
+	if len(exits) > maxInlined {
 		name := junction | key(s.Partition())<<32 | key(len(s.result.Rows))
 		s.result.add(name, exits)
 		exits = append(exits[:0], name)
 	}
 	if len(exits) > 0 {
-		place, s.sets = len(s.sets), append(append(s.sets, key(len(exits))), exits...)
+		place = len(s.sets)
+		s.sets = append(append(s.sets, key(len(exits))), exits...)
 	}
 	for _, n := range s.open[c.place-1:] {
 		mark := s.marks.at(n)

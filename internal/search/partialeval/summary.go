@@ -40,7 +40,9 @@ type summary struct {
 }
 
 func (s *summary) add(row key, targets []key) {
-	s.Rows, s.Lengths, s.Targets = append(s.Rows, row), append(s.Lengths, uint32(len(targets))), append(s.Targets, targets...)
+	s.Rows = append(s.Rows, row)
+	s.Lengths = append(s.Lengths, uint32(len(targets)))
+	s.Targets = append(s.Targets, targets...)
 }
 
 // linkedSize estimates the bytes that the graph takes once it is linked.
@@ -50,15 +52,19 @@ func (s *summary) linkedSize() int64 { return 48*int64(len(s.Rows)) + 24*int64(l
 // goes on in the next piece.
 func (s *summary) cut() (piece summary) {
 	const keysPerPiece = 1 << 20
-	piece.Mappings, piece.States, s.Mappings = s.Mappings, s.States, nil
+	piece.Mappings = s.Mappings
+	piece.States = s.States
+	s.Mappings = nil
 	rows, targets := 0, 0
 	for ; rows < len(s.Rows) && rows+targets+int(s.Lengths[rows]) < keysPerPiece; rows++ {
 		targets += int(s.Lengths[rows])
 	}
 	piece.Rows, piece.Lengths = s.Rows[:rows], s.Lengths[:rows]
-	if s.Rows, s.Lengths = s.Rows[rows:], s.Lengths[rows:]; rows == 0 && len(s.Rows) > 0 {
+	s.Rows, s.Lengths = s.Rows[rows:], s.Lengths[rows:]
+	if rows == 0 && len(s.Rows) > 0 {
 		targets = min(keysPerPiece, int(s.Lengths[0]))
-		piece.Rows, piece.Lengths = s.Rows[:1], []uint32{uint32(targets)}
+		piece.Rows = s.Rows[:1]
+		piece.Lengths = []uint32{uint32(targets)}
 		s.Lengths[0] -= uint32(targets)
 	}
 	piece.Targets, s.Targets = s.Targets[:targets], s.Targets[targets:]
@@ -71,6 +77,9 @@ func (s *summary) join(piece summary) {
 		s.Lengths[n] += piece.Lengths[0]
 		piece.Rows, piece.Lengths = piece.Rows[1:], piece.Lengths[1:]
 	}
-	s.Rows, s.Lengths, s.Targets = append(s.Rows, piece.Rows...), append(s.Lengths, piece.Lengths...), append(s.Targets, piece.Targets...)
-	s.Mappings, s.States = append(s.Mappings, piece.Mappings...), piece.States
+	s.Rows = append(s.Rows, piece.Rows...)
+	s.Lengths = append(s.Lengths, piece.Lengths...)
+	s.Targets = append(s.Targets, piece.Targets...)
+	s.Mappings = append(s.Mappings, piece.Mappings...)
+	s.States = piece.States
 }

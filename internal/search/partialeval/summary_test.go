@@ -14,7 +14,8 @@ func TestPiecesJoinToTheWhole(t *testing.T) {
 		}
 		whole.add(key(row), targets)
 	}
-	whole.Mappings, whole.States = []uint64{1, 2}, 2
+	whole.Mappings = []uint64{1, 2}
+	whole.States = 2
 	var rest summary
 	rest.join(whole)
 	pieces := 0

@@ -50,7 +50,8 @@ func (c *Contracted) Run(phase string, searches ...Search) ([]Result, error) {
 		r.Arrivals = make([]Arrival, len(searches[i].Targets))
 		for j, target := range searches[i].Targets {
 			if cost, origin, ok := s.Cost(target); ok {
-				r.Arrivals[j], r.Origins = Arrival{true, cost, Place(origin)}, append(r.Origins, Place(origin))
+				r.Arrivals[j] = Arrival{true, cost, Place(origin)}
+				r.Origins = append(r.Origins, Place(origin))
 			}
 		}
 		slices.Sort(r.Origins)

@@ -128,7 +128,8 @@ func (b *Back) advance(interrupted func() bool) {
 				b.record(v, at)
 				b.drain.Before(b, v, state)
 			}
-			if b.spent = b.held > b.budget || b.remaining < 0; b.spent {
+			b.spent = b.held > b.budget || b.remaining < 0
+			if b.spent {
 				return
 			}
 		}
@@ -137,11 +138,13 @@ func (b *Back) advance(interrupted func() bool) {
 }
 
 func (b *Back) record(v pregel.Slot, at *basin) {
-	if b.remaining--; at.start == 0 || b.goal == graph.ID(b.part.ID(v)) {
+	b.remaining--
+	if at.start == 0 || b.goal == graph.ID(b.part.ID(v)) {
 		return
 	}
 	if o, distance := &b.outlets[at.start-1], int(b.distance-1); o.Goals == nil || o.Distance == distance {
-		o.Goals, o.Distance = append(o.Goals, b.goal), distance
+		o.Goals = append(o.Goals, b.goal)
+		o.Distance = distance
 		b.held += spotBytes
 	}
 }
@@ -171,7 +174,8 @@ func (d draining) Compute(p *pregel.Partition[struct{}, codec.List[uint64]], inb
 		p.Halt()
 		return
 	}
-	if d.send(p); len(d.next) == 0 {
+	d.send(p)
+	if len(d.next) == 0 {
 		p.Halt()
 	}
 }

@@ -38,13 +38,16 @@ func (f *Front) Step(v pregel.Slot, state uint32) {
 		f.next = append(f.next, spotAt(v, state))
 	default:
 		owner, slot := store.SplitID(f.part.ID(v))
-		f.leaving[owner], f.sent = append(f.leaving[owner], uint64(f.Index), uint64(spotAt(slot, state))), f.sent+2
+		f.leaving[owner] = append(f.leaving[owner], uint64(f.Index), uint64(spotAt(slot, state)))
+		f.sent += 2
 	}
 }
 
 // Goal ends the wave at this distance, with an own vertex among its ties.
 func (f *Front) Goal(v pregel.Slot) {
-	f.wave.Ties, f.wave.Distance, f.wave.stopped = append(f.wave.Ties, v), f.distance, true
+	f.wave.Ties = append(f.wave.Ties, v)
+	f.wave.Distance = f.distance
+	f.wave.stopped = true
 }
 
 // Flood runs waves, which on a cluster share a barrier for each distance. expand is called once for
@@ -164,19 +167,26 @@ func (f *flood) send(p *pregel.Partition[struct{}, codec.List[uint64]]) {
 // advance moves a wave on by one edge, or to its end if the graph is whole.
 func (f *flood) advance(t *pregel.Thread, index int) {
 	const spotsPerCheck = 1 << 8
-	front, w := &f.fronts[t.ThreadIndex()], &f.waves[index]
-	front.Index, front.wave, front.distance = index, w, t.Superstep()
-	front.now, front.next, w.frontier = front.now[:0], append(front.next[:0], w.frontier...), w.frontier[:0]
+	front := &f.fronts[t.ThreadIndex()]
+	w := &f.waves[index]
+	front.Index = index
+	front.wave = w
+	front.distance = t.Superstep()
+	front.now = front.now[:0]
+	front.next = append(front.next[:0], w.frontier...)
+	w.frontier = w.frontier[:0]
 	front.charged = front.bytes()
 	for more, spots := true, 0; more; front.distance++ {
 		front.now, front.next = front.next, front.now
 		for len(front.now) > 0 {
 			s := front.now[len(front.now)-1]
-			if front.now = front.now[:len(front.now)-1]; w.seen.add(s) {
+			front.now = front.now[:len(front.now)-1]
+			if w.seen.add(s) {
 				v, state := s.split()
 				f.expand(front, v, state)
 			}
-			if spots++; spots%spotsPerCheck == 0 && (f.charge(front) > f.Budget || t.Interrupted()) {
+			spots++
+			if spots%spotsPerCheck == 0 && (f.charge(front) > f.Budget || t.Interrupted()) {
 				return
 			}
 		}

@@ -61,7 +61,8 @@ func (f follower[T]) Compute(p *pregel.Partition[[]link[T], cursor], inbox []cur
 	for _, c := range inbox {
 		for c.At.Partition() == p.Partition() {
 			item, before := f.step(c.At, c.After)
-			if *p.State() = append(*p.State(), link[T]{c.Behind, item}); before == c.At {
+			*p.State() = append(*p.State(), link[T]{c.Behind, item})
+			if before == c.At {
 				return
 			}
 			c = cursor{before, c.At.State(), c.Behind + 1}

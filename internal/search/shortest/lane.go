@@ -41,9 +41,14 @@ func (l *lane) begin(search Search) {
 		}
 	}
 	l.labels.reset()
-	l.Search, l.open, l.nearest, l.origins, l.missing = search, l.open[:0], Found{}, nil, 0
+	l.Search = search
+	l.open = l.open[:0]
+	l.nearest = Found{}
+	l.origins = nil
+	l.missing = 0
 	if l.part.Count == 1 && len(l.Targets) > 0 {
-		if l.missing = len(l.Targets); l.waiting == nil {
+		l.missing = len(l.Targets)
+		if l.waiting == nil {
 			l.waiting = bitset.New(l.part.Len())
 		}
 		for _, v := range l.Targets {
@@ -85,7 +90,8 @@ func (l *lane) pending() (cost float64, ok bool) {
 func (l *lane) settle(t *pregel.Thread, horizon float64) (settled int) {
 	for len(l.open) > 0 && l.open[0].Cost() <= min(horizon, l.Limit) && l.mayGoOn(t) {
 		top := l.open.Pop()
-		place, cost := Place(top.Value), top.Cost()
+		place := Place(top.Value)
+		cost := top.Cost()
 		known := l.labels.at(place.Slot(), place.State())
 		if known.score != scoreOf(cost) {
 			continue
@@ -125,7 +131,8 @@ func (l *lane) mayGoOn(t *pregel.Thread) bool {
 
 func (l *lane) arrive(place Place, cost float64) {
 	if l.missing > 0 && place.State() == 0 && l.waiting.Has(place.Slot()) {
-		if l.missing--; l.missing == 0 {
+		l.missing--
+		if l.missing == 0 {
 			l.open, l.Limit = l.open[:0], cost
 		}
 	}
@@ -133,13 +140,17 @@ func (l *lane) arrive(place Place, cost float64) {
 		return
 	}
 	if tag, ok := l.Goal(place.Slot(), place.State()); ok {
-		l.nearest, l.Limit = Cheaper(l.nearest, Found{true, cost, place, tag}), cost
+		l.nearest = Cheaper(l.nearest, Found{true, cost, place, tag})
+		l.Limit = cost
 	}
 }
 
 func (l *lane) relax(v, state uint32, cost float64, via Place) {
-	out, layer, ghosts := &l.part.Out, l.labels.layer(state), l.part.GhostBase()
-	weights, own := out.Weights, At(0, state)|Place(l.part.Index)<<48
+	out := &l.part.Out
+	layer := l.labels.layer(state)
+	ghosts := l.part.GhostBase()
+	weights := out.Weights
+	own := At(0, state) | Place(l.part.Index)<<48
 	for at := out.Start[v]; at < out.Start[v+1]; at++ {
 		w, further := out.Neighbors[at], cost+1
 		if len(weights) > 0 {
@@ -152,7 +163,8 @@ func (l *lane) relax(v, state uint32, cost float64, via Place) {
 		if scoreOf(further) <= known.score || further > l.Limit {
 			continue
 		}
-		if *known = (label{scoreOf(further), via}); w < ghosts {
+		*known = (label{scoreOf(further), via})
+		if w < ghosts {
 			l.open.Push(further, uint64(own|Place(w)))
 			mem.Prefetch(&out.Start[w])
 		} else {

@@ -50,7 +50,8 @@ func (d dijkstra) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{})
 		l := d.lanes[t.ThreadIndex()]
 		l.begin(d.searches[i])
 		l.settle(t, NoLimit)
-		d.results[i], found[i] = l.result(l.nearest), l.nearest
+		d.results[i] = l.result(l.nearest)
+		found[i] = l.nearest
 	})
 	nearest.Add(p, found)
 }
@@ -80,7 +81,8 @@ func (s *Searcher) runStepping(phase string, searches []Search) ([]Result, error
 	if err != nil {
 		return nil, err
 	}
-	results, found := make([]Result, len(searches)), make([]Found, len(searches))
+	results := make([]Result, len(searches))
+	found := make([]Found, len(searches))
 	copy(found, nearest.Get(totals))
 	for i := range results {
 		results[i] = s.lanes[i].result(found[i])
@@ -92,7 +94,8 @@ func (stepping) Globals() []pregel.Global { return []pregel.Global{nearest, leas
 
 // Compute has the width of the partition's step as its state.
 func (s stepping) Compute(p *pregel.Partition[float64, parcel], inbox []parcel) {
-	lanes, delta := s.lanes[:len(s.searches)], p.State()
+	lanes := s.lanes[:len(s.searches)]
+	delta := p.State()
 	settled := make([]int, len(lanes))
 	if p.Superstep() == 0 {
 		*delta = 4 * s.meanWeight()
@@ -134,12 +137,14 @@ func (s stepping) report(p *pregel.Partition[float64, parcel]) (waits bool) {
 	found := make([]Found, len(s.searches))
 	for i, l := range s.lanes[:len(s.searches)] {
 		least, open := l.pending()
-		if waits, found[i] = waits || open, l.nearest; !open {
+		waits, found[i] = waits || open, l.nearest
+		if !open {
 			least = NoLimit
 		}
 		byOwner := make([][]offer, p.Partitions())
 		for _, o := range l.offers {
-			least, byOwner[o.To.Partition()] = min(least, o.Cost), append(byOwner[o.To.Partition()], o)
+			least = min(least, o.Cost)
+			byOwner[o.To.Partition()] = append(byOwner[o.To.Partition()], o)
 		}
 		for owner, offers := range byOwner {
 			for some := range slices.Chunk(offers, offersPerParcel) {

@@ -82,7 +82,8 @@ func (t *table) peek(slot uint32) label {
 
 func (t *table) reset() {
 	for _, place := range t.used {
-		t.spare, *place = append(t.spare, *place), nil
+		t.spare = append(t.spare, *place)
+		*place = nil
 	}
 	t.used, t.extra = t.used[:0], 0
 }

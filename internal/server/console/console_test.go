@@ -148,7 +148,8 @@ func (b tab) tryExamples() {
 		}
 		for i := range count {
 			b.click(fmt.Sprintf("#examples button:nth-child(%d)", i+1))
-			if b.seePart("#drawn", "edge"); b.texts("#problem") != "" || b.texts("#table td") == "" {
+			b.seePart("#drawn", "edge")
+			if b.texts("#problem") != "" || b.texts("#table td") == "" {
 				b.Errorf("example %d of %s: %q, %q", i+1, language, b.texts("#problem"), b.texts("#table"))
 			}
 			b.shoot(fmt.Sprintf("%s-%s-%d", b.Name(), language, i+1))

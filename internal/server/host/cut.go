@@ -71,7 +71,8 @@ func (c *call) collect(to int, chosen func(slot uint32) bool) (*fragment, error)
 	if err != nil {
 		return nil, err
 	}
-	mail, b := post[batch]{call: c}, batch{}
+	mail := post[batch]{call: c}
+	b := batch{}
 	sendIfFull := func() {
 		if len(b.Vertices)+len(b.Labels) >= itemsPerBatch {
 			mail.send(to, b)
@@ -83,7 +84,9 @@ func (c *call) collect(to int, chosen func(slot uint32) bool) (*fragment, error)
 		sendIfFull()
 		for e := range p.Out.Edges(v) {
 			if member[v] || member[e.Neighbor] {
-				if b.Ends, b.Labels = append(b.Ends, slots[v], slots[e.Neighbor]), append(b.Labels, e.Label); p.Catalog.Weighted {
+				b.Ends = append(b.Ends, slots[v], slots[e.Neighbor])
+				b.Labels = append(b.Labels, e.Label)
+				if p.Catalog.Weighted {
 					b.Weights = append(b.Weights, e.Weight)
 				}
 				sendIfFull()
@@ -117,7 +120,8 @@ func (c *call) number(listed []uint32) ([]uint32, error) {
 	if err != nil {
 		return nil, err
 	}
-	first, numbers := 0, make([]uint32, c.base.Len())
+	first := 0
+	numbers := make([]uint32, c.base.Len())
 	for _, count := range counts[:max(c.env.Partition, 0)] {
 		first += count
 	}
@@ -139,7 +143,9 @@ func describe(p *store.Part, v uint32, own bool) vertex {
 }
 
 func assemble(base *store.Part, batches []batch, threads int) (*fragment, error) {
-	vertices, none, count := base.Blank(), make([]string, len(base.Properties)), 0
+	vertices := base.Blank()
+	none := make([]string, len(base.Properties))
+	count := 0
 	for _, b := range batches {
 		count += len(b.Vertices)
 	}
@@ -156,7 +162,8 @@ func assemble(base *store.Part, batches []batch, threads int) (*fragment, error)
 			}
 		}
 	}
-	assembly, catalog := store.NewAssembly(0, 1, store.Join([]store.Vertices{vertices})), base.Catalog
+	assembly := store.NewAssembly(0, 1, store.Join([]store.Vertices{vertices}))
+	catalog := base.Catalog
 	for _, b := range batches {
 		for i, label := range b.Labels {
 			weight := 1.0

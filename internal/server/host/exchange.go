@@ -42,7 +42,8 @@ type borderValues[T any] struct {
 
 // withGhosts takes a value for each own vertex of the base, and returns one for each slot.
 func withGhosts[T any](c *call, own []T) ([]T, error) {
-	p, mail := c.base, post[borderValues[T]]{call: c}
+	p := c.base
+	mail := post[borderValues[T]]{call: c}
 	for peer := 0; peer < p.Count && len(p.Ghosts) > 0; peer++ {
 		b := borderValues[T]{From: p.Index}
 		for _, v := range p.Mirrors(peer) {

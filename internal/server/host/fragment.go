@@ -36,7 +36,8 @@ func (f *fragment) measure() {
 // the distance to the halo, that still tells vertices apart where all are near it.
 func (f *fragment) safety(sides ...*store.Adjacency) []float32 {
 	const steps = 4
-	stays, next := make([]float32, f.Len()), make([]float32, f.Len())
+	stays := make([]float32, f.Len())
+	next := make([]float32, f.Len())
 	for v := range f.own.All() {
 		stays[v], next[v] = 1, 1
 	}
@@ -62,7 +63,8 @@ func (f *fragment) safety(sides ...*store.Adjacency) []float32 {
 const entrySize = 9
 
 func (f *fragment) entries() (data []byte) {
-	forward, anyway := f.safety(&f.Out), f.safety(&f.Out, &f.In)
+	forward := f.safety(&f.Out)
+	anyway := f.safety(&f.Out, &f.In)
 	for v := range f.own.All() {
 		data = binary.LittleEndian.AppendUint64(data, Hash(f.Names.At(v)))
 		data = append(data, uint8(255*(3*forward[v]+anyway[v])/4))

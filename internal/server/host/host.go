@@ -67,7 +67,8 @@ func (h *Host) Execute(ctx context.Context, env *bsp.Env, o *Order, sink rows.Si
 			err = &pregel.Panic{Value: value, Stack: debug.Stack()}
 		}
 	}()
-	if c.version = h.open(o); c.base == nil && o.Load == nil {
+	c.version = h.open(o)
+	if c.base == nil && o.Load == nil {
 		return reply, fmt.Errorf("the host does not have version %d of the graph", o.Version)
 	}
 	err = c.dispatch()

@@ -39,7 +39,8 @@ func (c *call) place() error {
 	if err != nil {
 		return err
 	}
-	next, parts := c.clone(), make([]uint8, p.Len())
+	next := c.clone()
+	parts := make([]uint8, p.Len())
 	for v, part := range found.Local() {
 		parts[v] = uint8(part)
 	}

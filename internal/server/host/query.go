@@ -31,7 +31,8 @@ func (c *call) query() error {
 	if err != nil {
 		return err
 	}
-	if c.env.MaxSupersteps = c.Query.MaxSupersteps; c.Query.Fragment == 0 {
+	c.env.MaxSupersteps = c.Query.MaxSupersteps
+	if c.Query.Fragment == 0 {
 		return c.answer(c.ctx, t, c.base, func(message string) {
 			if len(c.reply.Warnings) < maxWarnings && !slices.Contains(c.reply.Warnings, message) {
 				c.reply.Warnings = append(c.reply.Warnings, message)
@@ -40,7 +41,8 @@ func (c *call) query() error {
 	}
 	err = c.answerWithin(c.fragments[c.Query.Fragment], t)
 	// What a fragment warns of or fails at may not be so in the whole graph.
-	if c.reply.Left = err != nil && c.ctx.Err() == nil && !errors.Is(err, rows.ErrEnough); c.reply.Left {
+	c.reply.Left = err != nil && c.ctx.Err() == nil && !errors.Is(err, rows.ErrEnough)
+	if c.reply.Left {
 		return nil
 	}
 	return err
@@ -67,7 +69,8 @@ func (c *call) answerWithin(f *fragment, t *task.Task) error {
 	}
 	ctx, leave := context.WithCancelCause(c.ctx)
 	defer leave(nil)
-	if err = c.answer(ctx, t, f.Part, func(string) { leave(errLeft) }); ctx.Err() != nil {
+	err = c.answer(ctx, t, f.Part, func(string) { leave(errLeft) })
+	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
 	return err

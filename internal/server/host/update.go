@@ -12,7 +12,8 @@ func (c *call) update() error {
 	if err != nil {
 		return err
 	}
-	next, homes := newVersion(applied.Part), c.Update.Homes
+	next := newVersion(applied.Part)
+	homes := c.Update.Homes
 	for set, parts := range c.placements {
 		if len(applied.Removed)+len(applied.Created) > 0 {
 			parts = update.Kept(parts, applied.Removed)

@@ -167,7 +167,8 @@ type problem struct {
 var place = regexp.MustCompile(`^(\d+):(\d+): `)
 
 func (a *api) refuse(w http.ResponseWriter, r *http.Request, err error) {
-	p, status := problem{Error: err.Error()}, http.StatusUnprocessableEntity
+	p := problem{Error: err.Error()}
+	status := http.StatusUnprocessableEntity
 	if at := place.FindStringSubmatch(p.Error); at != nil {
 		// They are digits.
 		p.Line, _ = strconv.Atoi(at[1])

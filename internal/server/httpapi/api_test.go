@@ -289,7 +289,8 @@ func TestDescriptionHasAllRoutesAndParameters(t *testing.T) {
 	programs, _ := builtin.With(nil)
 	metrics, _ := prom.NewServer(prometheus.NewRegistry())
 	same := func(what string, got, want []string) {
-		if slices.Sort(got); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+		slices.Sort(got)
+		if !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 			t.Errorf("%s: %v are described, and %v exist", what, got, want)
 		}
 	}
@@ -324,7 +325,8 @@ func FuzzRequests(f *testing.F) {
 	f.Fuzz(func(t *testing.T, route uint8, query, body string) {
 		r, _ := http.NewRequestWithContext(t.Context(), http.MethodPost, c.URL+"/v1/"+routes[int(route)%len(routes)], strings.NewReader(body))
 		if body == "" && route%7 != 6 {
-			r.Method, r.URL.RawQuery = "GET", strings.Map(func(r rune) rune { return min(max(r, 0x21), 0x7e) }, query)
+			r.URL.RawQuery = strings.Map(func(r rune) rune { return min(max(r, 0x21), 0x7e) }, query)
+			r.Method = "GET"
 		}
 		response, err := http.DefaultClient.Do(r)
 		servertest.Check(t, err)

@@ -91,7 +91,11 @@ type request struct {
 
 func (e *endpoint) prepare(args task.Args) (_ *request, err error) {
 	q := &request{timeout: e.Timeout}
-	q.Program, q.Args, q.MaxRows, q.MaxBytes, q.MaxSupersteps = e.program.Name, args, e.MaxRows, e.MaxBytes, e.MaxSupersteps
+	q.Program = e.program.Name
+	q.Args = args
+	q.MaxRows = e.MaxRows
+	q.MaxBytes = e.MaxBytes
+	q.MaxSupersteps = e.MaxSupersteps
 	for name, values := range args {
 		switch {
 		case !slices.Contains(e.params, name):
@@ -99,7 +103,8 @@ func (e *endpoint) prepare(args task.Args) (_ *request, err error) {
 			err = e.control(q, name, values)
 		case e.isLanguage && slices.Contains(switches, name):
 			var on bool
-			if on, err = readSwitch(name, values); !on {
+			on, err = readSwitch(name, values)
+			if !on {
 				delete(args, name)
 			}
 		}
@@ -123,11 +128,13 @@ func (e *endpoint) control(q *request, name string, values []string) (err error)
 	case "details":
 		q.details, err = readSwitch(name, values)
 	case "limit":
-		if q.MaxRows, err = strconv.ParseInt(text, 10, 64); err != nil || q.MaxRows < 1 || q.MaxRows > e.MaxRows {
+		q.MaxRows, err = strconv.ParseInt(text, 10, 64)
+		if err != nil || q.MaxRows < 1 || q.MaxRows > e.MaxRows {
 			err = fmt.Errorf("limit must be from 1 to the server's limit of %d, not %q", e.MaxRows, text)
 		}
 	case "timeout":
-		if q.timeout, err = time.ParseDuration(text); err != nil || q.timeout <= 0 || q.timeout > e.Timeout {
+		q.timeout, err = time.ParseDuration(text)
+		if err != nil || q.timeout <= 0 || q.timeout > e.Timeout {
 			err = fmt.Errorf("timeout must be a time such as 500ms, up to the server's limit of %v, not %q", e.Timeout, text)
 		}
 	default:

@@ -41,7 +41,8 @@ func (a *api) endpoint(program task.Program, params []string) *endpoint {
 func (a *api) language(name string, params []string) *endpoint {
 	program, _ := a.Programs.All.Find(name) // It is built in.
 	e := a.endpoint(program, params)
-	if e.isLanguage = params != nil; e.isLanguage {
+	e.isLanguage = params != nil
+	if e.isLanguage {
 		e.params = slices.Concat(params, ofAllLanguages)
 	}
 	return e
@@ -116,7 +117,8 @@ type details struct {
 }
 
 func spell(q *request, a *serve.Answer, took time.Duration) []byte {
-	body, lines := make([]byte, 0, len(a.Lines)+16), bytes.TrimSuffix(a.Lines, []byte{'\n'})
+	body := make([]byte, 0, len(a.Lines)+16)
+	lines := bytes.TrimSuffix(a.Lines, []byte{'\n'})
 	add := func(name string, value any) {
 		text, _ := json.Marshal(value) // All are plain data.
 		body = append(append(append(append(body, ',', '"'), name...), '"', ':'), text...)

@@ -37,7 +37,9 @@ func (c *hostCall) run(o *host.Order) error {
 	}
 	inbox, release := c.service.openInbox(c.job)
 	defer release()
-	c.fail, c.inbox, c.toPeers = fail, inbox, map[int]*rpc.ExchangeClient{}
+	c.fail = fail
+	c.inbox = inbox
+	c.toPeers = map[int]*rpc.ExchangeClient{}
 	go func() {
 		for message, err := c.stream.Recv(); err == nil && message.Wake != nil; message, err = c.stream.Recv() {
 			inbox.Wake(message.Wake)
@@ -105,7 +107,8 @@ func (c *hostCall) SendPiece(piece *rpc.Piece) (err error) {
 			c.fail(cutOff(err))
 		}()
 	}
-	if piece.Epoch = c.job; stream.Send(piece) != nil {
+	piece.Epoch = c.job
+	if stream.Send(piece) != nil {
 		return cutOff(errors.New("the stream has ended"))
 	}
 	return nil

@@ -51,7 +51,8 @@ func From(client *cluster.Client, terms Terms) func(context.Context) (Crew, erro
 		if err != nil {
 			return nil, err
 		}
-		if workers = slices.DeleteFunc(workers, func(w cluster.Worker) bool { return w.Draining }); len(workers) == 0 {
+		workers = slices.DeleteFunc(workers, func(w cluster.Worker) bool { return w.Draining })
+		if len(workers) == 0 {
 			return nil, Transient(errors.New("the master has no workers"))
 		}
 		return hire(ctx, workers, terms)
@@ -65,7 +66,8 @@ func hire(ctx context.Context, workers []cluster.Worker, terms Terms) (Crew, err
 	defer context.AfterFunc(ctx, func() { r.lose(Transient(context.Cause(ctx))) })()
 	offer := tenancy{ID: r.id, Threads: terms.Threads}
 	for _, w := range workers {
-		r.names, offer.Peers = append(r.names, w.Name), append(offer.Peers, w.RPC)
+		r.names = append(r.names, w.Name)
+		offer.Peers = append(offer.Peers, w.RPC)
 	}
 	for offer.Index = range workers {
 		if err := r.hold(offer, terms); err != nil {
@@ -148,13 +150,15 @@ func (r *remote) open(ctx context.Context, host int, job uint64, o *host.Order) 
 func (r *remote) listen(ctx context.Context, host int, stream *callClient, sink rows.Sink, arrive func(*barrier.Arrival) error) (reply host.Reply, err error) {
 	for err == nil {
 		var message *up
-		switch message, err = stream.Recv(); {
+		message, err = stream.Recv()
+		switch {
 		case err != nil:
 			err = r.broken(ctx, host, err)
 		case message.Done != nil:
 			return *message.Done, nil
 		case message.Failed != nil:
-			if err = message.Failed; IsTransient(err) && ctx.Err() == nil {
+			err = message.Failed
+			if IsTransient(err) && ctx.Err() == nil {
 				r.lose(err)
 			}
 		case message.Rows != nil && sink != nil:
@@ -179,7 +183,8 @@ func (r *remote) Ask(ctx context.Context, worker int, o *host.Order, sink rows.S
 func (r *remote) All(ctx context.Context, o *host.Order, sink rows.Sink, observe func(bsp.Superstep)) (reply host.Reply, err error) {
 	ctx, fail, end := r.begin(ctx)
 	defer end()
-	id, j := newID(), newJob(len(r.conns))
+	id := newID()
+	j := newJob(len(r.conns))
 	for host := range r.conns {
 		if j.streams[host], err = r.open(ctx, host, id, o); err != nil {
 			return reply, err

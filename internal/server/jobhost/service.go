@@ -95,7 +95,8 @@ func (s *Service) openInbox(job uint64) (_ *exchange.Inbox, release func()) {
 	return shared.Inbox, func() {
 		s.mutex.Lock()
 		defer s.mutex.Unlock()
-		if shared.users--; shared.users == 0 {
+		shared.users--
+		if shared.users == 0 {
 			delete(s.inboxes, job)
 		}
 	}

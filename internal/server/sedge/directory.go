@@ -26,14 +26,16 @@ const (
 // Fill adds what a cut has sent.
 func (d *Directory) Fill(part int, entries []byte) {
 	for hash, safety := range host.Entries(entries) {
-		d.entries, d.sorted = append(d.entries, hash&^payloadMask|uint64(part)<<8|uint64(safety)), false
+		d.entries = append(d.entries, hash&^payloadMask|uint64(part)<<8|uint64(safety))
+		d.sorted = false
 	}
 }
 
 // Seal follows the last Fill. It takes a while.
 func (d *Directory) Seal() {
 	if !d.sorted {
-		d.entries, d.sorted = slices.Clone(d.entries), true
+		d.entries = slices.Clone(d.entries)
+		d.sorted = true
 		slices.Sort(d.entries)
 	}
 }

@@ -30,7 +30,8 @@ func (k *Knapsack) Pack(envelopes []Envelope) {
 		members []Envelope
 		benefit float64
 	}
-	seed, buckets := maphash.MakeSeed(), map[uint64][]Envelope{}
+	seed := maphash.MakeSeed()
+	buckets := map[uint64][]Envelope{}
 	for _, e := range envelopes {
 		least := ^uint64(0)
 		for _, color := range e {
@@ -84,7 +85,8 @@ func (k *Knapsack) take(e Envelope) bool {
 	if cost > k.Room {
 		return false
 	}
-	if k.Room -= cost; k.chosen == nil {
+	k.Room -= cost
+	if k.chosen == nil {
 		k.chosen = map[uint64]bool{}
 	}
 	for _, color := range e {

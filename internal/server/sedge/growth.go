@@ -22,7 +22,9 @@ func (r *Router) Homes(c *update.Change) map[int][]uint8 {
 }
 
 func (s *Set) homes(vertices []update.Vertex, neighbors map[string][]string) []uint8 {
-	homes, placed, sizes := make([]uint8, len(vertices)), map[string]int{}, s.sizes()
+	homes := make([]uint8, len(vertices))
+	placed := map[string]int{}
+	sizes := s.sizes()
 	for i, v := range vertices {
 		if part, _, known := s.Directory.find(host.Hash(v.Name)); known {
 			homes[i], placed[v.Name] = uint8(part), part
@@ -77,7 +79,8 @@ func (r *Router) Lopsided() *Set {
 	// negligible keeps a tiny graph from being partitioned after every update.
 	const negligible = 16
 	for _, set := range r.Sets {
-		sizes, sum := set.sizes(), int64(0)
+		sizes := set.sizes()
+		sum := int64(0)
 		for _, size := range sizes {
 			sum += size
 		}

@@ -95,7 +95,8 @@ func (r *Router) candidates(start uint64) []*Partition {
 	}
 	list := make([]rated, 0, len(r.Sets)+1)
 	rate := func(p *Partition, safety uint8) {
-		if list = append(list, rated{p, int(safety)}); r.isBusy(p.Host) {
+		list = append(list, rated{p, int(safety)})
+		if r.isBusy(p.Host) {
 			list[len(list)-1].fitness -= 256
 		}
 	}
@@ -171,7 +172,8 @@ func (r *Router) Install(set, old *Set) (dropped []*Partition) {
 		r.Sets = append(r.Sets, set)
 		return nil
 	}
-	if r.Sets[i] = set; i == 0 {
+	r.Sets[i] = set
+	if i == 0 {
 		clear(r.watches)
 	}
 	return append(r.Remove(func(p *Partition) bool { return p.Set == old }), old.Parts...)

@@ -17,7 +17,8 @@ func TestMain(m *testing.M) { graphtest.Main(m) }
 
 func TestBinomialTail(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		n, p := rapid.IntRange(1, 300).Draw(t, "n"), rapid.Float64Range(0, 1).Draw(t, "p")
+		n := rapid.IntRange(1, 300).Draw(t, "n")
+		p := rapid.Float64Range(0, 1).Draw(t, "p")
 		// The oracle tosses one coin after another.
 		chances := append([]float64{1}, make([]float64, n)...)
 		for range n {
@@ -26,7 +27,8 @@ func TestBinomialTail(t *testing.T) {
 			}
 			chances[0] *= 1 - p
 		}
-		k, want := rapid.IntRange(0, n).Draw(t, "k"), 0.0
+		k := rapid.IntRange(0, n).Draw(t, "k")
+		want := 0.0
 		for _, chance := range chances[k:] {
 			want += chance
 		}
@@ -67,7 +69,8 @@ func TestKnapsackIsFullAndWithinItsBudget(t *testing.T) {
 
 func TestKnapsackPrefersSharedBlocks(t *testing.T) {
 	sack := Knapsack{Sizes: map[uint64]int64{1: 5, 2: 5, 3: 4}, Room: 10}
-	if sack.Pack([]Envelope{{3}, {1, 2}, {1, 2}, {1, 2}, {1, 2}}); !slices.Equal(sack.Colors(), []uint64{1, 2}) {
+	sack.Pack([]Envelope{{3}, {1, 2}, {1, 2}, {1, 2}, {1, 2}})
+	if !slices.Equal(sack.Colors(), []uint64{1, 2}) {
 		t.Error(sack.Colors())
 	}
 }
@@ -130,7 +133,8 @@ func TestHotSpotNeedsMoreCrossingsThanChance(t *testing.T) {
 	if spot == nil || spot.Crossed != 340 || len(spot.Samples) != 340 {
 		t.Fatalf("%+v", spot)
 	}
-	if r.Futile(spot); period(340) != nil || period(600) == nil {
+	r.Futile(spot)
+	if period(340) != nil || period(600) == nil {
 		t.Error("a futile spot is not left alone just until it gets worse")
 	}
 }
@@ -167,7 +171,8 @@ func TestPackBlocksPrefersManySmallBlocksToARareHub(t *testing.T) {
 
 func TestHotSpotAtMostDoublesWithOtherParts(t *testing.T) {
 	spot := &HotSpot{Crossed: 100}
-	if spot.widen([]watch{{crossed: 30}, {crossed: 500}, {crossed: 60}, {crossed: 40}}); spot.Crossed != 200 {
+	spot.widen([]watch{{crossed: 30}, {crossed: 500}, {crossed: 60}, {crossed: 40}})
+	if spot.Crossed != 200 {
 		t.Errorf("%d crossings, want 200", spot.Crossed)
 	}
 }

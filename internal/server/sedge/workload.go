@@ -59,7 +59,8 @@ type HotSpot struct {
 // EndPeriod updates the loads. It returns the hot spot of the period, or nil.
 func (r *Router) EndPeriod() *HotSpot {
 	for _, p := range r.Partitions() {
-		if p.idle++; p.recent > 0 {
+		p.idle++
+		if p.recent > 0 {
 			p.idle = 0
 		}
 		p.Load, p.recent = (p.Load+float64(p.recent))/2, 0
@@ -72,13 +73,15 @@ func (r *Router) EndPeriod() *HotSpot {
 	for part := range r.watches {
 		// Queries add up over periods until they are enough to judge by.
 		w := &r.watches[part]
-		if w.usual *= 0.99; w.queries < 2*leastEvidence {
+		w.usual *= 0.99
+		if w.queries < 2*leastEvidence {
 			continue
 		}
 		// A query needs only one set in which it stays inside.
 		expected := max(math.Pow(r.Sets[0].Parts[part].outerShare(), float64(len(r.Sets))), w.usual)
 		if binomialTail(w.queries, w.crossed, expected) < significance {
-			spot.Samples, spot.Crossed = append(spot.Samples, w.samples...), spot.Crossed+w.crossed
+			spot.Samples = append(spot.Samples, w.samples...)
+			spot.Crossed += w.crossed
 			spot.shares[part] = float64(w.crossed) / float64(w.queries)
 		} else {
 			others = append(others, *w)
@@ -101,7 +104,8 @@ func (spot *HotSpot) widen(others []watch) {
 	most := 2 * spot.Crossed
 	for _, w := range others {
 		if spot.Crossed+w.crossed <= most {
-			spot.Samples, spot.Crossed = append(spot.Samples, w.samples...), spot.Crossed+w.crossed
+			spot.Samples = append(spot.Samples, w.samples...)
+			spot.Crossed += w.crossed
 		}
 	}
 }
@@ -135,7 +139,8 @@ func binomialTail(n, k int64, p float64) (sum float64) {
 	logFactorial := func(x int64) float64 { value, _ := math.Lgamma(float64(x + 1)); return value }
 	for i := k; i <= n; i++ {
 		term := math.Exp(logFactorial(n) - logFactorial(i) - logFactorial(n-i) + float64(i)*math.Log(p) + float64(n-i)*math.Log1p(-p))
-		if sum += term; float64(i) > float64(n)*p && term <= sum*1e-12 {
+		sum += term
+		if float64(i) > float64(n)*p && term <= sum*1e-12 {
 			break
 		}
 	}
@@ -159,7 +164,8 @@ func (r *Router) QuietestHost() int {
 // Overloaded returns a primary partition that has most of the load of its host, while the quietest has under a
 // third of that partition's and no copy of it. Otherwise it returns nil.
 func (r *Router) Overloaded() *Partition {
-	loads, quietest := r.hostLoads(), r.QuietestHost()
+	loads := r.hostLoads()
+	quietest := r.QuietestHost()
 	var hottest *Partition
 	for _, p := range r.Partitions() {
 		if p.Kind == Primary && p.Load >= 4*leastEvidence && p.Load > loads[p.Host]/2 && p.Load > 3*loads[quietest] &&

@@ -18,9 +18,11 @@ import (
 )
 
 func TestAnswersEqualThoseOnAFreshGraph(t *testing.T) {
-	cluster, scopes := servertest.StartCluster(t, 3, ""), map[string]map[serve.Scope]int{}
+	cluster := servertest.StartCluster(t, 3, "")
+	scopes := map[string]map[serve.Scope]int{}
 	rapid.Check(t, func(t *rapid.T) {
-		r, vertices := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), rapid.IntRange(1, 120).Draw(t, "vertices")
+		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		vertices := rapid.IntRange(1, 120).Draw(t, "vertices")
 		dir, err := os.MkdirTemp(cluster.Dir, "")
 		servertest.Check(t, err)
 		m := band(r, vertices)
@@ -76,7 +78,8 @@ func TestAnswersEqualThoseOnAFreshGraph(t *testing.T) {
 // TestAnswersWhileAllChanges has one writer, so that it knows the graph of each version.
 func TestAnswersWhileAllChanges(t *testing.T) {
 	const vertices, readers = 600, 4
-	cluster, r := servertest.StartCluster(t, 3, ""), rand.New(rand.NewPCG(7, 7))
+	cluster := servertest.StartCluster(t, 3, "")
+	r := rand.New(rand.NewPCG(7, 7))
 	m := band(r, vertices)
 	s := servertest.Start(t, servertest.Setup{Cluster: cluster, Config: serve.Config{
 		Source: m.write(t, cluster.Dir), State: filepath.Join(cluster.Dir, "state"), Parts: 6, Sets: 1, Spare: 1, Period: 20 * time.Millisecond, FoldAfter: 5,
@@ -108,7 +111,8 @@ func TestAnswersWhileAllChanges(t *testing.T) {
 					first = last
 				}
 				for g, known := graphs.Load(first); known && first <= last && !matches; g, known = graphs.Load(first) {
-					matches, first = embedded(g.(*graph.Graph), q) == got, first+1
+					matches = embedded(g.(*graph.Graph), q) == got
+					first++
 				}
 				if !matches {
 					t.Errorf("%s %v on version %d, %s: wrong answer\n%s", q.Program, q.Args, answer.Version, answer.Scope, got)

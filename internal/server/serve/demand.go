@@ -39,7 +39,8 @@ func (k *keeper) adapt(spot *sedge.HotSpot) error {
 
 func (k *keeper) drop(unwanted func(*sedge.Partition) bool, reason string) error {
 	var dropped []*sedge.Partition
-	if k.locked(func() { dropped = k.now.router.Remove(unwanted) }); len(dropped) == 0 {
+	k.locked(func() { dropped = k.now.router.Remove(unwanted) })
+	if len(dropped) == 0 {
 		return nil
 	}
 	k.noteDropped(dropped, reason)
@@ -107,7 +108,8 @@ func (k *keeper) relieve(spot *sedge.HotSpot) error {
 	byBlocks, heldOut := sack, trails[known:]
 	sack.Pack(trails[:known])
 	sack.Pack(regions)
-	if byBlocks.PackBlocks(trails[:known], regions); byBlocks.Covered(heldOut) > sack.Covered(heldOut) {
+	byBlocks.PackBlocks(trails[:known], regions)
+	if byBlocks.Covered(heldOut) > sack.Covered(heldOut) {
 		sack = byBlocks
 	}
 	success := float64(sack.Covered(heldOut)) / float64(max(len(heldOut), 1))
@@ -125,7 +127,8 @@ func (k *keeper) withRegions(samples []host.Query) (distinct []host.Query) {
 	seen := map[[2]string]bool{}
 	for _, q := range samples {
 		if l := q.Task.Locality(k.now.catalog); l != nil && l.Region != nil && !seen[[2]string{q.Program, l.Anchors[0][0]}] {
-			seen[[2]string{q.Program, l.Anchors[0][0]}], distinct = true, append(distinct, q)
+			seen[[2]string{q.Program, l.Anchors[0][0]}] = true
+			distinct = append(distinct, q)
 		}
 	}
 	return distinct

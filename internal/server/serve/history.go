@@ -99,7 +99,8 @@ func (k *keeper) source() shuffle.Source {
 
 // replay brings a new crew to the latest version.
 func (k *keeper) replay(c jobhost.Crew) error {
-	first, source := k.version, k.source()
+	first := k.version
+	source := k.source()
 	if k.unfoldedBytes > 0 {
 		first--
 	}
@@ -117,7 +118,8 @@ func (k *keeper) replay(c jobhost.Crew) error {
 			return fmt.Errorf("--state: %w", err)
 		}
 	}
-	if k.digest = new(reply.Digest); first < k.version {
+	k.digest = new(reply.Digest)
+	if first < k.version {
 		_, err = c.All(k.ctx, &host.Order{Version: first, Update: &host.Update{Change: k.unfolded.Change()}}, nil, nil)
 	}
 	return err
@@ -144,7 +146,9 @@ func (k *keeper) fold() error {
 	if err := k.log.Fold(k.ctx, digest); err != nil {
 		return err
 	}
-	k.digest, k.unfolded, k.unfoldedBytes = &digest, update.Net{}, 0
+	k.digest = &digest
+	k.unfolded = update.Net{}
+	k.unfoldedBytes = 0
 	k.config.Metrics.Folds.Inc()
 	k.config.Logger.Info("log folded", "snapshot", k.log.Snapshot(k.log.Folded))
 	return nil

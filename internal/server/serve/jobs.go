@@ -40,7 +40,8 @@ func (all *jobs) begin(program string, args task.Args) *Job {
 	j.Request.Program, j.Request.Args = program, args
 	all.mutex.Lock()
 	defer all.mutex.Unlock()
-	if all.list = append(all.list, j); len(all.list) > keptJobs {
+	all.list = append(all.list, j)
+	if len(all.list) > keptJobs {
 		all.list = slices.Delete(all.list, 0, 1)
 	}
 	return j
@@ -49,8 +50,12 @@ func (all *jobs) begin(program string, args task.Args) *Job {
 func (all *jobs) end(j *Job, rows int64, err error) {
 	all.mutex.Lock()
 	defer all.mutex.Unlock()
-	if j.State, j.Rows, j.Ended = cluster.Succeeded, rows, time.Now(); err != nil {
-		j.State, j.Error = cluster.Failed, err.Error()
+	j.State = cluster.Succeeded
+	j.Rows = rows
+	j.Ended = time.Now()
+	if err != nil {
+		j.State = cluster.Failed
+		j.Error = err.Error()
 	}
 }
 

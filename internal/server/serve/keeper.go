@@ -54,14 +54,19 @@ func (k *keeper) run() (err error) {
 			return err
 		}
 		k.work()
-		if k.now.crew.Close(); k.ctx.Err() != nil {
+		k.now.crew.Close()
+		if k.ctx.Err() != nil {
 			return nil
 		}
 		cause := context.Cause(k.now.crew.Lost())
 		k.config.Logger.Warn("loading the graph again", "reason", cause)
 		k.config.Metrics.Recoveries.Inc()
 		var lost []*sedge.Partition
-		k.locked(func() { k.views, k.outage, lost = nil, cause, k.now.router.Partitions() })
+		k.locked(func() {
+			k.views = nil
+			k.outage = cause
+			lost = k.now.router.Partitions()
+		})
 		k.noteDropped(lost, "the workers have changed")
 	}
 }
@@ -74,7 +79,8 @@ func (k *keeper) establish(first bool) error {
 		if err == nil || k.ctx.Err() != nil || first && (!jobhost.IsTransient(err) || time.Since(began) > startPatience) {
 			return err
 		}
-		if k.locked(func() { k.outage = err }); pause > time.Second {
+		k.locked(func() { k.outage = err })
+		if pause > time.Second {
 			k.config.Logger.Warn("cannot load the graph; trying again", "error", err)
 		}
 		select {
@@ -94,7 +100,10 @@ func (k *keeper) load() (err error) {
 		return err
 	}
 	hosts := len(c.Names())
-	if k.parts, k.sets, k.spare = k.config.Parts, k.config.Sets, k.config.Spare; k.parts == 0 && !k.config.Embedded {
+	k.parts = k.config.Parts
+	k.sets = k.config.Sets
+	k.spare = k.config.Spare
+	if k.parts == 0 && !k.config.Embedded {
 		k.parts = min(hosts, host.MaxParts)
 	}
 	if k.spare < 0 {
@@ -148,7 +157,8 @@ func (k *keeper) upkeep(err error) {
 
 // tend ends a period.
 func (k *keeper) tend() error {
-	local, cross := k.scopes[Local].Load(), k.scopes[Cross].Load()
+	local := k.scopes[Local].Load()
+	cross := k.scopes[Cross].Load()
 	if routed := local - k.localBefore + cross - k.crossBefore; routed > 0 {
 		k.config.Metrics.CrossShare.Set(float64(cross-k.crossBefore) / float64(routed))
 	}
@@ -161,7 +171,8 @@ func (k *keeper) tend() error {
 		}
 		k.held = len(inUse)
 	}
-	if k.resting = max(k.resting-1, 0); k.resting > 0 {
+	k.resting = max(k.resting-1, 0)
+	if k.resting > 0 {
 		return nil
 	}
 	if k.foldIsDue() {

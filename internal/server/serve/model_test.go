@@ -42,7 +42,8 @@ func pick[T any](r *rand.Rand, list ...T) T { return list[r.IntN(len(list))] }
 
 // band joins vertices whose numbers are close, so that many queries are local.
 func band(r *rand.Rand, vertices int) *model {
-	m, c := &model{vertices: map[string]update.Vertex{}}, &update.Change{}
+	m := &model{vertices: map[string]update.Vertex{}}
+	c := &update.Change{}
 	for v := range vertices {
 		c.SetVertices = append(c.SetVertices, update.Vertex{Name: name(v), Labels: []string{pick(r, "X", "Y")}, Properties: map[string]string{"age": pick(r, "1", "2")}})
 		for range 1 + r.IntN(2) {
@@ -67,12 +68,15 @@ func (m *model) apply(c *update.Change) {
 	}
 	set := slices.Clone(c.SetVertices)
 	for _, e := range c.AddEdges {
-		m.edges, set = append(m.edges, e), append(set, update.Vertex{Name: e.Source}, update.Vertex{Name: e.Target})
+		m.edges = append(m.edges, e)
+		set = append(set, update.Vertex{Name: e.Source}, update.Vertex{Name: e.Target})
 	}
 	for _, v := range set {
-		old, properties := m.vertices[v.Name], map[string]string{}
+		old := m.vertices[v.Name]
+		properties := map[string]string{}
 		maps.Copy(properties, old.Properties)
-		if maps.Copy(properties, v.Properties); v.Labels == nil {
+		maps.Copy(properties, v.Properties)
+		if v.Labels == nil {
 			v.Labels = old.Labels
 		}
 		m.vertices[v.Name] = update.Vertex{Name: v.Name, Labels: v.Labels, Properties: properties}
@@ -81,7 +85,8 @@ func (m *model) apply(c *update.Change) {
 
 // randomChange also names vertices beyond those that there were.
 func (m *model) randomChange(r *rand.Rand, vertices int) *update.Change {
-	c, wider := &update.Change{}, vertices+vertices/4+1
+	c := &update.Change{}
+	wider := vertices + vertices/4 + 1
 	for range 1 + r.IntN(4) {
 		switch v := r.IntN(wider); r.IntN(7) {
 		case 0:
@@ -152,9 +157,11 @@ func question(program string, pairs ...string) *serve.Question {
 }
 
 func randomQuestion(r *rand.Rand, start int) *serve.Question {
-	from, near := name(start), name(start+r.IntN(6))
+	from := name(start)
+	near := name(start + r.IntN(6))
 	path := pick(r, "a", "a/b", "(a|b){1,3}", "^a/a", "b+", "b*/^c?", "!a/_", "a{2}|^b", "(a/b)*", "c")
-	categories, direction := pick(r, "X", "X/Y", "X|Z", "Y?/X"), pick(r, "out", "in", "both")
+	categories := pick(r, "X", "X/Y", "X|Z", "Y?/X")
+	direction := pick(r, "out", "in", "both")
 	switch r.IntN(13) {
 	case 0:
 		return question("rpq", "path", path, "from", from)

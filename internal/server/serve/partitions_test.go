@@ -27,7 +27,8 @@ func crossing(s *servertest.Server, vertices int) (list []int) {
 }
 
 func TestSetsComplementEachOther(t *testing.T) {
-	source, crossed := ring(t, t.TempDir(), 2000), map[int]int{}
+	source := ring(t, t.TempDir(), 2000)
+	crossed := map[int]int{}
 	for _, sets := range []int{1, 4} {
 		s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: source, Parts: 16, Sets: sets}})
 		awaitSets(t, s, 16*sets)
@@ -64,7 +65,8 @@ func TestHotPartitionIsCopied(t *testing.T) {
 	cluster := servertest.StartCluster(t, 2, "")
 	s := servertest.Start(t, servertest.Setup{Cluster: cluster, Config: serve.Config{Source: ring(t, cluster.Dir, 400), Sets: 1, Spare: 1, Period: 500 * time.Millisecond}})
 	awaitSets(t, s, 2)
-	borders, inside := crossing(s, 400), 0
+	borders := crossing(s, 400)
+	inside := 0
 	for slices.Contains(borders, inside) {
 		inside++
 	}

@@ -68,7 +68,8 @@ func (s *Server) Ask(ctx context.Context, q *Question) (answer *Answer, err erro
 	}
 	for attempt := 1; ; attempt++ {
 		c := &collector{Question: q}
-		switch err = s.attempt(ctx, c, observe); {
+		err = s.attempt(ctx, c, observe)
+		switch {
 		case err == nil || errors.Is(err, rows.ErrEnough):
 			s.scopes.count(c.Scope)
 			return &c.Answer, nil
@@ -116,7 +117,8 @@ func (s *Server) take(ctx context.Context, q *Question) (*view, *sedge.Route, er
 		return nil, nil, err
 	}
 	defer s.mutex.Unlock()
-	if v.users++; anchors != nil {
+	v.users++
+	if anchors != nil {
 		if route, ok := v.router.Route(anchors); ok {
 			return v, &route, nil
 		}
@@ -131,11 +133,15 @@ func (s *Server) tryPartitions(ctx context.Context, v *view, route *sedge.Route,
 		query.Fragment, query.Needs = p.ID, route.Needs
 		s.locked(func() { v.router.Begin(p) })
 		reply, err := v.crew.Ask(ctx, p.Host, &host.Order{Version: v.version, Query: &query}, c)
-		if s.locked(func() { v.router.End(route, p, reply.Left) }); !reply.Left {
+		s.locked(func() { v.router.End(route, p, reply.Left) })
+		if !reply.Left {
 			c.Scope, c.Partition = Local, p.ID
 			return true, err
 		}
-		c.Lines, c.Rows, c.Truncated, c.Restarts = c.Lines[:0], 0, false, c.Restarts+1
+		c.Lines = c.Lines[:0]
+		c.Rows = 0
+		c.Truncated = false
+		c.Restarts++
 		s.config.Metrics.Restarts.Inc()
 	}
 	return false, nil
@@ -156,12 +162,16 @@ func (c *collector) WriteRows(chunk []byte, count int) error {
 		for range room {
 			end += bytes.IndexByte(chunk[end:], '\n') + 1
 		}
-		chunk, count, c.Truncated = chunk[:end], int(room), true
+		chunk = chunk[:end]
+		count = int(room)
+		c.Truncated = true
 	}
 	if int64(len(c.Lines)+len(chunk)) > c.MaxBytes {
 		return fmt.Errorf("the answer is beyond the limit of %s; ask for fewer rows with limit", humanize.IBytes(uint64(c.MaxBytes)))
 	}
-	if c.Lines, c.Rows = append(c.Lines, chunk...), c.Rows+int64(count); c.Truncated {
+	c.Lines = append(c.Lines, chunk...)
+	c.Rows += int64(count)
+	if c.Truncated {
 		return rows.ErrEnough
 	}
 	return nil

@@ -102,7 +102,8 @@ var errStopped = fmt.Errorf("%w: the server is stopping", ErrUnavailable)
 
 // New returns a server whose requests wait until it runs.
 func New(config Config) *Server {
-	config.Period, config.FoldAfter = cmp.Or(config.Period, time.Second), cmp.Or(config.FoldAfter, 1000)
+	config.Period = cmp.Or(config.Period, time.Second)
+	config.FoldAfter = cmp.Or(config.FoldAfter, 1000)
 	return &Server{
 		config: config, updates: make(chan *pendingUpdate), scopes: newScopes(config.Metrics), stopped: make(chan struct{}),
 		outage: errors.New("it is being loaded"), published: make(chan struct{}),
@@ -162,7 +163,8 @@ func (s *Server) locked(step func()) {
 
 // publish needs the mutex.
 func (s *Server) publish(v *view) {
-	s.views, s.outage = append(s.views, v), nil
+	s.views = append(s.views, v)
+	s.outage = nil
 	close(s.published)
 	s.published = make(chan struct{})
 	s.config.Metrics.Vertices.Set(float64(v.catalog.Vertices))

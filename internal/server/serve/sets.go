@@ -14,8 +14,10 @@ func (k *keeper) newID() int { k.lastID++; return k.lastID }
 
 // buildSet makes a set that complements all others. It takes the place of old, if that is not nil.
 func (k *keeper) buildSet(old *sedge.Set) (err error) {
-	router, set := k.now.router, &sedge.Set{ID: k.newID()}
-	place, position := &host.Place{Set: set.ID, Parts: k.parts}, len(router.Sets)
+	router := k.now.router
+	set := &sedge.Set{ID: k.newID()}
+	place := &host.Place{Set: set.ID, Parts: k.parts}
+	position := len(router.Sets)
 	for i, other := range router.Sets {
 		if other == old {
 			position = i
@@ -37,7 +39,8 @@ func (k *keeper) buildSet(old *sedge.Set) (err error) {
 	set.Directory.Seal()
 	var dropped []*sedge.Partition
 	k.locked(func() { dropped = router.Install(set, old) })
-	if k.noteMade(set.Parts...); old == nil {
+	k.noteMade(set.Parts...)
+	if old == nil {
 		return nil
 	}
 	k.noteDropped(dropped, "its set has grown lopsided")
@@ -50,7 +53,8 @@ func (k *keeper) cut(p *sedge.Partition, cut *host.Cut, directory *sedge.Directo
 	cut.Fragment, cut.Host = p.ID, p.Host
 	var entries []byte
 	reply, err := k.order(host.Order{Cut: cut}, sinkFunc(func(data []byte) error { entries = append(entries, data...); return nil }))
-	if p.Shape = reply.Shapes[p.ID]; directory != nil {
+	p.Shape = reply.Shapes[p.ID]
+	if directory != nil {
 		directory.Fill(cut.Part, entries)
 	}
 	return err

@@ -25,7 +25,8 @@ func TestStateBelongsToItsGraph(t *testing.T) {
 	}
 	wantRefusal := func(setup servertest.Setup, text string) {
 		s := servertest.Start(t, setup)
-		if <-s.Ended; s.Stop() == nil || !strings.Contains(s.Stop().Error(), text) {
+		<-s.Ended
+		if s.Stop() == nil || !strings.Contains(s.Stop().Error(), text) {
 			t.Errorf("got %v, want %q", s.Stop(), text)
 		}
 	}

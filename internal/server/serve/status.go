@@ -47,7 +47,11 @@ func (s *Server) Status() Status {
 	if v == nil {
 		return status
 	}
-	status.Ready, status.Version, status.Vertices, status.Edges, status.Hosts = true, v.version, v.catalog.Vertices, v.catalog.Edges, v.crew.Names()
+	status.Ready = true
+	status.Version = v.version
+	status.Vertices = v.catalog.Vertices
+	status.Edges = v.catalog.Edges
+	status.Hosts = v.crew.Names()
 	for _, p := range v.router.Partitions() {
 		status.Partitions = append(status.Partitions, Partition{
 			p.ID, p.Kind, p.Host, slices.Index(v.router.Sets, p.Set) + 1, p.Part, p.Vertices, p.Inner, p.Outer, p.Bytes, p.Answered, p.Load,

@@ -34,7 +34,9 @@ type pendingUpdate struct {
 // has been taken on it outlasts ctx.
 func (s *Server) Update(ctx context.Context, c *update.Change, bytes int) (version uint64, err error) {
 	if s.config.Source.Undirected {
-		c.RemoveEdges, c.AddEdges, bytes = bothWays(c.RemoveEdges), bothWays(c.AddEdges), 2*bytes
+		c.RemoveEdges = bothWays(c.RemoveEdges)
+		c.AddEdges = bothWays(c.AddEdges)
+		bytes = 2 * bytes
 	}
 	u := &pendingUpdate{change: c, bytes: bytes, done: make(chan struct{})}
 	select {
@@ -56,7 +58,8 @@ func (s *Server) Update(ctx context.Context, c *update.Change, bytes int) (versi
 
 func bothWays(edges []update.Edge) []update.Edge {
 	for _, e := range slices.Clone(edges) {
-		if e.Source, e.Target = e.Target, e.Source; e.Source != e.Target {
+		e.Source, e.Target = e.Target, e.Source
+		if e.Source != e.Target {
 			edges = append(edges, e)
 		}
 	}
@@ -69,7 +72,8 @@ func (k *keeper) gather(first *pendingUpdate) {
 	for bytes := first.bytes; bytes < MaxUpdateBytes; {
 		select {
 		case u := <-k.updates:
-			k.batch, bytes = append(k.batch, u), bytes+u.bytes
+			k.batch = append(k.batch, u)
+			bytes += u.bytes
 		default:
 			return
 		}
@@ -78,7 +82,8 @@ func (k *keeper) gather(first *pendingUpdate) {
 
 // commit keeps the batch for the next crew if this one is lost.
 func (k *keeper) commit() {
-	if k.refuseExcessProperties(); len(k.batch) == 0 {
+	k.refuseExcessProperties()
+	if len(k.batch) == 0 {
 		return
 	}
 	var net update.Net
@@ -128,7 +133,8 @@ func (k *keeper) spellOut(c *update.Change) {
 	for _, edges := range [][]update.Edge{c.RemoveEdges, c.AddEdges} {
 		for i := range edges {
 			e := &edges[i]
-			if expand(&e.Source, &e.Label, &e.Target); e.Label == "a" {
+			expand(&e.Source, &e.Label, &e.Target)
+			if e.Label == "a" {
 				e.Label = rdf.Type
 			}
 		}
@@ -165,7 +171,8 @@ func (k *keeper) apply(c *update.Change) error {
 	if err := k.makeRoomInLog(); err != nil {
 		return err
 	}
-	old, order := k.now, &host.Update{Change: c}
+	old := k.now
+	order := &host.Update{Change: c}
 	k.locked(func() { order.Homes = old.router.Homes(c) })
 	inUse := k.versionsInUse()
 	k.held = len(inUse) + 1
@@ -178,7 +185,8 @@ func (k *keeper) apply(c *update.Change) error {
 			return fmt.Errorf("%w: %w", ErrLog, err)
 		}
 	}
-	if k.version++; k.log != nil || !k.config.Embedded {
+	k.version++
+	if k.log != nil || !k.config.Embedded {
 		k.remember(c, len(entry))
 	}
 	k.now = &view{crew: old.crew, version: k.version, catalog: old.crew.Lead().Catalog(k.version), router: old.router}

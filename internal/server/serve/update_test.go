@@ -37,7 +37,8 @@ func TestSlowQueryHoldsOnlyItsOwnVersion(t *testing.T) {
 		}
 	}
 	ctx, end := context.WithCancel(t.Context())
-	slow, begun := question("wcc"), make(chan struct{})
+	slow := question("wcc")
+	begun := make(chan struct{})
 	slow.Task.Run = func(*pregel.Driver, *task.Output) (func() error, error) {
 		close(begun)
 		<-ctx.Done()
@@ -144,7 +145,9 @@ func TestUpdateBeyondTheLimitOnPropertiesIsRefused(t *testing.T) {
 		}
 		s := servertest.Start(t, servertest.Setup{Cluster: cluster, Config: serve.Config{Source: ring(t, dir, 3)}})
 		const many = 1 << 14
-		set, cleared, grow := map[string]string{}, map[string]string{}, update.Change{}
+		set := map[string]string{}
+		cleared := map[string]string{}
+		grow := update.Change{}
 		for i := range many {
 			set[name(i)], cleared[name(i)] = "x", ""
 			grow.SetVertices = append(grow.SetVertices, update.Vertex{Name: name(i)})

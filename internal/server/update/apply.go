@@ -26,9 +26,11 @@ type Applied struct {
 
 // Kept returns the values that are left without those at some ascending positions.
 func Kept[T any](values []T, removed []uint32) []T {
-	kept, from := make([]T, 0, len(values)), uint32(0)
+	kept := make([]T, 0, len(values))
+	from := uint32(0)
 	for _, slot := range removed {
-		kept, from = append(kept, values[from:slot]...), slot+1
+		kept = append(kept, values[from:slot]...)
+		from = slot + 1
 	}
 	return append(kept, values[from:]...)
 }
@@ -39,11 +41,13 @@ func Apply(ctx context.Context, env *bsp.Env, old *store.Part, c *Change) (Appli
 	if err != nil {
 		return Applied{}, err
 	}
-	labels, weighted := old.Catalog.LabelNames(), old.Catalog.Weighted
+	labels := old.Catalog.LabelNames()
+	weighted := old.Catalog.Weighted
 	fresh := map[string]bool{}
 	for _, e := range c.AddEdges {
 		if _, known := old.Catalog.Label(e.Label); !known && !fresh[e.Label] {
-			labels, fresh[e.Label] = append(labels, e.Label), true
+			labels = append(labels, e.Label)
+			fresh[e.Label] = true
 		}
 		weighted = weighted || e.weight() != 1
 	}
@@ -60,8 +64,11 @@ func Apply(ctx context.Context, env *bsp.Env, old *store.Part, c *Change) (Appli
 		return after, err
 	}
 	catalog := store.Total(shares)
-	after.edgeLabels, after.vertexLabels, after.unused = labels, after.LabelNames, findUnused(catalog, after.Part, uses)
-	catalog.Vocabulary, catalog.Labels = old.Catalog.Vocabulary, Kept(catalog.Labels, after.unused.edgeLabels)
+	after.edgeLabels = labels
+	after.vertexLabels = after.LabelNames
+	after.unused = findUnused(catalog, after.Part, uses)
+	catalog.Vocabulary = old.Catalog.Vocabulary
+	catalog.Labels = Kept(catalog.Labels, after.unused.edgeLabels)
 	catalog.Properties = slices.DeleteFunc(slices.Clone(catalog.Properties), func(name string) bool { return after.unused.properties[name] })
 	after.Part, err = after.unused.dropFrom(after.Part, catalog, env.Threads)
 	return after, err
@@ -70,7 +77,8 @@ func Apply(ctx context.Context, env *bsp.Env, old *store.Part, c *Change) (Appli
 // ApplyToCopy applies a change to a copy of some vertices, which are own, with their edges and the names of
 // their neighbours. adopts says which new vertices join them. whole is a part of the graph after the change.
 func ApplyToCopy(old *store.Part, own bitset.Set, c *Change, adopts func(vertex int) bool, whole Applied, threads int) (*store.Part, bitset.Set, error) {
-	inside, mentioned := map[string]bool{}, map[string]bool{}
+	inside := map[string]bool{}
+	mentioned := map[string]bool{}
 	for i, v := range c.SetVertices {
 		_, renewed := slices.BinarySearch(c.RemoveVertices, v.Name)
 		slot, known := old.Lookup(v.Name)
@@ -79,7 +87,9 @@ func ApplyToCopy(old *store.Part, own bitset.Set, c *Change, adopts func(vertex 
 	share := &Change{RemoveEdges: c.RemoveEdges, RemoveVertices: c.RemoveVertices}
 	for _, e := range c.AddEdges {
 		if inside[e.Source] || inside[e.Target] {
-			share.AddEdges, mentioned[e.Source], mentioned[e.Target] = append(share.AddEdges, e), true, true
+			share.AddEdges = append(share.AddEdges, e)
+			mentioned[e.Source] = true
+			mentioned[e.Target] = true
 		}
 	}
 	for _, v := range c.SetVertices {

@@ -93,7 +93,8 @@ func (n *Net) Add(c *Change) {
 	}
 	gone := map[string]bool{}
 	for _, name := range c.RemoveVertices {
-		if n.removed[name] = true; n.vertices[name] != nil {
+		n.removed[name] = true
+		if n.vertices[name] != nil {
 			gone[name] = true
 			delete(n.vertices, name)
 		}

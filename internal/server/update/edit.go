@@ -18,7 +18,8 @@ func sightingIn(p *store.Part, c *Change) sighting {
 	s := sighting{Vertices: p.Len()}
 	look := func(name string) {
 		if slot, ok := p.Lookup(name); ok {
-			s.Names, s.Slots = append(s.Names, name), append(s.Slots, slot)
+			s.Names = append(s.Names, name)
+			s.Slots = append(s.Slots, slot)
 		}
 	}
 	for _, e := range c.RemoveEdges {
@@ -58,7 +59,8 @@ func newEdit(old *store.Part, c *Change, parts []sighting) *edit {
 	for _, name := range c.RemoveVertices {
 		if id, ok := e.oldIDs[name]; ok {
 			part, slot := store.SplitID(id)
-			e.removed[part], e.anyRemoved = append(e.removed[part], slot), true
+			e.removed[part] = append(e.removed[part], slot)
+			e.anyRemoved = true
 		}
 	}
 	for part := range parts {
@@ -70,10 +72,12 @@ func newEdit(old *store.Part, c *Change, parts []sighting) *edit {
 		if exists {
 			id, exists = e.renumber(id)
 		}
-		if e.fresh = append(e.fresh, !exists); !exists {
+		e.fresh = append(e.fresh, !exists)
+		if !exists {
 			owner := store.HashOwner(v.Name, len(parts))
 			id = store.MakeID(owner, uint32(parts[owner].Vertices))
-			if parts[owner].Vertices++; owner == old.Index {
+			parts[owner].Vertices++
+			if owner == old.Index {
 				e.created = append(e.created, i)
 			}
 		}
@@ -97,8 +101,12 @@ func (e *edit) apply(labels []string, weighted bool, threads int) (after Applied
 	if e.old.Index < 0 {
 		return Applied{Part: store.Empty(e.old.Index, e.old.Count, &store.Catalog{Labels: make([]store.LabelCounts, len(labels))})}, nil
 	}
-	after.Removed, after.Created, after.Fresh = e.removed[e.old.Index], e.created, e.fresh
-	vertices, dropped, added := e.vertices(), e.droppedEdges(), e.addedEdges(labels)
+	after.Removed = e.removed[e.old.Index]
+	after.Created = e.created
+	after.Fresh = e.fresh
+	vertices := e.vertices()
+	dropped := e.droppedEdges()
+	added := e.addedEdges(labels)
 	if e.anyRemoved || len(e.created)+len(dropped)+len(added) > 0 || weighted != e.old.Catalog.Weighted {
 		after.Part, err = e.assemble(vertices, dropped, added).Finish(len(labels), weighted, threads)
 		return after, err
@@ -119,7 +127,8 @@ type numberedEdge struct {
 
 // droppedEdges goes by old ids. A graph of triples has each once, so there a new edge replaces its like.
 func (e *edit) droppedEdges() map[numberedEdge]bool {
-	dropped, edges := map[numberedEdge]bool{}, e.RemoveEdges
+	dropped := map[numberedEdge]bool{}
+	edges := e.RemoveEdges
 	if e.old.Catalog.RDF {
 		edges = slices.Concat(edges, e.AddEdges)
 	}
@@ -135,7 +144,8 @@ func (e *edit) droppedEdges() map[numberedEdge]bool {
 
 // addedEdges goes by new ids, and has the weights.
 func (e *edit) addedEdges(labels []string) map[numberedEdge][]float64 {
-	added, fresh := map[numberedEdge][]float64{}, map[string]uint32{}
+	added := map[numberedEdge][]float64{}
+	fresh := map[string]uint32{}
 	for number := len(e.old.Catalog.Labels); number < len(labels); number++ {
 		fresh[labels[number]] = uint32(number)
 	}
@@ -156,7 +166,8 @@ func (e *edit) addedEdges(labels []string) map[numberedEdge][]float64 {
 }
 
 func (e *edit) assemble(vertices store.Vertices, dropped map[numberedEdge]bool, added map[numberedEdge][]float64) *store.Assembly {
-	assembly, touched := store.NewAssembly(e.old.Index, e.old.Count, vertices), bitset.New(e.old.Len())
+	assembly := store.NewAssembly(e.old.Index, e.old.Count, vertices)
+	touched := bitset.New(e.old.Len())
 	ownEnd := func(source, target uint64) uint32 {
 		if e.isOwn(source) {
 			return uint32(source)

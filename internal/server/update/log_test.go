@@ -14,7 +14,8 @@ import (
 )
 
 func check(t testing.TB, err error) {
-	if t.Helper(); err != nil {
+	t.Helper()
+	if err != nil {
 		t.Fatal(err)
 	}
 }
@@ -88,7 +89,8 @@ func TestEmptyLabelsSurviveTheLog(t *testing.T) {
 	text, err := json.Marshal(want)
 	check(t, err)
 	var got update.Change
-	if check(t, json.Unmarshal(text, &got)); !reflect.DeepEqual(got, want) {
+	check(t, json.Unmarshal(text, &got))
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf("%s gives %+v", text, got)
 	}
 }

@@ -58,7 +58,8 @@ func (u unused) dropFrom(p *store.Part, catalog *store.Catalog, threads int) (*s
 	}
 	p.Properties = slices.DeleteFunc(p.Properties, func(column store.Property) bool { return u.properties[column.Name] })
 	if len(u.vertexLabels) > 0 {
-		p.LabelNames, p.LabelIDs = Kept(p.LabelNames, u.vertexLabels), slices.Clone(p.LabelIDs)
+		p.LabelNames = Kept(p.LabelNames, u.vertexLabels)
+		p.LabelIDs = slices.Clone(p.LabelIDs)
 		for i, label := range p.LabelIDs {
 			p.LabelIDs[i] = closeRanks(label, u.vertexLabels)
 		}
@@ -66,7 +67,8 @@ func (u unused) dropFrom(p *store.Part, catalog *store.Catalog, threads int) (*s
 			p.LabelEnds = nil
 		}
 	}
-	if p.Catalog = catalog; len(u.edgeLabels) == 0 {
+	p.Catalog = catalog
+	if len(u.edgeLabels) == 0 {
 		return p, nil
 	}
 	assembly := store.NewAssembly(p.Index, p.Count, p.Vertices)

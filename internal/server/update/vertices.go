@@ -21,21 +21,26 @@ func (e *edit) vertices() store.Vertices {
 		v.Names = store.NewNames(names)
 	}
 	// Every part knows the same labels and properties, whether or not its vertices have them.
-	v.LabelNames, v.Properties = slices.Clone(e.vertexLabels), slices.Clone(v.Properties)
-	labels, values := map[uint32][]uint32{}, map[string]map[uint32]string{}
+	v.LabelNames = slices.Clone(e.vertexLabels)
+	v.Properties = slices.Clone(v.Properties)
+	labels := map[uint32][]uint32{}
+	values := map[string]map[uint32]string{}
 	numbers := map[string]uint32{}
 	for number, name := range v.LabelNames {
 		numbers[name] = uint32(number)
 	}
 	for _, vertex := range e.SetVertices {
-		id, ids := e.ids[vertex.Name], []uint32{}
+		id := e.ids[vertex.Name]
+		ids := []uint32{}
 		for _, name := range vertex.Labels {
 			if _, known := numbers[name]; !known {
-				numbers[name], v.LabelNames = uint32(len(v.LabelNames)), append(v.LabelNames, name)
+				numbers[name] = uint32(len(v.LabelNames))
+				v.LabelNames = append(v.LabelNames, name)
 			}
 			ids = append(ids, numbers[name])
 		}
-		if slices.Sort(ids); vertex.Labels != nil && e.isOwn(id) {
+		slices.Sort(ids)
+		if vertex.Labels != nil && e.isOwn(id) {
 			labels[uint32(id)] = slices.Compact(ids)
 		}
 		for name, value := range vertex.Properties {
@@ -109,7 +114,8 @@ func rewrite[T any](e *edit, end uint32, changed map[uint32]T, old func(slot uin
 			return
 		}
 		value, ok := changed[next]
-		if next++; !ok {
+		next++
+		if !ok {
 			value = old(slot)
 		}
 		add(value)

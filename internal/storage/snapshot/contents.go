@@ -116,7 +116,10 @@ func (c *contents) lists() []namedList {
 
 func contentsOf(p *store.Part) *contents {
 	c := &contents{names: p.Names, labelEnds: p.LabelEnds, labelIDs: p.LabelIDs, out: p.Out, in: p.In, weighted: p.Catalog.Weighted}
-	c.placement, c.partitioned, c.hierarchy, c.nesting = p.Placement, len(p.Placement) > 0, p.Hierarchy, p.Nesting
+	c.placement = p.Placement
+	c.partitioned = len(p.Placement) > 0
+	c.hierarchy = p.Hierarchy
+	c.nesting = p.Nesting
 	for _, label := range p.Catalog.Labels {
 		c.edgeLabels.Append(label.Name)
 	}
@@ -149,7 +152,9 @@ func (c *contents) vocabulary() store.Vocabulary {
 // part undoes contentsOf.
 func (c *contents) part(catalog *store.Catalog) *store.Part {
 	p := &store.Part{Count: 1, Catalog: catalog, Out: c.out, In: c.in, Placement: c.placement, Hierarchy: c.hierarchy, Nesting: c.nesting}
-	p.Names, p.LabelEnds, p.LabelIDs = c.names, c.labelEnds, c.labelIDs
+	p.Names = c.names
+	p.LabelEnds = c.labelEnds
+	p.LabelIDs = c.labelIDs
 	for i := range uint32(c.vertexLabels.Len()) {
 		p.LabelNames = append(p.LabelNames, c.vertexLabels.At(i))
 	}

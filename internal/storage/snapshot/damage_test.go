@@ -154,7 +154,8 @@ func TestAllBelowSeesEveryPosition(t *testing.T) {
 		for i := range values {
 			for _, value := range []uint32{bound - 1, bound, 1 << 31, math.MaxUint32} {
 				copy(values, slices.Repeat([]uint32{bound - 1}, len(values)))
-				if values[i] = value; allBelow(values, bound) != (value < bound) {
+				values[i] = value
+				if allBelow(values, bound) != (value < bound) {
 					t.Fatalf("wrong about %d at %d under %d", value, i, bound)
 				}
 			}

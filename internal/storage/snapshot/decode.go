@@ -32,7 +32,8 @@ func decode(file []byte, threads int, prefault func(file []byte, lo, hi int)) (p
 	defer func() {
 		r := recover()
 		if _, isFault := r.(interface{ Addr() uintptr }); isFault {
-			p, err = nil, damaged("it was cut short or became unreadable while being opened")
+			p = nil
+			err = damaged("it was cut short or became unreadable while being opened")
 		} else if r != nil {
 			panic(r)
 		}
@@ -43,7 +44,8 @@ func decode(file []byte, threads int, prefault func(file []byte, lo, hi int)) (p
 }
 
 func (d *decoder) decode() (_ *store.Part, err error) {
-	switch d.layout, err = parseLayout(d.file); {
+	d.layout, err = parseLayout(d.file)
+	switch {
 	case err != nil:
 		return nil, err
 	case len(d.file) < d.fileSize():
@@ -147,7 +149,8 @@ func (d *decoder) verify(rules map[array]rule, stage stage) error {
 func (d *decoder) verifyBlock(thread, section, block int, r rule) error {
 	s := d.sections[section]
 	lo, hi := block*blockSize, min((block+1)*blockSize, s.size)
-	start, end := s.offset+lo, s.offset+aligned(hi)
+	start := s.offset + lo
+	end := s.offset + aligned(hi)
 	d.prefault(d.file, start, end)
 	holds := true
 	if r.holds != nil {

@@ -50,7 +50,8 @@ func (m maker) build(t fataler) *store.Part {
 // sample is the graph in testdata/v1.ssg.
 func sample(t fataler) *store.Part {
 	m := newMaker()
-	ann, bo := m.AddVertex([]byte("ann")), m.AddVertex([]byte("bo"))
+	ann := m.AddVertex([]byte("ann"))
+	bo := m.AddVertex([]byte("bo"))
 	m.AddVertex([]byte("zoë"))
 	m.AddLabel(m.AddVertex([]byte("alone")), []byte("place"))
 	m.AddLabel(ann, []byte("person"))
@@ -74,7 +75,8 @@ type shape struct {
 }
 
 func (s shape) build(t fataler) *store.Part {
-	m, r := newMaker(), rand.New(rand.NewPCG(s.seed, 0))
+	m := newMaker()
+	r := rand.New(rand.NewPCG(s.seed, 0))
 	name := func() string { return fmt.Sprintf(s.nameFormat, r.IntN(s.vertices)-1) }
 	for range s.edges {
 		weight := 1.0

@@ -10,7 +10,8 @@ import (
 // checkLengths compares the lengths of the arrays, and their first and last offsets. An array of
 // offsets is then in range as soon as it is known to be in order.
 func (c *contents) checkLengths() error {
-	vertices, slots := c.names.Len(), len(c.names.Index)
+	vertices := c.names.Len()
+	slots := len(c.names.Index)
 	switch {
 	case vertices > store.MaxVertices || c.edgeLabels.Len() > store.MaxLabels ||
 		int64(len(c.out.Neighbors)) > store.MaxEdges || int64(c.vertexLabels.Len()) > math.MaxInt32:
@@ -44,7 +45,9 @@ func (c *contents) checkLengths() error {
 }
 
 func (c *contents) sideFits(a *store.Adjacency) bool {
-	vertices, edges, runs := c.names.Len(), len(c.out.Neighbors), len(a.Owners)
+	vertices := c.names.Len()
+	edges := len(c.out.Neighbors)
+	runs := len(a.Owners)
 	if len(a.Neighbors) != edges || c.weighted && len(a.Weights) != edges || runs > edges ||
 		len(a.Start) != vertices+1 || len(a.Heads) != vertices+1 ||
 		len(a.Runs) != runs+1 || len(a.OwnerStart) != c.edgeLabels.Len()+1 {

@@ -49,7 +49,8 @@ func TestNestingIsWrittenAgain(t *testing.T) {
 	}
 	var partitioned bytes.Buffer
 	must(t, WritePartitioned(&partitioned, p, make([]int, p.Len())))
-	if p, err = read(partitioned.Bytes()); err != nil || p.Nesting == nil {
+	p, err = read(partitioned.Bytes())
+	if err != nil || p.Nesting == nil {
 		t.Errorf("a partition takes the place of the index: %v", err)
 	}
 }

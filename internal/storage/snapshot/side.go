@@ -39,7 +39,8 @@ func (s *side) checkRuns(thread, lo, hi int) bool {
 	firstAt := func(run int) int {
 		return sort.Search(len(s.Heads)-1, func(v int) bool { return int(s.Heads[v].FirstRun) >= run })
 	}
-	first, end := firstAt(lo), firstAt(hi)
+	first := firstAt(lo)
+	end := firstAt(hi)
 	return runsFit(s.Heads[first:end+1], s.Start[first:end], s.Runs, s.counts[thread])
 }
 
@@ -82,7 +83,8 @@ func (s *side) checkOwners(_, lo, hi int) bool {
 }
 
 func (s *side) allOwn(owners []uint32, label uint32) bool {
-	heads, bit := s.Heads[:len(s.Heads)-1], store.LabelBit(label)
+	heads := s.Heads[:len(s.Heads)-1]
+	bit := store.LabelBit(label)
 	least, common := uint32(0), bit
 	for _, v := range owners {
 		if v < least || uint(v) >= uint(len(heads)) {

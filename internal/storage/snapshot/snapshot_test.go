@@ -92,7 +92,8 @@ func TestStringsOutliveTheMapping(t *testing.T) {
 }
 
 func TestRemovedVerticesAreLeftOut(t *testing.T) {
-	with, without := newMaker(), newMaker()
+	with := newMaker()
+	without := newMaker()
 	with.AddVertex([]byte("gone"))
 	with.edge("1", "l", "2", 3)
 	without.edge("1", "l", "2", 3)
@@ -104,7 +105,8 @@ func TestRemovedVerticesAreLeftOut(t *testing.T) {
 }
 
 func TestUnknownSectionsAreCheckedAndSkipped(t *testing.T) {
-	p, extra := sample(t), []byte("from a later release")
+	p := sample(t)
+	extra := []byte("from a later release")
 	var file bytes.Buffer
 	must(t, writeFields(&file, append([]field{{"later", arrayOf(&extra)}}, contentsOf(p).fields()...)))
 	got, err := read(file.Bytes())
@@ -126,7 +128,8 @@ type fullAfter struct{ room int }
 var errFull = errors.New("full")
 
 func (f *fullAfter) Write(p []byte) (int, error) {
-	if f.room -= len(p); f.room < 0 {
+	f.room -= len(p)
+	if f.room < 0 {
 		return 0, errFull
 	}
 	return len(p), nil

@@ -77,20 +77,23 @@ func (a *Adjacency) PrefetchHead(v uint32) {
 
 // PrefetchEdges starts to load the first runs and edges of v.
 func (a *Adjacency) PrefetchEdges(v uint32) {
-	if mem.Prefetch(&a.Runs[a.Heads[v].FirstRun]); int(a.Start[v]) < len(a.Neighbors) {
+	mem.Prefetch(&a.Runs[a.Heads[v].FirstRun])
+	if int(a.Start[v]) < len(a.Neighbors) {
 		mem.Prefetch(&a.Neighbors[a.Start[v]])
 	}
 }
 
 // RunOf returns the positions of v's edges with a label.
 func (a *Adjacency) RunOf(v, label uint32) (lo, hi uint32) {
-	head, bit := a.Heads[v], LabelBit(label)
+	head := a.Heads[v]
+	bit := LabelBit(label)
 	if head.Mask&bit == 0 {
 		return 0, 0
 	}
 	r := head.runAt(bit)
 	if end := a.Heads[v+1].FirstRun; label >= coldLabel {
-		if r = a.searchRuns(r, end, label); r == end || a.Runs[r].Label != label {
+		r = a.searchRuns(r, end, label)
+		if r == end || a.Runs[r].Label != label {
 			return 0, 0
 		}
 	}

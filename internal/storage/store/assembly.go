@@ -29,10 +29,12 @@ func (a *Assembly) Add(source, target uint64, label uint32, weight float64) {
 	code, ok := a.codes[label]
 	if !ok {
 		code = uint16(len(b.labels))
-		a.codes[label], b.labels = code, append(b.labels, label)
+		a.codes[label] = code
+		b.labels = append(b.labels, label)
 	}
 	b.ends = append(b.ends, a.slot(source), a.slot(target))
-	if b.add(code, weight); len(b.codes) == blockEdges {
+	b.add(code, weight)
+	if len(b.codes) == blockEdges {
 		a.flush()
 	}
 }

@@ -31,7 +31,8 @@ func TestPartsAddUpToTheWhole(t *testing.T) {
 				part, there := SplitID(p.ID(slot))
 				return parts[part].Names.At(there)
 			}
-			out, in = append(out, arcsOf(p, false, name)...), append(in, arcsOf(p, true, name)...)
+			out = append(out, arcsOf(p, false, name)...)
+			in = append(in, arcsOf(p, true, name)...)
 			shares = append(shares, p.Census(whole.Catalog.LabelNames(), whole.Catalog.Weighted))
 		}
 		wantEqual(t, "out-edges", sorted(out), sorted(m.arcs))

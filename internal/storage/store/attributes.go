@@ -74,7 +74,8 @@ func (a *Attributes) Labelled(name string) []uint32 { return a.LabelledAll([]str
 
 // LabelledAll returns, in ascending order, the vertices with each of some distinct labels.
 func (a *Attributes) LabelledAll(names []string) [][]uint32 {
-	lists, wanted := make([][]uint32, len(names)), map[string]*[]uint32{}
+	lists := make([][]uint32, len(names))
+	wanted := map[string]*[]uint32{}
 	for i, name := range names {
 		wanted[name] = &lists[i]
 	}

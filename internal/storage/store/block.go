@@ -62,7 +62,10 @@ func (b *block) frozen(arena *mem.Arena) *block {
 	copy(c.ends, b.ends)
 	copy(c.codes, b.codes)
 	copy(c.weights, b.weights)
-	b.ends, b.codes, b.weights, b.labels = b.ends[:0], b.codes[:0], b.weights[:0], nil
+	b.ends = b.ends[:0]
+	b.codes = b.codes[:0]
+	b.weights = b.weights[:0]
+	b.labels = nil
 	return c
 }
 

@@ -61,7 +61,8 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 		}
 		blocks[i-1].renumber(slots)
 	})
-	if ranking.Wait(); undirected {
+	ranking.Wait()
+	if undirected {
 		n := len(blocks)
 		blocks = append(blocks, make([]*block, n)...)
 		open := make([]block, threads)
@@ -145,7 +146,8 @@ func RankLabels(counts []LabelCounts) (names []string, ranks []uint32) {
 		}
 		return strings.Compare(counts[a.label].Name, counts[b.label].Name)
 	})
-	names, ranks = make([]string, len(keys)), make([]uint32, len(keys))
+	names = make([]string, len(keys))
+	ranks = make([]uint32, len(keys))
 	for rank, k := range keys {
 		names[rank], ranks[k.label] = counts[k.label].Name, uint32(rank)
 	}
@@ -191,7 +193,8 @@ func namesOf(table *intern.Table, order []uint32) Names {
 func (d *Draft) attributes(order []uint32, slotOf func(v uint32) uint32, labels, properties []string) Attributes {
 	result := Attributes{LabelNames: labels}
 	if len(d.labelled) > 0 {
-		pairs, numbers := make([]uint64, len(d.labelled)), positionsIn(labels, d.vertexLabels.names)
+		pairs := make([]uint64, len(d.labelled))
+		numbers := positionsIn(labels, d.vertexLabels.names)
 		for i, l := range d.labelled {
 			pairs[i] = uint64(slotOf(l.vertex))<<32 | uint64(numbers[l.label])
 		}

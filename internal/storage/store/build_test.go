@@ -19,7 +19,8 @@ import (
 
 func TestBuildKeepsEveryVertexAndEdge(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		m, undirected := drawModel(t), rapid.Bool().Draw(t, "undirected")
+		m := drawModel(t)
+		undirected := rapid.Bool().Draw(t, "undirected")
 		p := mustBuild(t, m.draft(2, 50), 3, undirected)
 		want := slices.Clone(m.arcs)
 		for _, a := range m.arcs {
@@ -67,9 +68,13 @@ func TestLargeSkewedGraphPutsHubsFirst(t *testing.T) {
 	}
 	d := NewDraft()
 	d.AddLabel(d.AddVertex([]byte("-1")), []byte("isolated"))
-	w, want := d.NewEdgeWriter(), make([]uint64, edges)
+	w := d.NewEdgeWriter()
+	want := make([]uint64, edges)
 	for i := range want {
-		source, target, label, weight := skewed(), skewed(), byte(r.IntN(3)), float64(r.IntN(9))
+		source := skewed()
+		target := skewed()
+		label := byte(r.IntN(3))
+		weight := float64(r.IntN(9))
 		w.Add([]byte(strconv.Itoa(source)), []byte{label}, []byte(strconv.Itoa(target)), weight)
 		want[i] = pack(source, target, label, weight)
 	}
@@ -104,12 +109,18 @@ func TestLargeSkewedGraphPutsHubsFirst(t *testing.T) {
 
 func TestAttributes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		d, words := drawModel(t).draft(1, 100), []string{"", "a", "b", "c"}
+		d := drawModel(t).draft(1, 100)
+		words := []string{"", "a", "b", "c"}
 		word := rapid.SampledFrom(words)
-		labels, values := map[[2]string]bool{}, map[[2]string]string{}
+		labels := map[[2]string]bool{}
+		values := map[[2]string]string{}
 		for range rapid.IntRange(0, 30).Draw(t, "changes") {
-			name, label, property, value := fmt.Sprint(rapid.IntRange(0, 5).Draw(t, "vertex")), word.Draw(t, "label"), word.Draw(t, "property"), word.Draw(t, "value")
-			v, key := d.AddVertex([]byte(name)), [2]string{name, property}
+			name := fmt.Sprint(rapid.IntRange(0, 5).Draw(t, "vertex"))
+			label := word.Draw(t, "label")
+			property := word.Draw(t, "property")
+			value := word.Draw(t, "value")
+			v := d.AddVertex([]byte(name))
+			key := [2]string{name, property}
 			d.AddLabel(v, []byte(label))
 			labels[[2]string{name, label}] = label != ""
 			if old := d.SetProperty(v, []byte(property), []byte(value)); old != values[key] {
@@ -119,7 +130,8 @@ func TestAttributes(t *testing.T) {
 				values[key] = value
 			}
 		}
-		p, again := mustBuild(t, d, 2, false), NewDraft()
+		p := mustBuild(t, d, 2, false)
+		again := NewDraft()
 		if err := again.AddPart(context.Background(), p, 0); err != nil {
 			t.Fatal(err)
 		}

@@ -70,10 +70,12 @@ func (c *Catalog) Label(name string) (uint32, bool) {
 func (c *Catalog) HasRepeatedLabel() bool {
 	// A few bits for each label find the few that share a hash with another, and stay in the cache.
 	words := 1 << bits.Len(uint(len(c.Labels)/4))
-	once, twice := make(bitset.Set, words), make(bitset.Set, words)
+	once := make(bitset.Set, words)
+	twice := make(bitset.Set, words)
 	hashes := make([]uint32, len(c.Labels))
 	for i := range c.Labels {
-		if hashes[i] = uint32(xxhash.Sum64String(c.Labels[i].Name)) & uint32(64*words-1); once.Has(hashes[i]) {
+		hashes[i] = uint32(xxhash.Sum64String(c.Labels[i].Name)) & uint32(64*words-1)
+		if once.Has(hashes[i]) {
 			twice.Add(hashes[i])
 		}
 		once.Add(hashes[i])
@@ -106,7 +108,8 @@ func (p *Part) Census(labels []string, weighted bool) *Catalog {
 		}
 	}
 	for i, name := range labels {
-		sources, targets := p.Out.OwnersOf(uint32(i)), p.In.OwnersOf(uint32(i))
+		sources := p.Out.OwnersOf(uint32(i))
+		targets := p.In.OwnersOf(uint32(i))
 		c.Labels[i] = LabelCounts{Name: name, Sources: int64(len(sources)), Targets: int64(len(targets))}
 	}
 	for r, run := range p.Out.Runs[:len(p.Out.Runs)-1] {

@@ -19,7 +19,8 @@ func (m model) labelCounts() (counts []LabelCounts) {
 		byLabel[a.label] = append(byLabel[a.label], a)
 	}
 	for label, arcs := range byLabel {
-		sources, targets := map[string]bool{}, map[string]bool{}
+		sources := map[string]bool{}
+		targets := map[string]bool{}
 		for _, a := range arcs {
 			sources[a.source], targets[a.target] = true, true
 		}

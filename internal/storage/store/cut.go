@@ -21,7 +21,8 @@ func Cut(whole *Part, index, count int, owner func(slot uint32) int, threads int
 
 // newIDs returns the id that each vertex has in its part.
 func newIDs(whole *Part, count int, owner func(slot uint32) int) []uint64 {
-	ids, sizes := make([]uint64, whole.Len()), make([]uint32, count)
+	ids := make([]uint64, whole.Len())
+	sizes := make([]uint32, count)
 	for v := range uint32(whole.Len()) {
 		if !whole.Removed.Contains(v) {
 			part := owner(v)

@@ -77,7 +77,8 @@ func (d *Draft) Close() {
 
 // AddVertex makes sure that the graph has a vertex of this name.
 func (d *Draft) AddVertex(name []byte) DraftVertex {
-	if d.clock++; d.owns != nil && !d.owns(mem.String(name)) {
+	d.clock++
+	if d.owns != nil && !d.owns(mem.String(name)) {
 		return Elsewhere
 	}
 	v := d.names.Number(name)
@@ -239,7 +240,8 @@ func (w *EdgeWriter) Sighted(seen *bitset.Set) iter.Seq[[]byte] {
 				*seen = append(*seen, 0)
 			}
 			if !seen.Has(v) {
-				if seen.Add(v); !yield(w.draft.names.Name(v)) {
+				seen.Add(v)
+				if !yield(w.draft.names.Name(v)) {
 					return
 				}
 			}
@@ -266,7 +268,8 @@ func (w *EdgeWriter) code(label []byte) uint16 {
 
 // Flush hands the edges added so far to the draft.
 func (w *EdgeWriter) Flush() {
-	if w.fixed = nil; len(w.open.codes) == 0 {
+	w.fixed = nil
+	if len(w.open.codes) == 0 {
 		return
 	}
 	b := w.open.frozen(&w.draft.arena)

@@ -51,7 +51,8 @@ func ParseFilter(key string) (Filter, error) {
 		if width <= 0 || n > uint64(len(key)-width) {
 			return Filter{}, errors.New("malformed edge filter")
 		}
-		f.Labels, key = append(f.Labels, key[width:width+int(n)]), key[width+int(n):]
+		f.Labels = append(f.Labels, key[width:width+int(n)])
+		key = key[width+int(n):]
 	}
 	return f, nil
 }

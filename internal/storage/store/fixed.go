@@ -49,27 +49,32 @@ func (w *EdgeWriter) AddFixed(source, label, target []byte, weight float64) {
 	if !w.addFixedSource(source) {
 		return
 	}
-	if w.names.Add(target); len(label) <= LongText {
+	w.names.Add(target)
+	if len(label) <= LongText {
 		w.finishEdge(w.code(label), weight)
 		return
 	}
 	t := w.fixedText(label)
 	if !t.isLabel {
-		t.isLabel, t.code = true, w.code(label)
+		t.isLabel = true
+		t.code = w.code(label)
 	}
 	w.finishEdge(t.code, weight)
 }
 
 func (w *EdgeWriter) addFixedSource(source []byte) (owned bool) {
 	if len(source) <= LongText {
-		if owned = w.owns == nil || w.owns(mem.String(source)); owned {
+		owned = w.owns == nil || w.owns(mem.String(source))
+		if owned {
 			w.names.Add(source)
 		}
 		return owned
 	}
 	t := w.fixedText(source)
 	if !t.isSource {
-		if t.isSource, t.owned = true, w.owns == nil || w.owns(mem.String(source)); t.owned {
+		t.isSource = true
+		t.owned = w.owns == nil || w.owns(mem.String(source))
+		if t.owned {
 			t.number = w.draft.names.Number(source)
 		}
 	}

@@ -50,7 +50,8 @@ func (s *Selection) Gather(vertices []uint32, scratch *Scratch, visit Visitor) b
 		return g.visitSpans(a.Neighbors, len(vertices), visit)
 	case s.only && !s.distinct && s.mask < 1<<coldLabel && bits.OnesCount32(s.mask) <= fewLabels:
 		for rest := s.mask; rest != 0; rest &= rest - 1 {
-			if g.findRuns(a, vertices, rest&-rest); !g.visitSpans(a.Neighbors, len(vertices), visit) {
+			g.findRuns(a, vertices, rest&-rest)
+			if !g.visitSpans(a.Neighbors, len(vertices), visit) {
 				return false
 			}
 		}
@@ -71,7 +72,10 @@ func (s *Selection) Gather(vertices []uint32, scratch *Scratch, visit Visitor) b
 // findRuns finds the spans of the frequent label with a bit. A vertex without it reads the first run of all,
 // which is in the cache.
 func (g *gathering) findRuns(a *Adjacency, vertices []uint32, bit uint32) {
-	spans, heads, runs, label := g.spans[:len(vertices)], a.Heads, a.Runs, bits.TrailingZeros32(bit)&31
+	spans := g.spans[:len(vertices)]
+	heads := a.Heads
+	runs := a.Runs
+	label := bits.TrailingZeros32(bit) & 31
 	// The heads are fetched in a loop of their own, which is short enough for all misses to overlap.
 	for i, v := range vertices {
 		spans[i].lo, spans[i].hi = heads[v].FirstRun, heads[v].Mask

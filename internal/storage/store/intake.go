@@ -48,7 +48,8 @@ func NewIntake(index int, r *Roster, serials *Serials, schema *Schema, undirecte
 	in := &Intake{part: p, serials: serials, schema: schema, undirected: undirected, threads: threads}
 	for side := range in.sides {
 		s := newEdgeSorter(p.Len(), uint64(serials.bound()), len(schema.Labels), threads)
-		s.result, s.singleUse = p.Side(side == 1), true
+		s.result = p.Side(side == 1)
+		s.singleUse = true
 		bucketOf, cursors, edges := s.planBuckets(counts[side : side+1])
 		s.keys = mem.Allocate[uint64](&s.arena, edges)
 		if schema.Weighted {
@@ -91,7 +92,8 @@ func (in *Intake) Add(b EdgeBatch) error {
 	var failures [2]error
 	parallel.Each(in.threads, len(in.sides), func(_, side int) {
 		s := &in.sides[side]
-		if failures[side] = s.add(b, side, false); in.undirected && failures[side] == nil {
+		failures[side] = s.add(b, side, false)
+		if in.undirected && failures[side] == nil {
 			// A loop is its own reverse.
 			failures[side] = s.add(b, 1-side, true)
 		}
@@ -101,7 +103,9 @@ func (in *Intake) Add(b EdgeBatch) error {
 
 // add takes the edges whose source (end 0) or target (end 1) is in the part.
 func (s *intakeSide) add(b EdgeBatch, end int, skipLoops bool) error {
-	keys, weights, vertices := s.keys, s.result.Weights, uint32(s.vertices)
+	keys := s.keys
+	weights := s.result.Weights
+	vertices := uint32(s.vertices)
 	vertexShift, labelShift := s.vertexShift&63, s.labelShift&63
 	for i, label := range b.Labels {
 		serial, neighbor := b.Ends[2*i+end], b.Ends[2*i+1-end]
@@ -139,7 +143,8 @@ func (in *Intake) Finish(ctx context.Context) (*Part, error) {
 	}
 	for _, s := range in.sides {
 		parallel.For(in.threads, len(s.keys), bucketEdges, func(_, lo, hi int) { slots.translate(s.keys[lo:hi], s.labelShift) })
-		if s.sortBuckets(ctx.Done()); ctx.Err() != nil {
+		s.sortBuckets(ctx.Done())
+		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		if in.schema.Distinct {
@@ -169,7 +174,8 @@ func (t slotTable) translate(keys []uint64, neighborBits uint) {
 // placeGhosts lists the neighbours that are in other parts. Serials and ids have the same order.
 func (in *Intake) placeGhosts() (slotTable, error) {
 	p, serials := in.part, in.serials
-	table, next := make(slotTable, len(serials.owners)), uint64(p.GhostBase())
+	table := make(slotTable, len(serials.owners))
+	next := uint64(p.GhostBase())
 	for word, part := range serials.owners {
 		e, firstSlot := &table[word], uint32(64*word)-serials.firsts[part]
 		e.present = in.sides[0].neighbors[word] | in.sides[1].neighbors[word]

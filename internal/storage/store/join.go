@@ -15,7 +15,8 @@ func (v *Vertices) Append(name string, labels []uint32, values []string) error {
 }
 
 func (v *Vertices) add(name string, labels []uint32, value func(property int) string) {
-	if v.Names.Append(name); len(v.LabelNames) > 0 {
+	v.Names.Append(name)
+	if len(v.LabelNames) > 0 {
 		v.LabelIDs = append(v.LabelIDs, labels...)
 		v.LabelEnds = append(v.LabelEnds, uint32(len(v.LabelIDs)))
 	}

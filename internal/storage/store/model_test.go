@@ -165,7 +165,9 @@ func wantConsistent(t fataler, p *Part) {
 				if neighbors == nil || e.Label != last.Label {
 					owners[e.Label] = append(owners[e.Label], v)
 				}
-				neighbors, mask, last = append(neighbors, e.Neighbor), mask|LabelBit(e.Label), e
+				neighbors = append(neighbors, e.Neighbor)
+				mask |= LabelBit(e.Label)
+				last = e
 			}
 			if mask != a.Heads[v].Mask || len(neighbors) != a.Degree(v) || !slices.Equal(neighbors, a.All(v)) {
 				t.Fatalf("vertex %d has the head %v and the neighbours %v, but its runs give %v", v, a.Heads[v], a.All(v), neighbors)

@@ -51,7 +51,8 @@ func findAppearances(bound int, declared []uint32, blocks []*block, threads int)
 	if len(stretches) == 1 && len(declared) == 0 {
 		return stretches[0]
 	}
-	all, isListed := appearances{order: make([]uint32, 0, bound), counts: stretches[0].counts}, bitset.New(bound)
+	all := appearances{order: make([]uint32, 0, bound), counts: stretches[0].counts}
+	isListed := bitset.New(bound)
 	list := func(vertices []uint32) {
 		for _, v := range vertices {
 			if !isListed.Has(v) {
@@ -66,7 +67,8 @@ func findAppearances(bound int, declared []uint32, blocks []*block, threads int)
 			all.before = append(all.before, len(all.order))
 			list(s.order[s.before[block]:end])
 		}
-		if all.edges += s.edges; i == 0 {
+		all.edges += s.edges
+		if i == 0 {
 			continue
 		}
 		for v, c := range s.counts {
@@ -77,7 +79,9 @@ func findAppearances(bound int, declared []uint32, blocks []*block, threads int)
 }
 
 func appearancesIn(bound int, blocks []*block) appearances {
-	order, before, counts := make([]uint32, 0, bound), make([]int, 0, len(blocks)), mem.Large[degrees](bound)
+	order := make([]uint32, 0, bound)
+	before := make([]int, 0, len(blocks))
+	counts := mem.Large[degrees](bound)
 	var edges uint64
 	for _, b := range blocks {
 		edges += uint64(len(b.codes))

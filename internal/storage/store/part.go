@@ -156,8 +156,11 @@ func Empty(index, count int, catalog *Catalog) *Part {
 // Text is never mapped, so it is shared.
 func (v *Vertices) Detached() Vertices {
 	d := *v
-	d.Names.Ends, d.Names.Index = slices.Clone(v.Names.Ends), slices.Clone(v.Names.Index)
-	d.LabelEnds, d.LabelIDs, d.Properties = slices.Clone(v.LabelEnds), slices.Clone(v.LabelIDs), slices.Clone(v.Properties)
+	d.Names.Ends = slices.Clone(v.Names.Ends)
+	d.Names.Index = slices.Clone(v.Names.Index)
+	d.LabelEnds = slices.Clone(v.LabelEnds)
+	d.LabelIDs = slices.Clone(v.LabelIDs)
+	d.Properties = slices.Clone(v.Properties)
 	for i := range d.Properties {
 		d.Properties[i].Values.Ends = slices.Clone(d.Properties[i].Values.Ends)
 	}

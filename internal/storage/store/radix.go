@@ -27,7 +27,8 @@ func (r *radixSorter) sort(room *mem.Arena, keys []uint64, weights []float64, wi
 	fromWeights, toWeights := weights, r.weights[:len(weights)]
 	for pass := range passes {
 		radixPass(from, to, fromWeights, toWeights, uint(pass*digitBits)&63, 1<<digitBits-1)
-		from, to, fromWeights, toWeights = to, from, toWeights, fromWeights
+		from, to = to, from
+		fromWeights, toWeights = toWeights, fromWeights
 	}
 	if passes%2 == 1 {
 		copy(keys, from)

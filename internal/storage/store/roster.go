@@ -45,7 +45,8 @@ func (r *Roster) Close() {
 
 // Add takes the next mentions of a share. It keeps none of the slices.
 func (r *Roster) Add(share int, m Mentions) error {
-	n, ends := m.Names.Len(), m.Names.Ends
+	n := m.Names.Len()
+	ends := m.Names.Ends
 	if len(m.Places) != n || len(m.Degrees) != 3*n || !slices.IsSorted(ends) || n > 0 && ends[n-1] > uint64(len(m.Names.Text)) {
 		return errMismatch
 	}
@@ -59,17 +60,22 @@ func (r *Roster) Add(share int, m Mentions) error {
 	start := len(r.mentioned[share])
 	r.mentioned[share] = append(r.mentioned[share], make([]uint32, n)...)
 	numbers := r.mentioned[share][start:]
-	if r.batch.Resolve(numbers); r.names.Overflowed() {
+	r.batch.Resolve(numbers)
+	if r.names.Overflowed() {
 		return errTooManyVertices
 	}
 	more := r.names.Bound() - len(r.counts)
-	r.counts, r.loops = append(r.counts, make([]degrees, more)...), append(r.loops, make([]uint32, more)...)
+	r.counts = append(r.counts, make([]degrees, more)...)
+	r.loops = append(r.loops, make([]uint32, more)...)
 	for i, v := range numbers {
-		out, in, loops := m.Degrees[3*i], m.Degrees[3*i+1], m.Degrees[3*i+2]
+		out := m.Degrees[3*i]
+		in := m.Degrees[3*i+1]
+		loops := m.Degrees[3*i+2]
 		if loops > min(out, in) {
 			return errMismatch
 		}
-		r.counts[v], r.loops[v] = degrees{r.counts[v].out + out, r.counts[v].in + in}, r.loops[v]+loops
+		r.counts[v] = degrees{r.counts[v].out + out, r.counts[v].in + in}
+		r.loops[v] += loops
 		r.out, r.in = r.out+uint64(out), r.in+uint64(in)
 		if i == 0 || m.Places[i] != m.Places[i-1] {
 			r.stretches = append(r.stretches, stretch{place: m.Places[i], share: share, start: start + i})
@@ -97,7 +103,8 @@ func (r *Roster) Seal(schema *Schema) (uint32, error) {
 	for _, s := range r.stretches {
 		for _, v := range r.mentioned[s.share][s.start:s.end] {
 			if !seen[v] {
-				seen[v], r.order = true, append(r.order, v)
+				seen[v] = true
+				r.order = append(r.order, v)
 			}
 		}
 	}
@@ -132,13 +139,15 @@ func (r *Roster) Arrange(schema *Schema, endsAtHubs uint64) [][]uint32 {
 // edgesByGroup counts the edges of each direction in the groups of slots that an edgeSorter deals.
 func (r *Roster) edgesByGroup(undirected bool) (sides [2][]uint32, err error) {
 	groups := (len(r.order) + 1<<groupBits - 1) >> groupBits
-	out, in := make([]uint32, groups), make([]uint32, groups)
+	out := make([]uint32, groups)
+	in := make([]uint32, groups)
 	var total uint64
 	for slot, v := range r.order {
 		c := r.counts[v]
 		if undirected {
 			both := c.total() - uint64(r.loops[v])
-			c, total = degrees{uint32(both), uint32(both)}, total+both
+			c = degrees{uint32(both), uint32(both)}
+			total += both
 		}
 		out[slot>>groupBits] += c.out
 		in[slot>>groupBits] += c.in

@@ -53,7 +53,8 @@ func (p *Part) Select(f Filter) *Selection {
 		s.edges += p.Catalog.Labels[label].Edges
 	}
 	if !f.Only {
-		s.mask, s.edges = ^s.mask|LabelBit(coldLabel), p.Catalog.Edges-s.edges
+		s.mask = ^s.mask | LabelBit(coldLabel)
+		s.edges = p.Catalog.Edges - s.edges
 	} else if len(s.labels) == 1 && s.labels[0] < coldLabel && !s.distinct {
 		s.hotBit = s.mask
 	}
@@ -150,7 +151,8 @@ func (s *Selection) collect(v uint32, scratch *Scratch) []uint32 {
 // side by side. There must be some.
 func (s *Selection) span(head Head) (lo, hi uint32, ok bool) {
 	selected := head.Mask & s.mask
-	first, beyond := selected&-selected, uint32(1)<<bits.Len32(selected)
+	first := selected & -selected
+	beyond := uint32(1) << bits.Len32(selected)
 	if beyond == 0 || s.distinct || head.Mask&(beyond-first) != selected {
 		return 0, 0, false
 	}

@@ -75,7 +75,8 @@ func TestGatherListsOfEveryLength(t *testing.T) {
 	// A full piece of the longest lists that are copied, and last a list that ends the array.
 	lengths = slices.Concat(slices.Repeat([]int{shortList}, MaxGathered), lengths, []int{2})
 	p := &Part{Catalog: &Catalog{Labels: []LabelCounts{{Name: "p"}}}}
-	p.Out.Start, p.Names.Ends = []uint32{0}, make([]uint64, len(lengths))
+	p.Out.Start = []uint32{0}
+	p.Names.Ends = make([]uint64, len(lengths))
 	for _, length := range lengths {
 		for i := range length {
 			p.Out.Neighbors = append(p.Out.Neighbors, uint32(i*len(lengths)/length))
@@ -84,7 +85,8 @@ func TestGatherListsOfEveryLength(t *testing.T) {
 	}
 	p.Out.Index(make([]uint32, len(p.Out.Neighbors)), 1)
 	wantEqual(t, "Len", []int{p.Len()}, []int{len(lengths)})
-	s, calls := p.Select(Filter{}), 0
+	s := p.Select(Filter{})
+	calls := 0
 	wantGathered(t, p, s, new(Scratch))
 	if s.Gather([]uint32{0, MaxGathered + 7}, new(Scratch), func([]uint32, []uint8) bool { calls++; return false }) || calls != 1 {
 		t.Errorf("went on for %d calls after being stopped", calls)
@@ -113,7 +115,8 @@ func TestUnion(t *testing.T) {
 	set := func(list []uint32) []uint32 { return slices.Compact(slices.Sorted(slices.Values(list))) }
 	lists := rapid.Map(rapid.SliceOf(rapid.Uint32Range(0, 20)), set)
 	rapid.Check(t, func(t *rapid.T) {
-		a, b := lists.Draw(t, "a"), lists.Draw(t, "b")
+		a := lists.Draw(t, "a")
+		b := lists.Draw(t, "b")
 		wantEqual(t, "Union", Union(a, b), set(slices.Concat(a, b)))
 	})
 }

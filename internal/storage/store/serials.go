@@ -25,7 +25,8 @@ func NewSerials(sizes []uint32) (*Serials, error) {
 			return nil, errTooManyVertices
 		}
 		s.firsts = append(s.firsts, uint32(total))
-		if total += (uint64(size) + 63) &^ 63; total > maxSerials {
+		total += (uint64(size) + 63) &^ 63
+		if total > maxSerials {
 			return nil, fmt.Errorf("the graph is over the limit of %d vertices in all partitions", uint64(maxSerials))
 		}
 	}

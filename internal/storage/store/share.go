@@ -86,7 +86,8 @@ func (s *Share) Mention(lists []Mentions, owner func(name string) int, bytes int
 		part := owner(name)
 		l := &lists[part]
 		l.Names.Append(name)
-		l.Places, l.Degrees = append(l.Places, place), append(l.Degrees, s.counts[v].out, s.counts[v].in, s.loops[v])
+		l.Places = append(l.Places, place)
+		l.Degrees = append(l.Degrees, s.counts[v].out, s.counts[v].in, s.loops[v])
 		s.awaited[part] = append(s.awaited[part], v)
 		bytes -= len(name) + bytesBesideName
 	}
@@ -95,7 +96,9 @@ func (s *Share) Mention(lists []Mentions, owner func(name string) int, bytes int
 	}
 	if s.draft.names != nil {
 		s.serials = make([]uint32, s.draft.names.Bound())
-		s.draft.names, s.appearances, s.loops = nil, appearances{}, nil
+		s.draft.names = nil
+		s.appearances = appearances{}
+		s.loops = nil
 	}
 	return false
 }
@@ -142,7 +145,11 @@ func (s *Share) Settle(serials *Serials, schema *Schema, part, threads int) (Att
 		order[s.serials[v]-first] = v
 	}
 	attributes := d.attributes(order, func(v uint32) uint32 { return s.serials[v] - first }, schema.VertexLabels, schema.Properties)
-	s.serials, s.awaited, d.declared, d.labelled, d.values = nil, nil, nil, nil, nil
+	s.serials = nil
+	s.awaited = nil
+	d.declared = nil
+	d.labelled = nil
+	d.values = nil
 	return attributes, nil
 }
 
@@ -159,7 +166,8 @@ func (s *Share) Deal(batches []EdgeBatch, serials *Serials, weighted bool) (more
 			source, target := b.ends[2*i], b.ends[2*i+1]
 			for part, last := serials.owners[source>>6], serials.owners[target>>6]; ; part = last {
 				to := &batches[part]
-				to.Ends, to.Labels = append(to.Ends, source, target), append(to.Labels, b.labels[code])
+				to.Ends = append(to.Ends, source, target)
+				to.Labels = append(to.Labels, b.labels[code])
 				if weighted {
 					to.Weights = append(to.Weights, b.weight(i))
 				}

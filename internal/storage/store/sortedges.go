@@ -57,11 +57,13 @@ func (p *Part) buildEdges(blocks []*block, arena *mem.Arena, labels int, weighte
 		if side == 1 {
 			arena.Free()
 		}
-		if s.sortBuckets(nil); distinct {
+		s.sortBuckets(nil)
+		if distinct {
 			s.dropRepeats()
 		}
 		s.layOut()
-		if listing.Go(func() { adjacency.listOwners(labels) }); threads == 1 {
+		listing.Go(func() { adjacency.listOwners(labels) })
+		if threads == 1 {
 			listing.Wait()
 		}
 	}
@@ -109,7 +111,8 @@ type cursor struct{ next, firstVertex uint32 }
 func (s *edgeSorter) planBuckets(counts [][]uint32) (bucketOf []uint32, cursors [][]cursor, edges int) {
 	groups := len(counts[0])
 	maxGroups := 1 << min(64-s.vertexShift-groupBits, 10)
-	bucketOf, cursors = make([]uint32, groups), make([][]cursor, len(counts))
+	bucketOf = make([]uint32, groups)
+	cursors = make([][]cursor, len(counts))
 	s.buckets = s.buckets[:0]
 	for first := 0; first < groups; {
 		end := first
@@ -134,8 +137,12 @@ func (s *edgeSorter) planBuckets(counts [][]uint32) (bucketOf []uint32, cursors 
 }
 
 func (s *edgeSorter) dealBlock(b *block, bucketOf []uint32, cursors []cursor) {
-	keys, weights, vertices := s.keys, s.result.Weights, uint32(s.vertices)
-	side, vertexShift, labelShift := s.side, s.vertexShift&63, s.labelShift&63
+	keys := s.keys
+	weights := s.result.Weights
+	vertices := uint32(s.vertices)
+	side := s.side
+	vertexShift := s.vertexShift & 63
+	labelShift := s.labelShift & 63
 	for i, code := range b.codes {
 		v, neighbor := b.ends[2*i+side], b.ends[2*i+1-side]
 		if v >= vertices {
@@ -168,7 +175,9 @@ func (s *edgeSorter) sortBuckets(abandoned <-chan struct{}) {
 			weights = s.result.Weights[b.start:b.end]
 		}
 		sorters[thread].sort(&room, keys, weights, int(s.vertexShift)+bits.Len32(b.endVertex-b.firstVertex-1))
-		shift, runs, last := s.labelShift&63, uint32(0), ^uint64(0)
+		shift := s.labelShift & 63
+		runs := uint32(0)
+		last := ^uint64(0)
 		for _, key := range keys {
 			if key>>shift != last {
 				runs++
@@ -187,9 +196,13 @@ func (s *edgeSorter) layOut() {
 		runs += s.buckets[i].runs
 	}
 	a := s.result
-	a.Start, a.Heads = mem.Large[uint32](s.vertices+1), mem.Large[Head](s.vertices+1)
-	a.Neighbors, a.Runs = mem.Large[uint32](len(s.keys)), mem.Large[Run](int(runs)+1)
-	a.Start[s.vertices], a.Heads[s.vertices].FirstRun, a.Runs[runs].Start = uint32(len(s.keys)), runs, uint32(len(s.keys))
+	a.Start = mem.Large[uint32](s.vertices + 1)
+	a.Heads = mem.Large[Head](s.vertices + 1)
+	a.Neighbors = mem.Large[uint32](len(s.keys))
+	a.Runs = mem.Large[Run](int(runs) + 1)
+	a.Start[s.vertices] = uint32(len(s.keys))
+	a.Heads[s.vertices].FirstRun = runs
+	a.Runs[runs].Start = uint32(len(s.keys))
 	parallel.Each(s.threads, len(s.buckets), func(_, i int) { s.layOutBucket(s.buckets[i]) })
 }
 

@@ -52,7 +52,8 @@ func NewSchema(surveys []Survey) (*Schema, error) {
 			counts[i].Edges += label.Edges
 			s.Edges += uint64(label.Edges)
 		}
-		vertexLabels, properties = append(vertexLabels, survey.VertexLabels...), append(properties, survey.Properties...)
+		vertexLabels = append(vertexLabels, survey.VertexLabels...)
+		properties = append(properties, survey.Properties...)
 		s.Weighted, s.Distinct = s.Weighted || survey.Weighted, s.Distinct || survey.Distinct
 		declarations = append(declarations, survey.Declarations...)
 	}
@@ -60,7 +61,8 @@ func NewSchema(surveys []Survey) (*Schema, error) {
 		return nil, errTooManyLabels
 	}
 	s.Labels, _ = RankLabels(counts)
-	s.VertexLabels, s.Properties = byArrival(vertexLabels), byArrival(properties)
+	s.VertexLabels = byArrival(vertexLabels)
+	s.Properties = byArrival(properties)
 	s.Vocabulary = vocabularyOf(declarations)
 	return &s, nil
 }

@@ -78,7 +78,8 @@ func newSite(t *testing.T) *site {
 func (s *site) path(name string) string { return filepath.Join(s.dir, name) }
 
 func (s *site) check(err error) {
-	if s.Helper(); err != nil {
+	s.Helper()
+	if err != nil {
 		s.Fatal(err)
 	}
 }
@@ -88,7 +89,8 @@ func (s *site) write(name string, content []byte) {
 }
 
 func (s *site) writeGraph(name string, vertices, edges int) {
-	r, table := rand.New(rand.NewPCG(1, 2)), []byte("source\tlabel\ttarget\n")
+	r := rand.New(rand.NewPCG(1, 2))
+	table := []byte("source\tlabel\ttarget\n")
 	for range edges {
 		table = fmt.Appendf(table, "%d\t%c\t%d\n", r.IntN(vertices), "abcd"[r.IntN(4)], r.IntN(vertices))
 	}
@@ -99,7 +101,10 @@ func (s *site) start(args ...string) *process {
 	self, err := os.Executable()
 	s.check(err)
 	p := &process{Cmd: exec.Command(self, args...), ended: make(chan struct{})}
-	p.Dir, p.Stdout, p.Stderr, p.SysProcAttr = s.dir, &p.stdout, &p.stderr, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
+	p.Dir = s.dir
+	p.Stdout = &p.stdout
+	p.Stderr = &p.stderr
+	p.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	p.Env = append([]string{"FAULTS_ROLE=member", "TMPDIR=" + s.dir, "GORACE=atexit_sleep_ms=0 halt_on_error=1", "AWS_EC2_METADATA_DISABLED=true"}, s.env...)
 	s.check(p.Start())
 	go func() { _ = p.Wait(); close(p.ended) }()
@@ -228,14 +233,16 @@ func (t *trial) open() {
 }
 
 func (t *trial) wantRows(rows string) {
-	if t.Helper(); !slices.Equal(sorted(rows), t.want) {
+	t.Helper()
+	if !slices.Equal(sorted(rows), t.want) {
 		t.Fatalf("the answer differs: it has %d rows, and the undisturbed one %d", len(sorted(rows)), len(t.want))
 	}
 }
 
 func (t *trial) wantSuccess() {
 	t.Helper()
-	if t.open(); t.exitStatus(t.process) != 0 {
+	t.open()
+	if t.exitStatus(t.process) != 0 {
 		t.Fatal("the command has failed")
 	}
 }

@@ -35,7 +35,8 @@ func TestLostUpdatesStopAServerUntilTheyAreAccepted(t *testing.T) {
 
 // The master and the server share one test, so that their leases run out together.
 func TestFrozenHoldersOnS3AreReplacedAndStop(t *testing.T) {
-	s, backend := newSite(t), s3mem.New()
+	s := newSite(t)
+	backend := s3mem.New()
 	s.check(backend.CreateBucket("state"))
 	fake := httptest.NewServer(gofakes3.New(backend).Server())
 	t.Cleanup(fake.Close)
@@ -48,7 +49,8 @@ func TestFrozenHoldersOnS3AreReplacedAndStop(t *testing.T) {
 	}
 	run := s.try("computing", saving...)
 	s.awaitCheckpoint()
-	job, frozen := s.latestJob(), s.master
+	job := s.latestJob()
+	frozen := s.master
 	frozen.signal(syscall.SIGSTOP)
 	server.signal(syscall.SIGSTOP)
 
@@ -56,7 +58,9 @@ func TestFrozenHoldersOnS3AreReplacedAndStop(t *testing.T) {
 	for _, w := range s.workers {
 		w.kill()
 	}
-	s.listen, s.gossip, s.workers = "127.0.0.1:0", "127.0.0.1:0", nil
+	s.listen = "127.0.0.1:0"
+	s.gossip = "127.0.0.1:0"
+	s.workers = nil
 	s.startCluster()
 	if !successor.addPair(2) {
 		t.Fatal("an update has failed")

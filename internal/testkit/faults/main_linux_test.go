@@ -40,7 +40,8 @@ type hash uint64
 var printed int
 
 func (h hash) String() string {
-	if printed++; printed == vertices/6 {
+	printed++
+	if printed == vertices/6 {
 		pass("writing")
 	}
 	return strconv.FormatUint(uint64(h), 16)
@@ -56,7 +57,8 @@ func (stir) Globals() []pregel.Global { return []pregel.Global{total} }
 
 func (stir) AfterSuperstep(m *pregel.Master) {
 	// The pause lets checkpoints complete.
-	if time.Sleep(5 * time.Millisecond); m.Superstep() == gateRound {
+	time.Sleep(5 * time.Millisecond)
+	if m.Superstep() == gateRound {
 		pass("computing")
 	} else if m.Superstep() == earlyRound {
 		pass("early")
@@ -84,7 +86,8 @@ type drip struct {
 }
 
 func (d drip) Compute(v *pregel.Vertex[hash, uint64], inbox []uint64) {
-	if d.stir.Compute(v, inbox); v.Value()%7 == 0 {
+	d.stir.Compute(v, inbox)
+	if v.Value()%7 == 0 {
 		d.rows.Emit(v, [2]string{v.Name(), strconv.FormatUint(uint64(v.Value()), 16)})
 	}
 }

@@ -75,7 +75,8 @@ func TestAcknowledgedUpdatesSurviveAKill(t *testing.T) {
 
 func TestServedAnswersSurviveAKilledWorker(t *testing.T) {
 	s := newSite(t).startCluster()
-	server, embedded := s.serve("--master", s.listen), s.serve()
+	server := s.serve("--master", s.listen)
+	embedded := s.serve()
 	if !server.addPair(1) || !embedded.addPair(1) {
 		t.Fatal("an update has failed")
 	}
@@ -103,7 +104,8 @@ func TestServedAnswersSurviveAKilledWorker(t *testing.T) {
 	s.awaitLog(server.process, `graph loaded.* version=1 hosts=1`)
 	stop()
 	clients.Wait()
-	if server.signal(syscall.SIGTERM); s.exitStatus(server.process) != 0 {
+	server.signal(syscall.SIGTERM)
+	if s.exitStatus(server.process) != 0 {
 		t.Error("the server has not stopped cleanly")
 	}
 }

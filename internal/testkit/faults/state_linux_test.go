@@ -53,10 +53,12 @@ func TestMasterFrozenAndWoken(t *testing.T) {
 }
 
 func TestWorkerKilledWhileCheckpointingToS3(t *testing.T) {
-	s, backend := newSite(t), s3mem.New()
+	s := newSite(t)
+	backend := s3mem.New()
 	s.check(backend.CreateBucket("state"))
 	var holding atomic.Bool
-	fake, killed := gofakes3.New(backend).Server(), make(chan struct{})
+	fake := gofakes3.New(backend).Server()
+	killed := make(chan struct{})
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Method == http.MethodPut && strings.HasSuffix(r.URL.Path, "/1-2/part-00001") {
 			holding.Store(true)

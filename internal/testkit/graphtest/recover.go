@@ -41,7 +41,10 @@ func recovering[R any](s Setup, run func(pregel.Option) (R, error)) (R, error) {
 	if panicked, ok := errors.AsType[*pregel.Panic](err); !ok || panicked.Value != (crashed{}) {
 		return result, err
 	}
-	return run(Changing(func(env *bsp.Env) { env.Checkpoints, env.Resume = &crash{}, states[env.Partition+1] }))
+	return run(Changing(func(env *bsp.Env) {
+		env.Checkpoints = &crash{}
+		env.Resume = states[env.Partition+1]
+	}))
 }
 
 // Changing returns the option that changes what each copy of a job runs in.

@@ -37,7 +37,8 @@ type T interface {
 
 // Check ends the test with an error.
 func Check(t T, err error) {
-	if t.Helper(); err != nil {
+	t.Helper()
+	if err != nil {
 		t.Fatalf("%v", err)
 	}
 }
@@ -113,7 +114,8 @@ func Start(t T, s Setup) *Server {
 	if s.Name == "" {
 		s.Name = filepath.Base(s.Source.Path)
 	}
-	s.Logger, s.Embedded = slog.New(slog.DiscardHandler), s.Cluster == nil
+	s.Logger = slog.New(slog.DiscardHandler)
+	s.Embedded = s.Cluster == nil
 	if s.Hire == nil {
 		s.Hire = func(context.Context) (jobhost.Crew, error) {
 			return jobhost.Embedded(&host.Host{Programs: programs.All, Threads: 2}, 0), nil
@@ -134,7 +136,13 @@ func Start(t T, s Setup) *Server {
 
 func limits(s Setup, programs builtin.Programs, registry *prometheus.Registry) httpapi.Config {
 	l := s.Limits
-	l.Programs, l.Registry, l.Metrics, l.Keys = programs, registry, s.Metrics, cmp.Or(l.Keys, &security.Keys{})
-	l.MaxRunning, l.Timeout, l.MaxRows, l.MaxBytes = cmp.Or(l.MaxRunning, 64), cmp.Or(l.Timeout, time.Minute), cmp.Or(l.MaxRows, 100_000), cmp.Or(l.MaxBytes, 1<<26)
+	l.Programs = programs
+	l.Registry = registry
+	l.Metrics = s.Metrics
+	l.Keys = cmp.Or(l.Keys, &security.Keys{})
+	l.MaxRunning = cmp.Or(l.MaxRunning, 64)
+	l.Timeout = cmp.Or(l.Timeout, time.Minute)
+	l.MaxRows = cmp.Or(l.MaxRows, 100_000)
+	l.MaxBytes = cmp.Or(l.MaxBytes, 1<<26)
 	return l
 }

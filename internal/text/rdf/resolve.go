@@ -30,7 +30,8 @@ func split(iri string) (r reference) {
 	if IsAbsolute(iri) {
 		r.scheme, iri = cut(iri, strings.IndexByte(iri, ':')+1)
 	}
-	if r.path = iri; strings.HasPrefix(iri, "//") {
+	r.path = iri
+	if strings.HasPrefix(iri, "//") {
 		r.authority, r.path = cut(iri[2:], strings.IndexByte(iri[2:], '/'))
 		r.authority = "//" + r.authority
 	}
@@ -43,19 +44,25 @@ func Resolve(base, iri string) string {
 	if base == "" || IsAbsolute(iri) {
 		return iri
 	}
-	b, r := split(base), split(iri)
+	b := split(base)
+	r := split(iri)
 	switch {
 	case r.authority != "":
-		b.authority, b.path, b.query = r.authority, withoutDots(r.path), r.query
+		b.authority = r.authority
+		b.path = withoutDots(r.path)
+		b.query = r.query
 	case r.path == "" && r.query == "":
 	case r.path == "":
 		b.query = r.query
 	case r.path[0] == '/':
-		b.path, b.query = withoutDots(r.path), r.query
+		b.path = withoutDots(r.path)
+		b.query = r.query
 	case b.authority != "" && b.path == "":
-		b.path, b.query = withoutDots("/"+r.path), r.query
+		b.path = withoutDots("/" + r.path)
+		b.query = r.query
 	default:
-		b.path, b.query = withoutDots(b.path[:strings.LastIndexByte(b.path, '/')+1]+r.path), r.query
+		b.path = withoutDots(b.path[:strings.LastIndexByte(b.path, '/')+1] + r.path)
+		b.query = r.query
 	}
 	return b.scheme + b.authority + b.path + b.query + r.fragment
 }

@@ -67,9 +67,11 @@ func appendEscaped(name []byte, text string) []byte {
 		case c != 0xef:
 			name = fmt.Appendf(name, `\u%04X`, c)
 		case strings.HasPrefix(text[i:], "\ufffe"):
-			name, i = append(name, `\uFFFE`...), i+2
+			name = append(name, `\uFFFE`...)
+			i += 2
 		case strings.HasPrefix(text[i:], "\uffff"):
-			name, i = append(name, `\uFFFF`...), i+2
+			name = append(name, `\uFFFF`...)
+			i += 2
 		default:
 			name = append(name, c)
 		}
@@ -97,7 +99,8 @@ func Parse(name string) (t Term, ok bool) {
 	case len(rest) > 1 && rest[0] == '@':
 		t.Language = rest[1:]
 	default:
-		if t.Datatype, ok = bracketed(strings.TrimPrefix(rest, "^^")); !ok || rest[0] != '^' {
+		t.Datatype, ok = bracketed(strings.TrimPrefix(rest, "^^"))
+		if !ok || rest[0] != '^' {
 			return plain, false
 		}
 	}

@@ -53,7 +53,8 @@ func TestChecksumsAreThoseOfSha256sum(t *testing.T) {
 func TestTheExamplesAreShippedAndTheChecksAreNot(t *testing.T) {
 	executable := map[string]bool{}
 	for _, f := range must(readFiles(os.DirFS("../../.."), shipped)) {
-		if executable[f.name] = f.executable; strings.HasPrefix(f.name, "configs/check/") {
+		executable[f.name] = f.executable
+		if strings.HasPrefix(f.name, "configs/check/") {
 			t.Errorf("%s is shipped", f.name)
 		}
 	}

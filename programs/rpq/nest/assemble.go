@@ -78,7 +78,8 @@ func (a *assembly) byName(names []string) []uint32 {
 // layOutVertices returns the nodes in the order of their slots, and each node's slot in the operand.
 func (a *assembly) layOutVertices() (vertices, inOperand []uint32) {
 	var nested, operand register
-	a.slots, inOperand = make([]uint32, len(a.nodes)), make([]uint32, len(a.nodes))
+	a.slots = make([]uint32, len(a.nodes))
+	inOperand = make([]uint32, len(a.nodes))
 	for _, number := range a.byName(a.names.names) {
 		node := a.nodes[number]
 		if node.operand != nil {
@@ -93,19 +94,23 @@ func (a *assembly) layOutVertices() (vertices, inOperand []uint32) {
 	nested.Names, operand.Names = store.NewNames(nested.Names.Strings), store.NewNames(operand.Names.Strings)
 	edgeless := store.Adjacency{Start: make([]uint32, operand.Len()+1)}
 	edgeless.Index(nil, 0)
-	a.part.Vertices, a.index.Operand = nested.Vertices, &store.Part{Count: 1, Vertices: operand.Vertices, Out: edgeless, In: edgeless}
+	a.index.Operand = &store.Part{Count: 1, Vertices: operand.Vertices, Out: edgeless, In: edgeless}
+	a.part.Vertices = nested.Vertices
 	a.index.Operand.Catalog = a.index.Operand.Census(nil, false)
 	return vertices, inOperand
 }
 
 func (a *assembly) layOutLinks(vertices, inOperand []uint32) {
-	index, labels := a.index, make([]uint32, len(a.linkLabels.names))
+	index := a.index
+	labels := make([]uint32, len(a.linkLabels.names))
 	for rank, label := range a.byName(a.linkLabels.names) {
 		labels[label] = uint32(rank)
 		index.Labels.Append(a.linkLabels.names[label])
 	}
-	a.positions, index.VertexStart = make([]uint32, len(a.links)), make([]uint32, 1, len(vertices)+1)
-	index.Links, index.Weights = make([]store.Link, 0, len(a.links)), make([]float64, 0, len(a.links))
+	a.positions = make([]uint32, len(a.links))
+	index.VertexStart = make([]uint32, 1, len(vertices)+1)
+	index.Links = make([]store.Link, 0, len(a.links))
+	index.Weights = make([]float64, 0, len(a.links))
 	var order []uint32
 	for _, number := range vertices {
 		if a.interrupted() {
@@ -162,10 +167,14 @@ func (a *assembly) layOutSide(side *store.Adjacency, near, far int, addresses []
 	}
 	for address, e := range a.spooledEdges() {
 		at := &next[a.slots[e[near]]+1]
-		if side.Neighbors[*at], labels[*at], side.Weights[*at] = a.slots[e[far]], a.ranks[e[labelWord]], e.weight(); addresses != nil {
+		side.Neighbors[*at] = a.slots[e[far]]
+		labels[*at] = a.ranks[e[labelWord]]
+		side.Weights[*at] = e.weight()
+		if addresses != nil {
 			addresses[*at] = address
 		}
-		if *at++; uint32(address) == 0 && a.interrupted() {
+		*at++
+		if uint32(address) == 0 && a.interrupted() {
 			return context.Cause(a.ctx)
 		}
 	}
@@ -207,7 +216,10 @@ func (a *assembly) sortSide(side *store.Adjacency, labels []uint32, addresses []
 		})
 		for i, e := range edges {
 			at := int(side.Start[v]) + i
-			if labels[at], side.Neighbors[at], side.Weights[at] = uint32(e.key>>32), uint32(e.key), e.weight; addresses != nil {
+			labels[at] = uint32(e.key >> 32)
+			side.Neighbors[at] = uint32(e.key)
+			side.Weights[at] = e.weight
+			if addresses != nil {
 				addresses[at] = e.address
 			}
 		}
@@ -225,7 +237,8 @@ func (a *assembly) layOutHeld() (err error) {
 		if at%lastBlock == 0 && a.interrupted() {
 			return context.Cause(a.ctx)
 		}
-		e, first := a.spooledAt(address), len(held)
+		e := a.spooledAt(address)
+		first := len(held)
 		for i, ordinal := range e[headWords : headWords+int(e[linksWord])] {
 			end := &a.nodes[e[targetWord]]
 			if uint32(i) < e[sourceLinksWord] {

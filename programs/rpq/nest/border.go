@@ -49,7 +49,8 @@ type post struct {
 func newPost(p *partition) post { return post{p, make([][]byte, p.Partitions())} }
 
 func (o post) add(peer uint32, record []byte) {
-	if o.pending[peer] = append(o.pending[peer], record...); len(o.pending[peer]) >= messageSize {
+	o.pending[peer] = append(o.pending[peer], record...)
+	if len(o.pending[peer]) >= messageSize {
 		o.p.Send(int(peer), o.pending[peer])
 		o.pending[peer] = nil
 	}
@@ -80,7 +81,8 @@ func (n *nesting) introduce(p *partition) {
 		first := len(list)
 		for _, slot := range slots {
 			if owner, _ := p.Locate(p.ID(slot)); !seen[owner] {
-				seen[owner], list = true, append(list, uint32(owner))
+				seen[owner] = true
+				list = append(list, uint32(owner))
 			}
 		}
 		for _, owner := range list[first:] {
@@ -88,7 +90,9 @@ func (n *nesting) introduce(p *partition) {
 		}
 		return list
 	}
-	out, edges, self := newPost(p), n.candidates(true), uint32(p.Partition())
+	out := newPost(p)
+	edges := n.candidates(true)
+	self := uint32(p.Partition())
 	n.audienceEnds = make([]int, p.Len())
 	for v := range uint32(p.Len()) {
 		first := len(n.audiences)
@@ -133,7 +137,8 @@ func (n *nesting) welcome(p *partition, inbox [][]byte) error {
 				return errMalformed
 			}
 			n.ghosts[slot-n.part.GhostBase()] = number
-			n.audienceEnds, n.visitorIDs = append(n.audienceEnds, len(n.audiences)), append(n.visitorIDs, id)
+			n.audienceEnds = append(n.audienceEnds, len(n.audiences))
+			n.visitorIDs = append(n.visitorIDs, id)
 		}
 	}
 	return nil
@@ -146,7 +151,8 @@ func (n *nesting) share(p *partition) {
 	}
 	var peers []uint32
 	var head []byte
-	out, records := newPost(p), make([][]byte, p.Partitions())
+	out := newPost(p)
+	records := make([][]byte, p.Partitions())
 	for _, c := range n.containers {
 		for link := c.first; int(link) < len(n.links) && n.links[link].Container == c.node; link++ {
 			member := n.links[link].Member
@@ -159,7 +165,8 @@ func (n *nesting) share(p *partition) {
 				}
 				// The ordinal counts from 1, since 0 ends the record.
 				record := appendNumber(appendNumber(records[peer], link-c.first+1), uint64(n.idOf(p, member)))
-				if record = appendNumber(record, n.links[link].Label); n.part.Catalog.Weighted {
+				record = appendNumber(record, n.links[link].Label)
+				if n.part.Catalog.Weighted {
 					record = appendWeight(record, n.weight(link))
 				}
 				records[peer] = record
@@ -173,7 +180,9 @@ func (n *nesting) share(p *partition) {
 		peers = peers[:0]
 	}
 	out.flush()
-	n.audiences, n.audienceEnds, n.visitorIDs = nil, nil, nil
+	n.audiences = nil
+	n.audienceEnds = nil
+	n.visitorIDs = nil
 }
 
 func (n *nesting) idOf(p *partition, number uint32) graph.ID {
@@ -210,7 +219,8 @@ func (n *nesting) adopt(p *partition, inbox [][]byte) error {
 					return errMalformed
 				}
 				n.links = append(n.links, store.Link{Container: c.node, Member: n.numberOf(slot), Label: uint32(r.number())})
-				if n.ordinals = append(n.ordinals, uint32(ordinal-1)); n.part.Catalog.Weighted {
+				n.ordinals = append(n.ordinals, uint32(ordinal-1))
+				if n.part.Catalog.Weighted {
 					n.weights = append(n.weights, r.weight())
 				}
 			}

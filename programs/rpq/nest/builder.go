@@ -73,7 +73,8 @@ func (b *Builder) Write(packed []byte) (int, error) {
 	data := b.rest
 	for whole := true; whole && b.err == nil; {
 		var record []byte
-		if record, data, whole, b.err = cutRecord(data); whole {
+		record, data, whole, b.err = cutRecord(data)
+		if whole {
 			b.err = b.add(&reader{rest: record})
 		}
 	}
@@ -125,8 +126,10 @@ func (b *Builder) addOperand(c card) uint32 {
 }
 
 func (b *Builder) addVertex(r *reader) error {
-	nested, links := r.card(), r.count()
-	number, first := b.number(nested.name), len(b.links)
+	nested := r.card()
+	links := r.count()
+	number := b.number(nested.name)
+	first := len(b.links)
 	nested.name = b.names.names[number]
 	if b.nodes[number].nested != nil || links > 0 && b.addOperand(r.card()) != number {
 		return errMalformed
@@ -141,12 +144,16 @@ func (b *Builder) addVertex(r *reader) error {
 		return errTooManyLinks
 	}
 	node := &b.nodes[number]
-	node.nested, node.first, node.links = &nested, uint32(first), uint32(links)
+	node.nested = &nested
+	node.first = uint32(first)
+	node.links = uint32(links)
 	return nil
 }
 
 func (b *Builder) addEdge(r *reader) error {
-	source, target, label := b.number(r.text()), b.number(r.text()), b.edgeLabels.number(r.text())
+	source := b.number(r.text())
+	target := b.number(r.text())
+	label := b.edgeLabels.number(r.text())
 	weight := math.Float64bits(r.weight())
 	words := b.references[:0]
 	words = append(words, source, target, label, uint32(weight), uint32(weight>>32), 0, 0)
@@ -164,7 +171,8 @@ func (b *Builder) addEdge(r *reader) error {
 	}
 	b.labelCounts[label].Edges++
 	b.nodes[source].hasEdges, b.nodes[target].hasEdges = true, true
-	if b.edges, b.held = b.edges+1, b.held+int64(words[linksWord]); b.edges > store.MaxEdges || len(b.labelCounts) > store.MaxLabels {
+	b.edges, b.held = b.edges+1, b.held+int64(words[linksWord])
+	if b.edges > store.MaxEdges || len(b.labelCounts) > store.MaxLabels {
 		return errTooLarge
 	}
 	return b.spoolEdge(words)
@@ -181,7 +189,8 @@ func (b *Builder) spoolEdge(words []uint32) error {
 		if err != nil {
 			return err
 		}
-		b.spool, last = append(b.spool, block[:0]), last+1
+		b.spool = append(b.spool, block[:0])
+		last++
 	}
 	b.spool[last] = append(b.spool[last], words...)
 	return nil

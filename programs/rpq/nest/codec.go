@@ -76,7 +76,8 @@ func (r *reader) weight() float64 {
 		return 0
 	}
 	weight := math.Float64frombits(binary.LittleEndian.Uint64(r.rest))
-	if r.rest = r.rest[8:]; !isFinite(weight) {
+	r.rest = r.rest[8:]
+	if !isFinite(weight) {
 		r.fail()
 	}
 	return weight

@@ -81,7 +81,9 @@ func FindEdge(g *graph.Graph, source, target string) (e Edge, err error) {
 				e.holdings = append(e.holdings, s.holding(link))
 			}
 			if len(e.holdings) > 0 {
-				e.Label, e.Weight, e.table = s.Catalog.Labels[out.Runs[r].Label].Name, out.Weight(at), s.table
+				e.Label = s.Catalog.Labels[out.Runs[r].Label].Name
+				e.Weight = out.Weight(at)
+				e.table = s.table
 				return e, nil
 			}
 		}

@@ -61,7 +61,8 @@ func wantRecords(t interface{ Fatalf(string, ...any) }, got, want []string) {
 func TestStreamAgreesWithBruteForce(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := drawProblem(t)
-		g, want := p.graph(), p.oracle()
+		g := p.graph()
+		want := p.oracle()
 		for range 3 {
 			got, _ := stream(graphtest.DrawSetup(t), g, p.query())
 			wantRecords(t, got, want)
@@ -75,11 +76,13 @@ func TestLargerGraph(t *testing.T) {
 	for v := range 600 {
 		p.Edges = append(p.Edges, graphtest.Edge{Source: 0, Target: v, Label: "a", Weight: 1})
 	}
-	g, want := p.graph(), p.oracle()
+	g := p.graph()
+	want := p.oracle()
 	file := encode(must(p.query().Build(t.Context(), g)))
 	for _, s := range []graphtest.Setup{{Threads: 3}, {Partitions: 2, Threads: 2}} {
 		got, packed := stream(s, g, p.query())
-		if wantRecords(t, got, want); !bytes.Equal(encode(unpack(packed, 1000)), file) {
+		wantRecords(t, got, want)
+		if !bytes.Equal(encode(unpack(packed, 1000)), file) {
 			t.Errorf("%v gives another snapshot", s)
 		}
 	}
@@ -108,7 +111,8 @@ func TestHubStreams(t *testing.T) {
 }
 
 func TestFailures(t *testing.T) {
-	g, discard := bibliography(), func(nest.Batch) error { return nil }
+	g := bibliography()
+	discard := func(nest.Batch) error { return nil }
 	enough := errors.New("enough")
 	for want, job := range map[string]pregel.Job[int64]{
 		"enough":                 nest.Query{}.Stream(func(nest.Batch) error { return enough }),

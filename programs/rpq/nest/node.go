@@ -67,7 +67,8 @@ func (r *register) add(c card) uint32 {
 		for _, label := range c.labels {
 			r.LabelIDs = append(r.LabelIDs, r.labels.number(label))
 		}
-		r.LabelEnds, r.LabelNames = append(r.LabelEnds, uint32(len(r.LabelIDs))), r.labels.names
+		r.LabelEnds = append(r.LabelEnds, uint32(len(r.LabelIDs)))
+		r.LabelNames = r.labels.names
 	}
 	for _, name := range sortedKeys(c.properties) {
 		column := r.columns.number(name)
@@ -103,8 +104,10 @@ func (n *numbering) number(name string) uint32 {
 			n.numbers = map[string]uint32{}
 		}
 		// The name may lie in a buffer that is used again.
-		name, number = strings.Clone(name), uint32(len(n.names))
-		n.names, n.numbers[name] = append(n.names, name), number
+		name = strings.Clone(name)
+		number = uint32(len(n.names))
+		n.names = append(n.names, name)
+		n.numbers[name] = number
 	}
 	return number
 }

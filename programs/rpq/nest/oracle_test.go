@@ -95,7 +95,8 @@ func (p problem) oracle() (records []string) {
 		return p.Edges[i].Source, p.Edges[i].Target
 	}
 	var links []int
-	held, matched := map[pair]map[int]bool{}, map[int]bool{}
+	held := map[pair]map[int]bool{}
+	matched := map[int]bool{}
 	hold := func(holder pair, links ...int) {
 		if held[holder] == nil {
 			held[holder] = map[int]bool{}
@@ -107,7 +108,9 @@ func (p problem) oracle() (records []string) {
 	for i, e := range p.Edges {
 		container, member := ends(i)
 		if (p.Via == nil || slices.Contains(p.Via, e.Label)) && (!p.HasVertexPattern || e.Weight < 4 && p.properties(member)["rank"] != "2" && container != 1) {
-			links, matched[container], matched[member] = append(links, i), true, true
+			links = append(links, i)
+			matched[container] = true
+			matched[member] = true
 			hold(pair{container, container}, i)
 		} else if p.Keep {
 			records = append(records, fmt.Sprint("edge ", e.Source, " ", e.Target, " ", e.Label, " ", e.Weight, " ", spellContents(nil, nil)))
@@ -133,10 +136,15 @@ func (p problem) oracle() (records []string) {
 			edges = append(edges, fmt.Sprint(node(container), p.Edges[i].Label, node(member), p.Edges[i].Weight, p.Backward))
 		}
 		contents := spellContents(slices.Collect(maps.Keys(members)), edges)
-		labels, properties, label, weight := p.labels(holder.source), p.properties(holder.source), nest.DefaultLabel, float64(len(members))
+		labels := p.labels(holder.source)
+		properties := p.properties(holder.source)
+		label := nest.DefaultLabel
+		weight := float64(len(members))
 		if p.Described {
-			labels, properties = append(labels, fmt.Sprint("size", len(members))), map[string]string{"old": "r" + properties["rank"]}
-			label, weight = "to"+p.properties(holder.target)["rank"], weight+float64(len(links))/64
+			labels = append(labels, fmt.Sprint("size", len(members)))
+			properties = map[string]string{"old": "r" + properties["rank"]}
+			label = "to" + p.properties(holder.target)["rank"]
+			weight += float64(len(links)) / 64
 		}
 		if holder.source == holder.target {
 			records = append(records, fmt.Sprint("vertex ", graphtest.Name(holder.source), labels, properties, " ", contents))

@@ -31,7 +31,8 @@ func (v *Vertex) pack(b []byte) []byte {
 	for i, h := range v.holdings {
 		link := v.table.link(h.from)
 		if i == 0 {
-			if b = append(appendCard(b, link.Container.card()), 0); link.Backward {
+			b = append(appendCard(b, link.Container.card()), 0)
+			if link.Backward {
 				b[len(b)-1] = 1
 			}
 		}

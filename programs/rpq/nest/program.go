@@ -53,12 +53,14 @@ func (n *nesting) Compute(p *partition, inbox [][]byte) {
 		n.label = func(label uint32) string { return n.part.Catalog.Labels[label].Name }
 		n.introduce(p)
 	case 1:
-		if err = n.welcome(p, inbox); err == nil {
+		err = n.welcome(p, inbox)
+		if err == nil {
 			n.match(p)
 			n.share(p)
 		}
 	default:
-		if err = n.adopt(p, inbox); err == nil {
+		err = n.adopt(p, inbox)
+		if err == nil {
 			n.listRosters()
 			n.scan(p)
 		}
@@ -81,7 +83,8 @@ func (n *nesting) match(p *partition) {
 	owners := edges.Owners()
 	// Each range of owners has room for all its candidates, and the gaps are closed afterwards.
 	ranges := (len(owners) + grain - 1) / grain
-	starts, ends := make([]int, ranges+1), make([]int, ranges)
+	starts := make([]int, ranges+1)
+	ends := make([]int, ranges)
 	p.Parallel(len(owners), grain, func(_ *pregel.Thread, lo, hi int) {
 		var scratch store.Scratch
 		for _, v := range owners[lo:hi] {
@@ -91,7 +94,8 @@ func (n *nesting) match(p *partition) {
 	for i := range ranges {
 		starts[i+1] += starts[i]
 	}
-	if n.links = mem.Large[store.Link](starts[ranges]); n.part.Catalog.Weighted {
+	n.links = mem.Large[store.Link](starts[ranges])
+	if n.part.Catalog.Weighted {
 		n.weights = mem.Large[float64](starts[ranges])
 	}
 	p.Parallel(len(owners), grain, func(_ *pregel.Thread, lo, hi int) {
@@ -104,7 +108,8 @@ func (n *nesting) match(p *partition) {
 	total := 0
 	for i, end := range ends {
 		if starts[i] > total {
-			if copy(n.links[total:], n.links[starts[i]:end]); n.weights != nil {
+			copy(n.links[total:], n.links[starts[i]:end])
+			if n.weights != nil {
 				copy(n.weights[total:], n.weights[starts[i]:end])
 			}
 		}
@@ -137,7 +142,8 @@ func (n *nesting) matchRange(edges *store.Selection, owners []uint32, at int) in
 			if n.VertexPattern != nil && !n.VertexPattern(n.describe(link, e.Weight)) {
 				continue
 			}
-			if n.links[at] = link; n.weights != nil {
+			n.links[at] = link
+			if n.weights != nil {
 				n.weights[at] = e.Weight
 			}
 			at++

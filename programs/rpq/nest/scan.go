@@ -49,7 +49,9 @@ func (n *nesting) scan(p *partition) {
 		p.Parallel(count, grain, func(t *pregel.Thread, lo, hi int) {
 			s := &scanners[t.ThreadIndex()]
 			if s.nesting == nil {
-				s.nesting, s.thread, s.places = n, t, mem.Large[uint32](len(n.rosterStart))
+				s.nesting = n
+				s.thread = t
+				s.places = mem.Large[uint32](len(n.rosterStart))
 				s.batch.Edges = make([]Edge, 0, batchSize)
 			}
 			body(s, lo, hi)
@@ -141,7 +143,8 @@ func (s *scanner) meet(c int) {
 			for n < len(roster) && roster[n].container == other.container {
 				n++
 			}
-			switch roster = roster[n:]; {
+			roster = roster[n:]
+			switch {
 			case other.container == self:
 			case n == 1 && last == first+1 && s.EdgePattern == nil:
 				s.meetings = append(s.meetings, meeting{s.count(other.container, 1), holding{member, first, other.link}})
@@ -177,8 +180,10 @@ func (s *scanner) meetByPattern(container, from, fromEnd, to, toEnd uint32) {
 		matched := s.EdgePattern == nil && a > from
 		for b := to; b < toEnd && (s.EdgePattern != nil || a == from); b++ {
 			if s.EdgePattern == nil || s.EdgePattern(s.link(a), s.link(b)) {
-				if matched = true; !s.used[b-to] {
-					s.used[b-to], s.meetings = true, append(s.meetings, meeting{holding: holding{member, noLink, b}})
+				matched = true
+				if !s.used[b-to] {
+					s.used[b-to] = true
+					s.meetings = append(s.meetings, meeting{holding: holding{member, noLink, b}})
 				}
 			}
 		}
@@ -209,14 +214,19 @@ func (s *scanner) nestEdges(c int) {
 		holdings[t.holdings] = m.holding
 		t.holdings++
 	}
-	source, start := s.node(s.containers[c].node), uint32(0)
+	source := s.node(s.containers[c].node)
+	start := uint32(0)
 	for _, t := range s.targets {
 		// Filling the edge where it lies is much quicker than copying one there.
 		e := s.newEdge()
-		e.Source, e.Target, e.Label, e.Weight = source, s.node(t.container), DefaultLabel, float64(t.members)
+		e.Source = source
+		e.Target = s.node(t.container)
+		e.Label = DefaultLabel
+		e.Weight = float64(t.members)
 		e.table, e.holdings = &s.linkTable, holdings[start:t.holdings]
 		s.named = append(s.named, t.container, holdings[start].member)
-		if start = t.holdings; s.EdgeLabel != nil || s.EdgeWeight != nil {
+		start = t.holdings
+		if s.EdgeLabel != nil || s.EdgeWeight != nil {
 			*e = s.describeEdge(*e)
 		}
 	}

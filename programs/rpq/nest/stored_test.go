@@ -46,7 +46,8 @@ func lookUpAll(g *graph.Graph) (records []string) {
 			record := fmt.Sprint("edge ", g.Name(v), " ", g.Name(e.Neighbor), " ", e.Label, " ", e.Weight, " ", spellContents(nil, nil))
 			mirrored = append(mirrored, fmt.Sprint(v, e))
 			if nested, err := nest.FindEdge(g, g.Name(v), g.Name(e.Neighbor)); err == nil && nested.Label == e.Label && !found[e.Neighbor] {
-				record, found[e.Neighbor] = spellEdge(nested), true
+				record = spellEdge(nested)
+				found[e.Neighbor] = true
 			}
 			records = append(records, record)
 		}
@@ -78,7 +79,8 @@ func TestBuilderNoticesCancellation(t *testing.T) {
 func TestStoredGraphAgreesWithBruteForce(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := drawProblem(t)
-		g, want := p.graph(), p.oracle()
+		g := p.graph()
+		want := p.oracle()
 		file := encode(must(p.query().Build(context.Background(), g)))
 		_, packed := stream(graphtest.DrawSetup(t), g, p.query())
 		if !bytes.Equal(encode(unpack(packed, rapid.IntRange(1, 99).Draw(t, "piece"))), file) {

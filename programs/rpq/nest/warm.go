@@ -15,7 +15,10 @@ type warmer struct {
 }
 
 func (w *warmer) warmNames(names *store.Strings) {
-	ends, text, positions, sum := names.Ends, names.Text, w.positions[:0], byte(0)
+	ends := names.Ends
+	text := names.Text
+	positions := w.positions[:0]
+	sum := byte(0)
 	for _, v := range w.named {
 		if v > 0 && int(v) < len(ends) {
 			positions = append(positions, ends[v-1], ends[v]-1)
@@ -26,17 +29,22 @@ func (w *warmer) warmNames(names *store.Strings) {
 			sum += text[at]
 		}
 	}
-	w.named, w.positions, w.touched = w.named[:0], positions, w.touched+uint32(sum)
+	w.named = w.named[:0]
+	w.positions = positions
+	w.touched += uint32(sum)
 }
 
 func (s *scanner) warmRosters(from uint32) {
 	// A long roster is read in order anyway, and running on into the next one does no harm.
 	const typical = 6
 	positions, sum := s.positions[:0], uint32(0)
-	starts, rosters, places := s.rosterStart, s.rosters, s.places
+	starts := s.rosterStart
+	rosters := s.rosters
+	places := s.places
 	for _, link := range s.links[from:min(int(from)+linksPerTurn, len(s.links))] {
 		if at := uint64(starts[link.Member]); at+typical <= uint64(len(rosters)) {
-			positions, sum = append(positions, at), sum+starts[link.Member+1]
+			positions = append(positions, at)
+			sum += starts[link.Member+1]
 		}
 	}
 	for _, at := range positions {
@@ -47,5 +55,7 @@ func (s *scanner) warmRosters(from uint32) {
 			sum += places[e.container]
 		}
 	}
-	s.warmFrom, s.positions, s.touched = from, positions, s.touched+sum
+	s.warmFrom = from
+	s.positions = positions
+	s.touched += sum
 }

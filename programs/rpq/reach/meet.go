@@ -110,8 +110,10 @@ func (m *meeting[B]) read(v pregel.Slot, table [][]uint64, states uint64) (resul
 
 func (m *meeting[B]) Compute(v *pregel.Vertex[B, B], inbox []B) {
 	v.Halt()
-	slot, low := pregel.Slot(v.ID()), uint64(1)<<m.half-1
-	arrived, leading := uint64(v.Value())&low, uint64(v.Value())>>m.half
+	slot := pregel.Slot(v.ID())
+	low := uint64(1)<<m.half - 1
+	arrived := uint64(v.Value()) & low
+	leading := uint64(v.Value()) >> m.half
 	var onward, back uint64
 	if len(inbox) > 0 {
 		onward = m.read(slot, m.next, uint64(inbox[0])&low&^arrived)

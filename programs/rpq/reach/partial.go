@@ -60,7 +60,8 @@ func (p *product) Entrances(*pregel.Thread) []partialeval.Move {
 }
 
 func (p *product) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partialeval.Move {
-	if p.moves = p.moves[:0]; number == 0 {
+	p.moves = p.moves[:0]
+	if number == 0 {
 		if t.ID(v) == p.from {
 			p.moves = append(p.moves, partialeval.Move{Edges: p.out, To: 1})
 		}
@@ -80,15 +81,18 @@ func (p *product) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partia
 
 // Letters gives all edges of a vertex one letter, which is its kind.
 func (p *product) Letters(t *pregel.Thread, v pregel.Slot) []partialeval.Move {
-	if p.letters = p.alphabet.appendLetters(p.letters[:0], v); t.ID(v) == p.from {
+	p.letters = p.alphabet.appendLetters(p.letters[:0], v)
+	if t.ID(v) == p.from {
 		p.letters = append(p.letters, setsOut)
 	}
 	kind := p.letters[0]
 	if len(p.letters) > 1 {
 		slices.Sort(p.letters)
 		p.letters = slices.Compact(p.letters)
-		if kind = p.numbers[string(mem.Bytes(p.letters))]; kind == 0 {
-			kind, p.kinds = uint32(len(p.kinds)), append(p.kinds, slices.Clone(p.letters))
+		kind = p.numbers[string(mem.Bytes(p.letters))]
+		if kind == 0 {
+			kind = uint32(len(p.kinds))
+			p.kinds = append(p.kinds, slices.Clone(p.letters))
 			p.numbers[string(mem.Bytes(p.letters))] = kind
 		}
 	}

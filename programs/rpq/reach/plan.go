@@ -61,11 +61,14 @@ func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 func (p *plan) mappable() bool { return len(p.automaton.States) < partialeval.MaxMappedStates }
 
 func (p *plan) chooseStrategy() {
-	switch p.Strategy, p.why = cmp.Or(p.Strategy, Auto), "it was asked for"; {
+	p.Strategy = cmp.Or(p.Strategy, Auto)
+	p.why = "it was asked for"
+	switch {
 	case p.Witness:
 		p.Strategy, p.why = Pregel, "only a breadth-first search finds a shortest walk"
 	case p.Strategy == SFA && !p.mappable():
-		p.Strategy, p.why = DFA, fmt.Sprintf("sfa takes at most %d states", partialeval.MaxMappedStates-1)
+		p.Strategy = DFA
+		p.why = fmt.Sprintf("sfa takes at most %d states", partialeval.MaxMappedStates-1)
 	case p.Strategy != Auto:
 	case p.driver.Partitions() == 1:
 		p.Strategy, p.why = Pregel, "there is one partition"
@@ -74,7 +77,8 @@ func (p *plan) chooseStrategy() {
 		if !p.mappable() {
 			p.patience *= len(p.automaton.States) / 8
 		}
-		p.Strategy, p.why = Pregel, fmt.Sprintf("most searches end early; partial evaluation takes over after %d supersteps", p.patience)
+		p.Strategy = Pregel
+		p.why = fmt.Sprintf("most searches end early; partial evaluation takes over after %d supersteps", p.patience)
 	}
 }
 

@@ -27,7 +27,8 @@ type model struct {
 }
 
 func randomModel(seed uint64, vertices, edges int) model {
-	m, r := model{make([][]int, vertices), make([][]string, vertices)}, rand.New(rand.NewPCG(seed, 1))
+	m := model{make([][]int, vertices), make([][]string, vertices)}
+	r := rand.New(rand.NewPCG(seed, 1))
 	for _, e := range graphtest.Random(seed, vertices, edges, "").Edges {
 		m.out[e.Source] = append(m.out[e.Source], e.Target)
 	}
@@ -127,10 +128,12 @@ func drawPattern(t *rapid.T, depth int) pattern {
 		bounds := rapid.SampledFrom([][2]int{{0, -1}, {0, -1}, {1, -1}, {0, 1}, {2, 3}, {9, 9}, {0, 14}, {36, -1}}).Draw(t, "bounds")
 		return repeat(drawPattern(t, depth-1), bounds[0], bounds[1])
 	case kind < 10:
-		a, b := drawPattern(t, depth-1), drawPattern(t, depth-1)
+		a := drawPattern(t, depth-1)
+		b := drawPattern(t, depth-1)
 		return pattern{"(" + a.text + " " + b.text + ")", func(m model, from arrivals) arrivals { return b.spell(m, a.spell(m, from)) }}
 	}
-	a, b := drawPattern(t, depth-1), drawPattern(t, depth-1)
+	a := drawPattern(t, depth-1)
+	b := drawPattern(t, depth-1)
 	return pattern{"(" + a.text + "|" + b.text + ")", func(m model, from arrivals) arrivals {
 		result := a.spell(m, from)
 		result.absorb(b.spell(m, from))
@@ -165,11 +168,13 @@ func TestRandomQueriesAgainstTheDefinition(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		vertices := rapid.IntRange(1, 60).Draw(t, "vertices")
 		m := randomModel(rapid.Uint64().Draw(t, "seed"), vertices, vertices*rapid.IntRange(1, 4).Draw(t, "degree"))
-		p, source := drawPattern(t, 3), rapid.IntRange(0, vertices-1).Draw(t, "source")
+		p := drawPattern(t, 3)
+		source := rapid.IntRange(0, vertices-1).Draw(t, "source")
 		if (reach.Query{Path: p.text}).Check() != nil {
 			t.Skip("over the size limit")
 		}
-		want, g := p.walksFrom(m, source), m.build()
+		want := p.walksFrom(m, source)
+		g := m.build()
 		targets := []int{source, rapid.IntRange(0, vertices-1).Draw(t, "target"), 0}
 		for v := range vertices {
 			if want[v] > want[targets[2]] {
@@ -219,7 +224,8 @@ func TestALongWalkTakesFewSupersteps(t *testing.T) {
 }
 
 func TestLargeAutomataNeedFewSupersteps(t *testing.T) {
-	long, dense := line(slices.Repeat([][]string{{"A"}}, 2000)).build(), randomModel(1, 300, 1200).build()
+	long := line(slices.Repeat([][]string{{"A"}}, 2000)).build()
+	dense := randomModel(1, 300, 1200).build()
 	for _, c := range []struct {
 		g    *graph.Graph
 		path string
@@ -237,7 +243,8 @@ func TestMoreMappingsThanTheBudget(t *testing.T) {
 	// Remembering the last letters takes a mapping for each word of A and B.
 	m := randomModel(3, 30_000, 45_000)
 	for v := range len(m.out) - 1 {
-		m.out[v], m.labels[v] = append(m.out[v][:min(len(m.out[v]), v%50/49)], v+1), []string{"AB"[len(m.out[v])%2:][:1]}
+		m.labels[v] = []string{"AB"[len(m.out[v])%2:][:1]}
+		m.out[v] = append(m.out[v][:min(len(m.out[v]), v%50/49)], v+1)
 	}
 	g := m.build()
 	for target := 29_000; target < 29_006; target++ {

@@ -80,7 +80,8 @@ func (p *plan) followTrails() (result outcome, walk []string, err error) {
 	if err != nil {
 		return undecided, nil, err
 	}
-	if result = t.judge(values, values.Supersteps()-1); result == undecided && values.Supersteps() < p.patience {
+	result = t.judge(values, values.Supersteps()-1)
+	if result == undecided && values.Supersteps() < p.patience {
 		result = apart
 	} else if result == met && p.Witness {
 		walk, err = tracing{values, t.order, nearest.Get(values)}.run(p.driver)

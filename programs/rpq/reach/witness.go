@@ -73,8 +73,11 @@ func (t tracing) follow(p *pregel.Partition[[]stop, place], at place) {
 		here := t.trails.Local()[v][position]
 		if at.Tag%2 == forward {
 			*found = append(*found, stop{here.Depth, p.Name(v)})
-		} else if *found = append(*found, stop{t.from.Length - here.Depth, p.Name(v)}); here.Depth == 0 {
-			return
+		} else {
+			*found = append(*found, stop{t.from.Length - here.Depth, p.Name(v)})
+			if here.Depth == 0 {
+				return
+			}
 		}
 		at = here.Parent
 	}

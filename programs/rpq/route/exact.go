@@ -38,7 +38,8 @@ func (p *plan) searchExactly(searcher *shortest.Searcher) (r Route, err error) {
 		},
 	}, read.category)
 	for i, hop := range walk {
-		if r.extend(walk[i : i+1]); hop.Note != "" {
+		r.extend(walk[i : i+1])
+		if hop.Note != "" {
 			r.stop(hop.Note)
 		}
 	}
@@ -47,20 +48,23 @@ func (p *plan) searchExactly(searcher *shortest.Searcher) (r Route, err error) {
 
 // acceptingStates is AcceptsFrom for all states, by one search backwards along the empty moves.
 func acceptingStates(a *automaton.Automaton) []bool {
-	accepts, freeInto := make([]bool, len(a.States)), make([][]int, len(a.States))
+	accepts := make([]bool, len(a.States))
+	freeInto := make([][]int, len(a.States))
 	var found []int
 	for from, state := range a.States {
 		for _, to := range state.Free {
 			freeInto[to] = append(freeInto[to], from)
 		}
 		if state.Accepting {
-			accepts[from], found = true, append(found, from)
+			accepts[from] = true
+			found = append(found, from)
 		}
 	}
 	for ; len(found) > 0; found = found[1:] {
 		for _, from := range freeInto[found[0]] {
 			if !accepts[from] {
-				accepts[from], found = true, append(found, from)
+				accepts[from] = true
+				found = append(found, from)
 			}
 		}
 	}
@@ -74,7 +78,8 @@ func (r *reader) movesOf(state uint32) []automaton.Move {
 		for _, member := range r.Closure(int(state)) {
 			moves = append(moves, r.States[member].Moves...)
 		}
-		if r.remembered += len(moves); r.remembered <= maxRemembered {
+		r.remembered += len(moves)
+		if r.remembered <= maxRemembered {
 			r.moves[state] = moves
 		}
 	}

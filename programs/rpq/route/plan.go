@@ -35,7 +35,8 @@ func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 	if p.parsed, err = q.parse(); err != nil {
 		return nil, err
 	}
-	if p.from, err = d.Find(q.namespaces().Spellings(q.From)...); err == nil && q.To != "" {
+	p.from, err = d.Find(q.namespaces().Spellings(q.From)...)
+	if err == nil && q.To != "" {
 		p.to, err = d.Find(q.namespaces().Spellings(q.To)...)
 	}
 	if err != nil {
@@ -57,7 +58,8 @@ func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 
 func (p *plan) chooseStrategy() {
 	asked := p.Strategy
-	switch p.Strategy = Dijkstra; {
+	p.Strategy = Dijkstra
+	switch {
 	case asked == Dijkstra:
 		p.why = "it was asked for"
 	case p.Exact:

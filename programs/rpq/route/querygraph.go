@@ -35,12 +35,14 @@ const determinizeWork = 20_000_000
 // newQueryGraph takes an automaton without cycles, whose only empty move can be from its start to its end.
 func newQueryGraph(a *automaton.Automaton) queryGraph {
 	var g queryGraph
-	numbers, nodes := map[string]int{}, make([]node, len(a.States))
+	numbers := map[string]int{}
+	nodes := make([]node, len(a.States))
 	for i, state := range a.States {
 		nodes[i].final = a.AcceptsFrom(i)
 		for _, move := range state.Moves {
 			if _, ok := numbers[move.Labels[0]]; !ok {
-				numbers[move.Labels[0]], g.categories = len(numbers), append(g.categories, move.Labels[0])
+				numbers[move.Labels[0]] = len(numbers)
+				g.categories = append(g.categories, move.Labels[0])
 			}
 			nodes[i].edges = append(nodes[i].edges, edge{numbers[move.Labels[0]], move.To})
 		}
@@ -63,7 +65,8 @@ func minimized(nodes []node) []node {
 	const unseen, dead = 0, -1
 	// merged gets each node after all that it leads to, and classes its position there plus one.
 	var merged []node
-	classes, known := make([]int, len(nodes)), map[string]int{}
+	classes := make([]int, len(nodes))
+	known := map[string]int{}
 	var classOf func(i int) int
 	classOf = func(i int) int {
 		if classes[i] != unseen {
@@ -81,7 +84,8 @@ func minimized(nodes []node) []node {
 		for _, e := range n.edges {
 			signature = appendNumbers(signature, e.category, e.to)
 		}
-		if classes[i] = known[string(signature)]; !n.final && len(n.edges) == 0 {
+		classes[i] = known[string(signature)]
+		if !n.final && len(n.edges) == 0 {
 			classes[i] = dead
 		} else if classes[i] == unseen {
 			merged = append(merged, n)
@@ -104,7 +108,8 @@ func byDepth(postorder []node) []node {
 	slices.SortFunc(order, func(a, b int) int {
 		return cmp.Or(cmp.Compare(postorder[a].depth, postorder[b].depth), cmp.Compare(a, b))
 	})
-	nodes, places := make([]node, len(order)), make([]int, len(order))
+	nodes := make([]node, len(order))
+	places := make([]int, len(order))
 	for place, i := range order {
 		nodes[place], places[i] = postorder[i], place
 	}
@@ -131,25 +136,30 @@ type subset struct{ whole, shortened []int }
 // determinized returns nil if that is too much work.
 func determinized(nodes []node, dropsLonger bool) []node {
 	var result []node
-	subsets, numbers, work := []subset{{whole: []int{0}}}, map[string]int{}, 0
+	subsets := []subset{{whole: []int{0}}}
+	numbers := map[string]int{}
+	work := 0
 	for i := 0; i < len(subsets); i++ {
 		s, last := subsets[i], len(nodes)-1
 		result = append(result, node{final: slices.Contains(s.whole, last)})
-		whole, shortened := successors(nodes, s.whole, &work), successors(nodes, s.shortened, &work)
+		whole := successors(nodes, s.whole, &work)
+		shortened := successors(nodes, s.shortened, &work)
 		for _, category := range slices.Sorted(maps.Keys(whole)) {
 			next := subset{whole: sortedSet(whole[category])}
 			if dropsLonger {
 				next.shortened = sortedSet(slices.Concat(s.whole, s.shortened, shortened[category]))
 				next.whole = slices.DeleteFunc(next.whole, func(n int) bool { _, both := slices.BinarySearch(next.shortened, n); return both })
 			}
-			if work += len(next.whole) + len(next.shortened); work > determinizeWork || len(subsets) > automaton.MaxWrittenStates {
+			work += len(next.whole) + len(next.shortened)
+			if work > determinizeWork || len(subsets) > automaton.MaxWrittenStates {
 				return nil
 			} else if len(next.whole) == 0 || slices.Contains(next.shortened, last) {
 				continue
 			}
 			key := string(appendNumbers(appendNumbers(appendNumbers(nil, next.whole...), -1), next.shortened...))
 			if _, ok := numbers[key]; !ok {
-				numbers[key], subsets = len(subsets), append(subsets, next)
+				numbers[key] = len(subsets)
+				subsets = append(subsets, next)
 			}
 			result[i].edges = append(result[i].edges, edge{category, numbers[key]})
 		}

@@ -107,7 +107,8 @@ func drawExpression(t *rapid.T, depth int, ordered bool) expression {
 		letter := rapid.SampledFrom([]string{"A", "B", "C"}).Draw(t, "category")
 		return expression{letter, []string{letter}}
 	}
-	a, b := drawExpression(t, depth-1, ordered), drawExpression(t, depth-1, ordered)
+	a := drawExpression(t, depth-1, ordered)
+	b := drawExpression(t, depth-1, ordered)
 	switch kind {
 	case 1, 2:
 		return expression{"(" + a.text + " " + b.text + ")", product(a.words, b.words)}
@@ -134,12 +135,16 @@ func drawExpression(t *rapid.T, depth int, ordered bool) expression {
 
 func drawQuery(t *rapid.T, w world) (q Query, e expression, from, to int) {
 	ordered := rapid.Bool().Draw(t, "ordered")
-	if e = drawExpression(t, 2, ordered); ordered {
+	e = drawExpression(t, 2, ordered)
+	if ordered {
 		e = expression{e.text + " | A & B & Z", e.words}
 		q.Before = []string{"A:B"}
 	}
-	from, to = rapid.IntRange(0, w.Vertices-1).Draw(t, "from"), rapid.IntRange(-1, w.Vertices-1).Draw(t, "to")
-	if q.Path, q.From = e.text, graphtest.Name(from); to >= 0 {
+	from = rapid.IntRange(0, w.Vertices-1).Draw(t, "from")
+	to = rapid.IntRange(-1, w.Vertices-1).Draw(t, "to")
+	q.Path = e.text
+	q.From = graphtest.Name(from)
+	if to >= 0 {
 		q.To = graphtest.Name(to)
 	}
 	return q, e, from, to
@@ -190,7 +195,8 @@ func (w world) verify(t *rapid.T, q Query, r Route, want float64) (word string) 
 		return ""
 	}
 	vertex := func(i int) int { v, _ := strconv.Atoi(r.Path[i]); return v }
-	edges, soFar := w.edges(), []float64{0}
+	edges := w.edges()
+	soFar := []float64{0}
 	for i := range len(r.Path) - 1 {
 		soFar = append(soFar, soFar[i]+edges[vertex(i)][vertex(i+1)])
 	}
@@ -209,15 +215,18 @@ func (w world) verify(t *rapid.T, q Query, r Route, want float64) (word string) 
 func TestAgainstEverySequence(t *testing.T) {
 	for _, kind := range []string{"plain", "contracted", "exact"} {
 		t.Run(kind, rapid.MakeCheck(func(t *rapid.T) {
-			w, setup := drawWorld(t, 24), graphtest.DrawSetup(t)
+			w := drawWorld(t, 24)
+			setup := graphtest.DrawSetup(t)
 			g := w.build()
 			if kind == "contracted" {
-				setup.Partitions, g = 0, contract(t, g)
+				setup.Partitions = 0
+				g = contract(t, g)
 			}
 			for range 5 {
 				q, e, from, to := drawQuery(t, w)
 				between := w.distances()
-				if q.Exact = kind == "exact"; q.Exact {
+				q.Exact = kind == "exact"
+				if q.Exact {
 					between = w.edges()
 				}
 				r, err := graphtest.Run(setup, g, q.Job())
@@ -243,7 +252,8 @@ func contract(t *rapid.T, g *graph.Graph) *graph.Graph {
 // With closures, an exact query can say what a plain one does.
 func TestExactClosures(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		w, setup := drawWorld(t, 24), graphtest.DrawSetup(t)
+		w := drawWorld(t, 24)
+		setup := graphtest.DrawSetup(t)
 		q, _, from, to := drawQuery(t, w)
 		q.Exact, q.Before = true, nil
 		loose := w.cheapestFor([]string{"A"}, from, to, w.distances(), false)
@@ -369,7 +379,8 @@ func TestLimitsOfOrders(t *testing.T) {
 		"too many orders": func(n int) Query {
 			var q Query
 			for i := range n {
-				q.Path, q.Before = q.Path+fmt.Sprintf("C%d ", i), append(q.Before, fmt.Sprintf("A:C%d", i))
+				q.Path += fmt.Sprintf("C%d ", i)
+				q.Before = append(q.Before, fmt.Sprintf("A:C%d", i))
 			}
 			q.Path += "& A"
 			return q

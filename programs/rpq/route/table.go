@@ -147,7 +147,8 @@ func (t *table) step(first, end int, limit float64) error {
 			s.Targets = append(s.Targets, t.membersOf(e.category)...)
 		}
 		slices.Sort(s.Targets)
-		s.Targets, s.Limit = slices.Compact(s.Targets), limit
+		s.Targets = slices.Compact(s.Targets)
+		s.Limit = limit
 	}
 	results, err := t.search.Run(stepPhase, searches...)
 	for i := 0; i < len(results) && err == nil; i++ {
@@ -204,7 +205,8 @@ func (t *table) trace() (r Route, err error) {
 	for _, e := range t.rows[last] {
 		best = shortest.Cheaper(best, shortest.Found{Reached: true, Cost: e.cost, Place: t.place(e.vertex, last)})
 	}
-	if best, err = shortest.Least(t.driver, pathPhase, best); err != nil || !best.Reached {
+	best, err = shortest.Least(t.driver, pathPhase, best)
+	if err != nil || !best.Reached {
 		return r, err
 	}
 	t.kept[last] = t.rows[last]
@@ -221,7 +223,8 @@ func (t *table) trace() (r Route, err error) {
 			}
 			r.extend(leg[min(len(r.Path), 1):])
 		}
-		if at = h.Vertex; h.Category != atEnd {
+		at = h.Vertex
+		if h.Category != atEnd {
 			r.stop(t.steps.categories[h.Category])
 		}
 	}
@@ -230,7 +233,8 @@ func (t *table) trace() (r Route, err error) {
 
 func (r *Route) extend(walk []shortest.Hop) {
 	for _, hop := range walk {
-		r.Path, r.Cost = append(r.Path, hop.Name), hop.Cost
+		r.Path = append(r.Path, hop.Name)
+		r.Cost = hop.Cost
 	}
 }
 

@@ -26,7 +26,8 @@ type alphabet struct {
 }
 
 func newAlphabet(input *store.Part, labels []recursion.LabelName) *alphabet {
-	a, known := &alphabet{input: input, query: labels}, len(input.Catalog.Labels)
+	a := &alphabet{input: input, query: labels}
+	known := len(input.Catalog.Labels)
 	for i, label := range labels {
 		number := uint64(known + i)
 		if !label.Keyword {

@@ -47,12 +47,16 @@ func (a *answers) copyKey(position int, slot uint32) uint64 {
 func (a *answers) isOverBudget() bool { return int64(a.edges)*addedEdgeBytes > a.budget }
 
 func (a *answers) add(source, label, target uint64) {
-	if a.edges++; !a.isOverBudget() {
+	a.edges++
+	if !a.isOverBudget() {
 		a.batch.Add(derived.Edge{Source: source, Label: label, Target: target})
 	}
 }
 
-func (a *answers) begin() { a.batch, a.edges = derived.List{}, a.kept.Len() }
+func (a *answers) begin() {
+	a.batch = derived.List{}
+	a.edges = a.kept.Len()
+}
 
 func (a *answers) commit(d *pregel.Driver, origins int) error {
 	a.kept.Take(&a.batch)

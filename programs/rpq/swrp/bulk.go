@@ -63,7 +63,8 @@ func bulkWith[B pregel.Integer](d *pregel.Driver, m *machine, marks stateSets, o
 	b := &bulk[B]{machine: m, marks: marks, asked: newSets[B](d, len(m.states)), workers: make([]padded[worker], d.Threads()), out: out}
 	all := &built{merges: m.everywhere}
 	for i, s := range m.states {
-		b.asking, all.merges = append(b.asking, b.asked.messages(i)[0]), all.merges || s.role == inner && s.code.looping
+		b.asking = append(b.asking, b.asked.messages(i)[0])
+		all.merges = all.merges || s.role == inner && s.code.looping
 	}
 	for i := range b.workers {
 		b.workers[i].value = worker{walker: newWalker(m, i, len(b.workers)), built: built{merges: all.merges}}
@@ -72,7 +73,9 @@ func bulkWith[B pregel.Integer](d *pregel.Driver, m *machine, marks stateSets, o
 	if err != nil {
 		return nil, err
 	}
-	all.edges, all.delivered, all.unclosed = builtEdges.Get(values), deliveredEdges.Get(values), unclosedEdges.Get(values)
+	all.edges = builtEdges.Get(values)
+	all.delivered = deliveredEdges.Get(values)
+	all.unclosed = unclosedEdges.Get(values)
 	for i := range b.workers {
 		w := &b.workers[i].value
 		all.open.Take(&w.open)
@@ -92,7 +95,8 @@ func (b *bulk[B]) Start(s *pregel.Start) {
 	s.At(b.source.root)
 	var states []uint32
 	for slot := uint32(0); int(slot) < b.source.part.Len() && !b.interrupted(); slot++ {
-		if states = b.statesOf(states[:0], slot); slices.ContainsFunc(states, b.makesEdges) {
+		states = b.statesOf(states[:0], slot)
+		if slices.ContainsFunc(states, b.makesEdges) {
 			s.At(graph.ID(b.source.part.ID(slot)))
 		}
 	}
@@ -116,8 +120,10 @@ func (b *bulk[B]) makesEdges(number uint32) bool {
 
 func (b *bulk[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 	v.Halt()
-	w, slot := &b.workers[v.ThreadIndex()].value, uint32(v.ID())
-	if w.unmarked = v.Superstep() > 0; w.unmarked {
+	w := &b.workers[v.ThreadIndex()].value
+	slot := uint32(v.ID())
+	w.unmarked = v.Superstep() > 0
+	if w.unmarked {
 		w.states = slices.DeleteFunc(b.asked.admit(w.states[:0], slot, inbox), func(number uint32) bool {
 			return b.makesEdges(number) && b.marks.has(slot, int(number))
 		})
@@ -154,7 +160,8 @@ func (b *bulk[B]) settle(v *pregel.Vertex[struct{}, B], w *worker, n node) {
 		w.loose.Add(n.edges...)
 	case n.open:
 		w.unclosed++
-		if w.open.Add(n.edges...); n.survives {
+		w.open.Add(n.edges...)
+		if n.survives {
 			w.open.Add(derived.Edge{Source: n.key, Label: survives})
 		}
 	case b.source.derived && slices.ContainsFunc(n.edges, func(e derived.Edge) bool { return b.alphabet.isForeign(e.Label) }):
@@ -175,5 +182,7 @@ func (w *worker) count(v pregel.Writer) {
 	if w.unclosed > 0 {
 		unclosedEdges.Add(v, w.unclosed)
 	}
-	w.edges, w.delivered, w.unclosed = 0, 0, 0
+	w.edges = 0
+	w.delivered = 0
+	w.unclosed = 0
 }

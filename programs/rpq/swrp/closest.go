@@ -53,7 +53,8 @@ func (r *run) findClosest(from *source) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.bindings, f.searcher = newBindingStates(f.probe, work.Regions), shortest.New(r.driver).Within(r.Budget)
+	f.bindings = newBindingStates(f.probe, work.Regions)
+	f.searcher = shortest.New(r.driver).Within(r.Budget)
 	f.budget = f.searcher.Budget
 	f.answers = &answers{source: from, labels: r.alphabet.numbers, original: work.Original, budget: f.budget}
 	for _, region := range work.Regions {
@@ -96,7 +97,8 @@ func (f *finder) answerRegion(region *recursion.Region) error {
 	}
 	if origins > fewOrigins && !region.Copies {
 		share := cmp.Or(f.originShare, max(bytesPerEdge*f.driver.NumEdges()/origins, leastShare))
-		if own, err = f.answerApart(region, own, share); errors.Is(err, errOverShare) {
+		own, err = f.answerApart(region, own, share)
+		if errors.Is(err, errOverShare) {
 			own, err = f.answerTogether(region, own)
 		}
 		if err != nil {
@@ -116,13 +118,15 @@ func (f *finder) answerApart(region *recursion.Region, own []graph.ID, share int
 		if len(waiting) == 0 {
 			var err error
 			n := min(len(own), greatestBatch/f.driver.Partitions()+1)
-			if waiting, err = derived.Share(f.driver, closestPhase, own[:n]); err != nil || len(waiting) == 0 {
+			waiting, err = derived.Share(f.driver, closestPhase, own[:n])
+			if err != nil || len(waiting) == 0 {
 				return nil, err
 			}
 			own = own[n:]
 		}
 		batch := waiting[:min(size, len(waiting))]
-		if f.searcher.Budget = f.budget; share < f.budget/int64(len(batch)) {
+		f.searcher.Budget = f.budget
+		if share < f.budget/int64(len(batch)) {
 			f.searcher.Budget = share * int64(len(batch))
 		}
 		switch err := f.answerBatch(region, batch); {
@@ -135,7 +139,8 @@ func (f *finder) answerApart(region *recursion.Region, own []graph.ID, share int
 		case err != nil:
 			return nil, err
 		default:
-			if waiting = waiting[len(batch):]; f.held < min(littleMemory, f.budget/8) {
+			waiting = waiting[len(batch):]
+			if f.held < min(littleMemory, f.budget/8) {
 				size = min(4*size, 2*greatestBatch)
 			}
 		}

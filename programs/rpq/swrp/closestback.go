@@ -112,7 +112,8 @@ func (c *code) successors() []*code {
 
 func (r *reversal) number(c *code) int {
 	if r.numbers[c] == 0 {
-		r.numbers[c], r.terms = len(r.terms), append(r.terms, reversedTerm{code: c})
+		r.numbers[c] = len(r.terms)
+		r.terms = append(r.terms, reversedTerm{code: c})
 	}
 	return r.numbers[c]
 }
@@ -135,7 +136,9 @@ func (r *reversal) goals() (goals []shortest.Place) {
 }
 
 func (r *reversal) before(back *shortest.Back, v pregel.Slot, state uint32) {
-	in, term, via := &r.probe.source.part.In, int(state)/len(r.viaBefore), state%uint32(len(r.viaBefore))
+	in := &r.probe.source.part.In
+	term := int(state) / len(r.viaBefore)
+	via := state % uint32(len(r.viaBefore))
 	t := &r.terms[term]
 	for _, move := range r.viaBefore[via] {
 		if slices.Contains(t.levels, move.Level) || term == freeWalk && (move.Level == 0 || r.isFlagged(r.flags[move.Level], v)) {

@@ -31,7 +31,8 @@ func (d distances) lower(v *value, distance int) bool {
 
 // onTo returns the distances of walks that go on to some vertices.
 func (d distances) onTo(stops valueSet) distances {
-	all, kept := distances{}, distances{}
+	all := distances{}
+	kept := distances{}
 	var visit func(v *value, distance int)
 	visit = func(v *value, distance int) {
 		if all.lower(v, distance) {
@@ -77,7 +78,9 @@ func bruteForce(clauses map[string][]*syntax.Node) closestOracle {
 			in.each(clauses[name], env, func(env *environment) { bound[env.get(name).(*value)] = true })
 			return bound
 		}
-		walks, nearest, least := distances{origin: 0}, valueSet{}, 0
+		walks := distances{origin: 0}
+		nearest := valueSet{}
+		least := 0
 		if len(condition.Parts) > 2 {
 			walks = walks.through(condition.Parts[2], bindings)
 		}
@@ -85,7 +88,8 @@ func bruteForce(clauses map[string][]*syntax.Node) closestOracle {
 		delete(walks, origin)
 		for v, distance := range walks {
 			if len(nearest) == 0 || distance < least {
-				nearest, least = valueSet{}, distance
+				nearest = valueSet{}
+				least = distance
 			}
 			nearest[v] = distance == least
 		}
@@ -117,7 +121,8 @@ func (a *author) via(names []string, depth int) string {
 func (a *author) closestQuery(t failer) (string, closestOracle) {
 	var levels []string
 	var last place
-	names, clauses := []string{"$s"}, map[string][]*syntax.Node{}
+	names := []string{"$s"}
+	clauses := map[string][]*syntax.Node{}
 	for i := range 1 + a.IntN(3) {
 		last = place{graph: fmt.Sprint("$v", i), depth: 1}
 		pattern := last.graph
@@ -129,7 +134,8 @@ func (a *author) closestQuery(t failer) (string, closestOracle) {
 		if a.IntN(2) == 0 {
 			level += ", " + a.pick("b in "+last.graph, "c in "+last.graph, a.condition(last))
 		}
-		levels, names = append(levels, level), append(names, last.graph)
+		levels = append(levels, level)
+		names = append(names, last.graph)
 		clauses[last.graph] = parse(t, "select {} where "+strings.Join(levels, ", ")).Parts[1:]
 	}
 	condition := func(candidate string) string {

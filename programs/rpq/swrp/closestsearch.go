@@ -14,7 +14,8 @@ const unlimited = math.MaxInt / 2
 
 func (f *finder) flood(waves []shortest.Wave, expand func(*shortest.Front, pregel.Slot, uint32)) error {
 	held, err := f.searcher.Flood(closestPhase, waves, expand)
-	if f.held = max(f.held, held); err == nil && held > f.searcher.Budget {
+	f.held = max(f.held, held)
+	if err == nil && held > f.searcher.Budget {
 		return errOverBudget
 	}
 	return err
@@ -23,7 +24,8 @@ func (f *finder) flood(waves []shortest.Wave, expand func(*shortest.Front, prege
 // nearestWithin makes the bindings under each origin by paths up to a length, and finds the nearest
 // candidates among them.
 func (f *finder) nearestWithin(search *recursion.Search, origins []graph.ID, radius int) (bound, nearest []shortest.Wave, err error) {
-	bound, nearest = make([]shortest.Wave, len(origins)), make([]shortest.Wave, len(origins))
+	bound = make([]shortest.Wave, len(origins))
+	nearest = make([]shortest.Wave, len(origins))
 	for i, origin := range origins {
 		bound[i] = shortest.Wave{From: origin, State: f.bindings.of(search.Bindings), Limit: radius}
 	}
@@ -43,7 +45,8 @@ func (f *finder) nearestWithin(search *recursion.Search, origins []graph.ID, rad
 		nearest[i].From = origin
 	}
 	for _, i := range hopeful {
-		if nearest[i].Limit = unlimited; bound[i].Cut {
+		nearest[i].Limit = unlimited
+		if bound[i].Cut {
 			nearest[i].Limit = radius
 		}
 	}
@@ -69,9 +72,11 @@ func (f *finder) withCandidates(bound []shortest.Wave, flag uint32) (hopeful []i
 // nearestOfAny searches again where bindings are missing, as if each origin had those of all. It ends
 // at once where nothing has been found, since there is no answer to confirm.
 func (f *finder) nearestOfAny(search *recursion.Search, bound, nearest []shortest.Wave) ([]shortest.Wave, error) {
-	hoped, needed := make([]shortest.Wave, len(bound)), false
+	hoped := make([]shortest.Wave, len(bound))
+	needed := false
 	for i := range hoped {
-		if hoped[i].From = bound[i].From; bound[i].Cut && nearest[i].Goals > 0 {
+		hoped[i].From = bound[i].From
+		if bound[i].Cut && nearest[i].Goals > 0 {
 			hoped[i].Limit, needed = nearest[i].Distance, true
 		}
 	}

@@ -86,12 +86,14 @@ type spreadColor struct{ *colouring }
 
 func (c spreadColor) Compute(v *pregel.Vertex[struct{}, offer], inbox []offer) {
 	v.Halt()
-	s, changed := &c.suspects[uint32(v.ID())], v.Superstep() == 0
+	s := &c.suspects[uint32(v.ID())]
+	changed := v.Superstep() == 0
 	if s.free {
 		return
 	}
 	if changed {
-		s.class, s.color = s.color, c.ownColor(uint32(v.ID()))
+		s.class = s.color
+		s.color = c.ownColor(uint32(v.ID()))
 	}
 	for _, m := range inbox {
 		if m.Class == s.class && m.Value < s.color {

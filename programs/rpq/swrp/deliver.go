@@ -39,14 +39,18 @@ func (d delivery) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{})
 		deliveredEdges.Add(t, int64(len(edges)))
 		d.out.put(t, edges)
 	}
-	held, loose := d.held.Chunks(), d.loose.Chunks()
+	held := d.held.Chunks()
+	loose := d.loose.Chunks()
 	p.Parallel(len(held), 1, func(t *pregel.Thread, i, _ int) { put(t, held[i]) })
 	shards := min(1+d.loose.Len()/edgesPerShard, maxShards)
 	// Each chunk is sorted by shard, in place. starts has where its shards begin.
-	starts, scratch := make([][]int32, len(loose)), make([]derived.Set, p.Threads())
+	starts := make([][]int32, len(loose))
+	scratch := make([]derived.Set, p.Threads())
 	shardOf := func(e derived.Edge) uint64 { return (e.Hash() >> 32) * uint64(shards) >> 32 }
 	p.Parallel(len(loose), 1, func(t *pregel.Thread, i, _ int) {
-		chunk, room, ends := loose[i], &scratch[t.ThreadIndex()].Edges, make([]int32, shards+2)
+		chunk := loose[i]
+		room := &scratch[t.ThreadIndex()].Edges
+		ends := make([]int32, shards+2)
 		*room = append((*room)[:0], chunk...)
 		for _, e := range chunk {
 			ends[shardOf(e)+2]++

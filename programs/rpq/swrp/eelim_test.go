@@ -105,7 +105,9 @@ func TestLargeClosures(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		// A citation of a later paper may close a cycle.
-		span, later, oneIn := 1+random.IntN(6), random.IntN(2), 1+random.IntN(4)
+		span := 1 + random.IntN(6)
+		later := random.IntN(2)
+		oneIn := 1 + random.IntN(4)
 		model := library{
 			papers: 1 + random.IntN(150), topics: 9 + random.IntN(40),
 			cited:  func(p int) []int { return []int{p - 1 - random.IntN(2), p + later - random.IntN(span+2)} },

@@ -31,7 +31,8 @@ type test[B pregel.Integer] struct {
 }
 
 func testedByLevel(stage *recursion.Term) (byLevel [][]*recursion.Function) {
-	levelOf, found := map[*recursion.Function]int{}, map[int][]*recursion.Function{}
+	levelOf := map[*recursion.Function]int{}
+	found := map[int][]*recursion.Function{}
 	for t, level := range recursion.Levels(stage) {
 		if t.Op == recursion.Call {
 			levelOf[t.Function] = level
@@ -48,7 +49,8 @@ func testedByLevel(stage *recursion.Term) (byLevel [][]*recursion.Function) {
 
 // decide sets m.nonEmpty for the vertices of this partition.
 func (m *machine) decide(d *pregel.Driver) error {
-	levels, numbers := testedByLevel(m.stage), map[*recursion.Function]int{}
+	levels := testedByLevel(m.stage)
+	numbers := map[*recursion.Function]int{}
 	for i, f := range slices.Concat(levels...) {
 		numbers[f] = i
 	}

@@ -55,12 +55,14 @@ const magnitudes = 64
 
 // estimate sets the magnitudes, and returns the costs in this partition.
 func (p inherit) estimate() ([]closingCost, error) {
-	costs, in := make([]closingCost, magnitudes), &p.Part.In
+	costs := make([]closingCost, magnitudes)
+	in := &p.Part.In
 	for slot := range uint32(len(p.nodes)) {
 		if err := p.driver.Err(); err != nil {
 			return nil, err
 		}
-		n, whole := &p.nodes[slot], p.extentOf(slot)
+		n := &p.nodes[slot]
+		whole := p.extentOf(slot)
 		size := whole.Closure.estimate()
 		p.magnitudes[slot] = uint8(bits.Len64(uint64(size)))
 		cost := &costs[p.magnitudes[slot]]

@@ -84,7 +84,8 @@ func (m *machine) compile(t *recursion.Term) *code {
 	}
 	c := &code{id: uint32(t.ID), op: t.Op, usesLabel: t.UsesLabel, usesGraph: t.UsesGraph, looping: m.looping[t], function: t.Function, builds: builds(t)}
 	m.codes[t] = c
-	if c.bound = t.Label == recursion.Bound; t.Op == recursion.Edge && !c.bound {
+	c.bound = t.Label == recursion.Bound
+	if t.Op == recursion.Edge && !c.bound {
 		c.label = m.alphabet.numbers[t.Label]
 	}
 	for _, part := range t.Parts {
@@ -157,7 +158,8 @@ func (m *machine) branch(c *code, slot uint32) *code {
 // edgesByBody yields the bodies of a function with the edges that each is for, in a fixed order.
 func (m *machine) edgesByBody(f *recursion.Function, direction func(...string) pregel.Selector) iter.Seq2[*code, pregel.Selector] {
 	return func(yield func(*code, pregel.Selector) bool) {
-		bodies, labels := []*recursion.Term{f.Otherwise}, map[*recursion.Term][]recursion.Label{}
+		bodies := []*recursion.Term{f.Otherwise}
+		labels := map[*recursion.Term][]recursion.Label{}
 		for _, r := range f.Rules {
 			if r.Body == f.Otherwise {
 				continue

@@ -73,7 +73,8 @@ func markWith[B pregel.Integer](r *run, m *machine, first []int, transitions []t
 		return s, err
 	}
 	// What is marked has been spread up to the borders, so the accessible entries lead to all the rest.
-	if err = common.evaluatePartially(r, partialeval.Pruned, first); partialeval.IsOverBudget(err) {
+	err = common.evaluatePartially(r, partialeval.Pruned, first)
+	if partialeval.IsOverBudget(err) {
 		onward.patience = math.MaxInt
 		_, err = pregel.RunPartitions(d, markPhase, onward)
 	}
@@ -104,10 +105,12 @@ func (*mark[B]) AfterSuperstep(m *pregel.Master) {
 }
 
 func (m *mark[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
-	if v.Halt(); v.Superstep() == 0 {
+	v.Halt()
+	if v.Superstep() == 0 {
 		inbox = m.first
 	}
-	slot, fresh := uint32(v.ID()), &m.fresh[v.ThreadIndex()].value
+	slot := uint32(v.ID())
+	fresh := &m.fresh[v.ThreadIndex()].value
 	if v.Superstep() >= narrowSupersteps && narrowFor.Get(v) == narrowSupersteps {
 		*fresh = m.parked.admit((*fresh)[:0], slot, inbox)
 		return

@@ -30,8 +30,10 @@ func longModel(r *rand.Rand, vertices, shortcuts int) graphtest.Model {
 func TestEveryWayToMark(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		a := &author{Rand: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))}
-		model, setup := longModel(a.Rand, 2+a.IntN(40), a.IntN(30)), graphtest.DrawSetup(t)
-		g, root := model.Build(), valuesOf(model)[0]
+		model := longModel(a.Rand, 2+a.IntN(40), a.IntN(30))
+		setup := graphtest.DrawSetup(t)
+		g := model.Build()
+		root := valuesOf(model)[0]
 		for range 3 {
 			q := Query{Text: a.expression(place{graph: "$db", depth: 3}), Root: "0"}
 			want := interpret(t, q.Text, root)

@@ -71,7 +71,8 @@ func (m *markTask[B]) add(edges *pregel.Edges, states []int) {
 }
 
 func (m *markTask[B]) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partialeval.Move {
-	switch m.moves = m.moves[:0]; {
+	m.moves = m.moves[:0]
+	switch {
 	case number == 0:
 		m.add(nil, m.first)
 	case m.states[number-1].role >= innerGuard:
@@ -108,7 +109,8 @@ func (m *markTask[B]) Letters(_ *pregel.Thread, v pregel.Slot) []partialeval.Mov
 		if edges := m.classes[letter.class].edges; edges.MayHave(v) {
 			number, known := m.numbers[letter]
 			if !known {
-				number, m.letters = uint32(len(m.letters)), append(m.letters, letter)
+				number = uint32(len(m.letters))
+				m.letters = append(m.letters, letter)
 				m.numbers[letter] = number
 			}
 			m.moves = append(m.moves, partialeval.Move{Edges: edges, To: number})
@@ -118,7 +120,8 @@ func (m *markTask[B]) Letters(_ *pregel.Thread, v pregel.Slot) []partialeval.Mov
 }
 
 func (m *markTask[B]) Follow(number, from uint32) (next uint64) {
-	letter, here := m.letters[number], []int{int(from) - 1}
+	letter := m.letters[number]
+	here := []int{int(from) - 1}
 	if from == 0 {
 		here = slices.Clone(m.first)
 	}

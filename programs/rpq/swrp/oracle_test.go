@@ -21,12 +21,14 @@ type valueEdge struct {
 }
 
 func (v *value) all() (edges []valueEdge) {
-	seen, members := map[*value]bool{v: true}, []*value{v}
+	seen := map[*value]bool{v: true}
+	members := []*value{v}
 	for i := 0; i < len(members); i++ {
 		edges = append(edges, members[i].edges...)
 		for _, other := range members[i].unions {
 			if !seen[other] {
-				seen[other], members = true, append(members, other)
+				seen[other] = true
+				members = append(members, other)
 			}
 		}
 	}
@@ -35,11 +37,13 @@ func (v *value) all() (edges []valueEdge) {
 
 func (v *value) graph() *uncal.Graph {
 	var b uncal.Builder
-	numbers, order := map[*value]uint64{v: 0}, []*value{v}
+	numbers := map[*value]uint64{v: 0}
+	order := []*value{v}
 	for i := 0; i < len(order); i++ {
 		for _, e := range order[i].all() {
 			if _, ok := numbers[e.target]; !ok {
-				numbers[e.target], order = uint64(len(order)), append(order, e.target)
+				numbers[e.target] = uint64(len(order))
+				order = append(order, e.target)
 			}
 			b.Add(uncal.Edge{Source: uint64(i), Label: e.label, Target: numbers[e.target]})
 		}
@@ -78,7 +82,8 @@ func ends(e *pathexpr.Expr, from valueSet) valueSet {
 	case pathexpr.Repeat:
 		for i := 0; len(from) > 0 && (e.Max == pathexpr.Unbounded || i <= e.Max); i++ {
 			if before := len(to); i >= e.Min {
-				if maps.Copy(to, from); len(to) == before {
+				maps.Copy(to, from)
+				if len(to) == before {
 					break
 				}
 			}

@@ -107,7 +107,8 @@ func (q Query) compile() (c compiled, err error) {
 	if c.fused, err = c.desugared.Fuse(cmp.Or(q.stageWork, recursion.StageWork)); err != nil {
 		return c, err
 	}
-	if c.planned = c.fused; speculates {
+	c.planned = c.fused
+	if speculates {
 		c.planned, err = c.fused.Speculate()
 	}
 	return c, err

@@ -103,10 +103,12 @@ func (a *author) selection(p place) string {
 	var clauses, late []string
 	source := p.graph
 	if a.IntN(5) == 0 {
-		source, p.open = "("+a.expression(p.sealed())+")", nil
+		source = "(" + a.expression(p.sealed()) + ")"
+		p.open = nil
 	}
 	for range 1 + a.IntN(3)/2 {
-		p.graph, p.label = a.fresh("$g"), a.pick("", "", a.fresh("$l"))
+		p.graph = a.fresh("$g")
+		p.label = a.pick("", "", a.fresh("$l"))
 		pattern := p.graph
 		if p.label != "" {
 			pattern = "{" + p.label + ": " + pattern + "}"
@@ -114,7 +116,9 @@ func (a *author) selection(p place) string {
 		if p.label == "" || a.IntN(3) > 0 {
 			pattern = "{" + a.path(2) + ": " + pattern + "}"
 		}
-		if clauses, source = append(clauses, pattern+" in "+source), p.graph; a.IntN(3) == 0 {
+		clauses = append(clauses, pattern+" in "+source)
+		source = p.graph
+		if a.IntN(3) == 0 {
 			late = append(late, a.condition(p.deeper()))
 		}
 	}
@@ -184,8 +188,11 @@ func agree(t failer, setup graphtest.Setup, g *graph.Graph, q Query, want *uncal
 
 func TestRandomQueries(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		model, setup := graphtest.Draw(t, 14, "a", "b", "c"), graphtest.DrawSetup(t)
-		a, g, root := &author{Rand: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "queries"), 0))}, model.Build(), valuesOf(model)[0]
+		model := graphtest.Draw(t, 14, "a", "b", "c")
+		setup := graphtest.DrawSetup(t)
+		a := &author{Rand: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "queries"), 0))}
+		g := model.Build()
+		root := valuesOf(model)[0]
 		for range 8 {
 			q := Query{Text: a.expression(place{graph: "$db", depth: 4}), Root: "0", stageWork: a.IntN(2)}
 			agree(t, setup, g, q, interpret(t, q.Text, root))
@@ -204,23 +211,29 @@ var contractions = []string{
 
 func TestContractions(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		model, q := graphtest.Draw(t, 60, "a", "b", "c"), Query{Text: rapid.SampledFrom(contractions).Draw(t, "query"), Root: "0"}
+		model := graphtest.Draw(t, 60, "a", "b", "c")
+		q := Query{Text: rapid.SampledFrom(contractions).Draw(t, "query"), Root: "0"}
 		agree(t, graphtest.DrawSetup(t), model.Build(), q, interpret(t, q.Text, valuesOf(model)[0]))
 	})
 }
 
 func TestRootedView(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		model, r := graphtest.Draw(t, 10, "a", "b", "c"), rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "attributes"), 0))
-		a, values, root := &author{Rand: r}, valuesOf(model), &value{}
+		model := graphtest.Draw(t, 10, "a", "b", "c")
+		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "attributes"), 0))
+		a := &author{Rand: r}
+		values := valuesOf(model)
+		root := &value{}
 		var b graph.Builder
 		attach := func(v *value, name, text string) {
 			v.edges = append(v.edges, valueEdge{name, &value{edges: []valueEdge{{text, &value{}}}}})
 		}
 		for i, v := range values {
-			name, labels := graphtest.Name(i), [][]string{nil, {"a"}, {"x", "Person"}}[r.IntN(3)]
+			name := graphtest.Name(i)
+			labels := [][]string{nil, {"a"}, {"x", "Person"}}[r.IntN(3)]
 			b.AddVertex(name, labels...)
-			if attach(v, "id", name); labels == nil {
+			attach(v, "id", name)
+			if labels == nil {
 				labels = []string{"node"}
 			}
 			for _, label := range labels {

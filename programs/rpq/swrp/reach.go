@@ -51,14 +51,16 @@ func (b *built) keepReachable(d *pregel.Driver) error {
 	if err != nil {
 		return err
 	}
-	b.open, b.unclosed = derived.List{}, g.Part.Catalog.Labels[1].Edges
+	b.open = derived.List{}
+	b.unclosed = g.Part.Catalog.Labels[1].Edges
 	for slot, ways := range reached.Local() {
 		if ways == 0 {
 			continue
 		}
 		key, list := g.Keys[slot], &b.loose
 		if lo, hi := g.Part.Out.RunOf(uint32(slot), 1); lo < hi || ways&byEpsilon != 0 {
-			if list = &b.open; ways&byLabel != 0 {
+			list = &b.open
+			if ways&byLabel != 0 {
 				list.Add(derived.Edge{Source: key, Label: survives})
 			}
 		}

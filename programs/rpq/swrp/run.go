@@ -36,7 +36,8 @@ func (r *run) execute(sought []string, sink func([]uncal.Edge) error) error {
 	if err != nil {
 		return err
 	}
-	if r.warnOfMissing(sought, from); r.spec.Closest != nil {
+	r.warnOfMissing(sought, from)
+	if r.spec.Closest != nil {
 		if from, err = r.findClosest(from); err != nil {
 			return err
 		}
@@ -75,7 +76,8 @@ func (r *run) runStage(from *source, stage *recursion.Term, out *outlet) error {
 	if err != nil {
 		return err
 	}
-	if r.sizes.Intermediate += built.edges; m.everywhere {
+	r.sizes.Intermediate += built.edges
+	if m.everywhere {
 		if err := built.keepReachable(r.driver); err != nil {
 			return err
 		}

@@ -84,7 +84,8 @@ func (s *sets[B]) admit(fresh []uint32, slot uint32, messages []B) []uint32 {
 		}
 		list := &s.lists.Local()[slot]
 		if at, known := slices.BinarySearch(*list, uint32(message)); !known {
-			*list, fresh = slices.Insert(*list, at, uint32(message)), append(fresh, uint32(message))
+			*list = slices.Insert(*list, at, uint32(message))
+			fresh = append(fresh, uint32(message))
 		}
 	}
 	return fresh

@@ -51,7 +51,8 @@ func (r *run) openInput() (*source, error) {
 	}
 	s := &source{part: derived.PartOf(r.driver), root: root}
 	for _, number := range r.alphabet.numbers {
-		if s.classes = append(s.classes, absent); number < uint64(len(s.part.Catalog.Labels)) {
+		s.classes = append(s.classes, absent)
+		if number < uint64(len(s.part.Catalog.Labels)) {
 			s.classes[len(s.classes)-1] = uint32(number)
 		}
 	}
@@ -89,10 +90,13 @@ func (r *run) findRoot() (root graph.ID, rooted bool, err error) {
 
 // derivedSource makes a graph in which each of the query's labels is a class, and class 0 has all others.
 func (r *run) derivedSource(phase string, edges *derived.List) (*source, error) {
-	s, classOf := &source{derived: true}, map[uint64]uint32{}
+	s := &source{derived: true}
+	classOf := map[uint64]uint32{}
 	plan := derived.Plan{Edges: edges, Classes: []string{"other"}, Classify: func(label uint64) uint32 { return classOf[label] }}
 	for i, number := range r.alphabet.numbers {
-		classOf[number], s.classes, plan.Classes = uint32(i+1), append(s.classes, uint32(i+1)), append(plan.Classes, strconv.Itoa(i))
+		classOf[number] = uint32(i + 1)
+		s.classes = append(s.classes, uint32(i+1))
+		plan.Classes = append(plan.Classes, strconv.Itoa(i))
 	}
 	if r.alphabet.input.Index == 0 {
 		plan.Vertices = []uint64{rootKey}

@@ -23,7 +23,8 @@ func (r *run) fallBackToBareLabels(viewed bool) error {
 	var bracketed, asked []string
 	for _, label := range sought {
 		if _, known := r.driver.EdgeLabel(label); !known && pathexpr.WithoutBrackets(label) != label {
-			bracketed, asked = append(bracketed, label), append(asked, label, pathexpr.WithoutBrackets(label))
+			bracketed = append(bracketed, label)
+			asked = append(asked, label, pathexpr.WithoutBrackets(label))
 		}
 	}
 	present, err := r.presentLabels(asked, viewed)
@@ -47,12 +48,14 @@ func (r *run) fallBackToBareLabels(viewed bool) error {
 		return err
 	}
 	respelled := r.Query
-	respelled.Text, respelled.Base = parsed.String(), ""
+	respelled.Text = parsed.String()
+	respelled.Base = ""
 	c, err := respelled.compile()
 	if err != nil {
 		return fmt.Errorf("with its IRIs spelled as in the graph, the query fails at %w", err)
 	}
-	r.spec, r.alphabet = c.planned, newAlphabet(derived.PartOf(r.driver), c.planned.Labels)
+	r.spec = c.planned
+	r.alphabet = newAlphabet(derived.PartOf(r.driver), c.planned.Labels)
 	return nil
 }
 

@@ -46,7 +46,8 @@ func (m *machine) numberNode(number *int, c *code) {
 	if *number != 0 {
 		return
 	}
-	if m.nodes++; c.looping {
+	m.nodes++
+	if c.looping {
 		c.outer, c.inner = m.nodes, m.nodes
 	}
 	*number = m.nodes
@@ -110,7 +111,8 @@ func (m *machine) explore() (first []int, transitions []transition) {
 					sent = append(sent, m.state(inner, body))
 				}
 				if s.role == atRoot || !s.code.hops {
-					t.along, t.sent = append(t.along, along), append(t.sent, sent)
+					t.along = append(t.along, along)
+					t.sent = append(t.sent, sent)
 				}
 			}
 		}

@@ -173,7 +173,8 @@ func (v *view) textKey(number uint64) uint64 {
 
 // list adds the edges of one vertex.
 func (v *view) list(t *pregel.Thread, slot uint32) {
-	own, edges := v.vertexKey(slot), &v.edges[t.ThreadIndex()].value
+	own := v.vertexKey(slot)
+	edges := &v.edges[t.ThreadIndex()].value
 	private := 3 + 4*uint64(slot)*uint64(1+len(v.part.Properties))
 	attach := func(name, text string) {
 		value := v.textKey(v.numbers[text])

@@ -75,7 +75,10 @@ func (w *walker) keyAt(slot uint32, number int) uint64 {
 }
 
 func (w *walker) begin(key uint64, toRoot bool) {
-	w.key, w.steps, w.toRoot, w.leaves = key, -freeSteps, toRoot, false
+	w.key = key
+	w.steps = -freeSteps
+	w.toRoot = toRoot
+	w.leaves = false
 	w.set.Reset()
 }
 
@@ -87,7 +90,8 @@ func (w *walker) finish() {
 			w.out.PrefetchEdges(r.slot)
 		}
 		for _, r := range w.level {
-			if w.unmarked = w.unmarked || r.code.hops; !w.call(r.code, r.slot, false) {
+			w.unmarked = w.unmarked || r.code.hops
+			if !w.call(r.code, r.slot, false) {
 				w.leave(r.code, r.slot)
 			}
 		}
@@ -97,7 +101,8 @@ func (w *walker) finish() {
 // ask has a vertex build the node of a state. Many edges in a row often lead to the same.
 func (w *walker) ask(r request) {
 	if recent := &w.asked[r.slot%uint32(len(w.asked))]; *recent != r {
-		*recent, w.requests = r, append(w.requests, r)
+		*recent = r
+		w.requests = append(w.requests, r)
 	}
 }
 
@@ -236,7 +241,8 @@ func (w *walker) follow(body *code, class, lo, hi uint32, home bool) bool {
 	if !w.afford(int(hi-lo), home) {
 		return false
 	}
-	label, alone := uint64(class), body.standsAlone() && !w.toRoot
+	label := uint64(class)
+	alone := body.standsAlone() && !w.toRoot
 	for at := lo; at < hi && !w.interrupted(); at++ {
 		if w.source.derived {
 			label = uint64(w.out.Weights[at])
@@ -262,7 +268,8 @@ func (w *walker) target(c *code, slot uint32, label uint64) uint64 {
 	if !c.usesLabel {
 		key := derived.Key(uint64(c.outer), 0, part.Count)
 		if !w.constants[c.outer] {
-			w.constants[c.outer], w.pending = true, append(w.pending, pendingNode{code: c, key: key})
+			w.constants[c.outer] = true
+			w.pending = append(w.pending, pendingNode{code: c, key: key})
 		}
 		return key
 	}

@@ -73,7 +73,8 @@ func (g *Graph) classify(ctx context.Context) (*normal, []int32, error) {
 		label string
 		kind  kind
 	}
-	kinds, names := make([]int32, n.len(), n.len()+len(n.edges)), map[name]int32{}
+	kinds := make([]int32, n.len(), n.len()+len(n.edges))
+	names := map[name]int32{}
 	links := make([]bisimulation.Link, 0, 2*len(n.edges))
 	for _, e := range n.edges {
 		if ctx.Err() != nil {
@@ -83,7 +84,8 @@ func (g *Graph) classify(ctx context.Context) (*normal, []int32, error) {
 			names[name{e.label, e.kind}] = int32(len(names) + 1)
 		}
 		middle := int32(len(kinds))
-		kinds, links = append(kinds, names[name{e.label, e.kind}]), append(links, bisimulation.Link{From: int32(e.source), To: middle})
+		kinds = append(kinds, names[name{e.label, e.kind}])
+		links = append(links, bisimulation.Link{From: int32(e.source), To: middle})
 		if e.kind == labelled {
 			links = append(links, bisimulation.Link{From: middle, To: int32(e.target)})
 		}

@@ -107,7 +107,8 @@ func (g *Graph) Build(ctx context.Context) (*graph.Graph, error) {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		source, target = strconv.AppendInt(source[:0], int64(e.source), 10), strconv.AppendInt(target[:0], int64(e.target), 10)
+		source = strconv.AppendInt(source[:0], int64(e.source), 10)
+		target = strconv.AppendInt(target[:0], int64(e.target), 10)
 		w.Add(source, mem.StringBytes(e.label), target, 1)
 	}
 	w.Flush()

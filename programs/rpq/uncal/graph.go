@@ -50,7 +50,8 @@ func (e *MarkerError) Error() string { return fmt.Sprintf("uncal.%s: %s", e.Cons
 
 // include copies another graph into g, and returns the places of its inputs.
 func (g *Graph) include(other *Graph) map[Marker]int {
-	offset, inputs := g.vertices, map[Marker]int{}
+	offset := g.vertices
+	inputs := map[Marker]int{}
 	g.vertices += other.vertices
 	for _, e := range other.edges {
 		g.edges = append(g.edges, edge{e.source + offset, e.target + offset, e.label, e.kind})
@@ -101,7 +102,8 @@ func Union(graphs ...*Graph) *Graph {
 		}
 		inputs := result.include(g)
 		for v, marker := range markers {
-			result.inputs[marker], result.edges = v, append(result.edges, edge{v, inputs[marker], "", epsilon})
+			result.inputs[marker] = v
+			result.edges = append(result.edges, edge{v, inputs[marker], "", epsilon})
 		}
 	}
 	return result

@@ -70,10 +70,14 @@ func (j *jsonWriter) chooseRepeats() {
 	for _, e := range j.edges {
 		reversed.edges = append(reversed.edges, edge{source: e.target, target: e.source})
 	}
-	predecessors, waiting, sizes, heights := reversed.adjacency(), make([]int, j.len()), make([]int, j.len()), make([]int, j.len())
+	predecessors := reversed.adjacency()
+	waiting := make([]int, j.len())
+	sizes := make([]int, j.len())
+	heights := make([]int, j.len())
 	var finite []int
 	for v := range waiting {
-		if waiting[v] = len(j.from(v)); waiting[v] == 0 {
+		waiting[v] = len(j.from(v))
+		if waiting[v] == 0 {
 			finite = append(finite, v)
 		}
 	}
@@ -81,7 +85,8 @@ func (j *jsonWriter) chooseRepeats() {
 		for _, e := range predecessors.from(finite[i]) {
 			v := e.target
 			sizes[v], heights[v] = min(sizes[v]+1+sizes[finite[i]], limit+1), max(heights[v], heights[finite[i]]+1)
-			if waiting[v]--; waiting[v] == 0 {
+			waiting[v]--
+			if waiting[v] == 0 {
 				finite = append(finite, v)
 			}
 		}
@@ -114,7 +119,8 @@ func isLiteral(text string) bool {
 // they are written as an array.
 func (j *jsonWriter) group(at int) (first, end int, array bool) {
 	e := j.edges[at]
-	own, base := j.from(e.source), j.starts[e.source]
+	own := j.from(e.source)
+	base := j.starts[e.source]
 	first, _ = slices.BinarySearchFunc(own, e.label, func(e edge, label string) int { return strings.Compare(e.label, label) })
 	end = first + sort.Search(len(own)-first, func(i int) bool { return own[first+i].label != e.label })
 	return base + first, base + end, end-first > 1 || e.label == refKey
@@ -144,7 +150,8 @@ func (j *jsonWriter) object(v, depth int) {
 		j.write(separator)
 		j.newLine(depth + 1)
 		j.quote(j.edges[at].label)
-		if j.write(": "); !array {
+		j.write(": ")
+		if !array {
 			j.value(j.edges[at].target, depth+1, j.homes[j.edges[at].target] == at)
 		}
 		for i, before := at, "["; array && i < end && !j.failed; i, before = i+1, "," {
@@ -152,7 +159,8 @@ func (j *jsonWriter) object(v, depth int) {
 			j.newLine(depth + 2)
 			j.value(j.edges[i].target, depth+2, j.homes[j.edges[i].target] == i)
 		}
-		if at, separator = end, ","; array {
+		at, separator = end, ","
+		if array {
 			j.newLine(depth + 1)
 			j.write("]")
 		}

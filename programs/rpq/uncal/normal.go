@@ -63,8 +63,10 @@ func (g *Graph) normal(ctx context.Context) (*normal, error) {
 	if g.normalized != nil {
 		return g.normalized, nil
 	}
-	old, n := g.adjacency(), &normal{adjacency: adjacency{[]int{0}, make([]edge, 0, len(g.edges))}}
-	numbers, closedFor := make([]int, g.vertices), make([]int, g.vertices)
+	old := g.adjacency()
+	n := &normal{adjacency: adjacency{[]int{0}, make([]edge, 0, len(g.edges))}}
+	numbers := make([]int, g.vertices)
+	closedFor := make([]int, g.vertices)
 	var order, stack []int
 	number := func(v int) int {
 		if numbers[v] == 0 {
@@ -79,7 +81,8 @@ func (g *Graph) normal(ctx context.Context) (*normal, error) {
 	for v := 0; v < len(order); v++ { //nolint:intrange // The list grows.
 		for stack = append(stack, order[v]); len(stack) > 0; {
 			member := stack[len(stack)-1]
-			if stack = stack[:len(stack)-1]; closedFor[member] == v+1 {
+			stack = stack[:len(stack)-1]
+			if closedFor[member] == v+1 {
 				continue
 			}
 			closedFor[member] = v + 1
@@ -87,7 +90,8 @@ func (g *Graph) normal(ctx context.Context) (*normal, error) {
 				if ctx.Err() != nil {
 					return nil, context.Cause(ctx)
 				}
-				switch e.source = v; e.kind {
+				e.source = v
+				switch e.kind {
 				case epsilon:
 					stack = append(stack, e.target)
 				case output:

@@ -37,7 +37,8 @@ func (g *Graph) WriteTree(w io.Writer) error {
 	t := &treeWriter{normal: n, printer: printer{out: bufio.NewWriter(w)}, firstEdge: make([]int, n.len()), inDegree: make([]int, n.len()), markers: map[int]int{}}
 	t.firstEdge[0], t.inDegree[0] = -1, 1
 	for at, e := range n.edges {
-		if t.inDegree[e.target]++; t.inDegree[e.target] == 1 {
+		t.inDegree[e.target]++
+		if t.inDegree[e.target] == 1 {
 			t.firstEdge[e.target] = at
 		}
 	}
@@ -109,7 +110,8 @@ func (t *treeWriter) define(v, depth int, marked bool) {
 		case first && depth < maxIndent:
 			t.define(e.target, depth, t.inDegree[e.target] > 1)
 		default:
-			if t.write(t.marker(e.target)); first {
+			t.write(t.marker(e.target))
+			if first {
 				t.later = append(t.later, e.target)
 			}
 		}

@@ -35,7 +35,8 @@ func rootedAt(m graphtest.Model, root int) *uncal.Graph {
 func plainClasses(m graphtest.Model) []int {
 	classes := make([]int, m.Vertices)
 	for range m.Vertices {
-		signatures, numbers := make([][]string, m.Vertices), map[string]int{}
+		signatures := make([][]string, m.Vertices)
+		numbers := map[string]int{}
 		for _, e := range m.Edges {
 			signatures[e.Source] = append(signatures[e.Source], fmt.Sprint(e.Label, " ", classes[e.Target]))
 		}
@@ -53,7 +54,8 @@ func plainClasses(m graphtest.Model) []int {
 func TestBisimulation(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m := graphtest.Draw(t, 25, []string{"a", "b"}[:rapid.IntRange(1, 2).Draw(t, "labels")]...)
-		classes, g := plainClasses(m), rootedAt(m, 0)
+		classes := plainClasses(m)
+		g := rootedAt(m, 0)
 		for v := range m.Vertices {
 			if got := uncal.Bisimilar(g, rootedAt(m, v)); got != (classes[0] == classes[v]) {
 				t.Fatalf("0 and %d: %v", v, got)
@@ -61,7 +63,8 @@ func TestBisimulation(t *testing.T) {
 		}
 		minimal := graphtest.Model{Vertices: 1}
 		for e := range g.Minimize().Edges() {
-			minimal.Vertices, minimal.Edges = max(minimal.Vertices, int(e.Target)+1), append(minimal.Edges, graphtest.Edge{Source: int(e.Source), Target: int(e.Target), Label: e.Label})
+			minimal.Vertices = max(minimal.Vertices, int(e.Target)+1)
+			minimal.Edges = append(minimal.Edges, graphtest.Edge{Source: int(e.Source), Target: int(e.Target), Label: e.Label})
 		}
 		if !uncal.Bisimilar(g, rootedAt(minimal, 0)) || slices.Max(plainClasses(minimal)) != minimal.Vertices-1 {
 			t.Fatalf("not the minimal form: %v", minimal)
@@ -138,7 +141,8 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 			t.Fatal(err)
 		}
 		decoder := json.NewDecoder(bytes.NewReader(text.Bytes()))
-		if decoder.UseNumber(); decoder.Decode(&document) != nil || !uncal.Bisimilar(g, resolve(document)) {
+		decoder.UseNumber()
+		if decoder.Decode(&document) != nil || !uncal.Bisimilar(g, resolve(document)) {
 			t.Fatalf("%s\n%s", g, &text)
 		}
 	})
@@ -191,7 +195,9 @@ func TestControlCharactersAreEscaped(t *testing.T) {
 }
 
 func TestLawsOfTheConstructors(t *testing.T) {
-	a, b, x := uncal.Singleton("a", uncal.Output("x")), uncal.Singleton("b", uncal.Empty()), func(g *uncal.Graph) *uncal.Graph { return uncal.Input("x", g) }
+	a := uncal.Singleton("a", uncal.Output("x"))
+	b := uncal.Singleton("b", uncal.Empty())
+	x := func(g *uncal.Graph) *uncal.Graph { return uncal.Input("x", g) }
 	for name, pair := range map[string][2]*uncal.Graph{
 		"union is a set":       {uncal.Union(a, b, a, uncal.Empty()), uncal.Union(b, a)},
 		"nothing is neutral":   {uncal.Disjoint(x(a), uncal.Nothing()), x(a)},

@@ -47,7 +47,8 @@ func (w *Writer) ReadJSONLines(r io.Reader, skip func(record.Note)) error {
 	if skip == nil {
 		return (&jsonReader{scanner: scanner{reader: r, line: 1}, Writer: w}).items()
 	}
-	lines, trial := record.NewLineScanner(r, maxText), &Writer{Sink: nowhere{}}
+	lines := record.NewLineScanner(r, maxText)
+	trial := &Writer{Sink: nowhere{}}
 	var number int64
 	for number = 1; lines.Scan(); number++ {
 		read := func(w *Writer) error {
@@ -80,7 +81,8 @@ func (j *jsonReader) items() (err error) {
 	defer catch(&err)
 	for ; j.peek() != end; j.inRecord = false {
 		j.inRecord = true
-		if j.value(0, item, false); j.peek() != end {
+		j.value(0, item, false)
+		if j.peek() != end {
 			j.expected("the end of the line")
 		}
 	}
@@ -110,7 +112,8 @@ func (j *jsonReader) scalarText() []byte {
 
 // open passes a bracket, and reports whether anything comes before the one that closes it.
 func (j *jsonReader) open(closing byte) bool {
-	if j.at++; j.depth == maxDepth {
+	j.at++
+	if j.depth == maxDepth {
 		panic(failure{tooDeep(j.line)})
 	}
 	if j.take(closing) {
@@ -125,7 +128,8 @@ func (j *jsonReader) next(closing byte) bool {
 	if j.take(',') {
 		return true
 	}
-	if j.depth--; !j.take(closing) {
+	j.depth--
+	if !j.take(closing) {
 		j.expected("a comma or " + string(closing))
 	}
 	return false
@@ -143,7 +147,8 @@ func (j *jsonReader) object(v vertex) {
 		if j.peek() != '"' {
 			j.expected("a key in double quotes")
 		}
-		if j.keys = append(j.keys[:above], j.quoted()...); !j.take(':') {
+		j.keys = append(j.keys[:above], j.quoted()...)
+		if !j.take(':') {
 			j.expected("a colon")
 		}
 		j.value(v, store.Fixed(j.keys[above:]), true)

@@ -53,14 +53,16 @@ func (s *scanner) more() bool {
 	if room := max(2*len(kept), leastWindow); room > cap(s.window) {
 		s.window = make([]byte, 0, room)
 	}
-	s.window, s.at = append(s.window[:0], kept...), 0
+	s.window = append(s.window[:0], kept...)
+	s.at = 0
 	n, err := io.ReadFull(s.reader, s.window[len(kept):cap(s.window)])
 	s.window = s.window[:len(kept)+n]
 	// A decompressor says io.ErrUnexpectedEOF of a file that is cut off, and says it again.
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		_, err = s.reader.Read(make([]byte, 1))
 	}
-	if s.ended = err != nil; s.ended && !errors.Is(err, io.EOF) {
+	s.ended = err != nil
+	if s.ended && !errors.Is(err, io.EOF) {
 		panic(failure{err})
 	}
 	return n > 0
@@ -184,7 +186,8 @@ func (s *scanner) quoted() []byte {
 		case c == '"':
 			text := s.window[s.at+1 : s.at+n]
 			s.checkLength(len(text))
-			if s.at += n + 1; !simple {
+			s.at += n + 1
+			if !simple {
 				return s.unescape(text)
 			}
 			return text
@@ -204,20 +207,24 @@ func (s *scanner) unescape(text []byte) []byte {
 	s.text = s.text[:0]
 	for {
 		before, rest, escaped := bytes.Cut(text, []byte{'\\'})
-		if s.text = append(s.text, before...); !escaped {
+		s.text = append(s.text, before...)
+		if !escaped {
 			return s.text
 		}
 		if i := bytes.IndexByte([]byte(`"\/bfnrt`), rest[0]); i >= 0 {
-			s.text, text = append(s.text, "\"\\/\b\f\n\r\t"[i]), rest[1:]
+			s.text = append(s.text, "\"\\/\b\f\n\r\t"[i])
+			text = rest[1:]
 			continue
 		}
 		r, ok := codeUnit(rest)
 		if !ok {
 			s.failf(`a string has the unknown escape \%.5s`, rest)
 		}
-		if text = rest[5:]; len(text) > 0 && text[0] == '\\' {
+		text = rest[5:]
+		if len(text) > 0 && text[0] == '\\' {
 			if low, _ := codeUnit(text[1:]); utf16.DecodeRune(r, low) != utf8.RuneError {
-				r, text = utf16.DecodeRune(r, low), text[6:]
+				r = utf16.DecodeRune(r, low)
+				text = text[6:]
 			}
 		}
 		s.text = utf8.AppendRune(s.text, r)

@@ -99,7 +99,8 @@ func (t *treeReader) marker(ofRoot bool) *marked {
 		t.failAt(t.at, "a marker needs a name, as in &1")
 	}
 	if t.markers[name] == nil {
-		if t.markers[name] = (&marked{firstUse: t.at}); !ofRoot || t.Several {
+		t.markers[name] = (&marked{firstUse: t.at})
+		if !ofRoot || t.Several {
 			t.markers[name].vertex = t.newVertex()
 		}
 		if ofRoot {
@@ -119,7 +120,8 @@ func (t *treeReader) define(m *marked) {
 }
 
 func (t *treeReader) edges(v vertex) {
-	if t.need("{"); t.depth == maxDepth {
+	t.need("{")
+	if t.depth == maxDepth {
 		panic(failure{tooDeep(t.line(t.at))})
 	}
 	t.depth++
@@ -140,7 +142,8 @@ func (t *treeReader) entry(from vertex) {
 	}
 	t.at = end
 	t.need(":")
-	label, sources := mem.StringBytes(text), []vertex{from, 0}
+	label := mem.StringBytes(text)
+	sources := []vertex{from, 0}
 	if from == 0 || from != t.ownRoot {
 		sources = sources[:1]
 	}
@@ -153,7 +156,8 @@ func (t *treeReader) entry(from vertex) {
 	switch {
 	case strings.HasPrefix(t.rest(), "&"):
 		m := t.marker(false)
-		if link(m.vertex); t.take(":=") {
+		link(m.vertex)
+		if t.take(":=") {
 			t.define(m)
 		}
 	case t.take("{}"):

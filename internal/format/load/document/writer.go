@@ -56,7 +56,8 @@ func (w *Writer) newVertex() vertex {
 
 func (w *Writer) nameOf(v vertex) []byte {
 	if w.named != v || w.source == nil {
-		w.named, w.source = v, strconv.AppendUint(w.source[:0], uint64(v), 10)
+		w.named = v
+		w.source = strconv.AppendUint(w.source[:0], uint64(v), 10)
 	}
 	return w.source
 }

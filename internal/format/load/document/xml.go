@@ -24,7 +24,8 @@ type rationed struct {
 var errTooLong = errors.New("too long")
 
 func (r *rationed) ReadByte() (byte, error) {
-	if r.taken++; r.taken > maxText {
+	r.taken++
+	if r.taken > maxText {
 		return 0, errTooLong
 	}
 	return r.Reader.ReadByte()
@@ -110,7 +111,8 @@ func WalkXML(r io.Reader, decode Charsets, visitor XMLVisitor) error {
 		}
 		current := open[len(open)-1]
 		if piece, ok := token.(xml.CharData); ok {
-			if text = append(text, piece...); len(open) == 1 && len(trimXML(piece)) > 0 {
+			text = append(text, piece...)
+			if len(open) == 1 && len(trimXML(piece)) > 0 {
 				return record.Notef(line(), "there is text outside the elements")
 			}
 			continue
@@ -127,7 +129,8 @@ func WalkXML(r io.Reader, decode Charsets, visitor XMLVisitor) error {
 			continue
 		}
 		visitor.Text(text)
-		switch text = text[:0]; {
+		text = text[:0]
+		switch {
 		case starts && len(open) > maxDepth:
 			return tooDeep(line())
 		case starts:

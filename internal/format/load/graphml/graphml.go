@@ -97,7 +97,8 @@ func atLine(line int64, err error) error {
 }
 
 func (r *reader) Start(start xml.StartElement, line int64) error {
-	parent, name := r.top(), start.Name.Local
+	parent := r.top()
+	name := start.Name.Local
 	if len(r.open) == 1 {
 		r.prefix = start.Name.Space
 	}
@@ -109,7 +110,8 @@ func (r *reader) Start(start xml.StartElement, line int64) error {
 	case slices.Contains(children[parent.name], name):
 		e := element{name: name, line: line}
 		err := r.begin(&e, parent, attributes(start.Attr))
-		r.open, r.text = append(r.open, e), r.text[:0]
+		r.open = append(r.open, e)
+		r.text = r.text[:0]
 		return atLine(line, err)
 	case len(r.open) == 1:
 		return record.Notef(line, "the document is a <%.60s>, not a <graphml>; a file that ends in .xml is read as a tree", name)
@@ -143,13 +145,15 @@ func (r *reader) begin(e, parent *element, a attributes) error {
 	case "graph":
 		return r.beginGraph(e, parent, a.get("edgedefault"))
 	case "node":
-		if e.source = a.get("id"); e.source == "" {
+		e.source = a.get("id")
+		if e.source == "" {
 			return errors.New("the node has no id")
 		}
 	case "edge":
 		return e.beginEdge(parent, a)
 	case "data":
-		if e.key = r.keysByID[a.get("key")]; e.key == nil {
+		e.key = r.keysByID[a.get("key")]
+		if e.key == nil {
 			return fmt.Errorf("no <key> declares the id %.60q", a.get("key"))
 		} else if !e.key.isFor(parent.name) {
 			return fmt.Errorf("the key %.60q is declared for %.60q, not for %q", a.get("key"), e.key.domain, parent.name)
@@ -170,7 +174,8 @@ func (r *reader) beginKey(e *element, a attributes) error {
 	case r.meanings != nil:
 		return fmt.Errorf("the key %.60q follows the graph; move it to the top", id)
 	}
-	r.keys, r.keysByID[id] = append(r.keys, e.key), e.key
+	r.keys = append(r.keys, e.key)
+	r.keysByID[id] = e.key
 	// With named_key_ids, networkx repeats an id for each type and domain of an attribute.
 	if earlier != nil && earlier.domain != e.key.domain {
 		r.keysByID[id] = &key{name: e.key.name, domain: "all"}
@@ -185,11 +190,13 @@ func (r *reader) beginGraph(e, parent *element, edgeDefault string) error {
 	case r.meanings != nil:
 		return errors.New("the file has a second graph; save each in a file of its own")
 	default:
-		if r.meanings = new(meaningsOf(r.keys)); r.weight != "" {
+		r.meanings = new(meaningsOf(r.keys))
+		if r.weight != "" {
 			r.sink.Weighted()
 		}
 	}
-	switch e.directed = edgeDefault != "undirected"; edgeDefault {
+	e.directed = edgeDefault != "undirected"
+	switch edgeDefault {
 	case "directed", "undirected":
 	case "":
 		r.warn(e.line, "the graph has no edgedefault, so its edges were read as directed; if they are not, use --undirected")
@@ -200,7 +207,9 @@ func (r *reader) beginGraph(e, parent *element, edgeDefault string) error {
 }
 
 func (e *element) beginEdge(graph *element, a attributes) error {
-	if e.source, e.target = a.get("source"), a.get("target"); e.source == "" || e.target == "" {
+	e.source = a.get("source")
+	e.target = a.get("target")
+	if e.source == "" || e.target == "" {
 		return fmt.Errorf("the edge from %.60q to %.60q has an empty end; give it both a source and a target", e.source, e.target)
 	}
 	switch directed := strings.ToLower(a.get("directed")); directed {
@@ -254,12 +263,14 @@ func (r *reader) endNode(e *element) error {
 
 func (r *reader) endEdge(e *element) error {
 	r.edges.complete(&e.data)
-	label, number := e.data.get(r.edgeLabel), cmp.Or(strings.TrimSpace(e.data.get(r.weight)), "1")
+	label := e.data.get(r.edgeLabel)
+	number := cmp.Or(strings.TrimSpace(e.data.get(r.weight)), "1")
 	weight, ok := record.ParseNumber([]byte(number))
 	if !ok {
 		return fmt.Errorf("the weight %.60q is not a finite decimal number; write it like 1234.5", number)
 	}
-	if r.sink.Edge(e.source, label, e.target, weight); !e.directed && e.source != e.target {
+	r.sink.Edge(e.source, label, e.target, weight)
+	if !e.directed && e.source != e.target {
 		r.sink.Edge(e.target, label, e.source, weight)
 	}
 	return nil

@@ -30,7 +30,8 @@ func schemaOf(keys []*key, element string) schema {
 		if !k.isFor(element) {
 			continue
 		}
-		if s.names = append(s.names, k.name); k.fallback != "" {
+		s.names = append(s.names, k.name)
+		if k.fallback != "" {
 			s.defaults = append(s.defaults, Property{k.name, k.fallback})
 		}
 	}
@@ -84,7 +85,8 @@ func (v *values) add(p Property) bool {
 	if v.names[p.Name] || v.names == nil && v.index(p.Name) >= 0 {
 		return false
 	}
-	if v.list = append(v.list, p); v.names != nil {
+	v.list = append(v.list, p)
+	if v.names != nil {
 		v.names[p.Name] = true
 	}
 	return true
@@ -113,8 +115,10 @@ func meaningsOf(keys []*key) meanings {
 	m := meanings{nodes: schemaOf(keys, "node"), edges: schemaOf(keys, "edge")}
 	roles := sniff.RolesNamed(m.edges.names)
 	label, isList := sniff.VertexLabelNamed(m.nodes.names)
-	m.nodeLabel, m.labelList = m.nodes.nameAt(label, "labelV"), isList
-	m.edgeLabel, m.weight = cmp.Or(m.edges.nameAt(sniff.Absent, "labelE"), m.edges.nameAt(roles.Label, "")), m.edges.nameAt(roles.Weight, "")
+	m.nodeLabel = m.nodes.nameAt(label, "labelV")
+	m.labelList = isList
+	m.edgeLabel = cmp.Or(m.edges.nameAt(sniff.Absent, "labelE"), m.edges.nameAt(roles.Label, ""))
+	m.weight = m.edges.nameAt(roles.Weight, "")
 	m.edges.only(m.edgeLabel, m.weight)
 	return m
 }

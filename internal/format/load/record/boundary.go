@@ -32,7 +32,8 @@ func (d Dialect) Boundary(text *io.SectionReader, at int64) (int64, error) {
 		}
 		switch {
 		case c == '"' && !d.NoQuotes:
-			if run++; run == 1 {
+			run++
+			if run == 1 {
 				beforeRun = previous
 			}
 		case run%2 == 0:

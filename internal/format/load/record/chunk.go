@@ -19,7 +19,8 @@ func (d Dialect) Cut(text []byte) int {
 	}
 	var r Record
 	for at := 0; ; at += r.Size {
-		if d.Split(text[at:], &r); r.open {
+		d.Split(text[at:], &r)
+		if r.open {
 			return at
 		}
 	}
@@ -54,7 +55,8 @@ func Fill(r io.Reader, buffer []byte, size int) ([]byte, error) {
 	buffer = slices.Grow(buffer, max(size-len(buffer), 0))
 	for len(buffer) < size {
 		n, err := r.Read(buffer[len(buffer):size])
-		if buffer = buffer[:len(buffer)+n]; err != nil {
+		buffer = buffer[:len(buffer)+n]
+		if err != nil {
 			return buffer, err
 		}
 	}
@@ -97,7 +99,8 @@ func (c *Chunker) Next(buffer []byte) ([]byte, error) {
 	}
 	buffer = append(buffer[:0], c.rest...)
 	for size := c.Size; ; size *= 2 {
-		if buffer, c.err = Fill(c.Text, buffer, size); errors.Is(c.err, io.EOF) {
+		buffer, c.err = Fill(c.Text, buffer, size)
+		if errors.Is(c.err, io.EOF) {
 			return TrimEnd(buffer), nil
 		}
 		if end := c.Dialect.Cut(buffer); end > 0 || c.err != nil {

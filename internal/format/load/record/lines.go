@@ -9,7 +9,9 @@ import (
 // blank nor a comment, without the space before it. Syntax.Encoding and Syntax.MaxLine must be set.
 func (s *Scanner) NextLine() (line []byte, ok bool) {
 	if s.at == 0 {
-		s.allSound, s.nextLF, s.nextCR = s.syntax.IsSound(s.text), -1, -1
+		s.allSound = s.syntax.IsSound(s.text)
+		s.nextLF = -1
+		s.nextCR = -1
 	}
 	for s.at < len(s.text) {
 		line = s.cutLine()
@@ -36,7 +38,8 @@ func (s *Scanner) cutLine() []byte {
 	s.nextLF, s.nextCR = s.find('\n', s.nextLF), s.find('\r', s.nextCR)
 	end := min(s.nextLF, s.nextCR)
 	line := s.text[s.at:end]
-	if s.at = end + 1; s.at == s.nextLF && end == s.nextCR {
+	s.at = end + 1
+	if s.at == s.nextLF && end == s.nextCR {
 		s.at++
 	}
 	s.Tally.Lines++

@@ -71,7 +71,8 @@ func (s *Scanner) Weight(cell []byte) (weight float64, ok bool) {
 	mark := byte('.')
 	if s.syntax.Separator == ';' {
 		mark = decimalMark(cell)
-		if weight, ok = parseDecimal(cell, mark); ok {
+		weight, ok = parseDecimal(cell, mark)
+		if ok {
 			s.seeDecimalMark(cell, mark)
 		}
 	} else {

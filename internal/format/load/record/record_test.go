@@ -37,7 +37,8 @@ func FuzzPlainAgreesWithSplit(f *testing.F) {
 func FuzzCutFallsBetweenRecords(f *testing.F) {
 	addSeeds(f)
 	f.Fuzz(func(t *testing.T, text []byte, separator byte) {
-		d, text := dialectFor(separator), text[:min(len(text), 200)]
+		d := dialectFor(separator)
+		text = text[:min(len(text), 200)]
 		starts := map[int]bool{0: true}
 		var r Record
 		for at := 0; at < len(text); at += r.Size {

@@ -56,7 +56,9 @@ func NewScanner(syntax Syntax, skipBadLines bool) *Scanner {
 
 // Reset starts on a chunk of whole records, with an empty tally.
 func (s *Scanner) Reset(chunk []byte) {
-	s.text, s.at, s.Tally = chunk, 0, Tally{}
+	s.text = chunk
+	s.at = 0
+	s.Tally = Tally{}
 	s.plain.suspectBits, s.checkedRest = highBits, false
 }
 
@@ -88,7 +90,8 @@ func (s *Scanner) badLine(format string, args ...any) {
 		s.fail(format+" (--skip-bad-lines skips such lines)", args...)
 		return
 	}
-	if s.Tally.Skipped++; s.Tally.Skipped == 1 {
+	s.Tally.Skipped++
+	if s.Tally.Skipped == 1 {
 		s.Tally.First[skippedLine] = sighting{s.line, fmt.Sprintf(format, args...)}
 	}
 }
@@ -143,7 +146,8 @@ func (r *Record) Unreadable() string {
 func (s *Scanner) takeCells(r *Record) bool {
 	cells := r.Cells
 	if !s.fits(cells) {
-		if cells = s.numbersAtBlanks(r.Raw); cells == nil {
+		cells = s.numbersAtBlanks(r.Raw)
+		if cells == nil {
 			s.badWidth(r)
 			return false
 		}
@@ -162,7 +166,8 @@ func (s *Scanner) fits(cells [][]byte) bool {
 func (s *Scanner) badWidth(r *Record) {
 	count, advice := len(r.Cells), "complete the row"
 	if count > s.syntax.Width {
-		count, advice = Filled(r.Cells), "remove the extra cells, or quote a name that holds the separator"
+		count = Filled(r.Cells)
+		advice = "remove the extra cells, or quote a name that holds the separator"
 	}
 	s.badLine("%.60q has %s, but %s; %s", r.Raw, Count(int64(count), "cell"), s.syntax.WidthReason, advice)
 }
@@ -197,7 +202,8 @@ func (s *Scanner) numbersAtBlanks(raw []byte) [][]byte {
 func (s *Scanner) takesInRows(raw []byte) bool {
 	literal := Dialect{Separator: s.syntax.Separator, NoQuotes: true}
 	for _, line := range [...][]byte{raw, raw[bytes.LastIndexAny(raw, "\r\n")+1:]} {
-		if literal.Split(line, &s.probe); len(s.probe.Cells) != s.syntax.Width {
+		literal.Split(line, &s.probe)
+		if len(s.probe.Cells) != s.syntax.Width {
 			return false
 		}
 	}

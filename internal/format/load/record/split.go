@@ -62,7 +62,8 @@ func (d Dialect) Split(text []byte, r *Record) {
 	// Files that were joined with cat have these marks in the middle.
 	start := len(text) - len(bytes.TrimPrefix(bytes.TrimPrefix(text, []byte(controlZ)), []byte(byteOrderMark)))
 	end := d.skipPadding(text, start)
-	if r.Comment = end < len(text) && strings.IndexByte(d.Comments, text[end]) >= 0; r.Comment {
+	r.Comment = end < len(text) && strings.IndexByte(d.Comments, text[end]) >= 0
+	if r.Comment {
 		for !endsLine(text, end) {
 			end++
 		}

@@ -66,7 +66,8 @@ func (t *Tally) Append(next *Tally) {
 
 // Skip notes a bad line that is left out.
 func (t *Tally) Skip(bad Note) {
-	if t.Skipped++; t.Skipped == 1 {
+	t.Skipped++
+	if t.Skipped == 1 {
 		t.First[skippedLine] = sighting{bad.Line, bad.Text}
 	}
 }

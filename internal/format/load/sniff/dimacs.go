@@ -12,7 +12,8 @@ var dimacsDialect = record.Dialect{Separator: record.Blanks, Comments: "c" + tab
 func IsDIMACS(h Head) bool {
 	var r record.Record
 	for at := 0; at < len(h.Text); at += r.Size {
-		if dimacsDialect.Split(h.Text[at:], &r); !r.Blank() {
+		dimacsDialect.Split(h.Text[at:], &r)
+		if !r.Blank() {
 			return len(r.Cells) == 4 && string(r.Cells[0]) == "p" && string(r.Cells[1]) == "sp"
 		}
 	}

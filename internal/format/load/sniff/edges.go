@@ -93,14 +93,16 @@ func (t *table) edgesWithoutHeader(hints EdgeHints, doubted *row) (Edges, error)
 		known = commentedHeader(s, rows)
 	}
 	if first := hints.First; known.width == 0 && first != nil && 2*countFitting(rows, first.Width) > len(rows) {
-		known, e.Header = Columns{first.Roles, first.Width}, cmp.Or(e.Header, first.Header)
+		known = Columns{first.Roles, first.Width}
+		e.Header = cmp.Or(e.Header, first.Header)
 	}
 	if known.width > 0 {
 		e.Roles, e.Width = known.roles, known.width
 		e.WidthReason = fmt.Sprintf("the columns are %s (see --columns)", known)
 		return e, nil
 	}
-	e.Width, e.WidthReason = s.width, fmt.Sprintf("most rows have %d", s.width)
+	e.Width = s.width
+	e.WidthReason = fmt.Sprintf("most rows have %d", s.width)
 	rows = slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return !r.fits(s.width) })
 	return e, e.guessRoles(rows, hints.ThirdIsWeight)
 }
@@ -118,7 +120,8 @@ func (t *table) preferDialect(d record.Dialect) shape {
 // skipUnknownHeader deals with a first row that may be a header though it lacks source or target.
 // It returns the rows of data, of which there is at least one.
 func (e *Edges) skipUnknownHeader(h header, given Columns) ([]row, error) {
-	top, below := h.row(), h.below()
+	top := h.row()
+	below := h.below()
 	named := rolesOf(keywords(top.cells))
 	halfKnown := named.count() >= 2 && !named.hasEnds()
 	switch {
@@ -130,7 +133,9 @@ func (e *Edges) skipUnknownHeader(h header, given Columns) ([]row, error) {
 		return nil, record.Notef(top.line, "%.60q looks like a header, but has no %s column; name it one of %s, or use --columns",
 			top.raw, missing, strings.Join(names[:len(names)-1], ", "))
 	case len(below) > 0 && !sharesName(h.rows[:1], below) && (halfKnown || isTextOverNumbers(top, below, given)):
-		e.Header, e.Offset, e.Lines = top.raw, top.end, top.endLine
+		e.Header = top.raw
+		e.Offset = top.end
+		e.Lines = top.endLine
 		e.warn(top.line, "skipped %.60q as a header with unknown names; if it is an edge, add a header above it", top.raw)
 		return below, nil
 	case !named.hasEnds() && (named.Source != Absent || named.Target != Absent) && (given.width == 0 || halfKnown),

@@ -79,7 +79,8 @@ func (e *Edges) guessRoles(rows []row, thirdIsWeight bool) error {
 			return record.Notef(first.line, "cannot tell what the numbers in %.60q are; add a header, or use --columns %s or --columns %s",
 				first.raw, Columns{weightedPair, 3}, Columns{labelInMiddle, 3})
 		}
-		if e.Roles = roles; certainty == likely {
+		e.Roles = roles
+		if certainty == likely {
 			e.guess(first, roles)
 		}
 	}
@@ -133,7 +134,9 @@ func sureIf(condition bool) certainty {
 }
 
 func guessThree(rows []row) (Roles, certainty) {
-	first, second, third := columnOf(rows, 0), columnOf(rows, 1), columnOf(rows, 2)
+	first := columnOf(rows, 0)
+	second := columnOf(rows, 1)
+	third := columnOf(rows, 2)
 	// Targets tend to be sources too. lean is positive if that speaks for the second column.
 	lean := second.overlap(first) - third.overlap(first)
 	switch {

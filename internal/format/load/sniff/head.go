@@ -35,7 +35,8 @@ func ReadHead(text io.Reader, encoding source.Encoding, ending string) (Head, er
 	for size := minHeadSize; ; size *= 2 {
 		var err error
 		h.Text, err = record.Fill(text, h.Text, size)
-		if h.Whole = errors.Is(err, io.EOF); h.Whole {
+		h.Whole = errors.Is(err, io.EOF)
+		if h.Whole {
 			h.Text = record.TrimEnd(h.Text)
 		} else if err != nil {
 			return h, err
@@ -89,7 +90,9 @@ func (b *Body) warn(line int64, format string, args ...any) {
 // body describes rows in the dialect of a sample that start after the given lines.
 func (h Head) body(s *sample, offset int, lines int64) Body {
 	b := Body{Offset: offset, Lines: lines}
-	b.Dialect, b.Encoding, b.Transcoded = s.dialect, h.Encoding.Name, h.Encoding.Transcoded()
+	b.Dialect = s.dialect
+	b.Encoding = h.Encoding.Name
+	b.Transcoded = h.Encoding.Transcoded()
 	if b.Encoding == "" && s.seenUTF8 {
 		b.Encoding = "UTF-8"
 	}

@@ -65,8 +65,10 @@ func (h header) outranks(other header) bool {
 
 // followsData reports whether taking the candidate would lose rows, not just titles.
 func (t *table) followsData(h header, v verdict) bool {
-	line, width := h.row().line, h.row().filled()
-	above, below := h.rows[:h.index], h.below()
+	line := h.row().line
+	width := h.row().filled()
+	above := h.rows[:h.index]
+	below := h.below()
 	// A spreadsheet pads its titles with empty cells, so a clear header yields only to full rows.
 	minValues := min(2, width)
 	linked := sharesName(above, below)
@@ -118,7 +120,8 @@ func (t *table) relaxTabs(h *header) *header {
 func (t *table) bodyBelow(h header) Body {
 	r := h.row()
 	b := t.body(h.sample, r.end, r.endLine)
-	b.Header, b.Width = r.raw, r.filled()
+	b.Header = r.raw
+	b.Width = r.filled()
 	b.WidthReason = fmt.Sprintf("the header has %d", b.Width)
 	if h.index > 0 {
 		b.warn(h.rows[0].line, "skipped %s above the header, starting with %.60q", record.Count(int64(h.index), "row"), h.rows[0].raw)
@@ -136,7 +139,8 @@ func (t *table) bodyWithoutHeader(s shape, doubted *row) Body {
 	if first := s.rows[0]; isNumber(first.cells[0]) {
 		b.Offset, b.Lines = first.start, first.line-1
 	}
-	b.Width, b.WidthReason = s.width, fmt.Sprintf("most rows have %d", s.width)
+	b.Width = s.width
+	b.WidthReason = fmt.Sprintf("most rows have %d", s.width)
 	if doubted != nil {
 		b.warn(doubted.line, "read %.60q as data, like the rows above it; if it is the header, remove those or start them with #", doubted.raw)
 	}

@@ -43,7 +43,8 @@ func OfMatrix(h Head) (m Matrix, err error) {
 	top := s.rows[0]
 	var size [3]uint64
 	for i := range size {
-		if size[i], err = strconv.ParseUint(top.cell(i), 10, 62); err != nil || top.filled() != len(size) {
+		size[i], err = strconv.ParseUint(top.cell(i), 10, 62)
+		if err != nil || top.filled() != len(size) {
 			return m, record.Notef(top.line, `found %.60q, but the size line is "ROWS COLUMNS ENTRIES"`, top.raw)
 		}
 	}
@@ -53,7 +54,8 @@ func OfMatrix(h Head) (m Matrix, err error) {
 	if m.Counted, err = h.counted(s, size[0], size[2], "entries"); err != nil {
 		return m, err
 	}
-	if m.Width, m.WidthReason = 2, `an entry of a pattern matrix is "ROW COLUMN"`; m.Weighted {
+	m.Width, m.WidthReason = 2, `an entry of a pattern matrix is "ROW COLUMN"`
+	if m.Weighted {
 		m.Width, m.WidthReason = 3, `an entry is "ROW COLUMN VALUE"`
 	}
 	return m, nil
@@ -65,7 +67,9 @@ func (m *Matrix) readBanner(words []string, line int64) error {
 	} else if len(words) != 4 {
 		return record.Notef(line, `the banner must have four words, as in "matrix coordinate real general"`)
 	}
-	storage, field, symmetry := words[1], words[2], words[3]
+	storage := words[1]
+	field := words[2]
+	symmetry := words[3]
 	mirror, known := map[string]float64{"general": 0, "symmetric": 1, "skew-symmetric": -1}[symmetry]
 	switch {
 	case storage != "coordinate":

@@ -45,7 +45,8 @@ func EdgesNamed(names []string, given Columns) (Edges, error) {
 // VerticesNamed finds the columns of a vertex table.
 func VerticesNamed(names []string) (Vertices, error) {
 	v, err := verticesNamed(row{cells: names})
-	if v.Separator = ','; v.ID == Absent {
+	v.Separator = ','
+	if v.ID == Absent {
 		return v, record.Notef(0, "none of the columns %.200q is named id; rename one", strings.Join(names, ","))
 	}
 	return v, err

@@ -57,7 +57,8 @@ func ParseColumns(names []string) (Columns, error) {
 	}
 	words := make([]string, len(names))
 	for i, name := range names {
-		switch words[i] = normalize(name); {
+		words[i] = normalize(name)
+		switch {
 		case words[i] == "skip":
 		case !slices.Contains(roleNames, words[i]):
 			return Columns{}, fmt.Errorf("--columns: unknown column %q; choose from source, label, target, weight and skip", name)

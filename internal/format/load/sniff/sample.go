@@ -36,7 +36,9 @@ func (h Head) sample(d record.Dialect, skipLines int64) *sample {
 	}
 	s := &sample{dialect: d}
 	var r record.Record
-	line, cells, afterBlank := int64(1), 0, false
+	line := int64(1)
+	cells := 0
+	afterBlank := false
 	for at := 0; at < len(text) && len(s.rows) < maxSampleRows && cells < maxSampleCells; at += r.Size {
 		d.Split(text[at:], &r)
 		switch {

@@ -40,7 +40,9 @@ func readTable(h Head) *table {
 		return c != '\t' && c != record.Blanks && bytes.IndexByte(h.Text, c) < 0
 	})
 	if match := excelSeparator.FindSubmatch(h.Text); match != nil {
-		candidates, t.offset, t.lines = match[1], len(match[0]), 1
+		candidates = match[1]
+		t.offset = len(match[0])
+		t.lines = 1
 	}
 	for _, separator := range candidates {
 		t.shapes = append(t.shapes, shapeOf(h.sample(record.Dialect{Separator: separator, Comments: tableComments}, t.lines)))
@@ -50,7 +52,8 @@ func readTable(h Head) *table {
 }
 
 func shapeOf(s *sample) shape {
-	best, tried := shape{sample: s}, map[int]bool{}
+	best := shape{sample: s}
+	tried := map[int]bool{}
 	for _, r := range s.rows {
 		if width := r.filled(); !tried[width] {
 			tried[width] = true
@@ -74,7 +77,8 @@ func (s shape) share() float64 {
 func (t *table) last() shape { return t.shapes[len(t.shapes)-1] }
 
 func (t *table) likeliest() shape {
-	best, blanks := t.shapes[0], t.last()
+	best := t.shapes[0]
+	blanks := t.last()
 	for _, s := range t.shapes[:len(t.shapes)-1] {
 		if s.share() > best.share() || len(s.rows) == 0 {
 			best = s

@@ -83,7 +83,10 @@ func (t *table) verticesWithoutHeader(first *Vertices, doubted *row) (Vertices, 
 	top := s.rows[0]
 	if first != nil && first.Header != "" && 2*countFitting(s.rows, first.Width) > len(s.rows) {
 		v.Width, v.WidthReason = first.Width, first.WidthReason
-		v.ID, v.Label, v.LabelList, v.Properties = first.ID, first.Label, first.LabelList, first.Properties
+		v.ID = first.ID
+		v.Label = first.Label
+		v.LabelList = first.LabelList
+		v.Properties = first.Properties
 		return v, nil
 	}
 	words := keywords(top.cells)
@@ -96,7 +99,9 @@ func (t *table) verticesWithoutHeader(first *Vertices, doubted *row) (Vertices, 
 		len(s.rows) > 2 && !isNumber(top.cells[0]) && columnOf(s.rows[1:], 0).numbers == len(s.rows)-1:
 		v.warn(top.line, "read %.60q as a vertex; if it is a header, name its columns id and label", top.raw)
 	}
-	v.Width, v.Optional, v.WidthReason = 2, 1, "a vertex table without a header has only id and label"
+	v.Width = 2
+	v.Optional = 1
+	v.WidthReason = "a vertex table without a header has only id and label"
 	v.warnOfSplitNames(s)
 	return v, nil
 }

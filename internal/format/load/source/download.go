@@ -48,7 +48,8 @@ func (d *download) ReadAt(p []byte, offset int64) (int, error) {
 			return done, io.EOF
 		}
 		n, err := d.readSome(p[done:], at)
-		if done += n; err != nil {
+		done += n
+		if err != nil {
 			return done, cmp.Or[error](d.ctx.Err(), storeError{err})
 		}
 	}
@@ -65,7 +66,8 @@ func (d *download) readSome(p []byte, offset int64) (int, error) {
 		}
 	}
 	n, err := d.body.Read(p[:min(int64(len(p)), d.end-d.position)])
-	if d.position += int64(n); err != nil || d.position == d.end {
+	d.position += int64(n)
+	if err != nil || d.position == d.end {
 		d.hangUp()
 	}
 	// An answer that breaks off is taken up again, unless it has brought nothing.
@@ -84,7 +86,9 @@ func (d *download) request(offset int64) (err error) {
 	if offset == d.position {
 		size = min(max(size, 2*(d.position-d.start)), maxRequestSize)
 	}
-	d.start, d.position, d.end = offset, offset, min(offset+size, d.object.Size)
+	d.start = offset
+	d.position = offset
+	d.end = min(offset+size, d.object.Size)
 	d.body, err = d.object.store.Read(d.ctx, d.object.Object, offset, d.end-offset)
 	return err
 }

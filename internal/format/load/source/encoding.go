@@ -130,7 +130,8 @@ func detectEncoding(start []byte, given Encoding) (e Encoding, markSize int) {
 		}
 	}
 	if (given.Name == "" || given == utf16LE) && bytes.IndexByte(start, 0) >= 0 {
-		little, big := utf16Evidence(start, binary.LittleEndian), utf16Evidence(start, binary.BigEndian)
+		little := utf16Evidence(start, binary.LittleEndian)
+		big := utf16Evidence(start, binary.BigEndian)
 		switch {
 		case little > big:
 			return utf16LE, 0

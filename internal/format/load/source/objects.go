@@ -79,7 +79,8 @@ func (f finder) stat(u objectstore.URL) (File, error) {
 	if err := f.guard.Check(u.String()); err != nil {
 		return File{}, err
 	}
-	found, err := objectstore.Object{}, fs.ErrNotExist
+	found := objectstore.Object{}
+	err := fs.ErrNotExist
 	if !isFolder(u) {
 		found, err = f.store.Stat(context.Background(), u)
 	}

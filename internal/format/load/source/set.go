@@ -17,9 +17,11 @@ type likeness [2]uint64
 // Add puts a file in the set.
 func (s *Set) Add(f File) {
 	if s.paths == nil {
-		s.paths, s.alike = map[string]bool{}, map[likeness][]File{}
+		s.paths = map[string]bool{}
+		s.alike = map[likeness][]File{}
 	}
-	if s.paths[f.Path] = true; f.info != nil {
+	s.paths[f.Path] = true
+	if f.info != nil {
 		key := likenessOf(f.info)
 		s.alike[key] = append(s.alike[key], f)
 	}

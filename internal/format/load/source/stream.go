@@ -63,14 +63,16 @@ func (s *Stream) openRaw(ctx context.Context, file File, stdin io.Reader) (io.Re
 			return nil, o.err
 		}
 		d := newDownload(ctx, o)
-		s.file, s.closers = d, append(s.closers, d.close)
+		s.file = d
+		s.closers = append(s.closers, d.close)
 		return io.NewSectionReader(d, 0, o.Size), nil
 	}
 	opened, err := openFile(ctx, file.Path)
 	if err != nil {
 		return nil, withoutPath(err)
 	}
-	s.file, s.closers = cancellable{ctx, opened}, append(s.closers, func() { _ = opened.Close() })
+	s.file = cancellable{ctx, opened}
+	s.closers = append(s.closers, func() { _ = opened.Close() })
 	return opened, nil
 }
 

@@ -57,18 +57,21 @@ var wantedAt = [...]string{
 func (p *LineParser) Parse(line []byte) (subject, predicate, object []byte, err error) {
 	p.cursor = cursor{text: line}
 	for place := range p.names {
-		if p.span(&spaces); place == graphAt && (!p.Quads || p.peek(0) == '.') {
+		p.span(&spaces)
+		if place == graphAt && (!p.Quads || p.peek(0) == '.') {
 			break
 		}
 		if p.names[place], err = p.term(p.names[place][:0], place); err != nil {
 			return nil, nil, nil, err
 		}
 	}
-	if p.span(&spaces); p.peek(0) != '.' {
+	p.span(&spaces)
+	if p.peek(0) != '.' {
 		return nil, nil, nil, p.misplaced(`"." after the triple`)
 	}
 	p.at++
-	if p.span(&spaces); p.peek(0) != end && p.peek(0) != '#' {
+	p.span(&spaces)
+	if p.peek(0) != end && p.peek(0) != '#' {
 		return nil, nil, nil, p.expected(`the end of the line after "."`)
 	}
 	return p.names[subjectAt], p.names[predicateAt], p.names[objectAt], nil
@@ -115,7 +118,8 @@ func (p *LineParser) readLiteral() (err error) {
 	if l.value, err = p.quoted(l.value, `"`); err != nil {
 		return err
 	}
-	switch p.span(&spaces); {
+	p.span(&spaces)
+	switch {
 	case p.follows("@"):
 		l.language, err = p.language(l.language)
 	case p.follows("^^"):

@@ -41,7 +41,8 @@ func Recognise(start []byte, cut bool) Syntax {
 // countLines gives up after a few bad lines, which is soon in a table.
 func countLines(text []byte) (good, bad int) {
 	const enough = 20
-	p, lines := LineParser{Quads: true}, record.NewScanner(LineSyntax("", false), true)
+	p := LineParser{Quads: true}
+	lines := record.NewScanner(LineSyntax("", false), true)
 	for lines.Reset(text); bad < enough; {
 		line, ok := lines.NextLine()
 		if !ok {

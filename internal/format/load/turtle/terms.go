@@ -125,7 +125,8 @@ func (t *Turtle) readString(quote string) {
 	case b == '^' && t.sees("^^"):
 		t.at += len("^^")
 		var ok bool
-		if l.datatype, ok = t.appendIRI(l.datatype); !ok {
+		l.datatype, ok = t.appendIRI(l.datatype)
+		if !ok {
 			t.rejectWord("the IRI of a datatype", t.scratch)
 		} else if len(l.datatype) == 0 {
 			t.fail("the datatype <> needs a base; give one with --base")
@@ -137,7 +138,8 @@ func (t *Turtle) readString(quote string) {
 func (t *Turtle) setBare(value []byte, schemaType string) {
 	l := &t.literal
 	l.reset()
-	l.value, l.datatype = append(l.value, value...), append(append(l.datatype, rdf.Schema...), schemaType...)
+	l.value = append(l.value, value...)
+	l.datatype = append(append(l.datatype, rdf.Schema...), schemaType...)
 }
 
 func typeOfNumber(number []byte) string {

@@ -93,7 +93,8 @@ func (t *Turtle) statement() {
 		return
 	case '[':
 		var described bool
-		if subject, described = t.brackets(); described && t.accept('.') {
+		subject, described = t.brackets()
+		if described && t.accept('.') {
 			t.evident = true
 			return
 		}
@@ -123,7 +124,8 @@ func (t *Turtle) directive(keyword []byte) {
 	if !ok || len(local) > 0 {
 		t.rejectWord("a prefix and its colon", written)
 	}
-	if t.Prefixes[string(prefix)] = t.namespace(); len(t.Prefixes) > maxPrefixes {
+	t.Prefixes[string(prefix)] = t.namespace()
+	if len(t.Prefixes) > maxPrefixes {
 		t.fail("the file is over the limit of %d prefixes", maxPrefixes)
 	}
 }
@@ -133,7 +135,8 @@ func (t *Turtle) namespace() string {
 		t.reject("an IRI in angle brackets")
 	}
 	iri := t.appendBracketed(nil)
-	if t.evident = true; len(iri) > maxNamespaceSize {
+	t.evident = true
+	if len(iri) > maxNamespaceSize {
 		t.fail("the IRI of a prefix or a base is over the limit of %d KiB", maxNamespaceSize>>10)
 	}
 	return string(iri)
@@ -179,7 +182,8 @@ func (t *Turtle) emit(subject, predicate, object []byte) {
 func (t *Turtle) brackets() (node []byte, described bool) {
 	t.enter()
 	node = t.pushAnonymous(t.blanks.next())
-	if described = !t.accept(']'); described {
+	described = !t.accept(']')
+	if described {
 		t.properties(node)
 		t.require(']', `"]", ";" or "," after the object`)
 	}
@@ -188,7 +192,8 @@ func (t *Turtle) brackets() (node []byte, described bool) {
 }
 
 func (t *Turtle) collection() (head []byte) {
-	if t.enter(); t.accept(')') {
+	t.enter()
+	if t.accept(')') {
 		t.depth--
 		return rdfNil
 	}
@@ -196,7 +201,8 @@ func (t *Turtle) collection() (head []byte) {
 	head = t.pushAnonymous(current)
 	for height := len(t.stack); ; t.stack = t.stack[:height] {
 		cell := t.pushAnonymous(current)
-		if t.addObject(cell, rdfFirst); t.accept(')') {
+		t.addObject(cell, rdfFirst)
+		if t.accept(')') {
 			t.emit(cell, rdfRest, rdfNil)
 			t.depth--
 			return head
@@ -209,7 +215,8 @@ func (t *Turtle) collection() (head []byte) {
 // enter passes over an opening bracket.
 func (t *Turtle) enter() {
 	t.at++
-	if t.depth++; t.depth > maxDepth {
+	t.depth++
+	if t.depth > maxDepth {
 		t.fail("the brackets are nested beyond the limit of %d levels", maxDepth)
 	}
 }

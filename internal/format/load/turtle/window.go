@@ -55,7 +55,8 @@ func (w *window) refill() bool {
 		fresh = withoutPartialRune(fresh)
 	}
 	if !w.encoding.IsSound(fresh) {
-		fresh, w.stop = w.soundStart(fresh), errUnsound
+		fresh = w.soundStart(fresh)
+		w.stop = errUnsound
 	}
 	w.text, w.at = w.buffer[:checked+len(fresh)], 0
 	return true
@@ -92,7 +93,8 @@ func (w *window) take(dst []byte, scan func(*cursor, []byte) ([]byte, error)) []
 			w.fail("the term that starts here is over the limit of %d MiB; check that its quotes or brackets are closed", maxTerm>>20)
 		}
 		if after := w.at; w.starved {
-			if w.at = start; w.refill() {
+			w.at = start
+			if w.refill() {
 				continue
 			}
 			w.at = after

@@ -28,7 +28,8 @@ func (c *cursor) word(starts func(rune) bool) []byte {
 		if c.at == start && !starts(r) || c.at > start && r != '.' && !rdf.ContinuesName(r) {
 			break
 		}
-		if c.at += size; len(c.span(&withinWord)) > 0 || r != '.' {
+		c.at += size
+		if len(c.span(&withinWord)) > 0 || r != '.' {
 			last = c.at
 		}
 	}
@@ -51,7 +52,8 @@ func (c *cursor) label(dst []byte) ([]byte, error) {
 
 // name appends a keyword, or a prefixed name without its backslashes, or nothing if there is neither.
 func (c *cursor) name(dst []byte) ([]byte, error) {
-	if dst = append(dst, c.word(rdf.StartsPrefix)...); c.peek(0) != ':' {
+	dst = append(dst, c.word(rdf.StartsPrefix)...)
+	if c.peek(0) != ':' {
 		return dst, nil
 	}
 	c.at++
@@ -60,7 +62,8 @@ func (c *cursor) name(dst []byte) ([]byte, error) {
 		r, size := c.peekRune()
 		switch {
 		case r == '\\':
-			if c.at++; strings.IndexByte(`_~.-!$&'()*+,;=/?#@%`, byte(c.peek(0))) < 0 {
+			c.at++
+			if strings.IndexByte(`_~.-!$&'()*+,;=/?#@%`, byte(c.peek(0))) < 0 {
 				return dst, c.expected("punctuation after the backslash in a prefixed name")
 			}
 		case r == '%':
@@ -79,7 +82,8 @@ func (c *cursor) name(dst []byte) ([]byte, error) {
 		start := c.at
 		c.at += size
 		c.span(&withinWord)
-		dst, dots = append(dst, c.text[start:c.at]...), 0
+		dst = append(dst, c.text[start:c.at]...)
+		dots = 0
 	}
 }
 

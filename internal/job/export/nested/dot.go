@@ -43,7 +43,8 @@ func AppendDOT(b []byte, batch nest.Batch) []byte {
 		b = append(appendMembers(b, v), "  }\n"...)
 	}
 	for _, e := range batch.Edges {
-		source, target := e.Source.Name(), e.Target.Name()
+		source := e.Source.Name()
+		target := e.Target.Name()
 		if e.Kept() {
 			// An end may be a member, which nothing else declares.
 			node("  ", source)
@@ -69,7 +70,8 @@ func appendMembers(b []byte, v nest.Vertex) []byte {
 		b = fmt.Appendf(b, "    %s [label=%s, shape=box];\n", memberID(v.Name, member.Name()), dot.Label(member.Name()))
 	}
 	for link := range v.Links() {
-		from, to := vertexID(v.Name), memberID(v.Name, link.Member.Name())
+		from := vertexID(v.Name)
+		to := memberID(v.Name, link.Member.Name())
 		if link.Backward {
 			from, to = to, from
 		}

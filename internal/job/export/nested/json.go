@@ -24,7 +24,8 @@ func AppendJSONLines(b []byte, batch nest.Batch, links bool) []byte {
 			}
 			b = appendString(b, member.Name())
 		}
-		if b = append(b, ']'); links {
+		b = append(b, ']')
+		if links {
 			b = appendLinks(append(b, `,"edges":`...), c.Links(), false)
 		}
 		return append(b, '}', '\n')
@@ -42,7 +43,8 @@ func AppendJSONLines(b []byte, batch nest.Batch, links bool) []byte {
 		} else {
 			b = append(b, opening...)
 		}
-		if b = appendString(b, e.Target.Name()); showsLabel(e) {
+		b = appendString(b, e.Target.Name())
+		if showsLabel(e) {
 			b = appendString(append(b, `,"label":`...), e.Label)
 		}
 		if showsWeight(e) {
@@ -64,7 +66,8 @@ func appendString(b []byte, text string) []byte {
 	}
 	start, last := len(b), len(text)-8
 	b = slices.Grow(b, len(text)+2)[:start+len(text)+2]
-	from, to := mem.StringBytes(text), b[start+1:]
+	from := mem.StringBytes(text)
+	to := b[start+1:]
 	// The last word may overlap the one before.
 	word := binary.LittleEndian.Uint64(from[last:])
 	special := specialIn(word)
@@ -118,7 +121,8 @@ func appendLinks(b []byte, links iter.Seq[nest.Link], sorted bool) []byte {
 		}
 		edge := appendString(append(make([]byte, 0, 96), `{"source":`...), source.Name())
 		edge = appendString(append(edge, `,"label":`...), link.Label)
-		if edge = appendString(append(edge, `,"target":`...), target.Name()); link.Weight != 1 {
+		edge = appendString(append(edge, `,"target":`...), target.Name())
+		if link.Weight != 1 {
 			edge = rows.AppendFloat(append(edge, `,"weight":`...), link.Weight, 64)
 		}
 		edges = append(edges, mem.String(append(edge, '}')))

@@ -13,7 +13,8 @@ func MemberColumns() []string { return []string{"member", "labels", "properties"
 
 // WriteMembers writes a row for each member, with the edges by which it is one.
 func WriteMembers(out *rows.Table, c nest.Contents) error {
-	e, links := out.Encoder(), slices.Collect(c.Links())
+	e := out.Encoder()
+	links := slices.Collect(c.Links())
 	for len(links) > 0 {
 		member, n := links[0].Member, 1
 		for n < len(links) && links[n].Member == member {
@@ -23,7 +24,8 @@ func WriteMembers(out *rows.Table, c nest.Contents) error {
 		e.JSON(appendList(nil, member.Labels()))
 		e.JSON(appendProperties(nil, member.Properties()))
 		e.JSON(appendLinks(nil, slices.Values(links[:n]), false))
-		if links = links[n:]; e.End() != nil {
+		links = links[n:]
+		if e.End() != nil {
 			break
 		}
 	}

@@ -14,7 +14,8 @@ func Columns(links bool) []string {
 }
 
 func withContents(links bool, columns ...string) []string {
-	if columns = append(columns, "contains"); links {
+	columns = append(columns, "contains")
+	if links {
 		columns = append(columns, "edges")
 	}
 	return columns
@@ -51,14 +52,16 @@ func (t *Table) Write(batch nest.Batch) (err error) {
 	keyed, sorted := t.shapes[0].Format == rows.JSONL, t.shapes[0].Sorted
 	finish := func(e *rows.Encoder, c nest.Contents) {
 		cell = appendList(cell[:0], memberNames(c, sorted))
-		if e.JSON(cell); t.links {
+		e.JSON(cell)
+		if t.links {
 			e.JSON(appendLinks(cell[:0], c.Links(), sorted))
 		}
 		_ = e.End() // Close reports it.
 	}
 	for _, v := range batch.Vertices {
 		e := encoders[0]
-		if e.Text(v.Name); !keyed {
+		e.Text(v.Name)
+		if !keyed {
 			e.Null()
 			e.Null()
 			e.Float(float64(v.Len()), 64)
@@ -77,7 +80,8 @@ func (t *Table) Write(batch nest.Batch) (err error) {
 
 // beginEdge adds the cells before the contents, and returns the encoder that it has chosen.
 func beginEdge(encoders []*rows.Encoder, edge *nest.Edge, keyed bool) *rows.Encoder {
-	e, texts := encoders[0], []string{edge.Source.Name(), edge.Target.Name(), edge.Label}
+	e := encoders[0]
+	texts := []string{edge.Source.Name(), edge.Target.Name(), edge.Label}
 	switch {
 	case !keyed:
 		slices.Reverse(texts[1:])

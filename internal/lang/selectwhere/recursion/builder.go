@@ -30,7 +30,9 @@ type tooLarge struct{}
 
 func newBuilder() *Builder {
 	b := &Builder{labels: map[LabelName]Label{}, terms: map[string]*Term{}, names: map[string]int{}, budget: maxWork}
-	b.Empty, b.truth, b.falsehood = b.term(Term{Op: Union}), b.term(Term{Op: And}), b.term(Term{Op: Or})
+	b.Empty = b.term(Term{Op: Union})
+	b.truth = b.term(Term{Op: And})
+	b.falsehood = b.term(Term{Op: Or})
 	id := b.function("id", 0)
 	b.Here = b.call(id)
 	id.Otherwise = b.edge(Bound, b.Here)
@@ -50,7 +52,8 @@ func (b *Builder) within(budget int, rewrite func()) (kept bool) {
 }
 
 func (b *Builder) spend(work int) {
-	if b.budget -= work; b.budget < 0 {
+	b.budget -= work
+	if b.budget < 0 {
 		panic(tooLarge{})
 	}
 }
@@ -59,7 +62,8 @@ func (b *Builder) label(name LabelName) Label {
 	label, ok := b.labels[name]
 	if !ok {
 		label = Label(len(b.Labels))
-		b.labels[name], b.Labels = label, append(b.Labels, name)
+		b.labels[name] = label
+		b.Labels = append(b.Labels, name)
 	}
 	return label
 }
@@ -69,7 +73,8 @@ func (b *Builder) function(name string, at int) *Function {
 	// A function costs far more than a term when the query runs.
 	const cost = 20
 	b.spend(cost)
-	if b.names[name]++; b.names[name] > 1 {
+	b.names[name]++
+	if b.names[name] > 1 {
 		name += "#" + strconv.Itoa(b.names[name])
 	}
 	f := &Function{ID: len(b.Functions), Name: name, At: at, Otherwise: b.Empty}
@@ -83,10 +88,14 @@ func (b *Builder) term(t Term) *Term {
 	if t.Function != nil {
 		key = binary.AppendUvarint(key, uint64(t.Function.ID))
 	}
-	t.size, t.UsesLabel, t.UsesGraph = 1, t.Op == LabelIs || t.Op == Edge && t.Label == Bound, t.Op == Call
+	t.size = 1
+	t.UsesLabel = t.Op == LabelIs || t.Op == Edge && t.Label == Bound
+	t.UsesGraph = t.Op == Call
 	for _, part := range t.Parts {
 		key = binary.AppendUvarint(key, uint64(part.ID))
-		t.size, t.UsesLabel, t.UsesGraph = t.size+part.size, t.UsesLabel || part.UsesLabel, t.UsesGraph || part.UsesGraph
+		t.size += part.size
+		t.UsesLabel = t.UsesLabel || part.UsesLabel
+		t.UsesGraph = t.UsesGraph || part.UsesGraph
 	}
 	if t.Op == If {
 		t.size -= min(t.Parts[1].size, t.Parts[2].size)
@@ -117,7 +126,8 @@ func (b *Builder) join(op Op, parts ...*Term) *Term {
 	}
 	b.spend(len(flat))
 	slices.SortFunc(flat, func(x, y *Term) int { return x.ID - y.ID })
-	if flat = slices.Compact(flat); len(flat) == 1 {
+	flat = slices.Compact(flat)
+	if len(flat) == 1 {
 		return flat[0]
 	}
 	return b.term(Term{Op: op, Parts: flat})

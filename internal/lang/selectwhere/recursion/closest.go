@@ -130,7 +130,8 @@ func (d *desugarer) search(written *syntax.Search, copies bool) *Search {
 		Candidate: written.Levels[condition.Parts[0]], Via: make([][]ViaMove, 1), Chosen: d.chosen(condition),
 	}
 	if len(condition.Parts) > 2 {
-		s.Via, s.Accepting = append(s.Via, nil), 1
+		s.Via = append(s.Via, nil)
+		s.Accepting = 1
 		s.addVia(condition.Parts[2], written.Levels, 0, s.Accepting)
 	}
 	// A copy must also have the bindings that fail their conditions, since an else may build on them.
@@ -168,9 +169,13 @@ func (d *desugarer) closest(query *syntax.Node) *Closest {
 		start := r.Origin
 		for _, search := range written.Searches {
 			s := d.search(search, r.Copies)
-			r.Searches, added, start = append(r.Searches, s), append(added, s.Chosen), d.join(Union, start, s.Bindings)
+			r.Searches = append(r.Searches, s)
+			added = append(added, s.Chosen)
+			start = d.join(Union, start, s.Bindings)
 		}
-		c.Regions, added, p.starts[written.Generator] = append(c.Regions, r), append(added, r.Entry), start
+		c.Regions = append(c.Regions, r)
+		added = append(added, r.Entry)
+		p.starts[written.Generator] = start
 	}
 	c.Probe = p.probe(query)
 	d.hide(added)
@@ -200,7 +205,8 @@ func (c *Closest) rewritten(change func(*Term) *Term) *Closest {
 		region := &Region{Origin: change(r.Origin), Entry: r.Entry, Copies: r.Copies}
 		for _, s := range r.Searches {
 			search := *s
-			search.Bindings, search.Bound = change(s.Bindings), []*Term{nil}
+			search.Bindings = change(s.Bindings)
+			search.Bound = []*Term{nil}
 			for _, flag := range s.Bound[1:] {
 				search.Bound = append(search.Bound, change(flag))
 			}

@@ -26,7 +26,9 @@ func components(roots []*Term, next func(*Term) []*Term) (all [][]*Term) {
 			return at
 		}
 		own := len(stack)
-		position[t], stack, lowest = own, append(stack, t), own
+		position[t] = own
+		stack = append(stack, t)
+		lowest = own
 		for _, other := range next(t) {
 			if at := visit(other); at != done {
 				lowest = min(lowest, at)
@@ -38,7 +40,8 @@ func components(roots []*Term, next func(*Term) []*Term) (all [][]*Term) {
 		for _, member := range stack[own:] {
 			position[member] = done
 		}
-		all, stack = append(all, append([]*Term(nil), stack[own:]...)), stack[:own]
+		all = append(all, append([]*Term(nil), stack[own:]...))
+		stack = stack[:own]
 		return done
 	}
 	for _, root := range roots {
@@ -96,7 +99,8 @@ func Levels(stage *Term) map[*Term]int {
 		level := 0
 		for _, t := range component {
 			for _, other := range next(t) {
-				if level = max(level, levels[other]); t.Op == IsEmpty {
+				level = max(level, levels[other])
+				if t.Op == IsEmpty {
 					level++
 				}
 			}

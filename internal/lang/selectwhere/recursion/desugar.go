@@ -43,7 +43,8 @@ func Desugar(text string, query *syntax.Node) (*Spec, error) {
 	d := &desugarer{Builder: newBuilder(), regions: regions, functions: map[*syntax.Function]*Function{}, automata: map[string]*automaton.Automaton{}}
 	s := &Spec{Builder: d.Builder, text: text}
 	if !d.within(maxWork, func() {
-		if s.Stages = stagesOf(d.term(query)); len(regions.All) > 0 {
+		s.Stages = stagesOf(d.term(query))
+		if len(regions.All) > 0 {
 			s.Closest = d.closest(query)
 		}
 		err = s.refuseSelfDependence()
@@ -83,7 +84,8 @@ func (d *desugarer) combine(n *syntax.Node, termOf func(*syntax.Node) *Term) *Te
 	for i, part := range n.Parts {
 		parts[i] = termOf(part)
 	}
-	switch d.at = n.At; n.Op {
+	d.at = n.At
+	switch n.Op {
 	case syntax.Union:
 		return d.join(Union, parts...)
 	case syntax.And:
@@ -124,13 +126,15 @@ func (d *desugarer) define(functions []*syntax.Function) {
 }
 
 func (d *desugarer) defineRules(f *Function, rules []*syntax.Rule, termOf func(*syntax.Node) *Term) {
-	bodies, otherwise := map[Label]*Term{}, d.Empty
+	bodies := map[Label]*Term{}
+	otherwise := d.Empty
 	// The first rule that fits wins, so each overrides all that follow it.
 	for _, rule := range slices.Backward(rules) {
 		if body := termOf(rule.Body); rule.Label.Variable == "" {
 			bodies[d.labelOf(rule.Label)] = body
 		} else {
-			bodies, otherwise = map[Label]*Term{}, body
+			bodies = map[Label]*Term{}
+			otherwise = body
 		}
 	}
 	d.setRules(f, bodies, otherwise)
@@ -159,9 +163,11 @@ func (d *desugarer) along(e *pathexpr.Expr, body *Term) *Term {
 	}
 	a := d.automata[text]
 	d.paths++
-	functions, own := make([]*Function, len(a.States)), make([]*Term, len(a.States))
+	functions := make([]*Function, len(a.States))
+	own := make([]*Term, len(a.States))
 	for i, state := range a.States {
-		if own[i] = d.Empty; state.Accepting {
+		own[i] = d.Empty
+		if state.Accepting {
 			own[i] = body
 		}
 		if len(state.Moves) > 0 {
@@ -186,13 +192,16 @@ func (d *desugarer) along(e *pathexpr.Expr, body *Term) *Term {
 }
 
 func (d *desugarer) defineMoves(f *Function, moves []automaton.Move, entered func(state int) *Term) {
-	targets, named := map[string][]*Term{}, []string(nil)
+	targets := map[string][]*Term{}
+	named := []string(nil)
 	var negated []automaton.Move
 	var otherwise []*Term
 	for _, move := range moves {
 		target := entered(move.To)
-		if named = append(named, move.Labels...); move.Negated {
-			negated, otherwise = append(negated, move), append(otherwise, target)
+		named = append(named, move.Labels...)
+		if move.Negated {
+			negated = append(negated, move)
+			otherwise = append(otherwise, target)
 			continue
 		}
 		for _, label := range move.Labels {

@@ -16,14 +16,16 @@ type fuser struct {
 // Fuse returns the same query without compositions. Stages become one where that takes at most
 // stageWork steps.
 func (s *Spec) Fuse(stageWork int) (*Spec, error) {
-	f, fused := &fuser{Builder: s.Builder, applied: map[[2]*Term]*Term{}}, &Spec{Builder: s.Builder, text: s.text}
+	f := &fuser{Builder: s.Builder, applied: map[[2]*Term]*Term{}}
+	fused := &Spec{Builder: s.Builder, text: s.text}
 	f.plain = rewriter(f.flatten)
 	var stages []*Term
 	if !s.within(maxWork, func() {
 		for _, stage := range s.Stages {
 			stages = append(stages, f.plain(stage))
 		}
-		if calledBy(nil, stages...); s.Closest != nil {
+		calledBy(nil, stages...)
+		if s.Closest != nil {
 			fused.Closest = s.Closest.rewritten(f.plain)
 			calledBy(nil, fused.Closest.Probe)
 		}

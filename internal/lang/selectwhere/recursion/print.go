@@ -29,7 +29,8 @@ type spelling struct {
 
 func (b *Builder) spell(t *Term, graph string) string {
 	s := spelling{Builder: b, graph: graph}
-	if s.term(t); len(s.text) > maxLine {
+	s.term(t)
+	if len(s.text) > maxLine {
 		return strings.ToValidUTF8(string(s.text[:maxLine]), "") + "…"
 	}
 	return string(s.text)

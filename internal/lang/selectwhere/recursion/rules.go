@@ -36,7 +36,9 @@ func (b *Builder) setRules(f *Function, bodies map[Label]*Term, otherwise *Term)
 	for _, label := range slices.Sorted(maps.Keys(bodies)) {
 		rules = append(rules, Rule{label, b.withLabel(bodies[label], label)})
 	}
-	f.Rules, f.Otherwise, f.define = rules, otherwise, nil
+	f.Rules = rules
+	f.Otherwise = otherwise
+	f.define = nil
 }
 
 // Visit shows a term to enter unless it has been seen, and then its parts if enter says so.
@@ -44,7 +46,8 @@ func Visit(t *Term, seen map[*Term]bool, enter func(*Term) bool) {
 	if seen[t] {
 		return
 	}
-	if seen[t] = true; enter(t) {
+	seen[t] = true
+	if enter(t) {
 		for _, part := range t.Parts {
 			Visit(part, seen, enter)
 		}

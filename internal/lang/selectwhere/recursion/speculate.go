@@ -29,7 +29,8 @@ func (s *Spec) Speculate() (*Spec, error) {
 		for _, stage := range s.Stages {
 			p := &speculator{Builder: s.Builder, levels: Levels(stage), byTest: map[*Term]int{}}
 			building := rewriter(p.build)(stage)
-			if calledBy(nil, building); len(p.matches) == 0 {
+			calledBy(nil, building)
+			if len(p.matches) == 0 {
 				split.Stages = append(split.Stages, stage)
 			} else {
 				split.Stages = append(split.Stages, building, p.extraction())
@@ -73,7 +74,8 @@ func (p *speculator) matchFor(condition *Term) match {
 		}
 		return t.Op != IsEmpty
 	})
-	p.byTest[condition], p.matches = len(p.matches), append(p.matches, m)
+	p.byTest[condition] = len(p.matches)
+	p.matches = append(p.matches, m)
 	return m
 }
 
@@ -84,7 +86,8 @@ func (p *speculator) extraction() *Term {
 	for _, m := range p.matches {
 		top = max(top, p.levels[m.condition])
 	}
-	extract, below := make([]*Term, top+1), map[[2]int]*Term{}
+	extract := make([]*Term, top+1)
+	below := map[[2]int]*Term{}
 	for level := range extract {
 		extract[level] = p.call(p.function("take"+strconv.Itoa(level), 0))
 	}

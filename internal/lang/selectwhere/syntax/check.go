@@ -204,7 +204,8 @@ func (c *checker) checkSelect(n *Node, s *scope) *Node {
 			body = &Node{Op: If, At: all.At, Parts: []*Node{all, body, {Op: Union}}}
 		}
 		if l.generator != nil {
-			l.generator.Parts, l.scope.conditions = append(l.generator.Parts, body), l.conditions
+			l.generator.Parts = append(l.generator.Parts, body)
+			l.scope.conditions = l.conditions
 			body = l.generator
 		}
 	}

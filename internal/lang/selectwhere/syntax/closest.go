@@ -111,10 +111,12 @@ func (r *Regions) spread(n, condition *Node) {
 }
 
 func (r *Regions) add(condition *Node) {
-	if r.searches++; r.searches > MaxClosest {
+	r.searches++
+	if r.searches > MaxClosest {
 		r.failAt(condition.At, `the query is beyond the limit of %d conditions "closest to"`, MaxClosest)
 	}
-	origin, way := condition.Parts[1], append(slices.Clone(r.above), condition)
+	origin := condition.Parts[1]
+	way := append(slices.Clone(r.above), condition)
 	first := -1
 	for i := len(way) - 2; i >= 0 && way[i] != nil; i-- {
 		if way[i].Op == Generator && way[i+1] == way[i].Parts[1] && way[i].binds.from == origin.binds {

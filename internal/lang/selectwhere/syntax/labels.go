@@ -8,7 +8,8 @@ import (
 
 // Labels returns the labels that a query looks for, in order, and those that it builds.
 func Labels(query *Node) (sought []string, built map[string]bool) {
-	seen, built := map[string]bool{}, map[string]bool{}
+	seen := map[string]bool{}
+	built = map[string]bool{}
 	var visit func(n *Node)
 	visit = func(n *Node) {
 		if n.Path != nil {
@@ -23,7 +24,8 @@ func Labels(query *Node) (sought []string, built map[string]bool) {
 		}
 		for _, f := range n.Functions {
 			for _, r := range f.Rules {
-				if visit(r.Body); r.Label.Variable == "" {
+				visit(r.Body)
+				if r.Label.Variable == "" {
 					seen[r.Label.Text] = true
 				}
 			}

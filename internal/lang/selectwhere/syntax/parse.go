@@ -27,7 +27,8 @@ func Parse(text string, namespaces pathexpr.Namespaces) (query *Node, err error)
 	if len(text) > MaxLength {
 		p.failAt(0, "the query is beyond the limit of %d bytes", MaxLength)
 	}
-	if p.take("\ufeff"); p.ahead(func() bool { return p.take("main") && !p.sees("(") }) {
+	p.take("\ufeff")
+	if p.ahead(func() bool { return p.take("main") && !p.sees("(") }) {
 		query = p.specification()
 	} else {
 		query = p.expression()
@@ -39,7 +40,8 @@ func Parse(text string, namespaces pathexpr.Namespaces) (query *Node, err error)
 }
 
 func (p *parser) deeper() {
-	if p.depth++; p.depth > MaxNesting {
+	p.depth++
+	if p.depth > MaxNesting {
 		p.failAt(p.here(), "the query is nested too deeply: the limit is %d levels", MaxNesting)
 	}
 }
@@ -53,7 +55,8 @@ func (p *parser) nested() func() {
 
 // specification reads main f ∘ g where RULES, in which f runs first.
 func (p *parser) specification() *Node {
-	let, body := &Node{Op: Let, At: p.here()}, &Node{Op: Variable, At: p.here(), Name: Input}
+	let := &Node{Op: Let, At: p.here()}
+	body := &Node{Op: Variable, At: p.here(), Name: Input}
 	for more := p.take("main"); more; more = p.take("∘", "◦", "o") {
 		p.deeper()
 		body = &Node{Op: Apply, At: p.here(), Parts: []*Node{body}}
@@ -126,14 +129,16 @@ func (p *parser) operand() *Node {
 			p.expected("a comma or }")
 		}
 	case p.take("select"):
-		n.Op, n.Parts = Select, []*Node{p.expression()}
+		n.Op = Select
+		n.Parts = []*Node{p.expression()}
 		defer p.nested()()
 		// A comma before a label and a colon belongs to the braces around the select.
 		for more := p.take("where"); more; more = p.ahead(func() bool { return p.take(",") && !p.seesEntry() }) && p.take(",") {
 			n.Parts = append(n.Parts, p.clause())
 		}
 	case p.take("if"):
-		n.Op, n.Parts = If, []*Node{p.condition()}
+		n.Op = If
+		n.Parts = []*Node{p.condition()}
 		for _, branch := range []string{"then", "else"} {
 			p.need(branch)
 			n.Parts = append(n.Parts, p.expression())
@@ -144,9 +149,11 @@ func (p *parser) operand() *Node {
 			n.Functions = append(n.Functions, p.function())
 		}
 		p.need("in")
-		n.Op, n.Parts = Let, []*Node{p.expression()}
+		n.Op = Let
+		n.Parts = []*Node{p.expression()}
 	case p.seesFunction() && p.ahead(func() bool { return p.word() != "" && p.sees("(") }):
-		n.Op, n.Name = Apply, p.word()
+		n.Op = Apply
+		n.Name = p.word()
 		n.Parts = []*Node{p.parenthesized(p.expression)}
 	default:
 		p.expected("a graph, such as $x, {label: {}} or a select")
@@ -162,7 +169,8 @@ func (p *parser) variableNode() *Node {
 
 func (p *parser) entry() *Node {
 	n := &Node{Op: Edge, At: p.here()}
-	if n.Label = p.label(); n.Label.Variable == "_" {
+	n.Label = p.label()
+	if n.Label.Variable == "_" {
 		p.failAt(n.At, `_ matches any label and cannot build an edge; write "_" for the label of that name`)
 	}
 	p.refuseLabelAsGraph(n.Label)
@@ -239,8 +247,10 @@ func (p *parser) clause() *Node {
 		return p.condition()
 	}
 	p.deeper()
-	n, braces := &Node{Op: Generator, At: p.here()}, 0
-	if p.need("{"); !p.sees("$") {
+	n := &Node{Op: Generator, At: p.here()}
+	braces := 0
+	p.need("{")
+	if !p.sees("$") {
 		n.Path = p.path()
 		p.need(":")
 		braces++
@@ -277,16 +287,19 @@ func (p *parser) test() *Node {
 	switch {
 	case p.take("!"):
 		defer p.nested()()
-		n.Op, n.Parts = Not, []*Node{p.test()}
+		n.Op = Not
+		n.Parts = []*Node{p.test()}
 	case p.ahead(func() bool { return p.take("isempty") && p.sees("(") }):
 		p.need("isempty")
-		n.Op, n.Parts = IsEmpty, []*Node{p.parenthesized(p.expression)}
+		n.Op = IsEmpty
+		n.Parts = []*Node{p.parenthesized(p.expression)}
 	case p.sees("$"):
 		return p.comparison()
 	case p.sees("(") && !p.seesPathTest():
 		return p.parenthesized(p.condition)
 	default:
-		n.Op, n.Path = Exists, p.path()
+		n.Op = Exists
+		n.Path = p.path()
 		p.need("in")
 		n.Parts = []*Node{p.variableNode()}
 	}
@@ -304,7 +317,8 @@ func (p *parser) seesPathTest() bool {
 
 func (p *parser) comparison() *Node {
 	n := &Node{Op: LabelIs, At: p.here()}
-	if n.Name = p.variable(); p.take("closest") {
+	n.Name = p.variable()
+	if p.take("closest") {
 		n.Op = Variable
 		return p.closest(n)
 	}
@@ -313,7 +327,8 @@ func (p *parser) comparison() *Node {
 		p.expected(`= or != after a label variable, or "closest to"`)
 	}
 	n.Label = p.label()
-	if p.refuseColonInName(); n.Label.Variable == "_" {
+	p.refuseColonInName()
+	if n.Label.Variable == "_" {
 		p.failAt(n.Label.At, `_ matches any label, so there is nothing to compare; write "_" for the label of that name`)
 	} else if n.Label.Variable != "" {
 		p.failAt(n.Label.At, "%s can be compared only with a label; to compare it with %s would be a join", n.Name, n.Label.Variable)

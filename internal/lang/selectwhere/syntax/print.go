@@ -55,7 +55,8 @@ func (p *printer) join(parts []*Node, separator string) {
 func (p *printer) node(n *Node) {
 	switch n.Op {
 	case Union:
-		if p.join(n.Parts, " U "); len(n.Parts) == 0 {
+		p.join(n.Parts, " U ")
+		if len(n.Parts) == 0 {
 			p.write("{}")
 		}
 	case Edge:
@@ -65,7 +66,8 @@ func (p *printer) node(n *Node) {
 	case Apply:
 		p.write(n.Name, "(", n.Parts[0], ")")
 	case Select:
-		if p.write("select ", grouped{n.Parts[0]}); len(n.Parts) > 1 {
+		p.write("select ", grouped{n.Parts[0]})
+		if len(n.Parts) > 1 {
 			p.write(" where ")
 			p.join(n.Parts[1:], ", ")
 		}
@@ -92,7 +94,8 @@ func (p *printer) node(n *Node) {
 	case Or:
 		p.join(n.Parts, " || ")
 	case Closest:
-		if p.write(n.Parts[0], " closest to ", n.Parts[1]); len(n.Parts) > 2 {
+		p.write(n.Parts[0], " closest to ", n.Parts[1])
+		if len(n.Parts) > 2 {
 			p.write(" via ", n.Parts[2])
 		}
 	case ViaSequence:

@@ -110,7 +110,8 @@ func (s *scanner) label() Label {
 	if err != nil {
 		panic(err)
 	}
-	if s.at, l.Text = end, text; wildcard {
+	s.at, l.Text = end, text
+	if wildcard {
 		l.Text, l.Variable = "", "_"
 	}
 	if end < len(s.text) && pathexpr.Word(s.text[l.At:]) != "" && strings.IndexByte(`./@+*'%=?~\`, s.text[end]) >= 0 {

@@ -14,7 +14,8 @@ func checked(text string) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	if n, err = Check(text, n); err == nil {
+	n, err = Check(text, n)
+	if err == nil {
 		_, err = FindRegions(text, n)
 	}
 	return n, err

@@ -37,7 +37,8 @@ func (p *parser) takeStopOnly() bool {
 }
 
 func (p *parser) stop() *Node {
-	if p.deeper(); p.sees("(") {
+	p.deeper()
+	if p.sees("(") {
 		return p.parenthesized(p.via)
 	}
 	return p.variableNode()
