@@ -18,6 +18,12 @@ linters:
     errcheck:
       # Messages go to standard error, where a failure could not be reported either.
       exclude-functions: [fmt.Fprintf, fmt.Fprintln]
+    gocritic:
+      enabled-checks: [ruleguard]
+      settings:
+        ruleguard:
+          failOn: all
+          rules: ${base-path}/internal/tools/lint/rules.go
     nolintlint:
       require-explanation: true
       require-specific: true
