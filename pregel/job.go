@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -74,8 +76,8 @@ func Single[V, M any](program Program[V, M]) Job[*Values[V]] {
 	return func(d *Driver) (*Values[V], error) { return RunVertices(d, name, program) }
 }
 
-// Driver is a job's hold on the engine. All that it tells is the same in every copy of the job.
-// It is for one goroutine.
+// Driver is a job's hold on the engine. All that it tells is the same in every copy of the job, except
+// for Threads, Graph and Local. It is for one goroutine.
 type Driver struct {
 	ctx       context.Context
 	env       bsp.Env
@@ -98,7 +100,7 @@ type Driver struct {
 // Partitions returns the number of partitions, which is 1 in an embedded run.
 func (d *Driver) Partitions() int { return d.part.Count }
 
-// Threads returns the number of threads of this partition. Unlike all else it may differ between the
+// Threads returns the number of threads of this partition. It may differ between the
 // copies of a job, so it is only for sizing what a program keeps for each thread.
 func (d *Driver) Threads() int { return d.env.Threads }
 
@@ -141,11 +143,26 @@ func (d *Driver) NumVertices() int64 { return d.part.Catalog.Vertices }
 // NumEdges returns the number of edges.
 func (d *Driver) NumEdges() int64 { return d.part.Catalog.Edges }
 
+// Weighted reports whether the edges were given weights.
+func (d *Driver) Weighted() bool { return d.part.Catalog.Weighted }
+
 // HasNegativeWeight reports whether some edge weighs less than zero.
 func (d *Driver) HasNegativeWeight() bool { return d.part.Catalog.Negative }
 
 // IntegerNames reports whether the name of every vertex is an integer.
 func (d *Driver) IntegerNames() bool { return !d.part.Catalog.TextNames }
+
+// CompareNames orders two vertex names, as [Vertex.CompareNames] does.
+func (d *Driver) CompareNames(a, b string) int { return d.part.Catalog.CompareNames(a, b) }
+
+// PropertyNames returns the names of the vertex properties.
+func (d *Driver) PropertyNames() []string { return slices.Clone(d.part.Catalog.Properties) }
+
+// IsRDF reports whether the graph was read from RDF, so that its names are RDF terms.
+func (d *Driver) IsRDF() bool { return d.part.Catalog.RDF }
+
+// Prefixes returns the IRI of each prefix that the graph's RDF files declare.
+func (d *Driver) Prefixes() map[string]string { return maps.Clone(d.part.Catalog.Prefixes) }
 
 // EdgeLabels describes all edge labels.
 func (d *Driver) EdgeLabels() []graph.LabelCount {

@@ -56,7 +56,7 @@ type match struct {
 	ID       graph.ID
 }
 
-var matches = NewAggregator(Combine(func(a, b []match) []match { return slices.Concat(a, b) }))
+var matches = NewAggregator(Concat[match]())
 
 func (lookup) Globals() []Global { return []Global{matches} }
 

@@ -2,13 +2,10 @@ package pregel
 
 import (
 	"fmt"
-	"iter"
-	"slices"
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 // PartitionProgram is a program that sees one partition at a time. Each partition has a state of
@@ -19,10 +16,6 @@ type PartitionProgram[S, M any] interface {
 	// All that it must remember belongs in the partition's state, or in [Values].
 	Compute(p *Partition[S, M], inbox []M)
 }
-
-// Slot is the position of a vertex within a partition. The partition's own vertices have the slots
-// below Len. Higher ones stand for neighbours in other partitions, of which only the id is known.
-type Slot = uint32
 
 // Partition is a program's view of one partition during one call of Compute. It is also the first
 // of its threads.
@@ -39,18 +32,9 @@ type Partition[S, M any] struct {
 // Thread is one thread's view of a partition.
 type Thread struct {
 	step
+	LocalGraph
 	scratch store.Scratch
 	_       [64]byte
-}
-
-// Edges is a [Selector] bound to a partition. It is valid for one phase, and for all its threads.
-type Edges store.Selection
-
-// LocalEdge is an edge as a partition sees it.
-type LocalEdge struct {
-	Neighbor Slot
-	Label    string
-	Weight   float64
 }
 
 // State returns the partition's state, which begins as the zero value.
@@ -115,95 +99,3 @@ func (t *Thread) Progress(done, total int64) {
 		observe(done, total)
 	}
 }
-
-// Partition returns the number of this partition.
-func (t *Thread) Partition() int { return t.part.Index }
-
-// Partitions returns the number of partitions.
-func (t *Thread) Partitions() int { return t.part.Count }
-
-// Len returns the number of slots for the partition's own vertices.
-func (t *Thread) Len() int { return t.part.Len() }
-
-// Slots returns a number above every slot, those of neighbours in other partitions included. The first
-// of these is a multiple of 64.
-func (t *Thread) Slots() int { return t.part.Slots() }
-
-// Removed reports whether an earlier phase has removed the own vertex in a slot.
-func (t *Thread) Removed(v Slot) bool { return t.part.Removed.Contains(v) }
-
-// ID returns the id of the vertex in any slot.
-func (t *Thread) ID(v Slot) graph.ID { return graph.ID(t.part.ID(v)) }
-
-// Locate returns the partition that owns a vertex, and its slot there.
-func (t *Thread) Locate(id graph.ID) (partition int, v Slot) { return store.SplitID(uint64(id)) }
-
-// Slot returns the slot of an own vertex, or of a neighbour in another partition.
-func (t *Thread) Slot(id graph.ID) (v Slot, ok bool) {
-	v, ok = t.part.Own(uint64(id))
-	if ok {
-		return v, true
-	}
-	position, ok := slices.BinarySearch(t.part.Ghosts, uint64(id))
-	return t.part.GhostBase() + Slot(position), ok
-}
-
-// Lookup finds an own vertex by name.
-func (t *Thread) Lookup(name string) (Slot, bool) { return t.part.Lookup(name) }
-
-// Name returns the name of an own vertex.
-func (t *Thread) Name(v Slot) string { return t.part.Names.At(v) }
-
-// Labels returns the labels of an own vertex.
-func (t *Thread) Labels(v Slot) []string { return t.part.Labels(v) }
-
-// Property returns a property of an own vertex.
-func (t *Thread) Property(v Slot, name string) (string, bool) { return t.part.Property(v, name) }
-
-// Select binds a selector to the partition.
-func (t *Thread) Select(along Selector) *Edges { return (*Edges)(t.part.Select(along.filter())) }
-
-// Neighbors returns the far ends of an own vertex's selected edges, ascending for each label. The
-// slice must not be written, and is valid until the thread calls Neighbors again.
-func (t *Thread) Neighbors(v Slot, e *Edges) []Slot {
-	return (*store.Selection)(e).Neighbors(v, &t.scratch)
-}
-
-// MaxGathered is the most vertices that one call of [Thread.Gather] takes.
-const MaxGathered = store.MaxGathered
-
-// Gather shows visit the [Thread.Neighbors] of some own vertices, in no order and in a few long pieces. Where
-// lists are short, that spares a call and a mispredicted branch for each.
-//
-// There may be up to [MaxGathered] vertices, and owners has the position among them to which each neighbour
-// belongs. visit must neither write nor keep its arguments, nor call Gather or Neighbors. It returns false to
-// stop, and so then does Gather.
-func (t *Thread) Gather(vertices []Slot, e *Edges, visit func(neighbors []Slot, owners []uint8) bool) bool {
-	return (*store.Selection)(e).Gather(vertices, &t.scratch, visit)
-}
-
-// Prefetch starts loading the selected edges of some own vertices into the cache. Calling it for a
-// few dozen scattered vertices before visiting them can halve the time of the visits.
-func (t *Thread) Prefetch(vertices []Slot, e *Edges) {
-	(*store.Selection)(e).Warm(vertices, &t.scratch)
-}
-
-// Edges yields the selected edges of an own vertex.
-func (t *Thread) Edges(v Slot, e *Edges) iter.Seq[LocalEdge] {
-	return func(yield func(LocalEdge) bool) {
-		labels := t.part.Catalog.Labels
-		for edge := range (*store.Selection)(e).EdgesOf(v) {
-			if !yield(LocalEdge{edge.Neighbor, labels[edge.Label].Name, edge.Weight}) {
-				return
-			}
-		}
-	}
-}
-
-// Owners returns, in ascending order, the own vertices that have a selected edge. For a selector
-// that lists its labels this takes no scan of the partition. The slice must not be written.
-func (e *Edges) Owners() []Slot { return (*store.Selection)(e).Owners() }
-
-// MayHave is a quick test that is false for most own vertices without a selected edge, and true
-// for all with one.
-func (e *Edges) MayHave(v Slot) bool { return (*store.Selection)(e).MayHave(v) }

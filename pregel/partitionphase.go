@@ -23,7 +23,7 @@ func RunPartitions[S, M any](d *Driver, name string, program PartitionProgram[S,
 	}
 	p := &Partition[S, M]{threads: make([]*Thread, d.env.Threads), outgoing: make([][]M, d.part.Count)}
 	for i := range p.threads {
-		p.threads[i] = &Thread{step: ph.step(i)}
+		p.threads[i] = &Thread{step: ph.step(i), LocalGraph: LocalGraph{d.part}}
 	}
 	p.Thread = p.threads[0]
 	if err := ph.run(&partitionPhase[S, M]{phase: ph, program: program, partition: p}); err != nil {
@@ -91,6 +91,7 @@ func (r *partitionPhase[S, M]) restore(data []byte) error {
 	r.partition.halted, r.inbox = saved.Halted, saved.Inbox
 	for _, t := range r.partition.threads {
 		t.part = r.driver.part
+		t.LocalGraph = LocalGraph{r.driver.part}
 	}
 	return err
 }

@@ -36,6 +36,9 @@ type Vertex[V, M any] struct {
 // ID returns the id of the vertex.
 func (v *Vertex[V, M]) ID() graph.ID { return graph.ID(store.MakeID(v.part.Index, v.slot)) }
 
+// Slot returns the position of the vertex in its partition, as for [Values.Local] and [LocalGraph].
+func (v *Vertex[V, M]) Slot() Slot { return v.slot }
+
 // Name returns the name of the vertex.
 func (v *Vertex[V, M]) Name() string { return v.part.Names.At(v.slot) }
 

@@ -72,6 +72,8 @@ func (d *decoder) value(l *layout, v reflect.Value) error {
 		return d.block(v)
 	case sliceForm, arrayForm:
 		return d.elements(l, v)
+	case packedForm:
+		return d.packed(v)
 	case mapForm:
 		return d.entries(l, v)
 	case structForm:

@@ -70,6 +70,8 @@ func (e *encoder) unmarked(l *layout, v reflect.Value) error {
 		return e.block(v.Bytes())
 	case sliceForm, arrayForm, mapForm, structForm:
 		return e.container(l, v)
+	case packedForm:
+		return e.packed(v)
 	case pointerForm:
 		return e.pointer(l, v)
 	case timeForm:

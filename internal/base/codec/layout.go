@@ -28,6 +28,7 @@ const (
 	bytesForm
 	byteArrayForm
 	sliceForm
+	packedForm
 	arrayForm
 	mapForm
 	pointerForm
@@ -87,6 +88,8 @@ func (b layoutBuilder) layout(t reflect.Type) *layout {
 		*l = layout{form: timeForm, marked: true}
 	case t == reflect.TypeFor[big.Float]():
 		*l = layout{form: bigFloatForm, marked: true}
+	case isPacked(t):
+		l.form = packedForm
 	case !hasMethods(t):
 		b.fill(l, t)
 	case prefersStructure(t):

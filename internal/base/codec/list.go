@@ -3,50 +3,54 @@ package codec
 import (
 	"errors"
 	"reflect"
-	"slices"
-
-	"github.com/vmihailenco/msgpack/v5"
-
-	"github.com/superstep-graph/superstep/internal/base/mem"
+	"unsafe"
 )
 
-// List is a slice that travels as one block of bytes if its elements are numbers, which would
+// packedList marks a slice that travels as one block of bytes if its elements are numbers, which would
 // otherwise be encoded one by one. The block is in the byte order of the machine.
 // Decoding into an empty list of numbers uses its room.
+type packedList interface{ PackedList() }
+
+// List is pregel.List, for the layers below that package.
 type List[T any] []T
 
-func (List[T]) isPacked() bool {
-	kind := reflect.TypeFor[T]().Kind()
+// PackedList marks the type.
+func (List[T]) PackedList() {}
+
+func isPacked(t reflect.Type) bool {
+	if t.Kind() != reflect.Slice || !t.Implements(reflect.TypeFor[packedList]()) {
+		return false
+	}
+	kind := t.Elem().Kind()
 	return kind >= reflect.Int && kind <= reflect.Float64
 }
 
-// isPlainList reports whether t is a List that is encoded as any other slice, without its methods.
-func isPlainList(t reflect.Type) bool {
-	if t.Kind() != reflect.Slice {
-		return false
-	}
-	list, ok := reflect.Zero(t).Interface().(interface{ isPacked() bool })
-	return ok && !list.isPacked()
+// bytesOf returns the memory of a slice's elements.
+func bytesOf(v reflect.Value) []byte {
+	return unsafe.Slice((*byte)(v.UnsafePointer()), v.Len()*int(v.Type().Elem().Size()))
 }
 
-// EncodeMsgpack implements msgpack.CustomEncoder, for a list of numbers.
-func (l List[T]) EncodeMsgpack(encoder *msgpack.Encoder) error {
-	return encoder.EncodeBytes(mem.Bytes(l))
+func (e *encoder) packed(v reflect.Value) error {
+	if v.IsNil() {
+		return e.EncodeNil()
+	}
+	return e.block(bytesOf(v))
 }
 
-// DecodeMsgpack implements msgpack.CustomDecoder, for a list of numbers.
-func (l *List[T]) DecodeMsgpack(decoder *msgpack.Decoder) error {
-	size := int(reflect.TypeFor[T]().Size())
-	n, err := decoder.DecodeBytesLen()
-	if len(*l) > 0 {
-		*l = nil
-	}
-	if err != nil || n <= 0 {
+func (d *decoder) packed(v reflect.Value) error {
+	length, err := d.DecodeBytesLen()
+	if err != nil {
 		return err
 	}
-	if n%size != 0 {
+	size := int(v.Type().Elem().Size())
+	if length%size != 0 {
 		return errors.New("a packed list ends within an element")
 	}
-	*l = slices.Grow(*l, n/size)[:n/size]
-	return decoder.ReadFull(mem.Bytes(*l))
+	n := length / size
+	if v.IsNil() || v.Len() > 0 || v.Cap() < n {
+		v.Set(reflect.MakeSlice(v.Type(), n, n))
+	} else {
+		v.SetLen(n)
+	}
+	return d.ReadFull(bytesOf(v))
 }

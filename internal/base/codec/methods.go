@@ -72,9 +72,6 @@ func genericMethods[E, D any](marshal func(E) ([]byte, error), unmarshal func(D,
 // preferred returns the methods by which t would be encoded and decoded, either of which may be nil.
 func preferred(t reflect.Type) (encoding, decoding *methods) {
 	pointer := reflect.PointerTo(t)
-	if isPlainList(t) {
-		return nil, nil
-	}
 	for _, m := range slices.Backward(allMethods) {
 		if pointer.Implements(m.encoder) {
 			encoding = m

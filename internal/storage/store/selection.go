@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
+	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
 // minEdgesToWarm is the size below which a graph is in the cache anyway.
@@ -31,8 +32,9 @@ func (s *Selection) Edges() int64 { return s.edges }
 
 // Scratch is one thread's room for neighbour lists that are not contiguous in the graph.
 type Scratch struct {
-	list []uint32
-	seen bitset.Set
+	list    []uint32
+	weights []float64
+	seen    bitset.Set
 	// touched keeps the compiler from dropping loads that only warm the cache.
 	touched   uint32
 	gathering *gathering
@@ -187,6 +189,61 @@ func (s *Selection) runs(v uint32) iter.Seq[uint32] {
 		}
 	}
 }
+
+// FirstRun returns the first selected run of v, or end if there is none.
+func (s *Selection) FirstRun(v uint32) (r, end uint32) {
+	if s.all {
+		return s.adjacency.Heads[v].FirstRun, s.adjacency.Heads[v+1].FirstRun
+	}
+	return s.nextRun(v, 0, true)
+}
+
+// RunAfter returns the next selected run of v, or the end that FirstRun has returned.
+func (s *Selection) RunAfter(v, r uint32) uint32 {
+	r++
+	if !s.all {
+		r, _ = s.nextRun(v, r, false)
+	}
+	return r
+}
+
+// Run returns the edges of a run. The weights are empty if the graph has none.
+func (s *Selection) Run(r uint32) (label uint32, neighbors []uint32, weights []float64) {
+	a := s.adjacency
+	lo, hi := a.Runs[r].Start, a.Runs[r+1].Start
+	if len(a.Weights) > 0 {
+		weights = a.Weights[lo:hi]
+	}
+	return a.Runs[r].Label, a.Neighbors[lo:hi], weights
+}
+
+// WeightedNeighbors is Neighbors with repeated neighbours, and with weights if the graph has any.
+func (s *Selection) WeightedNeighbors(v uint32, scratch *Scratch) (neighbors []uint32, weights []float64) {
+	a := s.adjacency
+	if s.all {
+		lo, hi := a.Start[v], a.Start[v+1]
+		if len(a.Weights) > 0 {
+			weights = a.Weights[lo:hi]
+		}
+		return a.Neighbors[lo:hi], weights
+	}
+	first, end := s.FirstRun(v)
+	if first < end && s.RunAfter(v, first) == end {
+		_, neighbors, weights = s.Run(first)
+		return neighbors, weights
+	}
+	scratch.list = scratch.list[:0]
+	scratch.weights = scratch.weights[:0]
+	for r := first; r < end; r = s.RunAfter(v, r) {
+		_, neighbors, weights = s.Run(r)
+		scratch.list = append(scratch.list, neighbors...)
+		scratch.weights = append(scratch.weights, weights...)
+	}
+	return scratch.list, scratch.weights
+}
+
+// PrefetchStart starts to load the position of v's first edge.
+func (s *Selection) PrefetchStart(v uint32) { mem.Prefetch(&s.adjacency.Start[v]) }
 
 // nextRun returns the first selected run of v from r on, or end if there is none.
 func (s *Selection) nextRun(v, r uint32, first bool) (next, end uint32) {
