@@ -31,8 +31,8 @@ func (b *bench) costOf(name string, args ...string) (cost, error) {
 	return c, nil
 }
 
-// writePapers writes about size bytes of JSON.
-func writePapers(w *bufio.Writer, size int) {
+// writePapersAsJSON writes about size bytes of JSON.
+func writePapersAsJSON(w *bufio.Writer, size int) {
 	r := rand.New(rand.NewPCG(1, 1))
 	written := 0
 	words := strings.Fields("graph query parallel structural recursion path engine fast large data systematic approach regular vertex model")
@@ -61,7 +61,7 @@ func (b *bench) documents() error {
 		return nil //nolint:nilerr // The section is optional.
 	}
 	path := filepath.Join(b.work, "papers.json")
-	if err := writeLines(path, func(w *bufio.Writer) { writePapers(w, 200e6) }); err != nil {
+	if err := writeLines(path, func(w *bufio.Writer) { writePapersAsJSON(w, 200e6) }); err != nil {
 		return err
 	}
 	theirs, err := b.costOf("jq", "-r", ".paper[] | select(.year == 2010) | .title", path)
