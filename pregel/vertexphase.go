@@ -44,7 +44,7 @@ type vertexPhase[V, M any] struct {
 	program Program[V, M]
 	rule    messages.Rule[M]
 	values  *Values[V]
-	office  *messages.Office[M]
+	router  *messages.Router[M]
 	threads []*Vertex[V, M]
 	// words lists the groups of 64 slots that have active vertices in this superstep.
 	words []uint32
@@ -73,17 +73,17 @@ func (r *vertexPhase[V, M]) prepare() error {
 	}
 	part := r.driver.part
 	r.rule = rule
-	r.office = messages.NewOffice(part, rule, r.driver.env.Threads)
+	r.router = messages.NewRouter(part, rule, r.driver.env.Threads)
 	r.bind()
 	if r.driver.history.resuming != nil {
 		// The checkpoint says who is active.
 		return nil
 	}
 	if !starts {
-		r.office.WakeAll()
+		r.router.WakeAll()
 		return nil
 	}
-	start := Start{part: part, wake: r.office.Wake}
+	start := Start{part: part, wake: r.router.Wake}
 	starting.Start(&start)
 	return start.err
 }
@@ -106,16 +106,16 @@ func initialize[V any](values []V, program Initializing[V]) {
 }
 
 func (r *vertexPhase[V, M]) bind() {
-	r.office.Interrupted = r.driver.interrupted
+	r.router.Interrupted = r.driver.interrupted
 	r.threads = make([]*Vertex[V, M], r.driver.env.Threads)
 	for i := range r.threads {
-		r.threads[i] = &Vertex[V, M]{step: r.step(i), values: r.values.local, out: r.office.Outbox(i)}
+		r.threads[i] = &Vertex[V, M]{step: r.step(i), values: r.values.local, out: r.router.Outbox(i)}
 	}
 }
 
 func (r *vertexPhase[V, M]) compute(report *report) {
 	var threads int
-	r.words, threads = r.office.Begin()
+	r.words, threads = r.router.Begin()
 	if threads == 1 {
 		r.computeWords(0, 0, len(r.words))
 	} else {
@@ -130,12 +130,12 @@ func (r *vertexPhase[V, M]) compute(report *report) {
 		v.computed, v.received = 0, 0
 	}
 	if !r.driver.interrupted() {
-		report.Messages, report.Awake = r.office.Dispatch(r.ship)
-		report.pending = r.office.Pending()
+		report.Messages, report.Awake = r.router.Dispatch(r.sendBatch)
+		report.pending = r.router.Pending()
 	}
 }
 
-func (r *vertexPhase[V, M]) ship(peer int, batch *messages.Batch[M]) { r.send(peer, batch) }
+func (r *vertexPhase[V, M]) sendBatch(peer int, batch *messages.Batch[M]) { r.send(peer, batch) }
 
 // computeRange sets aside all that a range has produced, so that it is merged in the same order in every run.
 func (r *vertexPhase[V, M]) computeRange(thread, lo, hi int) {
@@ -162,20 +162,20 @@ func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
 		if r.driver.interrupted() {
 			return
 		}
-		active, mailed, messages := r.office.Open(word)
+		active, hasMessage, messages := r.router.Open(word)
 		count := bits.OnesCount64(active)
 		v.computed += int64(count)
 		if count >= 8 {
 			mem.PrepareWrite(v.values, int(word+1)<<6)
 			v.out.PrepareFor(word + 1)
 		}
-		v.received += int64(bits.OnesCount64(active & mailed))
+		v.received += int64(bits.OnesCount64(active & hasMessage))
 		var awake uint64
 		for ; active != 0; active &= active - 1 {
 			i := bits.TrailingZeros64(active) & 63
 			v.slot, v.halted = word<<6|uint32(i), false
 			var inbox []M
-			if mailed>>i&1 != 0 {
+			if hasMessage>>i&1 != 0 {
 				v.inbox[0] = messages[i]
 				inbox = v.inbox[:]
 			} else if !combined {
@@ -191,7 +191,7 @@ func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
 				awake |= 1 << i
 			}
 		}
-		r.office.Close(word, awake)
+		r.router.Close(word, awake)
 	}
 }
 
@@ -202,11 +202,11 @@ func (r *vertexPhase[V, M]) advance(verdict *verdict, frames [][]byte) error {
 			if err := codec.Decode(frame, &r.batch); err != nil {
 				return err
 			}
-			if err := r.office.Accept(&r.batch); err != nil {
+			if err := r.router.Accept(&r.batch); err != nil {
 				return err
 			}
 		}
-		r.office.Deliver()
+		r.router.Deliver()
 	}
 	if verdict.Mutate {
 		if err := r.mutate(); err != nil {
@@ -214,7 +214,7 @@ func (r *vertexPhase[V, M]) advance(verdict *verdict, frames [][]byte) error {
 		}
 	}
 	if verdict.Wake {
-		r.office.WakeAll()
+		r.router.WakeAll()
 	}
 	return nil
 }
@@ -232,15 +232,15 @@ func (r *vertexPhase[V, M]) mutate() error {
 		copy(grown[copy(grown, r.values.local):], added)
 		r.values.local = grown
 	}
-	r.office.Rebind(part)
+	r.router.Rebind(part)
 	r.bind()
 	for slot := before; slot < part.Len(); slot++ {
-		r.office.Wake(uint32(slot))
+		r.router.Wake(uint32(slot))
 	}
 	return nil
 }
 
-func (r *vertexPhase[V, M]) save() ([]byte, error) { return codec.Encode(r.office.Save()) }
+func (r *vertexPhase[V, M]) save() ([]byte, error) { return codec.Encode(r.router.Save()) }
 
 func (r *vertexPhase[V, M]) restore(data []byte) error {
 	var saved messages.Saved[M]
@@ -250,7 +250,7 @@ func (r *vertexPhase[V, M]) restore(data []byte) error {
 	if len(r.values.local) != r.driver.part.Len() {
 		return errors.New("the number of values is not that of the vertices")
 	}
-	r.office = messages.NewOffice(r.driver.part, r.rule, r.driver.env.Threads)
+	r.router = messages.NewRouter(r.driver.part, r.rule, r.driver.env.Threads)
 	r.bind()
-	return r.office.Restore(&saved)
+	return r.router.Restore(&saved)
 }

@@ -15,8 +15,8 @@ type slots[M any] struct {
 	active bitset.Set
 }
 
-// box is one thread's access to the slots.
-type box[M any] struct {
+// deliverer is one thread's access to the slots while messages are delivered.
+type deliverer[M any] struct {
 	slots[M]
 	// woken lists the words of active that this thread has made non-zero.
 	woken []uint32
@@ -26,7 +26,7 @@ type box[M any] struct {
 	_       [64]byte
 }
 
-func (b *box[M]) wake(word uint32, vertices uint64) {
+func (b *deliverer[M]) wake(word uint32, vertices uint64) {
 	if b.active[word] == 0 {
 		b.woken = append(b.woken, word)
 	}
@@ -34,20 +34,20 @@ func (b *box[M]) wake(word uint32, vertices uint64) {
 }
 
 // fill notes that some vertices of a word have been given their first message.
-func (b *box[M]) fill(word uint32, vertices uint64) {
+func (b *deliverer[M]) fill(word uint32, vertices uint64) {
 	if vertices != 0 {
 		b.has[word] |= vertices
 		b.wake(word, vertices)
 	}
 }
 
-func (b *box[M]) replace(slot uint32, message M) {
+func (b *deliverer[M]) replace(slot uint32, message M) {
 	b.values[slot] = message
 	b.has.Add(slot)
 	b.wake(slot>>6, 1<<(slot&63))
 }
 
-func (b *box[M]) fold(rule *Rule[M], slot uint32, message M) {
+func (b *deliverer[M]) fold(rule *Rule[M], slot uint32, message M) {
 	if b.has.Has(slot) {
 		var changed bool
 		b.folding = slot
@@ -59,7 +59,7 @@ func (b *box[M]) fold(rule *Rule[M], slot uint32, message M) {
 	b.replace(slot, message)
 }
 
-func (b *box[M]) scatter(rule *Rule[M], targets []uint32, message M) {
+func (b *deliverer[M]) scatter(rule *Rule[M], targets []uint32, message M) {
 	if rule.scatter != nil {
 		rule.scatter(b, targets, message)
 		return

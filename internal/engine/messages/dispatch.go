@@ -7,189 +7,189 @@ const (
 	pullDivisor = 20
 	// Looking at a receiver costs a pull about as much as following this many edges.
 	vertexCost = 4
-	// maxBoards bounds the memory for pulling; further routes are pushed.
-	maxBoards = 8
+	// maxPullBuffers bounds the memory for pulling; further routes are pushed.
+	maxPullBuffers = 8
 	// A push through bins does twice the work of a direct one, so it needs more threads than this.
 	maxThreadsForDirectPush = 2
-	minReachForBinnedPush   = 1 << 16
+	minFanOutForBinnedPush  = 1 << 16
 )
 
-// Dispatch ends a superstep. It delivers what it can, gives ship what is for other partitions,
+// Dispatch ends a superstep. It delivers what it can, gives sendBatch what is for other partitions,
 // and returns the number of messages sent and whether any vertex has not halted.
-func (o *Office[M]) Dispatch(ship func(peer int, batch *Batch[M])) (messages int64, awake bool) {
-	defer o.blame(0)
-	kept := o.words[:0]
-	for _, word := range o.words {
-		if o.active[word] != 0 {
+func (router *Router[M]) Dispatch(sendBatch func(peer int, batch *Batch[M])) (messages int64, awake bool) {
+	defer router.annotatePanic(0)
+	kept := router.words[:0]
+	for _, word := range router.words {
+		if router.active[word] != 0 {
 			kept = append(kept, word)
 		}
 	}
-	o.words, o.deliverers = kept, 1
-	o.retireBoards()
-	if o.writers > 1 {
-		o.endLoop()
+	router.words, router.usedDeliverers = kept, 1
+	router.recyclePullBuffers()
+	if router.usedOutboxes > 1 {
+		router.endLoop()
 	}
 
-	o.busy = o.busy[:0]
-	for _, out := range o.outboxes[:o.writers] {
-		messages += int64(out.letters+len(out.abroad)) + out.repeats
+	router.busy = router.busy[:0]
+	for _, out := range router.outboxes[:router.usedOutboxes] {
+		messages += int64(out.envelopes+len(out.remote)) + out.repeats
 		for _, c := range out.used {
 			if len(c.route.channels) == 0 {
-				o.busy = append(o.busy, c.route)
+				router.busy = append(router.busy, c.route)
 			}
 			c.route.channels = append(c.route.channels, c)
-			c.route.reach += c.reach
+			c.route.fanOut += c.fanOut
 		}
 	}
-	if len(o.busy) > 1 {
-		slices.SortFunc(o.busy, compareRoutes)
+	if len(router.busy) > 1 {
+		slices.SortFunc(router.busy, compareRoutes)
 	}
-	for _, r := range o.busy {
-		messages += r.reach
-		if r.reach > r.pullAbove && o.hasRoomForBoard(r) {
-			o.postOnBoard(r)
+	for _, r := range router.busy {
+		messages += r.fanOut
+		if r.fanOut > r.pullAbove && router.mayPull(r) {
+			router.completePullBuffer(r)
 		} else {
-			o.push(r)
+			router.push(r)
 		}
-		r.channels, r.reach = r.channels[:0], 0
-		if o.Interrupted() {
+		r.channels, r.fanOut = r.channels[:0], 0
+		if router.Interrupted() {
 			return messages, false
 		}
 	}
-	for _, out := range o.outboxes[:o.writers] {
+	for _, out := range router.outboxes[:router.usedOutboxes] {
 		out.clearChannels()
 	}
-	if o.rule.Fold != nil {
-		o.foldBins()
+	if router.rule.Fold != nil {
+		router.foldBins()
 	}
-	if o.part.Count > 1 {
-		o.export(ship)
+	if router.part.Count > 1 {
+		router.sendRemote(sendBatch)
 	}
 	return messages, len(kept) > 0
 }
 
-func (o *Office[M]) pullCost(r *route[M]) int64 {
-	return r.forward.Edges()/int64(o.part.Count) + vertexCost*int64(o.part.Len())
+func (router *Router[M]) pullCost(r *route[M]) int64 {
+	return r.forward.Edges()/int64(router.part.Count) + vertexCost*int64(router.part.Len())
 }
 
-// postOnBoard completes the board of a route, which some threads may have begun.
-func (o *Office[M]) postOnBoard(r *route[M]) {
-	b := o.boardFor(r)
+// completePullBuffer completes the pull buffer of a route, which some threads may have begun.
+func (router *Router[M]) completePullBuffer(r *route[M]) {
+	b := router.pullBufferFor(r)
 	for _, c := range r.channels {
-		if c.board == nil {
-			c.moveTo(b, &o.rule)
+		if c.pullBuffer == nil {
+			c.moveTo(b, &router.rule)
 		}
-		b.summary.merge(&o.rule, c.summary)
+		b.summary.merge(&router.rule, c.summary)
 	}
 }
 
-func (o *Office[M]) push(r *route[M]) {
-	pieces := o.broadcastsOf(r)
+func (router *Router[M]) push(r *route[M]) {
+	pieces := router.broadcastsOf(r)
 	switch {
-	case o.rule.Fold != nil && (o.threads <= maxThreadsForDirectPush || r.reach < minReachForBinnedPush):
+	case router.rule.Fold != nil && (router.threads <= maxThreadsForDirectPush || r.fanOut < minFanOutForBinnedPush):
 		for _, piece := range pieces {
-			o.pushDirectly(o.boxes[0], r, piece.letters)
+			router.pushDirectly(router.deliverers[0], r, piece.envelopes)
 		}
-	case o.threadsFor(r.reach) == 1:
+	case router.threadsFor(r.fanOut) == 1:
 		for _, piece := range pieces {
-			o.outboxes[0].pushToBins(r, piece.letters)
+			router.outboxes[0].pushToBins(r, piece.envelopes)
 		}
 	default:
-		o.outboxes[0].endLetters(-1)
-		o.each(r.reach, len(pieces), singly, func(thread, i, _ int) {
-			o.outboxes[thread].pushToBins(r, pieces[i].letters)
-			o.outboxes[thread].endLetters(i)
+		router.outboxes[0].endEnvelopes(-1)
+		router.each(r.fanOut, len(pieces), oneAtATime, func(thread, i, _ int) {
+			router.outboxes[thread].pushToBins(r, pieces[i].envelopes)
+			router.outboxes[thread].endEnvelopes(i)
 		})
-		o.endLoop()
-		o.writers = max(o.writers, o.deliverers)
+		router.endLoop()
+		router.usedOutboxes = max(router.usedOutboxes, router.usedDeliverers)
 	}
 }
 
-func (o *Outbox[M]) pushToBins(r *route[M], broadcasts []letter[M]) {
-	if o.office.Interrupted() {
+func (o *Outbox[M]) pushToBins(r *route[M], broadcasts []envelope[M]) {
+	if o.router.Interrupted() {
 		return
 	}
-	for _, l := range broadcasts {
-		o.sendEach(r.forward.Neighbors(l.slot, &o.Scratch), l.message)
+	for _, e := range broadcasts {
+		o.sendEach(r.forward.Neighbors(e.slot, &o.Scratch), e.message)
 	}
 }
 
-func (o *Office[M]) pushDirectly(b *box[M], r *route[M], broadcasts []letter[M]) {
+func (router *Router[M]) pushDirectly(b *deliverer[M], r *route[M], broadcasts []envelope[M]) {
 	var senders [32]uint32
 	for len(broadcasts) > 0 {
 		group := broadcasts[:min(len(broadcasts), len(senders))]
 		broadcasts = broadcasts[len(group):]
 		if len(group) > 2 {
-			for i, l := range group {
-				senders[i] = l.slot
+			for i, e := range group {
+				senders[i] = e.slot
 			}
 			r.forward.Warm(senders[:len(group)], &b.scratch)
 		}
-		for _, l := range group {
-			b.scatter(&o.rule, r.forward.Neighbors(l.slot, &b.scratch), l.message)
+		for _, e := range group {
+			b.scatter(&router.rule, r.forward.Neighbors(e.slot, &b.scratch), e.message)
 		}
 	}
 }
 
-// takeLetters returns the number of messages in the bins, which the caller must empty.
-func (o *Office[M]) takeLetters() (letters int64) {
-	for _, out := range o.outboxes[:o.writers] {
-		letters += int64(out.letters)
-		out.letters = 0
+// takeEnvelopes returns the number of messages in the bins, which the caller must empty.
+func (router *Router[M]) takeEnvelopes() (envelopes int64) {
+	for _, out := range router.outboxes[:router.usedOutboxes] {
+		envelopes += int64(out.envelopes)
+		out.envelopes = 0
 	}
-	return letters
+	return envelopes
 }
 
-func (o *Office[M]) foldBins() {
-	letters := o.takeLetters()
-	if letters == 0 {
+func (router *Router[M]) foldBins() {
+	envelopes := router.takeEnvelopes()
+	if envelopes == 0 {
 		return
 	}
-	o.each(letters, len(o.outboxes[0].bins), singly, func(thread, bin, _ int) {
-		b := o.boxes[thread]
-		for i := range len(o.ranges) + 1 {
-			for _, l := range o.binPiece(i, bin) {
-				b.fold(&o.rule, l.slot, l.message)
+	router.each(envelopes, len(router.outboxes[0].bins), oneAtATime, func(thread, bin, _ int) {
+		b := router.deliverers[thread]
+		for i := range len(router.ranges) + 1 {
+			for _, e := range router.binPiece(i, bin) {
+				b.fold(&router.rule, e.slot, e.message)
 			}
 		}
-		o.emptyBin(bin)
+		router.emptyBin(bin)
 	})
 }
 
-// Pending reports whether, after Dispatch, some vertex here may have mail.
-func (o *Office[M]) Pending() bool {
-	return len(o.boards) > 0 ||
-		slices.ContainsFunc(o.boxes[:o.deliverers], func(b *box[M]) bool { return len(b.woken) > 0 }) ||
-		slices.ContainsFunc(o.outboxes[:o.writers], func(out *Outbox[M]) bool { return out.letters > 0 })
+// Pending reports whether, after Dispatch, some vertex here may have messages.
+func (router *Router[M]) Pending() bool {
+	return len(router.pullBuffers) > 0 ||
+		slices.ContainsFunc(router.deliverers[:router.usedDeliverers], func(b *deliverer[M]) bool { return len(b.woken) > 0 }) ||
+		slices.ContainsFunc(router.outboxes[:router.usedOutboxes], func(out *Outbox[M]) bool { return out.envelopes > 0 })
 }
 
 // Deliver makes ready for the next superstep.
-func (o *Office[M]) Deliver() {
-	defer o.blame(0)
-	if o.rule.Fold == nil {
-		o.pileBins()
+func (router *Router[M]) Deliver() {
+	defer router.annotatePanic(0)
+	if router.rule.Fold == nil {
+		router.sortIntoInboxes()
 	}
-	o.forgetRanges()
-	o.pullAll()
-	for _, b := range o.boxes[:o.deliverers] {
-		o.words = append(o.words, b.woken...)
+	router.forgetRanges()
+	router.pullAll()
+	for _, b := range router.deliverers[:router.usedDeliverers] {
+		router.words = append(router.words, b.woken...)
 		b.woken = b.woken[:0]
 	}
 	switch {
-	case len(o.words) > 16 && len(o.words) > len(o.active)/32:
+	case len(router.words) > 16 && len(router.words) > len(router.active)/32:
 		// A dense frontier is visited in order, for the cache's sake.
-		o.listWords()
-	case o.deliverers > 1 || o.part.Count > 1:
+		router.listWords()
+	case router.usedDeliverers > 1 || router.part.Count > 1:
 		// The order of waking has depended on the threads, here or in a peer.
-		slices.Sort(o.words)
+		slices.Sort(router.words)
 	}
 }
 
-func (o *Office[M]) listWords() {
-	o.words = o.words[:0]
-	for word, vertices := range o.active {
+func (router *Router[M]) listWords() {
+	router.words = router.words[:0]
+	for word, vertices := range router.active {
 		if vertices != 0 {
-			o.words = append(o.words, uint32(word))
+			router.words = append(router.words, uint32(word))
 		}
 	}
 }

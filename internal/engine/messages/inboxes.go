@@ -2,47 +2,48 @@ package messages
 
 import "slices"
 
-// piles holds uncombined messages, with those for one vertex side by side.
-type piles[M any] struct {
-	// spans locates each vertex's messages within its bin, where Office.has is set.
+// inboxes holds uncombined messages, with those for one vertex side by side.
+type inboxes[M any] struct {
+	// spans locates each vertex's messages within its bin, where Router.has is set.
 	spans []span
-	bins  []pile[M]
+	bins  []inboxBin[M]
 }
 
 type span struct{ start, end int }
 
-type pile[M any] struct {
+type inboxBin[M any] struct {
 	messages  []M
 	receivers []uint32
 }
 
-func (p *piles[M]) resize(vertices, bins int) {
+func (p *inboxes[M]) resize(vertices, bins int) {
 	p.spans = append(p.spans, make([]span, vertices-len(p.spans))...)
 	if p.bins == nil {
-		p.bins = make([]pile[M], bins)
+		p.bins = make([]inboxBin[M], bins)
 	}
 }
 
-// pileBins sorts the messages of each bin by counting, and touches only those who receive some.
-func (o *Office[M]) pileBins() {
-	letters := o.takeLetters()
-	if letters == 0 {
+// sortIntoInboxes groups the messages of each bin by receiver. It is a counting sort over only the vertices that
+// receive something, and so takes time in proportion to the messages.
+func (router *Router[M]) sortIntoInboxes() {
+	envelopes := router.takeEnvelopes()
+	if envelopes == 0 {
 		return
 	}
-	o.each(letters, len(o.piles.bins), singly, func(thread, bin, _ int) {
-		b := o.boxes[thread]
-		p := &o.piles.bins[bin]
-		spans := o.piles.spans
+	router.each(envelopes, len(router.inboxes.bins), oneAtATime, func(thread, bin, _ int) {
+		b := router.deliverers[thread]
+		p := &router.inboxes.bins[bin]
+		spans := router.inboxes.spans
 		receivers := p.receivers[:0]
-		for i := range len(o.ranges) + 1 {
-			for _, l := range o.binPiece(i, bin) {
-				if !b.has.Has(l.slot) {
-					b.has.Add(l.slot)
-					b.wake(l.slot>>6, 1<<(l.slot&63))
-					spans[l.slot] = span{}
-					receivers = append(receivers, l.slot)
+		for i := range len(router.ranges) + 1 {
+			for _, e := range router.binPiece(i, bin) {
+				if !b.has.Has(e.slot) {
+					b.has.Add(e.slot)
+					b.wake(e.slot>>6, 1<<(e.slot&63))
+					spans[e.slot] = span{}
+					receivers = append(receivers, e.slot)
 				}
-				spans[l.slot].end++
+				spans[e.slot].end++
 			}
 		}
 		total := 0
@@ -51,30 +52,30 @@ func (o *Office[M]) pileBins() {
 		}
 		p.messages = slices.Grow(p.messages[:0], total)[:total]
 		p.receivers = receivers
-		for i := range len(o.ranges) + 1 {
-			for _, l := range o.binPiece(i, bin) {
-				p.messages[spans[l.slot].end] = l.message
-				spans[l.slot].end++
+		for i := range len(router.ranges) + 1 {
+			for _, e := range router.binPiece(i, bin) {
+				p.messages[spans[e.slot].end] = e.message
+				spans[e.slot].end++
 			}
 		}
-		o.emptyBin(bin)
+		router.emptyBin(bin)
 	})
 }
 
 // Inbox returns the uncombined messages for a vertex. They are valid until the next call.
 func (o *Outbox[M]) Inbox(v uint32) []M {
-	office := o.office
-	var piled []M
-	if office.has.Has(v) {
-		s := office.piles.spans[v]
-		piled = office.piles.bins[binOf(v, len(o.bins))].messages[s.start:s.end:s.end]
+	router := o.router
+	var stored []M
+	if router.has.Has(v) {
+		s := router.inboxes.spans[v]
+		stored = router.inboxes.bins[binOf(v, len(o.bins))].messages[s.start:s.end:s.end]
 	}
-	if len(office.readable) == 0 {
-		return piled
+	if len(router.previousBuffers) == 0 {
+		return stored
 	}
 	inbox := o.inbox[:0]
-	inbox = append(inbox, piled...)
-	for _, b := range office.readable {
+	inbox = append(inbox, stored...)
+	for _, b := range router.previousBuffers {
 		if int(v) >= b.part.Len() {
 			continue
 		}

@@ -24,25 +24,25 @@ func bitIf[P int](condition bool, position P) uint64 {
 	return bit << (position & 63)
 }
 
-func satedMin[M Number](held []M, message M) (sated uint64) {
+func unchangedMin[M Number](held []M, message M) (unchanged uint64) {
 	for i, value := range held {
-		sated |= bitIf(value <= message, i)
+		unchanged |= bitIf(value <= message, i)
 	}
-	return sated
+	return unchanged
 }
 
-func satedMax[M Number](held []M, message M) (sated uint64) {
+func unchangedMax[M Number](held []M, message M) (unchanged uint64) {
 	for i, value := range held {
-		sated |= bitIf(value >= message, i)
+		unchanged |= bitIf(value >= message, i)
 	}
-	return sated
+	return unchanged
 }
 
-func satedOr[M Integer](held []M, message M) (sated uint64) {
+func unchangedOr[M Integer](held []M, message M) (unchanged uint64) {
 	for i, value := range held {
-		sated |= bitIf(message&^value == 0, i)
+		unchanged |= bitIf(message&^value == 0, i)
 	}
-	return sated
+	return unchanged
 }
 
 func gatherSum[M Number](values []M, from []uint32, _ M) (M, bool) {
@@ -84,7 +84,7 @@ func gatherOr[M Integer](values []M, from []uint32, union M) (M, bool) {
 	return union, union != 0
 }
 
-func scatterAny[M any](b *box[M], targets []uint32, message M) {
+func scatterAny[M any](b *deliverer[M], targets []uint32, message M) {
 	for _, t := range targets {
 		if !b.has.Has(t) {
 			b.replace(t, message)
@@ -92,7 +92,7 @@ func scatterAny[M any](b *box[M], targets []uint32, message M) {
 	}
 }
 
-func scatterSum[M Number](b *box[M], targets []uint32, message M) {
+func scatterSum[M Number](b *deliverer[M], targets []uint32, message M) {
 	for _, t := range targets {
 		if b.has.Has(t) {
 			b.values[t] += message
@@ -102,7 +102,7 @@ func scatterSum[M Number](b *box[M], targets []uint32, message M) {
 	}
 }
 
-func scatterMin[M Number](b *box[M], targets []uint32, message M) {
+func scatterMin[M Number](b *deliverer[M], targets []uint32, message M) {
 	for _, t := range targets {
 		if !b.has.Has(t) || message < b.values[t] {
 			b.replace(t, message)
@@ -110,7 +110,7 @@ func scatterMin[M Number](b *box[M], targets []uint32, message M) {
 	}
 }
 
-func scatterMax[M Number](b *box[M], targets []uint32, message M) {
+func scatterMax[M Number](b *deliverer[M], targets []uint32, message M) {
 	for _, t := range targets {
 		if !b.has.Has(t) || message > b.values[t] {
 			b.replace(t, message)
@@ -119,7 +119,7 @@ func scatterMax[M Number](b *box[M], targets []uint32, message M) {
 }
 
 // scatterOr has no branch that depends on a slot, since a search would mispredict it half the time.
-func scatterOr[M Integer](b *box[M], targets []uint32, message M) {
+func scatterOr[M Integer](b *deliverer[M], targets []uint32, message M) {
 	values := b.values
 	has := b.has
 	active := b.active

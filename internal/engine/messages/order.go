@@ -20,35 +20,35 @@ type sentRange[M any] struct {
 
 // sentBroadcasts is some of what one range has broadcast on one channel.
 type sentBroadcasts[M any] struct {
-	lo      int
-	letters []letter[M]
+	lo        int
+	envelopes []envelope[M]
 }
 
 // EndRange is called by each of several threads after each of its ranges, which begins at lo.
 func (o *Outbox[M]) EndRange(lo int) {
-	o.endLetters(lo)
+	o.endEnvelopes(lo)
 	for _, c := range o.used {
-		if c.board == nil {
+		if c.pullBuffer == nil {
 			c.endBroadcasts(lo)
 		}
 	}
 }
 
-// lists is the number of entries that a range has in ends: one for each bin, and the last for abroad.
+// lists is the number of entries that a range has in ends: one for each bin, and the last for remote.
 func (o *Outbox[M]) lists() int { return len(o.bins) + 1 }
 
-func (o *Outbox[M]) endLetters(lo int) {
-	if o.letters == 0 && len(o.abroad) == 0 {
+func (o *Outbox[M]) endEnvelopes(lo int) {
+	if o.envelopes == 0 && len(o.remote) == 0 {
 		return
 	}
 	if len(o.ends) == 0 {
 		o.ends = append(o.ends, make([]int, o.lists())...)
 	}
-	o.office.ending.Add(o.thread, lo, sentRange[M]{o, len(o.ends) - o.lists()})
+	o.router.ending.Add(o.thread, lo, sentRange[M]{o, len(o.ends) - o.lists()})
 	for _, bin := range o.bins {
 		o.ends = append(o.ends, len(bin))
 	}
-	o.ends = append(o.ends, len(o.abroad))
+	o.ends = append(o.ends, len(o.remote))
 }
 
 func (c *Channel[M]) endBroadcasts(lo int) {
@@ -65,69 +65,69 @@ func (c *Channel[M]) endBroadcasts(lo int) {
 }
 
 // endLoop is called after a loop whose threads have ended their ranges.
-func (o *Office[M]) endLoop() {
-	o.ending.Drain(func(r sentRange[M]) { o.ranges = append(o.ranges, r) })
+func (router *Router[M]) endLoop() {
+	router.ending.Drain(func(r sentRange[M]) { router.ranges = append(router.ranges, r) })
 }
 
-func (o *Office[M]) forgetRanges() {
-	for _, r := range o.ranges {
+func (router *Router[M]) forgetRanges() {
+	for _, r := range router.ranges {
 		r.out.ends = r.out.ends[:0]
 	}
-	o.ranges = o.ranges[:0]
+	router.ranges = router.ranges[:0]
 }
 
 // piece returns the i-th piece of one of the lists, for i up to len(o.ranges). The last is what was
 // sent outside any range, which only the first outbox has.
-func (o *Office[M]) piece(i, list int) (out *Outbox[M], from, to int) {
-	if i < len(o.ranges) {
-		r := o.ranges[i]
+func (router *Router[M]) piece(i, list int) (out *Outbox[M], from, to int) {
+	if i < len(router.ranges) {
+		r := router.ranges[i]
 		return r.out, r.out.ends[r.at+list], r.out.ends[r.at+r.out.lists()+list]
 	}
-	out = o.outboxes[0]
+	out = router.outboxes[0]
 	if len(out.ends) > 0 {
 		from = out.ends[len(out.ends)-out.lists()+list]
 	}
 	if list == len(out.bins) {
-		return out, from, len(out.abroad)
+		return out, from, len(out.remote)
 	}
 	return out, from, len(out.bins[list])
 }
 
 // binPiece returns the i-th piece of a bin.
-func (o *Office[M]) binPiece(i, bin int) []letter[M] {
-	out, from, to := o.piece(i, bin)
+func (router *Router[M]) binPiece(i, bin int) []envelope[M] {
+	out, from, to := router.piece(i, bin)
 	return out.bins[bin][from:to]
 }
 
-// abroadPiece returns the i-th piece of the messages for other partitions.
-func (o *Office[M]) abroadPiece(i int) []foreignLetter[M] {
-	out, from, to := o.piece(i, len(o.outboxes[0].bins))
-	return out.abroad[from:to]
+// remotePiece returns the i-th piece of the messages for other partitions.
+func (router *Router[M]) remotePiece(i int) []remoteEnvelope[M] {
+	out, from, to := router.piece(i, len(router.outboxes[0].bins))
+	return out.remote[from:to]
 }
 
-func (o *Office[M]) emptyBin(bin int) {
-	for _, out := range o.outboxes[:o.writers] {
+func (router *Router[M]) emptyBin(bin int) {
+	for _, out := range router.outboxes[:router.usedOutboxes] {
 		out.bins[bin] = out.bins[bin][:0]
 	}
 }
 
 // broadcastsOf returns the broadcasts of a route in order. They are valid until the next call.
-func (o *Office[M]) broadcastsOf(r *route[M]) []sentBroadcasts[M] {
+func (router *Router[M]) broadcastsOf(r *route[M]) []sentBroadcasts[M] {
 	if only := r.channels[0]; len(only.pieces) == 0 {
 		only.endBroadcasts(0)
 	}
 	if len(r.channels) == 1 {
 		return r.channels[0].pieces
 	}
-	o.pieces = o.pieces[:0]
+	router.pieces = router.pieces[:0]
 	for _, c := range r.channels {
-		o.pieces = append(o.pieces, c.pieces...)
+		router.pieces = append(router.pieces, c.pieces...)
 	}
-	slices.SortStableFunc(o.pieces, func(a, b sentBroadcasts[M]) int { return cmp.Compare(a.lo, b.lo) })
-	return o.pieces
+	slices.SortStableFunc(router.pieces, func(a, b sentBroadcasts[M]) int { return cmp.Compare(a.lo, b.lo) })
+	return router.pieces
 }
 
-// compareRoutes puts first the routes that a thread may have begun a board for.
+// compareRoutes puts first the routes that a thread may have begun a pull buffer for.
 func compareRoutes[M any](a, b *route[M]) int {
 	switch {
 	case a.early == b.early:
@@ -139,15 +139,15 @@ func compareRoutes[M any](a, b *route[M]) int {
 	}
 }
 
-// admitEarlyRoutes is called before a superstep. Threads would race for the last board, and a pull adds
-// in another order than a push. So unless order is nothing to the rule, a thread may begin a board only
-// for the routes of earlier supersteps, and only while there are boards enough for all of those.
-func (o *Office[M]) admitEarlyRoutes() {
-	if o.rule.Idempotent || o.admitted == len(o.routes) {
+// admitEarlyRoutes is called before a superstep. Threads would race for the last pull buffer, and a pull adds
+// in another order than a push. So unless order is nothing to the rule, a thread may begin a pull buffer only
+// for the routes of earlier supersteps, and only while there are pull buffers enough for all of those.
+func (router *Router[M]) admitEarlyRoutes() {
+	if router.rule.Idempotent || router.admitted == len(router.routes) {
 		return
 	}
-	o.admitted = len(o.routes)
-	for _, r := range o.routes {
-		r.early = len(o.routes) <= maxBoards
+	router.admitted = len(router.routes)
+	for _, r := range router.routes {
+		r.early = len(router.routes) <= maxPullBuffers
 	}
 }

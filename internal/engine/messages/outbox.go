@@ -21,7 +21,7 @@ type RouteKey = unique.Handle[string]
 
 // Outbox collects what one thread sends during a superstep.
 type Outbox[M any] struct {
-	office *Office[M]
+	router *Router[M]
 	thread int
 	// Out is the channel for all out-edges.
 	Out      *Channel[M]
@@ -30,50 +30,50 @@ type Outbox[M any] struct {
 	// used lists the channels that hold broadcasts.
 	used []*Channel[M]
 	// bins hold messages for single slots, sorted so that each bin can have its own writer.
-	bins    [][]letter[M]
-	letters int
+	bins      [][]envelope[M]
+	envelopes int
 	// repeats counts the messages of broadcasts that were combined with an earlier one at once.
 	repeats int64
-	abroad  []foreignLetter[M]
-	// ends has the lengths of the bins and of abroad before the thread's first range, and after each.
+	remote  []remoteEnvelope[M]
+	// ends has the lengths of the bins and of remote before the thread's first range, and after each.
 	ends    []int
-	spare   [][]letter[M]
+	spare   [][]envelope[M]
 	Scratch store.Scratch
 	inbox   []M
 	_       [64]byte
 }
 
 // Channel holds one thread's broadcasts along one route. A broadcast is kept as sender and
-// message, whatever the number of neighbours, until the office knows whether to push or pull.
+// message, whatever the number of neighbours, until the router knows whether to push or pull.
 type Channel[M any] struct {
 	key   RouteKey
 	route *route[M]
 	// Edges selects the edges that messages follow.
 	Edges *store.Selection
 	whole *store.Adjacency
-	open  []letter[M]
-	full  [][]letter[M]
+	open  []envelope[M]
+	full  [][]envelope[M]
 	// pieces has the first broadcasts by range, and ended is their number.
 	pieces []sentBroadcasts[M]
 	ended  int
-	// reach counts the edges that the broadcasts follow.
-	reach int64
-	// last is the latest sender, if reach is not zero.
+	// fanOut counts the edges that the broadcasts follow.
+	fanOut int64
+	// last is the latest sender, if fanOut is not zero.
 	last uint32
-	// Once this thread alone has sent enough for a pull, it writes straight to the board.
+	// Once this thread alone has sent enough for a pull, it writes straight to the pull buffer.
 	// That needs no locks, because the 64 vertices of a word all run on one thread.
-	board   *board[M]
-	summary summary[M]
-	_       [64]byte
+	pullBuffer *pullBuffer[M]
+	summary    summary[M]
+	_          [64]byte
 }
 
-// letter is a message with its target, or in a channel with its sender.
-type letter[M any] struct {
+// envelope is a message with its target, or in a channel with its sender.
+type envelope[M any] struct {
 	slot    uint32
 	message M
 }
 
-type foreignLetter[M any] struct {
+type remoteEnvelope[M any] struct {
 	id      uint64
 	message M
 }
@@ -89,7 +89,7 @@ func (o *Outbox[M]) Channel(key RouteKey) *Channel[M] {
 	} else if c, ok := o.byKey[key]; ok {
 		return c
 	}
-	r := o.office.route(key)
+	r := o.router.route(key)
 	c := &Channel[M]{key: key, route: r, Edges: r.forward, whole: r.forward.Whole()}
 	o.channels = append(o.channels, c)
 	o.byKey[key] = c
@@ -107,17 +107,17 @@ func (o *Outbox[M]) Broadcast(c *Channel[M], sender uint32, message M) {
 	if degree == 0 {
 		return
 	}
-	if c.reach == 0 {
+	if c.fanOut == 0 {
 		o.used = append(o.used, c)
 	} else if c.last == sender {
 		o.broadcastAgain(c, degree, message)
 		return
 	}
-	c.reach, c.last = c.reach+int64(degree), sender
-	if b := c.board; b != nil {
+	c.fanOut, c.last = c.fanOut+int64(degree), sender
+	if b := c.pullBuffer; b != nil {
 		b.senders[sender>>6] |= 1 << (sender & 63)
 		b.messages[sender] = message
-		if rule := &o.office.rule; rule.wantsSummary() {
+		if rule := &o.router.rule; rule.wantsSummary() {
 			c.summary.add(rule, message)
 		}
 		return
@@ -126,42 +126,42 @@ func (o *Outbox[M]) Broadcast(c *Channel[M], sender uint32, message M) {
 		c.full = append(c.full, c.open)
 		c.open = o.segment()
 	}
-	c.open = append(c.open, letter[M]{sender, message})
-	if threshold := c.route.pullAbove; c.reach > threshold && c.reach-int64(degree) <= threshold {
-		o.beginBoard(c)
+	c.open = append(c.open, envelope[M]{sender, message})
+	if threshold := c.route.pullAbove; c.fanOut > threshold && c.fanOut-int64(degree) <= threshold {
+		o.beginPullBuffer(c)
 	}
 }
 
-func (o *Outbox[M]) beginBoard(c *Channel[M]) {
-	if c.route.early && o.office.hasRoomForBoard(c.route) {
-		c.moveTo(o.office.boardFor(c.route), &o.office.rule)
+func (o *Outbox[M]) beginPullBuffer(c *Channel[M]) {
+	if c.route.early && o.router.mayPull(c.route) {
+		c.moveTo(o.router.pullBufferFor(c.route), &o.router.rule)
 	}
 }
 
 // PrepareFor hints that the vertices of a word are about to broadcast.
 func (o *Outbox[M]) PrepareFor(word uint32) {
-	for _, c := range o.used[:min(len(o.used), maxBoards)] {
-		if c.board != nil {
-			mem.PrepareWrite(c.board.messages, int(word)<<6)
+	for _, c := range o.used[:min(len(o.used), maxPullBuffers)] {
+		if c.pullBuffer != nil {
+			mem.PrepareWrite(c.pullBuffer.messages, int(word)<<6)
 		}
 	}
 }
 
-// broadcastAgain handles a sender's further broadcasts on one channel, for which a board has no room.
+// broadcastAgain handles a sender's further broadcasts on one channel, for which a pull buffer has no room.
 func (o *Outbox[M]) broadcastAgain(c *Channel[M], degree int, message M) {
-	rule := &o.office.rule
+	rule := &o.router.rule
 	switch {
 	case rule.Fold == nil:
 		// Each takes memory for every edge, and one call of a program may make any number.
-		if !o.office.Interrupted() {
+		if !o.router.Interrupted() {
 			o.sendEach(c.Edges.Neighbors(c.last, &o.Scratch), message)
 		}
 		return
-	case c.board == nil:
+	case c.pullBuffer == nil:
 		held := &c.open[len(c.open)-1].message
 		*held, _ = rule.Fold(*held, message)
 	default:
-		held := &c.board.messages[c.last]
+		held := &c.pullBuffer.messages[c.last]
 		*held, _ = rule.Fold(*held, message)
 		if rule.wantsSummary() {
 			c.summary.add(rule, *held)
@@ -170,74 +170,74 @@ func (o *Outbox[M]) broadcastAgain(c *Channel[M], degree int, message M) {
 	o.repeats += int64(degree)
 }
 
-// moveTo puts the broadcasts so far, and from now on, on a board.
-func (c *Channel[M]) moveTo(b *board[M], rule *Rule[M]) {
-	c.board = b
+// moveTo puts the broadcasts so far, and all later ones, in a pull buffer.
+func (c *Channel[M]) moveTo(b *pullBuffer[M], rule *Rule[M]) {
+	c.pullBuffer = b
 	for segment := range c.segments {
-		for _, l := range segment {
-			b.senders[l.slot>>6] |= 1 << (l.slot & 63)
-			b.messages[l.slot] = l.message
+		for _, e := range segment {
+			b.senders[e.slot>>6] |= 1 << (e.slot & 63)
+			b.messages[e.slot] = e.message
 			if rule.wantsSummary() {
-				c.summary.add(rule, l.message)
+				c.summary.add(rule, e.message)
 			}
 		}
 	}
 }
 
-func (o *Outbox[M]) segment() []letter[M] {
+func (o *Outbox[M]) segment() []envelope[M] {
 	if last := len(o.spare) - 1; last >= 0 {
 		segment := o.spare[last]
 		o.spare = o.spare[:last]
 		return segment[:0]
 	}
-	return make([]letter[M], 0, segmentLength)
+	return make([]envelope[M], 0, segmentLength)
 }
 
 // Send sends a message to a vertex, and reports whether the id can be that of one.
 func (o *Outbox[M]) Send(id uint64, message M) bool {
-	part := o.office.part
+	part := o.router.part
 	if slot, own := part.Own(id); own {
-		o.post(slot, message)
+		o.enqueue(slot, message)
 		return true
 	}
 	if peer, _ := store.SplitID(id); peer == part.Index || peer >= part.Count {
 		return false
 	}
-	o.abroad = append(o.abroad, foreignLetter[M]{id, message})
+	o.remote = append(o.remote, remoteEnvelope[M]{id, message})
 	return true
 }
 
-func (o *Outbox[M]) post(slot uint32, message M) {
+func (o *Outbox[M]) enqueue(slot uint32, message M) {
 	bin := &o.bins[binOf(slot, len(o.bins))]
 	if len(*bin) == cap(*bin) {
 		// Doubling copies far less than append's gentler growth.
-		*bin = append(make([]letter[M], 0, 2*len(*bin)+8), *bin...)
+		*bin = append(make([]envelope[M], 0, 2*len(*bin)+8), *bin...)
 	}
-	*bin = append(*bin, letter[M]{slot, message})
-	o.letters++
+	*bin = append(*bin, envelope[M]{slot, message})
+	o.envelopes++
 }
 
 func binOf[S uint32](slot S, bins int) int { return int(slot>>stripeBits) & (bins - 1) }
 
 // sendEach turns a broadcast into single messages.
 func (o *Outbox[M]) sendEach(targets []uint32, message M) {
-	part := o.office.part
+	part := o.router.part
 	// A ghost's slot serves to combine messages before they leave, so it needs a combiner.
 	local := uint32(part.Slots())
-	if o.office.rule.Fold == nil {
+	if o.router.rule.Fold == nil {
 		local = uint32(part.Len())
 	}
 	for _, t := range targets {
 		if t < local {
-			o.post(t, message)
+			o.enqueue(t, message)
 		} else {
-			o.abroad = append(o.abroad, foreignLetter[M]{part.ID(t), message})
+			o.remote = append(o.remote, remoteEnvelope[M]{part.ID(t), message})
 		}
 	}
 }
 
 // segments yields the channel's broadcasts.
-func (c *Channel[M]) segments(yield func([]letter[M]) bool) {
+func (c *Channel[M]) segments(yield func([]envelope[M]) bool) {
 	for _, segment := range c.full {
 		if !yield(segment) {
 			return
@@ -252,8 +252,8 @@ func (o *Outbox[M]) clearChannels() {
 		c.pieces, c.ended = c.pieces[:0], 0
 		c.open = c.open[:0]
 		c.full = c.full[:0]
-		c.reach = 0
-		c.board = nil
+		c.fanOut = 0
+		c.pullBuffer = nil
 		c.summary = summary[M]{}
 	}
 	o.used, o.repeats = o.used[:0], 0

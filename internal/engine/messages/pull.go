@@ -11,17 +11,17 @@ import (
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
-// board holds the broadcasts of one route by sender, own vertex or ghost, for receivers to pull.
-type board[M any] struct {
+// pullBuffer holds the broadcasts of one route by sender, own vertex or ghost, for receivers to pull.
+type pullBuffer[M any] struct {
 	route    *route[M]
 	senders  bitset.Set
 	messages []M
-	// part is the part as it was when the board was filled.
+	// part is the part as it was when the pull buffer was filled.
 	part    *store.Part
 	summary summary[M]
 }
 
-// summary describes the messages on a board, under an idempotent rule.
+// summary describes the messages in a pull buffer, under an idempotent rule.
 type summary[M any] struct {
 	// total combines them all: no receiver can get more.
 	total M
@@ -47,79 +47,79 @@ func (s *summary[M]) merge(rule *Rule[M], other summary[M]) {
 
 func (r *Rule[M]) wantsSummary() bool { return r.equal != nil }
 
-// boardFor returns the route's board for this superstep. Any thread may call it.
-func (o *Office[M]) boardFor(r *route[M]) *board[M] {
-	o.mutex.Lock()
-	defer o.mutex.Unlock()
-	if r.board != nil {
-		return r.board
+// pullBufferFor returns the route's pull buffer for this superstep. Any thread may call it.
+func (router *Router[M]) pullBufferFor(r *route[M]) *pullBuffer[M] {
+	router.mutex.Lock()
+	defer router.mutex.Unlock()
+	if r.pullBuffer != nil {
+		return r.pullBuffer
 	}
-	if last := len(o.spareBoards) - 1; last >= 0 {
-		r.board, o.spareBoards = o.spareBoards[last], o.spareBoards[:last]
-		clear(r.board.senders)
+	if last := len(router.spareBuffers) - 1; last >= 0 {
+		r.pullBuffer, router.spareBuffers = router.spareBuffers[last], router.spareBuffers[:last]
+		clear(r.pullBuffer.senders)
 	} else {
-		r.board = &board[M]{senders: bitset.New(o.part.Slots()), messages: mem.Large[M](o.part.Slots())}
+		r.pullBuffer = &pullBuffer[M]{senders: bitset.New(router.part.Slots()), messages: mem.Large[M](router.part.Slots())}
 	}
-	r.board.route = r
-	r.board.part = o.part
-	r.board.summary = summary[M]{}
-	o.boards = append(o.boards, r.board)
-	return r.board
+	r.pullBuffer.route = r
+	r.pullBuffer.part = router.part
+	r.pullBuffer.summary = summary[M]{}
+	router.pullBuffers = append(router.pullBuffers, r.pullBuffer)
+	return r.pullBuffer
 }
 
-// hasRoomForBoard reports whether a route may be pulled. Any thread may call it.
-func (o *Office[M]) hasRoomForBoard(r *route[M]) bool {
-	o.mutex.Lock()
-	defer o.mutex.Unlock()
-	return r.board != nil || len(o.boards) < maxBoards
+// mayPull reports whether a route may be pulled. Any thread may call it.
+func (router *Router[M]) mayPull(r *route[M]) bool {
+	router.mutex.Lock()
+	defer router.mutex.Unlock()
+	return r.pullBuffer != nil || len(router.pullBuffers) < maxPullBuffers
 }
 
-// pullAll empties the boards into the slots. Without a combiner they stay up for one more superstep.
-func (o *Office[M]) pullAll() {
-	if len(o.boards) > 1 {
-		slices.SortFunc(o.boards, func(a, b *board[M]) int { return cmp.Compare(a.route.key, b.route.key) })
+// pullAll empties the pull buffers into the slots. Without a combiner they are kept for one more superstep.
+func (router *Router[M]) pullAll() {
+	if len(router.pullBuffers) > 1 {
+		slices.SortFunc(router.pullBuffers, func(a, b *pullBuffer[M]) int { return cmp.Compare(a.route.key, b.route.key) })
 	}
-	for _, b := range o.boards {
-		o.pull(b)
-		b.route.board = nil
+	for _, b := range router.pullBuffers {
+		router.pull(b)
+		b.route.pullBuffer = nil
 	}
-	o.boards, o.readable = o.readable, o.boards
-	if o.rule.Fold != nil {
-		o.retireBoards()
+	router.pullBuffers, router.previousBuffers = router.previousBuffers, router.pullBuffers
+	if router.rule.Fold != nil {
+		router.recyclePullBuffers()
 	}
 }
 
-func (o *Office[M]) retireBoards() {
-	for _, b := range o.readable {
-		if b.part == o.part {
-			o.spareBoards = append(o.spareBoards, b)
+func (router *Router[M]) recyclePullBuffers() {
+	for _, b := range router.previousBuffers {
+		if b.part == router.part {
+			router.spareBuffers = append(router.spareBuffers, b)
 		}
 	}
-	o.readable = o.readable[:0]
+	router.previousBuffers = router.previousBuffers[:0]
 }
 
-func (o *Office[M]) pull(b *board[M]) {
-	pullWord := o.pullEach
+func (router *Router[M]) pull(b *pullBuffer[M]) {
+	pullWord := router.pullEach
 	switch {
-	case o.rule.Fold == nil:
-		pullWord = o.pullNotice
-	case o.rule.anyWillDo, o.rule.Idempotent && !b.summary.mixed:
-		pullWord = o.pullFirst
-	case o.rule.gather != nil:
-		b.blankOthers(o.rule.Identity)
-		pullWord = o.pullTyped
+	case router.rule.Fold == nil:
+		pullWord = router.pullWakeOnly
+	case router.rule.oneIsEnough, router.rule.Idempotent && !b.summary.mixed:
+		pullWord = router.pullFirst
+	case router.rule.gather != nil:
+		b.fillWithIdentity(router.rule.Identity)
+		pullWord = router.pullTyped
 	}
-	o.each(o.pullCost(b.route), bitset.Words(o.part.Len()), parallel.Ramp, func(thread, lo, hi int) {
+	router.each(router.pullCost(b.route), bitset.Words(router.part.Len()), parallel.Ramp, func(thread, lo, hi int) {
 		for word := uint32(lo); word < uint32(hi); word++ {
-			if wanting := o.wanting(b, word); wanting != 0 {
-				pullWord(o.boxes[thread], b, word, wanting)
+			if candidates := router.candidates(b, word); candidates != 0 {
+				pullWord(router.deliverers[thread], b, word, candidates)
 			}
 		}
 	})
 }
 
-// blankOthers lets a typed loop read every neighbour without asking whether it has sent.
-func (b *board[M]) blankOthers(identity M) {
+// fillWithIdentity lets a typed loop read every neighbour without asking whether it has sent.
+func (b *pullBuffer[M]) fillWithIdentity(identity M) {
 	for word, senders := range b.senders {
 		for others := ^senders; others != 0; others &= others - 1 {
 			if slot := word<<6 | bits.TrailingZeros64(others); slot < len(b.messages) {
@@ -129,21 +129,21 @@ func (b *board[M]) blankOthers(identity M) {
 	}
 }
 
-// wanting returns the vertices of a word to which the board might bring news.
-func (o *Office[M]) wanting(b *board[M], word uint32) uint64 {
-	wanting := o.ownIn(word)
-	if o.rule.anyWillDo {
-		wanting &^= o.has[word]
+// candidates returns the vertices of a word to which the pull buffer might bring news.
+func (router *Router[M]) candidates(b *pullBuffer[M], word uint32) uint64 {
+	candidates := router.ownIn(word)
+	if router.rule.oneIsEnough {
+		candidates &^= router.has[word]
 	}
-	if wanting != 0 && b.route.backward.Whole() == nil {
-		wanting &= b.route.backward.MayHaveIn(word)
+	if candidates != 0 && b.route.backward.Whole() == nil {
+		candidates &= b.route.backward.MayHaveIn(word)
 	}
-	if o.rule.wantsSummary() {
-		if held := wanting & o.has[word]; held != 0 {
-			wanting &^= held & o.rule.sated(o.values[word<<6:min(int(word<<6)+64, len(o.values))], b.summary.total)
+	if router.rule.wantsSummary() {
+		if held := candidates & router.has[word]; held != 0 {
+			candidates &^= held & router.rule.unchanged(router.values[word<<6:min(int(word<<6)+64, len(router.values))], b.summary.total)
 		}
 	}
-	return wanting
+	return candidates
 }
 
 // lowest returns the slot of the lowest of some vertices of a word.
@@ -151,7 +151,7 @@ func lowest[S uint32](word S, vertices uint64) S {
 	return word<<6 | S(bits.TrailingZeros64(vertices))
 }
 
-func (b *board[M]) firstSender(neighbors []uint32) (uint32, bool) {
+func (b *pullBuffer[M]) firstSender(neighbors []uint32) (uint32, bool) {
 	senders := b.senders
 	for _, u := range neighbors {
 		if senders.Has(u) {
@@ -162,7 +162,7 @@ func (b *board[M]) firstSender(neighbors []uint32) (uint32, bool) {
 }
 
 // pullFirst stops at the first neighbour that has sent, since the others could add nothing.
-func (o *Office[M]) pullFirst(to *box[M], b *board[M], word uint32, vertices uint64) {
+func (router *Router[M]) pullFirst(to *deliverer[M], b *pullBuffer[M], word uint32, vertices uint64) {
 	var room [64]uint32
 	list := room[:0]
 	for ; vertices != 0; vertices &= vertices - 1 {
@@ -191,25 +191,25 @@ func (o *Office[M]) pullFirst(to *box[M], b *board[M], word uint32, vertices uin
 		if bit := uint64(1) << (v & 63); held&bit == 0 {
 			to.values[v], first = message, first|bit
 		} else {
-			to.fold(&o.rule, v, message)
+			to.fold(&router.rule, v, message)
 		}
 	}
 	to.fill(word, first)
 }
 
 // pullTyped folds each neighbour list in the rule's own loop.
-func (o *Office[M]) pullTyped(to *box[M], b *board[M], word uint32, vertices uint64) {
+func (router *Router[M]) pullTyped(to *deliverer[M], b *pullBuffer[M], word uint32, vertices uint64) {
 	edges := b.route.backward
-	gather := o.rule.gather
+	gather := router.rule.gather
 	messages := b.messages
 	whole := edges.Whole()
 	held := to.has[word]
 	var first uint64
 	mem.PrepareWrite(to.values, int(word+1)<<6)
-	if whole != nil && held == 0 && o.rule.gatherAll != nil {
+	if whole != nil && held == 0 && router.rule.gatherAll != nil {
 		lo := word << 6
 		hi := lo + uint32(bits.Len64(vertices))
-		first = o.rule.gatherAll(to.values[lo:hi], messages, whole, lo)
+		first = router.rule.gatherAll(to.values[lo:hi], messages, whole, lo)
 		// What is left has no edges, or adds up to the identity.
 		vertices &^= first
 		if vertices != 0 {
@@ -224,7 +224,7 @@ func (o *Office[M]) pullTyped(to *box[M], b *board[M], word uint32, vertices uin
 		} else {
 			neighbors = edges.Neighbors(v, &to.scratch)
 		}
-		message, sent := gather(messages, neighbors, o.rule.Identity)
+		message, sent := gather(messages, neighbors, router.rule.Identity)
 		if !sent {
 			// The identity can also be what was sent, or what it adds up to.
 			_, sent = b.firstSender(neighbors)
@@ -235,14 +235,14 @@ func (o *Office[M]) pullTyped(to *box[M], b *board[M], word uint32, vertices uin
 		if bit := vertices & -vertices; held&bit == 0 {
 			to.values[v], first = message, first|bit
 		} else {
-			to.fold(&o.rule, v, message)
+			to.fold(&router.rule, v, message)
 		}
 	}
 	to.fill(word, first)
 }
 
 // pullEach calls a user's combiner for each edge.
-func (o *Office[M]) pullEach(to *box[M], b *board[M], word uint32, vertices uint64) {
+func (router *Router[M]) pullEach(to *deliverer[M], b *pullBuffer[M], word uint32, vertices uint64) {
 	for ; vertices != 0; vertices &= vertices - 1 {
 		v := lowest(word, vertices)
 		to.folding = v
@@ -252,20 +252,20 @@ func (o *Office[M]) pullEach(to *box[M], b *board[M], word uint32, vertices uint
 			switch {
 			case !b.senders.Has(u):
 			case sent:
-				message, _ = o.rule.Fold(message, b.messages[u])
+				message, _ = router.rule.Fold(message, b.messages[u])
 			default:
 				message, sent = b.messages[u], true
 			}
 		}
 		if sent {
-			to.fold(&o.rule, v, message)
+			to.fold(&router.rule, v, message)
 		}
 	}
 }
 
-// pullNotice only wakes the receivers. Without a combiner, each reads the board when it runs, so
+// pullWakeOnly only wakes the receivers. Without a combiner, each reads the pull buffer when it runs, so
 // that a message is never stored once for each edge.
-func (o *Office[M]) pullNotice(to *box[M], b *board[M], word uint32, vertices uint64) {
+func (router *Router[M]) pullWakeOnly(to *deliverer[M], b *pullBuffer[M], word uint32, vertices uint64) {
 	for vertices &^= to.active[word]; vertices != 0; vertices &= vertices - 1 {
 		if _, ok := b.firstSender(b.route.backward.Neighbors(lowest(word, vertices), &to.scratch)); ok {
 			to.wake(word, vertices&-vertices)

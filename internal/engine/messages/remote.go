@@ -31,13 +31,13 @@ func (b *Batch[M]) Reset() {
 	*b = Batch[M]{From: b.From, Slots: b.Slots[:0], Senders: b.Senders[:0], Messages: b.Messages[:0]}
 }
 
-// shipper fills one batch for each peer.
-type shipper[M any] struct {
-	batches []Batch[M]
-	ship    func(peer int, batch *Batch[M])
+// batcher fills one batch for each peer.
+type batcher[M any] struct {
+	batches   []Batch[M]
+	sendBatch func(peer int, batch *Batch[M])
 }
 
-func (s *shipper[M]) add(peer int, slot uint32, message M) {
+func (s *batcher[M]) add(peer int, slot uint32, message M) {
 	b := &s.batches[peer]
 	b.Slots = append(b.Slots, slot)
 	b.Messages = append(b.Messages, message)
@@ -46,16 +46,16 @@ func (s *shipper[M]) add(peer int, slot uint32, message M) {
 	}
 }
 
-func (s *shipper[M]) flush(peer int) {
+func (s *batcher[M]) flush(peer int) {
 	b := &s.batches[peer]
 	if len(b.Messages) > 0 {
-		s.ship(peer, b)
+		s.sendBatch(peer, b)
 	}
 	b.Reset()
 }
 
-// addBoard ships the broadcasts of the vertices that are ghosts on a peer.
-func (s *shipper[M]) addBoard(peer int, mirrors []uint32, from *board[M]) {
+// addPullBuffer sends the broadcasts of the vertices that are ghosts on a peer.
+func (s *batcher[M]) addPullBuffer(peer int, mirrors []uint32, from *pullBuffer[M]) {
 	b := &s.batches[peer]
 	for first := 0; first < len(mirrors); first += batchLength {
 		stretch := mirrors[first:min(first+batchLength, len(mirrors))]
@@ -78,109 +78,109 @@ func (s *shipper[M]) addBoard(peer int, mirrors []uint32, from *board[M]) {
 	}
 }
 
-// export ships what is for other partitions. ship must not keep the batch.
-func (o *Office[M]) export(ship func(peer int, batch *Batch[M])) {
-	s := &o.shipper
-	s.ship = ship
+// sendRemote sends what is for other partitions. sendBatch must not keep the batch.
+func (router *Router[M]) sendRemote(sendBatch func(peer int, batch *Batch[M])) {
+	s := &router.batcher
+	s.sendBatch = sendBatch
 	if s.batches == nil {
-		s.batches = make([]Batch[M], o.part.Count)
+		s.batches = make([]Batch[M], router.part.Count)
 		for peer := range s.batches {
-			s.batches[peer].From = o.part.Index
+			s.batches[peer].From = router.part.Index
 		}
 	}
-	if o.rule.Fold != nil {
-		o.exportGhosts(s)
+	if router.rule.Fold != nil {
+		router.sendGhostSlots(s)
 	}
-	o.exportLetters(s)
+	router.sendAddressed(s)
 	for peer := range s.batches {
-		if peer == o.part.Index {
+		if peer == router.part.Index {
 			continue
 		}
 		s.flush(peer)
-		for _, b := range o.boards {
-			s.addBoard(peer, o.part.Mirrors(peer), b)
+		for _, b := range router.pullBuffers {
+			s.addPullBuffer(peer, router.part.Mirrors(peer), b)
 		}
 	}
 }
 
-// exportGhosts ships what pushes have combined in the slots of ghosts.
-func (o *Office[M]) exportGhosts(s *shipper[M]) {
-	firstGhostWord := o.part.GhostBase() >> 6
-	for _, b := range o.boxes[:o.deliverers] {
+// sendGhostSlots sends what pushes have combined in the slots of ghosts.
+func (router *Router[M]) sendGhostSlots(s *batcher[M]) {
+	firstGhostWord := router.part.GhostBase() >> 6
+	for _, b := range router.deliverers[:router.usedDeliverers] {
 		own := b.woken[:0]
 		for _, word := range b.woken {
 			if word < firstGhostWord {
 				own = append(own, word)
 				continue
 			}
-			for ghosts := o.active[word]; ghosts != 0; ghosts &= ghosts - 1 {
+			for ghosts := router.active[word]; ghosts != 0; ghosts &= ghosts - 1 {
 				ghost := lowest(word, ghosts)
-				peer, slot := store.SplitID(o.part.ID(ghost))
-				s.add(peer, slot, o.values[ghost])
+				peer, slot := store.SplitID(router.part.ID(ghost))
+				s.add(peer, slot, router.values[ghost])
 			}
-			o.Close(word, 0)
+			router.Close(word, 0)
 		}
 		b.woken = own
 	}
 }
 
-// exportLetters ships messages that were addressed by id, combined if there is a combiner.
-func (o *Office[M]) exportLetters(s *shipper[M]) {
-	var combined []foreignLetter[M]
+// sendAddressed sends messages that were addressed by id, combined if there is a combiner.
+func (router *Router[M]) sendAddressed(s *batcher[M]) {
+	var combined []remoteEnvelope[M]
 	positions := map[uint64]int{}
-	o.boxes[0].folding = NoSlot
-	for piece := range len(o.ranges) + 1 {
-		for _, l := range o.abroadPiece(piece) {
-			if o.rule.Fold == nil {
-				peer, slot := store.SplitID(l.id)
-				s.add(peer, slot, l.message)
-			} else if i, ok := positions[l.id]; ok {
-				combined[i].message, _ = o.rule.Fold(combined[i].message, l.message)
+	router.deliverers[0].folding = NoSlot
+	for piece := range len(router.ranges) + 1 {
+		for _, e := range router.remotePiece(piece) {
+			if router.rule.Fold == nil {
+				peer, slot := store.SplitID(e.id)
+				s.add(peer, slot, e.message)
+			} else if i, ok := positions[e.id]; ok {
+				combined[i].message, _ = router.rule.Fold(combined[i].message, e.message)
 			} else {
-				positions[l.id] = len(combined)
-				combined = append(combined, l)
+				positions[e.id] = len(combined)
+				combined = append(combined, e)
 			}
 		}
 	}
-	for _, out := range o.outboxes[:o.writers] {
-		out.abroad = out.abroad[:0]
+	for _, out := range router.outboxes[:router.usedOutboxes] {
+		out.remote = out.remote[:0]
 	}
-	for _, l := range combined {
-		peer, slot := store.SplitID(l.id)
-		s.add(peer, slot, l.message)
+	for _, e := range combined {
+		peer, slot := store.SplitID(e.id)
+		s.add(peer, slot, e.message)
 	}
 }
 
 var errMalformedBatch = errors.New("a peer sent a malformed batch of messages")
 
-// Accept takes what another partition has shipped, before Deliver. It does not keep the batch.
-func (o *Office[M]) Accept(batch *Batch[M]) error {
-	defer o.blame(0)
+// Accept takes what another partition has sent, before Deliver. It does not keep the batch.
+func (router *Router[M]) Accept(batch *Batch[M]) error {
+	defer router.annotatePanic(0)
 	if len(batch.Senders) > 0 {
-		return o.acceptBroadcasts(batch)
+		return router.acceptBroadcasts(batch)
 	}
 	if len(batch.Slots) != len(batch.Messages) {
 		return errMalformedBatch
 	}
 	for i, slot := range batch.Slots {
 		switch {
-		case int(slot) >= o.part.Len():
-			return fmt.Errorf("a message was sent to %d, which is not the id of a vertex", store.MakeID(o.part.Index, slot))
-		case o.rule.Fold != nil:
-			o.boxes[0].fold(&o.rule, slot, batch.Messages[i])
+		case int(slot) >= router.part.Len():
+			return fmt.Errorf("a message was sent to %d, which is not the id of a vertex", store.MakeID(router.part.Index, slot))
+		case router.rule.Fold != nil:
+			router.deliverers[0].fold(&router.rule, slot, batch.Messages[i])
 		default:
-			o.outboxes[0].post(slot, batch.Messages[i])
+			router.outboxes[0].enqueue(slot, batch.Messages[i])
 		}
 	}
 	return nil
 }
 
-func (o *Office[M]) acceptBroadcasts(batch *Batch[M]) error {
+func (router *Router[M]) acceptBroadcasts(batch *Batch[M]) error {
 	if _, err := store.ParseFilter(batch.Route); err != nil {
 		return errMalformedBatch
 	}
-	b := o.boardFor(o.route(MakeRouteKey(batch.Route)))
-	first, count := o.part.GhostsOf(batch.From)
+	b := router.pullBufferFor(router.route(MakeRouteKey(batch.Route)))
+	first, count := router.part.GhostsOf(batch.From)
 	rest := batch.Messages
 	for word, senders := range batch.Senders {
 		start := int(batch.First) + word<<6
@@ -196,9 +196,9 @@ func (o *Office[M]) acceptBroadcasts(batch *Batch[M]) error {
 	if len(rest) > 0 {
 		return errMalformedBatch
 	}
-	if o.rule.wantsSummary() {
+	if router.rule.wantsSummary() {
 		for _, message := range batch.Messages {
-			b.summary.add(&o.rule, message)
+			b.summary.add(&router.rule, message)
 		}
 	}
 	return nil

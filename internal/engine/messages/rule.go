@@ -30,18 +30,18 @@ type Rule[M any] struct {
 	Idempotent bool
 	// Cumulative keeps what a vertex holds through all supersteps, and wakes it only for news.
 	Cumulative bool
-	// anyWillDo is set if one message is as good as all.
-	anyWillDo bool
+	// oneIsEnough is set if one message is as good as all.
+	oneIsEnough bool
 
 	// gather combines values[i] for each i in from, and reports whether that is not the identity.
 	gather    func(values []M, from []uint32, identity M) (M, bool)
 	gatherAll gatherer[M]
-	// equal and sated are set for the idempotent rules on numbers. sated returns a bit for each of
+	// equal and unchanged are set for the idempotent rules on numbers. unchanged returns a bit for each of
 	// up to 64 held values that the message would not change.
-	equal func(a, b M) bool
-	sated func(held []M, message M) uint64
+	equal     func(a, b M) bool
+	unchanged func(held []M, message M) uint64
 	// scatter folds one message into the slots of all targets.
-	scatter func(b *box[M], targets []uint32, message M)
+	scatter func(b *deliverer[M], targets []uint32, message M)
 }
 
 // gatherer is Rule.gather for all edges of up to 64 vertices, from the first on. It reports with a bit for each.
@@ -54,7 +54,7 @@ func Custom[M any](combine func(a, b M) M) Rule[M] {
 
 // Any returns the rule that keeps whichever message comes first.
 func Any[M any]() Rule[M] {
-	return Rule[M]{Fold: foldAny[M], Idempotent: true, anyWillDo: true, scatter: scatterAny[M]}
+	return Rule[M]{Fold: foldAny[M], Idempotent: true, oneIsEnough: true, scatter: scatterAny[M]}
 }
 
 // Sum returns the rule that adds.
@@ -71,7 +71,7 @@ func Min[M Number]() Rule[M] {
 	_, highest := extremes[M]()
 	return Rule[M]{
 		Fold: foldMin[M], Identity: highest, Idempotent: true,
-		equal: equal[M], sated: satedMin[M], gather: gatherMin[M], scatter: scatterMin[M],
+		equal: equal[M], unchanged: unchangedMin[M], gather: gatherMin[M], scatter: scatterMin[M],
 	}
 }
 
@@ -80,7 +80,7 @@ func Max[M Number]() Rule[M] {
 	lowest, _ := extremes[M]()
 	return Rule[M]{
 		Fold: foldMax[M], Identity: lowest, Idempotent: true,
-		equal: equal[M], sated: satedMax[M], gather: gatherMax[M], scatter: scatterMax[M],
+		equal: equal[M], unchanged: unchangedMax[M], gather: gatherMax[M], scatter: scatterMax[M],
 	}
 }
 
@@ -88,7 +88,7 @@ func Max[M Number]() Rule[M] {
 func Or[M Integer]() Rule[M] {
 	return Rule[M]{
 		Fold: foldOr[M], Idempotent: true,
-		equal: equal[M], sated: satedOr[M], gather: gatherOr[M], scatter: scatterOr[M],
+		equal: equal[M], unchanged: unchangedOr[M], gather: gatherOr[M], scatter: scatterOr[M],
 	}
 }
 
