@@ -74,7 +74,6 @@ var exceptions = map[string][]string{
 	"internal/search/shortest":    engineInside,
 	"internal/query/bind":         engineInside,
 	"internal/query/join":         engineInside,
-	"programs/partition":          engineInside,
 	"programs/rpq":                engineInside,
 	"programs/rpq/nest":           engineInside,
 	"programs/rpq/reach":          engineInside,

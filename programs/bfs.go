@@ -33,8 +33,13 @@ func BFS(source string) pregel.Job[*pregel.Values[Hops]] {
 	}
 }
 
-// A wave spreads by one edge in each superstep, so a vertex's distance is the superstep in which
-// it first hears anything. The message need not say more.
+// bfs is level-synchronous breadth-first search. The engine's choice of push or pull makes it
+// direction-optimizing (Beamer, Asanović and Patterson, 2012).
+//
+// The frontier advances by one edge in each superstep, so a vertex's distance is the superstep in which
+// it first gets a message. The message need not say more.
+//
+// Cost: a superstep for each level, and at most one message for each edge.
 type bfs struct{ source graph.ID }
 
 func (b bfs) Start(s *pregel.Start) { s.At(b.source) }

@@ -30,7 +30,13 @@ func CDLP(iterations int) pregel.Job[*pregel.Values[Community]] {
 	}
 }
 
-// There is no combiner, because a vertex must see all votes to count them.
+// cdlp is synchronous label propagation (Raghavan, Albert and Kumara, 2007), with the rule for ties that makes
+// it deterministic in LDBC Graphalytics (Iosup et al., 2016).
+//
+// After superstep i each vertex holds its community of round i. There is no combiner, because a vertex must
+// see all votes to count them.
+//
+// Cost: O(E log d) for each round, where d is the greatest degree.
 type cdlp struct{ iterations int }
 
 var distinctOut, distinctIn = pregel.Out().Distinct(), pregel.In().Distinct()

@@ -12,8 +12,14 @@ import (
 // neighbours, in either direction, that an edge joins. Loops and repeated edges do not count.
 func LCC() pregel.Job[*pregel.Values[float64]] { return pregel.Single(lcc{}) }
 
-// Each vertex shows its list of successors to all its neighbours. They then know their own
-// neighbours from the senders, and count how many of them are on each list.
+// lcc computes the coefficient of Watts and Strogatz (1998), in the directed form of LDBC Graphalytics, by
+// intersecting sorted neighbour lists.
+//
+// Each vertex sends its list of successors to all its neighbours. They then know their own neighbours from the
+// senders, and count how many of them are on each list. If v gets b's list [c, x] and c's list [v], its neighbours
+// are b and c. Of their two ordered pairs only b→c is an edge, so the coefficient of v is 1/2.
+//
+// Cost: two supersteps. An edge costs the lesser degree of its ends times at most the logarithm of the greater.
 type lcc struct{}
 
 type successors struct {

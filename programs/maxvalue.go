@@ -11,7 +11,12 @@ import (
 // with its integer property "value" or, lacking that, with its name, which must then be an integer.
 func MaxValue() pregel.Job[*pregel.Values[int64]] { return pregel.Single(maxvalue{}) }
 
-// A vertex that learns of a greater number passes it on. When nobody does, all have halted.
+// maxvalue is the first example of the Pregel paper (Malewicz et al., 2010, figure 2).
+//
+// A vertex that learns of a greater number passes it on, so after superstep i it holds the greatest
+// from at most i edges away. When nobody learns anything, all have halted.
+//
+// Cost: up to a superstep for each edge of the longest shortest path, each O(E).
 type maxvalue struct{}
 
 func (maxvalue) Combiner() pregel.Combiner[int64] { return pregel.Max[int64]() }

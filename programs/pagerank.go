@@ -30,14 +30,19 @@ func PageRank(options PageRankOptions) pregel.Job[*pregel.Values[float64]] {
 		}
 		ranks, err := pregel.RunVertices(d, "pagerank", &pagerank{options})
 		if err == nil && options.Tolerance > 0 && rankChange.Get(ranks) >= options.Tolerance {
-			d.Warn(fmt.Sprintf("pagerank has not converged: in round %d, the last allowed, the ranks changed by %.3g, and the tolerance is %g",
-				options.Iterations, rankChange.Get(ranks), options.Tolerance))
+			d.Warn(fmt.Sprintf("pagerank has not converged: in round %d, the last allowed, the ranks changed by %.3g, "+
+				"and the tolerance is %g", options.Iterations, rankChange.Get(ranks), options.Tolerance))
 		}
 		return ranks, err
 	}
 }
 
-// In each superstep a vertex adds up the shares sent to it, and shares out its new rank.
+// pagerank is the power iteration of Page, Brin, Motwani and Winograd (1999).
+//
+// In each superstep a vertex adds up the shares sent to it, and shares out its new rank. The rank of vertices
+// without out-edges goes through an aggregator instead, so the ranks add up to 1 after every superstep.
+//
+// Cost: O(V + E) for each round. The error shrinks by at least the damping in each.
 type pagerank struct{ PageRankOptions }
 
 var (

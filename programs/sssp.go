@@ -28,7 +28,12 @@ func SSSP(source string) pregel.Job[*pregel.Values[float64]] {
 	}
 }
 
-// This is Bellman and Ford's method: a vertex that hears of a shorter way offers it to its neighbours.
+// sssp is the method of Bellman (1958) and Ford (1956), as in the Pregel paper (Malewicz et al., 2010, figure 5).
+//
+// A vertex that learns of a shorter path offers it to its neighbours. So after superstep i each holds the least
+// weight of a path with at most i edges.
+//
+// Cost: a superstep for each edge of the longest cheapest path, and O(V·E) in all at worst.
 type sssp struct{ source graph.ID }
 
 func (s sssp) Start(start *pregel.Start) { start.At(s.source) }

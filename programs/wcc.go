@@ -29,8 +29,12 @@ func WCC() pregel.Job[*pregel.Values[string]] {
 	}
 }
 
-// unite links each vertex to one neighbour either way, which is enough to form most of the largest
+// unite is Afforest (Sutton, Ben-Nun and Barak, 2018) within one partition.
+//
+// It links each vertex to one neighbour either way, which is enough to form most of the largest
 // component. Only the vertices outside that need their other edges read.
+//
+// Cost: one superstep, of nearly O(V + E) at worst and about O(V) if one component has most vertices.
 type unite struct{ leaders *pregel.Values[graph.ID] }
 
 func (u unite) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
@@ -64,7 +68,11 @@ func (u unite) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
 }
 
-// mergeAcrossBorders is one round of pointer jumping and hooking. It reports whether a leader changed.
+// mergeAcrossBorders is one round of pointer jumping and hooking, after Shiloach and Vishkin (1982) and in the
+// form of FastSV (Zhang, Azad and Hu, 2020). It reports whether a leader changed.
+//
+// A leader is always in the component of its members, and a change only lowers it. So once nothing changes, each
+// component has one. Cost: O(V + E) for each round.
 func mergeAcrossBorders(d *pregel.Driver, leaders *pregel.Values[graph.ID]) (*pregel.Values[graph.ID], bool, error) {
 	above, err := pregel.Fetch(d, leaders, leaders)
 	if err != nil {
@@ -112,7 +120,7 @@ type nameComponents struct {
 
 func (n nameComponents) Compute(p *pregel.Partition[struct{}, map[graph.ID]string], inbox []map[graph.ID]string) {
 	least := n.least.Local()
-	abroad := map[int]map[graph.ID]string{}
+	remote := map[int]map[graph.ID]string{}
 	offer := func(leader graph.ID, name string) {
 		owner, slot := p.Locate(leader)
 		if owner == p.Partition() {
@@ -121,11 +129,11 @@ func (n nameComponents) Compute(p *pregel.Partition[struct{}, map[graph.ID]strin
 			}
 			return
 		}
-		if abroad[owner] == nil {
-			abroad[owner] = map[graph.ID]string{}
+		if remote[owner] == nil {
+			remote[owner] = map[graph.ID]string{}
 		}
-		if known, ok := abroad[owner][leader]; !ok || p.CompareNames(name, known) < 0 {
-			abroad[owner][leader] = name
+		if known, ok := remote[owner][leader]; !ok || p.CompareNames(name, known) < 0 {
+			remote[owner][leader] = name
 		}
 	}
 	if p.Superstep() == 0 {
@@ -138,7 +146,7 @@ func (n nameComponents) Compute(p *pregel.Partition[struct{}, map[graph.ID]strin
 			offer(leader, name)
 		}
 	}
-	for owner, offers := range abroad {
+	for owner, offers := range remote {
 		p.Send(owner, offers)
 	}
 	p.Halt()

@@ -6,9 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/format/assignment"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -35,13 +33,13 @@ func File(path string, parts int) pregel.Job[*pregel.Values[int]] {
 	})
 }
 
-// complaint is what is wrong with the file. Of all that the partitions find, the first counts.
-type complaint struct {
+// fileError is what is wrong with the file. Of all that the partitions find, the first counts.
+type fileError struct {
 	Line int64
 	Text string
 }
 
-func firstComplaint(a, b complaint) complaint {
+func firstFileError(a, b fileError) fileError {
 	if a.Text == "" || b.Text != "" && cmp.Or(cmp.Compare(b.Line, a.Line), cmp.Compare(b.Text, a.Text)) < 0 {
 		return b
 	}
@@ -49,7 +47,7 @@ func firstComplaint(a, b complaint) complaint {
 }
 
 var (
-	complaints              = pregel.NewAccumulator(pregel.Combine(firstComplaint))
+	fileErrors              = pregel.NewAccumulator(pregel.Combine(firstFileError))
 	hasNames                = pregel.NewAccumulator(pregel.Any[bool]())
 	leastDigest, mostDigest = pregel.NewAccumulator(pregel.Min[uint64]()), pregel.NewAccumulator(pregel.Max[uint64]())
 )
@@ -61,15 +59,15 @@ type reading struct {
 }
 
 func (reading) Globals() []pregel.Global {
-	return []pregel.Global{complaints, hasNames, leastDigest, mostDigest}
+	return []pregel.Global{fileErrors, hasNames, leastDigest, mostDigest}
 }
 
 func runReading[M any](d *pregel.Driver, r reading, program pregel.PartitionProgram[struct{}, M]) (pregel.Totals, error) {
 	totals, err := pregel.RunPartitions(d, "read parts", program)
 	switch {
 	case err != nil:
-	case complaints.Get(totals).Text != "":
-		err = errors.New(complaints.Get(totals).Text)
+	case fileErrors.Get(totals).Text != "":
+		err = errors.New(fileErrors.Get(totals).Text)
 	case leastDigest.Get(totals) < mostDigest.Get(totals):
 		err = fmt.Errorf("%s: the workers see different files", r.path)
 	}
@@ -82,12 +80,12 @@ func (r reading) withFile(t *pregel.Thread, read func(*assignment.File) error) {
 	defer cancel()
 	file, err := assignment.Open(ctx, r.path, r.parts)
 	if err != nil {
-		complaints.Add(t, complaint{0, err.Error()})
+		fileErrors.Add(t, fileError{0, err.Error()})
 		return
 	}
 	defer file.Close()
 	if err := read(file); err != nil {
-		complaints.Add(t, complaint{file.Progress(), err.Error()})
+		fileErrors.Add(t, fileError{file.Progress(), err.Error()})
 	}
 	leastDigest.Add(t, file.Digest())
 	mostDigest.Add(t, file.Digest())
@@ -136,32 +134,32 @@ func (r readingByRank) Compute(p *pregel.Partition[struct{}, struct{}], _ []stru
 // one can then tell alone if it is missing, unknown or repeated.
 type readingByName struct{ reading }
 
-// inquiry asks for the parts of some vertices, and comes back with them.
-type inquiry struct {
+// partsRequest asks for the parts of some vertices, and comes back with them.
+type partsRequest struct {
 	From     int
-	Vertices codec.List[pregel.Slot]
+	Vertices pregel.List[pregel.Slot]
 	Names    []string
-	Parts    codec.List[int]
+	Parts    pregel.List[int]
 }
 
 func checkerOf(t *pregel.Thread, name string) int {
 	if t.Partitions() == 1 {
 		return 0
 	}
-	return store.HashOwner(assignment.Essence(name), t.Partitions())
+	return pregel.HashPartition(assignment.Essence(name), t.Partitions())
 }
 
-func (r readingByName) Compute(p *pregel.Partition[struct{}, inquiry], inbox []inquiry) {
+func (r readingByName) Compute(p *pregel.Partition[struct{}, partsRequest], inbox []partsRequest) {
 	p.Halt()
 	switch p.Superstep() {
 	case 0:
-		inquiries := make([]inquiry, p.Partitions())
+		requests := make([]partsRequest, p.Partitions())
 		for _, v := range ownVertices(p.Thread) {
-			q := &inquiries[checkerOf(p.Thread, p.Name(v))]
+			q := &requests[checkerOf(p.Thread, p.Name(v))]
 			q.Vertices = append(q.Vertices, v)
 			q.Names = append(q.Names, p.Name(v))
 		}
-		for peer, q := range inquiries {
+		for peer, q := range requests {
 			q.From = p.Partition()
 			p.Send(peer, q)
 		}
@@ -176,17 +174,17 @@ func (r readingByName) Compute(p *pregel.Partition[struct{}, inquiry], inbox []i
 	}
 }
 
-func answer(p *pregel.Partition[struct{}, inquiry], file *assignment.File, inquiries []inquiry) error {
+func answer(p *pregel.Partition[struct{}, partsRequest], file *assignment.File, requests []partsRequest) error {
 	var names []string
-	for _, q := range inquiries {
+	for _, q := range requests {
 		names = append(names, q.Names...)
 	}
 	parts, err := file.PartsOf(names, func(name string) bool { return checkerOf(p.Thread, name) == p.Partition() })
 	if err != nil {
 		return err
 	}
-	for _, q := range inquiries {
-		p.Send(q.From, inquiry{Vertices: q.Vertices, Parts: parts[:len(q.Names)]})
+	for _, q := range requests {
+		p.Send(q.From, partsRequest{Vertices: q.Vertices, Parts: parts[:len(q.Names)]})
 		parts = parts[len(q.Names):]
 	}
 	return nil

@@ -25,11 +25,15 @@ func JaBeJaStar(parts int) pregel.Job[*pregel.Values[int]] {
 }
 
 const (
-	coolingRounds = 100
-	patience      = 10
-	maxRounds     = 300
+	coolingRounds     = 100
+	roundsWithoutGain = 10
+	maxRounds         = 300
 )
 
+// This is Ja-be-Ja (Rahimian, Payberah, Girdzijauskas, Jelasity and Haridi, 2013): local search by swaps, with
+// simulated annealing. Only pairs swap, so each colour keeps the number of vertices that it began with.
+// Cost: O(V + E) for each round, and a record of each neighbour at each vertex.
+//
 // The supersteps of a round. An offer goes to a neighbour first, and if that refuses, to a broker,
 // where it meets a random sample of the offers that want the opposite swap.
 const (
@@ -99,17 +103,17 @@ type offer struct {
 	Stay, Move int64
 }
 
-// note is every message. Each superstep uses the fields that it needs.
-type note struct {
+// swapMessage is every message. Each superstep uses the fields that it needs.
+type swapMessage struct {
 	From                  graph.ID
 	Rank, Colour, Foreign uint32
 	Offer                 offer
-	// Backward is set in a first greeting that has followed an edge backwards.
+	// Backward is set in an introduction that has followed an edge backwards.
 	Backward bool
 }
 
-func (n *node) note(v *swapper) note {
-	return note{From: v.ID(), Rank: n.Rank, Colour: n.Colour, Offer: n.Offer}
+func (n *node) message(v *swapVertex) swapMessage {
+	return swapMessage{From: v.ID(), Rank: n.Rank, Colour: n.Colour, Offer: n.Offer}
 }
 
 // record is the least cost so far.
@@ -135,7 +139,7 @@ type swapping struct {
 	scratch []*scores
 }
 
-type swapper = pregel.Vertex[node, note]
+type swapVertex = pregel.Vertex[node, swapMessage]
 
 func (swapping) Globals() []pregel.Global { return []pregel.Global{totalCost, bestRound} }
 
@@ -150,7 +154,7 @@ func (s swapping) AfterSuperstep(m *pregel.Master) {
 			best = record{round, cost}
 			bestRound.Set(m, best)
 		}
-		if best.Cost == 0 || round >= min(max(best.Round, coolingRounds)+patience, maxRounds) {
+		if best.Cost == 0 || round >= min(max(best.Round, coolingRounds)+roundsWithoutGain, maxRounds) {
 			m.Stop()
 		}
 	}
@@ -159,12 +163,12 @@ func (s swapping) AfterSuperstep(m *pregel.Master) {
 	}
 }
 
-func (s swapping) Compute(v *swapper, inbox []note) {
+func (s swapping) Compute(v *swapVertex, inbox []swapMessage) {
 	n := v.Value()
 	step := (v.Superstep() - 1) % stepsPerRound
 	switch {
 	case v.Superstep() == 0:
-		s.greet(v, &n)
+		s.introduce(v, &n)
 	case step == learnColours:
 		s.learnColours(v, &n, inbox)
 	case step == askNeighbor:
@@ -176,7 +180,7 @@ func (s swapping) Compute(v *swapper, inbox []note) {
 		if len(inbox) > 0 {
 			n.Colour = n.Offer.Wanted
 		} else {
-			v.SendTo(s.brokers.of(&n, roundOf(v.Superstep())), n.note(v))
+			v.SendTo(s.brokers.of(&n, roundOf(v.Superstep())), n.message(v))
 		}
 	case step == pairOffers:
 		pair(v, inbox)
@@ -185,8 +189,8 @@ func (s swapping) Compute(v *swapper, inbox []note) {
 			n.Colour = n.Offer.Wanted
 		}
 		if n.Colour != n.Measured {
-			v.SendAlong(distinctOut, note{Rank: n.Rank, Colour: n.Colour})
-			v.SendAlong(distinctIn, note{Rank: n.Rank, Colour: n.Colour})
+			v.SendAlong(distinctOut, swapMessage{Rank: n.Rank, Colour: n.Colour})
+			v.SendAlong(distinctIn, swapMessage{Rank: n.Rank, Colour: n.Colour})
 		}
 	}
 	v.SetValue(n)
@@ -195,19 +199,19 @@ func (s swapping) Compute(v *swapper, inbox []note) {
 	}
 }
 
-func (s swapping) greet(v *swapper, n *node) {
+func (s swapping) introduce(v *swapVertex, n *node) {
 	n.Rank = s.ranks.At(v.ID())
 	n.Colour = uint32(runOf(n.Rank, v.NumVertices(), s.parts))
-	greeting := n.note(v)
-	v.SendToNeighbors(greeting)
-	greeting.Backward = true
-	v.SendAlong(everyIn, greeting)
+	introduction := n.message(v)
+	v.SendToNeighbors(introduction)
+	introduction.Backward = true
+	v.SendAlong(everyIn, introduction)
 }
 
-// meet lists the neighbours, from a greeting for each edge.
-func (n *node) meet(greetings []note) {
-	slices.SortFunc(greetings, func(a, b note) int { return cmp.Compare(a.Rank, b.Rank) })
-	for _, g := range greetings {
+// listNeighbors lists the neighbours, from an introduction for each edge.
+func (n *node) listNeighbors(introductions []swapMessage) {
+	slices.SortFunc(introductions, func(a, b swapMessage) int { return cmp.Compare(a.Rank, b.Rank) })
+	for _, g := range introductions {
 		if g.Rank == n.Rank {
 			continue
 		}
@@ -222,9 +226,9 @@ func (n *node) meet(greetings []note) {
 	}
 }
 
-func (s swapping) learnColours(v *swapper, n *node, inbox []note) {
+func (s swapping) learnColours(v *swapVertex, n *node, inbox []swapMessage) {
 	if v.Superstep() == 1 {
-		n.meet(inbox)
+		n.listNeighbors(inbox)
 	}
 	for _, m := range inbox {
 		if m.Rank != n.Rank {
@@ -243,12 +247,12 @@ func (s swapping) learnColours(v *swapper, n *node, inbox []note) {
 	foreign = min(foreign, manyForeign)
 	if foreign != n.Foreign {
 		n.Foreign = foreign
-		v.SendAlong(distinctIn, note{Rank: n.Rank, Foreign: foreign})
+		v.SendAlong(distinctIn, swapMessage{Rank: n.Rank, Foreign: foreign})
 	}
 }
 
 // askNeighbor also measures the partition. Half of the vertices ask, and the others are free to answer.
-func (s swapping) askNeighbor(v *swapper, n *node, inbox []note) {
+func (s swapping) askNeighbor(v *swapVertex, n *node, inbox []swapMessage) {
 	for _, m := range inbox {
 		if m.Rank != n.Rank {
 			n.neighbor(m.Rank).Foreign = m.Foreign
@@ -258,31 +262,31 @@ func (s swapping) askNeighbor(v *swapper, n *node, inbox []note) {
 	n.Best = n.bestColour(bestRound.Get(v), round-1)
 	n.Measured = n.Colour
 	totalCost.Add(v, s.goal.cost(n))
-	luck := chance(uint64(n.Rank), round)
-	n.Asking = luck&1 == 0 && s.parts > 1
+	random := randomBits(uint64(n.Rank), round)
+	n.Asking = random&1 == 0 && s.parts > 1
 	if !n.Asking {
 		return
 	}
 	scores := s.scoresOf(v, n)
-	partner := scores.bestPartner(luck >> 1)
+	partner := scores.bestPartner(random >> 1)
 	if partner == nil {
-		other := (n.Colour + 1 + uint32(luck>>32)%uint32(s.parts-1)) % uint32(s.parts)
+		other := (n.Colour + 1 + uint32(random>>32)%uint32(s.parts-1)) % uint32(s.parts)
 		n.Offer = scores.offer(other, nil)
 		return
 	}
 	n.Offer = scores.offer(partner.Colour, nil)
-	request := n.note(v)
+	request := n.message(v)
 	request.Offer = scores.offer(partner.Colour, partner)
 	v.SendTo(partner.ID, request)
 }
 
-func (s swapping) answerNeighbor(v *swapper, n *node, requests []note) {
+func (s swapping) answerNeighbor(v *swapVertex, n *node, requests []swapMessage) {
 	if len(requests) == 0 {
 		return
 	}
 	scores := s.scoresOf(v, n)
 	round := roundOf(v.Superstep())
-	var best *note
+	var best *swapMessage
 	var most int64
 	for i, request := range requests {
 		gain := benefit(request.Offer, scores.offer(request.Colour, n.neighbor(request.Rank)), round)
@@ -292,15 +296,15 @@ func (s swapping) answerNeighbor(v *swapper, n *node, requests []note) {
 	}
 	if best != nil {
 		n.Colour = best.Colour
-		v.SendTo(best.From, note{})
+		v.SendTo(best.From, swapMessage{})
 	}
 }
 
 // benefit is above 0 for a swap that is allowed at the temperature of a round.
 func benefit(a, b offer, round int) int64 {
-	heat := int64(max(coolingRounds-round, 0))
-	return (a.Move+b.Move)*(coolingRounds+heat) - (a.Stay+b.Stay)*coolingRounds
+	excessTemperature := int64(max(coolingRounds-round, 0))
+	return (a.Move+b.Move)*(coolingRounds+excessTemperature) - (a.Stay+b.Stay)*coolingRounds
 }
 
-// chance returns bits that look random.
-func chance(key uint64, round int) uint64 { return splitmix.At(key, uint64(round)) }
+// randomBits returns bits that look random.
+func randomBits(key uint64, round int) uint64 { return splitmix.At(key, uint64(round)) }

@@ -30,7 +30,11 @@ func Measure(assignment *pregel.Values[int], parts int) pregel.Job[Quality] {
 		if err := checkParts(limit); err != nil {
 			return Quality{}, err
 		}
-		totals, err := pregel.RunPartitions(d, "measure", measuring{d, assignment, limit})
+		ghostParts, err := pregel.GhostValues(d, "measure", valueIn(assignment))
+		if err != nil {
+			return Quality{}, err
+		}
+		totals, err := pregel.RunPartitions(d, "measure", measuring{assignment, ghostParts, limit})
 		if err != nil {
 			return Quality{}, err
 		}
@@ -57,9 +61,10 @@ var (
 	}))
 )
 
+// measuring counts each cross edge at its target, in one pass over the in-edges.
 type measuring struct {
-	driver     *pregel.Driver
 	assignment *pregel.Values[int]
+	ghostParts *pregel.Ghosts[int]
 	limit      int
 }
 
@@ -67,13 +72,9 @@ func (measuring) Globals() []pregel.Global {
 	return []pregel.Global{crossEdges, crossWeight, inputNodes, partSizes}
 }
 
-func (m measuring) Compute(p *pregel.Partition[struct{}, border[int]], inbox []border[int]) {
-	if p.Superstep() == 0 {
-		sendBorders(m.driver, m.assignment, p.Send)
-		return
-	}
+func (m measuring) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
-	parts := bySlot(m.driver, m.assignment, inbox)
+	parts := withGhosts(p.Thread, m.assignment, m.ghostParts)
 	in := p.Select(pregel.In())
 	var q Quality
 	var sizes []int64

@@ -6,11 +6,11 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/algo/multilevel"
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// Multilevel seeks the fewest cross edges in the way of METIS: it shrinks the graph, cuts that, and
+// Multilevel seeks the fewest cross edges in the way of METIS (Karypis and Kumar, 1998):
+// it shrinks the graph, cuts that, and
 // refines the cut while undoing the shrinking. One partition, never the master, must have room for all edges.
 func Multilevel(parts int) pregel.Job[*pregel.Values[int]] { return gathered(parts, false) }
 
@@ -19,8 +19,12 @@ func MultilevelWeighted(parts int) pregel.Job[*pregel.Values[int]] { return gath
 
 func gathered(parts int, weighted bool) pregel.Job[*pregel.Values[int]] {
 	job := ranked(parts, func(d *pregel.Driver, ranks *pregel.Values[uint32]) (*pregel.Values[int], error) {
+		ghostRanks, err := pregel.GhostValues(d, "multilevel", valueIn(ranks))
+		if err != nil {
+			return nil, err
+		}
 		result := pregel.NewValues[int](d)
-		_, err := pregel.RunPartitions(d, "multilevel", gathering{d, ranks, result, parts, weighted})
+		_, err = pregel.RunPartitions(d, "multilevel", gathering{ranks, ghostRanks, result, parts, weighted})
 		return result, err
 	})
 	return func(d *pregel.Driver) (*pregel.Values[int], error) {
@@ -33,30 +37,28 @@ func gathered(parts int, weighted bool) pregel.Job[*pregel.Values[int]] {
 
 // gathering brings all edges to partition 0, with ranks for their ends, and the parts back.
 type gathering struct {
-	driver   *pregel.Driver
-	ranks    *pregel.Values[uint32]
-	result   *pregel.Values[int]
-	parts    int
-	weighted bool
+	ranks      *pregel.Values[uint32]
+	ghostRanks *pregel.Ghosts[uint32]
+	result     *pregel.Values[int]
+	parts      int
+	weighted   bool
 }
 
-// share is what one partition has of the graph. Between peers it has only the ranks of a border, on
-// the way to partition 0 those of all vertices, and on the way back their parts.
+// share is what one partition has of the graph.
 type share struct {
-	Vertices border[uint32]
+	From int
+	// Vertices has the rank of each vertex on the way to partition 0, and its part on the way back.
+	Vertices pregel.List[uint32]
 	// Degrees counts each vertex's out-edges, which follow one another in Targets and Weights.
-	Degrees, Targets codec.List[uint32]
-	Weights          codec.List[float64]
+	Degrees, Targets pregel.List[uint32]
+	Weights          pregel.List[float64]
 }
 
 func (g gathering) Compute(p *pregel.Partition[struct{}, share], inbox []share) {
 	switch p.Superstep() {
 	case 0:
-		sendBorders(g.driver, g.ranks, func(peer int, b border[uint32]) { p.Send(peer, share{Vertices: b}) })
-		return
+		p.Send(0, g.ownShare(p.Thread))
 	case 1:
-		p.Send(0, g.ownShare(p.Thread, inbox))
-	case 2:
 		ctx, cancel := untilInterrupted(p.Thread)
 		defer cancel()
 		parts, err := multilevel.Partition(ctx, int(p.NumVertices()), g.joinEdges(p.Thread, inbox), g.parts)
@@ -65,25 +67,21 @@ func (g gathering) Compute(p *pregel.Partition[struct{}, share], inbox []share) 
 			return
 		}
 		for _, s := range inbox {
-			p.Send(s.Vertices.From, share{Vertices: border[uint32]{Values: pick(parts, s.Vertices.Values)}})
+			p.Send(s.From, share{Vertices: pick(parts, s.Vertices)})
 		}
-	case 3:
+	case 2:
 		for i, v := range ownVertices(p.Thread) {
-			g.result.Local()[v] = int(inbox[0].Vertices.Values[i])
+			g.result.Local()[v] = int(inbox[0].Vertices[i])
 		}
 	}
 	p.Halt()
 }
 
-func (g gathering) ownShare(t *pregel.Thread, fromPeers []share) share {
-	var borders []border[uint32]
-	for _, s := range fromPeers {
-		borders = append(borders, s.Vertices)
-	}
-	ranks := bySlot(g.driver, g.ranks, borders)
+func (g gathering) ownShare(t *pregel.Thread) share {
+	ranks := withGhosts(t, g.ranks, g.ghostRanks)
 	own := ownVertices(t)
 	out := t.Select(pregel.Out())
-	s := share{Vertices: border[uint32]{t.Partition(), pick(ranks, own)}, Degrees: make([]uint32, len(own))}
+	s := share{From: t.Partition(), Vertices: pick(ranks, own), Degrees: make([]uint32, len(own))}
 	s.Targets = make([]uint32, 0, t.NumEdges()/int64(t.Partitions()))
 	for i, v := range own {
 		for e := range t.Edges(v, out) {
@@ -102,7 +100,7 @@ func (g gathering) joinEdges(t *pregel.Thread, shares []share) []multilevel.Edge
 	edges := make([]multilevel.Edge, 0, t.NumEdges())
 	for _, s := range shares {
 		next := 0
-		for i, rank := range s.Vertices.Values {
+		for i, rank := range s.Vertices {
 			for end := next + int(s.Degrees[i]); next < end; next++ {
 				e := multilevel.Edge{A: rank, B: s.Targets[next], Weight: 1}
 				if g.weighted {

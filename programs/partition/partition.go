@@ -8,7 +8,6 @@ package partition
 import (
 	"fmt"
 
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -18,7 +17,7 @@ const MaxParts = 65_536
 // Hash deals vertices out by a hash of their names, as a cluster does by default.
 func Hash(parts int) pregel.Job[*pregel.Values[int]] {
 	return method(parts, func(d *pregel.Driver) (*pregel.Values[int], error) {
-		return assign(d, "hash", func(t *pregel.Thread, v pregel.Slot) int { return store.HashOwner(t.Name(v), parts) })
+		return assign(d, "hash", func(t *pregel.Thread, v pregel.Slot) int { return pregel.HashPartition(t.Name(v), parts) })
 	})
 }
 
@@ -102,4 +101,24 @@ func pick[V any](values []V, positions []uint32) []V {
 		picked[i] = values[at]
 	}
 	return picked
+}
+
+// withGhosts returns the value in every slot, those of ghosts included.
+func withGhosts[V any](t *pregel.Thread, own *pregel.Values[V], ghosts *pregel.Ghosts[V]) []V {
+	all := make([]V, t.Slots())
+	copy(all, own.Local())
+	for v := t.FirstGhost(); int(v) < len(all); v++ {
+		all[v] = ghosts.At(v)
+	}
+	return all
+}
+
+// valueIn returns a function that reads values by slot. A vertex that was added since has the zero value.
+func valueIn[V any](values *pregel.Values[V]) func(pregel.Slot) V {
+	return func(v pregel.Slot) (value V) {
+		if local := values.Local(); int(v) < len(local) {
+			value = local[v]
+		}
+		return value
+	}
 }

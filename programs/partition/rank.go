@@ -8,13 +8,14 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// rank gives each vertex its place in name order, by a sample sort: a few names from each partition
-// cut the order into one stretch for each, and each ranks the names in its stretch.
+// rank gives each vertex its place in name order, by sample sort (Frazer and McKellar, 1970). A few names from each
+// partition give the splitters, which cut the order into one bucket for each partition. Each then ranks its bucket.
+//
+// Cost: five supersteps and O(V log V), in which each name is sent once.
 func rank(d *pregel.Driver) (*pregel.Values[uint32], error) {
 	ranks := pregel.NewValues[uint32](d)
 	_, err := pregel.RunPartitions(d, "rank", ranking{ranks, d.IntegerNames()})
@@ -27,14 +28,14 @@ type ranking struct {
 }
 
 // sortedSlots has a partition's vertices in name order.
-type sortedSlots = codec.List[pregel.Slot]
+type sortedSlots = pregel.List[pregel.Slot]
 
 type nameList struct {
 	From int
-	// First is the position of the first name among the sender's, and so counts those before the stretch.
+	// First is the position of the first name among the sender's, and so counts those before the bucket.
 	First int
 	Names []string
-	Ranks codec.List[uint32]
+	Ranks pregel.List[uint32]
 }
 
 type sorter = pregel.Partition[sortedSlots, nameList]
@@ -45,11 +46,11 @@ func (r ranking) Compute(p *sorter, inbox []nameList) {
 	case 0:
 		r.sortOwn(p)
 	case 1:
-		r.chooseBounds(p, inbox)
+		r.chooseSplitters(p, inbox)
 	case 2:
 		dealNames(p, inbox[0].Names)
 	case 3:
-		r.rankStretch(p, inbox)
+		r.rankBucket(p, inbox)
 	case 4:
 		for _, list := range inbox {
 			for i, rank := range list.Ranks {
@@ -94,32 +95,32 @@ func joinNames(lists []nameList) (names []string) {
 	return names
 }
 
-func (r ranking) chooseBounds(p *sorter, inbox []nameList) {
+func (r ranking) chooseSplitters(p *sorter, inbox []nameList) {
 	samples := joinNames(inbox)
 	slices.SortFunc(samples, p.CompareNames)
-	var bounds []string
+	var splitters []string
 	for i := 1; i < p.Partitions() && len(samples) > 0; i++ {
-		bounds = append(bounds, samples[i*len(samples)/p.Partitions()])
+		splitters = append(splitters, samples[i*len(samples)/p.Partitions()])
 	}
 	for peer := range p.Partitions() {
-		p.Send(peer, nameList{Names: bounds})
+		p.Send(peer, nameList{Names: splitters})
 	}
 }
 
-func dealNames(p *sorter, bounds []string) {
+func dealNames(p *sorter, splitters []string) {
 	names := namesOf(p.Thread, *p.State())
 	first := 0
-	for peer := range len(bounds) + 1 {
+	for peer := range len(splitters) + 1 {
 		end := len(names)
-		if peer < len(bounds) {
-			end = sort.Search(end, func(i int) bool { return p.CompareNames(names[i], bounds[peer]) >= 0 })
+		if peer < len(splitters) {
+			end = sort.Search(end, func(i int) bool { return p.CompareNames(names[i], splitters[peer]) >= 0 })
 		}
 		p.Send(peer, nameList{From: p.Partition(), First: first, Names: names[first:end]})
 		first = end
 	}
 }
 
-func (r ranking) rankStretch(p *sorter, inbox []nameList) {
+func (r ranking) rankBucket(p *sorter, inbox []nameList) {
 	names := joinNames(inbox)
 	before := 0
 	for _, list := range inbox {

@@ -14,9 +14,10 @@ import (
 )
 
 var partitionProgram = task.Program{
-	Name:   "partition",
-	Help:   "a part for each vertex",
-	Params: []task.Param{{Name: "parts"}, {Name: "method"}, {Name: "weighted"}, {Name: "summary"}},
+	Name:        "partition",
+	Help:        "a part for each vertex",
+	Params:      []task.Param{{Name: "parts"}, {Name: "method"}, {Name: "weighted"}, {Name: "summary"}},
+	PlanVersion: 2,
 	Prepare: func(args task.Args) (*task.Task, error) {
 		p, err := NewPartitioning(args)
 		if err != nil {
