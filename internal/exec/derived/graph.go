@@ -1,11 +1,10 @@
 package derived
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/base/mem"
+	"github.com/superstep-graph/superstep/internal/base/hashtable"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -28,47 +27,11 @@ type Graph struct {
 	Part *store.Part
 	// Keys has the key in each slot, those of ghosts too.
 	Keys  []uint64
-	slots keyTable
+	slots hashtable.Numbering[uint64]
 }
 
 // Slot returns that of one of the partition's own keys. Those of Plan.Vertices come first, in order.
-func (g *Graph) Slot(key uint64) uint32 { return g.slots.number(key) }
-
-// keyTable numbers keys in order of arrival.
-type keyTable struct {
-	keys  []uint64
-	table []keySlot
-}
-
-type keySlot struct {
-	key uint64
-	// position is the number plus one.
-	position uint32
-}
-
-func (t *keyTable) find(key uint64) *keySlot {
-	hi, lo := bits.Mul64(key, 0x9e3779b97f4a7c15)
-	for at, mask := hi^lo, uint64(len(t.table)-1); ; at++ {
-		if slot := &t.table[at&mask]; slot.position == 0 || slot.key == key {
-			return slot
-		}
-	}
-}
-
-func (t *keyTable) number(key uint64) uint32 {
-	if 3*len(t.keys) >= 2*len(t.table) {
-		t.table = mem.Large[keySlot](max(4*len(t.table), 16))
-		for i, known := range t.keys {
-			*t.find(known) = keySlot{known, uint32(i + 1)}
-		}
-	}
-	slot := t.find(key)
-	if slot.position == 0 {
-		t.keys = append(t.keys, key)
-		*slot = keySlot{key, uint32(len(t.keys))}
-	}
-	return slot.position - 1
-}
+func (g *Graph) Slot(key uint64) uint32 { return g.slots.Number(key) }
 
 // Build makes a graph, and has the driver go on with it.
 func Build(d *pregel.Driver, phase string, plan Plan) (*Graph, error) {
@@ -76,7 +39,7 @@ func Build(d *pregel.Driver, phase string, plan Plan) (*Graph, error) {
 	if err := route(d, phase, plan.Edges, func(e Edge) (int, int) { return Owner(e.Source, count), Owner(e.Target, count) }); err != nil {
 		return nil, err
 	}
-	b := &builder{Plan: plan, ghosts: make([]keyTable, count), answers: make([][]uint64, count)}
+	b := &builder{Plan: plan, ghosts: make([]hashtable.Numbering[uint64], count), answers: make([][]uint64, count)}
 	totals, err := pregel.RunPartitions(d, phase, b)
 	if err != nil {
 		return nil, err
@@ -94,7 +57,7 @@ type builder struct {
 	Plan
 	Graph
 	// ghosts has the keys of each peer that edges here have, and answers their slots there.
-	ghosts  []keyTable
+	ghosts  []hashtable.Numbering[uint64]
 	answers [][]uint64
 }
 
@@ -147,7 +110,7 @@ func (b *builder) number(p *pregel.Partition[struct{}, inquiry]) {
 	}
 	replace := func(key uint64) uint64 {
 		if count > 1 && Owner(key, count) != own {
-			return store.MakeID(Owner(key, count), b.ghosts[Owner(key, count)].number(key))
+			return store.MakeID(Owner(key, count), b.ghosts[Owner(key, count)].Number(key))
 		}
 		return store.MakeID(own, b.Slot(key))
 	}
@@ -164,9 +127,9 @@ func (b *builder) number(p *pregel.Partition[struct{}, inquiry]) {
 		}
 	}
 	for peer, table := range b.ghosts {
-		b.answers[peer] = make([]uint64, len(table.keys))
-		for first := 0; first < len(table.keys); first += keysPerInquiry {
-			p.Send(peer, inquiry{own, first, table.keys[first:min(first+keysPerInquiry, len(table.keys))]})
+		b.answers[peer] = make([]uint64, table.Len())
+		for first := 0; first < table.Len(); first += keysPerInquiry {
+			p.Send(peer, inquiry{own, first, table.Keys()[first:min(first+keysPerInquiry, table.Len())]})
 		}
 	}
 }
@@ -178,7 +141,7 @@ func (b *builder) assemble(p *pregel.Partition[struct{}, inquiry]) (err error) {
 		}
 		return numbered
 	}
-	nameless := store.Names{Strings: store.Strings{Ends: make([]uint64, len(b.slots.keys))}, Index: make([]uint32, 1)}
+	nameless := store.Names{Strings: store.Strings{Ends: make([]uint64, b.slots.Len())}, Index: make([]uint32, 1)}
 	assembly := store.NewAssembly(p.Partition(), p.Partitions(), store.Vertices{Names: nameless})
 	for i, chunk := range b.Edges.chunks {
 		if p.Interrupted() {
@@ -197,9 +160,9 @@ func (b *builder) assemble(p *pregel.Partition[struct{}, inquiry]) (err error) {
 	if b.Part, err = assembly.Finish(len(b.Classes), b.Classify != nil, p.Threads()); err != nil {
 		return err
 	}
-	b.Keys = append(b.slots.keys, make([]uint64, b.Part.Slots()-b.Part.Len())...) //nolint:gocritic // The table keeps only its own length.
+	b.Keys = append(b.slots.Keys(), make([]uint64, b.Part.Slots()-b.Part.Len())...) //nolint:gocritic // The table keeps only its own length.
 	for peer, table := range b.ghosts {
-		for n, key := range table.keys {
+		for n, key := range table.Keys() {
 			if p.Interrupted() {
 				return nil
 			}

@@ -176,7 +176,7 @@ func (a *assembly) collect(pieces []delivery) (more bool) {
 	if !more {
 		a.all = link(a.graphs...)
 		a.graphs = nil
-		a.flood.nodes = make([]reached, len(a.all.keys))
+		a.flood.nodes = make([]reached, a.all.Len())
 	}
 	return more
 }
@@ -195,7 +195,7 @@ func (c *central) search(a *assembly, at position) (g group, entries int) {
 	}
 	for i, v := range starts[:min(len(starts), Width)] {
 		k := key(at.Home)<<32 | key(v)
-		if number, ok := a.all.find(k); ok {
+		if number, ok := a.all.Find(k); ok {
 			a.flood.offer(number, 1<<i)
 		} else {
 			add(k, 1<<i)
@@ -203,7 +203,7 @@ func (c *central) search(a *assembly, at position) (g group, entries int) {
 	}
 	a.flood.spread(c.driver, a.all, func(key, uint64) {})
 	for _, number := range a.flood.touched {
-		k, seen := a.all.keys[number], a.flood.nodes[number].seen
+		k, seen := a.all.Keys()[number], a.flood.nodes[number].seen
 		a.flood.nodes[number].seen = 0
 		if c.Method != Simultaneous {
 			add(k, seen)

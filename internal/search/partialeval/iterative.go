@@ -2,6 +2,7 @@ package partialeval
 
 import (
 	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/hashtable"
 	"github.com/superstep-graph/superstep/internal/search/batch"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -60,14 +61,14 @@ func (s *iterative) Begin(w *batch.Worker[notice], v *visit, starts []pregel.Slo
 func (s *iterative) Resume(w *batch.Worker[notice], v *visit, inbox []notice) {
 	if v.told == nil {
 		v.told = make([]bool, w.Partitions())
-		v.flood.places = &numbering{}
+		v.flood.places = &hashtable.Numbering[key]{}
 	}
 	for _, n := range inbox {
 		if len(n.Names) > 0 {
 			v.names = n.Names
 		}
 		for i, k := range n.Entries {
-			if number, ok := s.graph.find(k); ok {
+			if number, ok := s.graph.Find(k); ok {
 				v.flood.offer(number, n.Starts[i])
 			} else {
 				v.deadEnds = append(v.deadEnds, Entry{k.slot(), k.state(), n.Starts[i]})
@@ -94,7 +95,7 @@ func (s *iterative) Resume(w *batch.Worker[notice], v *visit, inbox []notice) {
 func (s *iterative) Finish(w *batch.Worker[notice], v *visit) int {
 	entries := v.deadEnds
 	for place, number := range v.flood.touched {
-		if k := s.graph.keys[number]; k&junction == 0 && k.partition() == w.Partition() {
+		if k := s.graph.Keys()[number]; k&junction == 0 && k.partition() == w.Partition() {
 			entries = append(entries, Entry{k.slot(), k.state(), v.flood.nodes[place].seen})
 		}
 	}

@@ -1,11 +1,14 @@
 package partialeval
 
-import "github.com/superstep-graph/superstep/pregel"
+import (
+	"github.com/superstep-graph/superstep/internal/base/hashtable"
+	"github.com/superstep-graph/superstep/pregel"
+)
 
 // linked is one or more local graphs, in which each exit points at the row of its entry.
 type linked struct {
 	// The rows have the first numbers. The rest are entries that lead nowhere, or lie elsewhere.
-	numbering
+	hashtable.Numbering[key]
 	// firsts has where the targets of each row begin, and a last end.
 	firsts, targets []uint32
 	// via has the start of each target's mapping in mappings, if there are any.
@@ -19,10 +22,10 @@ func link(graphs ...*summary) *linked {
 		rows, targets = rows+len(g.Rows), targets+len(g.Targets)
 	}
 	l := &linked{firsts: make([]uint32, 1, rows+1), targets: make([]uint32, 0, targets)}
-	l.reserve(rows)
+	l.Reserve(rows)
 	for _, g := range graphs {
 		for i, row := range g.Rows {
-			l.firsts = append(l.firsts, l.firsts[l.number(row)]+g.Lengths[i])
+			l.firsts = append(l.firsts, l.firsts[l.Number(row)]+g.Lengths[i])
 		}
 	}
 	for _, g := range graphs {
@@ -35,7 +38,7 @@ func link(graphs ...*summary) *linked {
 				}
 				l.via = append(l.via, uint32(len(l.mappings))+mapping*uint32(g.States))
 			}
-			l.targets = append(l.targets, l.number(target))
+			l.targets = append(l.targets, l.Number(target))
 		}
 		l.mappings = append(l.mappings, g.Mappings...)
 	}
@@ -49,7 +52,7 @@ type reached struct{ seen, fresh uint64 }
 // flood is a search over linked graphs.
 type flood struct {
 	// places numbers the nodes that have been reached. Without it, a node's place is its number.
-	places *numbering
+	places *hashtable.Numbering[key]
 	nodes  []reached
 	// touched lists the nodes that have been reached, and queue those with fresh bits.
 	touched, queue []uint32
@@ -57,7 +60,7 @@ type flood struct {
 
 func (f *flood) at(number uint32) *reached {
 	if f.places != nil {
-		number = f.places.number(key(number))
+		number = f.places.Number(key(number))
 		if int(number) == len(f.nodes) {
 			f.nodes = append(f.nodes, reached{})
 		}
@@ -90,7 +93,7 @@ func (f *flood) spread(d *pregel.Driver, l *linked, rowless func(k key, bits uin
 			bits := at.fresh
 			at.fresh = 0
 			if int(number) >= len(l.firsts)-1 {
-				rowless(l.keys[number], bits)
+				rowless(l.Keys()[number], bits)
 				continue
 			}
 			for i := l.firsts[number]; i < l.firsts[number+1]; i++ {
