@@ -54,8 +54,35 @@ type hop struct {
 	Cost map[graph.ID]float64
 }
 
+// departure is a row for each edge.
+type departure struct {
+	Source string `json:"source"`
+	Weight float64
+	Label  *string
+	Hidden int `json:"-"`
+}
+
+type leaving struct{ rows *pregel.Stream[departure] }
+
+func (l leaving) Compute(v *pregel.Vertex[struct{}, struct{}], _ []struct{}) {
+	for edge := range v.OutEdges() {
+		row := departure{Source: v.Name(), Weight: edge.Weight}
+		if edge.Label != "" {
+			row.Label = &edge.Label
+		}
+		l.rows.Emit(v, row)
+	}
+	v.Halt()
+}
+
 var following = []registry.Program{
 	registry.Vertex("next", "", follow[graph.ID](func(next graph.ID) graph.ID { return next })),
+	registry.Rows("leaving", "", func(*registry.Args) registry.RowJob[departure] {
+		return func(d *pregel.Driver, rows *pregel.Stream[departure]) error {
+			_, err := pregel.RunVertices(d, "leaving", leaving{rows})
+			return err
+		}
+	}),
 	registry.Vertex("stray", "", follow[graph.ID](func(graph.ID) graph.ID { return 1<<32 + 99 })),
 	registry.Vertex("hop", "", follow[hop](func(next graph.ID) hop {
 		return hop{[]graph.ID{next}, map[graph.ID]float64{next: math.Inf(1)}}

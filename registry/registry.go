@@ -15,7 +15,7 @@ import (
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// Program is a program with a name, which prints a value for each vertex.
+// Program is a program with a name, which prints a value for each vertex or rows of its own.
 //
 // A value prints as its String method says, if it has one. Otherwise numbers and strings print as
 // themselves, and anything else as JSON. A [graph.ID] prints as the name of its vertex and [graph.NoVertex]
@@ -38,17 +38,9 @@ func Vertex[V, M any](name, help string, program pregel.Program[V, M]) Program {
 // Job names a job that build makes from arguments. Every process of a cluster calls build, and must
 // get the same job.
 func Job[V any](name, help string, build func(*Args) pregel.Job[*pregel.Values[V]], params ...Param) Program {
-	p := task.Program{Name: name, Help: help}
-	for _, param := range params {
-		p.Params = append(p.Params, task.Param(param))
-	}
-	p.Prepare = func(given task.Args) (*task.Task, error) {
-		args := &Args{given: given}
+	return newProgram(name, help, params, func(args *Args) (*task.Task, error) {
 		job := build(args)
-		if args.err != nil {
-			return nil, args.err
-		}
-		return &task.Task{Columns: []string{"vertex", "value"}, Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
+		run := func(d *pregel.Driver, out *task.Output) (func() error, error) {
 			values, err := job(d)
 			if err == nil && values == nil {
 				err = fmt.Errorf("%s returned no values", name)
@@ -58,7 +50,24 @@ func Job[V any](name, help string, build func(*Args) pregel.Job[*pregel.Values[V
 			}
 			ids, err := nameIDs(d, values)
 			return func() error { return writeValues(values, ids, out.Encoder()) }, err
-		}}, nil
+		}
+		return &task.Task{Columns: []string{"vertex", "value"}, Run: run}, nil
+	})
+}
+
+// newProgram returns a program that refuses a request if prepare has refused one of its arguments.
+func newProgram(name, help string, params []Param, prepare func(*Args) (*task.Task, error)) Program {
+	p := task.Program{Name: name, Help: help}
+	for _, param := range params {
+		p.Params = append(p.Params, task.Param(param))
+	}
+	p.Prepare = func(given task.Args) (*task.Task, error) {
+		args := &Args{given: given}
+		t, err := prepare(args)
+		if args.err != nil {
+			return nil, args.err
+		}
+		return t, err
 	}
 	return Program(task.Wrap(p))
 }

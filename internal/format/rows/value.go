@@ -33,38 +33,52 @@ func isStringer(t reflect.Type) bool {
 // ValueWriter returns the function that adds a cell for a V, for one goroutine. A type with a String method
 // prints as that, an id as a name, numbers, strings and booleans as themselves, and anything else as JSON.
 func ValueWriter[V any](ids IDs) func(*Encoder, V) error {
-	t := reflect.TypeFor[V]()
+	write := cellWriterFor(reflect.TypeFor[V](), ids)
+	// Reflecting on one variable spares an allocation for each value.
+	held := new(V)
+	reflected := reflect.ValueOf(held).Elem()
+	return func(e *Encoder, value V) error {
+		*held = value
+		return write(e, reflected)
+	}
+}
+
+// cellWriter adds a cell for a value of one type.
+type cellWriter func(*Encoder, reflect.Value) error
+
+func cellWriterFor(t reflect.Type, ids IDs) cellWriter {
 	zero := reflect.Zero(t)
 	isNumber := zero.CanInt() || zero.CanUint() || zero.CanFloat()
 	marshals := typeMarshals(t)
 	switch {
 	case t == ids.Type:
-		return idWriter[V](ids)
+		return idWriter(ids)
 	case isStringer(t):
-		return stringerWriter[V](isNumber)
+		return stringerWriter(t, isNumber)
 	case zero.CanUint() && !marshals:
-		return func(e *Encoder, value V) error { e.unsigned(reflect.ValueOf(value).Uint()); return nil }
+		return func(e *Encoder, v reflect.Value) error { e.unsigned(v.Uint()); return nil }
 	case t.Kind() == reflect.Bool && !marshals:
-		return func(e *Encoder, value V) error { e.Bool(reflect.ValueOf(value).Bool()); return nil }
+		return func(e *Encoder, v reflect.Value) error { e.Bool(v.Bool()); return nil }
 	case zero.CanInt():
-		return func(e *Encoder, value V) error { e.Int(reflect.ValueOf(value).Int()); return nil }
+		return func(e *Encoder, v reflect.Value) error { e.Int(v.Int()); return nil }
 	case zero.CanFloat():
-		return func(e *Encoder, value V) error { e.Float(reflect.ValueOf(value).Float(), t.Bits()); return nil }
+		return func(e *Encoder, v reflect.Value) error { e.Float(v.Float(), t.Bits()); return nil }
 	case t.Kind() == reflect.String:
-		return func(e *Encoder, value V) error { e.Text(reflect.ValueOf(value).String()); return nil }
+		return func(e *Encoder, v reflect.Value) error { e.Text(v.String()); return nil }
 	}
 	var w jsonWriter
-	return func(e *Encoder, value V) error {
+	return func(e *Encoder, v reflect.Value) error {
 		w = jsonWriter{ids: ids, text: w.text[:0]}
-		err := w.value(reflect.ValueOf(value), 0)
+		// As json.Marshal does, this takes a copy, which has no methods of the pointer.
+		err := w.value(reflect.ValueOf(v.Interface()), 0)
 		e.JSON(w.text)
 		return err
 	}
 }
 
-func idWriter[V any](ids IDs) func(*Encoder, V) error {
-	return func(e *Encoder, id V) error {
-		if name, ok := ids.Name(reflect.ValueOf(id).Uint()); ok {
+func idWriter(ids IDs) cellWriter {
+	return func(e *Encoder, id reflect.Value) error {
+		if name, ok := ids.Name(id.Uint()); ok {
 			e.Text(name)
 		} else {
 			e.Null()
@@ -73,14 +87,19 @@ func idWriter[V any](ids IDs) func(*Encoder, V) error {
 	}
 }
 
-// stringerWriter is for a V with a String method. A column of Parquet has one type, so there a number
+// stringerWriter is for a type with a String method. A column of Parquet has one type, so there a number
 // that prints as one, or as inf, is a float64 if that holds it exactly, and anything else is text.
-func stringerWriter[V any](isNumber bool) func(*Encoder, V) error {
-	var zero V
-	spell := func(value V) string { return any(value).(fmt.Stringer).String() }
-	isDouble := sync.OnceValue(func() bool { return isNumber && reflect.TypeFor[V]().Bits() <= 32 && spell(zero) == "0" })
-	return func(e *Encoder, value V) error {
-		switch text, typed := spell(value), e.table.Format == Parquet; {
+func stringerWriter(t reflect.Type, isNumber bool) cellWriter {
+	spell := func(v reflect.Value) string {
+		if v.CanAddr() && t.Kind() != reflect.Interface {
+			// A pointer has the method too, and needs no copy.
+			v = v.Addr()
+		}
+		return v.Interface().(fmt.Stringer).String()
+	}
+	isDouble := sync.OnceValue(func() bool { return isNumber && t.Bits() <= 32 && spell(reflect.Zero(t)) == "0" })
+	return func(e *Encoder, v reflect.Value) error {
+		switch text, typed := spell(v), e.table.Format == Parquet; {
 		case typed && isDouble():
 			x, err := strconv.ParseFloat(text, 64)
 			if err != nil {
