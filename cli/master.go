@@ -24,8 +24,10 @@ func (a *app) masterCommand() *cobra.Command {
 			if err := a.settle(command, &o); err != nil {
 				return err
 			}
-			if config.KeepJobs <= 0 || config.MinWorkers <= 0 || config.CheckpointInterval <= 0 || config.WorkerTimeout <= 0 {
-				return usagef("--keep-jobs, --min-workers, --checkpoint-interval and --worker-timeout must be above 0")
+			if min(config.MaxJobs, config.KeepJobs, config.MinWorkers) <= 0 ||
+				min(config.CheckpointInterval, config.WorkerTimeout) <= 0 {
+				return usagef("--max-jobs, --keep-jobs, --min-workers, --checkpoint-interval and " +
+					"--worker-timeout must be above 0")
 			}
 			config.Node, config.Programs = o.Node, a.own
 			m, err := master.Start(command.Context(), config)
@@ -44,6 +46,7 @@ func (a *app) masterCommand() *cobra.Command {
 	f.StringVar(&config.State, "state", "", "keep jobs, rows and checkpoints in this `folder` or s3:// URL, which the workers\nmust reach too (default: a temporary folder)")
 	f.IntVar(&config.CheckpointEvery, "checkpoint-every", 0, "save a checkpoint every `N` supersteps, for jobs that do not say")
 	f.DurationVar(&config.CheckpointInterval, "checkpoint-interval", time.Minute, "save any job that has run this long without a checkpoint")
+	f.IntVar(&config.MaxJobs, "max-jobs", 1, "run up to `N` jobs at once")
 	f.IntVar(&config.MinWorkers, "min-workers", 1, "start a job only when `N` workers have joined")
 	f.DurationVar(&config.WorkerTimeout, "worker-timeout", time.Minute, "fail a job that has waited this long for workers")
 	f.IntVar(&config.KeepJobs, "keep-jobs", 100, "keep `N` ended jobs, with their rows")

@@ -27,6 +27,8 @@ data-root:
 checkpoint-interval: 1m
 # checkpoint-every: 10
 
+# Jobs that run at once share the threads and the memory of the workers.
+max-jobs: 1
 # A job starts on the workers that are there, so raise this if a graph needs the memory of several.
 min-workers: 1
 worker-timeout: 1m

@@ -216,22 +216,27 @@ func (m *Master) workers() (workers []cluster.Worker, schemes map[string]string)
 	defer m.mutex.Unlock()
 	workers = []cluster.Worker{}
 	schemes = map[string]string{}
-	var placement []*session
-	if a := m.attempt.Load(); a != nil {
-		placement = a.placement
-	}
 	for _, s := range m.sessions {
 		w := s.Worker
-		for partition, host := range placement {
-			if host == s {
-				w.Partitions = append(w.Partitions, partition)
-			}
-		}
+		w.Partitions = m.partitionsOn(s)
 		workers = append(workers, w)
 		schemes[s.id] = s.Scheme
 	}
 	slices.SortFunc(workers, func(a, b cluster.Worker) int { return strings.Compare(a.ID, b.ID) })
 	return workers, schemes
+}
+
+// partitionsOn lists the numbers of the partitions that a worker has in any running job. It needs the mutex.
+func (m *Master) partitionsOn(s *session) (partitions []int) {
+	for _, a := range m.attempts {
+		for partition, host := range a.placement {
+			if host == s {
+				partitions = append(partitions, partition)
+			}
+		}
+	}
+	slices.Sort(partitions)
+	return slices.Compact(partitions)
 }
 
 func (m *Master) listWorkers(http.ResponseWriter, *http.Request) (any, error) {

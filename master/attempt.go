@@ -84,7 +84,9 @@ func (m *Master) begin(order scheduler.Start) {
 	})
 	m.node.Logger.Info("job started", "job", start.Job, "program", start.Request.Program, "attempt", start.Attempt,
 		"workers", len(a.workers), "partitions", len(a.placement), "checkpoint", start.Resume)
-	m.attempt.Store(a)
+	m.mutex.Lock()
+	m.attempts[a.epoch] = a
+	m.mutex.Unlock()
 	if err != nil {
 		a.running.Go(func() { a.end(err) })
 		return
@@ -174,7 +176,9 @@ func (a *attempt) stop(final bool) {
 		a.update(func(j *job) { j.setBack = time.Now(); j.enter(waiting, j.setBack) })
 	}
 	a.cancel()
-	m.attempt.Store(nil)
+	m.mutex.Lock()
+	delete(m.attempts, a.epoch)
+	m.mutex.Unlock()
 	for _, s := range a.workers {
 		s.enqueue(&rpc.Down{Epoch: a.epoch, Stop: &rpc.Stop{Final: final}})
 	}

@@ -107,11 +107,24 @@ func (m *Master) carryOut(actions []scheduler.Action) bool {
 	return true
 }
 
-// current calls do if the epoch is that of the running attempt.
+// current calls do with the attempt of an epoch, unless that is over.
 func (m *Master) current(epoch uint64, do func(*attempt)) {
-	if a := m.attempt.Load(); a != nil && a.epoch == epoch {
+	m.mutex.Lock()
+	a := m.attempts[epoch]
+	m.mutex.Unlock()
+	if a != nil {
 		do(a)
 	}
+}
+
+// isRunning reports whether there is an attempt at a job. It needs the mutex.
+func (m *Master) isRunning(j *job) bool {
+	for _, a := range m.attempts {
+		if a.job == j {
+			return true
+		}
+	}
+	return false
 }
 
 // record stores the scheduler's part of a job and then shows it. If that fails, it returns what is
@@ -145,7 +158,7 @@ func (m *Master) record(next scheduler.Job) (last scheduler.Job, err error) {
 	if next.State.Ended() && !last.State.Ended() {
 		m.metrics.Ended(string(next.State), now.Sub(j.Submitted))
 		m.node.Logger.Info("job ended", "job", j.ID, "state", j.State, "seconds", now.Sub(j.Submitted).Seconds(), "rows", j.rows(), "error", j.Error)
-		if m.attempt.Load() == nil || m.attempt.Load().job != j {
+		if !m.isRunning(j) {
 			m.background.Go(func() { m.tidy(next.ID, next.State) })
 		}
 	}

@@ -13,7 +13,6 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
@@ -49,6 +48,9 @@ type Config struct {
 	// CheckpointInterval is the time after which any job is saved at its next superstep. The
 	// default is a minute.
 	CheckpointInterval time.Duration
+	// MaxJobs is how many jobs run at once. The others wait in the order of their submission.
+	// The default is 1.
+	MaxJobs int
 	// MinWorkers must have joined before a job starts. The default is 1.
 	MinWorkers int
 	// WorkerTimeout is how long a job waits for workers before it fails. The default is a minute.
@@ -75,7 +77,6 @@ type Master struct {
 	// events are run by the loop, which alone touches the scheduler.
 	events    chan func()
 	scheduler *scheduler.Scheduler
-	attempt   atomic.Pointer[attempt]
 	// background has the loop and what it has left to delete.
 	background sync.WaitGroup
 	closing    func() error
@@ -84,11 +85,14 @@ type Master struct {
 	mutex    sync.Mutex
 	jobs     map[string]*job
 	sessions map[string]*session
+	// attempts has those that are running, by epoch.
+	attempts map[uint64]*attempt
 }
 
 // Start starts a master, which runs until it is closed. ctx bounds only the start.
 func Start(ctx context.Context, config Config) (*Master, error) {
-	if config.CheckpointEvery < 0 || config.CheckpointInterval < 0 || config.MinWorkers < 0 || config.WorkerTimeout < 0 || config.KeepJobs < 0 {
+	if min(config.CheckpointEvery, config.MaxJobs, config.MinWorkers, config.KeepJobs) < 0 ||
+		min(config.CheckpointInterval, config.WorkerTimeout) < 0 {
 		return nil, errors.New("the intervals, counts and times of a master cannot be negative")
 	}
 	config.CheckpointInterval = cmp.Or(config.CheckpointInterval, time.Minute)
@@ -99,7 +103,10 @@ func Start(ctx context.Context, config Config) (*Master, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Master{config: config, programs: programs.All, events: make(chan func(), 64), jobs: map[string]*job{}, sessions: map[string]*session{}}
+	m := &Master{
+		config: config, programs: programs.All, events: make(chan func(), 64),
+		jobs: map[string]*job{}, sessions: map[string]*session{}, attempts: map[uint64]*attempt{},
+	}
 	if m.node, err = process.Open(config.Node, true); err != nil {
 		return nil, err
 	}
@@ -152,7 +159,10 @@ func (m *Master) open(ctx context.Context) (err error) {
 		return fmt.Errorf("the master's state: %w", err)
 	}
 	// Epochs start at random, so that none is taken for one of an earlier master's.
-	limits := scheduler.Config{MinWorkers: m.config.MinWorkers, WorkerTimeout: m.config.WorkerTimeout, KeepJobs: m.config.KeepJobs}
+	limits := scheduler.Config{
+		MaxJobs: m.config.MaxJobs, KeepJobs: m.config.KeepJobs,
+		MinWorkers: m.config.MinWorkers, WorkerTimeout: m.config.WorkerTimeout,
+	}
 	m.scheduler = scheduler.New(limits, rand.Uint64()>>1, recorded)
 	m.countJobs()
 	return nil

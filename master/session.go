@@ -8,7 +8,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/dist/rpc"
 )
 
-// maxUnsent is far more than a worker that listens ever has waiting.
+// maxUnsent is far more than a worker that listens ever has waiting, beside a Stop and a Start for each job.
 const maxUnsent = 256
 
 // session is the stream of one worker.
@@ -73,7 +73,7 @@ func (m *Master) serveWorker(stream *rpc.ControlServer) error {
 	if err != nil || first.Hello == nil {
 		return errors.New("a worker must begin with its hello")
 	}
-	s := &session{Hello: *first.Hello, id: first.Hello.Worker.ID, stream: stream, queue: make(chan *rpc.Down, maxUnsent)}
+	s := &session{Hello: *first.Hello, id: first.Hello.Worker.ID, stream: stream, queue: make(chan *rpc.Down, maxUnsent+2*min(m.config.MaxJobs, maxQueuedJobs))}
 	s.ctx, s.drop = context.WithCancelCause(m.ctx)
 	s.enqueue(&rpc.Down{Welcome: &rpc.Welcome{DataRoots: m.config.DataRoots, Store: m.store.Location(), Master: m.node.ID}})
 	m.post(func() { m.join(s) })

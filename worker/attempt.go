@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -20,7 +22,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/format/rowdir"
 )
 
-// retireTimeout is how long an attempt waits for the one before to free its memory. A user's
+// retireTimeout is how long an attempt waits for those that were ended to free their memory. A user's
 // program may never return.
 const retireTimeout = 2 * time.Second
 
@@ -41,6 +43,8 @@ type attempt struct {
 	final, saving atomic.Bool
 	// running has the partitions and their saves.
 	running sync.WaitGroup
+	// returned is closed when they all have.
+	returned chan struct{}
 
 	mutex  sync.Mutex
 	graphs []*graphcache.Graph
@@ -55,38 +59,69 @@ func (w *Worker) begin(s *session, epoch uint64, start rpc.Start) {
 			a.partitions[i] = newPartition(a, i)
 		}
 	}
-	w.peers.keep(start.Placement)
-	w.attempt.Store(a)
-	w.metrics.Partitions.Set(float64(len(a.partitions)))
+	a.returned = make(chan struct{})
+	w.mutex.Lock()
+	w.attempts[epoch] = a
+	before := w.ending
+	w.ending = nil
+	w.mutex.Unlock()
+	w.keepPeers()
+	w.metrics.Partitions.Add(float64(len(a.partitions)))
 	w.node.Logger.Info("job started", "job", start.Job, "attempt", start.Attempt, "partitions", len(a.partitions))
-	before := w.retired
-	retired := make(chan struct{})
-	w.retired = retired
 	go func() {
-		if before != nil {
-			select {
-			case <-before:
-			case <-time.After(retireTimeout):
-			}
-		}
+		awaitReturn(before)
 		a.run()
-		close(retired)
+		close(a.returned)
 		a.tidy()
 	}()
 }
 
-// endAttempt ends the running attempt, if there is one. final is set if its job has ended too.
-func (w *Worker) endAttempt(final bool) {
-	a := w.attempt.Swap(nil)
-	if a == nil {
-		return
+// awaitReturn gives attempts that were ended the time to free their memory.
+func awaitReturn(ended []chan struct{}) {
+	timeout := time.After(retireTimeout)
+	for _, returned := range ended {
+		select {
+		case <-returned:
+		case <-timeout:
+			return
+		}
 	}
+}
+
+// attempt returns that of an epoch, or nil if it is over.
+func (w *Worker) attempt(epoch uint64) *attempt {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return w.attempts[epoch]
+}
+
+func (w *Worker) running() []*attempt {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	return slices.Collect(maps.Values(w.attempts))
+}
+
+func (w *Worker) keepPeers() {
+	var wanted []rpc.Peer
+	for _, a := range w.running() {
+		wanted = append(wanted, a.start.Placement...)
+	}
+	w.peers.keep(wanted)
+}
+
+// end is called once, by the session. final is set if the job has ended too.
+func (a *attempt) end(final bool) {
+	w := a.worker
+	w.mutex.Lock()
+	delete(w.attempts, a.epoch)
+	w.ending = append(w.ending, a.returned)
+	w.mutex.Unlock()
 	a.final.Store(final)
 	a.hangUp()
-	w.metrics.Partitions.Set(0)
+	w.metrics.Partitions.Sub(float64(len(a.partitions)))
 	if !final {
 		// A connection may be what has failed.
-		w.peers.keep(nil)
+		w.keepPeers()
 	}
 }
 
@@ -115,7 +150,7 @@ func (a *attempt) run() {
 			}
 		})
 	}
-	overBudget := memlimit.Watch(a.work, a.memoryLimit(), a.shed)
+	overBudget := memlimit.Watch(a.work, a.memoryLimit(), w.shed)
 	if overBudget != nil {
 		w.metrics.OverBudget.Inc()
 		a.fail(&rpc.Failure{Kind: rpc.OverBudget, Message: fmt.Sprintf("worker %s: %v", w.node.Name, overBudget)})
@@ -135,11 +170,15 @@ func (a *attempt) memoryLimit() int64 {
 	return cmp.Or(own, asked)
 }
 
-// shed lets go of the graphs that the attempt does not use.
-func (a *attempt) shed() {
-	a.mutex.Lock()
-	defer a.mutex.Unlock()
-	a.worker.graphs.Shed(a.graphs)
+// shed lets go of the graphs that no running attempt uses.
+func (w *Worker) shed() {
+	var used []*graphcache.Graph
+	for _, a := range w.running() {
+		a.mutex.Lock()
+		used = append(used, a.graphs...)
+		a.mutex.Unlock()
+	}
+	w.graphs.Shed(used)
 }
 
 // fail tells the master of the first failure, and stops the work.

@@ -16,7 +16,7 @@ import (
 type peers struct {
 	node  *process.Node
 	mutex sync.Mutex
-	// wanted has the workers of the latest attempt, so that an earlier one can add no connection.
+	// wanted has the workers of the running attempts, so that one that is over can add no connection.
 	wanted []rpc.Peer
 	conns  map[rpc.Peer]*grpc.ClientConn
 }
@@ -107,8 +107,8 @@ func (w *Worker) servePeer(stream *rpc.ExchangeServer) error {
 			}
 			return err
 		}
-		a = w.attempt.Load()
-		if a == nil || a.epoch != piece.Epoch {
+		a = w.attempt(piece.Epoch)
+		if a == nil {
 			return errors.New("the attempt is over")
 		}
 		to := a.partitions[piece.To]

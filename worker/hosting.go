@@ -12,7 +12,7 @@ import (
 func (w *Worker) offerHosting() {
 	service := &jobhost.Service{
 		Node: w.node, Programs: w.programs, Threads: w.config.Threads, MemoryBytes: w.config.MemoryBytes, Metrics: w.metrics,
-		Shed: func() { w.graphs.Shed(nil) }, Locate: w.locateSource,
+		Shed: w.shed, Locate: w.locateSource,
 	}
 	service.Register()
 }

@@ -66,13 +66,17 @@ func (w *Worker) serve(master gossip.Member) error {
 	// If sending fails, receiving tells why.
 	_ = s.send(&rpc.Up{Hello: &rpc.Hello{Worker: self, Scheme: w.node.Scheme}})
 	defer context.AfterFunc(w.draining, func() { _ = s.send(&rpc.Up{Draining: true}) })()
-	defer w.endAttempt(false)
+	defer func() {
+		for _, a := range w.running() {
+			a.end(false)
+		}
+	}()
 	for {
 		message, err := s.stream.Recv()
 		if err != nil {
 			return cmp.Or(context.Cause(ctx), err)
 		}
-		current := w.attempt.Load()
+		current := w.attempt(message.Epoch)
 		switch {
 		case message.Welcome != nil:
 			s.welcome = *message.Welcome
@@ -82,11 +86,10 @@ func (w *Worker) serve(master gossip.Member) error {
 		case message.Dismiss:
 			return errors.New("the master has dismissed the worker")
 		case message.Start != nil:
-			w.endAttempt(false)
 			w.begin(s, message.Epoch, *message.Start)
-		case current == nil || current.epoch != message.Epoch:
+		case current == nil:
 		case message.Stop != nil:
-			w.endAttempt(message.Stop.Final)
+			current.end(message.Stop.Final)
 		case message.Wake != nil:
 			if p := current.partitions[message.Wake.Partition]; p != nil {
 				p.inbox.Wake(message.Wake)

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -59,11 +60,14 @@ type Worker struct {
 	drain    context.CancelFunc
 	joined   atomic.Bool
 	welcome  atomic.Pointer[rpc.Welcome]
-	attempt  atomic.Pointer[attempt]
 	done     chan struct{}
 	err      error
-	// retired is closed when the partitions of the latest attempt have returned.
-	retired chan struct{}
+
+	mutex sync.Mutex
+	// attempts has those that are running, by epoch.
+	attempts map[uint64]*attempt
+	// ending has the returned channels of those that were ended since the latest began.
+	ending []chan struct{}
 }
 
 var errStopped = errors.New("the worker was stopped")
@@ -94,7 +98,7 @@ func Start(config Config) (*Worker, error) {
 	}
 	config.Threads = parallel.Threads(config.Threads)
 	config.MemoryBytes = cmp.Or(config.MemoryBytes, memlimit.Default())
-	w := &Worker{config: config, programs: programs.All, done: make(chan struct{})}
+	w := &Worker{config: config, programs: programs.All, done: make(chan struct{}), attempts: map[uint64]*attempt{}}
 	if w.node, err = process.Open(config.Node, false); err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@
 package graphcache
 
 import (
+	"context"
 	"slices"
 	"sync"
 
@@ -30,6 +31,37 @@ type Cache struct {
 
 	mutex  sync.Mutex
 	graphs []*Graph
+	// opening has, by source, a channel that is closed when the job that is opening it has done so.
+	opening map[string]chan struct{}
+}
+
+// lockSource waits until no other job is opening a source. So jobs that start together load it only once.
+func (c *Cache) lockSource(ctx context.Context, source string) (unlock func(), err error) {
+	for {
+		c.mutex.Lock()
+		opened, taken := c.opening[source]
+		if !taken {
+			break
+		}
+		c.mutex.Unlock()
+		select {
+		case <-opened:
+		case <-ctx.Done():
+			return nil, context.Cause(ctx)
+		}
+	}
+	defer c.mutex.Unlock()
+	if c.opening == nil {
+		c.opening = map[string]chan struct{}{}
+	}
+	opened := make(chan struct{})
+	c.opening[source] = opened
+	return func() {
+		c.mutex.Lock()
+		defer c.mutex.Unlock()
+		delete(c.opening, source)
+		close(opened)
+	}, nil
 }
 
 func (c *Cache) get(fingerprint, stamp string, index, count int) *Graph {

@@ -31,7 +31,6 @@ type Opened struct {
 // sighting is what a partition finds when it looks at the input.
 type sighting struct {
 	Failure, Fingerprint string
-	Resident             bool
 	// stamp means nothing to others.
 	stamp string
 }
@@ -39,22 +38,26 @@ type sighting struct {
 // Open returns a copy's part of an input, which is loaded unless every copy has its own in its cache.
 // All copies of a job call it together. The master's part has only the catalog, and it gets the warnings.
 //
-// It begins with a barrier, so no frame is sent before every partition is there to receive it.
+// The master's copy holds the partitions at the first barrier while another job is opening the same source, and
+// they look into their caches only after it. Jobs then share one part, which none of them changes.
 func Open(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options) (o Opened, err error) {
 	var own sighting
 	if env.Worker != nil {
 		own = look(source, options)
-		o.Graph = cache.get(own.Fingerprint, own.stamp, env.Partition, count)
-		own.Resident = o.Graph != nil
+	} else {
+		unlock, err := cache.lockSource(ctx, sourceKey(source))
+		if err != nil {
+			return o, err
+		}
+		defer unlock()
 	}
-	seen, err := agree(ctx, env, source, own)
+	own.Fingerprint, err = agree(ctx, env, source, own)
 	if err != nil {
 		return o, err
 	}
-	if env.Master != nil {
-		own.Fingerprint, o.Graph = seen.Fingerprint, cache.get(seen.Fingerprint, "", env.Partition, count)
-	}
-	if o.Reused, err = announce(ctx, env, seen.Resident && o.Graph != nil); err != nil {
+	o.Graph = cache.get(own.Fingerprint, own.stamp, env.Partition, count)
+	o.Reused, err = allTrue(ctx, env, o.Graph != nil)
+	if err != nil {
 		return o, err
 	}
 	if !o.Reused {
@@ -71,21 +74,29 @@ func Open(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shu
 	return o, err
 }
 
-// announce returns the master's decision in every copy.
-func announce(ctx context.Context, env *bsp.Env, decision bool) (bool, error) {
+// allTrue is a barrier that reports whether a condition holds in every copy, the master's included.
+func allTrue(ctx context.Context, env *bsp.Env, holds bool) (all bool, err error) {
 	if env.Worker != nil {
-		_, err := env.Sync(ctx, true, &decision, false)
-		return decision, err
+		_, err := env.Sync(ctx, holds, &all, false)
+		return all, err
 	}
-	verdict, err := codec.Encode(decision)
-	if err == nil {
-		_, err = env.Master.Collect(ctx)
-	}
+	reports, err := env.Master.Collect(ctx)
 	if err != nil {
 		return false, err
 	}
-	return decision, env.Master.Release(ctx, verdict, false)
+	votes, err := codec.DecodeAll[bool](reports)
+	if err != nil {
+		return false, err
+	}
+	all = holds && !slices.Contains(votes, false)
+	verdict, err := codec.Encode(all)
+	if err != nil {
+		return false, err
+	}
+	return all, env.Master.Release(ctx, verdict, false)
 }
+
+func sourceKey(source shuffle.Source) string { return fmt.Sprintf("%#v", source) }
 
 func look(source shuffle.Source, options shuffle.Options) sighting {
 	more, err := partitioner.Files(source.Partitioner, options.Allow)
@@ -100,27 +111,26 @@ func look(source shuffle.Source, options shuffle.Options) sighting {
 	return sighting{Fingerprint: fingerprint, stamp: stamp}
 }
 
-// agree returns what all partitions have seen.
-func agree(ctx context.Context, env *bsp.Env, source shuffle.Source, own sighting) (sighting, error) {
+// agree is a barrier that returns the fingerprint of the input, which all partitions must have seen alike.
+func agree(ctx context.Context, env *bsp.Env, source shuffle.Source, own sighting) (fingerprint string, err error) {
 	all, _, err := bsp.Gather(ctx, env, own)
 	if err != nil {
-		return own, err
+		return "", err
 	}
 	if i := slices.IndexFunc(all, func(s sighting) bool { return s.Failure != "" }); i >= 0 {
-		return own, errors.New(all[i].Failure)
+		return "", errors.New(all[i].Failure)
 	}
-	common := all[0]
 	for _, s := range all {
-		if s.Fingerprint != common.Fingerprint {
-			return own, fmt.Errorf("%s: the workers see different files; the paths, sizes and times of change must be the same on all", source.Path)
+		if s.Fingerprint != all[0].Fingerprint {
+			return "", fmt.Errorf("%s: the workers see different files; "+
+				"the paths, sizes and times of change must be the same on all", source.Path)
 		}
-		common.Resident = common.Resident && s.Resident
 	}
-	return common, nil
+	return all[0].Fingerprint, nil
 }
 
 func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options, before sighting) (*Graph, error) {
-	key := fmt.Sprintf("%#v", source)
+	key := sourceKey(source)
 	cache.drop(func(g *Graph) bool { return g.source == key || g.Fingerprint == before.Fingerprint })
 	var warnings []string
 	loading := options

@@ -6,7 +6,6 @@ package runner
 import (
 	"context"
 	"errors"
-	"runtime/debug"
 	"sync"
 	"sync/atomic"
 
@@ -18,9 +17,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/format/rowdir"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/job/task"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
-	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 // Host is the process in which a copy runs.
@@ -72,12 +69,9 @@ type Replica struct {
 }
 
 // Run runs the copy to its end.
-func (r *Replica) Run(ctx context.Context) (err error) {
-	defer func() {
-		if value := recover(); value != nil {
-			err = &pregel.Panic{Value: value, Stack: debug.Stack()}
-		}
-	}()
+func (r *Replica) Run(ctx context.Context) error { return RunCopy(ctx, r.run) }
+
+func (r *Replica) run(ctx context.Context) (err error) {
 	request := r.Start.Request
 	warn := func(string) {}
 	report := func(string) {}
@@ -104,13 +98,12 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 	if err := saver.resume(); err != nil {
 		return saver.explain(err)
 	}
-	r.Table.Sink = gate{r, ctx}
+	r.Table.Sink = UntilDone(ctx, newRows{r})
 	r.Table.Style = r.Plan.Style
 	// Every copy has the task's warnings, but only a partition sees its own rows.
 	r.Table.Warn = r.Host.Warn
 	job := r.Plan.Task.Job(&task.Output{Table: &r.Table, Part: opened.Part, Leads: r.Env.Partition == 0, Warn: warn, Report: report, Locate: r.Locate})
-	linked := bsp.NewOption(func(env *bsp.Env) { *env, r.Env.Resume = r.Env, nil })
-	write, err := job.Run(ctx, (*graph.Graph)(store.NewHandle(opened.Part)), pregel.Option(linked))
+	write, err := RunJob(ctx, &r.Env, opened.Part, job)
 	if err != nil {
 		return saver.explain(err)
 	}
@@ -123,17 +116,14 @@ func (r *Replica) Run(ctx context.Context) (err error) {
 	return r.publishParts(ctx)
 }
 
-// gate passes on the rows that count.
-type gate struct {
-	*Replica
-	ctx context.Context
-}
+// newRows passes on the rows that no earlier attempt has stored.
+type newRows struct{ *Replica }
 
-func (g gate) WriteRows(chunk []byte, count int) error {
-	if g.ctx.Err() != nil || g.Sink == nil || g.repeating.Load() {
-		return context.Cause(g.ctx)
+func (n newRows) WriteRows(chunk []byte, count int) error {
+	if n.Sink == nil || n.repeating.Load() {
+		return nil
 	}
-	return g.Sink.WriteRows(chunk, count)
+	return n.Sink.WriteRows(chunk, count)
 }
 
 func (r *Replica) prepareParts() error {

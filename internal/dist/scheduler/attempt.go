@@ -12,10 +12,14 @@ import (
 // keptCheckpoints leaves one to fall back on if the newest turns out damaged.
 const keptCheckpoints = 2
 
-// attempt is the run of the first job in the queue, in the current epoch.
+// attempt is one run of a job.
 type attempt struct {
+	job   *Job
+	epoch uint64
+	// placement has the worker of each partition.
 	placement []string
-	resumed   string
+	// resumed names the checkpoint from which it has started, if any.
+	resumed string
 	// asked is set once a checkpoint has been asked for on behalf of a draining worker.
 	asked  bool
 	saving *saving
@@ -29,9 +33,29 @@ type saving struct {
 	err     string
 }
 
-func (a *attempt) uses(worker string) bool { return a != nil && slices.Contains(a.placement, worker) }
+func (a *attempt) uses(worker string) bool { return slices.Contains(a.placement, worker) }
 
-func (s *Scheduler) current(epoch uint64) bool { return s.attempt != nil && epoch == s.epoch }
+// running returns the attempt of an epoch, or nil if it is over.
+func (s *Scheduler) running(epoch uint64) *attempt {
+	return s.findAttempt(func(a *attempt) bool { return a.epoch == epoch })
+}
+
+// attemptAt returns the running attempt at a job, or nil.
+func (s *Scheduler) attemptAt(job *Job) *attempt {
+	return s.findAttempt(func(a *attempt) bool { return a.job == job })
+}
+
+func (s *Scheduler) findAttempt(matches func(*attempt) bool) *attempt {
+	if i := slices.IndexFunc(s.attempts, matches); i >= 0 {
+		return s.attempts[i]
+	}
+	return nil
+}
+
+// attemptsOn returns a list of its own, so the caller may stop them as it goes.
+func (s *Scheduler) attemptsOn(worker string) []*attempt {
+	return slices.DeleteFunc(slices.Clone(s.attempts), func(a *attempt) bool { return !a.uses(worker) })
+}
 
 func (s *Scheduler) start(job *Job, workers []string) {
 	from, resumes := job.resumePoint()
@@ -40,7 +64,7 @@ func (s *Scheduler) start(job *Job, workers []string) {
 	}
 	s.epoch++
 	s.placement = place(from.Partitions, workers, s.placement)
-	s.attempt = &attempt{placement: s.placement, resumed: from.Name}
+	s.attempts = append(s.attempts, &attempt{job: job, epoch: s.epoch, placement: s.placement, resumed: from.Name})
 	job.State = cluster.Running
 	job.Attempts++
 	job.Workers = min(len(workers), from.Partitions)
@@ -69,58 +93,58 @@ func place(partitions int, workers, before []string) []string {
 	return placement
 }
 
-func (s *Scheduler) stop(final bool) {
-	if s.attempt == nil {
-		return
+func (s *Scheduler) stop(a *attempt, final bool) {
+	s.do(Stop{a.epoch, final})
+	if c := a.saving; c != nil && !final {
+		s.do(DeleteCheckpoint{a.job.ID, c.name})
 	}
-	s.do(Stop{s.epoch, final})
-	if c := s.attempt.saving; c != nil && !final {
-		s.do(DeleteCheckpoint{s.queue[0].ID, c.name})
-	}
-	s.attempt = nil
+	s.attempts = slices.DeleteFunc(s.attempts, func(other *attempt) bool { return other == a })
 }
 
-func (s *Scheduler) setback(reason string) {
-	job := s.queue[0]
-	s.head.firstSetback = cmp.Or(s.head.firstSetback, s.epoch)
-	s.head.setbacks++
-	if s.head.setbacks >= maxSetbacks {
+// setback stops an attempt, and has the next follow after a pause.
+func (s *Scheduler) setback(a *attempt, reason string) {
+	job := a.job
+	r := s.retryOf(job)
+	r.firstSetback = cmp.Or(r.firstSetback, s.epoch)
+	r.setbacks++
+	if r.setbacks >= maxSetbacks {
 		s.end(job, cluster.Failed, fmt.Sprintf("the job was set back %d times in a row; the last time, %s", maxSetbacks, reason))
 		return
 	}
-	s.stop(false)
-	s.head.pause = firstPause << (s.head.setbacks - 1)
+	s.stop(a, false)
+	r.pause = firstPause << (r.setbacks - 1)
 	s.do(Notice{job.ID, reason})
 }
 
 // Succeeded ends the job of an attempt. output adds its last rows to those that were final.
 func (s *Scheduler) Succeeded(epoch uint64, output Output) {
-	if s.current(epoch) {
-		s.queue[0].Output = output
-		s.end(s.queue[0], cluster.Succeeded, "")
+	if a := s.running(epoch); a != nil {
+		a.job.Output = output
+		s.end(a.job, cluster.Succeeded, "")
 	}
 }
 
 // Failed ends the job of an attempt, since another would fail in the same way.
 func (s *Scheduler) Failed(epoch uint64, reason string) {
-	if s.current(epoch) {
-		s.end(s.queue[0], cluster.Failed, reason)
+	if a := s.running(epoch); a != nil {
+		s.end(a.job, cluster.Failed, reason)
 	}
 }
 
 // OverBudget ends an attempt for which a worker has lacked memory. The job fails, unless more workers
 // could now share it.
 func (s *Scheduler) OverBudget(epoch uint64, reason string) {
-	if !s.current(epoch) {
+	a := s.running(epoch)
+	if a == nil {
 		return
 	}
-	job := s.queue[0]
+	job := a.job
 	usable := len(s.available())
 	if from, resumes := job.resumePoint(); resumes {
 		usable = min(usable, from.Partitions)
 	}
 	if usable > job.Workers {
-		s.setback(reason)
+		s.setback(a, reason)
 	} else {
 		s.Failed(epoch, reason)
 	}
@@ -128,39 +152,41 @@ func (s *Scheduler) OverBudget(epoch uint64, reason string) {
 
 // Disconnected ends an attempt that has lost a connection.
 func (s *Scheduler) Disconnected(epoch uint64, reason string) {
-	if s.current(epoch) {
-		s.setback(reason)
+	if a := s.running(epoch); a != nil {
+		s.setback(a, reason)
 	}
 }
 
 // CannotResume ends an attempt whose checkpoint is damaged or does not fit. The job falls back to an
 // earlier point, unless it would then find rows again that clients may have read.
 func (s *Scheduler) CannotResume(epoch uint64, reason string) {
-	if !s.current(epoch) {
+	a := s.running(epoch)
+	if a == nil {
 		return
 	}
-	job, bad := s.queue[0], s.attempt.resumed
+	job, bad := a.job, a.resumed
 	job.Checkpoints = slices.DeleteFunc(slices.Clone(job.Checkpoints), func(c Checkpoint) bool { return c.Name == bad })
 	if bad == "" || len(job.Checkpoints) == 0 && job.Output.Rows > 0 {
 		s.end(job, cluster.Failed, fmt.Sprintf("the job cannot go on, and starting again would repeat rows: %s", reason))
 		return
 	}
 	s.record(job)
-	s.stop(false)
+	s.stop(a, false)
 	s.do(DeleteCheckpoint{job.ID, bad}, Notice{job.ID, reason})
 }
 
 // OtherPlan ends an attempt whose checkpoint another plan has written for the input with that fingerprint.
 // The job starts again from its input.
 func (s *Scheduler) OtherPlan(epoch uint64, input, reason string) {
-	if !s.current(epoch) {
+	a := s.running(epoch)
+	if a == nil {
 		return
 	}
-	if s.attempt.resumed == "" {
+	if a.resumed == "" {
 		s.Failed(epoch, reason)
 		return
 	}
-	job := s.queue[0]
+	job := a.job
 	var outdated []Checkpoint
 	if job.Output.Rows > 0 {
 		// The checkpoints stay listed, since a release that cannot leave out rows takes a job without any for new.
@@ -169,7 +195,7 @@ func (s *Scheduler) OtherPlan(epoch uint64, input, reason string) {
 		outdated, job.Checkpoints = job.Checkpoints, nil
 	}
 	s.record(job)
-	s.stop(false)
+	s.stop(a, false)
 	for _, old := range outdated {
 		s.do(DeleteCheckpoint{job.ID, old.Name})
 	}
@@ -179,29 +205,31 @@ func (s *Scheduler) OtherPlan(epoch uint64, input, reason string) {
 // Saving says that an attempt has begun a checkpoint. output has all rows that were found before it,
 // and no others: an attempt that has started again must first have found all that were final.
 func (s *Scheduler) Saving(epoch uint64, name string, output Output) {
-	if !s.current(epoch) {
+	a := s.running(epoch)
+	if a == nil {
 		return
 	}
 	c := &saving{name: name, output: output, missing: map[int]bool{}}
-	for partition := -1; partition < len(s.attempt.placement); partition++ {
+	for partition := -1; partition < len(a.placement); partition++ {
 		c.missing[partition] = true
 	}
-	s.attempt.saving = c
+	a.saving = c
 }
 
 // Saved says that a partition, or the master as number -1, has written its piece of a checkpoint,
 // or why it could not. With the last piece the checkpoint is recorded, and only then does it count.
 func (s *Scheduler) Saved(epoch uint64, name string, partition int, failure string) {
-	if !s.current(epoch) || s.attempt.saving == nil || s.attempt.saving.name != name {
+	a := s.running(epoch)
+	if a == nil || a.saving == nil || a.saving.name != name {
 		return
 	}
-	job, c := s.queue[0], s.attempt.saving
+	job, c := a.job, a.saving
 	c.err = cmp.Or(c.err, failure)
 	delete(c.missing, partition)
 	if len(c.missing) > 0 {
 		return
 	}
-	s.attempt.saving = nil
+	a.saving = nil
 	if c.err != "" {
 		s.do(DeleteCheckpoint{job.ID, name}, EndCheckpoint{epoch, c.err})
 		return
@@ -211,17 +239,17 @@ func (s *Scheduler) Saved(epoch uint64, name string, partition int, failure stri
 		cut = max(cut+1-keptCheckpoints, 0)
 	}
 	outdated := job.Checkpoints[:cut]
-	job.Checkpoints = append(slices.Clone(job.Checkpoints[cut:]), Checkpoint{name, len(s.attempt.placement)})
+	job.Checkpoints = append(slices.Clone(job.Checkpoints[cut:]), Checkpoint{name, len(a.placement)})
 	job.Output = c.output
-	s.head = headway{}
+	delete(s.retries, job.ID)
 	job.RestartInput = ""
 	s.record(job)
 	s.do(EndCheckpoint{epoch, ""})
 	for _, old := range outdated {
 		s.do(DeleteCheckpoint{job.ID, old.Name})
 	}
-	if len(s.available()) > 0 && slices.ContainsFunc(s.workers, func(w worker) bool { return w.draining && s.attempt.uses(w.id) }) {
-		s.stop(false)
+	if len(s.available()) > 0 && slices.ContainsFunc(s.workers, func(w worker) bool { return w.draining && a.uses(w.id) }) {
+		s.stop(a, false)
 		s.do(Notice{job.ID, "the job moves away from a worker that is draining"})
 	}
 }

@@ -2,8 +2,9 @@
 // count, and where a job goes on after a failure. It has no I/O, clock or randomness of its own.
 // A shell tells it of events, and then calls [Scheduler.Decide] for the actions that follow.
 //
-// Jobs run one at a time, in order, on all workers. Each attempt at one has a new epoch, and an
-// event from any other epoch is ignored.
+// The first [Config.MaxJobs] jobs of the queue run, each on all workers. An attempt is one run of a job.
+// Each has a new epoch, and an event from the epoch of an attempt that is over is ignored. Jobs fail,
+// pause and recover independently of each other.
 //
 // Rows become final only together with the checkpoint that follows them, or with the end of the
 // job. An attempt starts from a point at which exactly the final rows had been found, so none is
@@ -32,6 +33,8 @@ const (
 
 // Config holds the limits.
 type Config struct {
+	// MaxJobs is how many jobs may run at once. Zero means one.
+	MaxJobs int
 	// MinWorkers must have joined before a job starts. A recovery needs only one.
 	MinWorkers int
 	// WorkerTimeout is how long the next job may wait for them.
@@ -45,15 +48,17 @@ type Scheduler struct {
 	config Config
 	epoch  uint64
 	serial uint64
-	// queue has the jobs that have not ended. Only the first can be running.
+	// queue has the jobs that have not ended, oldest first. Only the first MaxJobs can be running.
 	queue []*Job
 	ended []*Job
 	// workers are in order of joining.
 	workers []worker
-	attempt *attempt
+	// attempts has those that are running, in the order of their epochs.
+	attempts []*attempt
+	// retries has, by job, the state of those that are among the first MaxJobs.
+	retries map[string]*retry
 	// placement is that of the latest attempt, where its graph may still be resident.
 	placement []string
-	head      headway
 	// strength is the number of workers in that attempt. joined is set from the joining of one until
 	// the next decision, which then sets settled.
 	strength int
@@ -73,19 +78,34 @@ type worker struct {
 	since uint64
 }
 
-// headway is how the first job in the queue is faring.
-type headway struct {
+// retry holds what delays the next attempt at a job. A setback is an attempt that has failed for a reason that may
+// pass, such as a lost worker.
+type retry struct {
+	// setbacks counts those since the job's latest checkpoint.
 	setbacks int
 	// firstSetback is the epoch of the first of them.
 	firstSetback uint64
 	// pause, if set, is yet to be turned into notBefore.
-	pause                 time.Duration
-	notBefore, stuckSince time.Time
+	pause     time.Duration
+	notBefore time.Time
+	// stuckSince is set while the job lacks workers.
+	stuckSince time.Time
+}
+
+func (s *Scheduler) retryOf(job *Job) *retry {
+	if s.retries[job.ID] == nil {
+		s.retries[job.ID] = &retry{}
+	}
+	return s.retries[job.ID]
 }
 
 // New returns a scheduler that goes on with recorded jobs. Its epochs follow lastEpoch.
 func New(config Config, lastEpoch uint64, recorded []Job) *Scheduler {
-	s := &Scheduler{config: config, epoch: lastEpoch, readers: map[string]int{}, leases: map[string]*lease{}}
+	config.MaxJobs = max(config.MaxJobs, 1)
+	s := &Scheduler{
+		config: config, epoch: lastEpoch,
+		retries: map[string]*retry{}, readers: map[string]int{}, leases: map[string]*lease{},
+	}
 	for _, job := range slices.SortedFunc(slices.Values(recorded), func(a, b Job) int { return cmp.Compare(a.Serial, b.Serial) }) {
 		s.serial = job.Serial
 		s.strength = cmp.Or(job.Workers, s.strength)
@@ -169,10 +189,10 @@ func (s *Scheduler) end(job *Job, state cluster.State, reason string) {
 	if i < 0 {
 		return
 	}
-	if i == 0 {
-		s.stop(true)
-		s.head = headway{}
+	if a := s.attemptAt(job); a != nil {
+		s.stop(a, true)
 	}
+	delete(s.retries, job.ID)
 	s.queue = slices.Delete(s.queue, i, i+1)
 	s.ended = append(s.ended, job)
 }
@@ -190,14 +210,14 @@ func (s *Scheduler) Leave(id string) {
 	if i < 0 {
 		return
 	}
-	// The workers of one outage are noticed one by one, and count as one setback.
-	sameOutage := s.head.setbacks > 0 && s.workers[i].since < s.head.firstSetback
+	joined := s.workers[i].since
 	s.workers = slices.Delete(s.workers, i, i+1)
-	if s.attempt.uses(id) {
-		if sameOutage {
-			s.head.setbacks--
+	for _, a := range s.attemptsOn(id) {
+		// The workers of one outage are noticed one by one, and count as one setback.
+		if r := s.retryOf(a.job); r.setbacks > 0 && joined < r.firstSetback {
+			r.setbacks--
 		}
-		s.setback(fmt.Sprintf("worker %s was lost", id))
+		s.setback(a, fmt.Sprintf("worker %s was lost", id))
 	}
 }
 
@@ -260,10 +280,14 @@ func (s *Scheduler) Decide(now time.Time) (actions []Action, next time.Time) {
 		s.joined = false
 		s.settled = now.Add(settleTime)
 	}
-	for s.attempt == nil && len(s.queue) > 0 {
-		if later := s.tryStart(now); !later.IsZero() {
-			wakeAt(later)
-			break
+	// A job that ends here makes room for the next, which then has its position.
+	for i := 0; i < min(len(s.queue), s.config.MaxJobs); {
+		job := s.queue[i]
+		if s.attemptAt(job) == nil {
+			wakeAt(s.tryStart(job, now))
+		}
+		if !job.State.Ended() {
+			i++
 		}
 	}
 	s.forget()
@@ -271,19 +295,23 @@ func (s *Scheduler) Decide(now time.Time) (actions []Action, next time.Time) {
 	return actions, next
 }
 
+// dismiss lets the draining workers go that no attempt uses, and has the attempts on the others save themselves.
 func (s *Scheduler) dismiss() {
 	s.workers = slices.DeleteFunc(s.workers, func(w worker) bool {
-		switch {
-		case !w.draining:
+		if !w.draining {
 			return false
-		case !s.attempt.uses(w.id):
-			s.do(Dismiss{w.id})
-			return true
-		case !s.attempt.asked:
-			s.attempt.asked = true
-			s.do(AskCheckpoint{s.epoch})
 		}
-		return false
+		users := s.attemptsOn(w.id)
+		for _, a := range users {
+			if !a.asked {
+				a.asked = true
+				s.do(AskCheckpoint{a.epoch})
+			}
+		}
+		if len(users) == 0 {
+			s.do(Dismiss{w.id})
+		}
+		return len(users) == 0
 	})
 }
 
@@ -296,32 +324,32 @@ func (s *Scheduler) available() (ids []string) {
 	return ids
 }
 
-// tryStart starts or ends the first job, or returns when to try again.
-func (s *Scheduler) tryStart(now time.Time) (later time.Time) {
-	job := s.queue[0]
+// tryStart starts or ends a job, or returns when to try again.
+func (s *Scheduler) tryStart(job *Job, now time.Time) (later time.Time) {
+	r := s.retryOf(job)
 	workers := s.available()
 	needed := 1
 	if job.Attempts == 0 {
 		needed = max(s.config.MinWorkers, 1)
 	}
-	if s.head.pause > 0 {
-		s.head.notBefore = now.Add(s.head.pause)
-		s.head.pause = 0
+	if r.pause > 0 {
+		r.notBefore = now.Add(r.pause)
+		r.pause = 0
 	}
 	if len(workers) < needed {
-		if s.head.stuckSince.IsZero() {
-			s.head.stuckSince = now
+		if r.stuckSince.IsZero() {
+			r.stuckSince = now
 		}
-		if giveUp := s.head.stuckSince.Add(s.config.WorkerTimeout); now.Before(giveUp) {
+		if giveUp := r.stuckSince.Add(s.config.WorkerTimeout); now.Before(giveUp) {
 			return giveUp
 		}
 		s.end(job, cluster.Failed, fmt.Sprintf("the job needs %d workers, and after %v the cluster has %d", needed, s.config.WorkerTimeout, len(workers)))
 		return time.Time{}
 	}
-	s.head.stuckSince = (time.Time{})
+	r.stuckSince = time.Time{}
 	switch {
-	case now.Before(s.head.notBefore):
-		return s.head.notBefore
+	case now.Before(r.notBefore):
+		return r.notBefore
 	case len(workers) < s.strength && now.Before(s.settled):
 		return s.settled
 	}

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
@@ -49,7 +50,7 @@ func (c *call) trace() error {
 	}
 	var mutex sync.Mutex
 	visited := map[uint32]bool{}
-	_, err = run(c.ctx, c.env, c.base, footprint(reads, func(name string) error {
+	_, err = runner.RunJob(c.ctx, c.env, c.base, footprint(reads, func(name string) error {
 		mutex.Lock()
 		defer mutex.Unlock()
 		if v, ok := c.base.Lookup(name); ok {

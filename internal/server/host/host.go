@@ -10,17 +10,15 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"runtime/debug"
 	"slices"
 	"sync"
 
+	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/pregel"
-	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 // Host is safe for concurrent use, but only one order at a time may change it.
@@ -61,17 +59,15 @@ type call struct {
 func (h *Host) Execute(ctx context.Context, env *bsp.Env, o *Order, sink rows.Sink) (reply Reply, err error) {
 	ctx, r := h.enter(ctx, env)
 	defer h.leave(r)
-	c := &call{Order: o, ctx: ctx, host: h, env: env, sink: sink}
-	defer func() {
-		if value := recover(); value != nil {
-			err = &pregel.Panic{Value: value, Stack: debug.Stack()}
-		}
-	}()
+	c := &call{Order: o, host: h, env: env, sink: sink}
 	c.version = h.open(o)
 	if c.base == nil && o.Load == nil {
 		return reply, fmt.Errorf("the host does not have version %d of the graph", o.Version)
 	}
-	err = c.dispatch()
+	err = runner.RunCopy(ctx, func(ctx context.Context) error {
+		c.ctx = ctx
+		return c.dispatch()
+	})
 	return c.reply, err
 }
 
@@ -146,9 +142,4 @@ func (v version) clone() version {
 // Catalog describes a version of the graph.
 func (h *Host) Catalog(version uint64) *store.Catalog {
 	return h.open(&Order{Version: version}).base.Catalog
-}
-
-// run runs a job on a part, in this copy.
-func run[R any](ctx context.Context, env *bsp.Env, part *store.Part, job pregel.Job[R]) (R, error) {
-	return job.Run(ctx, (*graph.Graph)(store.NewHandle(part)), pregel.Option(bsp.NewOption(func(e *bsp.Env) { *e = *env })))
 }

@@ -3,6 +3,7 @@ package host
 import (
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/programs/partition"
 )
@@ -35,7 +36,7 @@ func (c *call) place() error {
 		Catalog: &store.Catalog{Vertices: whole.Vertices, Edges: whole.Edges, Labels: whole.Labels, TextNames: whole.TextNames, Weighted: true},
 	}
 	weighted.Out.Weights = weights
-	found, err := run(c.ctx, c.env, weighted, partition.MultilevelWeighted(c.Place.Parts))
+	found, err := runner.RunJob(c.ctx, c.env, weighted, partition.MultilevelWeighted(c.Place.Parts))
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/storage/store"
@@ -58,7 +59,7 @@ func (c *call) answerWithin(f *fragment, t *task.Task) error {
 	}
 	unobserved := *c.env
 	unobserved.Observers, unobserved.MaxSupersteps = nil, 0
-	_, err := run(c.ctx, &unobserved, f.Part, footprint(locality.Reads, func(name string) error {
+	_, err := runner.RunJob(c.ctx, &unobserved, f.Part, footprint(locality.Reads, func(name string) error {
 		if v, ok := f.Lookup(name); ok && !f.own.Has(v) {
 			return errLeft
 		}
@@ -81,24 +82,11 @@ func footprint(reads task.Footprint, visit func(name string) error) pregel.Job[s
 }
 
 func (c *call) answer(ctx context.Context, t *task.Task, part *store.Part, warn func(string)) error {
-	table := &rows.Table{Style: rows.Style{Format: rows.JSONL, Arrays: true}, Sink: gate{ctx, c.sink}}
+	table := &rows.Table{Style: rows.Style{Format: rows.JSONL, Arrays: true}, Sink: runner.UntilDone(ctx, c.sink)}
 	c.env.Warn = warn
-	write, err := run(ctx, c.env, part, t.Job(&task.Output{Table: table, Part: part, Leads: c.env.Partition == 0, Warn: warn, Report: func(string) {}}))
+	write, err := runner.RunJob(ctx, c.env, part, t.Job(&task.Output{Table: table, Part: part, Leads: c.env.Partition == 0, Warn: warn, Report: func(string) {}}))
 	if err != nil {
 		return err
 	}
 	return write()
-}
-
-// gate lets no row pass once the query has been ended.
-type gate struct {
-	ctx  context.Context
-	sink rows.Sink
-}
-
-func (g gate) WriteRows(chunk []byte, count int) error {
-	if g.ctx.Err() != nil || g.sink == nil {
-		return context.Cause(g.ctx)
-	}
-	return g.sink.WriteRows(chunk, count)
 }
