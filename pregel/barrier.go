@@ -149,9 +149,9 @@ func (ph *phase) observe() {
 	r, traffic := &ph.report, ph.traffic
 	traffic.NetworkBytes = r.Bytes
 	ph.traffic = bsp.Traffic{}
-	ph.tally.Supersteps++
-	ph.tally.Messages += r.Messages
-	ph.tally.Add(traffic)
+	ph.statistics.Supersteps++
+	ph.statistics.Messages += r.Messages
+	ph.statistics.Add(traffic)
 	if observers := ph.driver.env.Observers; len(observers) > 0 {
 		now := time.Now()
 		s := bsp.Superstep{Phase: ph.name, Number: ph.superstep, Duration: now.Sub(ph.lastBarrier), Active: r.Active, Messages: r.Messages, Received: r.Received, Traffic: traffic}

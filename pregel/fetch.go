@@ -25,14 +25,14 @@ type fetch[V any] struct {
 	result *Values[V]
 }
 
-// inquiry asks for the values of some vertices, and comes back with them.
-type inquiry[V any] struct {
+// fetchRequest asks for the values of some vertices, and comes back with them.
+type fetchRequest[V any] struct {
 	Asker  int
 	IDs    codec.List[graph.ID]
 	Values codec.List[V]
 }
 
-func (f fetch[V]) Compute(p *Partition[struct{}, inquiry[V]], inbox []inquiry[V]) {
+func (f fetch[V]) Compute(p *Partition[struct{}, fetchRequest[V]], inbox []fetchRequest[V]) {
 	p.Halt()
 	switch p.Superstep() {
 	case 0:
@@ -59,7 +59,7 @@ func (f fetch[V]) Compute(p *Partition[struct{}, inquiry[V]], inbox []inquiry[V]
 	}
 }
 
-func (f fetch[V]) ask(p *Partition[struct{}, inquiry[V]]) {
+func (f fetch[V]) ask(p *Partition[struct{}, fetchRequest[V]]) {
 	var absent V
 	_ = idFinder.Replace(&absent, func(graph.ID) graph.ID { return graph.NoVertex }) // A zero value has no cycle.
 	p.Parallel(min(len(f.at.local), len(f.result.local)), 1<<14, func(_ *Thread, lo, hi int) {
@@ -87,7 +87,7 @@ func (f fetch[V]) ask(p *Partition[struct{}, inquiry[V]]) {
 	}
 	for owner, ids := range wanted {
 		if len(ids) > 0 {
-			p.Send(owner, inquiry[V]{Asker: p.Partition(), IDs: ids})
+			p.Send(owner, fetchRequest[V]{Asker: p.Partition(), IDs: ids})
 		}
 	}
 }

@@ -29,12 +29,12 @@ type phase struct {
 	verdict verdict
 	traffic bsp.Traffic
 
-	// tally describes the phase since it got its name.
-	tally              bsp.Phase
+	// statistics describes the phase since it got its name.
+	statistics         bsp.Phase
 	began, lastBarrier time.Time
 }
 
-// stepper is a kind of program.
+// stepper is a kind of program, as the loop in run drives it: vertexPhase or partitionPhase.
 type stepper interface {
 	// compute runs a superstep and sends its messages.
 	compute(*report)
@@ -80,6 +80,8 @@ func (ph *phase) totals() Totals {
 	return Totals{&globals{handles: ph.shared.handles, cells: ph.shared.cells}, ph.superstep + 1}
 }
 
+// run is the superstep loop of Pregel (Malewicz et al., 2010): compute, pass the barrier, deliver. Every copy of
+// the job runs it and leaves it after the same superstep, since each obeys the master's verdict.
 func (ph *phase) run(program stepper) (err error) {
 	d := ph.driver
 	if replayed, err := ph.resume(program); replayed || err != nil {
@@ -90,7 +92,7 @@ func (ph *phase) run(program stepper) (err error) {
 			ph.failFromPanic(value)
 			err = d.err()
 		}
-		ph.endTally()
+		ph.endStatistics()
 		d.activity.state.Store(inJobFunction)
 	}()
 	d.activity.state.Store(d.graphNumber)
@@ -113,7 +115,7 @@ func (ph *phase) run(program stepper) (err error) {
 			return d.err()
 		}
 		if ph.verdict.Phase != "" && !ph.verdict.Done {
-			ph.endTally()
+			ph.endStatistics()
 			ph.name = ph.verdict.Phase
 		}
 		if d.env.Checkpoints != nil {
@@ -125,16 +127,16 @@ func (ph *phase) run(program stepper) (err error) {
 	}
 }
 
-func (ph *phase) endTally() {
+func (ph *phase) endStatistics() {
 	now := time.Now()
-	ph.tally.Name = ph.name
-	ph.tally.Duration = now.Sub(ph.began)
+	ph.statistics.Name = ph.name
+	ph.statistics.Duration = now.Sub(ph.began)
 	if ph.driver.env.Worker == nil {
 		for _, observe := range ph.driver.env.PhaseObservers {
-			observe(ph.tally)
+			observe(ph.statistics)
 		}
 	}
-	ph.tally = bsp.Phase{}
+	ph.statistics = bsp.Phase{}
 	ph.began = now
 }
 

@@ -1,9 +1,17 @@
-// Package bsp is the seam between the engine and whatever carries its bytes.
+// Package bsp is the interface between the engine and whatever carries its bytes. It follows the bulk-synchronous
+// parallel model (Valiant, 1990).
 //
 // A job is a function that runs once for each partition and once for the master, and every copy
 // takes the same steps. A step ends at a barrier: each partition sends frames to its peers and a
 // report to the master, and goes on when it has the master's verdict and its peers' frames.
 // An embedded job is one copy that plays both roles and needs no link.
+//
+//	partition 0            master                 partition 1
+//	Send(1, frame) ------------------------------> (held)
+//	Sync(report) --------> Collect <------------- Sync(report)
+//	             <-------- Release(verdict) ----> returns the verdict and the frame
+//
+// [RunInMemory] implements the links with channels, for tests, and the layer dist implements them with gRPC.
 package bsp
 
 import (
@@ -119,9 +127,10 @@ func (t *Traffic) Add(more Traffic) {
 	t.BroadcastBytes += more.BroadcastBytes
 }
 
-// Gather is a barrier at which each partition offers a note, and every copy of the job learns all
-// notes. The master's own is ignored. It also returns the frames sent since the last barrier.
-func Gather[T any](ctx context.Context, env *Env, note T) (notes []T, frames [][]byte, err error) {
+// Gather is a barrier at which each partition offers a value, and every copy of the job learns them all.
+// The master's own is ignored. It also returns the frames sent since the last barrier. It is pregel.AllGather for
+// the code that runs outside phases, and so is neither counted as a superstep nor recorded in checkpoints.
+func Gather[T any](ctx context.Context, env *Env, own T) (all []T, frames [][]byte, err error) {
 	var encoded [][]byte
 	switch {
 	case env.Master != nil:
@@ -136,14 +145,14 @@ func Gather[T any](ctx context.Context, env *Env, note T) (notes []T, frames [][
 			return nil, nil, err
 		}
 	case env.Worker != nil:
-		if frames, err = env.Sync(ctx, &note, &encoded, false); err != nil {
+		if frames, err = env.Sync(ctx, &own, &encoded, false); err != nil {
 			return nil, nil, err
 		}
 	default:
-		return []T{note}, nil, nil
+		return []T{own}, nil, nil
 	}
-	notes, err = codec.DecodeAll[T](encoded)
-	return notes, frames, err
+	all, err = codec.DecodeAll[T](encoded)
+	return all, frames, err
 }
 
 // Send encodes a value and sends it to a peer. It returns the size of the frame.

@@ -23,7 +23,10 @@ type findings struct {
 
 // Apply returns the part after everybody's requests, and the values of its new vertices, which
 // take the slots after the old ones. Every copy of the job must call it. It removes edges, removes
-// vertices, adds vertices and adds edges, in that order.
+// vertices, adds vertices and adds edges, in that order (Malewicz et al., 2010, section 3.4).
+//
+// Every vertex keeps its slot, so ids and values stay valid; a removed one is only marked.
+// Cost: three barriers, and a rebuild of the partition's edges however few the requests.
 func Apply[V any](ctx context.Context, env *bsp.Env, old *store.Part, own *Requests[V]) (*store.Part, []V, error) {
 	requests, err := exchange(ctx, env, old, own)
 	if err != nil {

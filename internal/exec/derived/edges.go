@@ -1,9 +1,6 @@
 // Package derived makes new graphs within a job, from edges that its programs have found. The edges
 // and the graphs stay on the workers. Every function that takes a phase's name must be called by all
 // copies of the job.
-//
-// It also has what such programs need beyond the engine's API: their share of the graph, its
-// namespaces, and ways to tell all copies what each partition has found.
 package derived
 
 import (

@@ -3,7 +3,6 @@ package derived
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/hashtable"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
@@ -34,12 +33,18 @@ type Graph struct {
 func (g *Graph) Slot(key uint64) uint32 { return g.slots.Number(key) }
 
 // Build makes a graph, and has the driver go on with it.
+//
+// Each edge first goes to the owners of both its ends. Then each partition gives its keys dense numbers, which are
+// their slots, and asks the owners of the other keys for theirs. With two partitions and the edge 4→7, partition 0
+// gives 4 a slot and asks partition 1 for that of 7, and partition 1 does the reverse.
+//
+// Cost: five supersteps, and time and memory in proportion to the edges.
 func Build(d *pregel.Driver, phase string, plan Plan) (*Graph, error) {
 	count := d.Partitions()
 	if err := route(d, phase, plan.Edges, func(e Edge) (int, int) { return Owner(e.Source, count), Owner(e.Target, count) }); err != nil {
 		return nil, err
 	}
-	b := &builder{Plan: plan, ghosts: make([]hashtable.Numbering[uint64], count), answers: make([][]uint64, count)}
+	b := &builder{Plan: plan, ghosts: make([]hashtable.Numbering[uint64], count), ghostSlots: make([][]uint64, count)}
 	totals, err := pregel.RunPartitions(d, phase, b)
 	if err != nil {
 		return nil, err
@@ -47,7 +52,7 @@ func Build(d *pregel.Driver, phase string, plan Plan) (*Graph, error) {
 	if b.Part == nil {
 		b.Part = store.Empty(-1, count, &store.Catalog{Labels: make([]store.LabelCounts, len(plan.Classes))})
 	}
-	b.Part.Catalog = store.Total(censuses.Get(totals))
+	b.Part.Catalog = store.Total(catalogs.Get(totals))
 	d.SetGraph((*graph.Graph)(store.NewHandle(b.Part)))
 	return &b.Graph, nil
 }
@@ -56,22 +61,22 @@ func Build(d *pregel.Driver, phase string, plan Plan) (*Graph, error) {
 type builder struct {
 	Plan
 	Graph
-	// ghosts has the keys of each peer that edges here have, and answers their slots there.
-	ghosts  []hashtable.Numbering[uint64]
-	answers [][]uint64
+	// ghosts has the keys of each peer that edges here have, and ghostSlots their slots there.
+	ghosts     []hashtable.Numbering[uint64]
+	ghostSlots [][]uint64
 }
 
-// inquiry has keys, from a position in the asker's list on, and comes back with their slots.
-type inquiry struct {
+// slotRequest has keys, from a position in the asker's list on, and comes back with their slots.
+type slotRequest struct {
 	From, First int
-	Words       codec.List[uint64]
+	Words       pregel.List[uint64]
 }
 
-var censuses = pregel.NewAggregator(pregel.Combine(func(a, b []*store.Catalog) []*store.Catalog { return slices.Concat(a, b) }))
+var catalogs = pregel.NewAggregator(pregel.Concat[*store.Catalog]())
 
-func (*builder) Globals() []pregel.Global { return []pregel.Global{censuses} }
+func (*builder) Globals() []pregel.Global { return []pregel.Global{catalogs} }
 
-func (b *builder) Compute(p *pregel.Partition[struct{}, inquiry], inbox []inquiry) {
+func (b *builder) Compute(p *pregel.Partition[struct{}, slotRequest], inbox []slotRequest) {
 	switch p.Superstep() {
 	case 0:
 		b.number(p)
@@ -84,11 +89,11 @@ func (b *builder) Compute(p *pregel.Partition[struct{}, inquiry], inbox []inquir
 			for i, key := range q.Words {
 				slots[i] = uint64(b.Slot(key))
 			}
-			p.Send(q.From, inquiry{p.Partition(), q.First, slots})
+			p.Send(q.From, slotRequest{p.Partition(), q.First, slots})
 		}
 	default:
 		for _, answer := range inbox {
-			copy(b.answers[answer.From][answer.First:], answer.Words)
+			copy(b.ghostSlots[answer.From][answer.First:], answer.Words)
 		}
 		p.Halt()
 		if err := b.assemble(p); err != nil {
@@ -98,8 +103,8 @@ func (b *builder) Compute(p *pregel.Partition[struct{}, inquiry], inbox []inquir
 }
 
 // number replaces each key by its owner and its number here.
-func (b *builder) number(p *pregel.Partition[struct{}, inquiry]) {
-	const keysPerInquiry = 1024
+func (b *builder) number(p *pregel.Partition[struct{}, slotRequest]) {
+	const keysPerRequest = 1024
 	own := p.Partition()
 	count := p.Partitions()
 	for _, key := range b.Vertices {
@@ -127,17 +132,17 @@ func (b *builder) number(p *pregel.Partition[struct{}, inquiry]) {
 		}
 	}
 	for peer, table := range b.ghosts {
-		b.answers[peer] = make([]uint64, table.Len())
-		for first := 0; first < table.Len(); first += keysPerInquiry {
-			p.Send(peer, inquiry{own, first, table.Keys()[first:min(first+keysPerInquiry, table.Len())]})
+		b.ghostSlots[peer] = make([]uint64, table.Len())
+		for first := 0; first < table.Len(); first += keysPerRequest {
+			p.Send(peer, slotRequest{own, first, table.Keys()[first:min(first+keysPerRequest, table.Len())]})
 		}
 	}
 }
 
-func (b *builder) assemble(p *pregel.Partition[struct{}, inquiry]) (err error) {
+func (b *builder) assemble(p *pregel.Partition[struct{}, slotRequest]) (err error) {
 	id := func(numbered uint64) uint64 {
 		if peer, n := store.SplitID(numbered); peer != p.Partition() {
-			return store.MakeID(peer, uint32(b.answers[peer][n]))
+			return store.MakeID(peer, uint32(b.ghostSlots[peer][n]))
 		}
 		return numbered
 	}
@@ -170,6 +175,6 @@ func (b *builder) assemble(p *pregel.Partition[struct{}, inquiry]) (err error) {
 			b.Keys[int(b.Part.GhostBase())+ghost] = key
 		}
 	}
-	censuses.Add(p, []*store.Catalog{b.Part.Census(b.Classes, b.Classify != nil)})
+	catalogs.Add(p, []*store.Catalog{b.Part.Census(b.Classes, b.Classify != nil)})
 	return nil
 }

@@ -1,13 +1,12 @@
 package derived
 
 import (
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 // Parcel is edges on the wire, three words each.
-type Parcel = codec.List[uint64]
+type Parcel = pregel.List[uint64]
 
 // Pack returns edges as a parcel that shares their memory.
 func Pack(edges []Edge) Parcel { return mem.View[uint64](mem.Bytes(edges)) }
@@ -15,16 +14,16 @@ func Pack(edges []Edge) Parcel { return mem.View[uint64](mem.Bytes(edges)) }
 // Unpack is the inverse of Pack.
 func Unpack(words Parcel) []Edge { return mem.View[Edge](mem.Bytes(words)) }
 
-// edgesPerParcel keeps a frame of 256 parcels at 3 MB.
-const edgesPerParcel = 512
+// edgesPerMessage keeps a frame of 256 messages at 3 MB.
+const edgesPerMessage = 512
 
-// router sends each edge to the partitions that to names, which may be the same.
-type router struct {
+// shuffler sends each edge to the partitions that to names, which may be the same.
+type shuffler struct {
 	edges *List
 	to    func(Edge) (first, second int)
 }
 
-func (r router) Compute(p *pregel.Partition[struct{}, Parcel], inbox []Parcel) {
+func (r shuffler) Compute(p *pregel.Partition[struct{}, Parcel], inbox []Parcel) {
 	p.Halt()
 	for _, words := range inbox {
 		if p.Interrupted() {
@@ -43,9 +42,9 @@ func (r router) Compute(p *pregel.Partition[struct{}, Parcel], inbox []Parcel) {
 			r.edges.Add(e)
 		} else {
 			open[to] = append(open[to], e.Source, e.Label, e.Target)
-			if len(open[to]) == 3*edgesPerParcel {
+			if len(open[to]) == 3*edgesPerMessage {
 				p.Send(to, open[to])
-				open[to] = make(Parcel, 0, 3*edgesPerParcel)
+				open[to] = make(Parcel, 0, 3*edgesPerMessage)
 			}
 		}
 	}
@@ -73,7 +72,7 @@ func route(d *pregel.Driver, phase string, edges *List, to func(Edge) (first, se
 	if d.Partitions() == 1 {
 		return nil
 	}
-	_, err := pregel.RunPartitions(d, phase, router{edges, to})
+	_, err := pregel.RunPartitions(d, phase, shuffler{edges, to})
 	return err
 }
 
