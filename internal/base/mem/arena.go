@@ -5,6 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"unsafe"
+
+	"github.com/superstep-graph/superstep/internal/base/account"
 )
 
 const (
@@ -25,7 +27,13 @@ type Arena struct {
 	mutex    sync.Mutex
 	fromHeap int
 	room     []byte
-	slabs    *[][]byte
+	slabs    *[]slab
+}
+
+// slab is one mapping, and the tag of the job that is charged for it.
+type slab struct {
+	pages []byte
+	tag   *account.Tag
 }
 
 // Allocate returns a zeroed slice, of a type without pointers, that is valid until the arena is
@@ -49,17 +57,19 @@ func (a *Arena) take(size int) []byte {
 	}
 	aligned := (size + 63) &^ 63
 	if aligned > len(a.room) {
-		slab := mapPages((max(aligned, slabSize) + hugePage - 1) &^ (hugePage - 1))
-		if slab == nil {
+		pages := mapPages((max(aligned, slabSize) + hugePage - 1) &^ (hugePage - 1))
+		if pages == nil {
 			return nil
 		}
 		if a.slabs == nil {
-			a.slabs = new([][]byte)
+			a.slabs = new([]slab)
 			runtime.AddCleanup(a, unmapAll, a.slabs)
 		}
-		mapped.Add(int64(len(slab)))
-		a.room = slab
-		*a.slabs = append(*a.slabs, slab)
+		tag := account.Current()
+		tag.Charge(int64(len(pages)))
+		mapped.Add(int64(len(pages)))
+		a.room = pages
+		*a.slabs = append(*a.slabs, slab{pages, tag})
 	}
 	taken := a.room[:size:size]
 	a.room = a.room[aligned:]
@@ -76,10 +86,11 @@ func (a *Arena) Free() {
 	}
 }
 
-func unmapAll(slabs *[][]byte) {
-	for _, slab := range *slabs {
-		mapped.Add(-int64(len(slab)))
-		unmapPages(slab)
+func unmapAll(slabs *[]slab) {
+	for _, s := range *slabs {
+		unmapPages(s.pages)
+		mapped.Add(-int64(len(s.pages)))
+		s.tag.Charge(-int64(len(s.pages)))
 	}
 	*slabs = nil
 }

@@ -15,8 +15,9 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-// interval is short, since a job can touch a gigabyte of fresh memory in a second.
-const interval = 10 * time.Millisecond
+// Interval is the time between two looks at the memory. It is short, since a job can touch a gigabyte of fresh
+// memory in a second.
+const Interval = 10 * time.Millisecond
 
 // Default returns four fifths of what the machine or container has, or 0 if that is not known.
 func Default() int64 { return available() / 5 * 4 }
@@ -27,7 +28,7 @@ func Watch(ctx context.Context, limit int64, shed func()) error {
 	if limit == 0 {
 		return nil
 	}
-	ticker := time.NewTicker(interval)
+	ticker := time.NewTicker(Interval)
 	defer ticker.Stop()
 	for {
 		if Used() > limit {

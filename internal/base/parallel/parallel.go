@@ -5,6 +5,8 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+
+	"github.com/superstep-graph/superstep/internal/base/account"
 )
 
 // MaxThreads bounds the per-thread state that one request can make a process allocate.
@@ -21,7 +23,31 @@ func Threads(requested int) int {
 // For calls body on consecutive ranges of [0, n), each at most grain long. Threads take ranges
 // from an atomic cursor; the caller is thread 0 and works alone if there is only one range.
 // A panic on any thread ends the loop early and is raised again on the caller.
+//
+// Under an account, only the job's share of the threads works at any moment, and a thread is given up between two
+// ranges. So body must not wait for another range to begin. The ranges themselves never depend on the share.
 func For(threads, n, grain int, body func(thread, lo, hi int)) {
+	(*Loops)(nil).For(threads, n, grain, body)
+}
+
+// Loops runs loops one after another, whose ranges may take long. Their threads call Yield now and then, so that they
+// can be given up within a range too. The zero value is ready to use.
+type Loops struct {
+	// Alerts is above zero while Yield would wait. The owner may add reasons of its own for which the threads should
+	// look up from their work, so that a hot loop tests for all with one load.
+	Alerts  atomic.Int32
+	running atomic.Pointer[account.Loop]
+}
+
+// Yield waits while the job works on more than its share of the threads.
+func (l *Loops) Yield() {
+	if loop := l.running.Load(); loop != nil {
+		loop.Yield()
+	}
+}
+
+// For is the function [For].
+func (l *Loops) For(threads, n, grain int, body func(thread, lo, hi int)) {
 	threads = min(threads, (n+grain-1)/grain)
 	if threads <= 1 {
 		for lo := 0; lo < n; lo += grain {
@@ -32,23 +58,47 @@ func For(threads, n, grain int, body func(thread, lo, hi int)) {
 	var (
 		cursor  atomic.Int64
 		failure atomic.Pointer[any]
-		helpers sync.WaitGroup
 	)
-	work := func(thread int) {
+	var alerts *atomic.Int32
+	if l != nil {
+		alerts = &l.Alerts
+	}
+	loop := account.NewLoop(threads, alerts)
+	work := func(thread int) (exhausted bool) {
 		defer func() {
 			if r := recover(); r != nil {
 				failure.CompareAndSwap(nil, &r)
 				cursor.Store(int64(n))
+				exhausted = true
 			}
 		}()
-		for {
+		for loop.Keeps(thread) {
 			lo := int(cursor.Add(int64(grain))) - grain
 			if lo >= n {
-				return
+				return true
 			}
 			body(thread, lo, min(lo+grain, n))
 		}
+		return false
 	}
+	switch {
+	case loop == nil:
+		runOnAll(threads, work)
+	case l == nil:
+		loop.Run(work)
+	default:
+		l.running.Store(loop)
+		loop.Run(work)
+		l.running.Store(nil)
+	}
+	if r := failure.Load(); r != nil {
+		panic(*r)
+	}
+}
+
+// runOnAll is for a loop that shares the process with no other job.
+func runOnAll(threads int, work func(thread int) bool) {
+	var helpers sync.WaitGroup
 	for thread := 1; thread < threads; thread++ {
 		helpers.Go(func() { work(thread) })
 	}
@@ -57,9 +107,6 @@ func For(threads, n, grain int, body func(thread, lo, hi int)) {
 	runtime.Gosched()
 	work(0)
 	helpers.Wait()
-	if r := failure.Load(); r != nil {
-		panic(*r)
-	}
 }
 
 // Each calls body once for every i in [0, n).
@@ -69,14 +116,17 @@ func Each(threads, n int, body func(thread, i int)) {
 
 // Ramp is For with ranges that begin short and grow. Long ranges suit the hardware's prefetching
 // and keep threads off each other's cache lines, and short ones spread out costly items at the front.
-func Ramp(threads, n int, body func(thread, lo, hi int)) {
+func Ramp(threads, n int, body func(thread, lo, hi int)) { (*Loops)(nil).Ramp(threads, n, body) }
+
+// Ramp is the function [Ramp].
+func (l *Loops) Ramp(threads, n int, body func(thread, lo, hi int)) {
 	if threads <= 1 {
 		body(0, 0, n)
 		return
 	}
 	ranges := min(32*threads, 1+n/4)
 	bound := func(i int) int { return int(int64(n) * int64(i) / int64(ranges) * int64(i) / int64(ranges)) }
-	Each(threads, ranges, func(thread, i int) {
+	l.For(threads, ranges, 1, func(thread, i, _ int) {
 		if lo, hi := bound(i), bound(i+1); lo < hi {
 			body(thread, lo, hi)
 		}

@@ -1,0 +1,127 @@
+package account
+
+import (
+	"context"
+	"fmt"
+	"runtime/pprof"
+	"sync/atomic"
+	"time"
+
+	"github.com/dustin/go-humanize"
+)
+
+// Account is what one job uses in one process. Any goroutine may call its methods. A nil account is that of a job
+// which has its process to itself: it counts nothing and limits nothing.
+type Account struct {
+	monitor *Monitor
+	tag     *Tag
+	opened  time.Time
+	// limit is the job's own budget, or 0.
+	limit int64
+	// ctx has the pprof label of the job, whose value is serial.
+	ctx    context.Context
+	end    context.CancelCauseFunc
+	serial string
+
+	received, held, peak atomic.Int64
+
+	// functions has the functions that the job's goroutines have been seen in. Only measurements use it.
+	functions map[string]bool
+	// running counts the calls of Do that have not returned, and helpers the threads that its loops have been granted.
+	// They are guarded by the mutex of the monitor's threads.
+	running, helpers int
+}
+
+// Usage is the memory of a job in one process, without the graphs that jobs share. It is zero until the job has been
+// measured, which is after a fifth of a second at the earliest.
+type Usage struct {
+	// Bytes is from the latest measurement, and Peak the most that any has found.
+	Bytes, Peak int64
+}
+
+// Usage returns what has been measured. It also works after Close.
+func (a *Account) Usage() Usage {
+	if a == nil {
+		return Usage{}
+	}
+	return Usage{Bytes: a.held.Load(), Peak: a.peak.Load()}
+}
+
+// Do calls body as a thread of the job: what it allocates is the job's, and so are the helpers of its parallel loops.
+// Each goroutine that runs a copy of the job calls it once. The goroutine counts as one of the process's threads also
+// while it waits at a barrier, so a core is free for the job when its messages come.
+func (a *Account) Do(body func()) {
+	if a == nil {
+		body()
+		return
+	}
+	threads := &a.monitor.threads
+	threads.addRunning(a, 1)
+	defer threads.addRunning(a, -1)
+	pprof.SetGoroutineLabels(a.ctx)
+	defer pprof.SetGoroutineLabels(context.Background())
+	a.tag.Do(body)
+}
+
+// Charge counts bytes that goroutines of the process hold for the job, such as frames that wait for its next barrier.
+// A negative number takes them off again.
+func (a *Account) Charge(bytes int64) {
+	if a != nil {
+		a.received.Add(bytes)
+	}
+}
+
+// Close ends the account and its context. Call it once, when all calls of Do have returned.
+func (a *Account) Close() {
+	if a == nil {
+		return
+	}
+	a.end(nil)
+	a.monitor.remove(a)
+	tags.release(a.tag)
+}
+
+// Shared calls build, which makes something that outlives the calling job, such as a graph that later jobs use too.
+// That memory is charged to no job afterwards. While build runs it counts in the choice of the job to end, since a
+// job that loads too large a graph is the one to blame.
+func Shared(build func()) {
+	a := Current().owner()
+	if a == nil {
+		build()
+		return
+	}
+	tags.allocated.Store(readRuntime().allocated)
+	tag := tags.take(a, true)
+	defer func() {
+		tags.allocated.Store(readRuntime().allocated)
+		tags.release(tag)
+	}()
+	tag.Do(build)
+}
+
+// owner returns the account that has the tag, or nil.
+func (t *Tag) owner() *Account {
+	if t == nil {
+		return nil
+	}
+	return t.account.Load()
+}
+
+// OverBudget is the cause with which the context of a job ends if the job is ended for its memory.
+type OverBudget struct {
+	// Held is what the job held, Used what counted against the budget, and Limit the budget.
+	Held, Used, Limit int64
+	// Jobs is the number of jobs among which it held the most. It is 1 if the job broke a budget of its own.
+	Jobs int
+}
+
+func (e *OverBudget) Error() string {
+	size := func(bytes int64) string { return humanize.IBytes(uint64(bytes)) }
+	if e.Jobs > 1 {
+		return fmt.Sprintf("the process is over its memory budget: %s are in use, and %s allowed; "+
+			"this job held about %s, the most of %d jobs; raise the budget, add workers or run fewer jobs at once",
+			size(e.Used), size(e.Limit), size(e.Held), e.Jobs)
+	}
+	return fmt.Sprintf("the job is over its memory budget: %s are in use, and %s allowed; "+
+		"the job itself held about %s; raise the budget or add workers", size(e.Used), size(e.Limit), size(e.Held))
+}
