@@ -86,6 +86,8 @@ type Driver struct {
 	history   history
 	// failure is the first error, and ends the job.
 	failure atomic.Pointer[error]
+	// loops runs the loops of programs. A failure is one of its alerts.
+	loops parallel.Loops
 
 	activity *activity
 	// graphNumber counts from 1 the graphs that SetGraph has changed to, and parts has all that the job has run on.
@@ -178,7 +180,11 @@ func (d *Driver) EdgeLabel(name string) (graph.LabelCount, bool) {
 	return graph.LabelCount(d.part.Catalog.Labels[label]), true
 }
 
-func (d *Driver) fail(err error) { d.failure.CompareAndSwap(nil, &err) }
+func (d *Driver) fail(err error) {
+	if d.failure.CompareAndSwap(nil, &err) {
+		d.loops.Alerts.Add(1)
+	}
+}
 
 func (d *Driver) interrupted() bool { return d.failure.Load() != nil }
 

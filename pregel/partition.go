@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
@@ -74,14 +73,14 @@ func (p *Partition[S, M]) Parallel(n, grain int, body func(t *Thread, lo, hi int
 	}
 	shared := &p.phase.shared
 	if len(shared.ordered) == 0 {
-		parallel.For(len(p.threads), n, grain, run)
+		p.phase.driver.loops.For(len(p.threads), n, grain, run)
 		return
 	}
 	// Each range leaves its contributions to be merged in order, so many short ones are taken together.
 	const maxRangesPerThread = 256
 	together := grain * (1 + n/grain/(maxRangesPerThread*len(p.threads)))
 	shared.endRange(0, -1)
-	parallel.For(len(p.threads), n, together, func(thread, first, end int) {
+	p.phase.driver.loops.For(len(p.threads), n, together, func(thread, first, end int) {
 		for lo := first; lo < end; lo += grain {
 			run(thread, lo, min(lo+grain, end))
 		}

@@ -69,7 +69,9 @@ func newPhase(d *Driver, name string, program any) (*phase, error) {
 	return ph, nil
 }
 
-func (ph *phase) step(thread int) step { return step{ph, ph.driver.part, thread} }
+func (ph *phase) step(thread int) step {
+	return step{ph, ph.driver.part, thread, &ph.driver.loops.Alerts}
+}
 
 // totals is for a phase that has ended. The result must not point to the phase, which holds the program
 // and so perhaps the values of all phases before.

@@ -1,6 +1,10 @@
 package pregel
 
-import "github.com/superstep-graph/superstep/internal/storage/store"
+import (
+	"sync/atomic"
+
+	"github.com/superstep-graph/superstep/internal/storage/store"
+)
 
 // Scope is a place from which aggregators and broadcasts can be read: a [Vertex], [Partition],
 // [Thread] or [Master] during a phase, and the [Values] or [Totals] that it leaves.
@@ -20,6 +24,7 @@ type step struct {
 	phase  *phase
 	part   *store.Part
 	thread int
+	alerts *atomic.Int32
 }
 
 func (s *step) globals() *globals { return &s.phase.shared }
@@ -47,4 +52,16 @@ func (s *step) CompareNames(a, b string) int { return s.part.Catalog.CompareName
 
 // Interrupted reports whether the job has failed or been cancelled. Code that may run long within
 // one call should ask now and then, and return if so.
-func (s *step) Interrupted() bool { return s.phase.driver.interrupted() }
+// While other jobs run in the process, it is also where a thread beyond the job's share pauses.
+func (s *step) Interrupted() bool { return s.alerts.Load() != 0 && s.attend() }
+
+// attend is the rare part of Interrupted. It stands apart so that the rest is inlined.
+//
+//go:noinline
+func (s *step) attend() bool {
+	d := s.phase.driver
+	if !d.interrupted() {
+		d.loops.Yield()
+	}
+	return d.interrupted()
+}

@@ -119,7 +119,7 @@ func (r *vertexPhase[V, M]) compute(report *report) {
 	if threads == 1 {
 		r.computeWords(0, 0, len(r.words))
 	} else {
-		parallel.Ramp(threads, len(r.words), r.computeRange)
+		r.driver.loops.Ramp(threads, len(r.words), r.computeRange)
 		r.shared.endLoop()
 		r.requests.Drain(func(requests mutation.Requests[V]) { r.threads[0].requests.Merge(&requests) })
 	}
@@ -159,7 +159,7 @@ func (r *vertexPhase[V, M]) computeWords(thread, lo, hi int) {
 		}
 	}()
 	for _, word := range r.words[lo:hi] {
-		if r.driver.interrupted() {
+		if v.Interrupted() {
 			return
 		}
 		active, hasMessage, messages := r.router.Open(word)
