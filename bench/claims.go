@@ -48,14 +48,14 @@ func (t *trial) mappings() error {
 	}); err != nil {
 		return err
 	}
-	placed, err := t.placed("kron:"+strconv.Itoa(scale), "hash", "--vertices", labels)
+	snapshot, err := t.partitioned("kron:"+strconv.Itoa(scale), "hash", "--vertices", labels)
 	if err != nil {
 		return err
 	}
 	strategies := []string{"pregel", "dfa", "sfa"}
 	sums := map[string]measurement{}
 	for range queries {
-		args := []string{"reach", placed, randomReachPath(r), "--from", "0", "--to", strconv.Itoa(r.IntN(1 << scale))}
+		args := []string{"reach", snapshot, randomReachPath(r), "--from", "0", "--to", strconv.Itoa(r.IntN(1 << scale))}
 		answer := ""
 		for _, strategy := range strategies {
 			m, err := t.attempt(strategy, 0.5, args...)
@@ -64,25 +64,30 @@ func (t *trial) mappings() error {
 				return cmp.Or(err, fmt.Errorf("%v: %s answers %s, not %s", args, strategy, m.output, answer))
 			}
 			sum := sums[strategy]
-			sums[strategy] = measurement{Compute: sum.Compute + m.Compute, Supersteps: sum.Supersteps + m.Supersteps, NetworkBytes: sum.NetworkBytes + m.allBytes()}
+			sums[strategy] = measurement{Compute: sum.Compute + m.Compute, Supersteps: sum.Supersteps + m.Supersteps,
+				NetworkBytes: sum.NetworkBytes + m.allBytes()}
 		}
 	}
-	table(fmt.Sprintf("The mean of %d random `reach` queries of eight states on kron:%d", queries, scale), "Strategy", "Time", "Supersteps", "Megabytes")
+	table(fmt.Sprintf("The mean of %d random `reach` queries of eight states on kron:%d", queries, scale), "Strategy",
+		"Time", "Supersteps", "Megabytes")
 	for _, strategy := range strategies {
 		sum := sums[strategy]
-		row(strategy, milliseconds(sum.Compute/queries), ratio(float64(sum.Supersteps)/queries), ratio(float64(sum.NetworkBytes)/queries/1e6))
+		row(strategy, milliseconds(sum.Compute/queries), ratio(float64(sum.Supersteps)/queries),
+			ratio(float64(sum.NetworkBytes)/queries/1e6))
 	}
-	t.claim("`sfa` against `dfa`, eight states", "Tung 2016: 2 to 4 times faster", "%s times", ratio(sums["dfa"].Compute/sums["sfa"].Compute))
+	t.claim("`sfa` against `dfa`, eight states", "Tung 2016: 2 to 4 times faster", "%s times",
+		ratio(sums["dfa"].Compute/sums["sfa"].Compute))
 	return nil
 }
 
 // gatheredBy returns what the master gathers for a query of the kind in Tung 2013, which returns subgraphs.
 func (t *trial) gatheredBy(strategy, graph string) (float64, error) {
-	placed, err := t.placed(graph, "multilevel")
+	snapshot, err := t.partitioned(graph, "multilevel")
 	if err != nil {
 		return 0, err
 	}
-	m, err := t.attempt(strategy, 0, "query", placed, "select $t where {_*.publishedIn.heldIn: $t} in $db", "--root", "researcher0", "--count")
+	m, err := t.attempt(strategy, 0, "query", snapshot, "select $t where {_*.publishedIn.heldIn: $t} in $db", "--root",
+		"researcher0", "--count")
 	if err == nil && !m.finished() {
 		err = fmt.Errorf("%s on %s: %s", strategy, graph, m.output)
 	}
@@ -92,7 +97,8 @@ func (t *trial) gatheredBy(strategy, graph string) (float64, error) {
 func (t *trial) localGraphs() error {
 	all, errAll := t.gatheredBy("suciu", "bibliography:100000")
 	pruned, errPruned := t.gatheredBy("onepass", "bibliography:100000")
-	t.claim("The local accessibility graphs of `onepass`, against `suciu`", "Tung 2013: about half", "%.0f%%", 100*pruned/all)
+	t.claim("The local accessibility graphs of `onepass`, against `suciu`", "Tung 2013: about half", "%.0f%%",
+		100*pruned/all)
 	return cmp.Or(errAll, errPruned)
 }
 
@@ -107,6 +113,7 @@ func (t *trial) masterData() error {
 			bytes = append(bytes, math.Round(gathered))
 		}
 	}
-	t.claim("Data at the master under `iteracc`, on a graph and one four times as large", "Tung 2013: it does not grow", "%.0f and %.0f bytes; `onepass` %.0f and %.0f", bytes...)
+	t.claim("Data at the master under `iteracc`, on a graph and one four times as large", "Tung 2013: it does not grow",
+		"%.0f and %.0f bytes; `onepass` %.0f and %.0f", bytes...)
 	return nil
 }

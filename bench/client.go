@@ -20,7 +20,7 @@ const connections = 8
 
 // server is a process of the serve command.
 type server struct {
-	standing
+	processGroup
 	process *exec.Cmd
 }
 
@@ -32,7 +32,8 @@ type serverStatus struct {
 
 // startServer returns once it has so many partitions.
 func (b *bench) startServer(graph string, partitions int, flags ...string) (_ *server, err error) {
-	s := &server{process: b.command(b.binary, append([]string{"serve", graph, "--listen", "127.0.0.1:0", "--log-format", "json"}, flags...)...)}
+	s := &server{process: b.command(b.binary,
+		append([]string{"serve", graph, "--listen", "127.0.0.1:0", "--log-format", "json"}, flags...)...)}
 	log, err := s.process.StderrPipe()
 	if err == nil {
 		err = s.start(s.process)
@@ -74,11 +75,11 @@ func (s *server) ask(target, body string, answer any) (err error) {
 	return json.NewDecoder(response.Body).Decode(answer)
 }
 
-// load describes a run of requests, all of which have succeeded.
-type load struct{ perSecond, p50, p99, crossShare float64 }
+// loadTest describes a run of requests, all of which have succeeded.
+type loadTest struct{ perSecond, p50, p99, crossShare float64 }
 
 // send keeps each connection busy. It is leaner than an http.Client, which would take most of the machine.
-func (s *server) send(requests int, target func(i int) string) (l load, err error) {
+func (s *server) send(requests int, target func(i int) string) (l loadTest, err error) {
 	var before, after serverStatus
 	if err := s.ask("/v1/status", "", &before); err != nil {
 		return l, err

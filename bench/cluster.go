@@ -19,8 +19,8 @@ func (b *bench) cluster() error {
 		return err
 	}
 	table("A cluster on loopback", "Work", "Against", "That takes", "The cluster", "Ratio")
-	for _, part := range []func(string) error{b.clusterSpeed, b.checkpointCost, b.emptySuperstep, b.clusterMemory} {
-		if err := part(graph); err != nil {
+	for _, measure := range []func(string) error{b.clusterSpeed, b.checkpointCost, b.emptySuperstep, b.clusterMemory} {
+		if err := measure(graph); err != nil {
 			return err
 		}
 	}
@@ -40,7 +40,8 @@ func (b *bench) clusterSpeed(graph string) error {
 		return err
 	}
 	compare := func(work string, alone, together float64) {
-		row(work+", two workers of one thread", "Two embedded threads", milliseconds(alone), milliseconds(together), ratio(together/alone))
+		row(work+", two workers of one thread", "Two embedded threads", milliseconds(alone), milliseconds(together),
+			ratio(together/alone))
 	}
 	compare("PageRank on "+b.kron(), embedded.Compute, spread.Compute)
 	compare("The whole command", embedded.wall, spread.wall)
@@ -72,7 +73,8 @@ func (b *bench) checkpointCost(graph string) error {
 	best := [2]float64{math.Inf(1), math.Inf(1)}
 	for run := range 4 * b.runs {
 		every := 10 * (run % 2)
-		m, err := b.measureOnce("run", "pagerank", graph, "--iterations", "50", "--master", c.listen, "--threads", "1", "--checkpoint-every", strconv.Itoa(every))
+		m, err := b.measureOnce("run", "pagerank", graph, "--iterations", "50", "--master", c.listen, "--threads", "1",
+			"--checkpoint-every", strconv.Itoa(every))
 		if err != nil {
 			return err
 		}
@@ -81,7 +83,8 @@ func (b *bench) checkpointCost(graph string) error {
 		}
 		best[run%2] = min(best[run%2], m.Compute)
 	}
-	row("50 rounds with a checkpoint every 10", "The same without", milliseconds(best[0]), milliseconds(best[1]), ratio(best[1]/best[0]))
+	row("50 rounds with a checkpoint every 10", "The same without", milliseconds(best[0]), milliseconds(best[1]),
+		ratio(best[1]/best[0]))
 	return nil
 }
 
@@ -102,7 +105,8 @@ func (b *bench) emptySuperstep(string) error {
 		{"A superstep along a chain of 100,000 edges, three workers", fmt.Sprintln(edges + 1), nil},
 		{"The same with a master hook (`--to`)", "1\n", []string{"--to", strconv.Itoa(edges / 5)}},
 	} {
-		m, err := b.measure(append([]string{"rpq", chain, "p*", "--from", "0", "--count", "--strategy", "pregel", "--workers", "3"}, work.flags...)...)
+		m, err := b.measure(append([]string{"rpq", chain, "p*", "--from", "0", "--count", "--strategy", "pregel",
+			"--workers", "3"}, work.flags...)...)
 		if err != nil {
 			return err
 		}
@@ -125,7 +129,22 @@ type footprint struct {
 	measurement
 }
 
-func (b *bench) footprintOf(graph string, workers int) (f footprint, err error) {
+func (b *bench) footprintOf(graph string, workers int) (footprint, error) {
+	var both [2]footprint
+	err := b.compared(titleOf([]string{"the largest worker after pagerank", graph}), func(side int) (figures, error) {
+		f, err := b.side(side).runOnNewCluster(graph, workers)
+		both[side] = f
+		return figures{peakMemory: f.largestWorker}, err
+	})
+	if err == nil && b.beside != nil {
+		err = b.compared(titleOf([]string{"the master after pagerank", graph}), func(side int) (figures, error) {
+			return figures{peakMemory: both[side].master}, nil
+		})
+	}
+	return both[thisSide], err
+}
+
+func (b *bench) runOnNewCluster(graph string, workers int) (f footprint, err error) {
 	c, err := b.startCluster(workers)
 	if err != nil {
 		return f, err
@@ -167,10 +186,14 @@ func (b *bench) clusterMemory(graph string) error {
 	if err != nil {
 		return err
 	}
-	row("Peak memory of the largest of four workers", "One process", megabytes(alone), megabytes(large.largestWorker), ratio(large.largestWorker/alone))
-	row("Peak memory of the master", "The same on "+smallName, megabytes(small.master), megabytes(large.master), ratio(large.master/small.master))
+	row("Peak memory of the largest of four workers", "One process", megabytes(alone), megabytes(large.largestWorker),
+		ratio(large.largestWorker/alone))
+	row("Peak memory of the master", "The same on "+smallName, megabytes(small.master), megabytes(large.master),
+		ratio(large.master/small.master))
 	edges := func(f footprint) float64 { return float64(f.Messages) / pagerankRounds }
-	fmt.Printf("\nWith four workers, each further edge adds %.1f bytes to their peaks, and a message of PageRank is %.2f bytes on the wire.\n",
-		(large.allWorkers-small.allWorkers)/(edges(large)-edges(small)), float64(large.NetworkBytes)/float64(large.Messages))
+	fmt.Fprintf(report, "\nWith four workers, each further edge adds %.1f bytes to their peaks, and a message of "+
+		"PageRank is %.2f bytes on the wire.\n",
+		(large.allWorkers-small.allWorkers)/(edges(large)-edges(small)),
+		float64(large.NetworkBytes)/float64(large.Messages))
 	return nil
 }

@@ -11,7 +11,9 @@ import (
 	"time"
 )
 
-// cost is the least time and peak memory of a command.
+const titlesOf2010 = "select $t where {paper: $p} in $db, year.2010 in $p, {title: $t} in $p"
+
+// cost is the least time and peak memory of a peer's command.
 type cost struct {
 	seconds, peak float64
 	output        string
@@ -19,7 +21,7 @@ type cost struct {
 
 func (b *bench) costOf(name string, args ...string) (cost, error) {
 	c := cost{seconds: math.Inf(1), peak: math.Inf(1)}
-	for range b.runs {
+	for range b.peerRuns {
 		command, peak := b.watched(name, args...)
 		start := time.Now()
 		out, err := command.Output()
@@ -35,7 +37,8 @@ func (b *bench) costOf(name string, args ...string) (cost, error) {
 func writePapersAsJSON(w *bufio.Writer, size int) {
 	r := rand.New(rand.NewPCG(1, 1))
 	written := 0
-	words := strings.Fields("graph query parallel structural recursion path engine fast large data systematic approach regular vertex model")
+	words := strings.Fields("graph query parallel structural recursion path engine fast large data systematic " +
+		"approach regular vertex model")
 	for i, separator := 0, `{"paper": [`; written < size; i, separator = i+1, ",\n" {
 		var title, authors, cites []string
 		for range 4 + r.IntN(6) {
@@ -43,13 +46,16 @@ func writePapersAsJSON(w *bufio.Writer, size int) {
 		}
 		for range 1 + r.IntN(4) {
 			author := r.IntN(200000)
-			authors = append(authors, fmt.Sprintf(`{"name": "Author %d", "affiliation": "University %d"}`, author, author%3000))
+			authors = append(authors,
+				fmt.Sprintf(`{"name": "Author %d", "affiliation": "University %d"}`, author, author%3000))
 		}
 		for range r.IntN(10) {
 			cites = append(cites, fmt.Sprintf(`"p%d"`, r.IntN(i+1)))
 		}
-		n, _ := fmt.Fprintf(w, `%s{"id": "p%d", "title": "%s %d", "year": %d, "venue": "Conference %d", "author": [%s], "cites": [%s]}`,
-			separator, i, strings.Join(title, " "), i, 1990+r.IntN(30), r.IntN(2000), strings.Join(authors, ", "), strings.Join(cites, ", "))
+		n, _ := fmt.Fprintf(w,
+			`%s{"id": "p%d", "title": "%s %d", "year": %d, "venue": "Conference %d", "author": [%s], "cites": [%s]}`,
+			separator, i, strings.Join(title, " "), i, 1990+r.IntN(30), r.IntN(2000), strings.Join(authors,
+				", "), strings.Join(cites, ", "))
 		written += max(n, 1)
 	}
 	fmt.Fprintln(w, "]}")
@@ -68,7 +74,7 @@ func (b *bench) documents() error {
 	if err != nil {
 		return err
 	}
-	ours, err := b.costOf(b.binary, "query", path, "select $t where {paper: $p} in $db, year.2010 in $p, {title: $t} in $p", "--format", "tsv", "--threads", fmt.Sprint(b.threads))
+	ours, err := b.measure("query", path, titlesOf2010, "--format", "tsv")
 	if err != nil {
 		return err
 	}
@@ -81,7 +87,7 @@ func (b *bench) documents() error {
 		return fmt.Errorf("jq finds other titles than the %d here", len(titles))
 	}
 	table("A selection from 200 MB of JSON, loading included", "", "jq", "Superstep", "Share")
-	row("Time", milliseconds(theirs.seconds), milliseconds(ours.seconds), ratio(ours.seconds/theirs.seconds))
+	row("Time", milliseconds(theirs.seconds), milliseconds(ours.wall), ratio(ours.wall/theirs.seconds))
 	row("Peak memory", megabytes(theirs.peak), megabytes(ours.peak), ratio(ours.peak/theirs.peak))
 	return nil
 }

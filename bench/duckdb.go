@@ -40,7 +40,8 @@ func (b *bench) loadDatabase(graph string) (*database, error) {
 		return nil, err
 	}
 	start := time.Now()
-	read := "create table raw as select source, label, target from read_csv(" + literal(path) + ", header = true, all_varchar = true);"
+	read := "create table raw as select source, label, target from read_csv(" + literal(path) + ", header = true, " +
+		"all_varchar = true);"
 	_, err = db.ExecContext(b.ctx, read+integerTables)
 	return &database{db, time.Since(start).Seconds()}, err
 }
@@ -57,7 +58,7 @@ func (b *bench) database(graph string) (db *database, err error) {
 // count runs a query that returns one number, and returns its best time.
 func (b *bench) count(db *database, query string) (count int64, seconds float64, err error) {
 	seconds = math.Inf(1)
-	for range b.runs {
+	for range b.peerRuns {
 		start := time.Now()
 		if err := db.QueryRowContext(b.ctx, query).Scan(&count); err != nil {
 			return 0, 0, fmt.Errorf("%w in %s", err, query)

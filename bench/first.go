@@ -19,7 +19,8 @@ func (b *bench) firstAnswer() error {
 	if err != nil {
 		return err
 	}
-	table("From the text of "+q.graph+" to the count of `"+q.path+"` from one vertex", "DuckDB", "That takes", "Superstep, the whole process", "Times faster")
+	table("From the text of "+q.graph+" to the count of `"+q.path+"` from one vertex", "DuckDB", "That takes",
+		"Superstep, the whole process", "Times faster")
 	for _, way := range []struct {
 		title string
 		run   func(query) (int64, float64, error)
@@ -28,7 +29,7 @@ func (b *bench) firstAnswer() error {
 		{"Reads only that label, with the names as integers", b.askTheFile},
 	} {
 		best := math.Inf(1)
-		for range b.runs {
+		for range b.peerRuns {
 			count, seconds, err := way.run(q)
 			if err != nil {
 				return err
@@ -67,9 +68,11 @@ func (b *bench) askTheFile(q query) (count int64, seconds float64, err error) {
 	start := time.Now()
 	err = db.QueryRowContext(b.ctx, `
 		with recursive e as materialized (
-			select source, target from read_csv(`+literal(b.graphs[q.graph])+`, header = true, types = ['int', 'varchar', 'int'])
+			select source, target from read_csv(`+literal(b.graphs[q.graph])+`,
+				header = true, types = ['int', 'varchar', 'int'])
 			where label = `+literal(strings.TrimSuffix(q.path, "+"))+`),
-		r(v) as (select distinct target from e where source = `+q.from+` union select distinct target from r join e on v = source)
+		r(v) as (select distinct target from e where source = `+q.from+`
+			union select distinct target from r join e on v = source)
 		select count(*) from r`).Scan(&count)
 	return count, time.Since(start).Seconds(), err
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// graph returns the path of an edge table, and makes it on first use. Names are kron:SCALE,
+// graph returns the path of an edge table, and makes it on first use. Names are kron:SCALE, weighted:SCALE,
 // bibliography:SIZE, grid:SIZE, chain:EDGES, or a file under the suite's data folder.
 func (b *bench) graph(name string) (path string, err error) {
 	if path, ok := b.graphs[name]; ok {
@@ -22,6 +22,8 @@ func (b *bench) graph(name string) (path string, err error) {
 		path, _ = b.inSuite("data/" + name)
 	case kind == "kron":
 		err = b.makeKron(size, path)
+	case kind == "weighted":
+		err = b.makeKron(size, path, "weighted")
 	case kind == "chain":
 		err = makeChain(size, path)
 	default:
@@ -33,7 +35,8 @@ func (b *bench) graph(name string) (path string, err error) {
 
 func (b *bench) kron() string { return "kron:" + strconv.Itoa(b.scale) }
 
-func (b *bench) makeKron(scale, path string) error {
+// makeKron passes options to the suite's generator. Without the suite there can be none.
+func (b *bench) makeKron(scale, path string, options ...string) error {
 	source, ok := b.inSuite("bench/kron.c")
 	if !ok {
 		_, err := b.output(b.binary, "generate", "rmat", "--scale", scale, "-o", path)
@@ -48,7 +51,7 @@ func (b *bench) makeKron(scale, path string) error {
 		return err
 	}
 	defer func() { _ = file.Close() }() // The generator's exit status and Sync cover the writing.
-	command := b.command(generator, scale)
+	command := b.command(generator, append([]string{scale}, options...)...)
 	command.Stdout = file
 	if err := command.Run(); err != nil {
 		return err

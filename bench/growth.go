@@ -46,7 +46,8 @@ func writePapers(w *bufio.Writer, papers, topics int, distances []int) {
 
 // growth sets each query against itself on ten times the input.
 func (b *bench) growth() error {
-	table("Ten times the input", "Query", "Smaller", "Time", "Memory", "Larger", "Time", "Memory", "Ratio of times", "Of memory")
+	table("Ten times the input", "Query", "Smaller", "Time", "Memory", "Larger", "Time", "Memory", "Ratio of times",
+		"Of memory")
 	compare := func(title, query string, sizes [2]string, paths [2]string, flags ...string) error {
 		cells := []string{title}
 		times := [2]float64{}
@@ -99,12 +100,14 @@ func (b *bench) growth() error {
 			var paths [2]string
 			for i, papers := range []int{10_000, 100_000} {
 				paths[i] = filepath.Join(b.work, fmt.Sprint("papers", papers, ".tsv"))
-				if err := writeLines(paths[i], func(w *bufio.Writer) { writePapers(w, papers, topics, shape.distances) }); err != nil {
+				if err := writeLines(paths[i],
+					func(w *bufio.Writer) { writePapers(w, papers, topics, shape.distances) }); err != nil {
 					return err
 				}
 			}
 			title := fmt.Sprintf("%d topics along a %s of citations", topics, shape.title)
-			if err := compare(title, topicsOfPapers, [2]string{"10,000 papers", "100,000"}, paths, "--root", "root"); err != nil {
+			if err := compare(title, topicsOfPapers, [2]string{"10,000 papers", "100,000"}, paths, "--root",
+				"root"); err != nil {
 				return err
 			}
 		}

@@ -55,15 +55,15 @@ type kernelRace struct {
 }
 
 // raceKernels runs a peer that prints a name, a time and a checksum for each analytic.
-func (b *bench) raceKernels(peer, graph string, kernels []kernel) (races []kernelRace, err error) {
-	report, err := b.output(peer, graph)
+func (b *bench) raceKernels(peer, graph string, kernels []kernel, peerArgs ...string) (races []kernelRace, err error) {
+	printed, err := b.output(peer, append([]string{graph}, peerArgs...)...)
 	if err != nil {
 		return nil, err
 	}
 	for _, k := range kernels {
 		r := kernelRace{name: k.name}
 		var checksum float64
-		_, line, _ := strings.Cut(report, k.name+" ")
+		_, line, _ := strings.Cut(printed, k.name+" ")
 		if _, err := fmt.Sscan(line, &r.theirs, &checksum); err != nil {
 			return nil, fmt.Errorf("reading the time of %s: %w", k.name, err)
 		}
@@ -78,31 +78,60 @@ func (b *bench) raceKernels(peer, graph string, kernels []kernel) (races []kerne
 	return races, nil
 }
 
-// buildFloor returns the path of the hand-written kernels, or none if the suite is missing.
-func (b *bench) buildFloor() (string, error) {
-	source, ok := b.inSuite("bench/floor.c")
+// buildKernels compiles a file of the suite's hand-written kernels. It returns no path if the suite is missing.
+func (b *bench) buildKernels(name string) (string, error) {
+	source, ok := b.inSuite("bench/" + name + ".c")
 	if !ok {
 		skipped("the comparison with hand-written kernels", source)
 		return "", nil
 	}
-	floor := filepath.Join(b.work, "floor")
-	if _, err := b.output("cc", "-O3", "-march=native", "-fopenmp", "-o", floor, source); err != nil {
+	peer := filepath.Join(b.work, name)
+	if _, err := b.output("cc", "-O3", "-march=native", "-fopenmp", "-o", peer, source, "-lm"); err != nil {
 		return "", err
 	}
-	return floor, nil
+	return peer, nil
 }
 
 func (b *bench) kernels() error {
-	floor, err := b.buildFloor()
-	if floor == "" {
+	peer, err := b.buildKernels("floor")
+	if peer == "" {
 		return err
 	}
-	races, err := b.raceOnKron(floor, kernels)
-	table("Analytics on "+b.kron()+" against hand-written C", "Program", "C", "Superstep", "Times the C time")
+	races, err := b.raceOnKron(peer, kernels)
+	tableAgainstC("Analytics on "+b.kron(), races)
+	return err
+}
+
+// shortestPaths sets sssp against delta-stepping in C, with weights from 1 to 255.
+func (b *bench) shortestPaths() error {
+	peer, err := b.buildKernels("wider")
+	if peer == "" {
+		return err
+	}
+	graph, err := b.graph("weighted:" + strconv.Itoa(b.scale))
+	if err != nil {
+		return err
+	}
+	races, err := b.raceKernels(peer, graph, []kernel{{"sssp", []string{"--from", "0"}, sumOfDistances}}, "sssp")
+	tableAgainstC("Shortest paths on "+b.kron()+" with weights", races)
+	return err
+}
+
+func sumOfDistances(values map[string]string) (sum float64) {
+	for _, text := range values {
+		if text != "inf" {
+			distance, _ := strconv.ParseFloat(text, 64) // Zero fails the comparison.
+			sum += distance
+		}
+	}
+	return sum
+}
+
+func tableAgainstC(work string, races []kernelRace) {
+	table(work+" against hand-written C", "Program", "C", "Superstep", "Times the C time")
 	for _, r := range races {
 		row(r.name, milliseconds(r.theirs), milliseconds(r.ours.Compute), ratio(r.ours.Compute/r.theirs))
 	}
-	return err
 }
 
 func (b *bench) raceOnKron(peer string, kernels []kernel) ([]kernelRace, error) {
@@ -120,7 +149,8 @@ func (b *bench) igraph() error {
 		return nil
 	}
 	peer := filepath.Join(b.work, "igraph")
-	if _, err := b.output("cc", append([]string{"-O2", "-o", peer, "peers/igraph.c"}, strings.Fields(flags)...)...); err != nil {
+	if _, err := b.output("cc",
+		append([]string{"-O2", "-o", peer, "peers/igraph.c"}, strings.Fields(flags)...)...); err != nil {
 		return err
 	}
 	// igraph's PageRank has no count of rounds, and stops at this tolerance.

@@ -15,7 +15,7 @@ func (b *bench) loading() error {
 		return err
 	}
 	theirs := math.Inf(1)
-	for range b.runs {
+	for range b.peerRuns {
 		db, err := b.loadDatabase(b.kron())
 		if err != nil {
 			return err
@@ -41,16 +41,31 @@ func (b *bench) loading() error {
 		return fmt.Errorf("the snapshot holds another graph than the text:\n%s", mapped.output)
 	}
 	table("Loading "+b.kron(), "Work", "Peer", "Peer's time", "Superstep", "Times faster")
-	row("From text", "DuckDB building its integer tables", milliseconds(theirs), milliseconds(text.Load), ratio(theirs/text.Load))
-	row("From a snapshot, checksums included", "Superstep from text", milliseconds(text.Load), milliseconds(mapped.Load), ratio(text.Load/mapped.Load))
+	row("From text", "DuckDB building its integer tables", milliseconds(theirs), milliseconds(text.Load),
+		ratio(theirs/text.Load))
+	row("From a snapshot, checksums included", "Superstep from text", milliseconds(text.Load),
+		milliseconds(mapped.Load), ratio(text.Load/mapped.Load))
 	if runtime.GOOS != "linux" {
 		skipped("memory", "Linux's /proc")
 		return nil
 	}
-	loaded, peak, err := b.memoryWhileWriting("convert", graph)
+	loaded, peak, err := b.loadedMemory(graph)
 	edges := float64(int(16) << b.scale)
-	fmt.Printf("\nResident memory for each edge: %.1f bytes at the peak, %.1f once loaded.\n", peak/edges, loaded/edges)
+	fmt.Fprintf(report, "\nResident memory for each edge: %.1f bytes at the peak, %.1f once loaded.\n", peak/edges,
+		loaded/edges)
 	return err
+}
+
+// loadedMemory returns the memory of superstep with a graph loaded, and its peak while loading.
+func (b *bench) loadedMemory(graph string) (loaded, peak float64, err error) {
+	err = b.compared(titleOf([]string{"once loaded:", graph}), func(side int) (figures, error) {
+		now, most, err := b.side(side).memoryWhileWriting("convert", graph)
+		if side == thisSide {
+			loaded, peak = now, most
+		}
+		return figures{peakMemory: now}, err
+	})
+	return loaded, peak, err
 }
 
 // memoryWhileWriting measures superstep once it has begun to write, while a full pipe holds it still.

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -12,9 +11,9 @@ import (
 
 func (b *bench) matches() error {
 	const bibliography = "bibliography:200000"
-	table("Conjunctive queries against DuckDB", "Shape", "Graph", "Query", "Rows", "DuckDB", "Superstep", "Times faster")
+	table("Conjunctive queries against DuckDB", "Shape", "Graph", "Query", "Rows", "DuckDB", "Superstep",
+		"Times faster")
 	var ratios []float64
-	logSum := 0.0
 	for _, q := range [][3]string{
 		{"chain", bibliography, "* { ?a authors ?p . ?p cites ?q . ?q publishedIn ?c }"},
 		{"chain", bibliography, "?a ?c { ?a authors ?p . ?p publishedIn ?v . ?v heldIn ?c }"},
@@ -34,10 +33,10 @@ func (b *bench) matches() error {
 			return fmt.Errorf("%s: %w", q[2], err)
 		}
 		ratios = append(ratios, theirs/ours)
-		logSum = logSum + math.Log(theirs/ours)
 		row(q[0], q[1], "`"+q[2]+"`", fmt.Sprint(count), milliseconds(theirs), milliseconds(ours), ratio(theirs/ours))
 	}
-	fmt.Printf("\nGeometric mean: %s times faster. Least: %s.\n", ratio(math.Exp(logSum/float64(len(ratios)))), ratio(slices.Min(ratios)))
+	fmt.Fprintf(report, "\nGeometric mean: %s times faster. Least: %s.\n", ratio(geometricMean(ratios)),
+		ratio(slices.Min(ratios)))
 	return nil
 }
 

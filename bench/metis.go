@@ -39,7 +39,7 @@ func (t *trial) raceMetis(name string) error {
 	}
 	theirCut := 0.0
 	theirTime := math.Inf(1)
-	for range t.runs {
+	for range t.peerRuns {
 		report, err := t.output("gpmetis", file, "8")
 		if err != nil {
 			return err
@@ -50,7 +50,8 @@ func (t *trial) raceMetis(name string) error {
 	m, err := t.measure("partition", source, "--parts", "8", "--summary")
 	graph, _, _ := strings.Cut(name, "/")
 	t.claim("`multilevel` against `gpmetis`, 8 parts of "+graph, "Target: cut 1.15, balance 1.05, time 3",
-		"cut %.2f, balance %.2f, time %.2f", figure(m.output, "cross.edges")/theirCut, figure(m.output, "balance"), m.Compute/theirTime)
+		"cut %.2f, balance %.2f, time %.2f", figure(m.output, "cross.edges")/theirCut, figure(m.output,
+			"balance"), m.Compute/theirTime)
 	return err
 }
 

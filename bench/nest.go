@@ -23,11 +23,14 @@ import (
 const (
 	nestedGraph = "bibliography:1000000"
 	// DuckDB gets its best case: tables of only these edges, made before the clock starts.
-	authorships = `create or replace temp table wrote as select distinct s, t from e where l = (select id from l where label = 'authors');
-create or replace temp table spelled as select a.name as s, p.name as t from wrote, v a, v p where a.id = wrote.s and p.id = wrote.t`
+	authorships = `create or replace temp table wrote as
+  select distinct s, t from e where l = (select id from l where label = 'authors');
+create or replace temp table spelled as
+  select a.name as s, p.name as t from wrote, v a, v p where a.id = wrote.s and p.id = wrote.t`
 	// %[1]s is one of those two tables.
 	nestedVertices = "select s as vertex, list(t) as contains from %[1]s group by s"
-	nestedEdges    = "select a.s as source, b.s as target, list(a.t) as contains from %[1]s a join %[1]s b on a.t = b.t and a.s <> b.s group by a.s, b.s"
+	nestedEdges    = "select a.s as source, b.s as target, list(a.t) as contains from %[1]s a join %[1]s b on a.t = " +
+		"b.t and a.s <> b.s group by a.s, b.s"
 )
 
 // effort is the least time and the least CPU time of several runs, in seconds.
@@ -67,10 +70,12 @@ func (b *bench) nesting() error {
 	execute := func(statements string) func() error {
 		return func() error { _, err := conn.ExecContext(b.ctx, statements); return err }
 	}
-	export := fmt.Sprintf("copy ("+nestedVertices+") to %[2]s (format json); copy ("+nestedEdges+") to %[3]s (format json)",
+	export := fmt.Sprintf(
+		"copy ("+nestedVertices+") to %[2]s (format json); copy ("+nestedEdges+") to %[3]s (format json)",
 		"spelled", literal(theirVertices), literal(theirEdges))
 	inMemory := func(table string) (effort, error) {
-		return b.effortOf(syscall.RUSAGE_SELF, execute(fmt.Sprintf("create or replace temp table nv as "+nestedVertices+"; create or replace temp table ne as "+nestedEdges, table)))
+		return b.effortOf(syscall.RUSAGE_SELF, execute(fmt.Sprintf("create or replace temp table nv as "+
+			""+nestedVertices+"; create or replace temp table ne as "+nestedEdges, table)))
 	}
 	command := func(file string) []string {
 		return []string{"nest", snapshot, "--via", "authors", "--format", "jsonl", "-o", file}
@@ -95,7 +100,8 @@ func (b *bench) nesting() error {
 		return err
 	}
 	var members int64
-	if err := conn.QueryRowContext(b.ctx, "select sum(len(contains))::bigint from (select contains from nv union all select contains from ne)").Scan(&members); err != nil {
+	if err := conn.QueryRowContext(b.ctx, "select sum(len(contains))::bigint from (select contains from nv union "+
+		"all select contains from ne)").Scan(&members); err != nil {
 		return err
 	}
 	streamed, err := b.streamNesting(snapshot, int64(records), members)
@@ -112,14 +118,16 @@ func (b *bench) nesting() error {
 	if err != nil {
 		return err
 	}
-	table("Co-authors in a bibliography of a million vertices", "DuckDB's self-join with `list()` stores", "That takes", "Superstep streams", "That takes", "Times faster")
+	table("Co-authors in a bibliography of a million vertices", "DuckDB's self-join with `list()` stores", "That takes",
+		"Superstep streams", "That takes", "Times faster")
 	race := func(theirWork string, theirs effort, ourWork string, ours effort) {
 		row(theirWork, theirs.String(), ourWork, ours.String(), ratio(theirs.wall/ours.wall))
 	}
 	race("Lists of numbers", numbers, "Lists of vertices, to Go", streamed)
 	race("Lists of names", names, "JSON Lines", spelled)
 	race("Lists of numbers", numbers, "JSON Lines", spelled)
-	fmt.Printf("\nBoth give the same %d nested vertices and edges. The whole command, with opening the snapshot, takes %v and %s.\n", records, whole, megabytes(peak))
+	fmt.Fprintf(report, "\nBoth give the same %d nested vertices and edges. The whole command, with opening the "+
+		"snapshot, takes %v and %s.\n", records, whole, megabytes(peak))
 	return nil
 }
 
@@ -145,7 +153,8 @@ func (b *bench) streamNesting(snapshot string, wantRecords, wantMembers int64) (
 			return nil
 		}).Run(b.ctx, g, pregel.Threads(b.threads))
 		if err == nil && (records.Load() != wantRecords || members.Load() != wantMembers) {
-			err = fmt.Errorf("%d records have %d members, and DuckDB's %d have %d", records.Load(), members.Load(), wantRecords, wantMembers)
+			err = fmt.Errorf("%d records have %d members, and DuckDB's %d have %d", records.Load(), members.Load(),
+				wantRecords, wantMembers)
 		}
 		return err
 	})
@@ -200,7 +209,8 @@ func hashRecords(seed maphash.Seed, paths ...string) (hashes []uint64, err error
 				return nil, fmt.Errorf("%s: %w", path, err)
 			}
 			slices.Sort(r.Contains)
-			hashes = append(hashes, maphash.String(seed, strings.Join(append(r.Contains, r.Vertex, r.Source, r.Target), "\t")))
+			hashes = append(hashes,
+				maphash.String(seed, strings.Join(append(r.Contains, r.Vertex, r.Source, r.Target), "\t")))
 		}
 	}
 	slices.Sort(hashes)

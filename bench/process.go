@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -17,14 +18,16 @@ import (
 type measurement struct {
 	Load           float64 `json:"load_seconds"`
 	Compute        float64 `json:"compute_seconds"`
+	Write          float64 `json:"write_seconds"`
 	Supersteps     int     `json:"supersteps"`
 	Messages       int64   `json:"messages"`
 	NetworkBytes   int64   `json:"network_bytes"`
 	GatheredBytes  int64   `json:"gathered_bytes"`
 	BroadcastBytes int64   `json:"broadcast_bytes"`
 	Checkpoints    int     `json:"checkpoints"`
-	wall, peak     float64
-	output         string
+	// work is Compute and Write together, wall the time of the whole process, and peak its memory in bytes.
+	work, wall, peak float64
+	output           string
 }
 
 func (m measurement) allBytes() int64 { return m.NetworkBytes + m.GatheredBytes + m.BroadcastBytes }
@@ -71,10 +74,32 @@ func outputOf(command *exec.Cmd) (string, error) {
 	return string(out), nil
 }
 
-func (b *bench) measureOnce(args ...string) (m measurement, err error) {
+// measureOnce runs superstep once. Under -beside it runs the other binary too, which must give the same count.
+func (b *bench) measureOnce(args ...string) (measurement, error) {
+	args = append([]string{"--threads", strconv.Itoa(b.threads)}, args...)
+	var both [2]measurement
+	err := b.compared(titleOf(args), func(side int) (figures, error) {
+		m, err := b.side(side).runWithStats(b.beside.argsFor(side, args))
+		both[side] = m
+		measured := figures{loadTime: m.Load, workTime: m.work, wholeTime: m.wall, peakMemory: m.peak}
+		if slices.Contains(args, "info") {
+			measured[workTime] = 0 // It computes nothing.
+		}
+		return measured, err
+	})
+	ours, theirs := both[thisSide].output, both[otherSide].output
+	// The edges of a select-where result depend on which of its vertices are shared.
+	exact := slices.Contains(args, "--count") && !slices.Contains(args, "query")
+	if err == nil && exact && theirs != "" && ours != theirs {
+		err = fmt.Errorf("%s: this binary counts %s and the other %s", titleOf(args), ours, theirs)
+	}
+	return both[thisSide], err
+}
+
+func (b *bench) runWithStats(args []string) (m measurement, err error) {
 	stats := filepath.Join(b.work, "stats.json")
 	start := time.Now()
-	command, peak := b.watched(b.binary, append([]string{"--stats", stats, "--threads", strconv.Itoa(b.threads)}, args...)...)
+	command, peak := b.watched(b.binary, append([]string{"--stats", stats}, args...)...)
 	if m.output, err = outputOf(command); err != nil {
 		return m, err
 	}
@@ -84,6 +109,7 @@ func (b *bench) measureOnce(args ...string) (m measurement, err error) {
 		return m, err
 	}
 	err = json.Unmarshal(data, &m)
+	m.work = m.Compute + m.Write
 	return m, err
 }
 
@@ -97,6 +123,7 @@ func (b *bench) measure(args ...string) (best measurement, err error) {
 		if run > 0 {
 			m.Load = min(m.Load, best.Load)
 			m.Compute = min(m.Compute, best.Compute)
+			m.work = min(m.work, best.work)
 			m.wall = min(m.wall, best.wall)
 		}
 		best = m

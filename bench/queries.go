@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"os"
 	"slices"
 	"strconv"
@@ -17,7 +16,7 @@ func (b *bench) suiteQueries() error {
 	if len(queries) == 0 {
 		return err
 	}
-	return b.compare("The suite's path queries against DuckDB", queries)
+	return b.compare("The suite's path queries against DuckDB", queries, b.raceCount)
 }
 
 func (b *bench) readSuite() (queries []query, err error) {
@@ -40,8 +39,12 @@ func (b *bench) readSuite() (queries []query, err error) {
 	return queries, nil
 }
 
-// ownQueries has shapes that the suite lacks, on graphs that need no download.
 func (b *bench) ownQueries() error {
+	return b.compare("Path queries of other shapes against DuckDB", b.otherShapes(), b.raceCount)
+}
+
+// otherShapes returns queries of shapes that the suite lacks, on graphs that need no download.
+func (b *bench) otherShapes() []query {
 	const bibliography, grid = "bibliography:200000", "grid:250000"
 	var queries []query
 	for i, q := range [][3]string{
@@ -68,43 +71,51 @@ func (b *bench) ownQueries() error {
 	} {
 		queries = append(queries, query{id: "s" + strconv.Itoa(i+1), graph: q[0], from: q[1], path: q[2]})
 	}
-	return b.compare("Path queries of other shapes against DuckDB", queries)
+	return queries
 }
 
-func (b *bench) compare(title string, queries []query) error {
+// race is the size of an answer, and the seconds that DuckDB and Superstep take for it.
+type race struct {
+	rows         int64
+	theirs, ours float64
+}
+
+// compare prints a table with one race for each query.
+func (b *bench) compare(title string, queries []query, run func(*database, query) (race, error)) error {
 	table(title, "Query", "Graph", "From", "Path", "Pairs", "DuckDB", "Superstep", "Times faster")
 	var ratios []float64
-	logSum := 0.0
 	for _, q := range queries {
-		count, theirs, ours, err := b.race(q)
+		db, err := b.database(q.graph)
+		if err == nil && q.sql == "" {
+			q.sql, err = b.translate(db, q.path, q.from)
+		}
+		var r race
+		if err == nil {
+			r, err = run(db, q)
+		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", q.id, err)
 		}
-		ratios = append(ratios, theirs/ours)
-		logSum = logSum + math.Log(theirs/ours)
+		ratios = append(ratios, r.theirs/r.ours)
 		graph, _, _ := strings.Cut(q.graph, "/")
-		row(q.id, graph, q.from, "`"+q.path+"`", fmt.Sprint(count), milliseconds(theirs), milliseconds(ours), ratio(theirs/ours))
+		row(q.id, graph, q.from, "`"+q.path+"`", fmt.Sprint(r.rows),
+			milliseconds(r.theirs), milliseconds(r.ours), ratio(r.theirs/r.ours))
 	}
 	slices.Sort(ratios)
 	median := (ratios[len(ratios)/2] + ratios[(len(ratios)-1)/2]) / 2
-	fmt.Printf("\nGeometric mean: %s times faster. Median: %s. Least: %s.\n", ratio(math.Exp(logSum/float64(len(ratios)))), ratio(median), ratio(ratios[0]))
+	fmt.Fprintf(report, "\nGeometric mean: %s times faster. Median: %s. Least: %s.\n",
+		ratio(geometricMean(ratios)), ratio(median), ratio(ratios[0]))
 	return nil
 }
 
-func (b *bench) race(q query) (count int64, theirs, ours float64, err error) {
-	db, err := b.database(q.graph)
-	if err == nil && q.sql == "" {
-		q.sql, err = b.translate(db, q.path, q.from)
-	}
-	if err != nil {
-		return 0, 0, 0, err
-	}
-	if count, theirs, err = b.count(db, q.sql); err != nil {
-		return 0, 0, 0, err
+func (b *bench) raceCount(db *database, q query) (r race, err error) {
+	if r.rows, r.theirs, err = b.count(db, q.sql); err != nil {
+		return r, err
 	}
 	m, err := b.measure(q.countOn(b.graphs[q.graph])...)
-	if answer := strings.TrimSpace(m.output); err == nil && answer != fmt.Sprint(count) {
-		err = fmt.Errorf("superstep counts %s and DuckDB %d", answer, count)
+	if answer := strings.TrimSpace(m.output); err == nil && answer != fmt.Sprint(r.rows) {
+		err = fmt.Errorf("superstep counts %s and DuckDB %d", answer, r.rows)
 	}
-	return count, theirs, m.Compute, err
+	r.ours = m.Compute
+	return r, err
 }

@@ -37,7 +37,7 @@ func (b *bench) roundTrip() (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	far := &standing{}
+	far := &processGroup{}
 	if err := far.start(b.command(self, "-echo", listener.Addr().String())); err != nil {
 		return 0, err
 	}

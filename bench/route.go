@@ -24,7 +24,8 @@ func (b *bench) routes() error {
 		_ = os.Remove(plain)
 		_ = os.Remove(contracted)
 	}() // They are large, and the folder goes later anyway.
-	if _, err := b.output(b.binary, "generate", "grid", "--size", mapSize, "--categories", "5", "--per-category", "1000", "-o", plain); err != nil {
+	if _, err := b.output(b.binary, "generate", "grid", "--size", mapSize, "--categories", "5", "--per-category",
+		"1000", "-o", plain); err != nil {
 		return err
 	}
 	preparation, err := b.measureOnce("convert", plain, "--contract", "-o", contracted)
@@ -34,7 +35,7 @@ func (b *bench) routes() error {
 	categories := []string{"c0", "c1", "c2", "c3", "c4"}
 	tried := routeRun{cost: math.Inf(1)}
 	for order := range permutations(categories) {
-		one, err := b.route(b.measureOnce, plain, strings.Join(order, " "))
+		one, err := b.route(b.side(thisSide).measureOnce, plain, strings.Join(order, " "))
 		if err != nil {
 			return err
 		}
@@ -44,14 +45,16 @@ func (b *bench) routes() error {
 	if err != nil {
 		return err
 	}
-	table("Routes across a road map of a million vertices", "Five categories of 1,000 vertices", "Against", "That takes", "Superstep", "Times faster")
+	table("Routes across a road map of a million vertices", "Five categories of 1,000 vertices", "Against",
+		"That takes", "Superstep", "Times faster")
 	for _, race := range []struct {
 		work, against, graph, separator string
 		theirs                          routeRun
 		flags                           []string
 	}{
 		{"Any order", "Each permutation in turn", plain, " & ", tried, nil},
-		{"Any order, on one thread like each permutation", "Each permutation in turn", plain, " & ", tried, []string{"--threads", "1"}},
+		{"Any order, on one thread like each permutation", "Each permutation in turn", plain, " & ", tried,
+			[]string{"--threads", "1"}},
 		{"A fixed order, with the hierarchy", "Dijkstra", contracted, " ", fixed, nil},
 	} {
 		ours, err := b.route(b.measure, race.graph, strings.Join(categories, race.separator), race.flags...)
@@ -60,16 +63,21 @@ func (b *bench) routes() error {
 		} else if ours.cost != race.theirs.cost {
 			return fmt.Errorf("%s: the costs are %v and %v", race.work, ours.cost, race.theirs.cost)
 		}
-		row(race.work, race.against, milliseconds(race.theirs.seconds), milliseconds(ours.seconds), ratio(race.theirs.seconds/ours.seconds))
+		row(race.work, race.against, milliseconds(race.theirs.seconds), milliseconds(ours.seconds),
+			ratio(race.theirs.seconds/ours.seconds))
 	}
-	fmt.Printf("\nContracting the map takes %.1f s and %s.\n", preparation.Compute, megabytes(preparation.peak))
+	fmt.Fprintf(report, "\nContracting the map takes %.1f s and %s.\n", preparation.Compute,
+		megabytes(preparation.peak))
 	return nil
 }
 
 type routeRun struct{ cost, seconds float64 }
 
-func (b *bench) route(measure func(...string) (measurement, error), graph, path string, flags ...string) (routeRun, error) {
-	m, err := measure(append([]string{"route", graph, path, "--from", mapStart, "--to", mapEnd, "--format", "json"}, flags...)...)
+func (b *bench) route(
+	measure func(...string) (measurement, error), graph, path string, flags ...string,
+) (routeRun, error) {
+	m, err := measure(append([]string{"route", graph, path, "--from", mapStart, "--to", mapEnd, "--format", "json"},
+		flags...)...)
 	if err != nil {
 		return routeRun{}, err
 	}

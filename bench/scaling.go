@@ -10,7 +10,8 @@ func (b *bench) scaling() error {
 		perSuperstep        bool
 		args                []string
 	}{
-		{"`_{,6}` from a corner", "grid:10000", "grid:1000000", false, []string{"rpq", "", "_{,6}", "--from", "0", "--count"}},
+		{"`_{,6}` from a corner", "grid:10000", "grid:1000000", false,
+			[]string{"rpq", "", "_{,6}", "--from", "0", "--count"}},
 		{"One superstep of `bfs`", "chain:1000", "chain:100000", true, []string{"run", "bfs", "", "--from", "0"}},
 	} {
 		cells := []string{work.title}

@@ -20,8 +20,10 @@ const citations, products = "citations:420000", "products:355000"
 // edges String, which leaves ε-edges for eelim.
 func fourFunctions(contraction bool) string {
 	text := `letrec sfun papers({Paper: $g}) = {Article: paper($g)}
-and sfun paper({Author: $g}) = {Writer: person($g)} | paper({referTo: $g}) = {cites: papers($g)} | paper({$l: $g}) = {$l: text($g)}
-and sfun person({LivingIn: $g}) = {Region: text($g)} | person({Paper: $g}) = papers($g) | person({$l: $g}) = {$l: text($g)}
+and sfun paper({Author: $g}) = {Writer: person($g)} | paper({referTo: $g}) = {cites: papers($g)}
+  | paper({$l: $g}) = {$l: text($g)}
+and sfun person({LivingIn: $g}) = {Region: text($g)} | person({Paper: $g}) = papers($g)
+  | person({$l: $g}) = {$l: text($g)}
 and sfun text({String: $g}) = {Text: text($g)} | text({Paper: $g}) = papers($g) | text({$l: $g}) = {$l: text($g)}
 in papers($db)`
 	if contraction {
@@ -32,7 +34,8 @@ in papers($db)`
 
 // q2 has the shape of the dissertation's Q2, with citations for hyperlinks. q3 is its Q3.
 const (
-	q2 = `select (select {cited: $t} where {referTo.Paper.Title: $t} in $p) where {Paper: $p} in $db, Author.LivingIn.America in $p`
+	q2 = `select (select {cited: $t} where {referTo.Paper.Title: $t} in $p)
+where {Paper: $p} in $db, Author.LivingIn.America in $p`
 	q3 = `select {product:
   (select $a where {asin: $a} in $p) U (select $t where {title: $t} in $p) U (select $s where {salesrank: $s} in $p) U
   (select $c where {category.Category.name: $c} in $p) U (select $r where {review.Review.customer: $r} in $p) U
@@ -49,17 +52,21 @@ create table product as select p.t as id, a.val as asin, t.val as title, k.val a
   from hop('Product') p, hop('asin') pa, val a, hop('title') pt, val t, hop('salesrank') pk, val k, hop('group') g
   where p.s = (select id from v where name = 'root0') and pa.s = p.t and a.id = pa.t and pt.s = p.t and t.id = pt.t
     and pk.s = p.t and k.id = pk.t and g.s = p.t order by 1;
-create table prodgroup as select a.s as id, val as name from hop('Group') a, hop('name') b, val where b.s = a.t and val.id = b.t;
+create table prodgroup as select a.s as id, val as name from hop('Group') a, hop('name') b, val
+  where b.s = a.t and val.id = b.t;
 create table category as select s as id, val as name from hop('name'), val where val.id = t;
-create table prodcat as select a.s as productid, b.t as categoryid from hop('category') a, hop('Category') b where b.s = a.t order by 1;
+create table prodcat as select a.s as productid, b.t as categoryid from hop('category') a, hop('Category') b
+  where b.s = a.t order by 1;
 create table customer as select id, val as name from val where id in (select t from hop('customer'));
 create table review as select a.s as productid, c.t as customer from hop('review') a, hop('Review') b, hop('customer') c
   where b.s = a.t and c.s = b.t order by 1;
-create table prodsimilar as select a.s as productid, p.asin as productasin from hop('similar') a, hop('Product') b, product p
+create table prodsimilar as select a.s as productid, p.asin as productasin
+  from hop('similar') a, hop('Product') b, product p
   where b.s = a.t and p.id = b.t order by 1;`
 
 // q3Joins is the dissertation's Q3'.
-const q3Joins = `select product.id, product.asin, product.title, product.salesrank, category.name as category, customer.name as customer,
+const q3Joins = `select product.id, product.asin, product.title, product.salesrank,
+    category.name as category, customer.name as customer,
     prodgroup.name as groupname, prod2.asin as other
   from product left join prodcat on product.id = prodcat.productid
   left join category on prodcat.categoryid = category.id
@@ -75,7 +82,8 @@ const q3Joins = `select product.id, product.asin, product.title, product.salesra
 // q3Edges counts the edges that the joined rows stand for: one to each product, one for each of its
 // distinct values and its group, and the two below the group.
 const q3Edges = `with r as (` + q3Joins + `)
-select 2 + 2 * count(distinct id) + count(*) from (select distinct id, unnest([asin, title, salesrank, category, customer, other]) as val from r)
+select 2 + 2 * count(distinct id) + count(*)
+  from (select distinct id, unnest([asin, title, salesrank, category, customer, other]) as val from r)
   where val is not null`
 
 // snapshotOf returns the path of a generated graph as a snapshot, which knows its root.
@@ -90,7 +98,8 @@ func (b *bench) snapshotOf(name string) (string, error) {
 }
 
 func (b *bench) selectWhere() error {
-	table("Select-where queries", "Query", "Graph", "Edges of the result", "Against", "That takes", "Superstep", "Times faster")
+	table("Select-where queries", "Query", "Graph", "Edges of the result", "Against", "That takes", "Superstep",
+		"Times faster")
 	for _, c := range []struct{ title, query, graph, baseline string }{
 		{"Four functions", fourFunctions(false), citations, "bulk"},
 		{"The same, contracting", fourFunctions(true), citations, "bulk"},
@@ -114,7 +123,8 @@ func (b *bench) selectWhere() error {
 			return err
 		}
 		edges := strings.TrimSpace(ours.output)
-		row(c.title, c.graph, edges, "`"+c.baseline+"`", milliseconds(baseline.Compute), milliseconds(ours.Compute), ratio(baseline.Compute/ours.Compute))
+		row(c.title, c.graph, edges, "`"+c.baseline+"`", milliseconds(baseline.Compute), milliseconds(ours.Compute),
+			ratio(baseline.Compute/ours.Compute))
 		if c.query == q3 {
 			if err := b.q3InDuckDB(edges, ours.Compute); err != nil {
 				return err
@@ -156,7 +166,8 @@ func (b *bench) q3InDuckDB(edges string, ours float64) error {
 		return err
 	}
 	// The hash makes it produce every column, without the cost of keeping or printing the rows.
-	_, seconds, err := b.count(db, "select bit_xor(hash(asin, title, salesrank, category, customer, groupname, other)) >> 1 from ("+q3Joins+")")
+	_, seconds, err := b.count(db,
+		"select bit_xor(hash(asin, title, salesrank, category, customer, groupname, other)) >> 1 from ("+q3Joins+")")
 	if err != nil {
 		return err
 	}
@@ -181,13 +192,15 @@ func (b *bench) intermediateSize() error {
 		return err
 	}
 	var ratios []any
-	for _, q := range []swrp.Query{{Text: fourFunctions(false)}, {Text: fourFunctions(true)}, {Text: fourFunctions(false), Strategy: swrp.Bulk}} {
+	for _, q := range []swrp.Query{{Text: fourFunctions(false)}, {Text: fourFunctions(true)},
+		{Text: fourFunctions(false), Strategy: swrp.Bulk}} {
 		sizes, err := q.Stream(nil).Run(b.ctx, g, pregel.Threads(b.threads))
 		if err != nil {
 			return err
 		}
 		ratios = append(ratios, ratio(float64(sizes.Intermediate)/float64(sizes.Result)))
 	}
-	fmt.Printf("\nThe intermediate graph of the four functions is %s times the result, %s times when contracting, and %s times under `bulk`.\n", ratios...)
+	fmt.Fprintf(report, "\nThe intermediate graph of the four functions is %s times the result, %s times when "+
+		"contracting, and %s times under `bulk`.\n", ratios...)
 	return g.Close()
 }

@@ -84,12 +84,27 @@ func from(query string, vertices []string) func(int) string {
 	return func(i int) string { return targets[i%len(targets)] }
 }
 
+func healthCheck(int) string { return "/healthz" }
+
+func (g *servedGraph) smallQuery() func(int) string {
+	return from("/v1/rpq?path="+url.QueryEscape(g.smallPath), g.firsts)
+}
+
+// addEdge makes the i-th update, and returns its time in seconds.
+func (s *server) addEdge(g *servedGraph, i int) (float64, error) {
+	update := fmt.Sprintf(`{"add_edges": [{"source": %q, "target": %q}]}`, g.starts[i], "new"+strconv.Itoa(i))
+	began := time.Now()
+	err := s.ask("/v1/update", update, new(any))
+	return time.Since(began).Seconds(), err
+}
+
 func (b *bench) serving() error {
 	graphs, err := b.servedGraphs()
 	if err != nil {
 		return err
 	}
-	table("Small queries over HTTP", "Graph", "/healthz a second", "rpq a second", "Ratio", "p50", "p99", "Memory after 100,000, 500,000 and 1,000,000", "Adding an edge")
+	table("Small queries over HTTP", "Graph", "/healthz a second", "rpq a second", "Ratio", "p50", "p99",
+		"Memory after 100,000, 500,000 and 1,000,000", "Adding an edge")
 	for _, g := range graphs {
 		if err := b.smallQueries(g); err != nil {
 			return err
@@ -105,12 +120,12 @@ func (b *bench) smallQueries(g *servedGraph) error {
 		return err
 	}
 	defer s.stop()
-	var health, small []load
+	var health, small []loadTest
 	var memory []string
 	// The two take turns, so that a slow spell of the machine hits both.
 	for i := 1; i <= 10; i++ {
-		h, errHealth := s.send(round/2, func(int) string { return "/healthz" })
-		q, errQuery := s.send(round, from("/v1/rpq?path="+url.QueryEscape(g.smallPath), g.firsts))
+		h, errHealth := s.send(round/2, healthCheck)
+		q, errQuery := s.send(round, g.smallQuery())
 		now, _, err := memoryOf(s.process.Process.Pid)
 		if err = cmp.Or(errHealth, errQuery, err); err != nil {
 			return err
@@ -121,20 +136,22 @@ func (b *bench) smallQueries(g *servedGraph) error {
 			memory = append(memory, megabytes(now))
 		}
 	}
-	var updates []load
+	var updates []loadTest
 	for i := range 21 {
-		began := time.Now()
-		if err := s.ask("/v1/update", fmt.Sprintf(`{"add_edges": [{"source": %q, "target": %q}]}`, g.starts[i], "new"+strconv.Itoa(i)), new(any)); err != nil {
+		seconds, err := s.addEdge(g, i)
+		if err != nil {
 			return err
 		}
-		updates = append(updates, load{perSecond: 1 / time.Since(began).Seconds()})
+		updates = append(updates, loadTest{perSecond: 1 / seconds})
 	}
 	h := median(health)
 	q := median(small)
-	row(g.title, ratio(h.perSecond), ratio(q.perSecond), ratio(q.perSecond/h.perSecond), microseconds(q.p50), milliseconds(q.p99), strings.Join(memory, ", "), milliseconds(1/median(updates).perSecond))
+	row(g.title, ratio(h.perSecond), ratio(q.perSecond), ratio(q.perSecond/h.perSecond), microseconds(q.p50),
+		milliseconds(q.p99), strings.Join(memory, ", "), milliseconds(1/median(updates).perSecond))
 	return nil
 }
 
-func median(loads []load) load {
-	return slices.SortedFunc(slices.Values(loads), func(a, b load) int { return cmp.Compare(a.perSecond, b.perSecond) })[len(loads)/2]
+func median(loads []loadTest) loadTest {
+	return slices.SortedFunc(slices.Values(loads),
+		func(a, b loadTest) int { return cmp.Compare(a.perSecond, b.perSecond) })[len(loads)/2]
 }

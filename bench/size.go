@@ -7,8 +7,8 @@ import (
 
 // largeGraph repeats loading and the analytics on eight times the edges.
 func (b *bench) largeGraph() error {
-	floor, err := b.buildFloor()
-	if floor == "" {
+	peer, err := b.buildKernels("floor")
+	if peer == "" {
 		return err
 	}
 	table("Eight times the edges: bytes and nanoseconds for each", "Graph", "Peak bytes", "Loaded bytes", "Loading",
@@ -20,11 +20,11 @@ func (b *bench) largeGraph() error {
 		if err != nil {
 			return err
 		}
-		loaded, peak, err := b.memoryWhileWriting("convert", graph)
+		loaded, peak, err := b.loadedMemory(graph)
 		if err != nil {
 			return err
 		}
-		races, err := b.raceKernels(floor, graph, kernels)
+		races, err := b.raceKernels(peer, graph, kernels)
 		if err != nil {
 			return err
 		}

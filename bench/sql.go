@@ -100,7 +100,8 @@ func (t *translator) follow(relation string, e *pathexpr.Expr) string {
 	if relation == "" {
 		return t.define(fmt.Sprintf("select distinct %s as a, %s as b from e where %s", ends[0], ends[1], test))
 	}
-	return t.define(fmt.Sprintf("select distinct x.a, e.%s as b from %s x join e on x.b = e.%s where %s", ends[1], relation, ends[0], test))
+	return t.define(fmt.Sprintf("select distinct x.a, e.%s as b from %s x join e on x.b = e.%s where %s", ends[1],
+		relation, ends[0], test))
 }
 
 func (t *translator) repeat(relation string, e *pathexpr.Expr) string {

@@ -9,14 +9,16 @@ import (
 	"strconv"
 )
 
-// standing is a cluster of real processes, the master first.
-type standing struct {
+// processGroup is the processes that are stopped together: a server, or a cluster with its master first.
+type processGroup struct {
 	listen    string
 	processes []*exec.Cmd
+	// twin is the same cluster of the other binary, under -beside.
+	twin *processGroup
 }
 
-func (b *bench) startCluster(workers int) (_ *standing, err error) {
-	c := &standing{}
+func (b *bench) startCluster(workers int) (_ *processGroup, err error) {
+	c := &processGroup{}
 	defer func() {
 		if err != nil {
 			c.stop()
@@ -46,10 +48,16 @@ func (b *bench) startCluster(workers int) (_ *standing, err error) {
 			return nil, err
 		}
 	}
+	if b.beside != nil {
+		if c.twin, err = b.side(otherSide).startCluster(workers); err != nil {
+			return nil, err
+		}
+		b.beside.masters[c.listen] = c.twin.listen
+	}
 	return c, nil
 }
 
-func (c *standing) start(process *exec.Cmd) error {
+func (c *processGroup) start(process *exec.Cmd) error {
 	err := process.Start()
 	if err == nil {
 		c.processes = append(c.processes, process)
@@ -57,7 +65,10 @@ func (c *standing) start(process *exec.Cmd) error {
 	return err
 }
 
-func (c *standing) stop() {
+func (c *processGroup) stop() {
+	if c.twin != nil {
+		c.twin.stop()
+	}
 	for _, process := range c.processes {
 		// Both only tell of the kill.
 		_ = process.Process.Kill()

@@ -46,7 +46,8 @@ func (b *bench) withTrial(steps ...func(*trial) error) error {
 }
 
 func (b *bench) strategies() error {
-	return b.withTrial((*trial).byPartitioner, (*trial).mappings, (*trial).localGraphs, (*trial).masterData, (*trial).againstMetis)
+	return b.withTrial((*trial).byPartitioner, (*trial).mappings, (*trial).localGraphs, (*trial).masterData,
+		(*trial).againstMetis)
 }
 
 func (b *bench) planner() error { return b.withTrial((*trial).autoAgainstAll) }
@@ -55,8 +56,8 @@ func (t *trial) claim(what, claimed, format string, figures ...any) {
 	t.claims = append(t.claims, []string{what, claimed, fmt.Sprintf(format, figures...)})
 }
 
-// placed returns a snapshot of a graph that has a partition stored in it.
-func (t *trial) placed(name, method string, flags ...string) (string, error) {
+// partitioned returns a snapshot of a graph that has a partition stored in it.
+func (t *trial) partitioned(name, method string, flags ...string) (string, error) {
 	if path, ok := t.snapshots[name+" "+method]; ok {
 		return path, nil
 	}
@@ -64,9 +65,10 @@ func (t *trial) placed(name, method string, flags ...string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	path := filepath.Join(t.work, "placed"+strconv.Itoa(len(t.snapshots))+".ssg")
+	path := filepath.Join(t.work, "snapshot"+strconv.Itoa(len(t.snapshots))+".ssg")
 	t.snapshots[name+" "+method] = path
-	_, err = t.output(t.binary, append([]string{"partition", source, "--parts", strconv.Itoa(strategyWorkers), "--method", method, "-o", path}, flags...)...)
+	_, err = t.output(t.binary, append([]string{"partition", source, "--parts", strconv.Itoa(strategyWorkers),
+		"--method", method, "-o", path}, flags...)...)
 	return path, err
 }
 
@@ -75,7 +77,8 @@ func (t *trial) placed(name, method string, flags ...string) (string, error) {
 func (t *trial) attempt(strategy string, hopeless float64, args ...string) (best measurement, err error) {
 	best.Compute = math.Inf(1)
 	for run := 0; run < t.runs && (run == 0 || best.Compute < hopeless); run++ {
-		m, err := t.measureOnce(append(args, "--master", t.listen, "--threads", "1", "--strategy", strategy, "--timeout", "30s")...)
+		m, err := t.measureOnce(append(args, "--master", t.listen, "--threads", "1", "--strategy", strategy,
+			"--timeout", "30s")...)
 		switch {
 		case err != nil && strings.Contains(err.Error(), "limit of"):
 			return measurement{Compute: math.Inf(1), output: "refused"}, nil
@@ -113,10 +116,11 @@ func (t *trial) autoAgainstAll() error {
 	}
 	queries = append(queries, query{id: "chain", graph: "chain:30000", from: "0", path: "p*"},
 		query{id: "grid", graph: "grid:250000", from: "0", path: "(street|avenue|highway)*"})
-	table("Each strategy on four workers, partitioned by hash", slices.Concat([]string{"Query", "auto"}, pathStrategies, []string{"auto over the best"})...)
+	table("Each strategy on four workers, partitioned by hash",
+		slices.Concat([]string{"Query", "auto"}, pathStrategies, []string{"auto over the best"})...)
 	worst, worstQuery := 0.0, ""
 	for _, q := range queries {
-		path, err := t.placed(q.graph, "hash")
+		path, err := t.partitioned(q.graph, "hash")
 		if err != nil {
 			return err
 		}
@@ -137,7 +141,8 @@ func (t *trial) autoAgainstAll() error {
 			best = min(best, m.Compute)
 		}
 		// The best of the others has had more chances, some of them with the workers' memory warm.
-		if again, err := t.attempt("auto", math.Inf(1), q.countOn(path)...); err == nil && again.Compute < auto.Compute {
+		if again, err := t.attempt("auto", math.Inf(1), q.countOn(path)...); err == nil &&
+			again.Compute < auto.Compute {
 			auto = again
 			cells[1] = again.time()
 		}
@@ -146,19 +151,22 @@ func (t *trial) autoAgainstAll() error {
 			worst, worstQuery = auto.Compute/best, q.id
 		}
 	}
-	t.claim("`auto` against the best strategy", "Target: at most 1.5 times", "%s times at worst (%s)", ratio(worst), worstQuery)
+	t.claim("`auto` against the best strategy", "Target: at most 1.5 times", "%s times at worst (%s)", ratio(worst),
+		worstQuery)
 	return nil
 }
 
 func (t *trial) byPartitioner() error {
-	q := query{graph: "bibliography:100000", from: "researcher0", path: "(authors/^authors)+/authors/publishedIn/heldIn"}
-	table("Time, supersteps and megabytes of `"+q.path+"` from one vertex of "+q.graph, append([]string{"Strategy"}, partitioners...)...)
+	q := query{graph: "bibliography:100000", from: "researcher0",
+		path: "(authors/^authors)+/authors/publishedIn/heldIn"}
+	table("Time, supersteps and megabytes of `"+q.path+"` from one vertex of "+q.graph,
+		append([]string{"Strategy"}, partitioners...)...)
 	gathered := map[string]float64{}
 	answer := ""
 	for _, strategy := range pathStrategies {
 		cells := []string{strategy}
 		for _, method := range partitioners {
-			path, err := t.placed(q.graph, method)
+			path, err := t.partitioned(q.graph, method)
 			if err != nil {
 				return err
 			}
@@ -178,6 +186,7 @@ func (t *trial) byPartitioner() error {
 	for _, method := range partitioners[2:] {
 		shares = append(shares, fmt.Sprintf("%s %.0f%%", method, 100*gathered[method]/gathered["range"]))
 	}
-	t.claim("The global accessibility graph of `suciu`, against `range`", "Gou: down to 30%", "%s", strings.Join(shares, ", "))
+	t.claim("The global accessibility graph of `suciu`, against `range`", "Gou: down to 30%", "%s",
+		strings.Join(shares, ", "))
 	return nil
 }

@@ -22,7 +22,8 @@ func (b *bench) threadGain() error {
 		{"`cdlp`, 3 rounds", "kron:" + strconv.Itoa(b.scale-2), []string{"run", "cdlp"}, []string{"--iterations", "3"}},
 		{"`lcc`", "kron:" + strconv.Itoa(b.scale-4), []string{"run", "lcc"}, nil},
 		{"Counting `l2/l3`", b.kron(), []string{"rpq"}, []string{"l2/l3", "--count"}},
-		{"Counting `cites{1,5}/^authors`", "bibliography:200000", []string{"rpq"}, []string{"cites{1,5}/^authors", "--count"}},
+		{"Counting `cites{1,5}/^authors`", "bibliography:200000", []string{"rpq"},
+			[]string{"cites{1,5}/^authors", "--count"}},
 	} {
 		graph, err := b.graph(work.graph)
 		if err != nil {
@@ -43,7 +44,8 @@ func (b *bench) threadGain() error {
 		if !maps.EqualFunc(parseValues(one.output), parseValues(all.output), agree) {
 			return fmt.Errorf("%s: the answer depends on the threads", work.title)
 		}
-		row(work.title, work.graph, milliseconds(one.Compute), milliseconds(all.Compute), ratio(one.Compute/all.Compute))
+		row(work.title, work.graph, milliseconds(one.Compute), milliseconds(all.Compute),
+			ratio(one.Compute/all.Compute))
 	}
 	return nil
 }

@@ -24,11 +24,15 @@ func writeTriples(w *bufio.Writer) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for i := range things {
 		subject := fmt.Sprintf(thing, i)
-		fmt.Fprintf(w, "%s <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://example.org/ontology#Class%d> .\n", subject, r.IntN(200))
-		fmt.Fprintf(w, "%s <http://www.w3.org/2000/01/rdf-schema#label> \"The \\\"thing\\\" numbered %d\"@en .\n", subject, i)
-		fmt.Fprintf(w, "%s <http://example.org/ontology#size> \"%d\"^^<http://www.w3.org/2001/XMLSchema#integer> .\n", subject, r.IntN(100_000))
+		fmt.Fprintf(w, "%s <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://example.org/ontology#Class%d> .\n",
+			subject, r.IntN(200))
+		fmt.Fprintf(w, "%s <http://www.w3.org/2000/01/rdf-schema#label> \"The \\\"thing\\\" numbered %d\"@en .\n",
+			subject, i)
+		fmt.Fprintf(w, "%s <http://example.org/ontology#size> \"%d\"^^<http://www.w3.org/2001/XMLSchema#integer> .\n",
+			subject, r.IntN(100_000))
 		for link := 3; link < perThing; link++ {
-			fmt.Fprintf(w, "%s <http://example.org/ontology#link%d> "+thing+" .\n", subject, 10*link+r.IntN(10), r.IntN(things))
+			fmt.Fprintf(w, "%s <http://example.org/ontology#link%d> "+thing+" .\n", subject, 10*link+r.IntN(10),
+				r.IntN(things))
 		}
 	}
 }
@@ -67,11 +71,12 @@ func (b *bench) triples() error {
 	if _, err := b.serdi(lines, "turtle", turtle); err != nil {
 		return err
 	}
-	table("Loading 10 million triples", "Syntax", "serdi writing N-Triples to the null device", "Superstep", "Times faster", "Peak memory")
+	table("Loading 10 million triples", "Syntax", "serdi writing N-Triples to the null device", "Superstep",
+		"Times faster", "Peak memory")
 	var first string
 	for _, file := range []struct{ syntax, path string }{{"N-Triples", lines}, {"Turtle, as serdi writes it", turtle}} {
 		theirs := math.Inf(1)
-		for range b.runs {
+		for range b.peerRuns {
 			seconds, err := b.serdi(file.path, "ntriples", os.DevNull)
 			if err != nil {
 				return err
