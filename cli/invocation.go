@@ -7,6 +7,7 @@ import (
 	"os"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -135,6 +136,13 @@ func (in *invocation) warn(message string) {
 	if !in.quiet {
 		in.display.Aside(func() { fmt.Fprintln(in.stderr, "warning:", message) })
 	}
+}
+
+// hasWarned reports whether a warning so far contains text.
+func (in *invocation) hasWarned(text string) bool {
+	in.mutex.Lock()
+	defer in.mutex.Unlock()
+	return slices.ContainsFunc(in.times.Warnings, func(warning string) bool { return strings.Contains(warning, text) })
 }
 
 // showing returns the function that reports progress on one stage.

@@ -32,6 +32,16 @@ const (
 	grace = 2 * time.Second
 )
 
+const rootHelp = `Run vertex programs and path queries on graphs.
+
+  Which vertices does a path of edge labels join?           rpq
+  Which vertices satisfy several patterns at once?          match   (SPARQL)
+  How do I select from a document, or reshape a graph?      query   (select-where)
+  Is there a walk from A to B through certain vertices?     reach
+  What is the cheapest walk with certain stops?             route
+  Who shares members with whom, as co-authors do?           nest
+  What is each vertex's rank, distance or component?        run`
+
 var errInterrupted = errors.New("interrupted")
 
 // usageError is a mistake in the command line, as opposed to a failure of the work.
@@ -70,6 +80,10 @@ type app struct {
 	programs builtin.Programs
 	// started is set once cobra has accepted the command line.
 	started bool
+	// args is the command line after the program's name, and queryFromFile what -f has read. An error needs both to
+	// name the right command.
+	args          []string
+	queryFromFile string
 }
 
 func (a *app) run(ctx context.Context, args []string, own []registry.Program) (status int) {
@@ -78,7 +92,8 @@ func (a *app) run(ctx context.Context, args []string, own []registry.Program) (s
 		a.started = true
 		return a.report(root, err)
 	}
-	root.SetArgs(args[1:])
+	a.args = args[1:]
+	root.SetArgs(a.args)
 	return a.report(root.ExecuteContextC(ctx))
 }
 
@@ -95,6 +110,7 @@ func (a *app) rootCommand(name string, own []registry.Program) (_ *cobra.Command
 	root := &cobra.Command{
 		Use:           name,
 		Short:         "Run vertex programs and path queries on graphs",
+		Long:          rootHelp,
 		Version:       version(),
 		SilenceErrors: true, SilenceUsage: true,
 		PersistentPreRun: func(*cobra.Command, []string) { a.started = true },
@@ -122,6 +138,9 @@ func (a *app) report(command *cobra.Command, err error) int {
 		fmt.Fprintln(a.stderr, "Set SUPERSTEP_TRACE=1 to see the stack.")
 	}
 	if _, ok := errors.AsType[usageError](err); ok || !a.started {
+		if advice := a.rightCommand(command, err); advice != "" {
+			fmt.Fprintln(a.stderr, advice)
+		}
 		fmt.Fprintf(a.stderr, "See '%s --help'.\n", command.CommandPath())
 		return exitUsage
 	}

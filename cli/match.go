@@ -25,9 +25,10 @@ func (a *app) matchCommand() *cobra.Command {
 		count bool
 	)
 	command := &cobra.Command{
-		Use:   "match GRAPH (QUERY | -f FILE)",
-		Short: "Answer a conjunctive path query, spelled as SPARQL",
-		Long:  matchHelp,
+		Use:        "match GRAPH (QUERY | -f FILE)",
+		Short:      "Answer a conjunctive path query, spelled as SPARQL",
+		SuggestFor: []string{"sparql", "ask", "select"},
+		Long:       matchHelp,
 		Example: `  superstep match social.csv 'SELECT ?a ?b { ?a knows+ ?b . ?a worksAt ?c . ?b worksAt ?c }'
   superstep match people.ttl -f friends.rq -o friends.srj`,
 		Args:              graphAndQuery(&file),

@@ -53,9 +53,10 @@ type queryOptions struct {
 func (a *app) queryCommand() *cobra.Command {
 	var o queryOptions
 	command := &cobra.Command{
-		Use:   "query GRAPH (QUERY | -f FILE)",
-		Short: "Make a graph from a graph, with a select-where query",
-		Long:  queryHelp,
+		Use:        "query GRAPH (QUERY | -f FILE)",
+		Short:      "Make a graph from a graph, with a select-where query",
+		SuggestFor: []string{"select", "unql"},
+		Long:       queryHelp,
 		Example: `  superstep query papers.json 'select {title: $t} where {paper: $p} in $db, year.2010 in $p, {title: $t} in $p'
   superstep query social.csv --root Ada -f friends.query -o friends.dot`,
 		Args:              graphAndQuery(&o.file),

@@ -12,6 +12,9 @@ import (
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
 )
 
+// maxQueryLength is the most bytes that any of the query languages accepts.
+const maxQueryLength = max(syntax.MaxLength, sparql.MaxLength)
+
 // graphAndQuery wants a graph, and a query unless that comes from a file.
 func graphAndQuery(file *string) cobra.PositionalArgs {
 	return func(command *cobra.Command, words []string) error {
@@ -40,8 +43,9 @@ func (in *invocation) queryText(name string, words []string) (string, error) {
 	} else if words[0] == "-" {
 		return "", usagef("standard input can hold only one of the graph and the query")
 	}
-	text, err := io.ReadAll(io.LimitReader(source, max(syntax.MaxLength, sparql.MaxLength)+1))
-	return string(text), err
+	text, err := io.ReadAll(io.LimitReader(source, maxQueryLength+1))
+	in.queryFromFile = string(text)
+	return in.queryFromFile, err
 }
 
 // mistakeIn puts the name of the query's file, if it has one, before the place of an error.

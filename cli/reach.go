@@ -35,6 +35,7 @@ func (a *app) reachCommand() *cobra.Command {
 				args := task.Args{"path": words[1:], "from": from, "to": to, "prefix": o.prefixes, "base": {o.load.Base}}
 				switchOn(args, map[string]bool{"witness": witness, "explain": o.explain})
 				o.addStrategy(args)
+				defer in.warnOfWrongCommand(command, words[1])
 				return in.answer(ctx, question{"reach", args, words[0], rows.NoLimit})
 			})
 		},

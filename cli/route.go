@@ -46,6 +46,7 @@ func (a *app) routeCommand() *cobra.Command {
 				args := task.Args{"path": words[1:], "from": from, "to": to, "before": before, "prefix": o.prefixes, "base": {o.load.Base}}
 				switchOn(args, map[string]bool{"exact": exact, "explain": o.explain, "itinerary": readable})
 				o.addStrategy(args)
+				defer in.warnOfWrongCommand(command, words[1])
 				return in.answerAs(ctx, question{"route", args, words[0], rows.NoLimit}, style)
 			})
 		},

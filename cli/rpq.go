@@ -29,9 +29,10 @@ func (a *app) rpqCommand() *cobra.Command {
 		limit          int64
 	)
 	command := &cobra.Command{
-		Use:   "rpq GRAPH PATH",
-		Short: "Find the pairs of vertices that a path expression joins",
-		Long:  rpqHelp,
+		Use:        "rpq GRAPH PATH",
+		Short:      "Find the pairs of vertices that a path expression joins",
+		SuggestFor: []string{"path", "paths"},
+		Long:       rpqHelp,
 		Example: `  superstep rpq social.csv 'knows+/worksAt' --from Ada
   superstep rpq imports.tsv 'imports+' --to unsafe --witness`,
 		Args:              exactly("GRAPH", "PATH"),
@@ -48,6 +49,7 @@ func (a *app) rpqCommand() *cobra.Command {
 			}
 			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
 				o.addStrategy(args)
+				defer in.warnOfWrongCommand(command, words[1])
 				return in.answer(ctx, question{"rpq", args, words[0], limit})
 			})
 		},
