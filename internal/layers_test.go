@@ -71,6 +71,7 @@ var exceptions = map[string][]string{
 
 	"internal/search/bitsearch":   engineInside,
 	"internal/search/partialeval": engineInside,
+	"internal/search/nearest":     engineInside,
 	"internal/search/shortest":    engineInside,
 	"internal/query/bind":         engineInside,
 	"internal/query/join":         engineInside,

@@ -6,7 +6,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
-	"github.com/superstep-graph/superstep/internal/search/shortest"
+	"github.com/superstep-graph/superstep/internal/search/nearest"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -79,7 +79,7 @@ func (a *answers) choose(position int, chosen recursion.Label, closest []pregel.
 }
 
 // copyPassed copies the vertices and edges that the bindings under one origin have passed.
-func (a *answers) copyPassed(position int, entry recursion.Label, bound *shortest.Wave, states *bindingStates) {
+func (a *answers) copyPassed(position int, entry recursion.Label, bound *nearest.Wave, states *bindingStates) {
 	part := a.source.part
 	if owner, slot := store.SplitID(uint64(bound.From)); owner == part.Index {
 		a.add(a.originalKey(slot), a.labels[entry], a.copyKey(position, slot))

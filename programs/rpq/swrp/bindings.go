@@ -2,7 +2,7 @@ package swrp
 
 import (
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
-	"github.com/superstep-graph/superstep/internal/search/shortest"
+	"github.com/superstep-graph/superstep/internal/search/nearest"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -42,7 +42,7 @@ func (b *bindingStates) of(t *recursion.Term) uint32 {
 	return nothing
 }
 
-func (b *bindingStates) expand(front *shortest.Front, v pregel.Slot, state uint32) {
+func (b *bindingStates) expand(front *nearest.Front, v pregel.Slot, state uint32) {
 	c := b.byState[state]
 	if c.op != recursion.Call {
 		b.enter(front, v, c)
@@ -59,7 +59,7 @@ func (b *bindingStates) expand(front *shortest.Front, v pregel.Slot, state uint3
 }
 
 // enter reaches the calls that a term makes at a vertex.
-func (b *bindingStates) enter(front *shortest.Front, v pregel.Slot, c *code) {
+func (b *bindingStates) enter(front *nearest.Front, v pregel.Slot, c *code) {
 	switch c.op {
 	case recursion.Call:
 		front.Stay(v, c.id)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
-	"github.com/superstep-graph/superstep/internal/search/shortest"
+	"github.com/superstep-graph/superstep/internal/search/nearest"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -35,7 +35,7 @@ type finder struct {
 	probe    *machine
 	marks    stateSets
 	bindings *bindingStates
-	searcher *shortest.Searcher
+	searcher *nearest.Searcher
 	answers  *answers
 	// held is the most bytes that a flood of this batch has taken.
 	held   int64
@@ -54,7 +54,7 @@ func (r *run) findClosest(from *source) (*source, error) {
 		return nil, err
 	}
 	f.bindings = newBindingStates(f.probe, work.Regions)
-	f.searcher = shortest.New(r.driver).Within(r.Budget)
+	f.searcher = nearest.New(r.driver, r.Budget)
 	f.budget = f.searcher.Budget
 	f.answers = &answers{source: from, labels: r.alphabet.numbers, original: work.Original, budget: f.budget}
 	for _, region := range work.Regions {
@@ -180,11 +180,11 @@ func (f *finder) answerDirectly(entry recursion.Label, search *recursion.Search,
 		radius = 1
 	}
 	for ; len(origins) > 0; radius += (radius + 1) / 2 {
-		bound, nearest, err := f.nearestWithin(search, origins, radius)
+		bound, found, err := f.nearestWithin(search, origins, radius)
 		if err != nil {
 			return err
 		}
-		hoped, err := f.nearestOfAny(search, bound, nearest)
+		hoped, err := f.nearestOfAny(search, bound, found)
 		if err != nil {
 			return err
 		}
@@ -193,11 +193,11 @@ func (f *finder) answerDirectly(entry recursion.Label, search *recursion.Search,
 			if err := f.driver.Err(); err != nil {
 				return err
 			}
-			if bound[i].Cut && (nearest[i].Goals == 0 || hoped[i].Outcome != nearest[i].Outcome) {
+			if bound[i].Cut && (found[i].Goals == 0 || hoped[i].Outcome != found[i].Outcome) {
 				unsure = append(unsure, origin)
 				continue
 			}
-			for _, v := range nearest[i].Ties {
+			for _, v := range found[i].Ties {
 				f.answers.join(origin, entry, graph.ID(f.probe.source.part.ID(v)))
 			}
 		}
@@ -207,10 +207,10 @@ func (f *finder) answerDirectly(entry recursion.Label, search *recursion.Search,
 }
 
 func (f *finder) answerInCopies(entry recursion.Label, search *recursion.Search, origins []graph.ID) error {
-	bound, nearest, err := f.nearestWithin(search, origins, unlimited)
+	bound, found, err := f.nearestWithin(search, origins, unlimited)
 	for i := 0; err == nil && i < len(origins); i++ {
 		f.answers.copyPassed(i, entry, &bound[i], f.bindings)
-		f.answers.choose(i, search.Chosen, nearest[i].Ties)
+		f.answers.choose(i, search.Chosen, found[i].Ties)
 		err = f.driver.Err()
 	}
 	return err

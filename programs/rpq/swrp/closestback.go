@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
+	"github.com/superstep-graph/superstep/internal/search/nearest"
 	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -19,7 +20,7 @@ func (f *finder) answerTogether(region *recursion.Region, own []graph.ID) ([]gra
 	if r.states() > shortest.MaxStates {
 		return own, nil
 	}
-	drain := shortest.Drain{States: r.states(), Goals: r.goals(), Before: r.before}
+	drain := nearest.Drain{States: r.states(), Goals: r.goals(), Before: r.before}
 	for _, origin := range own {
 		drain.Starts = append(drain.Starts, shortest.At(origin, r.state(freeWalk, 0)), shortest.At(origin, r.state(firstTerm, 0)))
 	}
@@ -135,7 +136,7 @@ func (r *reversal) goals() (goals []shortest.Place) {
 	return goals
 }
 
-func (r *reversal) before(back *shortest.Back, v pregel.Slot, state uint32) {
+func (r *reversal) before(back *nearest.Back, v pregel.Slot, state uint32) {
 	in := &r.probe.source.part.In
 	term := int(state) / len(r.viaBefore)
 	via := state % uint32(len(r.viaBefore))

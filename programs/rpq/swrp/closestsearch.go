@@ -5,14 +5,14 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
-	"github.com/superstep-graph/superstep/internal/search/shortest"
+	"github.com/superstep-graph/superstep/internal/search/nearest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 const unlimited = math.MaxInt / 2
 
-func (f *finder) flood(waves []shortest.Wave, expand func(*shortest.Front, pregel.Slot, uint32)) error {
+func (f *finder) flood(waves []nearest.Wave, expand func(*nearest.Front, pregel.Slot, uint32)) error {
 	held, err := f.searcher.Flood(closestPhase, waves, expand)
 	f.held = max(f.held, held)
 	if err == nil && held > f.searcher.Budget {
@@ -23,11 +23,11 @@ func (f *finder) flood(waves []shortest.Wave, expand func(*shortest.Front, prege
 
 // nearestWithin makes the bindings under each origin by paths up to a length, and finds the nearest
 // candidates among them.
-func (f *finder) nearestWithin(search *recursion.Search, origins []graph.ID, radius int) (bound, nearest []shortest.Wave, err error) {
-	bound = make([]shortest.Wave, len(origins))
-	nearest = make([]shortest.Wave, len(origins))
+func (f *finder) nearestWithin(search *recursion.Search, origins []graph.ID, radius int) (bound, found []nearest.Wave, err error) {
+	bound = make([]nearest.Wave, len(origins))
+	found = make([]nearest.Wave, len(origins))
 	for i, origin := range origins {
-		bound[i] = shortest.Wave{From: origin, State: f.bindings.of(search.Bindings), Limit: radius}
+		bound[i] = nearest.Wave{From: origin, State: f.bindings.of(search.Bindings), Limit: radius}
 	}
 	if err := f.flood(bound, f.bindings.expand); err != nil {
 		return nil, nil, err
@@ -42,22 +42,22 @@ func (f *finder) nearestWithin(search *recursion.Search, origins []graph.ID, rad
 		return nil, nil, err
 	}
 	for i, origin := range origins {
-		nearest[i].From = origin
+		found[i].From = origin
 	}
 	for _, i := range hopeful {
-		nearest[i].Limit = unlimited
+		found[i].Limit = unlimited
 		if bound[i].Cut {
-			nearest[i].Limit = radius
+			found[i].Limit = radius
 		}
 	}
-	err = f.walk(search, nearest, func(wave, level int, v pregel.Slot) bool {
+	err = f.walk(search, found, func(wave, level int, v pregel.Slot) bool {
 		return flags[level] != nothing && bound[wave].Has(v, flags[level])
 	})
-	return bound, nearest, err
+	return bound, found, err
 }
 
 // withCandidates returns the waves that have reached a flag at an own vertex other than their origin.
-func (f *finder) withCandidates(bound []shortest.Wave, flag uint32) (hopeful []int) {
+func (f *finder) withCandidates(bound []nearest.Wave, flag uint32) (hopeful []int) {
 	for i := range bound {
 		for v, state := range bound[i].Reached() {
 			if state == flag && graph.ID(f.probe.source.part.ID(v)) != bound[i].From {
@@ -71,13 +71,13 @@ func (f *finder) withCandidates(bound []shortest.Wave, flag uint32) (hopeful []i
 
 // nearestOfAny searches again where bindings are missing, as if each origin had those of all. It ends
 // at once where nothing has been found, since there is no answer to confirm.
-func (f *finder) nearestOfAny(search *recursion.Search, bound, nearest []shortest.Wave) ([]shortest.Wave, error) {
-	hoped := make([]shortest.Wave, len(bound))
+func (f *finder) nearestOfAny(search *recursion.Search, bound, found []nearest.Wave) ([]nearest.Wave, error) {
+	hoped := make([]nearest.Wave, len(bound))
 	needed := false
 	for i := range hoped {
 		hoped[i].From = bound[i].From
-		if bound[i].Cut && nearest[i].Goals > 0 {
-			hoped[i].Limit, needed = nearest[i].Distance, true
+		if bound[i].Cut && found[i].Goals > 0 {
+			hoped[i].Limit, needed = found[i].Distance, true
 		}
 	}
 	var err error
@@ -89,9 +89,9 @@ func (f *finder) nearestOfAny(search *recursion.Search, bound, nearest []shortes
 }
 
 // walk sends waves along all edges, in the states of VIA, to the nearest candidates.
-func (f *finder) walk(search *recursion.Search, waves []shortest.Wave, isBound func(wave, level int, v pregel.Slot) bool) error {
+func (f *finder) walk(search *recursion.Search, waves []nearest.Wave, isBound func(wave, level int, v pregel.Slot) bool) error {
 	part := f.probe.source.part
-	return f.flood(waves, func(front *shortest.Front, v pregel.Slot, state uint32) {
+	return f.flood(waves, func(front *nearest.Front, v pregel.Slot, state uint32) {
 		atOrigin := graph.ID(part.ID(v)) == waves[front.Index].From
 		if state == search.Accepting && !atOrigin && isBound(front.Index, search.Candidate, v) {
 			front.Goal(v)

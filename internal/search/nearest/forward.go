@@ -1,4 +1,4 @@
-package shortest
+package nearest
 
 import (
 	"slices"

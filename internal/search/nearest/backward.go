@@ -1,4 +1,4 @@
-package shortest
+package nearest
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/mem"
+	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -16,7 +17,7 @@ type Drain struct {
 	// States is at most MaxStates.
 	States int
 	// Goals and Starts are own places. No start is given twice.
-	Goals, Starts []Place
+	Goals, Starts []shortest.Place
 	// Before names the places that lead to an own one.
 	Before func(b *Back, v pregel.Slot, state uint32)
 }
