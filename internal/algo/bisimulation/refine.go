@@ -1,9 +1,14 @@
-// Package bisimulation finds the coarsest bisimulation of a graph, by the algorithm of Paige and Tarjan.
+// Package bisimulation finds the coarsest bisimulation of a graph, by partition refinement (Paige and Tarjan 1987).
 //
-// Blocks of vertices are split until each is stable: its members all have a link into any given block,
-// or none has. The blocks are gathered in groups, against which they are stable already. Each round
-// takes from a group a block that is at most half of it, and splits by that block and, with the help of
-// counts, by the rest. So a vertex takes part in at most log n rounds.
+// Blocks of vertices are split until each is stable: its members all have an edge into any given block,
+// or none has. The blocks are gathered in groups, which the paper calls compound blocks. The invariant is that every
+// block is stable against every group. Each round takes from a group a block that is at most half of it, and splits
+// by that block and, with the help of counts, by the rest. So a vertex takes part in at most log n rounds, and n
+// vertices with m edges take O((n + m) log n) time.
+//
+// For example, say that a group has the blocks B and C, and that x has edges into B alone, y into both, and z into C
+// alone. The round for B first splits {x, y, z} into {x, y} and {z}. All of x's edges into the group lead into B,
+// which the counts show without a look at C, so {x, y} is split too.
 package bisimulation
 
 import (
@@ -11,8 +16,8 @@ import (
 	"slices"
 )
 
-// Link is an edge without a label.
-type Link struct{ From, To int32 }
+// Edge is an edge without a label.
+type Edge struct{ From, To int32 }
 
 type block struct {
 	// The members are at these positions, the marked ones first.
@@ -21,26 +26,34 @@ type block struct {
 }
 
 type refiner struct {
+	// members has the vertices block by block, and positions is its inverse.
 	members, positions, blockOf []int32
 	blocks                      []block
-	touched                     []int32
+	// touched has the blocks in which splitBy has marked a member.
+	touched []int32
 	// groups lists the blocks of each, and compound those that have several.
 	groups   [][]int32
 	compound []int32
 
-	// The links are sorted by target. Each refers to the count of its source's links into its target's group.
+	// The edges are sorted by target. Each refers to the count of its source's edges into its target's group.
 	starts, sources, countOf []int32
 	counts, freeCounts       []int32
 }
 
 // Coarsest returns a class for each vertex. Two have the same if they are of the same kind, and have
-// links into the same classes. Kinds are numbered from 0. It fails only if ctx ends.
-func Coarsest(ctx context.Context, kinds []int32, links []Link) (classes []int32, err error) {
+// edges into the same classes. Kinds are numbered from 0. It fails only if ctx ends.
+func Coarsest(ctx context.Context, kinds []int32, edges []Edge) (classes []int32, err error) {
 	n := int32(len(kinds))
 	if n == 0 {
 		return nil, nil
 	}
-	r := &refiner{positions: make([]int32, n), blockOf: make([]int32, n), blocks: []block{{end: n}}, groups: [][]int32{{0}}, counts: make([]int32, n)}
+	r := &refiner{
+		positions: make([]int32, n),
+		blockOf:   make([]int32, n),
+		blocks:    []block{{end: n}},
+		groups:    [][]int32{{0}},
+		counts:    make([]int32, n),
+	}
 	byKind, ends := bucket(int(slices.Max(kinds))+1, int(n), func(v int) int32 { return kinds[v] })
 	r.members = slices.Clone(byKind)
 	for position, v := range r.members {
@@ -52,10 +65,10 @@ func Coarsest(ctx context.Context, kinds []int32, links []Link) (classes []int32
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	r.sources, r.starts = bucket(int(n), len(links), func(i int) int32 { return links[i].To })
+	r.sources, r.starts = bucket(int(n), len(edges), func(i int) int32 { return edges[i].To })
 	for at, i := range r.sources {
-		r.sources[at] = links[i].From
-		r.counts[links[i].From]++
+		r.sources[at] = edges[i].From
+		r.counts[edges[i].From]++
 	}
 	r.countOf = slices.Clone(r.sources)
 	r.splitBy(r.sources)
@@ -82,7 +95,7 @@ func bucket(keys, n int, key func(int) int32) (sorted, starts []int32) {
 	return sorted, starts[:keys+1]
 }
 
-// splitBy parts some vertices from the others of their blocks.
+// splitBy separates some vertices from the others of their blocks.
 func (r *refiner) splitBy(vertices []int32) {
 	for _, v := range vertices {
 		b, at := &r.blocks[r.blockOf[v]], r.positions[v]
@@ -103,16 +116,16 @@ func (r *refiner) splitBy(vertices []int32) {
 			b.marked = b.start
 			continue
 		}
-		part := block{b.start, b.start, b.marked, b.group}
+		split := block{b.start, b.start, b.marked, b.group}
 		number := int32(len(r.blocks))
 		b.start = b.marked
-		for _, v := range r.members[part.start:part.end] {
+		for _, v := range r.members[split.start:split.end] {
 			r.blockOf[v] = number
 		}
-		r.blocks = append(r.blocks, part)
-		r.groups[part.group] = append(r.groups[part.group], number)
-		if len(r.groups[part.group]) == 2 {
-			r.compound = append(r.compound, part.group)
+		r.blocks = append(r.blocks, split)
+		r.groups[split.group] = append(r.groups[split.group], number)
+		if len(r.groups[split.group]) == 2 {
+			r.compound = append(r.compound, split.group)
 		}
 	}
 	r.touched = r.touched[:0]
@@ -147,35 +160,35 @@ func (r *refiner) newCount() int32 {
 }
 
 func (r *refiner) refine(ctx context.Context) error {
-	// intoBlock has, plus one, the count of each vertex's links into the block in hand.
+	// intoBlock has, plus one, the count of each vertex's edges into the block in hand.
 	intoBlock := make([]int32, len(r.members))
-	var linked, linkedOnlyThere []int32
+	var predecessors, onlyOfBlock []int32
 	for len(r.compound) > 0 {
-		linked, linkedOnlyThere = linked[:0], linkedOnlyThere[:0]
+		predecessors, onlyOfBlock = predecessors[:0], onlyOfBlock[:0]
 		for _, target := range r.takeSmallBlock() {
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
 			}
-			for link := r.starts[target]; link < r.starts[target+1]; link++ {
-				source, intoRest := r.sources[link], r.countOf[link]
+			for edge := r.starts[target]; edge < r.starts[target+1]; edge++ {
+				source, intoRest := r.sources[edge], r.countOf[edge]
 				if intoBlock[source] == 0 {
 					intoBlock[source] = r.newCount() + 1
-					linked = append(linked, source)
+					predecessors = append(predecessors, source)
 				}
-				r.countOf[link] = intoBlock[source] - 1
-				r.counts[r.countOf[link]]++
+				r.countOf[edge] = intoBlock[source] - 1
+				r.counts[r.countOf[edge]]++
 				r.counts[intoRest]--
 				if r.counts[intoRest] == 0 {
-					linkedOnlyThere = append(linkedOnlyThere, source)
+					onlyOfBlock = append(onlyOfBlock, source)
 					r.freeCounts = append(r.freeCounts, intoRest)
 				}
 			}
 		}
-		for _, source := range linked {
+		for _, source := range predecessors {
 			intoBlock[source] = 0
 		}
-		r.splitBy(linked)
-		r.splitBy(linkedOnlyThere)
+		r.splitBy(predecessors)
+		r.splitBy(onlyOfBlock)
 	}
 	return nil
 }

@@ -12,15 +12,23 @@ import (
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
-// Sweeper finds the costs from many seeds to many targets. Arcs lead only to higher ranks, so it needs
-// no queue outside the core: it goes up from the seeds in the order of rank, and then down through the
-// vertices that lie above some target. It is for one goroutine.
+// Sweeper finds the costs from many seeds to many targets. It is for one goroutine, which calls Reset, Seed and
+// Sweep, and then reads the result by Cost and Walk.
+//
+// It is RPHAST (Delling, Goldberg and Werneck 2011), with a sweep in place of the upward search too. Upward arcs lead
+// only to higher ranks, so a label is final when the sweep comes to it, and no queue is needed:
+//
+//  1. It goes up from the seeds in the order of rank, and runs Dijkstra's algorithm in the core.
+//  2. It marks the vertices that lie above some target.
+//  3. It goes down through those, and each takes its cheapest arc from above.
+//
+// That costs the arcs of those vertices, and a pass over one bit for each vertex of the graph.
 type Sweeper struct {
 	*store.Hierarchy
 	// labels count only for the members of reached.
 	labels         []label
 	reached, above bitset.Set
-	open           minheap.Heap
+	queue          minheap.Heap
 }
 
 type label struct {
@@ -42,9 +50,10 @@ func (s *Sweeper) Reset() {
 }
 
 // Seed has the search begin at a slot.
-func (s *Sweeper) Seed(v uint32, cost float64) { s.offer(s.Ranks[v], label{cost, v, s.Ranks[v]}) }
+func (s *Sweeper) Seed(v uint32, cost float64) { s.improve(s.Ranks[v], label{cost, v, s.Ranks[v]}) }
 
-func (s *Sweeper) offer(rank uint32, l label) bool {
+// improve takes a label if it is cheaper than the known one, and reports whether it was.
+func (s *Sweeper) improve(rank uint32, l label) bool {
 	if s.reached.Has(rank) && s.labels[rank].cost <= l.cost {
 		return false
 	}
@@ -53,8 +62,8 @@ func (s *Sweeper) offer(rank uint32, l label) bool {
 	return true
 }
 
-// rising visits the members of a set below a rank, and those that visit adds above the current one.
-func rising(set bitset.Set, end uint32, arcs *store.Arcs, visit func(rank uint32)) {
+// ascend visits the members of a set below a rank, and those that visit adds above the current one.
+func ascend(set bitset.Set, end uint32, arcs *store.Arcs, visit func(rank uint32)) {
 	for i := range set {
 		if set[i] == 0 {
 			continue
@@ -89,17 +98,17 @@ func (s *Sweeper) Sweep(targets []uint32) {
 	up := &s.Up
 	down := &s.Down
 	core := s.Core[0]
-	rising(s.reached, core, up, func(rank uint32) {
+	ascend(s.reached, core, up, func(rank uint32) {
 		from := s.labels[rank]
 		for at := up.Start[rank]; at < up.Start[rank+1]; at++ {
-			s.offer(up.Ends[at], label{from.cost + up.Weights[at], from.origin, rank})
+			s.improve(up.Ends[at], label{from.cost + up.Weights[at], from.origin, rank})
 		}
 	})
 	s.searchCore()
 	for _, v := range targets {
 		s.above.Add(s.Ranks[v])
 	}
-	rising(s.above, core, down, func(rank uint32) {
+	ascend(s.above, core, down, func(rank uint32) {
 		for _, higher := range down.Ends[down.Start[rank]:down.Start[rank+1]] {
 			s.above.Add(higher)
 		}
@@ -116,7 +125,7 @@ func (s *Sweeper) Sweep(targets []uint32) {
 func (s *Sweeper) descend(rank uint32) {
 	for at := s.Down.Start[rank]; at < s.Down.Start[rank+1]; at++ {
 		if higher := s.Down.Ends[at]; s.reached.Has(higher) {
-			s.offer(rank, label{s.labels[higher].cost + s.Down.Weights[at], s.labels[higher].origin, higher})
+			s.improve(rank, label{s.labels[higher].cost + s.Down.Weights[at], s.labels[higher].origin, higher})
 		}
 	}
 }
@@ -124,15 +133,15 @@ func (s *Sweeper) descend(rank uint32) {
 func (s *Sweeper) searchCore() {
 	for rank := s.Core[0]; int(rank) < len(s.labels); rank++ {
 		if s.reached.Has(rank) {
-			s.open.Push(s.labels[rank].cost, uint64(rank))
+			s.queue.Push(s.labels[rank].cost, uint64(rank))
 		}
 	}
-	for len(s.open) > 0 {
-		top := s.open.Pop()
+	for len(s.queue) > 0 {
+		top := s.queue.Pop()
 		rank, from := uint32(top.Value), s.labels[top.Value]
 		for at := s.Up.Start[rank]; at < s.Up.Start[rank+1] && from.cost == top.Cost(); at++ {
-			if cost := from.cost + s.Up.Weights[at]; s.offer(s.Up.Ends[at], label{cost, from.origin, rank}) {
-				s.open.Push(cost, uint64(s.Up.Ends[at]))
+			if cost := from.cost + s.Up.Weights[at]; s.improve(s.Up.Ends[at], label{cost, from.origin, rank}) {
+				s.queue.Push(cost, uint64(s.Up.Ends[at]))
 			}
 		}
 	}
@@ -152,7 +161,8 @@ type Step struct {
 
 var errBroken = errors.New("the contraction hierarchy lacks the arcs of one of its shortcuts; contract the graph again")
 
-// Walk returns the edges of the way to a target that has been reached. It gives up if stop says so.
+// Walk returns the edges of the way to a target that has been reached. It unpacks each shortcut into the two arcs
+// that meet at its middle. It gives up if stop says so.
 func (s *Sweeper) Walk(target uint32, stop func() bool) (walk []Step, err error) {
 	// ahead has the ranks that are still to be passed, the next one last.
 	ahead := []uint32{s.Ranks[target]}

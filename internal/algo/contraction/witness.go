@@ -6,22 +6,24 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/minheap"
 )
 
-// How many arcs a search for witnesses may follow, for each neighbour that it looks for. One that gives
-// up early only adds a needless shortcut.
-const hasty, thorough = 24, 400
+// How many arcs a witness search may follow for each neighbour that it looks for: when it estimates the importance of
+// a vertex, and when that is contracted. One that gives up early only adds a needless shortcut.
+const estimateArcs, contractArcs = 24, 400
 
-// witnesses is one thread's search for walks that make a shortcut needless.
-type witnesses struct {
+// witnessSearch is one thread's search for walks that make a shortcut needless. It is Dijkstra's algorithm, cut off
+// by cost and by the number of arcs.
+type witnessSearch struct {
 	*contraction
 	marks []mark
 	// search numbers the searches, so that marks need no clearing.
 	search uint32
-	open   minheap.Heap
+	queue  minheap.Heap
 	found  []shortcut
 	work   int64
 	_      [64]byte
 }
 
+// mark is what the searches know of a vertex.
 type mark struct {
 	cost float64
 	// reached and wanted are numbers of searches.
@@ -32,14 +34,14 @@ type mark struct {
 
 // importance weighs what the contraction of a vertex would add against what it would remove. Depth
 // spreads the early vertices evenly over the graph.
-func (w *witnesses) importance(v uint32) float32 {
+func (w *witnessSearch) importance(v uint32) float32 {
 	if len(w.in[v])*len(w.out[v]) > maxPairs {
 		return float32(math.Inf(1))
 	}
 	arcs := len(w.in[v]) + len(w.out[v])
 	edges := float32(1)
 	added := float32(0)
-	shortcuts := w.shortcuts(v, hasty)
+	shortcuts := w.shortcuts(v, estimateArcs)
 	if len(shortcuts) > maxGrowth*arcs {
 		return float32(math.Inf(1))
 	}
@@ -55,10 +57,10 @@ func (w *witnesses) importance(v uint32) float32 {
 }
 
 // shortcuts returns those that must replace a vertex, in a slice that the next call uses again.
-func (w *witnesses) shortcuts(v uint32, patience int) []shortcut {
+func (w *witnessSearch) shortcuts(v uint32, arcsPerTarget int) []shortcut {
 	w.found = w.found[:0]
 	for _, first := range w.in[v] {
-		w.explore(v, first, patience*len(w.out[v]))
+		w.explore(v, first, arcsPerTarget*len(w.out[v]))
 		for _, second := range w.out[v] {
 			if w.marks[second.end].wanted == w.search {
 				edges := uint32(min(uint64(first.edges)+uint64(second.edges), math.MaxUint32))
@@ -70,8 +72,8 @@ func (w *witnesses) shortcuts(v uint32, patience int) []shortcut {
 }
 
 // explore leaves wanted the successors of v to which it finds no way from a predecessor that is as
-// cheap as the one through v, and avoids all vertices that are leaving.
-func (w *witnesses) explore(v uint32, first arc, budget int) {
+// cheap as the one through v, and avoids all vertices of this round.
+func (w *witnessSearch) explore(v uint32, first arc, budget int) {
 	w.search++
 	if w.search == 1 || w.search == 0 {
 		w.marks = make([]mark, len(w.out))
@@ -80,33 +82,37 @@ func (w *witnesses) explore(v uint32, first arc, budget int) {
 	missing, limit := 0, 0.0
 	for _, second := range w.out[v] {
 		if m := &w.marks[second.end]; second.end != first.end {
-			m.wanted, m.enough = w.search, first.weight+second.weight
-			missing, limit = missing+1, max(limit, m.enough)
+			m.wanted = w.search
+			m.enough = first.weight + second.weight
+			missing++
+			limit = max(limit, m.enough)
 		}
 	}
-	w.open = w.open[:0]
+	w.queue = w.queue[:0]
 	w.marks[first.end].cost = 0
 	w.marks[first.end].reached = w.search
-	w.open.Push(0, uint64(first.end))
-	for missing > 0 && budget > 0 && len(w.open) > 0 {
-		top := w.open.Pop()
+	w.queue.Push(0, uint64(first.end))
+	for missing > 0 && budget > 0 && len(w.queue) > 0 {
+		top := w.queue.Pop()
 		if top.Cost() > w.marks[top.Value].cost {
 			continue
 		}
 		arcs := w.out[top.Value]
 		arcs = arcs[:min(len(arcs), maxPairs)]
-		budget, w.work = budget-len(arcs), w.work+int64(len(arcs))
+		budget -= len(arcs)
+		w.work += int64(len(arcs))
 		for _, a := range arcs {
 			cost := top.Cost() + a.weight
 			m := &w.marks[a.end]
-			if cost > limit || m.reached == w.search && cost >= m.cost || a.end == v || w.leaving.Has(a.end) {
+			if cost > limit || m.reached == w.search && cost >= m.cost || a.end == v || w.contracting.Has(a.end) {
 				continue
 			}
 			m.cost, m.reached = cost, w.search
 			if m.wanted == w.search && cost <= m.enough {
-				m.wanted, missing = 0, missing-1
+				m.wanted = 0
+				missing--
 			}
-			w.open.Push(cost, uint64(a.end))
+			w.queue.Push(cost, uint64(a.end))
 		}
 	}
 }

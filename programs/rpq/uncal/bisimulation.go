@@ -75,7 +75,7 @@ func (g *Graph) classify(ctx context.Context) (*normal, []int32, error) {
 	}
 	kinds := make([]int32, n.len(), n.len()+len(n.edges))
 	names := map[name]int32{}
-	links := make([]bisimulation.Link, 0, 2*len(n.edges))
+	unlabelled := make([]bisimulation.Edge, 0, 2*len(n.edges))
 	for _, e := range n.edges {
 		if ctx.Err() != nil {
 			return nil, nil, context.Cause(ctx)
@@ -85,11 +85,11 @@ func (g *Graph) classify(ctx context.Context) (*normal, []int32, error) {
 		}
 		middle := int32(len(kinds))
 		kinds = append(kinds, names[name{e.label, e.kind}])
-		links = append(links, bisimulation.Link{From: int32(e.source), To: middle})
+		unlabelled = append(unlabelled, bisimulation.Edge{From: int32(e.source), To: middle})
 		if e.kind == labelled {
-			links = append(links, bisimulation.Link{From: middle, To: int32(e.target)})
+			unlabelled = append(unlabelled, bisimulation.Edge{From: middle, To: int32(e.target)})
 		}
 	}
-	classes, err := bisimulation.Coarsest(ctx, kinds, links)
+	classes, err := bisimulation.Coarsest(ctx, kinds, unlabelled)
 	return n, classes, err
 }
