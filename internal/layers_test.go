@@ -67,20 +67,19 @@ var exceptions = map[string][]string{
 	"internal/text/dot":             {"internal/lang"},
 	"internal/format/load/document": {"internal/lang"},
 
+	// These make stored graphs, or read what only they have stored.
+	"programs/rpq/route/contract.go": {"internal/storage"}, // A graph with a contraction hierarchy.
+	"programs/rpq/uncal/edges.go":    {"internal/storage"}, // A value of UnCAL as a graph, within a deadline.
+
 	"internal/files/statestore": {"github.com/aws"},
 
 	"internal/search/bitsearch":   engineInside,
 	"internal/search/partialeval": engineInside,
-	"internal/search/nearest":     engineInside,
-	"internal/search/shortest":    engineInside,
 	"internal/query/bind":         engineInside,
 	"internal/query/join":         engineInside,
 	"programs/rpq":                engineInside,
 	"programs/rpq/nest":           engineInside,
 	"programs/rpq/reach":          engineInside,
-	"programs/rpq/route":          engineInside,
-	"programs/rpq/swrp":           engineInside,
-	"programs/rpq/uncal":          engineInside,
 }
 
 func within(name string, folders ...string) bool {

@@ -64,6 +64,14 @@ func (e *Edges) Runs(v Slot) iter.Seq[EdgeRun] {
 // It is for a search that queues vertices one by one; [Thread.Prefetch] is for those that come in groups.
 func (e *Edges) Prefetch(v Slot) { e.selection().PrefetchStart(v) }
 
+// PrefetchIndex and PrefetchRuns are to [Edges.Runs] what Prefetch is to [Thread.Neighbors], in two stages. Call
+// PrefetchIndex when an own vertex is queued.
+func (e *Edges) PrefetchIndex(v Slot) { e.selection().Adjacency().PrefetchHead(v) }
+
+// PrefetchRuns starts loading the first edges of an own vertex. It reads what [Edges.PrefetchIndex] loads, so call
+// it later: for all queued vertices, before visiting the first of them.
+func (e *Edges) PrefetchRuns(v Slot) { e.selection().Adjacency().PrefetchEdges(v) }
+
 // Degree returns the number of neighbours that [Thread.Neighbors] would return, and invalidates its last result.
 func (t *Thread) Degree(v Slot, e *Edges) int { return e.selection().Degree(v, &t.scratch) }
 

@@ -44,6 +44,10 @@ func wrap(p *store.Part) *Graph { return (*Graph)(store.NewHandle(p)) }
 
 func (g *Graph) part() *store.Part { return (*store.Handle)(g).Part() }
 
+// RootLabel is the vertex label that marks the root of a rooted graph, such as one that was read from a document.
+// A select-where query starts there.
+const RootLabel = store.RootLabel
+
 // NumVertices returns the number of vertices.
 func (g *Graph) NumVertices() int64 { return g.part().Catalog.Vertices }
 

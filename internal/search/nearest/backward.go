@@ -4,199 +4,233 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/mem"
-	"github.com/superstep-graph/superstep/internal/search/shortest"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// Drain is one search backwards from all goals, in which every edge costs 1.
-type Drain struct {
+// MaxStates is the most states that Backward takes. It keeps a table by vertex for each that it reaches.
+const MaxStates = 1 << 16
+
+// BackwardSearch is what one partition knows of a call of [Searcher.Backward].
+type BackwardSearch struct {
 	// States is at most MaxStates.
 	States int
-	// Goals and Starts are own places. No start is given twice.
-	Goals, Starts []shortest.Place
-	// Before names the places that lead to an own one.
-	Before func(b *Back, v pregel.Slot, state uint32)
+	// Goals and Starts are own nodes. No start is given twice.
+	Goals, Starts []Node
+	// Before names the predecessors of an own vertex in a state. One thread calls it.
+	Before func(f *BackwardFrontier, v pregel.Slot, state uint32)
 }
 
-// Outlets are all the nearest goals of a start, other than its own vertex.
-type Outlets struct {
-	Goals    []graph.ID
+// Goals are all the nearest goals of a start, other than its own vertex.
+type Goals struct {
+	Vertices []graph.ID
 	Distance int
 }
 
-// Back is a drain in one partition.
-type Back struct {
-	drain  Drain
-	part   *store.Part
-	budget int64
-	// basins has a table by slot for each state that has been reached.
-	basins  [][]basin
-	outlets []Outlets
-	// goal is the one in hand. It has reached now, at distance, which counts from 1.
-	goal     graph.ID
-	now      []spot
-	distance uint32
-	next     []trickle
-	leaving  [][]trickle
-	// held is in bytes and remaining in steps. spent is set once either has passed its bound.
-	held, remaining int64
-	spent           bool
-}
-
-// trickle tells a spot of a goal.
-type trickle struct {
-	spot spot
-	goal graph.ID
-}
-
-// basin is what a place remembers of the goals that it has passed on. Those are the ones with at most
-// one other that is nearer, which is enough for a start that must pass over itself.
-type basin struct {
-	first, last graph.ID
-	// distance is that of last, and start the place's position among the starts. Both count from 1.
-	distance, start uint32
-}
-
-const basinBytes, trickleBytes = 24, 16
-
-// admit relies on the goals of one distance coming one after another.
-func (b *basin) admit(goal graph.ID, distance uint32) bool {
-	if b.distance == 0 {
-		b.first = goal
-	} else if goal == b.first || goal == b.last || b.first != b.last && distance > b.distance {
-		return false
+// Backward returns the nearest goals of each start. It gives up, in all copies of the job alike, if it is over the
+// budget or has gone over the product 16 times.
+//
+// It is a multi-source breadth-first search against the edges, in which each node passes on the goals that reach
+// it. A start must not be its own goal, so the nearest goal alone is not enough. The invariant is that a node passes
+// on just those goals to which at most one other is nearer. For example, with the goals a, c and d in
+//
+//	a <-> b -> x -> c -> d
+//
+// b learns of a at distance 1 and of c at 2, and passes both on, but not d. So the start a hears of itself, which it
+// ignores, and of c at distance 3.
+//
+// Without ties, each node is expanded at most twice. Each tie is carried on its own, which is why there is a limit.
+func (s *Searcher) Backward(phase string, search BackwardSearch) (_ []Goals, done bool, err error) {
+	const maxPasses = 16
+	f := &BackwardFrontier{
+		search:    search,
+		labels:    make([][]label, search.States),
+		results:   make([]Goals, len(search.Starts)),
+		outgoing:  make([][]visit, s.driver.Partitions()),
+		budget:    s.Budget,
+		stepsLeft: maxPasses * int64(search.States) * (1 + s.driver.NumEdges()),
 	}
-	b.last, b.distance = goal, distance
-	return true
-}
-
-// Drain returns the outlets of each start. Every tie is carried on its own, so it gives up, in all
-// copies alike, if there are so many that it has gone over the graph many times. It also
-// does if it is over the budget.
-func (s *Searcher) Drain(phase string, d Drain) (_ []Outlets, done bool, err error) {
-	const patience = 16
-	b := &Back{
-		drain: d, part: s.part, budget: s.Budget, basins: make([][]basin, d.States), outlets: make([]Outlets, len(d.Starts)),
-		leaving: make([][]trickle, s.driver.Partitions()), remaining: patience * int64(d.States) * (1 + s.driver.NumEdges()),
-	}
-	totals, err := pregel.RunPartitions(s.driver, phase, draining{b})
+	totals, err := pregel.RunPartitions(s.driver, phase, backward{f})
 	if err != nil || givenUp.Get(totals) > 0 {
 		return nil, false, err
 	}
-	return b.outlets, true, nil
+	return f.results, true, nil
+}
+
+// BackwardFrontier is a backward search in one partition. The caller's function gets it with each node, and names
+// the predecessors of that node by Stay and Step.
+type BackwardFrontier struct {
+	*pregel.Thread
+
+	search     BackwardSearch
+	firstGhost pregel.Slot
+	// labels has a table by slot for each state that has been reached.
+	labels  [][]label
+	results []Goals
+	// goal is the one in hand, and current has the nodes that it has reached in this level. Levels count from 1.
+	goal    graph.ID
+	current []Node
+	level   uint32
+	// next has the own visits of the next level, and outgoing those of each other partition.
+	next     []visit
+	outgoing [][]visit
+	// held and budget are in bytes. exhausted is set once held is over the budget, or no steps are left.
+	held, budget, stepsLeft int64
+	exhausted               bool
+}
+
+// visit tells a node of a goal.
+type visit struct {
+	node Node
+	goal graph.ID
+}
+
+// label is what a node remembers of the goals that it has passed on.
+type label struct {
+	first, last graph.ID
+	// level is that of last, and start the node's position among the starts. Both count from 1.
+	level, start uint32
+}
+
+const labelBytes, visitBytes = 24, 16
+
+// admit reports whether a node must pass on a goal, and notes that it has. It relies on all visits of one goal
+// in one level coming one after another.
+func (l *label) admit(goal graph.ID, level uint32) bool {
+	if l.level == 0 {
+		l.first = goal
+	} else if goal == l.first || goal == l.last || l.first != l.last && level > l.level {
+		return false
+	}
+	l.last = goal
+	l.level = level
+	return true
 }
 
 // Stay reaches an own vertex in another state, at no cost.
-func (b *Back) Stay(v pregel.Slot, state uint32) { b.now = append(b.now, spotAt(v, state)) }
-
-// Step reaches the source of an edge.
-func (b *Back) Step(v pregel.Slot, state uint32) {
-	b.remaining--
-	b.held += trickleBytes
-	if v < b.part.GhostBase() {
-		b.next = append(b.next, trickle{spotAt(v, state), b.goal})
-		return
-	}
-	owner, slot := store.SplitID(b.part.ID(v))
-	b.leaving[owner] = append(b.leaving[owner], trickle{spotAt(slot, state), b.goal})
+func (f *BackwardFrontier) Stay(v pregel.Slot, state uint32) {
+	f.current = append(f.current, NodeAt(v, state))
 }
 
-func (b *Back) basinAt(v pregel.Slot, state uint32) *basin {
-	if b.basins[state] == nil {
-		b.basins[state] = make([]basin, b.part.Len())
-		b.held += int64(b.part.Len()) * basinBytes
+// Step reaches the sources of some edges in a state.
+func (f *BackwardFrontier) Step(sources []pregel.Slot, state uint32) {
+	f.stepsLeft -= int64(len(sources))
+	f.held += int64(len(sources)) * visitBytes
+	for _, v := range sources {
+		if v < f.firstGhost {
+			f.next = append(f.next, visit{NodeAt(v, state), f.goal})
+			continue
+		}
+		owner, slot := pregel.SplitID(f.ID(v))
+		f.outgoing[owner] = append(f.outgoing[owner], visit{NodeAt(slot, state), f.goal})
 	}
-	return &b.basins[state][v]
 }
 
-// advance takes in all that has come one distance.
-func (b *Back) advance(interrupted func() bool) {
-	const tricklesPerCheck = 1 << 8
-	arrivals := b.next
-	b.next, b.distance = nil, b.distance+1
-	for i, t := range arrivals {
-		if i%tricklesPerCheck == 0 && interrupted() {
+func (f *BackwardFrontier) labelAt(node Node) *label {
+	state := node.State()
+	if f.labels[state] == nil {
+		f.labels[state] = make([]label, f.Len())
+		f.held += int64(f.Len()) * labelBytes
+	}
+	return &f.labels[state][node.Slot()]
+}
+
+// advance makes the visits of one level.
+func (f *BackwardFrontier) advance() {
+	const visitsPerCheck = 1 << 8
+	visits := f.next
+	f.next = nil
+	f.level++
+	for i, v := range visits {
+		if i%visitsPerCheck == 0 && f.Interrupted() {
 			return
 		}
-		for b.goal, b.now = t.goal, append(b.now, t.spot); len(b.now) > 0; {
-			v, state := b.now[len(b.now)-1].split()
-			b.now = b.now[:len(b.now)-1]
-			if at := b.basinAt(v, state); at.admit(t.goal, b.distance) {
-				b.record(v, at)
-				b.drain.Before(b, v, state)
+		f.goal = v.goal
+		f.current = append(f.current, v.node)
+		for len(f.current) > 0 {
+			node := f.current[len(f.current)-1]
+			f.current = f.current[:len(f.current)-1]
+			if l := f.labelAt(node); l.admit(v.goal, f.level) {
+				f.stepsLeft--
+				f.record(node.Slot(), l)
+				f.search.Before(f, node.Slot(), node.State())
 			}
-			b.spent = b.held > b.budget || b.remaining < 0
-			if b.spent {
+			f.exhausted = f.held > f.budget || f.stepsLeft < 0
+			if f.exhausted {
 				return
 			}
 		}
 	}
-	b.held -= int64(len(arrivals)) * trickleBytes
+	f.held -= int64(len(visits)) * visitBytes
 }
 
-func (b *Back) record(v pregel.Slot, at *basin) {
-	b.remaining--
-	if at.start == 0 || b.goal == graph.ID(b.part.ID(v)) {
+// record adds the goal in hand to the result of a node that is a start, unless that has a nearer one.
+func (f *BackwardFrontier) record(v pregel.Slot, l *label) {
+	if l.start == 0 || f.goal == f.ID(v) {
 		return
 	}
-	if o, distance := &b.outlets[at.start-1], int(b.distance-1); o.Goals == nil || o.Distance == distance {
-		o.Goals = append(o.Goals, b.goal)
-		o.Distance = distance
-		b.held += spotBytes
+	result := &f.results[l.start-1]
+	distance := int(f.level - 1)
+	if result.Vertices == nil || result.Distance == distance {
+		result.Vertices = append(result.Vertices, f.goal)
+		result.Distance = distance
+		f.held += nodeBytes
 	}
 }
 
-// draining takes a superstep for each distance, unless the graph is whole.
-type draining struct{ *Back }
+// backward is the partition program of Backward. It takes a superstep for each level, unless there is only one
+// partition.
+type backward struct{ *BackwardFrontier }
 
 var givenUp = pregel.NewAccumulator(pregel.Max[int64]())
 
-func (draining) Globals() []pregel.Global { return []pregel.Global{givenUp} }
+func (backward) Globals() []pregel.Global { return []pregel.Global{givenUp} }
 
-func (d draining) Compute(p *pregel.Partition[struct{}, codec.List[uint64]], inbox []codec.List[uint64]) {
+func (b backward) Compute(p *partition, inbox []pregel.List[uint64]) {
+	b.Thread = p.Thread
 	if p.Superstep() == 0 {
-		d.begin()
+		b.begin()
 	}
 	for _, words := range inbox {
-		d.next = append(d.next, mem.View[trickle](mem.Bytes(words))...)
-		d.held += int64(len(words)) * spotBytes
+		b.next = append(b.next, mem.View[visit](mem.Bytes(words))...)
+		b.held += int64(len(words)) * nodeBytes
 	}
-	slices.SortFunc(d.next, func(a, b trickle) int { return cmp.Compare(a.goal, b.goal) })
-	d.distance = uint32(p.Superstep())
-	for more := givenUp.Get(p) <= 0; more && !d.spent; more = p.Partitions() == 1 && len(d.next) > 0 {
-		d.advance(p.Interrupted)
+	// A level keeps this order of goals in the next, so one partition needs to sort only once.
+	slices.SortFunc(b.next, func(x, y visit) int { return cmp.Compare(x.goal, y.goal) })
+	b.level = uint32(p.Superstep())
+	for more := givenUp.Get(p) <= 0; more && !b.exhausted; more = p.Partitions() == 1 && len(b.next) > 0 {
+		b.advance()
 	}
-	if d.spent || givenUp.Get(p) > 0 {
+	if b.exhausted || givenUp.Get(p) > 0 {
 		givenUp.Add(p, 1)
 		p.Halt()
 		return
 	}
-	d.send(p)
-	if len(d.next) == 0 {
+	b.send(p)
+	if len(b.next) == 0 {
 		p.Halt()
 	}
 }
 
-func (d draining) begin() {
-	for i, start := range d.drain.Starts {
-		d.basinAt(start.Slot(), start.State()).start = uint32(i + 1)
+func (b backward) begin() {
+	b.firstGhost = b.FirstGhost()
+	for i, start := range b.search.Starts {
+		b.labelAt(start).start = uint32(i + 1)
 	}
-	for _, goal := range d.drain.Goals {
-		d.next = append(d.next, trickle{spotAt(goal.Slot(), goal.State()), goal.Vertex()})
-		d.held += trickleBytes
+	for _, goal := range b.search.Goals {
+		b.next = append(b.next, visit{goal, b.ID(goal.Slot())})
+		b.held += visitBytes
 	}
 }
 
-func (d draining) send(p *pregel.Partition[struct{}, codec.List[uint64]]) {
-	const tricklesPerParcel = 1024
-	for owner, trickles := range d.leaving {
-		for some := range slices.Chunk(trickles, tricklesPerParcel) {
+func (b backward) send(p *partition) {
+	const visitsPerMessage = 1024
+	for owner, visits := range b.outgoing {
+		for some := range slices.Chunk(visits, visitsPerMessage) {
 			p.Send(owner, mem.View[uint64](mem.Bytes(some)))
 		}
-		d.leaving[owner], d.held = nil, d.held-int64(len(trickles))*trickleBytes
+		b.outgoing[owner] = nil
+		b.held -= int64(len(visits)) * visitBytes
 	}
 }

@@ -4,209 +4,237 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/exec/derived"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// Front is where one thread moves a wave on.
-type Front struct {
-	// Index is the position of the wave.
+// Frontier is where one thread extends a search. The caller's function gets it with each node, and names the
+// successors of that node by Stay and Step.
+type Frontier struct {
+	*pregel.Thread
+	// Index is the position of the search.
 	Index int
 
-	part      *store.Part
-	wave      *Wave
-	distance  int
-	now, next []spot
-	// leaving has for each partition pairs of a wave's position and a spot there.
-	leaving [][]uint64
-	// sent counts those words, and charged the bytes that the flood has been told of.
-	sent, charged int
-	_             [64]byte
+	search     *Search
+	firstGhost pregel.Slot
+	// current has the nodes at distance that are yet to be expanded, and next those one edge further.
+	distance      int
+	current, next []Node
+	// outgoing has for each partition pairs of words: the position of a search, and a node there.
+	outgoing [][]uint64
+	// outgoingWords counts those words. charged is what bytes returned when it was last added to the total.
+	outgoingWords, charged int
+	_                      [64]byte
 }
 
 // Stay reaches an own vertex in another state, at no cost.
-func (f *Front) Stay(v pregel.Slot, state uint32) { f.now = append(f.now, spotAt(v, state)) }
+func (f *Frontier) Stay(v pregel.Slot, state uint32) { f.current = append(f.current, NodeAt(v, state)) }
 
-// Step reaches a neighbour, one edge further.
-func (f *Front) Step(v pregel.Slot, state uint32) {
-	switch {
-	case f.distance >= f.wave.Limit:
-		f.wave.Cut = true
-	case v < f.part.GhostBase():
-		f.next = append(f.next, spotAt(v, state))
-	default:
-		owner, slot := store.SplitID(f.part.ID(v))
-		f.leaving[owner] = append(f.leaving[owner], uint64(f.Index), uint64(spotAt(slot, state)))
-		f.sent += 2
+// Step reaches some neighbours in a state, one edge further.
+func (f *Frontier) Step(neighbors []pregel.Slot, state uint32) {
+	if len(neighbors) > 0 && f.distance >= f.search.Limit {
+		f.search.Cut = true
+		return
+	}
+	for _, v := range neighbors {
+		if v < f.firstGhost {
+			f.next = append(f.next, NodeAt(v, state))
+			continue
+		}
+		owner, slot := pregel.SplitID(f.ID(v))
+		f.outgoing[owner] = append(f.outgoing[owner], uint64(f.Index), uint64(NodeAt(slot, state)))
+		f.outgoingWords += 2
 	}
 }
 
-// Goal ends the wave at this distance, with an own vertex among its ties.
-func (f *Front) Goal(v pregel.Slot) {
-	f.wave.Ties = append(f.wave.Ties, v)
-	f.wave.Distance = f.distance
-	f.wave.stopped = true
+// Goal ends the search at this distance, with an own vertex among its ties.
+func (f *Frontier) Goal(v pregel.Slot) {
+	f.search.Ties = append(f.search.Ties, v)
+	f.search.Distance = f.distance
+	f.search.stopped = true
 }
 
-// Flood runs waves, which on a cluster share a barrier for each distance. expand is called once for
-// each vertex and state that a wave reaches, in the vertex's partition. It returns the most bytes that
-// a partition has held. If that is over the budget, the waves have been given up.
-func (s *Searcher) Flood(phase string, waves []Wave, expand func(f *Front, v pregel.Slot, state uint32)) (int64, error) {
-	f := &flood{Searcher: s, waves: waves, expand: expand, fronts: make([]Front, s.driver.Threads())}
-	for i := range f.fronts {
-		f.fronts[i] = Front{part: s.part, leaving: make([][]uint64, s.driver.Partitions())}
+// bytes returns what the search in hand and the thread's outgoing messages hold.
+func (f *Frontier) bytes() int {
+	return f.search.visited.Bytes() + nodeBytes*(len(f.next)+f.outgoingWords)
+}
+
+// Expand names the successors of an own vertex in a state. Many threads call it at once, each for another search.
+type Expand func(f *Frontier, v pregel.Slot, state uint32)
+
+// Forward runs searches that do not depend on each other, and fills in their outcomes. expand is called once for
+// each node that a search reaches. It returns the most bytes that a partition has held. If that is over the budget,
+// the searches have been given up.
+//
+// Each is a level-synchronous breadth-first search: all partitions expand the nodes at distance k before any expands
+// one at k+1. So a node is first visited at its distance, and the level of the first goal has all its ties. A search
+// takes time in proportion to the edges that it follows, and all share the barriers.
+func (s *Searcher) Forward(phase string, searches []Search, expand Expand) (mostBytes int64, err error) {
+	program := &forward{budget: s.Budget, searches: searches, expand: expand}
+	program.frontiers = make([]Frontier, s.driver.Threads())
+	for i := range program.frontiers {
+		program.frontiers[i].outgoing = make([][]uint64, s.driver.Partitions())
 	}
-	totals, err := pregel.RunPartitions(s.driver, phase, f)
+	totals, err := pregel.RunPartitions(s.driver, phase, program)
 	if err != nil {
 		return 0, err
 	}
-	var own []uint64
-	for i := range waves {
-		if w := &waves[i]; w.Cut || len(w.Ties) > 0 {
-			own = append(own, uint64(i), uint64(len(w.Ties)), uint64(w.Distance))
-		}
-	}
-	all, err := derived.Share(s.driver, phase, own)
-	for report := range slices.Chunk(all, 3) {
-		if w := &waves[report[0]]; report[1] == 0 {
-			w.Cut = true
-		} else {
-			w.Goals, w.Distance = w.Goals+int(report[1]), int(report[2])
-		}
-	}
-	for i := range waves {
-		waves[i].Cut = waves[i].Cut && waves[i].Goals == 0
-	}
-	return mostHeld.Get(totals), err
+	return mostHeld.Get(totals), s.shareOutcomes(phase, searches)
 }
 
-type flood struct {
-	*Searcher
-	waves  []Wave
-	expand func(f *Front, v pregel.Slot, state uint32)
-	fronts []Front
-	// overrun keeps a size over the budget, though held may shrink again.
+// shareOutcomes adds up what the partitions know of each search.
+func (s *Searcher) shareOutcomes(phase string, searches []Search) error {
+	// A report is the position of a search, its own ties, and their distance. One without ties says that it was cut.
+	const reportWords = 3
+	var own []uint64
+	for i := range searches {
+		if search := &searches[i]; search.Cut || len(search.Ties) > 0 {
+			own = append(own, uint64(i), uint64(len(search.Ties)), uint64(search.Distance))
+		}
+	}
+	all, err := pregel.AllGather(s.driver, phase, own)
+	for report := range slices.Chunk(all, reportWords) {
+		search := &searches[report[0]]
+		if report[1] == 0 {
+			search.Cut = true
+			continue
+		}
+		search.Goals += int(report[1])
+		search.Distance = int(report[2])
+	}
+	for i := range searches {
+		searches[i].Cut = searches[i].Cut && searches[i].Goals == 0
+	}
+	return err
+}
+
+// forward is the partition program of Forward.
+type forward struct {
+	budget    int64
+	searches  []Search
+	expand    Expand
+	frontiers []Frontier
+	// held is the bytes in use. overrun keeps a size over the budget, though held may shrink again.
 	held, overrun atomic.Int64
 }
 
+// partition is what both programs run on. Their messages are packed words.
+type partition = pregel.Partition[struct{}, pregel.List[uint64]]
+
 var (
 	mostHeld = pregel.NewAccumulator(pregel.Max[int64]())
-	// arrived has the waves that have found a goal in the last superstep.
-	arrived = pregel.NewAggregator(pregel.Combine(func(a, b []int) []int { return slices.Concat(a, b) }))
+	// arrived has the searches that have found a goal in the last superstep.
+	arrived = pregel.NewAggregator(pregel.Concat[int]())
 )
 
-func (*flood) Globals() []pregel.Global { return []pregel.Global{mostHeld, arrived} }
+func (*forward) Globals() []pregel.Global { return []pregel.Global{mostHeld, arrived} }
 
-func (f *flood) Compute(p *pregel.Partition[struct{}, codec.List[uint64]], inbox []codec.List[uint64]) {
-	const wavesPerTask = 4
-	if mostHeld.Get(p) > f.Budget {
+func (f *forward) Compute(p *partition, inbox []pregel.List[uint64]) {
+	const searchesPerTask = 4
+	if mostHeld.Get(p) > f.budget {
 		p.Halt()
 		return
 	}
-	open := f.receive(p, inbox)
-	p.Parallel(len(open), wavesPerTask, func(t *pregel.Thread, lo, hi int) {
-		for _, i := range open[lo:hi] {
+	active := f.receive(p, inbox)
+	p.Parallel(len(active), searchesPerTask, func(t *pregel.Thread, lo, hi int) {
+		for _, i := range active[lo:hi] {
 			f.advance(t, i)
 		}
 	})
 	mostHeld.Add(p, max(f.held.Load(), f.overrun.Load()))
-	if !slices.ContainsFunc(open, func(i int) bool { return len(f.waves[i].frontier) > 0 }) {
+	if !slices.ContainsFunc(active, func(i int) bool { return len(f.searches[i].waiting) > 0 }) {
 		p.Halt()
 	}
 	if p.Partitions() > 1 {
-		arrived.Add(p, slices.DeleteFunc(open, func(i int) bool { return !f.waves[i].stopped }))
+		arrived.Add(p, slices.DeleteFunc(active, func(i int) bool { return !f.searches[i].stopped }))
 		f.send(p)
 	}
 }
 
-// receive returns the waves that have work here.
-func (f *flood) receive(p *pregel.Partition[struct{}, codec.List[uint64]], inbox []codec.List[uint64]) (open []int) {
+// receive returns the positions of the searches that have work here.
+func (f *forward) receive(p *partition, inbox []pregel.List[uint64]) (active []int) {
 	for _, i := range arrived.Get(p) {
-		f.waves[i].stopped = true
+		f.searches[i].stopped = true
 	}
 	for _, words := range inbox {
 		for pair := range slices.Chunk(words, 2) {
-			w := &f.waves[pair[0]]
-			w.frontier = append(w.frontier, spot(pair[1]))
+			search := &f.searches[pair[0]]
+			search.waiting = append(search.waiting, Node(pair[1]))
 		}
-		f.held.Add(int64(len(words) / 2 * spotBytes))
+		f.held.Add(int64(len(words) / 2 * nodeBytes))
 	}
-	for i := range f.waves {
-		w := &f.waves[i]
-		if owner, slot := p.Locate(w.From); p.Superstep() == 0 && owner == p.Partition() {
-			w.frontier = []spot{spotAt(slot, w.State)}
-			f.held.Add(spotBytes)
+	for i := range f.searches {
+		search := &f.searches[i]
+		if owner, slot := pregel.SplitID(search.From); p.Superstep() == 0 && owner == p.Partition() {
+			search.waiting = []Node{NodeAt(slot, search.State)}
+			f.held.Add(nodeBytes)
 		}
-		if w.stopped {
-			f.held.Add(-int64(len(w.frontier) * spotBytes))
-			w.frontier = nil
-		} else if len(w.frontier) > 0 {
-			open = append(open, i)
+		if search.stopped {
+			f.held.Add(-int64(len(search.waiting) * nodeBytes))
+			search.waiting = nil
+		} else if len(search.waiting) > 0 {
+			active = append(active, i)
 		}
 	}
-	return open
+	return active
 }
 
-func (f *flood) send(p *pregel.Partition[struct{}, codec.List[uint64]]) {
-	const wordsPerParcel = 2048
-	for i := range f.fronts {
-		front := &f.fronts[i]
-		for owner, words := range front.leaving {
-			for some := range slices.Chunk(words, wordsPerParcel) {
+func (f *forward) send(p *partition) {
+	const wordsPerMessage = 2048
+	for i := range f.frontiers {
+		frontier := &f.frontiers[i]
+		for owner, words := range frontier.outgoing {
+			for some := range slices.Chunk(words, wordsPerMessage) {
 				p.Send(owner, some)
 			}
-			front.leaving[owner] = nil
+			frontier.outgoing[owner] = nil
 		}
-		f.held.Add(-int64(front.sent * spotBytes))
-		front.sent = 0
+		f.held.Add(-int64(frontier.outgoingWords * nodeBytes))
+		frontier.outgoingWords = 0
 	}
 }
 
-// advance moves a wave on by one edge, or to its end if the graph is whole.
-func (f *flood) advance(t *pregel.Thread, index int) {
-	const spotsPerCheck = 1 << 8
-	front := &f.fronts[t.ThreadIndex()]
-	w := &f.waves[index]
-	front.Index = index
-	front.wave = w
-	front.distance = t.Superstep()
-	front.now = front.now[:0]
-	front.next = append(front.next[:0], w.frontier...)
-	w.frontier = w.frontier[:0]
-	front.charged = front.bytes()
-	for more, spots := true, 0; more; front.distance++ {
-		front.now, front.next = front.next, front.now
-		for len(front.now) > 0 {
-			s := front.now[len(front.now)-1]
-			front.now = front.now[:len(front.now)-1]
-			if w.seen.add(s) {
-				v, state := s.split()
-				f.expand(front, v, state)
+// advance takes a search one edge further, or to its end if there is only one partition.
+func (f *forward) advance(t *pregel.Thread, index int) {
+	const nodesPerCheck = 1 << 8
+	search := &f.searches[index]
+	frontier := &f.frontiers[t.ThreadIndex()]
+	frontier.Thread = t
+	frontier.Index = index
+	frontier.search = search
+	frontier.firstGhost = t.FirstGhost()
+	frontier.distance = t.Superstep()
+	frontier.current = frontier.current[:0]
+	frontier.next = append(frontier.next[:0], search.waiting...)
+	search.waiting = search.waiting[:0]
+	frontier.charged = frontier.bytes()
+	for more, nodes := true, 0; more; frontier.distance++ {
+		frontier.current, frontier.next = frontier.next, frontier.current
+		for len(frontier.current) > 0 {
+			node := frontier.current[len(frontier.current)-1]
+			frontier.current = frontier.current[:len(frontier.current)-1]
+			if _, isNew := search.visited.Add(node); isNew {
+				f.expand(frontier, node.Slot(), node.State())
 			}
-			spots++
-			if spots%spotsPerCheck == 0 && (f.charge(front) > f.Budget || t.Interrupted()) {
+			nodes++
+			if nodes%nodesPerCheck == 0 && (f.charge(frontier) > f.budget || t.Interrupted()) {
 				return
 			}
 		}
-		more = f.part.Count == 1 && !w.stopped && len(front.next) > 0
+		more = t.Partitions() == 1 && !search.stopped && len(frontier.next) > 0
 	}
-	if w.stopped {
-		front.next = front.next[:0]
+	if search.stopped {
+		frontier.next = frontier.next[:0]
 	}
-	w.frontier = append(w.frontier, front.next...)
-	f.charge(front)
+	search.waiting = append(search.waiting, frontier.next...)
+	f.charge(frontier)
 }
 
-func (f *Front) bytes() int { return spotBytes * (len(f.wave.seen.table) + len(f.next) + f.sent) }
-
-// charge accounts for what a front has grown by, and returns all that is held.
-func (f *flood) charge(front *Front) int64 {
-	before := front.charged
-	front.charged = front.bytes()
-	held := f.held.Add(int64(front.charged - before))
-	if held > f.Budget {
+// charge accounts for what a frontier has grown by, and returns all that the partition holds.
+func (f *forward) charge(frontier *Frontier) int64 {
+	before := frontier.charged
+	frontier.charged = frontier.bytes()
+	held := f.held.Add(int64(frontier.charged - before))
+	if held > f.budget {
 		f.overrun.Store(held)
 	}
 	return held

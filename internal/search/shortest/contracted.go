@@ -7,11 +7,20 @@ import (
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// Contracted searches the contraction hierarchy of a whole graph, which must have one. A search has
-// only seeds and targets, in state 0.
+// Contracted searches a contraction hierarchy; package contraction describes how. A search has only seeds and
+// targets, in state 0.
 type Contracted struct {
-	*Searcher
+	driver    *pregel.Driver
+	hierarchy *contraction.Hierarchy
+	// sweepers has one for each thread that has run a search.
 	sweepers []*contraction.Sweeper
+}
+
+// NewContracted returns a searcher for the hierarchy of the graph that a driver runs on, in one partition.
+// What searches find is in no checkpoint, so the job takes no more.
+func NewContracted(d *pregel.Driver, h *contraction.Hierarchy) *Contracted {
+	d.EndCheckpoints()
+	return &Contracted{driver: d, hierarchy: h, sweepers: make([]*contraction.Sweeper, d.Threads())}
 }
 
 // onThreads is a phase of one superstep.
@@ -25,11 +34,14 @@ func (o onThreads) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}
 	p.Parallel(o.n, 1, func(t *pregel.Thread, i, _ int) { o.body(t, i) })
 }
 
-func (c *Contracted) each(phase string, searches []Search, then func(t *pregel.Thread, s *contraction.Sweeper, i int)) error {
-	c.sweepers = append(c.sweepers, make([]*contraction.Sweeper, c.driver.Threads()-len(c.sweepers))...)
+// afterSweep reads the costs that the search at a position has left in a sweeper.
+type afterSweep func(t *pregel.Thread, s *contraction.Sweeper, i int)
+
+// each runs the searches as one phase, each on one thread.
+func (c *Contracted) each(phase string, searches []Search, then afterSweep) error {
 	_, err := pregel.RunPartitions(c.driver, phase, onThreads{len(searches), func(t *pregel.Thread, i int) {
 		if c.sweepers[t.ThreadIndex()] == nil {
-			c.sweepers[t.ThreadIndex()] = contraction.NewSweeper(c.part.Hierarchy)
+			c.sweepers[t.ThreadIndex()] = contraction.NewSweeper(c.hierarchy)
 		}
 		s := c.sweepers[t.ThreadIndex()]
 		s.Reset()
@@ -61,7 +73,8 @@ func (c *Contracted) Run(phase string, searches ...Search) ([]Result, error) {
 
 // Between is Searcher.Between.
 func (c *Contracted) Between(phase string, from Seed, to Place) (walk []Hop, err error) {
-	err = c.each(phase, []Search{{Seeds: []Seed{from}, Targets: []pregel.Slot{to.Slot()}}}, func(t *pregel.Thread, s *contraction.Sweeper, _ int) {
+	search := Search{Seeds: []Seed{from}, Targets: []pregel.Slot{to.Slot()}}
+	err = c.each(phase, []Search{search}, func(t *pregel.Thread, s *contraction.Sweeper, _ int) {
 		if _, _, ok := s.Cost(to.Slot()); !ok {
 			return
 		}

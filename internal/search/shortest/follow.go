@@ -3,7 +3,6 @@ package shortest
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -73,7 +72,7 @@ func (f follower[T]) Compute(p *pregel.Partition[[]link[T], cursor], inbox []cur
 
 // Least returns to all copies the cheapest of what the partitions have found.
 func Least(d *pregel.Driver, phase string, own Found) (least Found, err error) {
-	all, err := derived.Share(d, phase, []Found{own})
+	all, err := pregel.AllGather(d, phase, []Found{own})
 	for _, found := range all {
 		least = Cheaper(least, found)
 	}

@@ -1,11 +1,10 @@
-// Package shortest runs shortest-path searches from many seeds, each with a cost of its own.
+// Package shortest runs shortest-path searches from many seeds, each with a cost of its own. No weight may be negative.
 //
-// A search is a partition program. In one partition it is Dijkstra's algorithm, and searches that are
-// run together share the threads. Across partitions it is delta-stepping: each runs Dijkstra's algorithm
-// up to a horizon that moves with the least cost still open anywhere, and searches share the barriers.
+// A search is a partition program over places, which are pairs of a vertex and a state:
 //
-// Where every edge costs 1 and all ties count, a flood runs many small searches at once, and a drain
-// finds the nearest goals of many vertices in one search backwards.
+//   - In one partition it is Dijkstra's algorithm (dijkstra.go), and searches that are run together share the threads.
+//   - Across partitions it is delta-stepping (deltastepping.go), and such searches share the barriers.
+//   - On a graph with a contraction hierarchy, [Contracted] searches that instead.
 //
 // Every function that takes a phase's name must be called by all copies of a job, with equally many searches.
 package shortest
@@ -14,8 +13,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -23,12 +20,12 @@ import (
 // MaxStates is what a Place has room for.
 const MaxStates = 1 << 16
 
-// Place is a vertex of any partition, in a state.
+// Place is a vertex of any partition, in a state: 16 bits of partition, 16 of state and 32 of slot.
 type Place uint64
 
 // At returns the place of a vertex in a state.
 func At(v graph.ID, state uint32) Place {
-	partition, slot := store.SplitID(uint64(v))
+	partition, slot := pregel.SplitID(v)
 	return Place(partition)<<48 | Place(state)<<32 | Place(slot)
 }
 
@@ -42,7 +39,7 @@ func (p Place) State() uint32 { return uint32(p>>32) % MaxStates }
 func (p Place) Slot() pregel.Slot { return pregel.Slot(p) }
 
 // Vertex returns the id of the vertex.
-func (p Place) Vertex() graph.ID { return graph.ID(store.MakeID(p.Partition(), p.Slot())) }
+func (p Place) Vertex() graph.ID { return pregel.JoinID(p.Partition(), p.Slot()) }
 
 // Seed is a place where a search begins.
 type Seed struct {
@@ -104,26 +101,29 @@ type Result struct {
 	// cheaply from one of these.
 	Origins []Place
 
-	labels *table
+	labels *labelTable
 }
 
-// Searcher runs searches on the graph of a job, and keeps their memory for the next. No weight may be
-// negative, except for a flood or a drain, which ignore weights.
+// Searcher runs searches on the graph of a job, and keeps their memory for the next. Each copy of the job has its own.
 type Searcher struct {
-	// Budget is the bytes that one search may hold in a partition for states other than 0, and
-	// that a whole flood or drain may hold.
+	// Budget is the bytes that one search may hold in a partition for states other than 0.
 	Budget int64
 
 	driver *pregel.Driver
-	part   *store.Part
-	lanes  []*lane
+	local  pregel.LocalGraph
+	out    *pregel.Edges
+	// sampledWeight is 0 until meanWeight has set it.
+	sampledWeight float64
+	// locals has one for each thread, or across partitions one for each search.
+	locals []*localSearch
 }
 
 // New returns a searcher for the graph that a driver runs on. What searches find is in no checkpoint,
 // so the job takes no more.
 func New(d *pregel.Driver) *Searcher {
 	d.EndCheckpoints()
-	return &Searcher{Budget: 1 << 30, driver: d, part: derived.PartOf(d)}
+	local := d.Local()
+	return &Searcher{Budget: 1 << 30, driver: d, local: local, out: local.Select(pregel.Out())}
 }
 
 // Within sets the budget, unless that is not positive.
@@ -140,11 +140,11 @@ const searchesTogether = 8
 // Run runs searches that do not depend on each other.
 func (s *Searcher) Run(phase string, searches ...Search) ([]Result, error) {
 	if s.driver.Partitions() == 1 {
-		return s.runWhole(phase, searches)
+		return s.runSequential(phase, searches)
 	}
 	var results []Result
 	for some := range slices.Chunk(searches, searchesTogether) {
-		found, err := s.runStepping(phase, some)
+		found, err := s.runDeltaStepping(phase, some)
 		if err != nil {
 			return nil, err
 		}
@@ -153,9 +153,9 @@ func (s *Searcher) Run(phase string, searches ...Search) ([]Result, error) {
 	return results, nil
 }
 
-func (s *Searcher) provideLanes(n int) {
-	for len(s.lanes) < n {
-		s.lanes = append(s.lanes, &lane{Searcher: s, labels: table{slots: s.part.Slots()}})
+func (s *Searcher) provideLocals(n int) {
+	for len(s.locals) < n {
+		s.locals = append(s.locals, &localSearch{Searcher: s, labels: labelTable{slots: s.local.Slots()}})
 	}
 }
 
@@ -167,18 +167,22 @@ type Hop struct {
 	Note string
 }
 
-// Walk returns a cheapest walk from a seed to a goal, or nil if there is none. note, which may be nil,
-// is asked about each vertex with its state and that of the next, or at the end the goal's tag.
-func (s *Searcher) Walk(phase string, search Search, note func(v pregel.Slot, state, next uint32) string) ([]Hop, error) {
+// Annotator gives the note for an own vertex of a walk. It is told the state in which the walk comes to that vertex,
+// and the one in which it comes to the next, or at the end the goal's tag.
+type Annotator func(v pregel.Slot, state, next uint32) string
+
+// Walk returns a cheapest walk from a seed to a goal, or nil if there is none. note may be nil.
+func (s *Searcher) Walk(phase string, search Search, note Annotator) ([]Hop, error) {
 	search.keepsParents = true
 	results, err := s.Run(phase, search)
 	if err != nil || !results[0].Nearest.Reached {
 		return nil, err
 	}
-	end, labels := results[0].Nearest, results[0].labels
+	end := results[0].Nearest
+	labels := results[0].labels
 	return Follow(s.driver, phase, end.Place, end.Tag, func(at Place, next uint32) (Hop, Place) {
 		l := labels.at(at.Slot(), at.State())
-		hop := Hop{Name: s.part.Names.At(at.Slot()), Cost: l.cost()}
+		hop := Hop{Name: s.local.Name(at.Slot()), Cost: l.cost()}
 		if note != nil {
 			hop.Note = note(at.Slot(), at.State(), next)
 		}
@@ -189,7 +193,7 @@ func (s *Searcher) Walk(phase string, search Search, note func(v pregel.Slot, st
 // Between returns a cheapest walk from a seed to a place in state 0, or nil if there is none.
 func (s *Searcher) Between(phase string, from Seed, to Place) ([]Hop, error) {
 	goal := func(v pregel.Slot, _ uint32) (uint32, bool) {
-		return 0, v == to.Slot() && to.Partition() == s.part.Index
+		return 0, v == to.Slot() && to.Partition() == s.local.Partition()
 	}
 	return s.Walk(phase, Search{Seeds: []Seed{from}, Limit: NoLimit, Goal: goal}, nil)
 }

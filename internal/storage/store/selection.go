@@ -76,6 +76,9 @@ func (s *Selection) MayHaveIn(word uint32) (vertices uint64) {
 	return vertices
 }
 
+// Adjacency returns the side of the graph that the edges are selected from.
+func (s *Selection) Adjacency() *Adjacency { return s.adjacency }
+
 // Whole returns the adjacency if the selection takes all of it, and else nil.
 func (s *Selection) Whole() *Adjacency {
 	if s.all {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/algo/contraction"
 	"github.com/superstep-graph/superstep/internal/storage/store"
+	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -28,6 +29,14 @@ func Contract(ctx context.Context, g *graph.Graph, options ContractOptions) (*gr
 	if err != nil {
 		return nil, err
 	}
-	contracted := &store.Part{Count: p.Count, Catalog: p.Catalog, Vertices: p.Vertices, Out: p.Out, In: p.In, Placement: p.Placement, Nesting: p.Nesting, Hierarchy: h}
+	contracted := &store.Part{
+		Count: p.Count, Catalog: p.Catalog, Vertices: p.Vertices, Out: p.Out, In: p.In,
+		Placement: p.Placement, Nesting: p.Nesting, Hierarchy: h,
+	}
 	return (*graph.Graph)(store.NewHandle(contracted)), nil
+}
+
+// hierarchyOf returns what Contract has stored with the graph that a driver runs on, or nil.
+func hierarchyOf(d *pregel.Driver) *contraction.Hierarchy {
+	return (*store.Handle)(d.Graph()).Part().Hierarchy
 }

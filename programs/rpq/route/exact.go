@@ -5,7 +5,6 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/search/shortest"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -16,7 +15,7 @@ const maxRemembered = 1 << 20
 // owner then reads its labels.
 type reader struct {
 	*automaton.Automaton
-	part *store.Part
+	local pregel.LocalGraph
 	// moves has for each state those that follow its empty ones.
 	moves      [][]automaton.Move
 	remembered int
@@ -26,8 +25,8 @@ type reader struct {
 
 // searchExactly is one search over pairs of vertex and state.
 func (p *plan) searchExactly(searcher *shortest.Searcher) (r Route, err error) {
-	read := &reader{Automaton: p.automaton, part: p.part, moves: make([][]automaton.Move, len(p.automaton.States)), accepts: acceptingStates(p.automaton)}
-	to, ownsTo := p.part.Own(uint64(p.to))
+	read := &reader{Automaton: p.automaton, local: p.local, moves: make([][]automaton.Move, len(p.automaton.States)), accepts: acceptingStates(p.automaton)}
+	to, ownsTo := p.local.Own(p.to)
 	walk, err := searcher.Walk(stepPhase, shortest.Search{
 		Seeds: []shortest.Seed{{Place: shortest.At(p.from, 0)}}, Limit: shortest.NoLimit, Next: read.next,
 		Goal: func(v pregel.Slot, state uint32) (uint32, bool) {
@@ -89,7 +88,7 @@ func (r *reader) movesOf(state uint32) []automaton.Move {
 // spells lets a vertex without labels match only _.
 func (r *reader) spells(v pregel.Slot, step automaton.Step) bool {
 	return step.Negated && len(step.Labels) == 0 ||
-		slices.ContainsFunc(r.part.LabelsOf(v), func(label uint32) bool { return step.Matches(r.part.LabelNames[label]) })
+		slices.ContainsFunc(r.local.LabelNumbers(v), func(label uint32) bool { return step.Matches(r.local.LabelNames()[label]) })
 }
 
 func (r *reader) next(states []uint32, v pregel.Slot, state uint32) []uint32 {

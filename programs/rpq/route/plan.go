@@ -6,12 +6,12 @@ import (
 	"math"
 	"strings"
 
+	"github.com/superstep-graph/superstep/internal/algo/contraction"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/internal/search/shortest"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -20,8 +20,10 @@ import (
 type plan struct {
 	Query
 	parsed
-	driver    *pregel.Driver
-	part      *store.Part
+	driver *pregel.Driver
+	local  pregel.LocalGraph
+	// hierarchy is nil if the graph has none.
+	hierarchy *contraction.Hierarchy
 	from, to  graph.ID
 	automaton *automaton.Automaton
 	// steps is empty for an exact query.
@@ -31,7 +33,7 @@ type plan struct {
 
 func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 	q.Prefixes = derived.Namespaces(d, q.Base, q.Prefixes).Prefixes
-	p = &plan{Query: q, driver: d, part: derived.PartOf(d)}
+	p = &plan{Query: q, driver: d, local: d.Local(), hierarchy: hierarchyOf(d)}
 	if p.parsed, err = q.parse(); err != nil {
 		return nil, err
 	}
@@ -64,7 +66,7 @@ func (p *plan) chooseStrategy() {
 		p.why = "it was asked for"
 	case p.Exact:
 		p.why = "a shortcut would pass vertices that an exact route must read"
-	case p.part.Hierarchy != nil:
+	case p.hierarchy != nil:
 		p.Strategy, p.why = Hierarchy, "the graph has one"
 	case p.driver.Partitions() > 1:
 		p.why = "workers keep no hierarchy"

@@ -53,22 +53,22 @@ type entry struct {
 const atEnd = -1
 
 func newTable(p *plan, plain *shortest.Searcher) *table {
-	t := &table{plan: p, plain: plain, search: plain, members: p.part.LabelledAll(p.steps.categories), rows: make([][]entry, len(p.steps.nodes))}
+	t := &table{plan: p, plain: plain, search: plain, members: p.local.WithLabels(p.steps.categories...), rows: make([][]entry, len(p.steps.nodes))}
 	if p.Strategy == Hierarchy {
-		t.search = &shortest.Contracted{Searcher: plain}
+		t.search = shortest.NewContracted(p.driver, p.hierarchy)
 	}
 	if p.To != "" {
 		t.rows = append(t.rows, nil)
 	}
 	t.kept = make([][]entry, len(t.rows))
-	if v, own := p.part.Own(uint64(p.from)); own {
+	if v, own := p.local.Own(p.from); own {
 		t.rows[0] = []entry{{v, atEnd, 0, shortest.At(p.from, 0)}}
 	}
 	return t
 }
 
 func (t *table) place(v pregel.Slot, node int) shortest.Place {
-	return shortest.At(graph.ID(t.part.ID(v)), uint32(node))
+	return shortest.At(t.local.ID(v), uint32(node))
 }
 
 func (t *table) solve() (Route, error) {
@@ -126,7 +126,7 @@ func (t *table) edgesOf(node int) []edge {
 func (t *table) membersOf(category int) []pregel.Slot {
 	if category != atEnd {
 		return t.members[category]
-	} else if v, own := t.part.Own(uint64(t.to)); own {
+	} else if v, own := t.local.Own(t.to); own {
 		return []pregel.Slot{v}
 	}
 	return nil
@@ -159,7 +159,7 @@ func (t *table) step(first, end int, limit float64) error {
 
 func (t *table) record(node int, targets []pregel.Slot, result shortest.Result) error {
 	// The master's copy has no vertices.
-	if t.part.Len() == 0 {
+	if t.local.Len() == 0 {
 		return nil
 	}
 	for _, e := range t.edgesOf(node) {

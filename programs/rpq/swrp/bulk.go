@@ -5,7 +5,6 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
-	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 // bulk builds the result's vertices at the vertices that mark has found. Each closes its ε-edges as
@@ -94,10 +93,10 @@ func (b *bulk[B]) Combiner() pregel.Combiner[B] { return b.asked.combiner() }
 func (b *bulk[B]) Start(s *pregel.Start) {
 	s.At(b.source.root)
 	var states []uint32
-	for slot := uint32(0); int(slot) < b.source.part.Len() && !b.interrupted(); slot++ {
+	for slot := uint32(0); int(slot) < b.source.local.Len() && !b.interrupted(); slot++ {
 		states = b.statesOf(states[:0], slot)
 		if slices.ContainsFunc(states, b.makesEdges) {
-			s.At(graph.ID(b.source.part.ID(slot)))
+			s.At(b.source.local.ID(slot))
 		}
 	}
 }
@@ -121,7 +120,7 @@ func (b *bulk[B]) makesEdges(number uint32) bool {
 func (b *bulk[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 	v.Halt()
 	w := &b.workers[v.ThreadIndex()].value
-	slot := uint32(v.ID())
+	slot := v.Slot()
 	w.unmarked = v.Superstep() > 0
 	if w.unmarked {
 		w.states = slices.DeleteFunc(b.asked.admit(w.states[:0], slot, inbox), func(number uint32) bool {
@@ -143,7 +142,7 @@ func (b *bulk[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 		if b.interrupted() {
 			return
 		}
-		v.SendTo(graph.ID(b.source.part.ID(r.slot)), b.asking[r.code.states[r.role]-1])
+		v.SendTo(b.source.local.ID(r.slot), b.asking[r.code.states[r.role]-1])
 	}
 	w.requests = w.requests[:0]
 	w.count(v)

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/superstep-graph/superstep/internal/query/closest"
 	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -91,7 +92,7 @@ func TestOneSearchServesAllOrigins(t *testing.T) {
 		q := Query{Text: `select {k: {}} where {a*: $s} in $db, ` + clauses, Root: "0"}
 		_, sizes := answer(t, graphtest.Setup{Partitions: 2, Threads: 1, Stripe: 50}, g, q, pregel.RecordStats(&stats))
 		for _, phase := range stats.Phases {
-			if phase.Name == closestPhase && phase.Supersteps > 3*n || sizes.Result != edges {
+			if phase.Name == closest.Phase && phase.Supersteps > 3*n || sizes.Result != edges {
 				t.Errorf("%s: %d edges, %+v", clauses, sizes.Result, phase)
 			}
 		}

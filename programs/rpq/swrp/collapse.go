@@ -66,7 +66,7 @@ func (trim) Combiner() pregel.Combiner[int32] { return pregel.Sum[int32]() }
 
 func (t trim) Compute(v *pregel.Vertex[struct{}, int32], inbox []int32) {
 	v.Halt()
-	s := &t.suspects[uint32(v.ID())]
+	s := &t.suspects[v.Slot()]
 	if len(inbox) > 0 {
 		s.trimmed += inbox[0]
 	}
@@ -86,14 +86,14 @@ type spreadColor struct{ *colouring }
 
 func (c spreadColor) Compute(v *pregel.Vertex[struct{}, offer], inbox []offer) {
 	v.Halt()
-	s := &c.suspects[uint32(v.ID())]
+	s := &c.suspects[v.Slot()]
 	changed := v.Superstep() == 0
 	if s.free {
 		return
 	}
 	if changed {
 		s.class = s.color
-		s.color = c.ownColor(uint32(v.ID()))
+		s.color = c.ownColor(v.Slot())
 	}
 	for _, m := range inbox {
 		if m.Class == s.class && m.Value < s.color {
@@ -113,13 +113,13 @@ func (claim) Globals() []pregel.Global { return []pregel.Global{suspectsLeft} }
 
 func (c claim) Compute(v *pregel.Vertex[struct{}, offer], inbox []offer) {
 	v.Halt()
-	s := &c.suspects[uint32(v.ID())]
+	s := &c.suspects[v.Slot()]
 	if s.free {
 		return
 	}
 	if v.Superstep() == 0 {
 		suspectsLeft.Add(v, 1)
-		s.free = s.color == c.ownColor(uint32(v.ID()))
+		s.free = s.color == c.ownColor(v.Slot())
 	}
 	for _, m := range inbox {
 		if m.Class == s.color {

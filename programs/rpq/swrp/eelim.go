@@ -148,7 +148,7 @@ func (summarize) Globals() []pregel.Global { return []pregel.Global{summaries, p
 
 func (s summarize) Compute(v *pregel.Vertex[struct{}, summary], inbox []summary) {
 	v.Halt()
-	slot := uint32(v.ID())
+	slot := v.Slot()
 	n := &s.nodes[slot]
 	for _, successor := range inbox {
 		if v.Interrupted() {
@@ -198,7 +198,7 @@ func (merge) Globals() []pregel.Global { return []pregel.Global{mergedSurvivors}
 
 func (m merge) Compute(v *pregel.Vertex[struct{}, bool], inbox []bool) {
 	v.Halt()
-	slot := uint32(v.ID())
+	slot := v.Slot()
 	n, key := &m.nodes[slot], m.Keys[slot]
 	if len(inbox) > 0 {
 		n.survives = true
@@ -215,7 +215,7 @@ type expand struct{ *tangle }
 
 func (e expand) Compute(v *pregel.Vertex[struct{}, uint64], inbox []uint64) {
 	v.Halt()
-	slot := uint32(v.ID())
+	slot := v.Slot()
 	n := &e.nodes[slot]
 	for _, survivor := range inbox {
 		if v.Interrupted() {

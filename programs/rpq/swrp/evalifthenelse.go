@@ -119,7 +119,7 @@ func (e *evalIfThenElse[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 		e.try(v, e.openers)
 	}
 	fresh := &e.fresh[v.ThreadIndex()].value
-	*fresh = e.sets.admit((*fresh)[:0], uint32(v.ID()), inbox)
+	*fresh = e.sets.admit((*fresh)[:0], v.Slot(), inbox)
 	for _, function := range *fresh {
 		e.try(v, e.waiting[function])
 	}
@@ -127,7 +127,7 @@ func (e *evalIfThenElse[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 
 func (e *evalIfThenElse[B]) try(v *pregel.Vertex[struct{}, B], tests []test[B]) {
 	for _, t := range tests {
-		if e.holds(t.body, uint32(v.ID())) {
+		if e.holds(t.body, v.Slot()) {
 			t.send(v)
 		}
 	}

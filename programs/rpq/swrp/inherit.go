@@ -37,7 +37,7 @@ func (t *tangle) inheritWhereCheaper() error {
 	if err != nil {
 		return err
 	}
-	costs, err := derived.Share(t.driver, eelimPhase, own)
+	costs, err := pregel.AllGather(t.driver, eelimPhase, own)
 	if err != nil {
 		return err
 	}
@@ -56,7 +56,7 @@ const magnitudes = 64
 // estimate sets the magnitudes, and returns the costs in this partition.
 func (p inherit) estimate() ([]closingCost, error) {
 	costs := make([]closingCost, magnitudes)
-	in := &p.Part.In
+	in := p.driver.Local().Select(backwards)
 	for slot := range uint32(len(p.nodes)) {
 		if err := p.driver.Err(); err != nil {
 			return nil, err
@@ -67,7 +67,7 @@ func (p inherit) estimate() ([]closingCost, error) {
 		p.magnitudes[slot] = uint8(bits.Len64(uint64(size)))
 		cost := &costs[p.magnitudes[slot]]
 		cost.Magnitude = p.magnitudes[slot]
-		cost.Inherit += size * int64(1+in.Start[slot+1]-in.Start[slot])
+		cost.Inherit += size * int64(1+degree(in, slot))
 		if n.survives && n.beyond != nil {
 			cost.Expand += expandWeight * n.beyond.Steps.estimate()
 		}
@@ -93,7 +93,7 @@ func cheapestLimit(costs []closingCost) (limit uint8) {
 
 func (p inherit) Compute(v *pregel.Vertex[struct{}, derived.Parcel], inbox []derived.Parcel) {
 	v.Halt()
-	slot := uint32(v.ID())
+	slot := v.Slot()
 	if p.magnitudes[slot] > p.limit {
 		return
 	}

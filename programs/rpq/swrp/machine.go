@@ -31,7 +31,7 @@ type machine struct {
 
 // code is a term with all that running it needs at hand.
 type code struct {
-	id    uint32
+	term  *recursion.Term
 	op    recursion.Op
 	parts []*code
 	// label is that of an edge, unless bound is set.
@@ -64,6 +64,8 @@ type code struct {
 type rule struct {
 	class uint32
 	body  *code
+	// edges selects those of the class.
+	edges *pregel.Edges
 }
 
 func (r *run) newMachine(from *source, stage *recursion.Term, everywhere bool) *machine {
@@ -82,7 +84,10 @@ func (m *machine) compile(t *recursion.Term) *code {
 	if c := m.codes[t]; c != nil {
 		return c
 	}
-	c := &code{id: uint32(t.ID), op: t.Op, usesLabel: t.UsesLabel, usesGraph: t.UsesGraph, looping: m.looping[t], function: t.Function, builds: builds(t)}
+	c := &code{
+		term: t, op: t.Op, function: t.Function,
+		usesLabel: t.UsesLabel, usesGraph: t.UsesGraph, looping: m.looping[t], builds: builds(t),
+	}
 	m.codes[t] = c
 	c.bound = t.Label == recursion.Bound
 	if t.Op == recursion.Edge && !c.bound {
@@ -96,7 +101,7 @@ func (m *machine) compile(t *recursion.Term) *code {
 	}
 	for _, r := range t.Function.Rules {
 		if body, class := m.compile(r.Body), m.source.classes[r.Label]; class != absent {
-			c.rules = append(c.rules, rule{class, body})
+			c.rules = append(c.rules, rule{class, body, m.source.edgesOf(class)})
 		}
 	}
 	slices.SortFunc(c.rules, func(a, b rule) int { return cmp.Compare(a.class, b.class) })
@@ -156,7 +161,7 @@ func (m *machine) branch(c *code, slot uint32) *code {
 }
 
 // edgesByBody yields the bodies of a function with the edges that each is for, in a fixed order.
-func (m *machine) edgesByBody(f *recursion.Function, direction func(...string) pregel.Selector) iter.Seq2[*code, pregel.Selector] {
+func (m *machine) edgesByBody(f *recursion.Function, all direction) iter.Seq2[*code, pregel.Selector] {
 	return func(yield func(*code, pregel.Selector) bool) {
 		bodies := []*recursion.Term{f.Otherwise}
 		labels := map[*recursion.Term][]recursion.Label{}
@@ -170,7 +175,7 @@ func (m *machine) edgesByBody(f *recursion.Function, direction func(...string) p
 			labels[r.Body], labels[f.Otherwise] = append(labels[r.Body], r.Label), append(labels[f.Otherwise], r.Label)
 		}
 		for _, body := range bodies {
-			along, some := m.source.selector(direction, labels[body], body == f.Otherwise)
+			along, some := m.source.selector(all, labels[body], body == f.Otherwise)
 			if some && !m.codes[body].isNothing() && !yield(m.codes[body], along) {
 				return
 			}

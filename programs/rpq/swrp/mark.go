@@ -109,7 +109,7 @@ func (m *mark[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 	if v.Superstep() == 0 {
 		inbox = m.first
 	}
-	slot := uint32(v.ID())
+	slot := v.Slot()
 	fresh := &m.fresh[v.ThreadIndex()].value
 	if v.Superstep() >= narrowSupersteps && narrowFor.Get(v) == narrowSupersteps {
 		*fresh = m.parked.admit((*fresh)[:0], slot, inbox)

@@ -1,9 +1,6 @@
 package swrp
 
-import (
-	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/pregel"
-)
+import "github.com/superstep-graph/superstep/pregel"
 
 // markOnward is mark for long paths. Each partition marks as far as it can on its own, so a superstep
 // takes the search across a border rather than along one edge.
@@ -23,8 +20,8 @@ type markedVertex struct{ slot, state uint32 }
 
 // crossing has messages of mark for some vertices of a partition.
 type crossing[B pregel.Integer] struct {
-	Slots    codec.List[uint32]
-	Messages codec.List[B]
+	Slots    pregel.List[uint32]
+	Messages pregel.List[B]
 }
 
 var impatient = pregel.NewAggregator(pregel.Sum[int]())

@@ -42,7 +42,7 @@ func newMarkTask[B pregel.Integer](m *marking[B], t *pregel.Thread, first []int)
 	var named []string
 	for _, label := range slices.Compact(slices.Sorted(slices.Values(m.source.classes))) {
 		if label != absent {
-			named = append(named, m.source.part.Catalog.Labels[label].Name)
+			named = append(named, m.source.local.EdgeLabelName(label))
 			task.classes = append(task.classes, edgeClass{t.Select(pregel.Out(named[len(named)-1])), named[len(named)-1]})
 		}
 	}

@@ -39,8 +39,9 @@ func (reach) Compute(v *pregel.Vertex[uint8, uint8], inbox []uint8) {
 
 // keepReachable drops the edges that the root does not lead to, and sorts the rest as bulk does with marks.
 func (b *built) keepReachable(d *pregel.Driver) error {
-	plan := derived.Plan{Edges: &b.open, Classes: []string{labelledClass, epsilonClass}, Classify: func(label uint64) uint32 { return uint32(label / epsilon) }}
-	if derived.PartOf(d).Index == 0 {
+	plan := derived.Plan{Edges: &b.open, Classes: []string{labelledClass, epsilonClass}}
+	plan.Classify = func(label uint64) uint32 { return uint32(label / epsilon) }
+	if d.Local().Partition() == 0 {
 		plan.Vertices = []uint64{rootKey}
 	}
 	g, err := derived.Build(d, bulkPhase, plan)
@@ -52,24 +53,38 @@ func (b *built) keepReachable(d *pregel.Driver) error {
 		return err
 	}
 	b.open = derived.List{}
-	b.unclosed = g.Part.Catalog.Labels[1].Edges
+	local := d.Local()
+	out := local.Select(pregel.Out())
+	epsilons := local.Select(epsilonEdges)
+	b.unclosed = epsilons.Count()
 	for slot, ways := range reached.Local() {
 		if ways == 0 {
 			continue
 		}
-		key, list := g.Keys[slot], &b.loose
-		if lo, hi := g.Part.Out.RunOf(uint32(slot), 1); lo < hi || ways&byEpsilon != 0 {
+		key := g.Keys[slot]
+		list := &b.loose
+		if degree(epsilons, pregel.Slot(slot)) > 0 || ways&byEpsilon != 0 {
 			list = &b.open
 			if ways&byLabel != 0 {
 				list.Add(derived.Edge{Source: key, Label: survives})
 			}
 		}
-		for e := range g.Part.Out.Edges(uint32(slot)) {
-			if err := d.Err(); err != nil {
-				return err
+		for run := range out.Runs(pregel.Slot(slot)) {
+			for i, w := range run.Neighbors {
+				if err := d.Err(); err != nil {
+					return err
+				}
+				list.Add(derived.Edge{Source: key, Label: uint64(run.Weights[i]), Target: g.Keys[w]})
 			}
-			list.Add(derived.Edge{Source: key, Label: uint64(e.Weight), Target: g.Keys[e.Neighbor]})
 		}
 	}
 	return nil
+}
+
+// degree counts the selected edges of an own vertex, outside a phase.
+func degree(edges *pregel.Edges, v pregel.Slot) (n int) {
+	for run := range edges.Runs(v) {
+		n += len(run.Neighbors)
+	}
+	return n
 }

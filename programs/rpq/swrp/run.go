@@ -9,13 +9,12 @@ import (
 
 // The names of the phases.
 const (
-	rootPhase    = "root"
-	closestPhase = "closest"
-	evalPhase    = "evalIfThenElse"
-	markPhase    = "mark"
-	bulkPhase    = "bulk"
-	reachPhase   = "reach"
-	eelimPhase   = "eelim"
+	rootPhase  = "root"
+	evalPhase  = "evalIfThenElse"
+	markPhase  = "mark"
+	bulkPhase  = "bulk"
+	reachPhase = "reach"
+	eelimPhase = "eelim"
 )
 
 // rootKey is the key of the root of every result.
@@ -31,7 +30,7 @@ type run struct {
 }
 
 func (r *run) execute(sought []string, sink func([]uncal.Edge) error) error {
-	r.alphabet = newAlphabet(derived.PartOf(r.driver), r.spec.Labels)
+	r.alphabet = newAlphabet(r.driver.Local(), r.spec.Labels)
 	from, err := r.openInput()
 	if err != nil {
 		return err

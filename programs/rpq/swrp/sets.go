@@ -5,7 +5,6 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -24,9 +23,10 @@ type sets[B pregel.Integer] struct {
 	words *pregel.Values[B]
 	lists *pregel.Values[[]uint32]
 
-	ghostBase  uint32
-	ghostWords []B
-	ghostLists [][]uint32
+	// These are set by share.
+	firstGhost pregel.Slot
+	ghostWords *pregel.Ghosts[B]
+	ghostLists *pregel.Ghosts[[]uint32]
 }
 
 // byWidth picks the function for the narrowest messages that have a bit for each state, so that more
@@ -42,7 +42,7 @@ func byWidth[F any](states int, narrow, middle, wide F) F {
 }
 
 func newSets[B pregel.Integer](d *pregel.Driver, states int) *sets[B] {
-	s := &sets[B]{ghostBase: derived.PartOf(d).GhostBase()}
+	s := &sets[B]{firstGhost: d.Local().FirstGhost()}
 	if states <= 8*int(unsafe.Sizeof(B(0))) {
 		s.words = pregel.NewValues[B](d)
 	} else {
@@ -98,18 +98,18 @@ func appendBits(states []uint32, word uint64) []uint32 {
 	return states
 }
 
-func ownOrGhost[T any](own *pregel.Values[T], ghosts []T, ghostBase, slot uint32) T {
-	if slot < ghostBase {
+func ownOrGhost[T any](own *pregel.Values[T], ghosts *pregel.Ghosts[T], firstGhost, slot uint32) T {
+	if slot < firstGhost {
 		return own.Local()[slot]
 	}
-	return ghosts[slot-ghostBase]
+	return ghosts.At(slot)
 }
 
 func (s *sets[B]) has(slot uint32, state int) bool {
 	if s.words != nil {
-		return ownOrGhost(s.words, s.ghostWords, s.ghostBase, slot)>>state&1 != 0
+		return ownOrGhost(s.words, s.ghostWords, s.firstGhost, slot)>>state&1 != 0
 	}
-	_, known := slices.BinarySearch(ownOrGhost(s.lists, s.ghostLists, s.ghostBase, slot), uint32(state))
+	_, known := slices.BinarySearch(ownOrGhost(s.lists, s.ghostLists, s.firstGhost, slot), uint32(state))
 	return known
 }
 
@@ -122,9 +122,9 @@ func (s *sets[B]) appendTo(states []uint32, slot uint32) []uint32 {
 
 func (s *sets[B]) share(d *pregel.Driver, phase string) (err error) {
 	if s.words != nil {
-		s.ghostWords, err = derived.AtGhosts(d, phase, func(slot uint32) B { return s.words.Local()[slot] })
+		s.ghostWords, err = pregel.GhostValues(d, phase, func(slot uint32) B { return s.words.Local()[slot] })
 	} else {
-		s.ghostLists, err = derived.AtGhosts(d, phase, func(slot uint32) []uint32 { return s.lists.Local()[slot] })
+		s.ghostLists, err = pregel.GhostValues(d, phase, func(slot uint32) []uint32 { return s.lists.Local()[slot] })
 	}
 	return err
 }

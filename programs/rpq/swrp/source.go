@@ -8,20 +8,17 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-const (
-	// maxSuggested bounds the labels that a warning searches for near ones.
-	maxSuggested = 50_000
-)
+// maxSuggested bounds the labels that a warning searches for near ones.
+const maxSuggested = 50_000
 
 // source is the rooted graph that a stage reads.
 type source struct {
-	part *store.Part
-	root graph.ID
+	local pregel.LocalGraph
+	root  graph.ID
 	// derived is set if the edges' labels are classes, and their weights the labels.
 	derived bool
 	// classes has the class of each of the query's labels, or absent.
@@ -38,6 +35,12 @@ func (s *source) labelOf(class uint32, weight float64) uint64 {
 	return uint64(class)
 }
 
+// edgesOf selects the edges of one class.
+func (s *source) edgesOf(class uint32) *pregel.Edges {
+	return s.local.Select(pregel.Out(s.local.EdgeLabelName(class)))
+}
+
+// openInput returns the source of the first stage: the input if it has a root, and otherwise its rooted view.
 func (r *run) openInput() (*source, error) {
 	root, rooted, err := r.findRoot()
 	if err == nil {
@@ -49,10 +52,10 @@ func (r *run) openInput() (*source, error) {
 	if !rooted {
 		return r.rootedView()
 	}
-	s := &source{part: derived.PartOf(r.driver), root: root}
+	s := &source{local: r.driver.Local(), root: root}
 	for _, number := range r.alphabet.numbers {
 		s.classes = append(s.classes, absent)
-		if number < uint64(len(s.part.Catalog.Labels)) {
+		if number < uint64(s.local.NumEdgeLabels()) {
 			s.classes[len(s.classes)-1] = uint32(number)
 		}
 	}
@@ -69,13 +72,13 @@ func (r *run) findRoot() (root graph.ID, rooted bool, err error) {
 		return root, true, err
 	}
 	var own []graph.ID
-	part := derived.PartOf(r.driver)
-	for _, v := range part.Labelled(store.RootLabel) {
-		if !part.Removed.Contains(v) && len(own) < 2 {
-			own = append(own, graph.ID(part.ID(v)))
+	local := r.driver.Local()
+	for _, v := range local.WithLabels(graph.RootLabel)[0] {
+		if !local.Removed(v) && len(own) < 2 {
+			own = append(own, local.ID(v))
 		}
 	}
-	found, err := derived.Share(r.driver, rootPhase, own)
+	found, err := pregel.AllGather(r.driver, rootPhase, own)
 	if err != nil {
 		return 0, false, err
 	}
@@ -85,41 +88,44 @@ func (r *run) findRoot() (root graph.ID, rooted bool, err error) {
 	case 1:
 		return found[0], true, nil
 	}
-	return 0, false, fmt.Errorf("several vertices have the label %s; choose one with --root", store.RootLabel)
+	return 0, false, fmt.Errorf("several vertices have the label %s; choose one with --root", graph.RootLabel)
 }
 
 // derivedSource makes a graph in which each of the query's labels is a class, and class 0 has all others.
 func (r *run) derivedSource(phase string, edges *derived.List) (*source, error) {
 	s := &source{derived: true}
 	classOf := map[uint64]uint32{}
-	plan := derived.Plan{Edges: edges, Classes: []string{"other"}, Classify: func(label uint64) uint32 { return classOf[label] }}
+	plan := derived.Plan{Edges: edges, Classes: []string{"other"}}
+	plan.Classify = func(label uint64) uint32 { return classOf[label] }
 	for i, number := range r.alphabet.numbers {
 		classOf[number] = uint32(i + 1)
 		s.classes = append(s.classes, uint32(i+1))
 		plan.Classes = append(plan.Classes, strconv.Itoa(i))
 	}
-	if r.alphabet.input.Index == 0 {
+	if r.alphabet.input.Partition() == 0 {
 		plan.Vertices = []uint64{rootKey}
 	}
-	g, err := derived.Build(r.driver, phase, plan)
-	if err != nil {
+	if _, err := derived.Build(r.driver, phase, plan); err != nil {
 		return nil, err
 	}
-	s.part = g.Part
+	s.local = r.driver.Local()
 	for i, class := range s.classes {
-		if s.part.Catalog.Labels[class].Edges == 0 {
+		if s.edgesOf(class).Count() == 0 {
 			s.classes[i] = absent
 		}
 	}
 	return s, nil
 }
 
+// direction is pregel.Out or pregel.In.
+type direction func(labels ...string) pregel.Selector
+
 // selector picks the edges with some of the query's labels, or with none of them.
-func (s *source) selector(all func(...string) pregel.Selector, labels []recursion.Label, except bool) (_ pregel.Selector, some bool) {
+func (s *source) selector(all direction, labels []recursion.Label, except bool) (_ pregel.Selector, some bool) {
 	var names []string
 	for _, label := range labels {
 		if class := s.classes[label]; class != absent {
-			names = append(names, s.part.Catalog.Labels[class].Name)
+			names = append(names, s.local.EdgeLabelName(class))
 		}
 	}
 	if except {
@@ -141,7 +147,10 @@ func (r *run) warnOfMissing(sought []string, from *source) {
 	if len(missing) == 0 {
 		return
 	}
-	known := r.alphabet.input.Catalog.Labels
-	commonest := (&store.Catalog{Labels: known[:min(len(known), maxSuggested)]}).LabelNames()
+	input := r.alphabet.input
+	commonest := make([]string, min(input.NumEdgeLabels(), maxSuggested))
+	for number := range commonest {
+		commonest[number] = input.EdgeLabelName(uint32(number))
+	}
 	suggest.Warn(r.Warn, "the graph has no label", missing, slices.Values(commonest))
 }

@@ -5,10 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -55,7 +53,7 @@ func (r *run) fallBackToBareLabels(viewed bool) error {
 		return fmt.Errorf("with its IRIs spelled as in the graph, the query fails at %w", err)
 	}
 	r.spec = c.planned
-	r.alphabet = newAlphabet(derived.PartOf(r.driver), c.planned.Labels)
+	r.alphabet = newAlphabet(r.driver.Local(), c.planned.Labels)
 	return nil
 }
 
@@ -68,7 +66,7 @@ func (r *run) presentLabels(labels []string, viewed bool) (map[string]bool, erro
 	if !viewed || len(labels) == 0 {
 		return present, nil
 	}
-	totals, err := pregel.RunPartitions(r.driver, rootPhase, textFinder{derived.PartOf(r.driver), present})
+	totals, err := pregel.RunPartitions(r.driver, rootPhase, textFinder{r.driver.PropertyNames(), present})
 	if err != nil {
 		return nil, err
 	}
@@ -80,11 +78,11 @@ func (r *run) presentLabels(labels []string, viewed bool) (map[string]bool, erro
 
 // textFinder looks for the keys of wanted among the texts that the rooted view turns into labels.
 type textFinder struct {
-	part   *store.Part
-	wanted map[string]bool
+	properties []string
+	wanted     map[string]bool
 }
 
-var foundTexts = pregel.NewAggregator(pregel.Combine(func(a, b []string) []string { return slices.Concat(a, b) }))
+var foundTexts = pregel.NewAggregator(pregel.Concat[string]())
 
 func (textFinder) Globals() []pregel.Global { return []pregel.Global{foundTexts} }
 
@@ -95,7 +93,7 @@ func (f textFinder) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{
 			found[text] = true
 		}
 	}
-	visitTexts(f.part, p.Interrupted, see, see)
+	visitTexts(p.Thread, f.properties, see, see)
 	foundTexts.Add(p, slices.Collect(maps.Keys(found)))
 	p.Halt()
 }

@@ -56,7 +56,7 @@ func newTangle(d *pregel.Driver, open *derived.List) (*tangle, error) {
 		return nil, err
 	}
 	t := &tangle{
-		Graph: g, driver: d, nodes: make([]tangled, g.Part.Len()),
+		Graph: g, driver: d, nodes: make([]tangled, d.Local().Len()),
 		closed: make([]padded[derived.List], d.Threads()), sets: make([]padded[derived.Set], d.Threads()),
 	}
 	return t, open.Each(d, func(e *derived.Edge) {

@@ -3,9 +3,7 @@ package swrp
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -19,7 +17,15 @@ const (
 func (r *run) rootedView() (*source, error) {
 	d := r.driver
 	d.SetGraph(d.Graph())
-	v := &view{alphabet: r.alphabet, part: derived.PartOf(d), numbers: map[string]uint64{}, values: map[string]bool{}, edges: make([]padded[derived.List], d.Threads())}
+	v := &view{
+		alphabet:   r.alphabet,
+		local:      d.Local(),
+		out:        d.Local().Select(pregel.Out()),
+		properties: d.PropertyNames(),
+		numbers:    map[string]uint64{},
+		values:     map[string]bool{},
+		edges:      make([]padded[derived.List], d.Threads()),
+	}
 	v.apart = r.spec.Closest != nil
 	for i, label := range r.alphabet.query {
 		if !label.Keyword {
@@ -34,9 +40,12 @@ func (r *run) rootedView() (*source, error) {
 
 // view has each text numbered by the partition that its hash picks, and then lists the edges.
 type view struct {
-	alphabet *alphabet
-	part     *store.Part
-	numbers  map[string]uint64
+	alphabet   *alphabet
+	local      pregel.LocalGraph
+	out        *pregel.Edges
+	properties []string
+	// numbers has the label of each text.
+	numbers map[string]uint64
 	// values has the names and the values of properties in this partition.
 	values map[string]bool
 	edges  []padded[derived.List]
@@ -48,7 +57,7 @@ type view struct {
 type naming struct {
 	From    int
 	Texts   []string
-	Numbers codec.List[uint64]
+	Numbers pregel.List[uint64]
 }
 
 // awaited stands for a number that has been asked for.
@@ -103,10 +112,10 @@ func (v *view) number(text string) uint64 {
 	if ok {
 		return number
 	}
-	switch label, known := v.part.Catalog.Label(text); {
+	switch label, known := v.local.EdgeLabelNumber(text); {
 	case known:
 		number = uint64(label)
-	case store.HashOwner(text, v.part.Count) == v.part.Index:
+	case pregel.HashPartition(text, v.local.Partitions()) == v.local.Partition():
 		number = v.alphabet.addText(text)
 	default:
 		number = awaited
@@ -116,26 +125,23 @@ func (v *view) number(text string) uint64 {
 }
 
 // visitTexts shows the texts of a partition that the view turns into labels, some more than once.
-func visitTexts(part *store.Part, interrupted func() bool, key, value func(text string)) {
-	for _, text := range append([]string{nameLabel, unlabelledTag}, part.LabelNames...) {
+func visitTexts(t *pregel.Thread, properties []string, key, value func(text string)) {
+	for _, text := range slices.Concat([]string{nameLabel, unlabelledTag}, t.LabelNames(), properties) {
 		key(text)
 	}
-	for i := range part.Properties {
-		key(part.Properties[i].Name)
-	}
-	for slot := uint32(0); int(slot) < part.Len() && !interrupted(); slot++ {
-		value(part.Names.At(slot))
-		for i := range part.Properties {
-			if text := part.Properties[i].At(slot); text != "" {
-				value(text)
-			}
+	for slot := uint32(0); int(slot) < t.Len() && !t.Interrupted(); slot++ {
+		value(t.Name(slot))
+		for _, text := range t.Properties(slot) {
+			value(text)
 		}
 	}
 }
 
 func (v *view) ask(p *pregel.Partition[struct{}, naming]) {
 	const textsPerMessage = 256
-	visitTexts(v.part, p.Interrupted, func(text string) { v.number(text) }, func(text string) { v.values[text] = true })
+	visitTexts(p.Thread, v.properties,
+		func(text string) { v.number(text) },
+		func(text string) { v.values[text] = true })
 	for text := range v.values {
 		if p.Interrupted() {
 			return
@@ -148,7 +154,7 @@ func (v *view) ask(p *pregel.Partition[struct{}, naming]) {
 			return
 		}
 		if number == awaited {
-			owner := store.HashOwner(text, len(wanted))
+			owner := pregel.HashPartition(text, len(wanted))
 			wanted[owner] = append(wanted[owner], text)
 		}
 	}
@@ -163,43 +169,43 @@ func (v *view) ask(p *pregel.Partition[struct{}, naming]) {
 // graphs {text: {}}.
 
 func (v *view) vertexKey(slot uint32) uint64 {
-	partition, slot := store.SplitID(v.part.ID(slot))
-	return derived.Key(2+2*uint64(slot), partition, v.part.Count)
+	partition, slot := pregel.SplitID(v.local.ID(slot))
+	return derived.Key(2+2*uint64(slot), partition, v.local.Partitions())
 }
 
 func (v *view) textKey(number uint64) uint64 {
-	return derived.Key(3+2*(number/uint64(v.part.Count)), derived.Owner(number, v.part.Count), v.part.Count)
+	return derived.Key(3+2*(number/uint64(v.local.Partitions())), derived.Owner(number, v.local.Partitions()), v.local.Partitions())
 }
 
 // list adds the edges of one vertex.
 func (v *view) list(t *pregel.Thread, slot uint32) {
 	own := v.vertexKey(slot)
 	edges := &v.edges[t.ThreadIndex()].value
-	private := 3 + 4*uint64(slot)*uint64(1+len(v.part.Properties))
+	private := 3 + 4*uint64(slot)*uint64(1+len(v.properties))
 	attach := func(name, text string) {
 		value := v.textKey(v.numbers[text])
 		if v.apart {
-			value = derived.Key(private, v.part.Index, v.part.Count)
-			edges.Add(derived.Edge{Source: value, Label: v.numbers[text], Target: derived.Key(private+2, v.part.Index, v.part.Count)})
+			value = derived.Key(private, v.local.Partition(), v.local.Partitions())
+			edges.Add(derived.Edge{Source: value, Label: v.numbers[text], Target: derived.Key(private+2, v.local.Partition(), v.local.Partitions())})
 			private += 4
 		}
 		edges.Add(derived.Edge{Source: own, Label: v.numbers[name], Target: value})
 	}
-	for e := range v.part.Out.Edges(slot) {
-		if t.Interrupted() {
-			return
-		}
-		edges.Add(derived.Edge{Source: own, Label: uint64(e.Label), Target: v.vertexKey(e.Neighbor)})
-	}
-	attach(nameLabel, v.part.Names.At(slot))
-	for i := range v.part.Properties {
-		if column := &v.part.Properties[i]; column.At(slot) != "" {
-			attach(column.Name, column.At(slot))
+	for run := range v.out.Runs(slot) {
+		for _, w := range run.Neighbors {
+			if t.Interrupted() {
+				return
+			}
+			edges.Add(derived.Edge{Source: own, Label: uint64(run.Label), Target: v.vertexKey(w)})
 		}
 	}
-	labels := v.part.LabelsOf(slot)
+	attach(nameLabel, v.local.Name(slot))
+	for name, text := range v.local.Properties(slot) {
+		attach(name, text)
+	}
+	labels := v.local.LabelNumbers(slot)
 	for _, label := range labels {
-		edges.Add(derived.Edge{Source: rootKey, Label: v.numbers[v.part.LabelNames[label]], Target: own})
+		edges.Add(derived.Edge{Source: rootKey, Label: v.numbers[v.local.LabelNames()[label]], Target: own})
 	}
 	if len(labels) == 0 {
 		edges.Add(derived.Edge{Source: rootKey, Label: v.numbers[unlabelledTag], Target: own})

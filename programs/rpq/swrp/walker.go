@@ -1,12 +1,9 @@
 package swrp
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
-	"github.com/superstep-graph/superstep/internal/storage/store"
+	"github.com/superstep-graph/superstep/pregel"
 )
 
 // A walk looks ahead through at most this many edges, and this many more for each that it has of its
@@ -22,7 +19,7 @@ const (
 // partition has one for each node at each slot, and then those of terms that depend on a label.
 type walker struct {
 	*machine
-	out             *store.Adjacency
+	out             *pregel.Edges
 	thread, threads int
 
 	// These describe the node in hand.
@@ -65,13 +62,16 @@ type request struct {
 }
 
 func newWalker(m *machine, thread, threads int) walker {
-	return walker{machine: m, out: &m.source.part.Out, thread: thread, threads: threads, made: map[pendingNode]uint64{}, constants: make([]bool, m.nodes+1)}
+	return walker{
+		machine: m, out: m.source.local.Select(pregel.Out()), thread: thread, threads: threads,
+		made: map[pendingNode]uint64{}, constants: make([]bool, m.nodes+1),
+	}
 }
 
 func (w *walker) keyAt(slot uint32, number int) uint64 {
-	part := w.source.part
-	partition, slot := store.SplitID(part.ID(slot))
-	return derived.Key((uint64(slot)+1)*uint64(w.nodes)+uint64(number), partition, part.Count)
+	local := w.source.local
+	partition, slot := pregel.SplitID(local.ID(slot))
+	return derived.Key((uint64(slot)+1)*uint64(w.nodes)+uint64(number), partition, local.Partitions())
 }
 
 func (w *walker) begin(key uint64, toRoot bool) {
@@ -87,7 +87,7 @@ func (w *walker) finish() {
 	for len(w.ahead) > 0 && !w.interrupted() {
 		w.level, w.ahead = w.ahead, w.level[:0]
 		for _, r := range w.level {
-			w.out.PrefetchEdges(r.slot)
+			w.out.PrefetchRuns(r.slot)
 		}
 		for _, r := range w.level {
 			w.unmarked = w.unmarked || r.code.hops
@@ -163,13 +163,13 @@ func (w *walker) walk(c *code, slot uint32, label uint64, home bool) {
 		switch {
 		case w.toRoot:
 			// That vertex is marked, and adds to the root itself.
-		case c.looping || w.everywhere && !home || int(slot) >= w.source.part.Len():
+		case c.looping || w.everywhere && !home || int(slot) >= w.source.local.Len():
 			w.leave(c, slot)
 		case home:
 			w.unmarked = w.unmarked || c.hops
 			w.call(c, slot, true)
 		default:
-			w.out.PrefetchHead(slot)
+			w.out.PrefetchIndex(slot)
 			w.ahead = append(w.ahead, request{slot, state{inner, c}})
 		}
 	default:
@@ -195,32 +195,35 @@ func (w *walker) leave(c *code, slot uint32) {
 
 // call applies a function to the edges of a vertex. It reports whether it had the steps to finish.
 func (w *walker) call(c *code, slot uint32, home bool) bool {
-	if c.otherwise.isNothing() && len(c.rules) <= 4 {
+	// Looking up a few labels is quicker than going through all those of the vertex.
+	const fewRules = 4
+	if c.otherwise.isNothing() && len(c.rules) <= fewRules {
 		for _, r := range c.rules {
-			if lo, hi := w.out.RunOf(slot, r.class); lo < hi && !w.follow(r.body, r.class, lo, hi, home) {
-				return false
+			if !r.edges.MayHave(slot) {
+				continue
+			}
+			for run := range r.edges.Runs(slot) {
+				if !w.follow(r.body, &run, home) {
+					return false
+				}
 			}
 		}
 		return true
 	}
-	first, end := w.out.Heads[slot].FirstRun, w.out.Heads[slot+1].FirstRun
-	if !w.afford(int(end-first), home) {
-		return false
-	}
-	for r := first; r < end; r++ {
-		run, body := w.out.Runs[r], c.otherwise
+	for run := range w.out.Runs(slot) {
+		body := c.otherwise
 		if len(c.rules) > 0 {
-			if i, ok := slices.BinarySearchFunc(c.rules, run.Label, func(r rule, class uint32) int { return cmp.Compare(r.class, class) }); ok {
-				body = c.rules[i].body
-			}
+			body = c.bodyFor(run.Label)
 		}
-		if !w.follow(body, run.Label, run.Start, w.out.Runs[r+1].Start, home) {
+		if !w.afford(1, home) || !w.follow(body, &run, home) {
 			return false
 		}
 	}
 	return true
 }
 
+// afford reports whether the node in hand may take some more steps, and counts them. Those at its own vertex are
+// always allowed, and earn more.
 func (w *walker) afford(steps int, home bool) bool {
 	if home {
 		w.steps -= stepsPerEdge * steps
@@ -233,24 +236,27 @@ func (w *walker) afford(steps int, home bool) bool {
 	return true
 }
 
-// follow applies a body to the edges at some positions, which are of one class.
-func (w *walker) follow(body *code, class, lo, hi uint32, home bool) bool {
+// follow applies a body to the edges of one class.
+func (w *walker) follow(body *code, run *pregel.EdgeRun, home bool) bool {
 	if body.isNothing() || w.toRoot && !body.builds {
 		return true
 	}
-	if !w.afford(int(hi-lo), home) {
+	if !w.afford(len(run.Neighbors), home) {
 		return false
 	}
-	label := uint64(class)
+	label := uint64(run.Label)
 	alone := body.standsAlone() && !w.toRoot
-	for at := lo; at < hi && !w.interrupted(); at++ {
+	for i, neighbor := range run.Neighbors {
+		if w.interrupted() {
+			break
+		}
 		if w.source.derived {
-			label = uint64(w.out.Weights[at])
+			label = uint64(run.Weights[i])
 		}
 		if alone {
-			w.leave(body, w.out.Neighbors[at])
+			w.leave(body, neighbor)
 		} else {
-			w.walk(body, w.out.Neighbors[at], label, false)
+			w.walk(body, neighbor, label, false)
 		}
 	}
 	return true
@@ -264,9 +270,9 @@ func (w *walker) target(c *code, slot uint32, label uint64) uint64 {
 		}
 		return w.keyAt(slot, c.outer)
 	}
-	part := w.source.part
+	local := w.source.local
 	if !c.usesLabel {
-		key := derived.Key(uint64(c.outer), 0, part.Count)
+		key := derived.Key(uint64(c.outer), 0, local.Partitions())
 		if !w.constants[c.outer] {
 			w.constants[c.outer] = true
 			w.pending = append(w.pending, pendingNode{code: c, key: key})
@@ -279,7 +285,7 @@ func (w *walker) target(c *code, slot uint32, label uint64) uint64 {
 	}
 	key, ok := w.made[p]
 	if !ok {
-		key = derived.Key((uint64(part.Len())+1)*uint64(w.nodes)+1+uint64(len(w.made)*w.threads+w.thread), part.Index, part.Count)
+		key = derived.Key((uint64(local.Len())+1)*uint64(w.nodes)+1+uint64(len(w.made)*w.threads+w.thread), local.Partition(), local.Partitions())
 		w.made[p] = key
 		w.pending = append(w.pending, pendingNode{c, p.slot, label, key})
 	}

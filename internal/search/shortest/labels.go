@@ -22,10 +22,11 @@ const (
 
 type page [pageSize]label
 
-// table has a label for each slot in each state, in pages that are made on demand, so that a search
+// labelTable has a label for each slot in each state, in pages that are made on demand, so that a search
 // costs what it reaches.
-type table struct {
-	slots  int
+type labelTable struct {
+	slots int
+	// layers has the pages of each state. used lists the entries that have one, and spare the pages of earlier searches.
 	layers [][]*page
 	used   []**page
 	spare  []*page
@@ -33,7 +34,7 @@ type table struct {
 	extra int64
 }
 
-func (t *table) layer(state uint32) []*page {
+func (t *labelTable) layer(state uint32) []*page {
 	if int(state) >= len(t.layers) {
 		t.layers = append(t.layers, make([][]*page, int(state)+1-len(t.layers))...)
 	}
@@ -44,15 +45,15 @@ func (t *table) layer(state uint32) []*page {
 	return t.layers[state]
 }
 
-func (t *table) charge(state uint32, bytes int) {
+func (t *labelTable) charge(state uint32, bytes int) {
 	if state > 0 {
 		t.extra += int64(bytes)
 	}
 }
 
-func (t *table) at(slot, state uint32) *label { return t.in(t.layer(state), slot, state) }
+func (t *labelTable) at(slot, state uint32) *label { return t.in(t.layer(state), slot, state) }
 
-func (t *table) in(layer []*page, slot, state uint32) *label {
+func (t *labelTable) in(layer []*page, slot, state uint32) *label {
 	p := layer[slot/pageSize]
 	if p == nil {
 		p = t.fill(&layer[slot/pageSize], state)
@@ -60,30 +61,32 @@ func (t *table) in(layer []*page, slot, state uint32) *label {
 	return &p[slot%pageSize]
 }
 
-func (t *table) fill(gap **page, state uint32) *page {
+func (t *labelTable) fill(entry **page, state uint32) *page {
 	if last := len(t.spare) - 1; last < 0 {
-		*gap = new(page)
+		*entry = new(page)
 	} else {
-		*gap, t.spare = t.spare[last], t.spare[:last]
-		**gap = page{}
+		*entry = t.spare[last]
+		t.spare = t.spare[:last]
+		**entry = page{}
 	}
-	t.used = append(t.used, gap)
+	t.used = append(t.used, entry)
 	t.charge(state, pageBytes)
-	return *gap
+	return *entry
 }
 
 // peek is at for state 0, without making a page.
-func (t *table) peek(slot uint32) label {
+func (t *labelTable) peek(slot uint32) label {
 	if p := t.layer(0)[slot/pageSize]; p != nil {
 		return p[slot%pageSize]
 	}
 	return label{}
 }
 
-func (t *table) reset() {
-	for _, place := range t.used {
-		t.spare = append(t.spare, *place)
-		*place = nil
+func (t *labelTable) reset() {
+	for _, entry := range t.used {
+		t.spare = append(t.spare, *entry)
+		*entry = nil
 	}
-	t.used, t.extra = t.used[:0], 0
+	t.used = t.used[:0]
+	t.extra = 0
 }
