@@ -22,8 +22,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/server/host"
+	"github.com/superstep-graph/superstep/internal/server/hostgroup"
 	"github.com/superstep-graph/superstep/internal/server/httpapi"
-	"github.com/superstep-graph/superstep/internal/server/jobhost"
 	"github.com/superstep-graph/superstep/internal/server/serve"
 )
 
@@ -147,7 +147,7 @@ func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
 		return err
 	}
 	defer func() { _ = listener.Close() }() // It may be closed already.
-	ctx, release, err := in.staff(ctx, &o.config, limits.Keys)
+	ctx, release, err := in.chooseHosts(ctx, &o.config, limits.Keys)
 	if err != nil {
 		return err
 	}
@@ -183,9 +183,9 @@ func runServer(ctx context.Context, server *serve.Server, listener net.Listener,
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
 	defer context.AfterFunc(ctx, func() {
-		patience, cancel := context.WithTimeout(running, grace)
+		shutdown, cancel := context.WithTimeout(running, grace)
 		defer cancel()
-		_ = front.Shutdown(patience) // Close ends the rest.
+		_ = front.Shutdown(shutdown) // Close ends the rest.
 		stop()
 	})()
 	if err := server.Run(running); err != nil || errors.Is(context.Cause(ctx), errInterrupted) {
@@ -194,15 +194,15 @@ func runServer(ctx context.Context, server *serve.Server, listener net.Listener,
 	return context.Cause(ctx)
 }
 
-// staff says where the graph is kept. The context that it returns ends when no worker can come any more.
-func (in *invocation) staff(ctx context.Context, config *serve.Config, keys *security.Keys) (_ context.Context, release func(), err error) {
+// chooseHosts says where the graph is kept. The context that it returns ends when no worker can come any more.
+func (in *invocation) chooseHosts(ctx context.Context, config *serve.Config, keys *security.Keys) (_ context.Context, release func(), err error) {
 	request := in.request(question{graph: config.Name, limit: rows.NoLimit}, rows.Style{})
 	config.Source = shuffle.Source(request.Graph)
 	config.Embedded = !in.onCluster()
 	if config.Embedded {
 		host := &host.Host{Programs: in.programs.All, Threads: parallel.Threads(in.threads)}
 		memory := collectWithin(int64(in.memory))
-		config.Hire = func(context.Context) (jobhost.Crew, error) { return jobhost.Embedded(host, memory), nil }
+		config.Connect = func(context.Context) (hostgroup.Group, error) { return hostgroup.Embedded(host, memory), nil }
 		return ctx, func() {}, nil
 	}
 	c, err := in.connect(ctx)
@@ -215,9 +215,9 @@ func (in *invocation) staff(ctx context.Context, config *serve.Config, keys *sec
 	if err != nil {
 		return nil, nil, err
 	}
-	terms := jobhost.Terms{Programs: in.programs.All, Keys: keys, FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads}
+	terms := hostgroup.Terms{Programs: in.programs.All, Keys: keys, FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads}
 	config.Source = shuffle.Source(request.Graph)
-	config.Hire = jobhost.From(c.client, terms)
+	config.Connect = hostgroup.From(c.client, terms)
 	release = func() {}
 	if c.children != nil {
 		ctx, release = c.children.whileAlive(ctx)

@@ -28,9 +28,9 @@ const (
 
 // These routes wait longer for their clients than the others.
 var (
-	submitPatience = httpjson.Patience{Body: 30 * time.Second, Piece: 30 * time.Second}
+	submitTimeouts = httpjson.Timeouts{Body: 30 * time.Second, Piece: 30 * time.Second}
 	// The reader of rows may be a person with a pager.
-	resultsPatience = httpjson.Patience{Body: 10 * time.Second, Piece: 10 * time.Minute}
+	resultsTimeouts = httpjson.Timeouts{Body: 10 * time.Second, Piece: 10 * time.Minute}
 )
 
 // endpoint answers with JSON, unless it returns nil because it has answered itself.
@@ -70,8 +70,8 @@ func (m *Master) routes() http.Handler {
 	} {
 		api.Handle(pattern, e)
 	}
-	api.Handle("POST /v1/jobs", submitPatience.Limit(endpoint(m.submit)))
-	api.Handle("GET /v1/jobs/{id}/results", resultsPatience.Limit(endpoint(m.sendResults)))
+	api.Handle("POST /v1/jobs", submitTimeouts.Limit(endpoint(m.submit)))
+	api.Handle("GET /v1/jobs/{id}/results", resultsTimeouts.Limit(endpoint(m.sendResults)))
 	mux := m.node.Routes(m.ready)
 	mux.Handle("GET /discovery", endpoint(m.listTargets))
 	mux.Handle("/v1/", m.node.Keys.Guard(api))
@@ -97,7 +97,7 @@ func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 		deadline = now.Add(time.Duration(request.TimeoutSeconds * float64(time.Second)))
 	}
 	full := false
-	if err := m.settle(func() {
+	if err := m.apply(func() {
 		full = m.scheduler.Waiting() >= maxQueuedJobs
 		if !full {
 			m.mutex.Lock()
@@ -183,7 +183,7 @@ func (m *Master) cancelJob(_ http.ResponseWriter, r *http.Request) (any, error) 
 	if err != nil {
 		return nil, err
 	}
-	err = m.settle(func() { m.scheduler.Cancel(j.ID) })
+	err = m.apply(func() { m.scheduler.Cancel(j.ID) })
 	return m.view(j), err
 }
 
@@ -195,7 +195,7 @@ func (m *Master) renewLease(_ http.ResponseWriter, r *http.Request) (any, error)
 	if j.lease() == 0 {
 		return nil, httpjson.Refuse(http.StatusConflict, "job %s has no lease", r.PathValue("id"))
 	}
-	err = m.settle(func() { m.scheduler.Lease(j.ID, j.lease()) })
+	err = m.apply(func() { m.scheduler.Lease(j.ID, j.lease()) })
 	return m.view(j), err
 }
 
@@ -204,7 +204,7 @@ func (m *Master) discardResults(_ http.ResponseWriter, r *http.Request) (any, er
 	if err != nil {
 		return nil, err
 	}
-	err = m.settle(func() {
+	err = m.apply(func() {
 		m.scheduler.Cancel(j.ID)
 		m.scheduler.Discard(j.ID)
 	})

@@ -30,8 +30,8 @@ type attempt struct {
 	cancel context.CancelFunc
 	// placement has the session of each partition's worker, and workers has each of them once.
 	placement, workers []*session
-	replica            runner.Replica
-	spool              *results.Writer
+	masterCopy         runner.Copy
+	results            *results.Writer
 	// running has the master's copy and its saves.
 	running sync.WaitGroup
 	ending  sync.Once
@@ -46,12 +46,12 @@ type attempt struct {
 	warnedOfCheckpoints bool
 }
 
-func (m *Master) begin(order scheduler.Start) {
-	a := &attempt{master: m, job: m.job(order.Job.ID), epoch: order.Epoch, barrier: barrier.New(len(order.Placement)), still: make(chan struct{}, 1)}
+func (m *Master) begin(action scheduler.Start) {
+	a := &attempt{master: m, job: m.job(action.Job.ID), epoch: action.Epoch, barrier: barrier.New(len(action.Placement)), still: make(chan struct{}, 1)}
 	a.ctx, a.cancel = context.WithCancel(m.ctx)
-	start := rpc.Start{Job: order.Job.ID, Attempt: order.Job.Attempts, Request: a.job.Request, Resume: order.Resume}
-	start.Input = order.Job.RestartInput
-	for _, id := range order.Placement {
+	start := rpc.Start{Job: action.Job.ID, Attempt: action.Job.Attempts, Request: a.job.Request, Resume: action.Resume}
+	start.Input = action.Job.RestartInput
+	for _, id := range action.Placement {
 		s := m.session(id)
 		a.placement = append(a.placement, s)
 		start.Placement = append(start.Placement, rpc.Peer{ID: id, RPC: s.Worker.RPC})
@@ -64,17 +64,17 @@ func (m *Master) begin(order scheduler.Start) {
 	if plan.Style.Sorted {
 		limit = rows.NoLimit
 	}
-	a.spool = results.NewWriter(a.ctx, m.store, order.Job, limit)
+	a.results = results.NewWriter(a.ctx, m.store, action.Job, limit)
 	a.saving.last = time.Now()
 	a.saving.every = cmp.Or(start.Request.CheckpointEvery, m.config.CheckpointEvery)
 	a.barrier.Relays = a.saving.every == 0
-	context.AfterFunc(a.ctx, a.spool.Close)
-	a.replica.Host = a
-	a.replica.Start = start
-	a.replica.Plan = plan
-	a.replica.Saves = &a.running
-	a.replica.Graphs = &m.catalogs
-	a.replica.Env = bsp.Env{Partition: -1, Master: a, Threads: 1, Observers: []func(bsp.Superstep){m.metrics.Observer(), a.observe}}
+	context.AfterFunc(a.ctx, a.results.Close)
+	a.masterCopy.Host = a
+	a.masterCopy.Start = start
+	a.masterCopy.Plan = plan
+	a.masterCopy.Saves = &a.running
+	a.masterCopy.Graphs = &m.catalogs
+	a.masterCopy.Env = bsp.Env{Partition: -1, Master: a, Threads: 1, Observers: []func(bsp.Superstep){m.metrics.Observer(), a.observe}}
 	a.update(func(j *job) {
 		j.enter(loading, time.Now())
 		if start.Attempt > 1 {
@@ -101,7 +101,7 @@ func (a *attempt) run() error {
 	if err := a.leaveOutStored(); err != nil {
 		return err
 	}
-	if err := a.replica.Run(a.ctx); err != nil {
+	if err := a.masterCopy.Run(a.ctx); err != nil {
 		return err
 	}
 	finished := false
@@ -111,23 +111,23 @@ func (a *attempt) run() error {
 	if !finished {
 		return bsp.ErrOutOfStep
 	}
-	if missing := a.spool.Awaited(); missing > 0 {
+	if missing := a.results.Awaited(); missing > 0 {
 		return fmt.Errorf("the job has started again by another plan, which does not find %d of the rows that "+
 			"were stored; submit it again", missing)
 	}
-	a.update(func(j *job) { j.PartRows = a.replica.PartRows })
+	a.update(func(j *job) { j.PartRows = a.masterCopy.PartRows })
 	return nil
 }
 
-// leaveOutStored prepares the spool of a job that starts again. No row comes meanwhile, since the partitions
+// leaveOutStored prepares the writer of rows of a job that starts again. No row comes meanwhile, since the partitions
 // cannot open the graph without the master's copy.
 func (a *attempt) leaveOutStored() error {
-	if a.replica.Start.Input == "" {
+	if a.masterCopy.Start.Input == "" {
 		return nil
 	}
-	plan := a.replica.Plan
+	plan := a.masterCopy.Plan
 	layout := results.Layout{Style: plan.Style, KeyCells: plan.Task.KeyColumns, CountOnly: plan.Task.Counts}
-	err := a.spool.LeaveOutStored(layout)
+	err := a.results.LeaveOutStored(layout)
 	if err == nil {
 		return nil
 	}
@@ -144,32 +144,32 @@ func (a *attempt) end(err error) {
 		s := a.master.scheduler
 		if err == nil || errors.Is(err, rows.ErrEnough) {
 			var output scheduler.Output
-			output, err = a.spool.Cut()
+			output, err = a.results.Cut()
 			if err == nil {
-				a.master.post(func() { s.Succeeded(a.epoch, output) })
+				a.master.enqueue(func() { s.Succeeded(a.epoch, output) })
 				return
 			}
-			err = cannotSpool(err)
+			err = cannotStoreRows(err)
 		}
 		switch failure := runner.Explain(err); failure.Kind {
 		case rpc.Transient:
-			a.master.post(func() { s.Disconnected(a.epoch, failure.Message) })
+			a.master.enqueue(func() { s.Disconnected(a.epoch, failure.Message) })
 		case rpc.OverBudget:
-			a.master.post(func() { s.OverBudget(a.epoch, failure.Message) })
+			a.master.enqueue(func() { s.OverBudget(a.epoch, failure.Message) })
 		case rpc.BadCheckpoint:
-			a.master.post(func() { s.CannotResume(a.epoch, failure.Message) })
+			a.master.enqueue(func() { s.CannotResume(a.epoch, failure.Message) })
 		case rpc.OtherPlan:
-			a.master.post(func() { s.OtherPlan(a.epoch, failure.Input, failure.Message) })
+			a.master.enqueue(func() { s.OtherPlan(a.epoch, failure.Input, failure.Message) })
 		default:
 			a.update(func(j *job) { j.Stack = failure.Stack })
-			a.master.post(func() { s.Failed(a.epoch, failure.Message) })
+			a.master.enqueue(func() { s.Failed(a.epoch, failure.Message) })
 		}
 	})
 }
 
-func cannotSpool(err error) error { return fmt.Errorf("the master cannot keep the rows: %w", err) }
+func cannotStoreRows(err error) error { return fmt.Errorf("the master cannot keep the rows: %w", err) }
 
-// stop is the scheduler's order to end the attempt.
+// stop is the scheduler's action that ends the attempt.
 func (a *attempt) stop(final bool) {
 	m := a.master
 	if !final {
@@ -187,7 +187,7 @@ func (a *attempt) stop(final bool) {
 		// Close does not wait for this, since a user's hook may never return.
 		go func() {
 			a.running.Wait()
-			m.post(func() { m.background.Go(func() { m.tidy(id, state) }) })
+			m.enqueue(func() { m.background.Go(func() { m.cleanUp(id, state) }) })
 		}()
 	}
 }
@@ -214,8 +214,8 @@ func (a *attempt) receive(from *session, message *rpc.Up) {
 	case message.Done != nil:
 		err = a.arrive(func() error { return a.barrier.Finish(p) })
 	case message.Rows != nil:
-		if err = a.spool.WriteRows(message.Rows.Chunk, message.Rows.Count); err != nil {
-			err = cannotSpool(err)
+		if err = a.results.WriteRows(message.Rows.Chunk, message.Rows.Count); err != nil {
+			err = cannotStoreRows(err)
 		}
 	case message.Saved != nil:
 		a.saved(p, *message.Saved)
@@ -230,10 +230,10 @@ func (a *attempt) receive(from *session, message *rpc.Up) {
 }
 
 func (a *attempt) observe(s bsp.Superstep) {
-	a.update(func(j *job) { j.Columns = a.replica.Table.Columns; j.addSuperstep(s) })
+	a.update(func(j *job) { j.Columns = a.masterCopy.Table.Columns; j.addSuperstep(s) })
 }
 
-// Opened implements replica.Lead.
+// Opened implements runner.MasterHost.
 func (a *attempt) Opened(g graphcache.Opened) {
 	metrics := a.master.metrics
 	metrics.Opened(g.Part.Catalog.Vertices, g.Part.Catalog.Edges, g.Skew)
@@ -252,11 +252,11 @@ func (a *attempt) Opened(g graphcache.Opened) {
 	})
 }
 
-// Computed implements replica.Lead.
+// Computed implements runner.MasterHost.
 func (a *attempt) Computed() { a.update(func(j *job) { j.enter(writing, time.Now()) }) }
 
-// Warn implements replica.Lead.
+// Warn implements runner.MasterHost.
 func (a *attempt) Warn(message string) { a.master.warn(a.job, message) }
 
-// Report implements replica.Lead.
+// Report implements runner.MasterHost.
 func (a *attempt) Report(text string) { a.update(func(j *job) { j.Report = text }) }

@@ -15,19 +15,19 @@ import (
 
 var errClosed = errors.New("the master is shutting down")
 
-// post has the loop run an event. Events from one goroutine are run in order.
-func (m *Master) post(event func()) {
+// enqueue has the loop run an event. Events from one goroutine are run in order.
+func (m *Master) enqueue(event func()) {
 	select {
 	case m.events <- event:
 	case <-m.ctx.Done():
 	}
 }
 
-// settle has the loop run an event, and waits until the actions that follow from it are done.
-func (m *Master) settle(event func()) error {
+// apply has the loop run an event, and waits until the actions that follow from it are done.
+func (m *Master) apply(event func()) error {
 	done := make(chan struct{})
-	m.post(event)
-	m.post(func() { close(done) })
+	m.enqueue(event)
+	m.enqueue(func() { close(done) })
 	select {
 	case <-done:
 		return nil
@@ -159,7 +159,7 @@ func (m *Master) record(next scheduler.Job) (last scheduler.Job, err error) {
 		m.metrics.Ended(string(next.State), now.Sub(j.Submitted))
 		m.node.Logger.Info("job ended", "job", j.ID, "state", j.State, "seconds", now.Sub(j.Submitted).Seconds(), "rows", j.rows(), "error", j.Error)
 		if !m.isRunning(j) {
-			m.background.Go(func() { m.tidy(next.ID, next.State) })
+			m.background.Go(func() { m.cleanUp(next.ID, next.State) })
 		}
 	}
 	return last, nil

@@ -31,8 +31,8 @@ func (m *Master) sendResults(w http.ResponseWriter, r *http.Request) (any, error
 	if err != nil || offset < 0 {
 		return nil, httpjson.Refuse(http.StatusBadRequest, "offset must be a number of bytes")
 	}
-	m.post(func() { m.scheduler.Reading(j.ID, 1) })
-	defer m.post(func() { m.scheduler.Reading(j.ID, -1) })
+	m.enqueue(func() { m.scheduler.Reading(j.ID, 1) })
+	defer m.enqueue(func() { m.scheduler.Reading(j.ID, -1) })
 	now, _ := m.watch(j)
 	if err := refuseRows(now); err != nil {
 		return nil, err

@@ -20,12 +20,12 @@ type saving struct {
 	last              time.Time
 }
 
-// Due implements replica.Lead. All partitions wait, so the spool has just the rows found so far.
+// Due implements runner.MasterHost. All partitions wait, so the writer of rows has just the rows found so far.
 func (a *attempt) Due(name string, phaseEnds bool) bool {
 	every := a.saving.every
 	now := time.Now()
-	uncut := a.spool.Uncut()
-	if a.spool.Awaited() > 0 {
+	uncut := a.results.Uncut()
+	if a.results.Awaited() > 0 {
 		// An attempt that resumed from here would not know which of the stored rows are yet to come.
 		return false
 	}
@@ -43,26 +43,26 @@ func (a *attempt) Due(name string, phaseEnds bool) bool {
 	if !due {
 		return false
 	}
-	output, err := a.spool.Cut()
+	output, err := a.results.Cut()
 	if err != nil {
-		a.end(cannotSpool(err))
+		a.end(cannotStoreRows(err))
 		return false
 	}
-	a.master.post(func() { a.master.scheduler.Saving(a.epoch, name, output) })
+	a.master.enqueue(func() { a.master.scheduler.Saving(a.epoch, name, output) })
 	return true
 }
 
-// Store implements replica.Lead.
+// Store implements runner.MasterHost.
 func (a *attempt) Store(context.Context) (*statestore.Store, error) { return a.master.store, nil }
 
-// Saved implements replica.Lead.
+// Saved implements runner.MasterHost.
 func (a *attempt) Saved(piece rpc.Saved) { a.saved(-1, piece) }
 
 func (a *attempt) saved(partition int, piece rpc.Saved) {
 	if piece.Error == "" {
 		a.master.metrics.CheckpointBytes.Add(float64(max(piece.Bytes, 0)))
 	}
-	a.master.post(func() { a.master.scheduler.Saved(a.epoch, piece.Checkpoint, partition, piece.Error) })
+	a.master.enqueue(func() { a.master.scheduler.Saved(a.epoch, piece.Checkpoint, partition, piece.Error) })
 }
 
 func (a *attempt) askCheckpoint() {

@@ -76,12 +76,12 @@ func (m *Master) serveWorker(stream *rpc.ControlServer) error {
 	s := &session{Hello: *first.Hello, id: first.Hello.Worker.ID, stream: stream, queue: make(chan *rpc.Down, maxUnsent+2*min(m.config.MaxJobs, maxQueuedJobs))}
 	s.ctx, s.drop = context.WithCancelCause(m.ctx)
 	s.enqueue(&rpc.Down{Welcome: &rpc.Welcome{DataRoots: m.config.DataRoots, Store: m.store.Location(), Master: m.node.ID}})
-	m.post(func() { m.join(s) })
+	m.enqueue(func() { m.join(s) })
 	// Only returning ends a stream, and with it any call that waits on it.
 	go s.sendQueued()
 	go func() { s.drop(m.receive(s)) }()
 	<-s.ctx.Done()
-	m.post(func() { m.leave(s) })
+	m.enqueue(func() { m.leave(s) })
 	return context.Cause(s.ctx)
 }
 
@@ -92,7 +92,7 @@ func (m *Master) receive(s *session) error {
 			return err
 		}
 		if message.Draining {
-			m.post(func() { m.drain(s) })
+			m.enqueue(func() { m.drain(s) })
 		} else {
 			m.current(message.Epoch, func(a *attempt) { a.receive(s, message) })
 		}

@@ -22,7 +22,7 @@ const (
 	jobPrefix     = "jobs/"
 )
 
-// jobName matches what node.NewID returns. Other files among the records are neither read nor deleted.
+// jobName matches what process.NewID returns. Other files among the records are neither read nor deleted.
 var jobName = regexp.MustCompile(`^[a-z2-7]{10}$`)
 
 // record is what is stored of a job, as JSON. It is the manifest of its checkpoints and rows.
@@ -87,7 +87,7 @@ func (m *Master) readJobs(ctx context.Context) (recorded []scheduler.Job, err er
 	return recorded, nil
 }
 
-// decodeRecord returns blobs.ErrCorrupt for what no release has written for this job.
+// decodeRecord returns statestore.ErrCorrupt for what no release has written for this job.
 func decodeRecord(data []byte, id string) (r record, err error) {
 	switch err := json.Unmarshal(data, &r); {
 	case r.Version > recordVersion:
@@ -102,8 +102,8 @@ func decodeRecord(data []byte, id string) (r record, err error) {
 	return r, nil
 }
 
-// tidy deletes what an ended job does not need.
-func (m *Master) tidy(id string, state cluster.State) {
+// cleanUp deletes what an ended job does not need.
+func (m *Master) cleanUp(id string, state cluster.State) {
 	m.delete(checkpoint.Prefix(id))
 	if state != cluster.Succeeded {
 		m.delete(results.Prefix(id))

@@ -138,7 +138,7 @@ func (a *attempt) run() {
 	}
 	threads := max(cmp.Or(a.start.Request.Threads, w.config.Threads)/max(len(a.partitions), 1), 1)
 	for index, p := range a.partitions {
-		r := &runner.Replica{
+		r := &runner.Copy{
 			Start: a.start, Plan: plan, Env: bsp.Env{Partition: index, Worker: &exchange.Link{Partition: index, Carrier: p, Inbox: p.inbox}, Threads: threads},
 			Host: p, Graphs: &w.graphs, Allow: a.roots.Allow, Locate: a.locateFile, Sink: p, Saves: &a.running,
 		}

@@ -5,12 +5,12 @@ import (
 
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
-	"github.com/superstep-graph/superstep/internal/server/jobhost"
+	"github.com/superstep-graph/superstep/internal/server/hostgroup"
 )
 
 // offerHosting lets servers keep graphs on the worker, under its data roots and its memory budget.
 func (w *Worker) offerHosting() {
-	service := &jobhost.Service{
+	service := &hostgroup.Service{
 		Node: w.node, Programs: w.programs, Threads: w.config.Threads, MemoryBytes: w.config.MemoryBytes, Metrics: w.metrics,
 		Shed: w.shed, Locate: w.locateSource,
 	}
@@ -20,7 +20,7 @@ func (w *Worker) offerHosting() {
 func (w *Worker) locateSource(source *shuffle.Source) (allow func(string) error, err error) {
 	welcome := w.welcome.Load()
 	if welcome == nil {
-		return nil, jobhost.Transient(errors.New("the worker has no master yet"))
+		return nil, hostgroup.Transient(errors.New("the worker has no master yet"))
 	}
 	request := cluster.Request{Graph: cluster.Graph(*source)}
 	roots, err := w.locate(&request, welcome.DataRoots)

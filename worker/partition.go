@@ -14,7 +14,7 @@ import (
 )
 
 // partition connects one copy of a job to the cluster. It is its link.Carrier, its rows.Sink and its
-// replica.Host.
+// runner.Host.
 type partition struct {
 	*attempt
 	index int
@@ -54,12 +54,12 @@ func (p *partition) WriteRows(chunk []byte, count int) error {
 	return p.tell(&rpc.Up{Rows: &rpc.Rows{Chunk: chunk, Count: count}})
 }
 
-// Warn implements replica.Host.
+// Warn implements runner.Host.
 func (p *partition) Warn(message string) {
 	_ = p.tell(&rpc.Up{Warning: message}) // If the master is gone, so is the attempt.
 }
 
-// Store implements replica.Host.
+// Store implements runner.Host.
 func (p *partition) Store(ctx context.Context) (*statestore.Store, error) {
 	p.saving.Store(true)
 	store, err := p.session.openStore(ctx)
@@ -69,7 +69,7 @@ func (p *partition) Store(ctx context.Context) (*statestore.Store, error) {
 	return store, nil
 }
 
-// Opened implements replica.Host.
+// Opened implements runner.Host.
 func (p *partition) Opened(g graphcache.Opened) {
 	p.mutex.Lock()
 	p.graphs = append(p.graphs, g.Graph)
@@ -80,7 +80,7 @@ func (p *partition) Opened(g graphcache.Opened) {
 	}
 }
 
-// Saved implements replica.Host.
+// Saved implements runner.Host.
 func (p *partition) Saved(piece rpc.Saved) {
 	_ = p.tell(&rpc.Up{Saved: &piece}) // If the master is gone, so is the attempt.
 }

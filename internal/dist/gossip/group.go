@@ -71,7 +71,7 @@ type Config struct {
 // Group is this process's membership. It is safe for concurrent use.
 type Group struct {
 	list    *memberlist.Memberlist
-	roster  *roster
+	members *memberTable
 	address string
 	// life ends with Close.
 	life  context.Context
@@ -100,13 +100,13 @@ func Start(c Config) (_ *Group, err error) {
 		}
 	}()
 
-	g := &Group{roster: newRoster(c.Name), life: life}
+	g := &Group{members: newMemberTable(c.Name), life: life}
 	config := tuned(c.FailureTimeout)
 	config.Name = c.Name
 	config.Label = label
 	config.SecretKey = c.Key
 	config.Delegate = announcement(meta)
-	config.Events = g.roster
+	config.Events = g.members
 	config.Logger = log.New(debugLog{life, cmp.Or(c.Logger, slog.New(slog.DiscardHandler))}, "", 0)
 	sockets, err := listen(life, c.Bind, c.Advertise, config)
 	if err != nil {
@@ -124,7 +124,7 @@ func Start(c Config) (_ *Group, err error) {
 		return g.list.Shutdown()
 	})
 	if c.OnChange != nil {
-		go g.roster.report(life, c.OnChange)
+		go g.members.report(life, c.OnChange)
 	}
 	return g, nil
 }
@@ -151,10 +151,10 @@ func tuned(failureTimeout time.Duration) *memberlist.Config {
 }
 
 // Members returns those that are alive or merely suspect, this one included, sorted by name.
-func (g *Group) Members() []Member { return g.roster.all() }
+func (g *Group) Members() []Member { return g.members.all() }
 
 // Alive reports whether Members includes name. One that was given up may return.
-func (g *Group) Alive(name string) bool { return g.roster.has(name) }
+func (g *Group) Alive(name string) bool { return g.members.has(name) }
 
 // Address returns the host:port at which others can join.
 func (g *Group) Address() string { return g.address }

@@ -9,16 +9,16 @@ import (
 // pieceSize is how much of an answer a client must take at a time.
 const pieceSize = 64 << 10
 
-// Patience is how long a handler waits for its client. One that takes longer loses its connection.
-type Patience struct {
+// Timeouts say how long a handler waits for its client. One that takes longer loses its connection.
+type Timeouts struct {
 	// Body is the time for the whole body of the request, and Piece that for each piece of the answer.
 	Body, Piece time.Duration
 	// Answer, if set, is the time for the whole answer, from its first byte.
 	Answer time.Duration
 }
 
-// Limit returns a handler with this patience. Of nested ones, the innermost counts.
-func (p Patience) Limit(next http.Handler) http.Handler {
+// Limit returns a handler with these timeouts. Of nested ones, the innermost counts.
+func (t Timeouts) Limit(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		paced, nested := w.(*pacedWriter)
 		if !nested {
@@ -26,11 +26,11 @@ func (p Patience) Limit(next http.Handler) http.Handler {
 			// The server writes the end of the answer after the handler, and then lifts this deadline.
 			defer paced.setDeadline()
 		}
-		paced.patience = p
+		paced.timeouts = t
 		if r.ContentLength != 0 {
 			// This also bounds the server's own reading of a body that the handler has left. The server lifts
 			// the deadline at the end of the body.
-			paced.bodyDue = time.Now().Add(p.Body)
+			paced.bodyDue = time.Now().Add(t.Body)
 			_ = paced.control.SetReadDeadline(paced.bodyDue) // All real connections can.
 		}
 		next.ServeHTTP(paced, r)
@@ -41,7 +41,7 @@ func (p Patience) Limit(next http.Handler) http.Handler {
 type pacedWriter struct {
 	http.ResponseWriter
 	control  *http.ResponseController
-	patience Patience
+	timeouts Timeouts
 	// bodyDue is zero without a body. began is the time of the first write.
 	bodyDue, began time.Time
 }
@@ -51,12 +51,12 @@ func (w *pacedWriter) setDeadline() {
 	if w.began.IsZero() {
 		w.began = now
 	}
-	due := now.Add(w.patience.Piece)
+	due := now.Add(w.timeouts.Piece)
 	if w.bodyDue.After(now) {
 		// Before its first byte, the server waits for what is left of the body.
-		due = w.bodyDue.Add(w.patience.Piece)
+		due = w.bodyDue.Add(w.timeouts.Piece)
 	}
-	if last := w.began.Add(w.patience.Answer); w.patience.Answer > 0 && last.Before(due) {
+	if last := w.began.Add(w.timeouts.Answer); w.timeouts.Answer > 0 && last.Before(due) {
 		due = last
 	}
 	_ = w.control.SetWriteDeadline(due) // All real connections can.

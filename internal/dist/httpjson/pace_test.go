@@ -31,7 +31,7 @@ func send(t *testing.T, handler http.Handler, request string) net.Conn {
 }
 
 func TestAStalledBodyThatNobodyReadsIsAnsweredAndClosed(t *testing.T) {
-	refuse := Patience{Body: short, Piece: time.Minute}.Limit(http.NotFoundHandler())
+	refuse := Timeouts{Body: short, Piece: time.Minute}.Limit(http.NotFoundHandler())
 	for _, rest := range []string{"Content-Length: 100\r\n\r\n{", "Transfer-Encoding: chunked\r\n\r\n5\r\n{"} {
 		answer, err := io.ReadAll(send(t, refuse, "POST / HTTP/1.1\r\nHost: localhost\r\n"+rest))
 		if err != nil || !strings.HasPrefix(string(answer), "HTTP/1.1 404") {
@@ -42,7 +42,7 @@ func TestAStalledBodyThatNobodyReadsIsAnsweredAndClosed(t *testing.T) {
 
 func TestAnAnswerThatNobodyReadsEnds(t *testing.T) {
 	ended := make(chan error, 1)
-	flood := http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+	endless := http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		var err error
 		data := make([]byte, 1<<20)
 		for i := 0; i < 256 && err == nil; i++ {
@@ -50,7 +50,7 @@ func TestAnAnswerThatNobodyReadsEnds(t *testing.T) {
 		}
 		ended <- err
 	})
-	send(t, Patience{Piece: time.Hour}.Limit(Patience{Piece: short}.Limit(flood)), "GET / HTTP/1.1\r\nHost: localhost\r\n\r\n")
+	send(t, Timeouts{Piece: time.Hour}.Limit(Timeouts{Piece: short}.Limit(endless)), "GET / HTTP/1.1\r\nHost: localhost\r\n\r\n")
 	select {
 	case err := <-ended:
 		if !errors.Is(err, os.ErrDeadlineExceeded) {
@@ -62,19 +62,19 @@ func TestAnAnswerThatNobodyReadsEnds(t *testing.T) {
 }
 
 func TestAHandlerMayTakeLongerThanItsClient(t *testing.T) {
-	const patience = 5 * short
+	const timeout = 5 * short
 	slow := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.Copy(io.Discard, r.Body)
 		_, _ = io.WriteString(w, "first")
 		_ = http.NewResponseController(w).Flush()
 		select {
-		case <-time.After(3 * patience):
+		case <-time.After(3 * timeout):
 			_, _ = io.WriteString(w, "second")
 		case <-r.Context().Done():
 		}
 	})
 	request := "POST / HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\nContent-Length: 2\r\n\r\n{}"
-	answer, err := io.ReadAll(send(t, Patience{Body: patience, Piece: patience}.Limit(slow), request))
+	answer, err := io.ReadAll(send(t, Timeouts{Body: timeout, Piece: timeout}.Limit(slow), request))
 	if err != nil || !strings.HasSuffix(string(answer), "second\r\n0\r\n\r\n") {
 		t.Errorf("%q, %v", answer, err)
 	}

@@ -40,14 +40,14 @@ func Routes(metrics *prometheus.Registry, keys *security.Keys, profiles bool, re
 	return mux
 }
 
-// patience is the time for the head of a request, and that of the routes that set no web.Patience of their own.
-const patience = 10 * time.Second
+// httpTimeout is the time for the head of a request, and that of the routes that set no httpjson.Timeouts of their own.
+const httpTimeout = 10 * time.Second
 
 // NewHTTPServer returns a server that a client cannot hold for ever by not sending, or by not reading.
 func NewHTTPServer(routes http.Handler, logger *slog.Logger) *http.Server {
 	return &http.Server{
-		Handler:           httpjson.Patience{Body: patience, Piece: patience}.Limit(routes),
-		ReadHeaderTimeout: patience, IdleTimeout: 2 * time.Minute,
+		Handler:           httpjson.Timeouts{Body: httpTimeout, Piece: httpTimeout}.Limit(routes),
+		ReadHeaderTimeout: httpTimeout, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(logger.Handler(), slog.LevelDebug),
 	}
 }

@@ -23,7 +23,7 @@ func TestTheBodyOfARefusedRequestHasADeadline(t *testing.T) {
 	w := &deadlineRecorder{ResponseWriter: httptest.NewRecorder()}
 	server := NewHTTPServer(http.NotFoundHandler(), slog.New(slog.DiscardHandler))
 	server.Handler.ServeHTTP(w, httptest.NewRequest(http.MethodPost, "/", strings.NewReader("{")))
-	if w.read.IsZero() || time.Until(w.read) > patience {
+	if w.read.IsZero() || time.Until(w.read) > httpTimeout {
 		t.Errorf("the body is due at %v", w.read)
 	}
 }

@@ -13,7 +13,7 @@ import (
 
 // saver is the bsp.Checkpointer of a copy.
 type saver struct {
-	*Replica
+	*Copy
 	ctx   context.Context
 	graph *graphcache.Graph
 	count int
@@ -28,7 +28,7 @@ func (s *saver) identity(name string) checkpoint.Identity {
 	}
 }
 
-func (s *saver) Due(phaseEnds bool) bool { return s.Host.(Lead).Due(s.nextName(), phaseEnds) }
+func (s *saver) Due(phaseEnds bool) bool { return s.Host.(MasterHost).Due(s.nextName(), phaseEnds) }
 
 // Save returns at once, and the job goes on while the piece is written.
 func (s *saver) Save(state []byte) {

@@ -21,10 +21,10 @@ import (
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
-// Host is safe for concurrent use, but only one order at a time may change it.
+// Host is safe for concurrent use, but only one operation at a time may change it.
 type Host struct {
 	Programs task.Set
-	// Threads are shared among the orders that are running.
+	// Threads are shared among the operations that are running.
 	Threads int
 	// Hosts is 0 if this one works alone.
 	Hosts int
@@ -44,9 +44,9 @@ type version struct {
 	fragments  map[int]*fragment
 }
 
-// call is one order on one host.
+// call is one operation on one host.
 type call struct {
-	*Order
+	*Operation
 	version
 	ctx   context.Context
 	host  *Host
@@ -55,11 +55,11 @@ type call struct {
 	reply Reply
 }
 
-// Execute carries out an order over the links of env, if it has any. The master's copy has the whole reply.
-func (h *Host) Execute(ctx context.Context, env *bsp.Env, o *Order, sink rows.Sink) (reply Reply, err error) {
+// Execute carries out an operation over the links of env, if it has any. The master's copy has the whole reply.
+func (h *Host) Execute(ctx context.Context, env *bsp.Env, o *Operation, sink rows.Sink) (reply Reply, err error) {
 	ctx, r := h.enter(ctx, env)
 	defer h.leave(r)
-	c := &call{Order: o, host: h, env: env, sink: sink}
+	c := &call{Operation: o, host: h, env: env, sink: sink}
 	c.version = h.open(o)
 	if c.base == nil && o.Load == nil {
 		return reply, fmt.Errorf("the host does not have version %d of the graph", o.Version)
@@ -95,8 +95,8 @@ func (c *call) dispatch() error {
 	return nil
 }
 
-// open lets go of what an order says, and returns its version.
-func (h *Host) open(o *Order) version {
+// open lets go of what an operation says, and returns its version.
+func (h *Host) open(o *Operation) version {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
 	if len(o.InUse) > 0 {
@@ -116,7 +116,7 @@ func (h *Host) open(o *Order) version {
 	return v
 }
 
-// keep refuses an order that has been ended, since a later one may have made that version by now.
+// keep refuses an operation that has been ended, since a later one may have made that version by now.
 func (c *call) keep(number uint64, v version) error {
 	h := c.host
 	h.mutex.Lock()
@@ -141,5 +141,5 @@ func (v version) clone() version {
 
 // Catalog describes a version of the graph.
 func (h *Host) Catalog(version uint64) *store.Catalog {
-	return h.open(&Order{Version: version}).base.Catalog
+	return h.open(&Operation{Version: version}).base.Catalog
 }

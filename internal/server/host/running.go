@@ -13,7 +13,7 @@ import (
 
 type running struct{ cancel context.CancelCauseFunc }
 
-// enter also gives the order its threads.
+// enter also gives the operation its threads.
 func (h *Host) enter(ctx context.Context, env *bsp.Env) (context.Context, *running) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	r := &running{cancel}
@@ -31,12 +31,12 @@ func (h *Host) leave(r *running) {
 	h.running = slices.DeleteFunc(h.running, func(other *running) bool { return other == r })
 }
 
-// Guard keeps the process within a budget until ctx ends. Memory cannot be told apart by order, so it
+// Guard keeps the process within a budget until ctx ends. Memory cannot be told apart by operation, so it
 // ends the one that has run longest, which has had the most time to take some.
 func (h *Host) Guard(ctx context.Context, limit int64, shed func()) {
 	const whileBusy, whileIdle = 200 * time.Millisecond, 2 * time.Second
 	for {
-		// The choice is made before the collection: an order that ends during it still counts
+		// The choice is made before the collection: an operation that ends during it still counts
 		// as memory in use, and a later one must not pay for that.
 		var oldest *running
 		over := memlimit.Watch(ctx, limit, func() {
@@ -58,7 +58,7 @@ func (h *Host) Guard(ctx context.Context, limit int64, shed func()) {
 	}
 }
 
-// ErrMemory is wrapped by the error of an order that Guard has ended.
+// ErrMemory is wrapped by the error of an operation that Guard has ended.
 var ErrMemory = errors.New("out of memory")
 
 func (h *Host) oldest() *running {

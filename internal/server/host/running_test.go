@@ -7,7 +7,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
-func TestGuardSparesAnOrderThatBeginsDuringTheCollection(t *testing.T) {
+func TestGuardSparesAnOperationThatBeginsDuringTheCollection(t *testing.T) {
 	var h Host
 	var later context.Context
 	_, hoarder := h.enter(t.Context(), &bsp.Env{})

@@ -113,8 +113,8 @@ type work func(http.ResponseWriter, *http.Request) error
 func (a *api) limited(slots chan struct{}, do work) http.HandlerFunc {
 	// A client that does not send, or does not read, must not keep its slot.
 	wait := min(max(a.Timeout, time.Second), time.Minute)
-	patience := httpjson.Patience{Body: wait, Piece: wait, Answer: a.Timeout + time.Minute}
-	answer := patience.Limit(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	timeouts := httpjson.Timeouts{Body: wait, Piece: wait, Answer: a.Timeout + time.Minute}
+	answer := timeouts.Limit(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if err := do(w, r); err != nil {
 			a.refuse(w, r, err)
 		} else {

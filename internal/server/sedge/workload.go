@@ -177,8 +177,8 @@ func (r *Router) Overloaded() *Partition {
 	return hottest
 }
 
-// Slackest returns the secondary partition with the least load, the oldest among equals.
-func (r *Router) Slackest() *Partition {
+// LeastLoadedSecondary returns the secondary partition with the least load, the oldest among equals.
+func (r *Router) LeastLoadedSecondary() *Partition {
 	return slices.MinFunc(r.Secondary, func(a, b *Partition) int { return cmp.Compare(a.Load, b.Load) })
 }
 

@@ -9,12 +9,12 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/server/host"
-	"github.com/superstep-graph/superstep/internal/server/jobhost"
+	"github.com/superstep-graph/superstep/internal/server/hostgroup"
 	"github.com/superstep-graph/superstep/internal/server/update"
 )
 
 const (
-	// foldBytes of entries also make a snapshot due. maxUnfoldedBytes must fit into one order.
+	// foldBytes of entries also make a snapshot due. maxUnfoldedBytes must fit into one operation.
 	foldBytes        = 8 << 20
 	maxUnfoldedBytes = 24 << 20
 )
@@ -52,34 +52,34 @@ func (c Config) origin() update.Origin {
 }
 
 // openHistory has stop called if another server takes the state over.
-func (k *keeper) openHistory(stop func()) (err error) {
-	if k.config.State == "" {
+func (w *writer) openHistory(stop func()) (err error) {
+	if w.config.State == "" {
 		return nil
 	}
-	options := update.Options{Logger: k.config.Logger, Replaced: stop, AcceptVersion: k.config.AcceptVersion}
-	if k.config.Address != "" {
-		options.Name = "at " + k.config.Address
+	options := update.Options{Logger: w.config.Logger, Replaced: stop, AcceptVersion: w.config.AcceptVersion}
+	if w.config.Address != "" {
+		options.Name = "at " + w.config.Address
 	}
-	k.log, err = update.OpenLog(k.ctx, k.config.State, options, k.remember)
+	w.log, err = update.OpenLog(w.ctx, w.config.State, options, w.remember)
 	if err != nil {
 		return fmt.Errorf("--state: %w", err)
 	}
-	k.version = k.log.Last
-	if k.version > 0 {
-		k.digest = new(k.log.Digest)
+	w.version = w.log.Last
+	if w.version > 0 {
+		w.digest = new(w.log.Digest)
 	}
-	if k.version > 0 && k.log.Origin != k.config.origin() {
-		_ = k.log.Close() // It was only read.
-		return fmt.Errorf("--state: %s holds an updated %s, not %s; use another folder", k.config.State, k.log.Origin, k.config.origin())
+	if w.version > 0 && w.log.Origin != w.config.origin() {
+		_ = w.log.Close() // It was only read.
+		return fmt.Errorf("--state: %s holds an updated %s, not %s; use another folder", w.config.State, w.log.Origin, w.config.origin())
 	}
 	return nil
 }
 
-func (k *keeper) closeHistory() error {
-	if k.log == nil {
+func (w *writer) closeHistory() error {
+	if w.log == nil {
 		return nil
 	}
-	if err := k.log.Close(); err != nil {
+	if err := w.log.Close(); err != nil {
 		return fmt.Errorf("--state: %w", err)
 	}
 	return nil
@@ -90,49 +90,49 @@ func (h *history) remember(c *update.Change, bytes int) {
 	h.unfoldedBytes += bytes
 }
 
-func (k *keeper) source() shuffle.Source {
-	if k.log == nil || k.log.Folded == 0 {
-		return k.config.Source
+func (w *writer) source() shuffle.Source {
+	if w.log == nil || w.log.Folded == 0 {
+		return w.config.Source
 	}
-	return shuffle.Source{Path: k.log.Snapshot(k.log.Folded)}
+	return shuffle.Source{Path: w.log.Snapshot(w.log.Folded)}
 }
 
-// replay brings a new crew to the latest version.
-func (k *keeper) replay(c jobhost.Crew) error {
-	first := k.version
-	source := k.source()
-	if k.unfoldedBytes > 0 {
+// replay brings a new group to the latest version.
+func (w *writer) replay(c hostgroup.Group) error {
+	first := w.version
+	source := w.source()
+	if w.unfoldedBytes > 0 {
 		first--
 	}
-	reply, err := c.All(k.ctx, &host.Order{Version: first, Load: &host.Load{Source: source}}, nil, nil)
+	reply, err := c.RunOnAll(w.ctx, &host.Operation{Version: first, Load: &host.Load{Source: source}}, nil, nil)
 	for _, warning := range reply.Warnings {
-		k.config.Logger.Warn(warning)
+		w.config.Logger.Warn(warning)
 	}
 	switch {
 	case err != nil:
 		return err
-	case k.digest != nil && *k.digest != reply.Digest:
+	case w.digest != nil && *w.digest != reply.Digest:
 		return fmt.Errorf("%s is not the graph that was served and updated; restore it, or start with a new --state", source.Path)
-	case k.digest == nil && k.log != nil:
-		if err := k.log.Begin(k.ctx, k.config.origin(), reply.Digest); err != nil {
+	case w.digest == nil && w.log != nil:
+		if err := w.log.Begin(w.ctx, w.config.origin(), reply.Digest); err != nil {
 			return fmt.Errorf("--state: %w", err)
 		}
 	}
-	k.digest = new(reply.Digest)
-	if first < k.version {
-		_, err = c.All(k.ctx, &host.Order{Version: first, Update: &host.Update{Change: k.unfolded.Change()}}, nil, nil)
+	w.digest = new(reply.Digest)
+	if first < w.version {
+		_, err = c.RunOnAll(w.ctx, &host.Operation{Version: first, Update: &host.Update{Change: w.unfolded.Change()}}, nil, nil)
 	}
 	return err
 }
 
-func (k *keeper) foldIsDue() bool {
-	return k.log != nil && (k.log.Last-k.log.Folded >= uint64(k.config.FoldAfter) || k.unfoldedBytes >= foldBytes)
+func (w *writer) foldIsDue() bool {
+	return w.log != nil && (w.log.Last-w.log.Folded >= uint64(w.config.FoldAfter) || w.unfoldedBytes >= foldBytes)
 }
 
-func (k *keeper) fold() error {
+func (w *writer) fold() error {
 	var digest uint64
-	err := k.log.WriteSnapshot(k.ctx, func(w io.Writer) error {
-		reply, err := k.order(host.Order{Save: &host.Save{}}, sinkFunc(func(data []byte) error { _, err := w.Write(data); return err }))
+	err := w.log.WriteSnapshot(w.ctx, func(snapshot io.Writer) error {
+		reply, err := w.runOnAll(host.Operation{Save: &host.Save{}}, sinkFunc(func(data []byte) error { _, err := snapshot.Write(data); return err }))
 		digest = reply.Digest
 		return err
 	})
@@ -140,16 +140,16 @@ func (k *keeper) fold() error {
 		return err
 	}
 	// A snapshot that the workers cannot read must not take the place of the log.
-	if _, err := k.order(host.Order{Look: &shuffle.Source{Path: k.log.Snapshot(k.log.Last)}}, nil); err != nil {
+	if _, err := w.runOnAll(host.Operation{Look: &shuffle.Source{Path: w.log.Snapshot(w.log.Last)}}, nil); err != nil {
 		return err
 	}
-	if err := k.log.Fold(k.ctx, digest); err != nil {
+	if err := w.log.Fold(w.ctx, digest); err != nil {
 		return err
 	}
-	k.digest = &digest
-	k.unfolded = update.Net{}
-	k.unfoldedBytes = 0
-	k.config.Metrics.Folds.Inc()
-	k.config.Logger.Info("log folded", "snapshot", k.log.Snapshot(k.log.Folded))
+	w.digest = &digest
+	w.unfolded = update.Net{}
+	w.unfoldedBytes = 0
+	w.config.Metrics.Folds.Inc()
+	w.config.Logger.Info("log folded", "snapshot", w.log.Snapshot(w.log.Folded))
 	return nil
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/server/host"
-	"github.com/superstep-graph/superstep/internal/server/jobhost"
+	"github.com/superstep-graph/superstep/internal/server/hostgroup"
 	"github.com/superstep-graph/superstep/internal/server/sedge"
 )
 
@@ -73,7 +73,7 @@ func (s *Server) Ask(ctx context.Context, q *Question) (answer *Answer, err erro
 		case err == nil || errors.Is(err, rows.ErrEnough):
 			s.scopes.count(c.Scope)
 			return &c.Answer, nil
-		case !jobhost.IsTransient(err):
+		case !hostgroup.IsTransient(err):
 			return &Answer{}, err
 		case attempt == maxAttempts:
 			return &Answer{}, fmt.Errorf("%w: %w", ErrUnavailable, err)
@@ -87,7 +87,7 @@ func (s *Server) attempt(ctx context.Context, c *collector, observe func(bsp.Sup
 		return err
 	}
 	defer s.locked(func() { v.users-- })
-	order := host.Order{Version: v.version, Query: &c.Query}
+	operation := host.Operation{Version: v.version, Query: &c.Query}
 	c.Version, c.Scope = v.version, Whole
 	if route != nil {
 		if answered, err := s.tryPartitions(ctx, v, route, c); answered {
@@ -96,7 +96,7 @@ func (s *Server) attempt(ctx context.Context, c *collector, observe func(bsp.Sup
 		s.locked(func() { v.router.Crossed(route, c.Query) })
 		c.Scope = Cross
 	}
-	reply, err := v.crew.All(ctx, &order, c, observe)
+	reply, err := v.group.RunOnAll(ctx, &operation, c, observe)
 	c.Warnings = reply.Warnings
 	return err
 }
@@ -132,7 +132,7 @@ func (s *Server) tryPartitions(ctx context.Context, v *view, route *sedge.Route,
 	for _, p := range route.Candidates {
 		query.Fragment, query.Needs = p.ID, route.Needs
 		s.locked(func() { v.router.Begin(p) })
-		reply, err := v.crew.Ask(ctx, p.Host, &host.Order{Version: v.version, Query: &query}, c)
+		reply, err := v.group.RunOn(ctx, p.Host, &host.Operation{Version: v.version, Query: &query}, c)
 		s.locked(func() { v.router.End(route, p, reply.Left) })
 		if !reply.Left {
 			c.Scope, c.Partition = Local, p.ID

@@ -1,6 +1,6 @@
 // Package serve keeps a graph resident, and answers queries while it changes.
 //
-// One goroutine, the keeper, does all that changes the hosts: loading, updates, partitions and recovery. After
+// One goroutine, the writer, does all that changes the hosts: loading, updates, partitions and recovery. After
 // each step it publishes a view. A query takes the latest view and keeps it to its end.
 package serve
 
@@ -17,7 +17,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/server/host"
-	"github.com/superstep-graph/superstep/internal/server/jobhost"
+	"github.com/superstep-graph/superstep/internal/server/hostgroup"
 	"github.com/superstep-graph/superstep/internal/server/sedge"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
@@ -35,8 +35,8 @@ type Config struct {
 	Source shuffle.Source
 	// Prefixes add to those of an RDF graph, for the names in updates.
 	Prefixes map[string]string
-	// Hire returns a crew. Unless that is Embedded, it is called again when one is lost.
-	Hire     func(context.Context) (jobhost.Crew, error)
+	// Connect returns a group. Unless that is Embedded, it is called again when one is lost.
+	Connect  func(context.Context) (hostgroup.Group, error)
 	Embedded bool
 	// State is the place of the log, if there is one.
 	State string
@@ -85,12 +85,12 @@ type Server struct {
 	published chan struct{}
 }
 
-// view is one version of the graph on one crew.
+// view is one version of the graph on one group.
 type view struct {
-	crew    jobhost.Crew
+	group   hostgroup.Group
 	version uint64
 	catalog *store.Catalog
-	// router is the crew's. It fits the version only while the view is the latest.
+	// router is the group's. It fits the version only while the view is the latest.
 	router *sedge.Router
 	users  int
 }
@@ -114,12 +114,12 @@ func New(config Config) *Server {
 // takes the state over.
 func (s *Server) Run(ctx context.Context) error {
 	defer close(s.stopped)
-	return (&keeper{Server: s, ctx: ctx}).run()
+	return (&writer{Server: s, ctx: ctx}).run()
 }
 
 // latest needs the mutex. It returns nil during an outage.
 func (s *Server) latest() *view {
-	if len(s.views) == 0 || s.views[len(s.views)-1].crew.Lost().Err() != nil {
+	if len(s.views) == 0 || s.views[len(s.views)-1].group.Lost().Err() != nil {
 		return nil
 	}
 	return s.views[len(s.views)-1]

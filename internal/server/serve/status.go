@@ -51,7 +51,7 @@ func (s *Server) Status() Status {
 	status.Version = v.version
 	status.Vertices = v.catalog.Vertices
 	status.Edges = v.catalog.Edges
-	status.Hosts = v.crew.Names()
+	status.Hosts = v.group.Names()
 	for _, p := range v.router.Partitions() {
 		status.Partitions = append(status.Partitions, Partition{
 			p.ID, p.Kind, p.Host, slices.Index(v.router.Sets, p.Set) + 1, p.Part, p.Vertices, p.Inner, p.Outer, p.Bytes, p.Answered, p.Load,

@@ -10,7 +10,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/server/host"
-	"github.com/superstep-graph/superstep/internal/server/jobhost"
+	"github.com/superstep-graph/superstep/internal/server/hostgroup"
 	"github.com/superstep-graph/superstep/internal/server/update"
 	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
@@ -67,12 +67,12 @@ func bothWays(edges []update.Edge) []update.Edge {
 }
 
 // gather takes on all updates that are waiting, since many cost hardly more than one.
-func (k *keeper) gather(first *pendingUpdate) {
-	k.batch = append(k.batch, first)
+func (w *writer) gather(first *pendingUpdate) {
+	w.batch = append(w.batch, first)
 	for bytes := first.bytes; bytes < MaxUpdateBytes; {
 		select {
-		case u := <-k.updates:
-			k.batch = append(k.batch, u)
+		case u := <-w.updates:
+			w.batch = append(w.batch, u)
 			bytes += u.bytes
 		default:
 			return
@@ -80,37 +80,37 @@ func (k *keeper) gather(first *pendingUpdate) {
 	}
 }
 
-// commit keeps the batch for the next crew if this one is lost.
-func (k *keeper) commit() {
-	k.refuseExcessProperties()
-	if len(k.batch) == 0 {
+// commit keeps the batch for the next group if this one is lost.
+func (w *writer) commit() {
+	w.refuseExcessProperties()
+	if len(w.batch) == 0 {
 		return
 	}
 	var net update.Net
-	for _, u := range k.batch {
-		if k.now.catalog.RDF {
-			k.spellOut(u.change)
+	for _, u := range w.batch {
+		if w.now.catalog.RDF {
+			w.spellOut(u.change)
 		}
 		net.Add(u.change)
 	}
-	err := k.apply(net.Change())
-	if jobhost.IsTransient(err) || err != nil && k.ctx.Err() != nil {
+	err := w.apply(net.Change())
+	if hostgroup.IsTransient(err) || err != nil && w.ctx.Err() != nil {
 		return
 	}
 	if err == nil {
-		k.config.Metrics.Updates.Add(float64(len(k.batch)))
+		w.config.Metrics.Updates.Add(float64(len(w.batch)))
 	}
-	for _, u := range k.batch {
-		u.version, u.err = k.version, err
+	for _, u := range w.batch {
+		u.version, u.err = w.version, err
 		close(u.done)
 	}
-	k.batch = nil
+	w.batch = nil
 }
 
 // refuseExcessProperties takes updates out of the batch one by one, so that the others do not fail with them.
-func (k *keeper) refuseExcessProperties() {
-	growth := update.NewGrowth(k.now.catalog)
-	k.batch = slices.DeleteFunc(k.batch, func(u *pendingUpdate) bool {
+func (w *writer) refuseExcessProperties() {
+	growth := update.NewGrowth(w.now.catalog)
+	w.batch = slices.DeleteFunc(w.batch, func(u *pendingUpdate) bool {
 		err := growth.Admit(u.change)
 		if err != nil {
 			u.err = fmt.Errorf("the update was not applied, since it could make too large a graph: %w", err)
@@ -121,8 +121,8 @@ func (k *keeper) refuseExcessProperties() {
 }
 
 // spellOut expands prefixed names. A vertex that kept one as its name would hide the vertex that queries mean by it.
-func (k *keeper) spellOut(c *update.Change) {
-	namespaces := pathexpr.Namespaces{Prefixes: k.config.Prefixes}.Over(true, k.now.catalog.Prefixes)
+func (w *writer) spellOut(c *update.Change) {
+	namespaces := pathexpr.Namespaces{Prefixes: w.config.Prefixes}.Over(true, w.now.catalog.Prefixes)
 	expand := func(names ...*string) {
 		for _, name := range names {
 			if _, isTerm := rdf.Parse(*name); !isTerm {
@@ -148,51 +148,51 @@ func (k *keeper) spellOut(c *update.Change) {
 }
 
 // makeRoomInLog folds at once, since a burst can reach the limit before the period ends.
-func (k *keeper) makeRoomInLog() error {
-	if k.unfoldedBytes < maxUnfoldedBytes {
+func (w *writer) makeRoomInLog() error {
+	if w.unfoldedBytes < maxUnfoldedBytes {
 		return nil
 	}
-	if k.log == nil {
-		return fmt.Errorf("%w: %d MiB of updates are in no snapshot, which needs a --state that the workers can read", ErrLog, k.unfoldedBytes>>20)
+	if w.log == nil {
+		return fmt.Errorf("%w: %d MiB of updates are in no snapshot, which needs a --state that the workers can read", ErrLog, w.unfoldedBytes>>20)
 	}
-	err := k.fold()
-	if err == nil || jobhost.IsTransient(err) {
+	err := w.fold()
+	if err == nil || hostgroup.IsTransient(err) {
 		return err
 	}
-	return fmt.Errorf("%w: %d MiB of updates are in no snapshot, and folding them fails: %w", ErrLog, k.unfoldedBytes>>20, err)
+	return fmt.Errorf("%w: %d MiB of updates are in no snapshot, and folding them fails: %w", ErrLog, w.unfoldedBytes>>20, err)
 }
 
 // apply makes the next version where no query sees it, then logs it, and only then publishes it.
-func (k *keeper) apply(c *update.Change) error {
+func (w *writer) apply(c *update.Change) error {
 	entry, err := json.Marshal(c)
 	if err != nil {
 		return err
 	}
-	if err := k.makeRoomInLog(); err != nil {
+	if err := w.makeRoomInLog(); err != nil {
 		return err
 	}
-	old := k.now
-	order := &host.Update{Change: c}
-	k.locked(func() { order.Homes = old.router.Homes(c) })
-	inUse := k.versionsInUse()
-	k.held = len(inUse) + 1
-	reply, err := k.order(host.Order{InUse: inUse, Update: order}, nil)
+	old := w.now
+	operation := &host.Update{Change: c}
+	w.locked(func() { operation.Homes = old.router.Homes(c) })
+	inUse := w.versionsInUse()
+	w.held = len(inUse) + 1
+	reply, err := w.runOnAll(host.Operation{InUse: inUse, Update: operation}, nil)
 	if err != nil {
 		return err
 	}
-	if k.log != nil {
-		if err := k.log.Append(k.ctx, entry); err != nil {
+	if w.log != nil {
+		if err := w.log.Append(w.ctx, entry); err != nil {
 			return fmt.Errorf("%w: %w", ErrLog, err)
 		}
 	}
-	k.version++
-	if k.log != nil || !k.config.Embedded {
-		k.remember(c, len(entry))
+	w.version++
+	if w.log != nil || !w.config.Embedded {
+		w.remember(c, len(entry))
 	}
-	k.now = &view{crew: old.crew, version: k.version, catalog: old.crew.Lead().Catalog(k.version), router: old.router}
-	k.locked(func() {
-		old.router.Updated(c, order.Homes, reply.Shapes)
-		k.publish(k.now)
+	w.now = &view{group: old.group, version: w.version, catalog: old.group.MasterHost().Catalog(w.version), router: old.router}
+	w.locked(func() {
+		old.router.Updated(c, operation.Homes, reply.Shapes)
+		w.publish(w.now)
 	})
 	return nil
 }

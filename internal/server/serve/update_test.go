@@ -12,7 +12,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/server/host"
-	"github.com/superstep-graph/superstep/internal/server/jobhost"
+	"github.com/superstep-graph/superstep/internal/server/hostgroup"
 	"github.com/superstep-graph/superstep/internal/server/serve"
 	"github.com/superstep-graph/superstep/internal/server/update"
 	"github.com/superstep-graph/superstep/internal/testkit/servertest"
@@ -23,13 +23,13 @@ func TestSlowQueryHoldsOnlyItsOwnVersion(t *testing.T) {
 	local := &host.Host{Programs: programs.All, Threads: 1}
 	s := servertest.Start(t, servertest.Setup{Config: serve.Config{
 		Source: ring(t, t.TempDir(), 10), Period: time.Millisecond,
-		Hire: func(context.Context) (jobhost.Crew, error) { return jobhost.Embedded(local, 0), nil },
+		Connect: func(context.Context) (hostgroup.Group, error) { return hostgroup.Embedded(local, 0), nil },
 	}})
 	hasOnly := func(want ...uint64) func() bool {
 		return func() bool {
 			var held []uint64
 			for version := range uint64(6) {
-				if _, err := local.Execute(t.Context(), &bsp.Env{}, &host.Order{Version: version}, nil); err == nil {
+				if _, err := local.Execute(t.Context(), &bsp.Env{}, &host.Operation{Version: version}, nil); err == nil {
 					held = append(held, version)
 				}
 			}
@@ -73,13 +73,13 @@ func TestBurstOfUpdatesFoldsTheLog(t *testing.T) {
 	}
 }
 
-// TestEndedOrderMakesNoVersion matters since it may finish after another has made the version of that number.
-func TestEndedOrderMakesNoVersion(t *testing.T) {
+// TestEndedOperationMakesNoVersion matters since it may finish after another has made the version of that number.
+func TestEndedOperationMakesNoVersion(t *testing.T) {
 	local := &host.Host{Threads: 1}
-	_, err := local.Execute(t.Context(), &bsp.Env{}, &host.Order{Load: &host.Load{Source: ring(t, t.TempDir(), 10)}}, nil)
+	_, err := local.Execute(t.Context(), &bsp.Env{}, &host.Operation{Load: &host.Load{Source: ring(t, t.TempDir(), 10)}}, nil)
 	servertest.Check(t, err)
 	remove := func(ctx context.Context, names ...string) error {
-		_, err := local.Execute(ctx, &bsp.Env{}, &host.Order{Update: &host.Update{Change: &update.Change{RemoveVertices: names}}}, nil)
+		_, err := local.Execute(ctx, &bsp.Env{}, &host.Operation{Update: &host.Update{Change: &update.Change{RemoveVertices: names}}}, nil)
 		return err
 	}
 	servertest.Check(t, remove(t.Context(), "v1"))

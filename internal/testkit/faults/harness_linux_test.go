@@ -21,8 +21,8 @@ import (
 
 const (
 	vertices = 3000
-	// patience turns a hang into a failure.
-	patience = 90 * time.Second
+	// hangTimeout turns a hang into a failure.
+	hangTimeout = 90 * time.Second
 )
 
 type text struct {
@@ -119,7 +119,7 @@ func (s *site) start(args ...string) *process {
 
 func (s *site) await(what string, done func() bool) {
 	s.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(2 * time.Millisecond) {
+	for deadline := time.Now().Add(hangTimeout); !done(); time.Sleep(2 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			s.Fatalf("timed out waiting until %s", what)
 		}
@@ -137,7 +137,7 @@ func (s *site) exitStatus(p *process) int {
 	s.Helper()
 	select {
 	case <-p.ended:
-	case <-time.After(patience):
+	case <-time.After(hangTimeout):
 		s.Fatalf("%s hangs", p.Args[1:])
 	}
 	return p.ProcessState.ExitCode()

@@ -64,7 +64,7 @@ func TestWorkerKilledWhileCheckpointingToS3(t *testing.T) {
 			holding.Store(true)
 			select {
 			case <-killed:
-			case <-time.After(patience):
+			case <-time.After(hangTimeout):
 			}
 			panic(http.ErrAbortHandler)
 		}

@@ -1,4 +1,4 @@
-package jobhost
+package hostgroup
 
 import (
 	"context"
@@ -16,7 +16,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/server/host"
 )
 
-// hostCall is one order on a worker. It is its link.Carrier and its rows.Sink.
+// hostCall is one operation on a worker. It is its link.Carrier and its rows.Sink.
 type hostCall struct {
 	*tenant
 	service *Service
@@ -25,11 +25,11 @@ type hostCall struct {
 	sending sync.Mutex
 	fail    context.CancelCauseFunc
 	inbox   *exchange.Inbox
-	// toPeers belongs to the order's goroutine.
+	// toPeers belongs to the operation's goroutine.
 	toPeers map[int]*rpc.ExchangeClient
 }
 
-func (c *hostCall) run(o *host.Order) error {
+func (c *hostCall) run(o *host.Operation) error {
 	ctx, fail := context.WithCancelCause(c.stream.Context())
 	defer fail(nil)
 	if c.job == 0 {

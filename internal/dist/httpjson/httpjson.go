@@ -21,7 +21,7 @@ func Refuse(status int, format string, args ...any) error {
 }
 
 // ReadJSON reads a body of one value in UTF-8, without unknown fields and of at most limit bytes. It returns its
-// size. How long it waits is set by a [Patience].
+// size. How long it waits is set by [Timeouts].
 func ReadJSON(w http.ResponseWriter, r *http.Request, limit int64, into any) (size int, err error) {
 	text, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
 	if err == nil {

@@ -7,10 +7,10 @@ import (
 	"github.com/superstep-graph/superstep/internal/server/update"
 )
 
-// Order is what a host is asked to do. At most one of the pointers is set. All hosts carry it out together,
-// except a query on a fragment and an order without a pointer.
-type Order struct {
-	// Version counts the updates that the order sees.
+// Operation is what a host is asked to do. At most one of the pointers is set. All hosts carry it out together,
+// except a query on a fragment and an operation without a pointer.
+type Operation struct {
+	// Version counts the updates that the operation sees.
 	Version uint64
 	// InUse, unless it is empty, lists all versions up to that one which are still needed.
 	InUse []uint64
@@ -79,7 +79,7 @@ type Weigh struct{ Colors codec.List[uint64] }
 // Save sends the sink the whole graph as a snapshot, and replies with the digest.
 type Save struct{}
 
-// Reply has what its order says.
+// Reply has what its operation says.
 type Reply struct {
 	// Left is set if a query needs more than its fragment. Its rows then mean nothing.
 	Left     bool

@@ -1,4 +1,4 @@
-package jobhost
+package hostgroup
 
 import (
 	"cmp"
@@ -40,7 +40,7 @@ type tenant struct {
 	peers []*grpc.ClientConn
 }
 
-// sharedInbox is made by the first of an order and its frames to arrive, and goes with the last to end.
+// sharedInbox is made by the first of an operation and its frames to arrive, and goes with the last to end.
 type sharedInbox struct {
 	*exchange.Inbox
 	users int
@@ -69,7 +69,7 @@ func (s *Service) hold(stream *grpc.GenericServerStream[tenancy, struct{}]) erro
 		if err != nil {
 			return err
 		}
-		context.AfterFunc(ctx, func() { _ = conn.Close() }) // Its streams are of orders that are over.
+		context.AfterFunc(ctx, func() { _ = conn.Close() }) // Its streams are of operations that are over.
 		t.peers = append(t.peers, conn)
 	}
 	s.tenants.Store(offer.ID, t)
@@ -123,8 +123,8 @@ func (s *Service) call(stream *grpc.GenericServerStream[down, up]) error {
 		return err
 	}
 	t, ok := s.tenants.Load(first.Tenancy)
-	if !ok || first.Order == nil {
+	if !ok || first.Operation == nil {
 		return errors.New("the worker does not host that graph")
 	}
-	return (&hostCall{service: s, tenant: t.(*tenant), stream: stream, job: first.Job}).run(first.Order)
+	return (&hostCall{service: s, tenant: t.(*tenant), stream: stream, job: first.Job}).run(first.Operation)
 }

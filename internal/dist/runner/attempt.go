@@ -32,8 +32,8 @@ type Host interface {
 	Warn(message string)
 }
 
-// Lead is the master.
-type Lead interface {
+// MasterHost is the master.
+type MasterHost interface {
 	Host
 	// Due reports whether a checkpoint, which would have that name, is to follow this superstep.
 	Due(name string, phaseEnds bool) bool
@@ -42,12 +42,12 @@ type Lead interface {
 	Report(text string)
 }
 
-// Replica is one copy of a job in one attempt.
-type Replica struct {
+// Copy is one copy of a job in one attempt.
+type Copy struct {
 	// Start has the request with the paths as this process sees them.
 	Start rpc.Start
 	Plan  Plan
-	// Env has the links. The copy with the master's link has a Lead as its Host.
+	// Env has the links. The copy with the master's link has a MasterHost as its Host.
 	Env    bsp.Env
 	Host   Host
 	Graphs *graphcache.Cache
@@ -69,55 +69,55 @@ type Replica struct {
 }
 
 // Run runs the copy to its end.
-func (r *Replica) Run(ctx context.Context) error { return RunCopy(ctx, r.run) }
+func (c *Copy) Run(ctx context.Context) error { return RunCopy(ctx, c.run) }
 
-func (r *Replica) run(ctx context.Context) (err error) {
-	request := r.Start.Request
+func (c *Copy) run(ctx context.Context) (err error) {
+	request := c.Start.Request
 	warn := func(string) {}
 	report := func(string) {}
-	lead, leads := r.Host.(Lead)
-	if leads {
-		warn, report = lead.Warn, lead.Report
+	master, isMaster := c.Host.(MasterHost)
+	if isMaster {
+		warn, report = master.Warn, master.Report
 	}
-	if request.Parts != "" && !leads {
-		r.parts = &rowdir.Writer{Folder: rowdir.Folder{Path: request.Parts, Job: r.Start.Job}, Partition: r.Env.Partition, Attempt: r.Start.Attempt, Table: &r.Table}
-		defer r.parts.Close()
-		r.Sink, err = r.parts, r.prepareParts()
+	if request.Parts != "" && !isMaster {
+		c.parts = &rowdir.Writer{Folder: rowdir.Folder{Path: request.Parts, Job: c.Start.Job}, Partition: c.Env.Partition, Attempt: c.Start.Attempt, Table: &c.Table}
+		defer c.parts.Close()
+		c.Sink, err = c.parts, c.prepareParts()
 		if err != nil {
 			return err
 		}
 	}
-	opened, err := graphcache.Open(ctx, &r.Env, r.Graphs, len(r.Start.Placement), shuffle.Source(request.Graph), shuffle.Options{Allow: r.Allow, Warn: warn})
+	opened, err := graphcache.Open(ctx, &c.Env, c.Graphs, len(c.Start.Placement), shuffle.Source(request.Graph), shuffle.Options{Allow: c.Allow, Warn: warn})
 	if err != nil {
 		return err
 	}
-	r.Host.Opened(opened)
-	saver := &saver{Replica: r, ctx: ctx, graph: opened.Graph}
-	r.Env.Checkpoints, r.Env.MaxSupersteps = saver, request.MaxSupersteps
-	r.Env.Warn = warn
+	c.Host.Opened(opened)
+	saver := &saver{Copy: c, ctx: ctx, graph: opened.Graph}
+	c.Env.Checkpoints, c.Env.MaxSupersteps = saver, request.MaxSupersteps
+	c.Env.Warn = warn
 	if err := saver.resume(); err != nil {
 		return saver.explain(err)
 	}
-	r.Table.Sink = UntilDone(ctx, newRows{r})
-	r.Table.Style = r.Plan.Style
+	c.Table.Sink = UntilDone(ctx, newRows{c})
+	c.Table.Style = c.Plan.Style
 	// Every copy has the task's warnings, but only a partition sees its own rows.
-	r.Table.Warn = r.Host.Warn
-	job := r.Plan.Task.Job(&task.Output{Table: &r.Table, Part: opened.Part, Leads: r.Env.Partition == 0, Warn: warn, Report: report, Locate: r.Locate})
-	write, err := RunJob(ctx, &r.Env, opened.Part, job)
+	c.Table.Warn = c.Host.Warn
+	job := c.Plan.Task.Job(&task.Output{Table: &c.Table, Part: opened.Part, Leads: c.Env.Partition == 0, Warn: warn, Report: report, Locate: c.Locate})
+	write, err := RunJob(ctx, &c.Env, opened.Part, job)
 	if err != nil {
 		return saver.explain(err)
 	}
-	if leads {
-		lead.Computed()
+	if isMaster {
+		master.Computed()
 	}
 	if err := write(); err != nil || request.Parts == "" {
 		return err
 	}
-	return r.publishParts(ctx)
+	return c.publishParts(ctx)
 }
 
 // newRows passes on the rows that no earlier attempt has stored.
-type newRows struct{ *Replica }
+type newRows struct{ *Copy }
 
 func (n newRows) WriteRows(chunk []byte, count int) error {
 	if n.Sink == nil || n.repeating.Load() {
@@ -126,32 +126,32 @@ func (n newRows) WriteRows(chunk []byte, count int) error {
 	return n.Sink.WriteRows(chunk, count)
 }
 
-func (r *Replica) prepareParts() error {
-	for _, path := range []string{r.parts.Folder.Path, r.parts.Folder.Staging()} {
-		if err := r.Allow(path); err != nil {
+func (c *Copy) prepareParts() error {
+	for _, path := range []string{c.parts.Folder.Path, c.parts.Folder.Staging()} {
+		if err := c.Allow(path); err != nil {
 			return err
 		}
 	}
-	return r.parts.Folder.Prepare()
+	return c.parts.Folder.Prepare()
 }
 
-func (r *Replica) publishParts(ctx context.Context) (err error) {
+func (c *Copy) publishParts(ctx context.Context) (err error) {
 	var own rowdir.Written
-	if r.parts != nil {
-		if own, err = r.parts.Finish(); err != nil {
+	if c.parts != nil {
+		if own, err = c.parts.Finish(); err != nil {
 			return err
 		}
 	}
-	all, _, err := bsp.Gather(ctx, &r.Env, own)
+	all, _, err := bsp.Gather(ctx, &c.Env, own)
 	var files []string
 	for _, written := range all {
 		files = append(files, written.Files...)
-		r.PartRows += written.Rows
+		c.PartRows += written.Rows
 	}
-	if err != nil || r.Env.Partition != 0 {
+	if err != nil || c.Env.Partition != 0 {
 		return err
 	}
-	return r.parts.Folder.Publish(files)
+	return c.parts.Folder.Publish(files)
 }
 
 // Explain returns what the master needs to know of the error of a copy.

@@ -20,8 +20,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/server/host"
+	"github.com/superstep-graph/superstep/internal/server/hostgroup"
 	"github.com/superstep-graph/superstep/internal/server/httpapi"
-	"github.com/superstep-graph/superstep/internal/server/jobhost"
 	"github.com/superstep-graph/superstep/internal/server/serve"
 	"github.com/superstep-graph/superstep/master"
 	"github.com/superstep-graph/superstep/registry"
@@ -116,13 +116,13 @@ func Start(t T, s Setup) *Server {
 	}
 	s.Logger = slog.New(slog.DiscardHandler)
 	s.Embedded = s.Cluster == nil
-	if s.Hire == nil {
-		s.Hire = func(context.Context) (jobhost.Crew, error) {
-			return jobhost.Embedded(&host.Host{Programs: programs.All, Threads: 2}, 0), nil
+	if s.Connect == nil {
+		s.Connect = func(context.Context) (hostgroup.Group, error) {
+			return hostgroup.Embedded(&host.Host{Programs: programs.All, Threads: 2}, 0), nil
 		}
 	}
 	if s.Cluster != nil {
-		s.Hire = jobhost.From(s.Cluster.Master.Client(), jobhost.Terms{Programs: programs.All, Keys: &security.Keys{}, FailureTimeout: 10 * time.Second})
+		s.Connect = hostgroup.From(s.Cluster.Master.Client(), hostgroup.Terms{Programs: programs.All, Keys: &security.Keys{}, FailureTimeout: 10 * time.Second})
 	}
 	server.Server = serve.New(s.Config)
 	front := httptest.NewServer(httpapi.Handler(server.Server, limits(s, programs, server.Registry)))

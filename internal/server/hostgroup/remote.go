@@ -1,4 +1,4 @@
-package jobhost
+package hostgroup
 
 import (
 	"context"
@@ -45,8 +45,8 @@ type remote struct {
 func newID() uint64 { return rand.Uint64() | 1 }
 
 // From returns the function that hires all workers of a master, except those that are draining.
-func From(client *cluster.Client, terms Terms) func(context.Context) (Crew, error) {
-	return func(ctx context.Context) (Crew, error) {
+func From(client *cluster.Client, terms Terms) func(context.Context) (Group, error) {
+	return func(ctx context.Context) (Group, error) {
 		workers, err := client.Workers(ctx)
 		if err != nil {
 			return nil, err
@@ -60,7 +60,7 @@ func From(client *cluster.Client, terms Terms) func(context.Context) (Crew, erro
 }
 
 // hire makes a host of each worker. ctx bounds only the hiring.
-func hire(ctx context.Context, workers []cluster.Worker, terms Terms) (Crew, error) {
+func hire(ctx context.Context, workers []cluster.Worker, terms Terms) (Group, error) {
 	r := &remote{id: newID(), lead: &host.Host{Programs: terms.Programs, Threads: 1, Hosts: len(workers)}}
 	r.lost, r.lose = context.WithCancelCause(context.Background())
 	defer context.AfterFunc(ctx, func() { r.lose(Transient(context.Cause(ctx))) })()
@@ -101,7 +101,7 @@ func (r *remote) hold(offer tenancy, terms Terms) error {
 	return nil
 }
 
-// broken explains the failure of a stream, and gives the crew up unless the order is to blame.
+// broken explains the failure of a stream, and gives the group up unless the operation is to blame.
 func (r *remote) broken(ctx context.Context, host int, err error) error {
 	switch {
 	case ctx.Err() != nil:
@@ -114,9 +114,9 @@ func (r *remote) broken(ctx context.Context, host int, err error) error {
 	return failure
 }
 
-func (r *remote) Names() []string       { return r.names }
-func (r *remote) Lead() *host.Host      { return r.lead }
-func (r *remote) Lost() context.Context { return r.lost }
+func (r *remote) Names() []string        { return r.names }
+func (r *remote) MasterHost() *host.Host { return r.lead }
+func (r *remote) Lost() context.Context  { return r.lost }
 
 func (r *remote) Close() {
 	r.lose(Transient(errors.New("the workers have been let go")))
@@ -128,17 +128,17 @@ func (r *remote) Close() {
 
 type callClient = grpc.GenericClientStream[down, up]
 
-// begin returns the context of an order. It has no deadline, by which gRPC could end a stream before it.
+// begin returns the context of an operation. It has no deadline, by which gRPC could end a stream before it.
 func (r *remote) begin(ctx context.Context) (_ context.Context, fail context.CancelCauseFunc, end func()) {
 	order, fail := context.WithCancelCause(r.lost)
 	stop := context.AfterFunc(ctx, func() { fail(context.Cause(ctx)) })
 	return order, fail, func() { stop(); fail(nil) }
 }
 
-func (r *remote) open(ctx context.Context, host int, job uint64, o *host.Order) (*callClient, error) {
+func (r *remote) open(ctx context.Context, host int, job uint64, o *host.Operation) (*callClient, error) {
 	stream, err := callMethod.Open(ctx, r.conns[host])
 	if err == nil {
-		err = stream.Send(&down{Tenancy: r.id, Job: job, Order: o})
+		err = stream.Send(&down{Tenancy: r.id, Job: job, Operation: o})
 	}
 	if err != nil {
 		return nil, r.broken(ctx, host, err)
@@ -146,7 +146,7 @@ func (r *remote) open(ctx context.Context, host int, job uint64, o *host.Order) 
 	return stream, nil
 }
 
-// listen follows a host to the end of its order.
+// listen follows a host to the end of its operation.
 func (r *remote) listen(ctx context.Context, host int, stream *callClient, sink rows.Sink, arrive func(*barrier.Arrival) error) (reply host.Reply, err error) {
 	for err == nil {
 		var message *up
@@ -170,7 +170,7 @@ func (r *remote) listen(ctx context.Context, host int, stream *callClient, sink 
 	return reply, err
 }
 
-func (r *remote) Ask(ctx context.Context, worker int, o *host.Order, sink rows.Sink) (host.Reply, error) {
+func (r *remote) RunOn(ctx context.Context, worker int, o *host.Operation, sink rows.Sink) (host.Reply, error) {
 	ctx, _, end := r.begin(ctx)
 	defer end()
 	stream, err := r.open(ctx, worker, 0, o)
@@ -180,7 +180,7 @@ func (r *remote) Ask(ctx context.Context, worker int, o *host.Order, sink rows.S
 	return r.listen(ctx, worker, stream, sink, nil)
 }
 
-func (r *remote) All(ctx context.Context, o *host.Order, sink rows.Sink, observe func(bsp.Superstep)) (reply host.Reply, err error) {
+func (r *remote) RunOnAll(ctx context.Context, o *host.Operation, sink rows.Sink, observe func(bsp.Superstep)) (reply host.Reply, err error) {
 	ctx, fail, end := r.begin(ctx)
 	defer end()
 	id := newID()

@@ -1,4 +1,4 @@
-package jobhost
+package hostgroup
 
 import (
 	"context"
@@ -10,7 +10,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
-// job is the bsp.MasterLink of an order to all hosts.
+// job is the bsp.MasterLink of an operation to all hosts.
 type job struct {
 	streams []*callClient
 	mutex   sync.Mutex
@@ -71,7 +71,7 @@ func (j *job) Release(ctx context.Context, verdict []byte, routine bool) error {
 	for i := 0; i < len(wakes) && err == nil; i++ {
 		host := wakes[i].Partition
 		if err = j.streams[host].Send(&down{Wake: &wakes[i]}); err != nil {
-			// The host's listener has the reason, and ends the order with it.
+			// The host's listener has the reason, and ends the operation with it.
 			<-ctx.Done()
 			err = context.Cause(ctx)
 		}

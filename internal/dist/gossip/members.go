@@ -11,9 +11,9 @@ import (
 	"github.com/hashicorp/memberlist"
 )
 
-// roster copies the members out of memberlist's events. Its own list cannot be read safely: that
+// memberTable copies the members out of memberlist's events. Its own list cannot be read safely: that
 // hands out pointers to records which it goes on changing.
-type roster struct {
+type memberTable struct {
 	self    string
 	changed chan struct{}
 
@@ -21,13 +21,13 @@ type roster struct {
 	members map[string]Member
 }
 
-func newRoster(self string) *roster {
-	return &roster{self: self, changed: make(chan struct{}, 1), members: map[string]Member{}}
+func newMemberTable(self string) *memberTable {
+	return &memberTable{self: self, changed: make(chan struct{}, 1), members: map[string]Member{}}
 }
 
-func (r *roster) NotifyJoin(node *memberlist.Node) { r.NotifyUpdate(node) }
+func (r *memberTable) NotifyJoin(node *memberlist.Node) { r.NotifyUpdate(node) }
 
-func (r *roster) NotifyUpdate(node *memberlist.Node) {
+func (r *memberTable) NotifyUpdate(node *memberlist.Node) {
 	member := Member{Name: node.Name}
 	if json.Unmarshal(node.Meta, &member.Meta) != nil {
 		member.Meta = Meta{}
@@ -35,12 +35,12 @@ func (r *roster) NotifyUpdate(node *memberlist.Node) {
 	r.change(node.Name, func() { r.members[node.Name] = member })
 }
 
-func (r *roster) NotifyLeave(node *memberlist.Node) {
+func (r *memberTable) NotifyLeave(node *memberlist.Node) {
 	r.change(node.Name, func() { delete(r.members, node.Name) })
 }
 
 // change runs under memberlist's lock, so it must not wait for whoever listens.
-func (r *roster) change(name string, edit func()) {
+func (r *memberTable) change(name string, edit func()) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	edit()
@@ -52,7 +52,7 @@ func (r *roster) change(name string, edit func()) {
 	}
 }
 
-func (r *roster) report(life context.Context, onChange func()) {
+func (r *memberTable) report(life context.Context, onChange func()) {
 	for {
 		select {
 		case <-r.changed:
@@ -65,13 +65,13 @@ func (r *roster) report(life context.Context, onChange func()) {
 	}
 }
 
-func (r *roster) all() []Member {
+func (r *memberTable) all() []Member {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	return slices.SortedFunc(maps.Values(r.members), func(a, b Member) int { return strings.Compare(a.Name, b.Name) })
 }
 
-func (r *roster) has(name string) bool {
+func (r *memberTable) has(name string) bool {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	_, ok := r.members[name]

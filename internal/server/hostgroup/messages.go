@@ -1,4 +1,4 @@
-package jobhost
+package hostgroup
 
 import (
 	"github.com/superstep-graph/superstep/internal/dist/barrier"
@@ -9,7 +9,7 @@ import (
 const (
 	// A worker keeps a host for as long as its hold stream lasts.
 	holdMethod rpc.Method[tenancy, struct{}] = "Hold"
-	// callMethod has a stream for each order and host. The server ends it, once all hosts are done.
+	// callMethod has a stream for each operation and host. The server ends it, once all hosts are done.
 	callMethod rpc.Method[down, up] = "Call"
 	// framesMethod leads from one host to another. The epoch of a piece is its job.
 	framesMethod rpc.Method[rpc.Piece, struct{}] = "Frames"
@@ -24,11 +24,11 @@ type tenancy struct {
 	Threads int
 }
 
-// down is first an order, and then only wakes.
+// down is first an operation, and then only wakes.
 type down struct {
 	// Job is 0 if the host works alone.
 	Tenancy, Job uint64
-	Order        *host.Order
+	Operation    *host.Operation
 	Wake         *barrier.Wake
 }
 
