@@ -75,7 +75,6 @@ var exceptions = map[string][]string{
 
 	"internal/search/bitsearch":   engineInside,
 	"internal/search/partialeval": engineInside,
-	"internal/query/bind":         engineInside,
 	"internal/query/join":         engineInside,
 	"programs/rpq":                engineInside,
 	"programs/rpq/nest":           engineInside,

@@ -3,8 +3,8 @@ package rpq
 import (
 	"fmt"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -113,7 +113,7 @@ func (s survey) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 			if p.Interrupted() {
 				return
 			}
-			along := derived.Selector(move.Step).Reversed()
+			along := product.Selector(move.Step).Reversed()
 			b, known := sampled[along]
 			if !known {
 				b = sample(p.Thread, p.Select(along), move.Negated)

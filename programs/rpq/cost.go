@@ -3,8 +3,8 @@ package rpq
 import (
 	"math"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -76,7 +76,7 @@ func (s statistics) cost(a *automaton.Automaton, start end, first degrees) float
 					// A batch follows an edge about once, however many of its starts get there.
 					followed := min(f.visits/max(f.vertices, float64(t.from)), batches) * float64(t.edges)
 					if step == 0 && first != nil {
-						followed = float64(first[derived.Selector(move.Step)])
+						followed = float64(first[product.Selector(move.Step)])
 					}
 					// Where edges converge, some of a batch's visits fall together.
 					visits := min(followed*math.Sqrt(float64(t.to)/float64(t.edges)), batches*float64(t.to))

@@ -1,8 +1,8 @@
 package rpq
 
 import (
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -36,7 +36,7 @@ func (c *degreeCount) add(a *automaton.Automaton, start end) degrees {
 	asked := degrees{}
 	for _, state := range a.Closure(0) {
 		for _, move := range a.States[state].Moves {
-			along := derived.Selector(move.Step)
+			along := product.Selector(move.Step)
 			if _, known := asked[along]; !known {
 				asked[along] = 0
 				*c = append(*c, degreeQuery{start.ids, along, asked})

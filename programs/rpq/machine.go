@@ -5,9 +5,9 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/base/mem"
-	"github.com/superstep-graph/superstep/internal/exec/derived"
+	"github.com/superstep-graph/superstep/internal/base/sorted"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
-	"github.com/superstep-graph/superstep/internal/storage/store"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -53,7 +53,7 @@ type boundMove struct {
 type selections map[pregel.Selector]*pregel.Edges
 
 func (s selections) of(t *pregel.Thread, step automaton.Step) *pregel.Edges {
-	along := derived.Selector(step)
+	along := product.Selector(step)
 	if s[along] == nil {
 		s[along] = t.Select(along)
 	}
@@ -145,7 +145,7 @@ func (m *machine) allStarts(t *pregel.Thread) (starts []pregel.Slot) {
 		}
 	default:
 		for _, step := range m.automaton.FirstSteps() {
-			starts = store.Union(starts, t.Select(derived.Selector(step)).Owners())
+			starts = sorted.Union(starts, t.Select(product.Selector(step)).Owners())
 		}
 	}
 	return starts

@@ -6,9 +6,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
+	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/internal/query/join"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -113,7 +113,7 @@ func (m Match) explain(counting bool) pregel.Job[string] {
 
 func (m Match) bind(d *pregel.Driver, sink func([]Row) error) (job join.Job, err error) {
 	job = join.Job{Driver: d, Paths: searcher{d}, Sink: sink, MaxQuota: m.maxQuota}
-	if job.Query, err = sparql.Parse(m.Text, derived.Namespaces(d, m.Base, m.Prefixes)); err != nil {
+	if job.Query, err = sparql.Parse(m.Text, bind.Namespaces(d, m.Base, m.Prefixes)); err != nil {
 		return job, err
 	}
 	var paths []**pathexpr.Expr
@@ -130,7 +130,7 @@ func (m Match) bind(d *pregel.Driver, sink func([]Row) error) (job join.Job, err
 			}
 		}
 	}
-	resolveLabels(d, Query{Warn: m.Warn}, paths...)
+	bind.Paths(d, m.Warn, paths...)
 	ids, err := d.Lookup(slices.Compact(slices.Sorted(slices.Values(slices.Concat(slices.Collect(maps.Values(constants))...))))...)
 	if err != nil {
 		return job, err

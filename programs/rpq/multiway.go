@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/search/batch"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -75,7 +75,7 @@ func (m *multiway) Compute(p *pregel.Partition[struct{}, tuples], inbox []tuples
 		if p.Interrupted() {
 			return
 		}
-		edges := p.Select(derived.Selector(move.Step))
+		edges := p.Select(product.Selector(move.Step))
 		owners := edges.Owners()
 		p.Parallel(len(owners), 1<<12, func(t *pregel.Thread, lo, hi int) {
 			mail := make([]codec.List[graph.ID], t.Partitions())
@@ -140,7 +140,7 @@ type multiwaySearch struct {
 func (m *multiway) bind(t *pregel.Thread) *multiwaySearch {
 	s := &multiwaySearch{cascade: cascade{batchSearch{newMachine(m.run, t)}}, join: m, receivers: m.chain.receivers(0, t.Partitions())}
 	for _, move := range m.chain.levels[0] {
-		s.first = append(s.first, boundMove{edges: t.Select(derived.Selector(move.Step)), to: uint32(move.To)})
+		s.first = append(s.first, boundMove{edges: t.Select(product.Selector(move.Step)), to: uint32(move.To)})
 	}
 	return s
 }

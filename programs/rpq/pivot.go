@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -123,8 +123,8 @@ func (loop) Globals() []pregel.Global { return []pregel.Global{bestPivot} }
 
 func (l loop) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
-	leaving := p.Select(derived.Selector(l.leaving))
-	entering := p.Select(derived.Selector(l.entering).Reversed())
+	leaving := p.Select(product.Selector(l.leaving))
+	entering := p.Select(product.Selector(l.entering).Reversed())
 	count, pick := candidatesOf(p.Thread, leaving, l.leaving.Negated)
 	for i := 0; i < count; i += 1 + min(i/pivotCandidates, 1)*count/pivotCandidates {
 		v := pick(i)

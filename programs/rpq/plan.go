@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/internal/search/partialeval"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -57,12 +57,12 @@ func newPlan(d *pregel.Driver, q Query, witnesses bool) (*plan, error) {
 	if err := q.Strategy.check(); err != nil {
 		return nil, err
 	}
-	namespaces := derived.Namespaces(d, q.Base, q.Prefixes)
+	namespaces := bind.Namespaces(d, q.Base, q.Prefixes)
 	expr, err := pathexpr.Parse(q.Path, namespaces)
 	if err != nil {
 		return nil, err
 	}
-	resolveLabels(d, q, &expr)
+	bind.Paths(d, q.Warn, &expr)
 	from, to, err := resolveEnds(d, q, namespaces)
 	if err != nil {
 		return nil, err

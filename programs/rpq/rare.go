@@ -4,8 +4,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -101,7 +101,7 @@ func (r *rareStep) traceBack(d *pregel.Driver, a *automaton.Automaton) (scope, e
 	marks := pregel.NewValues[stateSet](d)
 	_, err := marking{
 		driver: d, states: turnedRound(early), marks: marks, seedStates: r.takers,
-		seeds: func(t *pregel.Thread) []pregel.Slot { return t.Select(derived.Selector(r.step)).Owners() },
+		seeds: func(t *pregel.Thread) []pregel.Slot { return t.Select(product.Selector(r.step)).Owners() },
 	}.run("trace-back")
 	return scope{marks: marks, pruned: r.before}, err
 }

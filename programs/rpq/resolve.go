@@ -1,11 +1,9 @@
 package rpq
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -17,27 +15,6 @@ type end struct {
 	ids   []graph.ID
 	// strangers are the names that the graph lacks.
 	strangers []string
-}
-
-// resolveLabels spells the labels of some paths as the graph does.
-func resolveLabels(d *pregel.Driver, q Query, paths ...**pathexpr.Expr) {
-	missing := map[string]bool{}
-	for _, e := range paths {
-		*e = (*e).Renamed(func(label string) string {
-			// A table may hold IRIs without their brackets.
-			for _, spelling := range []string{label, pathexpr.WithoutBrackets(label)} {
-				if _, ok := d.EdgeLabel(spelling); ok {
-					return spelling
-				}
-			}
-			missing[label] = true
-			return label
-		})
-	}
-	if q.Warn == nil || len(missing) == 0 {
-		return
-	}
-	suggest.Warn(q.Warn, "the graph has no edge label", slices.Sorted(maps.Keys(missing)), slices.Values(derived.PartOf(d).Catalog.LabelNames()))
 }
 
 // resolveEnds finds the vertices of both ends.

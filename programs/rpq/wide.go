@@ -2,8 +2,8 @@ package rpq
 
 import (
 	"github.com/superstep-graph/superstep/internal/base/bitset"
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -28,7 +28,7 @@ func newWideFrontier(r *run, start origin) *wideFrontier {
 			f.next[i] = byTail[state.Tail]
 		}
 		for _, move := range state.Moves {
-			f.selectors[i] = append(f.selectors[i], derived.Selector(move.Step))
+			f.selectors[i] = append(f.selectors[i], product.Selector(move.Step))
 		}
 	}
 	return f

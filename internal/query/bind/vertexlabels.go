@@ -1,13 +1,9 @@
-// Package bind matches the labels that a query names with those that the vertices have, in all partitions.
 package bind
 
 import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
-	"github.com/superstep-graph/superstep/internal/exec/derived"
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -18,53 +14,57 @@ const (
 	unknown = "\x00"
 )
 
-// Resolve is a phase. It returns how the graph spells each wanted label, and warns of those that no vertex has.
-func Resolve(d *pregel.Driver, wanted []string, warn func(string)) (spelling func(label string) string, err error) {
-	totals, err := pregel.RunPartitions(d, "labels", labelCensus{derived.PartOf(d), wanted})
+// VertexLabels returns how the graph spells each wanted label, and warns of those that no vertex has. It is a phase,
+// since each partition knows only the labels of its own vertices.
+func VertexLabels(d *pregel.Driver, warn func(string), wanted []string) (spelling func(string) string, err error) {
+	totals, err := pregel.RunPartitions(d, "labels", labelSearch(wanted))
 	if err != nil {
 		return nil, err
 	}
-	census := labelsFound.Get(totals)
-	find := func(label string) (string, bool) {
-		for _, spelling := range []string{label, pathexpr.WithoutBrackets(label)} {
-			if _, ok := slices.BinarySearch(census, spelling); ok {
-				return spelling, true
-			}
-		}
-		if label == None {
-			return unknown, false
-		}
-		return label, false
-	}
-	missing := slices.DeleteFunc(slices.Clone(wanted), func(label string) bool { _, ok := find(label); return ok })
-	suggest.Warn(warn, "no vertex has the label", missing, slices.Values(census))
+	found := labelsFound.Get(totals)
+	missing := slices.DeleteFunc(slices.Clone(wanted), func(label string) bool {
+		_, ok := firstKnown(labelSpellings(label), isAmong(found))
+		return ok
+	})
+	suggest.Warn(warn, "no vertex has the label", missing, slices.Values(found))
 	return func(label string) string {
-		spelling, _ := find(label)
+		if label == None {
+			return unknown
+		}
+		spelling, _ := firstKnown(labelSpellings(label), isAmong(found))
 		return spelling
 	}, nil
 }
 
-// labelCensus finds which of the wanted labels the vertices have, and some that are spelled much like the others.
-type labelCensus struct {
-	part   *store.Part
-	wanted []string
+// isAmong returns the test for membership in a sorted list.
+func isAmong(labels []string) func(string) bool {
+	return func(label string) bool {
+		_, ok := slices.BinarySearch(labels, label)
+		return ok
+	}
 }
+
+// labelSearch is the program that finds which spellings of some labels the vertices have. For a label without any,
+// it finds some that are spelled much like it.
+type labelSearch []string
 
 var labelsFound = pregel.NewAggregator(pregel.Combine(func(a, b []string) []string {
 	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
 }))
 
-func (labelCensus) Globals() []pregel.Global { return []pregel.Global{labelsFound} }
+func (labelSearch) Globals() []pregel.Global { return []pregel.Global{labelsFound} }
 
-func (c labelCensus) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
+func (wanted labelSearch) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
-	known := slices.DeleteFunc(slices.Sorted(slices.Values(c.part.LabelNames)), func(label string) bool { return label == None })
+	known := slices.Sorted(slices.Values(p.LabelNames()))
+	known = slices.DeleteFunc(known, func(label string) bool { return label == None })
+	isKnown := isAmong(known)
 	var found []string
 	guesses := 0
-	for _, label := range c.wanted {
+	for _, label := range wanted {
 		before := len(found)
-		for _, spelling := range []string{label, pathexpr.WithoutBrackets(label)} {
-			if _, ok := slices.BinarySearch(known, spelling); ok {
+		for _, spelling := range labelSpellings(label) {
+			if isKnown(spelling) {
 				found = append(found, spelling)
 			}
 		}

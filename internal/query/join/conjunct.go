@@ -13,6 +13,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
+	"github.com/superstep-graph/superstep/internal/query/stats"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -126,10 +127,10 @@ func (o *output) describe(c *conjunction) (lines []string) {
 	}
 	for _, v := range c.variables {
 		for _, a := range v.anchors {
-			if pairs := estimate(o.Driver, a.path); a.from == nil {
-				v.size = min(v.size, pairs.to)
+			if pairs := stats.OfPath(o.Driver, a.path); a.from == nil {
+				v.size = min(v.size, pairs.To)
 			} else {
-				v.size = min(v.size, pairs.fanOut())
+				v.size = min(v.size, pairs.FanOut())
 			}
 			lines = append(lines, fmt.Sprintf("candidates: %s %v %s", a.name, a.path, v.name))
 		}

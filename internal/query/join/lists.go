@@ -3,9 +3,9 @@ package join
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -21,7 +21,7 @@ type list struct {
 
 func selectorOf(e *pathexpr.Expr) pregel.Selector {
 	step, _ := e.AsStep()
-	return derived.Selector(automaton.Step{Backward: step.Backward, Negated: step.Negated, Labels: step.Labels})
+	return product.Selector(automaton.Step{Backward: step.Backward, Negated: step.Negated, Labels: step.Labels})
 }
 
 func (s *step) hasOneLabel() bool {

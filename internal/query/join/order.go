@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/query/stats"
 )
 
 // maxStarts bounds the orders that are compared.
@@ -16,7 +17,7 @@ type ordering struct {
 	plan
 	*output
 	// sizes has the estimate for each link, and left those that have no step yet.
-	sizes []relation
+	sizes []stats.Relation
 	left  []int
 	// distinct estimates the values of each bound variable, and is 0 for the others.
 	distinct []float64
@@ -29,7 +30,7 @@ type ordering struct {
 func (o *output) plan(c *conjunction, variables []int) (*plan, error) {
 	empty := ordering{plan: plan{conjunction: c}, output: o, rows: 1, distinct: make([]float64, len(c.variables))}
 	for i, l := range c.links {
-		empty.sizes = append(empty.sizes, estimate(o.Driver, l.path))
+		empty.sizes = append(empty.sizes, stats.OfPath(o.Driver, l.path))
 		if slices.Contains(variables, l.from) {
 			empty.left = append(empty.left, i)
 		}
@@ -65,9 +66,9 @@ func (o *output) plan(c *conjunction, variables []int) (*plan, error) {
 func (o *ordering) isBound(v int) bool { return o.distinct[v] > 0 }
 
 // size returns the estimate for a link as seen from one end.
-func (o *ordering) size(i, from int) relation {
+func (o *ordering) size(i, from int) stats.Relation {
 	if r := o.sizes[i]; o.links[i].from != from {
-		return relation{r.pairs, r.to, r.from}
+		return r.Inverse()
 	}
 	return o.sizes[i]
 }
@@ -76,13 +77,13 @@ func (o *ordering) size(i, from int) relation {
 func (o *ordering) source(v int) (size float64, begins *pathexpr.Expr) {
 	size = min(o.variables[v].size, float64(o.Driver.NumVertices()))
 	for _, need := range o.variables[v].needs {
-		if from := estimate(o.Driver, need).from; from < size {
+		if from := stats.OfPath(o.Driver, need).From; from < size {
 			size, begins = from, need
 		}
 	}
 	for _, i := range o.uses(v) {
-		if l := o.links[i]; l.path != nil && !l.path.MatchesEmpty() && o.size(i, v).from < size {
-			size = o.size(i, v).from
+		if l := o.links[i]; l.path != nil && !l.path.MatchesEmpty() && o.size(i, v).From < size {
+			size = o.size(i, v).From
 			begins = l.leaving(v).path
 		}
 	}
@@ -124,19 +125,19 @@ func (o *ordering) isLeaf(v int) bool {
 
 // fanOut estimates the rows that a link makes of one.
 func (o *ordering) fanOut(i, from int) float64 {
-	return o.size(i, from).pairs / max(o.size(i, from).from, o.distinct[from], 1)
+	return o.size(i, from).Pairs / max(o.size(i, from).From, o.distinct[from], 1)
 }
 
 // chance estimates the share of rows that pass a link, if its far end has so many values.
 func (o *ordering) chance(i, from int, values float64) float64 {
-	return min(1, o.fanOut(i, from)/max(o.size(i, from).to, values, 1))
+	return min(1, o.fanOut(i, from)/max(o.size(i, from).To, values, 1))
 }
 
 // passes estimates the share of some values of a variable that its filter lets through.
 func (o *ordering) passes(v int, values float64) float64 {
 	share := min(1, o.variables[v].size/max(values, 1))
 	for _, need := range o.variables[v].needs {
-		share *= min(1, estimate(o.Driver, need).from/max(values, 1))
+		share *= min(1, stats.OfPath(o.Driver, need).From/max(values, 1))
 	}
 	return share
 }
@@ -180,7 +181,7 @@ func (o *ordering) bind(v int, values float64) {
 
 func (o *ordering) addTally(i int, l link) {
 	o.distinct[l.to] = 1
-	o.add(step{kind: tally, link: l, multiplies: o.variables[l.to].shown}, min(1, o.size(i, l.from).from/o.distinct[l.from]))
+	o.add(step{kind: tally, link: l, multiplies: o.variables[l.to].shown}, min(1, o.size(i, l.from).From/o.distinct[l.from]))
 }
 
 // extendCheapest adds a link with a bound end, and reports whether there was one.
@@ -204,7 +205,7 @@ func (o *ordering) extendCheapest() bool {
 		return false
 	}
 	o.left = slices.DeleteFunc(o.left, func(i int) bool { return i == best })
-	switch l, values := o.links[best].leaving(bestFrom), o.size(best, bestFrom).to; {
+	switch l, values := o.links[best].leaving(bestFrom), o.size(best, bestFrom).To; {
 	case l.path == nil:
 		s := step{kind: follow, link: l, bindsLabel: !o.isBound(l.label), bindsEnd: !o.isBound(l.to) && l.to != l.label}
 		o.add(s, o.fanOut(best, bestFrom))
@@ -227,7 +228,7 @@ func (o *ordering) extendCheapest() bool {
 // only to drop them, and searching, count for something too.
 func (o *ordering) growth(i, from, to int) float64 {
 	const costOfDropped, costOfSearch = 0.05, 2
-	values := o.size(i, from).to
+	values := o.size(i, from).To
 	if o.isBound(to) {
 		return o.chance(i, from, o.distinct[to])
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -205,9 +206,7 @@ func (l *pipeline) bindTo(t *pregel.Thread) {
 func (l *pipeline) verticesOf(t *pregel.Thread, s step) (vertices []pregel.Slot) {
 	switch v := l.variables[s.from]; {
 	case s.path != nil:
-		for _, first := range automaton.Compile(s.path).FirstSteps() {
-			vertices = store.Union(vertices, t.Select(derived.Selector(first)).Owners())
-		}
+		return product.FirstVertices(t, automaton.Compile(s.path))
 	case v.admits != nil:
 		return v.candidates
 	default:

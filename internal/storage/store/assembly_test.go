@@ -35,8 +35,8 @@ func TestPartsAddUpToTheWhole(t *testing.T) {
 			in = append(in, arcsOf(p, true, name)...)
 			shares = append(shares, p.Census(whole.Catalog.LabelNames(), whole.Catalog.Weighted))
 		}
-		wantEqual(t, "out-edges", sorted(out), sorted(m.arcs))
-		wantEqual(t, "in-edges", sorted(in), sorted(m.arcs))
+		wantEqual(t, "out-edges", sortedArcs(out), sortedArcs(m.arcs))
+		wantEqual(t, "in-edges", sortedArcs(in), sortedArcs(m.arcs))
 		wantCatalog(t, Total(shares), m)
 	})
 }

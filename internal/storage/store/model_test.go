@@ -42,7 +42,7 @@ type arc struct {
 
 func (a arc) reversed() arc { return arc{a.target, a.label, a.source, a.weight} }
 
-func sorted(arcs []arc) []arc {
+func sortedArcs(arcs []arc) []arc {
 	return slices.SortedFunc(slices.Values(arcs), func(a, b arc) int {
 		return cmp.Or(cmp.Compare(a.source, b.source), cmp.Compare(a.label, b.label), cmp.Compare(a.target, b.target), cmp.Compare(a.weight, b.weight))
 	})
@@ -182,7 +182,7 @@ func wantConsistent(t fataler, p *Part) {
 func wantEdges(t fataler, p *Part, want []arc) {
 	t.Helper()
 	wantConsistent(t, p)
-	want = sorted(want)
-	wantEqual(t, "out-edges", sorted(arcsOf(p, false, p.Names.At)), want)
-	wantEqual(t, "in-edges", sorted(arcsOf(p, true, p.Names.At)), want)
+	want = sortedArcs(want)
+	wantEqual(t, "out-edges", sortedArcs(arcsOf(p, false, p.Names.At)), want)
+	wantEqual(t, "in-edges", sortedArcs(arcsOf(p, true, p.Names.At)), want)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/base/mem"
+	"github.com/superstep-graph/superstep/internal/base/sorted"
 )
 
 // minEdgesToWarm is the size below which a graph is in the cache anyway.
@@ -325,7 +326,7 @@ func (s *Selection) Owners() []uint32 {
 	}
 	if s.only {
 		for _, label := range s.labels {
-			owners = Union(owners, s.adjacency.OwnersOf(label))
+			owners = sorted.Union(owners, s.adjacency.OwnersOf(label))
 		}
 		return owners
 	}
@@ -335,26 +336,4 @@ func (s *Selection) Owners() []uint32 {
 		}
 	}
 	return owners
-}
-
-// Union merges two ascending lists without repeats. It may return one of them.
-func Union(a, b []uint32) []uint32 {
-	if len(a) == 0 {
-		return b
-	}
-	if len(b) == 0 {
-		return a
-	}
-	merged := make([]uint32, 0, len(a)+len(b))
-	for len(a) > 0 && len(b) > 0 {
-		least := min(a[0], b[0])
-		merged = append(merged, least)
-		if a[0] == least {
-			a = a[1:]
-		}
-		if b[0] == least {
-			b = b[1:]
-		}
-	}
-	return append(append(merged, a...), b...)
 }

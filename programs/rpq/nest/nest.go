@@ -17,9 +17,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -127,19 +127,6 @@ func (q Query) Explain() pregel.Job[string] {
 }
 
 // resolve spells Via as the graph does.
-func (q Query) resolve(d *pregel.Driver) (via []string) {
-	namespaces := derived.Namespaces(d, q.Base, q.Prefixes)
-	var missing []string
-	for _, label := range q.Via {
-		spellings := namespaces.Spellings(label)
-		at := slices.IndexFunc(spellings, func(name string) bool { _, ok := d.EdgeLabel(name); return ok })
-		via = append(via, spellings[max(at, 0)])
-		if at < 0 {
-			missing = append(missing, label)
-		}
-	}
-	if len(missing) > 0 {
-		suggest.Warn(q.Warn, "the graph has no edge label", missing, slices.Values(derived.PartOf(d).Catalog.LabelNames()))
-	}
-	return via
+func (q Query) resolve(d *pregel.Driver) []string {
+	return bind.EdgeLabels(d, q.Warn, bind.Namespaces(d, q.Base, q.Prefixes), q.Via)
 }

@@ -26,7 +26,7 @@ const (
 
 // resolveLabels compiles the path for the labels of the graph.
 func (p *plan) resolveLabels() error {
-	spelling, err := bind.Resolve(p.driver, p.expr.AllLabels(), p.Warn)
+	spelling, err := bind.VertexLabels(p.driver, p.Warn, p.expr.AllLabels())
 	if err != nil {
 		return err
 	}

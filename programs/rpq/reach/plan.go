@@ -6,9 +6,9 @@ import (
 	"math"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/internal/search/partialeval"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -40,7 +40,7 @@ type plan struct {
 
 func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 	p = &plan{Query: q, driver: d, patience: math.MaxInt, visitLimit: max(maxVisits, visitsPerVertex*d.NumVertices())}
-	q.Prefixes = derived.Namespaces(d, q.Base, q.Prefixes).Prefixes
+	q.Prefixes = bind.Namespaces(d, q.Base, q.Prefixes).Prefixes
 	if p.expr, err = q.parse(); err != nil {
 		return nil, err
 	}

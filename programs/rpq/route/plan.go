@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/algo/contraction"
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/query/bind"
@@ -32,7 +31,7 @@ type plan struct {
 }
 
 func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
-	q.Prefixes = derived.Namespaces(d, q.Base, q.Prefixes).Prefixes
+	q.Prefixes = bind.Namespaces(d, q.Base, q.Prefixes).Prefixes
 	p = &plan{Query: q, driver: d, local: d.Local(), hierarchy: hierarchyOf(d)}
 	if p.parsed, err = q.parse(); err != nil {
 		return nil, err
@@ -44,7 +43,7 @@ func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 	if err != nil {
 		return nil, err
 	}
-	spelling, err := bind.Resolve(d, p.expr.AllLabels(), q.Warn)
+	spelling, err := bind.VertexLabels(d, q.Warn, p.expr.AllLabels())
 	if err != nil {
 		return nil, err
 	}

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
+	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
@@ -84,7 +84,7 @@ func (q Query) namespaces() pathexpr.Namespaces {
 
 // on returns the query with what the driver's graph says of names.
 func (q Query) on(d *pregel.Driver) Query {
-	namespaces := derived.Namespaces(d, q.Base, q.Prefixes)
+	namespaces := bind.Namespaces(d, q.Base, q.Prefixes)
 	q.Prefixes, q.onRDF = namespaces.Prefixes, namespaces.RDF
 	return q
 }
