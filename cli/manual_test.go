@@ -24,7 +24,7 @@ import (
 // With -short it only parses the commands.
 func TestManualCommands(t *testing.T) {
 	for _, page := range manualPages(t) {
-		t.Run(filepath.Base(page), func(t *testing.T) {
+		t.Run(strings.TrimPrefix(filepath.ToSlash(page), "../"), func(t *testing.T) {
 			t.Parallel()
 			_, blocks := readPage(t, page)
 			r := &reader{t: t}

@@ -32,7 +32,11 @@ func manualPages(t *testing.T) []string {
 	if len(pages) == 0 {
 		t.Fatalf("no pages: %v", err)
 	}
-	return append(pages, "../README.md")
+	internals, err := filepath.Glob("../docs/internals/*.md")
+	if len(internals) == 0 {
+		t.Fatalf("no pages of internals: %v", err)
+	}
+	return slices.Concat(pages, internals, []string{"../README.md", "../CONTRIBUTING.md"})
 }
 
 func readPage(t *testing.T, page string) (prose string, blocks []block) {

@@ -1,5 +1,5 @@
 // Package snapshot reads and writes .ssg files: a whole graph as the arrays that it has in memory.
-// docs/snapshot.md describes the format.
+// docs/internals/snapshot.md describes the format.
 package snapshot
 
 import (

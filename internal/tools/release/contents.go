@@ -19,7 +19,7 @@ import (
 const mainPackage = "./cmd/superstep"
 
 // shipped is what goes into every archive as it is. With the examples, the README's commands run there.
-var shipped = []string{"README.md", "LICENSE", "docs", "examples", "configs"}
+var shipped = []string{"README.md", "CONTRIBUTING.md", "LICENSE", "docs", "examples", "configs"}
 
 // binary is the program for one platform.
 type binary struct {
