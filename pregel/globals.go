@@ -158,7 +158,7 @@ func (c *typedCell[T]) endRange(thread, lo int) {
 }
 
 func (c *typedCell[T]) endLoop() {
-	c.ranges.Drain(func(value T) { c.partials[0].add(c.fold, value) })
+	c.ranges.TakeAll(func(value T) { c.partials[0].add(c.fold, value) })
 }
 
 func (c *typedCell[T]) keepOnlyTotal() { *c = typedCell[T]{total: c.total} }

@@ -121,7 +121,7 @@ func (r *vertexPhase[V, M]) compute(report *report) {
 	} else {
 		r.driver.loops.Ramp(threads, len(r.words), r.computeRange)
 		r.shared.endLoop()
-		r.requests.Drain(func(requests mutation.Requests[V]) { r.threads[0].requests.Merge(&requests) })
+		r.requests.TakeAll(func(requests mutation.Requests[V]) { r.threads[0].requests.Merge(&requests) })
 	}
 	for _, v := range r.threads[:threads] {
 		report.Active += v.computed

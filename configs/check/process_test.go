@@ -21,8 +21,8 @@ import (
 )
 
 const (
-	// patience bounds any one wait or command.
-	patience = 90 * time.Second
+	// waitLimit bounds any one wait or command.
+	waitLimit = 90 * time.Second
 	// allowance bounds them all. Unlike the timeout of go test, it lets the tests clean up.
 	allowance = 5 * time.Minute
 )
@@ -83,7 +83,7 @@ func (s shell) command(ctx context.Context, args ...string) *exec.Cmd {
 }
 
 func (s shell) try(ctx context.Context, input string, args ...string) (string, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, waitLimit)
 	defer cancel()
 	var problems bytes.Buffer
 	cmd := s.command(ctx, args...)
@@ -164,7 +164,7 @@ func (s shell) startNode(t *testing.T, role string, args ...string) (d daemon, s
 // await polls until there is no problem.
 func await(t *testing.T, what string, problem func() error) {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(lifetime, patience)
+	ctx, cancel := context.WithTimeout(lifetime, waitLimit)
 	defer cancel()
 	for err := problem(); err != nil; err = problem() {
 		select {

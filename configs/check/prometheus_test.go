@@ -112,15 +112,15 @@ func TestPrometheusWatchesACluster(t *testing.T) {
 }
 
 func dashboardQueries(t *testing.T) (queries []string) {
-	var board struct {
+	var parsed struct {
 		Panels []struct {
 			Type, Title string
 			Datasource  struct{ UID string }
 			Targets     []struct{ Expr string }
 		}
 	}
-	check(t, json.Unmarshal([]byte(read(t, dashboard)), &board))
-	for _, panel := range board.Panels {
+	check(t, json.Unmarshal([]byte(read(t, dashboard)), &parsed))
+	for _, panel := range parsed.Panels {
 		if panel.Type != "row" && (len(panel.Targets) == 0 || panel.Datasource.UID != "${datasource}") {
 			t.Errorf("the panel %q does not query the chosen data source", panel.Title)
 		}

@@ -10,20 +10,37 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
+// Job describes a job to a monitor. All fields are optional.
+type Job struct {
+	// Program is the name under which the job counts in the metrics.
+	Program string
+	// MemoryBytes is a budget of the job's own. While the job runs alone it applies to the whole process, as the
+	// monitor's does. Beside other jobs it applies to the job's account.
+	MemoryBytes int64
+	// Received returns the bytes that goroutines of the process have taken in for the job, such as frames that wait for
+	// its next barrier. The monitor calls it.
+	Received func() int64
+	// Measured is called on a new goroutine after each measurement of the account, perhaps also just after Close.
+	Measured func()
+}
+
 // Account is what one job uses in one process. Any goroutine may call its methods. A nil account is that of a job
 // which has its process to itself: it counts nothing and limits nothing.
 type Account struct {
 	monitor *Monitor
 	tag     *Tag
 	opened  time.Time
-	// limit is the job's own budget, or 0.
-	limit int64
+	job     Job
 	// ctx has the pprof label of the job, whose value is serial.
 	ctx    context.Context
 	end    context.CancelCauseFunc
 	serial string
 
-	received, held, peak atomic.Int64
+	held, peak atomic.Int64
+	// The process had allocated allocatedBefore bytes when the job began, or last returned from Shared. What it has
+	// allocated since stands in for a measurement until the job is measured or overlaps with another.
+	allocatedBefore      atomic.Int64
+	overlapped, measured atomic.Bool
 
 	// functions has the functions that the job's goroutines have been seen in. Only measurements use it.
 	functions map[string]bool
@@ -32,17 +49,21 @@ type Account struct {
 	running, helpers int
 }
 
-// Usage is the memory of a job in one process, without the graphs that jobs share. It is zero until the job has been
-// measured, which is after a fifth of a second at the earliest.
+// Usage is the memory of a job in one process, without the graphs that jobs share.
 type Usage struct {
 	// Bytes is from the latest measurement, and Peak the most that any has found.
 	Bytes, Peak int64
 }
 
-// Usage returns what has been measured. It also works after Close.
+// Usage returns what has been measured. A job is first measured after a fifth of a second. Until then its usage is
+// all that it has allocated if it runs alone, and otherwise zero.
 func (a *Account) Usage() Usage {
 	if a == nil {
 		return Usage{}
+	}
+	if !a.measured.Load() && !a.overlapped.Load() {
+		allocated := readRuntime().allocated - a.allocatedBefore.Load()
+		return Usage{Bytes: allocated, Peak: allocated}
 	}
 	return Usage{Bytes: a.held.Load(), Peak: a.peak.Load()}
 }
@@ -63,12 +84,18 @@ func (a *Account) Do(body func()) {
 	a.tag.Do(body)
 }
 
-// Charge counts bytes that goroutines of the process hold for the job, such as frames that wait for its next barrier.
-// A negative number takes them off again.
-func (a *Account) Charge(bytes int64) {
-	if a != nil {
-		a.received.Add(bytes)
+// record notes a measurement of the job's own tag, and returns the usage with what has been received.
+func (a *Account) record(held int64) int64 {
+	if a.job.Received != nil {
+		held += a.job.Received()
 	}
+	a.held.Store(held)
+	a.peak.Store(max(held, a.peak.Load()))
+	a.measured.Store(true)
+	if a.job.Measured != nil {
+		go a.job.Measured()
+	}
+	return held
 }
 
 // Close ends the account and its context. Call it once, when all calls of Do have returned.
@@ -93,7 +120,9 @@ func Shared(build func()) {
 	tags.allocated.Store(readRuntime().allocated)
 	tag := tags.take(a, true)
 	defer func() {
-		tags.allocated.Store(readRuntime().allocated)
+		allocated := readRuntime().allocated
+		a.allocatedBefore.Store(allocated)
+		tags.allocated.Store(allocated)
 		tags.release(tag)
 	}()
 	tag.Do(build)

@@ -3,7 +3,7 @@
 // A process that runs jobs has one [Monitor]. It opens an [Account] for each job, and runs the job's goroutines
 // under [Account.Do]. Nothing else is passed down: the code below finds its account on the call stack.
 //
-//	ctx, a := monitor.Open(ctx, 0)
+//	ctx, a := monitor.Open(ctx, account.Job{Program: "pagerank"})
 //	defer a.Close()
 //	a.Do(func() { err = run(ctx) }) // ctx ends with an *OverBudget if the job is ended for its memory.
 //
@@ -19,7 +19,7 @@
 // job has touched only some of its pages. The job pays nothing for an allocation, since the profiler runs anyway.
 //
 // Three kinds of memory have no tag in the profile. What is mapped outside the heap is charged to the tag by
-// [Tag.Charge]. What the process receives for a job is charged by [Account.Charge]. What a user's own goroutines or
+// [Tag.Charge]. What the process receives for a job is told by [Job.Received]. What a user's own goroutines or
 // a very deep recursion allocate is found by the code that allocated it (unmarked.go).
 //
 // # Threads

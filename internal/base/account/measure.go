@@ -66,9 +66,7 @@ func measure(collect func()) measurement {
 		// Anything beyond what the process has allocated since the job began is from an earlier job.
 		held := min(onHeap, max(after.allocated-t.allocatedBefore, 0)) + t.offHeap.Load()
 		if !t.shared {
-			held += unmarked[a] + a.received.Load()
-			a.held.Store(held)
-			a.peak.Store(max(held, a.peak.Load()))
+			held = a.record(held + unmarked[a])
 		}
 		m.held[a] += held
 	}

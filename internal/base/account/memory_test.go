@@ -41,10 +41,14 @@ type job struct {
 	done chan struct{}
 }
 
-func start(t *testing.T, m *account.Monitor, limit int64, run func(ctx context.Context)) *job {
+func start(t *testing.T, m *account.Monitor, run func(ctx context.Context)) *job {
+	return startJob(t, m, account.Job{}, run)
+}
+
+func startJob(t *testing.T, m *account.Monitor, described account.Job, run func(ctx context.Context)) *job {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	j := &job{done: make(chan struct{})}
-	j.ctx, j.Account = m.Open(ctx, limit)
+	j.ctx, j.Account = m.Open(ctx, described)
 	go func() {
 		defer close(j.done)
 		defer j.Close()
@@ -189,9 +193,9 @@ func TestTheJobThatHoldsTheMostIsEndedAndNoOther(t *testing.T) {
 	for name, heavy := range heavyJobs {
 		t.Run(name, func(t *testing.T) {
 			m := newMonitor(t)
-			older := start(t, m, 0, holding(8*mib))
-			victim := start(t, m, 0, heavy)
-			younger := start(t, m, 0, holding(8*mib))
+			older := start(t, m, holding(8*mib))
+			victim := start(t, m, heavy)
+			younger := start(t, m, holding(8*mib))
 			over := victim.overBudget(t)
 			if over.Jobs != 3 || over.Held < headroom/3 || !strings.Contains(over.Error(), "the most of 3 jobs") {
 				t.Errorf("got %v", over)
@@ -204,11 +208,12 @@ func TestTheJobThatHoldsTheMostIsEndedAndNoOther(t *testing.T) {
 
 func TestReceivedBytesCount(t *testing.T) {
 	m := newMonitor(t)
-	light := start(t, m, 0, holding(8*mib))
-	victim := start(t, m, 0, func(ctx context.Context) { <-ctx.Done() })
+	light := start(t, m, holding(8*mib))
+	var received atomic.Int64
+	victim := startJob(t, m, account.Job{Received: received.Load}, func(ctx context.Context) { <-ctx.Done() })
 	var frames [][]byte
 	grow(victim.ctx, func() {
-		victim.Charge(mib)
+		received.Add(mib)
 		frames = append(frames, touched(mib))
 	})
 	frames = nil
@@ -218,10 +223,10 @@ func TestReceivedBytesCount(t *testing.T) {
 
 func TestNoJobPaysForOneThatIsSlowToEnd(t *testing.T) {
 	m := newMonitor(t)
-	light := start(t, m, 0, holding(8*mib))
+	light := start(t, m, holding(8*mib))
 	letGo := make(chan struct{})
 	defer close(letGo)
-	victim := start(t, m, 0, func(ctx context.Context) {
+	victim := start(t, m, func(ctx context.Context) {
 		var blocks [][]byte
 		grow(ctx, func() { blocks = append(blocks, touched(mib)) })
 		blocks = append(blocks, touched(16*mib))
@@ -230,7 +235,7 @@ func TestNoJobPaysForOneThatIsSlowToEnd(t *testing.T) {
 	})
 	<-victim.ctx.Done()
 	light.mustGoOn(t)
-	start(t, m, 0, holding(mib)).mustGoOn(t)
+	start(t, m, holding(mib)).mustGoOn(t)
 }
 
 func TestWhatOutlivesAJobIsChargedToNone(t *testing.T) {
@@ -238,14 +243,14 @@ func TestWhatOutlivesAJobIsChargedToNone(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			m := newMonitor(t)
 			var graph []byte
-			loader := start(t, m, 0, func(context.Context) {
+			loader := start(t, m, func(context.Context) {
 				build(func() { graph = touched(headroom * 2 / 3) })
 				time.Sleep(5 * memlimit.Interval)
 			})
 			<-loader.done
 			// These are the first to be offered the loader's tags.
-			readers := []*job{start(t, m, 0, holding(mib)), start(t, m, 0, holding(mib))}
-			start(t, m, 0, growBlocks).overBudget(t)
+			readers := []*job{start(t, m, holding(mib)), start(t, m, holding(mib))}
+			start(t, m, growBlocks).overBudget(t)
 			for _, reader := range readers {
 				reader.mustGoOn(t)
 				if peak := reader.Usage().Peak; peak > 16*mib {
@@ -260,9 +265,10 @@ func TestWhatOutlivesAJobIsChargedToNone(t *testing.T) {
 func TestABudgetOfItsOwnBindsOnlyThatJob(t *testing.T) {
 	m := account.NewMonitor(account.Config{})
 	defer m.Close()
-	large := start(t, m, 0, holding(64*mib))
-	modest := start(t, m, 32*mib, holding(4*mib))
-	if over := start(t, m, 32*mib, growBlocks).overBudget(t); over.Limit != 32*mib || over.Held <= over.Limit {
+	large := start(t, m, holding(64*mib))
+	modest := startJob(t, m, account.Job{MemoryBytes: 32 * mib}, holding(4*mib))
+	over := startJob(t, m, account.Job{MemoryBytes: 32 * mib}, growBlocks).overBudget(t)
+	if over.Limit != 32*mib || over.Held <= over.Limit {
 		t.Errorf("got %v", over)
 	}
 	large.mustGoOn(t)
@@ -272,7 +278,7 @@ func TestABudgetOfItsOwnBindsOnlyThatJob(t *testing.T) {
 func TestTheBudgetOfAJobAloneIsForTheWholeProcess(t *testing.T) {
 	m := account.NewMonitor(account.Config{})
 	defer m.Close()
-	over := start(t, m, mib, func(ctx context.Context) { <-ctx.Done() }).overBudget(t)
+	over := startJob(t, m, account.Job{MemoryBytes: mib}, func(ctx context.Context) { <-ctx.Done() }).overBudget(t)
 	if over.Used <= mib || !strings.HasPrefix(over.Error(), "the job is over its memory budget") {
 		t.Errorf("got %v", over)
 	}
@@ -289,7 +295,7 @@ func TestSheddingComesBeforeEndingAJob(t *testing.T) {
 		close(shed)
 	})})
 	defer m.Close()
-	j := start(t, m, 0, holding(headroom/2))
+	j := start(t, m, holding(headroom/2))
 	<-shed
 	j.mustGoOn(t)
 }
@@ -300,7 +306,7 @@ func TestUsageIsMeasuredWithinTheBudgetToo(t *testing.T) {
 	sizes := []int64{8 * mib, 40 * mib}
 	var jobs []*job
 	for _, size := range sizes {
-		jobs = append(jobs, start(t, m, 0, holding(int(size))))
+		jobs = append(jobs, start(t, m, holding(int(size))))
 	}
 	for i, j := range jobs {
 		for j.Usage().Bytes < sizes[i] && j.ctx.Err() == nil {
@@ -310,8 +316,23 @@ func TestUsageIsMeasuredWithinTheBudgetToo(t *testing.T) {
 			t.Errorf("a job that holds %d has %+v", sizes[i], got)
 		}
 	}
-	if total, largest := m.Held(); largest < sizes[1] || total < largest+sizes[0] {
-		t.Errorf("the total is %d, and the largest %d", total, largest)
+	if held := m.Held()[""]; len(held) != 2 || held[0] < sizes[0] || held[1] < sizes[1] {
+		t.Errorf("the jobs hold %v", held)
+	}
+}
+
+func TestAShortJobAloneIsChargedWhatItHasAllocated(t *testing.T) {
+	m := account.NewMonitor(account.Config{})
+	// Without the monitor's ticks the job stays unmeasured.
+	m.Close()
+	_, a := m.Open(t.Context(), account.Job{})
+	defer a.Close()
+	a.Do(func() {
+		account.Shared(func() { touched(16 * mib) })
+		touched(4 * mib)
+	})
+	if got := a.Usage().Peak; got < 4*mib || got > 8*mib {
+		t.Errorf("got %d bytes", got)
 	}
 }
 
@@ -320,7 +341,7 @@ func TestEachOfManyJobsFindsItsOwnTag(t *testing.T) {
 	defer m.Close()
 	seen := map[*account.Tag]bool{nil: true}
 	for range 300 {
-		_, a := m.Open(t.Context(), 0)
+		_, a := m.Open(t.Context(), account.Job{})
 		defer a.Close()
 		a.Do(func() {
 			tag := account.Current()

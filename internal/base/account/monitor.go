@@ -75,6 +75,7 @@ func NewMonitor(config Config) *Monitor {
 	ctx, stop := context.WithCancel(context.Background())
 	m := &Monitor{config: config, stop: stop}
 	m.threads.size = cmp.Or(config.Threads, runtime.GOMAXPROCS(0))
+	tags.allocated.Store(readRuntime().allocated)
 	go m.run(ctx)
 	return m
 }
@@ -84,18 +85,21 @@ func (m *Monitor) Close() { m.stop() }
 
 // Open begins the account of a job. The returned context ends with an [*OverBudget] as its cause if the job is ended
 // for its memory. A nil monitor returns ctx and a nil account.
-//
-// limit is a budget of the job's own, or 0. While the job runs alone it applies to the whole process, as the
-// monitor's does. Beside other jobs it applies to the job's account.
-func (m *Monitor) Open(ctx context.Context, limit int64) (context.Context, *Account) {
+func (m *Monitor) Open(ctx context.Context, job Job) (context.Context, *Account) {
 	if m == nil {
 		return ctx, nil
 	}
-	a := &Account{monitor: m, opened: time.Now(), limit: limit, serial: strconv.FormatInt(serials.Add(1), 10)}
+	a := &Account{monitor: m, opened: time.Now(), job: job, serial: strconv.FormatInt(serials.Add(1), 10)}
 	a.ctx, a.end = context.WithCancelCause(pprof.WithLabels(ctx, pprof.Labels(jobLabel, a.serial)))
 	a.tag = tags.take(a, false)
+	a.allocatedBefore.Store(tags.allocated.Load())
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
+	if len(m.accounts) > 0 {
+		// Any others have overlapped with the first.
+		m.accounts[0].overlapped.Store(true)
+		a.overlapped.Store(true)
+	}
 	m.accounts = append(m.accounts, a)
 	return a.ctx, a
 }
@@ -112,14 +116,13 @@ func (m *Monitor) open() []*Account {
 	return slices.Clone(m.accounts)
 }
 
-// Held returns what the open accounts hold together, and what the largest holds.
-func (m *Monitor) Held() (total, largest int64) {
+// Held returns, by program, what each running job held at the latest measurement.
+func (m *Monitor) Held() map[string][]int64 {
+	held := map[string][]int64{}
 	for _, a := range m.open() {
-		held := a.held.Load()
-		total += held
-		largest = max(largest, held)
+		held[a.job.Program] = append(held[a.job.Program], a.held.Load())
 	}
-	return total, largest
+	return held
 }
 
 func (m *Monitor) run(ctx context.Context) {
@@ -136,16 +139,13 @@ func (m *Monitor) run(ctx context.Context) {
 }
 
 func (m *Monitor) tick() {
-	accounts := m.open()
-	if len(accounts) == 0 {
-		return
-	}
-	m.busyTicks++
 	counts := readRuntime()
 	tags.allocated.Store(counts.allocated)
+	accounts := m.open()
 	if !slices.ContainsFunc(accounts, (*Account).goesOn) {
 		return
 	}
+	m.busyTicks++
 	switch limit := m.limit(accounts); {
 	case time.Since(m.excused) < excuseTime:
 		return
@@ -157,8 +157,8 @@ func (m *Monitor) tick() {
 		return
 	}
 	for _, a := range accounts {
-		if held := m.latest.held[a]; a.limit > 0 && held > a.limit {
-			a.end(&OverBudget{Held: held, Used: held, Limit: a.limit, Jobs: 1})
+		if held := m.latest.held[a]; a.job.MemoryBytes > 0 && held > a.job.MemoryBytes {
+			a.end(&OverBudget{Held: held, Used: held, Limit: a.job.MemoryBytes, Jobs: 1})
 		}
 	}
 	// The accounts lead to their jobs' contexts, which must not be kept until the next measurement.
@@ -167,11 +167,11 @@ func (m *Monitor) tick() {
 
 // limit returns the budget of the process while those jobs run, or 0.
 func (m *Monitor) limit(accounts []*Account) int64 {
-	limit := m.config.MemoryBytes
-	if len(accounts) != 1 || accounts[0].limit == 0 {
-		return limit
+	if len(accounts) != 1 || accounts[0].job.MemoryBytes == 0 {
+		return m.config.MemoryBytes
 	}
-	return min(accounts[0].limit, cmp.Or(limit, accounts[0].limit))
+	own := accounts[0].job.MemoryBytes
+	return min(own, cmp.Or(m.config.MemoryBytes, own))
 }
 
 // goesOn reports whether the job has been neither ended nor cancelled.
@@ -191,7 +191,7 @@ func (m *Monitor) isDue(accounts []*Account, counts runtimeCounts) bool {
 	cost := min(m.latest.cost(counts.scanned), m.previous.cost(counts.scanned))
 	fresh := counts.allocated - m.latest.allocated
 	for _, a := range accounts {
-		mayBeOver := len(accounts) > 1 && a.limit > 0 && a.held.Load()+fresh > a.limit
+		mayBeOver := len(accounts) > 1 && a.job.MemoryBytes > 0 && a.held.Load()+fresh > a.job.MemoryBytes
 		if mayBeOver && waited > urgentPauseFactor*cost {
 			return true
 		}
@@ -225,7 +225,7 @@ func (m *Monitor) enforce() {
 		m.excused = time.Now()
 		return
 	}
-	// What has been allocated since the collection began is in no account yet, and may all be the runner-up's.
+	// What has been allocated since the collection began is in no account yet, and may all be another job's.
 	if len(accounts) > 1 && margin < readRuntime().allocated-m.latest.allocated && m.doubts < maxDoubts {
 		m.doubts++
 		return
@@ -235,8 +235,8 @@ func (m *Monitor) enforce() {
 }
 
 // choose returns the job to end in a process that is over its budget by excess, and how much more it holds than any
-// other. Of equals it takes the oldest. It returns nil if the jobs that are ending will free enough, or if what one of
-// them holds is the most: that job may still be growing.
+// other. Of equals it takes the oldest. It returns nil if the jobs that are ending will free enough, or if they hold
+// more than that job, since they may have grown further after the measurement.
 func choose(accounts []*Account, m measurement, excess int64) (victim *Account, margin int64) {
 	ending := m.lingering
 	var most, second int64

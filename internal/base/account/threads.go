@@ -3,15 +3,14 @@ package account
 import "sync"
 
 // threadPool shares the threads of a process among its jobs by max-min fairness, computed by progressive filling
-// (Bertsekas and Gallager, 1987).
+// (Bertsekas and Gallager, 1987). Every start and end of a job's goroutine or loop calls it.
 //
 // A job's own goroutines always run, so no job ever waits for another. The threads that are left go, one at a time, to
 // the job that has the fewest and can use another. With 8 threads, two jobs in parallel loops and a sequential one
 // get 4, 3 and 1. When the sequential one ends, they get 4 and 4.
 //
 // Invariant: the granted helpers and the jobs' own goroutines are together at most size, unless those goroutines
-// alone are more, or all belong to one job. A job alone gets all that it asks for. The start and the end of a job or
-// a loop cost O(size * loops).
+// alone are more, or all belong to one job. A job alone gets all that it asks for. A call costs O(size * loops).
 type threadPool struct {
 	size int
 

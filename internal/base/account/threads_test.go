@@ -71,7 +71,7 @@ func TestJobsShareTheThreadsFairly(t *testing.T) {
 				stopped, stop := context.WithCancel(t.Context())
 				working = append(working, count)
 				stops = append(stops, stop)
-				start(t, m, 0, func(context.Context) {
+				start(t, m, func(context.Context) {
 					run(stopped, func() {
 						count.Add(1)
 						time.Sleep(5 * time.Millisecond)
@@ -106,7 +106,7 @@ func TestAJobAloneGetsAllThatItAsksFor(t *testing.T) {
 	defer m.Close()
 	var arrived sync.WaitGroup
 	arrived.Add(threads)
-	<-start(t, m, 0, func(context.Context) {
+	<-start(t, m, func(context.Context) {
 		parallel.Each(threads, threads, func(_, _ int) {
 			arrived.Done()
 			arrived.Wait()
@@ -121,7 +121,7 @@ func TestAThreadThatYieldsWithALockStallsNoJob(t *testing.T) {
 	var arrived sync.WaitGroup
 	arrived.Add(2)
 	rival := make(chan struct{})
-	j := start(t, m, 0, func(context.Context) {
+	j := start(t, m, func(context.Context) {
 		var loops parallel.Loops
 		loops.For(2, 2, 1, func(_, _, _ int) {
 			arrived.Done()
@@ -132,7 +132,7 @@ func TestAThreadThatYieldsWithALockStallsNoJob(t *testing.T) {
 		})
 	})
 	arrived.Wait()
-	start(t, m, 0, func(ctx context.Context) {
+	start(t, m, func(ctx context.Context) {
 		close(rival)
 		<-ctx.Done()
 	})
@@ -163,7 +163,7 @@ func TestSharesChangeNoResult(t *testing.T) {
 			loops.Yield()
 			sums.Add(thread, lo, partial)
 		})
-		sums.Drain(func(partial float64) { total += partial })
+		sums.TakeAll(func(partial float64) { total += partial })
 		return total
 	}
 	m := account.NewMonitor(account.Config{Threads: threads})
@@ -174,7 +174,7 @@ func TestSharesChangeNoResult(t *testing.T) {
 			for i := range uint64(60) {
 				seed := client<<32 | i
 				var got float64
-				_, a := m.Open(t.Context(), 0)
+				_, a := m.Open(t.Context(), account.Job{})
 				a.Do(func() { got = sum(seed) })
 				a.Close()
 				if want := sum(seed); got != want {

@@ -23,11 +23,16 @@ func Mapped() int64 { return mapped.Load() }
 // Arena holds the temporary arrays of a large job outside the heap, on huge pages, and gives them
 // back all at once. The heap then stays small, and what is free in it is still resident: touching
 // fresh memory can cost more than a whole query. Any goroutine may allocate.
+//
+// It is a bump allocator (Hanson, 1990): an allocation takes the next bytes of the latest slab, in constant time.
+// The builders of graphs use one for each graph.
 type Arena struct {
-	mutex    sync.Mutex
+	mutex sync.Mutex
+	// fromHeap counts the bytes that have come from the heap, and unused is the rest of the latest slab.
 	fromHeap int
-	room     []byte
-	slabs    *[]slab
+	unused   []byte
+	// slabs is an object of its own, so that the cleanup of an unreachable arena can have it.
+	slabs *[]slab
 }
 
 // slab is one mapping, and the tag of the job that is charged for it.
@@ -47,7 +52,7 @@ func Allocate[T any](a *Arena, n int) []T {
 	return make([]T, n)
 }
 
-// take returns nil if the heap is to be used.
+// take returns size bytes that begin on a cache line, or nil if the heap is to be used.
 func (a *Arena) take(size int) []byte {
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
@@ -56,7 +61,7 @@ func (a *Arena) take(size int) []byte {
 		return nil
 	}
 	aligned := (size + 63) &^ 63
-	if aligned > len(a.room) {
+	if aligned > len(a.unused) {
 		pages := mapPages((max(aligned, slabSize) + hugePage - 1) &^ (hugePage - 1))
 		if pages == nil {
 			return nil
@@ -68,11 +73,11 @@ func (a *Arena) take(size int) []byte {
 		tag := account.Current()
 		tag.Charge(int64(len(pages)))
 		mapped.Add(int64(len(pages)))
-		a.room = pages
+		a.unused = pages
 		*a.slabs = append(*a.slabs, slab{pages, tag})
 	}
-	taken := a.room[:size:size]
-	a.room = a.room[aligned:]
+	taken := a.unused[:size:size]
+	a.unused = a.unused[aligned:]
 	return taken
 }
 
@@ -80,7 +85,7 @@ func (a *Arena) take(size int) []byte {
 func (a *Arena) Free() {
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
-	a.room = nil
+	a.unused = nil
 	if a.slabs != nil {
 		unmapAll(a.slabs)
 	}

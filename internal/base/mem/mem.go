@@ -48,6 +48,7 @@ func String(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b))
 // StringBytes views s as bytes, which must not be written.
 func StringBytes(s string) []byte { return unsafe.Slice(unsafe.StringData(s), len(s)) }
 
+// wholePages returns the pages that lie wholly within b, since advice about a page reaches all that is on it.
 func wholePages(b []byte) []byte {
 	mask := os.Getpagesize() - 1
 	b = b[int(-uintptr(unsafe.Pointer(unsafe.SliceData(b)))&uintptr(mask)):]

@@ -2,7 +2,7 @@ package mem
 
 import "unsafe"
 
-// maxPrefetch keeps a hint about large elements from flooding the cache.
+// maxPrefetch keeps a hint about large elements from evicting much else from the cache.
 const maxPrefetch = 1024
 
 // PrepareWrite hints that the 64 elements from s[first] on are about to be written. A line that

@@ -1,8 +1,9 @@
-// Package memlimit keeps a process within a memory budget, by ending the job that exceeds it.
+// Package memlimit tells how much memory a process uses and may use, and keeps a process with one job within its
+// budget. A process that runs several jobs has an account.Monitor, which also chooses the job to end.
 //
-// A job learns of that as it learns of its deadline: it is interrupted. So the budget holds only if no loop
-// does much work between two looks at that. Count the work in edges, not in vertices, since one hub in many
-// states of an automaton can fill any memory.
+// A job over the budget is interrupted, as it is at its deadline. So the budget holds only if no loop
+// does much work between two checks for an interruption. Count the work in edges, not in vertices, since one hub
+// in many states of an automaton can fill any memory.
 package memlimit
 
 import (
@@ -15,7 +16,7 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-// Interval is the time between two looks at the memory. It is short, since a job can touch a gigabyte of fresh
+// Interval is the time between two checks of the memory. It is short, since a job can touch a gigabyte of fresh
 // memory in a second.
 const Interval = 10 * time.Millisecond
 
@@ -23,7 +24,7 @@ const Interval = 10 * time.Millisecond
 func Default() int64 { return available() / 5 * 4 }
 
 // Watch returns nil when ctx ends, or an error as soon as the process needs more than limit bytes
-// although shed has let go of all that the job does not need. A limit of 0 is none.
+// although shed has let go of all that the job does not need, and the garbage has been collected. A limit of 0 is none.
 func Watch(ctx context.Context, limit int64, shed func()) error {
 	if limit == 0 {
 		return nil
@@ -35,7 +36,8 @@ func Watch(ctx context.Context, limit int64, shed func()) error {
 			shed()
 			debug.FreeOSMemory()
 			if used := Used(); used > limit && ctx.Err() == nil {
-				return fmt.Errorf("the job is over its memory budget: %s are in use, and %s allowed; raise the budget or add workers",
+				return fmt.Errorf("the job is over its memory budget: %s are in use, and %s allowed; "+
+					"raise the budget or add workers",
 					humanize.IBytes(uint64(used)), humanize.IBytes(uint64(limit)))
 			}
 		}
@@ -47,7 +49,7 @@ func Watch(ctx context.Context, limit int64, shed func()) error {
 	}
 }
 
-// heldByRuntime stands in where the system does not tell.
+// heldByRuntime returns what the Go runtime has mapped and not released. Used falls back on it without /proc.
 func heldByRuntime() int64 {
 	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
 	metrics.Read(samples)

@@ -27,6 +27,7 @@ func Used() int64 {
 	return (resident - shared) * int64(os.Getpagesize())
 }
 
+// available returns the smallest of the machine's memory and the limits of the process's cgroups, of version 1 or 2.
 func available() int64 {
 	var info syscall.Sysinfo_t
 	if syscall.Sysinfo(&info) != nil {

@@ -7,6 +7,7 @@ import (
 
 // Ordered collects results from the ranges of a loop. Which thread takes which range differs from run to
 // run, but the order of the ranges does not. So floats that are added up in that order repeat to the bit.
+// The engine keeps one for each thing that ranges produce: messages, contributions to aggregators, and mutations.
 type Ordered[T any] struct {
 	threads []orderedList[T]
 	merged  []orderedResult[T]
@@ -14,7 +15,8 @@ type Ordered[T any] struct {
 
 type orderedList[T any] struct {
 	results []orderedResult[T]
-	_       [64]byte
+	// The padding keeps the lists of two threads off one cache line.
+	_ [64]byte
 }
 
 type orderedResult[T any] struct {
@@ -33,8 +35,9 @@ func (o *Ordered[T]) Add(thread, lo int, result T) {
 	list.results = append(list.results, orderedResult[T]{lo, result})
 }
 
-// Drain takes out all results after the loop, by range. Those of one range stay in order.
-func (o *Ordered[T]) Drain(take func(T)) {
+// TakeAll removes all results after the loop and passes them to take, by range. Those of one range stay in order.
+// It sorts them, so r results cost O(r log r).
+func (o *Ordered[T]) TakeAll(take func(T)) {
 	merged := o.merged[:0]
 	for i := range o.threads {
 		list := &o.threads[i]

@@ -1,4 +1,5 @@
-// Package parallel spreads a loop over threads.
+// Package parallel spreads a loop over threads, by dynamic self-scheduling: each thread takes the next range of the
+// loop when it has finished its last. A thread here is a goroutine with a number, by which it finds its own state.
 package parallel
 
 import (
@@ -116,6 +117,7 @@ func Each(threads, n int, body func(thread, i int)) {
 
 // Ramp is For with ranges that begin short and grow. Long ranges suit the hardware's prefetching
 // and keep threads off each other's cache lines, and short ones spread out costly items at the front.
+// Of r ranges, the one numbered i begins at n * (i/r)^2. For n = 16 they are [0,2), [2,5), [5,9) and [9,16).
 func Ramp(threads, n int, body func(thread, lo, hi int)) { (*Loops)(nil).Ramp(threads, n, body) }
 
 // Ramp is the function [Ramp].

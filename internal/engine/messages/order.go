@@ -66,7 +66,7 @@ func (c *Channel[M]) endBroadcasts(lo int) {
 
 // endLoop is called after a loop whose threads have ended their ranges.
 func (router *Router[M]) endLoop() {
-	router.ending.Drain(func(r sentRange[M]) { router.ranges = append(router.ranges, r) })
+	router.ending.TakeAll(func(r sentRange[M]) { router.ranges = append(router.ranges, r) })
 }
 
 func (router *Router[M]) forgetRanges() {

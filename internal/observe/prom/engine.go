@@ -37,31 +37,38 @@ type Engine struct {
 
 // NewEngine registers the metrics.
 func NewEngine(r prometheus.Registerer) (*Engine, error) {
-	m := &maker{registerer: r}
+	m := &registrar{registerer: r}
 	m.memory()
 	e := &Engine{
-		phases:        map[string]bool{},
-		Jobs:          m.gauges("jobs", "Jobs that have not ended, by state.", "state", "queued", "running"),
-		ended:         m.counters("jobs_ended_total", "Jobs that have ended, by state.", "state", "succeeded", "failed", "cancelled"),
-		jobDuration:   m.histogram("job_duration_seconds", "Time from the submission of a job to its end.", workBuckets),
-		stepDuration:  m.histogram("superstep_duration_seconds", "Time from one barrier to the next.", stepBuckets),
-		loadDuration:  m.histogram("load_duration_seconds", "Time to load a graph.", workBuckets),
-		phaseSteps:    m.counters("phase_supersteps_total", "Supersteps run, by phase.", "phase", otherPhase),
-		phaseSeconds:  m.counters("phase_seconds_total", "Time spent in supersteps, by phase.", "phase", otherPhase),
-		supersteps:    m.counter("supersteps_total", "Supersteps run."),
-		sent:          m.counter("messages_sent_total", "Messages that programs have sent, before combining."),
-		combined:      m.counter("messages_combined_total", "Messages that a combiner has folded into others, or dropped."),
-		network:       m.counter("network_bytes_total", "Encoded size of the messages between partitions."),
-		active:        m.gauge("active_vertices", "Vertices, or partitions, that ran in the latest superstep of the running job."),
+		phases: map[string]bool{},
+		Jobs:   m.gauges("jobs", "Jobs that have not ended, by state.", "state", "queued", "running"),
+		ended: m.counters("jobs_ended_total",
+			"Jobs that have ended, by state.", "state", "succeeded", "failed", "cancelled"),
+		jobDuration: m.histogram("job_duration_seconds",
+			"Time from the submission of a job to its end.", workBuckets),
+		stepDuration: m.histogram("superstep_duration_seconds",
+			"Time from one barrier to the next.", stepBuckets),
+		loadDuration: m.histogram("load_duration_seconds", "Time to load a graph.", workBuckets),
+		phaseSteps:   m.counters("phase_supersteps_total", "Supersteps run, by phase.", "phase", otherPhase),
+		phaseSeconds: m.counters("phase_seconds_total",
+			"Time spent in supersteps, by phase.", "phase", otherPhase),
+		supersteps: m.counter("supersteps_total", "Supersteps run."),
+		sent:       m.counter("messages_sent_total", "Messages that programs have sent, before combining."),
+		combined: m.counter("messages_combined_total",
+			"Messages that a combiner has folded into others, or dropped."),
+		network: m.counter("network_bytes_total", "Encoded size of the messages between partitions."),
+		active: m.gauge("active_vertices",
+			"Vertices, or partitions, that ran in the latest superstep of the running job."),
 		graphVertices: m.gauge("graph_vertices", "Vertices of the graph that was opened last."),
 		graphEdges:    m.gauge("graph_edges", "Edges of the graph that was opened last."),
-		skewed:        m.gauge("partition_skew_ratio", "Edges of the largest partition over the mean, in the graph that was opened last."),
+		skewed: m.gauge("partition_skew_ratio",
+			"Edges of the largest partition over the mean, in the graph that was opened last."),
 	}
 	return e, m.err
 }
 
-func (m *maker) memory() {
-	m.reading("memory_bytes", "Resident memory of the process, without mapped files.", memlimit.Used)
+func (m *registrar) memory() {
+	m.gaugeFunc("memory_bytes", "Resident memory of the process, without mapped files.", memlimit.Used)
 }
 
 // Loaded notes the time that a load has taken.

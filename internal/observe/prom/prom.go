@@ -23,14 +23,14 @@ func NewRegistry() *prometheus.Registry {
 	return r
 }
 
-// maker registers metrics and keeps the errors.
-type maker struct {
+// registrar registers metrics and collects the errors, so that a constructor checks for them once.
+type registrar struct {
 	registerer prometheus.Registerer
 	err        error
 }
 
 // register shares a metric that is there already, as when one process runs several nodes.
-func register[C prometheus.Collector](m *maker, collector C) C {
+func register[C prometheus.Collector](m *registrar, collector C) C {
 	err := m.registerer.Register(collector)
 	if known, ok := errors.AsType[prometheus.AlreadyRegisteredError](err); ok {
 		if same, ok := known.ExistingCollector.(C); ok {
@@ -41,38 +41,47 @@ func register[C prometheus.Collector](m *maker, collector C) C {
 	return collector
 }
 
-func (m *maker) counter(name, help string) prometheus.Counter {
+func (m *registrar) counter(name, help string) prometheus.Counter {
 	return register(m, prometheus.NewCounter(prometheus.CounterOpts{Name: prefix + name, Help: help}))
 }
 
-func (m *maker) gauge(name, help string) prometheus.Gauge {
+func (m *registrar) gauge(name, help string) prometheus.Gauge {
 	return register(m, prometheus.NewGauge(prometheus.GaugeOpts{Name: prefix + name, Help: help}))
 }
 
-// reading takes the place of an earlier one, which would go on reading a node that may be closed.
-func (m *maker) reading(name, help string, read func() int64) {
-	gauge := prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: prefix + name, Help: help}, func() float64 { return float64(read()) })
-	if earlier := register(m, gauge); earlier != gauge {
+// gaugeFunc registers a gauge that calls read at each scrape. It replaces an earlier one of that name,
+// which would go on reading a node that may be closed.
+func (m *registrar) gaugeFunc(name, help string, read func() int64) {
+	options := prometheus.GaugeOpts{Name: prefix + name, Help: help}
+	replace(m, prometheus.NewGaugeFunc(options, func() float64 { return float64(read()) }))
+}
+
+// replace registers a collector in place of an earlier one of the same metrics.
+func replace(m *registrar, collector prometheus.Collector) {
+	if earlier := register(m, collector); earlier != collector {
 		m.registerer.Unregister(earlier)
-		register(m, gauge)
+		register(m, collector)
 	}
 }
 
-func (m *maker) histogram(name, help string, buckets []float64) prometheus.Histogram {
-	return register(m, prometheus.NewHistogram(prometheus.HistogramOpts{Name: prefix + name, Help: help, Buckets: buckets}))
+func (m *registrar) histogram(name, help string, buckets []float64) prometheus.Histogram {
+	options := prometheus.HistogramOpts{Name: prefix + name, Help: help, Buckets: buckets}
+	return register(m, prometheus.NewHistogram(options))
 }
 
 // counters and gauges start every value of their label at zero, so that a rate sees the first event.
-func (m *maker) counters(name, help, label string, values ...string) *prometheus.CounterVec {
-	vector := register(m, prometheus.NewCounterVec(prometheus.CounterOpts{Name: prefix + name, Help: help}, []string{label}))
+func (m *registrar) counters(name, help, label string, values ...string) *prometheus.CounterVec {
+	options := prometheus.CounterOpts{Name: prefix + name, Help: help}
+	vector := register(m, prometheus.NewCounterVec(options, []string{label}))
 	for _, value := range values {
 		vector.WithLabelValues(value)
 	}
 	return vector
 }
 
-func (m *maker) gauges(name, help, label string, values ...string) *prometheus.GaugeVec {
-	vector := register(m, prometheus.NewGaugeVec(prometheus.GaugeOpts{Name: prefix + name, Help: help}, []string{label}))
+func (m *registrar) gauges(name, help, label string, values ...string) *prometheus.GaugeVec {
+	options := prometheus.GaugeOpts{Name: prefix + name, Help: help}
+	vector := register(m, prometheus.NewGaugeVec(options, []string{label}))
 	for _, value := range values {
 		vector.WithLabelValues(value)
 	}

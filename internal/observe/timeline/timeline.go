@@ -1,4 +1,4 @@
-// Package timeline keeps the supersteps of a job for a chart, in bounded room.
+// Package timeline keeps the supersteps of a job for a chart, in bounded memory.
 package timeline
 
 import (
@@ -24,10 +24,18 @@ func join(a, b Point) Point {
 	if b.Seconds > a.Seconds {
 		a.Phase = b.Phase
 	}
-	return Point{a.Phase, a.Supersteps + b.Supersteps, a.Seconds + b.Seconds, a.Active + b.Active, a.Messages + b.Messages}
+	a.Supersteps += b.Supersteps
+	a.Seconds += b.Seconds
+	a.Active += b.Active
+	a.Messages += b.Messages
+	return a
 }
 
-// Timeline is safe for concurrent use. The zero value is empty.
+// Timeline is the series of one job. The observer of its supersteps adds to it, and the HTTP API reads it. It is safe
+// for concurrent use, and the zero value is empty.
+//
+// When it is full, neighbouring points are joined in pairs, and a new point takes twice as many supersteps as before.
+// So there are at most maxPoints, their sums stay exact, and adding costs amortised constant time.
 type Timeline struct {
 	mutex  sync.Mutex
 	points []Point

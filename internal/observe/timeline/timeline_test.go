@@ -11,7 +11,8 @@ func TestSumsSurviveInBoundedRoom(t *testing.T) {
 	for _, run := range []int{1, 3, 100_000} {
 		var line Timeline
 		for i := range 100_000 {
-			line.Add(bsp.Superstep{Phase: []string{"a", "b"}[i/run%2], Duration: time.Second, Active: 2, Messages: int64(i)})
+			phase := []string{"a", "b"}[i/run%2]
+			line.Add(bsp.Superstep{Phase: phase, Duration: time.Second, Active: 2, Messages: int64(i)})
 			if i == 299 && len(line.Points()) != 300 {
 				t.Fatalf("a short job has %d points for 300 supersteps", len(line.Points()))
 			}
