@@ -215,9 +215,12 @@ func (in *invocation) chooseHosts(ctx context.Context, config *serve.Config, key
 	if err != nil {
 		return nil, nil, err
 	}
-	terms := hostgroup.Terms{Programs: in.programs.All, Keys: keys, FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads}
+	workers := hostgroup.Cluster{
+		Master: c.client, Programs: in.programs.All, Keys: keys,
+		FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads,
+	}
 	config.Source = shuffle.Source(request.Graph)
-	config.Connect = hostgroup.From(c.client, terms)
+	config.Connect = workers.Connect
 	release = func() {}
 	if c.children != nil {
 		ctx, release = c.children.whileAlive(ctx)

@@ -9,8 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/dist/barrier"
 	"github.com/superstep-graph/superstep/internal/dist/graphcache"
+	"github.com/superstep-graph/superstep/internal/dist/jobhost"
 	"github.com/superstep-graph/superstep/internal/dist/results"
 	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/dist/runner"
@@ -26,28 +26,28 @@ type attempt struct {
 	master *Master
 	job    *job
 	epoch  uint64
+	// ctx ends when the scheduler stops the attempt.
 	ctx    context.Context
 	cancel context.CancelFunc
 	// placement has the session of each partition's worker, and workers has each of them once.
 	placement, workers []*session
+	coordinator        *jobhost.Coordinator
 	masterCopy         runner.Copy
 	results            *results.Writer
 	// running has the master's copy and its saves.
 	running sync.WaitGroup
 	ending  sync.Once
 
-	mutex   sync.Mutex
-	barrier *barrier.Barrier
-	// still gets a signal when the last partition has stopped working.
-	still        chan struct{}
-	firstArrival time.Time
-	saving       saving
+	// mutex guards saving.
+	mutex  sync.Mutex
+	saving saving
 	// warnedOfCheckpoints belongs to the loop.
 	warnedOfCheckpoints bool
 }
 
+// begin is the scheduler's action that starts an attempt.
 func (m *Master) begin(action scheduler.Start) {
-	a := &attempt{master: m, job: m.job(action.Job.ID), epoch: action.Epoch, barrier: barrier.New(len(action.Placement)), still: make(chan struct{}, 1)}
+	a := &attempt{master: m, job: m.job(action.Job.ID), epoch: action.Epoch}
 	a.ctx, a.cancel = context.WithCancel(m.ctx)
 	start := rpc.Start{Job: action.Job.ID, Attempt: action.Job.Attempts, Request: a.job.Request, Resume: action.Resume}
 	start.Input = action.Job.RestartInput
@@ -67,14 +67,16 @@ func (m *Master) begin(action scheduler.Start) {
 	a.results = results.NewWriter(a.ctx, m.store, action.Job, limit)
 	a.saving.last = time.Now()
 	a.saving.every = cmp.Or(start.Request.CheckpointEvery, m.config.CheckpointEvery)
-	a.barrier.Relays = a.saving.every == 0
+	a.coordinator = jobhost.NewCoordinator(start.Placement, a.saving.every == 0)
+	a.coordinator.OnBarrier = func(wait time.Duration) { m.metrics.BarrierWait.Observe(wait.Seconds()) }
 	context.AfterFunc(a.ctx, a.results.Close)
 	a.masterCopy.Host = a
 	a.masterCopy.Start = start
 	a.masterCopy.Plan = plan
 	a.masterCopy.Saves = &a.running
 	a.masterCopy.Graphs = &m.catalogs
-	a.masterCopy.Env = bsp.Env{Partition: -1, Master: a, Threads: 1, Observers: []func(bsp.Superstep){m.metrics.Observer(), a.observe}}
+	a.masterCopy.Env = bsp.Env{Partition: -1, Master: a.coordinator, Threads: 1}
+	a.masterCopy.Env.Observers = []func(bsp.Superstep){m.metrics.Observer(), a.observe}
 	a.update(func(j *job) {
 		j.enter(loading, time.Now())
 		if start.Attempt > 1 {
@@ -104,12 +106,8 @@ func (a *attempt) run() error {
 	if err := a.masterCopy.Run(a.ctx); err != nil {
 		return err
 	}
-	finished := false
-	if err := a.whenStill(a.ctx, func() { finished = a.barrier.Finished() }); err != nil {
+	if err := a.coordinator.Finish(a.ctx); err != nil {
 		return err
-	}
-	if !finished {
-		return bsp.ErrOutOfStep
 	}
 	if missing := a.results.Awaited(); missing > 0 {
 		return fmt.Errorf("the job has started again by another plan, which does not find %d of the rows that "+
@@ -201,32 +199,48 @@ func (a *attempt) update(change func(*job)) {
 	}
 }
 
-// receive takes a worker's message, in the order in which it has sent them.
-func (a *attempt) receive(from *session, message *rpc.Up) {
-	p := message.Partition
-	if p < 0 || p >= len(a.placement) || a.placement[p] != from {
+// serveJob serves the stream that a worker opens for an attempt, and ends it when that is over.
+func (m *Master) serveJob(stream *rpc.JobServer) error {
+	var attach rpc.Attach
+	if err := stream.RecvMsg(&attach); err != nil {
+		return err
+	}
+	m.withAttempt(attach.Epoch, func(a *attempt) {
+		if i := slices.IndexFunc(a.workers, func(s *session) bool { return s.id == attach.Worker }); i >= 0 {
+			// Only returning ends a stream, and with it any call that waits on it.
+			go a.follow(a.workers[i], stream)
+			<-a.ctx.Done()
+		}
+	})
+	return nil
+}
+
+func (a *attempt) follow(worker *session, stream *rpc.JobServer) {
+	err := a.coordinator.Follow(worker.id, stream, a.receive)
+	if a.ctx.Err() != nil {
 		return
 	}
-	var err error
-	switch {
-	case message.Arrival != nil:
-		err = a.arrive(func() error { return a.barrier.Arrive(p, message.Arrival) })
-	case message.Done != nil:
-		err = a.arrive(func() error { return a.barrier.Finish(p) })
-	case message.Rows != nil:
-		if err = a.results.WriteRows(message.Rows.Chunk, message.Rows.Count); err != nil {
-			err = cannotStoreRows(err)
-		}
-	case message.Saved != nil:
-		a.saved(p, *message.Saved)
-	case message.Warning != "":
-		a.Warn(message.Warning)
-	case message.Failed != nil:
-		err = message.Failed
-	}
-	if err != nil {
+	if _, broken := errors.AsType[*jobhost.StreamError](err); broken {
+		// The session has the same connection. As a lost worker, this counts once for all jobs and one outage.
+		worker.drop(err)
+	} else {
 		a.end(err)
 	}
+}
+
+// receive takes the events of a worker in the order in which it has sent them.
+func (a *attempt) receive(event *rpc.Event) error {
+	switch {
+	case event.Rows != nil:
+		if err := a.results.WriteRows(event.Rows.Chunk, event.Rows.Count); err != nil {
+			return cannotStoreRows(err)
+		}
+	case event.Saved != nil:
+		a.saved(event.Partition, *event.Saved)
+	case event.Warning != "":
+		a.Warn(event.Warning)
+	}
+	return nil
 }
 
 func (a *attempt) observe(s bsp.Superstep) {

@@ -83,11 +83,11 @@ func (m *Master) carryOut(actions []scheduler.Action) bool {
 		case scheduler.Start:
 			m.begin(a)
 		case scheduler.Stop:
-			m.current(a.Epoch, func(current *attempt) { current.stop(a.Final) })
+			m.withAttempt(a.Epoch, func(current *attempt) { current.stop(a.Final) })
 		case scheduler.AskCheckpoint:
-			m.current(a.Epoch, (*attempt).askCheckpoint)
+			m.withAttempt(a.Epoch, (*attempt).askCheckpoint)
 		case scheduler.EndCheckpoint:
-			m.current(a.Epoch, func(current *attempt) { current.endCheckpoint(a.Error) })
+			m.withAttempt(a.Epoch, func(current *attempt) { current.endCheckpoint(a.Error) })
 		case scheduler.DeleteCheckpoint:
 			m.deleteLater(checkpoint.Prefix(a.Job) + a.Name + "/")
 		case scheduler.Notice:
@@ -107,8 +107,8 @@ func (m *Master) carryOut(actions []scheduler.Action) bool {
 	return true
 }
 
-// current calls do with the attempt of an epoch, unless that is over.
-func (m *Master) current(epoch uint64, do func(*attempt)) {
+// withAttempt calls do with the attempt of an epoch, unless that is over.
+func (m *Master) withAttempt(epoch uint64, do func(*attempt)) {
 	m.mutex.Lock()
 	a := m.attempts[epoch]
 	m.mutex.Unlock()

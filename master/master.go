@@ -116,7 +116,8 @@ func Start(ctx context.Context, config Config) (*Master, error) {
 	if err := m.open(ctx); err != nil {
 		return nil, errors.Join(err, m.Close())
 	}
-	rpc.ServeControl(m.node.Server, m.serveWorker)
+	rpc.Control.Serve(m.node.Server, m.serveWorker)
+	rpc.JobStream.Serve(m.node.Server, m.serveJob)
 	m.background.Go(m.loop)
 	m.node.Serve(m.routes())
 	// A master that stops by itself must let go of its workers. Its owner learns the reason from Close.

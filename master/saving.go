@@ -32,7 +32,9 @@ func (a *attempt) Due(name string, phaseEnds bool) bool {
 	a.mutex.Lock()
 	s := &a.saving
 	s.supersteps++
-	due := !s.pending && !a.barrier.Lagging() && (s.asked || every > 0 && (phaseEnds || s.supersteps >= every) || now.Sub(s.last) >= a.master.config.CheckpointInterval || uncut >= streamBytes)
+	bySupersteps := every > 0 && (phaseEnds || s.supersteps >= every)
+	byTime := now.Sub(s.last) >= a.master.config.CheckpointInterval
+	due := !s.pending && !a.coordinator.Lagging() && (s.asked || bySupersteps || byTime || uncut >= streamBytes)
 	if due {
 		s.pending = true
 		s.asked = false

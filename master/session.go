@@ -3,7 +3,6 @@ package master
 import (
 	"context"
 	"errors"
-	"sync"
 
 	"github.com/superstep-graph/superstep/internal/dist/rpc"
 )
@@ -11,7 +10,7 @@ import (
 // maxUnsent is far more than a worker that listens ever has waiting, beside a Stop and a Start for each job.
 const maxUnsent = 256
 
-// session is the stream of one worker.
+// session is the Control stream of one worker.
 type session struct {
 	// Hello is guarded by the master's mutex, as is seen.
 	rpc.Hello
@@ -19,23 +18,13 @@ type session struct {
 	// seen is set once gossip has held the worker to be alive.
 	seen bool
 
-	ctx     context.Context
-	drop    context.CancelCauseFunc
-	stream  *rpc.ControlServer
-	sending sync.Mutex
-	queue   chan *rpc.Down
+	ctx    context.Context
+	drop   context.CancelCauseFunc
+	stream *rpc.ControlServer
+	queue  chan *rpc.Down
 }
 
-// send waits while the worker does not listen, so the loop uses enqueue.
-func (s *session) send(message *rpc.Down) error {
-	s.sending.Lock()
-	defer s.sending.Unlock()
-	if s.ctx.Err() != nil {
-		return context.Cause(s.ctx)
-	}
-	return s.stream.Send(message)
-}
-
+// enqueue never waits, so the loop may call it.
 func (s *session) enqueue(message *rpc.Down) {
 	select {
 	case s.queue <- message:
@@ -48,7 +37,7 @@ func (s *session) sendQueued() {
 	for {
 		select {
 		case message := <-s.queue:
-			if err := s.send(message); err != nil {
+			if err := s.stream.Send(message); err != nil {
 				s.drop(err)
 			}
 		case <-s.ctx.Done():
@@ -93,8 +82,6 @@ func (m *Master) receive(s *session) error {
 		}
 		if message.Draining {
 			m.enqueue(func() { m.drain(s) })
-		} else {
-			m.current(message.Epoch, func(a *attempt) { a.receive(s, message) })
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"sync"
@@ -13,72 +14,72 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/dist/checkpoint"
-	"github.com/superstep-graph/superstep/internal/dist/exchange"
 	"github.com/superstep-graph/superstep/internal/dist/graphcache"
+	"github.com/superstep-graph/superstep/internal/dist/jobhost"
 	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/dist/security"
-	"github.com/superstep-graph/superstep/internal/engine/bsp"
+	"github.com/superstep-graph/superstep/internal/files/statestore"
 	"github.com/superstep-graph/superstep/internal/format/rowdir"
 )
 
-// retireTimeout is how long an attempt waits for those that were ended to free their memory. A user's
+// returnTimeout is how long an attempt waits for those that were ended to free their memory. A user's
 // program may never return.
-const retireTimeout = 2 * time.Second
+const returnTimeout = 2 * time.Second
 
-// attempt is the worker's share of one run of a job.
+// attempt is the worker's share of one run of a master's job. It lasts from the master's Start to its Stop, or to
+// the end of the session. Package jobhost runs its partitions; this adds the graphs, checkpoints and files.
 type attempt struct {
-	worker     *Worker
-	session    *session
-	epoch      uint64
-	start      rpc.Start
-	roots      *security.Roots
-	partitions map[int]*partition
+	worker  *Worker
+	session *session
+	epoch   uint64
+	start   rpc.Start
+	roots   *security.Roots
 
-	// work ends with the first failure. The streams stay until the master ends wire, or else a peer
-	// could report a lost connection before the true cause is known.
-	wire, work    context.Context
-	hangUp, halt  context.CancelFunc
-	failing       sync.Once
+	ctx    context.Context
+	cancel context.CancelFunc
+	// final is set if the job has ended with the attempt, and saving once a partition has used the store.
 	final, saving atomic.Bool
-	// running has the partitions and their saves.
-	running sync.WaitGroup
-	// returned is closed when they all have.
+	// returned is closed when the partitions and their saves have.
 	returned chan struct{}
 
-	mutex  sync.Mutex
+	mutex sync.Mutex
+	// graphs has those that the partitions have opened.
 	graphs []*graphcache.Graph
 }
 
-func (w *Worker) begin(s *session, epoch uint64, start rpc.Start) {
-	a := &attempt{worker: w, session: s, epoch: epoch, start: start, partitions: map[int]*partition{}}
-	a.wire, a.hangUp = context.WithCancel(s.ctx)
-	a.work, a.halt = context.WithCancel(a.wire)
-	for i, peer := range start.Placement {
-		if peer.ID == w.node.ID {
-			a.partitions[i] = newPartition(a, i)
-		}
+// begin starts an attempt beside those that are running.
+func (w *Worker) begin(s *session, epoch uint64, start rpc.Start) error {
+	a := &attempt{worker: w, session: s, epoch: epoch, start: start, returned: make(chan struct{})}
+	a.ctx, a.cancel = context.WithCancel(s.ctx)
+	stream, err := rpc.JobStream.Open(a.ctx, s.conn)
+	if err != nil {
+		a.cancel()
+		return err
 	}
-	a.returned = make(chan struct{})
+	// If sending fails, the attempt is over or the session has ended, and receiving tells so.
+	_ = stream.SendMsg(&rpc.Attach{Epoch: epoch, Worker: w.node.ID})
+	job := w.jobs.Open(a.ctx, stream, epoch, start.Placement)
 	w.mutex.Lock()
 	w.attempts[epoch] = a
-	before := w.ending
+	ended := w.ending
 	w.ending = nil
 	w.mutex.Unlock()
-	w.keepPeers()
-	w.metrics.Partitions.Add(float64(len(a.partitions)))
-	w.node.Logger.Info("job started", "job", start.Job, "attempt", start.Attempt, "partitions", len(a.partitions))
+	w.metrics.Partitions.Add(float64(job.Partitions()))
+	context.AfterFunc(a.ctx, func() { w.metrics.Partitions.Sub(float64(job.Partitions())) })
+	w.node.Logger.Info("job started", "job", start.Job, "attempt", start.Attempt, "partitions", job.Partitions())
 	go func() {
-		awaitReturn(before)
-		a.run()
+		awaitReturn(ended)
+		a.run(job)
 		close(a.returned)
-		a.tidy()
+		a.cleanUp()
 	}()
+	return nil
 }
 
 // awaitReturn gives attempts that were ended the time to free their memory.
 func awaitReturn(ended []chan struct{}) {
-	timeout := time.After(retireTimeout)
+	timeout := time.After(returnTimeout)
 	for _, returned := range ended {
 		select {
 		case <-returned:
@@ -88,77 +89,100 @@ func awaitReturn(ended []chan struct{}) {
 	}
 }
 
-// attempt returns that of an epoch, or nil if it is over.
-func (w *Worker) attempt(epoch uint64) *attempt {
-	w.mutex.Lock()
-	defer w.mutex.Unlock()
-	return w.attempts[epoch]
-}
-
+// running returns the attempts that have not been ended.
 func (w *Worker) running() []*attempt {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	return slices.Collect(maps.Values(w.attempts))
 }
 
-func (w *Worker) keepPeers() {
-	var wanted []rpc.Peer
-	for _, a := range w.running() {
-		wanted = append(wanted, a.start.Placement...)
-	}
-	w.peers.keep(wanted)
-}
-
-// end is called once, by the session. final is set if the job has ended too.
-func (a *attempt) end(final bool) {
-	w := a.worker
+// endAttempt ends that of an epoch, if it is running. final is set if its job has ended too.
+func (w *Worker) endAttempt(epoch uint64, final bool) {
 	w.mutex.Lock()
-	delete(w.attempts, a.epoch)
-	w.ending = append(w.ending, a.returned)
-	w.mutex.Unlock()
-	a.final.Store(final)
-	a.hangUp()
-	w.metrics.Partitions.Sub(float64(len(a.partitions)))
-	if !final {
-		// A connection may be what has failed.
-		w.keepPeers()
-	}
-}
-
-// run returns when all goroutines of the attempt are gone, which takes its end if any has started.
-func (a *attempt) run() {
-	w := a.worker
-	plan, err := runner.NewPlan(w.programs, a.start.Request)
-	if err == nil {
-		a.roots, err = w.locate(&a.start.Request, a.session.welcome.DataRoots)
-	}
-	if err != nil {
-		a.fail(fmt.Errorf("worker %s: %w", w.node.Name, err))
+	defer w.mutex.Unlock()
+	a := w.attempts[epoch]
+	if a == nil {
 		return
 	}
-	threads := max(cmp.Or(a.start.Request.Threads, w.config.Threads)/max(len(a.partitions), 1), 1)
-	for index, p := range a.partitions {
-		r := &runner.Copy{
-			Start: a.start, Plan: plan, Env: bsp.Env{Partition: index, Worker: &exchange.Link{Partition: index, Carrier: p, Inbox: p.inbox}, Threads: threads},
-			Host: p, Graphs: &w.graphs, Allow: a.roots.Allow, Locate: a.locateFile, Sink: p, Saves: &a.running,
-		}
-		a.running.Go(func() {
-			if err := r.Run(a.work); err != nil {
-				a.fail(err)
-			} else if err := p.tell(&rpc.Up{Done: &rpc.Done{}}); err != nil {
-				a.fail(err)
-			}
-		})
+	delete(w.attempts, epoch)
+	w.ending = append(w.ending, a.returned)
+	a.final.Store(final)
+	a.cancel()
+	if !final {
+		w.jobs.Reconnect()
 	}
-	overBudget := memlimit.Watch(a.work, a.memoryLimit(), w.shed)
+}
+
+// run returns when the job stream has ended and all goroutines of the attempt are gone.
+func (a *attempt) run(job *jobhost.Job) {
+	w := a.worker
+	var saves sync.WaitGroup
+	if err := a.startPartitions(job, &saves); err != nil {
+		job.Fail(fmt.Errorf("worker %s: %w", w.node.Name, err))
+	}
+	overBudget := memlimit.Watch(job.Context(), a.memoryLimit(), w.shed)
 	if overBudget != nil {
 		w.metrics.OverBudget.Inc()
-		a.fail(&rpc.Failure{Kind: rpc.OverBudget, Message: fmt.Sprintf("worker %s: %v", w.node.Name, overBudget)})
+		job.Fail(&rpc.Failure{Kind: rpc.OverBudget, Message: fmt.Sprintf("worker %s: %v", w.node.Name, overBudget)})
 	}
-	<-a.wire.Done()
-	a.running.Wait()
+	<-job.Context().Done()
+	// A connection also breaks when a peer is the first to hear of a job's end.
+	if failure := job.Failure(); failure != nil && failure.Kind != rpc.Transient {
+		w.node.Logger.Warn("job failed here", "job", a.start.Job, "error", failure.Message)
+	}
+	job.Wait()
+	saves.Wait()
 	if overBudget != nil {
 		debug.FreeOSMemory()
+	}
+}
+
+func (a *attempt) startPartitions(job *jobhost.Job, saves *sync.WaitGroup) error {
+	w := a.worker
+	plan, err := runner.NewPlan(w.programs, a.start.Request)
+	if err != nil {
+		return err
+	}
+	a.roots, err = w.locate(&a.start.Request, a.session.welcome.DataRoots)
+	if err != nil {
+		return err
+	}
+	threads := max(cmp.Or(a.start.Request.Threads, w.config.Threads)/max(job.Partitions(), 1), 1)
+	job.Start(func(ctx context.Context, p *jobhost.Partition) error {
+		c := &runner.Copy{
+			Start: a.start, Plan: plan, Env: p.NewEnv(), Host: partitionHost{a, p}, Graphs: &w.graphs,
+			Allow: a.roots.Allow, Locate: a.locateFile, Sink: p, Saves: saves,
+		}
+		c.Env.Threads = threads
+		return c.Run(ctx)
+	})
+	return nil
+}
+
+// partitionHost is the runner.Host of one partition.
+type partitionHost struct {
+	*attempt
+	*jobhost.Partition
+}
+
+// Store implements runner.Host.
+func (a *attempt) Store(ctx context.Context) (*statestore.Store, error) {
+	a.saving.Store(true)
+	store, err := a.session.openStore(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("worker %s: %w", a.worker.node.Name, err)
+	}
+	return store, nil
+}
+
+// Opened implements runner.Host.
+func (a *attempt) Opened(g graphcache.Opened) {
+	a.mutex.Lock()
+	a.graphs = append(a.graphs, g.Graph)
+	a.mutex.Unlock()
+	if !g.Reused {
+		// The job then reuses the loader's memory.
+		runtime.GC()
 	}
 }
 
@@ -181,28 +205,9 @@ func (w *Worker) shed() {
 	w.graphs.Shed(used)
 }
 
-// fail tells the master of the first failure, and stops the work.
-func (a *attempt) fail(err error) {
-	a.failing.Do(func() {
-		if a.work.Err() != nil {
-			return
-		}
-		a.halt()
-		failure := runner.Explain(err)
-		// A connection also breaks when a peer is the first to hear of a job's end.
-		if failure.Kind != rpc.Transient {
-			a.worker.node.Logger.Warn("job failed here", "job", a.start.Job, "error", failure.Message)
-		}
-		for _, p := range a.partitions {
-			_ = p.tell(&rpc.Up{Failed: failure}) // If the master is gone, so is the attempt.
-			break
-		}
-	})
-}
-
-// tidy removes what the attempt may have written after the master has tidied up after an ended job.
-func (a *attempt) tidy() {
-	<-a.wire.Done()
+// cleanUp removes what the attempt may have written after the master has cleaned up after an ended job.
+func (a *attempt) cleanUp() {
+	<-a.ctx.Done()
 	if !a.final.Load() {
 		return
 	}
@@ -216,6 +221,6 @@ func (a *attempt) tidy() {
 		}
 	}
 	if err != nil {
-		a.worker.node.Logger.Debug("cannot tidy up", "job", a.start.Job, "error", err)
+		a.worker.node.Logger.Debug("cannot clean up", "job", a.start.Job, "error", err)
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"sync"
 
+	"google.golang.org/grpc"
+
 	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/dist/checkpoint"
 	"github.com/superstep-graph/superstep/internal/dist/gossip"
@@ -15,7 +17,9 @@ import (
 
 // session is the worker's stream to one master. No attempt outlives it.
 type session struct {
-	ctx     context.Context
+	ctx context.Context
+	// conn carries the Control stream and that of each attempt.
+	conn    *grpc.ClientConn
 	stream  *rpc.ControlClient
 	sending sync.Mutex
 	welcome rpc.Welcome
@@ -24,13 +28,11 @@ type session struct {
 	store   *statestore.Store
 }
 
-func (s *session) send(message *rpc.Up) error {
+// send leaves it to the receiving end of the stream to tell of a failure.
+func (s *session) send(message *rpc.Up) {
 	s.sending.Lock()
 	defer s.sending.Unlock()
-	if err := s.stream.Send(message); err != nil {
-		return rpc.Broken("the master was lost", err)
-	}
-	return nil
+	_ = s.stream.Send(message)
 }
 
 // openStore opens the place of checkpoints when it is first needed.
@@ -58,17 +60,17 @@ func (w *Worker) serve(master gossip.Member) error {
 	}
 	defer func() { _ = conn.Close() }() // The stream has ended by then.
 	helpers.Go(func() { end(w.watchMaster(ctx, master.Name)) })
-	s := &session{ctx: ctx}
-	if s.stream, err = rpc.OpenControl(ctx, conn, rpc.BuildOf(w.programs)); err != nil {
+	s := &session{ctx: ctx, conn: conn}
+	s.stream, err = rpc.Control.Open(rpc.BuildOf(w.programs).Announce(ctx), conn)
+	if err != nil {
 		return err
 	}
 	self := cluster.Worker{ID: w.node.ID, Name: w.node.Name, HTTP: w.node.HTTPAddress, RPC: w.node.RPCAddress, Threads: w.config.Threads, MemoryBytes: w.config.MemoryBytes}
-	// If sending fails, receiving tells why.
-	_ = s.send(&rpc.Up{Hello: &rpc.Hello{Worker: self, Scheme: w.node.Scheme}})
-	defer context.AfterFunc(w.draining, func() { _ = s.send(&rpc.Up{Draining: true}) })()
+	s.send(&rpc.Up{Hello: &rpc.Hello{Worker: self, Scheme: w.node.Scheme}})
+	defer context.AfterFunc(w.draining, func() { s.send(&rpc.Up{Draining: true}) })()
 	defer func() {
 		for _, a := range w.running() {
-			a.end(false)
+			w.endAttempt(a.epoch, false)
 		}
 	}()
 	for {
@@ -76,7 +78,6 @@ func (w *Worker) serve(master gossip.Member) error {
 		if err != nil {
 			return cmp.Or(context.Cause(ctx), err)
 		}
-		current := w.attempt(message.Epoch)
 		switch {
 		case message.Welcome != nil:
 			s.welcome = *message.Welcome
@@ -86,14 +87,11 @@ func (w *Worker) serve(master gossip.Member) error {
 		case message.Dismiss:
 			return errors.New("the master has dismissed the worker")
 		case message.Start != nil:
-			w.begin(s, message.Epoch, *message.Start)
-		case current == nil:
-		case message.Stop != nil:
-			current.end(message.Stop.Final)
-		case message.Wake != nil:
-			if p := current.partitions[message.Wake.Partition]; p != nil {
-				p.inbox.Wake(message.Wake)
+			if err := w.begin(s, message.Epoch, *message.Start); err != nil {
+				return err
 			}
+		case message.Stop != nil:
+			w.endAttempt(message.Epoch, message.Stop.Final)
 		}
 	}
 }

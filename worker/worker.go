@@ -17,6 +17,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/dist/graphcache"
+	"github.com/superstep-graph/superstep/internal/dist/jobhost"
 	"github.com/superstep-graph/superstep/internal/dist/process"
 	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/dist/security"
@@ -51,7 +52,8 @@ type Worker struct {
 	programs task.Set
 	metrics  *prom.Worker
 	graphs   graphcache.Cache
-	peers    peers
+	// jobs runs the partitions of the master's attempts and of the servers' operations.
+	jobs *jobhost.Worker
 
 	ctx  context.Context
 	stop context.CancelCauseFunc
@@ -107,10 +109,10 @@ func Start(config Config) (*Worker, error) {
 		return nil, err
 	}
 	w.metrics.Budget.Set(float64(config.MemoryBytes))
-	w.graphs.Limit, w.peers.node = config.MemoryBytes/2, w.node
+	w.graphs.Limit = config.MemoryBytes / 2
 	w.ctx, w.stop = context.WithCancelCause(context.Background())
 	w.draining, w.drain = context.WithCancel(w.ctx)
-	rpc.ServeExchange(w.node.Server, w.servePeer)
+	w.jobs = jobhost.NewWorker(w.node, w.metrics)
 	w.offerHosting()
 	w.node.Serve(w.node.Routes(w.ready))
 	w.node.Logger.Info("worker started", "id", w.node.ID, "listen", w.node.HTTPAddress, "gossip", w.node.Group.Address(), "rpc", w.node.RPCAddress,
@@ -119,7 +121,7 @@ func Start(config Config) (*Worker, error) {
 		defer close(w.done)
 		w.err = w.followMasters()
 		w.stop(errStopped)
-		w.peers.keep(nil)
+		w.jobs.Close()
 		w.node.Close()
 		// A user's registry goes on referring to the cache.
 		w.graphs.Shed(nil)
@@ -140,8 +142,8 @@ func (w *Worker) ready() error {
 // Done is closed when the worker has stopped.
 func (w *Worker) Done() <-chan struct{} { return w.done }
 
-// Drain stops the worker once the running job has ended, or has saved itself and moved to others.
-// If ctx ends first it stops at once, and the job recovers as it would from a crash.
+// Drain stops the worker once the running jobs have ended, or have saved themselves and moved to others.
+// If ctx ends first it stops at once, and the jobs recover as they would from a crash.
 func (w *Worker) Drain(ctx context.Context) error {
 	w.drain()
 	select {

@@ -35,8 +35,8 @@ func NewInbox() *Inbox {
 
 // Receive takes what a peer has sent, and keeps its data.
 func (in *Inbox) Receive(piece *rpc.Piece) {
-	if piece.Baton != nil {
-		in.Wake(piece.Baton)
+	if piece.Relay != nil {
+		in.Wake(piece.Relay)
 	} else if data := in.join(piece); !piece.More {
 		in.deliver(piece.Step, frame{piece.From, data})
 	}

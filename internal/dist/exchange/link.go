@@ -18,12 +18,12 @@ const (
 	maxRelayTime  = 10 * time.Millisecond
 )
 
-// Carrier moves the messages of a link.
-type Carrier interface {
+// Transport moves the messages of a link.
+type Transport interface {
 	// Arrive tells the master.
 	Arrive(*barrier.Arrival) error
-	// Nearby returns the inbox of a partition in this process, or nil.
-	Nearby(partition int) *Inbox
+	// LocalInbox returns the inbox of a partition in this process, or nil.
+	LocalInbox(partition int) *Inbox
 	// SendPiece reaches the others. It waits while the peer or the network is behind.
 	SendPiece(*rpc.Piece) error
 	// Waited is told of the time spent at a barrier.
@@ -33,7 +33,7 @@ type Carrier interface {
 // Link is the bsp.WorkerLink and the bsp.Relay of a partition. It belongs to the job's goroutine.
 type Link struct {
 	Partition int
-	Carrier   Carrier
+	Transport Transport
 	Inbox     *Inbox
 
 	step uint64
@@ -53,14 +53,14 @@ func (l *Link) Send(_ context.Context, peer int, data []byte) error {
 	} else {
 		l.sent = append(l.sent, barrier.Frames{To: peer, Count: 1})
 	}
-	if neighbor := l.Carrier.Nearby(peer); neighbor != nil {
+	if neighbor := l.Transport.LocalInbox(peer); neighbor != nil {
 		neighbor.deliver(l.step, frame{l.Partition, slices.Clone(data)})
 		return nil
 	}
 	for more := true; more; {
 		n := min(len(data), rpc.MaxPiece)
 		more = n < len(data)
-		if err := l.Carrier.SendPiece(&rpc.Piece{From: l.Partition, To: peer, Step: l.step, More: more, Data: data[:n]}); err != nil {
+		if err := l.Transport.SendPiece(&rpc.Piece{From: l.Partition, To: peer, Step: l.step, More: more, Data: data[:n]}); err != nil {
 			return err
 		}
 		data = data[n:]
@@ -84,7 +84,7 @@ func (l *Link) Sync(ctx context.Context, report []byte, idle bool) (verdict []by
 	if l.relay() != nil {
 		arrival.Relayed = l.relay().Reports
 	}
-	if err := l.Carrier.Arrive(arrival); err != nil {
+	if err := l.Transport.Arrive(arrival); err != nil {
 		return nil, nil, err
 	}
 	return l.await(ctx)
@@ -117,21 +117,21 @@ func (l *Link) Pass(ctx context.Context, report, verdict []byte, idle bool) (fra
 	if err := rpc.CheckSize("the aggregators of a superstep", len(report)+len(verdict)); err != nil {
 		return nil, err
 	}
-	baton := l.latest
-	baton.Verdicts = append(baton.Verdicts, verdict)
-	baton.Relay.Reports = append(baton.Relay.Reports, report)
+	wake := l.latest
+	wake.Verdicts = append(wake.Verdicts, verdict)
+	wake.Relay.Reports = append(wake.Relay.Reports, report)
 	if !idle {
 		l.missed = append(l.missed, verdict)
 		_, frames = l.advance()
 		return frames, nil
 	}
-	baton.Partition = l.sent[0].To
-	baton.Frames = l.sent[0].Count
-	baton.Relay.Busy += time.Since(l.woke)
+	wake.Partition = l.sent[0].To
+	wake.Frames = l.sent[0].Count
+	wake.Relay.Busy += time.Since(l.woke)
 	l.latest = nil
-	if neighbor := l.Carrier.Nearby(baton.Partition); neighbor != nil {
-		neighbor.Wake(baton)
-	} else if err := l.Carrier.SendPiece(&rpc.Piece{From: l.Partition, To: baton.Partition, Baton: baton}); err != nil {
+	if neighbor := l.Transport.LocalInbox(wake.Partition); neighbor != nil {
+		neighbor.Wake(wake)
+	} else if err := l.Transport.SendPiece(&rpc.Piece{From: l.Partition, To: wake.Partition, Relay: wake}); err != nil {
 		return nil, err
 	}
 	_, frames, err = l.await(ctx)
@@ -150,7 +150,7 @@ func (l *Link) await(ctx context.Context) (verdict []byte, frames [][]byte, err 
 	l.sent = l.sent[:0]
 	l.missed = slices.Clip(l.latest.Verdicts[l.step-l.latest.First:])
 	l.woke = time.Now()
-	l.Carrier.Waited(l.woke.Sub(start))
+	l.Transport.Waited(l.woke.Sub(start))
 	verdict, frames = l.advance()
 	return verdict, frames, nil
 }

@@ -37,7 +37,7 @@ func (checkedCodec) Marshal(message any) (mem.BufferSlice, error) {
 	switch m := message.(type) {
 	case *Piece:
 		bulk = len(m.Data)
-	case *Up:
+	case *Event:
 		if m.Rows != nil {
 			bulk = len(m.Rows.Chunk)
 		}

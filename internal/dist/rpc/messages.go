@@ -1,8 +1,8 @@
-// Package rpc is what a master and its workers say to each other: msgpack over gRPC streams.
+// Package rpc is what the processes of a cluster say to each other: msgpack over gRPC streams.
 //
-// Each worker holds one Control stream to the master. Partitions send each other their frames on
-// Exchange streams. Every message about a job carries the epoch of an attempt at it, and one from
-// any other epoch than the receiver's is dropped.
+// Each worker holds one [Control] stream to the master, on which it hears of the start and the end of attempts. For
+// each attempt it opens a [JobStream], which carries barriers and rows. Partitions send each other their frames on
+// [Exchange] streams. Package jobhost runs jobs over the last two.
 package rpc
 
 import (
@@ -10,17 +10,26 @@ import (
 	"github.com/superstep-graph/superstep/internal/dist/barrier"
 )
 
-// Up is a message from a worker to the master. One of the fields after Partition is set.
+// Up is a message from a worker on its Control stream. One of the fields is set.
 type Up struct {
-	Epoch     uint64
+	Hello    *Hello
+	Draining bool
+}
+
+// Attach is the first message on a JobStream, and says whose it is.
+type Attach struct {
+	Epoch  uint64
+	Worker string
+}
+
+// Event is a message from a partition to the coordinator of its job. One of the fields after Partition is set.
+type Event struct {
 	Partition int
 	Arrival   *barrier.Arrival
 	Rows      *Rows
 	Saved     *Saved
 	Done      *Done
 	Failed    *Failure
-	Hello     *Hello
-	Draining  bool
 	Warning   string
 }
 
@@ -45,7 +54,10 @@ type Saved struct {
 }
 
 // Done says that a partition has finished.
-type Done struct{}
+type Done struct {
+	// Reply is the encoded result of work that one worker has done alone.
+	Reply []byte
+}
 
 // Failure ends an attempt.
 type Failure struct {
@@ -74,10 +86,10 @@ const (
 	OtherPlan
 )
 
-// Down is a message from the master to a worker. One of the pointers, or Dismiss, is set.
+// Down is a message from the master on a Control stream. One of the pointers, or Dismiss, is set.
 type Down struct {
+	// Epoch is that of the attempt to start or to stop.
 	Epoch   uint64
-	Wake    *barrier.Wake
 	Start   *Start
 	Stop    *Stop
 	Welcome *Welcome
@@ -117,13 +129,14 @@ type Stop struct {
 
 // Piece is a frame between partitions, or part of one.
 type Piece struct {
-	Epoch    uint64
+	// Job is the epoch of an attempt, or the id of a server's operation.
+	Job      uint64
 	From, To int
 	// Step numbers the barrier at which the frame is due.
 	Step uint64
 	// More is set if the next piece continues this frame.
 	More bool
 	Data []byte
-	// Baton, in place of a frame, hands on a relay.
-	Baton *barrier.Wake
+	// Relay, in place of a frame, wakes the next partition of a relay.
+	Relay *barrier.Wake
 }

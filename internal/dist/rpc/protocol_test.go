@@ -31,7 +31,7 @@ func TestAdmission(t *testing.T) {
 		t.Fatal(err)
 	}
 	server := NewServer(keysOf(t, secret), time.Minute)
-	ServeControl(server, func(s *ControlServer) error {
+	Control.Serve(server, func(s *ControlServer) error {
 		if err := ours.Admit(s.Context()); err != nil {
 			return err
 		}
@@ -54,7 +54,7 @@ func TestAdmission(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		stream, err := OpenControl(t.Context(), conn, c.build)
+		stream, err := Control.Open(c.build.Announce(t.Context()), conn)
 		if err == nil {
 			_, err = stream.Recv()
 		}
@@ -89,7 +89,7 @@ func TestSizeLimit(t *testing.T) {
 		t.Error("the limit is not where it should be")
 	}
 	const most = 1<<64 - 1
-	data, err := checkedCodec{}.Marshal(&Piece{Epoch: most, From: 1 << 62, To: 1 << 62, Step: most, More: true, Data: make([]byte, MaxPiece)})
+	data, err := checkedCodec{}.Marshal(&Piece{Job: most, From: 1 << 62, To: 1 << 62, Step: most, More: true, Data: make([]byte, MaxPiece)})
 	if err != nil || data.Len() > 1<<greatestClass {
 		t.Errorf("the largest piece takes %d bytes, which no pool has; %v", data.Len(), err)
 	}
@@ -107,10 +107,10 @@ func TestACertificateAloneIsNotEnough(t *testing.T) {
 
 func FuzzMessages(f *testing.F) {
 	for _, message := range []any{
-		&Up{Arrival: &barrier.Arrival{Step: 3, Report: []byte{1}, Sent: []barrier.Frames{{To: 1, Count: 2}}}},
-		&Up{Hello: &Hello{Scheme: "a"}}, &Up{Rows: &Rows{[]byte("a\n"), 1}},
+		&Event{Arrival: &barrier.Arrival{Step: 3, Report: []byte{1}, Sent: []barrier.Frames{{To: 1, Count: 2}}}},
+		&Up{Hello: &Hello{Scheme: "a"}}, &Event{Rows: &Rows{[]byte("a\n"), 1}},
 		&Down{Start: &Start{Job: "j", Placement: []Peer{{"a", "b"}}}},
-		&Down{Wake: &barrier.Wake{Verdicts: [][]byte{{1}, {2}}}},
+		&barrier.Wake{Verdicts: [][]byte{{1}, {2}}},
 		&Piece{Data: []byte("data")},
 	} {
 		data, _ := checkedCodec{}.Marshal(message)
@@ -119,7 +119,10 @@ func FuzzMessages(f *testing.F) {
 	f.Add([]byte("\xdd\xff\xff\xff\xff"))
 	f.Add([]byte(strings.Repeat("\x91", 100000)))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		for _, pair := range [][2]any{{new(Up), new(Up)}, {new(Down), new(Down)}, {new(Piece), new(Piece)}} {
+		for _, pair := range [][2]any{
+			{new(Up), new(Up)}, {new(Down), new(Down)}, {new(Piece), new(Piece)},
+			{new(Event), new(Event)}, {new(barrier.Wake), new(barrier.Wake)},
+		} {
 			if (checkedCodec{}).Unmarshal(mem.BufferSlice{mem.SliceBuffer(data)}, pair[0]) != nil {
 				continue
 			}
@@ -130,8 +133,8 @@ func FuzzMessages(f *testing.F) {
 			if _, floats := pair[0].(*Down); err != nil || !floats && !reflect.DeepEqual(pair[0], pair[1]) {
 				t.Fatalf("%+v comes back as %+v, %v", pair[0], pair[1], err)
 			}
-			if up, ok := pair[0].(*Up); ok && up.Arrival != nil {
-				_ = barrier.New(2).Arrive(up.Partition, up.Arrival)
+			if event, ok := pair[0].(*Event); ok && event.Arrival != nil {
+				_ = barrier.New(2).Arrive(event.Partition, event.Arrival)
 			}
 		}
 	})

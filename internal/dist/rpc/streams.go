@@ -7,11 +7,16 @@ import (
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/status"
+
+	"github.com/superstep-graph/superstep/internal/dist/barrier"
 )
 
+// The streams of a cluster. A worker opens all of them.
 const (
-	control  Method[Up, Down]        = "Control"
-	exchange Method[Piece, struct{}] = "Exchange"
+	Control Method[Up, Down] = "Control"
+	// JobStream begins with an Attach.
+	JobStream Method[Event, barrier.Wake] = "Job"
+	Exchange  Method[Piece, struct{}]     = "Exchange"
 )
 
 type (
@@ -19,6 +24,8 @@ type (
 	ControlClient = grpc.GenericClientStream[Up, Down]
 	// ControlServer is the master's end.
 	ControlServer = grpc.GenericServerStream[Up, Down]
+	// JobServer is the master's end of a JobStream.
+	JobServer = grpc.GenericServerStream[Event, barrier.Wake]
 	// ExchangeClient sends the frames of one partition to one worker.
 	ExchangeClient = grpc.GenericClientStream[Piece, struct{}]
 	// ExchangeServer receives them.
@@ -48,26 +55,6 @@ func (m Method[In, Out]) Open(ctx context.Context, conn *grpc.ClientConn) (*grpc
 	desc := m.stream()
 	stream, err := conn.NewStream(ctx, &desc, "/"+m.service()+"/"+desc.StreamName)
 	return &grpc.GenericClientStream[In, Out]{ClientStream: stream}, err
-}
-
-// ServeControl makes a server the master's.
-func ServeControl(server *grpc.Server, handle func(*ControlServer) error) {
-	control.Serve(server, handle)
-}
-
-// ServeExchange makes a server a worker's.
-func ServeExchange(server *grpc.Server, handle func(*ExchangeServer) error) {
-	exchange.Serve(server, handle)
-}
-
-// OpenControl opens a worker's stream to the master.
-func OpenControl(ctx context.Context, conn *grpc.ClientConn, build Build) (*ControlClient, error) {
-	return control.Open(build.Announce(ctx), conn)
-}
-
-// OpenExchange opens a stream to a peer.
-func OpenExchange(ctx context.Context, conn *grpc.ClientConn) (*ExchangeClient, error) {
-	return exchange.Open(ctx, conn)
 }
 
 // Broken explains the failure of a stream.

@@ -1,5 +1,6 @@
-// Package hostgroup carries orders to the hosts of a served graph: one in this process, or one on each of some workers.
-// Unlike the jobs of a master, any number run at once, and none is saved.
+// Package hostgroup runs operations on the hosts of a served graph: on one in this process, or on one in each of
+// some workers. On workers, an operation of all hosts is a job of package jobhost, whose coordinator is the server.
+// It does not pass through the master's queue, and is never saved.
 package hostgroup
 
 import (
@@ -12,18 +13,21 @@ import (
 	"github.com/superstep-graph/superstep/internal/server/host"
 )
 
-// Group is safe for concurrent use. A sink, which may be nil, is not called after its operation has returned.
+// Group is the hosts that together hold a graph. Its members never change. It is safe for concurrent use.
+// A sink, which may be nil, is not called after its operation has returned.
 type Group interface {
 	// Names has that of each host.
 	Names() []string
-	// Lead has the catalogs.
+	// MasterHost runs the master's copy of each operation, in this process. It has the catalogs.
 	MasterHost() *host.Host
-	// Ask has one host carry out an operation alone.
-	RunOn(ctx context.Context, host int, o *host.Operation, sink rows.Sink) (host.Reply, error)
-	// All has all carry it out. observe may be nil.
+	// RunOn has the host with an index run an operation alone.
+	RunOn(ctx context.Context, index int, o *host.Operation, sink rows.Sink) (host.Reply, error)
+	// RunOnAll has all run it together. observe may be nil.
 	RunOnAll(ctx context.Context, o *host.Operation, sink rows.Sink, observe func(bsp.Superstep)) (host.Reply, error)
 	// Lost ends, with the cause, once a host has been lost. The group is then of no more use.
 	Lost() context.Context
+	// CanGrow reports whether a new group would have all workers of this one, and more.
+	CanGrow() bool
 	Close()
 }
 
@@ -33,9 +37,14 @@ func Transient(err error) error {
 }
 
 // IsTransient reports whether an operation has failed for the loss of a host.
-func IsTransient(err error) bool {
+func IsTransient(err error) bool { return hasKind(err, rpc.Transient) }
+
+// IsOverBudget reports whether a worker has ended an operation for lack of memory.
+func IsOverBudget(err error) bool { return hasKind(err, rpc.OverBudget) }
+
+func hasKind(err error, kind rpc.FailureKind) bool {
 	failure, ok := errors.AsType[*rpc.Failure](err)
-	return ok && failure.Kind == rpc.Transient
+	return ok && failure.Kind == kind
 }
 
 func observers(observe func(bsp.Superstep)) []func(bsp.Superstep) {
@@ -62,6 +71,7 @@ func Embedded(host *host.Host, memoryBytes int64) Group {
 func (e *embedded) Names() []string        { return []string{"embedded"} }
 func (e *embedded) MasterHost() *host.Host { return e.host }
 func (e *embedded) Lost() context.Context  { return e.lost }
+func (e *embedded) CanGrow() bool          { return false }
 func (e *embedded) Close()                 { e.close() }
 
 func (e *embedded) RunOn(ctx context.Context, _ int, o *host.Operation, sink rows.Sink) (host.Reply, error) {

@@ -6,36 +6,27 @@ import (
 	"github.com/superstep-graph/superstep/internal/server/host"
 )
 
+// The streams that a server opens to a worker.
 const (
-	// A worker keeps a host for as long as its hold stream lasts.
-	holdMethod rpc.Method[tenancy, struct{}] = "Hold"
-	// callMethod has a stream for each operation and host. The server ends it, once all hosts are done.
-	callMethod rpc.Method[down, up] = "Call"
-	// framesMethod leads from one host to another. The epoch of a piece is its job.
-	framesMethod rpc.Method[rpc.Piece, struct{}] = "Frames"
+	// A worker keeps a host for as long as its hostStream lasts, and sends heartbeats on it.
+	hostStream rpc.Method[assignment, heartbeat] = "Host"
+	// operationStream is a job stream of package jobhost. It begins with an operationStart.
+	operationStream rpc.Method[barrier.Wake, rpc.Event] = "Operation"
 )
 
-// tenancy asks a worker to be a host.
-type tenancy struct {
-	ID    uint64
-	Index int
-	// Peers has the addresses of all hosts.
-	Peers   []string
-	Threads int
+// assignment asks a worker to be a host of a group.
+type assignment struct {
+	Group uint64
+	// Placement has the worker of each host.
+	Placement []rpc.Peer
+	Threads   int
 }
 
-// down is first an operation, and then only wakes.
-type down struct {
+type heartbeat struct{}
+
+// operationStart asks the host of a group to run an operation.
+type operationStart struct {
 	// Job is 0 if the host works alone.
-	Tenancy, Job uint64
-	Operation    *host.Operation
-	Wake         *barrier.Wake
-}
-
-// up has one of its fields set.
-type up struct {
-	Report *barrier.Arrival
-	Rows   *rpc.Rows
-	Done   *host.Reply
-	Failed *rpc.Failure
+	Group, Job uint64
+	Operation  *host.Operation
 }

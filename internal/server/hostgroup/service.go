@@ -4,127 +4,125 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"sync"
+	"time"
 
 	"google.golang.org/grpc"
 
-	"github.com/superstep-graph/superstep/internal/dist/exchange"
+	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/dist/barrier"
+	"github.com/superstep-graph/superstep/internal/dist/jobhost"
 	"github.com/superstep-graph/superstep/internal/dist/process"
 	"github.com/superstep-graph/superstep/internal/dist/rpc"
+	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
+	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/job/task"
-	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/server/host"
 )
 
-// Service is a worker's side.
+// Service is a worker's side: it keeps a host for each group that it belongs to, and runs their operations.
 type Service struct {
 	Node        *process.Node
+	Jobs        *jobhost.Worker
 	Programs    task.Set
 	Threads     int
 	MemoryBytes int64
-	Metrics     *prom.Worker
 	// Shed frees what the worker can do without, and Locate is that of the hosts.
 	Shed   func()
 	Locate func(*shuffle.Source) (func(string) error, error)
 
-	// tenants is by the id of the tenancy.
-	tenants sync.Map
-	mutex   sync.Mutex
-	inboxes map[uint64]*sharedInbox
+	// members has a *member by the id of its group.
+	members sync.Map
 }
 
-type tenant struct {
-	tenancy
-	host  *host.Host
-	peers []*grpc.ClientConn
-}
-
-// sharedInbox is made by the first of an operation and its frames to arrive, and goes with the last to end.
-type sharedInbox struct {
-	*exchange.Inbox
-	users int
+// member is this worker in one group.
+type member struct {
+	placement []rpc.Peer
+	host      *host.Host
 }
 
 // Register must come before the node serves.
 func (s *Service) Register() {
-	s.inboxes = map[uint64]*sharedInbox{}
-	holdMethod.Serve(s.Node.Server, s.hold)
-	callMethod.Serve(s.Node.Server, s.call)
-	framesMethod.Serve(s.Node.Server, s.receiveFrames)
+	hostStream.Serve(s.Node.Server, s.serveHost)
+	operationStream.Serve(s.Node.Server, s.serveOperation)
 }
 
-func (s *Service) hold(stream *grpc.GenericServerStream[tenancy, struct{}]) error {
+func (s *Service) serveHost(stream *grpc.GenericServerStream[assignment, heartbeat]) error {
 	ctx := stream.Context()
 	if err := rpc.BuildOf(s.Programs).Admit(ctx); err != nil {
 		return err
 	}
-	offer, err := stream.Recv()
+	a, err := stream.Recv()
 	if err != nil {
 		return err
 	}
-	t := &tenant{tenancy: *offer, host: &host.Host{Programs: s.Programs, Threads: cmp.Or(offer.Threads, s.Threads), Hosts: len(offer.Peers), Locate: s.Locate}}
-	for _, address := range offer.Peers {
-		conn, err := rpc.Dial(address, s.Node.Keys, s.Node.FailureTimeout)
-		if err != nil {
+	share := slices.IndexFunc(a.Placement, func(peer rpc.Peer) bool { return peer.ID == s.Node.ID })
+	if share < 0 {
+		return errors.New("another worker has taken its address")
+	}
+	h := &host.Host{
+		Programs: s.Programs, Threads: cmp.Or(a.Threads, s.Threads), Hosts: len(a.Placement), Locate: s.Locate,
+	}
+	s.members.Store(a.Group, &member{a.Placement, h})
+	defer s.members.Delete(a.Group)
+	// The group before this one may have been lost with a connection.
+	s.Jobs.Reconnect()
+	s.Node.Logger.Info("hosting a served graph", "share", share, "of", len(a.Placement))
+	go h.Guard(ctx, s.MemoryBytes, s.Shed)
+	for {
+		if err := stream.Send(&heartbeat{}); err != nil {
 			return err
 		}
-		context.AfterFunc(ctx, func() { _ = conn.Close() }) // Its streams are of operations that are over.
-		t.peers = append(t.peers, conn)
+		select {
+		case <-time.After(watchInterval):
+		case <-ctx.Done():
+			return nil
+		}
 	}
-	s.tenants.Store(offer.ID, t)
-	defer s.tenants.Delete(offer.ID)
-	if err := stream.Send(&struct{}{}); err != nil {
+}
+
+func (s *Service) serveOperation(stream *grpc.GenericServerStream[barrier.Wake, rpc.Event]) error {
+	var start operationStart
+	if err := stream.RecvMsg(&start); err != nil {
 		return err
 	}
-	s.Node.Logger.Info("hosting a served graph", "share", offer.Index, "of", len(offer.Peers))
-	t.host.Guard(ctx, s.MemoryBytes, s.Shed)
-	<-ctx.Done()
+	found, ok := s.members.Load(start.Group)
+	if !ok || start.Operation == nil {
+		return errors.New("the worker does not host that graph")
+	}
+	m := found.(*member)
+	if start.Job == 0 {
+		return m.runAlone(stream.Context(), start.Operation, jobhost.NewReporter(stream))
+	}
+	job := s.Jobs.Open(stream.Context(), stream, start.Job, m.placement)
+	job.Start(func(ctx context.Context, p *jobhost.Partition) error {
+		env := p.NewEnv()
+		if _, err := m.host.Execute(ctx, &env, start.Operation, p); err != nil {
+			return explain(err)
+		}
+		return nil
+	})
+	job.Wait()
 	return nil
 }
 
-func (s *Service) openInbox(job uint64) (_ *exchange.Inbox, release func()) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	shared := s.inboxes[job]
-	if shared == nil {
-		shared = &sharedInbox{Inbox: exchange.NewInbox()}
-		s.inboxes[job] = shared
+func (m *member) runAlone(ctx context.Context, o *host.Operation, reporter jobhost.Reporter) error {
+	reply, err := m.host.Execute(ctx, &bsp.Env{}, o, reporter)
+	if err != nil {
+		return reporter.Failed(explain(err))
 	}
-	shared.users++
-	return shared.Inbox, func() {
-		s.mutex.Lock()
-		defer s.mutex.Unlock()
-		shared.users--
-		if shared.users == 0 {
-			delete(s.inboxes, job)
-		}
+	encoded, err := codec.Encode(&reply)
+	if err != nil {
+		return reporter.Failed(explain(err))
 	}
+	return reporter.Done(encoded)
 }
 
-// receiveFrames leaves it to the sender to report a stream that breaks.
-func (s *Service) receiveFrames(stream *rpc.ExchangeServer) error {
-	piece, err := stream.Recv()
-	if err != nil {
-		return err
+func explain(err error) *rpc.Failure {
+	if errors.Is(err, host.ErrMemory) {
+		return &rpc.Failure{Kind: rpc.OverBudget, Message: err.Error()}
 	}
-	inbox, release := s.openInbox(piece.Epoch)
-	defer release()
-	for ; err == nil; piece, err = stream.Recv() {
-		s.Metrics.ReceivedBytes.Add(float64(len(piece.Data)))
-		inbox.Receive(piece)
-	}
-	return err
-}
-
-func (s *Service) call(stream *grpc.GenericServerStream[down, up]) error {
-	first, err := stream.Recv()
-	if err != nil {
-		return err
-	}
-	t, ok := s.tenants.Load(first.Tenancy)
-	if !ok || first.Operation == nil {
-		return errors.New("the worker does not host that graph")
-	}
-	return (&hostCall{service: s, tenant: t.(*tenant), stream: stream, job: first.Job}).run(first.Operation)
+	return runner.Explain(err)
 }

@@ -35,7 +35,7 @@ type Config struct {
 	Source shuffle.Source
 	// Prefixes add to those of an RDF graph, for the names in updates.
 	Prefixes map[string]string
-	// Connect returns a group. Unless that is Embedded, it is called again when one is lost.
+	// Connect returns a group. Unless that is Embedded, it is called again when one is lost or can grow.
 	Connect  func(context.Context) (hostgroup.Group, error)
 	Embedded bool
 	// State is the place of the log, if there is one.
@@ -171,14 +171,23 @@ func (s *Server) publish(v *view) {
 	s.config.Metrics.Edges.Set(float64(v.catalog.Edges))
 }
 
-// versionsInUse forgets the views that are done with.
+// versionsInUse forgets the views that are done with, and returns the versions that the latest group must keep.
 func (s *Server) versionsInUse() (versions []uint64) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	latest := s.views[len(s.views)-1]
 	s.views = slices.DeleteFunc(s.views, func(v *view) bool { return v != latest && v.users == 0 })
 	for _, v := range s.views {
-		versions = append(versions, v.version)
+		if v.group == latest.group {
+			versions = append(versions, v.version)
+		}
 	}
 	return versions
+}
+
+// hasViewOn reports whether a view that versionsInUse has kept is on a group.
+func (s *Server) hasViewOn(group hostgroup.Group) bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return slices.ContainsFunc(s.views, func(v *view) bool { return v.group == group })
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
@@ -15,7 +16,7 @@ import (
 const (
 	// startTimeout is how long the first load waits for workers.
 	startTimeout = time.Minute
-	// backoffPeriods is the number of periods before upkeep that has failed is tried again.
+	// backoffPeriods is the number of periods before maintenance that has failed is tried again.
 	backoffPeriods = 60
 )
 
@@ -27,10 +28,12 @@ type writer struct {
 	// now is the latest view, and held counts the versions that its hosts have.
 	now  *view
 	held int
+	// outgrown has the groups that a larger one has replaced, on which queries may still be running.
+	outgrown []hostgroup.Group
 	// parts, sets and spare are the settings as they apply to the group.
 	parts, sets, spare int
 	lastID             int
-	// backoff counts down the periods of a backoffPeriods.
+	// backoff counts down the periods until maintenance is tried again.
 	backoff                  int
 	localBefore, crossBefore int64
 }
@@ -55,19 +58,18 @@ func (w *writer) run() (err error) {
 		}
 		w.work()
 		w.now.group.Close()
+		w.closeOutgrown(func(hostgroup.Group) bool { return true })
 		if w.ctx.Err() != nil {
 			return nil
 		}
 		cause := context.Cause(w.now.group.Lost())
 		w.config.Logger.Warn("loading the graph again", "reason", cause)
 		w.config.Metrics.Recoveries.Inc()
-		var lost []*sedge.Partition
 		w.locked(func() {
 			w.views = nil
 			w.outage = cause
-			lost = w.now.router.Partitions()
 		})
-		w.noteDropped(lost, "the workers have changed")
+		w.noteDropped(w.now.router.Partitions(), "the workers have changed")
 	}
 }
 
@@ -90,16 +92,60 @@ func (w *writer) establish(first bool) error {
 	}
 }
 
-func (w *writer) load() (err error) {
-	c, err := w.config.Connect(w.ctx)
+func (w *writer) load() error {
+	group, err := w.config.Connect(w.ctx)
 	if err != nil {
 		return err
 	}
-	if err := w.replay(c); err != nil {
-		c.Close()
+	if err := w.replay(group); err != nil {
+		group.Close()
 		return err
 	}
-	hosts := len(c.Names())
+	w.switchTo(group)
+	return nil
+}
+
+// grow moves the graph to a group with more workers. The smaller one answers queries meanwhile, and stays if the
+// load fails. Only if the workers lack the memory for both is it closed first, which is an outage like any other.
+func (w *writer) grow() {
+	smaller := w.now
+	larger, err := w.config.Connect(w.ctx)
+	if err == nil && len(larger.Names()) <= len(smaller.group.Names()) {
+		larger.Close()
+		return
+	}
+	if err == nil {
+		err = w.replay(larger)
+		if err != nil {
+			larger.Close()
+		}
+	}
+	switch {
+	case err == nil:
+		w.outgrown = append(w.outgrown, smaller.group)
+		w.noteDropped(smaller.router.Partitions(), "the workers have changed")
+		w.switchTo(larger)
+	case hostgroup.IsOverBudget(err):
+		smaller.group.Close()
+	case w.ctx.Err() == nil:
+		w.config.Logger.Warn("cannot use the workers that have joined; trying again later", "error", err)
+		w.backoff = backoffPeriods
+	}
+}
+
+func (w *writer) closeOutgrown(unwanted func(hostgroup.Group) bool) {
+	w.outgrown = slices.DeleteFunc(w.outgrown, func(g hostgroup.Group) bool {
+		if !unwanted(g) {
+			return false
+		}
+		g.Close()
+		return true
+	})
+}
+
+// switchTo has later queries run on a group that has the latest version.
+func (w *writer) switchTo(group hostgroup.Group) {
+	hosts := len(group.Names())
 	w.parts = w.config.Parts
 	w.sets = w.config.Sets
 	w.spare = w.config.Spare
@@ -112,11 +158,13 @@ func (w *writer) load() (err error) {
 	if w.parts <= 1 {
 		w.sets, w.spare = min(w.sets, w.parts), 0
 	}
-	w.now = &view{group: c, version: w.version, catalog: c.MasterHost().Catalog(w.version), router: sedge.NewRouter(hosts, w.parts)}
-	w.held, w.backoff = 2, 0 // A replay leaves the version before it too.
+	catalog := group.MasterHost().Catalog(w.version)
+	w.now = &view{group: group, version: w.version, catalog: catalog, router: sedge.NewRouter(hosts, w.parts)}
+	w.held = 2 // A replay leaves the version before it too.
+	w.backoff = 0
 	w.locked(func() { w.publish(w.now) })
-	w.config.Logger.Info("graph loaded", "vertices", w.now.catalog.Vertices, "edges", w.now.catalog.Edges, "version", w.version, "hosts", hosts)
-	return nil
+	w.config.Logger.Info("graph loaded",
+		"vertices", catalog.Vertices, "edges", catalog.Edges, "version", w.version, "hosts", hosts)
 }
 
 // work returns when the group is lost or the server stops.
@@ -125,7 +173,7 @@ func (w *writer) work() {
 	defer ticker.Stop()
 	always := make(chan struct{})
 	close(always)
-	for lost := w.now.group.Lost(); lost.Err() == nil && w.ctx.Err() == nil; {
+	for w.now.group.Lost().Err() == nil && w.ctx.Err() == nil {
 		if len(w.batch) > 0 {
 			w.commit()
 			continue
@@ -141,21 +189,22 @@ func (w *writer) work() {
 			w.backOffAfter(w.buildSet(nil))
 		case <-ticker.C:
 			w.backOffAfter(w.maintain())
-		case <-lost.Done():
+		case <-w.now.group.Lost().Done():
 		case <-w.ctx.Done():
 		}
 	}
 }
 
-// upkeep takes the outcome of work that no answer depends on.
+// backOffAfter takes the outcome of maintenance, which is work that no answer depends on.
 func (w *writer) backOffAfter(err error) {
 	if err != nil && w.ctx.Err() == nil && !hostgroup.IsTransient(err) {
-		w.config.Logger.Warn("upkeep has failed, and is put off", "error", err)
+		w.config.Logger.Warn("maintenance has failed, and is put off", "error", err)
 		w.backoff = backoffPeriods
 	}
 }
 
-// maintain ends a period.
+// maintain ends a period: it frees old versions and groups, and then grows the group, folds the log or adapts the
+// partitions if that is due.
 func (w *writer) maintain() error {
 	local := w.scopes[Local].Load()
 	cross := w.scopes[Cross].Load()
@@ -171,8 +220,13 @@ func (w *writer) maintain() error {
 		}
 		w.held = len(inUse)
 	}
+	w.closeOutgrown(func(g hostgroup.Group) bool { return !w.hasViewOn(g) })
 	w.backoff = max(w.backoff-1, 0)
 	if w.backoff > 0 {
+		return nil
+	}
+	if w.now.group.CanGrow() {
+		w.grow()
 		return nil
 	}
 	if w.foldIsDue() {

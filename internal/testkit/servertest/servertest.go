@@ -122,7 +122,10 @@ func Start(t T, s Setup) *Server {
 		}
 	}
 	if s.Cluster != nil {
-		s.Connect = hostgroup.From(s.Cluster.Master.Client(), hostgroup.Terms{Programs: programs.All, Keys: &security.Keys{}, FailureTimeout: 10 * time.Second})
+		s.Connect = hostgroup.Cluster{
+			Master: s.Cluster.Master.Client(), Programs: programs.All,
+			Keys: &security.Keys{}, FailureTimeout: 10 * time.Second,
+		}.Connect
 	}
 	server.Server = serve.New(s.Config)
 	front := httptest.NewServer(httpapi.Handler(server.Server, limits(s, programs, server.Registry)))
