@@ -10,7 +10,7 @@ func (k *kway) rebalance() {
 	if !k.overfull() {
 		return
 	}
-	k.forgetLooks()
+	k.resetEvaluations()
 	emptiest := newQueue(len(k.size))
 	for p, size := range k.size {
 		emptiest.set(int32(p), -size)
@@ -28,8 +28,8 @@ func (k *kway) rebalance() {
 		}
 		to, gain := k.bestMove(v)
 		gain /= int64(k.g.size[v])
-		if t := &k.ties[v]; t.looks < maxLooks && !k.queue.empty() && gain < k.queue.top().gain {
-			t.looks++
+		if t := &k.degrees[v]; t.evaluations < maxEvaluations && !k.queue.empty() && gain < k.queue.top().gain {
+			t.evaluations++
 			k.queue.set(v, gain)
 			continue
 		}
@@ -47,7 +47,7 @@ func (k *kway) rebalance() {
 
 func (k *kway) queueIfOverfull(v int32) {
 	if k.size[k.part[v]] > k.limit {
-		k.queue.set(v, k.ties[v].hope()/int64(k.g.size[v]))
+		k.queue.set(v, k.degrees[v].maxGain()/int64(k.g.size[v]))
 	}
 }
 
@@ -59,7 +59,7 @@ func (k *kway) fillEmptyParts() {
 	}
 	for v := range int32(k.g.vertices()) {
 		k.spend(1)
-		k.queue.set(v, -k.ties[v].inside)
+		k.queue.set(v, -k.degrees[v].inside)
 	}
 	for p := range int32(len(k.size)) {
 		for k.size[p] == 0 {

@@ -3,8 +3,8 @@ package multilevel
 const (
 	maxBisectionPasses = 4
 	// A pass gives up after this many moves without a better bisection.
-	minPatience = 15
-	maxPatience = 100
+	minFruitlessMoves = 15
+	maxFruitlessMoves = 100
 )
 
 // goal is the size that each side should have, and the most that it may have.
@@ -20,8 +20,10 @@ func (s score) better(other score) bool {
 	return s.cut < other.cut || s.cut == other.cut && s.skew < other.skew
 }
 
-// bisection is a split in two, improved in the manner of Fiduccia and Mattheyses. Unlike kway it may
-// overfill a side on its way, so it can exchange vertices when there is no room to spare.
+// bisection is a split in two, improved by the local search of Fiduccia and Mattheyses (1982). A pass moves each
+// vertex at most once, the one with the highest gain first, and then goes back to the best split that it has seen.
+// It takes O(m log n) time. Unlike kway it may overfill a side on its way, so it can exchange vertices when there is
+// no room to spare.
 type bisection struct {
 	*run
 	goal
@@ -100,7 +102,8 @@ func (b *bisection) flip(v int32, enqueue bool) {
 	}
 }
 
-// grow starts a bisection by spreading side 0 from a random vertex, and from more if it runs dry.
+// grow starts a bisection by greedy graph growing: side 0 spreads from a random vertex, and from another whenever
+// its frontier is empty.
 func (b *bisection) grow(g *graph, wanted goal, rough bool) {
 	b.load(g, filled(g.vertices(), 1), wanted, rough)
 	seeds := b.shuffled(g.vertices())
@@ -155,8 +158,8 @@ func (b *bisection) pass() (improved bool) {
 	}
 	start := b.score()
 	best, keep := start, 0
-	patience := min(maxPatience, max(minPatience, b.g.vertices()/20))
-	for len(b.moves)-keep < patience {
+	fruitlessMoves := min(maxFruitlessMoves, max(minFruitlessMoves, b.g.vertices()/20))
+	for len(b.moves)-keep < fruitlessMoves {
 		from := b.nextQueue()
 		if from.empty() {
 			break

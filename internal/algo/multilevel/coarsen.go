@@ -1,6 +1,6 @@
 package multilevel
 
-// hierarchy is a graph and ever smaller likenesses of it.
+// hierarchy is a graph and its ever coarser levels.
 type hierarchy struct {
 	graphs  []*graph
 	coarser [][]int32 // coarser[i][v] is the vertex of graphs[i+1] that v of graphs[i] went into
@@ -49,19 +49,19 @@ func (r *run) contract(g *graph, cluster []int32, clusters int) *graph {
 		next[v], head[cluster[v]] = head[cluster[v]], v
 	}
 	coarse := newGraph(clusters, int(min(int64(len(g.arcs)), int64(clusters)*int64(clusters))))
-	links := newTally(clusters)
+	connection := newGroupWeights(clusters)
 	for c := range int32(clusters) {
 		var size int32
 		for v := head[c]; v != none; v = next[v] {
 			size += g.size[v]
-			links.add(r.visit(g, v), cluster)
+			connection.add(r.visit(g, v), cluster)
 		}
-		for _, other := range links.groups {
+		for _, other := range connection.groups {
 			if other != c {
-				coarse.arcs = append(coarse.arcs, arc{other, links.weight[other]})
+				coarse.arcs = append(coarse.arcs, arc{other, connection.weight[other]})
 			}
 		}
-		links.clear()
+		connection.clear()
 		coarse.addVertex(size)
 	}
 	return coarse

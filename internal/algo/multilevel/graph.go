@@ -67,17 +67,17 @@ func (r *run) subgraph(g *graph, side []int32, wanted int32) (*graph, []int32) {
 	return sub, members
 }
 
-// tally adds up the weights of arcs by the group, a cluster or a part, that they lead to.
-type tally struct {
+// groupWeights adds up the weights of arcs by the group, a cluster or a part, that they lead to.
+type groupWeights struct {
 	weight []int64
 	groups []int32 // those with any weight
 }
 
-func newTally(groups int) *tally {
-	return &tally{weight: make([]int64, groups), groups: make([]int32, 0, groups)}
+func newGroupWeights(groups int) *groupWeights {
+	return &groupWeights{weight: make([]int64, groups), groups: make([]int32, 0, groups)}
 }
 
-func (t *tally) add(arcs []arc, groupOf []int32) {
+func (t *groupWeights) add(arcs []arc, groupOf []int32) {
 	weight, groups := t.weight, t.groups
 	for _, a := range arcs {
 		group := groupOf[a.to]
@@ -89,7 +89,7 @@ func (t *tally) add(arcs []arc, groupOf []int32) {
 	t.groups = groups
 }
 
-func (t *tally) clear() {
+func (t *groupWeights) clear() {
 	for _, group := range t.groups {
 		t.weight[group] = 0
 	}

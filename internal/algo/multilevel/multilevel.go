@@ -1,10 +1,17 @@
 // Package multilevel splits a graph into parts of nearly equal size with little weight between them.
 //
-// Moving single vertices finds only the nearest local optimum, so the graph is first shrunk, level
-// by level, by merging tightly joined vertices. The smallest graph is split by recursive bisection.
-// The split is then carried back through the levels and improved on each: on a coarse level one
-// move shifts a whole region, and on the finest it smooths the border. Since a full part blocks the
-// best moves, each level also lets parts overflow for a while and then evicts what is cheapest.
+// It is multilevel k-way partitioning, as in METIS (Karypis and Kumar 1998). A part is one partition of the result,
+// and the cut is the weight of the edges between parts. Moving single vertices finds only the nearest local optimum
+// of the cut, so there are three steps:
+//
+//  1. Coarsening (coarsen.go, cluster.go) shrinks the graph, level by level, by merging tightly joined vertices.
+//  2. The coarsest graph is split by recursive bisection (initial.go, bisection.go).
+//  3. Refinement (kway.go, refine.go, balance.go) carries the split back through the levels and improves it on each.
+//     On a coarse level one move shifts a whole region, and on the finest it smooths the border. Since a full part
+//     blocks the best moves, each level also lets parts overflow for a while and then evicts what is cheapest.
+//
+// A partition has the same cut and sizes on a level as on the next finer one. Each level has at most nine tenths
+// of the vertices of the last, and takes a bounded number of passes over its edges.
 //
 // The result depends on the graph alone. Weights become integers, neighbours are sorted, chance
 // comes from a fixed seed, and floats are never added, so no processor can fuse or reorder a sum.
@@ -18,8 +25,8 @@ import (
 
 const (
 	maxParts = 1 << 16
-	// slackPercent is how far a part may exceed the mean size.
-	slackPercent = 3
+	// imbalancePercent is how far a part may exceed the mean size.
+	imbalancePercent = 3
 )
 
 const (
@@ -44,7 +51,8 @@ func Partition(ctx context.Context, vertices int, edges []Edge, parts int) ([]ui
 		return nil, fmt.Errorf("cannot make %d parts: the number must be from 1 to %d", parts, maxParts)
 	}
 	if vertices < 0 || vertices >= math.MaxInt32 {
-		return nil, fmt.Errorf("cannot partition %d vertices: the number must be from 0 to %d", vertices, math.MaxInt32-1)
+		return nil, fmt.Errorf("cannot partition %d vertices: the number must be from 0 to %d",
+			vertices, math.MaxInt32-1)
 	}
 	var result []uint32
 	err := perform(ctx, func(r *run) error {
@@ -85,7 +93,7 @@ func (r *run) check(vertices int, edges []Edge) error {
 // partition splits g into at least two parts, and fewer than it has vertices.
 func (r *run) partition(g *graph, parts int) []int32 {
 	mean := (g.totalSize + int64(parts) - 1) / int64(parts)
-	limit := max(mean, g.totalSize*(100+slackPercent)/(100*int64(parts)))
+	limit := max(mean, g.totalSize*(100+imbalancePercent)/(100*int64(parts)))
 
 	levels := r.coarsen(g, max(coarsestAtLeast, coarsestPerPart*parts))
 	part := r.splitRecursively(levels.coarsest(), parts, limit, g.effort())
@@ -107,14 +115,14 @@ func (r *run) partition(g *graph, parts int) []int32 {
 }
 
 // orHubsTogether returns the partition, unless simply filling the parts with the most heavily joined
-// vertices first does better. Coarsening ties leaves to their hubs, which can make a dense core look
+// vertices first does better. Coarsening joins leaves to their hubs, which can make a dense core look
 // too large for one part.
 func (k *kway) orHubsTogether() []int32 {
 	found := k.part
 	cut := k.cut()
 	n := k.g.vertices()
 	packed := make([]int32, n)
-	for i, v := range k.byMagnitude(n, func(v int32) int64 { return k.ties[v].total() }) {
+	for i, v := range k.byMagnitude(n, func(v int32) int64 { return k.degrees[v].total() }) {
 		packed[v] = int32((n - 1 - i) / int(k.limit))
 	}
 	k.load(k.g, packed, k.limit)

@@ -3,16 +3,16 @@ package multilevel
 import "slices"
 
 const (
-	maxPasses   = 2
-	maxSqueezes = 4
-	// overflowPercent is how far a squeeze lets parts exceed the limit.
+	maxPasses    = 2
+	maxOverfills = 4
+	// overflowPercent is how far overfillAndRebalance lets parts exceed the limit.
 	overflowPercent = 25
 	// negligibleShare says when to stop: after a round that gains less than one part in so many of the cut.
 	negligibleShare = 200
-	// searchPatience is how many moves a search makes without coming back to its best cut.
-	searchPatience = 40
-	// maxLooks bounds how often a pass reads the edges of one vertex, which keeps hubs affordable.
-	maxLooks = 4
+	// fruitlessSearchMoves is how many moves a search makes without coming back to its best cut.
+	fruitlessSearchMoves = 40
+	// maxEvaluations bounds how often a pass reads the edges of one vertex, which keeps hubs affordable.
+	maxEvaluations = 4
 )
 
 // move is what it takes to undo one.
@@ -32,11 +32,12 @@ func (k *kway) improve() {
 		}
 	}
 	repeat(maxPasses, k.pass)
-	repeat(maxSqueezes, k.squeeze)
+	repeat(maxOverfills, k.overfillAndRebalance)
 }
 
-// squeeze lets vertices into full parts at the expense of those held most loosely, if that pays.
-func (k *kway) squeeze() {
+// overfillAndRebalance lets vertices into full parts, and then evicts those that cost least. It is undone if the
+// cut has grown.
+func (k *kway) overfillAndRebalance() {
 	cut := k.cut()
 	before := slices.Clone(k.part)
 	limit := k.limit
@@ -56,40 +57,42 @@ func (k *kway) squeeze() {
 
 // pass starts small searches all along the border.
 func (k *kway) pass() {
-	k.forgetLooks()
+	k.resetEvaluations()
 	var seeds []int32
 	for v := range int32(k.g.vertices()) {
-		if k.ties[v].promising() {
+		if k.degrees[v].promising() {
 			seeds = append(seeds, v)
 		}
 	}
 	k.shuffle(seeds)
 	for _, v := range seeds {
 		k.spend(1)
-		if t := &k.ties[v]; t.looks == 0 && t.promising() {
+		if t := &k.degrees[v]; t.evaluations == 0 && t.promising() {
 			k.search(v)
 		}
 	}
 }
 
 // promising says whether a search is worth starting at the vertex.
-func (t *ties) promising() bool { return t.outside > 0 && 2*t.rival >= t.inside }
+func (t *degrees) promising() bool { return t.outside > 0 && 2*t.bestOutside >= t.inside }
 
-// search moves seed and then the best of the neighbours of what has moved, even at a loss, so as to
-// get out of a local optimum. It goes back to the lowest cut it saw.
+// search is a localized Fiduccia-Mattheyses search, as in the multi-try FM of Sanders and Schulz (2011). It moves
+// seed and then the best of the neighbours of what has moved, even at a loss, so as to get out of a local optimum.
+// It goes back to the lowest cut that it saw.
 func (k *kway) search(seed int32) {
 	var gained, best int64
 	keep := 0
 	// A loss far beyond the scale of the seed is seldom won back.
-	maxLoss := k.ties[seed].total() / 3 * 2
-	k.queue.set(seed, k.ties[seed].hope())
-	for !k.queue.empty() && len(k.moves)-keep < searchPatience && best-gained-k.queue.top().gain <= maxLoss {
+	maxLoss := k.degrees[seed].total() / 3 * 2
+	k.queue.set(seed, k.degrees[seed].maxGain())
+	for !k.queue.empty() && len(k.moves)-keep < fruitlessSearchMoves &&
+		best-gained-k.queue.top().gain <= maxLoss {
 		v := k.queue.pop().vertex
-		t := &k.ties[v]
-		if t.looks >= maxLooks || k.size[k.part[v]] == int64(k.g.size[v]) {
+		t := &k.degrees[v]
+		if t.evaluations >= maxEvaluations || k.size[k.part[v]] == int64(k.g.size[v]) {
 			continue
 		}
-		t.looks++
+		t.evaluations++
 		to, gain := k.bestMove(v)
 		if to == none || best-gained-gain > maxLoss {
 			continue
@@ -98,7 +101,7 @@ func (k *kway) search(seed int32) {
 			k.queue.set(v, gain)
 			continue
 		}
-		t.looks = maxLooks
+		t.evaluations = maxEvaluations
 		k.moves = append(k.moves, move{v, k.part[v]})
 		k.move(v, to)
 		// Moves that gain nothing are kept too: a border that drifts finds new gains.
@@ -118,8 +121,9 @@ func (k *kway) search(seed int32) {
 // queueNeighbours queues the vertices that v, which has just moved, may draw after it.
 func (k *kway) queueNeighbours(v int32) {
 	for _, a := range k.visit(k.g, v) {
-		if t := &k.ties[a.to]; t.looks < maxLooks && (k.part[a.to] != k.part[v] || k.queue.has(a.to)) {
-			k.queue.set(a.to, t.hope())
+		t := &k.degrees[a.to]
+		if t.evaluations < maxEvaluations && (k.part[a.to] != k.part[v] || k.queue.has(a.to)) {
+			k.queue.set(a.to, t.maxGain())
 		}
 	}
 }

@@ -15,15 +15,15 @@ type run struct {
 	untilPoll int
 }
 
-// abandoned is the panic that leaves a cancelled run, sparing every inner loop an error result.
-type abandoned struct{}
+// cancelled is the panic that leaves a cancelled run, sparing every inner loop an error result.
+type cancelled struct{}
 
 // perform calls work and returns its error, or that of ctx if it cut the work short.
 func perform(ctx context.Context, work func(*run) error) (err error) {
 	defer func() {
 		switch p := recover(); p {
 		case nil:
-		case abandoned{}:
+		case cancelled{}:
 			err = ctx.Err()
 		default:
 			panic(p)
@@ -44,7 +44,7 @@ func (r *run) spend(work int) {
 
 func (r *run) poll() {
 	if r.ctx.Err() != nil {
-		panic(abandoned{})
+		panic(cancelled{})
 	}
 	r.untilPoll = workBetweenPolls
 }

@@ -26,7 +26,8 @@ type page [pageSize]label
 // costs what it reaches.
 type labelTable struct {
 	slots int
-	// layers has the pages of each state. used lists the entries that have one, and spare the pages of earlier searches.
+	// layers has the pages of each state. used lists the entries that have one, and spare the pages of
+	// earlier searches.
 	layers [][]*page
 	used   []**page
 	spare  []*page

@@ -7,10 +7,14 @@ import (
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// bulk builds the result's vertices at the vertices that mark has found. Each closes its ε-edges as
-// far as it can within its partition, so most are final at once. Where one has to leave an ε-edge,
-// it asks the vertex at the far end for its edges by a message, and eelim joins the two. It asks in the
-// same way for what lies beyond the marks.
+// bulk builds the result's vertices at the vertices that mark has found. It is the bulk semantics of structural
+// recursion, which applies a function to each edge independently and joins the pieces by ε-edges (Buneman, Fernandez
+// and Suciu 2000; Tung 2016, section 3.3.1).
+//
+// Each vertex follows its ε-edges as far as it can within its partition, so most are final at once. Where one has to
+// leave an ε-edge, it asks the vertex at the far end for its edges by a message, and eelim joins the two. It asks in
+// the same way for what lies beyond the marks. A state is built at most once at a vertex, and the projector bounds the
+// look-ahead, so the time is linear in the marked edges and the result.
 type bulk[B pregel.Integer] struct {
 	*machine
 	// marks is nil if every vertex has every state.
@@ -18,25 +22,25 @@ type bulk[B pregel.Integer] struct {
 	// asked has the states that have been asked for, and asking the message for each.
 	asked   *sets[B]
 	asking  []B
-	workers []padded[worker]
-	out     *outlet
+	threads []padded[bulkThread]
+	out     *output
 }
 
-// worker is what one thread of bulk keeps.
-type worker struct {
-	walker
+// bulkThread is what one thread of bulk keeps.
+type bulkThread struct {
+	projector
 	states []uint32
 	built
 }
 
 // built is what bulk leaves for eelim.
 type built struct {
-	// open has the edges of the vertices that ε-edges leave or reach. loose may have repeats.
-	open, loose derived.List
-	// held would be final, but eelim may merge some of their targets, if merges is set.
-	held   derived.List
-	merges bool
-	// These count in all partitions.
+	// open has the edges of the vertices that ε-edges leave or reach. repeating has final edges, some more than once.
+	open, repeating derived.List
+	// provisional would be final, but eelim may merge some of their targets, if merges is set.
+	provisional derived.List
+	merges      bool
+	// These count in all partitions: the edges that were built, those that went to the output, and the open vertices.
 	edges, delivered, unclosed int64
 }
 
@@ -46,7 +50,8 @@ var (
 	unclosedEdges  = pregel.NewAccumulator(pregel.Sum[int64]())
 )
 
-func (m *machine) bulk(d *pregel.Driver, marks stateSets, out *outlet) (*built, error) {
+// bulk hands the final edges to the output, and returns the others.
+func (m *machine) bulk(d *pregel.Driver, marks stateSets, out *output) (*built, error) {
 	if m.everywhere {
 		m.explore()
 	}
@@ -58,15 +63,16 @@ func (m *machine) bulk(d *pregel.Driver, marks stateSets, out *outlet) (*built, 
 	return byWidth(len(m.states), bulkWith[uint8], bulkWith[uint32], bulkWith[uint64])(d, m, marks, out)
 }
 
-func bulkWith[B pregel.Integer](d *pregel.Driver, m *machine, marks stateSets, out *outlet) (*built, error) {
-	b := &bulk[B]{machine: m, marks: marks, asked: newSets[B](d, len(m.states)), workers: make([]padded[worker], d.Threads()), out: out}
+func bulkWith[B pregel.Integer](d *pregel.Driver, m *machine, marks stateSets, out *output) (*built, error) {
+	b := &bulk[B]{machine: m, marks: marks, asked: newSets[B](d, len(m.states)), out: out}
+	b.threads = make([]padded[bulkThread], d.Threads())
 	all := &built{merges: m.everywhere}
 	for i, s := range m.states {
 		b.asking = append(b.asking, b.asked.messages(i)[0])
 		all.merges = all.merges || s.role == inner && s.code.looping
 	}
-	for i := range b.workers {
-		b.workers[i].value = worker{walker: newWalker(m, i, len(b.workers)), built: built{merges: all.merges}}
+	for i := range b.threads {
+		b.threads[i].value = bulkThread{projector: newProjector(m, i, len(b.threads)), built: built{merges: all.merges}}
 	}
 	values, err := pregel.RunVertices(d, bulkPhase, b)
 	if err != nil {
@@ -75,11 +81,11 @@ func bulkWith[B pregel.Integer](d *pregel.Driver, m *machine, marks stateSets, o
 	all.edges = builtEdges.Get(values)
 	all.delivered = deliveredEdges.Get(values)
 	all.unclosed = unclosedEdges.Get(values)
-	for i := range b.workers {
-		w := &b.workers[i].value
+	for i := range b.threads {
+		w := &b.threads[i].value
 		all.open.Take(&w.open)
-		all.loose.Take(&w.loose)
-		all.held.Take(&w.held)
+		all.repeating.Take(&w.repeating)
+		all.provisional.Take(&w.provisional)
 	}
 	return all, nil
 }
@@ -119,7 +125,7 @@ func (b *bulk[B]) makesEdges(number uint32) bool {
 
 func (b *bulk[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 	v.Halt()
-	w := &b.workers[v.ThreadIndex()].value
+	w := &b.threads[v.ThreadIndex()].value
 	slot := v.Slot()
 	w.unmarked = v.Superstep() > 0
 	if w.unmarked {
@@ -127,16 +133,18 @@ func (b *bulk[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 			return b.makesEdges(number) && b.marks.has(slot, int(number))
 		})
 	} else {
-		w.states = slices.DeleteFunc(b.statesOf(w.states[:0], slot), func(number uint32) bool { return !b.makesEdges(number) })
+		w.states = slices.DeleteFunc(b.statesOf(w.states[:0], slot), func(number uint32) bool {
+			return !b.makesEdges(number)
+		})
 	}
 	for _, number := range w.states {
-		b.settle(v, w, w.node(b.states[number], slot))
+		b.dispatch(v, w, w.node(b.states[number], slot))
 	}
 	if v.Superstep() == 0 && v.ID() == b.source.root {
-		b.settle(v, w, w.rootNode(slot))
+		b.dispatch(v, w, w.rootNode(slot))
 	}
 	for len(w.pending) > 0 && !b.interrupted() {
-		b.settle(v, w, w.nextPending())
+		b.dispatch(v, w, w.nextPending())
 	}
 	for _, r := range w.requests {
 		if b.interrupted() {
@@ -148,32 +156,35 @@ func (b *bulk[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 	w.count(v)
 }
 
-// settle sends the edges of one node to where they belong.
-func (b *bulk[B]) settle(v *pregel.Vertex[struct{}, B], w *worker, n node) {
+// dispatch sends the edges of one node to where they belong.
+func (b *bulk[B]) dispatch(v *pregel.Vertex[struct{}, B], w *bulkThread, n node) {
 	w.edges += int64(len(n.edges))
 	switch {
 	case b.interrupted():
 	case b.everywhere:
 		w.open.Add(n.edges...)
 	case n.shared:
-		w.loose.Add(n.edges...)
+		w.repeating.Add(n.edges...)
 	case n.open:
 		w.unclosed++
 		w.open.Add(n.edges...)
 		if n.survives {
 			w.open.Add(derived.Edge{Source: n.key, Label: survives})
 		}
-	case b.source.derived && slices.ContainsFunc(n.edges, func(e derived.Edge) bool { return b.alphabet.isForeign(e.Label) }):
-		w.loose.Add(n.edges...)
+	case b.source.derived && slices.ContainsFunc(n.edges, b.hasForeignLabel):
+		w.repeating.Add(n.edges...)
 	case w.merges:
-		w.held.Add(n.edges...)
+		w.provisional.Add(n.edges...)
 	default:
 		w.delivered += int64(len(n.edges))
 		b.out.put(v, n.edges)
 	}
 }
 
-func (w *worker) count(v pregel.Writer) {
+func (b *bulk[B]) hasForeignLabel(e derived.Edge) bool { return b.alphabet.isForeign(e.Label) }
+
+// count moves the thread's counts to the totals.
+func (w *bulkThread) count(v pregel.Writer) {
 	if w.edges > 0 {
 		builtEdges.Add(v, w.edges)
 		deliveredEdges.Add(v, w.delivered)

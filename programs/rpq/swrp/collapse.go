@@ -6,30 +6,39 @@ import (
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// Cycles are found by colouring. The least of some random colours spreads forwards, and the vertex
-// that it is from leads the cycle of all that have it and can get back there. A cycle has one colour,
-// so the next round keeps within those; that splits the rest as quicksort would.
+// The ε-cycles are the strongly connected components of the epsilonGraph, and are found by coloring (Orzan 2004):
+//
+//  1. trim sets aside the vertices that no cycle leads to.
+//  2. spreadColor gives each vertex a random color, and spreads the least ones forwards.
+//  3. A vertex that has kept its own color represents a component: all of that color that can get back to it.
+//     assignComponent finds those by a search backwards.
+//
+// Steps 2 and 3 repeat for the vertices that are left. A component always has one color, so the next round keeps
+// within the colors of the last. That splits the rest as quicksort would, in O(log n) rounds on average.
 
-// suspect is a vertex of a tangle, as far as cycles go.
-type suspect struct {
-	// free is set once it is known to be on no cycle, or its leader is known.
-	free                 bool
-	class, color, leader uint64
-	trimmed              int32
+// sccVertex is what the search for components knows of a vertex.
+type sccVertex struct {
+	// assigned is set once it is known to be on no cycle, or its representative is known.
+	assigned bool
+	// class is its color in the last round.
+	class, color, representative uint64
+	// trimmed counts the predecessors that trim has set aside.
+	trimmed int32
 }
 
-type colouring struct {
-	*tangle
-	suspects []suspect
+// coloring is what the programs of all rounds share.
+type coloring struct {
+	*epsilonGraph
+	vertices []sccVertex
 	round    uint64
 }
 
-// collapse gives the edges of each cycle's vertices to its leader. It returns the leader of each of
-// this partition's keys that has another.
-func (t *tangle) collapse(d *pregel.Driver, open *derived.List) (map[uint64]uint64, error) {
-	c := &colouring{tangle: t, suspects: make([]suspect, len(t.nodes))}
-	for slot := range c.suspects {
-		c.suspects[slot] = suspect{free: t.nodes[slot].done, leader: t.Keys[slot]}
+// collapse gives the edges of each component's vertices to its representative. It returns the representative of
+// each of this partition's keys that has another.
+func (t *epsilonGraph) collapse(d *pregel.Driver, open *derived.List) (map[uint64]uint64, error) {
+	c := &coloring{epsilonGraph: t, vertices: make([]sccVertex, len(t.nodes))}
+	for slot := range c.vertices {
+		c.vertices[slot] = sccVertex{assigned: t.nodes[slot].done, representative: t.Keys[slot]}
 	}
 	if _, err := pregel.RunVertices(d, eelimPhase, trim{c}); err != nil {
 		return nil, err
@@ -38,57 +47,58 @@ func (t *tangle) collapse(d *pregel.Driver, open *derived.List) (map[uint64]uint
 		if _, err := pregel.RunVertices(d, eelimPhase, spreadColor{c}); err != nil {
 			return nil, err
 		}
-		values, err := pregel.RunVertices(d, eelimPhase, claim{c})
+		values, err := pregel.RunVertices(d, eelimPhase, assignComponent{c})
 		if err != nil {
 			return nil, err
 		}
-		left = suspectsLeft.Get(values) > 0
+		left = unassigned.Get(values) > 0
 	}
-	leaders := map[uint64]uint64{}
-	for slot, s := range c.suspects {
+	representatives := map[uint64]uint64{}
+	for slot, s := range c.vertices {
 		if err := d.Err(); err != nil {
 			return nil, err
 		}
-		if s.leader != t.Keys[slot] {
-			leaders[t.Keys[slot]] = s.leader
+		if s.representative != t.Keys[slot] {
+			representatives[t.Keys[slot]] = s.representative
 		}
 	}
-	if err := open.Each(d, func(e *derived.Edge) { e.Source = c.suspects[t.Slot(e.Source)].leader }); err != nil {
+	err := open.Each(d, func(e *derived.Edge) { e.Source = c.vertices[t.Slot(e.Source)].representative })
+	if err != nil {
 		return nil, err
 	}
-	return leaders, derived.Redirect(d, eelimPhase, open, leaders)
+	return representatives, derived.Redirect(d, eelimPhase, open, representatives)
 }
 
-// trim frees the vertices that no cycle leads to. summarize has freed those that lead to none.
-type trim struct{ *colouring }
+// trim sets aside the vertices that no cycle leads to. summarize has done so for those that lead to none.
+type trim struct{ *coloring }
 
 func (trim) Combiner() pregel.Combiner[int32] { return pregel.Sum[int32]() }
 
 func (t trim) Compute(v *pregel.Vertex[struct{}, int32], inbox []int32) {
 	v.Halt()
-	s := &t.suspects[v.Slot()]
+	s := &t.vertices[v.Slot()]
 	if len(inbox) > 0 {
 		s.trimmed += inbox[0]
 	}
-	if !s.free && int(s.trimmed) == v.InDegree() {
-		s.free = true
+	if !s.assigned && int(s.trimmed) == v.InDegree() {
+		s.assigned = true
 		v.SendToNeighbors(1)
 	}
 }
 
-// offer is a colour or a leader, for the vertices of one class.
-type offer struct{ Class, Value uint64 }
+// colorMessage is a color or a representative, for the vertices of one class.
+type colorMessage struct{ Class, Value uint64 }
 
 // ownColor is different for every key, and looks random.
-func (c *colouring) ownColor(slot uint32) uint64 { return splitmix.At(c.Keys[slot], c.round) }
+func (c *coloring) ownColor(slot uint32) uint64 { return splitmix.At(c.Keys[slot], c.round) }
 
-type spreadColor struct{ *colouring }
+type spreadColor struct{ *coloring }
 
-func (c spreadColor) Compute(v *pregel.Vertex[struct{}, offer], inbox []offer) {
+func (c spreadColor) Compute(v *pregel.Vertex[struct{}, colorMessage], inbox []colorMessage) {
 	v.Halt()
-	s := &c.suspects[v.Slot()]
+	s := &c.vertices[v.Slot()]
 	changed := v.Superstep() == 0
-	if s.free {
+	if s.assigned {
 		return
 	}
 	if changed {
@@ -97,37 +107,39 @@ func (c spreadColor) Compute(v *pregel.Vertex[struct{}, offer], inbox []offer) {
 	}
 	for _, m := range inbox {
 		if m.Class == s.class && m.Value < s.color {
-			s.color, changed = m.Value, true
+			s.color = m.Value
+			changed = true
 		}
 	}
 	if changed {
-		v.SendToNeighbors(offer{s.class, s.color})
+		v.SendToNeighbors(colorMessage{s.class, s.color})
 	}
 }
 
-type claim struct{ *colouring }
+type assignComponent struct{ *coloring }
 
-var suspectsLeft = pregel.NewAccumulator(pregel.Sum[int64]())
+var unassigned = pregel.NewAccumulator(pregel.Sum[int64]())
 
-func (claim) Globals() []pregel.Global { return []pregel.Global{suspectsLeft} }
+func (assignComponent) Globals() []pregel.Global { return []pregel.Global{unassigned} }
 
-func (c claim) Compute(v *pregel.Vertex[struct{}, offer], inbox []offer) {
+func (c assignComponent) Compute(v *pregel.Vertex[struct{}, colorMessage], inbox []colorMessage) {
 	v.Halt()
-	s := &c.suspects[v.Slot()]
-	if s.free {
+	s := &c.vertices[v.Slot()]
+	if s.assigned {
 		return
 	}
 	if v.Superstep() == 0 {
-		suspectsLeft.Add(v, 1)
-		s.free = s.color == c.ownColor(v.Slot())
+		unassigned.Add(v, 1)
+		s.assigned = s.color == c.ownColor(v.Slot())
 	}
 	for _, m := range inbox {
 		if m.Class == s.color {
-			s.leader, s.free = m.Value, true
+			s.representative = m.Value
+			s.assigned = true
 		}
 	}
-	if s.free {
-		suspectsLeft.Add(v, -1)
-		v.SendAlong(backwards, offer{s.color, s.leader})
+	if s.assigned {
+		unassigned.Add(v, -1)
+		v.SendAlong(backwards, colorMessage{s.color, s.representative})
 	}
 }

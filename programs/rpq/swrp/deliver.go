@@ -5,10 +5,10 @@ import (
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// deliver hands the remaining edges to the outlet, without repeats, and returns their number.
-func (b *built) deliver(d *pregel.Driver, a *alphabet, out *outlet) (int64, error) {
+// deliver hands the remaining edges to the output, without repeats, and returns their number.
+func (b *built) deliver(d *pregel.Driver, a *alphabet, out *output) (int64, error) {
 	// Equal edges meet in a partition that can spell their label.
-	err := derived.Route(d, eelimPhase, &b.loose, func(e derived.Edge) uint64 {
+	err := derived.Route(d, eelimPhase, &b.repeating, func(e derived.Edge) uint64 {
 		if e.Label >= a.firstText {
 			return e.Label
 		}
@@ -24,9 +24,11 @@ func (b *built) deliver(d *pregel.Driver, a *alphabet, out *outlet) (int64, erro
 	return deliveredEdges.Get(totals), nil
 }
 
+// delivery removes the repeated edges of a partition. It sorts them into shards by their hashes, and then each thread
+// takes whole shards.
 type delivery struct {
 	*built
-	out *outlet
+	out *output
 }
 
 func (delivery) Globals() []pregel.Global { return []pregel.Global{deliveredEdges} }
@@ -39,16 +41,16 @@ func (d delivery) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{})
 		deliveredEdges.Add(t, int64(len(edges)))
 		d.out.put(t, edges)
 	}
-	held := d.held.Chunks()
-	loose := d.loose.Chunks()
-	p.Parallel(len(held), 1, func(t *pregel.Thread, i, _ int) { put(t, held[i]) })
-	shards := min(1+d.loose.Len()/edgesPerShard, maxShards)
+	provisional := d.provisional.Chunks()
+	repeating := d.repeating.Chunks()
+	p.Parallel(len(provisional), 1, func(t *pregel.Thread, i, _ int) { put(t, provisional[i]) })
+	shards := min(1+d.repeating.Len()/edgesPerShard, maxShards)
 	// Each chunk is sorted by shard, in place. starts has where its shards begin.
-	starts := make([][]int32, len(loose))
+	starts := make([][]int32, len(repeating))
 	scratch := make([]derived.Set, p.Threads())
 	shardOf := func(e derived.Edge) uint64 { return (e.Hash() >> 32) * uint64(shards) >> 32 }
-	p.Parallel(len(loose), 1, func(t *pregel.Thread, i, _ int) {
-		chunk := loose[i]
+	p.Parallel(len(repeating), 1, func(t *pregel.Thread, i, _ int) {
+		chunk := repeating[i]
 		room := &scratch[t.ThreadIndex()].Edges
 		ends := make([]int32, shards+2)
 		*room = append((*room)[:0], chunk...)
@@ -68,7 +70,7 @@ func (d delivery) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{})
 	p.Parallel(shards, 1, func(t *pregel.Thread, shard, _ int) {
 		set := scratch[t.ThreadIndex()]
 		set.Reset()
-		for i, chunk := range loose {
+		for i, chunk := range repeating {
 			if t.Interrupted() {
 				return
 			}

@@ -7,9 +7,15 @@ import (
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// eelim gives each survivor its closure: the labelled edges of all that it reaches by ε-edges. Computing the closure
-// of every vertex is quadratic on a chain with many different edges, and searching from every survivor is quadratic
-// on a chain with many survivors. So it takes these steps:
+// eelim eliminates the ε-edges (Tung 2016, section 3.3.1). It gives each survivor its closure: the labelled edges of
+// all that it reaches by ε-edges. If s survives in
+//
+//	s -ε-> u -ε-> v,  u -a-> x,  v -b-> y
+//
+// the result has s -a-> x and s -b-> y, and neither u nor v.
+//
+// Computing the closure of every vertex is quadratic on a chain with many different edges, and searching from every
+// survivor is quadratic on a chain with many survivors. So it takes these steps:
 //
 //   - collapse makes one vertex of each ε-cycle.
 //   - summarize works backwards. A vertex with few edges hands them to its predecessors, and any other hands them a
@@ -27,8 +33,8 @@ import (
 // maxSummary is the most edges and pointers that summarize hands on.
 const maxSummary = 8
 
-// eelim completes the result and returns how many edges it has added to the outlet.
-func (b *built) eelim(d *pregel.Driver, a *alphabet, out *outlet) (int64, error) {
+// eelim completes the result and returns how many edges it has added to the output.
+func (b *built) eelim(d *pregel.Driver, a *alphabet, out *output) (int64, error) {
 	if b.unclosed > 0 {
 		if err := b.close(d); err != nil {
 			return 0, err
@@ -37,6 +43,7 @@ func (b *built) eelim(d *pregel.Driver, a *alphabet, out *outlet) (int64, error)
 	return b.deliver(d, a, out)
 }
 
+// close turns the open edges into final ones.
 func (b *built) close(d *pregel.Driver) error {
 	t, cyclic, err := summarized(d, &b.open)
 	if err != nil {
@@ -44,14 +51,14 @@ func (b *built) close(d *pregel.Driver) error {
 	}
 	var merged []map[uint64]uint64
 	if cyclic {
-		leaders, err := t.collapse(d, &b.open)
+		representatives, err := t.collapse(d, &b.open)
 		if err != nil {
 			return err
 		}
 		if t, _, err = summarized(d, &b.open); err != nil {
 			return err
 		}
-		merged = append(merged, leaders)
+		merged = append(merged, representatives)
 	}
 	b.open = derived.List{}
 	if b.merges && t.pointers > 0 {
@@ -71,20 +78,20 @@ func (b *built) close(d *pregel.Driver) error {
 	if _, err := pregel.RunVertices(d, eelimPhase, expand{t}); err != nil {
 		return err
 	}
-	b.loose.Take(gather(t.closed))
+	b.repeating.Take(gather(t.closed))
 	for _, replacements := range merged {
 		// Edges whose targets have become one are repeats.
-		b.loose.Take(&b.held)
-		if err := derived.Redirect(d, eelimPhase, &b.loose, replacements); err != nil {
+		b.repeating.Take(&b.provisional)
+		if err := derived.Redirect(d, eelimPhase, &b.repeating, replacements); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// summarized returns the tangle of some edges, and whether a cycle has kept it from being summarized.
-func summarized(d *pregel.Driver, open *derived.List) (t *tangle, cyclic bool, err error) {
-	if t, err = newTangle(d, open); err != nil {
+// summarized returns the epsilonGraph of some edges, and whether a cycle has kept it from being summarized.
+func summarized(d *pregel.Driver, open *derived.List) (t *epsilonGraph, cyclic bool, err error) {
+	if t, err = newEpsilonGraph(d, open); err != nil {
 		return nil, false, err
 	}
 	values, err := pregel.RunVertices(d, eelimPhase, summarize{t})
@@ -95,7 +102,9 @@ func summarized(d *pregel.Driver, open *derived.List) (t *tangle, cyclic bool, e
 	return t, summaries.Get(values) < d.NumVertices(), nil
 }
 
-type summarize struct{ *tangle }
+// summarize runs in reverse topological order: a vertex waits for the summaries of all its successors. One that
+// leads to a cycle waits for ever, which is how cycles are noticed.
+type summarize struct{ *epsilonGraph }
 
 // summary is the items and the extent that a vertex hands to its predecessors.
 type summary struct {
@@ -124,7 +133,7 @@ func unite(a, b *extent) *extent {
 }
 
 // extentOf returns that of a pointer to a vertex that has been summarized.
-func (t *tangle) extentOf(slot uint32) extent {
+func (t *epsilonGraph) extentOf(slot uint32) extent {
 	var whole extent
 	n := &t.nodes[slot]
 	if n.beyond != nil {
@@ -157,8 +166,8 @@ func (s summarize) Compute(v *pregel.Vertex[struct{}, summary], inbox []summary)
 		n.items = append(n.items, successor.Items...)
 		n.beyond = unite(n.beyond, successor.Beyond)
 	}
-	n.heard += uint32(len(inbox))
-	if int(n.heard) < v.OutDegree() {
+	n.received += uint32(len(inbox))
+	if int(n.received) < v.OutDegree() {
 		return
 	}
 	n.items = append(n.items[:0], s.union(v.ThreadIndex(), n.items)...)
@@ -173,9 +182,10 @@ func (s summarize) Compute(v *pregel.Vertex[struct{}, summary], inbox []summary)
 	}
 }
 
-// merge's message tells a vertex that it survives in another's place.
+// merge replaces survivors that have nothing but a pointer. Its message tells a vertex that it survives in
+// another's place.
 type merge struct {
-	*tangle
+	*epsilonGraph
 	// replaced has an edge from each such survivor to its replacement.
 	replaced []padded[derived.List]
 }
@@ -183,7 +193,7 @@ type merge struct {
 var mergedSurvivors = pregel.NewAccumulator(pregel.Sum[int64]())
 
 // mergeSurvivors returns the replacements of this partition's keys, or nil if no partition has any.
-func (t *tangle) mergeSurvivors() (map[uint64]uint64, error) {
+func (t *epsilonGraph) mergeSurvivors() (map[uint64]uint64, error) {
 	m := merge{t, make([]padded[derived.List], t.driver.Threads())}
 	values, err := pregel.RunVertices(t.driver, eelimPhase, m)
 	if err != nil || mergedSurvivors.Get(values) == 0 {
@@ -210,8 +220,8 @@ func (m merge) Compute(v *pregel.Vertex[struct{}, bool], inbox []bool) {
 	}
 }
 
-// expand's messages are the keys of survivors.
-type expand struct{ *tangle }
+// expand is a search from all survivors at once, along the pointers. Its messages are the keys of survivors.
+type expand struct{ *epsilonGraph }
 
 func (e expand) Compute(v *pregel.Vertex[struct{}, uint64], inbox []uint64) {
 	v.Halt()
@@ -221,23 +231,24 @@ func (e expand) Compute(v *pregel.Vertex[struct{}, uint64], inbox []uint64) {
 		if v.Interrupted() {
 			return
 		}
-		e.serve(v, n, survivor)
+		e.visit(v, n, survivor)
 	}
 	if v.Superstep() == 0 && n.survives {
-		e.serve(v, n, e.Keys[slot])
+		e.visit(v, n, e.Keys[slot])
 	}
 }
 
-func (e expand) serve(v *pregel.Vertex[struct{}, uint64], n *tangled, survivor uint64) {
+// visit gives a survivor the labelled edges of a vertex and sends it on along the pointers, unless it has been here.
+func (e expand) visit(v *pregel.Vertex[struct{}, uint64], n *epsilonVertex, survivor uint64) {
 	switch {
-	case n.firstServed == survivor+1 || n.served[survivor]:
+	case n.firstVisitor == survivor+1 || n.visitors[survivor]:
 		return
-	case n.firstServed == 0:
-		n.firstServed = survivor + 1
-	case n.served == nil:
-		n.served = map[uint64]bool{survivor: true}
+	case n.firstVisitor == 0:
+		n.firstVisitor = survivor + 1
+	case n.visitors == nil:
+		n.visitors = map[uint64]bool{survivor: true}
 	default:
-		n.served[survivor] = true
+		n.visitors[survivor] = true
 	}
 	for _, item := range n.items {
 		switch {

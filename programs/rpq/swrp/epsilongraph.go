@@ -5,11 +5,12 @@ import (
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// tangle is the vertices that ε-edges leave or reach, as a graph of just those edges.
-type tangle struct {
+// epsilonGraph is the vertices that ε-edges leave or reach, as a derived graph of just those edges. The programs of
+// eelim run on it, and keep what they know of a vertex in nodes, by slot.
+type epsilonGraph struct {
 	*derived.Graph
 	driver *pregel.Driver
-	nodes  []tangled
+	nodes  []epsilonVertex
 	// closed has the edges of the survivors, with repeats.
 	closed []padded[derived.List]
 	sets   []padded[derived.Set]
@@ -17,25 +18,26 @@ type tangle struct {
 	pointers int64
 }
 
-type tangled struct {
+type epsilonVertex struct {
 	// items has labelled edges, without their source, and pointers: ε-edges whose source is the key of a
 	// vertex and whose target is its id.
 	items []derived.Edge
 	// beyond describes what the pointers lead to. It is nil if there are none.
 	beyond *extent
-	// served has the survivors that have been given its items. Most have only one.
-	firstServed uint64
-	served      map[uint64]bool
-	// heard counts the successors that have summarized themselves, and done is set when all have.
-	heard uint32
-	done  bool
+	// These have the survivors that have been given its items: the key of the first plus one, and any others.
+	firstVisitor uint64
+	visitors     map[uint64]bool
+	// received counts the successors that have summarized themselves, and done is set when all have.
+	received uint32
+	done     bool
 	// survives is set for a vertex of the result that is yet to be given its edges.
 	survives bool
 }
 
 var backwards = pregel.In()
 
-func newTangle(d *pregel.Driver, open *derived.List) (*tangle, error) {
+// newEpsilonGraph moves each open edge to the owner of its source, and has the driver go on with the new graph.
+func newEpsilonGraph(d *pregel.Driver, open *derived.List) (*epsilonGraph, error) {
 	if err := derived.Route(d, eelimPhase, open, func(e derived.Edge) uint64 { return e.Source }); err != nil {
 		return nil, err
 	}
@@ -55,8 +57,8 @@ func newTangle(d *pregel.Driver, open *derived.List) (*tangle, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &tangle{
-		Graph: g, driver: d, nodes: make([]tangled, d.Local().Len()),
+	t := &epsilonGraph{
+		Graph: g, driver: d, nodes: make([]epsilonVertex, d.Local().Len()),
 		closed: make([]padded[derived.List], d.Threads()), sets: make([]padded[derived.Set], d.Threads()),
 	}
 	return t, open.Each(d, func(e *derived.Edge) {
@@ -71,7 +73,7 @@ func newTangle(d *pregel.Driver, open *derived.List) (*tangle, error) {
 
 // union returns the edges of some lists without repeats. The result is valid until the thread's next call, and is
 // incomplete if the job has ended.
-func (t *tangle) union(thread int, lists ...[]derived.Edge) []derived.Edge {
+func (t *epsilonGraph) union(thread int, lists ...[]derived.Edge) []derived.Edge {
 	set := &t.sets[thread].value
 	set.Reset()
 	for _, list := range lists {
@@ -86,6 +88,6 @@ func (t *tangle) union(thread int, lists ...[]derived.Edge) []derived.Edge {
 }
 
 // give adds a labelled edge to a survivor.
-func (t *tangle) give(thread int, survivor uint64, item derived.Edge) {
+func (t *epsilonGraph) give(thread int, survivor uint64, item derived.Edge) {
 	t.closed[thread].value.Add(derived.Edge{Source: survivor, Label: item.Label, Target: item.Target})
 }

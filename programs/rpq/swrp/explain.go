@@ -58,15 +58,18 @@ func describeClosest(s *recursion.Spec) string {
 	for _, region := range s.Closest.Regions {
 		entry := s.Labels[region.Entry].Text
 		for _, search := range region.Searches {
-			text += "closest: " + search.Text + "\n  from each origin, one search for its bindings and one for the nearest of them\n"
+			text += "closest: " + search.Text + "\n"
+			text += "  from each origin, one search for its bindings and one for the nearest of them\n"
 			if region.Copies {
-				text += fmt.Sprintf("  @%s leads to a copy of all that they pass, in which the nearest have @%s\n", entry, s.Labels[search.Chosen].Text)
+				text += fmt.Sprintf("  @%s leads to a copy of all that they pass, in which the nearest have @%s\n",
+					entry, s.Labels[search.Chosen].Text)
 				continue
 			}
 			if search.Loops {
 				text += "  within a radius that grows until the answer is sure\n"
 			}
-			text += fmt.Sprintf("  if that is dear, first one search backwards from all candidates\n  @%s leads to the nearest\n", entry)
+			text += "  if that is dear, first one search backwards from all candidates\n"
+			text += fmt.Sprintf("  @%s leads to the nearest\n", entry)
 		}
 	}
 	return text
@@ -79,12 +82,14 @@ func (q Query) describePhases(stage *recursion.Term) string {
 		for _, f := range functions {
 			names = append(names, f.Name)
 		}
-		lines = append(lines, "evalIfThenElse: backwards, to the vertices at which these are not empty: "+strings.Join(names, ", "))
+		lines = append(lines, "evalIfThenElse: backwards, to the vertices at which these are not empty: "+
+			strings.Join(names, ", "))
 	}
 	if q.Strategy == Bulk {
 		lines = append(lines, "bulk: every function at every vertex", "reach: forwards from the root")
 	} else {
-		mark := "mark: forwards from the root; a long path goes on partition by partition, and after many borders by onepass"
+		mark := "mark: forwards from the root; " +
+			"a long path goes on partition by partition, and after many borders by onepass"
 		if _, partly := partialMethods[q.Strategy]; partly {
 			mark = "mark: forwards from the root, by partial evaluation (" + string(q.Strategy) + ")"
 		}

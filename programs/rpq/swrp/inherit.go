@@ -14,7 +14,7 @@ import (
 // It is for the vertices up to some magnitude, which is the binary logarithm of the estimated size of the closure.
 // No successor of a vertex has a greater one, so each gets all that it waits for, even if the estimates are far off.
 type inherit struct {
-	*tangle
+	*epsilonGraph
 	magnitudes []uint8
 	limit      uint8
 	// received has the closures of those successors that have one so far.
@@ -31,8 +31,8 @@ type closingCost struct {
 }
 
 // inheritWhereCheaper gives some survivors their edges, and leaves the rest to expand.
-func (t *tangle) inheritWhereCheaper() error {
-	program := inherit{tangle: t, magnitudes: make([]uint8, len(t.nodes))}
+func (t *epsilonGraph) inheritWhereCheaper() error {
+	program := inherit{epsilonGraph: t, magnitudes: make([]uint8, len(t.nodes))}
 	own, err := program.estimate()
 	if err != nil {
 		return err
@@ -114,7 +114,7 @@ func (p inherit) Compute(v *pregel.Vertex[struct{}, derived.Parcel], inbox []der
 }
 
 // closureOf returns that of a vertex, given those of its successors. It shares the memory of one that is the same.
-func (p inherit) closureOf(thread int, n *tangled, successors [][]derived.Edge) []derived.Edge {
+func (p inherit) closureOf(thread int, n *epsilonVertex, successors [][]derived.Edge) []derived.Edge {
 	if n.beyond == nil {
 		return n.items
 	}

@@ -9,7 +9,8 @@ import (
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// machine is one stage, compiled for the graph that it reads.
+// machine is one stage, compiled for the graph that it reads. Each copy of the job makes one for each stage. Its
+// methods decide, mark and bulk are called in that order, and their programs read it from many threads.
 type machine struct {
 	driver   *pregel.Driver
 	source   *source
@@ -38,15 +39,16 @@ type code struct {
 	label uint64
 	bound bool
 
+	// These say whether the term depends on the label of the edge in hand, and on the vertex that it leads to.
 	usesLabel, usesGraph bool
 	// looping is set if the term can lead back to itself by ε-edges alone. Such a term is always a
 	// vertex of its own, so that each of those cycles is seen and collapsed.
 	looping bool
 	// builds is set if it may give an edge without calling a function.
 	builds bool
-	// hops is set for a call that only leads on, a bounded way. bulk must follow that anyway, so
+	// passesOn is set for a call that only leads on, a bounded way. bulk must follow that anyway, so
 	// below the root mark leaves it to bulk.
-	hops bool
+	passesOn bool
 	// outer numbers its vertices that labelled edges lead to, and inner those that ε-edges do, from 1.
 	// They are the same for a looping term.
 	outer, inner int
@@ -61,6 +63,7 @@ type code struct {
 	test int
 }
 
+// rule is the body of a function for one class of edges.
 type rule struct {
 	class uint32
 	body  *code
@@ -106,10 +109,12 @@ func (m *machine) compile(t *recursion.Term) *code {
 	}
 	slices.SortFunc(c.rules, func(a, b rule) int { return cmp.Compare(a.class, b.class) })
 	c.otherwise = m.compile(t.Function.Otherwise)
-	c.hops = !c.looping && !m.everywhere && !slices.ContainsFunc(t.Function.AllRules(), func(r recursion.Rule) bool { return m.codes[r.Body].builds })
+	ruleBuilds := func(r recursion.Rule) bool { return m.codes[r.Body].builds }
+	c.passesOn = !c.looping && !m.everywhere && !slices.ContainsFunc(t.Function.AllRules(), ruleBuilds)
 	return c
 }
 
+// builds reports whether a term may give an edge without calling a function.
 func builds(t *recursion.Term) (found bool) {
 	recursion.Visit(t, map[*recursion.Term]bool{}, func(t *recursion.Term) bool {
 		found = found || t.Op == recursion.Edge
@@ -122,7 +127,8 @@ func (c *code) isNothing() bool { return c.op == recursion.Union && len(c.parts)
 
 // bodyFor returns that of a call's rule for a class of edges.
 func (c *code) bodyFor(class uint32) *code {
-	if i, ok := slices.BinarySearchFunc(c.rules, class, func(r rule, class uint32) int { return cmp.Compare(r.class, class) }); ok {
+	byClass := func(r rule, class uint32) int { return cmp.Compare(r.class, class) }
+	if i, ok := slices.BinarySearchFunc(c.rules, class, byClass); ok {
 		return c.rules[i].body
 	}
 	return c.otherwise
@@ -153,6 +159,7 @@ func (m *machine) holds(c *code, slot uint32) bool {
 	}
 }
 
+// branch returns the part that an if takes at a vertex.
 func (m *machine) branch(c *code, slot uint32) *code {
 	if m.holds(c.parts[0], slot) {
 		return c.parts[1]
@@ -172,7 +179,8 @@ func (m *machine) edgesByBody(f *recursion.Function, all direction) iter.Seq2[*c
 			if labels[r.Body] == nil {
 				bodies = append(bodies, r.Body)
 			}
-			labels[r.Body], labels[f.Otherwise] = append(labels[r.Body], r.Label), append(labels[f.Otherwise], r.Label)
+			labels[r.Body] = append(labels[r.Body], r.Label)
+			labels[f.Otherwise] = append(labels[f.Otherwise], r.Label)
 		}
 		for _, body := range bodies {
 			along, some := m.source.selector(all, labels[body], body == f.Otherwise)

@@ -8,20 +8,26 @@ import (
 )
 
 // After narrowSupersteps in a row with fewer than narrowFrontier vertices, mark is on a long path, and
-// goes on as markOnward.
+// goes on as markLocal.
 const narrowSupersteps, narrowFrontier = 16, 256
 
-// Once that has crossed minPatience borders, and one more for every edgesPerBarrier edges, partial evaluation is cheaper.
-const minPatience, edgesPerBarrier = 32, 24_000
+// Once that has crossed minCrossings borders, and one more for every edgesPerBarrier edges, partial evaluation
+// is cheaper.
+const minCrossings, edgesPerBarrier = 32, 24_000
 
-// mark finds the states of each vertex: the functions that are applied to it, and the terms that
-// make a vertex of the result there. It spreads them from the root as an automaton's states are
-// spread, and takes only the branches that the conditions choose.
+// mark finds the states of each vertex: the functions that are applied to it, and the terms that make a vertex of the
+// result there (Tung 2016, section 3.3.1).
+//
+// It is a breadth-first search from the root of the product of the graph and the states, which takes only the branches
+// that the conditions choose. A vertex passes each state on once, when it first gets it. So it sends at most one
+// message along each edge for each state, and takes a superstep for each edge of the longest shortest path.
+//
+// Where such a path is long, it hands over to markLocal, and that to markPartial.
 type mark[B pregel.Integer] struct {
 	*marking[B]
-	// parked has the messages of the last superstep, if the search is handed over.
-	parked *sets[B]
-	fresh  []padded[[]uint32]
+	// deferred has the messages of the last superstep, if the search is handed over.
+	deferred *sets[B]
+	fresh    []padded[[]uint32]
 }
 
 // marking is what all ways to mark have in common.
@@ -35,6 +41,7 @@ type marking[B pregel.Integer] struct {
 	branches [][2][]B
 }
 
+// narrowFor counts the supersteps in a row that have had a narrow frontier.
 var narrowFor = pregel.NewBroadcast(0)
 
 func (r *run) mark(m *machine) (stateSets, error) {
@@ -45,6 +52,7 @@ func (r *run) mark(m *machine) (stateSets, error) {
 	return byWidth(len(m.states), markWith[uint8], markWith[uint32], markWith[uint64])(r, m, first, transitions)
 }
 
+// markWith marks with messages of one width.
 func markWith[B pregel.Integer](r *run, m *machine, first []int, transitions []transition) (stateSets, error) {
 	d := r.driver
 	s := newSets[B](d, len(m.states))
@@ -68,23 +76,23 @@ func markWith[B pregel.Integer](r *run, m *machine, first []int, transitions []t
 	if err != nil || narrowFor.Get(totals) < narrowSupersteps {
 		return s, err
 	}
-	onward := &markOnward[B]{marking: common, parked: program.parked, patience: minPatience + int(d.NumEdges()/edgesPerBarrier)}
-	if done, err := pregel.RunPartitions(d, markPhase, onward); err != nil || impatient.Get(done) == 0 {
+	local := &markLocal[B]{marking: common, deferred: program.deferred}
+	local.maxCrossings = minCrossings + int(d.NumEdges()/edgesPerBarrier)
+	if done, err := pregel.RunPartitions(d, markPhase, local); err != nil || postponed.Get(done) == 0 {
 		return s, err
 	}
 	// What is marked has been spread up to the borders, so the accessible entries lead to all the rest.
 	err = common.evaluatePartially(r, partialeval.Pruned, first)
 	if partialeval.IsOverBudget(err) {
-		onward.patience = math.MaxInt
-		_, err = pregel.RunPartitions(d, markPhase, onward)
+		local.maxCrossings = math.MaxInt
+		_, err = pregel.RunPartitions(d, markPhase, local)
 	}
 	return s, err
 }
 
 func (m *marking[B]) evaluatePartially(r *run, method partialeval.Method, first []int) error {
-	_, err := partialeval.Job{Method: method, Phase: markPhase, Budget: r.Budget, Bind: func(t *pregel.Thread) partialeval.Task {
-		return newMarkTask(m, t, first)
-	}}.Run(r.driver)
+	bind := func(t *pregel.Thread) partialeval.Task { return newMarkPartial(m, t, first) }
+	_, err := partialeval.Job{Method: method, Phase: markPhase, Budget: r.Budget, Bind: bind}.Run(r.driver)
 	return err
 }
 
@@ -112,7 +120,7 @@ func (m *mark[B]) Compute(v *pregel.Vertex[struct{}, B], inbox []B) {
 	slot := v.Slot()
 	fresh := &m.fresh[v.ThreadIndex()].value
 	if v.Superstep() >= narrowSupersteps && narrowFor.Get(v) == narrowSupersteps {
-		*fresh = m.parked.admit((*fresh)[:0], slot, inbox)
+		*fresh = m.deferred.admit((*fresh)[:0], slot, inbox)
 		return
 	}
 	*fresh = m.admit((*fresh)[:0], slot, inbox)

@@ -2,13 +2,14 @@ package swrp
 
 import "github.com/superstep-graph/superstep/pregel"
 
-// markOnward is mark for long paths. Each partition marks as far as it can on its own, so a superstep
-// takes the search across a border rather than along one edge.
-type markOnward[B pregel.Integer] struct {
+// markLocal is mark as a partition program, for long paths. Each partition marks as far as it can on its own, so a
+// superstep takes the search across a border rather than along one edge. The work is the same as that of mark.
+type markLocal[B pregel.Integer] struct {
 	*marking[B]
-	parked *sets[B]
-	// In superstep patience the messages are parked again.
-	patience int
+	// deferred has the states to begin with, which have come to a vertex but are not yet in its set.
+	deferred *sets[B]
+	// In superstep maxCrossings the messages are deferred again, which ends the phase.
+	maxCrossings int
 	// edges has those of each move, by state.
 	edges [][]*pregel.Edges
 	// pending has the vertices that have new states to send on.
@@ -24,16 +25,17 @@ type crossing[B pregel.Integer] struct {
 	Messages pregel.List[B]
 }
 
-var impatient = pregel.NewAggregator(pregel.Sum[int]())
+// postponed counts the messages that were deferred again.
+var postponed = pregel.NewAggregator(pregel.Sum[int]())
 
-func (*markOnward[B]) Globals() []pregel.Global { return []pregel.Global{impatient} }
+func (*markLocal[B]) Globals() []pregel.Global { return []pregel.Global{postponed} }
 
-func (m *markOnward[B]) Compute(p *pregel.Partition[struct{}, crossing[B]], inbox []crossing[B]) {
+func (m *markLocal[B]) Compute(p *pregel.Partition[struct{}, crossing[B]], inbox []crossing[B]) {
 	p.Halt()
-	var parked []uint32
+	var deferred []uint32
 	for slot := uint32(0); p.Superstep() == 0 && int(slot) < p.Len() && !p.Interrupted(); slot++ {
-		parked = m.parked.appendTo(parked[:0], slot)
-		for _, state := range parked {
+		deferred = m.deferred.appendTo(deferred[:0], slot)
+		for _, state := range deferred {
 			m.arrive(slot, m.sets.messages(int(state)))
 		}
 	}
@@ -42,29 +44,31 @@ func (m *markOnward[B]) Compute(p *pregel.Partition[struct{}, crossing[B]], inbo
 			if p.Interrupted() {
 				return
 			}
-			if p.Superstep() < m.patience {
+			if p.Superstep() < m.maxCrossings {
 				m.arrive(slot, c.Messages[i:i+1])
 			} else {
-				m.parked.admit(m.room[:0], slot, c.Messages[i:i+1])
-				impatient.Add(p, 1)
+				m.deferred.admit(m.room[:0], slot, c.Messages[i:i+1])
+				postponed.Add(p, 1)
 			}
 		}
 	}
-	mail := make([]crossing[B], p.Partitions())
+	outgoing := make([]crossing[B], p.Partitions())
 	m.spread(p.Thread, func(ghost pregel.Slot, messages []B) {
 		owner, slot := p.Locate(p.ID(ghost))
 		for _, message := range messages {
-			mail[owner].Slots, mail[owner].Messages = append(mail[owner].Slots, slot), append(mail[owner].Messages, message)
+			outgoing[owner].Slots = append(outgoing[owner].Slots, slot)
+			outgoing[owner].Messages = append(outgoing[owner].Messages, message)
 		}
 	})
-	for owner, c := range mail {
+	for owner, c := range outgoing {
 		if len(c.Slots) > 0 {
 			p.Send(owner, c)
 		}
 	}
 }
 
-func (m *markOnward[B]) arrive(slot uint32, messages []B) {
+// arrive gives an own vertex some states, and queues the new ones that lead on.
+func (m *markLocal[B]) arrive(slot uint32, messages []B) {
 	m.room = m.admit(m.room[:0], slot, messages)
 	for _, state := range m.room {
 		if len(m.moves[state]) > 0 {
@@ -74,7 +78,7 @@ func (m *markOnward[B]) arrive(slot uint32, messages []B) {
 }
 
 // selected returns the edges of each move of a state.
-func (m *markOnward[B]) selected(t *pregel.Thread, state uint32) []*pregel.Edges {
+func (m *markLocal[B]) selected(t *pregel.Thread, state uint32) []*pregel.Edges {
 	if m.edges == nil {
 		m.edges = make([][]*pregel.Edges, len(m.moves))
 	}
@@ -85,7 +89,7 @@ func (m *markOnward[B]) selected(t *pregel.Thread, state uint32) []*pregel.Edges
 }
 
 // spread marks all that the pending vertices lead to within the partition.
-func (m *markOnward[B]) spread(t *pregel.Thread, cross func(ghost pregel.Slot, messages []B)) {
+func (m *markLocal[B]) spread(t *pregel.Thread, cross func(ghost pregel.Slot, messages []B)) {
 	for level := []markedVertex(nil); len(m.pending) > 0; {
 		level, m.pending = m.pending, level[:0]
 		for _, at := range level {

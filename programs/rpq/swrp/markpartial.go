@@ -9,12 +9,17 @@ import (
 )
 
 var partialMethods = map[Strategy]partialeval.Method{
-	Suciu: partialeval.EveryState, OnePass: partialeval.Pruned, IterAcc: partialeval.Iterative, SFA: partialeval.Simultaneous,
+	Suciu:   partialeval.EveryState,
+	OnePass: partialeval.Pruned,
+	IterAcc: partialeval.Iterative,
+	SFA:     partialeval.Simultaneous,
 }
 
-// markTask is mark by partial evaluation. Its state 0 leads to the first states, and those of mark follow.
-type markTask[B pregel.Integer] struct {
-	*markOnward[B]
+// markPartial is mark by partial evaluation: it is the task that package partialeval runs in one partition. Its
+// state 0 leads to the first states, and state n+1 is state n of mark. Once the entries into the partition are known,
+// Finish marks from them as markLocal does.
+type markPartial[B pregel.Integer] struct {
+	*markLocal[B]
 	first []int
 	moves []partialeval.Move
 
@@ -37,16 +42,18 @@ type markLetter struct {
 	branches uint64
 }
 
-func newMarkTask[B pregel.Integer](m *marking[B], t *pregel.Thread, first []int) *markTask[B] {
-	task := &markTask[B]{markOnward: &markOnward[B]{marking: m}, first: first, numbers: map[markLetter]uint32{}}
+func newMarkPartial[B pregel.Integer](m *marking[B], t *pregel.Thread, first []int) *markPartial[B] {
+	task := &markPartial[B]{markLocal: &markLocal[B]{marking: m}, first: first, numbers: map[markLetter]uint32{}}
 	var named []string
 	for _, label := range slices.Compact(slices.Sorted(slices.Values(m.source.classes))) {
 		if label != absent {
-			named = append(named, m.source.local.EdgeLabelName(label))
-			task.classes = append(task.classes, edgeClass{t.Select(pregel.Out(named[len(named)-1])), named[len(named)-1]})
+			name := m.source.local.EdgeLabelName(label)
+			named = append(named, name)
+			task.classes = append(task.classes, edgeClass{t.Select(pregel.Out(name)), name})
 		}
 	}
-	task.classes = append(task.classes, edgeClass{t.Select(pregel.Out().Except(named...)), strings.Join(named, "") + "?"})
+	others := edgeClass{t.Select(pregel.Out().Except(named...)), strings.Join(named, "") + "?"}
+	task.classes = append(task.classes, others)
 	for number, s := range m.states {
 		if s.role >= innerGuard {
 			task.guards = append(task.guards, number)
@@ -55,22 +62,22 @@ func newMarkTask[B pregel.Integer](m *marking[B], t *pregel.Thread, first []int)
 	return task
 }
 
-func (m *markTask[B]) States() int { return len(m.states) + 1 }
+func (m *markPartial[B]) States() int { return len(m.states) + 1 }
 
-func (m *markTask[B]) Starts(t *pregel.Thread) []pregel.Slot {
+func (m *markPartial[B]) Starts(t *pregel.Thread) []pregel.Slot {
 	if owner, root := t.Locate(m.source.root); owner == t.Partition() {
 		return []pregel.Slot{root}
 	}
 	return nil
 }
 
-func (m *markTask[B]) add(edges *pregel.Edges, states []int) {
+func (m *markPartial[B]) add(edges *pregel.Edges, states []int) {
 	for _, state := range states {
 		m.moves = append(m.moves, partialeval.Move{Edges: edges, To: uint32(state + 1)})
 	}
 }
 
-func (m *markTask[B]) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partialeval.Move {
+func (m *markPartial[B]) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partialeval.Move {
 	m.moves = m.moves[:0]
 	switch {
 	case number == 0:
@@ -85,7 +92,7 @@ func (m *markTask[B]) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []pa
 	return m.moves
 }
 
-func (m *markTask[B]) Entrances(t *pregel.Thread) []partialeval.Move {
+func (m *markPartial[B]) Entrances(t *pregel.Thread) []partialeval.Move {
 	m.moves = nil
 	selected := map[pregel.Selector]*pregel.Edges{}
 	for _, transition := range m.transitions {
@@ -99,7 +106,7 @@ func (m *markTask[B]) Entrances(t *pregel.Thread) []partialeval.Move {
 	return slices.Clone(m.moves)
 }
 
-func (m *markTask[B]) Letters(_ *pregel.Thread, v pregel.Slot) []partialeval.Move {
+func (m *markPartial[B]) Letters(_ *pregel.Thread, v pregel.Slot) []partialeval.Move {
 	var letter markLetter
 	for _, guard := range m.guards {
 		letter.branches |= uint64(m.taken(m.states[guard], v)) << guard
@@ -119,7 +126,7 @@ func (m *markTask[B]) Letters(_ *pregel.Thread, v pregel.Slot) []partialeval.Mov
 	return m.moves
 }
 
-func (m *markTask[B]) Follow(number, from uint32) (next uint64) {
+func (m *markPartial[B]) Follow(number, from uint32) (next uint64) {
 	letter := m.letters[number]
 	here := []int{int(from) - 1}
 	if from == 0 {
@@ -144,15 +151,15 @@ func (m *markTask[B]) Follow(number, from uint32) (next uint64) {
 	return next
 }
 
-func (*markTask[B]) Names(*pregel.Thread, []pregel.Slot) []string { return nil }
+func (*markPartial[B]) Names(*pregel.Thread, []pregel.Slot) []string { return nil }
 
-func (m *markTask[B]) Finish(t *pregel.Thread, _ []string, entries []partialeval.Entry) {
+func (m *markPartial[B]) Finish(t *pregel.Thread, _ []string, entries []partialeval.Entry) {
 	for _, entry := range entries {
 		if t.Interrupted() {
 			return
 		}
 		if entry.State == 0 {
-			m.arrive(entry.Vertex, m.markOnward.first)
+			m.arrive(entry.Vertex, m.markLocal.first)
 		} else {
 			m.arrive(entry.Vertex, m.sets.messages(int(entry.State-1)))
 		}

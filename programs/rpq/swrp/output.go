@@ -13,21 +13,21 @@ type writer interface {
 	Interrupted() bool
 }
 
-// outlet takes the final edges of a stage. It streams them, keeps them for the next stage, or drops them.
-type outlet struct {
+// output takes the final edges of a stage. It streams them, keeps them for the next stage, or drops them.
+type output struct {
 	stream *pregel.Stream[uncal.Edge]
 	spell  func(label uint64) string
 	kept   []padded[derived.List]
 }
 
-func (r *run) streamTo(sink func([]uncal.Edge) error) *outlet {
+func (r *run) streamTo(sink func([]uncal.Edge) error) *output {
 	if sink == nil {
-		return &outlet{}
+		return &output{}
 	}
-	return &outlet{stream: pregel.NewStream(r.driver, sink), spell: r.alphabet.spell}
+	return &output{stream: pregel.NewStream(r.driver, sink), spell: r.alphabet.spell}
 }
 
-func (o *outlet) put(w writer, edges []derived.Edge) {
+func (o *output) put(w writer, edges []derived.Edge) {
 	if o.kept != nil {
 		o.kept[w.ThreadIndex()].value.Add(edges...)
 	} else if o.stream != nil {
@@ -40,7 +40,7 @@ func (o *outlet) put(w writer, edges []derived.Edge) {
 	}
 }
 
-func (o *outlet) all() *derived.List { return gather(o.kept) }
+func (o *output) all() *derived.List { return gather(o.kept) }
 
 func gather(lists []padded[derived.List]) *derived.List {
 	var all derived.List

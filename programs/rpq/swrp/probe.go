@@ -37,7 +37,7 @@ type probe struct {
 
 func (r *run) markProbe(from *source) (p *probe, err error) {
 	p = &probe{machine: r.newMachine(from, r.spec.Closest.Probe, false)}
-	if err := p.decide(r.driver); err != nil {
+	if err := p.decide(); err != nil {
 		return nil, err
 	}
 	if p.marks, err = r.mark(p.machine); err != nil {

@@ -13,16 +13,19 @@ const (
 	stepsPerEdge = 32
 )
 
-// walker evaluates terms for one thread of bulk. This is the projection function.
+// projector evaluates terms for one thread of bulk, one vertex of the result at a time. It is the projection
+// function of Tung (2016, section 3.3.1).
 //
-// After the root, the first keys of partition 0 are the terms that depend on nothing. Then each
+// A vertex of the result is a term at a vertex of the source. Its key follows from the two, so any partition can refer
+// to it without asking. After the root, the first keys of partition 0 are the terms that depend on nothing. Then each
 // partition has one for each node at each slot, and then those of terms that depend on a label.
-type walker struct {
+type projector struct {
 	*machine
 	out             *pregel.Edges
 	thread, threads int
 
-	// These describe the node in hand.
+	// These describe the node in hand: its key, its edges so far, and the steps that it has looked ahead. toRoot is set
+	// if its edges are those of the root, and leaves once it has an ε-edge.
 	key            uint64
 	set            derived.Set
 	steps          int
@@ -36,8 +39,9 @@ type walker struct {
 	pending   []pendingNode
 	made      map[pendingNode]uint64
 	constants []bool
-	requests  []request
-	asked     [256]request
+	// requests has the states that the vertex must ask for, and asked some recent ones.
+	requests []request
+	asked    [256]request
 }
 
 // node is a vertex of the result before eelim. Its edges are valid until the next is made.
@@ -48,6 +52,7 @@ type node struct {
 	open, survives, shared bool
 }
 
+// pendingNode is a term at a slot, with the label that it depends on.
 type pendingNode struct {
 	code  *code
 	slot  uint32
@@ -61,20 +66,21 @@ type request struct {
 	state
 }
 
-func newWalker(m *machine, thread, threads int) walker {
-	return walker{
+func newProjector(m *machine, thread, threads int) projector {
+	return projector{
 		machine: m, out: m.source.local.Select(pregel.Out()), thread: thread, threads: threads,
 		made: map[pendingNode]uint64{}, constants: make([]bool, m.nodes+1),
 	}
 }
 
-func (w *walker) keyAt(slot uint32, number int) uint64 {
+// keyAt returns the key of a numbered node at the vertex in any slot.
+func (w *projector) keyAt(slot uint32, number int) uint64 {
 	local := w.source.local
 	partition, slot := pregel.SplitID(local.ID(slot))
 	return derived.Key((uint64(slot)+1)*uint64(w.nodes)+uint64(number), partition, local.Partitions())
 }
 
-func (w *walker) begin(key uint64, toRoot bool) {
+func (w *projector) begin(key uint64, toRoot bool) {
 	w.key = key
 	w.steps = -freeSteps
 	w.toRoot = toRoot
@@ -83,14 +89,14 @@ func (w *walker) begin(key uint64, toRoot bool) {
 }
 
 // finish makes the calls that lie ahead, a level at a time, so that their cache misses overlap.
-func (w *walker) finish() {
+func (w *projector) finish() {
 	for len(w.ahead) > 0 && !w.interrupted() {
 		w.level, w.ahead = w.ahead, w.level[:0]
 		for _, r := range w.level {
 			w.out.PrefetchRuns(r.slot)
 		}
 		for _, r := range w.level {
-			w.unmarked = w.unmarked || r.code.hops
+			w.unmarked = w.unmarked || r.code.passesOn
 			if !w.call(r.code, r.slot, false) {
 				w.leave(r.code, r.slot)
 			}
@@ -99,7 +105,7 @@ func (w *walker) finish() {
 }
 
 // ask has a vertex build the node of a state. Many edges in a row often lead to the same.
-func (w *walker) ask(r request) {
+func (w *projector) ask(r request) {
 	if recent := &w.asked[r.slot%uint32(len(w.asked))]; *recent != r {
 		*recent = r
 		w.requests = append(w.requests, r)
@@ -107,7 +113,7 @@ func (w *walker) ask(r request) {
 }
 
 // node builds what a state stands for at a vertex.
-func (w *walker) node(s state, slot uint32) node {
+func (w *projector) node(s state, slot uint32) node {
 	c := s.code
 	switch s.role {
 	case atRoot:
@@ -118,7 +124,7 @@ func (w *walker) node(s state, slot uint32) node {
 		w.begin(w.keyAt(slot, c.inner), false)
 	}
 	if c.op == recursion.Call {
-		w.unmarked = w.unmarked || c.hops && !w.toRoot
+		w.unmarked = w.unmarked || c.passesOn && !w.toRoot
 		w.call(c, slot, true)
 	} else {
 		w.walk(c, slot, 0, true)
@@ -127,14 +133,16 @@ func (w *walker) node(s state, slot uint32) node {
 	return node{w.key, w.set.Edges, w.leaves || s.role == inner || c.looping, s.role == survivor, w.toRoot}
 }
 
-func (w *walker) rootNode(slot uint32) node {
+// rootNode builds what the stage itself adds to the root.
+func (w *projector) rootNode(slot uint32) node {
 	w.begin(rootKey, !w.everywhere)
 	w.walk(w.root, slot, 0, true)
 	w.finish()
 	return node{key: rootKey, edges: w.set.Edges, shared: true}
 }
 
-func (w *walker) nextPending() node {
+// nextPending builds one of the pending nodes.
+func (w *projector) nextPending() node {
 	p := w.pending[len(w.pending)-1]
 	w.pending = w.pending[:len(w.pending)-1]
 	w.begin(p.key, false)
@@ -143,8 +151,9 @@ func (w *walker) nextPending() node {
 	return node{w.key, w.set.Edges, w.leaves, true, !p.code.usesLabel}
 }
 
-// walk adds the edges of a term at a vertex that was reached by a label. home is set at the node's own.
-func (w *walker) walk(c *code, slot uint32, label uint64, home bool) {
+// walk adds the edges of a term at a vertex that was reached by a label. atSource is set if that is the vertex
+// of the node in hand.
+func (w *projector) walk(c *code, slot uint32, label uint64, atSource bool) {
 	switch c.op {
 	case recursion.Edge:
 		e := derived.Edge{Source: w.key, Label: c.label, Target: w.target(c.parts[0], slot, label)}
@@ -158,15 +167,15 @@ func (w *walker) walk(c *code, slot uint32, label uint64, home bool) {
 			w.set.Add(e)
 		}
 	case recursion.If:
-		w.walk(w.branch(c, slot), slot, label, home)
+		w.walk(w.branch(c, slot), slot, label, atSource)
 	case recursion.Call:
 		switch {
 		case w.toRoot:
 			// That vertex is marked, and adds to the root itself.
-		case c.looping || w.everywhere && !home || int(slot) >= w.source.local.Len():
+		case c.looping || w.everywhere && !atSource || int(slot) >= w.source.local.Len():
 			w.leave(c, slot)
-		case home:
-			w.unmarked = w.unmarked || c.hops
+		case atSource:
+			w.unmarked = w.unmarked || c.passesOn
 			w.call(c, slot, true)
 		default:
 			w.out.PrefetchIndex(slot)
@@ -177,13 +186,13 @@ func (w *walker) walk(c *code, slot uint32, label uint64, home bool) {
 			if w.interrupted() {
 				return
 			}
-			w.walk(part, slot, label, home)
+			w.walk(part, slot, label, atSource)
 		}
 	}
 }
 
 // leave adds an ε-edge to a term at a vertex.
-func (w *walker) leave(c *code, slot uint32) {
+func (w *projector) leave(c *code, slot uint32) {
 	if target := w.keyAt(slot, c.inner); target != w.key {
 		w.set.Add(derived.Edge{Source: w.key, Label: epsilon, Target: target})
 		w.leaves = true
@@ -194,7 +203,7 @@ func (w *walker) leave(c *code, slot uint32) {
 }
 
 // call applies a function to the edges of a vertex. It reports whether it had the steps to finish.
-func (w *walker) call(c *code, slot uint32, home bool) bool {
+func (w *projector) call(c *code, slot uint32, atSource bool) bool {
 	// Looking up a few labels is quicker than going through all those of the vertex.
 	const fewRules = 4
 	if c.otherwise.isNothing() && len(c.rules) <= fewRules {
@@ -203,7 +212,7 @@ func (w *walker) call(c *code, slot uint32, home bool) bool {
 				continue
 			}
 			for run := range r.edges.Runs(slot) {
-				if !w.follow(r.body, &run, home) {
+				if !w.follow(r.body, &run, atSource) {
 					return false
 				}
 			}
@@ -215,17 +224,17 @@ func (w *walker) call(c *code, slot uint32, home bool) bool {
 		if len(c.rules) > 0 {
 			body = c.bodyFor(run.Label)
 		}
-		if !w.afford(1, home) || !w.follow(body, &run, home) {
+		if !w.charge(1, atSource) || !w.follow(body, &run, atSource) {
 			return false
 		}
 	}
 	return true
 }
 
-// afford reports whether the node in hand may take some more steps, and counts them. Those at its own vertex are
+// charge reports whether the node in hand may take some more steps, and counts them. Those at its own vertex are
 // always allowed, and earn more.
-func (w *walker) afford(steps int, home bool) bool {
-	if home {
+func (w *projector) charge(steps int, atSource bool) bool {
+	if atSource {
 		w.steps -= stepsPerEdge * steps
 		return true
 	}
@@ -237,11 +246,11 @@ func (w *walker) afford(steps int, home bool) bool {
 }
 
 // follow applies a body to the edges of one class.
-func (w *walker) follow(body *code, run *pregel.EdgeRun, home bool) bool {
+func (w *projector) follow(body *code, run *pregel.EdgeRun, atSource bool) bool {
 	if body.isNothing() || w.toRoot && !body.builds {
 		return true
 	}
-	if !w.afford(len(run.Neighbors), home) {
+	if !w.charge(len(run.Neighbors), atSource) {
 		return false
 	}
 	label := uint64(run.Label)
@@ -263,7 +272,7 @@ func (w *walker) follow(body *code, run *pregel.EdgeRun, home bool) bool {
 }
 
 // target returns the key of a term that an edge leads to.
-func (w *walker) target(c *code, slot uint32, label uint64) uint64 {
+func (w *projector) target(c *code, slot uint32, label uint64) uint64 {
 	if c.usesGraph && !c.usesLabel {
 		if w.unmarked {
 			w.ask(request{slot, state{survivor, c}})
@@ -285,7 +294,8 @@ func (w *walker) target(c *code, slot uint32, label uint64) uint64 {
 	}
 	key, ok := w.made[p]
 	if !ok {
-		key = derived.Key((uint64(local.Len())+1)*uint64(w.nodes)+1+uint64(len(w.made)*w.threads+w.thread), local.Partition(), local.Partitions())
+		first := (uint64(local.Len())+1)*uint64(w.nodes) + 1
+		key = derived.Key(first+uint64(len(w.made)*w.threads+w.thread), local.Partition(), local.Partitions())
 		w.made[p] = key
 		w.pending = append(w.pending, pendingNode{c, p.slot, label, key})
 	}

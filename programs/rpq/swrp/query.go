@@ -51,7 +51,8 @@ type Query struct {
 	// Strategy defaults to Auto.
 	Strategy Strategy
 	// Budget is the bytes that one process may hold of accessibility graphs, past which a strategy that
-	// needs them is refused. It also bounds the searches for "closest to", and their answers. The default is 1 GiB.
+	// needs them is refused. It also bounds the searches for "closest to", and their answers. The default
+	// is 1 GiB.
 	Budget int64
 	// Base resolves relative IRIs. Prefixes expand a prefixed name in Root.
 	Base     string
@@ -60,7 +61,7 @@ type Query struct {
 	Warn func(message string)
 
 	onRDF bool
-	// stageWork replaces spec.StageWork in tests.
+	// stageWork replaces recursion.StageWork in tests.
 	stageWork int
 	// originShare replaces, in tests, the bytes that the searches from one origin may take.
 	originShare int64
@@ -93,7 +94,8 @@ func (q Query) compile() (c compiled, err error) {
 	strategy := cmp.Or(q.Strategy, Auto)
 	speculates := strategy == Speculative || strategy == Bulk
 	if _, partly := partialMethods[strategy]; strategy != Auto && !speculates && !partly {
-		return c, fmt.Errorf("unknown strategy %q; choose auto, speculative, bulk, suciu, onepass, iteracc or sfa", strategy)
+		return c, fmt.Errorf("unknown strategy %q; choose auto, speculative, bulk, suciu, onepass, iteracc or sfa",
+			strategy)
 	}
 	if c.parsed, err = syntax.Parse(q.Text, q.namespaces()); err != nil {
 		return c, err

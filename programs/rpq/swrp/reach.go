@@ -62,7 +62,7 @@ func (b *built) keepReachable(d *pregel.Driver) error {
 			continue
 		}
 		key := g.Keys[slot]
-		list := &b.loose
+		list := &b.repeating
 		if degree(epsilons, pregel.Slot(slot)) > 0 || ways&byEpsilon != 0 {
 			list = &b.open
 			if ways&byLabel != 0 {

@@ -29,6 +29,7 @@ type run struct {
 	sizes    Sizes
 }
 
+// execute runs all stages. The last one streams its edges to sink, and each other makes the source of the next.
 func (r *run) execute(sought []string, sink func([]uncal.Edge) error) error {
 	r.alphabet = newAlphabet(r.driver.Local(), r.spec.Labels)
 	from, err := r.openInput()
@@ -42,7 +43,7 @@ func (r *run) execute(sought []string, sink func([]uncal.Edge) error) error {
 		}
 	}
 	for i, stage := range r.spec.Stages {
-		out := &outlet{kept: make([]padded[derived.List], r.driver.Threads())}
+		out := &output{kept: make([]padded[derived.List], r.driver.Threads())}
 		last := i == len(r.spec.Stages)-1
 		if last {
 			out = r.streamTo(sink)
@@ -57,9 +58,9 @@ func (r *run) execute(sought []string, sink func([]uncal.Edge) error) error {
 	return nil
 }
 
-func (r *run) runStage(from *source, stage *recursion.Term, out *outlet) error {
+func (r *run) runStage(from *source, stage *recursion.Term, out *output) error {
 	m := r.newMachine(from, stage, r.Strategy == Bulk)
-	if err := m.decide(r.driver); err != nil {
+	if err := m.decide(); err != nil {
 		return err
 	}
 	var marks stateSets

@@ -15,7 +15,8 @@ import (
 // maxSuggested bounds the labels that a warning searches for near ones.
 const maxSuggested = 50_000
 
-// source is the rooted graph that a stage reads.
+// source is the rooted graph that a stage reads. Rules pick edges by their class, which is the number of their label
+// in this graph. In the input, that is also their number in the alphabet.
 type source struct {
 	local pregel.LocalGraph
 	root  graph.ID
@@ -25,6 +26,7 @@ type source struct {
 	classes []uint32
 }
 
+// absent is the class of a label that no edge has.
 const absent = ^uint32(0)
 
 // labelOf returns the number of an edge's label.

@@ -20,6 +20,7 @@ const (
 	roles
 )
 
+// state is a term in a role. mark gives each vertex a set of them.
 type state struct {
 	role role
 	code *code
@@ -54,7 +55,7 @@ func (m *machine) numberNode(number *int, c *code) {
 }
 
 // entered appends the states that a vertex gets when a term is evaluated at it. This is the marker
-// transition function, with the edges of the term's own making passed over.
+// transition function of Tung (2016, section 3.3.1), with the edges of the term's own making passed over.
 func (m *machine) entered(states []int, c *code, r role, seen map[state]bool) []int {
 	if seen[state{r, c}] {
 		return states
@@ -103,14 +104,15 @@ func (m *machine) explore() (first []int, transitions []transition) {
 		var t transition
 		switch s := m.states[i]; {
 		case s.role >= innerGuard:
-			t.branches = [2][]int{enter(s.code.parts[1], s.role-innerGuard+inner), enter(s.code.parts[2], s.role-innerGuard+inner)}
+			guarded := s.role - innerGuard + inner
+			t.branches = [2][]int{enter(s.code.parts[1], guarded), enter(s.code.parts[2], guarded)}
 		case s.role != survivor && s.code.op == recursion.Call:
 			for body, along := range m.edgesByBody(s.code.function, pregel.Out) {
 				sent := enter(body, s.role)
 				if s.role == inner && body.standsAlone() {
 					sent = append(sent, m.state(inner, body))
 				}
-				if s.role == atRoot || !s.code.hops {
+				if s.role == atRoot || !s.code.passesOn {
 					t.along = append(t.along, along)
 					t.sent = append(t.sent, sent)
 				}

@@ -13,7 +13,12 @@ const (
 	unlabelledTag = "node"
 )
 
-// rootedView gives a graph a root, and turns the names, labels and properties of its vertices into edges.
+// rootedView gives a graph a root, and turns the names, labels and properties of its vertices into edges. A vertex
+// ann with the label Person and the property age = 30 becomes
+//
+//	{Person: {id: {ann: {}}, age: {30: {}}}}
+//
+// and keeps its edges.
 func (r *run) rootedView() (*source, error) {
 	d := r.driver
 	d.SetGraph(d.Graph())
@@ -26,7 +31,7 @@ func (r *run) rootedView() (*source, error) {
 		values:     map[string]bool{},
 		edges:      make([]padded[derived.List], d.Threads()),
 	}
-	v.apart = r.spec.Closest != nil
+	v.unshared = r.spec.Closest != nil
 	for i, label := range r.alphabet.query {
 		if !label.Keyword {
 			v.numbers[label.Text] = r.alphabet.numbers[i]
@@ -38,7 +43,8 @@ func (r *run) rootedView() (*source, error) {
 	return r.derivedSource(rootPhase, gather(v.edges))
 }
 
-// view has each text numbered by the partition that its hash picks, and then lists the edges.
+// view is the program that makes the rooted view. In three supersteps it asks for the number of each text, answers
+// in the partition that the hash of the text picks, and lists the edges.
 type view struct {
 	alphabet   *alphabet
 	local      pregel.LocalGraph
@@ -49,21 +55,21 @@ type view struct {
 	// values has the names and the values of properties in this partition.
 	values map[string]bool
 	edges  []padded[derived.List]
-	// apart gives each name and value vertices of its own, since sharing them would shorten distances.
-	apart bool
+	// unshared gives each name and value vertices of its own, since sharing them would shorten distances.
+	unshared bool
 }
 
-// naming asks for the numbers of texts, and comes back with them.
-type naming struct {
+// textRequest asks for the numbers of texts, and comes back with them.
+type textRequest struct {
 	From    int
 	Texts   []string
 	Numbers pregel.List[uint64]
 }
 
-// awaited stands for a number that has been asked for.
-const awaited = epsilon
+// pendingNumber stands for a number that has been asked for.
+const pendingNumber = epsilon
 
-func (v *view) Compute(p *pregel.Partition[struct{}, naming], inbox []naming) {
+func (v *view) Compute(p *pregel.Partition[struct{}, textRequest], inbox []textRequest) {
 	switch p.Superstep() {
 	case 0:
 		v.ask(p)
@@ -87,14 +93,16 @@ func (v *view) Compute(p *pregel.Partition[struct{}, naming], inbox []naming) {
 			}
 		}
 		p.Halt()
-		if v.apart {
+		if v.unshared {
 			clear(v.values)
 		}
 		for text := range v.values {
 			if p.Interrupted() {
 				return
 			}
-			v.edges[0].value.Add(derived.Edge{Source: v.textKey(v.numbers[text]), Label: v.numbers[text], Target: derived.Key(1, 0, p.Partitions())})
+			number := v.numbers[text]
+			leaf := derived.Key(1, 0, p.Partitions())
+			v.edges[0].value.Add(derived.Edge{Source: v.textKey(number), Label: number, Target: leaf})
 		}
 		p.Parallel(p.Len(), 1<<12, func(t *pregel.Thread, lo, hi int) {
 			for slot := uint32(lo); slot < uint32(hi) && !t.Interrupted(); slot++ {
@@ -106,7 +114,7 @@ func (v *view) Compute(p *pregel.Partition[struct{}, naming], inbox []naming) {
 	}
 }
 
-// number returns that of a text, which is awaited if another partition gives it.
+// number returns that of a text, which is pendingNumber if another partition gives it.
 func (v *view) number(text string) uint64 {
 	number, ok := v.numbers[text]
 	if ok {
@@ -118,7 +126,7 @@ func (v *view) number(text string) uint64 {
 	case pregel.HashPartition(text, v.local.Partitions()) == v.local.Partition():
 		number = v.alphabet.addText(text)
 	default:
-		number = awaited
+		number = pendingNumber
 	}
 	v.numbers[text] = number
 	return number
@@ -137,7 +145,7 @@ func visitTexts(t *pregel.Thread, properties []string, key, value func(text stri
 	}
 }
 
-func (v *view) ask(p *pregel.Partition[struct{}, naming]) {
+func (v *view) ask(p *pregel.Partition[struct{}, textRequest]) {
 	const textsPerMessage = 256
 	visitTexts(p.Thread, v.properties,
 		func(text string) { v.number(text) },
@@ -153,14 +161,14 @@ func (v *view) ask(p *pregel.Partition[struct{}, naming]) {
 		if p.Interrupted() {
 			return
 		}
-		if number == awaited {
+		if number == pendingNumber {
 			owner := pregel.HashPartition(text, len(wanted))
 			wanted[owner] = append(wanted[owner], text)
 		}
 	}
 	for owner, texts := range wanted {
 		for some := range slices.Chunk(texts, textsPerMessage) {
-			p.Send(owner, naming{From: p.Partition(), Texts: some})
+			p.Send(owner, textRequest{From: p.Partition(), Texts: some})
 		}
 	}
 }
@@ -174,7 +182,8 @@ func (v *view) vertexKey(slot uint32) uint64 {
 }
 
 func (v *view) textKey(number uint64) uint64 {
-	return derived.Key(3+2*(number/uint64(v.local.Partitions())), derived.Owner(number, v.local.Partitions()), v.local.Partitions())
+	partitions := v.local.Partitions()
+	return derived.Key(3+2*(number/uint64(partitions)), derived.Owner(number, partitions), partitions)
 }
 
 // list adds the edges of one vertex.
@@ -184,9 +193,10 @@ func (v *view) list(t *pregel.Thread, slot uint32) {
 	private := 3 + 4*uint64(slot)*uint64(1+len(v.properties))
 	attach := func(name, text string) {
 		value := v.textKey(v.numbers[text])
-		if v.apart {
+		if v.unshared {
 			value = derived.Key(private, v.local.Partition(), v.local.Partitions())
-			edges.Add(derived.Edge{Source: value, Label: v.numbers[text], Target: derived.Key(private+2, v.local.Partition(), v.local.Partitions())})
+			leaf := derived.Key(private+2, v.local.Partition(), v.local.Partitions())
+			edges.Add(derived.Edge{Source: value, Label: v.numbers[text], Target: leaf})
 			private += 4
 		}
 		edges.Add(derived.Edge{Source: own, Label: v.numbers[name], Target: value})

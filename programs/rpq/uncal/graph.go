@@ -1,5 +1,5 @@
-// Package uncal has graphs as values, after the calculus UnCAL of Buneman, Fernandez and Suciu. They
-// are what select-where queries return.
+// Package uncal has graphs as values, after the calculus UnCAL of Buneman, Fernandez and Suciu (2000).
+// They are what select-where queries return.
 //
 // Only edges have labels, and two graphs are the same value if they are [Bisimilar]. Markers name the
 // vertices at which a graph is entered and left, so that nine constructors can build any graph, cycles

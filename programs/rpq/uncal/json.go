@@ -27,8 +27,8 @@ const (
 type jsonWriter struct {
 	*normal
 	printer
-	// homes has for each vertex the position of the edge below which it is written in any case.
-	homes []int
+	// parentEdges has for each vertex the position of the edge below which it is written in any case.
+	parentEdges []int
 	// repeats is set for the vertices that are written out wherever they occur.
 	repeats []bool
 	text    []byte
@@ -45,17 +45,19 @@ func (g *Graph) WriteJSON(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	j := &jsonWriter{normal: n, printer: printer{out: bufio.NewWriter(w)}, homes: make([]int, n.len())}
+	j := &jsonWriter{normal: n, printer: printer{out: bufio.NewWriter(w)}, parentEdges: make([]int, n.len())}
 	depths := make([]int, n.len())
-	j.homes[0] = -1
+	j.parentEdges[0] = -1
 	for at, e := range n.edges {
 		if e.target != 0 && depths[e.target] == 0 {
-			j.homes[e.target], depths[e.target] = at, depths[e.source]+1
+			j.parentEdges[e.target] = at
+			depths[e.target] = depths[e.source] + 1
 		}
 	}
 	// An edge may take an array and an object.
 	if deepest := slices.Max(depths); 2*deepest > maxJSONDepth {
-		return fmt.Errorf("the graph is %d edges deep, beyond the limit of %d for JSON; choose another format", deepest, maxJSONDepth/2)
+		return fmt.Errorf("the graph is %d edges deep, beyond the limit of %d for JSON; choose another format",
+			deepest, maxJSONDepth/2)
 	}
 	j.chooseRepeats()
 	j.value(0, 0, true)
@@ -63,7 +65,8 @@ func (g *Graph) WriteJSON(w io.Writer) error {
 	return j.out.Flush()
 }
 
-// chooseRepeats finds the size of each vertex as a tree. One that leads to a cycle never gets any.
+// chooseRepeats finds the size of each vertex as a tree, in reverse topological order (Kahn 1962). One that leads to
+// a cycle never gets any.
 func (j *jsonWriter) chooseRepeats() {
 	limit := freeEdges + edgesPerEdge*len(j.edges)
 	reversed := &Graph{vertices: j.len(), edges: make([]edge, 0, len(j.edges))}
@@ -84,7 +87,8 @@ func (j *jsonWriter) chooseRepeats() {
 	for i := 0; i < len(finite); i++ {
 		for _, e := range predecessors.from(finite[i]) {
 			v := e.target
-			sizes[v], heights[v] = min(sizes[v]+1+sizes[finite[i]], limit+1), max(heights[v], heights[finite[i]]+1)
+			sizes[v] = min(sizes[v]+1+sizes[finite[i]], limit+1)
+			heights[v] = max(heights[v], heights[finite[i]]+1)
 			waiting[v]--
 			if waiting[v] == 0 {
 				finite = append(finite, v)
@@ -111,8 +115,10 @@ func (j *jsonWriter) quote(text string) {
 func (j *jsonWriter) newLine(depth int) { j.write("\n", strings.Repeat("  ", min(depth, maxIndent))) }
 
 func isLiteral(text string) bool {
-	return text == "true" || text == "false" || text == "null" ||
-		text != "" && (text[0] == '-' || text[0]-'0' <= 9) && text[len(text)-1]-'0' <= 9 && json.Valid([]byte(text))
+	if text == "true" || text == "false" || text == "null" {
+		return true
+	}
+	return text != "" && (text[0] == '-' || text[0]-'0' <= 9) && text[len(text)-1]-'0' <= 9 && json.Valid([]byte(text))
 }
 
 // group returns the positions of the edges that share their source and label with one, and whether
@@ -121,12 +127,14 @@ func (j *jsonWriter) group(at int) (first, end int, array bool) {
 	e := j.edges[at]
 	own := j.from(e.source)
 	base := j.starts[e.source]
-	first, _ = slices.BinarySearchFunc(own, e.label, func(e edge, label string) int { return strings.Compare(e.label, label) })
+	first, _ = slices.BinarySearchFunc(own, e.label, func(e edge, label string) int {
+		return strings.Compare(e.label, label)
+	})
 	end = first + sort.Search(len(own)-first, func(i int) bool { return own[first+i].label != e.label })
 	return base + first, base + end, end-first > 1 || e.label == refKey
 }
 
-func (j *jsonWriter) value(v, depth int, home bool) {
+func (j *jsonWriter) value(v, depth int, isParentEdge bool) {
 	switch edges := j.from(v); {
 	case len(edges) == 0:
 		j.write("{}")
@@ -134,7 +142,7 @@ func (j *jsonWriter) value(v, depth int, home bool) {
 		j.write(edges[0].label)
 	case v != 0 && j.isValue(v):
 		j.quote(edges[0].label)
-	case !home && !j.repeats[v]:
+	case !isParentEdge && !j.repeats[v]:
 		j.write(`{"` + refKey + `": `)
 		j.quote(j.pointer(v))
 		j.write("}")
@@ -152,12 +160,12 @@ func (j *jsonWriter) object(v, depth int) {
 		j.quote(j.edges[at].label)
 		j.write(": ")
 		if !array {
-			j.value(j.edges[at].target, depth+1, j.homes[j.edges[at].target] == at)
+			j.value(j.edges[at].target, depth+1, j.parentEdges[j.edges[at].target] == at)
 		}
 		for i, before := at, "["; array && i < end && !j.failed; i, before = i+1, "," {
 			j.write(before)
 			j.newLine(depth + 2)
-			j.value(j.edges[i].target, depth+2, j.homes[j.edges[i].target] == i)
+			j.value(j.edges[i].target, depth+2, j.parentEdges[j.edges[i].target] == i)
 		}
 		at, separator = end, ","
 		if array {
@@ -171,14 +179,14 @@ func (j *jsonWriter) object(v, depth int) {
 
 var pointerEscaper = strings.NewReplacer("~", "~0", "/", "~1")
 
-// pointer returns the JSON Pointer of a vertex's home, as a URI fragment.
+// pointer returns the JSON Pointer of the place where a vertex is written out, as a URI fragment.
 func (j *jsonWriter) pointer(v int) string {
 	var steps []string
-	for ; v != 0; v = j.edges[j.homes[v]].source {
-		if first, _, array := j.group(j.homes[v]); array {
-			steps = append(steps, strconv.Itoa(j.homes[v]-first))
+	for ; v != 0; v = j.edges[j.parentEdges[v]].source {
+		if first, _, array := j.group(j.parentEdges[v]); array {
+			steps = append(steps, strconv.Itoa(j.parentEdges[v]-first))
 		}
-		steps = append(steps, url.PathEscape(pointerEscaper.Replace(j.edges[j.homes[v]].label)))
+		steps = append(steps, url.PathEscape(pointerEscaper.Replace(j.edges[j.parentEdges[v]].label)))
 	}
 	steps = append(steps, "#")
 	slices.Reverse(steps)

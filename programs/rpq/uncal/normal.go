@@ -56,6 +56,8 @@ func (g *Graph) Normalize(ctx context.Context) (*Graph, error) {
 	return result, nil
 }
 
+// normal returns the normal form. It is a breadth-first search, in which each vertex collects the edges of all that
+// it reaches by ε-edges. That takes O(m log m) time without ε-edges, and up to a pass over them for each vertex.
 func (g *Graph) normal(ctx context.Context) (*normal, error) {
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
@@ -108,7 +110,8 @@ func (g *Graph) normal(ctx context.Context) (*normal, error) {
 				// Equal edges end the sort of a hub in linear time.
 				return 0
 			}
-			return cmp.Or(cmp.Compare(a.kind, b.kind), strings.Compare(a.label, b.label), cmp.Compare(a.target, b.target))
+			return cmp.Or(
+				cmp.Compare(a.kind, b.kind), strings.Compare(a.label, b.label), cmp.Compare(a.target, b.target))
 		})
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)

@@ -24,7 +24,8 @@ type treeWriter struct {
 	// firstEdge has that edge's position. markers numbers the vertices that are referred to.
 	firstEdge, inDegree []int
 	markers             map[int]int
-	later               []int
+	// later has the vertices that are too deep, and get a definition of their own at the end.
+	later []int
 }
 
 // WriteTree writes a rooted graph in the notation of queries, which a file that ends in .tree is read
@@ -34,7 +35,13 @@ func (g *Graph) WriteTree(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	t := &treeWriter{normal: n, printer: printer{out: bufio.NewWriter(w)}, firstEdge: make([]int, n.len()), inDegree: make([]int, n.len()), markers: map[int]int{}}
+	t := &treeWriter{
+		normal:    n,
+		printer:   printer{out: bufio.NewWriter(w)},
+		firstEdge: make([]int, n.len()),
+		inDegree:  make([]int, n.len()),
+		markers:   map[int]int{},
+	}
 	t.firstEdge[0], t.inDegree[0] = -1, 1
 	for at, e := range n.edges {
 		t.inDegree[e.target]++
