@@ -12,6 +12,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 // categories is the number of vertex labels in the dissertation's YouTube graph.
@@ -29,7 +30,7 @@ func randomReachPath(r *rand.Rand) string {
 			pieces = append(pieces, "("+strings.Join(labels, "|")+")"+[]string{"", "*", "+"}[r.IntN(3)])
 		}
 		text := strings.Join(pieces, " ")
-		if e, err := pathexpr.Parse(text, pathexpr.Namespaces{}); err == nil && len(automaton.Compile(e).States) == 8 {
+		if e, err := pathexpr.Parse(text, rdf.Namespaces{}); err == nil && len(automaton.Compile(e).States) == 8 {
 			return text
 		}
 	}

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 func (b *bench) matches() error {
@@ -62,7 +62,7 @@ func (b *bench) raceMatch(graph, text string) (count int64, theirs, ours float64
 // translateMatch writes one conjunction as a join of sets of pairs, and leaves its order to DuckDB. A variable
 // that is used once and not selected becomes a semi-join, and the rows are made distinct only if they can repeat.
 func (b *bench) translateMatch(db *database, text string) (string, error) {
-	q, err := sparql.Parse(text, pathexpr.Namespaces{})
+	q, err := sparql.Parse(text, rdf.Namespaces{})
 	if err != nil {
 		return "", err
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 // translator writes a path as SQL over the integer tables, from left to right. A relation has the
@@ -19,7 +20,7 @@ type translator struct {
 }
 
 func (b *bench) translate(db *database, text, from string) (string, error) {
-	expr, err := pathexpr.Parse(text, pathexpr.Namespaces{})
+	expr, err := pathexpr.Parse(text, rdf.Namespaces{})
 	if err != nil {
 		return "", err
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/format/load"
 	"github.com/superstep-graph/superstep/internal/job/builtin"
 	"github.com/superstep-graph/superstep/internal/job/partitioner"
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -28,7 +28,7 @@ type options struct {
 	load     graph.LoadOptions
 	prefixes []string
 	// namespaces is --base and --prefix, once they have been checked.
-	namespaces pathexpr.Namespaces
+	namespaces rdf.Namespaces
 
 	output, format string
 	raw, sorted    bool

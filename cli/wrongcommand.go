@@ -15,6 +15,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 // This file names the right command to a user who has picked the wrong one. It only ever adds a line to an error or
@@ -32,23 +33,23 @@ type language struct {
 
 var (
 	sparqlLanguage = &language{"match", "SPARQL", true, func(text string) error {
-		_, err := sparql.Parse(text, pathexpr.Namespaces{})
+		_, err := sparql.Parse(text, rdf.Namespaces{})
 		return err
 	}}
 	selectWhereLanguage = &language{"query", "a select-where query", true, func(text string) error {
-		_, err := syntax.Parse(text, pathexpr.Namespaces{})
+		_, err := syntax.Parse(text, rdf.Namespaces{})
 		return err
 	}}
 	edgePathLanguage = &language{"rpq", "a path over edge labels", false, func(text string) error {
-		_, err := pathexpr.Parse(text, pathexpr.Namespaces{})
+		_, err := pathexpr.Parse(text, rdf.Namespaces{})
 		return err
 	}}
 	vertexPathLanguage = &language{"reach", "a path over vertex labels", false, func(text string) error {
-		_, err := pathexpr.ParseOverVertices(text, pathexpr.Namespaces{})
+		_, err := pathexpr.ParseOverVertices(text, rdf.Namespaces{})
 		return err
 	}}
 	routeLanguage = &language{"route", "a route with stops in any order (&)", false, func(text string) error {
-		_, err := pathexpr.ParseRoute(text, pathexpr.Namespaces{}, true)
+		_, err := pathexpr.ParseRoute(text, rdf.Namespaces{}, true)
 		return err
 	}}
 

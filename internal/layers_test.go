@@ -64,9 +64,6 @@ var exceptions = map[string][]string{
 	// A released field has the type of a Prometheus registry.
 	"cluster": {"github.com/prometheus"},
 
-	"internal/text/dot":             {"internal/lang"},
-	"internal/format/load/document": {"internal/lang"},
-
 	// These make stored graphs, or read what only they have stored.
 	"programs/rpq/route/contract.go": {"internal/storage"}, // A graph with a contraction hierarchy.
 	"programs/rpq/uncal/edges.go":    {"internal/storage"}, // A value of UnCAL as a graph, within a deadline.

@@ -10,6 +10,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/internal/query/join"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -53,7 +54,7 @@ func (m Match) Check() error {
 
 // Shape describes the answers, or fails as Check does.
 func (m Match) Shape() (Shape, error) {
-	q, err := sparql.Parse(m.Text, pathexpr.Namespaces{})
+	q, err := sparql.Parse(m.Text, rdf.Namespaces{})
 	if err != nil {
 		return Shape{}, err
 	}

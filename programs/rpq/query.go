@@ -21,6 +21,8 @@ import (
 	"iter"
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/lex"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -63,11 +65,11 @@ type Step struct {
 }
 
 // SyntaxError is a mistake in a path, with its Line, Column and Message.
-type SyntaxError = pathexpr.Error
+type SyntaxError = lex.Error
 
 // Check returns a [*SyntaxError] if the path is malformed or over a limit. It needs no graph.
 func (q Query) Check() error {
-	_, err := pathexpr.Parse(q.Path, pathexpr.Namespaces{})
+	_, err := pathexpr.Parse(q.Path, rdf.Namespaces{})
 	return cmp.Or(err, q.Strategy.check())
 }
 

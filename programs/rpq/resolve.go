@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -18,7 +18,7 @@ type end struct {
 }
 
 // resolveEnds finds the vertices of both ends.
-func resolveEnds(d *pregel.Driver, q Query, namespaces pathexpr.Namespaces) (from, to end, err error) {
+func resolveEnds(d *pregel.Driver, q Query, namespaces rdf.Namespaces) (from, to end, err error) {
 	spellings := namespaces.Spellings
 	var wanted []string
 	for _, name := range slices.Concat(q.From, q.To) {

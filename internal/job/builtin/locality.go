@@ -11,6 +11,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/internal/storage/store"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/programs/rpq"
 	"github.com/superstep-graph/superstep/programs/rpq/route"
@@ -19,8 +20,8 @@ import (
 // maxLocalPatterns bounds the searches that it takes to tell what a match reads.
 const maxLocalPatterns = 16
 
-func (s settings) namespaces(c *store.Catalog) pathexpr.Namespaces {
-	return pathexpr.Namespaces{Base: s.base, Prefixes: s.prefixes}.Over(c.RDF, c.Prefixes)
+func (s settings) namespaces(c *store.Catalog) rdf.Namespaces {
+	return rdf.Namespaces{Base: s.base, Prefixes: s.prefixes}.Over(c.RDF, c.Prefixes)
 }
 
 func (s settings) anchors(c *store.Catalog, names ...string) (anchors [][]string) {
@@ -119,7 +120,7 @@ type way struct {
 	paths []*pathexpr.Expr
 }
 
-var anyEdge, _ = pathexpr.Parse("_", pathexpr.Namespaces{})
+var anyEdge, _ = pathexpr.Parse("_", rdf.Namespaces{})
 
 func (m *matchReads) add(branch []sparql.Pattern) (ok bool) {
 	ways := map[sparql.Variable]*way{}

@@ -7,13 +7,14 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/lex"
 	"github.com/superstep-graph/superstep/programs/rpq"
 )
 
 // spellVertex quotes a name that would be ambiguous between spaces, or on which a terminal would act.
 func spellVertex(name string) string {
 	if name == "" || strings.ContainsFunc(name, func(r rune) bool { return r == ' ' || r == '"' || unicode.IsControl(r) }) {
-		return pathexpr.Quote(name)
+		return lex.Quote(name)
 	}
 	return name
 }

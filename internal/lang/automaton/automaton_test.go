@@ -11,12 +11,13 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 func TestMain(m *testing.M) { graphtest.Main(m) }
 
 func compile(t rapid.TB, text string) *Automaton {
-	e, err := pathexpr.Parse(text, pathexpr.Namespaces{})
+	e, err := pathexpr.Parse(text, rdf.Namespaces{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -94,7 +95,7 @@ func drawExpression(t *rapid.T, depth int) (text, pattern string) {
 func TestAgainstRegexp(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		text, pattern := drawExpression(t, rapid.IntRange(1, 5).Draw(t, "depth"))
-		e, _ := pathexpr.Parse(text, pathexpr.Namespaces{})
+		e, _ := pathexpr.Parse(text, rdf.Namespaces{})
 		oracle := regexp.MustCompile("^" + pattern + "$")
 		automata := []*Automaton{compile(t, text), thompson(e)}
 		for words := []string{""}; len(words[0]) <= 4; words = words[1:] {

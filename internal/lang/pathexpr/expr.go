@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
+
+	"github.com/superstep-graph/superstep/internal/text/lex"
 )
 
 // Op is the kind of an expression.
@@ -281,7 +282,7 @@ func (e *Expr) suffix() string {
 func FormatStep(labels []string, negated, backward bool) string {
 	spelled := make([]string, len(labels))
 	for i, label := range labels {
-		spelled[i] = QuoteInQuery(label)
+		spelled[i] = lex.QuoteInBraces(label)
 	}
 	text := strings.Join(spelled, "|")
 	if len(labels) > 1 {
@@ -297,24 +298,4 @@ func FormatStep(labels []string, negated, backward bool) string {
 		return "^" + text
 	}
 	return text
-}
-
-// quoter uses only escapes that JSON has too, so that a text that is both means one thing.
-var quoter = func() *strings.Replacer {
-	pairs := []string{`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`, "\t", `\t`}
-	for r := range unicode.MaxLatin1 {
-		if unicode.IsControl(r) {
-			pairs = append(pairs, string(r), fmt.Sprintf(`\u%04x`, r))
-		}
-	}
-	return strings.NewReplacer(pairs...)
-}()
-
-// Quote spells a label as it must be written in an expression, with no control character.
-func Quote(label string) string {
-	isWord := label != "_" && wordLength(label) == len(label)
-	if label != "" && (isWord || iriLength(label) == len(label) && !strings.ContainsFunc(label, unicode.IsControl)) {
-		return label
-	}
-	return `"` + quoter.Replace(label) + `"`
 }

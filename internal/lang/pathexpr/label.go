@@ -1,140 +1,73 @@
 package pathexpr
 
 import (
-	"maps"
-	"regexp"
-	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
-	"github.com/superstep-graph/superstep/internal/text/rdf"
+	"github.com/superstep-graph/superstep/internal/text/lex"
 )
 
-// Namespaces turn the short forms of IRIs into full ones.
-type Namespaces struct {
-	Base     string
-	Prefixes map[string]string
-	// RDF makes a bare a stand for rdf:type.
-	RDF bool
-}
+// A label in a path is one that package lex reads, or a prefixed name.
+//
+// Prefixed names follow PNAME_LN of SPARQL 1.1, which allows dots on both sides of the colon: x.y:a.b:c is one
+// name. So it is in SPARQL. In any other path a dot also makes a sequence, so there a prefix has
+// dots only if it is declared, and a dot before a prefix ends a name: ex:a.ex:b is two steps.
 
-// Expand returns the full spelling of a prefixed name or a relative <iri>. Anything else, also a
-// name whose prefix is unknown, stays as it is.
-func (n Namespaces) Expand(name string) string {
-	if name != "" && iriLength(name) == len(name) {
-		return "<" + n.resolve(name[1:len(name)-1]) + ">"
-	}
-	if prefix, local, ok := strings.Cut(name, ":"); ok {
-		if iri, known := n.Prefixes[prefix]; known {
-			return "<" + iri + local + ">"
-		}
-	}
-	return name
-}
+// maxDottedPrefix bounds how far a path is searched for a declared prefix, which happens at each dot.
+const maxDottedPrefix = 256
 
-var codePoint = regexp.MustCompile(`\\u[[:xdigit:]]{4}|\\U[[:xdigit:]]{8}`)
-
-func (n Namespaces) resolve(iri string) string {
-	return rdf.Resolve(n.Base, codePoint.ReplaceAllStringFunc(iri, func(escape string) string {
-		if r, _, _, err := strconv.UnquoteChar(escape, 0); err == nil {
-			return string(r)
-		}
-		return escape
-	}))
-}
-
-// Over returns the namespaces for a graph, whose own prefixes count where none of that name is given.
-func (n Namespaces) Over(isRDF bool, prefixes map[string]string) Namespaces {
-	all := map[string]string{}
-	maps.Copy(all, prefixes)
-	maps.Copy(all, n.Prefixes)
-	return Namespaces{n.Base, all, isRDF}
-}
-
-func isWordRune(r rune) bool {
-	return r == '_' || r == '-' || unicode.IsLetter(r) || unicode.IsDigit(r) || unicode.IsMark(r)
-}
-
-func wordLength(text string) int {
-	if n := strings.IndexFunc(text, func(r rune) bool { return !isWordRune(r) }); n >= 0 {
-		return n
-	}
-	return len(text)
-}
-
-// iriLength returns the length of the <iri> that text begins with, or 0.
-func iriLength(text string) int {
-	if !strings.HasPrefix(text, "<") {
-		return 0
-	}
-	end := 1 + strings.IndexFunc(text[1:], func(r rune) bool { return r <= ' ' || strings.ContainsRune(`<>"`, r) })
-	if end == 0 || text[end] != '>' {
-		return 0
-	}
-	return end + 1
-}
-
-func (p *parser) atLabel() bool {
-	r, _ := utf8.DecodeRuneInString(p.rest())
-	if p.inQuery && (r == ':' || Word(p.rest()) == "in") {
-		return false
-	}
-	if isWordRune(r) || r == '"' || r == '<' {
+func (p *parser) seesLabel() bool {
+	if p.SeesLabel(p.labels) {
 		return true
 	}
-	_, isPrefixed := p.prefix(p.rest())
+	_, isPrefixed := p.prefix(p.Unread())
 	return isPrefixed
 }
 
 // label reads a label. wildcard is set if it is a bare underscore.
-func (p *parser) label() (label string, wildcard bool, err error) {
-	rest := p.rest()
-	switch {
-	case !p.atLabel():
-		return "", false, p.expected("a label")
-	case rest[0] == '"':
-		label, err = p.quoted()
-		return label, false, err
-	case rest[0] == '<':
-		n := iriLength(rest)
-		if n == 0 {
-			return "", false, p.errorAt(p.at, "this < has no closing >")
-		}
-		p.at += n
-		return p.namespaces.Expand(rest[:n]), false, nil
+func (p *parser) label() (label string, wildcard bool) {
+	prefix, isPrefixed := p.prefix(p.Rest())
+	if !isPrefixed {
+		return p.Label(p.labels, p.namespaces)
 	}
-	if prefix, ok := p.prefix(rest); ok {
-		p.at += len(prefix)
-		return p.namespaces.Expand(prefix + p.localName()), false, nil
-	}
-	word := Word(rest)
-	p.at += len(word)
-	if word == "a" && p.namespaces.RDF {
-		return rdf.Type, false, nil
-	}
-	return word, word == "_", nil
+	p.At += len(prefix)
+	return p.namespaces.Expand(prefix + p.localName()), false
 }
 
-func (p *parser) quoted() (string, error) {
-	var label strings.Builder
-	opening := p.at
-	for p.at++; p.at < len(p.text); {
-		switch rest := p.rest(); {
-		case rest[0] == '"':
-			p.at++
-			return label.String(), nil
-		case rest[0] != '\\':
-			label.WriteByte(rest[0])
-			p.at++
-		default:
-			r, _, tail, err := strconv.UnquoteChar(rest, '"')
-			if err != nil {
-				return "", p.errorAt(p.at, `unknown escape; write \\ for a backslash`)
-			}
-			label.WriteRune(r)
-			p.at += len(rest) - len(tail)
-		}
+// prefix returns what stands before the colon, if text begins with a prefixed name of the dialect.
+func (p *parser) prefix(text string) (prefix string, ok bool) {
+	switch p.host {
+	case inSelectWhere:
+		return "", false
+	case inSPARQL:
+		return lex.Prefix(text)
+	default:
 	}
-	return "", p.errorAt(opening, "this quote is never closed")
+	prefix, _, ok = strings.Cut(text[:min(len(text), maxDottedPrefix+len(":"))], ":")
+	if _, declared := p.namespaces.Prefixes[prefix]; ok && declared && lex.DottedName(prefix) == prefix {
+		return prefix, true
+	}
+	prefix = lex.Name(text)
+	return prefix, strings.HasPrefix(text[len(prefix):], ":")
+}
+
+// localName reads a prefixed name from its colon on.
+func (p *parser) localName() string {
+	var name strings.Builder
+	for {
+		rest := p.Unread()
+		dots := lex.Leading(rest, func(r rune) bool { return r == '.' })
+		piece, length := lex.LocalPiece(rest[len(dots):])
+		if length == 0 {
+			return name.String()
+		}
+		// In SPARQL only the first character of a local name cannot be a dot.
+		if dots != "" && (p.host != inSPARQL || name.Len() == len(":")) {
+			if _, anotherFollows := p.prefix(rest[len(dots):]); anotherFollows {
+				return name.String()
+			}
+		}
+		name.WriteString(dots)
+		name.WriteString(piece)
+		p.At += len(dots) + length
+	}
 }

@@ -1,12 +1,12 @@
 package pathexpr
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
+
+	"github.com/superstep-graph/superstep/internal/text/lex"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 const (
@@ -14,273 +14,210 @@ const (
 	MaxNesting = 1000
 	// MaxLabels bounds the labels once repetition is written out, and so the size of an automaton.
 	MaxLabels = 10_000
-	// MaxUnordered is the most parts that & can join. One more would be beyond MaxLabels.
+	// MaxUnordered is the most operands that & can join. One more would be beyond MaxLabels.
 	MaxUnordered = 10
 )
 
+// parser reads one path by recursive descent, with a method for each rule:
+//
+//	choice     ::= unordered ('|' unordered)*
+//	unordered  ::= sequence ('&' sequence)*
+//	sequence   ::= element (('/' | '.')? element)*
+//	element    ::= '^'* primary repetition*
+//	repetition ::= '*' | '+' | '?' | '{' number '}' | '{' number? ',' number? '}'
+//	primary    ::= label | '_' | '!' negatedSet | '(' choice ')'
+//	negatedSet ::= '^'? label | '(' ('^'? label ('|' '^'? label)*)? ')'
 type parser struct {
-	text       string
-	at, depth  int
-	namespaces Namespaces
-	// inQuery is set for a path within a select-where query, and inPattern within a SPARQL one.
-	inQuery, inPattern bool
-	// noInverse, if set, is the reason to refuse ^.
-	noInverse string
-	// inRoute allows &, and namedOnly refuses _ and !.
-	inRoute, namedOnly bool
+	*lex.Scanner
+	dialect
+	namespaces rdf.Namespaces
+	// depth counts the open parentheses.
+	depth int
 }
 
-// Parse reads an expression. Its error is an *Error.
-func Parse(text string, namespaces Namespaces) (*Expr, error) {
-	return (&parser{text: text, namespaces: namespaces}).whole()
-}
+func (p *parser) expected(what string) { p.ExpectedAmongLabels(p.labels, what) }
 
-// ParseOverVertices is Parse for an expression that spells the labels of vertices.
-func ParseOverVertices(text string, namespaces Namespaces) (*Expr, error) {
-	return (&parser{text: text, namespaces: namespaces, noInverse: overVertices}).whole()
-}
-
-const overVertices = "this path spells the labels of vertices, which have no direction"
-
-// ParseRoute is ParseOverVertices with &. Unless the route is exact, each step must name a category.
-func ParseRoute(text string, namespaces Namespaces, exact bool) (*Expr, error) {
-	return (&parser{text: text, namespaces: namespaces, noInverse: overVertices, inRoute: true, namedOnly: !exact}).whole()
-}
-
-func (p *parser) whole() (*Expr, error) {
-	e, err := p.choice()
-	if err == nil && p.at < len(p.text) {
-		return nil, p.expected("an operator or the end")
+// checkSize fails at an offset if an expression of so many labels is over the limit.
+func (p *parser) checkSize(size, offset int) {
+	if size > MaxLabels {
+		p.FailAt(offset, "the path is too large: the limit is %d labels once repetition is written out", MaxLabels)
 	}
-	return e, err
 }
 
-func (p *parser) rest() string { return p.text[p.at:] }
-
-func (p *parser) skipSpace() {
-	if p.inQuery || p.inPattern {
-		p.at = SkipBlanks(p.text, p.at)
-		return
-	}
-	p.at = len(p.text) - len(strings.TrimLeftFunc(p.rest(), unicode.IsSpace))
-}
-
-// peek skips space and reports whether one of the characters follows.
-func (p *parser) peek(characters string) bool {
-	p.skipSpace()
-	return p.at < len(p.text) && strings.IndexByte(characters, p.text[p.at]) >= 0
-}
-
-func (p *parser) take(characters string) bool {
-	found := p.peek(characters)
-	if found {
-		p.at++
-	}
-	return found
-}
-
-func (p *parser) errorAt(offset int, format string, args ...any) error {
-	return NewError(p.text, offset, fmt.Sprintf(format, args...))
-}
-
-func (p *parser) expected(what string) error {
-	if p.at == len(p.text) {
-		return p.errorAt(p.at, "expected %s, but the path ends", what)
-	}
-	r, _ := utf8.DecodeRuneInString(p.rest())
-	if p.inQuery && Word(p.rest()) == "in" {
-		return p.errorAt(p.at, `expected %s, found the keyword in (the label needs "quotes")`, what)
-	}
-	if strings.ContainsRune("()|/.*+?{}^!", r) || p.inQuery && strings.ContainsRune(":,$", r) || p.inRoute && r == '&' {
-		return p.errorAt(p.at, "expected %s, found %q", what, r)
-	}
-	return p.errorAt(p.at, `expected %s, found %q (a label with such characters needs "quotes")`, what, r)
-}
-
-func (p *parser) tooLarge(offset int) error {
-	return p.errorAt(offset, "the path is too large: the limit is %d labels once repetition is written out", MaxLabels)
-}
-
-// list reads parts for as long as more says that one follows.
-func (p *parser) list(op Op, part func() (*Expr, error), more func() bool) (*Expr, error) {
-	var parts []*Expr
-	for size := 0; len(parts) == 0 || more(); {
-		p.skipSpace()
-		start := p.at
-		e, err := part()
-		if err != nil {
-			return nil, err
-		}
+// list reads operands for as long as more says that one follows.
+func (p *parser) list(op Op, operand func() *Expr, more func() bool) *Expr {
+	var operands []*Expr
+	size := 0
+	for len(operands) == 0 || more() {
+		start := p.Here()
+		e := operand()
 		size += e.size
-		if size > MaxLabels {
-			return nil, p.tooLarge(start)
-		}
-		parts = append(parts, e)
+		p.checkSize(size, start)
+		operands = append(operands, e)
 	}
-	if len(parts) == 1 {
-		return parts[0], nil
+	if len(operands) == 1 {
+		return operands[0]
 	}
-	return join(op, parts), nil
+	return join(op, operands)
 }
 
-func (p *parser) choice() (*Expr, error) {
-	return p.list(Choice, p.unordered, func() bool { return p.take("|") })
+func (p *parser) choice() *Expr {
+	return p.list(Choice, p.unordered, func() bool { return p.Take("|") })
 }
 
-func (p *parser) unordered() (*Expr, error) {
-	if !p.inRoute {
+func (p *parser) unordered() *Expr {
+	if !p.anyOrder {
 		return p.sequence()
 	}
-	var parts []*Expr
-	for len(parts) == 0 || p.take("&") {
-		p.skipSpace()
-		start := p.at
-		part, err := p.sequence()
-		if err != nil {
-			return nil, err
+	var operands []*Expr
+	for len(operands) == 0 || p.Take("&") {
+		start := p.Here()
+		operands = append(operands, p.sequence())
+		if len(operands) > MaxUnordered {
+			p.FailAt(start, "too many parts in any order: the limit is %d, since each doubles the searches", MaxUnordered)
 		}
-		parts = append(parts, part)
-		if len(parts) > MaxUnordered {
-			return nil, p.errorAt(start, "too many parts in any order: the limit is %d, since each doubles the searches", MaxUnordered)
-		} else if anyOrder(slices.Clone(parts)).size > MaxLabels {
-			return nil, p.errorAt(start, "the path is too large: the limit is %d labels, and & makes a copy of a part for each set of the others", MaxLabels)
+		if anyOrder(slices.Clone(operands)).size > MaxLabels {
+			p.FailAt(start, "the path is too large: the limit is %d labels, "+
+				"and & makes a copy of a part for each set of the others", MaxLabels)
 		}
 	}
-	return anyOrder(parts), nil
+	return anyOrder(operands)
 }
 
-func (p *parser) sequence() (*Expr, error) {
-	if p.inPattern {
-		return p.list(Sequence, p.element, func() bool { return p.take("/") })
+func (p *parser) sequence() *Expr {
+	if p.host == inSPARQL {
+		return p.list(Sequence, p.element, func() bool { return p.Take("/") })
 	}
-	return p.list(Sequence, p.element, func() bool { return p.take("/.") || p.peek("(^!") || p.atLabel() })
+	return p.list(Sequence, p.element, func() bool { return p.Take("/", ".") || p.Sees("(", "^", "!") || p.seesLabel() })
 }
 
-func (p *parser) element() (*Expr, error) {
+// takeInverse reads a ^, if one follows.
+func (p *parser) takeInverse() bool {
+	if p.noInverse != "" && p.Sees("^") {
+		p.FailAt(p.At, "%s", p.noInverse)
+	}
+	return p.Take("^")
+}
+
+func (p *parser) element() *Expr {
 	backward := false
-	for p.take("^") {
+	for p.takeInverse() {
 		backward = !backward
-		if p.noInverse != "" {
-			return nil, p.errorAt(p.at-1, "%s", p.noInverse)
-		}
 	}
-	e, err := p.primary()
-	if err != nil {
-		return nil, err
-	}
+	e := p.primary()
 	if backward {
 		e = e.Inverse()
 	}
-	for p.peek("*+?{") && !p.atObject() {
-		start := p.at
-		least, most, err := p.repetition()
-		if err != nil {
-			return nil, err
-		}
+	for p.Sees("*", "+", "?", "{") && !p.seesObject() {
+		start := p.At
+		least, most := p.repetition()
 		e = repeat(e, least, most)
-		if e.size > MaxLabels {
-			return nil, p.tooLarge(start)
-		}
+		p.checkSize(e.size, start)
 	}
-	return e, nil
+	return e
 }
 
-func (p *parser) repetition() (least, most int, err error) {
-	start := p.at
-	p.at++
-	switch p.text[start] {
+// seesObject reports whether the ? or + that follows begins the object of a triple pattern, as in "p ?x" or "p +1".
+func (p *parser) seesObject() bool {
+	if p.host != inSPARQL {
+		return false
+	}
+	rest := p.Unread()
+	signedNumber := len(rest) > 1 && rest[0] == '+' && isDigit(rune(rest[1]))
+	afterSpace := p.Text[p.At-1] <= ' '
+	return lex.VariableName(rest) != "" || signedNumber && afterSpace
+}
+
+func isDigit(r rune) bool { return r >= '0' && r <= '9' }
+
+func (p *parser) repetition() (least, most int) {
+	start := p.At
+	p.At++
+	switch p.Text[start] {
 	case '*':
-		return 0, Unbounded, nil
+		return 0, Unbounded
 	case '+':
-		return 1, Unbounded, nil
+		return 1, Unbounded
 	case '?':
-		return 0, 1, nil
+		return 0, 1
 	}
 	least, hasLeast := p.number()
 	most, hasMost := least, hasLeast
-	if p.take(",") {
+	if p.Take(",") {
 		most, hasMost = p.number()
 		if !hasMost {
 			most = Unbounded
 		}
 	}
-	switch {
-	case !hasLeast && !hasMost:
-		return 0, 0, p.expected("a number")
-	case !p.take("}"):
-		return 0, 0, p.expected("}")
-	case hasMost && most < least:
-		return 0, 0, p.errorAt(start, "the lower bound %d is above the upper bound %d", least, most)
+	if !hasLeast && !hasMost {
+		p.expected("a number")
 	}
-	return least, most, nil
+	if !p.Take("}") {
+		p.expected("}")
+	}
+	if hasMost && most < least {
+		p.FailAt(start, "the lower bound %d is above the upper bound %d", least, most)
+	}
+	return least, most
 }
 
-func (p *parser) number() (int, bool) {
-	p.skipSpace()
-	digits := p.rest()[:len(p.rest())-len(strings.TrimLeft(p.rest(), "0123456789"))]
-	p.at += len(digits)
+func (p *parser) number() (_ int, found bool) {
+	digits := lex.Leading(p.Rest(), isDigit)
+	p.At += len(digits)
 	// One that is out of range comes back as the largest, which the size limit then refuses.
 	n, _ := strconv.ParseInt(digits, 10, 32)
 	return int(n), digits != ""
 }
 
-func (p *parser) primary() (*Expr, error) {
-	p.skipSpace()
-	if p.namedOnly && (p.peek("!") || Word(p.rest()) == "_" && !strings.HasPrefix(p.rest(), "_:")) {
-		return nil, p.errorAt(p.at, "%c needs --exact; without that, any vertices may lie between the categories", p.text[p.at])
+func (p *parser) primary() *Expr {
+	if p.namedOnly && p.Sees("!", "_") && !strings.HasPrefix(p.Unread(), "_:") {
+		p.FailAt(p.At, "%c needs --exact; without that, any vertices may lie between the categories", p.Text[p.At])
 	}
-	if p.take("!") {
+	if p.Take("!") {
 		return p.negatedSet()
 	}
-	if !p.take("(") {
-		label, wildcard, err := p.label()
+	if !p.Take("(") {
+		label, wildcard := p.label()
 		if wildcard {
-			return step(nil, true, false), nil
+			return Edge()
 		}
-		return step([]string{label}, false, false), err
+		return Edge(label)
 	}
 	p.depth++
 	if p.depth > MaxNesting {
-		return nil, p.errorAt(p.at-1, "the path is nested too deeply: the limit is %d levels", MaxNesting)
+		p.FailAt(p.At-1, "the path is nested too deeply: the limit is %d levels", MaxNesting)
 	}
-	e, err := p.choice()
+	e := p.choice()
 	p.depth--
-	if err == nil && !p.take(")") {
-		return nil, p.expected(")")
+	if !p.Take(")") {
+		p.expected(")")
 	}
-	return e, err
+	return e
 }
 
 // negatedSet follows SPARQL: a direction that the set does not mention is not walked at all.
-func (p *parser) negatedSet() (*Expr, error) {
+func (p *parser) negatedSet() *Expr {
 	var forward, backward []string
-	grouped := p.take("(")
-	for more := !grouped || !p.peek(")"); more; more = grouped && p.take("|") {
+	grouped := p.Take("(")
+	for more := !grouped || !p.Sees(")"); more; more = grouped && p.Take("|") {
 		list := &forward
-		if p.take("^") {
+		if p.takeInverse() {
 			list = &backward
-			if p.noInverse != "" {
-				return nil, p.errorAt(p.at-1, "%s", p.noInverse)
-			}
 		}
-		p.skipSpace()
-		label, wildcard, err := p.label()
-		if err != nil {
-			return nil, err
-		}
+		label, wildcard := p.label()
 		if wildcard {
-			return nil, p.errorAt(p.at-1, `_ cannot be negated; write "_" for the label of that name`)
+			p.FailAt(p.At-1, `_ cannot be negated; write "_" for the label of that name`)
 		}
 		*list = append(*list, label)
 	}
-	if grouped && !p.take(")") {
-		return nil, p.expected("| or ) in a set of labels")
+	if grouped && !p.Take(")") {
+		p.expected("| or ) in a set of labels")
 	}
 	switch {
 	case backward == nil:
-		return step(forward, true, false), nil
+		return step(forward, true, false)
 	case forward == nil:
-		return step(backward, true, true), nil
+		return step(backward, true, true)
 	}
-	return join(Choice, []*Expr{step(forward, true, false), step(backward, true, true)}), nil
+	return join(Choice, []*Expr{step(forward, true, false), step(backward, true, true)})
 }

@@ -4,9 +4,12 @@ import (
 	"errors"
 	"strings"
 	"testing"
+
+	"github.com/superstep-graph/superstep/internal/text/lex"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
-var namespaces = Namespaces{Base: "http://b/dir/", Prefixes: map[string]string{"ex": "http://e/", "": "http://d/"}}
+var namespaces = rdf.Namespaces{Base: "http://b/dir/", Prefixes: map[string]string{"ex": "http://e/", "": "http://d/"}}
 
 var parses = map[string]string{
 	"a b.c/d|e":               "a/b/c/d|e",
@@ -88,14 +91,14 @@ func FuzzParse(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		e, err := Parse(text, Namespaces{})
+		e, err := Parse(text, rdf.Namespaces{})
 		if err != nil {
-			if mistake, ok := errors.AsType[*Error](err); !ok || mistake.Line < 1 || mistake.Column < 1 {
+			if mistake, ok := errors.AsType[*lex.Error](err); !ok || mistake.Line < 1 || mistake.Column < 1 {
 				t.Fatalf("an error without a place: %v", err)
 			}
 			return
 		}
-		if again, err := Parse(e.String(), Namespaces{}); err != nil || again.String() != e.String() {
+		if again, err := Parse(e.String(), rdf.Namespaces{}); err != nil || again.String() != e.String() {
 			t.Fatalf("%v reads back as %v, %v", e, again, err)
 		}
 		if e.Inverse().Inverse().String() != e.String() {
@@ -105,7 +108,7 @@ func FuzzParse(f *testing.F) {
 }
 
 func TestAPrefixHasDotsOnlyIfItIsDeclared(t *testing.T) {
-	namespaces := Namespaces{Prefixes: map[string]string{"x.y": "u:", "y": "v:", "€": "w:"}}
+	namespaces := rdf.Namespaces{Prefixes: map[string]string{"x.y": "u:", "y": "v:", "€": "w:"}}
 	for text, want := range map[string]string{
 		"x.y:p":         "<u:p>",
 		"z.y:p":         "z/<v:p>",

@@ -8,22 +8,27 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/lex"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
+// parser reads a query by recursive descent. Property paths are read by package pathexpr, with the same scanner.
 type parser struct {
-	scanner
+	lex.Scanner
 	Query
-	namespaces pathexpr.Namespaces
+	namespaces rdf.Namespaces
 	numbers    map[string]Variable
 	// patterns counts those of the whole query.
 	patterns, depth, expanded int
 }
 
-// Parse reads a query. Its error is a *path.Error.
-func Parse(text string, namespaces pathexpr.Namespaces) (*Query, error) {
-	p := &parser{scanner: scanner{text: strings.TrimPrefix(text, "\ufeff")}, Query: Query{Limit: NoLimit}, numbers: map[string]Variable{}}
+// Parse reads a query. Its error is a *lex.Error.
+func Parse(text string, namespaces rdf.Namespaces) (_ *Query, err error) {
+	p := &parser{Query: Query{Limit: NoLimit}, numbers: map[string]Variable{}}
+	p.Text = strings.TrimPrefix(text, "\ufeff")
+	defer p.Catch(&err)
 	if len(text) > MaxLength {
-		p.failAt(0, "the query is over the limit of %d bytes", MaxLength)
+		p.FailAt(0, "the query is over the limit of %d bytes", MaxLength)
 	}
 	p.namespaces = namespaces
 	p.namespaces.Prefixes = map[string]string{}
@@ -38,10 +43,10 @@ func Parse(text string, namespaces pathexpr.Namespaces) (*Query, error) {
 		}
 	}
 	p.modifiers()
-	if p.rest() != "" {
+	if p.Rest() != "" {
 		p.expected("the end")
 	}
-	return &p.Query, p.err
+	return &p.Query, nil
 }
 
 func (p *parser) prologue() {
@@ -50,7 +55,7 @@ func (p *parser) prologue() {
 		case p.takeKeyword("BASE"):
 			p.namespaces.Base = p.iri()
 		case p.takeKeyword("PREFIX"):
-			name, _ := pathexpr.Prefix(p.rest())
+			name, _ := lex.Prefix(p.Rest())
 			p.need(name+":", "a prefix and its colon")
 			p.namespaces.Prefixes[name] = p.iri()
 		default:
@@ -60,14 +65,13 @@ func (p *parser) prologue() {
 }
 
 func (p *parser) iri() string {
-	if !p.peek("<") {
+	if !p.Sees("<") {
 		p.expected("an <iri>")
-		return ""
 	}
-	start := p.at
+	start := p.At
 	name := p.prefixedName()
 	if len(name) > MaxNamespace+len("<>") {
-		p.failAt(start, "this IRI is over the limit of %d bytes for a PREFIX or BASE", MaxNamespace)
+		p.FailAt(start, "this IRI is over the limit of %d bytes for a PREFIX or BASE", MaxNamespace)
 	}
 	return strings.TrimSuffix(strings.TrimPrefix(name, "<"), ">")
 }
@@ -82,18 +86,18 @@ func (p *parser) form() (all bool) {
 		p.expected("SELECT or ASK")
 	}
 	p.takeKeyword("DISTINCT")
-	if p.take("*") {
+	if p.Take("*") {
 		return true
 	}
 	for v, ok := p.variable(); ok; v, ok = p.variable() {
 		if slices.Contains(p.Selected, v) {
-			p.failAt(p.at-len(p.Spell(v)), "%s is selected twice", p.Spell(v))
+			p.FailAt(p.At-len(p.Spell(v)), "%s is selected twice", p.Spell(v))
 		}
 		p.Selected = append(p.Selected, v)
 	}
-	if p.take("(") {
+	if p.Take("(") {
 		p.refuse(refused, "")
-		p.failAt(p.at-1, "expressions with AS are not supported; select variables")
+		p.FailAt(p.At-1, "expressions with AS are not supported; select variables")
 	} else if len(p.Selected) == 0 {
 		p.expected("* or a variable")
 	}
@@ -115,7 +119,7 @@ func (p *parser) modifiers() {
 			p.Limit = p.count()
 		case !hasOffset && p.takeKeyword("OFFSET"):
 			if p.Ask {
-				p.failAt(p.at-len("OFFSET"), "OFFSET is not supported with ASK")
+				p.FailAt(p.At-len("OFFSET"), "OFFSET is not supported with ASK")
 			}
 			p.Offset = p.count()
 			hasOffset = true
@@ -127,7 +131,7 @@ func (p *parser) modifiers() {
 
 func (p *parser) key() bool {
 	descending := p.takeKeyword("DESC")
-	enclosed := descending || p.takeKeyword("ASC") || p.peek("(")
+	enclosed := descending || p.takeKeyword("ASC") || p.Sees("(")
 	if enclosed {
 		p.need("(", "(")
 	}
@@ -135,8 +139,8 @@ func (p *parser) key() bool {
 	if !ok && (enclosed || len(p.Order) == 0) {
 		p.expected("a variable to order by")
 	}
-	if rest := p.rest(); ok && rest != "" && strings.ContainsRune("+-*/<>=!&|", rune(rest[0])) {
-		p.failAt(p.at, "expressions are not supported; order by variables")
+	if rest := p.Rest(); ok && rest != "" && strings.ContainsRune("+-*/<>=!&|", rune(rest[0])) {
+		p.FailAt(p.At, "expressions are not supported; order by variables")
 	}
 	if enclosed {
 		p.need(")", ")")
@@ -152,7 +156,7 @@ func (p *parser) count() int64 {
 	if digits == "" || strings.Trim(digits, "0123456789") != "" {
 		p.expected("a number")
 	}
-	p.take(digits)
+	p.Take(digits)
 	// One that is out of range comes back as the largest, which no answer reaches.
 	n, _ := strconv.ParseInt(digits, 10, 64)
 	return min(n, math.MaxInt64/2)
@@ -161,7 +165,7 @@ func (p *parser) count() int64 {
 func (p *parser) nest() (leave func()) {
 	p.depth++
 	if p.depth > MaxNesting {
-		p.failAt(p.at, "the query is nested too deeply: the limit is %d levels", MaxNesting)
+		p.FailAt(p.At, "the query is nested too deeply: the limit is %d levels", MaxNesting)
 	}
 	return func() { p.depth-- }
 }
@@ -171,30 +175,28 @@ func (p *parser) group() [][]Pattern {
 	defer p.nest()()
 	p.need("{", "{")
 	branches := [][]Pattern{nil}
-	for p.err == nil && !p.take("}") {
+	for !p.Take("}") {
 		var part [][]Pattern
-		start := p.at
-		if p.peek("{") {
+		start := p.At
+		if p.Sees("{") {
 			for part = p.group(); len(part) <= MaxBranches && p.takeKeyword("UNION"); {
 				part = append(part, p.group()...)
 			}
-			p.take(".")
+			p.Take(".")
 		} else {
 			part = [][]Pattern{p.triples()}
-			if !p.take(".") && !p.peek("}") && !p.peek("{") {
+			if !p.Take(".") && !p.Sees("}", "{") {
 				p.expected(". or }")
 			}
 		}
 		if len(branches)*len(part) > MaxBranches {
-			p.failAt(start, "the query has too many unions: the limit is %d alternatives once they are multiplied out", MaxBranches)
-			break
+			p.FailAt(start, "the query has too many unions: the limit is %d alternatives once they are multiplied out", MaxBranches)
 		}
 		if len(part) == 1 && len(part[0]) == 0 {
 			continue
 		}
 		if len(part)*countPatterns(branches)+len(branches)*countPatterns(part) > MaxMultiplied {
-			p.failAt(start, "the query has too many triple patterns: the limit is %d once unions are multiplied out", MaxMultiplied)
-			break
+			p.FailAt(start, "the query has too many triple patterns: the limit is %d once unions are multiplied out", MaxMultiplied)
 		}
 		var product [][]Pattern
 		for _, left := range branches {
@@ -218,7 +220,7 @@ func countPatterns(branches [][]Pattern) (n int) {
 func (p *parser) triples() (patterns []Pattern) {
 	p.refuse(refusedInGroups, ` (a vertex of that name needs "quotes")`)
 	subject := p.node(&patterns)
-	if len(patterns) == 0 || !p.peek(".") && !p.peek("}") {
+	if len(patterns) == 0 || !p.Sees(".", "}") {
 		p.properties(subject, &patterns)
 	}
 	return patterns
@@ -229,19 +231,19 @@ func (p *parser) properties(subject Term, patterns *[]Pattern) {
 		pattern := Pattern{Subject: subject, Predicate: Constant}
 		if v, ok := p.variable(); ok {
 			pattern.Predicate = v
-		} else if p.err == nil {
+		} else {
 			pattern.Path = p.path()
 		}
-		for first := true; first || p.take(","); first = false {
+		for first := true; first || p.Take(","); first = false {
 			p.patterns++
 			if p.patterns > MaxPatterns {
-				p.failAt(p.at, "the query has too many triple patterns: the limit is %d", MaxPatterns)
+				p.FailAt(p.At, "the query has too many triple patterns: the limit is %d", MaxPatterns)
 			}
 			pattern.Object = p.node(patterns)
 			*patterns = append(*patterns, pattern)
 		}
-		for more = false; p.take(";"); {
-			more = !p.peek(".") && !p.peek("}") && !p.peek("]") && !p.peek("{")
+		for more = false; p.Take(";"); {
+			more = !p.Sees(".", "}", "]", "{")
 		}
 		if more {
 			p.refuse(refusedInGroups, ` (a label of that name needs "quotes")`)
@@ -249,19 +251,17 @@ func (p *parser) properties(subject Term, patterns *[]Pattern) {
 	}
 }
 
-func (p *parser) path() (e *pathexpr.Expr) {
-	e, p.at, p.err = pathexpr.ParseInPattern(p.text, p.at, p.namespaces)
-	if p.err == nil {
-		e.Renamed(p.spend)
-	}
+func (p *parser) path() *pathexpr.Expr {
+	e := pathexpr.ReadInSPARQL(&p.Scanner, p.namespaces)
+	e.Renamed(p.countExpanded)
 	return e
 }
 
-// spend counts a name against the limit on what prefixes may expand to.
-func (p *parser) spend(name string) string {
+// countExpanded counts a name against the limit on what prefixes may expand to.
+func (p *parser) countExpanded(name string) string {
 	p.expanded += len(name)
 	if p.expanded > MaxExpanded {
-		p.failAt(p.at, "the names are over the limit of %d bytes once prefixes are written out", MaxExpanded)
+		p.FailAt(p.At, "the names are over the limit of %d bytes once prefixes are written out", MaxExpanded)
 	}
 	return name
 }

@@ -6,7 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/lex"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 func describe(q *Query) string {
@@ -35,7 +36,7 @@ var accepted = map[string]string{
 
 func TestParse(t *testing.T) {
 	for text, want := range accepted {
-		if q, err := Parse(text, pathexpr.Namespaces{}); err != nil || describe(q) != want {
+		if q, err := Parse(text, rdf.Namespaces{}); err != nil || describe(q) != want {
 			t.Errorf("%s: got %s, %v", text, describe(q), err)
 		}
 	}
@@ -53,7 +54,7 @@ func TestPrefixedNames(t *testing.T) {
 		`:s :p 1.x.y:s :p ?o.x.y:s :p :o`:  "<y:s> <y:p> 1 . <u:s> <y:p> ?o . <u:s> <y:p> <y:o>",
 		`:s :p "1"^^x.y:t`:                 `<y:s> <y:p> "1"^^<u:t>`,
 	} {
-		q, err := Parse(prologue+"ASK { "+patterns+" }", pathexpr.Namespaces{})
+		q, err := Parse(prologue+"ASK { "+patterns+" }", rdf.Namespaces{})
 		if err != nil {
 			t.Errorf("%s: %v", patterns, err)
 		} else if got := describe(q); got != "[] "+want+" [] -1 0" {
@@ -64,7 +65,7 @@ func TestPrefixedNames(t *testing.T) {
 
 func TestLiteralsOfRDF(t *testing.T) {
 	q, err := Parse(`ASK { ?x a 1, 1.0, 1e0, TRUE, """a"b
-"""@EN, '\u00e9\''^^x:t, "s" }`, pathexpr.Namespaces{RDF: true, Prefixes: map[string]string{"x": "urn:"}})
+"""@EN, '\u00e9\''^^x:t, "s" }`, rdf.Namespaces{RDF: true, Prefixes: map[string]string{"x": "urn:"}})
 	var got []string
 	for _, p := range q.Branches[0] {
 		got = append(got, strings.ReplaceAll(p.Object.Spellings[0], "http://www.w3.org/2001/XMLSchema#", ""))
@@ -106,7 +107,7 @@ func TestMistakes(t *testing.T) {
 		"BASE <a:/> " + strings.Repeat("BASE <b/> ", 2000):                                              "2048 bytes",
 		"PREFIX : <" + strings.Repeat("x", 2000) + "> ASK { a " + strings.Repeat(":p/", 9000) + "p b }": "once prefixes are written out",
 	} {
-		if _, err := Parse(text, pathexpr.Namespaces{}); !strings.Contains(fmt.Sprint(err), want) {
+		if _, err := Parse(text, rdf.Namespaces{}); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%.60s: got %v, want %s", text, err, want)
 		}
 	}
@@ -117,8 +118,8 @@ func FuzzParse(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		q, err := Parse(text, pathexpr.Namespaces{RDF: len(text)%2 == 0})
-		if _, placed := errors.AsType[*pathexpr.Error](err); err != nil && !placed || err == nil && describe(q) == "" {
+		q, err := Parse(text, rdf.Namespaces{RDF: len(text)%2 == 0})
+		if _, placed := errors.AsType[*lex.Error](err); err != nil && !placed || err == nil && describe(q) == "" {
 			t.Errorf("got %v", err)
 		}
 	})
@@ -151,10 +152,10 @@ func TestLimits(t *testing.T) {
 			return "SELECT" + text.String() + " {}"
 		}},
 	} {
-		if _, err := Parse(c.text(c.limit), pathexpr.Namespaces{}); err != nil {
+		if _, err := Parse(c.text(c.limit), rdf.Namespaces{}); err != nil {
 			t.Errorf("at the limit of %d: %v", c.limit, err)
 		}
-		if _, err := Parse(c.text(c.limit+1), pathexpr.Namespaces{}); !strings.Contains(fmt.Sprint(err), fmt.Sprintf(" %d", c.limit)) {
+		if _, err := Parse(c.text(c.limit+1), rdf.Namespaces{}); !strings.Contains(fmt.Sprint(err), fmt.Sprintf(" %d", c.limit)) {
 			t.Errorf("over the limit of %d: %v", c.limit, err)
 		}
 	}

@@ -11,17 +11,17 @@ package bind
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 // Namespaces returns those of a query on the driver's graph. The query's prefixes hide those of the graph.
-func Namespaces(d *pregel.Driver, base string, prefixes map[string]string) pathexpr.Namespaces {
-	return pathexpr.Namespaces{Base: base, Prefixes: prefixes}.Over(d.IsRDF(), d.Prefixes())
+func Namespaces(d *pregel.Driver, base string, prefixes map[string]string) rdf.Namespaces {
+	return rdf.Namespaces{Base: base, Prefixes: prefixes}.Over(d.IsRDF(), d.Prefixes())
 }
 
 // labelSpellings lists the spellings of a label that a parser has already expanded.
-func labelSpellings(label string) []string { return []string{label, pathexpr.WithoutBrackets(label)} }
+func labelSpellings(label string) []string { return []string{label, rdf.WithoutBrackets(label)} }
 
 // firstKnown returns the first of some spellings that is known. If none is, it returns the first of all.
 func firstKnown(spellings []string, isKnown func(string) bool) (spelling string, ok bool) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -25,7 +26,7 @@ func Paths(d *pregel.Driver, warn func(string), paths ...**pathexpr.Expr) {
 }
 
 // EdgeLabels returns how the graph spells some edge labels, which are as the user has typed them. warn may be nil.
-func EdgeLabels(d *pregel.Driver, warn func(string), namespaces pathexpr.Namespaces, labels []string) []string {
+func EdgeLabels(d *pregel.Driver, warn func(string), namespaces rdf.Namespaces, labels []string) []string {
 	var spelled, missing []string
 	for _, label := range labels {
 		spelling, ok := edgeLabel(d, namespaces.Spellings(label))

@@ -20,11 +20,11 @@ import (
 	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/job/builtin"
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/server/console"
 	"github.com/superstep-graph/superstep/internal/server/serve"
 	"github.com/superstep-graph/superstep/internal/server/update"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 //go:embed openapi.yaml
@@ -47,7 +47,7 @@ type Config struct {
 	MaxRows       int64
 	MaxBytes      int64
 	MaxSupersteps int
-	Namespaces    pathexpr.Namespaces
+	Namespaces    rdf.Namespaces
 }
 
 type api struct {

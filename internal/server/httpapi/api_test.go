@@ -24,11 +24,11 @@ import (
 	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/job/builtin"
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
 	"github.com/superstep-graph/superstep/internal/server/httpapi"
 	"github.com/superstep-graph/superstep/internal/server/serve"
 	"github.com/superstep-graph/superstep/internal/testkit/servertest"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/registry"
 )
@@ -237,7 +237,7 @@ func TestLimitsOfARequest(t *testing.T) {
 }
 
 func TestPrefixesOfTheServerAreDefaults(t *testing.T) {
-	c := start(t, nil, httpapi.Config{Namespaces: pathexpr.Namespaces{Prefixes: map[string]string{"x": "kn"}}})
+	c := start(t, nil, httpapi.Config{Namespaces: rdf.Namespaces{Prefixes: map[string]string{"x": "kn"}}})
 	c.want("/v1/rpq?path=x:ows&count=true", "", 200, `{"count":2}`)
 	c.want("/v1/rpq?path=x:kes&count=true&prefix=x=li", "", 200, `{"count":1}`)
 }

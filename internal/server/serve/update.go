@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/server/host"
 	"github.com/superstep-graph/superstep/internal/server/hostgroup"
 	"github.com/superstep-graph/superstep/internal/server/update"
@@ -122,7 +121,7 @@ func (w *writer) refuseExcessProperties() {
 
 // spellOut expands prefixed names. A vertex that kept one as its name would hide the vertex that queries mean by it.
 func (w *writer) spellOut(c *update.Change) {
-	namespaces := pathexpr.Namespaces{Prefixes: w.config.Prefixes}.Over(true, w.now.catalog.Prefixes)
+	namespaces := rdf.Namespaces{Prefixes: w.config.Prefixes}.Over(true, w.now.catalog.Prefixes)
 	expand := func(names ...*string) {
 		for _, name := range names {
 			if _, isTerm := rdf.Parse(*name); !isTerm {

@@ -5,14 +5,14 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/lex"
 )
 
 var escaper = func() *strings.Replacer {
 	pairs := []string{`\`, `\\`, `"`, `\"`, "&", "&amp;", "\n", `\n`, "\r", "&#13;"}
 	for r := range unicode.MaxLatin1 {
 		if unicode.IsControl(r) {
-			pairs = append(pairs, string(r), `\`+strings.Trim(pathexpr.Quote(string(r)), `"`))
+			pairs = append(pairs, string(r), `\`+strings.Trim(lex.Quote(string(r)), `"`))
 		}
 	}
 	return strings.NewReplacer(pairs...)

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -62,8 +63,8 @@ func (q Query) Check() error {
 	return err
 }
 
-func (q Query) namespaces() pathexpr.Namespaces {
-	return pathexpr.Namespaces{Base: q.Base, Prefixes: q.Prefixes}
+func (q Query) namespaces() rdf.Namespaces {
+	return rdf.Namespaces{Base: q.Base, Prefixes: q.Prefixes}
 }
 
 func (q Query) parse() (*pathexpr.Expr, error) {

@@ -8,9 +8,9 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/algo/contraction"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/internal/search/shortest"
+	"github.com/superstep-graph/superstep/internal/text/lex"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -97,7 +97,7 @@ func (p *plan) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "path\n  %v\n", p.expr)
 	for _, order := range p.before {
-		fmt.Fprintf(&b, "  %s before %s\n", pathexpr.Quote(order.First), pathexpr.Quote(order.Then))
+		fmt.Fprintf(&b, "  %s before %s\n", lex.Quote(order.First), lex.Quote(order.Then))
 	}
 	searches := 1
 	if p.Exact {
@@ -123,7 +123,7 @@ func (p *plan) explainSteps(b *strings.Builder) (searches int) {
 	for i, n := range p.steps.nodes {
 		var ways []string
 		for _, e := range n.edges {
-			ways = append(ways, fmt.Sprintf("%s -> %d", pathexpr.Quote(p.steps.categories[e.category]), e.to+1))
+			ways = append(ways, fmt.Sprintf("%s -> %d", lex.Quote(p.steps.categories[e.category]), e.to+1))
 		}
 		if n.final && p.To == "" {
 			fmt.Fprintf(b, "  %d: the cheapest of these ends the route\n", i+1)

@@ -9,7 +9,7 @@ package route
 import (
 	"context"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -67,8 +67,8 @@ type Stop struct {
 	Cost  float64
 }
 
-func (q Query) namespaces() pathexpr.Namespaces {
-	return pathexpr.Namespaces{Base: q.Base, Prefixes: q.Prefixes}
+func (q Query) namespaces() rdf.Namespaces {
+	return rdf.Namespaces{Base: q.Base, Prefixes: q.Prefixes}
 }
 
 // Check returns a *rpq.SyntaxError if the path is malformed or over a limit, and another error for

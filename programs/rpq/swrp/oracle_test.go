@@ -5,6 +5,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
 )
 
@@ -233,7 +234,7 @@ type failer interface {
 
 func parse(t failer, text string) *syntax.Node {
 	t.Helper()
-	query, err := syntax.Parse(text, pathexpr.Namespaces{})
+	query, err := syntax.Parse(text, rdf.Namespaces{})
 	if err != nil {
 		t.Fatalf("%v", err)
 	}

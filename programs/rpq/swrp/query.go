@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/recursion"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
 	"github.com/superstep-graph/superstep/internal/query/bind"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 	"github.com/superstep-graph/superstep/programs/rpq/uncal"
@@ -79,8 +79,8 @@ type compiled struct {
 	desugared, fused, planned *recursion.Spec
 }
 
-func (q Query) namespaces() pathexpr.Namespaces {
-	return pathexpr.Namespaces{Base: q.Base, Prefixes: q.Prefixes, RDF: q.onRDF}
+func (q Query) namespaces() rdf.Namespaces {
+	return rdf.Namespaces{Base: q.Base, Prefixes: q.Prefixes, RDF: q.onRDF}
 }
 
 // on returns the query with what the driver's graph says of names.

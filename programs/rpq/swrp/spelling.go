@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -20,9 +20,9 @@ func (r *run) fallBackToBareLabels(viewed bool) error {
 	sought, built := syntax.Labels(parsed)
 	var bracketed, asked []string
 	for _, label := range sought {
-		if _, known := r.driver.EdgeLabel(label); !known && pathexpr.WithoutBrackets(label) != label {
+		if _, known := r.driver.EdgeLabel(label); !known && rdf.WithoutBrackets(label) != label {
 			bracketed = append(bracketed, label)
-			asked = append(asked, label, pathexpr.WithoutBrackets(label))
+			asked = append(asked, label, rdf.WithoutBrackets(label))
 		}
 	}
 	present, err := r.presentLabels(asked, viewed)
@@ -31,7 +31,7 @@ func (r *run) fallBackToBareLabels(viewed bool) error {
 	}
 	spellings := map[string][]string{}
 	for _, label := range bracketed {
-		switch bare := pathexpr.WithoutBrackets(label); {
+		switch bare := rdf.WithoutBrackets(label); {
 		case present[label] || !present[bare]:
 		case built[label]:
 			spellings[label] = []string{bare, label}

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/lex"
 )
 
 const (
@@ -110,7 +110,7 @@ func (t *treeWriter) define(v, depth int, marked bool) {
 		if i > 0 {
 			t.write(",")
 		}
-		t.write(before, pathexpr.QuoteInQuery(e.label), ": ")
+		t.write(before, lex.QuoteInBraces(e.label), ": ")
 		switch first := t.firstEdge[e.target] == t.starts[v]+i; {
 		case t.isValue(e.target):
 			t.define(e.target, depth, false)

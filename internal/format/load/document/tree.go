@@ -8,14 +8,18 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/format/load/record"
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/lex"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
+
+// treeLabels is the syntax of labels in a select-where query, whose results this reader takes back.
+var treeLabels = lex.LabelSyntax{Subject: "text", Signs: lex.InBraces.Signs, Keyword: lex.InBraces.Keyword}
 
 type treeReader struct {
 	*Writer
-	text      string
-	at, depth int
-	markers   map[string]*marked
+	lex.Scanner
+	depth   int
+	markers map[string]*marked
 	// ownRoot, unless it is 0, is what a marker on the root stands for where other files add to the
 	// root. The root gets a copy of each of its edges.
 	ownRoot vertex
@@ -39,14 +43,23 @@ func (w *Writer) ReadTree(r io.Reader) (err error) {
 		return err
 	}
 	defer catch(&err)
-	t := &treeReader{Writer: w, text: mem.String(text), markers: map[string]*marked{}}
-	for at, r := range t.text {
-		if r == utf8.RuneError && !strings.HasPrefix(t.text[at:], "\ufffd") {
-			t.failAt(at, "the text is not UTF-8; name the encoding with --encoding")
+	t := &treeReader{Writer: w, Scanner: lex.Scanner{Text: mem.String(text)}, markers: map[string]*marked{}}
+	err = t.file()
+	if mistake, ok := errors.AsType[*lex.Error](err); ok {
+		return record.Notef(int64(mistake.Line), "%s", mistake.Message)
+	}
+	return err
+}
+
+func (t *treeReader) file() (err error) {
+	defer t.Catch(&err)
+	for at, r := range t.Text {
+		if r == utf8.RuneError && !strings.HasPrefix(t.Text[at:], "\ufffd") {
+			t.FailAt(at, "the text is not UTF-8; name the encoding with --encoding")
 		}
 	}
-	for first := true; t.rest() != ""; first = false {
-		if first && !strings.HasPrefix(t.rest(), "&") {
+	for first := true; t.Rest() != ""; first = false {
+		if first && !t.Sees("&") {
 			t.edges(0)
 			continue
 		}
@@ -54,52 +67,33 @@ func (w *Writer) ReadTree(r io.Reader) (err error) {
 		t.need(":=")
 		t.define(m)
 	}
-	missing, name := len(t.text), ""
+	missing, name := len(t.Text), ""
 	for marker, m := range t.markers {
 		if !m.defined && m.firstUse < missing {
 			missing, name = m.firstUse, marker
 		}
 	}
 	if name != "" {
-		t.failAt(missing, "&%.60s is never defined", name)
+		t.FailAt(missing, "&%.60s is never defined", name)
 	}
 	return nil
 }
 
-func (t *treeReader) line(at int) int64 { return int64(1 + strings.Count(t.text[:at], "\n")) }
-
-func (t *treeReader) failAt(at int, format string, args ...any) {
-	panic(failure{record.Notef(t.line(at), format, args...)})
-}
-
-func (t *treeReader) rest() string {
-	t.at = pathexpr.SkipBlanks(t.text, t.at)
-	return t.text[t.at:]
-}
-
-func (t *treeReader) take(token string) bool {
-	found := strings.HasPrefix(t.rest(), token)
-	if found {
-		t.at += len(token)
-	}
-	return found
-}
-
 func (t *treeReader) need(token string) {
-	if !t.take(token) {
-		found, _, _ := strings.Cut(t.rest(), "\n")
-		t.failAt(t.at, "expected %s, found %.20q", token, found)
+	if !t.Take(token) {
+		found, _, _ := strings.Cut(t.Rest(), "\n")
+		t.FailAt(t.At, "expected %s, found %.20q", token, found)
 	}
 }
 
 func (t *treeReader) marker(ofRoot bool) *marked {
 	t.need("&")
-	name := pathexpr.Word(t.text[t.at:])
+	name := lex.Word(t.Unread())
 	if name == "" {
-		t.failAt(t.at, "a marker needs a name, as in &1")
+		t.FailAt(t.At, "a marker needs a name, as in &1")
 	}
 	if t.markers[name] == nil {
-		t.markers[name] = (&marked{firstUse: t.at})
+		t.markers[name] = &marked{firstUse: t.At}
 		if !ofRoot || t.Several {
 			t.markers[name].vertex = t.newVertex()
 		}
@@ -107,13 +101,13 @@ func (t *treeReader) marker(ofRoot bool) *marked {
 			t.ownRoot = t.markers[name].vertex
 		}
 	}
-	t.at += len(name)
+	t.At += len(name)
 	return t.markers[name]
 }
 
 func (t *treeReader) define(m *marked) {
 	if m.defined {
-		t.failAt(t.at, "this marker is defined twice")
+		t.FailAt(t.At, "this marker is defined twice")
 	}
 	m.defined = true
 	t.edges(m.vertex)
@@ -122,10 +116,10 @@ func (t *treeReader) define(m *marked) {
 func (t *treeReader) edges(v vertex) {
 	t.need("{")
 	if t.depth == maxDepth {
-		panic(failure{tooDeep(t.line(t.at))})
+		panic(failure{tooDeep(int64(1 + strings.Count(t.Text[:t.At], "\n")))})
 	}
 	t.depth++
-	for more := !strings.HasPrefix(t.rest(), "}"); more; more = t.take(",") {
+	for more := !t.Sees("}"); more; more = t.Take(",") {
 		t.entry(v)
 	}
 	t.need("}")
@@ -133,14 +127,11 @@ func (t *treeReader) edges(v vertex) {
 }
 
 func (t *treeReader) entry(from vertex) {
-	t.rest()
-	text, wildcard, end, err := pathexpr.ParseLabel(t.text, t.at, pathexpr.Namespaces{})
-	if mistake, ok := errors.AsType[*pathexpr.Error](err); ok {
-		panic(failure{record.Notef(int64(mistake.Line), "%s", strings.Replace(mistake.Message, "the path", "the text", 1))})
-	} else if wildcard {
-		t.failAt(t.at, `the label _ needs "quotes"`)
+	start := t.Here()
+	text, wildcard := t.Label(treeLabels, rdf.Namespaces{})
+	if wildcard {
+		t.FailAt(start, `the label _ needs "quotes"`)
 	}
-	t.at = end
 	t.need(":")
 	label := mem.StringBytes(text)
 	sources := []vertex{from, 0}
@@ -154,13 +145,13 @@ func (t *treeReader) entry(from vertex) {
 		return to
 	}
 	switch {
-	case strings.HasPrefix(t.rest(), "&"):
+	case t.Sees("&"):
 		m := t.marker(false)
 		link(m.vertex)
-		if t.take(":=") {
+		if t.Take(":=") {
 			t.define(m)
 		}
-	case t.take("{}"):
+	case t.Take("{}"):
 		for _, source := range sources {
 			t.toLeaf(source, label)
 		}

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 // MaxSize is the limit on a line of N-Triples or N-Quads and on a token of Turtle, in bytes.
@@ -62,7 +63,7 @@ var (
 	spaces        = classOf(func(b byte) bool { return b == ' ' || b == '\t' })
 	withinLine    = classOf(func(b byte) bool { return b != '\n' && b != '\r' })
 	withinString  = classOf(func(b byte) bool { return strings.IndexByte("\"'\\\n\r", b) < 0 })
-	withinIRI     = classOf(func(b byte) bool { return b > ' ' && strings.IndexByte("<>\"{}|^`\\", b) < 0 })
+	withinIRI     = classOf(rdf.AllowedInIRI)
 )
 
 func (c *class) has(b int) bool { return b != end && c[b] }
@@ -169,8 +170,8 @@ func (c *cursor) quoted(dst []byte, quotes string) ([]byte, error) {
 			dst = append(dst, byte(b))
 			c.at++
 		default:
-			if i := strings.IndexByte(`tbnrf"'\`, byte(c.peek(1))); i >= 0 {
-				dst = append(dst, "\t\b\n\r\f\"'\\"[i])
+			if unescaped, ok := rdf.Unescape(byte(c.peek(1))); ok {
+				dst = append(dst, unescaped)
 				c.at += 2
 				continue
 			}

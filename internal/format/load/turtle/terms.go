@@ -18,7 +18,7 @@ func (t *Turtle) object() []byte {
 		t.readString(string(rune(b)))
 	case digits.has(b) || b == '+' || b == '-' || b == '.':
 		t.scratch = t.take(t.scratch[:0], (*cursor).number)
-		t.setBare(t.scratch, typeOfNumber(t.scratch))
+		t.setBare(t.scratch, rdf.TypeOfNumber(mem.String(t.scratch)))
 	default:
 		name, keyword := t.resource()
 		if name != nil {
@@ -140,14 +140,4 @@ func (t *Turtle) setBare(value []byte, schemaType string) {
 	l.reset()
 	l.value = append(l.value, value...)
 	l.datatype = append(append(l.datatype, rdf.Schema...), schemaType...)
-}
-
-func typeOfNumber(number []byte) string {
-	switch {
-	case bytes.ContainsAny(number, "eE"):
-		return "double"
-	case slices.Contains(number, '.'):
-		return "decimal"
-	}
-	return "integer"
 }

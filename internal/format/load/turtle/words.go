@@ -2,7 +2,6 @@ package turtle
 
 import (
 	"errors"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/superstep-graph/superstep/internal/text/rdf"
@@ -63,7 +62,7 @@ func (c *cursor) name(dst []byte) ([]byte, error) {
 		switch {
 		case r == '\\':
 			c.at++
-			if strings.IndexByte(`_~.-!$&'()*+,;=/?#@%`, byte(c.peek(0))) < 0 {
+			if !rdf.IsLocalEscape(byte(c.peek(0))) {
 				return dst, c.expected("punctuation after the backslash in a prefixed name")
 			}
 		case r == '%':

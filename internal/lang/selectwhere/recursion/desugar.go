@@ -8,6 +8,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
+	"github.com/superstep-graph/superstep/internal/text/lex"
 )
 
 // Spec is a query as stages, of which the first has the input as its $g, and each other the result of
@@ -30,7 +31,7 @@ type desugarer struct {
 }
 
 func tooLargeAt(text string, at int) error {
-	return pathexpr.NewError(text, at, fmt.Sprintf("the query is too large: compiling it takes more than the limit of %d steps", maxWork))
+	return lex.NewError(text, at, fmt.Sprintf("the query is too large: compiling it takes more than the limit of %d steps", maxWork))
 }
 
 // Desugar turns a checked query into structural recursion. A path becomes a function for each state
@@ -239,7 +240,7 @@ func (s *Spec) refuseSelfDependence() error {
 			}
 		}
 		if first != nil && how != "" {
-			return pathexpr.NewError(s.text, first.At, fmt.Sprintf(how, first.Written))
+			return lex.NewError(s.text, first.At, fmt.Sprintf(how, first.Written))
 		}
 	}
 	return nil

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/lex"
 )
 
 // maxLine cuts off a term whose shared parts, written out, would fill pages.
@@ -17,7 +17,7 @@ func (b *Builder) spellLabel(label Label) string {
 	case b.Labels[label].Keyword:
 		return "@" + b.Labels[label].Text
 	}
-	return pathexpr.QuoteInQuery(b.Labels[label].Text)
+	return lex.QuoteInBraces(b.Labels[label].Text)
 }
 
 type spelling struct {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
+	"github.com/superstep-graph/superstep/internal/text/lex"
 )
 
 // scope is what one generator or rule binds. The outermost binds the input.
@@ -32,7 +33,7 @@ type definitions struct {
 }
 
 type checker struct {
-	scanner
+	lex.Scanner
 	functions *definitions
 	// selects are those around the node in hand.
 	selects []*Node
@@ -42,8 +43,9 @@ type checker struct {
 // has become a nest of generators with one body each, and each of its conditions an if within the
 // generator of its variables. So every variable is that of the innermost generator or rule.
 func Check(text string, query *Node) (checked *Node, err error) {
-	defer catch(&err)
-	return (&checker{scanner: scanner{text: text}}).check(query, &scope{graph: Input}), nil
+	c := &checker{Scanner: lex.Scanner{Text: text}}
+	defer c.Catch(&err)
+	return c.check(query, &scope{graph: Input}), nil
 }
 
 // binding returns the scope that binds a variable, or nil.
@@ -65,18 +67,18 @@ func (s *scope) names(yield func(string) bool) {
 func (c *checker) use(name string, at int, asLabel bool, s *scope) {
 	switch binding := s.binding(name); {
 	case binding == nil && c.isBoundAfter(name, at):
-		c.failAt(at, "%s is used before it is bound; move this clause after the generator of %[1]s", name)
+		c.FailAt(at, "%s is used before it is bound; move this clause after the generator of %[1]s", name)
 	case binding == nil:
-		c.failAt(at, "%s is not bound here%s", name, suggest.Hint(suggest.Nearest(name, s.names)))
+		c.FailAt(at, "%s is not bound here%s", name, suggest.Hint(suggest.Nearest(name, s.names)))
 	case asLabel && binding.label != name:
-		c.failAt(at, "%s is a graph, but a label is needed here", name)
+		c.FailAt(at, "%s is a graph, but a label is needed here", name)
 	case !asLabel && binding.graph != name:
-		c.failAt(at, "%s is a label, but a graph is needed here; {%s: {}} makes one of it", name, name)
+		c.FailAt(at, "%s is a label, but a graph is needed here; {%s: {}} makes one of it", name, name)
 	case binding == s.innermost():
 	case s.home != nil:
-		c.failAt(at, "a condition cannot use both %s and %s, which are bound in different places: that is a join, and joins are not supported", s.first, name)
+		c.FailAt(at, "a condition cannot use both %s and %s, which are bound in different places: that is a join, and joins are not supported", s.first, name)
 	default:
-		c.failAt(at, "%s cannot be used where %s is the innermost variable: that is a join, and joins are not supported", name, s.graph)
+		c.FailAt(at, "%s cannot be used where %s is the innermost variable: that is a join, and joins are not supported", name, s.graph)
 	}
 }
 
@@ -145,7 +147,7 @@ func (c *checker) function(call *Node) *Function {
 	for d := c.functions; d != nil; d = d.outer {
 		known = append(known, slices.Sorted(maps.Keys(d.byName))...)
 	}
-	c.failAt(call.At, "there is no function %s%s", call.Name, suggest.Hint(suggest.Nearest(call.Name, slices.Values(known))))
+	c.FailAt(call.At, "there is no function %s%s", call.Name, suggest.Hint(suggest.Nearest(call.Name, slices.Values(known))))
 	return nil
 }
 
@@ -153,7 +155,7 @@ func (c *checker) define(functions []*Function, s *scope) (checked []*Function) 
 	c.functions = &definitions{c.functions, map[string]*Function{}}
 	for _, f := range functions {
 		if c.functions.byName[f.Name] != nil {
-			c.failAt(f.At, "the function %s is defined twice", f.Name)
+			c.FailAt(f.At, "the function %s is defined twice", f.Name)
 		}
 		c.functions.byName[f.Name] = &Function{Name: f.Name, At: f.At}
 		checked = append(checked, c.functions.byName[f.Name])
@@ -182,7 +184,7 @@ func (c *checker) checkSelect(n *Node, s *scope) *Node {
 			generator := c.check(clause, s)
 			label := clause.Label.Variable
 			if label != "" && slices.ContainsFunc(levels[1:], func(l *level) bool { return l.label == label }) {
-				c.failAt(clause.Label.At, "%s is bound twice in this select: that is a join, and joins are not supported; if the labels may differ, rename one", label)
+				c.FailAt(clause.Label.At, "%s is bound twice in this select: that is a join, and joins are not supported; if the labels may differ, rename one", label)
 			}
 			s = &scope{outer: s, graph: clause.Name, label: label, from: s.innermost(), generator: generator}
 			generator.binds = s

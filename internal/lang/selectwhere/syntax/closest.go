@@ -1,6 +1,10 @@
 package syntax
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/superstep-graph/superstep/internal/text/lex"
+)
 
 // MaxClosest bounds the conditions "closest to" in one query.
 const MaxClosest = 32
@@ -36,7 +40,8 @@ type Regions struct {
 	// Leading has the nodes that contain such a condition, or apply a function that does.
 	Leading map[*Node]bool
 
-	scanner
+	// scanner serves only to report mistakes.
+	scanner  lex.Scanner
 	searches int
 	// above has the nodes around the one in hand, and nil for a rule.
 	above []*Node
@@ -48,11 +53,11 @@ type Regions struct {
 
 // FindRegions refuses the uses of "closest to" that have no clear meaning, and describes the others.
 func FindRegions(text string, checked *Node) (_ *Regions, err error) {
-	defer catch(&err)
 	r := &Regions{
-		scanner: scanner{text: text}, Of: map[*Node]*Region{}, Leading: map[*Node]bool{},
+		scanner: lex.Scanner{Text: text}, Of: map[*Node]*Region{}, Leading: map[*Node]bool{},
 		parents: map[*Node]*Node{}, definers: map[*Node]*Function{}, applications: map[*Function][]*Node{},
 	}
+	defer r.scanner.Catch(&err)
 	r.visit(checked)
 	for _, region := range r.All {
 		for _, search := range region.Searches {
@@ -104,7 +109,7 @@ func (r *Regions) spread(n, condition *Node) {
 	delete(r.applications, r.definers[n])
 	for _, user := range users {
 		if (user.Op == Generator || user.Op == Apply) && user.Parts[0] != n && user.Parts[0].Op != Variable {
-			r.failAt(condition.At, `"closest to" cannot be used on the result of a query or function, where the input's vertices have lost their identity; use it first, and query its result`)
+			r.scanner.FailAt(condition.At, `"closest to" cannot be used on the result of a query or function, where the input's vertices have lost their identity; use it first, and query its result`)
 		}
 		r.spread(user, condition)
 	}
@@ -113,7 +118,7 @@ func (r *Regions) spread(n, condition *Node) {
 func (r *Regions) add(condition *Node) {
 	r.searches++
 	if r.searches > MaxClosest {
-		r.failAt(condition.At, `the query is beyond the limit of %d conditions "closest to"`, MaxClosest)
+		r.scanner.FailAt(condition.At, `the query is beyond the limit of %d conditions "closest to"`, MaxClosest)
 	}
 	origin := condition.Parts[1]
 	way := append(slices.Clone(r.above), condition)
@@ -124,7 +129,7 @@ func (r *Regions) add(condition *Node) {
 		}
 	}
 	if first < 0 {
-		r.failAt(origin.At, "%s must be bound under %s, by generators alone", condition.Parts[0].Name, origin.Name)
+		r.scanner.FailAt(origin.At, "%s must be bound under %s, by generators alone", condition.Parts[0].Name, origin.Name)
 	}
 	way = way[first:]
 	region := r.Of[way[0]]
@@ -134,7 +139,7 @@ func (r *Regions) add(condition *Node) {
 	}
 	for _, n := range way {
 		if other := r.Of[n]; other != nil && other.Generator != way[0] {
-			r.failAt(origin.At, `this "closest to" shares a generator with one from another variable, which is not supported`)
+			r.scanner.FailAt(origin.At, `this "closest to" shares a generator with one from another variable, which is not supported`)
 		}
 		r.Of[n] = region
 	}
@@ -185,18 +190,18 @@ func (r *Regions) levelOf(stop *Node, search *Search) int {
 		}
 		later = append(later, Step{s.generator, s.conditions})
 	}
-	r.failAt(stop.At, "%s must be bound under %s, on the way to %s or after it, to be used in via", stop.Name, origin.Name, search.Condition.Parts[0].Name)
+	r.scanner.FailAt(stop.At, "%s must be bound under %s, on the way to %s or after it, to be used in via", stop.Name, origin.Name, search.Condition.Parts[0].Name)
 	return 0
 }
 
 func (r *Regions) refuseDependence(search *Search) {
 	for _, step := range search.Steps {
 		if step.Generator.Parts[0].Op != Variable {
-			r.failAt(search.Condition.At, `"closest to" cannot use %s, which is bound in the result of a query or function, where the input's vertices have lost their identity`, step.Generator.Name)
+			r.scanner.FailAt(search.Condition.At, `"closest to" cannot use %s, which is bound in the result of a query or function, where the input's vertices have lost their identity`, step.Generator.Name)
 		}
 		for _, guard := range step.Guards {
 			if r.Leading[guard] || guard.Op == Not && r.Leading[guard.Parts[0]] {
-				r.failAt(search.Condition.At, `the bindings that this "closest to" compares depend on another "closest to", which is not supported`)
+				r.scanner.FailAt(search.Condition.At, `the bindings that this "closest to" compares depend on another "closest to", which is not supported`)
 			}
 		}
 	}

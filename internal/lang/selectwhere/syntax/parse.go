@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/lex"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 const (
@@ -15,25 +17,27 @@ const (
 
 var keywords = []string{"select", "where", "in", "if", "then", "else", "let", "letrec", "sfun", "and", "U", "isempty"}
 
+// parser reads a query by recursive descent. Paths are read by package pathexpr, with the same scanner.
 type parser struct {
-	scanner
-	depth int
+	lex.Scanner
+	namespaces rdf.Namespaces
+	depth      int
 }
 
-// Parse reads a query in either form. Its error is a *path.Error.
-func Parse(text string, namespaces pathexpr.Namespaces) (query *Node, err error) {
-	defer catch(&err)
-	p := &parser{scanner: scanner{text: text, namespaces: namespaces}}
+// Parse reads a query in either form. Its error is a *lex.Error.
+func Parse(text string, namespaces rdf.Namespaces) (query *Node, err error) {
+	p := &parser{Scanner: lex.Scanner{Text: text}, namespaces: namespaces}
+	defer p.Catch(&err)
 	if len(text) > MaxLength {
-		p.failAt(0, "the query is beyond the limit of %d bytes", MaxLength)
+		p.FailAt(0, "the query is beyond the limit of %d bytes", MaxLength)
 	}
-	p.take("\ufeff")
-	if p.ahead(func() bool { return p.take("main") && !p.sees("(") }) {
+	p.Take("\ufeff")
+	if p.Ahead(func() bool { return p.Take("main") && !p.Sees("(") }) {
 		query = p.specification()
 	} else {
 		query = p.expression()
 	}
-	if p.rest() != "" {
+	if p.Rest() != "" {
 		p.expected("the end of the query")
 	}
 	return query, nil
@@ -42,7 +46,7 @@ func Parse(text string, namespaces pathexpr.Namespaces) (query *Node, err error)
 func (p *parser) deeper() {
 	p.depth++
 	if p.depth > MaxNesting {
-		p.failAt(p.here(), "the query is nested too deeply: the limit is %d levels", MaxNesting)
+		p.FailAt(p.Here(), "the query is nested too deeply: the limit is %d levels", MaxNesting)
 	}
 }
 
@@ -55,18 +59,18 @@ func (p *parser) nested() func() {
 
 // specification reads main f ∘ g where RULES, in which f runs first.
 func (p *parser) specification() *Node {
-	let := &Node{Op: Let, At: p.here()}
-	body := &Node{Op: Variable, At: p.here(), Name: Input}
-	for more := p.take("main"); more; more = p.take("∘", "◦", "o") {
+	let := &Node{Op: Let, At: p.Here()}
+	body := &Node{Op: Variable, At: p.Here(), Name: Input}
+	for more := p.Take("main"); more; more = p.Take("∘", "◦", "o") {
 		p.deeper()
-		body = &Node{Op: Apply, At: p.here(), Parts: []*Node{body}}
+		body = &Node{Op: Apply, At: p.Here(), Parts: []*Node{body}}
 		body.Name = p.functionName()
 	}
 	p.need("where")
 	p.depth = 0
 	byName := map[string]*Function{}
-	for more := true; more; more = p.take("|") || p.rest() != "" {
-		at := p.here()
+	for more := true; more; more = p.Take("|") || p.Rest() != "" {
+		at := p.Here()
 		name := p.functionName()
 		if byName[name] == nil {
 			byName[name] = &Function{Name: name, At: at}
@@ -79,7 +83,7 @@ func (p *parser) specification() *Node {
 }
 
 func (p *parser) seesFunction() bool {
-	word := pathexpr.Word(p.rest())
+	word := lex.Word(p.Rest())
 	return word != "" && !slices.Contains(keywords, word)
 }
 
@@ -87,13 +91,13 @@ func (p *parser) functionName() string {
 	if !p.seesFunction() {
 		p.expected("the name of a function")
 	}
-	return p.word()
+	return p.Word()
 }
 
 // list reads parts for as long as a separator follows.
 func (p *parser) list(op Op, part func() *Node, separators ...string) *Node {
-	n := &Node{Op: op, At: p.here()}
-	for more := true; more; more = p.take(separators...) {
+	n := &Node{Op: op, At: p.Here()}
+	for more := true; more; more = p.Take(separators...) {
 		n.Parts = append(n.Parts, part())
 	}
 	if len(n.Parts) == 1 {
@@ -115,45 +119,45 @@ func (p *parser) parenthesized(inner func() *Node) *Node {
 }
 
 func (p *parser) operand() *Node {
-	n := &Node{At: p.here()}
+	n := &Node{At: p.Here()}
 	switch {
-	case p.sees("$"):
+	case p.Sees("$"):
 		return p.variableNode()
-	case p.sees("("):
+	case p.Sees("("):
 		return p.parenthesized(p.expression)
-	case p.take("{"):
-		if !p.sees("}") {
+	case p.Take("{"):
+		if !p.Sees("}") {
 			n = p.list(Union, p.entry, ",")
 		}
-		if !p.take("}") {
+		if !p.Take("}") {
 			p.expected("a comma or }")
 		}
-	case p.take("select"):
+	case p.Take("select"):
 		n.Op = Select
 		n.Parts = []*Node{p.expression()}
 		defer p.nested()()
 		// A comma before a label and a colon belongs to the braces around the select.
-		for more := p.take("where"); more; more = p.ahead(func() bool { return p.take(",") && !p.seesEntry() }) && p.take(",") {
+		for more := p.Take("where"); more; more = p.Ahead(func() bool { return p.Take(",") && !p.seesEntry() }) && p.Take(",") {
 			n.Parts = append(n.Parts, p.clause())
 		}
-	case p.take("if"):
+	case p.Take("if"):
 		n.Op = If
 		n.Parts = []*Node{p.condition()}
 		for _, branch := range []string{"then", "else"} {
 			p.need(branch)
 			n.Parts = append(n.Parts, p.expression())
 		}
-	case p.take("let", "letrec"):
-		for more := true; more; more = p.take("and") {
+	case p.Take("let", "letrec"):
+		for more := true; more; more = p.Take("and") {
 			p.need("sfun")
 			n.Functions = append(n.Functions, p.function())
 		}
 		p.need("in")
 		n.Op = Let
 		n.Parts = []*Node{p.expression()}
-	case p.seesFunction() && p.ahead(func() bool { return p.word() != "" && p.sees("(") }):
+	case p.seesFunction() && p.Ahead(func() bool { return p.Word() != "" && p.Sees("(") }):
 		n.Op = Apply
-		n.Name = p.word()
+		n.Name = p.Word()
 		n.Parts = []*Node{p.parenthesized(p.expression)}
 	default:
 		p.expected("a graph, such as $x, {label: {}} or a select")
@@ -162,16 +166,16 @@ func (p *parser) operand() *Node {
 }
 
 func (p *parser) variableNode() *Node {
-	n := &Node{Op: Variable, At: p.here()}
+	n := &Node{Op: Variable, At: p.Here()}
 	n.Name = p.variable()
 	return n
 }
 
 func (p *parser) entry() *Node {
-	n := &Node{Op: Edge, At: p.here()}
+	n := &Node{Op: Edge, At: p.Here()}
 	n.Label = p.label()
 	if n.Label.Variable == "_" {
-		p.failAt(n.At, `_ matches any label and cannot build an edge; write "_" for the label of that name`)
+		p.FailAt(n.At, `_ matches any label and cannot build an edge; write "_" for the label of that name`)
 	}
 	p.refuseLabelAsGraph(n.Label)
 	p.refuseColonInName()
@@ -182,24 +186,24 @@ func (p *parser) entry() *Node {
 
 // refuseLabelAsGraph explains {a: "b"}, as JSON would have it.
 func (p *parser) refuseLabelAsGraph(key Label) {
-	p.ahead(func() bool {
-		if !p.take(":") || p.sees("$") || p.sees("{") {
+	p.Ahead(func() bool {
+		if !p.Take(":") || p.Sees("$") || p.Sees("{") {
 			return false
 		}
-		at := p.here()
-		if value, found := p.takeLabel(); found && (p.sees(",") || p.sees("}")) {
-			p.failAt(at, "expected a graph, found a label; a value is an edge to {}, as in {%.60s: {%.60s: {}}}", key, pathexpr.QuoteInQuery(value))
+		at := p.Here()
+		if value, found := p.takeLabel(); found && (p.Sees(",") || p.Sees("}")) {
+			p.FailAt(at, "expected a graph, found a label; a value is an edge to {}, as in {%.60s: {%.60s: {}}}", key, lex.QuoteInBraces(value))
 		}
 		return false
 	})
 }
 
 func (p *parser) function() *Function {
-	f := &Function{At: p.here()}
+	f := &Function{At: p.Here()}
 	f.Name = p.functionName()
-	for f.Rules = []*Rule{p.rule()}; p.take("|") || p.seesFunction(); f.Rules = append(f.Rules, p.rule()) {
-		if at := p.here(); p.functionName() != f.Name {
-			p.failAt(at, `expected another rule of %s, "and sfun" for another function, or "in"`, f.Name)
+	for f.Rules = []*Rule{p.rule()}; p.Take("|") || p.seesFunction(); f.Rules = append(f.Rules, p.rule()) {
+		if at := p.Here(); p.functionName() != f.Name {
+			p.FailAt(at, `expected another rule of %s, "and sfun" for another function, or "in"`, f.Name)
 		}
 	}
 	return f
@@ -221,42 +225,44 @@ func (p *parser) rule() *Rule {
 
 // refuseNestedPattern explains {p: {n: $y}}.
 func (p *parser) refuseNestedPattern(outer *pathexpr.Expr) {
-	if inner, _, err := pathexpr.ParseInQuery(p.text, p.at, p.namespaces); err == nil {
+	start := p.Here()
+	inner := p.takePath()
+	if inner != nil {
 		grouped := func(e *pathexpr.Expr) string {
 			if e.Op == pathexpr.Choice {
 				return "(" + e.String() + ")"
 			}
 			return e.String()
 		}
-		p.failAt(p.here(), "patterns do not nest; write one path, as in {%.60s.%.60s: $x}", grouped(outer), grouped(inner))
+		p.FailAt(start, "patterns do not nest; write one path, as in {%.60s.%.60s: $x}", grouped(outer), grouped(inner))
 	}
 }
 
 // binder reads the graph variable of a pattern.
 func (p *parser) binder(label Label) string {
-	at := p.here()
+	at := p.Here()
 	name := p.variable()
 	if name == label.Variable {
-		p.failAt(at, "%s cannot be both the label and the graph", name)
+		p.FailAt(at, "%s cannot be both the label and the graph", name)
 	}
 	return name
 }
 
 func (p *parser) clause() *Node {
-	if !p.sees("{") {
+	if !p.Sees("{") {
 		return p.condition()
 	}
 	p.deeper()
-	n := &Node{Op: Generator, At: p.here()}
+	n := &Node{Op: Generator, At: p.Here()}
 	braces := 0
 	p.need("{")
-	if !p.sees("$") {
+	if !p.Sees("$") {
 		n.Path = p.path()
 		p.need(":")
 		braces++
 	}
-	if n.Path == nil || p.take("{") {
-		if !p.sees("$") {
+	if n.Path == nil || p.Take("{") {
+		if !p.Sees("$") {
 			p.refuseNestedPattern(n.Path)
 			p.expected("a label variable such as $l")
 		}
@@ -269,7 +275,7 @@ func (p *parser) clause() *Node {
 		p.need("}")
 	}
 	p.need("in")
-	if p.sees("(") {
+	if p.Sees("(") {
 		n.Parts = []*Node{p.parenthesized(p.expression)}
 	} else {
 		n.Parts = []*Node{p.variableNode()}
@@ -283,19 +289,19 @@ func (p *parser) condition() *Node {
 }
 
 func (p *parser) test() *Node {
-	n := &Node{At: p.here()}
+	n := &Node{At: p.Here()}
 	switch {
-	case p.take("!"):
+	case p.Take("!"):
 		defer p.nested()()
 		n.Op = Not
 		n.Parts = []*Node{p.test()}
-	case p.ahead(func() bool { return p.take("isempty") && p.sees("(") }):
+	case p.Ahead(func() bool { return p.Take("isempty") && p.Sees("(") }):
 		p.need("isempty")
 		n.Op = IsEmpty
 		n.Parts = []*Node{p.parenthesized(p.expression)}
-	case p.sees("$"):
+	case p.Sees("$"):
 		return p.comparison()
-	case p.sees("(") && !p.seesPathTest():
+	case p.Sees("(") && !p.seesPathTest():
 		return p.parenthesized(p.condition)
 	default:
 		n.Op = Exists
@@ -308,30 +314,26 @@ func (p *parser) test() *Node {
 
 // seesPathTest tells (a|b).c in $x from (a in $x).
 func (p *parser) seesPathTest() bool {
-	return p.ahead(func() bool {
-		_, length, err := pathexpr.ParseInQuery(p.rest(), 0, p.namespaces)
-		p.at += length
-		return err == nil && p.sees("in")
-	})
+	return p.Ahead(func() bool { return p.takePath() != nil && p.Sees("in") })
 }
 
 func (p *parser) comparison() *Node {
-	n := &Node{Op: LabelIs, At: p.here()}
+	n := &Node{Op: LabelIs, At: p.Here()}
 	n.Name = p.variable()
-	if p.take("closest") {
+	if p.Take("closest") {
 		n.Op = Variable
 		return p.closest(n)
 	}
-	negated := p.take("!=")
-	if !negated && !p.take("==", "=") {
+	negated := p.Take("!=")
+	if !negated && !p.Take("==", "=") {
 		p.expected(`= or != after a label variable, or "closest to"`)
 	}
 	n.Label = p.label()
 	p.refuseColonInName()
 	if n.Label.Variable == "_" {
-		p.failAt(n.Label.At, `_ matches any label, so there is nothing to compare; write "_" for the label of that name`)
+		p.FailAt(n.Label.At, `_ matches any label, so there is nothing to compare; write "_" for the label of that name`)
 	} else if n.Label.Variable != "" {
-		p.failAt(n.Label.At, "%s can be compared only with a label; to compare it with %s would be a join", n.Name, n.Label.Variable)
+		p.FailAt(n.Label.At, "%s can be compared only with a label; to compare it with %s would be a join", n.Name, n.Label.Variable)
 	}
 	if negated {
 		return &Node{Op: Not, At: n.At, Parts: []*Node{n}}

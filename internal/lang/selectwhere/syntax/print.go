@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/lex"
 )
 
 func (l Label) String() string {
 	if l.Variable != "" {
 		return l.Variable
 	}
-	return pathexpr.QuoteInQuery(l.Text)
+	return lex.QuoteInBraces(l.Text)
 }
 
 // String returns text that parses to the same query.

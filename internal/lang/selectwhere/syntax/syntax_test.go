@@ -6,11 +6,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/text/lex"
+	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
 func checked(text string) (*Node, error) {
-	n, err := Parse(text, pathexpr.Namespaces{})
+	n, err := Parse(text, rdf.Namespaces{})
 	if err != nil {
 		return nil, err
 	}
@@ -122,15 +123,15 @@ func FuzzParse(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		n, err := Parse(text, pathexpr.Namespaces{})
+		n, err := Parse(text, rdf.Namespaces{})
 		if err == nil {
-			again, failure := Parse(n.String(), pathexpr.Namespaces{})
+			again, failure := Parse(n.String(), rdf.Namespaces{})
 			if len(text) < MaxNesting/4 && (failure != nil || again.String() != n.String()) && !strings.Contains(fmt.Sprint(failure), "too large") {
 				t.Fatalf("%s is read as %v, %v", n, again, failure)
 			}
 			_, err = checked(text)
 		}
-		if _, placed := errors.AsType[*pathexpr.Error](err); err != nil && !placed {
+		if _, placed := errors.AsType[*lex.Error](err); err != nil && !placed {
 			t.Fatalf("an error without a place: %v", err)
 		}
 	})

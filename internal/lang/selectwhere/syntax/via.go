@@ -4,7 +4,7 @@ package syntax
 func (p *parser) closest(candidate *Node) *Node {
 	p.need("to")
 	n := &Node{Op: Closest, At: candidate.At, Parts: []*Node{candidate, p.variableNode()}}
-	if p.take("via") {
+	if p.Take("via") {
 		defer p.nested()()
 		n.Parts = append(n.Parts, p.via())
 	}
@@ -16,8 +16,8 @@ func (p *parser) via() *Node {
 }
 
 func (p *parser) viaList(op Op, separator string, part func() *Node) *Node {
-	n := &Node{Op: op, At: p.here(), Parts: []*Node{part()}}
-	for p.ahead(func() bool { return p.take(separator) && p.takeStopOnly() }) {
+	n := &Node{Op: op, At: p.Here(), Parts: []*Node{part()}}
+	for p.Ahead(func() bool { return p.Take(separator) && p.takeStopOnly() }) {
 		p.need(separator)
 		n.Parts = append(n.Parts, part())
 	}
@@ -30,15 +30,15 @@ func (p *parser) viaList(op Op, separator string, part func() *Node) *Node {
 // takeStopOnly passes a variable, and reports whether it goes on with VIA. One that begins a clause
 // or an edge is followed by a word or sign of its own.
 func (p *parser) takeStopOnly() bool {
-	for p.sees("(") {
+	for p.Sees("(") {
 		p.need("(")
 	}
-	return p.take("$") && p.word() != "" && !p.take("closest", "=", "!=", ":")
+	return p.Take("$") && p.Word() != "" && !p.Take("closest", "=", "!=", ":")
 }
 
 func (p *parser) stop() *Node {
 	p.deeper()
-	if p.sees("(") {
+	if p.Sees("(") {
 		return p.parenthesized(p.via)
 	}
 	return p.variableNode()

@@ -1,4 +1,4 @@
-package pathexpr
+package lex
 
 import (
 	"fmt"
@@ -11,6 +11,7 @@ import (
 const shownAround = 40
 
 // Error is a mistake in a query. Its text gives the place, and points at it in the query's line.
+// It is public as rpq.SyntaxError, so its exported fields and methods must stay.
 type Error struct {
 	// Line and Column count from 1; a column is a character.
 	Line, Column int
@@ -22,7 +23,13 @@ type Error struct {
 // NewError returns the error for a byte offset in text.
 func NewError(text string, offset int, message string) *Error {
 	before := text[strings.LastIndexByte(text[:offset], '\n')+1 : offset]
-	return &Error{1 + strings.Count(text[:offset], "\n"), 1 + utf8.RuneCountInString(before), message, before, text[offset:]}
+	return &Error{
+		Line:    1 + strings.Count(text[:offset], "\n"),
+		Column:  1 + utf8.RuneCountInString(before),
+		Message: message,
+		before:  before,
+		after:   text[offset:],
+	}
 }
 
 func (e *Error) Error() string {
@@ -35,7 +42,8 @@ func (e *Error) Error() string {
 	if len(after) > shownAround {
 		after = append(after[:shownAround], []rune("...")...)
 	}
-	return fmt.Sprintf("%d:%d: %s\n  %s%s\n  %s^", e.Line, e.Column, e.Message, string(before), string(after), strings.Repeat(" ", len(before)))
+	indent := strings.Repeat(" ", len(before))
+	return fmt.Sprintf("%d:%d: %s\n  %s%s\n  %s^", e.Line, e.Column, e.Message, string(before), string(after), indent)
 }
 
 func printable(text string) []rune {

@@ -2,36 +2,6 @@ package pathexpr
 
 import "slices"
 
-// Within a SPARQL pattern only / makes a sequence, # starts a comment, and a ? or + that begins the
-// object is no repetition.
-
-// ParseInPattern reads the path that starts at an offset, and returns where it ends.
-func ParseInPattern(text string, at int, namespaces Namespaces) (e *Expr, end int, err error) {
-	p := &parser{text: text, at: at, namespaces: namespaces, inPattern: true}
-	e, err = p.choice()
-	return e, p.at, err
-}
-
-// ParsePrefixedName reads pre:name or <iri>, and returns its full spelling.
-func ParsePrefixedName(text string, at int, namespaces Namespaces) (name string, end int, err error) {
-	p := &parser{text: text, at: at, namespaces: namespaces, inPattern: true}
-	name, _, err = p.label()
-	return name, p.at, err
-}
-
-// VariableName returns the name of the variable that text begins with, or "".
-func VariableName(text string) string {
-	if text == "" || text[0] != '?' && text[0] != '$' {
-		return ""
-	}
-	return leading(text[1:], func(r rune) bool { return r != '-' && isNameRune(r) })
-}
-
-func (p *parser) atObject() bool {
-	rest := p.rest()
-	return p.inPattern && (VariableName(rest) != "" || len(rest) > 1 && rest[0] == '+' && rest[1] >= '0' && rest[1] <= '9' && p.text[p.at-1] <= ' ')
-}
-
 // Then returns the sequence of two expressions, unless that is over the limit.
 func (e *Expr) Then(next *Expr) (_ *Expr, ok bool) {
 	return join(Sequence, []*Expr{e, next}), e.size+next.size <= MaxLabels
