@@ -10,15 +10,16 @@ import (
 // choicesKey is an annotation, since cobra would not let a command replace the completions of a shared flag.
 const choicesKey = "choices"
 
-// offer names the values that a shell completes for a flag.
-func offer(command *cobra.Command, flag string, values ...string) {
+// completeFlag names the values that a shell completes for a flag.
+func completeFlag(command *cobra.Command, flag string, values ...string) {
 	_ = command.Flags().SetAnnotation(flag, choicesKey, values) // The flag exists.
 }
 
-// offerFormats takes a list of the form "a, b or c".
-func offerFormats(command *cobra.Command, list, fallback string) {
-	command.Flags().Lookup("format").Usage = "the output `format`: " + list + " (default: by the ending of -o, else " + fallback + ")"
-	offer(command, "format", strings.Split(strings.Replace(list, " or ", ", ", 1), ", ")...)
+// describeFormats sets the help and the completions of --format. The list has the form "a, b or c".
+func describeFormats(command *cobra.Command, list, fallback string) {
+	flag := command.Flags().Lookup("format")
+	flag.Usage = "the output `format`: " + list + " (default: by the ending of -o, else " + fallback + ")"
+	completeFlag(command, "format", strings.Split(strings.Replace(list, " or ", ", ", 1), ", ")...)
 }
 
 // addCompletions has a shell offer the choices of each flag, and files only where the placeholder asks for one.
@@ -34,7 +35,8 @@ func addCompletions(command *cobra.Command) {
 		case "folder":
 			directive = cobra.ShellCompDirectiveFilterDirs
 		}
-		_ = command.RegisterFlagCompletionFunc(flag.Name, cobra.FixedCompletions(flag.Annotations[choicesKey], directive)) // It has no other.
+		choices := cobra.FixedCompletions(flag.Annotations[choicesKey], directive)
+		_ = command.RegisterFlagCompletionFunc(flag.Name, choices) // It has no other.
 	})
 	for _, sub := range command.Commands() {
 		addCompletions(sub)

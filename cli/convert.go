@@ -44,9 +44,10 @@ A warning says what the format leaves out.`,
 		},
 	}
 	addVerticesOut(command, &verticesOut)
-	command.Flags().BoolVar(&contract, "contract", false, "add a contraction hierarchy to the snapshot, for fast routes on a road map")
+	command.Flags().BoolVar(&contract, "contract", false,
+		"add a contraction hierarchy to the snapshot, for fast routes on a road map")
 	o.addGraphFlags(command)
-	offerFormats(command, export.Formats, "tsv")
+	describeFormats(command, export.Formats, "tsv")
 	return command
 }
 
@@ -71,7 +72,8 @@ func (in *invocation) convert(ctx context.Context, path, verticesOut string, con
 		return err
 	}
 	if target.edgeStyle.Format == rows.JSONL && in.toFile() {
-		in.warn("a .jsonl file reads back as a document of these rows, not as this graph; .tsv and .parquet read back the same")
+		in.warn("a .jsonl file reads back as a document of these rows, not as this graph; .tsv and .parquet read " +
+			"back the same")
 	}
 	// One process must hold the graph for such a format, so workers on this machine could only add to the work.
 	if isWhole := export.IsWhole(target.edgeStyle.Format); in.master != "" && isWhole {
@@ -90,7 +92,8 @@ func (in *invocation) convert(ctx context.Context, path, verticesOut string, con
 		return in.writeGraph(ctx, g, target)
 	}
 	done := timing(&in.times.Compute)
-	contracted, err := route.Contract(ctx, g, route.ContractOptions{Threads: in.threads, Progress: in.showing("contracting")})
+	contracted, err := route.Contract(ctx, g,
+		route.ContractOptions{Threads: in.threads, Progress: in.showing("contracting")})
 	done()
 	if err != nil {
 		return err
@@ -98,10 +101,12 @@ func (in *invocation) convert(ctx context.Context, path, verticesOut string, con
 	return in.writeGraph(ctx, contracted, target)
 }
 
+// convertOnCluster has the workers write the tables as rows: one job for the vertices, and one for the edges.
 func (in *invocation) convertOnCluster(ctx context.Context, path string, target graphTarget) error {
 	edges := question{"edges", nil, path, rows.NoLimit}
 	if target.vertices != nil {
-		if err := in.runOnCluster(ctx, question{"vertices", nil, path, rows.NoLimit}, target.vertexStyle, target.vertices); err != nil {
+		vertices := question{"vertices", nil, path, rows.NoLimit}
+		if err := in.runOnCluster(ctx, vertices, target.vertexStyle, target.vertices); err != nil {
 			return err
 		}
 	} else if in.toFile() {
@@ -121,7 +126,8 @@ func (in *invocation) fetchGraph(ctx context.Context, path string) (string, erro
 	err = cmp.Or(errEdges, errVertices)
 	if err == nil {
 		style := rows.Style{Format: rows.QuotedTSV}
-		err = in.convertOnCluster(ctx, path, graphTarget{edges: edges, vertices: vertices, edgeStyle: style, vertexStyle: style})
+		err = in.convertOnCluster(ctx, path,
+			graphTarget{edges: edges, vertices: vertices, edgeStyle: style, vertexStyle: style})
 	}
 	in.load = graph.LoadOptions{Vertices: filepath.Join(dir, "vertices.tsv"), Encoding: "utf-8"}
 	return filepath.Join(dir, "edges.tsv"), cmp.Or(err, edges.Close(), vertices.Close())

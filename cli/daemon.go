@@ -62,8 +62,8 @@ func (o *logOptions) addLogFlags(command *cobra.Command) {
 	f := command.Flags()
 	f.StringVar(&o.logLevel, "log-level", "info", "the least `level` that is logged: debug, info, warn or error")
 	f.StringVar(&o.logFormat, "log-format", "text", "the `format` of the log: text or json")
-	offer(command, "log-level", "debug", "info", "warn", "error")
-	offer(command, "log-format", "text", "json")
+	completeFlag(command, "log-level", "debug", "info", "warn", "error")
+	completeFlag(command, "log-format", "text", "json")
 }
 
 // settle completes the flags of a command from the environment and the file.

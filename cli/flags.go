@@ -17,7 +17,8 @@ import (
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// options holds the flags that commands share.
+// options holds the flags that commands share. Each command has its own, binds it with addGraphFlags or
+// addOutputFlags when the command tree is built, and passes it to app.perform when it runs.
 type options struct {
 	flags *pflag.FlagSet
 	access
@@ -63,7 +64,7 @@ func (o *options) addOutputFlags(command *cobra.Command) {
 	f.IntVar(&o.threads, "threads", 0, "use `N` threads in each process (default: all cores)")
 	f.DurationVar(&o.timeout, "timeout", 0, "fail after this long, such as 30s")
 	o.addReportFlags()
-	offerFormats(command, "tsv, csv, jsonl or parquet", "tsv")
+	describeFormats(command, "tsv, csv, jsonl or parquet", "tsv")
 }
 
 func (o *options) addReportFlags() {
@@ -76,7 +77,8 @@ func (o *options) addGraphFlags(command *cobra.Command) {
 	o.graphPosition = slices.Index(strings.Fields(command.Use), "GRAPH")
 	f := command.Flags()
 	f.StringVar(&o.load.Vertices, "vertices", "", "a vertex table: a `file` of id, label and properties")
-	f.StringSliceVar(&o.load.Columns, "columns", nil, "the `list` of columns of a file without a header, from source,label,target,weight,skip")
+	f.StringSliceVar(&o.load.Columns, "columns", nil,
+		"the `list` of columns of a file without a header, from source,label,target,weight,skip")
 	f.BoolVar(&o.load.Undirected, "undirected", false, "let each edge also run the other way")
 	f.BoolVar(&o.load.SkipBadLines, "skip-bad-lines", false, "skip bad lines and report how many")
 	f.StringVar(&o.load.Encoding, "encoding", "", "the `encoding` of the input (default: detected)")
@@ -85,7 +87,8 @@ func (o *options) addGraphFlags(command *cobra.Command) {
 	o.addOutputFlags(command)
 	f.BoolVar(&o.explain, "explain", false, "print the plan in place of running")
 	f.IntVar(&o.maxSupersteps, "max-supersteps", 0, "fail if a program needs more than `N` supersteps")
-	f.StringVar(&o.partitioner, "partitioner", "", "how vertices are dealt to workers: a `method` of the partition command, or a file (default: as a snapshot says, else hash)")
+	f.StringVar(&o.partitioner, "partitioner", "", "how vertices are assigned to workers: a `method` of the "+
+		"partition command, or a file (default: as a snapshot says, else hash)")
 	f.StringVar(&o.strategy, "strategy", "auto", "the `strategy` by which a query runs; see the help of its command")
 	f.IntVar(&o.checkpointEvery, "checkpoint-every", 0, "on a cluster, save a checkpoint every `N` supersteps")
 	f.IntVar(&o.workers, "workers", 0, "run on `N` worker processes")
@@ -95,9 +98,9 @@ func (o *options) addGraphFlags(command *cobra.Command) {
 	f.Var(&o.memory, "memory", "fail if a process needs more memory, such as 4GiB")
 	f.StringVar(&o.metricsListen, "metrics-listen", "", "serve Prometheus metrics on this `address`")
 	f.StringVar(&o.metricsFile, "metrics-file", "", "write Prometheus metrics to this `file` at exit")
-	offer(command, "strategy", "auto")
-	offer(command, "partitioner", partitioner.Methods...)
-	offer(command, "encoding", "utf-8", "utf-16", "windows-1252", "shift_jis", "gbk")
+	completeFlag(command, "strategy", "auto")
+	completeFlag(command, "partitioner", partitioner.Methods...)
+	completeFlag(command, "encoding", "utf-8", "utf-16", "windows-1252", "shift_jis", "gbk")
 }
 
 // readEnvironment fills in the flags that say where and how a job runs, never what it answers.
@@ -141,7 +144,7 @@ func (o *options) check() (err error) {
 	if err := load.CheckOptions(o.load.Columns, o.load.Encoding); err != nil {
 		return usageError{err}
 	}
-	o.partitioner, err = o.locateMethod(o.partitioner)
+	o.partitioner, err = o.resolvePartitioner(o.partitioner)
 	return err
 }
 

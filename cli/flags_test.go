@@ -18,8 +18,9 @@ func eachCommand(t *testing.T, visit func(*cobra.Command)) {
 	}
 	root.InitDefaultCompletionCmd()
 	root.InitDefaultVersionFlag()
-	for commands := []*cobra.Command{root}; len(commands) > 0; commands = append(commands[1:], commands[0].Commands()...) {
+	for commands := []*cobra.Command{root}; len(commands) > 0; {
 		visit(commands[0])
+		commands = append(commands[1:], commands[0].Commands()...)
 	}
 }
 

@@ -59,8 +59,13 @@ func (a *app) generateCommand() *cobra.Command {
 			if !command.Flags().Changed("per-category") {
 				grid.PerCategory = min(grid.PerCategory, grid.Vertices)
 			}
-			kinds := map[string]generator{"rmat": rmat, "grid": grid, "bibliography": generate.Bibliography{Vertices: grid.Vertices, Seed: rmat.Seed}}
-			kinds["citations"], kinds["products"] = generate.Citations{Papers: grid.Vertices, Seed: rmat.Seed}, generate.Products{Products: grid.Vertices, Seed: rmat.Seed}
+			kinds := map[string]generator{
+				"rmat":         rmat,
+				"grid":         grid,
+				"bibliography": generate.Bibliography{Vertices: grid.Vertices, Seed: rmat.Seed},
+				"citations":    generate.Citations{Papers: grid.Vertices, Seed: rmat.Seed},
+				"products":     generate.Products{Products: grid.Vertices, Seed: rmat.Seed},
+			}
 			kind, ok := kinds[words[0]]
 			if !ok {
 				return usagef("unknown kind %q; choose rmat, bibliography, citations, products or grid", words[0])
@@ -91,26 +96,27 @@ func (a *app) generateCommand() *cobra.Command {
 	f.IntVar(&rmat.Scale, "scale", 16, "rmat: use 2 to the power of `N` names")
 	f.IntVar(&rmat.EdgeFactor, "edge-factor", 16, "rmat: make `N` edges for each name")
 	f.IntVar(&rmat.Labels, "labels", 12, "rmat: use `N` edge labels, each half as common as the one before")
-	f.IntVar(&grid.Vertices, "size", 10_000, "bibliography, citations, products, grid: make `N` vertices, papers or products")
+	f.IntVar(&grid.Vertices, "size", 10_000,
+		"bibliography, citations, products, grid: make `N` vertices, papers or products")
 	f.IntVar(&grid.Categories, "categories", 0, "grid: use `N` vertex labels c0, c1, ...")
 	f.IntVar(&grid.PerCategory, "per-category", 100, "grid: give each of those labels to `N` vertices")
 	addVerticesOut(command, &verticesOut)
 	o.addOutputFlags(command)
-	offerFormats(command, export.Formats, "tsv")
+	describeFormats(command, export.Formats, "tsv")
 	return command
 }
 
-// generated takes a generator's output and shows its progress.
-type generated struct {
+// generatorSink takes a generator's output and shows its progress.
+type generatorSink struct {
 	vertex      func(name, label []byte) error
 	edge        func(source, label, target []byte, weight float64) error
 	done, total int64
 	show        func(done, total int64)
 }
 
-func (g *generated) Vertex(name, label []byte) error { return g.vertex(name, label) }
+func (g *generatorSink) Vertex(name, label []byte) error { return g.vertex(name, label) }
 
-func (g *generated) Edge(source, label, target []byte, weight float64) error {
+func (g *generatorSink) Edge(source, label, target []byte, weight float64) error {
 	g.done++
 	if g.done%(1<<16) == 0 {
 		g.show(g.done, g.total)
@@ -121,7 +127,7 @@ func (g *generated) Edge(source, label, target []byte, weight float64) error {
 func (in *invocation) generateTables(ctx context.Context, kind generator, target graphTarget, integerNames bool) error {
 	defer timing(&in.times.Write)()
 	edges := export.NewEdgeTable(target.edges, target.edgeStyle, kind.Weighted(), integerNames, in.warn)
-	sink := &generated{total: kind.Edges(), show: in.showing("generating")}
+	sink := &generatorSink{total: kind.Edges(), show: in.showing("generating")}
 	sink.edge = func(source, label, target []byte, weight float64) error {
 		return edges.Edge(mem.String(source), mem.String(label), mem.String(target), weight)
 	}
@@ -136,14 +142,15 @@ func (in *invocation) generateTables(ctx context.Context, kind generator, target
 
 func (in *invocation) generateWhole(ctx context.Context, kind generator, target graphTarget) error {
 	if kind.Edges() > store.MaxEdges {
-		return usagef("about %d edges are over the limit of %d in one process; write a table", kind.Edges(), int64(store.MaxEdges))
+		return usagef("about %d edges are over the limit of %d in one process; write a table", kind.Edges(),
+			int64(store.MaxEdges))
 	}
 	draft := store.NewDraft()
 	if kind.Weighted() {
 		draft.MarkWeighted()
 	}
 	edges := draft.NewEdgeWriter()
-	err := kind.Generate(ctx, &generated{
+	err := kind.Generate(ctx, &generatorSink{
 		vertex: func(name, label []byte) error { draft.AddLabel(draft.AddVertex(name), label); return nil },
 		edge: func(source, label, target []byte, weight float64) error {
 			edges.Add(source, label, target, weight)

@@ -13,7 +13,8 @@ import (
 )
 
 func addVerticesOut(command *cobra.Command, name *string) {
-	command.Flags().StringVar(name, "vertices-out", "", "also write a vertex table, with labels and properties, to this `file`")
+	command.Flags().StringVar(name, "vertices-out", "",
+		"also write a vertex table, with labels and properties, to this `file`")
 }
 
 // graphTarget is where a graph is written. vertices is nil unless a vertex table is wanted.
@@ -78,27 +79,32 @@ func (in *invocation) writeGraph(ctx context.Context, g *graph.Graph, target gra
 func hasIntegerNames(g *graph.Graph) bool { return !(*store.Handle)(g).Part().Catalog.TextNames }
 
 // export writes a graph in a format that is not rows, and nothing if the format cannot hold it.
-func (in *invocation) export(ctx context.Context, g *graph.Graph, target graphTarget, progress func(done int64) error) error {
-	export, err := export.NewExport(g, target.edgeStyle.Format, export.ExportOptions{Base: target.base, VertexTable: target.vertices != nil, Progress: progress})
+func (in *invocation) export(
+	ctx context.Context, g *graph.Graph, target graphTarget, progress func(done int64) error,
+) error {
+	prepared, err := export.NewExport(g, target.edgeStyle.Format,
+		export.ExportOptions{Base: target.base, VertexTable: target.vertices != nil, Progress: progress})
 	if err != nil {
 		return err
 	}
-	for _, warning := range export.Warnings {
+	for _, warning := range prepared.Warnings {
 		in.warn(warning)
 	}
-	if err := in.writeVertices(ctx, g, target, export.Rename); err != nil {
+	if err := in.writeVertices(ctx, g, target, prepared.Rename); err != nil {
 		return err
 	}
 	if target.vertexList != nil {
-		if err := export.WriteVertexList(target.vertexList); err != nil {
+		if err := prepared.WriteVertexList(target.vertexList); err != nil {
 			return err
 		}
 	}
-	return export.Write(target.edges)
+	return prepared.Write(target.edges)
 }
 
 // writeVertices writes the vertex table, if one is wanted. rename is nil if the vertices keep their names.
-func (in *invocation) writeVertices(ctx context.Context, g *graph.Graph, target graphTarget, rename func(graph.ID) string) error {
+func (in *invocation) writeVertices(
+	ctx context.Context, g *graph.Graph, target graphTarget, rename func(graph.ID) string,
+) error {
 	if target.vertices == nil {
 		return nil
 	}
@@ -106,7 +112,8 @@ func (in *invocation) writeVertices(ctx context.Context, g *graph.Graph, target 
 	if rename != nil {
 		properties = export.RenamedProperties(g)
 	}
-	table := export.NewVertexTable(target.vertices, target.vertexStyle, properties, rename != nil || hasIntegerNames(g), in.warn)
+	table := export.NewVertexTable(target.vertices, target.vertexStyle, properties, rename != nil || hasIntegerNames(g),
+		in.warn)
 	return finishTable(ctx, table, table.AddRenamed(g, rename))
 }
 

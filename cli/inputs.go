@@ -101,7 +101,8 @@ func (in *invocation) protectInputs(names inputNames, output string, as role) er
 	// The workers' data root is not known here, so it may be any folder above the output.
 	for _, root := range foldersAbove(output) {
 		if what := target.replaces(names.under(root), as); what != "" {
-			return usagef("%s is %s if the workers' data root is %s; write to another file, or give the input's full path",
+			return usagef(
+				"%s is %s if the workers' data root is %s; write to another file, or give the input's full path",
 				objectstore.Name(output), what, objectstore.Name(root))
 		}
 	}

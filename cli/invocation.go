@@ -19,7 +19,9 @@ import (
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// invocation is one run of a command that does work.
+// invocation is one run of a command that does work. app.perform makes it and passes it to the command's work, which
+// has a goroutine of its own. That may still be running when a timeout ends the command, so the mutex guards what
+// both use.
 type invocation struct {
 	*app
 	*options
@@ -46,7 +48,8 @@ func (a *app) perform(ctx context.Context, o *options, work func(context.Context
 	}
 	if o.timeout > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, o.timeout, fmt.Errorf("no answer within the timeout of %v", o.timeout))
+		ctx, cancel = context.WithTimeoutCause(ctx, o.timeout,
+			fmt.Errorf("no answer within the timeout of %v", o.timeout))
 		defer cancel()
 	}
 	in := &invocation{app: a, options: o, files: outputs{ctx: ctx}, warned: map[string]bool{}}
@@ -73,7 +76,7 @@ func (a *app) perform(ctx context.Context, o *options, work func(context.Context
 	return in.files.commit()
 }
 
-// supervise runs work until it ends, ctx ends, or it is over the memory budget.
+// supervise runs work until it ends, ctx ends, or it is over the memory limit.
 func (in *invocation) supervise(ctx context.Context, work func(context.Context, *invocation) error) (err error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)

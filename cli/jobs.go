@@ -116,7 +116,7 @@ func listCommand[T any](a *app, use, short string, fetch func(*cluster.Client, c
 		return table.Flush()
 	})
 	command.Flags().StringVar(&format, "format", "table", "the output `format`: table or json")
-	offer(command, "format", "table", "json")
+	completeFlag(command, "format", "table", "json")
 	return command
 }
 

@@ -1,5 +1,15 @@
 // Package cli is the superstep command line. A main package that calls [Main] gets every command,
 // with its own programs beside the built-in ones.
+//
+// Each command has a file of its name, and those that read a graph all take the same steps:
+//
+//  1. Cobra parses the flags into options (flags.go).
+//  2. app.perform checks them, and sets up the timeout, the memory limit and the statistics (invocation.go).
+//  3. The command turns its flags into the arguments of a named program. The program checks them before any graph is
+//     loaded, and then runs in this process (answer.go) or on a cluster (remote.go).
+//  4. If it has succeeded, the output files get their final names (outputs.go).
+//  5. app.report prints any error, with the right command if another one fits (wrongcommand.go), and picks the exit
+//     status.
 package cli
 
 import (
@@ -66,11 +76,12 @@ func Main(programs ...registry.Program) {
 		signal.Stop(signals)
 		interrupt(errInterrupted)
 	}()
-	a := &app{stdin: os.Stdin, stdout: terminal.Protect(os.Stdout), stderr: terminal.Protect(os.Stderr), environ: os.Environ()}
+	a := &app{stdin: os.Stdin, stdout: terminal.Protect(os.Stdout), stderr: terminal.Protect(os.Stderr),
+		environ: os.Environ()}
 	os.Exit(a.run(ctx, os.Args, programs))
 }
 
-// app is what all commands share.
+// app is what all commands share: the standard streams and the programs of this binary. Main makes the only one.
 type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
@@ -165,7 +176,8 @@ func isClosedPipe(err error) bool {
 	// These are how Windows says it.
 	const brokenPipe, noData = syscall.Errno(109), syscall.Errno(232)
 	_, onOutput := errors.AsType[outputError](err)
-	return onOutput && (errors.Is(err, syscall.EPIPE) || filepath.Separator == '\\' && (errors.Is(err, brokenPipe) || errors.Is(err, noData)))
+	closedOnWindows := filepath.Separator == '\\' && (errors.Is(err, brokenPipe) || errors.Is(err, noData))
+	return onOutput && (errors.Is(err, syscall.EPIPE) || closedOnWindows)
 }
 
 // exactly checks the number of arguments, and names those that are missing.

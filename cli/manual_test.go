@@ -137,7 +137,8 @@ func (r *reader) redirect(args []string) (redirected []string) {
 	for _, arg := range args {
 		redirected = append(redirected, networkAddress.ReplaceAllStringFunc(arg, func(address string) string {
 			if r.addresses[address] == "" {
-				r.t.Fatalf("the page starts no server for %s; if it cannot, put <!-- not run: REASON --> above the block", arg)
+				r.t.Fatalf(
+					"the page starts no server for %s; if it cannot, put <!-- not run: REASON --> above the block", arg)
 			}
 			return r.addresses[address]
 		}))
@@ -157,7 +158,9 @@ func (r *reader) command(args []string) *exec.Cmd {
 	}
 	command := exec.CommandContext(r.t.Context(), "superstep", args...)
 	command.Dir = r.folder
-	environment := slices.DeleteFunc(command.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "SUPERSTEP_") })
+	environment := slices.DeleteFunc(command.Environ(), func(entry string) bool {
+		return strings.HasPrefix(entry, "SUPERSTEP_")
+	})
 	// A killed server cannot remove its temporary files.
 	environment = append(environment, "TMPDIR="+r.folder, "TMP="+r.folder, "GORACE=atexit_sleep_ms=0")
 	command.Env = environment
@@ -171,7 +174,8 @@ func (r *reader) superstep(args []string) (string, error) {
 	case "serve":
 		return "", r.start(append(args, "--listen", freePort), map[string]string{"listen": defaultServeListen})
 	case "master":
-		return "", r.start(append(args, "--listen", freePort, "--gossip", freePort), map[string]string{"listen": defaultListen, "gossip": defaultGossip})
+		return "", r.start(append(args, "--listen", freePort, "--gossip", freePort),
+			map[string]string{"listen": defaultListen, "gossip": defaultGossip})
 	case "worker":
 		// The file of --config names the default port too.
 		return "", r.start(append(args, r.redirect([]string{"--join", defaultGossip})...), nil)

@@ -11,7 +11,8 @@ import (
 )
 
 var (
-	fencedBlock = regexp.MustCompile("(?ms)^(<!-- not run: [^\n]+ -->\n)?```(\\w*)\n(.*?)^```\n(?:```text\n(.*?)^```\n)?")
+	fencedBlock = regexp.MustCompile(
+		"(?ms)^(<!-- not run: [^\n]+ -->\n)?```(\\w*)\n(.*?)^```\n(?:```text\n(.*?)^```\n)?")
 	codeSpan    = regexp.MustCompile("`[^`\n]+`")
 	link        = regexp.MustCompile(`\]\(([^)\s]+)\)`)
 	heading     = regexp.MustCompile(`(?m)^#+ (.+)`)
@@ -111,7 +112,8 @@ func shellCommands(script string) (commands [][]string) {
 				commands = append(commands, shellCommands(m[1])...)
 			}
 			if len(words) > 0 || !assignment.MatchString(token) {
-				words = append(words, quoted.ReplaceAllStringFunc(token, func(s string) string { return s[1 : len(s)-1] }))
+				words = append(words,
+					quoted.ReplaceAllStringFunc(token, func(s string) string { return s[1 : len(s)-1] }))
 			}
 		}
 	}

@@ -34,14 +34,16 @@ func (a *app) matchCommand() *cobra.Command {
 		Args:              graphAndQuery(&file),
 		ValidArgsFunction: graphAt(0),
 		RunE: func(command *cobra.Command, words []string) error {
-			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error { return in.match(ctx, file, count, words) })
+			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
+				return in.match(ctx, file, count, words)
+			})
 		},
 	}
 	f := command.Flags()
 	f.StringVarP(&file, "file", "f", "", "read the query from this `file`")
 	f.BoolVar(&count, "count", false, "print only the number of answers")
 	o.addGraphFlags(command)
-	offerFormats(command, "tsv, csv, jsonl, parquet or json", "tsv")
+	describeFormats(command, "tsv, csv, jsonl, parquet or json", "tsv")
 	return command
 }
 
@@ -52,9 +54,10 @@ func (in *invocation) match(ctx context.Context, file string, count bool, words 
 	}
 	shape, err := rpq.Match{Text: text}.Shape()
 	if err != nil {
-		return mistakeIn(file, err)
+		return queryError(file, err)
 	}
-	q := question{"match", task.Args{"query": {text}, "base": {in.load.Base}, "prefix": in.prefixes}, words[0], rows.NoLimit}
+	args := task.Args{"query": {text}, "base": {in.load.Base}, "prefix": in.prefixes}
+	q := question{"match", args, words[0], rows.NoLimit}
 	switchOn(q.args, map[string]bool{"count": count, "explain": in.explain})
 	if in.sorted && shape.Ordered {
 		return usagef("--sort would undo the query's ORDER BY; use one of them")

@@ -55,7 +55,9 @@ func (a *app) nestCommand() *cobra.Command {
 			case given("members"):
 				work = (*invocation).listMembers
 			}
-			return a.perform(command.Context(), &o.options, func(ctx context.Context, in *invocation) error { return work(in, ctx, &o, words[0]) })
+			return a.perform(command.Context(), &o.options, func(ctx context.Context, in *invocation) error {
+				return work(in, ctx, &o, words[0])
+			})
 		},
 	}
 	f := command.Flags()
@@ -67,7 +69,7 @@ func (a *app) nestCommand() *cobra.Command {
 	f.StringVar(&o.members, "members", "", "list the members of this `vertex` of a nested snapshot")
 	f.StringVar(&o.with, "with", "", "with --members: list those of the edge to this `vertex`")
 	o.addGraphFlags(command)
-	offerFormats(command, "tsv, csv, jsonl, parquet, dot or ssg", "tsv")
+	describeFormats(command, "tsv, csv, jsonl, parquet, dot or ssg", "tsv")
 	return command
 }
 

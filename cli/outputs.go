@@ -14,7 +14,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/text/terminal"
 )
 
-// outputs are the files that a command is writing.
+// outputs are the files that a command is writing. Each is written under a temporary name. app.perform calls commit
+// once the work has succeeded, and abort in any case, so a failed command leaves no half-written file.
 type outputs struct {
 	// ctx ends the uploads to URLs.
 	ctx   context.Context
@@ -79,6 +80,7 @@ func (in *invocation) reserve(name string, as role) error {
 	return in.files.claim(name, destinationOf(name))
 }
 
+// outputFile is an open output. Closing the compressor writes its last bytes, and must come before the commit.
 type outputFile struct {
 	atomicfile.File
 	compressor io.Closer
@@ -89,9 +91,10 @@ type outputError struct{ error }
 
 func (e outputError) Unwrap() error { return e.error }
 
+// resultWriter marks the errors of writing as outputError, by which a closed pipe is told from a broken connection.
 type resultWriter struct {
 	io.Writer
-	// before, if set, runs ahead of each write.
+	// before, if set, runs ahead of each write. On a terminal it clears the progress line.
 	before func()
 }
 

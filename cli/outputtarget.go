@@ -11,7 +11,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/format/load/source"
 )
 
-// outputTarget is the regular file, or else the object, that an output is written to.
+// outputTarget is the regular file, or else the object, that an output is written to. protectInputs makes one
+// for each output, before any work, to find out whether it is also an input.
 type outputTarget struct {
 	info os.FileInfo
 	url  objectstore.URL

@@ -50,12 +50,13 @@ func (a *app) partitionCommand() *cobra.Command {
 		Args:              exactly("GRAPH"),
 		ValidArgsFunction: graphAt(0),
 		RunE: func(command *cobra.Command, words []string) error {
-			args := task.Args{"method": {method}, "weighted": {strconv.FormatBool(weighted)}, "summary": {strconv.FormatBool(summary)}}
+			args := task.Args{"method": {method}, "weighted": {strconv.FormatBool(weighted)},
+				"summary": {strconv.FormatBool(summary)}}
 			if command.Flags().Changed("parts") {
 				args["parts"] = []string{strconv.Itoa(parts)}
 			}
 			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) (err error) {
-				if args["method"][0], err = in.locateMethod(method); err != nil {
+				if args["method"][0], err = in.resolvePartitioner(method); err != nil {
 					return err
 				}
 				q := question{"partition", args, words[0], rows.NoLimit}
@@ -75,8 +76,8 @@ func (a *app) partitionCommand() *cobra.Command {
 	f.BoolVar(&weighted, "weighted", false, "with multilevel: seek the least cross weight, not the fewest cross edges")
 	f.BoolVar(&summary, "summary", false, "print the figures in place of the parts")
 	o.addGraphFlags(command)
-	offer(command, "method", partitioner.Methods...)
-	offerFormats(command, "tsv, csv, jsonl, parquet or ssg", "tsv")
+	completeFlag(command, "method", partitioner.Methods...)
+	describeFormats(command, "tsv, csv, jsonl, parquet or ssg", "tsv")
 	return command
 }
 
@@ -92,8 +93,8 @@ func (in *invocation) explainPartition(q question) error {
 	return explain(out, work.String(), q.graph)
 }
 
-// locateMethod checks a method of partitioning, and returns it as the workers must be told it.
-func (o *options) locateMethod(method string) (string, error) {
+// resolvePartitioner checks a method of partitioning, and returns it as the workers must be told it.
+func (o *options) resolvePartitioner(method string) (string, error) {
 	if objectstore.IsURL(method) {
 		// Asking the store is left to the job, which has the timeout.
 		return method, objectstore.Check(method)
@@ -135,7 +136,7 @@ func (in *invocation) partitionToSnapshot(ctx context.Context, q question) error
 		return err
 	}
 	if in.master != "" {
-		if work, err = in.fetchParts(ctx, q); err != nil {
+		if work, err = in.fetchAssignment(ctx, q); err != nil {
 			return err
 		}
 		if q.graph, err = in.fetchGraph(ctx, q.graph); err != nil {
@@ -152,8 +153,9 @@ func (in *invocation) partitionToSnapshot(ctx context.Context, q question) error
 	return in.runEmbedded(ctx, t, q.graph, &rows.Table{}, func() time.Duration { return 0 })
 }
 
-// fetchParts has the cluster find the parts, and returns the work of reading them from a temporary file.
-func (in *invocation) fetchParts(ctx context.Context, q question) (work builtin.Partitioning, err error) {
+// fetchAssignment has the cluster assign each vertex a partition, and returns the work of reading that from a
+// temporary file.
+func (in *invocation) fetchAssignment(ctx context.Context, q question) (work builtin.Partitioning, err error) {
 	dir, err := in.temporaryDir()
 	if err != nil {
 		return work, err

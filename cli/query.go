@@ -37,12 +37,15 @@ const queryHelp = `Make a graph from a graph, with a select-where query.
 GRAPH is JSON, JSON Lines, XML, an earlier result, or any other graph. Without --root that gets
 a root with an edge to each vertex for each of its labels.`
 
-// The formats that are written from the whole result.
+// These formats need the whole result in this process, while rows stream from the workers.
 const (
 	treeFormat rows.Format = "tree"
 	jsonFormat rows.Format = "json"
 	dotFormat  rows.Format = "dot"
 )
+
+// edgeFormats hold a result as a plain graph of numbered vertices.
+var edgeFormats = []rows.Format{rows.TSV, rows.CSV, rows.JSONL, rows.Parquet, export.Snapshot}
 
 type queryOptions struct {
 	options
@@ -57,7 +60,7 @@ func (a *app) queryCommand() *cobra.Command {
 		Short:      "Make a graph from a graph, with a select-where query",
 		SuggestFor: []string{"select", "unql"},
 		Long:       queryHelp,
-		Example: `  superstep query papers.json 'select {title: $t} where {paper: $p} in $db, year.2010 in $p, {title: $t} in $p'
+		Example: `  superstep query papers.json 'select $t where {paper: $p} in $db, year.2010 in $p, {title: $t} in $p'
   superstep query social.csv --root Ada -f friends.query -o friends.dot`,
 		Args:              graphAndQuery(&o.file),
 		ValidArgsFunction: graphAt(0),
@@ -65,7 +68,9 @@ func (a *app) queryCommand() *cobra.Command {
 			if command.Flags().Changed("root") && o.root == "" {
 				return usagef("--root needs the name of a vertex")
 			}
-			return a.perform(command.Context(), &o.options, func(ctx context.Context, in *invocation) error { return in.query(ctx, &o, words) })
+			return a.perform(command.Context(), &o.options, func(ctx context.Context, in *invocation) error {
+				return in.query(ctx, &o, words)
+			})
 		},
 	}
 	f := command.Flags()
@@ -74,8 +79,8 @@ func (a *app) queryCommand() *cobra.Command {
 	f.BoolVar(&o.minimize, "minimize", false, "merge the vertices of the result that are bisimilar")
 	f.BoolVar(&o.count, "count", false, "print only the number of the result's edges")
 	o.addGraphFlags(command)
-	o.offerStrategies(command, "speculative", "bulk", "suciu", "onepass", "iteracc", "sfa")
-	offerFormats(command, "tree, json, dot, tsv, csv, jsonl, parquet or ssg", "tree")
+	o.describeStrategies(command, "speculative", "bulk", "suciu", "onepass", "iteracc", "sfa")
+	describeFormats(command, "tree, json, dot, tsv, csv, jsonl, parquet or ssg", "tree")
 	return command
 }
 
@@ -86,12 +91,14 @@ func (o *options) resultStyle() (rows.Style, error) {
 	case format == treeFormat || format == jsonFormat || format == dotFormat:
 		return rows.Style{Format: format}, nil
 	case o.format == "" && (!export.HoldsRows("."+ending) && format != export.Snapshot || ending == "ndjson"):
-		return rows.Style{}, usagef("%s: a result cannot be written as .%s; use .tree, .json, .dot, .tsv, .csv, .jsonl, .parquet or .ssg, with .gz or .zst if you like", o.output, ending)
-	case o.format == "" && !slices.Contains([]rows.Format{rows.TSV, rows.CSV, rows.JSONL, rows.Parquet, export.Snapshot}, format) && o.outputParts == "" && !o.detach:
+		return rows.Style{}, usagef("%s: a result cannot be written as .%s; use .tree, .json, .dot, .tsv, .csv, "+
+			".jsonl, .parquet or .ssg, with .gz or .zst if you like", o.output, ending)
+	case o.format == "" && !slices.Contains(edgeFormats, format) && o.outputParts == "" && !o.detach:
 		return rows.Style{Format: treeFormat}, nil
 	case o.format != "" && format != export.Snapshot:
 		if _, err := rows.ParseFormat(o.format); err != nil {
-			return rows.Style{}, usagef("unknown format %q; choose tree, json, dot, tsv, csv, jsonl, parquet or ssg", o.format)
+			return rows.Style{}, usagef("unknown format %q; choose tree, json, dot, tsv, csv, jsonl, parquet or ssg",
+				o.format)
 		}
 	}
 	return o.graphStyle(o.outputParts != "")
@@ -108,12 +115,14 @@ func (in *invocation) query(ctx context.Context, o *queryOptions, words []string
 	}
 	args := task.Args{"query": {text}, "root": {o.root}, "base": {in.load.Base}, "prefix": in.prefixes}
 	o.addStrategy(args)
-	query := swrp.Query{Text: text, Strategy: swrp.Strategy(strings.Join(args["strategy"], "")), Base: in.load.Base, Prefixes: in.namespaces.Prefixes}
+	query := swrp.Query{Text: text, Strategy: swrp.Strategy(strings.Join(args["strategy"], "")), Base: in.load.Base,
+		Prefixes: in.namespaces.Prefixes}
 	if err := query.Check(); err != nil {
-		return mistakeIn(o.file, err)
+		return queryError(o.file, err)
 	}
 	q := question{"query", args, words[0], rows.NoLimit}
-	whole := style.Format == treeFormat || style.Format == jsonFormat || style.Format == dotFormat || style.Format == export.Snapshot
+	whole := style.Format == treeFormat || style.Format == jsonFormat || style.Format == dotFormat ||
+		style.Format == export.Snapshot
 	switch {
 	case o.count && !o.minimize && !in.explain:
 		q.args["count"] = []string{"true"}
@@ -174,7 +183,9 @@ func (w untilDone) Write(p []byte) (int, error) {
 }
 
 // answerWhole collects the result in this process, and writes it.
-func (in *invocation) answerWhole(ctx context.Context, o *queryOptions, q question, out io.Writer, style rows.Style) error {
+func (in *invocation) answerWhole(
+	ctx context.Context, o *queryOptions, q question, out io.Writer, style rows.Style,
+) error {
 	result, err := in.fetchResult(ctx, q)
 	if err != nil {
 		return err
@@ -196,6 +207,7 @@ func (in *invocation) answerWhole(ctx context.Context, o *queryOptions, q questi
 	return in.writeResult(ctx, out, result, style)
 }
 
+// fetchResult runs the query, here or on a cluster, and decodes the edges of its result into a graph.
 func (in *invocation) fetchResult(ctx context.Context, q question) (*uncal.Graph, error) {
 	q.args["packed"] = []string{"true"}
 	plan, err := in.plan(q, rows.Style{Format: rows.TSV})
@@ -235,7 +247,8 @@ func (in *invocation) writeResult(ctx context.Context, out io.Writer, result *un
 	}
 	table := export.NewEdgeTable(out, style, false, true, in.warn)
 	for e := range result.Edges() {
-		if err := table.Edge(strconv.FormatUint(e.Source, 10), e.Label, strconv.FormatUint(e.Target, 10), 1); err != nil {
+		source, target := strconv.FormatUint(e.Source, 10), strconv.FormatUint(e.Target, 10)
+		if err := table.Edge(source, e.Label, target, 1); err != nil {
 			return err
 		}
 	}

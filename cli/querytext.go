@@ -25,6 +25,7 @@ func graphAndQuery(file *string) cobra.PositionalArgs {
 	}
 }
 
+// queryText returns the query from the file of -f if name is one, and otherwise from the command line.
 func (in *invocation) queryText(name string, words []string) (string, error) {
 	if name == "" {
 		return words[1], nil
@@ -48,8 +49,8 @@ func (in *invocation) queryText(name string, words []string) (string, error) {
 	return in.queryFromFile, err
 }
 
-// mistakeIn puts the name of the query's file, if it has one, before the place of an error.
-func mistakeIn(file string, err error) error {
+// queryError puts the name of the query's file, if it has one, before the place of an error.
+func queryError(file string, err error) error {
 	if file != "" && file != "-" {
 		err = fmt.Errorf("%s:%w", file, err)
 	}

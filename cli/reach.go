@@ -21,10 +21,11 @@ func (a *app) reachCommand() *cobra.Command {
 		witness  bool
 	)
 	command := &cobra.Command{
-		Use:               "reach GRAPH PATH --from V --to V",
-		Short:             "Tell whether a walk through matching vertices joins two vertices",
-		Long:              reachHelp,
-		Example:           `  superstep reach routes.csv '(Norway|Iceland)+' --vertices airports.csv --from TOS --to JFK --witness`,
+		Use:   "reach GRAPH PATH --from V --to V",
+		Short: "Tell whether a walk through matching vertices joins two vertices",
+		Long:  reachHelp,
+		Example: `  superstep reach routes.csv '(Norway|Iceland)+' --vertices airports.csv \
+    --from TOS --to JFK --witness`,
 		Args:              exactly("GRAPH", "PATH"),
 		ValidArgsFunction: graphAt(0),
 		RunE: func(command *cobra.Command, words []string) error {
@@ -32,7 +33,8 @@ func (a *app) reachCommand() *cobra.Command {
 				return usagef("reach needs one --from and one --to")
 			}
 			return a.perform(command.Context(), &o, func(ctx context.Context, in *invocation) error {
-				args := task.Args{"path": words[1:], "from": from, "to": to, "prefix": o.prefixes, "base": {o.load.Base}}
+				args := task.Args{"path": words[1:], "from": from, "to": to, "prefix": o.prefixes,
+					"base": {o.load.Base}}
 				switchOn(args, map[string]bool{"witness": witness, "explain": o.explain})
 				o.addStrategy(args)
 				defer in.warnOfWrongCommand(command, words[1])
@@ -45,6 +47,6 @@ func (a *app) reachCommand() *cobra.Command {
 	f.StringArrayVar(&to, "to", nil, "the `vertex` where it ends")
 	f.BoolVar(&witness, "witness", false, "add the vertices of a shortest matching walk")
 	o.addGraphFlags(command)
-	o.offerStrategies(command, "pregel", "dfa", "sfa")
+	o.describeStrategies(command, "pregel", "dfa", "sfa")
 	return command
 }

@@ -28,10 +28,11 @@ func (a *app) routeCommand() *cobra.Command {
 		exact            bool
 	)
 	command := &cobra.Command{
-		Use:               "route GRAPH PATH --from V [--to V]",
-		Short:             "Find the cheapest walk through categories of vertices",
-		Long:              routeHelp,
-		Example:           `  superstep route roads.csv 'fuel (hotel | camp)' --vertices places.csv --from home --to coast`,
+		Use:   "route GRAPH PATH --from V [--to V]",
+		Short: "Find the cheapest walk through categories of vertices",
+		Long:  routeHelp,
+		Example: `  superstep route roads.csv 'fuel (hotel | camp)' --vertices places.csv \
+    --from home --to coast`,
 		Args:              exactly("GRAPH", "PATH"),
 		ValidArgsFunction: graphAt(0),
 		RunE: func(command *cobra.Command, words []string) error {
@@ -43,7 +44,8 @@ func (a *app) routeCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				args := task.Args{"path": words[1:], "from": from, "to": to, "before": before, "prefix": o.prefixes, "base": {o.load.Base}}
+				args := task.Args{"path": words[1:], "from": from, "to": to, "before": before, "prefix": o.prefixes,
+					"base": {o.load.Base}}
 				switchOn(args, map[string]bool{"exact": exact, "explain": o.explain, "itinerary": readable})
 				o.addStrategy(args)
 				defer in.warnOfWrongCommand(command, words[1])
@@ -54,11 +56,12 @@ func (a *app) routeCommand() *cobra.Command {
 	f := command.Flags()
 	f.StringArrayVar(&from, "from", nil, "the `vertex` where the route begins")
 	f.StringArrayVar(&to, "to", nil, "the `vertex` where it ends")
-	f.StringArrayVar(&before, "before", nil, "among parts in any order, keep these categories in the order `A:B`; may be repeated")
+	f.StringArrayVar(&before, "before", nil,
+		"among parts in any order, keep these categories in the order `A:B`; may be repeated")
 	f.BoolVar(&exact, "exact", false, "have every vertex of the walk match the path")
 	o.addGraphFlags(command)
-	o.offerStrategies(command, "dijkstra", "hierarchy")
-	offerFormats(command, "itinerary, json, tsv, csv, jsonl or parquet", "itinerary")
+	o.describeStrategies(command, "dijkstra", "hierarchy")
+	describeFormats(command, "itinerary, json, tsv, csv, jsonl or parquet", "itinerary")
 	return command
 }
 
@@ -78,7 +81,8 @@ func (o *options) routeStyle() (style rows.Style, readable bool, err error) {
 	case format == "itinerary" || notRows != nil && o.format == "" && export.HoldsRows("."+format):
 		return rows.Style{Format: rows.TSV}, true, nil
 	case notRows != nil:
-		return style, false, usagef("a route cannot be written as %q; choose itinerary, json, tsv, csv, jsonl or parquet", format)
+		return style, false, usagef(
+			"a route cannot be written as %q; choose itinerary, json, tsv, csv, jsonl or parquet", format)
 	}
 	style, err = o.rowStyle()
 	return style, false, err

@@ -43,7 +43,8 @@ func (a *app) rpqCommand() *cobra.Command {
 				return usagef("--limit must be 0 or more")
 			}
 			args := task.Args{"path": words[1:], "from": from, "to": to, "prefix": o.prefixes, "base": {o.load.Base}}
-			switchOn(args, map[string]bool{"count": count, "tally": count && limited, "witness": witness, "explain": o.explain})
+			switchOn(args,
+				map[string]bool{"count": count, "tally": count && limited, "witness": witness, "explain": o.explain})
 			if !limited || o.explain {
 				limit = rows.NoLimit
 			}
@@ -61,6 +62,6 @@ func (a *app) rpqCommand() *cobra.Command {
 	f.Int64Var(&limit, "limit", 0, "stop after `N` pairs")
 	f.BoolVar(&witness, "witness", false, "add a shortest matching walk to each pair")
 	o.addGraphFlags(command)
-	o.offerStrategies(command, "pregel", "join", "multiway", "suciu", "onepass", "iteracc")
+	o.describeStrategies(command, "pregel", "join", "multiway", "suciu", "onepass", "iteracc")
 	return command
 }

@@ -26,11 +26,14 @@ func (a *app) runCommand() (*cobra.Command, error) {
 	command := &cobra.Command{
 		Use:   "run PROGRAM GRAPH",
 		Short: "Run a program that gives each vertex a value",
-		Long:  "Run a program that gives a value to each vertex, or to those that it visits.\n\nPrograms:" + describePrograms(a.programs.Analytics),
+		Long: "Run a program that gives a value to each vertex, or to those that it visits.\n\nPrograms:" +
+			describePrograms(a.programs.Analytics),
 		Example: `  superstep run pagerank web.tsv --iterations 20
   superstep run sssp roads.gr --undirected --from 1`,
 		Args: exactly("PROGRAM", "GRAPH"),
-		ValidArgsFunction: func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+		ValidArgsFunction: func(
+			command *cobra.Command, args []string, typed string,
+		) ([]string, cobra.ShellCompDirective) {
 			if len(args) == 0 {
 				return a.programs.Analytics.Names(), cobra.ShellCompDirectiveNoFileComp
 			}
@@ -62,7 +65,8 @@ func (a *app) runCommand() (*cobra.Command, error) {
 	for _, program := range a.programs.Analytics {
 		for _, param := range program.Params {
 			if shared.Flags().Lookup(param.Name) != nil || param.Name == "help" {
-				return nil, fmt.Errorf("the parameter %s of %s has the name of a flag that every command takes", param.Name, program.Name)
+				return nil, fmt.Errorf("the parameter %s of %s has the name of a flag that every command takes",
+					param.Name, program.Name)
 			}
 			if given[param.Name] == nil {
 				given[param.Name] = new(repeated)
@@ -70,7 +74,7 @@ func (a *app) runCommand() (*cobra.Command, error) {
 			}
 		}
 	}
-	offer(command, "direction", "out", "in", "both")
+	completeFlag(command, "direction", "out", "in", "both")
 	o.addGraphFlags(command)
 	return command, nil
 }

@@ -92,9 +92,10 @@ var following = []registry.Program{
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){
 		"superstep": func() {
-			cli.Main(registry.Vertex("degree", "edges", Degree{}), registry.Job("describe", "labels and city", func(args *registry.Args) pregel.Job[*pregel.Values[description]] {
-				return pregel.Single(describe{args.String("mischief", "")})
-			}, registry.Param{Name: "mischief"}))
+			cli.Main(registry.Vertex("degree", "edges", Degree{}), registry.Job("describe", "labels and city",
+				func(args *registry.Args) pregel.Job[*pregel.Values[description]] {
+					return pregel.Single(describe{args.String("mischief", "")})
+				}, registry.Param{Name: "mischief"}))
 		},
 		"following": func() { cli.Main(following...) },
 		"clashing":  func() { cli.Main(registry.Vertex("bfs", "", Degree{})) },

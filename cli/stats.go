@@ -37,7 +37,8 @@ func (s *statistics) add(job cluster.Stats) {
 	s.Engine.GatheredBytes += job.GatheredBytes
 	s.Engine.BroadcastBytes += job.BroadcastBytes
 	for _, p := range job.Phases {
-		s.Engine.Phases = append(s.Engine.Phases, pregel.PhaseStats{Name: p.Name, Duration: seconds(p.Seconds), Supersteps: p.Supersteps, Messages: p.Messages})
+		s.Engine.Phases = append(s.Engine.Phases, pregel.PhaseStats{Name: p.Name, Duration: seconds(p.Seconds),
+			Supersteps: p.Supersteps, Messages: p.Messages})
 	}
 }
 
@@ -49,7 +50,8 @@ func (s *statistics) MarshalJSON() ([]byte, error) {
 		Checkpoints: s.Checkpoints, Recoveries: s.Recoveries, Phases: []cluster.Phase{},
 	}
 	for _, p := range s.Engine.Phases {
-		stats.Phases = append(stats.Phases, cluster.Phase{Name: p.Name, Seconds: p.Duration.Seconds(), Supersteps: p.Supersteps, Messages: p.Messages})
+		stats.Phases = append(stats.Phases,
+			cluster.Phase{Name: p.Name, Seconds: p.Duration.Seconds(), Supersteps: p.Supersteps, Messages: p.Messages})
 	}
 	return json.Marshal(struct {
 		cluster.Stats

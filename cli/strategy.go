@@ -11,13 +11,15 @@ import (
 )
 
 // strategies are accepted by every command. One that has no use for a strategy takes its default.
-var strategies = []string{"auto", "pregel", "join", "multiway", "suciu", "onepass", "iteracc", "dfa", "sfa", "speculative", "bulk", "dijkstra", "hierarchy"}
+var strategies = []string{"auto", "pregel", "join", "multiway", "suciu", "onepass", "iteracc", "dfa", "sfa",
+	"speculative", "bulk", "dijkstra", "hierarchy"}
 
-// offerStrategies names those of a command, apart from auto.
-func (o *options) offerStrategies(command *cobra.Command, own ...string) {
+// describeStrategies sets the help and the completions of --strategy. own are the command's, apart from auto.
+func (o *options) describeStrategies(command *cobra.Command, own ...string) {
 	o.ownStrategies = own
-	offer(command, "strategy", append([]string{"auto"}, own...)...)
-	command.Flags().Lookup("strategy").Usage = "the `strategy` by which the query runs: auto, " + strings.Join(own, ", ")
+	completeFlag(command, "strategy", append([]string{"auto"}, own...)...)
+	flag := command.Flags().Lookup("strategy")
+	flag.Usage = "the `strategy` by which the query runs: auto, " + strings.Join(own, ", ")
 }
 
 // addStrategy passes --strategy on if the command has that strategy, and --memory as its budget.

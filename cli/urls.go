@@ -10,7 +10,8 @@ import (
 
 // checkURLs comes before any other message could repeat a URL with a password in it.
 func (o *options) checkURLs() error {
-	if err := cmp.Or(objectstore.Check(o.output, o.stats, o.metricsFile, o.load.Vertices, o.partitioner), rowdir.CheckPath(o.outputParts)); err != nil {
+	badURL := objectstore.Check(o.output, o.stats, o.metricsFile, o.load.Vertices, o.partitioner)
+	if err := cmp.Or(badURL, rowdir.CheckPath(o.outputParts)); err != nil {
 		return usageError{err}
 	}
 	return nil
