@@ -65,6 +65,10 @@ var exceptions = map[string][]string{
 	"cluster": {"github.com/prometheus"},
 
 	// These make stored graphs, or read what only they have stored.
+	"programs/rpq/nest/builder.go":   {"internal/storage"}, // Collects a nested graph, within the limits of a stored one.
+	"programs/rpq/nest/assemble.go":  {"internal/storage"}, // Lays it out, with its index of members.
+	"programs/rpq/nest/vertices.go":  {"internal/storage"}, // Lays out its vertices.
+	"programs/rpq/nest/find.go":      {"internal/storage"}, // Reads that index.
 	"programs/rpq/route/contract.go": {"internal/storage"}, // A graph with a contraction hierarchy.
 	"programs/rpq/uncal/edges.go":    {"internal/storage"}, // A value of UnCAL as a graph, within a deadline.
 
@@ -72,9 +76,7 @@ var exceptions = map[string][]string{
 
 	"internal/search/bitsearch":   engineInside,
 	"internal/search/partialeval": engineInside,
-	"internal/query/join":         engineInside,
 	"programs/rpq":                engineInside,
-	"programs/rpq/nest":           engineInside,
 	"programs/rpq/reach":          engineInside,
 }
 

@@ -13,14 +13,15 @@ const (
 	rowsPerInsert = 32
 )
 
-// answers is a worker's share of the output in one phase.
+// answers is an executor's share of the output in one phase.
 type answers struct {
 	// found counts the new answers. Unless they are only counted, done has them.
 	found, enough int64
 	done          []uint64
 	projected     []uint64
-	group         rowSet
-	waiting       [shards][]uint64
+	// group has the answers for the value in hand of the first variable, and waiting those for each shard.
+	group   rowSet
+	waiting [shards][]uint64
 }
 
 // shard is a piece of the set of all answers so far.
@@ -29,7 +30,8 @@ type shard struct {
 	rowSet
 }
 
-func (w *worker) answer() bool {
+// answer takes a row that has passed all steps, and drops it if it is a repeat. It always returns true.
+func (w *executor) answer() bool {
 	if w.repeats == noRepeats && w.out.Sink == nil {
 		w.keep(nil, int64(w.row[w.width-1]))
 		return true
@@ -49,22 +51,23 @@ func (w *worker) answer() bool {
 		return true
 	}
 	if owner := int(uint32(hash>>8)) % w.Partitions(); owner != w.Partition() {
-		w.post(len(w.steps), owner)
+		w.send(len(w.steps), owner)
 		return true
 	}
 	waiting := &w.waiting[hash%shards]
 	*waiting = append(*waiting, w.projected...)
-	w.room--
+	w.rowsLeft--
 	if len(*waiting) >= rowsPerInsert*len(w.projected) {
 		w.insert(int(hash % shards))
 	}
 	return true
 }
 
-func (w *worker) keep(row []uint64, weight int64) {
+// keep counts a new answer so many times, and holds it if it is to be written.
+func (w *executor) keep(row []uint64, weight int64) {
 	if w.out.Sink != nil {
 		w.done = append(w.done, row...)
-		w.room--
+		w.rowsLeft--
 	}
 	w.found = saturatingSum(w.found, weight)
 	if w.found >= w.enough {
@@ -72,7 +75,8 @@ func (w *worker) keep(row []uint64, weight int64) {
 	}
 }
 
-func (w *worker) insert(number int) {
+// insert keeps those of the rows that wait for a shard that it does not have.
+func (w *executor) insert(number int) {
 	s := &w.out.seen[number]
 	s.Lock()
 	defer s.Unlock()
@@ -84,7 +88,7 @@ func (w *worker) insert(number int) {
 	w.waiting[number] = w.waiting[number][:0]
 }
 
-func (w *worker) flushShards() {
+func (w *executor) flushShards() {
 	for number := 0; number < shards && w.repeats == byAll; number++ {
 		if len(w.waiting[number]) > 0 {
 			w.insert(number)

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -27,12 +26,12 @@ func (c *conjunction) findCandidates(d *pregel.Driver, paths Paths) (some bool, 
 			if v.admits != nil {
 				ends = slices.DeleteFunc(ends, func(end pregel.Slot) bool { return !v.admits.Has(end) })
 			}
-			v.admits = bitset.New(1 + derived.PartOf(d).Len())
+			v.admits = bitset.New(1 + d.Local().Len())
 			for _, end := range ends {
 				v.admits.Add(end)
 			}
 			v.candidates = slices.AppendSeq(ends[:0], v.admits.All())
-			size, err := derived.Sum(d, "candidates", len(ends))
+			size, err := pregel.AllReduce(d, "candidates", int64(len(ends)), pregel.Sum[int64]())
 			if err != nil || size == 0 {
 				return false, err
 			}

@@ -1,9 +1,21 @@
-// Package join answers unions of conjunctive path queries.
+// Package join answers unions of conjunctive regular path queries. An atom is one pattern of such a query: two
+// variables and the path between them. Each conjunction goes through these steps:
 //
-// A conjunction is first simplified: constants become sets of candidates, and variables that only join
-// two paths disappear into one. The rest is a pipeline that binds one variable after another, depth first.
-// A row of bindings goes on in the partition that has the edges it needs next. Where it needs a path
-// search, it waits until enough others do, and the search then starts from just their vertices.
+//  1. Simplifying (simplify.go) turns constants into sets of candidates, and merges two paths that meet in a variable
+//     that nothing else needs.
+//  2. Planning (order.go, plan.go) puts the atoms in order, by estimates of their sizes.
+//  3. A pipeline (pipeline.go, executor.go) binds one variable after another, depth first.
+//  4. The output (output.go, names.go, sort.go) drops repeats, looks up names and sorts.
+//
+// The pipeline is an index nested-loop join. Where several edges lead to a new variable it intersects their lists,
+// as Generic Join does (Ngo, Ré and Rudra 2013). For the triangle ?a p ?b . ?b q ?c . ?a r ?c it may
+//
+//	scan ?a, extend ?a p ?b, extend ?b q ?c, check ?a r ?c
+//
+// where the last two steps are one intersection. No intermediate result is stored whole.
+//
+// A row of bindings goes on in the partition that has the edges it needs next. Where it needs a path search, it is
+// blocked until enough others are, and the search (search.go) then starts from just their vertices.
 package join
 
 import (
@@ -21,6 +33,9 @@ import (
 // MaxStatesFromAnywhere is the largest automaton that Paths.AllEnds takes.
 const MaxStatesFromAnywhere = 16
 
+// Found takes a result of [Paths.Search].
+type Found = func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot)
+
 // Paths runs path searches as phases of the job.
 type Paths interface {
 	// Ends returns the own vertices that a path leads to from one vertex, or only the goal if there is one.
@@ -29,7 +44,7 @@ type Paths interface {
 	AllEnds(e *pathexpr.Expr) ([]pregel.Slot, error)
 	// Search searches from own vertices, in groups that follow one another in the list. Many threads call
 	// found, with a group's first start, a bit for each of its starts, and an own vertex that these lead to.
-	Search(e *pathexpr.Expr, starts []pregel.Slot, found func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot)) error
+	Search(e *pathexpr.Expr, starts []pregel.Slot, found Found) error
 	// All counts all pairs that a path joins, and hands them to sink unless that is nil.
 	All(e *pathexpr.Expr, sink func(pairs [][2]string) error) (int64, error)
 }
@@ -60,6 +75,7 @@ func (j Job) Run() (int64, error) {
 	return out.finish()
 }
 
+// runBranch adds the answers of one conjunction to the output.
 func (j Job) runBranch(c *conjunction, out *output) error {
 	if c.impossible {
 		return nil
@@ -123,7 +139,7 @@ func (o *output) describe(c *conjunction) (lines []string) {
 	case c.impossible:
 		return []string{"nothing matches, since a vertex is not in the graph"}
 	case o.isOnePath(c):
-		return []string{"one path search: " + c.describe(c.links[0])}
+		return []string{"one path search: " + c.describe(c.atoms[0])}
 	}
 	for _, v := range c.variables {
 		for _, a := range v.anchors {

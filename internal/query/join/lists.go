@@ -28,7 +28,7 @@ func (s *step) hasOneLabel() bool {
 	return s.path.Op == pathexpr.Step && !s.path.Negated && len(s.path.Labels) == 1
 }
 
-func (w *worker) neighbors(i int, v pregel.Slot) []pregel.Slot {
+func (w *executor) neighbors(i int, v pregel.Slot) []pregel.Slot {
 	l := &w.lists[i]
 	if l.of != v+1 {
 		l.of = v + 1
@@ -43,14 +43,14 @@ func (w *worker) neighbors(i int, v pregel.Slot) []pregel.Slot {
 
 // sorted is neighbors without a copy where the graph has them in order. They may then repeat, and last
 // only until the next call.
-func (w *worker) sorted(i int, v pregel.Slot) []pregel.Slot {
+func (w *executor) sorted(i int, v pregel.Slot) []pregel.Slot {
 	if w.steps[i].hasOneLabel() {
 		return w.Neighbors(v, w.edges[i])
 	}
 	return w.neighbors(i, v)
 }
 
-func (w *worker) hasNeighbor(i int, v pregel.Slot, value uint64) bool {
+func (w *executor) hasNeighbor(i int, v pregel.Slot, value uint64) bool {
 	neighbor, found := w.Slot(graph.ID(value))
 	if found {
 		_, found = slices.BinarySearch(w.sorted(i, v), neighbor)
@@ -60,8 +60,9 @@ func (w *worker) hasNeighbor(i int, v pregel.Slot, value uint64) bool {
 
 // intersect returns the ends of an extend, and the step that is next for them. If the checks after it
 // can be done here, it does them all at once, starting from the shortest list.
-func (w *worker) intersect(i int, s *step, v pregel.Slot) (ends []pregel.Slot, next int) {
-	if s.checks == 0 || slices.ContainsFunc(w.steps[i+1:][:s.checks], func(c step) bool { return !w.isOwn(w.row[c.from]) }) {
+func (w *executor) intersect(i int, s *step, v pregel.Slot) (ends []pregel.Slot, next int) {
+	isElsewhere := func(c step) bool { return !w.isOwn(w.row[c.from]) }
+	if s.checks == 0 || slices.ContainsFunc(w.steps[i+1:][:s.checks], isElsewhere) {
 		return w.neighbors(i, v), i + 1
 	}
 	next = i + 1 + s.checks
@@ -86,14 +87,16 @@ func (w *worker) intersect(i int, s *step, v pregel.Slot) (ends []pregel.Slot, n
 	return slices.Compact(ends), next
 }
 
-// keepCommon drops from a short list what a long one lacks. Both ascend.
+// keepCommon drops from a short list what a long one lacks. Both ascend. It merges them, or if one is much longer
+// searches that for each member of the other, so the time follows the shorter up to a logarithm.
 func keepCommon(short, long []pregel.Slot) []pregel.Slot {
 	const worthSkipping = 16
 	kept := 0
 	if len(long) > worthSkipping*len(short) {
 		for _, v := range short {
 			at, found := slices.BinarySearch(long, v)
-			long, short[kept] = long[at:], v
+			long = long[at:]
+			short[kept] = v
 			if found {
 				kept++
 			}

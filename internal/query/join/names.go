@@ -3,13 +3,12 @@ package join
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// naming is the program that spells the rows of a phase. A partition asks once for each foreign name.
-type naming struct {
+// nameLookup is the program that spells the rows of a phase. A partition asks once for each foreign name.
+type nameLookup struct {
 	*output
 	// The partition passes on its rows from first to before last.
 	first, last int64
@@ -17,14 +16,14 @@ type naming struct {
 	foreign     map[uint64]string
 }
 
-// letter asks for names, answers with them, or without ids brings spelled rows to be sorted.
-type letter struct {
+// nameMessage asks for names, answers with them, or without ids brings spelled rows to be sorted.
+type nameMessage struct {
 	From  int
-	IDs   codec.List[uint64]
+	IDs   pregel.List[uint64]
 	Names []string
 }
 
-func (n *naming) Compute(p *pregel.Partition[struct{}, letter], inbox []letter) {
+func (n *nameLookup) Compute(p *pregel.Partition[struct{}, nameMessage], inbox []nameMessage) {
 	p.Halt()
 	answered := false
 	for _, l := range inbox {
@@ -52,7 +51,7 @@ func (n *naming) Compute(p *pregel.Partition[struct{}, letter], inbox []letter) 
 }
 
 // ask cuts the rows into pieces, and reports whether it has had to ask for names.
-func (n *naming) ask(p *pregel.Partition[struct{}, letter]) bool {
+func (n *nameLookup) ask(p *pregel.Partition[struct{}, nameMessage]) bool {
 	const rowsPerBatch = 1024
 	width := int64(max(1, len(n.columns)))
 	skip := n.first
@@ -84,13 +83,13 @@ func (n *naming) ask(p *pregel.Partition[struct{}, letter]) bool {
 	}
 	for owner, ids := range asked {
 		if len(ids) > 0 {
-			p.Send(owner, letter{From: p.Partition(), IDs: ids})
+			p.Send(owner, nameMessage{From: p.Partition(), IDs: ids})
 		}
 	}
 	return len(n.foreign) > 0
 }
 
-func (n *naming) nameOf(t *pregel.Thread, value uint64) string {
+func (n *nameLookup) nameOf(t *pregel.Thread, value uint64) string {
 	switch owner, v := t.Locate(graph.ID(value)); {
 	case owner == t.Partition():
 		return t.Name(v)
@@ -98,14 +97,14 @@ func (n *naming) nameOf(t *pregel.Thread, value uint64) string {
 		return n.foreign[value]
 	case value == unbound:
 		return Unbound
-	case value&aStranger == aStranger:
-		return n.strangers[v]
+	case value&anAbsentName == anAbsentName:
+		return n.absentNames[v]
 	default:
-		return n.catalog.Labels[v].Name
+		return t.EdgeLabelName(v)
 	}
 }
 
-func (n *naming) spell(p *pregel.Partition[struct{}, letter]) {
+func (n *nameLookup) spell(p *pregel.Partition[struct{}, nameMessage]) {
 	room := make([][]string, p.Threads())
 	p.Parallel(len(n.pieces), 1, func(t *pregel.Thread, i, _ int) {
 		cells := room[t.ThreadIndex()][:0]
@@ -116,7 +115,7 @@ func (n *naming) spell(p *pregel.Partition[struct{}, letter]) {
 			cells = append(cells, n.nameOf(t, value))
 		}
 		if n.sorts {
-			p.Send(0, letter{Names: cells})
+			p.Send(0, nameMessage{Names: cells})
 			return
 		}
 		for row := range slices.Chunk(cells, max(1, len(n.columns))) {

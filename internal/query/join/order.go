@@ -12,11 +12,13 @@ import (
 // maxStarts bounds the orders that are compared.
 const maxStarts = 12
 
-// ordering is a plan in the making. It adds the step that leaves the fewest rows, again and again.
+// ordering is a plan in the making. It is greedy join ordering: it adds the step that leaves the fewest rows, again
+// and again. The estimates take atoms to be independent, as in System R (Selinger and others 1979). They come from
+// the counts of the whole graph, so every copy of a job makes the same plan.
 type ordering struct {
 	plan
 	*output
-	// sizes has the estimate for each link, and left those that have no step yet.
+	// sizes has the estimate for each atom, and left those that have no step yet.
 	sizes []stats.Relation
 	left  []int
 	// distinct estimates the values of each bound variable, and is 0 for the others.
@@ -29,7 +31,7 @@ type ordering struct {
 // plan returns the cheapest order for some variables, among the greedy ones from each start.
 func (o *output) plan(c *conjunction, variables []int) (*plan, error) {
 	empty := ordering{plan: plan{conjunction: c}, output: o, rows: 1, distinct: make([]float64, len(c.variables))}
-	for i, l := range c.links {
+	for i, l := range c.atoms {
 		empty.sizes = append(empty.sizes, stats.OfPath(o.Driver, l.path))
 		if slices.Contains(variables, l.from) {
 			empty.left = append(empty.left, i)
@@ -37,7 +39,7 @@ func (o *output) plan(c *conjunction, variables []int) (*plan, error) {
 	}
 	mayRepeat := len(o.Branches) > 1
 	empty.multiplies = o.onlyCounts() && !mayRepeat && !slices.ContainsFunc(variables, func(v int) bool {
-		return !c.variables[v].shown && c.variables[v].at == nil
+		return !c.variables[v].isColumn && c.variables[v].at == nil
 	})
 	starts := slices.DeleteFunc(slices.Clone(variables), func(v int) bool { return !c.variables[v].isVertex })
 	sizes := make([]float64, len(c.variables))
@@ -59,15 +61,15 @@ func (o *output) plan(c *conjunction, variables []int) (*plan, error) {
 			best = &next.plan
 		}
 	}
-	best.addRecalls()
+	best.addDropRecent()
 	return best, nil
 }
 
 func (o *ordering) isBound(v int) bool { return o.distinct[v] > 0 }
 
-// size returns the estimate for a link as seen from one end.
+// size returns the estimate for an atom as seen from one end.
 func (o *ordering) size(i, from int) stats.Relation {
-	if r := o.sizes[i]; o.links[i].from != from {
+	if r := o.sizes[i]; o.atoms[i].from != from {
 		return r.Inverse()
 	}
 	return o.sizes[i]
@@ -76,13 +78,13 @@ func (o *ordering) size(i, from int) stats.Relation {
 // source returns the fewest vertices that a scan of a variable can take, and the path that begins at them.
 func (o *ordering) source(v int) (size float64, begins *pathexpr.Expr) {
 	size = min(o.variables[v].size, float64(o.Driver.NumVertices()))
-	for _, need := range o.variables[v].needs {
+	for _, need := range o.variables[v].required {
 		if from := stats.OfPath(o.Driver, need).From; from < size {
 			size, begins = from, need
 		}
 	}
 	for _, i := range o.uses(v) {
-		if l := o.links[i]; l.path != nil && !l.path.MatchesEmpty() && o.size(i, v).From < size {
+		if l := o.atoms[i]; l.path != nil && !l.path.MatchesEmpty() && o.size(i, v).From < size {
 			size = o.size(i, v).From
 			begins = l.leaving(v).path
 		}
@@ -92,7 +94,8 @@ func (o *ordering) source(v int) (size float64, begins *pathexpr.Expr) {
 
 func (o *ordering) add(s step, factor float64) {
 	o.rows = min(o.rows*factor, math.MaxFloat32)
-	s.rows, s.searches = o.rows, s.kind != scan && s.needsSearch()
+	s.rows = o.rows
+	s.searches = s.kind != scan && s.needsSearch()
 	o.steps = append(o.steps, s)
 }
 
@@ -106,7 +109,7 @@ func (o *ordering) complete(starts []int) {
 			o.add(step{kind: scatter}, 1)
 		}
 		size, begins := o.source(v)
-		o.add(step{kind: scan, link: link{from: v, path: begins}}, size)
+		o.add(step{kind: scan, atom: atom{from: v, path: begins}}, size)
 		o.bind(v, size)
 		for !o.interrupted() && o.extendCheapest() {
 			continue
@@ -120,15 +123,16 @@ func (o *ordering) complete(starts []int) {
 // isLeaf reports whether the values of a variable need only be counted.
 func (o *ordering) isLeaf(v int) bool {
 	uses := o.uses(v)
-	return !o.isBound(v) && len(uses) == 1 && o.links[uses[0]].path != nil && !o.variables[v].isRestricted() && (o.multiplies || !o.variables[v].shown)
+	return !o.isBound(v) && len(uses) == 1 && o.atoms[uses[0]].path != nil && !o.variables[v].isRestricted() &&
+		(o.multiplies || !o.variables[v].isColumn)
 }
 
-// fanOut estimates the rows that a link makes of one.
+// fanOut estimates the rows that an atom makes of one.
 func (o *ordering) fanOut(i, from int) float64 {
 	return o.size(i, from).Pairs / max(o.size(i, from).From, o.distinct[from], 1)
 }
 
-// chance estimates the share of rows that pass a link, if its far end has so many values.
+// chance estimates the share of rows that pass an atom, if its far end has so many values.
 func (o *ordering) chance(i, from int, values float64) float64 {
 	return min(1, o.fanOut(i, from)/max(o.size(i, from).To, values, 1))
 }
@@ -136,16 +140,16 @@ func (o *ordering) chance(i, from int, values float64) float64 {
 // passes estimates the share of some values of a variable that its filter lets through.
 func (o *ordering) passes(v int, values float64) float64 {
 	share := min(1, o.variables[v].size/max(values, 1))
-	for _, need := range o.variables[v].needs {
+	for _, need := range o.variables[v].required {
 		share *= min(1, stats.OfPath(o.Driver, need).From/max(values, 1))
 	}
 	return share
 }
 
-// take removes the links that fit, and calls use on each as seen from its bound end.
-func (o *ordering) take(fits func(l link) bool, use func(i int, l link)) {
+// take removes the atoms that fit, and calls use on each as seen from its bound end.
+func (o *ordering) take(fits func(l atom) bool, use func(i int, l atom)) {
 	o.left = slices.DeleteFunc(o.left, func(i int) bool {
-		l := o.links[i]
+		l := o.atoms[i]
 		// A check looks at the edges of the variable that was bound first, which are in the cache.
 		if !o.isBound(l.from) || o.isBound(l.to) && o.boundAt(l.to) < o.boundAt(l.from) {
 			l = l.reversed()
@@ -166,31 +170,32 @@ func (o *ordering) boundAt(v int) int {
 func (o *ordering) bind(v int, values float64) {
 	binder := len(o.steps) - 1
 	o.distinct[v] = max(values, 1)
-	addCheck := func(i int, l link) { o.add(step{kind: check, link: l}, o.chance(i, l.from, o.distinct[l.to])) }
-	o.take(func(l link) bool { return l.to == v && l.from != v && l.path != nil && !l.needsSearch() }, addCheck)
+	addCheck := func(i int, l atom) { o.add(step{kind: check, atom: l}, o.chance(i, l.from, o.distinct[l.to])) }
+	o.take(func(l atom) bool { return l.to == v && l.from != v && l.path != nil && !l.needsSearch() }, addCheck)
 	if o.steps[binder].kind == extend && !o.steps[binder].searches {
 		o.steps[binder].checks = len(o.steps) - 1 - binder
 	}
 	if variable := o.variables[v]; variable.isRestricted() || variable.isVertex && variable.isLabel {
-		o.add(step{kind: filter, link: link{from: v}}, o.passes(v, values))
+		o.add(step{kind: filter, atom: atom{from: v}}, o.passes(v, values))
 		o.distinct[v] = max(values*o.passes(v, values), 1)
 	}
-	o.take(func(l link) bool { return l.path != nil && !l.needsSearch() && o.isLeaf(l.to) }, o.addTally)
-	o.take(func(l link) bool { return l.path != nil && o.isBound(l.to) }, addCheck)
+	o.take(func(l atom) bool { return l.path != nil && !l.needsSearch() && o.isLeaf(l.to) }, o.addTally)
+	o.take(func(l atom) bool { return l.path != nil && o.isBound(l.to) }, addCheck)
 }
 
-func (o *ordering) addTally(i int, l link) {
+func (o *ordering) addTally(i int, l atom) {
 	o.distinct[l.to] = 1
-	o.add(step{kind: tally, link: l, multiplies: o.variables[l.to].shown}, min(1, o.size(i, l.from).From/o.distinct[l.from]))
+	share := min(1, o.size(i, l.from).From/o.distinct[l.from])
+	o.add(step{kind: tally, atom: l, multiplies: o.variables[l.to].isColumn}, share)
 }
 
-// extendCheapest adds a link with a bound end, and reports whether there was one.
+// extendCheapest adds an atom with a bound end, and reports whether there was one.
 func (o *ordering) extendCheapest() bool {
 	best := -1
 	bestFrom := 0
 	least := math.Inf(1)
 	for _, i := range o.left {
-		for _, ends := range [...][2]int{{o.links[i].from, o.links[i].to}, {o.links[i].to, o.links[i].from}} {
+		for _, ends := range [...][2]int{{o.atoms[i].from, o.atoms[i].to}, {o.atoms[i].to, o.atoms[i].from}} {
 			if !o.isBound(ends[0]) {
 				continue
 			}
@@ -205,9 +210,9 @@ func (o *ordering) extendCheapest() bool {
 		return false
 	}
 	o.left = slices.DeleteFunc(o.left, func(i int) bool { return i == best })
-	switch l, values := o.links[best].leaving(bestFrom), o.size(best, bestFrom).To; {
+	switch l, values := o.atoms[best].leaving(bestFrom), o.size(best, bestFrom).To; {
 	case l.path == nil:
-		s := step{kind: follow, link: l, bindsLabel: !o.isBound(l.label), bindsEnd: !o.isBound(l.to) && l.to != l.label}
+		s := step{kind: follow, atom: l, bindsLabel: !o.isBound(l.label), bindsEnd: !o.isBound(l.to) && l.to != l.label}
 		o.add(s, o.fanOut(best, bestFrom))
 		for _, v := range s.binds() {
 			o.distinct[v] = 1
@@ -218,13 +223,13 @@ func (o *ordering) extendCheapest() bool {
 	case o.isLeaf(l.to):
 		o.addTally(best, l)
 	default:
-		o.add(step{kind: extend, link: l}, o.fanOut(best, bestFrom))
+		o.add(step{kind: extend, atom: l}, o.fanOut(best, bestFrom))
 		o.bind(l.to, values)
 	}
 	return true
 }
 
-// growth estimates the rows that are left of one after a link and the tests that it allows. Making rows
+// growth estimates the rows that are left of one after an atom and the tests that it allows. Making rows
 // only to drop them, and searching, count for something too.
 func (o *ordering) growth(i, from, to int) float64 {
 	const costOfDropped, costOfSearch = 0.05, 2
@@ -234,13 +239,13 @@ func (o *ordering) growth(i, from, to int) float64 {
 	}
 	share := o.passes(to, values)
 	for _, other := range o.left {
-		if l := o.links[other]; other != i && l.from == to && o.isBound(l.to) {
+		if l := o.atoms[other]; other != i && l.from == to && o.isBound(l.to) {
 			share *= o.chance(other, l.to, values)
 		} else if other != i && l.to == to && o.isBound(l.from) {
 			share *= o.chance(other, l.from, values)
 		}
 	}
-	if rows := o.fanOut(i, from) * max(share, costOfDropped); !o.links[i].needsSearch() {
+	if rows := o.fanOut(i, from) * max(share, costOfDropped); !o.atoms[i].needsSearch() {
 		return rows
 	}
 	return costOfSearch * o.fanOut(i, from) * max(share, costOfDropped)

@@ -5,9 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -18,23 +16,23 @@ const Unbound = "\xff"
 // A value is the id of a vertex, or one of these.
 const (
 	notVertex = 1 << 63
-	// aLabel and aStranger come with a number.
-	aLabel    = notVertex
-	aStranger = notVertex | 1<<62
-	unbound   = math.MaxUint64
+	// aLabel and anAbsentName come with a number.
+	aLabel       = notVertex
+	anAbsentName = notVertex | 1<<62
+	unbound      = math.MaxUint64
 )
 
 // output is where the rows of all conjunctions of a query end.
 type output struct {
 	Job
-	catalog *store.Catalog
+	local pregel.LocalGraph
 	// columns has the selected variables, and then any that are only sorted by.
 	columns []sparql.Variable
 	isTest  bool
 	sorts   bool
 	// labelVertices has the vertices that are named like labels, if a variable stands for both.
 	labelVertices map[uint32]graph.ID
-	strangers     []string
+	absentNames   []string
 
 	seen [shards]shard
 	// total counts the answers of all partitions so far, and done has this one's from the last phase.
@@ -50,14 +48,16 @@ func newOutput(j Job) (*output, error) {
 		query.Limit = min(max(query.Limit, -query.Limit), 1)
 	}
 	j.Query = &query
-	o := &output{Job: j, catalog: derived.PartOf(j.Driver).Catalog, columns: slices.Clone(j.Selected), sorts: j.Sink != nil && len(j.Order) > 0}
+	o := &output{Job: j, local: j.Driver.Local(), columns: slices.Clone(j.Selected)}
+	o.sorts = j.Sink != nil && len(j.Order) > 0
 	for _, key := range j.Order {
 		if o.sorts && !slices.Contains(o.columns, key.Variable) {
 			o.columns = append(o.columns, key.Variable)
 		}
 	}
 	if j.Sink != nil {
-		o.stream, o.sorter.output = pregel.NewStream(j.Driver, j.Sink), o
+		o.stream = pregel.NewStream(j.Driver, j.Sink)
+		o.sorter = newSorter(o)
 	}
 	return o, o.findLabelVertices()
 }
@@ -71,10 +71,14 @@ func (o *output) findLabelVertices() error {
 	if !slices.ContainsFunc(patterns, func(p sparql.Pattern) bool { return p.Path == nil && isEnd[p.Predicate] }) {
 		return nil
 	}
-	ids, err := o.Driver.Lookup(o.catalog.LabelNames()...)
+	names := make([]string, o.local.NumEdgeLabels())
+	for label := range names {
+		names[label] = o.local.EdgeLabelName(uint32(label))
+	}
+	ids, err := o.Driver.Lookup(names...)
 	o.labelVertices = map[uint32]graph.ID{}
 	for name, id := range ids {
-		label, _ := o.catalog.Label(name)
+		label, _ := o.local.EdgeLabelNumber(name)
 		o.labelVertices[label] = id
 	}
 	return err
@@ -87,7 +91,7 @@ func (o *output) forTest() *output {
 	j := o.Job
 	j.Query = &sparql.Query{Limit: 1}
 	j.Sink = nil
-	return &output{Job: j, catalog: o.catalog, isTest: true, labelVertices: o.labelVertices}
+	return &output{Job: j, local: o.local, isTest: true, labelVertices: o.labelVertices}
 }
 
 func (o *output) valueOf(label uint32) uint64 {
@@ -99,13 +103,13 @@ func (o *output) valueOf(label uint32) uint64 {
 
 // initial returns the value of a variable before any step.
 func (o *output) initial(v *variable) uint64 {
-	if v.stranger == nil || o.isTest {
+	if v.absentName == nil || o.isTest {
 		return unbound
 	}
-	if label, ok := o.catalog.Label(*v.stranger); ok {
+	if label, ok := o.local.EdgeLabelNumber(*v.absentName); ok {
 		return aLabel | uint64(label)
 	}
-	return aStranger | uint64(slices.Index(o.strangers, *v.stranger))
+	return anAbsentName | uint64(slices.Index(o.absentNames, *v.absentName))
 }
 
 // onlyCounts reports whether answers are counted in bulk, which beats stopping early at a distant limit.
@@ -125,10 +129,10 @@ func (o *output) wanted() int64 {
 // take passes on the answers of a phase, which the partitions have in the given numbers.
 func (o *output) take(found []int64) error {
 	defer func() { o.done = o.done[:0] }()
-	n := naming{output: o}
+	n := nameLookup{output: o}
 	before := o.total
 	for partition, count := range found {
-		if partition == derived.PartOf(o.Driver).Index {
+		if partition == o.local.Partition() {
 			n.last = count
 			if !o.sorts {
 				n.first = min(count, max(0, o.Offset-o.total))
@@ -160,7 +164,9 @@ func (o *output) countsApart(factors [][]int) bool {
 func (o *output) countProduct(c *conjunction, factors [][]int) error {
 	o.total = 1
 	for _, variables := range factors {
-		factor := &output{Job: o.Job, catalog: o.catalog, columns: o.columns, labelVertices: o.labelVertices, strangers: o.strangers}
+		factor := &output{
+			Job: o.Job, local: o.local, columns: o.columns, labelVertices: o.labelVertices, absentNames: o.absentNames,
+		}
 		if err := factor.join(c, variables); err != nil {
 			return err
 		}
@@ -186,12 +192,14 @@ func (o *output) finish() (int64, error) {
 
 // isOnePath reports whether the query asks for just the pairs of one path.
 func (o *output) isOnePath(c *conjunction) bool {
-	if len(o.Branches) > 1 || len(c.links) != 1 || len(o.columns) != 2 || o.sorts || o.Limit != sparql.NoLimit || o.Offset > 0 {
+	hasModifiers := o.sorts || o.Limit != sparql.NoLimit || o.Offset > 0
+	if len(o.Branches) > 1 || len(c.atoms) != 1 || len(o.columns) != 2 || hasModifiers {
 		return false
 	}
-	l := c.links[0]
+	l := c.atoms[0]
 	for number, v := range c.variables {
-		if isEnd := number == l.from || number == l.to; v.shown != isEnd || v.isVertex != isEnd || v.isRestricted() {
+		isEnd := number == l.from || number == l.to
+		if v.isColumn != isEnd || v.isVertex != isEnd || v.isRestricted() {
 			return false
 		}
 	}
@@ -209,6 +217,6 @@ func (o *output) streamPath(c *conjunction) (err error) {
 			return o.Sink(rows)
 		}
 	}
-	o.total, err = o.Paths.All(c.links[0].leaving(int(o.columns[0])).path, sink)
+	o.total, err = o.Paths.All(c.atoms[0].leaving(int(o.columns[0])).path, sink)
 	return err
 }

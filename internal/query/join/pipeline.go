@@ -5,11 +5,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/search/product"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -39,9 +36,10 @@ func (q *queue) pop(words int) (piece []uint64) {
 	at := max(len(chunk)-words, 0)
 	piece = chunk[at:]
 	q.chunks[last] = chunk[:at]
-	q.words = q.words - len(chunk) + at
+	q.words -= len(piece)
 	if at == 0 {
-		q.chunks[last], q.chunks = nil, q.chunks[:last]
+		q.chunks[last] = nil
+		q.chunks = q.chunks[:last]
 	}
 	return piece
 }
@@ -53,21 +51,20 @@ func (q *queue) pop(words int) (piece []uint64) {
 type pipeline struct {
 	*plan
 	out   *output
-	part  *store.Part
 	width int
-	// ready has by step the rows that can go on here, and parked those that wait for a search.
-	ready, parked []queue
-	memos         []*memo
+	// ready has by step the rows that can go on here, and blocked those that wait for a search.
+	ready, blocked []queue
+	memos          []*memo
 	// scanned has the vertices of each scan. Those of the first are taken off as they are done.
-	scanned [][]pregel.Slot
-	workers []*worker
-	// edges has those of each step, and needed those of the needs of each filter.
-	edges  []*pregel.Edges
-	needed [][]*pregel.Edges
+	scanned   [][]pregel.Slot
+	executors []*executor
+	// These have edges by step: of an extend, check or tally, of a follow, and those that a filter requires.
+	edges, followed []*pregel.Edges
+	needed          [][]*pregel.Edges
 
-	// Only the steps from floor on work.
-	floor, quota int
-	mutex        sync.Mutex
+	// Only the steps from firstActive on work.
+	firstActive, quota int
+	mutex              sync.Mutex
 }
 
 // backlog counts the rows of all partitions by step.
@@ -89,20 +86,23 @@ var backlogs = pregel.NewAccumulator(pregel.Combine(func(a, b backlog) backlog {
 	return backlog{addUp(a.Ready, b.Ready), addUp(a.Parked, b.Parked), addUp(a.Found, b.Found)}
 }))
 
-// shipment is rows on their way to a step in another partition.
-type shipment struct {
+// rowMessage is rows on their way to a step in another partition.
+type rowMessage struct {
 	Step int
-	Rows codec.List[uint64]
+	Rows pregel.List[uint64]
 }
 
 func newPipeline(p *plan, out *output) *pipeline {
 	n := len(p.steps) + 1
 	return &pipeline{
-		plan: p, out: out, part: derived.PartOf(out.Driver), width: len(p.variables) + 1,
-		ready: make([]queue, n), parked: make([]queue, n), memos: make([]*memo, n), scanned: make([][]pregel.Slot, n),
+		plan: p, out: out, width: len(p.variables) + 1,
+		ready: make([]queue, n), blocked: make([]queue, n),
+		memos: make([]*memo, n), scanned: make([][]pregel.Slot, n),
 	}
 }
 
+// run alternates between phases that take ready rows further and searches for blocked ones, until no row is left or
+// the output has enough. All copies of the job decide alike, from the same totals.
 func (l *pipeline) run() error {
 	d := l.out.Driver
 	most := cmp.Or(l.out.MaxQuota, maxQuota)
@@ -115,18 +115,18 @@ func (l *pipeline) run() error {
 		if err := l.out.take(b.Found); err != nil || l.out.wanted() == 0 {
 			return err
 		}
-		l.floor = 0
+		l.firstActive = 0
 		searching := -1
 		for i := range b.Ready {
 			if i > 0 && b.Ready[i]+b.Parked[i] >= int64(l.quota*d.Partitions()) {
-				l.floor = i
+				l.firstActive = i
 			}
 			if b.Parked[i] > 0 {
 				searching = i
 			}
 		}
 		switch {
-		case slices.Max(b.Ready[l.floor:]) > 0:
+		case slices.Max(b.Ready[l.firstActive:]) > 0:
 		case searching < 0:
 			return nil
 		default:
@@ -139,7 +139,7 @@ func (l *pipeline) run() error {
 
 func (*pipeline) Globals() []pregel.Global { return []pregel.Global{backlogs} }
 
-func (l *pipeline) Compute(p *pregel.Partition[struct{}, shipment], inbox []shipment) {
+func (l *pipeline) Compute(p *pregel.Partition[struct{}, rowMessage], inbox []rowMessage) {
 	p.Halt()
 	if p.Superstep() > 0 {
 		for _, s := range inbox {
@@ -148,29 +148,29 @@ func (l *pipeline) Compute(p *pregel.Partition[struct{}, shipment], inbox []ship
 		return
 	}
 	l.bindTo(p.Thread)
-	p.Parallel(p.Threads(), 1, func(t *pregel.Thread, i, _ int) { l.workers[i].work(t) })
+	p.Parallel(p.Threads(), 1, func(t *pregel.Thread, i, _ int) { l.executors[i].work(t) })
 	n := len(l.ready)
 	b := backlog{make([]int64, n), make([]int64, n), make([]int64, p.Partitions())}
-	for _, w := range l.workers {
+	for _, w := range l.executors {
 		for at, rows := range w.outbox {
 			if i, partition := at/p.Partitions(), at%p.Partitions(); partition == p.Partition() {
 				l.ready[i].push(rows)
 			} else if len(rows) > 0 {
-				p.Send(partition, shipment{i, rows})
+				p.Send(partition, rowMessage{i, rows})
 				b.Ready[i] += int64(len(rows) / l.width)
 			}
 		}
-		for i, rows := range w.parking {
-			l.parked[i].push(rows)
+		for i, rows := range w.blocking {
+			l.blocked[i].push(rows)
 		}
 		clear(w.outbox)
-		clear(w.parking)
+		clear(w.blocking)
 		b.Found[p.Partition()] = saturatingSum(b.Found[p.Partition()], w.found)
 		l.out.done = append(l.out.done, w.done)
 	}
 	for i := range n {
 		b.Ready[i] += int64(l.ready[i].words / l.width)
-		b.Parked[i] = int64(l.parked[i].words / l.width)
+		b.Parked[i] = int64(l.blocked[i].words / l.width)
 	}
 	b.Ready[0] += int64(len(l.scanned[0]))
 	backlogs.Add(p, b)
@@ -179,27 +179,30 @@ func (l *pipeline) Compute(p *pregel.Partition[struct{}, shipment], inbox []ship
 // bindTo selects the edges, which last for one phase.
 func (l *pipeline) bindTo(t *pregel.Thread) {
 	l.edges = make([]*pregel.Edges, len(l.steps))
+	l.followed = make([]*pregel.Edges, len(l.steps))
 	l.needed = make([][]*pregel.Edges, len(l.steps))
 	for i, s := range l.steps {
 		switch {
-		case s.kind == scan && l.workers == nil:
+		case s.kind == scan && l.executors == nil:
 			l.scanned[i] = l.verticesOf(t, s)
 		case s.kind == filter:
-			for _, need := range l.variables[s.from].needs {
+			for _, need := range l.variables[s.from].required {
 				l.needed[i] = append(l.needed[i], t.Select(selectorOf(need)))
 			}
+		case s.kind == follow:
+			l.followed[i] = t.Select(product.Selector(automaton.Step{Backward: s.backward, Negated: true}))
 		case (s.kind == extend || s.kind == check || s.kind == tally) && !s.searches:
 			l.edges[i] = t.Select(selectorOf(s.path))
 		}
 	}
-	if l.workers != nil {
+	if l.executors != nil {
 		return
 	}
 	for range l.out.Driver.Threads() {
-		l.workers = append(l.workers, newWorker(l, t.Partitions()))
+		l.executors = append(l.executors, newExecutor(l, t.Partitions()))
 	}
 	if len(l.steps) == 0 && t.Partition() == 0 {
-		l.ready[0].push(slices.Clone(l.workers[0].row))
+		l.ready[0].push(slices.Clone(l.executors[0].row))
 	}
 }
 
@@ -223,14 +226,14 @@ func (l *pipeline) verticesOf(t *pregel.Thread, s step) (vertices []pregel.Slot)
 func (l *pipeline) next() (step int, rows []uint64, vertices []pregel.Slot) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	for i := len(l.ready) - 1; i >= l.floor; i-- {
+	for i := len(l.ready) - 1; i >= l.firstActive; i-- {
 		if l.ready[i].words > 0 {
 			return i, l.ready[i].pop(rowsPerPiece * l.width), nil
 		}
 	}
-	if l.floor == 0 {
+	if l.firstActive == 0 {
 		// Pieces shrink towards the end, and a few vertices may be hubs.
-		n := min(len(l.scanned[0]), rowsPerPiece, 1+len(l.scanned[0])/(16*len(l.workers)))
+		n := min(len(l.scanned[0]), rowsPerPiece, 1+len(l.scanned[0])/(16*len(l.executors)))
 		vertices, l.scanned[0] = l.scanned[0][:n], l.scanned[0][n:]
 	}
 	return 0, nil, vertices

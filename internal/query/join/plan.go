@@ -14,31 +14,33 @@ const (
 	// scatter copies a row to every partition, where scan binds a variable to each own candidate.
 	scatter stepKind = iota
 	scan
-	// extend binds the far end of a link, and check tests one whose ends are both bound.
+	// extend binds the far end of an atom, and check tests one whose ends are both bound.
 	extend
 	check
 	// follow is extend or check for an edge whose label is a variable.
 	follow
-	// filter tests the anchors and needs of a variable.
+	// filter tests the anchors and required edges of a variable.
 	filter
-	// tally stands for binding the far end of a link that nothing else needs. It only counts the ways.
+	// tally stands for binding the far end of an atom that nothing else needs. It only counts the ways.
 	tally
-	// recall drops a row if one with the same live variables has passed lately.
-	recall
+	// dropRecent drops a row if one with the same live variables has passed lately.
+	dropRecent
 )
 
+// step is one operator of a pipeline.
 type step struct {
 	kind stepKind
 	// A scan or a filter has its variable in from. A scan takes the vertices at which path can begin,
 	// or else the candidates, or else all.
-	link
-	// searches is set if the link needs a path search.
+	atom
+	// searches is set if the atom needs a path search.
 	searches bool
 	// checks counts the checks that follow an extend, and can be done by intersecting lists.
 	checks int
 	// These say which of its variables a follow binds, and whether a tally multiplies the weight of the row.
 	bindsEnd, bindsLabel, multiplies bool
-	live                             []int
+	// live has, for a dropRecent, the variables that are columns or that later steps read.
+	live []int
 	// rows estimates those that are left after the step.
 	rows float64
 }
@@ -54,6 +56,7 @@ const (
 	byAll
 )
 
+// plan is the steps for the variables of a conjunction that atoms join, or for several such groups.
 type plan struct {
 	*conjunction
 	steps []step
@@ -66,7 +69,7 @@ type plan struct {
 func (p *plan) describe() (lines []string) {
 	for _, s := range p.steps {
 		name := p.variables[s.from].name
-		verb := [...]string{extend: "extend", check: "check", follow: "follow", tally: "tally", recall: ""}[s.kind]
+		verb := [...]string{extend: "extend", check: "check", follow: "follow", tally: "tally", dropRecent: ""}[s.kind]
 		var line string
 		switch s.kind {
 		case scatter:
@@ -77,11 +80,11 @@ func (p *plan) describe() (lines []string) {
 				line += fmt.Sprintf(", where %v can begin", s.path)
 			}
 		case filter:
-			line = "filter " + name + describeNeeds(p.variables[s.from].needs)
-		case recall:
+			line = "filter " + name + describeRequired(p.variables[s.from].required)
+		case dropRecent:
 			line = "drop recent repeats"
 		default:
-			line = verb + " " + p.conjunction.describe(s.link)
+			line = verb + " " + p.conjunction.describe(s.atom)
 			if s.searches {
 				line += ", by searching from the values of " + name
 			}
@@ -89,11 +92,13 @@ func (p *plan) describe() (lines []string) {
 		lines = append(lines, fmt.Sprintf("%s (about %.3g rows)", line, s.rows))
 	}
 	return append(lines, [...]string{
-		noRepeats: "no row repeats", byFirst: "drop the repeats for each value of the first variable", byAll: "drop all repeats",
+		noRepeats: "no row repeats",
+		byFirst:   "drop the repeats for each value of the first variable",
+		byAll:     "drop all repeats",
 	}[p.repeats])
 }
 
-func describeNeeds(needs []*pathexpr.Expr) string {
+func describeRequired(needs []*pathexpr.Expr) string {
 	var text strings.Builder
 	for _, need := range needs {
 		fmt.Fprintf(&text, ", with an edge %v", need)
@@ -108,7 +113,7 @@ func (p *plan) finish(o *output, mayRepeat bool) {
 	hiddenFrom, searches := len(p.steps), false
 	for i, s := range p.steps {
 		for _, v := range s.binds() {
-			if p.variables[v].shown {
+			if p.variables[v].isColumn {
 				p.tail = i + 1
 			} else if p.variables[v].at == nil {
 				hiddenFrom = min(hiddenFrom, i)
@@ -125,16 +130,19 @@ func (p *plan) finish(o *output, mayRepeat bool) {
 		if i >= p.tail {
 			work *= shareOfTail
 		}
-		p.cost, rows = p.cost+float64(work), s.rows
+		p.cost += float64(work)
+		rows = s.rows
 	}
 	// Unless rows wait or travel, a thread takes each to its end.
 	inOrder := o.Driver.Partitions() == 1 && !searches
 	switch {
 	case o.isTest || !mayRepeat && (hiddenFrom == len(p.steps) || inOrder && hiddenFrom >= p.tail):
-	case !mayRepeat && inOrder && p.variables[p.steps[0].from].shown:
-		p.repeats, p.cost = byFirst, p.cost+float64(costByFirst*rows)
+	case !mayRepeat && inOrder && p.variables[p.steps[0].from].isColumn:
+		p.repeats = byFirst
+		p.cost += float64(costByFirst * rows)
 	default:
-		p.repeats, p.cost = byAll, p.cost+float64(costByAll*rows)
+		p.repeats = byAll
+		p.cost += float64(costByAll * rows)
 	}
 }
 
@@ -152,18 +160,21 @@ func (s step) binds() (variables []int) {
 	return variables
 }
 
-// addRecalls puts a recall before each step that multiplies rows after a variable has been used for the last time.
-func (p *plan) addRecalls() {
+// addDropRecent puts a dropRecent before each step that multiplies rows after a variable has been used for the
+// last time.
+func (p *plan) addDropRecent() {
 	var steps []step
 	var live []int
 	tail := 0
 	for i, s := range p.steps {
 		if bound := len(live); len(s.binds()) > 0 && s.kind != scan {
 			live = slices.DeleteFunc(live, func(v int) bool {
-				return !p.variables[v].shown && !slices.ContainsFunc(p.steps[i:], func(s step) bool { return s.reads(v) })
+				isRead := slices.ContainsFunc(p.steps[i:], func(s step) bool { return s.reads(v) })
+				return !p.variables[v].isColumn && !isRead
 			})
 			if len(live) < bound {
-				steps = append(steps, step{kind: recall, link: s.link, live: slices.Clone(live), rows: p.steps[i-1].rows})
+				rows := p.steps[i-1].rows
+				steps = append(steps, step{kind: dropRecent, atom: s.atom, live: slices.Clone(live), rows: rows})
 			}
 		}
 		for _, v := range s.binds() {

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// rowSet is a hash table of rows of one width, with linear probing. A row is kept with its first word
-// changed so that it is never zero.
+// rowSet is a hash table of rows of one width, with linear probing. The rows lie in the table itself, so a lookup
+// is one cache miss. A row is kept with its first word changed so that it is never zero, which marks a free place.
 type rowSet struct {
 	words       []uint64
 	rows, shift int
@@ -40,7 +40,8 @@ func (s *rowSet) add(row []uint64, hash uint64) bool {
 		switch held := s.words[at:][:width]; {
 		case held[0] == 0:
 			copy(held, row)
-			held[0], s.rows = first, s.rows+1
+			held[0] = first
+			s.rows++
 			return true
 		case held[0] == first && slices.Equal(held[1:], row[1:]):
 			return false

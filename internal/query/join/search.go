@@ -4,7 +4,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -17,13 +16,13 @@ const (
 	pairsToRemember = 1 << 23
 )
 
-// memo holds the results of a step's searches from own vertices.
+// memo holds the results of a step's searches from own vertices, so that rows with one start share a search.
 type memo struct {
-	// places has for each vertex its position in results plus one, or 0.
-	places   []uint32
-	searched []pregel.Slot
-	results  []result
-	pairs    int
+	// positions has for each vertex its position in results plus one, or 0.
+	positions []uint32
+	searched  []pregel.Slot
+	results   []result
+	pairs     int
 	// starts is how many the next search takes.
 	starts int
 }
@@ -34,51 +33,54 @@ type result struct {
 	ends []uint64
 }
 
-func (m *memo) has(v pregel.Slot) bool      { return m != nil && m.places[v] != 0 }
-func (m *memo) count(v pregel.Slot) int     { return m.results[m.places[v]-1].count }
-func (m *memo) ends(v pregel.Slot) []uint64 { return m.results[m.places[v]-1].ends }
+func (m *memo) has(v pregel.Slot) bool      { return m != nil && m.positions[v] != 0 }
+func (m *memo) count(v pregel.Slot) int     { return m.results[m.positions[v]-1].count }
+func (m *memo) ends(v pregel.Slot) []uint64 { return m.results[m.positions[v]-1].ends }
 
-// search finds the ends for some of the rows that are parked at a step, and makes those ready.
+// search finds the ends for some of the rows that are blocked at a step, and makes those ready.
 func (l *pipeline) search(i int) error {
 	if l.memos[i] == nil {
-		l.memos[i] = &memo{places: mem.Large[uint32](l.part.Len()), starts: firstStarts}
+		l.memos[i] = &memo{positions: mem.Large[uint32](l.out.local.Len()), starts: firstStarts}
 	}
 	m := l.memos[i]
 	if m.pairs > pairsToRemember {
 		for _, v := range m.searched {
-			m.places[v] = 0
+			m.positions[v] = 0
 		}
 		m.searched = nil
 		m.results = nil
 		m.pairs = 0
 	}
-	d := &delivery{memo: m, kind: l.steps[i].kind, first: len(m.searched), finds: make([]finds, l.out.Driver.Threads()*l.part.Count)}
-	l.unpark(i)
+	partitions := l.out.Driver.Partitions()
+	d := &delivery{memo: m, kind: l.steps[i].kind, first: len(m.searched)}
+	d.finds = make([]finds, l.out.Driver.Threads()*partitions)
+	l.unblock(i)
 	starts := m.searched[d.first:]
 	slices.Sort(starts)
 	for j, v := range starts {
-		m.places[v] = uint32(d.first + j + 1)
+		m.positions[v] = uint32(d.first + j + 1)
 	}
 	m.results = append(m.results, make([]result, len(starts))...)
-	err := l.out.Paths.Search(l.steps[i].path, starts, func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot) {
+	found := func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot) {
 		owner, v := t.Locate(first)
-		f := &d.finds[t.ThreadIndex()*l.part.Count+owner]
+		f := &d.finds[t.ThreadIndex()*partitions+owner]
 		f.add(find{v, starts, uint64(t.ID(end))})
-	})
+	}
+	err := l.out.Paths.Search(l.steps[i].path, starts, found)
 	if err == nil {
 		_, err = pregel.RunPartitions(l.out.Driver, "join", d)
 	}
 	return err
 }
 
-// unpark makes rows ready until they have as many new starts as a search takes.
-func (l *pipeline) unpark(i int) {
-	m, parked := l.memos[i], &l.parked[i]
-	for most := len(m.searched) + m.starts; parked.words > 0 && len(m.searched) < most; {
-		rows := parked.pop((most - len(m.searched)) * l.width)
+// unblock makes rows ready until they have as many new starts as a search takes.
+func (l *pipeline) unblock(i int) {
+	m, blocked := l.memos[i], &l.blocked[i]
+	for most := len(m.searched) + m.starts; blocked.words > 0 && len(m.searched) < most; {
+		rows := blocked.pop((most - len(m.searched)) * l.width)
 		for at := l.steps[i].from; at < len(rows); at += l.width {
-			if v := pregel.Slot(rows[at]); m.places[v] == 0 {
-				m.places[v] = 1
+			if v := pregel.Slot(rows[at]); m.positions[v] == 0 {
+				m.positions[v] = 1
 				m.searched = append(m.searched, v)
 			}
 		}
@@ -94,7 +96,7 @@ type find struct {
 
 // finds holds them in blocks of three words each, which never move.
 type finds struct {
-	blocks []codec.List[uint64]
+	blocks []pregel.List[uint64]
 	_      [64]byte
 }
 
@@ -138,7 +140,7 @@ type delivery struct {
 	finds []finds
 }
 
-func (d *delivery) Compute(p *pregel.Partition[struct{}, codec.List[uint64]], inbox []codec.List[uint64]) {
+func (d *delivery) Compute(p *pregel.Partition[struct{}, pregel.List[uint64]], inbox []pregel.List[uint64]) {
 	if p.Superstep() == 0 {
 		for at, f := range d.finds {
 			for _, block := range f.blocks {
@@ -154,7 +156,7 @@ func (d *delivery) Compute(p *pregel.Partition[struct{}, codec.List[uint64]], in
 				return
 			}
 			for ; len(block) > 0; block = block[3:] {
-				group := d.results[d.places[block[0]]-1:]
+				group := d.results[d.positions[block[0]]-1:]
 				for starts := block[1]; starts != 0; starts &= starts - 1 {
 					visit(&group[bits.TrailingZeros64(starts)], block[2])
 				}
@@ -162,7 +164,10 @@ func (d *delivery) Compute(p *pregel.Partition[struct{}, codec.List[uint64]], in
 		}
 	}
 	pairs, results := 0, d.results[d.first:]
-	each(func(r *result, _ uint64) { r.count, pairs = r.count+1, pairs+1 })
+	each(func(r *result, _ uint64) {
+		r.count++
+		pairs++
+	})
 	if len(results) >= d.starts/2 {
 		d.starts = max(firstStarts, min(8*d.starts, len(results)*pairsPerSearch/(pairs+len(results))))
 	}

@@ -13,23 +13,24 @@ import (
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// conjunction is a graph of variables. The query's come first, and then one for each constant.
+// conjunction is one alternative of a query, as a graph of variables and atoms. The query's variables come first,
+// and then one for each constant. It is impossible if a constant that the graph lacks leaves it no answer.
 type conjunction struct {
 	variables  []*variable
-	links      []link
+	atoms      []atom
 	impossible bool
 }
 
 type variable struct {
 	name string
-	// shown is set for a column of the output, and the other two by the places in which it stands.
-	shown, isVertex, isLabel bool
-	// at is the vertex of a constant, and stranger the name of one that the graph lacks.
-	at       *graph.ID
-	stranger *string
-	// It must be at the end of each anchor, and have an edge of each need.
-	anchors []anchor
-	needs   []*pathexpr.Expr
+	// isColumn is set for a column of the output, and the other two by the positions in which it stands.
+	isColumn, isVertex, isLabel bool
+	// at is the vertex of a constant, and absentName the name of one that the graph lacks.
+	at         *graph.ID
+	absentName *string
+	// It must be at the end of each anchor, and have an edge of each required step.
+	anchors  []anchor
+	required []*pathexpr.Expr
 
 	// size counts the vertices that the anchors leave, and these two have the partition's own.
 	size       float64
@@ -37,6 +38,7 @@ type variable struct {
 	admits     bitset.Set
 }
 
+// anchor is a path that ends at a variable, and is searched once before the join to find its candidates.
 type anchor struct {
 	name string
 	// from is nil if the path may begin anywhere.
@@ -44,8 +46,8 @@ type anchor struct {
 	path *pathexpr.Expr
 }
 
-// link joins two variables by a path or, if that is nil, by an edge whose label is a third.
-type link struct {
+// atom joins two variables by a path or, if that is nil, by an edge whose label is a third.
+type atom struct {
 	from, to, label int
 	path            *pathexpr.Expr
 	// backward is set if the edge leads to from.
@@ -54,7 +56,10 @@ type link struct {
 
 const noLabel = -1
 
-func (l link) reversed() link {
+// finder is the type of [Job.Find].
+type finder = func(sparql.Term) (graph.ID, bool)
+
+func (l atom) reversed() atom {
 	l.from, l.to = l.to, l.from
 	l.backward = !l.backward
 	if l.path != nil {
@@ -63,16 +68,16 @@ func (l link) reversed() link {
 	return l
 }
 
-// leaving returns the link as seen from one of its ends.
-func (l link) leaving(v int) link {
+// leaving returns the atom as seen from one of its ends.
+func (l atom) leaving(v int) atom {
 	if l.from == v {
 		return l
 	}
 	return l.reversed()
 }
 
-// needsSearch reports whether the link is more than one list of edges.
-func (l link) needsSearch() bool {
+// needsSearch reports whether the atom is more than one list of edges.
+func (l atom) needsSearch() bool {
 	if l.path == nil {
 		return false
 	}
@@ -80,7 +85,7 @@ func (l link) needsSearch() bool {
 	return !isStep
 }
 
-func (c *conjunction) describe(l link) string {
+func (c *conjunction) describe(l atom) string {
 	predicate := fmt.Sprint(l.path)
 	if l.path == nil {
 		predicate = c.variables[l.label].name
@@ -91,42 +96,51 @@ func (c *conjunction) describe(l link) string {
 	return c.variables[l.from].name + " " + predicate + " " + c.variables[l.to].name
 }
 
-// uses lists the links in which a variable stands, once for each place.
-func (c *conjunction) uses(v int) (links []int) {
-	for i, l := range c.links {
+// uses lists the atoms in which a variable stands, once for each place.
+func (c *conjunction) uses(v int) (atoms []int) {
+	for i, l := range c.atoms {
 		for _, place := range [...]int{l.from, l.to, l.label} {
 			if place == v {
-				links = append(links, i)
+				atoms = append(atoms, i)
 			}
 		}
 	}
-	return links
+	return atoms
 }
 
-func (v *variable) isRestricted() bool { return v.at != nil || len(v.anchors)+len(v.needs) > 0 }
+func (v *variable) isRestricted() bool { return v.at != nil || len(v.anchors)+len(v.required) > 0 }
 
+// simplify rewrites some patterns until no rule applies. Each rule keeps the answers, and removes a variable that is
+// not a column. With ?a and ?c as the columns:
+//
+//	?a ?l ?c                 ->  ?a _ ?c                   dropLabel
+//	?a p+ ?x . ?a q ?c       ->  ?a q ?c, with an edge p   dropLeaf
+//	?a p ?x . ?x q ?c        ->  ?a p/q ?c                 merge
+//	ann p* ?a . ?a q ?c      ->  ?a q ?c, with an anchor   anchorConstants
 func (o *output) simplify(patterns []sparql.Pattern) *conjunction {
 	c := &conjunction{}
 	for v := range o.Names {
-		shown := slices.Contains(o.columns, sparql.Variable(v))
-		c.variables = append(c.variables, &variable{name: o.Spell(sparql.Variable(v)), shown: shown, size: math.Inf(1)})
+		isColumn := slices.Contains(o.columns, sparql.Variable(v))
+		name := o.Spell(sparql.Variable(v))
+		c.variables = append(c.variables, &variable{name: name, isColumn: isColumn, size: math.Inf(1)})
 	}
-	patterns = c.withoutStrangers(patterns, o.Find)
+	patterns = c.withoutAbsentConstants(patterns, o.Find)
 	for _, v := range c.variables {
-		if v.stranger != nil && !slices.Contains(o.strangers, *v.stranger) {
-			o.strangers = append(o.strangers, *v.stranger)
+		if v.absentName != nil && !slices.Contains(o.absentNames, *v.absentName) {
+			o.absentNames = append(o.absentNames, *v.absentName)
 		}
 	}
 	for _, p := range patterns {
-		l := link{from: c.place(p.Subject, o.Find), to: c.place(p.Object, o.Find), label: noLabel, path: p.Path}
+		l := atom{from: c.place(p.Subject, o.Find), to: c.place(p.Object, o.Find), label: noLabel, path: p.Path}
 		if p.Path == nil {
-			if label := c.variables[p.Predicate]; label.stranger != nil {
-				l.path = pathexpr.Edge(*label.stranger)
+			if label := c.variables[p.Predicate]; label.absentName != nil {
+				l.path = pathexpr.Edge(*label.absentName)
 			} else {
-				l.label, label.isLabel = int(p.Predicate), true
+				l.label = int(p.Predicate)
+				label.isLabel = true
 			}
 		}
-		c.links = append(c.links, l)
+		c.atoms = append(c.atoms, l)
 	}
 	for c.eliminate(c.dropLabel) || c.eliminate(c.dropLeaf) || c.eliminate(c.merge) {
 		continue
@@ -139,10 +153,10 @@ func (o *output) simplify(patterns []sparql.Pattern) *conjunction {
 	return c
 }
 
-// withoutStrangers settles the patterns with a constant that the graph lacks, which only the empty path
+// withoutAbsentConstants settles the patterns with a constant that the graph lacks, which only the empty path
 // joins to itself.
-func (c *conjunction) withoutStrangers(patterns []sparql.Pattern, find func(sparql.Term) (graph.ID, bool)) (rest []sparql.Pattern) {
-	isStranger := func(t sparql.Term) bool {
+func (c *conjunction) withoutAbsentConstants(patterns []sparql.Pattern, find finder) (rest []sparql.Pattern) {
+	isAbsent := func(t sparql.Term) bool {
 		if t.Variable != sparql.Constant {
 			return false
 		}
@@ -150,9 +164,9 @@ func (c *conjunction) withoutStrangers(patterns []sparql.Pattern, find func(spar
 		return !known
 	}
 	for _, p := range patterns {
-		if isStranger(p.Object) {
+		if isAbsent(p.Object) {
 			p.Subject, p.Object = p.Object, p.Subject
-		} else if !isStranger(p.Subject) {
+		} else if !isAbsent(p.Subject) {
 			rest = append(rest, p)
 			continue
 		}
@@ -164,28 +178,30 @@ func (c *conjunction) withoutStrangers(patterns []sparql.Pattern, find func(spar
 			c.impossible = c.impossible || p.Object.Spellings[0] != *name
 		default:
 			v := c.variables[p.Object.Variable]
-			c.impossible, v.stranger = c.impossible || v.stranger != nil && *v.stranger != *name, name
+			c.impossible = c.impossible || v.absentName != nil && *v.absentName != *name
+			v.absentName = name
 		}
 	}
 	return rest
 }
 
 // place returns the variable for a subject or an object.
-func (c *conjunction) place(t sparql.Term, find func(sparql.Term) (graph.ID, bool)) int {
+func (c *conjunction) place(t sparql.Term, find finder) int {
 	if t.Variable == sparql.Constant {
 		id, _ := find(t)
 		c.variables = append(c.variables, &variable{name: t.Spellings[0], isVertex: true, at: &id, size: 1})
 		return len(c.variables) - 1
 	}
 	v := c.variables[t.Variable]
-	v.isVertex, c.impossible = true, c.impossible || v.stranger != nil
+	v.isVertex = true
+	c.impossible = c.impossible || v.absentName != nil
 	return int(t.Variable)
 }
 
 // eliminate tries a rule on each variable that only joins, and reports whether it has changed anything.
 func (c *conjunction) eliminate(rule func(v int, uses []int) bool) (changed bool) {
 	for number, v := range c.variables {
-		if !v.shown && !v.isRestricted() && v.isLabel != v.isVertex && rule(number, c.uses(number)) {
+		if !v.isColumn && !v.isRestricted() && v.isLabel != v.isVertex && rule(number, c.uses(number)) {
 			v.isVertex = false
 			v.isLabel = false
 			changed = true
@@ -194,11 +210,12 @@ func (c *conjunction) eliminate(rule func(v int, uses []int) bool) (changed bool
 	return changed
 }
 
+// dropLabel turns a label that nothing else uses into an edge with any label.
 func (c *conjunction) dropLabel(v int, uses []int) bool {
 	if !c.variables[v].isLabel || len(uses) != 1 {
 		return false
 	}
-	l := &c.links[uses[0]]
+	l := &c.atoms[uses[0]]
 	l.path = pathexpr.Edge()
 	l.label = noLabel
 	return true
@@ -206,46 +223,47 @@ func (c *conjunction) dropLabel(v int, uses []int) bool {
 
 // dropLeaf turns a path that may end anywhere into a test of its start. One that needs a search stays.
 func (c *conjunction) dropLeaf(v int, uses []int) bool {
-	if len(uses) != 1 || c.links[uses[0]].path == nil {
+	if len(uses) != 1 || c.atoms[uses[0]].path == nil {
 		return false
 	}
-	l := c.links[uses[0]].leaving(v).reversed()
+	l := c.atoms[uses[0]].leaving(v).reversed()
 	l.path = l.path.Beginning()
 	if step, ok := l.path.AsStep(); ok {
-		c.variables[l.from].needs = append(c.variables[l.from].needs, step)
+		c.variables[l.from].required = append(c.variables[l.from].required, step)
 	} else if l.path.Op != pathexpr.Empty {
-		c.links[uses[0]] = l
+		c.atoms[uses[0]] = l
 		return false
 	}
-	c.links = slices.Delete(c.links, uses[0], uses[0]+1)
+	c.atoms = slices.Delete(c.atoms, uses[0], uses[0]+1)
 	return true
 }
 
 // merge joins two paths into one. Within a cycle, single steps stay apart, since intersecting them is cheaper.
 func (c *conjunction) merge(v int, uses []int) bool {
-	if len(uses) != 2 || uses[0] == uses[1] || c.links[uses[0]].path == nil || c.links[uses[1]].path == nil {
+	if len(uses) != 2 || uses[0] == uses[1] || c.atoms[uses[0]].path == nil || c.atoms[uses[1]].path == nil {
 		return false
 	}
-	in := c.links[uses[0]].leaving(v).reversed()
-	out := c.links[uses[1]].leaving(v)
-	if in.from == out.to || !in.needsSearch() && !out.needsSearch() && slices.Contains(c.connected(in.from, v), out.to) {
+	in := c.atoms[uses[0]].leaving(v).reversed()
+	out := c.atoms[uses[1]].leaving(v)
+	areSteps := !in.needsSearch() && !out.needsSearch()
+	if in.from == out.to || areSteps && slices.Contains(c.connected(in.from, v), out.to) {
 		return false
 	}
 	whole, ok := in.path.Then(out.path)
 	if ok {
-		c.links[uses[0]] = link{from: in.from, to: out.to, label: noLabel, path: whole}
-		c.links = slices.Delete(c.links, uses[1], uses[1]+1)
+		c.atoms[uses[0]] = atom{from: in.from, to: out.to, label: noLabel, path: whole}
+		c.atoms = slices.Delete(c.atoms, uses[1], uses[1]+1)
 	}
 	return ok
 }
 
-// connected lists the variables that links join to one, without passing another.
+// connected lists the variables that atoms join to one, without passing another.
 func (c *conjunction) connected(first, avoided int) []int {
 	found := []int{first}
 	seen := map[int]bool{first: true, avoided: true, noLabel: true}
 	for i := 0; i < len(found); i++ {
 		for _, use := range c.uses(found[i]) {
-			for _, v := range [...]int{c.links[use].from, c.links[use].to, c.links[use].label} {
+			for _, v := range [...]int{c.atoms[use].from, c.atoms[use].to, c.atoms[use].label} {
 				if !seen[v] {
 					found = append(found, v)
 					seen[v] = true
@@ -261,26 +279,31 @@ func (c *conjunction) connected(first, avoided int) []int {
 func (c *conjunction) anchorClosures() {
 	for number, v := range c.variables {
 		uses := c.uses(number)
-		if v.shown || v.isLabel || len(v.anchors) > 0 || len(v.needs) > 1 || len(uses) != 1 || c.links[uses[0]].path == nil {
+		if v.isColumn || v.isLabel || len(v.anchors) > 0 || len(v.required) > 1 {
 			continue
 		}
-		l := c.links[uses[0]].leaving(number)
-		fits := true
-		if len(v.needs) == 1 {
-			l.path, fits = v.needs[0].Inverse().Then(l.path)
+		if len(uses) != 1 || c.atoms[uses[0]].path == nil {
+			continue
 		}
-		if !fits || l.path.Longest() != pathexpr.Unbounded || len(automaton.Compile(l.path).States) > MaxStatesFromAnywhere {
+		l := c.atoms[uses[0]].leaving(number)
+		fits := true
+		if len(v.required) == 1 {
+			l.path, fits = v.required[0].Inverse().Then(l.path)
+		}
+		if !fits || l.path.Longest() != pathexpr.Unbounded ||
+			len(automaton.Compile(l.path).States) > MaxStatesFromAnywhere {
 			continue
 		}
 		c.variables[l.to].anchors = append(c.variables[l.to].anchors, anchor{name: "[]", path: l.path})
-		c.links = slices.Delete(c.links, uses[0], uses[0]+1)
+		c.atoms = slices.Delete(c.atoms, uses[0], uses[0]+1)
 		v.isVertex = false
-		v.needs = nil
+		v.required = nil
 	}
 }
 
+// anchorConstants turns each path from a constant into an anchor of its other end.
 func (c *conjunction) anchorConstants() {
-	c.links = slices.DeleteFunc(c.links, func(l link) bool {
+	c.atoms = slices.DeleteFunc(c.atoms, func(l atom) bool {
 		if c.variables[l.from].at == nil {
 			l = l.reversed()
 		}
@@ -311,7 +334,7 @@ func (c *conjunction) components() (tests, factors [][]int) {
 		for _, member := range group {
 			placed[member] = true
 		}
-		if slices.ContainsFunc(group, func(v int) bool { return c.variables[v].shown }) {
+		if slices.ContainsFunc(group, func(v int) bool { return c.variables[v].isColumn }) {
 			factors = append(factors, group)
 		} else {
 			tests = append(tests, group)

@@ -14,6 +14,17 @@ import (
 type sorter struct {
 	*output
 	rows []sortedRow
+	// isRDF is set if names are RDF terms. compareIntegers is nil unless the names of all vertices are integers.
+	isRDF           bool
+	compareIntegers func(a, b string) int
+}
+
+func newSorter(o *output) sorter {
+	s := sorter{output: o, isRDF: o.Driver.IsRDF()}
+	if o.Driver.IntegerNames() {
+		s.compareIntegers = o.Driver.CompareNames
+	}
+	return s
 }
 
 type sortedRow struct {
@@ -25,7 +36,7 @@ func (s *sorter) keyOf(name string) sortKey {
 	if name == Unbound {
 		return sortKey{}
 	}
-	if !s.catalog.RDF {
+	if !s.isRDF {
 		return sortKey{rank: textRank, text: name}
 	}
 	return keyOfTerm(name)
@@ -69,12 +80,12 @@ func (s *sorter) compare(a, b sortedRow) int {
 
 // compareTexts is the order of names. Labels need not be integers where all vertices are, and then follow those.
 func (s *sorter) compareTexts(a, b string) int {
-	if s.catalog.TextNames {
+	if s.compareIntegers == nil {
 		return strings.Compare(a, b)
 	}
 	switch {
 	case isInteger(a) && isInteger(b):
-		return s.catalog.CompareNames(a, b)
+		return s.compareIntegers(a, b)
 	case isInteger(a):
 		return -1
 	case isInteger(b):
@@ -100,7 +111,8 @@ func (s *sorter) sort() {
 				return true
 			}
 			key := fmt.Sprintf("%q", row.cells[:len(s.Selected)])
-			repeats, seen[key] = seen[key], true
+			repeats = seen[key]
+			seen[key] = true
 			return repeats
 		})
 	}

@@ -10,9 +10,8 @@ import (
 )
 
 // expectOrder takes groups of equal names, in rising order.
-func expectOrder(t *testing.T, catalog *store.Catalog, groups [][]string) {
+func expectOrder(t *testing.T, s sorter, groups [][]string) {
 	t.Helper()
-	s := sorter{output: &output{catalog: catalog}}
 	for i, these := range groups {
 		for j, those := range groups {
 			for _, a := range these {
@@ -56,11 +55,10 @@ func TestLiteralsAreOrderedByValue(t *testing.T) {
 		}
 		groups = append(groups, group)
 	}
-	catalog := &store.Catalog{TextNames: true}
-	catalog.RDF = true
-	expectOrder(t, catalog, groups)
+	s := sorter{isRDF: true}
+	expectOrder(t, s, groups)
 }
 
 func TestLabelsFollowIntegerNames(t *testing.T) {
-	expectOrder(t, &store.Catalog{}, [][]string{{Unbound}, {"-3"}, {"9"}, {"10"}, {""}, {"+-1"}, {"-"}, {"1a"}, {"p"}})
+	expectOrder(t, sorter{compareIntegers: new(store.Catalog).CompareNames}, [][]string{{Unbound}, {"-3"}, {"9"}, {"10"}, {""}, {"+-1"}, {"-"}, {"1a"}, {"p"}})
 }

@@ -34,7 +34,8 @@ var (
 		nonPositiveInteger negativeInteger unsignedLong unsignedInt unsignedShort unsignedByte`)
 	booleans = map[string]float64{"false": 0, "0": 0, "true": 1, "1": 1}
 	// The time package takes neither a year beyond four digits nor one with a sign.
-	dateTime = regexp.MustCompile(`^(-?\d{4,11})-(\d\d)-(\d\d)(?:T(\d\d):(\d\d):(\d\d)(\.\d+)?)?(?:Z|([+-])(\d\d):(\d\d))?$`)
+	dateTime = regexp.MustCompile(`^(-?\d{4,11})-(\d\d)-(\d\d)(?:T(\d\d):(\d\d):(\d\d)(\.\d+)?)?` +
+		`(?:Z|([+-])(\d\d):(\d\d))?$`)
 )
 
 func (k *sortKey) compareValues(other *sortKey) int {

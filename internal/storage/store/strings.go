@@ -27,6 +27,21 @@ func (s *Strings) At(i uint32) string {
 	return mem.String(s.Text[start:s.Ends[i]])
 }
 
+// Prefetch starts to load the strings at some positions, and ignores those beyond the end.
+func (s *Strings) Prefetch(positions []uint32) {
+	// All ends are loaded before any text, so that no load waits for the one before.
+	for _, i := range positions {
+		if int(i) < len(s.Ends) {
+			mem.Prefetch(&s.Ends[i])
+		}
+	}
+	for _, i := range positions {
+		if int(i) < len(s.Ends) && s.Ends[i] > 0 {
+			mem.Prefetch(&s.Text[s.Ends[i]-1])
+		}
+	}
+}
+
 // Append adds a string at the end.
 func (s *Strings) Append(text string) {
 	s.Text = append(s.Text, text...)

@@ -16,8 +16,9 @@ import (
 var errTooLarge = fmt.Errorf("the nested graph is over the limit of %d vertices, %d edges or %d edge labels",
 	store.MaxVertices, int64(store.MaxEdges), store.MaxLabels)
 
-// assembly lays out what a builder has collected. It orders everything by name, so the graph is the
-// same to the byte however the work was shared.
+// assembly lays out what a builder has collected, as a stored graph with an index of members. The operand is the
+// graph that was nested. It orders everything by name, so the graph is the same to the byte however the work
+// was shared.
 type assembly struct {
 	*Builder
 	ctx   context.Context
@@ -41,7 +42,8 @@ func (b *Builder) Build(ctx context.Context) (*graph.Graph, error) {
 	case len(b.nodes) > store.MaxVertices:
 		return nil, errTooLarge
 	}
-	a := &assembly{Builder: b, ctx: ctx, index: &store.Nesting{Backward: []uint32{b.backward}}, result: new(spill.Space)}
+	a := &assembly{Builder: b, ctx: ctx, result: new(spill.Space)}
+	a.index = &store.Nesting{Backward: []uint32{b.backward}}
 	a.part = &store.Part{Count: 1, Nesting: a.index, Release: a.result.Free}
 	vertices, inOperand := a.layOutVertices()
 	a.layOutLinks(vertices, inOperand)
@@ -77,7 +79,7 @@ func (a *assembly) byName(names []string) []uint32 {
 
 // layOutVertices returns the nodes in the order of their slots, and each node's slot in the operand.
 func (a *assembly) layOutVertices() (vertices, inOperand []uint32) {
-	var nested, operand register
+	var nested, operand vertexTable
 	a.slots = make([]uint32, len(a.nodes))
 	inOperand = make([]uint32, len(a.nodes))
 	for _, number := range a.byName(a.names.names) {
@@ -87,7 +89,8 @@ func (a *assembly) layOutVertices() (vertices, inOperand []uint32) {
 		}
 		// A member is a vertex too if an edge that was kept ends at it.
 		if node.nested != nil || node.hasEdges {
-			a.slots[number] = nested.add(*cmp.Or(node.nested, node.operand, &card{name: a.names.names[number]}))
+			bare := &vertexData{name: a.names.names[number]}
+			a.slots[number] = nested.add(*cmp.Or(node.nested, node.operand, bare))
 			vertices = append(vertices, number)
 		}
 	}
@@ -122,12 +125,17 @@ func (a *assembly) layOutLinks(vertices, inOperand []uint32) {
 		}
 		slices.SortFunc(order, func(i, j uint32) int {
 			x, y := a.links[i], a.links[j]
-			return cmp.Or(cmp.Compare(inOperand[x.member], inOperand[y.member]), cmp.Compare(labels[x.label], labels[y.label]), cmp.Compare(x.weight, y.weight))
+			return cmp.Or(
+				cmp.Compare(inOperand[x.member], inOperand[y.member]),
+				cmp.Compare(labels[x.label], labels[y.label]),
+				cmp.Compare(x.weight, y.weight))
 		})
 		for _, i := range order {
 			link := a.links[i]
 			a.positions[i] = uint32(len(index.Links))
-			index.Links = append(index.Links, store.Link{Container: inOperand[number], Member: inOperand[link.member], Label: labels[link.label]})
+			index.Links = append(index.Links, store.Link{
+				Container: inOperand[number], Member: inOperand[link.member], Label: labels[link.label],
+			})
 			index.Weights = append(index.Weights, link.weight)
 		}
 		index.VertexStart = append(index.VertexStart, uint32(len(index.Links)))
@@ -135,7 +143,7 @@ func (a *assembly) layOutLinks(vertices, inOperand []uint32) {
 }
 
 func (a *assembly) layOutOut() (err error) {
-	// Until layOutHeld, it has the address of each edge in the spool.
+	// Until layOutHeld, it has the address of each edge in the edgeLog.
 	if a.index.EdgeStart, err = spill.Make[uint64](a.result, a.edges+1); err != nil {
 		return err
 	}
@@ -159,13 +167,13 @@ func (a *assembly) layOutSide(side *store.Adjacency, near, far int, addresses []
 		return err
 	}
 	next := make([]uint32, a.part.Len()+2)
-	for _, e := range a.spooledEdges() {
+	for _, e := range a.loggedEdges() {
 		next[a.slots[e[near]]+2]++
 	}
 	for i := 2; i < len(next); i++ {
 		next[i] += next[i-1]
 	}
-	for address, e := range a.spooledEdges() {
+	for address, e := range a.loggedEdges() {
 		at := &next[a.slots[e[near]]+1]
 		side.Neighbors[*at] = a.slots[e[far]]
 		labels[*at] = a.ranks[e[labelWord]]
@@ -212,7 +220,7 @@ func (a *assembly) sortSide(side *store.Adjacency, labels []uint32, addresses []
 				return cmp.Compare(x.weight, y.weight)
 			}
 			// A kept edge may look just like a nested one.
-			return cmp.Compare(a.spooledAt(x.address)[linksWord], a.spooledAt(y.address)[linksWord])
+			return cmp.Compare(a.loggedAt(x.address)[linksWord], a.loggedAt(y.address)[linksWord])
 		})
 		for i, e := range edges {
 			at := int(side.Start[v]) + i
@@ -237,7 +245,7 @@ func (a *assembly) layOutHeld() (err error) {
 		if at%lastBlock == 0 && a.interrupted() {
 			return context.Cause(a.ctx)
 		}
-		e := a.spooledAt(address)
+		e := a.loggedAt(address)
 		first := len(held)
 		for i, ordinal := range e[headWords : headWords+int(e[linksWord])] {
 			end := &a.nodes[e[targetWord]]

@@ -9,7 +9,10 @@ import (
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
-// The blocks of the spool grow from the first size to the last, in words.
+// maxLinks is the most links that one process or one nested graph holds.
+const maxLinks = store.MaxEdges
+
+// The blocks of the edgeLog grow from the first size to the last, in words.
 const firstBlock, lastBlock = 1 << 10, 1 << 23
 
 // Builder makes a nested graph of packed batches, which may be cut anywhere and come in any order.
@@ -26,8 +29,8 @@ type Builder struct {
 	linkLabels, edgeLabels numbering
 	backward               uint32
 
-	// spool has the edges, which may be far more than fit in memory. No edge lies across two blocks.
-	spool       [][]uint32
+	// edgeLog has the edges, which may be far more than fit in memory. No edge lies across two blocks.
+	edgeLog     [][]uint32
 	space       spill.Space
 	labelCounts []store.LabelCounts
 	edges, held int64
@@ -37,7 +40,7 @@ type Builder struct {
 // draftNode is a vertex of the nested graph, of the graph that was nested, or of both.
 type draftNode struct {
 	// operand is set for an end of a link, and nested if there was a record of the vertex.
-	operand, nested *card
+	operand, nested *vertexData
 	// The links of a container are those from first on.
 	first, links uint32
 	hasEdges     bool
@@ -48,8 +51,8 @@ type draftLink struct {
 	weight        float64
 }
 
-// spooled is an edge in the spool: these words, and then the references to its links.
-type spooled []uint32
+// loggedEdge is an edge in the edgeLog: these words, and then the references to its links.
+type loggedEdge []uint32
 
 const (
 	sourceWord = iota
@@ -63,7 +66,7 @@ const (
 	headWords
 )
 
-func (e spooled) weight() float64 {
+func (e loggedEdge) weight() float64 {
 	return math.Float64frombits(uint64(e[weightWord]) | uint64(e[weightWord+1])<<32)
 }
 
@@ -117,30 +120,30 @@ func (b *Builder) number(name string) uint32 {
 }
 
 // addOperand returns the number of the end of a link.
-func (b *Builder) addOperand(c card) uint32 {
+func (b *Builder) addOperand(c vertexData) uint32 {
 	number := b.number(c.name)
 	if node := &b.nodes[number]; node.operand == nil {
-		node.operand = &card{b.names.names[number], c.labels, c.properties}
+		node.operand = &vertexData{b.names.names[number], c.labels, c.properties}
 	}
 	return number
 }
 
 func (b *Builder) addVertex(r *reader) error {
-	nested := r.card()
+	nested := r.vertexData()
 	links := r.count()
 	number := b.number(nested.name)
 	first := len(b.links)
 	nested.name = b.names.names[number]
-	if b.nodes[number].nested != nil || links > 0 && b.addOperand(r.card()) != number {
+	if b.nodes[number].nested != nil || links > 0 && b.addOperand(r.vertexData()) != number {
 		return errMalformed
 	}
 	if links > 0 {
 		b.backward = uint32(min(r.number(), 1))
 	}
 	for i := 0; i < links && r.err == nil; i++ {
-		b.links = append(b.links, draftLink{b.addOperand(r.card()), b.linkLabels.number(r.text()), r.weight()})
+		b.links = append(b.links, draftLink{b.addOperand(r.vertexData()), b.linkLabels.number(r.text()), r.weight()})
 	}
-	if int64(len(b.links)) > store.MaxEdges {
+	if int64(len(b.links)) > maxLinks {
 		return errTooManyLinks
 	}
 	node := &b.nodes[number]
@@ -165,41 +168,43 @@ func (b *Builder) addEdge(r *reader) error {
 			}
 		}
 	}
-	words[linksWord], b.references = uint32(len(words)-headWords), words
+	words[linksWord] = uint32(len(words) - headWords)
+	b.references = words
 	if int(label) == len(b.labelCounts) {
 		b.labelCounts = append(b.labelCounts, store.LabelCounts{Name: b.edgeLabels.names[label]})
 	}
 	b.labelCounts[label].Edges++
 	b.nodes[source].hasEdges, b.nodes[target].hasEdges = true, true
-	b.edges, b.held = b.edges+1, b.held+int64(words[linksWord])
+	b.edges++
+	b.held += int64(words[linksWord])
 	if b.edges > store.MaxEdges || len(b.labelCounts) > store.MaxLabels {
 		return errTooLarge
 	}
-	return b.spoolEdge(words)
+	return b.logEdge(words)
 }
 
-func (b *Builder) spoolEdge(words []uint32) error {
-	last := len(b.spool) - 1
-	if last < 0 || len(b.spool[last])+len(words) > cap(b.spool[last]) {
+func (b *Builder) logEdge(words []uint32) error {
+	last := len(b.edgeLog) - 1
+	if last < 0 || len(b.edgeLog[last])+len(words) > cap(b.edgeLog[last]) {
 		size := firstBlock
 		if last >= 0 {
-			size = min(2*cap(b.spool[last]), lastBlock)
+			size = min(2*cap(b.edgeLog[last]), lastBlock)
 		}
 		block, err := spill.Make[uint32](&b.space, int64(max(size, len(words))))
 		if err != nil {
 			return err
 		}
-		b.spool = append(b.spool, block[:0])
+		b.edgeLog = append(b.edgeLog, block[:0])
 		last++
 	}
-	b.spool[last] = append(b.spool[last], words...)
+	b.edgeLog[last] = append(b.edgeLog[last], words...)
 	return nil
 }
 
-// spooledEdges yields each edge with its address, which spooledAt takes.
-func (b *Builder) spooledEdges() iter.Seq2[uint64, spooled] {
-	return func(yield func(uint64, spooled) bool) {
-		for i, block := range b.spool {
+// loggedEdges yields each edge with its address, which loggedAt takes.
+func (b *Builder) loggedEdges() iter.Seq2[uint64, loggedEdge] {
+	return func(yield func(uint64, loggedEdge) bool) {
+		for i, block := range b.edgeLog {
 			for at := 0; at < len(block); at += headWords + int(block[at+linksWord]) {
 				if !yield(uint64(i)<<32|uint64(at), block[at:]) {
 					return
@@ -209,4 +214,6 @@ func (b *Builder) spooledEdges() iter.Seq2[uint64, spooled] {
 	}
 }
 
-func (b *Builder) spooledAt(address uint64) spooled { return b.spool[address>>32][uint32(address):] }
+func (b *Builder) loggedAt(address uint64) loggedEdge {
+	return b.edgeLog[address>>32][uint32(address):]
+}

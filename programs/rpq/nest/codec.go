@@ -10,6 +10,10 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
+// Records are sequences of varints, texts with their lengths, and weights of eight bytes. They are not in the
+// engine's encoding, because a Builder must take them cut at any byte, and because a master keeps them as the
+// output of a job.
+
 var errMalformed = errors.New("the packed form of a nested graph is malformed")
 
 func appendNumber[T int | uint32 | uint64](b []byte, n T) []byte {
@@ -22,7 +26,7 @@ func appendWeight(b []byte, weight float64) []byte {
 	return binary.LittleEndian.AppendUint64(b, math.Float64bits(weight))
 }
 
-func appendCard(b []byte, c card) []byte {
+func appendVertexData(b []byte, c vertexData) []byte {
 	b = appendNumber(appendText(b, c.name), len(c.labels))
 	for _, label := range c.labels {
 		b = appendText(b, label)
@@ -34,13 +38,16 @@ func appendCard(b []byte, c card) []byte {
 	return b
 }
 
-// reader undoes those. After an error it is empty and returns zeros.
+// reader reads what the append functions have written. After an error it is empty and returns zeros.
 type reader struct {
 	rest []byte
 	err  error
 }
 
-func (r *reader) fail() { r.rest, r.err = nil, errMalformed }
+func (r *reader) fail() {
+	r.rest = nil
+	r.err = errMalformed
+}
 
 func (r *reader) number() uint64 {
 	n, width := binary.Uvarint(r.rest)
@@ -85,10 +92,10 @@ func (r *reader) weight() float64 {
 
 func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
-// card leaves out the empty and repeated labels, and the empty values, that a user's function may give.
+// vertexData leaves out the empty and repeated labels, and the empty values, that a user's function may give.
 // Its name is a view of the input.
-func (r *reader) card() card {
-	c := card{name: r.text()}
+func (r *reader) vertexData() vertexData {
+	c := vertexData{name: r.text()}
 	for range r.count() {
 		if label := r.text(); label != "" {
 			c.labels = append(c.labels, strings.Clone(label))
@@ -98,10 +105,7 @@ func (r *reader) card() card {
 	c.labels = slices.Compact(c.labels)
 	for range r.count() {
 		if name, value := r.text(), r.text(); value != "" {
-			if c.properties == nil {
-				c.properties = map[string]string{}
-			}
-			c.properties[strings.Clone(name)] = strings.Clone(value)
+			c.properties = withProperty(c.properties, strings.Clone(name), strings.Clone(value))
 		}
 	}
 	return c

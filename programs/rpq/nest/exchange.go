@@ -4,51 +4,52 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 // messageSize is about the most bytes in a message.
 const messageSize = 32 << 10
 
-// border is what a partition knows of the others.
-type border struct {
-	// ghosts has the number of each ghost that has been introduced.
+// exchangeState is what a partition knows of the others. A remote vertex is one of theirs that they have described.
+type exchangeState struct {
+	// ghosts has the number of each ghost that has been described.
 	ghosts []uint32
-	// The audience of a member is the partitions that need its links. Those of all ends of links
-	// follow each other, each up to audienceEnds[end].
-	audiences    []uint32
-	audienceEnds []int
-	// visitorIDs has the id of each visitor that has been introduced.
-	visitorIDs []graph.ID
-	// ordinals has the place of each adopted link among those of its container.
+	// The subscribers of a member are the partitions that need its links. Those of all ends of links
+	// follow each other, each up to subscriberEnds[end].
+	subscribers    []uint32
+	subscriberEnds []int
+	// remoteIDs has the id of each remote member.
+	remoteIDs []graph.ID
+	// ordinals has the position of each received link among those of its container.
 	ordinals []uint32
 }
 
+func (n *nesting) numGhosts() int { return max(0, n.local.Slots()-int(n.local.FirstGhost())) }
+
 // numberOf returns the number of the end of a link that is in a slot.
 func (n *nesting) numberOf(slot uint32) uint32 {
-	if int(slot) < n.part.Len() {
+	if int(slot) < n.local.Len() {
 		return slot
 	}
-	return n.ghosts[slot-n.part.GhostBase()]
+	return n.ghosts[slot-n.local.FirstGhost()]
 }
 
-func (b *border) audience(member uint32) []uint32 {
+func (b *exchangeState) subscribersOf(member uint32) []uint32 {
 	if member == 0 {
-		return b.audiences[:b.audienceEnds[0]]
+		return b.subscribers[:b.subscriberEnds[0]]
 	}
-	return b.audiences[b.audienceEnds[member-1]:b.audienceEnds[member]]
+	return b.subscribers[b.subscriberEnds[member-1]:b.subscriberEnds[member]]
 }
 
-// post collects whole records for each peer, and sends them in messages of a fair size.
-type post struct {
+// outbox collects whole records for each peer, and sends them in messages of a fair size.
+type outbox struct {
 	p       *partition
 	pending [][]byte
 }
 
-func newPost(p *partition) post { return post{p, make([][]byte, p.Partitions())} }
+func newOutbox(p *partition) outbox { return outbox{p, make([][]byte, p.Partitions())} }
 
-func (o post) add(peer uint32, record []byte) {
+func (o outbox) add(peer uint32, record []byte) {
 	o.pending[peer] = append(o.pending[peer], record...)
 	if len(o.pending[peer]) >= messageSize {
 		o.p.Send(int(peer), o.pending[peer])
@@ -56,7 +57,7 @@ func (o post) add(peer uint32, record []byte) {
 	}
 }
 
-func (o post) flush() {
+func (o outbox) flush() {
 	for peer, message := range o.pending {
 		if len(message) > 0 {
 			o.p.Send(peer, message)
@@ -64,16 +65,15 @@ func (o post) flush() {
 	}
 }
 
-// introduce sends each possible member, with its audience, to the partitions that have a possible
+// sendMembers sends each possible member, with its subscribers, to the partitions that have a possible
 // container of it. To keep edges, the far ends of all of them are needed.
-func (n *nesting) introduce(p *partition) {
-	if len(n.part.Ghosts) == 0 {
+func (n *nesting) sendMembers(p *partition) {
+	if n.numGhosts() == 0 {
 		return
 	}
 	var (
-		scratch store.Scratch
-		record  []byte
-		peers   []uint32
+		record []byte
+		peers  []uint32
 	)
 	seen := make([]bool, p.Partitions())
 	// appendOwners appends the partitions that own some slots, each once.
@@ -90,30 +90,34 @@ func (n *nesting) introduce(p *partition) {
 		}
 		return list
 	}
-	out := newPost(p)
+	out := newOutbox(p)
 	edges := n.candidates(true)
+	all := n.edgesAt(true)
 	self := uint32(p.Partition())
-	n.audienceEnds = make([]int, p.Len())
+	n.subscriberEnds = make([]int, p.Len())
 	for v := range uint32(p.Len()) {
-		first := len(n.audiences)
-		n.audiences = appendOwners(n.audiences, edges.Neighbors(v, &scratch))
-		peers = append(peers[:0], n.audiences[first:]...)
+		first := len(n.subscribers)
+		n.subscribers = appendOwners(n.subscribers, p.Neighbors(v, edges))
+		peers = append(peers[:0], n.subscribers[first:]...)
 		if n.Keep {
 			// The owner must know whether a vertex has become a member.
 			if len(peers) > 0 && !slices.Contains(peers, self) {
-				n.audiences = append(n.audiences, self)
+				n.subscribers = append(n.subscribers, self)
 			}
-			peers = appendOwners(peers[:0], n.part.Side(!n.Backward).All(v))
+			peers = appendOwners(peers[:0], p.Neighbors(v, all))
 		}
-		n.audienceEnds[v], record = len(n.audiences), record[:0]
+		n.subscriberEnds[v] = len(n.subscribers)
+		record = record[:0]
 		for _, peer := range peers {
 			if peer == self {
 				continue
 			}
 			if len(record) == 0 {
-				record = appendNumber(appendCard(appendNumber(record, uint64(p.ID(v))), n.node(v).card()), len(n.audience(v)))
-				for _, listener := range n.audience(v) {
-					record = appendNumber(record, listener)
+				record = appendNumber(record, uint64(p.ID(v)))
+				record = appendVertexData(record, n.node(v).vertexData())
+				record = appendNumber(record, len(n.subscribersOf(v)))
+				for _, subscriber := range n.subscribersOf(v) {
+					record = appendNumber(record, subscriber)
 				}
 			}
 			out.add(peer, record)
@@ -122,41 +126,41 @@ func (n *nesting) introduce(p *partition) {
 	out.flush()
 }
 
-// welcome reads what introduce has sent.
-func (n *nesting) welcome(p *partition, inbox [][]byte) error {
-	n.ghosts = make([]uint32, len(n.part.Ghosts))
+// receiveMembers reads what sendMembers has sent.
+func (n *nesting) receiveMembers(p *partition, inbox [][]byte) error {
+	n.ghosts = make([]uint32, n.numGhosts())
 	for _, message := range inbox {
 		for r := (reader{rest: message}); len(r.rest) > 0; {
 			id := graph.ID(r.number())
-			number := uint32(p.Len()) + n.visitors.add(r.card())
+			number := uint32(p.Len()) + n.remote.add(r.vertexData())
 			for range r.count() {
-				n.audiences = append(n.audiences, uint32(r.number()))
+				n.subscribers = append(n.subscribers, uint32(r.number()))
 			}
 			slot, ok := p.Slot(id)
 			if r.err != nil || !ok {
 				return errMalformed
 			}
-			n.ghosts[slot-n.part.GhostBase()] = number
-			n.audienceEnds = append(n.audienceEnds, len(n.audiences))
-			n.visitorIDs = append(n.visitorIDs, id)
+			n.ghosts[slot-n.local.FirstGhost()] = number
+			n.subscriberEnds = append(n.subscriberEnds, len(n.subscribers))
+			n.remoteIDs = append(n.remoteIDs, id)
 		}
 	}
 	return nil
 }
 
-// share sends each link to the audience of its member. A peer gets a container's links in one record.
-func (n *nesting) share(p *partition) {
-	if len(n.part.Ghosts) == 0 {
+// sendLinks sends each link to the subscribers of its member. A peer gets a container's links in one record.
+func (n *nesting) sendLinks(p *partition) {
+	if n.numGhosts() == 0 {
 		return
 	}
 	var peers []uint32
 	var head []byte
-	out := newPost(p)
+	out := newOutbox(p)
 	records := make([][]byte, p.Partitions())
 	for _, c := range n.containers {
 		for link := c.first; int(link) < len(n.links) && n.links[link].Container == c.node; link++ {
 			member := n.links[link].Member
-			for _, peer := range n.audience(member) {
+			for _, peer := range n.subscribersOf(member) {
 				if int(peer) == p.Partition() {
 					continue
 				}
@@ -166,38 +170,38 @@ func (n *nesting) share(p *partition) {
 				// The ordinal counts from 1, since 0 ends the record.
 				record := appendNumber(appendNumber(records[peer], link-c.first+1), uint64(n.idOf(p, member)))
 				record = appendNumber(record, n.links[link].Label)
-				if n.part.Catalog.Weighted {
+				if n.weighted {
 					record = appendWeight(record, n.weight(link))
 				}
 				records[peer] = record
 			}
 		}
 		for _, peer := range peers {
-			head = append(append(appendCard(head[:0], n.node(c.node).card()), records[peer]...), 0)
+			head = append(append(appendVertexData(head[:0], n.node(c.node).vertexData()), records[peer]...), 0)
 			out.add(peer, head)
 			records[peer] = records[peer][:0]
 		}
 		peers = peers[:0]
 	}
 	out.flush()
-	n.audiences = nil
-	n.audienceEnds = nil
-	n.visitorIDs = nil
+	n.subscribers = nil
+	n.subscriberEnds = nil
+	n.remoteIDs = nil
 }
 
 func (n *nesting) idOf(p *partition, number uint32) graph.ID {
 	if int(number) < p.Len() {
 		return p.ID(number)
 	}
-	return n.visitorIDs[int(number)-p.Len()]
+	return n.remoteIDs[int(number)-p.Len()]
 }
 
-// adopt reads what share has sent.
-func (n *nesting) adopt(p *partition, inbox [][]byte) error {
+// receiveLinks reads what sendLinks has sent.
+func (n *nesting) receiveLinks(p *partition, inbox [][]byte) error {
 	own := uint32(len(n.links))
 	// Only packing needs the first link of each own container.
 	firsts := sync.OnceValue(func() []uint32 {
-		firsts := make([]uint32, n.part.Len())
+		firsts := make([]uint32, n.local.Len())
 		for _, c := range n.containers[:n.owned] {
 			firsts[c.node] = c.first
 		}
@@ -211,16 +215,16 @@ func (n *nesting) adopt(p *partition, inbox [][]byte) error {
 	}
 	for _, message := range inbox {
 		for r := (reader{rest: message}); len(r.rest) > 0; {
-			c := container{uint32(p.Len()) + n.visitors.add(r.card()), uint32(len(n.links))}
+			c := container{uint32(p.Len()) + n.remote.add(r.vertexData()), uint32(len(n.links))}
 			n.containers = append(n.containers, c)
 			for ordinal := r.number(); ordinal > 0; ordinal = r.number() {
 				slot, ok := p.Slot(graph.ID(r.number()))
 				if !ok {
 					return errMalformed
 				}
-				n.links = append(n.links, store.Link{Container: c.node, Member: n.numberOf(slot), Label: uint32(r.number())})
+				n.links = append(n.links, numberedLink{c.node, n.numberOf(slot), uint32(r.number())})
 				n.ordinals = append(n.ordinals, uint32(ordinal-1))
-				if n.part.Catalog.Weighted {
+				if n.weighted {
 					n.weights = append(n.weights, r.weight())
 				}
 			}
@@ -228,7 +232,7 @@ func (n *nesting) adopt(p *partition, inbox [][]byte) error {
 				return r.err
 			}
 		}
-		if int64(len(n.links)) > store.MaxEdges {
+		if int64(len(n.links)) > maxLinks {
 			return errTooManyLinks
 		}
 	}

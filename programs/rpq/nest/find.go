@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 // ErrNotNested is the error of a lookup in a graph that has no index of members.
-var ErrNotNested = errors.New("the graph has no index of members: it is not a snapshot from nest, or was changed on loading")
+var ErrNotNested = errors.New("the graph has no index of members: it is not a snapshot from nest, " +
+	"or was changed on loading")
 
 // ErrNotFound is wrapped by the error of a lookup of a vertex or edge that the nested graph lacks.
 var ErrNotFound = errors.New("not in the nested graph")
@@ -21,13 +23,23 @@ type stored struct {
 	table *linkTable
 }
 
+// This compiles only while the two types have the same layout, on which open relies.
+var _ = numberedLink(store.Link{})
+
 func open(g *graph.Graph) (stored, error) {
 	p := (*store.Handle)(g).Part()
 	n := p.Nesting
 	if n == nil {
 		return stored{}, ErrNotNested
 	}
-	return stored{p, &linkTable{own: &n.Operand.Vertices, links: n.Links, weights: n.Weights, label: n.Labels.At, backward: n.Backward[0] == 1}}, nil
+	return stored{p, &linkTable{
+		own:      (*storedVertices)(&n.Operand.Vertices),
+		ownCount: uint32(n.Operand.Len()),
+		links:    mem.View[numberedLink](mem.Bytes(n.Links)),
+		weights:  n.Weights,
+		label:    n.Labels.At,
+		backward: n.Backward[0] == 1,
+	}}, nil
 }
 
 func (s stored) find(name string) (Node, error) {
@@ -35,11 +47,11 @@ func (s stored) find(name string) (Node, error) {
 	if !ok {
 		return Node{}, fmt.Errorf("the vertex %q is %w", name, ErrNotFound)
 	}
-	return Node{&s.Vertices, slot}, nil
+	return Node{(*storedVertices)(&s.Vertices), slot}, nil
 }
 
-func (s stored) holding(link uint32) holding {
-	return holding{s.Nesting.Links[link].Member, link, noLink}
+func (s stored) membership(link uint32) membership {
+	return membership{s.Nesting.Links[link].Member, link, noLink}
 }
 
 // FindVertex looks up a vertex of a graph that was built by nesting, or loaded from the snapshot of
@@ -55,7 +67,7 @@ func FindVertex(g *graph.Graph, name string) (Vertex, error) {
 	}
 	v := Vertex{node.Name(), node.Labels(), node.Properties(), Contents{table: s.table}}
 	for link := s.Nesting.VertexStart[node.slot]; link < s.Nesting.VertexStart[node.slot+1]; link++ {
-		v.holdings = append(v.holdings, s.holding(link))
+		v.memberships = append(v.memberships, s.membership(link))
 	}
 	return v, nil
 }
@@ -78,9 +90,9 @@ func FindEdge(g *graph.Graph, source, target string) (e Edge, err error) {
 		skipped, _ := slices.BinarySearch(out.Neighbors[first:end], e.Target.slot)
 		for at := first + uint32(skipped); at < end && out.Neighbors[at] == e.Target.slot; at++ {
 			for _, link := range index.Held[index.EdgeStart[at]:index.EdgeStart[at+1]] {
-				e.holdings = append(e.holdings, s.holding(link))
+				e.memberships = append(e.memberships, s.membership(link))
 			}
-			if len(e.holdings) > 0 {
+			if len(e.memberships) > 0 {
 				e.Label = s.Catalog.Labels[out.Runs[r].Label].Name
 				e.Weight = out.Weight(at)
 				e.table = s.table

@@ -6,6 +6,12 @@
 // that has any becomes a nested [Vertex]. The edge pattern picks pairs of those links that lead from
 // two containers to one member, and each ordered pair of containers that has any becomes a nested [Edge].
 //
+// For example, with authors as containers, the links
+//
+//	ann -> paper1,  ann -> paper2,  bob -> paper2
+//
+// give the vertices ann {paper1, paper2} and bob {paper2}, and the edges ann -> bob {paper2} and bob -> ann {paper2}.
+//
 // [Query.Stream] hands them out as they are found. [Query.Build] makes a graph of them, which can be
 // saved and computed on like any other, and in which [FindVertex] and [FindEdge] look up the members.
 package nest
@@ -17,7 +23,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/pregel"
@@ -66,7 +71,8 @@ type Query struct {
 func (q Query) Stream(sink func(Batch) error) pregel.Job[int64] {
 	return func(d *pregel.Driver) (int64, error) {
 		d.EndCheckpoints()
-		n := &nesting{Query: q, part: derived.PartOf(d), stream: pregel.NewStream(d, func(batches []Batch) error { return sink(batches[0]) })}
+		n := &nesting{Query: q, local: d.Local(), weighted: d.Weighted()}
+		n.stream = pregel.NewStream(d, func(batches []Batch) error { return sink(batches[0]) })
 		n.Via = q.resolve(d)
 		totals, err := pregel.RunPartitions(d, "nest", n)
 		if err != nil {
@@ -113,7 +119,8 @@ func (q Query) Explain() pregel.Job[string] {
 		}
 		step := func(backward bool) string { return pathexpr.FormatStep(via, len(via) == 0, backward) }
 		var text strings.Builder
-		fmt.Fprintf(&text, "patterns\n  vertex: container %s member\n  edge: source %s member %s target\n", step(q.Backward), step(q.Backward), step(!q.Backward))
+		fmt.Fprintf(&text, "patterns\n  vertex: container %s member\n  edge: source %s member %s target\n",
+			step(q.Backward), step(q.Backward), step(!q.Backward))
 		fmt.Fprintf(&text, "plan\n  match: %d of %d edges\n", edges, d.NumEdges())
 		if d.Partitions() > 1 {
 			text.WriteString("  share: each link, with the partitions that have a container of its member\n")

@@ -1,21 +1,19 @@
 package nest
 
 import (
-	"maps"
 	"slices"
-	"strings"
 
-	"github.com/superstep-graph/superstep/internal/storage/store"
+	"github.com/superstep-graph/superstep/pregel"
 )
 
 // Node is a vertex of the graph that is nested.
 type Node struct {
-	vertices *store.Vertices
+	vertices vertexSource
 	slot     uint32
 }
 
 // Name returns its name.
-func (n Node) Name() string { return n.vertices.Names.At(n.slot) }
+func (n Node) Name() string { return n.vertices.Name(n.slot) }
 
 // Labels returns its labels in a new slice, in order.
 func (n Node) Labels() []string {
@@ -28,86 +26,51 @@ func (n Node) Labels() []string {
 func (n Node) Property(name string) (string, bool) { return n.vertices.Property(n.slot, name) }
 
 // Properties returns all of them in a new map, or nil if there are none.
-func (n Node) Properties() (properties map[string]string) {
-	for i := range n.vertices.Properties {
-		column := &n.vertices.Properties[i]
-		if value := column.At(n.slot); value != "" {
-			if properties == nil {
-				properties = map[string]string{}
-			}
-			properties[column.Name] = value
-		}
+func (n Node) Properties() (properties map[string]string) { return n.vertices.AllProperties(n.slot) }
+
+// vertexSource is where a Node lies: in a partition, among the vertices that peers have sent, or in a nested graph.
+type vertexSource interface {
+	Name(v pregel.Slot) string
+	Labels(v pregel.Slot) []string
+	Property(v pregel.Slot, name string) (string, bool)
+	// AllProperties returns a new map, or nil.
+	AllProperties(v pregel.Slot) map[string]string
+}
+
+// localVertices is the vertexSource of a partition.
+type localVertices struct{ pregel.LocalGraph }
+
+func (l localVertices) AllProperties(v pregel.Slot) (properties map[string]string) {
+	for name, value := range l.Properties(v) {
+		properties = withProperty(properties, name, value)
 	}
 	return properties
 }
 
-// card is a vertex apart from any graph.
-type card struct {
+// localNames is the vertexSource of a partition under [Query.NamesOnly].
+type localNames struct{ pregel.LocalGraph }
+
+func (localNames) Labels(pregel.Slot) []string                 { return nil }
+func (localNames) Property(pregel.Slot, string) (string, bool) { return "", false }
+func (localNames) AllProperties(pregel.Slot) map[string]string { return nil }
+
+// withProperty adds a property to a map, which may be nil, unless its value is empty.
+func withProperty(properties map[string]string, name, value string) map[string]string {
+	if value == "" {
+		return properties
+	}
+	if properties == nil {
+		properties = map[string]string{}
+	}
+	properties[name] = value
+	return properties
+}
+
+// vertexData is the name, labels and properties of a vertex, apart from any graph.
+type vertexData struct {
 	name       string
 	labels     []string
 	properties map[string]string
 }
 
-func (n Node) card() card { return card{n.Name(), n.Labels(), n.Properties()} }
-
-// register lays cards out as vertices, without an index of their names.
-type register struct {
-	store.Vertices
-	labels, columns numbering
-}
-
-// add returns the slot of the new vertex.
-func (r *register) add(c card) uint32 {
-	slot := uint32(r.Len())
-	r.Names.Append(c.name)
-	if len(c.labels) > 0 {
-		for len(r.LabelEnds) < int(slot) {
-			r.LabelEnds = append(r.LabelEnds, uint32(len(r.LabelIDs)))
-		}
-		for _, label := range c.labels {
-			r.LabelIDs = append(r.LabelIDs, r.labels.number(label))
-		}
-		r.LabelEnds = append(r.LabelEnds, uint32(len(r.LabelIDs)))
-		r.LabelNames = r.labels.names
-	}
-	for _, name := range sortedKeys(c.properties) {
-		column := r.columns.number(name)
-		if int(column) == len(r.Properties) {
-			r.Properties = append(r.Properties, store.Property{Name: name})
-		}
-		values := &r.Properties[column].Values
-		for values.Len() < int(slot) {
-			values.Append("")
-		}
-		values.Append(c.properties[name])
-	}
-	return slot
-}
-
-func sortedKeys(properties map[string]string) []string {
-	if len(properties) == 0 {
-		return nil
-	}
-	return slices.Sorted(maps.Keys(properties))
-}
-
-// numbering numbers strings in order of arrival.
-type numbering struct {
-	names   []string
-	numbers map[string]uint32
-}
-
-func (n *numbering) number(name string) uint32 {
-	number, known := n.numbers[name]
-	if !known {
-		if n.numbers == nil {
-			n.numbers = map[string]uint32{}
-		}
-		// The name may lie in a buffer that is used again.
-		name = strings.Clone(name)
-		number = uint32(len(n.names))
-		n.names = append(n.names, name)
-		n.numbers[name] = number
-	}
-	return number
-}
+func (n Node) vertexData() vertexData { return vertexData{n.Name(), n.Labels(), n.Properties()} }

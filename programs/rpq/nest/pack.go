@@ -27,16 +27,16 @@ func (b Batch) Pack(packed []byte) []byte {
 }
 
 func (v *Vertex) pack(b []byte) []byte {
-	b = appendNumber(appendCard(b, card{v.Name, v.Labels, v.Properties}), len(v.holdings))
-	for i, h := range v.holdings {
+	b = appendNumber(appendVertexData(b, vertexData{v.Name, v.Labels, v.Properties}), len(v.memberships))
+	for i, h := range v.memberships {
 		link := v.table.link(h.from)
 		if i == 0 {
-			b = append(appendCard(b, link.Container.card()), 0)
+			b = append(appendVertexData(b, link.Container.vertexData()), 0)
 			if link.Backward {
 				b[len(b)-1] = 1
 			}
 		}
-		b = appendWeight(appendText(appendCard(b, link.Member.card()), link.Label), link.Weight)
+		b = appendWeight(appendText(appendVertexData(b, link.Member.vertexData()), link.Label), link.Weight)
 	}
 	return b
 }
@@ -44,7 +44,7 @@ func (v *Vertex) pack(b []byte) []byte {
 // pack refers to a link by its place in the record of its container, and by which end that is.
 func (e *Edge) pack(b []byte) []byte {
 	b = appendWeight(appendText(appendText(appendText(b, e.Source.Name()), e.Target.Name()), e.Label), e.Weight)
-	for _, h := range e.holdings {
+	for _, h := range e.memberships {
 		for end, link := range [...]uint32{h.from, h.to} {
 			if link != noLink {
 				b = appendNumber(b, uint64(e.table.ordinal(link))<<1|uint64(end))

@@ -1,10 +1,6 @@
 package nest
 
-import (
-	"iter"
-
-	"github.com/superstep-graph/superstep/internal/storage/store"
-)
+import "iter"
 
 // Link is an edge of the graph that is nested, between a container and one of its members.
 type Link struct {
@@ -41,16 +37,16 @@ type Batch struct {
 type Contents struct {
 	table *linkTable
 	// Those with one member are side by side.
-	holdings []holding
+	memberships []membership
 }
 
-// holding is a member with up to two of its links: from the container or source, and from the target.
-type holding struct{ member, from, to uint32 }
+// membership is a member with up to two of its links: from the container or source, and from the target.
+type membership struct{ member, from, to uint32 }
 
 const noLink = ^uint32(0)
 
 // Kept reports whether there are no members, as in what [Query.Keep] adds.
-func (c Contents) Kept() bool { return len(c.holdings) == 0 }
+func (c Contents) Kept() bool { return len(c.memberships) == 0 }
 
 // Len returns the number of members.
 func (c Contents) Len() (members int) {
@@ -63,8 +59,8 @@ func (c Contents) Len() (members int) {
 // Members yields each member once, in no particular order.
 func (c Contents) Members() iter.Seq[Node] {
 	return func(yield func(Node) bool) {
-		for i, h := range c.holdings {
-			if (i == 0 || h.member != c.holdings[i-1].member) && !yield(c.table.node(h.member)) {
+		for i, h := range c.memberships {
+			if (i == 0 || h.member != c.memberships[i-1].member) && !yield(c.table.node(h.member)) {
 				return
 			}
 		}
@@ -74,20 +70,27 @@ func (c Contents) Members() iter.Seq[Node] {
 // Links yields the edges that matched, each as often as the graph has it. Those of one member follow each other.
 func (c Contents) Links() iter.Seq[Link] {
 	return func(yield func(Link) bool) {
-		for _, h := range c.holdings {
-			if h.from != noLink && !yield(c.table.link(h.from)) || h.to != noLink && !yield(c.table.link(h.to)) {
+		for _, h := range c.memberships {
+			if h.from != noLink && !yield(c.table.link(h.from)) {
+				return
+			}
+			if h.to != noLink && !yield(c.table.link(h.to)) {
 				return
 			}
 		}
 	}
 }
 
+// numberedLink is a link by the numbers of its ends and its label.
+type numberedLink struct{ Container, Member, Label uint32 }
+
 // linkTable has the links that one process knows, and their ends. An end is numbered by its slot,
-// or if it is another partition's, by its place among the visitors after those.
+// or if it is another partition's, by its position among the remote ones after those.
 type linkTable struct {
-	own      *store.Vertices
-	visitors register
-	links    []store.Link
+	own      vertexSource
+	ownCount uint32
+	remote   vertexTable
+	links    []numberedLink
 	// weights is empty if all are 1.
 	weights  []float64
 	label    func(uint32) string
@@ -97,8 +100,8 @@ type linkTable struct {
 }
 
 func (t *linkTable) node(number uint32) Node {
-	if own := uint32(len(t.own.Names.Ends)); number >= own {
-		return Node{&t.visitors.Vertices, number - own}
+	if number >= t.ownCount {
+		return Node{t.remote.source(), number - t.ownCount}
 	}
 	return Node{t.own, number}
 }
@@ -112,6 +115,6 @@ func (t *linkTable) weight(link uint32) float64 {
 
 func (t *linkTable) link(number uint32) Link { return t.describe(t.links[number], t.weight(number)) }
 
-func (t *linkTable) describe(l store.Link, weight float64) Link {
+func (t *linkTable) describe(l numberedLink, weight float64) Link {
 	return Link{t.node(l.Container), t.node(l.Member), t.label(l.Label), weight, t.backward}
 }

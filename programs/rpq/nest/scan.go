@@ -13,33 +13,38 @@ const (
 	// A batch stays in the cache while the sink reads it.
 	batchSize = 1024
 	// Work is dealt by links, since a few containers may have most of them.
-	linksPerTurn = 256
+	linksPerTask = 256
 )
 
-// scanner is one thread's room. It holds the edges of one container at a time, so it never needs
-// more than there are links, however many edges they make in all.
+// scanner takes the two hops for one thread: from a container to its members, and back to their other containers.
+//
+// That is the product of the matrix of links and its transpose, one row at a time, with a dense accumulator
+// (Gustavson 1978). It takes time in proportion to the pairs of links that share a member. It holds the edges of one
+// container at a time, so it never needs more memory than there are links, however many edges they make in all.
 type scanner struct {
 	*nesting
 	thread *pregel.Thread
 	batch  Batch
-	// holdings is behind the contents in the batch.
-	holdings []holding
+	// memberships is behind the contents in the batch.
+	memberships []membership
 
-	// places has for each end of a link its position in targets plus one, or zero.
-	places   []uint32
+	// targetOf has for each end of a link its position in targets plus one, or zero.
+	targetOf []uint32
 	targets  []target
-	meetings []meeting
-	used     []bool
-	warmer
+	matches  []match
+	// used is room for matchByPattern.
+	used []bool
+	prefetcher
 	_ [64]byte
 }
 
-// target is the far end of a nested edge. Its holdings are first counted, and then end at that position.
-type target struct{ container, members, holdings uint32 }
+// target is the far end of a nested edge. Its memberships are first counted, and then end at that position.
+type target struct{ container, members, memberships uint32 }
 
-type meeting struct {
+// match is a membership of the nested edge to one of the targets.
+type match struct {
 	target uint32
-	holding
+	membership
 }
 
 // scan hands out all that the own vertices are the containers or sources of.
@@ -51,7 +56,7 @@ func (n *nesting) scan(p *partition) {
 			if s.nesting == nil {
 				s.nesting = n
 				s.thread = t
-				s.places = mem.Large[uint32](len(n.rosterStart))
+				s.targetOf = mem.Large[uint32](len(n.inStart))
 				s.batch.Edges = make([]Edge, 0, batchSize)
 			}
 			body(s, lo, hi)
@@ -59,11 +64,11 @@ func (n *nesting) scan(p *partition) {
 	}
 	var done atomic.Int64
 	links := int(n.containers[n.owned].first)
-	each(links, linksPerTurn, func(s *scanner, lo, hi int) {
+	each(links, linksPerTask, func(s *scanner, lo, hi int) {
 		for c := n.containerOf(uint32(lo)); int(n.containers[c].first) < hi && !s.thread.Interrupted(); c++ {
 			if int(n.containers[c].first) >= lo {
 				s.nestVertex(c)
-				s.meet(c)
+				s.twoHops(c)
 				s.nestEdges(c)
 				s.reclaim()
 			}
@@ -78,7 +83,7 @@ func (n *nesting) scan(p *partition) {
 
 func (s *scanner) flush() {
 	if len(s.batch.Vertices)+len(s.batch.Edges) > 0 && !s.thread.Interrupted() {
-		s.warmNames(&s.own.Names.Strings)
+		s.prefetchNames()
 		streamed.Add(s.thread, int64(len(s.batch.Vertices)+len(s.batch.Edges)))
 		s.stream.Emit(s.thread, s.batch)
 		s.stream.Flush(s.thread)
@@ -86,11 +91,11 @@ func (s *scanner) flush() {
 	s.batch.Vertices, s.batch.Edges = s.batch.Vertices[:0], s.batch.Edges[:0]
 }
 
-// reclaim is called between containers, when nothing but the batch refers to the holdings.
+// reclaim is called between containers, when nothing but the batch refers to the memberships.
 func (s *scanner) reclaim() {
-	if len(s.holdings) >= batchSize {
+	if len(s.memberships) >= batchSize {
 		s.flush()
-		s.holdings = s.holdings[:0]
+		s.memberships = s.memberships[:0]
 	}
 }
 
@@ -103,14 +108,15 @@ func (s *scanner) newEdge() *Edge {
 	return &s.batch.Edges[len(s.batch.Edges)-1]
 }
 
+// nestVertex adds the nested vertex of a container to the batch.
 func (s *scanner) nestVertex(c int) {
-	first := len(s.holdings)
+	first := len(s.memberships)
 	for link := s.containers[c].first; link < s.containers[c+1].first; link++ {
-		s.holdings = append(s.holdings, holding{s.links[link].Member, link, noLink})
+		s.memberships = append(s.memberships, membership{s.links[link].Member, link, noLink})
 	}
-	s.named = append(s.named, s.holdings[first].member)
+	s.named = append(s.named, s.memberships[first].member)
 	v := s.vertex(s.containers[c].node)
-	v.Contents = Contents{&s.linkTable, s.holdings[first:]}
+	v.Contents = Contents{&s.linkTable, s.memberships[first:]}
 	described := v
 	if s.VertexLabels != nil {
 		described.Labels = s.VertexLabels(v)
@@ -126,30 +132,30 @@ func (s *scanner) vertex(slot uint32) Vertex {
 	return Vertex{Name: node.Name(), Labels: node.Labels(), Properties: node.Properties()}
 }
 
-// meet takes the two hops from a container, and notes whom it meets at each member.
-func (s *scanner) meet(c int) {
-	s.targets, s.meetings = s.targets[:0], s.meetings[:0]
+// twoHops notes which other containers a container shares each of its members with.
+func (s *scanner) twoHops(c int) {
+	s.targets, s.matches = s.targets[:0], s.matches[:0]
 	links, self := s.links, s.containers[c].node
 	for first, end := s.containers[c].first, s.containers[c+1].first; first < end; {
-		if first-s.warmFrom >= linksPerTurn {
-			s.warmRosters(first)
+		if first-s.prefetchedFrom >= linksPerTask {
+			s.prefetchInLinks(first)
 		}
 		member, last := links[first].Member, first+1
 		for last < end && links[last].Member == member {
 			last++
 		}
-		for roster := s.roster(member); len(roster) > 0; {
-			other, n := roster[0], 1
-			for n < len(roster) && roster[n].container == other.container {
+		for others := s.inLinksOf(member); len(others) > 0; {
+			other, n := others[0], 1
+			for n < len(others) && others[n].container == other.container {
 				n++
 			}
-			roster = roster[n:]
+			others = others[n:]
 			switch {
 			case other.container == self:
 			case n == 1 && last == first+1 && s.EdgePattern == nil:
-				s.meetings = append(s.meetings, meeting{s.count(other.container, 1), holding{member, first, other.link}})
+				s.matches = append(s.matches, match{s.count(other.container, 1), membership{member, first, other.link}})
 			default:
-				s.meetByPattern(other.container, first, last, other.link, other.link+uint32(n))
+				s.matchByPattern(other.container, first, last, other.link, other.link+uint32(n))
 			}
 		}
 		first = last
@@ -157,24 +163,24 @@ func (s *scanner) meet(c int) {
 }
 
 // count gives the edge to a container one more member, and returns its position in targets.
-func (s *scanner) count(container, holdings uint32) uint32 {
-	place := s.places[container]
-	if place == 0 {
+func (s *scanner) count(container, memberships uint32) uint32 {
+	position := s.targetOf[container]
+	if position == 0 {
 		s.targets = append(s.targets, target{container: container})
-		place = uint32(len(s.targets))
-		s.places[container] = place
+		position = uint32(len(s.targets))
+		s.targetOf[container] = position
 	}
-	t := &s.targets[place-1]
+	t := &s.targets[position-1]
 	t.members++
-	t.holdings += holdings
-	return place - 1
+	t.memberships += memberships
+	return position - 1
 }
 
-// meetByPattern holds those links in two ranges, all to one member, that are part of a match.
-func (s *scanner) meetByPattern(container, from, fromEnd, to, toEnd uint32) {
+// matchByPattern holds those links in two ranges, all to one member, that are part of a match.
+func (s *scanner) matchByPattern(container, from, fromEnd, to, toEnd uint32) {
 	s.used = slices.Grow(s.used[:0], int(toEnd-to))[:toEnd-to]
 	clear(s.used)
-	member, before := s.links[from].Member, len(s.meetings)
+	member, before := s.links[from].Member, len(s.matches)
 	for a := from; a < fromEnd && !s.thread.Interrupted(); a++ {
 		// Without a pattern, the first link on this side has used all on the other.
 		matched := s.EdgePattern == nil && a > from
@@ -183,15 +189,15 @@ func (s *scanner) meetByPattern(container, from, fromEnd, to, toEnd uint32) {
 				matched = true
 				if !s.used[b-to] {
 					s.used[b-to] = true
-					s.meetings = append(s.meetings, meeting{holding: holding{member, noLink, b}})
+					s.matches = append(s.matches, match{membership: membership{member, noLink, b}})
 				}
 			}
 		}
 		if matched {
-			s.meetings = append(s.meetings, meeting{holding: holding{member, a, noLink}})
+			s.matches = append(s.matches, match{membership: membership{member, a, noLink}})
 		}
 	}
-	if added := s.meetings[before:]; len(added) > 0 {
+	if added := s.matches[before:]; len(added) > 0 {
 		position := s.count(container, uint32(len(added)))
 		for i := range added {
 			added[i].target = position
@@ -199,20 +205,20 @@ func (s *scanner) meetByPattern(container, from, fromEnd, to, toEnd uint32) {
 	}
 }
 
-// nestEdges puts each meeting in the place that the counts give it, so nothing is sorted or hashed.
+// nestEdges puts each match in the place that the counts give it, so nothing is sorted or hashed.
 func (s *scanner) nestEdges(c int) {
-	first := len(s.holdings)
-	s.holdings = slices.Grow(s.holdings, len(s.meetings))[:first+len(s.meetings)]
-	holdings, next := s.holdings[first:], uint32(0)
+	first := len(s.memberships)
+	s.memberships = slices.Grow(s.memberships, len(s.matches))[:first+len(s.matches)]
+	memberships, next := s.memberships[first:], uint32(0)
 	for i := range s.targets {
 		t := &s.targets[i]
-		s.places[t.container] = 0
-		t.holdings, next = next, next+t.holdings
+		s.targetOf[t.container] = 0
+		t.memberships, next = next, next+t.memberships
 	}
-	for _, m := range s.meetings {
+	for _, m := range s.matches {
 		t := &s.targets[m.target]
-		holdings[t.holdings] = m.holding
-		t.holdings++
+		memberships[t.memberships] = m.membership
+		t.memberships++
 	}
 	source := s.node(s.containers[c].node)
 	start := uint32(0)
@@ -223,9 +229,10 @@ func (s *scanner) nestEdges(c int) {
 		e.Target = s.node(t.container)
 		e.Label = DefaultLabel
 		e.Weight = float64(t.members)
-		e.table, e.holdings = &s.linkTable, holdings[start:t.holdings]
-		s.named = append(s.named, t.container, holdings[start].member)
-		start = t.holdings
+		e.table = &s.linkTable
+		e.memberships = memberships[start:t.memberships]
+		s.named = append(s.named, t.container, memberships[start].member)
+		start = t.memberships
 		if s.EdgeLabel != nil || s.EdgeWeight != nil {
 			*e = s.describeEdge(*e)
 		}
@@ -241,7 +248,8 @@ func (s *scanner) describeEdge(e Edge) Edge {
 		described.Weight = s.EdgeWeight(e)
 	}
 	if !isFinite(described.Weight) {
-		s.thread.Fail(fmt.Errorf("the nested edge from %q to %q has the weight %v, which is not finite", e.Source.Name(), e.Target.Name(), described.Weight))
+		s.thread.Fail(fmt.Errorf("the nested edge from %q to %q has the weight %v, which is not finite",
+			e.Source.Name(), e.Target.Name(), described.Weight))
 	}
 	return described
 }

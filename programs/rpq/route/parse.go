@@ -68,7 +68,8 @@ func (q Query) parseOrder(pair string, unordered []string) (automaton.Order, err
 		case hasFirst:
 			first = then
 		}
-		problem = fmt.Errorf("%.60q is not among the categories that & joins%s", first, suggest.Hint(suggest.Nearest(first, slices.Values(unordered))))
+		problem = fmt.Errorf("%.60q is not among the categories that & joins%s",
+			first, suggest.Hint(suggest.Nearest(first, slices.Values(unordered))))
 	}
 	return automaton.Order{}, problem
 }

@@ -70,7 +70,8 @@ func (p *plan) chooseStrategy() {
 	case p.driver.Partitions() > 1:
 		p.why = "workers keep no hierarchy"
 	default:
-		p.why = "the graph has no hierarchy; convert --contract stores one, for use without --vertices, --undirected or workers"
+		p.why = "the graph has no hierarchy; convert --contract stores one, " +
+			"for use without --vertices, --undirected or workers"
 	}
 	if asked == Hierarchy && p.Strategy != Hierarchy && p.Warn != nil {
 		p.Warn("the strategy is dijkstra, because " + p.why)

@@ -9,8 +9,12 @@ import (
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 )
 
-// queryGraph has a path from its first node to its last for each sequence of categories that is worth
-// trying. The nodes are in order of their longest distance from the first, so edges lead to later ones.
+// queryGraph has a path from its first node to its last for each sequence of categories that is worth trying
+// (Tung 2016, section 5.3.1). The nodes are in order of their longest distance from the first, so edges lead to later
+// ones. Each node costs a search, so they are made few.
+//
+// It is not an automaton for the language of the query. A route may pass any vertices between its stops, so a sequence
+// that contains another is never cheaper, and is left out: "a b c | a c" needs only "a c".
 type queryGraph struct {
 	nodes      []node
 	categories []string
@@ -50,7 +54,8 @@ func newQueryGraph(a *automaton.Automaton) queryGraph {
 	g.nodes = minimized(nodes)
 	// Either step can also add nodes, and each node is a search.
 	for _, dropsLonger := range []bool{false, true} {
-		if smaller := minimized(determinized(g.nodes, dropsLonger)); smaller != nil && len(smaller) <= len(g.nodes) {
+		smaller := minimized(determinized(g.nodes, dropsLonger))
+		if smaller != nil && len(smaller) <= len(g.nodes) {
 			g.nodes = smaller
 		}
 	}
@@ -58,6 +63,7 @@ func newQueryGraph(a *automaton.Automaton) queryGraph {
 }
 
 // minimized merges the nodes from which the same edges lead on, drops those that lead nowhere, and sorts the rest.
+// Without cycles, one pass from the last node to the first finds all such nodes (Revuz 1992).
 func minimized(nodes []node) []node {
 	if nodes == nil {
 		return nil
@@ -89,7 +95,8 @@ func minimized(nodes []node) []node {
 			classes[i] = dead
 		} else if classes[i] == unseen {
 			merged = append(merged, n)
-			classes[i], known[string(signature)] = len(merged), len(merged)
+			classes[i] = len(merged)
+			known[string(signature)] = len(merged)
 		}
 		return classes[i]
 	}
@@ -97,6 +104,7 @@ func minimized(nodes []node) []node {
 	return byDepth(merged)
 }
 
+// byDepth sorts nodes, each of which comes after all that it leads to, by their longest distance from the first.
 func byDepth(postorder []node) []node {
 	order := make([]int, 0, len(postorder))
 	for i, n := range slices.Backward(postorder) {
@@ -109,13 +117,13 @@ func byDepth(postorder []node) []node {
 		return cmp.Or(cmp.Compare(postorder[a].depth, postorder[b].depth), cmp.Compare(a, b))
 	})
 	nodes := make([]node, len(order))
-	places := make([]int, len(order))
-	for place, i := range order {
-		nodes[place], places[i] = postorder[i], place
+	positions := make([]int, len(order))
+	for position, i := range order {
+		nodes[position], positions[i] = postorder[i], position
 	}
 	for _, n := range nodes {
 		for i := range n.edges {
-			n.edges[i].to = places[n.edges[i].to]
+			n.edges[i].to = positions[n.edges[i].to]
 		}
 	}
 	return nodes
@@ -133,7 +141,8 @@ func appendNumbers(key []byte, numbers ...int) []byte {
 // never cheaper. This finds such alternatives however they are written.
 type subset struct{ whole, shortened []int }
 
-// determinized returns nil if that is too much work.
+// determinized is the subset construction (Rabin and Scott 1959), which may drop the sequences that contain another.
+// It can take exponential time, and returns nil if it is too much work.
 func determinized(nodes []node, dropsLonger bool) []node {
 	var result []node
 	subsets := []subset{{whole: []int{0}}}
@@ -148,7 +157,10 @@ func determinized(nodes []node, dropsLonger bool) []node {
 			next := subset{whole: sortedSet(whole[category])}
 			if dropsLonger {
 				next.shortened = sortedSet(slices.Concat(s.whole, s.shortened, shortened[category]))
-				next.whole = slices.DeleteFunc(next.whole, func(n int) bool { _, both := slices.BinarySearch(next.shortened, n); return both })
+				next.whole = slices.DeleteFunc(next.whole, func(n int) bool {
+					_, both := slices.BinarySearch(next.shortened, n)
+					return both
+				})
 			}
 			work += len(next.whole) + len(next.shortened)
 			if work > determinizeWork || len(subsets) > automaton.MaxWrittenStates {

@@ -3,7 +3,7 @@
 //
 // A category is a vertex label, and the cost of a walk is the sum of its weights, which must be zero
 // or more. The syntax is that of package rpq without ^, and with A & B for parts in any order. The
-// method is that of chapter 5 of Tung's dissertation; docs/internals/routes.md has the details.
+// method is that of chapter 5 of Tung's dissertation (2016); docs/internals/routes.md has the details.
 package route
 
 import (

@@ -19,15 +19,24 @@ const (
 // stepsTogether bounds the results that are held at once.
 const stepsTogether = 16
 
-// search is the part that can be swapped.
+// search is a shortest.Searcher or a shortest.Contracted.
 type search interface {
 	Run(phase string, searches ...shortest.Search) ([]shortest.Result, error)
 	Between(phase string, from shortest.Seed, to shortest.Place) ([]shortest.Hop, error)
 }
 
-// table is the dynamic program, as far as it concerns the vertices of one partition. Each node of the
-// query graph has a row with the least cost of arriving there at each vertex. One search from all of a
-// row adds to the rows of the node's successors, after which the row is freed.
+// table is the dynamic program of Tung (2016, section 5.3.2), as far as it concerns the vertices of one partition.
+//
+// Each node of the query graph has a row with the least cost of arriving there at each vertex. One search, with all of a
+// row as its seeds, adds to the rows of the node's successors. Nodes are taken in topological order, so a row is
+// complete before it is searched from, and is freed afterwards. For "fuel hotel" from s to t:
+//
+//	row 0    s: 0
+//	row 1    each fuel station: its cost from s
+//	row 2    each hotel: the least over the stations of their cost and the way from there
+//	row 3    t: the least over the hotels
+//
+// So a query costs one shortest-path search for each node, however many vertices a category has.
 type table struct {
 	*plan
 	plain  *shortest.Searcher
@@ -50,10 +59,12 @@ type entry struct {
 	before shortest.Place
 }
 
+// atEnd is the category of the start and the destination.
 const atEnd = -1
 
 func newTable(p *plan, plain *shortest.Searcher) *table {
-	t := &table{plan: p, plain: plain, search: plain, members: p.local.WithLabels(p.steps.categories...), rows: make([][]entry, len(p.steps.nodes))}
+	t := &table{plan: p, plain: plain, search: plain, rows: make([][]entry, len(p.steps.nodes))}
+	t.members = p.local.WithLabels(p.steps.categories...)
 	if p.Strategy == Hierarchy {
 		t.search = shortest.NewContracted(p.driver, p.hierarchy)
 	}
@@ -71,6 +82,7 @@ func (t *table) place(v pregel.Slot, node int) shortest.Place {
 	return shortest.At(t.local.ID(v), uint32(node))
 }
 
+// solve fills the rows, those of one depth together, and returns the route.
 func (t *table) solve() (Route, error) {
 	limit, err := t.bound()
 	for first, last := 0, len(t.rows)-1; first < last && err == nil; {
@@ -78,7 +90,8 @@ func (t *table) solve() (Route, error) {
 		for end < min(last, first+stepsTogether) && t.steps.nodes[end].depth == t.steps.nodes[first].depth {
 			end++
 		}
-		first, err = end, t.step(first, end, limit)
+		err = t.step(first, end, limit)
+		first = end
 	}
 	if err != nil {
 		return Route{}, err
@@ -157,6 +170,7 @@ func (t *table) step(first, end int, limit float64) error {
 	return err
 }
 
+// record adds the result of the search from a node to the rows of its successors, and frees its own.
 func (t *table) record(node int, targets []pregel.Slot, result shortest.Result) error {
 	// The master's copy has no vertices.
 	if t.local.Len() == 0 {
@@ -174,7 +188,9 @@ func (t *table) record(node int, targets []pregel.Slot, result shortest.Result) 
 			}
 		}
 		if len(t.rows[e.to]) > 0 {
-			slices.SortStableFunc(row, func(a, b entry) int { return cmp.Or(cmp.Compare(a.vertex, b.vertex), cmp.Compare(a.cost, b.cost)) })
+			slices.SortStableFunc(row, func(a, b entry) int {
+				return cmp.Or(cmp.Compare(a.vertex, b.vertex), cmp.Compare(a.cost, b.cost))
+			})
 		}
 		t.rows[e.to] = slices.CompactFunc(row, func(a, b entry) bool { return a.vertex == b.vertex })
 	}
@@ -191,8 +207,8 @@ func find(row []entry, v pregel.Slot) entry {
 	return row[at]
 }
 
-// halt is a stop, or an end of the route.
-type halt struct {
+// waypoint is a stop, or an end of the route.
+type waypoint struct {
 	Vertex   graph.ID
 	Category int32
 }
@@ -210,14 +226,15 @@ func (t *table) trace() (r Route, err error) {
 		return r, err
 	}
 	t.kept[last] = t.rows[last]
-	halts, err := shortest.Follow(t.driver, pathPhase, best.Place, 0, func(at shortest.Place, _ uint32) (halt, shortest.Place) {
+	waypoints, err := shortest.Follow(t.driver, pathPhase, best.Place, 0, func(at shortest.Place, _ uint32) (waypoint, shortest.Place) {
 		e := find(t.kept[at.State()], at.Slot())
-		return halt{at.Vertex(), e.category}, e.before
+		return waypoint{at.Vertex(), e.category}, e.before
 	})
 	at := t.from
-	for _, h := range halts {
+	for _, h := range waypoints {
 		if h.Vertex != at || r.Path == nil {
-			leg, err := t.search.Between(pathPhase, shortest.Seed{Place: shortest.At(at, 0), Cost: r.Cost}, shortest.At(h.Vertex, 0))
+			seed := shortest.Seed{Place: shortest.At(at, 0), Cost: r.Cost}
+			leg, err := t.search.Between(pathPhase, seed, shortest.At(h.Vertex, 0))
 			if err != nil {
 				return r, err
 			}
