@@ -74,10 +74,7 @@ var exceptions = map[string][]string{
 
 	"internal/files/statestore": {"github.com/aws"},
 
-	"internal/search/bitsearch":   engineInside,
-	"internal/search/partialeval": engineInside,
-	"programs/rpq":                engineInside,
-	"programs/rpq/reach":          engineInside,
+	"programs/rpq/reach": engineInside,
 }
 
 func within(name string, folders ...string) bool {

@@ -10,7 +10,9 @@ import (
 )
 
 // iterate runs a streaming job beside the caller's loop, and has ended it when the loop is left.
-func iterate[T any](ctx context.Context, g *graph.Graph, options []pregel.Option, stream func(func([]T) error) pregel.Job[int64]) iter.Seq2[T, error] {
+func iterate[T any](
+	ctx context.Context, g *graph.Graph, options []pregel.Option, stream func(func([]T) error) pregel.Job[int64],
+) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		ctx, cancel := context.WithCancel(ctx)
 		batches := make(chan []T, 4)
@@ -29,7 +31,7 @@ func iterate[T any](ctx context.Context, g *graph.Graph, options []pregel.Option
 		defer func() {
 			cancel()
 			for range batches {
-				// Draining waits for the job to end.
+				// Emptying the channel waits for the job to end.
 			}
 		}()
 		for batch := range batches {

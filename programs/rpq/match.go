@@ -3,7 +3,6 @@ package rpq
 import (
 	"context"
 	"iter"
-	"maps"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
@@ -85,7 +84,7 @@ func (m Match) Count() pregel.Job[int64] { return m.Stream(nil) }
 // call sink at once. It must keep neither the slice nor its rows.
 func (m Match) Stream(sink func([]Row) error) pregel.Job[int64] {
 	return func(d *pregel.Driver) (int64, error) {
-		job, err := m.bind(d, sink)
+		job, err := m.prepare(d, sink)
 		if err != nil {
 			return 0, err
 		}
@@ -101,7 +100,7 @@ func (m Match) ExplainCount() pregel.Job[string] { return m.explain(true) }
 
 func (m Match) explain(counting bool) pregel.Job[string] {
 	return func(d *pregel.Driver) (string, error) {
-		job, err := m.bind(d, nil)
+		job, err := m.prepare(d, nil)
 		if err != nil {
 			return "", err
 		}
@@ -112,13 +111,14 @@ func (m Match) explain(counting bool) pregel.Job[string] {
 	}
 }
 
-func (m Match) bind(d *pregel.Driver, sink func([]Row) error) (job join.Job, err error) {
-	job = join.Job{Driver: d, Paths: searcher{d}, Sink: sink, MaxQuota: m.maxQuota}
+// prepare parses the query and binds its names to the graph.
+func (m Match) prepare(d *pregel.Driver, sink func([]Row) error) (job join.Job, err error) {
+	job = join.Job{Driver: d, Sink: sink, MaxQuota: m.maxQuota}
 	if job.Query, err = sparql.Parse(m.Text, bind.Namespaces(d, m.Base, m.Prefixes)); err != nil {
 		return job, err
 	}
 	var paths []**pathexpr.Expr
-	constants := map[string][]string{}
+	var constants [][]string
 	for _, branch := range job.Branches {
 		for i, p := range branch {
 			if p.Path != nil {
@@ -126,22 +126,13 @@ func (m Match) bind(d *pregel.Driver, sink func([]Row) error) (job join.Job, err
 			}
 			for _, end := range []sparql.Term{p.Subject, p.Object} {
 				if end.Variable == sparql.Constant {
-					constants[end.Spellings[0]] = append(constants[end.Spellings[0]], end.Spellings...)
+					constants = append(constants, end.Spellings)
 				}
 			}
 		}
 	}
 	bind.Paths(d, m.Warn, paths...)
-	ids, err := d.Lookup(slices.Compact(slices.Sorted(slices.Values(slices.Concat(slices.Collect(maps.Values(constants))...))))...)
-	if err != nil {
-		return job, err
-	}
-	job.Find = func(t sparql.Term) (graph.ID, bool) { return firstFound(ids, t.Spellings) }
-	var unknown []string
-	for name, spellings := range constants {
-		if _, ok := firstFound(ids, spellings); !ok {
-			unknown = append(unknown, name)
-		}
-	}
-	return job, warnOfStrangers(d, Query{Warn: m.Warn}, unknown)
+	found, err := bind.Vertices(d, m.Warn, constants)
+	job.Find = func(t sparql.Term) (graph.ID, bool) { return found.First(t.Spellings) }
+	return job, err
 }

@@ -21,6 +21,9 @@ import (
 	"iter"
 
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
+	"github.com/superstep-graph/superstep/internal/query/bind"
+	"github.com/superstep-graph/superstep/internal/query/plan"
+	"github.com/superstep-graph/superstep/internal/search/witness"
 	"github.com/superstep-graph/superstep/internal/text/lex"
 	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
@@ -70,7 +73,7 @@ type SyntaxError = lex.Error
 // Check returns a [*SyntaxError] if the path is malformed or over a limit. It needs no graph.
 func (q Query) Check() error {
 	_, err := pathexpr.Parse(q.Path, rdf.Namespaces{})
-	return cmp.Or(err, q.Strategy.check())
+	return cmp.Or(err, plan.Strategy(q.Strategy).Check())
 }
 
 // Pairs yields the answers, and last an error if there is one. Leaving the loop stops the search.
@@ -102,7 +105,7 @@ func (q Query) ExplainWitnesses() pregel.Job[string] { return q.explain(true) }
 
 func (q Query) explain(witnesses bool) pregel.Job[string] {
 	return func(d *pregel.Driver) (string, error) {
-		p, err := newPlan(d, q, witnesses)
+		p, err := q.plan(d, witnesses)
 		if err != nil {
 			return "", err
 		}
@@ -110,20 +113,48 @@ func (q Query) explain(witnesses bool) pregel.Job[string] {
 	}
 }
 
+// job counts the answers, and hands them to the sink that is set, if any.
 func (q Query) job(pairs func([]Pair) error, witnesses func([]Witness) error) pregel.Job[int64] {
 	return func(d *pregel.Driver) (int64, error) {
-		p, err := newPlan(d, q, witnesses != nil)
-		if err != nil {
+		p, err := q.plan(d, witnesses != nil)
+		switch {
+		case err != nil:
 			return 0, err
+		case pairs != nil:
+			return plan.Pairs(p, pairs)
+		case witnesses != nil:
+			return p.Witnesses(witnessStream{pregel.NewStream(d, witnesses)})
 		}
-		r := &run{plan: p, driver: d}
-		if pairs != nil {
-			r.pairs = pregel.NewStream(d, pairs)
-		}
-		if witnesses != nil {
-			r.witnesses = pregel.NewStream(d, witnesses)
-		}
-		err = r.execute()
-		return r.total, err
+		return p.Count()
 	}
+}
+
+// plan parses the path, binds its names to the graph, and plans the search.
+func (q Query) plan(d *pregel.Driver, witnesses bool) (_ *plan.Plan, err error) {
+	r := plan.Request{Strategy: plan.Strategy(q.Strategy), Budget: q.Budget, Witnesses: witnesses}
+	if err := r.Strategy.Check(); err != nil {
+		return nil, err
+	}
+	namespaces := bind.Namespaces(d, q.Base, q.Prefixes)
+	r.Path, err = pathexpr.Parse(q.Path, namespaces)
+	if err != nil {
+		return nil, err
+	}
+	bind.Paths(d, q.Warn, &r.Path)
+	r.From, r.To, err = bind.Ends(d, q.Warn, namespaces, q.From, q.To)
+	if err != nil {
+		return nil, err
+	}
+	return plan.New(d, r)
+}
+
+// witnessStream makes a Witness of each walk that a search finds.
+type witnessStream struct{ *pregel.Stream[Witness] }
+
+func (s witnessStream) Add(w pregel.Writer, walk []witness.Hop) {
+	steps := make([]Step, len(walk)-1)
+	for i, hop := range walk[1:] {
+		steps[i] = Step(hop.Step)
+	}
+	s.Emit(w, Witness{Pair{walk[0].Vertex, walk[len(walk)-1].Vertex}, steps})
 }

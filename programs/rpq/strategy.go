@@ -1,12 +1,5 @@
 package rpq
 
-import (
-	"fmt"
-	"slices"
-
-	"github.com/superstep-graph/superstep/internal/search/partialeval"
-)
-
 // Strategy is a way to spread a search over partitions. It never changes the answers.
 type Strategy string
 
@@ -27,20 +20,3 @@ const (
 	// IterAcc searches the graphs of OnePass where they are, and gathers nothing at the master.
 	IterAcc Strategy = "iteracc"
 )
-
-var partialMethods = map[Strategy]partialeval.Method{Suciu: partialeval.EveryState, OnePass: partialeval.Pruned, IterAcc: partialeval.Iterative}
-
-func (s Strategy) check() error {
-	if !slices.Contains([]Strategy{"", Auto, Pregel, Join, Multiway, Suciu, OnePass, IterAcc}, s) {
-		return fmt.Errorf("unknown strategy %q; choose auto, pregel, join, multiway, suciu, onepass or iteracc", s)
-	}
-	return nil
-}
-
-var searches = map[Strategy]string{
-	Join:     "one two-way join in each superstep, 64 starts at a time",
-	Multiway: "these relations in one join, then one two-way join in each superstep",
-	Suciu:    "local accessibility graphs from every input vertex and state, searched at the master",
-	OnePass:  "pruned local accessibility graphs, searched at the master",
-	IterAcc:  "pruned local accessibility graphs, searched among the partitions",
-}

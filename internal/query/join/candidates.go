@@ -4,22 +4,23 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
+	pathplan "github.com/superstep-graph/superstep/internal/query/plan"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-func (a anchor) ends(paths Paths, goal *graph.ID) ([]pregel.Slot, error) {
+func (a anchor) ends(d *pregel.Driver, goal *graph.ID) ([]pregel.Slot, error) {
 	if a.from == nil {
-		return paths.AllEnds(a.path)
+		return pathplan.AllEnds(d, a.path)
 	}
-	return paths.Ends(a.path, *a.from, goal)
+	return pathplan.Ends(d, a.path, *a.from, goal)
 }
 
 // findCandidates searches along the anchors, and reports whether each variable has some candidates left.
-func (c *conjunction) findCandidates(d *pregel.Driver, paths Paths) (some bool, err error) {
+func (c *conjunction) findCandidates(d *pregel.Driver) (some bool, err error) {
 	for _, v := range c.variables {
 		for _, a := range v.anchors {
-			ends, err := a.ends(paths, v.at)
+			ends, err := a.ends(d, v.at)
 			if err != nil {
 				return false, err
 			}

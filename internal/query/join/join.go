@@ -23,37 +23,16 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
 	"github.com/superstep-graph/superstep/internal/query/stats"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// MaxStatesFromAnywhere is the largest automaton that Paths.AllEnds takes.
-const MaxStatesFromAnywhere = 16
-
-// Found takes a result of [Paths.Search].
-type Found = func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot)
-
-// Paths runs path searches as phases of the job.
-type Paths interface {
-	// Ends returns the own vertices that a path leads to from one vertex, or only the goal if there is one.
-	Ends(e *pathexpr.Expr, from graph.ID, goal *graph.ID) ([]pregel.Slot, error)
-	// AllEnds returns the own vertices that a path leads to from any vertex.
-	AllEnds(e *pathexpr.Expr) ([]pregel.Slot, error)
-	// Search searches from own vertices, in groups that follow one another in the list. Many threads call
-	// found, with a group's first start, a bit for each of its starts, and an own vertex that these lead to.
-	Search(e *pathexpr.Expr, starts []pregel.Slot, found Found) error
-	// All counts all pairs that a path joins, and hands them to sink unless that is nil.
-	All(e *pathexpr.Expr, sink func(pairs [][2]string) error) (int64, error)
-}
-
 // Job is a query in one copy of a job.
 type Job struct {
 	*sparql.Query
 	Driver *pregel.Driver
-	Paths  Paths
 	// Find returns the vertex of a constant.
 	Find func(sparql.Term) (graph.ID, bool)
 	// Sink is as for a pregel.Stream. Without it the answers are only counted.
@@ -83,7 +62,7 @@ func (j Job) runBranch(c *conjunction, out *output) error {
 	if out.isOnePath(c) {
 		return out.streamPath(c)
 	}
-	if some, err := c.findCandidates(j.Driver, j.Paths); !some || err != nil {
+	if some, err := c.findCandidates(j.Driver); !some || err != nil {
 		return err
 	}
 	tests, factors := c.components()

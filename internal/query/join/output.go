@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
+	pathplan "github.com/superstep-graph/superstep/internal/query/plan"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -207,16 +208,22 @@ func (o *output) isOnePath(c *conjunction) bool {
 }
 
 func (o *output) streamPath(c *conjunction) (err error) {
-	var sink func([][2]string) error
-	if o.Sink != nil {
-		sink = func(pairs [][2]string) error {
-			rows := make([][]string, len(pairs))
-			for i := range pairs {
-				rows[i] = pairs[i][:]
-			}
-			return o.Sink(rows)
-		}
+	p, err := pathplan.New(o.Driver, pathplan.Request{Path: c.atoms[0].leaving(int(o.columns[0])).path})
+	if err != nil {
+		return err
 	}
-	o.total, err = o.Paths.All(c.atoms[0].leaving(int(o.columns[0])).path, sink)
+	if o.Sink == nil {
+		o.total, err = p.Count()
+		return err
+	}
+	o.total, err = pathplan.Pairs(p, func(pairs []struct{ Source, Target string }) error {
+		cells := make([][2]string, len(pairs))
+		rows := make([][]string, len(pairs))
+		for i, pair := range pairs {
+			cells[i] = [2]string{pair.Source, pair.Target}
+			rows[i] = cells[i][:]
+		}
+		return o.Sink(rows)
+	})
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
+	pathplan "github.com/superstep-graph/superstep/internal/query/plan"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -61,12 +62,13 @@ func (l *pipeline) search(i int) error {
 		m.positions[v] = uint32(d.first + j + 1)
 	}
 	m.results = append(m.results, make([]result, len(starts))...)
-	found := func(t *pregel.Thread, first graph.ID, starts uint64, end pregel.Slot) {
-		owner, v := t.Locate(first)
-		f := &d.finds[t.ThreadIndex()*partitions+owner]
-		f.add(find{v, starts, uint64(t.ID(end))})
+	local := l.out.Driver.Local()
+	found := func(thread int, first graph.ID, starts uint64, end pregel.Slot) {
+		owner, v := pregel.SplitID(first)
+		f := &d.finds[thread*partitions+owner]
+		f.add(find{v, starts, uint64(local.ID(end))})
 	}
-	err := l.out.Paths.Search(l.steps[i].path, starts, found)
+	err := pathplan.EndsOfEach(l.out.Driver, l.steps[i].path, starts, found)
 	if err == nil {
 		_, err = pregel.RunPartitions(l.out.Driver, "join", d)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
+	pathplan "github.com/superstep-graph/superstep/internal/query/plan"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -291,7 +292,7 @@ func (c *conjunction) anchorClosures() {
 			l.path, fits = v.required[0].Inverse().Then(l.path)
 		}
 		if !fits || l.path.Longest() != pathexpr.Unbounded ||
-			len(automaton.Compile(l.path).States) > MaxStatesFromAnywhere {
+			len(automaton.Compile(l.path).States) > pathplan.MaxStatesFromAnywhere {
 			continue
 		}
 		c.variables[l.to].anchors = append(c.variables[l.to].anchors, anchor{name: "[]", path: l.path})

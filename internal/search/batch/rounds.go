@@ -1,8 +1,3 @@
-// Package batch runs searches from many starts as one partition program, in bounded memory.
-//
-// Each thread takes the next few starts and searches as far as its partition goes. A search that
-// stays inside is then done, and its memory is reused. One that crosses a border is parked and goes
-// on by messages. Once a window of those is open, no more begin until they have all ended.
 package batch
 
 import (
@@ -43,11 +38,12 @@ type Searcher[S, M any] interface {
 type Worker[M any] struct {
 	*pregel.Thread
 	search uint64
-	post   func(partition int, message envelope[M])
+	send   func(partition int, message addressed[M])
 	sent   bool
 }
 
-type envelope[M any] struct {
+// addressed is a message for one search, which goes by the id of its first start.
+type addressed[M any] struct {
 	Search uint64
 	Body   M
 }
@@ -55,7 +51,7 @@ type envelope[M any] struct {
 // Send sends a message to this search in a partition.
 func (w *Worker[M]) Send(partition int, body M) {
 	w.sent = true
-	w.post(partition, envelope[M]{w.search, body})
+	w.send(partition, addressed[M]{w.search, body})
 }
 
 // First returns the first start of the search. The others follow it among the starts of its partition.
@@ -64,9 +60,16 @@ func (w *Worker[M]) First() graph.ID { return graph.ID(w.search) }
 // Sent reports whether the search has sent a message during this call.
 func (w *Worker[M]) Sent() bool { return w.sent }
 
-// Run runs all searches as one phase. bind is called once in each partition, and again after a
-// recovery. shared lists the aggregators that the searches use.
-func Run[S, M any](d *pregel.Driver, phase string, shared []pregel.Global, bind func(*pregel.Thread) Searcher[S, M]) (pregel.Totals, error) {
+// Run runs the searches from all starts as one phase, in bounded memory. bind is called once in each partition, and
+// again after a recovery. shared lists the aggregators that the searches use.
+//
+// Each thread takes the next few starts and searches as far as its partition goes. A search that stays inside is then
+// done, and its memory is reused. One that crosses a border is suspended, and goes on by messages. Once a partition
+// has begun a window of those, it begins no more. When no message is left anywhere the round is over: all suspended
+// searches are finished, and the next round begins. The window doubles or halves with the visits of the last round.
+func Run[S, M any](
+	d *pregel.Driver, phase string, shared []pregel.Global, bind func(*pregel.Thread) Searcher[S, M],
+) (pregel.Totals, error) {
 	return pregel.RunPartitions(d, phase, &program[S, M]{shared: shared, bind: bind})
 }
 
@@ -88,24 +91,25 @@ func (r *program[S, M]) emptySearch() *S {
 	return s
 }
 
+// progress is the state of a partition.
 type progress[S any] struct {
 	// Begun counts the partition's starts that have been taken.
-	Begun  int
-	Parked map[uint64]*S
-	// Unfinished is what the partition has added to that count.
+	Begun     int
+	Suspended map[uint64]*S
+	// Unfinished is what the partition has added to the accumulator unfinished.
 	Unfinished int
 }
 
-type partition[S, M any] = pregel.Partition[progress[S], envelope[M]]
+type partition[S, M any] = pregel.Partition[progress[S], addressed[M]]
 
 // load is the most visits that a partition has held in the round that ended before a superstep.
 type load struct{ Superstep, Visits int }
 
 var (
-	// nextRound is the superstep that ends the parked searches and begins more.
+	// nextRound is the superstep that ends the suspended searches and begins more.
 	nextRound = pregel.NewBroadcast(0)
 	window    = pregel.NewBroadcast(firstWindow)
-	// unfinished counts the partitions with parked searches or starts that are yet to be taken.
+	// unfinished counts the partitions with suspended searches or starts that are yet to be taken.
 	unfinished = pregel.NewAccumulator(pregel.Sum[int]())
 	lastLoad   = pregel.NewAccumulator(pregel.Combine(func(a, b load) load {
 		if cmp.Or(cmp.Compare(a.Superstep, b.Superstep), cmp.Compare(a.Visits, b.Visits)) > 0 {
@@ -119,6 +123,7 @@ func (r *program[S, M]) Globals() []pregel.Global {
 	return slices.Concat(r.shared, []pregel.Global{nextRound, window, unfinished, lastLoad})
 }
 
+// WhenIdle ends a round.
 func (*program[S, M]) WhenIdle(m *pregel.Master) {
 	if unfinished.Get(m) == 0 {
 		return
@@ -132,42 +137,42 @@ func (*program[S, M]) WhenIdle(m *pregel.Master) {
 	}
 }
 
-func (r *program[S, M]) Compute(p *partition[S, M], inbox []envelope[M]) {
+func (r *program[S, M]) Compute(p *partition[S, M], inbox []addressed[M]) {
 	p.Halt()
 	state := p.State()
 	if r.searcher == nil {
 		r.searcher = r.bind(p.Thread)
 		r.starts = r.searcher.Starts(p.Thread)
 	}
-	if state.Parked == nil {
-		state.Parked = map[uint64]*S{}
+	if state.Suspended == nil {
+		state.Suspended = map[uint64]*S{}
 	}
 	if nextRound.Get(p) == p.Superstep() {
-		r.finishParked(p)
+		r.finishSuspended(p)
 		r.beginMore(p)
 	} else {
-		r.resumeParked(p, inbox)
+		r.resumeSuspended(p, inbox)
 	}
-	if left := min(1, len(state.Parked)+len(r.starts)-state.Begun); left != state.Unfinished {
+	if left := min(1, len(state.Suspended)+len(r.starts)-state.Begun); left != state.Unfinished {
 		unfinished.Add(p, left-state.Unfinished)
 		state.Unfinished = left
 	}
 }
 
 func newWorker[S, M any](p *partition[S, M], t *pregel.Thread, search uint64) *Worker[M] {
-	return &Worker[M]{Thread: t, search: search, post: p.Send}
+	return &Worker[M]{Thread: t, search: search, send: p.Send}
 }
 
-func (r *program[S, M]) finishParked(p *partition[S, M]) {
-	parked := p.State().Parked
-	ids := slices.Collect(maps.Keys(parked))
+func (r *program[S, M]) finishSuspended(p *partition[S, M]) {
+	suspended := p.State().Suspended
+	ids := slices.Collect(maps.Keys(suspended))
 	var visits atomic.Int64
 	p.Parallel(len(ids), 1, func(t *pregel.Thread, i, _ int) {
-		visits.Add(int64(r.searcher.Finish(newWorker(p, t, ids[i]), parked[ids[i]])))
+		visits.Add(int64(r.searcher.Finish(newWorker(p, t, ids[i]), suspended[ids[i]])))
 	})
 	lastLoad.Add(p, load{p.Superstep(), int(visits.Load())})
-	r.spare = slices.AppendSeq(r.spare[:0], maps.Values(parked))
-	clear(parked)
+	r.spare = slices.AppendSeq(r.spare[:0], maps.Values(suspended))
+	clear(suspended)
 }
 
 func (r *program[S, M]) beginMore(p *partition[S, M]) {
@@ -176,15 +181,15 @@ func (r *program[S, M]) beginMore(p *partition[S, M]) {
 	width := max(1, min(r.searcher.Width(), (len(left)+p.Threads()-1)/p.Threads()))
 	share := width
 	if p.Partitions() == 1 {
-		// Little is parked, so a thread may take more at once and stay near its own cache lines.
+		// Little is suspended, so a thread may take more at once and stay near its own cache lines.
 		share *= min(1+len(left)/(32*width*p.Threads()), 16)
 	}
-	var cursor, parked atomic.Int64
+	var cursor, suspended atomic.Int64
 	var mutex sync.Mutex
 	p.Parallel(min(p.Threads(), len(left)), 1, func(t *pregel.Thread, _, _ int) {
 		w := newWorker(p, t, 0)
 		search := new(S)
-		for parked.Load() < int64(window.Get(t)) && !t.Interrupted() {
+		for suspended.Load() < int64(window.Get(t)) && !t.Interrupted() {
 			lo := int(cursor.Add(int64(share))) - share
 			if lo >= len(left) {
 				return
@@ -195,9 +200,9 @@ func (r *program[S, M]) beginMore(p *partition[S, M]) {
 				w.sent = false
 				r.searcher.Begin(w, search, starts)
 				if w.sent {
-					parked.Add(1)
+					suspended.Add(1)
 					mutex.Lock()
-					state.Parked[w.search] = search
+					state.Suspended[w.search] = search
 					search = r.emptySearch()
 					mutex.Unlock()
 				}
@@ -210,17 +215,17 @@ func (r *program[S, M]) beginMore(p *partition[S, M]) {
 	state.Begun += min(int(cursor.Load()), len(left))
 }
 
-func (r *program[S, M]) resumeParked(p *partition[S, M], inbox []envelope[M]) {
-	parked := p.State().Parked
-	mail := map[uint64][]M{}
+func (r *program[S, M]) resumeSuspended(p *partition[S, M], inbox []addressed[M]) {
+	suspended := p.State().Suspended
+	inboxes := map[uint64][]M{}
 	for _, e := range inbox {
-		mail[e.Search] = append(mail[e.Search], e.Body)
-		if parked[e.Search] == nil {
-			parked[e.Search] = r.emptySearch()
+		inboxes[e.Search] = append(inboxes[e.Search], e.Body)
+		if suspended[e.Search] == nil {
+			suspended[e.Search] = r.emptySearch()
 		}
 	}
-	ids := slices.Collect(maps.Keys(mail))
+	ids := slices.Collect(maps.Keys(inboxes))
 	p.Parallel(len(ids), 1, func(t *pregel.Thread, i, _ int) {
-		r.searcher.Resume(newWorker(p, t, ids[i]), parked[ids[i]], mail[ids[i]])
+		r.searcher.Resume(newWorker(p, t, ids[i]), suspended[ids[i]], inboxes[ids[i]])
 	})
 }

@@ -11,12 +11,12 @@ const (
 	// Looking up the edges of a vertex costs about as much as following this many.
 	vertexCost = 8
 	// Less work than this does not repay waking threads.
-	minWideWork = 1 << 13
+	minParallelWork = 1 << 13
 	// The edges of this many vertices are fetched together, so that their cache misses overlap.
 	fetchTogether = pregel.MaxGathered
 )
 
-// marker is one thread's share of a wide step.
+// marker is one thread's share of a push or a pull.
 type marker struct {
 	marks  bitset.Set
 	isUsed bool
@@ -24,10 +24,10 @@ type marker struct {
 }
 
 // step takes the frontier, which has size vertices in a state, along a move.
-func (f *Flood) step(from uint32, move *Move, size int) {
-	to, seen := f.open(move.To)
+func (tr *traversal) step(from uint32, move *boundMove, size int) {
+	to, seen := tr.open(move.To)
 	if move.Edges == nil {
-		for _, g := range f.frontier {
+		for _, g := range tr.frontier {
 			if unseen := g.Bits &^ seen[g.Word]; unseen != 0 {
 				to.add(seen, g.Word, unseen)
 			}
@@ -36,51 +36,51 @@ func (f *Flood) step(from uint32, move *Move, size int) {
 	}
 	edges := 0
 	if size > 1 {
-		edges = f.estimateEdges(move.Edges)
+		edges = tr.estimateEdges(move.Edges)
 	}
 	switch work := edges + vertexCost*size; {
-	case work < max(minWideWork, len(f.threads)*f.words/2):
-		f.threads[0].each(f.frontier, move.Edges, func(vertices []pregel.Slot) {
-			f.thread.Gather(vertices, move.Edges, func(neighbors []pregel.Slot, _ []uint8) bool {
+	case work < max(minParallelWork, len(tr.threads)*tr.words/2):
+		tr.threads[0].each(tr.frontier, move.Edges, func(vertices []pregel.Slot) {
+			tr.thread.Gather(vertices, move.Edges, func(neighbors []pregel.Slot, _ []uint8) bool {
 				to.enter(seen, neighbors)
 				return true
 			})
 		})
 		return
-	case f.words == f.ownWords && f.pullCost(move, edges) < work:
-		f.pull(move.Back, bitset.Set(f.seen[from]), seen)
+	case tr.words == tr.ownWords && tr.pullCost(move, edges) < work:
+		tr.pull(move.Back, bitset.Set(tr.seen[from]), seen)
 	default:
-		f.push(move.Edges)
+		tr.push(move.Edges)
 	}
-	f.merge(to, seen)
+	tr.merge(to, seen)
 }
 
 // estimateEdges counts the edges of the frontier from a sample that thins out, since hubs come first.
-func (f *Flood) estimateEdges(along *pregel.Edges) (edges int) {
-	for i := 0; i < len(f.frontier); i += 1 + i/4 {
+func (tr *traversal) estimateEdges(along *pregel.Edges) (edges int) {
+	for i := 0; i < len(tr.frontier); i += 1 + i/4 {
 		const perGroup = 4
 		sampled, sum := 0, 0
-		for v := range f.frontier[i].Slots {
-			sum += len(f.thread.Neighbors(v, along))
+		for v := range tr.frontier[i].Slots {
+			sum += len(tr.thread.Neighbors(v, along))
 			sampled++
 			if sampled == perGroup {
 				break
 			}
 		}
-		edges += sum * bits.OnesCount64(f.frontier[i].Bits) * min(1+i/4, len(f.frontier)-i) / sampled
+		edges += sum * bits.OnesCount64(tr.frontier[i].Bits) * min(1+i/4, len(tr.frontier)-i) / sampled
 	}
 	return edges
 }
 
-// pullCost estimates the work of turning a step round whose frontier has that many edges.
-func (f *Flood) pullCost(move *Move, edges int) int {
-	unseen := max(move.Targets-f.states[move.To].passed, move.Targets/8)
+// pullCost estimates the work of a pull for a step whose frontier has that many edges.
+func (tr *traversal) pullCost(move *boundMove, edges int) int {
+	unseen := max(move.Targets-tr.states[move.To].expanded, move.Targets/8)
 	untilFound := move.Count / max(edges, move.Targets, 1)
-	return (f.thread.Len() - f.states[move.To].passed) + unseen*(vertexCost+untilFound)
+	return (tr.thread.Len() - tr.states[move.To].expanded) + unseen*(vertexCost+untilFound)
 }
 
 // each shows visit those members of some groups that may have edges, up to fetchTogether at once.
-func (m *marker) each(groups []Group, along *pregel.Edges, visit func([]pregel.Slot)) {
+func (m *marker) each(groups []group, along *pregel.Edges, visit func([]pregel.Slot)) {
 	n := 0
 	for _, g := range groups {
 		for rest := g.Bits; rest != 0; rest &= rest - 1 {
@@ -102,19 +102,20 @@ func (m *marker) each(groups []Group, along *pregel.Edges, visit func([]pregel.S
 	}
 }
 
-func (f *Flood) markerOf(t *pregel.Thread) *marker {
-	m := &f.threads[t.ThreadIndex()]
+func (tr *traversal) markerOf(t *pregel.Thread) *marker {
+	m := &tr.threads[t.ThreadIndex()]
 	m.isUsed = true
 	if m.marks == nil {
-		m.marks = make(bitset.Set, f.words)
+		m.marks = make(bitset.Set, tr.words)
 	}
 	return m
 }
 
-func (f *Flood) push(along *pregel.Edges) {
-	f.partition.Parallel(len(f.frontier), 1+len(f.frontier)/(64*len(f.threads)), func(t *pregel.Thread, lo, hi int) {
-		m := f.markerOf(t)
-		m.each(f.frontier[lo:hi], along, func(vertices []pregel.Slot) { t.Gather(vertices, along, m.mark) })
+// push marks the neighbours of the frontier.
+func (tr *traversal) push(along *pregel.Edges) {
+	tr.partition.Parallel(len(tr.frontier), 1+len(tr.frontier)/(64*len(tr.threads)), func(t *pregel.Thread, lo, hi int) {
+		m := tr.markerOf(t)
+		m.each(tr.frontier[lo:hi], along, func(vertices []pregel.Slot) { t.Gather(vertices, along, m.mark) })
 	})
 }
 
@@ -128,13 +129,13 @@ func (m *marker) mark(vertices []pregel.Slot, _ []uint8) bool {
 
 // pull marks the vertices that are not seen and have a neighbour among the sources. Ghosts have no
 // edges to look along, so it is for a partition without any.
-func (f *Flood) pull(back *pregel.Edges, sources, seen bitset.Set) {
+func (tr *traversal) pull(back *pregel.Edges, sources, seen bitset.Set) {
 	const grain = 64
-	f.partition.Parallel(f.ownWords, grain, func(t *pregel.Thread, lo, hi int) {
-		m := f.markerOf(t)
-		var groups [grain]Group
+	tr.partition.Parallel(tr.ownWords, grain, func(t *pregel.Thread, lo, hi int) {
+		m := tr.markerOf(t)
+		var groups [grain]group
 		for word := lo; word < hi; word++ {
-			groups[word-lo] = Group{uint32(word), ^seen[word] & (1<<min(t.Len()-word<<6, 64) - 1)}
+			groups[word-lo] = group{uint32(word), ^seen[word] & (1<<min(t.Len()-word<<6, 64) - 1)}
 		}
 		m.each(groups[:hi-lo], back, func(vertices []pregel.Slot) {
 			t.Prefetch(vertices, back)
@@ -151,9 +152,9 @@ func (f *Flood) pull(back *pregel.Edges, sources, seen bitset.Set) {
 }
 
 // merge moves what the threads have marked into a state.
-func (f *Flood) merge(to *state, seen bitset.Set) {
-	for i := range f.threads {
-		m := &f.threads[i]
+func (tr *traversal) merge(to *state, seen bitset.Set) {
+	for i := range tr.threads {
+		m := &tr.threads[i]
 		if !m.isUsed {
 			continue
 		}

@@ -4,7 +4,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -38,7 +37,7 @@ type position struct{ Home, First int }
 type delivery struct {
 	From   int
 	Graph  summary
-	Starts codec.List[pregel.Slot]
+	Starts pregel.List[pregel.Slot]
 	More   bool
 }
 
@@ -46,8 +45,8 @@ type delivery struct {
 type group struct {
 	At position
 	// These are by partition.
-	Entries []codec.List[key]
-	Starts  []codec.List[uint64]
+	Entries []pregel.List[key]
+	Starts  []pregel.List[uint64]
 }
 
 // naming tells a partition the names of the starts of a waiting group.
@@ -184,7 +183,7 @@ func (a *assembly) collect(pieces []delivery) (more bool) {
 // search finds the entries of a group, and counts them.
 func (c *central) search(a *assembly, at position) (g group, entries int) {
 	starts := a.origin[at.Home][at.First:]
-	g = group{at, make([]codec.List[key], len(a.origin)), make([]codec.List[uint64], len(a.origin))}
+	g = group{at, make([]pregel.List[key], len(a.origin)), make([]pregel.List[uint64], len(a.origin))}
 	add := func(k key, starts uint64) {
 		if k&junction == 0 && (c.Goal == nil || k.id() == *c.Goal) {
 			to := k.partition()

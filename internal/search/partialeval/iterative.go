@@ -1,7 +1,6 @@
 package partialeval
 
 import (
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/hashtable"
 	"github.com/superstep-graph/superstep/internal/search/batch"
 	"github.com/superstep-graph/superstep/pregel"
@@ -27,8 +26,8 @@ type visit struct {
 // notice brings a search to some entries.
 type notice struct {
 	Names   []string
-	Entries codec.List[key]
-	Starts  codec.List[uint64]
+	Entries pregel.List[key]
+	Starts  pregel.List[uint64]
 }
 
 func (e *evaluation) searchAmongPartitions(d *pregel.Driver) (pregel.Totals, error) {

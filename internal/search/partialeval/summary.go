@@ -1,7 +1,6 @@
 package partialeval
 
 import (
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -30,12 +29,12 @@ func (k key) slot() pregel.Slot { return pregel.Slot(k) }
 // share of the product.
 type summary struct {
 	// Each row is an entry or a junction, and has the next Lengths[row] targets.
-	Rows    codec.List[key]
-	Lengths codec.List[uint32]
-	Targets codec.List[key]
+	Rows    pregel.List[key]
+	Lengths pregel.List[uint32]
+	Targets pregel.List[key]
 	// If Mappings is set, an exit has a mapping's number in place of its state, and leads to the entry of
 	// its vertex in state 0. Each mapping is a set of states for each of States states.
-	Mappings codec.List[uint64]
+	Mappings pregel.List[uint64]
 	States   int
 }
 

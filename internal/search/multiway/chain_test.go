@@ -1,4 +1,4 @@
-package rpq
+package multiway
 
 import (
 	"math"

@@ -1,10 +1,11 @@
-package rpq
+package plan
 
 import (
 	"math/bits"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/bitsearch"
 	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -16,37 +17,40 @@ const (
 	rarity = 4
 )
 
-// rareStep is a step with few edges that every match must take. Most of the graph leads to none of
-// them, and one search backwards from them all finds the rest.
+// rareStep is a step with few edges that every match must take (after the rare labels of Koschmieder and Leser, 2012).
+// In knows+/founded, few people founded anything. One search backwards from all such edges marks the nodes that lead to
+// one, and the search from all starts then keeps to those. That costs a pass over the part of the product that it marks.
 type rareStep struct {
 	step  automaton.Step
 	edges int64
 	// before has the states that can be entered without the step, and takers those that take it.
-	before, takers stateSet
+	before, takers product.StateSet
 }
 
 func sameStep(a, b automaton.Step) bool {
 	return a.Backward == b.Backward && a.Negated == b.Negated && slices.Equal(a.Labels, b.Labels)
 }
 
-func findRareStep(a *automaton.Automaton, stats statistics) (rarest *rareStep) {
+// findRareStep returns the rarest step that is worth tracing back from, or nil.
+func findRareStep(d *pregel.Driver, a *automaton.Automaton) (rarest *rareStep) {
 	if slices.ContainsFunc(a.States, func(s automaton.State) bool { return len(s.Free) > 0 }) {
 		return nil
 	}
 	var first int64
 	for _, step := range a.FirstSteps() {
-		first += stats.of(step).edges
+		first += product.Count(d, step).Edges
 	}
 	if first < minEdgesToSpare {
 		return nil
 	}
-	for _, state := range a.States[:min(len(a.States), maxMarkedStates)] {
+	for _, state := range a.States[:min(len(a.States), product.MaxMarkedStates)] {
 		for _, move := range state.Moves {
-			edges := stats.of(move.Step).edges
+			edges := product.Count(d, move.Step).Edges
 			if edges*rarity > first || rarest != nil && edges >= rarest.edges {
 				continue
 			}
-			if candidate := (&rareStep{step: move.Step, edges: edges}); candidate.unavoidable(a) && candidate.narrows(a, stats) {
+			candidate := &rareStep{step: move.Step, edges: edges}
+			if candidate.unavoidable(a) && candidate.narrows(d, a) {
 				rarest = candidate
 			}
 		}
@@ -56,7 +60,7 @@ func findRareStep(a *automaton.Automaton, stats statistics) (rarest *rareStep) {
 
 // unavoidable fills in before and takers, and reports whether no match does without the step.
 func (r *rareStep) unavoidable(a *automaton.Automaton) bool {
-	for todo := stateSet(1); todo != 0; todo &^= r.before {
+	for todo := product.StateSet(1); todo != 0; todo &^= r.before {
 		state := bits.TrailingZeros16(todo)
 		r.before |= 1 << state
 		if a.States[state].Accepting {
@@ -66,7 +70,7 @@ func (r *rareStep) unavoidable(a *automaton.Automaton) bool {
 			switch {
 			case sameStep(move.Step, r.step):
 				r.takers |= 1 << state
-			case move.To >= maxMarkedStates:
+			case move.To >= product.MaxMarkedStates:
 				return false
 			default:
 				todo |= 1 << move.To
@@ -78,11 +82,12 @@ func (r *rareStep) unavoidable(a *automaton.Automaton) bool {
 
 // narrows reports whether most vertices that a search brings to the step lack it. A step can have
 // few edges and still be taken by all, when the steps before it converge.
-func (r *rareStep) narrows(a *automaton.Automaton, stats statistics) bool {
-	takenBy := stats.of(r.step).from
+func (r *rareStep) narrows(d *pregel.Driver, a *automaton.Automaton) bool {
+	takenBy := product.Count(d, r.step).From
 	for from, state := range a.States {
 		for _, move := range state.Moves {
-			if r.before>>from&1 != 0 && r.takers>>move.To&1 != 0 && stats.of(move.Step).to > rarity*takenBy {
+			leadsToStep := r.before>>from&1 != 0 && r.takers>>move.To&1 != 0
+			if leadsToStep && product.Count(d, move.Step).To > rarity*takenBy {
 				return true
 			}
 		}
@@ -90,18 +95,19 @@ func (r *rareStep) narrows(a *automaton.Automaton, stats statistics) bool {
 	return false
 }
 
-// traceBack returns the scope of the pairs of vertex and state from which the rare step is in reach.
-func (r *rareStep) traceBack(d *pregel.Driver, a *automaton.Automaton) (scope, error) {
+// traceBack returns the pruning that keeps a search to the nodes from which the rare step is in reach.
+func (r *rareStep) traceBack(d *pregel.Driver, a *automaton.Automaton) (product.Pruning, error) {
+	takesStep := func(move automaton.Move) bool { return sameStep(move.Step, r.step) }
 	early := make([]automaton.State, bits.Len16(r.before))
 	for from := range early {
 		if r.before>>from&1 != 0 {
-			early[from].Moves = slices.DeleteFunc(slices.Clone(a.States[from].Moves), func(move automaton.Move) bool { return sameStep(move.Step, r.step) })
+			early[from].Moves = slices.DeleteFunc(slices.Clone(a.States[from].Moves), takesStep)
 		}
 	}
-	marks := pregel.NewValues[stateSet](d)
-	_, err := marking{
-		driver: d, states: turnedRound(early), marks: marks, seedStates: r.takers,
-		seeds: func(t *pregel.Thread) []pregel.Slot { return t.Select(product.Selector(r.step)).Owners() },
-	}.run("trace-back")
-	return scope{marks: marks, pruned: r.before}, err
+	marks := pregel.NewValues[product.StateSet](d)
+	_, err := bitsearch.Marking{
+		States: automaton.Reverse(early), Marks: marks, SeedStates: r.takers,
+		Seeds: func(t *pregel.Thread) []pregel.Slot { return t.Select(product.Selector(r.step)).Owners() },
+	}.Run(d, "trace-back")
+	return product.Pruning{Marks: marks, States: r.before}, err
 }

@@ -1,22 +1,31 @@
-package rpq
+package stats
 
 import (
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/search/product"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// degrees has, for each first step of a search, the number of such edges that its starts have together.
-type degrees map[pregel.Selector]int64
+// Degrees has, for each first step of a search, the number of such edges that its starts have together.
+type Degrees map[pregel.Selector]int64
+
+// FirstDegrees counts the degrees of the starts of some searches, whose From must be bound. It is one phase.
+func FirstDegrees(d *pregel.Driver, searches ...product.Search) ([]Degrees, error) {
+	var count degreeCount
+	var all []Degrees
+	for _, s := range searches {
+		all = append(all, count.add(s.Automaton, s.From))
+	}
+	return all, count.run(d)
+}
 
 // degreeQuery asks how many edges some vertices have along a step.
 type degreeQuery struct {
 	vertices []graph.ID
 	along    pregel.Selector
 	// into is where the job keeps the answer.
-	into degrees
+	into Degrees
 }
 
 // degreeCount is the program that answers them. It looks up each vertex once for each, and reads no edges.
@@ -32,14 +41,14 @@ var degreeSums = pregel.NewAggregator(pregel.Combine(func(a, b []int64) []int64 
 }))
 
 // add asks for the degrees of the starts of a search. They are filled in by run.
-func (c *degreeCount) add(a *automaton.Automaton, start end) degrees {
-	asked := degrees{}
+func (c *degreeCount) add(a *automaton.Automaton, start product.End) Degrees {
+	asked := Degrees{}
 	for _, state := range a.Closure(0) {
 		for _, move := range a.States[state].Moves {
 			along := product.Selector(move.Step)
 			if _, known := asked[along]; !known {
 				asked[along] = 0
-				*c = append(*c, degreeQuery{start.ids, along, asked})
+				*c = append(*c, degreeQuery{start.IDs, along, asked})
 			}
 		}
 	}
@@ -61,16 +70,15 @@ func (degreeCount) Globals() []pregel.Global { return []pregel.Global{degreeSums
 
 func (c degreeCount) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
-	var scratch store.Scratch
 	sums := make([]int64, len(c))
 	for i, query := range c {
 		if p.Interrupted() {
 			return
 		}
-		edges := (*store.Selection)(p.Select(query.along))
+		edges := p.Select(query.along)
 		for _, id := range query.vertices {
 			if owner, v := p.Locate(id); owner == p.Partition() {
-				sums[i] += int64(edges.Degree(v, &scratch))
+				sums[i] += int64(p.Degree(v, edges))
 			}
 		}
 	}

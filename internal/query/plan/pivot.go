@@ -1,49 +1,58 @@
-package rpq
+package plan
 
 import (
 	"cmp"
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/query/stats"
+	"github.com/superstep-graph/superstep/internal/search/batch"
+	"github.com/superstep-graph/superstep/internal/search/bitsearch"
 	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
 // A closure often has one giant strongly connected component, which every batch would search again. A count
-// collapses it. Take a pivot, a pair of vertex and state that is likely to lie in the component. Every start
-// that leads to the pivot has all answers that lie behind it, which are counted once, and need search only for
-// others. Any pivot gives the right count.
+// collapses it, with the forward and backward searches from a pivot by which Fleischer, Hendrickson and Pınar (2000)
+// find components. The pivot is a node of the product that is likely to lie in the component. Every start that leads to
+// it has all answers that lie behind it. These are counted once, and the start searches only for others:
+//
+//	a -> pivot -> x, y      a -> z      b -> x
+//
+// Here a has the 2 answers behind the pivot, and its search, which avoids all that is behind it, finds only z. b does
+// not lead to the pivot, and searches as usual. Any pivot gives the right count. The cost is three markings.
 
 const (
-	// A pivot must have this many starts before it, and this many pairs of vertex and state behind it.
-	minBeforePivot, minBehindPivot = 2 * batchWidth, 256
+	// A pivot must have this many starts before it, and this many nodes behind it.
+	minBeforePivot, minBehindPivot = 2 * batch.Width, 256
 	// It is the best of the first candidates, among which are the hubs, and of as many of the others.
 	pivotCandidates = 64
 )
 
 // countAroundPivot counts the answers, and reports whether it has found a pivot that is worth it.
 func (r *run) countAroundPivot() (done bool, err error) {
-	if r.method != inBatches || r.pairs != nil || r.goal.bound || r.starts < minBeforePivot {
+	if r.method != inBatches || r.search.ByName != nil || r.search.BySlot != nil || r.goal.Bound {
 		return false, nil
 	}
+	d := r.driver
 	// Where paths are long or edges few, the planner's choice of strategy saves more in barriers than this would in work.
-	stats := statistics{r.driver}
-	byMessages := r.strategy == Pregel || r.chosen && !stats.isThin(r.automaton) && stats.productEdges(r.automaton) >= edgesPerBarrier
-	states, final := withOneFinal(r.automaton)
-	if !byMessages || len(states) > maxMarkedStates {
+	byMessages := r.strategy == Pregel ||
+		r.chosen && !stats.IsThin(d, r.automaton) && stats.ProductEdges(d, r.automaton) >= edgesPerBarrier
+	states, final := r.automaton.WithOneFinal()
+	if !byMessages || r.starts < minBeforePivot || len(states) > product.MaxMarkedStates {
 		return false, nil
 	}
 	loop, ok := findLoop(states)
 	if !ok {
 		return false, nil
 	}
-	totals, err := pregel.RunPartitions(r.driver, "choose-pivot", loop)
+	totals, err := pregel.RunPartitions(d, "choose-pivot", loop)
 	if err != nil || bestPivot.Get(totals).Score == 0 {
 		return false, err
 	}
-	behind := marking{driver: r.driver, states: states, seeds: only(bestPivot.Get(totals).ID), seedStates: 1 << loop.state}
-	sizes, err := behind.run("mark-pivot")
+	behind := bitsearch.Marking{States: states, Seeds: only(bestPivot.Get(totals).ID), SeedStates: 1 << loop.state}
+	sizes, err := behind.Run(d, "mark-pivot")
 	var size int64
 	for _, inState := range sizes {
 		size += inState
@@ -52,24 +61,28 @@ func (r *run) countAroundPivot() (done bool, err error) {
 		return false, err
 	}
 	before := behind
-	before.states = turnedRound(states)
-	before.marks = pregel.NewValues[stateSet](r.driver)
-	if starts, err := before.run("mark-pivot"); err != nil || starts[0] < minBeforePivot {
+	before.States = automaton.Reverse(states)
+	before.Marks = pregel.NewValues[product.StateSet](d)
+	if starts, err := before.Run(d, "mark-pivot"); err != nil || starts[0] < minBeforePivot {
 		return false, err
 	}
-	behind.marks = pregel.NewValues[stateSet](r.driver)
-	if _, err := behind.run("mark-pivot"); err != nil {
+	behind.Marks = pregel.NewValues[product.StateSet](d)
+	if _, err := behind.Run(d, "mark-pivot"); err != nil {
 		return false, err
 	}
-	leads := func(v pregel.Slot) bool { return before.marks.Local()[v]&1 != 0 }
-	r.scope = scope{skips: leads}
-	if err := r.searchInBatches(); err != nil {
+	leads := func(v pregel.Slot) bool { return before.Marks.Local()[v]&1 != 0 }
+	r.search.Pruning = product.Pruning{Skips: leads}
+	if err := r.add(batch.Search(d, r.search)); err != nil {
 		return false, err
 	}
-	r.scope = scope{skips: func(v pregel.Slot) bool { return !leads(v) }, marks: behind.marks, pruned: ^stateSet(0), marksBar: true, bonus: sizes[final]}
-	return true, r.searchInBatches()
+	r.search.Pruning = product.Pruning{
+		Skips:  func(v pregel.Slot) bool { return !leads(v) },
+		States: ^product.StateSet(0), Marks: behind.Marks, AvoidMarked: true, PrunedAnswers: sizes[final],
+	}
+	return true, r.add(batch.Search(d, r.search))
 }
 
+// only returns the seeds that are one vertex.
 func only(id graph.ID) func(*pregel.Thread) []pregel.Slot {
 	return func(t *pregel.Thread) []pregel.Slot {
 		if owner, v := t.Locate(id); owner == t.Partition() {
@@ -125,7 +138,7 @@ func (l loop) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
 	leaving := p.Select(product.Selector(l.leaving))
 	entering := p.Select(product.Selector(l.entering).Reversed())
-	count, pick := candidatesOf(p.Thread, leaving, l.leaving.Negated)
+	count, pick := stats.Candidates(p.Thread, leaving, l.leaving.Negated)
 	for i := 0; i < count; i += 1 + min(i/pivotCandidates, 1)*count/pivotCandidates {
 		v := pick(i)
 		bestPivot.Add(p, pivot{min(len(p.Neighbors(v, leaving)), len(p.Neighbors(v, entering))), p.ID(v)})
