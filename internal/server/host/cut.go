@@ -5,8 +5,10 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/storage/store"
+	"github.com/superstep-graph/superstep/pregel"
 )
 
 // itemsPerBatch bounds a frame.
@@ -71,11 +73,11 @@ func (c *call) collect(to int, chosen func(slot uint32) bool) (*fragment, error)
 	if err != nil {
 		return nil, err
 	}
-	mail := post[batch]{call: c}
+	out := sender{call: c, to: to}
 	b := batch{}
 	sendIfFull := func() {
 		if len(b.Vertices)+len(b.Labels) >= itemsPerBatch {
-			mail.send(to, b)
+			out.send(b)
 			b = batch{}
 		}
 	}
@@ -94,13 +96,64 @@ func (c *call) collect(to int, chosen func(slot uint32) bool) (*fragment, error)
 		}
 	}
 	if c.env.Master == nil {
-		mail.send(to, b)
+		out.send(b)
 	}
-	batches, err := mail.deliver()
+	batches, err := out.deliver()
 	if err != nil || c.env.Partition != to {
 		return nil, err
 	}
 	return assemble(p, batches, c.env.Threads)
+}
+
+// sender sends batches to one host, which may be this one. They arrive in the order of their senders, and then of
+// sending. No collective fits, since those go through the master.
+type sender struct {
+	*call
+	to int
+	// kept has the batches if there are no links.
+	kept []batch
+	err  error
+}
+
+func (s *sender) send(b batch) {
+	if s.env.Worker == nil {
+		s.kept = append(s.kept, b)
+	} else if s.err == nil {
+		_, s.err = s.env.Send(s.ctx, s.to, &b)
+	}
+}
+
+// deliver is a barrier, which returns the batches for this host.
+func (s *sender) deliver() ([]batch, error) {
+	if s.err != nil {
+		return nil, s.err
+	}
+	_, frames, err := bsp.Gather(s.ctx, s.env, true)
+	if err != nil || len(frames) == 0 {
+		return s.kept, err
+	}
+	return codec.DecodeAll[batch](frames)
+}
+
+// withGhosts takes a value for each own vertex of the base, and returns one for each slot.
+func withGhosts[T any](c *call, own []T) ([]T, error) {
+	if c.env.Worker == nil && c.env.Master == nil {
+		return own, nil
+	}
+	unobserved := *c.env
+	unobserved.Observers = nil
+	return runner.RunJob(c.ctx, &unobserved, c.base, func(d *pregel.Driver) ([]T, error) {
+		ghosts, err := pregel.GhostValues(d, "ghosts", func(v pregel.Slot) T { return own[v] })
+		if err != nil {
+			return nil, err
+		}
+		all := make([]T, c.base.Slots())
+		copy(all, own)
+		for v := c.base.GhostBase(); int(v) < len(all); v++ {
+			all[v] = ghosts.At(v)
+		}
+		return all, nil
+	})
 }
 
 // neighborhood lists the own vertices that are members or next to one.
