@@ -6,6 +6,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
+	"github.com/superstep-graph/superstep/internal/server/sedge/fragment"
 )
 
 // digest does not depend on how the graph is partitioned, or on the order of anything.
@@ -15,7 +16,7 @@ func (c *call) digest() error {
 	for v := range names {
 		names[v] = xxhash.Sum64String(p.Names.At(uint32(v)))
 	}
-	names, err := withGhosts(c, names)
+	names, err := fragment.WithGhosts(c.share(), names)
 	if err != nil {
 		return err
 	}

@@ -1,9 +1,8 @@
 // Package host is one process's share of a graph that is being served.
 //
-// A host has a part of the graph, on which jobs run with all other hosts, and fragments. A fragment is a
-// graph by itself: some vertices with all their edges, and a halo of the bare names at the far ends. So a query
-// that reads no vertex of the halo runs there as it would embedded. Nothing is ever changed in place. An update
-// makes a new version, and the old one stays for the queries that are running on it.
+// A host has a partition of the graph, called its base, on which jobs run with all other hosts. It may also have
+// fragments, on which a query runs without the others; see package fragment. Nothing is ever changed in place. An
+// update makes a new version, and the old one stays for the queries that are running on it.
 package host
 
 import (
@@ -18,6 +17,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/job/task"
+	"github.com/superstep-graph/superstep/internal/server/sedge/fragment"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
@@ -41,7 +41,7 @@ type version struct {
 	base *store.Part
 	// placements has for each set the part of the vertex in each slot of base.
 	placements map[int][]uint8
-	fragments  map[int]*fragment
+	fragments  map[int]*fragment.Fragment
 }
 
 // call is one operation on one host.
@@ -132,7 +132,7 @@ func (c *call) keep(number uint64, v version) error {
 }
 
 func newVersion(base *store.Part) version {
-	return version{base, map[int][]uint8{}, map[int]*fragment{}}
+	return version{base, map[int][]uint8{}, map[int]*fragment.Fragment{}}
 }
 
 func (v version) clone() version {

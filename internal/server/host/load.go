@@ -62,7 +62,7 @@ func (c *call) look() error {
 func (c *call) save() error {
 	whole := c.base
 	if c.host.Hosts > 1 {
-		f, err := c.collect(0, func(uint32) bool { return true })
+		f, err := c.share().Collect(0, func(uint32) bool { return true })
 		if err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/job/task"
+	"github.com/superstep-graph/superstep/internal/server/sedge/fragment"
 	"github.com/superstep-graph/superstep/internal/server/update"
 )
 
@@ -57,7 +58,7 @@ type Place struct {
 	Others     []int
 }
 
-// Cut makes a fragment on one host. It replies with the shape, and the sink gets what Entries reads.
+// Cut makes a fragment on one host. It replies with the shape, and the sink gets what fragment.Entries reads.
 type Cut struct {
 	Fragment, Host int
 	// The vertices are those of one part of a set or, if Set is 0, those with some colours, which are ascending.
@@ -88,10 +89,7 @@ type Reply struct {
 	Vertices, Edges int64
 	Digest          uint64
 	// Shapes is by fragment.
-	Shapes map[int]Shape
+	Shapes map[int]fragment.Shape
 	Colors []uint64
 	Sizes  []int64
 }
-
-// Shape describes a fragment. Outer counts the edges that have only one end among its vertices.
-type Shape struct{ Vertices, Inner, Outer, Bytes int64 }

@@ -8,8 +8,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/job/task"
+	"github.com/superstep-graph/superstep/internal/server/sedge/fragment"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/pregel"
 )
 
 const maxWarnings = 100
@@ -49,7 +49,7 @@ func (c *call) query() error {
 	return err
 }
 
-func (c *call) answerWithin(f *fragment, t *task.Task) error {
+func (c *call) answerWithin(f *fragment.Fragment, t *task.Task) error {
 	if f == nil || t.Locality == nil || slices.ContainsFunc(c.Query.Needs, func(name string) bool { _, ok := f.Lookup(name); return !ok }) {
 		return errLeft
 	}
@@ -59,8 +59,8 @@ func (c *call) answerWithin(f *fragment, t *task.Task) error {
 	}
 	unobserved := *c.env
 	unobserved.Observers, unobserved.MaxSupersteps = nil, 0
-	_, err := runner.RunJob(c.ctx, &unobserved, f.Part, footprint(locality.Reads, func(name string) error {
-		if v, ok := f.Lookup(name); ok && !f.own.Has(v) {
+	_, err := runner.RunJob(c.ctx, &unobserved, f.Part, fragment.Footprint(locality.Reads, func(name string) error {
+		if v, ok := f.Lookup(name); ok && !f.Own.Has(v) {
 			return errLeft
 		}
 		return nil
@@ -75,10 +75,6 @@ func (c *call) answerWithin(f *fragment, t *task.Task) error {
 		return context.Cause(ctx)
 	}
 	return err
-}
-
-func footprint(reads task.Footprint, visit func(name string) error) pregel.Job[struct{}] {
-	return func(d *pregel.Driver) (struct{}, error) { return struct{}{}, reads(d, visit) }
 }
 
 func (c *call) answer(ctx context.Context, t *task.Task, part *store.Part, warn func(string)) error {

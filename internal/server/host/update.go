@@ -4,6 +4,7 @@ import (
 	"maps"
 
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
+	"github.com/superstep-graph/superstep/internal/server/sedge/fragment"
 	"github.com/superstep-graph/superstep/internal/server/update"
 )
 
@@ -25,12 +26,12 @@ func (c *call) update() error {
 	}
 	for id, old := range c.fragments {
 		f := *old
-		adopts := func(i int) bool { return f.set != 0 && applied.Fresh[i] && int(homes[f.set][i]) == f.part }
-		if f.Part, f.own, err = update.ApplyToCopy(old.Part, old.own, c.Update.Change, adopts, applied, c.env.Threads); err != nil {
+		adopts := func(i int) bool { return f.Set != 0 && applied.Fresh[i] && int(homes[f.Set][i]) == f.Number }
+		if f.Part, f.Own, err = update.ApplyToCopy(old.Part, old.Own, c.Update.Change, adopts, applied, c.env.Threads); err != nil {
 			return err
 		}
 		if &f.Out.Start[0] != &old.Out.Start[0] {
-			f.measure()
+			f.Measure()
 		}
 		next.fragments[id] = &f
 	}
@@ -41,13 +42,13 @@ func (c *call) update() error {
 	return c.reportShapes(next.fragments)
 }
 
-func (c *call) reportShapes(fragments map[int]*fragment) error {
-	own := map[int]Shape{}
+func (c *call) reportShapes(fragments map[int]*fragment.Fragment) error {
+	own := map[int]fragment.Shape{}
 	for id, f := range fragments {
-		own[id] = f.shape
+		own[id] = f.Shape
 	}
 	all, _, err := bsp.Gather(c.ctx, c.env, own)
-	c.reply.Shapes = map[int]Shape{}
+	c.reply.Shapes = map[int]fragment.Shape{}
 	for _, shapes := range all {
 		maps.Copy(c.reply.Shapes, shapes)
 	}

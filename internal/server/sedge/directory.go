@@ -3,7 +3,7 @@ package sedge
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/server/host"
+	"github.com/superstep-graph/superstep/internal/server/sedge/fragment"
 )
 
 // Directory tells the part of each vertex and how safe it is there, in eight bytes and without its name. It may
@@ -25,7 +25,7 @@ const (
 
 // Fill adds what a cut has sent.
 func (d *Directory) Fill(part int, entries []byte) {
-	for hash, safety := range host.Entries(entries) {
+	for hash, safety := range fragment.Entries(entries) {
 		d.entries = append(d.entries, hash&^payloadMask|uint64(part)<<8|uint64(safety))
 		d.sorted = false
 	}

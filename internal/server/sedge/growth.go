@@ -3,7 +3,7 @@ package sedge
 import (
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/server/host"
+	"github.com/superstep-graph/superstep/internal/server/sedge/fragment"
 	"github.com/superstep-graph/superstep/internal/server/update"
 )
 
@@ -26,7 +26,7 @@ func (s *Set) homes(vertices []update.Vertex, neighbors map[string][]string) []u
 	placed := map[string]int{}
 	sizes := s.sizes()
 	for i, v := range vertices {
-		if part, _, known := s.Directory.find(host.Hash(v.Name)); known {
+		if part, _, known := s.Directory.find(fragment.Hash(v.Name)); known {
 			homes[i], placed[v.Name] = uint8(part), part
 		}
 	}
@@ -60,13 +60,13 @@ func (s *Set) sizes() []int64 {
 }
 
 // Updated follows a change that has been applied with these homes.
-func (r *Router) Updated(c *update.Change, homes map[int][]uint8, shapes map[int]host.Shape) {
+func (r *Router) Updated(c *update.Change, homes map[int][]uint8, shapes map[int]fragment.Shape) {
 	for _, set := range r.Sets {
 		for _, name := range c.RemoveVertices {
-			delete(set.Directory.later, host.Hash(name))
+			delete(set.Directory.later, fragment.Hash(name))
 		}
 		for i, v := range c.SetVertices {
-			set.Directory.add(host.Hash(v.Name), homes[set.ID][i])
+			set.Directory.add(fragment.Hash(v.Name), homes[set.ID][i])
 		}
 	}
 	for _, p := range r.Partitions() {

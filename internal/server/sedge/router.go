@@ -7,7 +7,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/server/host"
+	"github.com/superstep-graph/superstep/internal/server/sedge/fragment"
 )
 
 // Kind says why a partition exists.
@@ -29,7 +29,7 @@ type Partition struct {
 	Part int
 	// Directory has the vertices of a border partition.
 	Directory *Directory
-	host.Shape
+	fragment.Shape
 	// Answered counts all its queries, and recent those of this period. Load is a moving mean for a period.
 	Answered, recent int64
 	Load             float64
@@ -76,13 +76,13 @@ func (r *Router) Route(anchors [][]string) (route Route, ok bool) {
 	}
 	all := &r.Sets[0].Directory
 	for _, spellings := range anchors {
-		i := slices.IndexFunc(spellings, func(name string) bool { _, _, known := all.find(host.Hash(name)); return known })
+		i := slices.IndexFunc(spellings, func(name string) bool { _, _, known := all.find(fragment.Hash(name)); return known })
 		if i < 0 {
 			return route, false
 		}
 		route.Needs = append(route.Needs, spellings[i])
 	}
-	route.start = host.Hash(route.Needs[0])
+	route.start = fragment.Hash(route.Needs[0])
 	route.home, _, _ = all.find(route.start)
 	route.Candidates = r.candidates(route.start)
 	return route, true

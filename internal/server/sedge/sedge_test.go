@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/superstep-graph/superstep/internal/server/host"
+	"github.com/superstep-graph/superstep/internal/server/sedge/fragment"
 	"github.com/superstep-graph/superstep/internal/server/update"
 	"github.com/superstep-graph/superstep/internal/testkit/graphtest"
 )
@@ -81,8 +82,8 @@ func twoSets(safeties ...uint8) *Router {
 	for i, safety := range safeties {
 		set := &Set{ID: i + 1}
 		for part, name := range []string{"a", "b"} {
-			set.Directory.Fill(part, append(binary.LittleEndian.AppendUint64(nil, host.Hash(name)), safety))
-			set.Parts = append(set.Parts, &Partition{ID: 10*set.ID + part, Host: i, Kind: Primary, Set: set, Part: part, Shape: host.Shape{Vertices: int64(2 - part), Inner: 70, Outer: 30}})
+			set.Directory.Fill(part, append(binary.LittleEndian.AppendUint64(nil, fragment.Hash(name)), safety))
+			set.Parts = append(set.Parts, &Partition{ID: 10*set.ID + part, Host: i, Kind: Primary, Set: set, Part: part, Shape: fragment.Shape{Vertices: int64(2 - part), Inner: 70, Outer: 30}})
 		}
 		set.Directory.Seal()
 		r.Install(set, nil)

@@ -16,9 +16,9 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
-	"github.com/superstep-graph/superstep/internal/server/host"
 	"github.com/superstep-graph/superstep/internal/server/hostgroup"
 	"github.com/superstep-graph/superstep/internal/server/sedge"
+	"github.com/superstep-graph/superstep/internal/server/sedge/fragment"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
@@ -58,8 +58,8 @@ type Config struct {
 // Check returns an error that names the flag whose value is out of range.
 func (c Config) Check() error {
 	switch {
-	case c.Parts < 0 || c.Parts > host.MaxParts:
-		return fmt.Errorf("--parts must be from 1 to the limit of %d", host.MaxParts)
+	case c.Parts < 0 || c.Parts > fragment.MaxParts:
+		return fmt.Errorf("--parts must be from 1 to the limit of %d", fragment.MaxParts)
 	case c.Sets < 0 || c.Sets > maxSets:
 		return fmt.Errorf("--sets must be from 0 to the limit of %d", maxSets)
 	case c.Spare > maxSpare:

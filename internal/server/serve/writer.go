@@ -11,6 +11,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/server/host"
 	"github.com/superstep-graph/superstep/internal/server/hostgroup"
 	"github.com/superstep-graph/superstep/internal/server/sedge"
+	"github.com/superstep-graph/superstep/internal/server/sedge/fragment"
 )
 
 const (
@@ -150,7 +151,7 @@ func (w *writer) switchTo(group hostgroup.Group) {
 	w.sets = w.config.Sets
 	w.spare = w.config.Spare
 	if w.parts == 0 && !w.config.Embedded {
-		w.parts = min(hosts, host.MaxParts)
+		w.parts = min(hosts, fragment.MaxParts)
 	}
 	if w.spare < 0 {
 		w.spare = w.parts

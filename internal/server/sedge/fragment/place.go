@@ -1,4 +1,4 @@
-package host
+package fragment
 
 import (
 	"slices"
@@ -14,13 +14,15 @@ const cutPenalty = 16
 // MaxParts is the most parts in a set.
 const MaxParts = 256
 
-func (c *call) place() error {
-	p := c.base
+// Place returns the part of each own vertex in a new partition set. It complements the other sets, of which others
+// has the same: the edges that they cut weigh more, so the multilevel partitioner tends to cut different ones.
+func (s Share) Place(count int, others [][]uint8) ([]uint8, error) {
+	p := s.Base
 	weights := slices.Repeat([]float64{1}, len(p.Out.Neighbors))
-	for _, set := range c.Place.Others {
-		parts, err := withGhosts(c, c.placements[set])
+	for _, other := range others {
+		parts, err := WithGhosts(s, other)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		for v := range uint32(p.Len()) {
 			for at := p.Out.Start[v]; at < p.Out.Start[v+1]; at++ {
@@ -33,18 +35,18 @@ func (c *call) place() error {
 	whole := p.Catalog
 	weighted := &store.Part{
 		Index: p.Index, Count: p.Count, Vertices: p.Vertices, Out: p.Out, In: p.In, Ghosts: p.Ghosts,
-		Catalog: &store.Catalog{Vertices: whole.Vertices, Edges: whole.Edges, Labels: whole.Labels, TextNames: whole.TextNames, Weighted: true},
+		Catalog: &store.Catalog{
+			Vertices: whole.Vertices, Edges: whole.Edges, Labels: whole.Labels, TextNames: whole.TextNames, Weighted: true,
+		},
 	}
 	weighted.Out.Weights = weights
-	found, err := runner.RunJob(c.ctx, c.env, weighted, partition.MultilevelWeighted(c.Place.Parts))
+	found, err := runner.RunJob(s.Context, s.Env, weighted, partition.MultilevelWeighted(count))
 	if err != nil {
-		return err
+		return nil, err
 	}
-	next := c.clone()
 	parts := make([]uint8, p.Len())
 	for v, part := range found.Local() {
 		parts[v] = uint8(part)
 	}
-	next.placements[c.Place.Set] = parts
-	return c.keep(c.Version, next)
+	return parts, nil
 }

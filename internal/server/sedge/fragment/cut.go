@@ -1,46 +1,16 @@
-package host
+package fragment
 
 import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/storage/store"
-	"github.com/superstep-graph/superstep/pregel"
 )
 
 // itemsPerBatch bounds a frame.
 const itemsPerBatch = 1 << 14
-
-func (c *call) cut() error {
-	order, parts := c.Cut, c.placements[c.Cut.Set]
-	f, err := c.collect(order.Host, func(v uint32) bool {
-		if order.Set != 0 {
-			return int(parts[v]) == order.Part
-		}
-		_, chosen := slices.BinarySearch(order.Colors, color(c.base, v))
-		return chosen
-	})
-	if err != nil {
-		return err
-	}
-	made := map[int]*fragment{}
-	if f != nil {
-		f.set, f.part = order.Set, order.Part
-		f.measure()
-		if _, err := (chunks{c}).Write(f.entries()); err != nil {
-			return err
-		}
-		next := c.clone()
-		next.fragments[order.Fragment], made[order.Fragment] = f, f
-		if err := c.keep(c.Version, next); err != nil {
-			return err
-		}
-	}
-	return c.reportShapes(made)
-}
 
 // batch has vertices in the order of their slots in a fragment, and edges between such slots.
 type batch struct {
@@ -57,23 +27,25 @@ type vertex struct {
 	Values []string
 }
 
-// collect returns a fragment on one host, and nil on the others.
-func (c *call) collect(to int, chosen func(slot uint32) bool) (*fragment, error) {
-	p := c.base
+// Collect returns the fragment of the chosen vertices on one host, and nil on the others. Each host numbers the
+// vertices that it adds, and sends them with their edges. That takes time linear in the graph, and room for the
+// fragment twice.
+func (s Share) Collect(to int, chosen func(slot uint32) bool) (*Fragment, error) {
+	p := s.Base
 	member := make([]bool, p.Len())
 	for v := range member {
 		member[v] = chosen(uint32(v))
 	}
-	member, err := withGhosts(c, member)
+	member, err := WithGhosts(s, member)
 	if err != nil {
 		return nil, err
 	}
 	included := neighborhood(p, member)
-	slots, err := c.number(included)
+	slots, err := s.number(included)
 	if err != nil {
 		return nil, err
 	}
-	out := sender{call: c, to: to}
+	out := sender{Share: s, to: to}
 	b := batch{}
 	sendIfFull := func() {
 		if len(b.Vertices)+len(b.Labels) >= itemsPerBatch {
@@ -95,20 +67,20 @@ func (c *call) collect(to int, chosen func(slot uint32) bool) (*fragment, error)
 			}
 		}
 	}
-	if c.env.Master == nil {
+	if s.Env.Master == nil {
 		out.send(b)
 	}
 	batches, err := out.deliver()
-	if err != nil || c.env.Partition != to {
+	if err != nil || s.Env.Partition != to {
 		return nil, err
 	}
-	return assemble(p, batches, c.env.Threads)
+	return assemble(p, batches, s.Env.Threads)
 }
 
 // sender sends batches to one host, which may be this one. They arrive in the order of their senders, and then of
 // sending. No collective fits, since those go through the master.
 type sender struct {
-	*call
+	Share
 	to int
 	// kept has the batches if there are no links.
 	kept []batch
@@ -116,10 +88,10 @@ type sender struct {
 }
 
 func (s *sender) send(b batch) {
-	if s.env.Worker == nil {
+	if s.Env.Worker == nil {
 		s.kept = append(s.kept, b)
 	} else if s.err == nil {
-		_, s.err = s.env.Send(s.ctx, s.to, &b)
+		_, s.err = s.Env.Send(s.Context, s.to, &b)
 	}
 }
 
@@ -128,32 +100,11 @@ func (s *sender) deliver() ([]batch, error) {
 	if s.err != nil {
 		return nil, s.err
 	}
-	_, frames, err := bsp.Gather(s.ctx, s.env, true)
+	_, frames, err := bsp.Gather(s.Context, s.Env, true)
 	if err != nil || len(frames) == 0 {
 		return s.kept, err
 	}
 	return codec.DecodeAll[batch](frames)
-}
-
-// withGhosts takes a value for each own vertex of the base, and returns one for each slot.
-func withGhosts[T any](c *call, own []T) ([]T, error) {
-	if c.env.Worker == nil && c.env.Master == nil {
-		return own, nil
-	}
-	unobserved := *c.env
-	unobserved.Observers = nil
-	return runner.RunJob(c.ctx, &unobserved, c.base, func(d *pregel.Driver) ([]T, error) {
-		ghosts, err := pregel.GhostValues(d, "ghosts", func(v pregel.Slot) T { return own[v] })
-		if err != nil {
-			return nil, err
-		}
-		all := make([]T, c.base.Slots())
-		copy(all, own)
-		for v := c.base.GhostBase(); int(v) < len(all); v++ {
-			all[v] = ghosts.At(v)
-		}
-		return all, nil
-	})
 }
 
 // neighborhood lists the own vertices that are members or next to one.
@@ -168,20 +119,20 @@ func neighborhood(p *store.Part, member []bool) (included []uint32) {
 }
 
 // number gives the listed vertices of all hosts consecutive numbers, and returns those by slot.
-func (c *call) number(listed []uint32) ([]uint32, error) {
-	counts, _, err := bsp.Gather(c.ctx, c.env, len(listed))
+func (s Share) number(listed []uint32) ([]uint32, error) {
+	counts, _, err := bsp.Gather(s.Context, s.Env, len(listed))
 	if err != nil {
 		return nil, err
 	}
 	first := 0
-	numbers := make([]uint32, c.base.Len())
-	for _, count := range counts[:max(c.env.Partition, 0)] {
+	numbers := make([]uint32, s.Base.Len())
+	for _, count := range counts[:max(s.Env.Partition, 0)] {
 		first += count
 	}
 	for i, v := range listed {
 		numbers[v] = uint32(first + i)
 	}
-	return withGhosts(c, numbers)
+	return WithGhosts(s, numbers)
 }
 
 func describe(p *store.Part, v uint32, own bool) vertex {
@@ -195,18 +146,18 @@ func describe(p *store.Part, v uint32, own bool) vertex {
 	return d
 }
 
-func assemble(base *store.Part, batches []batch, threads int) (*fragment, error) {
+func assemble(base *store.Part, batches []batch, threads int) (*Fragment, error) {
 	vertices := base.Blank()
 	none := make([]string, len(base.Properties))
 	count := 0
 	for _, b := range batches {
 		count += len(b.Vertices)
 	}
-	f := &fragment{own: bitset.New(count)}
+	f := &Fragment{Own: bitset.New(count)}
 	for _, b := range batches {
 		for _, v := range b.Vertices {
 			if v.Own {
-				f.own.Add(uint32(vertices.Len()))
+				f.Own.Add(uint32(vertices.Len()))
 			} else {
 				v.Values = none
 			}
