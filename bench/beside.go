@@ -104,7 +104,8 @@ func (w *comparedWork) record(side int, measured figures) {
 	w.finished[side] = true
 }
 
-// titleOf spells a command line without what differs from one run of the benchmark to the next.
+// titleOf spells a command line without what differs from one run of the benchmark to the next. Commands with one
+// title share a row, so different inputs need different file names.
 func titleOf(args []string) string {
 	var words []string
 	for i := 0; i < len(args); i++ {

@@ -77,10 +77,10 @@ func (b *bench) growth() error {
 			return err
 		}
 	}
-	for _, shape := range epsilonShapes {
+	for s, shape := range epsilonShapes {
 		var paths [2]string
 		for i, n := range []int{100_000, 1_000_000} {
-			paths[i] = filepath.Join(b.work, fmt.Sprint("shape", n, ".tsv"))
+			paths[i] = filepath.Join(b.work, fmt.Sprintf("shape%d-%d.tsv", s, n))
 			if err := writeLines(paths[i], func(w *bufio.Writer) {
 				fmt.Fprintln(w, "source\tlabel\ttarget")
 				for v := range n {
@@ -99,7 +99,7 @@ func (b *bench) growth() error {
 		for _, topics := range []int{9, 20, 200} {
 			var paths [2]string
 			for i, papers := range []int{10_000, 100_000} {
-				paths[i] = filepath.Join(b.work, fmt.Sprint("papers", papers, ".tsv"))
+				paths[i] = filepath.Join(b.work, fmt.Sprintf("%s-%d-topics-%d.tsv", shape.title, topics, papers))
 				if err := writeLines(paths[i],
 					func(w *bufio.Writer) { writePapers(w, papers, topics, shape.distances) }); err != nil {
 					return err

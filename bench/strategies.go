@@ -65,7 +65,7 @@ func (t *trial) partitioned(name, method string, flags ...string) (string, error
 	if err != nil {
 		return "", err
 	}
-	path := filepath.Join(t.work, "snapshot"+strconv.Itoa(len(t.snapshots))+".ssg")
+	path := filepath.Join(t.work, strings.NewReplacer("/", "-", ":", "").Replace(name)+"-"+method+".ssg")
 	t.snapshots[name+" "+method] = path
 	_, err = t.output(t.binary, append([]string{"partition", source, "--parts", strconv.Itoa(strategyWorkers),
 		"--method", method, "-o", path}, flags...)...)
