@@ -73,8 +73,6 @@ var exceptions = map[string][]string{
 	"programs/rpq/uncal/edges.go":    {"internal/storage"}, // A value of UnCAL as a graph, within a deadline.
 
 	"internal/files/statestore": {"github.com/aws"},
-
-	"programs/rpq/reach": engineInside,
 }
 
 func within(name string, folders ...string) bool {

@@ -25,36 +25,38 @@ func (n Neighbors) Stream(sink func([]Visit) error) pregel.Job[int64] {
 		if err = cmp.Or(n.Check(), err); err != nil {
 			return 0, err
 		}
-		return count(pregel.RunPartitions(d, "neighbors", spreading{n, start, visitStream{pregel.NewStream(d, sink)}}))
+		program := neighborSearch{n, start, visitStream{pregel.NewStream(d, sink)}}
+		return count(pregel.RunPartitions(d, "neighbors", program))
 	}
 }
 
-// spreading takes a hop in each superstep.
-type spreading struct {
+// neighborSearch is breadth-first search with one level in each superstep, so the superstep in which a vertex is
+// first reached is its distance. It keeps nothing for the vertices that it does not reach, and reads each edge once.
+type neighborSearch struct {
 	Neighbors
 	start graph.ID
 	visitStream
 }
 
-// seen has a bit for each slot, in words that exist once one of theirs is set.
-type seen map[uint32]uint64
+// slotSet has a bit for each slot, in words that exist once one of theirs is set.
+type slotSet map[uint32]uint64
 
-func (s seen) add(v pregel.Slot) (isNew bool) {
+func (s slotSet) add(v pregel.Slot) (isNew bool) {
 	word := s[v/64]
 	s[v/64] = word | 1<<(v%64)
 	return word&(1<<(v%64)) == 0
 }
 
 type progress struct {
-	// Reached has own vertices, and Told those that their owners have been sent.
-	Reached, Told seen
+	// Reached has own vertices, and Sent the vertices that this partition has sent to their owners.
+	Reached, Sent slotSet
 }
 
-func (s spreading) Compute(p *pregel.Partition[progress, []pregel.Slot], inbox [][]pregel.Slot) {
+func (s neighborSearch) Compute(p *pregel.Partition[progress, []pregel.Slot], inbox [][]pregel.Slot) {
 	p.Halt()
 	state := p.State()
 	if state.Reached == nil {
-		*state = progress{seen{}, seen{}}
+		*state = progress{slotSet{}, slotSet{}}
 	}
 	if owner, v := p.Locate(s.start); p.Superstep() == 0 && owner == p.Partition() {
 		inbox = [][]pregel.Slot{{v}}
@@ -68,7 +70,7 @@ func (s spreading) Compute(p *pregel.Partition[progress, []pregel.Slot], inbox [
 			}
 			s.emit(p, Visit{p.Name(v), p.Superstep()})
 			if p.Superstep() < s.Hops && !p.Interrupted() {
-				spread(p.Thread, v, sides, state.Told, next)
+				expand(p.Thread, v, sides, state.Sent, next)
 			}
 		}
 	}
@@ -79,10 +81,10 @@ func (s spreading) Compute(p *pregel.Partition[progress, []pregel.Slot], inbox [
 	}
 }
 
-func spread(t *pregel.Thread, v pregel.Slot, sides []*pregel.Edges, told seen, next [][]pregel.Slot) {
+func expand(t *pregel.Thread, v pregel.Slot, sides []*pregel.Edges, sent slotSet, next [][]pregel.Slot) {
 	for _, side := range sides {
 		for _, w := range t.Neighbors(v, side) {
-			if told.add(w) {
+			if sent.add(w) {
 				owner, slot := t.Locate(t.ID(w))
 				next[owner] = append(next[owner], slot)
 			}

@@ -46,52 +46,54 @@ func (w Walk) Stream(sink func([]Visit) error) pregel.Job[int64] {
 	}
 }
 
-// walker has each edge draw a lot by the name at its far end, since the order of edges depends on the
-// partitioning. The least lot wins. A step that concerns one partition takes no superstep.
+// walker is the program of a Walk. The order of a vertex's edges depends on the partitioning, so it cannot pick the
+// nth. It samples by min-wise hashing (Broder, 1997): each edge gets a pseudo-random priority from the seed, the step
+// and the name at its far end, and the least wins. Only the owner of a vertex knows its name, so a step across
+// partitions takes a request and a reply. A step within one takes no superstep.
 type walker struct {
 	Walk
 	start graph.ID
 	visitStream
 }
 
-// note asks for the lots of some ends, or has the best of them, or says that the walk has arrived at Best.
-type note struct {
-	Kind        noteKind
-	Step, Asker int
-	Ends        []pregel.Slot
-	Best        graph.ID
-	Lot         uint64
+// message asks for the best of some Ends, or replies with it, or says that the walk has arrived at Best.
+type message struct {
+	Kind            messageKind
+	Step, Requester int
+	Ends            []pregel.Slot
+	Best            graph.ID
+	Priority        uint64
 }
 
-type noteKind uint8
+type messageKind uint8
 
 const (
-	arrival noteKind = iota
-	question
-	answer
+	arrival messageKind = iota
+	request
+	reply
 )
 
-func (w walker) Compute(p *pregel.Partition[struct{}, note], inbox []note) {
+func (w walker) Compute(p *pregel.Partition[struct{}, message], inbox []message) {
 	p.Halt()
 	switch owner, _ := p.Locate(w.start); {
 	case p.Superstep() == 0 && owner == p.Partition():
 		w.walk(p, w.start, 0)
 	case len(inbox) == 0:
-	case inbox[0].Kind == question:
-		p.Send(inbox[0].Asker, w.draw(p.Thread, inbox[0].Ends, inbox[0].Step))
+	case inbox[0].Kind == request:
+		p.Send(inbox[0].Requester, w.sample(p.Thread, inbox[0].Ends, inbox[0].Step))
 	default:
-		best := slices.MinFunc(inbox, func(a, b note) int { return cmp.Compare(a.Lot, b.Lot) })
+		best := slices.MinFunc(inbox, func(a, b message) int { return cmp.Compare(a.Priority, b.Priority) })
 		w.walk(p, best.Best, best.Step)
 	}
 }
 
-func (w walker) walk(p *pregel.Partition[struct{}, note], at graph.ID, step int) {
+func (w walker) walk(p *pregel.Partition[struct{}, message], at graph.ID, step int) {
 	sides := w.Direction.sides(p.Thread)
 	ends := make([][]pregel.Slot, p.Partitions())
 	for !p.Interrupted() {
 		owner, v := p.Locate(at)
 		if owner != p.Partition() {
-			p.Send(owner, note{Kind: arrival, Step: step, Best: at})
+			p.Send(owner, message{Kind: arrival, Step: step, Best: at})
 			return
 		}
 		w.emit(p, Visit{p.Name(v), step})
@@ -108,11 +110,11 @@ func (w walker) walk(p *pregel.Partition[struct{}, note], at graph.ID, step int)
 			return
 		case all == 0:
 		case own == all:
-			at = w.draw(p.Thread, ends[owner], step).Best
+			at = w.sample(p.Thread, ends[owner], step).Best
 		default:
 			for peer, some := range ends {
 				if len(some) > 0 {
-					p.Send(peer, note{Kind: question, Step: step, Asker: owner, Ends: some})
+					p.Send(peer, message{Kind: request, Step: step, Requester: owner, Ends: some})
 				}
 			}
 			return
@@ -137,20 +139,20 @@ func groupEnds(t *pregel.Thread, v pregel.Slot, sides []*pregel.Edges, ends [][]
 
 func (w walker) chance(step int) uint64 { return mix(mix(w.Seed) + uint64(step)) }
 
-// draw gives a neighbour a lot for each edge to it.
-func (w walker) draw(t *pregel.Thread, ends []pregel.Slot, step int) note {
-	best := note{Kind: answer, Step: step, Lot: math.MaxUint64}
+// sample returns the reply with the best of some own vertices. A vertex has a priority for each edge to it.
+func (w walker) sample(t *pregel.Thread, ends []pregel.Slot, step int) message {
+	best := message{Kind: reply, Step: step, Priority: math.MaxUint64}
 	salt := mix(w.chance(step))
 	slices.Sort(ends)
-	var lot uint64
+	var priority uint64
 	for i, v := range ends {
 		if i == 0 || v != ends[i-1] {
-			lot = xxhash.Sum64String(t.Name(v)) ^ salt
+			priority = xxhash.Sum64String(t.Name(v)) ^ salt
 		}
-		lot = mix(lot)
-		if lot <= best.Lot {
+		priority = mix(priority)
+		if priority <= best.Priority {
 			best.Best = t.ID(v)
-			best.Lot = lot
+			best.Priority = priority
 		}
 	}
 	return best

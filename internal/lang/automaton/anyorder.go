@@ -103,6 +103,7 @@ func (a *writer) connectOrdered(group *Automaton, from, to int) {
 	}
 }
 
+// after returns the orders that are closed once a step is taken, and whether the step may still be taken.
 func (a *writer) after(step Step, closed uint64) (_ uint64, allowed bool) {
 	for i, order := range a.before {
 		switch {

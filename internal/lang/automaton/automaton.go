@@ -3,6 +3,13 @@
 // Every step that could blow up has a budget, and is skipped when that runs out. So the result is
 // usually the minimal deterministic automaton, and at worst one with empty moves whose size is
 // linear in the expression's.
+//
+// [Compile] writes the expression out with empty moves, removes those, merges the states that behave alike, and then
+// tries whether the deterministic automaton is as small. For p+/q it ends with:
+//
+//	0: p -> 1
+//	1: p -> 1, q -> 2
+//	2: accept
 package automaton
 
 import (
@@ -21,15 +28,16 @@ type Automaton struct{ States []State }
 type State struct {
 	Accepting bool
 	Moves     []Move
-	// Free lists the states that can be entered without following an edge.
+	// Free lists the states that an empty move leads to, which follows no edge.
 	Free []int
 	// Tail places the state in a long run of optional copies, as in p{,100}, if it is in one.
 	Tail Tail
 }
 
 // Tail is a place among the states of one family, which are the same point in successive optional
-// copies. A state accepts all that those of its family with a higher rank do, so a search that has
-// reached a vertex in one can ignore the higher ones there. The zero value is in no family.
+// copies. A state accepts all that those of its family with a higher rank do, so it dominates them:
+// a search that has reached a vertex in it can ignore them there. In p{,100}, the state after 3 steps dominates that
+// after 7. Length is the number of optional copies. The zero value is in no family.
 type Tail struct{ Family, Rank, Length int }
 
 // Move follows one edge.
@@ -53,6 +61,7 @@ func (s Step) Matches(label string) bool {
 	return listed != s.Negated
 }
 
+// construct is Compile without its cache.
 func construct(e *pathexpr.Expr) *Automaton {
 	a := thompson(e)
 	if slices.ContainsFunc(a.States, func(s State) bool { return s.Tail.Family != 0 }) {
@@ -96,7 +105,7 @@ func (a *Automaton) AcceptsFrom(last int) bool {
 	return slices.ContainsFunc(a.Closure(last), func(state int) bool { return a.States[state].Accepting })
 }
 
-// HasCycle reports whether some state leads back to itself.
+// HasCycle reports whether some state leads back to itself. It tries to sort the states topologically (Kahn, 1962).
 func (a *Automaton) HasCycle() bool {
 	successors := func(state int) []int {
 		next := slices.Clone(a.States[state].Free)

@@ -11,8 +11,9 @@ const (
 	maxLabelsToDeterminize = 64
 )
 
-// determinized applies the subset construction to an automaton without empty moves. It returns
-// nil once the result is so much larger that merging its states is unlikely to make up for it.
+// determinized applies the subset construction (Rabin and Scott, 1959) to an automaton without empty moves: a new
+// state is the set of old ones that some path leads to. That can take exponentially many, so it returns nil at twice
+// the states, where merging them is unlikely to make up for it.
 func (a *Automaton) determinized() *Automaton {
 	labels := a.labels()
 	if len(a.States) > maxStatesToDeterminize || len(labels) > maxLabelsToDeterminize {
@@ -72,6 +73,7 @@ func alphabet(labels []string) []Step {
 	return letters
 }
 
+// follow returns the states, as bits, that some moves lead to with a letter.
 func follow(moves []Move, letter Step) (targets uint64) {
 	for _, move := range moves {
 		if move.Backward != letter.Backward {

@@ -40,6 +40,7 @@ func direction(backward bool) int {
 	return 0
 }
 
+// unite returns the move that takes the edges of some, which have one direction and target.
 func unite(moves []Move) Move {
 	if len(moves) == 1 {
 		return moves[0]
@@ -100,8 +101,9 @@ func (a *Automaton) smallEnoughToReduce() bool {
 	return len(a.States) <= maxStatesToReduce && size <= maxSizeToReduce
 }
 
-// reduced merges the states that behave alike, which makes a deterministic automaton minimal.
-// There must be no empty moves.
+// reduced merges the states that behave alike, which makes a deterministic automaton minimal. There must be no empty
+// moves. It is partition refinement (Moore, 1956): all states begin in one class, and each round splits those that
+// differ in accepting or in the classes that their moves lead to. There are at most as many rounds as states.
 func (a *Automaton) reduced() *Automaton {
 	if !a.smallEnoughToReduce() {
 		return a

@@ -7,7 +7,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 )
 
-// thompson writes out the expression, with empty moves.
+// thompson writes out the expression with empty moves, by the construction of Thompson (1968). The size is linear
+// in that of the expression, once its counted repetitions are written as copies.
 func thompson(e *pathexpr.Expr) *Automaton {
 	a := newWriter(nil)
 	a.connect(e, 0, 1)

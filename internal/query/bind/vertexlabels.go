@@ -4,15 +4,12 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/suggest"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-const (
-	// None is what a vertex without labels spells. Each negated list must exclude it.
-	None = ""
-	// unknown stands for a label that no vertex has, if its name would be mistaken for None.
-	unknown = "\x00"
-)
+// unknown stands for a label that no vertex has, if its name would be mistaken for product.NoLabel.
+const unknown = "\x00"
 
 // VertexLabels returns how the graph spells each wanted label, and warns of those that no vertex has. It is a phase,
 // since each partition knows only the labels of its own vertices.
@@ -28,7 +25,7 @@ func VertexLabels(d *pregel.Driver, warn func(string), wanted []string) (spellin
 	})
 	suggest.Warn(warn, "no vertex has the label", missing, slices.Values(found))
 	return func(label string) string {
-		if label == None {
+		if label == product.NoLabel {
 			return unknown
 		}
 		spelling, _ := firstKnown(labelSpellings(label), isAmong(found))
@@ -57,7 +54,7 @@ func (labelSearch) Globals() []pregel.Global { return []pregel.Global{labelsFoun
 func (wanted labelSearch) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	p.Halt()
 	known := slices.Sorted(slices.Values(p.LabelNames()))
-	known = slices.DeleteFunc(known, func(label string) bool { return label == None })
+	known = slices.DeleteFunc(known, func(label string) bool { return label == product.NoLabel })
 	isKnown := isAmong(known)
 	var found []string
 	guesses := 0

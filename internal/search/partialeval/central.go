@@ -16,25 +16,25 @@ const entriesPerBroadcast = 1 << 19
 type central struct {
 	*evaluation
 	// A partition has these. unsent lists the starts that the master has yet to get.
-	task       Task
-	delivering bool
-	unsent     []pregel.Slot
+	task      Task
+	uploading bool
+	unsent    []pregel.Slot
 }
 
-// assembly is what the master has made of the deliveries.
-type assembly struct {
+// masterState is what the master has made of the uploads.
+type masterState struct {
 	collecting bool
 	graphs     []*summary
-	origin     [][]pregel.Slot
+	starts     [][]pregel.Slot
 	all        *linked
-	flood      flood
+	search     linkedSearch
 }
 
 // position is that of a start among those of its partition.
 type position struct{ Home, First int }
 
-// delivery is a piece of what a partition has for the master.
-type delivery struct {
+// upload is a piece of what a partition has for the master.
+type upload struct {
 	From   int
 	Graph  summary
 	Starts pregel.List[pregel.Slot]
@@ -49,39 +49,39 @@ type group struct {
 	Starts  []pregel.List[uint64]
 }
 
-// naming tells a partition the names of the starts of a waiting group.
-type naming struct {
+// groupNames tells a partition the names of the starts of a waiting group.
+type groupNames struct {
 	Group int
 	Names []string
 }
 
 var (
-	deliveries = pregel.NewGatherer(pregel.Combine(func(a, b []delivery) []delivery { return slices.Concat(a, b) }))
+	uploads    = pregel.NewGatherer(pregel.Concat[upload]())
 	accessible = pregel.NewBroadcast([]group(nil))
-	// deliverFrom is the superstep in which the partitions begin to deliver.
-	deliverFrom = pregel.NewBroadcast(0)
-	nextGroup   = pregel.NewBroadcast(position{})
+	// uploadFrom is the superstep in which the partitions begin to upload.
+	uploadFrom = pregel.NewBroadcast(0)
+	nextGroup  = pregel.NewBroadcast(position{})
 )
 
 func (c *central) Globals() []pregel.Global {
-	return slices.Concat(c.Shared, []pregel.Global{deliveries, accessible, deliverFrom, nextGroup})
+	return slices.Concat(c.Shared, []pregel.Global{uploads, accessible, uploadFrom, nextGroup})
 }
 
 // Compute keeps in the partition's state the groups that wait for their names.
-func (c *central) Compute(p *pregel.Partition[[]group, naming], inbox []naming) {
+func (c *central) Compute(p *pregel.Partition[[]group, groupNames], inbox []groupNames) {
 	p.Halt()
 	if c.task == nil {
 		c.task = c.Bind(p.Thread)
 		c.starts = c.task.Starts(p.Thread)
 	}
-	if deliverFrom.Get(p) == p.Superstep() {
+	if uploadFrom.Get(p) == p.Superstep() {
 		if c.local == nil {
 			c.local = c.summarize(p.Thread, c.task)
 		}
-		c.delivering, c.unsent = c.local != nil, c.starts
+		c.uploading, c.unsent = c.local != nil, c.starts
 	}
-	if c.delivering {
-		c.deliver(p.Thread)
+	if c.uploading {
+		c.upload(p.Thread)
 	}
 	if !c.Named {
 		c.finish(p, accessible.Get(p), nil)
@@ -96,24 +96,24 @@ func (c *central) Compute(p *pregel.Partition[[]group, naming], inbox []naming) 
 		names := c.task.Names(p.Thread, c.starts[g.At.First:min(g.At.First+Width, len(c.starts))])
 		for partition, entries := range g.Entries {
 			if len(entries) > 0 {
-				p.Send(partition, naming{i, names})
+				p.Send(partition, groupNames{i, names})
 			}
 		}
 	}
 }
 
-func (c *central) deliver(t *pregel.Thread) {
+func (c *central) upload(t *pregel.Thread) {
 	const startsPerPiece = 1 << 21
 	starts := c.unsent[:min(len(c.unsent), startsPerPiece)]
 	piece := c.local.cut()
 	c.unsent = c.unsent[len(starts):]
 	if len(c.unsent) == 0 && len(c.local.Rows) == 0 {
-		c.local, c.delivering = nil, false
+		c.local, c.uploading = nil, false
 	}
-	deliveries.Add(t, []delivery{{t.Partition(), piece, starts, c.delivering}})
+	uploads.Add(t, []upload{{t.Partition(), piece, starts, c.uploading}})
 }
 
-func (c *central) finish(p *pregel.Partition[[]group, naming], groups []group, inbox []naming) {
+func (c *central) finish(p *pregel.Partition[[]group, groupNames], groups []group, inbox []groupNames) {
 	names := make([][]string, len(groups))
 	for _, n := range inbox {
 		names[n.Group] = n.Names
@@ -132,20 +132,20 @@ func (c *central) finish(p *pregel.Partition[[]group, naming], groups []group, i
 }
 
 func (c *central) AfterSuperstep(m *pregel.Master) {
-	a := pregel.Cache[assembly](m)
-	a.collecting = a.collecting || deliverFrom.Get(m) == m.Superstep()
+	a := pregel.Cache[masterState](m)
+	a.collecting = a.collecting || uploadFrom.Get(m) == m.Superstep()
 	if !a.collecting {
-		deliverFrom.Set(m, m.Superstep()+1)
+		uploadFrom.Set(m, m.Superstep()+1)
 	}
-	if !a.collecting || a.all == nil && a.collect(deliveries.Get(m)) {
+	if !a.collecting || a.all == nil && a.collect(uploads.Get(m)) {
 		accessible.Set(m, nil)
 		m.WakeAll()
 		return
 	}
 	var groups []group
 	at := nextGroup.Get(m)
-	for size := 0; size < entriesPerBroadcast && at.Home < len(a.origin) && c.driver.Err() == nil; {
-		if at.First >= len(a.origin[at.Home]) {
+	for size := 0; size < entriesPerBroadcast && at.Home < len(a.starts) && c.driver.Err() == nil; {
+		if at.First >= len(a.starts[at.Home]) {
 			at = position{Home: at.Home + 1}
 			continue
 		}
@@ -162,28 +162,28 @@ func (c *central) AfterSuperstep(m *pregel.Master) {
 }
 
 // collect takes in pieces, and links the graphs unless more are to come.
-func (a *assembly) collect(pieces []delivery) (more bool) {
+func (a *masterState) collect(pieces []upload) (more bool) {
 	for len(a.graphs) < len(pieces) {
 		a.graphs = append(a.graphs, &summary{})
-		a.origin = append(a.origin, nil)
+		a.starts = append(a.starts, nil)
 	}
 	for _, piece := range pieces {
 		a.graphs[piece.From].join(piece.Graph)
-		a.origin[piece.From] = append(a.origin[piece.From], piece.Starts...)
+		a.starts[piece.From] = append(a.starts[piece.From], piece.Starts...)
 		more = more || piece.More
 	}
 	if !more {
 		a.all = link(a.graphs...)
 		a.graphs = nil
-		a.flood.nodes = make([]reached, a.all.Len())
+		a.search.nodes = make([]reached, a.all.Len())
 	}
 	return more
 }
 
 // search finds the entries of a group, and counts them.
-func (c *central) search(a *assembly, at position) (g group, entries int) {
-	starts := a.origin[at.Home][at.First:]
-	g = group{at, make([]pregel.List[key], len(a.origin)), make([]pregel.List[uint64], len(a.origin))}
+func (c *central) search(a *masterState, at position) (g group, entries int) {
+	starts := a.starts[at.Home][at.First:]
+	g = group{at, make([]pregel.List[key], len(a.starts)), make([]pregel.List[uint64], len(a.starts))}
 	add := func(k key, starts uint64) {
 		if k&junction == 0 && (c.Goal == nil || k.id() == *c.Goal) {
 			to := k.partition()
@@ -195,15 +195,15 @@ func (c *central) search(a *assembly, at position) (g group, entries int) {
 	for i, v := range starts[:min(len(starts), Width)] {
 		k := key(at.Home)<<32 | key(v)
 		if number, ok := a.all.Find(k); ok {
-			a.flood.offer(number, 1<<i)
+			a.search.offer(number, 1<<i)
 		} else {
 			add(k, 1<<i)
 		}
 	}
-	a.flood.spread(c.driver, a.all, func(key, uint64) {})
-	for _, number := range a.flood.touched {
-		k, seen := a.all.Keys()[number], a.flood.nodes[number].seen
-		a.flood.nodes[number].seen = 0
+	a.search.spread(c.driver, a.all, func(key, uint64) {})
+	for _, number := range a.search.touched {
+		k, seen := a.all.Keys()[number], a.search.nodes[number].seen
+		a.search.nodes[number].seen = 0
 		if c.Method != Simultaneous {
 			add(k, seen)
 			continue
@@ -212,6 +212,6 @@ func (c *central) search(a *assembly, at position) (g group, entries int) {
 			add(keyOf(k.id(), uint32(bits.TrailingZeros64(seen))), 1)
 		}
 	}
-	a.flood.touched = a.flood.touched[:0]
+	a.search.touched = a.search.touched[:0]
 	return g, entries + 1
 }

@@ -16,6 +16,7 @@ type linked struct {
 	mappings []uint64
 }
 
+// link numbers the nodes of some graphs, in time linear in their size.
 func link(graphs ...*summary) *linked {
 	rows, targets := 0, 0
 	for _, g := range graphs {
@@ -49,18 +50,18 @@ func link(graphs ...*summary) *linked {
 // A bit is a start or, with mappings, a state.
 type reached struct{ seen, fresh uint64 }
 
-// flood is a search over linked graphs.
-type flood struct {
-	// places numbers the nodes that have been reached. Without it, a node's place is its number.
-	places *hashtable.Numbering[key]
-	nodes  []reached
+// linkedSearch is a multi-source breadth-first search over linked graphs, as in package batch.
+type linkedSearch struct {
+	// positions numbers the nodes that have been reached. Without it, a node's position in nodes is its number.
+	positions *hashtable.Numbering[key]
+	nodes     []reached
 	// touched lists the nodes that have been reached, and queue those with fresh bits.
 	touched, queue []uint32
 }
 
-func (f *flood) at(number uint32) *reached {
-	if f.places != nil {
-		number = f.places.Number(key(number))
+func (f *linkedSearch) at(number uint32) *reached {
+	if f.positions != nil {
+		number = f.positions.Number(key(number))
 		if int(number) == len(f.nodes) {
 			f.nodes = append(f.nodes, reached{})
 		}
@@ -68,7 +69,7 @@ func (f *flood) at(number uint32) *reached {
 	return &f.nodes[number]
 }
 
-func (f *flood) offer(number uint32, bits uint64) {
+func (f *linkedSearch) offer(number uint32, bits uint64) {
 	at := f.at(number)
 	bits &^= at.seen
 	if bits == 0 {
@@ -85,7 +86,7 @@ func (f *flood) offer(number uint32, bits uint64) {
 
 // spread runs until nothing is fresh or the job has ended, and tells rowless of the bits that reach a node
 // without a row.
-func (f *flood) spread(d *pregel.Driver, l *linked, rowless func(k key, bits uint64)) {
+func (f *linkedSearch) spread(d *pregel.Driver, l *linked, rowless func(k key, bits uint64)) {
 	for level := []uint32(nil); len(f.queue) > 0 && d.Err() == nil; {
 		level, f.queue = f.queue, level[:0]
 		for _, number := range level {

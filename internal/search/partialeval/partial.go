@@ -5,12 +5,27 @@
 // search may enter. Then a search runs over these small graphs alone, and finds the entries that are
 // accessible from its starts. Last, each partition finishes the search from its accessible entries,
 // and never has to look across its border.
+//
+// This is the algorithm of Suciu (2002), with the refinements of Tung, Nguyen-Van and Hu (2013). Take p+ from a, on
+// the path a -> b -> c -> d -> e, where partition 1 has c and d, and partition 0 the rest:
+//
+//	local graph of partition 0     (a,0) -> (c,1)
+//	local graph of partition 1     (c,1) -> (e,1)
+//	accessible entries             (a,0), (c,1), (e,1)
+//	answers                        b from (a,0);  c and d from (c,1);  e from (e,1)
+//
+// Invariant: a walk that crosses borders is a chain of edges of the local graphs. A local graph takes time and memory
+// linear in the partition's share of the product, however little of it a search needs. At the master, the number of
+// supersteps does not depend on the length of the walks.
+//
+// [Search] is for paths over edge labels. Any other search runs as a [Job], with a [Task] of its own.
 package partialeval
 
 import (
 	"errors"
 	"fmt"
 
+	"github.com/superstep-graph/superstep/internal/search/batch"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -37,7 +52,7 @@ const (
 	// MaxMappedStates is the most states that a mapping has room for.
 	MaxMappedStates = 64
 	// Width is the most starts that are searched from together, with a bit for each.
-	Width = 64
+	Width = batch.Width
 )
 
 // Move leads to a state: along some edges or, without any, at the same vertex.
@@ -123,7 +138,8 @@ func (j Job) Run(d *pregel.Driver) (pregel.Totals, error) {
 	case err != nil:
 		return totals, err
 	case largest.Get(totals) > j.Budget || j.Method != Iterative && together.Get(totals) > j.Budget:
-		return totals, fmt.Errorf("%w of %.4g MiB; choose the strategy auto, a better partitioner or more memory", errOverBudget, float64(j.Budget)/(1<<20))
+		return totals, fmt.Errorf("%w of %.4g MiB; choose the strategy auto, a better partitioner or more memory",
+			errOverBudget, float64(j.Budget)/(1<<20))
 	case j.Method == Iterative:
 		return e.searchAmongPartitions(d)
 	}

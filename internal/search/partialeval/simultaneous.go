@@ -21,8 +21,10 @@ const (
 	dead = 1
 )
 
-// simultaneous is a simultaneous finite automaton, built as far as the walks of one partition need it.
-// A state of it is a mapping, which says where the letters so far lead from each state of the original.
+// simultaneous is a simultaneous finite automaton (Sin'ya, Matsuzaki and Sassa, 2013), as Tung (2016) uses it on
+// graphs. A state of it is a mapping, which says where the letters so far lead from each state of the original. With
+// 0 -A-> 1 -B-> 2, reading B gives the mapping {1: 2}, in which the other states lead nowhere. So one search from an input
+// vertex serves for all states in which a walk may come in. It is built as far as the walks of one partition need it.
 type simultaneous struct {
 	*summarizer
 	spelling Spelling
@@ -36,7 +38,8 @@ type simultaneous struct {
 }
 
 func newSimultaneous(s *summarizer, spelling Spelling, states int) *simultaneous {
-	a := &simultaneous{summarizer: s, spelling: spelling, numbers: map[string]uint32{}, held: pages{slots: s.Len()}, scratch: make([]uint64, states)}
+	a := &simultaneous{summarizer: s, spelling: spelling, numbers: map[string]uint32{}, held: pages{slots: s.Len()}}
+	a.scratch = make([]uint64, states)
 	s.result.States = states
 	for state := range a.scratch {
 		a.scratch[state] = 1 << state
@@ -73,7 +76,8 @@ func (a *simultaneous) successor(mapping, letter uint32) (next uint32, ok bool) 
 	if ok {
 		known := a.successors[mapping]
 		known = append(known, make([]uint32, max(0, int(letter)+1-len(known)))...)
-		known[letter], a.successors[mapping] = next+1, known
+		known[letter] = next + 1
+		a.successors[mapping] = known
 	}
 	return next, ok
 }
@@ -84,7 +88,11 @@ func (a *simultaneous) expand(n node) {
 		mapping = *a.held.at(n)
 	}
 	letters := a.spelling.Letters(a.Thread, n.v)
-	if slices.ContainsFunc(letters, func(letter Move) bool { _, ok := a.successor(mapping, letter.To); return !ok }) {
+	isOverBudget := func(letter Move) bool {
+		_, ok := a.successor(mapping, letter.To)
+		return !ok
+	}
+	if slices.ContainsFunc(letters, isOverBudget) {
 		a.leave(n.v, mapping)
 		return
 	}

@@ -16,8 +16,10 @@ type node struct {
 	state uint32
 }
 
-// summarizer finds the exits of each entry. All nodes of a strongly connected component have the same,
-// so it runs Tarjan's algorithm, and a component takes over the exits of those that it leads to.
+// summarizer finds the exits of each entry: the nodes beyond the border that it leads to. All nodes of a strongly
+// connected component have the same, so it runs the algorithm of Tarjan (1972), with a stack of its own in place of
+// recursion. Invariant: when a component is closed, so are all that it leads to, and it takes over their exits.
+// Each node and edge is looked at once.
 type summarizer struct {
 	*pregel.Thread
 	own, goal pregel.Slot
@@ -27,7 +29,8 @@ type summarizer struct {
 	result summary
 
 	entries []node
-	// marks has 0 for a new node, its place on the stack for an open one, and else done with its place in sets.
+	// marks has 0 for a new node and its place on the stack for an open one. For a closed one it has the flag done
+	// and the place of its exits in sets. The flag listed is on the entries.
 	marks pages
 	// sets holds lists of exits, each after its length.
 	sets []key

@@ -3,11 +3,13 @@ package reach
 import (
 	"math/bits"
 
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
 const meetPhase = "meet"
 
+// outcome is what a search by messages has found. It is undecided if it has stopped at its limit of supersteps.
 type outcome uint8
 
 const (
@@ -28,9 +30,9 @@ var (
 	inEdges = pregel.In()
 )
 
-// judge ends a search once its sides have met, or either has nowhere left to go. The target knows from
+// outcomeOf decides a search once its sides have met, or either has nowhere left to go. The target knows from
 // superstep 0 that it is one, but the neighbours of the source hear of that only in superstep 1.
-func judge(s pregel.Scope, superstep int) outcome {
+func outcomeOf(s pregel.Scope, superstep int) outcome {
 	switch happened := events.Get(s); {
 	case happened&haveMet != 0:
 		return met
@@ -40,15 +42,21 @@ func judge(s pregel.Scope, superstep int) outcome {
 	return undecided
 }
 
-// meeting searches from both ends. A vertex's value has in its low half the states in which walks from the
-// source arrive at it, and in its high half those in which arriving leads on to a match. The sides meet
-// where a state is in both. B is as narrow as the states allow, so that more of the graph fits in the cache.
+// meeting is bidirectional breadth-first search (Pohl, 1971) of the product, as a vertex program.
+//
+// A vertex's value has in its low half the states in which walks from the source arrive at it, and in its high half
+// those in which arriving leads on to a match. The sides meet where a state is in both. For A/B and the walk
+// s -> x:A -> y:B -> t, the source tells x state 0, and x reads A and tells y state 1. The target tells y that state 2
+// accepts, y reads B backwards, and so has state 1 in both halves.
+//
+// A vertex sends a state at most once in each direction, so the cost is at most the edges of the product, and where
+// the graph forks it is far less. B is as narrow as the states allow, so that more of the graph fits in the cache.
 type meeting[B pregel.Integer] struct {
 	*plan
-	*bitAutomaton
+	// ahead is the automaton, and back its reverse.
+	ahead, back *automaton.Bits
+	// half is the bits that each side has.
 	half int
-	// previous is next backwards.
-	previous [][]uint64
 }
 
 func (p *plan) meet() (outcome, error) {
@@ -62,21 +70,14 @@ func (p *plan) meet() (outcome, error) {
 }
 
 func meetWith[B pregel.Integer](p *plan, half int) (outcome, error) {
-	m := &meeting[B]{plan: p, bitAutomaton: p.inBits(), half: half}
-	for _, next := range m.next {
-		previous := make([]uint64, len(next))
-		for from, targets := range next {
-			for ; targets != 0; targets &= targets - 1 {
-				previous[bits.TrailingZeros64(targets)] |= 1 << from
-			}
-		}
-		m.previous = append(m.previous, previous)
-	}
+	m := &meeting[B]{plan: p, ahead: p.inBits(), half: half}
+	m.back = m.ahead.Reverse()
 	values, err := pregel.RunVertices(p.driver, meetPhase, m)
 	if err != nil {
 		return undecided, err
 	}
-	if result := judge(values, values.Supersteps()-1); result != undecided || values.Supersteps() >= p.patience {
+	result := outcomeOf(values, values.Supersteps()-1)
+	if result != undecided || values.Supersteps() >= p.superstepLimit {
 		return result, nil
 	}
 	return apart, nil
@@ -92,7 +93,7 @@ func (m *meeting[B]) Start(s *pregel.Start) {
 }
 
 func (m *meeting[B]) AfterSuperstep(master *pregel.Master) {
-	if judge(master, master.Superstep()) != undecided || master.Superstep()+1 >= m.patience {
+	if outcomeOf(master, master.Superstep()) != undecided || master.Superstep()+1 >= m.superstepLimit {
 		master.Stop()
 	}
 }
@@ -100,7 +101,7 @@ func (m *meeting[B]) AfterSuperstep(master *pregel.Master) {
 // read returns the states that the label of a vertex leads to from some, by a table.
 func (m *meeting[B]) read(v pregel.Slot, table [][]uint64, states uint64) (result uint64) {
 	var room [4]uint32
-	for _, letter := range m.alphabet.appendLetters(room[:0], v) {
+	for _, letter := range m.alphabet.AppendLetters(room[:0], v) {
 		for rest := states; rest != 0; rest &= rest - 1 {
 			result |= table[letter][bits.TrailingZeros64(rest)]
 		}
@@ -110,21 +111,21 @@ func (m *meeting[B]) read(v pregel.Slot, table [][]uint64, states uint64) (resul
 
 func (m *meeting[B]) Compute(v *pregel.Vertex[B, B], inbox []B) {
 	v.Halt()
-	slot := pregel.Slot(v.ID())
+	slot := v.Slot()
 	low := uint64(1)<<m.half - 1
 	arrived := uint64(v.Value()) & low
 	leading := uint64(v.Value()) >> m.half
 	var onward, back uint64
 	if len(inbox) > 0 {
-		onward = m.read(slot, m.next, uint64(inbox[0])&low&^arrived)
-		back = m.read(slot, m.previous, uint64(inbox[0])>>m.half) &^ leading
+		onward = m.read(slot, m.ahead.Next, uint64(inbox[0])&low&^arrived)
+		back = m.read(slot, m.back.Next, uint64(inbox[0])>>m.half) &^ leading
 		arrived |= uint64(inbox[0]) & low
 	} else {
 		if v.ID() == m.from {
-			onward = m.first
+			onward = m.ahead.First
 		}
 		if v.ID() == m.to {
-			back = m.accepting
+			back = m.back.First
 		}
 	}
 	leading |= back

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
+	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/search/partialeval"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -13,53 +14,55 @@ var accepted = pregel.NewAccumulator(pregel.Or[uint8]())
 func (p *plan) evaluatePartially(method partialeval.Method) (Answer, error) {
 	phase := map[partialeval.Method]Strategy{partialeval.EveryState: DFA, partialeval.Simultaneous: SFA}[method]
 	totals, err := partialeval.Job{
-		Method: method, Phase: string(phase), Budget: p.Budget, Goal: &p.to, Shared: []pregel.Global{accepted}, Bind: p.bind,
+		Method: method, Phase: string(phase), Budget: p.Budget, Goal: &p.to,
+		Shared: []pregel.Global{accepted}, Bind: p.bind,
 	}.Run(p.driver)
 	return Answer{Reachable: err == nil && accepted.Get(totals) != 0}, err
 }
 
-// product is the query as a task of partial evaluation. A node is a vertex in the state in which a walk
-// arrives there, and its label is read on leaving, so each is read once. State 0 is that of the source as
-// the walk sets out, and the automaton's states follow.
-type product struct {
+// task is the query for partial evaluation (Tung, 2016, chapter 4). A node is a vertex in the state in which a walk
+// arrives there, and its label is read on leaving, so each is read once. State 0 is that of the source as the walk
+// begins, and the automaton's states follow.
+type task struct {
 	*plan
-	bits    *bitAutomaton
+	bits    *automaton.Bits
 	out, in *pregel.Edges
-	// Each kind of vertex that has been met has its letters in kinds. One with a single letter has that as its number.
+	// The kind of a vertex is its set of letters. kinds has those that have been met, and numbers finds them by their
+	// bytes. A kind with a single letter has that as its number.
 	kinds   [][]uint32
 	numbers map[string]uint32
 	moves   []partialeval.Move
 	letters []uint32
 }
 
-// setsOut is the letter that the source has beside its labels.
-const setsOut = ^uint32(0)
+// sourceLetter is the letter that the source has beside its labels.
+const sourceLetter = ^uint32(0)
 
 func (p *plan) bind(t *pregel.Thread) partialeval.Task {
-	b := &product{plan: p, out: t.Select(pregel.Out()), in: t.Select(inEdges), numbers: map[string]uint32{}}
+	b := &task{plan: p, out: t.Select(pregel.Out()), in: t.Select(inEdges), numbers: map[string]uint32{}}
 	if p.mappable() {
 		b.bits = p.inBits()
 	}
-	for letter := range p.alphabet.names {
+	for letter := range p.alphabet.Len() {
 		b.kinds = append(b.kinds, []uint32{uint32(letter)})
 	}
 	return b
 }
 
-func (p *product) States() int { return len(p.automaton.States) + 1 }
+func (p *task) States() int { return len(p.automaton.States) + 1 }
 
-func (p *product) Starts(t *pregel.Thread) []pregel.Slot {
+func (p *task) Starts(t *pregel.Thread) []pregel.Slot {
 	if owner, v := t.Locate(p.from); owner == t.Partition() {
 		return []pregel.Slot{v}
 	}
 	return nil
 }
 
-func (p *product) Entrances(*pregel.Thread) []partialeval.Move {
+func (p *task) Entrances(*pregel.Thread) []partialeval.Move {
 	return []partialeval.Move{{Edges: p.in}}
 }
 
-func (p *product) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partialeval.Move {
+func (p *task) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partialeval.Move {
 	p.moves = p.moves[:0]
 	if number == 0 {
 		if t.ID(v) == p.from {
@@ -69,7 +72,7 @@ func (p *product) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partia
 	}
 	state := &p.automaton.States[number-1]
 	for _, move := range state.Moves {
-		if p.alphabet.spells(v, move.Step) {
+		if p.alphabet.Spells(v, move.Step) {
 			p.moves = append(p.moves, partialeval.Move{Edges: p.out, To: uint32(move.To) + 1})
 		}
 	}
@@ -80,10 +83,10 @@ func (p *product) Moves(t *pregel.Thread, v pregel.Slot, number uint32) []partia
 }
 
 // Letters gives all edges of a vertex one letter, which is its kind.
-func (p *product) Letters(t *pregel.Thread, v pregel.Slot) []partialeval.Move {
-	p.letters = p.alphabet.appendLetters(p.letters[:0], v)
+func (p *task) Letters(t *pregel.Thread, v pregel.Slot) []partialeval.Move {
+	p.letters = p.alphabet.AppendLetters(p.letters[:0], v)
 	if t.ID(v) == p.from {
-		p.letters = append(p.letters, setsOut)
+		p.letters = append(p.letters, sourceLetter)
 	}
 	kind := p.letters[0]
 	if len(p.letters) > 1 {
@@ -100,21 +103,21 @@ func (p *product) Letters(t *pregel.Thread, v pregel.Slot) []partialeval.Move {
 	return p.moves
 }
 
-func (p *product) Follow(kind, state uint32) (states uint64) {
+func (p *task) Follow(kind, state uint32) (states uint64) {
 	for _, letter := range p.kinds[kind] {
-		if letter == setsOut && state == 0 {
-			states |= p.bits.first
-		} else if letter != setsOut && state > 0 {
-			states |= p.bits.next[letter][state-1]
+		if letter == sourceLetter && state == 0 {
+			states |= p.bits.First
+		} else if letter != sourceLetter && state > 0 {
+			states |= p.bits.Next[letter][state-1]
 		}
 	}
 	return states << 1
 }
 
-func (*product) Names(*pregel.Thread, []pregel.Slot) []string { return nil }
+func (*task) Names(*pregel.Thread, []pregel.Slot) []string { return nil }
 
 // Finish gets only the entries at the target.
-func (p *product) Finish(t *pregel.Thread, _ []string, entries []partialeval.Entry) {
+func (p *task) Finish(t *pregel.Thread, _ []string, entries []partialeval.Entry) {
 	for _, entry := range entries {
 		if entry.State > 0 && p.automaton.AcceptsFrom(int(entry.State-1)) {
 			accepted.Add(t, 1)

@@ -3,13 +3,13 @@ package reach
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/internal/search/partialeval"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -19,8 +19,8 @@ const (
 	maxBitStates = 32
 	// A barrier of a cluster takes about as long as the partial evaluation of this many edges.
 	edgesPerBarrier = 4000
-	// minPatience lets the search of a small world end by messages.
-	minPatience = 16
+	// minSupersteps lets the search of a small world end by messages.
+	minSupersteps = 16
 )
 
 // plan is what every copy of a job decides alike.
@@ -30,16 +30,17 @@ type plan struct {
 	expr      *pathexpr.Expr
 	automaton *automaton.Automaton
 	from, to  graph.ID
-	alphabet  *alphabet
-	// patience is the supersteps after which Auto stops passing messages.
-	patience int
-	why      string
-	// visitLimit bounds a search with trails.
+	alphabet  *product.Alphabet
+	// superstepLimit is the supersteps after which Auto stops passing messages.
+	superstepLimit int
+	why            string
+	// visitLimit bounds a parentSearch.
 	visitLimit int64
 }
 
 func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
-	p = &plan{Query: q, driver: d, patience: math.MaxInt, visitLimit: max(maxVisits, visitsPerVertex*d.NumVertices())}
+	p = &plan{Query: q, driver: d, superstepLimit: partialeval.NoLimit}
+	p.visitLimit = max(maxVisits, visitsPerVertex*d.NumVertices())
 	q.Prefixes = bind.Namespaces(d, q.Base, q.Prefixes).Prefixes
 	if p.expr, err = q.parse(); err != nil {
 		return nil, err
@@ -57,7 +58,23 @@ func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 	return p, nil
 }
 
-// mappable reports whether a mapping has room for the states, and for the one in which a walk sets out.
+// resolveLabels compiles the path for the labels of the graph.
+func (p *plan) resolveLabels() error {
+	spelling, err := bind.VertexLabels(p.driver, p.Warn, p.expr.AllLabels())
+	if err != nil {
+		return err
+	}
+	resolved := p.expr.Renamed(spelling)
+	p.automaton = automaton.Compile(resolved.AlsoExcluding(product.NoLabel))
+	p.alphabet = product.NewAlphabet(p.driver.Local(), resolved.AllLabels())
+	return nil
+}
+
+func (p *plan) inBits() *automaton.Bits {
+	return p.automaton.InBits(p.alphabet.Len(), p.alphabet.Matches)
+}
+
+// mappable reports whether a mapping has room for the states, and for the one in which a walk begins.
 func (p *plan) mappable() bool { return len(p.automaton.States) < partialeval.MaxMappedStates }
 
 func (p *plan) chooseStrategy() {
@@ -73,41 +90,43 @@ func (p *plan) chooseStrategy() {
 	case p.driver.Partitions() == 1:
 		p.Strategy, p.why = Pregel, "there is one partition"
 	default:
-		p.patience = minPatience + int(p.driver.NumEdges()/edgesPerBarrier)/p.driver.Partitions()
+		p.superstepLimit = minSupersteps + int(p.driver.NumEdges()/edgesPerBarrier)/p.driver.Partitions()
 		if !p.mappable() {
-			p.patience *= len(p.automaton.States) / 8
+			p.superstepLimit *= len(p.automaton.States) / 8
 		}
 		p.Strategy = Pregel
-		p.why = fmt.Sprintf("most searches end early; partial evaluation takes over after %d supersteps", p.patience)
+		p.why = fmt.Sprintf("most searches end early; partial evaluation takes over after %d supersteps", p.superstepLimit)
 	}
 }
 
-func (p *plan) execute() (Answer, error) {
+func (p *plan) execute() (answer Answer, err error) {
 	switch p.Strategy {
 	case DFA:
 		return p.evaluatePartially(partialeval.EveryState)
 	case SFA:
 		return p.evaluatePartially(partialeval.Simultaneous)
 	}
-	result, walk, err := p.passMessages()
-	if err != nil || result != undecided {
-		return Answer{result == met, walk}, err
+	byMessages := func(limit int) (finished bool, err error) {
+		p.superstepLimit = limit
+		result, walk, err := p.passMessages()
+		answer = Answer{result == met, walk}
+		return result != undecided, err
 	}
-	method := partialeval.EveryState
-	if p.mappable() {
-		method = partialeval.Simultaneous
+	partially := func() (err error) {
+		method := partialeval.EveryState
+		if p.mappable() {
+			method = partialeval.Simultaneous
+		}
+		answer, err = p.evaluatePartially(method)
+		return err
 	}
-	answer, err := p.evaluatePartially(method)
-	if partialeval.IsOverBudget(err) {
-		p.patience = math.MaxInt
-		return p.execute()
-	}
+	err = partialeval.Fallback(p.superstepLimit, byMessages, partially)
 	return answer, err
 }
 
 func (p *plan) passMessages() (result outcome, walk []string, err error) {
 	if p.Witness || len(p.automaton.States) > maxBitStates {
-		return p.followTrails()
+		return p.meetWithParents()
 	}
 	result, err = p.meet()
 	return result, nil, err

@@ -1,8 +1,6 @@
 package swrp
 
 import (
-	"math"
-
 	"github.com/superstep-graph/superstep/internal/search/partialeval"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -77,17 +75,14 @@ func markWith[B pregel.Integer](r *run, m *machine, first []int, transitions []t
 		return s, err
 	}
 	local := &markLocal[B]{marking: common, deferred: program.deferred}
-	local.maxCrossings = minCrossings + int(d.NumEdges()/edgesPerBarrier)
-	if done, err := pregel.RunPartitions(d, markPhase, local); err != nil || postponed.Get(done) == 0 {
-		return s, err
+	byMessages := func(limit int) (finished bool, err error) {
+		local.maxCrossings = limit
+		totals, err := pregel.RunPartitions(d, markPhase, local)
+		return err == nil && postponed.Get(totals) == 0, err
 	}
 	// What is marked has been spread up to the borders, so the accessible entries lead to all the rest.
-	err = common.evaluatePartially(r, partialeval.Pruned, first)
-	if partialeval.IsOverBudget(err) {
-		local.maxCrossings = math.MaxInt
-		_, err = pregel.RunPartitions(d, markPhase, local)
-	}
-	return s, err
+	partially := func() error { return common.evaluatePartially(r, partialeval.Pruned, first) }
+	return s, partialeval.Fallback(minCrossings+int(d.NumEdges()/edgesPerBarrier), byMessages, partially)
 }
 
 func (m *marking[B]) evaluatePartially(r *run, method partialeval.Method, first []int) error {

@@ -11,18 +11,21 @@ import (
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// maxVisits bounds the memory of a search with trails to a few gigabytes. A larger graph allows visitsPerVertex.
+// maxVisits bounds the memory of a parentSearch to a few gigabytes. A larger graph allows visitsPerVertex.
 const maxVisits, visitsPerVertex = 1 << 25, 8
 
-// trails is meeting for automata of any size, and remembers the way. A message is one state.
-type trails struct {
+// parentSearch is the bidirectional search of meeting for automata of any size, in which each visit keeps its parent.
+// A message is one state, and a vertex's value is the list of its visits.
+//
+// Both sides advance one level in each superstep. So the shortest of the walks through the first meeting points is
+// a shortest of all. Time and memory are linear in the visits and their edges.
+type parentSearch struct {
 	*plan
 	order visitOrder
-	// into has for each state the moves that enter it, and freeInto the empty ones, by the state they leave.
-	into     [][]automaton.Move
-	freeInto [][]int
+	// reversed has for each state the moves that enter it.
+	reversed []automaton.State
 	// backwardBudget is the visits after which only the forward side goes on. It is for long optional
-	// repetitions. Forwards they cost no more than a star, since an earlier copy outranks all later ones,
+	// repetitions. Forwards they cost no more than a star, since an earlier copy dominates all later ones,
 	// but backwards every copy is searched.
 	backwardBudget int64
 }
@@ -33,17 +36,18 @@ const forward, backward uint32 = 0, 1
 // visit is a state of one side at a vertex, with the visit from which the search came.
 type visit struct {
 	Tag, Depth uint32
-	Parent     place
+	Parent     node
 }
 
-type place struct {
+// node names a visit in any partition.
+type node struct {
 	Vertex graph.ID
 	Tag    uint32
 }
 
 // meetingPoint is where both sides are, on a walk of some length.
 type meetingPoint struct {
-	At     place
+	At     node
 	Length uint32
 	Name   string
 }
@@ -59,75 +63,73 @@ var (
 	}))
 )
 
-func (p *plan) followTrails() (result outcome, walk []string, err error) {
+func (p *plan) meetWithParents() (result outcome, walk []string, err error) {
 	const spareVisits, maxAccepting = 1 << 20, 1000
 	states := p.automaton.States
-	t := &trails{plan: p, order: visitOrder(len(states)), backwardBudget: math.MaxInt64, into: make([][]automaton.Move, len(states)), freeInto: make([][]int, len(states))}
-	for from, state := range states {
+	t := &parentSearch{plan: p, order: visitOrder(len(states)), backwardBudget: math.MaxInt64}
+	t.reversed = automaton.Reverse(states)
+	for _, state := range states {
 		if state.Accepting && state.Tail.Length > maxAccepting {
 			t.backwardBudget = -1
 		} else if state.Tail.Family != 0 {
 			t.backwardBudget = min(t.backwardBudget, spareVisits+p.driver.NumVertices())
-		}
-		for _, move := range state.Moves {
-			t.into[move.To] = append(t.into[move.To], automaton.Move{Step: move.Step, To: from})
-		}
-		for _, to := range state.Free {
-			t.freeInto[to] = append(t.freeInto[to], from)
 		}
 	}
 	values, err := pregel.RunVertices(p.driver, meetPhase, t)
 	if err != nil {
 		return undecided, nil, err
 	}
-	result = t.judge(values, values.Supersteps()-1)
-	if result == undecided && values.Supersteps() < p.patience {
+	result = t.outcomeOf(values, values.Supersteps()-1)
+	if result == undecided && values.Supersteps() < p.superstepLimit {
 		result = apart
 	} else if result == met && p.Witness {
-		walk, err = tracing{values, t.order, nearest.Get(values)}.run(p.driver)
+		walk, err = t.traceWalk(values, nearest.Get(values))
 	}
 	return result, walk, err
 }
 
-func (t *trails) isOneSided(s pregel.Scope) bool { return backwardVisits.Get(s) > t.backwardBudget }
+func (t *parentSearch) isOneSided(s pregel.Scope) bool {
+	return backwardVisits.Get(s) > t.backwardBudget
+}
 
-func (t *trails) judge(s pregel.Scope, superstep int) outcome {
-	if result := judge(s, superstep); result == met || !t.isOneSided(s) {
+func (t *parentSearch) outcomeOf(s pregel.Scope, superstep int) outcome {
+	if result := outcomeOf(s, superstep); result == met || !t.isOneSided(s) {
 		return result
 	}
 	return undecided
 }
 
-func (*trails) Globals() []pregel.Global {
+func (*parentSearch) Globals() []pregel.Global {
 	return []pregel.Global{events, nearest, visits, backwardVisits}
 }
 
-func (t *trails) Start(s *pregel.Start) {
+func (t *parentSearch) Start(s *pregel.Start) {
 	s.At(t.from)
 	s.At(t.to)
 }
 
-func (t *trails) AfterSuperstep(m *pregel.Master) {
+func (t *parentSearch) AfterSuperstep(m *pregel.Master) {
 	switch {
-	case t.judge(m, m.Superstep()) != undecided || m.Superstep()+1 >= t.patience:
+	case t.outcomeOf(m, m.Superstep()) != undecided || m.Superstep()+1 >= t.superstepLimit:
 		m.Stop()
 	case visits.Get(m) > t.visitLimit:
-		m.Fail(fmt.Errorf("the search is over the limit of %d pairs of vertex and automaton state; use smaller repetition counts", t.visitLimit))
+		m.Fail(fmt.Errorf("the search is over the limit of %d pairs of vertex and automaton state; "+
+			"use smaller repetition counts", t.visitLimit))
 	}
 }
 
-type trailVertex = pregel.Vertex[[]visit, visit]
+type parentVertex = pregel.Vertex[[]visit, visit]
 
-func (t *trails) Compute(v *trailVertex, inbox []visit) {
+func (t *parentSearch) Compute(v *parentVertex, inbox []visit) {
 	v.Halt()
 	if v.Superstep() == 0 && v.ID() == t.from {
 		events.Add(v, wentForward)
-		v.SendToNeighbors(visit{Tag: forward, Depth: 1, Parent: place{v.ID(), sourceOnly}})
+		v.SendToNeighbors(visit{Tag: forward, Depth: 1, Parent: node{v.ID(), sourceOnly}})
 	}
 	if v.Superstep() == 0 && v.ID() == t.to {
 		for number, state := range t.automaton.States {
 			if state.Accepting {
-				t.goBack(v, visit{Tag: 2*uint32(number) + backward})
+				t.goBackward(v, visit{Tag: 2*uint32(number) + backward})
 			}
 		}
 	}
@@ -138,12 +140,12 @@ func (t *trails) Compute(v *trailVertex, inbox []visit) {
 			return
 		}
 		if message.Tag%2 == forward {
-			t.goOn(v, message)
+			t.goForward(v, message)
 			continue
 		}
-		for _, move := range t.into[message.Tag/2] {
-			if t.alphabet.spells(pregel.Slot(v.ID()), move.Step) {
-				t.goBack(v, visit{2*uint32(move.To) + backward, message.Depth, message.Parent})
+		for _, move := range t.reversed[message.Tag/2].Moves {
+			if t.alphabet.Spells(v.Slot(), move.Step) {
+				t.goBackward(v, visit{2*uint32(move.To) + backward, message.Depth, message.Parent})
 			}
 		}
 	}
@@ -161,55 +163,59 @@ func (states visitOrder) rank(tag uint32) uint32 {
 }
 
 func (states visitOrder) find(known []visit, tag uint32) (position int, found bool) {
-	return slices.BinarySearchFunc(known, states.rank(tag), func(v visit, rank uint32) int { return cmp.Compare(states.rank(v.Tag), rank) })
+	compare := func(v visit, rank uint32) int { return cmp.Compare(states.rank(v.Tag), rank) }
+	return slices.BinarySearchFunc(known, states.rank(tag), compare)
 }
 
 // record keeps a visit if it is new and the job goes on, and looks for the other side.
-func (t *trails) record(v *trailVertex, at visit) bool {
+func (t *parentSearch) record(v *parentVertex, at visit) bool {
 	position, known := t.order.find(v.Value(), at.Tag)
 	if known || v.Interrupted() {
 		return false
 	}
 	if other, found := t.order.find(v.Value(), at.Tag^1); found {
 		events.Add(v, haveMet)
-		nearest.Add(v, meetingPoint{place{v.ID(), at.Tag &^ 1}, at.Depth + v.Value()[other].Depth, v.Name()})
+		nearest.Add(v, meetingPoint{node{v.ID(), at.Tag &^ 1}, at.Depth + v.Value()[other].Depth, v.Name()})
 	}
 	visits.Add(v, 1)
 	v.SetValue(slices.Insert(v.Value(), position, at))
 	return true
 }
 
-func (t *trails) goOn(v *trailVertex, at visit) {
+// goForward records that a walk from the source arrives in a state, and sends on the states that follow.
+func (t *parentSearch) goForward(v *parentVertex, at visit) {
 	state := &t.automaton.States[at.Tag/2]
-	if state.Tail.Family != 0 && t.isOutranked(v.Value(), state.Tail) || !t.record(v, at) {
+	if state.Tail.Family != 0 && t.isDominated(v.Value(), state.Tail) || !t.record(v, at) {
 		return
 	}
 	for _, move := range state.Moves {
-		if t.alphabet.spells(pregel.Slot(v.ID()), move.Step) && !v.Interrupted() {
+		if t.alphabet.Spells(v.Slot(), move.Step) && !v.Interrupted() {
 			events.Add(v, wentForward)
-			v.SendToNeighbors(visit{2*uint32(move.To) + forward, at.Depth + 1, place{v.ID(), at.Tag}})
+			v.SendToNeighbors(visit{2*uint32(move.To) + forward, at.Depth + 1, node{v.ID(), at.Tag}})
 		}
 	}
 	for _, to := range state.Free {
-		t.goOn(v, visit{2*uint32(to) + forward, at.Depth, at.Parent})
+		t.goForward(v, visit{2*uint32(to) + forward, at.Depth, at.Parent})
 	}
 }
 
-func (t *trails) isOutranked(known []visit, tail automaton.Tail) bool {
+// isDominated reports whether the forward side has been here in an earlier copy of the same repetition.
+func (t *parentSearch) isDominated(known []visit, tail automaton.Tail) bool {
 	return slices.ContainsFunc(known, func(v visit) bool {
 		other := t.automaton.States[v.Tag/2].Tail
 		return v.Tag%2 == forward && other.Family == tail.Family && other.Rank < tail.Rank
 	})
 }
 
-func (t *trails) goBack(v *trailVertex, at visit) {
+// goBackward records that arriving in a state leads to a match, and tells the vertices before this one.
+func (t *parentSearch) goBackward(v *parentVertex, at visit) {
 	if !t.record(v, at) || t.isOneSided(v) {
 		return
 	}
 	backwardVisits.Add(v, 1)
 	events.Add(v, wentBackward)
-	v.SendAlong(inEdges, visit{at.Tag, at.Depth + 1, place{v.ID(), at.Tag}})
-	for _, from := range t.freeInto[at.Tag/2] {
-		t.goBack(v, visit{2*uint32(from) + backward, at.Depth, at.Parent})
+	v.SendAlong(inEdges, visit{at.Tag, at.Depth + 1, node{v.ID(), at.Tag}})
+	for _, from := range t.reversed[at.Tag/2].Free {
+		t.goBackward(v, visit{2*uint32(from) + backward, at.Depth, at.Parent})
 	}
 }
