@@ -72,7 +72,6 @@ var exceptions = map[string][]string{
 	"programs/rpq/route/contract.go": {"internal/storage"}, // A graph with a contraction hierarchy.
 	"programs/rpq/uncal/edges.go":    {"internal/storage"}, // A value of UnCAL as a graph, within a deadline.
 
-	"internal/files/statestore": {"github.com/aws"},
 }
 
 func within(name string, folders ...string) bool {

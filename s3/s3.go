@@ -8,7 +8,7 @@ package s3
 
 import (
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
-	"github.com/superstep-graph/superstep/internal/files/statestore"
+	"github.com/superstep-graph/superstep/internal/files/s3client"
 )
 
-func init() { objectstore.Register(new(statestore.Objects)) }
+func init() { objectstore.Register(new(s3client.Objects)) }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/superstep-graph/superstep/internal/files/s3client"
 )
 
 // Fencing keeps a holder that has been replaced from changing the store.
@@ -77,7 +79,7 @@ func (l *lock) overwrite(ctx context.Context, key string, data []byte) error {
 			l.versions[key] = written
 			l.mutex.Unlock()
 		}
-		if !errors.Is(err, errConflict) {
+		if !errors.Is(err, s3client.ErrConflict) {
 			return err
 		}
 		expected, err = l.store.version(ctx, key)
@@ -88,7 +90,7 @@ func (l *lock) overwrite(ctx context.Context, key string, data []byte) error {
 			return err
 		}
 	}
-	return l.store.describe("writing", key, errConflict)
+	return l.store.describe("writing", key, s3client.ErrConflict)
 }
 
 // forget drops the versions of deleted blobs.

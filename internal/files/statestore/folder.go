@@ -35,7 +35,7 @@ func openFolder(dir string, durable bool) (*Store, error) {
 	if err := f.open(dir); err != nil {
 		return nil, fmt.Errorf("opening the folder %s: %w", dir, cause(err))
 	}
-	return &Store{location: f.root, bucket: f.bucket, medium: f}, nil
+	return &Store{location: f.root, bucket: f.bucket, backend: f}, nil
 }
 
 func (f *folder) open(dir string) (err error) {

@@ -11,6 +11,8 @@ import (
 	"os"
 	"sync"
 	"time"
+
+	"github.com/superstep-graph/superstep/internal/files/s3client"
 )
 
 // One process of each role holds a store at a time, and the blob ROLE.holder names it.
@@ -149,7 +151,7 @@ func (l *lock) read(ctx context.Context) (holder, error) {
 }
 
 func (l *lock) acquire(ctx context.Context) error {
-	if f, isFolder := l.store.medium.(*folder); isFolder {
+	if f, isFolder := l.store.backend.(*folder); isFolder {
 		if err := l.lockFiles(ctx, f); err != nil {
 			return err
 		}
@@ -175,11 +177,11 @@ func (l *lock) acquire(ctx context.Context) error {
 			l.own.Token = unchanged.Token
 			return err
 		}
-		if !errors.Is(err, errConflict) {
+		if !errors.Is(err, s3client.ErrConflict) {
 			return err
 		}
 	}
-	return l.store.describe("writing", l.key(), errConflict)
+	return l.store.describe("writing", l.key(), s3client.ErrConflict)
 }
 
 // awaitVacancy returns the version of the record once its lease has ended. It fails if the lease is renewed.
@@ -262,7 +264,7 @@ func (l *lock) renew(ctx context.Context, record holder) error {
 // one has replaced may yet wake and must find that it is not the holder.
 func (l *lock) release() error {
 	l.stop()
-	ctx, cancel := context.WithTimeout(context.Background(), withdrawalTimeout)
+	ctx, cancel := context.WithTimeout(context.Background(), releaseTimeout)
 	defer cancel()
 	if l.own.Term > 0 {
 		record := l.own
@@ -271,3 +273,6 @@ func (l *lock) release() error {
 	}
 	return l.files.unlock()
 }
+
+// releaseTimeout keeps a dead store from holding up a process that is ending.
+const releaseTimeout = 3 * time.Second

@@ -13,16 +13,14 @@ import (
 	"testing"
 	"time"
 
-	"github.com/aws/aws-sdk-go-v2/aws"
-	"github.com/aws/aws-sdk-go-v2/service/s3"
-
+	"github.com/superstep-graph/superstep/internal/files/s3client"
 	"github.com/superstep-graph/superstep/internal/testkit/s3test"
 )
 
-func shortenPatience(t *testing.T) {
-	usual := patience
-	patience = time.Second
-	t.Cleanup(func() { patience = usual })
+func shortenStallTimeout(t *testing.T) {
+	usual := s3client.StallTimeout
+	s3client.StallTimeout = time.Second
+	t.Cleanup(func() { s3client.StallTimeout = usual })
 }
 
 func TestPrefixesKeepStoresApart(t *testing.T) {
@@ -52,20 +50,16 @@ func TestLostBucketIsNotAMissingBlob(t *testing.T) {
 }
 
 func TestCancelledUploadLeavesNoParts(t *testing.T) {
-	s := mustOpen(t, s3test.Start(t, "state", nil).Location("state"))
-	uploads := func() int {
-		list, err := s.medium.(*objectStore).client.ListMultipartUploads(t.Context(), &s3.ListMultipartUploadsInput{Bucket: aws.String("state")})
-		check(t, err)
-		return len(list.Uploads)
-	}
+	fake := s3test.Start(t, "state", nil)
+	s := mustOpen(t, fake.Location("state"))
 	ctx, cancel := context.WithCancel(t.Context())
 	w, err := s.NewWriter(ctx, "large")
 	check(t, err)
-	check(t, w.Append(make([]byte, 2*partSize)))
-	before := uploads()
+	check(t, w.Append(make([]byte, 2*s3client.PartSize)))
+	before := fake.UnfinishedUploads()
 	cancel()
 	w.Abort()
-	if after := uploads(); before != 1 || after != 0 {
+	if after := fake.UnfinishedUploads(); before != 1 || after != 0 {
 		t.Errorf("%d uploads before Abort, %d after", before, after)
 	}
 	wantKeys(t, s, "")
@@ -79,7 +73,7 @@ func TestStoppedServer(t *testing.T) {
 }
 
 func TestSilentServerEndsEveryCall(t *testing.T) {
-	shortenPatience(t)
+	shortenStallTimeout(t)
 	var silent atomic.Bool
 	release := make(chan struct{})
 	defer close(release)
@@ -104,7 +98,7 @@ func TestSilentServerEndsEveryCall(t *testing.T) {
 		func() error { _, err := s.Get(ctx, "a"); return err },
 		func() error { _, err := s.Get(ctx, "halfway"); return err },
 		func() error { return s.Put(ctx, "a", nil) },
-		func() error { return s.Put(ctx, "a", make([]byte, 2*partSize)) },
+		func() error { return s.Put(ctx, "a", make([]byte, 2*s3client.PartSize)) },
 		func() error { return s.DeleteAll(ctx, "") },
 	}
 	results := make(chan error, len(calls))
@@ -124,7 +118,7 @@ func TestSilentServerEndsEveryCall(t *testing.T) {
 }
 
 func TestSlowDownloadIsNotCutShort(t *testing.T) {
-	shortenPatience(t)
+	shortenStallTimeout(t)
 	whole := sample(t)
 	fake := s3test.Start(t, "state", func(w http.ResponseWriter, r *http.Request) bool {
 		if r.URL.Path != "/state/slow" {
@@ -132,7 +126,7 @@ func TestSlowDownloadIsNotCutShort(t *testing.T) {
 		}
 		w.Header().Set("Content-Length", strconv.Itoa(len(whole)))
 		for i := range whole {
-			time.Sleep(3 * patience / 2 / time.Duration(len(whole)))
+			time.Sleep(3 * s3client.StallTimeout / 2 / time.Duration(len(whole)))
 			_, _ = w.Write(whole[i : i+1])
 			w.(http.Flusher).Flush()
 		}

@@ -17,6 +17,8 @@ import (
 	"sync"
 
 	"gocloud.dev/blob"
+
+	"github.com/superstep-graph/superstep/internal/files/s3client"
 )
 
 const deletesAtOnce = 8
@@ -32,13 +34,13 @@ var (
 type Store struct {
 	location string
 	bucket   *blob.Bucket
-	medium   medium
+	backend  backend
 	// lock is nil unless Lock has succeeded.
 	lock *lock
 }
 
-// medium is the part of a store that a blob.Bucket does not hide.
-type medium interface {
+// backend is the part of a store that a blob.Bucket does not hide.
+type backend interface {
 	// create starts a blob. The function that it returns commits it.
 	create(ctx context.Context, key string) (*blob.Writer, func() error, error)
 	list(ctx context.Context, prefix string) ([]string, error)
@@ -78,7 +80,7 @@ func (s *Store) Close() (err error) {
 	if s.lock != nil {
 		err = s.lock.release()
 	}
-	s.medium.close()
+	s.backend.close()
 	return errors.Join(err, s.bucket.Close())
 }
 
@@ -135,7 +137,7 @@ func (s *Store) read(ctx context.Context, key string, yield func([]byte) bool) e
 		return err
 	}
 	reader, err := s.bucket.NewReader(ctx, key, nil)
-	if s.medium.missing(err) {
+	if s.backend.missing(err) {
 		return ErrNotFound
 	} else if err != nil {
 		return err
@@ -163,7 +165,7 @@ func (s *Store) List(ctx context.Context, prefix string) ([]string, error) {
 	if err := checkPrefix(prefix); err != nil {
 		return nil, s.describe("listing", prefix, err)
 	}
-	keys, err := s.medium.list(ctx, prefix)
+	keys, err := s.backend.list(ctx, prefix)
 	if err != nil {
 		return nil, s.describe("listing", prefix, err)
 	}
@@ -200,7 +202,7 @@ func (s *Store) Delete(ctx context.Context, keys ...string) error {
 		if err == nil {
 			err = s.bucket.Delete(ctx, key)
 		}
-		if s.medium.missing(err) {
+		if s.backend.missing(err) {
 			return nil
 		}
 		return s.describe("deleting", key, err)
@@ -227,7 +229,7 @@ func deleteEach(keys []string, remove func(key string) error) error {
 func (s *Store) DeleteAll(ctx context.Context, prefix string) error {
 	err := cmp.Or(checkPrefix(prefix), s.CheckHeld(ctx))
 	if err == nil {
-		err = s.medium.deleteAll(ctx, prefix)
+		err = s.backend.deleteAll(ctx, prefix)
 	}
 	return s.describe("deleting", prefix, err)
 }
@@ -247,5 +249,5 @@ func cause(err error) error {
 	if failed, ok := errors.AsType[*os.LinkError](err); ok {
 		return failed.Err
 	}
-	return s3Cause(err)
+	return s3client.Cause(err)
 }

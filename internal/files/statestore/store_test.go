@@ -10,13 +10,15 @@ import (
 	"testing"
 
 	"go.uber.org/goleak"
+
+	"github.com/superstep-graph/superstep/internal/files/s3client"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 func TestPutAndGet(t *testing.T) {
-	onEachMedium(t, func(t *testing.T, s *Store) {
-		for _, size := range []int{0, 1, bufferSize, 2*partSize + 1, 5} {
+	onEachBackend(t, func(t *testing.T, s *Store) {
+		for _, size := range []int{0, 1, bufferSize, 2*s3client.PartSize + 1, 5} {
 			data := make([]byte, size)
 			_, _ = rand.NewChaCha8([32]byte{}).Read(data)
 			check(t, s.Put(t.Context(), "jobs/7/état 100%", data))
@@ -30,7 +32,7 @@ func TestPutAndGet(t *testing.T) {
 }
 
 func TestMissingBlobs(t *testing.T) {
-	onEachMedium(t, func(t *testing.T, s *Store) {
+	onEachBackend(t, func(t *testing.T, s *Store) {
 		check(t, s.Put(t.Context(), "a/b", nil))
 		for _, key := range []string{"none", "no/ne", "a", "a/b/c"} {
 			_, getErr := s.Get(t.Context(), key)
@@ -48,7 +50,7 @@ func TestMissingBlobs(t *testing.T) {
 }
 
 func TestRecords(t *testing.T) {
-	onEachMedium(t, func(t *testing.T, s *Store) {
+	onEachBackend(t, func(t *testing.T, s *Store) {
 		for _, want := range [][]string{nil, {"", "one", strings.Repeat("x", 3*bufferSize), "", "two"}} {
 			w := begin(t, s, "part")
 			var reused []byte
@@ -73,7 +75,7 @@ func TestRecords(t *testing.T) {
 }
 
 func TestNothingShowsBeforeCommit(t *testing.T) {
-	onEachMedium(t, func(t *testing.T, s *Store) {
+	onEachBackend(t, func(t *testing.T, s *Store) {
 		check(t, s.Put(t.Context(), "old", []byte("before")))
 		large := strings.Repeat("x", 2*bufferSize)
 		writers := []*Writer{begin(t, s, "old", large), begin(t, s, "new", large), begin(t, s, "empty")}
@@ -94,7 +96,7 @@ func TestNothingShowsBeforeCommit(t *testing.T) {
 }
 
 func TestCancelledContext(t *testing.T) {
-	onEachMedium(t, func(t *testing.T, s *Store) {
+	onEachBackend(t, func(t *testing.T, s *Store) {
 		check(t, s.Put(t.Context(), "kept", nil))
 		ctx, cancel := context.WithCancel(t.Context())
 		w, err := s.NewWriter(ctx, "dropped")
@@ -113,7 +115,7 @@ func TestCancelledContext(t *testing.T) {
 }
 
 func TestListAndDelete(t *testing.T) {
-	onEachMedium(t, func(t *testing.T, s *Store) {
+	onEachBackend(t, func(t *testing.T, s *Store) {
 		keys := []string{"job1-notes", "job1/a/1", "job1/a/2", "job1/b", "job10/a", "job2/a"}
 		for _, key := range slices.Backward(keys) {
 			check(t, s.Put(t.Context(), key, nil))

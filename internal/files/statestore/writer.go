@@ -29,7 +29,7 @@ func (s *Store) NewWriter(ctx context.Context, key string) (*Writer, error) {
 		return nil, s.describe("writing", key, err)
 	}
 	ctx, cancel := context.WithCancel(ctx)
-	out, commit, err := s.medium.create(ctx, key)
+	out, commit, err := s.backend.create(ctx, key)
 	if err != nil {
 		cancel()
 		return nil, s.describe("writing", key, err)

@@ -78,3 +78,13 @@ func (s *Server) Get(key string) (content string, found bool) {
 	data, err := io.ReadAll(object.Contents)
 	return string(data), err == nil
 }
+
+// UnfinishedUploads counts the multipart uploads that are neither completed nor aborted.
+func (s *Server) UnfinishedUploads() int {
+	answer := httptest.NewRecorder()
+	s.Config.Handler.ServeHTTP(answer, httptest.NewRequest(http.MethodGet, "/"+s.bucket+"?uploads", nil))
+	if answer.Code != http.StatusOK {
+		s.t.Errorf("listing the uploads: %s", answer.Body)
+	}
+	return strings.Count(answer.Body.String(), "<UploadId>")
+}

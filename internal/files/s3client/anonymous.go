@@ -1,4 +1,4 @@
-package statestore
+package s3client
 
 import (
 	"context"

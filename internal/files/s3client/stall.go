@@ -1,4 +1,4 @@
-package statestore
+package s3client
 
 import (
 	"context"
@@ -10,9 +10,9 @@ import (
 	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
 )
 
-// patience is how long an object store may stay silent. It limits no transfer that is moving.
+// StallTimeout is how long an object store may stay silent. It limits no transfer that is moving.
 // Tests shorten it.
-var patience = 20 * time.Second
+var StallTimeout = 20 * time.Second
 
 // newHTTPClient keeps the configured proxy and authorities, and gives up on silent connections.
 func newHTTPClient(configured aws.HTTPClient) *http.Client {
@@ -20,7 +20,7 @@ func newHTTPClient(configured aws.HTTPClient) *http.Client {
 	if !ok {
 		base = awshttp.NewBuildableClient()
 	}
-	limit := patience
+	limit := StallTimeout
 	transport := base.GetTransport()
 	// An idle connection is silent too, and should be retired before it looks stalled.
 	transport.IdleConnTimeout = limit / 2

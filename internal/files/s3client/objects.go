@@ -1,4 +1,4 @@
-package statestore
+package s3client
 
 import (
 	"context"
@@ -15,12 +15,11 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
-	smithyhttp "github.com/aws/smithy-go/transport/http"
 
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
 )
 
-// Objects is the remote.Store of S3. Its objects are plain files, without the envelope of a blob.
+// Objects is the objectstore.Store of S3. Its objects are plain files.
 type Objects struct {
 	mutex   sync.Mutex
 	clients map[objectstore.URL]*s3.Client
@@ -34,7 +33,7 @@ func (o *Objects) client(ctx context.Context, u objectstore.URL) (*s3.Client, er
 	if client, ok := o.clients[bucket]; ok {
 		return client, nil
 	}
-	client, _, err := newS3Client(ctx, u.Bucket, u.Options)
+	client, _, err := newClient(ctx, u.Bucket, u.Options)
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +44,7 @@ func (o *Objects) client(ctx context.Context, u objectstore.URL) (*s3.Client, er
 	return client, nil
 }
 
-// Stat implements remote.Store.
+// Stat implements objectstore.Store.
 func (o *Objects) Stat(ctx context.Context, u objectstore.URL) (objectstore.Object, error) {
 	client, err := o.client(ctx, u)
 	if err != nil {
@@ -60,12 +59,12 @@ func (o *Objects) Stat(ctx context.Context, u objectstore.URL) (objectstore.Obje
 	case status == http.StatusNotFound:
 		return objectstore.Object{}, fs.ErrNotExist
 	case status >= http.StatusMultipleChoices && status < http.StatusInternalServerError:
-		return objectstore.Object{}, fmt.Errorf("%w: %w", fs.ErrPermission, inWords(err))
+		return objectstore.Object{}, fmt.Errorf("%w: %w", fs.ErrPermission, causeAsText(err))
 	}
-	return objectstore.Object{}, inWords(err)
+	return objectstore.Object{}, causeAsText(err)
 }
 
-// List implements remote.Store.
+// List implements objectstore.Store.
 func (o *Objects) List(ctx context.Context, u objectstore.URL) ([]objectstore.Object, error) {
 	client, err := o.client(ctx, u)
 	if err != nil {
@@ -77,7 +76,7 @@ func (o *Objects) List(ctx context.Context, u objectstore.URL) ([]objectstore.Ob
 	for {
 		page, err := client.ListObjectsV2(ctx, request)
 		if err != nil {
-			return nil, inWords(err)
+			return nil, causeAsText(err)
 		}
 		for _, entry := range page.Contents {
 			found = append(found, objectstore.Object{URL: u.At(aws.ToString(entry.Key)), Size: aws.ToInt64(entry.Size), Version: versionOf(entry.ETag, entry.LastModified)})
@@ -96,7 +95,7 @@ func (o *Objects) List(ctx context.Context, u objectstore.URL) ([]objectstore.Ob
 	}
 }
 
-// Read implements remote.Store. It checks the version in the answer, as not all stores would heed If-Match.
+// Read implements objectstore.Store. It checks the version in the answer, as not all stores would heed If-Match.
 func (o *Objects) Read(ctx context.Context, object objectstore.Object, offset, length int64) (io.ReadCloser, error) {
 	client, err := o.client(ctx, object.URL)
 	if err != nil {
@@ -107,7 +106,7 @@ func (o *Objects) Read(ctx context.Context, object objectstore.Object, offset, l
 	if status := statusOf(err); status == http.StatusNotFound || status == http.StatusRequestedRangeNotSatisfiable {
 		return nil, objectstore.ErrChanged
 	} else if err != nil {
-		return nil, inWords(err)
+		return nil, causeAsText(err)
 	}
 	whole := answer.ContentRange == nil && length == object.Size && aws.ToInt64(answer.ContentLength) == length
 	switch {
@@ -129,15 +128,3 @@ func versionOf(etag *string, modified *time.Time) string {
 	}
 	return strconv.FormatInt(aws.ToTime(modified).Unix(), 10)
 }
-
-// statusOf returns 0 unless the store itself has answered, as opposed to a source of credentials.
-func statusOf(err error) int {
-	if answer, ok := errors.AsType[*smithyhttp.ResponseError](err); ok && !isAboutCredentials(err) {
-		return answer.HTTPStatusCode()
-	}
-	return 0
-}
-
-// inWords keeps only the text of a cause. Otherwise a connection's EOF could pass for the end of the
-// input, and its EPIPE for a reader of the output who has seen enough.
-func inWords(err error) error { return errors.New(s3Cause(err).Error()) }

@@ -1,4 +1,4 @@
-package statestore
+package s3client_test
 
 import (
 	"context"
@@ -8,10 +8,10 @@ import (
 	"net/http"
 	"sync/atomic"
 	"testing"
-
-	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"time"
 
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
+	"github.com/superstep-graph/superstep/internal/files/s3client"
 	"github.com/superstep-graph/superstep/internal/testkit/s3test"
 )
 
@@ -32,11 +32,9 @@ func TestUnfinishedUploadKeepsTheOldObject(t *testing.T) {
 		return refuses
 	})
 	fake.Put("out", "old")
-	store := new(Objects)
+	store := new(s3client.Objects)
 	u := objectAt(t, fake, "out")
-	client, err := store.client(t.Context(), u)
-	check(t, err)
-	for _, size := range []int{10, 2*partSize + 10} {
+	for _, size := range []int{10, 2*s3client.PartSize + 10} {
 		for _, end := range []string{"abort", "cancel", "refuse"} {
 			refusing.Store(end == "refuse")
 			ctx, cancel := context.WithCancel(t.Context())
@@ -51,10 +49,9 @@ func TestUnfinishedUploadKeepsTheOldObject(t *testing.T) {
 			}
 			err = upload.Commit()
 			cancel()
-			left, listing := client.ListMultipartUploads(t.Context(), &s3.ListMultipartUploadsInput{Bucket: &u.Bucket})
-			check(t, listing)
-			if got, _ := fake.Get("out"); err == nil || got != "old" || len(left.Uploads) > 0 {
-				t.Errorf("%s after %d bytes: error %v, %d bytes stored, %d uploads left", end, size, err, len(got), len(left.Uploads))
+			left := fake.UnfinishedUploads()
+			if got, _ := fake.Get("out"); err == nil || got != "old" || left > 0 {
+				t.Errorf("%s after %d bytes: error %v, %d bytes stored, %d uploads left", end, size, err, len(got), left)
 			}
 		}
 	}
@@ -62,8 +59,8 @@ func TestUnfinishedUploadKeepsTheOldObject(t *testing.T) {
 
 func TestUploadIsWhole(t *testing.T) {
 	fake := s3test.Start(t, "data", nil)
-	for _, size := range []int{0, 10, partSize, partSize + 10} {
-		upload, err := new(Objects).Create(t.Context(), objectAt(t, fake, "out"))
+	for _, size := range []int{0, 10, s3client.PartSize, s3client.PartSize + 10} {
+		upload, err := new(s3client.Objects).Create(t.Context(), objectAt(t, fake, "out"))
 		check(t, err)
 		_, err = upload.Write(make([]byte, size))
 		check(t, errors.Join(err, upload.Commit()))
@@ -75,12 +72,13 @@ func TestUploadIsWhole(t *testing.T) {
 }
 
 func TestSilentStoreEndsEveryCallForObjects(t *testing.T) {
-	shortenPatience(t)
+	defer func(usual time.Duration) { s3client.StallTimeout = usual }(s3client.StallTimeout)
+	s3client.StallTimeout = time.Second
 	release := make(chan struct{})
 	defer close(release)
 	u := objectAt(t, s3test.Start(t, "data", func(http.ResponseWriter, *http.Request) bool { <-release; return true }), "a")
 	ctx := t.Context()
-	store := new(Objects)
+	store := new(s3client.Objects)
 	results := make(chan error)
 	go func() { _, err := store.Stat(ctx, u); results <- err }()
 	go func() { _, err := store.List(ctx, u); results <- err }()

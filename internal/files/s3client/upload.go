@@ -1,4 +1,4 @@
-package statestore
+package s3client
 
 import (
 	"context"
@@ -13,8 +13,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/files/objectstore"
 )
 
-// withdrawalTimeout keeps a dead store from holding up an interrupted command.
-const withdrawalTimeout = 3 * time.Second
+// abortTimeout keeps a dead store from holding up an interrupted command.
+const abortTimeout = 3 * time.Second
 
 var errUploadEnded = errors.New("the upload is already committed or aborted")
 
@@ -26,7 +26,7 @@ type upload struct {
 	result func() error
 }
 
-// Create implements remote.Store.
+// Create implements objectstore.Store.
 func (o *Objects) Create(ctx context.Context, u objectstore.URL) (objectstore.Upload, error) {
 	client, err := o.client(ctx, u)
 	if err != nil {
@@ -40,9 +40,9 @@ func (o *Objects) Create(ctx context.Context, u objectstore.URL) (objectstore.Up
 	context.AfterFunc(ctx, func() { body.CloseWithError(context.Cause(ctx)) })
 	ended := make(chan error, 1)
 	go func() {
-		_, err := newUploader(client, withdrawalTimeout).UploadObject(ctx, &transfermanager.UploadObjectInput{Bucket: &u.Bucket, Key: &u.Key, Body: body})
+		_, err := newUploader(client, abortTimeout).UploadObject(ctx, &transfermanager.UploadObjectInput{Bucket: &u.Bucket, Key: &u.Key, Body: body})
 		if err != nil {
-			cancel(inWords(err))
+			cancel(causeAsText(err))
 			err = context.Cause(ctx)
 		}
 		cancel(errUploadEnded)
@@ -51,13 +51,13 @@ func (o *Objects) Create(ctx context.Context, u objectstore.URL) (objectstore.Up
 	return &upload{pipe, cancel, sync.OnceValue(func() error { return <-ended })}, nil
 }
 
-// checkWritable begins an upload and withdraws it, which needs the right to write but changes nothing.
+// checkWritable begins an upload and aborts it, which needs the right to write but changes nothing.
 func checkWritable(ctx context.Context, client *s3.Client, u objectstore.URL) error {
 	trial, err := client.CreateMultipartUpload(ctx, &s3.CreateMultipartUploadInput{Bucket: &u.Bucket, Key: &u.Key})
 	if err != nil {
-		return inWords(err)
+		return causeAsText(err)
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), withdrawalTimeout)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), abortTimeout)
 	defer cancel()
 	// If it stays, it holds no data.
 	_, _ = client.AbortMultipartUpload(ctx, &s3.AbortMultipartUploadInput{Bucket: &u.Bucket, Key: &u.Key, UploadId: trial.UploadId})
