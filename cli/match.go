@@ -86,9 +86,9 @@ func (in *invocation) match(ctx context.Context, file string, count bool, words 
 	if err != nil {
 		return err
 	}
-	results := &sparqlResults{out: out, shape: shape}
+	results := rows.NewSPARQLResults(out, shape.Variables, shape.Ask)
 	if err := in.answerTo(ctx, q, plan, results); err != nil {
 		return err
 	}
-	return results.finish()
+	return results.Finish()
 }

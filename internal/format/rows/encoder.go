@@ -10,6 +10,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/format/parquet"
+	"github.com/superstep-graph/superstep/internal/text/nameorder"
 )
 
 // chunkSize is how much an encoder collects before it passes a chunk on.
@@ -41,6 +42,8 @@ type Encoder struct {
 	buffer []byte
 	rows   int
 	column int
+	// omitted counts the cells of the row that have been left out, as Bindings does with nulls.
+	omitted int
 	// rowStart and key belong to the row being written, if rows are sorted.
 	rowStart int
 	key      []byte
@@ -79,8 +82,8 @@ func (e *Encoder) beginCell() {
 	switch format := e.table.Format; {
 	case e.table.Arrays:
 		e.buffer = append(e.buffer, "[,"[min(e.column, 1)])
-	case format == JSONL:
-		e.buffer = append(e.buffer, "{,"[min(e.column, 1)])
+	case format == JSONL, format == Bindings:
+		e.buffer = append(e.buffer, "{,"[min(e.column-e.omitted, 1)])
 		e.buffer = append(AppendJSON(e.buffer, e.table.Columns[e.column]), ':')
 	case e.column == 0, format == Parquet:
 	case format == CSV:
@@ -96,13 +99,15 @@ func (e *Encoder) Text(text string) {
 	e.beginCell()
 	t := e.table
 	if t.Sorted {
-		e.key = appendSortKey(e.key, text, t.IntegerNames)
+		e.key = nameorder.AppendKey(e.key, text, t.IntegerNames)
 	}
 	switch t.Format {
 	case TSV:
 		e.buffer = appendTSV(e.buffer, text)
 	case JSONL:
 		e.buffer = AppendJSON(e.buffer, text)
+	case Bindings:
+		e.buffer = appendTerm(e.buffer, text)
 	case QuotedTSV:
 		e.buffer = appendQuotable(e.buffer, text, '\t')
 	case CSV:
@@ -119,13 +124,18 @@ func (e *Encoder) Text(text string) {
 // Null adds a cell for text that is missing. A format that has no null leaves it empty.
 func (e *Encoder) Null() {
 	t := e.table
+	if t.Format == Bindings {
+		e.column++
+		e.omitted++
+		return
+	}
 	if !t.Format.HoldsJSON() {
 		e.Text("")
 		return
 	}
 	e.beginCell()
 	if t.Sorted {
-		e.key = appendSortKey(e.key, "", t.IntegerNames)
+		e.key = nameorder.AppendKey(e.key, "", t.IntegerNames)
 	}
 	if t.Format == Parquet {
 		e.buffer = append(e.buffer, byte(parquet.Null))
@@ -236,8 +246,9 @@ func (e *Encoder) End() error {
 	case e.plain:
 	case e.table.Arrays:
 		e.buffer = append(e.buffer, "[]"[min(e.column, 1):]...)
-	case e.table.Format == JSONL:
-		e.buffer = append(e.buffer, "{}"[min(e.column, 1):]...)
+	case e.table.Format == JSONL, e.table.Format == Bindings:
+		e.buffer = append(e.buffer, "{}"[min(e.column-e.omitted, 1):]...)
+		e.omitted = 0
 	}
 	e.buffer = append(e.buffer, '\n')
 	e.column = 0

@@ -26,6 +26,10 @@ const (
 // QuotedTSV is TSV with a header, and quotes in place of escapes, so that it reads back as it was.
 const QuotedTSV Format = "quoted-tsv"
 
+// Bindings is the rows of [SPARQLResults]: each is a line with a JSON object, which gives the RDF term of every
+// column that is not null. Its cells are all text.
+const Bindings Format = "bindings"
+
 // ParseFormat returns the format of a name.
 func ParseFormat(name string) (Format, error) {
 	switch format := Format(strings.ToLower(name)); format {

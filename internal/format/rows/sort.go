@@ -6,37 +6,14 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"os"
 	"slices"
 	"unsafe"
 
-	"github.com/superstep-graph/superstep/internal/storage/store"
+	"github.com/superstep-graph/superstep/internal/base/spill"
 )
 
 // sortMemory is about how many bytes of rows are sorted at once. More go to temporary files.
 var sortMemory = 128 << 20
-
-// appendSortKey appends bytes that compare as the cell does under store.Catalog.CompareNames.
-func appendSortKey(key []byte, text string, integers bool) []byte {
-	if !integers || !store.IsInteger(text) {
-		key = append(key, 3)
-	} else {
-		sign, digits := store.Magnitude(text)
-		key = append(key, byte(sign+1))
-		start := len(key)
-		key = append(binary.BigEndian.AppendUint32(key, uint32(len(digits))), digits...)
-		for i := start; sign < 0 && i < len(key); i++ {
-			key[i] = ^key[i]
-		}
-	}
-	for i := range len(text) {
-		key = append(key, text[i])
-		if text[i] == 0 {
-			key = append(key, 0xff)
-		}
-	}
-	return append(key, 0, 0)
-}
 
 // record is a sort key followed by its row.
 type record struct {
@@ -44,28 +21,47 @@ type record struct {
 	keyLength int
 }
 
+// firstSortRecord returns the record that a chunk begins with, and where that ends. end is 0 if it is malformed.
+func firstSortRecord(chunk []byte) (r record, end int) {
+	keyLength, keyWidth := binary.Uvarint(chunk)
+	rowLength, rowWidth := binary.Uvarint(chunk[max(keyWidth, 0):])
+	if keyWidth <= 0 || rowWidth <= 0 {
+		return record{}, 0
+	}
+	head := keyWidth + rowWidth
+	room := uint64(len(chunk) - head)
+	if keyLength > room || rowLength > room-keyLength {
+		return record{}, 0
+	}
+	end = head + int(keyLength+rowLength)
+	return record{chunk[head:end], int(keyLength)}, end
+}
+
 func compareRecords(a, b record) int { return bytes.Compare(a.data, b.data) }
 
-// sorter is an external merge sort.
+// sorter is an external merge sort (Knuth, The Art of Computer Programming, volume 3, section 5.4), for the Writer.
+//
+// Records are collected until they fill the memory, and are then sorted and written to a temporary file, a run. At the
+// end all runs are merged in one pass. That takes O(n log n) comparisons, and writes and reads each record once. Under
+// a limit of k rows, all but the least k records are dropped whenever 2k are held, so a small k needs no files.
 type sorter struct {
 	records []record
 	// size is what the records take, and memory what they may.
 	size, memory int
 	// cutoff, if set, is a record that is known to lie beyond the limit.
 	cutoff []byte
-	runs   []*os.File
+	runs   []*spill.File
 }
 
+// add takes a chunk of records, as Encoder.addKey spells them.
 func (s *sorter) add(chunk []byte, limit int64) error {
 	s.size += len(chunk)
 	for chunk = slices.Clone(chunk); len(chunk) > 0; {
-		keyLength, a := binary.Uvarint(chunk)
-		rowLength, b := binary.Uvarint(chunk[max(a, 0):])
-		if a <= 0 || b <= 0 || keyLength > uint64(len(chunk)) || rowLength > uint64(len(chunk)) || a+b+int(keyLength+rowLength) > len(chunk) {
+		r, end := firstSortRecord(chunk)
+		if end == 0 {
 			return errors.New("malformed rows to sort")
 		}
-		end := a + b + int(keyLength+rowLength)
-		if r := (record{chunk[a+b : end], int(keyLength)}); s.cutoff == nil || bytes.Compare(r.data, s.cutoff) < 0 {
+		if s.cutoff == nil || bytes.Compare(r.data, s.cutoff) < 0 {
 			s.records = append(s.records, r)
 			s.size += int(unsafe.Sizeof(r))
 		}
@@ -77,7 +73,7 @@ func (s *sorter) add(chunk []byte, limit int64) error {
 	if s.size < s.memory {
 		return nil
 	}
-	return s.spill()
+	return s.writeRun()
 }
 
 // keepLeast drops the rows that a limit will cut off anyway, and lets go of their chunks.
@@ -94,13 +90,12 @@ func (s *sorter) keepLeast(n int) {
 	}
 }
 
-func (s *sorter) spill() error {
-	file, err := os.CreateTemp("", "superstep-sort-")
+// writeRun sorts the records in memory and moves them to a new run.
+func (s *sorter) writeRun() error {
+	file, err := spill.CreateFile()
 	if err != nil {
 		return err
 	}
-	// Where an open file can be removed, not even a crash leaves it behind.
-	_ = os.Remove(file.Name())
 	s.runs = append(s.runs, file)
 	slices.SortFunc(s.records, compareRecords)
 	w := bufio.NewWriterSize(file, chunkSize)
@@ -132,10 +127,10 @@ func (r *run) advance() error {
 	return err
 }
 
-// drain calls emit for each row in order.
-func (s *sorter) drain(emit func(row []byte) error) error {
+// each calls emit for each row in order.
+func (s *sorter) each(emit func(row []byte) error) error {
 	if len(s.runs) > 0 {
-		if err := s.spill(); err != nil {
+		if err := s.writeRun(); err != nil {
 			return err
 		}
 		return s.merge(emit)
@@ -182,8 +177,7 @@ func (s *sorter) merge(emit func(row []byte) error) error {
 
 func (s *sorter) release() {
 	for _, file := range s.runs {
-		_ = file.Close()
-		_ = os.Remove(file.Name())
+		_ = file.Close() // Nothing in it is needed any more.
 	}
 	*s = sorter{}
 }

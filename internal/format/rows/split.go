@@ -1,7 +1,6 @@
 package rows
 
 import (
-	"encoding/binary"
 	"errors"
 
 	"github.com/superstep-graph/superstep/internal/format/parquet"
@@ -29,18 +28,8 @@ func (s Style) firstRecord(chunk []byte) (record, row []byte) {
 		row = s.firstRows(chunk, 1)
 		return row, row
 	}
-	keyLength, keyWidth := binary.Uvarint(chunk)
-	rowLength, rowWidth := binary.Uvarint(chunk[max(keyWidth, 0):])
-	if keyWidth <= 0 || rowWidth <= 0 {
-		return nil, nil
-	}
-	head := keyWidth + rowWidth
-	room := uint64(len(chunk) - head)
-	if keyLength > room || rowLength > room-keyLength {
-		return nil, nil
-	}
-	record = chunk[:head+int(keyLength+rowLength)]
-	return record, record[head+int(keyLength):]
+	r, end := firstSortRecord(chunk)
+	return chunk[:end], r.data[r.keyLength:]
 }
 
 func (s Style) firstCells(row []byte, n int) []byte {

@@ -18,7 +18,7 @@ var ErrEnough = errors.New("the limit on rows is reached")
 // NoLimit lets all rows through.
 const NoLimit = math.MaxInt64
 
-// Writer is the Sink at the end of the line. It adds the header, sorts and applies the limit.
+// Writer is the last Sink of a result. It adds the header, sorts and applies the limit.
 type Writer struct {
 	style Style
 	limit int64
@@ -87,7 +87,7 @@ func (w *Writer) write(chunk []byte, rows int64) error {
 func (w *Writer) Finish(ctx context.Context) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	err := w.sorter.drain(func(row []byte) error {
+	err := w.sorter.each(func(row []byte) error {
 		if w.rows%4096 == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
 		}

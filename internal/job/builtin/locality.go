@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/lang/pathexpr"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
@@ -201,7 +200,7 @@ func (s settings) localizeRoute(q route.Query) task.Localizer {
 			}
 			var refusal error
 			ball.Goal = func(v pregel.Slot, _ uint32) (uint32, bool) {
-				refusal = cmp.Or(refusal, visit(derived.PartOf(d).Names.At(v)))
+				refusal = cmp.Or(refusal, visit(d.Local().Name(v)))
 				return 0, refusal != nil
 			}
 			_, err = shortest.New(d).Run("ball", ball)

@@ -2,11 +2,9 @@ package builtin
 
 import (
 	"strconv"
-	"strings"
 
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/job/task"
-	"github.com/superstep-graph/superstep/internal/text/rdf"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/programs/rpq"
 )
@@ -52,20 +50,21 @@ func prepareMatch(args task.Args) (*task.Task, error) {
 			count, err := q.Count()(d)
 			return out.Text(strconv.FormatInt(count, 10) + "\n"), err
 		case isOn(args, "bindings"):
-			_, err := q.Stream(func(batch []rpq.Row) error { return listBindings(out, shape.Variables, batch) })(d)
+			table := &rows.Table{Style: rows.Style{Format: rows.Bindings}, Columns: shape.Variables, Sink: out.Sink}
+			_, err := q.Stream(func(batch []rpq.Row) error { return listRows(table, batch) })(d)
 			return nil, err
 		case shape.Ask:
 			count, err := q.Count()(d)
 			return func() error { return writeTruth(out, count > 0, nil) }, err
 		}
-		_, err := q.Stream(func(batch []rpq.Row) error { return listRows(out, batch) })(d)
+		_, err := q.Stream(func(batch []rpq.Row) error { return listRows(out.Table, batch) })(d)
 		return nil, err
 	}
 	return t, err
 }
 
-func listRows(out *task.Output, batch []rpq.Row) error {
-	e := out.Encoder()
+func listRows(table *rows.Table, batch []rpq.Row) error {
+	e := table.Encoder()
 	for _, row := range batch {
 		for _, cell := range row {
 			if cell == rpq.Unbound {
@@ -79,38 +78,4 @@ func listRows(out *task.Output, batch []rpq.Row) error {
 		}
 	}
 	return e.Close()
-}
-
-func listBindings(out *task.Output, variables []string, batch []rpq.Row) error {
-	var lines []byte
-	for _, row := range batch {
-		lines = append(lines, '{')
-		for i, cell := range row {
-			if cell == rpq.Unbound {
-				continue
-			}
-			if lines[len(lines)-1] != '{' {
-				lines = append(lines, ',')
-			}
-			lines = appendBinding(append(rows.AppendJSON(lines, variables[i]), ':'), cell)
-		}
-		lines = append(lines, '}', '\n')
-	}
-	return out.Sink.WriteRows(lines, len(batch))
-}
-
-// appendBinding gives a name that is no RDF term as a plain literal.
-func appendBinding(text []byte, name string) []byte {
-	term, _ := rdf.Parse(name)
-	if term.Kind == rdf.IRI && strings.ContainsFunc(term.Value, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`<>"`, r) }) {
-		term = rdf.Term{Kind: rdf.Literal, Value: name}
-	}
-	text = append(text, [...]string{rdf.Blank: `{"type":"bnode"`, rdf.IRI: `{"type":"uri"`, rdf.Literal: `{"type":"literal"`}[term.Kind]...)
-	text = rows.AppendJSON(append(text, `,"value":`...), term.Value)
-	if term.Language != "" {
-		text = rows.AppendJSON(append(text, `,"xml:lang":`...), term.Language)
-	} else if term.Datatype != "" {
-		text = rows.AppendJSON(append(text, `,"datatype":`...), term.Datatype)
-	}
-	return append(text, '}')
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/superstep-graph/superstep/internal/exec/derived"
 	"github.com/superstep-graph/superstep/internal/job/export"
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/internal/storage/store"
@@ -24,9 +23,9 @@ var edgesProgram = task.Program{
 		}
 		return &task.Task{Columns: export.EdgeColumns(false), Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
 			out.Columns = export.EdgeColumns(out.Part.Catalog.Weighted)
-			// A checkpoint would not hold the names of the ghosts.
+			// This ends the taking of checkpoints, which would have to hold the names of the ghosts.
 			d.SetGraph(d.Graph())
-			ghosts, err := derived.AtGhosts(d, "names", out.Part.Names.At)
+			ghosts, err := pregel.GhostValues(d, "names", out.Part.Names.At)
 			if err != nil {
 				return nil, err
 			}
@@ -76,7 +75,7 @@ func addRows(t *pregel.Thread, out *task.Output, fill func(*export.Table) error)
 type edgeLister struct {
 	out *task.Output
 	// ghosts has the names of the neighbours in other partitions.
-	ghosts []string
+	ghosts *pregel.Ghosts[string]
 }
 
 func (edgeLister) Globals() []pregel.Global { return []pregel.Global{incompleteParts} }
@@ -91,7 +90,7 @@ func (l edgeLister) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{
 		if int(v) < part.Len() {
 			return part.Names.At(uint32(v))
 		}
-		return l.ghosts[uint32(v)-part.GhostBase()]
+		return l.ghosts.At(pregel.Slot(v))
 	}
 	addRows(p.Thread, l.out, func(table *export.Table) error {
 		return table.AddEdges(asGraph(part), name, func(int64) error { return nil })

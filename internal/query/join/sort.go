@@ -3,10 +3,10 @@ package join
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/lang/sparql"
+	"github.com/superstep-graph/superstep/internal/text/nameorder"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -14,17 +14,13 @@ import (
 type sorter struct {
 	*output
 	rows []sortedRow
-	// isRDF is set if names are RDF terms. compareIntegers is nil unless the names of all vertices are integers.
-	isRDF           bool
-	compareIntegers func(a, b string) int
+	// isRDF is set if names are RDF terms. integerNames is set if the names of all vertices are integers.
+	isRDF        bool
+	integerNames bool
 }
 
 func newSorter(o *output) sorter {
-	s := sorter{output: o, isRDF: o.Driver.IsRDF()}
-	if o.Driver.IntegerNames() {
-		s.compareIntegers = o.Driver.CompareNames
-	}
-	return s
+	return sorter{output: o, isRDF: o.Driver.IsRDF(), integerNames: o.Driver.IntegerNames()}
 }
 
 type sortedRow struct {
@@ -80,25 +76,7 @@ func (s *sorter) compare(a, b sortedRow) int {
 
 // compareTexts is the order of names. Labels need not be integers where all vertices are, and then follow those.
 func (s *sorter) compareTexts(a, b string) int {
-	if s.compareIntegers == nil {
-		return strings.Compare(a, b)
-	}
-	switch {
-	case isInteger(a) && isInteger(b):
-		return s.compareIntegers(a, b)
-	case isInteger(a):
-		return -1
-	case isInteger(b):
-		return 1
-	}
-	return strings.Compare(a, b)
-}
-
-func isInteger(text string) bool {
-	if text != "" && (text[0] == '+' || text[0] == '-') {
-		text = text[1:]
-	}
-	return text != "" && strings.Trim(text, "0123456789") == ""
+	return nameorder.Compare(a, b, s.integerNames)
 }
 
 // sort also drops the rows that repeat an earlier one in the selected columns, and those past the limit.

@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/internal/text/rdf"
 )
 
@@ -60,5 +59,5 @@ func TestLiteralsAreOrderedByValue(t *testing.T) {
 }
 
 func TestLabelsFollowIntegerNames(t *testing.T) {
-	expectOrder(t, sorter{compareIntegers: new(store.Catalog).CompareNames}, [][]string{{Unbound}, {"-3"}, {"9"}, {"10"}, {""}, {"+-1"}, {"-"}, {"1a"}, {"p"}})
+	expectOrder(t, sorter{integerNames: true}, [][]string{{Unbound}, {"-3"}, {"9"}, {"10"}, {""}, {"+-1"}, {"-"}, {"1a"}, {"p"}})
 }

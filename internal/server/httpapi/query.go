@@ -1,9 +1,7 @@
 package httpapi
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"net/http"
 	"slices"
@@ -117,36 +115,26 @@ type details struct {
 }
 
 func spell(q *request, a *serve.Answer, took time.Duration) []byte {
-	body := make([]byte, 0, len(a.Lines)+16)
-	lines := bytes.TrimSuffix(a.Lines, []byte{'\n'})
-	add := func(name string, value any) {
-		text, _ := json.Marshal(value) // All are plain data.
-		body = append(append(append(append(body, ',', '"'), name...), '"', ':'), text...)
-	}
+	var body rows.Envelope
 	switch {
 	case q.Task.Columns != nil:
-		body = append(append(append(body, `{"rows":[`...), lines...), ']')
-		for i, c := range body {
-			if c == '\n' {
-				body[i] = ','
-			}
-		}
+		body.AddRows("rows", a.Lines)
 		if q.details || q.Program == "match" {
-			add("columns", q.Task.Columns)
+			body.Add("columns", q.Task.Columns)
 		}
 	case q.Args["explain"] != nil:
-		body = rows.AppendJSON(append(body, `{"plan":`...), string(a.Lines))
+		body.AddText("plan", string(a.Lines))
 	default:
-		body = append(append(body, `{"count":`...), lines...)
+		body.AddJSON("count", a.Lines)
 	}
 	if a.Truncated {
-		add("truncated", true)
+		body.Add("truncated", true)
 	}
 	if len(a.Warnings) > 0 {
-		add("warnings", a.Warnings)
+		body.Add("warnings", a.Warnings)
 	}
 	if q.details {
-		add("details", details{a.Version, took.Seconds(), a.Scope, a.Partition, a.Restarts, a.Job})
+		body.Add("details", details{a.Version, took.Seconds(), a.Scope, a.Partition, a.Restarts, a.Job})
 	}
-	return append(body, '}', '\n')
+	return body.Finish()
 }

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"math/bits"
 	"slices"
 	"strings"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/base/mem"
+	"github.com/superstep-graph/superstep/internal/text/nameorder"
 )
 
 // Catalog describes a whole graph. Every part has the same one.
@@ -104,7 +104,7 @@ func (p *Part) Census(labels []string, weighted bool) *Catalog {
 	for v := range uint32(p.Len()) {
 		if !p.Removed.Contains(v) {
 			c.Vertices++
-			c.TextNames = c.TextNames || !IsInteger(p.Names.At(v))
+			c.TextNames = c.TextNames || !nameorder.IsInteger(p.Names.At(v))
 		}
 	}
 	for i, name := range labels {
@@ -142,44 +142,5 @@ func (c *Catalog) CompareNames(a, b string) int {
 	if c.TextNames || a == "" || b == "" {
 		return strings.Compare(a, b)
 	}
-	if a[0] > '0' && b[0] > '0' && len(a) != len(b) {
-		return cmp.Compare(len(a), len(b))
-	}
-	signA, digitsA := Magnitude(a)
-	signB, digitsB := Magnitude(b)
-	if signA != signB {
-		return cmp.Compare(signA, signB)
-	}
-	if order := cmp.Or(cmp.Compare(len(digitsA), len(digitsB)), strings.Compare(digitsA, digitsB)); order != 0 {
-		return signA * order
-	}
-	return strings.Compare(a, b)
-}
-
-// Magnitude splits an integer into its sign, which is 0 for zero, and its significant digits.
-func Magnitude(integer string) (sign int, digits string) {
-	digits = integer
-	for digits != "" && digits[0] <= '0' {
-		digits = digits[1:]
-	}
-	switch {
-	case digits == "":
-		return 0, ""
-	case integer[0] == '-':
-		return -1, digits
-	}
-	return 1, digits
-}
-
-// IsInteger reports whether a name is decimal digits after an optional sign.
-func IsInteger(name string) bool {
-	if name != "" && (name[0] == '-' || name[0] == '+') {
-		name = name[1:]
-	}
-	for i := range len(name) {
-		if name[i]-'0' > 9 {
-			return false
-		}
-	}
-	return name != ""
+	return nameorder.CompareIntegers(a, b)
 }

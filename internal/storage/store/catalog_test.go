@@ -48,14 +48,6 @@ func TestCatalogDescribesTheGraph(t *testing.T) {
 	})
 }
 
-func TestIsInteger(t *testing.T) {
-	for _, name := range []string{"", "-", "+", "0", "-0", "+12", "007", "--1", "1-", "1.0", "1e3", " 1", "/", ":", "١"} {
-		if got := IsInteger(name); got != integerPattern.MatchString(name) {
-			t.Errorf("IsInteger(%q) = %v", name, got)
-		}
-	}
-}
-
 func TestCompareNames(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		names := rapid.SliceOfN(rapid.StringMatching(`[-+]?0{0,2}([019]{1,2}|[0-9]{19,22})`), 8, 8).Draw(t, "names")

@@ -1,4 +1,5 @@
-// Package spill provides arrays that may together be larger than memory.
+// Package spill keeps what does not fit in memory in temporary files. It is where all such files are made: as a
+// [File], such as a run of an external sort, or behind the arrays of a [Space].
 package spill
 
 import (
@@ -6,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"unsafe"
 
 	"github.com/edsrzf/mmap-go"
@@ -21,8 +21,8 @@ const allowance = 128 << 20
 type Space struct {
 	fromHeap int64
 	mappings []mmap.MMap
-	// leftovers are the files that could not be removed while in use, as on Windows.
-	leftovers []string
+	// files has those that must stay open while they are mapped.
+	files []*File
 }
 
 // Make returns a zeroed slice of a type without pointers. Beyond the allowance it is a mapped
@@ -45,13 +45,15 @@ func Make[T any](s *Space, n int64) ([]T, error) {
 }
 
 func (s *Space) mapFile(size int64) (mmap.MMap, error) {
-	file, err := os.CreateTemp("", "superstep-spill-")
+	file, err := CreateFile()
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }() // The mapping outlives it.
-	if os.Remove(file.Name()) != nil {
-		s.leftovers = append(s.leftovers, file.Name())
+	// A mapping outlives its file. Only one that Close must remove has to wait for the end of the mapping.
+	if file.listed {
+		s.files = append(s.files, file)
+	} else {
+		defer func() { _ = file.Close() }()
 	}
 	// Writing the zeros makes a full disk an error here, and not a fault in the mapping later.
 	zeros := make([]byte, min(size, 1<<20))
@@ -60,7 +62,7 @@ func (s *Space) mapFile(size int64) (mmap.MMap, error) {
 			return nil, err
 		}
 	}
-	return mmap.Map(file, mmap.RDWR, 0)
+	return mmap.Map(file.File, mmap.RDWR, 0)
 }
 
 // Free ends the life of all arrays.
@@ -68,8 +70,8 @@ func (s *Space) Free() (err error) {
 	for _, mapping := range s.mappings {
 		err = cmp.Or(err, mapping.Unmap())
 	}
-	for _, name := range s.leftovers {
-		err = cmp.Or(err, os.Remove(name))
+	for _, file := range s.files {
+		err = cmp.Or(err, file.Close())
 	}
 	*s = Space{}
 	return err
