@@ -82,8 +82,8 @@ func hasIntegerNames(g *graph.Graph) bool { return !(*store.Handle)(g).Part().Ca
 func (in *invocation) export(
 	ctx context.Context, g *graph.Graph, target graphTarget, progress func(done int64) error,
 ) error {
-	prepared, err := export.NewExport(g, target.edgeStyle.Format,
-		export.ExportOptions{Base: target.base, VertexTable: target.vertices != nil, Progress: progress})
+	prepared, err := export.New(g, target.edgeStyle.Format,
+		export.Options{Base: target.base, VertexTable: target.vertices != nil, Progress: progress})
 	if err != nil {
 		return err
 	}

@@ -18,8 +18,8 @@ var errOutOfStep = errors.New("the partitions took different steps while loading
 type note struct {
 	// Failure ends the load in every copy.
 	Failure string
-	Journal *load.Journal
-	Survey  store.Survey
+	Journal *load.Findings
+	Survey  store.SplitSummary
 	// More is set in a round of an exchange if the partition has more to send.
 	More       bool
 	Vertices   uint32
@@ -100,7 +100,7 @@ func (l link) fail(ctx context.Context, failure error) error {
 
 // complete is the last step of a load, which gives a part and the master's copy the catalog.
 func (l link) complete(ctx context.Context, part *store.Part, labels []string, weighted bool, vocabulary store.Vocabulary) (*store.Part, error) {
-	census := part.Census(labels, weighted)
+	census := part.LocalCatalog(labels, weighted)
 	census.Vocabulary = vocabulary
 	notes, _, err := l.meet(ctx, note{Census: census}, nil)
 	if err != nil {
@@ -177,8 +177,8 @@ func unpack[T any](frames [][]byte, room []parcel[T], own int, contents []T, tak
 	return nil
 }
 
-func journalsOf(notes []note) []*load.Journal {
-	journals := make([]*load.Journal, len(notes))
+func journalsOf(notes []note) []*load.Findings {
+	journals := make([]*load.Findings, len(notes))
 	for i, n := range notes {
 		journals[i] = n.Journal
 	}
@@ -193,5 +193,5 @@ func catalogOf(notes []note) (*store.Catalog, error) {
 			return nil, errOutOfStep
 		}
 	}
-	return store.Total(shares), nil
+	return store.MergeCatalogs(shares), nil
 }

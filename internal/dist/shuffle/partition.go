@@ -18,9 +18,9 @@ type partition struct {
 	index, threads int
 
 	draft   *store.Draft
-	share   *store.Share
+	share   *store.InputSplit
 	schema  *store.Schema
-	serials *store.Serials
+	serials *store.DenseIDs
 }
 
 func newPartition(l link, source Source, options Options) *partition {
@@ -41,7 +41,7 @@ func (p *partition) load(ctx context.Context) (*store.Part, error) {
 	if err := p.agreeOnSchema(ctx); err != nil {
 		return nil, err
 	}
-	roster := store.NewRoster(p.count, p.owns)
+	roster := store.NewSlotAssigner(p.count, p.owns)
 	defer roster.Close()
 	if err := p.exchangeNames(ctx, roster); err != nil {
 		return nil, err
@@ -59,9 +59,9 @@ func (p *partition) load(ctx context.Context) (*store.Part, error) {
 func (p *partition) read(ctx context.Context) error {
 	options := p.source.ingestOptions()
 	options.Threads, options.Progress = p.threads, p.options.Progress
-	err := load.ReadShare(ctx, p.source.Path, p.draft, options, load.Team{
+	err := load.ReadSplit(ctx, p.source.Path, p.draft, options, load.Peers{
 		Index: p.index, Count: p.count, Allow: p.options.Allow, SplitSize: p.split, ChunkSize: p.chunk,
-		Meet: func(journal *load.Journal) ([]*load.Journal, error) {
+		AllGather: func(journal *load.Findings) ([]*load.Findings, error) {
 			notes, _, err := p.meet(ctx, note{Journal: journal}, nil)
 			return journalsOf(notes), err
 		},
@@ -69,29 +69,29 @@ func (p *partition) read(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if p.share, err = p.draft.Share(p.count); err != nil {
+	if p.share, err = p.draft.InputSplit(p.count); err != nil {
 		return p.fail(ctx, err)
 	}
 	return nil
 }
 
 func (p *partition) agreeOnSchema(ctx context.Context) error {
-	notes, _, err := p.meet(ctx, note{Survey: p.share.Survey}, nil)
+	notes, _, err := p.meet(ctx, note{Survey: p.share.SplitSummary}, nil)
 	if err != nil {
 		return err
 	}
-	surveys := make([]store.Survey, p.count)
+	surveys := make([]store.SplitSummary, p.count)
 	for i, n := range notes {
 		surveys[i] = n.Survey
 	}
-	surveys[p.index] = p.share.Survey
+	surveys[p.index] = p.share.SplitSummary
 	if p.schema, err = store.NewSchema(surveys); err != nil {
 		return p.fail(ctx, err)
 	}
 	return nil
 }
 
-// packedMentions is store.Mentions on the wire.
+// packedMentions is store.VertexBatch on the wire.
 type packedMentions struct {
 	Text         []byte
 	Ends, Places codec.List[uint64]
@@ -99,21 +99,21 @@ type packedMentions struct {
 }
 
 // exchangeNames fills the roster with this partition's vertices.
-func (p *partition) exchangeNames(ctx context.Context, roster *store.Roster) error {
-	lists := make([]store.Mentions, p.count)
+func (p *partition) exchangeNames(ctx context.Context, roster *store.SlotAssigner) error {
+	lists := make([]store.VertexBatch, p.count)
 	return exchange(ctx, p.link, func(outgoing []packedMentions) bool {
-		more := p.share.Mention(lists, p.owner, p.round)
+		more := p.share.NextVertices(lists, p.owner, p.round)
 		for i, l := range lists {
 			outgoing[i] = packedMentions{l.Names.Text, l.Names.Ends, l.Places, l.Degrees}
 		}
 		return more
 	}, func(from int, m packedMentions) error {
-		return roster.Add(from, store.Mentions{Names: store.Strings{Text: m.Text, Ends: m.Ends}, Places: m.Places, Degrees: m.Degrees})
+		return roster.Add(from, store.VertexBatch{Names: store.Strings{Text: m.Text, Ends: m.Ends}, Places: m.Places, Degrees: m.Degrees})
 	})
 }
 
 // arrange gives out the slots, in an order that depends on how skewed the whole graph is.
-func (p *partition) arrange(ctx context.Context, roster *store.Roster) (answers [][]uint32, err error) {
+func (p *partition) arrange(ctx context.Context, roster *store.SlotAssigner) (answers [][]uint32, err error) {
 	own, err := roster.Seal(p.schema)
 	notes, _, err := p.meet(ctx, note{Vertices: own}, err)
 	if err != nil {
@@ -125,18 +125,18 @@ func (p *partition) arrange(ctx context.Context, roster *store.Roster) (answers 
 		counts[i], vertices = n.Vertices, vertices+uint64(n.Vertices)
 	}
 	counts[p.index] = own
-	p.serials, err = store.NewSerials(counts)
+	p.serials, err = store.NewDenseIDs(counts)
 	if notes, _, err = p.meet(ctx, note{EndsAtHubs: roster.EndsAtHubs(p.schema, vertices)}, err); err != nil {
 		return nil, err
 	}
 	for _, n := range notes {
 		endsAtHubs += n.EndsAtHubs
 	}
-	return roster.Arrange(p.schema, endsAtHubs), nil
+	return roster.Assign(p.schema, endsAtHubs), nil
 }
 
 // exchangeSlots answers each mention with the vertex's slot.
-func (p *partition) exchangeSlots(ctx context.Context, roster *store.Roster) error {
+func (p *partition) exchangeSlots(ctx context.Context, roster *store.SlotAssigner) error {
 	answers, err := p.arrange(ctx, roster)
 	if err != nil {
 		return err
@@ -149,7 +149,7 @@ func (p *partition) exchangeSlots(ctx context.Context, roster *store.Roster) err
 			more = more || n < len(slots)
 		}
 		return more
-	}, func(from int, slots codec.List[uint32]) error { return p.share.Learn(p.serials, from, slots) })
+	}, func(from int, slots codec.List[uint32]) error { return p.share.AddSlots(p.serials, from, slots) })
 }
 
 // packedEdges is store.EdgeBatch on the wire.
@@ -162,19 +162,19 @@ func (e packedEdges) emptied() packedEdges {
 	return packedEdges{e.Ends[:0], e.Labels[:0], e.Weights[:0]}
 }
 
-func (p *partition) exchangeEdges(ctx context.Context, roster *store.Roster) (*store.Part, error) {
-	attributes, err := p.share.Settle(p.serials, p.schema, p.index, p.threads)
+func (p *partition) exchangeEdges(ctx context.Context, roster *store.SlotAssigner) (*store.Part, error) {
+	attributes, err := p.share.Renumber(p.serials, p.schema, p.index, p.threads)
 	if err != nil {
 		return nil, p.fail(ctx, err)
 	}
-	intake, err := store.NewIntake(p.index, roster, p.serials, p.schema, p.source.Undirected, p.threads)
+	intake, err := store.NewEdgeReceiver(p.index, roster, p.serials, p.schema, p.source.Undirected, p.threads)
 	if err != nil {
 		return nil, p.fail(ctx, err)
 	}
 	defer intake.Close()
 	batches := make([]store.EdgeBatch, p.count)
 	err = exchange(ctx, p.link, func(outgoing []packedEdges) bool {
-		more := p.share.Deal(batches, p.serials, p.schema.Weighted)
+		more := p.share.NextEdges(batches, p.serials, p.schema.Weighted)
 		for i, b := range batches {
 			outgoing[i] = packedEdges{b.Ends, b.Labels, b.Weights}
 		}

@@ -47,7 +47,7 @@ type Options struct {
 
 // sizes sets how finely the work is cut. All copies must have the same.
 type sizes struct {
-	// split and chunk are as in ingest.Team.
+	// split and chunk are as in load.Peers.
 	split int64
 	chunk int
 	// round is about how many bytes of names a partition sends between two barriers, in all, and how
@@ -82,7 +82,7 @@ func (s sizes) load(ctx context.Context, env *bsp.Env, count int, source Source,
 func follow(ctx context.Context, l link, source Source, warn func(string)) (*store.Part, error) {
 	options := source.ingestOptions()
 	options.Warn = warn
-	replay := load.NewReplay(source.Path, options)
+	replay := load.NewMerger(source.Path, options)
 	for {
 		notes, _, err := l.meet(ctx, note{}, nil)
 		switch {

@@ -44,11 +44,11 @@ func Apply[V any](ctx context.Context, env *bsp.Env, old *store.Part, own *Reque
 	if err != nil {
 		return nil, nil, err
 	}
-	shares, _, err := bsp.Gather(ctx, env, part.Census(c.labels, c.weighted))
+	shares, _, err := bsp.Gather(ctx, env, part.LocalCatalog(c.labels, c.weighted))
 	if err != nil {
 		return nil, nil, err
 	}
-	part.Catalog = store.Total(shares)
+	part.Catalog = store.MergeCatalogs(shares)
 	part.Catalog.Vocabulary = old.Catalog.Vocabulary
 	return part, values, nil
 }

@@ -52,7 +52,7 @@ func Build(d *pregel.Driver, phase string, plan Plan) (*Graph, error) {
 	if b.Part == nil {
 		b.Part = store.Empty(-1, count, &store.Catalog{Labels: make([]store.LabelCounts, len(plan.Classes))})
 	}
-	b.Part.Catalog = store.Total(catalogs.Get(totals))
+	b.Part.Catalog = store.MergeCatalogs(catalogs.Get(totals))
 	d.SetGraph((*graph.Graph)(store.NewHandle(b.Part)))
 	return &b.Graph, nil
 }
@@ -175,6 +175,6 @@ func (b *builder) assemble(p *pregel.Partition[struct{}, slotRequest]) (err erro
 			b.Keys[int(b.Part.GhostBase())+ghost] = key
 		}
 	}
-	catalogs.Add(p, []*store.Catalog{b.Part.Census(b.Classes, b.Classify != nil)})
+	catalogs.Add(p, []*store.Catalog{b.Part.LocalCatalog(b.Classes, b.Classify != nil)})
 	return nil
 }

@@ -97,7 +97,7 @@ func addBatch(w *store.EdgeWriter, b batch) {
 		label := next()
 		target := next()
 		if scalar {
-			w.Watch(source, target)
+			w.NoteTarget(source, target)
 		}
 		w.AddFixed(source, label, target, 1)
 	}

@@ -118,7 +118,7 @@ func (l *loader) readDocument(in *input, read func(io.Reader, source.Encoding) e
 
 // addScalars gives each scalar that is new its edge.
 func (l *loader) addScalars(w *store.EdgeWriter) {
-	for name := range w.Sighted(&l.documents.scalars) {
+	for name := range w.NotedTargets(&l.documents.scalars) {
 		label, leaf := document.ScalarEdge(name)
 		w.Add(name, label, leaf, 1)
 	}

@@ -4,7 +4,7 @@
 // works out from the head of a file how to read it. Package record cuts the rest into chunks, which
 // the readers here turn into edges and vertices on any thread and in any order.
 //
-// Several processes can read one input as a [Team]. A reader need not know of that: if it uses scan,
+// Several processes can read one input as a [Peers]. A reader need not know of that: if it uses scan,
 // each member parses only its portion, and otherwise each reads all and its draft keeps what it owns.
 package load
 

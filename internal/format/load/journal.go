@@ -11,9 +11,9 @@ import (
 	"github.com/superstep-graph/superstep/internal/format/load/record"
 )
 
-// Journal is what one member of a team has found since the last meeting. Only all journals together
+// Findings is what one member of a team has found since the last meeting. Only all journals together
 // tell the numbers of lines, and so the errors and warnings. It is plain data, to be sent to others.
-type Journal struct {
+type Findings struct {
 	// Refusal says why the member could not start. Otherwise Listing sums up the files that it sees.
 	Refusal string
 	Listing uint64
@@ -58,26 +58,26 @@ func (e *entry) add(chunk uint64, tally *record.Tally) {
 	last.Tally.Append(tally)
 }
 
-// Replay works out from the journals of a team the warnings and the error that Read would give.
-type Replay struct {
+// Merger works out from the journals of a team the warnings and the error that Read would give.
+type Merger struct {
 	path, verticesPath string
 	report             reporter
 	// latest is the tally of the last file.
 	latest record.Tally
 }
 
-// NewReplay returns a replay that warns through Options.Warn. It opens no file.
-func NewReplay(path string, options Options) *Replay {
-	return &Replay{path: path, verticesPath: options.Vertices, report: reporter{warn: options.Warn}}
+// NewMerger returns a replay that warns through Options.Warn. It opens no file.
+func NewMerger(path string, options Options) *Merger {
+	return &Merger{path: path, verticesPath: options.Vertices, report: reporter{warn: options.Warn}}
 }
 
 // Add takes the journals of one meeting.
-func (r *Replay) Add(journals []*Journal) error {
+func (r *Merger) Add(journals []*Findings) error {
 	if len(journals) == 0 || slices.Contains(journals, nil) {
 		return errors.New("a worker has not told what it read")
 	}
-	if i := slices.IndexFunc(journals, func(j *Journal) bool { return j.Refusal != "" }); i >= 0 {
-		if j := slices.IndexFunc(journals, func(j *Journal) bool { return j.Refusal == "" }); j >= 0 {
+	if i := slices.IndexFunc(journals, func(j *Findings) bool { return j.Refusal != "" }); i >= 0 {
+		if j := slices.IndexFunc(journals, func(j *Findings) bool { return j.Refusal == "" }); j >= 0 {
 			return fmt.Errorf("%s (for partition %d, but not for partition %d; every worker must be able to read the input)", journals[i].Refusal, i, j)
 		}
 		return errors.New(journals[i].Refusal)
@@ -104,7 +104,7 @@ func (r *Replay) Add(journals []*Journal) error {
 			r.latest = tally
 		}
 	}
-	if slices.ContainsFunc(journals, func(j *Journal) bool { return j.Task != first.Task || j.Last != first.Last }) {
+	if slices.ContainsFunc(journals, func(j *Findings) bool { return j.Task != first.Task || j.Last != first.Last }) {
 		return r.disagreement()
 	}
 	if first.Last {
@@ -113,11 +113,11 @@ func (r *Replay) Add(journals []*Journal) error {
 	return nil
 }
 
-func (r *Replay) disagreement() error {
+func (r *Merger) disagreement() error {
 	return fmt.Errorf("%s: the workers see different files; give all of them the same input, and leave it unchanged while they load", r.path)
 }
 
-func (r *Replay) addFile(entries []*entry) (record.Tally, error) {
+func (r *Merger) addFile(entries []*entry) (record.Tally, error) {
 	name := entries[0].Name
 	// The members that looked at the head all have the same notes.
 	r.report.notes(name, slices.MaxFunc(entries, func(a, b *entry) int { return cmp.Compare(len(a.Notes), len(b.Notes)) }).Notes)

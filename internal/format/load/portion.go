@@ -29,7 +29,7 @@ const everybody = -1
 
 // dealFiles returns the reader of each file. One is read whole if that leaves the loads about even.
 // A compressed one gets more leeway, because sharing it makes every member decompress it.
-func dealFiles(tasks []task, team Team) []int {
+func dealFiles(tasks []task, team Peers) []int {
 	const plainLeeway, compressedLeeway = 0.125, 1.25
 	var total int64
 	for _, t := range tasks {

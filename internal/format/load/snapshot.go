@@ -10,7 +10,7 @@ import (
 )
 
 // ReadPartitioned returns the graph at path if that is one snapshot with a partition in it, and
-// otherwise nil. It leaves it to ReadShare to say what is wrong with any other input.
+// otherwise nil. It leaves it to ReadSplit to say what is wrong with any other input.
 func ReadPartitioned(ctx context.Context, path string, threads int, guard source.Guard) (*store.Part, error) {
 	tasks, err := listShared(path, "", guard)
 	if err != nil || len(tasks) != 1 {

@@ -15,39 +15,39 @@ import (
 // defaultSplitSize keeps a file whole where finding the bounds of its ranges would cost as much as parsing it.
 const defaultSplitSize = 2 << 20
 
-// Team says how one of several processes takes part in reading an input that all of them can see.
-type Team struct {
+// Peers says how one of several processes takes part in reading an input that all of them can see.
+type Peers struct {
 	Index, Count int
 	Allow        source.Guard
-	// Meet waits for all members and returns their journals in order.
-	Meet func(*Journal) ([]*Journal, error)
+	// AllGather waits for all members and returns their journals in order.
+	AllGather func(*Findings) ([]*Findings, error)
 	// SplitSize is the size from which members may share a file, and ChunkSize is that of its
 	// chunks. Zero picks the default. All members must agree on them.
 	SplitSize int64
 	ChunkSize int
 }
 
-func (t Team) splitSize() int64 { return cmp.Or(t.SplitSize, defaultSplitSize) }
+func (t Peers) splitSize() int64 { return cmp.Or(t.SplitSize, defaultSplitSize) }
 
 // member is the state of one process of a team.
 type member struct {
-	Team
+	Peers
 	loader  *loader
 	meter   meter
-	journal Journal
-	replay  *Replay
+	journal Findings
+	replay  *Merger
 	// reader is the member that parses the current file, or everybody.
 	reader int
 	// ended is the error of a meeting, after which there must be no other.
 	ended error
 }
 
-// ReadShare adds one member's share of the graph at path to a draft from store.NewPartDraft. All
-// members return the error that Read would. They do not warn; a Replay of their journals does.
-func ReadShare(ctx context.Context, path string, draft *store.Draft, options Options, team Team) error {
+// ReadSplit adds one member's share of the graph at path to a draft from store.NewPartDraft. All
+// members return the error that Read would. They do not warn; a Merger of their journals does.
+func ReadSplit(ctx context.Context, path string, draft *store.Draft, options Options, team Peers) error {
 	options.Warn = nil
 	l, err := newLoader(draft, options)
-	m := &member{Team: team, loader: l, meter: meter{progress: options.Progress}, replay: NewReplay(path, options)}
+	m := &member{Peers: team, loader: l, meter: meter{progress: options.Progress}, replay: NewMerger(path, options)}
 	l.member = m
 	l.chunkSize = cmp.Or(team.ChunkSize, defaultChunkSize)
 	var tasks []task
@@ -70,7 +70,7 @@ func ReadShare(ctx context.Context, path string, draft *store.Draft, options Opt
 
 // readFiles stops at a failure, which it leaves in the journal.
 func (m *member) readFiles(ctx context.Context, tasks []task) {
-	readers := dealFiles(tasks, m.Team)
+	readers := dealFiles(tasks, m.Peers)
 	expected := make([]int64, len(tasks))
 	for i, t := range tasks {
 		switch size, _ := t.Size(); {
@@ -106,7 +106,7 @@ func (m *member) closeEntry() {
 }
 
 func (m *member) meet() error {
-	journals, err := m.Meet(&m.journal)
+	journals, err := m.AllGather(&m.journal)
 	if err == nil {
 		err = m.replay.Add(journals)
 	}

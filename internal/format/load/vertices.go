@@ -64,7 +64,7 @@ func (r *vertexReader) add(cells [][]byte, reject func(format string, args ...an
 		return
 	}
 	v := draft.AddVertex(id)
-	if v == store.Elsewhere {
+	if v == store.NotOwned {
 		return
 	}
 	// All values are checked first, so that a skipped line leaves nothing behind.

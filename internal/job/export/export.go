@@ -15,8 +15,8 @@ import (
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
-// ExportOptions says what else is known when a graph is exported.
-type ExportOptions struct {
+// Options says what else is known when a graph is exported.
+type Options struct {
 	// Base is put before the names that are no RDF terms.
 	Base string
 	// VertexTable is set if a vertex table is written too, so that the format need not hold labels and properties.
@@ -33,7 +33,7 @@ type Export struct {
 	// Rename is set if vertices go by other names in the file.
 	Rename func(graph.ID) string
 
-	options ExportOptions
+	options Options
 	g       *graph.Graph
 	// title names the format in messages.
 	title string
@@ -45,8 +45,8 @@ type Export struct {
 	failure error
 }
 
-// NewExport prepares to write a graph in a format that IsWhole, or says why the format cannot hold it.
-func NewExport(g *graph.Graph, format rows.Format, options ExportOptions) (*Export, error) {
+// New prepares to write a graph in a format that IsWhole, or says why the format cannot hold it.
+func New(g *graph.Graph, format rows.Format, options Options) (*Export, error) {
 	f := wholeFormats[format]
 	e := &Export{options: options, g: g, title: f.title}
 	if err := f.prepare(e); err != nil {

@@ -53,7 +53,7 @@ func TestExports(t *testing.T) {
 	} {
 		var text strings.Builder
 		var said string
-		if e, err := NewExport(build(t, test.edges...), test.format, ExportOptions{Base: test.base}); err != nil {
+		if e, err := New(build(t, test.edges...), test.format, Options{Base: test.base}); err != nil {
 			said = err.Error()
 		} else {
 			said = strings.Join(e.Warnings, "\n")
@@ -69,7 +69,7 @@ func TestDOTHasOnlyWeightsThatGraphvizTakes(t *testing.T) {
 	for weight, key := range map[string]string{
 		"0": "weight", "9999998": "weight", "9999999": "cost", "0.5": "cost", "-2": "cost", "1e+21": "cost",
 	} {
-		e, err := NewExport(build(t, "a||b|2", "b||a|"+weight), "dot", ExportOptions{})
+		e, err := New(build(t, "a||b|2", "b||a|"+weight), "dot", Options{})
 		must(t, err)
 		var text strings.Builder
 		must(t, e.Write(&text))
@@ -86,7 +86,7 @@ func TestTurtleKeepsPrefixes(t *testing.T) {
 	must(t, os.WriteFile(path, []byte("@prefix relative: <r/> .\n"+prefixes+triples), 0o600))
 	g, err := graph.Load(t.Context(), path, graph.LoadOptions{})
 	must(t, err)
-	e, err := NewExport(g, "ttl", ExportOptions{})
+	e, err := New(g, "ttl", Options{})
 	must(t, err)
 	var text strings.Builder
 	must(t, e.Write(&text))

@@ -115,7 +115,7 @@ func TestExportsReadBack(t *testing.T) {
 			path := filepath.Join(t.TempDir(), "g."+string(format))
 			rapid.Check(t, func(t *rapid.T) {
 				g := drawGraph(t, holds)
-				e, err := NewExport(g, format, ExportOptions{})
+				e, err := New(g, format, Options{})
 				must(t, err)
 				if warnings := strings.Join(e.Warnings, "\n"); strings.Contains(warnings, "left out") || strings.Contains(warnings, "numbered") != (e.Rename != nil) {
 					t.Fatalf("warnings: %s", warnings)

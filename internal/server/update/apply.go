@@ -55,7 +55,7 @@ func Apply(ctx context.Context, env *bsp.Env, old *store.Part, c *Change) (Appli
 	if err != nil {
 		return after, err
 	}
-	shares, _, err := bsp.Gather(ctx, env, after.Census(labels, weighted))
+	shares, _, err := bsp.Gather(ctx, env, after.LocalCatalog(labels, weighted))
 	if err != nil {
 		return after, err
 	}
@@ -63,7 +63,7 @@ func Apply(ctx context.Context, env *bsp.Env, old *store.Part, c *Change) (Appli
 	if err != nil {
 		return after, err
 	}
-	catalog := store.Total(shares)
+	catalog := store.MergeCatalogs(shares)
 	after.edgeLabels = labels
 	after.vertexLabels = after.LabelNames
 	after.unused = findUnused(catalog, after.Part, uses)

@@ -41,7 +41,7 @@ func walkIfItOpens(t *testing.T, file []byte) {
 	p.Lookup("absent")
 	p.Mirrors(0)
 	labels := p.Catalog.LabelNames()
-	census := p.Census(labels, p.Catalog.Weighted)
+	census := p.LocalCatalog(labels, p.Catalog.Weighted)
 	census.Vocabulary = p.Catalog.Vocabulary
 	// A census reads the weights of one direction. That the other has the same rests on the checksums.
 	census.Negative = census.Negative || slices.ContainsFunc(p.In.Weights, func(w float64) bool { return w < 0 })

@@ -113,7 +113,7 @@ func onDisk(t testing.TB, file []byte) string {
 func wantSameCatalog(t fataler, got, want *store.Catalog) {
 	t.Helper()
 	// Total leaves out the index of labels, which only one of them may have built.
-	if !reflect.DeepEqual(store.Total([]*store.Catalog{got}), store.Total([]*store.Catalog{want})) {
+	if !reflect.DeepEqual(store.MergeCatalogs([]*store.Catalog{got}), store.MergeCatalogs([]*store.Catalog{want})) {
 		t.Fatalf("got the catalog %+v, want %+v", got, want)
 	}
 }

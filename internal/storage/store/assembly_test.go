@@ -33,11 +33,11 @@ func TestPartsAddUpToTheWhole(t *testing.T) {
 			}
 			out = append(out, arcsOf(p, false, name)...)
 			in = append(in, arcsOf(p, true, name)...)
-			shares = append(shares, p.Census(whole.Catalog.LabelNames(), whole.Catalog.Weighted))
+			shares = append(shares, p.LocalCatalog(whole.Catalog.LabelNames(), whole.Catalog.Weighted))
 		}
 		wantEqual(t, "out-edges", sortedArcs(out), sortedArcs(m.arcs))
 		wantEqual(t, "in-edges", sortedArcs(in), sortedArcs(m.arcs))
-		wantCatalog(t, Total(shares), m)
+		wantCatalog(t, MergeCatalogs(shares), m)
 	})
 }
 

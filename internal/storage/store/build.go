@@ -75,7 +75,7 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 		return nil, err
 	}
 	p.buildEdges(blocks, &d.arena, len(labels), d.weighted, d.distinct, threads)
-	p.Catalog = p.Census(labels, d.weighted)
+	p.Catalog = p.LocalCatalog(labels, d.weighted)
 	p.Catalog.Vocabulary = vocabularyOf(d.declarations)
 	return p, nil
 }

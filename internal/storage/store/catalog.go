@@ -98,8 +98,8 @@ func (c *Catalog) LabelNames() []string {
 	return names
 }
 
-// Census describes the part's share of the graph. The shares of all parts add up to the catalog.
-func (p *Part) Census(labels []string, weighted bool) *Catalog {
+// LocalCatalog describes the part's share of the graph. The shares of all parts add up to the catalog.
+func (p *Part) LocalCatalog(labels []string, weighted bool) *Catalog {
 	c := &Catalog{Edges: int64(len(p.Out.Neighbors)), Labels: make([]LabelCounts, len(labels)), Weighted: weighted, Properties: p.PropertyNames()}
 	for v := range uint32(p.Len()) {
 		if !p.Removed.Contains(v) {
@@ -119,8 +119,8 @@ func (p *Part) Census(labels []string, weighted bool) *Catalog {
 	return c
 }
 
-// Total adds up the shares that Census returned for the same labels. The properties and the vocabulary are those of the first.
-func Total(shares []*Catalog) *Catalog {
+// MergeCatalogs adds up the shares that LocalCatalog returned for the same labels. The properties and the vocabulary are those of the first.
+func MergeCatalogs(shares []*Catalog) *Catalog {
 	total := &Catalog{Labels: make([]LabelCounts, len(shares[0].Labels)), Properties: shares[0].Properties, Vocabulary: shares[0].Vocabulary}
 	for _, share := range shares {
 		total.Vertices += share.Vertices

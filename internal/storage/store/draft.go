@@ -40,21 +40,21 @@ type Draft struct {
 // DraftVertex refers to a vertex of a draft.
 type DraftVertex uint32
 
-// Elsewhere stands for a vertex that another part owns. Labels and properties given to it are dropped.
-const Elsewhere = ^DraftVertex(0)
+// NotOwned stands for a vertex that another part owns. Labels and properties given to it are dropped.
+const NotOwned = ^DraftVertex(0)
 
 type vertexLabel struct{ vertex, label uint32 }
 
 // timedDictionary also knows when each string arrived.
 type timedDictionary struct {
 	dictionary
-	arrivals []Arrival
+	arrivals []FirstSeen
 }
 
 func (d *timedDictionary) numberAt(name []byte, time uint64) uint32 {
 	number := d.number(name)
 	if int(number) == len(d.arrivals) {
-		d.arrivals = append(d.arrivals, Arrival{d.names[number], time})
+		d.arrivals = append(d.arrivals, FirstSeen{d.names[number], time})
 	}
 	return number
 }
@@ -62,12 +62,12 @@ func (d *timedDictionary) numberAt(name []byte, time uint64) uint32 {
 // NewDraft returns an empty draft.
 func NewDraft() *Draft { return &Draft{names: intern.New()} }
 
-// NewPartDraft returns an empty draft for one of several parts, which ends in Share and not in Build.
+// NewPartDraft returns an empty draft for one of several parts, which ends in InputSplit and not in Build.
 // Every part's draft must be offered all vertices, in the same order, and keeps those that it owns.
 func NewPartDraft(owns func(name string) bool) *Draft { return &Draft{names: intern.New(), owns: owns} }
 
 // Close frees what the draft holds outside the heap, without waiting for the garbage collector.
-// Neither the draft nor its Share may be used afterwards.
+// Neither the draft nor its InputSplit may be used afterwards.
 func (d *Draft) Close() {
 	if d.names != nil {
 		d.names.Seal()
@@ -79,7 +79,7 @@ func (d *Draft) Close() {
 func (d *Draft) AddVertex(name []byte) DraftVertex {
 	d.clock++
 	if d.owns != nil && !d.owns(mem.String(name)) {
-		return Elsewhere
+		return NotOwned
 	}
 	v := d.names.Number(name)
 	d.declared = append(d.declared, v)
@@ -88,7 +88,7 @@ func (d *Draft) AddVertex(name []byte) DraftVertex {
 
 // AddLabel gives a vertex one more label. A repeated or empty one has no effect.
 func (d *Draft) AddLabel(v DraftVertex, label []byte) {
-	if len(label) > 0 && v != Elsewhere {
+	if len(label) > 0 && v != NotOwned {
 		d.labelled = append(d.labelled, vertexLabel{uint32(v), d.vertexLabels.numberAt(label, d.clock)})
 	}
 }
@@ -96,7 +96,7 @@ func (d *Draft) AddLabel(v DraftVertex, label []byte) {
 // SetProperty sets a property of a vertex and returns the value that it had, if any.
 // An empty value changes nothing.
 func (d *Draft) SetProperty(v DraftVertex, name, value []byte) (old string) {
-	if v == Elsewhere {
+	if v == NotOwned {
 		return ""
 	}
 	column := d.properties.numberAt(name, d.clock)
@@ -136,7 +136,7 @@ func (d *Draft) AddPart(ctx context.Context, p *Part, order uint64) error {
 			continue
 		}
 		added := d.AddVertex(name(v))
-		if added == Elsewhere {
+		if added == NotOwned {
 			continue
 		}
 		for _, label := range p.LabelsOf(v) {
@@ -219,8 +219,8 @@ func (w *EdgeWriter) finishEdge(code uint16, weight float64) {
 	}
 }
 
-// Watch has Sighted yield the target of the edge that is added next, if this part owns it.
-func (w *EdgeWriter) Watch(source, target []byte) {
+// NoteTarget has NotedTargets yield the target of the edge that is added next, if this part owns it.
+func (w *EdgeWriter) NoteTarget(source, target []byte) {
 	switch {
 	case w.owns != nil && !w.owns(mem.String(target)):
 	case w.owns != nil && !w.owns(mem.String(source)):
@@ -230,9 +230,9 @@ func (w *EdgeWriter) Watch(source, target []byte) {
 	}
 }
 
-// Sighted yields the name of each watched target that has been flushed, unless it is in seen, to which
+// NotedTargets yields the name of each watched target that has been flushed, unless it is in seen, to which
 // it is added. It must not run beside other writers.
-func (w *EdgeWriter) Sighted(seen *bitset.Set) iter.Seq[[]byte] {
+func (w *EdgeWriter) NotedTargets(seen *bitset.Set) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		for i := 0; i < len(w.sighted); i++ { //nolint:intrange // The list grows.
 			v := w.sighted[i]

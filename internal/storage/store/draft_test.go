@@ -8,11 +8,11 @@ import (
 func labelsOfShare(t *testing.T, d *Draft) []LabelCounts {
 	t.Helper()
 	defer d.Close()
-	share, err := d.Share(2)
+	share, err := d.InputSplit(2)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return share.Survey.Labels
+	return share.SplitSummary.Labels
 }
 
 func TestPartDraftKeepsEdgesOfferedToAllByTheirSource(t *testing.T) {

@@ -16,11 +16,11 @@ import (
 // largeIntake is the number of edges from which a part is worth a collection.
 const largeIntake = 1 << 20
 
-// Intake builds a part from the edges that all shares deal to it. The degrees are known beforehand,
+// EdgeReceiver builds a part from the edges that all shares deal to it. The degrees are known beforehand,
 // so each edge goes straight to its bucket in each direction and is held nowhere else.
-type Intake struct {
+type EdgeReceiver struct {
 	part       *Part
-	serials    *Serials
+	serials    *DenseIDs
 	schema     *Schema
 	undirected bool
 	threads    int
@@ -37,15 +37,15 @@ type intakeSide struct {
 	neighbors bitset.Set
 }
 
-// NewIntake starts the part whose roster has been arranged, and uses that up. The result must be closed.
-func NewIntake(index int, r *Roster, serials *Serials, schema *Schema, undirected bool, threads int) (*Intake, error) {
+// NewEdgeReceiver starts the part whose roster has been arranged, and uses that up. The result must be closed.
+func NewEdgeReceiver(index int, r *SlotAssigner, serials *DenseIDs, schema *Schema, undirected bool, threads int) (*EdgeReceiver, error) {
 	counts, err := r.edgesByGroup(undirected)
 	if err != nil {
 		return nil, err
 	}
 	p := &Part{Index: index, Count: len(serials.sizes), Vertices: Vertices{Names: namesOf(r.names, r.order)}}
-	*r = Roster{}
-	in := &Intake{part: p, serials: serials, schema: schema, undirected: undirected, threads: threads}
+	*r = SlotAssigner{}
+	in := &EdgeReceiver{part: p, serials: serials, schema: schema, undirected: undirected, threads: threads}
 	for side := range in.sides {
 		s := newEdgeSorter(p.Len(), uint64(serials.bound()), len(schema.Labels), threads)
 		s.result = p.Side(side == 1)
@@ -65,14 +65,14 @@ func NewIntake(index int, r *Roster, serials *Serials, schema *Schema, undirecte
 }
 
 // Close frees what only an unfinished part needs.
-func (in *Intake) Close() {
+func (in *EdgeReceiver) Close() {
 	for _, s := range in.sides {
 		s.arena.Free()
 	}
 }
 
 // Add takes edges of which at least one end is in the part. It keeps none of the slices.
-func (in *Intake) Add(b EdgeBatch) error {
+func (in *EdgeReceiver) Add(b EdgeBatch) error {
 	weights := 0
 	if in.schema.Weighted {
 		weights = len(b.Labels)
@@ -129,7 +129,7 @@ func (s *intakeSide) add(b EdgeBatch, end int, skipLoops bool) error {
 }
 
 // Finish returns the part, whose catalog and attributes the caller must set.
-func (in *Intake) Finish(ctx context.Context) (*Part, error) {
+func (in *EdgeReceiver) Finish(ctx context.Context) (*Part, error) {
 	for _, s := range in.sides {
 		for i, b := range s.buckets {
 			if int(s.cursors[i].next) != b.end {
@@ -171,8 +171,8 @@ func (t slotTable) translate(keys []uint64, neighborBits uint) {
 	}
 }
 
-// placeGhosts lists the neighbours that are in other parts. Serials and ids have the same order.
-func (in *Intake) placeGhosts() (slotTable, error) {
+// placeGhosts lists the neighbours that are in other parts. DenseIDs and ids have the same order.
+func (in *EdgeReceiver) placeGhosts() (slotTable, error) {
 	p, serials := in.part, in.serials
 	table := make(slotTable, len(serials.owners))
 	next := uint64(p.GhostBase())

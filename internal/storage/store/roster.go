@@ -8,9 +8,9 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
-// Roster collects the vertices that one part owns from the mentions of all shares, and gives them
+// SlotAssigner collects the vertices that one part owns from the mentions of all shares, and gives them
 // slots in the order that they would have in a whole graph.
-type Roster struct {
+type SlotAssigner struct {
 	owns   func(name string) bool
 	names  *intern.Table
 	batch  *intern.Batch
@@ -30,21 +30,21 @@ type stretch struct {
 	share, start, end int
 }
 
-// NewRoster returns an empty roster for mentions from count shares. It must be closed.
-func NewRoster(count int, owns func(name string) bool) *Roster {
+// NewSlotAssigner returns an empty roster for mentions from count shares. It must be closed.
+func NewSlotAssigner(count int, owns func(name string) bool) *SlotAssigner {
 	names := intern.New()
-	return &Roster{owns: owns, names: names, batch: names.NewBatch(), mentioned: make([][]uint32, count)}
+	return &SlotAssigner{owns: owns, names: names, batch: names.NewBatch(), mentioned: make([][]uint32, count)}
 }
 
 // Close frees what the roster holds outside the heap.
-func (r *Roster) Close() {
+func (r *SlotAssigner) Close() {
 	if r.names != nil {
 		r.names.Seal()
 	}
 }
 
 // Add takes the next mentions of a share. It keeps none of the slices.
-func (r *Roster) Add(share int, m Mentions) error {
+func (r *SlotAssigner) Add(share int, m VertexBatch) error {
 	n := m.Names.Len()
 	ends := m.Names.Ends
 	if len(m.Places) != n || len(m.Degrees) != 3*n || !slices.IsSorted(ends) || n > 0 && ends[n-1] > uint64(len(m.Names.Text)) {
@@ -89,7 +89,7 @@ func (r *Roster) Add(share int, m Mentions) error {
 }
 
 // Seal follows the last Add and returns the number of vertices. The schema bounds their degrees.
-func (r *Roster) Seal(schema *Schema) (uint32, error) {
+func (r *SlotAssigner) Seal(schema *Schema) (uint32, error) {
 	r.names.Seal()
 	r.batch = nil
 	if max(r.out, r.in) > schema.Edges {
@@ -112,13 +112,13 @@ func (r *Roster) Seal(schema *Schema) (uint32, error) {
 	return uint32(len(r.order)), nil
 }
 
-// EndsAtHubs returns this part's term of the sum that Arrange takes. vertices counts those of all parts.
-func (r *Roster) EndsAtHubs(schema *Schema, vertices uint64) uint64 {
+// EndsAtHubs returns this part's term of the sum that Assign takes. vertices counts those of all parts.
+func (r *SlotAssigner) EndsAtHubs(schema *Schema, vertices uint64) uint64 {
 	return endsAtHubs(r.counts, schema.Edges, vertices)
 }
 
-// Arrange gives out the slots. It returns for each share those of the vertices that it has mentioned.
-func (r *Roster) Arrange(schema *Schema, endsAtHubs uint64) [][]uint32 {
+// Assign gives out the slots. It returns for each share those of the vertices that it has mentioned.
+func (r *SlotAssigner) Assign(schema *Schema, endsAtHubs uint64) [][]uint32 {
 	if schema.Edges >= minEdgesToReorder && isSkewed(schema.Edges, endsAtHubs) {
 		r.order = hubsFirst(r.order, r.counts)
 	}
@@ -137,7 +137,7 @@ func (r *Roster) Arrange(schema *Schema, endsAtHubs uint64) [][]uint32 {
 }
 
 // edgesByGroup counts the edges of each direction in the groups of slots that an edgeSorter deals.
-func (r *Roster) edgesByGroup(undirected bool) (sides [2][]uint32, err error) {
+func (r *SlotAssigner) edgesByGroup(undirected bool) (sides [2][]uint32, err error) {
 	groups := (len(r.order) + 1<<groupBits - 1) >> groupBits
 	out := make([]uint32, groups)
 	in := make([]uint32, groups)

@@ -8,17 +8,17 @@ import (
 // maxSerials leaves the largest 32-bit number unused.
 const maxSerials = math.MaxUint32 - 63
 
-// Serials numbers the vertices of all parts in 32 bits, for edges on their way between parts. Each
+// DenseIDs numbers the vertices of all parts in 32 bits, for edges on their way between parts. Each
 // part's slots are a range of serials that starts at a multiple of 64.
-type Serials struct {
+type DenseIDs struct {
 	sizes, firsts []uint32
 	// owners has the part of every 64 serials.
 	owners []uint32
 }
 
-// NewSerials takes the number of vertices in each part.
-func NewSerials(sizes []uint32) (*Serials, error) {
-	s := &Serials{sizes: sizes}
+// NewDenseIDs takes the number of vertices in each part.
+func NewDenseIDs(sizes []uint32) (*DenseIDs, error) {
+	s := &DenseIDs{sizes: sizes}
 	var total uint64
 	for _, size := range sizes {
 		if size > MaxVertices {
@@ -40,4 +40,4 @@ func NewSerials(sizes []uint32) (*Serials, error) {
 }
 
 // bound returns a number above every serial.
-func (s *Serials) bound() uint32 { return uint32(64 * len(s.owners)) }
+func (s *DenseIDs) bound() uint32 { return uint32(64 * len(s.owners)) }

@@ -10,10 +10,10 @@ import (
 // errMismatch is about data from another part, which cannot be trusted.
 var errMismatch = errors.New("the data from another partition does not fit this one")
 
-// Share is the edges that one part has read, which belong to any parts. It first mentions their ends
-// to the owners (see Roster), then learns their slots, and then deals the edges out (see Intake).
-type Share struct {
-	Survey Survey
+// InputSplit is the edges that one part has read, which belong to any parts. It first mentions their ends
+// to the owners (see SlotAssigner), then learns their slots, and then deals the edges out (see EdgeReceiver).
+type InputSplit struct {
+	SplitSummary SplitSummary
 
 	draft  *Draft
 	blocks []*block
@@ -26,8 +26,8 @@ type Share struct {
 	serials []uint32
 }
 
-// Mentions tells a part of some vertices that it owns, in the order in which a share has them.
-type Mentions struct {
+// VertexBatch tells a part of some vertices that it owns, in the order in which a share has them.
+type VertexBatch struct {
 	Names Strings
 	// Places says where in the input each was first seen. It is 0 for a declared vertex.
 	Places []uint64
@@ -43,15 +43,15 @@ type EdgeBatch struct {
 	Weights []float64
 }
 
-// Share uses up the draft of one of count parts.
-func (d *Draft) Share(count int) (*Share, error) {
+// InputSplit uses up the draft of one of count parts.
+func (d *Draft) InputSplit(count int) (*InputSplit, error) {
 	blocks, err := d.seal()
 	if err != nil {
 		return nil, err
 	}
-	s := &Share{
-		Survey: Survey{countLabels(d.labels.names, blocks), d.vertexLabels.arrivals, d.properties.arrivals, d.weighted, d.distinct, d.declarations},
-		draft:  d, blocks: blocks, appearances: findAppearances(d.names.Bound(), d.declared, blocks, 1),
+	s := &InputSplit{
+		SplitSummary: SplitSummary{countLabels(d.labels.names, blocks), d.vertexLabels.arrivals, d.properties.arrivals, d.weighted, d.distinct, d.declarations},
+		draft:        d, blocks: blocks, appearances: findAppearances(d.names.Bound(), d.declared, blocks, 1),
 		loops: make([]uint32, d.names.Bound()), awaited: make([][]uint32, count),
 	}
 	if s.edges > MaxEdges {
@@ -67,11 +67,11 @@ func (d *Draft) Share(count int) (*Share, error) {
 	return s, nil
 }
 
-// Mention refills the list of each part with more vertices, of about the given bytes in all.
-func (s *Share) Mention(lists []Mentions, owner func(name string) int, bytes int) (more bool) {
+// NextVertices refills the list of each part with more vertices, of about the given bytes in all.
+func (s *InputSplit) NextVertices(lists []VertexBatch, owner func(name string) int, bytes int) (more bool) {
 	const bytesBesideName = 28
 	for i, l := range lists {
-		lists[i] = Mentions{Strings{l.Names.Text[:0], l.Names.Ends[:0]}, l.Places[:0], l.Degrees[:0]}
+		lists[i] = VertexBatch{Strings{l.Names.Text[:0], l.Names.Ends[:0]}, l.Places[:0], l.Degrees[:0]}
 	}
 	for ; s.mentioned < len(s.order) && bytes > 0; s.mentioned++ {
 		for s.block < len(s.blocks) && s.before[s.block] <= s.mentioned {
@@ -103,8 +103,8 @@ func (s *Share) Mention(lists []Mentions, owner func(name string) int, bytes int
 	return false
 }
 
-// Learn takes the slots of the next vertices that were mentioned to a part.
-func (s *Share) Learn(serials *Serials, part int, slots []uint32) error {
+// AddSlots takes the slots of the next vertices that were mentioned to a part.
+func (s *InputSplit) AddSlots(serials *DenseIDs, part int, slots []uint32) error {
 	if len(slots) > len(s.awaited[part]) {
 		return errMismatch
 	}
@@ -118,9 +118,9 @@ func (s *Share) Learn(serials *Serials, part int, slots []uint32) error {
 	return nil
 }
 
-// Settle follows the last Learn. It readies the edges for Deal, and returns the labels and properties
+// Renumber follows the last AddSlots. It readies the edges for NextEdges, and returns the labels and properties
 // of the vertices of the share's own part.
-func (s *Share) Settle(serials *Serials, schema *Schema, part, threads int) (Attributes, error) {
+func (s *InputSplit) Renumber(serials *DenseIDs, schema *Schema, part, threads int) (Attributes, error) {
 	for _, awaited := range s.awaited {
 		if len(awaited) > 0 {
 			return Attributes{}, errMismatch
@@ -139,7 +139,7 @@ func (s *Share) Settle(serials *Serials, schema *Schema, part, threads int) (Att
 
 	order := make([]uint32, serials.sizes[part])
 	for slot := range order {
-		order[slot] = uint32(Elsewhere)
+		order[slot] = uint32(NotOwned)
 	}
 	for _, v := range d.declared {
 		order[s.serials[v]-first] = v
@@ -153,9 +153,9 @@ func (s *Share) Settle(serials *Serials, schema *Schema, part, threads int) (Att
 	return attributes, nil
 }
 
-// Deal refills the batch of each part with more edges, at most two blocks in all, and frees
+// NextEdges refills the batch of each part with more edges, at most two blocks in all, and frees
 // them here. An edge across a border goes to both parts.
-func (s *Share) Deal(batches []EdgeBatch, serials *Serials, weighted bool) (more bool) {
+func (s *InputSplit) NextEdges(batches []EdgeBatch, serials *DenseIDs, weighted bool) (more bool) {
 	for i, b := range batches {
 		batches[i] = EdgeBatch{b.Ends[:0], b.Labels[:0], b.Weights[:0]}
 	}

@@ -5,16 +5,16 @@ import (
 	"slices"
 )
 
-// Survey is what one part's share of the input says about the graph as a whole.
-type Survey struct {
+// SplitSummary is what one part's share of the input says about the graph as a whole.
+type SplitSummary struct {
 	Labels                   []LabelCounts
-	VertexLabels, Properties []Arrival
+	VertexLabels, Properties []FirstSeen
 	Weighted, Distinct       bool
 	Declarations             []Declaration
 }
 
-// Arrival tells when a draft first saw a name, by a clock that runs alike in all drafts.
-type Arrival struct {
+// FirstSeen tells when a draft first saw a name, by a clock that runs alike in all drafts.
+type FirstSeen struct {
 	Name string
 	Time uint64
 }
@@ -32,12 +32,12 @@ type Schema struct {
 }
 
 // NewSchema merges the surveys of all parts.
-func NewSchema(surveys []Survey) (*Schema, error) {
+func NewSchema(surveys []SplitSummary) (*Schema, error) {
 	var (
 		s                        Schema
 		names                    dictionary
 		counts                   []LabelCounts
-		vertexLabels, properties []Arrival
+		vertexLabels, properties []FirstSeen
 		declarations             []Declaration
 	)
 	for _, survey := range surveys {
@@ -67,8 +67,8 @@ func NewSchema(surveys []Survey) (*Schema, error) {
 	return &s, nil
 }
 
-func byArrival(arrivals []Arrival) []string {
-	slices.SortStableFunc(arrivals, func(a, b Arrival) int { return cmp.Compare(a.Time, b.Time) })
+func byArrival(arrivals []FirstSeen) []string {
+	slices.SortStableFunc(arrivals, func(a, b FirstSeen) int { return cmp.Compare(a.Time, b.Time) })
 	var distinct dictionary
 	for _, a := range arrivals {
 		distinct.number([]byte(a.Name))

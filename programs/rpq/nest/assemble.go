@@ -58,7 +58,7 @@ func (b *Builder) Build(ctx context.Context) (*graph.Graph, error) {
 			return nil, err
 		}
 	}
-	a.part.Catalog = a.part.Census(labels, true)
+	a.part.Catalog = a.part.LocalCatalog(labels, true)
 	return (*graph.Graph)(store.NewHandle(a.part)), nil
 }
 
@@ -99,7 +99,7 @@ func (a *assembly) layOutVertices() (vertices, inOperand []uint32) {
 	edgeless.Index(nil, 0)
 	a.index.Operand = &store.Part{Count: 1, Vertices: operand.Vertices, Out: edgeless, In: edgeless}
 	a.part.Vertices = nested.Vertices
-	a.index.Operand.Catalog = a.index.Operand.Census(nil, false)
+	a.index.Operand.Catalog = a.index.Operand.LocalCatalog(nil, false)
 	return vertices, inOperand
 }
 
