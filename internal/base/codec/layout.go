@@ -39,7 +39,7 @@ const (
 	methodsForm
 )
 
-// layout says how the values of one type are encoded.
+// layout says how the values of one type are encoded. It is worked out by reflection once for each type.
 type layout struct {
 	form form
 	// marked is set if the values are written after exactMark.

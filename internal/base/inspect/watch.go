@@ -19,9 +19,9 @@ type Watch struct {
 	ownPackage string
 	thorough   bool
 	regions    []region
-	// room is how many more bytes may be watched.
-	room int
-	seen map[unsafe.Pointer]bool
+	// remaining is how many more bytes may be watched.
+	remaining int
+	seen      map[unsafe.Pointer]bool
 }
 
 // region is some bytes, or a map.
@@ -43,9 +43,9 @@ type Change struct {
 
 // The most bytes that a watch covers. Each region counts as at least regionCost.
 const (
-	quickRoom    = 2 << 10
-	thoroughRoom = 1 << 20
-	regionCost   = 32
+	quickLimit    = 2 << 10
+	thoroughLimit = 1 << 20
+	regionCost    = 32
 )
 
 var seed = maphash.MakeSeed()
@@ -54,9 +54,9 @@ var seed = maphash.MakeSeed()
 // guards, so no other goroutine may be using the value.
 func NewWatch(value any, thorough bool) *Watch {
 	v := reflect.ValueOf(value)
-	w := &Watch{thorough: thorough, room: quickRoom, seen: map[unsafe.Pointer]bool{}}
+	w := &Watch{thorough: thorough, remaining: quickLimit, seen: map[unsafe.Pointer]bool{}}
 	if thorough {
-		w.room = thoroughRoom
+		w.remaining = thoroughLimit
 	}
 	if t := v.Type(); t.Kind() == reflect.Pointer {
 		w.ownPackage = t.Elem().PkgPath()
@@ -64,7 +64,7 @@ func NewWatch(value any, thorough bool) *Watch {
 		w.ownPackage = t.PkgPath()
 	}
 	// Breadth first, so that a large table does not use up the room before the field after it.
-	for queue := []reached{{value: v}}; len(queue) > 0 && w.room > 0; {
+	for queue := []reached{{value: v}}; len(queue) > 0 && w.remaining > 0; {
 		queue = w.list(queue[0], queue[1:])
 	}
 	w.seen = nil
@@ -139,7 +139,7 @@ func (w *Watch) listElements(r reached, queue []reached) []reached {
 	if element.Kind() <= reflect.Complex128 || element.Kind() == reflect.String {
 		return queue
 	}
-	for i := 0; i < v.Len() && len(queue) < w.room/regionCost; i++ {
+	for i := 0; i < v.Len() && len(queue) < w.remaining/regionCost; i++ {
 		queue = append(queue, reached{value: v.Index(i), field: r.field})
 	}
 	return queue
@@ -147,9 +147,9 @@ func (w *Watch) listElements(r reached, queue []reached) []reached {
 
 // add watches a region, or of a large one the beginning.
 func (w *Watch) add(r region) {
-	if w.room > 0 && r.address != nil {
-		r.size = min(r.size, max(w.room/4, regionCost))
-		w.room -= max(r.size, regionCost)
+	if w.remaining > 0 && r.address != nil {
+		r.size = min(r.size, max(w.remaining/4, regionCost))
+		w.remaining -= max(r.size, regionCost)
 		w.regions = append(w.regions, r)
 	}
 }
@@ -158,7 +158,7 @@ func (w *Watch) sum(r *region) uint64 {
 	if !r.entries.IsValid() {
 		return maphash.Bytes(seed, unsafe.Slice((*byte)(r.address), r.size))
 	}
-	if !w.thorough || r.entries.Len() > thoroughRoom/regionCost {
+	if !w.thorough || r.entries.Len() > thoroughLimit/regionCost {
 		return uint64(r.entries.Len())
 	}
 	var sum uint64

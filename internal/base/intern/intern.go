@@ -27,7 +27,11 @@ const (
 	maxPerShard = 1 << (31 - shardBits)
 )
 
-// Table gives each distinct name a number. The numbers are nearly dense and differ from run to run.
+// Table gives each distinct name a number. The numbers are nearly dense and differ from run to run. A draft of a graph
+// uses one for the names of its vertices.
+//
+// It is a hash table in 64 shards, each with a lock and linear probing. The top bits of a name's hash pick the shard,
+// and its number is its position in that shard above the shard's own six bits. A lookup takes constant expected time.
 type Table struct {
 	seed   maphash.Seed
 	salt   uint64

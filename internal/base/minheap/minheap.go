@@ -14,7 +14,8 @@ type Entry struct {
 // Cost returns what the entry was pushed with.
 func (e Entry) Cost() float64 { return math.Float64frombits(e.key) }
 
-// Heap has the cheapest entry first.
+// Heap is a binary heap (Williams, 1964): no entry is cheaper than its parent, so the cheapest is first. Push and Pop
+// take O(log n) time.
 type Heap []Entry
 
 // Push adds an entry.
@@ -31,7 +32,8 @@ func (h *Heap) rise(hole int, e Entry) {
 	entries[hole] = e
 }
 
-// Pop removes the cheapest entry. The hole sinks to a leaf without a branch that could be mispredicted.
+// Pop removes the cheapest entry. As in bottom-up heapsort (Wegener, 1993), the hole sinks all the way to a leaf,
+// without a branch that could be mispredicted, and the last entry rises from there.
 func (h *Heap) Pop() Entry {
 	entries, last := *h, len(*h)-1
 	top, hole := entries[0], 0

@@ -1,4 +1,5 @@
-// Package splitmix is the generator SplitMix64, for choices that must be the same in every process and release.
+// Package splitmix is the generator SplitMix64 (Steele, Lea and Flood, 2014), for choices that must be the same in
+// every process and release.
 package splitmix
 
 // Increment is what the state grows by for each number.

@@ -20,7 +20,8 @@ const (
 	maxLength = 256
 )
 
-// Nearest returns up to three of the candidates that are close to name, the closest first.
+// Nearest returns up to three of the candidates that are close to name, the closest first. Close means a Levenshtein
+// distance, whatever the case, of one edit and one more for every four bytes, up to four.
 func Nearest(name string, candidates iter.Seq[string]) []string {
 	if len(name) > maxLength {
 		return nil

@@ -7,7 +7,12 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
-// Forest holds each element's parent, which is never a larger element.
+// Forest holds each element's parent, which is never a larger element. So there is no cycle, and the root of a tree is
+// its least element.
+//
+// It is the concurrent union-find of Anderson and Woll (1991), without ranks: Unite links the larger root below the
+// smaller by compare-and-swap, and Find halves the path that it walks. An operation takes O(log n) amortized time on
+// one thread.
 type Forest []uint32
 
 // New returns n sets of one element each.

@@ -16,7 +16,7 @@ import (
 //	trailer  2^64-1 uint64, sum uint32
 //
 // Each sum is the CRC32C of all but the sums from the start of the blob to the end of its own
-// part, so a record that is dropped, repeated or moved fails like one that is damaged.
+// frame, so a record that is dropped, repeated or moved fails like one that is damaged.
 const (
 	magic      = "SSTPBLOB"
 	version    = 1
@@ -43,16 +43,16 @@ func newEncoder(out io.Writer) *encoder {
 	return e
 }
 
-func (e *encoder) record(data []byte) error { return e.part(uint64(len(data)), data) }
+func (e *encoder) record(data []byte) error { return e.writeFrame(uint64(len(data)), data) }
 
 func (e *encoder) finish() error {
-	if err := e.part(endMark, nil); err != nil {
+	if err := e.writeFrame(endMark, nil); err != nil {
 		return err
 	}
 	return e.out.Flush()
 }
 
-func (e *encoder) part(length uint64, data []byte) error {
+func (e *encoder) writeFrame(length uint64, data []byte) error {
 	binary.LittleEndian.PutUint64(e.frame[:], length)
 	e.sum = extendSum(e.sum, &e.frame, data)
 	binary.LittleEndian.PutUint32(e.frame[8:], e.sum)

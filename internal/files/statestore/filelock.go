@@ -10,8 +10,8 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// lockPatience lets a process that has just been killed end, and one that has just begun write its record.
-const lockPatience = 500 * time.Millisecond
+// fileLockWait lets a process that has just been killed end, and one that has just begun write its record.
+const fileLockWait = 500 * time.Millisecond
 
 var errLocked = errors.New("locked")
 
@@ -46,9 +46,9 @@ func (held *fileLocks) add(ctx context.Context, path string, flag int) error {
 		return err
 	}
 	if !locked {
-		ctx, cancel := context.WithTimeout(ctx, lockPatience)
+		ctx, cancel := context.WithTimeout(ctx, fileLockWait)
 		defer cancel()
-		locked, _ = file.TryLockContext(ctx, lockPatience/10)
+		locked, _ = file.TryLockContext(ctx, fileLockWait/10)
 	}
 	if !locked {
 		return errLocked

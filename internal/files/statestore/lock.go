@@ -18,9 +18,9 @@ import (
 // One process of each role holds a store at a time, and the blob ROLE.holder names it.
 //
 // In a folder a file lock keeps the others out, and the system frees it when the process ends. On S3, and on a
-// file system without locks, the holder has a lease: it rewrites its record five times in each term. A newcomer
-// watches the record. If that changes, the newcomer is refused, and if it stays the same for a whole term, the
-// newcomer replaces it by a conditional write. Nobody compares the clocks of two machines.
+// file system without locks, the holder has a lease: it rewrites its record five times in each term. A claimant
+// watches the record. If that changes, the claimant is refused, and if it stays the same for a whole term, the
+// claimant replaces it by a conditional write. Nobody compares the clocks of two machines.
 //
 // A holder may have been replaced without knowing it, for example while it was frozen. fence.go keeps it from
 // doing harm.
@@ -164,7 +164,7 @@ func (l *lock) acquire(ctx context.Context) error {
 		return err
 	}
 	for range conflictAttempts {
-		version, err := l.awaitVacancy(ctx)
+		version, err := l.awaitExpiry(ctx)
 		if err != nil {
 			return err
 		}
@@ -184,8 +184,8 @@ func (l *lock) acquire(ctx context.Context) error {
 	return l.store.describe("writing", l.key(), s3client.ErrConflict)
 }
 
-// awaitVacancy returns the version of the record once its lease has ended. It fails if the lease is renewed.
-func (l *lock) awaitVacancy(ctx context.Context) (string, error) {
+// awaitExpiry returns the version of the record once its lease has ended. It fails if the lease is renewed.
+func (l *lock) awaitExpiry(ctx context.Context) (string, error) {
 	var first holder
 	var firstSeen time.Time
 	for {

@@ -84,7 +84,7 @@ func (g Bibliography) Generate(ctx context.Context, sink Sink) error {
 	declare(conference, n.conferences)
 	declare(city, n.cities)
 
-	n.linkPapers(r, out)
+	n.addPaperEdges(r, out)
 	heldIn := []byte("heldIn")
 	for i := uint64(0); i < n.conferences && out.err == nil; i++ {
 		out.edge(vertex{conference, i}, heldIn, vertex{city, r.zipf(n.cities)}, 1)
@@ -92,22 +92,22 @@ func (g Bibliography) Generate(ctx context.Context, sink Sink) error {
 	return out.err
 }
 
-func (n population) linkPapers(r *random, out *emitter) {
+func (n population) addPaperEdges(r *random, out *emitter) {
 	authors := []byte("authors")
 	publishedIn := []byte("publishedIn")
 	extendedTo := []byte("extendedTo")
 	cites := []byte("cites")
-	var room [max(maxAuthors, maxCitations)]uint64
+	var buffer [max(maxAuthors, maxCitations)]uint64
 	for i := uint64(0); i < n.papers && out.err == nil; i++ {
 		this := vertex{paper, i}
-		for _, author := range drawDistinct(r, room[:0], 1+r.below(maxAuthors), n.researchers) {
+		for _, author := range drawDistinct(r, buffer[:0], 1+r.below(maxAuthors), n.researchers) {
 			out.edge(vertex{researcher, author}, authors, this, 1)
 		}
 		out.edge(this, publishedIn, vertex{conference, r.below(n.conferences)}, 1)
 		if r.below(2) == 0 {
 			out.edge(this, extendedTo, vertex{journal, r.below(n.journals)}, 1)
 		}
-		for _, earlier := range drawDistinct(r, room[:0], r.below(maxCitations+1), i) {
+		for _, earlier := range drawDistinct(r, buffer[:0], r.below(maxCitations+1), i) {
 			out.edge(this, cites, vertex{paper, earlier}, 1)
 		}
 	}

@@ -54,7 +54,7 @@ func (s *scrambler) apply(x uint64) uint64 {
 	return x
 }
 
-// shuffled returns a random bijection on [0, n).
+// shuffled returns a random bijection on [0, n), in constant memory, by cycle walking (Black and Rogaway, 2002).
 func (r *random) shuffled(n uint64) func(uint64) uint64 {
 	s := newScrambler(r, bits.Len64(n))
 	offset := r.next()

@@ -14,9 +14,12 @@ const (
 	maxLabels = 64
 )
 
-// RMAT is a skewed graph with the odds of the Graph500 benchmark. Loops and repeated edges occur.
-// Names are integers below 2^Scale, scrambled so that their order gives no locality, and the
-// likeliest end of an edge is named 0. A name that no edge draws is not in the graph.
+// RMAT is the recursive matrix generator (Chakrabarti, Zhan and Faloutsos, 2004), with the odds of the Graph500
+// benchmark. An edge picks a quadrant of the adjacency matrix with the odds 57:19:19:5, then a quadrant of that, and
+// so on, which takes O(Scale) time and makes the degrees skewed. Loops and repeated edges occur.
+//
+// Names are integers below 2^Scale, scrambled so that their order gives no locality, and the likeliest end of an edge
+// is named 0. A name that no edge draws is not in the graph.
 type RMAT struct {
 	// Scale is from 1 to 36.
 	Scale int

@@ -22,7 +22,7 @@ func newRooted(ctx context.Context, sink Sink, seed uint64) *rooted {
 	return r
 }
 
-func (r *rooted) link(from vertex, label string, to vertex) vertex {
+func (r *rooted) addEdge(from vertex, label string, to vertex) vertex {
 	r.label = append(r.label[:0], label...)
 	r.edge(from, r.label, to, 1)
 	return to
@@ -71,28 +71,28 @@ func (g Citations) Generate(ctx context.Context, sink Sink) error {
 	conferences := papers/200 + 1
 	places := []string{"America", "Asia", "Europe"}
 	for i, name := range places {
-		r.link(vertex{"place", uint64(i)}, name, leaf)
+		r.addEdge(vertex{"place", uint64(i)}, name, leaf)
 	}
 	for i := uint64(0); i < authors && r.err == nil; i++ {
-		r.value(r.link(vertex{"a", i}, "Name", vertex{"an", i}), "author", i)
-		r.link(vertex{"a", i}, "LivingIn", vertex{"place", r.below(uint64(len(places)))})
+		r.value(r.addEdge(vertex{"a", i}, "Name", vertex{"an", i}), "author", i)
+		r.addEdge(vertex{"a", i}, "LivingIn", vertex{"place", r.below(uint64(len(places)))})
 	}
 	for i := uint64(0); i < conferences && r.err == nil; i++ {
-		r.value(r.link(vertex{"c", i}, "Name", vertex{"cn", i}), "conference", i)
+		r.value(r.addEdge(vertex{"c", i}, "Name", vertex{"cn", i}), "conference", i)
 	}
 	for i := uint64(0); i < papers && r.err == nil; i++ {
-		p := r.link(root, "Paper", vertex{"p", i})
-		r.value(r.link(r.link(p, "Title", vertex{"t", i}), "String", vertex{"s", i}), "title", i)
-		r.value(r.link(r.link(p, "Year", vertex{"y", i}), "Int", vertex{"i", i}), "", firstYear+i*years/papers)
-		r.link(p, "Conference", vertex{"c", r.zipf(conferences)})
+		p := r.addEdge(root, "Paper", vertex{"p", i})
+		r.value(r.addEdge(r.addEdge(p, "Title", vertex{"t", i}), "String", vertex{"s", i}), "title", i)
+		r.value(r.addEdge(r.addEdge(p, "Year", vertex{"y", i}), "Int", vertex{"i", i}), "", firstYear+i*years/papers)
+		r.addEdge(p, "Conference", vertex{"c", r.zipf(conferences)})
 		for range 1 + r.below(maxAuthors) {
-			r.link(p, "Author", vertex{"a", r.zipf(authors)})
+			r.addEdge(p, "Author", vertex{"a", r.zipf(authors)})
 		}
 		for n := range min(r.below(25), i) {
 			if n == 0 {
-				r.link(p, "referTo", vertex{"r", i})
+				r.addEdge(p, "referTo", vertex{"r", i})
 			}
-			r.link(vertex{"r", i}, "Paper", vertex{"p", r.zipf(i)})
+			r.addEdge(vertex{"r", i}, "Paper", vertex{"p", r.zipf(i)})
 		}
 	}
 	return r.err
@@ -136,37 +136,37 @@ func (g Products) Generate(ctx context.Context, sink Sink) error {
 	groups := []string{"Book", "Music", "DVD", "Video"}
 	for i, name := range groups {
 		n := uint64(i)
-		r.link(r.link(r.link(vertex{"g", n}, "Group", vertex{"gg", n}), "name", vertex{"gn", n}), name, leaf)
+		r.addEdge(r.addEdge(r.addEdge(vertex{"g", n}, "Group", vertex{"gg", n}), "name", vertex{"gn", n}), name, leaf)
 	}
 	for stars := range uint64(5) {
 		r.value(vertex{"stars", stars}, "", stars+1)
 	}
 	for i := uint64(0); i < categories && r.err == nil; i++ {
-		r.value(r.link(vertex{"c", i}, "name", vertex{"cn", i}), "category", i)
+		r.value(r.addEdge(vertex{"c", i}, "name", vertex{"cn", i}), "category", i)
 	}
 	for i := uint64(0); i < customers && r.err == nil; i++ {
 		r.value(vertex{"u", i}, "customer", i)
 	}
 	for i, reviews := uint64(0), uint64(0); i < products && r.err == nil; i++ {
-		p := r.link(root, "Product", vertex{"p", i})
-		r.value(r.link(p, "asin", vertex{"a", i}), "B", i)
-		r.value(r.link(p, "title", vertex{"t", i}), "title", i)
-		r.value(r.link(p, "salesrank", vertex{"k", i}), "", r.below(products))
-		r.link(p, "group", vertex{"g", max(r.below(6), 2) - 2})
-		r.link(p, "category", vertex{"pc", i})
+		p := r.addEdge(root, "Product", vertex{"p", i})
+		r.value(r.addEdge(p, "asin", vertex{"a", i}), "B", i)
+		r.value(r.addEdge(p, "title", vertex{"t", i}), "title", i)
+		r.value(r.addEdge(p, "salesrank", vertex{"k", i}), "", r.below(products))
+		r.addEdge(p, "group", vertex{"g", max(r.below(6), 2) - 2})
+		r.addEdge(p, "category", vertex{"pc", i})
 		for range 1 + r.below(3) {
-			r.link(vertex{"pc", i}, "Category", vertex{"c", r.zipf(categories)})
+			r.addEdge(vertex{"pc", i}, "Category", vertex{"c", r.zipf(categories)})
 		}
-		r.link(p, "review", vertex{"pr", i})
+		r.addEdge(p, "review", vertex{"pr", i})
 		for range r.below(9) {
-			review := r.link(vertex{"pr", i}, "Review", vertex{"r", reviews})
-			r.link(review, "customer", vertex{"u", r.zipf(customers)})
-			r.link(review, "rating", vertex{"stars", r.below(5)})
+			review := r.addEdge(vertex{"pr", i}, "Review", vertex{"r", reviews})
+			r.addEdge(review, "customer", vertex{"u", r.zipf(customers)})
+			r.addEdge(review, "rating", vertex{"stars", r.below(5)})
 			reviews++
 		}
-		r.link(p, "similar", vertex{"ps", i})
+		r.addEdge(p, "similar", vertex{"ps", i})
 		for range r.below(6) {
-			r.link(vertex{"ps", i}, "Product", vertex{"p", r.zipf(products)})
+			r.addEdge(vertex{"ps", i}, "Product", vertex{"p", r.zipf(products)})
 		}
 	}
 	return r.err

@@ -13,8 +13,8 @@ import (
 // call by the given name.
 func (l *loader) scanCounted(ctx context.Context, in *input, file sniff.Counted, read chunkReader, line, rowNoun string) error {
 	tally, err := l.scan(ctx, in, file.Body, read)
-	if err == nil && l.member != nil {
-		tally, err = l.member.wholeTally()
+	if err == nil && l.peer != nil {
+		tally, err = l.peer.wholeTally()
 	}
 	if err != nil {
 		return err

@@ -13,7 +13,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
-// documents is what the documents of one graph share. Every member of a team reads all of each.
+// documents is what the documents of one graph share. Every peer reads all of each.
 type documents struct {
 	document.Writer
 	// scalars has the draft's numbers of those that have their edge.
@@ -60,9 +60,9 @@ func readJSON(_ context.Context, l *loader, in *input) error {
 		}
 		var tally record.Tally
 		err := l.documents.ReadJSONLines(text, tally.Skip)
-		if l.member == nil {
+		if l.peer == nil {
 			l.report.tally(in.Name(), &tally)
-		} else if l.member.Index == 0 {
+		} else if l.peer.Index == 0 {
 			l.report.entry.Pieces = []piece{{0, 1, tally}}
 		}
 		return err
@@ -102,7 +102,7 @@ func (l *loader) readDocument(in *input, read func(io.Reader, source.Encoding) e
 	l.draft.AddLabel(l.draft.AddVertex([]byte(document.Root)), []byte(store.RootLabel))
 	w := l.draft.NewEdgeWriter()
 	w.Begin(in.order)
-	c := startConveyor(func(b batch) {
+	c := startEdgeQueue(func(b batch) {
 		addBatch(w, b)
 		l.addScalars(w)
 	})

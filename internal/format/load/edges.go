@@ -16,7 +16,7 @@ func readGraphalytics(ctx context.Context, l *loader, in *input) error {
 }
 
 func (l *loader) readEdges(ctx context.Context, in *input, thirdIsWeight bool) error {
-	if l.firstEdges != nil && l.member.leavesToAnother() {
+	if l.firstEdges != nil && l.peer.leftToAnother() {
 		return nil
 	}
 	table, err := sniff.OfEdges(in.head, sniff.EdgeHints{Columns: l.columns, First: l.firstEdges, ThirdIsWeight: thirdIsWeight})

@@ -102,8 +102,8 @@ func (l *loader) readFile(ctx context.Context, t task, order uint64) error {
 
 // advance reports that more bytes have been read.
 func (l *loader) advance(bytes int) {
-	if l.member != nil {
-		l.member.meter.advance(bytes)
+	if l.peer != nil {
+		l.peer.progress.advance(bytes)
 	} else {
 		l.report.advance(bytes)
 	}

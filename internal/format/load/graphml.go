@@ -21,7 +21,7 @@ func readGraphML(_ context.Context, l *loader, in *input) error {
 	return l.readGraphMLText(in, text, encoding)
 }
 
-// readGraphMLText runs in every member of a team, and the draft keeps what it owns.
+// readGraphMLText runs in every peer, and the draft keeps what it owns.
 func (l *loader) readGraphMLText(in *input, text io.Reader, encoding source.Encoding) error {
 	sink := graphMLSink{l, l.draft.NewEdgeWriter()}
 	sink.edges.Begin(in.order)

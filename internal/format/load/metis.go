@@ -23,7 +23,7 @@ var maxMETISLine = 256 << 20
 
 var metisHeader = regexp.MustCompile(`^\s*(\d{1,18})\s+(\d{1,18})(?:\s+0*([01]{1,3})(?:\s+(\d{1,9}))?)?\s*$`)
 
-// metisReader works on one thread, and in every member of a team, since only the count of the lines
+// metisReader works on one thread, and in every peer, since only the count of the lines
 // before it tells which vertex a line is about.
 type metisReader struct {
 	draft *store.Draft
@@ -204,6 +204,8 @@ func (r *metisReader) readProperties(name []byte, cells [][]byte) ([][]byte, err
 	return cells, nil
 }
 
+// countEnd checks that the graph is symmetric without holding its edges: an edge adds its hash at its lower end, and
+// subtracts it again when the higher end lists it. So every balance ends at 0.
 func (r *metisReader) countEnd(v, neighbor uint64, weight float64) {
 	var key [16]byte
 	binary.LittleEndian.PutUint64(key[:], max(v, neighbor))

@@ -69,9 +69,9 @@ func (t *parquetTally) areText(cells ...[]byte) bool {
 	return true
 }
 
-// readParquetEdges deals the row groups to the members of a team, and to threads.
+// readParquetEdges divides the row groups among the peers, and among threads.
 func readParquetEdges(ctx context.Context, l *loader, in *input) error {
-	if l.member.leavesToAnother() {
+	if l.peer.leftToAnother() {
 		return nil
 	}
 	file, err := openParquet(in)
@@ -94,20 +94,20 @@ func readParquetEdges(ctx context.Context, l *loader, in *input) error {
 	if table.Weight != sniff.Absent {
 		l.draft.MarkWeighted()
 	}
-	groups := l.member.groupsOf(len(file.Groups))
+	groups := l.peer.groupsOf(len(file.Groups))
 	tallies := make([]parquetTally, len(groups))
 	size, _ := in.Size()
 	var mutex sync.Mutex
 	// firstFailed spares the groups after it, whose errors would not be reported.
 	firstFailed := len(groups)
-	parallel.Each(len(l.workers), len(groups), func(thread, i int) {
+	parallel.Each(len(l.threads), len(groups), func(thread, i int) {
 		mutex.Lock()
 		needless := i > firstFailed
 		mutex.Unlock()
 		if needless {
 			return
 		}
-		w := &l.workers[thread]
+		w := &l.threads[thread]
 		t := &parquetTally{skipBadRows: l.options.SkipBadLines}
 		if w.edges == nil {
 			w.edges = l.draft.NewSoleEdgeWriter()

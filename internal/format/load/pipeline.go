@@ -13,8 +13,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
-// worker is the memory that one thread keeps from chunk to chunk and file to file.
-type worker struct {
+// threadState is the memory that one thread keeps from chunk to chunk and file to file.
+type threadState struct {
 	buffer []byte
 	edges  *store.EdgeWriter
 }
@@ -23,19 +23,19 @@ type worker struct {
 type chunkReader func(rows *record.Scanner, edges *store.EdgeWriter)
 
 // scan passes the body of a file to read, chunk by chunk, and reports what was found.
-// The member of a team does so for its portion, which is all that its tally covers.
+// A peer does so for its own chunks, which are all that its tally covers.
 func (l *loader) scan(ctx context.Context, in *input, body sniff.Body, read chunkReader) (record.Tally, error) {
 	p := wholeBody(in, body)
-	if l.member != nil {
+	if l.peer != nil {
 		var err error
-		if p, err = l.member.portionOf(in, body); err != nil {
+		if p, err = l.peer.chunksOf(in, body); err != nil {
 			return record.Tally{}, err
 		}
 	}
-	return l.scanPortion(ctx, in, body, p, len(l.workers), read)
+	return l.scanChunks(ctx, in, body, p, len(l.threads), read)
 }
 
-func (l *loader) scanPortion(ctx context.Context, in *input, body sniff.Body, p portion, threads int, read chunkReader) (record.Tally, error) {
+func (l *loader) scanChunks(ctx context.Context, in *input, body sniff.Body, p chunkSet, threads int, read chunkReader) (record.Tally, error) {
 	l.report.notes(in.Name(), body.Warnings)
 	if body.Width == 0 || p.text == nil {
 		return record.Tally{}, nil
@@ -44,13 +44,13 @@ func (l *loader) scanPortion(ctx context.Context, in *input, body sniff.Body, p 
 	if in.head.Whole {
 		size = min(size, len(in.head.Text)+1)
 	}
-	chunks := queue{portion: p, chunker: record.Chunker{Text: p.text, Dialect: body.Dialect, Size: size, MaxLine: body.MaxLine}}
-	results := ledger{portion: p, total: record.Tally{Lines: body.Lines}, early: map[uint64]record.Tally{}, entry: l.report.entry}
+	chunks := chunkQueue{chunkSet: p, chunker: record.Chunker{Text: p.text, Dialect: body.Dialect, Size: size, MaxLine: body.MaxLine}}
+	results := tallyMerger{chunkSet: p, total: record.Tally{Lines: body.Lines}, early: map[uint64]record.Tally{}, entry: l.report.entry}
 	scanning, stop := context.WithCancel(ctx)
 	defer stop()
 
 	parallel.Each(threads, threads, func(thread, _ int) {
-		w := &l.workers[thread]
+		w := &l.threads[thread]
 		var rows *record.Scanner
 		for {
 			index, ok := chunks.next(scanning, &w.buffer)
@@ -85,16 +85,16 @@ func (l *loader) scanPortion(ctx context.Context, in *input, body sniff.Body, p 
 	return results.total, nil
 }
 
-// queue hands out numbered chunks. Each thread reads its own, while the others parse theirs.
-type queue struct {
-	portion
+// chunkQueue hands out numbered chunks. Each thread reads its own, while the others parse theirs.
+type chunkQueue struct {
+	chunkSet
 	mutex   sync.Mutex
 	chunker record.Chunker
 	count   uint64
 	err     error
 }
 
-func (q *queue) next(ctx context.Context, buffer *[]byte) (index uint64, ok bool) {
+func (q *chunkQueue) next(ctx context.Context, buffer *[]byte) (index uint64, ok bool) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
 	for ctx.Err() == nil {
@@ -112,27 +112,28 @@ func (q *queue) next(ctx context.Context, buffer *[]byte) (index uint64, ok bool
 	return 0, false
 }
 
-func (q *queue) failure() error {
+func (q *chunkQueue) failure() error {
 	if errors.Is(q.err, io.EOF) {
 		return nil
 	}
 	return q.err
 }
 
-// ledger adds up the tallies of chunks in file order, as far as the first failure.
-type ledger struct {
-	portion
+// tallyMerger adds up the tallies of chunks in file order, as far as the first failure. Threads finish their chunks in
+// any order, and this is what makes the reported error the first one in the file.
+type tallyMerger struct {
+	chunkSet
 	mutex sync.Mutex
 	total record.Tally
 	count uint64
-	// entry, if set, keeps the tallies apart, for other portions to go between them.
+	// entry, if set, keeps the tallies apart, for the chunks of other peers to go between them.
 	entry *entry
 	// early holds the tallies that wait for one before them.
 	early map[uint64]record.Tally
 }
 
 // enter returns the failure once all chunks before it are in.
-func (g *ledger) enter(index uint64, tally record.Tally) error {
+func (g *tallyMerger) enter(index uint64, tally record.Tally) error {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	g.early[index] = tally

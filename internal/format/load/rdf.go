@@ -69,21 +69,21 @@ func readStatementLines(quads bool) reader {
 }
 
 // readTurtle parses on this thread, while another numbers the names. Turtle cannot be entered in the
-// middle, so the members of a team that share a file each parse all of it, and take turns at its batches.
+// middle, so the peers that share a file each parse all of it, and take turns at its batches.
 func readTurtle(ctx context.Context, l *loader, in *input) error {
 	scope, err := l.beginRDF(in)
-	if err != nil || l.member.leavesToAnother() {
+	if err != nil || l.peer.leftToAnother() {
 		return err
 	}
 	turns, own := uint64(1), uint64(0)
-	if m := l.member; m != nil && m.reader == everybody {
+	if m := l.peer; m != nil && m.reader == allPeers {
 		size, _ := in.Size()
-		m.meter.revise(size)
+		m.progress.revise(size)
 		turns, own = uint64(m.Count), uint64(m.Index)
 	}
 	w := l.draft.NewSoleEdgeWriter()
 	index := uint64(0)
-	c := startConveyor(func(b batch) {
+	c := startEdgeQueue(func(b batch) {
 		if index%turns == own {
 			w.Begin(in.order + index)
 			addBatch(w, b)

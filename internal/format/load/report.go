@@ -9,7 +9,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/format/load/source"
 )
 
-// maxWarningsAlike keeps a folder of many parts from repeating one warning for each.
+// maxWarningsAlike keeps a folder of many files from repeating one warning for each.
 const maxWarningsAlike = 3
 
 // reporter passes on warnings and progress. It needs no lock: progress comes from the thread that
@@ -18,7 +18,7 @@ type reporter struct {
 	warn        func(message string)
 	progress    func(done, total int64)
 	done, total int64
-	// entry is set in the member of a team, whose warnings wait there to be replayed.
+	// entry is set in a peer, whose warnings wait there to be merged.
 	entry *entry
 
 	topics       map[string]int

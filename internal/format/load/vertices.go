@@ -25,7 +25,7 @@ func readVertexTable(ctx context.Context, l *loader, in *input) error {
 	return err
 }
 
-// readVertices uses one thread, because a draft takes vertices from only one. Each member of a team
+// readVertices uses one thread, because a draft takes vertices from only one. Each peer
 // reads all rows, because a row can contradict any earlier one. rows counts those that the draft kept.
 func (l *loader) readVertices(ctx context.Context, in *input, first *sniff.Vertices) (table sniff.Vertices, rows int64, err error) {
 	if err = in.readHead(l.encoding); err != nil {
@@ -35,7 +35,7 @@ func (l *loader) readVertices(ctx context.Context, in *input, first *sniff.Verti
 		return table, 0, err
 	}
 	r := vertexReader{draft: l.draft, table: &table}
-	_, err = l.scanPortion(ctx, in, table.Body, wholeBody(in, table.Body), 1, r.read)
+	_, err = l.scanChunks(ctx, in, table.Body, wholeBody(in, table.Body), 1, r.read)
 	if e := l.report.entry; e != nil {
 		e.ReadByAll, e.SkippedAlone = true, r.contradictions
 	}

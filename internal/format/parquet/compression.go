@@ -19,8 +19,8 @@ import (
 // No block of these formats expands more, so a larger claim is refused before it is allocated.
 const maxSnappyRatio, maxLZ4Ratio, maxZstdRatio = 22, 255, 1 << 15
 
-// wideCopySlack lets zstd copy in whole words up to the end.
-const wideCopySlack = 64
+// wideCopyMargin lets zstd copy in whole words up to the end.
+const wideCopyMargin = 64
 
 var errPageSize = errors.New("a page does not have the size that it claims")
 
@@ -60,7 +60,7 @@ func decompress(buffer, packed []byte, codec format.CompressionCodec, size int) 
 		var decoder *zstd.Decoder
 		decoder, err = zstdDecoder()
 		if err == nil {
-			plain, err = decoder.DecodeAll(packed, slices.Grow(buffer[:0], size+wideCopySlack))
+			plain, err = decoder.DecodeAll(packed, slices.Grow(buffer[:0], size+wideCopyMargin))
 		}
 	case format.Gzip:
 		var stream *gzip.Reader

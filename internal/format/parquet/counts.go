@@ -52,7 +52,7 @@ func trimRuns(runs []byte, width, count int) ([]byte, error) {
 }
 
 // skipDeltas returns what follows count numbers that are packed as differences. After a header
-// with the first number come blocks, each with a base, the widths of its parts, and the parts.
+// with the first number come blocks, each with a base, the widths of its miniblocks, and the miniblocks.
 func skipDeltas(deltas []byte, count int, maxWidth uint64) ([]byte, error) {
 	rest := remainder(deltas)
 	var header [4]uint64
@@ -82,7 +82,7 @@ func skipDeltas(deltas []byte, count int, maxWidth uint64) ([]byte, error) {
 			if width > maxWidth || needed > uint64(len(rest)) {
 				return nil, errValueCount
 			}
-			// Some writers do not pad the last part.
+			// Some writers do not pad the last miniblock.
 			rest.skip(min(perPart*width/8, uint64(len(rest))))
 			missing -= int64(perPart)
 		}

@@ -45,7 +45,7 @@ func (f *File) Scan(ctx context.Context, group Group, columns []int, visit func(
 		c := &cursor{column: f.Columns[i], unread: group.Rows}
 		c.holdsDoubles = c.column.stored.Kind() == parquet.Double
 		if c.chunk, err = openChunk(f.content, &group.chunks[c.column.leaf].MetaData, c.column.stored, len(columns)); err != nil {
-			return c.blame(err)
+			return c.describe(err)
 		}
 		row.cursors[i] = c
 		cursors = append(cursors, c)
@@ -56,7 +56,7 @@ func (f *File) Scan(ctx context.Context, group Group, columns []int, visit func(
 		}
 		for _, c := range cursors {
 			if err := c.next(); err != nil {
-				return c.blame(err)
+				return c.describe(err)
 			}
 		}
 		row.Number++
@@ -66,7 +66,7 @@ func (f *File) Scan(ctx context.Context, group Group, columns []int, visit func(
 	}
 	for _, c := range cursors {
 		if err := c.finish(); err != nil {
-			return c.blame(err)
+			return c.describe(err)
 		}
 	}
 	return nil
@@ -84,13 +84,13 @@ type cursor struct {
 	cell, text []byte
 }
 
-func (c *cursor) blame(err error) error {
+func (c *cursor) describe(err error) error {
 	return unreadable(fmt.Errorf("in the column %.60q, %w", c.column.Name, err))
 }
 
 func (c *cursor) next() error {
 	for c.page.left == 0 {
-		if err := c.turnPage(); err != nil {
+		if err := c.loadNextPage(); err != nil {
 			return err
 		}
 	}
@@ -101,14 +101,14 @@ func (c *cursor) next() error {
 // finish makes sure that no page has rows beyond those of the group.
 func (c *cursor) finish() error {
 	for !c.chunk.done() {
-		if err := c.turnPage(); err != nil {
+		if err := c.loadNextPage(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *cursor) turnPage() error {
+func (c *cursor) loadNextPage() error {
 	if c.chunk.done() {
 		return fmt.Errorf("the last %d rows of a row group are missing", c.unread)
 	}

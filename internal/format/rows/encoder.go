@@ -35,7 +35,8 @@ type Table struct {
 	warning  sync.Once
 }
 
-// Encoder spells rows for one goroutine, cell by cell.
+// Encoder spells rows for one goroutine, cell by cell. A job takes one from its Table for each batch of answers, calls
+// a method for each cell and End for each row, and closes it.
 type Encoder struct {
 	table  *Table
 	plain  bool

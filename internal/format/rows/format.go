@@ -1,6 +1,11 @@
 // Package rows writes results as tables.
 //
-// Rows are encoded where they are found, on any thread or worker, and reach the one Writer in chunks.
+// Rows are encoded where they are found, on any thread or worker, and reach the one Writer in chunks:
+//
+//	Encoder (one for each goroutine) -> Sink (perhaps across the network) -> Writer -> output
+//
+// A [Table] hands out the encoders, and a [Style] says how they spell cells. The [Writer] adds the header, sorts and
+// applies the limit. [SPARQLResults] and [Envelope] enclose rows in one JSON document.
 package rows
 
 import (

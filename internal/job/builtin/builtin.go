@@ -1,4 +1,8 @@
 // Package builtin names the programs that every binary has.
+//
+// Each file wraps the Go API of a program as a [task.Program]: it checks the arguments, runs the job, and writes the
+// answers as rows. The command line, a master's workers and a server all run these same tasks. locality.go says which
+// vertices each query reads.
 package builtin
 
 import (

@@ -58,7 +58,7 @@ func prepareNeighbors(args task.Args) (*task.Task, error) {
 	q := local.Neighbors{From: args["from"][0], Hops: number(&n, "hops", 2, strconv.Atoi), Direction: local.Direction(strings.Join(args["direction"], ""))}
 	t := visiting(q.Stream, "hops")
 	t.Locality = func(c *store.Catalog) *task.Locality {
-		return &task.Locality{Anchors: s.anchors(c, q.From), Reads: around(q)}
+		return &task.Locality{Anchors: s.anchors(c, q.From), Reads: readsOfNeighbors(q)}
 	}
 	if n.err != nil {
 		return nil, n.err
@@ -80,8 +80,8 @@ func prepareWalk(restart float64) func(task.Args) (*task.Task, error) {
 		}
 		t := visiting(q.Stream, "step")
 		t.Locality = func(c *store.Catalog) *task.Locality {
-			region := around(local.Neighbors{From: q.From, Hops: q.Steps, Direction: q.Direction})
-			return &task.Locality{Anchors: s.anchors(c, q.From), Reads: before(q.Steps, q.Stream), Region: region}
+			region := readsOfNeighbors(local.Neighbors{From: q.From, Hops: q.Steps, Direction: q.Direction})
+			return &task.Locality{Anchors: s.anchors(c, q.From), Reads: visitsBefore(q.Steps, q.Stream), Region: region}
 		}
 		if n.err != nil {
 			return nil, n.err
@@ -105,15 +105,15 @@ func visiting(stream streamer, count string) *task.Task {
 	}}
 }
 
-// around shows the vertices whose edges lead to the neighbours.
-func around(q local.Neighbors) task.Footprint {
+// readsOfNeighbors shows the vertices whose edges lead to the neighbours.
+func readsOfNeighbors(q local.Neighbors) task.Footprint {
 	inner := q
 	inner.Hops = max(q.Hops-1, 0)
-	return before(q.Hops, inner.Stream)
+	return visitsBefore(q.Hops, inner.Stream)
 }
 
-// before shows the visits that come before the last step.
-func before(last int, stream streamer) task.Footprint {
+// visitsBefore shows the visits that come before the last step.
+func visitsBefore(last int, stream streamer) task.Footprint {
 	return func(d *pregel.Driver, visit func(string) error) error {
 		_, err := stream(func(visits []local.Visit) (err error) {
 			for i := 0; i < len(visits) && err == nil; i++ {

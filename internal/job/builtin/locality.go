@@ -31,8 +31,8 @@ func (s settings) anchors(c *store.Catalog, names ...string) (anchors [][]string
 	return anchors
 }
 
-// along shows the ends of a path.
-func along(text string, starts ...[]string) task.Footprint {
+// endsOf shows the ends of a path.
+func endsOf(text string, starts ...[]string) task.Footprint {
 	return func(d *pregel.Driver, visit func(string) error) error {
 		_, err := rpq.Query{Path: text, From: slices.Concat(starts...), Strategy: rpq.Pregel}.Stream(func(pairs []rpq.Pair) (err error) {
 			for i := 0; i < len(pairs) && err == nil; i++ {
@@ -44,13 +44,13 @@ func along(text string, starts ...[]string) task.Footprint {
 	}
 }
 
-// within shows the vertices that so many steps lead to.
-func within(step string, hops int, start []string) task.Footprint {
+// withinHops shows the vertices that so many steps lead to.
+func withinHops(step string, hops int, start []string) task.Footprint {
 	const mostCounted = 100
 	if hops == pathexpr.Unbounded || hops > mostCounted {
-		return along(step+"*", start)
+		return endsOf(step+"*", start)
 	}
-	return along(fmt.Sprintf("%s{,%d}", step, hops), start)
+	return endsOf(fmt.Sprintf("%s{,%d}", step, hops), start)
 }
 
 // reading returns what the last of some paths reads, after the others have led to its starts, or nil.
@@ -60,7 +60,7 @@ func reading(c *store.Catalog, starts [][]string, paths ...*pathexpr.Expr) task.
 	if !ok || c.RDF && slices.ContainsFunc(paths, func(e *pathexpr.Expr) bool { return slices.Contains(e.AllLabels(), "a") }) {
 		return nil
 	}
-	return along(text, starts...)
+	return endsOf(text, starts...)
 }
 
 func (s settings) localizePairs(q rpq.Query) task.Localizer {
@@ -113,7 +113,8 @@ type matchReads struct {
 	reads   []task.Footprint
 }
 
-// way leads from a vertex to every value that a variable may have.
+// way leads from a vertex to every value that a variable may have. In { <a> p ?x . ?x q ?y } that of ?y starts at <a>,
+// and has the paths p and q.
 type way struct {
 	start []string
 	paths []*pathexpr.Expr
@@ -166,7 +167,7 @@ func (s settings) localizeReach(text, from, to string) task.Localizer {
 			return nil
 		}
 		anchors := s.anchors(c, from, to)
-		return &task.Locality{Anchors: anchors, Reads: within("_", e.Longest(), anchors[0])}
+		return &task.Locality{Anchors: anchors, Reads: withinHops("_", e.Longest(), anchors[0])}
 	}
 }
 
@@ -177,7 +178,7 @@ func (s settings) localizeQuery(root string) task.Localizer {
 			return nil
 		}
 		anchors := s.anchors(c, root)
-		return &task.Locality{Anchors: anchors, Reads: within("_", pathexpr.Unbounded, anchors[0])}
+		return &task.Locality{Anchors: anchors, Reads: withinHops("_", pathexpr.Unbounded, anchors[0])}
 	}
 }
 

@@ -30,7 +30,7 @@ var edgesProgram = task.Program{
 				return nil, err
 			}
 			totals, err := pregel.RunPartitions(d, "edges", edgeLister{out, ghosts})
-			if err == nil && isOn(args, "alone") && incompleteParts.Get(totals) > 0 {
+			if err == nil && isOn(args, "alone") && incompletePartitions.Get(totals) > 0 {
 				out.Warn(export.LossWarning)
 			}
 			return nil, err
@@ -56,7 +56,7 @@ var verticesProgram = task.Program{
 }
 
 var (
-	incompleteParts = pregel.NewAggregator(pregel.Sum[int64]())
+	incompletePartitions = pregel.NewAggregator(pregel.Sum[int64]())
 	// Every part has the same properties.
 	propertyNames = pregel.NewAggregator(pregel.Any[[]string]())
 )
@@ -78,7 +78,7 @@ type edgeLister struct {
 	ghosts *pregel.Ghosts[string]
 }
 
-func (edgeLister) Globals() []pregel.Global { return []pregel.Global{incompleteParts} }
+func (edgeLister) Globals() []pregel.Global { return []pregel.Global{incompletePartitions} }
 
 func (l edgeLister) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{}) {
 	if p.Superstep() == 0 {
@@ -96,7 +96,7 @@ func (l edgeLister) Compute(p *pregel.Partition[struct{}, struct{}], _ []struct{
 		return table.AddEdges(asGraph(part), name, func(int64) error { return nil })
 	})
 	if export.NeedsVertexTable(asGraph(part)) {
-		incompleteParts.Add(p, 1)
+		incompletePartitions.Add(p, 1)
 	}
 }
 

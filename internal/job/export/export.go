@@ -155,24 +155,24 @@ func (e *Export) warn(format string, args ...any) {
 	e.Warnings = append(e.Warnings, fmt.Sprintf(format, args...))
 }
 
-// lack is something that a format cannot hold, as a warning calls it.
-type lack string
+// feature is something that a format cannot hold, as a warning calls it.
+type feature string
 
 const (
-	edgeLabels       lack = "edge labels"
-	weights          lack = "weights"
-	vertexLabels     lack = "vertex labels"
-	vertexProperties lack = "vertex properties"
-	isolatedVertices lack = "vertices without edges"
+	edgeLabels       feature = "edge labels"
+	weights          feature = "weights"
+	vertexLabels     feature = "vertex labels"
+	vertexProperties feature = "vertex properties"
+	isolatedVertices feature = "vertices without edges"
 )
 
 // leaveOut warns of what the graph has, and neither the format nor a vertex table will.
-func (e *Export) leaveOut(lacks ...lack) {
+func (e *Export) leaveOut(features ...feature) {
 	var (
 		lost   []string
 		advice string
 	)
-	for _, what := range lacks {
+	for _, what := range features {
 		inTable := what != edgeLabels && what != weights
 		if inTable && e.options.VertexTable || !e.has(what) {
 			continue
@@ -187,7 +187,7 @@ func (e *Export) leaveOut(lacks ...lack) {
 	}
 }
 
-func (e *Export) has(what lack) bool {
+func (e *Export) has(what feature) bool {
 	switch g := e.g; what {
 	case edgeLabels:
 		return slices.ContainsFunc(g.EdgeLabels(), func(label graph.LabelCount) bool { return label.Name != "" })

@@ -5,8 +5,9 @@ import (
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// Locality says what part of a graph an answer depends on. A task gives the same answer on any piece
-// of the graph that has its anchors, and all that is known of the vertices that it reads.
+// Locality says which vertices an answer depends on. A server uses it to answer a query within one fragment of the
+// graph, without a job on all workers. A task gives the same answer on any piece of the graph that has its anchors,
+// and all that is known of the vertices that it reads.
 type Locality struct {
 	// Anchors has the vertices that the task names, the one where it starts first. Each is a list of the
 	// names that a graph may have for it, the best first.

@@ -1,4 +1,7 @@
 // Package pathexpr parses path expressions, a superset of SPARQL 1.1 property paths.
+//
+// parse.go has the grammar, and dialect.go what each kind of query allows of it. The result is an [Expr], which
+// package automaton compiles.
 package pathexpr
 
 import (

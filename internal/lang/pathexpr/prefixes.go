@@ -2,6 +2,8 @@ package pathexpr
 
 // Prefixes returns the text of the expression that leads to each vertex at which a match of some
 // parts, one after another, may take an edge of the last. It fails if that is too large.
+//
+// It is a prefix closure. For a/b/c it matches the empty path, a and a/b.
 func Prefixes(parts ...*Expr) (text string, ok bool) {
 	last := len(parts) - 1
 	e := join(Sequence, append(parts[:last:last], parts[last].prefixes()))

@@ -10,7 +10,7 @@ import (
 // cacheLine, in counters, keeps apart those of different threads.
 const cacheLine = 32
 
-// side checks that the arrays of one direction agree with one another.
+// side checks that the arrays of one direction, the out-edges or the in-edges, agree with one another.
 type side struct {
 	*store.Adjacency
 	// counts has, for each thread that checked runs, the edges it saw with each label.

@@ -11,8 +11,19 @@ import (
 // which finds their edges without a search; all others share the top bit.
 const coldLabel = 31
 
-// Adjacency holds the edges of one direction, sorted by vertex, then label, then neighbour.
-// The edges of one vertex with one label are a run.
+// Adjacency holds the edges of one direction in compressed sparse row (CSR) form, sorted by vertex, then label, then
+// neighbour. The edges of one vertex with one label are a run, and Heads and Runs index those. For the edges 0 -a-> 1,
+// 0 -a-> 2, 0 -b-> 1 and 2 -b-> 0, where a is label 0 and b is label 1:
+//
+//	Start       0 3 3 4
+//	Neighbors   1 2 1 0
+//	Runs        {a, 0} {b, 2} {b, 3} {-, 4}
+//	Heads       {0, 0b11} {2, 0b00} {2, 0b10} {3, -}
+//	OwnerStart  0 1 3
+//	Owners      0 0 2
+//
+// The run of a frequent label is found in constant time, by counting the bits of the mask below the label's own. That
+// of any other takes a binary search among the runs of the vertex.
 type Adjacency struct {
 	// Start has the position of each vertex's first edge, and then the number of edges.
 	Start     []uint32

@@ -7,7 +7,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
-// Assembly builds one part of a graph from edges between vertices that already have ids.
+// Assembly builds one part of a graph from edges between vertices that already have ids. Mutations, updates, derived
+// graphs and repartitioning use it: call Add for each edge from one goroutine, and then Finish or Close.
 type Assembly struct {
 	part   *Part
 	blocks []*block

@@ -5,7 +5,7 @@ import "github.com/superstep-graph/superstep/internal/base/mem"
 // blockEdges is the most edges in a block, which lets it number its labels in 16 bits.
 const blockEdges = 1 << 16
 
-// block is a stretch of edges on their way into a part, at ten bytes each.
+// block is some edges on their way into a part, at ten bytes each.
 type block struct {
 	// order places the block among those that other threads made.
 	order uint64

@@ -22,6 +22,9 @@ var (
 
 // Build turns the draft into a whole graph and uses it up. With undirected, each edge also runs
 // the other way.
+//
+// It numbers the labels by frequency, gives each vertex a slot, and sorts the edges into both directions. The time is
+// linear in the vertices and edges, apart from sorting the labels. The result does not depend on the threads.
 func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part, error) {
 	blocks, err := d.seal()
 	if err != nil {

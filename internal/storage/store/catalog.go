@@ -98,7 +98,7 @@ func (c *Catalog) LabelNames() []string {
 	return names
 }
 
-// LocalCatalog describes the part's share of the graph. The shares of all parts add up to the catalog.
+// LocalCatalog counts what this part holds of the graph. MergeCatalogs adds those of all parts up to the catalog.
 func (p *Part) LocalCatalog(labels []string, weighted bool) *Catalog {
 	c := &Catalog{Edges: int64(len(p.Out.Neighbors)), Labels: make([]LabelCounts, len(labels)), Weighted: weighted, Properties: p.PropertyNames()}
 	for v := range uint32(p.Len()) {
@@ -119,16 +119,17 @@ func (p *Part) LocalCatalog(labels []string, weighted bool) *Catalog {
 	return c
 }
 
-// MergeCatalogs adds up the shares that LocalCatalog returned for the same labels. The properties and the vocabulary are those of the first.
-func MergeCatalogs(shares []*Catalog) *Catalog {
-	total := &Catalog{Labels: make([]LabelCounts, len(shares[0].Labels)), Properties: shares[0].Properties, Vocabulary: shares[0].Vocabulary}
-	for _, share := range shares {
-		total.Vertices += share.Vertices
-		total.Edges += share.Edges
-		total.Weighted = total.Weighted || share.Weighted
-		total.Negative = total.Negative || share.Negative
-		total.TextNames = total.TextNames || share.TextNames
-		for i, label := range share.Labels {
+// MergeCatalogs adds up what LocalCatalog has returned in each part, for the same labels. The properties and the
+// vocabulary are those of the first.
+func MergeCatalogs(locals []*Catalog) *Catalog {
+	total := &Catalog{Labels: make([]LabelCounts, len(locals[0].Labels)), Properties: locals[0].Properties, Vocabulary: locals[0].Vocabulary}
+	for _, local := range locals {
+		total.Vertices += local.Vertices
+		total.Edges += local.Edges
+		total.Weighted = total.Weighted || local.Weighted
+		total.Negative = total.Negative || local.Negative
+		total.TextNames = total.TextNames || local.TextNames
+		for i, label := range local.Labels {
 			sum := &total.Labels[i]
 			*sum = LabelCounts{label.Name, sum.Edges + label.Edges, sum.Sources + label.Sources, sum.Targets + label.Targets}
 		}

@@ -6,8 +6,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
-// dictionary numbers strings in order of arrival. It suits millions, as their text is in a few
-// blocks and its table has no pointers.
+// dictionary numbers strings in order of arrival, for one goroutine. It is a hash table with linear probing that is at
+// most half full. It suits millions of strings, as their text is in a few blocks and its table has no pointers.
 type dictionary struct {
 	names []string
 	// table has the upper half of a name's hash above its number plus one.

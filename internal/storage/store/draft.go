@@ -48,13 +48,13 @@ type vertexLabel struct{ vertex, label uint32 }
 // timedDictionary also knows when each string arrived.
 type timedDictionary struct {
 	dictionary
-	arrivals []FirstSeen
+	firstSeen []FirstSeen
 }
 
 func (d *timedDictionary) numberAt(name []byte, time uint64) uint32 {
 	number := d.number(name)
-	if int(number) == len(d.arrivals) {
-		d.arrivals = append(d.arrivals, FirstSeen{d.names[number], time})
+	if int(number) == len(d.firstSeen) {
+		d.firstSeen = append(d.firstSeen, FirstSeen{d.names[number], time})
 	}
 	return number
 }
@@ -169,13 +169,14 @@ type EdgeWriter struct {
 	labels dictionary
 	// recent spares most edges the map behind labels.
 	recent [256]recentLabel
-	// watched has the positions of edges in the open block, and sighted the targets of earlier ones.
-	watched []int
-	sighted []uint32
+	// noted has the positions of edges in the open block, and notedTargets the targets of earlier ones.
+	noted        []int
+	notedTargets []uint32
 	// fixed has what the open block knows of the texts that AddFixed was given.
 	fixed map[TextAddress]*fixedText
 }
 
+// recentLabel is an entry of a direct-mapped cache from labels to their codes.
 type recentLabel struct {
 	key   uint64
 	code  uint16
@@ -219,23 +220,24 @@ func (w *EdgeWriter) finishEdge(code uint16, weight float64) {
 	}
 }
 
-// NoteTarget has NotedTargets yield the target of the edge that is added next, if this part owns it.
+// NoteTarget has NotedTargets yield the target of the edge that is added next, if this part owns it. The readers of
+// documents use the two to find each distinct scalar once, without a table of names of their own.
 func (w *EdgeWriter) NoteTarget(source, target []byte) {
 	switch {
 	case w.owns != nil && !w.owns(mem.String(target)):
 	case w.owns != nil && !w.owns(mem.String(source)):
-		w.sighted = append(w.sighted, w.draft.names.Number(target))
+		w.notedTargets = append(w.notedTargets, w.draft.names.Number(target))
 	default:
-		w.watched = append(w.watched, len(w.open.codes))
+		w.noted = append(w.noted, len(w.open.codes))
 	}
 }
 
-// NotedTargets yields the name of each watched target that has been flushed, unless it is in seen, to which
+// NotedTargets yields the name of each noted target that has been flushed, unless it is in seen, to which
 // it is added. It must not run beside other writers.
 func (w *EdgeWriter) NotedTargets(seen *bitset.Set) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
-		for i := 0; i < len(w.sighted); i++ { //nolint:intrange // The list grows.
-			v := w.sighted[i]
+		for i := 0; i < len(w.notedTargets); i++ { //nolint:intrange // The list grows.
+			v := w.notedTargets[i]
 			for len(*seen) <= int(v>>6) {
 				*seen = append(*seen, 0)
 			}
@@ -246,10 +248,11 @@ func (w *EdgeWriter) NotedTargets(seen *bitset.Set) iter.Seq[[]byte] {
 				}
 			}
 		}
-		w.sighted = w.sighted[:0]
+		w.notedTargets = w.notedTargets[:0]
 	}
 }
 
+// code returns the number that a label has within the open block.
 func (w *EdgeWriter) code(label []byte) uint16 {
 	var key uint64
 	long := len(label) > intern.MaxShort
@@ -274,10 +277,10 @@ func (w *EdgeWriter) Flush() {
 	}
 	b := w.open.frozen(&w.draft.arena)
 	w.names.Resolve(b.ends)
-	for _, at := range w.watched {
-		w.sighted = append(w.sighted, b.ends[2*at+1])
+	for _, at := range w.noted {
+		w.notedTargets = append(w.notedTargets, b.ends[2*at+1])
 	}
-	w.watched = w.watched[:0]
+	w.noted = w.noted[:0]
 
 	d := w.draft
 	d.mutex.Lock()

@@ -16,12 +16,12 @@ const (
 	fewLabels = 4
 )
 
-// gathering is the room for one piece of Gather.
-type gathering struct {
+// gatherBuffer is the memory for one piece of Gather.
+type gatherBuffer struct {
 	spans     [MaxGathered]struct{ lo, hi uint32 }
 	neighbors [pieceLength + tinyList]uint32
-	owners    [pieceLength + tinyList]uint8
-	// same has one owner throughout, for the pieces of a long list.
+	origins   [pieceLength + tinyList]uint8
+	// same has one origin throughout, for the pieces of a long list.
 	same [pieceLength]uint8
 	// touched keeps the compiler from dropping loads that only warm the cache.
 	touched uint32
@@ -29,18 +29,21 @@ type gathering struct {
 
 // Visitor takes some neighbours, and for each the position of its vertex among those asked for. It must
 // neither write nor keep them, and returns false to stop.
-type Visitor = func(neighbors []uint32, owners []uint8) bool
+type Visitor = func(neighbors []uint32, origins []uint8) bool
 
 // Gather shows visit what Neighbors returns for each of up to MaxGathered vertices, in no order and in few
 // pieces. The cache misses of all overlap. It returns false if visit has.
+//
+// For the vertices [7, 9] with the neighbours [1, 2] and [5], visit may get the neighbours [1, 2, 5] with the origins
+// [0, 0, 1].
 func (s *Selection) Gather(vertices []uint32, scratch *Scratch, visit Visitor) bool {
 	if len(vertices) == 1 {
 		return visitInPieces(s.Neighbors(vertices[0], scratch), &onlyTheFirst, visit)
 	}
-	if scratch.gathering == nil {
-		scratch.gathering = new(gathering)
+	if scratch.gatherBuffer == nil {
+		scratch.gatherBuffer = new(gatherBuffer)
 	}
-	a, g := s.adjacency, scratch.gathering
+	a, g := s.adjacency, scratch.gatherBuffer
 	spans := g.spans[:len(vertices)]
 	switch {
 	case s.all:
@@ -66,12 +69,12 @@ func (s *Selection) Gather(vertices []uint32, scratch *Scratch, visit Visitor) b
 			return false
 		}
 	}
-	return count == 0 || visit(g.neighbors[:count], g.owners[:count])
+	return count == 0 || visit(g.neighbors[:count], g.origins[:count])
 }
 
 // findRuns finds the spans of the frequent label with a bit. A vertex without it reads the first run of all,
 // which is in the cache.
-func (g *gathering) findRuns(a *Adjacency, vertices []uint32, bit uint32) {
+func (g *gatherBuffer) findRuns(a *Adjacency, vertices []uint32, bit uint32) {
 	spans := g.spans[:len(vertices)]
 	heads := a.Heads
 	runs := a.Runs
@@ -88,7 +91,7 @@ func (g *gathering) findRuns(a *Adjacency, vertices []uint32, bit uint32) {
 }
 
 // warm loads both ends of each span, in a loop that no mispredicted branch holds up.
-func (g *gathering) warm(all []uint32, spans int) {
+func (g *gatherBuffer) warm(all []uint32, spans int) {
 	sum, last := uint32(0), uint32(len(all)-1)
 	for _, span := range g.spans[:spans] {
 		sum += all[min(span.lo, last)] + all[min(span.hi, last)]
@@ -96,7 +99,7 @@ func (g *gathering) warm(all []uint32, spans int) {
 	g.touched += sum
 }
 
-func (g *gathering) visitSpans(all []uint32, spans int, visit Visitor) bool {
+func (g *gatherBuffer) visitSpans(all []uint32, spans int, visit Visitor) bool {
 	if len(all) >= minEdgesToWarm {
 		g.warm(all, spans)
 	}
@@ -104,7 +107,7 @@ func (g *gathering) visitSpans(all []uint32, spans int, visit Visitor) bool {
 	for i, span := range g.spans[:spans] {
 		if lo, n := int(span.lo), int(span.hi-span.lo); n <= tinyList && lo+tinyList <= len(all) {
 			*(*[tinyList]uint32)(g.neighbors[count:]) = [tinyList]uint32(all[lo:])
-			binary.LittleEndian.PutUint32(g.owners[count:], uint32(i)*0x01010101)
+			binary.LittleEndian.PutUint32(g.origins[count:], uint32(i)*0x01010101)
 			count += n
 		} else {
 			left |= 1 << (i & 63)
@@ -118,19 +121,19 @@ func (g *gathering) visitSpans(all []uint32, spans int, visit Visitor) bool {
 			return false
 		}
 	}
-	return count == 0 || visit(g.neighbors[:count], g.owners[:count])
+	return count == 0 || visit(g.neighbors[:count], g.origins[:count])
 }
 
 // add puts a short list after the first count neighbours, and returns their new number.
-func (g *gathering) add(count int, list []uint32, owner int) int {
-	eight := uint64(owner) * 0x0101010101010101
-	binary.LittleEndian.PutUint64(g.owners[count:], eight)
-	binary.LittleEndian.PutUint64(g.owners[count+8:], eight)
+func (g *gatherBuffer) add(count int, list []uint32, origin int) int {
+	eight := uint64(origin) * 0x0101010101010101
+	binary.LittleEndian.PutUint64(g.origins[count:], eight)
+	binary.LittleEndian.PutUint64(g.origins[count+8:], eight)
 	return count + copy(g.neighbors[count:], list)
 }
 
-func (g *gathering) visitLong(list []uint32, owner int, visit Visitor) bool {
-	for i, eight := 0, uint64(owner)*0x0101010101010101; i < min(len(list), pieceLength); i += 8 {
+func (g *gatherBuffer) visitLong(list []uint32, origin int, visit Visitor) bool {
+	for i, eight := 0, uint64(origin)*0x0101010101010101; i < min(len(list), pieceLength); i += 8 {
 		binary.LittleEndian.PutUint64(g.same[i:], eight)
 	}
 	return visitInPieces(list, &g.same, visit)
@@ -138,10 +141,10 @@ func (g *gathering) visitLong(list []uint32, owner int, visit Visitor) bool {
 
 var onlyTheFirst [pieceLength]uint8
 
-func visitInPieces(list []uint32, owners *[pieceLength]uint8, visit Visitor) bool {
+func visitInPieces(list []uint32, origins *[pieceLength]uint8, visit Visitor) bool {
 	for len(list) > 0 {
 		n := min(len(list), pieceLength)
-		if !visit(list[:n], owners[:n]) {
+		if !visit(list[:n], origins[:n]) {
 			return false
 		}
 		list = list[n:]

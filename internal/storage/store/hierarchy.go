@@ -1,7 +1,8 @@
 package store
 
-// Hierarchy is a contraction hierarchy. Vertices go by their ranks, in the order in which they were
-// contracted. Between any two, some cheapest walk first follows arcs of Up and then arcs of Down backwards.
+// Hierarchy is a contraction hierarchy (Geisberger, Sanders, Schultes and Delling, 2008), as package contraction makes
+// it. Vertices go by their ranks, in the order in which they were contracted. Between any two, some cheapest walk
+// first follows arcs of Up and then arcs of Down backwards.
 type Hierarchy struct {
 	// Ranks has the rank of each slot, and Slots undoes it.
 	Ranks, Slots []uint32

@@ -79,20 +79,20 @@ func labelName(i int) string {
 	return fmt.Sprintf("l%0*d", i%10, i)
 }
 
-// draft deals stretches of the edges to writers that run at once.
-func (m model) draft(writers, stretch int) *Draft {
+// draft gives segments of the edges to writers that run at once.
+func (m model) draft(writers, segment int) *Draft {
 	d := NewDraft()
 	for _, name := range m.declared {
 		d.AddVertex([]byte(name))
 	}
-	stretches := slices.Collect(slices.Chunk(m.arcs, stretch))
+	segments := slices.Collect(slices.Chunk(m.arcs, segment))
 	var group sync.WaitGroup
 	for first := range writers {
 		group.Go(func() {
 			w := d.NewEdgeWriter()
-			for i := first; i < len(stretches); i += writers {
+			for i := first; i < len(segments); i += writers {
 				w.Begin(uint64(i))
-				for _, a := range stretches[i] {
+				for _, a := range segments[i] {
 					w.Add([]byte(a.source), []byte(a.label), []byte(a.target), a.weight)
 				}
 			}

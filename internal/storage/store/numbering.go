@@ -40,18 +40,18 @@ type appearances struct {
 	edges  uint64
 }
 
-// findAppearances has each thread go through a stretch of the blocks.
+// findAppearances has each thread go through a segment of the blocks.
 func findAppearances(bound int, declared []uint32, blocks []*block, threads int) appearances {
-	// A stretch needs room for all vertices, so it must have many more edges.
-	const edgesPerVertex, maxStretches = 6, 8
-	stretches := make([]appearances, max(1, min(threads, maxStretches, len(blocks), len(blocks)*blockEdges/(edgesPerVertex*bound+1))))
-	parallel.Each(threads, len(stretches), func(_, i int) {
-		stretches[i] = appearancesIn(bound, blocks[i*len(blocks)/len(stretches):(i+1)*len(blocks)/len(stretches)])
+	// A segment needs room for all vertices, so it must have many more edges.
+	const edgesPerVertex, maxSegments = 6, 8
+	segments := make([]appearances, max(1, min(threads, maxSegments, len(blocks), len(blocks)*blockEdges/(edgesPerVertex*bound+1))))
+	parallel.Each(threads, len(segments), func(_, i int) {
+		segments[i] = appearancesIn(bound, blocks[i*len(blocks)/len(segments):(i+1)*len(blocks)/len(segments)])
 	})
-	if len(stretches) == 1 && len(declared) == 0 {
-		return stretches[0]
+	if len(segments) == 1 && len(declared) == 0 {
+		return segments[0]
 	}
-	all := appearances{order: make([]uint32, 0, bound), counts: stretches[0].counts}
+	all := appearances{order: make([]uint32, 0, bound), counts: segments[0].counts}
 	isListed := bitset.New(bound)
 	list := func(vertices []uint32) {
 		for _, v := range vertices {
@@ -62,7 +62,7 @@ func findAppearances(bound int, declared []uint32, blocks []*block, threads int)
 		}
 	}
 	list(declared)
-	for i, s := range stretches {
+	for i, s := range segments {
 		for block, end := range append(s.before, len(s.order))[1:] {
 			all.before = append(all.before, len(all.order))
 			list(s.order[s.before[block]:end])
@@ -122,6 +122,9 @@ func isSkewed(edges, endsAtHubs uint64) bool {
 
 // hubsFirst sorts by the magnitude of the degree, which packs the values that are read most into
 // few cache lines, and then by in-degree, which makes the length of a pull loop predictable.
+//
+// This is degree-based grouping (Faldu, Diamond and Grot, 2019), done by one counting sort in linear time. The sort is
+// stable, so vertices of one class keep the locality of the input.
 func hubsFirst(order []uint32, counts []degrees) []uint32 {
 	const inDegrees, magnitudes = 256, 34
 	class := func(v uint32) int {

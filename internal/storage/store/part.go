@@ -1,8 +1,19 @@
-// Package store holds a graph, or one partition of it, as flat arrays, and builds them.
+// Package store holds a graph, or one partition of it, as flat arrays, and builds them. A [Part] is one partition.
 //
-// Inside a part a vertex is a 32-bit slot. The part's own vertices come first. The vertices of
-// other parts that they have edges with, its ghosts, follow from GhostBase on and have neither
-// names nor edges here. Between parts a vertex is a 64-bit id: its part and its slot there.
+// Inside a part a vertex is a 32-bit slot. The part's own vertices come first. The vertices of other parts that they
+// have edges with, its ghosts, follow from GhostBase on and have neither names nor edges here. Between parts a vertex
+// is a 64-bit id: its part and its slot there.
+//
+// To read a part, start at [Adjacency] for its arrays, [Selection] for the edges with some labels, and [Catalog] for
+// what is known of the whole graph.
+//
+// There are three ways to build one:
+//
+//   - A [Draft] takes vertices and edges by name, from the readers of files, and becomes a whole graph.
+//   - On a cluster each worker's Draft becomes an [InputSplit], whose edges are shuffled to their partitions.
+//   - An [Assembly] takes edges between vertices that have ids already, as after a mutation.
+//
+// All three end in the same sort of edges, in sortedges.go.
 package store
 
 import (

@@ -4,22 +4,24 @@ import "github.com/superstep-graph/superstep/internal/base/mem"
 
 const maxDigitBits = 11
 
-// radixSorter is a stable sort of keys that carries weights along, with room that it reuses.
+// radixSorter is a least-significant-digit radix sort (Knuth, The Art of Computer Programming, volume 3, section
+// 5.2.5) that carries weights along, with buffers that it reuses. After each pass the keys are in order by the digits
+// seen so far. It is stable, and takes one pass over the keys for every maxDigitBits of their width.
 type radixSorter struct {
 	keys    []uint64
 	weights []float64
 }
 
 // sort orders keys of the given width. weights is nil or as long as keys.
-func (r *radixSorter) sort(room *mem.Arena, keys []uint64, weights []float64, width int) {
+func (r *radixSorter) sort(arena *mem.Arena, keys []uint64, weights []float64, width int) {
 	if len(keys) < 2 {
 		return
 	}
 	if len(r.keys) < len(keys) {
-		r.keys = mem.Allocate[uint64](room, max(len(keys), 2*len(r.keys)))
+		r.keys = mem.Allocate[uint64](arena, max(len(keys), 2*len(r.keys)))
 	}
 	if len(r.weights) < len(weights) {
-		r.weights = mem.Allocate[float64](room, len(r.keys))
+		r.weights = mem.Allocate[float64](arena, len(r.keys))
 	}
 	passes := (width + maxDigitBits - 1) / maxDigitBits
 	digitBits := (width + passes - 1) / passes

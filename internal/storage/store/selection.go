@@ -13,7 +13,8 @@ import (
 // minEdgesToWarm is the size below which a graph is in the cache anyway.
 const minEdgesToWarm = 1 << 17
 
-// Selection is a filter bound to a part.
+// Selection is a filter bound to a part: it has turned the names of labels into a mask and numbers. The engine makes
+// one for each kind of edges that a program asks for. All threads share it, each with a [Scratch] of its own.
 type Selection struct {
 	adjacency *Adjacency
 	// mask has the bits in Head.Mask of the labels that may pass.
@@ -31,14 +32,14 @@ type Selection struct {
 // Edges returns the number of edges that pass in the whole graph.
 func (s *Selection) Edges() int64 { return s.edges }
 
-// Scratch is one thread's room for neighbour lists that are not contiguous in the graph.
+// Scratch is one thread's buffer for neighbour lists that are not contiguous in the graph.
 type Scratch struct {
 	list    []uint32
 	weights []float64
 	seen    bitset.Set
 	// touched keeps the compiler from dropping loads that only warm the cache.
-	touched   uint32
-	gathering *gathering
+	touched      uint32
+	gatherBuffer *gatherBuffer
 }
 
 // Select binds a filter to the part. Labels that the graph lacks match nothing.

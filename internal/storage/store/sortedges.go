@@ -9,15 +9,25 @@ import (
 )
 
 const (
-	// Vertices are dealt to buckets in groups, so that the table that finds a bucket stays small.
+	// Vertices are scattered to buckets in groups, so that the table that finds a bucket stays small.
 	groupBits = 6
 	// A bucket of this many edges is sorted within the cache.
 	bucketEdges = 1 << 14
 )
 
-// edgeSorter builds one direction of a part's edges. Each edge becomes a 64-bit key of vertex,
-// label and neighbour. The keys are dealt to buckets of consecutive vertices, and each bucket is
-// sorted on its own.
+// edgeSorter builds one direction of a part's edges, by a bucket sort whose buckets are radix-sorted.
+//
+// Each edge becomes a 64-bit key, whose order is that of the adjacency:
+//
+//	| vertex, counted from the first of its bucket | label | neighbour |
+//	                                    vertexShift^       ^labelShift
+//
+// There are three steps, each on all threads. scatter counts the edges of each group of vertices, cuts the vertices
+// into buckets of about bucketEdges edges, and writes each key to its bucket. sortBuckets sorts each bucket on its
+// own, within the cache. layOut reads the arrays off the keys.
+//
+// The time is linear in the edges, and the keys take eight bytes for each. The sort is stable, so parallel edges keep
+// the order of their blocks.
 type edgeSorter struct {
 	blocks                  []*block
 	vertices, labels        int
@@ -53,7 +63,7 @@ func (p *Part) buildEdges(blocks []*block, arena *mem.Arena, labels int, weighte
 	var listing sync.WaitGroup
 	for side, adjacency := range []*Adjacency{&p.Out, &p.In} {
 		s.side, s.result = side, adjacency
-		s.deal(weighted)
+		s.scatter(weighted)
 		if side == 1 {
 			arena.Free()
 		}
@@ -71,16 +81,16 @@ func (p *Part) buildEdges(blocks []*block, arena *mem.Arena, labels int, weighte
 	listing.Wait()
 }
 
-// deal fills the buckets. Each thread takes a fixed share of the blocks, which keeps the result
+// scatter fills the buckets. Each thread takes a fixed share of the blocks, which keeps the result
 // independent of timing.
-func (s *edgeSorter) deal(weighted bool) {
-	shares := max(1, min(s.threads, len(s.blocks), 16))
-	share := func(i int) []*block { return s.blocks[i*len(s.blocks)/shares : (i+1)*len(s.blocks)/shares] }
+func (s *edgeSorter) scatter(weighted bool) {
+	tasks := max(1, min(s.threads, len(s.blocks), 16))
+	blocksOf := func(i int) []*block { return s.blocks[i*len(s.blocks)/tasks : (i+1)*len(s.blocks)/tasks] }
 	vertices := uint32(s.vertices)
-	counts := make([][]uint32, shares)
-	parallel.Each(s.threads, shares, func(_, i int) {
+	counts := make([][]uint32, tasks)
+	parallel.Each(s.threads, tasks, func(_, i int) {
 		count := make([]uint32, (s.vertices+1<<groupBits-1)>>groupBits)
-		for _, b := range share(i) {
+		for _, b := range blocksOf(i) {
 			for j := s.side; j < len(b.ends); j += 2 {
 				if v := b.ends[j]; v < vertices {
 					count[v>>groupBits]++
@@ -98,16 +108,18 @@ func (s *edgeSorter) deal(weighted bool) {
 	if weighted {
 		s.result.Weights = mem.Large[float64](edges)
 	}
-	parallel.Each(s.threads, shares, func(_, i int) {
-		for _, b := range share(i) {
-			s.dealBlock(b, bucketOf, cursors[i])
+	parallel.Each(s.threads, tasks, func(_, i int) {
+		for _, b := range blocksOf(i) {
+			s.scatterBlock(b, bucketOf, cursors[i])
 		}
 	})
 }
 
-// cursor is where one share writes to one bucket.
+// cursor is where one task writes to one bucket.
 type cursor struct{ next, firstVertex uint32 }
 
+// planBuckets takes, for each task, the number of its edges in each group of vertices. It returns the bucket of each
+// group, where each task starts to write in each bucket, and the number of all edges.
 func (s *edgeSorter) planBuckets(counts [][]uint32) (bucketOf []uint32, cursors [][]cursor, edges int) {
 	groups := len(counts[0])
 	maxGroups := 1 << min(64-s.vertexShift-groupBits, 10)
@@ -136,7 +148,7 @@ func (s *edgeSorter) planBuckets(counts [][]uint32) (bucketOf []uint32, cursors 
 	return bucketOf, cursors, edges
 }
 
-func (s *edgeSorter) dealBlock(b *block, bucketOf []uint32, cursors []cursor) {
+func (s *edgeSorter) scatterBlock(b *block, bucketOf []uint32, cursors []cursor) {
 	keys := s.keys
 	weights := s.result.Weights
 	vertices := uint32(s.vertices)
@@ -158,13 +170,13 @@ func (s *edgeSorter) dealBlock(b *block, bucketOf []uint32, cursors []cursor) {
 }
 
 // sortBuckets leaves the rest unsorted once abandoned is closed.
-func (s *edgeSorter) sortBuckets(abandoned <-chan struct{}) {
-	var room mem.Arena
-	defer room.Free()
+func (s *edgeSorter) sortBuckets(cancelled <-chan struct{}) {
+	var arena mem.Arena
+	defer arena.Free()
 	sorters := make([]radixSorter, s.threads)
 	parallel.Each(s.threads, len(s.buckets), func(thread, i int) {
 		select {
-		case <-abandoned:
+		case <-cancelled:
 			return
 		default:
 		}
@@ -174,7 +186,7 @@ func (s *edgeSorter) sortBuckets(abandoned <-chan struct{}) {
 		if s.result.Weights != nil {
 			weights = s.result.Weights[b.start:b.end]
 		}
-		sorters[thread].sort(&room, keys, weights, int(s.vertexShift)+bits.Len32(b.endVertex-b.firstVertex-1))
+		sorters[thread].sort(&arena, keys, weights, int(s.vertexShift)+bits.Len32(b.endVertex-b.firstVertex-1))
 		shift := s.labelShift & 63
 		runs := uint32(0)
 		last := ^uint64(0)
@@ -230,6 +242,7 @@ func (s *edgeSorter) layOutBucket(b bucket) {
 	}
 }
 
+// listOwners fills OwnerStart and Owners, by a counting sort of the runs by their labels.
 func (a *Adjacency) listOwners(labels int) {
 	runs := a.Runs[:len(a.Runs)-1]
 	next := make([]uint32, labels+2)

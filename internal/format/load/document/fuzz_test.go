@@ -74,13 +74,13 @@ func FuzzJSON(f *testing.F) {
 func FuzzXML(f *testing.F) {
 	f.Add(`<?xml version="1.0" encoding="x"?><a b="c">d<e/></a>`)
 	f.Fuzz(func(t *testing.T, text string) {
-		wantPlaced(t, (&Writer{Sink: nowhere{}}).ReadXML(strings.NewReader(text), func(_ string, r io.Reader) (io.Reader, error) { return r, nil }))
+		wantPlaced(t, (&Writer{Sink: discardSink{}}).ReadXML(strings.NewReader(text), func(_ string, r io.Reader) (io.Reader, error) { return r, nil }))
 	})
 }
 
 func FuzzTree(f *testing.F) {
 	f.Add(`&r := {a: &x, "b": {<c>: {}}} &x := {e: &r}`)
 	f.Fuzz(func(t *testing.T, text string) {
-		wantPlaced(t, (&Writer{Sink: nowhere{}}).ReadTree(strings.NewReader(text)))
+		wantPlaced(t, (&Writer{Sink: discardSink{}}).ReadTree(strings.NewReader(text)))
 	})
 }

@@ -48,7 +48,7 @@ func (w *Writer) ReadJSONLines(r io.Reader, skip func(record.Note)) error {
 		return (&jsonReader{scanner: scanner{reader: r, line: 1}, Writer: w}).items()
 	}
 	lines := record.NewLineScanner(r, maxText)
-	trial := &Writer{Sink: nowhere{}}
+	trial := &Writer{Sink: discardSink{}}
 	var number int64
 	for number = 1; lines.Scan(); number++ {
 		read := func(w *Writer) error {
@@ -66,15 +66,15 @@ func (w *Writer) ReadJSONLines(r io.Reader, skip func(record.Note)) error {
 	return lines.Err()
 }
 
-type nowhere struct{}
+type discardSink struct{}
 
-func (nowhere) Edge(_, _, _ []byte)   {}
-func (nowhere) Scalar(_, _, _ []byte) {}
+func (discardSink) Edge(_, _, _ []byte)   {}
+func (discardSink) Scalar(_, _, _ []byte) {}
 
 // LooksLikeLines reports whether a text begins with a whole value on its first line, and goes on.
 func LooksLikeLines(start []byte) bool {
 	first, rest, _ := bytes.Cut(bytes.TrimSpace(start), []byte("\n"))
-	return len(rest) > 0 && (&Writer{Sink: nowhere{}}).ReadJSON(bytes.NewReader(first)) == nil
+	return len(rest) > 0 && (&Writer{Sink: discardSink{}}).ReadJSON(bytes.NewReader(first)) == nil
 }
 
 func (j *jsonReader) items() (err error) {

@@ -9,7 +9,7 @@ import (
 )
 
 func readers() map[string]func(io.Reader) error {
-	w := &Writer{Sink: nowhere{}}
+	w := &Writer{Sink: discardSink{}}
 	return map[string]func(io.Reader) error{
 		"JSON":  w.ReadJSON,
 		"tree":  w.ReadTree,

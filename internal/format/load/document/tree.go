@@ -138,7 +138,7 @@ func (t *treeReader) entry(from vertex) {
 	if from == 0 || from != t.ownRoot {
 		sources = sources[:1]
 	}
-	link := func(to vertex) vertex {
+	addEdges := func(to vertex) vertex {
 		for _, source := range sources {
 			t.edge(source, label, to)
 		}
@@ -147,7 +147,7 @@ func (t *treeReader) entry(from vertex) {
 	switch {
 	case t.Sees("&"):
 		m := t.marker(false)
-		link(m.vertex)
+		addEdges(m.vertex)
 		if t.Take(":=") {
 			t.define(m)
 		}
@@ -156,6 +156,6 @@ func (t *treeReader) entry(from vertex) {
 			t.toLeaf(source, label)
 		}
 	default:
-		t.edges(link(t.newVertex()))
+		t.edges(addEdges(t.newVertex()))
 	}
 }

@@ -15,15 +15,15 @@ import (
 	"github.com/superstep-graph/superstep/internal/format/load/record"
 )
 
-// rationed refuses to read on within one token for too long.
-type rationed struct {
+// tokenLimiter refuses to read on within one token for too long.
+type tokenLimiter struct {
 	*bufio.Reader
 	taken int
 }
 
 var errTooLong = errors.New("too long")
 
-func (r *rationed) ReadByte() (byte, error) {
+func (r *tokenLimiter) ReadByte() (byte, error) {
 	r.taken++
 	if r.taken > maxText {
 		return 0, errTooLong
@@ -41,7 +41,7 @@ func spell(name xml.Name) string {
 // Charsets converts from the encoding that a document declares.
 type Charsets func(charset string, r io.Reader) (io.Reader, error)
 
-// XMLVisitor is told of the parts of a document, in order.
+// XMLVisitor is told of the elements and text of a document, in order.
 type XMLVisitor interface {
 	Start(element xml.StartElement, line int64) error
 	// Text gets all text between two tags, and does not keep it.
@@ -84,7 +84,7 @@ func (t *xmlTree) End(int64) error {
 // WalkXML checks that a document is well formed while it tells a visitor of it. A name's Space is its
 // prefix as written. Nothing that a document refers to is fetched.
 func WalkXML(r io.Reader, decode Charsets, visitor XMLVisitor) error {
-	input := &rationed{Reader: bufio.NewReader(r)}
+	input := &tokenLimiter{Reader: bufio.NewReader(r)}
 	decoder := xml.NewDecoder(input)
 	decoder.Entity = maps.Clone(xml.HTMLEntity)
 	// Documents that were joined with cat each have a declaration, but text must be converted only once.

@@ -48,9 +48,9 @@ func (r *Record) DecodeLegacy() bool {
 func (s *Scanner) decode(r *Record) bool {
 	switch {
 	case s.plain.suspectBits == 0 || isASCII(r.Raw):
-	case s.syntax.IsSound(r.Raw):
+	case s.syntax.IsValid(r.Raw):
 		s.see(utf8Text, r.UTF8Cell())
-		if !s.checkedRest && s.syntax.IsSound(s.text[s.at:]) {
+		if !s.checkedRest && s.syntax.IsValid(s.text[s.at:]) {
 			s.plain.suspectBits = 0
 		}
 		s.checkedRest = true
@@ -76,8 +76,8 @@ func (s *Scanner) decodeLegacy(r *Record) bool {
 	return true
 }
 
-// IsSound reports whether text was valid in the file's encoding.
-func (s *Syntax) IsSound(text []byte) bool {
+// IsValid reports whether text was valid in the file's encoding.
+func (s *Syntax) IsValid(text []byte) bool {
 	if s.Transcoded {
 		return !bytes.Contains(text, []byte(replacementCharacter))
 	}

@@ -9,7 +9,7 @@ import (
 // blank nor a comment, without the space before it. Syntax.Encoding and Syntax.MaxLine must be set.
 func (s *Scanner) NextLine() (line []byte, ok bool) {
 	if s.at == 0 {
-		s.allSound = s.syntax.IsSound(s.text)
+		s.allValid = s.syntax.IsValid(s.text)
 		s.nextLF = -1
 		s.nextCR = -1
 	}
@@ -24,7 +24,7 @@ func (s *Scanner) NextLine() (line []byte, ok bool) {
 		line = line[Dialect{}.skipPadding(line, 0):]
 		switch {
 		case len(line) == 0, strings.IndexByte(s.syntax.Comments, line[0]) >= 0:
-		case !s.allSound && !s.syntax.IsSound(line):
+		case !s.allValid && !s.syntax.IsValid(line):
 			s.badLine("%.60q is not valid %s; correct the line, or name the encoding with --encoding", line, s.syntax.Encoding)
 		default:
 			s.Tally.Rows++

@@ -28,6 +28,8 @@ func decimalMark(text []byte) byte {
 	return '.'
 }
 
+// parseDecimal takes Clinger's fast path (1990) if it can: digits that a float64 holds exactly, divided by a power of
+// ten that it holds exactly, are rounded correctly.
 func parseDecimal(text []byte, mark byte) (float64, bool) {
 	var mantissa int64
 	digits, markAt := 0, -1

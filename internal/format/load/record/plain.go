@@ -10,8 +10,8 @@ const (
 	highBits = 0x8080808080808080
 )
 
-// plainSplitter is the fast path. It reads eight bytes at a time, and only rows that have the
-// right width and no quotes or padding. For those it agrees with Dialect.Split.
+// plainSplitter is the fast path. It reads eight bytes at a time, as one word (SIMD within a register), and only rows
+// that have the right width and no quotes or padding. For those it agrees with Dialect.Split.
 type plainSplitter struct {
 	// separators holds the separator in each byte.
 	separators uint64

@@ -43,7 +43,7 @@ type Scanner struct {
 	// checkedRest is set once the rest of the chunk has been tested for being UTF-8 throughout.
 	checkedRest bool
 	// NextLine notes whether the whole chunk is valid in its encoding, and where its next line ends are.
-	allSound       bool
+	allValid       bool
 	nextLF, nextCR int
 }
 
@@ -92,18 +92,18 @@ func (s *Scanner) badLine(format string, args ...any) {
 	}
 	s.Tally.Skipped++
 	if s.Tally.Skipped == 1 {
-		s.Tally.First[skippedLine] = sighting{s.line, fmt.Sprintf(format, args...)}
+		s.Tally.First[skippedLine] = occurrence{s.line, fmt.Sprintf(format, args...)}
 	}
 }
 
 func (s *Scanner) fail(format string, args ...any) {
-	s.Tally.First[fatalLine] = sighting{s.line, fmt.Sprintf(format, args...)}
+	s.Tally.First[fatalLine] = occurrence{s.line, fmt.Sprintf(format, args...)}
 	s.at = len(s.text)
 }
 
-func (s *Scanner) see(what sign, text []byte) {
+func (s *Scanner) see(what feature, text []byte) {
 	if s.Tally.First[what].Line == 0 {
-		s.Tally.First[what] = sighting{s.line, string(text)}
+		s.Tally.First[what] = occurrence{s.line, string(text)}
 	}
 }
 

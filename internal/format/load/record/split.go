@@ -1,4 +1,8 @@
 // Package record cuts text into chunks, records and cells, and keeps count of what is wrong with them.
+//
+// A record is a row or a comment, and a chunk is whole records. A [Chunker] cuts a stream into chunks. A [Scanner] on
+// any thread yields the rows of one, and leaves a [Tally]. The tallies are joined in file order, and only then tell
+// the errors and warnings.
 package record
 
 import (

@@ -17,18 +17,18 @@ func Notef(line int64, format string, args ...any) Note {
 
 func (n Note) Error() string { return n.Text }
 
-// sighting is the first line on which something was seen, and the text in question. Line 0 means never.
-type sighting struct {
+// occurrence is the first line on which something was seen, and the text in question. Line 0 means never.
+type occurrence struct {
 	Line int64
 	Text string
 }
 
-// sign is something whose first sighting matters to the file as a whole.
-type sign int
+// feature is something whose first occurrence matters to the file as a whole.
+type feature int
 
-// The text of a sighting is a message for the first two signs, and input for the others.
+// The text of a occurrence is a message for the first two features, and input for the others.
 const (
-	fatalLine sign = iota
+	fatalLine feature = iota
 	skippedLine
 	utf8Text
 	legacyText
@@ -40,7 +40,7 @@ const (
 	decimalPoint
 	commaBeforeThreeDigits
 	pointBeforeThreeDigits
-	signs
+	features
 )
 
 // Tally is what was found in a chunk, or in consecutive chunks. Its lines count from their start.
@@ -49,14 +49,14 @@ type Tally struct {
 	Lines int64
 	// Rows counts the rows that were taken and Skipped the bad ones.
 	Rows, Skipped int64
-	First         [signs]sighting
+	First         [features]occurrence
 }
 
 // Append adds the tally of the text that follows.
 func (t *Tally) Append(next *Tally) {
 	for what, s := range next.First {
 		if t.First[what].Line == 0 && s.Line > 0 {
-			t.First[what] = sighting{t.Lines + s.Line, s.Text}
+			t.First[what] = occurrence{t.Lines + s.Line, s.Text}
 		}
 	}
 	t.Lines += next.Lines
@@ -68,11 +68,11 @@ func (t *Tally) Append(next *Tally) {
 func (t *Tally) Skip(bad Note) {
 	t.Skipped++
 	if t.Skipped == 1 {
-		t.First[skippedLine] = sighting{bad.Line, bad.Text}
+		t.First[skippedLine] = occurrence{bad.Line, bad.Text}
 	}
 }
 
-// Overlay takes in the earlier sightings of another reading of the same text.
+// Overlay takes in the earlier occurrences of another reading of the same text.
 func (t *Tally) Overlay(other *Tally) {
 	for what, s := range other.First {
 		if own := &t.First[what]; s.Line > 0 && (own.Line == 0 || s.Line < own.Line) {
@@ -81,11 +81,11 @@ func (t *Tally) Overlay(other *Tally) {
 	}
 }
 
-// DropRepeats forgets the sightings that cannot be the first, given the tally of some earlier text.
+// DropRepeats forgets the occurrences that cannot be the first, given the tally of some earlier text.
 func (t *Tally) DropRepeats(earlier *Tally) {
 	for what, s := range earlier.First {
 		if s.Line > 0 {
-			t.First[what] = sighting{}
+			t.First[what] = occurrence{}
 		}
 	}
 }
@@ -93,9 +93,9 @@ func (t *Tally) DropRepeats(earlier *Tally) {
 const ambiguousNumber = "the weight %.60q on line %d may have a thousands separator, since line %d has %.60q; " +
 	"write all weights with one decimal mark and no separator"
 
-// contradictions are the pairs of signs that one file must not have.
+// contradictions are the pairs of features that one file must not have.
 var contradictions = []struct {
-	a, b   sign
+	a, b   feature
 	format string
 }{
 	{legacyText, utf8Text, "the file mixes encodings: %.60q on line %d is not UTF-8, but line %d has the UTF-8 text %.60q; " +
@@ -122,7 +122,7 @@ func (t *Tally) Failure() error {
 // UnendedRow is the warning about a file that may have been cut within its last number.
 const UnendedRow = "the last line, %.60q, has no line end, so its last number may be cut short; check that the file is whole"
 
-var warningFormats = [signs]string{
+var warningFormats = [features]string{
 	legacyText:     "the text is not UTF-8, so it was read as Windows-1252, giving %.60q; if that is wrong, use --encoding",
 	repeatedHeader: "skipped %.60q, which repeats the header",
 	rowLikeComment: "skipped %.60q as a comment, but it looks like a row; if it is one, put its first cell in double quotes",

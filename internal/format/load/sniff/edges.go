@@ -19,7 +19,7 @@ type Edges struct {
 // EdgeHints is what is known of an edge table beforehand. Its header overrules all of it.
 type EdgeHints struct {
 	Columns Columns
-	// First is the layout of the first part of the same table, if this is a later one.
+	// First is the layout of the first file of the same table, if this is a later one.
 	First *Edges
 	// ThirdIsWeight is set for Graphalytics.
 	ThirdIsWeight bool

@@ -1,5 +1,9 @@
 // Package sniff works out from the head of a file how the rest of it is to be read.
 // A layout is plain data, under which any chunk of the file can be read on its own.
+//
+// [ReadHead] reads the start of the file. [OfEdges] and [OfVertices] then split it at each likely separator, look for
+// a header, and without one guess the roles of the columns from their values. A guess that could be wrong comes with a
+// warning.
 package sniff
 
 import (

@@ -65,7 +65,7 @@ func shapeOf(s *sample) shape {
 	return best
 }
 
-// share is the part of the rows that have the usual width, or 0 if that is a single cell.
+// share is the fraction of the rows that have the usual width, or 0 if that is a single cell.
 func (s shape) share() float64 {
 	if s.width < 2 {
 		return 0

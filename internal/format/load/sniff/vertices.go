@@ -28,7 +28,7 @@ var (
 	idLookalikes = []string{"name", "node", "vertex", "key", "nodeid", "node_id", "vertex_id"}
 )
 
-// OfVertices finds the layout of a vertex table. first is the layout of its first part, if this is
+// OfVertices finds the layout of a vertex table. first is the layout of its first file, if this is
 // a later one. Its errors are of the type record.Note.
 func OfVertices(h Head, first *Vertices) (Vertices, error) {
 	t := readTable(h)

@@ -68,7 +68,7 @@ func (d *download) readSome(p []byte, offset int64) (int, error) {
 	n, err := d.body.Read(p[:min(int64(len(p)), d.end-d.position)])
 	d.position += int64(n)
 	if err != nil || d.position == d.end {
-		d.hangUp()
+		d.closeBody()
 	}
 	// An answer that breaks off is taken up again, unless it has brought nothing.
 	if err != nil && d.position == d.start {
@@ -81,7 +81,7 @@ func (d *download) readSome(p []byte, offset int64) (int, error) {
 }
 
 func (d *download) request(offset int64) (err error) {
-	d.hangUp()
+	d.closeBody()
 	size := int64(firstRequestSize)
 	if offset == d.position {
 		size = min(max(size, 2*(d.position-d.start)), maxRequestSize)
@@ -93,7 +93,7 @@ func (d *download) request(offset int64) (err error) {
 	return err
 }
 
-func (d *download) hangUp() {
+func (d *download) closeBody() {
 	if d.body != nil {
 		_ = d.body.Close() // It was only read.
 		d.body = nil
@@ -104,5 +104,5 @@ func (d *download) close() {
 	d.cancel()
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	d.hangUp()
+	d.closeBody()
 }

@@ -217,7 +217,7 @@ func nestedFolder(folder, name string) error {
 	return fmt.Errorf("%s: a folder of parts holds another folder, %q; name the files with a glob", folder, name)
 }
 
-// isHidden recognises what Hadoop and file managers leave beside the parts, such as _SUCCESS.
+// isHidden recognises what Hadoop and file managers leave beside the files of a table, such as _SUCCESS.
 func isHidden(path string) bool { return strings.IndexAny(filepath.Base(path), "._") == 0 }
 
 func stat(path string, guard Guard) (File, error) {

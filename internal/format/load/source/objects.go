@@ -59,7 +59,7 @@ func listObjects(url string, guard Guard) ([]File, error) {
 	if !errors.Is(absent, fs.ErrNotExist) && !errors.Is(absent, fs.ErrPermission) {
 		return nil, absent
 	}
-	files, err := f.parts(u)
+	files, err := f.filesIn(u)
 	switch {
 	case err != nil && !isFolder(u) && errors.Is(absent, fs.ErrPermission):
 		return nil, fmt.Errorf("%w; as a folder, %w", absent, err)
@@ -108,8 +108,8 @@ func (f finder) entries(folder objectstore.URL, start string) ([]objectstore.Obj
 	return slices.DeleteFunc(found, func(o objectstore.Object) bool { return o.Key == folder.Key }), nil
 }
 
-// parts returns the files of a folder, which may be none.
-func (f finder) parts(folder objectstore.URL) ([]File, error) {
+// filesIn returns the files of a folder, which may be none.
+func (f finder) filesIn(folder objectstore.URL) ([]File, error) {
 	if !isFolder(folder) {
 		folder.Key += "/"
 	}
@@ -146,16 +146,16 @@ func (f finder) glob(pattern objectstore.URL) ([]File, error) {
 		if isHidden(match.Key) && !isHidden(pattern.Key) {
 			continue
 		}
-		parts := []File{f.file(match)}
+		filesIn := []File{f.file(match)}
 		if isFolder(match.URL) {
-			parts, err = f.parts(match.URL)
+			filesIn, err = f.filesIn(match.URL)
 		} else {
 			err = f.guard.Check(match.String())
 		}
 		if err != nil {
 			return nil, err
 		}
-		files = append(files, parts...)
+		files = append(files, filesIn...)
 	}
 	if len(files) == 0 {
 		return nil, fmt.Errorf("%s: no object matches the pattern", pattern.Name())

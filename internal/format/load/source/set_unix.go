@@ -7,9 +7,9 @@ import (
 	"syscall"
 )
 
-func likenessOf(info fs.FileInfo) likeness {
+func fingerprintOf(info fs.FileInfo) fingerprint {
 	if stat, ok := info.Sys().(*syscall.Stat_t); ok {
-		return likeness{stat.Ino}
+		return fingerprint{stat.Ino}
 	}
-	return likeness{}
+	return fingerprint{}
 }

@@ -24,13 +24,13 @@ const end = -1
 type cursor struct {
 	text []byte
 	at   int
-	// starved is set by a look beyond the text, after which more text could change the outcome.
-	starved bool
+	// needsMore is set by a look beyond the text, after which more text could change the outcome.
+	needsMore bool
 }
 
 func (c *cursor) peek(ahead int) int {
 	if c.at+ahead >= len(c.text) {
-		c.starved = true
+		c.needsMore = true
 		return end
 	}
 	return int(c.text[c.at+ahead])
@@ -77,7 +77,7 @@ func (c *cursor) span(of *class) []byte {
 			return rest[:i]
 		}
 	}
-	c.at, c.starved = len(c.text), true
+	c.at, c.needsMore = len(c.text), true
 	return rest
 }
 

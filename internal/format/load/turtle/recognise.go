@@ -30,7 +30,7 @@ func Recognise(start []byte, cut bool) Syntax {
 	t := Turtle{BufferSize: len(start) + 1, Emit: func(_, _, _ []byte) error { return nil }}
 	readToEnd := t.Read(bytes.NewReader(start)) == nil || cut && t.at == len(t.text)
 	switch {
-	case t.evident && (readToEnd || len(t.Prefixes) > 0 || t.Base != "" || good < bad):
+	case t.isTurtle && (readToEnd || len(t.Prefixes) > 0 || t.Base != "" || good < bad):
 		return Terse
 	case good > 0 && good >= bad:
 		return Lines

@@ -52,8 +52,8 @@ type Turtle struct {
 	literal        literal
 	depth          int
 	blanks         blankLabels
-	// evident is set once the text has shown that it is Turtle and not a table of terms.
-	evident bool
+	// isTurtle is set once the text has shown that it is Turtle and not a table of terms.
+	isTurtle bool
 }
 
 // Read parses text, which is UTF-8. An error in it is a record.Note.
@@ -95,7 +95,7 @@ func (t *Turtle) statement() {
 		var described bool
 		subject, described = t.brackets()
 		if described && t.accept('.') {
-			t.evident = true
+			t.isTurtle = true
 			return
 		}
 	default:
@@ -110,7 +110,7 @@ func (t *Turtle) statement() {
 	}
 	t.properties(subject)
 	t.require('.', `".", ";" or "," after the object`)
-	t.evident = true
+	t.isTurtle = true
 }
 
 func (t *Turtle) directive(keyword []byte) {
@@ -135,7 +135,7 @@ func (t *Turtle) namespace() string {
 		t.reject("an IRI in angle brackets")
 	}
 	iri := t.appendBracketed(nil)
-	t.evident = true
+	t.isTurtle = true
 	if len(iri) > maxNamespaceSize {
 		t.fail("the IRI of a prefix or a base is over the limit of %d KiB", maxNamespaceSize>>10)
 	}
@@ -154,11 +154,11 @@ func (t *Turtle) properties(subject []byte) {
 		}
 		predicate = store.Fixed(predicate)
 		for t.addObject(subject, predicate); t.accept(','); t.addObject(subject, predicate) {
-			t.evident = true
+			t.isTurtle = true
 		}
 		separated := false
 		for t.accept(';') {
-			separated, t.evident = true, true
+			separated, t.isTurtle = true, true
 		}
 		if b := t.next(); !separated || b == '.' || b == ']' {
 			return

@@ -14,7 +14,9 @@ const byteOrderMark = "\ufeff"
 // maxTerm is a variable so that tests can lower it.
 var maxTerm = MaxSize
 
-// window moves a cursor along a stream. Its text is whole, sound characters.
+// window moves a cursor along a stream. Its text is whole, valid characters. A token that runs into the end of the
+// text is read again from its start after a refill. The text that is kept at least doubles each time, so a long token
+// takes linear time.
 type window struct {
 	cursor
 	input    io.Reader
@@ -41,7 +43,7 @@ func (w *window) refill() bool {
 	switch {
 	case errors.Is(w.stop, io.EOF):
 		return false
-	case errors.Is(w.stop, errUnsound):
+	case errors.Is(w.stop, errInvalid):
 		w.line += record.CountLineEnds(w.text[w.at:])
 		w.fail("the line is not valid %s; correct it, or name the encoding with --encoding", w.encoding.Encoding)
 	case w.stop != nil:
@@ -54,15 +56,15 @@ func (w *window) refill() bool {
 	if !errors.Is(w.stop, io.EOF) {
 		fresh = withoutPartialRune(fresh)
 	}
-	if !w.encoding.IsSound(fresh) {
-		fresh = w.soundStart(fresh)
-		w.stop = errUnsound
+	if !w.encoding.IsValid(fresh) {
+		fresh = w.validStart(fresh)
+		w.stop = errInvalid
 	}
 	w.text, w.at = w.buffer[:checked+len(fresh)], 0
 	return true
 }
 
-var errUnsound = errors.New("the text is not valid in its encoding")
+var errInvalid = errors.New("the text is not valid in its encoding")
 
 func withoutPartialRune(text []byte) []byte {
 	for at := len(text) - 1; at >= max(0, len(text)-utf8.UTFMax); at-- {
@@ -73,10 +75,10 @@ func withoutPartialRune(text []byte) []byte {
 	return text
 }
 
-func (w *window) soundStart(text []byte) []byte {
+func (w *window) validStart(text []byte) []byte {
 	for at := 0; ; {
 		_, size := utf8.DecodeRune(text[at:])
-		if size == 0 || !w.encoding.IsSound(text[at:at+size]) {
+		if size == 0 || !w.encoding.IsValid(text[at:at+size]) {
 			return text[:at]
 		}
 		at += size
@@ -87,12 +89,12 @@ func (w *window) soundStart(text []byte) []byte {
 func (w *window) take(dst []byte, scan func(*cursor, []byte) ([]byte, error)) []byte {
 	for {
 		start := w.at
-		w.starved = false
+		w.needsMore = false
 		result, err := scan(&w.cursor, dst)
-		if w.at-start > maxTerm || w.starved && len(w.text)-start > maxTerm+w.size {
+		if w.at-start > maxTerm || w.needsMore && len(w.text)-start > maxTerm+w.size {
 			w.fail("the term that starts here is over the limit of %d MiB; check that its quotes or brackets are closed", maxTerm>>20)
 		}
-		if after := w.at; w.starved {
+		if after := w.at; w.needsMore {
 			w.at = start
 			if w.refill() {
 				continue
@@ -109,8 +111,8 @@ func (w *window) take(dst []byte, scan func(*cursor, []byte) ([]byte, error)) []
 // sees is follows for a window.
 func (w *window) sees(s string) bool {
 	for {
-		w.starved = false
-		if found := w.follows(s); !w.starved || !w.refill() {
+		w.needsMore = false
+		if found := w.follows(s); !w.needsMore || !w.refill() {
 			return found
 		}
 	}

@@ -6,7 +6,8 @@ import (
 	"strconv"
 )
 
-// Builder makes the terms of one query.
+// Builder makes the terms of one query. It uses hash consing: terms that are built alike are one pointer, so they are
+// compared, and rewritten once, in constant time.
 type Builder struct {
 	Labels    []LabelName
 	Functions []*Function

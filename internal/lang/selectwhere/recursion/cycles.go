@@ -14,8 +14,9 @@ func (t *Term) next() []*Term {
 	return bodies
 }
 
-// components returns the strongly connected components of the terms that can be reached from some,
-// each after all that it leads to. It is Tarjan's algorithm.
+// components returns the strongly connected components of the terms that can be reached from some, each after all that
+// it leads to. It is Tarjan's algorithm (1972): a depth-first search keeps the unfinished terms on a stack, and a term
+// that leads to none below itself there ends a component. It takes linear time.
 func components(roots []*Term, next func(*Term) []*Term) (all [][]*Term) {
 	const done = -1
 	position := map[*Term]int{}

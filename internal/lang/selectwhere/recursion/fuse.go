@@ -4,8 +4,15 @@ package recursion
 // than the graph between them.
 const StageWork = 10_000
 
-// fuser removes compositions by the fusion rule: f applied to the result of g is one function, whose
-// rules are those of g with f applied to their bodies.
+// fuser removes compositions by the fusion rule (Buneman, Fernandez and Suciu, 2000): f applied to the result of g is
+// one function, whose rules are those of g with f applied to their bodies.
+//
+//	g({a: $g}) = {b: g($g)}
+//	f({b: $g}) = {c: f($g)}
+//	g∘f({a: $g}) = {c: g∘f($g)}
+//
+// Each pair of a call and an argument is worked out once. So the rewriting ends on recursive functions too, and two
+// stages give about the product of their numbers of functions.
 type fuser struct {
 	*Builder
 	// plain maps a term to one that neither is nor calls a composition.

@@ -8,6 +8,8 @@ import (
 // speculator splits a stage with conditions in two. The first has none: for each if it builds a
 // match edge, below which are both branches and each graph that the condition tests. The second takes
 // the branches that the tests choose.
+//
+// So "if isempty(T) then A else B" is first built as {@match0: {@then: A, @else: B, @test0: T}}.
 type speculator struct {
 	*Builder
 	levels  map[*Term]int

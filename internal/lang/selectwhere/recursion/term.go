@@ -3,6 +3,16 @@
 // A term is a graph that depends on one vertex of the input, $g, and in the last rule of a function
 // also on the label $l by which that vertex was reached. A function unites, over the edges of a
 // vertex, the term of the rule that fits each.
+//
+// This is the structural recursion of UnCAL (Buneman, Fernandez and Suciu, 2000). The query select $x where {a.b: $x}
+// in $db becomes, in effect:
+//
+//	main f($db) where
+//	  f({a: $g}) = g($g)
+//	  g({b: $g}) = $g
+//
+// [Desugar] makes that form, [Spec.Fuse] removes compositions from it, and [Spec.Speculate] splits off its conditions.
+// Package swrp runs the result. Every rewriting is bounded by maxWork steps.
 package recursion
 
 import "slices"

@@ -1,4 +1,7 @@
-// Package syntax parses and checks select-where queries.
+// Package syntax parses and checks select-where queries, the language UnQL (Buneman, Fernandez and Suciu, 2000).
+//
+// [Parse] gives a tree of nodes. [Check] binds its variables and refuses joins. [FindRegions] describes its conditions
+// "closest to". Package recursion takes over from there.
 package syntax
 
 import "github.com/superstep-graph/superstep/internal/lang/pathexpr"

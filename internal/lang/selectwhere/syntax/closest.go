@@ -61,7 +61,7 @@ func FindRegions(text string, checked *Node) (_ *Regions, err error) {
 	r.visit(checked)
 	for _, region := range r.All {
 		for _, search := range region.Searches {
-			r.spread(search.Condition, search.Condition)
+			r.markLeading(search.Condition, search.Condition)
 		}
 	}
 	for _, region := range r.All {
@@ -96,8 +96,8 @@ func (r *Regions) visit(n *Node) {
 	r.above = r.above[:len(r.above)-1]
 }
 
-// spread marks what leads to a condition. It is all evaluated at vertices of the input, or refused.
-func (r *Regions) spread(n, condition *Node) {
+// markLeading marks what leads to a condition. It is all evaluated at vertices of the input, or refused.
+func (r *Regions) markLeading(n, condition *Node) {
 	if r.Leading[n] {
 		return
 	}
@@ -111,7 +111,7 @@ func (r *Regions) spread(n, condition *Node) {
 		if (user.Op == Generator || user.Op == Apply) && user.Parts[0] != n && user.Parts[0].Op != Variable {
 			r.scanner.FailAt(condition.At, `"closest to" cannot be used on the result of a query or function, where the input's vertices have lost their identity; use it first, and query its result`)
 		}
-		r.spread(user, condition)
+		r.markLeading(user, condition)
 	}
 }
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// SplitSummary is what one part's share of the input says about the graph as a whole.
+// SplitSummary is what one input split says about the graph as a whole.
 type SplitSummary struct {
 	Labels                   []LabelCounts
 	VertexLabels, Properties []FirstSeen
@@ -31,8 +31,8 @@ type Schema struct {
 	Edges uint64
 }
 
-// NewSchema merges the surveys of all parts.
-func NewSchema(surveys []SplitSummary) (*Schema, error) {
+// NewSchema merges the summaries of all parts.
+func NewSchema(summaries []SplitSummary) (*Schema, error) {
 	var (
 		s                        Schema
 		names                    dictionary
@@ -40,8 +40,8 @@ func NewSchema(surveys []SplitSummary) (*Schema, error) {
 		vertexLabels, properties []FirstSeen
 		declarations             []Declaration
 	)
-	for _, survey := range surveys {
-		for _, label := range survey.Labels {
+	for _, summary := range summaries {
+		for _, label := range summary.Labels {
 			if label.Edges < 0 || label.Edges > MaxEdges {
 				return nil, errMismatch
 			}
@@ -52,25 +52,25 @@ func NewSchema(surveys []SplitSummary) (*Schema, error) {
 			counts[i].Edges += label.Edges
 			s.Edges += uint64(label.Edges)
 		}
-		vertexLabels = append(vertexLabels, survey.VertexLabels...)
-		properties = append(properties, survey.Properties...)
-		s.Weighted, s.Distinct = s.Weighted || survey.Weighted, s.Distinct || survey.Distinct
-		declarations = append(declarations, survey.Declarations...)
+		vertexLabels = append(vertexLabels, summary.VertexLabels...)
+		properties = append(properties, summary.Properties...)
+		s.Weighted, s.Distinct = s.Weighted || summary.Weighted, s.Distinct || summary.Distinct
+		declarations = append(declarations, summary.Declarations...)
 	}
 	if len(counts) > MaxLabels {
 		return nil, errTooManyLabels
 	}
 	s.Labels, _ = RankLabels(counts)
-	s.VertexLabels = byArrival(vertexLabels)
-	s.Properties = byArrival(properties)
+	s.VertexLabels = inOrderSeen(vertexLabels)
+	s.Properties = inOrderSeen(properties)
 	s.Vocabulary = vocabularyOf(declarations)
 	return &s, nil
 }
 
-func byArrival(arrivals []FirstSeen) []string {
-	slices.SortStableFunc(arrivals, func(a, b FirstSeen) int { return cmp.Compare(a.Time, b.Time) })
+func inOrderSeen(firstSeen []FirstSeen) []string {
+	slices.SortStableFunc(firstSeen, func(a, b FirstSeen) int { return cmp.Compare(a.Time, b.Time) })
 	var distinct dictionary
-	for _, a := range arrivals {
+	for _, a := range firstSeen {
 		distinct.number([]byte(a.Name))
 	}
 	return distinct.names

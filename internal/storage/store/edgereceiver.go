@@ -13,41 +13,42 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 )
 
-// largeIntake is the number of edges from which a part is worth a collection.
-const largeIntake = 1 << 20
+// manyEdges is the number of edges from which it pays to collect the garbage before they arrive.
+const manyEdges = 1 << 20
 
-// EdgeReceiver builds a part from the edges that all shares deal to it. The degrees are known beforehand,
-// so each edge goes straight to its bucket in each direction and is held nowhere else.
+// EdgeReceiver builds a part from the edges that all input splits send to it. The degrees are known beforehand, so
+// each edge goes straight to its bucket in each direction and is held nowhere else. Call Add for each batch, and then
+// Finish.
 type EdgeReceiver struct {
 	part       *Part
-	serials    *DenseIDs
+	ids        *DenseIDs
 	schema     *Schema
 	undirected bool
 	threads    int
-	sides      [2]intakeSide
+	sides      [2]receiverSide
 }
 
-// intakeSide is one direction. Until Finish, its keys have serials for neighbours.
-type intakeSide struct {
+// receiverSide is one direction. Until Finish, its keys have dense ids for neighbours.
+type receiverSide struct {
 	*edgeSorter
 	bucketOf []uint32
 	cursors  []cursor
-	// first is the serial of the part's first vertex, and neighbors is the serials seen.
+	// first is the dense id of the part's first vertex, and neighbors is the dense ids seen.
 	first     uint32
 	neighbors bitset.Set
 }
 
-// NewEdgeReceiver starts the part whose roster has been arranged, and uses that up. The result must be closed.
-func NewEdgeReceiver(index int, r *SlotAssigner, serials *DenseIDs, schema *Schema, undirected bool, threads int) (*EdgeReceiver, error) {
+// NewEdgeReceiver starts the part whose slots have been assigned, and uses the assigner up. The result must be closed.
+func NewEdgeReceiver(index int, r *SlotAssigner, ids *DenseIDs, schema *Schema, undirected bool, threads int) (*EdgeReceiver, error) {
 	counts, err := r.edgesByGroup(undirected)
 	if err != nil {
 		return nil, err
 	}
-	p := &Part{Index: index, Count: len(serials.sizes), Vertices: Vertices{Names: namesOf(r.names, r.order)}}
+	p := &Part{Index: index, Count: len(ids.sizes), Vertices: Vertices{Names: namesOf(r.names, r.order)}}
 	*r = SlotAssigner{}
-	in := &EdgeReceiver{part: p, serials: serials, schema: schema, undirected: undirected, threads: threads}
+	in := &EdgeReceiver{part: p, ids: ids, schema: schema, undirected: undirected, threads: threads}
 	for side := range in.sides {
-		s := newEdgeSorter(p.Len(), uint64(serials.bound()), len(schema.Labels), threads)
+		s := newEdgeSorter(p.Len(), uint64(ids.bound()), len(schema.Labels), threads)
 		s.result = p.Side(side == 1)
 		s.singleUse = true
 		bucketOf, cursors, edges := s.planBuckets(counts[side : side+1])
@@ -55,9 +56,9 @@ func NewEdgeReceiver(index int, r *SlotAssigner, serials *DenseIDs, schema *Sche
 		if schema.Weighted {
 			s.result.Weights = mem.Large[float64](edges)
 		}
-		in.sides[side] = intakeSide{s, bucketOf, cursors[0], serials.firsts[index], make(bitset.Set, len(serials.owners))}
+		in.sides[side] = receiverSide{s, bucketOf, cursors[0], ids.firsts[index], make(bitset.Set, len(ids.owners))}
 	}
-	if len(in.sides[0].keys) > largeIntake {
+	if len(in.sides[0].keys) > manyEdges {
 		// The keys lie outside the heap, so what the names have left there would only add to the peak.
 		debug.FreeOSMemory()
 	}
@@ -83,7 +84,7 @@ func (in *EdgeReceiver) Add(b EdgeBatch) error {
 	if len(b.Labels) == 0 {
 		return nil
 	}
-	if slices.Max(b.Ends) >= in.serials.bound() || uint64(slices.Max(b.Labels)) >= uint64(len(in.schema.Labels)) {
+	if slices.Max(b.Ends) >= in.ids.bound() || uint64(slices.Max(b.Labels)) >= uint64(len(in.schema.Labels)) {
 		return errMismatch
 	}
 	if slices.ContainsFunc(b.Weights, func(w float64) bool { return math.IsNaN(w) || math.IsInf(w, 0) }) {
@@ -102,15 +103,15 @@ func (in *EdgeReceiver) Add(b EdgeBatch) error {
 }
 
 // add takes the edges whose source (end 0) or target (end 1) is in the part.
-func (s *intakeSide) add(b EdgeBatch, end int, skipLoops bool) error {
+func (s *receiverSide) add(b EdgeBatch, end int, skipLoops bool) error {
 	keys := s.keys
 	weights := s.result.Weights
 	vertices := uint32(s.vertices)
 	vertexShift, labelShift := s.vertexShift&63, s.labelShift&63
 	for i, label := range b.Labels {
-		serial, neighbor := b.Ends[2*i+end], b.Ends[2*i+1-end]
-		v := serial - s.first
-		if v >= vertices || skipLoops && serial == neighbor {
+		id, neighbor := b.Ends[2*i+end], b.Ends[2*i+1-end]
+		v := id - s.first
+		if v >= vertices || skipLoops && id == neighbor {
 			continue
 		}
 		bucket := s.bucketOf[v>>groupBits]
@@ -157,7 +158,8 @@ func (in *EdgeReceiver) Finish(ctx context.Context) (*Part, error) {
 	return in.part, nil
 }
 
-// slotTable maps the serials of a part's vertices and ghosts to their slots, 64 serials to an element.
+// slotTable maps the dense ids of a part's vertices and ghosts to their slots, 64 ids to an element. It is a bit
+// vector with ranks: the slot of an id is firstSlot plus the number of bits in present that are below its own.
 type slotTable []struct {
 	present   uint64
 	firstSlot uint32
@@ -173,14 +175,14 @@ func (t slotTable) translate(keys []uint64, neighborBits uint) {
 
 // placeGhosts lists the neighbours that are in other parts. DenseIDs and ids have the same order.
 func (in *EdgeReceiver) placeGhosts() (slotTable, error) {
-	p, serials := in.part, in.serials
-	table := make(slotTable, len(serials.owners))
+	p, ids := in.part, in.ids
+	table := make(slotTable, len(ids.owners))
 	next := uint64(p.GhostBase())
-	for word, part := range serials.owners {
-		e, firstSlot := &table[word], uint32(64*word)-serials.firsts[part]
+	for word, part := range ids.owners {
+		e, firstSlot := &table[word], uint32(64*word)-ids.firsts[part]
 		e.present = in.sides[0].neighbors[word] | in.sides[1].neighbors[word]
 		switch {
-		case firstSlot+uint32(bits.Len64(e.present)) > serials.sizes[part]:
+		case firstSlot+uint32(bits.Len64(e.present)) > ids.sizes[part]:
 			return nil, errMismatch
 		case int(part) == p.Index:
 			e.present, e.firstSlot = ^uint64(0), firstSlot
@@ -194,9 +196,9 @@ func (in *EdgeReceiver) placeGhosts() (slotTable, error) {
 		return nil, errTooManyVertices
 	}
 	p.Ghosts = make([]uint64, 0, ghosts)
-	for word, part := range serials.owners {
+	for word, part := range ids.owners {
 		for rest := table[word].present; rest != 0 && int(part) != p.Index; rest &= rest - 1 {
-			p.Ghosts = append(p.Ghosts, MakeID(int(part), uint32(64*word+bits.TrailingZeros64(rest))-serials.firsts[part]))
+			p.Ghosts = append(p.Ghosts, MakeID(int(part), uint32(64*word+bits.TrailingZeros64(rest))-ids.firsts[part]))
 		}
 	}
 	return table, nil

@@ -25,7 +25,7 @@ const markerName = "_SUCCESS"
 // Folder is the target of one job.
 type Folder struct{ Path, Job string }
 
-// CheckPath refuses a URL. A store cannot rename, so readers would see the parts of unfinished and failed attempts.
+// CheckPath refuses a URL. A store cannot rename, so readers would see the files of unfinished and failed attempts.
 func CheckPath(path string) error {
 	if objectstore.IsURL(path) {
 		return fmt.Errorf("%s: --output-parts needs a folder on a file system, where it can appear whole; write one object with -o", objectstore.Name(path))

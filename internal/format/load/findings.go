@@ -11,21 +11,22 @@ import (
 	"github.com/superstep-graph/superstep/internal/format/load/record"
 )
 
-// Findings is what one member of a team has found since the last meeting. Only all journals together
-// tell the numbers of lines, and so the errors and warnings. It is plain data, to be sent to others.
+// Findings is what one peer has found since the last exchange. A peer that starts in the middle of a file cannot know
+// its line numbers, so only the findings of all together tell the errors and warnings. It is plain data, to be sent to
+// the others.
 type Findings struct {
-	// Refusal says why the member could not start. Otherwise Listing sums up the files that it sees.
+	// Refusal says why the peer could not start. Otherwise Listing sums up the files that it sees.
 	Refusal string
 	Listing uint64
 	Entries []entry
-	// Task is the number of the file that the member has come to.
+	// Task is the number of the file that the peer has come to.
 	Task int
 	// Last is set if it reads no more.
 	Last  bool
 	Found rowsFound
 }
 
-// entry is what a member found in one file.
+// entry is what a peer found in one file.
 type entry struct {
 	Task  int
 	Name  string
@@ -33,11 +34,11 @@ type entry struct {
 	// LinesBefore counts the lines above the body.
 	LinesBefore int64
 	Pieces      []piece
-	// ReadByAll is set if each member's one piece is the whole body. SkippedAlone then counts the bad
-	// lines that no other member could see.
+	// ReadByAll is set if each peer's one piece is the whole body. SkippedAlone then counts the bad
+	// lines that no other peer could see.
 	ReadByAll    bool
 	SkippedAlone int64
-	// Failure is why the member stopped before chunk Reached. If the reason lies in a piece, it has
+	// Failure is why the peer stopped before chunk Reached. If the reason lies in a piece, it has
 	// the wrong line number, but the pieces are looked at first.
 	Failure string
 	Reached uint64
@@ -58,7 +59,8 @@ func (e *entry) add(chunk uint64, tally *record.Tally) {
 	last.Tally.Append(tally)
 }
 
-// Merger works out from the journals of a team the warnings and the error that Read would give.
+// Merger works out from the findings of all peers the warnings and the error that Read would give. Every peer runs
+// one, so that all fail alike, and the master runs one to show the warnings.
 type Merger struct {
 	path, verticesPath string
 	report             reporter
@@ -66,26 +68,26 @@ type Merger struct {
 	latest record.Tally
 }
 
-// NewMerger returns a replay that warns through Options.Warn. It opens no file.
+// NewMerger returns a merger that warns through Options.Warn. It opens no file.
 func NewMerger(path string, options Options) *Merger {
 	return &Merger{path: path, verticesPath: options.Vertices, report: reporter{warn: options.Warn}}
 }
 
-// Add takes the journals of one meeting.
-func (r *Merger) Add(journals []*Findings) error {
-	if len(journals) == 0 || slices.Contains(journals, nil) {
+// Add takes the findings of one exchange.
+func (r *Merger) Add(all []*Findings) error {
+	if len(all) == 0 || slices.Contains(all, nil) {
 		return errors.New("a worker has not told what it read")
 	}
-	if i := slices.IndexFunc(journals, func(j *Findings) bool { return j.Refusal != "" }); i >= 0 {
-		if j := slices.IndexFunc(journals, func(j *Findings) bool { return j.Refusal == "" }); j >= 0 {
-			return fmt.Errorf("%s (for partition %d, but not for partition %d; every worker must be able to read the input)", journals[i].Refusal, i, j)
+	if i := slices.IndexFunc(all, func(j *Findings) bool { return j.Refusal != "" }); i >= 0 {
+		if j := slices.IndexFunc(all, func(j *Findings) bool { return j.Refusal == "" }); j >= 0 {
+			return fmt.Errorf("%s (for partition %d, but not for partition %d; every worker must be able to read the input)", all[i].Refusal, i, j)
 		}
-		return errors.New(journals[i].Refusal)
+		return errors.New(all[i].Refusal)
 	}
-	first := journals[0]
+	first := all[0]
 	files := map[int][]*entry{}
 	var found rowsFound
-	for _, j := range journals {
+	for _, j := range all {
 		if j.Listing != first.Listing {
 			return r.disagreement()
 		}
@@ -104,7 +106,7 @@ func (r *Merger) Add(journals []*Findings) error {
 			r.latest = tally
 		}
 	}
-	if slices.ContainsFunc(journals, func(j *Findings) bool { return j.Task != first.Task || j.Last != first.Last }) {
+	if slices.ContainsFunc(all, func(j *Findings) bool { return j.Task != first.Task || j.Last != first.Last }) {
 		return r.disagreement()
 	}
 	if first.Last {
@@ -119,7 +121,7 @@ func (r *Merger) disagreement() error {
 
 func (r *Merger) addFile(entries []*entry) (record.Tally, error) {
 	name := entries[0].Name
-	// The members that looked at the head all have the same notes.
+	// The peers that looked at the head all have the same notes.
 	r.report.notes(name, slices.MaxFunc(entries, func(a, b *entry) int { return cmp.Compare(len(a.Notes), len(b.Notes)) }).Notes)
 	stop := &entry{Reached: math.MaxUint64}
 	for _, e := range entries {

@@ -1,11 +1,11 @@
 // Package load reads graph files into a draft.
 //
-// It works in three steps that stand apart. Package source lists and opens the files. Package layout
-// works out from the head of a file how to read it. Package record cuts the rest into chunks, which
-// the readers here turn into edges and vertices on any thread and in any order.
+// It works in three steps that stand apart. Package source lists and opens the files. Package sniff works out from the
+// head of a file how to read it. Package record cuts the rest into chunks, which the readers here turn into edges and
+// vertices on any thread and in any order. formats.go has the table of formats, and pipeline.go the loop over chunks.
 //
-// Several processes can read one input as a [Peers]. A reader need not know of that: if it uses scan,
-// each member parses only its portion, and otherwise each reads all and its draft keeps what it owns.
+// Several processes can read one input as [Peers]. A reader need not know of that: if it uses scan, each peer parses
+// only some of the chunks, and otherwise each reads all and its draft keeps what it owns.
 package load
 
 import (
@@ -65,10 +65,10 @@ type loader struct {
 	chunkSize int
 
 	draft   *store.Draft
-	workers []worker
+	threads []threadState
 	report  reporter
-	// member is nil unless the input is read by a team.
-	member *member
+	// peer is nil unless the input is read by several peers.
+	peer *peer
 
 	firstEdges    *sniff.Edges
 	firstVertices *sniff.Vertices
@@ -94,7 +94,7 @@ func newLoader(draft *store.Draft, options Options) (*loader, error) {
 	}
 	return &loader{
 		options: options, columns: columns, encoding: encoding, chunkSize: defaultChunkSize,
-		draft: draft, workers: make([]worker, parallel.Threads(options.Threads)),
+		draft: draft, threads: make([]threadState, parallel.Threads(options.Threads)),
 		report: reporter{warn: options.Warn, progress: options.Progress},
 	}, cmp.Or(columnsErr, encodingErr)
 }

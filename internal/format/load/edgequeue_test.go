@@ -15,7 +15,7 @@ func TestALongSourceOrLabelIsReadOnce(t *testing.T) {
 	label := bytes.Repeat([]byte("l"), store.LongText+1)
 	want := edgeText(string(source), string(label), "t", 1, false)
 	var taken batch
-	c := startConveyor(func(b batch) { taken = b })
+	c := startEdgeQueue(func(b batch) { taken = b })
 	c.Edge(source, label, []byte("t"))
 	c.finish()
 	draft := store.NewDraft()

@@ -1,8 +1,8 @@
 package load
 
-// meter tells the progress of a team's member. Each file counts for the bytes expected of it,
-// since the heads that a member reads of other members' files are not worth telling.
-type meter struct {
+// splitProgress tells the progress of one peer. Each file counts for the bytes expected of it, since the heads that a
+// peer reads of other peers' files are not worth telling.
+type splitProgress struct {
 	progress    func(done, total int64)
 	done, total int64
 	// start and end are the values of done around the current file.
@@ -10,18 +10,18 @@ type meter struct {
 }
 
 // begin finishes the current file and starts one more.
-func (m *meter) begin(expected int64) {
+func (m *splitProgress) begin(expected int64) {
 	m.advance(int(m.end - m.done))
 	m.start, m.end = m.end, m.end+expected
 }
 
 // revise raises what is expected of the current file.
-func (m *meter) revise(expected int64) {
+func (m *splitProgress) revise(expected int64) {
 	more := max(m.start+expected-m.end, 0)
 	m.end, m.total = m.end+more, m.total+more
 }
 
-func (m *meter) advance(bytes int) {
+func (m *splitProgress) advance(bytes int) {
 	if done := min(m.done+int64(bytes), m.end); done > m.done {
 		m.done = done
 		if m.progress != nil {

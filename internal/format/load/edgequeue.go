@@ -10,15 +10,16 @@ import (
 // batch is some edges. Each is a byte that marks a scalar, and three texts after their lengths.
 type batch struct {
 	bytes []byte
-	// long has the texts whose length is given as setAside.
+	// long has the texts whose length is given as byReference.
 	long [][]byte
 }
 
-const setAside = math.MaxUint32
+// byReference is the length of a text that is not copied into the batch.
+const byReference = math.MaxUint32
 
-// conveyor takes edges in batches from a parser that cannot be divided to a thread that numbers their
-// names. Sources and labels must be [store.Fixed].
-type conveyor struct {
+// edgeQueue is a bounded queue that takes edges in batches from a parser that cannot be divided among threads, such as
+// that of JSON or Turtle, to a second thread that numbers their names. Sources and labels must be [store.Fixed].
+type edgeQueue struct {
 	open        batch
 	full, empty chan batch
 	used        bool
@@ -27,11 +28,11 @@ type conveyor struct {
 	distinct map[store.TextAddress]bool
 }
 
-// startConveyor passes each batch to take, on a goroutine that runs until finish.
-func startConveyor(take func(batch)) *conveyor {
+// startEdgeQueue passes each batch to take, on a goroutine that runs until finish.
+func startEdgeQueue(take func(batch)) *edgeQueue {
 	// There is room for all batches to come back: those that wait, and one at each end.
 	const waiting = 2
-	c := &conveyor{full: make(chan batch, waiting), empty: make(chan batch, waiting+2), done: make(chan struct{})}
+	c := &edgeQueue{full: make(chan batch, waiting), empty: make(chan batch, waiting+2), done: make(chan struct{})}
 	c.distinct = map[store.TextAddress]bool{}
 	go func() {
 		defer close(c.done)
@@ -44,23 +45,23 @@ func startConveyor(take func(batch)) *conveyor {
 }
 
 // finish returns when all edges have been taken.
-func (c *conveyor) finish() {
+func (c *edgeQueue) finish() {
 	c.full <- c.open
 	close(c.full)
 	<-c.done
 }
 
-func (c *conveyor) Edge(source, label, target []byte)   { c.add(0, source, label, target) }
-func (c *conveyor) Scalar(source, label, target []byte) { c.add(1, source, label, target) }
+func (c *edgeQueue) Edge(source, label, target []byte)   { c.add(0, source, label, target) }
+func (c *edgeQueue) Scalar(source, label, target []byte) { c.add(1, source, label, target) }
 
-func (c *conveyor) add(scalar byte, source, label, target []byte) {
+func (c *edgeQueue) add(scalar byte, source, label, target []byte) {
 	const batchSize, maxDistinct = 1 << 18, 64
 	b := &c.open
 	b.bytes = append(b.bytes, scalar)
 	c.used = true
 	for i, text := range [...][]byte{source, label, target} {
 		if len(text) > store.LongText && i < 2 {
-			b.bytes = binary.LittleEndian.AppendUint32(b.bytes, setAside)
+			b.bytes = binary.LittleEndian.AppendUint32(b.bytes, byReference)
 			b.long = append(b.long, text)
 			c.distinct[store.AddressOf(text)] = true
 		} else {
@@ -81,7 +82,7 @@ func (c *conveyor) add(scalar byte, source, label, target []byte) {
 
 func addBatch(w *store.EdgeWriter, b batch) {
 	next := func() (text []byte) {
-		if length := binary.LittleEndian.Uint32(b.bytes); length == setAside {
+		if length := binary.LittleEndian.Uint32(b.bytes); length == byReference {
 			text = b.long[0]
 			b.long = b.long[1:]
 			b.bytes = b.bytes[4:]

@@ -8,8 +8,9 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/mem"
 )
 
-// SlotAssigner collects the vertices that one part owns from the mentions of all shares, and gives them
-// slots in the order that they would have in a whole graph.
+// SlotAssigner collects the vertices that one part owns from the batches of all input splits, and gives them slots in
+// the order that they would have in a whole graph. The calls are Add for each batch, Seal, EndsAtHubs and Assign. See
+// [InputSplit] for the whole exchange.
 type SlotAssigner struct {
 	owns   func(name string) bool
 	names  *intern.Table
@@ -18,33 +19,33 @@ type SlotAssigner struct {
 	loops  []uint32
 	// out and in add up the counts without overflow.
 	out, in uint64
-	// mentioned lists for each share the vertices that it has mentioned.
-	mentioned [][]uint32
-	stretches []stretch
-	order     []uint32
+	// listed has for each split the vertices that it has sent.
+	listed   [][]uint32
+	segments []segment
+	order    []uint32
 }
 
-// stretch is consecutive mentions from one share that have the same place.
-type stretch struct {
+// segment is consecutive vertices from one split that have the same place.
+type segment struct {
 	place             uint64
-	share, start, end int
+	split, start, end int
 }
 
-// NewSlotAssigner returns an empty roster for mentions from count shares. It must be closed.
+// NewSlotAssigner returns an empty slot assigner for vertices from count splits. It must be closed.
 func NewSlotAssigner(count int, owns func(name string) bool) *SlotAssigner {
 	names := intern.New()
-	return &SlotAssigner{owns: owns, names: names, batch: names.NewBatch(), mentioned: make([][]uint32, count)}
+	return &SlotAssigner{owns: owns, names: names, batch: names.NewBatch(), listed: make([][]uint32, count)}
 }
 
-// Close frees what the roster holds outside the heap.
+// Close frees what the slot assigner holds outside the heap.
 func (r *SlotAssigner) Close() {
 	if r.names != nil {
 		r.names.Seal()
 	}
 }
 
-// Add takes the next mentions of a share. It keeps none of the slices.
-func (r *SlotAssigner) Add(share int, m VertexBatch) error {
+// Add takes the next vertices of a split. It keeps none of the slices.
+func (r *SlotAssigner) Add(split int, m VertexBatch) error {
 	n := m.Names.Len()
 	ends := m.Names.Ends
 	if len(m.Places) != n || len(m.Degrees) != 3*n || !slices.IsSorted(ends) || n > 0 && ends[n-1] > uint64(len(m.Names.Text)) {
@@ -57,9 +58,9 @@ func (r *SlotAssigner) Add(share int, m VertexBatch) error {
 		}
 		r.batch.Add(mem.StringBytes(name))
 	}
-	start := len(r.mentioned[share])
-	r.mentioned[share] = append(r.mentioned[share], make([]uint32, n)...)
-	numbers := r.mentioned[share][start:]
+	start := len(r.listed[split])
+	r.listed[split] = append(r.listed[split], make([]uint32, n)...)
+	numbers := r.listed[split][start:]
 	r.batch.Resolve(numbers)
 	if r.names.Overflowed() {
 		return errTooManyVertices
@@ -78,9 +79,9 @@ func (r *SlotAssigner) Add(share int, m VertexBatch) error {
 		r.loops[v] += loops
 		r.out, r.in = r.out+uint64(out), r.in+uint64(in)
 		if i == 0 || m.Places[i] != m.Places[i-1] {
-			r.stretches = append(r.stretches, stretch{place: m.Places[i], share: share, start: start + i})
+			r.segments = append(r.segments, segment{place: m.Places[i], split: split, start: start + i})
 		}
-		r.stretches[len(r.stretches)-1].end = start + i + 1
+		r.segments[len(r.segments)-1].end = start + i + 1
 	}
 	if max(r.out, r.in) > MaxEdges {
 		return errTooManyEdges
@@ -95,20 +96,20 @@ func (r *SlotAssigner) Seal(schema *Schema) (uint32, error) {
 	if max(r.out, r.in) > schema.Edges {
 		return 0, errMismatch
 	}
-	slices.SortFunc(r.stretches, func(a, b stretch) int {
-		return cmp.Or(cmp.Compare(a.place, b.place), cmp.Compare(a.share, b.share), cmp.Compare(a.start, b.start))
+	slices.SortFunc(r.segments, func(a, b segment) int {
+		return cmp.Or(cmp.Compare(a.place, b.place), cmp.Compare(a.split, b.split), cmp.Compare(a.start, b.start))
 	})
 	seen := make([]bool, len(r.counts))
 	r.order = make([]uint32, 0, len(r.counts))
-	for _, s := range r.stretches {
-		for _, v := range r.mentioned[s.share][s.start:s.end] {
+	for _, s := range r.segments {
+		for _, v := range r.listed[s.split][s.start:s.end] {
 			if !seen[v] {
 				seen[v] = true
 				r.order = append(r.order, v)
 			}
 		}
 	}
-	r.stretches = nil
+	r.segments = nil
 	return uint32(len(r.order)), nil
 }
 
@@ -117,7 +118,7 @@ func (r *SlotAssigner) EndsAtHubs(schema *Schema, vertices uint64) uint64 {
 	return endsAtHubs(r.counts, schema.Edges, vertices)
 }
 
-// Assign gives out the slots. It returns for each share those of the vertices that it has mentioned.
+// Assign gives out the slots. It returns for each split those of the vertices that it has sent.
 func (r *SlotAssigner) Assign(schema *Schema, endsAtHubs uint64) [][]uint32 {
 	if schema.Edges >= minEdgesToReorder && isSkewed(schema.Edges, endsAtHubs) {
 		r.order = hubsFirst(r.order, r.counts)
@@ -126,8 +127,8 @@ func (r *SlotAssigner) Assign(schema *Schema, endsAtHubs uint64) [][]uint32 {
 	for slot, v := range r.order {
 		slots[v] = uint32(slot)
 	}
-	answers := r.mentioned
-	r.mentioned = nil
+	answers := r.listed
+	r.listed = nil
 	for _, list := range answers {
 		for i, v := range list {
 			list[i] = slots[v]
@@ -136,7 +137,7 @@ func (r *SlotAssigner) Assign(schema *Schema, endsAtHubs uint64) [][]uint32 {
 	return answers
 }
 
-// edgesByGroup counts the edges of each direction in the groups of slots that an edgeSorter deals.
+// edgesByGroup counts the edges of each direction in the groups of slots that an edgeSorter scatters.
 func (r *SlotAssigner) edgesByGroup(undirected bool) (sides [2][]uint32, err error) {
 	groups := (len(r.order) + 1<<groupBits - 1) >> groupBits
 	out := make([]uint32, groups)

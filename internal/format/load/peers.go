@@ -15,75 +15,77 @@ import (
 // defaultSplitSize keeps a file whole where finding the bounds of its ranges would cost as much as parsing it.
 const defaultSplitSize = 2 << 20
 
-// Peers says how one of several processes takes part in reading an input that all of them can see.
+// Peers says how one of several processes takes part in reading an input that all of them can see. Small files go to
+// one peer each. A large one is divided by ranges of bytes or, if it cannot be entered in the middle, by turns at its
+// chunks.
 type Peers struct {
 	Index, Count int
 	Allow        source.Guard
-	// AllGather waits for all members and returns their journals in order.
+	// AllGather waits for all peers and returns their findings in order.
 	AllGather func(*Findings) ([]*Findings, error)
-	// SplitSize is the size from which members may share a file, and ChunkSize is that of its
-	// chunks. Zero picks the default. All members must agree on them.
+	// SplitSize is the size from which peers may share a file, and ChunkSize is that of its
+	// chunks. Zero picks the default. All peers must agree on them.
 	SplitSize int64
 	ChunkSize int
 }
 
 func (t Peers) splitSize() int64 { return cmp.Or(t.SplitSize, defaultSplitSize) }
 
-// member is the state of one process of a team.
-type member struct {
+// peer is the state of one of the peers.
+type peer struct {
 	Peers
-	loader  *loader
-	meter   meter
-	journal Findings
-	replay  *Merger
-	// reader is the member that parses the current file, or everybody.
+	loader   *loader
+	progress splitProgress
+	findings Findings
+	merger   *Merger
+	// reader is the peer that parses the current file, or allPeers.
 	reader int
-	// ended is the error of a meeting, after which there must be no other.
+	// ended is the error of a exchange, after which there must be no other.
 	ended error
 }
 
-// ReadSplit adds one member's share of the graph at path to a draft from store.NewPartDraft. All
-// members return the error that Read would. They do not warn; a Merger of their journals does.
-func ReadSplit(ctx context.Context, path string, draft *store.Draft, options Options, team Peers) error {
+// ReadSplit adds one peer's split of the graph at path to a draft from store.NewPartDraft. All peers return the error
+// that Read would. They do not warn; a Merger of their findings does.
+func ReadSplit(ctx context.Context, path string, draft *store.Draft, options Options, peers Peers) error {
 	options.Warn = nil
 	l, err := newLoader(draft, options)
-	m := &member{Peers: team, loader: l, meter: meter{progress: options.Progress}, replay: NewMerger(path, options)}
-	l.member = m
-	l.chunkSize = cmp.Or(team.ChunkSize, defaultChunkSize)
+	m := &peer{Peers: peers, loader: l, progress: splitProgress{progress: options.Progress}, merger: NewMerger(path, options)}
+	l.peer = m
+	l.chunkSize = cmp.Or(peers.ChunkSize, defaultChunkSize)
 	var tasks []task
 	if err == nil {
-		tasks, err = listShared(path, options.Vertices, team.Allow)
+		tasks, err = listShared(path, options.Vertices, peers.Allow)
 	}
 	if err != nil {
-		m.journal.Refusal = err.Error()
+		m.findings.Refusal = err.Error()
 	} else {
-		m.journal.Listing = digest(tasks)
+		m.findings.Listing = digest(tasks)
 		l.documents.expect(tasks)
 		m.readFiles(ctx, tasks)
 	}
 	if err := cmp.Or(ctx.Err(), m.ended); err != nil {
 		return err
 	}
-	m.journal.Last, m.journal.Found = true, l.found
-	return m.meet()
+	m.findings.Last, m.findings.Found = true, l.found
+	return m.exchange()
 }
 
-// readFiles stops at a failure, which it leaves in the journal.
-func (m *member) readFiles(ctx context.Context, tasks []task) {
-	readers := dealFiles(tasks, m.Peers)
+// readFiles stops at a failure, which it leaves in the findings.
+func (m *peer) readFiles(ctx context.Context, tasks []task) {
+	readers := assignFiles(tasks, m.Peers)
 	expected := make([]int64, len(tasks))
 	for i, t := range tasks {
 		switch size, _ := t.Size(); {
-		case readers[i] == everybody && t.read == nil && !t.SeemsCompressed():
+		case readers[i] == allPeers && t.read == nil && !t.SeemsCompressed():
 			expected[i] = size / int64(m.Count)
-		case readers[i] == everybody, readers[i] == m.Index:
+		case readers[i] == allPeers, readers[i] == m.Index:
 			expected[i] = size
 		}
-		m.meter.total += expected[i]
+		m.progress.total += expected[i]
 	}
 	for i, t := range tasks {
-		m.reader, m.journal.Task = readers[i], i
-		m.meter.begin(expected[i])
+		m.reader, m.findings.Task = readers[i], i
+		m.progress.begin(expected[i])
 		m.loader.report.entry = &entry{Task: i, Name: t.Name()}
 		err := m.loader.readFile(ctx, t, uint64(i)*chunksPerFile)
 		if err != nil {
@@ -94,31 +96,31 @@ func (m *member) readFiles(ctx context.Context, tasks []task) {
 			return
 		}
 	}
-	m.meter.begin(0)
+	m.progress.begin(0)
 }
 
-func (m *member) closeEntry() {
+func (m *peer) closeEntry() {
 	e := m.loader.report.entry
 	if len(e.Notes) > 0 || len(e.Pieces) > 0 || e.Failure != "" {
-		m.journal.Entries = append(m.journal.Entries, *e)
+		m.findings.Entries = append(m.findings.Entries, *e)
 	}
 	m.loader.report.entry = &entry{Task: e.Task, Name: e.Name}
 }
 
-func (m *member) meet() error {
-	journals, err := m.AllGather(&m.journal)
+func (m *peer) exchange() error {
+	all, err := m.AllGather(&m.findings)
 	if err == nil {
-		err = m.replay.Add(journals)
+		err = m.merger.Add(all)
 	}
-	m.journal.Entries, m.ended = nil, err
+	m.findings.Entries, m.ended = nil, err
 	return err
 }
 
-// wholeTally waits for the other members and returns the tally of all portions of the current file.
-func (m *member) wholeTally() (record.Tally, error) {
+// wholeTally waits for the other peers and returns the tally of all chunks of the current file.
+func (m *peer) wholeTally() (record.Tally, error) {
 	m.closeEntry()
-	err := m.meet()
-	return m.replay.latest, err
+	err := m.exchange()
+	return m.merger.latest, err
 }
 
 // listShared is listTasks for files that several processes will open.
@@ -145,7 +147,7 @@ func digest(tasks []task) uint64 {
 // File is a file of the input.
 type File = source.File
 
-// SharedFiles lists the files that a team would read, without opening them.
+// SharedFiles lists the files that the peers would read, without opening them.
 func SharedFiles(path, verticesPath string, guard source.Guard) ([]source.File, error) {
 	tasks, err := listShared(path, verticesPath, guard)
 	files := make([]source.File, len(tasks))
