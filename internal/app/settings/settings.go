@@ -56,7 +56,9 @@ func isList(flag *pflag.Flag) bool {
 }
 
 func isSecret(name string) bool {
-	return slices.ContainsFunc([]string{"secret", "token", "password"}, func(word string) bool { return strings.Contains(name, word) })
+	return slices.ContainsFunc([]string{"secret", "token", "password"}, func(word string) bool {
+		return strings.Contains(name, word)
+	})
 }
 
 // fill gives a flag its values, of which there is one unless it is a list.

@@ -46,7 +46,9 @@ func (s sources) apply(t *testing.T) (*pflag.FlagSet, error) {
 	if err := os.WriteFile("w.yaml", []byte(s.file), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return flags, Apply(flags, strings.Fields(s.environ), "w.yaml", func(name string) bool { return name == "checkpoint-every" })
+	return flags, Apply(flags, strings.Fields(s.environ), "w.yaml", func(name string) bool {
+		return name == "checkpoint-every"
+	})
 }
 
 func TestApply(t *testing.T) {
@@ -55,7 +57,9 @@ func TestApply(t *testing.T) {
 		want string
 	}{
 		"precedence": {
-			sources{"--name=flag", "SUPERSTEP_NAME=variable SUPERSTEP_THREADS=2", "name: file\nthreads: 3\npprof: true"},
+			sources{
+				"--name=flag", "SUPERSTEP_NAME=variable SUPERSTEP_THREADS=2", "name: file\nthreads: 3\npprof: true",
+			},
 			"name=flag pprof=true threads=2",
 		},
 		"a flag given its default still wins": {sources{"--threads=1", "SUPERSTEP_THREADS=2", ""}, "threads=1"},
@@ -63,18 +67,22 @@ func TestApply(t *testing.T) {
 			sources{"--join=a", "SUPERSTEP_JOIN=b SUPERSTEP_DATA_ROOT=c,,d,", "join: [e]\ndata-root: [f]"},
 			"data-root=[c,d] join=[a]",
 		},
-		"items keep their commas": {sources{file: "data-root:\n  - a,b\n  - c\njoin: d,e"}, `data-root=["a,b",c] join=["d,e"]`},
-		"an empty list":           {sources{file: "data-root: []"}, "data-root=[]"},
-		"text stays as written":   {sources{file: "name: 1e3\nsecret: !!str 007"}, "name=1e3 secret=007"},
-		"units":                   {sources{file: "memory: 1.5 GiB\nfailure-timeout: 90s"}, "failure-timeout=1m30s memory=1536MiB"},
-		"aliases":                 {sources{file: "name: &n x\njoin: [*n]"}, "join=[x] name=x"},
-		"saved on Windows":        {sources{file: "\ufeff---\r\nname: x\r\nthreads: 2\r\n---\r\n"}, "name=x threads=2"},
-		"only comments":           {sources{file: "# name: x\n"}, ""},
-		"a key without a value":   {sources{file: "data-root:\n#  - a\n"}, ""},
-		"an empty variable":       {sources{"", "SUPERSTEP_THREADS=", "threads: 3"}, "threads=3"},
-		"equals signs":            {sources{environ: "SUPERSTEP_SECRET=ab=="}, "secret=ab=="},
-		"others' variables":       {sources{environ: "HOME=/ SUPERSTEP=1 SUPERSTEP_CHECKPOINT_EVERY=5"}, ""},
-		"a port of ours":          {sources{environ: "SUPERSTEP_HTTP_PORT=80"}, "http-port=80"},
+		"items keep their commas": {
+			sources{file: "data-root:\n  - a,b\n  - c\njoin: d,e"}, `data-root=["a,b",c] join=["d,e"]`,
+		},
+		"an empty list":         {sources{file: "data-root: []"}, "data-root=[]"},
+		"text stays as written": {sources{file: "name: 1e3\nsecret: !!str 007"}, "name=1e3 secret=007"},
+		"units": {
+			sources{file: "memory: 1.5 GiB\nfailure-timeout: 90s"}, "failure-timeout=1m30s memory=1536MiB",
+		},
+		"aliases":               {sources{file: "name: &n x\njoin: [*n]"}, "join=[x] name=x"},
+		"saved on Windows":      {sources{file: "\ufeff---\r\nname: x\r\nthreads: 2\r\n---\r\n"}, "name=x threads=2"},
+		"only comments":         {sources{file: "# name: x\n"}, ""},
+		"a key without a value": {sources{file: "data-root:\n#  - a\n"}, ""},
+		"an empty variable":     {sources{"", "SUPERSTEP_THREADS=", "threads: 3"}, "threads=3"},
+		"equals signs":          {sources{environ: "SUPERSTEP_SECRET=ab=="}, "secret=ab=="},
+		"others' variables":     {sources{environ: "HOME=/ SUPERSTEP=1 SUPERSTEP_CHECKPOINT_EVERY=5"}, ""},
+		"a port of ours":        {sources{environ: "SUPERSTEP_HTTP_PORT=80"}, "http-port=80"},
 		"Kubernetes": {sources{environ: `SUPERSTEP_SERVICE_HOST=h SUPERSTEP_MASTER_SERVICE_HOST=h SUPERSTEP_MASTER_SERVICE_PORT=1
 			SUPERSTEP_MASTER_SERVICE_PORT_GOSSIP_UDP=1 SUPERSTEP_PORT=tcp://h:1 SUPERSTEP_HTTP_PORT=tcp://h:1
 			SUPERSTEP_MASTER_PORT_7946_UDP=udp://h:1 SUPERSTEP_MASTER_PORT_7946_TCP_ADDR=h`}, ""},
@@ -93,13 +101,17 @@ func TestMistakes(t *testing.T) {
 		`the variable SUPERSTEP_THREAD is not a setting; the nearest: "SUPERSTEP_THREADS"`: {environ: "SUPERSTEP_THREAD=2"},
 		`the variable SUPERSTEP_name is not a setting; the nearest: "SUPERSTEP_NAME"`:      {environ: "SUPERSTEP_name=x"},
 
-		`the variable SUPERSTEP_HELP is not a setting`:                                           {environ: "SUPERSTEP_HELP=1"},
-		`SUPERSTEP_THREADS: "two" is not valid: give a whole number`:                             {environ: "SUPERSTEP_THREADS=two"},
-		`SUPERSTEP_THREADS: "99999999999999999999" is not valid: it is out of range`:             {environ: "SUPERSTEP_THREADS=99999999999999999999"},
-		`w.yaml:2: unknown setting "data_root"; the nearest: "data-root"`:                        {file: "name: x\ndata_root: y"},
-		`w.yaml:1: unknown setting "checkpoint-every"`:                                           {file: "checkpoint-every: 1"},
-		`w.yaml:1: unknown setting "config"`:                                                     {file: "config: other.yaml"},
-		`w.yaml:3: name is already set on line 1`:                                                {arguments: "--name=z", file: "name: x\n\nname: y"},
+		`the variable SUPERSTEP_HELP is not a setting`:               {environ: "SUPERSTEP_HELP=1"},
+		`SUPERSTEP_THREADS: "two" is not valid: give a whole number`: {environ: "SUPERSTEP_THREADS=two"},
+		`SUPERSTEP_THREADS: "99999999999999999999" is not valid: it is out of range`: {
+			environ: "SUPERSTEP_THREADS=99999999999999999999",
+		},
+		`w.yaml:2: unknown setting "data_root"; the nearest: "data-root"`: {file: "name: x\ndata_root: y"},
+		`w.yaml:1: unknown setting "checkpoint-every"`:                    {file: "checkpoint-every: 1"},
+		`w.yaml:1: unknown setting "config"`:                              {file: "config: other.yaml"},
+		`w.yaml:3: name is already set on line 1`: {
+			arguments: "--name=z", file: "name: x\n\nname: y",
+		},
 		`w.yaml:1: pprof: "yes" is not valid: give true or false`:                                {file: "pprof: yes"},
 		`w.yaml:1: memory: "lots" is not valid: give a size such as 512MB, 1.5GiB or 4096`:       {file: "memory: lots"},
 		`w.yaml:1: failure-timeout: "10" is not valid: give a duration such as 500ms, 30s or 5m`: {file: "failure-timeout: 10"},
@@ -119,8 +131,10 @@ func TestMistakes(t *testing.T) {
 func TestSecretsStayOutOfMessages(t *testing.T) {
 	cases := []sources{{environ: "SUPERSTEP_PIN_SECRET=hunter2"}, {environ: "SUPERSTEP_SECRT=hunter2"}}
 	for _, file := range []string{
-		"pin-secret: hunter2", "secrt: hunter2", "secret: *hunter2", "secret: &hunter2", "secret: !hunter2", "secret: [hunter2]",
-		"secret: {hunter2}", "secret: 'hunter2", "secret: @hunter2", "secret:hunter2", "secret=hunter2: x", "secret: a\nsecret: hunter2",
+		"pin-secret: hunter2", "secrt: hunter2", "secret: *hunter2", "secret: &hunter2", "secret: !hunter2",
+		"secret: [hunter2]",
+		"secret: {hunter2}", "secret: 'hunter2", "secret: @hunter2", "secret:hunter2", "secret=hunter2: x",
+		"secret: a\nsecret: hunter2",
 	} {
 		cases = append(cases, sources{file: file})
 	}
@@ -154,7 +168,8 @@ func TestApplyEnvironmentReadsOnlyItsNames(t *testing.T) {
 }
 
 func FuzzYAML(f *testing.F) {
-	for _, seed := range []string{"name: x\nthreads: 2", "join: &a [*a]", "data-root:\n- a\n- 'b'\n---\n", "memory: 1GB\n<<: {name: y}"} {
+	for _, seed := range []string{"name: x\nthreads: 2", "join: &a [*a]", "data-root:\n- a\n- 'b'\n---\n",
+		"memory: 1GB\n<<: {name: y}"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
@@ -167,7 +182,9 @@ func FuzzVariables(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, entry string) {
-		keepsTheCommandLine(t, prefix, func(flags *pflag.FlagSet) error { return Apply(flags, []string{prefix + entry}, "", nil) })
+		keepsTheCommandLine(t, prefix, func(flags *pflag.FlagSet) error {
+			return Apply(flags, []string{prefix + entry}, "", nil)
+		})
 	})
 }
 

@@ -83,8 +83,10 @@ func typesOf(values ...any) (types []reflect.Type) {
 
 var (
 	keyTypes   = typesOf(false, 0, int8(0), uint16(0), uint64(0), "", NamedByte(0), Inner{}, [2]int{}, netip.Addr{})
-	plainTypes = append(typesOf(float32(0), 0.0, int32(0), byte(0), time.Second, NamedBytes{}, Embedding{}, Shadowing{}), keyTypes...)
-	allTypes   = append(typesOf(time.Time{}, big.Float{}, big.Int{}, big.Rat{}, net.IP{}, EmbeddingPointer{}, EmbeddingDeeply{},
+	plainTypes = append(typesOf(float32(0), 0.0, int32(0), byte(0), time.Second, NamedBytes{}, Embedding{},
+		Shadowing{}), keyTypes...)
+	allTypes = append(typesOf(time.Time{}, big.Float{}, big.Int{}, big.Rat{}, net.IP{}, EmbeddingPointer{},
+		EmbeddingDeeply{},
 		EmbeddingTime{}, Tagged{}, Tree{}, Rounded(0), Optional{}, List[Inner]{}, List[time.Time]{}), plainTypes...)
 )
 
@@ -132,7 +134,8 @@ func (g generator) fill(v reflect.Value, depth int) {
 		*p = g.randomTime()
 		return
 	case *big.Float:
-		p.SetPrec(uint(1+g.IntN(300))).SetMode(big.RoundingMode(g.IntN(6))).Quo(big.NewFloat(g.NormFloat64()), big.NewFloat(3))
+		p.SetPrec(uint(1+g.IntN(300))).SetMode(big.RoundingMode(g.IntN(6))).Quo(big.NewFloat(g.NormFloat64()),
+			big.NewFloat(3))
 		return
 	case *big.Int:
 		p.Lsh(big.NewInt(g.Int64()-1<<62), uint(g.IntN(99)))
@@ -208,7 +211,9 @@ func same(a, b reflect.Value) bool {
 	case reflect.Struct:
 		return all(a.NumField(), func(i int) bool { return same(a.Field(i), b.Field(i)) })
 	case reflect.Slice, reflect.Array:
-		return isNil(a) == isNil(b) && a.Len() == b.Len() && all(a.Len(), func(i int) bool { return same(a.Index(i), b.Index(i)) })
+		return isNil(a) == isNil(b) && a.Len() == b.Len() && all(a.Len(), func(i int) bool {
+			return same(a.Index(i), b.Index(i))
+		})
 	case reflect.Map:
 		keys := a.MapKeys()
 		return isNil(a) == isNil(b) && a.Len() == b.Len() && all(len(keys), func(i int) bool {
@@ -274,7 +279,9 @@ func TestWhatTheLibraryEncodedIsRead(t *testing.T) {
 		Address  net.IP
 	}
 	when := time.Unix(5, 0)
-	sent := stored{when, &when, big.NewFloat(0.5).SetPrec(64), EmbeddingPointer{&Inner{1, 2}, 3}, 0.25, net.ParseIP("::1")}
+	sent := stored{
+		when, &when, big.NewFloat(0.5).SetPrec(64), EmbeddingPointer{&Inner{1, 2}, 3}, 0.25, net.ParseIP("::1"),
+	}
 	data, err := encodeByLibrary(&sent)
 	var got stored
 	if err != nil || Decode(data, &got) != nil || !same(reflect.ValueOf(sent), reflect.ValueOf(got)) {

@@ -92,11 +92,13 @@ func hasMethods(t reflect.Type) bool {
 func methodsOf(t reflect.Type) (*methods, error) {
 	encoding, decoding := preferred(t)
 	if encoding != decoding {
-		return nil, fmt.Errorf("%v is not decoded in the way that it is encoded; give it EncodeMsgpack and DecodeMsgpack", t)
+		return nil, fmt.Errorf(
+			"%v is not decoded in the way that it is encoded; give it EncodeMsgpack and DecodeMsgpack", t)
 	}
 	embedded, others := embeddedWithMethods(t)
 	if embedded != nil && others && reflect.PointerTo(embedded).Implements(encoding.encoder) {
-		return nil, fmt.Errorf("%v embeds %v, whose encoding would leave out the other fields; give that field a name", t, embedded)
+		return nil, fmt.Errorf("%v embeds %v, whose encoding would leave out the other fields; give that field a name",
+			t, embedded)
 	}
 	return encoding, nil
 }

@@ -50,7 +50,8 @@ func (d *decoder) time(t *time.Time) error {
 		}
 	}
 	if err != nil {
-		return fmt.Errorf("a time is in the zone %q: %w; give all processes the same zones, or use UTC", z.Location, err)
+		return fmt.Errorf("a time is in the zone %q: %w; give all processes the same zones, or use UTC",
+			z.Location, err)
 	}
 	return nil
 }

@@ -26,7 +26,8 @@ func TestNumbersStandForNames(t *testing.T) {
 			numbers := make([]uint32, len(names))
 			batch.Resolve(numbers)
 			for i, number := range numbers {
-				if !bytes.Equal(table.Name(number), names[i]) || table.Number(names[i]) != number || int(number) >= table.Bound() {
+				if !bytes.Equal(table.Name(number), names[i]) || table.Number(names[i]) != number ||
+					int(number) >= table.Bound() {
 					t.Fatalf("%q has the number %d, which stands for %q", names[i], number, table.Name(number))
 				}
 			}

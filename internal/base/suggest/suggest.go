@@ -39,7 +39,9 @@ func Nearest(name string, candidates iter.Seq[string]) []string {
 		}
 		if distance := levenshtein.ComputeDistance(lower, strings.ToLower(candidate)); distance <= tolerated {
 			best = append(best, scored{distance, candidate})
-			slices.SortFunc(best, func(a, b scored) int { return cmp.Or(a.distance-b.distance, strings.Compare(a.name, b.name)) })
+			slices.SortFunc(best, func(a, b scored) int {
+				return cmp.Or(a.distance-b.distance, strings.Compare(a.name, b.name))
+			})
 			best = best[:min(len(best), shown)]
 		}
 	}

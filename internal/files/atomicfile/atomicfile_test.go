@@ -99,7 +99,8 @@ func TestFailedRenameLeavesNothing(t *testing.T) {
 
 func TestBadPathsAreRefusedAtOnce(t *testing.T) {
 	folder := t.TempDir()
-	for _, path := range []string{"", folder, filepath.Join(folder, "missing", "out"), filepath.Join(folder, "missing") + "/"} {
+	for _, path := range []string{"", folder, filepath.Join(folder, "missing", "out"),
+		filepath.Join(folder, "missing") + "/"} {
 		_, err := Create(path)
 		wantErrorAbout(t, err, path)
 	}

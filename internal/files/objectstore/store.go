@@ -49,7 +49,8 @@ func Register(store Store) { registered = store }
 func Resolve(text string) (Store, URL, error) {
 	u, err := Parse(text)
 	if err == nil && registered == nil {
-		err = fmt.Errorf(`%s: this program has no support for S3; add import _ "github.com/superstep-graph/superstep/s3"`, u.Name())
+		err = fmt.Errorf(
+			`%s: this program has no support for S3; add import _ "github.com/superstep-graph/superstep/s3"`, u.Name())
 	}
 	return registered, u, err
 }

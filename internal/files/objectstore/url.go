@@ -47,7 +47,8 @@ func Parse(text string) (URL, error) {
 	case strings.Contains(text, "#"):
 		return URL{}, errors.New(`a "#" in an S3 URL must be written as %23`)
 	case parsed.Host == "" || strings.Contains(parsed.Host, ":"):
-		return URL{}, errors.New("an S3 URL begins with a bucket's name, as in s3://BUCKET/KEY?endpoint=http://HOST:PORT")
+		return URL{}, errors.New(
+			"an S3 URL begins with a bucket's name, as in s3://BUCKET/KEY?endpoint=http://HOST:PORT")
 	}
 	u := URL{Bucket: parsed.Host, Key: strings.TrimPrefix(parsed.Path, "/")}
 	if err := u.setAll(parsed.RawQuery); err != nil {
@@ -87,7 +88,9 @@ func (o *Options) set(name, value string) (err error) {
 	case "region":
 		o.Region = value
 	case "endpoint":
-		if u, err := url.Parse(value); err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.User != nil || u.RawQuery != "" {
+		u, err := url.Parse(value)
+		if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || u.User != nil ||
+			u.RawQuery != "" {
 			return errors.New("the S3 URL's endpoint must have the form http://HOST:PORT or https://HOST:PORT")
 		}
 		o.Endpoint = value

@@ -41,7 +41,9 @@ func signOnlyWithCredentials(options *s3.Options) {
 }
 
 // ResolveAuthSchemes implements s3.AuthSchemeResolver.
-func (o *optionalSigning) ResolveAuthSchemes(ctx context.Context, p *s3.AuthResolverParameters) ([]*auth.Option, error) {
+func (o *optionalSigning) ResolveAuthSchemes(
+	ctx context.Context, p *s3.AuthResolverParameters,
+) ([]*auth.Option, error) {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
 	if !o.hasRole && time.Since(o.asked) >= roleInterval {
@@ -66,8 +68,9 @@ func explainUnsigned(ctx context.Context, in middleware.FinalizeInput, next midd
 	refusal, answered := errors.AsType[*smithyhttp.ResponseError](err)
 	if answered && statusOf(err) == http.StatusForbidden && refusal.Response.Request.Header.Get("Authorization") == "" {
 		refusal.Err = &smithy.GenericAPIError{
-			Code:    "AccessDenied",
-			Message: "this needs credentials, and none were sent; set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY",
+			Code: "AccessDenied",
+			Message: "this needs credentials, and none were sent; set AWS_PROFILE, " +
+				"or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY",
 		}
 	}
 	return out, metadata, err

@@ -55,7 +55,9 @@ func OpenBucket(ctx context.Context, name, prefix string, options objectstore.Op
 	if err != nil {
 		return nil, err
 	}
-	b := &Bucket{Blobs: blob.PrefixedBucket(whole, prefix), client: client, http: connections, name: name, prefix: prefix}
+	b := &Bucket{
+		Blobs: blob.PrefixedBucket(whole, prefix), client: client, http: connections, name: name, prefix: prefix,
+	}
 	// A wrong address or key should show at once, and not at the first checkpoint.
 	if _, _, err := b.Blobs.ListPage(ctx, blob.FirstPageToken, 1, nil); err != nil {
 		b.CloseIdleConnections()

@@ -70,7 +70,8 @@ func useEveryWay(t *testing.T, fake *s3test.Server, bucket, options string) {
 	check(t, errors.Join(err, upload.Commit()))
 	client, err := new(s3client.Objects).Client(t.Context(), parse(t, at("")))
 	check(t, err)
-	_, err = client.PutObject(t.Context(), &s3.PutObjectInput{Bucket: &bucket, Key: new("put"), Body: strings.NewReader("written")})
+	_, err = client.PutObject(t.Context(),
+		&s3.PutObjectInput{Bucket: &bucket, Key: new("put"), Body: strings.NewReader("written")})
 	check(t, err)
 	for _, key := range []string{"out", "put"} {
 		if got, _ := fake.Get(key); got != "written" {
@@ -107,7 +108,8 @@ func TestBucketInAnotherRegion(t *testing.T) {
 			if r.Method == http.MethodHead {
 				w.Header().Set(s3client.RegionHeader, region)
 			}
-			return s3test.Refuse(w, http.StatusBadRequest, "AuthorizationHeaderMalformed", "wrong; expecting '"+region+"'")
+			return s3test.Refuse(w, http.StatusBadRequest, "AuthorizationHeaderMalformed",
+				"wrong; expecting '"+region+"'")
 		},
 	} {
 		for _, options := range []string{"", "&region=us-west-2"} {
@@ -158,7 +160,8 @@ func TestFoundRegionChoosesTheHost(t *testing.T) {
 func TestRegionOfZone(t *testing.T) {
 	for bucket, want := range map[string]string{
 		"g--usw2-az1--x-s3": "us-west-2", "a--b--apne1-az4--x-s3": "ap-northeast-1", "g--aps1-az1--xa-s3": "ap-south-1",
-		"g--euc1-az2--x-s3": "eu-central-1", "g--usw2-lax1-az1--x-s3": "us-west-2", "g--usgw1-az1--x-s3": "", "g--usw2-az1": "",
+		"g--euc1-az2--x-s3": "eu-central-1", "g--usw2-lax1-az1--x-s3": "us-west-2", "g--usgw1-az1--x-s3": "",
+		"g--usw2-az1": "",
 	} {
 		if got := s3client.RegionOfZone(bucket); got != want {
 			t.Errorf("%s is in %q, want %q", bucket, got, want)
@@ -184,7 +187,8 @@ func TestPublicBucket(t *testing.T) {
 	u := objectAt(t, fake, "in")
 	_, err := new(s3client.Objects).List(t.Context(), u)
 	wantError(t, err, "InvalidAccessKeyId")
-	wantDownload(t, new(s3client.Objects), parse(t, parse(t, fake.Location("data/in")+"&anonymous=true").String()), "text")
+	wantDownload(t, new(s3client.Objects), parse(t, parse(t, fake.Location("data/in")+"&anonymous=true").String()),
+		"text")
 
 	fake.DropCredentials()
 	redirected.Store(false)

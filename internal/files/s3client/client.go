@@ -45,8 +45,10 @@ func newClient(ctx context.Context, bucket string, given objectstore.Options) (*
 		options.EndpointResolverV2 = regions
 		options.APIOptions = append(options.APIOptions, func(stack *middleware.Stack) error {
 			return errors.Join(
-				stack.Finalize.Add(middleware.FinalizeMiddlewareFunc("FollowRegion", regions.follow), middleware.Before),
-				stack.Finalize.Add(middleware.FinalizeMiddlewareFunc("ExplainUnsigned", explainUnsigned), middleware.Before),
+				stack.Finalize.Add(middleware.FinalizeMiddlewareFunc("FollowRegion", regions.follow),
+					middleware.Before),
+				stack.Finalize.Add(middleware.FinalizeMiddlewareFunc("ExplainUnsigned", explainUnsigned),
+					middleware.Before),
 			)
 		})
 		options.UsePathStyle = given.PathStyle

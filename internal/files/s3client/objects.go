@@ -55,7 +55,9 @@ func (o *Objects) Stat(ctx context.Context, u objectstore.URL) (objectstore.Obje
 	case err == nil && head.ContentLength == nil:
 		return objectstore.Object{}, errors.New("the store does not tell the size of the object")
 	case err == nil:
-		return objectstore.Object{URL: u, Size: *head.ContentLength, Version: versionOf(head.ETag, head.LastModified)}, nil
+		return objectstore.Object{
+			URL: u, Size: *head.ContentLength, Version: versionOf(head.ETag, head.LastModified),
+		}, nil
 	case status == http.StatusNotFound:
 		return objectstore.Object{}, fs.ErrNotExist
 	case status >= http.StatusMultipleChoices && status < http.StatusInternalServerError:
@@ -79,16 +81,20 @@ func (o *Objects) List(ctx context.Context, u objectstore.URL) ([]objectstore.Ob
 			return nil, causeAsText(err)
 		}
 		for _, entry := range page.Contents {
-			found = append(found, objectstore.Object{URL: u.At(aws.ToString(entry.Key)), Size: aws.ToInt64(entry.Size), Version: versionOf(entry.ETag, entry.LastModified)})
+			found = append(found, objectstore.Object{URL: u.At(aws.ToString(entry.Key)), Size: aws.ToInt64(entry.Size),
+				Version: versionOf(entry.ETag, entry.LastModified)})
 		}
 		for _, folder := range page.CommonPrefixes {
 			found = append(found, objectstore.Object{URL: u.At(aws.ToString(folder.Prefix))})
 		}
 		if !aws.ToBool(page.IsTruncated) {
-			return slices.DeleteFunc(found, func(o objectstore.Object) bool { return !strings.HasPrefix(o.Key, u.Key) }), nil
+			return slices.DeleteFunc(found, func(o objectstore.Object) bool {
+				return !strings.HasPrefix(o.Key, u.Key)
+			}), nil
 		}
 		// The SDK's paginator would take this for the end, and parts would be left out.
-		if next := aws.ToString(page.NextContinuationToken); next == "" || next == aws.ToString(request.ContinuationToken) {
+		next := aws.ToString(page.NextContinuationToken)
+		if next == "" || next == aws.ToString(request.ContinuationToken) {
 			return nil, errors.New("the store has broken off its listing")
 		}
 		request.ContinuationToken = page.NextContinuationToken
@@ -102,7 +108,8 @@ func (o *Objects) Read(ctx context.Context, object objectstore.Object, offset, l
 		return nil, err
 	}
 	span := fmt.Sprintf("%d-%d", offset, offset+length-1)
-	answer, err := client.GetObject(ctx, &s3.GetObjectInput{Bucket: &object.Bucket, Key: &object.Key, Range: aws.String("bytes=" + span)})
+	answer, err := client.GetObject(ctx,
+		&s3.GetObjectInput{Bucket: &object.Bucket, Key: &object.Key, Range: aws.String("bytes=" + span)})
 	if status := statusOf(err); status == http.StatusNotFound || status == http.StatusRequestedRangeNotSatisfiable {
 		return nil, objectstore.ErrChanged
 	} else if err != nil {
@@ -113,7 +120,8 @@ func (o *Objects) Read(ctx context.Context, object objectstore.Object, offset, l
 	case versionOf(answer.ETag, answer.LastModified) != object.Version:
 		err = objectstore.ErrChanged
 	case !whole && aws.ToString(answer.ContentRange) != fmt.Sprintf("bytes %s/%d", span, object.Size):
-		err = fmt.Errorf("the store has sent the range %q, not the bytes %s of %d", aws.ToString(answer.ContentRange), span, object.Size)
+		err = fmt.Errorf("the store has sent the range %q, not the bytes %s of %d",
+			aws.ToString(answer.ContentRange), span, object.Size)
 	default:
 		return answer.Body, nil
 	}

@@ -51,7 +51,8 @@ func TestUnfinishedUploadKeepsTheOldObject(t *testing.T) {
 			cancel()
 			left := fake.UnfinishedUploads()
 			if got, _ := fake.Get("out"); err == nil || got != "old" || left > 0 {
-				t.Errorf("%s after %d bytes: error %v, %d bytes stored, %d uploads left", end, size, err, len(got), left)
+				t.Errorf("%s after %d bytes: error %v, %d bytes stored, %d uploads left",
+					end, size, err, len(got), left)
 			}
 		}
 	}
@@ -76,7 +77,10 @@ func TestSilentStoreEndsEveryCallForObjects(t *testing.T) {
 	s3client.StallTimeout = time.Second
 	release := make(chan struct{})
 	defer close(release)
-	u := objectAt(t, s3test.Start(t, "data", func(http.ResponseWriter, *http.Request) bool { <-release; return true }), "a")
+	u := objectAt(t, s3test.Start(t, "data", func(http.ResponseWriter, *http.Request) bool {
+		<-release
+		return true
+	}), "a")
 	ctx := t.Context()
 	store := new(s3client.Objects)
 	results := make(chan error)

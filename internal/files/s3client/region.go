@@ -85,7 +85,8 @@ func (f *regionFinder) follow(ctx context.Context, in middleware.FinalizeInput, 
 // redirection returns the region to which a refusal points, or "".
 func (f *regionFinder) redirection(ctx context.Context, err error) string {
 	status := statusOf(err)
-	if status != http.StatusMovedPermanently && status != http.StatusTemporaryRedirect && status != http.StatusBadRequest {
+	if status != http.StatusMovedPermanently && status != http.StatusTemporaryRedirect &&
+		status != http.StatusBadRequest {
 		return ""
 	}
 	if region := regionIn(err); region != "" {

@@ -40,7 +40,8 @@ func (o *Objects) Create(ctx context.Context, u objectstore.URL) (objectstore.Up
 	context.AfterFunc(ctx, func() { body.CloseWithError(context.Cause(ctx)) })
 	ended := make(chan error, 1)
 	go func() {
-		_, err := newUploader(client, abortTimeout).UploadObject(ctx, &transfermanager.UploadObjectInput{Bucket: &u.Bucket, Key: &u.Key, Body: body})
+		_, err := newUploader(client, abortTimeout).UploadObject(ctx,
+			&transfermanager.UploadObjectInput{Bucket: &u.Bucket, Key: &u.Key, Body: body})
 		if err != nil {
 			cancel(causeAsText(err))
 			err = context.Cause(ctx)
@@ -60,7 +61,8 @@ func checkWritable(ctx context.Context, client *s3.Client, u objectstore.URL) er
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), abortTimeout)
 	defer cancel()
 	// If it stays, it holds no data.
-	_, _ = client.AbortMultipartUpload(ctx, &s3.AbortMultipartUploadInput{Bucket: &u.Bucket, Key: &u.Key, UploadId: trial.UploadId})
+	_, _ = client.AbortMultipartUpload(ctx,
+		&s3.AbortMultipartUploadInput{Bucket: &u.Bucket, Key: &u.Key, UploadId: trial.UploadId})
 	return nil
 }
 

@@ -87,7 +87,8 @@ func decode(source io.Reader, size int64, yield func([]byte) bool) error {
 			return d.trailer(extendSum(sum, &frame, nil) == stored)
 		}
 		if length > uint64(min(d.left, math.MaxInt)) {
-			return fmt.Errorf("%w: cut off in record %d, which claims %d bytes where %d are left", ErrCorrupt, number, length, d.left)
+			return fmt.Errorf("%w: cut off in record %d, which claims %d bytes where %d are left",
+				ErrCorrupt, number, length, d.left)
 		}
 		if int(length) > len(buffer) {
 			buffer = make([]byte, length)
@@ -137,7 +138,9 @@ func (d *decoder) header() (sum uint32, err error) {
 	case sum != binary.LittleEndian.Uint32(header[headerSize-4:]):
 		return 0, fmt.Errorf("%w: the header does not match its checksum", ErrCorrupt)
 	case found != version:
-		return 0, fmt.Errorf("it has format version %d, and this program reads version %d: a later release of Superstep wrote it", found, version)
+		return 0, fmt.Errorf(
+			"it has format version %d, and this program reads version %d: a later release of Superstep wrote it",
+			found, version)
 	}
 	return sum, nil
 }

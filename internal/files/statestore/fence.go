@@ -27,7 +27,8 @@ func (s *Store) CheckHeld(ctx context.Context) error {
 	return s.lock.verify(ctx)
 }
 
-// leaseIsFresh spares most changes a request. It asks both clocks, since the monotonic one stops while a machine sleeps.
+// leaseIsFresh spares most changes a request. It asks both clocks, since the monotonic one stops while a machine
+// sleeps.
 func (l *lock) leaseIsFresh() bool {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()

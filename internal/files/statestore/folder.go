@@ -49,7 +49,8 @@ func (f *folder) open(dir string) (err error) {
 		// The root may be new. Its parent is not ours and may be unreadable, so this is only tried.
 		_ = SyncFolder(filepath.Dir(f.root))
 	}
-	f.bucket, err = fileblob.OpenBucket(f.root, &fileblob.Options{NoTempDir: true, Metadata: fileblob.MetadataDontWrite})
+	f.bucket, err = fileblob.OpenBucket(f.root,
+		&fileblob.Options{NoTempDir: true, Metadata: fileblob.MetadataDontWrite})
 	return err
 }
 

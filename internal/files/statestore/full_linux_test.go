@@ -21,7 +21,8 @@ func TestWriteFailureKeepsTheOldBlob(t *testing.T) {
 	// The first fails in Append, the second when Commit adds the trailer.
 	for _, size := range []int{2 * room, room - headerSize - frameSize} {
 		err := s.Put(t.Context(), "part", make([]byte, size))
-		if !errors.Is(err, syscall.EFBIG) || !strings.HasSuffix(err.Error(), `"part" in `+s.Location()+": file too large") {
+		if !errors.Is(err, syscall.EFBIG) ||
+			!strings.HasSuffix(err.Error(), `"part" in `+s.Location()+": file too large") {
 			t.Errorf("%d bytes: %v", size, err)
 		}
 		wantOnDisk(t, s, "part")

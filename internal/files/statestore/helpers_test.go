@@ -33,7 +33,9 @@ func mustOpen(t testing.TB, location string) *Store {
 
 func onEachBackend(t *testing.T, test func(*testing.T, *Store)) {
 	t.Run("folder", func(t *testing.T) { test(t, mustOpen(t, filepath.Join(t.TempDir(), "new", "state"))) })
-	t.Run("s3", func(t *testing.T) { test(t, mustOpen(t, s3test.Start(t, "state", nil).Location("state/some/prefix"))) })
+	t.Run("s3", func(t *testing.T) {
+		test(t, mustOpen(t, s3test.Start(t, "state", nil).Location("state/some/prefix")))
+	})
 	t.Run("scratch", func(t *testing.T) {
 		s, err := OpenScratch(t.TempDir())
 		check(t, err)

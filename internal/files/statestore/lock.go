@@ -202,7 +202,8 @@ func (l *lock) awaitExpiry(ctx context.Context) (string, error) {
 		case firstSeen.IsZero():
 			first = h
 			firstSeen = time.Now()
-			l.Logger.Info("waiting to see whether the state's holder is alive", "holder", h.describe(l.Role), "for", h.Term)
+			l.Logger.Info("waiting to see whether the state's holder is alive", "holder", h.describe(l.Role), "for",
+				h.Term)
 		case h.Token != first.Token || h.Renewals != first.Renewals:
 			return "", l.refusal(h)
 		case asked.Sub(firstSeen) >= h.Term:

@@ -195,7 +195,8 @@ func TestStoredHolders(t *testing.T) {
 	check(t, err)
 	dir := t.TempDir()
 	for content, want := range map[string]string{
-		string(sample):      "another master m1-abcdefghij at 127.0.0.1:7400 (process 7 on m1, since 2026-01-02T03:04:05Z)",
+		string(sample): "another master m1-abcdefghij at 127.0.0.1:7400 (process 7 on m1, " +
+			"since 2026-01-02T03:04:05Z)",
 		string(sample[:40]): "another master",
 	} {
 		check(t, os.WriteFile(filepath.Join(dir, "master.holder"), []byte(content), 0o600))

@@ -18,7 +18,8 @@ func checkKey(key string) error {
 	switch {
 	case err != nil, key == ".", strings.Contains(key, "../"):
 		return errors.New(`a key must be a relative path with "/" between names, and without "." or ".."`)
-	case strings.ContainsFunc(key, unicode.IsControl), strings.ContainsAny(key, `\<>"|?*`), strings.Contains(key, "__0x"):
+	case strings.ContainsFunc(key, unicode.IsControl), strings.ContainsAny(key, `\<>"|?*`),
+		strings.Contains(key, "__0x"):
 		return errors.New(`a key may hold no control character, none of \<>"|?* and no "__0x"`)
 	case strings.HasSuffix(key, ".tmp"), strings.HasSuffix(key, ".attrs"):
 		return errors.New("keys that end in .tmp or .attrs are reserved")
@@ -47,7 +48,8 @@ func parseLocation(location string) (place, error) {
 	case err != nil:
 		return place{}, errors.New("the storage location is not a valid URL")
 	case u.User != nil:
-		return place{}, errors.New("a storage URL takes no credentials: set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY")
+		return place{}, errors.New(
+			"a storage URL takes no credentials: set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY")
 	case u.Fragment != "":
 		return place{}, errors.New(`a "#" in a storage URL must be written as %23`)
 	case u.Scheme == "file":
@@ -55,7 +57,8 @@ func parseLocation(location string) (place, error) {
 	case u.Scheme == "s3":
 		return parseS3URL(u.String())
 	}
-	return place{}, fmt.Errorf("cannot keep state at a %s:// URL: give a folder, a file:// URL or an s3:// URL", u.Scheme)
+	return place{}, fmt.Errorf("cannot keep state at a %s:// URL: give a folder, a file:// URL or an s3:// URL",
+		u.Scheme)
 }
 
 func parseFileURL(u *url.URL) (place, error) {

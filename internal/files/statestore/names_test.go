@@ -11,7 +11,8 @@ const fullURL = "s3://bucket/a/b/?endpoint=http://127.0.0.1:9000&region=eu-west-
 
 func TestParseS3URL(t *testing.T) {
 	got, err := parseLocation(fullURL)
-	want := place{url: fullURL, bucket: "bucket", prefix: "a/b/", options: objectstore.Options{Endpoint: "http://127.0.0.1:9000", Region: "eu-west-1", PathStyle: true}}
+	want := place{url: fullURL, bucket: "bucket", prefix: "a/b/",
+		options: objectstore.Options{Endpoint: "http://127.0.0.1:9000", Region: "eu-west-1", PathStyle: true}}
 	if err != nil || got != want {
 		t.Errorf("got %+v and %v", got, err)
 	}

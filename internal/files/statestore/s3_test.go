@@ -108,7 +108,8 @@ func TestSilentServerEndsEveryCall(t *testing.T) {
 	for range calls {
 		select {
 		case err := <-results:
-			if timeout, ok := errors.AsType[net.Error](err); !ok || !timeout.Timeout() || strings.Contains(err.Error(), "RequestID") {
+			if timeout, ok := errors.AsType[net.Error](err); !ok || !timeout.Timeout() ||
+				strings.Contains(err.Error(), "RequestID") {
 				t.Errorf("got %v", err)
 			}
 		case <-time.After(30 * time.Second):

@@ -105,7 +105,8 @@ func TestCancelledContext(t *testing.T) {
 		cancel()
 		_, getErr := s.Get(ctx, "kept")
 		_, listErr := s.List(ctx, "")
-		for i, err := range []error{w.Commit(), s.Put(ctx, "late", nil), getErr, listErr, s.Delete(ctx, "kept"), s.DeleteAll(ctx, "")} {
+		for i, err := range []error{w.Commit(), s.Put(ctx, "late", nil), getErr, listErr, s.Delete(ctx, "kept"),
+			s.DeleteAll(ctx, "")} {
 			if !errors.Is(err, context.Canceled) {
 				t.Errorf("call %d: %v", i, err)
 			}
@@ -136,7 +137,8 @@ func TestListAndDelete(t *testing.T) {
 
 func TestBadKeys(t *testing.T) {
 	s := mustOpen(t, t.TempDir())
-	for _, key := range []string{"", ".", "..", "../a", "a/../b", "/a", "a/", "a//b", `a\b`, "a\n", "a.tmp", "a.attrs", "\xff"} {
+	for _, key := range []string{"", ".", "..", "../a", "a/../b", "/a", "a/", "a//b", `a\b`, "a\n", "a.tmp", "a.attrs",
+		"\xff"} {
 		_, getErr := s.Get(t.Context(), key)
 		for _, err := range []error{s.Put(t.Context(), key, nil), getErr, s.Delete(t.Context(), key)} {
 			wantError(t, err, "key")

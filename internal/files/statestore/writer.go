@@ -34,7 +34,9 @@ func (s *Store) NewWriter(ctx context.Context, key string) (*Writer, error) {
 		cancel()
 		return nil, s.describe("writing", key, err)
 	}
-	return &Writer{store: s, key: key, ctx: ctx, cancel: cancel, out: out, commit: commit, encoder: newEncoder(out)}, nil
+	return &Writer{
+		store: s, key: key, ctx: ctx, cancel: cancel, out: out, commit: commit, encoder: newEncoder(out),
+	}, nil
 }
 
 // Append adds a record, which it does not keep. If it fails, the blob is aborted.

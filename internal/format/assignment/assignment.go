@@ -48,7 +48,8 @@ func Stat(path string) (source.File, error) {
 		return source.File{}, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
 	}
 	if !info.Mode().IsRegular() || path == source.StdinPath {
-		return source.File{}, fmt.Errorf("%s: a partition must be one regular file, not a folder, a pipe or a device", path)
+		return source.File{}, fmt.Errorf("%s: a partition must be one regular file, not a folder, a pipe or a device",
+			path)
 	}
 	files, err := source.List(path, nil)
 	if err != nil {

@@ -9,7 +9,8 @@ import (
 
 func FuzzRead(f *testing.F) {
 	for _, seed := range []string{
-		"a\t0\n\"b\"\t1\n", "vertex,part\n'=a,0\n\"b\nc\",1\n", `{"vertex":"a","part":1}`, "0\n1\n", "# a\npart;id\n1;\xe9\n", "\xff\xfea\x00 \x001\x00",
+		"a\t0\n\"b\"\t1\n", "vertex,part\n'=a,0\n\"b\nc\",1\n", `{"vertex":"a","part":1}`, "0\n1\n",
+		"# a\npart;id\n1;\xe9\n", "\xff\xfea\x00 \x001\x00",
 	} {
 		f.Add([]byte(seed))
 	}

@@ -91,7 +91,9 @@ func separatedBy(separator byte) layout {
 func asHeader(text []byte, line int64) (layout, bool) {
 	var r record.Record
 	column := func(names ...string) int {
-		return slices.IndexFunc(r.Cells, func(cell []byte) bool { return slices.Contains(names, strings.ToLower(string(bytes.TrimSpace(cell)))) })
+		return slices.IndexFunc(r.Cells, func(cell []byte) bool {
+			return slices.Contains(names, strings.ToLower(string(bytes.TrimSpace(cell))))
+		})
 	}
 	for _, separator := range separators {
 		record.Dialect{Separator: separator}.Split(text, &r)

@@ -53,7 +53,8 @@ func (f *File) PartsOf(names []string, concerns func(name string) bool) ([]int, 
 	// The least message is reported, which readers of different names can agree on.
 	for i, name := range names {
 		if lines[i] == 0 {
-			if missing := f.Errorf("the file ends without a part for the vertex %.200q", name); err == nil || missing.Error() < err.Error() {
+			missing := f.Errorf("the file ends without a part for the vertex %.200q", name)
+			if err == nil || missing.Error() < err.Error() {
 				err = missing
 			}
 		}

@@ -24,7 +24,8 @@ func TestBibliographyKeepsToItsSchema(t *testing.T) {
 		}
 		for _, e := range r.edges {
 			kinds := [2]string{strings.Join(r.labels[e.source], ","), strings.Join(r.labels[e.target], ",")}
-			if want, ok := schema[e.label]; !ok || kinds != want || seen[e] || e.label == "cites" && year(e.target) >= year(e.source) {
+			if want, ok := schema[e.label]; !ok || kinds != want || seen[e] ||
+				e.label == "cites" && year(e.target) >= year(e.source) {
 				t.Fatalf("%d vertices: bad or repeated edge %v between %v", vertices, e, kinds)
 			}
 			seen[e] = true
@@ -40,7 +41,8 @@ func TestBibliographyProportions(t *testing.T) {
 	for _, labels := range r.labels {
 		kinds[labels[0]]++
 	}
-	if want := map[string]int{researcher: 10_000, paper: 6000, journal: 2000, conference: 2000, city: 100}; !maps.Equal(kinds, want) {
+	if want := map[string]int{researcher: 10_000, paper: 6000, journal: 2000, conference: 2000,
+		city: 100}; !maps.Equal(kinds, want) {
 		t.Errorf("got %v, want %v", kinds, want)
 	}
 	for _, e := range r.edges {

@@ -86,7 +86,8 @@ func TestEstimatesMatchOutput(t *testing.T) {
 	for _, g := range samples(3) {
 		edges := record(t, g).edges
 		weighted := false
-		wantNear(t, fmt.Sprintf("the estimate of %T over its edges", g), float64(g.Edges())/float64(len(edges)), 1, 0.05)
+		wantNear(t, fmt.Sprintf("the estimate of %T over its edges", g), float64(g.Edges())/float64(len(edges)), 1,
+			0.05)
 		for _, e := range edges {
 			weighted = weighted || e.weight != 1
 		}
@@ -101,7 +102,8 @@ func TestOptionsOutOfRangeAreRefused(t *testing.T) {
 		RMAT{0, 1, 1, 0}, RMAT{-1, 1, 1, 0}, RMAT{37, 1, 1, 0}, RMAT{4, 0, 1, 0}, RMAT{4, math.MaxInt, 1, 0},
 		RMAT{4, 1, -1, 0}, RMAT{4, 1, 65, 0},
 		Bibliography{10, 0}, Bibliography{-1, 0},
-		Grid{1, 0, 0, 0}, Grid{-5, 0, 0, 0}, Grid{9, -1, 1, 0}, Grid{9, 1, -1, 0}, Grid{9, 1, 10, 0}, Grid{9, math.MaxInt, 1, 0},
+		Grid{1, 0, 0, 0}, Grid{-5, 0, 0, 0}, Grid{9, -1, 1, 0}, Grid{9, 1, -1, 0}, Grid{9, 1, 10, 0},
+		Grid{9, math.MaxInt, 1, 0},
 	} {
 		err := g.Generate(t.Context(), callback(func() error { t.Fatalf("%#v wrote something", g); return nil }))
 		if err == nil || g.Validate() == nil || g.Edges() != 0 {

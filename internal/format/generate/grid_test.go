@@ -19,7 +19,8 @@ func TestGridIsConnectedAndTwoWay(t *testing.T) {
 			neighbors[e.source] = append(neighbors[e.source], e.target)
 		}
 		for e := range edges {
-			if edges[edge{e.target, e.label, e.source, e.weight}] != 1 || e.weight != math.Trunc(e.weight) || len(neighbors[e.source]) > 4 {
+			if edges[edge{e.target, e.label, e.source, e.weight}] != 1 || e.weight != math.Trunc(e.weight) ||
+				len(neighbors[e.source]) > 4 {
 				t.Fatalf("bad edge %v", e)
 			}
 		}

@@ -45,7 +45,8 @@ func assignFiles(tasks []task, peers Peers) []int {
 		if t.SeemsCompressed() {
 			tolerance = compressedTolerance
 		}
-		if t.read != nil || peers.Count > 1 && size >= peers.splitSize() && float64(size)*float64(peers.Count) > tolerance*float64(total) {
+		if t.read != nil || peers.Count > 1 && size >= peers.splitSize() &&
+			float64(size)*float64(peers.Count) > tolerance*float64(total) {
 			readers[i] = allPeers
 			continue
 		}

@@ -11,7 +11,9 @@ import (
 
 // scanCounted reads a file that states its numbers of vertices and rows on one line, which messages
 // call by the given name.
-func (l *loader) scanCounted(ctx context.Context, in *input, file sniff.Counted, read chunkReader, line, rowNoun string) error {
+func (l *loader) scanCounted(
+	ctx context.Context, in *input, file sniff.Counted, read chunkReader, line, rowNoun string,
+) error {
 	tally, err := l.scan(ctx, in, file.Body, read)
 	if err == nil && l.peer != nil {
 		tally, err = l.peer.wholeTally()
@@ -20,7 +22,8 @@ func (l *loader) scanCounted(ctx context.Context, in *input, file sniff.Counted,
 		return err
 	}
 	if rows := uint64(tally.Rows); file.Rows < rows || file.Rows > rows+uint64(tally.Skipped) {
-		return record.Notef(file.Lines, "%s promises %s, but the file has %d; check that it is whole, or correct the line",
+		return record.Notef(file.Lines,
+			"%s promises %s, but the file has %d; check that it is whole, or correct the line",
 			line, record.Count(int64(file.Rows), rowNoun), rows)
 	}
 	l.found.Edges = l.found.Edges || tally.Rows > 0

@@ -27,9 +27,11 @@ func (n vertexRange) readArcs(rows *record.Scanner, edges *store.EdgeWriter) {
 		target := n.name(cells[2])
 		switch {
 		case string(cells[0]) != "a":
-			rows.Reject(`the line starts with %.60q; only arcs ("a") and comments ("c") may follow the problem line`, cells[0])
+			rows.Reject(`the line starts with %.60q; only arcs ("a") and comments ("c") may follow the problem line`,
+				cells[0])
 		case source == nil || target == nil:
-			rows.Reject("the arc from %.60q to %.60q leaves the vertices 1 to %d; correct it or the problem line", cells[1], cells[2], n)
+			rows.Reject("the arc from %.60q to %.60q leaves the vertices 1 to %d; correct it or the problem line",
+				cells[1], cells[2], n)
 		default:
 			if weight, ok := rows.Weight(cells[3]); ok {
 				edges.Add(source, nil, target, weight)

@@ -39,12 +39,15 @@ func (d *documents) expect(tasks []task) {
 func (l *loader) admitRooted(in *input, numbered bool) error {
 	switch d := &l.documents; {
 	case l.options.Undirected:
-		return errors.New("--undirected does not apply to a document or a query's result: its equal values are one vertex, so going backwards would lead to unrelated places")
+		return errors.New("--undirected does not apply to a document or a query's result: " +
+			"its equal values are one vertex, so going backwards would lead to unrelated places")
 	case d.firstRooted == "":
 		d.firstRooted = in.Name()
 		d.numbered = numbered
 	case numbered || d.numbered:
-		return fmt.Errorf("this and %s both have a root, and a snapshot's vertices would be merged with the other's by their numbers; read the documents themselves, or save results as .tree", d.firstRooted)
+		return fmt.Errorf("this and %s both have a root, "+
+			"and a snapshot's vertices would be merged with the other's by their numbers; "+
+			"read the documents themselves, or save results as .tree", d.firstRooted)
 	}
 	return nil
 }

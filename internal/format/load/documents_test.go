@@ -23,7 +23,8 @@ func TestDocuments(t *testing.T) {
 	skipping.options.SkipBadLines, skipping.warns = true, `skipped 2 bad lines; the first is g.jsonl:2: expected a key`
 	check(t, []example{
 		gives("g.json", `{"a": [1.0, {"b": null}, [true]], "c": [], "d": {}}`,
-			`0>a>"1.0" | "1.0">1.0>{} | 0>a>1 | 1>b>"null" | "null">null>{} | 0>a>2 | 2>item>"true" | "true">true>{} | 0>d>3`),
+			`0>a>"1.0" | "1.0">1.0>{} | 0>a>1 | 1>b>"null" | "null">null>{} | 0>a>2 | 2>item>"true" | `+
+				`"true">true>{} | 0>d>3`),
 		gives("g.json", `["\u00e9\ud83d\ude00\/", "é😀/"]`, `0>item>"é😀/" | 0>item>"é😀/" | "é😀/">é😀/>{}`),
 		gives("g.json", "\ufeff 7 ", `0>7>{}`),
 		gives("g.jsonl", "{}\r\n\r\n[{}]", `0>item>1 | 0>item>2 | 2>item>3`),
@@ -40,14 +41,16 @@ func TestDocuments(t *testing.T) {
 		fails("g.jsonl", "{} {}", `1: expected the end of the line`),
 		fails("g.json", strings.Repeat("[", 1<<20), `1: .*limit of 10000 levels`),
 
-		gives("g.xml", `<?xml version="1.0"?><!DOCTYPE a SYSTEM "a.dtd"><a x:k="v"> one <!-- c -->&amp; <![CDATA[<two>]]> <b/>&uuml;</a>`,
+		gives("g.xml", `<?xml version="1.0"?><!DOCTYPE a SYSTEM "a.dtd"><a x:k="v"> one <!-- c -->&amp; `+
+			`<![CDATA[<two>]]> <b/>&uuml;</a>`,
 			`0>a>1 | 1>@x:k>"v" | "v">v>{} | 1>one & <two>>{} | 1>b>2 | 1>ü>{}`),
 		gives("g.xml", "<?xml version='1.0' encoding='ISO-8859-1'?><a>\xe9</a>", `0>a>1 | 1>é>{}`),
 		fails("g.xml", "<a>\n<b></a>", `2: <b> is closed by </a>`),
 		fails("g.xml", "<a>\n", `2: the text ends within <a>`),
 		fails("g.xml", "a,b", `1: there is text outside`),
 		fails("g.xml", `<!DOCTYPE a [<!ENTITY e SYSTEM "g.xml">]><a>&e;</a>`, `1: the entity &e; .*DTDs are not read`),
-		fails("g.xml", "<!DOCTYPE a [<!ENTITY copy 'mine'>]>\n<a>&copy;</a>", `2: the entity &copy; .*DTDs are not read`),
+		fails("g.xml", "<!DOCTYPE a [<!ENTITY copy 'mine'>]>\n<a>&copy;</a>",
+			`2: the entity &copy; .*DTDs are not read`),
 		gives("g.xml", `<!DOCTYPE a [<!ENTITY copy "&#169;">]><a>&copy;</a>`, `0>a>1 | 1>©>{}`),
 		fails("g.xml", strings.Repeat("<a>", 20_000), `1: .*limit of 10000 levels`),
 
@@ -55,9 +58,11 @@ func TestDocuments(t *testing.T) {
 		fails("g.tree", "{a: {},\nb: &x}", `2: &x is never defined`),
 		fails("g.tree", "{a: &x := {}, b: &x := {}}", `1: .*defined twice`),
 		gives("g.tree", `{"\u001b\u0000\u009b": {}}`, "0>\x1b\x00\u009b>{}"),
-		{name: "a marker on one of several roots", path: ".", files: files{"1.tree": "&1 := {t: &1, u: {}}", "2.tree": "{v: {}}"},
+		{name: "a marker on one of several roots", path: ".",
+			files: files{"1.tree": "&1 := {t: &1, u: {}}", "2.tree": "{v: {}}"},
 			edges: "0>t>1 | 0>u>{} | 0>v>{} | 1>t>1 | 1>u>{}"},
-		{name: "undirected", text: `{"a": 1}`, options: Options{Undirected: true}, fails: `^stdin: --undirected does not apply`},
+		{name: "undirected", text: `{"a": 1}`, options: Options{Undirected: true},
+			fails: `^stdin: --undirected does not apply`},
 		fails("g.tree", "{a {}}", `1: expected :`),
 		fails("g.tree", strings.Repeat("{a:", 20_000), `1: .*limit of 10000 levels`),
 	})
@@ -66,9 +71,13 @@ func TestDocuments(t *testing.T) {
 func TestRecognitionByContent(t *testing.T) {
 	long := strings.Repeat("x", signatureSize)
 	for want, texts := range map[string][]string{
-		"tree":    {`{<a>: {}}`, `{"a b": {c: {}}}`, `{"a b": &1 := {}}`, "# note\n{a:{}}", `&r:={}`, `{}`, `{"` + long[:1000] + `": {}, b: {}}`},
-		"JSON":    {`[1, 2, 3]`, `["a","b"]`, "[]\n", "[\n1,\n{\"a\": 1}]", "[1]\n[2]", "{}\n{}", `{"a\"": {"b": {}}}`, `{"a": "b: {"}`, `["` + long},
-		"XML":     {`<a><b>1</b></a>`, `<a/>`, "<a>\n<b/>\n</a>", `<a k="v">`, `<!-- c --><a/>`, `<p>one <b>two</b></p>`},
+		"tree": {`{<a>: {}}`, `{"a b": {c: {}}}`, `{"a b": &1 := {}}`, "# note\n{a:{}}", `&r:={}`, `{}`,
+			`{"` + long[:1000] + `": {}, b: {}}`},
+		"JSON": {`[1, 2, 3]`, `["a","b"]`, "[]\n", "[\n1,\n{\"a\": 1}]", "[1]\n[2]", "{}\n{}", `{"a\"": {"b": {}}}`,
+			`{"a": "b: {"}`, `["` + long},
+		"XML": {
+			`<a><b>1</b></a>`, `<a/>`, "<a>\n<b/>\n</a>", `<a k="v">`, `<!-- c --><a/>`, `<p>one <b>two</b></p>`,
+		},
 		"Turtle":  {"<a> <b> <c> .", `<a> <b> "<i>c</i>" .`, "<a> </b> <c> ."},
 		"N-Quads": {"<http://a/> <http://b> <http://c/> ."},
 		"": {

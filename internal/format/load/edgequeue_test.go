@@ -39,7 +39,8 @@ func TestLongTextsOutliveTheParsersBuffers(t *testing.T) {
 	a := strings.Repeat("a", 2*store.LongText)
 	b := strings.Repeat("b", 2*store.LongText)
 	check(t, []example{
-		{name: "JSON", text: fmt.Sprintf(`{%q: [{}, {}], %q: {}}`, a, b), edges: fmt.Sprintf("0>%s>1 | 0>%[1]s>2 | 0>%s>3", a, b)},
+		{name: "JSON", text: fmt.Sprintf(`{%q: [{}, {}], %q: {}}`, a, b),
+			edges: fmt.Sprintf("0>%s>1 | 0>%[1]s>2 | 0>%s>3", a, b)},
 		{
 			name: "Turtle", text: fmt.Sprintf("@prefix : <u:> . :%s :%s :x, :y . :%[2]s :%[1]s :z .", a, b),
 			edges: fmt.Sprintf("<u:%s>><u:%s>><u:x> | <u:%[1]s>><u:%[2]s>><u:y> | <u:%[2]s>><u:%[1]s>><u:z>", a, b),

@@ -19,7 +19,8 @@ func (l *loader) readEdges(ctx context.Context, in *input, thirdIsWeight bool) e
 	if l.firstEdges != nil && l.peer.leftToAnother() {
 		return nil
 	}
-	table, err := sniff.OfEdges(in.head, sniff.EdgeHints{Columns: l.columns, First: l.firstEdges, ThirdIsWeight: thirdIsWeight})
+	table, err := sniff.OfEdges(in.head,
+		sniff.EdgeHints{Columns: l.columns, First: l.firstEdges, ThirdIsWeight: thirdIsWeight})
 	if err != nil || table.Width == 0 {
 		return err
 	}
@@ -42,7 +43,8 @@ func (c edgeColumns) read(rows *record.Scanner, edges *store.EdgeWriter) {
 	for rows.Next() {
 		source, target := cells[c.Source], cells[c.Target]
 		if len(source) == 0 || len(target) == 0 {
-			rows.Reject("the edge from %.60q to %.60q has an empty end; give it both a source and a target", source, target)
+			rows.Reject("the edge from %.60q to %.60q has an empty end; give it both a source and a target",
+				source, target)
 			continue
 		}
 		var label []byte

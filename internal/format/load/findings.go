@@ -80,7 +80,9 @@ func (r *Merger) Add(all []*Findings) error {
 	}
 	if i := slices.IndexFunc(all, func(j *Findings) bool { return j.Refusal != "" }); i >= 0 {
 		if j := slices.IndexFunc(all, func(j *Findings) bool { return j.Refusal == "" }); j >= 0 {
-			return fmt.Errorf("%s (for partition %d, but not for partition %d; every worker must be able to read the input)", all[i].Refusal, i, j)
+			return fmt.Errorf(
+				"%s (for partition %d, but not for partition %d; every worker must be able to read the input)",
+				all[i].Refusal, i, j)
 		}
 		return errors.New(all[i].Refusal)
 	}
@@ -116,13 +118,17 @@ func (r *Merger) Add(all []*Findings) error {
 }
 
 func (r *Merger) disagreement() error {
-	return fmt.Errorf("%s: the workers see different files; give all of them the same input, and leave it unchanged while they load", r.path)
+	return fmt.Errorf(
+		"%s: the workers see different files; give all of them the same input, and leave it unchanged while they load",
+		r.path)
 }
 
 func (r *Merger) addFile(entries []*entry) (record.Tally, error) {
 	name := entries[0].Name
 	// The peers that looked at the head all have the same notes.
-	r.report.notes(name, slices.MaxFunc(entries, func(a, b *entry) int { return cmp.Compare(len(a.Notes), len(b.Notes)) }).Notes)
+	r.report.notes(name, slices.MaxFunc(entries, func(a, b *entry) int {
+		return cmp.Compare(len(a.Notes), len(b.Notes))
+	}).Notes)
 	stop := &entry{Reached: math.MaxUint64}
 	for _, e := range entries {
 		if e.Failure != "" && (stop.Failure == "" || e.Reached < stop.Reached) {

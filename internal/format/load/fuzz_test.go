@@ -26,7 +26,8 @@ func fuzzReader(f *testing.F, path string, options Options, prefix string, seeds
 func FuzzEdgeTable(f *testing.F) {
 	fuzzReader(f, "-", Options{}, "",
 		"Title\n\nsource,label,target\r\n\"a\n\"\"b\",p,c\n#x,y,z\n,,\n", "sep=;\nfrom;to;cost\na;b;1,5\nb;c;1.234\x1a",
-		"a\t\"b\"@en\tc\n\"d\te\tf\ng h i\"\r", "# from to\n1 2\n3\t4\n", "u v w\n1 2 0.5\n", "Zo\xeb|b\nZoë|c\n\ufeffa|b",
+		"a\t\"b\"@en\tc\n\"d\te\tf\ng h i\"\r", "# from to\n1 2\n3\t4\n", "u v w\n1 2 0.5\n",
+		"Zo\xeb|b\nZoë|c\n\ufeffa|b",
 		"\xff\xfea\x00 \x00b\x00", gzipped("a b\n"))
 }
 
@@ -39,7 +40,8 @@ func FuzzVertexTable(f *testing.F) {
 	if err := os.WriteFile(edges, []byte("a b\n"), 0o600); err != nil {
 		f.Fatal(err)
 	}
-	fuzzReader(f, edges, Options{Vertices: "-"}, "", "id,label,city\na,P,\"Os\nlo\"\na,Q,Rome\n", ":ID;:LABEL;n:int\na;\"P;Q\";1\n", "a P\nb\n")
+	fuzzReader(f, edges, Options{Vertices: "-"}, "", "id,label,city\na,P,\"Os\nlo\"\na,Q,Rome\n",
+		":ID;:LABEL;n:int\na;\"P;Q\";1\n", "a P\nb\n")
 }
 
 func FuzzDIMACS(f *testing.F) {

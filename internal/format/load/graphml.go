@@ -11,7 +11,8 @@ import (
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
-var looksLikeGraphML = signature(`(?:(?:<\?[^>]*>|<!--(?:-?[^-])*-->|<!DOCTYPE[^>]*>)\s*)*<(?:\w+:)?graphml(?:\s+[\w:]+\s*=|\s*>\s*(?:<|$))`)
+var looksLikeGraphML = signature(
+	`(?:(?:<\?[^>]*>|<!--(?:-?[^-])*-->|<!DOCTYPE[^>]*>)\s*)*<(?:\w+:)?graphml(?:\s+[\w:]+\s*=|\s*>\s*(?:<|$))`)
 
 func readGraphML(_ context.Context, l *loader, in *input) error {
 	text, encoding, err := in.stream.Text(l.encoding)
@@ -47,8 +48,10 @@ func (s graphMLSink) Node(node graphml.Node) error {
 	v := s.draft.AddVertex(mem.StringBytes(node.ID))
 	addLabels(s.draft, v, mem.StringBytes(node.Label), node.LabelList)
 	for _, p := range node.Properties {
-		if old := s.draft.SetProperty(v, mem.StringBytes(p.Name), mem.StringBytes(p.Value)); old != "" && p.Value != "" && old != p.Value {
-			return fmt.Errorf("the node %.60q has the %s %.60q here but %.60q before; keep one value", node.ID, p.Name, p.Value, old)
+		old := s.draft.SetProperty(v, mem.StringBytes(p.Name), mem.StringBytes(p.Value))
+		if old != "" && p.Value != "" && old != p.Value {
+			return fmt.Errorf("the node %.60q has the %s %.60q here but %.60q before; keep one value",
+				node.ID, p.Name, p.Value, old)
 		}
 	}
 	return nil

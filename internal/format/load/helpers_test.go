@@ -61,7 +61,9 @@ func (o *outcome) describe(p *store.Part) {
 		}
 		o.vertices = append(o.vertices, strings.Clone(vertex))
 		for e := range p.Out.Edges(v) {
-			o.edges = append(o.edges, edgeText(p.Names.At(v), p.Catalog.Labels[e.Label].Name, p.Names.At(e.Neighbor), e.Weight, p.Catalog.Weighted))
+			o.edges = append(o.edges,
+				edgeText(p.Names.At(v), p.Catalog.Labels[e.Label].Name, p.Names.At(e.Neighbor), e.Weight,
+					p.Catalog.Weighted))
 		}
 	}
 }
@@ -82,7 +84,8 @@ type failer interface {
 func loadEveryWay(t failer, path, stdin string, options Options) outcome {
 	t.Helper()
 	var first outcome
-	for i, way := range []struct{ chunkSize, threads int }{{defaultChunkSize, 1}, {1 + len(stdin)/500, 3}, {23 + len(stdin)/50, 2}} {
+	for i, way := range []struct{ chunkSize, threads int }{{defaultChunkSize, 1}, {1 + len(stdin)/500, 3},
+		{23 + len(stdin)/50, 2}} {
 		options.Threads = way.threads
 		options.Stdin = bytes.NewBufferString(stdin)
 		o := load(context.Background(), path, options, way.chunkSize)

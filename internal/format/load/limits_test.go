@@ -20,7 +20,8 @@ func TestLimitsOfTheHead(t *testing.T) {
 	})
 	comments := func(size int) string { return strings.Repeat("#"+strings.Repeat(" ", 1022)+"\n", size>>10) }
 	for size, fails := range map[int]string{8<<20 - 1024: "", 8 << 20: "no rows in the first 8 MiB"} {
-		o := load(t.Context(), "-", Options{Stdin: strings.NewReader(comments(size) + pastHead("1 2\n"))}, defaultChunkSize)
+		o := load(t.Context(), "-", Options{Stdin: strings.NewReader(comments(size) + pastHead("1 2\n"))},
+			defaultChunkSize)
 		expect(t, "error", o.err, fails)
 	}
 }

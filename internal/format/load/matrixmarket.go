@@ -37,7 +37,8 @@ func (m matrixEntries) read(rows *record.Scanner, edges *store.EdgeWriter) {
 		diagonal := bytes.Equal(row, column)
 		switch {
 		case row == nil || column == nil:
-			rows.Reject("the entry in row %.60q and column %.60q is outside the matrix, which is numbered from 1 to %d", cells[0], cells[1], vertices)
+			rows.Reject("the entry in row %.60q and column %.60q is outside the matrix, which is numbered from 1 to %d",
+				cells[0], cells[1], vertices)
 		case diagonal && m.Mirror < 0:
 			rows.Reject("a skew-symmetric matrix has no entry on its diagonal, as in row %s", row)
 		case m.Weighted:

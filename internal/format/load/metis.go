@@ -109,7 +109,8 @@ func (r *metisReader) readLine(text []byte) error {
 	case r.headerLine == 0:
 		return r.readHeader(text)
 	default:
-		return record.Notef(r.line, "the header promises %d vertices, but this line is one more; a blank line counts as a vertex without neighbours", r.vertices)
+		return record.Notef(r.line, "the header promises %d vertices, but this line is one more; "+
+			"a blank line counts as a vertex without neighbours", r.vertices)
 	}
 	return nil
 }
@@ -117,7 +118,8 @@ func (r *metisReader) readLine(text []byte) error {
 func (r *metisReader) readHeader(text []byte) error {
 	match := metisHeader.FindSubmatch(text)
 	if match == nil {
-		return record.Notef(r.line, `found %.60q, but a METIS file starts with "VERTICES EDGES [FORMAT [WEIGHTS]]", where FORMAT is up to three digits 0 or 1`, text)
+		return record.Notef(r.line, `found %.60q, but a METIS file starts with "VERTICES EDGES [FORMAT [WEIGHTS]]", `+
+			`where FORMAT is up to three digits 0 or 1`, text)
 	}
 	number := func(i, base int) uint64 {
 		n, _ := strconv.ParseUint(string(match[i]), base, 64) // One that is left out is 0.
@@ -133,7 +135,8 @@ func (r *metisReader) readHeader(text []byte) error {
 	if code&2 != 0 {
 		r.vertexWeights = max(r.vertexWeights, 1)
 	} else if r.vertexWeights > 0 {
-		return record.Notef(r.line, "%.60q gives a number of vertex weights, but its format has none; the middle digit must be 1", text)
+		return record.Notef(r.line,
+			"%.60q gives a number of vertex weights, but its format has none; the middle digit must be 1", text)
 	}
 	if r.weighted {
 		r.draft.MarkWeighted()
@@ -156,9 +159,11 @@ func (r *metisReader) readVertex(cells [][]byte) error {
 		neighbor := r.vertices.name(cells[0])
 		weight := 1.0
 		if neighbor == nil {
-			return record.Notef(r.line, "the neighbour %.60q is not one of the vertices, which are numbered from 1 to %d", cells[0], r.vertices)
+			return record.Notef(r.line,
+				"the neighbour %.60q is not one of the vertices, which are numbered from 1 to %d", cells[0], r.vertices)
 		} else if bytes.Equal(neighbor, name) {
-			return record.Notef(r.line, "vertex %d lists itself, which METIS forbids; a blank line counts as a vertex, and the first is 1", v)
+			return record.Notef(r.line,
+				"vertex %d lists itself, which METIS forbids; a blank line counts as a vertex, and the first is 1", v)
 		}
 		if r.weighted {
 			var ok bool
@@ -167,7 +172,8 @@ func (r *metisReader) readVertex(cells [][]byte) error {
 				weight, ok = record.ParseNumber(cells[0])
 			}
 			if !ok {
-				return record.Notef(r.line, "the neighbour %s is not followed by a weight, which the format in the header promises", neighbor)
+				return record.Notef(r.line,
+					"the neighbour %s is not followed by a weight, which the format in the header promises", neighbor)
 			}
 		}
 		u, _ := strconv.ParseUint(string(neighbor), 10, 64) // It is in the range.
@@ -192,12 +198,14 @@ func (r *metisReader) readProperties(name []byte, cells [][]byte) ([][]byte, err
 			property = strconv.AppendInt(property, int64(i), 10)
 		}
 		if len(cells) == 0 {
-			return nil, record.Notef(r.line, "vertex %s lacks the %s that the header promises; check that the file is whole", name, property)
+			return nil, record.Notef(r.line,
+				"vertex %s lacks the %s that the header promises; check that the file is whole", name, property)
 		} else if _, ok := record.ParseNumber(cells[0]); !ok {
 			return nil, record.Notef(r.line, "the %s %.60q of vertex %s is not a number", property, cells[0], name)
 		}
 		if old := r.draft.SetProperty(v, property, cells[0]); old != "" && old != string(cells[0]) {
-			return nil, record.Notef(r.line, "vertex %s has the %s %.60q here but %.60q in an earlier file", name, property, cells[0], old)
+			return nil, record.Notef(r.line, "vertex %s has the %s %.60q here but %.60q in an earlier file",
+				name, property, cells[0], old)
 		}
 		cells = cells[1:]
 	}
@@ -220,15 +228,18 @@ func (r *metisReader) countEnd(v, neighbor uint64, weight float64) {
 
 func (r *metisReader) checkWhole() error {
 	if len(r.listed) < int(r.vertices) {
-		return record.Notef(r.headerLine, "the header promises %d vertices, but the file has lines for fewer; check that it is whole, "+
-			"with a blank line for each vertex without neighbours", r.vertices)
+		return record.Notef(r.headerLine,
+			"the header promises %d vertices, but the file has lines for fewer; check that it is whole, "+
+				"with a blank line for each vertex without neighbours", r.vertices)
 	}
 	if i := slices.IndexFunc(r.listed, func(v listedVertex) bool { return v.balance != 0 }); i >= 0 {
-		return record.Notef(r.listed[i].line, "an edge of vertex %d is not listed at both its ends with the same weight, as METIS requires; "+
-			"a blank line counts as a vertex", i+1)
+		return record.Notef(r.listed[i].line,
+			"an edge of vertex %d is not listed at both its ends with the same weight, as METIS requires; "+
+				"a blank line counts as a vertex", i+1)
 	}
 	if r.ends != 2*r.promisedEdges {
-		return record.Notef(r.headerLine, "the header promises %s, but the file has %d, each listed at both ends; correct the header",
+		return record.Notef(r.headerLine,
+			"the header promises %s, but the file has %d, each listed at both ends; correct the header",
 			record.Count(int64(r.promisedEdges), "edge"), r.ends/2)
 	}
 	return nil

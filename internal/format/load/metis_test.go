@@ -24,11 +24,14 @@ func TestMETIS(t *testing.T) {
 		{name: "long line", text: hub + strings.Repeat("\n1", hubDegree), edges: anyEdges},
 		{name: "1", text: "2 1 1\n2 7\n1 7\n", edges: weighted},
 		{name: "10", text: "2 1 10\n4 2\n5 1\n", edges: plain, vertices: "1{weight=4} | 2{weight=5}"},
-		{name: "011", text: "2 1 011 2\n4 0 2 7\n5 6 1 7\n", edges: weighted, vertices: "1{weight1=4}{weight2=0} | 2{weight1=5}{weight2=6}"},
+		{name: "011", text: "2 1 011 2\n4 0 2 7\n5 6 1 7\n", edges: weighted,
+			vertices: "1{weight1=4}{weight2=0} | 2{weight1=5}{weight2=6}"},
 		{name: "100", text: "2 1 100\n8 2\n9 1\n", edges: plain, vertices: "1{size=8} | 2{size=9}"},
 		{name: "101", text: "2 1 101\n8 2 7\n9 1 7\n", edges: weighted, vertices: "1{size=8} | 2{size=9}"},
-		{name: "110", text: "2 1 110\n8 4 2\n9 5 1\n", edges: plain, vertices: "1{size=8}{weight=4} | 2{size=9}{weight=5}"},
-		{name: "111", text: "2 1 111 1\n8 4 2 7\n9 5 1 7\n", edges: weighted, vertices: "1{size=8}{weight=4} | 2{size=9}{weight=5}"},
+		{name: "110", text: "2 1 110\n8 4 2\n9 5 1\n", edges: plain,
+			vertices: "1{size=8}{weight=4} | 2{size=9}{weight=5}"},
+		{name: "111", text: "2 1 111 1\n8 4 2 7\n9 5 1 7\n", edges: weighted,
+			vertices: "1{size=8}{weight=4} | 2{size=9}{weight=5}"},
 		{name: "no header", text: "a b\n", fails: `^g.graph:1: found "a b"`},
 		{name: "unknown format", text: "2 1 2\n", fails: `^g.graph:1: .*FORMAT`},
 		{name: "weights against the format", text: "2 1 1 2\n", fails: `^g.graph:1: .*middle digit`},
@@ -61,7 +64,8 @@ func FuzzMETIS(f *testing.F) {
 		edges := load(t.Context(), path, Options{}, defaultChunkSize).edges
 		for _, edge := range edges {
 			ends, _, _ := strings.Cut(edge, "=")
-			if source, target, _ := strings.Cut(ends, ">>"); !slices.Contains(edges, target+">>"+source+edge[len(ends):]) {
+			if source, target, _ := strings.Cut(ends, ">>"); !slices.Contains(edges,
+				target+">>"+source+edge[len(ends):]) {
 				t.Errorf("%s has no edge back", edge)
 			}
 		}

@@ -36,7 +36,8 @@ func presentColumns(file *parquet.File, columns ...int) ([]int, error) {
 	columns = slices.DeleteFunc(columns, func(c int) bool { return c == sniff.Absent })
 	for _, c := range columns {
 		if column := file.Columns[c]; column.Unreadable != "" {
-			return nil, record.Notef(0, "the column %.60q holds %s; make it a column of strings or numbers", column.Name, column.Unreadable)
+			return nil, record.Notef(0, "the column %.60q holds %s; make it a column of strings or numbers",
+				column.Name, column.Unreadable)
 		}
 	}
 	return columns, nil
@@ -88,7 +89,8 @@ func readParquetEdges(ctx context.Context, l *loader, in *input) error {
 	}
 	if folder := labelFolder(in.Name()); folder != "" && table.Label == sniff.Absent {
 		table.Warnings = append(table.Warnings, record.Notef(0,
-			"the edges have no label, since the folder %.60q is not read as a column; keep the column in the files, as DuckDB's WRITE_PARTITION_COLUMNS does", folder))
+			"the edges have no label, since the folder %.60q is not read as a column; keep the column in the files, "+
+				"as DuckDB's WRITE_PARTITION_COLUMNS does", folder))
 	}
 	l.report.notes(in.Name(), table.Warnings)
 	if table.Weight != sniff.Absent {
@@ -150,9 +152,11 @@ func (t *parquetTally) addEdge(row *parquet.Row, roles sniff.Roles, edges *store
 	target := row.Text(roles.Target)
 	switch weight, ok := parquetWeight(row, roles.Weight); {
 	case len(source) == 0 || len(target) == 0:
-		t.reject("the edge from %.60q to %.60q has an empty or null end; give it both a source and a target", source, target)
+		t.reject("the edge from %.60q to %.60q has an empty or null end; give it both a source and a target",
+			source, target)
 	case isRounded(row, roles.Source) || isRounded(row, roles.Target):
-		t.reject("the edge from %.60q to %.60q has an end that is a double too large to be exact; store the ids as integers or strings", source, target)
+		t.reject("the edge from %.60q to %.60q has an end that is a double too large to be exact; "+
+			"store the ids as integers or strings", source, target)
 	case !ok:
 		t.reject("the weight %.60q is not a finite decimal number", row.Text(roles.Weight))
 	case t.areText(source, label, target):
@@ -249,7 +253,8 @@ func parquetVertexColumns(file *parquet.File) (table sniff.Vertices, columns []i
 	var readable []sniff.Property
 	for _, p := range table.Properties {
 		if holds := file.Columns[p.Column].Unreadable; holds != "" {
-			table.Warnings = append(table.Warnings, record.Notef(0, "left out the column %.60q, which holds %s", p.Name, holds))
+			table.Warnings = append(table.Warnings,
+				record.Notef(0, "left out the column %.60q, which holds %s", p.Name, holds))
 		} else {
 			readable = append(readable, p)
 			columns = append(columns, p.Column)

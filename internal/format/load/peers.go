@@ -49,7 +49,9 @@ type peer struct {
 func ReadSplit(ctx context.Context, path string, draft *store.Draft, options Options, peers Peers) error {
 	options.Warn = nil
 	l, err := newLoader(draft, options)
-	m := &peer{Peers: peers, loader: l, progress: splitProgress{progress: options.Progress}, merger: NewMerger(path, options)}
+	m := &peer{
+		Peers: peers, loader: l, progress: splitProgress{progress: options.Progress}, merger: NewMerger(path, options),
+	}
 	l.peer = m
 	l.chunkSize = cmp.Or(peers.ChunkSize, defaultChunkSize)
 	var tasks []task
@@ -128,7 +130,8 @@ func listShared(path, verticesPath string, guard source.Guard) ([]task, error) {
 	tasks, err := listTasks(path, verticesPath, guard)
 	for _, t := range tasks {
 		if _, regular := t.Size(); !regular {
-			return nil, fmt.Errorf("%s: workers cannot share standard input, a pipe or a device; save the data to a file first", t.Name())
+			return nil, fmt.Errorf(
+				"%s: workers cannot share standard input, a pipe or a device; save the data to a file first", t.Name())
 		}
 	}
 	return tasks, err

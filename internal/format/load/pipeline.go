@@ -35,7 +35,9 @@ func (l *loader) scan(ctx context.Context, in *input, body sniff.Body, read chun
 	return l.scanChunks(ctx, in, body, p, len(l.threads), read)
 }
 
-func (l *loader) scanChunks(ctx context.Context, in *input, body sniff.Body, p chunkSet, threads int, read chunkReader) (record.Tally, error) {
+func (l *loader) scanChunks(
+	ctx context.Context, in *input, body sniff.Body, p chunkSet, threads int, read chunkReader,
+) (record.Tally, error) {
 	l.report.notes(in.Name(), body.Warnings)
 	if body.Width == 0 || p.text == nil {
 		return record.Tally{}, nil
@@ -44,8 +46,12 @@ func (l *loader) scanChunks(ctx context.Context, in *input, body sniff.Body, p c
 	if in.head.Whole {
 		size = min(size, len(in.head.Text)+1)
 	}
-	chunks := chunkQueue{chunkSet: p, chunker: record.Chunker{Text: p.text, Dialect: body.Dialect, Size: size, MaxLine: body.MaxLine}}
-	results := tallyMerger{chunkSet: p, total: record.Tally{Lines: body.Lines}, early: map[uint64]record.Tally{}, entry: l.report.entry}
+	chunks := chunkQueue{
+		chunkSet: p, chunker: record.Chunker{Text: p.text, Dialect: body.Dialect, Size: size, MaxLine: body.MaxLine},
+	}
+	results := tallyMerger{
+		chunkSet: p, total: record.Tally{Lines: body.Lines}, early: map[uint64]record.Tally{}, entry: l.report.entry,
+	}
 	scanning, stop := context.WithCancel(ctx)
 	defer stop()
 

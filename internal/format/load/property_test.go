@@ -44,7 +44,8 @@ func TestRoundTrip(t *testing.T) {
 			lineEnd:   rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "line end"),
 			quoteAll:  rapid.Bool().Draw(t, "quote all"),
 		}
-		optional := rapid.SliceOfDistinct(rapid.SampledFrom([]string{"label", "weight", "note"}), rapid.ID).Draw(t, "optional columns")
+		optional := rapid.SliceOfDistinct(rapid.SampledFrom([]string{"label", "weight", "note"}), rapid.ID).Draw(t,
+			"optional columns")
 		header := rapid.Permutation(append(optional, "source", "target")).Draw(t, "header")
 		decimalMark := "."
 		if s.separator == ";" && rapid.Bool().Draw(t, "decimal comma") {
@@ -54,7 +55,9 @@ func TestRoundTrip(t *testing.T) {
 		var want []string
 		for range rapid.IntRange(0, 30).Draw(t, "edges") {
 			weight := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{1, 0.1, 2.125, 300})).Draw(t, "weight")
-			values := map[string]string{"weight": strings.Replace(strconv.FormatFloat(weight, 'g', -1, 64), ".", decimalMark, 1)}
+			values := map[string]string{
+				"weight": strings.Replace(strconv.FormatFloat(weight, 'g', -1, 64), ".", decimalMark, 1),
+			}
 			var cells []string
 			for _, column := range header {
 				switch column {
@@ -65,8 +68,11 @@ func TestRoundTrip(t *testing.T) {
 				}
 				cells = append(cells, values[column])
 			}
-			text += rapid.SampledFrom([]string{"", "", "", s.lineEnd, `# a,"b` + s.lineEnd}).Draw(t, "filler") + s.row(cells)
-			want = append(want, edgeText(values["source"], values["label"], values["target"], weight, slices.Contains(header, "weight")))
+			text += rapid.SampledFrom([]string{"", "", "", s.lineEnd, `# a,"b` + s.lineEnd}).Draw(t, "filler") +
+				s.row(cells)
+			want = append(want,
+				edgeText(values["source"], values["label"], values["target"], weight,
+					slices.Contains(header, "weight")))
 		}
 		if rapid.Bool().Draw(t, "no last line end") {
 			text = strings.TrimSuffix(text, s.lineEnd)

@@ -19,11 +19,14 @@ var rdfFormats = []format{
 	{name: "N-Triples", endings: []string{".nt"}, read: readStatementLines(false)},
 	{name: "N-Quads", endings: []string{".nq"}, signature: writtenIn(turtle.Lines), read: readStatementLines(true)},
 	{name: "Turtle", endings: []string{".ttl"}, signature: writtenIn(turtle.Terse), read: readTurtle},
-	{name: "TriG", signature: func(start []byte) bool { return startsWithGraph(source.DecodeStart(start)) }, instead: "N-Quads"},
+	{name: "TriG", signature: func(start []byte) bool {
+		return startsWithGraph(source.DecodeStart(start))
+	}, instead: "N-Quads"},
 }
 
 // startsWithGraph matches a graph's brace, subject and predicate. Other TriG passes for Turtle, whose error names it.
-var startsWithGraph = signature(`(?:#[^\r\n]*[\r\n]\s*)*(?:(?i:GRAPH)\s*)?(?:` + plainTerm + `)?\s*\{\s*(?:` + plainTerm + `)\s*(?:<[^\s<>]*>|a\s)`)
+var startsWithGraph = signature(`(?:#[^\r\n]*[\r\n]\s*)*(?:(?i:GRAPH)\s*)?(?:` + plainTerm + `)?\s*\{\s*(?:` +
+	plainTerm + `)\s*(?:<[^\s<>]*>|a\s)`)
 
 const plainTerm = `<[^\s<>]*>|_:[\pL\pN_.-]+|\[\s*\]`
 
@@ -115,7 +118,8 @@ func (l *loader) admitRDFSnapshot(p *store.Part) error {
 	}
 	for v := uint32(0); l.documents.Several && int(v) < p.Len(); v++ {
 		if strings.HasPrefix(p.Names.At(v), "_:") {
-			return errors.New("the blank nodes of a snapshot cannot be kept apart from those of other files; read the RDF files themselves")
+			return errors.New("the blank nodes of a snapshot cannot be kept apart from those of other files; " +
+				"read the RDF files themselves")
 		}
 	}
 	return nil

@@ -75,12 +75,15 @@ func (r *reporter) tally(file string, t *record.Tally) {
 type rowsFound struct{ Edges, Vertices, RDF, Triples bool }
 
 func (f rowsFound) or(other rowsFound) rowsFound {
-	return rowsFound{f.Edges || other.Edges, f.Vertices || other.Vertices, f.RDF || other.RDF, f.Triples || other.Triples}
+	return rowsFound{
+		f.Edges || other.Edges, f.Vertices || other.Vertices, f.RDF || other.RDF, f.Triples || other.Triples,
+	}
 }
 
 func (r *reporter) finish(path, verticesPath string, found rowsFound) error {
 	if found.RDF && found.Edges {
-		return fmt.Errorf("%s: some files are RDF, which drops repeated edges, and some are not; choose one kind with a glob, or convert the others", path)
+		return fmt.Errorf("%s: some files are RDF, which drops repeated edges, and some are not; "+
+			"choose one kind with a glob, or convert the others", path)
 	}
 	if !found.Edges && !found.Triples {
 		r.say(source.File{Path: path}.Name() + ": there are no edges; the input is empty or has no rows")

@@ -95,7 +95,8 @@ func TestNoAllocationPerRow(t *testing.T) {
 	for name, format := range rowStyles {
 		text := manyRows(format, rows)
 		allocations := testing.AllocsPerRun(1, func() {
-			if _, err := Read(t.Context(), "-", store.NewDraft(), Options{Stdin: strings.NewReader(text), Threads: 1}); err != nil {
+			if _, err := Read(t.Context(), "-", store.NewDraft(),
+				Options{Stdin: strings.NewReader(text), Threads: 1}); err != nil {
 				t.Error(err)
 			}
 		})
@@ -112,7 +113,8 @@ func BenchmarkRead(b *testing.B) {
 			text := manyRows(format, 2_000_000)
 			b.SetBytes(int64(len(text)))
 			for b.Loop() {
-				if _, err := Read(b.Context(), "-", store.NewDraft(), Options{Stdin: strings.NewReader(text)}); err != nil {
+				if _, err := Read(b.Context(), "-", store.NewDraft(),
+					Options{Stdin: strings.NewReader(text)}); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -27,7 +27,9 @@ func readVertexTable(ctx context.Context, l *loader, in *input) error {
 
 // readVertices uses one thread, because a draft takes vertices from only one. Each peer
 // reads all rows, because a row can contradict any earlier one. rows counts those that the draft kept.
-func (l *loader) readVertices(ctx context.Context, in *input, first *sniff.Vertices) (table sniff.Vertices, rows int64, err error) {
+func (l *loader) readVertices(
+	ctx context.Context, in *input, first *sniff.Vertices,
+) (table sniff.Vertices, rows int64, err error) {
 	if err = in.readHead(l.encoding); err != nil {
 		return table, 0, err
 	}
@@ -70,7 +72,8 @@ func (r *vertexReader) add(cells [][]byte, reject func(format string, args ...an
 	// All values are checked first, so that a skipped line leaves nothing behind.
 	for _, p := range table.Properties {
 		value := cells[p.Column]
-		if old := draft.SetProperty(v, mem.StringBytes(p.Name), nil); old != "" && len(value) > 0 && old != string(value) {
+		old := draft.SetProperty(v, mem.StringBytes(p.Name), nil)
+		if old != "" && len(value) > 0 && old != string(value) {
 			reject("the vertex %.60q has the %s %.60q here but %.60q before; keep one value", id, p.Name, value, old)
 			r.contradictions++
 			return

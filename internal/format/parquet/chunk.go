@@ -30,7 +30,9 @@ type chunk struct {
 	buffer, window []byte
 }
 
-func openChunk(content *io.SectionReader, meta *format.ColumnMetaData, stored parquet.Type, columns int) (*chunk, error) {
+func openChunk(
+	content *io.SectionReader, meta *format.ColumnMetaData, stored parquet.Type, columns int,
+) (*chunk, error) {
 	start := meta.DataPageOffset
 	if meta.DictionaryPageOffset != 0 {
 		start = meta.DictionaryPageOffset

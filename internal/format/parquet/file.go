@@ -73,7 +73,8 @@ func Open(r io.ReaderAt, size int64) (_ *File, err error) {
 		}
 	}
 	if rows != file.NumRows() {
-		return nil, unreadable(fmt.Errorf("its footer promises %d rows, but its row groups have %d", file.NumRows(), rows))
+		return nil, unreadable(fmt.Errorf("its footer promises %d rows, but its row groups have %d",
+			file.NumRows(), rows))
 	}
 	return f, nil
 }

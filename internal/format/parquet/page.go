@@ -51,7 +51,9 @@ func (p *page) next() []byte {
 }
 
 // load decodes a page that may have up to maxRows rows. Only a data page has any.
-func (p *page) load(column *Column, header *format.PageHeader, body []byte, codec format.CompressionCodec, maxRows int64) (err error) {
+func (p *page) load(
+	column *Column, header *format.PageHeader, body []byte, codec format.CompressionCodec, maxRows int64,
+) (err error) {
 	size := int(header.UncompressedPageSize)
 	switch {
 	case header.Type == format.DictionaryPage && header.DictionaryPageHeader.Valid:
@@ -127,7 +129,9 @@ func cutSized(encoded []byte) (sized, rest []byte, err error) {
 	return encoded[lengthSize:end], encoded[end:], nil
 }
 
-func (p *page) loadCells(column *Column, encoding format.Encoding, levels, encoded []byte, rows int, maxRows int64) (err error) {
+func (p *page) loadCells(
+	column *Column, encoding format.Encoding, levels, encoded []byte, rows int, maxRows int64,
+) (err error) {
 	if rows < 0 || int64(rows) > maxRows {
 		return fmt.Errorf("a page claims %d rows, but its row group has %d left", rows, maxRows)
 	}

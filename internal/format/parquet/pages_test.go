@@ -17,7 +17,9 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-var codecs = []compress.Codec{&parquet.Uncompressed, &parquet.Snappy, &parquet.Gzip, &parquet.Brotli, &parquet.Zstd, &parquet.Lz4Raw}
+var codecs = []compress.Codec{
+	&parquet.Uncompressed, &parquet.Snappy, &parquet.Gzip, &parquet.Brotli, &parquet.Zstd, &parquet.Lz4Raw,
+}
 
 // variety has a column for each way to encode.
 type variety struct {
@@ -42,13 +44,15 @@ func varied(t testing.TB, count, version int, codec compress.Codec) (file []byte
 		n := random.IntN(1000)
 		large := ""
 		word := fmt.Sprint("word", n)
-		r := variety{word, word[n%5:], word, word[:n%6], int32(n - 500), 0, float64(n) / 4, n > 50, [2]byte([]byte(word[3:5])), 7}
+		r := variety{word, word[n%5:], word, word[:n%6], int32(n - 500), 0, float64(n) / 4, n > 50,
+			[2]byte([]byte(word[3:5])), 7}
 		if n%3 > 0 {
 			r.Large = random.Int64()>>(n%64) | 1
 			large = fmt.Sprint(r.Large)
 		}
 		rows[i] = r
-		lines = append(lines, fmt.Sprintf("%s,%s,%s,%s,%d,%s,%v,%v,%s,7", r.Plain, r.Lengths, r.Prefixed, r.Listed, r.Small, large, r.Split, r.Flag, r.Fixed[:]))
+		lines = append(lines, fmt.Sprintf("%s,%s,%s,%s,%d,%s,%v,%v,%s,7",
+			r.Plain, r.Lengths, r.Prefixed, r.Listed, r.Small, large, r.Split, r.Flag, r.Fixed[:]))
 	}
 	var content bytes.Buffer
 	if err := parquet.Write(&content, rows, parquet.DataPageVersion(version), parquet.Compression(codec),
@@ -97,7 +101,8 @@ func (f forgery) file() []byte {
 		Version: 1, NumRows: f.rows,
 		Schema: []format.SchemaElement{
 			{Name: "root", NumChildren: thrift.New[int32](1)},
-			{Name: "a", Type: thrift.New(f.stored), TypeLength: thrift.New[int32](2), RepetitionType: thrift.New(repetition)},
+			{Name: "a", Type: thrift.New(f.stored), TypeLength: thrift.New[int32](2),
+				RepetitionType: thrift.New(repetition)},
 		},
 		RowGroups: []format.RowGroup{{NumRows: f.rows, Columns: []format.ColumnChunk{{MetaData: format.ColumnMetaData{
 			Type: f.stored, Codec: f.codec, PathInSchema: []string{"a"}, Encoding: []format.Encoding{format.Plain},
@@ -110,7 +115,9 @@ func (f forgery) file() []byte {
 func dataPage(encoding format.Encoding, rows int32, body string, changes ...func(*format.PageHeader)) []byte {
 	header := &format.PageHeader{
 		Type: format.DataPage, CompressedPageSize: int32(len(body)), UncompressedPageSize: int32(len(body)),
-		DataPageHeader: thrift.New(format.DataPageHeader{NumValues: rows, Encoding: encoding, DefinitionLevelEncoding: format.RLE}),
+		DataPageHeader: thrift.New(format.DataPageHeader{
+			NumValues: rows, Encoding: encoding, DefinitionLevelEncoding: format.RLE,
+		}),
 	}
 	for _, change := range changes {
 		change(header)
@@ -158,7 +165,9 @@ func TestFalseClaimsOfAPageAreRefusedBeforeTheyAreAllocated(t *testing.T) {
 		return forgery{stored: stored, optional: optional, rows: rows, pages: page}
 	}
 	compressed := func(codec format.CompressionCodec, body string, size int32) forgery {
-		return forgery{stored: format.Int32, codec: codec, rows: 1, pages: dataPage(format.Plain, 1, body, expandsTo(size))}
+		return forgery{
+			stored: format.Int32, codec: codec, rows: 1, pages: dataPage(format.Plain, 1, body, expandsTo(size)),
+		}
 	}
 	longRun := varints(huge<<1, 0)
 	manyDeltas := varints(128, 4, huge, 0)
@@ -166,53 +175,116 @@ func TestFalseClaimsOfAPageAreRefusedBeforeTheyAreAllocated(t *testing.T) {
 	for i := range rising {
 		rising[i] = int32(i)
 	}
-	staircase := encodeDeltas(rising) + encodeDeltas(slices.Repeat([]int32{1}, len(rising))) + strings.Repeat("x", len(rising))
+	staircase := encodeDeltas(rising) + encodeDeltas(slices.Repeat([]int32{1}, len(rising))) +
+		strings.Repeat("x", len(rising))
 	withoutNulls := func(h *format.PageHeader) {
 		h.Type = format.DataPageV2
-		h.DataPageHeaderV2 = thrift.New(format.DataPageHeaderV2{NumValues: 2, NumRows: 2, DefinitionLevelsByteLength: 2})
+		h.DataPageHeaderV2 = thrift.New(format.DataPageHeaderV2{
+			NumValues: 2, NumRows: 2, DefinitionLevelsByteLength: 2,
+		})
 	}
 	type claim struct {
 		forgery
 		problem string
 	}
 	claims := map[string]claim{
-		"rows":                     {numbers(dataPage(format.Plain, huge, seven)), "claims 2147483647 rows"},
-		"rows in both places":      {column(format.Int32, true, maxPageRows, dataPage(format.Plain, maxPageRows, sized("\x02\x01")+seven)), "as many values"},
-		"a page too many":          {numbers(dataPage(format.Plain, 1, seven), dataPage(format.Plain, 1, seven)), "has 0 left"},
-		"a page too few":           {column(format.Int32, false, 3, dataPage(format.Plain, 1, seven)), "last 2 rows"},
-		"a value too few":          {column(format.Int32, false, 2, dataPage(format.Plain, 2, seven)), "as many values"},
-		"bytes":                    {numbers(dataPage(format.Plain, 1, seven, func(h *format.PageHeader) { h.CompressedPageSize = huge })), "more bytes"},
-		"a string in a header":     {numbers([]byte("\x18" + varints(huge))), "malformed"},
-		"dictionary":               {numbers(dictionaryPage(huge, seven)), "as many values"},
-		"index":                    {numbers(dictionaryPage(1, seven), dataPage(format.RLEDictionary, 1, "\x01\x02\x01")), "not in the dictionary"},
-		"no dictionary":            {numbers(dataPage(format.RLEDictionary, 1, "\x01\x02\x00")), "not in the dictionary"},
-		"no indexes":               {numbers(dictionaryPage(1, seven), dataPage(format.RLEDictionary, 1, "\x01")), "as many values"},
-		"run of levels":            {column(format.Int32, true, 1, dataPage(format.Plain, 1, sized(longRun))), "as many values"},
-		"run of indexes":           {numbers(dictionaryPage(1, seven), dataPage(format.RLEDictionary, 1, "\x01"+longRun)), "as many values"},
-		"groups of no bits":        {numbers(dictionaryPage(1, seven), dataPage(format.RLEDictionary, 1, varints(0, huge<<1|1))), "as many values"},
-		"run of booleans":          {column(format.Boolean, false, 1, dataPage(format.RLE, 1, sized(longRun))), "as many values"},
-		"run of numbers":           {numbers(dataPage(format.RLE, 1, longRun)), "not supported"},
-		"deltas":                   {numbers(dataPage(format.DeltaBinaryPacked, 1, manyDeltas)), "as many values"},
-		"deltas in all places":     {column(format.Int64, false, maxPageRows, dataPage(format.DeltaBinaryPacked, maxPageRows, varints(128, 4, maxPageRows, 0))), "as many values"},
-		"lengths":                  {column(format.ByteArray, false, 1, dataPage(format.DeltaLengthByteArray, 1, manyDeltas)), "as many values"},
-		"suffixes":                 {column(format.ByteArray, false, 1, dataPage(format.DeltaByteArray, 1, varints(128, 4, 1, 0)+manyDeltas)), "as many values"},
-		"prefix":                   {column(format.ByteArray, false, 1, dataPage(format.DeltaByteArray, 1, encodeDeltas([]int32{huge})+encodeDeltas([]int32{0}))), "claims bytes"},
-		"a plain string":           {column(format.ByteArray, false, 2, dataPage(format.Plain, 2, sized("abcdef")+"\x03\x00\x00\x00x")), "claims bytes"},
-		"lengths that wrap around": {column(format.ByteArray, false, 3, dataPage(format.DeltaLengthByteArray, 3, encodeDeltas([]int32{huge, huge, 3})+"x")), "claims bytes"},
-		"rows beyond the limit":    {column(format.Int32, true, maxPageRows+1, dataPage(format.Plain, maxPageRows+1, sized(varints((maxPageRows+1)<<1, 0)))), "over the limit"},
-		"a level of 2":             {column(format.Int32, true, 1, dataPage(format.Plain, 1, sized("\x02\x02")+seven)), "neither null"},
-		"nulls":                    {column(format.Int32, true, 2, dataPage(format.Plain, 2, "\x03\x02"+seven+seven, withoutNulls)), "as many nulls"},
-		"streams":                  {numbers(dataPage(format.ByteStreamSplit, 1, seven+seven)), "as many values"},
-		"fixed lengths":            {column(format.FixedLenByteArray, false, 2, dataPage(format.DeltaByteArray, 2, encodeDeltas([]int32{0, 0})+encodeDeltas([]int32{3, 1})+"abcd")), "claims bytes"},
-		"growing prefixes":         {column(format.ByteArray, false, 1<<16, dataPage(format.DeltaByteArray, 1<<16, staircase)), "2 GiB"},
-		"damaged LZ4":              {compressed(format.Lz4Raw, "\xff\xff\xff", 4), "cannot be decompressed"},
-		"size within Snappy":       {compressed(format.Snappy, varints(huge), huge), "size that it claims"},
-		"size within zstd":         {compressed(format.Zstd, "\x28\xb5\x2f\xfd\x80\x00\xff\xff\xff\x7f\x01\x00\x00", 4), "cannot be decompressed"},
-		"LZO":                      {compressed(format.LZO, seven, 4), "not supported"},
+		"rows": {numbers(dataPage(format.Plain, huge, seven)), "claims 2147483647 rows"},
+		"rows in both places": {
+			column(format.Int32, true, maxPageRows, dataPage(format.Plain, maxPageRows, sized("\x02\x01")+seven)),
+			"as many values",
+		},
+		"a page too many": {
+			numbers(dataPage(format.Plain, 1, seven), dataPage(format.Plain, 1, seven)), "has 0 left",
+		},
+		"a page too few": {column(format.Int32, false, 3, dataPage(format.Plain, 1, seven)), "last 2 rows"},
+		"a value too few": {
+			column(format.Int32, false, 2, dataPage(format.Plain, 2, seven)), "as many values",
+		},
+		"bytes": {numbers(dataPage(format.Plain, 1, seven, func(h *format.PageHeader) {
+			h.CompressedPageSize = huge
+		})), "more bytes"},
+		"a string in a header": {numbers([]byte("\x18" + varints(huge))), "malformed"},
+		"dictionary":           {numbers(dictionaryPage(huge, seven)), "as many values"},
+		"index": {
+			numbers(dictionaryPage(1, seven), dataPage(format.RLEDictionary, 1, "\x01\x02\x01")),
+			"not in the dictionary",
+		},
+		"no dictionary": {
+			numbers(dataPage(format.RLEDictionary, 1, "\x01\x02\x00")), "not in the dictionary",
+		},
+		"no indexes": {
+			numbers(dictionaryPage(1, seven), dataPage(format.RLEDictionary, 1, "\x01")), "as many values",
+		},
+		"run of levels": {
+			column(format.Int32, true, 1, dataPage(format.Plain, 1, sized(longRun))), "as many values",
+		},
+		"run of indexes": {
+			numbers(dictionaryPage(1, seven), dataPage(format.RLEDictionary, 1, "\x01"+longRun)), "as many values",
+		},
+		"groups of no bits": {
+			numbers(dictionaryPage(1, seven), dataPage(format.RLEDictionary, 1, varints(0, huge<<1|1))),
+			"as many values",
+		},
+		"run of booleans": {
+			column(format.Boolean, false, 1, dataPage(format.RLE, 1, sized(longRun))), "as many values",
+		},
+		"run of numbers": {numbers(dataPage(format.RLE, 1, longRun)), "not supported"},
+		"deltas":         {numbers(dataPage(format.DeltaBinaryPacked, 1, manyDeltas)), "as many values"},
+		"deltas in all places": {
+			column(format.Int64, false, maxPageRows,
+				dataPage(format.DeltaBinaryPacked, maxPageRows, varints(128, 4, maxPageRows, 0))), "as many values",
+		},
+		"lengths": {
+			column(format.ByteArray, false, 1, dataPage(format.DeltaLengthByteArray, 1, manyDeltas)), "as many values",
+		},
+		"suffixes": {
+			column(format.ByteArray, false, 1, dataPage(format.DeltaByteArray, 1, varints(128, 4, 1, 0)+manyDeltas)),
+			"as many values",
+		},
+		"prefix": {
+			column(format.ByteArray, false, 1,
+				dataPage(format.DeltaByteArray, 1, encodeDeltas([]int32{huge})+encodeDeltas([]int32{0}))),
+			"claims bytes",
+		},
+		"a plain string": {
+			column(format.ByteArray, false, 2, dataPage(format.Plain, 2, sized("abcdef")+"\x03\x00\x00\x00x")),
+			"claims bytes",
+		},
+		"lengths that wrap around": {
+			column(format.ByteArray, false, 3,
+				dataPage(format.DeltaLengthByteArray, 3, encodeDeltas([]int32{huge, huge, 3})+"x")), "claims bytes",
+		},
+		"rows beyond the limit": {
+			column(format.Int32, true, maxPageRows+1,
+				dataPage(format.Plain, maxPageRows+1, sized(varints((maxPageRows+1)<<1, 0)))), "over the limit",
+		},
+		"a level of 2": {
+			column(format.Int32, true, 1, dataPage(format.Plain, 1, sized("\x02\x02")+seven)), "neither null",
+		},
+		"nulls": {
+			column(format.Int32, true, 2, dataPage(format.Plain, 2, "\x03\x02"+seven+seven, withoutNulls)),
+			"as many nulls",
+		},
+		"streams": {numbers(dataPage(format.ByteStreamSplit, 1, seven+seven)), "as many values"},
+		"fixed lengths": {
+			column(format.FixedLenByteArray, false, 2,
+				dataPage(format.DeltaByteArray, 2, encodeDeltas([]int32{0, 0})+encodeDeltas([]int32{3, 1})+"abcd")),
+			"claims bytes",
+		},
+		"growing prefixes": {
+			column(format.ByteArray, false, 1<<16, dataPage(format.DeltaByteArray, 1<<16, staircase)), "2 GiB",
+		},
+		"damaged LZ4":        {compressed(format.Lz4Raw, "\xff\xff\xff", 4), "cannot be decompressed"},
+		"size within Snappy": {compressed(format.Snappy, varints(huge), huge), "size that it claims"},
+		"size within zstd": {compressed(format.Zstd, "\x28\xb5\x2f\xfd\x80\x00\xff\xff\xff\x7f\x01\x00\x00", 4),
+			"cannot be decompressed"},
+		"LZO": {compressed(format.LZO, seven, 4), "not supported"},
 	}
 	for _, codec := range codecs[1:] {
 		packed, _ := codec.Encode(nil, []byte(seven))
-		claims["more from "+codec.String()] = claim{compressed(codec.CompressionCodec(), string(packed), huge), "size that it claims"}
+		claims["more from "+codec.String()] = claim{
+			compressed(codec.CompressionCodec(), string(packed), huge), "size that it claims",
+		}
 		packed, _ = codec.Encode(nil, make([]byte, 1<<20))
 		claims["less from "+codec.String()] = claim{compressed(codec.CompressionCodec(), string(packed), 4), "a page"}
 	}
@@ -235,7 +307,8 @@ func TestPagesThatWritersShapeFreely(t *testing.T) {
 	indexed := func(indexes string) []byte {
 		return slices.Concat(dictionaryPage(2, sized("x")+sized("y")), dataPage(format.RLEDictionary, 3, indexes))
 	}
-	wideDeltas, _ := parquet.DeltaBinaryPacked.EncodeInt64(nil, []int64{math.MaxInt32, math.MinInt32, math.MaxInt32 - 1})
+	wideDeltas, _ := parquet.DeltaBinaryPacked.EncodeInt64(nil,
+		[]int64{math.MaxInt32, math.MinInt32, math.MaxInt32 - 1})
 	var words []string
 	var lengths []int32
 	for i := range 40 {
@@ -249,17 +322,23 @@ func TestPagesThatWritersShapeFreely(t *testing.T) {
 		pages  []byte
 		want   string
 	}{
-		"a group cut short":     {format.ByteArray, indexed("\x08\x03\x01\x00\x01"), "y x y"},
-		"a long last run":       {format.ByteArray, indexed("\x01\x02\x01\x02\x00\x80\x04\x01"), "y x y"},
-		"zeros after groups":    {format.ByteArray, indexed("\x01\x03\x05" + padding), "y x y"},
-		"no run of no bits":     {format.ByteArray, indexed("\x00"), "x x x"},
-		"an index page":         {format.ByteArray, append(indexPage, dataPage(format.Plain, 1, sized("x"))...), "x"},
-		"zeros after a time":    {format.Int96, dataPage(format.Plain, 1, padding+"\x8c\x3d\x25\x00"+padding), "1970-01-01T00:00:00"},
-		"zeros after prefixes":  {format.ByteArray, dataPage(format.DeltaByteArray, 40, prefixed+"\x00"), strings.Join(words, " ")},
-		"deltas beyond 32 bits": {format.Int32, dataPage(format.DeltaBinaryPacked, 3, string(wideDeltas)), "2147483647 -2147483648 2147483646"},
+		"a group cut short":  {format.ByteArray, indexed("\x08\x03\x01\x00\x01"), "y x y"},
+		"a long last run":    {format.ByteArray, indexed("\x01\x02\x01\x02\x00\x80\x04\x01"), "y x y"},
+		"zeros after groups": {format.ByteArray, indexed("\x01\x03\x05" + padding), "y x y"},
+		"no run of no bits":  {format.ByteArray, indexed("\x00"), "x x x"},
+		"an index page":      {format.ByteArray, append(indexPage, dataPage(format.Plain, 1, sized("x"))...), "x"},
+		"zeros after a time": {
+			format.Int96, dataPage(format.Plain, 1, padding+"\x8c\x3d\x25\x00"+padding), "1970-01-01T00:00:00",
+		},
+		"zeros after prefixes": {
+			format.ByteArray, dataPage(format.DeltaByteArray, 40, prefixed+"\x00"), strings.Join(words, " "),
+		},
+		"deltas beyond 32 bits": {format.Int32, dataPage(format.DeltaBinaryPacked, 3, string(wideDeltas)),
+			"2147483647 -2147483648 2147483646"},
 	} {
 		want := strings.Fields("a " + c.want)
-		if got, err := read(forgery{stored: c.stored, rows: int64(len(want) - 1), pages: c.pages}.file()); err != nil || !slices.Equal(got, want) {
+		if got, err := read(forgery{stored: c.stored, rows: int64(len(want) - 1), pages: c.pages}.file()); err != nil ||
+			!slices.Equal(got, want) {
 			t.Errorf("%s: %q, %v", name, got, err)
 		}
 	}
@@ -267,12 +346,15 @@ func TestPagesThatWritersShapeFreely(t *testing.T) {
 
 func TestLimitOnTheHeaderOfAPage(t *testing.T) {
 	withStatistics := func(size int) []byte {
-		return dataPage(format.Plain, 1, sized("x"), func(h *format.PageHeader) { h.DataPageHeader.V.Statistics.Max = make([]byte, size) })
+		return dataPage(format.Plain, 1, sized("x"), func(h *format.PageHeader) {
+			h.DataPageHeader.V.Statistics.Max = make([]byte, size)
+		})
 	}
 	const probe = maxPageHeader / 2
 	fitting := maxPageHeader - (len(withStatistics(probe)) - probe - len(sized("x")))
 	for size, allowed := range map[int]bool{fitting: true, fitting + 1: false} {
-		if _, err := read(forgery{stored: format.ByteArray, rows: 1, pages: withStatistics(size)}.file()); (err == nil) != allowed {
+		if _, err := read(forgery{stored: format.ByteArray, rows: 1,
+			pages: withStatistics(size)}.file()); (err == nil) != allowed {
 			t.Errorf("%d bytes of statistics: %v", size, err)
 		}
 	}
@@ -300,7 +382,9 @@ func FuzzPages(f *testing.F) {
 	}
 	f.Add(uint8(format.Boolean), false, uint8(0), uint8(9), dataPage(format.RLE, 9, sized("\x02\x01\x03\x55")))
 	f.Fuzz(func(t *testing.T, stored uint8, optional bool, codec, rows uint8, pages []byte) {
-		lines, err := read(forgery{format.Type(stored % 8), optional, format.CompressionCodec(codec % 8), int64(rows), pages}.file())
+		lines, err := read(forgery{
+			format.Type(stored % 8), optional, format.CompressionCodec(codec % 8), int64(rows), pages,
+		}.file())
 		if err == nil && len(lines) != 1+int(rows) {
 			t.Errorf("%d lines for %d rows", len(lines), rows)
 		}

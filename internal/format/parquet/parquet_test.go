@@ -97,7 +97,8 @@ func TestWriterRefusesWhatAColumnCannotHold(t *testing.T) {
 		"two columns":   {[]string{"a", "a"}, number},
 		"malformed":     {[]string{"a"}, number[:4]},
 	} {
-		if _, err := NewWriter(&bytes.Buffer{}, test.columns).Write(test.packed); err == nil || !strings.Contains(err.Error(), problem) {
+		if _, err := NewWriter(&bytes.Buffer{}, test.columns).Write(test.packed); err == nil ||
+			!strings.Contains(err.Error(), problem) {
 			t.Errorf("%s: %v", problem, err)
 		}
 	}

@@ -44,7 +44,8 @@ func (f *File) Scan(ctx context.Context, group Group, columns []int, visit func(
 	for _, i := range columns {
 		c := &cursor{column: f.Columns[i], unread: group.Rows}
 		c.holdsDoubles = c.column.stored.Kind() == parquet.Double
-		if c.chunk, err = openChunk(f.content, &group.chunks[c.column.leaf].MetaData, c.column.stored, len(columns)); err != nil {
+		if c.chunk, err = openChunk(f.content, &group.chunks[c.column.leaf].MetaData, c.column.stored,
+			len(columns)); err != nil {
 			return c.describe(err)
 		}
 		row.cursors[i] = c

@@ -90,14 +90,16 @@ func storedSpeller(kind parquet.Kind) speller {
 		return func(text, value []byte) []byte { return strconv.AppendInt(text, signed(value), 10) }
 	case parquet.Float:
 		return func(text, value []byte) []byte {
-			return strconv.AppendFloat(text, float64(math.Float32frombits(binary.LittleEndian.Uint32(value))), 'f', -1, 32)
+			return strconv.AppendFloat(text, float64(math.Float32frombits(binary.LittleEndian.Uint32(value))), 'f', -1,
+				32)
 		}
 	case parquet.Double:
 		return func(text, value []byte) []byte { return strconv.AppendFloat(text, double(value), 'f', -1, 64) }
 	case parquet.Int96:
 		// Spark's timestamps: the nanoseconds within a Julian day.
 		return func(text, value []byte) []byte {
-			return time.Unix((signed(value[8:])-julianEpoch)*secondsPerDay, signed(value[:8])).UTC().AppendFormat(text, timestampLayout)
+			return time.Unix((signed(value[8:])-julianEpoch)*secondsPerDay, signed(value[:8])).UTC().AppendFormat(text,
+				timestampLayout)
 		}
 	default:
 		return func(text, value []byte) []byte { return append(text, value...) }

@@ -11,7 +11,9 @@ import (
 // nullKind is the library's kind for a column that has only nulls.
 const nullKind parquet.Kind = -1
 
-var widthOfKind = map[parquet.Kind]int{parquet.Int32: 4, parquet.Float: 4, parquet.Int64: 8, parquet.Double: 8, parquet.Int96: 12}
+var widthOfKind = map[parquet.Kind]int{
+	parquet.Int32: 4, parquet.Float: 4, parquet.Int64: 8, parquet.Double: 8, parquet.Int96: 12,
+}
 
 // values are the decoded contents of a page or a dictionary, without nulls.
 type values struct {

@@ -140,7 +140,8 @@ func (w *Writer) unpackRow(packed []byte) (rest []byte, err error) {
 		case want:
 			w.values = append(w.values, valueOf(t, content).Level(0, 1, i))
 		default:
-			return nil, fmt.Errorf("the column %.60q has values of several types, which Parquet cannot hold; use jsonl", w.columns[i])
+			return nil, fmt.Errorf("the column %.60q has values of several types, which Parquet cannot hold; use jsonl",
+				w.columns[i])
 		}
 	}
 	if len(w.types) == 0 {

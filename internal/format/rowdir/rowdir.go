@@ -28,7 +28,9 @@ type Folder struct{ Path, Job string }
 // CheckPath refuses a URL. A store cannot rename, so readers would see the files of unfinished and failed attempts.
 func CheckPath(path string) error {
 	if objectstore.IsURL(path) {
-		return fmt.Errorf("%s: --output-parts needs a folder on a file system, where it can appear whole; write one object with -o", objectstore.Name(path))
+		return fmt.Errorf(
+			"%s: --output-parts needs a folder on a file system, where it can appear whole; write one object with -o",
+			objectstore.Name(path))
 	}
 	return nil
 }

@@ -14,7 +14,8 @@ func TestOnlyTheListedFilesArePublishedAndOnlyOnce(t *testing.T) {
 	parent := t.TempDir()
 	folder := Folder{filepath.Join(parent, "out"), "job"}
 	attempt := func(number int, from Written, row string) Written {
-		w := &Writer{Folder: folder, Attempt: number, Written: from, Table: &rows.Table{Style: rows.Style{Format: rows.CSV}, Columns: []string{"x"}}}
+		w := &Writer{Folder: folder, Attempt: number, Written: from,
+			Table: &rows.Table{Style: rows.Style{Format: rows.CSV}, Columns: []string{"x"}}}
 		err := errors.Join(folder.Prepare(), w.WriteRows([]byte(row), 1))
 		written, finishing := w.Finish()
 		if err := errors.Join(err, finishing); err != nil {

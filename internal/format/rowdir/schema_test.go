@@ -70,7 +70,8 @@ func TestParquetPartsShareOneSchema(t *testing.T) {
 func TestParquetPartsOfSeveralTypesAreRefused(t *testing.T) {
 	text := func(e *rows.Encoder) { e.Text("a") }
 	number := func(e *rows.Encoder) { e.Int(1) }
-	if _, err := publishParquet(t, []string{"value"}, text, number); !strings.Contains(fmt.Sprint(err), "several types") {
+	if _, err := publishParquet(t, []string{"value"}, text, number); !strings.Contains(fmt.Sprint(err),
+		"several types") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -57,7 +57,8 @@ func isBlank(r rune) bool { return r == ' ' || r >= utf8.RuneSelf && !unicode.Is
 func AppendJSON(buffer []byte, text string) []byte {
 	buffer = append(buffer, '"')
 	plain := 0
-	for plain < len(text) && text[plain] >= ' ' && text[plain] < utf8.RuneSelf && text[plain] != '"' && text[plain] != '\\' {
+	for plain < len(text) && text[plain] >= ' ' && text[plain] < utf8.RuneSelf && text[plain] != '"' &&
+		text[plain] != '\\' {
 		plain++
 	}
 	buffer = append(buffer, text[:plain]...)

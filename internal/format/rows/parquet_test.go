@@ -97,7 +97,8 @@ func TestRowWithoutColumns(t *testing.T) {
 	if got := encode(t, Style{Format: JSONL}, []string{}, NoLimit, empty); string(got) != "{}\n" {
 		t.Errorf("JSON Lines: %q", got)
 	}
-	if got := describeParquet(t, encode(t, Style{Format: Parquet}, []string{}, NoLimit, empty)); got != "matches:BOOLEAN [true]" {
+	if got := describeParquet(t,
+		encode(t, Style{Format: Parquet}, []string{}, NoLimit, empty)); got != "matches:BOOLEAN [true]" {
 		t.Errorf("Parquet: %q", got)
 	}
 }

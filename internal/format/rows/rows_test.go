@@ -46,7 +46,8 @@ func TestCSVAndJSONAreExactUnderALimit(t *testing.T) {
 		pairs := drawPairs(t, `[a,"\n\t=\\é\x00\x{2028} #]{1,4}`)
 		limit := rapid.IntRange(0, 9).Draw(t, "limit")
 		want := pairs[:min(limit, len(pairs))]
-		records, err := csv.NewReader(strings.NewReader(write(t, Style{Format: CSV, Raw: true}, int64(limit), false, pairs))).ReadAll()
+		records, err := csv.NewReader(strings.NewReader(write(t, Style{Format: CSV, Raw: true}, int64(limit), false,
+			pairs))).ReadAll()
 		if err != nil || !slices.EqualFunc(records[1:], want, slices.Equal) {
 			t.Fatalf("CSV gives %q, %v", records, err)
 		}

@@ -100,7 +100,8 @@ func (s *sorter) writeRun() error {
 	slices.SortFunc(s.records, compareRecords)
 	w := bufio.NewWriterSize(file, chunkSize)
 	for _, r := range s.records {
-		lengths := binary.AppendUvarint(binary.AppendUvarint(w.AvailableBuffer(), uint64(r.keyLength)), uint64(len(r.data)))
+		lengths := binary.AppendUvarint(binary.AppendUvarint(w.AvailableBuffer(), uint64(r.keyLength)),
+			uint64(len(r.data)))
 		_, _ = w.Write(append(lengths, r.data...)) // Flush reports the first error.
 	}
 	s.records, s.size = s.records[:0], 0
@@ -158,7 +159,8 @@ func (s *sorter) merge(emit func(row []byte) error) error {
 		return nil
 	}
 	for _, file := range s.runs {
-		if err := enqueue(&run{reader: bufio.NewReaderSize(io.NewSectionReader(file, 0, 1<<62), chunkSize)}); err != nil {
+		if err := enqueue(&run{reader: bufio.NewReaderSize(io.NewSectionReader(file, 0, 1<<62),
+			chunkSize)}); err != nil {
 			return err
 		}
 	}

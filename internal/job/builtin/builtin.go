@@ -26,7 +26,10 @@ type Programs struct {
 
 // With returns the built-in programs and a user's own.
 func With(own []registry.Program) (Programs, error) {
-	p := Programs{All: task.Set{rpqProgram, matchProgram, queryProgram, reachProgram, routeProgram, nestProgram, partitionProgram, infoProgram, edgesProgram, verticesProgram}}
+	p := Programs{
+		All: task.Set{rpqProgram, matchProgram, queryProgram, reachProgram, routeProgram, nestProgram, partitionProgram,
+			infoProgram, edgesProgram, verticesProgram},
+	}
 	for _, program := range slices.Concat(unwrap(analytics()), localPrograms(), unwrap(own)) {
 		if !validName.MatchString(program.Name) {
 			return p, fmt.Errorf("%q cannot name a program: use letters, digits, - and _", program.Name)
@@ -36,7 +39,8 @@ func With(own []registry.Program) (Programs, error) {
 		}
 		for _, param := range program.Params {
 			if !validName.MatchString(param.Name) {
-				return p, fmt.Errorf("%q cannot name a parameter of %s: use letters, digits, - and _", param.Name, program.Name)
+				return p, fmt.Errorf("%q cannot name a parameter of %s: use letters, digits, - and _",
+					param.Name, program.Name)
 			}
 		}
 		p.All = append(p.All, program)

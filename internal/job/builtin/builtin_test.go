@@ -15,7 +15,9 @@ import (
 func TestSwitchesAreTrueOrFalse(t *testing.T) {
 	programs, _ := With(nil)
 	for _, program := range programs.All {
-		for _, name := range slices.DeleteFunc(slices.Clone(switches), func(name string) bool { return !program.Takes(name) }) {
+		for _, name := range slices.DeleteFunc(slices.Clone(switches), func(name string) bool {
+			return !program.Takes(name)
+		}) {
 			for _, values := range [][]string{{"no"}, {"0"}, {"true", "false"}} {
 				args := task.Args{name: values}
 				for _, param := range program.Params {

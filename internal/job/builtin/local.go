@@ -22,10 +22,12 @@ func localPrograms() task.Set {
 			Name: "neighbors", Help: "the vertices within some hops of a source", Prepare: prepareNeighbors,
 			Params: []task.Param{from, {Name: "hops", Help: "go up to `N` hops (default 2)"}, direction},
 		},
-		{Name: "walk", Help: "a random walk", Params: []task.Param{from, steps, seed, direction}, Prepare: prepareWalk(0)},
+		{Name: "walk", Help: "a random walk", Params: []task.Param{from, steps, seed, direction},
+			Prepare: prepareWalk(0)},
 		{
 			Name: "rwr", Help: "a random walk with restart", Prepare: prepareWalk(0.1),
-			Params: []task.Param{from, steps, seed, direction, {Name: "restart", Help: "the `chance` of going back to the source (default 0.1)"}},
+			Params: []task.Param{from, steps, seed, direction,
+				{Name: "restart", Help: "the `chance` of going back to the source (default 0.1)"}},
 		},
 	}
 }
@@ -55,7 +57,8 @@ func prepareNeighbors(args task.Args) (*task.Task, error) {
 		return nil, err
 	}
 	n := numbers{args: args}
-	q := local.Neighbors{From: args["from"][0], Hops: number(&n, "hops", 2, strconv.Atoi), Direction: local.Direction(strings.Join(args["direction"], ""))}
+	q := local.Neighbors{From: args["from"][0], Hops: number(&n, "hops", 2, strconv.Atoi),
+		Direction: local.Direction(strings.Join(args["direction"], ""))}
 	t := visiting(q.Stream, "hops")
 	t.Locality = func(c *store.Catalog) *task.Locality {
 		return &task.Locality{Anchors: s.anchors(c, q.From), Reads: readsOfNeighbors(q)}
@@ -74,9 +77,14 @@ func prepareWalk(restart float64) func(task.Args) (*task.Task, error) {
 		}
 		n := numbers{args: args}
 		q := local.Walk{
-			From: args["from"][0], Steps: number(&n, "steps", 5, strconv.Atoi), Direction: local.Direction(strings.Join(args["direction"], "")),
-			Seed:    number(&n, "seed", 1, func(text string) (uint64, error) { return strconv.ParseUint(text, 10, 64) }),
-			Restart: number(&n, "restart", restart, func(text string) (float64, error) { return strconv.ParseFloat(text, 64) }),
+			From: args["from"][0], Steps: number(&n, "steps", 5, strconv.Atoi),
+			Direction: local.Direction(strings.Join(args["direction"], "")),
+			Seed: number(&n, "seed", 1, func(text string) (uint64, error) {
+				return strconv.ParseUint(text, 10, 64)
+			}),
+			Restart: number(&n, "restart", restart, func(text string) (float64, error) {
+				return strconv.ParseFloat(text, 64)
+			}),
 		}
 		t := visiting(q.Stream, "step")
 		t.Locality = func(c *store.Catalog) *task.Locality {
@@ -91,18 +99,19 @@ func prepareWalk(restart float64) func(task.Args) (*task.Task, error) {
 }
 
 func visiting(stream streamer, count string) *task.Task {
-	return &task.Task{Columns: []string{"vertex", count}, Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
-		_, err := stream(func(visits []local.Visit) error {
-			e := out.Encoder()
-			for _, visit := range visits {
-				e.Text(visit.Vertex)
-				e.Int(int64(visit.Steps))
-				_ = e.End() // Close reports it.
-			}
-			return e.Close()
-		})(d)
-		return nil, err
-	}}
+	return &task.Task{Columns: []string{"vertex", count},
+		Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
+			_, err := stream(func(visits []local.Visit) error {
+				e := out.Encoder()
+				for _, visit := range visits {
+					e.Text(visit.Vertex)
+					e.Int(int64(visit.Steps))
+					_ = e.End() // Close reports it.
+				}
+				return e.Close()
+			})(d)
+			return nil, err
+		}}
 }
 
 // readsOfNeighbors shows the vertices whose edges lead to the neighbours.

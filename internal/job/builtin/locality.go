@@ -34,7 +34,9 @@ func (s settings) anchors(c *store.Catalog, names ...string) (anchors [][]string
 // endsOf shows the ends of a path.
 func endsOf(text string, starts ...[]string) task.Footprint {
 	return func(d *pregel.Driver, visit func(string) error) error {
-		_, err := rpq.Query{Path: text, From: slices.Concat(starts...), Strategy: rpq.Pregel}.Stream(func(pairs []rpq.Pair) (err error) {
+		_, err := rpq.Query{
+			Path: text, From: slices.Concat(starts...), Strategy: rpq.Pregel,
+		}.Stream(func(pairs []rpq.Pair) (err error) {
 			for i := 0; i < len(pairs) && err == nil; i++ {
 				err = visit(pairs[i].Target)
 			}
@@ -57,7 +59,8 @@ func withinHops(step string, hops int, start []string) task.Footprint {
 func reading(c *store.Catalog, starts [][]string, paths ...*pathexpr.Expr) task.Footprint {
 	text, ok := pathexpr.Prefixes(paths...)
 	// On RDF the label a would read back as rdf:type.
-	if !ok || c.RDF && slices.ContainsFunc(paths, func(e *pathexpr.Expr) bool { return slices.Contains(e.AllLabels(), "a") }) {
+	if !ok || c.RDF && slices.ContainsFunc(paths,
+		func(e *pathexpr.Expr) bool { return slices.Contains(e.AllLabels(), "a") }) {
 		return nil
 	}
 	return endsOf(text, starts...)
@@ -131,7 +134,9 @@ func (m *matchReads) add(branch []sparql.Pattern) (ok bool) {
 		return ways[t.Variable]
 	}
 	for left := slices.Clone(branch); len(left) > 0; {
-		i := slices.IndexFunc(left, func(p sparql.Pattern) bool { return wayTo(p.Subject) != nil || wayTo(p.Object) != nil })
+		i := slices.IndexFunc(left, func(p sparql.Pattern) bool {
+			return wayTo(p.Subject) != nil || wayTo(p.Object) != nil
+		})
 		if i < 0 {
 			return false
 		}

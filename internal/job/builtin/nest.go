@@ -34,7 +34,8 @@ func prepareNest(args task.Args) (*task.Task, error) {
 		return nil, errors.New("nest takes only one of dot and packed")
 	}
 	query := nest.Query{
-		Via: args["via"], Backward: isOn(args, "backward"), Keep: isOn(args, "keep"), NamesOnly: !packed, Base: s.base, Prefixes: s.prefixes,
+		Via: args["via"], Backward: isOn(args, "backward"), Keep: isOn(args, "keep"), NamesOnly: !packed, Base: s.base,
+		Prefixes: s.prefixes,
 	}
 	for _, label := range args["label"] {
 		query.EdgeLabel = func(nest.Edge) string { return label }
@@ -56,7 +57,9 @@ func prepareNest(args task.Args) (*task.Task, error) {
 		case packed:
 			sink = inChunks(out.Sink, func(b []byte, batch nest.Batch) []byte { return batch.Pack(b) })
 		case out.Style == rows.Style{Format: rows.JSONL, Raw: out.Raw}:
-			sink = inChunks(out.Sink, func(b []byte, batch nest.Batch) []byte { return nested.AppendJSONLines(b, batch, links) })
+			sink = inChunks(out.Sink, func(b []byte, batch nest.Batch) []byte {
+				return nested.AppendJSONLines(b, batch, links)
+			})
 		default:
 			sink = nested.NewTable(out.Table, links).Write
 		}

@@ -77,12 +77,15 @@ func (p Partitioning) Run(d *pregel.Driver, out *task.Output) (*pregel.Values[in
 		if out.Part.Catalog.Weighted {
 			report += ", cross weight: " + strconv.FormatFloat(crossWeight(q), 'f', -1, 64)
 		}
-		out.Report(fmt.Sprintf("%s, input nodes: %d of %d, balance: %.3f", report, q.InputNodes, d.NumVertices(), q.Balance))
+		out.Report(fmt.Sprintf("%s, input nodes: %d of %d, balance: %.3f",
+			report, q.InputNodes, d.NumVertices(), q.Balance))
 	}
 	return parts, err
 }
 
-func (p Partitioning) measured(d *pregel.Driver, out *task.Output) (parts *pregel.Values[int], q partition.Quality, err error) {
+func (p Partitioning) measured(
+	d *pregel.Driver, out *task.Output,
+) (parts *pregel.Values[int], q partition.Quality, err error) {
 	if partitioner.IsFile(p.method) && out.Locate != nil {
 		if p.method, err = out.Locate(p.method); err != nil {
 			return nil, q, err

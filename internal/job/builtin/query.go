@@ -109,7 +109,8 @@ func (r *ResultReader) Write(p []byte) (int, error) {
 		if end > int64(len(data)) {
 			break
 		}
-		r.Add(uncal.Edge{Source: binary.LittleEndian.Uint64(data), Target: binary.LittleEndian.Uint64(data[8:]), Label: string(data[packedHead:end])})
+		r.Add(uncal.Edge{Source: binary.LittleEndian.Uint64(data), Target: binary.LittleEndian.Uint64(data[8:]),
+			Label: string(data[packedHead:end])})
 		data = data[end:]
 	}
 	r.rest = data

@@ -29,7 +29,8 @@ func prepareRoute(args task.Args) (*task.Task, error) {
 		return nil, err
 	}
 	query := route.Query{
-		Path: args["path"][0], From: args["from"][0], To: strings.Join(args["to"], ""), Before: args["before"], Exact: isOn(args, "exact"),
+		Path: args["path"][0], From: args["from"][0], To: strings.Join(args["to"], ""), Before: args["before"],
+		Exact:    isOn(args, "exact"),
 		Strategy: route.Strategy(s.strategy), Budget: s.budget, Base: s.base, Prefixes: s.prefixes,
 	}
 	t := &task.Task{Locality: s.localizeRoute(query)}
@@ -67,7 +68,8 @@ func writeRoute(out *task.Output, r route.Route) error {
 	stops := make([]string, len(r.Stops))
 	for i, stop := range r.Stops {
 		if out.Format.HoldsJSON() {
-			stops[i] = fmt.Sprintf(`{"category":%s,"vertex":%s}`, rows.AppendJSON(nil, stop.Category), rows.AppendJSON(nil, stop.Vertex))
+			stops[i] = fmt.Sprintf(`{"category":%s,"vertex":%s}`, rows.AppendJSON(nil, stop.Category),
+				rows.AppendJSON(nil, stop.Vertex))
 		} else {
 			stops[i] = spellVertex(stop.Category) + "=" + spellVertex(stop.Vertex)
 		}
@@ -97,7 +99,8 @@ func itinerary(r route.Route) string {
 		if i > 0 && halt.Index > halts[i-1].Index+1 {
 			fmt.Fprintf(w, "\t\t  via %s\n", abridged(r.Path[halts[i-1].Index+1:halt.Index]))
 		}
-		fmt.Fprintf(w, "%s\t%s\t%s\n", rows.AppendFloat(nil, halt.Cost, 64), spellVertex(halt.Category), spellVertex(halt.Vertex))
+		fmt.Fprintf(w, "%s\t%s\t%s\n",
+			rows.AppendFloat(nil, halt.Cost, 64), spellVertex(halt.Category), spellVertex(halt.Vertex))
 	}
 	_ = w.Flush() // It writes to memory.
 	return text.String()
@@ -106,7 +109,8 @@ func itinerary(r route.Route) string {
 func abridged(names []string) string {
 	const shownAtEachEnd = 4
 	if hidden := len(names) - 2*shownAtEachEnd; hidden > 1 {
-		return fmt.Sprintf("%s (%d more) %s", abridged(names[:shownAtEachEnd]), hidden, abridged(names[shownAtEachEnd+hidden:]))
+		return fmt.Sprintf("%s (%d more) %s",
+			abridged(names[:shownAtEachEnd]), hidden, abridged(names[shownAtEachEnd+hidden:]))
 	}
 	spelled := make([]string, len(names))
 	for i, name := range names {

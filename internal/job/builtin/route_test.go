@@ -8,7 +8,8 @@ import (
 
 func TestItineraryEscapesControlCharacters(t *testing.T) {
 	got := itinerary(route.Route{
-		Cost: 2, Path: []string{"s", "\x1b[2J", "a\fb"}, Stops: []route.Stop{{Category: "c\v", Vertex: "a\fb", Index: 2, Cost: 2}},
+		Cost: 2, Path: []string{"s", "\x1b[2J", "a\fb"},
+		Stops: []route.Stop{{Category: "c\v", Vertex: "a\fb", Index: 2, Cost: 2}},
 	})
 	const want = `cost  stop       vertex
 0     start      s

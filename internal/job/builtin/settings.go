@@ -11,10 +11,13 @@ import (
 )
 
 // queryParams are those of every query language.
-var queryParams = []task.Param{{Name: "base"}, {Name: "prefix"}, {Name: "strategy"}, {Name: "budget"}, {Name: "explain"}}
+var queryParams = []task.Param{
+	{Name: "base"}, {Name: "prefix"}, {Name: "strategy"}, {Name: "budget"}, {Name: "explain"},
+}
 
 // switches are the parameters that isOn reads.
-var switches = []string{"explain", "count", "tally", "witness", "exact", "itinerary", "bindings", "packed", "dot", "backward", "keep", "edges", "alone", "weighted", "summary"}
+var switches = []string{"explain", "count", "tally", "witness", "exact", "itinerary", "bindings", "packed", "dot",
+	"backward", "keep", "edges", "alone", "weighted", "summary"}
 
 // settings holds the values of queryParams.
 type settings struct {
@@ -23,7 +26,8 @@ type settings struct {
 	budget         int64
 }
 
-// readSettings also checks that none of the program's single parameters is given twice, and that switches are true or false.
+// readSettings also checks that none of the program's single parameters is given twice, and that switches are true or
+// false.
 func readSettings(program string, args task.Args, single ...string) (s settings, err error) {
 	for _, name := range switches {
 		for _, value := range args[name] {

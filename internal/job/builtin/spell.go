@@ -13,7 +13,8 @@ import (
 
 // spellVertex quotes a name that would be ambiguous between spaces, or on which a terminal would act.
 func spellVertex(name string) string {
-	if name == "" || strings.ContainsFunc(name, func(r rune) bool { return r == ' ' || r == '"' || unicode.IsControl(r) }) {
+	if name == "" || strings.ContainsFunc(name,
+		func(r rune) bool { return r == ' ' || r == '"' || unicode.IsControl(r) }) {
 		return lex.Quote(name)
 	}
 	return name
@@ -46,7 +47,8 @@ func jsonList(texts []string) []byte {
 func spellWalk(text []byte, w rpq.Witness) []byte {
 	text = append(text, spellVertex(w.Source)...)
 	for _, step := range w.Steps {
-		text = fmt.Appendf(text, " %s %s", pathexpr.FormatStep([]string{step.Label}, false, step.Backward), spellVertex(step.Vertex))
+		text = fmt.Appendf(text, " %s %s",
+			pathexpr.FormatStep([]string{step.Label}, false, step.Backward), spellVertex(step.Vertex))
 	}
 	return text
 }

@@ -21,20 +21,21 @@ var edgesProgram = task.Program{
 		if _, err := readSettings("edges", args); err != nil {
 			return nil, err
 		}
-		return &task.Task{Columns: export.EdgeColumns(false), Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
-			out.Columns = export.EdgeColumns(out.Part.Catalog.Weighted)
-			// This ends the taking of checkpoints, which would have to hold the names of the ghosts.
-			d.SetGraph(d.Graph())
-			ghosts, err := pregel.GhostValues(d, "names", out.Part.Names.At)
-			if err != nil {
+		return &task.Task{Columns: export.EdgeColumns(false),
+			Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
+				out.Columns = export.EdgeColumns(out.Part.Catalog.Weighted)
+				// This ends the taking of checkpoints, which would have to hold the names of the ghosts.
+				d.SetGraph(d.Graph())
+				ghosts, err := pregel.GhostValues(d, "names", out.Part.Names.At)
+				if err != nil {
+					return nil, err
+				}
+				totals, err := pregel.RunPartitions(d, "edges", edgeLister{out, ghosts})
+				if err == nil && isOn(args, "alone") && incompletePartitions.Get(totals) > 0 {
+					out.Warn(export.LossWarning)
+				}
 				return nil, err
-			}
-			totals, err := pregel.RunPartitions(d, "edges", edgeLister{out, ghosts})
-			if err == nil && isOn(args, "alone") && incompletePartitions.Get(totals) > 0 {
-				out.Warn(export.LossWarning)
-			}
-			return nil, err
-		}}, nil
+			}}, nil
 	},
 }
 
@@ -43,15 +44,16 @@ var verticesProgram = task.Program{
 	Help:        "the vertex table of a graph",
 	PlanVersion: 2,
 	Prepare: func(task.Args) (*task.Task, error) {
-		return &task.Task{Columns: export.VertexColumns(nil), Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
-			totals, err := pregel.RunPartitions(d, "properties", propertyLister{out})
-			if err != nil {
+		return &task.Task{Columns: export.VertexColumns(nil),
+			Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
+				totals, err := pregel.RunPartitions(d, "properties", propertyLister{out})
+				if err != nil {
+					return nil, err
+				}
+				out.Columns = export.VertexColumns(propertyNames.Get(totals))
+				_, err = pregel.RunPartitions(d, "vertices", vertexLister{out})
 				return nil, err
-			}
-			out.Columns = export.VertexColumns(propertyNames.Get(totals))
-			_, err = pregel.RunPartitions(d, "vertices", vertexLister{out})
-			return nil, err
-		}}, nil
+			}}, nil
 	},
 }
 

@@ -76,7 +76,9 @@ func (e *Export) part() *store.Part { return (*store.Handle)(e.g).Part() }
 
 func (e *Export) sortVertices() {
 	catalog := e.part().Catalog
-	e.order = slices.SortedFunc(e.g.Vertices(), func(a, b graph.ID) int { return catalog.CompareNames(e.g.Name(a), e.g.Name(b)) })
+	e.order = slices.SortedFunc(e.g.Vertices(), func(a, b graph.ID) int {
+		return catalog.CompareNames(e.g.Name(a), e.g.Name(b))
+	})
 	e.places = make([]uint32, e.part().Len())
 	for place, v := range e.order {
 		e.places[v] = uint32(place)
@@ -93,7 +95,8 @@ func (e *Export) numberVertices() {
 	if e.options.VertexTable {
 		e.warn("the vertices are numbered from 1 in the order of their names, which are in the vertex table")
 	} else {
-		e.warn("%s cannot hold these names, so the vertices are numbered from 1 in their order; --vertices-out FILE keeps the names", e.title)
+		e.warn("%s cannot hold these names, so the vertices are numbered from 1 in their order; "+
+			"--vertices-out FILE keeps the names", e.title)
 	}
 }
 
@@ -101,7 +104,8 @@ func (e *Export) numberVertices() {
 func (e *Export) edgesOf(v graph.ID, buffer []graph.Edge) []graph.Edge {
 	buffer = slices.AppendSeq(buffer[:0], e.g.OutEdges(v))
 	slices.SortFunc(buffer, func(a, b graph.Edge) int {
-		return cmp.Or(strings.Compare(a.Label, b.Label), cmp.Compare(e.places[a.Neighbor], e.places[b.Neighbor]), cmp.Compare(a.Weight, b.Weight))
+		return cmp.Or(strings.Compare(a.Label, b.Label), cmp.Compare(e.places[a.Neighbor], e.places[b.Neighbor]),
+			cmp.Compare(a.Weight, b.Weight))
 	})
 	return buffer
 }

@@ -13,7 +13,9 @@ import (
 )
 
 func TestExports(t *testing.T) {
-	terms := []string{`<x:a>|<x:p>|"l\n\""@en`, "<x:a>|<x:p>|_:b.1", "<x:a>|" + rdf.Type + "|<x:C>", `_:b.1|<x:p>|"1"^^<x:int>`}
+	terms := []string{
+		`<x:a>|<x:p>|"l\n\""@en`, "<x:a>|<x:p>|_:b.1", "<x:a>|" + rdf.Type + "|<x:C>", `_:b.1|<x:p>|"1"^^<x:int>`,
+	}
 	for _, test := range []struct {
 		format rows.Format
 		base   string
@@ -22,9 +24,12 @@ func TestExports(t *testing.T) {
 		text, says string
 	}{
 		{format: "nt", edges: terms, says: `^$`,
-			text: "<x:a> " + rdf.Type + " <x:C> .\n" + `<x:a> <x:p> "l\n\""@en .` + "\n<x:a> <x:p> _:b.1 .\n" + `_:b.1 <x:p> "1"^^<x:int> .` + "\n"},
-		{format: "ttl", edges: terms, says: `^$`, text: "<x:a> a <x:C> ;\n\t" + `<x:p> "l\n\""@en , _:b.1 .` + "\n" + `_:b.1 <x:p> "1"^^<x:int> .` + "\n"},
-		{format: "nq", edges: []string{"<x:a>|<x:p>|<x:b>|2", "<x:a>|<x:p>|<x:b>|3"}, text: "<x:a> <x:p> <x:b> .\n", says: `: weights\nleft out 1 repeated edge`},
+			text: "<x:a> " + rdf.Type + " <x:C> .\n" + `<x:a> <x:p> "l\n\""@en .` + "\n<x:a> <x:p> _:b.1 .\n" +
+				`_:b.1 <x:p> "1"^^<x:int> .` + "\n"},
+		{format: "ttl", edges: terms, says: `^$`, text: "<x:a> a <x:C> ;\n\t" + `<x:p> "l\n\""@en , _:b.1 .` + "\n" +
+			`_:b.1 <x:p> "1"^^<x:int> .` + "\n"},
+		{format: "nq", edges: []string{"<x:a>|<x:p>|<x:b>|2", "<x:a>|<x:p>|<x:b>|3"}, text: "<x:a> <x:p> <x:b> .\n",
+			says: `: weights\nleft out 1 repeated edge`},
 		{format: "nt", base: "x:/", edges: []string{"a b>||..", "<x:a>|p|<rel>"}, says: `now IRIs`,
 			text: "<x:a> <x:/p> <x:/%3Crel%3E> .\n<x:/a%20b%3E> <x:/edge> <x:/%2E%2E> .\n"},
 		{format: "nt", edges: []string{"a|<x:p>|<x:b>"}, says: `the vertex "a" .*--base`},
@@ -41,9 +46,14 @@ func TestExports(t *testing.T) {
   "a\"];x\\" -> "b" [label="\\N&amp;lt;", weight="2"];
 }
 `},
-		{format: "gr", edges: []string{"10|p|9|0.5"}, text: "p sp 2 1\na 2 1 0.5\n", says: `numbered.*\n.*: edge labels\n.*not integers`},
-		{format: "mtx", edges: []string{"1||2", "1||2"}, text: "%%MatrixMarket matrix coordinate pattern general\n2 2 2\n1 2\n1 2\n", says: `^some edges have the same ends`},
-		{format: "graph", edges: []string{"1||2", "1||2", "2||1", "3||3"}, text: "3 1\n2\n1\n\n", says: `^left out 1 loop.*\nleft out 1 repeated edge`},
+		{format: "gr", edges: []string{"10|p|9|0.5"}, text: "p sp 2 1\na 2 1 0.5\n",
+			says: `numbered.*\n.*: edge labels\n.*not integers`},
+		{
+			format: "mtx", edges: []string{"1||2", "1||2"}, text: "%%MatrixMarket matrix coordinate pattern " +
+				"general\n2 2 2\n1 2\n1 2\n", says: `^some edges have the same ends`,
+		},
+		{format: "graph", edges: []string{"1||2", "1||2", "2||1", "3||3"}, text: "3 1\n2\n1\n\n",
+			says: `^left out 1 loop.*\nleft out 1 repeated edge`},
 		{format: "graph", edges: []string{"a||b"}, says: `"a" to "b" .*--undirected`},
 		{format: "graph", edges: []string{"a||b|1", "b||a|2"}, says: `no like edge back`},
 		{format: "graph", edges: []string{"a||b|0", "b||a|0"}, says: `weighs 0`},
@@ -102,7 +112,8 @@ func TestNDJSONIsJSONLines(t *testing.T) {
 }
 
 func TestVertexListName(t *testing.T) {
-	for edges, want := range map[string]string{"a.e/g.E.gz": "a.e/g.v", "g?.e": "g?.v", "s3://b/g.e?endpoint=h.e": "s3://b/g.v?endpoint=h.e"} {
+	for edges, want := range map[string]string{"a.e/g.E.gz": "a.e/g.v", "g?.e": "g?.v",
+		"s3://b/g.e?endpoint=h.e": "s3://b/g.v?endpoint=h.e"} {
 		if got := VertexListName(edges); got != want {
 			t.Errorf("%s: got %s, want %s", edges, got, want)
 		}

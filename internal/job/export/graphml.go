@@ -13,7 +13,8 @@ import (
 )
 
 // xmlEscaper also escapes the white space that a reader would change.
-var xmlEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", `"`, "&quot;", "\t", "&#9;", "\n", "&#10;", "\r", "&#13;")
+var xmlEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", `"`, "&quot;", "\t", "&#9;", "\n", "&#10;",
+	"\r", "&#13;")
 
 func fitsXML(text string) bool {
 	return utf8.ValidString(text) && !strings.ContainsFunc(text, func(r rune) bool {
@@ -60,9 +61,11 @@ func (e *Export) texts(yield func(string) bool) {
 func (e *Export) vertexLabelKey() (key string, err error) {
 	properties := e.g.PropertyNames()
 	// A key of ours keeps a property from being read back as the label.
-	if column, _ := sniff.VertexLabelNamed(properties); e.has(vertexLabels) || column != sniff.Absent || slices.Contains(properties, "labelV") {
+	if column, _ := sniff.VertexLabelNamed(properties); e.has(vertexLabels) || column != sniff.Absent ||
+		slices.Contains(properties, "labelV") {
 		key = "label"
-		if column != sniff.Absent || slices.ContainsFunc(e.order, func(v graph.ID) bool { return len(e.g.Labels(v)) > 1 }) {
+		if column != sniff.Absent ||
+			slices.ContainsFunc(e.order, func(v graph.ID) bool { return len(e.g.Labels(v)) > 1 }) {
 			key = ":LABEL"
 		}
 	}
@@ -75,7 +78,9 @@ func (e *Export) vertexLabelKey() (key string, err error) {
 	for _, v := range e.order {
 		for _, label := range e.g.Labels(v) {
 			if strings.Contains(label, ";") || strings.TrimSpace(label) != label {
-				return "", fmt.Errorf("vertices have lists of labels, in which %.60q cannot stand for its semicolon or spaces; use .ssg", label)
+				return "", fmt.Errorf(
+					"vertices have lists of labels, in which %.60q cannot stand for its semicolon or spaces; use .ssg",
+					label)
 			}
 		}
 	}
@@ -93,7 +98,8 @@ func (e *Export) writeGraphML(w *bufio.Writer, labelKey string) {
 			put(w, `<data key="`, id, `">`, escape(value), "</data>")
 		}
 	}
-	put(w, `<?xml version="1.0" encoding="UTF-8"?>`, "\n", `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">`, "\n")
+	put(w, `<?xml version="1.0" encoding="UTF-8"?>`, "\n", `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">`,
+		"\n")
 	if labelKey != "" {
 		declare("labels", "node", labelKey, "string")
 	}

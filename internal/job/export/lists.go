@@ -54,7 +54,8 @@ func prepareMatrixMarket(e *Export) error {
 		field = "real"
 	}
 	e.write = func(w *bufio.Writer) error {
-		fmt.Fprintf(w, "%%%%MatrixMarket matrix coordinate %s general\n%d %[2]d %d\n", field, len(e.order), e.g.NumEdges())
+		fmt.Fprintf(w, "%%%%MatrixMarket matrix coordinate %s general\n%d %[2]d %d\n",
+			field, len(e.order), e.g.NumEdges())
 		return e.listEdges(w, "", e.g.Weighted())
 	}
 	return nil

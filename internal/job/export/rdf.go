@@ -15,7 +15,8 @@ import (
 )
 
 const (
-	blankStart = `0-9A-Za-z_\x{C0}-\x{D6}\x{D8}-\x{F6}\x{F8}-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}` +
+	blankStart = `0-9A-Za-z_\x{C0}-\x{D6}\x{D8}-\x{F6}\x{F8}-\x{2FF}\x{370}-\x{37D}` +
+		`\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}` +
 		`\x{2C00}-\x{2FEF}\x{3001}-\x{D7FF}\x{F900}-\x{FDCF}\x{FDF0}-\x{FFFD}\x{10000}-\x{EFFFF}`
 	blankRest = blankStart + `\x{B7}\x{300}-\x{36F}\x{203F}\x{2040}-`
 	// unlabelled is what an edge without a label is called below the base.
@@ -29,7 +30,9 @@ var (
 )
 
 func isAbsoluteIRI(text string) bool {
-	return rdf.IsAbsolute(text) && !strings.ContainsFunc(text, func(r rune) bool { return r <= ' ' || strings.ContainsRune("<>\"{}|^`\\", r) })
+	return rdf.IsAbsolute(text) && !strings.ContainsFunc(text, func(r rune) bool {
+		return r <= ' ' || strings.ContainsRune("<>\"{}|^`\\", r)
+	})
 }
 
 // termKind reports whether a name is the canonical spelling of a term, which alone reads back as it was.
@@ -43,7 +46,8 @@ func termKind(name string) (kind rdf.Kind, ok bool) {
 	case t.Kind == rdf.Blank:
 		return t.Kind, blankLabel.MatchString(t.Value)
 	}
-	return t.Kind, t.String() == name && (t.Language == "" || languageTag.MatchString(t.Language)) && (t.Datatype == "" || isAbsoluteIRI(t.Datatype))
+	return t.Kind, t.String() == name && (t.Language == "" || languageTag.MatchString(t.Language)) &&
+		(t.Datatype == "" || isAbsoluteIRI(t.Datatype))
 }
 
 // triples is a graph as RDF.
@@ -128,7 +132,9 @@ func (t *triples) findPredicates() (err error) {
 		if label == "" {
 			word = unlabelled
 		}
-		if t.predicates[label], err = t.mint("label", label, word, func(iri string) bool { return taken[iri] }); err != nil {
+		if t.predicates[label], err = t.mint("label", label, word, func(iri string) bool {
+			return taken[iri]
+		}); err != nil {
 			return err
 		}
 		taken[t.predicates[label]] = true
@@ -146,7 +152,8 @@ func (t *triples) mint(what, name, word string, isTaken func(iri string) bool) (
 	iri := "<" + t.options.Base + word + ">"
 	switch {
 	case t.options.Base == "":
-		return "", fmt.Errorf("the %s %.60q is not an IRI or other RDF term that can stand there; --base http://example.org/ makes IRIs of such names", what, name)
+		return "", fmt.Errorf("the %s %.60q is not an IRI or other RDF term that can stand there; "+
+			"--base http://example.org/ makes IRIs of such names", what, name)
 	case !isAbsoluteIRI(t.options.Base):
 		return "", fmt.Errorf("--base %.60q is not an absolute IRI", t.options.Base)
 	case isTaken(iri):
@@ -159,7 +166,9 @@ func (t *triples) mint(what, name, word string, isTaken func(iri string) bool) (
 
 // distinct drops the repeats from sorted edges.
 func distinct(edges []graph.Edge) []graph.Edge {
-	return slices.CompactFunc(edges, func(a, b graph.Edge) bool { return a.Neighbor == b.Neighbor && a.Label == b.Label })
+	return slices.CompactFunc(edges, func(a, b graph.Edge) bool {
+		return a.Neighbor == b.Neighbor && a.Label == b.Label
+	})
 }
 
 // writeLines writes N-Triples, which are also the N-Quads of the default graph.

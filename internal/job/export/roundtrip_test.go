@@ -29,8 +29,10 @@ func must(t rapid.TB, err error) {
 }
 
 var (
-	awkward = rapid.OneOf(rapid.StringMatching(`[a-c<>&"';#%=\\ \t\r\né😀]{1,4}`), rapid.SampledFrom([]string{"007", "7", "source", "]]>", "&amp;"}))
-	words   = rapid.OneOf(rapid.StringMatching(`[a-eé_][a-e1.-]{0,2}`), rapid.SampledFrom([]string{"id", "to", "head", "label", "node1", "node2", "inf", "p", "sp"}))
+	awkward = rapid.OneOf(rapid.StringMatching(`[a-c<>&"';#%=\\ \t\r\né😀]{1,4}`),
+		rapid.SampledFrom([]string{"007", "7", "source", "]]>", "&amp;"}))
+	words = rapid.OneOf(rapid.StringMatching(`[a-eé_][a-e1.-]{0,2}`),
+		rapid.SampledFrom([]string{"id", "to", "head", "label", "node1", "node2", "inf", "p", "sp"}))
 	numbers = rapid.StringMatching(`-?[0-9]{1,2}`)
 )
 
@@ -38,13 +40,15 @@ var (
 type features struct{ edgeLabels, attributes, undirected bool }
 
 func drawGraph(t *rapid.T, may features) *graph.Graph {
-	names := rapid.SliceOfNDistinct(rapid.SampledFrom([]*rapid.Generator[string]{awkward, words, numbers}).Draw(t, "kind"), 1, 6, rapid.ID).Draw(t, "names")
+	names := rapid.SliceOfNDistinct(rapid.SampledFrom([]*rapid.Generator[string]{awkward, words, numbers}).Draw(t,
+		"kind"), 1, 6, rapid.ID).Draw(t, "names")
 	var b graph.Builder
 	for _, name := range names {
 		b.AddVertex(name)
 		if may.attributes {
 			b.AddVertex(name, rapid.SliceOfN(rapid.StringMatching(`[A-C<&]`), 0, 2).Draw(t, "labels")...)
-			b.SetProperty(name, rapid.SampledFrom([]string{"name", "a\"<b", "labelV"}).Draw(t, "property"), awkward.Draw(t, "value"))
+			b.SetProperty(name, rapid.SampledFrom([]string{"name", "a\"<b", "labelV"}).Draw(t, "property"),
+				awkward.Draw(t, "value"))
 		}
 	}
 	weighted := rapid.Bool().Draw(t, "weighted")
@@ -117,7 +121,8 @@ func TestExportsReadBack(t *testing.T) {
 				g := drawGraph(t, holds)
 				e, err := New(g, format, Options{})
 				must(t, err)
-				if warnings := strings.Join(e.Warnings, "\n"); strings.Contains(warnings, "left out") || strings.Contains(warnings, "numbered") != (e.Rename != nil) {
+				if warnings := strings.Join(e.Warnings, "\n"); strings.Contains(warnings, "left out") ||
+					strings.Contains(warnings, "numbered") != (e.Rename != nil) {
 					t.Fatalf("warnings: %s", warnings)
 				}
 				save(t, path, e.Write)

@@ -36,7 +36,9 @@ func On(table *rows.Table, weighted bool) *Table {
 	return &Table{encoder: table.Encoder(), weighted: weighted}
 }
 
-func newTable(out io.Writer, style rows.Style, columns []string, weighted, integerNames bool, warn func(string)) *Table {
+func newTable(
+	out io.Writer, style rows.Style, columns []string, weighted, integerNames bool, warn func(string),
+) *Table {
 	writer := rows.NewWriter(out, style, columns, rows.NoLimit)
 	t := On(&rows.Table{Style: style, Columns: columns, Sink: writer, IntegerNames: integerNames, Warn: warn}, weighted)
 	t.writer = writer
@@ -54,7 +56,8 @@ func NewVertexTable(out io.Writer, style rows.Style, properties []string, intege
 }
 
 // LossWarning is for an edge table of a graph that NeedsVertexTable.
-const LossWarning = "an edge table cannot hold vertex labels, properties or vertices without edges; add --vertices-out FILE, or write a .ssg"
+const LossWarning = "an edge table cannot hold vertex labels, properties or vertices without edges; " +
+	"add --vertices-out FILE, or write a .ssg"
 
 func (t *Table) cells(cells ...string) {
 	for _, cell := range cells {

@@ -82,7 +82,8 @@ func FormatFor(name string) (rows.Format, error) {
 	case ending == ".ndjson":
 		return rows.JSONL, nil
 	case !HoldsRows(ending):
-		return "", fmt.Errorf("%s: a graph cannot be written as %s; the endings are %s, with .gz or .zst if you like", objectstore.Name(name), ending, Formats)
+		return "", fmt.Errorf("%s: a graph cannot be written as %s; the endings are %s, with .gz or .zst if you like",
+			objectstore.Name(name), ending, Formats)
 	}
 	return rows.QuotedTSV, nil
 }

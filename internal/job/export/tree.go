@@ -25,10 +25,13 @@ func prepareJSON(e *Export) error {
 // rootedValue returns what the root leads to. caveat ends the warning of what a value does not keep.
 func (e *Export) rootedValue(caveat string) (*uncal.Graph, error) {
 	e.sortVertices()
-	reached := slices.DeleteFunc(slices.Clone(e.order), func(v graph.ID) bool { return !slices.Contains(e.g.Labels(v), store.RootLabel) })
+	reached := slices.DeleteFunc(slices.Clone(e.order), func(v graph.ID) bool {
+		return !slices.Contains(e.g.Labels(v), store.RootLabel)
+	})
 	switch {
 	case len(reached) != 1:
-		return nil, errors.New("it is not a document or a result with one root; query GRAPH '$db' --root V writes what a vertex leads to")
+		return nil, errors.New(
+			"it is not a document or a result with one root; query GRAPH '$db' --root V writes what a vertex leads to")
 	case e.options.VertexTable:
 		return nil, errors.New("its vertices would have no names for --vertices-out to refer to")
 	}
@@ -47,7 +50,8 @@ func (e *Export) rootedValue(caveat string) (*uncal.Graph, error) {
 			builder.Add(uncal.Edge{Source: uint64(i), Label: edge.Label, Target: numbers[edge.Neighbor]})
 		}
 	}
-	e.warn("%s holds only the edge labels below the root, as queries see them, and no names, repeated edges, weights or properties%s", e.title, caveat)
+	e.warn("%s holds only the edge labels below the root, as queries see them, and no names, repeated edges, "+
+		"weights or properties%s", e.title, caveat)
 	if lost := len(e.order) - len(reached); lost > 0 {
 		e.warn("left out the vertices that the root does not lead to: %d of %d", lost, len(e.order))
 	}

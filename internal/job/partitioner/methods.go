@@ -36,7 +36,8 @@ func Files(method string, allow source.Guard) ([]source.File, error) {
 	}
 	file, err := assignment.Stat(method)
 	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("%s: no such file or method of partitioning; the methods are %s", method, strings.Join(Methods, ", "))
+		err = fmt.Errorf("%s: no such file or method of partitioning; the methods are %s",
+			method, strings.Join(Methods, ", "))
 	}
 	return []source.File{file}, err
 }

@@ -102,7 +102,8 @@ type Set []Program
 func (s Set) Find(name string) (Program, error) {
 	i := slices.IndexFunc(s, func(p Program) bool { return p.Name == name })
 	if i < 0 {
-		return Program{}, fmt.Errorf("there is no program %q%s", name, suggest.Hint(suggest.Nearest(name, slices.Values(s.Names()))))
+		return Program{}, fmt.Errorf("there is no program %q%s",
+			name, suggest.Hint(suggest.Nearest(name, slices.Values(s.Names()))))
 	}
 	return s[i], nil
 }

@@ -138,7 +138,9 @@ func repeat(e *Expr, least, most int) *Expr {
 	if least == 1 && most == 1 {
 		return e
 	}
-	r := &Expr{Op: Repeat, Parts: []*Expr{e}, Min: least, Max: most, size: e.size * min(max(least, most, 1), MaxLabels+1)}
+	r := &Expr{
+		Op: Repeat, Parts: []*Expr{e}, Min: least, Max: most, size: e.size * min(max(least, most, 1), MaxLabels+1),
+	}
 	if e.MatchesEmpty() {
 		// Copies that must be there can be empty.
 		r.Min = 0

@@ -74,7 +74,8 @@ func (p *parser) unordered() *Expr {
 		start := p.Here()
 		operands = append(operands, p.sequence())
 		if len(operands) > MaxUnordered {
-			p.FailAt(start, "too many parts in any order: the limit is %d, since each doubles the searches", MaxUnordered)
+			p.FailAt(start, "too many parts in any order: the limit is %d, since each doubles the searches",
+				MaxUnordered)
 		}
 		if anyOrder(slices.Clone(operands)).size > MaxLabels {
 			p.FailAt(start, "the path is too large: the limit is %d labels, "+
@@ -88,7 +89,9 @@ func (p *parser) sequence() *Expr {
 	if p.host == inSPARQL {
 		return p.list(Sequence, p.element, func() bool { return p.Take("/") })
 	}
-	return p.list(Sequence, p.element, func() bool { return p.Take("/", ".") || p.Sees("(", "^", "!") || p.seesLabel() })
+	return p.list(Sequence, p.element, func() bool {
+		return p.Take("/", ".") || p.Sees("(", "^", "!") || p.seesLabel()
+	})
 }
 
 // takeInverse reads a ^, if one follows.

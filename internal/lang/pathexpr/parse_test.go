@@ -54,10 +54,11 @@ func TestParse(t *testing.T) {
 }
 
 var mistakes = map[string]string{
-	"":                                  "1:1: expected a label, but the path ends",
-	"é/\n  b)":                          "2:4: expected an operator or the end, found ')'",
-	"(a":                                "1:3: expected ), but the path ends",
-	"C#":                                `1:2: expected an operator or the end, found '#' (a label with such characters needs "quotes")`,
+	"":         "1:1: expected a label, but the path ends",
+	"é/\n  b)": "2:4: expected an operator or the end, found ')'",
+	"(a":       "1:3: expected ), but the path ends",
+	"C#": `1:2: expected an operator or the end, ` +
+		`found '#' (a label with such characters needs "quotes")`,
 	`a/"b`:                              "1:3: this quote is never closed",
 	`"\q"`:                              "1:2: unknown escape",
 	"<a b>":                             "1:1: this < has no closing >",
@@ -78,7 +79,8 @@ var mistakes = map[string]string{
 
 func TestMistakesHaveAPlace(t *testing.T) {
 	for text, want := range mistakes {
-		if _, err := Parse(text, namespaces); err == nil || !strings.HasPrefix(err.Error(), want) || len(err.Error()) > 400 {
+		if _, err := Parse(text, namespaces); err == nil || !strings.HasPrefix(err.Error(), want) ||
+			len(err.Error()) > 400 {
 			t.Errorf("%.50s: got %v; want %s", text, err, want)
 		}
 	}

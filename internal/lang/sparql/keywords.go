@@ -11,9 +11,11 @@ import (
 // Keywords of SPARQL that are left out. The first kind can begin a part of a group.
 var (
 	refusedInGroups = strings.Fields("OPTIONAL FILTER MINUS BIND VALUES GRAPH SERVICE SELECT")
-	refused         = slices.Concat(refusedInGroups, strings.Fields(`CONSTRUCT DESCRIBE REDUCED FROM NAMED GROUP HAVING AS EXISTS NOT IN UNDEF
-		COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT STR LANG DATATYPE BOUND IRI URI BNODE RAND ABS CEIL FLOOR ROUND CONCAT STRLEN
-		UCASE LCASE COALESCE IF REGEX YEAR INSERT DELETE LOAD CLEAR CREATE DROP COPY MOVE ADD WITH USING VERSION`))
+	refused         = slices.Concat(refusedInGroups, strings.Fields(`
+		CONSTRUCT DESCRIBE REDUCED FROM NAMED GROUP HAVING AS EXISTS NOT IN UNDEF
+		COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT STR LANG DATATYPE BOUND IRI URI BNODE RAND ABS CEIL FLOOR ROUND
+		CONCAT STRLEN UCASE LCASE COALESCE IF REGEX YEAR
+		INSERT DELETE LOAD CLEAR CREATE DROP COPY MOVE ADD WITH USING VERSION`))
 )
 
 func (p *parser) need(token, what string) {
@@ -39,7 +41,8 @@ func (p *parser) takeKeyword(keyword string) bool {
 // refuse fails if one of some keywords follows.
 func (p *parser) refuse(keywords []string, hint string) {
 	if keyword := strings.ToUpper(p.word()); slices.Contains(keywords, keyword) {
-		p.FailAt(p.At, "%s is not supported; match takes triple patterns, UNION, ORDER BY, LIMIT and OFFSET%s", keyword, hint)
+		p.FailAt(p.At, "%s is not supported; match takes triple patterns, UNION, ORDER BY, LIMIT and OFFSET%s",
+			keyword, hint)
 	}
 }
 

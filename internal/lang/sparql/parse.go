@@ -190,13 +190,15 @@ func (p *parser) group() [][]Pattern {
 			}
 		}
 		if len(branches)*len(part) > MaxBranches {
-			p.FailAt(start, "the query has too many unions: the limit is %d alternatives once they are multiplied out", MaxBranches)
+			p.FailAt(start, "the query has too many unions: the limit is %d alternatives once they are multiplied out",
+				MaxBranches)
 		}
 		if len(part) == 1 && len(part[0]) == 0 {
 			continue
 		}
 		if len(part)*countPatterns(branches)+len(branches)*countPatterns(part) > MaxMultiplied {
-			p.FailAt(start, "the query has too many triple patterns: the limit is %d once unions are multiplied out", MaxMultiplied)
+			p.FailAt(start, "the query has too many triple patterns: the limit is %d once unions are multiplied out",
+				MaxMultiplied)
 		}
 		var product [][]Pattern
 		for _, left := range branches {

@@ -26,12 +26,16 @@ func describe(q *Query) string {
 }
 
 var accepted = map[string]string{
-	"select * { ?x p ?y ; q? $z, b ; . }":                                 "[?x ?y ?z] ?x p ?y . ?x q? ?z . ?x q? b [] -1 0",
-	"SELECT ?y{?x p?y.?y ^p/q+?x}ORDER BY DESC(?y) ?x OFFSET 2 LIMIT 3":   "[?y] ?x p ?y . ?y ^p/q+ ?x [{0 true} {1 false}] 3 2",
-	"ASK { dog.n.01 p{2} 'a b' . 007 from -1.5. graph:x p +1 } # comment": "[] dog.n.01 p{2} a b . 007 from -1.5 . graph:x p +1 [] -1 0",
-	"BASE <http://h/a/> PREFIX : <b#> ASK { :s <../p> :o.}":               "[] <http://h/a/b#s> <http://h/p> <http://h/a/b#o> [] -1 0",
-	"SELECT * { ?a p ?b { ?b q ?c } UNION { ?b ?l _:n } UNION {} }":       "[?a ?b ?c ?l] ?a p ?b . ?b q ?c || ?a p ?b . ?b ?l _:n || ?a p ?b [] -1 0",
-	"SELECT * { [ p ?x ] q [] }":                                          "[?x] _: 0 p ?x . _: 0 q _: 2 [] -1 0",
+	"select * { ?x p ?y ; q? $z, b ; . }": "[?x ?y ?z] ?x p ?y . ?x q? ?z . ?x q? b [] -1 0",
+	"SELECT ?y{?x p?y.?y ^p/q+?x}ORDER BY DESC(?y) ?x OFFSET 2 LIMIT 3": "[?y] ?x p ?y . ?y ^p/q+ ?x [{0 true} {1 " +
+		"false}] 3 2",
+	"ASK { dog.n.01 p{2} 'a b' . 007 from -1.5. graph:x p +1 } # comment": "[] dog.n.01 p{2} a b . 007 from -1.5 . " +
+		"graph:x p +1 [] -1 0",
+	"BASE <http://h/a/> PREFIX : <b#> ASK { :s <../p> :o.}": "[] <http://h/a/b#s> <http://h/p> " +
+		"<http://h/a/b#o> [] -1 0",
+	"SELECT * { ?a p ?b { ?b q ?c } UNION { ?b ?l _:n } UNION {} }": "[?a ?b ?c ?l] ?a p ?b . ?b q ?c || ?a p " +
+		"?b . ?b ?l _:n || ?a p ?b [] -1 0",
+	"SELECT * { [ p ?x ] q [] }": "[?x] _: 0 p ?x . _: 0 q _: 2 [] -1 0",
 }
 
 func TestParse(t *testing.T) {
@@ -103,9 +107,11 @@ func TestMistakes(t *testing.T) {
 		"SELECT ?x {} ORDER BY ?x+1":                  "1:25: expressions are not",
 		"ASK {} OFFSET 1":                             "1:8: OFFSET is not",
 
-		"ASK {" + strings.Repeat("a b c. ", 17) + strings.Repeat("{} UNION {}", 8):                      "4096 once unions",
-		"BASE <a:/> " + strings.Repeat("BASE <b/> ", 2000):                                              "2048 bytes",
-		"PREFIX : <" + strings.Repeat("x", 2000) + "> ASK { a " + strings.Repeat(":p/", 9000) + "p b }": "once prefixes are written out",
+		"ASK {" + strings.Repeat("a b c. ", 17) +
+			strings.Repeat("{} UNION {}", 8): "4096 once unions",
+		"BASE <a:/> " + strings.Repeat("BASE <b/> ", 2000): "2048 bytes",
+		"PREFIX : <" + strings.Repeat("x", 2000) + "> ASK { a " + strings.Repeat(":p/", 9000) +
+			"p b }": "once prefixes are written out",
 	} {
 		if _, err := Parse(text, rdf.Namespaces{}); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%.60s: got %v, want %s", text, err, want)
@@ -135,7 +141,8 @@ func TestLimits(t *testing.T) {
 		{MaxPatterns, func(n int) string { return "ASK {" + r("a b c. ", n) + "}" }},
 		{MaxBranches, func(n int) string { return "ASK { {}" + r(" UNION {}", n-1) + "}" }},
 		{MaxMultiplied, func(n int) string {
-			return "ASK {" + r("a b c. ", 16) + "{" + r("a b c. ", n-16*MaxBranches) + "}" + r(" UNION {}", MaxBranches-1) + "}"
+			return "ASK {" + r("a b c. ", 16) + "{" + r("a b c. ", n-16*MaxBranches) + "}" +
+				r(" UNION {}", MaxBranches-1) + "}"
 		}},
 		{MaxNesting, func(n int) string { return "ASK " + r("{", n) + r("}", n) }},
 		{MaxNamespace, func(n int) string { return "PREFIX : <" + r("x", n) + "> ASK {}" }},
@@ -155,7 +162,8 @@ func TestLimits(t *testing.T) {
 		if _, err := Parse(c.text(c.limit), rdf.Namespaces{}); err != nil {
 			t.Errorf("at the limit of %d: %v", c.limit, err)
 		}
-		if _, err := Parse(c.text(c.limit+1), rdf.Namespaces{}); !strings.Contains(fmt.Sprint(err), fmt.Sprintf(" %d", c.limit)) {
+		if _, err := Parse(c.text(c.limit+1), rdf.Namespaces{}); !strings.Contains(fmt.Sprint(err),
+			fmt.Sprintf(" %d", c.limit)) {
 			t.Errorf("over the limit of %d: %v", c.limit, err)
 		}
 	}

@@ -83,13 +83,16 @@ func (p *parser) constant() []string {
 		return []string{name, rdf.WithoutBrackets(name)}
 	case digits != "" && (len(digits) >= len(word) || endsAtColon):
 		p.At += len(digits)
-		return p.spell(digits, rdf.Term{Kind: rdf.Literal, Value: digits, Datatype: rdf.Schema + rdf.TypeOfNumber(digits)})
+		return p.spell(digits,
+			rdf.Term{Kind: rdf.Literal, Value: digits, Datatype: rdf.Schema + rdf.TypeOfNumber(digits)})
 	case word == "":
 		p.expected("a variable or a vertex")
 	}
 	p.At += len(word)
 	if strings.EqualFold(word, "true") || strings.EqualFold(word, "false") {
-		return p.spell(word, rdf.Term{Kind: rdf.Literal, Value: strings.ToLower(word), Datatype: rdf.Schema + "boolean"})
+		return p.spell(word, rdf.Term{
+			Kind: rdf.Literal, Value: strings.ToLower(word), Datatype: rdf.Schema + "boolean",
+		})
 	}
 	return []string{word}
 }

@@ -70,9 +70,11 @@ func (c *contents) fields() []field {
 		fields = slices.Insert(fields, 0, field{placementSection, arrayOf(&c.placement)})
 	}
 	for _, list := range c.lists() {
-		fields = append(fields, field{list.name + ".text", arrayOf(&list.Text)}, field{list.name + ".ends", arrayOf(&list.Ends)})
+		fields = append(fields, field{list.name + ".text", arrayOf(&list.Text)},
+			field{list.name + ".ends", arrayOf(&list.Ends)})
 	}
-	return slices.Concat(fields, c.sideFields("out", &c.out), c.sideFields("in", &c.in), hierarchyFields(c.hierarchy), c.nestingFields())
+	return slices.Concat(fields, c.sideFields("out", &c.out), c.sideFields("in", &c.in), hierarchyFields(c.hierarchy),
+		c.nestingFields())
 }
 
 func (c *contents) sideFields(side string, a *store.Adjacency) []field {
@@ -115,7 +117,8 @@ func (c *contents) lists() []namedList {
 }
 
 func contentsOf(p *store.Part) *contents {
-	c := &contents{names: p.Names, labelEnds: p.LabelEnds, labelIDs: p.LabelIDs, out: p.Out, in: p.In, weighted: p.Catalog.Weighted}
+	c := &contents{names: p.Names, labelEnds: p.LabelEnds, labelIDs: p.LabelIDs, out: p.Out, in: p.In,
+		weighted: p.Catalog.Weighted}
 	c.placement = p.Placement
 	c.partitioned = len(p.Placement) > 0
 	c.hierarchy = p.Hierarchy
@@ -151,7 +154,8 @@ func (c *contents) vocabulary() store.Vocabulary {
 
 // part undoes contentsOf.
 func (c *contents) part(catalog *store.Catalog) *store.Part {
-	p := &store.Part{Count: 1, Catalog: catalog, Out: c.out, In: c.in, Placement: c.placement, Hierarchy: c.hierarchy, Nesting: c.nesting}
+	p := &store.Part{Count: 1, Catalog: catalog, Out: c.out, In: c.in, Placement: c.placement, Hierarchy: c.hierarchy,
+		Nesting: c.nesting}
 	p.Names = c.names
 	p.LabelEnds = c.labelEnds
 	p.LabelIDs = c.labelIDs

@@ -131,7 +131,8 @@ func describe(p *store.Part) []string {
 		lines = append(lines, line)
 		for arrow, side := range map[string]*store.Adjacency{">": &p.Out, "<": &p.In} {
 			for e := range side.Edges(v) {
-				lines = append(lines, fmt.Sprintf("%s %s%s %s %v", name, arrow, p.Catalog.Labels[e.Label].Name, p.Names.At(e.Neighbor), e.Weight))
+				lines = append(lines, fmt.Sprintf("%s %s%s %s %v",
+					name, arrow, p.Catalog.Labels[e.Label].Name, p.Names.At(e.Neighbor), e.Weight))
 			}
 		}
 	}

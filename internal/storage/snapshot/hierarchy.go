@@ -17,9 +17,11 @@ func hierarchyFields(h *store.Hierarchy) []field {
 
 func hierarchyFits(h *store.Hierarchy, vertices int) bool {
 	fits := func(a *store.Arcs) bool {
-		return len(a.Start) == vertices+1 && endsAt(a.Start, len(a.Ends)) && len(a.Weights) == len(a.Ends) && len(a.Middles) == len(a.Ends)
+		return len(a.Start) == vertices+1 && endsAt(a.Start, len(a.Ends)) && len(a.Weights) == len(a.Ends) &&
+			len(a.Middles) == len(a.Ends)
 	}
-	return h == nil || len(h.Ranks) == vertices && len(h.Slots) == vertices && len(h.Core) == 1 && int64(h.Core[0]) <= int64(vertices) && fits(&h.Up) && fits(&h.Down)
+	return h == nil || len(h.Ranks) == vertices && len(h.Slots) == vertices && len(h.Core) == 1 &&
+		int64(h.Core[0]) <= int64(vertices) && fits(&h.Up) && fits(&h.Down)
 }
 
 // addHierarchy checks what keeps a search in range and makes it end. That the weights are those of
@@ -40,7 +42,9 @@ func (v *validator) addHierarchy() {
 	}}
 	for _, a := range []*store.Arcs{&h.Up, &h.Down} {
 		v.requireBelow(&a.Ends, len(h.Slots))
-		v.rules[arrayOf(&a.Start)] = rule{standalone, func(_, lo, hi int) bool { return arcsRise(a, lo, hi, h.Core[0], a == &h.Up) }}
+		v.rules[arrayOf(&a.Start)] = rule{standalone, func(_, lo, hi int) bool {
+			return arcsRise(a, lo, hi, h.Core[0], a == &h.Up)
+		}}
 		v.rules[arrayOf(&a.Weights)] = rule{standalone, func(_, lo, hi int) bool {
 			finite, negative := scanWeights(a.Weights[lo:hi])
 			return finite && !negative
@@ -56,7 +60,8 @@ func arcsRise(a *store.Arcs, lo, hi int, core uint32, inCore bool) bool {
 			return false
 		}
 		for at := first; at < end; at++ {
-			if middle := a.Middles[at]; a.Ends[at] < min(rank+1, core) || middle != store.NoMiddle && middle >= min(rank, core) {
+			if middle := a.Middles[at]; a.Ends[at] < min(rank+1, core) ||
+				middle != store.NoMiddle && middle >= min(rank, core) {
 				return false
 			}
 		}

@@ -12,7 +12,8 @@ func TestHierarchyAndPrefixesKeepOpening(t *testing.T) {
 	must(t, err)
 	p, err := read(file)
 	must(t, err)
-	if c := p.Catalog; !c.RDF || c.Prefixes["ex"] != "http://example.org/" || p.Hierarchy == nil || len(p.Hierarchy.Ranks) != 4 {
+	if c := p.Catalog; !c.RDF || c.Prefixes["ex"] != "http://example.org/" || p.Hierarchy == nil ||
+		len(p.Hierarchy.Ranks) != 4 {
 		t.Errorf("got the catalog %+v and the hierarchy %+v", c, p.Hierarchy)
 	}
 	if !bytes.Equal(encode(t, p), file) {

@@ -90,7 +90,8 @@ func encodeTable(fields []field) []byte {
 
 // IsPartitioned tells from the first 64 bytes of a file whether it claims to be a snapshot with a partition.
 func IsPartitioned(start []byte) bool {
-	return bytes.HasPrefix(start, []byte(Magic)) && len(start) > headerSize && bytes.HasPrefix(start[headerSize:], []byte(placementSection+"\x00"))
+	return bytes.HasPrefix(start, []byte(Magic)) && len(start) > headerSize &&
+		bytes.HasPrefix(start[headerSize:], []byte(placementSection+"\x00"))
 }
 
 // parseHeader returns the number of sections.
@@ -105,7 +106,8 @@ func parseHeader(file []byte) (int, error) {
 	}
 	switch found := le.Uint32(file[versionAt:]); {
 	case found > version:
-		return 0, fmt.Errorf("the snapshot has format version %d and this release reads up to %d: use a newer release", found, version)
+		return 0, fmt.Errorf("the snapshot has format version %d and this release reads up to %d: use a newer release",
+			found, version)
 	case found == 0:
 		return 0, damaged("it has no format version")
 	}

@@ -69,7 +69,8 @@ func (v *validator) addNesting() {
 	v.rules[arrayOf(&n.Links)] = rule{standalone, func(_, lo, hi int) bool {
 		// A link that lies across two blocks is checked with the second.
 		for _, link := range n.Links[lo:hi] {
-			if int64(max(link.Container, link.Member)) >= int64(n.Operand.Len()) || int64(link.Label) >= int64(n.Labels.Len()) {
+			if int64(max(link.Container, link.Member)) >= int64(n.Operand.Len()) ||
+				int64(link.Label) >= int64(n.Labels.Len()) {
 				return false
 			}
 		}

@@ -44,7 +44,8 @@ func TestNestingIsWrittenAgain(t *testing.T) {
 	file := nestedSample(t)
 	p, err := read(file)
 	must(t, err)
-	if len(p.Nesting.Links) != 5 || len(p.Nesting.Held) != 8 || p.Nesting.Operand.Len() != 6 || !bytes.Equal(encode(t, p), file) {
+	if len(p.Nesting.Links) != 5 || len(p.Nesting.Held) != 8 || p.Nesting.Operand.Len() != 6 ||
+		!bytes.Equal(encode(t, p), file) {
 		t.Errorf("got the index %+v", p.Nesting)
 	}
 	var partitioned bytes.Buffer

@@ -17,7 +17,8 @@ func TestStoredPartitionKeepsOpening(t *testing.T) {
 	p, err := read(want)
 	must(t, err)
 	wantSameGraph(t, p, sample(t))
-	if !slices.Equal(p.Placement, []uint32{2, 0, 65535, 2}) || !IsPartitioned(want[:64]) || IsPartitioned(encode(t, sample(t))) {
+	if !slices.Equal(p.Placement, []uint32{2, 0, 65535, 2}) || !IsPartitioned(want[:64]) ||
+		IsPartitioned(encode(t, sample(t))) {
 		t.Errorf("got the parts %v", p.Placement)
 	}
 	var file bytes.Buffer

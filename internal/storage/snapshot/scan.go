@@ -21,7 +21,9 @@ func allBelow(values []uint32, bound uint32) bool {
 		seen |= w[0] | (w[0] + lift) | w[1] | (w[1] + lift) | w[2] | (w[2] + lift) | w[3] | (w[3] + lift) |
 			w[4] | (w[4] + lift) | w[5] | (w[5] + lift) | w[6] | (w[6] + lift) | w[7] | (w[7] + lift)
 	}
-	return seen&topBits == 0 && !slices.ContainsFunc(values[len(values)&^15:], func(v uint32) bool { return v >= bound })
+	return seen&topBits == 0 && !slices.ContainsFunc(values[len(values)&^15:], func(v uint32) bool {
+		return v >= bound
+	})
 }
 
 func inOrder[T uint32 | uint64](offsets []T) bool {

@@ -74,7 +74,8 @@ func TestVersion1KeepsOpening(t *testing.T) {
 			t.Errorf("%q is not in %q", want, lines)
 		}
 	}
-	if c := p.Catalog; c.Vertices != 4 || c.Edges != 37 || len(c.Labels) != 36 || !c.Weighted || !c.Negative || !c.TextNames {
+	if c := p.Catalog; c.Vertices != 4 || c.Edges != 37 || len(c.Labels) != 36 || !c.Weighted || !c.Negative ||
+		!c.TextNames {
 		t.Errorf("got the catalog %+v", c)
 	}
 	must(t, p.Release())
@@ -83,7 +84,9 @@ func TestVersion1KeepsOpening(t *testing.T) {
 func TestStringsOutliveTheMapping(t *testing.T) {
 	p, err := Open("testdata/v1.ssg", 1)
 	must(t, err)
-	got := []string{p.Names.At(0), p.Catalog.Labels[0].Name, p.LabelNames[0], p.Properties[0].Name, p.Properties[0].At(0)}
+	got := []string{
+		p.Names.At(0), p.Catalog.Labels[0].Name, p.LabelNames[0], p.Properties[0].Name, p.Properties[0].At(0),
+	}
 	must(t, p.Release())
 	must(t, p.Release())
 	if want := []string{"ann", "knows", "place", "born", "1970"}; !slices.Equal(got, want) {
@@ -142,7 +145,8 @@ func TestInputAndOutputErrorsArePassedOn(t *testing.T) {
 		if err := Write(&fullAfter{n}, p); !errors.Is(err, errFull) {
 			t.Errorf("writing %d bytes: %v", n, err)
 		}
-		if _, err := Read(io.MultiReader(bytes.NewReader(file[:n+1]), iotest.ErrReader(errFull)), 1); !errors.Is(err, errFull) {
+		if _, err := Read(io.MultiReader(bytes.NewReader(file[:n+1]), iotest.ErrReader(errFull)), 1); !errors.Is(err,
+			errFull) {
 			t.Errorf("reading %d bytes: %v", n+1, err)
 		}
 	}

@@ -78,11 +78,15 @@ func (v *validator) moveToHeap(text *[]byte) {
 }
 
 func (v *validator) requireBelow(values *[]uint32, bound int) {
-	v.rules[arrayOf(values)] = rule{standalone, func(_, lo, hi int) bool { return allBelow((*values)[lo:hi], uint32(bound)) }}
+	v.rules[arrayOf(values)] = rule{standalone, func(_, lo, hi int) bool {
+		return allBelow((*values)[lo:hi], uint32(bound))
+	}}
 }
 
 func requireOrder[T uint32 | uint64](v *validator, offsets *[]T) {
-	v.rules[arrayOf(offsets)] = rule{standalone, func(_, lo, hi int) bool { return inOrder((*offsets)[max(lo-1, 0):hi]) }}
+	v.rules[arrayOf(offsets)] = rule{standalone, func(_, lo, hi int) bool {
+		return inOrder((*offsets)[max(lo-1, 0):hi])
+	}}
 }
 
 func (v *validator) checkNames(_, lo, hi int) bool {
@@ -107,7 +111,8 @@ func (v *validator) catalog() (*store.Catalog, error) {
 		return nil, damaged("its two directions have different edges")
 	}
 	c := &store.Catalog{
-		Vertices: int64(v.names.Len()), Edges: int64(len(v.out.Neighbors)), Labels: make([]store.LabelCounts, len(edges)),
+		Vertices: int64(v.names.Len()), Edges: int64(len(v.out.Neighbors)),
+		Labels:   make([]store.LabelCounts, len(edges)),
 		Weighted: v.weighted, Negative: v.negative.Load(), TextNames: v.textNames.Load(), Vocabulary: v.vocabulary(),
 	}
 	for i := range uint32(len(edges)) {

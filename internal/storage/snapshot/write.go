@@ -37,7 +37,8 @@ func Write(w io.Writer, p *store.Part) error {
 
 // WritePartitioned is Write with the part of each vertex, by slot. The graph must be as it was loaded.
 func WritePartitioned(w io.Writer, p *store.Part, parts []int) error {
-	placed := &store.Part{Count: p.Count, Catalog: p.Catalog, Vertices: p.Vertices, Out: p.Out, In: p.In, Hierarchy: p.Hierarchy, Nesting: p.Nesting}
+	placed := &store.Part{Count: p.Count, Catalog: p.Catalog, Vertices: p.Vertices, Out: p.Out, In: p.In,
+		Hierarchy: p.Hierarchy, Nesting: p.Nesting}
 	for _, part := range parts {
 		if part < 0 || part >= store.MaxParts {
 			return errors.New("a part is out of range")

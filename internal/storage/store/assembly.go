@@ -21,7 +21,8 @@ type Assembly struct {
 
 // NewAssembly starts part index of count, with the given vertices of its own.
 func NewAssembly(index, count int, vertices Vertices) *Assembly {
-	return &Assembly{part: &Part{Index: index, Count: count, Vertices: vertices}, codes: map[uint32]uint16{}, ghosts: map[uint64]uint32{}}
+	return &Assembly{part: &Part{Index: index, Count: count, Vertices: vertices}, codes: map[uint32]uint16{},
+		ghosts: map[uint64]uint32{}}
 }
 
 // Add adds an edge of which at least one end is in the part.

@@ -30,7 +30,8 @@ const fewProperties, maxPropertyCells = 256, 1 << 28
 // CheckProperties refuses a graph with too many properties for its number of vertices.
 func CheckProperties(properties int, vertices int64) error {
 	if properties > fewProperties && vertices > maxPropertyCells/int64(properties) {
-		return fmt.Errorf("%d properties on %d vertices are over the limit: with more than %d properties, the two multiplied may be up to %d",
+		return fmt.Errorf("%d properties on %d vertices are over the limit: with more than %d properties, "+
+			"the two multiplied may be up to %d",
 			properties, vertices, fewProperties, maxPropertyCells)
 	}
 	return nil

@@ -59,7 +59,9 @@ func (d *Draft) Build(ctx context.Context, threads int, undirected bool) (*Part,
 	parallel.Each(threads, 1+len(blocks), func(_, i int) {
 		if i == 0 {
 			p.Names = namesOf(d.names, order)
-			p.Attributes = d.attributes(order, func(v uint32) uint32 { return slots[v] }, d.vertexLabels.names, d.properties.names)
+			p.Attributes = d.attributes(order, func(v uint32) uint32 {
+				return slots[v]
+			}, d.vertexLabels.names, d.properties.names)
 			return
 		}
 		blocks[i-1].renumber(slots)
@@ -136,7 +138,9 @@ func RankLabels(counts []LabelCounts) (names []string, ranks []uint32) {
 	for i, label := range counts {
 		var start [16]byte
 		copy(start[:], label.Name)
-		keys[i] = key{label.Edges, [2]uint64{binary.BigEndian.Uint64(start[:]), binary.BigEndian.Uint64(start[8:])}, uint32(i)}
+		keys[i] = key{
+			label.Edges, [2]uint64{binary.BigEndian.Uint64(start[:]), binary.BigEndian.Uint64(start[8:])}, uint32(i),
+		}
 	}
 	slices.SortFunc(keys, func(a, b key) int {
 		switch {

@@ -54,7 +54,8 @@ func TestBuildIsTheSameOnAnyThreads(t *testing.T) {
 func TestBuildWithMoreLabelsThanABlockCanNumber(t *testing.T) {
 	var m model
 	for i := range blockEdges + 1000 {
-		m.arcs = append(m.arcs, arc{strconv.Itoa(i % 701), labelName(i), strconv.Itoa(i % 13), float64(1 + i/blockEdges)})
+		m.arcs = append(m.arcs,
+			arc{strconv.Itoa(i % 701), labelName(i), strconv.Itoa(i % 13), float64(1 + i/blockEdges)})
 	}
 	wantEdges(t, mustBuild(t, m.draft(1, len(m.arcs)), 2, false), m.arcs)
 }
@@ -140,7 +141,8 @@ func TestAttributes(t *testing.T) {
 				var want []string
 				for _, word := range words {
 					key := [2]string{p.Names.At(v), word}
-					if value, ok := p.Property(v, word); value != values[key] || ok != (value != "") || p.HasLabel(v, word) != labels[key] {
+					if value, ok := p.Property(v, word); value != values[key] || ok != (value != "") ||
+						p.HasLabel(v, word) != labels[key] {
 						t.Fatalf("wrong property or label %v", key)
 					}
 					if labels[key] {
@@ -194,7 +196,8 @@ func TestLimitOnProperties(t *testing.T) {
 		name := fmt.Append(nil, v)
 		d.SetProperty(d.AddVertex(name), name, name)
 	}
-	if _, err := d.Build(context.Background(), 2, false); err == nil || !strings.Contains(err.Error(), "16385 properties on 16385 vertices") {
+	if _, err := d.Build(context.Background(), 2, false); err == nil ||
+		!strings.Contains(err.Error(), "16385 properties on 16385 vertices") {
 		t.Errorf("a property of its own for each vertex: %v", err)
 	}
 }

@@ -57,7 +57,9 @@ func (c *Catalog) Label(name string) (uint32, bool) {
 		c.index.searched.Add(int64(len(c.Labels)))
 		return 0, false
 	}
-	c.index.once.Do(func() { c.index.slots = hashSlots(len(c.Labels), func(i uint32) string { return c.Labels[i].Name }) })
+	c.index.once.Do(func() {
+		c.index.slots = hashSlots(len(c.Labels), func(i uint32) string { return c.Labels[i].Name })
+	})
 	for at, mask := xxhash.Sum64String(name), uint64(len(c.index.slots)-1); c.index.slots[at&mask] != 0; at++ {
 		if label := c.index.slots[at&mask] - 1; c.Labels[label].Name == name {
 			return label, true
@@ -82,7 +84,8 @@ func (c *Catalog) HasRepeatedLabel() bool {
 	}
 	var suspects dictionary
 	for i, hash := range hashes {
-		if before := len(suspects.names); twice.Has(hash) && int(suspects.number(mem.StringBytes(c.Labels[i].Name))) < before {
+		if before := len(suspects.names); twice.Has(hash) &&
+			int(suspects.number(mem.StringBytes(c.Labels[i].Name))) < before {
 			return true
 		}
 	}
@@ -100,7 +103,8 @@ func (c *Catalog) LabelNames() []string {
 
 // LocalCatalog counts what this part holds of the graph. MergeCatalogs adds those of all parts up to the catalog.
 func (p *Part) LocalCatalog(labels []string, weighted bool) *Catalog {
-	c := &Catalog{Edges: int64(len(p.Out.Neighbors)), Labels: make([]LabelCounts, len(labels)), Weighted: weighted, Properties: p.PropertyNames()}
+	c := &Catalog{Edges: int64(len(p.Out.Neighbors)), Labels: make([]LabelCounts, len(labels)), Weighted: weighted,
+		Properties: p.PropertyNames()}
 	for v := range uint32(p.Len()) {
 		if !p.Removed.Contains(v) {
 			c.Vertices++
@@ -122,7 +126,8 @@ func (p *Part) LocalCatalog(labels []string, weighted bool) *Catalog {
 // MergeCatalogs adds up what LocalCatalog has returned in each part, for the same labels. The properties and the
 // vocabulary are those of the first.
 func MergeCatalogs(locals []*Catalog) *Catalog {
-	total := &Catalog{Labels: make([]LabelCounts, len(locals[0].Labels)), Properties: locals[0].Properties, Vocabulary: locals[0].Vocabulary}
+	total := &Catalog{Labels: make([]LabelCounts, len(locals[0].Labels)), Properties: locals[0].Properties,
+		Vocabulary: locals[0].Vocabulary}
 	for _, local := range locals {
 		total.Vertices += local.Vertices
 		total.Edges += local.Edges
@@ -131,7 +136,9 @@ func MergeCatalogs(locals []*Catalog) *Catalog {
 		total.TextNames = total.TextNames || local.TextNames
 		for i, label := range local.Labels {
 			sum := &total.Labels[i]
-			*sum = LabelCounts{label.Name, sum.Edges + label.Edges, sum.Sources + label.Sources, sum.Targets + label.Targets}
+			*sum = LabelCounts{
+				label.Name, sum.Edges + label.Edges, sum.Sources + label.Sources, sum.Targets + label.Targets,
+			}
 		}
 	}
 	return total

@@ -26,7 +26,9 @@ func (m model) labelCounts() (counts []LabelCounts) {
 		}
 		counts = append(counts, LabelCounts{label, int64(len(arcs)), int64(len(sources)), int64(len(targets))})
 	}
-	slices.SortFunc(counts, func(a, b LabelCounts) int { return cmp.Or(cmp.Compare(b.Edges, a.Edges), cmp.Compare(a.Name, b.Name)) })
+	slices.SortFunc(counts, func(a, b LabelCounts) int {
+		return cmp.Or(cmp.Compare(b.Edges, a.Edges), cmp.Compare(a.Name, b.Name))
+	})
 	return counts
 }
 
@@ -56,7 +58,8 @@ func TestCompareNames(t *testing.T) {
 				x, _ := new(big.Int).SetString(a, 10)
 				y, _ := new(big.Int).SetString(b, 10)
 				got := []int{(&Catalog{}).CompareNames(a, b), (&Catalog{TextNames: true}).CompareNames(a, b)}
-				wantEqual(t, a+" against "+b, got, []int{cmp.Or(x.Cmp(y), strings.Compare(a, b)), strings.Compare(a, b)})
+				wantEqual(t, a+" against "+b, got,
+					[]int{cmp.Or(x.Cmp(y), strings.Compare(a, b)), strings.Compare(a, b)})
 			}
 		}
 	})

@@ -34,7 +34,8 @@ func TestPartDraftKeepsEdgesOfferedToAllByTheirSource(t *testing.T) {
 func TestWriterKeepsMoreLabelsApartThanItCaches(t *testing.T) {
 	var want []LabelCounts
 	for i := range 1000 {
-		want = append(want, LabelCounts{Name: fmt.Sprint(i), Edges: 4}, LabelCounts{Name: fmt.Sprint("a long label ", i), Edges: 4})
+		want = append(want, LabelCounts{Name: fmt.Sprint(i), Edges: 4},
+			LabelCounts{Name: fmt.Sprint("a long label ", i), Edges: 4})
 	}
 	d := NewDraft()
 	w := d.NewEdgeWriter()

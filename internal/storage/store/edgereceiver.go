@@ -39,7 +39,9 @@ type receiverSide struct {
 }
 
 // NewEdgeReceiver starts the part whose slots have been assigned, and uses the assigner up. The result must be closed.
-func NewEdgeReceiver(index int, r *SlotAssigner, ids *DenseIDs, schema *Schema, undirected bool, threads int) (*EdgeReceiver, error) {
+func NewEdgeReceiver(
+	index int, r *SlotAssigner, ids *DenseIDs, schema *Schema, undirected bool, threads int,
+) (*EdgeReceiver, error) {
 	counts, err := r.edgesByGroup(undirected)
 	if err != nil {
 		return nil, err
@@ -143,7 +145,9 @@ func (in *EdgeReceiver) Finish(ctx context.Context) (*Part, error) {
 		return nil, err
 	}
 	for _, s := range in.sides {
-		parallel.For(in.threads, len(s.keys), bucketEdges, func(_, lo, hi int) { slots.translate(s.keys[lo:hi], s.labelShift) })
+		parallel.For(in.threads, len(s.keys), bucketEdges, func(_, lo, hi int) {
+			slots.translate(s.keys[lo:hi], s.labelShift)
+		})
 		s.sortBuckets(ctx.Done())
 		if ctx.Err() != nil {
 			return nil, ctx.Err()

@@ -58,8 +58,9 @@ func (d *Draft) InputSplit(count int) (*InputSplit, error) {
 		return nil, err
 	}
 	s := &InputSplit{
-		SplitSummary: SplitSummary{countLabels(d.labels.names, blocks), d.vertexLabels.firstSeen, d.properties.firstSeen, d.weighted, d.distinct, d.declarations},
-		draft:        d, blocks: blocks, appearances: findAppearances(d.names.Bound(), d.declared, blocks, 1),
+		SplitSummary: SplitSummary{countLabels(d.labels.names, blocks), d.vertexLabels.firstSeen,
+			d.properties.firstSeen, d.weighted, d.distinct, d.declarations},
+		draft: d, blocks: blocks, appearances: findAppearances(d.names.Bound(), d.declared, blocks, 1),
 		loops: make([]uint32, d.names.Bound()), awaited: make([][]uint32, count),
 	}
 	if s.edges > MaxEdges {
@@ -152,7 +153,9 @@ func (s *InputSplit) Renumber(ids *DenseIDs, schema *Schema, part, threads int) 
 	for _, v := range d.declared {
 		order[s.ids[v]-first] = v
 	}
-	attributes := d.attributes(order, func(v uint32) uint32 { return s.ids[v] - first }, schema.VertexLabels, schema.Properties)
+	attributes := d.attributes(order, func(v uint32) uint32 {
+		return s.ids[v] - first
+	}, schema.VertexLabels, schema.Properties)
 	s.ids = nil
 	s.awaited = nil
 	d.declared = nil

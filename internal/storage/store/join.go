@@ -30,7 +30,9 @@ func Join(lists []Vertices) Vertices {
 	all := lists[0].Blank()
 	for _, list := range lists {
 		for v := range uint32(list.Len()) {
-			all.add(list.Names.At(v), list.LabelsOf(v), func(property int) string { return list.Properties[property].At(v) })
+			all.add(list.Names.At(v), list.LabelsOf(v), func(property int) string {
+				return list.Properties[property].At(v)
+			})
 		}
 	}
 	all.Names = NewNames(all.Names.Strings)

@@ -44,7 +44,8 @@ func (a arc) reversed() arc { return arc{a.target, a.label, a.source, a.weight} 
 
 func sortedArcs(arcs []arc) []arc {
 	return slices.SortedFunc(slices.Values(arcs), func(a, b arc) int {
-		return cmp.Or(cmp.Compare(a.source, b.source), cmp.Compare(a.label, b.label), cmp.Compare(a.target, b.target), cmp.Compare(a.weight, b.weight))
+		return cmp.Or(cmp.Compare(a.source, b.source), cmp.Compare(a.label, b.label), cmp.Compare(a.target, b.target),
+			cmp.Compare(a.weight, b.weight))
 	})
 }
 
@@ -170,7 +171,8 @@ func wantConsistent(t fataler, p *Part) {
 				last = e
 			}
 			if mask != a.Heads[v].Mask || len(neighbors) != a.Degree(v) || !slices.Equal(neighbors, a.All(v)) {
-				t.Fatalf("vertex %d has the head %v and the neighbours %v, but its runs give %v", v, a.Heads[v], a.All(v), neighbors)
+				t.Fatalf("vertex %d has the head %v and the neighbours %v, but its runs give %v",
+					v, a.Heads[v], a.All(v), neighbors)
 			}
 		}
 		for label, want := range owners {

@@ -44,7 +44,8 @@ type appearances struct {
 func findAppearances(bound int, declared []uint32, blocks []*block, threads int) appearances {
 	// A segment needs room for all vertices, so it must have many more edges.
 	const edgesPerVertex, maxSegments = 6, 8
-	segments := make([]appearances, max(1, min(threads, maxSegments, len(blocks), len(blocks)*blockEdges/(edgesPerVertex*bound+1))))
+	segments := make([]appearances,
+		max(1, min(threads, maxSegments, len(blocks), len(blocks)*blockEdges/(edgesPerVertex*bound+1))))
 	parallel.Each(threads, len(segments), func(_, i int) {
 		segments[i] = appearancesIn(bound, blocks[i*len(blocks)/len(segments):(i+1)*len(blocks)/len(segments)])
 	})
@@ -128,7 +129,8 @@ func isSkewed(edges, endsAtHubs uint64) bool {
 func hubsFirst(order []uint32, counts []degrees) []uint32 {
 	const inDegrees, magnitudes = 256, 34
 	class := func(v uint32) int {
-		return magnitudes*inDegrees - 1 - (bits.Len64(counts[v].total())*inDegrees + int(min(counts[v].in, inDegrees-1)))
+		return magnitudes*inDegrees - 1 - (bits.Len64(counts[v].total())*inDegrees +
+			int(min(counts[v].in, inDegrees-1)))
 	}
 	next := make([]int, magnitudes*inDegrees+1)
 	for _, v := range order {

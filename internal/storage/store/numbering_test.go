@@ -25,7 +25,9 @@ func TestAppearancesDoNotDependOnThreads(t *testing.T) {
 		}
 		for i := range blocks {
 			edges := rapid.IntRange(0, 6).Draw(t, "edges")
-			blocks[i] = &block{ends: rapid.SliceOfN(vertices, 2*edges, 2*edges).Draw(t, "ends"), codes: make([]uint16, edges)}
+			blocks[i] = &block{
+				ends: rapid.SliceOfN(vertices, 2*edges, 2*edges).Draw(t, "ends"), codes: make([]uint16, edges),
+			}
 			want.before = append(want.before, len(want.order))
 			want.edges += uint64(edges)
 			for ends := range slices.Chunk(blocks[i].ends, 2) {

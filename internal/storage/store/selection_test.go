@@ -9,7 +9,8 @@ import (
 
 func drawFilter(t *rapid.T, c *Catalog) Filter {
 	labels := append(c.LabelNames(), "absent")
-	f := Filter{Backward: rapid.Bool().Draw(t, "backward"), Only: rapid.Bool().Draw(t, "only"), Distinct: rapid.Bool().Draw(t, "distinct")}
+	f := Filter{Backward: rapid.Bool().Draw(t, "backward"), Only: rapid.Bool().Draw(t, "only"),
+		Distinct: rapid.Bool().Draw(t, "distinct")}
 	// A shuffle reaches the rare labels as often as the frequent ones.
 	count := min(len(labels), rapid.SampledFrom([]int{0, 1, 1, 2, 5, 40, 100}).Draw(t, "count"))
 	f.Labels = rapid.Permutation(labels).Draw(t, "labels")[:count]
@@ -64,14 +65,17 @@ func wantGathered(t fataler, p *Part, s *Selection, scratch *Scratch) {
 				return true
 			})
 			for i, v := range vertices {
-				wantEqual(t, "Gather", slices.Sorted(slices.Values(got[i])), slices.Sorted(slices.Values(s.Neighbors(v, scratch))))
+				wantEqual(t, "Gather", slices.Sorted(slices.Values(got[i])),
+					slices.Sorted(slices.Values(s.Neighbors(v, scratch))))
 			}
 		}
 	}
 }
 
 func TestGatherListsOfEveryLength(t *testing.T) {
-	lengths := []int{0, 1, tinyList, tinyList + 1, shortList + 1, pieceLength, pieceLength + 1, 3 * pieceLength, minEdgesToWarm}
+	lengths := []int{
+		0, 1, tinyList, tinyList + 1, shortList + 1, pieceLength, pieceLength + 1, 3 * pieceLength, minEdgesToWarm,
+	}
 	// A full piece of the longest lists that are copied, and last a list that ends the array.
 	lengths = slices.Concat(slices.Repeat([]int{shortList}, MaxGathered), lengths, []int{2})
 	p := &Part{Catalog: &Catalog{Labels: []LabelCounts{{Name: "p"}}}}
@@ -88,7 +92,10 @@ func TestGatherListsOfEveryLength(t *testing.T) {
 	s := p.Select(Filter{})
 	calls := 0
 	wantGathered(t, p, s, new(Scratch))
-	if s.Gather([]uint32{0, MaxGathered + 7}, new(Scratch), func([]uint32, []uint8) bool { calls++; return false }) || calls != 1 {
+	if s.Gather([]uint32{0, MaxGathered + 7}, new(Scratch), func([]uint32, []uint8) bool {
+		calls++
+		return false
+	}) || calls != 1 {
 		t.Errorf("went on for %d calls after being stopped", calls)
 	}
 }

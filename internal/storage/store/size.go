@@ -18,7 +18,8 @@ func (p *Part) Bytes() int64 {
 		sum += column.Values.size()
 	}
 	for _, a := range []*Adjacency{&p.Out, &p.In} {
-		sum += sizeOf(a.Start) + sizeOf(a.Neighbors) + sizeOf(a.Weights) + sizeOf(a.Heads) + sizeOf(a.Runs) + sizeOf(a.OwnerStart) + sizeOf(a.Owners)
+		sum += sizeOf(a.Start) + sizeOf(a.Neighbors) + sizeOf(a.Weights) + sizeOf(a.Heads) + sizeOf(a.Runs) +
+			sizeOf(a.OwnerStart) + sizeOf(a.Owners)
 	}
 	return sum
 }

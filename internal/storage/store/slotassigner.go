@@ -48,7 +48,8 @@ func (r *SlotAssigner) Close() {
 func (r *SlotAssigner) Add(split int, m VertexBatch) error {
 	n := m.Names.Len()
 	ends := m.Names.Ends
-	if len(m.Places) != n || len(m.Degrees) != 3*n || !slices.IsSorted(ends) || n > 0 && ends[n-1] > uint64(len(m.Names.Text)) {
+	if len(m.Places) != n || len(m.Degrees) != 3*n || !slices.IsSorted(ends) ||
+		n > 0 && ends[n-1] > uint64(len(m.Names.Text)) {
 		return errMismatch
 	}
 	for i := range uint32(n) {

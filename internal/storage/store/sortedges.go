@@ -134,7 +134,9 @@ func (s *edgeSorter) planBuckets(counts [][]uint32) (bucketOf []uint32, cursors 
 				size += int(count[end])
 			}
 		}
-		b := bucket{firstVertex: uint32(first << groupBits), endVertex: uint32(min(end<<groupBits, s.vertices)), start: edges}
+		b := bucket{
+			firstVertex: uint32(first << groupBits), endVertex: uint32(min(end<<groupBits, s.vertices)), start: edges,
+		}
 		for i, count := range counts {
 			cursors[i] = append(cursors[i], cursor{uint32(edges), b.firstVertex})
 			for _, n := range count[first:end] {

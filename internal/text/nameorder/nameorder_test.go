@@ -14,7 +14,8 @@ import (
 var integerPattern = regexp.MustCompile(`^[-+]?[0-9]+$`)
 
 func TestIsInteger(t *testing.T) {
-	for _, name := range []string{"", "-", "+", "0", "-0", "+12", "007", "--1", "1-", "1.0", "1e3", " 1", "/", ":", "١"} {
+	for _, name := range []string{"", "-", "+", "0", "-0", "+12", "007", "--1", "1-", "1.0", "1e3", " 1", "/", ":",
+		"١"} {
 		if got := IsInteger(name); got != integerPattern.MatchString(name) {
 			t.Errorf("IsInteger(%q) = %v", name, got)
 		}

@@ -9,7 +9,8 @@ func TestResolve(t *testing.T) {
 	for iri, want := range map[string]string{
 		"é": "http://h/a/b/é", "": "http://h/a/b/c;p?q", "#f": "http://h/a/b/c;p?q#f", "?y": "http://h/a/b/c;p?y",
 		"..": "http://h/a/", "../../../x": "http://h/x", "/./x/.": "http://h/x/", "//other": "http://other",
-		"x..": "http://h/a/b/x..", "x?y/../z": "http://h/a/b/x?y/../z", "urn:x/../y": "urn:x/../y", "x//../y": "http://h/a/b/x/y",
+		"x..": "http://h/a/b/x..", "x?y/../z": "http://h/a/b/x?y/../z", "urn:x/../y": "urn:x/../y",
+		"x//../y": "http://h/a/b/x/y",
 	} {
 		if got := Resolve("http://h/a/b/c;p?q#old", iri); got != want {
 			t.Errorf("%q: got %s, want %s", iri, got, want)

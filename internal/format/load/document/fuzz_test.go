@@ -53,7 +53,8 @@ func wantPlaced(t *testing.T, err error) {
 }
 
 func FuzzJSON(f *testing.F) {
-	for _, text := range []string{`{"a": [1e-3, -0.5, true, null, {}], "b\n": "\ud83d\ude00\ud83d\u0041"}`, `"x"`, `[01]`, `[1.]`, "[\"\\"} {
+	for _, text := range []string{`{"a": [1e-3, -0.5, true, null, {}], "b\n": "\ud83d\ude00\ud83d\u0041"}`, `"x"`,
+		`[01]`, `[1.]`, "[\"\\"} {
 		f.Add(text, uint8(3))
 	}
 	f.Fuzz(func(t *testing.T, text string, cut uint8) {
@@ -61,7 +62,8 @@ func FuzzJSON(f *testing.F) {
 		var sink texts
 		err := (&Writer{Sink: &sink}).ReadJSON(strings.NewReader(strings.Repeat(" ", 1<<16-int(cut)) + text))
 		wantPlaced(t, err)
-		if valid := json.Valid([]byte(text)) && utf8.ValidString(text) || strings.Trim(text, " \t\r\n") == ""; valid != (err == nil) {
+		if valid := json.Valid([]byte(text)) && utf8.ValidString(text) ||
+			strings.Trim(text, " \t\r\n") == ""; valid != (err == nil) {
 			t.Fatalf("valid is %v, but the error is %v", valid, err)
 		}
 		if err == nil && !slices.Equal(sink.found, scalarsOf(text)) {
@@ -74,7 +76,8 @@ func FuzzJSON(f *testing.F) {
 func FuzzXML(f *testing.F) {
 	f.Add(`<?xml version="1.0" encoding="x"?><a b="c">d<e/></a>`)
 	f.Fuzz(func(t *testing.T, text string) {
-		wantPlaced(t, (&Writer{Sink: discardSink{}}).ReadXML(strings.NewReader(text), func(_ string, r io.Reader) (io.Reader, error) { return r, nil }))
+		wantPlaced(t, (&Writer{Sink: discardSink{}}).ReadXML(strings.NewReader(text),
+			func(_ string, r io.Reader) (io.Reader, error) { return r, nil }))
 	})
 }
 

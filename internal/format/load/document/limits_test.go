@@ -25,7 +25,8 @@ func wantLimit(t *testing.T, format string, most int, text func(size int) string
 	if err := read(strings.NewReader(text(most))); err != nil {
 		t.Errorf("%s %.9q at the limit: %v", format, text(most), err)
 	}
-	if err := read(strings.NewReader(text(most + 1))); err == nil || !strings.Contains(err.Error(), "beyond the limit") {
+	if err := read(strings.NewReader(text(most + 1))); err == nil ||
+		!strings.Contains(err.Error(), "beyond the limit") {
 		t.Errorf("%s %.9q over the limit: %v", format, text(most), err)
 	}
 }
@@ -36,7 +37,9 @@ func TestDepthLimit(t *testing.T) {
 	}
 	wantLimit(t, "JSON", maxDepth, nested("[", "]"))
 	wantLimit(t, "XML", maxDepth, nested("<a>", "</a>"))
-	wantLimit(t, "tree", maxDepth, func(n int) string { return strings.Repeat("{a:", n) + "{}" + strings.Repeat("}", n) })
+	wantLimit(t, "tree", maxDepth, func(n int) string {
+		return strings.Repeat("{a:", n) + "{}" + strings.Repeat("}", n)
+	})
 }
 
 func TestTextLimit(t *testing.T) {

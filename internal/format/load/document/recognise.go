@@ -16,14 +16,18 @@ const (
 
 var (
 	// An array's scalars lead to the end of a line, to an array or object, or beyond the start.
-	jsonStart = regexp.MustCompile(leading + `(?:\{\s*` + quotedText + `\s*:|\{\s*\}\s*\n\s*[\[{]|\[(?:\s*` + jsonScalar + `\s*,)*\s*(?:` +
+	jsonStart = regexp.MustCompile(leading + `(?:\{\s*` + quotedText + `\s*:|\{\s*\}\s*\n\s*[\[{]|\[(?:\s*` +
+		jsonScalar + `\s*,)*\s*(?:` +
 		jsonScalar + `?\s*\][ \t\r]*(?:\n|$)|\[|\{\s*["}]|(?:` + openString + `["\\]?|[\w.+-]*)\s*$))`)
 	// With only quoted labels a tree is also JSON, of the same value. A marker or another label decides.
-	treeStart = regexp.MustCompile(leading + `(?:#.*\n\s*)*(?:&` + treeWord + `\s*:=\s*\{|\{\s*\}\s*$|\{(?:[\s{}:,]|` + quotedText + `)*` +
+	treeStart = regexp.MustCompile(leading + `(?:#.*\n\s*)*(?:&` + treeWord + `\s*:=\s*\{|\{\s*\}\s*$|\{(?:[\s{}:,]|` +
+		quotedText + `)*` +
 		`(?:(?:` + treeWord + `|<[^\s<>"]*>)\s*:\s*[{&]|:\s*&` + treeWord + `))`)
 	// Plain tags, which could be IRIs, lead to markup that could not.
-	xmlStart = regexp.MustCompile(leading + `(?:<\?xml\b|<` + xmlName + `\s*/>\s*$|(?:<` + xmlName + `\s*/?>[^<"]*)*?(?:<!(?i:doctype\b|--|\[CDATA\[)|<` +
-		xmlName + `\s+` + xmlName + `\s*=\s*["']|<` + xmlName + `\s*/>\s*</|<(` + xmlName + `)\s*>[^<]*</(` + xmlName + `)\s*>))`)
+	xmlStart = regexp.MustCompile(leading + `(?:<\?xml\b|<` + xmlName + `\s*/>\s*$|(?:<` + xmlName +
+		`\s*/?>[^<"]*)*?(?:<!(?i:doctype\b|--|\[CDATA\[)|<` +
+		xmlName + `\s+` + xmlName + `\s*=\s*["']|<` + xmlName + `\s*/>\s*</|<(` + xmlName + `)\s*>[^<]*</(` + xmlName +
+		`)\s*>))`)
 )
 
 // LooksLikeJSON reports whether a text starts as an object or an array. So may one that LooksLikeTree.

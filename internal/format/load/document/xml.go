@@ -121,7 +121,8 @@ func WalkXML(r io.Reader, decode Charsets, visitor XMLVisitor) error {
 			forgetRedeclared(decoder.Entity, directive)
 		}
 		if p, ok := token.(xml.ProcInst); ok && p.Target == "xml" && converted != "" && !declares(p, converted) {
-			return record.Notef(line(), "this declaration does not name %.60q, as the one before it does; save each document in a file of its own", converted)
+			return record.Notef(line(), "this declaration does not name %.60q, as the one before it does; "+
+				"save each document in a file of its own", converted)
 		}
 		start, starts := token.(xml.StartElement)
 		ending, ends := token.(xml.EndElement)
@@ -172,7 +173,8 @@ func trimXML(text []byte) []byte { return bytes.Trim(text, " \t\r\n") }
 func explainXML(err error, line int64, open []xml.Name) error {
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		if match := unknownEntity.FindStringSubmatch(syntax.Msg); match != nil {
-			return record.Notef(int64(syntax.Line), "the entity %.60s cannot be expanded, since DTDs are not read; expand it first, as xmllint --noent does", match[1])
+			return record.Notef(int64(syntax.Line), "the entity %.60s cannot be expanded, since DTDs are not read; "+
+				"expand it first, as xmllint --noent does", match[1])
 		}
 		return record.Notef(int64(syntax.Line), "%s", syntax.Msg)
 	}

@@ -114,7 +114,8 @@ func (r *reader) Start(start xml.StartElement, line int64) error {
 		r.text = r.text[:0]
 		return atLine(line, err)
 	case len(r.open) == 1:
-		return record.Notef(line, "the document is a <%.60s>, not a <graphml>; a file that ends in .xml is read as a tree", name)
+		return record.Notef(line,
+			"the document is a <%.60s>, not a <graphml>; a file that ends in .xml is read as a tree", name)
 	case name == "data":
 	case name == "hyperedge":
 		return record.Notef(line, "a <hyperedge> has no source and target; replace it with a node and edges")
@@ -156,7 +157,8 @@ func (r *reader) begin(e, parent *element, a attributes) error {
 		if e.key == nil {
 			return fmt.Errorf("no <key> declares the id %.60q", a.get("key"))
 		} else if !e.key.isFor(parent.name) {
-			return fmt.Errorf("the key %.60q is declared for %.60q, not for %q", a.get("key"), e.key.domain, parent.name)
+			return fmt.Errorf("the key %.60q is declared for %.60q, not for %q",
+				a.get("key"), e.key.domain, parent.name)
 		}
 	}
 	return nil
@@ -186,7 +188,8 @@ func (r *reader) beginKey(e *element, a attributes) error {
 func (r *reader) beginGraph(e, parent *element, edgeDefault string) error {
 	switch {
 	case parent.name != "graphml":
-		r.warn(e.line, "read the nodes and edges of a nested graph as part of the whole; what contains them is not kept")
+		r.warn(e.line, "read the nodes and edges of a nested graph as part of the whole; "+
+			"what contains them is not kept")
 	case r.meanings != nil:
 		return errors.New("the file has a second graph; save each in a file of its own")
 	default:
@@ -199,7 +202,8 @@ func (r *reader) beginGraph(e, parent *element, edgeDefault string) error {
 	switch edgeDefault {
 	case "directed", "undirected":
 	case "":
-		r.warn(e.line, "the graph has no edgedefault, so its edges were read as directed; if they are not, use --undirected")
+		r.warn(e.line, "the graph has no edgedefault, so its edges were read as directed; if they are not, "+
+			"use --undirected")
 	default:
 		return fmt.Errorf("edgedefault is %.60q, but must be directed or undirected", edgeDefault)
 	}
@@ -210,7 +214,8 @@ func (e *element) beginEdge(graph *element, a attributes) error {
 	e.source = a.get("source")
 	e.target = a.get("target")
 	if e.source == "" || e.target == "" {
-		return fmt.Errorf("the edge from %.60q to %.60q has an empty end; give it both a source and a target", e.source, e.target)
+		return fmt.Errorf("the edge from %.60q to %.60q has an empty end; give it both a source and a target",
+			e.source, e.target)
 	}
 	switch directed := strings.ToLower(a.get("directed")); directed {
 	case "":

@@ -55,7 +55,8 @@ func (s *Scanner) decode(r *Record) bool {
 		}
 		s.checkedRest = true
 	case s.syntax.Encoding != "":
-		s.badLine("%.60q is not valid %s, the encoding of this file; correct the line, or name another with --encoding", r.Raw, s.syntax.Encoding)
+		s.badLine("%.60q is not valid %s, the encoding of this file; correct the line, or name another with --encoding",
+			r.Raw, s.syntax.Encoding)
 		return false
 	default:
 		return s.decodeLegacy(r)

@@ -16,7 +16,8 @@ func (s *Scanner) NextLine() (line []byte, ok bool) {
 	for s.at < len(s.text) {
 		line = s.cutLine()
 		if len(line) > s.syntax.MaxLine {
-			s.fail("the line is over the limit of %d MiB; check that the file is text with line ends", s.syntax.MaxLine>>20)
+			s.fail("the line is over the limit of %d MiB; check that the file is text with line ends",
+				s.syntax.MaxLine>>20)
 			break
 		}
 		// Files that were joined with cat have these marks in the middle.
@@ -25,7 +26,8 @@ func (s *Scanner) NextLine() (line []byte, ok bool) {
 		switch {
 		case len(line) == 0, strings.IndexByte(s.syntax.Comments, line[0]) >= 0:
 		case !s.allValid && !s.syntax.IsValid(line):
-			s.badLine("%.60q is not valid %s; correct the line, or name the encoding with --encoding", line, s.syntax.Encoding)
+			s.badLine("%.60q is not valid %s; correct the line, or name the encoding with --encoding",
+				line, s.syntax.Encoding)
 		default:
 			s.Tally.Rows++
 			return line, true

@@ -10,7 +10,9 @@ import (
 // exactDigits is how many digits always fit a float64, which makes one division round correctly.
 const exactDigits = 15
 
-var powersOfTen = [exactDigits + 1]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+var powersOfTen = [exactDigits + 1]float64{
+	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+}
 
 // ParseNumber reads a finite decimal number, such as 2, -0.5 or 1e-3.
 func ParseNumber(text []byte) (float64, bool) { return parseDecimal(text, '.') }
@@ -83,7 +85,8 @@ func (s *Scanner) Weight(cell []byte) (weight float64, ok bool) {
 	switch {
 	case ok:
 	case mark == '.' && IsNumber(cell):
-		s.Reject("the weight %.60q has a comma, which is a decimal mark only beside semicolons; write it like 1234.5", cell)
+		s.Reject("the weight %.60q has a comma, which is a decimal mark only beside semicolons; write it like 1234.5",
+			cell)
 	default:
 		s.Reject("the weight %.60q is not a finite decimal number; write it like 1234.5", cell)
 	}
@@ -100,7 +103,8 @@ func (s *Scanner) seeDecimalMark(number []byte, mark byte) {
 		anywhere, beforeThreeDigits = decimalComma, commaBeforeThreeDigits
 	}
 	s.see(anywhere, number)
-	if len(fraction) == 3 && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0' && !bytes.ContainsAny(fraction, "eE") {
+	if len(fraction) == 3 && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0' &&
+		!bytes.ContainsAny(fraction, "eE") {
 		s.see(beforeThreeDigits, number)
 	}
 }

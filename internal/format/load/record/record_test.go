@@ -8,7 +8,8 @@ import (
 )
 
 func addSeeds(f *testing.F) {
-	for _, text := range []string{"a,b c,d!\r\npadding....", "1\t2 3\n4\t\t5\rpadding....", "\"a\n\"\"b\" ;c\n#\"\n\ufeff\"d\n\"x\n"} {
+	for _, text := range []string{"a,b c,d!\r\npadding....", "1\t2 3\n4\t\t5\rpadding....",
+		"\"a\n\"\"b\" ;c\n#\"\n\ufeff\"d\n\"x\n"} {
 		for separator := range byte(4) {
 			f.Add([]byte(text), separator)
 		}
@@ -27,7 +28,8 @@ func FuzzPlainAgreesWithSplit(f *testing.F) {
 		for width := 1; width <= 4 && len(text) > 0; width++ {
 			cells := newCells(width)
 			end, next := plain.split(text, 0, cells)
-			if next > 0 && (r.Blank() || end != len(r.Raw) || next != r.Size || !slices.EqualFunc(cells, r.Cells, slices.Equal)) {
+			if next > 0 && (r.Blank() || end != len(r.Raw) || next != r.Size ||
+				!slices.EqualFunc(cells, r.Cells, slices.Equal)) {
 				t.Errorf("got %q of size %d, want %q of size %d", cells, next, r.Cells, r.Size)
 			}
 		}

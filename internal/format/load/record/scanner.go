@@ -50,7 +50,8 @@ type Scanner struct {
 // NewScanner returns a scanner without a chunk.
 func NewScanner(syntax Syntax, skipBadLines bool) *Scanner {
 	return &Scanner{
-		Cells: newCells(syntax.Width), syntax: syntax, skipBadLines: skipBadLines, plain: newPlainSplitter(syntax.Dialect),
+		Cells: newCells(syntax.Width), syntax: syntax, skipBadLines: skipBadLines,
+		plain: newPlainSplitter(syntax.Dialect),
 	}
 }
 
@@ -122,7 +123,9 @@ func (s *Scanner) readRecord() bool {
 	case string(r.Raw) == s.syntax.Header:
 		s.see(repeatedHeader, r.Raw)
 	case r.BrokenQuote != nil:
-		s.badLine("the cell %.60q has no closing quote at its end; quote the whole cell and double the quotes within it", r.BrokenQuote)
+		s.badLine(
+			"the cell %.60q has no closing quote at its end; quote the whole cell and double the quotes within it",
+			r.BrokenQuote)
 	default:
 		if s.syntax.WantsLineEnd && s.text[s.at-1] > ' ' {
 			s.see(unendedRow, r.Raw)
@@ -136,9 +139,11 @@ func (s *Scanner) readRecord() bool {
 func (r *Record) Unreadable() string {
 	switch {
 	case len(r.Raw) > MaxSize:
-		return fmt.Sprintf("the line is over the limit of %d MiB; check that the file is text with line ends", MaxSize>>20)
+		return fmt.Sprintf("the line is over the limit of %d MiB; check that the file is text with line ends",
+			MaxSize>>20)
 	case bytes.IndexByte(r.Raw, 0) >= 0:
-		return "the line has a NUL byte, so this is binary data, not text; if it is UTF-16 or UTF-32, say so with --encoding"
+		return "the line has a NUL byte, so this is binary data, not text; if it is UTF-16 or UTF-32, " +
+			"say so with --encoding"
 	}
 	return ""
 }

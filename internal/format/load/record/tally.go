@@ -98,7 +98,8 @@ var contradictions = []struct {
 	a, b   feature
 	format string
 }{
-	{legacyText, utf8Text, "the file mixes encodings: %.60q on line %d is not UTF-8, but line %d has the UTF-8 text %.60q; " +
+	{legacyText, utf8Text, "the file mixes encodings: %.60q on line %d is not UTF-8, " +
+		"but line %d has the UTF-8 text %.60q; " +
 		"save it in one encoding, or name one with --encoding"},
 	{pointBeforeThreeDigits, decimalComma, ambiguousNumber},
 	{commaBeforeThreeDigits, decimalPoint, ambiguousNumber},
@@ -120,14 +121,17 @@ func (t *Tally) Failure() error {
 }
 
 // UnendedRow is the warning about a file that may have been cut within its last number.
-const UnendedRow = "the last line, %.60q, has no line end, so its last number may be cut short; check that the file is whole"
+const UnendedRow = "the last line, %.60q, has no line end, so its last number may be cut short; " +
+	"check that the file is whole"
 
 var warningFormats = [features]string{
-	legacyText:     "the text is not UTF-8, so it was read as Windows-1252, giving %.60q; if that is wrong, use --encoding",
+	legacyText: "the text is not UTF-8, so it was read as Windows-1252, giving %.60q; if that is wrong, " +
+		"use --encoding",
 	repeatedHeader: "skipped %.60q, which repeats the header",
-	rowLikeComment: "skipped %.60q as a comment, but it looks like a row; if it is one, put its first cell in double quotes",
-	quotedRows:     "the quoted cell in %.60q takes in lines that look like rows; if they are, look for a stray quote",
-	unendedRow:     UnendedRow,
+	rowLikeComment: "skipped %.60q as a comment, but it looks like a row; if it is one, " +
+		"put its first cell in double quotes",
+	quotedRows: "the quoted cell in %.60q takes in lines that look like rows; if they are, look for a stray quote",
+	unendedRow: UnendedRow,
 }
 
 // Warnings returns a note for each kind of doubt.

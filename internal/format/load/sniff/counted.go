@@ -16,7 +16,8 @@ type Counted struct {
 func (h Head) counted(s *sample, vertices, rows uint64, rowsNoun string) (Counted, error) {
 	top := s.rows[0]
 	if vertices > 2*rows+maxIsolated {
-		return Counted{}, record.Notef(top.line, "%.60q claims too many vertices; the limit is %d more than twice the %s", top.raw, maxIsolated, rowsNoun)
+		return Counted{}, record.Notef(top.line,
+			"%.60q claims too many vertices; the limit is %d more than twice the %s", top.raw, maxIsolated, rowsNoun)
 	}
 	c := Counted{h.body(s, top.end, top.endLine), vertices, rows}
 	c.WantsLineEnd = true

@@ -27,14 +27,16 @@ func OfDIMACS(h Head) (Counted, error) {
 		if h.Whole {
 			return Counted{}, nil
 		}
-		return Counted{}, record.Notef(0, `there is no line "p sp VERTICES ARCS" in the first %d KiB; shorten the comments`, len(h.Text)>>10)
+		return Counted{}, record.Notef(0,
+			`there is no line "p sp VERTICES ARCS" in the first %d KiB; shorten the comments`, len(h.Text)>>10)
 	}
 	top := s.rows[0]
 	vertices, verticesErr := strconv.ParseUint(top.cell(2), 10, 62)
 	arcs, arcsErr := strconv.ParseUint(top.cell(3), 10, 62)
 
 	if !IsDIMACS(h) || verticesErr != nil || arcsErr != nil {
-		return Counted{}, record.Notef(top.line, `found %.60q, but a DIMACS shortest-path file starts with "p sp VERTICES ARCS"`, top.raw)
+		return Counted{}, record.Notef(top.line,
+			`found %.60q, but a DIMACS shortest-path file starts with "p sp VERTICES ARCS"`, top.raw)
 	}
 	d, err := h.counted(s, vertices, arcs, "arcs")
 	d.Width, d.WidthReason = 4, `an arc is "a SOURCE TARGET WEIGHT"`

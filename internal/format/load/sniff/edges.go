@@ -58,7 +58,9 @@ func judgeEdgeHeader(h header) verdict {
 // recursBelow reports whether a cell of the header is also a value in its column.
 func recursBelow(h header, column int) bool {
 	top := h.row()
-	return slices.ContainsFunc(h.below(), func(r row) bool { return r.raw != top.raw && r.cell(column) == top.cells[column] })
+	return slices.ContainsFunc(h.below(), func(r row) bool {
+		return r.raw != top.raw && r.cell(column) == top.cells[column]
+	})
 }
 
 func (t *table) edgesBelow(h header, given Columns) (Edges, error) {
@@ -130,13 +132,15 @@ func (e *Edges) skipUnknownHeader(h header, given Columns) ([]row, error) {
 		if named.Source != Absent {
 			missing, names = "target", targetNames
 		}
-		return nil, record.Notef(top.line, "%.60q looks like a header, but has no %s column; name it one of %s, or use --columns",
+		return nil, record.Notef(top.line,
+			"%.60q looks like a header, but has no %s column; name it one of %s, or use --columns",
 			top.raw, missing, strings.Join(names[:len(names)-1], ", "))
 	case len(below) > 0 && !sharesName(h.rows[:1], below) && (halfKnown || isTextOverNumbers(top, below, given)):
 		e.Header = top.raw
 		e.Offset = top.end
 		e.Lines = top.endLine
-		e.warn(top.line, "skipped %.60q as a header with unknown names; if it is an edge, add a header above it", top.raw)
+		e.warn(top.line, "skipped %.60q as a header with unknown names; if it is an edge, add a header above it",
+			top.raw)
 		return below, nil
 	case !named.hasEnds() && (named.Source != Absent || named.Target != Absent) && (given.width == 0 || halfKnown),
 		!named.hasEnds() && resemblesHeader(top) && !sharesName(h.rows[:1], below):
@@ -146,11 +150,14 @@ func (e *Edges) skipUnknownHeader(h header, given Columns) ([]row, error) {
 }
 
 // endLookalike matches what people also call the ends of an edge, such as "source_id" or "node1".
-var endLookalike = regexp.MustCompile(`(?i)^((source|src|from|target|dst|to|dest|destination|origin|start|end|parent|child)` +
-	`([ _]?(id|name|node|vertex|node_?id))?|(node|vertex|id)[ _]?[12ab])$`)
+var endLookalike = regexp.MustCompile(
+	`(?i)^((source|src|from|target|dst|to|dest|destination|origin|start|end|parent|child)` +
+		`([ _]?(id|name|node|vertex|node_?id))?|(node|vertex|id)[ _]?[12ab])$`)
 
 func resemblesHeader(r row) bool {
-	return len(slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return !endLookalike.MatchString(cell) })) >= 2
+	return len(slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool {
+		return !endLookalike.MatchString(cell)
+	})) >= 2
 }
 
 // isTextOverNumbers wants two columns of numbers, or one where the weights would be.

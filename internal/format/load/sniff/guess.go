@@ -76,7 +76,8 @@ func (e *Edges) guessRoles(rows []row, thirdIsWeight bool) error {
 	default:
 		roles, certainty := guessThree(rows)
 		if certainty == unknown {
-			return record.Notef(first.line, "cannot tell what the numbers in %.60q are; add a header, or use --columns %s or --columns %s",
+			return record.Notef(first.line,
+				"cannot tell what the numbers in %.60q are; add a header, or use --columns %s or --columns %s",
 				first.raw, Columns{weightedPair, 3}, Columns{labelInMiddle, 3})
 		}
 		e.Roles = roles
@@ -95,7 +96,8 @@ func (e *Edges) guessWide(rows []row, thirdIsWeight bool) error {
 	switch {
 	case thirdIsWeight, certainty == unknown:
 		roles = weightedPair
-	case fourthIsNumber && roles == weightedPair && certainty == likely && columnOf(rows, 1).overlap(columnOf(rows, 0)) == 0:
+	case fourthIsNumber && roles == weightedPair && certainty == likely &&
+		columnOf(rows, 1).overlap(columnOf(rows, 0)) == 0:
 		// With a weight further on, these numbers are more likely targets.
 		roles = weightedTriple
 	case fourthIsNumber && roles.Weight == Absent:
@@ -109,13 +111,15 @@ func (e *Edges) guessWide(rows []row, thirdIsWeight bool) error {
 	if certainty == unknown && fourthIsNumber && !thirdIsWeight {
 		examples += " or --columns " + Columns{weightedTriple, width}.String()
 	}
-	return record.Notef(first.line, "cannot tell what the %d columns of %.60q are; add a header, or name them as in --columns %s",
+	return record.Notef(first.line,
+		"cannot tell what the %d columns of %.60q are; add a header, or name them as in --columns %s",
 		e.Width, first.raw, examples)
 }
 
 func (e *Edges) guess(first row, roles Roles) {
 	e.Roles = roles
-	e.warn(first.line, "read %.60q as %s; if that is wrong, add a header or use --columns", first.raw, Columns{roles, e.Width})
+	e.warn(first.line, "read %.60q as %s; if that is wrong, add a header or use --columns",
+		first.raw, Columns{roles, e.Width})
 }
 
 type certainty int

@@ -55,7 +55,8 @@ func ReadHead(text io.Reader, encoding source.Encoding, ending string) (Head, er
 	}
 }
 
-var errNoRows = record.Notef(0, "there are no rows in the first %d MiB; remove the comments or blank lines before them", maxHeadSize>>20)
+var errNoRows = record.Notef(0, "there are no rows in the first %d MiB; remove the comments or blank lines before them",
+	maxHeadSize>>20)
 
 // countRows counts the lines that are neither blank nor a comment.
 func (h Head) countRows() (int, error) {

@@ -110,7 +110,8 @@ func (t *table) relaxTabs(h *header) *header {
 	width := h.row().filled()
 	// Such a row is more likely a short one with a name like "New York".
 	isShort := func(r row) bool { return !r.fits(width) && strings.Contains(r.raw, "\t") && holds(r, record.Blanks) }
-	if relaxed.misfits() > 0 || !slices.Equal(relaxed.row().cells, h.row().cells[:width]) || slices.ContainsFunc(h.below(), isShort) {
+	if relaxed.misfits() > 0 || !slices.Equal(relaxed.row().cells, h.row().cells[:width]) ||
+		slices.ContainsFunc(h.below(), isShort) {
 		return h
 	}
 	return &relaxed
@@ -124,7 +125,8 @@ func (t *table) bodyBelow(h header) Body {
 	b.Width = r.filled()
 	b.WidthReason = fmt.Sprintf("the header has %d", b.Width)
 	if h.index > 0 {
-		b.warn(h.rows[0].line, "skipped %s above the header, starting with %.60q", record.Count(int64(h.index), "row"), h.rows[0].raw)
+		b.warn(h.rows[0].line, "skipped %s above the header, starting with %.60q",
+			record.Count(int64(h.index), "row"), h.rows[0].raw)
 	}
 	if h.dialect.Separator == record.Blanks && strings.Contains(r.raw, "\t") {
 		t.warnOfMixedBlanks(&b, h.below())
@@ -142,7 +144,8 @@ func (t *table) bodyWithoutHeader(s shape, doubted *row) Body {
 	b.Width = s.width
 	b.WidthReason = fmt.Sprintf("most rows have %d", s.width)
 	if doubted != nil {
-		b.warn(doubted.line, "read %.60q as data, like the rows above it; if it is the header, remove those or start them with #", doubted.raw)
+		b.warn(doubted.line, "read %.60q as data, like the rows above it; if it is the header, "+
+			"remove those or start them with #", doubted.raw)
 	}
 	t.warnOfOtherSeparator(&b, s)
 	return b
@@ -150,7 +153,8 @@ func (t *table) bodyWithoutHeader(s shape, doubted *row) Body {
 
 // neo4jField matches a header name such as "person:ID(People)" or "weight:float".
 var neo4jField = regexp.MustCompile(`(?i)^(.*?)(?:(:(?:start_id|end_id|id|type|label|ignore))|` +
-	`:(?:int|long|float|double|boolean|byte|short|char|string|point|date|time|localtime|datetime|localdatetime|duration)(?:\[\])?)` +
+	`:(?:int|long|float|double|boolean|byte|short|char|string|` +
+	`point|date|time|localtime|datetime|localdatetime|duration)(?:\[\])?)` +
 	`(\(.*\))?(?:\{.*\})?$`)
 
 // fieldName reduces a name in Neo4j's notation to its keyword, or else drops its type.

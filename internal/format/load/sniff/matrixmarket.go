@@ -31,7 +31,8 @@ func OfMatrix(h Head) (m Matrix, err error) {
 		if len(s.rows) == 0 && h.Whole {
 			return m, nil
 		}
-		return m, record.Notef(1, `a Matrix Market file starts with a line such as "%%%%MatrixMarket matrix coordinate real general"`)
+		return m, record.Notef(1,
+			`a Matrix Market file starts with a line such as "%%%%MatrixMarket matrix coordinate real general"`)
 	}
 	line := int64(1 + strings.Count(string(banner[1]), "\n"))
 	if err := m.readBanner(strings.Fields(normalize(string(banner[2]))), line); err != nil {
@@ -73,11 +74,14 @@ func (m *Matrix) readBanner(words []string, line int64) error {
 	mirror, known := map[string]float64{"general": 0, "symmetric": 1, "skew-symmetric": -1}[symmetry]
 	switch {
 	case storage != "coordinate":
-		return record.Notef(line, "a matrix stored as %.60q does not say which edges exist; save it as a sparse one, in coordinate form", storage)
+		return record.Notef(line,
+			"a matrix stored as %.60q does not say which edges exist; save it as a sparse one, in coordinate form",
+			storage)
 	case !slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, field):
 		return record.Notef(line, "%.60q values cannot be weights; the matrix must be real, integer or pattern", field)
 	case !known:
-		return record.Notef(line, "a %.60q matrix cannot be a graph; it must be general, symmetric or skew-symmetric", symmetry)
+		return record.Notef(line, "a %.60q matrix cannot be a graph; it must be general, symmetric or skew-symmetric",
+			symmetry)
 	case mirror < 0 && field == "pattern":
 		return record.Notef(line, "a pattern matrix has no signs, so it cannot be skew-symmetric")
 	}

@@ -34,7 +34,8 @@ func EdgesNamed(names []string, given Columns) (Edges, error) {
 	case RolesNamed(names).hasEnds():
 		return edgesNamed(top, Body{Syntax: record.Syntax{Width: len(names)}}, given)
 	case given.width == 0:
-		return Edges{}, record.Notef(0, "the columns %.200q lack a source or a target; name them so, or give their order with --columns", top.raw)
+		return Edges{}, record.Notef(0,
+			"the columns %.200q lack a source or a target; name them so, or give their order with --columns", top.raw)
 	case given.width != len(names):
 		return Edges{}, record.Notef(0, "--columns lists %d, but the file has the %s %.200q; use skip for the others",
 			given.width, record.Count(int64(len(names)), "column"), top.raw)

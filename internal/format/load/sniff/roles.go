@@ -30,7 +30,8 @@ var (
 )
 
 func rolesOf(words []string) Roles {
-	return Roles{findColumn(words, sourceNames), findColumn(words, labelNames), findColumn(words, targetNames), findColumn(words, weightNames)}
+	return Roles{findColumn(words, sourceNames), findColumn(words, labelNames), findColumn(words, targetNames),
+		findColumn(words, weightNames)}
 }
 
 func (r Roles) hasEnds() bool { return r.Source != Absent && r.Target != Absent }
@@ -61,7 +62,8 @@ func ParseColumns(names []string) (Columns, error) {
 		switch {
 		case words[i] == "skip":
 		case !slices.Contains(roleNames, words[i]):
-			return Columns{}, fmt.Errorf("--columns: unknown column %q; choose from source, label, target, weight and skip", name)
+			return Columns{}, fmt.Errorf(
+				"--columns: unknown column %q; choose from source, label, target, weight and skip", name)
 		case slices.Contains(words[:i], words[i]):
 			return Columns{}, fmt.Errorf("--columns: %s is named twice", words[i])
 		}

@@ -50,7 +50,8 @@ func (h Head) sample(d record.Dialect, skipLines int64) *sample {
 		case r.Blank():
 			afterBlank = true
 		default:
-			s.rows = append(s.rows, row{s.decode(&r), string(r.Raw), line, at, at + r.Size, line + int64(r.Lines) - 1, afterBlank})
+			s.rows = append(s.rows,
+				row{s.decode(&r), string(r.Raw), line, at, at + r.Size, line + int64(r.Lines) - 1, afterBlank})
 			cells, afterBlank = cells+len(r.Cells), false
 		}
 		line += int64(r.Lines)

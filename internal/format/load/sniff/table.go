@@ -12,7 +12,9 @@ import (
 // separators are in order of preference: the earlier are the less likely to be part of a name.
 var separators = []byte{'\t', ';', ',', '|', record.Blanks}
 
-var separatorNames = map[byte]string{'\t': "tabs", ';': "semicolons", ',': "commas", '|': "bars", record.Blanks: "spaces"}
+var separatorNames = map[byte]string{
+	'\t': "tabs", ';': "semicolons", ',': "commas", '|': "bars", record.Blanks: "spaces",
+}
 
 // excelSeparator matches the first line with which a file tells Excel its separator.
 var excelSeparator = regexp.MustCompile(`^"?(?i:sep)=([\t ,;|:^~])"?[\t ,;]*(\r\n|\r|\n|$)`)
@@ -45,7 +47,8 @@ func readTable(h Head) *table {
 		t.lines = 1
 	}
 	for _, separator := range candidates {
-		t.shapes = append(t.shapes, shapeOf(h.sample(record.Dialect{Separator: separator, Comments: tableComments}, t.lines)))
+		t.shapes = append(t.shapes,
+			shapeOf(h.sample(record.Dialect{Separator: separator, Comments: tableComments}, t.lines)))
 	}
 	t.best = t.likeliest()
 	return t
@@ -127,7 +130,8 @@ func (t *table) warnOfMixedBlanks(b *Body, rows []row) {
 		return
 	}
 	if i := slices.IndexFunc(tabs.rows, func(r row) bool { return holds(r, record.Blanks) }); i >= 0 {
-		b.warn(tabs.rows[i].line, "read both tabs and spaces as separators, as in %.60q; if a name has a space, quote it", tabs.rows[i].raw)
+		b.warn(tabs.rows[i].line,
+			"read both tabs and spaces as separators, as in %.60q; if a name has a space, quote it", tabs.rows[i].raw)
 	}
 }
 
@@ -138,5 +142,7 @@ func isIncidental(c byte, rows []row) bool {
 
 // holds reports whether a cell other than a number has the character.
 func holds(r row, c byte) bool {
-	return slices.ContainsFunc(r.cells, func(cell string) bool { return strings.IndexByte(cell, c) >= 0 && !isNumber(cell) })
+	return slices.ContainsFunc(r.cells, func(cell string) bool {
+		return strings.IndexByte(cell, c) >= 0 && !isNumber(cell)
+	})
 }

@@ -92,7 +92,8 @@ func (t *table) verticesWithoutHeader(first *Vertices, doubted *row) (Vertices, 
 	words := keywords(top.cells)
 	switch {
 	case s.width > 2:
-		return v, record.Notef(top.line, "cannot tell what the %d columns of %.60q are; add a header such as id,label,name", s.width, top.raw)
+		return v, record.Notef(top.line,
+			"cannot tell what the %d columns of %.60q are; add a header such as id,label,name", s.width, top.raw)
 	case findColumn(words, vertexLabelNames) != Absent:
 		return v, record.Notef(top.line, "%.60q looks like a header, but has no id column; name one id", top.raw)
 	case slices.Contains(idLookalikes, words[0]),
@@ -123,7 +124,8 @@ func (t *table) sparseShape() shape {
 // warnOfSplitNames speaks up if only some rows have a second cell, which may be the rest of a name.
 func (v *Vertices) warnOfSplitNames(s shape) {
 	labelled := slices.IndexFunc(s.rows, func(r row) bool { return r.filled() == 2 && !isNumber(r.cells[0]) })
-	if labelled >= 0 && s.dialect.Separator != '\t' && slices.ContainsFunc(s.rows, func(r row) bool { return len(r.cells) == 1 }) {
+	if labelled >= 0 && s.dialect.Separator != '\t' &&
+		slices.ContainsFunc(s.rows, func(r row) bool { return len(r.cells) == 1 }) {
 		r := s.rows[labelled]
 		v.warn(r.line, "read %.60q as an id and a label; if it is one name, add the header id", r.raw)
 	}

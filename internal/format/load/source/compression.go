@@ -30,14 +30,17 @@ type compression struct {
 var compressions = []compression{
 	{"gzip", ".gz", "\x1f\x8b", nil, func(r io.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) }},
 	{"zstd", ".zst", zstdMagic, isZstd, openZstd},
-	{"bzip2", ".bz2", "BZh", isBzip2, func(r io.Reader) (io.ReadCloser, error) { return io.NopCloser(bzip2.NewReader(r)), nil }},
+	{"bzip2", ".bz2", "BZh", isBzip2, func(r io.Reader) (io.ReadCloser, error) {
+		return io.NopCloser(bzip2.NewReader(r)), nil
+	}},
 }
 
 const zstdMagic = "\x28\xb5\x2f\xfd"
 
 // isZstd also knows the skippable frame with which pzstd starts.
 func isZstd(start []byte) bool {
-	return len(start) >= 4 && (string(start[:4]) == zstdMagic || start[0]&0xf0 == 0x50 && string(start[1:4]) == "\x2a\x4d\x18")
+	return len(start) >= 4 && (string(start[:4]) == zstdMagic ||
+		start[0]&0xf0 == 0x50 && string(start[1:4]) == "\x2a\x4d\x18")
 }
 
 // isBzip2 wants the mark of a block or of the end too, because text may start with "BZh".
@@ -110,7 +113,8 @@ func (c *compression) explain(err error) error {
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
 		return fmt.Errorf("the %s data is cut off; copy or download the file again", c.name)
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return fmt.Errorf("the zstd data is corrupt or needs a window over the limit of %d MiB; unpack it first", maxZstdWindow>>20)
+		return fmt.Errorf("the zstd data is corrupt or needs a window over the limit of %d MiB; unpack it first",
+			maxZstdWindow>>20)
 	}
 	return fmt.Errorf("the %s data is corrupt: %w", c.name, err)
 }

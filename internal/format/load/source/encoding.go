@@ -78,7 +78,8 @@ func EncodingNamed(name string) (Encoding, error) {
 			return Encoding{name, codec}, nil
 		}
 	}
-	return Encoding{}, fmt.Errorf("--encoding: unknown encoding %q; examples are utf-8, utf-16, windows-1252, shift_jis and gbk", name)
+	return Encoding{}, fmt.Errorf(
+		"--encoding: unknown encoding %q; examples are utf-8, utf-16, windows-1252, shift_jis and gbk", name)
 }
 
 // Text returns the stream as text without a byte-order mark, and its encoding: the one that a mark
@@ -94,7 +95,8 @@ func (s *Stream) Text(given Encoding) (io.Reader, Encoding, error) {
 		}
 	}
 	const tarMagicOffset = 257
-	if len(start) > tarMagicOffset && start[tarMagicOffset-1] == 0 && bytes.HasPrefix(start[tarMagicOffset:], []byte("ustar")) {
+	if len(start) > tarMagicOffset && start[tarMagicOffset-1] == 0 &&
+		bytes.HasPrefix(start[tarMagicOffset:], []byte("ustar")) {
 		return nil, given, errors.New("this is a tar archive; unpack it first")
 	}
 	e, markSize := detectEncoding(start, given)

@@ -28,7 +28,8 @@ func openObject(t *testing.T, url string) (*source.Stream, error) {
 
 func TestListObjects(t *testing.T) {
 	fake := s3test.Start(t, "b", nil)
-	for _, key := range []string{"g/1.tsv", "g/2.tsv", "g/_SUCCESS", "g/_tmp/x", "g2/1.tsv", "g2/sub/3.tsv", "odd [1]?.tsv"} {
+	for _, key := range []string{"g/1.tsv", "g/2.tsv", "g/_SUCCESS", "g/_tmp/x", "g2/1.tsv", "g2/sub/3.tsv",
+		"odd [1]?.tsv"} {
 		fake.Put(key, "a b\n")
 	}
 	for key, want := range map[string]string{
@@ -103,7 +104,8 @@ func TestBrokenDownload(t *testing.T) {
 		_, _ = io.WriteString(w, text[from:min(from+int(each.Load()), to+1)])
 		return true
 	})
-	if _, err := openObject(t, fake.Location("b/g")); err == nil || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	if _, err := openObject(t, fake.Location("b/g")); err == nil || errors.Is(err, io.EOF) ||
+		errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("with answers that bring nothing: %v", err)
 	}
 	each.Store(5)
@@ -130,7 +132,8 @@ func TestSiblingIsNotPassedOverWhenListingFails(t *testing.T) {
 	if err != nil || !found {
 		t.Fatal(err, found)
 	}
-	if _, err := source.Open(t.Context(), vertices, nil, nil); err == nil || !strings.Contains(err.Error(), "Forbidden") {
+	if _, err := source.Open(t.Context(), vertices, nil, nil); err == nil ||
+		!strings.Contains(err.Error(), "Forbidden") {
 		t.Errorf("got %v", err)
 	}
 }

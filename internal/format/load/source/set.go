@@ -30,5 +30,7 @@ func (s *Set) Add(f File) {
 // Has reports whether the file is in the set.
 func (s *Set) Has(f File) bool {
 	return s.paths[f.Path] || f.info != nil &&
-		slices.ContainsFunc(s.alike[fingerprintOf(f.info)], func(other File) bool { return os.SameFile(f.info, other.info) })
+		slices.ContainsFunc(s.alike[fingerprintOf(f.info)], func(other File) bool {
+			return os.SameFile(f.info, other.info)
+		})
 }

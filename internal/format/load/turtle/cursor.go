@@ -132,7 +132,8 @@ func (c *cursor) iri(dst []byte) ([]byte, error) {
 				continue
 			}
 		}
-		return dst, fmt.Errorf(`an IRI cannot have %q, as after %.60q; write it as %%%02X, or close the IRI with ">"`, r, dst[start:], r)
+		return dst, fmt.Errorf(`an IRI cannot have %q, as after %.60q; write it as %%%02X, or close the IRI with ">"`,
+			r, dst[start:], r)
 	}
 }
 
@@ -146,7 +147,8 @@ func (c *cursor) codePoint() (rune, error) {
 		escape := c.text[c.at : c.at+size]
 		if value, err := strconv.ParseUint(mem.String(escape[2:]), 16, 32); err == nil {
 			if !utf8.ValidRune(rune(value)) {
-				return 0, fmt.Errorf(`%s is not a Unicode character; one beyond \uFFFF is written with \U and eight digits`, escape)
+				return 0, fmt.Errorf(
+					`%s is not a Unicode character; one beyond \uFFFF is written with \U and eight digits`, escape)
 			}
 			c.at += size
 			return rune(value), nil

@@ -35,7 +35,8 @@ type literal struct{ value, language, datatype []byte }
 func (l *literal) reset() { *l = literal{l.value[:0], l.language[:0], l.datatype[:0]} }
 
 func (l *literal) appendName(dst []byte) []byte {
-	return rdf.Term{Kind: rdf.Literal, Value: mem.String(l.value), Language: mem.String(l.language), Datatype: mem.String(l.datatype)}.Append(dst)
+	return rdf.Term{Kind: rdf.Literal, Value: mem.String(l.value), Language: mem.String(l.language),
+		Datatype: mem.String(l.datatype)}.Append(dst)
 }
 
 // The places of a line's terms.
@@ -107,7 +108,9 @@ func (p *LineParser) absoluteIRI(dst []byte) ([]byte, error) {
 	start := len(dst)
 	dst, err := p.iri(dst)
 	if err == nil && !rdf.IsAbsolute(mem.String(dst[start:])) {
-		err = fmt.Errorf("the IRI %.60q is relative, which only Turtle allows; write it in full, or give the file the ending .ttl", dst[start:])
+		err = fmt.Errorf(
+			"the IRI %.60q is relative, which only Turtle allows; write it in full, or give the file the ending .ttl",
+			dst[start:])
 	}
 	return dst, err
 }

@@ -115,7 +115,8 @@ func (t *Turtle) readString(quote string) {
 	if quote == long {
 		if len(t.Warnings) == 0 && slices.Contains(written, '\r') {
 			t.Warnings = append(t.Warnings, record.Notef(t.line,
-				"the long string keeps the CR of its line ends, as Turtle requires; if that is not meant, save the file with LF line ends"))
+				"the long string keeps the CR of its line ends, as Turtle requires; if that is not meant, "+
+					"save the file with LF line ends"))
 		}
 		t.line += record.CountLineEnds(written)
 	}

@@ -59,7 +59,8 @@ type Turtle struct {
 // Read parses text, which is UTF-8. An error in it is a record.Note.
 func (t *Turtle) Read(text io.Reader) (err error) {
 	base := cursor{text: []byte(t.Base)}
-	if t.Base != "" && (!rdf.IsAbsolute(t.Base) || len(base.span(&withinIRI)) < len(t.Base) || !utf8.ValidString(t.Base)) {
+	if t.Base != "" && (!rdf.IsAbsolute(t.Base) || len(base.span(&withinIRI)) < len(t.Base) ||
+		!utf8.ValidString(t.Base)) {
 		return fmt.Errorf("--base: %q is not an absolute IRI, such as http://example.org/data/", t.Base)
 	}
 	defer func() {

@@ -23,7 +23,9 @@ func TestTurtleLimits(t *testing.T) {
 		most int
 		text func(size int) string
 	}{
-		"depth":     {maxDepth, func(n int) string { return "<s> <p> " + strings.Repeat("(", n) + strings.Repeat(")", n) + "." }},
+		"depth": {maxDepth, func(n int) string {
+			return "<s> <p> " + strings.Repeat("(", n) + strings.Repeat(")", n) + "."
+		}},
 		"namespace": {maxNamespaceSize, func(n int) string { return "BASE <" + strings.Repeat("x", n) + ">" }},
 		"term":      {maxTerm, func(n int) string { return "<s> <" + strings.Repeat("x", n-len("<>")) + "> <o> ." }},
 		"prefixes": {maxPrefixes, func(n int) string {
@@ -54,7 +56,8 @@ func TestLabelsStayWithoutBrackets(t *testing.T) {
 }
 
 func TestBlankNodesStayApartInAnyOrder(t *testing.T) {
-	nodes := []string{"[]", labelWith(0), labelWith(1), labelWith(2), labelWith(maxRepeats), labelWith(maxRepeats + 1), labelWith(maxRepeats + 2)}
+	nodes := []string{"[]", labelWith(0), labelWith(1), labelWith(2), labelWith(maxRepeats), labelWith(maxRepeats + 1),
+		labelWith(maxRepeats + 2)}
 	var try func(written []string)
 	try = func(written []string) {
 		if len(written) < 4 {

@@ -92,7 +92,9 @@ func (w *window) take(dst []byte, scan func(*cursor, []byte) ([]byte, error)) []
 		w.needsMore = false
 		result, err := scan(&w.cursor, dst)
 		if w.at-start > maxTerm || w.needsMore && len(w.text)-start > maxTerm+w.size {
-			w.fail("the term that starts here is over the limit of %d MiB; check that its quotes or brackets are closed", maxTerm>>20)
+			w.fail(
+				"the term that starts here is over the limit of %d MiB; check that its quotes or brackets are closed",
+				maxTerm>>20)
 		}
 		if after := w.at; w.needsMore {
 			w.at = start

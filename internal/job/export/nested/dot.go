@@ -49,7 +49,8 @@ func AppendDOT(b []byte, batch nest.Batch) []byte {
 			// An end may be a member, which nothing else declares.
 			node("  ", source)
 			node("  ", target)
-			b = fmt.Appendf(b, "  %s -> %s [label=%s, style=dashed];\n", vertexID(source), vertexID(target), dot.Label(e.Label))
+			b = fmt.Appendf(b, "  %s -> %s [label=%s, style=dashed];\n",
+				vertexID(source), vertexID(target), dot.Label(e.Label))
 			continue
 		}
 		lines := memberNames(e.Contents, true)
@@ -60,7 +61,8 @@ func AppendDOT(b []byte, batch nest.Batch) []byte {
 			lines = append([]string{e.Label + ":"}, lines...)
 		}
 		b = fmt.Appendf(b, "  %s -> %s [ltail=%s, lhead=%s, label=%s];\n",
-			vertexID(source), vertexID(target), clusterID(source), clusterID(target), dot.Label(strings.Join(lines, "\n")))
+			vertexID(source), vertexID(target), clusterID(source), clusterID(target), dot.Label(strings.Join(lines,
+				"\n")))
 	}
 	return b
 }

@@ -33,8 +33,10 @@ type Table struct {
 func NewTable(out *rows.Table, links bool) *Table {
 	t := &Table{links, [...]*rows.Table{out, out, out, out}}
 	if out.Format == rows.JSONL {
-		for i, columns := range [][]string{{"vertex"}, {"source", "target"}, {"source", "target", "label"}, {"source", "target", "label", "weight"}} {
-			t.shapes[i] = &rows.Table{Style: out.Style, Columns: withContents(links, columns...), Sink: out.Sink, IntegerNames: out.IntegerNames}
+		for i, columns := range [][]string{{"vertex"}, {"source", "target"}, {"source", "target", "label"},
+			{"source", "target", "label", "weight"}} {
+			t.shapes[i] = &rows.Table{Style: out.Style, Columns: withContents(links, columns...), Sink: out.Sink,
+				IntegerNames: out.IntegerNames}
 		}
 	}
 	return t

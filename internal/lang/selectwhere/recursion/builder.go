@@ -164,7 +164,9 @@ func (b *Builder) isEmpty(t *Term) *Term {
 	switch {
 	case t == b.Empty:
 		return b.truth
-	case t.Op == Edge || t.Op == Union && slices.ContainsFunc(t.Parts, func(part *Term) bool { return part.Op == Edge }):
+	case t.Op == Edge || t.Op == Union && slices.ContainsFunc(t.Parts, func(part *Term) bool {
+		return part.Op == Edge
+	}):
 		return b.falsehood
 	}
 	return b.term(Term{Op: IsEmpty, Parts: []*Term{t}})

@@ -72,7 +72,9 @@ func (d *desugarer) entry(r *syntax.Region) Label {
 }
 
 func (d *desugarer) chosen(condition *syntax.Node) Label {
-	at := slices.IndexFunc(d.regions.Of[condition].Searches, func(s *syntax.Search) bool { return s.Condition == condition })
+	at := slices.IndexFunc(d.regions.Of[condition].Searches, func(s *syntax.Search) bool {
+		return s.Condition == condition
+	})
 	return d.keyword("closest" + strconv.Itoa(at+1))
 }
 
@@ -141,7 +143,8 @@ func (d *desugarer) search(written *syntax.Search, copies bool) *Search {
 	}
 	for i, step := range slices.Backward(written.Steps) {
 		s.Bound[i+1] = d.flag("bound")
-		body := d.choose(d.term(&syntax.Node{Op: syntax.And, Parts: step.Guards}), d.join(Union, s.Bound[i+1], s.Bindings), d.Empty)
+		body := d.choose(d.term(&syntax.Node{Op: syntax.And, Parts: step.Guards}),
+			d.join(Union, s.Bound[i+1], s.Bindings), d.Empty)
 		s.Bindings = d.generator(step.Generator, d.join(Union, passed, body))
 	}
 	s.Loops = loops(s.Bindings)
@@ -156,7 +159,9 @@ func loops(t *Term) bool {
 		}
 		return t.next()
 	}
-	return slices.ContainsFunc(components([]*Term{t}, next), func(c []*Term) bool { return len(c) > 1 || slices.Contains(next(c[0]), c[0]) })
+	return slices.ContainsFunc(components([]*Term{t}, next), func(c []*Term) bool {
+		return len(c) > 1 || slices.Contains(next(c[0]), c[0])
+	})
 }
 
 // closest is for when the stages have been desugared.

@@ -31,7 +31,8 @@ type desugarer struct {
 }
 
 func tooLargeAt(text string, at int) error {
-	return lex.NewError(text, at, fmt.Sprintf("the query is too large: compiling it takes more than the limit of %d steps", maxWork))
+	return lex.NewError(text, at,
+		fmt.Sprintf("the query is too large: compiling it takes more than the limit of %d steps", maxWork))
 }
 
 // Desugar turns a checked query into structural recursion. A path becomes a function for each state
@@ -41,7 +42,8 @@ func Desugar(text string, query *syntax.Node) (*Spec, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &desugarer{Builder: newBuilder(), regions: regions, functions: map[*syntax.Function]*Function{}, automata: map[string]*automaton.Automaton{}}
+	d := &desugarer{Builder: newBuilder(), regions: regions, functions: map[*syntax.Function]*Function{},
+		automata: map[string]*automaton.Automaton{}}
 	s := &Spec{Builder: d.Builder, text: text}
 	if !d.within(maxWork, func() {
 		s.Stages = stagesOf(d.term(query))
@@ -236,7 +238,8 @@ func (s *Spec) refuseSelfDependence() error {
 			case t.Op == IsEmpty:
 				how = "a condition in the function %s depends on the function's own result"
 			case t.Op == Compose && how == "":
-				how = "the function %s is composed within its own recursion; there a function can only be applied to a variable, and its result not queried"
+				how = "the function %s is composed within its own recursion; " +
+					"there a function can only be applied to a variable, and its result not queried"
 			}
 		}
 		if first != nil && how != "" {

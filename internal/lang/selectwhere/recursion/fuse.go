@@ -139,7 +139,8 @@ func (f *fuser) applyToEdge(function *Function, label Label, target *Term) *Term
 	result := f.substitute(function.Body(label), label, target)
 	if label == Bound {
 		for _, rule := range function.Rules {
-			result = f.choose(f.term(Term{Op: LabelIs, Label: rule.Label}), f.substitute(rule.Body, Bound, target), result)
+			result = f.choose(f.term(Term{Op: LabelIs, Label: rule.Label}), f.substitute(rule.Body, Bound, target),
+				result)
 		}
 	}
 	return result

@@ -116,7 +116,8 @@ func (p *speculator) extraction() *Term {
 		bodies := map[Label]*Term{}
 		for i, m := range p.matches {
 			if p.levels[m.condition] <= level {
-				bodies[m.label] = p.choose(conditions[i], under(p.keyword("then"), level), under(p.keyword("else"), level))
+				bodies[m.label] = p.choose(conditions[i], under(p.keyword("then"), level),
+					under(p.keyword("else"), level))
 			}
 		}
 		p.setRules(call.Function, bodies, p.edge(Bound, call))

@@ -76,9 +76,11 @@ func (c *checker) use(name string, at int, asLabel bool, s *scope) {
 		c.FailAt(at, "%s is a label, but a graph is needed here; {%s: {}} makes one of it", name, name)
 	case binding == s.innermost():
 	case s.home != nil:
-		c.FailAt(at, "a condition cannot use both %s and %s, which are bound in different places: that is a join, and joins are not supported", s.first, name)
+		c.FailAt(at, "a condition cannot use both %s and %s, which are bound in different places: that is a join, "+
+			"and joins are not supported", s.first, name)
 	default:
-		c.FailAt(at, "%s cannot be used where %s is the innermost variable: that is a join, and joins are not supported", name, s.graph)
+		c.FailAt(at, "%s cannot be used where %s is the innermost variable: that is a join, "+
+			"and joins are not supported", name, s.graph)
 	}
 }
 
@@ -147,7 +149,8 @@ func (c *checker) function(call *Node) *Function {
 	for d := c.functions; d != nil; d = d.outer {
 		known = append(known, slices.Sorted(maps.Keys(d.byName))...)
 	}
-	c.FailAt(call.At, "there is no function %s%s", call.Name, suggest.Hint(suggest.Nearest(call.Name, slices.Values(known))))
+	c.FailAt(call.At, "there is no function %s%s",
+		call.Name, suggest.Hint(suggest.Nearest(call.Name, slices.Values(known))))
 	return nil
 }
 
@@ -162,7 +165,9 @@ func (c *checker) define(functions []*Function, s *scope) (checked []*Function) 
 	}
 	for i, f := range functions {
 		for _, r := range f.Rules {
-			checked[i].Rules = append(checked[i].Rules, &Rule{r.Label, r.Variable, c.check(r.Body, &scope{outer: s, graph: r.Variable, label: r.Label.Variable})})
+			checked[i].Rules = append(checked[i].Rules, &Rule{
+				r.Label, r.Variable, c.check(r.Body, &scope{outer: s, graph: r.Variable, label: r.Label.Variable}),
+			})
 		}
 	}
 	return checked
@@ -184,7 +189,8 @@ func (c *checker) checkSelect(n *Node, s *scope) *Node {
 			generator := c.check(clause, s)
 			label := clause.Label.Variable
 			if label != "" && slices.ContainsFunc(levels[1:], func(l *level) bool { return l.label == label }) {
-				c.FailAt(clause.Label.At, "%s is bound twice in this select: that is a join, and joins are not supported; if the labels may differ, rename one", label)
+				c.FailAt(clause.Label.At, "%s is bound twice in this select: that is a join, "+
+					"and joins are not supported; if the labels may differ, rename one", label)
 			}
 			s = &scope{outer: s, graph: clause.Name, label: label, from: s.innermost(), generator: generator}
 			generator.binds = s

@@ -109,7 +109,8 @@ func (r *Regions) markLeading(n, condition *Node) {
 	delete(r.applications, r.definers[n])
 	for _, user := range users {
 		if (user.Op == Generator || user.Op == Apply) && user.Parts[0] != n && user.Parts[0].Op != Variable {
-			r.scanner.FailAt(condition.At, `"closest to" cannot be used on the result of a query or function, where the input's vertices have lost their identity; use it first, and query its result`)
+			r.scanner.FailAt(condition.At, `"closest to" cannot be used on the result of a query or function, `+
+				`where the input's vertices have lost their identity; use it first, and query its result`)
 		}
 		r.markLeading(user, condition)
 	}
@@ -129,7 +130,8 @@ func (r *Regions) add(condition *Node) {
 		}
 	}
 	if first < 0 {
-		r.scanner.FailAt(origin.At, "%s must be bound under %s, by generators alone", condition.Parts[0].Name, origin.Name)
+		r.scanner.FailAt(origin.At, "%s must be bound under %s, by generators alone",
+			condition.Parts[0].Name, origin.Name)
 	}
 	way = way[first:]
 	region := r.Of[way[0]]
@@ -139,7 +141,8 @@ func (r *Regions) add(condition *Node) {
 	}
 	for _, n := range way {
 		if other := r.Of[n]; other != nil && other.Generator != way[0] {
-			r.scanner.FailAt(origin.At, `this "closest to" shares a generator with one from another variable, which is not supported`)
+			r.scanner.FailAt(origin.At,
+				`this "closest to" shares a generator with one from another variable, which is not supported`)
 		}
 		r.Of[n] = region
 	}
@@ -190,18 +193,21 @@ func (r *Regions) levelOf(stop *Node, search *Search) int {
 		}
 		later = append(later, Step{s.generator, s.conditions})
 	}
-	r.scanner.FailAt(stop.At, "%s must be bound under %s, on the way to %s or after it, to be used in via", stop.Name, origin.Name, search.Condition.Parts[0].Name)
+	r.scanner.FailAt(stop.At, "%s must be bound under %s, on the way to %s or after it, to be used in via",
+		stop.Name, origin.Name, search.Condition.Parts[0].Name)
 	return 0
 }
 
 func (r *Regions) refuseDependence(search *Search) {
 	for _, step := range search.Steps {
 		if step.Generator.Parts[0].Op != Variable {
-			r.scanner.FailAt(search.Condition.At, `"closest to" cannot use %s, which is bound in the result of a query or function, where the input's vertices have lost their identity`, step.Generator.Name)
+			r.scanner.FailAt(search.Condition.At, `"closest to" cannot use %s, which is bound in the result of a `+
+				`query or function, where the input's vertices have lost their identity`, step.Generator.Name)
 		}
 		for _, guard := range step.Guards {
 			if r.Leading[guard] || guard.Op == Not && r.Leading[guard.Parts[0]] {
-				r.scanner.FailAt(search.Condition.At, `the bindings that this "closest to" compares depend on another "closest to", which is not supported`)
+				r.scanner.FailAt(search.Condition.At, `the bindings that this "closest to" compares depend on `+
+					`another "closest to", which is not supported`)
 			}
 		}
 	}
@@ -229,5 +235,7 @@ func onlyBody(region *Region) *Node {
 }
 
 func usesLabel(n *Node, name string) bool {
-	return n.Name == name || n.Label.Variable == name || slices.ContainsFunc(n.Parts, func(part *Node) bool { return usesLabel(part, name) })
+	return n.Name == name || n.Label.Variable == name || slices.ContainsFunc(n.Parts, func(part *Node) bool {
+		return usesLabel(part, name)
+	})
 }

@@ -78,7 +78,9 @@ func respell(n *Node, spellings func(label string) []string, copies int) error {
 		for _, r := range f.Rules {
 			texts := spellings(r.Label.Text)
 			if copies*len(texts) > maxCopies {
-				return fmt.Errorf("too many nested rules are for a label with two spellings; write %s as the graph does", r.Label.Text)
+				return fmt.Errorf(
+					"too many nested rules are for a label with two spellings; write %s as the graph does",
+					r.Label.Text)
 			}
 			if err := respell(r.Body, spellings, copies*len(texts)); err != nil {
 				return err

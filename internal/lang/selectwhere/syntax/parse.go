@@ -137,7 +137,9 @@ func (p *parser) operand() *Node {
 		n.Parts = []*Node{p.expression()}
 		defer p.nested()()
 		// A comma before a label and a colon belongs to the braces around the select.
-		for more := p.Take("where"); more; more = p.Ahead(func() bool { return p.Take(",") && !p.seesEntry() }) && p.Take(",") {
+		for more := p.Take("where"); more; more = p.Ahead(func() bool {
+			return p.Take(",") && !p.seesEntry()
+		}) && p.Take(",") {
 			n.Parts = append(n.Parts, p.clause())
 		}
 	case p.Take("if"):
@@ -192,7 +194,8 @@ func (p *parser) refuseLabelAsGraph(key Label) {
 		}
 		at := p.Here()
 		if value, found := p.takeLabel(); found && (p.Sees(",") || p.Sees("}")) {
-			p.FailAt(at, "expected a graph, found a label; a value is an edge to {}, as in {%.60s: {%.60s: {}}}", key, lex.QuoteInBraces(value))
+			p.FailAt(at, "expected a graph, found a label; a value is an edge to {}, as in {%.60s: {%.60s: {}}}",
+				key, lex.QuoteInBraces(value))
 		}
 		return false
 	})
@@ -331,9 +334,11 @@ func (p *parser) comparison() *Node {
 	n.Label = p.label()
 	p.refuseColonInName()
 	if n.Label.Variable == "_" {
-		p.FailAt(n.Label.At, `_ matches any label, so there is nothing to compare; write "_" for the label of that name`)
+		p.FailAt(n.Label.At, `_ matches any label, so there is nothing to compare; `+
+			`write "_" for the label of that name`)
 	} else if n.Label.Variable != "" {
-		p.FailAt(n.Label.At, "%s can be compared only with a label; to compare it with %s would be a join", n.Name, n.Label.Variable)
+		p.FailAt(n.Label.At, "%s can be compared only with a label; to compare it with %s would be a join",
+			n.Name, n.Label.Variable)
 	}
 	if negated {
 		return &Node{Op: Not, At: n.At, Parts: []*Node{n}}

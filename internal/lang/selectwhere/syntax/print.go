@@ -32,7 +32,8 @@ func (p *printer) write(items ...any) {
 		case *Node:
 			p.node(item)
 		case grouped:
-			if op := item.Op; op == Select || op == If || op == Let || op == And || op == Or || op == ViaSequence || op == ViaChoice || (op == Union || op == Generator) && len(item.Parts) > 1 {
+			if op := item.Op; op == Select || op == If || op == Let || op == And || op == Or || op == ViaSequence ||
+				op == ViaChoice || (op == Union || op == Generator) && len(item.Parts) > 1 {
 				p.write("(", item.Node, ")")
 			} else {
 				p.node(item.Node)

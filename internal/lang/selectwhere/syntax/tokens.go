@@ -53,7 +53,8 @@ func (p *parser) label() Label {
 		l.Text, l.Variable = "", "_"
 	}
 	if end < len(p.Text) && lex.Word(p.Text[l.At:]) != "" && strings.IndexByte(`./@+*'%=?~\`, p.Text[end]) >= 0 {
-		p.FailAt(end, `a label with %q in it needs "quotes"; only a generator or a condition can have a path`, p.Text[end])
+		p.FailAt(end, `a label with %q in it needs "quotes"; only a generator or a condition can have a path`,
+			p.Text[end])
 	}
 	return l
 }
