@@ -53,6 +53,22 @@ type comparedWork struct {
 	finished [2]bool
 }
 
+// copyBinaries puts both binaries on equal terms. How a file was written decides how much of it the kernel maps: one
+// that is fresh from the linker shows several megabytes more resident memory than a copy of itself.
+func (b *bench) copyBinaries() error {
+	for side, binary := range []*string{thisSide: &b.binary, otherSide: &b.beside.binary} {
+		content, err := os.ReadFile(*binary)
+		if err != nil {
+			return err
+		}
+		*binary = filepath.Join(b.work, fmt.Sprint("superstep", side))
+		if err := os.WriteFile(*binary, content, 0o700); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // side returns a bench that measures only one of the two binaries.
 func (b *bench) side(side int) *bench {
 	alone := *b

@@ -128,7 +128,7 @@ func (b *bench) run(only string) (err error) {
 		}
 	}
 	if b.beside != nil {
-		if _, err := b.output(b.beside.binary, "version"); err != nil {
+		if err := b.copyBinaries(); err != nil {
 			return err
 		}
 		defer b.beside.printSummary()
