@@ -4,6 +4,7 @@ go 1.26.0
 
 require (
 	github.com/duckdb/duckdb-go/v2 v2.20000.0
+	github.com/quasilyte/go-ruleguard/dsl v0.3.23
 	github.com/superstep-graph/superstep v0.0.0
 )
 
