@@ -186,3 +186,49 @@ func TestSetbackLimit(t *testing.T) {
 		}
 	}
 }
+
+// twoRunning has the jobs j and k running in the epochs 1 and 2, and l waiting.
+func twoRunning(t *testing.T) *transcript {
+	s := begin(t, Config{MaxJobs: 2})
+	s.Join("a")
+	s.Join("b")
+	for _, id := range []string{"j", "k", "l"} {
+		s.Submit(id, time.Time{})
+	}
+	s.after(0, "record queued", "record queued", "record queued",
+		"record running", "start 1 on [a b]", "record running", "start 2 on [a b]")
+	return s
+}
+
+func TestAJobThatEndsMakesRoomForTheNext(t *testing.T) {
+	s := twoRunning(t)
+	s.Cancel("k")
+	s.after(0, "record cancelled", "Stop{2 true}", "record running", "start 3 on [a b]")
+	s.Succeeded(3, Output{})
+	s.after(0, "record succeeded", "Stop{3 true}")
+}
+
+func TestAJobThatIsSetBackKeepsItsPlace(t *testing.T) {
+	s := twoRunning(t)
+	s.Disconnected(1, "cut")
+	s.after(0, "Stop{1 false}")
+	s.after(time.Second, "record running", "start 3 on [a b]")
+}
+
+func TestEachJobRecoversFromItsOwnCheckpoint(t *testing.T) {
+	s := twoRunning(t)
+	s.save(2, "x", 0)
+	s.Leave("a")
+	s.after(0, "record running", "EndCheckpoint{2 }", "Stop{1 false}", "Stop{2 false}")
+	s.after(time.Second, "record running", "start 3 on [b]", "record running", "start 4 on [b b] x")
+}
+
+func TestADrainingWorkerWaitsForAllItsJobs(t *testing.T) {
+	s := twoRunning(t)
+	s.Drain("b")
+	s.after(0, "AskCheckpoint{1}", "AskCheckpoint{2}")
+	s.save(2, "x", 0)
+	s.after(0, "record running", "EndCheckpoint{2 }", "Stop{2 false}", "record running", "start 3 on [a a] x")
+	s.Succeeded(1, Output{})
+	s.after(0, "record succeeded", "Stop{1 true}", "Dismiss{b}", "record running", "start 4 on [a]")
+}

@@ -1,6 +1,7 @@
 package scheduler
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -39,7 +40,11 @@ type world struct {
 	shown   map[string]Job
 	workers map[string]bool // Whether each is draining.
 	serial  int
-	running *run
+	// maxJobs is drawn anew for each master, and running has the attempts by epoch.
+	maxJobs int
+	running map[uint64]*run
+	// mostRunning is the most attempts that there have been at once.
+	mostRunning int
 	// late has the events that are on their way, perhaps from attempts that are over.
 	late []func()
 	// flaky is set while faults are drawn, and harmed once one could fail a job.
@@ -76,8 +81,10 @@ func (w *world) startMaster() {
 	}
 	maps.DeleteFunc(w.shown, func(id string, _ Job) bool { return w.records[id] == nil })
 	w.serial++
-	w.scheduler = New(Config{MinWorkers: 1, WorkerTimeout: time.Minute, KeepJobs: keptJobs}, uint64(w.serial)<<32, recorded)
-	w.running = nil
+	w.maxJobs = 1 + w.r.IntN(3)
+	config := Config{MaxJobs: w.maxJobs, MinWorkers: 1, WorkerTimeout: time.Minute, KeepJobs: keptJobs}
+	w.scheduler = New(config, uint64(w.serial)<<32, recorded)
+	w.running = map[uint64]*run{}
 	clear(w.workers)
 }
 
@@ -107,6 +114,13 @@ func (w *world) decide() {
 		}
 		w.carryOut(action)
 	}
+	for _, r := range w.running {
+		for _, worker := range r.Placement {
+			if _, alive := w.workers[worker]; !alive {
+				w.fatalf("job %s runs on worker %s, which is gone", r.Job.ID, worker)
+			}
+		}
+	}
 }
 
 func (w *world) carryOut(action Action) {
@@ -116,12 +130,10 @@ func (w *world) carryOut(action Action) {
 	case Start:
 		w.start(a)
 	case Stop:
-		if w.running != nil && w.running.Epoch == a.Epoch {
-			w.running = nil
-		}
+		delete(w.running, a.Epoch)
 	case EndCheckpoint:
-		if w.running != nil && w.running.Epoch == a.Epoch {
-			w.running.pending = false
+		if r := w.running[a.Epoch]; r != nil {
+			r.pending = false
 		}
 	case DeleteCheckpoint:
 		if slices.ContainsFunc(w.shown[a.Job].Checkpoints, func(c Checkpoint) bool { return c.Name == a.Name }) {
@@ -129,7 +141,7 @@ func (w *world) carryOut(action Action) {
 		}
 		delete(w.checkpoints, a.Job+a.Name)
 	case Dismiss:
-		if !w.workers[a.Worker] || w.running != nil && slices.Contains(w.running.Placement, a.Worker) {
+		if !w.workers[a.Worker] || w.anyRun(func(r *run) bool { return slices.Contains(r.Placement, a.Worker) }) {
 			w.fatalf("a worker is dismissed that is needed or wants to stay")
 		}
 		delete(w.workers, a.Worker)
@@ -140,6 +152,10 @@ func (w *world) carryOut(action Action) {
 		delete(w.records, a.Job)
 		delete(w.shown, a.Job)
 	}
+}
+
+func (w *world) anyRun(matches func(*run) bool) bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(w.running)), matches)
 }
 
 func (w *world) rows(job Job) (rows []int) {
@@ -177,8 +193,13 @@ func (w *world) record(job Job) {
 }
 
 func (w *world) start(a Start) {
-	if w.running != nil || w.shown[a.Job.ID].Attempts != a.Job.Attempts {
-		w.fatalf("an attempt starts beside another, or before it is recorded")
+	switch {
+	case len(w.running) >= w.maxJobs:
+		w.fatalf("too many jobs run at once")
+	case w.anyRun(func(r *run) bool { return r.Job.ID == a.Job.ID }):
+		w.fatalf("an attempt starts beside another at the same job")
+	case w.shown[a.Job.ID].Attempts != a.Job.Attempts:
+		w.fatalf("an attempt starts before it is recorded")
 	}
 	load := map[string]int{}
 	for _, worker := range a.Placement {
@@ -191,13 +212,18 @@ func (w *world) start(a Start) {
 	if most := (len(a.Placement) + available - 1) / available; slices.Max(slices.Collect(maps.Values(load))) > most {
 		w.fatalf("the partitions are dealt unevenly")
 	}
+	earlier := 0
 	for _, other := range w.shown {
 		if !other.State.Ended() && other.Serial < a.Job.Serial {
-			w.fatalf("job %s was first", other.ID)
+			earlier++
 		}
 	}
+	if earlier >= w.maxJobs {
+		w.fatalf("%d other jobs were first", earlier)
+	}
 	r := &run{Start: a, output: a.Job.Output}
-	w.running = r
+	w.running[a.Epoch] = r
+	w.mostRunning = max(w.mostRunning, len(w.running))
 	if a.Resume == "" {
 		return
 	}
@@ -223,8 +249,9 @@ func (w *world) cut(r *run) Output {
 }
 
 func (w *world) superstep() {
-	r := w.running
-	if r == nil || r.ended {
+	epoch, ok := pick(w.r, w.running)
+	r := w.running[epoch]
+	if !ok || r.ended {
 		return
 	}
 	if r.step == jobSteps {
@@ -257,9 +284,9 @@ func (w *world) superstep() {
 	}
 }
 
-func pick[V any](r *rand.Rand, from map[string]V) (key string, ok bool) {
+func pick[K cmp.Ordered, V any](r *rand.Rand, from map[K]V) (key K, ok bool) {
 	if len(from) == 0 {
-		return "", false
+		return key, false
 	}
 	return slices.Sorted(maps.Keys(from))[r.IntN(len(from))], true
 }
@@ -280,9 +307,10 @@ func (w *world) fault() {
 	case kind < 5 && anyWorker:
 		w.workers[worker] = true
 		w.scheduler.Drain(worker)
-	case kind < 8 && w.running != nil:
-		epoch := w.running.Epoch
-		w.late = append(w.late, func() { w.scheduler.Disconnected(epoch, "cut") })
+	case kind < 8 && len(w.running) > 0:
+		epoch, _ := pick(w.r, w.running)
+		id := w.running[epoch].Job.ID
+		w.late = append(w.late, func() { w.affectingOnly(id, func() { w.scheduler.Disconnected(epoch, "cut") }) })
 	case kind == 8:
 		w.startMaster()
 	case kind == 9 && len(w.checkpoints) > 0:
@@ -290,7 +318,27 @@ func (w *world) fault() {
 		w.checkpoints[name].damaged, w.harmed = true, true
 	case kind == 10 && len(w.shown) > 0 && w.r.IntN(3) == 0:
 		id, _ := pick(w.r, w.shown)
-		w.scheduler.Cancel(id)
+		w.affectingOnly(id, func() { w.scheduler.Cancel(id) })
+	}
+}
+
+// affectingOnly runs an event that must neither stop the attempt at another job nor change its record.
+func (w *world) affectingOnly(id string, event func()) {
+	before := len(w.scheduler.actions)
+	event()
+	for _, action := range w.scheduler.actions[before:] {
+		affected := id
+		switch a := action.(type) {
+		case Stop:
+			affected = w.running[a.Epoch].Job.ID
+		case Record:
+			affected = a.Job.ID
+		case DeleteCheckpoint:
+			affected = a.Job
+		}
+		if affected != id {
+			w.fatalf("an event of job %s has led to %T %+v", id, action, action)
+		}
 	}
 }
 
@@ -347,11 +395,12 @@ func TestFaultSchedules(t *testing.T) {
 		if slices.Contains(slices.Collect(maps.Values(w.workers)), true) || len(w.records) > 2*keptJobs {
 			w.fatalf("seed %d leaves workers %v and %d jobs", seed, w.workers, len(w.records))
 		}
+		outcomes[fmt.Sprint(w.mostRunning, " at once")]++
 		for _, job := range w.shown {
 			outcomes[fmt.Sprint(job.State, " ", job.Attempts > 1)]++
 		}
 	}
-	for _, outcome := range []string{"succeeded true", "succeeded false", "failed true", "cancelled true"} {
+	for _, outcome := range []string{"succeeded true", "succeeded false", "failed true", "cancelled true", "3 at once"} {
 		if outcomes[outcome] == 0 {
 			t.Errorf("no schedule has ended as %q: %v", outcome, outcomes)
 		}

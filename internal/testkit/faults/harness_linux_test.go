@@ -213,17 +213,24 @@ func (s *site) awaitGate(gate string) {
 	s.await("the gate is reached", func() bool { return os.Remove(s.path(gate+".reached")) == nil })
 }
 
-// begin closes a gate and starts a command, without waiting for it to get there.
-func (s *site) begin(where []string, gate string, args ...string) *trial {
+// undisturbed returns the sorted rows that a command gives embedded.
+func (s *site) undisturbed(args ...string) []string {
 	s.Helper()
 	embedded := s.start(args...)
 	if s.exitStatus(embedded) != 0 || embedded.stdout.String() == "" {
 		s.Fatal("there is no undisturbed answer")
 	}
+	return sorted(embedded.stdout.String())
+}
+
+// begin closes a gate and starts a command, without waiting for it to get there.
+func (s *site) begin(where []string, gate string, args ...string) *trial {
+	s.Helper()
+	want := s.undisturbed(args...)
 	if gate != "" {
 		s.write(gate, nil)
 	}
-	return &trial{s, s.start(append(args, where...)...), sorted(embedded.stdout.String()), gate}
+	return &trial{s, s.start(append(args, where...)...), want, gate}
 }
 
 func (t *trial) open() {

@@ -110,6 +110,41 @@ func TestServedAnswersSurviveAKilledWorker(t *testing.T) {
 	}
 }
 
+func TestServerFollowsTheMastersWorkers(t *testing.T) {
+	s := newSite(t).startCluster()
+	server := s.serve("--master", s.listen)
+	if !server.addPair(1) {
+		t.Fatal("an update has failed")
+	}
+	want := server.count(t, "a|new")
+	wantSameAnswer := func() {
+		t.Helper()
+		if got := server.count(t, "a|new"); got != want {
+			t.Fatalf("got %d, want %d", got, want)
+		}
+	}
+
+	// The reason shows that the server has not waited for its own connection to time out.
+	s.workers[1].signal(syscall.SIGSTOP)
+	wantSameAnswer()
+	s.awaitLog(server.process, `loading the graph again.*worker w1 was lost: .*the master has given it up`)
+	s.workers[1].signal(syscall.SIGCONT)
+	s.awaitLog(server.process, `(?s)hosts=2.*hosts=3`)
+	wantSameAnswer()
+
+	// A new master lists no workers at first, which is no reason to give them up.
+	loads := strings.Count(server.stderr.String(), "loading the graph again")
+	s.master.kill()
+	wantSameAnswer()
+	s.startMaster()
+	s.startWorker("late")
+	s.awaitLog(server.process, `graph loaded.* version=1 hosts=4`)
+	wantSameAnswer()
+	if strings.Count(server.stderr.String(), "loading the graph again") != loads {
+		t.Error("the graph was unavailable, although no worker was lost")
+	}
+}
+
 func TestServerOutlivesAQueryOverBudget(t *testing.T) {
 	s := newSite(t)
 	for _, flags := range [][]string{{}, {"--workers", "2"}} {
