@@ -36,7 +36,7 @@ func (m *Master) apply(event func()) error {
 	}
 }
 
-// loop is the shell around the scheduler.
+// loop is the one goroutine that drives the scheduler: it passes on events, and carries out the actions.
 func (m *Master) loop() {
 	m.renewLeases()
 	timer := time.NewTimer(0)

@@ -1,5 +1,9 @@
-// Package barrier is the master's account of where the partitions of one attempt are. It does no
-// I/O: reports go in, and the messages that wake partitions come out.
+// Package barrier is the central barrier of a bulk-synchronous job (Valiant, 1990): the master's record of where
+// the partitions are. It does no I/O: reports go in, and the messages that wake partitions come out.
+// jobhost.Coordinator drives it, and exchange.Link is its counterpart in each partition.
+//
+// At a barrier each partition sends a report, and the master answers with a verdict. A verdict is routine if it
+// gives an idle partition nothing to do. Every partition sees every verdict, in order, though perhaps late.
 //
 // A partition with nothing to do sleeps through routine barriers. It neither reports nor hears a
 // verdict until frames or an unusual verdict wake it, and then it catches up on those it missed.
@@ -7,6 +11,12 @@
 //
 // While only one works at a time, they may also run a relay: each decides the verdict itself and
 // wakes the next. The last hands in all reports, and the master passes those barriers afterwards.
+// A search along a chain that crosses from partition 0 to 1 and on to 2 then takes these messages:
+//
+//	master -> 0   Wake, with a Relay
+//	0 -> 1        frames, and a Wake with the report and the verdict of step 7
+//	1 -> 2        frames, and a Wake with those of steps 7 and 8
+//	2 -> master   Arrival at step 9, with the reports of steps 7 and 8
 package barrier
 
 import (
@@ -67,11 +77,11 @@ type Barrier struct {
 	// backlog has the verdicts since all partitions were last awake.
 	backlog      [][]byte
 	backlogBytes int
-	// runner is the partition that may begin a relay, if any. lagging is set from the end of one
+	// relayStart is the partition that may begin a relay, if any. lagging is set from the end of one
 	// until all are woken, and relayed has its reports that are yet to be collected.
-	runner  *partition
-	lagging bool
-	relayed [][]byte
+	relayStart *partition
+	lagging    bool
+	relayed    [][]byte
 }
 
 type partition struct {
@@ -95,7 +105,7 @@ func (b *Barrier) has(index int) bool { return index >= 0 && index < len(b.parti
 
 // halt stops a partition. The last of a relay stands in for the first.
 func (b *Barrier) halt(index int, endsRelay bool) error {
-	p := b.runner
+	p := b.relayStart
 	if !endsRelay && b.has(index) {
 		p = &b.partitions[index]
 	}
@@ -162,7 +172,7 @@ func (b *Barrier) Reports() ([][]byte, error) {
 	return reports, nil
 }
 
-// Release ends the step, once all are still.
+// Release ends the step, once all are still, and returns the wakes to send. It takes time linear in the partitions.
 func (b *Barrier) Release(verdict []byte, routine bool) (wakes []Wake, err error) {
 	b.step++
 	b.backlog = append(b.backlog, verdict)
@@ -174,7 +184,8 @@ func (b *Barrier) Release(verdict []byte, routine bool) (wakes []Wake, err error
 		}
 		return nil, nil
 	}
-	first, all := b.step-uint64(len(b.backlog)), !routine || b.lagging || len(b.backlog) >= maxBacklog || b.backlogBytes >= maxBacklogBytes
+	first := b.step - uint64(len(b.backlog))
+	all := !routine || b.lagging || len(b.backlog) >= maxBacklog || b.backlogBytes >= maxBacklogBytes
 	for i := range b.partitions {
 		p := &b.partitions[i]
 		p.report = nil
@@ -183,13 +194,13 @@ func (b *Barrier) Release(verdict []byte, routine bool) (wakes []Wake, err error
 			*p = partition{working: true, heard: b.step}
 		}
 	}
-	b.working, b.runner = len(wakes), nil
+	b.working, b.relayStart = len(wakes), nil
 	if len(wakes) == 1 && b.Relays && !b.lagging {
 		w := &wakes[0]
 		w.First = first
 		w.Verdicts = b.backlog
 		w.Relay = &Relay{}
-		b.runner = &b.partitions[w.Partition]
+		b.relayStart = &b.partitions[w.Partition]
 	}
 	b.lagging = false
 	if len(wakes) == len(b.partitions) {

@@ -1,4 +1,5 @@
-// Package gossip tells which processes of a cluster are running, by gossip.
+// Package gossip tells which processes of a cluster are running. It uses memberlist, which implements SWIM
+// (Das, Gupta and Motivala, 2002): each member probes one other in each interval, and changes spread by gossip.
 package gossip
 
 import (
@@ -25,8 +26,8 @@ const (
 	// DefaultFailureTimeout outlasts the pauses of a busy machine.
 	DefaultFailureTimeout = 10 * time.Second
 	minFailureTimeout     = 100 * time.Millisecond
-	// A farewell goes out with the rounds of gossip, so these are frequent. A round without news
-	// sends nothing.
+	// That a member leaves goes out with the rounds of gossip, so these are frequent. A round sends
+	// nothing if nothing has changed.
 	gossipInterval = 10 * time.Millisecond
 	leaveTimeout   = 4 * gossipInterval
 )

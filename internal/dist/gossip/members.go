@@ -25,37 +25,37 @@ func newMemberTable(self string) *memberTable {
 	return &memberTable{self: self, changed: make(chan struct{}, 1), members: map[string]Member{}}
 }
 
-func (r *memberTable) NotifyJoin(node *memberlist.Node) { r.NotifyUpdate(node) }
+func (t *memberTable) NotifyJoin(node *memberlist.Node) { t.NotifyUpdate(node) }
 
-func (r *memberTable) NotifyUpdate(node *memberlist.Node) {
+func (t *memberTable) NotifyUpdate(node *memberlist.Node) {
 	member := Member{Name: node.Name}
 	if json.Unmarshal(node.Meta, &member.Meta) != nil {
 		member.Meta = Meta{}
 	}
-	r.change(node.Name, func() { r.members[node.Name] = member })
+	t.change(node.Name, func() { t.members[node.Name] = member })
 }
 
-func (r *memberTable) NotifyLeave(node *memberlist.Node) {
-	r.change(node.Name, func() { delete(r.members, node.Name) })
+func (t *memberTable) NotifyLeave(node *memberlist.Node) {
+	t.change(node.Name, func() { delete(t.members, node.Name) })
 }
 
 // change runs under memberlist's lock, so it must not wait for whoever listens.
-func (r *memberTable) change(name string, edit func()) {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
+func (t *memberTable) change(name string, edit func()) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
 	edit()
-	if name != r.self {
+	if name != t.self {
 		select {
-		case r.changed <- struct{}{}:
+		case t.changed <- struct{}{}:
 		default:
 		}
 	}
 }
 
-func (r *memberTable) report(life context.Context, onChange func()) {
+func (t *memberTable) report(life context.Context, onChange func()) {
 	for {
 		select {
-		case <-r.changed:
+		case <-t.changed:
 		case <-life.Done():
 		}
 		if life.Err() != nil {
@@ -65,16 +65,16 @@ func (r *memberTable) report(life context.Context, onChange func()) {
 	}
 }
 
-func (r *memberTable) all() []Member {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	return slices.SortedFunc(maps.Values(r.members), func(a, b Member) int { return strings.Compare(a.Name, b.Name) })
+func (t *memberTable) all() []Member {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return slices.SortedFunc(maps.Values(t.members), func(a, b Member) int { return strings.Compare(a.Name, b.Name) })
 }
 
-func (r *memberTable) has(name string) bool {
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	_, ok := r.members[name]
+func (t *memberTable) has(name string) bool {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	_, ok := t.members[name]
 	return ok
 }
 

@@ -1,6 +1,6 @@
 // Package results keeps the rows of a job on the master, in segments, until clients have read them.
 //
-// A segment is a blob with a record for each chunk: the number of its rows as a uvarint, and then the
+// A segment is an object of the state store with a record for each chunk: the number of its rows as a uvarint, and then the
 // chunk. It goes by the version of the job's record, which lists it.
 package results
 

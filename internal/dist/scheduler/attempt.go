@@ -68,13 +68,13 @@ func (s *Scheduler) start(job *Job, workers []string) {
 	job.State = cluster.Running
 	job.Attempts++
 	job.Workers = min(len(workers), from.Partitions)
-	s.strength = job.Workers
+	s.lastSize = job.Workers
 	s.settled = time.Time{}
 	s.record(job)
 	s.do(Start{s.epoch, *job, s.placement, from.Name})
 }
 
-// place deals partitions out evenly, and leaves them where they were if it can.
+// place spreads partitions evenly over the workers, and leaves them where they were if it can.
 func place(partitions int, workers, before []string) []string {
 	placement := make([]string, partitions)
 	load := map[string]int{}

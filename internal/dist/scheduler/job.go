@@ -51,7 +51,7 @@ type Output struct {
 	Rows     int64    `json:"rows"`
 }
 
-// Action is something for the shell to do. It does them in order, and if a Record fails, it does
+// Action is something for the caller to do. It does them in order, and if a Record fails, it does
 // none of the rest and calls [Scheduler.Unrecorded].
 type Action any
 

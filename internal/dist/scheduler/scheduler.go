@@ -1,11 +1,18 @@
 // Package scheduler decides what a master does: which job runs, on which workers, which checkpoints
 // count, and where a job goes on after a failure. It has no I/O, clock or randomness of its own.
-// A shell tells it of events, and then calls [Scheduler.Decide] for the actions that follow.
+// Its caller, the master's loop, tells it of events, and then calls [Scheduler.Decide] for the actions that
+// follow. For example:
+//
+//	Join(a), Join(b), Submit(j)   Record(j queued), Record(j running), Start(epoch 1 on a and b)
+//	Leave(a)                      Stop(epoch 1), Notice, and a time at which to call again
+//	(that time comes)             Record(j running), Start(epoch 2 on b)
+//	Succeeded(1)                  nothing, since that attempt is over
 //
 // The first [Config.MaxJobs] jobs of the queue run, each on all workers. An attempt is one run of a job.
 // Each has a new epoch, and an event from the epoch of an attempt that is over is ignored. Jobs fail,
 // pause and recover independently of each other.
 //
+// Recovery is by coordinated checkpoints and rollback, as in Pregel (Malewicz and others, 2010).
 // Rows become final only together with the checkpoint that follows them, or with the end of the
 // job. An attempt starts from a point at which exactly the final rows had been found, so none is
 // lost or found twice. The exception is a job whose checkpoints are from another plan. It starts from
@@ -59,9 +66,9 @@ type Scheduler struct {
 	retries map[string]*retry
 	// placement is that of the latest attempt, where its graph may still be resident.
 	placement []string
-	// strength is the number of workers in that attempt. joined is set from the joining of one until
+	// lastSize is the number of workers in that attempt. joined is set from the joining of one until
 	// the next decision, which then sets settled.
-	strength int
+	lastSize int
 	joined   bool
 	settled  time.Time
 	// readers counts by job the clients that are reading its rows.
@@ -108,7 +115,7 @@ func New(config Config, lastEpoch uint64, recorded []Job) *Scheduler {
 	}
 	for _, job := range slices.SortedFunc(slices.Values(recorded), func(a, b Job) int { return cmp.Compare(a.Serial, b.Serial) }) {
 		s.serial = job.Serial
-		s.strength = cmp.Or(job.Workers, s.strength)
+		s.lastSize = cmp.Or(job.Workers, s.lastSize)
 		if job.State.Ended() {
 			s.ended = append(s.ended, &job)
 		} else {
@@ -350,7 +357,7 @@ func (s *Scheduler) tryStart(job *Job, now time.Time) (later time.Time) {
 	switch {
 	case now.Before(r.notBefore):
 		return r.notBefore
-	case len(workers) < s.strength && now.Before(s.settled):
+	case len(workers) < s.lastSize && now.Before(s.settled):
 		return s.settled
 	}
 	s.start(job, workers)

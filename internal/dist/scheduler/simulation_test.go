@@ -22,7 +22,7 @@ const (
 	maxEvents = 20000
 )
 
-// world plays the shell, the store, the workers and the network, with faults drawn from a seed.
+// world plays the master, the store, the workers and the network, with faults drawn from a seed.
 type world struct {
 	*testing.T
 	r         *rand.Rand
@@ -210,7 +210,7 @@ func (w *world) start(a Start) {
 	}
 	available := len(slices.DeleteFunc(slices.Collect(maps.Values(w.workers)), func(draining bool) bool { return draining }))
 	if most := (len(a.Placement) + available - 1) / available; slices.Max(slices.Collect(maps.Values(load))) > most {
-		w.fatalf("the partitions are dealt unevenly")
+		w.fatalf("the partitions are spread unevenly")
 	}
 	earlier := 0
 	for _, other := range w.shown {

@@ -69,9 +69,9 @@ func wantSound(t *testing.T, p *store.Part) {
 }
 
 // altered returns a change to the frame that holds a T.
-func altered[T any](change func(*parcel[T])) func([]byte) []byte {
+func altered[T any](change func(*packet[T])) func([]byte) []byte {
 	return func(frame []byte) []byte {
-		var p parcel[T]
+		var p packet[T]
 		if codec.Decode(frame, &p) != nil {
 			return frame
 		}
@@ -84,9 +84,9 @@ func altered[T any](change func(*parcel[T])) func([]byte) []byte {
 
 func TestBadFrameFailsEveryCopy(t *testing.T) {
 	type (
-		names = parcel[packedMentions]
-		slots = parcel[codec.List[uint32]]
-		edges = parcel[packedEdges]
+		names = packet[packedVertices]
+		slots = packet[codec.List[uint32]]
+		edges = packet[packedEdges]
 	)
 	source := writeRing(t)
 	for i, change := range []func([]byte) []byte{

@@ -24,7 +24,7 @@ func writeSkewed(t *testing.T) Source {
 	return Source{Path: "g"}
 }
 
-// checkFrames loads the source and fails if a frame, or the notes of all partitions, could be too large.
+// checkFrames loads the source and fails if a frame, or the reports of all partitions, could be too large.
 func checkFrames(t *testing.T, source Source) {
 	const count = 2
 	largest := 0

@@ -12,14 +12,14 @@ import (
 // Move returns a copy's part after every vertex has gone, with its edges, to the partition that owner
 // names for its slot. Every copy must call it with what Load has returned.
 func Move(ctx context.Context, env *bsp.Env, old *store.Part, owner func(slot uint32) int) (*store.Part, error) {
-	return link{defaultSizes, env, old.Count}.move(ctx, old, owner)
+	return communicator{defaultSizes, env, old.Count}.move(ctx, old, owner)
 }
 
-func (l link) move(ctx context.Context, old *store.Part, owner func(slot uint32) int) (*store.Part, error) {
-	if l.env.Master != nil {
-		return follow(ctx, l, Source{}, nil)
+func (c communicator) move(ctx context.Context, old *store.Part, owner func(slot uint32) int) (*store.Part, error) {
+	if c.env.Master != nil {
+		return runMasterCopy(ctx, c, Source{}, nil)
 	}
-	m := &mover{link: l, old: old, ids: make([]uint64, old.Slots())}
+	m := &mover{communicator: c, old: old, ids: make([]uint64, old.Slots())}
 	vertices, err := m.moveVertices(ctx, owner)
 	if err != nil {
 		return nil, err
@@ -31,15 +31,15 @@ func (l link) move(ctx context.Context, old *store.Part, owner func(slot uint32)
 	if err := m.moveEdges(ctx, assembly); err != nil {
 		return nil, err
 	}
-	part, err := assembly.Finish(len(old.Catalog.Labels), old.Catalog.Weighted, parallel.Threads(l.env.Threads))
+	part, err := assembly.Finish(len(old.Catalog.Labels), old.Catalog.Weighted, parallel.Threads(c.env.Threads))
 	if err != nil {
-		return nil, l.fail(ctx, err)
+		return nil, c.fail(ctx, err)
 	}
-	return l.complete(ctx, part, old.Catalog.LabelNames(), old.Catalog.Weighted, old.Catalog.Vocabulary)
+	return c.complete(ctx, part, old.Catalog.LabelNames(), old.Catalog.Weighted, old.Catalog.Vocabulary)
 }
 
 type mover struct {
-	link
+	communicator
 	old *store.Part
 	// ids has the new id of the vertex or ghost in each old slot.
 	ids []uint64
@@ -64,7 +64,7 @@ func (m *mover) moveVertices(ctx context.Context, owner func(slot uint32) int) (
 	for i := range arrived {
 		arrived[i] = old.Blank()
 	}
-	err := exchange(ctx, m.link, func(outgoing [][]packedVertex) bool {
+	err := exchange(ctx, m.communicator, func(outgoing [][]packedVertex) bool {
 		clear(outgoing)
 		for room := m.round; room > 0 && int(next) < old.Len(); next++ {
 			v := packedVertex{Name: old.Names.At(next), Labels: old.LabelsOf(next)}
@@ -99,13 +99,13 @@ func (m *mover) chooseIDs(ctx context.Context, owner func(slot uint32) int) erro
 	for v := range uint32(m.old.Len()) {
 		leaving[owner(v)]++
 	}
-	notes, _, err := m.meet(ctx, note{Leaving: leaving}, nil)
+	reports, _, err := m.allGather(ctx, report{Leaving: leaving}, nil)
 	if err != nil {
 		return err
 	}
 	m.totals = make([]uint32, m.count)
 	next := make([]uint32, m.count)
-	for from, n := range notes {
+	for from, n := range reports {
 		if len(n.Leaving) != m.count {
 			return m.fail(ctx, errOutOfStep)
 		}
@@ -127,8 +127,8 @@ func (m *mover) chooseIDs(ctx context.Context, owner func(slot uint32) int) erro
 // renameGhosts tells each peer the new ids of its ghosts.
 func (m *mover) renameGhosts(ctx context.Context) error {
 	sent := 0
-	learnt := make([]int, m.count)
-	return exchange(ctx, m.link, func(outgoing []codec.List[uint64]) (more bool) {
+	received := make([]int, m.count)
+	return exchange(ctx, m.communicator, func(outgoing []codec.List[uint64]) (more bool) {
 		end := sent + 1 + m.round/8/m.count
 		for peer := range outgoing {
 			mirrors := m.old.Mirrors(peer)
@@ -141,10 +141,10 @@ func (m *mover) renameGhosts(ctx context.Context) error {
 		return more
 	}, func(from int, ids codec.List[uint64]) error {
 		first, count := m.old.GhostsOf(from)
-		if learnt[from]+len(ids) > count {
+		if received[from]+len(ids) > count {
 			return errOutOfStep
 		}
-		learnt[from] += copy(m.ids[int(first)+learnt[from]:], ids)
+		received[from] += copy(m.ids[int(first)+received[from]:], ids)
 		return nil
 	})
 }
@@ -163,7 +163,7 @@ func (m *mover) moveEdges(ctx context.Context, assembly *store.Assembly) error {
 	const bytesPerEdge = 28
 	out, weighted := &m.old.Out, m.old.Catalog.Weighted
 	var at, v, run uint32
-	return exchange(ctx, m.link, func(outgoing []movedEdges) bool {
+	return exchange(ctx, m.communicator, func(outgoing []movedEdges) bool {
 		for i := range outgoing {
 			outgoing[i] = outgoing[i].emptied()
 		}

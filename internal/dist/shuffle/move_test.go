@@ -77,7 +77,7 @@ func TestPlacedPartsHoldTheWholeGraph(t *testing.T) {
 			if err != nil {
 				return nil, err
 			}
-			return link{tiny, env, count}.move(ctx, hashed, func(v uint32) int { return partOf(hashed.Names.At(v)) % count })
+			return communicator{tiny, env, count}.move(ctx, hashed, func(v uint32) int { return partOf(hashed.Names.At(v)) % count })
 		}
 		moved := inAllCopies(t, count, move)
 		check(moved, source)

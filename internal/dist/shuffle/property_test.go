@@ -44,7 +44,7 @@ func (a author) table(header []string, cell func(column string) string) string {
 	var text, top string
 	if a.IntN(5) > 0 {
 		top = a.row(append([]string{}, header...)...)
-		text = pick(a.Rand, "", "", "", "A title"+a.lineEnd+a.lineEnd, "# note"+a.lineEnd) + top
+		text = pick(a.Rand, "", "", "", "A title"+a.lineEnd+a.lineEnd, "# report"+a.lineEnd) + top
 	}
 	for range pick(a.Rand, 0, 1, 3, 20, 20, 60) {
 		cells := make([]string, len(header))

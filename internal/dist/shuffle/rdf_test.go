@@ -43,7 +43,7 @@ func (a author) document(ending string, triples [][3]spelling) string {
 			ways := append([]string{term.name}, term.plain...)
 			if ending == ".ttl" {
 				ways = append(ways, term.turtle...)
-				text.WriteString(pick(a.Rand, "", "", a.lineEnd, "# <note>"+a.lineEnd))
+				text.WriteString(pick(a.Rand, "", "", a.lineEnd, "# <report>"+a.lineEnd))
 			}
 			text.WriteString(pick(a.Rand, ways...) + pick(a.Rand, " ", "\t", "  "))
 		}
@@ -57,7 +57,7 @@ func (a author) document(ending string, triples [][3]spelling) string {
 			shared++
 		}
 		if i > 0 {
-			text.WriteString([]string{".", ";", ","}[shared] + pick(a.Rand, "", " # note", a.lineEnd) + a.lineEnd)
+			text.WriteString([]string{".", ";", ","}[shared] + pick(a.Rand, "", " # report", a.lineEnd) + a.lineEnd)
 		}
 		write(t[shared:]...)
 		if ending == ".nq" && a.IntN(2) == 0 {

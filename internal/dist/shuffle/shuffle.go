@@ -1,10 +1,16 @@
 // Package shuffle loads a graph into the partitions of a cluster, none of which sees all of it.
 //
-// Each partition parses a share of the input. It mentions the names in that share to their owners,
-// which give them slots, and then sends each edge to the owners of its ends. The parts are those that
-// store.Split would cut from the whole graph, slot for slot if the input is text.
+// It is a hash shuffle, as in the loading of Pregel (Malewicz and others, 2010). A hash of its name gives each
+// vertex an owner. Each partition parses a share of the input, and three all-to-all exchanges follow. Say that
+// partition 0 has read the edge a -> b, and that 1 owns a and 2 owns b:
 //
-// That places vertices by a hash of their names. Move then places them anywhere.
+//  1. Names: 0 sends "a" to 1 and "b" to 2, and the owners give their vertices slots.
+//  2. Slots: 1 and 2 answer with those of a and b.
+//  3. Edges: 0 sends the edge, as two numbers, to both 1 and 2.
+//
+// So a name is sent once by each partition that has read it, and an edge at most twice. The parts are those that
+// store.Split would cut from the whole graph, slot for slot if the input is text. [Move] can then place the
+// vertices anywhere else.
 package shuffle
 
 import (
@@ -30,7 +36,7 @@ type Source struct {
 	Partitioner string `json:"partitioner,omitempty"`
 }
 
-func (s Source) ingestOptions() load.Options {
+func (s Source) loadOptions() load.Options {
 	return load.Options{Vertices: s.Vertices, Columns: s.Columns, Undirected: s.Undirected, SkipBadLines: s.SkipBadLines, Encoding: s.Encoding, Base: s.Base}
 }
 
@@ -53,7 +59,7 @@ type sizes struct {
 	// round is about how many bytes of names a partition sends between two barriers, in all, and how
 	// many bytes of slots to each peer.
 	round int
-	// verdict is about the most bytes of notes, from all partitions together, that pass one barrier.
+	// verdict is about the most bytes of reports, from all partitions together, that pass one barrier.
 	verdict int
 }
 
@@ -66,38 +72,38 @@ func Load(ctx context.Context, env *bsp.Env, count int, source Source, options O
 }
 
 func (s sizes) load(ctx context.Context, env *bsp.Env, count int, source Source, options Options) (*store.Part, error) {
-	l := link{sizes: s, env: env, count: count}
+	c := communicator{sizes: s, env: env, count: count}
 	switch {
 	case env.Master != nil && count > 0:
-		return follow(ctx, l, source, options.Warn)
+		return runMasterCopy(ctx, c, source, options.Warn)
 	case env.Worker == nil:
 		return nil, errors.New("a distributed load needs a master and at least one partition")
 	case env.Partition < 0 || env.Partition >= count:
 		return nil, fmt.Errorf("there is no partition %d among %d", env.Partition, count)
 	}
-	return newPartition(l, source, options).load(ctx)
+	return newPartition(c, source, options).load(ctx)
 }
 
-// follow is the master's copy. It passes the notes on, and reads only the journals and the census.
-func follow(ctx context.Context, l link, source Source, warn func(string)) (*store.Part, error) {
-	options := source.ingestOptions()
+// runMasterCopy is the master's copy. It passes the reports on, and reads only the findings and the catalogs.
+func runMasterCopy(ctx context.Context, c communicator, source Source, warn func(string)) (*store.Part, error) {
+	options := source.loadOptions()
 	options.Warn = warn
-	replay := load.NewMerger(source.Path, options)
+	merger := load.NewMerger(source.Path, options)
 	for {
-		notes, _, err := l.meet(ctx, note{}, nil)
+		reports, _, err := c.allGather(ctx, report{}, nil)
 		switch {
 		case err != nil:
 			return nil, err
-		case notes[0].Journal != nil:
-			if err := replay.Add(journalsOf(notes)); err != nil {
+		case reports[0].Findings != nil:
+			if err := merger.Add(findingsOf(reports)); err != nil {
 				return nil, err
 			}
-		case notes[0].Census != nil:
-			catalog, err := catalogOf(notes)
+		case reports[0].Catalog != nil:
+			catalog, err := catalogOf(reports)
 			if err != nil {
 				return nil, err
 			}
-			return store.Empty(l.env.Partition, l.count, catalog), nil
+			return store.Empty(c.env.Partition, c.count, catalog), nil
 		}
 	}
 }

@@ -14,7 +14,7 @@ import (
 // LoadStored is Load, unless the input is one snapshot that stores a partition, which it reports.
 // Each vertex then goes to its part modulo count.
 func LoadStored(ctx context.Context, env *bsp.Env, count int, source Source, options Options) (part *store.Part, stored bool, err error) {
-	l := link{defaultSizes, env, count}
+	c := communicator{defaultSizes, env, count}
 	var whole *store.Part
 	if env.Worker != nil {
 		whole, err = load.ReadPartitioned(ctx, source.Path, env.Threads, options.Allow)
@@ -22,45 +22,45 @@ func LoadStored(ctx context.Context, env *bsp.Env, count int, source Source, opt
 	if whole != nil && whole.Release != nil {
 		defer func() { _ = whole.Release() }() // It was only read.
 	}
-	notes, _, err := l.meet(ctx, note{Stored: whole != nil}, err)
+	reports, _, err := c.allGather(ctx, report{Stored: whole != nil}, err)
 	if err != nil {
 		return nil, false, err
 	}
-	stored = notes[0].Stored
+	stored = reports[0].Stored
 	switch {
-	case slices.ContainsFunc(notes, func(n note) bool { return n.Stored != stored }):
+	case slices.ContainsFunc(reports, func(n report) bool { return n.Stored != stored }):
 		err = fmt.Errorf("%s: the workers see different files", source.Path)
 	case !stored:
 		part, err = Load(ctx, env, count, source, options)
 	case source.Undirected || source.Vertices != "":
-		part, err = l.loadAltered(ctx, whole, source, options)
+		part, err = c.loadAltered(ctx, whole, source, options)
 	case env.Master != nil:
-		part, err = follow(ctx, l, source, nil)
+		part, err = runMasterCopy(ctx, c, source, nil)
 	default:
-		part, err = l.cutOut(ctx, whole)
+		part, err = c.cutFromSnapshot(ctx, whole)
 	}
 	return part, stored, err
 }
 
-// cutOut builds a partition's part from the snapshot alone.
-func (l link) cutOut(ctx context.Context, whole *store.Part) (*store.Part, error) {
-	owner := func(v uint32) int { return int(whole.Placement[v]) % l.count }
-	part, err := store.Cut(whole, l.env.Partition, l.count, owner, parallel.Threads(l.env.Threads))
+// cutFromSnapshot builds a partition's part from the snapshot alone.
+func (c communicator) cutFromSnapshot(ctx context.Context, whole *store.Part) (*store.Part, error) {
+	owner := func(v uint32) int { return int(whole.Placement[v]) % c.count }
+	part, err := store.Cut(whole, c.env.Partition, c.count, owner, parallel.Threads(c.env.Threads))
 	if err != nil {
-		return nil, l.fail(ctx, err)
+		return nil, c.fail(ctx, err)
 	}
-	return l.complete(ctx, part, whole.Catalog.LabelNames(), whole.Catalog.Weighted, whole.Catalog.Vocabulary)
+	return c.complete(ctx, part, whole.Catalog.LabelNames(), whole.Catalog.Weighted, whole.Catalog.Vocabulary)
 }
 
 // loadAltered is for options that add to the graph in the snapshot. New vertices stay where their hash puts them.
-func (l link) loadAltered(ctx context.Context, whole *store.Part, source Source, options Options) (*store.Part, error) {
-	hashed, err := Load(ctx, l.env, l.count, source, options)
+func (c communicator) loadAltered(ctx context.Context, whole *store.Part, source Source, options Options) (*store.Part, error) {
+	hashed, err := Load(ctx, c.env, c.count, source, options)
 	if err != nil {
 		return nil, err
 	}
-	return l.move(ctx, hashed, func(slot uint32) int {
+	return c.move(ctx, hashed, func(slot uint32) int {
 		if v, ok := whole.Lookup(hashed.Names.At(slot)); ok {
-			return int(whole.Placement[v]) % l.count
+			return int(whole.Placement[v]) % c.count
 		}
 		return hashed.Index
 	})

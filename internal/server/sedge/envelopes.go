@@ -23,8 +23,9 @@ type Knapsack struct {
 	chosen map[uint64]bool
 }
 
-// Pack takes in as many envelopes as it can. Similar ones share their space, so it clusters them by MinHash and
-// takes first the clusters with the most queries for their size. Of one that does not fit it takes a part.
+// Pack takes in as many envelopes as it can. Similar ones share their space, so it clusters them by MinHash
+// (Broder, 1997), and then fills the knapsack greedily: first the clusters with the most queries for their size. Of
+// one that does not fit it takes some envelopes. The time is that of sorting the colours of all envelopes.
 func (k *Knapsack) Pack(envelopes []Envelope) {
 	type cluster struct {
 		members []Envelope

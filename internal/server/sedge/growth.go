@@ -74,8 +74,8 @@ func (r *Router) Updated(c *update.Change, homes map[int][]uint8, shapes map[int
 	}
 }
 
-// Lopsided returns a set whose largest part is half again the mean, if there is one.
-func (r *Router) Lopsided() *Set {
+// Unbalanced returns a set whose largest part is half again the mean, if there is one.
+func (r *Router) Unbalanced() *Set {
 	// negligible keeps a tiny graph from being partitioned after every update.
 	const negligible = 16
 	for _, set := range r.Sets {

@@ -44,19 +44,20 @@ type Set struct {
 	Parts     []*Partition
 }
 
-// Router is for one goroutine at a time.
+// Router knows the partitions on one group of hosts. A query calls Route, then Begin and End for each candidate that
+// it tries, and Crossed if it has left them all. The server's writer calls the rest. It is for one goroutine at a time.
 type Router struct {
 	Sets      []*Set
 	Secondary []*Partition
 	// running counts the queries on each host.
 	running []int
-	// watches has one for each part of the first set.
-	watches []watch
+	// counts has one for each part of the first set.
+	counts []queryCounts
 }
 
 // NewRouter returns a router without partitions.
 func NewRouter(hosts, parts int) *Router {
-	return &Router{running: make([]int, hosts), watches: make([]watch, parts)}
+	return &Router{running: make([]int, hosts), counts: make([]queryCounts, parts)}
 }
 
 // Route is the way of one query.
@@ -148,8 +149,9 @@ func (r *Router) End(route *Route, p *Partition, left bool) {
 	r.running[p.Host]--
 	switch {
 	case !left:
-		p.Answered, p.recent = p.Answered+1, p.recent+1
-		r.watches[route.home].queries++
+		p.Answered++
+		p.recent++
+		r.counts[route.home].queries++
 	case p.Kind == Border:
 		p.Directory.demote(route.start)
 	default:
@@ -174,7 +176,7 @@ func (r *Router) Install(set, old *Set) (dropped []*Partition) {
 	}
 	r.Sets[i] = set
 	if i == 0 {
-		clear(r.watches)
+		clear(r.counts)
 	}
 	return append(r.Remove(func(p *Partition) bool { return p.Set == old }), old.Parts...)
 }

@@ -42,37 +42,37 @@ func TestBinomialTail(t *testing.T) {
 func TestKnapsackIsFullAndWithinItsBudget(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var envelopes []Envelope
-		sack := Knapsack{Sizes: map[uint64]int64{}, Room: rapid.Int64Range(0, 200).Draw(t, "room")}
+		knapsack := Knapsack{Sizes: map[uint64]int64{}, Room: rapid.Int64Range(0, 200).Draw(t, "room")}
 		for _, e := range rapid.SliceOf(rapid.SliceOfDistinct(rapid.Uint64Max(40), rapid.ID)).Draw(t, "envelopes") {
 			envelopes = append(envelopes, e)
 		}
 		for color := range uint64(41) {
-			sack.Sizes[color] = 1 + int64(color%9)
+			knapsack.Sizes[color] = 1 + int64(color%9)
 		}
-		room := sack.Room
-		sack.Pack(envelopes)
+		room := knapsack.Room
+		knapsack.Pack(envelopes)
 		size := func(colors []uint64) (sum int64) {
 			for _, color := range colors {
-				sum += sack.Sizes[color]
+				sum += knapsack.Sizes[color]
 			}
 			return sum
 		}
-		if size(sack.Colors()) != room-sack.Room || sack.Room < 0 {
-			t.Fatalf("%v leave %d of %d", sack.Colors(), sack.Room, room)
+		if size(knapsack.Colors()) != room-knapsack.Room || knapsack.Room < 0 {
+			t.Fatalf("%v leave %d of %d", knapsack.Colors(), knapsack.Room, room)
 		}
 		for _, e := range envelopes {
-			if sack.Covered([]Envelope{e}) == 0 && size(Colors([]Envelope{e, sack.Colors()})) <= room {
-				t.Fatalf("%v would fit beside %v", e, sack.Colors())
+			if knapsack.Covered([]Envelope{e}) == 0 && size(Colors([]Envelope{e, knapsack.Colors()})) <= room {
+				t.Fatalf("%v would fit beside %v", e, knapsack.Colors())
 			}
 		}
 	})
 }
 
 func TestKnapsackPrefersSharedBlocks(t *testing.T) {
-	sack := Knapsack{Sizes: map[uint64]int64{1: 5, 2: 5, 3: 4}, Room: 10}
-	sack.Pack([]Envelope{{3}, {1, 2}, {1, 2}, {1, 2}, {1, 2}})
-	if !slices.Equal(sack.Colors(), []uint64{1, 2}) {
-		t.Error(sack.Colors())
+	knapsack := Knapsack{Sizes: map[uint64]int64{1: 5, 2: 5, 3: 4}, Room: 10}
+	knapsack.Pack([]Envelope{{3}, {1, 2}, {1, 2}, {1, 2}, {1, 2}})
+	if !slices.Equal(knapsack.Colors(), []uint64{1, 2}) {
+		t.Error(knapsack.Colors())
 	}
 }
 
@@ -127,16 +127,16 @@ func TestHotSpotNeedsMoreCrossingsThanChance(t *testing.T) {
 		}
 		return r.EndPeriod()
 	}
-	if spot := period(330); spot != nil {
+	if hotSpot := period(330); hotSpot != nil {
 		t.Error("33% are a hot spot, though 30% of the edges cross")
 	}
-	spot := period(340)
-	if spot == nil || spot.Crossed != 340 || len(spot.Samples) != 340 {
-		t.Fatalf("%+v", spot)
+	hotSpot := period(340)
+	if hotSpot == nil || hotSpot.Crossed != 340 || len(hotSpot.Samples) != 340 {
+		t.Fatalf("%+v", hotSpot)
 	}
-	r.Futile(spot)
+	r.NoRemedy(hotSpot)
 	if period(340) != nil || period(600) == nil {
-		t.Error("a futile spot is not left alone just until it gets worse")
+		t.Error("a futile hotSpot is not left alone just until it gets worse")
 	}
 }
 
@@ -146,7 +146,7 @@ func TestHotSpotKeepsAtMostMaxSamples(t *testing.T) {
 	for range 2 * MaxSamples {
 		r.Crossed(&route, host.Query{})
 	}
-	if spot := r.EndPeriod(); spot == nil || spot.Crossed != 2*MaxSamples || len(spot.Samples) != MaxSamples {
+	if hotSpot := r.EndPeriod(); hotSpot == nil || hotSpot.Crossed != 2*MaxSamples || len(hotSpot.Samples) != MaxSamples {
 		t.Error("the samples are not cut to their limit")
 	}
 }
@@ -163,17 +163,17 @@ func TestNewVerticesJoinTheirNeighbors(t *testing.T) {
 
 func TestPackBlocksPrefersManySmallBlocksToARareHub(t *testing.T) {
 	const start, hub = 1, 9
-	sack := Knapsack{Sizes: map[uint64]int64{start: 1, 2: 1, 3: 1, 4: 1, hub: 100}, Room: 102}
-	sack.PackBlocks([]Envelope{{start, 2}, {start, hub}}, []Envelope{{start, 2, 3, 4, hub}})
-	if got, want := sack.Colors(), []uint64{start, 2, 3, 4}; !slices.Equal(got, want) {
+	knapsack := Knapsack{Sizes: map[uint64]int64{start: 1, 2: 1, 3: 1, 4: 1, hub: 100}, Room: 102}
+	knapsack.PackBlocks([]Envelope{{start, 2}, {start, hub}}, []Envelope{{start, 2, 3, 4, hub}})
+	if got, want := knapsack.Colors(), []uint64{start, 2, 3, 4}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
 func TestHotSpotAtMostDoublesWithOtherParts(t *testing.T) {
-	spot := &HotSpot{Crossed: 100}
-	spot.widen([]watch{{crossed: 30}, {crossed: 500}, {crossed: 60}, {crossed: 40}})
-	if spot.Crossed != 200 {
-		t.Errorf("%d crossings, want 200", spot.Crossed)
+	hotSpot := &HotSpot{Crossed: 100}
+	hotSpot.widen([]queryCounts{{crossed: 30}, {crossed: 500}, {crossed: 60}, {crossed: 40}})
+	if hotSpot.Crossed != 200 {
+		t.Errorf("%d crossings, want 200", hotSpot.Crossed)
 	}
 }

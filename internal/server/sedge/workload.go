@@ -21,8 +21,8 @@ const (
 	idlePeriods = 300
 )
 
-// watch counts the queries that start in one part.
-type watch struct {
+// queryCounts counts the queries that start in one part.
+type queryCounts struct {
 	queries, crossed int64
 	samples          []host.Query
 	// usual is a share of cross-partition queries for which no partition could be found. It fades.
@@ -31,8 +31,10 @@ type watch struct {
 
 // Crossed notes a query that has left all its candidates.
 func (r *Router) Crossed(route *Route, q host.Query) {
-	w, size := &r.watches[route.home], 0
-	w.queries, w.crossed = w.queries+1, w.crossed+1
+	w := &r.counts[route.home]
+	w.queries++
+	w.crossed++
+	size := 0
 	for _, values := range q.Args {
 		for _, value := range values {
 			size += len(value) + 1
@@ -41,6 +43,7 @@ func (r *Router) Crossed(route *Route, q host.Query) {
 	if size > maxSampleBytes {
 		return
 	}
+	// Reservoir sampling (Vitter, 1985) keeps each query with the same chance.
 	if len(w.samples) < MaxSamples {
 		w.samples = append(w.samples, q)
 	} else if at := rand.Int64N(w.crossed); at < MaxSamples {
@@ -57,6 +60,9 @@ type HotSpot struct {
 }
 
 // EndPeriod updates the loads. It returns the hot spot of the period, or nil.
+//
+// As in Sedge, a part is hot if it fails a one-sided binomial test. Say that 30% of its edges are cut and there are
+// two sets, so 9% of its queries are expected to cross. Of 100 queries, 12 crossings are then chance, and 20 are not.
 func (r *Router) EndPeriod() *HotSpot {
 	for _, p := range r.Partitions() {
 		p.idle++
@@ -68,11 +74,11 @@ func (r *Router) EndPeriod() *HotSpot {
 	if len(r.Sets) == 0 {
 		return nil
 	}
-	spot := &HotSpot{shares: map[int]float64{}}
-	var others []watch
-	for part := range r.watches {
+	hotSpot := &HotSpot{shares: map[int]float64{}}
+	var others []queryCounts
+	for part := range r.counts {
 		// Queries add up over periods until they are enough to judge by.
-		w := &r.watches[part]
+		w := &r.counts[part]
 		w.usual *= 0.99
 		if w.queries < 2*leastEvidence {
 			continue
@@ -80,32 +86,32 @@ func (r *Router) EndPeriod() *HotSpot {
 		// A query needs only one set in which it stays inside.
 		expected := max(math.Pow(r.Sets[0].Parts[part].outerShare(), float64(len(r.Sets))), w.usual)
 		if binomialTail(w.queries, w.crossed, expected) < significance {
-			spot.Samples = append(spot.Samples, w.samples...)
-			spot.Crossed += w.crossed
-			spot.shares[part] = float64(w.crossed) / float64(w.queries)
+			hotSpot.Samples = append(hotSpot.Samples, w.samples...)
+			hotSpot.Crossed += w.crossed
+			hotSpot.shares[part] = float64(w.crossed) / float64(w.queries)
 		} else {
 			others = append(others, *w)
 		}
-		*w = watch{usual: w.usual}
+		*w = queryCounts{usual: w.usual}
 	}
-	if len(spot.Samples) < leastEvidence {
+	if len(hotSpot.Samples) < leastEvidence {
 		return nil
 	}
-	spot.widen(others)
-	rand.Shuffle(len(spot.Samples), func(i, j int) { spot.Samples[i], spot.Samples[j] = spot.Samples[j], spot.Samples[i] })
-	spot.Samples = spot.Samples[:min(len(spot.Samples), MaxSamples)]
-	return spot
+	hotSpot.widen(others)
+	rand.Shuffle(len(hotSpot.Samples), func(i, j int) { hotSpot.Samples[i], hotSpot.Samples[j] = hotSpot.Samples[j], hotSpot.Samples[i] })
+	hotSpot.Samples = hotSpot.Samples[:min(len(hotSpot.Samples), MaxSamples)]
+	return hotSpot
 }
 
-// widen adds the parts with the most crossings, up to as many again. A spot reaches into parts that fail the test
+// widen adds the parts with the most crossings, up to as many again. A hot spot reaches into parts that fail the test
 // only because nearly all their edges are cut.
-func (spot *HotSpot) widen(others []watch) {
-	slices.SortFunc(others, func(a, b watch) int { return cmp.Compare(b.crossed, a.crossed) })
-	most := 2 * spot.Crossed
+func (hotSpot *HotSpot) widen(others []queryCounts) {
+	slices.SortFunc(others, func(a, b queryCounts) int { return cmp.Compare(b.crossed, a.crossed) })
+	most := 2 * hotSpot.Crossed
 	for _, w := range others {
-		if spot.Crossed+w.crossed <= most {
-			spot.Samples = append(spot.Samples, w.samples...)
-			spot.Crossed += w.crossed
+		if hotSpot.Crossed+w.crossed <= most {
+			hotSpot.Samples = append(hotSpot.Samples, w.samples...)
+			hotSpot.Crossed += w.crossed
 		}
 	}
 }
@@ -114,17 +120,17 @@ func (p *Partition) outerShare() float64 {
 	return float64(p.Outer) / float64(max(p.Inner+p.Outer, 1))
 }
 
-// Futile says that no partition would help a hot spot. Its parts are left alone until they get worse.
-func (r *Router) Futile(spot *HotSpot) {
-	for part, share := range spot.shares {
-		r.watches[part].usual = min(1.25*share+0.02, 1)
+// NoRemedy says that no partition would help a hot spot. Its parts are left alone until they get worse.
+func (r *Router) NoRemedy(hotSpot *HotSpot) {
+	for part, share := range hotSpot.shares {
+		r.counts[part].usual = min(1.25*share+0.02, 1)
 	}
 }
 
-// Relieved follows the making of a partition, and forgets the queries that have come too early for it.
-func (r *Router) Relieved() {
-	for part, w := range r.watches {
-		r.watches[part] = watch{usual: w.usual}
+// ResetCounts follows the making of a partition, and forgets the queries that have come too early for it.
+func (r *Router) ResetCounts() {
+	for part, w := range r.counts {
+		r.counts[part] = queryCounts{usual: w.usual}
 	}
 }
 

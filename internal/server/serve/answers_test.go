@@ -131,7 +131,7 @@ func TestAnswersWhileAllChanges(t *testing.T) {
 			if got, err := s.Update(ctx, c, 1); got != version || err != nil {
 				t.Fatalf("got version %d, %v; want %d", got, err, version)
 			}
-			// The spot stays where queries cross.
+			// The hotSpot stays where queries cross.
 			if _, answer := served(s, question("neighbors", "from", name(int(hot.Load())), "hops", "3", "direction", "both")); answer.Scope != serve.Cross {
 				hot.Store(int64(r.IntN(vertices)))
 			}

@@ -18,16 +18,16 @@ const (
 )
 
 // adapt makes and drops the partitions that the latest period calls for.
-func (w *writer) adapt(spot *sedge.HotSpot) error {
+func (w *writer) adapt(hotSpot *sedge.HotSpot) error {
 	router := w.now.router
-	if set := router.Lopsided(); set != nil {
+	if set := router.Unbalanced(); set != nil {
 		return w.buildSet(set)
 	}
 	if err := w.drop(sedge.IsIdle, "it is idle"); err != nil || w.spare == 0 {
 		return err
 	}
-	if spot != nil {
-		return w.relieve(spot)
+	if hotSpot != nil {
+		return w.replicateBorder(hotSpot)
 	}
 	hot := router.Overloaded()
 	if hot == nil {
@@ -47,7 +47,8 @@ func (w *writer) drop(unwanted func(*sedge.Partition) bool, reason string) error
 	return w.discard(dropped)
 }
 
-// placeFor finds room for a secondary partition with some load: a free place, or else that of the least loaded if it has less.
+// placeFor finds room for a secondary partition with some load: a free place, or else that of the least
+// loaded one if that has less.
 func (w *writer) placeFor(load float64) (replaced *sedge.Partition, ok bool) {
 	if len(w.now.router.Secondary) < w.spare {
 		return nil, true
@@ -76,50 +77,50 @@ func (w *writer) addSecondary(p *sedge.Partition, cut *host.Cut) error {
 	}
 	w.locked(func() {
 		router.Secondary = append(router.Secondary, p)
-		router.Relieved()
+		router.ResetCounts()
 	})
 	w.noteMade(p)
 	return nil
 }
 
-// relieve makes a partition for a hot border, if one built from some samples would also answer others.
-func (w *writer) relieve(spot *sedge.HotSpot) error {
-	if _, ok := w.placeFor(float64(spot.Crossed)); !ok {
+// replicateBorder makes a partition for a hot border, if one built from some samples would also answer others.
+func (w *writer) replicateBorder(hotSpot *sedge.HotSpot) error {
+	if _, ok := w.placeFor(float64(hotSpot.Crossed)); !ok {
 		return nil
 	}
-	trails, err := w.trace(spot.Samples, false)
+	envelopes, err := w.trace(hotSpot.Samples, false)
 	if err != nil {
 		return err
 	}
-	known := len(trails) * 3 / 4
-	regions, err := w.trace(w.withRegions(spot.Samples[:min(known, len(spot.Samples))]), true)
+	known := len(envelopes) * 3 / 4
+	regions, err := w.trace(w.withRegions(hotSpot.Samples[:min(known, len(hotSpot.Samples))]), true)
 	if err != nil {
 		return err
 	}
-	colors := sedge.Colors(slices.Concat(trails, regions))
+	colors := sedge.Colors(slices.Concat(envelopes, regions))
 	reply, err := w.runOnAll(host.Operation{Weigh: &host.Weigh{Colors: colors}}, nil)
 	if err != nil {
 		return err
 	}
-	sack := sedge.Knapsack{Sizes: map[uint64]int64{}, Room: (w.now.catalog.Vertices + 2*w.now.catalog.Edges) / int64(w.parts)}
+	knapsack := sedge.Knapsack{Sizes: map[uint64]int64{}, Room: (w.now.catalog.Vertices + 2*w.now.catalog.Edges) / int64(w.parts)}
 	for i, color := range colors {
-		sack.Sizes[color] = reply.Sizes[i]
+		knapsack.Sizes[color] = reply.Sizes[i]
 	}
-	byBlocks, heldOut := sack, trails[known:]
-	sack.Pack(trails[:known])
-	sack.Pack(regions)
-	byBlocks.PackBlocks(trails[:known], regions)
-	if byBlocks.Covered(heldOut) > sack.Covered(heldOut) {
-		sack = byBlocks
+	byBlocks, heldOut := knapsack, envelopes[known:]
+	knapsack.Pack(envelopes[:known])
+	knapsack.Pack(regions)
+	byBlocks.PackBlocks(envelopes[:known], regions)
+	if byBlocks.Covered(heldOut) > knapsack.Covered(heldOut) {
+		knapsack = byBlocks
 	}
-	success := float64(sack.Covered(heldOut)) / float64(max(len(heldOut), 1))
+	success := float64(knapsack.Covered(heldOut)) / float64(max(len(heldOut), 1))
 	if success < 0.25 {
-		w.locked(func() { w.now.router.Futile(spot) })
+		w.locked(func() { w.now.router.NoRemedy(hotSpot) })
 		return nil
 	}
-	sack.Pack(heldOut)
-	p := &sedge.Partition{Kind: sedge.Border, Host: w.now.router.QuietestHost(), Directory: &sedge.Directory{}, Load: success * float64(spot.Crossed)}
-	return w.addSecondary(p, &host.Cut{Colors: sack.Colors()})
+	knapsack.Pack(heldOut)
+	p := &sedge.Partition{Kind: sedge.Border, Host: w.now.router.QuietestHost(), Directory: &sedge.Directory{}, Load: success * float64(hotSpot.Crossed)}
+	return w.addSecondary(p, &host.Cut{Colors: knapsack.Colors()})
 }
 
 // withRegions returns one query for each program and start, of those that read more with other seeds.

@@ -52,8 +52,8 @@ func TestBorderPartitionFollowsAHotSpot(t *testing.T) {
 	s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 4000), Parts: 4, Sets: 1, Spare: 1, Period: 10 * time.Millisecond}})
 	awaitSets(t, s, 4)
 	borders := crossing(s, 4000)
-	for _, spot := range []int{borders[4], borders[4], borders[len(borders)/2+4]} {
-		servertest.Await(t, "the spot has a partition", func() bool { _, answer := served(s, around(spot)); return answer.Scope == serve.Local })
+	for _, hotSpot := range []int{borders[4], borders[4], borders[len(borders)/2+4]} {
+		servertest.Await(t, "the hotSpot has a partition", func() bool { _, answer := served(s, around(hotSpot)); return answer.Scope == serve.Local })
 	}
 	if n, dropped := count(s, "border"), metric(t, s, "partitions_dropped_total", "border"); n != 1 || dropped < 1 {
 		t.Errorf("%d border partitions, %v dropped", n, dropped)

@@ -1,7 +1,8 @@
 // Package serve keeps a graph resident, and answers queries while it changes.
 //
 // One goroutine, the writer, does all that changes the hosts: loading, updates, partitions and recovery. After
-// each step it publishes a view. A query takes the latest view and keeps it to its end.
+// each step it publishes a view. A query takes the latest view and keeps it to its end, which gives snapshot
+// isolation: it sees an update wholly or not at all, and neither waits for the other.
 package serve
 
 import (

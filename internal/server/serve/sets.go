@@ -43,7 +43,7 @@ func (w *writer) buildSet(old *sedge.Set) (err error) {
 	if old == nil {
 		return nil
 	}
-	w.noteDropped(dropped, "its set has grown lopsided")
+	w.noteDropped(dropped, "its set has grown unbalanced")
 	return w.discard(dropped, old)
 }
 

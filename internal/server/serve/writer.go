@@ -213,8 +213,8 @@ func (w *writer) maintain() error {
 		w.config.Metrics.CrossShare.Set(float64(cross-w.crossBefore) / float64(routed))
 	}
 	w.localBefore, w.crossBefore = local, cross
-	var spot *sedge.HotSpot
-	w.locked(func() { spot = w.now.router.EndPeriod() })
+	var hotSpot *sedge.HotSpot
+	w.locked(func() { hotSpot = w.now.router.EndPeriod() })
 	if inUse := w.versionsInUse(); len(inUse) < w.held {
 		if _, err := w.runOnAll(host.Operation{InUse: inUse}, nil); err != nil {
 			return err
@@ -235,7 +235,7 @@ func (w *writer) maintain() error {
 			return fmt.Errorf("folding the log: %w", err)
 		}
 	}
-	return w.adapt(spot)
+	return w.adapt(hotSpot)
 }
 
 // runOnAll has all hosts run an operation on the latest version.

@@ -12,7 +12,7 @@ import (
 // Applied is a part after a change. The old part stays as it was, and the two share what is the same.
 type Applied struct {
 	*store.Part
-	// Removed has the old slots that are gone, in ascending order. The others close ranks, and are
+	// Removed has the old slots that are gone, in ascending order. The others keep their order, and are
 	// followed by those of Created, which has their places in Change.SetVertices.
 	Removed []uint32
 	Created []int
@@ -36,8 +36,13 @@ func Kept[T any](values []T, removed []uint32) []T {
 }
 
 // Apply applies what Net.Change has returned to a partitioned graph. Every copy of a job must call it.
+//
+// The partitions tell each other the slots of the vertices that the change names. From those alone each works out
+// all new ids: a slot falls by the number of removed slots below it, and new vertices come last. So if a partition
+// has a, b and c in the slots 0 to 2, and the change removes b and adds d, it then has a, c and d. Each rebuilds its
+// own arrays, in time linear in its size. No edge is sent, and there are three barriers.
 func Apply(ctx context.Context, env *bsp.Env, old *store.Part, c *Change) (Applied, error) {
-	all, _, err := bsp.Gather(ctx, env, sightingIn(old, c))
+	all, _, err := bsp.Gather(ctx, env, lookUpIn(old, c))
 	if err != nil {
 		return Applied{}, err
 	}
@@ -99,7 +104,7 @@ func ApplyToCopy(old *store.Part, own bitset.Set, c *Change, adopts func(vertex 
 			share.SetVertices = append(share.SetVertices, Vertex{Name: v.Name})
 		}
 	}
-	edit := newEdit(old, share, []sighting{sightingIn(old, share)})
+	edit := newEdit(old, share, []lookup{lookUpIn(old, share)})
 	edit.vertexLabels = whole.vertexLabels
 	after, err := edit.apply(whole.edgeLabels, whole.Catalog.Weighted, threads)
 	if err == nil {

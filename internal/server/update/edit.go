@@ -7,15 +7,15 @@ import (
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
-// sighting is what one part has of the vertices that a change names.
-type sighting struct {
+// lookup is what one part has of the vertices that a change names.
+type lookup struct {
 	Vertices int
 	Names    []string
 	Slots    []uint32
 }
 
-func sightingIn(p *store.Part, c *Change) sighting {
-	s := sighting{Vertices: p.Len()}
+func lookUpIn(p *store.Part, c *Change) lookup {
+	s := lookup{Vertices: p.Len()}
 	look := func(name string) {
 		if slot, ok := p.Lookup(name); ok {
 			s.Names = append(s.Names, name)
@@ -49,7 +49,7 @@ type edit struct {
 	vertexLabels []string
 }
 
-func newEdit(old *store.Part, c *Change, parts []sighting) *edit {
+func newEdit(old *store.Part, c *Change, parts []lookup) *edit {
 	e := &edit{Change: c, old: old, oldIDs: map[string]uint64{}, ids: map[string]uint64{}, removed: make([][]uint32, len(parts)), vertexLabels: old.LabelNames}
 	for part, s := range parts {
 		for i, name := range s.Names {

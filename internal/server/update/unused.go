@@ -61,7 +61,7 @@ func (u unused) dropFrom(p *store.Part, catalog *store.Catalog, threads int) (*s
 		p.LabelNames = Kept(p.LabelNames, u.vertexLabels)
 		p.LabelIDs = slices.Clone(p.LabelIDs)
 		for i, label := range p.LabelIDs {
-			p.LabelIDs[i] = closeRanks(label, u.vertexLabels)
+			p.LabelIDs[i] = renumberWithout(label, u.vertexLabels)
 		}
 		if len(p.LabelIDs) == 0 {
 			p.LabelEnds = nil
@@ -73,7 +73,7 @@ func (u unused) dropFrom(p *store.Part, catalog *store.Catalog, threads int) (*s
 	}
 	assembly := store.NewAssembly(p.Index, p.Count, p.Vertices)
 	eachEdge(p, func(source, target uint64, edge store.Edge) {
-		assembly.Add(source, target, closeRanks(edge.Label, u.edgeLabels), edge.Weight)
+		assembly.Add(source, target, renumberWithout(edge.Label, u.edgeLabels), edge.Weight)
 	})
 	p, err := assembly.Finish(len(catalog.Labels), catalog.Weighted, threads)
 	if err == nil {
@@ -82,7 +82,8 @@ func (u unused) dropFrom(p *store.Part, catalog *store.Catalog, threads int) (*s
 	return p, err
 }
 
-func closeRanks(number uint32, removed []uint32) uint32 {
+// renumberWithout returns what a number becomes when some others, which are ascending, are taken out.
+func renumberWithout(number uint32, removed []uint32) uint32 {
 	below, _ := slices.BinarySearch(removed, number)
 	return number - uint32(below)
 }
