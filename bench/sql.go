@@ -69,12 +69,12 @@ func (t *translator) extend(relation string, e *pathexpr.Expr) string {
 	case pathexpr.Step:
 		return t.follow(relation, e)
 	case pathexpr.Sequence:
-		for _, part := range e.Parts {
+		for _, part := range e.Operands {
 			relation = t.extend(relation, part)
 		}
 	case pathexpr.Choice:
 		var branches []string
-		for _, part := range e.Parts {
+		for _, part := range e.Operands {
 			branches = append(branches, t.extend(relation, part))
 		}
 		return t.unite(branches...)
@@ -107,10 +107,10 @@ func (t *translator) follow(relation string, e *pathexpr.Expr) string {
 
 func (t *translator) repeat(relation string, e *pathexpr.Expr) string {
 	for range e.Min {
-		relation = t.extend(relation, e.Parts[0])
+		relation = t.extend(relation, e.Operands[0])
 	}
 	for range e.Max - e.Min {
-		relation = t.unite(relation, t.extend(relation, e.Parts[0]))
+		relation = t.unite(relation, t.extend(relation, e.Operands[0]))
 	}
 	if e.Max != pathexpr.Unbounded {
 		return relation
@@ -122,7 +122,7 @@ func (t *translator) repeat(relation string, e *pathexpr.Expr) string {
 		relation = t.unite(relation)
 	}
 	t.inClosure = true
-	next := t.extend(fmt.Sprintf("r%d", len(t.definitions)), e.Parts[0])
+	next := t.extend(fmt.Sprintf("r%d", len(t.definitions)), e.Operands[0])
 	t.inClosure = false
 	return t.define("select a, b from " + relation + " union select a, b from " + next)
 }

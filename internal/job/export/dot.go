@@ -29,8 +29,8 @@ func prepareDOT(e *Export) error {
 			name := e.g.Name(v)
 			attributes := []string(nil)
 			// A vertex shows its identifier, unless that starts with a percent sign.
-			if label := dot.Label(name); label != `"`+name+`"` || label != strconv.Quote(name) ||
-				strings.HasPrefix(name, "%") {
+			label := dot.Label(name)
+			if label != `"`+name+`"` || label != strconv.Quote(name) || strings.HasPrefix(name, "%") {
 				attributes = append(attributes, "label="+label)
 			}
 			if labels := e.g.Labels(v); len(labels) > 0 {

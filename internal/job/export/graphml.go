@@ -61,8 +61,8 @@ func (e *Export) texts(yield func(string) bool) {
 func (e *Export) vertexLabelKey() (key string, err error) {
 	properties := e.g.PropertyNames()
 	// A key of ours keeps a property from being read back as the label.
-	if column, _ := sniff.VertexLabelNamed(properties); e.has(vertexLabels) || column != sniff.Absent ||
-		slices.Contains(properties, "labelV") {
+	column, _ := sniff.VertexLabelNamed(properties)
+	if e.has(vertexLabels) || column != sniff.Absent || slices.Contains(properties, "labelV") {
 		key = "label"
 		if column != sniff.Absent ||
 			slices.ContainsFunc(e.order, func(v graph.ID) bool { return len(e.g.Labels(v)) > 1 }) {

@@ -57,13 +57,13 @@ func (a *writer) connectAnyOrder(e *pathexpr.Expr, from, to int) {
 		a.connectOrdered(&group.Automaton, from, to)
 		return
 	}
-	states := make([]int, 1<<len(e.Parts))
+	states := make([]int, 1<<len(e.Operands))
 	states[0], states[len(states)-1] = from, to
 	for done := 1; done < len(states)-1; done++ {
 		states[done] = a.newState()
 	}
 	for done, state := range states {
-		for i, part := range e.Parts {
+		for i, part := range e.Operands {
 			if done&(1<<i) == 0 {
 				a.connect(part, state, states[done|1<<i])
 			}

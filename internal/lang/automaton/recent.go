@@ -41,13 +41,13 @@ func appendKey(key []byte, e *pathexpr.Expr) []byte {
 	if e.Backward {
 		flags |= 2
 	}
-	for _, n := range [...]int{int(e.Op), flags, e.Min, e.Max, len(e.Labels), len(e.Parts)} {
+	for _, n := range [...]int{int(e.Op), flags, e.Min, e.Max, len(e.Labels), len(e.Operands)} {
 		key = binary.AppendVarint(key, int64(n))
 	}
 	for _, label := range e.Labels {
 		key = append(binary.AppendUvarint(key, uint64(len(label))), label...)
 	}
-	for _, part := range e.Parts {
+	for _, part := range e.Operands {
 		key = appendKey(key, part)
 	}
 	return key

@@ -45,14 +45,14 @@ func (a *writer) connect(e *pathexpr.Expr, from, to int) {
 		step := Step{e.Backward, e.Negated, slices.Compact(slices.Sorted(slices.Values(e.Labels)))}
 		a.States[from].Moves = append(a.States[from].Moves, Move{step, to})
 	case pathexpr.Choice:
-		for _, part := range e.Parts {
+		for _, part := range e.Operands {
 			a.connect(part, from, to)
 		}
 	case pathexpr.Sequence:
-		for _, part := range e.Parts[:len(e.Parts)-1] {
+		for _, part := range e.Operands[:len(e.Operands)-1] {
 			from = a.extend(part, from)
 		}
-		a.connect(e.Parts[len(e.Parts)-1], from, to)
+		a.connect(e.Operands[len(e.Operands)-1], from, to)
 	case pathexpr.Repeat:
 		a.connectRepeat(e, from, to)
 	case pathexpr.AnyOrder:
@@ -67,7 +67,7 @@ func (a *writer) extend(e *pathexpr.Expr, from int) int {
 }
 
 func (a *writer) connectRepeat(e *pathexpr.Expr, from, to int) {
-	part, copies := e.Parts[0], max(e.Min, e.Max, 1)
+	part, copies := e.Operands[0], max(e.Min, e.Max, 1)
 	tail := Tail{Length: e.Max - e.Min}
 	for done := range copies {
 		if done >= e.Min {

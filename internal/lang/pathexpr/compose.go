@@ -15,20 +15,20 @@ func (e *Expr) Beginning() *Expr {
 	if e.MatchesEmpty() {
 		return &Expr{}
 	}
-	switch parts := slices.Clone(e.Parts); e.Op {
+	switch operands := slices.Clone(e.Operands); e.Op {
 	case Repeat:
-		return repeat(parts[0], e.Min, e.Min)
+		return repeat(operands[0], e.Min, e.Min)
 	case Sequence:
-		for parts[len(parts)-1].MatchesEmpty() {
-			parts = parts[:len(parts)-1]
+		for operands[len(operands)-1].MatchesEmpty() {
+			operands = operands[:len(operands)-1]
 		}
-		parts[len(parts)-1] = parts[len(parts)-1].Beginning()
-		return join(Sequence, parts)
+		operands[len(operands)-1] = operands[len(operands)-1].Beginning()
+		return join(Sequence, operands)
 	case Choice:
-		for i := range parts {
-			parts[i] = parts[i].Beginning()
+		for i := range operands {
+			operands[i] = operands[i].Beginning()
 		}
-		return join(Choice, parts)
+		return join(Choice, operands)
 	default:
 		return e
 	}
@@ -40,11 +40,11 @@ func (e *Expr) AsStep() (_ *Expr, ok bool) {
 		return e, e.Op == Step
 	}
 	var labels []string
-	for _, part := range e.Parts {
-		if part.Op != Step || part.Negated || part.Backward != e.Parts[0].Backward {
+	for _, operand := range e.Operands {
+		if operand.Op != Step || operand.Negated || operand.Backward != e.Operands[0].Backward {
 			return nil, false
 		}
-		labels = append(labels, part.Labels...)
+		labels = append(labels, operand.Labels...)
 	}
-	return step(labels, false, e.Parts[0].Backward), true
+	return step(labels, false, e.Operands[0].Backward), true
 }

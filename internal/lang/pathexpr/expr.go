@@ -25,7 +25,7 @@ const (
 	Sequence
 	Choice
 	Repeat
-	// AnyOrder matches its parts one after another, in any order. Only routes have it.
+	// AnyOrder matches its operands one after another, in any order. Only routes have it.
 	AnyOrder
 )
 
@@ -40,7 +40,7 @@ type Expr struct {
 	Labels            []string
 	Negated, Backward bool
 
-	Parts    []*Expr
+	Operands []*Expr
 	Min, Max int
 	// size counts the labels once repetition is written out.
 	size int
@@ -52,28 +52,28 @@ func step(labels []string, negated, backward bool) *Expr {
 	return &Expr{Op: Step, Labels: labels, Negated: negated, Backward: backward, size: max(1, len(labels))}
 }
 
-func join(op Op, parts []*Expr) *Expr {
+func join(op Op, operands []*Expr) *Expr {
 	joined := &Expr{Op: op, empty: op == Sequence}
 	hadEmpty := false
-	for _, part := range parts {
-		switch part.Op {
+	for _, operand := range operands {
+		switch operand.Op {
 		case Empty:
 			hadEmpty = true
 		case op:
-			joined.Parts = append(joined.Parts, part.Parts...)
+			joined.Operands = append(joined.Operands, operand.Operands...)
 		default:
-			joined.Parts = append(joined.Parts, part)
+			joined.Operands = append(joined.Operands, operand)
 		}
-		joined.size += part.size
-		if part.MatchesEmpty() != (op == Sequence) {
+		joined.size += operand.size
+		if operand.MatchesEmpty() != (op == Sequence) {
 			joined.empty = op == Choice
 		}
 	}
-	switch len(joined.Parts) {
+	switch len(joined.Operands) {
 	case 0:
 		return &Expr{}
 	case 1:
-		joined = joined.Parts[0]
+		joined = joined.Operands[0]
 	}
 	if op == Choice && hadEmpty {
 		return repeat(joined, 0, 1)
@@ -81,17 +81,17 @@ func join(op Op, parts []*Expr) *Expr {
 	return joined
 }
 
-// anyOrder does not flatten, since the parts of a nested group stay together. Written out over
-// subsets, each part has a copy for each set of the others.
-func anyOrder(parts []*Expr) *Expr {
-	parts = slices.DeleteFunc(parts, func(part *Expr) bool { return part.Op == Empty })
-	if len(parts) < 2 {
-		return join(Sequence, parts)
+// anyOrder does not flatten, since the operands of a nested group stay together. Written out over
+// subsets, each operand has a copy for each set of the others.
+func anyOrder(operands []*Expr) *Expr {
+	operands = slices.DeleteFunc(operands, func(operand *Expr) bool { return operand.Op == Empty })
+	if len(operands) < 2 {
+		return join(Sequence, operands)
 	}
-	e := &Expr{Op: AnyOrder, Parts: parts, empty: true}
-	for _, part := range parts {
-		e.size += part.size << (len(parts) - 1)
-		e.empty = e.empty && part.MatchesEmpty()
+	e := &Expr{Op: AnyOrder, Operands: operands, empty: true}
+	for _, operand := range operands {
+		e.size += operand.size << (len(operands) - 1)
+		e.empty = e.empty && operand.MatchesEmpty()
 	}
 	return e
 }
@@ -102,30 +102,30 @@ func (e *Expr) WithoutOptions() *Expr {
 	if e.MatchesEmpty() {
 		return &Expr{}
 	}
-	parts := make([]*Expr, len(e.Parts))
-	for i, part := range e.Parts {
-		parts[i] = part.WithoutOptions()
+	operands := make([]*Expr, len(e.Operands))
+	for i, operand := range e.Operands {
+		operands[i] = operand.WithoutOptions()
 	}
 	switch e.Op {
 	case Repeat:
-		return join(Sequence, slices.Repeat(parts, e.Min))
+		return join(Sequence, slices.Repeat(operands, e.Min))
 	case AnyOrder:
-		// It stays a group even with one part, so that orders still apply within that.
-		return &Expr{Op: AnyOrder, Parts: slices.DeleteFunc(parts, (*Expr).MatchesEmpty), size: e.size}
+		// It stays a group even with one operand, so that orders still apply within that.
+		return &Expr{Op: AnyOrder, Operands: slices.DeleteFunc(operands, (*Expr).MatchesEmpty), size: e.size}
 	case Sequence, Choice:
-		return join(e.Op, parts)
+		return join(e.Op, operands)
 	default:
 		return e
 	}
 }
 
-// Unordered returns the labels that stand in a part of an AnyOrder, sorted.
+// Unordered returns the labels that stand in an operand of an AnyOrder, sorted.
 func (e *Expr) Unordered() (labels []string) {
 	if e.Op == AnyOrder {
 		return e.AllLabels()
 	}
-	for _, part := range e.Parts {
-		labels = append(labels, part.Unordered()...)
+	for _, operand := range e.Operands {
+		labels = append(labels, operand.Unordered()...)
 	}
 	slices.Sort(labels)
 	return slices.Compact(labels)
@@ -139,7 +139,7 @@ func repeat(e *Expr, least, most int) *Expr {
 		return e
 	}
 	r := &Expr{
-		Op: Repeat, Parts: []*Expr{e}, Min: least, Max: most, size: e.size * min(max(least, most, 1), MaxLabels+1),
+		Op: Repeat, Operands: []*Expr{e}, Min: least, Max: most, size: e.size * min(max(least, most, 1), MaxLabels+1),
 	}
 	if e.MatchesEmpty() {
 		// Copies that must be there can be empty.
@@ -147,7 +147,7 @@ func repeat(e *Expr, least, most int) *Expr {
 	}
 	if e.Op == Repeat && e.Min <= 1 && r.size <= MaxLabels {
 		// The counts that such a nest allows have no gaps, so it is one repetition.
-		r.Parts, r.Max = e.Parts, e.Max*most
+		r.Operands, r.Max = e.Operands, e.Max*most
 		if e.Max == Unbounded || most == Unbounded {
 			r.Max = Unbounded
 		}
@@ -166,12 +166,12 @@ func (e *Expr) rebuilt(replace func(step Expr) Expr, reverse bool) *Expr {
 		c = replace(c)
 		return &c
 	}
-	c.Parts = slices.Grow([]*Expr(nil), len(e.Parts))
-	for _, part := range e.Parts {
-		c.Parts = append(c.Parts, part.rebuilt(replace, reverse))
+	c.Operands = slices.Grow([]*Expr(nil), len(e.Operands))
+	for _, operand := range e.Operands {
+		c.Operands = append(c.Operands, operand.rebuilt(replace, reverse))
 	}
 	if reverse && e.Op == Sequence {
-		slices.Reverse(c.Parts)
+		slices.Reverse(c.Operands)
 	}
 	return &c
 }
@@ -247,14 +247,14 @@ func (e *Expr) write(b *strings.Builder) {
 	case Step:
 		b.WriteString(FormatStep(e.Labels, e.Negated, e.Backward))
 	case Repeat:
-		e.Parts[0].writeGrouped(b, e.Parts[0].Op != Step)
+		e.Operands[0].writeGrouped(b, e.Operands[0].Op != Step)
 		b.WriteString(e.suffix())
 	case Sequence, Choice, AnyOrder:
-		for i, part := range e.Parts {
+		for i, operand := range e.Operands {
 			if i > 0 {
 				b.WriteString(map[Op]string{Sequence: "/", Choice: "|", AnyOrder: " & "}[e.Op])
 			}
-			part.writeGrouped(b, part.Op == Choice || part.Op == AnyOrder)
+			operand.writeGrouped(b, operand.Op == Choice || operand.Op == AnyOrder)
 		}
 	}
 }

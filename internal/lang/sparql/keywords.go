@@ -8,7 +8,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/text/lex"
 )
 
-// Keywords of SPARQL that are left out. The first kind can begin a part of a group.
+// Keywords of SPARQL that are left out. The first kind can begin an element of a group.
 var (
 	refusedInGroups = strings.Fields("OPTIONAL FILTER MINUS BIND VALUES GRAPH SERVICE SELECT")
 	refused         = slices.Concat(refusedInGroups, strings.Fields(`

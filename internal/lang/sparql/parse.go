@@ -176,33 +176,33 @@ func (p *parser) group() [][]Pattern {
 	p.need("{", "{")
 	branches := [][]Pattern{nil}
 	for !p.Take("}") {
-		var part [][]Pattern
+		var element [][]Pattern
 		start := p.At
 		if p.Sees("{") {
-			for part = p.group(); len(part) <= MaxBranches && p.takeKeyword("UNION"); {
-				part = append(part, p.group()...)
+			for element = p.group(); len(element) <= MaxBranches && p.takeKeyword("UNION"); {
+				element = append(element, p.group()...)
 			}
 			p.Take(".")
 		} else {
-			part = [][]Pattern{p.triples()}
+			element = [][]Pattern{p.triples()}
 			if !p.Take(".") && !p.Sees("}", "{") {
 				p.expected(". or }")
 			}
 		}
-		if len(branches)*len(part) > MaxBranches {
+		if len(branches)*len(element) > MaxBranches {
 			p.FailAt(start, "the query has too many unions: the limit is %d alternatives once they are multiplied out",
 				MaxBranches)
 		}
-		if len(part) == 1 && len(part[0]) == 0 {
+		if len(element) == 1 && len(element[0]) == 0 {
 			continue
 		}
-		if len(part)*countPatterns(branches)+len(branches)*countPatterns(part) > MaxMultiplied {
+		if len(element)*countPatterns(branches)+len(branches)*countPatterns(element) > MaxMultiplied {
 			p.FailAt(start, "the query has too many triple patterns: the limit is %d once unions are multiplied out",
 				MaxMultiplied)
 		}
 		var product [][]Pattern
 		for _, left := range branches {
-			for _, right := range part {
+			for _, right := range element {
 				product = append(product, slices.Concat(left, right))
 			}
 		}

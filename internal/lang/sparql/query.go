@@ -1,4 +1,4 @@
-// Package sparql parses the part of SPARQL that is unions of conjunctive path queries.
+// Package sparql parses the subset of SPARQL that is unions of conjunctive path queries.
 //
 // The parser multiplies nested unions out, into disjunctive normal form. So { A { B } UNION { C } } has the two
 // branches A B and A C.

@@ -93,7 +93,7 @@ func newReversal(f *finder, search *recursion.Search) *reversal {
 			}
 		}
 		for level, flag := range search.Bound {
-			if t == flag || t.Op == recursion.Union && slices.Contains(t.Parts, flag) {
+			if t == flag || t.Op == recursion.Union && slices.Contains(t.Operands, flag) {
 				r.terms[i].levels = append(r.terms[i].levels, level)
 			}
 		}
@@ -105,11 +105,11 @@ func newReversal(f *finder, search *recursion.Search) *reversal {
 func (r *reversal) successors(t *recursion.Term) []*recursion.Term {
 	switch t.Op {
 	case recursion.If:
-		return t.Parts[1:]
+		return t.Operands[1:]
 	case recursion.Call:
 		return r.Probe.Bodies(t)
 	default:
-		return t.Parts
+		return t.Operands
 	}
 }
 

@@ -24,7 +24,7 @@ type Probe interface {
 // nothing is the ID of the term {}.
 const nothing = 0
 
-func isNothing(t *recursion.Term) bool { return t.Op == recursion.Union && len(t.Parts) == 0 }
+func isNothing(t *recursion.Term) bool { return t.Op == recursion.Union && len(t.Operands) == 0 }
 
 // stateOf returns the state of a search for bindings that stands for a term. It is the ID of the term, or that
 // of {} if the probe never comes to it.
@@ -64,7 +64,7 @@ func (f *finder) enter(frontier *nearest.Frontier, v pregel.Slot, t *recursion.T
 	case recursion.If:
 		frontier.Stay(v, uint32(f.Probe.Branch(t, v).ID))
 	default:
-		for _, part := range t.Parts {
+		for _, part := range t.Operands {
 			f.enter(frontier, v, part)
 		}
 	}

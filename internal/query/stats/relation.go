@@ -52,17 +52,17 @@ func OfPath(d *pregel.Driver, e *pathexpr.Expr) (r Relation) {
 		return Relation{float64(c.Edges), float64(c.From), float64(c.To)}
 	case pathexpr.Sequence:
 		r = identity
-		for _, part := range e.Parts {
+		for _, part := range e.Operands {
 			r = r.then(OfPath(d, part))
 		}
 	case pathexpr.Choice:
-		for _, part := range e.Parts {
+		for _, part := range e.Operands {
 			r = r.or(OfPath(d, part), vertices)
 		}
 	case pathexpr.Repeat:
 		// A longer repetition is taken to end, or to have reached all, by this many copies.
 		const copies = 8
-		once := OfPath(d, e.Parts[0])
+		once := OfPath(d, e.Operands[0])
 		for power, done := once, 1; done <= copies && (e.Max == pathexpr.Unbounded || done <= e.Max); done++ {
 			if done >= min(e.Min, copies) {
 				r = Relation{min(r.Pairs+power.Pairs, float64(once.From*once.To)), once.From, once.To}

@@ -60,8 +60,8 @@ func arcsRise(a *store.Arcs, lo, hi int, core uint32, inCore bool) bool {
 			return false
 		}
 		for at := first; at < end; at++ {
-			if middle := a.Middles[at]; a.Ends[at] < min(rank+1, core) ||
-				middle != store.NoMiddle && middle >= min(rank, core) {
+			middle := a.Middles[at]
+			if a.Ends[at] < min(rank+1, core) || middle != store.NoMiddle && middle >= min(rank, core) {
 				return false
 			}
 		}

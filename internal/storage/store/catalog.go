@@ -84,8 +84,8 @@ func (c *Catalog) HasRepeatedLabel() bool {
 	}
 	var suspects dictionary
 	for i, hash := range hashes {
-		if before := len(suspects.names); twice.Has(hash) &&
-			int(suspects.number(mem.StringBytes(c.Labels[i].Name))) < before {
+		before := len(suspects.names)
+		if twice.Has(hash) && int(suspects.number(mem.StringBytes(c.Labels[i].Name))) < before {
 			return true
 		}
 	}

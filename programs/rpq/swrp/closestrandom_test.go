@@ -57,7 +57,7 @@ func (d distances) through(via *syntax.Node, bindings func(name string) valueSet
 		return d.onTo(bindings(via.Name))
 	}
 	best := distances{}
-	for _, part := range via.Parts {
+	for _, part := range via.Operands {
 		after := d.through(part, bindings)
 		if via.Op == syntax.ViaSequence {
 			d, best = after, after
@@ -81,10 +81,10 @@ func bruteForce(clauses map[string][]*syntax.Node) closestOracle {
 		walks := distances{origin: 0}
 		nearest := valueSet{}
 		least := 0
-		if len(condition.Parts) > 2 {
-			walks = walks.through(condition.Parts[2], bindings)
+		if len(condition.Operands) > 2 {
+			walks = walks.through(condition.Operands[2], bindings)
 		}
-		walks = walks.onTo(bindings(condition.Parts[0].Name))
+		walks = walks.onTo(bindings(condition.Operands[0].Name))
 		delete(walks, origin)
 		for v, distance := range walks {
 			if len(nearest) == 0 || distance < least {
@@ -101,11 +101,11 @@ func bruteForce(clauses map[string][]*syntax.Node) closestOracle {
 	}
 	known := map[question]valueSet{}
 	return func(in interpreter, condition *syntax.Node, env *environment) bool {
-		q := question{condition, env.get(condition.Parts[1].Name).(*value)}
+		q := question{condition, env.get(condition.Operands[1].Name).(*value)}
 		if known[q] == nil {
 			known[q] = closest(in, condition, q.origin, env)
 		}
-		return known[q][env.get(condition.Parts[0].Name).(*value)]
+		return known[q][env.get(condition.Operands[0].Name).(*value)]
 	}
 }
 
@@ -136,7 +136,7 @@ func (a *author) closestQuery(t failer) (string, closestOracle) {
 		}
 		levels = append(levels, level)
 		names = append(names, last.graph)
-		clauses[last.graph] = parse(t, "select {} where "+strings.Join(levels, ", ")).Parts[1:]
+		clauses[last.graph] = parse(t, "select {} where "+strings.Join(levels, ", ")).Operands[1:]
 	}
 	condition := func(candidate string) string {
 		stops := slices.Concat(names[1:], names)

@@ -96,7 +96,7 @@ func (m *machine) compile(t *recursion.Term) *code {
 	if t.Op == recursion.Edge && !c.bound {
 		c.label = m.alphabet.numbers[t.Label]
 	}
-	for _, part := range t.Parts {
+	for _, part := range t.Operands {
 		c.parts = append(c.parts, m.compile(part))
 	}
 	if t.Op != recursion.Call {

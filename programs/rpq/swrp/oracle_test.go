@@ -72,12 +72,12 @@ func ends(e *pathexpr.Expr, from valueSet) valueSet {
 			}
 		}
 	case pathexpr.Sequence:
-		for _, part := range e.Parts {
+		for _, part := range e.Operands {
 			from = ends(part, from)
 		}
 		return from
 	case pathexpr.Choice:
-		for _, part := range e.Parts {
+		for _, part := range e.Operands {
 			maps.Copy(to, ends(part, from))
 		}
 	case pathexpr.Repeat:
@@ -88,7 +88,7 @@ func ends(e *pathexpr.Expr, from valueSet) valueSet {
 					break
 				}
 			}
-			from = ends(e.Parts[0], from)
+			from = ends(e.Operands[0], from)
 		}
 	}
 	return to
@@ -132,12 +132,12 @@ func (in interpreter) eval(n *syntax.Node, env *environment) *value {
 		if n.Label.Variable != "" {
 			label = env.get(n.Label.Variable).(string)
 		}
-		result.edges = []valueEdge{{label, in.eval(n.Parts[0], env)}}
+		result.edges = []valueEdge{{label, in.eval(n.Operands[0], env)}}
 	case syntax.If:
-		if in.holds(n.Parts[0], env) {
-			return in.eval(n.Parts[1], env)
+		if in.holds(n.Operands[0], env) {
+			return in.eval(n.Operands[1], env)
 		}
-		return in.eval(n.Parts[2], env)
+		return in.eval(n.Operands[2], env)
 	case syntax.Let:
 		var closures []*closure
 		for _, f := range n.Functions {
@@ -147,13 +147,13 @@ func (in interpreter) eval(n *syntax.Node, env *environment) *value {
 		for _, c := range closures {
 			c.env = env
 		}
-		return in.eval(n.Parts[0], env)
+		return in.eval(n.Operands[0], env)
 	case syntax.Apply:
-		return in.apply(env.get(n.Name).(*closure), in.eval(n.Parts[0], env))
+		return in.apply(env.get(n.Name).(*closure), in.eval(n.Operands[0], env))
 	case syntax.Select:
-		in.each(n.Parts[1:], env, func(env *environment) { result.unions = append(result.unions, in.eval(n.Parts[0], env)) })
+		in.each(n.Operands[1:], env, func(env *environment) { result.unions = append(result.unions, in.eval(n.Operands[0], env)) })
 	default:
-		for _, part := range n.Parts {
+		for _, part := range n.Operands {
 			result.unions = append(result.unions, in.eval(part, env))
 		}
 	}
@@ -190,7 +190,7 @@ func (in interpreter) each(clauses []*syntax.Node, env *environment, found func(
 		}
 		return
 	}
-	reached := valueSet{in.eval(clause.Parts[0], env): true}
+	reached := valueSet{in.eval(clause.Operands[0], env): true}
 	if clause.Path != nil {
 		reached = ends(clause.Path, reached)
 	}
@@ -208,17 +208,17 @@ func (in interpreter) each(clauses []*syntax.Node, env *environment, found func(
 func (in interpreter) holds(n *syntax.Node, env *environment) bool {
 	switch n.Op {
 	case syntax.Exists:
-		return len(ends(n.Path, valueSet{in.eval(n.Parts[0], env): true})) > 0
+		return len(ends(n.Path, valueSet{in.eval(n.Operands[0], env): true})) > 0
 	case syntax.IsEmpty:
-		return len(in.eval(n.Parts[0], env).all()) == 0
+		return len(in.eval(n.Operands[0], env).all()) == 0
 	case syntax.LabelIs:
 		return env.get(n.Name) == n.Label.Text
 	case syntax.Closest:
 		return env.get(closestName).(closestOracle)(in, n, env)
 	case syntax.Not:
-		return !in.holds(n.Parts[0], env)
+		return !in.holds(n.Operands[0], env)
 	default:
-		for _, part := range n.Parts {
+		for _, part := range n.Operands {
 			if in.holds(part, env) == (n.Op == syntax.Or) {
 				return n.Op == syntax.Or
 			}

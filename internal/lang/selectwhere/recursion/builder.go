@@ -23,7 +23,7 @@ type Builder struct {
 }
 
 // maxWork bounds the steps of each rewriting, and so the time and memory of compiling. It also bounds
-// the size of a term when its shared parts are written out.
+// the size of a term when its shared operands are written out.
 const maxWork = 2_000_000
 
 // tooLarge is what a builder panics with when its budget is spent.
@@ -84,7 +84,7 @@ func (b *Builder) function(name string, at int) *Function {
 }
 
 func (b *Builder) term(t Term) *Term {
-	b.spend(1 + len(t.Parts))
+	b.spend(1 + len(t.Operands))
 	key := binary.AppendVarint([]byte{byte(t.Op)}, int64(t.Label))
 	if t.Function != nil {
 		key = binary.AppendUvarint(key, uint64(t.Function.ID))
@@ -92,14 +92,14 @@ func (b *Builder) term(t Term) *Term {
 	t.size = 1
 	t.UsesLabel = t.Op == LabelIs || t.Op == Edge && t.Label == Bound
 	t.UsesGraph = t.Op == Call
-	for _, part := range t.Parts {
-		key = binary.AppendUvarint(key, uint64(part.ID))
-		t.size += part.size
-		t.UsesLabel = t.UsesLabel || part.UsesLabel
-		t.UsesGraph = t.UsesGraph || part.UsesGraph
+	for _, operand := range t.Operands {
+		key = binary.AppendUvarint(key, uint64(operand.ID))
+		t.size += operand.size
+		t.UsesLabel = t.UsesLabel || operand.UsesLabel
+		t.UsesGraph = t.UsesGraph || operand.UsesGraph
 	}
 	if t.Op == If {
-		t.size -= min(t.Parts[1].size, t.Parts[2].size)
+		t.size -= min(t.Operands[1].size, t.Operands[2].size)
 	}
 	if known := b.terms[string(key)]; known != nil {
 		return known
@@ -113,16 +113,16 @@ func (b *Builder) term(t Term) *Term {
 }
 
 // join returns a Union, And or Or, without nests of its own kind and without repeats.
-func (b *Builder) join(op Op, parts ...*Term) *Term {
+func (b *Builder) join(op Op, operands ...*Term) *Term {
 	var flat []*Term
-	for _, part := range parts {
+	for _, operand := range operands {
 		switch {
-		case part.Op == op:
-			flat = append(flat, part.Parts...)
-		case op == And && part == b.falsehood, op == Or && part == b.truth:
-			return part
+		case operand.Op == op:
+			flat = append(flat, operand.Operands...)
+		case op == And && operand == b.falsehood, op == Or && operand == b.truth:
+			return operand
 		default:
-			flat = append(flat, part)
+			flat = append(flat, operand)
 		}
 	}
 	b.spend(len(flat))
@@ -131,11 +131,11 @@ func (b *Builder) join(op Op, parts ...*Term) *Term {
 	if len(flat) == 1 {
 		return flat[0]
 	}
-	return b.term(Term{Op: op, Parts: flat})
+	return b.term(Term{Op: op, Operands: flat})
 }
 
 func (b *Builder) edge(label Label, target *Term) *Term {
-	return b.term(Term{Op: Edge, Label: label, Parts: []*Term{target}})
+	return b.term(Term{Op: Edge, Label: label, Operands: []*Term{target}})
 }
 
 func (b *Builder) call(f *Function) *Term { return b.term(Term{Op: Call, Function: f}) }
@@ -147,7 +147,7 @@ func (b *Builder) choose(condition, then, otherwise *Term) *Term {
 	case condition == b.falsehood:
 		return otherwise
 	}
-	return b.term(Term{Op: If, Parts: []*Term{condition, then, otherwise}})
+	return b.term(Term{Op: If, Operands: []*Term{condition, then, otherwise}})
 }
 
 func (b *Builder) compose(outer, inner *Term) *Term {
@@ -157,19 +157,19 @@ func (b *Builder) compose(outer, inner *Term) *Term {
 	case outer == b.Here:
 		return inner
 	}
-	return b.term(Term{Op: Compose, Parts: []*Term{outer, inner}})
+	return b.term(Term{Op: Compose, Operands: []*Term{outer, inner}})
 }
 
 func (b *Builder) isEmpty(t *Term) *Term {
 	switch {
 	case t == b.Empty:
 		return b.truth
-	case t.Op == Edge || t.Op == Union && slices.ContainsFunc(t.Parts, func(part *Term) bool {
-		return part.Op == Edge
+	case t.Op == Edge || t.Op == Union && slices.ContainsFunc(t.Operands, func(operand *Term) bool {
+		return operand.Op == Edge
 	}):
 		return b.falsehood
 	}
-	return b.term(Term{Op: IsEmpty, Parts: []*Term{t}})
+	return b.term(Term{Op: IsEmpty, Operands: []*Term{t}})
 }
 
 func (b *Builder) not(condition *Term) *Term {
@@ -179,36 +179,36 @@ func (b *Builder) not(condition *Term) *Term {
 	case condition == b.falsehood:
 		return b.truth
 	case condition.Op == Not:
-		return condition.Parts[0]
+		return condition.Operands[0]
 	}
-	return b.term(Term{Op: Not, Parts: []*Term{condition}})
+	return b.term(Term{Op: Not, Operands: []*Term{condition}})
 }
 
-// rebuilt returns a term like t whose parts have been changed.
+// rebuilt returns a term like t whose operands have been changed.
 func (b *Builder) rebuilt(t *Term, change func(*Term) *Term) *Term {
-	parts := make([]*Term, len(t.Parts))
-	for i, part := range t.Parts {
-		parts[i] = change(part)
+	operands := make([]*Term, len(t.Operands))
+	for i, operand := range t.Operands {
+		operands[i] = change(operand)
 	}
 	switch t.Op {
 	case Union, And, Or:
-		return b.join(t.Op, parts...)
+		return b.join(t.Op, operands...)
 	case Edge:
-		return b.edge(t.Label, parts[0])
+		return b.edge(t.Label, operands[0])
 	case If:
-		return b.choose(parts[0], parts[1], parts[2])
+		return b.choose(operands[0], operands[1], operands[2])
 	case Compose:
-		return b.compose(parts[0], parts[1])
+		return b.compose(operands[0], operands[1])
 	case IsEmpty:
-		return b.isEmpty(parts[0])
+		return b.isEmpty(operands[0])
 	case Not:
-		return b.not(parts[0])
+		return b.not(operands[0])
 	default:
 		return t
 	}
 }
 
-// rewriter returns a rewriting that looks at each term once. step may call it again for the parts.
+// rewriter returns a rewriting that looks at each term once. step may call it again for the operands.
 func rewriter(step func(t *Term, again func(*Term) *Term) *Term) (rewrite func(*Term) *Term) {
 	done := map[*Term]*Term{}
 	return func(t *Term) *Term {

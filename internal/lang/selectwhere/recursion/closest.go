@@ -55,14 +55,14 @@ func (s *Search) addVia(via *syntax.Node, levels map[*syntax.Node]int, from, to 
 	if via.Op == syntax.Variable {
 		s.Via[from] = append(s.Via[from], ViaMove{levels[via], to})
 	}
-	for i, part := range via.Parts {
-		if via.Op == syntax.ViaChoice || i == len(via.Parts)-1 {
-			s.addVia(part, levels, from, to)
+	for i, operand := range via.Operands {
+		if via.Op == syntax.ViaChoice || i == len(via.Operands)-1 {
+			s.addVia(operand, levels, from, to)
 			continue
 		}
 		between := uint32(len(s.Via))
 		s.Via = append(s.Via, nil)
-		s.addVia(part, levels, from, between)
+		s.addVia(operand, levels, from, between)
 		from = between
 	}
 }
@@ -96,7 +96,7 @@ func (d *desugarer) region(r *syntax.Region) *Term {
 		case Call:
 			return d.across(d.keyword("original"), t)
 		case Compose:
-			return d.compose(t.Parts[0], again(t.Parts[1]))
+			return d.compose(t.Operands[0], again(t.Operands[1]))
 		default:
 			return d.rebuilt(t, again)
 		}
@@ -110,10 +110,10 @@ func (d *desugarer) region(r *syntax.Region) *Term {
 			return d.not(d.isEmpty(d.across(d.chosen(n), d.found())))
 		case n.Op != syntax.Generator:
 			return d.combine(n, atCopy)
-		case n.Parts[0].Op == syntax.Variable:
-			return d.generator(n, atCopy(n.Parts[1]))
+		case n.Operands[0].Op == syntax.Variable:
+			return d.generator(n, atCopy(n.Operands[1]))
 		}
-		return d.compose(d.generator(n, d.term(n.Parts[1])), atCopy(n.Parts[0]))
+		return d.compose(d.generator(n, d.term(n.Operands[1])), atCopy(n.Operands[0]))
 	}
 	return d.across(d.entry(r), atCopy(r.Generator))
 }
@@ -129,12 +129,12 @@ func (d *desugarer) search(written *syntax.Search, copies bool) *Search {
 	condition := written.Condition
 	s := &Search{
 		Text: condition.String(), Bindings: d.Empty, Bound: make([]*Term, len(written.Steps)+1),
-		Candidate: written.Levels[condition.Parts[0]], Via: make([][]ViaMove, 1), Chosen: d.chosen(condition),
+		Candidate: written.Levels[condition.Operands[0]], Via: make([][]ViaMove, 1), Chosen: d.chosen(condition),
 	}
-	if len(condition.Parts) > 2 {
+	if len(condition.Operands) > 2 {
 		s.Via = append(s.Via, nil)
 		s.Accepting = 1
-		s.addVia(condition.Parts[2], written.Levels, 0, s.Accepting)
+		s.addVia(condition.Operands[2], written.Levels, 0, s.Accepting)
 	}
 	// A copy must also have the bindings that fail their conditions, since an else may build on them.
 	passed := d.Empty
@@ -143,7 +143,7 @@ func (d *desugarer) search(written *syntax.Search, copies bool) *Search {
 	}
 	for i, step := range slices.Backward(written.Steps) {
 		s.Bound[i+1] = d.flag("bound")
-		body := d.choose(d.term(&syntax.Node{Op: syntax.And, Parts: step.Guards}),
+		body := d.choose(d.term(&syntax.Node{Op: syntax.And, Operands: step.Guards}),
 			d.join(Union, s.Bound[i+1], s.Bindings), d.Empty)
 		s.Bindings = d.generator(step.Generator, d.join(Union, passed, body))
 	}
@@ -155,7 +155,7 @@ func (d *desugarer) search(written *syntax.Search, copies bool) *Search {
 func loops(t *Term) bool {
 	next := func(t *Term) []*Term {
 		if t.Op == If {
-			return t.Parts[1:]
+			return t.Operands[1:]
 		}
 		return t.next()
 	}

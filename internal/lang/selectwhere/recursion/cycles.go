@@ -2,10 +2,10 @@ package recursion
 
 import "slices"
 
-// next returns the terms that one leads to: its parts, or the bodies of the function that it calls.
+// next returns the terms that one leads to: its operands, or the bodies of the function that it calls.
 func (t *Term) next() []*Term {
 	if t.Op != Call {
-		return t.Parts
+		return t.Operands
 	}
 	var bodies []*Term
 	for _, rule := range t.Function.AllRules() {
@@ -67,7 +67,7 @@ func Looping(stage *Term) map[*Term]bool {
 		case Edge:
 			return nil
 		case If:
-			return t.Parts[1:]
+			return t.Operands[1:]
 		default:
 			return t.next()
 		}

@@ -61,7 +61,7 @@ func stagesOf(t *Term) []*Term {
 	if t.Op != Compose {
 		return []*Term{t}
 	}
-	return append(stagesOf(t.Parts[1]), stagesOf(t.Parts[0])...)
+	return append(stagesOf(t.Operands[1]), stagesOf(t.Operands[0])...)
 }
 
 func (d *desugarer) labelOf(l syntax.Label) Label {
@@ -78,43 +78,43 @@ func (d *desugarer) term(n *syntax.Node) *Term {
 	return d.combine(n, d.term)
 }
 
-// combine returns the term of a node, given a way to get those of its parts.
+// combine returns the term of a node, given a way to get those of its operands.
 func (d *desugarer) combine(n *syntax.Node, termOf func(*syntax.Node) *Term) *Term {
 	if n.Op == syntax.Let {
 		d.define(n.Functions)
 	}
-	parts := make([]*Term, len(n.Parts))
-	for i, part := range n.Parts {
-		parts[i] = termOf(part)
+	operands := make([]*Term, len(n.Operands))
+	for i, operand := range n.Operands {
+		operands[i] = termOf(operand)
 	}
 	d.at = n.At
 	switch n.Op {
 	case syntax.Union:
-		return d.join(Union, parts...)
+		return d.join(Union, operands...)
 	case syntax.And:
-		return d.join(And, parts...)
+		return d.join(And, operands...)
 	case syntax.Or:
-		return d.join(Or, parts...)
+		return d.join(Or, operands...)
 	case syntax.Edge:
-		return d.edge(d.labelOf(n.Label), parts[0])
+		return d.edge(d.labelOf(n.Label), operands[0])
 	case syntax.Variable:
 		return d.Here
 	case syntax.Apply:
-		return d.compose(d.call(d.functions[n.Function]), parts[0])
+		return d.compose(d.call(d.functions[n.Function]), operands[0])
 	case syntax.If:
-		return d.choose(parts[0], parts[1], parts[2])
+		return d.choose(operands[0], operands[1], operands[2])
 	case syntax.Generator:
-		return d.compose(d.generator(n, parts[1]), parts[0])
+		return d.compose(d.generator(n, operands[1]), operands[0])
 	case syntax.Exists:
 		return d.not(d.isEmpty(d.along(n.Path, d.found())))
 	case syntax.IsEmpty:
-		return d.isEmpty(parts[0])
+		return d.isEmpty(operands[0])
 	case syntax.LabelIs:
 		return d.Builder.term(Term{Op: LabelIs, Label: d.labelOf(n.Label)})
 	case syntax.Not:
-		return d.not(parts[0])
+		return d.not(operands[0])
 	default:
-		return parts[0]
+		return operands[0]
 	}
 }
 

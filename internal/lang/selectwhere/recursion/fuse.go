@@ -87,7 +87,7 @@ func (f *fuser) flatten(t *Term, again func(*Term) *Term) *Term {
 	case t.Op == Call:
 		return f.version(t.Function, again)
 	case t.Op == Compose:
-		return f.substitute(again(t.Parts[0]), Bound, again(t.Parts[1]))
+		return f.substitute(again(t.Operands[0]), Bound, again(t.Operands[1]))
 	}
 	return f.rebuilt(t, again)
 }
@@ -122,9 +122,9 @@ func (f *fuser) apply(call, argument *Term) (result *Term) {
 	case argument.Op == Call:
 		result = f.derived(argument.Function.Name+"∘"+call.Function.Name, argument.Function, inner)
 	case argument.Op == If:
-		result = f.choose(argument.Parts[0], inner(argument.Parts[1]), inner(argument.Parts[2]))
+		result = f.choose(argument.Operands[0], inner(argument.Operands[1]), inner(argument.Operands[2]))
 	case argument.Op == Edge:
-		result = f.applyToEdge(call.Function, argument.Label, argument.Parts[0])
+		result = f.applyToEdge(call.Function, argument.Label, argument.Operands[0])
 	default:
 		result = f.rebuilt(argument, inner)
 	}

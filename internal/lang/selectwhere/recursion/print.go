@@ -7,7 +7,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/text/lex"
 )
 
-// maxLine cuts off a term whose shared parts, written out, would fill pages.
+// maxLine cuts off a term whose shared operands, written out, would fill pages.
 const maxLine = 2000
 
 func (b *Builder) spellLabel(label Label) string {
@@ -47,7 +47,7 @@ func (s *spelling) write(items ...any) {
 }
 
 func (s *spelling) grouped(t *Term) {
-	if t.Op == If || t.Op == Compose || len(t.Parts) > 1 {
+	if t.Op == If || t.Op == Compose || len(t.Operands) > 1 {
 		s.write("(", t, ")")
 	} else {
 		s.term(t)
@@ -65,7 +65,7 @@ func (s *spelling) term(t *Term) {
 	}
 	switch t.Op {
 	case Edge:
-		s.write("{", s.spellLabel(t.Label), ": ", t.Parts[0], "}")
+		s.write("{", s.spellLabel(t.Label), ": ", t.Operands[0], "}")
 	case Call:
 		if s.graph == "" {
 			s.write("&", t.Function.Name)
@@ -73,24 +73,24 @@ func (s *spelling) term(t *Term) {
 			s.write(t.Function.Name, "(", s.graph, ")")
 		}
 	case If:
-		s.write("if ", t.Parts[0], " then ")
-		s.grouped(t.Parts[1])
-		s.write(" else ", t.Parts[2])
+		s.write("if ", t.Operands[0], " then ")
+		s.grouped(t.Operands[1])
+		s.write(" else ", t.Operands[2])
 	case Compose:
-		s.write("let $x = ", t.Parts[1], " in ", s.spell(t.Parts[0], "$x"))
+		s.write("let $x = ", t.Operands[1], " in ", s.spell(t.Operands[0], "$x"))
 	case IsEmpty:
-		s.write("isempty(", t.Parts[0], ")")
+		s.write("isempty(", t.Operands[0], ")")
 	case Not:
 		s.write("!")
-		s.grouped(t.Parts[0])
+		s.grouped(t.Operands[0])
 	default:
-		for i, part := range t.Parts {
+		for i, operand := range t.Operands {
 			if i > 0 {
 				s.write(separators[t.Op])
 			}
-			s.grouped(part)
+			s.grouped(operand)
 		}
-		if len(t.Parts) == 0 {
+		if len(t.Operands) == 0 {
 			s.write(neutrals[t.Op])
 		}
 	}

@@ -12,28 +12,28 @@ type prober struct {
 }
 
 func (p *prober) probe(n *syntax.Node) *Term {
-	var parts []*Term
+	var operands []*Term
 	switch {
 	case !p.regions.Leading[n]:
-	case n.Op == syntax.If && !p.regions.Leading[n.Parts[0]]:
-		return p.choose(p.term(n.Parts[0]), p.probe(n.Parts[1]), p.probe(n.Parts[2]))
-	case n.Op == syntax.Generator && n.Parts[0].Op == syntax.Variable:
-		if body := p.probe(n.Parts[1]); body != p.Empty {
-			parts = append(parts, p.generator(n, body))
+	case n.Op == syntax.If && !p.regions.Leading[n.Operands[0]]:
+		return p.choose(p.term(n.Operands[0]), p.probe(n.Operands[1]), p.probe(n.Operands[2]))
+	case n.Op == syntax.Generator && n.Operands[0].Op == syntax.Variable:
+		if body := p.probe(n.Operands[1]); body != p.Empty {
+			operands = append(operands, p.generator(n, body))
 		}
 		if start := p.starts[n]; start != nil {
-			parts = append(parts, start)
+			operands = append(operands, start)
 		}
-	case n.Op == syntax.Apply && n.Parts[0].Op == syntax.Variable:
+	case n.Op == syntax.Apply && n.Operands[0].Op == syntax.Variable:
 		if p.probes[n.Function] == nil {
 			p.probes[n.Function] = p.function("probe_"+n.Name, n.At)
 			p.defineRules(p.probes[n.Function], n.Function.Rules, p.probe)
 		}
 		return p.call(p.probes[n.Function])
 	default:
-		for _, part := range n.Parts {
-			parts = append(parts, p.probe(part))
+		for _, operand := range n.Operands {
+			operands = append(operands, p.probe(operand))
 		}
 	}
-	return p.join(Union, parts...)
+	return p.join(Union, operands...)
 }

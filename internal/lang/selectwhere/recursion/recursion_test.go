@@ -56,21 +56,21 @@ func (s *Spec) value(t *Term, l LabelName, g tree) (result tree) {
 		if t.Label != Bound {
 			label = s.Labels[t.Label]
 		}
-		return tree{{label, s.value(t.Parts[0], l, g)}}
+		return tree{{label, s.value(t.Operands[0], l, g)}}
 	case Call:
 		for _, e := range g {
 			label := Label(slices.Index(s.Labels, e.label))
 			result = append(result, s.value(t.Function.Body(label), e.label, e.target)...)
 		}
 	case If:
-		if s.holds(t.Parts[0], l, g) {
-			return s.value(t.Parts[1], l, g)
+		if s.holds(t.Operands[0], l, g) {
+			return s.value(t.Operands[1], l, g)
 		}
-		return s.value(t.Parts[2], l, g)
+		return s.value(t.Operands[2], l, g)
 	case Compose:
-		return s.value(t.Parts[0], l, s.value(t.Parts[1], l, g))
+		return s.value(t.Operands[0], l, s.value(t.Operands[1], l, g))
 	default:
-		for _, operand := range t.Parts {
+		for _, operand := range t.Operands {
 			result = append(result, s.value(operand, l, g)...)
 		}
 	}
@@ -80,13 +80,13 @@ func (s *Spec) value(t *Term, l LabelName, g tree) (result tree) {
 func (s *Spec) holds(t *Term, l LabelName, g tree) bool {
 	switch t.Op {
 	case IsEmpty:
-		return len(s.value(t.Parts[0], l, g)) == 0
+		return len(s.value(t.Operands[0], l, g)) == 0
 	case Not:
-		return !s.holds(t.Parts[0], l, g)
+		return !s.holds(t.Operands[0], l, g)
 	case And:
-		return !slices.ContainsFunc(t.Parts, func(operand *Term) bool { return !s.holds(operand, l, g) })
+		return !slices.ContainsFunc(t.Operands, func(operand *Term) bool { return !s.holds(operand, l, g) })
 	default:
-		return slices.ContainsFunc(t.Parts, func(operand *Term) bool { return s.holds(operand, l, g) })
+		return slices.ContainsFunc(t.Operands, func(operand *Term) bool { return s.holds(operand, l, g) })
 	}
 }
 

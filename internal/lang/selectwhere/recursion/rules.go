@@ -16,7 +16,7 @@ func (b *Builder) withLabel(body *Term, label Label) *Term {
 		case t.Op == LabelIs:
 			return b.falsehood
 		case t.Op == Edge && t.Label == Bound:
-			return b.edge(label, again(t.Parts[0]))
+			return b.edge(label, again(t.Operands[0]))
 		}
 		return b.rebuilt(t, again)
 	})(body)
@@ -41,15 +41,15 @@ func (b *Builder) setRules(f *Function, bodies map[Label]*Term, otherwise *Term)
 	f.define = nil
 }
 
-// Visit shows a term to enter unless it has been seen, and then its parts if enter says so.
+// Visit shows a term to enter unless it has been seen, and then its operands if enter says so.
 func Visit(t *Term, seen map[*Term]bool, enter func(*Term) bool) {
 	if seen[t] {
 		return
 	}
 	seen[t] = true
 	if enter(t) {
-		for _, part := range t.Parts {
-			Visit(part, seen, enter)
+		for _, operand := range t.Operands {
+			Visit(operand, seen, enter)
 		}
 	}
 }

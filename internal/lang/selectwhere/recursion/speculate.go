@@ -57,10 +57,10 @@ func (p *speculator) build(t *Term, again func(*Term) *Term) *Term {
 	case t.Op != If:
 		return p.rebuilt(t, again)
 	}
-	m := p.matchFor(t.Parts[0])
-	below := []*Term{p.edge(p.keyword("then"), again(t.Parts[1])), p.edge(p.keyword("else"), again(t.Parts[2]))}
+	m := p.matchFor(t.Operands[0])
+	below := []*Term{p.edge(p.keyword("then"), again(t.Operands[1])), p.edge(p.keyword("else"), again(t.Operands[2]))}
 	for i, test := range m.tested {
-		below = append(below, p.edge(p.test(i), again(test.Parts[0])))
+		below = append(below, p.edge(p.test(i), again(test.Operands[0])))
 	}
 	return p.edge(m.label, p.join(Union, below...))
 }

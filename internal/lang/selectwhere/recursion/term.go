@@ -22,22 +22,22 @@ type Op uint8
 
 // The terms that stand for graphs, and then the conditions.
 const (
-	// Union unites its parts, and is {} without any.
+	// Union unites its operands, and is {} without any.
 	Union Op = iota
-	// Edge is {Label: Parts[0]}.
+	// Edge is {Label: Operands[0]}.
 	Edge
 	// Call is Function($g).
 	Call
 	// If has the condition and both branches.
 	If
-	// Compose is Parts[0] with Parts[1] as its $g. Fusion removes it.
+	// Compose is Operands[0] with Operands[1] as its $g. Fusion removes it.
 	Compose
 
 	IsEmpty
 	// LabelIs is $l = Label. It is gone once a body is in a rule.
 	LabelIs
 	Not
-	// And is true without any parts, and Or false.
+	// And is true without any operands, and Or false.
 	And
 	Or
 )
@@ -56,12 +56,12 @@ type LabelName struct {
 
 // Term never changes, and two that are built alike are the same.
 type Term struct {
-	// ID counts the terms of one builder. The parts of a term have lower ones.
+	// ID counts the terms of one builder. The operands of a term have lower ones.
 	ID       int
 	Op       Op
 	Label    Label
 	Function *Function
-	Parts    []*Term
+	Operands []*Term
 	// UsesLabel and UsesGraph tell whether it depends on $l and on $g.
 	UsesLabel, UsesGraph bool
 	// size is the most subterms that one evaluation meets.

@@ -11,24 +11,24 @@ type Op uint8
 
 // The expressions, which stand for graphs, and then the conditions.
 const (
-	// Union unites its parts, and is {} without any.
+	// Union unites its operands, and is {} without any.
 	Union Op = iota
-	// Edge is {Label: Parts[0]}.
+	// Edge is {Label: Operands[0]}.
 	Edge
 	Variable
-	// Apply is Name(Parts[0]).
+	// Apply is Name(Operands[0]).
 	Apply
-	// Select is Parts[0] where the other parts hold.
+	// Select is Operands[0] where the other operands hold.
 	Select
 	// If has the condition and both branches.
 	If
-	// Let defines Functions in Parts[0].
+	// Let defines Functions in Operands[0].
 	Let
-	// Generator binds Name, and perhaps Label, along Path in Parts[0]. Once it is checked it is an
-	// expression, whose body is Parts[1].
+	// Generator binds Name, and perhaps Label, along Path in Operands[0]. Once it is checked it is an
+	// expression, whose body is Operands[1].
 	Generator
 
-	// Exists is Path in Parts[0].
+	// Exists is Path in Operands[0].
 	Exists
 	IsEmpty
 	// LabelIs compares the variable Name with Label.
@@ -36,7 +36,7 @@ const (
 	Not
 	And
 	Or
-	// Closest is Parts[0] closest to Parts[1], and perhaps via Parts[2].
+	// Closest is Operands[0] closest to Operands[1], and perhaps via Operands[2].
 	Closest
 
 	// ViaSequence and ViaChoice join the variables of a via.
@@ -48,10 +48,10 @@ const (
 type Node struct {
 	Op Op
 	// At is the offset in the query.
-	At    int
-	Parts []*Node
-	Name  string
-	Label Label
+	At       int
+	Operands []*Node
+	Name     string
+	Label    Label
 	// Path is nil in a generator that has only a label variable.
 	Path      *pathexpr.Expr
 	Functions []*Function

@@ -86,7 +86,7 @@ func (c *checker) use(name string, at int, asLabel bool, s *scope) {
 
 func (c *checker) isBoundAfter(name string, at int) bool {
 	for _, around := range c.selects {
-		for _, clause := range around.Parts[1:] {
+		for _, clause := range around.Operands[1:] {
 			if clause.Op == Generator && clause.At > at && (clause.Name == name || clause.Label.Variable == name) {
 				return true
 			}
@@ -101,9 +101,9 @@ func (c *checker) check(n *Node, s *scope) *Node {
 	case Select:
 		return c.checkSelect(n, s)
 	case Closest:
-		checked.Parts = []*Node{c.check(n.Parts[0], s)}
-		for _, part := range n.Parts[1:] {
-			checked.Parts = append(checked.Parts, c.checkExempt(part, s))
+		checked.Operands = []*Node{c.check(n.Operands[0], s)}
+		for _, operand := range n.Operands[1:] {
+			checked.Operands = append(checked.Operands, c.checkExempt(operand, s))
 		}
 		return &checked
 	case Variable, LabelIs:
@@ -119,9 +119,9 @@ func (c *checker) check(n *Node, s *scope) *Node {
 		checked.Functions = c.define(n.Functions, s)
 	default:
 	}
-	checked.Parts = nil
-	for _, part := range n.Parts {
-		checked.Parts = append(checked.Parts, c.check(part, s))
+	checked.Operands = nil
+	for _, operand := range n.Operands {
+		checked.Operands = append(checked.Operands, c.check(operand, s))
 	}
 	return &checked
 }
@@ -133,8 +133,8 @@ func (c *checker) checkExempt(n *Node, s *scope) *Node {
 		checked.binds = s.binding(n.Name)
 		c.use(n.Name, n.At, false, &scope{outer: s, home: checked.binds})
 	}
-	for _, part := range n.Parts {
-		checked.Parts = append(checked.Parts, c.checkExempt(part, s))
+	for _, operand := range n.Operands {
+		checked.Operands = append(checked.Operands, c.checkExempt(operand, s))
 	}
 	return checked
 }
@@ -184,7 +184,7 @@ func (c *checker) checkSelect(n *Node, s *scope) *Node {
 	c.selects = append(c.selects, n)
 	defer func() { c.selects = c.selects[:len(c.selects)-1] }()
 	levels := []*level{{scope: s}}
-	for _, clause := range n.Parts[1:] {
+	for _, clause := range n.Operands[1:] {
 		if clause.Op == Generator {
 			generator := c.check(clause, s)
 			label := clause.Label.Variable
@@ -202,17 +202,17 @@ func (c *checker) checkSelect(n *Node, s *scope) *Node {
 			home.conditions = append(home.conditions, c.check(condition, within))
 		}
 	}
-	body := c.check(n.Parts[0], s)
+	body := c.check(n.Operands[0], s)
 	for _, l := range slices.Backward(levels) {
 		if len(l.conditions) > 0 {
 			all := l.conditions[0]
 			if len(l.conditions) > 1 {
-				all = &Node{Op: And, At: all.At, Parts: l.conditions}
+				all = &Node{Op: And, At: all.At, Operands: l.conditions}
 			}
-			body = &Node{Op: If, At: all.At, Parts: []*Node{all, body, {Op: Union}}}
+			body = &Node{Op: If, At: all.At, Operands: []*Node{all, body, {Op: Union}}}
 		}
 		if l.generator != nil {
-			l.generator.Parts = append(l.generator.Parts, body)
+			l.generator.Operands = append(l.generator.Operands, body)
 			l.scope.conditions = l.conditions
 			body = l.generator
 		}
@@ -236,35 +236,35 @@ func conjuncts(condition *Node) (all []*Node) {
 	if condition.Op != And {
 		return []*Node{condition}
 	}
-	for _, part := range condition.Parts {
-		all = append(all, conjuncts(part)...)
+	for _, operand := range condition.Operands {
+		all = append(all, conjuncts(operand)...)
 	}
 	return all
 }
 
 // firstFree returns a variable that n uses and does not bind itself. Rules can use none.
 func firstFree(n *Node, bound *scope) (name string, found bool) {
-	parts := n.Parts
+	operands := n.Operands
 	switch n.Op {
 	case Variable, LabelIs:
 		name = n.Name
 	case Edge:
 		name = n.Label.Variable
 	case Closest:
-		parts = parts[:1]
+		operands = operands[:1]
 	case Select:
-		parts = append(slices.Clone(parts[1:]), parts[0])
+		operands = append(slices.Clone(operands[1:]), operands[0])
 	default:
 	}
 	if name != "" && bound.binding(name) == nil {
 		return name, true
 	}
-	for _, part := range parts {
-		if name, found := firstFree(part, bound); found {
+	for _, operand := range operands {
+		if name, found := firstFree(operand, bound); found {
 			return name, true
 		}
-		if part.Op == Generator {
-			bound = &scope{outer: bound, graph: part.Name, label: part.Label.Variable}
+		if operand.Op == Generator {
+			bound = &scope{outer: bound, graph: operand.Name, label: operand.Label.Variable}
 		}
 	}
 	return "", false

@@ -89,9 +89,9 @@ func (r *Regions) visit(n *Node) {
 		}
 	}
 	r.above[len(r.above)-1] = n
-	for _, part := range n.Parts {
-		r.parents[part] = n
-		r.visit(part)
+	for _, operand := range n.Operands {
+		r.parents[operand] = n
+		r.visit(operand)
 	}
 	r.above = r.above[:len(r.above)-1]
 }
@@ -108,7 +108,7 @@ func (r *Regions) markLeading(n, condition *Node) {
 	}
 	delete(r.applications, r.definers[n])
 	for _, user := range users {
-		if (user.Op == Generator || user.Op == Apply) && user.Parts[0] != n && user.Parts[0].Op != Variable {
+		if (user.Op == Generator || user.Op == Apply) && user.Operands[0] != n && user.Operands[0].Op != Variable {
 			r.scanner.FailAt(condition.At, `"closest to" cannot be used on the result of a query or function, `+
 				`where the input's vertices have lost their identity; use it first, and query its result`)
 		}
@@ -121,17 +121,17 @@ func (r *Regions) add(condition *Node) {
 	if r.searches > MaxClosest {
 		r.scanner.FailAt(condition.At, `the query is beyond the limit of %d conditions "closest to"`, MaxClosest)
 	}
-	origin := condition.Parts[1]
+	origin := condition.Operands[1]
 	way := append(slices.Clone(r.above), condition)
 	first := -1
 	for i := len(way) - 2; i >= 0 && way[i] != nil; i-- {
-		if way[i].Op == Generator && way[i+1] == way[i].Parts[1] && way[i].binds.from == origin.binds {
+		if way[i].Op == Generator && way[i+1] == way[i].Operands[1] && way[i].binds.from == origin.binds {
 			first = i
 		}
 	}
 	if first < 0 {
 		r.scanner.FailAt(origin.At, "%s must be bound under %s, by generators alone",
-			condition.Parts[0].Name, origin.Name)
+			condition.Operands[0].Name, origin.Name)
 	}
 	way = way[first:]
 	region := r.Of[way[0]]
@@ -147,7 +147,7 @@ func (r *Regions) add(condition *Node) {
 		r.Of[n] = region
 	}
 	search := &Search{Condition: condition, Steps: stepsAlong(way), Levels: map[*Node]int{origin: 0}}
-	search.Levels[condition.Parts[0]] = len(search.Steps)
+	search.Levels[condition.Operands[0]] = len(search.Steps)
 	for _, stop := range condition.Stops() {
 		search.Levels[stop] = r.levelOf(stop, search)
 	}
@@ -159,14 +159,14 @@ func stepsAlong(way []*Node) (steps []Step) {
 	for i, n := range way[:len(way)-1] {
 		var guards []*Node
 		switch next := way[i+1]; {
-		case n.Op == Generator && next == n.Parts[1]:
+		case n.Op == Generator && next == n.Operands[1]:
 			steps = append(steps, Step{Generator: n})
-		case n.Op == If && next == n.Parts[1]:
-			guards = n.Parts[:1]
-		case n.Op == If && next == n.Parts[2]:
-			guards = []*Node{{Op: Not, At: n.At, Parts: n.Parts[:1]}}
+		case n.Op == If && next == n.Operands[1]:
+			guards = n.Operands[:1]
+		case n.Op == If && next == n.Operands[2]:
+			guards = []*Node{{Op: Not, At: n.At, Operands: n.Operands[:1]}}
 		case n.Op == And:
-			guards = slices.DeleteFunc(slices.Clone(n.Parts), func(part *Node) bool { return part == next })
+			guards = slices.DeleteFunc(slices.Clone(n.Operands), func(operand *Node) bool { return operand == next })
 		}
 		last := &steps[len(steps)-1]
 		last.Guards = append(last.Guards, guards...)
@@ -176,7 +176,7 @@ func stepsAlong(way []*Node) (steps []Step) {
 
 // levelOf finds a variable of VIA. If it is bound after the candidate, the steps are extended to it.
 func (r *Regions) levelOf(stop *Node, search *Search) int {
-	origin := search.Condition.Parts[1]
+	origin := search.Condition.Operands[1]
 	var later []Step
 	for s := stop.binds; s != nil; s = s.from {
 		level := 1 + slices.IndexFunc(search.Steps, func(step Step) bool { return step.Generator.binds == s })
@@ -194,18 +194,18 @@ func (r *Regions) levelOf(stop *Node, search *Search) int {
 		later = append(later, Step{s.generator, s.conditions})
 	}
 	r.scanner.FailAt(stop.At, "%s must be bound under %s, on the way to %s or after it, to be used in via",
-		stop.Name, origin.Name, search.Condition.Parts[0].Name)
+		stop.Name, origin.Name, search.Condition.Operands[0].Name)
 	return 0
 }
 
 func (r *Regions) refuseDependence(search *Search) {
 	for _, step := range search.Steps {
-		if step.Generator.Parts[0].Op != Variable {
+		if step.Generator.Operands[0].Op != Variable {
 			r.scanner.FailAt(search.Condition.At, `"closest to" cannot use %s, which is bound in the result of a `+
 				`query or function, where the input's vertices have lost their identity`, step.Generator.Name)
 		}
 		for _, guard := range step.Guards {
-			if r.Leading[guard] || guard.Op == Not && r.Leading[guard.Parts[0]] {
+			if r.Leading[guard] || guard.Op == Not && r.Leading[guard.Operands[0]] {
 				r.scanner.FailAt(search.Condition.At, `the bindings that this "closest to" compares depend on `+
 					`another "closest to", which is not supported`)
 			}
@@ -219,23 +219,23 @@ func onlyBody(region *Region) *Node {
 		return nil
 	}
 	var label string
-	for n := region.Generator; ; n = n.Parts[1] {
+	for n := region.Generator; ; n = n.Operands[1] {
 		switch {
-		case n.Op == Generator && n.Parts[0].Op == Variable:
+		case n.Op == Generator && n.Operands[0].Op == Variable:
 			label = n.Label.Variable
-		case n.Op != If || n.Parts[2].Op != Union || len(n.Parts[2].Parts) > 0:
+		case n.Op != If || n.Operands[2].Op != Union || len(n.Operands[2].Operands) > 0:
 			return nil
-		case slices.Contains(conjuncts(n.Parts[0]), region.Searches[0].Condition):
-			if label != "" && usesLabel(n.Parts[1], label) {
+		case slices.Contains(conjuncts(n.Operands[0]), region.Searches[0].Condition):
+			if label != "" && usesLabel(n.Operands[1], label) {
 				return nil
 			}
-			return n.Parts[1]
+			return n.Operands[1]
 		}
 	}
 }
 
 func usesLabel(n *Node, name string) bool {
-	return n.Name == name || n.Label.Variable == name || slices.ContainsFunc(n.Parts, func(part *Node) bool {
-		return usesLabel(part, name)
+	return n.Name == name || n.Label.Variable == name || slices.ContainsFunc(n.Operands, func(operand *Node) bool {
+		return usesLabel(operand, name)
 	})
 }

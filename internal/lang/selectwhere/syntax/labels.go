@@ -30,8 +30,8 @@ func Labels(query *Node) (sought []string, built map[string]bool) {
 				}
 			}
 		}
-		for _, part := range n.Parts {
-			visit(part)
+		for _, operand := range n.Operands {
+			visit(operand)
 		}
 	}
 	visit(query)
@@ -58,8 +58,8 @@ func Respell(query *Node, spellings map[string][]string) error {
 }
 
 func respell(n *Node, spellings func(label string) []string, copies int) error {
-	for _, part := range n.Parts {
-		if err := respell(part, spellings, copies); err != nil {
+	for _, operand := range n.Operands {
+		if err := respell(operand, spellings, copies); err != nil {
 			return err
 		}
 	}
@@ -69,7 +69,8 @@ func respell(n *Node, spellings func(label string) []string, copies int) error {
 	if n.Op == LabelIs {
 		either := Node{Op: Or, At: n.At}
 		for _, text := range spellings(n.Label.Text) {
-			either.Parts = append(either.Parts, &Node{Op: LabelIs, At: n.At, Name: n.Name, Label: Label{Text: text}})
+			either.Operands = append(either.Operands,
+				&Node{Op: LabelIs, At: n.At, Name: n.Name, Label: Label{Text: text}})
 		}
 		*n = either
 	}

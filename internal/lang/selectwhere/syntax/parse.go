@@ -63,7 +63,7 @@ func (p *parser) specification() *Node {
 	body := &Node{Op: Variable, At: p.Here(), Name: Input}
 	for more := p.Take("main"); more; more = p.Take("∘", "◦", "o") {
 		p.deeper()
-		body = &Node{Op: Apply, At: p.Here(), Parts: []*Node{body}}
+		body = &Node{Op: Apply, At: p.Here(), Operands: []*Node{body}}
 		body.Name = p.functionName()
 	}
 	p.need("where")
@@ -78,7 +78,7 @@ func (p *parser) specification() *Node {
 		}
 		byName[name].Rules = append(byName[name].Rules, p.rule())
 	}
-	let.Parts = []*Node{body}
+	let.Operands = []*Node{body}
 	return let
 }
 
@@ -94,14 +94,14 @@ func (p *parser) functionName() string {
 	return p.Word()
 }
 
-// list reads parts for as long as a separator follows.
-func (p *parser) list(op Op, part func() *Node, separators ...string) *Node {
+// list reads operands for as long as a separator follows.
+func (p *parser) list(op Op, operand func() *Node, separators ...string) *Node {
 	n := &Node{Op: op, At: p.Here()}
 	for more := true; more; more = p.Take(separators...) {
-		n.Parts = append(n.Parts, part())
+		n.Operands = append(n.Operands, operand())
 	}
-	if len(n.Parts) == 1 {
-		return n.Parts[0]
+	if len(n.Operands) == 1 {
+		return n.Operands[0]
 	}
 	return n
 }
@@ -134,20 +134,20 @@ func (p *parser) operand() *Node {
 		}
 	case p.Take("select"):
 		n.Op = Select
-		n.Parts = []*Node{p.expression()}
+		n.Operands = []*Node{p.expression()}
 		defer p.nested()()
 		// A comma before a label and a colon belongs to the braces around the select.
 		for more := p.Take("where"); more; more = p.Ahead(func() bool {
 			return p.Take(",") && !p.seesEntry()
 		}) && p.Take(",") {
-			n.Parts = append(n.Parts, p.clause())
+			n.Operands = append(n.Operands, p.clause())
 		}
 	case p.Take("if"):
 		n.Op = If
-		n.Parts = []*Node{p.condition()}
+		n.Operands = []*Node{p.condition()}
 		for _, branch := range []string{"then", "else"} {
 			p.need(branch)
-			n.Parts = append(n.Parts, p.expression())
+			n.Operands = append(n.Operands, p.expression())
 		}
 	case p.Take("let", "letrec"):
 		for more := true; more; more = p.Take("and") {
@@ -156,11 +156,11 @@ func (p *parser) operand() *Node {
 		}
 		p.need("in")
 		n.Op = Let
-		n.Parts = []*Node{p.expression()}
+		n.Operands = []*Node{p.expression()}
 	case p.seesFunction() && p.Ahead(func() bool { return p.Word() != "" && p.Sees("(") }):
 		n.Op = Apply
 		n.Name = p.Word()
-		n.Parts = []*Node{p.parenthesized(p.expression)}
+		n.Operands = []*Node{p.parenthesized(p.expression)}
 	default:
 		p.expected("a graph, such as $x, {label: {}} or a select")
 	}
@@ -182,7 +182,7 @@ func (p *parser) entry() *Node {
 	p.refuseLabelAsGraph(n.Label)
 	p.refuseColonInName()
 	p.need(":")
-	n.Parts = []*Node{p.expression()}
+	n.Operands = []*Node{p.expression()}
 	return n
 }
 
@@ -279,9 +279,9 @@ func (p *parser) clause() *Node {
 	}
 	p.need("in")
 	if p.Sees("(") {
-		n.Parts = []*Node{p.parenthesized(p.expression)}
+		n.Operands = []*Node{p.parenthesized(p.expression)}
 	} else {
-		n.Parts = []*Node{p.variableNode()}
+		n.Operands = []*Node{p.variableNode()}
 	}
 	return n
 }
@@ -297,11 +297,11 @@ func (p *parser) test() *Node {
 	case p.Take("!"):
 		defer p.nested()()
 		n.Op = Not
-		n.Parts = []*Node{p.test()}
+		n.Operands = []*Node{p.test()}
 	case p.Ahead(func() bool { return p.Take("isempty") && p.Sees("(") }):
 		p.need("isempty")
 		n.Op = IsEmpty
-		n.Parts = []*Node{p.parenthesized(p.expression)}
+		n.Operands = []*Node{p.parenthesized(p.expression)}
 	case p.Sees("$"):
 		return p.comparison()
 	case p.Sees("(") && !p.seesPathTest():
@@ -310,7 +310,7 @@ func (p *parser) test() *Node {
 		n.Op = Exists
 		n.Path = p.path()
 		p.need("in")
-		n.Parts = []*Node{p.variableNode()}
+		n.Operands = []*Node{p.variableNode()}
 	}
 	return n
 }
@@ -341,7 +341,7 @@ func (p *parser) comparison() *Node {
 			n.Name, n.Label.Variable)
 	}
 	if negated {
-		return &Node{Op: Not, At: n.At, Parts: []*Node{n}}
+		return &Node{Op: Not, At: n.At, Operands: []*Node{n}}
 	}
 	return n
 }

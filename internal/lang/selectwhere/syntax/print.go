@@ -33,7 +33,7 @@ func (p *printer) write(items ...any) {
 			p.node(item)
 		case grouped:
 			if op := item.Op; op == Select || op == If || op == Let || op == And || op == Or || op == ViaSequence ||
-				op == ViaChoice || (op == Union || op == Generator) && len(item.Parts) > 1 {
+				op == ViaChoice || (op == Union || op == Generator) && len(item.Operands) > 1 {
 				p.write("(", item.Node, ")")
 			} else {
 				p.node(item.Node)
@@ -44,65 +44,65 @@ func (p *printer) write(items ...any) {
 	}
 }
 
-func (p *printer) join(parts []*Node, separator string) {
-	for i, part := range parts {
+func (p *printer) join(operands []*Node, separator string) {
+	for i, operand := range operands {
 		if i > 0 {
 			p.write(separator)
 		}
-		p.write(grouped{part})
+		p.write(grouped{operand})
 	}
 }
 
 func (p *printer) node(n *Node) {
 	switch n.Op {
 	case Union:
-		p.join(n.Parts, " U ")
-		if len(n.Parts) == 0 {
+		p.join(n.Operands, " U ")
+		if len(n.Operands) == 0 {
 			p.write("{}")
 		}
 	case Edge:
-		p.write("{", n.Label, ": ", n.Parts[0], "}")
+		p.write("{", n.Label, ": ", n.Operands[0], "}")
 	case Variable:
 		p.write(n.Name)
 	case Apply:
-		p.write(n.Name, "(", n.Parts[0], ")")
+		p.write(n.Name, "(", n.Operands[0], ")")
 	case Select:
-		p.write("select ", grouped{n.Parts[0]})
-		if len(n.Parts) > 1 {
+		p.write("select ", grouped{n.Operands[0]})
+		if len(n.Operands) > 1 {
 			p.write(" where ")
-			p.join(n.Parts[1:], ", ")
+			p.join(n.Operands[1:], ", ")
 		}
 	case If:
-		p.write("if ", n.Parts[0], " then ", grouped{n.Parts[1]}, " else ", grouped{n.Parts[2]})
+		p.write("if ", n.Operands[0], " then ", grouped{n.Operands[1]}, " else ", grouped{n.Operands[2]})
 	case Let:
 		p.let(n)
 	case Generator:
 		p.generator(n)
 	case Exists:
 		if text := n.Path.String(); strings.HasPrefix(text, "!") || strings.HasPrefix(text, "isempty") {
-			p.write("(", text, ") in ", n.Parts[0])
+			p.write("(", text, ") in ", n.Operands[0])
 		} else {
-			p.write(text, " in ", n.Parts[0])
+			p.write(text, " in ", n.Operands[0])
 		}
 	case IsEmpty:
-		p.write("isempty(", n.Parts[0], ")")
+		p.write("isempty(", n.Operands[0], ")")
 	case LabelIs:
 		p.write(n.Name, " = ", n.Label)
 	case Not:
-		p.write("!(", n.Parts[0], ")")
+		p.write("!(", n.Operands[0], ")")
 	case And:
-		p.join(n.Parts, " && ")
+		p.join(n.Operands, " && ")
 	case Or:
-		p.join(n.Parts, " || ")
+		p.join(n.Operands, " || ")
 	case Closest:
-		p.write(n.Parts[0], " closest to ", n.Parts[1])
-		if len(n.Parts) > 2 {
-			p.write(" via ", n.Parts[2])
+		p.write(n.Operands[0], " closest to ", n.Operands[1])
+		if len(n.Operands) > 2 {
+			p.write(" via ", n.Operands[2])
 		}
 	case ViaSequence:
-		p.join(n.Parts, ", ")
+		p.join(n.Operands, ", ")
 	case ViaChoice:
-		p.join(n.Parts, " | ")
+		p.join(n.Operands, " | ")
 	}
 }
 
@@ -115,12 +115,12 @@ func (p *printer) let(n *Node) {
 		}
 		before = " and sfun "
 	}
-	p.write(" in ", grouped{n.Parts[0]})
+	p.write(" in ", grouped{n.Operands[0]})
 }
 
 func (p *printer) generator(n *Node) {
-	if len(n.Parts) > 1 {
-		p.write("select ", grouped{n.Parts[1]}, " where ")
+	if len(n.Operands) > 1 {
+		p.write("select ", grouped{n.Operands[1]}, " where ")
 	}
 	pattern := n.Name
 	if n.Label.Variable != "" {
@@ -129,7 +129,7 @@ func (p *printer) generator(n *Node) {
 	if n.Path != nil {
 		pattern = fmt.Sprintf("{%s: %s}", n.Path, pattern)
 	}
-	if source := n.Parts[0]; source.Op == Variable {
+	if source := n.Operands[0]; source.Op == Variable {
 		p.write(pattern, " in ", source)
 	} else {
 		p.write(pattern, " in (", source, ")")

@@ -3,10 +3,10 @@ package syntax
 // closest reads the rest of $c closest to $s [via VIA].
 func (p *parser) closest(candidate *Node) *Node {
 	p.need("to")
-	n := &Node{Op: Closest, At: candidate.At, Parts: []*Node{candidate, p.variableNode()}}
+	n := &Node{Op: Closest, At: candidate.At, Operands: []*Node{candidate, p.variableNode()}}
 	if p.Take("via") {
 		defer p.nested()()
-		n.Parts = append(n.Parts, p.via())
+		n.Operands = append(n.Operands, p.via())
 	}
 	return n
 }
@@ -15,14 +15,14 @@ func (p *parser) via() *Node {
 	return p.viaList(ViaChoice, "|", func() *Node { return p.viaList(ViaSequence, ",", p.stop) })
 }
 
-func (p *parser) viaList(op Op, separator string, part func() *Node) *Node {
-	n := &Node{Op: op, At: p.Here(), Parts: []*Node{part()}}
+func (p *parser) viaList(op Op, separator string, operand func() *Node) *Node {
+	n := &Node{Op: op, At: p.Here(), Operands: []*Node{operand()}}
 	for p.Ahead(func() bool { return p.Take(separator) && p.takeStopOnly() }) {
 		p.need(separator)
-		n.Parts = append(n.Parts, part())
+		n.Operands = append(n.Operands, operand())
 	}
-	if len(n.Parts) == 1 {
-		return n.Parts[0]
+	if len(n.Operands) == 1 {
+		return n.Operands[0]
 	}
 	return n
 }
@@ -46,16 +46,16 @@ func (p *parser) stop() *Node {
 
 // Stops returns the variables of a Closest's VIA, as they are written.
 func (n *Node) Stops() (variables []*Node) {
-	parts := n.Parts
+	operands := n.Operands
 	switch n.Op {
 	case Variable:
 		return []*Node{n}
 	case Closest:
-		parts = parts[2:]
+		operands = operands[2:]
 	default:
 	}
-	for _, part := range parts {
-		variables = append(variables, part.Stops()...)
+	for _, operand := range operands {
+		variables = append(variables, operand.Stops()...)
 	}
 	return variables
 }
