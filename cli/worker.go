@@ -24,7 +24,7 @@ func (a *app) workerCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:               "worker --join GOSSIP_ADDR",
 		Short:             "Run a worker of a cluster",
-		Long:              "Run a worker of a cluster. On SIGTERM it lets the running job move to the others, and then exits." + settingsHelp,
+		Long:              "Run a worker of a cluster. On SIGTERM it lets the running jobs move to the others, and then exits." + settingsHelp,
 		Example:           "  superstep worker --join " + defaultGossip + " --memory 16GiB",
 		Args:              exactly(),
 		ValidArgsFunction: cobra.NoFileCompletions,

@@ -157,6 +157,6 @@ type Worker struct {
 	Threads     int    `json:"threads"`
 	MemoryBytes int64  `json:"memory_bytes"`
 	Draining    bool   `json:"draining"`
-	// Partitions lists those of the running job that it has.
+	// Partitions lists the numbers of those that it has in any running job.
 	Partitions []int `json:"partitions,omitempty"`
 }
