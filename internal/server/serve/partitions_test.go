@@ -53,7 +53,7 @@ func TestBorderPartitionFollowsAHotSpot(t *testing.T) {
 	awaitSets(t, s, 4)
 	borders := crossing(s, 4000)
 	for _, hotSpot := range []int{borders[4], borders[4], borders[len(borders)/2+4]} {
-		servertest.Await(t, "the hotSpot has a partition", func() bool { _, answer := served(s, around(hotSpot)); return answer.Scope == serve.Local })
+		servertest.Await(t, "the hot spot has a partition", func() bool { _, answer := served(s, around(hotSpot)); return answer.Scope == serve.Local })
 	}
 	if n, dropped := count(s, "border"), metric(t, s, "partitions_dropped_total", "border"); n != 1 || dropped < 1 {
 		t.Errorf("%d border partitions, %v dropped", n, dropped)
@@ -84,7 +84,7 @@ func TestHotPartitionIsCopied(t *testing.T) {
 	}
 }
 
-func TestLopsidedSetIsMadeAfresh(t *testing.T) {
+func TestUnbalancedSetIsMadeAfresh(t *testing.T) {
 	s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 400), Parts: 4, Sets: 2, Period: 5 * time.Millisecond}})
 	awaitSets(t, s, 8)
 	tail := &update.Change{}

@@ -65,24 +65,32 @@ type Cluster struct {
 	Dir     string
 	Master  *master.Master
 	Workers []*worker.Worker
+
+	secret string
+	own    []registry.Program
 }
 
 // StartCluster returns once all have joined.
 func StartCluster(t *testing.T, workers int, secret string, own ...registry.Program) *Cluster {
-	c := &Cluster{Dir: t.TempDir()}
+	c := &Cluster{Dir: t.TempDir(), secret: secret, own: own}
 	var err error
 	c.Master, err = master.Start(t.Context(), master.Config{Node: cluster.Node{DataRoots: []string{c.Dir}, Secret: secret}, Programs: own})
 	Check(t, err)
 	t.Cleanup(func() { Check(t, c.Master.Close()) })
-	for i := range workers {
-		node := cluster.Node{Name: "w" + strconv.Itoa(i+1), Secret: secret}
-		w, err := worker.Start(worker.Config{Node: node, Join: []string{c.Master.GossipAddress()}, Threads: 2, Programs: own})
-		Check(t, err)
-		t.Cleanup(func() { Check(t, w.Close()) })
-		c.Workers = append(c.Workers, w)
+	for range workers {
+		c.AddWorker(t)
 	}
 	Await(t, "the workers have joined", func() bool { joined, _ := c.Master.Client().Workers(t.Context()); return len(joined) == workers })
 	return c
+}
+
+// AddWorker does not wait for it to join.
+func (c *Cluster) AddWorker(t T) {
+	node := cluster.Node{Name: "w" + strconv.Itoa(len(c.Workers)+1), Secret: c.secret}
+	w, err := worker.Start(worker.Config{Node: node, Join: []string{c.Master.GossipAddress()}, Threads: 2, Programs: c.own})
+	Check(t, err)
+	t.Cleanup(func() { Check(t, w.Close()) })
+	c.Workers = append(c.Workers, w)
 }
 
 // Setup has defaults for all but the source.
@@ -114,7 +122,7 @@ func Start(t T, s Setup) *Server {
 	if s.Name == "" {
 		s.Name = filepath.Base(s.Source.Path)
 	}
-	s.Logger = slog.New(slog.DiscardHandler)
+	s.Logger = cmp.Or(s.Logger, slog.New(slog.DiscardHandler))
 	s.Embedded = s.Cluster == nil
 	if s.Connect == nil {
 		s.Connect = func(context.Context) (hostgroup.Group, error) {
