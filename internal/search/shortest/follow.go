@@ -5,47 +5,45 @@ import (
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// Follow goes back along a chain of places, in a superstep for each border, and returns to all copies
-// what step has said of each, the earliest first. step runs in the owner of a place, and is told the
-// state of the one after it, which for the end is after. At the first it returns the place itself.
-func Follow[T any](
-	d *pregel.Driver, phase string, end Place, after uint32, step func(at Place, after uint32) (T, Place),
-) ([]T, error) {
-	links, err := backtrace.Trace[cursor, link[T]]{
+// Predecessor is called in the owner of a place on a chain, with the state of the place after it. It returns what is
+// to be said of the place, and the place before it. At the first place of the chain it returns that place itself.
+type Predecessor[T any] func(at Place, after uint32) (T, Place)
+
+// Follow goes back along a chain of places, and returns to all copies what predecessor has said of each, the
+// earliest first. The end is told the state after.
+func Follow[T any](d *pregel.Driver, phase string, end Place, after uint32, predecessor Predecessor[T]) ([]T, error) {
+	collected, err := backtrace.Trace[cursor, numbered[T]]{
 		From:  []cursor{{At: end, After: after}},
 		Owner: func(c cursor) int { return c.At.Partition() },
-		Step: func(_ *pregel.Thread, c cursor) (link[T], cursor, bool) {
-			item, before := step(c.At, c.After)
-			return link[T]{c.Behind, item}, cursor{before, c.At.State(), c.Behind + 1}, before != c.At
+		Step: func(_ *pregel.Thread, c cursor) (numbered[T], cursor, bool) {
+			item, before := predecessor(c.At, c.After)
+			return numbered[T]{c.FromEnd, item}, cursor{before, c.At.State(), c.FromEnd + 1}, before != c.At
 		},
 	}.Run(d, phase)
 	if err != nil {
 		return nil, err
 	}
-	items := make([]T, len(links))
-	for _, l := range links {
-		items[len(items)-1-l.Behind] = l.Item
+	items := make([]T, len(collected))
+	for _, n := range collected {
+		items[len(items)-1-n.FromEnd] = n.Item
 	}
 	return items, nil
 }
 
+// cursor is a place on a chain. FromEnd counts the places after it.
 type cursor struct {
-	At     Place
-	After  uint32
-	Behind int
+	At      Place
+	After   uint32
+	FromEnd int
 }
 
-type link[T any] struct {
-	// Behind counts the places after this one.
-	Behind int
-	Item   T
+// numbered is an item with the FromEnd of its place.
+type numbered[T any] struct {
+	FromEnd int
+	Item    T
 }
 
 // Least returns to all copies the cheapest of what the partitions have found.
-func Least(d *pregel.Driver, phase string, own Found) (least Found, err error) {
-	all, err := pregel.AllGather(d, phase, []Found{own})
-	for _, found := range all {
-		least = Cheaper(least, found)
-	}
-	return least, err
+func Least(d *pregel.Driver, phase string, own Found) (Found, error) {
+	return pregel.AllReduce(d, phase, own, pregel.Combine(Cheaper))
 }

@@ -27,8 +27,8 @@ type search interface {
 
 // table is the dynamic program of Tung (2016, section 5.3.2), as far as it concerns the vertices of one partition.
 //
-// Each node of the query graph has a row with the least cost of arriving there at each vertex. One search, with all of a
-// row as its seeds, adds to the rows of the node's successors. Nodes are taken in topological order, so a row is
+// Each node of the query graph has a row with the least cost of arriving there at each vertex. One search, with all of
+// a row as its seeds, adds to the rows of the node's successors. Nodes are taken in topological order, so a row is
 // complete before it is searched from, and is freed afterwards. For "fuel hotel" from s to t:
 //
 //	row 0    s: 0
@@ -226,10 +226,11 @@ func (t *table) trace() (r Route, err error) {
 		return r, err
 	}
 	t.kept[last] = t.rows[last]
-	waypoints, err := shortest.Follow(t.driver, pathPhase, best.Place, 0, func(at shortest.Place, _ uint32) (waypoint, shortest.Place) {
+	previous := func(at shortest.Place, _ uint32) (waypoint, shortest.Place) {
 		e := find(t.kept[at.State()], at.Slot())
 		return waypoint{at.Vertex(), e.category}, e.before
-	})
+	}
+	waypoints, err := shortest.Follow(t.driver, pathPhase, best.Place, 0, previous)
 	at := t.from
 	for _, h := range waypoints {
 		if h.Vertex != at || r.Path == nil {

@@ -1,9 +1,8 @@
 package route
 
 import (
-	"slices"
-
 	"github.com/superstep-graph/superstep/internal/lang/automaton"
+	"github.com/superstep-graph/superstep/internal/search/product"
 	"github.com/superstep-graph/superstep/internal/search/shortest"
 	"github.com/superstep-graph/superstep/pregel"
 )
@@ -15,7 +14,7 @@ const maxRemembered = 1 << 20
 // owner then reads its labels.
 type reader struct {
 	*automaton.Automaton
-	local pregel.LocalGraph
+	alphabet *product.Alphabet
 	// moves has for each state those that follow its empty ones.
 	moves      [][]automaton.Move
 	remembered int
@@ -23,9 +22,20 @@ type reader struct {
 	accepts []bool
 }
 
-// searchExactly is one search over pairs of vertex and state.
+// searchExactly is one shortest-path search of the product of the graph and the automaton (Barrett, Jacob and Marathe
+// 2000). It costs a search of the graph for each state that is reached.
 func (p *plan) searchExactly(searcher *shortest.Searcher) (r Route, err error) {
-	read := &reader{Automaton: p.automaton, local: p.local, moves: make([][]automaton.Move, len(p.automaton.States)), accepts: acceptingStates(p.automaton)}
+	// A vertex without labels matches only _.
+	a, err := automaton.WriteOut(p.spelled.expr.AlsoExcluding(product.NoLabel), p.spelled.before)
+	if err != nil {
+		return r, err
+	}
+	read := &reader{
+		Automaton: a,
+		alphabet:  product.NewAlphabet(p.local, p.spelled.expr.AllLabels()),
+		moves:     make([][]automaton.Move, len(a.States)),
+		accepts:   acceptingStates(a),
+	}
 	to, ownsTo := p.local.Own(p.to)
 	walk, err := searcher.Walk(stepPhase, shortest.Search{
 		Seeds: []shortest.Seed{{Place: shortest.At(p.from, 0)}}, Limit: shortest.NoLimit, Next: read.next,
@@ -47,29 +57,22 @@ func (p *plan) searchExactly(searcher *shortest.Searcher) (r Route, err error) {
 
 // acceptingStates is AcceptsFrom for all states, by one search backwards along the empty moves.
 func acceptingStates(a *automaton.Automaton) []bool {
-	accepts := make([]bool, len(a.States))
-	freeInto := make([][]int, len(a.States))
-	var found []int
-	for from, state := range a.States {
-		for _, to := range state.Free {
-			freeInto[to] = append(freeInto[to], from)
-		}
+	// The search begins in an extra state, which leads to all that accept.
+	var end automaton.State
+	for number, state := range a.States {
 		if state.Accepting {
-			accepts[from] = true
-			found = append(found, from)
+			end.Free = append(end.Free, number)
 		}
 	}
-	for ; len(found) > 0; found = found[1:] {
-		for _, from := range freeInto[found[0]] {
-			if !accepts[from] {
-				accepts[from] = true
-				found = append(found, from)
-			}
-		}
+	reversed := automaton.Automaton{States: append(automaton.Reverse(a.States), end)}
+	accepts := make([]bool, len(reversed.States))
+	for _, state := range reversed.Closure(len(a.States)) {
+		accepts[state] = true
 	}
 	return accepts
 }
 
+// movesOf returns the moves of a state and of all that its empty moves lead to.
 func (r *reader) movesOf(state uint32) []automaton.Move {
 	moves := r.moves[state]
 	if moves == nil {
@@ -85,15 +88,10 @@ func (r *reader) movesOf(state uint32) []automaton.Move {
 	return moves
 }
 
-// spells lets a vertex without labels match only _.
-func (r *reader) spells(v pregel.Slot, step automaton.Step) bool {
-	return step.Negated && len(step.Labels) == 0 ||
-		slices.ContainsFunc(r.local.LabelNumbers(v), func(label uint32) bool { return step.Matches(r.local.LabelNames()[label]) })
-}
-
+// next appends the states that the labels of a vertex lead to.
 func (r *reader) next(states []uint32, v pregel.Slot, state uint32) []uint32 {
 	for _, move := range r.movesOf(state) {
-		if r.spells(v, move.Step) {
+		if r.alphabet.Spells(v, move.Step) {
 			states = append(states, uint32(move.To))
 		}
 	}
@@ -103,7 +101,7 @@ func (r *reader) next(states []uint32, v pregel.Slot, state uint32) []uint32 {
 // finish returns an accepting state that a vertex leads to.
 func (r *reader) finish(v pregel.Slot, state uint32) (last uint32, ok bool) {
 	for _, move := range r.movesOf(state) {
-		if r.accepts[move.To] && r.spells(v, move.Step) {
+		if r.accepts[move.To] && r.alphabet.Spells(v, move.Step) {
 			return uint32(move.To), true
 		}
 	}
@@ -113,7 +111,7 @@ func (r *reader) finish(v pregel.Slot, state uint32) (last uint32, ok bool) {
 // category returns the one that a vertex has spelled between two states, or "" if the step names none.
 func (r *reader) category(v pregel.Slot, state, next uint32) string {
 	for _, move := range r.movesOf(state) {
-		if move.To == int(next) && !move.Negated && r.spells(v, move.Step) {
+		if move.To == int(next) && !move.Negated && r.alphabet.Spells(v, move.Step) {
 			return move.Labels[0]
 		}
 	}

@@ -48,7 +48,8 @@ func (q Query) parseOrder(pair string, unordered []string) (automaton.Order, err
 	}
 	has := func(label string) bool { _, found := slices.BinarySearch(unordered, label); return found }
 	category := func(text string) (string, bool) {
-		if e, err := pathexpr.ParseRoute(text, q.namespaces(), false); err == nil && e.Op == pathexpr.Step && !has(text) {
+		e, err := pathexpr.ParseRoute(text, q.namespaces(), false)
+		if err == nil && e.Op == pathexpr.Step && !has(text) {
 			text = e.Labels[0]
 		}
 		return text, has(text)
@@ -74,16 +75,20 @@ func (q Query) parseOrder(pair string, unordered []string) (automaton.Order, err
 	return automaton.Order{}, problem
 }
 
-// writeOut returns the automaton, with the categories as the graph spells them.
-func (p parsed) writeOut(exact bool, spelling func(string) string) (*automaton.Automaton, error) {
+// renamed returns the query with the categories as the graph spells them.
+func (p parsed) renamed(spelling func(string) string) parsed {
 	before := make([]automaton.Order, len(p.before))
 	for i, order := range p.before {
 		before[i] = automaton.Order{First: spelling(order.First), Then: spelling(order.Then)}
 	}
-	e := p.expr.Renamed(spelling)
+	return parsed{p.expr.Renamed(spelling), before}
+}
+
+// writeOut returns the automaton.
+func (p parsed) writeOut(exact bool) (*automaton.Automaton, error) {
 	if exact {
-		return automaton.WriteOut(e, before)
+		return automaton.WriteOut(p.expr, p.before)
 	}
 	// To skip an optional part is never dearer, and never against an order.
-	return automaton.WriteOut(e.WithoutOptions(), before)
+	return automaton.WriteOut(p.expr.WithoutOptions(), p.before)
 }

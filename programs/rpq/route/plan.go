@@ -25,6 +25,8 @@ type plan struct {
 	hierarchy *contraction.Hierarchy
 	from, to  graph.ID
 	automaton *automaton.Automaton
+	// spelled is the query with the categories as the graph spells them.
+	spelled parsed
 	// steps is empty for an exact query.
 	steps queryGraph
 	why   string
@@ -47,7 +49,8 @@ func newPlan(d *pregel.Driver, q Query) (p *plan, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if p.automaton, err = p.writeOut(q.Exact, spelling); err != nil {
+	p.spelled = p.renamed(spelling)
+	if p.automaton, err = p.spelled.writeOut(q.Exact); err != nil {
 		return nil, err
 	}
 	if !q.Exact {
@@ -115,7 +118,8 @@ func (p *plan) String() string {
 	} else if p.driver.Partitions() > 1 {
 		search = "delta-stepping, with Dijkstra's algorithm within each partition"
 	}
-	fmt.Fprintf(&b, "plan\n  steps: %d\n  strategy: %s, because %s\n  search: %s\n", searches, p.Strategy, p.why, search)
+	fmt.Fprintf(&b, "plan\n  steps: %d\n  strategy: %s, because %s\n  search: %s\n",
+		searches, p.Strategy, p.why, search)
 	return b.String()
 }
 

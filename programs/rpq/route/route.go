@@ -76,7 +76,7 @@ func (q Query) namespaces() rdf.Namespaces {
 func (q Query) Check() error {
 	parsed, err := q.parse()
 	if err == nil {
-		_, err = parsed.writeOut(q.Exact, func(label string) string { return label })
+		_, err = parsed.writeOut(q.Exact)
 	}
 	return err
 }

@@ -90,7 +90,7 @@ type expression struct {
 	words []string
 }
 
-func product(a, b []string) (words []string) {
+func productOf(a, b []string) (words []string) {
 	for _, x := range a {
 		for _, y := range b {
 			words = append(words, x+y)
@@ -111,20 +111,20 @@ func drawExpression(t *rapid.T, depth int, ordered bool) expression {
 	b := drawExpression(t, depth-1, ordered)
 	switch kind {
 	case 1, 2:
-		return expression{"(" + a.text + " " + b.text + ")", product(a.words, b.words)}
+		return expression{"(" + a.text + " " + b.text + ")", productOf(a.words, b.words)}
 	case 3:
 		return expression{"(" + a.text + "|" + b.text + ")", slices.Concat(a.words, b.words)}
 	case 4:
 		return expression{"(" + a.text + ")?", append(a.words, "")}
 	case 5:
-		return expression{"(" + a.text + "){1,2}", product(a.words, append(slices.Clone(a.words), ""))}
+		return expression{"(" + a.text + "){1,2}", productOf(a.words, append(slices.Clone(a.words), ""))}
 	}
-	e := expression{"(" + a.text + " & " + b.text + ")", slices.Concat(product(a.words, b.words), product(b.words, a.words))}
+	e := expression{"(" + a.text + " & " + b.text + ")", slices.Concat(productOf(a.words, b.words), productOf(b.words, a.words))}
 	if kind == 7 {
 		e = expression{"(" + a.text + " & C & " + b.text + ")", nil}
 		for _, order := range [][3]int{{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}} {
 			parts := [][]string{a.words, b.words, {"C"}}
-			e.words = append(e.words, product(product(parts[order[0]], parts[order[1]]), parts[order[2]])...)
+			e.words = append(e.words, productOf(productOf(parts[order[0]], parts[order[1]]), parts[order[2]])...)
 		}
 	}
 	if ordered {

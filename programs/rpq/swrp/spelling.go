@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/lang/selectwhere/syntax"
-	"github.com/superstep-graph/superstep/internal/text/rdf"
+	"github.com/superstep-graph/superstep/internal/query/bind"
 	"github.com/superstep-graph/superstep/pregel"
 )
 
@@ -18,25 +18,17 @@ func (r *run) fallBackToBareLabels(viewed bool) error {
 		return err
 	}
 	sought, built := syntax.Labels(parsed)
-	var bracketed, asked []string
-	for _, label := range sought {
-		if _, known := r.driver.EdgeLabel(label); !known && rdf.WithoutBrackets(label) != label {
-			bracketed = append(bracketed, label)
-			asked = append(asked, label, rdf.WithoutBrackets(label))
-		}
-	}
-	present, err := r.presentLabels(asked, viewed)
+	bare, err := bind.Respellings(r.driver, sought, func(labels []string) (map[string]bool, error) {
+		return r.presentLabels(labels, viewed)
+	})
 	if err != nil {
 		return err
 	}
 	spellings := map[string][]string{}
-	for _, label := range bracketed {
-		switch bare := rdf.WithoutBrackets(label); {
-		case present[label] || !present[bare]:
-		case built[label]:
-			spellings[label] = []string{bare, label}
-		default:
-			spellings[label] = []string{bare}
+	for label, spelling := range bare {
+		spellings[label] = []string{spelling}
+		if built[label] {
+			spellings[label] = append(spellings[label], label)
 		}
 	}
 	if len(spellings) == 0 {
