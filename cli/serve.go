@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/superstep-graph/superstep/internal/app/settings"
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/dist/process"
 	"github.com/superstep-graph/superstep/internal/dist/security"
@@ -84,7 +85,7 @@ Its address shows a console in a browser, and /openapi.yaml describes the routes
 	o.addGraphFlags(command)
 	f.Lookup("timeout").Usage = "the deadline of each request (default 30s)"
 	f.Lookup("quiet").Usage = "log only errors"
-	f.Lookup("memory").Usage = "end the oldest query when a process needs more (default: 80% of the machine or container)"
+	f.Lookup("memory").Usage = "end the query that holds the most when a process needs more (default: 80% of the machine or container)"
 	for _, unused := range []string{"output", "format", "raw", "sort", "stats", "strategy", "checkpoint-every", "detach", "output-parts", "metrics-listen", "metrics-file"} {
 		_ = f.MarkHidden(unused) // The flag exists.
 	}
@@ -201,9 +202,9 @@ func (in *invocation) chooseHosts(ctx context.Context, config *serve.Config, key
 	config.Embedded = !in.onCluster()
 	if config.Embedded {
 		host := &host.Host{Programs: in.programs.All, Threads: parallel.Threads(in.threads)}
-		memory := collectWithin(int64(in.memory))
-		config.Connect = func(context.Context) (hostgroup.Group, error) { return hostgroup.Embedded(host, memory), nil }
-		return ctx, func() {}, nil
+		monitor := account.NewMonitor(account.Config{MemoryBytes: collectWithin(int64(in.memory)), Threads: host.Threads})
+		config.Connect = func(context.Context) (hostgroup.Group, error) { return hostgroup.Embedded(host, monitor), nil }
+		return ctx, monitor.Close, prom.RegisterAccounts(in.registry, monitor)
 	}
 	c, err := in.connect(ctx)
 	if err == nil {
@@ -215,9 +216,15 @@ func (in *invocation) chooseHosts(ctx context.Context, config *serve.Config, key
 	if err != nil {
 		return nil, nil, err
 	}
+	// The workers have the budgets. This monitor only measures.
+	monitor := account.NewMonitor(account.Config{})
+	context.AfterFunc(ctx, monitor.Close)
+	if err := prom.RegisterAccounts(in.registry, monitor); err != nil {
+		return nil, nil, err
+	}
 	workers := hostgroup.Cluster{
 		Master: c.client, Programs: in.programs.All, Keys: keys,
-		FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads,
+		FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads, Monitor: monitor,
 	}
 	config.Source = shuffle.Source(request.Graph)
 	config.Connect = workers.Connect

@@ -109,6 +109,17 @@ type Job struct {
 	Rows     int64    `json:"rows"`
 	Progress Progress `json:"progress,omitzero"`
 	Stats    Stats    `json:"stats"`
+	// Memory has an entry for each process in which the job has been measured. A restart of the master forgets it.
+	Memory []Memory `json:"memory,omitempty"`
+}
+
+// Memory is an estimate of what a job holds in one process. A graph that jobs share counts for none.
+type Memory struct {
+	// Process is the name of a worker, or "master".
+	Process string `json:"process"`
+	// Bytes is from the latest measurement, and 0 once the job has ended. PeakBytes is the most that any has found.
+	Bytes     int64 `json:"bytes"`
+	PeakBytes int64 `json:"peak_bytes"`
 }
 
 // Progress says what a job that has not ended is doing.

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/dist/graphcache"
 	"github.com/superstep-graph/superstep/internal/dist/jobhost"
 	"github.com/superstep-graph/superstep/internal/dist/results"
@@ -99,11 +100,26 @@ func (m *Master) begin(action scheduler.Start) {
 	a.running.Go(func() { a.end(a.run()) })
 }
 
+// runCopy runs the master's copy under an account.
+func (a *attempt) runCopy() (err error) {
+	report := func(usage account.Usage) { a.noteMemory("master", usage) }
+	// The copy keeps the context of the attempt: its saves outlast the account, and no budget can end it.
+	_, own := a.master.monitor.Open(a.ctx, account.Job{Program: a.masterCopy.Start.Request.Program, Report: report})
+	defer own.Close()
+	own.Do(func() { err = a.masterCopy.Run(a.ctx) })
+	own.Report()
+	return err
+}
+
+func (a *attempt) noteMemory(process string, usage account.Usage) {
+	a.update(func(j *job) { j.memory.Note(process, usage) })
+}
+
 func (a *attempt) run() error {
 	if err := a.leaveOutStored(); err != nil {
 		return err
 	}
-	if err := a.masterCopy.Run(a.ctx); err != nil {
+	if err := a.runCopy(); err != nil {
 		return err
 	}
 	if err := a.coordinator.Finish(a.ctx); err != nil {
@@ -176,6 +192,7 @@ func (a *attempt) stop(final bool) {
 	a.cancel()
 	m.mutex.Lock()
 	delete(m.attempts, a.epoch)
+	a.job.memory.Release()
 	m.mutex.Unlock()
 	for _, s := range a.workers {
 		s.enqueue(&rpc.Down{Epoch: a.epoch, Stop: &rpc.Stop{Final: final}})
@@ -237,6 +254,8 @@ func (a *attempt) receive(event *rpc.Event) error {
 		}
 	case event.Saved != nil:
 		a.saved(event.Partition, *event.Saved)
+	case event.Memory != nil:
+		a.noteMemory(a.placement[event.Partition].Worker.Name, *event.Memory)
 	case event.Warning != "":
 		a.Warn(event.Warning)
 	}

@@ -24,6 +24,7 @@ type job struct {
 	record
 	progress cluster.Progress
 	timeline timeline.Timeline
+	memory   timeline.Memory
 	// entered is when the stage began, and setBack when the latest attempt failed.
 	entered, setBack time.Time
 	// changed is closed and replaced when the scheduler's part has changed.
@@ -66,6 +67,7 @@ func (j *job) view() cluster.Job {
 	return cluster.Job{
 		ID: j.ID, Request: j.Request, State: j.State, Error: j.Error, Stack: j.Stack, Warnings: j.Warnings, Report: j.Report,
 		Submitted: j.Submitted, Ended: j.Ended, Rows: j.rows(), Progress: j.progress, Stats: j.snapshot().Stats,
+		Memory: j.memory.Entries(),
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/dist/checkpoint"
 	"github.com/superstep-graph/superstep/internal/dist/graphcache"
 	"github.com/superstep-graph/superstep/internal/dist/process"
@@ -66,7 +67,9 @@ type Master struct {
 	node     *process.Node
 	programs task.Set
 	metrics  *prom.Master
-	store    *statestore.Store
+	// monitor measures the master's copies of the jobs. It has no budget.
+	monitor *account.Monitor
+	store   *statestore.Store
 	// catalogs describes the graphs that are resident on the workers.
 	catalogs graphcache.Cache
 	// scratch is the temporary folder, if the store is in one.
@@ -128,6 +131,11 @@ func Start(ctx context.Context, config Config) (*Master, error) {
 
 func (m *Master) open(ctx context.Context) (err error) {
 	if m.metrics, err = prom.NewMaster(m.node.Metrics, m.node.Members); err != nil {
+		return err
+	}
+	m.monitor = account.NewMonitor(account.Config{})
+	context.AfterFunc(m.ctx, m.monitor.Close)
+	if err := prom.RegisterAccounts(m.node.Metrics, m.monitor); err != nil {
 		return err
 	}
 	m.config.DataRoots = slices.Clone(m.config.DataRoots)

@@ -12,7 +12,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/dist/checkpoint"
 	"github.com/superstep-graph/superstep/internal/dist/graphcache"
 	"github.com/superstep-graph/superstep/internal/dist/jobhost"
@@ -59,7 +58,10 @@ func (w *Worker) begin(s *session, epoch uint64, start rpc.Start) error {
 	}
 	// If sending fails, the attempt is over or the session has ended, and receiving tells so.
 	_ = stream.SendMsg(&rpc.Attach{Epoch: epoch, Worker: w.node.ID})
-	job := w.jobs.Open(a.ctx, stream, epoch, start.Placement)
+	accounting := jobhost.Accounting{
+		Program: start.Request.Program, MemoryBytes: start.Request.MemoryBytes, Reported: true,
+	}
+	job := w.jobs.Open(a.ctx, stream, epoch, start.Placement, accounting)
 	w.mutex.Lock()
 	w.attempts[epoch] = a
 	ended := w.ending
@@ -120,19 +122,15 @@ func (a *attempt) run(job *jobhost.Job) {
 	if err := a.startPartitions(job, &saves); err != nil {
 		job.Fail(fmt.Errorf("worker %s: %w", w.node.Name, err))
 	}
-	overBudget := memlimit.Watch(job.Context(), a.memoryLimit(), w.shed)
-	if overBudget != nil {
-		w.metrics.OverBudget.Inc()
-		job.Fail(&rpc.Failure{Kind: rpc.OverBudget, Message: fmt.Sprintf("worker %s: %v", w.node.Name, overBudget)})
-	}
 	<-job.Context().Done()
 	// A connection also breaks when a peer is the first to hear of a job's end.
-	if failure := job.Failure(); failure != nil && failure.Kind != rpc.Transient {
+	failure := job.Failure()
+	if failure != nil && failure.Kind != rpc.Transient {
 		w.node.Logger.Warn("job failed here", "job", a.start.Job, "error", failure.Message)
 	}
 	job.Wait()
 	saves.Wait()
-	if overBudget != nil {
+	if failure != nil && failure.Kind == rpc.OverBudget {
 		debug.FreeOSMemory()
 	}
 }
@@ -184,14 +182,6 @@ func (a *attempt) Opened(g graphcache.Opened) {
 		// The job then reuses the loader's memory.
 		runtime.GC()
 	}
-}
-
-func (a *attempt) memoryLimit() int64 {
-	own, asked := a.worker.config.MemoryBytes, a.start.Request.MemoryBytes
-	if own > 0 && asked > 0 {
-		return min(own, asked)
-	}
-	return cmp.Or(own, asked)
 }
 
 // shed lets go of the graphs that no running attempt uses.

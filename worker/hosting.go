@@ -11,9 +11,7 @@ import (
 // offerHosting lets servers keep graphs on the worker, under its data roots and its memory budget.
 func (w *Worker) offerHosting() {
 	service := &hostgroup.Service{
-		Node: w.node, Jobs: w.jobs, Programs: w.programs, Threads: w.config.Threads, MemoryBytes: w.config.MemoryBytes,
-
-		Shed: w.shed, Locate: w.locateSource,
+		Node: w.node, Jobs: w.jobs, Programs: w.programs, Threads: w.config.Threads, Locate: w.locateSource,
 	}
 	service.Register()
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/dist/graphcache"
@@ -37,10 +38,11 @@ type Config struct {
 	JoinTimeout time.Duration
 	// Programs are a user's own, the same as the master's.
 	Programs []registry.Program
-	// Threads defaults to one for each core.
+	// Threads are shared among the jobs that are running. The default is one for each core.
 	Threads int
 	// MemoryBytes is the budget of the whole process. Graphs that are not in use are let go to stay
-	// within it, and then the job fails. On Linux the default is four fifths of the memory of the
+	// within it, and then the job that holds the most fails.
+	// On Linux the default is four fifths of the memory of the
 	// machine or container, and elsewhere there is none.
 	MemoryBytes int64
 }
@@ -51,7 +53,9 @@ type Worker struct {
 	node     *process.Node
 	programs task.Set
 	metrics  *prom.Worker
-	graphs   graphcache.Cache
+	// monitor shares the memory and the threads among the attempts and the queries of served graphs.
+	monitor *account.Monitor
+	graphs  graphcache.Cache
 	// jobs runs the partitions of the master's attempts and of the servers' operations.
 	jobs *jobhost.Worker
 
@@ -108,11 +112,17 @@ func Start(config Config) (*Worker, error) {
 		w.node.Close()
 		return nil, err
 	}
+	w.monitor = account.NewMonitor(account.Config{MemoryBytes: config.MemoryBytes, Threads: config.Threads, Shed: w.shed})
+	if err := prom.RegisterAccounts(w.node.Metrics, w.monitor); err != nil {
+		w.monitor.Close()
+		w.node.Close()
+		return nil, err
+	}
 	w.metrics.Budget.Set(float64(config.MemoryBytes))
 	w.graphs.Limit = config.MemoryBytes / 2
 	w.ctx, w.stop = context.WithCancelCause(context.Background())
 	w.draining, w.drain = context.WithCancel(w.ctx)
-	w.jobs = jobhost.NewWorker(w.node, w.metrics)
+	w.jobs = jobhost.NewWorker(w.node, w.metrics, w.monitor)
 	w.offerHosting()
 	w.node.Serve(w.node.Routes(w.ready))
 	w.node.Logger.Info("worker started", "id", w.node.ID, "listen", w.node.HTTPAddress, "gossip", w.node.Group.Address(), "rpc", w.node.RPCAddress,
@@ -121,6 +131,7 @@ func Start(config Config) (*Worker, error) {
 		defer close(w.done)
 		w.err = w.followMasters()
 		w.stop(errStopped)
+		w.monitor.Close()
 		w.jobs.Close()
 		w.node.Close()
 		// A user's registry goes on referring to the cache.

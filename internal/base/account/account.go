@@ -2,8 +2,10 @@ package account
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime/pprof"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -20,8 +22,9 @@ type Job struct {
 	// Received returns the bytes that goroutines of the process have taken in for the job, such as frames that wait for
 	// its next barrier. The monitor calls it.
 	Received func() int64
-	// Measured is called on a new goroutine after each measurement of the account, perhaps also just after Close.
-	Measured func()
+	// Report is told the usage after each measurement, and by [Account.Report]. It may block. It is never called twice
+	// at once, nor after Close.
+	Report func(Usage)
 }
 
 // Account is what one job uses in one process. Any goroutine may call its methods. A nil account is that of a job
@@ -41,6 +44,10 @@ type Account struct {
 	// allocated since stands in for a measurement until the job is measured or overlaps with another.
 	allocatedBefore      atomic.Int64
 	overlapped, measured atomic.Bool
+
+	// reporting is held during a call of job.Report, and guards closed.
+	reporting sync.Mutex
+	closed    bool
 
 	// functions has the functions that the job's goroutines have been seen in. Only measurements use it.
 	functions map[string]bool
@@ -92,10 +99,26 @@ func (a *Account) record(held int64) int64 {
 	a.held.Store(held)
 	a.peak.Store(max(held, a.peak.Load()))
 	a.measured.Store(true)
-	if a.job.Measured != nil {
-		go a.job.Measured()
+	if a.job.Report != nil && a.reporting.TryLock() {
+		go a.reportAndUnlock()
 	}
 	return held
+}
+
+// Report passes the present usage to [Job.Report]. A job calls it as it ends, so that one which was never measured
+// has a figure too.
+func (a *Account) Report() {
+	if a != nil && a.job.Report != nil {
+		a.reporting.Lock()
+		a.reportAndUnlock()
+	}
+}
+
+func (a *Account) reportAndUnlock() {
+	defer a.reporting.Unlock()
+	if !a.closed {
+		a.job.Report(a.Usage())
+	}
 }
 
 // Close ends the account and its context. Call it once, when all calls of Do have returned.
@@ -106,6 +129,17 @@ func (a *Account) Close() {
 	a.end(nil)
 	a.monitor.remove(a)
 	tags.release(a.tag)
+	a.reporting.Lock()
+	defer a.reporting.Unlock()
+	a.closed = true
+}
+
+// Exceeded returns the error with which the monitor has ended the job whose context is ctx, or nil.
+func Exceeded(ctx context.Context) error {
+	if over, ok := errors.AsType[*OverBudget](context.Cause(ctx)); ok {
+		return over
+	}
+	return nil
 }
 
 // Shared calls build, which makes something that outlives the calling job, such as a graph that later jobs use too.

@@ -19,11 +19,15 @@ type Inbox struct {
 	unfinished map[int][]byte
 	woken      *barrier.Wake
 	ready      chan struct{}
+	// takenBytes is the size of the received frames that the partition took last, and may still be reading.
+	takenBytes int64
 }
 
 type frame struct {
 	from int
 	data []byte
+	// received is set if it has come from another process.
+	received bool
 }
 
 func lastStep(w *barrier.Wake) uint64 { return w.First + uint64(len(w.Verdicts)) - 1 }
@@ -38,7 +42,7 @@ func (in *Inbox) Receive(piece *rpc.Piece) {
 	if piece.Relay != nil {
 		in.Wake(piece.Relay)
 	} else if data := in.join(piece); !piece.More {
-		in.deliver(piece.Step, frame{piece.From, data})
+		in.deliver(piece.Step, frame{piece.From, data, true})
 	}
 }
 
@@ -99,8 +103,33 @@ func (in *Inbox) take(ctx context.Context) (w *barrier.Wake, frames [][]byte, er
 	delete(in.frames, lastStep(w))
 	// A fixed order keeps sums of floats the same from run to run.
 	slices.SortStableFunc(arrived, func(a, b frame) int { return cmp.Compare(a.from, b.from) })
+	in.takenBytes = receivedBytes(arrived)
 	for _, f := range arrived {
 		frames = append(frames, f.data)
 	}
 	return w, frames, nil
+}
+
+// ReceivedBytes returns the memory of the frames from other processes. The job has not allocated it, so its account
+// must be told.
+func (in *Inbox) ReceivedBytes() int64 {
+	in.mutex.Lock()
+	defer in.mutex.Unlock()
+	bytes := in.takenBytes
+	for _, frames := range in.frames {
+		bytes += receivedBytes(frames)
+	}
+	for _, data := range in.unfinished {
+		bytes += int64(cap(data))
+	}
+	return bytes
+}
+
+func receivedBytes(frames []frame) (bytes int64) {
+	for _, f := range frames {
+		if f.received {
+			bytes += int64(cap(f.data))
+		}
+	}
+	return bytes
 }

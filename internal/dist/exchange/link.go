@@ -54,7 +54,7 @@ func (l *Link) Send(_ context.Context, peer int, data []byte) error {
 		l.sent = append(l.sent, barrier.Frames{To: peer, Count: 1})
 	}
 	if neighbor := l.Transport.LocalInbox(peer); neighbor != nil {
-		neighbor.deliver(l.step, frame{l.Partition, slices.Clone(data)})
+		neighbor.deliver(l.step, frame{from: l.Partition, data: slices.Clone(data)})
 		return nil
 	}
 	for more := true; more; {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/dist/repartition"
@@ -62,7 +63,8 @@ func Open(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shu
 	}
 	if !o.Reused {
 		o.Graph = nil
-		if o.Graph, err = load(ctx, env, cache, count, source, options, own); err != nil {
+		account.Shared(func() { o.Graph, err = load(ctx, env, cache, count, source, options, own) })
+		if err != nil {
 			return o, err
 		}
 	}

@@ -3,6 +3,7 @@ package jobhost
 import (
 	"sync"
 
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/dist/rpc"
 )
 
@@ -41,6 +42,11 @@ func (r Reporter) WriteRows(chunk []byte, count int) error {
 // Warn adds a warning to the job.
 func (r Reporter) Warn(message string) {
 	_ = r.send(&rpc.Event{Warning: message}) // If the coordinator is gone, so is the job.
+}
+
+// Memory says what the job holds on this worker.
+func (r Reporter) Memory(usage account.Usage) {
+	_ = r.send(&rpc.Event{Memory: &usage}) // If the coordinator is gone, so is the job.
 }
 
 // Saved says how the writing of a piece of a checkpoint has ended.

@@ -1,19 +1,22 @@
 package jobhost
 
 import (
+	"fmt"
 	"sync"
 
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/dist/exchange"
 	"github.com/superstep-graph/superstep/internal/dist/process"
 	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
 )
 
-// Worker is what the jobs in one worker process share: the connections to peers, and the receiving of frames.
-// It is safe for concurrent use.
+// Worker is what the jobs in one worker process share: memory and threads, the connections to peers, and the
+// receiving of frames. It is safe for concurrent use.
 type Worker struct {
 	node        *process.Node
 	metrics     *prom.Worker
+	monitor     *account.Monitor
 	connections connections
 
 	mutex sync.Mutex
@@ -22,12 +25,21 @@ type Worker struct {
 }
 
 // NewWorker must be called before the node serves.
-func NewWorker(node *process.Node, metrics *prom.Worker) *Worker {
-	w := &Worker{node: node, metrics: metrics, receivers: map[uint64]*receiver{}}
+func NewWorker(node *process.Node, metrics *prom.Worker, monitor *account.Monitor) *Worker {
+	w := &Worker{node: node, metrics: metrics, monitor: monitor, receivers: map[uint64]*receiver{}}
 	w.connections.node = node
 	w.connections.byPeer = map[rpc.Peer]*connection{}
 	rpc.Exchange.Serve(node.Server, w.servePeer)
 	return w
+}
+
+// Monitor returns that of the process, for work that needs an account but no [Job].
+func (w *Worker) Monitor() *account.Monitor { return w.monitor }
+
+// OverBudget counts a job that the monitor has ended, and returns the failure that its coordinator is to be told of.
+func (w *Worker) OverBudget(cause error) *rpc.Failure {
+	w.metrics.OverBudget.Inc()
+	return &rpc.Failure{Kind: rpc.OverBudget, Message: fmt.Sprintf("worker %s: %v", w.node.Name, cause)}
 }
 
 // Reconnect has later jobs dial their peers afresh. Call it after a failure, since a connection may be dead without

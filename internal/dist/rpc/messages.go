@@ -7,6 +7,7 @@ package rpc
 
 import (
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/dist/barrier"
 )
 
@@ -31,6 +32,8 @@ type Event struct {
 	Done      *Done
 	Failed    *Failure
 	Warning   string
+	// Memory is what the job holds on the worker.
+	Memory *account.Usage
 }
 
 // Hello opens a session.

@@ -1,4 +1,4 @@
-// Package timeline keeps the supersteps of a job for a chart, in bounded memory.
+// Package timeline keeps the course of a job for the HTTP API and the console: its supersteps and its memory.
 package timeline
 
 import (

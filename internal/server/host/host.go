@@ -12,6 +12,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/dist/runner"
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
@@ -24,7 +25,7 @@ import (
 // Host is safe for concurrent use, but only one operation at a time may change it.
 type Host struct {
 	Programs task.Set
-	// Threads are shared among the operations that are running.
+	// Threads is how many each operation splits its loops for. Its account says how many of them work at once.
 	Threads int
 	// Hosts is 0 if this one works alone.
 	Hosts int
@@ -33,7 +34,6 @@ type Host struct {
 
 	mutex    sync.Mutex
 	versions map[uint64]version
-	running  []*running
 }
 
 // version is never changed once a host has it.
@@ -57,24 +57,26 @@ type call struct {
 
 // Execute carries out an operation over the links of env, if it has any. The master's copy has the whole reply.
 func (h *Host) Execute(ctx context.Context, env *bsp.Env, o *Operation, sink rows.Sink) (reply Reply, err error) {
-	ctx, r := h.enter(ctx, env)
-	defer h.leave(r)
+	env.Threads = max(h.Threads, 1)
 	c := &call{Operation: o, host: h, env: env, sink: sink}
 	c.version = h.open(o)
 	if c.base == nil && o.Load == nil {
 		return reply, fmt.Errorf("the host does not have version %d of the graph", o.Version)
 	}
-	err = runner.RunCopy(ctx, func(ctx context.Context) error {
+	err = runner.RunCopy(ctx, func(ctx context.Context) (err error) {
 		c.ctx = ctx
-		return c.dispatch()
+		if o.Query != nil {
+			return c.query()
+		}
+		// What the other operations make belongs to the graph.
+		account.Shared(func() { err = c.dispatch() })
+		return err
 	})
 	return c.reply, err
 }
 
 func (c *call) dispatch() error {
 	switch {
-	case c.Query != nil:
-		return c.query()
 	case c.Load != nil:
 		return c.load()
 	case c.Look != nil:

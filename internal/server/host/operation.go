@@ -1,6 +1,7 @@
 package host
 
 import (
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/dist/shuffle"
 	"github.com/superstep-graph/superstep/internal/job/task"
@@ -28,6 +29,17 @@ type Operation struct {
 	Save   *Save
 	// Look fails unless all hosts could load the source.
 	Look *shuffle.Source
+
+	// OnMemory, if set, is told what the operation holds in each process, while it runs and as it ends.
+	OnMemory func(process string, usage account.Usage) `msgpack:"-"`
+}
+
+// Program returns that of a query, or else an empty string.
+func (o *Operation) Program() string {
+	if o.Query == nil {
+		return ""
+	}
+	return o.Query.Program
 }
 
 // Load makes the first version. It replies with the size and the digest.

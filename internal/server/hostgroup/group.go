@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rows"
@@ -39,8 +40,11 @@ func Transient(err error) error {
 // IsTransient reports whether an operation has failed for the loss of a host.
 func IsTransient(err error) bool { return hasKind(err, rpc.Transient) }
 
-// IsOverBudget reports whether a worker has ended an operation for lack of memory.
-func IsOverBudget(err error) bool { return hasKind(err, rpc.OverBudget) }
+// IsOverBudget reports whether an operation has been ended for lack of memory, here or on a worker.
+func IsOverBudget(err error) bool {
+	_, here := errors.AsType[*account.OverBudget](err)
+	return here || hasKind(err, rpc.OverBudget)
+}
 
 func hasKind(err error, kind rpc.FailureKind) bool {
 	failure, ok := errors.AsType[*rpc.Failure](err)
@@ -55,16 +59,17 @@ func observers(observe func(bsp.Superstep)) []func(bsp.Superstep) {
 }
 
 type embedded struct {
-	host  *host.Host
-	lost  context.Context
-	close context.CancelFunc
+	host    *host.Host
+	monitor *account.Monitor
+	lost    context.Context
+	close   context.CancelFunc
 }
 
-// Embedded returns the group of one host in this process. A budget of 0 is none.
-func Embedded(host *host.Host, memoryBytes int64) Group {
-	e := &embedded{host: host}
+// Embedded returns the group of one host in this process. Without a monitor, its operations have no budget
+// and each gets all threads.
+func Embedded(host *host.Host, monitor *account.Monitor) Group {
+	e := &embedded{host: host, monitor: monitor}
 	e.lost, e.close = context.WithCancel(context.Background())
-	go host.Guard(e.lost, memoryBytes, func() {})
 	return e
 }
 
@@ -79,5 +84,7 @@ func (e *embedded) RunOn(ctx context.Context, _ int, o *host.Operation, sink row
 }
 
 func (e *embedded) RunOnAll(ctx context.Context, o *host.Operation, sink rows.Sink, observe func(bsp.Superstep)) (host.Reply, error) {
-	return e.host.Execute(ctx, &bsp.Env{Observers: observers(observe)}, o, sink)
+	return runAccounted(ctx, e.monitor, o, reportInServer(o), func(ctx context.Context) (host.Reply, error) {
+		return e.host.Execute(ctx, &bsp.Env{Observers: observers(observe)}, o, sink)
+	})
 }

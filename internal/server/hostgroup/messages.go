@@ -29,4 +29,6 @@ type operationStart struct {
 	// Job is 0 if the host works alone.
 	Group, Job uint64
 	Operation  *host.Operation
+	// ReportsMemory asks for an event after each measurement of the operation's memory.
+	ReportsMemory bool
 }

@@ -12,6 +12,7 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/dist/rpc"
 	"github.com/superstep-graph/superstep/internal/dist/security"
 	"github.com/superstep-graph/superstep/internal/job/task"
@@ -27,6 +28,8 @@ type Cluster struct {
 	FailureTimeout time.Duration
 	// Threads is 0 for each worker's own setting.
 	Threads int
+	// Monitor, if set, measures the server's copy of each operation.
+	Monitor *account.Monitor
 }
 
 // remote is a group with a host on each of some workers.
@@ -40,6 +43,7 @@ type remote struct {
 	heard []atomic.Pointer[time.Time]
 
 	masterHost *host.Host
+	monitor    *account.Monitor
 	lost       context.Context
 	lose       context.CancelCauseFunc
 	canGrow    atomic.Bool
@@ -56,7 +60,7 @@ func (c Cluster) Connect(ctx context.Context) (Group, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &remote{id: newID()}
+	r := &remote{id: newID(), monitor: c.Monitor}
 	for _, w := range workers {
 		if !w.Draining {
 			r.names = append(r.names, w.Name)

@@ -32,7 +32,7 @@ func (r *remote) RunOn(ctx context.Context, index int, o *host.Operation, sink r
 		case event.Failed != nil:
 			err = event.Failed
 		default:
-			err = writeRows(event, sink)
+			err = r.handle(event, index, o, sink)
 		}
 	}
 	return reply, r.loseIfTransient(ctx, err)
@@ -53,7 +53,9 @@ func (r *remote) RunOnAll(
 			return reply, err
 		}
 		followers.Go(func() {
-			err := coordinator.Follow(peer.ID, stream, func(event *rpc.Event) error { return writeRows(event, sink) })
+			err := coordinator.Follow(peer.ID, stream, func(event *rpc.Event) error {
+				return r.handle(event, index, o, sink)
+			})
 			if broken, ok := errors.AsType[*jobhost.StreamError](err); ok {
 				err = r.broken(ctx, index, broken.Cause)
 			}
@@ -61,7 +63,9 @@ func (r *remote) RunOnAll(
 		})
 	}
 	env := &bsp.Env{Partition: -1, Master: coordinator, Observers: observers(observe)}
-	reply, err = r.masterHost.Execute(ctx, env, o, nil)
+	reply, err = runAccounted(ctx, r.monitor, o, reportInServer(o), func(ctx context.Context) (host.Reply, error) {
+		return r.masterHost.Execute(ctx, env, o, nil)
+	})
 	if err == nil {
 		err = coordinator.Finish(ctx)
 	}
@@ -73,7 +77,11 @@ func (r *remote) RunOnAll(
 	return reply, nil
 }
 
-func writeRows(event *rpc.Event, sink rows.Sink) error {
+// handle passes on the rows and the measurements of the host with an index.
+func (r *remote) handle(event *rpc.Event, index int, o *host.Operation, sink rows.Sink) error {
+	if event.Memory != nil && o.OnMemory != nil {
+		o.OnMemory(r.names[index], *event.Memory)
+	}
 	if event.Rows == nil || sink == nil {
 		return nil
 	}
@@ -95,7 +103,7 @@ func (r *remote) begin(ctx context.Context) (_ context.Context, fail context.Can
 func (r *remote) open(ctx context.Context, index int, job uint64, o *host.Operation) (jobhost.WorkerStream, error) {
 	stream, err := operationStream.Open(ctx, r.conns[index])
 	if err == nil {
-		err = stream.SendMsg(&operationStart{Group: r.id, Job: job, Operation: o})
+		err = stream.SendMsg(&operationStart{Group: r.id, Job: job, Operation: o, ReportsMemory: o.OnMemory != nil})
 	}
 	if err != nil {
 		return nil, r.broken(ctx, index, err)

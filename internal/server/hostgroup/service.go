@@ -10,6 +10,7 @@ import (
 
 	"google.golang.org/grpc"
 
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/dist/barrier"
 	"github.com/superstep-graph/superstep/internal/dist/jobhost"
@@ -24,13 +25,11 @@ import (
 
 // Service is a worker's side: it keeps a host for each group that it belongs to, and runs their operations.
 type Service struct {
-	Node        *process.Node
-	Jobs        *jobhost.Worker
-	Programs    task.Set
-	Threads     int
-	MemoryBytes int64
-	// Shed frees what the worker can do without, and Locate is that of the hosts.
-	Shed   func()
+	Node     *process.Node
+	Jobs     *jobhost.Worker
+	Programs task.Set
+	Threads  int
+	// Locate is that of the hosts.
 	Locate func(*shuffle.Source) (func(string) error, error)
 
 	// members has a *member by the id of its group.
@@ -70,7 +69,6 @@ func (s *Service) serveHost(stream *grpc.GenericServerStream[assignment, heartbe
 	// The group before this one may have been lost with a connection.
 	s.Jobs.Reconnect()
 	s.Node.Logger.Info("hosting a served graph", "share", share, "of", len(a.Placement))
-	go h.Guard(ctx, s.MemoryBytes, s.Shed)
 	for {
 		if err := stream.Send(&heartbeat{}); err != nil {
 			return err
@@ -94,35 +92,36 @@ func (s *Service) serveOperation(stream *grpc.GenericServerStream[barrier.Wake, 
 	}
 	m := found.(*member)
 	if start.Job == 0 {
-		return m.runAlone(stream.Context(), start.Operation, jobhost.NewReporter(stream))
+		return s.runAlone(stream.Context(), m.host, start, jobhost.NewReporter(stream))
 	}
-	job := s.Jobs.Open(stream.Context(), stream, start.Job, m.placement)
+	accounting := jobhost.Accounting{Program: start.Operation.Program(), Reported: start.ReportsMemory}
+	job := s.Jobs.Open(stream.Context(), stream, start.Job, m.placement, accounting)
 	job.Start(func(ctx context.Context, p *jobhost.Partition) error {
 		env := p.NewEnv()
-		if _, err := m.host.Execute(ctx, &env, start.Operation, p); err != nil {
-			return explain(err)
-		}
-		return nil
+		_, err := m.host.Execute(ctx, &env, start.Operation, p)
+		return err
 	})
 	job.Wait()
 	return nil
 }
 
-func (m *member) runAlone(ctx context.Context, o *host.Operation, reporter jobhost.Reporter) error {
-	reply, err := m.host.Execute(ctx, &bsp.Env{}, o, reporter)
-	if err != nil {
-		return reporter.Failed(explain(err))
+func (s *Service) runAlone(ctx context.Context, h *host.Host, start operationStart, reporter jobhost.Reporter) error {
+	var report func(account.Usage)
+	if start.ReportsMemory {
+		report = reporter.Memory
+	}
+	o := start.Operation
+	reply, err := runAccounted(ctx, s.Jobs.Monitor(), o, report, func(ctx context.Context) (host.Reply, error) {
+		return h.Execute(ctx, &bsp.Env{}, o, reporter)
+	})
+	if IsOverBudget(err) {
+		return reporter.Failed(s.Jobs.OverBudget(err))
+	} else if err != nil {
+		return reporter.Failed(runner.Explain(err))
 	}
 	encoded, err := codec.Encode(&reply)
 	if err != nil {
-		return reporter.Failed(explain(err))
+		return reporter.Failed(runner.Explain(err))
 	}
 	return reporter.Done(encoded)
-}
-
-func explain(err error) *rpc.Failure {
-	if errors.Is(err, host.ErrMemory) {
-		return &rpc.Failure{Kind: rpc.OverBudget, Message: err.Error()}
-	}
-	return runner.Explain(err)
 }

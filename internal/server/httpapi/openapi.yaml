@@ -419,6 +419,17 @@ components:
               submitted: {type: string, format: date-time}
               ended: {type: string, format: date-time}
               rows: {type: integer}
+              memory:
+                description: An estimate of what the query holds in each process in which it has been measured
+                type: array
+                items:
+                  type: object
+                  additionalProperties: false
+                  required: [process, bytes, peak_bytes]
+                  properties:
+                    process: {type: string, description: 'The name of a worker, or "server"'}
+                    bytes: {type: integer, description: At the latest measurement; 0 once the query has ended}
+                    peak_bytes: {type: integer}
     Supersteps:
       type: object
       additionalProperties: false

@@ -20,13 +20,15 @@ type Job struct {
 		Program string    `json:"program"`
 		Args    task.Args `json:"args"`
 	} `json:"request"`
-	State     cluster.State `json:"state"`
-	Error     string        `json:"error,omitempty"`
-	Submitted time.Time     `json:"submitted"`
-	Ended     time.Time     `json:"ended,omitzero"`
-	Rows      int64         `json:"rows"`
+	State     cluster.State    `json:"state"`
+	Error     string           `json:"error,omitempty"`
+	Submitted time.Time        `json:"submitted"`
+	Ended     time.Time        `json:"ended,omitzero"`
+	Rows      int64            `json:"rows"`
+	Memory    []cluster.Memory `json:"memory,omitempty"`
 
 	timeline *timeline.Timeline
+	memory   *timeline.Memory
 }
 
 // jobs keeps the latest.
@@ -36,7 +38,9 @@ type jobs struct {
 }
 
 func (all *jobs) begin(program string, args task.Args) *Job {
-	j := &Job{ID: process.NewID(), State: cluster.Running, Submitted: time.Now(), timeline: &timeline.Timeline{}}
+	j := &Job{ID: process.NewID(), State: cluster.Running, Submitted: time.Now()}
+	j.timeline = &timeline.Timeline{}
+	j.memory = &timeline.Memory{}
 	j.Request.Program, j.Request.Args = program, args
 	all.mutex.Lock()
 	defer all.mutex.Unlock()
@@ -52,6 +56,7 @@ func (all *jobs) end(j *Job, rows int64, err error) {
 	defer all.mutex.Unlock()
 	j.State = cluster.Succeeded
 	j.Rows = rows
+	j.memory.Release()
 	j.Ended = time.Now()
 	if err != nil {
 		j.State = cluster.Failed
@@ -65,6 +70,7 @@ func (s *Server) Jobs() []Job {
 	defer s.jobs.mutex.Unlock()
 	list := []Job{}
 	for _, j := range s.jobs.list {
+		j.Memory = j.memory.Entries()
 		list = append(list, *j)
 	}
 	return list

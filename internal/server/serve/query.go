@@ -11,6 +11,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 	"github.com/superstep-graph/superstep/internal/format/rows"
 	"github.com/superstep-graph/superstep/internal/observe/prom"
@@ -58,21 +59,25 @@ type Answer struct {
 // Ask answers a query.
 func (s *Server) Ask(ctx context.Context, q *Question) (answer *Answer, err error) {
 	var observe func(bsp.Superstep)
+	var onMemory func(string, account.Usage)
 	if q.Recorded {
 		j := s.jobs.begin(q.Program, q.Args)
 		observe = j.timeline.Add
+		onMemory = j.memory.Note
 		defer func() {
 			answer.Job = j.ID
 			s.jobs.end(j, answer.Rows, err)
 		}()
 	}
 	for attempt := 1; ; attempt++ {
-		c := &collector{Question: q}
+		c := &collector{Question: q, onMemory: onMemory}
 		err = s.attempt(ctx, c, observe)
 		switch {
 		case err == nil || errors.Is(err, rows.ErrEnough):
 			s.scopes.count(c.Scope)
 			return &c.Answer, nil
+		case hostgroup.IsOverBudget(err):
+			return &Answer{}, fmt.Errorf("out of memory: %w", err)
 		case !hostgroup.IsTransient(err):
 			return &Answer{}, err
 		case attempt == maxAttempts:
@@ -87,7 +92,7 @@ func (s *Server) attempt(ctx context.Context, c *collector, observe func(bsp.Sup
 		return err
 	}
 	defer s.locked(func() { v.users-- })
-	operation := host.Operation{Version: v.version, Query: &c.Query}
+	operation := host.Operation{Version: v.version, Query: &c.Query, OnMemory: c.onMemory}
 	c.Version, c.Scope = v.version, Whole
 	if route != nil {
 		if answered, err := s.tryPartitions(ctx, v, route, c); answered {
@@ -132,7 +137,8 @@ func (s *Server) tryPartitions(ctx context.Context, v *view, route *sedge.Route,
 	for _, p := range route.Candidates {
 		query.Fragment, query.Needs = p.ID, route.Needs
 		s.locked(func() { v.router.Begin(p) })
-		reply, err := v.group.RunOn(ctx, p.Host, &host.Operation{Version: v.version, Query: &query}, c)
+		operation := host.Operation{Version: v.version, Query: &query, OnMemory: c.onMemory}
+		reply, err := v.group.RunOn(ctx, p.Host, &operation, c)
 		s.locked(func() { v.router.End(route, p, reply.Left) })
 		if !reply.Left {
 			c.Scope, c.Partition = Local, p.ID
@@ -151,7 +157,9 @@ func (s *Server) tryPartitions(ctx context.Context, v *view, route *sedge.Route,
 type collector struct {
 	*Question
 	Answer
-	mutex sync.Mutex
+	// onMemory is set if the query is recorded.
+	onMemory func(process string, usage account.Usage)
+	mutex    sync.Mutex
 }
 
 func (c *collector) WriteRows(chunk []byte, count int) error {

@@ -23,7 +23,7 @@ func TestSlowQueryHoldsOnlyItsOwnVersion(t *testing.T) {
 	local := &host.Host{Programs: programs.All, Threads: 1}
 	s := servertest.Start(t, servertest.Setup{Config: serve.Config{
 		Source: ring(t, t.TempDir(), 10), Period: time.Millisecond,
-		Connect: func(context.Context) (hostgroup.Group, error) { return hostgroup.Embedded(local, 0), nil },
+		Connect: func(context.Context) (hostgroup.Group, error) { return hostgroup.Embedded(local, nil), nil },
 	}})
 	hasOnly := func(want ...uint64) func() bool {
 		return func() bool {

@@ -126,7 +126,7 @@ func Start(t T, s Setup) *Server {
 	s.Embedded = s.Cluster == nil
 	if s.Connect == nil {
 		s.Connect = func(context.Context) (hostgroup.Group, error) {
-			return hostgroup.Embedded(&host.Host{Programs: programs.All, Threads: 2}, 0), nil
+			return hostgroup.Embedded(&host.Host{Programs: programs.All, Threads: 2}, nil), nil
 		}
 	}
 	if s.Cluster != nil {
