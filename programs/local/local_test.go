@@ -53,7 +53,8 @@ var directions = rapid.SampledFrom([]local.Direction{local.Out, local.In, local.
 func TestNeighbors(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m := graphtest.Draw(t, 150, "a", "b")
-		q := local.Neighbors{From: "0", Hops: rapid.IntRange(0, 5).Draw(t, "hops"), Direction: directions.Draw(t, "direction")}
+		q := local.Neighbors{From: "0", Hops: rapid.IntRange(0, 5).Draw(t, "hops"),
+			Direction: directions.Draw(t, "direction")}
 		want := map[string]int{"0": 0}
 		for queue := []string{"0"}; len(queue) > 0 && want[queue[0]] < q.Hops; queue = queue[1:] {
 			for _, next := range neighborsOf(m, queue[0], q.Direction) {
@@ -77,10 +78,13 @@ func TestNeighbors(t *testing.T) {
 func TestWalksFollowEdgesAndAreTheSameEverywhere(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m := graphtest.Draw(t, 60, "a", "b")
-		q := local.Walk{From: "0", Steps: rapid.IntRange(0, 20).Draw(t, "steps"), Restart: rapid.SampledFrom([]float64{0, 0.3}).Draw(t, "restart"), Seed: rapid.Uint64().Draw(t, "seed"), Direction: directions.Draw(t, "direction")}
+		q := local.Walk{From: "0", Steps: rapid.IntRange(0, 20).Draw(t, "steps"),
+			Restart: rapid.SampledFrom([]float64{0, 0.3}).Draw(t, "restart"),
+			Seed:    rapid.Uint64().Draw(t, "seed"), Direction: directions.Draw(t, "direction")}
 		walk := visits(t, graphtest.Setup{Threads: 1}, m.Build(), q.Stream)
 		for i, v := range walk {
-			if v.Steps != i || (v.Vertex != "0" || i > 0 && q.Restart == 0) && !slices.Contains(neighborsOf(m, walk[i-1].Vertex, q.Direction), v.Vertex) {
+			if v.Steps != i || (v.Vertex != "0" || i > 0 && q.Restart == 0) &&
+				!slices.Contains(neighborsOf(m, walk[i-1].Vertex, q.Direction), v.Vertex) {
 				t.Fatalf("step %d of %v", i, walk)
 			}
 		}
@@ -96,7 +100,8 @@ func TestWalksFollowEdgesAndAreTheSameEverywhere(t *testing.T) {
 
 func TestEachEdgeIsAsLikelyAsAnother(t *testing.T) {
 	const steps = 40_000
-	g := graphtest.Model{Vertices: 3, Edges: []graphtest.Edge{{Target: 1}, {Target: 2}, {Target: 2}, {Target: 2}}}.Build()
+	g := graphtest.Model{Vertices: 3, Edges: []graphtest.Edge{{Target: 1}, {Target: 2}, {Target: 2},
+		{Target: 2}}}.Build()
 	walk := visits(t, graphtest.Setup{Threads: 1}, g, local.Walk{From: "0", Steps: steps, Restart: 0.2}.Stream)
 	after := map[string]float64{}
 	for i, v := range walk[1:] {
@@ -113,11 +118,13 @@ func TestEachEdgeIsAsLikelyAsAnother(t *testing.T) {
 }
 
 func TestChecks(t *testing.T) {
-	if err := cmp.Or(local.Neighbors{Hops: local.MaxSteps}.Check(), local.Walk{Steps: local.MaxSteps, Restart: 1}.Check()); err != nil {
+	err := cmp.Or(local.Neighbors{Hops: local.MaxSteps}.Check(), local.Walk{Steps: local.MaxSteps, Restart: 1}.Check())
+	if err != nil {
 		t.Error(err)
 	}
 	for i, err := range []error{
-		local.Neighbors{Hops: -1}.Check(), local.Neighbors{Direction: "up"}.Check(), local.Walk{Steps: local.MaxSteps + 1}.Check(), local.Walk{Restart: math.NaN()}.Check(),
+		local.Neighbors{Hops: -1}.Check(), local.Neighbors{Direction: "up"}.Check(),
+		local.Walk{Steps: local.MaxSteps + 1}.Check(), local.Walk{Restart: math.NaN()}.Check(),
 		local.Neighbors{Hops: local.MaxSteps + 1}.Check(), local.Walk{Restart: 1.01}.Check(),
 	} {
 		if err == nil {

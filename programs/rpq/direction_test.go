@@ -28,8 +28,10 @@ func TestSearchBetweenHubAndLeavesStartsAtTheLeaves(t *testing.T) {
 				"direction: forward":  {Path: path, From: leaves, To: hub},
 			} {
 				for _, setup := range []graphtest.Setup{{}, {Partitions: 3}} {
-					if plan, err := graphtest.Run(setup, g, q.ExplainWitnesses()); err != nil || !strings.Contains(plan, want) {
-						t.Errorf("%s from %v to %v on %v: %v, and no %q in the plan", path, q.From, q.To, setup, err, want)
+					plan, err := graphtest.Run(setup, g, q.ExplainWitnesses())
+					if err != nil || !strings.Contains(plan, want) {
+						t.Errorf("%s from %v to %v on %v: %v, and no %q in the plan", path, q.From, q.To, setup, err,
+							want)
 					}
 					if count, err := graphtest.Run(setup, g, q.Count()); err != nil || int(count) != len(leaves) {
 						t.Errorf("%s from %v to %v on %v: got %d, %v", path, q.From, q.To, setup, count, err)
@@ -45,7 +47,8 @@ func TestManyLeavesDoNotOutweighOneSmallHub(t *testing.T) {
 	for v := range 200 {
 		q.To = append(q.To, graphtest.Name(v+1))
 	}
-	if plan, err := q.Explain().Run(t.Context(), twoWayStar(1000).Build()); err != nil || !strings.Contains(plan, "direction: forward") {
+	plan, err := q.Explain().Run(t.Context(), twoWayStar(1000).Build())
+	if err != nil || !strings.Contains(plan, "direction: forward") {
 		t.Errorf("got %s, %v", plan, err)
 	}
 }
@@ -54,7 +57,9 @@ func TestWitnessBetweenHubAndLeafReadsNoEdgesOfTheHub(t *testing.T) {
 	const leaves = 30_000
 	g := twoWayStar(leaves).Build()
 	for _, ends := range [][]string{{"0", "7"}, {"7", "0"}} {
-		job := rpq.Query{Path: "p+", From: ends[:1], To: ends[1:]}.StreamWitnesses(func([]rpq.Witness) error { return nil })
+		job := rpq.Query{Path: "p+", From: ends[:1], To: ends[1:]}.StreamWitnesses(func([]rpq.Witness) error {
+			return nil
+		})
 		allocated := graphtest.Allocated(func() {
 			if count, err := job.Run(t.Context(), g, pregel.Threads(1)); err != nil || count != 1 {
 				t.Errorf("%v: got %d, %v", ends, count, err)

@@ -66,7 +66,8 @@ func TestLocalGraphKeepsItsBudgetWithinAHub(t *testing.T) {
 	// One leaf lies in the second partition.
 	g := graphtest.Star(hubLeaves).Build()
 	setup := graphtest.Setup{Partitions: 2, Stripe: hubLeaves}
-	q := rpq.Query{Path: graphtest.Alternatives("(p/b#)+/c#", hubStates), From: []string{"0"}, Strategy: rpq.OnePass, Budget: 1 << 20}
+	q := rpq.Query{Path: graphtest.Alternatives("(p/b#)+/c#", hubStates), From: []string{"0"}, Strategy: rpq.OnePass,
+		Budget: 1 << 20}
 	var err error
 	allocated := graphtest.Allocated(func() { _, err = graphtest.Run(setup, g, q.Count()) })
 	if !strings.Contains(fmt.Sprint(err), "over the memory limit") || allocated > 8*hubLeaves*hubStates {

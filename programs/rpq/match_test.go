@@ -24,12 +24,13 @@ type triple struct {
 	matches [][3]string
 }
 
-// stranger is a constant that no graph has.
-const stranger = "99"
+// unknownVertex is a constant that no graph has.
+const unknownVertex = "99"
 
 func drawTriple(t *rapid.T, m graphtest.Model) (tr triple) {
 	for _, place := range []int{0, 2} {
-		tr.terms[place] = rapid.SampledFrom([]string{"?a", "?a", "?a", "?b", "?b", "?b", "?c", "?c", "?c", "?d", "?d", "?e", "0", "1", "?l", stranger}).Draw(t, "term")
+		tr.terms[place] = rapid.SampledFrom([]string{"?a", "?a", "?a", "?b", "?b", "?b", "?c", "?c", "?c", "?d", "?d",
+			"?e", "0", "1", "?l", unknownVertex}).Draw(t, "term")
 	}
 	if kind := rapid.IntRange(0, 9).Draw(t, "predicate"); kind == 9 {
 		tr.terms[1] = rapid.SampledFrom([]string{"?l", "?l", "?k", "?b"}).Draw(t, "label")
@@ -43,8 +44,8 @@ func drawTriple(t *rapid.T, m graphtest.Model) (tr triple) {
 		for pair := range p.meaning(m) {
 			ends := []string{graphtest.Name(pair[0]), graphtest.Name(pair[1])}
 			if pair[0] == m.Vertices-1 {
-				ends = []string{stranger, stranger}
-				if tr.terms[0] != stranger && tr.terms[2] != stranger {
+				ends = []string{unknownVertex, unknownVertex}
+				if tr.terms[0] != unknownVertex && tr.terms[2] != unknownVertex {
 					continue
 				}
 			}
@@ -85,7 +86,9 @@ func solve(triples []triple, bound binding, found func(binding)) {
 	}
 }
 
-func matchRows(t interface{ Fatalf(string, ...any) }, g *graph.Graph, setup graphtest.Setup, q rpq.Match) (rows []string) {
+func matchRows(
+	t interface{ Fatalf(string, ...any) }, g *graph.Graph, setup graphtest.Setup, q rpq.Match,
+) (rows []string) {
 	var mutex sync.Mutex
 	listed, errListed := graphtest.Run(setup, g, q.Stream(func(batch []rpq.Row) error {
 		mutex.Lock()
@@ -107,10 +110,12 @@ func TestRandomMatchesAgainstNestedLoops(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		// The label 1 is also a vertex.
 		vertices := rapid.IntRange(2, 9).Draw(t, "vertices")
-		m := graphtest.Random(rapid.Uint64().Draw(t, "seed"), vertices, vertices*rapid.IntRange(1, 5).Draw(t, "degree"), "p", "q", "r", "1")
+		m := graphtest.Random(rapid.Uint64().Draw(t, "seed"), vertices,
+			vertices*rapid.IntRange(1, 5).Draw(t, "degree"), "p", "q", "r", "1")
 		g := m.Build()
 		for range 4 {
-			selected := rapid.SampledFrom([]string{"?a ?b ?c ?d ?e ?l ?k", "?a ?b ?c ?d ?e ?l ?k", "?a", "?b ?a", "?a ?c", "?d ?l ?b", "?z"}).Draw(t, "selected")
+			selected := rapid.SampledFrom([]string{"?a ?b ?c ?d ?e ?l ?k", "?a ?b ?c ?d ?e ?l ?k", "?a", "?b ?a",
+				"?a ?c", "?d ?l ?b", "?z"}).Draw(t, "selected")
 			want := map[string]bool{}
 			groups := []string(nil)
 			for range rapid.SampledFrom([]int{1, 1, 1, 2, 3}).Draw(t, "branches") {
@@ -129,20 +134,24 @@ func TestRandomMatchesAgainstNestedLoops(t *testing.T) {
 					want[strings.Join(cells, ",")] = true
 				})
 			}
-			q := rpq.Match{Text: "SELECT " + selected + " {" + strings.Join(groups, " UNION ") + "}"}.WithQuota(rapid.SampledFrom([]int{0, 0, 3, 40}).Draw(t, "quota"))
+			q := rpq.Match{Text: "SELECT " + selected + " {" + strings.Join(groups, " UNION ") + "}"}
+			q = q.WithQuota(rapid.SampledFrom([]int{0, 0, 3, 40}).Draw(t, "quota"))
 			if _, err := q.Shape(); err != nil {
 				continue
 			}
 			setup := graphtest.DrawSetup(t)
-			if got := matchRows(t, g, setup, q); !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(maps.Keys(want))) {
+			got := matchRows(t, g, setup, q)
+			if !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(maps.Keys(want))) {
 				plan, _ := graphtest.Run(setup, g, q.Explain())
-				t.Fatalf("%s on %v\n%s\ngot  %v\nwant %v", q.Text, setup, plan, slices.Sorted(slices.Values(got)), slices.Sorted(maps.Keys(want)))
+				t.Fatalf("%s on %v\n%s\ngot  %v\nwant %v", q.Text, setup, plan, slices.Sorted(slices.Values(got)),
+					slices.Sorted(maps.Keys(want)))
 			}
 			limit := rapid.IntRange(0, 9).Draw(t, "limit")
 			offset := rapid.IntRange(0, 4).Draw(t, "offset")
 			q.Text += fmt.Sprintf(" LIMIT %d OFFSET %d", limit, offset)
 			some := slices.Compact(slices.Sorted(slices.Values(matchRows(t, g, setup, q))))
-			if len(some) != min(limit, max(0, len(want)-offset)) || slices.ContainsFunc(some, func(row string) bool { return !want[row] }) {
+			if len(some) != min(limit, max(0, len(want)-offset)) ||
+				slices.ContainsFunc(some, func(row string) bool { return !want[row] }) {
 				t.Fatalf("%s on %v: got %v of %d", q.Text, setup, some, len(want))
 			}
 		}
@@ -158,7 +167,8 @@ func TestLargerMatchesAgreeAcrossSetups(t *testing.T) {
 	}{
 		{"SELECT ?a ?c { ?a p ?b . ?b q ?c . ?b _? ?b }", sequence(label("p"), label("q"))},
 		{"SELECT ?a ?c { ?a p+ ?c . ?a p/p* ?c }", repeat(label("p"), 1, -1)},
-		{"SELECT ?a ?c { { ?a q/q ?c } UNION { ?c ^q/^q ?a } UNION { ?a r ?c } }", choice(repeat(label("q"), 2, 2), label("r"))},
+		{"SELECT ?a ?c { { ?a q/q ?c } UNION { ?c ^q/^q ?a } UNION { ?a r ?c } }",
+			choice(repeat(label("q"), 2, 2), label("r"))},
 	} {
 		want := len(c.same.meaning(m))
 		for _, setup := range graphtest.Setups {
@@ -244,7 +254,8 @@ func TestUnjoinedPatternsAreNotPairedUp(t *testing.T) {
 				t.Errorf("%s on %v: got %d, %v", text, setup, got, err)
 			}
 		}
-		if _, err := graphtest.Run(setup, g, rpq.Match{Text: "SELECT * {" + six + "?x p ?y }"}.Count()); !strings.Contains(fmt.Sprint(err), "limit of 2^63") {
+		_, err := graphtest.Run(setup, g, rpq.Match{Text: "SELECT * {" + six + "?x p ?y }"}.Count())
+		if !strings.Contains(fmt.Sprint(err), "limit of 2^63") {
 			t.Errorf("on %v: got %v", setup, err)
 		}
 		if rows := matchRows(t, g, setup, rpq.Match{Text: "SELECT * {" + six + "?x p ?x }"}); len(rows) > 0 {
@@ -255,7 +266,8 @@ func TestUnjoinedPatternsAreNotPairedUp(t *testing.T) {
 
 func TestClosuresThatEndAnywhereAreSearchedOnce(t *testing.T) {
 	m := chain(50)
-	m.Edges = append(m.Edges, graphtest.Edge{Source: 30, Target: 0, Label: "q"}, graphtest.Edge{Source: 30, Target: 40, Label: "r"})
+	m.Edges = append(m.Edges, graphtest.Edge{Source: 30, Target: 0, Label: "q"},
+		graphtest.Edge{Source: 30, Target: 40, Label: "r"})
 	g := m.Build()
 	for text, want := range map[string]int{
 		"SELECT ?a { ?a p+/q ?b }":                        30,

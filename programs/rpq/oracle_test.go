@@ -77,7 +77,9 @@ func inverse(p pattern) pattern {
 }
 
 func sequence(a, b pattern) pattern {
-	return pattern{"(" + a.text + "/" + b.text + ")", func(m graphtest.Model) lengths { return compose(a.meaning(m), b.meaning(m)) }}
+	return pattern{"(" + a.text + "/" + b.text + ")", func(m graphtest.Model) lengths {
+		return compose(a.meaning(m), b.meaning(m))
+	}}
 }
 
 func choice(a, b pattern) pattern {
@@ -113,7 +115,8 @@ func drawPattern(t *rapid.T, depth int) pattern {
 		mixed := choice(except("p"), inverse(except("q")))
 		mixed.text = "!(p|^q)"
 		all := edges("_", func(string) bool { return true })
-		leaves := []pattern{label("p"), label("q"), label("r"), inverse(label("p")), label("absent"), all, except("p"), except("q", "r"), mixed}
+		leaves := []pattern{label("p"), label("q"), label("r"), inverse(label("p")), label("absent"), all, except("p"),
+			except("q", "r"), mixed}
 		return leaves[rapid.IntRange(0, len(leaves)-1).Draw(t, "leaf")]
 	case kind < 3:
 		return sequence(drawPattern(t, depth-1), drawPattern(t, depth-1))
@@ -122,6 +125,7 @@ func drawPattern(t *rapid.T, depth int) pattern {
 	case kind < 6:
 		return inverse(drawPattern(t, depth-1))
 	}
-	bounds := rapid.SampledFrom([][2]int{{0, -1}, {1, -1}, {0, 1}, {2, 3}, {2, -1}, {0, 0}, {0, 3}, {3, 3}, {2, 15}}).Draw(t, "bounds")
+	bounds := rapid.SampledFrom([][2]int{{0, -1}, {1, -1}, {0, 1}, {2, 3}, {2, -1}, {0, 0}, {0, 3}, {3, 3},
+		{2, 15}}).Draw(t, "bounds")
 	return repeat(drawPattern(t, depth-1), bounds[0], bounds[1])
 }

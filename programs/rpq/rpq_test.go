@@ -20,7 +20,9 @@ import (
 
 func TestMain(m *testing.M) { graphtest.Main(m) }
 
-func collect[T any](m graphtest.Model, setup graphtest.Setup, job func(func([]T) error) pregel.Job[int64]) ([]T, error) {
+func collect[T any](
+	m graphtest.Model, setup graphtest.Setup, job func(func([]T) error) pregel.Job[int64],
+) ([]T, error) {
 	var all []T
 	var mutex sync.Mutex
 	count, err := graphtest.Run(setup, m.Build(), job(func(rows []T) error {
@@ -42,7 +44,8 @@ func expected(m graphtest.Model, p pattern, q rpq.Query) map[rpq.Pair]int {
 	for ends, length := range p.meaning(m) {
 		pair := rpq.Pair{Source: graphtest.Name(ends[0]), Target: graphtest.Name(ends[1])}
 		named := q.From != nil || q.To != nil
-		if (q.From == nil || slices.Contains(q.From, pair.Source)) && (q.To == nil || slices.Contains(q.To, pair.Target)) && (named || ends[0] < m.Vertices-1) {
+		if (q.From == nil || slices.Contains(q.From, pair.Source)) &&
+			(q.To == nil || slices.Contains(q.To, pair.Target)) && (named || ends[0] < m.Vertices-1) {
 			want[pair] = length
 		}
 	}
@@ -70,7 +73,8 @@ func checkWalk(isEdge map[graphtest.Edge]bool, p pattern, w rpq.Witness) error {
 		line.Edges = append(line.Edges, spelled)
 	}
 	// On a line, a walk from end to end that is no longer than the line cannot have turned back.
-	if length, ok := p.meaning(line)[[2]int{0, len(w.Steps)}]; !ok || length != len(w.Steps) || graphtest.Name(at) != w.Target {
+	length, ok := p.meaning(line)[[2]int{0, len(w.Steps)}]
+	if !ok || length != len(w.Steps) || graphtest.Name(at) != w.Target {
 		return fmt.Errorf("%v does not match", w)
 	}
 	return nil
@@ -104,8 +108,10 @@ func check(m graphtest.Model, p pattern, q rpq.Query, setups ...graphtest.Setup)
 				}
 			}
 		}
-		if n := len(want); int(count) != n || len(pairs) != n || len(witnesses) != n || !maps.Equal(listed, want) || !maps.Equal(shortest, want) {
-			return fmt.Errorf("%v, %s: counted %d, listed %d and %d, want %d; or the pairs or lengths differ", setup, p.text, count, len(pairs), len(witnesses), n)
+		if n := len(want); int(count) != n || len(pairs) != n || len(witnesses) != n || !maps.Equal(listed, want) ||
+			!maps.Equal(shortest, want) {
+			return fmt.Errorf("%v, %s: counted %d, listed %d and %d, want %d; or the pairs or lengths differ", setup,
+				p.text, count, len(pairs), len(witnesses), n)
 		}
 	}
 	return nil
@@ -117,7 +123,8 @@ func TestRandomQueriesAgainstTheDefinitions(t *testing.T) {
 	for _, ends := range []string{"", "from", "to", "from to"} {
 		t.Run(ends, rapid.MakeCheck(func(t *rapid.T) {
 			m := graphtest.Draw(t, 40, "p", "q", "r")
-			names := rapid.SliceOfN(rapid.Map(rapid.IntRange(0, m.Vertices), graphtest.Name), 1, rapid.SampledFrom([]int{2, 60}).Draw(t, "most"))
+			names := rapid.SliceOfN(rapid.Map(rapid.IntRange(0, m.Vertices), graphtest.Name), 1,
+				rapid.SampledFrom([]int{2, 60}).Draw(t, "most"))
 			var q rpq.Query
 			if strings.Contains(ends, "from") {
 				q.From = names.Draw(t, "from")
@@ -163,7 +170,8 @@ func TestEachPlanAgainstTheDefinitions(t *testing.T) {
 		{medium, sequence(p, repeat(choice(p, inverse(q)), 1, -1)), rpq.Query{}, "mark-pivot"},
 		{medium, repeat(choice(p, inverse(q)), 1, -1), one, "frontier-search"},
 		{medium, repeat(choice(p, inverse(p)), 10, 12), one, "frontier-search"},
-		{medium, repeat(choice(p, inverse(p)), 9, -1), rpq.Query{From: []string{"0"}, To: []string{"5", "6"}}, "frontier-search"},
+		{medium, repeat(choice(p, inverse(p)), 9, -1), rpq.Query{From: []string{"0"}, To: []string{"5", "6"}},
+			"frontier-search"},
 		{medium, repeat(choice(p, inverse(q)), 3, 80), one, "frontier-search"},
 		{graphtest.Random(2, 130, 900, "p", "q"), mixed, one, "frontier-search"},
 		{small, repeat(choice(p, inverse(q)), 100, 103), one, "102:"},
@@ -174,7 +182,9 @@ func TestEachPlanAgainstTheDefinitions(t *testing.T) {
 		var stats pregel.Stats
 		plan, errPlan := c.query.Explain().Run(t.Context(), c.model.Build())
 		_, errCount := c.query.Count().Run(t.Context(), c.model.Build(), pregel.RecordStats(&stats))
-		if err := errors.Join(errPlan, errCount, check(c.model, c.pattern, c.query, graphtest.Setups[1], graphtest.Setups[4])); err != nil {
+		err := errors.Join(errPlan, errCount, check(c.model, c.pattern, c.query, graphtest.Setups[1],
+			graphtest.Setups[4]))
+		if err != nil {
 			t.Error(err)
 		}
 		if shown := fmt.Sprint(plan, stats.Phases); !strings.Contains(shown, c.sign) {
@@ -211,7 +221,8 @@ func TestLargeSearchesFromOneStart(t *testing.T) {
 		}
 		star := repeat(choice(choice(p, q), inverse(p)), 0, -1).text
 		for path, want := range map[string]map[int]bool{
-			star: closure, star + "/r/^q": step(step(closure, "r", ""), "", "q"), star + "/!q/_": step(step(closure, "pr", ""), "pqr", ""),
+			star: closure, star + "/r/^q": step(step(closure, "r", ""), "", "q"),
+			star + "/!q/_": step(step(closure, "pr", ""), "pqr", ""),
 		} {
 			for _, setup := range graphtest.Setups {
 				query := rpq.Query{Path: path, From: []string{start}, Strategy: rpq.Pregel}
@@ -223,8 +234,10 @@ func TestLargeSearchesFromOneStart(t *testing.T) {
 					got[v] = true
 				}
 				err = errors.Join(err, errCount)
-				if err != nil || int(count) != len(want) || len(pairs) != len(want) || !maps.Equal(got, want) || len(want) < 100 {
-					t.Errorf("%v, %s: counted %d and listed %d, %v; want %d", setup, path, count, len(pairs), err, len(want))
+				if err != nil || int(count) != len(want) || len(pairs) != len(want) || !maps.Equal(got, want) ||
+					len(want) < 100 {
+					t.Errorf("%v, %s: counted %d and listed %d, %v; want %d", setup, path, count, len(pairs), err,
+						len(want))
 				}
 			}
 		}
@@ -234,16 +247,20 @@ func TestLargeSearchesFromOneStart(t *testing.T) {
 func TestCountsAroundAPivot(t *testing.T) {
 	collapsed := 0
 	rapid.Check(t, func(t *rapid.T) {
-		m := graphtest.Random(rapid.Uint64().Draw(t, "seed"), 300, rapid.IntRange(600, 1800).Draw(t, "edges"), "p", "q", "r")
-		p := sequence(sequence(drawPattern(t, 1), repeat(drawPattern(t, 2), rapid.IntRange(0, 1).Draw(t, "least"), -1)), drawPattern(t, 1))
-		q := rpq.Query{Path: p.text, Strategy: rapid.SampledFrom([]rpq.Strategy{rpq.Auto, rpq.Pregel}).Draw(t, "strategy")}
+		m := graphtest.Random(rapid.Uint64().Draw(t, "seed"), 300, rapid.IntRange(600, 1800).Draw(t, "edges"), "p",
+			"q", "r")
+		p := sequence(sequence(drawPattern(t, 1),
+			repeat(drawPattern(t, 2), rapid.IntRange(0, 1).Draw(t, "least"), -1)), drawPattern(t, 1))
+		strategy := rapid.SampledFrom([]rpq.Strategy{rpq.Auto, rpq.Pregel}).Draw(t, "strategy")
+		q := rpq.Query{Path: p.text, Strategy: strategy}
 		if rapid.Bool().Draw(t, "bound") {
 			for v := range 150 {
 				q.From = append(q.From, graphtest.Name(2*v))
 			}
 		}
 		var stats pregel.Stats
-		if _, err := q.Count().Run(t.Context(), m.Build(), pregel.RecordStats(&stats)); err != nil || !strings.Contains(fmt.Sprint(stats), "mark-pivot") {
+		_, err := q.Count().Run(t.Context(), m.Build(), pregel.RecordStats(&stats))
+		if err != nil || !strings.Contains(fmt.Sprint(stats), "mark-pivot") {
 			return
 		}
 		// Listing never uses a pivot, and is what the other tests hold to the definitions.
@@ -272,7 +289,8 @@ func chain(edges int) graphtest.Model {
 
 func TestSmallQueriesTakeOneSuperstep(t *testing.T) {
 	var stats pregel.Stats
-	count, err := rpq.Query{Path: "p{,9}", From: []string{"7"}}.Count().Run(t.Context(), chain(5000).Build(), pregel.RecordStats(&stats))
+	count, err := rpq.Query{Path: "p{,9}", From: []string{"7"}}.Count().Run(t.Context(), chain(5000).Build(),
+		pregel.RecordStats(&stats))
 	if count != 10 || err != nil || stats.Supersteps != 1 {
 		t.Errorf("got %d, %v, %+v", count, err, stats)
 	}
@@ -282,7 +300,8 @@ func TestLongOptionalRepetitionCostsLikeAStar(t *testing.T) {
 	g := graphtest.Random(1, 2000, 9000, "p").Build()
 	var bounded pregel.Stats
 	want, _ := rpq.Query{Path: "p*", From: []string{"0"}}.Count().Run(t.Context(), g)
-	got, err := rpq.Query{Path: "(p?){10000}", From: []string{"0"}}.Count().Run(t.Context(), g, pregel.RecordStats(&bounded))
+	got, err := rpq.Query{Path: "(p?){10000}", From: []string{"0"}}.Count().Run(t.Context(), g,
+		pregel.RecordStats(&bounded))
 	if err != nil || got != want || bounded.Messages > 2*g.NumEdges() {
 		t.Errorf("got %d with %d messages, %v; want %d", got, bounded.Messages, err, want)
 	}
@@ -305,9 +324,12 @@ func TestLeavingTheLoopStopsTheSearch(t *testing.T) {
 
 func TestWarningsNameTheNearest(t *testing.T) {
 	var warnings []string
-	q := rpq.Query{Path: "P|p", From: []string{"1x"}, To: []string{}, Warn: func(message string) { warnings = append(warnings, message) }}
+	q := rpq.Query{Path: "P|p", From: []string{"1x"}, To: []string{}, Warn: func(message string) {
+		warnings = append(warnings, message)
+	}}
 	count, err := q.Count().Run(t.Context(), chain(3).Build())
-	want := []string{`the graph has no edge label "P"; the nearest: "p"`, `the graph has no vertex "1x"; the nearest: "1"`}
+	want := []string{`the graph has no edge label "P"; the nearest: "p"`,
+		`the graph has no vertex "1x"; the nearest: "1"`}
 	if count != 0 || err != nil || !slices.Equal(warnings, want) {
 		t.Errorf("got %d, %v, %q", count, err, warnings)
 	}

@@ -48,9 +48,11 @@ func TestStrategiesAgreeOnLargerGraphs(t *testing.T) {
 
 func TestSuperstepsOnALongPath(t *testing.T) {
 	const edges, borders = 2000, 20
-	for strategy, most := range map[rpq.Strategy]int{rpq.Suciu: 5, rpq.OnePass: 5, rpq.IterAcc: borders + 5, rpq.Auto: 35} {
+	for strategy, most := range map[rpq.Strategy]int{rpq.Suciu: 5, rpq.OnePass: 5, rpq.IterAcc: borders + 5,
+		rpq.Auto: 35} {
 		q := rpq.Query{Path: "p*", From: []string{"0"}, Strategy: strategy}
-		if count, stats := measure(t, chain(edges), graphtest.Setup{Partitions: 3, Stripe: edges / borders}, q); count != edges+1 || stats.Supersteps > most {
+		count, stats := measure(t, chain(edges), graphtest.Setup{Partitions: 3, Stripe: edges / borders}, q)
+		if count != edges+1 || stats.Supersteps > most {
 			t.Errorf("%s: %d answers in %d supersteps", strategy, count, stats.Supersteps)
 		}
 	}
@@ -64,7 +66,8 @@ func TestAutoOnALongPathFromSeveralStarts(t *testing.T) {
 			q.From = append(q.From, graphtest.Name(v))
 			want = want + 1000 - v
 		}
-		if count, stats := measure(t, chain(1000), graphtest.Setup{Partitions: 2}, q); int(count) != want || stats.Supersteps > 30 {
+		count, stats := measure(t, chain(1000), graphtest.Setup{Partitions: 2}, q)
+		if int(count) != want || stats.Supersteps > 30 {
 			t.Errorf("%d starts: %d answers in %d supersteps", starts, count, stats.Supersteps)
 		}
 	}
@@ -77,7 +80,9 @@ func TestAutoGivesEachAnswerOnceWhenItChangesItsMind(t *testing.T) {
 	for _, budget := range []int64{0, 100} {
 		for _, to := range [][]string{nil, {"3", "5", "55"}} {
 			q := rpq.Query{From: []string{"0", "28"}, To: to, Budget: budget}
-			if err := check(m, repeat(label("p"), 1, -1), q, graphtest.Setup{Partitions: 2, Stripe: 20}, graphtest.Setup{Partitions: 3, FailAt: 9}); err != nil {
+			err := check(m, repeat(label("p"), 1, -1), q, graphtest.Setup{Partitions: 2, Stripe: 20},
+				graphtest.Setup{Partitions: 3, FailAt: 9})
+			if err != nil {
 				t.Error(err)
 			}
 		}
@@ -102,10 +107,11 @@ func TestStrategiesRefuseWhatIsOverTheBudget(t *testing.T) {
 	g := graphtest.Random(1, 2000, 6000, "p").Build()
 	for _, strategy := range []rpq.Strategy{rpq.Suciu, rpq.OnePass, rpq.IterAcc, rpq.Multiway} {
 		rows := 0
-		_, err := graphtest.Run(graphtest.Setup{Partitions: 3}, g, rpq.Query{Path: "p/p/p+", Strategy: strategy, Budget: 10_000}.Stream(func([]rpq.Pair) error {
-			rows++
-			return nil
-		}))
+		_, err := graphtest.Run(graphtest.Setup{Partitions: 3}, g,
+			rpq.Query{Path: "p/p/p+", Strategy: strategy, Budget: 10_000}.Stream(func([]rpq.Pair) error {
+				rows++
+				return nil
+			}))
 		if !strings.Contains(fmt.Sprint(err), "over the memory limit") || rows > 0 {
 			t.Errorf("%s: got %v after %d batches", strategy, err, rows)
 		}

@@ -80,7 +80,8 @@ func (a *Automaton) accepts(word string) bool {
 
 func drawExpression(t *rapid.T, depth int) (text, pattern string) {
 	if depth == 0 {
-		leaf := rapid.SampledFrom([][2]string{{"a", "a"}, {"b", "b"}, {"^a", "A"}, {"_", "[a-z]"}, {"!a", "[b-z]"}, {"!(b|^a)", "[ac-zB-Z]"}}).Draw(t, "leaf")
+		leaf := rapid.SampledFrom([][2]string{{"a", "a"}, {"b", "b"}, {"^a", "A"}, {"_", "[a-z]"}, {"!a", "[b-z]"},
+			{"!(b|^a)", "[ac-zB-Z]"}}).Draw(t, "leaf")
 		return leaf[0], leaf[1]
 	}
 	text, pattern = drawExpression(t, depth-1)

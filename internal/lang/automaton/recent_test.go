@@ -9,7 +9,8 @@ import (
 )
 
 func TestRememberedAutomataAreThoseOfTheirPaths(t *testing.T) {
-	texts := []string{"a", "^a", "!a", "!^a", "_", "ab", "a/b", "a|b", "!(a|b)", "!ab", "a*", "a+", "a?", "a{2}", "a{1,2}", "a/b|c", "a/(b|c)", "a{,40}", "a{900}"}
+	texts := []string{"a", "^a", "!a", "!^a", "_", "ab", "a/b", "a|b", "!(a|b)", "!ab", "a*", "a+", "a?", "a{2}",
+		"a{1,2}", "a/b|c", "a/(b|c)", "a{,40}", "a{900}"}
 	for range 3 {
 		for _, text := range texts {
 			e, err := pathexpr.Parse(text, rdf.Namespaces{})

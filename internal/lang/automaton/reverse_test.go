@@ -64,7 +64,8 @@ func TestDerivedFormsAcceptTheSameWords(t *testing.T) {
 		got := []bool{slices.Contains(ends(states, 0, word, false), int(final)), inBits.accepts(letters)}
 		slices.Reverse(word)
 		slices.Reverse(letters)
-		got = append(got, slices.Contains(ends(Reverse(states), int(final), word, true), 0), inBits.Reverse().accepts(letters))
+		got = append(got, slices.Contains(ends(Reverse(states), int(final), word, true), 0),
+			inBits.Reverse().accepts(letters))
 		if slices.Contains(got, !want) {
 			t.Fatalf("got %v, want %v", got, want)
 		}

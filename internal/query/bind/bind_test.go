@@ -14,7 +14,7 @@ import (
 )
 
 // want runs a binding in one process and on partitions. It compares the result and the warnings of the master.
-func want(t *testing.T, result string, binding func(d *pregel.Driver, warn func(string)) (any, error), warnings ...string) {
+func want(t *testing.T, result string, binding func(*pregel.Driver, func(string)) (any, error), warnings ...string) {
 	t.Helper()
 	var b graph.Builder
 	b.AddVertex("alice", "Person")
@@ -30,7 +30,7 @@ func want(t *testing.T, result string, binding func(d *pregel.Driver, warn func(
 			bound, err := binding(d, func(warning string) { lines = append(lines, warning) })
 			return append(lines, fmt.Sprint(bound)), err
 		})
-		if want := append(warnings, result); err != nil || !slices.Equal(got, want) {
+		if want := slices.Concat(warnings, []string{result}); err != nil || !slices.Equal(got, want) {
 			t.Errorf("on %v: got %q, %v, want %q", setup, got, err, want)
 		}
 	}

@@ -36,7 +36,7 @@ func (r *run) countAroundPivot() (done bool, err error) {
 		return false, nil
 	}
 	d := r.driver
-	// Where paths are long or edges few, the planner's choice of strategy saves more in barriers than this would in work.
+	// Where paths are long or edges few, the planner's strategy saves more in barriers than this would in work.
 	byMessages := r.strategy == Pregel ||
 		r.chosen && !stats.IsThin(d, r.automaton) && stats.ProductEdges(d, r.automaton) >= edgesPerBarrier
 	states, final := r.automaton.WithOneFinal()

@@ -23,7 +23,8 @@ func TestEachStrategyAgainstTheOracle(t *testing.T) {
 		c := pathtest.Draw(t, 30)
 		strategy := rapid.SampledFrom(strategies).Draw(t, "strategy")
 		pathtest.Check(t, c, func(d *pregel.Driver, s product.Search) (int64, error) {
-			p, err := New(d, Request{Path: c.Expr(), From: bind.End{End: s.From}, To: bind.End{End: s.To}, Strategy: strategy})
+			p, err := New(d, Request{Path: c.Expr(), From: bind.End{End: s.From}, To: bind.End{End: s.To},
+				Strategy: strategy})
 			if err != nil {
 				return 0, err
 			}
@@ -100,13 +101,14 @@ func TestEndsOfEachTellsTheStarts(t *testing.T) {
 				starts = append(starts, v)
 				names.Store(local.ID(v), local.Name(v))
 			}
-			return struct{}{}, EndsOfEach(d, c.Expr(), starts, func(_ int, first graph.ID, starts uint64, end pregel.Slot) {
-				partition, v := pregel.SplitID(first)
-				for ; starts != 0; starts &= starts - 1 {
-					name, _ := names.Load(pregel.JoinID(partition, v+pregel.Slot(bits.TrailingZeros64(starts))))
-					listed.Keep(pathtest.Pair{Source: name.(string), Target: local.Name(end)})
-				}
-			})
+			return struct{}{}, EndsOfEach(d, c.Expr(), starts,
+				func(_ int, first graph.ID, starts uint64, end pregel.Slot) {
+					partition, v := pregel.SplitID(first)
+					for ; starts != 0; starts &= starts - 1 {
+						name, _ := names.Load(pregel.JoinID(partition, v+pregel.Slot(bits.TrailingZeros64(starts))))
+						listed.Keep(pathtest.Pair{Source: name.(string), Target: local.Name(end)})
+					}
+				})
 		})
 		if err != nil {
 			t.Fatal(err)

@@ -19,7 +19,7 @@ const (
 
 // rareStep is a step with few edges that every match must take (after the rare labels of Koschmieder and Leser, 2012).
 // In knows+/founded, few people founded anything. One search backwards from all such edges marks the nodes that lead to
-// one, and the search from all starts then keeps to those. That costs a pass over the part of the product that it marks.
+// one, and the search from all starts then keeps to those. It costs one pass over what it marks.
 type rareStep struct {
 	step  automaton.Step
 	edges int64

@@ -95,7 +95,9 @@ func TestSurveyIsExactWhereTheSampleIsAll(t *testing.T) {
 			}
 		}
 		want.Inputs = int64(len(inputs))
-		got, err := pathtest.Run(c, func(d *pregel.Driver, s product.Search) (Border, error) { return Survey(d, s.Automaton) })
+		got, err := pathtest.Run(c, func(d *pregel.Driver, s product.Search) (Border, error) {
+			return Survey(d, s.Automaton)
+		})
 		if err != nil || got != want {
 			t.Fatalf("got %v, %v, want %v", got, err, want)
 		}

@@ -56,7 +56,8 @@ func (t tracer[C, T]) WhenIdle(m *pregel.Master) {
 func (t tracer[C, T]) Compute(p *pregel.Partition[[]T, C], inbox []C) {
 	p.Halt()
 	if p.Superstep() == 0 {
-		inbox = slices.DeleteFunc(slices.Clone(t.trace.From), func(c C) bool { return t.trace.Owner(c) != p.Partition() })
+		isElsewhere := func(c C) bool { return t.trace.Owner(c) != p.Partition() }
+		inbox = slices.DeleteFunc(slices.Clone(t.trace.From), isElsewhere)
 	} else if len(inbox) == 0 {
 		t.items.Add(p, *p.State())
 	}

@@ -28,16 +28,17 @@ func TestTraceAgainstALoop(t *testing.T) {
 			}
 			want = append(want, 0)
 		}
-		got, err := graphtest.Run(graphtest.DrawSetup(t), graphtest.Star(1).Build(), func(d *pregel.Driver) ([]int, error) {
-			owner := func(node int) int { return node / 3 % d.Partitions() }
-			step := func(thread *pregel.Thread, node int) (int, int, bool) {
-				if thread.Partition() != owner(node) {
-					thread.Fail(errors.New("a step runs in the wrong partition"))
+		got, err := graphtest.Run(graphtest.DrawSetup(t), graphtest.Star(1).Build(),
+			func(d *pregel.Driver) ([]int, error) {
+				owner := func(node int) int { return node / 3 % d.Partitions() }
+				step := func(thread *pregel.Thread, node int) (int, int, bool) {
+					if thread.Partition() != owner(node) {
+						thread.Fail(errors.New("a step runs in the wrong partition"))
+					}
+					return node, parents[node], node != 0
 				}
-				return node, parents[node], node != 0
-			}
-			return Trace[int, int]{From: from, Owner: owner, Step: step}.Run(d, "trace")
-		})
+				return Trace[int, int]{From: from, Owner: owner, Step: step}.Run(d, "trace")
+			})
 		slices.Sort(got)
 		slices.Sort(want)
 		if err != nil || !slices.Equal(got, want) {

@@ -25,7 +25,8 @@ func TestJoinAgainstTheOracle(t *testing.T) {
 
 func TestStartsThatFillSeveralRounds(t *testing.T) {
 	m := graphtest.Random(1, 700, 900, pathtest.Labels...)
-	for _, setup := range append(slices.Clone(graphtest.Setups), graphtest.Setup{Partitions: 2, Threads: 1, FailAt: 20}) {
+	for _, setup := range append(slices.Clone(graphtest.Setups),
+		graphtest.Setup{Partitions: 2, Threads: 1, FailAt: 20}) {
 		pathtest.Check(t, pathtest.Case{Model: m, Setup: setup, Path: "p*/q"}, Search)
 	}
 }

@@ -76,7 +76,9 @@ func addStarts(
 }
 
 // prune leaves out the vertices that the search's Pruning excludes.
-func (b *State) prune(p *product.Product, vertices []pregel.Slot, owners []uint8, state uint32) ([]pregel.Slot, []uint8) {
+func (b *State) prune(
+	p *product.Product, vertices []pregel.Slot, owners []uint8, state uint32,
+) ([]pregel.Slot, []uint8) {
 	kept, keptOwners := b.unpruned.vertices[:0], b.unpruned.owners[:0]
 	for i, v := range vertices {
 		if v >= p.Own || !p.IsPruned(v, state) {

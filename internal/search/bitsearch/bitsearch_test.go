@@ -84,21 +84,22 @@ func TestMarkingAgainstTheOracle(t *testing.T) {
 			want[graphtest.Name(n.Vertex)] |= 1 << n.State
 			wantCounts[n.State]++
 		}
-		got, err := graphtest.Values(c.Setup, c.Build(), func(d *pregel.Driver) (*pregel.Values[product.StateSet], error) {
-			from, err := pathtest.End(d, c.From)
-			if err != nil {
-				return nil, err
-			}
-			m := Marking{States: states, SeedStates: 1 << state, Marks: pregel.NewValues[product.StateSet](d)}
-			m.Seeds = func(t *pregel.Thread) []pregel.Slot {
-				return product.Search{Automaton: c.Automaton(), From: from}.Bind(t).Starts(t)
-			}
-			counts, err := m.Run(d, "mark")
-			if err == nil && counts != wantCounts {
-				err = fmt.Errorf("the counts are %v, want %v", counts, wantCounts)
-			}
-			return m.Marks, err
-		})
+		got, err := graphtest.Values(c.Setup, c.Build(),
+			func(d *pregel.Driver) (*pregel.Values[product.StateSet], error) {
+				from, err := pathtest.End(d, c.From)
+				if err != nil {
+					return nil, err
+				}
+				m := Marking{States: states, SeedStates: 1 << state, Marks: pregel.NewValues[product.StateSet](d)}
+				m.Seeds = func(t *pregel.Thread) []pregel.Slot {
+					return product.Search{Automaton: c.Automaton(), From: from}.Bind(t).Starts(t)
+				}
+				counts, err := m.Run(d, "mark")
+				if err == nil && counts != wantCounts {
+					err = fmt.Errorf("the counts are %v, want %v", counts, wantCounts)
+				}
+				return m.Marks, err
+			})
 		maps.DeleteFunc(got, func(_ string, marks product.StateSet) bool { return marks == 0 })
 		if err != nil || !maps.Equal(got, want) {
 			t.Fatalf("got %v, %v, want %v", got, err, want)

@@ -113,7 +113,8 @@ func (tr *traversal) markerOf(t *pregel.Thread) *marker {
 
 // push marks the neighbours of the frontier.
 func (tr *traversal) push(along *pregel.Edges) {
-	tr.partition.Parallel(len(tr.frontier), 1+len(tr.frontier)/(64*len(tr.threads)), func(t *pregel.Thread, lo, hi int) {
+	grain := 1 + len(tr.frontier)/(64*len(tr.threads))
+	tr.partition.Parallel(len(tr.frontier), grain, func(t *pregel.Thread, lo, hi int) {
 		m := tr.markerOf(t)
 		m.each(tr.frontier[lo:hi], along, func(vertices []pregel.Slot) { t.Gather(vertices, along, m.mark) })
 	})

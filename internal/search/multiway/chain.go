@@ -90,7 +90,8 @@ func bestShares(sizes []int64, partitions int) []int {
 		for _, c := range choices {
 			last := i == len(sizes)-1
 			for share := 1; share <= partitions/c.used; share++ {
-				if partitions/c.used%share != 0 || last && share > 1 || i == len(sizes)-2 && c.used*share != partitions {
+				leavesSomeUnused := i == len(sizes)-2 && c.used*share != partitions
+				if partitions/c.used%share != 0 || last && share > 1 || leavesSomeUnused {
 					continue
 				}
 				sent := size * int64(partitions/c.shares[i]/share)

@@ -23,8 +23,8 @@ const (
 
 // simultaneous is a simultaneous finite automaton (Sin'ya, Matsuzaki and Sassa, 2013), as Tung (2016) uses it on
 // graphs. A state of it is a mapping, which says where the letters so far lead from each state of the original. With
-// 0 -A-> 1 -B-> 2, reading B gives the mapping {1: 2}, in which the other states lead nowhere. So one search from an input
-// vertex serves for all states in which a walk may come in. It is built as far as the walks of one partition need it.
+// 0 -A-> 1 -B-> 2, reading B gives the mapping {1: 2}, in which the other states lead nowhere. So one search from an
+// input vertex serves for all states in which a walk may come in. It is built as far as a partition's walks need it.
 type simultaneous struct {
 	*summarizer
 	spelling Spelling

@@ -65,5 +65,6 @@ func (a *Alphabet) Matches(step automaton.Step, letter uint32) bool {
 // Spells reports whether an own vertex can be read by a step.
 func (a *Alphabet) Spells(v pregel.Slot, step automaton.Step) bool {
 	var room [4]uint32
-	return slices.ContainsFunc(a.AppendLetters(room[:0], v), func(letter uint32) bool { return a.Matches(step, letter) })
+	letters := a.AppendLetters(room[:0], v)
+	return slices.ContainsFunc(letters, func(letter uint32) bool { return a.Matches(step, letter) })
 }

@@ -59,7 +59,9 @@ func TestEachAnswerHasAShortestMatchingWalk(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c := pathtest.Draw(t, 12)
 		var found walks
-		count, err := pathtest.Run(c, func(d *pregel.Driver, s product.Search) (int64, error) { return Search(d, s, &found) })
+		count, err := pathtest.Run(c, func(d *pregel.Driver, s product.Search) (int64, error) {
+			return Search(d, s, &found)
+		})
 		want := c.Answers()
 		if err != nil || count != int64(len(want)) {
 			t.Fatalf("got %d answers and %v, want %d", count, err, len(want))

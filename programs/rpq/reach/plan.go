@@ -95,7 +95,8 @@ func (p *plan) chooseStrategy() {
 			p.superstepLimit *= len(p.automaton.States) / 8
 		}
 		p.Strategy = Pregel
-		p.why = fmt.Sprintf("most searches end early; partial evaluation takes over after %d supersteps", p.superstepLimit)
+		p.why = fmt.Sprintf("most searches end early; partial evaluation takes over after %d supersteps",
+			p.superstepLimit)
 	}
 }
 

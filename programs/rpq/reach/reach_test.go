@@ -100,17 +100,18 @@ func letter(text string, takes func(labels []string) bool) pattern {
 }
 
 func repeat(p pattern, least, most int) pattern {
-	return pattern{strings.Replace(fmt.Sprintf("(%s){%d,%d}", p.text, least, most), ",-1}", ",}", 1), func(m model, from arrivals) arrivals {
-		result := arrivals{}
-		for range least {
-			from = p.spell(m, from)
-		}
-		result.absorb(from)
-		for done := least; done != most && result.absorb(p.spell(m, result)); done++ {
-			continue
-		}
-		return result
-	}}
+	return pattern{strings.Replace(fmt.Sprintf("(%s){%d,%d}", p.text, least, most), ",-1}", ",}", 1),
+		func(m model, from arrivals) arrivals {
+			result := arrivals{}
+			for range least {
+				from = p.spell(m, from)
+			}
+			result.absorb(from)
+			for done := least; done != most && result.absorb(p.spell(m, result)); done++ {
+				continue
+			}
+			return result
+		}}
 }
 
 func drawPattern(t *rapid.T, depth int) pattern {
@@ -125,12 +126,15 @@ func drawPattern(t *rapid.T, depth int) pattern {
 	case kind == 2 || depth == 0:
 		return letter(name, func(labels []string) bool { return slices.Contains(labels, name) })
 	case kind < 7:
-		bounds := rapid.SampledFrom([][2]int{{0, -1}, {0, -1}, {1, -1}, {0, 1}, {2, 3}, {9, 9}, {0, 14}, {36, -1}}).Draw(t, "bounds")
+		bounds := rapid.SampledFrom([][2]int{{0, -1}, {0, -1}, {1, -1}, {0, 1}, {2, 3}, {9, 9}, {0, 14},
+			{36, -1}}).Draw(t, "bounds")
 		return repeat(drawPattern(t, depth-1), bounds[0], bounds[1])
 	case kind < 10:
 		a := drawPattern(t, depth-1)
 		b := drawPattern(t, depth-1)
-		return pattern{"(" + a.text + " " + b.text + ")", func(m model, from arrivals) arrivals { return b.spell(m, a.spell(m, from)) }}
+		return pattern{"(" + a.text + " " + b.text + ")", func(m model, from arrivals) arrivals {
+			return b.spell(m, a.spell(m, from))
+		}}
 	}
 	a := drawPattern(t, depth-1)
 	b := drawPattern(t, depth-1)
@@ -158,7 +162,8 @@ func checkWalk(m model, p pattern, q reach.Query, walk []string, length int) err
 		}
 		labels = append(labels, m.labels[v])
 	}
-	if len(walk) != length+1 || walk[0] != q.From || walk[length] != q.To || p.walksFrom(line(labels), 0)[length] != length {
+	if len(walk) != length+1 || walk[0] != q.From || walk[length] != q.To ||
+		p.walksFrom(line(labels), 0)[length] != length {
 		return fmt.Errorf("%v is no matching walk of %d edges", walk, length)
 	}
 	return nil
@@ -200,9 +205,11 @@ func TestRandomQueriesAgainstTheDefinition(t *testing.T) {
 
 func TestOnlyTheWildcardMatchesAVertexWithoutLabels(t *testing.T) {
 	g := line([][]string{{"A"}, nil, {"A"}}).build()
-	for path, want := range map[string]bool{"_": true, "!A": false, "A|!A": false, `""`: false, `!""`: false, "!A|_": true} {
+	for path, want := range map[string]bool{"_": true, "!A": false, "A|!A": false, `""`: false, `!""`: false,
+		"!A|_": true} {
 		for _, strategy := range strategies {
-			if got, err := (reach.Query{Path: path, From: "0", To: "2", Strategy: strategy}).Run(t.Context(), g); err != nil || got.Reachable != want {
+			got, err := (reach.Query{Path: path, From: "0", To: "2", Strategy: strategy}).Run(t.Context(), g)
+			if err != nil || got.Reachable != want {
 				t.Errorf("%s by %s: got %v, %v", path, strategy, got, err)
 			}
 		}
@@ -233,7 +240,8 @@ func TestLargeAutomataNeedFewSupersteps(t *testing.T) {
 	}{{long, "_{32} _*", true}, {long, "_{70} _*", true}, {dense, "_{9000} X _{0,100}", false}} {
 		var stats pregel.Stats
 		q := reach.Query{Path: c.path, From: "0", To: strconv.Itoa(int(c.g.NumVertices() - 1))}
-		if got, err := graphtest.Run(graphtest.Setup{Partitions: 2}, c.g, q.Job(), pregel.RecordStats(&stats)); err != nil || got.Reachable != c.want || stats.Supersteps > 150 {
+		got, err := graphtest.Run(graphtest.Setup{Partitions: 2}, c.g, q.Job(), pregel.RecordStats(&stats))
+		if err != nil || got.Reachable != c.want || stats.Supersteps > 150 {
 			t.Errorf("%s: got %v, %v in %d supersteps", c.path, got, err, stats.Supersteps)
 		}
 	}
@@ -251,7 +259,8 @@ func TestMoreMappingsThanTheBudget(t *testing.T) {
 		q := reach.Query{Path: "_* A _{14}", From: "0", To: strconv.Itoa(target)}
 		want, errWant := q.Run(t.Context(), g)
 		q.Strategy = reach.SFA
-		if got, err := graphtest.Run(graphtest.Setup{Partitions: 2, Stripe: 15_000}, g, q.Job()); err != nil || errWant != nil || got.Reachable != want.Reachable {
+		got, err := graphtest.Run(graphtest.Setup{Partitions: 2, Stripe: 15_000}, g, q.Job())
+		if err != nil || errWant != nil || got.Reachable != want.Reachable {
 			t.Errorf("to %d: got %v, %v; want %v, %v", target, got, err, want, errWant)
 		}
 	}
@@ -264,7 +273,8 @@ func TestOverTheBudget(t *testing.T) {
 		t.Errorf("auto gave %v, %v", got, err)
 	}
 	q.Strategy = reach.SFA
-	if _, err := graphtest.Run(graphtest.Setup{Partitions: 2}, g, q.Job()); err == nil || !strings.Contains(err.Error(), "memory limit") {
+	_, err := graphtest.Run(graphtest.Setup{Partitions: 2}, g, q.Job())
+	if err == nil || !strings.Contains(err.Error(), "memory limit") {
 		t.Errorf("sfa gave %v", err)
 	}
 }
@@ -281,7 +291,9 @@ func TestMistakes(t *testing.T) {
 		}
 	}
 	var warnings []string
-	_, err := reach.Query{Path: "Boks|Food", From: "0", To: "1", Warn: func(m string) { warnings = append(warnings, m) }}.Run(t.Context(), g)
+	_, err := reach.Query{Path: "Boks|Food", From: "0", To: "1", Warn: func(m string) {
+		warnings = append(warnings, m)
+	}}.Run(t.Context(), g)
 	if err != nil || len(warnings) != 1 || !strings.Contains(warnings[0], `"Books"`) {
 		t.Errorf("got %q, %v", warnings, err)
 	}
