@@ -21,7 +21,7 @@ import (
 
 // Sink takes the walks, in the partition of their ends and from many threads at once.
 type Sink interface {
-	// Add takes a walk from its start to its end. It may write the slice.
+	// Add takes a walk from its start to its end. It may write the slice, but must not keep it.
 	Add(w pregel.Writer, walk []Hop)
 	// Flush hands on what the thread has added.
 	Flush(w pregel.Writer)
@@ -107,6 +107,8 @@ type worker struct {
 	searcher
 	*tree
 	outgoing map[uint32]*message
+	// walk is room for the walk to one answer after another.
+	walk []Hop
 	// unchecked is the work since the search last asked whether it may go on, and stopped is set once it may not.
 	unchecked int
 	stopped   bool
@@ -145,7 +147,7 @@ func (r searcher) Resume(w *batch.Worker[message], s *tree, inbox []message) {
 			if !work.mayGoOn() {
 				return
 			}
-			hops, _ := work.followBack(t)
+			hops, _ := work.followBack(nil, t)
 			home := work.messageTo(t.Answer.Partition)
 			home.Segments = append(home.Segments, segment{t.Answer.Position, hops})
 		}
@@ -276,7 +278,8 @@ func (w *worker) expandNext() {
 func (w *worker) answer(at visitRef) {
 	w.Found++
 	product.Answers.Add(w.Thread, 1)
-	hops, whole := w.followBack(trace{at, at.Position})
+	hops, whole := w.followBack(w.walk[:0], trace{at, at.Position})
+	w.walk = hops
 	if whole {
 		w.emitWalk(w.Thread, hops)
 		return
@@ -284,11 +287,11 @@ func (w *worker) answer(at visitRef) {
 	if w.Walks == nil {
 		w.Walks = map[uint32][]Hop{}
 	}
-	w.Walks[at.Position] = hops
+	w.Walks[at.Position] = slices.Clone(hops)
 }
 
-// followBack collects a walk as far back as it stays in this partition, and there passes the trace on.
-func (w *worker) followBack(t trace) (hops []Hop, reachedStart bool) {
+// followBack appends a walk to hops as far back as it stays in this partition, and there passes the trace on.
+func (w *worker) followBack(hops []Hop, t trace) (_ []Hop, reachedStart bool) {
 	for {
 		w.unchecked++
 		at := &w.Table.Visits[t.Position]

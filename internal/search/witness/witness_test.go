@@ -25,7 +25,7 @@ type walks struct {
 func (w *walks) Add(_ pregel.Writer, walk []Hop) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	w.all = append(w.all, walk)
+	w.all = append(w.all, slices.Clone(walk))
 }
 
 func (*walks) Flush(pregel.Writer) {}
