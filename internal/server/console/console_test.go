@@ -183,6 +183,7 @@ func (b tab) useConsole() {
 	b.click("#tab-jobs")
 	b.seePart("#job-list [aria-current]", "spinrunning")
 	b.see("#job h3", "Active vertices or partitions Messages Time")
+	b.seePart("#accounts th", "memory of the job")
 	first := b.texts("#job-title")
 	b.until("#job-title", func(now string) bool { return now != first })
 	b.click("#tab-cluster")

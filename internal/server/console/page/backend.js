@@ -26,9 +26,11 @@ function askForToken() {
 async function send(route, options = {}) {
   for (;;) {
     const token = sessionStorage.getItem("token");
-    const response = await fetch(`../v1/${route}`, { ...options, headers: token ? { Authorization: `Bearer ${token}` } : {} });
+    const response = await fetch(`../v1/${route}`,
+      { ...options, headers: token ? { Authorization: `Bearer ${token}` } : {} });
     if (response.ok) return response;
-    if (response.status !== 401) throw new Error((await response.json().catch(() => ({}))).error ?? response.statusText);
+    if (response.status !== 401) throw new Error((await response.json().catch(() =>
+      ({}))).error ?? response.statusText);
     if (token === sessionStorage.getItem("token")) await askForToken();
   }
 }
@@ -36,14 +38,17 @@ async function send(route, options = {}) {
 /** @type {(route: string, signal?: AbortSignal) => Promise<any>} */
 export const get = async (route, signal) => (await send(route, { signal })).json();
 
-const post = async (route, body, signal) => (await send(route, { method: "POST", body: JSON.stringify(body), signal })).json();
+const post = async (route, body, signal) => (await send(route, { method: "POST", body: JSON.stringify(body), signal }))
+  .json();
 
 async function askServer(program, args, { limit, signal, recorded }) {
   if (program === "info") return get("info", signal);
-  const route = ["rpq", "match", "query", "reach", "route"].includes(program) ? program : `run/${encodeURIComponent(program)}`;
+  const route = ["rpq", "match", "query", "reach", "route"].includes(program) ? program
+    : `run/${encodeURIComponent(program)}`;
   const ask = (limit) => post(route, { ...args, limit, details: recorded }, signal);
   // The server may allow fewer rows.
-  const answer = await ask(limit).catch((error) => (error.message.startsWith("limit must") ? ask() : Promise.reject(error)));
+  const answer = await ask(limit).catch((error) =>
+    (error.message.startsWith("limit must") ? ask() : Promise.reject(error)));
   return { ...answer, ...answer.details };
 }
 
@@ -58,7 +63,8 @@ async function askMaster(program, args, { limit = 1000, signal, recorded }) {
     if (args.explain) return { plan: text };
     const objects = text.split("\n").filter(Boolean).map((line) => JSON.parse(line));
     return {
-      rows: objects.slice(0, limit).map(Object.values), columns: Object.keys(objects[0] ?? {}), truncated: objects.length > limit,
+      rows: objects.slice(0, limit).map(Object.values), columns: Object.keys(objects[0] ?? {}),
+        truncated: objects.length > limit,
       warnings: job.warnings, seconds: job.stats.compute_seconds, job: job.id,
     };
   } finally {
@@ -67,5 +73,8 @@ async function askMaster(program, args, { limit = 1000, signal, recorded }) {
   }
 }
 
-/** @type {(program: string, args: object, options: {limit?: number, signal?: AbortSignal, recorded?: boolean}) => Promise<Answer>} */
+/**
+ * @type {(program: string, args: object, options: {limit?: number, signal?: AbortSignal, recorded?: boolean}) =>
+ * Promise<Answer>}
+ */
 export const ask = role === "serve" ? askServer : askMaster;

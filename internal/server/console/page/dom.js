@@ -18,7 +18,8 @@ export const show = (element, ...children) => element.replaceChildren(...childre
 export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
 
 /** @type {(tag: string, attributes?: object, ...children: (Child | Child[])[]) => SVGElement} */
-export const svg = (tag, attributes = {}, ...children) => fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+export const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 /** @type {(id: string) => HTMLElement} */
 export const byId = (id) => document.getElementById(id);
@@ -29,10 +30,15 @@ export const empty = (text) => html("p", { class: "empty" }, text);
 /** @type {(text: string) => HTMLElement} */
 export const badge = (text) => html("span", { class: `badge ${text}` }, text);
 
-/** Numbers go to the right. @type {(columns: string[], rows: Child[][], numeric?: (column: number) => boolean) => HTMLElement} */
+/**
+ * Numbers go to the right.
+ * @type {(columns: string[], rows: Child[][], numeric?: (column: number) => boolean) => HTMLElement}
+ */
 export function table(columns, rows, numeric = () => false) {
-  const cell = (tag) => (content, i) => html(tag, { class: numeric(i) ? "number" : undefined, title: typeof content === "string" ? content : undefined }, content);
-  return html("table", {}, html("thead", {}, html("tr", {}, columns.map(cell("th")))), html("tbody", {}, rows.map((row) => html("tr", {}, row.map(cell("td"))))));
+  const cell = (tag) => (content, i) => html(tag,
+    { class: numeric(i) ? "number" : undefined, title: typeof content === "string" ? content : undefined }, content);
+  return html("table", {}, html("thead", {}, html("tr", {}, columns.map(cell("th")))),
+    html("tbody", {}, rows.map((row) => html("tr", {}, row.map(cell("td"))))));
 }
 
 /** Gives each name the next of the colours. @type {() => (name: string) => string} */
@@ -44,7 +50,8 @@ export function palette() {
 /** An arrowhead with its tip at a point, coming from another. */
 export function arrowhead(tip, from) {
   const degrees = (Math.atan2(tip.y - from.y, tip.x - from.x) * 180) / Math.PI;
-  return svg("path", { class: "head", d: "M0 0L-7 3.2V-3.2Z", transform: `translate(${tip.x} ${tip.y}) rotate(${degrees})` });
+  return svg("path", { class: "head", d: "M0 0L-7 3.2V-3.2Z",
+    transform: `translate(${tip.x} ${tip.y}) rotate(${degrees})` });
 }
 
 /** The point at some distance from one towards another. */

@@ -29,7 +29,8 @@ export function short(name, most) {
 
 /** Spells a label or a vertex for a query. @type {(name: string) => string} */
 export function quote(name) {
-  const keyword = /^(in|U|if|then|else|select|where|let|letrec|sfun|and|isempty|main|closest|to|via|union|limit|offset|true|false)$/i;
+  const keyword =
+    /^(in|U|if|then|else|select|where|let|letrec|sfun|and|isempty|main|closest|to|via|union|limit|offset|true|false)$/i;
   if ((/^[A-Za-z]\w*$/.test(name) && !keyword.test(name)) || /^<[^\s<>"]+:[^\s<>"]*>$/.test(name)) return name;
   return `"${name.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
 }

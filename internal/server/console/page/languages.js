@@ -4,12 +4,17 @@ import { quote } from "./format.js";
 
 /** @type {Record<string, {text?: string, fields: string[], fixed?: object, syntax: string}>} */
 export const languages = {
-  rpq: { text: "path", fields: ["from", "to"], syntax: "Pairs joined by a path:  a/b then,  a|b either,  ^a backwards,  a* a+ a? a{1,3} repeated,  _ any edge" },
-  match: { text: "query", fields: [], syntax: "Several paths at once, in SPARQL:  SELECT ?x ?z { ?x a/b ?y . ?y c+ ?z }" },
+  rpq: { text: "path", fields: ["from", "to"],
+    syntax: "Pairs joined by a path:  a/b then,  a|b either,  ^a backwards,  a* a+ a? a{1,3} repeated,  _ any edge" },
+  match: { text: "query", fields: [],
+    syntax: "Several paths at once, in SPARQL:  SELECT ?x ?z { ?x a/b ?y . ?y c+ ?z }" },
   query: { text: "query", fields: ["root"], syntax: "A new graph:  select {label: $x} where {path: $x} in $db" },
-  reach: { text: "path", fields: ["from", "to"], fixed: { witness: true }, syntax: "Is there a walk whose inner vertices have labels that spell the path?" },
-  route: { text: "path", fields: ["from", "to"], syntax: "The cheapest walk through kinds of vertices:  A/B in order,  A & B in any order,  A|B either" },
-  run: { fields: ["from"], syntax: "A program, then its parameters:  neighbors hops=2,  rwr steps=10 seed=7,  pagerank,  wcc" },
+  reach: { text: "path", fields: ["from", "to"], fixed: { witness: true },
+    syntax: "Is there a walk whose inner vertices have labels that spell the path?" },
+  route: { text: "path", fields: ["from", "to"],
+    syntax: "The cheapest walk through kinds of vertices:  A/B in order,  A & B in any order,  A|B either" },
+  run: { fields: ["from"],
+    syntax: "A program, then its parameters:  neighbors hops=2,  rwr steps=10 seed=7,  pagerank,  wcc" },
 };
 
 /** @typedef {{language: string, text: string, from?: string, to?: string, root?: string}} Example */
@@ -31,7 +36,8 @@ export async function findExamples(signal) {
     { language: "rpq", text: `(${either}){1,3}`, from },
     { language: "rpq", text: `${b}+`, to },
     { language: "match", text: `SELECT * { ?x ${a} ?y . ?y ${walk.length > 3 ? b : `^${a}`} ?z } LIMIT 30` },
-    { language: "match", text: `SELECT ?label ?to { ${/^["<]/.test(from) && from.length > 2 && /[">]$/.test(from) ? from : quote(from)} ?label ?to }` },
+    { language: "match",
+      text: `SELECT ?label ?to { ${/^["<]/.test(from) && from.length > 2 && /[">]$/.test(from) ? from : quote(from)} ?label ?to }` },
     { language: "query", text: `select {found: {$l: {}}} where {${a}: {$l: $x}} in $db`, root: from },
     { language: "reach", text: "_*", from, to },
     ...kinds.slice(0, 1).map((kind) => ({ language: "reach", text: `${kind}*`, from, to })),

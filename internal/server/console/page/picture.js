@@ -48,7 +48,10 @@ async function joinUp(picture, names, signal) {
   for (const [, , walk] of rows) picture.addWalk(walk);
 }
 
-/** @type {(question: {program: string, args: object}, answer: import("./backend.js").Answer, signal: AbortSignal) => Promise<Picture>} */
+/**
+ * @type {(question: {program: string, args: object}, answer: import("./backend.js").Answer, signal: AbortSignal) =>
+ * Promise<Picture>}
+ */
 export async function pictureOf({ program, args }, { rows, truncated }, signal) {
   const picture = new Picture();
   if (program === "rpq") {
@@ -66,7 +69,8 @@ export async function pictureOf({ program, args }, { rows, truncated }, signal) 
     if (walk.length > 0) picture.addWalk(walk.flatMap((name) => ["", name]).slice(1));
     for (const stop of stops) picture.mark(stop.vertex, "found");
   } else {
-    await joinUp(picture, rows.flatMap((row) => (program === "match" ? row : row[0])).filter((cell) => typeof cell === "string"), signal);
+    await joinUp(picture, rows.flatMap((row) => (program === "match" ? row : row[0])).filter((cell) =>
+      typeof cell === "string"), signal);
   }
   for (const end of [args.from, args.to]) picture.mark(end, "start");
   picture.partial ||= truncated;

@@ -16,13 +16,16 @@ function choose(name) {
   language = name;
   text.value = drafts[name] ?? "";
   show(byId("languages"), Object.keys(languages).map((other) =>
-    html("button", { type: "button", role: "radio", "aria-checked": other === name, value: other, click: () => choose(other) }, other)));
+    html("button", { type: "button", role: "radio", "aria-checked": other === name, value: other,
+      click: () => choose(other) }, other)));
   show(byId("syntax"), languages[name].syntax);
   for (const field of fields) {
     byId(field).parentElement.hidden = !languages[name].fields.includes(field);
-    if (field !== "root") byId(field).placeholder = name === "rpq" || (name === "route" && field === "to") ? "any vertex" : "a vertex";
+    if (field !== "root") byId(field)
+      .placeholder = name === "rpq" || (name === "route" && field === "to") ? "any vertex" : "a vertex";
   }
-  show(byId("examples"), examples.filter((e) => e.language === name).map((e) => html("button", { type: "button", title: e.text, click: () => take(e) }, e.text)));
+  show(byId("examples"), examples.filter((e) => e.language === name).map((e) =>
+    html("button", { type: "button", title: e.text, click: () => take(e) }, e.text)));
   checking?.abort();
   showProblem();
 }
@@ -42,16 +45,19 @@ function showProblem(message = "") {
   if (!line) return show(byId("mirror"), letters.join(""));
   const at = text.value.split("\n").slice(0, line - 1).reduce((sum, above) => sum + [...above].length + 1, column - 1);
   const [word] = letters.slice(at).join("").match(/^[\p{L}\p{N}_]+|^[^\n]|^/u);
-  show(byId("mirror"), letters.slice(0, at).join(""), html("mark", {}, word), letters.slice(at + [...word].length).join(""));
+  show(byId("mirror"), letters.slice(0, at).join(""), html("mark", {}, word),
+    letters.slice(at + [...word].length).join(""));
 }
 
 function read() {
   const { text: name, fields, fixed } = languages[language];
-  const args = { ...fixed, ...Object.fromEntries(fields.map((field) => [field, byId(field).value]).filter(([, value]) => value !== "")) };
+  const args = { ...fixed, ...Object.fromEntries(fields.map((field) => [field, byId(field).value]).filter(([, value]) =>
+    value !== "")) };
   if (name) return { program: language, args: { ...args, [name]: text.value } };
   const [program, ...pairs] = text.value.trim().split(/\s+/);
   if (!program) throw new Error("Name a program, such as pagerank.");
-  return { program, args: { ...args, ...Object.fromEntries(pairs.map((pair) => pair.match(/^([^=]*)=?(.*)$/).slice(1))) } };
+  return { program, args: { ...args,
+    ...Object.fromEntries(pairs.map((pair) => pair.match(/^([^=]*)=?(.*)$/).slice(1))) } };
 }
 
 async function explain({ program, args }, signal) {
@@ -63,7 +69,8 @@ async function explain({ program, args }, signal) {
   show(byId("automaton"), automaton);
   show(byId("automaton-note"), sections.find(isAutomaton)?.[0].split(", ")[1]);
   show(byId("plan"), sections.filter((section) => !automaton || !isAutomaton(section))
-    .map(([title, ...lines]) => [html("h3", {}, title), ...lines.slice(0, 200).map((line) => html("pre", {}, line))]), !plan && empty("A program has no plan."));
+    .map(([title, ...lines]) => [html("h3", {}, title), ...lines.slice(0, 200).map((line) => html("pre", {}, line))]),
+      !plan && empty("A program has no plan."));
 }
 
 /** On a master a check would be a job, so there it waits for Run. */
@@ -73,14 +80,17 @@ function checkSoon() {
   checking?.abort();
   if (role !== "serve" || language === "run" || !text.value.trim()) return;
   const { signal } = (checking = new AbortController());
-  pause = setTimeout(() => explain(read(), signal).catch((error) => /^\d+:\d+: /.test(error.message) && !signal.aborted && showProblem(error.message)), 350);
+  pause = setTimeout(() => explain(read(),
+    signal).catch((error) => /^\d+:\d+: /.test(error.message) && !signal.aborted && showProblem(error.message)), 350);
 }
 
 function showAnswer(answer) {
   const { rows, columns, truncated, seconds, scope, warnings = [], job } = answer;
-  const spell = (cell) => (cell === null ? "" : Array.isArray(cell) ? cell.map(spell).join(" → ") : cell.category ? `${cell.category} ${cell.vertex}` : String(cell));
+  const spell = (cell) => (cell === null ? "" : Array.isArray(cell) ? cell.map(spell).join(" → ") : cell.category
+    ? `${cell.category} ${cell.vertex}` : String(cell));
   const title = { local: "Answered in one partition", cross: "Answered across partitions" }[scope];
-  show(byId("outcome"), truncated && "first ", counted(rows.length, "row"), " · ", html("a", { href: `#jobs/${job}`, class: "c0", title }, duration(seconds)));
+  show(byId("outcome"), truncated && "first ", counted(rows.length, "row"), " · ",
+    html("a", { href: `#jobs/${job}`, class: "c0", title }, duration(seconds)));
   show(byId("warnings"), warnings.map((warning) => html("p", {}, warning)));
   show(byId("table"), rows.length ? table(columns, rows.map((row) => row.map(spell))) : empty("Nothing matches."));
 }
@@ -105,10 +115,12 @@ async function run() {
     showAnswer(answer);
     const picture = await pictureOf(question, answer, signal);
     draw(byId("drawing"), picture);
-    show(byId("drawn"), `${picture.partial ? "a part: " : ""}${counted(picture.vertices.size, "vertex", "vertices")}, ${counted(picture.edges.size, "edge")}`);
+    show(byId("drawn"),
+      `${picture.partial ? "a part: " : ""}${counted(picture.vertices.size, "vertex", "vertices")}, ${counted(picture.edges.size, "edge")}`);
   } catch (error) {
     if (running !== own) return;
-    for (const waiting of document.querySelectorAll(".answer .empty")) if (waiting.textContent === "Running…") show(waiting, signal.aborted ? "Stopped." : "No answer.");
+    for (const waiting of document.querySelectorAll(".answer .empty")) if (waiting.textContent === "Running…")
+      show(waiting, signal.aborted ? "Stopped." : "No answer.");
     if (!signal.aborted) showProblem(error.message);
   } finally {
     if (running === own) byId("stop").hidden = true;
@@ -134,7 +146,8 @@ export function startQueryPage() {
   byId("stop").addEventListener("click", () => running.abort());
   text.addEventListener("input", checkSoon);
   text.addEventListener("beforeinput", (event) => {
-    if (event.inputType === "insertLineBreak" && languages[language].text !== "query") { event.preventDefault(); run(); }
+    if (event.inputType === "insertLineBreak" && languages[language].text !== "query")
+      { event.preventDefault(); run(); }
   });
   byId("ask").addEventListener("keydown", (event) => {
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) { event.preventDefault(); run(); }
