@@ -37,7 +37,9 @@ export async function findExamples(signal) {
     { language: "rpq", text: `${b}+`, to },
     { language: "match", text: `SELECT * { ?x ${a} ?y . ?y ${walk.length > 3 ? b : `^${a}`} ?z } LIMIT 30` },
     { language: "match",
-      text: `SELECT ?label ?to { ${/^["<]/.test(from) && from.length > 2 && /[">]$/.test(from) ? from : quote(from)} ?label ?to }` },
+      text: `SELECT ?label ?to { ${
+        /^["<]/.test(from) && from.length > 2 && /[">]$/.test(from) ? from : quote(from)
+      } ?label ?to }` },
     { language: "query", text: `select {found: {$l: {}}} where {${a}: {$l: $x}} in $db`, root: from },
     { language: "reach", text: "_*", from, to },
     ...kinds.slice(0, 1).map((kind) => ({ language: "reach", text: `${kind}*`, from, to })),

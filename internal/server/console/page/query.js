@@ -116,7 +116,8 @@ async function run() {
     const picture = await pictureOf(question, answer, signal);
     draw(byId("drawing"), picture);
     show(byId("drawn"),
-      `${picture.partial ? "a part: " : ""}${counted(picture.vertices.size, "vertex", "vertices")}, ${counted(picture.edges.size, "edge")}`);
+      picture.partial && "a part: ",
+      `${counted(picture.vertices.size, "vertex", "vertices")}, ${counted(picture.edges.size, "edge")}`);
   } catch (error) {
     if (running !== own) return;
     for (const waiting of document.querySelectorAll(".answer .empty")) if (waiting.textContent === "Running…")
