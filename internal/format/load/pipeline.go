@@ -55,10 +55,13 @@ func (l *loader) scanChunks(
 	scanning, stop := context.WithCancel(ctx)
 	defer stop()
 
-	parallel.Each(threads, threads, func(thread, _ int) {
+	var loops parallel.Loops
+	loops.For(threads, threads, 1, func(thread, _, _ int) {
 		w := &l.threads[thread]
 		var rows *record.Scanner
 		for {
+			// Between two chunks a thread can be given up to another job.
+			loops.Yield()
 			index, ok := chunks.next(scanning, &w.buffer)
 			if !ok {
 				return
