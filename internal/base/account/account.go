@@ -174,7 +174,7 @@ func (t *Tag) owner() *Account {
 type OverBudget struct {
 	// Held is what the job held, Used what counted against the budget, and Limit the budget.
 	Held, Used, Limit int64
-	// Jobs is the number of jobs among which it held the most. It is 1 if the job broke a budget of its own.
+	// Jobs is the number of running jobs among which it held the most. It is 1 if the job broke a budget of its own.
 	Jobs int
 }
 

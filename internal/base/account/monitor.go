@@ -165,7 +165,7 @@ func (m *Monitor) tick() {
 	m.latest.held = nil
 }
 
-// limit returns the budget of the process while those jobs run, or 0.
+// limit returns the budget of the process while those accounts are open, or 0.
 func (m *Monitor) limit(accounts []*Account) int64 {
 	if len(accounts) != 1 || accounts[0].job.MemoryBytes == 0 {
 		return m.config.MemoryBytes
@@ -231,7 +231,13 @@ func (m *Monitor) enforce() {
 		return
 	}
 	m.doubts = 0
-	victim.end(&OverBudget{Held: m.latest.held[victim], Used: used, Limit: limit, Jobs: len(accounts)})
+	over := &OverBudget{Held: m.latest.held[victim], Used: used, Limit: limit}
+	for _, a := range accounts {
+		if a.goesOn() {
+			over.Jobs++
+		}
+	}
+	victim.end(over)
 }
 
 // choose returns the job to end in a process that is over its budget by excess, and how much more it holds than any
