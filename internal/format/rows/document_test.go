@@ -46,7 +46,7 @@ func TestSPARQLResultsInPiecesOfAnySize(t *testing.T) {
 		{some, true, `{"head":{},"boolean":true}`},
 		{nil, true, `{"head":{},"boolean":false}`},
 	} {
-		for size := range len(some) {
+		for size := range some {
 			var out bytes.Buffer
 			results := NewSPARQLResults(&out, []string{"x", "y"}, c.ask)
 			for piece := range slices.Chunk(c.rows, size+1) {

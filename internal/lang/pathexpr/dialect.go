@@ -28,8 +28,9 @@ type dialect struct {
 }
 
 var (
-	overEdges    = dialect{labels: lex.InPath}
+	overEdges    = dialect{host: alone, labels: lex.InPath}
 	overVertices = dialect{
+		host:      alone,
 		labels:    lex.InPath,
 		noInverse: "this path spells the labels of vertices, which have no direction",
 	}

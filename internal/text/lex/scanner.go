@@ -99,7 +99,7 @@ func (s *Scanner) FailAt(offset int, format string, args ...any) {
 	panic(failure{offset, fmt.Sprintf(format, args...)})
 }
 
-// Catch, when deferred, sets err to the *Error of a call of FailAt. Any other panic goes on.
+// Catch sets err to the *Error of a call of FailAt. It must be deferred. Any other panic goes on.
 func (s *Scanner) Catch(err *error) {
 	if f, failed := asFailure(recover()); failed {
 		*err = NewError(s.Text, f.offset, f.message)
