@@ -32,6 +32,7 @@ func (n Neighbors) Stream(sink func([]Visit) error) pregel.Job[int64] {
 
 // neighborSearch is breadth-first search with one level in each superstep, so the superstep in which a vertex is
 // first reached is its distance. It keeps nothing for the vertices that it does not reach, and reads each edge once.
+// Package batch tells no distances, and binding an automaton would cost more than a search of two hops.
 type neighborSearch struct {
 	Neighbors
 	start graph.ID

@@ -18,7 +18,8 @@ const maxVisits, visitsPerVertex = 1 << 25, 8
 // A message is one state, and a vertex's value is the list of its visits.
 //
 // Both sides advance one level in each superstep. So the shortest of the walks through the first meeting points is
-// a shortest of all. Time and memory are linear in the visits and their edges.
+// a shortest of all. Time and memory are linear in the visits and their edges. Package witness searches from one end
+// only, and so visits several times as much to join two given vertices.
 type parentSearch struct {
 	*plan
 	order visitOrder
