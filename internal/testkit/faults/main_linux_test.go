@@ -130,6 +130,9 @@ func TestMain(m *testing.M) {
 	if os.Getenv("FAULTS_ROLE") == "stranger" {
 		programs = programs[:1]
 	}
+	if os.Getenv("FAULTS_ROLE") == "accounts" {
+		programs = append(programs, accountPrograms...)
+	}
 	cli.Main(programs...)
 }
 
