@@ -47,16 +47,21 @@ func (in *invocation) startChildren(ctx context.Context) (*children, error) {
 	}
 	// The secret keeps the other users of this machine out.
 	c := &children{secret: security.NewSecret()}
-	if c.master, err = master.Start(ctx, master.Config{Node: cluster.Node{Name: "master", Secret: c.secret, Metrics: in.registry}, Programs: in.own}); err != nil {
+	node := cluster.Node{Name: "master", Secret: c.secret, Metrics: in.registry}
+	c.master, err = master.Start(ctx, master.Config{Node: node, Programs: in.own})
+	if err != nil {
 		return nil, err
 	}
 	in.atExit(c.close)
-	environ := slices.DeleteFunc(slices.Clone(in.environ), func(v string) bool { return strings.HasPrefix(v, "SUPERSTEP_") })
+	environ := slices.DeleteFunc(slices.Clone(in.environ), func(v string) bool {
+		return strings.HasPrefix(v, "SUPERSTEP_")
+	})
 	environ = append(environ, "SUPERSTEP_SECRET="+c.secret)
 	c.extinct, c.lastEnded = context.WithCancelCause(context.Background())
 	c.alive.Store(int64(in.workers))
 	for i := range in.workers {
-		child := exec.Command(executable, "worker", "--join", c.master.GossipAddress(), "--name", "w"+strconv.Itoa(i+1), "--attached", "--log-level", "error")
+		child := exec.Command(executable, "worker", "--join", c.master.GossipAddress(), "--name", "w"+strconv.Itoa(i+1),
+			"--attached", "--log-level", "error")
 		if in.memory > 0 {
 			child.Args = append(child.Args, "--memory", strconv.FormatInt(int64(in.memory), 10))
 		}

@@ -40,11 +40,14 @@ func (o *daemonOptions) addFlags(command *cobra.Command, listen, gossip string) 
 	f.StringVar(&o.Gossip, "gossip", gossip, "the `address` of gossip, TCP and UDP")
 	f.StringVar(&o.RPC, "rpc", "", "the `address` of gRPC (default: a free port on the host of --gossip)")
 	f.StringVar(&o.Advertise, "advertise", "", "the `host` by which others reach this one (default: detected)")
-	f.StringArrayVar(&o.DataRoots, "data-root", nil, "a `folder` or s3:// URL under which jobs may read and write; may be repeated\n(default: the master's, else the worker's working directory)")
+	f.StringArrayVar(&o.DataRoots, "data-root", nil,
+		"a `folder` or s3:// URL under which jobs may read and write; may be repeated\n"+
+			"(default: the master's, else the worker's working directory)")
 	o.secret.addFlags(f)
 	addCertificateFlags(f, &o.CertFile, &o.KeyFile)
 	f.StringVar(&o.CAFile, "ca-file", "", "the `file` with the certificates that sign those of the cluster")
-	f.DurationVar(&o.FailureTimeout, "failure-timeout", process.DefaultFailureTimeout, "give up a member that is silent for this long")
+	f.DurationVar(&o.FailureTimeout, "failure-timeout", process.DefaultFailureTimeout,
+		"give up a member that is silent for this long")
 	addPprofFlag(f, &o.Pprof)
 	o.addLogFlags(command)
 }
@@ -73,7 +76,9 @@ func (a *app) settle(command *cobra.Command, o *daemonOptions) (err error) {
 	}
 	// One environment may serve a master, its workers and its clients.
 	foreign := func(name string) bool {
-		return name == "trace" || slices.ContainsFunc(command.Root().Commands(), func(c *cobra.Command) bool { return c.Flags().Lookup(name) != nil })
+		return name == "trace" || slices.ContainsFunc(command.Root().Commands(), func(c *cobra.Command) bool {
+			return c.Flags().Lookup(name) != nil
+		})
 	}
 	if err := settings.Apply(command.Flags(), a.environ, o.config, foreign); err != nil {
 		return usageError{err}

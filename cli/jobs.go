@@ -18,12 +18,15 @@ import (
 )
 
 // clientCommand returns a command that talks to a standing cluster.
-func (a *app) clientCommand(use, short string, run func(ctx context.Context, c *cluster.Client, args []string) error) *cobra.Command {
+func (a *app) clientCommand(
+	use, short string, run func(ctx context.Context, c *cluster.Client, args []string) error,
+) *cobra.Command {
 	var reach access
 	command := &cobra.Command{
 		Use: use, Short: short, Args: exactly(strings.Fields(use)[1:]...), ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := settings.ApplyEnvironment(command.Flags(), a.environ, append([]string{"master"}, credentialFlags...)...); err != nil {
+			fromEnvironment := append([]string{"master"}, credentialFlags...)
+			if err := settings.ApplyEnvironment(command.Flags(), a.environ, fromEnvironment...); err != nil {
 				return usageError{err}
 			}
 			client, err := reach.client()
@@ -40,20 +43,22 @@ func (a *app) clientCommand(use, short string, run func(ctx context.Context, c *
 
 func (a *app) jobsCommand() *cobra.Command {
 	list := func(use, short string) *cobra.Command {
-		return listCommand(a, use, short, (*cluster.Client).Jobs, []string{"ID", "STATE", "PROGRAM", "GRAPH", "SUBMITTED", "ROWS", "DETAIL"}, describeJob)
+		header := []string{"ID", "STATE", "PROGRAM", "GRAPH", "SUBMITTED", "ROWS", "DETAIL"}
+		return listCommand(a, use, short, (*cluster.Client).Jobs, header, describeJob)
 	}
 	command := list("jobs", "List, follow and cancel the jobs of a cluster")
 	command.Example = `  id=$(superstep run pagerank web.tsv --master ` + defaultListen + ` --detach)
   superstep jobs follow $id -o ranks.tsv`
 	command.AddCommand(
 		list("list", "List the jobs"),
-		a.clientCommand("show ID", "Print all that is known of a job, as JSON", func(ctx context.Context, c *cluster.Client, args []string) error {
-			job, err := c.Job(ctx, args[0])
-			if err != nil {
-				return err
-			}
-			return a.printJSON(job)
-		}),
+		a.clientCommand("show ID", "Print all that is known of a job, as JSON",
+			func(ctx context.Context, c *cluster.Client, args []string) error {
+				job, err := c.Job(ctx, args[0])
+				if err != nil {
+					return err
+				}
+				return a.printJSON(job)
+			}),
 		a.followCommand(),
 		a.clientCommand("cancel ID", "End a job", func(ctx context.Context, c *cluster.Client, args []string) error {
 			job, err := c.Cancel(ctx, args[0])
@@ -62,9 +67,10 @@ func (a *app) jobsCommand() *cobra.Command {
 			}
 			return err
 		}),
-		a.clientCommand("discard ID", "End a job and delete its rows", func(ctx context.Context, c *cluster.Client, args []string) error {
-			return c.Discard(ctx, args[0])
-		}),
+		a.clientCommand("discard ID", "End a job and delete its rows",
+			func(ctx context.Context, c *cluster.Client, args []string) error {
+				return c.Discard(ctx, args[0])
+			}),
 	)
 	return command
 }
@@ -76,20 +82,27 @@ func describeJob(job cluster.Job) []string {
 	} else if !job.State.Ended() {
 		detail = p.Stage
 	}
-	return []string{job.ID, string(job.State), job.Request.Program, job.Request.Graph.Path, job.Submitted.Local().Format(time.DateTime), strconv.FormatInt(job.Rows, 10), detail}
+	return []string{
+		job.ID, string(job.State), job.Request.Program, job.Request.Graph.Path,
+		job.Submitted.Local().Format(time.DateTime), strconv.FormatInt(job.Rows, 10), detail,
+	}
 }
 
 func (a *app) workersCommand() *cobra.Command {
-	return listCommand(a, "workers", "List the workers of a cluster", (*cluster.Client).Workers, []string{"ID", "STATE", "HTTP", "THREADS", "MEMORY"}, func(w cluster.Worker) []string {
-		state := "ready"
-		if w.Draining {
-			state = "draining"
-		}
-		return []string{w.ID, state, w.HTTP, strconv.Itoa(w.Threads), humanize.IBytes(uint64(w.MemoryBytes))}
-	})
+	return listCommand(a, "workers", "List the workers of a cluster", (*cluster.Client).Workers,
+		[]string{"ID", "STATE", "HTTP", "THREADS", "MEMORY"}, func(w cluster.Worker) []string {
+			state := "ready"
+			if w.Draining {
+				state = "draining"
+			}
+			return []string{w.ID, state, w.HTTP, strconv.Itoa(w.Threads), humanize.IBytes(uint64(w.MemoryBytes))}
+		})
 }
 
-func listCommand[T any](a *app, use, short string, fetch func(*cluster.Client, context.Context) ([]T, error), header []string, cells func(T) []string) *cobra.Command {
+func listCommand[T any](
+	a *app, use, short string, fetch func(*cluster.Client, context.Context) ([]T, error), header []string,
+	cells func(T) []string,
+) *cobra.Command {
 	var format string
 	command := a.clientCommand(use, short, func(ctx context.Context, c *cluster.Client, _ []string) error {
 		if format != "table" && format != "json" {

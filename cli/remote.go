@@ -39,11 +39,13 @@ func (in *invocation) request(q question, style rows.Style) cluster.Request {
 		Program: q.program, Args: task.Args{},
 		Graph: cluster.Graph{
 			Path: q.graph, Vertices: in.load.Vertices, Columns: in.load.Columns,
-			Undirected: in.load.Undirected, SkipBadLines: in.load.SkipBadLines, Encoding: in.load.Encoding, Base: in.load.Base,
+			Undirected: in.load.Undirected, SkipBadLines: in.load.SkipBadLines, Encoding: in.load.Encoding,
+			Base:        in.load.Base,
 			Partitioner: in.partitioner,
 		},
 		Format: string(style.Format), Raw: style.Raw, Sort: style.Sorted, Parts: in.outputParts,
-		Threads: in.threads, MaxSupersteps: in.maxSupersteps, CheckpointEvery: in.checkpointEvery, MemoryBytes: int64(in.memory),
+		Threads: in.threads, MaxSupersteps: in.maxSupersteps, CheckpointEvery: in.checkpointEvery,
+		MemoryBytes: int64(in.memory),
 	}
 	for name, values := range q.args {
 		if len(values) > 0 {

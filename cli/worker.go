@@ -22,9 +22,10 @@ func (a *app) workerCommand() *cobra.Command {
 		attached     bool
 	)
 	command := &cobra.Command{
-		Use:               "worker --join GOSSIP_ADDR",
-		Short:             "Run a worker of a cluster",
-		Long:              "Run a worker of a cluster. On SIGTERM it lets the running jobs move to the others, and then exits." + settingsHelp,
+		Use:   "worker --join GOSSIP_ADDR",
+		Short: "Run a worker of a cluster",
+		Long: "Run a worker of a cluster. " +
+			"On SIGTERM it lets the running jobs move to the others, and then exits." + settingsHelp,
 		Example:           "  superstep worker --join " + defaultGossip + " --memory 16GiB",
 		Args:              exactly(),
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -50,12 +51,15 @@ func (a *app) workerCommand() *cobra.Command {
 	}
 	f := command.Flags()
 	f.SortFlags = false
-	f.StringSliceVar(&config.Join, "join", nil, "the gossip `address` of the master, or of any members; may be repeated")
+	f.StringSliceVar(&config.Join, "join", nil,
+		"the gossip `address` of the master, or of any members; may be repeated")
 	f.DurationVar(&config.JoinTimeout, "join-timeout", 0, "exit after this long without a master (default: never)")
 	f.IntVar(&config.Threads, "threads", 0, "use `N` threads for jobs that do not say (default: all cores)")
-	f.Var(&memory, "memory", "fail a job that needs more memory, such as 4GiB (default: 80% of the machine or container)")
+	f.Var(&memory, "memory",
+		"fail a job that needs more memory, such as 4GiB (default: 80% of the machine or container)")
 	f.DurationVar(&drainTimeout, "drain-timeout", 25*time.Second, "exit this long after SIGTERM at the latest")
-	f.BoolVar(&attached, "attached", false, "serve the parent process: read all that it can, and end with standard input")
+	f.BoolVar(&attached, "attached", false,
+		"serve the parent process: read all that it can, and end with standard input")
 	_ = f.MarkHidden("attached") // The flag exists.
 	o.addFlags(command, "", "127.0.0.1:0")
 	f.Lookup("listen").Usage += " (default: a free port on the host of --gossip)"

@@ -139,7 +139,9 @@ func call[T any](ctx context.Context, c *Client, method, path string, body []byt
 		return answer, fmt.Errorf("reading from the master at %s: %w", c.Address, err)
 	}
 	if err := json.Unmarshal(text, &answer); err != nil {
-		return answer, &Error{http.StatusBadGateway, fmt.Sprintf("%s does not answer as a master does: %v", c.Address, err)}
+		return answer, &Error{
+			http.StatusBadGateway, fmt.Sprintf("%s does not answer as a master does: %v", c.Address, err),
+		}
 	}
 	return answer, nil
 }
@@ -194,7 +196,8 @@ func (r *retrier) pause(ctx context.Context, err error) error {
 	if r.failingSince.IsZero() {
 		r.failingSince = time.Now()
 	}
-	if refusal, ok := errors.AsType[*Error](err); ok && refusal.Status < http.StatusBadGateway || time.Since(r.failingSince) > r.patience {
+	if refusal, ok := errors.AsType[*Error](err); ok && refusal.Status < http.StatusBadGateway ||
+		time.Since(r.failingSince) > r.patience {
 		return cmp.Or(context.Cause(ctx), err)
 	}
 	select {

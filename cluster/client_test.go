@@ -29,13 +29,16 @@ func TestResultsGoOnAtTheByteWhereTheyBroke(t *testing.T) {
 	}))
 	defer server.Close()
 	var got strings.Builder
-	if err := (&cluster.Client{Address: server.URL}).Results(t.Context(), "j", &got); err != nil || got.String() != rows {
+	if err := (&cluster.Client{Address: server.URL}).Results(t.Context(), "j", &got); err != nil ||
+		got.String() != rows {
 		t.Errorf("%q, %v", &got, err)
 	}
 }
 
 func TestPatienceEnds(t *testing.T) {
-	server := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }))
+	server := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
+		panic(http.ErrAbortHandler)
+	}))
 	defer server.Close()
 	client := cluster.Client{Address: server.URL, Patience: 50 * time.Millisecond}
 	_, waiting := client.Wait(t.Context(), "j")
@@ -47,10 +50,14 @@ func TestPatienceEnds(t *testing.T) {
 }
 
 func TestASilentMasterIsGivenUp(t *testing.T) {
-	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }))
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter,
+		r *http.Request) {
+		<-r.Context().Done()
+	}))
 	defer server.Close()
 	client := cluster.Client{Address: server.URL, Patience: 20 * time.Millisecond}
-	if err := client.Results(t.Context(), "j", nil); err == nil || !strings.Contains(err.Error(), "cannot reach the master") {
+	if err := client.Results(t.Context(), "j", nil); err == nil ||
+		!strings.Contains(err.Error(), "cannot reach the master") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -16,7 +16,8 @@ import (
 func standingCluster() (address string, stop func()) {
 	root, err := os.MkdirTemp("", "graphs")
 	if err == nil {
-		err = os.WriteFile(filepath.Join(root, "imports.csv"), []byte("source,label,target\ncli,imports,master\nmaster,imports,pregel\n"), 0o600)
+		err = os.WriteFile(filepath.Join(root, "imports.csv"),
+			[]byte("source,label,target\ncli,imports,master\nmaster,imports,pregel\n"), 0o600)
 	}
 	if err != nil {
 		log.Fatal(err)

@@ -86,12 +86,17 @@ func (m *Master) submit(w http.ResponseWriter, r *http.Request) (any, error) {
 	}
 	plan, err := runner.NewPlan(m.programs, request)
 	// A URL with a password in it must not get into the record of a job.
-	if err = cmp.Or(err, objectstore.Check(request.Graph.Path, request.Graph.Vertices, request.Graph.Partitioner), rowdir.CheckPath(request.Parts)); err != nil {
+	badURL := objectstore.Check(request.Graph.Path, request.Graph.Vertices, request.Graph.Partitioner)
+	err = cmp.Or(err, badURL, rowdir.CheckPath(request.Parts))
+	if err != nil {
 		return nil, httpjson.Refuse(http.StatusBadRequest, "%v", err)
 	}
 	id := process.NewID()
 	now := time.Now()
-	j := newJob(record{Version: recordVersion, Job: scheduler.Job{ID: id, State: cluster.Queued}, Request: request, Submitted: now, Columns: plan.Task.Columns})
+	j := newJob(record{
+		Version: recordVersion, Job: scheduler.Job{ID: id, State: cluster.Queued}, Request: request, Submitted: now,
+		Columns: plan.Task.Columns,
+	})
 	var deadline time.Time
 	if request.TimeoutSeconds > 0 {
 		deadline = now.Add(time.Duration(request.TimeoutSeconds * float64(time.Second)))
@@ -140,7 +145,9 @@ func (m *Master) listJobs(http.ResponseWriter, *http.Request) (any, error) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	views := []cluster.Job{}
-	for _, j := range slices.SortedFunc(maps.Values(m.jobs), func(a, b *job) int { return a.Submitted.Compare(b.Submitted) }) {
+	for _, j := range slices.SortedFunc(maps.Values(m.jobs), func(a, b *job) int {
+		return a.Submitted.Compare(b.Submitted)
+	}) {
 		views = append(views, j.view())
 	}
 	return map[string]any{"jobs": views}, nil
@@ -153,7 +160,8 @@ func (m *Master) showJob(_ http.ResponseWriter, r *http.Request) (any, error) {
 	}
 	wait, err := time.ParseDuration(cmp.Or(r.FormValue("wait"), "0"))
 	if err != nil || wait < 0 || wait > maxWait {
-		return nil, httpjson.Refuse(http.StatusBadRequest, "wait must be a time such as 30s, up to the limit of %v", maxWait)
+		return nil, httpjson.Refuse(http.StatusBadRequest, "wait must be a time such as 30s, up to the limit of %v",
+			maxWait)
 	}
 	for timeout := time.After(wait); ; {
 		now, changed := m.watch(j)
@@ -249,14 +257,17 @@ func (m *Master) listTargets(http.ResponseWriter, *http.Request) (any, error) {
 	workers, schemes := m.workers()
 	groups := []map[string]any{}
 	for _, w := range workers {
-		groups = append(groups, map[string]any{"targets": []string{w.HTTP}, "labels": map[string]string{"worker": w.Name, "__scheme__": schemes[w.ID]}})
+		groups = append(groups, map[string]any{
+			"targets": []string{w.HTTP}, "labels": map[string]string{"worker": w.Name, "__scheme__": schemes[w.ID]},
+		})
 	}
 	return groups, nil
 }
 
 func (m *Master) ready() error {
 	workers, _ := m.workers()
-	if n := len(slices.DeleteFunc(workers, func(w cluster.Worker) bool { return w.Draining })); n < m.config.MinWorkers {
+	if n := len(slices.DeleteFunc(
+		workers, func(w cluster.Worker) bool { return w.Draining })); n < m.config.MinWorkers {
 		return fmt.Errorf("%d of %d workers have joined", n, m.config.MinWorkers)
 	}
 	return nil

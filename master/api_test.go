@@ -18,7 +18,8 @@ import (
 func TestRoutes(t *testing.T) {
 	registry := prometheus.NewRegistry()
 	s := start(t, 1, master.Config{Node: cluster.Node{Metrics: registry}})
-	status, text := s.fetch("POST", "/v1/jobs", `{"program": "rpq", "args": {"path": ["p{19}"]}, "graph": {"path": "chain.tsv"}, "sort": true}`)
+	status, text := s.fetch("POST", "/v1/jobs",
+		`{"program": "rpq", "args": {"path": ["p{19}"]}, "graph": {"path": "chain.tsv"}, "sort": true}`)
 	var job cluster.Job
 	if err := json.Unmarshal([]byte(text), &job); err != nil || status != http.StatusCreated {
 		t.Fatalf("%d %s", status, text)
@@ -52,8 +53,14 @@ func TestRoutes(t *testing.T) {
 		{"POST", "/v1/jobs", `{"program": "rpq", "args": {"path": ["("]}}`, 400, "1:"},
 		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "limit": -1}`, 400, "negative"},
 		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "timeout_seconds": 1e300}`, 400, "ten years"},
-		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "parts": "p", "sort": true}`, 400, "cannot be sorted"},
-		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "lease_seconds": 0.5}`, 400, "lease must be from 1"},
+		{
+			"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "parts": "p", "sort": true}`, 400,
+			"cannot be sorted",
+		},
+		{
+			"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "lease_seconds": 0.5}`, 400,
+			"lease must be from 1",
+		},
 		{"POST", "/v1/jobs", `{"program": "wcc", "graph": {"path": "g"}, "lease_seconds": 3601}`, 400, "limit of 3600"},
 		{"POST", path + "/renew", "", 409, "no lease"},
 		{"POST", "/v1/jobs", "{\"program\": \"wcc\", \"graph\": {\"path\": \"\xff\"}}", 400, "not UTF-8"},
@@ -65,7 +72,8 @@ func TestRoutes(t *testing.T) {
 			t.Errorf("%s %s %.80s: %d %s", c.method, c.path, c.body, status, text)
 		}
 	}
-	if status, _ := s.fetch("POST", path+"/cancel", "", "Sec-Fetch-Site", "cross-site"); status != http.StatusForbidden {
+	if status, _ := s.fetch("POST", path+"/cancel", "", "Sec-Fetch-Site",
+		"cross-site"); status != http.StatusForbidden {
 		t.Errorf("a web page may steer the master: %d", status)
 	}
 	if problems, err := testutil.GatherAndLint(registry); err != nil || len(problems) > 0 {
@@ -83,7 +91,8 @@ func TestClientRefusesTextThatIsNotUTF8(t *testing.T) {
 }
 
 func TestSecret(t *testing.T) {
-	if _, err := master.Start(t.Context(), master.Config{Node: cluster.Node{Listen: "0.0.0.0:0"}}); err == nil || !strings.Contains(err.Error(), "SUPERSTEP_SECRET") {
+	if _, err := master.Start(t.Context(), master.Config{Node: cluster.Node{Listen: "0.0.0.0:0"}}); err == nil ||
+		!strings.Contains(err.Error(), "SUPERSTEP_SECRET") {
 		t.Fatalf("every interface without a secret: %v", err)
 	}
 	s := start(t, 2, master.Config{Node: cluster.Node{Secret: "the secret of this test", Pprof: true}})
@@ -111,7 +120,8 @@ func TestQueueLimit(t *testing.T) {
 }
 
 func TestNotReadyWithoutWorkers(t *testing.T) {
-	if status, text := start(t, 0, master.Config{}).fetch("GET", "/readyz", ""); status != http.StatusServiceUnavailable || text != "0 of 1 workers have joined\n" {
+	if status, text := start(t, 0, master.Config{}).fetch("GET", "/readyz",
+		""); status != http.StatusServiceUnavailable || text != "0 of 1 workers have joined\n" {
 		t.Errorf("%d %s", status, text)
 	}
 }

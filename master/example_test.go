@@ -25,7 +25,10 @@ func Example() {
 		defer func() { _ = w.Close() }()
 	}
 
-	request := cluster.Request{Program: "bfs", Args: map[string][]string{"from": {"Oslo"}}, Graph: cluster.Graph{Path: "trains.csv"}, Sort: true}
+	request := cluster.Request{
+		Program: "bfs", Args: map[string][]string{"from": {"Oslo"}}, Graph: cluster.Graph{Path: "trains.csv"},
+		Sort: true,
+	}
 	if _, err := m.Client().Run(ctx, request, os.Stdout); err != nil {
 		log.Panic(err)
 	}

@@ -18,7 +18,8 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction("net/http.(*persistConn).readLoop"), goleak.IgnoreAnyFunction("net/http.(*persistConn).writeLoop"))
+	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction("net/http.(*persistConn).readLoop"),
+		goleak.IgnoreAnyFunction("net/http.(*persistConn).writeLoop"))
 }
 
 // site is a cluster in this process.
@@ -41,7 +42,10 @@ func start(t *testing.T, workers int, config master.Config) *site {
 	t.Cleanup(func() { s.check(s.master.Close()) })
 	s.Client = s.master.Client()
 	for range workers {
-		w, err := worker.Start(worker.Config{Node: cluster.Node{Secret: config.Secret}, Join: []string{s.master.GossipAddress()}, Programs: config.Programs, Threads: 2})
+		w, err := worker.Start(worker.Config{
+			Node: cluster.Node{Secret: config.Secret}, Join: []string{s.master.GossipAddress()},
+			Programs: config.Programs, Threads: 2,
+		})
 		s.check(err)
 		t.Cleanup(func() { s.check(w.Close()) })
 	}

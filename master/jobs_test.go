@@ -104,7 +104,9 @@ func TestRelaysChangeNothing(t *testing.T) {
 		table += fmt.Sprintf("%d\tp\tleaf%d\n", r.IntN(1500), i)
 	}
 	for _, workers := range []int{1, 2, 4} {
-		s := start(t, workers, master.Config{Programs: []registry.Program{registry.Vertex("walker", "", walker{})}, CheckpointInterval: time.Millisecond})
+		s := start(t, workers, master.Config{
+			Programs: []registry.Program{registry.Vertex("walker", "", walker{})}, CheckpointInterval: time.Millisecond,
+		})
 		s.write("chain.tsv", table)
 		g, err := graph.Load(t.Context(), filepath.Join(s.dir, "chain.tsv"), graph.LoadOptions{})
 		s.check(err)
@@ -186,7 +188,10 @@ func (m mischief) Compute(v *pregel.Vertex[int, int], _ []int) {
 	}
 }
 
-var mischiefs = []registry.Program{registry.Vertex("spin", "", mischief{}), registry.Vertex("panic", "", mischief{"panic"}), registry.Vertex("bulk", "", mischief{"bulk"})}
+var mischiefs = []registry.Program{
+	registry.Vertex("spin", "", mischief{}), registry.Vertex("panic", "", mischief{"panic"}),
+	registry.Vertex("bulk", "", mischief{"bulk"}),
+}
 
 func onChain(program string) cluster.Request {
 	return cluster.Request{Program: program, Graph: cluster.Graph{Path: "chain.tsv"}}
@@ -226,7 +231,8 @@ func TestFailuresLeaveTheClusterWorking(t *testing.T) {
 	for _, c := range failures {
 		rows, _, err := s.run(c.request)
 		failed, ok := errors.AsType[*cluster.JobError](err)
-		if !ok || rows != "" || !strings.Contains(err.Error(), c.want) || failed.Job.Stats.Recoveries > 0 || (failed.Job.Stack != "") != (c.request.Program == "panic") {
+		if !ok || rows != "" || !strings.Contains(err.Error(), c.want) || failed.Job.Stats.Recoveries > 0 ||
+			(failed.Job.Stack != "") != (c.request.Program == "panic") {
 			t.Errorf("%+v: %q, %v; want an error with %q", c.request, rows, err, c.want)
 		}
 		s.want(query("chain.tsv", "p", "count"), "20\n")
@@ -241,7 +247,10 @@ func TestQueueAndCancel(t *testing.T) {
 		s.check(err)
 		ids = append(ids, job.ID)
 	}
-	s.await("the first computes", func() bool { job, _ := s.Job(t.Context(), ids[0]); return job.Progress.Superstep > 0 })
+	s.await("the first computes", func() bool {
+		job, _ := s.Job(t.Context(), ids[0])
+		return job.Progress.Superstep > 0
+	})
 	s.wantMetric(`jobs{state="queued"} 2`)
 	for _, id := range []string{ids[1], ids[0]} {
 		_, err := s.Cancel(t.Context(), id)

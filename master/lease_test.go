@@ -23,7 +23,8 @@ func (s *site) wantExpiry(job cluster.Job) {
 	s.Helper()
 	ctx, cancel := context.WithTimeout(s.Context(), time.Minute)
 	defer cancel()
-	if err := s.Results(ctx, job.ID, io.Discard); err == nil || !strings.Contains(err.Error(), "cancelled: its client has not renewed") {
+	if err := s.Results(ctx, job.ID, io.Discard); err == nil ||
+		!strings.Contains(err.Error(), "cancelled: its client has not renewed") {
 		s.Fatalf("got %v", err)
 	}
 }

@@ -157,7 +157,8 @@ func (m *Master) record(next scheduler.Job) (last scheduler.Job, err error) {
 	m.countJobs()
 	if next.State.Ended() && !last.State.Ended() {
 		m.metrics.Ended(string(next.State), now.Sub(j.Submitted))
-		m.node.Logger.Info("job ended", "job", j.ID, "state", j.State, "seconds", now.Sub(j.Submitted).Seconds(), "rows", j.rows(), "error", j.Error)
+		m.node.Logger.Info("job ended", "job", j.ID, "state", j.State, "seconds", now.Sub(j.Submitted).Seconds(),
+			"rows", j.rows(), "error", j.Error)
 		if !m.isRunning(j) {
 			m.background.Go(func() { m.cleanUp(next.ID, next.State) })
 		}

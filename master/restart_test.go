@@ -145,7 +145,8 @@ func TestARestartThatMissesStoredRowsFails(t *testing.T) {
 	r.changePlans()
 	r.keepWitnessJob(`"p+"`, `"q+"`)
 	s, jobs := r.start()
-	if err := s.Results(t.Context(), jobs[0].ID, io.Discard); err == nil || !strings.Contains(err.Error(), "does not find") {
+	if err := s.Results(t.Context(), jobs[0].ID, io.Discard); err == nil ||
+		!strings.Contains(err.Error(), "does not find") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -154,7 +155,8 @@ func TestARestartNeedsTheInputOfTheStoredRows(t *testing.T) {
 	r := unpackReleased(t)
 	r.keepWitnessJob(`"output"`, `"restart_input":"of other files","output"`)
 	s, jobs := r.start()
-	if err := s.Results(t.Context(), jobs[0].ID, io.Discard); err == nil || !strings.Contains(err.Error(), "input has changed") {
+	if err := s.Results(t.Context(), jobs[0].ID, io.Discard); err == nil ||
+		!strings.Contains(err.Error(), "input has changed") {
 		t.Errorf("got %v", err)
 	}
 }

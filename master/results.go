@@ -18,7 +18,10 @@ import (
 // sortMemory is for each client that reads sorted rows.
 const sortMemory = 24 << 20
 
-var contentTypes = map[rows.Format]string{rows.CSV: "text/csv; charset=utf-8", rows.JSONL: "application/jsonl", rows.Parquet: "application/vnd.apache.parquet"}
+var contentTypes = map[rows.Format]string{
+	rows.CSV: "text/csv; charset=utf-8", rows.JSONL: "application/jsonl",
+	rows.Parquet: "application/vnd.apache.parquet",
+}
 
 // sendResults streams the output of a job. That is the same bytes every time, so a client can ask
 // for the rest from an offset.
@@ -80,7 +83,8 @@ func (m *Master) writeResults(ctx context.Context, j *job, plan runner.Plan, out
 			defer writer.Release()
 		}
 		for _, segment := range fresh {
-			if err := results.Replay(ctx, m.store, now.ID, segment, writer); err != nil && !errors.Is(err, rows.ErrEnough) {
+			if err := results.Replay(ctx, m.store, now.ID, segment, writer); err != nil &&
+				!errors.Is(err, rows.ErrEnough) {
 				after, _ := m.watch(j)
 				return cmp.Or(refuseRows(after), fmt.Errorf("reading the rows of job %s: %w", now.ID, err))
 			}

@@ -43,7 +43,8 @@ func TestS3Root(t *testing.T) {
 		"s3://id:hunter2@b/open/g.tsv":   "no credentials",
 		"s3://b/open/g.tsv?pass=hunter2": "takes the parameters",
 	} {
-		for _, graph := range []cluster.Graph{{Path: path}, {Path: "g.tsv", Vertices: path}, {Path: "g.tsv", Partitioner: path}} {
+		for _, graph := range []cluster.Graph{{Path: path}, {Path: "g.tsv", Vertices: path},
+			{Path: "g.tsv", Partitioner: path}} {
 			request := query("", "p")
 			request.Graph = graph
 			if _, _, err := s.run(request); err == nil || !strings.Contains(err.Error(), want) {

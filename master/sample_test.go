@@ -29,7 +29,9 @@ var samples = map[string]struct {
 		func(v int) string { return fmt.Sprintf("%d\t%d\n", v, v) },
 	},
 	"v1-rpq": {
-		cluster.Request{Program: "rpq", Args: map[string][]string{"path": {"p*"}, "from": {"0"}, "strategy": {"pregel"}}},
+		cluster.Request{
+			Program: "rpq", Args: map[string][]string{"path": {"p*"}, "from": {"0"}, "strategy": {"pregel"}},
+		},
 		func(v int) string { return fmt.Sprintf("0\t%d\n", v) },
 	},
 }
@@ -55,7 +57,10 @@ func writeSample(t *testing.T, request cluster.Request, state string) {
 	request.CheckpointEvery = 20
 	job, err := s.Submit(t.Context(), request)
 	s.check(err)
-	s.await("a late checkpoint counts", func() bool { job, _ = s.Job(t.Context(), job.ID); return job.Stats.Checkpoints >= 2 })
+	s.await("a late checkpoint counts", func() bool {
+		job, _ = s.Job(t.Context(), job.ID)
+		return job.Stats.Checkpoints >= 2
+	})
 	s.check(s.master.Close())
 }
 
@@ -119,7 +124,8 @@ func TestDamagedRecordShowsAsAFailedJob(t *testing.T) {
 		t.Fatal(err)
 	}
 	s := start(t, 1, master.Config{State: state})
-	if _, err := s.Wait(t.Context(), filepath.Base(records[0])); err == nil || !strings.Contains(err.Error(), "damaged") {
+	if _, err := s.Wait(t.Context(), filepath.Base(records[0])); err == nil ||
+		!strings.Contains(err.Error(), "damaged") {
 		t.Errorf("got %v", err)
 	}
 	s.want(query("chain.tsv", "p", "count"), "20\n")

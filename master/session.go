@@ -62,9 +62,14 @@ func (m *Master) serveWorker(stream *rpc.ControlServer) error {
 	if err != nil || first.Hello == nil {
 		return errors.New("a worker must begin with its hello")
 	}
-	s := &session{Hello: *first.Hello, id: first.Hello.Worker.ID, stream: stream, queue: make(chan *rpc.Down, maxUnsent+2*min(m.config.MaxJobs, maxQueuedJobs))}
+	s := &session{
+		Hello: *first.Hello, id: first.Hello.Worker.ID, stream: stream,
+		queue: make(chan *rpc.Down, maxUnsent+2*min(m.config.MaxJobs, maxQueuedJobs)),
+	}
 	s.ctx, s.drop = context.WithCancelCause(m.ctx)
-	s.enqueue(&rpc.Down{Welcome: &rpc.Welcome{DataRoots: m.config.DataRoots, Store: m.store.Location(), Master: m.node.ID}})
+	s.enqueue(&rpc.Down{
+		Welcome: &rpc.Welcome{DataRoots: m.config.DataRoots, Store: m.store.Location(), Master: m.node.ID},
+	})
 	m.enqueue(func() { m.join(s) })
 	// Only returning ends a stream, and with it any call that waits on it.
 	go s.sendQueued()

@@ -20,7 +20,9 @@ func Example() {
 	}
 	defer func() { _ = m.Close() }()
 
-	w, err := worker.Start(worker.Config{Node: cluster.Node{Name: "rack-1"}, Join: []string{m.GossipAddress()}, Threads: 4})
+	w, err := worker.Start(worker.Config{
+		Node: cluster.Node{Name: "rack-1"}, Join: []string{m.GossipAddress()}, Threads: 4,
+	})
 	if err != nil {
 		log.Panic(err)
 	}

@@ -65,7 +65,10 @@ func (w *Worker) serve(master gossip.Member) error {
 	if err != nil {
 		return err
 	}
-	self := cluster.Worker{ID: w.node.ID, Name: w.node.Name, HTTP: w.node.HTTPAddress, RPC: w.node.RPCAddress, Threads: w.config.Threads, MemoryBytes: w.config.MemoryBytes}
+	self := cluster.Worker{
+		ID: w.node.ID, Name: w.node.Name, HTTP: w.node.HTTPAddress, RPC: w.node.RPCAddress, Threads: w.config.Threads,
+		MemoryBytes: w.config.MemoryBytes,
+	}
 	s.send(&rpc.Up{Hello: &rpc.Hello{Worker: self, Scheme: w.node.Scheme}})
 	defer context.AfterFunc(w.draining, func() { s.send(&rpc.Up{Draining: true}) })()
 	defer func() {

@@ -190,7 +190,9 @@ func (b *Barrier) Release(verdict []byte, routine bool) (wakes []Wake, err error
 		p := &b.partitions[i]
 		p.report = nil
 		if all || !p.idle || p.frames > 0 {
-			wakes = append(wakes, Wake{Partition: i, First: p.heard, Verdicts: b.backlog[p.heard-first:], Frames: p.frames})
+			wakes = append(wakes, Wake{
+				Partition: i, First: p.heard, Verdicts: b.backlog[p.heard-first:], Frames: p.frames,
+			})
 			*p = partition{working: true, heard: b.step}
 		}
 	}

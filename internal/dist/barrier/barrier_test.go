@@ -69,7 +69,8 @@ func TestSleepersMissNothing(t *testing.T) {
 				}
 			}
 			for p := range n {
-				if needed := busy[p] || frames[p] > 0 || !routine || step+1-heard[p] >= maxBacklog; needed && !awake[p] {
+				if needed := busy[p] || frames[p] > 0 || !routine ||
+					step+1-heard[p] >= maxBacklog; needed && !awake[p] {
 					t.Fatalf("seed %d: partition %d sleeps through step %d", seed, p, step)
 				}
 			}
@@ -79,8 +80,10 @@ func TestSleepersMissNothing(t *testing.T) {
 
 func TestOnlyTheBusyAreWoken(t *testing.T) {
 	b := New(3)
-	err := errors.Join(b.Arrive(0, &Arrival{Idle: true, Sent: []Frames{{2, 1}}}), b.Arrive(1, &Arrival{Idle: true}), b.Arrive(2, &Arrival{Idle: true}))
-	if wakes, _ := b.Release(nil, true); err != nil || len(wakes) != 1 || wakes[0].Partition != 2 || wakes[0].Relay != nil {
+	err := errors.Join(b.Arrive(0, &Arrival{Idle: true, Sent: []Frames{{2, 1}}}), b.Arrive(1, &Arrival{Idle: true}),
+		b.Arrive(2, &Arrival{Idle: true}))
+	if wakes, _ := b.Release(nil, true); err != nil || len(wakes) != 1 || wakes[0].Partition != 2 ||
+		wakes[0].Relay != nil {
 		t.Fatalf("woke %+v, %v", wakes, err)
 	}
 }
@@ -92,7 +95,8 @@ func TestRelay(t *testing.T) {
 	if wakes, _ := b.Release([]byte("v0"), true); err != nil || len(wakes) != 1 || wakes[0].Relay == nil {
 		t.Fatalf("woke %+v, %v", wakes, err)
 	}
-	if err := b.Arrive(1, &Arrival{Step: 3, Report: []byte("r3"), Relayed: [][]byte{[]byte("r1"), []byte("r2")}}); err != nil {
+	if err := b.Arrive(1, &Arrival{Step: 3, Report: []byte("r3"),
+		Relayed: [][]byte{[]byte("r1"), []byte("r2")}}); err != nil {
 		t.Fatal(err)
 	}
 	var transcript string
@@ -104,7 +108,8 @@ func TestRelay(t *testing.T) {
 			transcript += fmt.Sprintf(" %d from %d: %s %v;", w.Partition, w.First, w.Verdicts, w.Relay)
 		}
 	}
-	if want := "[r1] true;[r2] true;[ r3] true; 0 from 1: [v1 v2 v3] <nil>; 1 from 0: [v0 v1 v2 v3] <nil>;"; transcript != want || b.Lagging() {
+	want := "[r1] true;[r2] true;[ r3] true; 0 from 1: [v1 v2 v3] <nil>; 1 from 0: [v0 v1 v2 v3] <nil>;"
+	if transcript != want || b.Lagging() {
 		t.Errorf("got  %s\nwant %s", transcript, want)
 	}
 	if b.Arrive(0, &Arrival{Step: 5, Relayed: [][]byte{nil}}) == nil {

@@ -129,7 +129,8 @@ func (h *header) decode(record []byte, want Identity) error {
 	case h.Identity.Fingerprint != want.Fingerprint:
 		return errors.New("the input has changed since it was written")
 	case h.Plan != want.Plan:
-		return fmt.Errorf("%w: version %d wrote it, and the program has version %d", bsp.ErrOtherPlan, h.Plan, want.Plan)
+		return fmt.Errorf("%w: version %d wrote it, and the program has version %d", bsp.ErrOtherPlan, h.Plan,
+			want.Plan)
 	case h.Identity != want:
 		return errors.New("it belongs to other vertices")
 	}

@@ -56,8 +56,10 @@ func TestWorkersNoticeAStoreThatIsNotShared(t *testing.T) {
 		t.Fatal(err)
 	}
 	_ = shared.Close()
-	for location, master := range map[string]string{store.Location(): "n", t.TempDir(): "m", filepath.Join(t.TempDir(), "missing"): "m"} {
-		if _, err := OpenShared(t.Context(), location, master); err == nil || !strings.Contains(err.Error(), "not shared") {
+	for location, master := range map[string]string{store.Location(): "n", t.TempDir(): "m",
+		filepath.Join(t.TempDir(), "missing"): "m"} {
+		if _, err := OpenShared(t.Context(), location, master); err == nil ||
+			!strings.Contains(err.Error(), "not shared") {
 			t.Errorf("%s of %s: %v", location, master, err)
 		}
 	}

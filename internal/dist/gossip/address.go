@@ -62,7 +62,8 @@ func interfaceIPs() ([]netip.Addr, error) {
 
 func mostReachable(ips []netip.Addr) netip.Addr {
 	for _, suits := range []func(netip.Addr) bool{netip.Addr.IsPrivate, netip.Addr.IsGlobalUnicast} {
-		if suitable := slices.DeleteFunc(slices.Clone(ips), func(ip netip.Addr) bool { return !suits(ip) }); len(suitable) > 0 {
+		suitable := slices.DeleteFunc(slices.Clone(ips), func(ip netip.Addr) bool { return !suits(ip) })
+		if len(suitable) > 0 {
 			return preferIPv4(suitable)
 		}
 	}

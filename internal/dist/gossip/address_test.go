@@ -28,7 +28,8 @@ func TestAdvertiseHost(t *testing.T) {
 			t.Errorf("%q: got %q and %v", wildcard, got, err)
 		}
 	}
-	for advertise, want := range map[string]string{"::": "cannot advertise", "192.0.2.7:7946": "not a host name", "fe80::1%eth0": "zone"} {
+	for advertise, want := range map[string]string{"::": "cannot advertise", "192.0.2.7:7946": "not a host name",
+		"fe80::1%eth0": "zone"} {
 		_, err := AdvertiseHost("", advertise)
 		wantError(t, err, want)
 	}
@@ -60,7 +61,8 @@ func FuzzSplitAddress(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if h, p, err := splitAddress(net.JoinHostPort(host, strconv.Itoa(int(port)))); err != nil || h != host || p != port {
+		if h, p, err := splitAddress(net.JoinHostPort(host, strconv.Itoa(int(port)))); err != nil || h != host ||
+			p != port {
 			t.Errorf("%q is %q and %d, and then %q and %d: %v", address, host, port, h, p, err)
 		}
 	})

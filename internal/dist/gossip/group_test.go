@@ -79,7 +79,9 @@ func TestMembersLearnOfEachOther(t *testing.T) {
 	}
 	var groups []*Group
 	for i, member := range want {
-		c := Config{Name: member.Name, Meta: member.Meta, Key: bytes.Repeat([]byte{1}, 32), FailureTimeout: 5 * time.Second}
+		c := Config{
+			Name: member.Name, Meta: member.Meta, Key: bytes.Repeat([]byte{1}, 32), FailureTimeout: 5 * time.Second,
+		}
 		groups = append(groups, start(t, c, groups[:min(i, 1)]...))
 	}
 	for _, g := range groups {
@@ -149,7 +151,8 @@ func TestSlowOnChangeHoldsNothingUp(t *testing.T) {
 
 func TestWrongKeyHintsAtTheSecret(t *testing.T) {
 	var groups []*Group
-	for name, key := range map[string][]byte{"open": nil, "ones": bytes.Repeat([]byte{1}, 32), "twos": bytes.Repeat([]byte{2}, 32)} {
+	for name, key := range map[string][]byte{"open": nil, "ones": bytes.Repeat([]byte{1}, 32),
+		"twos": bytes.Repeat([]byte{2}, 32)} {
 		groups = append(groups, start(t, Config{Name: name, Key: key}))
 	}
 	for _, g := range groups {

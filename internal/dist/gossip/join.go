@@ -92,7 +92,8 @@ func (g *Group) explain(err error) error {
 	case g.life.Err() != nil:
 		return errClosed
 	case strings.Contains(text, "encrypt"), strings.Contains(text, "decrypt"):
-		return fmt.Errorf("the two sides do not share a cluster secret; is SUPERSTEP_SECRET the same on both? (%s)", text)
+		return fmt.Errorf("the two sides do not share a cluster secret; is SUPERSTEP_SECRET the same on both? (%s)",
+			text)
 	case strings.HasPrefix(text, "dial "):
 		return errors.New(text)
 	}

@@ -49,7 +49,9 @@ func openSockets(bind string, logger *log.Logger) (sockets *memberlist.NetTransp
 	}
 	ip = address.String()
 	for range portAttempts {
-		sockets, err = memberlist.NewNetTransport(&memberlist.NetTransportConfig{BindAddrs: []string{ip}, BindPort: int(port), Logger: logger})
+		sockets, err = memberlist.NewNetTransport(&memberlist.NetTransportConfig{
+			BindAddrs: []string{ip}, BindPort: int(port), Logger: logger,
+		})
 		if err == nil || port != 0 {
 			break
 		}

@@ -50,7 +50,8 @@ func TestAnAnswerThatNobodyReadsEnds(t *testing.T) {
 		}
 		ended <- err
 	})
-	send(t, Timeouts{Piece: time.Hour}.Limit(Timeouts{Piece: short}.Limit(endless)), "GET / HTTP/1.1\r\nHost: localhost\r\n\r\n")
+	send(t, Timeouts{Piece: time.Hour}.Limit(Timeouts{Piece: short}.Limit(endless)),
+		"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n")
 	select {
 	case err := <-ended:
 		if !errors.Is(err, os.ErrDeadlineExceeded) {

@@ -22,7 +22,8 @@ func checkUnicode(text []byte) error {
 		case !utf16.IsSurrogate(escapedUnit(text[at:])):
 			size = 2 // The next character begins no escape, even if it is a backslash.
 		case utf16.DecodeRune(escapedUnit(text[at:]), escapedUnit(text[at+escapeSize:])) == utf8.RuneError:
-			return fmt.Errorf("%s at byte %d is half of a surrogate pair, which UTF-8 cannot hold", text[at:at+escapeSize], at+1)
+			return fmt.Errorf("%s at byte %d is half of a surrogate pair, which UTF-8 cannot hold",
+				text[at:at+escapeSize], at+1)
 		default:
 			size = 2 * escapeSize
 		}

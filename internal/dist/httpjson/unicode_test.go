@@ -7,7 +7,8 @@ import (
 
 // FuzzDecode holds that a string is refused just if encoding/json would put U+FFFD into it.
 func FuzzDecode(f *testing.F) {
-	for _, text := range []string{"a", "\xfc", "\xed\xa0\x80", `\ud800`, `\udc00\ud800`, `\ud800\u0041`, `\ud83d\ude00`, `\\ud800`, `\\\ud800`, `é\n`} {
+	for _, text := range []string{"a", "\xfc", "\xed\xa0\x80", `\ud800`, `\udc00\ud800`, `\ud800\u0041`, `\ud83d\ude00`,
+		`\\ud800`, `\\\ud800`, `é\n`} {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -239,7 +239,8 @@ func TestTheCoordinatorLearnsTheTrueCause(t *testing.T) {
 			}
 			return passBarrier(ctx, env)
 		}).run(t.Context())
-		if failure, ok := errors.AsType[*rpc.Failure](err); !ok || *failure != (rpc.Failure{Message: "the true cause"}) {
+		if failure, ok := errors.AsType[*rpc.Failure](err); !ok ||
+			*failure != (rpc.Failure{Message: "the true cause"}) {
 			t.Fatalf("got %#v", err)
 		}
 	}

@@ -66,10 +66,13 @@ func Open(config cluster.Node, master bool) (_ *Node, err error) {
 	if err := n.fillDefaults(); err != nil {
 		return nil, err
 	}
-	if n.Keys, err = security.New(security.Settings{Secret: n.Secret, CertFile: n.CertFile, KeyFile: n.KeyFile, CAFile: n.CAFile}); err != nil {
+	settings := security.Settings{Secret: n.Secret, CertFile: n.CertFile, KeyFile: n.KeyFile, CAFile: n.CAFile}
+	n.Keys, err = security.New(settings)
+	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(n.Keys.CheckBind(gossipName, n.Gossip), n.Keys.CheckBind(listenName, n.Listen), n.Keys.CheckBind(rpcName, n.RPC)); err != nil {
+	check := n.Keys.CheckBind
+	if err := cmp.Or(check(gossipName, n.Gossip), check(listenName, n.Listen), check(rpcName, n.RPC)); err != nil {
 		return nil, err
 	}
 	defer func() {
@@ -90,7 +93,8 @@ func Open(config cluster.Node, master bool) (_ *Node, err error) {
 	n.rpc = rpc.Listener(n.rpc, n.FailureTimeout)
 	n.Server = rpc.NewServer(n.Keys, n.FailureTimeout)
 	n.Group, err = gossip.Start(gossip.Config{
-		Name: n.ID, Bind: n.Gossip, Advertise: n.Advertise, Key: n.Keys.GossipKey(), FailureTimeout: n.FailureTimeout, Logger: n.Logger,
+		Name: n.ID, Bind: n.Gossip, Advertise: n.Advertise, Key: n.Keys.GossipKey(),
+		FailureTimeout: n.FailureTimeout, Logger: n.Logger,
 		Meta:     gossip.Meta{Master: master, RPC: n.RPCAddress, Started: time.Now().UnixNano()},
 		OnChange: func() { Signal(n.Changed) },
 	})
@@ -161,10 +165,14 @@ var ErrMoved = errors.New("the machine's address has changed, and the process mu
 func (n *Node) CheckAddress() error {
 	own, err := netip.ParseAddrPort(n.RPCAddress)
 	current, listing := net.InterfaceAddrs()
-	if n.Advertise != "" || err != nil || listing != nil || own.Addr().IsLoopback() || slices.ContainsFunc(current, func(a net.Addr) bool {
+	if n.Advertise != "" || err != nil || listing != nil || own.Addr().IsLoopback() {
+		return nil
+	}
+	isOwn := func(a net.Addr) bool {
 		network, ok := a.(*net.IPNet)
 		return ok && network.IP.Equal(own.Addr().AsSlice())
-	}) {
+	}
+	if slices.ContainsFunc(current, isOwn) {
 		return nil
 	}
 	return fmt.Errorf("%s: %w", own.Addr(), ErrMoved)

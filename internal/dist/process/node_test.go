@@ -35,7 +35,8 @@ func TestSettingsAtTheirLimits(t *testing.T) {
 		if err == nil {
 			n.Close()
 		}
-		if (err == nil) != (want == "") || err != nil && (!strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "--")) {
+		if (err == nil) != (want == "") || err != nil &&
+			(!strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "--")) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

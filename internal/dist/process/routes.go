@@ -33,7 +33,10 @@ func Routes(metrics *prometheus.Registry, keys *security.Keys, profiles bool, re
 		fmt.Fprintln(w, "ok")
 	})
 	if profiles {
-		for path, handler := range map[string]http.HandlerFunc{"": pprof.Index, "profile": pprof.Profile, "symbol": pprof.Symbol, "trace": pprof.Trace} {
+		profiles := map[string]http.HandlerFunc{
+			"": pprof.Index, "profile": pprof.Profile, "symbol": pprof.Symbol, "trace": pprof.Trace,
+		}
+		for path, handler := range profiles {
 			mux.Handle("/debug/pprof/"+path, keys.Guard(handler))
 		}
 	}

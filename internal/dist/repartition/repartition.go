@@ -17,7 +17,9 @@ import (
 
 // Load is shuffle.Load with the vertices placed by the source's partitioner. The same input and
 // count always give the same slots.
-func Load(ctx context.Context, env *bsp.Env, count int, source shuffle.Source, options shuffle.Options) (part *store.Part, err error) {
+func Load(
+	ctx context.Context, env *bsp.Env, count int, source shuffle.Source, options shuffle.Options,
+) (part *store.Part, err error) {
 	method, placed := source.Partitioner, ""
 	switch {
 	case method == "":
@@ -40,7 +42,9 @@ func Load(ctx context.Context, env *bsp.Env, count int, source shuffle.Source, o
 	return part, warnOfEmpty(ctx, env, part, placed, options.Warn)
 }
 
-func loadAndMove(ctx context.Context, env *bsp.Env, count, parts int, source shuffle.Source, options shuffle.Options) (*store.Part, error) {
+func loadAndMove(
+	ctx context.Context, env *bsp.Env, count, parts int, source shuffle.Source, options shuffle.Options,
+) (*store.Part, error) {
 	hashed, err := shuffle.Load(ctx, env, count, source, options)
 	if err != nil {
 		return nil, err
@@ -49,7 +53,8 @@ func loadAndMove(ctx context.Context, env *bsp.Env, count, parts int, source shu
 	links := bsp.NewOption(func(e *bsp.Env) {
 		*e = bsp.Env{Partition: env.Partition, Worker: env.Worker, Master: env.Master, Threads: env.Threads}
 	})
-	assignment, err := partitioner.Job(source.Partitioner, parts, false).Run(ctx, (*graph.Graph)(store.NewHandle(hashed)), pregel.Option(links))
+	job := partitioner.Job(source.Partitioner, parts, false)
+	assignment, err := job.Run(ctx, (*graph.Graph)(store.NewHandle(hashed)), pregel.Option(links))
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +70,8 @@ func warnOfEmpty(ctx context.Context, env *bsp.Env, part *store.Part, file strin
 		}
 	}
 	if empty > 0 && env.Master != nil && warn != nil {
-		warn(fmt.Sprintf("%s: its parts leave %d of the %d workers without vertices; divide the graph into %[3]d parts", file, empty, part.Count))
+		warn(fmt.Sprintf("%s: its parts leave %d of the %d workers without vertices; divide the graph into %[3]d parts",
+			file, empty, part.Count))
 	}
 	return err
 }

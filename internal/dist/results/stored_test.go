@@ -39,7 +39,9 @@ func TestEachStoredRowIsLeftOutOnce(t *testing.T) {
 	formats := []rows.Format{rows.TSV, rows.QuotedTSV, rows.CSV, rows.JSONL, rows.Parquet}
 	for seed := range uint64(200) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		layout := Layout{Style: rows.Style{Format: formats[r.IntN(len(formats))], Sorted: r.IntN(2) == 0}, KeyCells: 2 * r.IntN(2)}
+		layout := Layout{
+			Style: rows.Style{Format: formats[r.IntN(len(formats))], Sorted: r.IntN(2) == 0}, KeyCells: 2 * r.IntN(2),
+		}
 		draw := func(n int) [][3]string {
 			cells := make([][3]string, n)
 			for i := range cells {
@@ -80,7 +82,8 @@ func TestEachStoredRowIsLeftOutOnce(t *testing.T) {
 		got, count, err := s.remove(found.data, found.count)
 		awaited := len(before) - (len(after) - len(fresh))
 		if err != nil || count != want.count || !bytes.Equal(got, want.data) || s.left != int64(awaited) {
-			t.Fatalf("seed %d, %+v: %d rows of %d, and %d awaited of %d; %v", seed, layout, count, want.count, s.left, awaited, err)
+			t.Fatalf("seed %d, %+v: %d rows of %d, and %d awaited of %d; %v", seed, layout, count, want.count, s.left,
+				awaited, err)
 		}
 		if err := s.space.Free(); err != nil {
 			t.Fatal(err)

@@ -1,7 +1,7 @@
 // Package results keeps the rows of a job on the master, in segments, until clients have read them.
 //
-// A segment is an object of the state store with a record for each chunk: the number of its rows as a uvarint, and then the
-// chunk. It goes by the version of the job's record, which lists it.
+// A segment is an object of the state store with a record for each chunk: the number of its rows as a uvarint, and
+// then the chunk. It goes by the version of the job's record, which lists it.
 package results
 
 import (

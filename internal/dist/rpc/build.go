@@ -48,17 +48,21 @@ func BuildOf(programs task.Set) Build {
 
 // Announce returns the context for a stream that Admit is to judge.
 func (b Build) Announce(ctx context.Context) context.Context {
-	return metadata.AppendToOutgoingContext(ctx, versionHeader, b.Version, programsHeader, strings.Join(b.Programs, " "))
+	return metadata.AppendToOutgoingContext(ctx, versionHeader, b.Version, programsHeader,
+		strings.Join(b.Programs, " "))
 }
 
 // Admit returns the refusal for a stream that another build has opened.
 func (b Build) Admit(stream context.Context) error {
 	if theirs := header(stream, versionHeader); theirs != b.Version {
-		return status.Errorf(codes.FailedPrecondition, "the worker speaks protocol %q and the master %q; run the same binary everywhere", theirs, b.Version)
+		return status.Errorf(codes.FailedPrecondition,
+			"the worker speaks protocol %q and the master %q; run the same binary everywhere", theirs, b.Version)
 	}
 	theirs := strings.Fields(header(stream, programsHeader))
 	if lacking, extra := without(b.Programs, theirs), without(theirs, b.Programs); len(lacking)+len(extra) > 0 {
-		return status.Errorf(codes.FailedPrecondition, "the programs differ: only the master has %v, and only the worker %v; run the same binary everywhere", lacking, extra)
+		return status.Errorf(codes.FailedPrecondition,
+			"the programs differ: only the master has %v, and only the worker %v; run the same binary everywhere",
+			lacking, extra)
 	}
 	return nil
 }

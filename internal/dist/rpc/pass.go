@@ -18,7 +18,8 @@ func header(stream context.Context, name string) string {
 }
 
 func showPass(pass string) grpc.StreamClientInterceptor {
-	return func(ctx context.Context, desc *grpc.StreamDesc, conn *grpc.ClientConn, method string, open grpc.Streamer, options ...grpc.CallOption) (grpc.ClientStream, error) {
+	return func(ctx context.Context, desc *grpc.StreamDesc, conn *grpc.ClientConn, method string, open grpc.Streamer,
+		options ...grpc.CallOption) (grpc.ClientStream, error) {
 		return open(metadata.AppendToOutgoingContext(ctx, passHeader, pass), desc, conn, method, options...)
 	}
 }

@@ -89,7 +89,9 @@ func TestSizeLimit(t *testing.T) {
 		t.Error("the limit is not where it should be")
 	}
 	const most = 1<<64 - 1
-	data, err := checkedCodec{}.Marshal(&Piece{Job: most, From: 1 << 62, To: 1 << 62, Step: most, More: true, Data: make([]byte, MaxPiece)})
+	data, err := checkedCodec{}.Marshal(&Piece{
+		Job: most, From: 1 << 62, To: 1 << 62, Step: most, More: true, Data: make([]byte, MaxPiece),
+	})
 	if err != nil || data.Len() > 1<<greatestClass {
 		t.Errorf("the largest piece takes %d bytes, which no pool has; %v", data.Len(), err)
 	}

@@ -80,14 +80,18 @@ func (c *Copy) run(ctx context.Context) (err error) {
 		warn, report = master.Warn, master.Report
 	}
 	if request.Parts != "" && !isMaster {
-		c.parts = &rowdir.Writer{Folder: rowdir.Folder{Path: request.Parts, Job: c.Start.Job}, Partition: c.Env.Partition, Attempt: c.Start.Attempt, Table: &c.Table}
+		c.parts = &rowdir.Writer{
+			Folder: rowdir.Folder{Path: request.Parts, Job: c.Start.Job}, Partition: c.Env.Partition,
+			Attempt: c.Start.Attempt, Table: &c.Table,
+		}
 		defer c.parts.Close()
 		c.Sink, err = c.parts, c.prepareParts()
 		if err != nil {
 			return err
 		}
 	}
-	opened, err := graphcache.Open(ctx, &c.Env, c.Graphs, len(c.Start.Placement), shuffle.Source(request.Graph), shuffle.Options{Allow: c.Allow, Warn: warn})
+	opened, err := graphcache.Open(ctx, &c.Env, c.Graphs, len(c.Start.Placement), shuffle.Source(request.Graph),
+		shuffle.Options{Allow: c.Allow, Warn: warn})
 	if err != nil {
 		return err
 	}
@@ -102,7 +106,9 @@ func (c *Copy) run(ctx context.Context) (err error) {
 	c.Table.Style = c.Plan.Style
 	// Every copy has the task's warnings, but only a partition sees its own rows.
 	c.Table.Warn = c.Host.Warn
-	job := c.Plan.Task.Job(&task.Output{Table: &c.Table, Part: opened.Part, Leads: c.Env.Partition == 0, Warn: warn, Report: report, Locate: c.Locate})
+	job := c.Plan.Task.Job(&task.Output{
+		Table: &c.Table, Part: opened.Part, Leads: c.Env.Partition == 0, Warn: warn, Report: report, Locate: c.Locate,
+	})
 	write, err := RunJob(ctx, &c.Env, opened.Part, job)
 	if err != nil {
 		return saver.explain(err)

@@ -14,7 +14,8 @@ func TestLimitsOfARequest(t *testing.T) {
 		t.Fatal(err)
 	}
 	for excess := range 2 {
-		for _, r := range []cluster.Request{{Threads: parallel.MaxThreads + excess}, {TimeoutSeconds: float64(maxTimeout + excess)}} {
+		for _, r := range []cluster.Request{{Threads: parallel.MaxThreads + excess},
+			{TimeoutSeconds: float64(maxTimeout + excess)}} {
 			r.Program, r.Graph.Path = "info", "graph.tsv"
 			if _, err := NewPlan(programs.All, r); (err != nil) != (excess > 0) {
 				t.Errorf("%+v: %v", r, err)

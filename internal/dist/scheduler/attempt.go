@@ -108,7 +108,8 @@ func (s *Scheduler) setback(a *attempt, reason string) {
 	r.firstSetback = cmp.Or(r.firstSetback, s.epoch)
 	r.setbacks++
 	if r.setbacks >= maxSetbacks {
-		s.end(job, cluster.Failed, fmt.Sprintf("the job was set back %d times in a row; the last time, %s", maxSetbacks, reason))
+		s.end(job, cluster.Failed,
+			fmt.Sprintf("the job was set back %d times in a row; the last time, %s", maxSetbacks, reason))
 		return
 	}
 	s.stop(a, false)
@@ -167,7 +168,7 @@ func (s *Scheduler) CannotResume(epoch uint64, reason string) {
 	job, bad := a.job, a.resumed
 	job.Checkpoints = slices.DeleteFunc(slices.Clone(job.Checkpoints), func(c Checkpoint) bool { return c.Name == bad })
 	if bad == "" || len(job.Checkpoints) == 0 && job.Output.Rows > 0 {
-		s.end(job, cluster.Failed, fmt.Sprintf("the job cannot go on, and starting again would repeat rows: %s", reason))
+		s.end(job, cluster.Failed, "the job cannot go on, and starting again would repeat rows: "+reason)
 		return
 	}
 	s.record(job)
@@ -248,7 +249,8 @@ func (s *Scheduler) Saved(epoch uint64, name string, partition int, failure stri
 	for _, old := range outdated {
 		s.do(DeleteCheckpoint{job.ID, old.Name})
 	}
-	if len(s.available()) > 0 && slices.ContainsFunc(s.workers, func(w worker) bool { return w.draining && a.uses(w.id) }) {
+	mustLeave := func(w worker) bool { return w.draining && a.uses(w.id) }
+	if len(s.available()) > 0 && slices.ContainsFunc(s.workers, mustLeave) {
 		s.stop(a, false)
 		s.do(Notice{job.ID, "the job moves away from a worker that is draining"})
 	}

@@ -113,7 +113,8 @@ func New(config Config, lastEpoch uint64, recorded []Job) *Scheduler {
 		config: config, epoch: lastEpoch,
 		retries: map[string]*retry{}, readers: map[string]int{}, leases: map[string]*lease{},
 	}
-	for _, job := range slices.SortedFunc(slices.Values(recorded), func(a, b Job) int { return cmp.Compare(a.Serial, b.Serial) }) {
+	bySerial := func(a, b Job) int { return cmp.Compare(a.Serial, b.Serial) }
+	for _, job := range slices.SortedFunc(slices.Values(recorded), bySerial) {
 		s.serial = job.Serial
 		s.lastSize = cmp.Or(job.Workers, s.lastSize)
 		if job.State.Ended() {
@@ -350,7 +351,8 @@ func (s *Scheduler) tryStart(job *Job, now time.Time) (later time.Time) {
 		if giveUp := r.stuckSince.Add(s.config.WorkerTimeout); now.Before(giveUp) {
 			return giveUp
 		}
-		s.end(job, cluster.Failed, fmt.Sprintf("the job needs %d workers, and after %v the cluster has %d", needed, s.config.WorkerTimeout, len(workers)))
+		s.end(job, cluster.Failed, fmt.Sprintf("the job needs %d workers, and after %v the cluster has %d",
+			needed, s.config.WorkerTimeout, len(workers)))
 		return time.Time{}
 	}
 	r.stuckSince = time.Time{}

@@ -79,7 +79,8 @@ func TestFallsBackOnlyWhileNoRowWouldBeRepeated(t *testing.T) {
 	s.save(1, "y", 7)
 	s.save(1, "z", 7)
 	s.Disconnected(1, "cut")
-	s.after(0, "record running", "EndCheckpoint{1 }", "record running", "EndCheckpoint{1 }", "DeleteCheckpoint{j x}", "record running", "EndCheckpoint{1 }", "Stop{1 false}")
+	s.after(0, "record running", "EndCheckpoint{1 }", "record running", "EndCheckpoint{1 }", "DeleteCheckpoint{j x}",
+		"record running", "EndCheckpoint{1 }", "Stop{1 false}")
 	s.after(time.Second, "record running", "start 2 on [a b c] z")
 	s.CannotResume(2, "z is cut off")
 	s.after(0, "record running", "Stop{2 false}", "DeleteCheckpoint{j z}", "record running", "start 3 on [a b c] y")
@@ -109,11 +110,14 @@ func TestDrainingWaitsForACheckpoint(t *testing.T) {
 	s.Drain("b")
 	s.after(0, "AskCheckpoint{1}")
 	s.save(1, "x", 0)
-	s.after(0, "record running", "EndCheckpoint{1 }", "Stop{1 false}", "Dismiss{b}", "record running", "start 2 on [a a c] x")
+	s.after(0, "record running", "EndCheckpoint{1 }", "Stop{1 false}", "Dismiss{b}", "record running",
+		"start 2 on [a a c] x")
 }
 
 func TestRestartedMasterWaitsBrieflyForAllWorkers(t *testing.T) {
-	s := begin(t, Config{}, Job{ID: "j", State: "running", Attempts: 1, Workers: 2, Checkpoints: []Checkpoint{{"x", 2}}})
+	s := begin(t, Config{}, Job{
+		ID: "j", State: "running", Attempts: 1, Workers: 2, Checkpoints: []Checkpoint{{"x", 2}},
+	})
 	s.Join("a")
 	s.after(0)
 	s.after(settleTime, "record running", "start 1 on [a a] x")
@@ -153,7 +157,8 @@ func TestOverBudgetIsTriedAgainOnlyWithMoreWorkers(t *testing.T) {
 }
 
 func TestUnreadRowsOutliveSmallJobs(t *testing.T) {
-	s := begin(t, Config{}, Job{ID: "read", Serial: 1, State: "succeeded"}, Job{ID: "unread", Serial: 2, State: "succeeded"},
+	s := begin(t, Config{}, Job{ID: "read", Serial: 1, State: "succeeded"},
+		Job{ID: "unread", Serial: 2, State: "succeeded"},
 		Job{ID: "old", Serial: 3, State: "failed"}, Job{ID: "small", Serial: 4, State: "succeeded"})
 	s.config.KeepJobs = 1
 	s.Reading("read", 1)

@@ -180,7 +180,8 @@ func (w *world) record(job Job) {
 		w.fatalf("rows are miscounted or taken back")
 	case job.State == cluster.Succeeded && len(rows) != jobSteps-firstRow:
 		w.fatalf("a job succeeds with the rows %v", rows)
-	case job.State == cluster.Failed && (job.Error == "" || !w.harmed && !strings.Contains(job.Error, "in a row") && !strings.Contains(job.Error, "needs 1 workers")):
+	case job.State == cluster.Failed && (job.Error == "" ||
+		!w.harmed && !strings.Contains(job.Error, "in a row") && !strings.Contains(job.Error, "needs 1 workers")):
 		w.fatalf("a job fails without cause: %s", job.Error)
 	}
 	for _, c := range job.Checkpoints {
@@ -208,7 +209,8 @@ func (w *world) start(a Start) {
 		}
 		load[worker]++
 	}
-	available := len(slices.DeleteFunc(slices.Collect(maps.Values(w.workers)), func(draining bool) bool { return draining }))
+	available := len(slices.DeleteFunc(slices.Collect(maps.Values(w.workers)),
+		func(draining bool) bool { return draining }))
 	if most := (len(a.Placement) + available - 1) / available; slices.Max(slices.Collect(maps.Values(load))) > most {
 		w.fatalf("the partitions are spread unevenly")
 	}
@@ -377,8 +379,10 @@ func TestFaultSchedules(t *testing.T) {
 	}
 	for seed := range schedules {
 		w := &world{
-			T: t, r: rand.New(rand.NewPCG(uint64(seed), 0)), now: time.Unix(1e9, 0), flaky: true, log: []string{fmt.Sprint("seed ", seed)},
-			records: map[string][]byte{}, checkpoints: map[string]*stored{}, segments: map[string][]int{}, shown: map[string]Job{}, workers: map[string]bool{},
+			T: t, r: rand.New(rand.NewPCG(uint64(seed), 0)), now: time.Unix(1e9, 0), flaky: true,
+			log:     []string{fmt.Sprint("seed ", seed)},
+			records: map[string][]byte{}, checkpoints: map[string]*stored{}, segments: map[string][]int{},
+			shown: map[string]Job{}, workers: map[string]bool{},
 		}
 		w.startMaster()
 		for range 300 {
@@ -400,7 +404,8 @@ func TestFaultSchedules(t *testing.T) {
 			outcomes[fmt.Sprint(job.State, " ", job.Attempts > 1)]++
 		}
 	}
-	for _, outcome := range []string{"succeeded true", "succeeded false", "failed true", "cancelled true", "3 at once"} {
+	for _, outcome := range []string{"succeeded true", "succeeded false", "failed true", "cancelled true",
+		"3 at once"} {
 		if outcomes[outcome] == 0 {
 			t.Errorf("no schedule has ended as %q: %v", outcome, outcomes)
 		}

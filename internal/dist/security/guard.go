@@ -21,7 +21,8 @@ func (k *Keys) CheckBind(name, address string) error {
 	if k.Secured() || isLoopback(host) {
 		return nil
 	}
-	return fmt.Errorf("%s %s is open to other machines, which needs a cluster secret (SUPERSTEP_SECRET, for the command); set one, or listen on 127.0.0.1", name, address)
+	return fmt.Errorf("%s %s is open to other machines, which needs a cluster secret "+
+		"(SUPERSTEP_SECRET, for the command); set one, or listen on 127.0.0.1", name, address)
 }
 
 // isLoopback looks no name up: the answer could differ by the time the name is used.
@@ -44,12 +45,14 @@ func (k *Keys) Guard(next http.Handler) http.Handler {
 func requireToken(token string, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-		if strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare([]byte(strings.TrimSpace(given)), []byte(token)) == 1 {
+		if strings.EqualFold(scheme, "Bearer") &&
+			subtle.ConstantTimeCompare([]byte(strings.TrimSpace(given)), []byte(token)) == 1 {
 			next.ServeHTTP(w, r)
 			return
 		}
 		w.Header().Set("WWW-Authenticate", `Bearer realm="superstep"`)
-		refuse(w, http.StatusUnauthorized, "the bearer token is missing or wrong; it is derived from the cluster's SUPERSTEP_SECRET")
+		refuse(w, http.StatusUnauthorized,
+			"the bearer token is missing or wrong; it is derived from the cluster's SUPERSTEP_SECRET")
 	})
 }
 
@@ -59,7 +62,8 @@ func requireLocal(next http.Handler) http.Handler {
 		switch {
 		// A page can point its own name at 127.0.0.1, but that name then shows in Host.
 		case !isLoopback((&url.URL{Host: r.Host}).Hostname()):
-			refuse(w, http.StatusForbidden, "without a cluster secret, only requests to localhost or a loopback address are served")
+			refuse(w, http.StatusForbidden,
+				"without a cluster secret, only requests to localhost or a loopback address are served")
 		case origins.Check(r) != nil:
 			refuse(w, http.StatusForbidden, "a web page of another origin may not change anything here")
 		default:

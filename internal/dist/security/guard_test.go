@@ -10,7 +10,8 @@ import (
 func TestCheckBind(t *testing.T) {
 	open := mustKeys(t, Settings{})
 	secured := mustKeys(t, Settings{Secret: secret})
-	for _, address := range []string{"127.0.0.1:0", "127.8.9.1:80", "[::1]:7000", "localhost:7000", "[::ffff:127.0.0.1]:1"} {
+	for _, address := range []string{"127.0.0.1:0", "127.8.9.1:80", "[::1]:7000", "localhost:7000",
+		"[::ffff:127.0.0.1]:1"} {
 		check(t, open.CheckBind("listen", address))
 	}
 	for _, address := range []string{":7000", "0.0.0.0:7000", "[::]:7000", "192.0.2.1:7000", "localhost.example:7000"} {

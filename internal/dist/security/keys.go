@@ -54,7 +54,8 @@ func New(s Settings) (*Keys, error) {
 	case s.CAFile != "" && s.CertFile == "":
 		return nil, errors.New("a TLS CA file needs a certificate and key that it has signed")
 	case s.Secret == "":
-		return nil, errors.New("TLS certificates do not replace the cluster secret, which also protects gossip and the HTTP API: set SUPERSTEP_SECRET")
+		return nil, errors.New("TLS certificates do not replace the cluster secret, " +
+			"which also protects gossip and the HTTP API: set SUPERSTEP_SECRET")
 	case utf8.RuneCountInString(secret) < minSecretLength:
 		return nil, fmt.Errorf("the cluster secret must have at least %d characters", minSecretLength)
 	}

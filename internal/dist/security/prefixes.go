@@ -49,7 +49,8 @@ func (r *Roots) Complete(url string) (string, error) {
 			continue
 		}
 		if u.Options != root.Options && u.Options != (objectstore.Options{}) {
-			refusal = fmt.Errorf("%s has other options than its data root; leave them out, since the root sets them", u.Name())
+			refusal = fmt.Errorf("%s has other options than its data root; leave them out, since the root sets them",
+				u.Name())
 			continue
 		}
 		// Without its slash, the root's own key would be that of an object outside it.

@@ -54,7 +54,8 @@ func TestAllow(t *testing.T) {
 		}
 		for _, path := range []string{
 			"", "data/..", "data2/file", "data/../private/file", "data/out", "data/out/new/file", "data/absolute",
-			"data/dangling", "data/out/../data2", "data/new/../out/file", "data/new/../../private", "data/deep/../../private",
+			"data/dangling", "data/out/../data2", "data/new/../out/file", "data/new/../../private",
+			"data/deep/../../private",
 			"data/loop", "data/a\x00",
 		} {
 			wantError(t, roots.Allow(start+path), start+path, "data root")
@@ -65,7 +66,8 @@ func TestAllow(t *testing.T) {
 func TestRefusalTellsNothingOfOutsideFiles(t *testing.T) {
 	base, roots := newTree(t)
 	var messages []string
-	for _, name := range []string{"private/file", "private/none", "private/file/below", "none/none", "data/out/file", "data/out/none"} {
+	for _, name := range []string{"private/file", "private/none", "private/file/below", "none/none", "data/out/file",
+		"data/out/none"} {
 		path := base + "/" + name
 		messages = append(messages, strings.Replace(roots.Allow(path).Error(), path, "PATH", 1))
 	}
@@ -87,7 +89,8 @@ func TestNilRootsAllowAllAndEmptyOnesNothing(t *testing.T) {
 
 func TestRootsMustBeFolders(t *testing.T) {
 	base, _ := newTree(t)
-	for dir, want := range map[string]string{"": "no such file", base + "/none": "no such file", base + "/private/file": "not a folder"} {
+	for dir, want := range map[string]string{"": "no such file", base + "/none": "no such file",
+		base + "/private/file": "not a folder"} {
 		_, err := NewRoots([]string{dir})
 		wantError(t, err, "data root", want)
 	}

@@ -56,7 +56,8 @@ func derivedTLS(seed []byte) (mutualTLS, error) {
 	// whole proof. Checks of host names and chains have nothing to add.
 	verify := func(state tls.ConnectionState) error {
 		if len(state.PeerCertificates) == 0 || !public.Equal(state.PeerCertificates[0].PublicKey) {
-			return errors.New("the peer has another cluster secret or other certificates; is SUPERSTEP_SECRET the same on both?")
+			return errors.New(
+				"the peer has another cluster secret or other certificates; is SUPERSTEP_SECRET the same on both?")
 		}
 		return nil
 	}
@@ -83,7 +84,9 @@ func ownTLS(own tls.Certificate, s Settings) (mutualTLS, error) {
 	for _, usage := range []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth, x509.ExtKeyUsageClientAuth} {
 		options.KeyUsages = []x509.ExtKeyUsage{usage}
 		if _, err := chain[0].Verify(options); err != nil {
-			return mutualTLS{}, fmt.Errorf("the TLS certificate %s must be valid under %s for both server and client use: %w", s.CertFile, s.CAFile, err)
+			return mutualTLS{}, fmt.Errorf(
+				"the TLS certificate %s must be valid under %s for both server and client use: %w",
+				s.CertFile, s.CAFile, err)
 		}
 	}
 	return newMutualTLS(own, trusted), nil

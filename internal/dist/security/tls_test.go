@@ -46,7 +46,11 @@ func writePEM(t *testing.T, kind string, der []byte) string {
 func newAuthority(t *testing.T) *authority {
 	_, key, err := ed25519.GenerateKey(nil)
 	check(t, err)
-	a := &authority{key: key, template: &x509.Certificate{Subject: pkix.Name{CommonName: "test CA"}, IsCA: true, BasicConstraintsValid: true}}
+	a := &authority{
+		key: key, template: &x509.Certificate{
+			Subject: pkix.Name{CommonName: "test CA"}, IsCA: true, BasicConstraintsValid: true,
+		},
+	}
 	a.file = a.sign(t, a.template, key)
 	return a
 }
@@ -117,7 +121,9 @@ func TestServerChecksItsClients(t *testing.T) {
 		for name, change := range map[string]func(*tls.Config){
 			"no certificate":      func(c *tls.Config) { c.Certificates = nil },
 			"another certificate": func(c *tls.Config) { c.Certificates = stranger },
-			"TLS 1.2":             func(c *tls.Config) { c.MinVersion, c.MaxVersion = tls.VersionTLS12, tls.VersionTLS12 },
+			"TLS 1.2": func(c *tls.Config) {
+				c.MinVersion, c.MaxVersion = tls.VersionTLS12, tls.VersionTLS12
+			},
 		} {
 			config := server.rpc.client.Clone()
 			change(config)
@@ -129,7 +135,8 @@ func TestServerChecksItsClients(t *testing.T) {
 }
 
 func TestRefusalsSayWhy(t *testing.T) {
-	err := call(t, mustKeys(t, Settings{Secret: secret}), mustKeys(t, Settings{Secret: otherSecret}).ClientCredentials())
+	err := call(t, mustKeys(t, Settings{Secret: secret}),
+		mustKeys(t, Settings{Secret: otherSecret}).ClientCredentials())
 	wantError(t, err, "SUPERSTEP_SECRET")
 
 	misnamed := mustKeys(t, newAuthority(t).issue(t, "127.0.0.2"))

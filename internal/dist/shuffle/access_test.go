@@ -26,7 +26,9 @@ func TestAllowCanRefuseEveryFileAndFolder(t *testing.T) {
 	scattered.write(t)
 	source := Source{Path: "[ab]/*.e", Vertices: "v"}
 	for _, name := range []string{".", "a", "a/g.e", "a/g.v", "b", "b/h.e", "v", "v/1"} {
-		c := cluster{sizes: tiny, count: 3, adjust: func(_ *bsp.Env, _ *Source, options *Options) { options.Allow = refuse(name) }}
+		c := cluster{sizes: tiny, count: 3, adjust: func(_ *bsp.Env, _ *Source, options *Options) {
+			options.Allow = refuse(name)
+		}}
 		want := filepath.FromSlash(name) + ": forbidden"
 		if got := c.load(t, source).err; got != want {
 			t.Errorf("Load: got %q, want %q", got, want)
@@ -40,8 +42,11 @@ func TestAllowCanRefuseEveryFileAndFolder(t *testing.T) {
 func TestOneWorkerSeesOtherInput(t *testing.T) {
 	files{"g": "a b\n", "other": "a b\nb c\n"}.write(t)
 	for want, change := range map[string]func(*Source, *Options){
-		`^g: forbidden \(for partition 1, but not for partition 0;`: func(_ *Source, o *Options) { o.Allow = refuse("g") },
-		`^absent: .*\(for partition 1,`:                             func(s *Source, _ *Options) { s.Path = "absent" },
+		`^g: forbidden \(for partition 1, but not for partition 0;`: func(_ *Source,
+			o *Options) {
+			o.Allow = refuse("g")
+		},
+		`^absent: .*\(for partition 1,`: func(s *Source, _ *Options) { s.Path = "absent" },
 	} {
 		c := cluster{sizes: tiny, count: 3, adjust: func(env *bsp.Env, source *Source, options *Options) {
 			if env.Partition == 1 {

@@ -41,7 +41,9 @@ type communicator struct {
 
 // allGather is a barrier that gives every copy the reports of all partitions, and the frames that were sent to it.
 // If any partition brings a failure, all copies return that of the first.
-func (c communicator) allGather(ctx context.Context, own report, failure error) (reports []report, frames [][]byte, err error) {
+func (c communicator) allGather(
+	ctx context.Context, own report, failure error,
+) (reports []report, frames [][]byte, err error) {
 	if failure != nil {
 		own = report{Failure: failure.Error()}
 	}
@@ -101,7 +103,9 @@ func (c communicator) fail(ctx context.Context, failure error) error {
 }
 
 // complete is the last step of a load, which gives a part and the master's copy the catalog.
-func (c communicator) complete(ctx context.Context, part *store.Part, labels []string, weighted bool, vocabulary store.Vocabulary) (*store.Part, error) {
+func (c communicator) complete(
+	ctx context.Context, part *store.Part, labels []string, weighted bool, vocabulary store.Vocabulary,
+) (*store.Part, error) {
 	local := part.LocalCatalog(labels, weighted)
 	local.Vocabulary = vocabulary
 	reports, _, err := c.allGather(ctx, report{Catalog: local}, nil)
@@ -123,7 +127,9 @@ type packet[T any] struct {
 // exchange is an all-to-all in rounds, which bound the memory of the frames. It ends when no partition has more to
 // send. In each round, fill sets what goes to every partition, this one included, and take is given what came, in
 // the order of the senders. A round costs one barrier, and one frame for each pair of partitions.
-func exchange[T any](ctx context.Context, c communicator, fill func(outgoing []T) (more bool), take func(from int, content T) error) error {
+func exchange[T any](
+	ctx context.Context, c communicator, fill func(outgoing []T) (more bool), take func(from int, content T) error,
+) error {
 	own := c.env.Partition
 	contents := make([]T, c.count)
 	packets := make([]packet[T], c.count-1)
@@ -153,7 +159,9 @@ type reusable[T any] interface{ emptied() T }
 
 // takePackets takes the frames of a round, which it decodes into room, and what this partition has
 // addressed to itself.
-func takePackets[T any](frames [][]byte, room []packet[T], own int, contents []T, take func(from int, content T) error) error {
+func takePackets[T any](
+	frames [][]byte, room []packet[T], own int, contents []T, take func(from int, content T) error,
+) error {
 	if len(frames) != len(room) {
 		return errOutOfStep
 	}

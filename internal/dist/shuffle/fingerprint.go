@@ -21,7 +21,8 @@ func Fingerprint(source Source, allow func(string) error, more ...load.File) (st
 		return "", err
 	}
 	sum := sha256.New()
-	fmt.Fprintf(sum, "%q %q %q %t %t %q\n", source.Path, source.Vertices, source.Columns, source.Undirected, source.SkipBadLines, source.Encoding)
+	fmt.Fprintf(sum, "%q %q %q %t %t %q\n", source.Path, source.Vertices, source.Columns, source.Undirected,
+		source.SkipBadLines, source.Encoding)
 	// Checkpoints hold fingerprints, so an option that is not used must add nothing.
 	if source.Base != "" {
 		fmt.Fprintf(sum, "base %q\n", source.Base)

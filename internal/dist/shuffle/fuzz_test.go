@@ -17,7 +17,8 @@ var pair = cluster{sizes: sizes{split: 1, round: 1 << 20, verdict: 1 << 20}, cou
 // writeRing leaves the working folder alone, which a fuzz target may not change.
 func writeRing(t testing.TB) Source {
 	source := Source{Path: filepath.Join(t.TempDir(), "g"), Vertices: filepath.Join(t.TempDir(), "v")}
-	for path, text := range map[string]string{source.Path: ring, source.Vertices: "id,label,city\nv1,A,Oslo\nv2,B,Rome\nw,A,\n"} {
+	for path, text := range map[string]string{source.Path: ring,
+		source.Vertices: "id,label,city\nv1,A,Oslo\nv2,B,Rome\nw,A,\n"} {
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
@@ -60,7 +61,8 @@ func wantSound(t *testing.T, p *store.Part) {
 	for v := range uint32(p.Len()) {
 		for _, side := range []*store.Adjacency{&p.Out, &p.In} {
 			for e := range side.Edges(v) {
-				if owner, _ := store.SplitID(p.ID(e.Neighbor)); owner >= p.Count || int(e.Label) >= len(p.Catalog.Labels) || math.IsNaN(e.Weight) {
+				if owner, _ := store.SplitID(p.ID(e.Neighbor)); owner >= p.Count ||
+					int(e.Label) >= len(p.Catalog.Labels) || math.IsNaN(e.Weight) {
 					t.Fatalf("vertex %d has the edge %+v", v, e)
 				}
 			}

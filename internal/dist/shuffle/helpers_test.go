@@ -33,15 +33,20 @@ type outcome struct {
 
 func loadWhole(t testing.TB, source Source, count int) (o outcome) {
 	g, err := graph.Load(t.Context(), source.Path, graph.LoadOptions{
-		Vertices: source.Vertices, Columns: source.Columns, Undirected: source.Undirected, SkipBadLines: source.SkipBadLines,
-		Encoding: source.Encoding, Base: source.Base, Warn: func(message string) { o.warnings = append(o.warnings, message) },
+		Vertices: source.Vertices, Columns: source.Columns, Undirected: source.Undirected,
+		SkipBadLines: source.SkipBadLines,
+		Encoding:     source.Encoding, Base: source.Base, Warn: func(message string) {
+			o.warnings = append(o.warnings, message)
+		},
 	})
 	if err != nil {
 		o.err = err.Error()
 		return o
 	}
 	whole := (*store.Handle)(g).Part()
-	if o.parts, err = store.Split(whole, count, func(name string) int { return store.HashOwner(name, count) }); err != nil {
+	if o.parts, err = store.Split(whole, count, func(name string) int {
+		return store.HashOwner(name, count)
+	}); err != nil {
 		t.Fatal(err)
 	}
 	if whole.Release != nil {
@@ -93,7 +98,8 @@ func (c cluster) load(t testing.TB, source Source) outcome {
 	if failure != nil {
 		return outcome{warnings: warnings, err: failure.Error()}
 	}
-	if master.Len() != 0 || master.Index != -1 || master.Count != c.count || describeCatalog(master) != describeCatalog(parts[0]) {
+	if master.Len() != 0 || master.Index != -1 || master.Count != c.count ||
+		describeCatalog(master) != describeCatalog(parts[0]) {
 		t.Fatalf("the master has %+v", master)
 	}
 	return outcome{parts: parts[:c.count], warnings: warnings}
@@ -105,14 +111,16 @@ func (c cluster) check(t testing.TB, source Source) outcome {
 	got := c.load(t, source)
 	want := loadWhole(t, source, c.count)
 	if got.err != want.err || !slices.Equal(got.warnings, want.warnings) {
-		t.Fatalf("%d partitions give\n%q %q\nbut one process gives\n%q %q", c.count, got.err, got.warnings, want.err, want.warnings)
+		t.Fatalf("%d partitions give\n%q %q\nbut one process gives\n%q %q", c.count, got.err, got.warnings, want.err,
+			want.warnings)
 	}
 	for i := range want.parts {
 		g := describe(got.parts[i])
 		w := describe(want.parts[i])
 		for field := range w {
 			if !reflect.DeepEqual(g[field], w[field]) {
-				t.Fatalf("%s of part %d of %d:\n%.1000s\nwant\n%.1000s", field, i, c.count, fmt.Sprint(g[field]), fmt.Sprint(w[field]))
+				t.Fatalf("%s of part %d of %d:\n%.1000s\nwant\n%.1000s", field, i, c.count, fmt.Sprint(g[field]),
+					fmt.Sprint(w[field]))
 			}
 		}
 	}

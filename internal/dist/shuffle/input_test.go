@@ -32,27 +32,66 @@ func TestFormats(t *testing.T) {
 		{name: "empty", files: files{"g": ""}, says: `^g: there are no edges`},
 		{name: "only a header", files: files{"g": header}, says: `^g: there are no edges`},
 		{name: "fewer lines than partitions", files: files{"g": "a b"}, edges: 1},
-		{name: "four columns without a header", files: files{"g": ring}, edges: 40, says: `^g:1: .* as source,label,target,weight;`},
+		{
+			name: "four columns without a header", files: files{"g": ring}, edges: 40,
+			says: `^g:1: .* as source,label,target,weight;`,
+		},
 		{name: "CR", files: files{"g": strings.ReplaceAll(header+ring, "\n", "\r")}, edges: 40},
 		{name: "UTF-16", files: files{"g": wide}, edges: 40},
-		{name: "named encoding", files: files{"g": header + ring + "\x95\x5c\tp\tv1\t1"}, source: Source{Encoding: "shift_jis"}, edges: 41},
+		{
+			name: "named encoding", files: files{"g": header + ring + "\x95\x5c\tp\tv1\t1"},
+			source: Source{Encoding: "shift_jis"}, edges: 41,
+		},
 		{name: "gzip", files: files{"g": gzipped(header + ring)}, source: Source{Undirected: true}, edges: 80},
-		{name: "rows in quotes", files: files{"g": header + ring + `"` + ring + "\"\tp\tb\t1\n" + ring}, edges: 81, says: `^g:42: the quoted cell`},
+		{
+			name: "rows in quotes", files: files{
+				"g": header + ring + `"` + ring + "\"\tp\tb\t1\n" + ring,
+			}, edges: 81, says: `^g:42: the quoted cell`,
+		},
 		{name: "bad line", files: files{"g": header + ring + "a\n" + ring + "b\n"}, says: `^g:42: `},
-		{name: "bad lines skipped", files: files{"g": header + ring + "a\n" + ring + "b\n"}, source: Source{SkipBadLines: true}, edges: 80, says: `2 bad lines; the first is g:42: `},
-		{name: "glob", files: files{"a/1.tsv": header + ring, "b/2.tsv": ring, "b/3.txt": "x"}, source: Source{Path: "*/*.tsv"}, edges: 80},
-		{name: "vertex table among the parts", files: files{"g/1": header + ring, "g/v": "id,city\nv1,Oslo\nw,Rome\n"}, source: Source{Vertices: "g/v"}, edges: 40},
-		{name: "Graphalytics", files: files{"g.e": "1 2 3\n2 3 4\n", "g.v": "9\n3\n2\n1\n"}, source: Source{Path: "g.e"}, edges: 2},
+		{
+			name: "bad lines skipped", files: files{"g": header + ring + "a\n" + ring + "b\n"},
+			source: Source{SkipBadLines: true}, edges: 80, says: `2 bad lines; the first is g:42: `,
+		},
+		{
+			name: "glob", files: files{
+				"a/1.tsv": header + ring, "b/2.tsv": ring, "b/3.txt": "x",
+			}, source: Source{Path: "*/*.tsv"}, edges: 80,
+		},
+		{
+			name: "vertex table among the parts", files: files{
+				"g/1": header + ring, "g/v": "id,city\nv1,Oslo\nw,Rome\n",
+			}, source: Source{Vertices: "g/v"}, edges: 40,
+		},
+		{
+			name: "Graphalytics", files: files{
+				"g.e": "1 2 3\n2 3 4\n", "g.v": "9\n3\n2\n1\n",
+			}, source: Source{Path: "g.e"}, edges: 2,
+		},
 		{name: "DIMACS", files: files{"g": "c roads\np sp 50 30\n" + arcs}, edges: 30},
-		{name: "DIMACS parts", files: files{"g/1.gr": "p sp 31 30\n" + arcs, "g/2.gr": "p sp 40 1\na 1 40 2\n", "g/3": "a b\n"}, edges: 32},
-		{name: "DIMACS cut off", files: files{"g": "p sp 50 31\n" + arcs}, says: `^g:1: .*31 arcs, but the file has 30`},
+		{
+			name: "DIMACS parts", files: files{
+				"g/1.gr": "p sp 31 30\n" + arcs, "g/2.gr": "p sp 40 1\na 1 40 2\n", "g/3": "a b\n",
+			}, edges: 32,
+		},
+		{
+			name: "DIMACS cut off", files: files{"g": "p sp 50 31\n" + arcs},
+			says: `^g:1: .*31 arcs, but the file has 30`,
+		},
 		{name: "DIMACS with a bad arc", files: files{"g": "p sp 30 30\n" + arcs}, says: `^g:31: the arc`},
-		{name: "bad part before DIMACS", files: files{"g/1": header + "a\n", "g/2.gr": "p sp 31 30\n" + arcs}, says: `^g.1:2: `},
+		{
+			name: "bad part before DIMACS", files: files{
+				"g/1": header + "a\n", "g/2.gr": "p sp 31 30\n" + arcs,
+			}, says: `^g.1:2: `,
+		},
 		{name: "damaged snapshot", files: files{"g.ssg": "a b\n"}, source: Source{Path: "g.ssg"}, says: `^g.ssg: `},
 		{name: "missing", says: `^g: `},
 		{name: "missing vertex table", files: files{"g": "a b"}, source: Source{Vertices: "v"}, says: `^v: `},
 		{name: "no match", source: Source{Path: "*.csv"}, says: `no file matches`},
-		{name: "wrong columns", files: files{"g": "a b"}, source: Source{Columns: []string{"source"}}, says: `^--columns: `},
+		{
+			name: "wrong columns", files: files{"g": "a b"}, source: Source{Columns: []string{"source"}},
+			says: `^--columns: `,
+		},
 	})
 }
 
@@ -71,7 +110,8 @@ func checkInputs(t *testing.T, inputs []input) {
 		t.Run(test.name, func(t *testing.T) {
 			test.files.write(t)
 			test.source.Path = cmp.Or(test.source.Path, "g")
-			for _, c := range []cluster{{sizes: tiny, count: 1}, {sizes: tiny, count: 7, threads: 2}, {sizes: defaultSizes, count: 3}} {
+			for _, c := range []cluster{{sizes: tiny, count: 1}, {sizes: tiny, count: 7, threads: 2},
+				{sizes: defaultSizes, count: 3}} {
 				got := c.check(t, test.source)
 				wantMatch(t, cmp.Or(got.err, strings.Join(got.warnings, "\n")), cmp.Or(test.says, "^$"))
 				if got.err == "" && got.parts[0].Catalog.Edges != test.edges || got.err != "" && test.edges > 0 {
@@ -88,7 +128,8 @@ func namedEdges(parts []*store.Part) (edges []string) {
 		for v := range uint32(p.Len()) {
 			for e := range p.Out.Edges(v) {
 				owner, slot := store.SplitID(p.ID(e.Neighbor))
-				edges = append(edges, fmt.Sprint(p.Names.At(v), p.Labels(v), p.Catalog.Labels[e.Label].Name, " ", parts[owner].Names.At(slot)))
+				edges = append(edges, fmt.Sprint(p.Names.At(v), p.Labels(v), p.Catalog.Labels[e.Label].Name, " ",
+					parts[owner].Names.At(slot)))
 			}
 		}
 	}
@@ -105,14 +146,18 @@ func TestDocuments(t *testing.T) {
 	for _, count := range []int{1, 2, 7} {
 		got := cluster{sizes: tiny, count: count, threads: 2}.load(t, source)
 		want := loadWhole(t, source, count)
-		if edges := namedEdges(got.parts); len(edges) != 20 || !slices.Equal(edges, namedEdges(want.parts)) || len(got.warnings) != 1 || !slices.Equal(got.warnings, want.warnings) {
+		if edges := namedEdges(got.parts); len(edges) != 20 || !slices.Equal(edges, namedEdges(want.parts)) ||
+			len(got.warnings) != 1 || !slices.Equal(got.warnings, want.warnings) {
 			t.Errorf("%d partitions give %q and %q", count, edges, got.warnings)
 		}
 	}
 }
 
 func TestSnapshot(t *testing.T) {
-	files{"g": header + ring, "v": "id,label,city\nv3,A,Oslo\nw,B,\nv3,B,\n", "more": "id,label,age\nv3,C,7\nx,A,8\n", "clash": "id,city\nv3,Rome\n"}.write(t)
+	files{
+		"g": header + ring, "v": "id,label,city\nv3,A,Oslo\nw,B,\nv3,B,\n", "more": "id,label,age\nv3,C,7\nx,A,8\n",
+		"clash": "id,city\nv3,Rome\n",
+	}.write(t)
 	g, err := graph.Load(t.Context(), "g", graph.LoadOptions{Vertices: "v"})
 	if err != nil {
 		t.Fatal(err)
@@ -128,7 +173,8 @@ func TestSnapshot(t *testing.T) {
 		t.Fatal(err)
 	}
 	c := cluster{sizes: tiny, count: 3}
-	for _, source := range []Source{{Path: "g.ssg"}, {Path: "g.ssg.gz"}, {Path: "g.ssg*"}, {Path: "g.ssg", Undirected: true}, {Path: "g.ssg", Vertices: "more"}} {
+	for _, source := range []Source{{Path: "g.ssg"}, {Path: "g.ssg.gz"}, {Path: "g.ssg*"},
+		{Path: "g.ssg", Undirected: true}, {Path: "g.ssg", Vertices: "more"}} {
 		wantMatch(t, c.check(t, source).err, "^$")
 	}
 	wantMatch(t, c.check(t, Source{Path: "g.ssg", Vertices: "clash"}).err, `^clash:2: `)
@@ -153,10 +199,14 @@ func TestLongRecordsAcrossRanges(t *testing.T) {
 
 func TestThreadsChangeNothing(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	files{"g": header + lines(3000, func(i int) string { return fmt.Sprintf("%d\tp\t%d\t%d", r.IntN(30), r.IntN(30), i) })}.write(t)
+	files{"g": header + lines(3000, func(i int) string {
+		return fmt.Sprintf("%d\tp\t%d\t%d", r.IntN(30), r.IntN(30), i)
+	})}.write(t)
 	want := cluster{sizes: tiny, count: 3, threads: 1}.load(t, Source{Path: "g"})
 	wantMatch(t, want.err, "^$")
-	uneven := cluster{sizes: tiny, count: 3, adjust: func(env *bsp.Env, _ *Source, _ *Options) { env.Threads = 3 + 2*env.Partition }}
+	uneven := cluster{sizes: tiny, count: 3, adjust: func(env *bsp.Env, _ *Source, _ *Options) {
+		env.Threads = 3 + 2*env.Partition
+	}}
 	if got := uneven.load(t, Source{Path: "g"}); !reflect.DeepEqual(got, want) {
 		t.Error("the parts differ, perhaps in the order of parallel edges")
 	}

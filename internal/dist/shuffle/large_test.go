@@ -20,7 +20,9 @@ const maxFrame = 4_000_000
 func writeSkewed(t *testing.T) Source {
 	r := rand.New(rand.NewPCG(3, 4))
 	vertex := func() int { return r.IntN(1 << r.IntN(16)) }
-	files{"g": "source target weight\n" + lines(1<<20, func(i int) string { return fmt.Sprint(vertex(), vertex(), i%3) })}.write(t)
+	files{"g": "source target weight\n" + lines(1<<20, func(i int) string {
+		return fmt.Sprint(vertex(), vertex(), i%3)
+	})}.write(t)
 	return Source{Path: "g"}
 }
 
@@ -45,7 +47,9 @@ func TestFramesAreBounded(t *testing.T) {
 	t.Run("many edges", func(t *testing.T) { checkFrames(t, writeSkewed(t)) })
 	t.Run("long names and labels", func(t *testing.T) {
 		long := strings.Repeat("x", 10_000)
-		files{"g": header + lines(1000, func(i int) string { return fmt.Sprintf("%s%d\t%[1]s%[2]d\t%[2]d%[1]s\t1", long, i) })}.write(t)
+		files{"g": header + lines(1000, func(i int) string {
+			return fmt.Sprintf("%s%d\t%[1]s%[2]d\t%[2]d%[1]s\t1", long, i)
+		})}.write(t)
 		checkFrames(t, Source{Path: "g"})
 	})
 }

@@ -23,11 +23,13 @@ func facts(parts []*store.Part, owner func(p *store.Part, name string) int) (all
 			name := p.Names.At(v)
 			slot, found := p.Lookup(name)
 			town, _ := p.Property(v, "town")
-			all = append(all, fmt.Sprintln(name, owner(p, name), found && slot == v, p.Labels(v), town, describeCatalog(p)))
+			all = append(all, fmt.Sprintln(name, owner(p, name), found &&
+				slot == v, p.Labels(v), town, describeCatalog(p)))
 			for _, backward := range []bool{false, true} {
 				for e := range p.Side(backward).Edges(v) {
 					part, slot := store.SplitID(p.ID(e.Neighbor))
-					all = append(all, fmt.Sprintln(name, backward, p.Catalog.Labels[e.Label].Name, e.Weight, parts[part].Names.At(slot)))
+					all = append(all, fmt.Sprintln(name, backward, p.Catalog.Labels[e.Label].Name, e.Weight,
+						parts[part].Names.At(slot)))
 				}
 			}
 		}
@@ -36,7 +38,9 @@ func facts(parts []*store.Part, owner func(p *store.Part, name string) int) (all
 	return all
 }
 
-func inAllCopies(t *testing.T, count int, load func(ctx context.Context, env *bsp.Env) (*store.Part, error)) []*store.Part {
+func inAllCopies(
+	t *testing.T, count int, load func(ctx context.Context, env *bsp.Env) (*store.Part, error),
+) []*store.Part {
 	t.Helper()
 	parts := make([]*store.Part, count+1)
 	err := bsp.RunInMemory(t.Context(), count, func(ctx context.Context, partition int, env bsp.Env) (err error) {
@@ -60,12 +64,16 @@ func TestPlacedPartsHoldTheWholeGraph(t *testing.T) {
 			"g.csv": "source,target,label," + weights + "\n" + lines(r.IntN(4*vertices), func(int) string {
 				return fmt.Sprintf("%d,%d,l%d,%d", r.IntN(1+r.IntN(vertices)), r.IntN(vertices), r.IntN(40), r.IntN(5))
 			}),
-			"v.csv": "id,label,town\n" + lines(vertices, func(v int) string { return fmt.Sprint(v, pick(r, ",,", ",a,", ",b,Oslo")) }),
+			"v.csv": "id,label,town\n" + lines(vertices, func(v int) string {
+				return fmt.Sprint(v, pick(r, ",,", ",a,", ",b,Oslo"))
+			}),
 		}.write(t)
 		partOf := func(name string) int { return store.HashOwner(name+"!", parts) }
 		check := func(got []*store.Part, source Source) {
 			t.Helper()
-			want := facts(loadWhole(t, source, 1).parts, func(_ *store.Part, name string) int { return partOf(name) % count })
+			want := facts(loadWhole(t, source, 1).parts, func(_ *store.Part, name string) int {
+				return partOf(name) % count
+			})
 			if got := facts(got, func(p *store.Part, _ string) int { return p.Index }); !slices.Equal(got, want) {
 				t.Fatalf("seed %d, %+v:\n%.1000s\nwant\n%.1000s", seed, source, fmt.Sprint(got), fmt.Sprint(want))
 			}
@@ -77,7 +85,9 @@ func TestPlacedPartsHoldTheWholeGraph(t *testing.T) {
 			if err != nil {
 				return nil, err
 			}
-			return communicator{tiny, env, count}.move(ctx, hashed, func(v uint32) int { return partOf(hashed.Names.At(v)) % count })
+			return communicator{tiny, env, count}.move(ctx, hashed, func(v uint32) int {
+				return partOf(hashed.Names.At(v)) % count
+			})
 		}
 		moved := inAllCopies(t, count, move)
 		check(moved, source)

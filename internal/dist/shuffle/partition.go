@@ -24,7 +24,10 @@ type partition struct {
 }
 
 func newPartition(c communicator, source Source, options Options) *partition {
-	return &partition{communicator: c, source: source, options: options, index: c.env.Partition, threads: parallel.Threads(c.env.Threads)}
+	return &partition{
+		communicator: c, source: source, options: options, index: c.env.Partition,
+		threads: parallel.Threads(c.env.Threads),
+	}
 }
 
 // owner alone decides where a vertex goes.
@@ -108,7 +111,9 @@ func (p *partition) exchangeNames(ctx context.Context, assigner *store.SlotAssig
 		}
 		return more
 	}, func(from int, m packedVertices) error {
-		return assigner.Add(from, store.VertexBatch{Names: store.Strings{Text: m.Text, Ends: m.Ends}, Places: m.Places, Degrees: m.Degrees})
+		return assigner.Add(from, store.VertexBatch{
+			Names: store.Strings{Text: m.Text, Ends: m.Ends}, Places: m.Places, Degrees: m.Degrees,
+		})
 	})
 }
 
@@ -126,7 +131,8 @@ func (p *partition) arrange(ctx context.Context, assigner *store.SlotAssigner) (
 	}
 	counts[p.index] = own
 	p.ids, err = store.NewDenseIDs(counts)
-	if reports, _, err = p.allGather(ctx, report{EndsAtHubs: assigner.EndsAtHubs(p.schema, vertices)}, err); err != nil {
+	reports, _, err = p.allGather(ctx, report{EndsAtHubs: assigner.EndsAtHubs(p.schema, vertices)}, err)
+	if err != nil {
 		return nil, err
 	}
 	for _, n := range reports {

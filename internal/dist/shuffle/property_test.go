@@ -28,7 +28,8 @@ func (a author) name() string {
 	if a.numeric {
 		return strconv.Itoa(a.IntN(40))
 	}
-	return pick(a.Rand, "a", "b", "v", "é", "a long name ", "two\nlines", "x\r\ny\tz\r", `say "`, `"`, ",", "#") + pick(a.Rand, "", "1", "2", "3")
+	return pick(a.Rand, "a", "b", "v", "é", "a long name ", "two\nlines", "x\r\ny\tz\r", `say "`, `"`, ",",
+		"#") + pick(a.Rand, "", "1", "2", "3")
 }
 
 func (a author) row(cells ...string) string {
@@ -53,7 +54,8 @@ func (a author) table(header []string, cell func(column string) string) string {
 		}
 		switch row := a.row(cells...); {
 		case a.Float64() < a.mistakes:
-			text += pick(a.Rand, "lonely"+a.lineEnd, `"`+row, "x"+a.separator+row, "\xe9"+row, a.separator+row, `x"`+row, "\x00"+row)
+			text += pick(a.Rand, "lonely"+a.lineEnd, `"`+row, "x"+a.separator+row, "\xe9"+row, a.separator+row,
+				`x"`+row, "\x00"+row)
 		case a.IntN(15) == 0:
 			text += pick(a.Rand, a.lineEnd, `# a,"b`+a.lineEnd, "#"+row, top, "\ufeff"+row)
 		default:
@@ -115,10 +117,13 @@ func (a author) vertexCell(column string) string {
 }
 
 func randomInput(r *rand.Rand) (files, Source) {
-	a := author{r, pick(r, "\t", ",", ";", "|", " "), pick(r, "\n", "\r\n", "\r"), pick(r, 0, 0, 0.02, 0.1), r.IntN(3) == 0}
+	a := author{
+		r, pick(r, "\t", ",", ";", "|", " "), pick(r, "\n", "\r\n", "\r"), pick(r, 0, 0, 0.02, 0.1), r.IntN(3) == 0,
+	}
 	source := Source{Path: "g", Undirected: r.IntN(3) == 0, SkipBadLines: r.IntN(2) == 0}
 	input := files{}
-	header := pick(r, []string{"source", "target"}, []string{"source", "label", "target"}, []string{"source", "label", "target", "weight"})
+	header := pick(r, []string{"source", "target"}, []string{"source", "label", "target"},
+		[]string{"source", "label", "target", "weight"})
 	if r.IntN(4) == 0 {
 		source.Columns = header
 	}
@@ -128,7 +133,8 @@ func randomInput(r *rand.Rand) (files, Source) {
 	if r.IntN(2) == 0 {
 		source.Vertices = "v"
 		for i := range pick(r, 1, 2) {
-			columns := pick(r, []string{"id"}, []string{"id", "label"}, []string{"city", "id", ":LABEL", "age"}, []string{"id", "zone", "city"})
+			columns := pick(r, []string{"id"}, []string{"id", "label"}, []string{"city", "id", ":LABEL", "age"},
+				[]string{"id", "zone", "city"})
 			input[fmt.Sprintf("v/%d.txt", i)] = a.table(columns, a.vertexCell)
 		}
 	}
@@ -142,7 +148,11 @@ func TestAgreesWithOneProcess(t *testing.T) {
 			r := rand.New(rand.NewPCG(seed, 1))
 			input, source := randomInput(r)
 			input.write(t)
-			c := cluster{sizes: sizes{pick[int64](r, 1, 1, 1, 300), pick(r, 1, 30, 200), pick(r, 1, 200, 1<<20), pick(r, 100, 1<<20)}, count: 1 + r.IntN(5), threads: 1 + r.IntN(3)}
+			c := cluster{
+				sizes: sizes{
+					pick[int64](r, 1, 1, 1, 300), pick(r, 1, 30, 200), pick(r, 1, 200, 1<<20), pick(r, 100, 1<<20),
+				}, count: 1 + r.IntN(5), threads: 1 + r.IntN(3),
+			}
 			if c.check(t, source).err == "" {
 				loaded++
 			} else {

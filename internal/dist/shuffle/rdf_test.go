@@ -85,9 +85,14 @@ func TestRDFReadsBackInEverySyntax(t *testing.T) {
 				name := "g" + pick(r, ending, ending, ".unknown")
 				text := a.document(ending, triples)
 				files{name: a.pack(text)}.write(t)
-				c := cluster{sizes: sizes{pick[int64](r, 1, 1, 1<<20), pick(r, 1, 30, 500), 200, 1 << 20}, count: 1 + r.IntN(4), threads: 1 + r.IntN(3)}
+				c := cluster{
+					sizes: sizes{
+						pick[int64](r, 1, 1, 1<<20), pick(r, 1, 30, 500), 200, 1 << 20,
+					}, count: 1 + r.IntN(4), threads: 1 + r.IntN(3),
+				}
 				o := c.check(t, Source{Path: name, Base: "http://h/"})
-				if got, want := namedEdges(o.parts), slices.Sorted(maps.Keys(distinct)); o.err != "" || !slices.Equal(got, want) {
+				if got, want := namedEdges(o.parts), slices.Sorted(maps.Keys(distinct)); o.err != "" ||
+					!slices.Equal(got, want) {
 					t.Fatalf("%s\n%s\ngives %s %q\nwant %q", name, text, o.err, got, want)
 				}
 			}
@@ -99,22 +104,26 @@ func TestRDFAgreesWithOneProcess(t *testing.T) {
 	// Enough triples for several batches, each of them twice.
 	many := lines(24_000, func(i int) string { return fmt.Sprintf("<u:s%d> <u:p%d> _:o%d .", i%4000, i%3, i%100) })
 	files{
-		"g/1.ttl": "@prefix a: <u:1> . @prefix b: <u:1> . [] a a:b .", "g/2.ttl": "@prefix a: <u:2> .", "g/3.nt": "_:x <u:p> <u:o> .",
+		"g/1.ttl": "@prefix a: <u:1> . @prefix b: <u:1> . [] a a:b .", "g/2.ttl": "@prefix a: <u:2> .",
+		"g/3.nt":   "_:x <u:p> <u:o> .",
 		"many.ttl": many, "many.nt": many, "bad.nt": many + "oops\n" + many + "<", "bad.ttl": many + "oops",
 		"mixed/1.nt": "<u:s> <u:p> <u:o> .", "mixed/2.tsv": "a b",
 	}.write(t)
 	c := cluster{sizes: sizes{1 << 10, 1 << 12, 1 << 20, 1 << 20}, count: 3, threads: 2}
-	if got := c.check(t, Source{Path: "g"}).parts[0].Catalog; !got.RDF || fmt.Sprint(got.Prefixes) != "map[a:u:2 b:u:1]" {
+	if got := c.check(t, Source{Path: "g"}).parts[0].Catalog; !got.RDF ||
+		fmt.Sprint(got.Prefixes) != "map[a:u:2 b:u:1]" {
 		t.Errorf("the vocabulary is %v", got.Vocabulary)
 	}
 	for source, want := range map[*Source]int64{
-		{Path: "many.ttl"}: 12_000, {Path: "many.nt", Undirected: true}: 24_000, {Path: "bad.nt", SkipBadLines: true}: 12_000,
+		{Path: "many.ttl"}: 12_000, {Path: "many.nt", Undirected: true}: 24_000,
+		{Path: "bad.nt", SkipBadLines: true}: 12_000,
 	} {
 		if got := c.check(t, *source).parts[0].Catalog.Edges; got != want {
 			t.Errorf("%+v has %d edges, want %d", source, got, want)
 		}
 	}
-	for path, want := range map[string]string{"bad.nt": "^bad.nt:24001: ", "bad.ttl": "^bad.ttl:24001: ", "mixed": "some files are RDF"} {
+	for path, want := range map[string]string{"bad.nt": "^bad.nt:24001: ", "bad.ttl": "^bad.ttl:24001: ",
+		"mixed": "some files are RDF"} {
 		wantMatch(t, c.check(t, Source{Path: path}).err, want)
 	}
 }

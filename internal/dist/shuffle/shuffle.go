@@ -37,7 +37,10 @@ type Source struct {
 }
 
 func (s Source) loadOptions() load.Options {
-	return load.Options{Vertices: s.Vertices, Columns: s.Columns, Undirected: s.Undirected, SkipBadLines: s.SkipBadLines, Encoding: s.Encoding, Base: s.Base}
+	return load.Options{
+		Vertices: s.Vertices, Columns: s.Columns, Undirected: s.Undirected, SkipBadLines: s.SkipBadLines,
+		Encoding: s.Encoding, Base: s.Base,
+	}
 }
 
 // Options are for one copy of a load.

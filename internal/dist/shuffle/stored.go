@@ -13,7 +13,9 @@ import (
 
 // LoadStored is Load, unless the input is one snapshot that stores a partition, which it reports.
 // Each vertex then goes to its part modulo count.
-func LoadStored(ctx context.Context, env *bsp.Env, count int, source Source, options Options) (part *store.Part, stored bool, err error) {
+func LoadStored(
+	ctx context.Context, env *bsp.Env, count int, source Source, options Options,
+) (part *store.Part, stored bool, err error) {
 	c := communicator{defaultSizes, env, count}
 	var whole *store.Part
 	if env.Worker != nil {
@@ -53,7 +55,9 @@ func (c communicator) cutFromSnapshot(ctx context.Context, whole *store.Part) (*
 }
 
 // loadAltered is for options that add to the graph in the snapshot. New vertices stay where their hash puts them.
-func (c communicator) loadAltered(ctx context.Context, whole *store.Part, source Source, options Options) (*store.Part, error) {
+func (c communicator) loadAltered(
+	ctx context.Context, whole *store.Part, source Source, options Options,
+) (*store.Part, error) {
 	hashed, err := Load(ctx, c.env, c.count, source, options)
 	if err != nil {
 		return nil, err

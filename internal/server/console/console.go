@@ -26,7 +26,9 @@ func Mount(mux *http.ServeMux, role string) {
 		w.Header().Set("Location", "console/")
 		w.WriteHeader(http.StatusFound)
 	})
-	mux.HandleFunc("GET /console/role", func(w http.ResponseWriter, _ *http.Request) { httpjson.WriteJSON(w, http.StatusOK, role) })
+	mux.HandleFunc("GET /console/role", func(w http.ResponseWriter, _ *http.Request) {
+		httpjson.WriteJSON(w, http.StatusOK, role)
+	})
 	mux.HandleFunc("GET /console/", func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Security-Policy", policy)
 		w.Header().Set("X-Content-Type-Options", "nosniff")

@@ -55,8 +55,10 @@ func open(t *testing.T, origin string) tab {
 		t.Skip("there is no chromium")
 	}
 	servertest.Check(t, err)
-	ctx, stop := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(binary), chromedp.NoSandbox,
-		chromedp.WindowSize(1360, 900), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-proxy-server", true))...)
+	ctx, stop := chromedp.NewExecAllocator(context.Background(),
+		append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(binary), chromedp.NoSandbox,
+			chromedp.WindowSize(1360, 900), chromedp.Flag("host-resolver-rules",
+				"MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-proxy-server", true))...)
 	t.Cleanup(stop)
 	ctx, stop = chromedp.NewContext(ctx)
 	t.Cleanup(stop)
@@ -69,7 +71,8 @@ func open(t *testing.T, origin string) tab {
 		defer mutex.Unlock()
 		if e, ok := event.(*runtime.EventExceptionThrown); ok {
 			faults = append(faults, e.ExceptionDetails.Exception.Description)
-		} else if e, ok := event.(*network.EventRequestWillBeSent); ok && (!strings.HasPrefix(e.Request.URL, origin+"/") || strings.HasSuffix(e.Request.URL, "/x")) {
+		} else if e, ok := event.(*network.EventRequestWillBeSent); ok &&
+			(!strings.HasPrefix(e.Request.URL, origin+"/") || strings.HasSuffix(e.Request.URL, "/x")) {
 			faults = append(faults, "a request for "+e.Request.URL)
 		}
 	}))
@@ -98,7 +101,8 @@ func get[T any](b tab, action chromedp.Action[T]) T {
 }
 
 func (b tab) texts(selector string) string {
-	return get(b, chromedp.Evaluate[string](fmt.Sprintf(`[...document.querySelectorAll(%q)].map(e => e.textContent).sort().join(" ")`, selector)))
+	return get(b, chromedp.Evaluate[string](fmt.Sprintf(
+		`[...document.querySelectorAll(%q)].map(e => e.textContent).sort().join(" ")`, selector)))
 }
 
 // until waits for the sorted texts of some elements.
@@ -134,7 +138,8 @@ func (b tab) fill(selector, keys string) {
 func (b tab) shoot(name string) {
 	if *screenshots != "" {
 		b.do(chromedp.Sleep(200 * time.Millisecond))
-		servertest.Check(b, os.WriteFile(filepath.Join(*screenshots, name+".png"), get(b, chromedp.CaptureScreenshot()), 0o600))
+		servertest.Check(b, os.WriteFile(filepath.Join(*screenshots, name+".png"), get(b, chromedp.CaptureScreenshot()),
+			0o600))
 	}
 }
 
@@ -198,11 +203,17 @@ func (b tab) useConsole() {
 
 func TestServer(t *testing.T) {
 	cluster := servertest.StartCluster(t, 2, "", own...)
-	source := shuffle.Source{Path: servertest.Write(t, cluster.Dir, "g.tsv", edges), Vertices: servertest.Write(t, cluster.Dir, "v.tsv", "id\tlabel\nBo\t<i>\n")}
+	source := shuffle.Source{
+		Path:     servertest.Write(t, cluster.Dir, "g.tsv", edges),
+		Vertices: servertest.Write(t, cluster.Dir, "v.tsv", "id\tlabel\nBo\t<i>\n"),
+	}
 	secret := security.NewSecret()
 	keys, err := security.New(security.Settings{Secret: secret})
 	servertest.Check(t, err)
-	b := open(t, servertest.Start(t, servertest.Setup{Config: serve.Config{Source: source, Sets: 2}, Limits: httpapi.Config{Keys: keys, MaxRows: 100}, Cluster: cluster, Own: own}).URL)
+	b := open(t, servertest.Start(t, servertest.Setup{
+		Config: serve.Config{Source: source, Sets: 2}, Limits: httpapi.Config{Keys: keys, MaxRows: 100},
+		Cluster: cluster, Own: own,
+	}).URL)
 	b.do(chromedp.WaitVisible(chromedp.CSS("#token")))
 	b.fill("#token", keys.Token()+"\r")
 	b.see("#summary", "g.tsv · 4 vertices · 4 edges")

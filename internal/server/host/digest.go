@@ -32,7 +32,8 @@ func (c *call) digest() error {
 		}
 		for i := range p.Properties {
 			if value := p.Properties[i].At(v); value != "" {
-				sum += scramble(names[v] ^ xxhash.Sum64String(p.Properties[i].Name) ^ scramble(xxhash.Sum64String(value)))
+				key := xxhash.Sum64String(p.Properties[i].Name)
+				sum += scramble(names[v] ^ key ^ scramble(xxhash.Sum64String(value)))
 			}
 		}
 		for e := range p.Out.Edges(v) {

@@ -34,7 +34,8 @@ func (c *call) load() error {
 		}
 		c.base = (*store.Handle)(g).Part()
 	} else {
-		opened, err := graphcache.Open(c.ctx, c.env, new(graphcache.Cache), c.host.Hosts, s, shuffle.Options{Allow: allow, Warn: warn})
+		opened, err := graphcache.Open(c.ctx, c.env, new(graphcache.Cache), c.host.Hosts, s,
+			shuffle.Options{Allow: allow, Warn: warn})
 		if err != nil {
 			return err
 		}

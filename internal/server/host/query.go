@@ -50,7 +50,11 @@ func (c *call) query() error {
 }
 
 func (c *call) answerWithin(f *fragment.Fragment, t *task.Task) error {
-	if f == nil || t.Locality == nil || slices.ContainsFunc(c.Query.Needs, func(name string) bool { _, ok := f.Lookup(name); return !ok }) {
+	isMissing := func(name string) bool {
+		_, ok := f.Lookup(name)
+		return !ok
+	}
+	if f == nil || t.Locality == nil || slices.ContainsFunc(c.Query.Needs, isMissing) {
 		return errLeft
 	}
 	locality := t.Locality(f.Catalog)
@@ -80,7 +84,9 @@ func (c *call) answerWithin(f *fragment.Fragment, t *task.Task) error {
 func (c *call) answer(ctx context.Context, t *task.Task, part *store.Part, warn func(string)) error {
 	table := &rows.Table{Style: rows.Style{Format: rows.JSONL, Arrays: true}, Sink: runner.UntilDone(ctx, c.sink)}
 	c.env.Warn = warn
-	write, err := runner.RunJob(ctx, c.env, part, t.Job(&task.Output{Table: table, Part: part, Leads: c.env.Partition == 0, Warn: warn, Report: func(string) {}}))
+	write, err := runner.RunJob(ctx, c.env, part, t.Job(&task.Output{
+		Table: table, Part: part, Leads: c.env.Partition == 0, Warn: warn, Report: func(string) {},
+	}))
 	if err != nil {
 		return err
 	}

@@ -27,7 +27,8 @@ func (c *call) update() error {
 	for id, old := range c.fragments {
 		f := *old
 		adopts := func(i int) bool { return f.Set != 0 && applied.Fresh[i] && int(homes[f.Set][i]) == f.Number }
-		if f.Part, f.Own, err = update.ApplyToCopy(old.Part, old.Own, c.Update.Change, adopts, applied, c.env.Threads); err != nil {
+		f.Part, f.Own, err = update.ApplyToCopy(old.Part, old.Own, c.Update.Change, adopts, applied, c.env.Threads)
+		if err != nil {
 			return err
 		}
 		if &f.Out.Start[0] != &old.Out.Start[0] {

@@ -61,7 +61,8 @@ type api struct {
 // Handler returns all routes.
 func Handler(server *serve.Server, config Config) http.Handler {
 	a := &api{
-		Config: config, server: server, queries: make(chan struct{}, config.MaxRunning), updates: make(chan struct{}, config.MaxRunning),
+		Config: config, server: server, queries: make(chan struct{}, config.MaxRunning),
+		updates:   make(chan struct{}, config.MaxRunning),
 		succeeded: config.Metrics.Responses.WithLabelValues("200"), errTimeout: timedOut(config.Timeout),
 	}
 	mux := process.Routes(config.Registry, config.Keys, config.Pprof, server.Ready)
@@ -102,7 +103,9 @@ func (a *api) showSupersteps(w http.ResponseWriter, r *http.Request) {
 	if i := slices.IndexFunc(jobs, func(j serve.Job) bool { return j.ID == r.PathValue("id") }); i >= 0 {
 		httpjson.WriteJSON(w, http.StatusOK, map[string]any{"supersteps": jobs[i].Supersteps()})
 	} else {
-		httpjson.WriteJSON(w, http.StatusNotFound, problem{Error: fmt.Sprintf("the server has no job %q", r.PathValue("id"))})
+		httpjson.WriteJSON(w, http.StatusNotFound, problem{
+			Error: fmt.Sprintf("the server has no job %q", r.PathValue("id")),
+		})
 	}
 }
 
@@ -125,7 +128,8 @@ func (a *api) limited(slots chan struct{}, do work) http.HandlerFunc {
 		select {
 		case slots <- struct{}{}:
 		default:
-			a.refuse(w, r, httpjson.Refuse(http.StatusTooManyRequests, "the server is at its limit of %d at once; try again soon", cap(slots)))
+			a.refuse(w, r, httpjson.Refuse(http.StatusTooManyRequests,
+				"the server is at its limit of %d at once; try again soon", cap(slots)))
 			return
 		}
 		a.Metrics.Running.Inc()

@@ -64,10 +64,15 @@ func start(t testing.TB, cluster *servertest.Cluster, limits httpapi.Config) cli
 		dir = cluster.Dir
 	}
 	source := shuffle.Source{
-		Path:     servertest.Write(t, dir, "g.csv", "source,label,target,weight\nAda,knows,Bo,1\nBo,knows,Cy,2\nCy,likes,\"a\n\"\"b\",4\n"),
+		Path: servertest.Write(t, dir, "g.csv",
+			"source,label,target,weight\nAda,knows,Bo,1\nBo,knows,Cy,2\nCy,likes,\"a\n\"\"b\",4\n"),
 		Vertices: servertest.Write(t, dir, "v.csv", "id,label\nBo,Cafe\n"),
 	}
-	return client{servertest.Start(t, servertest.Setup{Config: serve.Config{Source: source, Sets: 1}, Cluster: cluster, Limits: limits, Own: own}), t, http.Header{}}
+	return client{
+		servertest.Start(t, servertest.Setup{
+			Config: serve.Config{Source: source, Sets: 1}, Cluster: cluster, Limits: limits, Own: own,
+		}), t, http.Header{},
+	}
 }
 
 // do holds every response to the description, and every request that succeeds.
@@ -86,7 +91,11 @@ func (c client) do(ctx context.Context, target, body string) (status int, text s
 	defer func() { _ = response.Body.Close() }()
 	data, _ := io.ReadAll(response.Body)
 	router, err := legacy.NewRouter(document())
-	input := &openapi3filter.RequestValidationInput{Request: newRequest(), Options: &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc}}
+	input := &openapi3filter.RequestValidationInput{
+		Request: newRequest(), Options: &openapi3filter.Options{
+			AuthenticationFunc: openapi3filter.NoopAuthenticationFunc,
+		},
+	}
 	if err == nil {
 		input.Route, input.PathParams, err = router.FindRoute(input.Request)
 	}
@@ -95,7 +104,8 @@ func (c client) do(ctx context.Context, target, body string) (status int, text s
 	}
 	if err == nil {
 		err = openapi3filter.ValidateResponse(ctx, &openapi3filter.ResponseValidationInput{
-			RequestValidationInput: input, Status: response.StatusCode, Header: response.Header, Body: io.NopCloser(bytes.NewReader(data)),
+			RequestValidationInput: input, Status: response.StatusCode, Header: response.Header,
+			Body:    io.NopCloser(bytes.NewReader(data)),
 			Options: &openapi3filter.Options{IncludeResponseStatus: true},
 		})
 	}
@@ -133,21 +143,28 @@ func TestRoutes(t *testing.T) {
 		c.want("/v1/rpq?path=knows%2B&limit=2", "", 200, `~^{"rows":\[(\[[^]]+\],?){2}\],"truncated":true}$`)
 		c.want("/v1/rpq?path=knws&from=Ada", "", 200, `~^{"rows":\[\],"warnings":\[".*knows`)
 		c.want("/v1/rpq?path=knows&explain=true", "", 200, `~^{"plan":"path\\n  knows\\nautomaton`)
-		c.want("/v1/rpq", `{"path": "knows+", "from": "Ada", "to": ["Cy"], "witness": true, "limit": 5}`, 200, `{"rows":[["Ada","Cy",["Ada","knows","Bo","knows","Cy"]]]}`)
-		c.want("/v1/match", `{"query": "SELECT ?x ?y { Ada knows ?x }"}`, 200, `{"rows":[["Bo",null]],"columns":["x","y"]}`)
+		c.want("/v1/rpq", `{"path": "knows+", "from": "Ada", "to": ["Cy"], "witness": true, "limit": 5}`, 200,
+			`{"rows":[["Ada","Cy",["Ada","knows","Bo","knows","Cy"]]]}`)
+		c.want("/v1/match", `{"query": "SELECT ?x ?y { Ada knows ?x }"}`, 200,
+			`{"rows":[["Bo",null]],"columns":["x","y"]}`)
 		c.want("/v1/match", `{"query": "SELECT * { Ada knows Bo }"}`, 200, `{"rows":[[]],"columns":[]}`)
-		c.want("/v1/match?query="+url.QueryEscape("ASK { Bo knows Ada }"), "", 200, `{"rows":[[false]],"columns":["matches"]}`)
-		c.want("/v1/query", `{"query": "select {found: {}} where {likes: $x} in $db", "root": "Cy"}`, 200, `~^{"rows":\[\["0","found","\d+"\]\]}$`)
+		c.want("/v1/match?query="+url.QueryEscape("ASK { Bo knows Ada }"), "", 200,
+			`{"rows":[[false]],"columns":["matches"]}`)
+		c.want("/v1/query", `{"query": "select {found: {}} where {likes: $x} in $db", "root": "Cy"}`, 200,
+			`~^{"rows":\[\["0","found","\d+"\]\]}$`)
 		c.want("/v1/reach?path=Cafe&from=Ada&to=Cy&witness=true", "", 200, `{"rows":[[true,["Ada","Bo","Cy"]]]}`)
-		c.want("/v1/route?path=Cafe&from=Ada&to=Cy", "", 200, `{"rows":[[3,["Ada","Bo","Cy"],[{"category":"Cafe","vertex":"Bo"}]]]}`)
+		c.want("/v1/route?path=Cafe&from=Ada&to=Cy", "", 200,
+			`{"rows":[[3,["Ada","Bo","Cy"],[{"category":"Cafe","vertex":"Bo"}]]]}`)
 		c.want("/v1/route?path=Cafe&from=Cy", "", 200, `{"rows":[[null,[],[]]]}`)
 		c.want("/v1/run/neighbors?from=Ada&hops=0", "", 200, `{"rows":[["Ada",0]]}`)
 		c.want("/v1/run/sssp", `{"from": "Cy"}`, 200, `~\["Ada","inf"\]`)
 		c.want("/v1/info", "", 200, `~\["edges labelled knows",2\]`)
 
-		c.want("/v1/update", `{"remove_vertices": ["Bo"], "add_edges": [{"source": "Ada", "label": "knows", "target": "Di"}]}`, 200, `{"version":1}`)
+		c.want(
+			"/v1/update", `{"remove_vertices": ["Bo"], "add_edges": [{"source": "Ada", "label": "knows", "target": "Di"}]}`, 200, `{"version":1}`)
 		var answer struct{ Details struct{ Job string } }
-		text := c.want("/v1/rpq?path=knows&details=true", "", 200, `~^{"rows":\[\["Ada","Di"\]\],"columns":\["source","target"\],"details":{"version":1,.*"scope":"whole"`)
+		text := c.want("/v1/rpq?path=knows&details=true", "", 200,
+			`~^{"rows":\[\["Ada","Di"\]\],"columns":\["source","target"\],"details":{"version":1,.*"scope":"whole"`)
 		servertest.Check(t, json.Unmarshal([]byte(text), &answer))
 		c.want("/v1/jobs", "", 200, `~"program":"sssp".*"program":"rpq".*"state":"succeeded"`)
 		c.want("/v1/jobs/"+answer.Details.Job+"/supersteps", "", 200, `~"phase":"local-search"`)
@@ -186,7 +203,8 @@ func TestRefusals(t *testing.T) {
 		c.want("/v1/run/crash", "", 500, `~panicked with: boom`)
 		c.want("/v1/run/spin?timeout=20ms", "", 504, `{"error":"no answer within the timeout of 20ms"}`)
 		c.want("/v1/jobs/x/supersteps", "", 404, `~no job`)
-		c.want("/v1/update", `{"add_edges": [{"source": "a", "target": "b"}, {"source": "a"}]}`, 400, `~add_edges\[1\] needs`)
+		c.want("/v1/update", `{"add_edges": [{"source": "a", "target": "b"}, {"source": "a"}]}`, 400,
+			`~add_edges\[1\] needs`)
 		c.want("/v1/update", `{"add_edge": []}`, 400, `~unknown field`)
 		c.want("/v1/status", "", 200, `~"version":0`)
 	})
@@ -194,11 +212,13 @@ func TestRefusals(t *testing.T) {
 
 func TestTextThatIsNotUTF8IsRefused(t *testing.T) {
 	c := start(t, nil, httpapi.Config{})
-	c.want("/v1/update", "{\"add_edges\": [{\"source\": \"M\xfcller\", \"target\": \"M\xf6ller\"}]}", 400, `~byte 29 is not UTF-8`)
+	c.want("/v1/update", "{\"add_edges\": [{\"source\": \"M\xfcller\", \"target\": \"M\xf6ller\"}]}", 400,
+		`~byte 29 is not UTF-8`)
 	c.want("/v1/update", `{"remove_vertices": ["a\ud800"]}`, 400, `~half of a surrogate pair`)
 	c.want("/v1/rpq", "{\"path\": \"knows\", \"from\": \"\xff\"}", 400, `~not UTF-8`)
 	c.want("/v1/rpq?path=knows&from=%ff", "", 400, `~not UTF-8`)
-	c.want("/v1/update", `{"add_edges": [{"source": "\ud83d\ude00", "label": "z", "target": "\\ud800"}]}`, 200, `{"version":1}`)
+	c.want("/v1/update", `{"add_edges": [{"source": "\ud83d\ude00", "label": "z", "target": "\\ud800"}]}`, 200,
+		`{"version":1}`)
 	c.want("/v1/rpq?path=z", "", 200, `{"rows":[["😀","\\ud800"]]}`)
 }
 
@@ -249,13 +269,18 @@ func TestOverloadEndsWhenTheClientLeaves(t *testing.T) {
 		var spinning sync.WaitGroup
 		spinning.Go(func() { c.do(ctx, "/v1/run/spin", "") })
 		servertest.Await(t, "it runs", func() bool {
-			return slices.ContainsFunc(c.Jobs(), func(j serve.Job) bool { return j.Request.Program == "spin" && len(j.Supersteps()) > 2 })
+			return slices.ContainsFunc(c.Jobs(), func(j serve.Job) bool {
+				return j.Request.Program == "spin" && len(j.Supersteps()) > 2
+			})
 		})
 		c.want("/v1/rpq?path=knows", "", 429, `~limit of 1 at once`)
 		c.want("/v1/update", `{"remove_vertices": ["Ada"]}`, 200, `{"version":1}`)
 		leave()
 		spinning.Wait()
-		servertest.Await(t, "there is room", func() bool { status, _ := c.do(t.Context(), "/v1/rpq?path=knows", ""); return status == 200 })
+		servertest.Await(t, "there is room", func() bool {
+			status, _ := c.do(t.Context(), "/v1/rpq?path=knows", "")
+			return status == 200
+		})
 	})
 }
 
@@ -320,10 +345,12 @@ func FuzzRequests(f *testing.F) {
 	f.Add(uint8(0), "path=knows%2B&from=Ada&limit=1", "")
 	f.Add(uint8(1), "", `{"query": "ASK { ?a knows ?b }", "details": true}`)
 	f.Add(uint8(5), "from=Ada&restart=0.5", "")
-	f.Add(uint8(6), "", `{"set_vertices": [{"name": "Ada", "labels": [], "properties": {"a": ""}}], "remove_edges": [{"source": "Ada", "target": "Bo"}]}`)
+	f.Add(
+		uint8(6), "", `{"set_vertices": [{"name": "Ada", "labels": [], "properties": {"a": ""}}], "remove_edges": [{"source": "Ada", "target": "Bo"}]}`)
 	routes := []string{"rpq", "match", "query", "reach", "route", "run/rwr", "update"}
 	f.Fuzz(func(t *testing.T, route uint8, query, body string) {
-		r, _ := http.NewRequestWithContext(t.Context(), http.MethodPost, c.URL+"/v1/"+routes[int(route)%len(routes)], strings.NewReader(body))
+		r, _ := http.NewRequestWithContext(t.Context(), http.MethodPost, c.URL+"/v1/"+routes[int(route)%len(routes)],
+			strings.NewReader(body))
 		if body == "" && route%7 != 6 {
 			r.URL.RawQuery = strings.Map(func(r rune) rune { return min(max(r, 0x21), 0x7e) }, query)
 			r.Method = "GET"
@@ -331,7 +358,8 @@ func FuzzRequests(f *testing.F) {
 		response, err := http.DefaultClient.Do(r)
 		servertest.Check(t, err)
 		defer func() { _ = response.Body.Close() }()
-		if data, _ := io.ReadAll(response.Body); response.StatusCode == http.StatusInternalServerError || !json.Valid(data) {
+		if data, _ := io.ReadAll(response.Body); response.StatusCode == http.StatusInternalServerError ||
+			!json.Valid(data) {
 			t.Fatalf("%d %s", response.StatusCode, data)
 		}
 	})

@@ -135,10 +135,12 @@ func (e *endpoint) control(q *request, name string, values []string) (err error)
 	case "timeout":
 		q.timeout, err = time.ParseDuration(text)
 		if err != nil || q.timeout <= 0 || q.timeout > e.Timeout {
-			err = fmt.Errorf("timeout must be a time such as 500ms, up to the server's limit of %v, not %q", e.Timeout, text)
+			err = fmt.Errorf("timeout must be a time such as 500ms, up to the server's limit of %v, not %q", e.Timeout,
+				text)
 		}
 	default:
-		err = fmt.Errorf("%s has no parameter %q%s", q.Program, name, suggest.Hint(suggest.Nearest(name, slices.Values(slices.Concat(e.params, controls)))))
+		err = fmt.Errorf("%s has no parameter %q%s", q.Program, name,
+			suggest.Hint(suggest.Nearest(name, slices.Values(slices.Concat(e.params, controls)))))
 	}
 	return err
 }

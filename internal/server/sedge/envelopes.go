@@ -67,7 +67,8 @@ func (k *Knapsack) PackBlocks(envelopes, regions []Envelope) {
 	for _, color := range slices.Concat(envelopes...) {
 		worth[color] += 1 / float64(1+k.Sizes[color])
 	}
-	for _, color := range slices.SortedFunc(maps.Keys(worth), func(a, b uint64) int { return cmp.Compare(worth[b], worth[a]) }) {
+	byWorth := func(a, b uint64) int { return cmp.Compare(worth[b], worth[a]) }
+	for _, color := range slices.SortedFunc(maps.Keys(worth), byWorth) {
 		k.take(Envelope{color})
 	}
 }

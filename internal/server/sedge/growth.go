@@ -12,7 +12,8 @@ import (
 func (r *Router) Homes(c *update.Change) map[int][]uint8 {
 	neighbors := map[string][]string{}
 	for _, e := range c.AddEdges {
-		neighbors[e.Source], neighbors[e.Target] = append(neighbors[e.Source], e.Target), append(neighbors[e.Target], e.Source)
+		neighbors[e.Source] = append(neighbors[e.Source], e.Target)
+		neighbors[e.Target] = append(neighbors[e.Target], e.Source)
 	}
 	homes := map[int][]uint8{}
 	for _, set := range r.Sets {

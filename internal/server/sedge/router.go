@@ -77,7 +77,10 @@ func (r *Router) Route(anchors [][]string) (route Route, ok bool) {
 	}
 	all := &r.Sets[0].Directory
 	for _, spellings := range anchors {
-		i := slices.IndexFunc(spellings, func(name string) bool { _, _, known := all.find(fragment.Hash(name)); return known })
+		i := slices.IndexFunc(spellings, func(name string) bool {
+			_, _, known := all.find(fragment.Hash(name))
+			return known
+		})
 		if i < 0 {
 			return route, false
 		}
@@ -130,7 +133,8 @@ func (r *Router) isBusy(host int) bool {
 func (r *Router) leastLoaded(original *Partition) *Partition {
 	best := original
 	for _, p := range r.Secondary {
-		if p.copies(original) && cmp.Or(cmp.Compare(r.running[p.Host], r.running[best.Host]), cmp.Compare(p.recent, best.recent)) < 0 {
+		byHost := cmp.Compare(r.running[p.Host], r.running[best.Host])
+		if p.copies(original) && cmp.Or(byHost, cmp.Compare(p.recent, best.recent)) < 0 {
 			best = p
 		}
 	}

@@ -83,7 +83,11 @@ func twoSets(safeties ...uint8) *Router {
 		set := &Set{ID: i + 1}
 		for part, name := range []string{"a", "b"} {
 			set.Directory.Fill(part, append(binary.LittleEndian.AppendUint64(nil, fragment.Hash(name)), safety))
-			set.Parts = append(set.Parts, &Partition{ID: 10*set.ID + part, Host: i, Kind: Primary, Set: set, Part: part, Shape: fragment.Shape{Vertices: int64(2 - part), Inner: 70, Outer: 30}})
+			set.Parts = append(set.Parts, &Partition{
+				ID: 10*set.ID + part, Host: i, Kind: Primary, Set: set, Part: part, Shape: fragment.Shape{
+					Vertices: int64(2 - part), Inner: 70, Outer: 30,
+				},
+			})
 		}
 		set.Directory.Seal()
 		r.Install(set, nil)
@@ -146,7 +150,8 @@ func TestHotSpotKeepsAtMostMaxSamples(t *testing.T) {
 	for range 2 * MaxSamples {
 		r.Crossed(&route, host.Query{})
 	}
-	if hotSpot := r.EndPeriod(); hotSpot == nil || hotSpot.Crossed != 2*MaxSamples || len(hotSpot.Samples) != MaxSamples {
+	if hotSpot := r.EndPeriod(); hotSpot == nil || hotSpot.Crossed != 2*MaxSamples ||
+		len(hotSpot.Samples) != MaxSamples {
 		t.Error("the samples are not cut to their limit")
 	}
 }

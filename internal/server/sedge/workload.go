@@ -98,7 +98,9 @@ func (r *Router) EndPeriod() *HotSpot {
 		return nil
 	}
 	hotSpot.widen(others)
-	rand.Shuffle(len(hotSpot.Samples), func(i, j int) { hotSpot.Samples[i], hotSpot.Samples[j] = hotSpot.Samples[j], hotSpot.Samples[i] })
+	rand.Shuffle(len(hotSpot.Samples), func(i, j int) {
+		hotSpot.Samples[i], hotSpot.Samples[j] = hotSpot.Samples[j], hotSpot.Samples[i]
+	})
 	hotSpot.Samples = hotSpot.Samples[:min(len(hotSpot.Samples), MaxSamples)]
 	return hotSpot
 }
@@ -144,7 +146,8 @@ func binomialTail(n, k int64, p float64) (sum float64) {
 	}
 	logFactorial := func(x int64) float64 { value, _ := math.Lgamma(float64(x + 1)); return value }
 	for i := k; i <= n; i++ {
-		term := math.Exp(logFactorial(n) - logFactorial(i) - logFactorial(n-i) + float64(i)*math.Log(p) + float64(n-i)*math.Log1p(-p))
+		logChoices := logFactorial(n) - logFactorial(i) - logFactorial(n-i)
+		term := math.Exp(logChoices + float64(i)*math.Log(p) + float64(n-i)*math.Log1p(-p))
 		sum += term
 		if float64(i) > float64(n)*p && term <= sum*1e-12 {
 			break
@@ -174,9 +177,9 @@ func (r *Router) Overloaded() *Partition {
 	quietest := r.QuietestHost()
 	var hottest *Partition
 	for _, p := range r.Partitions() {
-		if p.Kind == Primary && p.Load >= 4*leastEvidence && p.Load > loads[p.Host]/2 && p.Load > 3*loads[quietest] &&
-			(hottest == nil || p.Load > hottest.Load) &&
-			!slices.ContainsFunc(r.Secondary, func(other *Partition) bool { return other.copies(p) && other.Host == quietest }) {
+		hot := p.Kind == Primary && p.Load >= 4*leastEvidence && p.Load > max(loads[p.Host]/2, 3*loads[quietest])
+		isCopyThere := func(other *Partition) bool { return other.copies(p) && other.Host == quietest }
+		if hot && (hottest == nil || p.Load > hottest.Load) && !slices.ContainsFunc(r.Secondary, isCopyThere) {
 			hottest = p
 		}
 	}

@@ -27,7 +27,8 @@ func TestAnswersEqualThoseOnAFreshGraph(t *testing.T) {
 		servertest.Check(t, err)
 		m := band(r, vertices)
 		setup := servertest.Setup{Cluster: pick(r, nil, nil, nil, cluster), Config: serve.Config{
-			Source: m.write(t, dir), State: pick(r, "", "", filepath.Join(dir, "state")), Parts: 1 + r.IntN(4), Sets: r.IntN(4), Period: 2 * time.Millisecond, FoldAfter: 2,
+			Source: m.write(t, dir), State: pick(r, "", "", filepath.Join(dir, "state")), Parts: 1 + r.IntN(4),
+			Sets: r.IntN(4), Period: 2 * time.Millisecond, FoldAfter: 2,
 		}}
 		if setup.Parts == 1 {
 			setup.Sets = 1
@@ -40,7 +41,8 @@ func TestAnswersEqualThoseOnAFreshGraph(t *testing.T) {
 				q := randomQuestion(r, r.IntN(vertices+2))
 				got, answer := served(s, q)
 				if want := embedded(g, q); got != want {
-					t.Fatalf("round %d, %s %v, %s:\ngot\n%s\nwant\n%s", round, q.Program, q.Args, answer.Scope, got, want)
+					t.Fatalf("round %d, %s %v, %s:\ngot\n%s\nwant\n%s", round, q.Program, q.Args, answer.Scope, got,
+						want)
 				}
 				if scopes[q.Program] == nil {
 					scopes[q.Program] = map[serve.Scope]int{}
@@ -82,7 +84,8 @@ func TestAnswersWhileAllChanges(t *testing.T) {
 	r := rand.New(rand.NewPCG(7, 7))
 	m := band(r, vertices)
 	s := servertest.Start(t, servertest.Setup{Cluster: cluster, Config: serve.Config{
-		Source: m.write(t, cluster.Dir), State: filepath.Join(cluster.Dir, "state"), Parts: 6, Sets: 1, Spare: 1, Period: 20 * time.Millisecond, FoldAfter: 5,
+		Source: m.write(t, cluster.Dir), State: filepath.Join(cluster.Dir, "state"), Parts: 6, Sets: 1, Spare: 1,
+		Period: 20 * time.Millisecond, FoldAfter: 5,
 	}})
 	var graphs sync.Map
 	graphs.Store(uint64(0), m.build(t))
@@ -115,7 +118,8 @@ func TestAnswersWhileAllChanges(t *testing.T) {
 					first++
 				}
 				if !matches {
-					t.Errorf("%s %v on version %d, %s: wrong answer\n%s", q.Program, q.Args, answer.Version, answer.Scope, got)
+					t.Errorf("%s %v on version %d, %s: wrong answer\n%s", q.Program, q.Args, answer.Version,
+						answer.Scope, got)
 					return
 				}
 			}
@@ -132,7 +136,8 @@ func TestAnswersWhileAllChanges(t *testing.T) {
 				t.Fatalf("got version %d, %v; want %d", got, err, version)
 			}
 			// The hotSpot stays where queries cross.
-			if _, answer := served(s, question("neighbors", "from", name(int(hot.Load())), "hops", "3", "direction", "both")); answer.Scope != serve.Cross {
+			if _, answer := served(s, question("neighbors", "from", name(int(hot.Load())), "hops", "3", "direction",
+				"both")); answer.Scope != serve.Cross {
 				hot.Store(int64(r.IntN(vertices)))
 			}
 			time.Sleep(10 * time.Millisecond)

@@ -33,7 +33,9 @@ func (w *writer) adapt(hotSpot *sedge.HotSpot) error {
 	if hot == nil {
 		return nil
 	}
-	p := &sedge.Partition{Kind: sedge.Copy, Host: router.QuietestHost(), Set: hot.Set, Part: hot.Part, Load: hot.Load / 2}
+	p := &sedge.Partition{
+		Kind: sedge.Copy, Host: router.QuietestHost(), Set: hot.Set, Part: hot.Part, Load: hot.Load / 2,
+	}
 	return w.addSecondary(p, &host.Cut{Set: hot.Set.ID, Part: hot.Part})
 }
 
@@ -64,7 +66,8 @@ func (w *writer) addSecondary(p *sedge.Partition, cut *host.Cut) error {
 		return nil
 	}
 	if replaced != nil {
-		if err := w.drop(func(other *sedge.Partition) bool { return other == replaced }, "it is the least loaded"); err != nil {
+		isReplaced := func(other *sedge.Partition) bool { return other == replaced }
+		if err := w.drop(isReplaced, "it is the least loaded"); err != nil {
 			return err
 		}
 	}
@@ -102,7 +105,9 @@ func (w *writer) replicateBorder(hotSpot *sedge.HotSpot) error {
 	if err != nil {
 		return err
 	}
-	knapsack := sedge.Knapsack{Sizes: map[uint64]int64{}, Room: (w.now.catalog.Vertices + 2*w.now.catalog.Edges) / int64(w.parts)}
+	knapsack := sedge.Knapsack{
+		Sizes: map[uint64]int64{}, Room: (w.now.catalog.Vertices + 2*w.now.catalog.Edges) / int64(w.parts),
+	}
 	for i, color := range colors {
 		knapsack.Sizes[color] = reply.Sizes[i]
 	}
@@ -119,7 +124,10 @@ func (w *writer) replicateBorder(hotSpot *sedge.HotSpot) error {
 		return nil
 	}
 	knapsack.Pack(heldOut)
-	p := &sedge.Partition{Kind: sedge.Border, Host: w.now.router.QuietestHost(), Directory: &sedge.Directory{}, Load: success * float64(hotSpot.Crossed)}
+	p := &sedge.Partition{
+		Kind: sedge.Border, Host: w.now.router.QuietestHost(), Directory: &sedge.Directory{},
+		Load: success * float64(hotSpot.Crossed),
+	}
 	return w.addSecondary(p, &host.Cut{Colors: knapsack.Colors()})
 }
 
@@ -127,8 +135,13 @@ func (w *writer) replicateBorder(hotSpot *sedge.HotSpot) error {
 func (w *writer) withRegions(samples []host.Query) (distinct []host.Query) {
 	seen := map[[2]string]bool{}
 	for _, q := range samples {
-		if l := q.Task.Locality(w.now.catalog); l != nil && l.Region != nil && !seen[[2]string{q.Program, l.Anchors[0][0]}] {
-			seen[[2]string{q.Program, l.Anchors[0][0]}] = true
+		l := q.Task.Locality(w.now.catalog)
+		if l == nil || l.Region == nil {
+			continue
+		}
+		key := [2]string{q.Program, l.Anchors[0][0]}
+		if !seen[key] {
+			seen[key] = true
 			distinct = append(distinct, q)
 		}
 	}
@@ -140,7 +153,9 @@ func (w *writer) trace(queries []host.Query, region bool) (envelopes []sedge.Env
 	ctx, cancel := context.WithTimeout(w.ctx, tracingTime)
 	defer cancel()
 	for i := 0; i < len(queries) && ctx.Err() == nil; i++ {
-		o := &host.Operation{Version: w.version, Trace: &host.Trace{Query: queries[i], Region: region, Most: widestTrace}}
+		o := &host.Operation{
+			Version: w.version, Trace: &host.Trace{Query: queries[i], Region: region, Most: widestTrace},
+		}
 		if reply, err := w.now.group.RunOnAll(ctx, o, nil, nil); err == nil {
 			envelopes = append(envelopes, reply.Colors)
 		} else if hostgroup.IsTransient(err) {

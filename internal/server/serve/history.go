@@ -70,7 +70,8 @@ func (w *writer) openHistory(stop func()) (err error) {
 	}
 	if w.version > 0 && w.log.Origin != w.config.origin() {
 		_ = w.log.Close() // It was only read.
-		return fmt.Errorf("--state: %s holds an updated %s, not %s; use another folder", w.config.State, w.log.Origin, w.config.origin())
+		return fmt.Errorf("--state: %s holds an updated %s, not %s; use another folder", w.config.State, w.log.Origin,
+			w.config.origin())
 	}
 	return nil
 }
@@ -112,7 +113,8 @@ func (w *writer) replay(c hostgroup.Group) error {
 	case err != nil:
 		return err
 	case w.digest != nil && *w.digest != reply.Digest:
-		return fmt.Errorf("%s is not the graph that was served and updated; restore it, or start with a new --state", source.Path)
+		return fmt.Errorf("%s is not the graph that was served and updated; restore it, or start with a new --state",
+			source.Path)
 	case w.digest == nil && w.log != nil:
 		if err := w.log.Begin(w.ctx, w.config.origin(), reply.Digest); err != nil {
 			return fmt.Errorf("--state: %w", err)
@@ -120,7 +122,8 @@ func (w *writer) replay(c hostgroup.Group) error {
 	}
 	w.digest = new(reply.Digest)
 	if first < w.version {
-		_, err = c.RunOnAll(w.ctx, &host.Operation{Version: first, Update: &host.Update{Change: w.unfolded.Change()}}, nil, nil)
+		unfolded := &host.Update{Change: w.unfolded.Change()}
+		_, err = c.RunOnAll(w.ctx, &host.Operation{Version: first, Update: unfolded}, nil, nil)
 	}
 	return err
 }
@@ -132,7 +135,10 @@ func (w *writer) foldIsDue() bool {
 func (w *writer) fold() error {
 	var digest uint64
 	err := w.log.WriteSnapshot(w.ctx, func(snapshot io.Writer) error {
-		reply, err := w.runOnAll(host.Operation{Save: &host.Save{}}, sinkFunc(func(data []byte) error { _, err := snapshot.Write(data); return err }))
+		reply, err := w.runOnAll(host.Operation{Save: &host.Save{}}, sinkFunc(func(data []byte) error {
+			_, err := snapshot.Write(data)
+			return err
+		}))
 		digest = reply.Digest
 		return err
 	})

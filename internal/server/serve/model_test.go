@@ -45,7 +45,9 @@ func band(r *rand.Rand, vertices int) *model {
 	m := &model{vertices: map[string]update.Vertex{}}
 	c := &update.Change{}
 	for v := range vertices {
-		c.SetVertices = append(c.SetVertices, update.Vertex{Name: name(v), Labels: []string{pick(r, "X", "Y")}, Properties: map[string]string{"age": pick(r, "1", "2")}})
+		c.SetVertices = append(c.SetVertices, update.Vertex{
+			Name: name(v), Labels: []string{pick(r, "X", "Y")}, Properties: map[string]string{"age": pick(r, "1", "2")},
+		})
 		for range 1 + r.IntN(2) {
 			c.AddEdges = append(c.AddEdges, nearbyEdge(r, v, vertices))
 		}
@@ -55,13 +57,17 @@ func band(r *rand.Rand, vertices int) *model {
 }
 
 func nearbyEdge(r *rand.Rand, v, vertices int) update.Edge {
-	return update.Edge{Source: name(v), Label: pick(r, "a", "a", "b"), Target: name((v + vertices - 1 + r.IntN(5)) % vertices), Weight: new(float64(1 + r.IntN(3)))}
+	return update.Edge{
+		Source: name(v), Label: pick(r, "a", "a", "b"), Target: name((v + vertices - 1 + r.IntN(5)) % vertices),
+		Weight: new(float64(1 + r.IntN(3))),
+	}
 }
 
 func (m *model) apply(c *update.Change) {
 	m.edges = slices.DeleteFunc(m.edges, func(e update.Edge) bool {
 		e.Weight = nil
-		return slices.Contains(c.RemoveEdges, e) || slices.Contains(c.RemoveVertices, e.Source) || slices.Contains(c.RemoveVertices, e.Target)
+		return slices.Contains(c.RemoveEdges, e) || slices.Contains(c.RemoveVertices, e.Source) ||
+			slices.Contains(c.RemoveVertices, e.Target)
 	})
 	for _, name := range c.RemoveVertices {
 		delete(m.vertices, name)
@@ -98,9 +104,15 @@ func (m *model) randomChange(r *rand.Rand, vertices int) *update.Change {
 			}
 		case 3:
 			labels := pick(r, nil, []string{}, []string{"X"}, []string{"Z", "Y"})
-			c.SetVertices = append(c.SetVertices, update.Vertex{Name: name(v), Labels: labels, Properties: map[string]string{pick(r, "age", "size"): pick(r, "", "1", "3")}})
+			c.SetVertices = append(c.SetVertices, update.Vertex{
+				Name: name(v), Labels: labels, Properties: map[string]string{
+					pick(r, "age", "size"): pick(r, "", "1", "3"),
+				},
+			})
 		case 4:
-			c.AddEdges = append(c.AddEdges, update.Edge{Source: name(v), Label: pick(r, "a", "c"), Target: name(r.IntN(wider))})
+			c.AddEdges = append(c.AddEdges, update.Edge{
+				Source: name(v), Label: pick(r, "a", "c"), Target: name(r.IntN(wider)),
+			})
 		default:
 			c.AddEdges = append(c.AddEdges, nearbyEdge(r, v, wider))
 		}
@@ -117,7 +129,10 @@ func (m *model) write(t servertest.T, dir string) shuffle.Source {
 	for _, name := range slices.Sorted(maps.Keys(m.vertices)) {
 		vertices += fmt.Sprintf("%s\t%s\t%s\n", name, m.vertices[name].Labels[0], m.vertices[name].Properties["age"])
 	}
-	return shuffle.Source{Path: servertest.Write(t, dir, "edges.tsv", edges), Vertices: servertest.Write(t, dir, "vertices.tsv", vertices)}
+	return shuffle.Source{
+		Path:     servertest.Write(t, dir, "edges.tsv", edges),
+		Vertices: servertest.Write(t, dir, "vertices.tsv", vertices),
+	}
 }
 
 func (m *model) build(t servertest.T) *graph.Graph {
@@ -172,7 +187,8 @@ func randomQuestion(r *rand.Rand, start int) *serve.Question {
 	case 3:
 		return question("match", "query", fmt.Sprintf("SELECT * { %s %s ?x . ?y ?p ?x }", from, path))
 	case 4:
-		return question("match", "query", fmt.Sprintf("SELECT ?x { { ?x a %s . ?x %s ?y . ?y b ?z } UNION { %s b ?x } }", from, path, near))
+		return question("match", "query", fmt.Sprintf(
+			"SELECT ?x { { ?x a %s . ?x %s ?y . ?y b ?z } UNION { %s b ?x } }", from, path, near))
 	case 5:
 		return question("reach", "path", pick(r, categories, "!X{,2}", "_", "Y*"), "from", from, "to", near)
 	case 6:
@@ -234,7 +250,11 @@ func (s *lineSink) WriteRows(chunk []byte, _ int) error {
 // embedded answers as a command would.
 func embedded(g *graph.Graph, q *serve.Question) string {
 	var sink lineSink
-	out := &task.Output{Table: &rows.Table{Style: rows.Style{Format: rows.JSONL, Arrays: true}, Sink: &sink}, Part: (*store.Handle)(g).Part(), Leads: true, Warn: func(string) {}}
+	out := &task.Output{
+		Table: &rows.Table{
+			Style: rows.Style{Format: rows.JSONL, Arrays: true}, Sink: &sink,
+		}, Part: (*store.Handle)(g).Part(), Leads: true, Warn: func(string) {},
+	}
 	write, err := q.Task.Job(out).Run(context.Background(), g)
 	if err == nil {
 		err = write()
@@ -257,7 +277,9 @@ func count(s *servertest.Server, kind string) (n int) {
 }
 
 func awaitSets(t servertest.T, s *servertest.Server, partitions int) {
-	servertest.Await(t, "the sets are made", func() bool { return s.Status().Ready && count(s, "primary") == partitions })
+	servertest.Await(t, "the sets are made", func() bool {
+		return s.Status().Ready && count(s, "primary") == partitions
+	})
 }
 
 // metric adds up the series of a counter that have a label of some value, or all.
@@ -266,7 +288,8 @@ func metric(t servertest.T, s *servertest.Server, name string, value ...string) 
 	servertest.Check(t, err)
 	for _, family := range families {
 		for _, m := range family.GetMetric() {
-			if family.GetName() == "superstep_serve_"+name && (len(value) == 0 || m.GetLabel()[0].GetValue() == value[0]) {
+			if family.GetName() == "superstep_serve_"+name &&
+				(len(value) == 0 || m.GetLabel()[0].GetValue() == value[0]) {
 				sum += m.GetCounter().GetValue() + m.GetGauge().GetValue()
 			}
 		}

@@ -49,11 +49,18 @@ func ring(t *testing.T, dir string, vertices int) shuffle.Source {
 }
 
 func TestBorderPartitionFollowsAHotSpot(t *testing.T) {
-	s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 4000), Parts: 4, Sets: 1, Spare: 1, Period: 10 * time.Millisecond}})
+	s := servertest.Start(t, servertest.Setup{
+		Config: serve.Config{
+			Source: ring(t, t.TempDir(), 4000), Parts: 4, Sets: 1, Spare: 1, Period: 10 * time.Millisecond,
+		},
+	})
 	awaitSets(t, s, 4)
 	borders := crossing(s, 4000)
 	for _, hotSpot := range []int{borders[4], borders[4], borders[len(borders)/2+4]} {
-		servertest.Await(t, "the hot spot has a partition", func() bool { _, answer := served(s, around(hotSpot)); return answer.Scope == serve.Local })
+		servertest.Await(t, "the hot spot has a partition", func() bool {
+			_, answer := served(s, around(hotSpot))
+			return answer.Scope == serve.Local
+		})
 	}
 	if n, dropped := count(s, "border"), metric(t, s, "partitions_dropped_total", "border"); n != 1 || dropped < 1 {
 		t.Errorf("%d border partitions, %v dropped", n, dropped)
@@ -63,7 +70,11 @@ func TestBorderPartitionFollowsAHotSpot(t *testing.T) {
 
 func TestHotPartitionIsCopied(t *testing.T) {
 	cluster := servertest.StartCluster(t, 2, "")
-	s := servertest.Start(t, servertest.Setup{Cluster: cluster, Config: serve.Config{Source: ring(t, cluster.Dir, 400), Sets: 1, Spare: 1, Period: 500 * time.Millisecond}})
+	s := servertest.Start(t, servertest.Setup{
+		Cluster: cluster, Config: serve.Config{
+			Source: ring(t, cluster.Dir, 400), Sets: 1, Spare: 1, Period: 500 * time.Millisecond,
+		},
+	})
 	awaitSets(t, s, 2)
 	borders := crossing(s, 400)
 	inside := 0
@@ -79,13 +90,16 @@ func TestHotPartitionIsCopied(t *testing.T) {
 		return len(used) == 2
 	})
 	partitions := slices.DeleteFunc(s.Status().Partitions, func(p serve.Partition) bool { return !used[p.ID] })
-	if original, duplicate := partitions[0], partitions[1]; duplicate.Kind != "copy" || duplicate.Host == original.Host || duplicate.Part != original.Part {
+	if original, duplicate := partitions[0], partitions[1]; duplicate.Kind != "copy" ||
+		duplicate.Host == original.Host || duplicate.Part != original.Part {
 		t.Errorf("%+v", partitions)
 	}
 }
 
 func TestUnbalancedSetIsMadeAfresh(t *testing.T) {
-	s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 400), Parts: 4, Sets: 2, Period: 5 * time.Millisecond}})
+	s := servertest.Start(t, servertest.Setup{
+		Config: serve.Config{Source: ring(t, t.TempDir(), 400), Parts: 4, Sets: 2, Period: 5 * time.Millisecond},
+	})
 	awaitSets(t, s, 8)
 	tail := &update.Change{}
 	for v := 399; v < 799; v++ {
@@ -93,7 +107,9 @@ func TestUnbalancedSetIsMadeAfresh(t *testing.T) {
 	}
 	_, err := s.Update(t.Context(), tail, 1)
 	servertest.Check(t, err)
-	servertest.Await(t, "both sets are replaced", func() bool { return metric(t, s, "partitions_dropped_total", "primary") == 8 })
+	servertest.Await(t, "both sets are replaced", func() bool {
+		return metric(t, s, "partitions_dropped_total", "primary") == 8
+	})
 	for _, p := range s.Status().Partitions {
 		if p.Vertices < 150 || p.Vertices > 210 {
 			t.Errorf("%+v", p)

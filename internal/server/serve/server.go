@@ -106,8 +106,9 @@ func New(config Config) *Server {
 	config.Period = cmp.Or(config.Period, time.Second)
 	config.FoldAfter = cmp.Or(config.FoldAfter, 1000)
 	return &Server{
-		config: config, updates: make(chan *pendingUpdate), scopes: newScopes(config.Metrics), stopped: make(chan struct{}),
-		outage: errors.New("it is being loaded"), published: make(chan struct{}),
+		config: config, updates: make(chan *pendingUpdate), scopes: newScopes(config.Metrics),
+		stopped: make(chan struct{}),
+		outage:  errors.New("it is being loaded"), published: make(chan struct{}),
 	}
 }
 

@@ -29,7 +29,9 @@ func (w *writer) buildSet(old *sedge.Set) (err error) {
 	defer func() { w.jobs.end(j, 0, err) }()
 	_, err = w.now.group.RunOnAll(w.ctx, &host.Operation{Version: w.version, Place: place}, nil, j.timeline.Add)
 	for part := 0; part < w.parts && err == nil; part++ {
-		p := &sedge.Partition{Kind: sedge.Primary, Host: (part + position) % len(w.now.group.Names()), Set: set, Part: part}
+		p := &sedge.Partition{
+			Kind: sedge.Primary, Host: (part + position) % len(w.now.group.Names()), Set: set, Part: part,
+		}
 		set.Parts = append(set.Parts, p)
 		err = w.cut(p, &host.Cut{Set: set.ID, Part: part}, &set.Directory)
 	}
@@ -52,7 +54,10 @@ func (w *writer) cut(p *sedge.Partition, cut *host.Cut, directory *sedge.Directo
 	p.ID = w.newID()
 	cut.Fragment, cut.Host = p.ID, p.Host
 	var entries []byte
-	reply, err := w.runOnAll(host.Operation{Cut: cut}, sinkFunc(func(data []byte) error { entries = append(entries, data...); return nil }))
+	reply, err := w.runOnAll(host.Operation{Cut: cut}, sinkFunc(func(data []byte) error {
+		entries = append(entries, data...)
+		return nil
+	}))
 	p.Shape = reply.Shapes[p.ID]
 	if directory != nil {
 		directory.Fill(cut.Part, entries)
@@ -77,7 +82,8 @@ func (w *writer) noteMade(made ...*sedge.Partition) {
 	for _, p := range made {
 		w.config.Metrics.Made.WithLabelValues(string(p.Kind)).Inc()
 		w.config.Metrics.Partitions.WithLabelValues(string(p.Kind)).Inc()
-		w.config.Logger.Info("partition made", "id", p.ID, "kind", p.Kind, "host", w.now.group.Names()[p.Host], "vertices", p.Vertices, "bytes", p.Bytes)
+		w.config.Logger.Info("partition made", "id", p.ID, "kind", p.Kind, "host", w.now.group.Names()[p.Host],
+			"vertices", p.Vertices, "bytes", p.Bytes)
 	}
 }
 

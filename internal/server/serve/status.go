@@ -54,7 +54,8 @@ func (s *Server) Status() Status {
 	status.Hosts = v.group.Names()
 	for _, p := range v.router.Partitions() {
 		status.Partitions = append(status.Partitions, Partition{
-			p.ID, p.Kind, p.Host, slices.Index(v.router.Sets, p.Set) + 1, p.Part, p.Vertices, p.Inner, p.Outer, p.Bytes, p.Answered, p.Load,
+			p.ID, p.Kind, p.Host, slices.Index(v.router.Sets, p.Set) + 1, p.Part, p.Vertices, p.Inner, p.Outer, p.Bytes,
+			p.Answered, p.Load,
 		})
 	}
 	return status

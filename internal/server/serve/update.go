@@ -152,13 +152,15 @@ func (w *writer) makeRoomInLog() error {
 		return nil
 	}
 	if w.log == nil {
-		return fmt.Errorf("%w: %d MiB of updates are in no snapshot, which needs a --state that the workers can read", ErrLog, w.unfoldedBytes>>20)
+		return fmt.Errorf("%w: %d MiB of updates are in no snapshot, which needs a --state that the workers can read",
+			ErrLog, w.unfoldedBytes>>20)
 	}
 	err := w.fold()
 	if err == nil || hostgroup.IsTransient(err) {
 		return err
 	}
-	return fmt.Errorf("%w: %d MiB of updates are in no snapshot, and folding them fails: %w", ErrLog, w.unfoldedBytes>>20, err)
+	return fmt.Errorf("%w: %d MiB of updates are in no snapshot, and folding them fails: %w", ErrLog,
+		w.unfoldedBytes>>20, err)
 }
 
 // apply makes the next version where no query sees it, then logs it, and only then publishes it.
@@ -188,7 +190,9 @@ func (w *writer) apply(c *update.Change) error {
 	if w.log != nil || !w.config.Embedded {
 		w.remember(c, len(entry))
 	}
-	w.now = &view{group: old.group, version: w.version, catalog: old.group.MasterHost().Catalog(w.version), router: old.router}
+	w.now = &view{
+		group: old.group, version: w.version, catalog: old.group.MasterHost().Catalog(w.version), router: old.router,
+	}
 	w.locked(func() {
 		old.router.Updated(c, operation.Homes, reply.Shapes)
 		w.publish(w.now)

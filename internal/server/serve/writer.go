@@ -79,7 +79,8 @@ func (w *writer) establish(first bool) error {
 	began := time.Now()
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, 5*time.Second) {
 		err := w.load()
-		if err == nil || w.ctx.Err() != nil || first && (!hostgroup.IsTransient(err) || time.Since(began) > startTimeout) {
+		givesUp := first && (!hostgroup.IsTransient(err) || time.Since(began) > startTimeout)
+		if err == nil || w.ctx.Err() != nil || givesUp {
 			return err
 		}
 		w.locked(func() { w.outage = err })

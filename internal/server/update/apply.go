@@ -74,14 +74,18 @@ func Apply(ctx context.Context, env *bsp.Env, old *store.Part, c *Change) (Appli
 	after.unused = findUnused(catalog, after.Part, uses)
 	catalog.Vocabulary = old.Catalog.Vocabulary
 	catalog.Labels = Kept(catalog.Labels, after.unused.edgeLabels)
-	catalog.Properties = slices.DeleteFunc(slices.Clone(catalog.Properties), func(name string) bool { return after.unused.properties[name] })
+	catalog.Properties = slices.DeleteFunc(slices.Clone(catalog.Properties), func(name string) bool {
+		return after.unused.properties[name]
+	})
 	after.Part, err = after.unused.dropFrom(after.Part, catalog, env.Threads)
 	return after, err
 }
 
 // ApplyToCopy applies a change to a copy of some vertices, which are own, with their edges and the names of
 // their neighbours. adopts says which new vertices join them. whole is a part of the graph after the change.
-func ApplyToCopy(old *store.Part, own bitset.Set, c *Change, adopts func(vertex int) bool, whole Applied, threads int) (*store.Part, bitset.Set, error) {
+func ApplyToCopy(
+	old *store.Part, own bitset.Set, c *Change, adopts func(vertex int) bool, whole Applied, threads int,
+) (*store.Part, bitset.Set, error) {
 	inside := map[string]bool{}
 	mentioned := map[string]bool{}
 	for i, v := range c.SetVertices {

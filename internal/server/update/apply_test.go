@@ -15,7 +15,9 @@ func TestUnusedPropertyHidesNoOther(t *testing.T) {
 	b.SetProperty("a", "age", "1")
 	g, err := b.Build()
 	check(t, err)
-	change := &update.Change{SetVertices: []update.Vertex{{Name: "a", Properties: map[string]string{"age": "", "Age": "2"}}}}
+	change := &update.Change{
+		SetVertices: []update.Vertex{{Name: "a", Properties: map[string]string{"age": "", "Age": "2"}}},
+	}
 	after, err := update.Apply(t.Context(), &bsp.Env{Threads: 1}, (*store.Handle)(g).Part(), change)
 	check(t, err)
 	if got, _ := after.Property(0, "age"); got != "2" || !slices.Equal(g.PropertyNames(), []string{"age"}) {

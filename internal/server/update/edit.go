@@ -50,7 +50,10 @@ type edit struct {
 }
 
 func newEdit(old *store.Part, c *Change, parts []lookup) *edit {
-	e := &edit{Change: c, old: old, oldIDs: map[string]uint64{}, ids: map[string]uint64{}, removed: make([][]uint32, len(parts)), vertexLabels: old.LabelNames}
+	e := &edit{
+		Change: c, old: old, oldIDs: map[string]uint64{}, ids: map[string]uint64{},
+		removed: make([][]uint32, len(parts)), vertexLabels: old.LabelNames,
+	}
 	for part, s := range parts {
 		for i, name := range s.Names {
 			e.oldIDs[name] = store.MakeID(part, s.Slots[i])
@@ -99,7 +102,9 @@ func (e *edit) isOwn(id uint64) bool { return int(id>>32) == e.old.Index }
 // apply leaves the catalog to the caller.
 func (e *edit) apply(labels []string, weighted bool, threads int) (after Applied, err error) {
 	if e.old.Index < 0 {
-		return Applied{Part: store.Empty(e.old.Index, e.old.Count, &store.Catalog{Labels: make([]store.LabelCounts, len(labels))})}, nil
+		return Applied{
+			Part: store.Empty(e.old.Index, e.old.Count, &store.Catalog{Labels: make([]store.LabelCounts, len(labels))}),
+		}, nil
 	}
 	after.Removed = e.removed[e.old.Index]
 	after.Created = e.created
@@ -111,7 +116,10 @@ func (e *edit) apply(labels []string, weighted bool, threads int) (after Applied
 		after.Part, err = e.assemble(vertices, dropped, added).Finish(len(labels), weighted, threads)
 		return after, err
 	}
-	after.Part = &store.Part{Index: e.old.Index, Count: e.old.Count, Vertices: vertices, Out: e.old.Out, In: e.old.In, Ghosts: e.old.Ghosts, Hierarchy: e.old.Hierarchy}
+	after.Part = &store.Part{
+		Index: e.old.Index, Count: e.old.Count, Vertices: vertices, Out: e.old.Out, In: e.old.In, Ghosts: e.old.Ghosts,
+		Hierarchy: e.old.Hierarchy,
+	}
 	for _, side := range []*store.Adjacency{&after.Out, &after.In} {
 		if fresh := len(labels) + 1 - len(side.OwnerStart); fresh > 0 {
 			side.OwnerStart = slices.Concat(side.OwnerStart, slices.Repeat([]uint32{uint32(len(side.Owners))}, fresh))
@@ -135,7 +143,8 @@ func (e *edit) droppedEdges() map[numberedEdge]bool {
 	for _, edge := range edges {
 		source, hasSource := e.oldIDs[edge.Source]
 		target, hasTarget := e.oldIDs[edge.Target]
-		if label, ok := e.old.Catalog.Label(edge.Label); ok && hasSource && hasTarget && (e.isOwn(source) || e.isOwn(target)) {
+		label, ok := e.old.Catalog.Label(edge.Label)
+		if ok && hasSource && hasTarget && (e.isOwn(source) || e.isOwn(target)) {
 			dropped[numberedEdge{source, target, label}] = true
 		}
 	}
@@ -165,7 +174,9 @@ func (e *edit) addedEdges(labels []string) map[numberedEdge][]float64 {
 	return added
 }
 
-func (e *edit) assemble(vertices store.Vertices, dropped map[numberedEdge]bool, added map[numberedEdge][]float64) *store.Assembly {
+func (e *edit) assemble(
+	vertices store.Vertices, dropped map[numberedEdge]bool, added map[numberedEdge][]float64,
+) *store.Assembly {
 	assembly := store.NewAssembly(e.old.Index, e.old.Count, vertices)
 	touched := bitset.New(e.old.Len())
 	ownEnd := func(source, target uint64) uint32 {
@@ -180,7 +191,8 @@ func (e *edit) assemble(vertices store.Vertices, dropped map[numberedEdge]bool, 
 	eachEdge(e.old, func(source, target uint64, edge store.Edge) {
 		from, hasFrom := e.renumber(source)
 		to, hasTo := e.renumber(target)
-		if hasFrom && hasTo && (!touched.Has(ownEnd(source, target)) || !dropped[numberedEdge{source, target, edge.Label}]) {
+		isDropped := touched.Has(ownEnd(source, target)) && dropped[numberedEdge{source, target, edge.Label}]
+		if hasFrom && hasTo && !isDropped {
 			assembly.Add(from, to, edge.Label, edge.Weight)
 		}
 	})

@@ -38,7 +38,8 @@ func TestServerOfTheFirstReleaseIsRespected(t *testing.T) {
 func TestEntryCountsThoughItsEndIsNotRecorded(t *testing.T) {
 	var failing atomic.Bool
 	location := s3test.Start(t, "b", func(w http.ResponseWriter, r *http.Request) bool {
-		return failing.Load() && r.URL.Path == "/b/base" && s3test.Refuse(w, http.StatusInternalServerError, "InternalError", "")
+		return failing.Load() && r.URL.Path == "/b/base" &&
+			s3test.Refuse(w, http.StatusInternalServerError, "InternalError", "")
 	}).Location("b")
 	log := wantEntries(t, location)
 	check(t, log.Begin(t.Context(), update.Origin{}, 7))

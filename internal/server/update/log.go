@@ -73,7 +73,8 @@ type Options struct {
 	AcceptVersion *uint64
 }
 
-// Log keeps changes in a folder or under an S3 URL. Each is an object with a checksum, which appears whole or not at all.
+// Log keeps changes in a folder or under an S3 URL. Each is an object with a checksum, which appears whole or not at
+// all.
 type Log struct {
 	// Base has the version 0 until Begin has been called for the first time.
 	Base
@@ -97,7 +98,9 @@ func OpenLog(ctx context.Context, location string, options Options, replay func(
 		return nil, err
 	}
 	l := &Log{store: store, logger: cmp.Or(options.Logger, slog.New(slog.DiscardHandler))}
-	claim := statestore.Claim{Role: "server", Name: options.Name, LockFolder: true, Logger: l.logger, Replaced: options.Replaced}
+	claim := statestore.Claim{
+		Role: "server", Name: options.Name, LockFolder: true, Logger: l.logger, Replaced: options.Replaced,
+	}
 	if err := store.Lock(ctx, claim); err != nil {
 		return nil, errors.Join(err, l.Close())
 	}

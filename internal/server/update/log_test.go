@@ -22,7 +22,9 @@ func check(t testing.TB, err error) {
 
 // entries opens a log and returns the first vertex that each entry removes.
 func entries(t *testing.T, dir string) (log *update.Log, names []string, err error) {
-	log, err = update.OpenLog(t.Context(), dir, update.Options{}, func(c *update.Change, _ int) { names = append(names, c.RemoveVertices[0]) })
+	log, err = update.OpenLog(t.Context(), dir, update.Options{}, func(c *update.Change, _ int) {
+		names = append(names, c.RemoveVertices[0])
+	})
 	if err == nil {
 		t.Cleanup(func() { check(t, log.Close()) })
 	}
@@ -46,7 +48,8 @@ func TestFoldingCountsOnlyOnceItIsRecorded(t *testing.T) {
 		t.Helper()
 		crashed := t.TempDir()
 		check(t, os.CopyFS(crashed, os.DirFS(dir)))
-		if again, got, err := entries(t, crashed); err != nil || again.Folded != folded || again.Last != last || !reflect.DeepEqual(got, names) {
+		if again, got, err := entries(t, crashed); err != nil || again.Folded != folded || again.Last != last ||
+			!reflect.DeepEqual(got, names) {
 			t.Fatalf("got %+v, %v, %v", again, got, err)
 		}
 	}
@@ -105,7 +108,8 @@ func TestUnfinishedFoldsLeaveOneSnapshot(t *testing.T) {
 			check(t, os.WriteFile(filepath.Join(dir, "graphs", ".superstep-0123456789abcdef.tmp"), nil, 0o600))
 		}
 	}
-	if got, err := filepath.Glob(filepath.Join(dir, "graphs", "*")); err != nil || !reflect.DeepEqual(got, []string{log.Snapshot(1), log.Snapshot(4)}) {
+	if got, err := filepath.Glob(filepath.Join(dir, "graphs", "*")); err != nil ||
+		!reflect.DeepEqual(got, []string{log.Snapshot(1), log.Snapshot(4)}) {
 		t.Errorf("got %v, %v", got, err)
 	}
 }

@@ -46,7 +46,8 @@ func TestLostEndIsRefusedUntilItIsAccepted(t *testing.T) {
 	check(t, os.Remove(entryPath(dir, 2)))
 	wantRefusal(t, dir, "--accept-version 1 ")
 	for _, version := range []uint64{0, 2, 1} {
-		log, err := update.OpenLog(t.Context(), dir, update.Options{AcceptVersion: &version}, func(*update.Change, int) {})
+		log, err := update.OpenLog(t.Context(), dir, update.Options{AcceptVersion: &version},
+			func(*update.Change, int) {})
 		if (err == nil) != (version == 1) {
 			t.Fatalf("accepting version %d: %v", version, err)
 		} else if err == nil {

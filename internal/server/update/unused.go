@@ -56,7 +56,9 @@ func (u unused) dropFrom(p *store.Part, catalog *store.Catalog, threads int) (*s
 	if p.Index < 0 {
 		return store.Empty(p.Index, p.Count, catalog), nil
 	}
-	p.Properties = slices.DeleteFunc(p.Properties, func(column store.Property) bool { return u.properties[column.Name] })
+	p.Properties = slices.DeleteFunc(p.Properties, func(column store.Property) bool {
+		return u.properties[column.Name]
+	})
 	if len(u.vertexLabels) > 0 {
 		p.LabelNames = Kept(p.LabelNames, u.vertexLabels)
 		p.LabelIDs = slices.Clone(p.LabelIDs)

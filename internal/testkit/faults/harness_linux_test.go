@@ -105,12 +105,16 @@ func (s *site) start(args ...string) *process {
 	p.Stdout = &p.stdout
 	p.Stderr = &p.stderr
 	p.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-	p.Env = append([]string{"FAULTS_ROLE=member", "TMPDIR=" + s.dir, "GORACE=atexit_sleep_ms=0 halt_on_error=1", "AWS_EC2_METADATA_DISABLED=true"}, s.env...)
+	p.Env = append([]string{
+		"FAULTS_ROLE=member", "TMPDIR=" + s.dir, "GORACE=atexit_sleep_ms=0 halt_on_error=1",
+		"AWS_EC2_METADATA_DISABLED=true",
+	}, s.env...)
 	s.check(p.Start())
 	go func() { _ = p.Wait(); close(p.ended) }()
 	s.Cleanup(func() {
 		p.kill()
-		if log := p.stderr.String(); s.Failed() || strings.Contains(log, "DATA RACE") || strings.Contains(log, "goroutine ") {
+		if log := p.stderr.String(); s.Failed() || strings.Contains(log, "DATA RACE") ||
+			strings.Contains(log, "goroutine ") {
 			s.Errorf("%s:\n%s", args, log)
 		}
 	})
@@ -129,7 +133,10 @@ func (s *site) await(what string, done func() bool) {
 func (s *site) awaitLog(p *process, pattern string) (match []string) {
 	s.Helper()
 	expression := regexp.MustCompile(pattern)
-	s.await("the log says "+pattern, func() bool { match = expression.FindStringSubmatch(p.stderr.String()); return match != nil })
+	s.await("the log says "+pattern, func() bool {
+		match = expression.FindStringSubmatch(p.stderr.String())
+		return match != nil
+	})
 	return match
 }
 
@@ -145,14 +152,18 @@ func (s *site) exitStatus(p *process) int {
 
 // startMaster starts one at the addresses of the one before, if there was one.
 func (s *site) startMaster() {
-	s.master = s.start(append([]string{"master", "--listen", s.listen, "--gossip", s.gossip, "--state", "state", "--failure-timeout", "2s"}, s.masterFlags...)...)
+	s.master = s.start(append([]string{
+		"master", "--listen", s.listen, "--gossip", s.gossip, "--state", "state", "--failure-timeout", "2s",
+	}, s.masterFlags...)...)
 	match := s.awaitLog(s.master, `master started.* listen=(\S+) gossip=(\S+)`)
 	s.listen, s.gossip = match[1], match[2]
 	s.client = &cluster.Client{Address: s.listen}
 }
 
 func (s *site) startWorker(name string, flags ...string) *process {
-	return s.start(append([]string{"worker", "--join", s.gossip, "--name", name, "--failure-timeout", "2s", "--threads", "1"}, flags...)...)
+	return s.start(append([]string{
+		"worker", "--join", s.gossip, "--name", name, "--failure-timeout", "2s", "--threads", "1",
+	}, flags...)...)
 }
 
 func (s *site) awaitWorkers(n int) {

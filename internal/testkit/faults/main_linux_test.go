@@ -93,16 +93,17 @@ func (d drip) Compute(v *pregel.Vertex[hash, uint64], inbox []uint64) {
 }
 
 func prepareDrip(task.Args) (*task.Task, error) {
-	return &task.Task{Columns: []string{"vertex", "value"}, Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
-		_, err := pregel.RunVertices(d, "drip", drip{rows: pregel.NewStream(d, func(batch [][2]string) error {
-			e := out.Encoder()
-			for _, row := range batch {
-				e.Pair(row[0], row[1])
-			}
-			return e.Close()
-		})})
-		return nil, err
-	}}, nil
+	return &task.Task{Columns: []string{"vertex", "value"},
+		Run: func(d *pregel.Driver, out *task.Output) (func() error, error) {
+			_, err := pregel.RunVertices(d, "drip", drip{rows: pregel.NewStream(d, func(batch [][2]string) error {
+				e := out.Encoder()
+				for _, row := range batch {
+					e.Pair(row[0], row[1])
+				}
+				return e.Close()
+			})})
+			return nil, err
+		}}, nil
 }
 
 // hoard takes memory without end.

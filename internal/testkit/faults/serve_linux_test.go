@@ -25,7 +25,8 @@ func (s *site) serve(flags ...string) served {
 
 // post returns the body, after the status if that is not 200.
 func (s served) post(route, body string) string {
-	r, _ := http.NewRequestWithContext(context.Background(), http.MethodPost, s.url+"/v1/"+route, strings.NewReader(body))
+	r, _ := http.NewRequestWithContext(context.Background(), http.MethodPost, s.url+"/v1/"+route,
+		strings.NewReader(body))
 	response, err := http.DefaultClient.Do(r)
 	if err != nil {
 		return err.Error()
@@ -43,7 +44,8 @@ func (s served) addPair(n int64) bool {
 
 func (s served) count(t testing.TB, path string) int64 {
 	var answer struct{ Count *int64 }
-	if text := s.post("rpq", `{"count": true, "path": "`+path+`"}`); json.Unmarshal([]byte(text), &answer) != nil || answer.Count == nil {
+	if text := s.post("rpq", `{"count": true, "path": "`+path+`"}`); json.Unmarshal([]byte(text), &answer) != nil ||
+		answer.Count == nil {
 		t.Errorf("%s: %s", path, text)
 		return -1
 	}
@@ -55,8 +57,10 @@ func TestAcknowledgedUpdatesSurviveAKill(t *testing.T) {
 	var next, acknowledged atomic.Int64
 	for _, flags := range [][]string{{}, {"--workers", "2"}, {"--parts", "3"}, {}} {
 		server := s.serve(append(flags, "--state", "served")...)
-		if found := server.count(t, "new"); found < acknowledged.Load() || found > next.Load() || server.count(t, "back") != found {
-			t.Fatalf("%d of %d acknowledged updates are there, with %d second halves", found, acknowledged.Load(), server.count(t, "back"))
+		if found := server.count(t, "new"); found < acknowledged.Load() || found > next.Load() ||
+			server.count(t, "back") != found {
+			t.Fatalf("%d of %d acknowledged updates are there, with %d second halves", found, acknowledged.Load(),
+				server.count(t, "back"))
 		}
 		var writers sync.WaitGroup
 		goal := acknowledged.Load() + 30
@@ -89,7 +93,8 @@ func TestServedAnswersSurviveAKilledWorker(t *testing.T) {
 		clients.Go(func() {
 			for v := 0; ctx.Err() == nil; v = (v + 1) % 50 {
 				query := fmt.Sprintf(`{"path": %q, "from": "%d", "count": true}`, path, v)
-				if got, want := server.post("rpq", query), embedded.post("rpq", query); got != want || !strings.HasPrefix(got, `{"count"`) {
+				if got, want := server.post("rpq", query), embedded.post("rpq", query); got != want ||
+					!strings.HasPrefix(got, `{"count"`) {
 					t.Errorf("%s: got %s, want %s", query, got, want)
 				}
 				answered.Add(1)

@@ -72,7 +72,9 @@ func TestWorkerKilledWhileCheckpointingToS3(t *testing.T) {
 	}))
 	t.Cleanup(server.Close)
 	s.env = []string{"AWS_ACCESS_KEY_ID=test", "AWS_SECRET_ACCESS_KEY=test"}
-	s.masterFlags = []string{"--state", "s3://state/cluster?region=us-east-1&use_path_style=true&endpoint=" + server.URL}
+	s.masterFlags = []string{
+		"--state", "s3://state/cluster?region=us-east-1&use_path_style=true&endpoint=" + server.URL,
+	}
 	run := s.startCluster().try("early", saving...)
 	run.passEarlyGate()
 	s.await("a piece is on its way", holding.Load)
@@ -161,8 +163,10 @@ func TestFullDisk(t *testing.T) {
 		s.startMaster()
 		s.env = nil
 		s.startWorkers()
-		s.wantError(s.start("run", "stir", "graph.tsv", "--master", s.listen), `the master cannot keep the rows.*too large`)
-		s.wantError(s.start("rpq", "graph.tsv", "a", "--from", strings.Repeat("x", 5000), "--master", s.listen), `the master cannot write its state.*too large`)
+		s.wantError(s.start("run", "stir", "graph.tsv", "--master", s.listen),
+			`the master cannot keep the rows.*too large`)
+		s.wantError(s.start("rpq", "graph.tsv", "a", "--from", strings.Repeat("x", 5000), "--master", s.listen),
+			`the master cannot write its state.*too large`)
 		s.try("", "info", "graph.tsv").wantAnswer(0)
 	})
 }

@@ -150,7 +150,8 @@ func TestDrainAndJoin(t *testing.T) {
 	run.wantAnswer(1)
 	s.awaitLog(s.master, `job started.* workers=3 partitions=3 checkpoint=1-1`)
 	s.workers[1].signal(syscall.SIGTERM)
-	if s.exitStatus(s.workers[0]) != 0 || s.exitStatus(s.workers[1]) != 0 || strings.Contains(s.master.stderr.String(), "worker lost") {
+	if s.exitStatus(s.workers[0]) != 0 || s.exitStatus(s.workers[1]) != 0 ||
+		strings.Contains(s.master.stderr.String(), "worker lost") {
 		t.Error("a drained worker has not left in good order")
 	}
 }
@@ -167,7 +168,8 @@ func TestAllWorkersLost(t *testing.T) {
 
 func TestOverBudget(t *testing.T) {
 	s := newSite(t).startCluster()
-	s.wantError(s.start("run", "hoard", "graph.tsv", "--master", s.listen, "--memory", "200MB"), `worker w\d: the job is over its memory budget`)
+	s.wantError(s.start("run", "hoard", "graph.tsv", "--master", s.listen, "--memory", "200MB"),
+		`worker w\d: the job is over its memory budget`)
 	s.try("", plain...).wantAnswer(0)
 	s.awaitWorkers(3)
 	s.wantError(s.start("run", "hoard", "graph.tsv", "--memory", "100MB"), `over its memory budget`)
@@ -178,7 +180,8 @@ func TestStrangersAreTurnedAway(t *testing.T) {
 	s.env = []string{"SUPERSTEP_SECRET=the secret of this test"}
 	s.startMaster()
 	s.env = []string{"SUPERSTEP_SECRET=the secret of this test", "FAULTS_ROLE=stranger"}
-	s.wantError(s.startWorker("other"), `turned this worker away: the programs differ: only the master has \[hoard\(\) drip\(\)\]`)
+	s.wantError(
+		s.startWorker("other"), `turned this worker away: the programs differ: only the master has \[hoard\(\) drip\(\)\]`)
 	s.env = []string{"SUPERSTEP_SECRET=the secret of another test"}
 	s.wantError(s.startWorker("wrong", "--join-timeout", "300ms"), `(?s)no master at.*secret`)
 	s.wantError(s.start("jobs", "--master", s.listen), `token`)

@@ -36,7 +36,8 @@ func (s Share) Place(count int, others [][]uint8) ([]uint8, error) {
 	weighted := &store.Part{
 		Index: p.Index, Count: p.Count, Vertices: p.Vertices, Out: p.Out, In: p.In, Ghosts: p.Ghosts,
 		Catalog: &store.Catalog{
-			Vertices: whole.Vertices, Edges: whole.Edges, Labels: whole.Labels, TextNames: whole.TextNames, Weighted: true,
+			Vertices: whole.Vertices, Edges: whole.Edges, Labels: whole.Labels, TextNames: whole.TextNames,
+			Weighted: true,
 		},
 	}
 	weighted.Out.Weights = weights
