@@ -71,9 +71,12 @@ Its address shows a console in a browser, and /openapi.yaml describes the routes
 	}
 	f := command.Flags()
 	f.StringVar(&o.listen, "listen", defaultServeListen, "the `address` of HTTP")
-	f.StringVar(&o.config.State, "state", "", "keep updates in this `folder` or s3:// URL (default: they end with the server)")
-	f.Uint64Var(&o.acceptVersion, "accept-version", 0, "start even if the --state has lost its updates after version `N`")
-	f.IntVar(&o.config.Parts, "parts", 0, "make `N` partitions in each set (default: one for each worker, none if embedded)")
+	f.StringVar(&o.config.State, "state", "",
+		"keep updates in this `folder` or s3:// URL (default: they end with the server)")
+	f.Uint64Var(&o.acceptVersion, "accept-version", 0,
+		"start even if the --state has lost its updates after version `N`")
+	f.IntVar(&o.config.Parts, "parts", 0,
+		"make `N` partitions in each set (default: one for each worker, none if embedded)")
 	f.IntVar(&o.config.Sets, "sets", 2, "make `N` complementary sets of partitions, each a copy of the graph")
 	f.IntVar(&o.config.Spare, "spare", -1, "make up to `N` partitions on demand; -1 is as many as --parts")
 	f.IntVar(&o.limits.MaxRunning, "max-queries", 64, "answer 429 while `N` queries are running")
@@ -85,8 +88,10 @@ Its address shows a console in a browser, and /openapi.yaml describes the routes
 	o.addGraphFlags(command)
 	f.Lookup("timeout").Usage = "the deadline of each request (default 30s)"
 	f.Lookup("quiet").Usage = "log only errors"
-	f.Lookup("memory").Usage = "end the query that holds the most when a process needs more (default: 80% of the machine or container)"
-	for _, unused := range []string{"output", "format", "raw", "sort", "stats", "strategy", "checkpoint-every", "detach", "output-parts", "metrics-listen", "metrics-file"} {
+	f.Lookup("memory").Usage = "end the query that holds the most when a process needs more " +
+		"(default: 80% of the machine or container)"
+	for _, unused := range []string{"output", "format", "raw", "sort", "stats", "strategy", "checkpoint-every",
+		"detach", "output-parts", "metrics-listen", "metrics-file"} {
 		_ = f.MarkHidden(unused) // The flag exists.
 	}
 	return command
@@ -94,7 +99,8 @@ Its address shows a console in a browser, and /openapi.yaml describes the routes
 
 func (o *serveOptions) checkLimits() error {
 	if o.limits.MaxRunning < 1 || o.limits.MaxRunning > maxRunningQueries || o.limits.MaxRows < 1 || o.queryMemory < 1 {
-		return usagef("--max-queries, --max-rows and --query-memory must be above 0, and --max-queries at most %d", maxRunningQueries)
+		return usagef("--max-queries, --max-rows and --query-memory must be above 0, and --max-queries at most %d",
+			maxRunningQueries)
 	}
 	if err := o.config.Check(); err != nil {
 		return usageError{err}
@@ -177,7 +183,9 @@ func listenForHTTP(address string, keys *security.Keys) (_ net.Listener, url str
 }
 
 // runServer gives the requests that are running a moment to end before it stops.
-func runServer(ctx context.Context, server *serve.Server, listener net.Listener, routes http.Handler, logger *slog.Logger) error {
+func runServer(
+	ctx context.Context, server *serve.Server, listener net.Listener, routes http.Handler, logger *slog.Logger,
+) error {
 	front := process.NewHTTPServer(routes, logger)
 	go func() { _ = front.Serve(listener) }() // It returns only when it is closed.
 	defer func() { _ = front.Close() }()      // Nothing is written that could be lost.
@@ -196,14 +204,20 @@ func runServer(ctx context.Context, server *serve.Server, listener net.Listener,
 }
 
 // chooseHosts says where the graph is kept. The context that it returns ends when no worker can come any more.
-func (in *invocation) chooseHosts(ctx context.Context, config *serve.Config, keys *security.Keys) (_ context.Context, release func(), err error) {
+func (in *invocation) chooseHosts(
+	ctx context.Context, config *serve.Config, keys *security.Keys,
+) (_ context.Context, release func(), err error) {
 	request := in.request(question{graph: config.Name, limit: rows.NoLimit}, rows.Style{})
 	config.Source = shuffle.Source(request.Graph)
 	config.Embedded = !in.onCluster()
 	if config.Embedded {
 		host := &host.Host{Programs: in.programs.All, Threads: parallel.Threads(in.threads)}
-		monitor := account.NewMonitor(account.Config{MemoryBytes: collectWithin(int64(in.memory)), Threads: host.Threads})
-		config.Connect = func(context.Context) (hostgroup.Group, error) { return hostgroup.Embedded(host, monitor), nil }
+		monitor := account.NewMonitor(account.Config{
+			MemoryBytes: collectWithin(int64(in.memory)), Threads: host.Threads,
+		})
+		config.Connect = func(context.Context) (hostgroup.Group, error) {
+			return hostgroup.Embedded(host, monitor), nil
+		}
 		return ctx, monitor.Close, prom.RegisterAccounts(in.registry, monitor)
 	}
 	c, err := in.connect(ctx)

@@ -145,9 +145,8 @@ func (m *Master) listJobs(http.ResponseWriter, *http.Request) (any, error) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	views := []cluster.Job{}
-	for _, j := range slices.SortedFunc(maps.Values(m.jobs), func(a, b *job) int {
-		return a.Submitted.Compare(b.Submitted)
-	}) {
+	bySubmission := func(a, b *job) int { return a.Submitted.Compare(b.Submitted) }
+	for _, j := range slices.SortedFunc(maps.Values(m.jobs), bySubmission) {
 		views = append(views, j.view())
 	}
 	return map[string]any{"jobs": views}, nil
@@ -266,8 +265,8 @@ func (m *Master) listTargets(http.ResponseWriter, *http.Request) (any, error) {
 
 func (m *Master) ready() error {
 	workers, _ := m.workers()
-	if n := len(slices.DeleteFunc(
-		workers, func(w cluster.Worker) bool { return w.Draining })); n < m.config.MinWorkers {
+	workers = slices.DeleteFunc(workers, func(w cluster.Worker) bool { return w.Draining })
+	if n := len(workers); n < m.config.MinWorkers {
 		return fmt.Errorf("%d of %d workers have joined", n, m.config.MinWorkers)
 	}
 	return nil

@@ -65,9 +65,9 @@ func (j *job) rows() int64 {
 
 func (j *job) view() cluster.Job {
 	return cluster.Job{
-		ID: j.ID, Request: j.Request, State: j.State, Error: j.Error, Stack: j.Stack, Warnings: j.Warnings, Report: j.Report,
-		Submitted: j.Submitted, Ended: j.Ended, Rows: j.rows(), Progress: j.progress, Stats: j.snapshot().Stats,
-		Memory: j.memory.Entries(),
+		ID: j.ID, Request: j.Request, State: j.State, Error: j.Error, Stack: j.Stack, Warnings: j.Warnings,
+		Report: j.Report, Submitted: j.Submitted, Ended: j.Ended, Rows: j.rows(), Progress: j.progress,
+		Stats: j.snapshot().Stats, Memory: j.memory.Entries(),
 	}
 }
 

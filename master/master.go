@@ -125,7 +125,8 @@ func Start(ctx context.Context, config Config) (*Master, error) {
 	m.node.Serve(m.routes())
 	// A master that stops by itself must let go of its workers. Its owner learns the reason from Close.
 	context.AfterFunc(m.ctx, func() { _ = m.Close() })
-	m.node.Logger.Info("master started", "id", m.node.ID, "listen", m.node.HTTPAddress, "gossip", m.GossipAddress(), "rpc", m.node.RPCAddress, "state", m.store.Location())
+	m.node.Logger.Info("master started", "id", m.node.ID, "listen", m.node.HTTPAddress, "gossip", m.GossipAddress(),
+		"rpc", m.node.RPCAddress, "state", m.store.Location())
 	return m, nil
 }
 

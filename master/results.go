@@ -83,8 +83,8 @@ func (m *Master) writeResults(ctx context.Context, j *job, plan runner.Plan, out
 			defer writer.Release()
 		}
 		for _, segment := range fresh {
-			if err := results.Replay(ctx, m.store, now.ID, segment, writer); err != nil &&
-				!errors.Is(err, rows.ErrEnough) {
+			err := results.Replay(ctx, m.store, now.ID, segment, writer)
+			if err != nil && !errors.Is(err, rows.ErrEnough) {
 				after, _ := m.watch(j)
 				return cmp.Or(refuseRows(after), fmt.Errorf("reading the rows of job %s: %w", now.ID, err))
 			}

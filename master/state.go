@@ -76,11 +76,8 @@ func (m *Master) readJobs(ctx context.Context) (recorded []scheduler.Job, err er
 			r, err = decodeRecord(data, id)
 		}
 		if errors.Is(err, statestore.ErrCorrupt) {
-			r = record{
-				Version: recordVersion, Job: scheduler.Job{
-					ID: id, State: cluster.Failed, Error: "the record of the job is damaged",
-				},
-			}
+			failed := scheduler.Job{ID: id, State: cluster.Failed, Error: "the record of the job is damaged"}
+			r = record{Version: recordVersion, Job: failed}
 			m.node.Logger.Error(r.Error, "job", id, "error", err)
 		} else if err != nil {
 			return nil, err

@@ -202,7 +202,8 @@ func (a *attempt) cleanUp() {
 		return
 	}
 	var err error
-	if folder := (rowdir.Folder{Path: a.start.Request.Parts, Job: a.start.Job}); folder.Path != "" && a.roots != nil && a.roots.Allow(folder.Staging()) == nil {
+	folder := rowdir.Folder{Path: a.start.Request.Parts, Job: a.start.Job}
+	if folder.Path != "" && a.roots != nil && a.roots.Allow(folder.Staging()) == nil {
 		err = folder.Discard()
 	}
 	if a.saving.Load() {

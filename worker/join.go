@@ -61,8 +61,8 @@ func (w *Worker) followMasters() error {
 // findAndServe returns why it has no master, or no longer has.
 func (w *Worker) findAndServe() error {
 	// Joining again finds a restarted master, and tells all that a worker given up for dead lives.
-	ctx, cancel := context.WithTimeout(w.draining,
-		min(w.node.FailureTimeout, max(cmp.Or(w.config.JoinTimeout, time.Hour), time.Second)))
+	timeout := min(w.node.FailureTimeout, max(cmp.Or(w.config.JoinTimeout, time.Hour), time.Second))
+	ctx, cancel := context.WithTimeout(w.draining, timeout)
 	err := w.node.Group.Join(ctx, w.config.Join)
 	cancel()
 	if errors.Is(err, context.DeadlineExceeded) {

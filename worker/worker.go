@@ -112,7 +112,9 @@ func Start(config Config) (*Worker, error) {
 		w.node.Close()
 		return nil, err
 	}
-	w.monitor = account.NewMonitor(account.Config{MemoryBytes: config.MemoryBytes, Threads: config.Threads, Shed: w.shed})
+	w.monitor = account.NewMonitor(account.Config{
+		MemoryBytes: config.MemoryBytes, Threads: config.Threads, Shed: w.shed,
+	})
 	if err := prom.RegisterAccounts(w.node.Metrics, w.monitor); err != nil {
 		w.monitor.Close()
 		w.node.Close()
@@ -125,7 +127,8 @@ func Start(config Config) (*Worker, error) {
 	w.jobs = jobhost.NewWorker(w.node, w.metrics, w.monitor)
 	w.offerHosting()
 	w.node.Serve(w.node.Routes(w.ready))
-	w.node.Logger.Info("worker started", "id", w.node.ID, "listen", w.node.HTTPAddress, "gossip", w.node.Group.Address(), "rpc", w.node.RPCAddress,
+	w.node.Logger.Info("worker started", "id", w.node.ID, "listen", w.node.HTTPAddress,
+		"gossip", w.node.Group.Address(), "rpc", w.node.RPCAddress,
 		"threads", config.Threads, "memory_bytes", config.MemoryBytes)
 	go func() {
 		defer close(w.done)

@@ -62,7 +62,7 @@ func (in *Inbox) join(piece *rpc.Piece) []byte {
 	return data
 }
 
-// Wake takes the leave to pass a barrier.
+// Wake takes the permission to pass a barrier.
 func (in *Inbox) Wake(w *barrier.Wake) {
 	in.mutex.Lock()
 	defer in.mutex.Unlock()

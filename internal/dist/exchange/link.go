@@ -1,4 +1,9 @@
 // Package exchange takes a partition through the barriers of a job on a cluster, over any streams.
+//
+// A frame is a batch of messages from one partition to another, and travels in pieces of bounded size. It goes
+// straight to its receiver, and the sender tells the master only how many it has sent to whom. The master's wake
+// then says how many frames to wait for. So no partition has to hear from the peers that have nothing for it, and a
+// barrier costs two messages for each working partition. Package barrier explains sleeping and relays.
 package exchange
 
 import (
@@ -60,7 +65,8 @@ func (l *Link) Send(_ context.Context, peer int, data []byte) error {
 	for more := true; more; {
 		n := min(len(data), rpc.MaxPiece)
 		more = n < len(data)
-		if err := l.Transport.SendPiece(&rpc.Piece{From: l.Partition, To: peer, Step: l.step, More: more, Data: data[:n]}); err != nil {
+		piece := &rpc.Piece{From: l.Partition, To: peer, Step: l.step, More: more, Data: data[:n]}
+		if err := l.Transport.SendPiece(piece); err != nil {
 			return err
 		}
 		data = data[n:]

@@ -29,8 +29,8 @@ type Opened struct {
 	Skew float64
 }
 
-// sighting is what a partition finds when it looks at the input.
-type sighting struct {
+// inputState is what a partition finds when it looks at the input.
+type inputState struct {
 	Failure, Fingerprint string
 	// stamp means nothing to others.
 	stamp string
@@ -41,10 +41,12 @@ type sighting struct {
 //
 // The master's copy holds the partitions at the first barrier while another job is opening the same source, and
 // they look into their caches only after it. Jobs then share one part, which none of them changes.
-func Open(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options) (o Opened, err error) {
-	var own sighting
+func Open(
+	ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options,
+) (o Opened, err error) {
+	var own inputState
 	if env.Worker != nil {
-		own = look(source, options)
+		own = statInput(source, options)
 	} else {
 		unlock, err := cache.lockSource(ctx, sourceKey(source))
 		if err != nil {
@@ -100,26 +102,26 @@ func allTrue(ctx context.Context, env *bsp.Env, holds bool) (all bool, err error
 
 func sourceKey(source shuffle.Source) string { return fmt.Sprintf("%#v", source) }
 
-func look(source shuffle.Source, options shuffle.Options) sighting {
+func statInput(source shuffle.Source, options shuffle.Options) inputState {
 	more, err := partitioner.Files(source.Partitioner, options.Allow)
 	if err != nil {
-		return sighting{Failure: err.Error()}
+		return inputState{Failure: err.Error()}
 	}
 	fingerprint, err := shuffle.Fingerprint(source, options.Allow, more...)
 	stamp, stamping := shuffle.Stamp(source, options.Allow, more...)
 	if err = cmp.Or(err, stamping); err != nil {
-		return sighting{Failure: err.Error()}
+		return inputState{Failure: err.Error()}
 	}
-	return sighting{Fingerprint: fingerprint, stamp: stamp}
+	return inputState{Fingerprint: fingerprint, stamp: stamp}
 }
 
 // agree is a barrier that returns the fingerprint of the input, which all partitions must have seen alike.
-func agree(ctx context.Context, env *bsp.Env, source shuffle.Source, own sighting) (fingerprint string, err error) {
+func agree(ctx context.Context, env *bsp.Env, source shuffle.Source, own inputState) (fingerprint string, err error) {
 	all, _, err := bsp.Gather(ctx, env, own)
 	if err != nil {
 		return "", err
 	}
-	if i := slices.IndexFunc(all, func(s sighting) bool { return s.Failure != "" }); i >= 0 {
+	if i := slices.IndexFunc(all, func(s inputState) bool { return s.Failure != "" }); i >= 0 {
 		return "", errors.New(all[i].Failure)
 	}
 	for _, s := range all {
@@ -131,7 +133,10 @@ func agree(ctx context.Context, env *bsp.Env, source shuffle.Source, own sightin
 	return all[0].Fingerprint, nil
 }
 
-func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options, before sighting) (*Graph, error) {
+func load(
+	ctx context.Context, env *bsp.Env, cache *Cache, count int, source shuffle.Source, options shuffle.Options,
+	before inputState,
+) (*Graph, error) {
 	key := sourceKey(source)
 	cache.drop(func(g *Graph) bool { return g.source == key || g.Fingerprint == before.Fingerprint })
 	var warnings []string
@@ -141,7 +146,7 @@ func load(ctx context.Context, env *bsp.Env, cache *Cache, count int, source shu
 	if err != nil {
 		return nil, err
 	}
-	if env.Worker != nil && look(source, options).Fingerprint != before.Fingerprint {
+	if env.Worker != nil && statInput(source, options).Fingerprint != before.Fingerprint {
 		return nil, fmt.Errorf("%s: the input has changed while it was read", source.Path)
 	}
 	// This completes the part, at a cost that no job should bear.

@@ -75,7 +75,9 @@ func (w *Worker) Open(
 }
 
 func (j *Job) openAccount(accounting Accounting) {
-	described := account.Job{Program: accounting.Program, MemoryBytes: accounting.MemoryBytes, Received: j.receivedBytes}
+	described := account.Job{
+		Program: accounting.Program, MemoryBytes: accounting.MemoryBytes, Received: j.receivedBytes,
+	}
 	if accounting.Reported {
 		described.Report = j.reporter.Memory
 	}

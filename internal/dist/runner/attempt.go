@@ -1,6 +1,8 @@
-// Package runner runs one copy of a job on a cluster, that of a partition or the master's: it opens
-// the graph, resumes, runs the task, saves checkpoints and writes the rows. Every copy runs this same
-// code, so they meet at the same barriers.
+// Package runner runs one copy of a job. A job function runs once for each partition and once for the master, and
+// each of those runs is a copy. All copies run the same code, so they meet at the same barriers.
+//
+// [RunCopy] and [RunJob] serve a master's jobs and a server's operations alike. [Copy] adds what only the former
+// need: it opens the graph, resumes, runs the task, saves checkpoints and writes the rows.
 package runner
 
 import (
@@ -32,7 +34,7 @@ type Host interface {
 	Warn(message string)
 }
 
-// MasterHost is the master.
+// MasterHost is the Host of the master's copy.
 type MasterHost interface {
 	Host
 	// Due reports whether a checkpoint, which would have that name, is to follow this superstep.

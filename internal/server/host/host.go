@@ -102,7 +102,9 @@ func (h *Host) open(o *Operation) version {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
 	if len(o.InUse) > 0 {
-		maps.DeleteFunc(h.versions, func(number uint64, _ version) bool { return number < o.Version && !slices.Contains(o.InUse, number) })
+		maps.DeleteFunc(h.versions, func(number uint64, _ version) bool {
+			return number < o.Version && !slices.Contains(o.InUse, number)
+		})
 	}
 	v, ok := h.versions[o.Version]
 	if ok && len(o.Drop)+len(o.Forget) > 0 {

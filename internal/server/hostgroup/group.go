@@ -83,7 +83,9 @@ func (e *embedded) RunOn(ctx context.Context, _ int, o *host.Operation, sink row
 	return e.RunOnAll(ctx, o, sink, nil)
 }
 
-func (e *embedded) RunOnAll(ctx context.Context, o *host.Operation, sink rows.Sink, observe func(bsp.Superstep)) (host.Reply, error) {
+func (e *embedded) RunOnAll(
+	ctx context.Context, o *host.Operation, sink rows.Sink, observe func(bsp.Superstep),
+) (host.Reply, error) {
 	return runAccounted(ctx, e.monitor, o, reportInServer(o), func(ctx context.Context) (host.Reply, error) {
 		return e.host.Execute(ctx, &bsp.Env{Observers: observers(observe)}, o, sink)
 	})

@@ -16,7 +16,9 @@ import (
 	"github.com/superstep-graph/superstep/internal/server/host"
 )
 
-func (r *remote) RunOn(ctx context.Context, index int, o *host.Operation, sink rows.Sink) (reply host.Reply, err error) {
+func (r *remote) RunOn(
+	ctx context.Context, index int, o *host.Operation, sink rows.Sink,
+) (reply host.Reply, err error) {
 	ctx, _, end := r.begin(ctx)
 	defer end()
 	stream, err := r.open(ctx, index, 0, o)

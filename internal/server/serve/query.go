@@ -132,7 +132,9 @@ func (s *Server) take(ctx context.Context, q *Question) (*view, *sedge.Route, er
 }
 
 // tryPartitions goes down the fitness list, since each try costs far less than a job on all workers.
-func (s *Server) tryPartitions(ctx context.Context, v *view, route *sedge.Route, c *collector) (answered bool, err error) {
+func (s *Server) tryPartitions(
+	ctx context.Context, v *view, route *sedge.Route, c *collector,
+) (answered bool, err error) {
 	query := c.Query
 	for _, p := range route.Candidates {
 		query.Fragment, query.Needs = p.ID, route.Needs
@@ -175,7 +177,8 @@ func (c *collector) WriteRows(chunk []byte, count int) error {
 		c.Truncated = true
 	}
 	if int64(len(c.Lines)+len(chunk)) > c.MaxBytes {
-		return fmt.Errorf("the answer is beyond the limit of %s; ask for fewer rows with limit", humanize.IBytes(uint64(c.MaxBytes)))
+		return fmt.Errorf("the answer is beyond the limit of %s; ask for fewer rows with limit",
+			humanize.IBytes(uint64(c.MaxBytes)))
 	}
 	c.Lines = append(c.Lines, chunk...)
 	c.Rows += int64(count)

@@ -29,7 +29,8 @@ func TestSlowQueryHoldsOnlyItsOwnVersion(t *testing.T) {
 		return func() bool {
 			var held []uint64
 			for version := range uint64(6) {
-				if _, err := local.Execute(t.Context(), &bsp.Env{}, &host.Operation{Version: version}, nil); err == nil {
+				if _, err := local.Execute(t.Context(), &bsp.Env{}, &host.Operation{Version: version},
+					nil); err == nil {
 					held = append(held, version)
 				}
 			}
@@ -59,16 +60,21 @@ func TestSlowQueryHoldsOnlyItsOwnVersion(t *testing.T) {
 }
 
 func TestBurstOfUpdatesFoldsTheLog(t *testing.T) {
-	s := servertest.Start(t, servertest.Setup{Config: serve.Config{Source: ring(t, t.TempDir(), 10), State: t.TempDir(), Period: time.Hour}})
+	s := servertest.Start(t, servertest.Setup{
+		Config: serve.Config{Source: ring(t, t.TempDir(), 10), State: t.TempDir(), Period: time.Hour},
+	})
 	for range 8 {
-		_, err := s.Update(t.Context(), &update.Change{RemoveVertices: []string{strings.Repeat("x", serve.MaxUpdateBytes)}}, 1)
+		_, err := s.Update(t.Context(), &update.Change{
+			RemoveVertices: []string{strings.Repeat("x", serve.MaxUpdateBytes)},
+		}, 1)
 		servertest.Check(t, err)
 	}
 	if got := metric(t, s, "folds_total"); got != 1 {
 		t.Errorf("%v folds", got)
 	}
 	servertest.Check(t, s.Stop())
-	if _, err := s.Update(t.Context(), &update.Change{}, 1); err == nil || !strings.Contains(err.Error(), "was not applied") {
+	if _, err := s.Update(t.Context(), &update.Change{}, 1); err == nil ||
+		!strings.Contains(err.Error(), "was not applied") {
 		t.Errorf("got %v after the stop", err)
 	}
 }
@@ -76,10 +82,14 @@ func TestBurstOfUpdatesFoldsTheLog(t *testing.T) {
 // TestEndedOperationMakesNoVersion matters since it may finish after another has made the version of that number.
 func TestEndedOperationMakesNoVersion(t *testing.T) {
 	local := &host.Host{Threads: 1}
-	_, err := local.Execute(t.Context(), &bsp.Env{}, &host.Operation{Load: &host.Load{Source: ring(t, t.TempDir(), 10)}}, nil)
+	_, err := local.Execute(t.Context(), &bsp.Env{}, &host.Operation{
+		Load: &host.Load{Source: ring(t, t.TempDir(), 10)},
+	}, nil)
 	servertest.Check(t, err)
 	remove := func(ctx context.Context, names ...string) error {
-		_, err := local.Execute(ctx, &bsp.Env{}, &host.Operation{Update: &host.Update{Change: &update.Change{RemoveVertices: names}}}, nil)
+		_, err := local.Execute(ctx, &bsp.Env{}, &host.Operation{
+			Update: &host.Update{Change: &update.Change{RemoveVertices: names}},
+		}, nil)
 		return err
 	}
 	servertest.Check(t, remove(t.Context(), "v1"))
@@ -96,10 +106,12 @@ func TestNamesThatNothingHasAreForgotten(t *testing.T) {
 		if cluster != nil {
 			dir = cluster.Dir
 		}
-		s := servertest.Start(t, servertest.Setup{Cluster: cluster, Config: serve.Config{Parts: 2, Sets: 1, Source: shuffle.Source{
-			Path:     servertest.Write(t, dir, "g.csv", "source,label,target\na,<x:p>,b\nb,<x:p>,a\nb,x:p,c\nc,old,d\nc,q,d\n"),
-			Vertices: servertest.Write(t, dir, "v.csv", "id,label\na,<x:L>\nb,x:L\nd,Old\n"),
-		}}})
+		s := servertest.Start(t, servertest.Setup{Cluster: cluster,
+			Config: serve.Config{Parts: 2, Sets: 1, Source: shuffle.Source{
+				Path: servertest.Write(t, dir, "g.csv",
+					"source,label,target\na,<x:p>,b\nb,<x:p>,a\nb,x:p,c\nc,old,d\nc,q,d\n"),
+				Vertices: servertest.Write(t, dir, "v.csv", "id,label\na,<x:L>\nb,x:L\nd,Old\n"),
+			}}})
 		awaitSets(t, s, 2)
 		change := func(c update.Change) {
 			_, err := s.Update(t.Context(), &c, 1)
@@ -113,7 +125,8 @@ func TestNamesThatNothingHasAreForgotten(t *testing.T) {
 		}
 		change(update.Change{
 			RemoveVertices: []string{"a"}, RemoveEdges: []update.Edge{{Source: "c", Label: "old", Target: "d"}},
-			SetVertices: []update.Vertex{{Name: "d", Labels: []string{}}}, AddEdges: []update.Edge{{Source: "d", Label: "new", Target: "b"}},
+			SetVertices: []update.Vertex{{Name: "d", Labels: []string{}}},
+			AddEdges:    []update.Edge{{Source: "d", Label: "new", Target: "b"}},
 		})
 		want(question("rpq", "path", "<x:p>/q/new", "from", "b"), `["b","b"]`, 0)
 		want(question("rpq", "path", "old", "from", "c"), "", 1)

@@ -74,20 +74,27 @@ type Cluster struct {
 func StartCluster(t *testing.T, workers int, secret string, own ...registry.Program) *Cluster {
 	c := &Cluster{Dir: t.TempDir(), secret: secret, own: own}
 	var err error
-	c.Master, err = master.Start(t.Context(), master.Config{Node: cluster.Node{DataRoots: []string{c.Dir}, Secret: secret}, Programs: own})
+	c.Master, err = master.Start(t.Context(), master.Config{
+		Node: cluster.Node{DataRoots: []string{c.Dir}, Secret: secret}, Programs: own,
+	})
 	Check(t, err)
 	t.Cleanup(func() { Check(t, c.Master.Close()) })
 	for range workers {
 		c.AddWorker(t)
 	}
-	Await(t, "the workers have joined", func() bool { joined, _ := c.Master.Client().Workers(t.Context()); return len(joined) == workers })
+	Await(t, "the workers have joined", func() bool {
+		joined, _ := c.Master.Client().Workers(t.Context())
+		return len(joined) == workers
+	})
 	return c
 }
 
 // AddWorker does not wait for it to join.
 func (c *Cluster) AddWorker(t T) {
 	node := cluster.Node{Name: "w" + strconv.Itoa(len(c.Workers)+1), Secret: c.secret}
-	w, err := worker.Start(worker.Config{Node: node, Join: []string{c.Master.GossipAddress()}, Threads: 2, Programs: c.own})
+	w, err := worker.Start(worker.Config{
+		Node: node, Join: []string{c.Master.GossipAddress()}, Threads: 2, Programs: c.own,
+	})
 	Check(t, err)
 	t.Cleanup(func() { Check(t, w.Close()) })
 	c.Workers = append(c.Workers, w)
@@ -140,7 +147,12 @@ func Start(t T, s Setup) *Server {
 	ctx, cancel := context.WithCancel(context.Background())
 	var ranWith error
 	go func() { ranWith = server.Run(ctx); close(server.Ended) }()
-	server.URL, server.Stop = front.URL, sync.OnceValue(func() error { cancel(); <-server.Ended; front.Close(); return ranWith })
+	server.URL, server.Stop = front.URL, sync.OnceValue(func() error {
+		cancel()
+		<-server.Ended
+		front.Close()
+		return ranWith
+	})
 	t.Cleanup(func() { _ = server.Stop() }) // A test that cares has asked.
 	return server
 }
