@@ -14,6 +14,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/superstep-graph/superstep/cluster"
+	"github.com/superstep-graph/superstep/internal/base/account"
 	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/dist/barrier"
 	"github.com/superstep-graph/superstep/internal/dist/process"
@@ -50,11 +51,13 @@ func startWorkers(t *testing.T, count int) (workers []*Worker) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		w := NewWorker(node, metrics)
+		monitor := account.NewMonitor(account.Config{})
+		w := NewWorker(node, metrics, monitor)
 		node.Serve(http.NotFoundHandler())
 		t.Cleanup(func() {
 			await(t, "the worker has forgotten all jobs", func() bool { return w.countReceivers() == 0 })
 			w.Close()
+			monitor.Close()
 			node.Close()
 		})
 		workers = append(workers, w)
@@ -121,7 +124,7 @@ func (j testJob) run(ctx context.Context) error {
 		}
 		down, up := make(chan []byte), make(chan []byte)
 		running.Go(func() { fail(c.Follow(w.node.ID, pipe[barrier.Wake, rpc.Event]{ctx, down, up}, j.handle)) })
-		job := w.Open(ctx, pipe[rpc.Event, barrier.Wake]{ctx, up, down}, j.id, placement)
+		job := w.Open(ctx, pipe[rpc.Event, barrier.Wake]{ctx, up, down}, j.id, placement, Accounting{})
 		job.Start(func(ctx context.Context, p *Partition) error {
 			env := p.NewEnv()
 			return j.copy(ctx, &env, p)
