@@ -107,7 +107,7 @@ func (t tracked[V]) save() ([]byte, error) {
 	if err := codec.CheckType[V](); err != nil {
 		return nil, err
 	}
-	return codec.Encode([]codec.List[V]{values.local})
+	return codec.Encode([]List[V]{values.local})
 }
 
 func (t tracked[V]) restore(data []byte, part *store.Part) error {
@@ -115,7 +115,7 @@ func (t tracked[V]) restore(data []byte, part *store.Part) error {
 	if values == nil || data == nil {
 		return nil
 	}
-	var lists [1]codec.List[V]
+	var lists [1]List[V]
 	if err := codec.Decode(data, &lists); err != nil {
 		return err
 	}

@@ -20,6 +20,9 @@ func Concat[T any]() Combiner[[]T] {
 // AllGather returns to every copy of the job the lists of all partitions, joined in the order of the partitions.
 // The list of the master, which has no partition, is ignored. It is a phase of one superstep. All goes through
 // the master, so it is for little data.
+//
+// If the list is made from [Values], make it after the last phase before this call. A job that resumes from a
+// checkpoint has its values only from the saved phase on.
 func AllGather[T any](d *Driver, name string, own []T) ([]T, error) {
 	program := allGather[T]{own, NewAggregator(Concat[T]())}
 	totals, err := RunPartitions(d, name, program)

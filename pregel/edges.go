@@ -62,13 +62,9 @@ func (e *Edges) Runs(v Slot) iter.Seq[EdgeRun] {
 
 // Prefetch starts loading into the cache what leads to the edges of an own vertex, and does not wait for it.
 // It is for a search that queues vertices one by one; [Thread.Prefetch] is for those that come in groups.
-func (e *Edges) Prefetch(v Slot) { e.selection().PrefetchStart(v) }
+func (e *Edges) Prefetch(v Slot) { e.selection().Adjacency().PrefetchHead(v) }
 
-// PrefetchIndex and PrefetchRuns are to [Edges.Runs] what Prefetch is to [Thread.Neighbors], in two stages. Call
-// PrefetchIndex when an own vertex is queued.
-func (e *Edges) PrefetchIndex(v Slot) { e.selection().Adjacency().PrefetchHead(v) }
-
-// PrefetchRuns starts loading the first edges of an own vertex. It reads what [Edges.PrefetchIndex] loads, so call
+// PrefetchRuns starts loading the first edges of an own vertex. It reads what [Edges.Prefetch] loads, so call
 // it later: for all queued vertices, before visiting the first of them.
 func (e *Edges) PrefetchRuns(v Slot) { e.selection().Adjacency().PrefetchEdges(v) }
 

@@ -3,7 +3,6 @@ package pregel
 import (
 	"fmt"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -28,8 +27,8 @@ type fetch[V any] struct {
 // fetchRequest asks for the values of some vertices, and comes back with them.
 type fetchRequest[V any] struct {
 	Asker  int
-	IDs    codec.List[graph.ID]
-	Values codec.List[V]
+	IDs    List[graph.ID]
+	Values List[V]
 }
 
 func (f fetch[V]) Compute(p *Partition[struct{}, fetchRequest[V]], inbox []fetchRequest[V]) {

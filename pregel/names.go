@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/superstep-graph/superstep/internal/base/codec"
 	"github.com/superstep-graph/superstep/internal/base/inspect"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -54,7 +53,7 @@ type naming[V any] struct {
 // nameRequest asks for the names of some vertices, and comes back with them. No vertex has the empty name.
 type nameRequest struct {
 	Asker int
-	IDs   codec.List[graph.ID]
+	IDs   List[graph.ID]
 	Names []string
 }
 

@@ -59,13 +59,13 @@ func (r *partitionPhase[S, M]) compute(report *report) {
 			continue
 		}
 		for frame := range slices.Chunk(messages, messagesPerFrame) {
-			r.send(peer, codec.List[M](frame))
+			r.send(peer, List[M](frame))
 		}
 	}
 }
 
 func (r *partitionPhase[S, M]) advance(verdict *verdict, frames [][]byte) error {
-	lists, err := codec.DecodeAll[codec.List[M]](frames)
+	lists, err := codec.DecodeAll[List[M]](frames)
 	for _, list := range lists {
 		r.inbox = append(r.inbox, list...)
 	}
@@ -78,7 +78,7 @@ func (r *partitionPhase[S, M]) advance(verdict *verdict, frames [][]byte) error 
 type savedPartition[S, M any] struct {
 	State  *S
 	Halted bool
-	Inbox  codec.List[M]
+	Inbox  List[M]
 }
 
 func (r *partitionPhase[S, M]) save() ([]byte, error) {

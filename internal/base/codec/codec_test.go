@@ -12,8 +12,8 @@ import (
 )
 
 type sample struct {
-	Numbers List[float64]
-	Words   List[string]
+	Numbers Packed[float64]
+	Words   Packed[string]
 	Nested  map[string][]*sample
 	Sizes   []int64
 	When    time.Time
@@ -22,8 +22,8 @@ type sample struct {
 }
 
 var full = sample{
-	Numbers: List[float64]{1.5, math.Inf(1)},
-	Words:   List[string]{"", strings.Repeat("x", 40), strings.Repeat("y", 300), strings.Repeat("z", 70_000)},
+	Numbers: Packed[float64]{1.5, math.Inf(1)},
+	Words:   Packed[string]{"", strings.Repeat("x", 40), strings.Repeat("y", 300), strings.Repeat("z", 70_000)},
 	Nested:  map[string][]*sample{"a": append(make([]*sample, 20), &sample{When: time.Unix(5, 0)})},
 	Sizes:   []int64{0, -1, 200, -100, 60_000, -30_000, 1 << 31, -1 << 30, 1 << 40, -1 << 40},
 	When:    time.Unix(1<<40, 5),
@@ -53,7 +53,7 @@ func TestFalseClaimsAreRefused(t *testing.T) {
 		"not msgpack":       {0xc1},
 		"within an element": {0xc4, 3, 1, 2, 3},
 	} {
-		if err := Decode(data, new(List[uint32])); err == nil || !strings.Contains(err.Error(), want) {
+		if err := Decode(data, new(Packed[uint32])); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

@@ -87,7 +87,7 @@ var (
 		Shadowing{}), keyTypes...)
 	allTypes = append(typesOf(time.Time{}, big.Float{}, big.Int{}, big.Rat{}, net.IP{}, EmbeddingPointer{},
 		EmbeddingDeeply{},
-		EmbeddingTime{}, Tagged{}, Tree{}, Rounded(0), Optional{}, List[Inner]{}, List[time.Time]{}), plainTypes...)
+		EmbeddingTime{}, Tagged{}, Tree{}, Rounded(0), Optional{}, Packed[Inner]{}, Packed[time.Time]{}), plainTypes...)
 )
 
 type generator struct {

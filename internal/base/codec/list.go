@@ -11,11 +11,11 @@ import (
 // Decoding into an empty list of numbers uses its room.
 type packedList interface{ PackedList() }
 
-// List is pregel.List, for the layers below that package.
-type List[T any] []T
+// Packed is a packed list for the engine and the runtime. Programs have pregel.List.
+type Packed[T any] []T
 
 // PackedList marks the type.
-func (List[T]) PackedList() {}
+func (Packed[T]) PackedList() {}
 
 func isPacked(t reflect.Type) bool {
 	if t.Kind() != reflect.Slice || !t.Implements(reflect.TypeFor[packedList]()) {

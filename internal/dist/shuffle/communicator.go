@@ -27,7 +27,7 @@ type report struct {
 	// Stored is set if the input stores a partition.
 	Stored bool
 	// Leaving counts the vertices that move to each partition.
-	Leaving codec.List[uint32]
+	Leaving codec.Packed[uint32]
 	Catalog *store.Catalog
 }
 

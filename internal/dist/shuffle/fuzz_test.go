@@ -87,7 +87,7 @@ func altered[T any](change func(*packet[T])) func([]byte) []byte {
 func TestBadFrameFailsEveryCopy(t *testing.T) {
 	type (
 		names = packet[packedVertices]
-		slots = packet[codec.List[uint32]]
+		slots = packet[codec.Packed[uint32]]
 		edges = packet[packedEdges]
 	)
 	source := writeRing(t)

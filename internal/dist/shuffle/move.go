@@ -50,7 +50,7 @@ type mover struct {
 // packedVertex is a vertex with its labels, and its value of each property.
 type packedVertex struct {
 	Name   string
-	Labels codec.List[uint32]
+	Labels codec.Packed[uint32]
 	Values []string
 }
 
@@ -128,7 +128,7 @@ func (m *mover) chooseIDs(ctx context.Context, owner func(slot uint32) int) erro
 func (m *mover) renameGhosts(ctx context.Context) error {
 	sent := 0
 	received := make([]int, m.count)
-	return exchange(ctx, m.communicator, func(outgoing []codec.List[uint64]) (more bool) {
+	return exchange(ctx, m.communicator, func(outgoing []codec.Packed[uint64]) (more bool) {
 		end := sent + 1 + m.round/8/m.count
 		for peer := range outgoing {
 			mirrors := m.old.Mirrors(peer)
@@ -139,7 +139,7 @@ func (m *mover) renameGhosts(ctx context.Context) error {
 		}
 		sent = end
 		return more
-	}, func(from int, ids codec.List[uint64]) error {
+	}, func(from int, ids codec.Packed[uint64]) error {
 		first, count := m.old.GhostsOf(from)
 		if received[from]+len(ids) > count {
 			return errOutOfStep
@@ -151,9 +151,9 @@ func (m *mover) renameGhosts(ctx context.Context) error {
 
 // movedEdges are edges between new ids.
 type movedEdges struct {
-	Ends    codec.List[uint64]
-	Labels  codec.List[uint32]
-	Weights codec.List[float64]
+	Ends    codec.Packed[uint64]
+	Labels  codec.Packed[uint32]
+	Weights codec.Packed[float64]
 }
 
 func (e movedEdges) emptied() movedEdges { return movedEdges{e.Ends[:0], e.Labels[:0], e.Weights[:0]} }

@@ -97,8 +97,8 @@ func (p *partition) agreeOnSchema(ctx context.Context) error {
 // packedVertices is store.VertexBatch on the wire.
 type packedVertices struct {
 	Text         []byte
-	Ends, Places codec.List[uint64]
-	Degrees      codec.List[uint32]
+	Ends, Places codec.Packed[uint64]
+	Degrees      codec.Packed[uint32]
 }
 
 // exchangeNames fills the assigner with this partition's vertices.
@@ -147,7 +147,7 @@ func (p *partition) exchangeSlots(ctx context.Context, assigner *store.SlotAssig
 	if err != nil {
 		return err
 	}
-	return exchange(ctx, p.communicator, func(outgoing []codec.List[uint32]) (more bool) {
+	return exchange(ctx, p.communicator, func(outgoing []codec.Packed[uint32]) (more bool) {
 		for i, slots := range answers {
 			n := min(len(slots), 1+p.round/4)
 			outgoing[i] = slots[:n]
@@ -155,13 +155,13 @@ func (p *partition) exchangeSlots(ctx context.Context, assigner *store.SlotAssig
 			more = more || n < len(slots)
 		}
 		return more
-	}, func(from int, slots codec.List[uint32]) error { return p.share.AddSlots(p.ids, from, slots) })
+	}, func(from int, slots codec.Packed[uint32]) error { return p.share.AddSlots(p.ids, from, slots) })
 }
 
 // packedEdges is store.EdgeBatch on the wire.
 type packedEdges struct {
-	Ends, Labels codec.List[uint32]
-	Weights      codec.List[float64]
+	Ends, Labels codec.Packed[uint32]
+	Weights      codec.Packed[float64]
 }
 
 func (e packedEdges) emptied() packedEdges {

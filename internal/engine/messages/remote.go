@@ -19,11 +19,11 @@ type Batch[M any] struct {
 	From int
 	// Slots holds the targets, unless the messages are broadcasts along Route, one for each sender.
 	// Senders then has a bit for each ghost of From, starting at position First.
-	Slots    codec.List[uint32]
+	Slots    codec.Packed[uint32]
 	Route    string
 	First    uint32
-	Senders  codec.List[uint64]
-	Messages codec.List[M]
+	Senders  codec.Packed[uint64]
+	Messages codec.Packed[M]
 }
 
 // Reset empties a batch and keeps its room.

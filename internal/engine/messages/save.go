@@ -12,20 +12,20 @@ import (
 
 // Saved is a router between two supersteps. Checkpoints store it, so its fields must stay.
 type Saved[M any] struct {
-	Active codec.List[uint64]
+	Active codec.Packed[uint64]
 	// Held has the messages that wait in slots.
 	Held savedMessages[M]
 	// Stored has uncombined messages, each for the slot at its position in StoredFor.
-	StoredFor codec.List[uint32]
-	Stored    codec.List[M]
+	StoredFor codec.Packed[uint32]
+	Stored    codec.Packed[M]
 	// PullBuffers has the uncombined broadcasts by route.
 	PullBuffers map[string]savedMessages[M]
 }
 
 // savedMessages has a message for each slot in a set, in order.
 type savedMessages[M any] struct {
-	Slots    codec.List[uint64]
-	Messages codec.List[M]
+	Slots    codec.Packed[uint64]
+	Messages codec.Packed[M]
 }
 
 func pack[M any](slots bitset.Set, messages []M) savedMessages[M] {
@@ -37,7 +37,7 @@ func pack[M any](slots bitset.Set, messages []M) savedMessages[M] {
 	for slot := range slots.All() {
 		packed = append(packed, messages[slot])
 	}
-	return savedMessages[M]{codec.List[uint64](slots), packed}
+	return savedMessages[M]{codec.Packed[uint64](slots), packed}
 }
 
 var errMalformedState = errors.New("the saved messages do not fit the graph")
@@ -57,7 +57,7 @@ func (s savedMessages[M]) unpack(slots bitset.Set, messages []M) error {
 // Save returns the state after Deliver. It shares memory with the router.
 func (router *Router[M]) Save() *Saved[M] {
 	own := bitset.Words(router.part.Len())
-	saved := &Saved[M]{Active: codec.List[uint64](router.active[:own]), PullBuffers: map[string]savedMessages[M]{}}
+	saved := &Saved[M]{Active: codec.Packed[uint64](router.active[:own]), PullBuffers: map[string]savedMessages[M]{}}
 	if router.rule.Fold != nil {
 		saved.Held = pack(router.has[:own], router.values)
 		return saved

@@ -13,10 +13,10 @@ import (
 type Saved struct {
 	// Added has the names of the vertices after those of the input.
 	Added            []string
-	Removed          codec.List[uint64]
-	Sources, Targets codec.List[uint64]
-	Labels           codec.List[uint32]
-	Weights          codec.List[float64]
+	Removed          codec.Packed[uint64]
+	Sources, Targets codec.Packed[uint64]
+	Labels           codec.Packed[uint32]
+	Weights          codec.Packed[float64]
 }
 
 // eachEdge calls visit once for each edge that has an end in the part.
@@ -35,7 +35,7 @@ func eachEdge(p *store.Part, visit func(source, target uint64, e store.Edge)) {
 
 // Save describes a part that was made from input.
 func Save(input, changed *store.Part) *Saved {
-	s := &Saved{Removed: codec.List[uint64](changed.Removed)}
+	s := &Saved{Removed: codec.Packed[uint64](changed.Removed)}
 	for v := input.Len(); v < changed.Len(); v++ {
 		s.Added = append(s.Added, changed.Names.At(uint32(v)))
 	}

@@ -23,7 +23,7 @@ type Plan struct {
 
 // Graph is a partition's share of a derived graph.
 type Graph struct {
-	Part *store.Part
+	part *store.Part
 	// Keys has the key in each slot, those of ghosts too.
 	Keys  []uint64
 	slots hashtable.Numbering[uint64]
@@ -41,7 +41,7 @@ func (g *Graph) Slot(key uint64) uint32 { return g.slots.Number(key) }
 // Cost: five supersteps, and time and memory in proportion to the edges.
 func Build(d *pregel.Driver, phase string, plan Plan) (*Graph, error) {
 	count := d.Partitions()
-	if err := route(d, phase, plan.Edges, func(e Edge) (int, int) { return Owner(e.Source, count), Owner(e.Target, count) }); err != nil {
+	if err := shuffle(d, phase, plan.Edges, func(e Edge) (int, int) { return Owner(e.Source, count), Owner(e.Target, count) }); err != nil {
 		return nil, err
 	}
 	b := &builder{Plan: plan, ghosts: make([]hashtable.Numbering[uint64], count), ghostSlots: make([][]uint64, count)}
@@ -49,11 +49,11 @@ func Build(d *pregel.Driver, phase string, plan Plan) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	if b.Part == nil {
-		b.Part = store.Empty(-1, count, &store.Catalog{Labels: make([]store.LabelCounts, len(plan.Classes))})
+	if b.part == nil {
+		b.part = store.Empty(-1, count, &store.Catalog{Labels: make([]store.LabelCounts, len(plan.Classes))})
 	}
-	b.Part.Catalog = store.MergeCatalogs(catalogs.Get(totals))
-	d.SetGraph((*graph.Graph)(store.NewHandle(b.Part)))
+	b.part.Catalog = store.MergeCatalogs(catalogs.Get(totals))
+	d.SetGraph((*graph.Graph)(store.NewHandle(b.part)))
 	return &b.Graph, nil
 }
 
@@ -162,19 +162,19 @@ func (b *builder) assemble(p *pregel.Partition[struct{}, slotRequest]) (err erro
 		}
 		b.Edges.chunks[i] = nil
 	}
-	if b.Part, err = assembly.Finish(len(b.Classes), b.Classify != nil, p.Threads()); err != nil {
+	if b.part, err = assembly.Finish(len(b.Classes), b.Classify != nil, p.Threads()); err != nil {
 		return err
 	}
-	b.Keys = append(b.slots.Keys(), make([]uint64, b.Part.Slots()-b.Part.Len())...) //nolint:gocritic // The table keeps only its own length.
+	b.Keys = append(b.slots.Keys(), make([]uint64, b.part.Slots()-b.part.Len())...) //nolint:gocritic // The table keeps only its own length.
 	for peer, table := range b.ghosts {
 		for n, key := range table.Keys() {
 			if p.Interrupted() {
 				return nil
 			}
-			ghost, _ := slices.BinarySearch(b.Part.Ghosts, id(store.MakeID(peer, uint32(n))))
-			b.Keys[int(b.Part.GhostBase())+ghost] = key
+			ghost, _ := slices.BinarySearch(b.part.Ghosts, id(store.MakeID(peer, uint32(n))))
+			b.Keys[int(b.part.GhostBase())+ghost] = key
 		}
 	}
-	catalogs.Add(p, []*store.Catalog{b.Part.LocalCatalog(b.Classes, b.Classify != nil)})
+	catalogs.Add(p, []*store.Catalog{b.part.LocalCatalog(b.Classes, b.Classify != nil)})
 	return nil
 }

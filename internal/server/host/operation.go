@@ -75,7 +75,7 @@ type Cut struct {
 	Fragment, Host int
 	// The vertices are those of one part of a set or, if Set is 0, those with some colours, which are ascending.
 	Set, Part int
-	Colors    codec.List[uint64]
+	Colors    codec.Packed[uint64]
 }
 
 // Trace replies with the colours of the vertices that a query reads, and fails if those are more than Most.
@@ -87,7 +87,7 @@ type Trace struct {
 }
 
 // Weigh replies with the size of the block of each colour. The colours are ascending.
-type Weigh struct{ Colors codec.List[uint64] }
+type Weigh struct{ Colors codec.Packed[uint64] }
 
 // Save sends the sink the whole graph as a snapshot, and replies with the digest.
 type Save struct{}

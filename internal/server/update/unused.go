@@ -16,7 +16,7 @@ type unused struct {
 }
 
 // usage tells which vertex labels and properties one part has. All parts number them alike.
-type usage struct{ Labels, Properties codec.List[bool] }
+type usage struct{ Labels, Properties codec.Packed[bool] }
 
 func usageIn(p *store.Part) usage {
 	u := usage{make([]bool, len(p.LabelNames)), make([]bool, len(p.Properties))}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
-	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/base/sorted"
 )
 
@@ -246,9 +245,6 @@ func (s *Selection) WeightedNeighbors(v uint32, scratch *Scratch) (neighbors []u
 	}
 	return scratch.list, scratch.weights
 }
-
-// PrefetchStart starts to load the position of v's first edge.
-func (s *Selection) PrefetchStart(v uint32) { mem.Prefetch(&s.adjacency.Start[v]) }
 
 // nextRun returns the first selected run of v from r on, or end if there is none.
 func (s *Selection) nextRun(v, r uint32, first bool) (next, end uint32) {

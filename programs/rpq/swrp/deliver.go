@@ -8,7 +8,7 @@ import (
 // deliver hands the remaining edges to the output, without repeats, and returns their number.
 func (b *built) deliver(d *pregel.Driver, a *alphabet, out *output) (int64, error) {
 	// Equal edges meet in a partition that can spell their label.
-	err := derived.Route(d, eelimPhase, &b.repeating, func(e derived.Edge) uint64 {
+	err := derived.Shuffle(d, eelimPhase, &b.repeating, func(e derived.Edge) uint64 {
 		if e.Label >= a.firstText {
 			return e.Label
 		}

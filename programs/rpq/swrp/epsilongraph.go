@@ -38,7 +38,7 @@ var backwards = pregel.In()
 
 // newEpsilonGraph moves each open edge to the owner of its source, and has the driver go on with the new graph.
 func newEpsilonGraph(d *pregel.Driver, open *derived.List) (*epsilonGraph, error) {
-	if err := derived.Route(d, eelimPhase, open, func(e derived.Edge) uint64 { return e.Source }); err != nil {
+	if err := derived.Shuffle(d, eelimPhase, open, func(e derived.Edge) uint64 { return e.Source }); err != nil {
 		return nil, err
 	}
 	plan := derived.Plan{Edges: new(derived.List), Classes: []string{epsilonClass}}

@@ -91,7 +91,7 @@ func cheapestLimit(costs []closingCost) (limit uint8) {
 	return limit
 }
 
-func (p inherit) Compute(v *pregel.Vertex[struct{}, derived.Parcel], inbox []derived.Parcel) {
+func (p inherit) Compute(v *pregel.Vertex[struct{}, derived.PackedEdges], inbox []derived.PackedEdges) {
 	v.Halt()
 	slot := v.Slot()
 	if p.magnitudes[slot] > p.limit {

@@ -178,7 +178,7 @@ func (w *projector) walk(c *code, slot uint32, label uint64, atSource bool) {
 			w.unmarked = w.unmarked || c.passesOn
 			w.call(c, slot, true)
 		default:
-			w.out.PrefetchIndex(slot)
+			w.out.Prefetch(slot)
 			w.ahead = append(w.ahead, request{slot, state{inner, c}})
 		}
 	default:

@@ -60,7 +60,7 @@ func (s Share) Trace(reads task.Footprint, most int) ([]uint64, error) {
 	if err != nil {
 		return nil, err
 	}
-	var own codec.List[uint64]
+	var own codec.Packed[uint64]
 	for v := range maps.Keys(visited) {
 		own = append(own, Color(s.Base, v))
 	}
@@ -78,7 +78,7 @@ func Footprint(reads task.Footprint, visit func(name string) error) pregel.Job[s
 // Weigh returns the size of the block of each colour, where the colours are ascending. It counts one for a vertex,
 // and one for each end of an edge.
 func (s Share) Weigh(colors []uint64) ([]int64, error) {
-	own := make(codec.List[int64], len(colors))
+	own := make(codec.Packed[int64], len(colors))
 	for v := range uint32(s.Base.Len()) {
 		if i, wanted := slices.BinarySearch(colors, Color(s.Base, v)); wanted {
 			own[i] += int64(1 + s.Base.Out.Degree(v) + s.Base.In.Degree(v))

@@ -15,9 +15,9 @@ const itemsPerBatch = 1 << 14
 // batch has vertices in the order of their slots in a fragment, and edges between such slots.
 type batch struct {
 	Vertices []vertex
-	Ends     codec.List[uint32]
-	Labels   codec.List[uint32]
-	Weights  codec.List[float64]
+	Ends     codec.Packed[uint32]
+	Labels   codec.Packed[uint32]
+	Weights  codec.Packed[float64]
 }
 
 type vertex struct {

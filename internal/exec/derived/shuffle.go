@@ -5,14 +5,14 @@ import (
 	"github.com/superstep-graph/superstep/pregel"
 )
 
-// Parcel is edges on the wire, three words each.
-type Parcel = pregel.List[uint64]
+// PackedEdges is edges on the wire, three words each.
+type PackedEdges = pregel.List[uint64]
 
-// Pack returns edges as a parcel that shares their memory.
-func Pack(edges []Edge) Parcel { return mem.View[uint64](mem.Bytes(edges)) }
+// Pack returns edges in a form that shares their memory.
+func Pack(edges []Edge) PackedEdges { return mem.View[uint64](mem.Bytes(edges)) }
 
 // Unpack is the inverse of Pack.
-func Unpack(words Parcel) []Edge { return mem.View[Edge](mem.Bytes(words)) }
+func Unpack(words PackedEdges) []Edge { return mem.View[Edge](mem.Bytes(words)) }
 
 // edgesPerMessage keeps a frame of 256 messages at 3 MB.
 const edgesPerMessage = 512
@@ -23,7 +23,7 @@ type shuffler struct {
 	to    func(Edge) (first, second int)
 }
 
-func (r shuffler) Compute(p *pregel.Partition[struct{}, Parcel], inbox []Parcel) {
+func (r shuffler) Compute(p *pregel.Partition[struct{}, PackedEdges], inbox []PackedEdges) {
 	p.Halt()
 	for _, words := range inbox {
 		if p.Interrupted() {
@@ -36,7 +36,7 @@ func (r shuffler) Compute(p *pregel.Partition[struct{}, Parcel], inbox []Parcel)
 	}
 	var leaving List
 	leaving.Take(r.edges)
-	open := make([]Parcel, p.Partitions())
+	open := make([]PackedEdges, p.Partitions())
 	add := func(to int, e Edge) {
 		if to == p.Partition() {
 			r.edges.Add(e)
@@ -44,7 +44,7 @@ func (r shuffler) Compute(p *pregel.Partition[struct{}, Parcel], inbox []Parcel)
 			open[to] = append(open[to], e.Source, e.Label, e.Target)
 			if len(open[to]) == 3*edgesPerMessage {
 				p.Send(to, open[to])
-				open[to] = make(Parcel, 0, 3*edgesPerMessage)
+				open[to] = make(PackedEdges, 0, 3*edgesPerMessage)
 			}
 		}
 	}
@@ -68,7 +68,7 @@ func (r shuffler) Compute(p *pregel.Partition[struct{}, Parcel], inbox []Parcel)
 	}
 }
 
-func route(d *pregel.Driver, phase string, edges *List, to func(Edge) (first, second int)) error {
+func shuffle(d *pregel.Driver, phase string, edges *List, to func(Edge) (first, second int)) error {
 	if d.Partitions() == 1 {
 		return nil
 	}
@@ -76,9 +76,9 @@ func route(d *pregel.Driver, phase string, edges *List, to func(Edge) (first, se
 	return err
 }
 
-// Route moves each edge to the owner of a key.
-func Route(d *pregel.Driver, phase string, edges *List, key func(Edge) uint64) error {
-	return route(d, phase, edges, func(e Edge) (int, int) {
+// Shuffle moves each edge to the owner of a key.
+func Shuffle(d *pregel.Driver, phase string, edges *List, key func(Edge) uint64) error {
+	return shuffle(d, phase, edges, func(e Edge) (int, int) {
 		owner := Owner(key(e), d.Partitions())
 		return owner, owner
 	})
@@ -86,7 +86,7 @@ func Route(d *pregel.Driver, phase string, edges *List, key func(Edge) uint64) e
 
 // Redirect replaces the targets of edges. Each partition has the replacements for its own keys.
 func Redirect(d *pregel.Driver, phase string, edges *List, replacements map[uint64]uint64) error {
-	err := Route(d, phase, edges, func(e Edge) uint64 { return e.Target })
+	err := Shuffle(d, phase, edges, func(e Edge) uint64 { return e.Target })
 	if err != nil || len(replacements) == 0 {
 		return err
 	}
