@@ -41,15 +41,14 @@ type Loop struct {
 	exhausted bool
 }
 
-// NewLoop returns a loop on up to that many threads for the calling job, or nil outside of [Account.Do]. The loop adds
-// 1 to alerts, which may be nil, for as long as a call of Yield would wait.
-func NewLoop(threads int, alerts *atomic.Int32) *Loop {
-	tag := Current()
-	a := tag.owner()
+// NewLoop returns a loop on up to that many threads for the job that has the tag, or nil if the tag is nil.
+// The loop adds 1 to alerts, which may be nil, for as long as a call of Yield would wait.
+func (t *Tag) NewLoop(threads int, alerts *atomic.Int32) *Loop {
+	a := t.owner()
 	if a == nil {
 		return nil
 	}
-	return &Loop{tag: tag, account: a, pool: &a.monitor.threads, alerts: alerts, started: make([]bool, threads)}
+	return &Loop{tag: t, account: a, pool: &a.monitor.threads, alerts: alerts, started: make([]bool, threads)}
 }
 
 // Run calls work on the calling goroutine as thread 0 and on the helpers, and waits for them all. work must take

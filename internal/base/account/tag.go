@@ -52,7 +52,7 @@ type tagTable struct {
 }
 
 // Current returns the tag of the calling goroutine, or nil outside of [Account.Do]. It costs one atomic load in a
-// process without accounts, and otherwise a stack trace, which takes a microsecond or two.
+// process without accounts, and otherwise a stack trace, which takes one to three microseconds.
 func Current() *Tag {
 	if tags.taken.Load() == 0 {
 		return nil

@@ -31,13 +31,15 @@ func For(threads, n, grain int, body func(thread, lo, hi int)) {
 	(*Loops)(nil).For(threads, n, grain, body)
 }
 
-// Loops runs loops one after another, whose ranges may take long. Their threads call Yield now and then, so that they
-// can be given up within a range too. The zero value is ready to use.
+// Loops runs the loops of one job, one after another. If a range takes long, its thread calls Yield now and then, so
+// that it can be given up within a range too. The zero value is ready to use.
 type Loops struct {
 	// Alerts is above zero while Yield would wait. The owner may add reasons of its own for which the threads should
 	// look up from their work, so that a hot loop tests for all with one load.
 	Alerts  atomic.Int32
 	running atomic.Pointer[account.Loop]
+	// tag is that of the job. Finding it takes microseconds, so only the first loop does.
+	tag *account.Tag
 }
 
 // Yield waits while the job works on more than its share of the threads.
@@ -60,11 +62,7 @@ func (l *Loops) For(threads, n, grain int, body func(thread, lo, hi int)) {
 		cursor  atomic.Int64
 		failure atomic.Pointer[any]
 	)
-	var alerts *atomic.Int32
-	if l != nil {
-		alerts = &l.Alerts
-	}
-	loop := account.NewLoop(threads, alerts)
+	loop := l.newLoop(threads)
 	work := func(thread int) (exhausted bool) {
 		defer func() {
 			if r := recover(); r != nil {
@@ -95,6 +93,17 @@ func (l *Loops) For(threads, n, grain int, body func(thread, lo, hi int)) {
 	if r := failure.Load(); r != nil {
 		panic(*r)
 	}
+}
+
+// newLoop returns nil outside of an account.
+func (l *Loops) newLoop(threads int) *account.Loop {
+	if l == nil {
+		return account.Current().NewLoop(threads, nil)
+	}
+	if l.tag == nil {
+		l.tag = account.Current()
+	}
+	return l.tag.NewLoop(threads, &l.Alerts)
 }
 
 // runOnAll is for a loop that shares the process with no other job.
