@@ -84,7 +84,7 @@ func (g LocalGraph) Name(v Slot) string { return g.stored.Names.At(v) }
 
 // PrefetchNames loads the names of some own vertices into the cache, and ignores other slots. Its cache misses
 // overlap, so it saves time before [LocalGraph.Name] is called for hundreds of scattered vertices.
-func (g LocalGraph) PrefetchNames(vertices []Slot) { g.stored.Names.Prefetch(vertices) }
+func (g LocalGraph) PrefetchNames(vertices []Slot) { g.stored.Names.Warm(vertices) }
 
 // Labels returns the labels of an own vertex, in a new slice.
 func (g LocalGraph) Labels(v Slot) []string { return g.stored.Labels(v) }

@@ -11,7 +11,7 @@ import (
 // fewer than 2^32 keys. Many goroutines may read it while none adds to it.
 //
 // It is a hash table with open addressing and linear probing (Knuth 1998, section 6.4). At most half of the buckets
-// are in use, so an operation takes expected constant time. It grows fourfold, and takes 16 to 64 bytes a key.
+// are in use, so an operation takes expected constant time. It grows fourfold, and takes 16 to 40 bytes a key.
 type Numbering[K ~uint64] struct {
 	keys []K
 	// buckets holds numbers plus one, and 0 where it is empty. Its length is 0 or a power of two.
@@ -25,7 +25,7 @@ func (n *Numbering[K]) Keys() []K { return n.keys }
 func (n *Numbering[K]) Len() int { return len(n.keys) }
 
 // Bytes returns about how much memory the table holds.
-func (n *Numbering[K]) Bytes() int { return 8*cap(n.keys) + 4*len(n.buckets) }
+func (n *Numbering[K]) Bytes() int { return 8*len(n.keys) + 4*len(n.buckets) }
 
 // Find returns the number of a key, if it has one.
 func (n *Numbering[K]) Find(key K) (number uint32, ok bool) {
@@ -63,7 +63,6 @@ func (n *Numbering[K]) Reserve(keys int) {
 	if size <= len(n.buckets) {
 		return
 	}
-	n.keys = append(make([]K, 0, size/2), n.keys...)
 	n.buckets = mem.Large[uint32](size)
 	mask := uint64(size - 1)
 	for number, key := range n.keys {

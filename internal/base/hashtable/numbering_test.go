@@ -41,12 +41,12 @@ func TestReservedRoomIsEnough(t *testing.T) {
 	for _, keys := range []int{1, 15, 16, 17, 1000, 1024} {
 		var table Numbering[uint64]
 		table.Reserve(keys)
-		reserved := table.Bytes()
+		reserved := len(table.buckets)
 		for key := range uint64(keys) {
 			table.Number(key)
 		}
-		if table.Bytes() != reserved {
-			t.Errorf("%d keys took %d bytes after %d were reserved", keys, table.Bytes(), reserved)
+		if len(table.buckets) != reserved {
+			t.Errorf("%d keys took %d buckets after %d were reserved", keys, len(table.buckets), reserved)
 		}
 	}
 }

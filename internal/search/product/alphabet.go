@@ -64,7 +64,14 @@ func (a *Alphabet) Matches(step automaton.Step, letter uint32) bool {
 
 // Spells reports whether an own vertex can be read by a step.
 func (a *Alphabet) Spells(v pregel.Slot, step automaton.Step) bool {
-	var room [4]uint32
-	letters := a.AppendLetters(room[:0], v)
-	return slices.ContainsFunc(letters, func(letter uint32) bool { return a.Matches(step, letter) })
+	if step.Negated && len(step.Labels) == 0 {
+		return true
+	}
+	labels := a.local.LabelNumbers(v)
+	for _, label := range labels {
+		if a.Matches(step, a.letterOf[label]) {
+			return true
+		}
+	}
+	return len(labels) == 0 && a.Matches(step, unlabelledLetter)
 }

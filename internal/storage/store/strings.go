@@ -3,6 +3,8 @@ package store
 import (
 	"iter"
 	"math/bits"
+	"runtime"
+	"slices"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -27,19 +29,28 @@ func (s *Strings) At(i uint32) string {
 	return mem.String(s.Text[start:s.Ends[i]])
 }
 
-// Prefetch starts to load the strings at some positions, and ignores those beyond the end.
-func (s *Strings) Prefetch(positions []uint32) {
-	// All ends are loaded before any text, so that no load waits for the one before.
-	for _, i := range positions {
-		if int(i) < len(s.Ends) {
-			mem.Prefetch(&s.Ends[i])
+// Warm loads the strings at some positions into the cache, and ignores those beyond the end. Its loads do not wait
+// for one another, so the misses overlap.
+func (s *Strings) Warm(positions []uint32) {
+	var room [4096]uint64
+	ends := s.Ends
+	text := s.Text
+	sum := byte(0)
+	for some := range slices.Chunk(positions, len(room)/2) {
+		offsets := room[:0]
+		for _, i := range some {
+			if i > 0 && int(i) < len(ends) {
+				offsets = append(offsets, ends[i-1], ends[i]-1)
+			}
+		}
+		for _, at := range offsets {
+			if at < uint64(len(text)) {
+				sum += text[at]
+			}
 		}
 	}
-	for _, i := range positions {
-		if int(i) < len(s.Ends) && s.Ends[i] > 0 {
-			mem.Prefetch(&s.Text[s.Ends[i]-1])
-		}
-	}
+	// This keeps the compiler from dropping the loads.
+	runtime.KeepAlive(sum)
 }
 
 // Append adds a string at the end.
