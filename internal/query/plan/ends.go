@@ -56,7 +56,8 @@ const MaxStatesFromAnywhere = product.MaxMarkedStates
 func AllEnds(d *pregel.Driver, e *pathexpr.Expr) (ends []pregel.Slot, err error) {
 	a := automaton.Compile(e)
 	marks := pregel.NewValues[product.StateSet](d)
-	seeds := func(t *pregel.Thread) []pregel.Slot { return product.Search{Automaton: a}.Bind(t).Starts(t) }
+	fromAll := product.Search{Automaton: a}
+	seeds := func(t *pregel.Thread) []pregel.Slot { return fromAll.Bind(t).Starts(t) }
 	marking := bitsearch.Marking{States: a.States, Marks: marks, Seeds: seeds, SeedStates: 1}
 	if _, err := marking.Run(d, "trace-back"); err != nil {
 		return nil, err

@@ -81,7 +81,7 @@ func (r *run) passMessages() (err error) {
 }
 
 func (r *run) searchOneByOne() error {
-	count, left, err := batch.Probe(r.driver, r.search)
+	count, left, err := batch.Probe(r.driver, &r.search)
 	if err := r.add(count, err); err != nil {
 		return err
 	}

@@ -37,7 +37,7 @@ func TestProbeAnswersAStartWholeOrNotAtAll(t *testing.T) {
 		var listed pathtest.Collector
 		dropped, err := pathtest.Run(c, func(d *pregel.Driver, s product.Search) ([]product.Start, error) {
 			s.ByName = &listed
-			_, dropped, err := Probe(d, s)
+			_, dropped, err := Probe(d, &s)
 			return dropped, err
 		})
 		if err != nil {
@@ -54,7 +54,7 @@ func TestProbeAnswersAStartWholeOrNotAtAll(t *testing.T) {
 func TestProbeDropsOnlyTheLargeSearch(t *testing.T) {
 	c := pathtest.Case{Model: graphtest.Star(2000), Path: "p*", From: []int{0, 1}}
 	dropped, err := pathtest.Run(c, func(d *pregel.Driver, s product.Search) ([]product.Start, error) {
-		_, dropped, err := Probe(d, s)
+		_, dropped, err := Probe(d, &s)
 		return dropped, err
 	})
 	if err != nil || len(dropped) != 1 || dropped[0].Name != "0" {

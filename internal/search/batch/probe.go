@@ -14,7 +14,7 @@ import (
 // to set up a large one, is dropped before it has given an answer.
 //
 // Probe returns the number of answers, and in the order of their ids the starts that it has dropped.
-func Probe(d *pregel.Driver, s product.Search) (count int64, dropped []product.Start, err error) {
+func Probe(d *pregel.Driver, s *product.Search) (count int64, dropped []product.Start, err error) {
 	totals, err := pregel.RunPartitions(d, "local-search", probe{s})
 	if err != nil {
 		return 0, nil, err
@@ -22,7 +22,7 @@ func Probe(d *pregel.Driver, s product.Search) (count int64, dropped []product.S
 	return product.Answers.Get(totals), droppedStarts.Get(totals), nil
 }
 
-type probe struct{ search product.Search }
+type probe struct{ search *product.Search }
 
 var droppedStarts = pregel.NewAggregator(pregel.Combine(func(a, b []product.Start) []product.Start {
 	all := slices.Concat(a, b)

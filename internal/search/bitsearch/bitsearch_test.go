@@ -92,7 +92,8 @@ func TestMarkingAgainstTheOracle(t *testing.T) {
 				}
 				m := Marking{States: states, SeedStates: 1 << state, Marks: pregel.NewValues[product.StateSet](d)}
 				m.Seeds = func(t *pregel.Thread) []pregel.Slot {
-					return product.Search{Automaton: c.Automaton(), From: from}.Bind(t).Starts(t)
+					s := product.Search{Automaton: c.Automaton(), From: from}
+					return s.Bind(t).Starts(t)
 				}
 				counts, err := m.Run(d, "mark")
 				if err == nil && counts != wantCounts {

@@ -11,7 +11,7 @@ import (
 // Product is a search bound to one partition: each move has the partition's edges for its step. A program makes it
 // in its first superstep, and again after a recovery. All threads read it, and none writes it.
 type Product struct {
-	Search
+	*Search
 	States []State
 	// Final is the only accepting state, so a start reaches it at most once at each vertex.
 	Final uint32
@@ -52,8 +52,9 @@ type Move struct {
 	To       uint32
 }
 
-// Bind binds the search to the thread's partition, in time linear in the automaton.
-func (s Search) Bind(t *pregel.Thread) *Product {
+// Bind binds the search to the thread's partition, in time linear in the automaton. The search must not change
+// while the product is in use.
+func (s *Search) Bind(t *pregel.Thread) *Product {
 	states, final := s.Automaton.WithOneFinal()
 	p := &Product{
 		Search: s, States: make([]State, len(states)), Final: final,
