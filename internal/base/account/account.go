@@ -70,7 +70,7 @@ func (a *Account) Usage() Usage {
 	}
 	if !a.measured.Load() && !a.overlapped.Load() {
 		allocated := readRuntime().allocated - a.allocatedBefore.Load()
-		return Usage{Bytes: allocated, Peak: allocated}
+		return Usage{Bytes: allocated, Peak: max(allocated, a.peak.Load())}
 	}
 	return Usage{Bytes: a.held.Load(), Peak: a.peak.Load()}
 }
@@ -156,6 +156,8 @@ func Shared(build func()) {
 	defer func() {
 		allocated := readRuntime().allocated
 		a.allocatedBefore.Store(allocated)
+		// A measurement during a load says nothing of the work that follows.
+		a.measured.Store(false)
 		tags.allocated.Store(allocated)
 		tags.release(tag)
 	}()

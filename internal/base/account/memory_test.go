@@ -61,14 +61,14 @@ func startJob(t *testing.T, m *account.Monitor, described account.Job, run func(
 	return j
 }
 
-func (j *job) overBudget(t *testing.T) *account.OverBudget {
+func (j *job) overBudget(t *testing.T) account.OverBudget {
 	t.Helper()
 	<-j.done
 	over, ok := errors.AsType[*account.OverBudget](context.Cause(j.ctx))
 	if !ok {
 		t.Fatalf("the job ended with %v", context.Cause(j.ctx))
 	}
-	return over
+	return *over
 }
 
 // mustGoOn gives the monitor some ticks in which it could end the job.
