@@ -39,7 +39,8 @@ type Account struct {
 	end    context.CancelCauseFunc
 	serial string
 
-	held, peak atomic.Int64
+	// untagged is the part of held that is not under the job's tag.
+	held, peak, untagged atomic.Int64
 	// The process had allocated allocatedBefore bytes when the job began, or last returned from Shared. What it has
 	// allocated since stands in for a measurement until the job is measured or overlaps with another.
 	allocatedBefore      atomic.Int64
@@ -91,11 +92,13 @@ func (a *Account) Do(body func()) {
 	a.tag.Do(body)
 }
 
-// record notes a measurement of the job's own tag, and returns the usage with what has been received.
-func (a *Account) record(held int64) int64 {
+// record notes a measurement, and returns the sum of that and of what has been received.
+func (a *Account) record(tagged, unmarked int64) int64 {
+	held := tagged + unmarked
 	if a.job.Received != nil {
 		held += a.job.Received()
 	}
+	a.untagged.Store(held - tagged)
 	a.held.Store(held)
 	a.peak.Store(max(held, a.peak.Load()))
 	a.measured.Store(true)

@@ -66,7 +66,7 @@ func measure(collect func()) measurement {
 		// Anything beyond what the process has allocated since the job began is from an earlier job.
 		held := min(onHeap, max(after.allocated-t.allocatedBefore, 0)) + t.offHeap.Load()
 		if !t.shared {
-			held = a.record(held + unmarked[a])
+			held = a.record(held, unmarked[a])
 		}
 		m.held[a] += held
 	}

@@ -216,9 +216,10 @@ func TestReceivedBytesCount(t *testing.T) {
 		received.Add(mib)
 		frames = append(frames, touched(mib))
 	})
-	frames = nil
 	victim.overBudget(t)
+	// The process lets go of the frames a moment after the job has ended.
 	light.mustGoOn(t)
+	runtime.KeepAlive(frames)
 }
 
 func TestNoJobPaysForOneThatIsSlowToEnd(t *testing.T) {

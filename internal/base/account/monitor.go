@@ -38,6 +38,10 @@ type Monitor struct {
 	mutex sync.Mutex
 	// accounts is in the order of opening.
 	accounts []*Account
+	// untagged is the most that a job which has just closed held outside its tag, as in received frames. No
+	// measurement can tell whether that is still there, so it counts as lingering from untaggedSince on.
+	untagged      int64
+	untaggedSince time.Time
 
 	// The rest belongs to the monitor's goroutine.
 
@@ -108,6 +112,18 @@ func (m *Monitor) remove(a *Account) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	m.accounts = slices.DeleteFunc(m.accounts, func(other *Account) bool { return other == a })
+	if bytes := a.untagged.Load(); bytes >= negligible {
+		m.untagged = max(m.lingeringUntagged(), bytes)
+		m.untaggedSince = time.Now()
+	}
+}
+
+// lingeringUntagged is for a caller that holds the mutex.
+func (m *Monitor) lingeringUntagged() int64 {
+	if time.Since(m.untaggedSince) > lingerTime {
+		return 0
+	}
+	return m.untagged
 }
 
 func (m *Monitor) open() []*Account {
@@ -220,6 +236,9 @@ func (m *Monitor) enforce() {
 		m.doubts = 0
 		return
 	}
+	m.mutex.Lock()
+	m.latest.lingering += m.lingeringUntagged()
+	m.mutex.Unlock()
 	victim, margin := choose(accounts, m.latest, used-limit)
 	if victim == nil {
 		m.excused = time.Now()
