@@ -71,7 +71,6 @@ var exceptions = map[string][]string{
 	"programs/rpq/nest/find.go":      {"internal/storage"}, // Reads that index.
 	"programs/rpq/route/contract.go": {"internal/storage"}, // A graph with a contraction hierarchy.
 	"programs/rpq/uncal/edges.go":    {"internal/storage"}, // A value of UnCAL as a graph, within a deadline.
-
 }
 
 func within(name string, folders ...string) bool {

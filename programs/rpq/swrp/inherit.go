@@ -97,8 +97,8 @@ func (p inherit) Compute(v *pregel.Vertex[struct{}, derived.PackedEdges], inbox 
 	if p.magnitudes[slot] > p.limit {
 		return
 	}
-	for _, parcel := range inbox {
-		p.received[slot] = append(p.received[slot], derived.Unpack(parcel))
+	for _, closure := range inbox {
+		p.received[slot] = append(p.received[slot], derived.Unpack(closure))
 	}
 	if len(p.received[slot]) < v.OutDegree() {
 		return
