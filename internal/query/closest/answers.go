@@ -89,7 +89,7 @@ func (a *answers) copyPassed(position int, entry recursion.Label, bound *nearest
 		a.add(a.originalKey(v), a.Labels[entry], a.copyKey(position, v))
 	}
 	a.slots = a.slots[:0]
-	for _, node := range bound.Reached() {
+	for node := range bound.Reached() {
 		if a.isOverBudget() || a.driver.Err() != nil {
 			return
 		}

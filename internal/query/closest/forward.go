@@ -178,7 +178,7 @@ func (f *finder) nearestWithin(
 // withCandidates returns the searches that have reached a flag at an own vertex other than their origin.
 func (f *finder) withCandidates(bound []nearest.Search, flag uint32) (promising []int) {
 	for i := range bound {
-		for _, node := range bound[i].Reached() {
+		for node := range bound[i].Reached() {
 			if node.State() == flag && f.local.ID(node.Slot()) != bound[i].From {
 				promising = append(promising, i)
 				break

@@ -55,7 +55,7 @@ func (f *Frontier) Goal(v pregel.Slot) {
 
 // bytes returns what the search in hand and the thread's outgoing messages hold.
 func (f *Frontier) bytes() int {
-	return f.search.visited.Bytes() + nodeBytes*(len(f.next)+f.outgoingWords)
+	return nodeBytes * (len(f.search.visited.table) + len(f.next) + f.outgoingWords)
 }
 
 // Expand names the successors of an own vertex in a state. Many threads call it at once, each for another search.
@@ -212,7 +212,7 @@ func (f *forward) advance(t *pregel.Thread, index int) {
 		for len(frontier.current) > 0 {
 			node := frontier.current[len(frontier.current)-1]
 			frontier.current = frontier.current[:len(frontier.current)-1]
-			if _, isNew := search.visited.Add(node); isNew {
+			if search.visited.add(node) {
 				f.expand(frontier, node.Slot(), node.State())
 			}
 			nodes++

@@ -1,7 +1,8 @@
 package nearest
 
 import (
-	"github.com/superstep-graph/superstep/internal/base/hashtable"
+	"iter"
+
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -19,7 +20,7 @@ type Search struct {
 	Outcome
 	Ties []pregel.Slot
 
-	visited hashtable.Numbering[Node]
+	visited nodeSet
 	// waiting has the own nodes that the next superstep begins with. Some may have been visited.
 	waiting []Node
 	stopped bool
@@ -35,9 +36,8 @@ type Outcome struct {
 
 // Has reports whether the search has reached an own vertex in a state.
 func (s *Search) Has(v pregel.Slot, state uint32) bool {
-	_, ok := s.visited.Find(NodeAt(v, state))
-	return ok
+	return s.visited.has(NodeAt(v, state))
 }
 
-// Reached returns the own nodes that the search has reached. The slice must not be written.
-func (s *Search) Reached() []Node { return s.visited.Keys() }
+// Reached yields the own nodes that the search has reached.
+func (s *Search) Reached() iter.Seq[Node] { return s.visited.all }
