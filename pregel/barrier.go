@@ -15,6 +15,9 @@ type report struct {
 	// Awake is set if something has not voted to halt.
 	Awake   bool
 	Globals [][]byte
+	// Postponed is set if vertices wait for their priority, the least of which is LeastPriority.
+	Postponed     bool
+	LeastPriority int64
 	// pending is set if the partition has sent messages to itself.
 	pending bool
 }
@@ -25,7 +28,26 @@ type verdict struct {
 	// Phase is the new name of the phase, if it has one.
 	Phase   string
 	Globals [][]byte
+	// NextPriority is set if Priority has come up.
+	NextPriority bool
+	Priority     int64
 }
+
+// add merges the report of another partition, apart from its globals.
+func (r *report) add(other *report) {
+	r.Active += other.Active
+	r.Messages += other.Messages
+	r.Received += other.Received
+	r.Mutations += other.Mutations
+	r.Bytes += other.Bytes
+	r.Awake = r.Awake || other.Awake
+	if other.Postponed && (!r.Postponed || other.LeastPriority < r.LeastPriority) {
+		r.Postponed, r.LeastPriority = true, other.LeastPriority
+	}
+}
+
+// quiescent reports whether nothing is left to do but what has been postponed.
+func (r *report) quiescent() bool { return !r.Awake && r.Messages == 0 && r.Mutations == 0 }
 
 // barrier ends a superstep in whichever role this copy of the job has, and sets ph.verdict.
 func (ph *phase) barrier() (frames [][]byte, err error) {
@@ -43,7 +65,7 @@ func (ph *phase) barrierAsWorker(env *bsp.Env) (frames [][]byte, err error) {
 		return nil, err
 	}
 	ph.verdict = verdict{}
-	idle := !ph.report.Awake && !ph.report.pending
+	idle := !ph.report.Awake && !ph.report.pending && !ph.report.Postponed
 	if relay, ok := env.Worker.(bsp.Relay); ok && ph.isRoutine() && relay.MayPass(idle) {
 		return ph.pass(relay, idle)
 	}
@@ -55,7 +77,7 @@ func (ph *phase) barrierAsWorker(env *bsp.Env) (frames [][]byte, err error) {
 
 // isRoutine reports whether the master would only merge the aggregators, were this the only report.
 func (ph *phase) isRoutine() bool {
-	return ph.hook == nil && !ph.master.Idle() && ph.report.Mutations == 0 && ph.superstep+1 != ph.driver.env.MaxSupersteps
+	return ph.hook == nil && !ph.report.quiescent() && ph.report.Mutations == 0 && ph.superstep+1 != ph.driver.env.MaxSupersteps
 }
 
 // pass ends a superstep in which no other partition has worked, as the master later will.
@@ -82,7 +104,6 @@ func (ph *phase) barrierAsMaster(link bsp.MasterLink) error {
 	if err != nil {
 		return err
 	}
-	sum := &ph.report
 	for _, data := range encoded {
 		if data == nil {
 			continue
@@ -91,10 +112,7 @@ func (ph *phase) barrierAsMaster(link bsp.MasterLink) error {
 		if err := codec.Decode(data, &r); err != nil {
 			return err
 		}
-		*sum = report{
-			Active: sum.Active + r.Active, Messages: sum.Messages + r.Messages, Received: sum.Received + r.Received,
-			Mutations: sum.Mutations + r.Mutations, Bytes: sum.Bytes + r.Bytes, Awake: sum.Awake || r.Awake,
-		}
+		ph.report.add(&r)
 		ph.traffic.GatheredBytes += totalSize(r.Globals)
 		if err := ph.shared.decode(r.Globals, cell.addPartial); err != nil {
 			return err
@@ -111,7 +129,7 @@ func (ph *phase) barrierAsMaster(link bsp.MasterLink) error {
 	if err != nil {
 		return err
 	}
-	return link.Release(ph.driver.ctx, verdict, !v.Done && !v.Wake && !v.Mutate && !v.Checkpoint)
+	return link.Release(ph.driver.ctx, verdict, !v.Done && !v.Wake && !v.Mutate && !v.Checkpoint && !v.NextPriority)
 }
 
 // decide plays the master's part, once ph.report covers all partitions.
@@ -137,6 +155,9 @@ func (ph *phase) decide() error {
 	ph.observe()
 	if ph.master.Idle() && !ph.verdict.Wake {
 		ph.verdict.Done = true
+	}
+	if r.quiescent() && r.Postponed && !ph.verdict.Wake {
+		ph.verdict.NextPriority, ph.verdict.Priority = true, r.LeastPriority
 	}
 	if !ph.verdict.Done && ph.superstep+1 == env.MaxSupersteps {
 		return fmt.Errorf("%s: %w of %d", ph.name, ErrSuperstepLimit, env.MaxSupersteps)

@@ -18,7 +18,7 @@ import (
 // recorded name, and what was saved of it must fit its types.
 
 // checkpointVersion changes with the meaning or the fields of all that a checkpoint holds.
-const checkpointVersion = 2
+const checkpointVersion = 3
 
 type checkpoint struct {
 	Version int
@@ -225,7 +225,7 @@ func (ph *phase) resume(program stepper) (finished bool, err error) {
 	}
 	ph.name = c.LatestName
 	ph.superstep++
-	return false, program.restore(c.Program)
+	return false, program.restore(c.Program, c.Version)
 }
 
 func (d *Driver) restoreData(c *checkpoint) (err error) {

@@ -36,6 +36,23 @@ func Any[M any]() Combiner[M] { return Combiner[M]{messages.Any[M]()} }
 // memory that its arguments point to.
 func Combine[M any](merge func(a, b M) M) Combiner[M] { return Combiner[M]{messages.Custom(merge)} }
 
+// CombineInto merges in place, which spares copying large values and allocating for each message. merge must
+// be commutative and associative, and must neither change message nor keep memory that it points to. The engine
+// begins each sum with a deep copy of one of the values.
+func CombineInto[M any](merge func(sum, message *M)) Combiner[M] {
+	return Combiner[M]{messages.InPlace(merge)}
+}
+
+// SumEach adds arrays or slices of numbers, element by element. A shorter slice is taken to go on with zeros.
+// It panics if M is neither.
+func SumEach[M any]() Combiner[M] {
+	rule, err := messages.SumEach[M]()
+	if err != nil {
+		panic(misuse{err})
+	}
+	return Combiner[M]{rule}
+}
+
 // Cumulative makes [Min], [Max], [Or] or [Any] merge messages over the whole phase, not one
 // superstep. The inbox of a vertex then holds the merger of all it was ever sent, and a message
 // that does not change this wakes nobody. Searches gain most: settled vertices are skipped unseen.

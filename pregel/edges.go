@@ -2,6 +2,7 @@ package pregel
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
@@ -48,16 +49,38 @@ func (e *Edges) Owners() []Slot { return e.selection().Owners() }
 func (e *Edges) MayHave(v Slot) bool { return e.selection().MayHave(v) }
 
 // Runs yields the selected edges of an own vertex label by label, repeated ones included. It copies nothing.
+// With [Both] or [Selector.NoLoops], a label can have several runs.
 func (e *Edges) Runs(v Slot) iter.Seq[EdgeRun] {
 	return func(yield func(EdgeRun) bool) {
-		s := e.selection()
-		for r, end := s.FirstRun(v); r < end; r = s.RunAfter(v, r) {
-			label, neighbors, weights := s.Run(r)
-			if !yield(EdgeRun{label, neighbors, weights}) {
-				return
+		for s := e.selection().Source(); s != nil; s = s.Next() {
+			for r, end := s.FirstRun(v); r < end; r = s.RunAfter(v, r) {
+				var run EdgeRun
+				run.Label, run.Neighbors, run.Weights = s.Run(r)
+				if s.SkipsLoops() {
+					var before EdgeRun
+					before, run = run.around(v)
+					if len(before.Neighbors) > 0 && !yield(before) {
+						return
+					}
+				}
+				if len(run.Neighbors) > 0 && !yield(run) {
+					return
+				}
 			}
 		}
 	}
+}
+
+// around returns the edges of a run before and after those to one neighbour.
+func (r *EdgeRun) around(v Slot) (before, after EdgeRun) {
+	first, _ := slices.BinarySearch(r.Neighbors, v)
+	end, _ := slices.BinarySearch(r.Neighbors, v+1)
+	before = EdgeRun{Label: r.Label, Neighbors: r.Neighbors[:first]}
+	after = EdgeRun{Label: r.Label, Neighbors: r.Neighbors[end:]}
+	if len(r.Weights) > 0 {
+		before.Weights, after.Weights = r.Weights[:first], r.Weights[end:]
+	}
+	return before, after
 }
 
 // Prefetch starts loading into the cache what leads to the edges of an own vertex, and does not wait for it.
@@ -71,11 +94,11 @@ func (e *Edges) PrefetchRuns(v Slot) { e.selection().Adjacency().PrefetchEdges(v
 // Degree returns the number of neighbours that [Thread.Neighbors] would return, and invalidates its last result.
 func (t *Thread) Degree(v Slot, e *Edges) int { return e.selection().Degree(v, &t.scratch) }
 
-// Neighbors returns the far ends of an own vertex's selected edges, ascending for each label. The
+// Neighbors returns the far ends of an own vertex's selected edges, ascending for each label and direction. The
 // slice must not be written, and is valid until the thread calls Neighbors again.
 func (t *Thread) Neighbors(v Slot, e *Edges) []Slot { return e.selection().Neighbors(v, &t.scratch) }
 
-// WeightedNeighbors is [Thread.Neighbors] with the weight of each edge, repeated edges included. The weights are
+// WeightedNeighbors is [Thread.Neighbors] with the weight of each edge. The weights are
 // empty if the graph has none. The slices are valid until the thread calls either method again.
 func (t *Thread) WeightedNeighbors(v Slot, e *Edges) (neighbors []Slot, weights []float64) {
 	return e.selection().WeightedNeighbors(v, &t.scratch)

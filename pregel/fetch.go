@@ -3,6 +3,7 @@ package pregel
 import (
 	"fmt"
 
+	"github.com/superstep-graph/superstep/internal/base/hashtable"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
 
@@ -13,13 +14,18 @@ func Fetch[V any](d *Driver, from *Values[V], at *Values[graph.ID]) (*Values[V],
 	if !sameNumbering(from.part, d.part) || !sameNumbering(at.part, d.part) {
 		return nil, fmt.Errorf("fetch: %w", errOtherGraph)
 	}
+	return fetchBy(d, "fetch", at, func(_ *Thread, v Slot) V { return from.inSlot(v) })
+}
+
+func fetchBy[V any](d *Driver, name string, at *Values[graph.ID], read func(*Thread, Slot) V) (*Values[V], error) {
 	result := NewValues[V](d)
-	_, err := RunPartitions(d, "fetch", fetch[V]{from, at, result})
+	_, err := RunPartitions(d, name, fetch[V]{read, at, result})
 	return result, err
 }
 
+// fetch asks in superstep 0, answers in 1, and hands out the answers in 2.
 type fetch[V any] struct {
-	from   *Values[V]
+	read   func(*Thread, Slot) V
 	at     *Values[graph.ID]
 	result *Values[V]
 }
@@ -35,52 +41,56 @@ func (f fetch[V]) Compute(p *Partition[struct{}, fetchRequest[V]], inbox []fetch
 	p.Halt()
 	switch p.Superstep() {
 	case 0:
+		f.readOwn(p)
 		f.ask(p)
 	case 1:
-		for _, q := range inbox {
-			for _, id := range q.IDs {
-				q.Values = append(q.Values, f.from.At(id))
+		for _, request := range inbox {
+			request.Values = make([]V, len(request.IDs))
+			for i, id := range request.IDs {
+				if v, own := p.Own(id); own {
+					request.Values[i] = f.read(p.Thread, v)
+				}
 			}
-			p.Send(q.Asker, q)
+			p.Send(request.Asker, request)
 		}
 	case 2:
-		answers := map[graph.ID]V{}
-		for _, q := range inbox {
-			for i, id := range q.IDs {
-				answers[id] = q.Values[i]
-			}
-		}
-		for slot, id := range f.at.local {
-			if value, ok := answers[id]; ok && slot < len(f.result.local) {
-				f.result.local[slot] = value
-			}
-		}
+		f.handOut(p, inbox)
 	}
 }
 
-func (f fetch[V]) ask(p *Partition[struct{}, fetchRequest[V]]) {
+func (f fetch[V]) ids() []graph.ID { return f.at.local[:min(len(f.at.local), len(f.result.local))] }
+
+func (f fetch[V]) readOwn(p *Partition[struct{}, fetchRequest[V]]) {
 	var absent V
 	_ = idFinder.Replace(&absent, func(graph.ID) graph.ID { return graph.NoVertex }) // A zero value has no cycle.
-	p.Parallel(min(len(f.at.local), len(f.result.local)), 1<<14, func(_ *Thread, lo, hi int) {
+	ids := f.ids()
+	p.Parallel(len(ids), valuesPerRange, func(t *Thread, lo, hi int) {
 		for slot := lo; slot < hi; slot++ {
-			id := f.at.local[slot]
-			if source, own := p.part.Own(uint64(id)); own && int(source) < len(f.from.local) {
-				f.result.local[slot] = f.from.local[source]
+			id := ids[slot]
+			if source, own := t.Own(id); own {
+				f.result.local[slot] = f.read(t, source)
 			} else if id == graph.NoVertex {
 				f.result.local[slot] = absent
+			} else if owner, _ := SplitID(id); owner >= t.Partitions() {
+				t.Fail(fmt.Errorf("%d is not the id of a vertex", id))
+				return
 			}
 		}
 	})
-	asked := map[graph.ID]bool{}
+}
+
+func (f fetch[V]) ask(p *Partition[struct{}, fetchRequest[V]]) {
+	if p.Partitions() == 1 {
+		return
+	}
+	var asked hashtable.Numbering[graph.ID]
 	wanted := make([][]graph.ID, p.Partitions())
-	for _, id := range f.at.local {
-		switch owner, _ := p.Locate(id); {
-		case id == graph.NoVertex:
-		case owner >= len(wanted):
-			p.Fail(fmt.Errorf("%d is not the id of a vertex", id))
-			return
-		case owner != p.Partition() && !asked[id]:
-			asked[id] = true
+	for _, id := range f.ids() {
+		owner, _ := SplitID(id)
+		if owner == p.Partition() || owner >= len(wanted) {
+			continue
+		}
+		if _, isNew := asked.Add(id); isNew {
 			wanted[owner] = append(wanted[owner], id)
 		}
 	}
@@ -89,4 +99,26 @@ func (f fetch[V]) ask(p *Partition[struct{}, fetchRequest[V]]) {
 			p.Send(owner, fetchRequest[V]{Asker: p.Partition(), IDs: ids})
 		}
 	}
+}
+
+func (f fetch[V]) handOut(p *Partition[struct{}, fetchRequest[V]], answers []fetchRequest[V]) {
+	var answered hashtable.Numbering[graph.ID]
+	var values []V
+	for _, answer := range answers {
+		for _, id := range answer.IDs {
+			answered.Add(id)
+		}
+		values = append(values, answer.Values...)
+	}
+	ids := f.ids()
+	p.Parallel(len(ids), valuesPerRange, func(t *Thread, lo, hi int) {
+		for slot := lo; slot < hi; slot++ {
+			if _, own := t.Own(ids[slot]); own {
+				continue
+			}
+			if i, ok := answered.Find(ids[slot]); ok {
+				f.result.local[slot] = values[i]
+			}
+		}
+	})
 }

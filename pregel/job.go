@@ -79,15 +79,21 @@ func Single[V, M any](program Program[V, M]) Job[*Values[V]] {
 // Driver is a job's hold on the engine. All that it tells is the same in every copy of the job, except
 // for Threads, Graph and Local. It is for one goroutine.
 type Driver struct {
-	ctx       context.Context
-	env       bsp.Env
-	part      *store.Part
+	ctx  context.Context
+	env  bsp.Env
+	part *store.Part
+	// views are those of part, or else stale.
+	views     *store.Views
 	unflushed []unflushed
 	history   history
 	// failure is the first error, and ends the job.
 	failure atomic.Pointer[error]
 	// loops runs the loops of programs. A failure is one of its alerts.
 	loops parallel.Loops
+
+	// seed is for Vertex.Rand, and phaseCounts counts the vertex phases so far by name.
+	seed        uint64
+	phaseCounts map[string]uint64
 
 	activity *activity
 	// graphNumber counts from 1 the graphs that SetGraph has changed to, and parts has all that the job has run on.
@@ -108,7 +114,11 @@ func (d *Driver) Threads() int { return d.env.Threads }
 
 // Graph returns the graph that phases run on. Over several partitions it is this partition's share,
 // which serves only to be passed to SetGraph.
+// If programs have changed the graph it also calls EndCheckpoints, as [Driver.Local] does.
 func (d *Driver) Graph() *graph.Graph {
+	if d.part != d.history.input {
+		d.EndCheckpoints()
+	}
 	d.rememberPart()
 	return (*graph.Graph)(store.NewHandle(d.part))
 }
@@ -178,6 +188,14 @@ func (d *Driver) EdgeLabel(name string) (graph.LabelCount, bool) {
 		return graph.LabelCount{Name: name}, false
 	}
 	return graph.LabelCount(d.part.Catalog.Labels[label]), true
+}
+
+// currentViews returns the views of the graph that phases run on.
+func (d *Driver) currentViews() *store.Views {
+	if d.views == nil || d.views.Part() != d.part {
+		d.views = store.NewViews(d.part, d.env.Threads)
+	}
+	return d.views
 }
 
 func (d *Driver) fail(err error) {

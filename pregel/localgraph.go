@@ -2,7 +2,6 @@ package pregel
 
 import (
 	"iter"
-	"slices"
 
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -14,7 +13,12 @@ type Slot = uint32
 
 // LocalGraph is one partition of the graph, read by slots. It comes from [Driver.Local] or is part of a [Thread],
 // and any thread may use it. It does not follow changes that programs make to the graph afterwards.
-type LocalGraph struct{ stored *store.Part }
+type LocalGraph struct {
+	stored *store.Part
+	views  *store.Views
+}
+
+func (d *Driver) localGraph() LocalGraph { return LocalGraph{d.part, d.currentViews()} }
 
 // Local returns this copy's partition of the graph; the master's has no vertices. It differs between the copies of
 // a job, so the job's steps must not depend on it. Use it to prepare what programs need, and as input to [AllGather].
@@ -25,7 +29,7 @@ func (d *Driver) Local() LocalGraph {
 	if d.part != d.history.input {
 		d.EndCheckpoints()
 	}
-	return LocalGraph{d.part}
+	return d.localGraph()
 }
 
 // JoinID returns the id of the vertex in a slot of a partition, which must own it.
@@ -66,14 +70,13 @@ func (LocalGraph) Locate(id graph.ID) (partition int, v Slot) { return SplitID(i
 // Own returns the slot of a vertex, if it is one of the partition's own.
 func (g LocalGraph) Own(id graph.ID) (v Slot, ok bool) { return g.stored.Own(uint64(id)) }
 
-// Slot returns the slot of an own vertex or of a ghost.
+// Slot returns the slot of an own vertex or of a ghost, in constant time.
 func (g LocalGraph) Slot(id graph.ID) (v Slot, ok bool) {
 	v, ok = g.Own(id)
 	if ok {
 		return v, true
 	}
-	position, ok := slices.BinarySearch(g.stored.Ghosts, uint64(id))
-	return g.FirstGhost() + Slot(position), ok
+	return g.stored.GhostSlot(uint64(id))
 }
 
 // Lookup finds an own vertex by name.
@@ -129,4 +132,6 @@ func (g LocalGraph) EdgeLabelNumber(name string) (number uint32, ok bool) {
 func (g LocalGraph) EdgeLabelName(number uint32) string { return g.stored.Catalog.Labels[number].Name }
 
 // Select binds a selector to the partition.
-func (g LocalGraph) Select(along Selector) *Edges { return (*Edges)(g.stored.Select(along.filter())) }
+func (g LocalGraph) Select(along Selector) *Edges {
+	return (*Edges)(g.views.Select(along.filter(), false))
+}

@@ -20,11 +20,11 @@ func (m *Master) Active() int64 { return m.phase.report.Active }
 // Messages returns how many messages were sent, before combining.
 func (m *Master) Messages() int64 { return m.phase.report.Messages }
 
-// Idle reports whether all have halted and nothing is in flight. The program then ends, unless the
+// Idle reports whether all have halted, and nothing is in flight or postponed. The program then ends, unless the
 // hook calls WakeAll or SetPhase.
 func (m *Master) Idle() bool {
 	r := &m.phase.report
-	return !r.Awake && r.Messages == 0 && r.Mutations == 0
+	return r.quiescent() && !r.Postponed
 }
 
 // WakeAll makes every vertex, or partition, active in the next superstep.

@@ -58,6 +58,8 @@ type Stats struct {
 	GatheredBytes, BroadcastBytes int64
 	// Phases are in order of first appearance; those of one name are added up.
 	Phases []PhaseStats
+	// Reported has the last value of each number that the job has reported.
+	Reported map[string]float64
 }
 
 // PhaseStats describes the work of the phases with one name.
@@ -70,7 +72,17 @@ type PhaseStats struct {
 
 // RecordStats adds the work of the job to stats, even if it fails.
 func RecordStats(stats *Stats) Option {
-	return newOption(func(env *bsp.Env) { env.PhaseObservers = append(env.PhaseObservers, stats.add) })
+	return newOption(func(env *bsp.Env) {
+		env.PhaseObservers = append(env.PhaseObservers, stats.add)
+		env.ValueObservers = append(env.ValueObservers, stats.report)
+	})
+}
+
+func (s *Stats) report(name string, value float64) {
+	if s.Reported == nil {
+		s.Reported = map[string]float64{}
+	}
+	s.Reported[name] = value
 }
 
 func (s *Stats) add(p bsp.Phase) {

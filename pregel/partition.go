@@ -26,6 +26,8 @@ type Partition[S, M any] struct {
 
 	mutex    sync.Mutex
 	outgoing [][]M
+	// batches are those of SendToOwner, by thread.
+	batches []openBatches[M]
 }
 
 // Thread is one thread's view of a partition.

@@ -23,9 +23,10 @@ func RunPartitions[S, M any](d *Driver, name string, program PartitionProgram[S,
 	}
 	p := &Partition[S, M]{threads: make([]*Thread, d.env.Threads), outgoing: make([][]M, d.part.Count)}
 	for i := range p.threads {
-		p.threads[i] = &Thread{step: ph.step(i), LocalGraph: LocalGraph{d.part}}
+		p.threads[i] = &Thread{step: ph.step(i), LocalGraph: d.localGraph()}
 	}
 	p.Thread = p.threads[0]
+	p.batches = make([]openBatches[M], d.env.Threads)
 	if err := ph.run(&partitionPhase[S, M]{phase: ph, program: program, partition: p}); err != nil {
 		return Totals{}, err
 	}
@@ -47,6 +48,7 @@ func (r *partitionPhase[S, M]) compute(report *report) {
 	}
 	p.halted = false
 	r.program.Compute(p, r.inbox)
+	p.flushBatches()
 	report.Active = 1
 	report.Received = int64(len(r.inbox))
 	report.Awake = !p.halted
@@ -85,13 +87,13 @@ func (r *partitionPhase[S, M]) save() ([]byte, error) {
 	return codec.Encode(&savedPartition[S, M]{&r.partition.state, r.partition.halted, r.inbox})
 }
 
-func (r *partitionPhase[S, M]) restore(data []byte) error {
+func (r *partitionPhase[S, M]) restore(data []byte, _ int) error {
 	saved := savedPartition[S, M]{State: &r.partition.state}
 	err := codec.Decode(data, &saved)
 	r.partition.halted, r.inbox = saved.Halted, saved.Inbox
 	for _, t := range r.partition.threads {
 		t.part = r.driver.part
-		t.LocalGraph = LocalGraph{r.driver.part}
+		t.LocalGraph = r.driver.localGraph()
 	}
 	return err
 }

@@ -3,6 +3,7 @@ package pregel
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/base/inspect"
@@ -16,9 +17,12 @@ type phase struct {
 	driver    *Driver
 	name      string
 	superstep int
-	shared    globals
-	hook      Steering
-	idleHook  Resting
+	// priority is the one that has last come up, and seed is that of Vertex.Rand.
+	priority int64
+	seed     uint64
+	shared   globals
+	hook     Steering
+	idleHook Resting
 	// program is the user's, and watch notices a hook changing it.
 	program any
 	watch   *inspect.Watch
@@ -42,14 +46,14 @@ type stepper interface {
 	advance(verdict *verdict, frames [][]byte) error
 	// save returns the state between two supersteps, apart from Values, and restore undoes it.
 	save() ([]byte, error)
-	restore([]byte) error
+	restore(data []byte, version int) error
 }
 
 func newPhase(d *Driver, name string, program any) (*phase, error) {
 	if program == nil {
 		return nil, fmt.Errorf("%s: the program is nil", name)
 	}
-	ph := &phase{driver: d, name: name, program: program, began: time.Now()}
+	ph := &phase{driver: d, name: name, priority: math.MinInt64, program: program, began: time.Now()}
 	if d.env.Test != nil && d.env.Worker != nil {
 		d.env.Test.Programs[d.env.Partition] = program
 	}

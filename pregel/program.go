@@ -10,7 +10,8 @@ import (
 // Both types must survive msgpack: no unexported fields, interfaces, functions or channels. A run refuses
 // other types. A value of an accepted type arrives equal in another process, or else ends the job with an error.
 // Compute runs on many threads at once, so it must not change the program. A program gains further
-// abilities by also being a [Combining], [Starting], [Initializing], [Sharing], [Steering] or [Resting] one.
+// abilities by also being a [Combining], [Starting], [Initializing], [Sharing], [Steering], [Resting] or
+// [Receiving] one.
 type Program[V, M any] interface {
 	// Compute runs one superstep for one vertex. inbox holds its messages in no particular order,
 	// or at most one if there is a combiner. Compute may reorder inbox but not keep it or v, nor
@@ -78,4 +79,5 @@ func startMethod(t reflect.Type) (reflect.Method, bool)    { return t.MethodByNa
 func initialMethod(t reflect.Type) (reflect.Method, bool)  { return t.MethodByName("Initial") }
 func globalsMethod(t reflect.Type) (reflect.Method, bool)  { return t.MethodByName("Globals") }
 func hookMethod(t reflect.Type) (reflect.Method, bool)     { return t.MethodByName("AfterSuperstep") }
+func receivesMethod(t reflect.Type) (reflect.Method, bool) { return t.MethodByName("ReceivesAlong") }
 func idleMethod(t reflect.Type) (reflect.Method, bool)     { return t.MethodByName("WhenIdle") }

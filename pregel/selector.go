@@ -22,6 +22,21 @@ func In(labels ...string) Selector {
 	return selectorOf(store.Filter{Backward: true, Only: len(labels) > 0, Labels: labels})
 }
 
+// Both picks the out-edges and then the in-edges with one of the labels, or all of them if none is given. So it
+// shows the graph without directions, in which a loop counts twice.
+//
+// A selector with Both or [Selector.NoLoops] copies the neighbour lists, once in a job, when it is first used.
+func Both(labels ...string) Selector {
+	return selectorOf(store.Filter{Both: true, Only: len(labels) > 0, Labels: labels})
+}
+
+// NoLoops leaves out the edges from a vertex to itself.
+func (s Selector) NoLoops() Selector {
+	f := s.filter()
+	f.NoLoops = true
+	return selectorOf(f)
+}
+
 // Except leaves out the edges with the given labels.
 func (s Selector) Except(labels ...string) Selector {
 	f := s.filter()
@@ -34,7 +49,8 @@ func (s Selector) Except(labels ...string) Selector {
 }
 
 // Distinct counts a neighbour once however many of the edges lead to it, when sending, counting
-// and listing neighbours. A list of edges still has them all.
+// and listing neighbours. Where weights count, it has the least of theirs. A list of edges still has them all.
+// Repeats are found once in a job that visits much of the graph.
 func (s Selector) Distinct() Selector {
 	f := s.filter()
 	f.Distinct = true
@@ -43,9 +59,7 @@ func (s Selector) Distinct() Selector {
 
 // Reversed picks the same edges, as their far ends see them.
 func (s Selector) Reversed() Selector {
-	f := s.filter()
-	f.Backward = !f.Backward
-	return selectorOf(f)
+	return selectorOf(s.filter().Reversed())
 }
 
 // Takes reports whether edges with a label are picked.

@@ -9,9 +9,10 @@ import (
 
 // Start collects the vertices that are active in superstep 0 of a [Starting] program.
 type Start struct {
-	part *store.Part
-	wake func(slot uint32)
-	err  error
+	part  *store.Part
+	views *store.Views
+	wake  func(slot uint32)
+	err   error
 }
 
 // At makes a vertex active.
@@ -27,7 +28,16 @@ func (s *Start) At(id graph.ID) {
 
 // WithEdges makes every vertex active that has a selected edge.
 func (s *Start) WithEdges(along Selector) {
-	for _, slot := range s.part.Select(along.filter()).Owners() {
+	for _, slot := range s.views.Select(along.filter(), false).Owners() {
 		s.wake(slot)
+	}
+}
+
+// Where makes every vertex active for which a function returns true. It can read [Values] with the id.
+func (s *Start) Where(active func(id graph.ID) bool) {
+	for slot := range uint32(s.part.Len()) {
+		if !s.part.Removed.Contains(slot) && active(JoinID(s.part.Index, slot)) {
+			s.wake(slot)
+		}
 	}
 }

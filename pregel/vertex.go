@@ -8,6 +8,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/engine/messages"
 	"github.com/superstep-graph/superstep/internal/engine/mutation"
+	"github.com/superstep-graph/superstep/internal/engine/wakeup"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -30,7 +31,10 @@ type Vertex[V, M any] struct {
 	inbox              [1]M
 	requests           mutation.Requests[V]
 	computed, received int64
-	_                  [64]byte
+	// alarms and postponed have the requests of this superstep to run again.
+	alarms, postponed []wakeup.Request
+	random            vertexRandom
+	_                 [64]byte
 }
 
 // ID returns the id of the vertex.
@@ -75,6 +79,18 @@ func (v *Vertex[V, M]) InDegree() int { return v.part.In.Degree(v.slot) }
 // Degree returns the number of selected edges.
 func (v *Vertex[V, M]) Degree(along Selector) int {
 	return v.out.Channel(along.key).Edges.Degree(v.slot, &v.out.Scratch)
+}
+
+// TotalWeight returns the sum of the weights of the selected edges.
+func (v *Vertex[V, M]) TotalWeight(along Selector) (total float64) {
+	neighbors, weights := v.out.Channel(along.key).Edges.WeightedNeighbors(v.slot, &v.out.Scratch)
+	if len(weights) == 0 {
+		return float64(len(neighbors))
+	}
+	for _, weight := range weights {
+		total += weight
+	}
+	return total
 }
 
 // OutEdges yields all out-edges.

@@ -12,30 +12,54 @@ import (
 	"github.com/superstep-graph/superstep/internal/base/parallel"
 	"github.com/superstep-graph/superstep/internal/engine/messages"
 	"github.com/superstep-graph/superstep/internal/engine/mutation"
+	"github.com/superstep-graph/superstep/internal/engine/wakeup"
 )
 
 // RunVertices runs a vertex program as one phase of a job and returns the values that it leaves.
 // The name identifies the phase in statistics and errors.
 func RunVertices[V, M any](d *Driver, name string, program Program[V, M]) (*Values[V], error) {
-	ph, err := newPhase(d, name, program)
-	if err != nil {
+	values := NewValues[V](d)
+	if err := runVertices(d, name, program, values, true); err != nil {
 		return nil, err
 	}
-	r := &vertexPhase[V, M]{phase: ph, program: program, values: NewValues[V](d)}
+	return values, nil
+}
+
+// Continue is [RunVertices] for a program whose vertices begin with the values of an earlier phase. It changes
+// those in place, and their [Totals] become its own. To keep them, continue from a [Map] of them.
+func Continue[V, M any](d *Driver, name string, program Program[V, M], values *Values[V]) error {
+	if d.history.resuming == nil {
+		if !sameNumbering(values.part, d.part) {
+			return fmt.Errorf("%s: %w", name, errOtherGraph)
+		}
+		values.local = append(values.local, make([]V, max(d.part.Len()-len(values.local), 0))...)[:d.part.Len()]
+		values.part = d.part
+	}
+	return runVertices(d, name, program, values, false)
+}
+
+func runVertices[V, M any](d *Driver, name string, program Program[V, M], values *Values[V], areNew bool) error {
+	ph, err := newPhase(d, name, program)
+	if err != nil {
+		return err
+	}
+	ph.seed = d.nextPhaseSeed(name)
+	r := &vertexPhase[V, M]{phase: ph, program: program, values: values}
 	r.requests = parallel.NewOrdered[mutation.Requests[V]](d.env.Threads)
 	d.activity.state.Store(d.graphNumber)
 	defer d.activity.state.Store(inJobFunction)
-	if err := r.prepare(); err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+	if err := r.prepare(areNew); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
 	}
 	if err := ph.run(r); err != nil {
-		return nil, err
+		return err
 	}
+	r.router.Release()
 	if d.part != d.history.input {
 		d.rememberPart()
 	}
 	r.values.Totals = ph.totals()
-	return r.values, nil
+	return nil
 }
 
 // vertexPhase runs the supersteps of a vertex program on one partition.
@@ -52,13 +76,19 @@ type vertexPhase[V, M any] struct {
 	requests *parallel.Ordered[mutation.Requests[V]]
 	// batch is the room in which frames are decoded.
 	batch messages.Batch[M]
+	// receiving is set for a program that reads messages edge by edge.
+	receiving Receiving
+	// scheduled is set once any vertex has asked to run again.
+	schedule
+	scheduled bool
 }
 
-func (r *vertexPhase[V, M]) prepare() error {
+func (r *vertexPhase[V, M]) prepare(valuesAreNew bool) error {
 	combining, combines, errCombiner := ability[Combining[M]](r.program, combinerMethod)
 	starting, starts, errStart := ability[Starting](r.program, startMethod)
 	initializing, initializes, errInitial := ability[Initializing[V]](r.program, initialMethod)
-	if err := cmp.Or(errCombiner, errStart, errInitial, codec.CheckType[V](), codec.CheckType[M]()); err != nil {
+	receiving, receives, errReceive := ability[Receiving](r.program, receivesMethod)
+	if err := cmp.Or(errCombiner, errStart, errInitial, errReceive, codec.CheckType[V](), codec.CheckType[M]()); err != nil {
 		return err
 	}
 	var rule messages.Rule[M]
@@ -68,13 +98,15 @@ func (r *vertexPhase[V, M]) prepare() error {
 	if rule.Cumulative && !rule.Idempotent {
 		return errors.New("only the combiners Min, Max, Or and Any can be cumulative")
 	}
-	if initializes && r.driver.history.resuming == nil {
+	if receives && rule.Fold != nil {
+		return errors.New("a program with the method ReceivesAlong can have no combiner")
+	}
+	r.receiving = receiving
+	if initializes && valuesAreNew && r.driver.history.resuming == nil {
 		initialize(r.values.local, initializing)
 	}
-	part := r.driver.part
 	r.rule = rule
-	r.router = messages.NewRouter(part, rule, r.driver.env.Threads)
-	r.bind()
+	r.openRouter()
 	if r.driver.history.resuming != nil {
 		// The checkpoint says who is active.
 		return nil
@@ -83,7 +115,7 @@ func (r *vertexPhase[V, M]) prepare() error {
 		r.router.WakeAll()
 		return nil
 	}
-	start := Start{part: part, wake: r.router.Wake}
+	start := Start{part: r.driver.part, views: r.driver.currentViews(), wake: r.router.Wake}
 	starting.Start(&start)
 	return start.err
 }
@@ -105,6 +137,14 @@ func initialize[V any](values []V, program Initializing[V]) {
 	}
 }
 
+func (r *vertexPhase[V, M]) openRouter() {
+	r.router = messages.NewRouter(r.driver.currentViews(), r.rule, r.driver.env.Threads)
+	if r.receiving != nil {
+		r.router.ReceiveByEdge(r.receiving.ReceivesAlong().key)
+	}
+	r.bind()
+}
+
 func (r *vertexPhase[V, M]) bind() {
 	r.router.Interrupted = r.driver.interrupted
 	r.threads = make([]*Vertex[V, M], r.driver.env.Threads)
@@ -119,7 +159,11 @@ func (r *vertexPhase[V, M]) compute(report *report) {
 	if threads == 1 {
 		r.computeWords(0, 0, len(r.words))
 	} else {
-		r.driver.loops.Ramp(threads, len(r.words), r.computeRange)
+		loop := r.driver.loops.Ramp
+		if r.router.NeedsFixedLanes() {
+			loop = r.driver.loops.Lanes
+		}
+		loop(threads, len(r.words), r.computeRange)
 		r.shared.endLoop()
 		r.requests.TakeAll(func(requests mutation.Requests[V]) { r.threads[0].requests.Merge(&requests) })
 	}
@@ -132,6 +176,7 @@ func (r *vertexPhase[V, M]) compute(report *report) {
 	if !r.driver.interrupted() {
 		report.Messages, report.Awake = r.router.Dispatch(r.sendBatch)
 		report.pending = r.router.Pending()
+		r.collectRequests(threads, report)
 	}
 }
 
@@ -213,6 +258,7 @@ func (r *vertexPhase[V, M]) advance(verdict *verdict, frames [][]byte) error {
 			return err
 		}
 	}
+	r.wakeDue(verdict)
 	if verdict.Wake {
 		r.router.WakeAll()
 	}
@@ -220,6 +266,9 @@ func (r *vertexPhase[V, M]) advance(verdict *verdict, frames [][]byte) error {
 }
 
 func (r *vertexPhase[V, M]) mutate() error {
+	if r.receiving != nil {
+		return fmt.Errorf("%s: a program with the method ReceivesAlong cannot change the graph", r.name)
+	}
 	d := r.driver
 	before := r.driver.part.Len()
 	part, added, err := mutation.Apply(d.ctx, &d.env, d.part, &r.threads[0].requests)
@@ -232,7 +281,7 @@ func (r *vertexPhase[V, M]) mutate() error {
 		copy(grown[copy(grown, r.values.local):], added)
 		r.values.local = grown
 	}
-	r.router.Rebind(part)
+	r.router.Rebind(d.currentViews())
 	r.bind()
 	for slot := before; slot < part.Len(); slot++ {
 		r.router.Wake(uint32(slot))
@@ -240,17 +289,36 @@ func (r *vertexPhase[V, M]) mutate() error {
 	return nil
 }
 
-func (r *vertexPhase[V, M]) save() ([]byte, error) { return codec.Encode(r.router.Save()) }
+// savedVertexPhase is a vertex phase in a checkpoint. Up to version 2 of those it was only the messages.
+type savedVertexPhase[M any] struct {
+	Messages          *messages.Saved[M]
+	Alarms, Postponed wakeup.Saved
+	Priority          int64
+}
 
-func (r *vertexPhase[V, M]) restore(data []byte) error {
-	var saved messages.Saved[M]
-	if err := codec.Decode(data, &saved); err != nil {
+func (r *vertexPhase[V, M]) save() ([]byte, error) {
+	return codec.Encode(&savedVertexPhase[M]{r.router.Save(), r.alarms.Save(), r.postponed.Save(), r.priority})
+}
+
+func (r *vertexPhase[V, M]) restore(data []byte, version int) error {
+	saved := savedVertexPhase[M]{Messages: new(messages.Saved[M]), Priority: r.priority}
+	var target any = &saved
+	if version <= 2 {
+		target = saved.Messages
+	}
+	if err := codec.Decode(data, target); err != nil {
 		return err
 	}
-	if len(r.values.local) != r.driver.part.Len() {
+	vertices := r.driver.part.Len()
+	if len(r.values.local) != vertices || saved.Messages == nil {
 		return errors.New("the number of values is not that of the vertices")
 	}
-	r.router = messages.NewRouter(r.driver.part, r.rule, r.driver.env.Threads)
-	r.bind()
-	return r.router.Restore(&saved)
+	r.priority = saved.Priority
+	r.scheduled = true
+	r.openRouter()
+	return cmp.Or(
+		r.alarms.Restore(saved.Alarms, vertices),
+		r.postponed.Restore(saved.Postponed, vertices),
+		r.router.Restore(saved.Messages),
+	)
 }

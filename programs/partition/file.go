@@ -25,7 +25,7 @@ func File(path string, parts int) pregel.Job[*pregel.Values[int]] {
 			_, err = runReading(d, r, readingByName{r})
 			return r.result, err
 		}
-		ranks, err := rank(d)
+		ranks, err := pregel.Ranks(d)
 		if err == nil {
 			_, err = runReading(d, r, readingByRank{r, ranks})
 		}

@@ -52,7 +52,7 @@ func method(parts int, job pregel.Job[*pregel.Values[int]]) pregel.Job[*pregel.V
 // ranked is method for a job that needs the place of each vertex in name order.
 func ranked(parts int, job func(*pregel.Driver, *pregel.Values[uint32]) (*pregel.Values[int], error)) pregel.Job[*pregel.Values[int]] {
 	return method(parts, func(d *pregel.Driver) (*pregel.Values[int], error) {
-		ranks, err := rank(d)
+		ranks, err := pregel.Ranks(d)
 		if err != nil {
 			return nil, err
 		}

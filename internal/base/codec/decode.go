@@ -73,7 +73,7 @@ func (d *decoder) value(l *layout, v reflect.Value) error {
 	case sliceForm, arrayForm:
 		return d.elements(l, v)
 	case packedForm:
-		return d.packed(v)
+		return d.packed(l, v)
 	case mapForm:
 		return d.entries(l, v)
 	case structForm:

@@ -90,6 +90,7 @@ func (b layoutBuilder) layout(t reflect.Type) *layout {
 		*l = layout{form: bigFloatForm, marked: true}
 	case isPacked(t):
 		l.form = packedForm
+		l.element = b.layout(t.Elem())
 	case !hasMethods(t):
 		b.fill(l, t)
 	case prefersStructure(t):

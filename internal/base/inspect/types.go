@@ -32,3 +32,10 @@ func holds(t reflect.Type, wanted func(reflect.Type) bool, seen map[reflect.Type
 	}
 	return false
 }
+
+// HoldsPointers reports whether a copy of a value shares memory with it that can be written.
+func HoldsPointers(t reflect.Type) bool {
+	return holds(t, func(t reflect.Type) bool {
+		return t.Kind() == reflect.Slice || t.Kind() == reflect.Map || t.Kind() == reflect.Pointer
+	}, map[reflect.Type]bool{})
+}

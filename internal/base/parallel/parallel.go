@@ -135,11 +135,17 @@ func (l *Loops) Ramp(threads, n int, body func(thread, lo, hi int)) {
 		body(0, 0, n)
 		return
 	}
-	ranges := min(32*threads, 1+n/4)
-	bound := func(i int) int { return int(int64(n) * int64(i) / int64(ranges) * int64(i) / int64(ranges)) }
+	ranges := rampRanges(threads, n)
 	l.For(threads, ranges, 1, func(thread, i, _ int) {
-		if lo, hi := bound(i), bound(i+1); lo < hi {
+		if lo, hi := rampBound(i, ranges, n), rampBound(i+1, ranges, n); lo < hi {
 			body(thread, lo, hi)
 		}
 	})
+}
+
+func rampRanges(threads, n int) int { return min(32*threads, 1+n/4) }
+
+// rampBound returns where range i begins.
+func rampBound(i, ranges, n int) int {
+	return int(int64(n) * int64(i) / int64(ranges) * int64(i) / int64(ranges))
 }

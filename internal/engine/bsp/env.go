@@ -85,6 +85,8 @@ type Env struct {
 	JobObservers []func() func(error)
 	// PhaseObservers are told there of every phase that ends, well or not.
 	PhaseObservers []func(Phase)
+	// ValueObservers are told there of each number that the job reports.
+	ValueObservers []func(name string, value float64)
 	// Warn is told there of warnings.
 	Warn func(message string)
 	// Test is set if all copies run in one process, to test a job.

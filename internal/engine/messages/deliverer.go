@@ -23,7 +23,9 @@ type deliverer[M any] struct {
 	// folding is the slot whose messages are with the combiner, to be named if that panics.
 	folding uint32
 	scratch store.Scratch
-	_       [64]byte
+	// incoming is where a rule that works in place reads a message.
+	incoming M
+	_        [64]byte
 }
 
 func (b *deliverer[M]) wake(word uint32, vertices uint64) {
@@ -48,6 +50,11 @@ func (b *deliverer[M]) replace(slot uint32, message M) {
 }
 
 func (b *deliverer[M]) fold(rule *Rule[M], slot uint32, message M) {
+	if rule.into != nil {
+		b.incoming = message
+		b.foldInPlace(rule, slot, &b.incoming)
+		return
+	}
 	if b.has.Has(slot) {
 		var changed bool
 		b.folding = slot
@@ -57,6 +64,15 @@ func (b *deliverer[M]) fold(rule *Rule[M], slot uint32, message M) {
 		}
 	}
 	b.replace(slot, message)
+}
+
+func (b *deliverer[M]) foldInPlace(rule *Rule[M], slot uint32, message *M) {
+	b.folding = slot
+	if b.has.Has(slot) {
+		rule.into(&b.values[slot], message)
+	} else {
+		b.replace(slot, rule.owned(*message))
+	}
 }
 
 func (b *deliverer[M]) scatter(rule *Rule[M], targets []uint32, message M) {

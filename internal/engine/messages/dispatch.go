@@ -26,13 +26,14 @@ func (router *Router[M]) Dispatch(sendBatch func(peer int, batch *Batch[M])) (me
 	}
 	router.words, router.usedDeliverers = kept, 1
 	router.recyclePullBuffers()
+	router.batcher.sendBatch = sendBatch
 	if router.usedOutboxes > 1 {
 		router.endLoop()
 	}
 
 	router.busy = router.busy[:0]
 	for _, out := range router.outboxes[:router.usedOutboxes] {
-		messages += int64(out.envelopes+len(out.remote)) + out.repeats
+		messages += int64(out.envelopes+out.remote.len()) + out.combined
 		for _, c := range out.used {
 			if len(c.route.channels) == 0 {
 				router.busy = append(router.busy, c.route)
@@ -61,9 +62,10 @@ func (router *Router[M]) Dispatch(sendBatch func(peer int, batch *Batch[M])) (me
 	}
 	if router.rule.Fold != nil {
 		router.foldBins()
+		router.mergeAccumulators()
 	}
 	if router.part.Count > 1 {
-		router.sendRemote(sendBatch)
+		router.sendRemote()
 	}
 	return messages, len(kept) > 0
 }
@@ -84,6 +86,10 @@ func (router *Router[M]) completePullBuffer(r *route[M]) {
 }
 
 func (router *Router[M]) push(r *route[M]) {
+	if r == router.byEdge {
+		router.pushByEdge()
+		return
+	}
 	pieces := router.broadcastsOf(r)
 	switch {
 	case router.rule.Fold != nil && (router.threads <= maxThreadsForDirectPush || r.fanOut < minFanOutForBinnedPush):
@@ -110,7 +116,7 @@ func (o *Outbox[M]) pushToBins(r *route[M], broadcasts []envelope[M]) {
 		return
 	}
 	for _, e := range broadcasts {
-		o.sendEach(r.forward.Neighbors(e.slot, &o.Scratch), e.message)
+		o.sendAlong(r, e.slot, e.message)
 	}
 }
 
@@ -126,7 +132,11 @@ func (router *Router[M]) pushDirectly(b *deliverer[M], r *route[M], broadcasts [
 			r.forward.Warm(senders[:len(group)], &b.scratch)
 		}
 		for _, e := range group {
-			b.scatter(&router.rule, r.forward.Neighbors(e.slot, &b.scratch), e.message)
+			if r.weigh != nil {
+				router.pushWeighted(b, r, e.slot, e.message)
+			} else {
+				b.scatter(&router.rule, r.forward.Neighbors(e.slot, &b.scratch), e.message)
+			}
 		}
 	}
 }
@@ -147,8 +157,8 @@ func (router *Router[M]) foldBins() {
 	}
 	router.each(envelopes, len(router.outboxes[0].bins), oneAtATime, func(thread, bin, _ int) {
 		b := router.deliverers[thread]
-		for i := range len(router.ranges) + 1 {
-			for _, e := range router.binPiece(i, bin) {
+		for piece := range router.binPieces(bin) {
+			for _, e := range piece {
 				b.fold(&router.rule, e.slot, e.message)
 			}
 		}
@@ -158,7 +168,7 @@ func (router *Router[M]) foldBins() {
 
 // Pending reports whether, after Dispatch, some vertex here may have messages.
 func (router *Router[M]) Pending() bool {
-	return len(router.pullBuffers) > 0 ||
+	return len(router.pullBuffers) > 0 || len(router.pushed.list) > 0 ||
 		slices.ContainsFunc(router.deliverers[:router.usedDeliverers], func(b *deliverer[M]) bool { return len(b.woken) > 0 }) ||
 		slices.ContainsFunc(router.outboxes[:router.usedOutboxes], func(out *Outbox[M]) bool { return out.envelopes > 0 })
 }
@@ -168,6 +178,9 @@ func (router *Router[M]) Deliver() {
 	defer router.annotatePanic(0)
 	if router.rule.Fold == nil {
 		router.sortIntoInboxes()
+	}
+	if router.byEdge != nil {
+		router.deliverByEdge()
 	}
 	router.forgetRanges()
 	router.pullAll()
@@ -179,8 +192,18 @@ func (router *Router[M]) Deliver() {
 	case len(router.words) > 16 && len(router.words) > len(router.active)/32:
 		// A dense frontier is visited in order, for the cache's sake.
 		router.listWords()
-	case router.usedDeliverers > 1 || router.part.Count > 1:
+	case router.usedDeliverers > 1 || router.wokenInAnyOrder || router.part.Count > 1:
 		// The order of waking has depended on the threads, here or in a peer.
+		slices.Sort(router.words)
+	}
+	router.wokenInAnyOrder = false
+}
+
+// OrderActive is called after vertices have been woken in an order that may differ from run to run.
+func (router *Router[M]) OrderActive() {
+	if len(router.words) > len(router.active)/32 {
+		router.listWords()
+	} else {
 		slices.Sort(router.words)
 	}
 }

@@ -1,7 +1,5 @@
 package messages
 
-import "slices"
-
 // inboxes holds uncombined messages, with those for one vertex side by side.
 type inboxes[M any] struct {
 	// spans locates each vertex's messages within its bin, where Router.has is set.
@@ -35,8 +33,8 @@ func (router *Router[M]) sortIntoInboxes() {
 		p := &router.inboxes.bins[bin]
 		spans := router.inboxes.spans
 		receivers := p.receivers[:0]
-		for i := range len(router.ranges) + 1 {
-			for _, e := range router.binPiece(i, bin) {
+		for piece := range router.binPieces(bin) {
+			for _, e := range piece {
 				if !b.has.Has(e.slot) {
 					b.has.Add(e.slot)
 					b.wake(e.slot>>6, 1<<(e.slot&63))
@@ -50,10 +48,13 @@ func (router *Router[M]) sortIntoInboxes() {
 		for _, v := range receivers {
 			spans[v], total = span{total, total}, total+spans[v].end
 		}
-		p.messages = slices.Grow(p.messages[:0], total)[:total]
+		if total > cap(p.messages) {
+			p.messages = router.inboxArrays.Get(total + total/8)
+		}
+		p.messages = p.messages[:total]
 		p.receivers = receivers
-		for i := range len(router.ranges) + 1 {
-			for _, e := range router.binPiece(i, bin) {
+		for piece := range router.binPieces(bin) {
+			for _, e := range piece {
 				p.messages[spans[e.slot].end] = e.message
 				spans[e.slot].end++
 			}
@@ -76,7 +77,11 @@ func (o *Outbox[M]) Inbox(v uint32) []M {
 	inbox := o.inbox[:0]
 	inbox = append(inbox, stored...)
 	for _, b := range router.previousBuffers {
-		if int(v) >= b.part.Len() {
+		if int(v) >= b.part.Len() || b.route == router.byEdge {
+			continue
+		}
+		if b.route.weigh != nil {
+			inbox = o.appendWeighted(inbox, b, v)
 			continue
 		}
 		for _, u := range b.route.backward.Neighbors(v, &o.Scratch) {

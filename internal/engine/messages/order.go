@@ -2,6 +2,7 @@ package messages
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 )
 
@@ -38,30 +39,24 @@ func (o *Outbox[M]) EndRange(lo int) {
 func (o *Outbox[M]) lists() int { return len(o.bins) + 1 }
 
 func (o *Outbox[M]) endEnvelopes(lo int) {
-	if o.envelopes == 0 && len(o.remote) == 0 {
+	if o.envelopes == 0 && o.remote.len() == 0 {
 		return
 	}
 	if len(o.ends) == 0 {
 		o.ends = append(o.ends, make([]int, o.lists())...)
 	}
 	o.router.ending.Add(o.thread, lo, sentRange[M]{o, len(o.ends) - o.lists()})
-	for _, bin := range o.bins {
-		o.ends = append(o.ends, len(bin))
+	for i := range o.bins {
+		o.ends = append(o.ends, o.bins[i].len())
 	}
-	o.ends = append(o.ends, len(o.remote))
+	o.ends = append(o.ends, o.remote.len())
 }
 
 func (c *Channel[M]) endBroadcasts(lo int) {
-	for i := c.ended / segmentLength; i <= len(c.full); i++ {
-		segment := c.open
-		if i < len(c.full) {
-			segment = c.full[i]
-		}
-		if rest := segment[c.ended-i*segmentLength:]; len(rest) > 0 {
-			c.pieces = append(c.pieces, sentBroadcasts[M]{lo, rest})
-			c.ended += len(rest)
-		}
+	for piece := range c.broadcasts.between(c.ended, c.broadcasts.len()) {
+		c.pieces = append(c.pieces, sentBroadcasts[M]{lo, piece})
 	}
+	c.ended = c.broadcasts.len()
 }
 
 // endLoop is called after a loop whose threads have ended their ranges.
@@ -88,26 +83,40 @@ func (router *Router[M]) piece(i, list int) (out *Outbox[M], from, to int) {
 		from = out.ends[len(out.ends)-out.lists()+list]
 	}
 	if list == len(out.bins) {
-		return out, from, len(out.remote)
+		return out, from, out.remote.len()
 	}
-	return out, from, len(out.bins[list])
+	return out, from, out.bins[list].len()
 }
 
-// binPiece returns the i-th piece of a bin.
-func (router *Router[M]) binPiece(i, bin int) []envelope[M] {
-	out, from, to := router.piece(i, bin)
-	return out.bins[bin][from:to]
+// binPieces yields what all outboxes have in a bin, in order.
+func (router *Router[M]) binPieces(bin int) iter.Seq[[]envelope[M]] {
+	return func(yield func([]envelope[M]) bool) {
+		for i := range len(router.ranges) + 1 {
+			out, from, to := router.piece(i, bin)
+			for piece := range out.bins[bin].between(from, to) {
+				if !yield(piece) {
+					return
+				}
+			}
+		}
+	}
 }
 
-// remotePiece returns the i-th piece of the messages for other partitions.
-func (router *Router[M]) remotePiece(i int) []remoteEnvelope[M] {
-	out, from, to := router.piece(i, len(router.outboxes[0].bins))
-	return out.remote[from:to]
+// remotePieces yields what all outboxes have for other partitions, in order.
+func (router *Router[M]) remotePieces(yield func([]remoteEnvelope[M]) bool) {
+	for i := range len(router.ranges) + 1 {
+		out, from, to := router.piece(i, len(router.outboxes[0].bins))
+		for piece := range out.remote.between(from, to) {
+			if !yield(piece) {
+				return
+			}
+		}
+	}
 }
 
 func (router *Router[M]) emptyBin(bin int) {
 	for _, out := range router.outboxes[:router.usedOutboxes] {
-		out.bins[bin] = out.bins[bin][:0]
+		out.bins[bin].reset(router.blocks)
 	}
 }
 

@@ -8,8 +8,6 @@ import (
 )
 
 const (
-	// Lists of broadcasts grow by segments, which are never copied and are reused.
-	segmentLength = 4096
 	// Slots are dealt to bins in stripes of 2^stripeBits, a whole number of cache lines of a bit set.
 	stripeBits = 10
 	// Up to this many channels are searched in order, which beats a map.
@@ -30,14 +28,20 @@ type Outbox[M any] struct {
 	// used lists the channels that hold broadcasts.
 	used []*Channel[M]
 	// bins hold messages for single slots, sorted so that each bin can have its own writer.
-	bins      [][]envelope[M]
+	bins      []blockList[envelope[M]]
 	envelopes int
-	// repeats counts the messages of broadcasts that were combined with an earlier one at once.
-	repeats int64
-	remote  []remoteEnvelope[M]
+	remote    blockList[remoteEnvelope[M]]
+	// accumulators has one for each partition, if there is a combiner. missedPeers lists those that have missed.
+	accumulators []accumulator[M]
+	missedPeers  []int
+	// wantsFixedLanes is set once the outbox has had use for an accumulator.
+	wantsFixedLanes bool
+	// combined counts the messages that were combined with an earlier one at once.
+	combined int64
+	// incoming is where a rule that works in place reads a message.
+	incoming M
 	// ends has the lengths of the bins and of remote before the thread's first range, and after each.
 	ends    []int
-	spare   [][]envelope[M]
 	Scratch store.Scratch
 	inbox   []M
 	_       [64]byte
@@ -49,10 +53,11 @@ type Channel[M any] struct {
 	key   RouteKey
 	route *route[M]
 	// Edges selects the edges that messages follow.
-	Edges *store.Selection
-	whole *store.Adjacency
-	open  []envelope[M]
-	full  [][]envelope[M]
+	Edges      *store.Selection
+	whole      *store.Adjacency
+	broadcasts blockList[envelope[M]]
+	// weighted has the channels for the same edges with each weighting, once they are used.
+	weighted [weightings]*Channel[M]
 	// pieces has the first broadcasts by range, and ended is their number.
 	pieces []sentBroadcasts[M]
 	ended  int
@@ -90,10 +95,16 @@ func (o *Outbox[M]) Channel(key RouteKey) *Channel[M] {
 		return c
 	}
 	r := o.router.route(key)
-	c := &Channel[M]{key: key, route: r, Edges: r.forward, whole: r.forward.Whole()}
+	c := &Channel[M]{key: key, route: r}
+	c.bind()
 	o.channels = append(o.channels, c)
 	o.byKey[key] = c
 	return c
+}
+
+func (c *Channel[M]) bind() {
+	c.Edges = c.route.forward
+	c.whole = c.Edges.Whole()
 }
 
 // Broadcast sends a message along a channel's edges of the sender.
@@ -122,11 +133,7 @@ func (o *Outbox[M]) Broadcast(c *Channel[M], sender uint32, message M) {
 		}
 		return
 	}
-	if len(c.open) >= segmentLength {
-		c.full = append(c.full, c.open)
-		c.open = o.segment()
-	}
-	c.open = append(c.open, envelope[M]{sender, message})
+	c.broadcasts.add(o.router.blocks, envelope[M]{sender, message})
 	if threshold := c.route.pullAbove; c.fanOut > threshold && c.fanOut-int64(degree) <= threshold {
 		o.beginPullBuffer(c)
 	}
@@ -151,14 +158,17 @@ func (o *Outbox[M]) PrepareFor(word uint32) {
 func (o *Outbox[M]) broadcastAgain(c *Channel[M], degree int, message M) {
 	rule := &o.router.rule
 	switch {
-	case rule.Fold == nil:
+	case c.route == o.router.byEdge:
+		panic(ErrSentTwice)
+	case rule.Fold == nil || c.route.weigh != nil:
 		// Each takes memory for every edge, and one call of a program may make any number.
 		if !o.router.Interrupted() {
-			o.sendEach(c.Edges.Neighbors(c.last, &o.Scratch), message)
+			o.sendAlong(c.route, c.last, message)
 		}
 		return
 	case c.pullBuffer == nil:
-		held := &c.open[len(c.open)-1].message
+		open := c.broadcasts.open
+		held := &open[len(open)-1].message
 		*held, _ = rule.Fold(*held, message)
 	default:
 		held := &c.pullBuffer.messages[c.last]
@@ -167,13 +177,13 @@ func (o *Outbox[M]) broadcastAgain(c *Channel[M], degree int, message M) {
 			c.summary.add(rule, *held)
 		}
 	}
-	o.repeats += int64(degree)
+	o.combined += int64(degree)
 }
 
 // moveTo puts the broadcasts so far, and all later ones, in a pull buffer.
 func (c *Channel[M]) moveTo(b *pullBuffer[M], rule *Rule[M]) {
 	c.pullBuffer = b
-	for segment := range c.segments {
+	for segment := range c.broadcasts.between(0, c.broadcasts.len()) {
 		for _, e := range segment {
 			b.senders[e.slot>>6] |= 1 << (e.slot & 63)
 			b.messages[e.slot] = e.message
@@ -184,42 +194,27 @@ func (c *Channel[M]) moveTo(b *pullBuffer[M], rule *Rule[M]) {
 	}
 }
 
-func (o *Outbox[M]) segment() []envelope[M] {
-	if last := len(o.spare) - 1; last >= 0 {
-		segment := o.spare[last]
-		o.spare = o.spare[:last]
-		return segment[:0]
-	}
-	return make([]envelope[M], 0, segmentLength)
-}
-
-// Send sends a message to a vertex, and reports whether the id can be that of one.
-func (o *Outbox[M]) Send(id uint64, message M) bool {
-	part := o.router.part
-	if slot, own := part.Own(id); own {
-		o.enqueue(slot, message)
-		return true
-	}
-	if peer, _ := store.SplitID(id); peer == part.Index || peer >= part.Count {
-		return false
-	}
-	o.remote = append(o.remote, remoteEnvelope[M]{id, message})
-	return true
-}
-
 func (o *Outbox[M]) enqueue(slot uint32, message M) {
 	bin := &o.bins[binOf(slot, len(o.bins))]
-	if len(*bin) == cap(*bin) {
-		// Doubling copies far less than append's gentler growth.
-		*bin = append(make([]envelope[M], 0, 2*len(*bin)+8), *bin...)
+	if len(bin.open) == cap(bin.open) {
+		bin.grow(o.router.blocks)
 	}
-	*bin = append(*bin, envelope[M]{slot, message})
+	bin.open = append(bin.open, envelope[M]{slot, message})
 	o.envelopes++
 }
 
 func binOf[S uint32](slot S, bins int) int { return int(slot>>stripeBits) & (bins - 1) }
 
-// sendEach turns a broadcast into single messages.
+// sendAlong turns a broadcast into single messages.
+func (o *Outbox[M]) sendAlong(r *route[M], sender uint32, message M) {
+	if r.weigh != nil {
+		o.sendEachWeighted(r, sender, message)
+	} else {
+		o.sendEach(r.forward.Neighbors(sender, &o.Scratch), message)
+	}
+}
+
+// sendEach sends a message to some slots.
 func (o *Outbox[M]) sendEach(targets []uint32, message M) {
 	part := o.router.part
 	// A ghost's slot serves to combine messages before they leave, so it needs a combiner.
@@ -231,30 +226,18 @@ func (o *Outbox[M]) sendEach(targets []uint32, message M) {
 		if t < local {
 			o.enqueue(t, message)
 		} else {
-			o.remote = append(o.remote, remoteEnvelope[M]{part.ID(t), message})
+			o.remote.add(o.router.remoteBlocks, remoteEnvelope[M]{part.ID(t), message})
 		}
 	}
-}
-
-// segments yields the channel's broadcasts.
-func (c *Channel[M]) segments(yield func([]envelope[M]) bool) {
-	for _, segment := range c.full {
-		if !yield(segment) {
-			return
-		}
-	}
-	yield(c.open)
 }
 
 func (o *Outbox[M]) clearChannels() {
 	for _, c := range o.used {
-		o.spare = append(o.spare, c.full...)
 		c.pieces, c.ended = c.pieces[:0], 0
-		c.open = c.open[:0]
-		c.full = c.full[:0]
+		c.broadcasts.reset(o.router.blocks)
 		c.fanOut = 0
 		c.pullBuffer = nil
 		c.summary = summary[M]{}
 	}
-	o.used, o.repeats = o.used[:0], 0
+	o.used, o.combined = o.used[:0], 0
 }

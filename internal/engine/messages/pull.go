@@ -58,8 +58,9 @@ func (router *Router[M]) pullBufferFor(r *route[M]) *pullBuffer[M] {
 		r.pullBuffer, router.spareBuffers = router.spareBuffers[last], router.spareBuffers[:last]
 		clear(r.pullBuffer.senders)
 	} else {
-		r.pullBuffer = &pullBuffer[M]{senders: bitset.New(router.part.Slots()), messages: mem.Large[M](router.part.Slots())}
+		r.pullBuffer = &pullBuffer[M]{senders: bitset.New(router.part.Slots()), messages: router.arrays.Get(router.part.Slots())}
 	}
+	router.bindBackward(r)
 	r.pullBuffer.route = r
 	r.pullBuffer.part = router.part
 	r.pullBuffer.summary = summary[M]{}
@@ -71,7 +72,7 @@ func (router *Router[M]) pullBufferFor(r *route[M]) *pullBuffer[M] {
 func (router *Router[M]) mayPull(r *route[M]) bool {
 	router.mutex.Lock()
 	defer router.mutex.Unlock()
-	return r.pullBuffer != nil || len(router.pullBuffers) < maxPullBuffers
+	return r.pullBuffer != nil || r == router.byEdge || len(router.pullBuffers) < maxPullBuffers
 }
 
 // pullAll empties the pull buffers into the slots. Without a combiner they are kept for one more superstep.
@@ -103,11 +104,18 @@ func (router *Router[M]) pull(b *pullBuffer[M]) {
 	switch {
 	case router.rule.Fold == nil:
 		pullWord = router.pullWakeOnly
+	case router.hasKernels(b.route):
+		b.fillWithIdentity(router.rule.Identity)
+		pullWord = router.pullSemiring
+	case b.route.weigh != nil:
+		pullWord = router.pullWeighted
 	case router.rule.oneIsEnough, router.rule.Idempotent && !b.summary.mixed:
 		pullWord = router.pullFirst
 	case router.rule.gather != nil:
 		b.fillWithIdentity(router.rule.Identity)
 		pullWord = router.pullTyped
+	case router.rule.into != nil:
+		pullWord = router.pullInPlace
 	}
 	router.each(router.pullCost(b.route), bitset.Words(router.part.Len()), parallel.Ramp, func(thread, lo, hi int) {
 		for word := uint32(lo); word < uint32(hi); word++ {
@@ -138,7 +146,7 @@ func (router *Router[M]) candidates(b *pullBuffer[M], word uint32) uint64 {
 	if candidates != 0 && b.route.backward.Whole() == nil {
 		candidates &= b.route.backward.MayHaveIn(word)
 	}
-	if router.rule.wantsSummary() {
+	if router.rule.wantsSummary() && b.route.weigh == nil {
 		if held := candidates & router.has[word]; held != 0 {
 			candidates &^= held & router.rule.unchanged(router.values[word<<6:min(int(word<<6)+64, len(router.values))], b.summary.total)
 		}
@@ -243,22 +251,44 @@ func (router *Router[M]) pullTyped(to *deliverer[M], b *pullBuffer[M], word uint
 
 // pullEach calls a user's combiner for each edge.
 func (router *Router[M]) pullEach(to *deliverer[M], b *pullBuffer[M], word uint32, vertices uint64) {
+	combine := router.rule.combine
+	senders, messages := b.senders, b.messages
 	for ; vertices != 0; vertices &= vertices - 1 {
 		v := lowest(word, vertices)
 		to.folding = v
-		var message M
-		sent := false
-		for _, u := range b.route.backward.Neighbors(v, &to.scratch) {
-			switch {
-			case !b.senders.Has(u):
-			case sent:
-				message, _ = router.rule.Fold(message, b.messages[u])
-			default:
-				message, sent = b.messages[u], true
+		neighbors := b.route.backward.Neighbors(v, &to.scratch)
+		for len(neighbors) > 0 && !senders.Has(neighbors[0]) {
+			neighbors = neighbors[1:]
+		}
+		if len(neighbors) == 0 {
+			continue
+		}
+		message := messages[neighbors[0]]
+		for _, u := range neighbors[1:] {
+			if senders[u>>6]>>(u&63)&1 != 0 {
+				message = combine(message, messages[u])
 			}
 		}
-		if sent {
-			to.fold(&router.rule, v, message)
+		to.fold(&router.rule, v, message)
+	}
+}
+
+// pullInPlace is pullEach for a rule that works in place.
+func (router *Router[M]) pullInPlace(to *deliverer[M], b *pullBuffer[M], word uint32, vertices uint64) {
+	into := router.rule.into
+	senders, messages := b.senders, b.messages
+	for ; vertices != 0; vertices &= vertices - 1 {
+		v := lowest(word, vertices)
+		var sum *M
+		for _, u := range b.route.backward.Neighbors(v, &to.scratch) {
+			switch {
+			case senders[u>>6]>>(u&63)&1 == 0:
+			case sum != nil:
+				into(sum, &messages[u])
+			default:
+				to.foldInPlace(&router.rule, v, &messages[u])
+				sum = &to.values[v]
+			}
 		}
 	}
 }

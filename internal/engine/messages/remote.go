@@ -8,6 +8,7 @@ import (
 	"unique"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
+	"github.com/superstep-graph/superstep/internal/base/hashtable"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
@@ -24,11 +25,13 @@ type Batch[M any] struct {
 	First    uint32
 	Senders  codec.Packed[uint64]
 	Messages codec.Packed[M]
+	// Origins has the slot of each sender, if the messages are read edge by edge.
+	Origins codec.Packed[uint32]
 }
 
 // Reset empties a batch and keeps its room.
 func (b *Batch[M]) Reset() {
-	*b = Batch[M]{From: b.From, Slots: b.Slots[:0], Senders: b.Senders[:0], Messages: b.Messages[:0]}
+	*b = Batch[M]{From: b.From, Slots: b.Slots[:0], Senders: b.Senders[:0], Messages: b.Messages[:0], Origins: b.Origins[:0]}
 }
 
 // batcher fills one batch for each peer.
@@ -44,6 +47,12 @@ func (s *batcher[M]) add(peer int, slot uint32, message M) {
 	if len(b.Slots) == batchLength {
 		s.flush(peer)
 	}
+}
+
+// addByEdge is add with the sender. Such messages are flushed before any others are added.
+func (s *batcher[M]) addByEdge(peer int, slot, sender uint32, message M) {
+	s.batches[peer].Origins = append(s.batches[peer].Origins, sender)
+	s.add(peer, slot, message)
 }
 
 func (s *batcher[M]) flush(peer int) {
@@ -78,15 +87,11 @@ func (s *batcher[M]) addPullBuffer(peer int, mirrors []uint32, from *pullBuffer[
 	}
 }
 
-// sendRemote sends what is for other partitions. sendBatch must not keep the batch.
-func (router *Router[M]) sendRemote(sendBatch func(peer int, batch *Batch[M])) {
+// sendRemote sends what is for other partitions.
+func (router *Router[M]) sendRemote() {
 	s := &router.batcher
-	s.sendBatch = sendBatch
-	if s.batches == nil {
-		s.batches = make([]Batch[M], router.part.Count)
-		for peer := range s.batches {
-			s.batches[peer].From = router.part.Index
-		}
+	for peer := 0; peer < len(s.batches) && router.byEdge != nil; peer++ {
+		s.flush(peer)
 	}
 	if router.rule.Fold != nil {
 		router.sendGhostSlots(s)
@@ -95,6 +100,9 @@ func (router *Router[M]) sendRemote(sendBatch func(peer int, batch *Batch[M])) {
 	for peer := range s.batches {
 		if peer == router.part.Index {
 			continue
+		}
+		if router.rule.Fold != nil {
+			router.sendAccumulated(s, peer)
 		}
 		s.flush(peer)
 		for _, b := range router.pullBuffers {
@@ -127,23 +135,22 @@ func (router *Router[M]) sendGhostSlots(s *batcher[M]) {
 // sendAddressed sends messages that were addressed by id, combined if there is a combiner.
 func (router *Router[M]) sendAddressed(s *batcher[M]) {
 	var combined []remoteEnvelope[M]
-	positions := map[uint64]int{}
+	var positions hashtable.Numbering[uint64]
 	router.deliverers[0].folding = NoSlot
-	for piece := range len(router.ranges) + 1 {
-		for _, e := range router.remotePiece(piece) {
+	for piece := range router.remotePieces {
+		for _, e := range piece {
 			if router.rule.Fold == nil {
 				peer, slot := store.SplitID(e.id)
 				s.add(peer, slot, e.message)
-			} else if i, ok := positions[e.id]; ok {
+			} else if i, isNew := positions.Add(e.id); !isNew {
 				combined[i].message, _ = router.rule.Fold(combined[i].message, e.message)
 			} else {
-				positions[e.id] = len(combined)
 				combined = append(combined, e)
 			}
 		}
 	}
 	for _, out := range router.outboxes[:router.usedOutboxes] {
-		out.remote = out.remote[:0]
+		out.remote.reset(router.remoteBlocks)
 	}
 	for _, e := range combined {
 		peer, slot := store.SplitID(e.id)
@@ -162,6 +169,9 @@ func (router *Router[M]) Accept(batch *Batch[M]) error {
 	if len(batch.Slots) != len(batch.Messages) {
 		return errMalformedBatch
 	}
+	if len(batch.Origins) > 0 {
+		return router.acceptByEdge(batch)
+	}
 	for i, slot := range batch.Slots {
 		switch {
 		case int(slot) >= router.part.Len():
@@ -176,7 +186,7 @@ func (router *Router[M]) Accept(batch *Batch[M]) error {
 }
 
 func (router *Router[M]) acceptBroadcasts(batch *Batch[M]) error {
-	if _, err := store.ParseFilter(batch.Route); err != nil {
+	if _, err := parseRoute[M](batch.Route); err != nil {
 		return errMalformedBatch
 	}
 	b := router.pullBufferFor(router.route(MakeRouteKey(batch.Route)))

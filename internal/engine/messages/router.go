@@ -1,9 +1,9 @@
 package messages
 
 import (
-	"fmt"
 	"math/bits"
 	"runtime/debug"
+	"slices"
 	"sync"
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
@@ -18,6 +18,7 @@ type Router[M any] struct {
 	// Interrupted reports whether the job has ended. Broadcast and Dispatch then leave their work undone.
 	Interrupted func() bool
 	part        *store.Part
+	views       *store.Views
 	rule        Rule[M]
 	threads     int
 	slots[M]
@@ -27,6 +28,24 @@ type Router[M any] struct {
 	outboxes   []*Outbox[M]
 	// usedOutboxes and usedDeliverers are how many of each may have been used in this superstep.
 	usedOutboxes, usedDeliverers int
+
+	// everUsedOutboxes is the most that any superstep has used.
+	everUsedOutboxes int
+	// lanesAreFixed is set if each outbox gets the same vertices in every run of this superstep.
+	lanesAreFixed, hasBegun bool
+	// wokenInAnyOrder is set if the order in which vertices were woken may differ from run to run.
+	wokenInAnyOrder bool
+	// viewsAreDense is set once the routes have been bound to views without repeats.
+	viewsAreDense bool
+
+	// byEdge is the route of ReceiveByEdge. pushed is being filled for it, and arrived is of the superstep before.
+	byEdge          *route[M]
+	pushed, arrived arrivals[M]
+
+	// The pools are shared with later phases. arrays have an element for each slot.
+	blocks              *mem.Pool[envelope[M]]
+	remoteBlocks        *mem.Pool[remoteEnvelope[M]]
+	arrays, inboxArrays *mem.Pool[M]
 
 	mutex  sync.Mutex
 	routes map[RouteKey]*route[M]
@@ -45,19 +64,6 @@ type Router[M any] struct {
 	admitted int
 }
 
-// route is a selection of edges, bound to the part in both directions.
-type route[M any] struct {
-	key               string
-	forward, backward *store.Selection
-	channels          []*Channel[M]
-	fanOut            int64
-	// pullAbove is the fan-out beyond which pulling is cheaper than pushing.
-	pullAbove  int64
-	pullBuffer *pullBuffer[M]
-	// early lets a thread begin the pull buffer during the superstep.
-	early bool
-}
-
 // NoSlot stands for a vertex that the part does not know.
 const NoSlot = ^uint32(0)
 
@@ -69,21 +75,33 @@ type CombinerPanic struct {
 }
 
 // NewRouter returns a router in which no vertex is active.
-func NewRouter[M any](part *store.Part, rule Rule[M], threads int) *Router[M] {
+func NewRouter[M any](views *store.Views, rule Rule[M], threads int) *Router[M] {
 	router := &Router[M]{rule: rule, threads: threads, ending: parallel.NewOrdered[sentRange[M]](threads)}
 	router.Interrupted = func() bool { return false }
-	router.Rebind(part)
+	router.blocks = mem.PoolOf[envelope[M]]("blocks")
+	router.remoteBlocks = mem.PoolOf[remoteEnvelope[M]]("blocks")
+	router.arrays = mem.PoolOf[M]("by slot")
+	router.inboxArrays = mem.PoolOf[M]("inboxes")
+	part := views.Part()
+	router.batcher.batches = make([]Batch[M], part.Count)
+	for peer := range part.Count {
+		router.batcher.batches[peer].From = part.Index
+	}
+	router.Rebind(views)
 	return router
 }
 
 // Rebind moves the router to a part that has the same vertices in the same slots, and perhaps more.
 // Messages that were delivered stay so. Outboxes must be asked for again.
-func (router *Router[M]) Rebind(part *store.Part) {
+func (router *Router[M]) Rebind(views *store.Views) {
+	part := views.Part()
 	old, kept := router.slots, 0
 	if router.part != nil {
 		kept = router.part.Len()
 	}
 	router.part = part
+	router.views = views
+	router.viewsAreDense = views.Dense()
 	router.routes = map[RouteKey]*route[M]{}
 	router.spareBuffers = nil
 	router.admitted = 0
@@ -92,7 +110,7 @@ func (router *Router[M]) Rebind(part *store.Part) {
 	copy(router.active, old.active[:bitset.Words(kept)])
 	bins := 1 << bits.Len(uint(2*router.threads-2))
 	if router.rule.Fold != nil {
-		router.values = mem.Large[M](part.Slots())
+		router.values = router.arrays.Get(part.Slots())
 		copy(router.values, old.values[:kept])
 	} else {
 		router.inboxes.resize(part.Len(), bins)
@@ -101,30 +119,29 @@ func (router *Router[M]) Rebind(part *store.Part) {
 	router.outboxes = make([]*Outbox[M], router.threads)
 	for i := range router.threads {
 		router.deliverers[i] = &deliverer[M]{slots: router.slots}
-		out := &Outbox[M]{router: router, thread: i, bins: make([][]envelope[M], bins), byKey: map[RouteKey]*Channel[M]{}}
-		out.Out, router.outboxes[i] = out.Channel(RouteKey{}), out
+		out := &Outbox[M]{router: router, thread: i, bins: make([]blockList[envelope[M]], bins), byKey: map[RouteKey]*Channel[M]{}}
+		if router.rule.Fold != nil {
+			out.accumulators = make([]accumulator[M], part.Count)
+		}
+		out.Out = out.Channel(RouteKey{})
+		router.outboxes[i] = out
 	}
 }
 
-func (router *Router[M]) route(key RouteKey) *route[M] {
-	router.mutex.Lock()
-	defer router.mutex.Unlock()
-	r, ok := router.routes[key]
-	if !ok {
-		r = &route[M]{early: router.rule.Idempotent}
-		if key != (RouteKey{}) {
-			r.key = key.Value()
-		}
-		filter, err := store.ParseFilter(r.key)
-		if err != nil {
-			panic(fmt.Sprintf("route %q: %v", r.key, err))
-		}
-		r.forward = router.part.Select(filter)
-		r.pullAbove = router.pullCost(r) / pullDivisor
-		filter.Backward = !filter.Backward
-		r.backward, router.routes[key] = router.part.Select(filter), r
+// Release gives the router's large arrays to the pools. The router must not be used afterwards.
+func (router *Router[M]) Release() {
+	router.arrays.Put(router.values)
+	for _, b := range slices.Concat(router.spareBuffers, router.pullBuffers, router.previousBuffers) {
+		router.arrays.Put(b.messages)
 	}
-	return r
+	for _, out := range router.outboxes {
+		for i := range out.accumulators {
+			router.arrays.Put(out.accumulators[i].values)
+		}
+	}
+	for _, bin := range router.inboxes.bins {
+		router.inboxArrays.Put(bin.messages)
+	}
 }
 
 // Outbox returns the outbox of a thread.
@@ -159,6 +176,8 @@ func (router *Router[M]) ownIn(word uint32) uint64 {
 // are worth waking for them.
 func (router *Router[M]) Begin() (words []uint32, threads int) {
 	const verticesPerThread = 256
+	// A word with an active vertex counts as this many, since counting them all would take a pass of its own.
+	const wordWeight = 16
 	router.admitEarlyRoutes()
 	vertices := 0
 	for _, word := range router.words {
@@ -168,6 +187,12 @@ func (router *Router[M]) Begin() (words []uint32, threads int) {
 		}
 	}
 	router.usedOutboxes = min(1+vertices/verticesPerThread, router.threads)
+	router.everUsedOutboxes = max(router.everUsedOutboxes, router.usedOutboxes)
+	router.chooseLanes()
+	router.views.Visit(int64(len(router.words)) * wordWeight)
+	if !router.viewsAreDense && router.views.Dense() {
+		router.rebindRoutes()
+	}
 	return router.words, router.usedOutboxes
 }
 

@@ -2,6 +2,7 @@ package messages
 
 import (
 	"math"
+	"reflect"
 	"unsafe"
 
 	"github.com/superstep-graph/superstep/internal/storage/store"
@@ -32,6 +33,16 @@ type Rule[M any] struct {
 	Cumulative bool
 	// oneIsEnough is set if one message is as good as all.
 	oneIsEnough bool
+	// orderFree is set if the result is the same to the bit in any order.
+	orderFree bool
+	// operator names the rules that some loops spell out.
+	operator operator
+
+	// combine is a user's function, which Fold calls.
+	combine func(a, b M) M
+	// into is set if the rule works in place. A sum must then begin as a clone of a message, if that is set.
+	into  func(sum, message *M)
+	clone func(M) M
 
 	// gather combines values[i] for each i in from, and reports whether that is not the identity.
 	gather    func(values []M, from []uint32, identity M) (M, bool)
@@ -44,12 +55,36 @@ type Rule[M any] struct {
 	scatter func(b *deliverer[M], targets []uint32, message M)
 }
 
+type operator uint8
+
+const (
+	otherOperator operator = iota
+	sumOfFloat64s
+	minOfFloat64s
+)
+
+// operatorOf returns an operator if the messages are of float64, under any name.
+func operatorOf[M Number](ofFloat64s operator) operator {
+	if reflect.TypeFor[M]().Kind() == reflect.Float64 {
+		return ofFloat64s
+	}
+	return otherOperator
+}
+
+// owned returns a message as the first of a sum.
+func (r *Rule[M]) owned(message M) M {
+	if r.clone != nil {
+		return r.clone(message)
+	}
+	return message
+}
+
 // gatherer is Rule.gather for all edges of up to 64 vertices, from the first on. It reports with a bit for each.
 type gatherer[M any] func(results, values []M, edges *store.Adjacency, first uint32) (some uint64)
 
 // Custom returns the rule for a user's function.
 func Custom[M any](combine func(a, b M) M) Rule[M] {
-	return Rule[M]{Fold: func(held, message M) (M, bool) { return combine(held, message), true }}
+	return Rule[M]{combine: combine, Fold: func(held, message M) (M, bool) { return combine(held, message), true }}
 }
 
 // Any returns the rule that keeps whichever message comes first.
@@ -63,14 +98,17 @@ func Sum[M Number]() Rule[M] {
 	if !isFloat {
 		gatherAll = sumLists[M]
 	}
-	return Rule[M]{Fold: foldSum[M], gather: gatherSum[M], gatherAll: gatherAll, scatter: scatterSum[M]}
+	return Rule[M]{
+		Fold: foldSum[M], orderFree: reflect.TypeFor[M]().Kind() < reflect.Float32, operator: operatorOf[M](sumOfFloat64s),
+		gather: gatherSum[M], gatherAll: gatherAll, scatter: scatterSum[M],
+	}
 }
 
 // Min returns the rule that keeps the least message.
 func Min[M Number]() Rule[M] {
 	_, highest := extremes[M]()
 	return Rule[M]{
-		Fold: foldMin[M], Identity: highest, Idempotent: true,
+		Fold: foldMin[M], Identity: highest, Idempotent: true, orderFree: true, operator: operatorOf[M](minOfFloat64s),
 		equal: equal[M], unchanged: unchangedMin[M], gather: gatherMin[M], scatter: scatterMin[M],
 	}
 }
@@ -79,7 +117,7 @@ func Min[M Number]() Rule[M] {
 func Max[M Number]() Rule[M] {
 	lowest, _ := extremes[M]()
 	return Rule[M]{
-		Fold: foldMax[M], Identity: lowest, Idempotent: true,
+		Fold: foldMax[M], Identity: lowest, Idempotent: true, orderFree: true,
 		equal: equal[M], unchanged: unchangedMax[M], gather: gatherMax[M], scatter: scatterMax[M],
 	}
 }
@@ -87,7 +125,7 @@ func Max[M Number]() Rule[M] {
 // Or returns the rule that unites bits.
 func Or[M Integer]() Rule[M] {
 	return Rule[M]{
-		Fold: foldOr[M], Idempotent: true,
+		Fold: foldOr[M], Idempotent: true, orderFree: true,
 		equal: equal[M], unchanged: unchangedOr[M], gather: gatherOr[M], scatter: scatterOr[M],
 	}
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/base/codec"
-	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 // Saved is a router between two supersteps. Checkpoints store it, so its fields must stay.
@@ -62,11 +61,14 @@ func (router *Router[M]) Save() *Saved[M] {
 		saved.Held = pack(router.has[:own], router.values)
 		return saved
 	}
+	if router.byEdge != nil {
+		saved.PullBuffers[router.byEdge.key] = router.arrivalsBySender()
+	}
 	// A pull buffer from before the graph was changed means nothing without the old edges, so it is spelled out.
 	pullBuffers := router.previousBuffers
 	defer func() { router.previousBuffers = pullBuffers }()
 	router.previousBuffers = slices.DeleteFunc(slices.Clone(pullBuffers), func(b *pullBuffer[M]) bool {
-		if b.part == router.part {
+		if b.part == router.part && b.route != router.byEdge {
 			saved.PullBuffers[b.route.key] = pack(b.senders, b.messages)
 		}
 		return b.part == router.part
@@ -90,7 +92,7 @@ func (router *Router[M]) Restore(saved *Saved[M]) error {
 		return err
 	}
 	for key, messages := range saved.PullBuffers {
-		if _, err := store.ParseFilter(key); err != nil {
+		if _, err := parseRoute[M](key); err != nil {
 			return err
 		}
 		b := router.pullBufferFor(router.route(MakeRouteKey(key)))

@@ -16,9 +16,20 @@ type Filter struct {
 	Labels []string
 	// Distinct takes each neighbour once, however many edges lead to it.
 	Distinct bool
+	// Both takes the in-edges after the out-edges, and then Backward is not set. NoLoops leaves out the edges
+	// from a vertex to itself. A filter with either needs [Views].
+	Both, NoLoops bool
 }
 
-func (f *Filter) flags() []*bool { return []*bool{&f.Backward, &f.Only, &f.Distinct} }
+func (f *Filter) flags() []*bool {
+	return []*bool{&f.Backward, &f.Only, &f.Distinct, &f.Both, &f.NoLoops}
+}
+
+// Reversed returns the filter for the same edges as their far ends see them.
+func (f Filter) Reversed() Filter {
+	f.Backward = !f.Backward && !f.Both
+	return f
+}
 
 // Key returns a string that equal filters share. That of the zero filter is empty.
 func (f Filter) Key() string {

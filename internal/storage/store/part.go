@@ -53,8 +53,10 @@ type Part struct {
 	// Release frees the mapping behind the arrays, if there is one.
 	Release func() error
 
-	mirrorsOnce sync.Once
-	mirrors     [][]uint32
+	ghostIndexOnce sync.Once
+	ghostIndex     [][]ghostWord
+	mirrorsOnce    sync.Once
+	mirrors        [][]uint32
 }
 
 // Nameless reports whether the part is of a derived graph, whose vertices have no names.

@@ -26,7 +26,30 @@ type Selection struct {
 	labels   []uint32
 	slots    int
 	edges    int64
+
+	// source is set if adjacency is a view, which has only neighbours and weights. The stored edges behind it
+	// are those of source and then of its next, less the loops if their noLoops is set.
+	source, next *Selection
+	noLoops      bool
+	// weightedView is set if the weights come from a view, which is built when they are first asked for.
+	weightedView func() *Adjacency
+	late         *lateView
 }
+
+// Source returns the first selection of stored edges behind this one, which is itself unless it is a view.
+// Only such a selection has runs.
+func (s *Selection) Source() *Selection {
+	if s.source != nil {
+		return s.source
+	}
+	return s
+}
+
+// Next returns the source after this one, or nil.
+func (s *Selection) Next() *Selection { return s.next }
+
+// SkipsLoops reports whether the loops in the runs of a source must be left out.
+func (s *Selection) SkipsLoops() bool { return s.noLoops }
 
 // Edges returns the number of edges that pass in the whole graph.
 func (s *Selection) Edges() int64 { return s.edges }
@@ -36,6 +59,8 @@ type Scratch struct {
 	list    []uint32
 	weights []float64
 	seen    bitset.Set
+	// uncounted is the number of edges that lateView has yet to hear of.
+	uncounted int
 	// touched keeps the compiler from dropping loads that only warm the cache.
 	touched      uint32
 	gatherBuffer *gatherBuffer
@@ -88,6 +113,14 @@ func (s *Selection) Whole() *Adjacency {
 	return nil
 }
 
+// WholeWeighted is Whole for a caller that reads the weights.
+func (s *Selection) WholeWeighted() *Adjacency {
+	if s.weightedView != nil {
+		return s.weightedView()
+	}
+	return s.Whole()
+}
+
 // Neighbors returns the far ends of v's selected edges. The result must not be written, and is
 // valid until scratch is used again.
 func (s *Selection) Neighbors(v uint32, scratch *Scratch) []uint32 {
@@ -130,6 +163,11 @@ func (s *Selection) Warm(vertices []uint32, scratch *Scratch) {
 
 // collect joins the selected runs of v, and copies only if they have gaps between them.
 func (s *Selection) collect(v uint32, scratch *Scratch) []uint32 {
+	if s.late != nil {
+		if view := s.late.adjacency(scratch); view != nil {
+			return view.All(v)
+		}
+	}
 	a := s.adjacency
 	if lo, hi, ok := s.span(a.Heads[v]); ok {
 		return a.Neighbors[lo:hi]
@@ -170,6 +208,7 @@ func (s *Scratch) withoutRepeats(slots int) []uint32 {
 	if len(s.seen) < bitset.Words(slots) {
 		s.seen = bitset.New(slots)
 	}
+	s.uncounted += len(s.list)
 	kept := s.list[:0]
 	for _, w := range s.list {
 		if !s.seen.Has(w) {
@@ -221,15 +260,22 @@ func (s *Selection) Run(r uint32) (label uint32, neighbors []uint32, weights []f
 	return a.Runs[r].Label, a.Neighbors[lo:hi], weights
 }
 
-// WeightedNeighbors is Neighbors with repeated neighbours, and with weights if the graph has any.
+// WeightedNeighbors is Neighbors with weights, if the graph has any. A selection without repeats must come
+// from [Views.Select].
 func (s *Selection) WeightedNeighbors(v uint32, scratch *Scratch) (neighbors []uint32, weights []float64) {
 	a := s.adjacency
-	if s.all {
+	if s.weightedView != nil {
+		a = s.weightedView()
+	}
+	if s.all || s.weightedView != nil {
 		lo, hi := a.Start[v], a.Start[v+1]
 		if len(a.Weights) > 0 {
 			weights = a.Weights[lo:hi]
 		}
 		return a.Neighbors[lo:hi], weights
+	}
+	if len(a.Weights) == 0 {
+		return s.Neighbors(v, scratch), nil
 	}
 	first, end := s.FirstRun(v)
 	if first < end && s.RunAfter(v, first) == end {
@@ -298,15 +344,28 @@ func (s *Selection) Degree(v uint32, scratch *Scratch) int {
 // EdgesOf yields the selected edges of v, repeated neighbours included.
 func (s *Selection) EdgesOf(v uint32) iter.Seq[Edge] {
 	return func(yield func(Edge) bool) {
-		a := s.adjacency
-		for r, end := s.nextRun(v, 0, true); r < end; r, end = s.nextRun(v, r+1, false) {
-			for at := a.Runs[r].Start; at < a.Runs[r+1].Start; at++ {
-				if !yield(Edge{a.Neighbors[at], a.Runs[r].Label, a.Weight(at)}) {
-					return
+		for source := s.Source(); source != nil; source = source.next {
+			a := source.adjacency
+			for r, end := source.FirstRun(v); r < end; r = source.RunAfter(v, r) {
+				for at := a.Runs[r].Start; at < a.Runs[r+1].Start; at++ {
+					if source.noLoops && a.Neighbors[at] == v {
+						continue
+					}
+					if !yield(Edge{a.Neighbors[at], a.Runs[r].Label, a.Weight(at)}) {
+						return
+					}
 				}
 			}
 		}
 	}
+}
+
+func (s *Selection) hasAny(v uint32) bool {
+	if s.all {
+		return s.adjacency.Degree(v) > 0
+	}
+	r, end := s.nextRun(v, 0, true)
+	return r < end
 }
 
 // Owners returns, in ascending order, the vertices that have a selected edge. The result must
@@ -328,7 +387,7 @@ func (s *Selection) Owners() []uint32 {
 		return owners
 	}
 	for v := range uint32(len(s.adjacency.Heads) - 1) {
-		if r, end := s.nextRun(v, 0, true); r < end {
+		if s.hasAny(v) {
 			owners = append(owners, v)
 		}
 	}

@@ -1,4 +1,4 @@
-package partition
+package pregel
 
 import (
 	"cmp"
@@ -9,38 +9,40 @@ import (
 	"strings"
 
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
-	"github.com/superstep-graph/superstep/pregel"
 )
 
-// rank gives each vertex its place in name order, by sample sort (Frazer and McKellar, 1970). A few names from each
+// Ranks gives each vertex its place in the order of names, from 0. Unlike an id, it is the same however the graph
+// is partitioned, and so suits breaking ties.
+//
+// It is a sample sort (Frazer and McKellar, 1970). A few names from each
 // partition give the splitters, which cut the order into one bucket for each partition. Each then ranks its bucket.
 //
 // Cost: five supersteps and O(V log V), in which each name is sent once.
-func rank(d *pregel.Driver) (*pregel.Values[uint32], error) {
-	ranks := pregel.NewValues[uint32](d)
-	_, err := pregel.RunPartitions(d, "rank", ranking{ranks, d.IntegerNames()})
+func Ranks(d *Driver) (*Values[uint32], error) {
+	ranks := NewValues[uint32](d)
+	_, err := RunPartitions(d, "rank", ranking{ranks, d.IntegerNames()})
 	return ranks, err
 }
 
 type ranking struct {
-	ranks    *pregel.Values[uint32]
+	ranks    *Values[uint32]
 	integers bool
 }
 
 // sortedSlots has a partition's vertices in name order.
-type sortedSlots = pregel.List[pregel.Slot]
+type sortedSlots = List[Slot]
 
 type nameList struct {
 	From int
 	// First is the position of the first name among the sender's, and so counts those before the bucket.
 	First int
 	Names []string
-	Ranks pregel.List[uint32]
+	Ranks List[uint32]
 }
 
-type sorter = pregel.Partition[sortedSlots, nameList]
+type sortingPartition = Partition[sortedSlots, nameList]
 
-func (r ranking) Compute(p *sorter, inbox []nameList) {
+func (r ranking) Compute(p *sortingPartition, inbox []nameList) {
 	p.Halt()
 	switch p.Superstep() {
 	case 0:
@@ -60,7 +62,7 @@ func (r ranking) Compute(p *sorter, inbox []nameList) {
 	}
 }
 
-func namesOf(t *pregel.Thread, vertices []pregel.Slot) []string {
+func namesOf(t *Thread, vertices []Slot) []string {
 	names := make([]string, len(vertices))
 	for i, v := range vertices {
 		names[i] = t.Name(v)
@@ -68,10 +70,18 @@ func namesOf(t *pregel.Thread, vertices []pregel.Slot) []string {
 	return names
 }
 
-func (r ranking) sortOwn(p *sorter) {
+func (r ranking) sortOwn(p *sortingPartition) {
 	const samplesPerPartition = 64
-	own := ownVertices(p.Thread)
-	own = pick(own, r.order(p.Thread, namesOf(p.Thread, own)))
+	var present []Slot
+	for v := range Slot(p.Len()) {
+		if !p.Removed(v) {
+			present = append(present, v)
+		}
+	}
+	own := r.order(p.Thread, namesOf(p.Thread, present))
+	for i, position := range own {
+		own[i] = present[position]
+	}
 	if p.Partitions() == 1 {
 		for rank, v := range own {
 			r.ranks.Local()[v] = uint32(rank)
@@ -95,7 +105,7 @@ func joinNames(lists []nameList) (names []string) {
 	return names
 }
 
-func (r ranking) chooseSplitters(p *sorter, inbox []nameList) {
+func (r ranking) chooseSplitters(p *sortingPartition, inbox []nameList) {
 	samples := joinNames(inbox)
 	slices.SortFunc(samples, p.CompareNames)
 	var splitters []string
@@ -107,7 +117,7 @@ func (r ranking) chooseSplitters(p *sorter, inbox []nameList) {
 	}
 }
 
-func dealNames(p *sorter, splitters []string) {
+func dealNames(p *sortingPartition, splitters []string) {
 	names := namesOf(p.Thread, *p.State())
 	first := 0
 	for peer := range len(splitters) + 1 {
@@ -120,7 +130,7 @@ func dealNames(p *sorter, splitters []string) {
 	}
 }
 
-func (r ranking) rankBucket(p *sorter, inbox []nameList) {
+func (r ranking) rankBucket(p *sortingPartition, inbox []nameList) {
 	names := joinNames(inbox)
 	before := 0
 	for _, list := range inbox {
@@ -137,7 +147,7 @@ func (r ranking) rankBucket(p *sorter, inbox []nameList) {
 }
 
 // order returns the positions of some names, in name order.
-func (r ranking) order(t *pregel.Thread, names []string) []uint32 {
+func (r ranking) order(t *Thread, names []string) []uint32 {
 	// The key settles most comparisons without a look at the names.
 	type entry struct {
 		key      uint64
