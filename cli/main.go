@@ -98,12 +98,12 @@ type app struct {
 }
 
 func (a *app) run(ctx context.Context, args []string, own []registry.Program) (status int) {
+	a.args = args[1:]
 	root, err := a.rootCommand(strings.TrimSuffix(filepath.Base(args[0]), ".exe"), own)
 	if err != nil {
 		a.started = true
 		return a.report(root, err)
 	}
-	a.args = args[1:]
 	root.SetArgs(a.args)
 	return a.report(root.ExecuteContextC(ctx))
 }

@@ -53,8 +53,10 @@ func (a *app) runCommand() (*cobra.Command, error) {
 						in.warn(fmt.Sprintf("%s has no use for --%s", program.Name, name))
 					}
 				}
-				for i, name := range args["from"] {
-					args["from"][i] = o.namespaces.Expand(name)
+				for _, param := range append([]string{"from"}, program.VertexParams...) {
+					for i, name := range args[param] {
+						args[param][i] = o.namespaces.Expand(name)
+					}
 				}
 				return in.answer(ctx, question{program.Name, args, words[1], rows.NoLimit})
 			})
@@ -74,15 +76,37 @@ func (a *app) runCommand() (*cobra.Command, error) {
 			}
 		}
 	}
+	for _, name := range switchesOf(a.programs.Analytics, a.args) {
+		command.Flags().Lookup(name).NoOptDefVal = "true"
+	}
 	completeFlag(command, "direction", "out", "in", "both")
 	o.addGraphFlags(command)
 	return command, nil
 }
 
+// switchesOf returns the parameters that take no value. One program's switch may be another's parameter with a
+// value, so they are those of the first program that the command line names, if it names any.
+func switchesOf(programs task.Set, words []string) (names []string) {
+	for _, word := range words {
+		if i := slices.Index(programs.Names(), word); i >= 0 {
+			programs = programs[i : i+1]
+			break
+		}
+	}
+	for _, program := range programs {
+		for _, param := range program.Params {
+			if slices.Contains(program.Switches, param.Name) {
+				names = append(names, param.Name)
+			}
+		}
+	}
+	return names
+}
+
 func describePrograms(programs task.Set) string {
 	var text strings.Builder
 	for _, program := range programs {
-		fmt.Fprintf(&text, "\n  %-10s %s", program.Name, program.Help)
+		fmt.Fprintf(&text, "\n  %-12s %s", program.Name, program.Help)
 		for _, param := range program.Params {
 			if param.Required {
 				fmt.Fprintf(&text, " --%s", param.Name)

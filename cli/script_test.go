@@ -98,7 +98,7 @@ func TestMain(m *testing.M) {
 				}, registry.Param{Name: "mischief"}))
 		},
 		"following": func() { cli.Main(following...) },
-		"clashing":  func() { cli.Main(registry.Vertex("bfs", "", Degree{})) },
+		"clashing":  func() { cli.Main(registry.Vertex("rpq", "", Degree{})) },
 	})
 }
 

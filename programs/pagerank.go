@@ -25,16 +25,25 @@ const maxRoundsToConverge = 10_000
 // It warns if the rounds run out before the tolerance is met.
 func PageRank(options PageRankOptions) pregel.Job[*pregel.Values[float64]] {
 	return func(d *pregel.Driver) (*pregel.Values[float64], error) {
-		if !(options.Damping >= 0 && options.Damping <= 1 && options.Iterations >= 0 && options.Tolerance >= 0) {
-			return nil, errors.New("pagerank needs a damping from 0 to 1, and iterations and a tolerance of 0 or more")
-		}
-		ranks, err := pregel.RunVertices(d, "pagerank", &pagerank{options})
-		if err == nil && options.Tolerance > 0 && rankChange.Get(ranks) >= options.Tolerance {
-			d.Warn(fmt.Sprintf("pagerank has not converged: in round %d, the last allowed, the ranks changed by %.3g, "+
-				"and the tolerance is %g", options.Iterations, rankChange.Get(ranks), options.Tolerance))
-		}
-		return ranks, err
+		return options.run(d, "pagerank", &pagerank{options, d.NumVertices()})
 	}
+}
+
+func (o PageRankOptions) run(d *pregel.Driver, name string, program pregel.Program[float64, float64]) (*pregel.Values[float64], error) {
+	if !(o.Damping >= 0 && o.Damping <= 1 && o.Iterations >= 0 && o.Tolerance >= 0) {
+		return nil, errors.New(name + " needs a damping from 0 to 1, and iterations and a tolerance of 0 or more")
+	}
+	ranks, err := pregel.RunVertices(d, name, program)
+	if err != nil {
+		return nil, err
+	}
+	converged := rankChange.Get(ranks) < o.Tolerance
+	d.Converged(converged)
+	if o.Tolerance > 0 && !converged {
+		d.Warn(fmt.Sprintf("%s has not converged: in round %d, the last allowed, the ranks changed by %.3g, "+
+			"and the tolerance is %g", name, o.Iterations, rankChange.Get(ranks), o.Tolerance))
+	}
+	return ranks, nil
 }
 
 // pagerank is the power iteration of Page, Brin, Motwani and Winograd (1999).
@@ -43,7 +52,11 @@ func PageRank(options PageRankOptions) pregel.Job[*pregel.Values[float64]] {
 // without out-edges goes through an aggregator instead, so the ranks add up to 1 after every superstep.
 //
 // Cost: O(V + E) for each round. The error shrinks by at least the damping in each.
-type pagerank struct{ PageRankOptions }
+type pagerank struct {
+	PageRankOptions
+	// jumpTargets is the number of vertices to which a jump can lead.
+	jumpTargets int64
+}
 
 var (
 	danglingRank = pregel.NewAggregator(pregel.Sum[float64]())
@@ -77,8 +90,11 @@ func (p *pagerank) Compute(v *pregel.Vertex[float64, float64], inbox []float64) 
 }
 
 func (p *pagerank) AfterSuperstep(m *pregel.Master) {
-	baseRank.Set(m, (1-p.Damping+p.Damping*danglingRank.Get(m))/float64(m.NumVertices()))
+	baseRank.Set(m, (1-p.Damping+p.Damping*danglingRank.Get(m))/float64(p.jumpTargets))
 	rounds := m.Superstep()
+	if p.Tolerance > 0 && rounds > 0 {
+		m.Report("residual", rankChange.Get(m))
+	}
 	switch {
 	case rounds > 0 && rankChange.Get(m) < p.Tolerance:
 		m.Stop()

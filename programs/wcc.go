@@ -21,11 +21,7 @@ func WCC() pregel.Job[*pregel.Values[string]] {
 		if err != nil {
 			return nil, err
 		}
-		least := pregel.NewValues[string](d)
-		if _, err := pregel.RunPartitions(d, "name", nameComponents{leaders, least}); err != nil {
-			return nil, err
-		}
-		return pregel.Fetch(d, least, leaders)
+		return leastNames(d, leaders)
 	}
 }
 
@@ -110,44 +106,4 @@ func (h hook) Compute(v *pregel.Vertex[graph.ID, graph.ID], inbox []graph.ID) {
 		leaderChanged.Add(v, 1)
 	}
 	v.Halt()
-}
-
-// nameComponents leaves the least name of each component at its leader.
-type nameComponents struct {
-	leaders *pregel.Values[graph.ID]
-	least   *pregel.Values[string]
-}
-
-func (n nameComponents) Compute(p *pregel.Partition[struct{}, map[graph.ID]string], inbox []map[graph.ID]string) {
-	least := n.least.Local()
-	remote := map[int]map[graph.ID]string{}
-	offer := func(leader graph.ID, name string) {
-		owner, slot := p.Locate(leader)
-		if owner == p.Partition() {
-			if least[slot] == "" || p.CompareNames(name, least[slot]) < 0 {
-				least[slot] = name
-			}
-			return
-		}
-		if remote[owner] == nil {
-			remote[owner] = map[graph.ID]string{}
-		}
-		if known, ok := remote[owner][leader]; !ok || p.CompareNames(name, known) < 0 {
-			remote[owner][leader] = name
-		}
-	}
-	if p.Superstep() == 0 {
-		for v, leader := range n.leaders.Local() {
-			offer(leader, p.Name(pregel.Slot(v)))
-		}
-	}
-	for _, offers := range inbox {
-		for leader, name := range offers {
-			offer(leader, name)
-		}
-	}
-	for owner, offers := range remote {
-		p.Send(owner, offers)
-	}
-	p.Halt()
 }

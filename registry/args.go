@@ -58,6 +58,16 @@ func (a *Args) Float(name string, fallback float64) float64 {
 	return x
 }
 
+// On reports whether a switch is on. See [Program.WithSwitches].
+func (a *Args) On(name string) bool {
+	text := a.String(name, "false")
+	on, err := strconv.ParseBool(text)
+	if err != nil {
+		a.Refuse(name, fmt.Sprintf("must be true or false, not %q", text))
+	}
+	return on
+}
+
 // Refuse rejects the request. The reason continues the argument's name, as in "must be positive".
 func (a *Args) Refuse(name, reason string) {
 	if a.err == nil {

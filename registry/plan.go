@@ -11,3 +11,25 @@ func (p Program) WithPlanVersion(version int) Program {
 	program.PlanVersion = version
 	return Program(task.Wrap(program))
 }
+
+// WithSwitches returns the program with some of its parameters made switches: flags that need no value on the
+// command line. Read them with [Args.On].
+func (p Program) WithSwitches(names ...string) Program {
+	program := task.Handle(p).Program()
+	program.Switches = names
+	return Program(task.Wrap(program))
+}
+
+// WithColumn returns a program of [Vertex] or [Job] with another name than "value" for its second column.
+func (p Program) WithColumn(name string) Program {
+	program := task.Handle(p).Program()
+	prepare := program.Prepare
+	program.Prepare = func(args task.Args) (*task.Task, error) {
+		t, err := prepare(args)
+		if err == nil {
+			t.Columns[len(t.Columns)-1] = name
+		}
+		return t, err
+	}
+	return Program(task.Wrap(program))
+}

@@ -39,20 +39,28 @@ func Vertex[V, M any](name, help string, program pregel.Program[V, M]) Program {
 // get the same job.
 func Job[V any](name, help string, build func(*Args) pregel.Job[*pregel.Values[V]], params ...Param) Program {
 	return newProgram(name, help, params, func(args *Args) (*task.Task, error) {
-		job := build(args)
-		run := func(d *pregel.Driver, out *task.Output) (func() error, error) {
-			values, err := job(d)
-			if err == nil && values == nil {
-				err = fmt.Errorf("%s returned no values", name)
-			}
-			if err != nil {
-				return nil, err
-			}
-			ids, err := nameIDs(d, values)
-			return func() error { return writeValues(values, ids, out.Encoder()) }, err
-		}
-		return &task.Task{Columns: []string{"vertex", "value"}, Run: run}, nil
+		return valuesTask(name, []string{"value"}, build(args), rows.ValueWriter[V]), nil
 	})
+}
+
+const vertexColumn = "vertex"
+
+// valuesTask prints a row for each vertex. newWriter returns the function that adds the cells for a value.
+func valuesTask[V any](
+	name string, columns []string, job pregel.Job[*pregel.Values[V]], newWriter func(rows.IDs) func(*rows.Encoder, V) error,
+) *task.Task {
+	run := func(d *pregel.Driver, out *task.Output) (func() error, error) {
+		values, err := job(d)
+		if err == nil && values == nil {
+			err = fmt.Errorf("%s returned no values", name)
+		}
+		if err != nil {
+			return nil, err
+		}
+		ids, err := nameIDs(d, values, columns[0] != "value" || len(columns) > 1)
+		return func() error { return writeValues(values, newWriter(ids), out.Encoder()) }, err
+	}
+	return &task.Task{Columns: append([]string{vertexColumn}, columns...), Run: run}
 }
 
 // newProgram returns a program that refuses a request if prepare has refused one of its arguments.
@@ -78,8 +86,8 @@ func (p Program) Name() string { return task.Handle(p).Program().Name }
 var idFinder inspect.Finder[graph.ID]
 
 // nameIDs finds the names of the ids that the values print.
-func nameIDs[V any](d *pregel.Driver, values *pregel.Values[V]) (rows.IDs, error) {
-	if rows.PrintsItself[V]() || !idFinder.MayBeIn(reflect.TypeFor[V]()) {
+func nameIDs[V any](d *pregel.Driver, values *pregel.Values[V], byField bool) (rows.IDs, error) {
+	if !byField && rows.PrintsItself[V]() || !idFinder.MayBeIn(reflect.TypeFor[V]()) {
 		return rows.IDs{}, nil
 	}
 	names, err := pregel.NamesIn(d, values)
@@ -87,8 +95,7 @@ func nameIDs[V any](d *pregel.Driver, values *pregel.Values[V]) (rows.IDs, error
 	return rows.IDs{Type: reflect.TypeFor[graph.ID](), Holder: idFinder.MayBeIn, Name: name}, err
 }
 
-func writeValues[V any](values *pregel.Values[V], ids rows.IDs, e *rows.Encoder) error {
-	write := rows.ValueWriter[V](ids)
+func writeValues[V any](values *pregel.Values[V], write func(*rows.Encoder, V) error, e *rows.Encoder) error {
 	for name, value := range values.All() {
 		e.Text(name)
 		if err := write(e, value); err != nil {

@@ -30,7 +30,11 @@ func With(own []registry.Program) (Programs, error) {
 		All: task.Set{rpqProgram, matchProgram, queryProgram, reachProgram, routeProgram, nestProgram, partitionProgram,
 			infoProgram, edgesProgram, verticesProgram},
 	}
-	for _, program := range slices.Concat(unwrap(analytics()), localPrograms(), unwrap(own)) {
+	// A user's program hides a built-in one of its name, so that a new one breaks nobody's binary.
+	shown := slices.DeleteFunc(slices.Concat(analytics(), localPrograms()), func(builtIn task.Program) bool {
+		return slices.ContainsFunc(own, func(program registry.Program) bool { return program.Name() == builtIn.Name })
+	})
+	for _, program := range slices.Concat(shown, unwrap(own)) {
 		if !validName.MatchString(program.Name) {
 			return p, fmt.Errorf("%q cannot name a program: use letters, digits, - and _", program.Name)
 		}

@@ -26,6 +26,10 @@ type Args map[string][]string
 type Program struct {
 	Name, Help string
 	Params     []Param
+	// Switches names the parameters that are flags without a value.
+	Switches []string
+	// VertexParams names those beside "from" whose values are vertices, and so may use the prefixes of the command line.
+	VertexParams []string
 	// PlanVersion rises with each change to the program's phases, or to what they save, after which an older
 	// checkpoint would be misread. A job that another version has saved starts again from its input. 0 stands for 1.
 	PlanVersion int
