@@ -1,5 +1,6 @@
 // Kcore is the superstep command with one more program, which finds the k-core of a graph: what is
 // left when vertices with fewer than k edges are dropped until there are none.
+// It hides the built-in kcore, as any program of your own hides a built-in one of its name.
 //
 //	go run ./examples/kcore run kcore examples/imports/std.tsv --k 20
 package main
