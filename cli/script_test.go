@@ -75,7 +75,25 @@ func (l leaving) Compute(v *pregel.Vertex[struct{}, struct{}], _ []struct{}) {
 	v.Halt()
 }
 
+// link has a column of each kind that can hold an id.
+type link struct {
+	Next   graph.ID `json:"next"`
+	All    []graph.ID
+	Ends   bool `json:"ends"`
+	Hidden int  `json:"-"`
+}
+
 var following = []registry.Program{
+	registry.Table("link", "", func(args *registry.Args) pregel.Job[*pregel.Values[link]] {
+		twice := args.On("twice")
+		return pregel.Single(follow[link](func(next graph.ID) link {
+			row := link{Next: next, All: []graph.ID{next}, Ends: next == graph.NoVertex}
+			if twice {
+				row.All = append(row.All, next)
+			}
+			return row
+		}))
+	}, registry.Param{Name: "twice"}).WithSwitches("twice"),
 	registry.Vertex("next", "", follow[graph.ID](func(next graph.ID) graph.ID { return next })),
 	registry.Rows("leaving", "", func(*registry.Args) registry.RowJob[departure] {
 		return func(d *pregel.Driver, rows *pregel.Stream[departure]) error {
