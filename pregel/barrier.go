@@ -18,6 +18,8 @@ type report struct {
 	// Postponed is set if vertices wait for their priority, the least of which is LeastPriority.
 	Postponed     bool
 	LeastPriority int64
+	// Trace describes what the traced vertex has done, if it has run.
+	Trace string
 	// pending is set if the partition has sent messages to itself.
 	pending bool
 }
@@ -41,6 +43,7 @@ func (r *report) add(other *report) {
 	r.Mutations += other.Mutations
 	r.Bytes += other.Bytes
 	r.Awake = r.Awake || other.Awake
+	r.Trace = cmp.Or(r.Trace, other.Trace)
 	if other.Postponed && (!r.Postponed || other.LeastPriority < r.LeastPriority) {
 		r.Postponed, r.LeastPriority = true, other.LeastPriority
 	}
@@ -153,6 +156,8 @@ func (ph *phase) decide() error {
 		ph.traffic.BroadcastBytes = totalSize(ph.verdict.Globals) * int64(ph.driver.Partitions())
 	}
 	ph.observe()
+	ph.reportNumbers()
+	ph.passOnTrace()
 	if ph.master.Idle() && !ph.verdict.Wake {
 		ph.verdict.Done = true
 	}

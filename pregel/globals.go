@@ -2,6 +2,7 @@ package pregel
 
 import (
 	"errors"
+	"fmt"
 	"reflect"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
@@ -13,7 +14,10 @@ import (
 var errNoCombiner = errors.New("an aggregator has no combiner")
 
 // handle identifies a global by its address, so it must not be empty.
-type handle struct{ _ byte }
+type handle struct {
+	// name is set for an aggregator whose value is reported.
+	name string
+}
 
 // globals holds the values of a program's aggregators and broadcasts during one run.
 type globals struct {
@@ -30,6 +34,8 @@ type cell interface {
 	endRange(thread, lo int)
 	endLoop()
 	holdsFloats() bool
+	// number returns the total, if that is an integer or a float.
+	number() (value float64, ok bool)
 	// keepOnlyTotal drops all that a finished phase has no use for.
 	keepOnlyTotal()
 	// encodePartial takes the contributions of this partition.
@@ -48,6 +54,9 @@ func (g *globals) declare(list []Global, threads int) error {
 		h, c, err := global.newCell(threads)
 		if err != nil {
 			return err
+		}
+		if _, isNumber := c.number(); h.name != "" && !isNumber {
+			return fmt.Errorf("the aggregator %q has a name, so its value must be an integer or a float", h.name)
 		}
 		g.handles = append(g.handles, h)
 		g.cells = append(g.cells, c)

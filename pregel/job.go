@@ -54,12 +54,16 @@ func (job Job[R]) Run(ctx context.Context, g *graph.Graph, options ...Option) (r
 	d.activity.state.Store(inJobFunction)
 	defer d.activity.driver.Store(nil)
 	defer d.activity.state.Store(jobEnded)
+	resumed := d.history.resuming != nil
 	result, err = job(d)
 	if err == nil && d.history.resuming != nil {
 		err = otherPlan(errors.New("the job ends before the phase that was saved"))
 	}
 	if mistake := d.mistake.Load(); mistake != nil {
 		err = *mistake
+	}
+	if err == nil {
+		d.warnOfEmptyTrace(resumed)
 	}
 	return result, err
 }
@@ -100,7 +104,10 @@ type Driver struct {
 	graphNumber      int64
 	parts            map[weak.Pointer[store.Part]]bool
 	checkpointsEnded bool
-	// reported has the messages of notPortable, and mistake the first of them in a test.
+	// numberNames has the names that Report has admitted, and hasTraced is set once the traced vertex has run.
+	numberNames map[string]bool
+	hasTraced   bool
+	// reported has the warnings that are given once, and mistake the first from notPortable in a test.
 	reported sync.Map
 	mistake  atomic.Pointer[error]
 }

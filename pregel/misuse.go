@@ -38,9 +38,7 @@ func (d *Driver) notPortable(message string) {
 		d.fail(err)
 		return
 	}
-	if _, reported := d.reported.LoadOrStore(message, true); !reported {
-		d.Warn(message)
-	}
+	d.warnOnce(message)
 }
 
 // activity tells the values of a job what it is doing. They outlive the job, and must not keep its driver.

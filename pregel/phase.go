@@ -32,6 +32,8 @@ type phase struct {
 	report  report
 	verdict verdict
 	traffic bsp.Traffic
+	// hookNumbers has what the hooks have reported after this superstep.
+	hookNumbers []namedNumber
 
 	// statistics describes the phase since it got its name.
 	statistics         bsp.Phase

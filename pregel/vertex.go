@@ -34,7 +34,9 @@ type Vertex[V, M any] struct {
 	// alarms and postponed have the requests of this superstep to run again.
 	alarms, postponed []wakeup.Request
 	random            vertexRandom
-	_                 [64]byte
+	// tracedSends is set while a traced vertex computes.
+	tracedSends *messageList
+	_           [64]byte
 }
 
 // ID returns the id of the vertex.
@@ -127,6 +129,9 @@ func (v *Vertex[V, M]) SendAlong(along Selector, message M) {
 // SendTo sends a message to any vertex. A message to one that has been removed is dropped, and one to
 // [graph.NoVertex] ends the job with an error.
 func (v *Vertex[V, M]) SendTo(target graph.ID, message M) {
+	if v.tracedSends != nil {
+		v.traceSend(target, message)
+	}
 	if !v.out.Send(uint64(target), message) {
 		v.Fail(notAVertex("a message was sent to", target))
 	}

@@ -51,6 +51,7 @@ func runVertices[V, M any](d *Driver, name string, program Program[V, M], values
 	if err := r.prepare(areNew); err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
+	r.program = traced(d, program)
 	if err := ph.run(r); err != nil {
 		return err
 	}

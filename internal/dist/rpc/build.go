@@ -14,7 +14,7 @@ import (
 )
 
 // version changes with any message, and with all that the engine or the loader put inside one.
-const version = "4"
+const version = "5"
 
 // Headers can be read whatever the version, unlike messages.
 const (

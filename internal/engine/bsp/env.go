@@ -17,6 +17,7 @@ package bsp
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"time"
 
 	"github.com/superstep-graph/superstep/internal/base/codec"
@@ -87,6 +88,12 @@ type Env struct {
 	PhaseObservers []func(Phase)
 	// ValueObservers are told there of each number that the job reports.
 	ValueObservers []func(name string, value float64)
+	// TracedVertex, if set, is a name, and the same in all copies. Trace is told there what that vertex does.
+	TracedVertex string
+	Trace        func(line string)
+	// Job is an id and Program a name, for the lines that programs write to Logger. Any of them may be unset.
+	Job, Program string
+	Logger       *slog.Logger
 	// Warn is told there of warnings.
 	Warn func(message string)
 	// Test is set if all copies run in one process, to test a job.

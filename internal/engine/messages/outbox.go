@@ -44,7 +44,9 @@ type Outbox[M any] struct {
 	ends    []int
 	Scratch store.Scratch
 	inbox   []M
-	_       [64]byte
+	// OnBroadcast is set while a traced vertex computes.
+	OnBroadcast func(message M, edges int, by Weighting)
+	_           [64]byte
 }
 
 // Channel holds one thread's broadcasts along one route. A broadcast is kept as sender and
@@ -114,6 +116,9 @@ func (o *Outbox[M]) Broadcast(c *Channel[M], sender uint32, message M) {
 		degree = c.whole.Degree(sender)
 	} else {
 		degree = c.Edges.Degree(sender, &o.Scratch)
+	}
+	if o.OnBroadcast != nil {
+		o.OnBroadcast(message, degree, c.route.weighting)
 	}
 	if degree == 0 {
 		return
