@@ -64,12 +64,13 @@ func (in *invocation) answerTo(ctx context.Context, q question, plan runner.Plan
 	case in.onCluster():
 		return in.runOnCluster(ctx, q, plan.Style, out)
 	case in.outputParts != "":
-		return in.runEmbeddedToParts(ctx, plan, q.graph)
+		return in.runEmbeddedToParts(ctx, plan, q)
 	}
 	writer := rows.NewWriter(out, plan.Style, plan.Task.Columns, q.limit)
 	defer writer.Release()
 	table := &rows.Table{Style: plan.Style, Sink: writer, Warn: in.warn}
-	if err := in.runEmbedded(ctx, plan.Task, q.graph, table, writer.Busy); err != nil && !errors.Is(err, rows.ErrEnough) {
+	err = in.runEmbedded(ctx, plan.Task, q, table, writer.Busy)
+	if err != nil && !errors.Is(err, rows.ErrEnough) {
 		return err
 	}
 	defer timing(&in.times.Write)()
@@ -80,7 +81,7 @@ func (in *invocation) answerTo(ctx context.Context, q question, plan runner.Plan
 	return writer.Finish(ctx)
 }
 
-func (in *invocation) runEmbeddedToParts(ctx context.Context, plan runner.Plan, path string) error {
+func (in *invocation) runEmbeddedToParts(ctx context.Context, plan runner.Plan, q question) error {
 	folder := rowdir.Folder{Path: in.outputParts, Job: process.NewID()}
 	if err := folder.Prepare(); err != nil {
 		return err
@@ -90,7 +91,7 @@ func (in *invocation) runEmbeddedToParts(ctx context.Context, plan runner.Plan, 
 	writer := &rowdir.Writer{Folder: folder, Attempt: 1, Table: table}
 	defer writer.Close()
 	table.Sink = writer
-	if err := in.runEmbedded(ctx, plan.Task, path, table, func() time.Duration { return 0 }); err != nil {
+	if err := in.runEmbedded(ctx, plan.Task, q, table, func() time.Duration { return 0 }); err != nil {
 		return err
 	}
 	written, err := writer.Finish()
@@ -107,20 +108,17 @@ func explain(out io.Writer, work, graph string) error {
 }
 
 // runEmbedded runs a task in this process. blocked returns the time spent waiting for the output.
-func (in *invocation) runEmbedded(ctx context.Context, t *task.Task, path string, table *rows.Table, blocked func() time.Duration) error {
-	g, err := in.loadGraph(ctx, path)
+func (in *invocation) runEmbedded(
+	ctx context.Context, t *task.Task, q question, table *rows.Table, blocked func() time.Duration,
+) error {
+	g, err := in.loadGraph(ctx, q.graph)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = g.Close() }() // It was only read.
 	options := []pregel.Option{pregel.Threads(in.threads), pregel.MaxSupersteps(in.maxSupersteps), pregel.RecordStats(&in.times.Engine)}
 	options = append(options, pregel.OnWarning(in.warn))
-	if in.engineMetrics != nil {
-		options = append(options, pregel.Option(in.engineMetrics.Option()))
-	}
-	if show := in.showing("computing"); in.display != nil {
-		options = append(options, pregel.OnSuperstep(in.showSuperstep), pregel.OnProgress(show))
-	}
+	options = append(options, in.watchOptions(q.program)...)
 	start := time.Now()
 	write, err := t.Job(&task.Output{Table: table, Part: (*store.Handle)(g).Part(), Leads: true, Warn: in.warn, Report: in.showReport}).Run(ctx, g, options...)
 	in.times.Write = blocked()
@@ -131,8 +129,4 @@ func (in *invocation) runEmbedded(ctx context.Context, t *task.Task, path string
 	in.showing("writing")
 	defer timing(&in.times.Write)()
 	return write()
-}
-
-func (in *invocation) showSuperstep(p pregel.SuperstepStats) {
-	in.display.Update(func() string { return fmt.Sprintf("%s: superstep %d, %d active", p.Phase, p.Superstep, p.Active) }, 0, 0)
 }

@@ -47,7 +47,7 @@ func (in *invocation) startChildren(ctx context.Context) (*children, error) {
 	}
 	// The secret keeps the other users of this machine out.
 	c := &children{secret: security.NewSecret()}
-	node := cluster.Node{Name: "master", Secret: c.secret, Metrics: in.registry}
+	node := cluster.Node{Name: "master", Secret: c.secret, Metrics: in.registry, ProgramLogger: in.programLogger()}
 	c.master, err = master.Start(ctx, master.Config{Node: node, Programs: in.own})
 	if err != nil {
 		return nil, err
@@ -61,7 +61,7 @@ func (in *invocation) startChildren(ctx context.Context) (*children, error) {
 	c.alive.Store(int64(in.workers))
 	for i := range in.workers {
 		child := exec.Command(executable, "worker", "--join", c.master.GossipAddress(), "--name", "w"+strconv.Itoa(i+1),
-			"--attached", "--log-level", "error")
+			"--attached", "--log-level", in.programLevel().String())
 		if in.memory > 0 {
 			child.Args = append(child.Args, "--memory", strconv.FormatInt(int64(in.memory), 10))
 		}

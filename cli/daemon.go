@@ -15,6 +15,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/app/settings"
 	"github.com/superstep-graph/superstep/internal/base/memlimit"
 	"github.com/superstep-graph/superstep/internal/dist/process"
+	"github.com/superstep-graph/superstep/internal/observe/prom"
 )
 
 const settingsHelp = `
@@ -86,6 +87,7 @@ func (a *app) settle(command *cobra.Command, o *daemonOptions) (err error) {
 	if o.Secret, err = o.secret.read(); err != nil {
 		return err
 	}
+	o.Metrics = prom.WithUserMetrics(prom.NewRegistry())
 	o.Logger, err = o.logger(a.stderr)
 	return err
 }

@@ -31,6 +31,9 @@ type options struct {
 	// namespaces is --base and --prefix, once they have been checked.
 	namespaces rdf.Namespaces
 
+	// tracedVertex is --trace-vertex, which only run has.
+	tracedVertex string
+
 	output, format string
 	raw, sorted    bool
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"log/slog"
 	"os"
 	"runtime"
 	"slices"
@@ -34,6 +35,8 @@ type invocation struct {
 	engineMetrics *prom.Engine
 	// connection is made by the first job that runs on a cluster.
 	connection *connection
+	// logger is set in a command that keeps a log of its own, which programs then write to.
+	logger *slog.Logger
 
 	mutex    sync.Mutex
 	cleanups []func()

@@ -30,7 +30,7 @@ func (in *invocation) openMetrics() (write func() error, err error) {
 	if in.metricsListen == "" && in.metricsFile == "" {
 		return write, nil
 	}
-	in.registry = prometheus.NewRegistry()
+	in.registry = prom.WithUserMetrics(prometheus.NewRegistry())
 	if !in.onCluster() {
 		if in.engineMetrics, err = prom.NewEngine(in.registry); err != nil {
 			return nil, err

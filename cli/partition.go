@@ -150,7 +150,7 @@ func (in *invocation) partitionToSnapshot(ctx context.Context, q question) error
 		parts, err := work.Run(d, out)
 		return func() error { return snapshot.WritePartitioned(target.edges, out.Part, parts.Local()) }, err
 	}}
-	return in.runEmbedded(ctx, t, q.graph, &rows.Table{}, func() time.Duration { return 0 })
+	return in.runEmbedded(ctx, t, q, &rows.Table{}, func() time.Duration { return 0 })
 }
 
 // fetchAssignment has the cluster assign each vertex a partition, and returns the work of reading that from a

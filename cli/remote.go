@@ -45,7 +45,7 @@ func (in *invocation) request(q question, style rows.Style) cluster.Request {
 		},
 		Format: string(style.Format), Raw: style.Raw, Sort: style.Sorted, Parts: in.outputParts,
 		Threads: in.threads, MaxSupersteps: in.maxSupersteps, CheckpointEvery: in.checkpointEvery,
-		MemoryBytes: int64(in.memory),
+		MemoryBytes: int64(in.memory), TraceVertex: in.tracedVertex,
 	}
 	for name, values := range q.args {
 		if len(values) > 0 {
@@ -148,7 +148,12 @@ func (in *invocation) follow(ctx context.Context, c *connection, id string, out 
 		copied <- err
 	}()
 	var latest cluster.Job
+	var traced int
 	_, err := c.client.Follow(ctx, id, followInterval, func(job cluster.Job) {
+		for _, line := range job.Trace[min(traced, len(job.Trace)):] {
+			in.showTrace(line)
+			traced++
+		}
 		latest = job
 		in.showJob(c, job)
 	})
@@ -177,7 +182,9 @@ func (in *invocation) showJob(c *connection, job cluster.Job) {
 	case job.State.Ended():
 		in.showing("writing")
 	case p.Phase != "":
-		in.showSuperstep(pregel.SuperstepStats{Phase: p.Phase, Superstep: p.Superstep, Active: p.Active})
+		superstep := pregel.SuperstepStats{Phase: p.Phase, Superstep: p.Superstep, Active: p.Active}
+		line := &progressLine{superstep: superstep, numbers: job.Stats.Reported}
+		in.display.Update(line.String, 0, 0)
 	default:
 		in.showing(p.Stage)
 	}

@@ -20,6 +20,9 @@ func (r *repeated) Set(value string) error { *r = append(*r, value); return nil 
 func (r *repeated) String() string         { return strings.Join(*r, ",") }
 func (r *repeated) Type() string           { return "value" }
 
+// traceFlag gives way to a parameter of the same name, for the program that has it.
+const traceFlag = "trace-vertex"
+
 func (a *app) runCommand() (*cobra.Command, error) {
 	var o options
 	given := map[string]*repeated{}
@@ -49,6 +52,11 @@ func (a *app) runCommand() (*cobra.Command, error) {
 				for _, name := range slices.Sorted(maps.Keys(given)) {
 					if values := *given[name]; program.Takes(name) {
 						args[name] = values
+					} else if len(values) > 0 && name == traceFlag {
+						if len(values) > 1 || values[0] == "" {
+							return usagef("--%s takes the name of one vertex", traceFlag)
+						}
+						o.tracedVertex = o.namespaces.Expand(values[0])
 					} else if len(values) > 0 {
 						in.warn(fmt.Sprintf("%s has no use for --%s", program.Name, name))
 					}
@@ -75,6 +83,11 @@ func (a *app) runCommand() (*cobra.Command, error) {
 				command.Flags().Var(given[param.Name], param.Name, param.Help)
 			}
 		}
+	}
+	if given[traceFlag] == nil {
+		given[traceFlag] = new(repeated)
+		command.Flags().Var(given[traceFlag], traceFlag,
+			"show what the vertex of this `name` receives, holds and sends in each superstep")
 	}
 	for _, name := range switchesOf(a.programs.Analytics, a.args) {
 		command.Flags().Lookup(name).NoOptDefVal = "true"

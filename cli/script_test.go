@@ -116,6 +116,7 @@ func TestMain(m *testing.M) {
 				}, registry.Param{Name: "mischief"}))
 		},
 		"following": func() { cli.Main(following...) },
+		"watched":   watchedMain,
 		"clashing":  func() { cli.Main(registry.Vertex("rpq", "", Degree{})) },
 	})
 }

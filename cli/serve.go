@@ -64,7 +64,7 @@ Its address shows a console in a browser, and /openapi.yaml describes the routes
 			if command.Flags().Changed("accept-version") {
 				o.config.AcceptVersion = &o.acceptVersion
 			}
-			in := &invocation{app: a, options: &o.options, registry: prom.NewRegistry()}
+			in := &invocation{app: a, options: &o.options, registry: prom.WithUserMetrics(prom.NewRegistry())}
 			defer in.cleanUp()
 			return in.serve(command.Context(), &o)
 		},
@@ -149,6 +149,7 @@ func (in *invocation) serve(ctx context.Context, o *serveOptions) (err error) {
 	if cmp.Or(errLogger, errKeys, err) != nil {
 		return cmp.Or(errLogger, errKeys, err)
 	}
+	in.logger = o.config.Logger
 	listener, address, err := listenForHTTP(o.listen, limits.Keys)
 	if err != nil {
 		return err
@@ -211,7 +212,7 @@ func (in *invocation) chooseHosts(
 	config.Source = shuffle.Source(request.Graph)
 	config.Embedded = !in.onCluster()
 	if config.Embedded {
-		host := &host.Host{Programs: in.programs.All, Threads: parallel.Threads(in.threads)}
+		host := &host.Host{Programs: in.programs.All, Threads: parallel.Threads(in.threads), Logger: in.logger}
 		monitor := account.NewMonitor(account.Config{
 			MemoryBytes: collectWithin(int64(in.memory)), Threads: host.Threads,
 		})
@@ -238,7 +239,7 @@ func (in *invocation) chooseHosts(
 	}
 	workers := hostgroup.Cluster{
 		Master: c.client, Programs: in.programs.All, Keys: keys,
-		FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads, Monitor: monitor,
+		FailureTimeout: process.DefaultFailureTimeout, Threads: in.threads, Monitor: monitor, Logger: in.logger,
 	}
 	config.Source = shuffle.Source(request.Graph)
 	config.Connect = workers.Connect

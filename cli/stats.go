@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
+	"maps"
 	"time"
 
 	"github.com/superstep-graph/superstep/cluster"
@@ -14,6 +16,8 @@ type statistics struct {
 	Engine                  pregel.Stats
 	Checkpoints, Recoveries int
 	Warnings                []string
+	// reported has the numbers of the jobs on a cluster, and nothing else.
+	reported cluster.Stats
 }
 
 // timing returns the function that adds the time from now until its call to total.
@@ -36,6 +40,10 @@ func (s *statistics) add(job cluster.Stats) {
 	s.Engine.NetworkBytes += job.NetworkBytes
 	s.Engine.GatheredBytes += job.GatheredBytes
 	s.Engine.BroadcastBytes += job.BroadcastBytes
+	for name, value := range job.Reported {
+		s.reported.Report(name, value)
+	}
+	s.reported.Converged = cmp.Or(job.Converged, s.reported.Converged)
 	for _, p := range job.Phases {
 		s.Engine.Phases = append(s.Engine.Phases, pregel.PhaseStats{Name: p.Name, Duration: seconds(p.Seconds),
 			Supersteps: p.Supersteps, Messages: p.Messages})
@@ -48,6 +56,10 @@ func (s *statistics) MarshalJSON() ([]byte, error) {
 		Supersteps: s.Engine.Supersteps, Messages: s.Engine.Messages, NetworkBytes: s.Engine.NetworkBytes,
 		GatheredBytes: s.Engine.GatheredBytes, BroadcastBytes: s.Engine.BroadcastBytes,
 		Checkpoints: s.Checkpoints, Recoveries: s.Recoveries, Phases: []cluster.Phase{},
+		Reported: maps.Clone(s.reported.Reported), Converged: s.reported.Converged,
+	}
+	for name, value := range s.Engine.Reported {
+		stats.Report(name, value)
 	}
 	for _, p := range s.Engine.Phases {
 		stats.Phases = append(stats.Phases,

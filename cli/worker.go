@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"io"
+	"log/slog"
 	"os"
 	"time"
 
@@ -41,6 +42,9 @@ func (a *app) workerCommand() *cobra.Command {
 			config.MemoryBytes = collectWithin(int64(memory))
 			if attached {
 				config.DataRoots = everywhere()
+				// The command that has started this worker shows what programs log, but of the rest only errors.
+				config.ProgramLogger = config.Logger
+				config.Logger = slog.New(slog.NewTextHandler(a.stderr, &slog.HandlerOptions{Level: slog.LevelError}))
 				go func() {
 					_, _ = io.Copy(io.Discard, a.stdin) // However it ends, the parent is gone.
 					os.Exit(exitFailure)

@@ -34,6 +34,8 @@ type Request struct {
 	MaxSupersteps int `json:"max_supersteps,omitempty"`
 	// CheckpointEvery asks for a checkpoint after that many supersteps, and at the ends of phases.
 	CheckpointEvery int `json:"checkpoint_every,omitempty"`
+	// TraceVertex is the name of a vertex, whose steps are then in [Job.Trace].
+	TraceVertex string `json:"trace_vertex,omitempty"`
 	// MemoryBytes lowers the memory budget of each worker for this job.
 	MemoryBytes int64 `json:"memory_bytes,omitempty"`
 	// TimeoutSeconds counts from submission.
@@ -46,7 +48,7 @@ type Request struct {
 // checkText refuses what JSON would change into other text.
 func (r Request) checkText() error {
 	g := r.Graph
-	texts := []string{r.Program, r.Format, r.Parts, g.Path, g.Vertices, g.Encoding, g.Base, g.Partitioner}
+	texts := []string{r.Program, r.Format, r.Parts, r.TraceVertex, g.Path, g.Vertices, g.Encoding, g.Base, g.Partitioner}
 	texts = append(texts, g.Columns...)
 	for name, values := range r.Args {
 		texts = append(append(texts, name), values...)
@@ -101,6 +103,8 @@ type Job struct {
 	Stack string `json:"stack,omitempty"`
 	// Warnings only grows.
 	Warnings []string `json:"warnings,omitempty"`
+	// Trace has the lines of pregel.TraceVertex, and only grows. A warning says if some are left out.
+	Trace []string `json:"trace,omitempty"`
 	// Report is a line about the result, such as the quality of a partition.
 	Report    string    `json:"report,omitempty"`
 	Submitted time.Time `json:"submitted"`
@@ -146,6 +150,10 @@ type Stats struct {
 	Recoveries     int   `json:"recoveries"`
 	// Phases are in order of first appearance; those of one name are added up.
 	Phases []Phase `json:"phases"`
+	// Reported has the last value of each number that the program has reported, and Converged is nil unless it has
+	// said whether it has converged.
+	Reported  Numbers `json:"reported,omitempty"`
+	Converged *bool   `json:"converged,omitempty"`
 }
 
 // Phase describes the work of the phases with one name.

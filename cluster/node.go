@@ -38,6 +38,8 @@ type Node struct {
 	Pprof bool
 	// Logger defaults to none.
 	Logger *slog.Logger
+	// ProgramLogger takes the lines that programs log. The default is Logger.
+	ProgramLogger *slog.Logger
 	// Metrics is where metrics are registered, and what /metrics serves. The default is a new
 	// registry that also describes the process. Nodes that share one share their counters, and
 	// the gauges of members and resident parts are those of the last to start.

@@ -76,8 +76,10 @@ func (m *Master) begin(action scheduler.Start) {
 	a.masterCopy.Plan = plan
 	a.masterCopy.Saves = &a.running
 	a.masterCopy.Graphs = &m.catalogs
-	a.masterCopy.Env = bsp.Env{Partition: -1, Master: a.coordinator, Threads: 1}
+	a.masterCopy.Env = bsp.Env{Partition: -1, Master: a.coordinator, Threads: 1, Logger: m.node.ProgramLogger}
 	a.masterCopy.Env.Observers = []func(bsp.Superstep){m.metrics.Observer(), a.observe}
+	a.masterCopy.Env.ValueObservers = []func(string, float64){a.observeNumber}
+	a.masterCopy.Env.Trace = a.trace
 	a.update(func(j *job) {
 		j.enter(loading, time.Now())
 		if start.Attempt > 1 {
@@ -264,6 +266,27 @@ func (a *attempt) receive(event *rpc.Event) error {
 
 func (a *attempt) observe(s bsp.Superstep) {
 	a.update(func(j *job) { j.Columns = a.masterCopy.Table.Columns; j.addSuperstep(s) })
+}
+
+func (a *attempt) observeNumber(name string, value float64) {
+	a.update(func(j *job) {
+		j.Stats.Report(name, value)
+		j.timeline.Report(name, value)
+		a.master.metrics.Reported.Set(j.Request.Program, name, value)
+	})
+}
+
+func (a *attempt) trace(line string) {
+	var full bool
+	a.update(func(j *job) {
+		full = len(j.Trace) >= maxTraceLines
+		if !full {
+			j.Trace = append(j.Trace, line)
+		}
+	})
+	if full {
+		a.Warn(fmt.Sprintf("the trace ends at its limit of %d lines", maxTraceLines))
+	}
 }
 
 // Opened implements runner.MasterHost.

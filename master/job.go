@@ -1,6 +1,7 @@
 package master
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -9,7 +10,7 @@ import (
 	"github.com/superstep-graph/superstep/internal/observe/timeline"
 )
 
-const maxWarnings = 100
+const maxWarnings, maxTraceLines = 100, 1000
 
 // The stages of a job that has not ended.
 const (
@@ -48,6 +49,7 @@ func (j *job) announce() {
 func (j *job) snapshot() record {
 	r := j.record
 	r.Stats.Phases = append([]cluster.Phase{}, r.Stats.Phases...)
+	r.Stats.Reported = maps.Clone(r.Stats.Reported)
 	return r
 }
 
@@ -67,7 +69,7 @@ func (j *job) view() cluster.Job {
 	return cluster.Job{
 		ID: j.ID, Request: j.Request, State: j.State, Error: j.Error, Stack: j.Stack, Warnings: j.Warnings,
 		Report: j.Report, Submitted: j.Submitted, Ended: j.Ended, Rows: j.rows(), Progress: j.progress,
-		Stats: j.snapshot().Stats, Memory: j.memory.Entries(),
+		Stats: j.snapshot().Stats, Memory: j.memory.Entries(), Trace: j.Trace,
 	}
 }
 

@@ -34,6 +34,7 @@ type record struct {
 	Ended     time.Time       `json:"ended,omitzero"`
 	Columns   []string        `json:"columns,omitempty"`
 	Warnings  []string        `json:"warnings,omitempty"`
+	Trace     []string        `json:"trace,omitempty"`
 	Report    string          `json:"report,omitempty"`
 	Stack     string          `json:"stack,omitempty"`
 	Stats     cluster.Stats   `json:"stats"`

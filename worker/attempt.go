@@ -152,6 +152,7 @@ func (a *attempt) startPartitions(job *jobhost.Job, saves *sync.WaitGroup) error
 			Allow: a.roots.Allow, Locate: a.locateFile, Sink: p, Saves: saves,
 		}
 		c.Env.Threads = threads
+		c.Env.Logger = w.node.ProgramLogger
 		return c.Run(ctx)
 	})
 	return nil

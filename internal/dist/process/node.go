@@ -133,6 +133,7 @@ func (n *Node) fillDefaults() error {
 	if n.Logger == nil {
 		n.Logger = slog.New(slog.DiscardHandler)
 	}
+	n.ProgramLogger = cmp.Or(n.ProgramLogger, n.Logger)
 	if n.Metrics == nil {
 		n.Metrics = prom.NewRegistry()
 	}

@@ -101,6 +101,8 @@ func (c *Copy) run(ctx context.Context) (err error) {
 	saver := &saver{Copy: c, ctx: ctx, graph: opened.Graph}
 	c.Env.Checkpoints, c.Env.MaxSupersteps = saver, request.MaxSupersteps
 	c.Env.Warn = warn
+	c.Env.Job, c.Env.Program = c.Start.Job, request.Program
+	c.Env.TracedVertex = request.TraceVertex
 	if err := saver.resume(); err != nil {
 		return saver.explain(err)
 	}

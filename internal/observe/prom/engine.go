@@ -22,7 +22,8 @@ const (
 // Engine has the metrics of whoever runs jobs: a master, or a process with embedded runs.
 type Engine struct {
 	// Jobs is by state, of those that have not ended.
-	Jobs *prometheus.GaugeVec
+	Jobs     *prometheus.GaugeVec
+	Reported *Reported
 
 	// phases has the names that have become labels, under mutex.
 	mutex  sync.Mutex
@@ -40,8 +41,9 @@ func NewEngine(r prometheus.Registerer) (*Engine, error) {
 	m := &registrar{registerer: r}
 	m.memory()
 	e := &Engine{
-		phases: map[string]bool{},
-		Jobs:   m.gauges("jobs", "Jobs that have not ended, by state.", "state", "queued", "running"),
+		phases:   map[string]bool{},
+		Reported: m.reported(),
+		Jobs:     m.gauges("jobs", "Jobs that have not ended, by state.", "state", "queued", "running"),
 		ended: m.counters("jobs_ended_total",
 			"Jobs that have ended, by state.", "state", "succeeded", "failed", "cancelled"),
 		jobDuration: m.histogram("job_duration_seconds",
@@ -130,6 +132,9 @@ func (e *Engine) Option() bsp.Option { return bsp.NewOption(e.observe) }
 
 func (e *Engine) observe(env *bsp.Env) {
 	env.Observers = append(env.Observers, e.Observer())
+	env.ValueObservers = append(env.ValueObservers, func(name string, value float64) {
+		e.Reported.Set(env.Program, name, value)
+	})
 	env.JobObservers = append(env.JobObservers, func() func(error) {
 		running := e.Jobs.WithLabelValues("running")
 		start := time.Now()

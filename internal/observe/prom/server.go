@@ -10,6 +10,7 @@ type Server struct {
 	Partitions                           *prometheus.GaugeVec
 	Restarts, Updates, Folds, Recoveries prometheus.Counter
 	Running, CrossShare, Vertices, Edges prometheus.Gauge
+	Reported                             *Reported
 }
 
 // NewServer registers the metrics.
@@ -22,7 +23,8 @@ func NewServer(r prometheus.Registerer) (*Server, error) {
 		Buckets: prometheus.ExponentialBuckets(16e-6, 2, 22),
 	}
 	s := &Server{
-		Latency: register(m, prometheus.NewHistogramVec(latency, []string{"program"})),
+		Reported: m.reported(),
+		Latency:  register(m, prometheus.NewHistogramVec(latency, []string{"program"})),
 		Responses: m.counters("serve_responses_total",
 			"Responses to queries and updates, by HTTP status.", "code", "200", "429"),
 		Running: m.gauge("serve_running_requests", "Queries and updates that are being answered."),

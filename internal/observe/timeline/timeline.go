@@ -2,8 +2,10 @@
 package timeline
 
 import (
+	"maps"
 	"sync"
 
+	"github.com/superstep-graph/superstep/cluster"
 	"github.com/superstep-graph/superstep/internal/engine/bsp"
 )
 
@@ -17,6 +19,8 @@ type Point struct {
 	Seconds    float64 `json:"seconds"`
 	Active     int64   `json:"active"`
 	Messages   int64   `json:"messages"`
+	// Reported has the last value of each number that was reported after those supersteps.
+	Reported cluster.Numbers `json:"reported,omitempty"`
 }
 
 // join names the sum after the phase that has taken longer.
@@ -28,6 +32,11 @@ func join(a, b Point) Point {
 	a.Seconds += b.Seconds
 	a.Active += b.Active
 	a.Messages += b.Messages
+	if a.Reported == nil {
+		a.Reported = b.Reported
+	} else {
+		maps.Copy(a.Reported, b.Reported)
+	}
 	return a
 }
 
@@ -41,13 +50,16 @@ type Timeline struct {
 	points []Point
 	// halvings counts how often points have been joined in pairs.
 	halvings int
+	// early has the numbers that were reported before the first superstep.
+	early cluster.Numbers
 }
 
 // Add notes a superstep.
 func (t *Timeline) Add(s bsp.Superstep) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	p := Point{s.Phase, 1, s.Duration.Seconds(), s.Active, s.Messages}
+	p := Point{s.Phase, 1, s.Duration.Seconds(), s.Active, s.Messages, t.early}
+	t.early = nil
 	last := len(t.points) - 1
 	if last >= 0 && t.points[last].Phase == p.Phase && t.points[last].Supersteps < 1<<min(t.halvings, 30) {
 		t.points[last] = join(t.points[last], p)
@@ -62,9 +74,33 @@ func (t *Timeline) Add(s bsp.Superstep) {
 	t.points = append(t.points, p)
 }
 
+// Report notes a number with the latest superstep, or with the first if none has ended.
+func (t *Timeline) Report(name string, value float64) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	numbers := &t.early
+	if len(t.points) > 0 {
+		numbers = &t.points[len(t.points)-1].Reported
+	}
+	if *numbers == nil {
+		*numbers = cluster.Numbers{}
+	}
+	(*numbers)[name] = value
+}
+
+// Observe has a job add its supersteps and its numbers.
+func (t *Timeline) Observe(env *bsp.Env) {
+	env.Observers = append(env.Observers, t.Add)
+	env.ValueObservers = append(env.ValueObservers, t.Report)
+}
+
 // Points returns a copy.
 func (t *Timeline) Points() []Point {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	return append([]Point{}, t.points...)
+	points := append([]Point{}, t.points...)
+	for i := range points {
+		points[i].Reported = maps.Clone(points[i].Reported)
+	}
+	return points
 }

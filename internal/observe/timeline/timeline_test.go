@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"reflect"
 	"testing"
 	"time"
 
@@ -22,8 +23,28 @@ func TestSumsSurviveInBoundedRoom(t *testing.T) {
 			sum = join(sum, p)
 		}
 		sum.Phase = ""
-		if sum != (Point{"", 100_000, 100_000, 200_000, 99_999 * 50_000}) || len(line.Points()) > maxPoints {
+		want := Point{"", 100_000, 100_000, 200_000, 99_999 * 50_000, nil}
+		if !reflect.DeepEqual(sum, want) || len(line.Points()) > maxPoints {
 			t.Errorf("phases of %d: %d points add up to %+v", run, len(line.Points()), sum)
 		}
+	}
+}
+
+func TestAPointHasTheLastNumberOfItsSupersteps(t *testing.T) {
+	var line Timeline
+	line.Report("early", 7)
+	for i := range 5000 {
+		line.Add(bsp.Superstep{Number: i})
+		line.Report("count", float64(i+1))
+	}
+	supersteps := 0
+	for _, p := range line.Points() {
+		supersteps += p.Supersteps
+		if p.Reported["count"] != float64(supersteps) {
+			t.Fatalf("after %d supersteps: %v", supersteps, p.Reported)
+		}
+	}
+	if first := line.Points()[0].Reported; first["early"] != 7 {
+		t.Errorf("the first point has %v", first)
 	}
 }

@@ -8,6 +8,7 @@ package host
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"maps"
 	"slices"
 	"sync"
@@ -29,6 +30,8 @@ type Host struct {
 	Threads int
 	// Hosts is 0 if this one works alone.
 	Hosts int
+	// Logger takes the lines that programs log.
+	Logger *slog.Logger
 	// Locate, if set, says where the files of a source are and which may be read.
 	Locate func(*shuffle.Source) (allow func(path string) error, err error)
 

@@ -55,6 +55,8 @@ type Query struct {
 	Fragment      int
 	Needs         []string
 	MaxSupersteps int
+	// Job is the id of a query that is listed among the jobs.
+	Job string
 }
 
 // Update makes the next version. It replies with the size and the shapes.

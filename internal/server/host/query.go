@@ -84,6 +84,8 @@ func (c *call) answerWithin(f *fragment.Fragment, t *task.Task) error {
 func (c *call) answer(ctx context.Context, t *task.Task, part *store.Part, warn func(string)) error {
 	table := &rows.Table{Style: rows.Style{Format: rows.JSONL, Arrays: true}, Sink: runner.UntilDone(ctx, c.sink)}
 	c.env.Warn = warn
+	c.env.Logger = c.host.Logger
+	c.env.Job, c.env.Program = c.Query.Job, c.Query.Program
 	write, err := runner.RunJob(ctx, c.env, part, t.Job(&task.Output{
 		Table: table, Part: part, Leads: c.env.Partition == 0, Warn: warn, Report: func(string) {},
 	}))

@@ -23,8 +23,8 @@ type Group interface {
 	MasterHost() *host.Host
 	// RunOn has the host with an index run an operation alone.
 	RunOn(ctx context.Context, index int, o *host.Operation, sink rows.Sink) (host.Reply, error)
-	// RunOnAll has all run it together. observe may be nil.
-	RunOnAll(ctx context.Context, o *host.Operation, sink rows.Sink, observe func(bsp.Superstep)) (host.Reply, error)
+	// RunOnAll has all run it together. observe, if set, adds observers to the master's copy.
+	RunOnAll(ctx context.Context, o *host.Operation, sink rows.Sink, observe func(*bsp.Env)) (host.Reply, error)
 	// Lost ends, with the cause, once a host has been lost. The group is then of no more use.
 	Lost() context.Context
 	// CanGrow reports whether a new group would have all workers of this one, and more.
@@ -51,11 +51,11 @@ func hasKind(err error, kind rpc.FailureKind) bool {
 	return ok && failure.Kind == kind
 }
 
-func observers(observe func(bsp.Superstep)) []func(bsp.Superstep) {
-	if observe == nil {
-		return nil
+func observed(env *bsp.Env, observe func(*bsp.Env)) *bsp.Env {
+	if observe != nil {
+		observe(env)
 	}
-	return []func(bsp.Superstep){observe}
+	return env
 }
 
 type embedded struct {
@@ -84,9 +84,9 @@ func (e *embedded) RunOn(ctx context.Context, _ int, o *host.Operation, sink row
 }
 
 func (e *embedded) RunOnAll(
-	ctx context.Context, o *host.Operation, sink rows.Sink, observe func(bsp.Superstep),
+	ctx context.Context, o *host.Operation, sink rows.Sink, observe func(*bsp.Env),
 ) (host.Reply, error) {
 	return runAccounted(ctx, e.monitor, o, reportInServer(o), func(ctx context.Context) (host.Reply, error) {
-		return e.host.Execute(ctx, &bsp.Env{Observers: observers(observe)}, o, sink)
+		return e.host.Execute(ctx, observed(&bsp.Env{}, observe), o, sink)
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"math/rand/v2"
 	"sync"
 	"sync/atomic"
@@ -30,6 +31,8 @@ type Cluster struct {
 	Threads int
 	// Monitor, if set, measures the server's copy of each operation.
 	Monitor *account.Monitor
+	// Logger takes the lines that programs log in that copy.
+	Logger *slog.Logger
 }
 
 // remote is a group with a host on each of some workers.
@@ -71,7 +74,7 @@ func (c Cluster) Connect(ctx context.Context) (Group, error) {
 		return nil, Transient(errors.New("the master has no workers"))
 	}
 	r.heard = make([]atomic.Pointer[time.Time], len(r.placement))
-	r.masterHost = &host.Host{Programs: c.Programs, Threads: 1, Hosts: len(r.placement)}
+	r.masterHost = &host.Host{Programs: c.Programs, Threads: 1, Hosts: len(r.placement), Logger: c.Logger}
 	r.lost, r.lose = context.WithCancelCause(context.Background())
 	defer context.AfterFunc(ctx, func() { r.lose(Transient(context.Cause(ctx))) })()
 	r.watchers.Go(func() { r.watchMaster(c.Master) })

@@ -41,7 +41,7 @@ func (r *remote) RunOn(
 }
 
 func (r *remote) RunOnAll(
-	ctx context.Context, o *host.Operation, sink rows.Sink, observe func(bsp.Superstep),
+	ctx context.Context, o *host.Operation, sink rows.Sink, observe func(*bsp.Env),
 ) (reply host.Reply, err error) {
 	var followers sync.WaitGroup
 	defer followers.Wait()
@@ -64,7 +64,7 @@ func (r *remote) RunOnAll(
 			fail(r.loseIfTransient(ctx, err))
 		})
 	}
-	env := &bsp.Env{Partition: -1, Master: coordinator, Observers: observers(observe)}
+	env := observed(&bsp.Env{Partition: -1, Master: coordinator}, observe)
 	reply, err = runAccounted(ctx, r.monitor, o, reportInServer(o), func(ctx context.Context) (host.Reply, error) {
 		return r.masterHost.Execute(ctx, env, o, nil)
 	})

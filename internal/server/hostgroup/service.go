@@ -63,6 +63,7 @@ func (s *Service) serveHost(stream *grpc.GenericServerStream[assignment, heartbe
 	}
 	h := &host.Host{
 		Programs: s.Programs, Threads: cmp.Or(a.Threads, s.Threads), Hosts: len(a.Placement), Locate: s.Locate,
+		Logger: s.Node.ProgramLogger,
 	}
 	s.members.Store(a.Group, &member{a.Placement, h})
 	defer s.members.Delete(a.Group)

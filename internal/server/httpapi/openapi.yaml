@@ -447,3 +447,8 @@ components:
               seconds: {type: number}
               active: {type: integer}
               messages: {type: integer}
+              reported:
+                type: object
+                description: The last value of each number that the program has reported after these supersteps.
+                additionalProperties:
+                  oneOf: [{type: number}, {type: string, enum: [NaN, +Inf, -Inf]}]

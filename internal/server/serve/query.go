@@ -58,16 +58,24 @@ type Answer struct {
 
 // Ask answers a query.
 func (s *Server) Ask(ctx context.Context, q *Question) (answer *Answer, err error) {
-	var observe func(bsp.Superstep)
+	var j *Job
 	var onMemory func(string, account.Usage)
 	if q.Recorded {
-		j := s.jobs.begin(q.Program, q.Args)
-		observe = j.timeline.Add
+		j = s.jobs.begin(q.Program, q.Args)
+		q.Job = j.ID
 		onMemory = j.memory.Note
 		defer func() {
 			answer.Job = j.ID
 			s.jobs.end(j, answer.Rows, err)
 		}()
+	}
+	observe := func(env *bsp.Env) {
+		env.ValueObservers = append(env.ValueObservers, func(name string, value float64) {
+			s.config.Metrics.Reported.Set(q.Program, name, value)
+		})
+		if j != nil {
+			j.timeline.Observe(env)
+		}
 	}
 	for attempt := 1; ; attempt++ {
 		c := &collector{Question: q, onMemory: onMemory}
@@ -86,7 +94,7 @@ func (s *Server) Ask(ctx context.Context, q *Question) (answer *Answer, err erro
 	}
 }
 
-func (s *Server) attempt(ctx context.Context, c *collector, observe func(bsp.Superstep)) error {
+func (s *Server) attempt(ctx context.Context, c *collector, observe func(*bsp.Env)) error {
 	v, route, err := s.take(ctx, c.Question)
 	if err != nil {
 		return err

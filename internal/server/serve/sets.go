@@ -27,7 +27,7 @@ func (w *writer) buildSet(old *sedge.Set) (err error) {
 	}
 	j := w.jobs.begin("partition", task.Args{"set": {strconv.Itoa(position + 1)}, "parts": {strconv.Itoa(w.parts)}})
 	defer func() { w.jobs.end(j, 0, err) }()
-	_, err = w.now.group.RunOnAll(w.ctx, &host.Operation{Version: w.version, Place: place}, nil, j.timeline.Add)
+	_, err = w.now.group.RunOnAll(w.ctx, &host.Operation{Version: w.version, Place: place}, nil, j.timeline.Observe)
 	for part := 0; part < w.parts && err == nil; part++ {
 		p := &sedge.Partition{
 			Kind: sedge.Primary, Host: (part + position) % len(w.now.group.Names()), Set: set, Part: part,

@@ -3,28 +3,50 @@ import { get } from "./backend.js";
 import { badge, byId, empty, html, palette, show, svg, table } from "./dom.js";
 import { bytes, compact, counted, duration, number, short } from "./format.js";
 
-/** @typedef {{phase: string, supersteps: number, seconds: number, active: number, messages: number}} Point */
+/**
+ * @typedef {{phase: string, supersteps: number, seconds: number, active: number, messages: number,
+ *   reported?: Record<string, number | string>}} Point
+ */
 
 const measures = [["active", "Active vertices or partitions", compact], ["messages", "Messages", compact],
   ["seconds", "Time", duration]];
 
-/** A bar is as wide as its supersteps, and as high as their mean. */
-function chart(points, [measure, title, spell], colorOf, width) {
+const precise = (n) => String(Number(n.toPrecision(3)));
+
+/** The charts of the numbers that the program has reported. One that is not finite is a string, and has no bar. */
+function reportedCharts(points, colorOf, width) {
+  const latest = new Map(points.flatMap((p) => Object.entries(p.reported ?? {})));
+  latest.delete("converged");
+  return [...latest.keys()].sort().flatMap((name) =>
+    chart(points, (p) => p.reported?.[name], `${name}: ${latest.get(name)}`, precise, colorOf, width));
+}
+
+/** The charts of the engine's own measures, as means over the supersteps of a point. */
+function measureCharts(points, colorOf, width) {
+  return measures.flatMap(([measure, title, spell]) =>
+    chart(points, (p) => p[measure] / p.supersteps, title, spell, colorOf, width));
+}
+
+/** A bar is as wide as its supersteps, and reaches from zero to their value. */
+function chart(points, valueOf, title, spell, colorOf, width) {
   const left = 58, top = 8, height = 104, total = points.reduce((sum, p) => sum + p.supersteps, 0);
-  const mean = (p) => p[measure] / p.supersteps, most = Math.max(...points.map(mean)) || 1,
-    unit = (width - left - 8) / Math.max(total, 12);
-  const grid = (measure !== "seconds" && most < 10 ? [0, 1] : [0, 0.5, 1]).flatMap((share) => {
-    const y = top + height * (1 - share);
+  const values = points.map(valueOf).filter(Number.isFinite), least = Math.min(0, ...values),
+    range = Math.max(0, ...values) - least || 1, unit = (width - left - 8) / Math.max(total, 12);
+  const yOf = (value) => top + height * (1 - (value - least) / range);
+  const grid = (spell === compact && range < 10 ? [0, 1] : [0, 0.5, 1]).flatMap((share) => {
+    const value = least + range * share, y = yOf(value);
     return [svg("line", { x1: left, x2: width, y1: y, y2: y }),
-      svg("text", { x: left - 8, y: y + 4, "text-anchor": "end" }, share ? spell(most * share) : "0")];
+      svg("text", { x: left - 8, y: y + 4, "text-anchor": "end" }, value ? spell(value) : "0")];
   });
   let step = 0;
-  const bars = points.map((p) => {
-    const tall = Math.max((height * mean(p)) / most, 1), wide = p.supersteps * unit, first = step;
+  const bars = points.flatMap((p) => {
+    const value = valueOf(p), wide = p.supersteps * unit, first = step;
     step += p.supersteps;
-    return svg("rect", { class: colorOf(p.phase), x: left + first * unit, y: top + height - tall,
+    if (!Number.isFinite(value)) return [];
+    const tall = Math.max(Math.abs(yOf(value) - yOf(0)), 1);
+    return svg("rect", { class: colorOf(p.phase), x: left + first * unit, y: value < 0 ? yOf(0) : yOf(0) - tall,
       width: wide > 5 ? wide * 0.82 : wide, height: tall },
-      svg("title", {}, `${p.phase}, superstep ${first}: ${spell(mean(p))}`));
+      svg("title", {}, `${p.phase}, superstep ${first}: ${spell(value)}`));
   });
   const every = [1, 2, 5, 10].map((n) => n * 10 ** Math.floor(Math.log10(Math.max(total / 12, 1))))
     .find((n) => total / n <= 12);
@@ -81,7 +103,7 @@ export async function refreshJobs(id) {
   show(byId("job-title"), `${job.request.program} ${job.id}`,
     html("small", {}, counted(supersteps, "superstep"), job.ended && `, ${counted(job.rows, "row")}`));
   show(byId("job"), job.error && html("p", { class: "failure" }, job.error), points.length
-    ? [...measures.flatMap((measure) => chart(points, measure, colorOf, width)), phases(points, colorOf)]
+    ? [...measureCharts(points, colorOf, width), ...reportedCharts(points, colorOf, width), phases(points, colorOf)]
     : empty(job.state === "succeeded"
       ? "No supersteps are recorded. A query inside one partition passes no barrier of the cluster."
       : "No superstep has ended."),
