@@ -78,6 +78,8 @@ func TestPrometheusWatchesACluster(t *testing.T) {
 	sh.superstep(t, "jobs", "cancel", id, "--master", master.address)
 	sh.superstep(t, "run", "wcc", graph, "--master", master.address)
 	p.await(t, `superstep_jobs_ended_total{state="succeeded"} == 1`)
+	// It reports that it has converged, or else the changes that are left, so one number is above zero.
+	sh.superstep(t, "run", "cdlp", graph, "--master", master.address)
 	p.await(t, `ALERTS{alertname="SuperstepWorkerLost", alertstate="firing"}`)
 
 	t.Run("dashboard", func(t *testing.T) {
