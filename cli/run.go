@@ -90,7 +90,9 @@ func (a *app) runCommand() (*cobra.Command, error) {
 			"show what the vertex of this `name` receives, holds and sends in each superstep")
 	}
 	for _, name := range switchesOf(a.programs.Analytics, a.args) {
-		command.Flags().Lookup(name).NoOptDefVal = "true"
+		flag := command.Flags().Lookup(name)
+		flag.Value = repeatedSwitch{given[name]}
+		flag.NoOptDefVal = "true"
 	}
 	completeFlag(command, "direction", "out", "in", "both")
 	o.addGraphFlags(command)
@@ -98,23 +100,26 @@ func (a *app) runCommand() (*cobra.Command, error) {
 }
 
 // switchesOf returns the parameters that take no value. One program's switch may be another's parameter with a
-// value, so they are those of the first program that the command line names, if it names any.
+// value, and then takes one if the command line names that other program.
 func switchesOf(programs task.Set, words []string) (names []string) {
-	for _, word := range words {
-		if i := slices.Index(programs.Names(), word); i >= 0 {
-			programs = programs[i : i+1]
-			break
-		}
-	}
+	valued := map[string]bool{}
 	for _, program := range programs {
 		for _, param := range program.Params {
 			if slices.Contains(program.Switches, param.Name) {
 				names = append(names, param.Name)
+			} else if slices.Contains(words, program.Name) {
+				valued[param.Name] = true
 			}
 		}
 	}
-	return names
+	return slices.DeleteFunc(names, func(name string) bool { return valued[name] })
 }
+
+// repeatedSwitch is a flag like repeated that the help shows without a value.
+type repeatedSwitch struct{ *repeated }
+
+func (repeatedSwitch) Type() string     { return "bool" }
+func (repeatedSwitch) IsBoolFlag() bool { return true }
 
 func describePrograms(programs task.Set) string {
 	var text strings.Builder

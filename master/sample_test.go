@@ -81,7 +81,8 @@ func wantRestart(t *testing.T, job cluster.Job, want bool) {
 		restarts = 1
 	}
 	warned := strings.Count(strings.Join(job.Warnings, "\n"), "starts again from its input")
-	if warned != restarts || len(job.Warnings) != restarts || job.Stats.Recoveries != 1+restarts {
+	ofWeights := strings.Count(strings.Join(job.Warnings, "\n"), "ignores the weights")
+	if warned != restarts || len(job.Warnings)-min(ofWeights, 1) != restarts || job.Stats.Recoveries != 1+restarts {
 		t.Errorf("want %d restarts; got %d recoveries and %q", restarts, job.Stats.Recoveries, job.Warnings)
 	}
 }

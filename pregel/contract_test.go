@@ -171,3 +171,24 @@ func TestLiftAndProject(t *testing.T) {
 		}, wantNames)
 	})
 }
+
+func TestProjectedValuesShareNoMemory(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m := graphtest.Star(3)
+		wantValues(t, m, func(d *pregel.Driver) (*pregel.Values[[]int], error) {
+			level, _, err := contracted(d, []int{0, 0, 0, 0})
+			if err != nil {
+				return nil, err
+			}
+			counts, err := runEach(d, func(v *pregel.Vertex[[]int, int]) { v.SetValue([]int{0}) })
+			if err == nil {
+				counts, err = pregel.Project(d, level, counts)
+			}
+			if err != nil {
+				return nil, err
+			}
+			count := each[[]int](func(v *pregel.Vertex[[]int, int]) { v.Value()[0]++ })
+			return counts, pregel.Continue(d, "count", count, counts)
+		}, map[string][]int{"0": {1}, "1": {1}, "2": {1}, "3": {1}})
+	})
+}

@@ -9,7 +9,8 @@ import (
 
 // Fetch gives each vertex the value that from has at the vertex that at names for it. It is a phase
 // of up to three supersteps, in which a partition asks once for each distinct foreign vertex.
-// For [graph.NoVertex] it gives the zero value, with NoVertex for each id in it.
+// For [graph.NoVertex] it gives the zero value, with NoVertex for each id in it. Vertices may share the memory
+// that a fetched value points to, so it must not be written.
 func Fetch[V any](d *Driver, from *Values[V], at *Values[graph.ID]) (*Values[V], error) {
 	if !sameNumbering(from.part, d.part) || !sameNumbering(at.part, d.part) {
 		return nil, fmt.Errorf("fetch: %w", errOtherGraph)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/superstep-graph/superstep/internal/base/bitset"
 	"github.com/superstep-graph/superstep/internal/base/hashtable"
+	"github.com/superstep-graph/superstep/internal/base/inspect"
 	"github.com/superstep-graph/superstep/internal/base/mem"
 	"github.com/superstep-graph/superstep/internal/storage/store"
 	"github.com/superstep-graph/superstep/pregel/graph"
@@ -28,8 +29,8 @@ func (l *Level) checkOnCoarse(d *Driver) error {
 	return nil
 }
 
-// Project goes back to the fine graph, and gives each vertex the value of its group. One in no group gets the zero
-// value. If the values are ids, each becomes that of the vertex which that group is named after; other values
+// Project goes back to the fine graph, and gives each vertex a deep copy of the value of its group. One in no group
+// gets the zero value. If the values are ids, each becomes that of the vertex which that group is named after; other values
 // may not hold ids. It takes up to six supersteps.
 func Project[V any](d *Driver, level *Level, coarse *Values[V]) (*Values[V], error) {
 	err := level.checkOnCoarse(d)
@@ -52,6 +53,11 @@ func Project[V any](d *Driver, level *Level, coarse *Values[V]) (*Values[V], err
 	read := func(_ *Thread, v Slot) V { return coarse.inSlot(v) }
 	if _, err := RunPartitions(d, "project", fetch[V]{read, &Values[graph.ID]{local: level.groups}, fine}); err != nil {
 		return nil, err
+	}
+	if inspect.HoldsPointers(reflect.TypeFor[V]()) {
+		for v := 0; v < len(fine.local) && !d.interrupted(); v++ {
+			fine.local[v] = inspect.Clone(fine.local[v])
+		}
 	}
 	d.part = level.fine
 	d.graphNumber++

@@ -26,7 +26,8 @@ func RunVertices[V, M any](d *Driver, name string, program Program[V, M]) (*Valu
 }
 
 // Continue is [RunVertices] for a program whose vertices begin with the values of an earlier phase. It changes
-// those in place, and their [Totals] become its own. To keep them, continue from a [Map] of them.
+// those in place, and their [Totals] become its own. To keep them, continue from a [Map] that copies them, with all
+// that they point to.
 func Continue[V, M any](d *Driver, name string, program Program[V, M], values *Values[V]) error {
 	if d.history.resuming == nil {
 		if !sameNumbering(values.part, d.part) {

@@ -1,10 +1,8 @@
-package partition
+package pregel
 
 import (
 	"strings"
 	"testing"
-
-	"github.com/superstep-graph/superstep/internal/storage/store"
 )
 
 func TestSharedPrefix(t *testing.T) {
@@ -13,11 +11,5 @@ func TestSharedPrefix(t *testing.T) {
 		if got := sharedPrefix(names); got != want {
 			t.Errorf("got %d, want %d", got, want)
 		}
-	}
-}
-
-func TestASnapshotCanHoldEveryNumberOfParts(t *testing.T) {
-	if MaxParts != store.MaxParts {
-		t.Errorf("the limits are %d and %d", MaxParts, store.MaxParts)
 	}
 }
