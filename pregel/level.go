@@ -30,8 +30,8 @@ func (l *Level) checkOnCoarse(d *Driver) error {
 }
 
 // Project goes back to the fine graph, and gives each vertex a deep copy of the value of its group. One in no group
-// gets the zero value. If the values are ids, each becomes that of the vertex which that group is named after; other values
-// may not hold ids. It takes up to six supersteps.
+// gets the zero value. If the values are ids, each becomes that of the vertex which that group is named after;
+// other values may not hold ids. It takes up to six supersteps.
 func Project[V any](d *Driver, level *Level, coarse *Values[V]) (*Values[V], error) {
 	err := level.checkOnCoarse(d)
 	if err != nil {

@@ -101,10 +101,25 @@ func (v *Vertex[V, M]) OutEdges() iter.Seq[graph.Edge] { return v.Edges(Selector
 // Edges yields the selected edges.
 func (v *Vertex[V, M]) Edges(along Selector) iter.Seq[graph.Edge] {
 	return func(yield func(graph.Edge) bool) {
-		labels := v.part.Catalog.Labels
-		for e := range v.out.Channel(along.key).Edges.EdgesOf(v.slot) {
-			if !yield(graph.Edge{Neighbor: graph.ID(v.part.ID(e.Neighbor)), Label: labels[e.Label].Name, Weight: e.Weight}) {
-				return
+		part, self := v.part, v.slot
+		own, firstID := Slot(part.Len()), JoinID(part.Index, 0)
+		for s := v.out.Channel(along.key).Edges.Source(); s != nil; s = s.Next() {
+			skipsLoops := s.SkipsLoops()
+			for r, end := s.FirstRun(self); r < end; r = s.RunAfter(self, r) {
+				label, neighbors, weights := s.Run(r)
+				edge := graph.Edge{Label: part.Catalog.Labels[label].Name, Weight: 1}
+				for i, w := range neighbors {
+					edge.Neighbor = firstID + graph.ID(w)
+					if w >= own {
+						edge.Neighbor = graph.ID(part.ID(w))
+					}
+					if i < len(weights) {
+						edge.Weight = weights[i]
+					}
+					if (!skipsLoops || w != self) && !yield(edge) {
+						return
+					}
+				}
 			}
 		}
 	}

@@ -34,8 +34,8 @@ func Similar(d *pregel.Driver, k int, pairs *pregel.Stream[Similarity]) error {
 // similar counts overlaps in an inverted index, as ScanCount does (Li, Lu and Lu, 2008).
 //
 // Each partition lists its own vertices by their out-neighbours. A vertex's out-neighbours go to every partition,
-// some million in a superstep, and each answers with its k best. The longest list is not counted through: of the vertices
-// that are only there, the best are those with the fewest neighbours, and it begins with them.
+// some million in a superstep, and each answers with its k best. The longest list is not counted through: of the
+// vertices that are only there, the best are those with the fewest neighbours, and it begins with them.
 //
 // Cost: for each vertex, the in-degrees of all its out-neighbours but the one with the greatest.
 type similar struct {

@@ -55,7 +55,8 @@ func (toposort) Compute(v *pregel.Vertex[int, int], inbox []int) {
 }
 
 // findCycle has each vertex without a level point to a predecessor without one, of which it must have some. A walk
-// along these pointers cannot end, so it comes to a cycle. The walk goes round twice, to tell the cycle from the way there.
+// along these pointers cannot end, so it comes to a cycle. The walk goes round twice, to tell the cycle from the
+// way there.
 type findCycle struct{ levels *pregel.Values[int] }
 
 type cycleMark struct {

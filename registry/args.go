@@ -61,11 +61,10 @@ func (a *Args) Float(name string, fallback float64) float64 {
 // On reports whether a switch is on. See [Program.WithSwitches].
 func (a *Args) On(name string) bool {
 	text := a.String(name, "false")
-	on, err := strconv.ParseBool(text)
-	if err != nil {
+	if text != "" && text != "true" && text != "false" {
 		a.Refuse(name, fmt.Sprintf("must be true or false, not %q", text))
 	}
-	return on
+	return text != "false"
 }
 
 // Refuse rejects the request. The reason continues the argument's name, as in "must be positive".

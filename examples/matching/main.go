@@ -69,7 +69,8 @@ func (matching) Compute(v *vertex, inbox []message) {
 	}
 }
 
-// choose draws one of the senders. It sorts them by name, because ids and the order of an inbox depend on the partitions.
+// choose draws one of the senders. It sorts them by name, because ids and the order of an inbox depend on the
+// partitions.
 func choose(v *vertex, messages []message) graph.ID {
 	sorted := slices.SortedFunc(slices.Values(messages), func(a, b message) int { return v.CompareNames(a.Name, b.Name) })
 	return sorted[v.Rand().IntN(len(sorted))].From

@@ -4,7 +4,8 @@
 // broadcast that crosses a border is encoded in msgpack, and the master hook runs apart from them
 // all. They refuse what would be right only in one process: a hook that changes a program which the
 // partitions share, a job function or hook that reads values, and a whole graph passed to SetGraph. They cannot
-// see state in package-level variables or in what a function has captured. [Step] runs a single vertex for a single superstep.
+// see state in package-level variables or in what a function has captured. [Step] runs a single vertex for a single
+// superstep.
 package pregeltest
 
 import (

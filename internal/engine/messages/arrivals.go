@@ -189,8 +189,8 @@ func (a *arrivals[M]) visitCommon(pushed []arrival, neighbors []uint32, visit fu
 	return true
 }
 
-// arrivalsBySender returns all messages of the route as a pull buffer would hold them. That means the same, since each goes along
-// all edges of its sender.
+// arrivalsBySender returns all messages of the route as a pull buffer would hold them. That means the same, since
+// each goes along all edges of its sender.
 func (router *Router[M]) arrivalsBySender() savedMessages[M] {
 	senders := bitset.New(router.part.Slots())
 	bySender := router.arrays.Get(router.part.Slots())

@@ -165,7 +165,7 @@ func (b *builder) assemble(p *pregel.Partition[struct{}, slotRequest]) (err erro
 	if b.part, err = assembly.Finish(len(b.Classes), b.Classify != nil, p.Threads()); err != nil {
 		return err
 	}
-	b.Keys = append(b.slots.Keys(), make([]uint64, b.part.Slots()-b.part.Len())...) //nolint:gocritic // The table keeps only its own length.
+	b.Keys = append(b.slots.Keys(), make([]uint64, b.part.Slots()-b.part.Len())...)
 	for peer, table := range b.ghosts {
 		for n, key := range table.Keys() {
 			if p.Interrupted() {

@@ -1,12 +1,9 @@
 package builtin
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
-	"strconv"
-	"strings"
 
 	"github.com/superstep-graph/superstep/internal/job/task"
 	"github.com/superstep-graph/superstep/pregel"
@@ -31,9 +28,9 @@ func withTarget(weighted bool, search registry.Program) registry.Program {
 		if _, err := readSettings(program.Name, args, "to", "path"); err != nil {
 			return nil, err
 		}
-		wholePath, err := strconv.ParseBool(cmp.Or(strings.Join(args["path"], ""), "false"))
+		wholePath := isOn(args, "path")
 		switch {
-		case err != nil:
+		case wholePath && args["path"][0] != "" && args["path"][0] != "true":
 			return nil, fmt.Errorf("--path must be true or false, not %q", args["path"][0])
 		case len(args["to"]) > 0:
 			return &task.Task{Columns: all.Columns, Run: pathSearch{args["from"][0], args["to"][0], weighted, wholePath}.run}, nil

@@ -276,7 +276,8 @@ func (b *viewBuilder) closeGaps(starts, ends []int) {
 	}
 }
 
-// markOwners sets the masks, by which vertices without edges are skipped. A view has no labels, and so only the sentinel of the runs.
+// markOwners sets the masks, by which vertices without edges are skipped. A view has no labels, and so only the
+// sentinel of the runs.
 func (b *viewBuilder) markOwners() {
 	view := &b.view
 	view.Runs = make([]Run, 1)
