@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/superstep-graph/superstep/internal/base/splitmix"
 	"github.com/superstep-graph/superstep/pregel"
 	"github.com/superstep-graph/superstep/pregel/graph"
 )
@@ -20,7 +21,8 @@ const (
 func (m *modularity) move(d *pregel.Driver, members *pregel.Values[member], refining bool) (*pregel.Values[graph.ID], bool, error) {
 	m.phases++
 	groups := pregel.NewValues[graph.ID](d)
-	program := &localMoving{modularity: m, salt: mix(m.Seed ^ mix(m.phases)), refining: refining, members: members, groups: groups}
+	salt := splitmix.Mix(m.Seed ^ splitmix.Mix(m.phases))
+	program := &localMoving{modularity: m, salt: salt, refining: refining, members: members, groups: groups}
 	totals, err := pregel.RunPartitions(d, m.name, program)
 	if err != nil {
 		return nil, false, err
@@ -104,16 +106,9 @@ func (l *localMoving) AfterSuperstep(m *pregel.Master) {
 	}
 }
 
-// mix is the finalizer of SplitMix64.
-func mix(x uint64) uint64 {
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
-
 func (l *localMoving) hasTurn(rank uint32, superstep int) bool {
 	pass, turn := (superstep-1)/turns, (superstep-1)%turns
-	return int(mix(l.salt+uint64(pass)<<32+uint64(rank))%turns) == turn
+	return int(splitmix.Mix(l.salt+uint64(pass)<<32+uint64(rank))%turns) == turn
 }
 
 func (l *localMoving) Compute(p *movingPartition, inbox []movingMessage) {
@@ -261,7 +256,8 @@ func (l *localMoving) bestCommunity(t *pregel.Thread, s *movingState, scratch *m
 	for _, c := range scratch.touched {
 		gain := weights[c] - float64(expected*s.Volumes[c])
 		weights[c] = 0
-		better := gain > most || gain == most && best != current && mix(l.salt^uint64(c)) < mix(l.salt^uint64(best))
+		better := gain > most ||
+			gain == most && best != current && splitmix.Mix(l.salt^uint64(c)) < splitmix.Mix(l.salt^uint64(best))
 		if better && c != current && (!l.refining || s.Joined[c] || !l.hasTurn(c, t.Superstep())) {
 			best, most = c, gain
 		}

@@ -204,7 +204,7 @@ func (router *Router[M]) sendAccumulated(s *batcher[M], peer int) {
 	total.words = total.words[:0]
 }
 
-// absorb empties another accumulator, which is no longer, into this one.
+// absorb empties another accumulator into this one, which must have a place for each of its slots.
 func (a *accumulator[M]) absorb(rule *Rule[M], other *accumulator[M]) {
 	for _, word := range other.words {
 		if a.has[word] == 0 {

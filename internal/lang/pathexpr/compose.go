@@ -10,7 +10,7 @@ func (e *Expr) Then(next *Expr) (_ *Expr, ok bool) {
 // Edge returns the expression for one edge with a label, or with any if there is none.
 func Edge(label ...string) *Expr { return step(label, len(label) == 0, false) }
 
-// Beginning returns an expression that matches from the same vertices as e, and is no longer.
+// Beginning returns an expression that matches from the same vertices as e, and is at most as long.
 func (e *Expr) Beginning() *Expr {
 	if e.MatchesEmpty() {
 		return &Expr{}
